@@ -1,0 +1,1 @@
+"""Ant colonies and IBEA for pymoo."""

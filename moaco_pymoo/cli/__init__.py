@@ -1,0 +1,39 @@
+"""The `moaco` command.
+
+Each public module of this package is the command of its name, and defines it as `command`. They
+import the rest of the project inside their functions, which keeps `moaco --help` quick.
+"""
+
+import importlib
+import pkgutil
+from typing import Any
+
+import click
+
+
+class _BadInput(click.ClickException):
+    exit_code = 2
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [m.name for m in pkgutil.iter_modules(__path__) if not m.name.startswith("_")]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        return importlib.import_module(f"{__name__}.{cmd_name}").command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:  # click ends quietly when a reader such as `head` has left
+            raise
+        except (ValueError, OSError) as error:
+            raise _BadInput(str(error)) from error
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="moaco-pymoo")
+def main() -> None:
+    """Solve and compare discrete multi-objective problems."""

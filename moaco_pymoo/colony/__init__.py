@@ -1,0 +1,1 @@
+"""What every colony shares: the choice space, construction, pheromone and the archive."""

@@ -1,0 +1,19 @@
+"""Messages for a name that is not known."""
+
+import difflib
+from collections.abc import Iterable
+
+
+def did_you_mean(name: str, known: Iterable[str]) -> str:
+    """A question that offers the closest known name, with a space before it, or nothing."""
+    by_folded = {other.casefold(): other for other in known}
+    close = difflib.get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.7)
+    return f" Did you mean {by_folded[close[0]]!r}?" if close else ""
+
+
+def unknown(kind: str, name: str, known: Iterable[str]) -> ValueError:
+    """The error for a name that is none of a short list."""
+    names = list(known)
+    return ValueError(
+        f"unknown {kind} {name!r}.{did_you_mean(str(name), names)} Choose from: {', '.join(names)}"
+    )
