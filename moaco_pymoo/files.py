@@ -1,0 +1,106 @@
+"""Writing files whole or not at all, and finding the data that comes with the package."""
+
+import os
+import re
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Apostrophes in front count too, so that every guard can be taken off again.
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+def data_folder(name: str) -> Path:
+    """Where `problems` or `studies` is: inside an installed package, or beside a checkout's."""
+    package = Path(__file__).resolve().parent
+    installed = package / "data" / name
+    return installed if installed.is_dir() else package.parent / name
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A scratch path to write a file or folder to, which becomes `path` if the block ends well."""
+    with replacing_in(path.parent) as scratch:
+        yield scratch / path.name
+
+
+@contextmanager
+def replacing_in(folder: Path) -> Iterator[Path]:
+    """An empty scratch folder, whose files and folders move into `folder` if the block ends well.
+
+    They replace those of the same names, all or none. The rest of `folder` is left alone.
+    """
+    made = [path for path in (folder, *folder.parents) if not path.exists()]
+    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        with tempfile.TemporaryDirectory(prefix=".moaco-", dir=folder) as scratch:
+            new, old = Path(scratch, "new"), Path(scratch, "old")
+            new.mkdir()
+            old.mkdir()
+            yield new
+            _move_in(sorted(new.iterdir()), folder, old)
+    except BaseException:
+        for path in made:
+            if not any(path.iterdir()):
+                path.rmdir()
+        raise
+
+
+def _move_in(entries: list[Path], folder: Path, old: Path) -> None:
+    for entry in entries:
+        target = folder / entry.name
+        if entry.is_file() and target.is_dir():
+            raise IsADirectoryError(f"cannot write the file {target}: a folder has that name")
+    if len(entries) == 1 and entries[0].is_file():
+        os.replace(entries[0], folder / entries[0].name)
+        return
+    moves = [(folder / entry.name, old / entry.name) for entry in entries]
+    moves = [move for move in moves if os.path.lexists(move[0])]
+    moves += [(entry, folder / entry.name) for entry in entries]
+    done = []
+    try:
+        for source, target in moves:
+            os.replace(source, target)
+            done.append((source, target))
+    except BaseException:  # such as a workbook that is open on Windows
+        for source, target in reversed(done):
+            os.replace(target, source)
+        raise
+
+
+def write_text(path: Path, text: str) -> None:
+    """Replace a file in one step, as UTF-8 with the same line ends on every platform."""
+    with replacing(path) as scratch:
+        scratch.write_bytes(text.encode())
+
+
+def guard(cell: Any) -> Any:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
+def unguard(text: str) -> str:
+    """The text that `guard` was given."""
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def csv_text(frame: "pd.DataFrame", *, header: bool = True) -> str:
+    """A table as CSV, without its index and with all its text guarded."""
+    safe = frame.rename(columns=guard)
+    for place, dtype in enumerate(frame.dtypes):
+        if dtype.kind == "O":
+            column = frame.iloc[:, place]
+            changed = {cell: guard(cell) for cell in column.unique() if guard(cell) is not cell}
+            if changed:
+                safe.isetitem(place, [changed.get(cell, cell) for cell in column])
+    return safe.to_csv(index=False, header=header, lineterminator="\n")
+
+
+def write_csv(path: Path, frame: "pd.DataFrame") -> None:
+    """Replace a CSV file in one step."""
+    write_text(path, csv_text(frame))

@@ -1,0 +1,106 @@
+"""What the four families share: a problem that is built from tables."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from moaco_pymoo.colony.compiled import Floats, Ints
+from moaco_pymoo.colony.problem import ChoiceProblem
+from moaco_pymoo.problems.tables.checking import Checked
+from moaco_pymoo.problems.tables.fingerprint import fingerprint, is_used
+from moaco_pymoo.problems.tables.schema import Schema
+
+
+class TableProblem(ChoiceProblem):
+    """A `ChoiceProblem` whose data are a user's tables. A family's constructor reads like this:
+
+        def __init__(self, stages, options, links, settings=None, **keywords):
+            frames = {"stages": stages, "options": options, "links": links}
+            data = check_tables(self.schema, frames, settings, keywords)
+            data.faults.add("links", row, "to", "this link closes a cycle")
+            data.faults.raise_if_any()
+            super().__init__(data, n_options, shares=...)
+
+    Args:
+        data: The checked tables and settings.
+        n_options: How many options each variable has.
+        options: Whatever else decides the evaluation, for the fingerprint. Prefer a `Setting`,
+            which is exported with the tables too.
+        **hints: Passed to `ChoiceProblem`.
+    """
+
+    family: ClassVar[str]  # the name of its package
+    objectives: ClassVar[tuple[str, ...]]
+    schema: ClassVar[Schema]
+
+    def __init__(
+        self,
+        data: Checked,
+        n_options: ArrayLike,
+        *,
+        options: Mapping[str, Any] | None = None,
+        **hints: Any,
+    ) -> None:
+        data.faults.raise_if_any()
+        self.data = data
+        self.label: str = self.family
+        self._options = dict(options or {})
+        super().__init__(n_options, len(self.objectives), **hints)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """Every setting's value."""
+        return dict(self.data.settings)
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Tables that build this problem again, without those and the columns that are unused."""
+        tables = {}
+        for name, table in self.schema.tables.items():
+            frame = self.data[name]
+            if len(frame) or not table.optional:
+                used = [c.name for c in table.columns.values() if is_used(frame[c.name], c)]
+                tables[name] = frame[used].copy()
+        if changed := self._changed_settings():
+            values = pd.Series(list(changed.values()), dtype=object)
+            tables["settings"] = pd.DataFrame({"setting": list(changed), "value": values})
+        return tables
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of all that decides the evaluation, the same on every platform."""
+        facts = {"family": self.family, **self._changed_settings(), **self._options}
+        return fingerprint(self.schema, self.data.tables, facts)
+
+    def plan(self, x: ArrayLike) -> pd.DataFrame:
+        """One plan as a table in the user's own names."""
+        raise NotImplementedError
+
+    def summaries(self, x: ArrayLike) -> dict[str, pd.DataFrame]:
+        """Further small tables on one plan, by their names, such as its totals by supplier."""
+        return {}
+
+    def details(self) -> dict[str, pd.DataFrame]:
+        """Tables on the problem as a whole, by their names, such as the offers left out."""
+        return {}
+
+    def comparisons(self) -> dict[str, Ints]:
+        """Plans to set beside the front, by their names, such as what was really bought."""
+        return {}
+
+    def _changed_settings(self) -> dict[str, Any]:
+        return {
+            name: value.date() if isinstance(value, pd.Timestamp) else value
+            for name, value in self.data.settings.items()
+            if value != self.schema.settings[name].default
+        }
+
+    def _calc_pareto_front(self, *args: Any, **kwargs: Any) -> Floats | None:
+        from moaco_pymoo.problems.fronts import stored_front
+
+        front = stored_front(self)
+        return None if front is None else np.array(front.F)

@@ -1,0 +1,47 @@
+"""The four families, and the instances that come with the package."""
+
+import importlib
+import re
+import tomllib
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from moaco_pymoo.files import data_folder
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from moaco_pymoo.problems.base import TableProblem
+
+# Each family's package, and its class in that package's model.py.
+FAMILIES = {
+    "supplier": "SupplierSelection",
+    "chain": "SupplyChainConfiguration",
+    "dc": "DCAllocation",
+    "inventory": "InventoryPlanning",
+}
+
+
+def family_class(family: str) -> "type[TableProblem]":
+    module = importlib.import_module(f"moaco_pymoo.problems.{family}.model")
+    return getattr(module, FAMILIES[family])
+
+
+def library_names() -> list[str]:
+    """The instances' names, with the numbers in them in numeric order."""
+    names = [path.parent.name for path in data_folder("problems").glob("*/source.toml")]
+    return sorted(names, key=lambda name: re.sub(r"\d+", lambda n: n[0].zfill(9), name))
+
+
+def library_folder(name: str) -> Path:
+    return data_folder("problems") / name
+
+
+def library_source(name: str) -> dict[str, Any]:
+    """An instance's `family`, `description`, `synthetic`, `credit` and `generator`."""
+    return tomllib.loads((library_folder(name) / "source.toml").read_text(encoding="utf-8"))
+
+
+def generated_tables(family: str, keywords: dict[str, Any]) -> "dict[str, pd.DataFrame]":
+    module = importlib.import_module(f"moaco_pymoo.problems.{family}.generator")
+    return module.generate(**keywords)

@@ -1,0 +1,124 @@
+"""What a family's tables and settings must look like.
+
+Schema(
+    Table("order", Column("item", "name"), Column("quantity", above=0), unique=("item",)),
+    Table("offers", Column("item", "name", refers_to="order.item", covers=True), ...),
+    settings=(Setting("late_after_days", default=28),),
+)
+"""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, Literal
+
+Kind = Literal["name", "text", "number", "integer", "date", "flag"]
+
+MAX_ROWS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column, and the type that it has once it is checked.
+
+    | kind       | checked type  | an empty cell with no default             |
+    |------------|---------------|-------------------------------------------|
+    | name, text | Python `str`  | `""`                                      |
+    | number     | float64       | NaN                                       |
+    | integer    | int64         | NaN, and so such a column is of float64   |
+    | date       | datetime64[s] | NaT                                       |
+    | flag       | bool          | False                                     |
+
+    Attributes:
+        optional: The column may be left out, and its cells may be empty.
+        blank: The column must be there, but its cells may be empty.
+        default: What an empty cell means. It makes the column optional.
+        minimum: The least number allowed; None allows negative ones.
+        above: A number that every value must exceed.
+        maximum: The greatest number allowed.
+        choices: The only words allowed, in any case.
+        refers_to: `"table.column"`, where each name must stand if that table is given.
+        covers: Each name in the column referred to must stand here too.
+        help: What the column holds, for the workbook that users fill in.
+    """
+
+    name: str
+    kind: Kind = "number"
+    _: KW_ONLY
+    optional: bool = False
+    blank: bool = False
+    default: Any = None
+    minimum: float | None = 0
+    above: float | None = None
+    maximum: float | None = None
+    choices: tuple[str, ...] = ()
+    refers_to: str | None = None
+    covers: bool = False
+    help: str = ""
+
+    @property
+    def required(self) -> bool:
+        return not self.optional and self.default is None
+
+    @property
+    def may_be_empty(self) -> bool:
+        return self.blank or not self.required
+
+
+@dataclass(frozen=True, kw_only=True)
+class Setting(Column):
+    """A row of the `settings` table, or a keyword. Left out, it is its default, or None."""
+
+    optional: bool = True
+
+
+class Table:
+    """One table.
+
+    Args:
+        optional: The table may be left out, and is then a DataFrame with no rows.
+        may_be_empty: The table must be there, but need have no rows.
+        unique: Columns whose values, taken together, no two rows share.
+        lenient: Bad cells are counted and reported, not refused. Such a cell becomes empty where
+            its column allows that; else its row is dropped.
+        decides: Whether the table bears on the evaluation, and so on the fingerprint.
+        max_rows: The stated limit.
+        help: What a row is, for the workbook that users fill in.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        *columns: Column,
+        optional: bool = False,
+        may_be_empty: bool = False,
+        unique: tuple[str, ...] = (),
+        lenient: bool = False,
+        decides: bool = True,
+        max_rows: int = MAX_ROWS,
+        help: str = "",
+    ) -> None:
+        self.name = name
+        self.columns = {column.name: column for column in columns}
+        self.optional = optional
+        self.may_be_empty = may_be_empty or optional
+        self.unique = unique
+        self.lenient = lenient
+        self.decides = decides
+        self.max_rows = max_rows
+        self.help = help
+
+
+class Schema:
+    """A family's tables, named as its constructor's arguments are, and its settings."""
+
+    def __init__(self, *tables: Table, settings: tuple[Setting, ...] = ()) -> None:
+        self.tables = {table.name: table for table in tables}
+        self.settings = {setting.name: setting for setting in settings}
+
+
+SETTINGS = Table(
+    "settings",
+    Column("setting", "name"),
+    Column("value", "text", blank=True),
+    optional=True,
+    help="Optional: an empty value keeps the default.",
+)
