@@ -1,0 +1,66 @@
+"""Choosing one plan from a front whose objectives are all minimised."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from moaco_pymoo.colony.compiled import Floats
+
+# Scaled values that are closer than this differ by rounding alone.
+_TIE = 1e-12
+
+
+def best_compromise(F: ArrayLike) -> int:
+    """The row with the greatest fuzzy membership (Bagherinejad and Dehghani, equations 21, 22).
+
+    A point's membership in an objective runs from 1 at the front's best value to 0 at its worst.
+    Ties go to the most balanced point, and then to the lowest first objective.
+
+    >>> best_compromise([[10, 9], [12, 3], [20, 1]])
+    1
+    """
+    scaled = _scaled(F)
+    return _least(scaled.sum(axis=1), scaled)
+
+
+def knee(F: ArrayLike) -> int:
+    """The row that bulges furthest towards the ideal, from the plane through the front's ends.
+
+    An end is the best point in one objective. With two objectives the plane is the line between
+    the ends, on which the summed membership is constant, so the knee is the best compromise. So
+    it is too where the ends span no plane that faces the ideal.
+
+    >>> knee([[10, 9], [12, 3], [20, 1]])
+    1
+    """
+    scaled = _scaled(F)
+    ends = scaled[[_least(column, scaled) for column in scaled.T]]
+    normal = np.ones(len(ends))
+    if np.linalg.matrix_rank(ends) == len(ends):
+        solved = np.linalg.solve(ends, normal)
+        if (solved > _TIE).all():
+            normal = solved
+    return _least(scaled @ normal, scaled)
+
+
+def _scaled(F: ArrayLike) -> Floats:
+    """The front between 0, its ideal, and 1, its nadir. A constant objective is 0."""
+    front = np.asarray(F, dtype=float)
+    if front.ndim == 1:  # pymoo's shape for a single point
+        front = front[None]
+    if front.ndim != 2 or not front.size:
+        raise ValueError(
+            f"a front has a row for each of one or more points, but the shape is {np.shape(F)}"
+        )
+    if not np.isfinite(front).all():
+        row = np.argwhere(~np.isfinite(front))[0, 0]
+        raise ValueError(f"a front must be finite, but row {row} is {front[row].tolist()}")
+    span = np.ptp(front, axis=0)
+    return (front - front.min(axis=0)) / np.where(span > 0, span, 1)
+
+
+def _least(score: Floats, scaled: Floats) -> int:
+    """The row with the least score. The point chosen does not depend on the order of the rows."""
+    rows = np.arange(len(scaled))
+    for key in (score, scaled.max(axis=1), *scaled.T):
+        rows = rows[key[rows] <= key[rows].min() + _TIE]
+    return int(rows[0])
