@@ -46,7 +46,7 @@ class TableProblem(ChoiceProblem):
         **hints: Any,
     ) -> None:
         data.faults.raise_if_any()
-        self.data = data
+        self.checked = data  # `data` is pymoo's
         self.label: str = self.family
         self._options = dict(options or {})
         super().__init__(n_options, len(self.objectives), **hints)
@@ -54,14 +54,14 @@ class TableProblem(ChoiceProblem):
     @property
     def settings(self) -> dict[str, Any]:
         """Every setting's value."""
-        return dict(self.data.settings)
+        return dict(self.checked.settings)
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """Tables that build this problem again, without those and the columns that are unused."""
         tables = {}
         for name, table in self.schema.tables.items():
-            frame = self.data[name]
+            frame = self.checked[name]
             if len(frame) or not table.optional:
                 used = [c.name for c in table.columns.values() if is_used(frame[c.name], c)]
                 tables[name] = frame[used].copy()
@@ -74,7 +74,7 @@ class TableProblem(ChoiceProblem):
     def fingerprint(self) -> str:
         """A hash of all that decides the evaluation, the same on every platform."""
         facts = {"family": self.family, **self._changed_settings(), **self._options}
-        return fingerprint(self.schema, self.data.tables, facts)
+        return fingerprint(self.schema, self.checked.tables, facts)
 
     def plan(self, x: ArrayLike) -> pd.DataFrame:
         """One plan as a table in the user's own names."""
@@ -95,7 +95,7 @@ class TableProblem(ChoiceProblem):
     def _changed_settings(self) -> dict[str, Any]:
         return {
             name: value.date() if isinstance(value, pd.Timestamp) else value
-            for name, value in self.data.settings.items()
+            for name, value in self.checked.settings.items()
             if value != self.schema.settings[name].default
         }
 
