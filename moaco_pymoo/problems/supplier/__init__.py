@@ -1,0 +1,1 @@
+"""Supplier selection: one offer for each line of an order (Bosman 2022)."""
