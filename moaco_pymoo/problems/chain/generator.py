@@ -1,0 +1,136 @@
+"""Synthetic assembly chains, shaped like those of Moncayo-Martínez and Mastrocinque (2016)."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+
+class _Kind(NamedTuple):
+    """The ranges that a kind of stage draws from, which are near those of the notebook chain."""
+
+    option: str
+    days: tuple[int, int]  # of the slowest option
+    cost: tuple[float, float]  # of the slowest option
+    premium: tuple[float, float]  # the share that it would add to take no time at all
+
+
+_KINDS = {
+    "part": _Kind("supplier", (10, 70), (5, 300), (0.02, 0.25)),
+    "assembly": _Kind("line", (5, 20), (30, 150), (0.1, 0.4)),
+    "delivery": _Kind("carrier", (5, 15), (10, 20), (0.6, 1.2)),
+}
+
+
+def generate(
+    *,
+    seed: int,
+    parts: int = 18,
+    assemblies: int = 11,
+    demands: Sequence[Sequence[float]] = ((20, 12, 23), (10, 32), (21, 9, 17, 6)),
+    deliveries: bool = True,
+    option_counts: Sequence[int] | None = None,
+    extra_links: int = 0,
+) -> dict[str, pd.DataFrame]:
+    """The tables of a chain in which all products are built on one main assembly.
+
+    Args:
+        seed: The same seed and shape always give the same tables.
+        parts: The number of supplying stages.
+        assemblies: The number of manufacturing stages, with one for each product among them.
+        demands: For each product, the units a day of each of its customers.
+        deliveries: Whether each customer is a stage. Otherwise the products sell directly.
+        option_counts: How many stages have one option, how many have two, and so on. Without
+            it, each has two to four.
+        extra_links: How many times a part goes into a further assembly. With 0 the links form a
+            tree, as in the paper.
+    """
+    products = len(demands)
+    least = products + (products > 1)
+    if not products or not least <= assemblies <= parts:
+        raise ValueError(
+            f"{products} products need one or more lists of demands, {least} or more assemblies "
+            f"and a part for each assembly; there are {assemblies} assemblies and {parts} parts"
+        )
+    if not 0 <= extra_links <= parts * (assemblies - 1):
+        raise ValueError(f"extra_links must be from 0 to {parts * (assemblies - 1)}")
+    random = np.random.RandomState(seed)
+    part_names, assembly_names = _names("part", parts), _names("assembly", assemblies)
+    links = _assembly_links(random, part_names, assembly_names, products, extra_links)
+    demand = dict.fromkeys(part_names + assembly_names, np.nan)
+    customers = iter(_names("delivery", sum(map(len, demands))))
+    for product, units in zip(assembly_names[-products:], demands, strict=True):
+        if not deliveries:
+            demand[product] = sum(units)
+            continue
+        for amount, customer in zip(units, customers, strict=False):
+            links.append((product, customer))
+            demand[customer] = amount
+    counts = _option_counts(random, len(demand), option_counts)
+    options = [
+        row
+        for stage, count in zip(demand, counts, strict=True)
+        for row in _options(random, stage, count)
+    ]
+    return {
+        "stages": pd.DataFrame({"stage": list(demand), "demand": list(demand.values())}),
+        "options": pd.DataFrame(options, columns=["stage", "option", "time", "cost"]),
+        "links": pd.DataFrame(links, columns=["from", "to"]),
+    }
+
+
+def _names(kind: str, count: int) -> list[str]:
+    return [f"{kind} {number}" for number in range(1, count + 1)]
+
+
+def _assembly_links(
+    random: np.random.RandomState,
+    parts: list[str],
+    assemblies: list[str],
+    products: int,
+    extra_links: int,
+) -> list[tuple[str, str]]:
+    """Each part and sub-assembly feeds one later assembly, and the main one feeds all products."""
+    main = len(assemblies) - products - 1
+    links = [
+        (assemblies[k], assemblies[random.randint(k + 1, len(assemblies))]) for k in range(main)
+    ]
+    if main >= 0:
+        links += [(assemblies[main], product) for product in assemblies[main + 1 :]]
+    fed = {target for _, target in links}
+    targets = [assembly for assembly in assemblies if assembly not in fed]
+    targets += [
+        assemblies[k] for k in random.randint(0, len(assemblies), len(parts) - len(targets))
+    ]
+    supplies = dict.fromkeys(zip(parts, targets, strict=True))
+    while len(supplies) < len(parts) + extra_links:
+        part, assembly = random.randint(len(parts)), random.randint(len(assemblies))
+        supplies[parts[part], assemblies[assembly]] = None
+    return [*supplies, *links]
+
+
+def _option_counts(
+    random: np.random.RandomState, stages: int, option_counts: Sequence[int] | None
+) -> list[int]:
+    if option_counts is None:
+        return random.randint(2, 5, stages).tolist()
+    if sum(option_counts) != stages:
+        raise ValueError(f"option_counts covers {sum(option_counts)} stages, not all {stages}")
+    return random.permutation(np.repeat(np.arange(len(option_counts)) + 1, option_counts)).tolist()
+
+
+def _options(
+    random: np.random.RandomState, stage: str, count: int
+) -> list[tuple[str, str, int, float]]:
+    """Options from the slowest and cheapest to the fastest and dearest, in whole days."""
+    kind = _KINDS[stage.split()[0]]
+    slowest = max(random.randint(kind.days[0], kind.days[1] + 1), count)
+    faster = np.sort(random.permutation(slowest - 1)[: count - 1] + 1)[::-1]
+    cost = base = random.uniform(*kind.cost)
+    rows = [(stage, f"{kind.option} 1", slowest, round(cost, 2))]
+    for number, days in enumerate(faster.tolist(), start=2):
+        saved = (rows[-1][2] - days) / slowest
+        cost += max(base * saved * random.uniform(*kind.premium), 0.02)
+        rows.append((stage, f"{kind.option} {number}", days, round(cost, 2)))
+    return rows

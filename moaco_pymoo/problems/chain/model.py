@@ -1,0 +1,78 @@
+"""Supply-chain configuration (Moncayo-Martínez and Recio, 2014)."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from moaco_pymoo.colony.compiled import Ints
+from moaco_pymoo.problems.base import TableProblem
+from moaco_pymoo.problems.chain import kernels
+from moaco_pymoo.problems.chain.hints import criticality
+from moaco_pymoo.problems.chain.network import build_network
+from moaco_pymoo.problems.chain.schema import SCHEMA
+from moaco_pymoo.problems.tables.checking import Settings, check_tables
+
+
+class SupplyChainConfiguration(TableProblem):
+    """Pick an option for each stage of an acyclic network, for a low cost and a short lead time.
+
+    Variable i is row i of `stages`, and its options are in the order of their rows.
+
+    Args:
+        stages: `stage`, and optionally `demand`, the units a day that it sells.
+        options: `stage`, `option`, `time` and `cost` a unit.
+        links: `from` and `to`, and optionally the `quantity` supplied for each unit made.
+        settings: A table or a mapping with `period_days` (250).
+        **keywords: Settings, which override those.
+    """
+
+    family = "chain"
+    objectives = ("cost", "lead_time")
+    schema = SCHEMA
+
+    def __init__(
+        self,
+        stages: pd.DataFrame,
+        options: pd.DataFrame,
+        links: pd.DataFrame,
+        settings: Settings = None,
+        **keywords: Any,
+    ) -> None:
+        frames = {"stages": stages, "options": options, "links": links}
+        data = check_tables(self.schema, frames, settings, keywords)
+        self.network = network = build_network(data)
+        n_options = np.diff(network.offsets)
+        time_share = np.repeat(criticality(network), n_options) * network.time
+        unit_cost = data["options"]["cost"].to_numpy(float)[network.rows]
+        super().__init__(
+            data,
+            n_options,
+            shares=np.column_stack([network.cost, time_share]),
+            attributes=np.column_stack([unit_cost, network.time]),
+            common_range=(False, True),
+        )
+
+    def _evaluate(self, X: Ints, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        out["F"] = kernels.evaluate(self.network, X)
+
+    def plan(self, x: ArrayLike) -> pd.DataFrame:
+        """A row for each stage. Those with no `slack` are on a longest path."""
+        network, options = self.network, self.checked["options"]
+        chosen = network.offsets[:-1] + self.choices(x).reshape(self.n_var)
+        rows = network.rows[chosen]
+        start, finish, slack = kernels.schedule(network, network.time[chosen])
+        return pd.DataFrame(
+            {
+                "stage": options["stage"].to_numpy()[rows],
+                "option": options["option"].to_numpy()[rows],
+                "time": network.time[chosen],
+                "unit_cost": options["cost"].to_numpy()[rows],
+                "units_per_day": network.demand,
+                "cost": network.cost[chosen],
+                "start": start,
+                "finish": finish,
+                "slack": slack.round(9),
+            }
+        )

@@ -1,0 +1,73 @@
+"""A chain's tables as arrays."""
+
+import graphlib
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from moaco_pymoo.colony.compiled import Floats, Ints
+from moaco_pymoo.problems.indexing import grouped, positions
+from moaco_pymoo.problems.tables.checking import Checked
+
+
+class Network(NamedTuple):
+    """All that decides a plan's objectives. Stages are numbered as the rows of their table."""
+
+    offsets: Ints  # stage s has the options offsets[s] to offsets[s + 1] - 1
+    rows: Ints  # (options,) each one's row in the options table
+    cost: Floats  # (options,) over the whole period: days x the stage's demand x the unit cost
+    time: Floats  # (options,)
+    demand: Floats  # (stages,) units a day, from outside and from the stages that it feeds
+    order: Ints  # (stages,) each stage comes after all that feed it
+    input_starts: Ints  # stage s is fed by inputs[input_starts[s] : input_starts[s + 1]]
+    inputs: Ints  # (links,)
+
+
+def build_network(data: Checked) -> Network:
+    """The arrays of checked tables, or a ValueError that lists their faults."""
+    stages, options, links = data["stages"], data["options"], data["links"]
+    sources, targets = (positions(links[end], stages["stage"]) for end in ("from", "to"))
+    order = _feeding_order(data, sources, targets)
+    data.faults.raise_if_any()
+
+    link_rows, input_starts = grouped(targets, len(stages))
+    inputs, quantities = sources[link_rows], links["quantity"].to_numpy(float)[link_rows]
+    demand = _outside_demand(data, sources)
+    for stage in order[::-1]:
+        feeding = slice(input_starts[stage], input_starts[stage + 1])
+        demand[inputs[feeding]] += quantities[feeding] * demand[stage]
+
+    rows, offsets = grouped(positions(options["stage"], stages["stage"]), len(stages))
+    units = data.settings["period_days"] * np.repeat(demand, np.diff(offsets))
+    cost = units * options["cost"].to_numpy(float)[rows]  # equation 2
+    time = options["time"].to_numpy(float)[rows]
+    return Network(offsets, rows, cost, time, demand, order, input_starts, inputs)
+
+
+def _feeding_order(data: Checked, sources: Ints, targets: Ints) -> Ints:
+    """The stages with each after those that feed it. A cycle is recorded as a fault."""
+    names = data["stages"]["stage"].tolist()
+    sorter: graphlib.TopologicalSorter[int] = graphlib.TopologicalSorter(
+        dict.fromkeys(range(len(names)), ())
+    )
+    links = list(zip(sources.tolist(), targets.tolist(), strict=True))
+    for source, target in links:
+        if source >= 0 and target >= 0:  # an unknown stage is a fault already
+            sorter.add(target, source)
+    try:
+        return np.array(list(sorter.static_order()), dtype=np.int64)
+    except graphlib.CycleError as error:
+        cycle = error.args[1]
+        last_row = positions(pairwise(cycle), links).max()
+        path = " -> ".join(repr(names[stage]) for stage in cycle)
+        data.faults.add("links", last_row, "to", f"this link closes the cycle {path}")
+        return np.empty(0, dtype=np.int64)
+
+
+def _outside_demand(data: Checked, sources: Ints) -> Floats:
+    demand = data["stages"]["demand"].to_numpy(float)
+    if not np.isnan(demand).all():
+        return np.nan_to_num(demand)
+    data.faults.note("No stage has a demand, so each final stage is taken to sell one unit a day.")
+    return np.isin(np.arange(len(demand)), sources, invert=True).astype(float)

@@ -1,0 +1,23 @@
+"""Removing the noise of floating-point sums."""
+
+import math
+
+from moaco_pymoo.colony.compiled import kernel
+
+_DIGITS = 13
+
+
+@kernel
+def settled(value: float) -> float:
+    """A sum that is not negative, rounded to 13 significant digits.
+
+    Equal sums then compare equal in whatever order they were added. Otherwise a plan that is
+    better only in the last bit would stand on the front.
+    """
+    if not 1e-200 < value < 1e200:
+        return value
+    decimals = _DIGITS - 1 - math.floor(math.log10(value))
+    scale = 10.0 ** abs(decimals)
+    if decimals < 0:
+        return round(value / scale) * scale
+    return round(value * scale) / scale
