@@ -1,1 +1,9 @@
-"""What every colony shares: the choice space, construction, pheromone and the archive."""
+"""What every colony shares, and the parts from which to write a new one."""
+
+from moaco_pymoo.colony.base import Colony
+from moaco_pymoo.colony.batch import Batch
+from moaco_pymoo.colony.construction import construct
+from moaco_pymoo.colony.heuristics import appeal, spread_weights
+from moaco_pymoo.colony.pheromone import Pheromone
+
+__all__ = ["Batch", "Colony", "Pheromone", "appeal", "construct", "spread_weights"]

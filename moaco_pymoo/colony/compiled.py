@@ -1,7 +1,8 @@
 """The decorator and the array types of compiled kernels."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from functools import partial
+from typing import Any, TypeVar, overload
 
 import numba
 import numpy as np
@@ -14,10 +15,19 @@ Ints = NDArray[np.int64]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def kernel(function: Function) -> Function:
-    """Compile on first use, release the GIL, and keep the machine code on disk."""
-    options = {"nogil": True, "error_model": "numpy"}
+@overload
+def kernel(function: Function, /) -> Function: ...
+@overload
+def kernel(*, inline: bool) -> Callable[[Function], Function]: ...
+def kernel(function: Any = None, /, *, inline: bool = False) -> Any:
+    """Compile on first use, release the GIL, and keep the machine code on disk.
+
+    `inline` is for a small kernel in an inner loop, where passing arrays costs more than its work.
+    """
+    if function is None:
+        return partial(kernel, inline=inline)
+    options = {"nogil": True, "error_model": "numpy", "inline": "always" if inline else "never"}
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # numba found no folder that it may write to
-        return cast(Function, numba.njit(**options)(function))
+        return numba.njit(**options)(function)

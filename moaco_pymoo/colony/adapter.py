@@ -1,0 +1,149 @@
+"""pymoo's Algorithm on arrays: no Individual is built until somebody reads one."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.evaluator import Evaluator
+from pymoo.core.population import Population
+from pymoo.core.problem import Problem
+
+from moaco_pymoo.colony.archive import Archive
+from moaco_pymoo.colony.batch import Batch
+from moaco_pymoo.colony.compiled import Ints
+from moaco_pymoo.colony.space import ChoiceSpace
+
+# Plans as option numbers, the ants that built them, and the same plans as the problem's X.
+Proposal = tuple[Ints, Ints, np.ndarray]
+
+_VALUES = ["F", "G", "H"]
+
+
+class _LazyPopulation:
+    """An attribute that is set to a Batch or an Archive, and read as a Population."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __set__(self, algorithm: "ArrayAlgorithm", value: Any) -> None:
+        vars(algorithm)[self.name] = value
+
+    def __get__(self, algorithm: "ArrayAlgorithm | None", owner: type) -> Any:
+        if algorithm is None:
+            return self
+        value = vars(algorithm)[self.name]
+        if isinstance(value, Archive):
+            value = value.plans
+        if isinstance(value, Batch):
+            value = vars(algorithm)[self.name] = value.to_population(algorithm.space)
+        return value
+
+
+class ArrayAlgorithm(Algorithm):
+    """Runs `_propose` and `_absorb` under `minimize` and under ask and tell, with equal results."""
+
+    pop = _LazyPopulation()
+    off = _LazyPopulation()
+    opt = _LazyPopulation()
+
+    space: ChoiceSpace
+    front: Archive
+    n_ants: int
+    is_initialized: bool
+    archive: Any
+    output: Any
+
+    def _first_population(self) -> Population | None:
+        """The plans to start from, where the user gave some."""
+        raise NotImplementedError
+
+    def _propose(self) -> Proposal:
+        raise NotImplementedError
+
+    def _absorb(self, batch: Batch) -> bool:
+        """Learn from evaluated plans, and say whether they complete a generation."""
+        raise NotImplementedError
+
+    def setup(self, problem: Problem, verbose: bool = False, *args: Any, **kwargs: Any) -> Any:
+        verbose = verbose or self.verbose
+        if verbose and self.output is None:  # imported late, because they load SciPy
+            from pymoo.util.display.multi import MultiObjectiveOutput
+            from pymoo.util.display.single import SingleObjectiveOutput
+
+            self.output = SingleObjectiveOutput() if problem.n_obj == 1 else MultiObjectiveOutput()
+        self._started = self._warned = False
+        return super().setup(problem, verbose, *args, **kwargs)
+
+    def next(self) -> None:
+        if not self._started:
+            self._initialize()
+            if (first := self._first_population()) is not None:
+                self._evaluate_population(first)
+                return
+        if self._nobody_needs_individuals():
+            self._evaluate_arrays(*self._propose())
+        else:
+            self._evaluate_population(self.infill())
+
+    def infill(self) -> Population:
+        if self.problem is None:
+            raise ValueError("call setup(problem) before asking for plans")
+        pop = None
+        if not self._started:
+            self._initialize()
+            pop = self._first_population()
+        if pop is None:
+            _, ids, X = self._propose()
+            pop = Population.new(X=X, ant=ids)
+        return pop.set(n_gen=self.n_iter, n_iter=self.n_iter)
+
+    def advance(self, infills: Any = None, **kwargs: Any) -> Any:
+        if infills is not None and np.size(infills):
+            self._tell(infills if isinstance(infills, Population) else Population.create(infills))
+        return self.opt if self.has_next() else self.result()
+
+    def _initialize(self) -> None:
+        super()._initialize()
+        self._started = True
+
+    def _nobody_needs_individuals(self) -> bool:
+        evaluator = self.evaluator
+        stock = type(evaluator) is Evaluator and evaluator.evaluate_values_of == _VALUES
+        return stock and evaluator.callback is None and self.archive is None
+
+    def _evaluate_arrays(self, plans: Ints, ids: Ints, X: np.ndarray) -> None:
+        kept = {} if self.space.exact else {"X": X.copy()}
+        out = self.problem.evaluate(X, return_as_dictionary=True, algorithm=self)
+        self.evaluator.n_eval += len(X)
+        self.pop = self.off = batch = Batch.evaluated(plans, ids, out | kept)
+        self._step(batch)
+
+    def _evaluate_population(self, pop: Population) -> None:
+        self.evaluator.eval(self.problem, pop, algorithm=self)
+        self._tell(pop)
+
+    def _tell(self, pop: Population) -> None:
+        if not self._started:
+            self._initialize()
+        batch = Batch.from_population(pop, self.space, self.n_ants)
+        self.pop = self.off = pop
+        if self.archive is not None:
+            self.archive = self.archive.add(pop[np.isfinite(batch.CV)])
+        self._step(batch)
+
+    def _step(self, batch: Batch) -> None:
+        if not self._warned and batch.CV.max() == np.inf:
+            self._warned = True
+            message = "some plans have NaN or infinite values, and count as infeasible"
+            warnings.warn(message, RuntimeWarning, stacklevel=2)
+        complete = self._absorb(batch)
+        self.is_initialized = True
+        self._set_optimum()
+        if complete or self.termination.force_termination:
+            self._post_advance()
+            if not self.has_next():
+                self.finalize()
+
+    def _set_optimum(self) -> None:
+        self.opt = self.front

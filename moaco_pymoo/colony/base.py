@@ -1,0 +1,201 @@
+"""The base class of all colonies."""
+
+import copy
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from pymoo.core.duplicate import DuplicateElimination, NoDuplicateElimination
+from pymoo.core.population import Population
+from pymoo.core.problem import Problem
+from pymoo.core.repair import Repair
+
+from moaco_pymoo.colony import checks
+from moaco_pymoo.colony.adapter import ArrayAlgorithm, Proposal
+from moaco_pymoo.colony.archive import Archive
+from moaco_pymoo.colony.batch import Batch
+from moaco_pymoo.colony.compiled import Floats, Ints
+from moaco_pymoo.colony.keywords import refuse_unknown
+from moaco_pymoo.colony.memory import Memory
+from moaco_pymoo.colony.pheromone import Pheromone
+from moaco_pymoo.colony.repair import apply_repair, resolve_repair
+from moaco_pymoo.colony.scale import Scale
+from moaco_pymoo.colony.space import ChoiceSpace
+
+# Where fronts have no natural size, the archive keeps this many plans.
+DEFAULT_ARCHIVE_SIZE = 500
+# The run ends when this many batches in a row hold nothing new, as pymoo's mating does.
+_MAX_BARREN_BATCHES = 100
+
+
+class Colony(ArrayAlgorithm):
+    """An ant colony. A subclass writes `_prepare`, `_construct` and `_learn`.
+
+    Args:
+        n_ants: The ants of a generation, over all sub-colonies.
+        pop_size: pymoo's word for `n_ants`.
+        eliminate_duplicates: Whether a plan that was built before is changed until it is new.
+            The run then ends when the space has no plan left.
+        repair: A pymoo `Repair`; True for the problem's own; None for the problem's default.
+        sampling: The first generation: a pymoo `Sampling`, an array of plans or a `Population`.
+        scaled: Whether the rules see objectives scaled to the range found so far.
+        grid: The most values that a real or integer variable is given.
+        archive_size: The most plans kept on the front. By default there is no limit for up to two
+            objectives on discrete variables, and otherwise it is 500.
+        **kwargs: pymoo's own options, such as `callback`. Others are refused.
+    """
+
+    default_ants: ClassVar[int] = 100
+    # The values that tuning tries for each parameter.
+    levels: ClassVar[dict[str, tuple[Any, ...]]] = {}
+
+    pheromone: Pheromone
+
+    def __init__(
+        self,
+        n_ants: int | None = None,
+        *,
+        pop_size: int | None = None,
+        eliminate_duplicates: bool | DuplicateElimination = True,
+        repair: Repair | bool | None = None,
+        sampling: Any = None,
+        scaled: bool = True,
+        grid: int = 101,
+        archive_size: int | None = None,
+        **kwargs: Any,
+    ) -> None:
+        refuse_unknown(self, kwargs)
+        super().__init__(**kwargs)
+        if pop_size is not None:
+            if n_ants is not None and n_ants != pop_size:
+                raise ValueError(f"n_ants ({n_ants}) and pop_size ({pop_size}) are one setting")
+            n_ants = checks.count("pop_size", pop_size)
+        self.n_ants = checks.count("n_ants", self.default_ants if n_ants is None else n_ants)
+        if isinstance(eliminate_duplicates, DuplicateElimination):
+            eliminate_duplicates = not isinstance(eliminate_duplicates, NoDuplicateElimination)
+        self.eliminate_duplicates = checks.flag("eliminate_duplicates", eliminate_duplicates)
+        self.repair = repair
+        self.sampling = sampling
+        self.scaled = checks.flag("scaled", scaled)
+        self.grid = checks.count("grid", grid, 2)
+        self.archive_size = archive_size
+        if archive_size is not None:
+            self.archive_size = checks.count("archive_size", archive_size)
+
+    @property
+    def pop_size(self) -> int:
+        return self.n_ants
+
+    def trails(self) -> Floats:
+        """A copy of the pheromone, with a row a matrix and a column an option."""
+        return self.pheromone.tau.copy()
+
+    def _prepare(self) -> None:
+        """Lay the first trails. `space` and `random_state` are ready."""
+        raise NotImplementedError
+
+    def _construct(self) -> Ints:
+        """Build a plan of option numbers for each ant."""
+        raise NotImplementedError
+
+    def _learn(self, ants: Batch) -> None:
+        """Update the trails. `front` and `scale` already include these ants."""
+        raise NotImplementedError
+
+    def _generation_is_over(self) -> bool:
+        """Whether the ants just learnt from were the last of their generation."""
+        return True
+
+    def _new_archive(self) -> Archive:
+        space, limit = self.space, self.archive_size
+        if limit is None and (space.n_obj > 2 or not space.exact or space.n_options.max() > 10_000):
+            limit = DEFAULT_ARCHIVE_SIZE
+        return Archive(space.n_var, space.n_obj, limit)
+
+    def _setup(self, problem: Problem, **kwargs: Any) -> None:
+        self.space = ChoiceSpace(problem, self.grid, self.sampling)
+        self.front = self._new_archive()
+        self.scale = Scale(problem.n_obj, self.scaled)
+        self._repair = resolve_repair(problem, self.repair)
+        # A repair turns different plans into the same one, so its results are remembered apart.
+        self._built, self._repaired = Memory(self.space), Memory(self.space)
+        self._entrants: Ints = np.empty(0, dtype=np.int64)
+        self._prepare()
+
+    def _first_population(self) -> Population | None:
+        start = self.sampling
+        if start is None:
+            return None
+        if callable(start):
+            start = start(self.problem, self.n_ants, random_state=self.random_state)
+        if isinstance(start, Population):
+            pop = copy.deepcopy(start)
+        else:
+            pop = Population.new(X=np.array(start, ndmin=1 if self.space.vars else 2))
+        if not len(pop):
+            return None
+        for one in pop:
+            one.data.pop("ant", None)  # of another run
+        fresh = pop[[not one.evaluated for one in pop]]
+        if len(fresh):
+            fresh.set("X", self._repair_plans(fresh.get("X"))[1])
+        if not self.eliminate_duplicates:
+            return pop
+        memory = self._built if self._repair is None else self._repaired
+        # Off the grid, different plans may share their nearest options.
+        return pop[memory.add(self.space.encode(pop.get("X"))) | (not self.space.exact)]
+
+    def _propose(self) -> Proposal:
+        for _ in range(_MAX_BARREN_BATCHES):
+            plans = self._construct()
+            new = np.ones(len(plans), dtype=bool)
+            if self.eliminate_duplicates:
+                new = self._built.make_new(plans, self.random_state)
+            X = self.space.decode(plans)
+            if self._repair is not None:
+                plans, X = self._repair_plans(X)
+                if self.eliminate_duplicates and self.space.exact:
+                    new[new] = self._repaired.add(plans[new])
+            ids = np.flatnonzero(new)
+            if len(ids) == len(plans):
+                return plans, ids, X
+            if len(ids):
+                return plans[ids], ids, X[ids]
+            if self._built.exhausted:
+                break
+        # Ask must return something, so one plan is repeated as the run ends.
+        self.termination.terminate()
+        return plans[:1], np.zeros(1, dtype=np.int64), X[:1]
+
+    def _repair_plans(self, X: np.ndarray) -> tuple[Ints, np.ndarray]:
+        if self._repair is not None:
+            context = {"random_state": self.random_state, "algorithm": self}
+            X = apply_repair(self._repair, self.problem, X, **context)
+        plans = self.space.encode(X)
+        return plans, self.space.decode(plans) if self.space.exact else self.space.conform(X)
+
+    def _absorb(self, batch: Batch) -> bool:
+        self.scale.update(batch)
+        self._entrants = self.front.add(batch)
+        self._learn(batch)
+        if self._built.exhausted:
+            self.termination.terminate()
+        return self._generation_is_over()
+
+    def __getstate__(self) -> dict[str, Any]:
+        # pymoo unsets `history` in the copies that it saves there, which can never run on.
+        dropped = ("_built", "_repaired") if self.history is None else ()
+        return {name: value for name, value in vars(self).items() if name not in dropped}
+
+
+class PublishedColony(Colony):
+    """A colony from a paper."""
+
+    published_settings: ClassVar[dict[str, Any]]
+
+    @classmethod
+    def published(cls, **changes: Any) -> Self:
+        """The colony with its paper's parameters, on unscaled objectives, repeats included."""
+        settings = {"scaled": False, "eliminate_duplicates": False, **cls.published_settings}
+        if "pop_size" in changes:
+            del settings["n_ants"]
+        return cls(**settings | changes)

@@ -1,0 +1,106 @@
+"""Pareto dominance, in which feasible beats infeasible and less violation beats more."""
+
+import moocore
+import numpy as np
+
+from moaco_pymoo.colony.batch import Batch
+from moaco_pymoo.colony.compiled import Floats, Ints, kernel
+
+
+@kernel
+def no_worse(A: Floats, a: int, B: Floats, b: int) -> bool:
+    """Whether row a of A is at least as good as row b of B in every objective."""
+    for m in range(A.shape[1]):  # noqa: SIM110 (numba has no generator expressions)
+        if A[a, m] > B[b, m]:
+            return False
+    return True
+
+
+@kernel
+def merge(front: Floats, F: Floats, CV: Floats, violation: float) -> tuple[Ints, Ints]:
+    """Merge the rows of F that have the given violation into a front sorted by first objective.
+
+    Returns the new front as rows of the old one followed by the entrants, and the entrants as
+    rows of F. Of equal points, the oldest stays.
+    """
+    n_old, n_obj = front.shape
+    size = n_old
+    points = np.empty((n_old + len(F), n_obj))
+    source = np.arange(n_old + len(F))
+    for k in range(n_old):
+        for m in range(n_obj):
+            points[k, m] = front[k, m]
+    for new in range(len(F)):
+        if CV[new] == violation and not _covered(points, size, F, new):
+            size = _insert(points, source, size, F, new, n_old + new)
+    entrants = np.empty(len(F), dtype=np.int64)
+    n_entrants = 0
+    for k in range(size):
+        if source[k] >= n_old:
+            entrants[n_entrants] = source[k] - n_old
+            source[k] = n_old + n_entrants
+            n_entrants += 1
+    return source[:size], entrants[:n_entrants]
+
+
+@kernel
+def _covered(points: Floats, size: int, F: Floats, new: int) -> bool:
+    low, high = 0, size
+    while low < high:
+        middle = (low + high) // 2
+        if points[middle, 0] <= F[new, 0]:
+            low = middle + 1
+        else:
+            high = middle
+    # With two objectives, the last point that is no worse in the first is the best in the second.
+    first = max(low - 1, 0) if F.shape[1] <= 2 else 0
+    for k in range(low - 1, first - 1, -1):  # noqa: SIM110
+        if no_worse(points, k, F, new):
+            return True
+    return False
+
+
+@kernel
+def _insert(points: Floats, source: Ints, size: int, F: Floats, new: int, name: int) -> int:
+    n_obj = F.shape[1]
+    kept = 0
+    for k in range(size):
+        if not no_worse(F, new, points, k):
+            source[kept] = source[k]
+            for m in range(n_obj):
+                points[kept, m] = points[k, m]
+            kept += 1
+    place = kept
+    while place > 0 and points[place - 1, 0] > F[new, 0]:
+        source[place] = source[place - 1]
+        for m in range(n_obj):
+            points[place, m] = points[place - 1, m]
+        place -= 1
+    source[place] = name
+    for m in range(n_obj):
+        points[place, m] = F[new, m]
+    return kept + 1
+
+
+def non_dominated(batch: Batch) -> Ints:
+    """The rows of the batch's front, one for each point, in the order of the first objective."""
+    return merge(batch.F[:0], batch.F, batch.CV, batch.CV.min())[1]
+
+
+def ranks(batch: Batch) -> Ints:
+    """The number of each plan's front, from 1. Infeasible plans follow, ranked by violation."""
+    feasible = batch.CV == 0
+    if feasible.all():
+        return _pareto_ranks(batch.F)
+    result = np.zeros(batch.size, dtype=np.int64)
+    if feasible.any():
+        result[feasible] = _pareto_ranks(batch.F[feasible])
+    result[~feasible] = result.max() + _pareto_ranks(batch.CV[~feasible, None])
+    return result
+
+
+def _pareto_ranks(F: Floats) -> Ints:
+    if F.shape[1] == 1:
+        return np.unique(F[:, 0], return_inverse=True)[1] + 1
+    found = moocore.pareto_rank(F).astype(np.int64)
+    return found - found.min() + 1  # moocore's versions count from 0 or from 1

@@ -1,0 +1,86 @@
+"""The papers' heuristic values, computed from a problem's hints."""
+
+import numpy as np
+
+from moaco_pymoo.colony.compiled import Floats, Ints
+from moaco_pymoo.colony.space import ChoiceSpace
+
+# The thesis leaves its epsilon, the least heuristic value, open.
+EPSILON = 0.01
+
+
+def attributes(space: ChoiceSpace) -> Floats | None:
+    """The raw figure behind each objective for each option, where the problem gives one."""
+    return None if space.hints is None else space.hints.attributes
+
+
+def per_variable(reduce: np.ufunc, values: Floats, offsets: Ints) -> Floats:
+    """Give each option the reduction, such as the minimum, over its variable's options."""
+    return np.repeat(reduce.reduceat(values, offsets[:-1]), np.diff(offsets), axis=0)
+
+
+def closeness(values: Floats, offsets: Ints, common_range: np.ndarray | bool = False) -> Floats:
+    """1 at the least value of a variable's options and 0 at the most; 1 where they all agree."""
+    low = np.where(common_range, values.min(axis=0), per_variable(np.minimum, values, offsets))
+    high = np.where(common_range, values.max(axis=0), per_variable(np.maximum, values, offsets))
+    return np.divide(high - values, high - low, out=np.ones_like(values), where=high > low)
+
+
+def appeal(space: ChoiceSpace, exponents: Floats) -> Floats:
+    """The product of the thesis's heuristics (equations 17 and 18), each to its exponent.
+
+    There is a row for each row of exponents, or one row of ones where the heuristics do not count.
+    Each variable's best option gets 1, which leaves the probabilities as they are.
+    """
+    values = attributes(space)
+    if space.hints is None or values is None or not exponents.any():
+        return np.ones((1, space.offsets[-1]))
+    eta = np.maximum(closeness(values, space.offsets, space.hints.common_range), EPSILON)
+    logs = np.log(eta) @ exponents.T
+    return np.exp(logs - per_variable(np.maximum, logs, space.offsets)).T.copy()
+
+
+def inverse(values: Floats, offsets: Ints) -> Floats:
+    """1 / value, times the least value of the variable, so that it is free of units.
+
+    A variable with a negative value is shifted up to 0, and 0 counts as half of the variable's
+    least value above it.
+    """
+    values = values - np.minimum(per_variable(np.minimum, values, offsets), 0)
+    least = per_variable(np.minimum, np.where(values > 0, values, np.inf), offsets)
+    values = np.where(values > 0, values, np.where(np.isfinite(least), least / 2, 1))
+    return per_variable(np.minimum, values, offsets) / values
+
+
+def greedy_plans(space: ChoiceSpace) -> Ints:
+    """For each objective, the plan of the least attributes (thesis 4.5.2). None without hints.
+
+    Ties go to the option that is best in the other attributes, in their order.
+    """
+    values = attributes(space)
+    if values is None:
+        return np.empty((0, space.n_var), dtype=np.int64)
+    variable = np.repeat(np.arange(space.n_var), space.n_options)
+    starts = space.offsets[:-1]
+    orders = (np.lexsort((*values.T[::-1], column, variable)) for column in values.T)
+    return np.array([order[starts] - starts for order in orders], dtype=np.int64)
+
+
+def spread_weights(n_points: int, n_obj: int) -> Floats:
+    """Weights on the objectives that sum to 1 and cover the simplex, its corners included.
+
+    With two objectives, the first one's weight rises evenly from 0 to 1 (equation 28).
+    """
+    if n_obj == 1 or n_points == 1:
+        return np.full((n_points, n_obj), 1 / n_obj)
+    if n_obj == 2:
+        first = np.linspace(0, 1, n_points)
+        return np.column_stack((first, 1 - first))
+    # Each next point is the one, of a fixed sample, that is furthest from those taken.
+    sample = np.random.RandomState(0).dirichlet(np.ones(n_obj), max(500, 4 * n_points))
+    points = list(np.eye(n_obj)[:n_points])
+    nearest = np.min([np.square(sample - point).sum(axis=1) for point in points], axis=0)
+    while len(points) < n_points:
+        points.append(sample[nearest.argmax()])
+        nearest = np.minimum(nearest, np.square(sample - points[-1]).sum(axis=1))
+    return np.array(points)

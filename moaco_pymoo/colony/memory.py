@@ -1,0 +1,158 @@
+"""A bounded memory of plans, so that none is evaluated twice."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from moaco_pymoo.colony.compiled import Bools, Ints, kernel
+from moaco_pymoo.colony.space import ChoiceSpace
+
+# The most plans remembered at a time, in 8 MB. A full memory starts afresh.
+CAPACITY = 2**19
+_MAX_CHANGES = 50
+
+
+class Table(NamedTuple):
+    """An open-addressed set of 64-bit fingerprints, at most half full."""
+
+    keys: Ints  # a plan's fingerprint is its dot product with these, modulo 2**64
+    slots: Ints  # 0 marks a free one
+
+
+class Memory:
+    """The plans that a colony has built."""
+
+    def __init__(self, space: ChoiceSpace, capacity: int = CAPACITY) -> None:
+        keys = np.random.RandomState(0).randint(-(2**63), 2**63, space.n_var, dtype=np.int64)
+        self.table = Table(keys | 1, np.zeros(64, dtype=np.int64))
+        self.count = 0
+        self._capacity = capacity
+        self._space = space
+        self._free = np.flatnonzero(space.n_options > 1)
+        size = space.size
+        self._n_plans = size if size <= capacity else -1
+
+    @property
+    def exhausted(self) -> bool:
+        """Whether the space has no plan left."""
+        return self.count == self._n_plans
+
+    def add(self, X: Ints) -> Bools:
+        """Remember the plans, and say which were new."""
+        self._reserve(len(X))
+        new = _add(self.table, X)
+        self.count += np.count_nonzero(new)
+        return new
+
+    def make_new(self, X: Ints, random_state: np.random.Generator) -> Bools:
+        """Change each known plan of X, one variable at a time, until it is new, and remember it.
+
+        Returns which plans are new, which is all of them unless the space runs out.
+        """
+        new = self.add(X)
+        if not new.all():
+            left = self._n_plans - self.count if self._n_plans > 0 else -1
+            options = self._space.n_options, self._space.ordered, self._free
+            self.count += _renew(self.table, X, new, *options, left, random_state)
+        return new
+
+    def _reserve(self, n_plans: int) -> None:
+        keys, slots = self.table
+        needed = self.count + n_plans
+        if self._n_plans > 0:
+            needed = min(needed, self._n_plans)
+        elif needed > self._capacity:
+            slots[:] = 0
+            self.count, needed = 0, n_plans
+        if 2 * needed > len(slots):
+            self.table = Table(keys, np.zeros(1 << (2 * int(needed) - 1).bit_length(), np.int64))
+            _refill(self.table.slots, slots)
+
+
+@kernel
+def fingerprint(keys: Ints, x: Ints) -> int:
+    total = 0
+    for i in range(len(x)):
+        total += keys[i] * (x[i] + 1)
+    return total if total != 0 else 1
+
+
+@kernel
+def slot_of(slots: Ints, mark: int) -> int:
+    """The slot that holds a fingerprint, or else the free one where it belongs."""
+    mask = len(slots) - 1
+    slot = (mark >> 32) & mask
+    while slots[slot] != 0 and slots[slot] != mark:
+        slot = (slot + 1) & mask
+    return slot
+
+
+@kernel
+def _remember(table: Table, x: Ints) -> bool:
+    mark = fingerprint(table.keys, x)
+    slot = slot_of(table.slots, mark)
+    new = table.slots[slot] == 0
+    table.slots[slot] = mark
+    return new
+
+
+@kernel
+def _add(table: Table, X: Ints) -> Bools:
+    new = np.empty(len(X), dtype=np.bool_)
+    for k in range(len(X)):
+        new[k] = _remember(table, X[k])
+    return new
+
+
+@kernel
+def _refill(slots: Ints, old: Ints) -> None:
+    for mark in old:
+        if mark != 0:
+            slots[slot_of(slots, mark)] = mark
+
+
+@kernel
+def other_option(option: int, n_options: int, ordered: bool, draw: float) -> int:
+    """Another option, from a uniform draw: any one alike, or by a step of any scale alike."""
+    if not ordered:
+        return (option + 1 + int(draw * (n_options - 1))) % n_options
+    up = draw < 0.5
+    # Steps below a millionth of the range would be wasted.
+    finest = max(1.0, n_options * 1e-6)
+    step = int(finest * (n_options / finest) ** (2 * draw % 1))
+    if option == 0 or (up and option < n_options - 1):
+        return min(option + step, n_options - 1)
+    return max(option - step, 0)
+
+
+@kernel
+def _renew(
+    table: Table,
+    X: Ints,
+    new: Bools,
+    n_options: Ints,
+    ordered: Bools,
+    free: Ints,
+    left: int,
+    rng: np.random.Generator,
+) -> int:
+    """`left` is the number of plans not yet seen, or -1 where they are too many to go through."""
+    added = 0
+    for k in range(len(X)):
+        if new[k] or added == left:
+            continue
+        x = X[k]
+        changes = 0
+        while not new[k] and (left > 0 or changes < _MAX_CHANGES):
+            if changes < _MAX_CHANGES:
+                i = free[int(rng.random() * len(free))]
+                x[i] = other_option(x[i], n_options[i], ordered[i], rng.random())
+            else:  # so few are left that only counting through the plans finds one
+                for i in free:
+                    x[i] = (x[i] + 1) % n_options[i]
+                    if x[i] > 0:
+                        break
+            changes += 1
+            new[k] = _remember(table, x)
+        added += new[k]
+    return added
