@@ -1,0 +1,1 @@
+"""DC allocation: a distribution center and a vehicle for each customer."""

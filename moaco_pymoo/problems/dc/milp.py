@@ -1,0 +1,46 @@
+"""DC allocation as a MILP. Equations are those of Bagherinejad and Dehghani (2016)."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from moaco_pymoo.colony.compiled import Ints
+from moaco_pymoo.problems.dc.routes import Routes
+from moaco_pymoo.problems.milp import Milp
+
+if TYPE_CHECKING:
+    from moaco_pymoo.problems.dc.model import DCAllocation
+
+
+def formulate(problem: "DCAllocation") -> Milp:
+    """A binary for each option and each center."""
+    if problem.settings["penalty"]:
+        raise ValueError(
+            "the exact method does not model penalty=True. Leave it off, and the capacities are "
+            "kept as constraints"
+        )
+    routes = problem.routes
+    milp = Milp()
+    chosen = milp.add_choices(routes.offsets)  # equation 5
+    opened = milp.add_columns(len(routes.capacity))
+    milp.add_to_objective(0, chosen, routes.cost)  # equation 3
+    milp.add_to_objective(0, opened, routes.opening_cost)
+    milp.add_to_objective(1, chosen, routes.time)  # equation 4
+    milp.add_to_objective(1, opened, routes.opening_time)
+    for center in np.unique(routes.center):
+        _add_center(milp, routes, center, chosen, opened[center])
+    # The sum of equation 6 over the centers, from which the solver learns which sets are too small.
+    total = routes.demand.sum()
+    milp.add_row((opened, np.minimum(routes.capacity, total)), lower=total)
+    return milp
+
+
+def _add_center(milp: Milp, routes: Routes, center: int, chosen: Ints, opened: int) -> None:
+    options = np.flatnonzero(routes.center == center)
+    customers = np.searchsorted(routes.offsets, options, side="right") - 1
+    # A row for each customer is much tighter than equation 6 alone, and holds for no demand too.
+    for rivals in np.split(options, np.flatnonzero(np.diff(customers)) + 1):
+        milp.add_row((chosen[rivals], 1), (opened, -1), upper=0)
+    if routes.capacity[center] < routes.demand[np.unique(customers)].sum():
+        load = (chosen[options], routes.demand[customers])
+        milp.add_row(load, (opened, -routes.capacity[center]), upper=0)  # equation 6

@@ -1,0 +1,118 @@
+"""Allocation of customers to distribution centers (Bagherinejad and Dehghani, 2016)."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from moaco_pymoo.colony.compiled import Floats, Ints
+from moaco_pymoo.problems.base import TableProblem
+from moaco_pymoo.problems.dc import kernels
+from moaco_pymoo.problems.dc.repair import OverloadRepair
+from moaco_pymoo.problems.dc.routes import Routes, build_routes, vehicle_names
+from moaco_pymoo.problems.dc.schema import SCHEMA
+from moaco_pymoo.problems.tables.checking import Settings, check_tables
+
+
+class DCAllocation(TableProblem):
+    """Pick a center and a vehicle for each customer, for a low cost and a short transit time.
+
+    Variable i is row i of `customers`. Its options are its routes in the order of their rows,
+    each with the vehicles that can carry its demand. Every center with a capacity is one
+    constraint, and algorithms repair overloads unless they are given `repair=False`.
+
+    Args:
+        customers: `customer` and `demand`.
+        centers: `center` and `opening_cost`, and optionally `capacity` and `opening_time`.
+        vehicles: `vehicle`, and optionally `capacity`, `cost_rate` and `speed`. It may be None
+            where the routes give cost and time.
+        routes: `customer`, `center`, and either `distance` or `cost` and `time`; optionally
+            `vehicle`.
+        settings: A table or a mapping with `penalty`. If that is true, overloads add the paper's
+            penalty to both objectives, there are no constraints, and the repair is off by default.
+        **keywords: Settings, which override those.
+    """
+
+    family = "dc"
+    objectives = ("cost", "transit_time")
+    schema = SCHEMA
+
+    def __init__(
+        self,
+        customers: pd.DataFrame,
+        centers: pd.DataFrame,
+        vehicles: pd.DataFrame | None = None,
+        routes: pd.DataFrame | None = None,
+        settings: Settings = None,
+        **keywords: Any,
+    ) -> None:
+        frames = {"customers": customers, "centers": centers, "vehicles": vehicles}
+        data = check_tables(self.schema, {**frames, "routes": routes}, settings, keywords)
+        self.routes = built = build_routes(data)
+        self._vehicle_names = np.array(vehicle_names(data), dtype=object)
+        self._limited = np.flatnonzero(np.isfinite(built.capacity))
+        self._penalty = _worst_objectives(built) + 1 if data.settings["penalty"] else None
+        constrained = self._penalty is None and len(self._limited) > 0
+        super().__init__(
+            data,
+            np.diff(built.offsets),
+            shares=np.column_stack([built.cost, built.time]),
+            common_range=(False, True),
+            facilities=built.center,
+            opening_costs=np.column_stack([built.opening_cost, built.opening_time]),
+            modes=np.unique(built.vehicle, return_inverse=True)[1],
+            repair=OverloadRepair(built),
+            repair_by_default=constrained,
+            n_ieq_constr=len(self._limited) if constrained else 0,
+        )
+
+    def _evaluate(self, X: Ints, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        F, overload = kernels.evaluate(self.routes, X)
+        if self._penalty is not None:
+            F += np.outer(overload.clip(min=0).sum(axis=1), self._penalty)  # equation 11
+        out["F"] = F
+        if self.n_ieq_constr:
+            out["G"] = overload[:, self._limited]
+
+    def plan(self, x: ArrayLike) -> pd.DataFrame:
+        """A row for each customer. The centers' opening costs are in `summaries`."""
+        routes = self.routes
+        chosen = routes.offsets[:-1] + self.choices(x).reshape(self.n_var)
+        return pd.DataFrame(
+            {
+                "customer": self.checked["customers"]["customer"].to_numpy(),
+                "center": self.checked["centers"]["center"].to_numpy()[routes.center[chosen]],
+                "vehicle": self._vehicle_names[routes.vehicle[chosen]],
+                "demand": routes.demand,
+                "cost": routes.cost[chosen],
+                "time": routes.time[chosen],
+            }
+        )
+
+    def summaries(self, x: ArrayLike) -> dict[str, pd.DataFrame]:
+        """`centers`: a row for each open one, whose `cost` and `time` include its opening."""
+        routes, x = self.routes, self.choices(x).reshape(self.n_var)
+        chosen = routes.offsets[:-1] + x
+        used, place, served = np.unique(
+            routes.center[chosen], return_inverse=True, return_counts=True
+        )
+        load, capacity = np.bincount(place, routes.demand), routes.capacity[used]
+        overloaded = kernels.evaluate(routes, x[None])[1][0, used] > 0
+        centers = {
+            "center": self.checked["centers"]["center"].to_numpy()[used],
+            "customers": served,
+            "load": load,
+            "capacity": np.where(np.isfinite(capacity), capacity, np.nan),
+            "overload": np.where(overloaded, load - capacity, 0),
+            "opening_cost": routes.opening_cost[used],
+            "cost": np.bincount(place, routes.cost[chosen]) + routes.opening_cost[used],
+            "time": np.bincount(place, routes.time[chosen]) + routes.opening_time[used],
+        }
+        return {"centers": pd.DataFrame(centers)}
+
+
+def _worst_objectives(routes: Routes) -> Floats:
+    """A cost and a transit time that no plan exceeds."""
+    worst = np.maximum.reduceat(np.column_stack([routes.cost, routes.time]), routes.offsets[:-1])
+    return worst.sum(axis=0) + np.array([routes.opening_cost.sum(), routes.opening_time.sum()])

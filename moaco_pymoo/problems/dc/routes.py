@@ -1,0 +1,128 @@
+"""Each customer's options: its routes, with the vehicles that can carry its demand."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from moaco_pymoo.colony.compiled import Floats, Ints
+from moaco_pymoo.problems.indexing import grouped, positions
+from moaco_pymoo.problems.rounding import settled
+from moaco_pymoo.problems.tables.checking import Checked
+
+MAX_OPTIONS = 5_000_000
+
+
+class Routes(NamedTuple):
+    """All that decides a plan's objectives. Things are numbered as the rows of their tables."""
+
+    offsets: Ints  # customer c has the options offsets[c] to offsets[c + 1] - 1
+    center: Ints  # (options,)
+    vehicle: Ints  # (options,) a place in `vehicle_names`
+    cost: Floats  # (options,)
+    time: Floats  # (options,)
+    demand: Floats  # (customers,)
+    capacity: Floats  # (centers,) infinite where there is no limit
+    opening_cost: Floats  # (centers,)
+    opening_time: Floats  # (centers,)
+
+
+def vehicle_names(data: Checked) -> list[str]:
+    """The vehicle types, and last the empty name, for a priced route that names none."""
+    names = dict.fromkeys([*data["vehicles"]["vehicle"], *data["routes"]["vehicle"].unique()])
+    return [*filter(None, names), ""]
+
+
+def build_routes(data: Checked) -> Routes:
+    """The arrays of checked tables, or a ValueError that lists their faults."""
+    data.faults.raise_if_any()  # a bad cell would look like an empty one below
+    customers, centers, routes = data["customers"], data["centers"], data["routes"]
+    fleet = data["vehicles"].set_index("vehicle").reindex(vehicle_names(data))
+    row, vehicle = _with_vehicles(data, fleet)
+    customer = positions(routes["customer"], customers["customer"])[row]
+    demand = customers["demand"].to_numpy(float, copy=True)
+    cost, time = _priced(data, fleet, row, vehicle, demand[customer])
+
+    carries = _limits(fleet)[vehicle]
+    fits = np.flatnonzero(carries >= demand[customer])
+    order, offsets = grouped(customer[fits], len(customers))
+    kept = fits[order]
+    built = Routes(
+        offsets=offsets,
+        center=positions(routes["center"], centers["center"])[row[kept]],
+        vehicle=vehicle[kept],
+        cost=cost[kept],
+        time=time[kept],
+        demand=demand,
+        capacity=_limits(centers),
+        opening_cost=centers["opening_cost"].to_numpy(float, copy=True),
+        opening_time=centers["opening_time"].to_numpy(float, copy=True),
+    )
+    _check_room(data, customer, carries, "no vehicle can carry")
+    _check_room(data, customer[kept], built.capacity[built.center], "no center can supply")
+    _check_total(data, built)
+    data.faults.raise_if_any()
+    return built
+
+
+def _limits(table: pd.DataFrame) -> Floats:
+    return table["capacity"].fillna(np.inf).to_numpy(float, copy=True)
+
+
+def _with_vehicles(data: Checked, fleet: pd.DataFrame) -> tuple[Ints, Ints]:
+    """Pairs of a route's row and a vehicle. A route that leaves the vehicle open gets each."""
+    routes, n_vehicles = data["routes"], len(data["vehicles"])
+    unpriced = routes[["cost", "time"]].isna().any(axis=1).to_numpy()
+    measured = routes["distance"].notna().to_numpy()
+    cause = "a route needs a distance, or else both a cost and a time"
+    data.faults.add("routes", np.flatnonzero(unpriced & ~measured), "distance", cause)
+    if not n_vehicles and (unpriced & measured).any():
+        cause = "a distance gives a cost and a time only with a table of vehicles"
+        data.faults.add("routes", int(np.argmax(unpriced & measured)), "distance", cause)
+    any_vehicle = unpriced & (routes["vehicle"] == "").to_numpy()
+    counts = np.where(any_vehicle, n_vehicles, 1)
+    if counts.sum() > MAX_OPTIONS:
+        cause = f"routes and vehicles give {counts.sum():,} options; the limit is {MAX_OPTIONS:,}"
+        data.faults.add("routes", None, None, cause)
+    data.faults.raise_if_any()
+    row = np.repeat(np.arange(len(routes)), counts)
+    each = np.arange(len(row)) - (np.cumsum(counts) - counts)[row]
+    return row, np.where(any_vehicle[row], each, positions(routes["vehicle"], fleet.index)[row])
+
+
+def _priced(
+    data: Checked, fleet: pd.DataFrame, row: Ints, vehicle: Ints, demand: Floats
+) -> tuple[Floats, Floats]:
+    """Each pair's cost and time: the route's own, or else from its distance."""
+    distance, cost, time = data["routes"][["distance", "cost", "time"]].to_numpy(float)[row].T
+    rate, speed = fleet[["cost_rate", "speed"]].to_numpy(float)[vehicle].T
+    cost = np.where(np.isnan(cost), demand * distance * rate, cost)
+    time = np.where(np.isnan(time), distance / speed, time)
+    for column, values in (("cost_rate", cost), ("speed", time)):
+        lacking = np.unique(vehicle[np.isnan(values)])
+        data.faults.add("vehicles", lacking, column, "this is needed for routes with a distance")
+    return cost, time
+
+
+def _check_room(data: Checked, customer: Ints, room: Floats, complaint: str) -> None:
+    """Record the customers whose demand exceeds the room that each of their options has."""
+    names, demand = data["customers"]["customer"], data["customers"]["demand"].to_numpy()
+    most = np.full(len(demand), -1.0)
+    np.maximum.at(most, customer, room)
+    for row in np.flatnonzero((most >= 0) & (most < demand)):
+        cause = (
+            f"{complaint} the {demand[row]:,.12g} units of {names[row]!r}; "
+            f"the largest on its routes holds {most[row]:,.12g}"
+        )
+        data.faults.add("customers", row, "demand", cause)
+
+
+def _check_total(data: Checked, routes: Routes) -> None:
+    used = data["centers"]["center"].isin(data["routes"]["center"]).to_numpy()
+    capacity, demand = settled(routes.capacity[used].sum()), settled(routes.demand.sum())
+    if capacity < demand:
+        cause = (
+            f"too little capacity in all: the centers that have routes hold {capacity:,.12g} "
+            f"units, and the customers demand {demand:,.12g}"
+        )
+        data.faults.add("centers", None, "capacity", cause)
