@@ -1,0 +1,177 @@
+"""An inventory problem's tables as arrays."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from moaco_pymoo.colony.compiled import Floats, Ints
+from moaco_pymoo.problems.indexing import grouped, positions
+from moaco_pymoo.problems.tables.checking import Checked
+from moaco_pymoo.suggest import did_you_mean
+
+MAX_VARIABLES = 200_000
+MAX_OPTIONS = 5_000_000
+
+
+class Flows(NamedTuple):
+    """All that decides a plan's objectives.
+
+    A variable is an order or a shipment in one period. Its option 0 is no units, and its option k
+    is `minimum + (k - 1) * increment`. A source is a row of `supply` or, after those, a row of
+    `production`. A store is a plant's stock of one product or component.
+    """
+
+    starts: Ints  # period t has the orders from starts[2t] and the shipments from starts[2t + 1]
+    # By variable
+    n_options: Ints
+    minimum: Ints
+    increment: Ints
+    source: Ints  # whose capacity it uses
+    store: Ints  # which an order fills, or a shipment draws on
+    sale: Ints  # the row of `demand` that a shipment serves; -1 for an order
+    batch_cost: Floats
+    price: Floats  # a unit; 0 for a shipment
+    transport: Floats  # a unit
+    risk: Floats  # a unit; 0 for a shipment
+    # By source
+    capacity: Ints  # a period
+    # By store
+    initial: Ints
+    holding_cost: Floats
+    making_cost: Floats  # 0 for a component
+    part_starts: Ints  # store s is made of the parts from part_starts[s] to part_starts[s + 1] - 1
+    # By part
+    part_store: Ints
+    part_count: Ints
+    # By row of `demand`
+    demand: Ints
+    stockout_cost: Floats  # a unit
+
+
+class Names(NamedTuple):
+    """What the user calls things: a row for each variable, and one for each store."""
+
+    variables: pd.DataFrame  # period, kind, item, from, to
+    stores: pd.DataFrame  # plant, item
+
+
+def build_flows(data: Checked, risk: Floats) -> tuple[Flows, Names]:
+    """The arrays of checked tables and the suppliers' risks, or a ValueError that lists faults."""
+    production, demand = data["production"], data["demand"]
+    parts = production[["plant", "product"]].reset_index(names="made")
+    parts = parts.merge(data["materials"], on="product")
+    stores = _stores(data, parts)
+    keys = _keys(stores, "item")
+    part_rows, part_starts = grouped(parts["made"].to_numpy(), len(stores))
+    variables = _variables(data, _orders(data, parts, risk), _shipments(data))
+    steps = 2 * (variables["period"] - 1) + (variables["kind"] == "shipment")
+    whole = ("n_options", "minimum", "increment", "source", "sale")
+    real = ("batch_cost", "price", "transport", "risk")
+    flows = Flows(
+        starts=grouped(steps.to_numpy(), 2 * demand["period"].max())[1],
+        **{name: variables[name].to_numpy(np.int64, copy=True) for name in whole},
+        **{name: variables[name].to_numpy(float, copy=True) for name in real},
+        store=positions(_keys(variables, "item"), keys),
+        capacity=np.concatenate([data["supply"]["capacity"], production["capacity"]]),
+        initial=stores["initial"].to_numpy(np.int64, copy=True),
+        holding_cost=stores["holding_cost"].to_numpy(float, copy=True),
+        making_cost=np.pad(production["unit_cost"], (0, len(stores) - len(production))),
+        part_starts=part_starts,
+        part_store=positions(_keys(parts, "component"), keys)[part_rows],
+        part_count=parts["quantity"].to_numpy(np.int64)[part_rows],
+        demand=demand["quantity"].to_numpy(np.int64, copy=True),
+        stockout_cost=np.array(demand["price"] + demand["shortage_cost"]),
+    )
+    return flows, Names(
+        variables[["period", "kind", "item", "from", "to"]], stores[["plant", "item"]]
+    )
+
+
+def _keys(table: pd.DataFrame, item: str) -> list[tuple[str, str]]:
+    return list(zip(table["plant"], table[item], strict=True))
+
+
+def _stores(data: Checked, parts: pd.DataFrame) -> pd.DataFrame:
+    """Each plant's products, as the rows of `production`, and then the components of those."""
+    materials, stock = data["materials"], data["stock"]
+    for row in np.flatnonzero(materials["component"].isin(data["production"]["product"])):
+        cause = f"{materials['component'][row]!r} is a product too, and it cannot be both"
+        data.faults.add("materials", row, "component", cause)
+    keys = list(dict.fromkeys(_keys(data["production"], "product") + _keys(parts, "component")))
+    for row in np.flatnonzero(positions(_keys(stock, "item"), keys) < 0):
+        plant, item = stock["plant"][row], stock["item"][row]
+        hint = did_you_mean(item, [other for place, other in keys if place == plant])
+        data.faults.add("stock", row, "item", f"{plant!r} neither makes nor uses {item!r}.{hint}")
+    data.faults.raise_if_any()
+    stores = pd.DataFrame(keys, columns=["plant", "item"], dtype=object)
+    return stores.merge(stock, how="left").fillna({"initial": 0, "holding_cost": 0})
+
+
+def _orders(data: Checked, parts: pd.DataFrame, risk: Floats) -> pd.DataFrame:
+    """One period's orders: whatever a supplier sells, to each plant that it reaches and uses it."""
+    orders = data["supply"].reset_index(names="source")
+    orders = orders.merge(data["inbound"].reset_index(names="lane"), on="supplier")
+    orders = orders.merge(parts[["plant", "component"]].drop_duplicates())
+    return orders.rename(columns={"supplier": "from", "component": "item"}).assign(
+        to=orders["plant"],
+        kind="order",
+        most=orders["capacity"],
+        sale=-1,
+        risk=risk[positions(orders["supplier"], data["suppliers"]["supplier"])],
+    )
+
+
+def _shipments(data: Checked) -> pd.DataFrame:
+    """Every period's shipments: each demand, from each plant that reaches it and makes it."""
+    wanted = data["demand"][["customer", "product", "period", "quantity"]]
+    shipments = data["production"].reset_index(names="source")
+    shipments = shipments.merge(data["outbound"].reset_index(names="lane"), on="plant")
+    shipments = shipments.merge(wanted.reset_index(names="sale"), on=["customer", "product"])
+    return shipments.rename(columns={"customer": "to", "product": "item"}).assign(
+        **{"from": shipments["plant"]},
+        kind="shipment",
+        most=np.minimum(shipments["capacity"], shipments["quantity"]),
+        source=shipments["source"] + len(data["supply"]),
+        price=0.0,
+        risk=0.0,
+    )
+
+
+def _variables(data: Checked, orders: pd.DataFrame, shipments: pd.DataFrame) -> pd.DataFrame:
+    """The orders and shipments that can be above 0, in the order in which they are decoded."""
+    periods = pd.DataFrame({"period": np.arange(1, data["demand"]["period"].max() + 1)})
+    count = len(orders) * len(periods) + len(shipments)
+    if count > MAX_VARIABLES:
+        cause = f"there would be {count:,} orders and shipments; the limit is {MAX_VARIABLES:,}"
+        data.faults.add("demand", None, None, cause)
+        data.faults.raise_if_any()
+    table = pd.concat([orders.merge(periods, how="cross"), shipments])
+    minimum = np.where(table["min_order"] > 0, table["min_order"], table["increment"])
+    table = table.assign(
+        minimum=minimum,
+        n_options=(table["most"] - minimum) // table["increment"] + 2,
+        transport=table["distance"] * table["rate"],
+    )
+    table = table[table["n_options"] > 1].sort_values(["period", "kind", "source", "lane"])
+    _check_sizes(data, table)
+    return table.reset_index(drop=True)
+
+
+def _check_sizes(data: Checked, variables: pd.DataFrame) -> None:
+    if not (variables["kind"] == "shipment").any():
+        cause = (
+            "nothing can be shipped: no plant that reaches a customer makes its product with a "
+            "smallest batch that is within both the demand and the plant's capacity"
+        )
+        data.faults.add("production", None, "min_order", cause)
+    if (count := variables["n_options"].sum()) > MAX_OPTIONS:
+        source = int(variables.groupby("source")["n_options"].sum().idxmax())
+        bought = len(data["supply"])
+        table, row = ("supply", source) if source < bought else ("production", source - bought)
+        cause = (
+            f"there would be {count:,} batch sizes to choose from, and the limit is "
+            f"{MAX_OPTIONS:,}; larger increments give fewer, and this row gives the most"
+        )
+        data.faults.add(table, row, "increment", cause)
+    data.faults.raise_if_any()

@@ -1,0 +1,117 @@
+"""Synthetic inventory problems after Tables 5 to 7 of Türk, Özcan and John (2017).
+
+The paper gives no demands, selling prices, distances, rates, batch costs or holding costs.
+"""
+
+import itertools
+
+import numpy as np
+import pandas as pd
+
+_SCORES = (10.88, 24.80, 17.59, 5.96, 12.56)  # Table 7
+_COMPONENT_COSTS = {"component 1": 0.9, "component 2": 0.15, "component 3": 0.3, "component 4": 0.5}
+_PRODUCT_COSTS = {"product 1": 0.5, "product 2": 0.2}
+_RATE = 0.0002
+
+
+def generate(
+    *,
+    seed: int,
+    suppliers: int = 3,
+    plants: int = 3,
+    customers: int = 3,
+    periods: int = 3,
+    fixed: bool = False,
+) -> dict[str, pd.DataFrame]:
+    """The tables of a chain that makes two products, each from two components.
+
+    Every supplier reaches every plant, and every plant every customer. A product sells for two to
+    three times what its components and its making cost on average, so meeting demand pays.
+
+    Args:
+        seed: The same seed and shape always give the same tables.
+        suppliers: The first five have the scores of Table 7.
+        fixed: Whether costs, capacities, batch sizes and stocks are the fixed ones of Table 5,
+            rather than drawn from its ranges.
+    """
+    if min(suppliers, plants, customers, periods) < 1:
+        raise ValueError("suppliers, plants, customers and periods must each be 1 or more")
+    random = np.random.RandomState(seed)
+    sellers, makers = _names("supplier", suppliers), _names("plant", plants)
+    buyers = _names("customer", customers)
+    scores = [*_SCORES, *random.uniform(5, 25, max(suppliers - len(_SCORES), 0)).round(2)]
+    supply = _all(supplier=sellers, component=list(_COMPONENT_COSTS))
+    supply = _with_terms(random, supply, "price", _COMPONENT_COSTS, fixed)
+    production = _all(plant=makers, product=list(_PRODUCT_COSTS))
+    production = _with_terms(random, production, "unit_cost", _PRODUCT_COSTS, fixed)
+    materials = {"product": np.repeat(list(_PRODUCT_COSTS), 2), "component": list(_COMPONENT_COSTS)}
+    # Sums of whole cents are exact, so no platform rounds a price differently.
+    cents = _mean_cents(supply["price"], suppliers).reshape(2, 2).sum(axis=1)
+    cents += _mean_cents(production["unit_cost"], plants)
+    return {
+        "demand": _demand(random, buyers, periods, cents / 100, 100 if fixed else 10),
+        "suppliers": pd.DataFrame({"supplier": sellers, "score": scores[:suppliers]}),
+        "supply": supply,
+        "production": production,
+        "materials": pd.DataFrame(materials),
+        "inbound": _with_distances(random, _all(supplier=sellers, plant=makers)),
+        "outbound": _with_distances(random, _all(plant=makers, customer=buyers)),
+        "stock": _stock(random, makers, fixed),
+    }
+
+
+def _names(kind: str, count: int) -> list[str]:
+    return [f"{kind} {number}" for number in range(1, count + 1)]
+
+
+def _all(**columns: list) -> pd.DataFrame:
+    return pd.DataFrame(itertools.product(*columns.values()), columns=list(columns))
+
+
+def _mean_cents(prices: pd.Series, n_sources: int) -> np.ndarray:
+    return np.rint(prices.to_numpy() * 100).reshape(n_sources, -1).mean(axis=0)
+
+
+def _with_terms(
+    random: np.random.RandomState,
+    table: pd.DataFrame,
+    cost_column: str,
+    fixed_costs: dict[str, float],
+    fixed: bool,
+) -> pd.DataFrame:
+    """Table 5's costs, capacities and batch sizes, for components and products alike."""
+    size = len(table)
+    return table.assign(
+        **{
+            cost_column: table.iloc[:, 1].map(fixed_costs)
+            if fixed
+            else random.randint(20, 81, size) / 100
+        },
+        capacity=1000 if fixed else random.randint(500, 1001, size),
+        min_order=100 if fixed else random.randint(50, 201, size),
+        increment=100 if fixed else random.randint(10, 51, size),
+        batch_cost=10,
+    )
+
+
+def _demand(
+    random: np.random.RandomState, customers: list[str], periods: int, costs: np.ndarray, step: int
+) -> pd.DataFrame:
+    table = _all(customer=customers, product=list(_PRODUCT_COSTS), period=[*range(1, periods + 1)])
+    prices = (costs * random.uniform(2, 3, (len(customers), len(costs)))).round(2)
+    return table.assign(
+        quantity=random.randint(200 // step, 600 // step + 1, len(table)) * step,
+        price=np.repeat(prices.ravel(), periods),
+    )
+
+
+def _with_distances(random: np.random.RandomState, table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(distance=random.randint(1, 7, len(table)) * 50, rate=_RATE)
+
+
+def _stock(random: np.random.RandomState, plants: list[str], fixed: bool) -> pd.DataFrame:
+    table = _all(plant=plants, item=[*_COMPONENT_COSTS, *_PRODUCT_COSTS])
+    return table.assign(
+        initial=250 if fixed else random.randint(0, 501, len(table)),
+        holding_cost=np.where(table["item"].isin(list(_PRODUCT_COSTS)), 0.15, 0.05),
+    )

@@ -1,0 +1,70 @@
+"""An estimate of what each batch size adds to cost and to risk.
+
+An order pays only if a shipment uses it, and a shipment needs orders, so neither has a cost of its
+own. The estimate splits the stock-out that a product would avert between its components and its
+shipment. A batch is then charged for what it costs, and for the part of that which it forgoes.
+"""
+
+import numpy as np
+
+from moaco_pymoo.colony.compiled import Floats, Ints
+from moaco_pymoo.problems.inventory.flows import Flows
+
+
+def shares(flows: Flows) -> Floats:
+    """A row for each option of each variable."""
+    owner = np.repeat(np.arange(len(flows.n_options)), flows.n_options)
+    option = np.arange(len(owner)) - (np.cumsum(flows.n_options) - flows.n_options)[owner]
+    quantity = (option > 0) * (flows.minimum[owner] + (option - 1.0) * flows.increment[owner])
+    unit_cost = flows.price + flows.transport + flows.making_cost[flows.store]
+    worth, need = _worth(flows, unit_cost)[owner], _need(flows)[owner]
+    # Other suppliers may fill a need too, so each further unit of an order is less likely to be
+    # used: the chance falls evenly to 0 at twice its fair share.
+    filled = np.minimum(quantity / np.maximum(2 * need, 1), 1)
+    used = np.where(flows.sale[owner] < 0, need * filled * (2 - filled), quantity)
+    cost = (
+        (quantity > 0) * flows.batch_cost[owner]
+        + quantity * unit_cost[owner]
+        + np.maximum(quantity - used, 0) * flows.holding_cost[flows.store[owner]]
+        + (need - used) * worth
+    )
+    return np.column_stack([cost, quantity * flows.risk[owner]])
+
+
+def _worth(flows: Flows, unit_cost: Floats) -> Floats:
+    """By variable, what a unit that is used is worth: its usual cost plus a part of the margin."""
+    shipped, n_stores = flows.sale >= 0, len(flows.initial)
+    product = np.repeat(np.arange(n_stores), np.diff(flows.part_starts))  # by part
+    stockout = np.where(shipped, flows.stockout_cost[flows.sale], 0)
+    usual = _mean(flows.store, unit_cost, n_stores)
+    parts_cost = np.bincount(product, usual[flows.part_store] * flows.part_count, n_stores)
+    margin = np.maximum(_mean(flows.store, stockout, n_stores) - usual - parts_cost, 0)
+    cut = margin / (np.diff(flows.part_starts) + 1)
+    component = usual + _mean(flows.part_store, cut[product] / flows.part_count, n_stores)
+    in_parts = np.bincount(product, component[flows.part_store] * flows.part_count, n_stores)
+    of_shipment = np.maximum(stockout - in_parts[flows.store], 0)
+    return np.where(shipped, of_shipment, component[flows.store])
+
+
+def _need(flows: Flows) -> Floats:
+    """By variable, a shipment's whole demand, or an order's fair share of what its plant lacks."""
+    need = flows.demand[flows.sale].astype(float)
+    n_stores = len(flows.initial)
+    product = np.repeat(np.arange(n_stores), np.diff(flows.part_starts))
+    rivals = np.bincount(flows.sale[flows.sale >= 0])
+    stock = flows.initial.astype(float)
+    for start, middle, end in zip(
+        flows.starts[:-1:2], flows.starts[1::2], flows.starts[2::2], strict=True
+    ):
+        ordered, shipped = flows.store[start:middle], flows.store[middle:end]
+        sent = np.bincount(shipped, need[middle:end] / rivals[flows.sale[middle:end]], n_stores)
+        made = np.maximum(sent - stock, 0)
+        drawn = sent + np.bincount(flows.part_store, made[product] * flows.part_count, n_stores)
+        need[start:middle] = np.maximum(drawn - stock, 0)[ordered] / np.bincount(ordered)[ordered]
+        stock = np.maximum(stock - drawn, 0)
+    return need
+
+
+def _mean(groups: Ints, values: Floats, n_groups: int) -> Floats:
+    counts = np.bincount(groups, minlength=n_groups)
+    return np.bincount(groups, values, n_groups) / np.maximum(counts, 1)

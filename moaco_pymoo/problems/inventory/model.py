@@ -1,0 +1,124 @@
+"""Inventory planning with supplier risk (Türk, Özcan and John, 2017)."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from moaco_pymoo.colony.compiled import Ints
+from moaco_pymoo.problems.base import TableProblem
+from moaco_pymoo.problems.inventory import kernels
+from moaco_pymoo.problems.inventory.flows import build_flows
+from moaco_pymoo.problems.inventory.hints import shares
+from moaco_pymoo.problems.inventory.kernels import COST_PARTS, Ledger
+from moaco_pymoo.problems.inventory.ranking import supplier_ranking
+from moaco_pymoo.problems.inventory.schema import SCHEMA
+from moaco_pymoo.problems.tables.checking import Settings, check_tables
+
+
+class InventoryPlanning(TableProblem):
+    """Decide each period's orders and shipments, for a low cost and a low supplier risk.
+
+    A variable is one order or shipment, and its options are its batch sizes from 0 upwards. Each
+    quantity is cut down to what capacity, demand and stock allow, so every plan is feasible.
+    Variables go period by period: the orders by their rows in `supply` and then in `inbound`, and
+    the shipments by theirs in `production` and then in `outbound`.
+
+    Args:
+        demand: `customer`, `product`, `period`, `quantity` and `price`; `shortage_cost`.
+        suppliers: `supplier`; `score`, where it has no ratings.
+        supply: `supplier`, `component`, `price` and `capacity`; `min_order`, `increment` and
+            `batch_cost`.
+        production: `plant`, `product`, `unit_cost` and `capacity`; `min_order`, `increment` and
+            `batch_cost`.
+        materials: `product` and `component`; `quantity`.
+        inbound: `supplier`, `plant`, `distance` and `rate`.
+        outbound: `plant`, `customer`, `distance` and `rate`.
+        stock: `plant` and `item`; `initial` and `holding_cost`.
+        criteria: As for `rank_suppliers`.
+        ratings: As for `rank_suppliers`.
+
+    Columns after a semicolon are optional.
+    """
+
+    family = "inventory"
+    objectives = ("cost", "risk")
+    schema = SCHEMA
+
+    def __init__(
+        self,
+        demand: pd.DataFrame,
+        suppliers: pd.DataFrame,
+        supply: pd.DataFrame,
+        production: pd.DataFrame,
+        materials: pd.DataFrame,
+        inbound: pd.DataFrame,
+        outbound: pd.DataFrame,
+        *,
+        stock: pd.DataFrame | None = None,
+        criteria: pd.DataFrame | None = None,
+        ratings: pd.DataFrame | None = None,
+        settings: Settings = None,
+        **keywords: Any,
+    ) -> None:
+        frames = {
+            "demand": demand,
+            "suppliers": suppliers,
+            "supply": supply,
+            "production": production,
+            "materials": materials,
+            "inbound": inbound,
+            "outbound": outbound,
+            "stock": stock,
+            "criteria": criteria,
+            "ratings": ratings,
+        }
+        data = check_tables(self.schema, frames, settings, keywords)
+        self._ranking = supplier_ranking(data)
+        self.flows, self._names = build_flows(data, self._ranking["risk"].to_numpy())
+        super().__init__(data, self.flows.n_options, shares=shares(self.flows), ordered=True)
+
+    def _evaluate(self, X: Ints, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        out["F"] = kernels.evaluate(self.flows, X, Ledger.empty(self.flows))
+
+    def _ledger(self, x: ArrayLike) -> Ledger:
+        ledger = Ledger.empty(self.flows)
+        kernels.decode(self.flows, self.choices(x).reshape(self.n_var), ledger)
+        return ledger
+
+    def plan(self, x: ArrayLike) -> pd.DataFrame:
+        """A row for each order and shipment that could be made, with its decoded quantity.
+
+        `cost` is its batch, production and transport cost. Stock-out and holding costs are in
+        `summaries`, with the service level.
+        """
+        flows, ledger = self.flows, self._ledger(x)
+        quantity = ledger.quantity
+        cost = (
+            (quantity > 0) * flows.batch_cost
+            + quantity * (flows.price + flows.transport)
+            + ledger.made * flows.making_cost[flows.store]
+        )
+        columns = {**self._names.variables, "quantity": quantity, "made": ledger.made}
+        return pd.DataFrame({**columns, "cost": cost, "risk": quantity * flows.risk})
+
+    def summaries(self, x: ArrayLike) -> dict[str, pd.DataFrame]:
+        """`totals`: the five costs and the service level. `stock`: what each period leaves."""
+        flows, ledger, stores = self.flows, self._ledger(x), self._names.stores
+        totals = dict(zip(COST_PARTS, kernels.totals(flows, ledger), strict=False))
+        totals["service_level"] = 1 - ledger.unmet.sum() / flows.demand.sum()
+        left = ledger.stock[1:]
+        period, store = np.nonzero(left)
+        stock = {
+            "plant": stores["plant"].to_numpy()[store],
+            "item": stores["item"].to_numpy()[store],
+            "period": period + 1,
+            "quantity": left[period, store],
+            "holding_cost": left[period, store] * flows.holding_cost[store],
+        }
+        return {"totals": pd.DataFrame([totals]), "stock": pd.DataFrame(stock)}
+
+    def details(self) -> dict[str, pd.DataFrame]:
+        """`supplier_risks`: each supplier's score, rank and risk."""
+        return {"supplier_risks": self._ranking.copy()}

@@ -1,0 +1,106 @@
+"""Scores, ranks and risks of suppliers from words (Türk, Özcan and John, 2017, section 3.1)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from moaco_pymoo.colony.compiled import Floats
+from moaco_pymoo.problems.inventory.fuzzy import IMPORTANCE, RATINGS, centroid
+from moaco_pymoo.problems.inventory.schema import RANKING
+from moaco_pymoo.problems.tables.checking import Checked, check_tables
+
+
+def rank_suppliers(criteria: pd.DataFrame, ratings: pd.DataFrame) -> pd.DataFrame:
+    """Rank suppliers by interval type-2 fuzzy arithmetic on words.
+
+    Args:
+        criteria: `criterion` and `importance` (low, moderate, high or very high), and optionally
+            `parent`, the criterion that it is part of.
+        ratings: `supplier`, `criterion` and `rating` (poor, good, very good or excellent), for
+            each supplier and each criterion that has no parts.
+
+    Returns:
+        A row for each supplier, in the order of `ratings`: its `score`, `rank` and `risk`, and
+        `score_low` and `score_high`, the ends of the centroid whose middle is the score.
+    """
+    data = check_tables(RANKING, {"criteria": criteria, "ratings": ratings})
+    centroids = _centroids(data)
+    data.faults.raise_if_any()
+    return _ranking(list(centroids), np.array(list(centroids.values())))
+
+
+def supplier_ranking(data: Checked) -> pd.DataFrame:
+    """The same table for the rows of `suppliers`, each of which has a score or else ratings."""
+    centroids = _centroids(data)
+    names, ends = data["suppliers"]["supplier"].tolist(), []
+    for row, (name, score) in enumerate(zip(names, data["suppliers"]["score"], strict=True)):
+        if np.isnan(score) and name not in centroids:
+            data.faults.add("suppliers", row, "score", f"{name!r} needs a score or ratings")
+        elif not np.isnan(score) and name in centroids:
+            cause = f"{name!r} has both a score and ratings; leave out one of them"
+            data.faults.add("suppliers", row, "score", cause)
+        ends.append(centroids.get(name, (score, score)))
+    data.faults.raise_if_any()
+    return _ranking(names, np.array(ends))
+
+
+def _ranking(names: Sequence[str], ends: Floats) -> pd.DataFrame:
+    score = ends.mean(axis=1)
+    # Suppliers with the same words in another order tie, whatever the last bit of their sums.
+    better = len(score) - np.searchsorted(np.sort(score), score * (1 + 1e-12), side="right")
+    return pd.DataFrame(
+        {
+            "supplier": names,
+            "score": score,
+            "rank": better + 1,
+            "risk": score.sum() / score,  # equation 16, with scores as in Table 7
+            "score_low": ends[:, 0],
+            "score_high": ends[:, 1],
+        }
+    )
+
+
+def _centroids(data: Checked) -> dict[str, tuple[float, float]]:
+    """The centroid of each rated supplier's weighted sum. What is missing is recorded as faults."""
+    data.faults.raise_if_any()  # a bad cell would look like an empty one below
+    if len(data["ratings"]) and not len(data["criteria"]):
+        data.faults.add("ratings", None, None, "ratings need a table of criteria")
+    weights = leaf_weights(data)
+    data.faults.raise_if_any()
+    words: dict[str, dict[str, str]] = {}
+    first_rows: dict[str, int] = {}
+    for row, supplier, criterion, word in data["ratings"].itertuples():
+        first_rows.setdefault(supplier, row)
+        words.setdefault(supplier, {})[criterion] = word
+        if criterion not in weights:
+            cause = f"{criterion!r} has parts; rate those instead"
+            data.faults.add("ratings", row, "criterion", cause)
+    for supplier, rated in words.items():
+        if unrated := [repr(criterion) for criterion in weights if criterion not in rated]:
+            cause = f"{supplier!r} has no rating for {', '.join(unrated)}"
+            data.faults.add("ratings", first_rows[supplier], "supplier", cause)
+    data.faults.raise_if_any()
+    return {
+        supplier: centroid(np.sum([w * RATINGS[rated[leaf]] for leaf, w in weights.items()], 0))
+        for supplier, rated in words.items()
+    }
+
+
+def leaf_weights(data: Checked) -> dict[str, Floats]:
+    """For each criterion that has no parts, the product of the importances on its branch."""
+    criteria = data["criteria"]
+    parent = dict(zip(criteria["criterion"], criteria["parent"], strict=True))
+    importance = dict(zip(criteria["criterion"], criteria["importance"], strict=True))
+    parents, weights = set(parent.values()), {}
+    for row, criterion in enumerate(parent):
+        branch, above = {criterion: importance[criterion]}, parent[criterion]
+        while above and above not in branch:
+            branch[above], above = importance[above], parent[above]
+        if above == criterion:
+            path = " -> ".join(map(repr, [*branch, criterion]))
+            data.faults.add("criteria", row, "parent", f"the parents form the cycle {path}")
+            break
+        if criterion not in parents:
+            weights[criterion] = np.prod([IMPORTANCE[word] for word in branch.values()], axis=0)
+    return weights
