@@ -1,1 +1,47 @@
 """Ant colonies and IBEA for pymoo."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from moaco_pymoo.algorithms.chac import CHAC
+    from moaco_pymoo.algorithms.cpaco import CPACO
+    from moaco_pymoo.algorithms.front_aco import FrontACO
+    from moaco_pymoo.algorithms.gaco import GACO
+    from moaco_pymoo.algorithms.ibea import IBEA
+    from moaco_pymoo.algorithms.iwd import IWD
+    from moaco_pymoo.algorithms.naaco import NAACO
+    from moaco_pymoo.algorithms.nsaco import NSACO
+    from moaco_pymoo.algorithms.pareto_aco import ParetoACO
+    from moaco_pymoo.algorithms.registry import get_algorithm
+    from moaco_pymoo.algorithms.taco import TACO
+    from moaco_pymoo.colony.problem import ChoiceProblem
+
+__all__ = [
+    "CHAC",
+    "CPACO",
+    "GACO",
+    "IBEA",
+    "IWD",
+    "NAACO",
+    "NSACO",
+    "TACO",
+    "ChoiceProblem",
+    "FrontACO",
+    "ParetoACO",
+    "get_algorithm",
+]
+
+_HOMES = {"ChoiceProblem": "colony.problem", "IBEA": "algorithms.ibea"}
+
+
+def __getattr__(name: str) -> Any:
+    # Names load on first use, so that `moaco --help` does not wait for NumPy and numba.
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    home = _HOMES.get(name, "algorithms.registry")
+    return getattr(importlib.import_module(f"{__name__}.{home}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

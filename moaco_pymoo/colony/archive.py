@@ -3,7 +3,7 @@
 import numpy as np
 
 from moaco_pymoo.colony.batch import Batch
-from moaco_pymoo.colony.compiled import Floats, Ints
+from moaco_pymoo.colony.compiled import Bools, Floats, Ints
 from moaco_pymoo.colony.crowding import thin
 from moaco_pymoo.colony.dominance import merge
 
@@ -11,8 +11,8 @@ from moaco_pymoo.colony.dominance import merge
 class Archive:
     """The non-dominated plans among those that violate least, sorted by the first objective.
 
-    The options of member k are `store[rows[k]]`. They stay where they are as the front changes,
-    because copying a long front of long plans would cost more than the ants do.
+    The options of member k are `store[rows[k]]`, and newer members have higher rows. Plans stay
+    where they are as the front changes: copying a long front would cost more than the ants do.
     """
 
     def __init__(self, n_var: int, n_obj: int, limit: int | None = None) -> None:
@@ -41,13 +41,14 @@ class Archive:
     def __len__(self) -> int:
         return self._members.size
 
-    def add(self, batch: Batch) -> Ints:
+    def add(self, batch: Batch, among: Bools | None = None) -> Ints:
         """Take in the batch's plans that belong on the front, and return their rows."""
-        least = batch.CV.min(initial=np.inf)
+        CV = batch.CV if among is None else np.where(among, batch.CV, np.nan)
+        least = np.fmin.reduce(CV, initial=np.inf)
         if least < self.violation:
             self.violation = least
             self._members = self._members.take(slice(0))
-        order, entrants = merge(self.F, batch.F, batch.CV, self.violation)
+        order, entrants = merge(self.F, batch.F, CV, self.violation)
         if len(entrants):
             new = batch.take(entrants)
             rows = self._put(new.X)
@@ -62,9 +63,10 @@ class Archive:
         if self._n_stored + len(X) > len(self.store):
             size = len(self)
             store = np.empty((2 * (size + len(X)), X.shape[1]), dtype=np.int64)
-            store[:size] = self.store[self.rows]
+            by_age = np.sort(self.rows)
+            store[:size] = self.store[by_age]
             self.store, self._n_stored = store, size
-            self._members = self._members._replace(X=np.arange(size))
+            self._members = self._members._replace(X=np.searchsorted(by_age, self.rows))
         start, self._n_stored = self._n_stored, self._n_stored + len(X)
         self.store[start : self._n_stored] = X
         return np.arange(start, self._n_stored)

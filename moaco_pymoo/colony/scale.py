@@ -40,6 +40,19 @@ class Scale:
         # A value of 0 gives a huge deposit, which the trail's upper limit then cuts.
         return np.where(defined, np.maximum(batch.F, 1e-100), values)
 
+    def ratios(self, yardsticks: Batch, batch: Batch) -> Floats:
+        """The yardsticks' best value in each objective over each plan's own.
+
+        Scaled values serve where that best value is 0, since every ratio would be.
+        """
+        least = np.minimum(self.gaps(yardsticks, scaled=True).min(axis=0), 2)
+        ratios = (1 + least) / (1 + self.gaps(batch, scaled=True))
+        if self.scaled:
+            return ratios
+        least = yardsticks.F[yardsticks.CV == 0].min(axis=0, initial=np.inf)
+        defined = (batch.CV == 0)[:, None] & (self.best >= 0) & (least > 0)
+        return np.divide(least, self.divisors(batch), out=ratios, where=defined)
+
 
 @kernel
 def _widen(best: Floats, worst: Floats, F: Floats, CV: Floats) -> float:

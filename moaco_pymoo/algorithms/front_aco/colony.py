@@ -1,0 +1,128 @@
+"""The pymoo Algorithm of FrontACO.
+
+result = minimize(problem, FrontACO(), ("n_eval", 30_000), seed=1)
+"""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from moaco_pymoo.algorithms.front_aco import ants as kernels
+from moaco_pymoo.algorithms.front_aco.learning import MoveScores, advances, lay_trails
+from moaco_pymoo.algorithms.front_aco.terrain import Trail, survey
+from moaco_pymoo.colony import Batch, Colony, Pheromone, checks, construct, spread_weights
+from moaco_pymoo.colony.compiled import Floats, Ints
+from moaco_pymoo.colony.heuristics import per_variable
+from moaco_pymoo.colony.space import FINE_GRID
+from moaco_pymoo.suggest import unknown
+
+
+class FrontACO(Colony):
+    """The project's own colony. Each ant rebuilds a small part of a plan on the front.
+
+    Args:
+        evaporation: The share of each trail that a generation replaces.
+        n_sections: Into how many sections the front is cut, each with its own trails.
+        moves: The kinds of move that ants may make; by default all that the hints allow.
+        hints: Whether to use the problem's shares and facilities.
+        adaptive: Whether moves that paid lately are made more often.
+        grid: As for `Colony`, but so fine by default that real variables are continuous.
+        **kwargs: See `Colony`.
+    """
+
+    default_ants = 50
+    levels = {"evaporation": (0.01, 0.03, 0.1, 0.3), "n_sections": (1, 2, 4, 8)}
+
+    def __init__(
+        self,
+        n_ants: int | None = None,
+        *,
+        evaporation: float = 0.05,
+        n_sections: int = 4,
+        moves: Iterable[str] = kernels.MOVES,
+        hints: bool = True,
+        adaptive: bool = True,
+        grid: int = FINE_GRID,
+        **kwargs: Any,
+    ) -> None:
+        super().__init__(n_ants, grid=grid, **kwargs)
+        self.evaporation = checks.number("evaporation", evaporation, 0, 1)
+        self.n_sections = checks.count("n_sections", n_sections)
+        self.moves = (moves,) if isinstance(moves, str) else tuple(moves)
+        for move in self.moves:
+            if move not in kernels.MOVES:
+                raise unknown("move", move, kernels.MOVES)
+        self.hints = checks.flag("hints", hints)
+        self.adaptive = checks.flag("adaptive", adaptive)
+
+    def move_chances(self) -> dict[str, float]:
+        """How likely an ant now is to make each kind of move."""
+        return dict(zip(kernels.MOVES, self._scores.chances.tolist(), strict=True))
+
+    def _prepare(self) -> None:
+        self._terrain, self._guide = survey(self.space, self.hints)
+        possible: tuple[str, ...] = kernels.PLAIN_MOVES
+        if len(self._guide.shares):
+            possible += kernels.HINTED_MOVES
+        if len(self._guide.opening) > 1:
+            possible += kernels.FACILITY_MOVES
+        allowed = np.array([move in possible and move in self.moves for move in kernels.MOVES])
+        if not allowed.any():
+            raise ValueError(f"moves must include one that this problem allows: {possible}")
+        self._scores = MoveScores(allowed)
+        self.pheromone = Pheromone(self._terrain.offsets, 1.0, self.n_sections)
+        self.pheromone.tau /= np.diff(self._terrain.offsets)[self._guide.variable]
+        self._orders: kernels.Orders | None = None
+        self._units = np.ones(self.space.n_obj)
+
+    def _construct(self) -> Ints:
+        # With no plan of finite value there is nothing to start from.
+        if self.front.violation == np.inf or not len(self._terrain.free):
+            return self._first_plans()
+        self._orders = orders = kernels.Orders(
+            chances=self._scores.chances,
+            known=self._built.table,
+            X=np.empty((self.n_ants, self.space.n_var), dtype=np.int64),
+            moves=np.empty(self.n_ants, dtype=np.int64),
+            repeats=np.zeros(len(kernels.MOVES)),
+        )
+        kernels.build(self._terrain, self._guide, self._trail(), orders, self.random_state)
+        self._front_before = self.front.F
+        return orders.X
+
+    def _learn(self, ants: Batch) -> None:
+        if len(self._entrants):
+            self._units = self._ranges()
+        if self._orders is not None and self.adaptive:
+            ahead = advances(self._front_before, ants.F[self._entrants], self._units)
+            moves = self._orders.moves[ants.ids]
+            self._scores.update(moves, self._orders.repeats, self._entrants, ahead)
+        self._orders = None
+        lay_trails(self._terrain, self._trail(), self.evaporation, self.random_state)
+
+    def _trail(self) -> Trail:
+        front = self.front
+        return Trail(front.F, front.rows, front.store, self.pheromone.tau, self._units)
+
+    def _ranges(self) -> Floats:
+        """Each objective's range on the front, or where it has none, over all plans seen."""
+        ranges = self.front.F.max(axis=0) - self.front.F.min(axis=0)
+        if ranges.all():
+            return ranges
+        seen = self.scale.worst - self.scale.best
+        return np.where(ranges > 0, ranges, np.where(seen > 0, seen, 1.0))
+
+    def _first_plans(self) -> Ints:
+        """Random plans. Given shares, half of them are instead the best for some weights."""
+        plans = self.space.random(self.n_ants, self.random_state)
+        shares, offsets = self._guide.shares, self._guide.offsets
+        if len(shares) and not len(self.front):
+            excess = shares - per_variable(np.minimum, shares, offsets)
+            excess /= np.maximum(excess.sum(axis=0), 1e-300)
+            lambdas = spread_weights((self.n_ants + 1) // 2, self.space.n_obj) ** 3 + 1e-9
+            losses = (excess @ lambdas.T).T
+            ants = np.arange(len(lambdas))
+            weights = losses.max() - losses
+            plans[ants] = construct(weights, ants, offsets, self.random_state, q0=1)
+        return plans

@@ -1,0 +1,132 @@
+"""Moves that open or close a facility with all that it serves."""
+
+import numpy as np
+
+from moaco_pymoo.algorithms.front_aco.draws import below, few
+from moaco_pymoo.algorithms.front_aco.hinted_moves import switch, weigh
+from moaco_pymoo.algorithms.front_aco.terrain import Ant, Guide
+from moaco_pymoo.colony.compiled import kernel
+
+
+@kernel
+def _any_facility(guide: Guide, ant: Ant, is_open: bool, rng: np.random.Generator) -> int:
+    """An open or a closed facility, or -1. A closed one may be a rival of the plan's choices."""
+    count = 0
+    for f in range(len(ant.load) - 1):
+        ant.scratch[count] = f
+        count += (ant.load[f] > 0) == is_open
+    return ant.scratch[below(count, rng)] if count else -1
+
+
+@kernel
+def _attract(guide: Guide, ant: Ant, target: int, extra: int, rng: np.random.Generator) -> None:
+    """Move to a facility all that is better off there, and `extra` more that lose little by it."""
+    offsets, shares, variable, facility, opening, served_offsets, served = guide
+    x, weights, load, _ = ant
+    for turn in range(extra + 1):
+        runner_up, least = -1, np.inf
+        for k in range(served_offsets[target], served_offsets[target + 1]):
+            option = served[k]
+            i = variable[option]
+            now = offsets[i] + x[i]
+            loss = weigh(shares, option, weights) - weigh(shares, now, weights)
+            if facility[now] != target and load[facility[now]] == 1:
+                loss -= weigh(opening, facility[now], weights)
+            if loss < 0:
+                switch(x, load, offsets, facility, i, option)
+            elif facility[now] != target and loss * 0.25 < least:
+                loss *= 0.25 + rng.random()
+                if loss < least:
+                    runner_up, least = option, loss
+        if runner_up >= 0 and (turn < extra or load[target] == 0):
+            switch(x, load, offsets, facility, variable[runner_up], runner_up)
+
+
+@kernel
+def _vacate(guide: Guide, ant: Ant, target: int, charge: float) -> int:
+    """Move all from a facility to its best other option. Returns a facility that took some.
+
+    A closed facility counts with `charge` times its opening cost.
+    """
+    offsets, shares, variable, facility, opening, served_offsets, served = guide
+    x, weights, load, _ = ant
+    heir = -1
+    for k in range(served_offsets[target], served_offsets[target + 1]):
+        i = variable[served[k]]
+        if offsets[i] + x[i] != served[k]:
+            continue
+        best, least = -1, np.inf
+        for option in range(offsets[i], offsets[i + 1]):
+            value = weigh(shares, option, weights)
+            if load[facility[option]] == 0:
+                value += charge * (weigh(opening, facility[option], weights) + abs(value) * 1e-3)
+            if facility[option] != target and value < least:
+                best, least = option, value
+        if best >= 0:
+            if load[facility[best]] == 0:
+                heir = facility[best]
+            switch(x, load, offsets, facility, i, best)
+    return heir
+
+
+@kernel
+def open_one(guide: Guide, ant: Ant, rng: np.random.Generator) -> None:
+    """Open a facility, or fill up an open one. Taking more than pays may reach a minimum."""
+    target = _any_facility(guide, ant, rng.random() < 0.3, rng)
+    if target >= 0:
+        _attract(guide, ant, target, few(rng) - 1, rng)
+
+
+@kernel
+def close_one(guide: Guide, ant: Ant, rng: np.random.Generator) -> None:
+    """Close a facility. If another must open for it, that one takes all that suits it."""
+    target = _any_facility(guide, ant, True, rng)
+    if target >= 0:
+        heir = _vacate(guide, ant, target, 1e6 if rng.random() < 0.5 else 2 * rng.random())
+        if heir >= 0:
+            _attract(guide, ant, heir, few(rng) - 1, rng)
+
+
+@kernel
+def replace_one(guide: Guide, ant: Ant, rng: np.random.Generator) -> None:
+    """Close a variable's facility in favour of that of another of its options."""
+    offsets, _, variable, facility, _, _, _ = guide
+    for _ in range(10):
+        option = below(len(variable), rng)
+        i = variable[option]
+        old, new = facility[offsets[i] + ant.x[i]], facility[option]
+        if old != new and max(old, new) < len(ant.load) - 1 and ant.load[new] == 0:
+            ant.load[new] += 1  # counts as open while the other is vacated
+            _vacate(guide, ant, old, 1e6)
+            ant.load[new] -= 1
+            _attract(guide, ant, new, few(rng) - 1, rng)
+            return
+
+
+@kernel
+def trade(guide: Guide, ant: Ant, rng: np.random.Generator) -> None:
+    """One variable moves to another facility and one moves out of that, so its load holds."""
+    offsets, shares, variable, facility, _, served_offsets, served = guide
+    x, weights, load, _ = ant
+    first = variable[below(len(variable), rng)]
+    target = facility[offsets[first] + x[first]]
+    leaving = entering = -1
+    least_out = least_in = np.inf
+    swap = rng.random() < 0.5
+    source = -1
+    for k in range(served_offsets[target], served_offsets[target + 1]):
+        option = served[k]
+        now = offsets[variable[option]] + x[variable[option]]
+        if facility[now] != target and rng.random() < 0.3:
+            loss = weigh(shares, option, weights) - weigh(shares, now, weights)
+            if loss < least_in:
+                entering, least_in, source = option, loss, facility[now]
+    for option in range(offsets[first], offsets[first + 1]):
+        to = facility[option]
+        if to == source if swap else (to != target and load[to] > 0):
+            value = weigh(shares, option, weights)
+            if value < least_out:
+                leaving, least_out = option, value
+    if leaving >= 0 and entering >= 0:
+        switch(x, load, offsets, facility, first, leaving)
+        switch(x, load, offsets, facility, variable[entering], entering)

@@ -1,0 +1,89 @@
+"""Moves that follow the options' shares, weighted by the slope of the front."""
+
+import numpy as np
+
+from moaco_pymoo.algorithms.front_aco.draws import any_scale, below, few
+from moaco_pymoo.algorithms.front_aco.terrain import Ant, Guide
+from moaco_pymoo.colony.compiled import Floats, Ints, kernel
+
+
+@kernel(inline=True)
+def weigh(values: Floats, row: int, weights: Floats) -> float:
+    total = values[row, 0] * weights[0]
+    for m in range(1, len(weights)):
+        total += values[row, m] * weights[m]
+    return total
+
+
+@kernel
+def count_loads(guide: Guide, ant: Ant) -> None:
+    x, load, offsets, facility = ant.x, ant.load, guide.offsets, guide.facility
+    for f in range(len(load)):
+        load[f] = 0
+    load[-1] = 2  # "no facility" is always open, and never down to its last user
+    if len(load) > 1:
+        for i in range(len(x)):
+            load[facility[offsets[i] + x[i]]] += 1
+
+
+@kernel(inline=True)
+def switch(x: Ints, load: Ints, offsets: Ints, facility: Ints, i: int, option: int) -> None:
+    """Give variable i an option, and keep the loads right."""
+    load[facility[offsets[i] + x[i]]] -= 1
+    load[facility[option]] += 1
+    x[i] = option - offsets[i]
+
+
+@kernel
+def descend(guide: Guide, ant: Ant, rng: np.random.Generator) -> None:
+    """Make a few changes, each the most promising of a sample of options.
+
+    Each must gain in one objective, a different one from change to change, so that two of them
+    are a trade which leaves the plan where it was on the front, but better.
+    """
+    offsets, shares, variable, facility, opening, _, _ = guide
+    x, weights, load, _ = ant
+    m = below(len(weights), rng)
+    changed = -1
+    for _ in range(few(rng)):
+        best, least = -1, np.inf
+        option = below(len(shares), rng)
+        stride = 1 + below(len(shares), rng)
+        for _ in range(4 + any_scale(min(len(shares), 400), rng)):
+            option += stride
+            option -= len(shares) * (option >= len(shares))
+            i = variable[option]
+            now = offsets[i] + x[i]
+            change = weigh(shares, option, weights) - weigh(shares, now, weights)
+            gain = shares[now, m] - shares[option, m]
+            to, left = facility[option], facility[now]
+            if to != left and load[to] == 0:
+                change += weigh(opening, to, weights)
+                gain -= opening[to, m]
+            if to != left and load[left] == 1:
+                change -= weigh(opening, left, weights)
+                gain += opening[left, m]
+            if (change < least) & (gain > 0) & (i != changed):
+                best, least = option, change
+        if best >= 0:
+            changed = variable[best]
+            switch(x, load, offsets, facility, changed, best)
+        m = (m + 1) % len(weights)
+
+
+@kernel
+def sweep(guide: Guide, ant: Ant, stay: bool, rng: np.random.Generator) -> None:
+    """Give a run of variables their best options at open facilities, or each at its own."""
+    offsets, shares, _, facility, _, _, _ = guide
+    x, weights, load, _ = ant
+    i = below(len(x), rng)
+    for _ in range(len(x) if rng.random() < 0.5 else any_scale(len(x), rng)):
+        i = i + 1 if i + 1 < len(x) else 0
+        best = offsets[i] + x[i]
+        here, least = facility[best], weigh(shares, best, weights)
+        for option in range(offsets[i], offsets[i + 1]):
+            value = weigh(shares, option, weights)
+            allowed = facility[option] == here if stay else load[facility[option]] > 0
+            if allowed & (value < least):
+                best, least = option, value
+        switch(x, load, offsets, facility, i, best)

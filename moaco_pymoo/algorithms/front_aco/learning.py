@@ -1,0 +1,84 @@
+"""What FrontACO learns: which options suit each section of the front, and which moves pay."""
+
+import numpy as np
+
+from moaco_pymoo.algorithms.front_aco.terrain import Terrain, Trail
+from moaco_pymoo.colony.compiled import Bools, Floats, Ints, kernel
+
+# A move that ends on a known plan costs time but no evaluation, so it counts for less.
+_REPEAT_COST = 0.25
+_MEMORY = 0.97
+# This share of the ants picks its move evenly, so that no move is given up for good.
+_EXPLORATION = 0.2
+
+
+@kernel
+def lay_trails(terrain: Terrain, trail: Trail, rate: float, rng: np.random.Generator) -> None:
+    """In each section of the front, evaporate, and let one of its members deposit as much."""
+    n_options, _, _, offsets = terrain
+    _, rows, store, tau, _ = trail
+    for section in range(len(tau)):
+        for k in range(tau.shape[1]):
+            tau[section, k] = tau[section, k] * (1 - rate) + 1e-30  # slow subnormals never arise
+        x = store[rows[int((section + rng.random()) * len(rows) / len(tau))]]
+        for i in range(len(x)):
+            n_trails = offsets[i + 1] - offsets[i]
+            k = x[i] if n_trails == n_options[i] else x[i] * n_trails // n_options[i]
+            tau[section, offsets[i] + k] += rate
+
+
+@kernel
+def advances(before: Floats, F: Floats, units: Floats) -> Floats:
+    """How far each point is ahead of a front: the shift that would get it covered."""
+    ahead = np.empty(len(F))
+    for k in range(len(F)):
+        least = 1.0
+        for j in range(len(before)):
+            shift = 0.0
+            for m in range(len(units)):
+                shift = max(shift, (before[j, m] - F[k, m]) / units[m])
+            least = min(least, shift)
+        ahead[k] = least if least > 0 else 1.0  # a covered entrant is one that violates less
+    return ahead
+
+
+class MoveScores:
+    """Picks moves in proportion to how far they have lately pushed the front for each try."""
+
+    def __init__(self, allowed: Bools) -> None:
+        self.even = allowed / allowed.sum()
+        self.chances = self.even
+        self._tries = np.zeros(len(allowed))
+        self._gains = np.zeros(len(allowed))
+
+    def update(self, moves: Ints, repeats: Floats, winners: Ints, ahead: Floats) -> None:
+        self.chances = _update(self._tries, self._gains, self.even, moves, repeats, winners, ahead)
+
+
+@kernel
+def _update(
+    tries: Floats,
+    gains: Floats,
+    even: Floats,
+    moves: Ints,
+    repeats: Floats,
+    winners: Ints,
+    ahead: Floats,
+) -> Floats:
+    for move in range(len(even)):
+        tries[move] += _REPEAT_COST * repeats[move]
+    for move in moves:
+        tries[move] += 1
+    for k in range(len(winners)):
+        gains[moves[winners[k]]] += np.sqrt(ahead[k])
+    chances = np.empty(len(even))
+    total = 0.0
+    for move in range(len(even)):
+        if len(winners):  # without news, old lessons are kept
+            tries[move] *= _MEMORY
+            gains[move] *= _MEMORY
+        chances[move] = even[move] * (gains[move] + 1e-9) / (tries[move] + 5)
+        total += chances[move]
+    for move in range(len(even)):
+        chances[move] = (1 - _EXPLORATION) * chances[move] / total + _EXPLORATION * even[move]
+    return chances

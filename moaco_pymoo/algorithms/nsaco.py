@@ -1,0 +1,167 @@
+"""NSACO (Bagherinejad and Dehghani 2016, section 4.2): three layers of choices, NSGA-II's sorting.
+
+result = minimize(problem, NSACO(), ("n_eval", 3000), seed=1)
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from moaco_pymoo.colony import Batch, checks
+from moaco_pymoo.colony.base import PublishedColony
+from moaco_pymoo.colony.compiled import Bools, Floats, Ints, kernel
+from moaco_pymoo.colony.construction import choose
+from moaco_pymoo.colony.crowding import crowding_distances
+from moaco_pymoo.colony.dominance import ranks
+from moaco_pymoo.colony.layers import Layers, layer_heuristics, split_into_layers
+
+_ALPHAS = (0.5, 1, 1.3, 1.6, 2)
+_BETAS = (0, 0.5, 1, 2, 4)
+
+
+class NSACO(PublishedColony):
+    """The non-dominated sorting colony. A generation builds twice `n_ants` plans and keeps half.
+
+    Args:
+        alpha_facility: The weight of the trails in opening or closing each facility.
+        beta_facility: The weight of its opening cost.
+        alpha: The weight of the trails in choosing among the open facilities.
+        beta: The weight of their nearness.
+        alpha_mode: The weight of the trails in choosing a mode.
+        beta_mode: The weight of the mode's cost.
+        evaporation: The share of each trail that a generation loses, rho in the paper.
+        tau_0: The first trails. The plans of a generation's front deposit 1 between them.
+        **kwargs: See `Colony`.
+    """
+
+    default_ants = 50
+    published_settings = {
+        "n_ants": 100,
+        "alpha_facility": 1.30,
+        "beta_facility": 0.40,
+        "alpha": 1.58,
+        "beta": 0.33,
+        "alpha_mode": 1.34,
+        "beta_mode": 0.52,
+        "evaporation": 0.05,
+        "tau_0": 1,
+    }
+    levels = {
+        "alpha_facility": _ALPHAS,
+        "beta_facility": _BETAS,
+        "alpha": _ALPHAS,
+        "beta": _BETAS,
+        "alpha_mode": _ALPHAS,
+        "beta_mode": _BETAS,
+        "evaporation": (0.02, 0.05, 0.1, 0.3, 0.6),
+        "tau_0": (0.1, 0.3, 1, 3),
+    }
+
+    def __init__(
+        self,
+        n_ants: int | None = None,
+        *,
+        alpha_facility: float = 1.3,
+        beta_facility: float = 0,
+        alpha: float = 1.3,
+        beta: float = 1,
+        alpha_mode: float = 1.3,
+        beta_mode: float = 0.5,
+        evaporation: float = 0.1,
+        tau_0: float = 1,
+        **kwargs: Any,
+    ) -> None:
+        super().__init__(n_ants, **kwargs)
+        self.alpha_facility = checks.number("alpha_facility", alpha_facility)
+        self.beta_facility = checks.number("beta_facility", beta_facility)
+        self.alpha = checks.number("alpha", alpha)
+        self.beta = checks.number("beta", beta)
+        self.alpha_mode = checks.number("alpha_mode", alpha_mode)
+        self.beta_mode = checks.number("beta_mode", beta_mode)
+        self.evaporation = checks.number("evaporation", evaporation, 0, 1)
+        self.tau_0 = checks.positive("tau_0", tau_0)
+
+    def trails(self) -> Floats:
+        """The trail of each option's route, and that of its mode."""
+        return np.array([self.tau_route[self.layers.route], self.tau_mode[self.layers.mode]])
+
+    def _prepare(self) -> None:
+        self.layers = split_into_layers(self.space)
+        states, nearness, cheapness = layer_heuristics(self.space, self.layers, self.scaled)
+        self._appeal = states**self.beta_facility, nearness**self.beta, cheapness**self.beta_mode
+        self.tau_state = np.full(len(states), self.tau_0)  # equation 15: closed, open, closed, ...
+        self.tau_route = np.full(len(nearness), self.tau_0)  # equation 16
+        self.tau_mode = np.full(self.layers.mode.max() + 1, self.tau_0)  # equation 17
+
+    def _construct(self) -> Ints:
+        states = self.tau_state**self.alpha_facility * self._appeal[0]  # equation 14, three times
+        routes = self.tau_route**self.alpha * self._appeal[1]
+        modes = (self.tau_mode**self.alpha_mode)[self.layers.mode] * self._appeal[2]
+        closed, opened = states.reshape(-1, 2).T
+        # The last column serves facility -1, which is always open.
+        is_open = np.ones((2 * self.n_ants, len(opened) + 1), dtype=bool)
+        draws = self.random_state.random((len(is_open), len(opened)))
+        is_open[:, :-1] = draws * (closed + opened) <= opened
+        weights = _Weights(routes[None], modes[self.layers.members][None], self.space.offsets)
+        return _allocate(self.layers, weights, is_open, self.random_state)
+
+    def _learn(self, ants: Batch) -> None:
+        rank = ranks(ants)
+        kept = _truncate(ants, rank, self.n_ants)
+        self.pop = ants.take(kept)
+        front = kept[(rank[kept] == 1) & np.isfinite(ants.CV[kept])]
+        options = ants.X[front] + self.space.offsets[:-1]
+        routes = self.layers.route[options]
+        used = np.zeros((len(front), len(self.tau_state) // 2 + 1), dtype=np.int64)
+        used[np.arange(len(front))[:, None], self.layers.facility[routes]] = 1
+        states = np.arange(0, len(self.tau_state), 2) + used[:, :-1]
+        modes = self.layers.mode[options]
+        for tau, chosen in (
+            (self.tau_state, states),
+            (self.tau_route, routes),
+            (self.tau_mode, modes),
+        ):
+            tau += np.bincount(chosen.ravel(), minlength=len(tau)) / max(len(front), 1)
+            tau *= 1 - self.evaporation  # after the deposit, as in Figure 3
+
+
+def _truncate(ants: Batch, rank: Ints, size: int) -> Ints:
+    """The best rows by rank, and within the last rank that fits in part, by crowding distance."""
+    if ants.size <= size:
+        return np.arange(ants.size)
+    last = np.partition(rank, size)[size]
+    whole, split = np.flatnonzero(rank < last), np.flatnonzero(rank == last)
+    roomiest = np.argsort(-crowding_distances(ants.F[split]), kind="stable")
+    return np.concatenate((whole, split[roomiest[: size - len(whole)]]))
+
+
+class _Weights(NamedTuple):
+    routes: Floats  # one row
+    members: Floats  # one row, in the order of Layers.members
+    offsets: Ints
+
+
+@kernel
+def _allocate(layers: Layers, weights: _Weights, is_open: Bools, rng: np.random.Generator) -> Ints:
+    route_offsets, facility, member_offsets, members, _, _ = layers
+    routes, modes, offsets = weights
+    X = np.empty((len(is_open), len(offsets) - 1), dtype=np.int64)
+    available = np.empty(routes.shape)
+    for i in range(X.shape[1]):
+        start, end = route_offsets[i], route_offsets[i + 1]
+        for ant in range(len(X)):
+            n_open = 0
+            for route in range(start, end):
+                n_open += is_open[ant, facility[route]]
+                # The floor keeps an open route ahead of closed ones after its trail has vanished.
+                available[0, route] = max(routes[0, route], 1e-300) * is_open[ant, facility[route]]
+            if n_open:
+                route = start + choose(available, 0, start, end, rng.random(), 0.0)
+            else:
+                route = start + choose(routes, 0, start, end, rng.random(), 0.0)
+                is_open[ant, facility[route]] = True
+            member = member_offsets[route]
+            if member_offsets[route + 1] > member + 1:
+                member += choose(modes, 0, member, member_offsets[route + 1], rng.random(), 0.0)
+            X[ant, i] = members[member] - offsets[i]
+    return X

@@ -1,0 +1,69 @@
+"""A choice space in three layers: which facilities are open, a route for each variable, a mode."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from moaco_pymoo.colony.compiled import Floats, Ints
+from moaco_pymoo.colony.heuristics import inverse, per_variable
+from moaco_pymoo.colony.space import ChoiceSpace
+
+
+class Layers(NamedTuple):
+    """A route is a variable's options at one facility that differ in their mode alone."""
+
+    route_offsets: Ints  # variable i has the routes from route_offsets[i] to route_offsets[i + 1]
+    facility: Ints  # of each route, or -1
+    member_offsets: Ints  # the same for the members of each route
+    members: Ints  # all options, route by route
+    route: Ints  # of each option
+    mode: Ints  # of each option, numbered anew for each variable, variable after variable
+
+
+def split_into_layers(space: ChoiceSpace) -> Layers:
+    total = space.offsets[-1]
+    facilities = np.full(total, -1) if space.hints is None else space.hints.facilities
+    modes = np.zeros(total, dtype=np.int64) if space.hints is None else space.hints.modes
+    variables = np.repeat(np.arange(space.n_var), space.n_options)
+    # A second option with the same facility and mode, such as a second offer, is another route.
+    seen: Counter[tuple[int, ...]] = Counter()
+    repeats = []
+    for key in zip(variables.tolist(), facilities.tolist(), modes.tolist(), strict=True):
+        repeats.append(seen[key])
+        seen[key] += 1
+    routes, route = _number_rows(variables, facilities, np.array(repeats))
+    return Layers(
+        route_offsets=np.searchsorted(routes[:, 0], np.arange(space.n_var + 1)),
+        facility=routes[:, 1].copy(),
+        member_offsets=np.concatenate(([0], np.cumsum(np.bincount(route)))),
+        members=np.argsort(route, kind="stable"),
+        route=route,
+        mode=_number_rows(variables, modes)[1],
+    )
+
+
+def layer_heuristics(space: ChoiceSpace, layers: Layers, scaled: bool) -> tuple[Floats, ...]:
+    """Equations 18 to 20 of Bagherinejad and Dehghani (2016), from the general hints.
+
+    Returns the values for each facility's closed and open state, each route and each option.
+    """
+    hints = space.hints
+    costs = np.empty(0) if hints is None else np.maximum(hints.opening_costs[:, 0], 0)
+    if costs.any():
+        costs = np.maximum(costs, costs[costs > 0].min() / 2) / (costs.mean() if scaled else 1)
+    else:
+        costs = np.ones_like(costs)
+    states = np.column_stack((costs, 1 / costs)).ravel()
+    if hints is None or hints.attributes is None or hints.shares is None:
+        return states, np.ones(len(layers.facility)), np.ones(len(layers.route))
+    # The geometric mean over the attributes, and over a route's modes, stands for its distance.
+    logs = np.log(inverse(hints.attributes, space.offsets)).mean(axis=1)
+    logs = np.bincount(layers.route, logs) / np.bincount(layers.route)
+    nearness = np.exp(logs - per_variable(np.maximum, logs, layers.route_offsets))
+    return states, nearness, inverse(hints.shares[:, 0], space.offsets)
+
+
+def _number_rows(*columns: np.ndarray) -> tuple[Ints, Ints]:
+    rows, numbers = np.unique(np.column_stack(columns), axis=0, return_inverse=True)
+    return rows, numbers.ravel()
