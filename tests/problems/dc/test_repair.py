@@ -1,0 +1,88 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pymoo.core.population import Population
+
+from moaco_pymoo.problems import DCAllocation, load_problem
+from moaco_pymoo.problems.dc.generator import generate
+from tests.problems.dc.test_model import random_plans, random_tables
+
+
+def repaired(problem, X):
+    return problem.repair.do(problem, Population.new(X=np.array(X))).get("X")
+
+
+def overload(problem, X):
+    return problem.evaluate(X)[1].clip(min=0).sum(axis=1)
+
+
+def allocation(demand, capacity, costs, opening_cost=0):
+    """Every customer can use every center, so a plan lists the centers' numbers."""
+    customers, centers = np.arange(len(demand)), np.arange(len(capacity))
+    routes = {
+        "customer": np.repeat(customers, len(centers)),
+        "center": np.tile(centers, len(customers)),
+        "cost": np.ravel(costs),
+        "time": 0,
+    }
+    return DCAllocation(
+        pd.DataFrame({"customer": customers, "demand": demand}),
+        pd.DataFrame({"center": centers, "capacity": capacity, "opening_cost": opening_cost}),
+        routes=pd.DataFrame(routes),
+    )
+
+
+def test_the_customer_that_is_cheapest_to_move_goes():
+    problem = allocation([5, 5, 5], [10, 20, 20], [[1, 9, 8], [1, 7, 3], [1, 6, 5]])
+    assert repaired(problem, [[0, 0, 0]]).tolist() == [[0, 2, 0]]
+
+
+def test_one_large_move_beats_two_small_ones_that_cost_more_together():
+    problem = allocation([2, 2, 4], [4, 20], [[0, 3], [0, 3], [0, 5]])
+    assert repaired(problem, [[0, 0, 0]]).tolist() == [[0, 0, 1]]
+
+
+def test_a_closed_center_counts_with_its_opening_cost():
+    problem = allocation([5, 5, 1], [5, 20, 20], [[0, 9, 1], [0, 8, 1], [0, 0, 0]], [0, 50, 50])
+    assert repaired(problem, [[0, 0, 1]]).tolist() == [[0, 1, 1]]
+
+
+def test_customers_change_places_where_none_can_move():
+    problem = allocation([6, 5, 4, 5], [10, 10], [[0, 1], [0, 9], [9, 0], [1, 0]])
+    assert repaired(problem, [[0, 0, 1, 1]]).tolist() == [[1, 0, 1, 0]]
+
+
+def test_a_plan_that_cannot_be_mended_comes_back_infeasible():
+    problem = allocation([6, 6, 6], [10, 10], np.ones((3, 2)))
+    assert overload(problem, repaired(problem, [[0, 0, 0]])) == pytest.approx([0.2])
+
+
+@given(st.integers(0, 10**6))
+def test_no_plan_gets_worse_and_feasible_ones_stay(seed):
+    problem = DCAllocation(**random_tables(seed))
+    X = random_plans(problem, seed, 30)
+    given_plans = X.copy()
+    mended = problem.repair._do(problem, X)
+    feasible = overload(problem, X) == 0
+    np.testing.assert_array_equal(X, given_plans)
+    np.testing.assert_array_equal(mended[feasible], X[feasible])
+    assert (overload(problem, mended) == 0).all()  # the big center has room for everyone
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_tight_capacities_are_met_with_the_same_vehicles(seed):
+    problem = DCAllocation(**generate(seed=seed, customers=50, centers=8, capacity_ratio=1.03))
+    X = random_plans(problem, seed, 100)
+    mended = repaired(problem, X)
+    assert (overload(problem, X) > 0).all()
+    assert (overload(problem, mended) == 0).all()
+    before, after = (problem.hints.modes[problem.offsets[:-1] + plans] for plans in (X, mended))
+    np.testing.assert_array_equal(after, before)
+
+
+def test_real_valued_plans_are_rounded():
+    problem = load_problem("small-depots")
+    X = np.zeros((1, problem.n_var))
+    np.testing.assert_array_equal(repaired(problem, X + 0.3), repaired(problem, X))
