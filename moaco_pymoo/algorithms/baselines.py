@@ -1,18 +1,18 @@
 """The four algorithms that the colonies are compared with, by one calling convention.
 
-Each function takes `repair`, `starts` (plans for the first population) and `pop_size`. The genetic
-ones take `published=True` and the options of `SuitedGA` too, and import pymoo's slow-loading
-modules only when they are called.
+Each function takes `repair` (None for no repair), `starts` (plans for the first population) and
+`pop_size`. The genetic ones take `published=True` and the options of `SuitedGA` too, and import
+pymoo's slow-loading modules only when they are called. Operators are fitted when a run is set up.
 """
 
 from typing import Any
 
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
+from pymoo.core.repair import Repair
 
 from moaco_pymoo.algorithms.random_search import RandomSearch
 from moaco_pymoo.colony import checks
-from moaco_pymoo.colony.space import ChoiceSpace
 
 _GENETIC_LEVELS: dict[str, tuple[Any, ...]] = {
     "pop_size": (25, 50, 100, 200),
@@ -33,27 +33,29 @@ LEVELS: dict[str, dict[str, tuple[Any, ...]]] = {
 def nsga2(problem: Problem, **parameters: Any) -> Algorithm:
     from moaco_pymoo.algorithms.pymoo_gas import SuitedNSGA2
 
-    return _genetic(SuitedNSGA2, problem, **parameters)
+    return _genetic(SuitedNSGA2, **parameters)
 
 
 def spea2(problem: Problem, **parameters: Any) -> Algorithm:
     from moaco_pymoo.algorithms.pymoo_gas import SuitedSPEA2
 
-    return _genetic(SuitedSPEA2, problem, **parameters)
+    return _genetic(SuitedSPEA2, **parameters)
 
 
 def ibea(problem: Problem, **parameters: Any) -> Algorithm:
     from moaco_pymoo.algorithms.ibea import IBEA
 
-    return _genetic(IBEA, problem, **parameters)
+    return _genetic(IBEA, **parameters)
 
 
-def random_search(problem: Problem, *, starts: Any = None, **parameters: Any) -> Algorithm:
-    ChoiceSpace(problem, sampling=parameters.get("sampling"))  # refuse a bad problem early
-    return RandomSearch(**{"sampling": starts, **parameters})
+def random_search(
+    problem: Problem, *, repair: Repair | None = None, starts: Any = None, **parameters: Any
+) -> Algorithm:
+    return RandomSearch(**{"repair": repair or False, "sampling": starts, **parameters})
 
 
-def _genetic(kind: Any, problem: Problem, published: bool = False, **parameters: Any) -> Algorithm:
-    if parameters.get("sampling") is None:
-        ChoiceSpace(problem)  # refuse a bad problem early
-    return (kind.published if checks.flag("published", published) else kind)(**parameters)
+def _genetic(
+    kind: Any, *, repair: Repair | None = None, published: bool = False, **parameters: Any
+) -> Algorithm:
+    make = kind.published if checks.flag("published", published) else kind
+    return make(repair=repair or False, **parameters)

@@ -51,6 +51,8 @@ class SuitedGA(GeneticAlgorithm):
 
     pop: Population
     output: Any
+    mating: Any
+    termination: Any
 
     def __init__(
         self,

@@ -75,7 +75,7 @@ class SuitedMutation(Mutation):
     def __init__(self, space: ChoiceSpace, variation: Variation) -> None:
         super().__init__()
         self.space, self.eta = space, float(variation.mutation_eta)
-        usual = min(0.5, variation.mutations / max(1, np.count_nonzero(space.n_options > 1)))
+        usual = min(0.5, variation.mutations / max(1, int((space.n_options > 1).sum())))
         self.rate = usual if variation.mutation_rate is None else variation.mutation_rate
 
     def mutate(self, plans: Ints, random_state: np.random.Generator) -> Ints:
@@ -104,5 +104,5 @@ def _is_ordered(space: ChoiceSpace) -> Bools:
 
 def _bounds(space: ChoiceSpace) -> tuple[Floats, Floats]:
     """Just under half a step beyond the ends, so that rounding gives the ends their full share."""
-    last = space.n_options[_is_ordered(space)] - 1
+    last = space.n_options[_is_ordered(space)].astype(np.float64) - 1
     return np.full(len(last), -0.499), last + 0.499

@@ -1,5 +1,6 @@
 import pickle
 import warnings
+from functools import partial
 
 import numpy as np
 import pytest
@@ -17,6 +18,7 @@ from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 from pymoo.util.archive import MultiObjectiveArchive
 
+from moaco_pymoo import IBEA, get_algorithm
 from moaco_pymoo.algorithms.baselines import LEVELS, ibea, nsga2, random_search, spea2
 from moaco_pymoo.colony.problem import ChoiceProblem
 from moaco_pymoo.problems import load_problem
@@ -57,6 +59,10 @@ class Logged(ChoiceProblem):
 class Halve(Repair):
     def _do(self, problem, X, **kwargs):
         return X // 2 * 2
+
+
+def plain_ibea(problem, **parameters):
+    return IBEA(**parameters)
 
 
 def run(make, problem, n_eval, **parameters):
@@ -107,7 +113,7 @@ def test_the_run_ends_when_the_repair_has_nothing_new(make, n_options, n_repaire
     assert len(problem.log) == len(set(problem.log)) == n_repaired
 
 
-@every
+@pytest.mark.parametrize("make", [*(partial(get_algorithm, name) for name in LEVELS), plain_ibea])
 @pytest.mark.parametrize(
     ("by_default", "repair", "expected"),
     [(True, None, True), (False, None, False), (False, True, True), (True, False, False)],

@@ -12,8 +12,9 @@ from moaco_pymoo.problems.tables.checking import Checked
 from moaco_pymoo.suggest import did_you_mean
 
 Texts = NDArray[np.object_]
+Reasons = list[tuple[np.intp, str]]  # each with its row in the offers
 
-NOT_ORDERED = "the item is not in the order"
+_NOT_ORDERED = "the item is not in the order"
 _MOST_SUGGESTIONS = 20  # each compares a name with all others
 
 
@@ -50,7 +51,7 @@ def check_lines_have_offers(data: Checked, lines: Ints, reasons: Texts) -> None:
         data.faults.add("order", line, "item", cause)
 
 
-def _unordered(data: Checked, lines: Ints) -> list[tuple[int, str]]:
+def _unordered(data: Checked, lines: Ints) -> Reasons:
     """A price list may well be longer than the order, but a few strays may be misspelt."""
     rows = np.flatnonzero(lines < 0)
     items = data["offers"]["item"].to_numpy()[rows]
@@ -59,12 +60,12 @@ def _unordered(data: Checked, lines: Ints) -> list[tuple[int, str]]:
     if len(strays) <= _MOST_SUGGESTIONS:
         hints = {item: did_you_mean(item, data["order"]["item"]) for item in strays}
     return [
-        (row, f"{NOT_ORDERED}.{hints[item]}" if hints.get(item) else NOT_ORDERED)
+        (row, f"{_NOT_ORDERED}.{hints[item]}" if hints.get(item) else _NOT_ORDERED)
         for row, item in zip(rows, items, strict=True)
     ]
 
 
-def _out_of_date(data: Checked, lines: Ints) -> list[tuple[int, str]]:
+def _out_of_date(data: Checked, lines: Ints) -> Reasons:
     first, last = (days(data["offers"][column]) for column in ("valid_from", "valid_until"))
     cause = "the offer ends before its valid_from"
     data.faults.add("offers", np.flatnonzero(last < first), "valid_until", cause)
@@ -78,7 +79,7 @@ def _out_of_date(data: Checked, lines: Ints) -> list[tuple[int, str]]:
     return early + [(row, f"expired on {last[row]}") for row in np.flatnonzero(last < today)]
 
 
-def _short_lived(data: Checked, lines: Ints) -> list[tuple[int, str]]:
+def _short_lived(data: Checked, lines: Ints) -> Reasons:
     offered = data["offers"]["shelf_life_days"].to_numpy()
     needed = np.where(lines >= 0, data["order"]["min_shelf_life_days"].to_numpy()[lines], np.nan)
     if n_unstated := int((np.isnan(offered) & (needed > 0)).sum()):
@@ -92,7 +93,7 @@ def _short_lived(data: Checked, lines: Ints) -> list[tuple[int, str]]:
     ]
 
 
-def _undocumented(data: Checked, lines: Ints) -> list[tuple[int, str]]:
+def _undocumented(data: Checked, lines: Ints) -> Reasons:
     needed = data["order"]["documents"].to_numpy()[lines]
     offered = data["offers"]["documents"].to_numpy()
     rows = np.flatnonzero((lines >= 0) & (needed != ""))

@@ -6,6 +6,9 @@ import pandas as pd
 from moaco_pymoo.problems.supplier.eligibility import days
 from moaco_pymoo.problems.tables.checking import Checked
 
+_NO_DATE = "no date, so no lead time"
+_TOO_EARLY = "delivered before it was ordered, so no lead time"
+
 
 def lead_times(data: Checked, offers: pd.DataFrame) -> pd.DataFrame:
     """For each offer, `lead_time_days`, its `lead_time_source` and its `observations`."""
@@ -23,6 +26,12 @@ def lead_times(data: Checked, offers: pd.DataFrame) -> pd.DataFrame:
         }
     agreed = offers["lead_time_days"].to_numpy()
     estimates = _first_reliable(sources, data.settings["min_observations"], agreed, "agreed")
+    if sources:
+        n_item, n_supplier, n_agreed = ((estimates[1] == s).sum() for s in (*sources, "agreed"))
+        data.faults.note(
+            f"Lead times: {n_item:,} from the item's history, {n_supplier:,} from the "
+            f"supplier's history and {n_agreed:,} as agreed."
+        )
     columns = ["lead_time_days", "lead_time_source", "observations"]
     return pd.DataFrame(dict(zip(columns, estimates, strict=True)), index=offers.index)
 
@@ -47,20 +56,25 @@ def fixed_costs(data: Checked, suppliers: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(dict(zip(columns, estimates, strict=True)), index=suppliers.index)
 
 
+def unusable_history(data: Checked) -> pd.DataFrame:
+    """How many rows of the history have each kind of flaw, and the first of them."""
+    skipped = data.faults.skipped().query("table == 'history'").fillna({"column": ""})
+    skipped = skipped.drop_duplicates(["row", "column"])  # an unreadable date is missing too
+    is_own = skipped["cause"].isin([_NO_DATE, _TOO_EARLY])
+    kinds = skipped.assign(cause=skipped["cause"].where(is_own, "empty or unreadable"))
+    counts = kinds.groupby(["column", "cause"], sort=False)["row"].agg(
+        rows="size", first_row="first"
+    )
+    return counts.reset_index()
+
+
 def _deliveries(data: Checked) -> pd.DataFrame:
     """The rows of the history that give a lead time. The others are recorded as skipped."""
     history = data["history"]
     ordered, delivered = days(history["ordered"]), days(history["delivered"])
-    unreadable = data.faults.skipped().query("table == 'history'")
-    for column, is_unusable, cause in (
-        ("ordered", np.isnat(ordered), "no date, so no lead time"),
-        ("delivered", np.isnat(delivered), "no date, so no lead time"),
-        ("delivered", delivered < ordered, "delivered before it was ordered, so no lead time"),
-    ):
-        rows = np.flatnonzero(is_unusable)
-        labels = pd.Index(data.faults.row("history", rows))  # type: ignore[arg-type]
-        is_recorded = labels.isin(unreadable["row"][unreadable["column"] == column])
-        data.faults.skip("history", rows[~is_recorded], column, cause)
+    data.faults.skip("history", np.flatnonzero(np.isnat(ordered)), "ordered", _NO_DATE)
+    data.faults.skip("history", np.flatnonzero(np.isnat(delivered)), "delivered", _NO_DATE)
+    data.faults.skip("history", np.flatnonzero(delivered < ordered), "delivered", _TOO_EARLY)
     usable = ordered <= delivered
     start, end = ordered[usable].astype(np.int64), delivered[usable].astype(np.int64)
     return history[usable].assign(ordered=start, delivered=end, days=end - start)

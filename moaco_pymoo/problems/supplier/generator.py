@@ -41,9 +41,8 @@ def generate(
     }
     # What each supplier sells on average if every line goes to any of its offers.
     usual_units = quantity[line] / np.bincount(line)[line]
-    terms = _terms(
-        random, np.bincount(seller, usual_units * price), np.bincount(seller, usual_units)
-    )
+    sales = (np.bincount(seller, usual_units * each).astype(float) for each in (price, 1))
+    terms = _terms(random, *sales)
     return {
         "order": pd.DataFrame({"item": items, "quantity": quantity}),
         "offers": pd.DataFrame(offers),

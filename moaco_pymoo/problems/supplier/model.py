@@ -131,7 +131,7 @@ class SupplierSelection(TableProblem):
         return {"suppliers": pd.DataFrame(columns)}
 
     def details(self) -> dict[str, pd.DataFrame]:
-        """The excluded offers and, given a history, each estimate with its source."""
+        """The excluded offers and, given a history, its unusable rows and the estimates."""
         details = {}
         if len(self._excluded):
             details["excluded_offers"] = self._excluded.copy()
@@ -140,6 +140,8 @@ class SupplierSelection(TableProblem):
             fixed_costs = ["supplier", "fixed_cost", "fixed_cost_source", "observations"]
             details["lead_times"] = self._offers[["item", "supplier", *lead_times]].copy()
             details["fixed_costs"] = self._suppliers[fixed_costs].copy()
+        if len(unusable := estimates.unusable_history(self.checked)):
+            details["unusable_history"] = unusable
         return details
 
     def comparisons(self) -> dict[str, Ints]:

@@ -56,11 +56,15 @@ def test_unusable_rows_are_counted_once_and_change_no_lead_time():
         ("p4", "a", "S", "2021-05-02", "2021-05-01", None),
         ("p5", "a", "S", "2021-05-02", "pending", None),
         ("p6", "a", None, "2021-05-02", "2021-05-03", None),
+        ("p7", "b", "T", None, "2021-05-03", None),
     ]
     found = problem(HISTORY + bad)
-    skipped = found.checked.faults.skipped()
-    assert skipped["row"].tolist() == [4, 5, 6, 7]
-    assert skipped["column"].tolist() == ["ordered", "delivered", "delivered", "supplier"]
+    assert found.details()["unusable_history"].to_numpy().tolist() == [
+        ["ordered", "no date, so no lead time", 2, 4],
+        ["delivered", "delivered before it was ordered, so no lead time", 1, 5],
+        ["delivered", "empty or unreadable", 1, 6],
+        ["supplier", "empty or unreadable", 1, 7],
+    ]
     for name, table in problem().details().items():
         pd.testing.assert_frame_equal(found.details()[name], table)
 
