@@ -10,8 +10,11 @@ import numpy as np
 from moaco_pymoo.algorithms import thesis
 from moaco_pymoo.colony import Batch, Pheromone, appeal, checks, spread_weights
 from moaco_pymoo.colony.base import PublishedColony
-from moaco_pymoo.colony.compiled import Floats, Ints, kernel
-from moaco_pymoo.colony.construction import choose
+from moaco_pymoo.colony.compiled import Floats, Ints, kernel, unsigned
+from moaco_pymoo.colony.construction import choose_all
+from moaco_pymoo.colony.draws import Stream, fill_uniform, new_stream
+
+_TINY = 1e-30  # stands for a trail of 0, which has no logarithm
 
 
 class CHAC(PublishedColony):
@@ -75,11 +78,11 @@ class CHAC(PublishedColony):
     def _construct(self) -> Ints:
         tau = self.pheromone.tau.reshape(*self.lambdas.shape, -1)
         exponents = self.alpha * self.lambdas
-        trails = ((tau / self.tau_max) ** exponents[:, :, None]).prod(axis=1)
+        logs = np.log(np.maximum(tau / self.tau_max, _TINY))
+        trails = np.exp(exponents[:, None] @ logs)[:, 0]
         islands = _Islands(tau, exponents, self._appeal, trails * self._appeal)
         rule = _Rule(self.q0, self.evaporation, self.tau_0, self.tau_min, self.tau_max)
-        draws = self.random_state.random((self.n_ants, self.space.n_var))
-        return _walk(islands, rule, self.space.offsets, draws)
+        return _walk(islands, rule, self.space.offsets, self.n_ants, new_stream(self.random_state))
 
     def _learn(self, ants: Batch) -> None:
         homes = ants.ids % self.n_islands
@@ -120,23 +123,25 @@ class _Rule(NamedTuple):
 
 
 @kernel
-def _walk(islands: _Islands, rule: _Rule, offsets: Ints, draws: Floats) -> Ints:
-    """The ants in turn. Variables do not share trails, so they may be taken one by one."""
-    tau, exponents, heuristics, weights = islands
-    X = np.empty(draws.shape, dtype=np.int64)
-    for i in range(X.shape[1]):
-        start, end = offsets[i], offsets[i + 1]
-        island = 0
-        for ant in range(len(X)):
-            X[ant, i] = choose(weights, island, start, end, draws[ant, i], rule.q0)  # 26 and 27
-            option = start + X[ant, i]
-            log_weight = 0.0
-            for m in range(tau.shape[1]):
-                trail = tau[island, m, option]
-                trail += rule.evaporation * (rule.tau_0 - trail)  # equation 23
-                tau[island, m, option] = trail = min(max(trail, rule.tau_min), rule.tau_max)
-                if exponents[island, m] > 0:
-                    log_weight += exponents[island, m] * np.log(trail / rule.tau_max)
-            weights[island, option] = np.exp(log_weight) * heuristics[island, option]
-            island = island + 1 if island + 1 < len(tau) else 0
+def _walk(islands: _Islands, rule: _Rule, offsets: Ints, n_ants: int, stream: Stream) -> Ints:
+    """The ants in turn. A local update touches no later choice of the same ant, so it can wait."""
+    X = np.empty((n_ants, len(offsets) - 1), dtype=np.int64)
+    draws, log_weights = np.empty(X.shape[1]), np.empty(X.shape[1])
+    for ant in range(n_ants):
+        c, x = ant % len(islands.tau), X[ant]
+        weights, heuristics = islands.weights[c], islands.appeal[c]
+        fill_uniform(stream, draws)
+        choose_all(weights, offsets, draws, rule.q0, x)  # equations 26 and 27
+        log_weights[:] = 0
+        for m in range(islands.tau.shape[1]):
+            tau, exponent = islands.tau[c, m], islands.exponents[c, m]
+            for i in range(len(x)):
+                option = unsigned(offsets[i] + x[i])
+                trail = tau[option] + rule.evaporation * (rule.tau_0 - tau[option])  # equation 23
+                tau[option] = trail = min(max(trail, rule.tau_min), rule.tau_max)
+                if exponent > 0:  # single precision is quicker, and ample for a probability
+                    log_weights[i] += exponent * np.log(np.float32(trail / rule.tau_max + _TINY))
+        for i in range(len(x)):
+            option = unsigned(offsets[i] + x[i])
+            weights[option] = np.exp(np.float32(log_weights[i])) * heuristics[option]
     return X

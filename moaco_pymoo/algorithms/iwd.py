@@ -9,9 +9,10 @@ import numpy as np
 
 from moaco_pymoo.colony import Batch, checks
 from moaco_pymoo.colony.base import PublishedColony
-from moaco_pymoo.colony.compiled import Floats, Ints, kernel
-from moaco_pymoo.colony.construction import choose
+from moaco_pymoo.colony.compiled import Floats, Ints, kernel, unsigned
+from moaco_pymoo.colony.construction import choose_all
 from moaco_pymoo.colony.dominance import non_dominated
+from moaco_pymoo.colony.draws import Stream, fill_uniform, new_stream
 from moaco_pymoo.colony.heuristics import attributes, closeness
 
 # The paper's a, b and c, which are the same for velocity and for soil.
@@ -72,9 +73,9 @@ class IWD(PublishedColony):
 
     def trails(self) -> Floats:
         """The numerators of equation 8, which grow as the soil goes, like pheromone."""
-        offsets = self.space.offsets
-        least = np.repeat(np.minimum.reduceat(self.soil, offsets[:-1]), np.diff(offsets))
-        return 1 / (self.theta + self.soil - np.minimum(least, 0))[None]
+        weights = np.empty_like(self.soil)
+        _weigh(self.soil, self.space.offsets, self.theta, weights)
+        return weights[None]
 
     def _prepare(self) -> None:
         self.soil = np.full(self.space.offsets[-1], self.initial_soil)
@@ -90,8 +91,7 @@ class IWD(PublishedColony):
     def _construct(self) -> Ints:
         self.carried.fill(self.drop_soil)
         bed = _Bed(self.soil, self._lengths, self.space.offsets, self.theta, self.local_rate)
-        draws = self.random_state.random((self.n_ants, self.space.n_var))
-        return _flow(bed, np.full(self.n_ants, self.velocity), self.carried, draws)
+        return _flow(bed, self.velocity, self.carried, new_stream(self.random_state))
 
     def _learn(self, ants: Batch) -> None:
         best = non_dominated(ants)
@@ -109,25 +109,36 @@ class _Bed(NamedTuple):
 
 
 @kernel
-def _flow(bed: _Bed, velocity: Floats, carried: Floats, draws: Floats) -> Ints:
-    """The drops in turn. Taking all through one variable before the next gives the same result."""
+def _weigh(soil: Floats, offsets: Ints, theta: float, weights: Floats) -> None:
+    """Equation 8."""
+    for i in range(len(offsets) - 1):
+        least = 0.0
+        for option in range(unsigned(offsets[i]), unsigned(offsets[i + 1])):
+            least = min(least, soil[option])
+        for option in range(unsigned(offsets[i]), unsigned(offsets[i + 1])):
+            weights[option] = soil[option] - least
+    for option in range(len(soil)):
+        weights[option] = 1 / (theta + weights[option])
+
+
+@kernel
+def _flow(bed: _Bed, first_velocity: float, carried: Floats, stream: Stream) -> Ints:
+    """The drops in turn. Moved soil touches no later choice of the same drop, so it can wait."""
     soil, lengths, offsets, theta, rate = bed
-    X = np.empty(draws.shape, dtype=np.int64)
-    weights = np.empty((1, len(soil)))
-    for i in range(X.shape[1]):
-        start, end = offsets[i], offsets[i + 1]
-        for drop in range(len(X)):
-            least = 0.0
-            for option in range(start, end):
-                least = min(least, soil[option])
-            for option in range(start, end):
-                weights[0, option] = 1 / (theta + (soil[option] - least))  # equation 8
-            X[drop, i] = choose(weights, 0, start, end, draws[drop, i], 0.0)
-            option = start + X[drop, i]
-            velocity[drop] += _A / (_B + _C * soil[option] ** 2)  # equation 9
-            removed = _A / (_B + _C * (lengths[option] / velocity[drop]) ** 2)  # equation 10
+    X = np.empty((len(carried), len(offsets) - 1), dtype=np.int64)
+    weights, draws = np.empty(len(soil)), np.empty(X.shape[1])
+    for drop in range(len(X)):
+        _weigh(soil, offsets, theta, weights)
+        fill_uniform(stream, draws)
+        choose_all(weights, offsets, draws, 0.0, X[drop])
+        velocity, load = first_velocity, carried[drop]
+        for i in range(X.shape[1]):
+            option = unsigned(offsets[i] + X[drop, i])
+            velocity += _A / (_B + _C * soil[option] ** 2)  # equation 9
+            removed = _A / (_B + _C * (lengths[option] / velocity) ** 2)  # equation 10
             soil[option] = (1 - rate) * soil[option] - rate * removed  # equation 11
-            carried[drop] += removed
+            load += removed
+        carried[drop] = load
     return X
 
 

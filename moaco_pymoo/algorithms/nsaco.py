@@ -9,10 +9,11 @@ import numpy as np
 
 from moaco_pymoo.colony import Batch, checks
 from moaco_pymoo.colony.base import PublishedColony
-from moaco_pymoo.colony.compiled import Bools, Floats, Ints, kernel
-from moaco_pymoo.colony.construction import choose
+from moaco_pymoo.colony.compiled import Bools, Floats, Ints, kernel, unsigned
+from moaco_pymoo.colony.construction import spin
 from moaco_pymoo.colony.crowding import crowding_distances
 from moaco_pymoo.colony.dominance import ranks
+from moaco_pymoo.colony.draws import Stream, new_stream, uniform
 from moaco_pymoo.colony.layers import Layers, layer_heuristics, split_into_layers
 
 _ALPHAS = (0.5, 1, 1.3, 1.6, 2)
@@ -102,8 +103,8 @@ class NSACO(PublishedColony):
         is_open = np.ones((2 * self.n_ants, len(opened) + 1), dtype=bool)
         draws = self.random_state.random((len(is_open), len(opened)))
         is_open[:, :-1] = draws * (closed + opened) <= opened
-        weights = _Weights(routes[None], modes[self.layers.members][None], self.space.offsets)
-        return _allocate(self.layers, weights, is_open, self.random_state)
+        weights = _Weights(routes + 1e-300, modes[self.layers.members], self.space.offsets)
+        return _allocate(self.layers, weights, is_open, new_stream(self.random_state))
 
     def _learn(self, ants: Batch) -> None:
         rank = ranks(ants)
@@ -136,32 +137,32 @@ def _truncate(ants: Batch, rank: Ints, size: int) -> Ints:
 
 
 class _Weights(NamedTuple):
-    routes: Floats  # one row
-    members: Floats  # one row, in the order of Layers.members
+    routes: Floats  # above 0, so that an open route is always ahead of a closed one
+    members: Floats  # in the order of Layers.members
     offsets: Ints
 
 
 @kernel
-def _allocate(layers: Layers, weights: _Weights, is_open: Bools, rng: np.random.Generator) -> Ints:
+def _allocate(layers: Layers, weights: _Weights, is_open: Bools, stream: Stream) -> Ints:
     route_offsets, facility, member_offsets, members, _, _ = layers
     routes, modes, offsets = weights
     X = np.empty((len(is_open), len(offsets) - 1), dtype=np.int64)
-    available = np.empty(routes.shape)
-    for i in range(X.shape[1]):
-        start, end = route_offsets[i], route_offsets[i + 1]
-        for ant in range(len(X)):
-            n_open = 0
-            for route in range(start, end):
-                n_open += is_open[ant, facility[route]]
-                # The floor keeps an open route ahead of closed ones after its trail has vanished.
-                available[0, route] = max(routes[0, route], 1e-300) * is_open[ant, facility[route]]
-            if n_open:
-                route = start + choose(available, 0, start, end, rng.random(), 0.0)
-            else:
-                route = start + choose(routes, 0, start, end, rng.random(), 0.0)
-                is_open[ant, facility[route]] = True
-            member = member_offsets[route]
-            if member_offsets[route + 1] > member + 1:
-                member += choose(modes, 0, member, member_offsets[route + 1], rng.random(), 0.0)
+    available = np.empty(len(routes))
+    for ant in range(len(X)):
+        opened = is_open[ant]
+        for i in range(X.shape[1]):
+            start, end = route_offsets[i], route_offsets[i + 1]
+            any_open = False
+            for route in range(unsigned(start), unsigned(end)):
+                any_open |= opened[facility[route]]
+                available[route] = routes[route] * opened[facility[route]]
+            if not any_open:
+                for route in range(unsigned(start), unsigned(end)):
+                    available[route] = routes[route]
+            chosen = start + spin(available, start, end, uniform(stream))
+            opened[facility[chosen]] = True
+            member, last = member_offsets[chosen], member_offsets[chosen + 1]
+            if last > member + 1:
+                member += spin(modes, member, last, uniform(stream))
             X[ant, i] = members[member] - offsets[i]
     return X

@@ -85,6 +85,11 @@ class Colony(ArrayAlgorithm):
     def pop_size(self) -> int:
         return self.n_ants
 
+    @property
+    def trail_offsets(self) -> Ints:
+        """Where each variable's columns start in `trails()`, and where the last one's end."""
+        return self.space.offsets
+
     def trails(self) -> Floats:
         """A copy of the pheromone, with a row a matrix and a column an option."""
         return self.pheromone.tau.copy()

@@ -12,6 +12,9 @@ Bools = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
+# numba wraps negative indices around, at a cost in inner loops. An unsigned index skips that.
+unsigned: Callable[[Any], Any] = np.uint64
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 

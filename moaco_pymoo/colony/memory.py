@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moaco_pymoo.colony.compiled import Bools, Ints, kernel
+from moaco_pymoo.colony.draws import Stream, below, new_stream, uniform
 from moaco_pymoo.colony.space import ChoiceSpace
 
 # The most plans remembered at a time, in 8 MB. A full memory starts afresh.
@@ -49,11 +50,12 @@ class Memory:
 
         Returns which plans are new, which is all of them unless the space runs out.
         """
+        before = self.count
         new = self.add(X)
-        if not new.all():
+        if self.count != before + len(X):
             left = self._n_plans - self.count if self._n_plans > 0 else -1
             options = self._space.n_options, self._space.ordered, self._free
-            self.count += _renew(self.table, X, new, *options, left, random_state)
+            self.count += _renew(self.table, X, new, *options, left, new_stream(random_state))
         return new
 
     def _reserve(self, n_plans: int) -> None:
@@ -88,19 +90,22 @@ def slot_of(slots: Ints, mark: int) -> int:
 
 
 @kernel
-def _remember(table: Table, x: Ints) -> bool:
-    mark = fingerprint(table.keys, x)
-    slot = slot_of(table.slots, mark)
-    new = table.slots[slot] == 0
-    table.slots[slot] = mark
+def _remember(slots: Ints, mark: int) -> bool:
+    slot = slot_of(slots, mark)
+    new = slots[slot] == 0
+    slots[slot] = mark
     return new
 
 
 @kernel
 def _add(table: Table, X: Ints) -> Bools:
-    new = np.empty(len(X), dtype=np.bool_)
+    keys, slots = table
+    marks = np.empty(len(X), dtype=np.int64)
     for k in range(len(X)):
-        new[k] = _remember(table, X[k])
+        marks[k] = fingerprint(keys, X[k])
+    new = np.empty(len(X), dtype=np.bool_)
+    for k in range(len(X)):  # a loop of its own, so that the cache misses overlap
+        new[k] = _remember(slots, marks[k])
     return new
 
 
@@ -108,7 +113,7 @@ def _add(table: Table, X: Ints) -> Bools:
 def _refill(slots: Ints, old: Ints) -> None:
     for mark in old:
         if mark != 0:
-            slots[slot_of(slots, mark)] = mark
+            _remember(slots, mark)
 
 
 @kernel
@@ -134,7 +139,7 @@ def _renew(
     ordered: Bools,
     free: Ints,
     left: int,
-    rng: np.random.Generator,
+    stream: Stream,
 ) -> int:
     """`left` is the number of plans not yet seen, or -1 where they are too many to go through."""
     added = 0
@@ -145,14 +150,14 @@ def _renew(
         changes = 0
         while not new[k] and (left > 0 or changes < _MAX_CHANGES):
             if changes < _MAX_CHANGES:
-                i = free[int(rng.random() * len(free))]
-                x[i] = other_option(x[i], n_options[i], ordered[i], rng.random())
+                i = free[below(len(free), stream)]
+                x[i] = other_option(x[i], n_options[i], ordered[i], uniform(stream))
             else:  # so few are left that only counting through the plans finds one
                 for i in free:
                     x[i] = (x[i] + 1) % n_options[i]
                     if x[i] > 0:
                         break
             changes += 1
-            new[k] = _remember(table, x)
+            new[k] = _remember(table.slots, fingerprint(table.keys, x))
         added += new[k]
     return added

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from moaco_pymoo.colony.compiled import Floats, Ints, kernel
+from moaco_pymoo.colony.compiled import Floats, Ints, kernel, unsigned
 
 
 class Pheromone:
@@ -51,5 +51,5 @@ def _deposit(tau: Floats, offsets: Ints, X: Ints, amounts: Floats) -> bool:
             if not offsets[i] <= option < offsets[i + 1]:
                 return False
             for m in range(len(tau)):
-                tau[m, option] += amounts[k, m]
+                tau[m, unsigned(option)] += amounts[k, m]
     return True

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
 from pymoo.core.repair import Repair
 
-from moaco_pymoo.colony.compiled import Ints
+from moaco_pymoo.colony.compiled import Ints, kernel
 from moaco_pymoo.colony.hints import Hints
 
 
@@ -80,6 +80,9 @@ class ChoiceProblem(Problem):
         given = np.asarray(X)
         if given.ndim not in (1, 2) or given.shape[-1] != self.n_var:
             raise ValueError(f"a plan has {self.n_var} choices, but the shape is {given.shape}")
+        native = given.dtype == np.int64 and given.ndim == 2 and given.flags.c_contiguous
+        if native and within(given, self.n_options):
+            return given
         if given.dtype.kind not in "iub":
             given = np.rint(given.astype(float))
         valid = (given >= 0) & (given < self.n_options)
@@ -93,3 +96,13 @@ class ChoiceProblem(Problem):
 
     def do(self, X: ArrayLike, return_values_of: list[str], *args: Any, **kwargs: Any) -> Any:
         return super().do(self.choices(X), return_values_of, *args, **kwargs)
+
+
+@kernel
+def within(X: Ints, n_options: Ints) -> bool:
+    """Whether every choice is one of its variable's options."""
+    valid = True
+    for k in range(len(X)):
+        for i in range(len(n_options)):
+            valid &= (X[k, i] >= 0) & (X[k, i] < n_options[i])
+    return valid

@@ -9,7 +9,7 @@ from pymoo.core.variable import Binary, Choice, Integer, Real
 
 from moaco_pymoo.colony.compiled import Bools, Floats, Ints
 from moaco_pymoo.colony.hints import Hints
-from moaco_pymoo.colony.problem import ChoiceProblem
+from moaco_pymoo.colony.problem import ChoiceProblem, within
 
 # A grid so fine that reals are as good as continuous, and integers keep every value.
 FINE_GRID = 2**40 + 1
@@ -98,9 +98,10 @@ class ChoiceSpace:
         values = np.asarray(X)
         if values.ndim != 2 or values.shape[1] != self.n_var:
             raise ValueError(f"a plan has {self.n_var} values, but the shape is {values.shape}")
-        already = self._plain and values.dtype.kind == "i"
-        if already and ((values >= 0) & (values < self.n_options)).all():
-            return np.array(values, dtype=np.int64, order="C")
+        if self._plain and values.dtype.kind == "i":
+            plans = np.array(values, dtype=np.int64, order="C")
+            if within(plans, self.n_options):
+                return plans
         values = values.astype(float, order="C")
         slack = np.where(self.real, 1e-9 * (self.high - self.low), 0.5)
         inside = (values >= self.low - slack) & (values <= self.high + slack)

@@ -13,6 +13,7 @@ from moaco_pymoo.algorithms.front_aco.learning import MoveScores, advances, lay_
 from moaco_pymoo.algorithms.front_aco.terrain import Trail, survey
 from moaco_pymoo.colony import Batch, Colony, Pheromone, checks, construct, spread_weights
 from moaco_pymoo.colony.compiled import Floats, Ints
+from moaco_pymoo.colony.draws import new_stream
 from moaco_pymoo.colony.heuristics import per_variable
 from moaco_pymoo.colony.space import FINE_GRID
 from moaco_pymoo.suggest import unknown
@@ -56,6 +57,10 @@ class FrontACO(Colony):
         self.hints = checks.flag("hints", hints)
         self.adaptive = checks.flag("adaptive", adaptive)
 
+    @property
+    def trail_offsets(self) -> Ints:
+        return self._terrain.offsets
+
     def move_chances(self) -> dict[str, float]:
         """How likely an ant now is to make each kind of move."""
         return dict(zip(kernels.MOVES, self._scores.chances.tolist(), strict=True))
@@ -87,7 +92,9 @@ class FrontACO(Colony):
             moves=np.empty(self.n_ants, dtype=np.int64),
             repeats=np.zeros(len(kernels.MOVES)),
         )
-        kernels.build(self._terrain, self._guide, self._trail(), orders, self.random_state)
+        kernels.build(
+            self._terrain, self._guide, self._trail(), orders, new_stream(self.random_state)
+        )
         self._front_before = self.front.F
         return orders.X
 
@@ -99,7 +106,7 @@ class FrontACO(Colony):
             moves = self._orders.moves[ants.ids]
             self._scores.update(moves, self._orders.repeats, self._entrants, ahead)
         self._orders = None
-        lay_trails(self._terrain, self._trail(), self.evaporation, self.random_state)
+        lay_trails(self._terrain, self._trail(), self.evaporation, new_stream(self.random_state))
 
     def _trail(self) -> Trail:
         front = self.front

@@ -2,24 +2,24 @@
 
 import numpy as np
 
-from moaco_pymoo.algorithms.front_aco.draws import below, few
 from moaco_pymoo.algorithms.front_aco.hinted_moves import switch, weigh
 from moaco_pymoo.algorithms.front_aco.terrain import Ant, Guide
 from moaco_pymoo.colony.compiled import kernel
+from moaco_pymoo.colony.draws import Stream, below, few, uniform
 
 
 @kernel
-def _any_facility(guide: Guide, ant: Ant, is_open: bool, rng: np.random.Generator) -> int:
+def _any_facility(guide: Guide, ant: Ant, is_open: bool, stream: Stream) -> int:
     """An open or a closed facility, or -1. A closed one may be a rival of the plan's choices."""
     count = 0
     for f in range(len(ant.load) - 1):
         ant.scratch[count] = f
         count += (ant.load[f] > 0) == is_open
-    return ant.scratch[below(count, rng)] if count else -1
+    return ant.scratch[below(count, stream)] if count else -1
 
 
 @kernel
-def _attract(guide: Guide, ant: Ant, target: int, extra: int, rng: np.random.Generator) -> None:
+def _attract(guide: Guide, ant: Ant, target: int, extra: int, stream: Stream) -> None:
     """Move to a facility all that is better off there, and `extra` more that lose little by it."""
     offsets, shares, variable, facility, opening, served_offsets, served = guide
     x, weights, load, _ = ant
@@ -35,7 +35,7 @@ def _attract(guide: Guide, ant: Ant, target: int, extra: int, rng: np.random.Gen
             if loss < 0:
                 switch(x, load, offsets, facility, i, option)
             elif facility[now] != target and loss * 0.25 < least:
-                loss *= 0.25 + rng.random()
+                loss *= 0.25 + uniform(stream)
                 if loss < least:
                     runner_up, least = option, loss
         if runner_up >= 0 and (turn < extra or load[target] == 0):
@@ -70,54 +70,54 @@ def _vacate(guide: Guide, ant: Ant, target: int, charge: float) -> int:
 
 
 @kernel
-def open_one(guide: Guide, ant: Ant, rng: np.random.Generator) -> None:
+def open_one(guide: Guide, ant: Ant, stream: Stream) -> None:
     """Open a facility, or fill up an open one. Taking more than pays may reach a minimum."""
-    target = _any_facility(guide, ant, rng.random() < 0.3, rng)
+    target = _any_facility(guide, ant, uniform(stream) < 0.3, stream)
     if target >= 0:
-        _attract(guide, ant, target, few(rng) - 1, rng)
+        _attract(guide, ant, target, few(stream) - 1, stream)
 
 
 @kernel
-def close_one(guide: Guide, ant: Ant, rng: np.random.Generator) -> None:
+def close_one(guide: Guide, ant: Ant, stream: Stream) -> None:
     """Close a facility. If another must open for it, that one takes all that suits it."""
-    target = _any_facility(guide, ant, True, rng)
+    target = _any_facility(guide, ant, True, stream)
     if target >= 0:
-        heir = _vacate(guide, ant, target, 1e6 if rng.random() < 0.5 else 2 * rng.random())
+        heir = _vacate(guide, ant, target, 1e6 if uniform(stream) < 0.5 else 2 * uniform(stream))
         if heir >= 0:
-            _attract(guide, ant, heir, few(rng) - 1, rng)
+            _attract(guide, ant, heir, few(stream) - 1, stream)
 
 
 @kernel
-def replace_one(guide: Guide, ant: Ant, rng: np.random.Generator) -> None:
+def replace_one(guide: Guide, ant: Ant, stream: Stream) -> None:
     """Close a variable's facility in favour of that of another of its options."""
     offsets, _, variable, facility, _, _, _ = guide
     for _ in range(10):
-        option = below(len(variable), rng)
+        option = below(len(variable), stream)
         i = variable[option]
         old, new = facility[offsets[i] + ant.x[i]], facility[option]
         if old != new and max(old, new) < len(ant.load) - 1 and ant.load[new] == 0:
             ant.load[new] += 1  # counts as open while the other is vacated
             _vacate(guide, ant, old, 1e6)
             ant.load[new] -= 1
-            _attract(guide, ant, new, few(rng) - 1, rng)
+            _attract(guide, ant, new, few(stream) - 1, stream)
             return
 
 
 @kernel
-def trade(guide: Guide, ant: Ant, rng: np.random.Generator) -> None:
+def trade(guide: Guide, ant: Ant, stream: Stream) -> None:
     """One variable moves to another facility and one moves out of that, so its load holds."""
     offsets, shares, variable, facility, _, served_offsets, served = guide
     x, weights, load, _ = ant
-    first = variable[below(len(variable), rng)]
+    first = variable[below(len(variable), stream)]
     target = facility[offsets[first] + x[first]]
     leaving = entering = -1
     least_out = least_in = np.inf
-    swap = rng.random() < 0.5
+    swap = uniform(stream) < 0.5
     source = -1
     for k in range(served_offsets[target], served_offsets[target + 1]):
         option = served[k]
         now = offsets[variable[option]] + x[variable[option]]
-        if facility[now] != target and rng.random() < 0.3:
+        if facility[now] != target and uniform(stream) < 0.3:
             loss = weigh(shares, option, weights) - weigh(shares, now, weights)
             if loss < least_in:
                 entering, least_in, source = option, loss, facility[now]

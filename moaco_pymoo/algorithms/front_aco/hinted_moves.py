@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from moaco_pymoo.algorithms.front_aco.draws import any_scale, below, few
 from moaco_pymoo.algorithms.front_aco.terrain import Ant, Guide
 from moaco_pymoo.colony.compiled import Floats, Ints, kernel
+from moaco_pymoo.colony.draws import Stream, any_scale, below, few, uniform
 
 
 @kernel(inline=True)
@@ -35,7 +35,7 @@ def switch(x: Ints, load: Ints, offsets: Ints, facility: Ints, i: int, option: i
 
 
 @kernel
-def descend(guide: Guide, ant: Ant, rng: np.random.Generator) -> None:
+def descend(guide: Guide, ant: Ant, stream: Stream) -> None:
     """Make a few changes, each the most promising of a sample of options.
 
     Each must gain in one objective, a different one from change to change, so that two of them
@@ -43,13 +43,13 @@ def descend(guide: Guide, ant: Ant, rng: np.random.Generator) -> None:
     """
     offsets, shares, variable, facility, opening, _, _ = guide
     x, weights, load, _ = ant
-    m = below(len(weights), rng)
+    m = below(len(weights), stream)
     changed = -1
-    for _ in range(few(rng)):
+    for _ in range(few(stream)):
         best, least = -1, np.inf
-        option = below(len(shares), rng)
-        stride = 1 + below(len(shares), rng)
-        for _ in range(4 + any_scale(min(len(shares), 400), rng)):
+        option = below(len(shares), stream)
+        stride = 1 + below(len(shares), stream)
+        for _ in range(4 + any_scale(min(len(shares), 400), stream)):
             option += stride
             option -= len(shares) * (option >= len(shares))
             i = variable[option]
@@ -72,12 +72,12 @@ def descend(guide: Guide, ant: Ant, rng: np.random.Generator) -> None:
 
 
 @kernel
-def sweep(guide: Guide, ant: Ant, stay: bool, rng: np.random.Generator) -> None:
+def sweep(guide: Guide, ant: Ant, stay: bool, stream: Stream) -> None:
     """Give a run of variables their best options at open facilities, or each at its own."""
     offsets, shares, _, facility, _, _, _ = guide
     x, weights, load, _ = ant
-    i = below(len(x), rng)
-    for _ in range(len(x) if rng.random() < 0.5 else any_scale(len(x), rng)):
+    i = below(len(x), stream)
+    for _ in range(len(x) if uniform(stream) < 0.5 else any_scale(len(x), stream)):
         i = i + 1 if i + 1 < len(x) else 0
         best = offsets[i] + x[i]
         here, least = facility[best], weigh(shares, best, weights)

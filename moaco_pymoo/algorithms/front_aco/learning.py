@@ -4,6 +4,7 @@ import numpy as np
 
 from moaco_pymoo.algorithms.front_aco.terrain import Terrain, Trail
 from moaco_pymoo.colony.compiled import Bools, Floats, Ints, kernel
+from moaco_pymoo.colony.draws import Stream, uniform
 
 # A move that ends on a known plan costs time but no evaluation, so it counts for less.
 _REPEAT_COST = 0.25
@@ -13,14 +14,14 @@ _EXPLORATION = 0.2
 
 
 @kernel
-def lay_trails(terrain: Terrain, trail: Trail, rate: float, rng: np.random.Generator) -> None:
+def lay_trails(terrain: Terrain, trail: Trail, rate: float, stream: Stream) -> None:
     """In each section of the front, evaporate, and let one of its members deposit as much."""
     n_options, _, _, offsets = terrain
     _, rows, store, tau, _ = trail
     for section in range(len(tau)):
         for k in range(tau.shape[1]):
             tau[section, k] = tau[section, k] * (1 - rate) + 1e-30  # slow subnormals never arise
-        x = store[rows[int((section + rng.random()) * len(rows) / len(tau))]]
+        x = store[rows[int((section + uniform(stream)) * len(rows) / len(tau))]]
         for i in range(len(x)):
             n_trails = offsets[i + 1] - offsets[i]
             k = x[i] if n_trails == n_options[i] else x[i] * n_trails // n_options[i]
