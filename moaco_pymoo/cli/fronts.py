@@ -1,0 +1,54 @@
+"""`moaco fronts`: rebuild the library's reference fronts."""
+
+import time
+from typing import TYPE_CHECKING
+
+import click
+
+if TYPE_CHECKING:
+    from moaco_pymoo.problems.fronts import Front
+
+
+@click.command()
+@click.argument("names", nargs=-1)
+@click.option(
+    "--time-limit",
+    type=click.FloatRange(min=0, min_open=True),
+    default=60,
+    show_default=True,
+    metavar="S",
+    help="Seconds for each instance. What is proven by then is stored as partial.",
+)
+@click.option("--again", is_flag=True, help="Also solve instances whose front is up to date.")
+@click.option("--check", is_flag=True, help="Solve nothing; fail if a front is missing or stale.")
+def command(names: tuple[str, ...], time_limit: float, again: bool, check: bool) -> None:
+    """Prove and store the library's reference fronts.
+
+    NAMES are instances, or patterns such as 'order-*'; the default is all. Fronts that are up to
+    date are left alone, so a run that was stopped goes on where it was.
+    """
+    from moaco_pymoo.exact.references import current_front, matching_names, rebuild
+
+    if again and check:
+        raise click.UsageError("--check solves nothing, so it cannot go with --again")
+    n_stale = 0
+    for name in matching_names(names):
+        if not again and (front := current_front(name)) is not None:
+            _show(name, front, "up to date")
+        elif check:
+            click.echo(f"{name:<18} missing or stale")
+            n_stale += 1
+        else:
+            started = time.monotonic()
+            front, stored = rebuild(name, time_limit)
+            if front.status == "interrupted":
+                raise click.Abort
+            outcome = "stored" if stored else "the stored front is fuller and stays"
+            _show(name, front, f"{time.monotonic() - started:.1f} s, {outcome}")
+    if n_stale:
+        raise click.ClickException(f"{n_stale} missing or stale; `moaco fronts` rebuilds them")
+
+
+def _show(name: str, front: "Front", remark: str) -> None:
+    status = "complete" if front.complete else f"partial ({front.status})"
+    click.echo(f"{name:<18} {len(front.F):>5} proven  {status:<21} {remark}")

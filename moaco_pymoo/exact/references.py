@@ -1,0 +1,54 @@
+"""Keeping the library's stored fronts up to date."""
+
+import fnmatch
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from moaco_pymoo.exact.epsilon import exact_front
+from moaco_pymoo.problems import load_problem
+from moaco_pymoo.problems.fronts import FILE_NAME, Front, read_front, write_front
+from moaco_pymoo.problems.library import library_folder, library_names
+from moaco_pymoo.suggest import did_you_mean
+
+
+def matching_names(patterns: Sequence[str]) -> list[str]:
+    """The instances that match names or patterns such as `order-*`; all if there are none."""
+    library = library_names()
+    names = []
+    for pattern in patterns or ["*"]:
+        if not (matches := fnmatch.filter(library, pattern)):
+            raise ValueError(f"the library has no {pattern!r}.{did_you_mean(pattern, library)}")
+        names += matches
+    return list(dict.fromkeys(names))
+
+
+def current_front(name: str) -> Front | None:
+    """An instance's stored front, unless its data or the values of its plans have changed."""
+    path, problem = library_folder(name) / FILE_NAME, load_problem(name)
+    front = read_front(path, problem) if path.exists() else None
+    if front is None or not len(front.X):
+        return front
+    if (problem.n_options <= front.X).any():
+        return None
+    F, G = problem.evaluate(front.X, return_values_of=["F", "G"])
+    return front if np.allclose(F, front.F, rtol=1e-12, atol=0) and (G <= 0).all() else None
+
+
+def rebuild(
+    name: str, time_limit: float | None, progress: Callable[[int, float], Any] | None = None
+) -> tuple[Front, bool]:
+    """Prove an instance's front. Also tells whether it was stored.
+
+    It is not if it was interrupted, or if it is partial and the stored one has more points.
+    """
+    old, problem = current_front(name), load_problem(name)
+    front = exact_front(problem, time_limit, progress=progress)
+    no_worse = front.complete or old is None or (not old.complete and len(old.F) <= len(front.F))
+    if front.status == "interrupted" or not no_worse:
+        return front, False
+    limit = "" if time_limit is None else f" --time-limit {time_limit:g}"
+    command = f"moaco fronts {name} --again{limit}"
+    write_front(library_folder(name) / FILE_NAME, problem, front, command)
+    return front, True

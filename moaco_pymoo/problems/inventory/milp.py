@@ -1,0 +1,112 @@
+"""Inventory planning as a MILP. Equations are those of Türk, Özcan and John (2017).
+
+Decoding cuts a plan down to one that needs no cutting, so the MILP has only those plans.
+"""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from moaco_pymoo.colony.compiled import Floats, Ints
+from moaco_pymoo.problems.inventory import kernels
+from moaco_pymoo.problems.inventory.flows import Flows
+from moaco_pymoo.problems.milp import Milp
+
+if TYPE_CHECKING:
+    from moaco_pymoo.problems.inventory.model import InventoryPlanning
+
+
+class Batches(NamedTuple):
+    """Two columns for each order and shipment: whether it is placed, and its increments."""
+
+    columns: Ints  # (variables, 2)
+    sizes: Ints  # (variables, 2): the minimum and the increment
+
+    def units(self, variables: Ints, sign: int = 1) -> tuple[Ints, Ints]:
+        """The term for the sum of some quantities."""
+        return self.columns[variables], sign * self.sizes[variables]
+
+
+def formulate(problem: "InventoryPlanning") -> Milp:
+    flows = problem.flows
+    milp = Milp()
+    batches = _add_batches(milp, flows)
+    for sale in np.unique(flows.sale[flows.sale >= 0]):  # equation 20
+        milp.add_row(batches.units(np.flatnonzero(flows.sale == sale)), upper=flows.demand[sale])
+    stock = np.empty(0, np.int64)
+    for first, end in zip(flows.starts[:-2:2], flows.starts[2::2], strict=True):
+        stock = _add_period(milp, flows, batches, np.arange(first, end), stock)
+    milp.amounts[0] = np.concatenate(
+        [
+            flows.batch_cost,
+            flows.price,
+            flows.transport,
+            flows.making_cost,
+            flows.holding_cost,
+            flows.stockout_cost,
+        ]
+    )
+
+    def encode(x: Ints) -> tuple[Ints, Floats]:
+        ledger = kernels.Ledger.empty(flows)
+        kernels.decode(flows, x, ledger)
+        increments = np.maximum(ledger.quantity - flows.minimum, 0) / flows.increment
+        return batches.columns.ravel(), np.column_stack([ledger.quantity > 0, increments]).ravel()
+
+    milp.encode = encode
+    milp.decode = lambda values: np.rint(values[batches.columns]).sum(axis=1).astype(np.int64)
+    return milp
+
+
+def _add_batches(milp: Milp, flows: Flows) -> Batches:
+    most = flows.n_options - 2
+    placed = milp.add_columns(len(most))
+    increments = milp.add_columns(len(most), upper=most)
+    for i in np.flatnonzero(most):
+        milp.add_row((increments[i], 1), (placed[i], -most[i]), upper=0)
+    columns = np.column_stack([placed, increments])
+    sizes = np.column_stack([flows.minimum, flows.increment])
+    # All demand is charged as unmet, and each unit shipped earns its charge back.
+    milp.constants[0] = float(flows.demand @ flows.stockout_cost)
+    earned = np.where(flows.sale >= 0, flows.stockout_cost[flows.sale], 0)
+    milp.add_to_objective(0, columns, sizes * (flows.price + flows.transport - earned)[:, None])
+    milp.add_to_objective(0, placed, flows.batch_cost)
+    milp.add_to_objective(1, columns, sizes * flows.risk[:, None])  # equation 15
+    return Batches(columns, sizes)
+
+
+def _add_period(milp: Milp, flows: Flows, batches: Batches, now: Ints, before: Ints) -> Ints:
+    """Add a period's capacities and balances, and give the columns of the stock that it leaves.
+
+    `now` is its variables, and `before` the last period's stock, which is empty in the first.
+    """
+    for source in np.unique(flows.source[now]):  # equations 17 and 18
+        milp.add_row(batches.units(now[flows.source[now] == source]), upper=flows.capacity[source])
+    n_stores = len(flows.initial)
+    shipments = now[flows.sale[now] >= 0]
+    most_made = np.zeros(n_stores)
+    most_made[flows.store[shipments]] = flows.capacity[flows.source[shipments]]
+    made = milp.add_columns(n_stores, upper=most_made, integer=False)
+    stock = milp.add_columns(n_stores, upper=np.inf, integer=False)
+    milp.add_to_objective(0, made, flows.making_cost)
+    milp.add_to_objective(0, stock, flows.holding_cost)
+
+    made_into = np.repeat(np.arange(n_stores), np.diff(flows.part_starts))
+    for store, initial in enumerate(flows.initial):
+        own, uses = now[flows.store[now] == store], flows.part_store == store
+        opening = 0 if len(before) else initial
+        milp.add_row(
+            (stock[store], 1),
+            (before[store : store + 1], -1),
+            batches.units(own[flows.sale[own] < 0], -1),
+            batches.units(own[flows.sale[own] >= 0]),
+            (made[store], -1),
+            (made[made_into[uses]], flows.part_count[uses]),
+            lower=opening,
+            upper=opening,
+        )
+        if most_made[store]:  # stock is shipped first: nothing is made while any is left
+            sold_out = milp.add_columns(1)
+            milp.add_row((made[store], 1), (sold_out, -most_made[store]), upper=0)
+            milp.add_row((stock[store], 1), (sold_out, initial), upper=initial)
+    return stock
