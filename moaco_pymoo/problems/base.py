@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
@@ -48,6 +49,7 @@ class TableProblem(ChoiceProblem):
         data.faults.raise_if_any()
         self.checked = data  # `data` is pymoo's
         self.label: str = self.family
+        self.inputs: list[Path] = []  # the files that it was read from
         self._options = dict(options or {})
         super().__init__(n_options, len(self.objectives), **hints)
 

@@ -34,11 +34,11 @@ def knee(F: ArrayLike) -> int:
     """
     scaled = _scaled(F)
     ends = scaled[[_least(column, scaled) for column in scaled.T]]
-    normal = np.ones(len(ends))
+    normal: Floats = np.ones(len(ends))
     if np.linalg.matrix_rank(ends) == len(ends):
         solved = np.linalg.solve(ends, normal)
         if (solved > _TIE).all():
-            normal = solved
+            normal = solved.astype(float)
     return _least(scaled @ normal, scaled)
 
 

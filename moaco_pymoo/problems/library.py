@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from moaco_pymoo.problems.base import TableProblem
+    from moaco_pymoo.problems.tables.schema import Schema
 
 # Each family's package, and its class in that package's model.py.
 FAMILIES = {
@@ -25,6 +26,10 @@ FAMILIES = {
 def family_class(family: str) -> "type[TableProblem]":
     module = importlib.import_module(f"moaco_pymoo.problems.{family}.model")
     return getattr(module, FAMILIES[family])
+
+
+def family_schema(family: str) -> "Schema":
+    return importlib.import_module(f"moaco_pymoo.problems.{family}.schema").SCHEMA
 
 
 def library_names() -> list[str]:

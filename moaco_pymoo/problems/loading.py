@@ -9,32 +9,101 @@ from moaco_pymoo.suggest import did_you_mean
 
 if TYPE_CHECKING:
     from moaco_pymoo.problems.base import TableProblem
-
-_FIRST_TABLES = {"order": "supplier", "stages": "chain", "customers": "dc"}
+    from moaco_pymoo.problems.tables.reading import Place
 
 
 def load_problem(source: str | os.PathLike[str], **options: Any) -> "TableProblem":
-    """Load a problem by its name in the library, from a folder of tables or from a workbook."""
-    import pandas as pd
+    """Load a problem by its name in the library, from a folder of tables or from a workbook.
 
-    names = library.library_names()
-    path, about = Path(source), {}
-    if isinstance(source, str) and source in names:
-        path, about = library.library_folder(source), library.library_source(source)
-    elif not path.is_dir():
-        raise ValueError(f"no problem {str(source)!r}.{did_you_mean(str(source), names)}")
+    The names of the tables tell the family. A folder of tables goes before the library's instance
+    of the same name.
+
+    Args:
+        options: Settings, which override those of the `settings` table.
+
+    Raises:
+        ValueError: With every fault in the tables, and its file, row and column.
+    """
+    from moaco_pymoo.problems.tables.reading import find_places
+
+    path, names = Path(source).expanduser(), library.library_names()
+    in_library = isinstance(source, str) and source in names
+    if in_library and not (path.is_dir() and _likely_families(find_places(path))):
+        return _from_library(str(source), options)
+    if not path.exists():
+        nearby = [str(p) for p in path.parent.iterdir()] if path.parent.is_dir() else []
+        raise ValueError(
+            f"no folder, workbook or library problem is called {str(source)!r}."
+            + (did_you_mean(str(source), [*names, *nearby]) or " `moaco list` shows the library.")
+        )
+    places = find_places(path)
+    problem = _from_places(_family_of(path, places), places, options)
+    problem.label = path.resolve().name if path.is_dir() else path.stem
+    if in_library:
+        problem.checked.faults.note(f"The folder {source} was read, not the library's {source}.")
+    return problem
+
+
+def _from_library(name: str, options: dict[str, Any]) -> "TableProblem":
+    from moaco_pymoo.problems.tables.reading import find_places
+
+    about = library.library_source(name)
     if "generator" in about:
         tables = library.generated_tables(about["family"], about["generator"])
+        problem = _build(about["family"], tables, options)
     else:
-        tables = {}
-        for file in path.glob("*.csv"):
-            frame = tables[file.stem] = pd.read_csv(file, dtype=str, keep_default_na=False)
-            frame.index += 2
-            frame.attrs["source"] = file.name
-    found = [family for first, family in _FIRST_TABLES.items() if first in tables]
-    family = about.get("family") or ("inventory" if "plants" in tables else found[0])
-    cls = library.family_class(family)
-    known = [*cls.schema.tables, "settings"]
-    problem = cls(**{name: tables[name] for name in known if name in tables}, **options)
-    problem.label = path.resolve().name
+        problem = _from_places(about["family"], find_places(library.library_folder(name)), options)
+    problem.label = name
     return problem
+
+
+def _from_places(family: str, places: "list[Place]", options: dict[str, Any]) -> "TableProblem":
+    from moaco_pymoo.problems.tables.names import folded
+    from moaco_pymoo.problems.tables.reading import read_tables
+
+    tables = library.family_schema(family).tables.values()
+    frames = read_tables(places, tables, options.get("encoding"))
+    problem = _build(family, frames, options)
+    problem.inputs = sorted({place.path for place in places if folded(place.name) in frames})
+    return problem
+
+
+def _build(family: str, tables: dict[str, Any], options: dict[str, Any]) -> "TableProblem":
+    return library.family_class(family)(**{**tables, **options})
+
+
+def _likely_families(places: "list[Place]") -> list[str]:
+    """The families that have all their tables here, or else those that have the most."""
+    from moaco_pymoo.problems.tables.names import folded
+
+    present = {folded(place.name) for place in places}
+    scores = {}
+    for family in library.FAMILIES:
+        needed = [folded(name) in present for name in _needed_tables(family)]
+        scores[family] = (all(needed), sum(needed) / len(needed))
+    return [
+        family for family, score in scores.items() if score == max(scores.values()) and score[1]
+    ]
+
+
+def _needed_tables(family: str) -> list[str]:
+    return [
+        name for name, table in library.family_schema(family).tables.items() if not table.optional
+    ]
+
+
+def _family_of(path: Path, places: "list[Place]") -> str:
+    families = _likely_families(places)
+    if len(families) == 1:
+        return families[0]
+    sets = [
+        f"\n  {family}: {', '.join(_needed_tables(family))}"
+        for family in families or library.FAMILIES
+    ]
+    if families:
+        raise ValueError(f"{path} must hold the tables of one family alone:{''.join(sets)}")
+    held = ", ".join(place.name if place.sheet else str(place) for place in places[:10])
+    raise ValueError(
+        f"{path} holds {held or 'no tables'}. Give a workbook with a sheet, or a folder with a "
+        f"file, for each table of one family:{''.join(sets)}"
+    )

@@ -53,6 +53,11 @@ class DCAllocation(TableProblem):
         self._vehicle_names = np.array(vehicle_names(data), dtype=object)
         self._limited = np.flatnonzero(np.isfinite(built.capacity))
         self._penalty = _worst_objectives(built) + 1 if data.settings["penalty"] else None
+        if self._penalty is not None:
+            data.faults.note(
+                "With the penalty, a plan on the front may overload a center, and its cost and "
+                "transit time then include the penalty."
+            )
         constrained = self._penalty is None and len(self._limited) > 0
         super().__init__(
             data,

@@ -25,12 +25,12 @@ class Ledger(NamedTuple):
 
     @classmethod
     def empty(cls, flows: Flows) -> "Ledger":
-        n_variables, n_periods = len(flows.minimum), len(flows.starts) // 2
-        shapes = n_variables, n_variables, (n_periods + 1, len(flows.initial))
         return cls(
-            *(np.zeros(shape, dtype=np.int64) for shape in shapes),
-            np.zeros_like(flows.demand),
-            np.zeros_like(flows.capacity),
+            quantity=np.zeros_like(flows.minimum),
+            made=np.zeros_like(flows.minimum),
+            stock=np.zeros((len(flows.starts) // 2 + 1, len(flows.initial)), dtype=np.int64),
+            unmet=np.zeros_like(flows.demand),
+            room=np.zeros_like(flows.capacity),
         )
 
 

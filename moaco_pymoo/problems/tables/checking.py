@@ -7,12 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from moaco_pymoo.problems.tables.cells import convert
+from moaco_pymoo.problems.tables.cells import Cells
+from moaco_pymoo.problems.tables.clues import ambiguity, check_currency_signs, settle_ambiguities
 from moaco_pymoo.problems.tables.faults import Faults
+from moaco_pymoo.problems.tables.headers import find_columns
+from moaco_pymoo.problems.tables.keys import check_references, check_unique
 from moaco_pymoo.problems.tables.schema import Schema, Table
-from moaco_pymoo.suggest import did_you_mean, unknown
+from moaco_pymoo.problems.tables.settings import GivenSettings, Settings
+from moaco_pymoo.problems.tables.totals import tables_with_totals
 
-Settings = pd.DataFrame | Mapping[str, Any] | None
+__all__ = ["Checked", "Settings", "check_tables"]
 
 
 @dataclass(frozen=True)
@@ -38,63 +42,103 @@ def check_tables(
     A missing table or column raises a ValueError. A bad cell is left empty and is only recorded,
     so that the caller can add its own faults before it calls `faults.raise_if_any()`.
     """
-    faults = Faults()
-    tables = {}
-    for name, table in schema.tables.items():
-        frame = frames.get(name)
-        if frame is None:
-            frame = pd.DataFrame(columns=list(table.columns))
-        tables[name] = _check_table(table, frame, faults)
+    faults = Faults(schema.tables)
+    given = GivenSettings(schema, settings, keywords or {}, faults)
+    conventions = given.conventions()
+    year_first = conventions.get("date_order") == "year-first"
+    cells = {
+        name: _read_cells(table, frames.get(name), faults, year_first)
+        for name, table in schema.tables.items()
+    }
+    columns = {(table, name): c for table, own in cells.items() for name, c in own.items()}
+    check_currency_signs(columns, faults)
+    columns |= {("settings", name): c for name, c in given.cells.items()}
+    settle_ambiguities(columns, conventions, faults)
+
+    for name, cell in given.cells.items():
+        doubts = [ambiguity(doubt, cell.column.kind) for doubt in cell.unsettled.values()]
+        for cause in [*cell.causes.values(), *doubts]:
+            given.report(name, cause)
+    totalled = tables_with_totals(cells)
+    tables = {
+        name: _typed(table, cells[name], faults, has_totals=name in totalled)
+        for name, table in schema.tables.items()
+    }
+    complete = [t for t in schema.tables.values() if len(cells[t.name]) == len(t.columns)]
+    for table in complete:
+        check_unique(table, tables[table.name], faults)
     for table in schema.tables.values():
-        _check_references(table, tables, faults)
-    if isinstance(settings, pd.DataFrame):
-        settings = dict(zip(settings["setting"], settings["value"], strict=True))
-    given = {**(settings or {}), **(keywords or {})}
-    for name in given:
-        if name not in schema.settings:
-            raise unknown("setting", name, schema.settings)
-    values = {}
-    for name, setting in schema.settings.items():
-        values[name] = setting.default
-        if given.get(name) is not None:
-            array, causes = convert(pd.Series([given[name]]), setting)
-            values[name] = pd.Timestamp(array[0]) if setting.kind == "date" else array.tolist()[0]
-            for cause in causes.values():
-                faults.add("settings", None, name, cause)
-    return Checked(tables, values, faults)
+        check_references(table, tables, faults)
+    if len(complete) < len(tables):
+        faults.raise_if_any()
+    return Checked(tables, given.values(), faults)
 
 
-def _check_table(table: Table, frame: pd.DataFrame, faults: Faults) -> pd.DataFrame:
-    source = frame.attrs.get("source", table.name)
-    faults.locate(table.name, source, frame.index)
-    typed, keep = {}, np.ones(len(frame), dtype=bool)
-    if frame.empty and not table.may_be_empty:
-        raise ValueError(f"{source}: the table has no rows")
-    for name, column in table.columns.items():
-        if name not in frame and column.required:
-            raise ValueError(f"{source}: the column {name} is missing")
-        cells = frame[name] if name in frame else pd.Series([None] * len(frame))
-        values, causes = convert(cells, column)
-        typed[name] = pd.Series(values, dtype=values.dtype)
-        for row, cause in causes.items():
-            (faults.skip if table.lenient else faults.add)(table.name, row, name, cause)
-            keep[row] &= column.may_be_empty or not table.lenient
-    faults.locate(table.name, source, frame.index[keep])
-    checked = pd.DataFrame(typed)[keep].reset_index(drop=True)
-    if table.unique:
-        rows = np.flatnonzero(checked.duplicated(list(table.unique)))
-        faults.add(table.name, rows, table.unique[-1], "this is a duplicate")
-    return checked
+def _read_cells(
+    table: Table, frame: pd.DataFrame | None, faults: Faults, year_first: bool
+) -> dict[str, Cells]:
+    """The table's columns, without any that are needed but missing."""
+    if frame is None and table.optional:
+        frame = pd.DataFrame()
+    if not isinstance(frame, pd.DataFrame):
+        wrong = f"the table must be a DataFrame, not {type(frame).__name__}"
+        faults.add(table.name, None, None, "the table is missing" if frame is None else wrong)
+        return {}
+    origin = faults.adopt(table.name, frame, lenient=table.lenient)
+    if origin.failure:
+        return {}
+    if len(frame) > table.max_rows:
+        faults.add(table.name, None, None, table.too_long)
+        return {}
+    if not len(frame) and not table.may_be_empty:
+        faults.add(table.name, None, None, "the table has no rows")
+        return {}
+    found = find_columns(table, frame, faults) if len(frame) else {}
+    empty = pd.Series([None] * len(frame), dtype=object)
+    return {
+        name: Cells(found.get(name, empty), column, origin, year_first=year_first)
+        for name, column in table.columns.items()
+        if name in found or not column.required or not len(frame)
+    }
 
 
-def _check_references(table: Table, tables: dict[str, pd.DataFrame], faults: Faults) -> None:
-    for name, column in table.columns.items():
-        if column.refers_to is None:
-            continue
-        other, key = column.refers_to.split(".")
-        here, there = tables[table.name][name], tables[other][key]
-        for row in np.flatnonzero(~here.isin(there) & (here != "")) if len(there) else ():
-            cause = f"{here[row]!r} is not in {other}.{did_you_mean(here[row], there)}"
-            faults.add(table.name, row, name, cause)
-        for row in np.flatnonzero(~there.isin(here)) if column.covers else ():
-            faults.add(other, row, key, f"{there[row]!r} has no row in {table.name}")
+def _typed(
+    table: Table, columns: dict[str, Cells], faults: Faults, *, has_totals: bool
+) -> pd.DataFrame:
+    """Report the bad cells, drop the rows that cannot be used, and give each column its type."""
+    if not columns:
+        return pd.DataFrame()
+    keep = _rows_of_data(table, next(iter(columns.values())), faults, has_totals)
+    wanted = keep.copy()
+    for name, cells in columns.items():
+        for row in cells.rows(cells.unsettled):
+            doubt = cells.unsettled[cells.codes[row]]
+            if wanted[row]:
+                faults.add(table.name, row, name, ambiguity(doubt, cells.column.kind))
+        bad = [row for row in cells.rows(cells.causes) if wanted[row]]
+        for row in bad:
+            report = faults.skip if table.lenient else faults.add
+            report(table.name, row, name, cells.causes[cells.codes[row]])
+        if table.lenient and not cells.column.may_be_empty:
+            keep[bad] = False
+    faults.keep(table.name, keep)
+    typed = {}
+    for name, cells in columns.items():
+        column, kept = cells.column, cells.values()[keep]
+        always_given = column.default is not None or not column.may_be_empty
+        if column.kind == "integer" and always_given and not np.isnan(kept).any():
+            kept = kept.astype(np.int64)
+        typed[name] = pd.Series(kept, dtype=kept.dtype)
+    return pd.DataFrame(typed)
+
+
+def _rows_of_data(table: Table, cells: Cells, faults: Faults, has_totals: bool) -> np.ndarray:
+    """All rows but one of totals, and those of a lenient table whose cells have shifted."""
+    keep = np.ones(len(cells.codes), dtype=bool)
+    if table.lenient and (broken := cells.origin.bad_rows):
+        keep &= [faults.row(table.name, row) not in broken for row in range(len(keep))]
+    if has_totals:
+        keep[-1] = False
+        last = faults.row(table.name, len(keep) - 1)
+        faults.note(f"{cells.origin.source}: row {last} holds totals, and was left out.")
+    return keep

@@ -1,16 +1,18 @@
 """Collecting everything that is wrong with a set of tables, to report it all at once."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from moaco_pymoo.problems.tables.raw import Origin
+
 Rows = int | np.integer | Iterable[int] | None
 
 # A column that is wrong throughout must not bury the other faults.
-_LISTED_PER_COLUMN = 20
+_LISTED_PER_COLUMN = 100
 
 
 class Fault(NamedTuple):
@@ -27,27 +29,39 @@ class Faults:
     user's file, or into the label in the index of the user's DataFrame.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, tables: Iterable[str] = ()) -> None:
         self.notes: list[str] = []
         self._faults: list[Fault] = []
         self._skipped: list[Fault] = []
-        self._sources: dict[str, str] = {}
+        self._sources = {table: table for table in tables}
         self._rows: dict[str, pd.Index] = {}
 
     def __bool__(self) -> bool:
         return bool(self._faults)
 
-    def locate(self, table: str, source: str, rows: pd.Index) -> None:
-        """Say where a table came from, and what the user calls each of its rows."""
-        self._sources[table] = source
-        self._rows[table] = rows
+    def adopt(self, table: str, frame: pd.DataFrame, *, lenient: bool = False) -> Origin:
+        """Learn where a raw table came from, what its rows are called and what its reader found."""
+        origin = Origin.of(frame, table)
+        self._sources[table] = origin.source
+        self._rows[table] = frame.index
+        self.notes += origin.notes
+        if origin.failure:
+            self.add(table, None, None, origin.failure)
+        bad = [Fault(table, row, None, cause) for row, cause in origin.bad_rows.items()]
+        (self._skipped if lenient else self._faults).extend(bad)
+        return origin
+
+    def keep(self, table: str, rows: np.ndarray) -> None:
+        """Count positions anew, after all but these rows were dropped."""
+        self._rows[table] = self._rows[table][rows]
 
     def source(self, table: str) -> str:
         return self._sources.get(table, table)
 
-    def row(self, table: str, position: int) -> Any:
+    def row(self, table: str, position: int | np.integer) -> Any:
         """The user's number for a row."""
-        return self._rows[table][position]
+        label = self._rows[table][position]
+        return label.item() if isinstance(label, np.generic) else label
 
     def add(self, table: str, rows: Rows, column: str | None, cause: str) -> None:
         """Record a fault in one row, in each of several, or with None in the table as a whole."""
@@ -61,6 +75,19 @@ class Faults:
         """Record a sentence that the user should see beside the results."""
         self.notes.append(text)
 
+    def remarks(self) -> list[str]:
+        """The notes, and a count of what was skipped in each table."""
+        remarks = list(self.notes)
+        skipped = self._in_order(self._skipped)
+        for table in dict.fromkeys(fault.table for fault in skipped):
+            own = [fault for fault in skipped if fault.table == table]
+            remarks.append(
+                f"{self.source(table)}: {len({fault.row for fault in own}):,} of the rows could "
+                f"not be used, wholly or in part. The first is {self._place(*own[0][:3])}: "
+                f"{own[0].cause.rstrip('.')}."
+            )
+        return remarks
+
     def skipped(self) -> pd.DataFrame:
         return pd.DataFrame(self._in_order(self._skipped), columns=list(Fault._fields))
 
@@ -69,15 +96,17 @@ class Faults:
         if not self._faults:
             return
         lines = []
-        counts: Counter[tuple[str, str | None]] = Counter()
+        rows: defaultdict[tuple[str, str | None], list[Any]] = defaultdict(list)
         for fault in self._in_order(self._faults):
-            counts[fault.table, fault.column] += 1
-            if counts[fault.table, fault.column] <= _LISTED_PER_COLUMN:
+            rows[fault.table, fault.column].append(fault.row)
+            if len(rows[fault.table, fault.column]) <= _LISTED_PER_COLUMN:
                 lines.append(f"{self._place(*fault[:3])}: {fault.cause}")
-        for (table, column), count in counts.items():
-            if count > _LISTED_PER_COLUMN:
-                more = count - _LISTED_PER_COLUMN
-                lines.append(f"{self._place(table, None, column)}: and {more:,} more")
+        for (table, column), all_rows in rows.items():
+            if more := all_rows[_LISTED_PER_COLUMN:]:
+                lines.append(
+                    f"{self._place(table, None, column)}: {len(more):,} more, "
+                    f"from row {more[0]} to row {more[-1]}"
+                )
         if len(lines) > 1:
             lines.insert(0, f"{len(self._faults):,} faults in the tables:")
         raise ValueError("\n  ".join(lines))
@@ -85,8 +114,8 @@ class Faults:
     def _labels(self, table: str, rows: Rows) -> list[Any]:
         if rows is None:
             return [None]
-        positions = [rows] if isinstance(rows, int | np.integer) else list(rows)
-        return self._rows[table][positions].tolist() if positions else []
+        positions = [rows] if isinstance(rows, int | np.integer) else rows
+        return [self.row(table, position) for position in positions]
 
     def _in_order(self, faults: list[Fault]) -> list[Fault]:
         tables = {name: place for place, name in enumerate(self._sources)}

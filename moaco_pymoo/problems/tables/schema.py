@@ -106,6 +106,10 @@ class Table:
         self.max_rows = max_rows
         self.help = help
 
+    @property
+    def too_long(self) -> str:
+        return f"the table has more rows than the limit of {self.max_rows:,}"
+
 
 class Schema:
     """A family's tables, named as its constructor's arguments are, and its settings."""
@@ -121,4 +125,25 @@ SETTINGS = Table(
     Column("value", "text", blank=True),
     optional=True,
     help="Optional: an empty value keeps the default.",
+)
+
+# Settings of every family. They say how files were saved, and are no part of the problem.
+READING = (
+    Setting(
+        "decimal_mark",
+        "name",
+        choices=("point", "comma", ".", ","),
+        help="Decides whether 1,234 is 1234 (point) or 1.234 (comma) where nothing else does.",
+    ),
+    Setting(
+        "date_order",
+        "name",
+        choices=("day-first", "month-first", "year-first"),
+        help="Decides what 03/04/2021 means where nothing else does.",
+    ),
+    Setting(
+        "encoding",
+        "name",
+        help="The code page, such as cp1250, of CSV files that are not in Unicode.",
+    ),
 )

@@ -1,0 +1,55 @@
+"""Currency signs beside numbers, which are dropped only where they all mean the same."""
+
+import re
+
+# What a sign can stand for.
+_SIGNS = {
+    "$": "USD CAD AUD NZD SGD HKD MXN ARS CLP COP TWD NAD ZWL BRL",
+    "€": "EUR",
+    "£": "GBP EGP",
+    "¥": "JPY CNY",
+    "₹": "INR",
+    "₩": "KRW",
+    "₽": "RUB",
+    "₺": "TRY",
+    "₪": "ILS",
+    "₦": "NGN",
+    "₱": "PHP",
+    "₫": "VND",
+    "₴": "UAH",
+    "฿": "THB",
+    "US$": "USD",
+    "C$": "CAD",
+    "CA$": "CAD",
+    "A$": "AUD",
+    "AU$": "AUD",
+    "NZ$": "NZD",
+    "HK$": "HKD",
+    "S$": "SGD",
+    "N$": "NAD",
+    "R$": "BRL",
+    "R": "ZAR",
+    "Rs": "INR PKR LKR NPR",
+    "Rp": "IDR",
+    "RM": "MYR",
+    "KSh": "KES",
+    "kr": "SEK NOK DKK ISK",
+    "zł": "PLN",
+    "Kč": "CZK",
+    "Ft": "HUF",
+    "Fr": "CHF XOF XAF",
+    "lei": "RON",
+    "руб": "RUB",  # noqa: RUF001
+    "元": "CNY",
+    "円": "JPY",
+}
+_OTHER_CODES = "AED BDT BGN BWP ETB GHS HTG IRR MAD MWK MZN PEN QAR RWF SAR TZS UGX ZMW"
+
+CODES = frozenset(" ".join([*_SIGNS.values(), _OTHER_CODES]).split())
+
+SIGN = "|".join(map(re.escape, sorted([*_SIGNS, *CODES], key=lambda sign: (-len(sign), sign))))
+
+
+def meanings(sign: str) -> frozenset[str]:
+    """The codes that a sign or a code can stand for."""
+    return frozenset(_SIGNS.get(sign, sign).split())

@@ -1,0 +1,47 @@
+"""Cleaning names, and recognising headers, tables and settings however they are typed."""
+
+import datetime
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import Any
+
+# No-break spaces become spaces; what cannot be seen, and so not be mended, goes.
+_INVISIBLE = str.maketrans("\xa0\u202f\u2007\r", "   \n", "\0\u200b\u2060\ufeff\xad")
+
+
+def as_text(cell: Any) -> str:
+    """A cell as its author sees it: a workbook stores the item 12 as 12.0."""
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    if isinstance(cell, datetime.datetime):
+        return str(cell).removesuffix(" 00:00:00")
+    text = str(cell)
+    if not (text.isascii() and text.isprintable()):
+        text = unicodedata.normalize("NFC", text.replace("\r\n", "\n").translate(_INVISIBLE))
+    return text.strip()
+
+
+def folded(name: Any) -> str:
+    """A name without its case, spacing and punctuation."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", str(name))).casefold()
+
+
+def closest(name: str, known: Iterable[str]) -> tuple[str, float]:
+    """The known name that is most like `name`, and their likeness from 0 to 1."""
+    scores = {other: _likeness(folded(name), folded(other)) for other in known}
+    return max(scores.items(), key=lambda pair: pair[1], default=("", 0.0))
+
+
+NEAR_MISS = 0.8  # surely meant: refused
+ALIKE = 0.6  # perhaps meant: reported
+
+
+def _likeness(name: str, known: str) -> float:
+    ratio = difflib.SequenceMatcher(None, name, known).ratio()
+    if name.startswith(known):  # as in "Penalty (EUR)"
+        return max(ratio, NEAR_MISS)
+    if len(name) > 3 and (name in known or known in name):
+        return max(ratio, ALIKE)
+    return ratio

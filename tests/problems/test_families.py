@@ -1,0 +1,43 @@
+"""What holds for every family of problems."""
+
+import pickle
+
+import numpy as np
+import pytest
+from pymoo.optimize import minimize
+
+from moaco_pymoo import get_algorithm
+from moaco_pymoo.algorithms.registry import NAMES
+from moaco_pymoo.problems import load_problem
+
+EXAMPLES = ["small-clinic", "small-bicycles", "small-depots", "small-furniture"]
+
+
+@pytest.fixture(scope="module", params=["order-01", "notebook", "dc-small-5", "inventory-02"])
+def problem(request):
+    return load_problem(request.param)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_every_algorithm_returns_feasible_plans(problem, name):
+    result = minimize(problem, get_algorithm(name, problem), ("n_eval", 250), seed=1)
+    X = np.atleast_2d(result.X)
+    F, G = problem.evaluate(X, return_values_of=["F", "G"])
+    assert len(X)
+    assert ((X >= 0) & (problem.n_options > X) & (X % 1 == 0)).all()
+    assert (G <= 0).all()
+    np.testing.assert_array_equal(F, np.atleast_2d(result.F))
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_a_problem_survives_its_tables_and_a_pickle_and_changes_no_input(name):
+    problem = load_problem(name)
+    tables = problem.tables
+    X = np.random.default_rng(0).integers(0, problem.n_options, (20, problem.n_var))
+    plans = X.copy()
+    F = problem.evaluate(X, return_values_of=["F"])
+    for copy in (type(problem)(**tables), pickle.loads(pickle.dumps(problem))):
+        np.testing.assert_array_equal(copy.evaluate(X, return_values_of=["F"]), F)
+        assert copy.plan(X[0]).equals(problem.plan(X[0]))
+    np.testing.assert_array_equal(X, plans)
+    assert all(table.equals(problem.tables[key]) for key, table in tables.items())
