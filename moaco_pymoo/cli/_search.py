@@ -1,0 +1,98 @@
+"""The two ways in which `moaco solve` finds a front."""
+
+import time
+from collections.abc import Mapping
+from typing import Any
+
+import click
+import numpy as np
+
+from moaco_pymoo.colony.archive import Archive
+from moaco_pymoo.colony.batch import Batch
+from moaco_pymoo.problems.base import TableProblem
+from moaco_pymoo.report.solution.solution import Solution
+
+_IDLE_GENERATIONS = 100  # without an evaluation; by then the space is exhausted
+_STOPS = {
+    "time limit": "the time limit was reached",
+    "interrupted": "the search was interrupted",
+    "precision limit": "the solver's precision cannot separate some plans",
+}
+
+
+class _Collector:
+    """A problem's callback, which keeps the best of its first `budget` evaluations."""
+
+    def __init__(self, problem: TableProblem, budget: int) -> None:
+        self.archive = Archive(problem.n_var, problem.n_obj)
+        self.count = 0
+        self._problem, self._budget = problem, budget
+
+    def __call__(self, X: Any, out: Mapping[str, Any]) -> None:
+        plans = self._problem.choices(np.atleast_2d(X))
+        results = {
+            key: np.reshape(out[key], (len(plans), -1)) for key in "FG" if np.size(out.get(key, ()))
+        }
+        batch = Batch.evaluated(plans, np.arange(len(plans)), results)._replace(extra={})
+        if size := min(batch.size, self._budget - self.count):
+            self.archive.add(batch.take(slice(size)))
+            self.count += size
+
+
+def search(
+    problem: TableProblem, name: str, evaluations: int, seed: int, time_limit: float | None
+) -> Solution:
+    """The non-dominated set of all the plans that an algorithm evaluates."""
+    from moaco_pymoo.algorithms.registry import get_algorithm
+
+    algorithm = get_algorithm(name, problem)
+    collector = problem.callback = _Collector(problem, evaluations)
+    algorithm.setup(problem, termination=("n_eval", evaluations), seed=seed, verbose=False)
+    deadline, idle, stop = None, 0, ""
+    while algorithm.has_next() and collector.count < evaluations and idle < _IDLE_GENERATIONS:
+        before = collector.count
+        algorithm.next()
+        idle = idle + 1 if collector.count == before else 0
+        # The clock starts after the first generation, which may have had to compile.
+        deadline = deadline or time.monotonic() + (time_limit or np.inf)
+        if time.monotonic() > deadline:
+            stop = ", until the time limit"
+            break
+    problem.callback = None
+    how = f"{name} in {collector.count:,} evaluations with seed {seed}{stop}"
+    if collector.archive.violation > 0:
+        raise click.ClickException(
+            f"no feasible plan was found by {how}, so nothing was written. "
+            "Try more --evaluations, or --exact to learn whether there is one."
+        )
+    best = collector.archive.plans
+    standing = f"Found by {how}. Better plans may exist; --exact proves the front."
+    return Solution(problem, best.F, best.X, standing)
+
+
+def prove(problem: TableProblem, time_limit: float | None) -> Solution:
+    """The exact front, or as much of it as is proven by the time limit or by Ctrl-C."""
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    from moaco_pymoo.exact import exact_front
+
+    columns = (TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn())
+    with Progress(*columns, console=Console(stderr=True)) as bar:
+        task = bar.add_task("Proving the front (Ctrl-C keeps what is proven)", total=1)
+
+        def progress(proven: int, share: float) -> None:
+            bar.update(task, description=f"Plans proven: {proven:,}", completed=share)
+
+        front = exact_front(problem, time_limit, progress=progress)
+    stop = _STOPS.get(front.status, front.status)
+    if not len(front.F):
+        finding = "no plan is feasible" if front.complete else f"no plan was proven before {stop}"
+        raise click.ClickException(f"{finding}, so nothing was written.")
+    standing = (
+        "The front is exact and complete: no plan in the model is better."
+        if front.complete
+        else f"The front is not complete, because {stop}. "
+        "No plan in the model beats one of these, but some trade-offs may be missing."
+    )
+    return Solution(problem, front.F, front.X, standing)

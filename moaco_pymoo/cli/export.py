@@ -1,0 +1,72 @@
+"""`moaco export`: a problem's tables, or empty ones, as files to edit."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from moaco_pymoo.cli._settings import settings_option
+from moaco_pymoo.cli._text import say
+
+if TYPE_CHECKING:
+    from moaco_pymoo.problems.tables.schema import Schema
+    from moaco_pymoo.problems.tables.writing import Tables
+
+
+@click.command("export")
+@click.argument("name")
+@click.argument("target", metavar="DIR", type=click.Path(path_type=Path))
+@settings_option
+def command(name: str, target: Path, settings: dict[str, str]) -> None:
+    """Write a problem's tables, or empty ones to fill in.
+
+    NAME is a problem, as for `moaco solve`; or, for empty tables, a family: supplier, chain, dc or
+    inventory. DIR is a folder for CSV files; or, if it ends in .xlsx, a workbook. Nothing is
+    overwritten.
+    """
+    from moaco_pymoo.problems import library, load_problem
+    from moaco_pymoo.problems.tables import writing
+
+    if name in library.FAMILIES:
+        if settings:
+            raise click.UsageError("empty tables take no --set")
+        schema = library.family_schema(name)
+        tables = writing.blank_tables(schema)
+    else:
+        problem = load_problem(name, **settings)
+        schema, tables = problem.schema, problem.tables
+        for remark in problem.checked.faults.remarks():
+            say(f"Note: {remark}", err=True)
+    (_to_workbook if target.suffix.lower() == ".xlsx" else _to_folder)(target, schema, tables)
+    say(f"Wrote {target}: {', '.join(tables)}.")
+    if name in library.library_names() and (credit := library.library_source(name).get("credit")):
+        say(credit)
+
+
+def _to_workbook(path: Path, schema: "Schema", tables: "Tables") -> None:
+    from moaco_pymoo.files import replacing
+    from moaco_pymoo.problems.tables.writing import write_workbook
+
+    if path.exists():
+        raise ValueError(f"{path} exists already; delete it or choose another name")
+    with replacing(path) as scratch:
+        write_workbook(scratch, schema, tables)
+
+
+def _to_folder(folder: Path, schema: "Schema", tables: "Tables") -> None:
+    from moaco_pymoo.files import replacing_in
+    from moaco_pymoo.problems.tables.names import folded
+    from moaco_pymoo.problems.tables.reading import find_places
+    from moaco_pymoo.problems.tables.writing import as_csv_files
+
+    if folder.is_file() or folder.suffix.lower() in (".csv", ".xls", ".xlsm", ".ods"):
+        raise ValueError(f"{folder} must be a folder, or a workbook that ends in .xlsx")
+    files = as_csv_files(tables)
+    # Any other table of the family, too, would be read with these and change the problem.
+    for place in find_places(folder) if folder.exists() else ():
+        is_table = folded(place.name) in (*schema.tables, "settings")
+        if is_table and place.path.read_bytes() != files.get(place.path.name):
+            raise ValueError(f"{place.path} exists already; delete it or choose another folder")
+    with replacing_in(folder) as scratch:
+        for name, content in files.items():
+            (scratch / name).write_bytes(content)

@@ -1,0 +1,1 @@
+"""What `moaco solve` writes: two CSV files, a workbook and a page."""

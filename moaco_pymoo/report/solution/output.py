@@ -1,0 +1,51 @@
+"""Writing a solution's four files, all or none."""
+
+import csv
+import io
+import os
+from pathlib import Path
+
+from moaco_pymoo.files import csv_text, guard, replacing_in
+from moaco_pymoo.problems.base import TableProblem
+from moaco_pymoo.report.solution.page import page
+from moaco_pymoo.report.solution.solution import Solution
+from moaco_pymoo.report.solution.workbook import write_workbook
+
+FRONT, PLANS, WORKBOOK, PAGE = FILES = ("front.csv", "plans.csv", "solution.xlsx", "solution.html")
+
+
+def check_destination(folder: Path, problem: TableProblem) -> None:
+    """Refuse a folder that cannot take the output, before any time is spent on solving."""
+    existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not existing.is_dir():
+        raise ValueError(f"cannot write to {folder}: {existing} is a file, not a folder")
+    if not os.access(existing, os.W_OK):
+        raise ValueError(f"cannot write to {folder}: {existing} is read-only")
+    for target in (folder / name for name in FILES):
+        if target.exists() and any(map(target.samefile, problem.inputs)):
+            raise ValueError(f"the output {target} would overwrite an input; choose another --out")
+
+
+def write_solution(folder: Path, solution: Solution) -> None:
+    check_destination(folder, solution.problem)
+    with replacing_in(folder) as scratch:
+        (scratch / FRONT).write_bytes(csv_text(solution.front).encode())
+        _write_plans(scratch / PLANS, solution)
+        write_workbook(scratch / WORKBOOK, solution)
+        (scratch / PAGE).write_bytes(page(solution).encode())
+
+
+def _write_plans(path: Path, solution: Solution) -> None:
+    rows = solution.plans.rows
+    cells = rows.astype(object).where(rows.notna(), None).to_numpy().tolist()
+    lines = [_line(row) for row in cells]
+    with path.open("w", encoding="utf-8", newline="") as file:
+        file.write(_line(["plan", *rows]))
+        for number, members in enumerate(solution.plans.members[: len(solution.F)], 1):
+            file.write("".join([f"{number},{lines[row]}" for row in members.tolist()]))
+
+
+def _line(cells: list[object]) -> str:
+    line = io.StringIO()
+    csv.writer(line, lineterminator="\n").writerow(map(guard, cells))
+    return line.getvalue()

@@ -1,0 +1,61 @@
+"""Adding long tables to a workbook that XlsxWriter has laid out.
+
+XlsxWriter takes microseconds a cell, and the plans of a front have millions. Here the XML of each
+distinct row is made once. Cells need no addresses as long as none is left out.
+"""
+
+import math
+import re
+import zipfile
+from collections.abc import Iterable, Mapping
+from html import escape
+from pathlib import Path
+from typing import IO, Any
+
+import pandas as pd
+
+_UNSAFE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+_LONGEST_TEXT = 32_767
+
+
+def cell_xml(value: Any) -> str:
+    """A number as a number, and text as text that no spreadsheet will run."""
+    if isinstance(value, bool):
+        return f'<c t="b"><v>{value:d}</v></c>'
+    if isinstance(value, int | float):
+        return f"<c><v>{value}</v></c>" if math.isfinite(value) else "<c/>"
+    if value is None or value == "":
+        return "<c/>"
+    text = _UNSAFE.sub(lambda c: f"_x{ord(c[0]):04X}_", str(value)[:_LONGEST_TEXT])
+    return f'<c t="inlineStr"><is><t>{escape(text, quote=False)}</t></is></c>'
+
+
+def rows_xml(frame: pd.DataFrame) -> list[str]:
+    """The cells of each row."""
+    columns = [list(map(cell_xml, frame[name].tolist())) for name in frame]
+    return list(map("".join, zip(*columns, strict=True)))
+
+
+def fill(skeleton: IO[bytes], path: Path, bodies: Mapping[int, Iterable[list[str]]]) -> None:
+    """Copy a workbook, and add blocks of rows below the header of some sheets, counted from 0."""
+    parts = {f"xl/worksheets/sheet{number + 1}.xml": body for number, body in bodies.items()}
+    with (
+        zipfile.ZipFile(skeleton) as source,
+        zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as target,
+    ):
+        for name in source.namelist():
+            with target.open(name, "w") as file:
+                head, end, tail = source.read(name).partition(b"</sheetData>")
+                file.write(_with_full_extent(head, tail) if name in parts else head)
+                first = 2
+                for block in parts.get(name, ()):
+                    rows = [f'<row r="{n}">{cells}</row>' for n, cells in enumerate(block, first)]
+                    file.write("".join(rows).encode())
+                    first += len(block)
+                file.write(end + tail)
+
+
+def _with_full_extent(head: bytes, tail: bytes) -> bytes:
+    """Some readers trust a sheet's stated size. Its filter already spans the whole table."""
+    extent = re.findall(rb'<autoFilter (ref="[^"]*")', tail)[0]
+    return re.sub(rb'(?<=<dimension )ref="[^"]*"', extent, head, count=1)

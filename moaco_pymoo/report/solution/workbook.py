@@ -1,0 +1,121 @@
+"""The workbook of a solution: its front, each plan's tables, and the details."""
+
+import io
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xlsxwriter
+
+from moaco_pymoo.report.solution.pooling import Pooled
+from moaco_pymoo.report.solution.sheets import cell_xml, fill, rows_xml
+from moaco_pymoo.report.solution.solution import Solution
+
+MAX_ROWS = 500_000  # a sheet; half of what Excel holds, and about what it still filters briskly
+
+
+def write_workbook(path: Path, solution: Solution) -> None:
+    plans = _plans_that_fit(solution)
+    notes = [solution.problem.label, solution.standing, *solution.remarks]
+    if len(plans) < len(solution.F):
+        notes.append(
+            f"This workbook has the tables of {len(plans):,} of the {len(solution.F):,} plans, "
+            "spread over the front. plans.csv and the page have them all."
+        )
+    names = {plan - 1: plan for plan in plans} | {
+        len(solution.F) + place: comparison.name
+        for place, comparison in enumerate(solution.comparisons)
+    }
+    skeleton = io.BytesIO()
+    with xlsxwriter.Workbook(skeleton, {"in_memory": True}) as book:
+        sheets = _Sheets(book)
+        marks = [solution.marks_of(plan) for plan in solution.front["plan"]]
+        sheets.add_table("front", solution.front.assign(mark=marks))
+        _add_chart(book, solution)
+        own = {place: name for place, name in names.items() if place < len(solution.F)}
+        for title, pooled in {"plans": solution.plans, **solution.summaries}.items():
+            sheets.add_plans(title, pooled, own)
+        if solution.comparisons:
+            sheets.add_table("comparisons", _comparisons(solution))
+            others = {place: name for place, name in names.items() if place not in own}
+            sheets.add_plans("compared_plans", solution.plans, others)
+        for title, frame in solution.details.items():
+            sheets.add_table(title, frame.head(MAX_ROWS))
+            if len(frame) > MAX_ROWS:
+                notes.append(
+                    f"The sheet {title} has the first {MAX_ROWS:,} of {len(frame):,} rows."
+                )
+        sheets.add_table("notes", pd.DataFrame({"notes": notes}), widest=160)
+    fill(skeleton, path, sheets.bodies)
+
+
+def _plans_that_fit(solution: Solution) -> list[int]:
+    tables = [solution.plans, *solution.summaries.values()]
+    room = MAX_ROWS // max(len(members) for table in tables for members in table.members)
+    count = len(solution.F)
+    spread = count if count <= room else max(room - len(solution.marks), 0)
+    return sorted(
+        {*np.linspace(1, count, spread).round().astype(int).tolist(), *solution.marks.values()}
+    )
+
+
+def _comparisons(solution: Solution) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "compared_with": comparison.name,
+            **dict(zip(solution.problem.objectives, comparison.f, strict=True)),
+            "no_worse_plan": comparison.rival,
+            "saving": round(comparison.saving, 8) if comparison.rival else None,
+            "finding": solution.verdict(comparison),
+        }
+        for comparison in solution.comparisons
+    )
+
+
+def _add_chart(book: Any, solution: Solution) -> None:
+    chart, last = book.add_chart({"type": "scatter"}), len(solution.F)
+    chart.add_series({"categories": ["front", 1, 2, last, 2], "values": ["front", 1, 1, last, 1]})
+    chart.set_y_axis({"name": solution.problem.objectives[0], "num_format": "#,##0"})
+    chart.set_x_axis({"name": solution.problem.objectives[1].replace("_", " ")})
+    chart.set_legend({"none": True})
+    book.get_worksheet_by_name("front").insert_chart(1, len(solution.front.columns) + 2, chart)
+
+
+class _Sheets:
+    """Lays out each sheet, and keeps its rows for `fill`."""
+
+    def __init__(self, book: Any) -> None:
+        self.bodies: dict[int, Iterable[list[str]]] = {}
+        self._book = book
+        self._header = book.add_format({"bold": True, "bg_color": "#dde7f0"})
+
+    def add_table(self, title: str, frame: pd.DataFrame, widest: int = 60) -> None:
+        self._add(title, frame, len(frame), [rows_xml(frame)], widest)
+
+    def add_plans(self, title: str, pooled: Pooled, names: Mapping[int, Any]) -> None:
+        """The tables at some places of a pool, each row with its plan's name in front."""
+
+        def blocks() -> Iterator[list[str]]:
+            rows = rows_xml(pooled.rows)
+            for place, name in names.items():
+                first = cell_xml(name)
+                yield [first + rows[row] for row in pooled.members[place].tolist()]
+
+        sample = pooled.rows.head(1000).copy()
+        sample.insert(0, "plan", max(map(str, names.values()), key=len))
+        self._add(title, sample, sum(len(pooled.members[place]) for place in names), blocks(), 60)
+
+    def _add(
+        self, title: str, sample: pd.DataFrame, size: int, body: Iterable[list[str]], widest: int
+    ) -> None:
+        sheet = self._book.add_worksheet(title)
+        sheet.write_row(0, 0, list(sample), self._header)
+        sheet.freeze_panes(1, 0)
+        sheet.autofilter(0, 0, size, len(sample.columns) - 1)
+        for place, name in enumerate(sample):
+            cells = sample[name].head(1000).tolist()
+            widths = [len(cell) if isinstance(cell, str) else 10 for cell in [name, *cells]]
+            sheet.set_column(place, place, min(max(widths) + 4, widest))
+        self.bodies[sheet.index] = body
