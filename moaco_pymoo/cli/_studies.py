@@ -1,0 +1,101 @@
+"""What `study`, `report` and `tune` share: options, the progress bar and the ranked table."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    from moaco_pymoo.report.formats import Table
+    from moaco_pymoo.study import Results
+
+POSITIVE = click.IntRange(min=1)
+_RUN_OPTIONS = [
+    click.option("--out", type=Path, metavar="DIR", help="[default: a folder under results/]"),
+    click.option("--jobs", type=int, default=-1, metavar="N", help="[default: one a core]"),
+    click.option("--seeds", type=POSITIVE, metavar="N", help="Use the seeds 1 to N instead."),
+    click.option("--evaluations", type=POSITIVE, metavar="N", help="Use this budget instead."),
+    click.option("--scheduler", metavar="ADDRESS", help="Run on this dask.distributed cluster."),
+]
+
+
+def run_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    for option in reversed(_RUN_OPTIONS):
+        command = option(command)
+    return command
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[int, int], None]]:
+    """Progress and warnings on standard error: a bar in a terminal, and a few lines in a log."""
+    from rich import progress
+    from rich.console import Console
+
+    console = Console(stderr=True, markup=False, emoji=False, highlight=False)
+    columns = progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeRemainingColumn()
+    bar = progress.Progress("runs", *columns, console=console, disable=not console.is_terminal)
+    task, tenths = bar.add_task("", total=None), set()
+
+    def show(done: int, total: int) -> None:
+        if not tenths and done:
+            console.print(f"{done:,} of {total:,} runs are already stored.")
+        elif not console.is_terminal and 10 * done // total not in tenths:
+            console.print(f"{done:,} of {total:,} runs are done.")
+        tenths.add(10 * done // total)
+        bar.update(task, completed=done, total=total)
+
+    with bar, warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: console.print(f"Warning: {message}")
+        yield show
+
+
+def print_table(table: "Table") -> None:
+    """Aligned columns, never cut to the terminal's width."""
+    from rich.cells import cell_len
+
+    rows = [table.header, *([text for text, _ in row] for row in table.rows())]
+    rows = [[printable(text) for text in row] for row in rows]
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = []
+        for text, width, numeric in zip(row, widths, table.numeric, strict=True):
+            gap = " " * (width - cell_len(text))
+            cells.append(gap + text if numeric else text + gap)
+        click.secho("  ".join(cells).rstrip(), bold=row is rows[0])
+
+
+def printable(text: str) -> str:
+    return "".join(sign if sign.isprintable() else " " for sign in text)
+
+
+def present(results: "Results", out: Path, indicator: str | None = None, details: int = 30) -> None:
+    """Write the report, and print the ranking and the finding."""
+    import textwrap
+
+    from moaco_pymoo.report.finding import find
+    from moaco_pymoo.report.formats import Table
+    from moaco_pymoo.report.page import write_study
+
+    comparison = results.compare(indicator)
+    click.echo("Drawing the report.", err=True)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("once", "Glyph .* missing")
+        page = write_study(results, comparison, out, details)
+    ranking = comparison.ranking.rename(columns={"mean": comparison.indicator})
+    hidden = ["low", "high", *([] if ranking["failed"].any() else ["failed"])]
+    if comparison.indicator == "seconds":
+        ranking.columns = [*ranking.columns[:-2], "median", "failed"]
+    print_table(Table(ranking.drop(columns=hidden)))
+    finding = find(results, comparison)
+    text = printable(" ".join([finding.headline, *finding.evidence]))
+    click.echo(f"\n{textwrap.fill(text, 80, break_on_hyphens=False)}\n\nReport: {page}")
+    for caution in finding.cautions:
+        click.echo(f"Note: {printable(caution)}", err=True)
+    failures = results.runs[results.runs["status"] == "failed"]
+    for run in failures.drop_duplicates(["algorithm", "error"]).head(5).itertuples():
+        click.echo(printable(f"Failed: {run.algorithm} on {run.problem}: {run.error}"), err=True)
+    if len(failures) == len(results.runs):
+        raise SystemExit(1)

@@ -1,0 +1,43 @@
+"""`moaco study`"""
+
+from pathlib import Path
+
+import click
+
+from moaco_pymoo.cli._studies import present, progress_bar, run_options
+
+
+@click.command(short_help="Compare algorithms, and write a report.")
+@click.argument("source", metavar="[STUDY]", default="quick")
+@run_options
+def command(
+    source: str,
+    out: Path | None,
+    jobs: int,
+    seeds: int | None,
+    evaluations: int | None,
+    scheduler: str | None,
+) -> None:
+    """Compare algorithms, and write runs.csv, figures, tables and report.html.
+
+    STUDY is a TOML file or the name of a built-in study; without it, a quick one is run. It can
+    also be a problem, to run the quick study on. Runs that --out already holds are not repeated.
+    """
+    from dataclasses import replace
+
+    from moaco_pymoo.problems.library import library_names
+    from moaco_pymoo.study import Study, run_study
+    from moaco_pymoo.study.definition import built_in_studies
+
+    path = Path(source)
+    name = path.resolve().stem
+    is_problem = path.is_dir() or path.suffix.lower() == ".xlsx" or source in library_names()
+    if is_problem and source not in built_in_studies():
+        study = replace(Study.from_file("quick"), problems=[source], title=name, folder=".")
+    else:
+        study = Study.from_file(source)
+    out = out or Path("results", name)
+    with progress_bar() as progress:
+        study = study.scaled(seeds=seeds, evaluations=evaluations)
+        results = run_study(study, out, jobs=jobs, scheduler=scheduler, progress=progress)
+    present(results, out)

@@ -1,0 +1,90 @@
+"""A table of results as CSV, Markdown and LaTeX. Names stay text in each."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from moaco_pymoo.colony.compiled import Bools
+from moaco_pymoo.files import csv_text
+
+_LATEX = {
+    **{sign: f"\\{sign}" for sign in "&%$#_{}"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    # After the end of a row, these would be read as its arguments.
+    "[": "{[}",
+    "*": "{*}",
+}
+
+
+def number(value: Any) -> str:
+    """A cell for people to read: four digits, or a whole number where it is large."""
+    if isinstance(value, str):
+        return " ".join(value.split())
+    if pd.isna(value):
+        return "-"
+    if isinstance(value, int | np.integer) or 1e3 <= abs(value) < 1e12:
+        return f"{value:,.0f}"
+    if value and not 1e-3 <= abs(value) < 1e12:
+        return f"{value:.1e}"
+    return f"{value + 0.0:.4f}" if abs(value) <= 1 else f"{value:#.4g}"
+
+
+@dataclass(frozen=True)
+class Table:
+    frame: pd.DataFrame
+    best: Bools | None = None  # the cells to set in bold
+
+    @property
+    def header(self) -> list[str]:
+        return [number(name) for name in self.frame.columns]
+
+    @property
+    def numeric(self) -> list[bool]:
+        return [dtype.kind in "iuf" for dtype in self.frame.dtypes]
+
+    def rows(self) -> list[list[tuple[str, bool]]]:
+        """Each cell's text, and whether it is bold."""
+        best = np.zeros(self.frame.shape, dtype=bool) if self.best is None else self.best
+        return [
+            list(zip(map(number, row), bold, strict=True))
+            for row, bold in zip(self.frame.to_numpy(object), best.tolist(), strict=True)
+        ]
+
+    def markdown(self) -> str:
+        rows = [
+            [_markdown(name) for name in self.header],
+            ["---:" if numeric else "---" for numeric in self.numeric],
+            *([f"**{_markdown(c)}**" if b else _markdown(c) for c, b in r] for r in self.rows()),
+        ]
+        return "".join(f"| {' | '.join(row)} |\n" for row in rows)
+
+    def latex(self) -> str:
+        """A `tabular` with the rules of the booktabs package."""
+        columns = "".join("r" if numeric else "l" for numeric in self.numeric)
+        body = [[rf"\textbf{{{_latex(c)}}}" if b else _latex(c) for c, b in r] for r in self.rows()]
+        head, *rest = [" & ".join(row) + r" \\" for row in [map(_latex, self.header), *body]]
+        lines = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", head, r"\midrule", *rest]
+        return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""])
+
+    def save(self, folder: Path, name: str) -> None:
+        texts = {"csv": csv_text(self.frame), "md": self.markdown(), "tex": self.latex()}
+        for suffix, text in texts.items():
+            (folder / f"{name}.{suffix}").write_bytes(text.encode())
+
+
+def _markdown(text: str) -> str:
+    # An underscore inside a word starts no emphasis.
+    return re.sub(r"[\\`*\[\]<>|$~&]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", text)
+
+
+def _latex(text: str) -> str:
+    return text.translate(str.maketrans(_LATEX))

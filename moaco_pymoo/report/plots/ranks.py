@@ -1,0 +1,87 @@
+"""The algorithms side by side over all problems."""
+
+import numpy as np
+import seaborn as sns
+from matplotlib.axes import Axes
+
+from moaco_pymoo.colony.compiled import Floats
+from moaco_pymoo.report.plots import style
+from moaco_pymoo.report.plots.scores import axis_label
+from moaco_pymoo.study.indicators import INDICATORS
+from moaco_pymoo.study.results import Results
+from moaco_pymoo.study.statistics import critical_difference
+
+_MOST_NUMBERS = 1200  # in a heat map; more could not be read
+
+
+def plot_heat_map(
+    results: Results, *, indicator: str | None = None, ax: Axes | None = None
+) -> Axes:
+    """The median score of each algorithm on each problem. Darker is better."""
+    comparison = results.compare(indicator)
+    medians = comparison.medians[comparison.ranks.mean().sort_values(kind="stable").index]
+    values = medians.to_numpy()
+    finite = values[np.isfinite(values)]
+    low, high = (finite.min(), finite.max()) if finite.size else (0.0, 1.0)
+    numbers = np.vectorize(_short)(values) if values.size <= _MOST_NUMBERS else False
+    ax = sns.heatmap(
+        np.clip(values, low, high),
+        vmin=low if low < high else low - 1,
+        vmax=high,
+        cmap="mako_r" if INDICATORS[comparison.indicator].sign > 0 else "mako",
+        annot=numbers,
+        fmt="",
+        annot_kws={"fontsize": 7.5, "in_layout": False},
+        linewidths=0.5,
+        cbar=bool(low < high),
+        cbar_kws={"aspect": 12 + len(medians)},
+        xticklabels=False,
+        yticklabels=False,
+        ax=style.axes(ax),
+    )
+    names = [style.plain(algorithm) for algorithm in medians.columns]
+    ax.set_xticks(np.arange(len(names)) + 0.5, names, rotation=35, ha="right")
+    ax.set_yticks(np.arange(len(medians)) + 0.5, [style.plain(name) for name in medians.index])
+    ax.set_title(f"median {axis_label(comparison.indicator)}")
+    return ax
+
+
+def plot_critical_difference(
+    results: Results, *, indicator: str | None = None, ax: Axes | None = None
+) -> Axes:
+    """Mean ranks over the problems. A bar joins algorithms that Nemenyi's test cannot separate."""
+    comparison = results.compare(indicator)
+    ranks, (n, k) = comparison.ranks.mean().sort_values(kind="stable"), comparison.ranks.shape
+    if k < 2:
+        raise ValueError("a critical difference needs two algorithms or more")
+    ax, looks, difference = style.axes(ax), style.looks(results), critical_difference(k, n)
+    for row, (algorithm, rank) in enumerate(ranks.items()):
+        look = looks[str(algorithm)]
+        ax.plot([0, rank], [row, row], color=look.color, linewidth=0.8)
+        ax.plot(rank, row, **style.stroke(look, lines=False) | {"markerfacecolor": look.color})
+    groups = cliques(ranks.to_numpy(), difference)
+    for row, (first, last) in enumerate(groups, start=k):
+        ends = ranks.iloc[[first, last]].to_numpy()
+        ax.plot(ends, [row, row], color="black", linewidth=3, solid_capstyle="round", marker="|")
+        ax.vlines(ends, [first, last], row, color="#999999", linewidth=0.6, linestyle=":")
+    ax.set_yticks(range(k), [f"{style.plain(str(a))}  {rank:.2f}" for a, rank in ranks.items()])
+    ax.set_xticks(range(1, k + 1, 1 + k // 25))
+    ax.set(xlim=(0.7, k + 0.3), ylim=(k + len(groups) - 0.3, -0.7))
+    ax.set_xlabel(f"mean rank by {comparison.indicator} (1 is best)")
+    ax.set_title(f"critical difference {difference:.2f} on {n} problem{'s' * (n > 1)}")
+    ax.grid(False, axis="y")
+    return ax
+
+
+def cliques(ranks: Floats, difference: float) -> list[tuple[int, int]]:
+    """The first and last of each longest stretch of sorted ranks that lie within `difference`."""
+    lasts = (np.searchsorted(ranks, ranks + difference) - 1).tolist()
+    return [
+        (first, last)
+        for first, last in enumerate(lasts)
+        if last > first and (first == 0 or last > lasts[first - 1])
+    ]
+
+
+def _short(value: float) -> str:
+    return f"{value:.3f}" if abs(value) < 10 else f"{value:.3g}"

@@ -1,0 +1,53 @@
+"""The points of a problem's front that are known before any run."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pymoo.core.problem import Problem
+
+from moaco_pymoo.colony.compiled import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class KnownFront:
+    F: Floats
+    status: str  # "complete"; "partial": proven, but not all; "sample": from pareto_front(); "none"
+
+
+def known_front(problem: Problem, given: Any, folder: Path) -> KnownFront:
+    """The front that the user gives, or the stored one, or pymoo's `pareto_front()`."""
+    from moaco_pymoo.problems.fronts import stored_front
+
+    if isinstance(given, str | os.PathLike):
+        given = _read(folder / given, problem)
+    front = stored_front(problem) if given is None else given
+    if front is not None:
+        status = "complete" if getattr(front, "complete", True) else "partial"
+        return KnownFront(_points(getattr(front, "F", front), problem.n_obj), status)
+    try:
+        return KnownFront(_points(problem.pareto_front(), problem.n_obj), "sample")
+    except Exception:  # most problems have none, and some of pymoo's need arguments or a download
+        return KnownFront(np.empty((0, problem.n_obj)), "none")
+
+
+def _read(path: Path, problem: Problem) -> pd.DataFrame:
+    if not path.is_file():
+        raise ValueError(f"its front {path} does not exist")
+    table = pd.read_csv(path, dtype=str, header=None, encoding="utf-8-sig")
+    if pd.to_numeric(table.iloc[0], errors="coerce").isna().any():
+        table = table.iloc[1:].set_axis(table.iloc[0], axis=1)
+    return table.drop(columns="plan", errors="ignore")
+
+
+def _points(given: Any, n_obj: int) -> Floats:
+    F = np.array(given, dtype=float)
+    if F.ndim != 2 or F.shape[1] != n_obj or not np.isfinite(F).all():
+        raise ValueError(
+            f"its front must be finite numbers in {n_obj} columns, one an objective; "
+            f"it has the shape {F.shape}"
+        )
+    return F

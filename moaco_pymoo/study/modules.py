@@ -1,0 +1,38 @@
+"""Telling installed libraries from code that may change between two runs."""
+
+import sys
+import sysconfig
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+PACKAGE = "moaco_pymoo"
+_RECORDED = ("moaco-pymoo", "pymoo", "numpy", "numba", "scipy", "moocore")
+
+
+def is_library(module: str | None) -> bool:
+    """Whether a module is Python's own or that of an installed package other than this one."""
+    top = (module or "builtins").partition(".")[0]
+    if top in (PACKAGE, "__main__"):
+        return False
+    file = getattr(sys.modules.get(module or ""), "__file__", None)
+    if not isinstance(file, str):
+        return top in sys.stdlib_module_names or module in sys.modules
+    return top == "pymoo" or _is_installed(file)
+
+
+@cache
+def _is_installed(file: str) -> bool:
+    path = Path(file)
+    return (
+        path.suffix != ".py"
+        or not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
+        or path.is_relative_to(sysconfig.get_path("stdlib"))
+    )
+
+
+@cache
+def versions() -> dict[str, str]:
+    """The versions of all that a run's result may depend on."""
+    python = ".".join(map(str, sys.version_info[:3]))
+    return {"python": python, **{name: metadata.version(name) for name in _RECORDED}}

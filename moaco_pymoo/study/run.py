@@ -1,0 +1,172 @@
+"""One algorithm on one problem with one seed."""
+
+import copy
+import random
+import threading
+import time
+import traceback
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numba.core import event
+from numpy.typing import NDArray
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.problem import Problem
+
+from moaco_pymoo.colony.compiled import Floats, Ints
+from moaco_pymoo.study.modules import versions
+from moaco_pymoo.study.pheromone import PheromoneLog
+from moaco_pymoo.study.recorder import Recorder, non_dominated, usable
+
+_IDLE_GENERATIONS = 1000  # without an evaluation; by then the space is exhausted
+
+
+@dataclass(frozen=True)
+class Protocol:
+    """How long a run lasts, and what of it is scored."""
+
+    unit: str  # "evaluations" or "generations"
+    amount: int
+    score: str
+
+
+@dataclass
+class Run:
+    """What is kept of a run. One that failed has an `error` and nothing else."""
+
+    evaluations: int = 0
+    seconds: float = np.nan
+    F: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    X: NDArray[Any] = field(default_factory=lambda: np.empty((0, 0)))
+    # The front after trace_evaluations[i] is the best of trace_F[:trace_sizes[i]].
+    trace_evaluations: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+    trace_sizes: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+    trace_F: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    pheromone: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    error: str = ""
+    traceback: str = ""
+    warnings: list[str] = field(default_factory=list)
+    versions: dict[str, str] = field(default_factory=versions)
+    about: dict[str, Any] = field(default_factory=dict)  # labels, seed, budget and parameters
+
+
+def failed(error: BaseException) -> Run:
+    message = " ".join(f"{type(error).__name__}: {error}".split())
+    return Run(error=message, traceback="".join(traceback.format_exception(error)))
+
+
+def perform(problem: Problem, algorithm: Algorithm, protocol: Protocol, seed: int) -> Run:
+    """Run copies of the problem and the algorithm. Whatever they raise ends up in the result."""
+    try:
+        with warnings.catch_warnings(record=True) as caught, _seeded_globals(seed):
+            run = _search(*_copies(problem, algorithm), protocol, seed)
+    except (Exception, SystemExit) as error:
+        return failed(error)
+    run.warnings = list(dict.fromkeys(str(warning.message) for warning in caught))[:10]
+    return run
+
+
+def _copies(problem: Problem, algorithm: Algorithm) -> tuple[Problem, Algorithm]:
+    """Copies, so that no run sees state left by another. A pool of workers stays shared."""
+    shared = ["elementwise_runner", *(problem.exclude_from_serialization or ())]
+    memo = {id(problem.elementwise_runner): problem.elementwise_runner}
+    twin, algorithm = copy.deepcopy((problem, algorithm), memo)
+    for name in shared:
+        setattr(twin, name, getattr(problem, name))
+    return twin, algorithm
+
+
+def _search(problem: Problem, algorithm: Algorithm, protocol: Protocol, seed: int) -> Run:
+    by_evaluations = protocol.unit == "evaluations"
+    limit = protocol.amount if by_evaluations else np.inf
+    recorder = problem.callback = Recorder(problem.n_obj, limit, problem.callback)
+    termination = ("n_eval" if by_evaluations else "n_gen", protocol.amount)
+    pheromone, clock = PheromoneLog(), _Clock()
+    returned, idle = None, 0
+    with event.install_listener("numba:compiler_lock", clock):
+        with clock:
+            algorithm.setup(problem, termination=termination, seed=seed, verbose=False)
+        while algorithm.has_next() and recorder.count < limit and idle < _IDLE_GENERATIONS:
+            before = recorder.count
+            with clock:
+                algorithm.next()
+            recorder.charge(algorithm.evaluator.n_eval)
+            idle = idle + 1 if by_evaluations and recorder.count == before else 0
+            pheromone.look(algorithm, recorder.evaluations)
+            if protocol.score == "result" and recorder.count <= limit:
+                returned = _optimum(algorithm, problem.n_obj)
+    seconds = max(clock.seconds - recorder.seconds, 0.0)
+    if recorder.count == 0:
+        raise RuntimeError("the algorithm never evaluated the problem")
+    recorder.finish()
+    # Where not even one generation fits the budget, there is no result but the plans seen.
+    F, X = returned or (recorder.F, np.array(recorder.X))
+    order = np.lexsort(F.T[::-1])
+    marks, points = zip(*recorder.trace, strict=True)
+    return Run(
+        recorder.evaluations,
+        seconds,
+        F[order],
+        X[order] if len(X) else np.empty((0, problem.n_var)),
+        np.array(marks),
+        np.cumsum([len(new) for new in points]),
+        np.concatenate(points),
+        pheromone.table(),
+    )
+
+
+def _optimum(algorithm: Algorithm, n_obj: int) -> tuple[Floats, NDArray[Any]]:
+    best = algorithm.opt
+    if best is None or len(best) == 0:
+        return np.empty((0, n_obj)), np.empty(0)
+    F, finite = usable({"F": best.get("F")}, n_obj)
+    rows = np.flatnonzero(finite & best.get("feas").ravel())
+    rows = rows[non_dominated(F[rows])]
+    return F[rows], best.get("X")[rows]
+
+
+@contextmanager
+def _seeded_globals(seed: int) -> Iterator[None]:
+    """Make problems and operators that draw from the global generators repeatable too."""
+    states = random.getstate(), np.random.get_state()
+    random.seed(seed)
+    np.random.seed(seed % 2**32)
+    try:
+        yield
+    finally:
+        random.setstate(states[0])
+        np.random.set_state(states[1])
+
+
+class _Clock(event.Listener):
+    """Times its `with` blocks, and stands still while numba compiles or loads a kernel."""
+
+    def __init__(self) -> None:
+        self.seconds = 0.0
+        self._thread = threading.get_ident()
+        self._running = False
+        self._depth = 0
+
+    def __enter__(self) -> None:
+        self._running = True
+        self.seconds -= time.perf_counter()
+
+    def __exit__(self, *exception: object) -> None:
+        self.seconds += time.perf_counter()
+        self._running = False
+
+    def on_start(self, _: event.Event) -> None:
+        if self._running and threading.get_ident() == self._thread:
+            self._depth += 1
+            if self._depth == 1:
+                self.seconds += time.perf_counter()
+
+    def on_end(self, _: event.Event) -> None:
+        if self._running and threading.get_ident() == self._thread:
+            self._depth -= 1
+            if self._depth == 0:
+                self.seconds -= time.perf_counter()
