@@ -45,13 +45,14 @@ def get_algorithm(name: str, problem: Problem, **parameters: Any) -> Algorithm:
         repair: True or False for the problem's own repair, or a pymoo `Repair`.
         greedy_start: Whether to start from the plans that are greedy in each objective. A problem
             without hints has none.
-        published: Whether to take the settings of a colony's paper.
+        published: Whether to take the settings of the algorithm's paper; for the genetic
+            algorithms, those of Türk, Özcan and John (2017).
     """
     if name not in NAMES:
         raise unknown("algorithm", name, NAMES)
     published = checks.flag("published", parameters.pop("published", False))
     colony = COLONIES.get(name)
-    if published and not (colony and issubclass(colony, PublishedColony)):
+    if published and not (issubclass(colony, PublishedColony) if colony else name != "random"):
         raise ValueError(f"{name} has no published settings")
     repair = resolve_repair(problem, parameters.pop("repair", None))
     starts = None
@@ -61,9 +62,8 @@ def get_algorithm(name: str, problem: Problem, **parameters: Any) -> Algorithm:
         space = ChoiceSpace(problem)
         starts = space.decode(plans) if len(plans := greedy_plans(space)) else None
     if colony is None:
-        return getattr(_baselines(), _BASELINES[name])(
-            problem, repair=repair, starts=starts, **parameters
-        )
+        given = {"repair": repair, "starts": starts} | ({"published": True} if published else {})
+        return getattr(_baselines(), _BASELINES[name])(problem, **given | parameters)
     if starts is not None:
         parameters["sampling"] = starts
     make = colony.published if published and issubclass(colony, PublishedColony) else colony
