@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from moaco_pymoo.cli._text import say
+
 if TYPE_CHECKING:
     from moaco_pymoo.report.formats import Table
     from moaco_pymoo.study import Results
@@ -48,7 +50,7 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
         bar.update(task, completed=done, total=total)
 
     with bar, warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: console.print(f"Warning: {message}")
+        warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}", err=True)
         yield show
 
 
@@ -57,18 +59,13 @@ def print_table(table: "Table") -> None:
     from rich.cells import cell_len
 
     rows = [table.header, *([text for text, _ in row] for row in table.rows())]
-    rows = [[printable(text) for text in row] for row in rows]
     widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         cells = []
         for text, width, numeric in zip(row, widths, table.numeric, strict=True):
             gap = " " * (width - cell_len(text))
             cells.append(gap + text if numeric else text + gap)
-        click.secho("  ".join(cells).rstrip(), bold=row is rows[0])
-
-
-def printable(text: str) -> str:
-    return "".join(sign if sign.isprintable() else " " for sign in text)
+        say("  ".join(cells).rstrip())
 
 
 def present(results: "Results", out: Path, indicator: str | None = None, details: int = 30) -> None:
@@ -90,12 +87,13 @@ def present(results: "Results", out: Path, indicator: str | None = None, details
         ranking.columns = [*ranking.columns[:-2], "median", "failed"]
     print_table(Table(ranking.drop(columns=hidden)))
     finding = find(results, comparison)
-    text = printable(" ".join([finding.headline, *finding.evidence]))
-    click.echo(f"\n{textwrap.fill(text, 80, break_on_hyphens=False)}\n\nReport: {page}")
+    text = " ".join([finding.headline, *finding.evidence])
+    for line in ["", *textwrap.wrap(text, 80, break_on_hyphens=False), "", f"Report: {page}"]:
+        say(line)
     for caution in finding.cautions:
-        click.echo(f"Note: {printable(caution)}", err=True)
+        say(f"Note: {caution}", err=True)
     failures = results.runs[results.runs["status"] == "failed"]
     for run in failures.drop_duplicates(["algorithm", "error"]).head(5).itertuples():
-        click.echo(printable(f"Failed: {run.algorithm} on {run.problem}: {run.error}"), err=True)
+        say(f"Failed: {run.algorithm} on {run.problem}: {run.error}", err=True)
     if len(failures) == len(results.runs):
         raise SystemExit(1)

@@ -36,19 +36,24 @@ def find(results: Results, comparison: Comparison) -> Finding:
     rival = ranking["algorithm"].iloc[len(leaders)]
     duels = comparison.pairs[comparison.pairs["algorithm"] == first.algorithm]
     duel = next(duels[duels["rival"] == rival].itertuples())
-    sure = duel.p_signed_rank_holm < statistics.ALPHA or duel.wins > duel.losses
-    headline = (
-        f"{_listed(leaders)} {'ranks first' if len(leaders) == 1 else 'share first place'}, "
-        f"{'ahead of' if sure else 'but not significantly ahead of'} {rival}."
-    )
+    place = "ranks first" if len(leaders) == 1 else "share first place"
+    headline = f"{_listed(leaders)} {place}, {_standing(duel)}."
     evidence = [f"{first.algorithm} has {score}.", *_evidence(comparison, duel)]
     beaten = duels.loc[(duels["wins"] > 0) & (duels["losses"] == 0), "rival"]
-    if len(duels) > 1:
+    if len(duels) > 1 and len(beaten):
         evidence.append(
             f"Against {len(beaten)} of its {len(duels)} rivals it has a significant win "
             "and no significant loss."
         )
     return Finding(headline, evidence, cautions)
+
+
+def _standing(duel: Any) -> str:
+    if duel.losses:
+        return f"but {duel.rival} is better on {_count(duel.losses, 'problem')}"
+    if duel.wins or (duel.p_signed_rank_holm < statistics.ALPHA and duel.lead > 0):
+        return f"ahead of {duel.rival}"
+    return f"but not significantly ahead of {duel.rival}"
 
 
 def _evidence(comparison: Comparison, duel: Any) -> Iterator[str]:

@@ -38,6 +38,13 @@ def number(value: Any) -> str:
     return f"{value + 0.0:.4f}" if abs(value) <= 1 else f"{value:#.4g}"
 
 
+def _two_places(value: Any) -> str:
+    return f"{value:.2f}" if isinstance(value, float) and np.isfinite(value) else number(value)
+
+
+_FORMS = dict.fromkeys(("mean_rank", "a12", "percent"), _two_places)
+
+
 @dataclass(frozen=True)
 class Table:
     frame: pd.DataFrame
@@ -54,8 +61,9 @@ class Table:
     def rows(self) -> list[list[tuple[str, bool]]]:
         """Each cell's text, and whether it is bold."""
         best = np.zeros(self.frame.shape, dtype=bool) if self.best is None else self.best
+        forms = [_FORMS.get(name, number) for name in self.frame.columns]
         return [
-            list(zip(map(number, row), bold, strict=True))
+            [(form(value), b) for form, value, b in zip(forms, row, bold, strict=True)]
             for row, bold in zip(self.frame.to_numpy(object), best.tolist(), strict=True)
         ]
 

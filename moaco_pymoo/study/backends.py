@@ -5,6 +5,7 @@ import pickle
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
@@ -26,6 +27,9 @@ class Task(NamedTuple):
     cell: Cell
     seed: int
 
+
+# A worker's threads share the global random generators and the warning filters.
+_ONE_AT_A_TIME = threading.Lock()
 
 Finished = tuple[Task, Run]
 # Yields what finishes. If a worker dies, it stops and returns the tasks that were under way.
@@ -104,7 +108,8 @@ def _work(key: str, packed: bytes, seed: int, expected: dict[str, str]) -> tuple
     except Exception as error:
         return key, failed(error)
     problem, algorithm, protocol = unpacked
-    return key, perform(problem, algorithm, protocol, seed)
+    with _ONE_AT_A_TIME:
+        return key, perform(problem, algorithm, protocol, seed)
 
 
 def _work_for(parent: int, *task: Any) -> tuple[str, Run]:
@@ -156,6 +161,8 @@ def _client(address: str) -> Iterator[Any]:
     except (OSError, ValueError) as error:
         raise ValueError(f"cannot reach a dask scheduler at {address}: {error}") from error
     with client:
+        if not client.nthreads():
+            warnings.warn(f"the scheduler at {address} has no worker yet; waiting", stacklevel=1)
         try:
             yield client
         except CancelledError as error:

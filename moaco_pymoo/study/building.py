@@ -11,7 +11,11 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 from pymoo.core.repair import NoRepair, Repair
 
+from moaco_pymoo.algorithms.genetic import SuitedGA
+from moaco_pymoo.algorithms.registry import get_algorithm
 from moaco_pymoo.colony.base import Colony
+from moaco_pymoo.problems import load_problem
+from moaco_pymoo.problems.library import library_names
 from moaco_pymoo.study.entries import Entry
 from moaco_pymoo.study.factories import call_factory, check_keywords, find_factory, keywords_of
 
@@ -25,11 +29,8 @@ def build_problem(entry: Entry, folder: Path) -> Problem:
     if not isinstance(source, str | os.PathLike):
         return call_factory(source, entry.options, Problem)
 
-    from moaco_pymoo.problems import load_problem
-    from moaco_pymoo.problems.library import library_names
-
     # An unknown name goes as it is too, to be answered with the nearest one in the library.
-    path = folder / source
+    path = folder / Path(source).expanduser()
     is_name = source in library_names() or not (path.exists() or Path(source).exists())
     return load_problem(source if is_name else path, **entry.options)
 
@@ -57,8 +58,6 @@ def build_algorithm(
         del keywords["greedy_start"]
     source = find_factory(entry.source, folder)
     if isinstance(source, str):
-        from moaco_pymoo.algorithms.registry import get_algorithm
-
         return get_algorithm(source, problem, repair=repair or False, **keywords)
     if isinstance(source, Algorithm):
         if keywords:
@@ -83,11 +82,12 @@ def _from_factory(factory: Any, problem: Problem, keywords: dict[str, Any]) -> A
 
 def _with_repair(algorithm: Algorithm, repair: Repair | None) -> Algorithm:
     """Give the study's repair to an algorithm from outside the registry, unless it has one."""
-    own = getattr(algorithm, "repair", None)
+    own = getattr(algorithm, _repair_attribute(algorithm), None)
     if isinstance(own, Repair) and not isinstance(own, NoRepair):
         return algorithm
-    if isinstance(algorithm, Colony):  # left alone, it would follow the problem's default
-        algorithm.repair = (repair or False) if own is None else own
+    if isinstance(algorithm, Colony | SuitedGA):
+        if own is None:  # left alone, it would follow the problem's default
+            setattr(algorithm, _repair_attribute(algorithm), repair or False)
     elif repair is not None:
         if not isinstance(algorithm, GeneticAlgorithm):
             raise ValueError(
@@ -98,6 +98,11 @@ def _with_repair(algorithm: Algorithm, repair: Repair | None) -> Algorithm:
     return algorithm
 
 
-def uses_repair(algorithm: Algorithm) -> bool:
-    repair = getattr(algorithm, "repair", None)
-    return repair is True or (isinstance(repair, Repair) and not isinstance(repair, NoRepair))
+def uses_repair(algorithm: Algorithm, problem: Problem) -> bool:
+    repair = repair_of(problem, getattr(algorithm, _repair_attribute(algorithm), None) or False)
+    return repair is not None and not isinstance(repair, NoRepair)
+
+
+def _repair_attribute(algorithm: Algorithm) -> str:
+    """Where an algorithm keeps its repair until it is set up."""
+    return "_own_repair" if isinstance(algorithm, SuitedGA) else "repair"

@@ -1,6 +1,5 @@
 """What a study compares, from Python or from a TOML file."""
 
-import codecs
 import os
 import tomllib
 from collections.abc import Iterable
@@ -9,11 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from moaco_pymoo.files import data_folder
+from moaco_pymoo.problems.tables.decoding import as_unicode
 from moaco_pymoo.study.entries import BUDGETS, Entry, check_budget, parse_entries, whole_number
 from moaco_pymoo.study.indicators import check_indicator
 from moaco_pymoo.suggest import did_you_mean, unknown
 
 SCORES = ("archive", "result")
+CLOCKS = ("wall", "cpu")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +33,7 @@ class Study:
         greedy_start: Whether all algorithms start from the greedy plans.
         score: "archive" scores all that a run evaluated, "result" the front that it returns.
         indicator: What the algorithms are ranked by.
+        clock: What `seconds` holds: "wall" time, or the "cpu" time of the run's own thread.
         title: The heading of the report.
         folder: What paths and modules are relative to.
     """
@@ -46,6 +48,7 @@ class Study:
     greedy_start: bool = False
     score: str = "archive"
     indicator: str = "hv_ratio"
+    clock: str = "wall"
     title: str = "Study"
     folder: str | os.PathLike[str] = "."
 
@@ -55,8 +58,9 @@ class Study:
         for name in ("repair", "greedy_start"):
             if not isinstance(value := getattr(self, name), bool | None):
                 raise ValueError(f"{name} must be true or false, not {value!r}")
-        if self.score not in SCORES:
-            raise unknown("score", self.score, SCORES)
+        for name, choices in (("score", SCORES), ("clock", CLOCKS)):
+            if getattr(self, name) not in choices:
+                raise unknown(name, getattr(self, name), choices)
         if not isinstance(self.title, str):
             raise ValueError(f"title must be text, not {self.title!r}")
         vars(self).update(
@@ -70,20 +74,23 @@ class Study:
     def from_file(cls, source: str | os.PathLike[str]) -> "Study":
         """Read a TOML file, or the built-in study of that name."""
         path = _study_file(source)
-        known = [field.name for field in fields(cls) if field.name != "folder"]
+        known = [field.name for field in fields(cls)]
         try:
-            raw = path.read_bytes()
-            wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-            settings = tomllib.loads(raw.decode("utf-16" if wide else "utf-8-sig"))
+            if (text := as_unicode(path.read_bytes())) is None:
+                raise ValueError("a study file must be TOML, saved as UTF-8")
+            settings = tomllib.loads(
+                text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+            )
             for key in settings:
                 if key not in known:
                     raise unknown("key", key, known)
             for key in ("problems", "algorithms"):
                 if key not in settings:
                     raise ValueError(f"it needs a list of {key}")
-            return cls(**{"title": path.stem, **settings}, folder=path.resolve().parent)
-        except UnicodeDecodeError as error:
-            raise ValueError(f"{path}: a study file must be TOML, saved as UTF-8") from error
+            if not isinstance(folder := settings.pop("folder", "."), str):
+                raise ValueError(f"folder must be a path, not {folder!r}")
+            folder = (path.resolve().parent / folder).resolve()
+            return cls(**{"title": path.stem, **settings}, folder=folder)
         except ValueError as error:
             raise ValueError(f"{path}: {error}") from error
 

@@ -18,10 +18,12 @@ import numpy as np
 import pandas as pd
 from pymoo.core.problem import Problem
 
+from moaco_pymoo.problems.base import TableProblem
 from moaco_pymoo.study.modules import is_library
 
 _Definition = tuple[int, str]  # a namespace's id, and a name in it
-_BOOKKEEPING = ("cache", "elementwise_runner")  # of a problem; they do not change its values
+# Attributes that do not change a problem's values.
+_BOOKKEEPING = {Problem: ("cache", "elementwise_runner"), TableProblem: ("inputs", "label")}
 
 
 def hashed(description: Any) -> str:
@@ -177,5 +179,5 @@ def _state(value: Any) -> Any:
         name: member
         for name, member in sorted(vars(value).items())
         if not isinstance(getattr(type(value), name, None), functools.cached_property)
-        and not (isinstance(value, Problem) and name in _BOOKKEEPING)
+        and not any(isinstance(value, kind) and name in idle for kind, idle in _BOOKKEEPING.items())
     }

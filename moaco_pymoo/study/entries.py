@@ -9,6 +9,7 @@ from pathlib import PurePath
 from typing import Any
 
 BUDGETS = ("evaluations", "generations")
+SIZES = ("pop_size", "n_ants")  # two words for one parameter
 
 
 @dataclass(frozen=True)
@@ -77,10 +78,10 @@ def _entry(kind: str, item: Any) -> Entry:
 
 def _labelled(kind: str, entries: list[Entry]) -> tuple[Entry, ...]:
     """Use the short name where it is enough, and the whole entry where it is not."""
-    short = Counter(entry.label or _short_name(entry.source) for entry in entries)
+    short = Counter(entry.label or short_name(entry.source) for entry in entries)
     labelled = []
     for place, entry in enumerate(entries, start=1):
-        label = entry.label or _short_name(entry.source)
+        label = entry.label or short_name(entry.source)
         if not entry.label and short[label] > 1:
             label = _long_name(entry, place)
         labelled.append(replace(entry, label=label))
@@ -90,7 +91,7 @@ def _labelled(kind: str, entries: list[Entry]) -> tuple[Entry, ...]:
     return tuple(labelled)
 
 
-def _short_name(source: Any) -> str:
+def short_name(source: Any) -> str:
     if isinstance(source, str | os.PathLike):
         return PurePath(source).name.rpartition(":")[2] or str(source)
     return str(getattr(source, "label", "") or getattr(source, "__name__", type(source).__name__))
@@ -100,5 +101,5 @@ def _long_name(entry: Entry, place: int) -> str:
     settings = {**entry.options, **entry.run}.items()
     details = ", ".join(key if value is True else f"{key}={value}" for key, value in settings)
     if not isinstance(entry.source, str | os.PathLike):
-        return f"{_short_name(entry.source)} ({details or place})"
+        return f"{short_name(entry.source)} ({details or place})"
     return f"{entry.source} ({details})" if details else str(entry.source)

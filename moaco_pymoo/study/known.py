@@ -10,6 +10,10 @@ import pandas as pd
 from pymoo.core.problem import Problem
 
 from moaco_pymoo.colony.compiled import Floats
+from moaco_pymoo.problems.fronts import stored_front
+from moaco_pymoo.problems.tables.checking import check_tables
+from moaco_pymoo.problems.tables.reading import Place, read_tables
+from moaco_pymoo.problems.tables.schema import Column, Schema, Table
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,10 +22,15 @@ class KnownFront:
     status: str  # "complete"; "partial": proven, but not all; "sample": from pareto_front(); "none"
 
 
+def objective_names(problem: Problem) -> list[str]:
+    names = getattr(problem, "objectives", None)
+    if isinstance(names, list | tuple) and len(set(map(str, names))) == problem.n_obj:
+        return [str(name) for name in names]
+    return [f"f{k + 1}" for k in range(problem.n_obj)]
+
+
 def known_front(problem: Problem, given: Any, folder: Path) -> KnownFront:
     """The front that the user gives, or the stored one, or pymoo's `pareto_front()`."""
-    from moaco_pymoo.problems.fronts import stored_front
-
     if isinstance(given, str | os.PathLike):
         given = _read(folder / given, problem)
     front = stored_front(problem) if given is None else given
@@ -37,14 +46,16 @@ def known_front(problem: Problem, given: Any, folder: Path) -> KnownFront:
 def _read(path: Path, problem: Problem) -> pd.DataFrame:
     if not path.is_file():
         raise ValueError(f"its front {path} does not exist")
-    table = pd.read_csv(path, dtype=str, header=None, encoding="utf-8-sig")
-    if pd.to_numeric(table.iloc[0], errors="coerce").isna().any():
-        table = table.iloc[1:].set_axis(table.iloc[0], axis=1)
-    return table.drop(columns="plan", errors="ignore")
+    names = objective_names(problem)
+    table = Table(path.stem, *(Column(name, minimum=None) for name in names))
+    checked = check_tables(Schema(table), read_tables([Place(path)], [table]))
+    checked.faults.raise_if_any()
+    return checked[table.name][names]
 
 
 def _points(given: Any, n_obj: int) -> Floats:
     F = np.array(given, dtype=float)
+    F = F.reshape(-1, 1) if F.ndim == 1 and n_obj == 1 else F
     if F.ndim != 2 or F.shape[1] != n_obj or not np.isfinite(F).all():
         raise ValueError(
             f"its front must be finite numbers in {n_obj} columns, one an objective; "

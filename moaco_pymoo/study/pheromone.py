@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from moaco_pymoo.colony.base import Colony
 from moaco_pymoo.colony.compiled import Floats, Ints
 
 _SNAPSHOTS = 20
@@ -22,13 +23,16 @@ class PheromoneLog:
 
     def look(self, algorithm: Any, evaluations: int) -> None:
         progress = min(algorithm.termination.perc, 1.0)
-        if progress < self._due or not hasattr(algorithm, "trails"):
+        if progress < self._due or not isinstance(algorithm, Colony):
             return
         self._due = min(progress + 0.999 / _SNAPSHOTS, 1.0)
+        trails = np.atleast_2d(algorithm.trails())
+        if not trails.size:  # random sampling is a colony without any
+            self._due = np.inf
+            return
         if not self._snapshots:
-            self._choose(np.asarray(algorithm.space.offsets))
-        trails = np.atleast_2d(algorithm.trails())[:, self._options]
-        self._snapshots.append((evaluations, trails))
+            self._choose(np.asarray(algorithm.trail_offsets))
+        self._snapshots.append((evaluations, trails[:, self._options]))
 
     def table(self) -> Floats:
         """A first row of variables, then a row a snapshot; the first column is the evaluations."""

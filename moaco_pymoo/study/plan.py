@@ -1,5 +1,6 @@
 """A study worked out into its runs. All of it is built and checked before any run starts."""
 
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import astuple, dataclass
@@ -9,15 +10,16 @@ from typing import Any
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 
+from moaco_pymoo.problems.base import TableProblem
+from moaco_pymoo.problems.library import library_names, library_source
 from moaco_pymoo.study.building import build_algorithm, build_problem, uses_repair
 from moaco_pymoo.study.definition import Study
 from moaco_pymoo.study.digest import Digester, hashed
-from moaco_pymoo.study.entries import BUDGETS, Entry
-from moaco_pymoo.study.known import KnownFront, known_front
+from moaco_pymoo.study.entries import BUDGETS, SIZES, Entry
+from moaco_pymoo.study.known import KnownFront, known_front, objective_names
+from moaco_pymoo.study.modules import versions
 from moaco_pymoo.study.parameters import parameters_of
 from moaco_pymoo.study.run import Protocol
-
-_SIZES = ("pop_size", "n_ants")  # two words for one parameter
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,14 +31,10 @@ class Instance:
     known: KnownFront
 
     def about(self) -> dict[str, Any]:
-        problem = self.problem
-        numbered = [f"f{k + 1}" for k in range(problem.n_obj)]
-        names = getattr(problem, "objectives", None)
-        named = isinstance(names, list | tuple) and len(names) == problem.n_obj
         return {
             "label": self.entry.label,
-            "variables": int(problem.n_var),
-            "objectives": [str(name) for name in names] if named and names else numbered,
+            "variables": int(self.problem.n_var),
+            "objectives": objective_names(self.problem),
             "known": self.known.F.tolist(),
             "known_status": self.known.status,
             "synthetic": _is_synthetic(self.entry.source),
@@ -64,6 +62,9 @@ def load_instances(study: Study) -> list[Instance]:
         with _place(f"problem {entry.label!r}"):
             problem = build_problem(entry, Path(study.folder))
             known = known_front(problem, entry.front, Path(study.folder))
+        if isinstance(problem, TableProblem) and not _in_library(entry.source):
+            for remark in problem.checked.faults.remarks():
+                warnings.warn(f"{entry.label}: {remark}", stacklevel=3)
         instances.append(Instance(entry, problem, known))
     return instances
 
@@ -71,18 +72,19 @@ def load_instances(study: Study) -> list[Instance]:
 def make_cell(study: Study, instance: Instance, entry: Entry, digester: Digester) -> Cell:
     problem, label = instance.problem, instance.entry.label
     shared = {name: getattr(study, name) for name in ("repair", "greedy_start", *BUDGETS)}
-    settings = _layered(shared, entry.options, entry.run, instance.entry.run)
+    settings = layered(shared, entry.options, entry.run, instance.entry.run)
     budget = {unit: settings.pop(unit, None) for unit in BUDGETS}
     unit = "generations" if budget["generations"] else "evaluations"
     protocol = Protocol(unit, int(budget[unit]), study.score)
     with _place(f"algorithm {entry.label!r} on {label!r}"):
         algorithm = build_algorithm(entry, problem, settings, Path(study.folder))
+    digests = digester.digest(problem), digester.digest(algorithm)
     about = {
         "problem": label,
         "algorithm": entry.label,
-        "key": hashed([digester.digest(problem), digester.digest(algorithm), astuple(protocol)]),
+        "key": hashed([*digests, astuple(protocol), versions()["moaco-pymoo"]]),
         "budget": [unit, protocol.amount],
-        "repair": uses_repair(algorithm),
+        "repair": uses_repair(algorithm, problem),
         "greedy_start": bool(settings["greedy_start"]),
         "parameters": parameters_of(algorithm),
     }
@@ -95,6 +97,7 @@ def make_manifest(study: Study, instances: list[Instance], cells: list[Cell]) ->
         "title": study.title,
         "indicator": study.indicator,
         "score": study.score,
+        "clock": study.clock,
         "seeds": list(study.seeds),
         "problems": [instance.about() for instance in instances],
         "algorithms": [
@@ -109,22 +112,23 @@ def make_manifest(study: Study, instances: list[Instance], cells: list[Cell]) ->
     }
 
 
-def _layered(*layers: Mapping[str, Any]) -> dict[str, Any]:
+def layered(*layers: Mapping[str, Any]) -> dict[str, Any]:
     """Later layers win, also where they say the same thing by another word."""
     merged: dict[str, Any] = {}
     for layer in layers:
-        for words in (BUDGETS, _SIZES):
+        for words in (BUDGETS, SIZES):
             if any(word in layer for word in words):
                 merged = {key: value for key, value in merged.items() if key not in words}
         merged |= layer
     return merged
 
 
-def _is_synthetic(source: Any) -> bool:
-    from moaco_pymoo.problems.library import library_names, library_source
+def _in_library(source: Any) -> bool:
+    return isinstance(source, str) and source in library_names()
 
-    listed = isinstance(source, str) and source in library_names()
-    return listed and bool(library_source(source).get("synthetic"))
+
+def _is_synthetic(source: Any) -> bool:
+    return _in_library(source) and bool(library_source(source).get("synthetic"))
 
 
 @contextmanager

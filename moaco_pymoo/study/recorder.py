@@ -1,7 +1,6 @@
 """Counting evaluations at the problem, and keeping the best of them."""
 
 import itertools
-import time
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -10,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from moaco_pymoo.colony.compiled import Bools, Floats, Ints
+from moaco_pymoo.study.clock import Clock
 
 EQUALITY_TOLERANCE = 1e-4  # pymoo's
 _BUFFER = 1 << 19  # cells of X; sorting many plans at once is what makes recording cheap
@@ -45,7 +45,7 @@ class Recorder:
     def __init__(self, n_obj: int, limit: float, chained: Any = None) -> None:
         self.n_obj, self.limit, self.chained = n_obj, limit, chained
         self.count = 0  # all evaluations, those beyond the limit too
-        self.seconds = 0.0  # spent on recording
+        self.clock = Clock()  # of the time spent on recording
         self.F: Floats = np.empty((0, n_obj))
         self.X: list[Any] = []
         self.trace: list[tuple[int, Floats]] = []  # each checkpoint, and the points new at it
@@ -61,7 +61,10 @@ class Recorder:
     def __call__(self, X: Any, out: Mapping[str, Any]) -> None:
         if self.chained is not None:
             self.chained(X, out)
-        started = time.perf_counter()
+        with self.clock:
+            self._record(X, out)
+
+    def _record(self, X: Any, out: Mapping[str, Any]) -> None:
         F, good = usable(out, self.n_obj)
         plans = np.array([X] if isinstance(X, dict) else X)  # a copy: colonies reuse their arrays
         first, start = self.count, 0
@@ -76,7 +79,6 @@ class Recorder:
             elif self._buffered > _BUFFER:
                 self._merge()
             start = stop
-        self.seconds += time.perf_counter() - started
 
     def charge(self, evaluations: int) -> None:
         """Count what an algorithm says it has spent, where that is more than the problem saw."""

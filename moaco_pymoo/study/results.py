@@ -101,7 +101,7 @@ class Results:
         points = np.reshape(about["known"], (-1, len(about["objectives"])))
         known = KnownFront(points, about["known_status"])
         reference = self._references[problem] = Reference(known, (run.F for run in runs.values()))
-        scored = []
+        scored, by_cpu = [], self._manifest["clock"] == "cpu"
         for (algorithm, seed), run in runs.items():
             self._versions |= run.versions.items()
             row = {
@@ -109,7 +109,7 @@ class Results:
                 "algorithm": algorithm,
                 "seed": seed,
                 "evaluations": run.evaluations,
-                "seconds": round(run.seconds, 6),
+                "seconds": round(run.cpu_seconds if by_cpu else run.seconds, 6),
                 **({} if run.error else measure(run.F, reference)),
                 "reference": reference.kind,
                 "status": "failed" if run.error else "ok",

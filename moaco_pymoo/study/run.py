@@ -2,8 +2,6 @@
 
 import copy
 import random
-import threading
-import time
 import traceback
 import warnings
 from collections.abc import Iterator
@@ -18,6 +16,7 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 
 from moaco_pymoo.colony.compiled import Floats, Ints
+from moaco_pymoo.study.clock import Clock
 from moaco_pymoo.study.modules import versions
 from moaco_pymoo.study.pheromone import PheromoneLog
 from moaco_pymoo.study.recorder import Recorder, non_dominated, usable
@@ -40,6 +39,7 @@ class Run:
 
     evaluations: int = 0
     seconds: float = np.nan
+    cpu_seconds: float = np.nan
     F: Floats = field(default_factory=lambda: np.empty((0, 0)))
     X: NDArray[Any] = field(default_factory=lambda: np.empty((0, 0)))
     # The front after trace_evaluations[i] is the best of trace_F[:trace_sizes[i]].
@@ -85,7 +85,7 @@ def _search(problem: Problem, algorithm: Algorithm, protocol: Protocol, seed: in
     limit = protocol.amount if by_evaluations else np.inf
     recorder = problem.callback = Recorder(problem.n_obj, limit, problem.callback)
     termination = ("n_eval" if by_evaluations else "n_gen", protocol.amount)
-    pheromone, clock = PheromoneLog(), _Clock()
+    pheromone, clock = PheromoneLog(), Clock()
     returned, idle = None, 0
     with event.install_listener("numba:compiler_lock", clock):
         with clock:
@@ -99,7 +99,6 @@ def _search(problem: Problem, algorithm: Algorithm, protocol: Protocol, seed: in
             pheromone.look(algorithm, recorder.evaluations)
             if protocol.score == "result" and recorder.count <= limit:
                 returned = _optimum(algorithm, problem.n_obj)
-    seconds = max(clock.seconds - recorder.seconds, 0.0)
     if recorder.count == 0:
         raise RuntimeError("the algorithm never evaluated the problem")
     recorder.finish()
@@ -109,7 +108,8 @@ def _search(problem: Problem, algorithm: Algorithm, protocol: Protocol, seed: in
     marks, points = zip(*recorder.trace, strict=True)
     return Run(
         recorder.evaluations,
-        seconds,
+        max(clock.wall - recorder.clock.wall, 0.0),
+        max(clock.cpu - recorder.clock.cpu, 0.0),
         F[order],
         X[order] if len(X) else np.empty((0, problem.n_var)),
         np.array(marks),
@@ -140,33 +140,3 @@ def _seeded_globals(seed: int) -> Iterator[None]:
     finally:
         random.setstate(states[0])
         np.random.set_state(states[1])
-
-
-class _Clock(event.Listener):
-    """Times its `with` blocks, and stands still while numba compiles or loads a kernel."""
-
-    def __init__(self) -> None:
-        self.seconds = 0.0
-        self._thread = threading.get_ident()
-        self._running = False
-        self._depth = 0
-
-    def __enter__(self) -> None:
-        self._running = True
-        self.seconds -= time.perf_counter()
-
-    def __exit__(self, *exception: object) -> None:
-        self.seconds += time.perf_counter()
-        self._running = False
-
-    def on_start(self, _: event.Event) -> None:
-        if self._running and threading.get_ident() == self._thread:
-            self._depth += 1
-            if self._depth == 1:
-                self.seconds += time.perf_counter()
-
-    def on_end(self, _: event.Event) -> None:
-        if self._running and threading.get_ident() == self._thread:
-            self._depth -= 1
-            if self._depth == 0:
-                self.seconds -= time.perf_counter()

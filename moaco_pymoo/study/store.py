@@ -22,15 +22,18 @@ from numpy.typing import NDArray
 from moaco_pymoo.study.run import Run
 
 FORMAT = 1
-MANIFEST = "study.json"
-_OUTPUTS = ("runs", "runs.csv", "report.html", "figures", "tables")
+_OUTPUTS = {
+    "study": ("runs", "runs.csv", "report.html", "figures", "tables"),
+    "tuning": ("runs", "tuned.toml", "figures", "tables"),
+}
 _DAMAGE = (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error)
 
 
 class Store:
     """The runs in a folder, or in memory if there is no folder."""
 
-    def __init__(self, folder: str | os.PathLike[str] | None) -> None:
+    def __init__(self, folder: str | os.PathLike[str] | None, kind: str = "study") -> None:
+        self.kind = kind  # or "tuning"
         self.folder = None if folder is None else Path(folder)
         self._memory: dict[str, Run] = {}
 
@@ -39,14 +42,14 @@ class Store:
         if self.folder is None:
             return
         if self.folder.exists() and not self.folder.is_dir():
-            raise ValueError(f"{self.folder} is a file, but a study needs a folder")
-        in_the_way = [name for name in _OUTPUTS if (self.folder / name).exists()]
-        if (self.folder / MANIFEST).exists():
+            raise ValueError(f"{self.folder} is a file, but a {self.kind} needs a folder")
+        in_the_way = [name for name in _OUTPUTS[self.kind] if (self.folder / name).exists()]
+        if self._manifest.exists():
             self.read_manifest()
         elif in_the_way:
             raise ValueError(
-                f"{self.folder} holds no study, but has {', '.join(in_the_way)}, "
-                "which a study would replace: choose another folder"
+                f"{self.folder} holds no {self.kind}, but has {', '.join(in_the_way)}, "
+                f"which a {self.kind} would replace: choose another folder"
             )
 
     @contextmanager
@@ -57,20 +60,20 @@ class Store:
         with FileLock(self.folder / ".lock") if self.folder else nullcontext():
             if self.folder is not None:
                 text = json.dumps({"format": FORMAT, **manifest})
-                _write(self.folder / MANIFEST, text.encode())
+                _write(self._manifest, text.encode())
             yield
 
     def read_manifest(self) -> dict[str, Any]:
-        path = Path(self.folder or "", MANIFEST)
+        path = self._manifest
         if not path.is_file():
-            raise ValueError(f"{self.folder} holds no study: it has no {MANIFEST}")
+            raise ValueError(f"{self.folder} holds no {self.kind}: it has no {path.name}")
         try:
             manifest = json.loads(path.read_bytes())
             newer = manifest.pop("format") > FORMAT
-            if not newer and not {"problems", "algorithms", "cells", "seeds"} <= manifest.keys():
+            if not newer and not {"problems", "algorithms", "seeds"} <= manifest.keys():
                 raise KeyError("a part is missing")
         except (ValueError, KeyError, TypeError, AttributeError) as error:
-            raise ValueError(f"{path} is damaged, or was not written by a study") from error
+            raise ValueError(f"{path} is damaged, or was not written by a {self.kind}") from error
         if newer:
             raise ValueError(f"{path} has a format above {FORMAT}, which needs a newer moaco-pymoo")
         return manifest
@@ -104,6 +107,10 @@ class Store:
         if "X" in facts:
             facts["X"] = np.array(facts["X"], dtype=object)
         return Run(**facts, **found)
+
+    @property
+    def _manifest(self) -> Path:
+        return Path(self.folder or "", f"{self.kind}.json")
 
     def _path(self, key: str) -> Path:
         return Path(self.folder or "", "runs", f"{key}.npz")

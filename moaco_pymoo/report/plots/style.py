@@ -41,15 +41,22 @@ _WIDE_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "Arial
 
 
 def looks(results: Results) -> dict[str, Look]:
-    """An algorithm's own look. Its variants, and other algorithms, get those that are left."""
     entries = record_of(results).manifest["algorithms"]
+    return looks_of([(entry["label"], entry["name"], len(entry["options"])) for entry in entries])
+
+
+def looks_of(entries: Sequence[tuple[str, str, int]]) -> dict[str, Look]:
+    """By label, from each algorithm's label, name and number of options.
+
+    An algorithm has its own look. Its variants, and other algorithms, get those that are left.
+    """
     chosen: dict[str, Look] = {}
-    for entry in sorted(entries, key=lambda entry: len(entry["options"])):
-        own = LOOKS.get(entry["name"] or entry["label"].lower())
+    for label, name, _ in sorted(entries, key=lambda entry: entry[2]):
+        own = LOOKS.get(name or label.lower())
         if own and own not in chosen.values():
-            chosen[entry["label"]] = own
+            chosen[label] = own
     spare = (look for look in map(_numbered, count()) if look not in chosen.values())
-    return {label: chosen.get(label) or next(spare) for label in results.algorithms}
+    return {label: chosen.get(label) or next(spare) for label, _, _ in entries}
 
 
 def _numbered(number: int) -> Look:

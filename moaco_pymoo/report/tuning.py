@@ -1,0 +1,105 @@
+"""What a tuning leaves in its folder: a study file, tables and figures."""
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from moaco_pymoo.files import replacing_in
+from moaco_pymoo.report import figures
+from moaco_pymoo.report.formats import Table
+from moaco_pymoo.report.plots import style
+from moaco_pymoo.report.plots.scores import axis_label
+from moaco_pymoo.study.indicators import INDICATORS
+from moaco_pymoo.study.tuning.tuner import Outcome, Tuning
+from moaco_pymoo.study.writing import study_text
+
+
+def write_tuning(tuning: Tuning, out: Path) -> Path:
+    """Write tuned.toml, tables/ and figures/, and return the study file's path."""
+    with replacing_in(out) as scratch:
+        text = _heading(tuning) + study_text(tuning.study, out)
+        (scratch / "tuned.toml").write_bytes(text.encode())
+        (scratch / "tables").mkdir()
+        (scratch / "figures").mkdir()
+        for name, table in tuning_tables(tuning).items():
+            table.save(scratch / "tables", name)
+        for sheet in sheets(tuning):
+            figures.save(sheet, scratch / "figures")
+    return out / "tuned.toml"
+
+
+def tuning_tables(tuning: Tuning) -> dict[str, Table]:
+    outcomes = tuning.outcomes
+    parts = [(label, part) for part in ("train", "test") for label in getattr(tuning, part)]
+    analyses = {o.label: o.analysis for o in outcomes if o.analysis}
+    frames = {
+        "summary": pd.DataFrame([{"algorithm": o.label, **o.scores} for o in outcomes]),
+        "split": pd.DataFrame(parts, columns=["problem", "part"]),
+        "trials": _stacked({o.label: _trials(o) for o in outcomes}),
+    }
+    if analyses:
+        frames["main-effects"] = _stacked({label: a.effects for label, a in analyses.items()})
+        frames["anova"] = _stacked({label: a.anova for label, a in analyses.items()})
+    return {name: Table(frame) for name, frame in frames.items()}
+
+
+def sheets(tuning: Tuning) -> list[figures.Sheet]:
+    entries = [(e.label, e.source, len(e.options)) for e in tuning.study.algorithms]
+    looks, outcomes = style.looks_of(entries), tuning.outcomes
+    trials = [partial(_plot_trials, o, tuning.study.indicator, looks[o.label]) for o in outcomes]
+    found = [figures.Sheet("trials", trials, 2.8 if len(trials) > 1 else 4)]
+    for number, outcome in enumerate(outcomes, start=1):
+        if outcome.analysis:
+            panel = partial(_plot_effects, outcome.label, outcome.analysis.effects)
+            panels = [partial(panel, looks[outcome.label])]
+            found.append(figures.Sheet("main-effects", panels, 3.6, number=number))
+    return found
+
+
+def _heading(tuning: Tuning) -> str:
+    if tuning.test:
+        return f"# Tuned by the {tuning.method} method, on other problems than these.\n"
+    return f"# Tuned by the {tuning.method} method on these same problems: compare on others.\n"
+
+
+def _trials(outcome: Outcome) -> pd.DataFrame:
+    """With all settings in one column, because each algorithm has its own."""
+    table = outcome.trials
+    settings = [
+        ", ".join(f"{name}={value}" for name, value in row.items() if value is not np.nan)
+        for row in table.iloc[:, 1:-2].to_dict("index").values()
+    ]
+    return table.iloc[:, [0, -2, -1]].assign(settings=settings)
+
+
+def _stacked(frames: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(frames, names=["algorithm"]).reset_index(level=0).reset_index(drop=True)
+
+
+def _plot_trials(outcome: Outcome, indicator: str, look: style.Look, *, ax: Axes) -> Axes:
+    scores, sign = outcome.trials.iloc[:, -2].to_numpy(), INDICATORS[indicator].sign
+    numbers = np.arange(len(scores))
+    ax.plot(numbers[1:], scores[1:], **style.stroke(look, lines=False))
+    best = sign * np.maximum.accumulate(sign * scores)
+    ax.step(numbers, best, where="post", color=look.color, label="best so far")
+    ax.axhline(scores[0], color="black", linestyle=":", linewidth=1, label="untuned")
+    ax.set(xlabel="trial", ylabel=axis_label(indicator), title=style.plain(outcome.label))
+    ax.locator_params(axis="x", integer=True)
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    return ax
+
+
+def _plot_effects(label: str, effects: pd.DataFrame, look: style.Look, *, ax: Axes) -> Axes:
+    groups = effects.groupby("parameter", sort=False)
+    places = np.arange(len(effects)) + groups.ngroup().to_numpy()  # a gap between parameters
+    for rows in groups.indices.values():
+        ax.plot(places[rows], effects["mean_rank"].iloc[rows], **style.stroke(look))
+    ax.set_xticks(places, [style.plain(level) for level in effects["level"]], fontsize=7.5)
+    above = ax.secondary_xaxis("top")
+    centres = [places[rows].mean() for rows in groups.indices.values()]
+    above.set_xticks(centres, [style.plain(str(name)) for name in groups.indices])
+    ax.set(ylabel="mean rank (less is better)", title=f"main effects for {style.plain(label)}")
+    return ax

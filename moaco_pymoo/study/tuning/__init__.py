@@ -1,0 +1,1 @@
+"""Choosing algorithms' parameters on some problems, and checking them on the others."""

@@ -1,0 +1,98 @@
+"""Random search, range narrowing and Optuna. Each adds up to `budget` candidates to the trials."""
+
+import itertools
+import math
+from typing import Any
+
+import numpy as np
+
+from moaco_pymoo.study.tuning.space import Candidate, Levels, Range, Space, draw
+from moaco_pymoo.study.tuning.trials import Trials
+
+_ROUND = 10  # draws from the ranges, as in the DC paper
+_KEPT = 3  # of a round; on average that halves each range
+_OPTUNA_ROUND = 5  # fixed, so that the result does not depend on the number of jobs
+
+
+def random_search(trials: Trials, space: Space, budget: int, random: np.random.Generator) -> None:
+    """Bosman (2022), section 5.3, without repeats. A grid that fits the budget is tried whole."""
+    lists = [values.values for values in space.values() if isinstance(values, Levels)]
+    if len(lists) == len(space) and math.prod(map(len, lists)) <= budget:
+        trials.add([dict(zip(space, row, strict=True)) for row in itertools.product(*lists)])
+    else:
+        trials.add(_distinct(space, budget, random))
+
+
+def narrowing(trials: Trials, space: Space, budget: int, random: np.random.Generator) -> None:
+    """Bagherinejad and Dehghani (2016), section 4.4.
+
+    A round draws all parameters at once and pools the candidates' fronts. Each range then shrinks
+    to the span of the candidates with the most points on the pooled front.
+    """
+    space = {name: v.widened() if isinstance(v, Levels) else v for name, v in space.items()}
+    for spent in range(0, budget, _ROUND):
+        numbers = trials.add(_distinct(space, min(_ROUND, budget - spent), random))
+        order = np.lexsort([-trials.mean_merits[numbers], -trials.pooled_points(numbers)])
+        kept = [trials.candidates[number] for number in numbers[order[:_KEPT]]]
+        space = {name: v.around([one[name] for one in kept]) for name, v in space.items()}
+
+
+def with_optuna(trials: Trials, space: Space, budget: int, random: np.random.Generator) -> None:
+    """Optuna's TPE sampler. It is told all scores anew each round, since references move."""
+    optuna = import_optuna()
+    distributions = {name: _distribution(optuna, values) for name, values in space.items()}
+    asked: dict[int, dict[str, Any]] = {}
+    verbosity = optuna.logging.get_verbosity()
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    try:
+        for spent in range(0, budget, _OPTUNA_ROUND):
+            sampler = optuna.samplers.TPESampler(seed=int(random.integers(2**32)))
+            search = optuna.create_study(direction="maximize", sampler=sampler)
+            for number, point in asked.items():
+                value = float(trials.mean_merits[number])
+                search.add_trial(
+                    optuna.trial.create_trial(
+                        params=point, distributions=distributions, value=value
+                    )
+                )
+            size = min(_OPTUNA_ROUND, budget - spent)
+            points = [search.ask(distributions).params for _ in range(size)]
+            numbers = trials.add([_candidate(space, point) for point in points])
+            asked.update(zip(numbers.tolist(), points, strict=True))
+    finally:
+        optuna.logging.set_verbosity(verbosity)
+
+
+def import_optuna() -> Any:
+    try:
+        import optuna
+    except ImportError as error:
+        raise ValueError("this method needs Optuna: pip install 'moaco-pymoo[optuna]'") from error
+    return optuna
+
+
+def _distinct(space: Space, count: int, random: np.random.Generator) -> list[Candidate]:
+    found: dict[str, Candidate] = {}
+    for _ in range(100 * count):  # a narrow space may hold fewer than are wanted
+        candidate = draw(space, random)
+        found[repr(candidate)] = candidate
+        if len(found) == count:
+            break
+    return list(found.values())
+
+
+def _distribution(optuna: Any, values: Levels | Range) -> Any:
+    kinds = optuna.distributions
+    if isinstance(values, Range):
+        kind = kinds.IntDistribution if values.whole else kinds.FloatDistribution
+        return kind(values.low, values.high, log=values.log)
+    if values.numeric:  # by their places in the list, so that neighbours count as alike
+        return kinds.IntDistribution(0, len(values.values) - 1)
+    return kinds.CategoricalDistribution(range(len(values.values)))
+
+
+def _candidate(space: Space, point: dict[str, Any]) -> Candidate:
+    return {
+        name: v.rounded(point[name]) if isinstance(v, Range) else v.values[point[name]]
+        for name, v in space.items()
+    }

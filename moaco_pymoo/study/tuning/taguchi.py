@@ -1,0 +1,63 @@
+"""Taguchi's L16 design with main effects and ANOVA (Türk, Özcan and John 2017, section 4.4)."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from moaco_pymoo.colony.compiled import Floats
+from moaco_pymoo.study.tuning.space import Candidate, Space
+from moaco_pymoo.study.tuning.trials import Trials
+
+N_FACTORS, N_LEVELS = 5, 4
+# The columns a, b, a + b, 2a + b and 3a + b in the field of four elements, where + is xor.
+L16 = np.array(
+    [(a, b, a ^ b, (0, 2, 3, 1)[a] ^ b, (0, 3, 1, 2)[a] ^ b) for a in range(4) for b in range(4)]
+)
+
+
+class Analysis(NamedTuple):
+    best: Candidate
+    effects: pd.DataFrame
+    anova: pd.DataFrame
+
+
+def taguchi(trials: Trials, space: Space) -> Analysis:
+    """Run the design, ranking its settings within each run, and then the best levels together."""
+    levels = {name: values.spread(N_LEVELS) for name, values in space.items()}
+    numbers = trials.add(design(levels))
+    analysis = analyse(levels, stats.rankdata(-trials.merits[numbers], axis=0).mean(axis=(1, 2)))
+    trials.add([analysis.best])
+    return analysis
+
+
+def design(levels: dict[str, tuple[Any, ...]]) -> list[Candidate]:
+    """The sixteen settings. Fewer than four levels are repeated, which keeps it orthogonal."""
+    return [
+        {name: own[row[k] % len(own)] for k, (name, own) in enumerate(levels.items())}
+        for row in L16
+    ]
+
+
+def analyse(levels: dict[str, tuple[Any, ...]], ranks: Floats) -> Analysis:
+    """From the mean rank of each of the sixteen settings; less is better."""
+    best, effects, sources = {}, [], []
+    centred = ranks - ranks.mean()
+    residuals = centred.copy()
+    for k, (name, own) in enumerate(levels.items()):
+        column = L16[:, k] % len(own)
+        means = np.bincount(column, centred) / np.bincount(column)
+        best[name] = own[int(means.round(10).argmin())]
+        effects += [(name, str(v), ranks.mean() + m) for v, m in zip(own, means, strict=True)]
+        sources.append((name, len(own) - 1, (means[column] ** 2).sum()))
+        residuals -= means[column]
+    free = len(L16) - 1 - sum(df for _, df, _ in sources)
+    error = (residuals**2).sum().round(10)
+    anova = pd.DataFrame([*sources, ("error", free, error)], columns=["source", "df", "squares"])
+    anova["percent"] = 100 * anova["squares"] / (centred**2).sum()
+    # Five factors of four levels leave no degree of freedom for the error, and so no test.
+    mean_squares = anova["squares"] / anova["df"].where(anova["df"] > 0)
+    anova["F"] = (mean_squares / mean_squares.iloc[-1]).iloc[:-1]
+    anova["p"] = stats.f.sf(anova["F"], anova["df"], free)
+    return Analysis(best, pd.DataFrame(effects, columns=["parameter", "level", "mean_rank"]), anova)
