@@ -2,9 +2,10 @@
 
 import os
 import re
-import tempfile
+import shutil
+import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -36,17 +37,20 @@ def replacing_in(folder: Path) -> Iterator[Path]:
     They replace those of the same names, all or none. The rest of `folder` is left alone.
     """
     made = [path for path in (folder, *folder.parents) if not path.exists()]
-    folder.mkdir(parents=True, exist_ok=True)
+    # On Windows, files from a folder of `tempfile` would stay closed to the user's colleagues.
+    scratch = folder / f".moaco-{uuid.uuid4().hex[:12]}"
+    new, old = scratch / "new", scratch / "old"
     try:
-        with tempfile.TemporaryDirectory(prefix=".moaco-", dir=folder) as scratch:
-            new, old = Path(scratch, "new"), Path(scratch, "old")
-            new.mkdir()
+        try:
+            new.mkdir(parents=True)
             old.mkdir()
             yield new
             _move_in(sorted(new.iterdir()), folder, old)
+        finally:
+            shutil.rmtree(scratch, ignore_errors=True)
     except BaseException:
         for path in made:
-            if not any(path.iterdir()):
+            with suppress(OSError):  # it stays if somebody else has written to it
                 path.rmdir()
         raise
 

@@ -5,21 +5,22 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from moaco_pymoo.problems import library
-from moaco_pymoo.suggest import did_you_mean
+from moaco_pymoo.suggest import did_you_mean, unknown
 
 if TYPE_CHECKING:
     from moaco_pymoo.problems.base import TableProblem
     from moaco_pymoo.problems.tables.reading import Place
 
 
-def load_problem(source: str | os.PathLike[str], **options: Any) -> "TableProblem":
+def load_problem(source: str | os.PathLike[str], /, **options: Any) -> "TableProblem":
     """Load a problem by its name in the library, from a folder of tables or from a workbook.
 
     The names of the tables tell the family. A folder of tables goes before the library's instance
     of the same name.
 
     Args:
-        options: Settings, which override those of the `settings` table.
+        options: Settings, which override those of the `settings` table, and DataFrames, which
+            replace the tables of their names.
 
     Raises:
         ValueError: With every fault in the tables, and its file, row and column.
@@ -69,6 +70,12 @@ def _from_places(family: str, places: "list[Place]", options: dict[str, Any]) ->
 
 
 def _build(family: str, tables: dict[str, Any], options: dict[str, Any]) -> "TableProblem":
+    from moaco_pymoo.problems.tables.schema import READING
+
+    schema = library.family_schema(family)
+    settings = [*schema.settings, *(setting.name for setting in READING)]
+    for name in options.keys() - {*settings, *schema.tables, "settings"}:
+        raise unknown("setting", name, settings)
     return library.family_class(family)(**{**tables, **options})
 
 

@@ -150,13 +150,17 @@ def _distinct(cells: pd.Series) -> tuple[np.ndarray, list[Any]]:
     """The distinct cells, with None for a missing one, and each row's place among them."""
     values = cells.to_numpy(dtype=object, copy=True)
     values[cells.isna().to_numpy()] = None
-    places: dict[tuple[type, Any], int] = {}  # with the type, because True equals 1
+    keys = values.tolist()
+    has_flags = not {bool, np.bool_}.isdisjoint(map(type, keys))
+    if has_flags:  # True equals 1
+        keys = [(type(cell), cell) for cell in keys]
     try:
-        codes = [places.setdefault((type(cell), cell), len(places)) for cell in values]
+        places = {key: place for place, key in enumerate(dict.fromkeys(keys))}
     except TypeError:
         plain = Unreadable("a cell must hold one value, not a list or the like")
         return _distinct(cells.map(lambda cell: cell if pd.api.types.is_hashable(cell) else plain))
-    return np.array(codes, dtype=np.intp), [cell for _, cell in places]
+    codes = np.fromiter(map(places.__getitem__, keys), np.intp, len(keys))
+    return codes, [key[1] for key in places] if has_flags else list(places)
 
 
 def _choice(text: str, choices: tuple[str, ...]) -> str:

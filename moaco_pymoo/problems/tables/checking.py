@@ -11,7 +11,7 @@ from moaco_pymoo.problems.tables.cells import Cells
 from moaco_pymoo.problems.tables.clues import ambiguity, check_currency_signs, settle_ambiguities
 from moaco_pymoo.problems.tables.faults import Faults
 from moaco_pymoo.problems.tables.headers import find_columns
-from moaco_pymoo.problems.tables.keys import check_references, check_unique
+from moaco_pymoo.problems.tables.keys import check_references, check_unique, remark_on_spellings
 from moaco_pymoo.problems.tables.schema import Schema, Table
 from moaco_pymoo.problems.tables.settings import GivenSettings, Settings
 from moaco_pymoo.problems.tables.totals import tables_with_totals
@@ -69,6 +69,7 @@ def check_tables(
         check_unique(table, tables[table.name], faults)
     for table in schema.tables.values():
         check_references(table, tables, faults)
+    remark_on_spellings(schema, tables, faults)
     if len(complete) < len(tables):
         faults.raise_if_any()
     return Checked(tables, given.values(), faults)

@@ -41,6 +41,11 @@ _EVERYDAY = {
     "cp949": rb"(?:[\xa1\xa3\xb0-\xc8][\xa1-\xfe]|[\x00-\x7f])*",
     "cp950": rb"(?:[\xa1\xa4-\xc6].|[\x00-\x7f])*",
 }
+# Syllables: a vowel in front, a consonant, a vowel above or below, a tone, a vowel behind.
+_THAI = re.compile(
+    r"(?:[\u0e40-\u0e44]?[\u0e01-\u0e2e][\u0e31\u0e34-\u0e3a]?[\u0e47-\u0e4d]?"
+    r"[\u0e32\u0e33]?\u0e30?|[\u0e2f\u0e3f\u0e46])+"
+)
 _WORD = re.compile(rb"[@-\xff]+")
 _SAMPLE = 2000  # words
 
@@ -74,7 +79,7 @@ def in_code_page(data: bytes, page: str) -> str:
 
 
 def guess_code_page(files: Iterable[bytes], unicode_texts: Iterable[str]) -> tuple[str, str]:
-    """The code page of files that were saved together, and a word as it reads in that page.
+    """The code page of files that were saved together, and how they read in it and in its rivals.
 
     Words that also stand in the folder's Unicode files are the best evidence.
     """
@@ -87,16 +92,25 @@ def guess_code_page(files: Iterable[bytes], unicode_texts: Iterable[str]) -> tup
         for page, reading in readings.items()
     }
     best = [page for page in scores if scores[page] == max(scores.values())]
+    shown = _side_by_side({page: readings[page] for page in best[:4]})
     if best and scores[best[0]] >= len(readings[best[0]]) / 2:
         alone = all(readings[page] == readings[best[0]] for page in best)
         if page := best[0] if alone or best[0] == "cp1252" else _by_language(words, best):
-            return page, max(readings[page][:20], key=len)
-    shown = {max(readings[page][:20], key=len): page for page in reversed(best[:4])}
-    choices = ", ".join(f"{page} gives {word!r}" for word, page in reversed(shown.items()))
+            return page, shown
     raise ValueError(
-        f"the file is not in UTF-8, and its code page is ambiguous ({choices or 'none fits'}). "
+        f"the file is not in UTF-8, and its code page is ambiguous ({shown or 'none fits'}). "
         "Give the setting encoding, or save the file as CSV UTF-8"
     )
+
+
+def _side_by_side(readings: dict[str, list[str]]) -> str:
+    """The word on which the pages differ most, as each of them reads it."""
+    words = zip(*readings.values(), strict=True)
+    telling = max(words, key=lambda word: (len(set(word)), min(len(word[0]), 12)), default=())
+    pages: dict[str, str] = {}
+    for page, word in zip(readings, telling, strict=True):
+        pages.setdefault(word[:30], page)
+    return ", ".join(f"{page} gives {word!r}" for word, page in pages.items())
 
 
 def _decoded(words: list[bytes], page: str) -> list[str]:
@@ -110,11 +124,19 @@ def _plausible(word: str, page: str) -> bool:
     if page in _EVERYDAY:
         lone_sign = re.search(r"[a-z][^\x00-\x7f]([a-z]|$)|^[^\x00-\x7f][a-z]", word)
         return not lone_sign and bool(re.fullmatch(_EVERYDAY[page], word.encode(page), re.DOTALL))
-    if _ODD_SYMBOL.search(word):
+    if _ODD_SYMBOL.search(word) or _mixes_scripts(word):
         return False
+    if page == "cp874":
+        return bool(_THAI.fullmatch(word))
     return all(map(_plausible_letters, re.findall(r"[^\W\d_µ²³¹¼½¾]+", word))) and not any(
         unicodedata.combining(c) and "HEBREW" in unicodedata.name(c) for c in word
     )
+
+
+def _mixes_scripts(word: str) -> bool:
+    letters = [c for c in word if unicodedata.category(c)[0] in "LM"]
+    scripts = {unicodedata.name(letter).split()[0] for letter in letters}
+    return len(scripts - {"MICRO", "MASCULINE", "FEMININE"}) > 1
 
 
 def _plausible_letters(word: str) -> bool:
@@ -125,6 +147,8 @@ def _plausible_letters(word: str) -> bool:
         return re.search(r"[a-z][A-Z]", word) is not None and len(foreign) < len(word) / 2
     if max(foreign) < "\u0250":
         accents = set("".join(foreign).lower()) - {"i"}
+        if re.search(r"ñ[^aeiouáéíóú]", word.lower()):  # Spanish has none such; Polish has ń
+            return False
         enough_plain = len(foreign) < len(word) or len(word) == 1
         return enough_plain and any(accents <= set(alphabet) for alphabet in _ALPHABETS)
     if "\u0370" < foreign[0] < "\u0400" and len(word) > 3 and not word.isupper():

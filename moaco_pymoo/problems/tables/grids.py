@@ -32,7 +32,7 @@ def table_from_text(text: str, table: Table, origin: Origin) -> pd.DataFrame:
 
 def table_from_rows(rows: Iterable[Row], table: Table, origin: Origin) -> pd.DataFrame:
     """The rows below the header, with their numbers as the index."""
-    filled = (row for row in rows if any(cell != "" and str(cell).strip() for cell in row[1]))
+    filled = (row for row in rows if _is_filled(row[1]))
     top = list(islice(filled, HEADER_WITHIN))
     if not top and table.optional:
         origin.notes.append(f"{origin.source} is empty.")
@@ -47,7 +47,10 @@ def table_from_rows(rows: Iterable[Row], table: Table, origin: Origin) -> pd.Dat
     header = top[place][1]
     if len(header) > MAX_COLUMNS:
         raise ValueError(f"the table has more columns than the limit of {MAX_COLUMNS:,}")
-    body = list(islice(chain(top[place + 1 :], filled), table.max_rows + 1))
+    # Reports repeat their header on each page, and so do exports that were pasted together.
+    repeated = header if len(header) > 1 else None
+    below = (row for row in chain(top[place + 1 :], filled) if row[1] != repeated)
+    body = list(islice(below, table.max_rows + 1))
     if len(body) > table.max_rows:
         raise ValueError(table.too_long)
     _check_widths(header, body, origin)
@@ -64,6 +67,11 @@ def table_from_rows(rows: Iterable[Row], table: Table, origin: Origin) -> pd.Dat
 
 def known_headers(cells: Sequence[Any], table: Table) -> int:
     return len(set(map(folded, cells[:MAX_COLUMNS])) & set(map(folded, table.columns)))
+
+
+def _is_filled(cells: Sequence[Any]) -> bool:
+    first_is = cells and str(cells[0]).strip()  # which is the rule, and quick to see
+    return bool(first_is) or any(cell != "" and str(cell).strip() for cell in cells)
 
 
 def _records(text: str, separator: str, *, strict: bool = True) -> Iterator[Row]:

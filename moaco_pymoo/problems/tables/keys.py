@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from moaco_pymoo.problems.tables.faults import Faults
-from moaco_pymoo.problems.tables.schema import Table
+from moaco_pymoo.problems.tables.names import folded
+from moaco_pymoo.problems.tables.schema import Schema, Table
 from moaco_pymoo.suggest import did_you_mean
 
 _COMPARISONS = 200_000  # of names in search of suggestions, which is a second or two
@@ -25,6 +26,29 @@ def check_unique(table: Table, frame: pd.DataFrame, faults: Faults) -> None:
             named = ", ".join(repr(value) for value in values if value != "")
             cause = f"{named} is a duplicate of row {faults.row(table.name, first[values])}"
             (faults.skip if table.lenient else faults.add)(table.name, row, key[-1], cause)
+
+
+def remark_on_spellings(schema: Schema, tables: Mapping[str, pd.DataFrame], faults: Faults) -> None:
+    """A history may name anything, but its `Acme Ltd.` was surely meant as the known `ACME Ltd`."""
+    homes = {
+        t.unique[0]: t.name for t in schema.tables.values() if len(t.unique) == 1 and t.decides
+    }
+    for table in (t.name for t in schema.tables.values() if t.lenient):
+        for key, home in homes.items():
+            if key not in tables[table] or key not in tables[home]:
+                continue
+            here, known = tables[table][key], set(tables[home][key])
+            meant = {folded(name): name for name in sorted(known) if folded(name)}
+            respelt = [
+                name for name in here.unique() if name not in known and folded(name) in meant
+            ]
+            if respelt:
+                faults.note(
+                    f"{faults.source(table)}, column {key}: {here.isin(respelt).sum():,} of the "
+                    f"rows match nothing in {faults.source(home)} only because of case, spacing "
+                    f"or punctuation. The first has {respelt[0]!r}. "
+                    f"Did you mean {meant[folded(respelt[0])]!r}?"
+                )
 
 
 def check_references(table: Table, tables: Mapping[str, pd.DataFrame], faults: Faults) -> None:

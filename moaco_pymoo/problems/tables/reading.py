@@ -1,8 +1,10 @@
 """The one reader of tables: a folder with a file for each, or a workbook with a sheet for each."""
 
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+import gc
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
@@ -48,6 +50,19 @@ def find_places(path: Path) -> list[Place]:
         raise ValueError(f"{path}: {error}") from None
 
 
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """Python's collector would walk the rows read so far again and again, and find nothing."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_no_collection()
 def read_tables(
     places: list[Place], tables: Iterable[Table], encoding: str | None = None
 ) -> dict[str, pd.DataFrame]:
@@ -127,13 +142,14 @@ class _Texts:
         if text is not None:
             return text
         if page is None:
-            page, word = self._guess()
+            page, readings = self._guess
             origin.notes.append(
-                f"{path.name} is not in UTF-8. It was read as {page}, which gives {word!r}. "
+                f"{path.name} is not in UTF-8. It was read as {page} ({readings}). "
                 "If that is wrong, give the setting encoding."
             )
         return decoding.in_code_page(self._data[path], page)
 
+    @cached_property
     def _guess(self) -> tuple[str, str]:
         texts = {}
         for data in self._data.values():

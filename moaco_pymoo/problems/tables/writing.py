@@ -28,7 +28,7 @@ def blank_tables(schema: Schema) -> dict[str, pd.DataFrame]:
 
 def as_csv_files(tables: Tables) -> dict[str, bytes]:
     """Each table's file, by its name."""
-    return {f"{name}.csv": csv_text(t.map(_as_text)).encode() for name, t in tables.items()}
+    return {f"{name}.csv": csv_text(t.map(cell_text)).encode() for name, t in tables.items()}
 
 
 def write_workbook(path: Path, schema: Schema, tables: Tables) -> None:
@@ -75,7 +75,7 @@ def _write_column(sheet: Any, place: int, column: Column, cells: list[Any], styl
         if isinstance(cell, datetime.date):
             sheet.write_datetime(row, place, cell, styles["date"])
         elif isinstance(cell, str | bool):
-            sheet.write_string(row, place, _as_text(cell))
+            sheet.write_string(row, place, cell_text(cell))
         else:
             sheet.write_number(row, place, _AllDigits(cell))
 
@@ -97,11 +97,12 @@ def _write_help(sheet: Any, schema: Schema, styles: Any) -> None:
 
 def _if_empty(column: Column) -> str:
     if column.default is not None:
-        return f"{_as_text(column.default)} if empty"
+        return f"{cell_text(column.default)} if empty"
     return "may be empty" if column.may_be_empty else "needed"
 
 
-def _as_text(cell: Any) -> str:
+def cell_text(cell: Any) -> str:
+    """A checked value as a user would type it."""
     if pd.isna(cell):
         return ""
     if isinstance(cell, bool):
@@ -115,4 +116,4 @@ class _AllDigits(float):
     """XlsxWriter formats 16 digits, and some floats need 17 to come back the same."""
 
     def __format__(self, spec: str) -> str:
-        return _as_text(float(self))
+        return cell_text(float(self))
