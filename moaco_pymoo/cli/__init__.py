@@ -4,11 +4,15 @@ Each public module of this package is the command of its name, and defines it as
 import the rest of the project inside their functions, which keeps `moaco --help` quick.
 """
 
+import atexit
+import gc
 import importlib
 import pkgutil
 from typing import Any
 
 import click
+
+from moaco_pymoo.suggest import unknown
 
 
 class _BadInput(click.ClickException):
@@ -24,6 +28,12 @@ class _Commands(click.Group):
             return None
         return importlib.import_module(f"{__name__}.{cmd_name}").command
 
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        names = self.list_commands(ctx)
+        if args[0] not in names and not args[0].startswith("-") and not ctx.resilient_parsing:
+            ctx.fail(str(unknown("command", args[0], names)))
+        return super().resolve_command(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
@@ -37,3 +47,7 @@ class _Commands(click.Group):
 @click.version_option(package_name="moaco-pymoo")
 def main() -> None:
     """Solve and compare discrete multi-objective problems."""
+    # Searching the libraries' objects for garbage, as they load and again at exit, would take
+    # a quarter of a short command's time.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)

@@ -1,5 +1,6 @@
 """The two ways in which `moaco solve` finds a front."""
 
+import math
 import time
 from collections.abc import Mapping
 from typing import Any
@@ -13,6 +14,7 @@ from moaco_pymoo.problems.base import TableProblem
 from moaco_pymoo.report.solution.solution import Solution
 
 _IDLE_GENERATIONS = 100  # without an evaluation; by then the space is exhausted
+_COMPLETE = "The front is exact and complete: no plan in the model is better."
 _STOPS = {
     "time limit": "the time limit was reached",
     "interrupted": "the search was interrupted",
@@ -27,6 +29,12 @@ class _Collector:
         self.archive = Archive(problem.n_var, problem.n_obj)
         self.count = 0
         self._problem, self._budget = problem, budget
+        self._n_plans = math.prod(problem.n_options.tolist())
+        self._tried: set[bytes] = set()  # kept only where the budget could cover all plans
+
+    @property
+    def has_tried_all(self) -> bool:
+        return len(self._tried) == self._n_plans
 
     def __call__(self, X: Any, out: Mapping[str, Any]) -> None:
         plans = self._problem.choices(np.atleast_2d(X))
@@ -37,6 +45,8 @@ class _Collector:
         if size := min(batch.size, self._budget - self.count):
             self.archive.add(batch.take(slice(size)))
             self.count += size
+            if self._n_plans <= self._budget:
+                self._tried.update(plan.tobytes() for plan in plans[:size].astype(np.int64))
 
 
 def search(
@@ -61,12 +71,16 @@ def search(
     problem.callback = None
     how = f"{name} in {collector.count:,} evaluations with seed {seed}{stop}"
     if collector.archive.violation > 0:
+        if collector.has_tried_all:
+            raise click.ClickException("no plan is feasible, so nothing was written.")
         raise click.ClickException(
             f"no feasible plan was found by {how}, so nothing was written. "
             "Try more --evaluations, or --exact to learn whether there is one."
         )
     best = collector.archive.plans
     standing = f"Found by {how}. Better plans may exist; --exact proves the front."
+    if collector.has_tried_all:
+        standing = f"Every plan was tried. {_COMPLETE}"
     return Solution(problem, best.F, best.X, standing)
 
 
@@ -90,7 +104,7 @@ def prove(problem: TableProblem, time_limit: float | None) -> Solution:
         finding = "no plan is feasible" if front.complete else f"no plan was proven before {stop}"
         raise click.ClickException(f"{finding}, so nothing was written.")
     standing = (
-        "The front is exact and complete: no plan in the model is better."
+        _COMPLETE
         if front.complete
         else f"The front is not complete, because {stop}. "
         "No plan in the model beats one of these, but some trade-offs may be missing."

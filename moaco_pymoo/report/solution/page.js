@@ -132,7 +132,10 @@ function showPlan(plan) {
   byId("headline").replaceChildren(
     make("h2", {}, [nameOf(plan) + (marks.length ? `: ${marks.join(", ")}` : "")]),
     make("dl", {}, data.objectives.map(figure)));
-  const visible = rows.filter((row) => !view.needs || row[view.needs]);
+  const blanks = (row) => Object.fromEntries(view.sparse.map((name) => [name, row[name] || ""]));
+  const visible = rows
+    .filter((row) => !view.needs || row[view.needs])
+    .map((row) => ({ ...row, ...blanks(row) }));
   byId("sections").replaceChildren(
     ...changes(plan, rows),
     ...Object.entries(data.summaries).map(([name, pool]) =>

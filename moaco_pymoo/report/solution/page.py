@@ -19,11 +19,11 @@ class View:
     """How the page shows a family's plans. All names are those of columns of a plan's table."""
 
     title: str
-    decisions: tuple[
-        str, ...
-    ]  # a row has changed where one of these has; it is named by those before
+    # A row has changed where one of these has, and is named by the columns before them.
+    decisions: tuple[str, ...]
     group_by: str | None = None
     needs: str | None = None  # rows in which this is 0 are left out
+    sparse: tuple[str, ...] = ()  # mostly 0, which is shown as an empty cell
     # Lists of the rows in which the first of some columns is not 0, by their titles.
     lists: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
@@ -33,6 +33,7 @@ VIEWS = {
         "Purchases by supplier",
         ("supplier", "units", "unit_price", "lead_time_days"),
         group_by="supplier",
+        sparse=("top_up_units", "fixed_cost", "penalty"),
         lists={
             "Late lines": ("late", "item", "supplier", "lead_time_days"),
             "Top-ups": ("top_up_units", "item", "supplier", "quantity", "top_up_units", "units"),

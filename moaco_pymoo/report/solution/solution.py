@@ -9,6 +9,7 @@ import pandas as pd
 from moaco_pymoo.colony.compiled import Floats, Ints
 from moaco_pymoo.problems.base import TableProblem
 from moaco_pymoo.problems.compromise import best_compromise, knee
+from moaco_pymoo.problems.tables.writing import cell_text
 from moaco_pymoo.report.solution.pooling import Pooled
 
 
@@ -83,6 +84,16 @@ class Solution:
     @cached_property
     def remarks(self) -> list[str]:
         return self.problem.checked.faults.remarks()
+
+    @property
+    def settings(self) -> str:
+        """A sentence on the settings, such as what counts as late, if the family has any."""
+        texts = [
+            f"{name} {cell_text(value)}"
+            for name, value in self.problem.settings.items()
+            if value is not None
+        ]
+        return f"Settings: {', '.join(texts)}." if texts else ""
 
     @cached_property
     def decimals(self) -> list[int]:

@@ -18,7 +18,7 @@ MAX_ROWS = 500_000  # a sheet; half of what Excel holds, and about what it still
 
 def write_workbook(path: Path, solution: Solution) -> None:
     plans = _plans_that_fit(solution)
-    notes = [solution.problem.label, solution.standing, *solution.remarks]
+    notes = [solution.problem.label, solution.standing, solution.settings, *solution.remarks]
     if len(plans) < len(solution.F):
         notes.append(
             f"This workbook has the tables of {len(plans):,} of the {len(solution.F):,} plans, "
@@ -31,8 +31,7 @@ def write_workbook(path: Path, solution: Solution) -> None:
     skeleton = io.BytesIO()
     with xlsxwriter.Workbook(skeleton, {"in_memory": True}) as book:
         sheets = _Sheets(book)
-        marks = [solution.marks_of(plan) for plan in solution.front["plan"]]
-        sheets.add_table("front", solution.front.assign(mark=marks))
+        sheets.add_front(solution)
         _add_chart(book, solution)
         own = {place: name for place, name in names.items() if place < len(solution.F)}
         for title, pooled in {"plans": solution.plans, **solution.summaries}.items():
@@ -47,7 +46,7 @@ def write_workbook(path: Path, solution: Solution) -> None:
                 notes.append(
                     f"The sheet {title} has the first {MAX_ROWS:,} of {len(frame):,} rows."
                 )
-        sheets.add_table("notes", pd.DataFrame({"notes": notes}), widest=160)
+        sheets.add_table("notes", pd.DataFrame({"notes": filter(None, notes)}), widest=160)
     fill(skeleton, path, sheets.bodies)
 
 
@@ -91,8 +90,22 @@ class _Sheets:
         self._book = book
         self._header = book.add_format({"bold": True, "bg_color": "#dde7f0"})
 
+    def add_front(self, solution: Solution) -> None:
+        """The one sheet that is short enough for XlsxWriter, and so for number formats."""
+        front = solution.front.assign(mark=solution.front["plan"].map(solution.marks_of))
+        sheet = self._lay_out("front", front, len(front), 60)
+        sheet.write_column(1, 0, front["plan"].tolist())
+        for place, name in enumerate(solution.problem.objectives):
+            code = f"#,##0.{'0' * solution.decimals[place]}".rstrip(".")
+            style = self._book.add_format(
+                {"num_format": "0.0%" if name == "late_fraction" else code}
+            )
+            sheet.set_column(place + 1, place + 1, 18)
+            sheet.write_column(1, place + 1, front[name].tolist(), style)
+        sheet.write_column(1, len(front.columns) - 1, front["mark"].tolist())
+
     def add_table(self, title: str, frame: pd.DataFrame, widest: int = 60) -> None:
-        self._add(title, frame, len(frame), [rows_xml(frame)], widest)
+        self.bodies[self._lay_out(title, frame, len(frame), widest).index] = [rows_xml(frame)]
 
     def add_plans(self, title: str, pooled: Pooled, names: Mapping[int, Any]) -> None:
         """The tables at some places of a pool, each row with its plan's name in front."""
@@ -105,11 +118,10 @@ class _Sheets:
 
         sample = pooled.rows.head(1000).copy()
         sample.insert(0, "plan", max(map(str, names.values()), key=len))
-        self._add(title, sample, sum(len(pooled.members[place]) for place in names), blocks(), 60)
+        size = sum(len(pooled.members[place]) for place in names)
+        self.bodies[self._lay_out(title, sample, size, 60).index] = blocks()
 
-    def _add(
-        self, title: str, sample: pd.DataFrame, size: int, body: Iterable[list[str]], widest: int
-    ) -> None:
+    def _lay_out(self, title: str, sample: pd.DataFrame, size: int, widest: int) -> Any:
         sheet = self._book.add_worksheet(title)
         sheet.write_row(0, 0, list(sample), self._header)
         sheet.freeze_panes(1, 0)
@@ -118,4 +130,4 @@ class _Sheets:
             cells = sample[name].head(1000).tolist()
             widths = [len(cell) if isinstance(cell, str) else 10 for cell in [name, *cells]]
             sheet.set_column(place, place, min(max(widths) + 4, widest))
-        self.bodies[sheet.index] = body
+        return sheet
