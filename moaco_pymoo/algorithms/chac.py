@@ -12,9 +12,10 @@ from moaco_pymoo.colony import Batch, Pheromone, appeal, checks, spread_weights
 from moaco_pymoo.colony.base import PublishedColony
 from moaco_pymoo.colony.compiled import Floats, Ints, kernel, unsigned
 from moaco_pymoo.colony.construction import choose_all
+from moaco_pymoo.colony.crowding import thin
+from moaco_pymoo.colony.dominance import merge
 from moaco_pymoo.colony.draws import Stream, fill_uniform, new_stream
-
-_TINY = 1e-30  # stands for a trail of 0, which has no logarithm
+from moaco_pymoo.colony.powers import exp2, log2
 
 
 class CHAC(PublishedColony):
@@ -72,46 +73,67 @@ class CHAC(PublishedColony):
         self.lambdas = spread_weights(self.n_islands, n_obj)  # equation 28
         # Island c has the matrices from c * n_obj on, one for each objective.
         self.pheromone = Pheromone(self.space.offsets, self.tau_max, self.n_islands * n_obj)
-        self.fronts = [self._new_archive() for _ in self.lambdas]
-        self._appeal = appeal(self.space, self.beta * self.lambdas) * np.ones((self.n_islands, 1))
+        # All islands' fronts in one batch, island after island. Its ids are the islands.
+        self.fronts = Batch.empty(self.space.n_var, n_obj)
+        heuristics = appeal(self.space, self.beta * self.lambdas)
+        self._appeal = np.ascontiguousarray(heuristics * np.ones((self.n_islands, 1)))
 
     def _construct(self) -> Ints:
         tau = self.pheromone.tau.reshape(*self.lambdas.shape, -1)
-        exponents = self.alpha * self.lambdas
-        logs = np.log(np.maximum(tau / self.tau_max, _TINY))
-        trails = np.exp(exponents[:, None] @ logs)[:, 0]
-        islands = _Islands(tau, exponents, self._appeal, trails * self._appeal)
         rule = _Rule(self.q0, self.evaporation, self.tau_0, self.tau_min, self.tau_max)
-        return _walk(islands, rule, self.space.offsets, self.n_ants, new_stream(self.random_state))
+        islands = tau, self.alpha * self.lambdas, self._appeal
+        return _walk(*islands, rule, self.space.offsets, self.n_ants, new_stream(self.random_state))
 
     def _learn(self, ants: Batch) -> None:
-        homes = ants.ids % self.n_islands
-        for island, front in enumerate(self.fronts):
-            front.add(ants, among=homes == island)
+        self._admit(Batch(ants.X, ants.F, ants.CV, ants.ids % self.n_islands, {}))
         if self.random_state.random() < self.migration:
-            self._migrate()
+            self._admit(self._migrants())
         self.pheromone.evaporate(self.evaporation)  # equation 24
-        for island, front in enumerate(self.fronts):
-            amounts = 1 / self.scale.divisors(front.plans)  # equation 25
-            self.pheromone.deposit(front.plans.X, amounts, island * self.space.n_obj)
+        amounts = 1 / self.scale.divisors(self.fronts)  # equation 25
+        self.pheromone.deposit(self.fronts.X, amounts, self.fronts.ids * self.space.n_obj)
         self.pheromone.clamp(self.tau_min, self.tau_max)
 
-    def _migrate(self) -> None:
+    def _admit(self, plans: Batch) -> None:
+        """Merge each plan into the front of the island in its id."""
+        pool, limit = self.fronts.join(plans), self.front.limit
+        rows = _merge_islands(pool.F, pool.CV, pool.ids, self.fronts.size, self.n_islands)
+        if limit is not None and len(rows) > limit:
+            fronts = (rows[pool.ids[rows] == island] for island in range(self.n_islands))
+            rows = np.concatenate([front[thin(pool.F[front], limit)] for front in fronts])
+        self.fronts = pool.take(rows)
+
+    def _migrants(self) -> Batch:
         """Section 4.3.3: an island's best plan in an objective that it favours moves to the next
         island that favours it more."""
-        before = [front.plans for front in self.fronts]
+        rows, targets = [], []
         for island, m in np.argwhere(self.lambdas >= 1 / self.space.n_obj - 1e-12):
-            plans, weights = before[island], self.lambdas[:, m]
+            members, weights = np.flatnonzero(self.fronts.ids == island), self.lambdas[:, m]
             keener = np.flatnonzero(weights > weights[island])
-            if plans.size and len(keener):
-                self.fronts[keener[weights[keener].argmin()]].add(plans.take([plans.best(m)]))
+            if len(members) and len(keener):
+                rows.append(members[self.fronts.F[members, m].argmin()])
+                targets.append(keener[weights[keener].argmin()])
+        return self.fronts.take(rows)._replace(ids=np.array(targets, dtype=np.int64))
 
 
-class _Islands(NamedTuple):
-    tau: Floats  # (islands, objectives, options)
-    exponents: Floats  # (islands, objectives)
-    appeal: Floats  # (islands, options)
-    weights: Floats  # (islands, options): the numerators of equation 27, kept up to date
+@kernel
+def _merge_islands(F: Floats, CV: Floats, homes: Ints, n_old: int, n_islands: int) -> Ints:
+    """The rows of each island's front, where the first `n_old` rows are the fronts so far."""
+    rows, own = np.empty(len(F), dtype=np.int64), np.empty(len(F) - n_old)
+    size = end = 0
+    for island in range(n_islands):
+        start = end
+        while end < n_old and homes[end] == island:
+            end += 1
+        least = CV[start] if start < end else np.inf
+        for k in range(n_old, len(F)):
+            own[k - n_old] = CV[k] if homes[k] == island else np.nan
+            if own[k - n_old] < least:
+                least, start = CV[k], end  # less violation displaces the whole front
+        order, entrants = merge(F[start:end], F[n_old:], own, least)
+        for k in order:
+            rows[size] = start + k if k < end - start else n_old + entrants[k - (end - start)]
+            size += 1
+    return rows[:size]
 
 
 class _Rule(NamedTuple):
@@ -123,25 +145,51 @@ class _Rule(NamedTuple):
 
 
 @kernel
-def _walk(islands: _Islands, rule: _Rule, offsets: Ints, n_ants: int, stream: Stream) -> Ints:
+def _blend(trails: Floats, exponents: Floats, tau_max: float, out: Floats) -> None:
+    """The product over the objectives of each trail to its exponent, as a share of the most."""
+    for k in range(len(out)):
+        out[k] = 0.0
+    for m in range(len(exponents)):
+        exponent, most = exponents[m], log2(tau_max)
+        if exponent > 0:
+            for k in range(len(out)):
+                out[k] += exponent * (log2(trails[m, k]) - most)
+    for k in range(len(out)):
+        out[k] = exp2(out[k])
+
+
+@kernel
+def _walk(
+    tau: Floats,  # (islands, objectives, options)
+    exponents: Floats,  # (islands, objectives)
+    heuristics: Floats,  # (islands, options)
+    rule: _Rule,
+    offsets: Ints,
+    n_ants: int,
+    stream: Stream,
+) -> Ints:
     """The ants in turn. A local update touches no later choice of the same ant, so it can wait."""
-    X = np.empty((n_ants, len(offsets) - 1), dtype=np.int64)
-    draws, log_weights = np.empty(X.shape[1]), np.empty(X.shape[1])
-    for ant in range(n_ants):
-        c, x = ant % len(islands.tau), X[ant]
-        weights, heuristics = islands.weights[c], islands.appeal[c]
-        fill_uniform(stream, draws)
-        choose_all(weights, offsets, draws, rule.q0, x)  # equations 26 and 27
-        log_weights[:] = 0
-        for m in range(islands.tau.shape[1]):
-            tau, exponent = islands.tau[c, m], islands.exponents[c, m]
-            for i in range(len(x)):
+    (n_islands, n_obj, n_options), n_var = tau.shape, len(offsets) - 1
+    X = np.empty((n_ants, n_var), dtype=np.int64)
+    weights = np.empty(n_options)  # the numerators of equation 27, kept up to date
+    draws, walked, blended = np.empty(n_var), np.empty((n_obj, n_var)), np.empty(n_var)
+    for c in range(n_islands):
+        trails, eta = tau[c], heuristics[c]
+        _blend(trails, exponents[c], rule.tau_max, weights)
+        for option in range(n_options):
+            weights[option] *= eta[option]
+        for ant in range(c, n_ants, n_islands):
+            x = X[ant]
+            fill_uniform(stream, draws)
+            choose_all(weights, offsets, draws, rule.q0, x)  # equations 26 and 27
+            for m in range(n_obj):
+                for i in range(n_var):
+                    option = unsigned(offsets[i] + x[i])
+                    trail = trails[m, option]
+                    trail += rule.evaporation * (rule.tau_0 - trail)  # equation 23
+                    trails[m, option] = walked[m, i] = min(max(trail, rule.tau_min), rule.tau_max)
+            _blend(walked, exponents[c], rule.tau_max, blended)
+            for i in range(n_var):
                 option = unsigned(offsets[i] + x[i])
-                trail = tau[option] + rule.evaporation * (rule.tau_0 - tau[option])  # equation 23
-                tau[option] = trail = min(max(trail, rule.tau_min), rule.tau_max)
-                if exponent > 0:  # single precision is quicker, and ample for a probability
-                    log_weights[i] += exponent * np.log(np.float32(trail / rule.tau_max + _TINY))
-        for i in range(len(x)):
-            option = unsigned(offsets[i] + x[i])
-            weights[option] = np.exp(np.float32(log_weights[i])) * heuristics[option]
+                weights[option] = blended[i] * eta[option]
     return X

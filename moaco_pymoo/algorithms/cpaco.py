@@ -71,8 +71,9 @@ class CPACO(PublishedColony):
         draws = self.random_state.random((pool.size - len(members), self.n_rivals))
         _crowd_in(pool.X, pool.F, pool.CV, members, draws)  # Algorithm 11
         self.pop = self.population = pool.take(members)
-        self.pheromone.reset(self.tau_0)
-        self.pheromone.deposit(self.population.X, 1 / ranks(self.population))  # section 4.4.1
+        if len(draws):  # in Algorithm 9, the first ants still walk on level trails
+            self.pheromone.reset(self.tau_0)
+            self.pheromone.deposit(self.population.X, 1 / ranks(self.population))  # section 4.4.1
 
 
 @kernel

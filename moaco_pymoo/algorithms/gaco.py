@@ -57,8 +57,8 @@ class GACO(PublishedColony):
 
     def _learn(self, ants: Batch) -> None:
         self.pheromone.evaporate(self.evaporation)  # equation 14
-        gaps = self.scale.gaps(ants)
-        for m in range(self.space.n_obj):
-            best = ants.best(m)
-            self.pheromone.deposit(ants.X[best], 1 / (1 + gaps[best, m]), m)  # equation 15
+        objectives = np.arange(self.space.n_obj)
+        best = [ants.best(m) for m in range(self.space.n_obj)]
+        gaps = self.scale.gaps(ants)[best, objectives]
+        self.pheromone.deposit(ants.X[best], 1 / (1 + gaps), objectives)  # equation 15
         self.pheromone.clamp(self.tau_min, self.tau_max)

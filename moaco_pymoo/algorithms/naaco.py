@@ -27,6 +27,7 @@ class NAACO(PublishedColony):
         **kwargs: See `Colony`. The other parameters are those of `GACO`.
     """
 
+    default_ants = 200  # a turn then builds as many plans as the others' generations
     published_settings = thesis.TABLE_4 | {"q0": thesis.Q0, "tau_0": thesis.TAU_0, "n_cycles": 4}
     levels = thesis.LEVELS | {
         "q0": thesis.Q0_LEVELS,

@@ -3,17 +3,17 @@
 result = minimize(problem, NSACO(), ("n_eval", 3000), seed=1)
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from moaco_pymoo.colony import Batch, checks
 from moaco_pymoo.colony.base import PublishedColony
-from moaco_pymoo.colony.compiled import Bools, Floats, Ints, kernel, unsigned
-from moaco_pymoo.colony.construction import spin
+from moaco_pymoo.colony.compiled import Floats, Ints, kernel, unsigned
+from moaco_pymoo.colony.construction import most_options, spin, spin_all
 from moaco_pymoo.colony.crowding import crowding_distances
 from moaco_pymoo.colony.dominance import ranks
-from moaco_pymoo.colony.draws import Stream, new_stream, uniform
+from moaco_pymoo.colony.draws import Stream, fill_uniform, new_stream, uniform
 from moaco_pymoo.colony.layers import Layers, layer_heuristics, split_into_layers
 
 _ALPHAS = (0.5, 1, 1.3, 1.6, 2)
@@ -98,31 +98,19 @@ class NSACO(PublishedColony):
         states = self.tau_state**self.alpha_facility * self._appeal[0]  # equation 14, three times
         routes = self.tau_route**self.alpha * self._appeal[1]
         modes = (self.tau_mode**self.alpha_mode)[self.layers.mode] * self._appeal[2]
-        closed, opened = states.reshape(-1, 2).T
-        # The last column serves facility -1, which is always open.
-        is_open = np.ones((2 * self.n_ants, len(opened) + 1), dtype=bool)
-        draws = self.random_state.random((len(is_open), len(opened)))
-        is_open[:, :-1] = draws * (closed + opened) <= opened
-        weights = _Weights(routes + 1e-300, modes[self.layers.members], self.space.offsets)
-        return _allocate(self.layers, weights, is_open, new_stream(self.random_state))
+        # Above 0, so that an open route is always ahead of a closed one.
+        weights = states, routes + 1e-300, modes[self.layers.members]
+        stream = new_stream(self.random_state)
+        return _allocate(self.layers, *weights, self.space.offsets, 2 * self.n_ants, stream)
 
     def _learn(self, ants: Batch) -> None:
         rank = ranks(ants)
         kept = _truncate(ants, rank, self.n_ants)
         self.pop = ants.take(kept)
         front = kept[(rank[kept] == 1) & np.isfinite(ants.CV[kept])]
-        options = ants.X[front] + self.space.offsets[:-1]
-        routes = self.layers.route[options]
-        used = np.zeros((len(front), len(self.tau_state) // 2 + 1), dtype=np.int64)
-        used[np.arange(len(front))[:, None], self.layers.facility[routes]] = 1
-        states = np.arange(0, len(self.tau_state), 2) + used[:, :-1]
-        modes = self.layers.mode[options]
-        for tau, chosen in (
-            (self.tau_state, states),
-            (self.tau_route, routes),
-            (self.tau_mode, modes),
-        ):
-            tau += np.bincount(chosen.ravel(), minlength=len(tau)) / max(len(front), 1)
+        trails = self.tau_state, self.tau_route, self.tau_mode
+        _deposit(self.layers, ants.X[front] + self.space.offsets[:-1], *trails)
+        for tau in trails:
             tau *= 1 - self.evaporation  # after the deposit, as in Figure 3
 
 
@@ -136,33 +124,69 @@ def _truncate(ants: Batch, rank: Ints, size: int) -> Ints:
     return np.concatenate((whole, split[roomiest[: size - len(whole)]]))
 
 
-class _Weights(NamedTuple):
-    routes: Floats  # above 0, so that an open route is always ahead of a closed one
-    members: Floats  # in the order of Layers.members
-    offsets: Ints
+@kernel
+def _deposit(layers: Layers, plans: Ints, states: Floats, routes: Floats, modes: Floats) -> None:
+    """A facility counts as open where the plan uses it."""
+    last_user = np.full(len(states) // 2 + 1, -1)  # the last entry serves facility -1
+    for k in range(len(plans)):
+        share = 1 / len(plans)
+        for option in plans[k]:
+            routes[layers.route[option]] += share
+            modes[layers.mode[option]] += share
+            last_user[layers.facility[layers.route[option]]] = k
+        for facility in range(len(states) // 2):
+            states[2 * facility + (last_user[facility] == k)] += share
 
 
 @kernel
-def _allocate(layers: Layers, weights: _Weights, is_open: Bools, stream: Stream) -> Ints:
+def _open(states: Floats, n_ants: int, stream: Stream) -> Floats:
+    """1 where an ant opens a facility. The last row serves facility -1, which is always open."""
+    is_open = np.ones((len(states) // 2 + 1, n_ants))
+    for facility in range(len(is_open) - 1):
+        closed, opened = states[2 * facility], states[2 * facility + 1]
+        for ant in range(n_ants):
+            is_open[facility, ant] = uniform(stream) * (closed + opened) <= opened
+    return is_open
+
+
+@kernel
+def _allocate(
+    layers: Layers,
+    states: Floats,
+    routes: Floats,
+    modes: Floats,
+    offsets: Ints,
+    n_ants: int,
+    stream: Stream,
+) -> Ints:
+    """The three layers' choices, a variable at a time for all ants."""
     route_offsets, facility, member_offsets, members, _, _ = layers
-    routes, modes, offsets = weights
-    X = np.empty((len(is_open), len(offsets) - 1), dtype=np.int64)
-    available = np.empty(len(routes))
-    for ant in range(len(X)):
-        opened = is_open[ant]
-        for i in range(X.shape[1]):
-            start, end = route_offsets[i], route_offsets[i + 1]
-            any_open = False
-            for route in range(unsigned(start), unsigned(end)):
-                any_open |= opened[facility[route]]
-                available[route] = routes[route] * opened[facility[route]]
-            if not any_open:
-                for route in range(unsigned(start), unsigned(end)):
-                    available[route] = routes[route]
-            chosen = start + spin(available, start, end, uniform(stream))
-            opened[facility[chosen]] = True
-            member, last = member_offsets[chosen], member_offsets[chosen + 1]
+    is_open = _open(states, n_ants, stream)
+    X = np.empty((n_ants, len(offsets) - 1), dtype=np.int64)
+    wheels, draws = np.empty((most_options(route_offsets), n_ants)), np.empty(n_ants)
+    ants, choices = np.arange(n_ants), np.empty(n_ants, dtype=np.int64)
+    for i in range(X.shape[1]):
+        start, size = route_offsets[i], route_offsets[i + 1] - route_offsets[i]
+        for k in range(size):
+            weight, site = routes[start + k], facility[start + k]
+            for ant in range(n_ants):
+                wheels[k, ant] = weight * is_open[site, ant]
+            if k > 0:
+                for ant in range(n_ants):
+                    wheels[k, ant] += wheels[k - 1, ant]
+        fill_uniform(stream, draws)
+        for ant in range(n_ants):
+            if wheels[size - 1, ant] == 0:  # all are closed, so one opens, by its route's weight
+                route = start + spin(routes, start, start + size, uniform(stream))
+                is_open[facility[route], ant] = 1.0
+                for k in range(route - start, size):
+                    wheels[k, ant] = 1.0
+            draws[ant] *= wheels[size - 1, ant]
+        spin_all(wheels, size, ants, draws, choices)
+        for ant in range(n_ants):
+            route = unsigned(start + choices[ant])
+            member, last = member_offsets[route], member_offsets[route + unsigned(1)]
             if last > member + 1:
                 member += spin(modes, member, last, uniform(stream))
-            X[ant, i] = members[member] - offsets[i]
+            X[ant, i] = members[unsigned(member)] - offsets[i]
     return X

@@ -5,6 +5,10 @@ import numpy as np
 from moaco_pymoo.colony.compiled import Floats, Ints, kernel, unsigned
 from moaco_pymoo.colony.draws import Stream, fill_uniform, new_stream
 
+# Draws stop just short of the total, so that rounding cannot reach a last option of weight 0.
+_SHORT = 1 - 1e-12
+_LEAST = 1e-300  # a smaller total has no finite inverse
+
 
 def construct(
     weights: Floats,
@@ -19,25 +23,84 @@ def construct(
     A single row of weights serves every ant. With the chance `q0`, an ant takes a variable's
     heaviest option instead: the pseudo-random proportional rule.
     """
-    weights = np.ascontiguousarray(np.atleast_2d(weights), dtype=float)
-    if weights.shape[1] != offsets[-1]:
-        raise ValueError(f"there are {offsets[-1]} options, but {weights.shape[1]} weights a row")
-    return _construct(weights, rows % len(weights), offsets, float(q0), new_stream(random_state))
+    by_option = np.ascontiguousarray(np.atleast_2d(weights).T, dtype=float)
+    n_options, n_rows = by_option.shape
+    if n_options != offsets[-1]:
+        raise ValueError(f"there are {offsets[-1]} options, but {n_options} weights a row")
+    return _construct(by_option, rows % n_rows, offsets, float(q0), new_stream(random_state))
 
 
 @kernel
 def _construct(weights: Floats, rows: Ints, offsets: Ints, q0: float, stream: Stream) -> Ints:
-    X = np.empty((len(rows), len(offsets) - 1), dtype=np.int64)
-    draws = np.empty(X.shape[1])
-    for ant in range(len(X)):
-        fill_uniform(stream, draws)
-        choose_all(weights[rows[ant]], offsets, draws, q0, X[ant])
+    """A variable at a time for all ants, whose steps then overlap in the processor."""
+    n_ants, n_rows = len(rows), weights.shape[1]
+    X = np.empty((n_ants, len(offsets) - 1), dtype=np.int64)
+    wheels = np.empty((most_options(offsets), n_rows))
+    scratch = np.empty(n_rows), np.empty(n_rows), np.empty(n_rows)
+    draws, choices = np.empty(n_ants), np.empty(n_ants, dtype=np.int64)
+    for i in range(X.shape[1]):
+        size = offsets[i + 1] - offsets[i]
+        if size > 1:
+            _lay_wheels(weights, offsets[i], size, q0, wheels, scratch)
+            fill_uniform(stream, draws)
+        spin_all(wheels, size, rows, draws, choices)
+        for ant in range(n_ants):
+            X[ant, i] = choices[ant]
     return X
 
 
 @kernel
+def most_options(offsets: Ints) -> int:
+    most = 0
+    for i in range(len(offsets) - 1):
+        most = max(most, offsets[i + 1] - offsets[i])
+    return most
+
+
+@kernel
+def _lay_wheels(
+    weights: Floats, start: int, size: int, q0: float, wheels: Floats, scratch: tuple[Floats, ...]
+) -> None:
+    """Each column's running sums of probabilities, in which its heaviest options share q0."""
+    total, top, tied = scratch
+    for row in range(len(total)):
+        total[row] = top[row] = tied[row] = 0.0
+    for option in range(unsigned(start), unsigned(start + size)):
+        for row in range(len(total)):
+            weight, most = weights[option, row], top[row]
+            total[row] += weight
+            tied[row] = tied[row] * (weight <= most) + (weight >= most)
+            top[row] = max(most, weight)
+    for row in range(len(total)):
+        # Where every trail has vanished, all options tie as the heaviest.
+        tied[row] = (q0 if total[row] > _LEAST else 1.0) / tied[row]
+        total[row] = (1 - q0) / total[row] if total[row] > _LEAST else 0.0
+    for k in range(size):
+        option = unsigned(start + k)
+        for row in range(len(total)):
+            weight = weights[option, row]
+            wheels[k, row] = weight * total[row] + tied[row] * (weight == top[row])
+        if k > 0:
+            for row in range(len(total)):
+                wheels[k, row] += wheels[unsigned(k - 1), row]
+
+
+@kernel
+def spin_all(wheels: Floats, size: int, columns: Ints, draws: Floats, choices: Ints) -> None:
+    """For each ant, the first of its column's `size` running sums that is above its draw."""
+    for ant in range(len(choices)):
+        choices[ant] = 0
+    while size > 1:  # a binary search with no branch to mispredict
+        half = size // 2
+        for ant in range(len(choices)):
+            edge = wheels[unsigned(choices[ant] + half - 1), unsigned(columns[ant])]
+            choices[ant] += half * (edge <= draws[ant] * _SHORT)
+        size -= half
+
+
+@kernel
 def choose_all(weights: Floats, offsets: Ints, draws: Floats, q0: float, x: Ints) -> None:
-    """Set each variable of x by its uniform draw."""
+    """Set each variable of x by its uniform draw, for ants that must run in turn."""
     stretch = 1 / (1 - q0) if q0 < 1 else 0.0
     for i in range(len(x)):
         if draws[i] < q0:
@@ -52,8 +115,7 @@ def spin(weights: Floats, start: int, end: int, draw: float) -> int:
     total = 0.0
     for option in range(unsigned(start), unsigned(end)):
         total += weights[option]
-    # Just below the total, so that rounding cannot reach a last option of weight 0.
-    point = draw * total * (1 - 1e-12)
+    point = draw * total * _SHORT
     choice = 0
     for option in range(unsigned(start), unsigned(end - 1)):
         point -= weights[option]

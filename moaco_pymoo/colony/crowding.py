@@ -7,25 +7,36 @@ from moaco_pymoo.colony.compiled import Floats, Ints, kernel
 
 def crowding_distances(F: Floats) -> Floats:
     """The sum of the scaled gaps between each point's neighbours; infinite at the ends."""
-    return _distances(*_neighbours(F))
+    return _neighbours(F)[2]
 
 
 def thin(F: Floats, size: int) -> Ints:
     """The rows that stay when the most crowded point goes, again and again, until `size` do."""
-    scaled, links = _neighbours(F)
-    return np.flatnonzero(_thin(scaled, links, _distances(scaled, links), size) >= 0)
+    return np.flatnonzero(_thin(*_neighbours(F), size) >= 0)
 
 
-def _neighbours(F: Floats) -> tuple[Floats, Ints]:
-    """The scaled objectives that vary, and each point's lower and upper neighbour in each."""
-    span = np.ptp(F, axis=0)
-    scaled = np.ascontiguousarray(F[:, span > 0] / span[span > 0])
-    order = np.argsort(scaled, axis=0, kind="stable")
-    links = np.full((2, *scaled.shape), -1, dtype=np.int64)
-    objectives = np.arange(scaled.shape[1])
-    links[0, order[1:], objectives] = order[:-1]
-    links[1, order[:-1], objectives] = order[1:]
-    return scaled, links
+def _neighbours(F: Floats) -> tuple[Floats, Ints, Floats]:
+    """The scaled points, their lower and upper neighbour in each objective, and their distances."""
+    F = np.ascontiguousarray(F, dtype=float)
+    return _link(F, F.argsort(axis=0, kind="stable"))
+
+
+@kernel
+def _link(F: Floats, order: Ints) -> tuple[Floats, Ints, Floats]:
+    n, n_obj = F.shape
+    scaled, links = np.empty(F.shape), np.empty((2, n, n_obj), dtype=np.int64)
+    for place in range(n):
+        for m in range(n_obj):
+            k, span = order[place, m], F[order[-1, m], m] - F[order[0, m], m]
+            scaled[k, m] = F[k, m] / span if span > 0 else 0.0
+            links[0, k, m] = order[place - 1, m] if place > 0 else -1
+            links[1, k, m] = order[place + 1, m] if place < n - 1 else -1
+            if span == 0:  # a constant objective has no ends, and adds nothing
+                links[0, k, m] = links[1, k, m] = k
+    distances = np.empty(n)
+    for k in range(n):
+        distances[k] = _distance(scaled, links, k)
+    return scaled, links, distances
 
 
 @kernel
@@ -35,14 +46,6 @@ def _distance(F: Floats, links: Ints, k: int) -> float:
         below, above = links[0, k, m], links[1, k, m]
         total += np.inf if below < 0 or above < 0 else F[above, m] - F[below, m]
     return total
-
-
-@kernel
-def _distances(F: Floats, links: Ints) -> Floats:
-    distances = np.empty(len(F))
-    for k in range(len(F)):
-        distances[k] = _distance(F, links, k)
-    return distances
 
 
 @kernel
@@ -57,7 +60,7 @@ def _thin(F: Floats, links: Ints, distances: Floats, size: int) -> Floats:
         for m in range(F.shape[1]):
             for side in range(2):
                 neighbour = links[side, gone, m]
-                if neighbour >= 0:
+                if neighbour >= 0 and neighbour != gone:
                     links[1 - side, neighbour, m] = links[1 - side, gone, m]
                     distances[neighbour] = _distance(F, links, neighbour)
     return distances

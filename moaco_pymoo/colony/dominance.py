@@ -1,6 +1,5 @@
 """Pareto dominance, in which feasible beats infeasible and less violation beats more."""
 
-import moocore
 import numpy as np
 
 from moaco_pymoo.colony.batch import Batch
@@ -89,18 +88,40 @@ def non_dominated(batch: Batch) -> Ints:
 
 def ranks(batch: Batch) -> Ints:
     """The number of each plan's front, from 1. Infeasible plans follow, ranked by violation."""
-    feasible = batch.CV == 0
-    if feasible.all():
-        return _pareto_ranks(batch.F)
-    result = np.zeros(batch.size, dtype=np.int64)
-    if feasible.any():
-        result[feasible] = _pareto_ranks(batch.F[feasible])
-    result[~feasible] = result.max() + _pareto_ranks(batch.CV[~feasible, None])
-    return result
+    order = np.lexsort((*batch.F.T, batch.CV))  # whatever dominates a plan comes before it
+    return _ranks(batch.F, batch.CV, order)
 
 
-def _pareto_ranks(F: Floats) -> Ints:
-    if F.shape[1] == 1:
-        return np.unique(F[:, 0], return_inverse=True)[1] + 1
-    found = moocore.pareto_rank(F).astype(np.int64)
-    return found - found.min() + 1  # moocore's versions count from 0 or from 1
+@kernel
+def _ranks(F: Floats, CV: Floats, order: Ints) -> Ints:
+    """Each plan joins the first front in which none dominates it, found by bisection.
+
+    A generation is so small that a call into a library would cost several times as much.
+    """
+    rank = np.empty(len(F), dtype=np.int64)
+    # Each front is a linked list, from its newest plan back.
+    newest, previous = np.empty(len(F), dtype=np.int64), np.empty(len(F), dtype=np.int64)
+    n_fronts = 0
+    for k in order:
+        low, high = 0, n_fronts
+        while low < high:
+            middle = (low + high) // 2
+            rival = newest[middle]
+            while rival >= 0 and not _outranks(F, CV, rival, k):
+                rival = previous[rival] if F.shape[1] > 2 else -1  # in a plane, the newest decides
+            if rival >= 0:
+                low = middle + 1
+            else:
+                high = middle
+        previous[k] = newest[low] if low < n_fronts else -1
+        newest[low], rank[k], n_fronts = k, low + 1, max(n_fronts, low + 1)
+    return rank
+
+
+@kernel(inline=True)
+def _outranks(F: Floats, CV: Floats, a: int, b: int) -> bool:
+    better, worse = False, False
+    for m in range(F.shape[1]):
+        better |= F[a, m] < F[b, m]
+        worse |= F[a, m] > F[b, m]
+    return CV[a] < CV[b] if CV[b] > 0 else better and not worse

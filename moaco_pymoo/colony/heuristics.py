@@ -37,7 +37,7 @@ def appeal(space: ChoiceSpace, exponents: Floats) -> Floats:
         return np.ones((1, space.offsets[-1]))
     eta = np.maximum(closeness(values, space.offsets, space.hints.common_range), EPSILON)
     logs = np.log(eta) @ exponents.T
-    return np.exp(logs - per_variable(np.maximum, logs, space.offsets)).T.copy()
+    return np.exp(logs - per_variable(np.maximum, logs, space.offsets)).T
 
 
 def inverse(values: Floats, offsets: Ints) -> Floats:

@@ -19,20 +19,20 @@ class Pheromone:
     def evaporate(self, rate: float, matrix: int | slice = slice(None)) -> None:
         self.tau[matrix] *= 1 - rate
 
-    def deposit(self, X: Ints, amounts: ArrayLike, matrix: int = 0) -> None:
+    def deposit(self, X: Ints, amounts: ArrayLike, matrix: int | Ints = 0) -> None:
         """Add each plan's amount, or one amount for all, to the options that it chose.
 
-        Where the amounts have columns, those go to `matrix` and the matrices after it.
+        `matrix` is one for all plans or one for each. Where the amounts have columns, those go to
+        that matrix and the ones after it.
         """
         plans = np.ascontiguousarray(X, dtype=np.int64).reshape(-1, len(self.offsets) - 1)
-        each = np.array(amounts, dtype=float, ndmin=2, order="C")
-        if np.ndim(amounts) < 2:
-            each = np.full((len(plans), 1), each.T)
-        tau = self.tau[matrix : matrix + each.shape[1]]
-        if each.shape != (len(plans), len(tau)):
-            raise ValueError(f"{each.shape} amounts for {len(plans)} plans and {len(tau)} matrices")
-        if not _deposit(tau, self.offsets, plans, each):
-            raise ValueError("a plan chooses an option that its variable does not have")
+        given = np.asarray(amounts, dtype=float)
+        each = np.empty((len(plans), given.shape[1] if given.ndim == 2 else 1))
+        each.T[:] = given.T
+        matrices = np.empty(len(plans), dtype=np.int64)
+        matrices[:] = matrix
+        if not _deposit(self.tau, self.offsets, plans, each, matrices):
+            raise ValueError("a plan deposits on an option or a matrix that does not exist")
 
     def clamp(self, low: float, high: float) -> None:
         np.minimum(np.maximum(self.tau, low, out=self.tau), high, out=self.tau)
@@ -44,12 +44,15 @@ class Pheromone:
 
 
 @kernel
-def _deposit(tau: Floats, offsets: Ints, X: Ints, amounts: Floats) -> bool:
+def _deposit(tau: Floats, offsets: Ints, X: Ints, amounts: Floats, matrices: Ints) -> bool:
     for k in range(len(X)):
+        valid = 0 <= matrices[k] <= len(tau) - amounts.shape[1]
         for i in range(X.shape[1]):
-            option = offsets[i] + X[k, i]
-            if not offsets[i] <= option < offsets[i + 1]:
-                return False
-            for m in range(len(tau)):
-                tau[m, unsigned(option)] += amounts[k, m]
+            valid &= (X[k, i] >= 0) & (X[k, i] < offsets[i + 1] - offsets[i])
+        if not valid:
+            return False
+        for m in range(amounts.shape[1]):
+            matrix, amount = unsigned(matrices[k] + m), amounts[k, m]
+            for i in range(X.shape[1]):
+                tau[matrix, unsigned(offsets[i] + X[k, i])] += amount
     return True
