@@ -1,10 +1,14 @@
-"""From the names in tables to the numbers that kernels index with."""
+"""Between the names in tables and the numbers that kernels index with."""
 
 from collections.abc import Hashable, Iterable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from moaco_pymoo.colony.compiled import Ints
+from moaco_pymoo.colony.problem import ChoiceProblem
+
+_LISTED = 5
 
 
 def positions(names: Iterable[Hashable], among: Iterable[Hashable]) -> Ints:
@@ -18,3 +22,18 @@ def grouped(groups: Ints, n_groups: int) -> tuple[Ints, Ints]:
     rows = np.argsort(groups, kind="stable").astype(np.int64)
     starts = np.searchsorted(groups[rows], np.arange(n_groups + 1)).astype(np.int64)
     return rows, starts
+
+
+def one_plan(problem: ChoiceProblem, x: ArrayLike) -> Ints:
+    """A plan's checked choices. A table of one row, as pymoo may return it, is one plan too."""
+    plans = problem.choices(x)
+    if plans.size != problem.n_var:
+        raise ValueError(f"expected one plan, but the shape is {plans.shape}")
+    return plans.reshape(problem.n_var)
+
+
+def listed(names: Iterable[Hashable]) -> str:
+    """The first few of some names, for a note."""
+    distinct = list(dict.fromkeys(names))
+    more = f" and {len(distinct) - _LISTED:,} more" if len(distinct) > _LISTED else ""
+    return ", ".join(map(repr, distinct[:_LISTED])) + more

@@ -1,6 +1,7 @@
 """What holds for every family of problems."""
 
 import pickle
+import re
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from pymoo.optimize import minimize
 from moaco_pymoo import get_algorithm
 from moaco_pymoo.algorithms.registry import NAMES
 from moaco_pymoo.problems import load_problem
+from moaco_pymoo.problems.library import library_names, library_source
 
 EXAMPLES = ["small-clinic", "small-bicycles", "small-depots", "small-furniture"]
 
@@ -41,3 +43,21 @@ def test_a_problem_survives_its_tables_and_a_pickle_and_changes_no_input(name):
         assert copy.plan(X[0]).equals(problem.plan(X[0]))
     np.testing.assert_array_equal(X, plans)
     assert all(table.equals(problem.tables[key]) for key, table in tables.items())
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_a_plan_is_one_row_of_choices(name):
+    problem = load_problem(name)
+    X = np.zeros((2, problem.n_var))
+    assert problem.plan(X[:1]).equals(problem.plan(X[0]))
+    with pytest.raises(ValueError, match="expected one plan"):
+        problem.plan(X)
+
+
+@pytest.mark.parametrize("name", library_names())
+def test_a_library_instance_says_where_its_data_come_from(name):
+    source = library_source(name)
+    assert source["description"]
+    assert source["synthetic"] is not name.startswith("notebook")
+    assert ("generated" in source["credit"]) is ("generator" in source)
+    assert re.search(r"Made up|Table.* 20\d\d|Table.*\(20\d\d\)", source["credit"])

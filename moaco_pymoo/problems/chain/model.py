@@ -12,6 +12,7 @@ from moaco_pymoo.problems.chain import kernels
 from moaco_pymoo.problems.chain.hints import criticality
 from moaco_pymoo.problems.chain.network import build_network
 from moaco_pymoo.problems.chain.schema import SCHEMA
+from moaco_pymoo.problems.indexing import one_plan
 from moaco_pymoo.problems.tables.checking import Settings, check_tables
 
 
@@ -60,9 +61,11 @@ class SupplyChainConfiguration(TableProblem):
     def plan(self, x: ArrayLike) -> pd.DataFrame:
         """A row for each stage. Those with no `slack` are on a longest path."""
         network, options = self.network, self.checked["options"]
-        chosen = network.offsets[:-1] + self.choices(x).reshape(self.n_var)
+        x = one_plan(self, x)
+        chosen = network.offsets[:-1] + x
         rows = network.rows[chosen]
-        start, finish, slack = kernels.schedule(network, network.time[chosen])
+        # Rounding drops the noise of sums; adding 0 turns a slack of -0.0 into 0.0.
+        start, finish, slack = np.round(kernels.schedule(network, x), 9) + 0.0
         return pd.DataFrame(
             {
                 "stage": options["stage"].to_numpy()[rows],
@@ -73,6 +76,6 @@ class SupplyChainConfiguration(TableProblem):
                 "cost": network.cost[chosen],
                 "start": start,
                 "finish": finish,
-                "slack": slack.round(9),
+                "slack": slack,
             }
         )

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moaco_pymoo.colony.compiled import Floats, Ints
-from moaco_pymoo.problems.indexing import grouped, positions
+from moaco_pymoo.problems.indexing import grouped, listed, positions
 from moaco_pymoo.problems.tables.checking import Checked
 
 
@@ -37,6 +37,11 @@ def build_network(data: Checked) -> Network:
     for stage in order[::-1]:
         feeding = slice(input_starts[stage], input_starts[stage + 1])
         demand[inputs[feeding]] += quantities[feeding] * demand[stage]
+    if idle := listed(stages["stage"][demand == 0]):
+        data.faults.note(
+            f"No demand reaches {idle}, so the time there counts but the cost is 0. "
+            "Is a link or a demand missing?"
+        )
 
     rows, offsets = grouped(positions(options["stage"], stages["stage"]), len(stages))
     units = data.settings["period_days"] * np.repeat(demand, np.diff(offsets))

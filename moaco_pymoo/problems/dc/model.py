@@ -12,6 +12,7 @@ from moaco_pymoo.problems.dc import kernels
 from moaco_pymoo.problems.dc.repair import OverloadRepair
 from moaco_pymoo.problems.dc.routes import Routes, build_routes, vehicle_names
 from moaco_pymoo.problems.dc.schema import SCHEMA
+from moaco_pymoo.problems.indexing import one_plan
 from moaco_pymoo.problems.tables.checking import Settings, check_tables
 
 
@@ -83,7 +84,7 @@ class DCAllocation(TableProblem):
     def plan(self, x: ArrayLike) -> pd.DataFrame:
         """A row for each customer. The centers' opening costs are in `summaries`."""
         routes = self.routes
-        chosen = routes.offsets[:-1] + self.choices(x).reshape(self.n_var)
+        chosen = routes.offsets[:-1] + one_plan(self, x)
         return pd.DataFrame(
             {
                 "customer": self.checked["customers"]["customer"].to_numpy(),
@@ -97,7 +98,7 @@ class DCAllocation(TableProblem):
 
     def summaries(self, x: ArrayLike) -> dict[str, pd.DataFrame]:
         """`centers`: a row for each open one, whose `cost` and `time` include its opening."""
-        routes, x = self.routes, self.choices(x).reshape(self.n_var)
+        routes, x = self.routes, one_plan(self, x)
         chosen = routes.offsets[:-1] + x
         used, place, served = np.unique(
             routes.center[chosen], return_inverse=True, return_counts=True

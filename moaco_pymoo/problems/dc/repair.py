@@ -5,10 +5,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from pymoo.core.repair import Repair
 
-from moaco_pymoo.colony.compiled import Floats, Ints, kernel
+from moaco_pymoo.colony.compiled import Floats, Ints, kernel, unsigned
 from moaco_pymoo.colony.problem import ChoiceProblem
-from moaco_pymoo.problems.dc.kernels import fits, tally
+from moaco_pymoo.problems.dc.kernels import fits
 from moaco_pymoo.problems.dc.routes import Routes
+
+Step = tuple[int, int, int, int]  # two customers, each followed by its new option; -1 for none
+_UNKNOWN = -2
 
 
 class Burdens(NamedTuple):
@@ -16,6 +19,21 @@ class Burdens(NamedTuple):
 
     option: Floats
     opening: Floats
+    ranked: Ints  # each customer's options, vehicle by vehicle and the lightest first
+    # By option: those of the same customer and vehicle are ranked[start:end].
+    start: Ints
+    end: Ints
+
+
+class Draft(NamedTuple):
+    """Room for the plan under repair."""
+
+    chosen: Ints  # (customers,) the option
+    at: Ints  # (customers,) its center
+    back: Ints  # (customers,) the option that would bring it to the center being relieved
+    load: Floats  # (centers,)
+    served: Ints  # (centers,) the number of customers
+    out: Ints  # (centers,) the option that would take one customer there
 
 
 class OverloadRepair(Repair):
@@ -29,109 +47,135 @@ class OverloadRepair(Repair):
 
     def __init__(self, routes: Routes) -> None:
         super().__init__()
-        counts = np.diff(routes.offsets)
-        weight = np.repeat(1 / counts, counts)
-        cost, time = (routes.cost * weight).sum() or 1.0, (routes.time * weight).sum() or 1.0
-        self.routes = routes
-        self.burdens = Burdens(
-            routes.cost / cost + routes.time / time,
-            routes.opening_cost / cost + routes.opening_time / time,
-        )
+        self.routes, self.burdens = routes, _burdens(routes)
 
     def _do(self, problem: ChoiceProblem, X: Any, **kwargs: Any) -> Ints:
         plans = problem.choices(X).copy()
-        _repair(self.routes, self.burdens, plans.reshape(-1, len(self.routes.demand)))
+        n_customers, n_centers = len(self.routes.demand), len(self.routes.capacity)
+        chosen, at, back = (np.empty(n_customers, np.int64) for _ in range(3))
+        served, out = (np.empty(n_centers, np.int64) for _ in range(2))
+        draft = Draft(chosen, at, back, np.empty(n_centers), served, out)
+        _repair(self.routes, self.burdens, draft, plans.reshape(-1, n_customers))
         return plans
 
 
+def _burdens(routes: Routes) -> Burdens:
+    counts = np.diff(routes.offsets)
+    weight = np.repeat(1 / counts, counts)
+    cost, time = (routes.cost * weight).sum() or 1.0, (routes.time * weight).sum() or 1.0
+    option = routes.cost / cost + routes.time / time
+    group = np.repeat(np.arange(len(counts)), counts) * (routes.vehicle.max() + 1) + routes.vehicle
+    ranked = np.lexsort((option, group)).astype(np.int64)
+    return Burdens(
+        option=option,
+        opening=routes.opening_cost / cost + routes.opening_time / time,
+        ranked=ranked,
+        start=np.searchsorted(group[ranked], group, "left").astype(np.int64),
+        end=np.searchsorted(group[ranked], group, "right").astype(np.int64),
+    )
+
+
 @kernel
-def _repair(routes: Routes, burdens: Burdens, X: Ints) -> None:
-    load = np.empty(len(routes.capacity))
-    served = np.empty(len(load), dtype=np.int64)
-    for x in X:
-        tally(routes, x, load, served)
+def _repair(routes: Routes, burdens: Burdens, draft: Draft, X: Ints) -> None:
+    load, served = draft.load, draft.served
+    for plan in range(len(X)):
+        for center in range(len(load)):
+            load[center], served[center] = 0.0, 0
+        for customer in range(X.shape[1]):
+            option = draft.chosen[customer] = routes.offsets[customer] + X[plan, customer]
+            center = draft.at[customer] = routes.center[unsigned(option)]
+            load[unsigned(center)] += routes.demand[customer]
+            served[unsigned(center)] += 1
         # Every step lowers the total overload, so this ends.
         changed = True
         while changed:
             changed = False
             for center in range(len(load)):
-                while not fits(load[center], routes.capacity[center]) and (
-                    _move(routes, burdens, x, center, load, served)
-                    or _exchange(routes, burdens, x, center, load, served)
-                ):
+                while not fits(load[center], routes.capacity[center]):
+                    step = _best_move(routes, burdens, draft, center)
+                    if step[0] < 0:
+                        step = _best_exchange(routes, burdens, draft, center)
+                    if step[0] < 0:
+                        break
                     changed = True
+                    for customer, option in (step[:2], step[2:]):
+                        if customer >= 0:
+                            old, new = draft.at[customer], routes.center[option]
+                            load[old] -= routes.demand[customer]
+                            load[new] += routes.demand[customer]
+                            served[old] -= 1
+                            served[new] += 1
+                            draft.chosen[customer], draft.at[customer] = option, new
+                            X[plan, customer] = option - routes.offsets[customer]
 
 
-@kernel
-def _move(
-    routes: Routes, burdens: Burdens, x: Ints, center: int, load: Floats, served: Ints
-) -> bool:
-    """Move one of the center's customers to a center with room, if any can go."""
-    excess = load[center] - routes.capacity[center]
-    best, mover, target = (True, np.inf), -1, -1
-    for customer in range(len(x)):
-        old, demand = routes.offsets[customer] + x[customer], routes.demand[customer]
-        if routes.center[old] != center or demand == 0:
-            continue
-        for new in range(routes.offsets[customer], routes.offsets[customer + 1]):
-            other = routes.center[new]
-            if fits(load[other] + demand, routes.capacity[other]):
-                added = burdens.option[new] - burdens.option[old]
-                added += 0.0 if served[other] else burdens.opening[other]
-                key = (routes.vehicle[new] != routes.vehicle[old], added / min(demand, excess))
-                if key < best:
-                    best, mover, target = key, customer, new
-    if mover >= 0:
-        _assign(routes, x, mover, target, load, served)
-    return mover >= 0
-
-
-@kernel
-def _exchange(
-    routes: Routes, burdens: Burdens, x: Ints, center: int, load: Floats, served: Ints
-) -> bool:
-    """Let one of the center's customers change places with a smaller one, if any can."""
-    excess = load[center] - routes.capacity[center]
-    best, pair = np.inf, (-1, -1, -1, -1)
-    for leaver in range(len(x)):
-        here = routes.offsets[leaver] + x[leaver]
-        if routes.center[here] != center:
-            continue
-        for comer in range(len(x)):
-            there = routes.offsets[comer] + x[comer]
-            other, relief = routes.center[there], routes.demand[leaver] - routes.demand[comer]
-            if relief <= 0 or not fits(load[other] + relief, routes.capacity[other]):
+@kernel(inline=True)
+def _best_move(routes: Routes, burdens: Burdens, draft: Draft, center: int) -> Step:
+    """One of the center's customers, with its option at a center that has room."""
+    excess = draft.load[center] - routes.capacity[center]
+    best, mover, target = np.inf, -1, -1
+    for any_vehicle in range(2):
+        for customer in range(len(draft.at)):
+            if draft.at[customer] != center or routes.demand[customer] == 0:
                 continue
-            out = _option_at(routes, burdens, leaver, here, other)
-            back = _option_at(routes, burdens, comer, there, center)
+            old, demand = draft.chosen[customer], routes.demand[customer]
+            relief = demand if demand < excess else excess
+            start = routes.offsets[customer] if any_vehicle else burdens.start[old]
+            end = routes.offsets[customer + 1] if any_vehicle else burdens.end[old]
+            for rank in range(start, end):
+                new = burdens.ranked[unsigned(rank)]
+                added = burdens.option[unsigned(new)] - burdens.option[old]
+                if not any_vehicle and added / relief >= best:
+                    break  # the rest are heavier still
+                other = unsigned(routes.center[unsigned(new)])
+                if fits(draft.load[other] + demand, routes.capacity[other]):
+                    added += 0.0 if draft.served[other] else burdens.opening[other]
+                    if added / relief < best:
+                        best, mover, target = added / relief, customer, new
+        if mover >= 0:
+            break
+    return mover, target, -1, -1
+
+
+@kernel(inline=True)
+def _best_exchange(routes: Routes, burdens: Burdens, draft: Draft, center: int) -> Step:
+    """One of the center's customers and a smaller one, each with its option at the other's."""
+    excess = draft.load[center] - routes.capacity[center]
+    for comer in range(len(draft.at)):
+        draft.back[comer] = _UNKNOWN
+    best, step = np.inf, (-1, -1, -1, -1)
+    for leaver in range(len(draft.at)):
+        if draft.at[leaver] != center:
+            continue
+        for other in range(len(draft.out)):
+            draft.out[other] = _UNKNOWN
+        for comer in range(len(draft.at)):
+            other, relief = unsigned(draft.at[comer]), routes.demand[leaver] - routes.demand[comer]
+            if not (relief > 0) & fits(draft.load[other] + relief, routes.capacity[other]):
+                continue
+            here, there = draft.chosen[leaver], draft.chosen[comer]
+            if draft.out[other] == _UNKNOWN:
+                draft.out[other] = _option_at(routes, burdens, leaver, here, draft.at[comer])
+            if draft.back[comer] == _UNKNOWN:
+                draft.back[comer] = _option_at(routes, burdens, comer, there, center)
+            out, back = draft.out[other], draft.back[comer]
             if out >= 0 and back >= 0:
                 added = burdens.option[out] - burdens.option[here]
                 added += burdens.option[back] - burdens.option[there]
-                if added / min(relief, excess) < best:
-                    best, pair = added / min(relief, excess), (leaver, out, comer, back)
-    if pair[0] >= 0:
-        _assign(routes, x, pair[0], pair[1], load, served)
-        _assign(routes, x, pair[2], pair[3], load, served)
-    return pair[0] >= 0
+                added /= relief if relief < excess else excess
+                if added < best:
+                    best, step = added, (leaver, out, comer, back)
+    return step
 
 
 @kernel
 def _option_at(routes: Routes, burdens: Burdens, customer: int, old: int, center: int) -> int:
     """The customer's lightest option at a center, with its vehicle if it can; -1 for none."""
-    best, found = (True, np.inf), -1
+    found = -1
     for new in range(routes.offsets[customer], routes.offsets[customer + 1]):
         if routes.center[new] == center:
-            key = (routes.vehicle[new] != routes.vehicle[old], burdens.option[new])
-            if key < best:
-                best, found = key, new
+            if routes.vehicle[new] == routes.vehicle[old]:
+                return new
+            if found < 0 or burdens.option[new] < burdens.option[found]:
+                found = new
     return found
-
-
-@kernel
-def _assign(routes: Routes, x: Ints, customer: int, new: int, load: Floats, served: Ints) -> None:
-    old = routes.offsets[customer] + x[customer]
-    load[routes.center[old]] -= routes.demand[customer]
-    served[routes.center[old]] -= 1
-    load[routes.center[new]] += routes.demand[customer]
-    served[routes.center[new]] += 1
-    x[customer] = new - routes.offsets[customer]

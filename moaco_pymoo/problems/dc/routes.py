@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from moaco_pymoo.colony.compiled import Floats, Ints
-from moaco_pymoo.problems.indexing import grouped, positions
+from moaco_pymoo.problems.indexing import grouped, listed, positions
 from moaco_pymoo.problems.rounding import settled
 from moaco_pymoo.problems.tables.checking import Checked
 
@@ -119,6 +119,8 @@ def _check_room(data: Checked, customer: Ints, room: Floats, complaint: str) -> 
 
 def _check_total(data: Checked, routes: Routes) -> None:
     used = data["centers"]["center"].isin(data["routes"]["center"]).to_numpy()
+    if idle := listed(data["centers"]["center"][~used]):
+        data.faults.note(f"Centers that are never opened, because they have no route: {idle}.")
     capacity, demand = settled(routes.capacity[used].sum()), settled(routes.demand.sum())
     if capacity < demand:
         cause = (

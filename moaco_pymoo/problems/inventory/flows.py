@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from moaco_pymoo.colony.compiled import Floats, Ints
-from moaco_pymoo.problems.indexing import grouped, positions
+from moaco_pymoo.problems.indexing import grouped, listed, positions
 from moaco_pymoo.problems.tables.checking import Checked
 from moaco_pymoo.suggest import did_you_mean
 
@@ -65,6 +65,7 @@ def build_flows(data: Checked, risk: Floats) -> tuple[Flows, Names]:
     keys = _keys(stores, "item")
     part_rows, part_starts = grouped(parts["made"].to_numpy(), len(stores))
     variables = _variables(data, _orders(data, parts, risk), _shipments(data))
+    _note_unused(data, variables)
     steps = 2 * (variables["period"] - 1) + (variables["kind"] == "shipment")
     whole = ("n_options", "minimum", "increment", "source", "sale")
     real = ("batch_cost", "price", "transport", "risk")
@@ -156,6 +157,23 @@ def _variables(data: Checked, orders: pd.DataFrame, shipments: pd.DataFrame) -> 
     table = table[table["n_options"] > 1].sort_values(["period", "kind", "source", "lane"])
     _check_sizes(data, table)
     return table.reset_index(drop=True)
+
+
+def _note_unused(data: Checked, variables: pd.DataFrame) -> None:
+    """Rows that no plan can use are allowed, as in a long price list, but may be mistakes."""
+    supply, demand = data["supply"], data["demand"]
+    unused = supply[~np.isin(np.arange(len(supply)), variables["source"])]
+    if offers := listed(zip(unused["supplier"], unused["component"], strict=True)):
+        data.faults.note(
+            f"Never ordered: {offers}. An order needs an inbound row to a plant that uses the "
+            "component, and a smallest batch within the supplier's capacity."
+        )
+    lost = demand[~np.isin(np.arange(len(demand)), variables["sale"]) & (demand["quantity"] > 0)]
+    if sales := listed(zip(lost["customer"], lost["product"], lost["period"], strict=True)):
+        data.faults.note(
+            f"Never shipped: {sales}. A shipment needs an outbound row from a plant that makes "
+            "the product, and a smallest batch within both the demand and the plant's capacity."
+        )
 
 
 def _check_sizes(data: Checked, variables: pd.DataFrame) -> None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moaco_pymoo.colony.compiled import Floats, Ints, kernel
+from moaco_pymoo.colony.compiled import Floats, Ints, kernel, unsigned
 from moaco_pymoo.problems.inventory.flows import Flows
 from moaco_pymoo.problems.rounding import settled
 
@@ -15,80 +15,93 @@ COST_PARTS = ("batch_cost", "production_cost", "transport_cost", "stockout_cost"
 
 
 class Ledger(NamedTuple):
-    """What a plan comes to. `decode` overwrites all of it."""
+    """What a plan comes to. Each evaluation overwrites all of it."""
 
     quantity: Ints  # (variables,)
     made: Ints  # (variables,) the part of a shipment that does not come from stock
     stock: Ints  # (periods + 1, stores) at the start, and at each period's end
     unmet: Ints  # (rows of `demand`,)
     room: Ints  # (sources,) the capacity left in the last period
+    costs: Floats  # as in COST_PARTS
 
     @classmethod
     def empty(cls, flows: Flows) -> "Ledger":
         return cls(
-            quantity=np.zeros_like(flows.minimum),
-            made=np.zeros_like(flows.minimum),
+            quantity=np.zeros(len(flows.minimum), dtype=np.int64),
+            made=np.zeros(len(flows.minimum), dtype=np.int64),
             stock=np.zeros((len(flows.starts) // 2 + 1, len(flows.initial)), dtype=np.int64),
-            unmet=np.zeros_like(flows.demand),
-            room=np.zeros_like(flows.capacity),
+            unmet=np.zeros(len(flows.demand), dtype=np.int64),
+            room=np.zeros(len(flows.capacity), dtype=np.int64),
+            costs=np.zeros(len(COST_PARTS)),
         )
 
 
-@kernel
 def evaluate(flows: Flows, X: Ints, ledger: Ledger) -> Floats:
-    """Each plan's cost and risk."""
+    """Each plan's cost and risk. The ledger is left with the last plan."""
     F = np.empty((len(X), 2))
-    for plan in range(len(X)):
-        decode(flows, X[plan], ledger)
-        batch, production, transport, stockout, holding, risk = totals(flows, ledger)
-        F[plan, 0] = settled(batch + production + transport + stockout + holding)
-        F[plan, 1] = settled(risk)
+    _carry_out(flows, X, F, ledger)
     return F
 
 
-@kernel
 def decode(flows: Flows, x: Ints, ledger: Ledger) -> None:
-    """Carry out a plan, cutting each quantity down to the largest batch that is possible."""
-    for sale in range(len(flows.demand)):
-        ledger.unmet[sale] = flows.demand[sale]
-    for store in range(len(flows.initial)):
-        ledger.stock[0, store] = flows.initial[store]
-    for period in range(len(ledger.stock) - 1):
-        for source in range(len(flows.capacity)):
-            ledger.room[source] = flows.capacity[source]
+    """Enter one plan into the ledger."""
+    evaluate(flows, x[None], ledger)
+
+
+@kernel
+def _carry_out(flows: Flows, X: Ints, F: Floats, ledger: Ledger) -> None:
+    """Carry out each plan, cutting each quantity down to the largest batch that is possible.
+
+    This is one kernel, because passing the arrays on doubles the time to run and to compile.
+    """
+    room, unmet, stock = ledger.room, ledger.unmet, ledger.stock
+    for plan in range(len(X)):
+        batch = production = transport = stockout = holding = risk = 0.0
+        for row in range(len(unmet)):
+            unmet[row] = flows.demand[row]
         for store in range(len(flows.initial)):
-            ledger.stock[period + 1, store] = ledger.stock[period, store]
-        _order(flows, x, period, ledger)
-        _ship(flows, x, period, ledger)
-
-
-@kernel
-def _order(flows: Flows, x: Ints, period: int, ledger: Ledger) -> None:
-    for i in range(flows.starts[2 * period], flows.starts[2 * period + 1]):
-        limit = ledger.room[flows.source[i]]  # equation 17
-        quantity = ledger.quantity[i] = _batch(x[i], flows.minimum[i], flows.increment[i], limit)
-        ledger.room[flows.source[i]] -= quantity
-        ledger.stock[period + 1, flows.store[i]] += quantity
-
-
-@kernel
-def _ship(flows: Flows, x: Ints, period: int, ledger: Ledger) -> None:
-    stock = ledger.stock[period + 1]
-    for i in range(flows.starts[2 * period + 1], flows.starts[2 * period + 2]):
-        store = flows.store[i]
-        parts = range(flows.part_starts[store], flows.part_starts[store + 1])
-        limit = min(ledger.room[flows.source[i]], ledger.unmet[flows.sale[i]])  # equations 18, 20
-        for part in parts:
-            in_store, count = stock[flows.part_store[part]], flows.part_count[part]
-            if (limit - stock[store]) * count > in_store:
-                limit = stock[store] + in_store // count
-        quantity = ledger.quantity[i] = _batch(x[i], flows.minimum[i], flows.increment[i], limit)
-        made = ledger.made[i] = max(quantity - stock[store], 0)
-        ledger.room[flows.source[i]] -= quantity
-        ledger.unmet[flows.sale[i]] -= quantity  # equation 19
-        stock[store] -= quantity - made
-        for part in parts:
-            stock[flows.part_store[part]] -= made * flows.part_count[part]
+            stock[0, store] = flows.initial[store]
+        for period in range(1, len(stock)):
+            now = unsigned(period)
+            for source in range(len(room)):
+                room[source] = flows.capacity[source]
+            for store in range(len(flows.initial)):
+                stock[now, store] = stock[period - 1, store]
+            for variable in range(flows.starts[2 * period - 2], flows.starts[2 * period]):
+                i = unsigned(variable)
+                origin, held = unsigned(flows.source[i]), unsigned(flows.store[i])
+                option, limit, made = X[plan, i], room[origin], 0  # equations 17 and 18
+                if flows.sale[i] < 0:
+                    quantity = _batch(option, flows.minimum[i], flows.increment[i], limit)
+                    stock[now, held] += quantity
+                else:
+                    sale, ready = unsigned(flows.sale[i]), stock[now, held]
+                    limit = min(limit, unmet[sale])  # equation 20
+                    parts = range(flows.part_starts[held], flows.part_starts[flows.store[i] + 1])
+                    for part in parts:
+                        at_hand, count = stock[now, flows.part_store[part]], flows.part_count[part]
+                        if (limit - ready) * count > at_hand:
+                            limit = ready + at_hand // count
+                    quantity = _batch(option, flows.minimum[i], flows.increment[i], limit)
+                    made = quantity - min(quantity, ready)
+                    unmet[sale] -= quantity  # equation 19
+                    stock[now, held] -= quantity - made
+                    for part in parts:
+                        stock[now, flows.part_store[part]] -= made * flows.part_count[part]
+                room[origin] -= quantity
+                ledger.quantity[i], ledger.made[i] = quantity, made
+                batch += flows.batch_cost[i] * (quantity > 0)
+                production += quantity * flows.price[i] + made * flows.making_cost[held]
+                transport += quantity * flows.transport[i]
+                risk += quantity * flows.risk[i]  # equation 15
+            for store in range(len(flows.initial)):
+                holding += stock[now, store] * flows.holding_cost[store]
+        for row in range(len(unmet)):
+            stockout += unmet[row] * flows.stockout_cost[row]
+        for k, cost in enumerate((batch, production, transport, stockout, holding)):
+            ledger.costs[k] = cost
+        F[plan, 0] = settled(batch + production + transport + stockout + holding)
+        F[plan, 1] = settled(risk)
 
 
 @kernel
@@ -98,21 +111,3 @@ def _batch(option: int, minimum: int, increment: int, limit: int) -> int:
         return 0
     wanted = minimum + (option - 1) * increment
     return wanted if wanted <= limit else limit - (limit - minimum) % increment
-
-
-@kernel
-def totals(flows: Flows, ledger: Ledger) -> tuple[float, float, float, float, float, float]:
-    """The five parts of the cost, as in Table 12, and then the risk."""
-    batch = production = transport = stockout = holding = risk = 0.0
-    for i in range(len(ledger.quantity)):
-        quantity = ledger.quantity[i]
-        batch += flows.batch_cost[i] * (quantity > 0)
-        production += quantity * flows.price[i] + ledger.made[i] * flows.making_cost[flows.store[i]]
-        transport += quantity * flows.transport[i]
-        risk += quantity * flows.risk[i]  # equation 15
-    for sale in range(len(ledger.unmet)):
-        stockout += ledger.unmet[sale] * flows.stockout_cost[sale]
-    for period in range(1, len(ledger.stock)):
-        for store in range(len(flows.initial)):
-            holding += ledger.stock[period, store] * flows.holding_cost[store]
-    return batch, production, transport, stockout, holding, risk

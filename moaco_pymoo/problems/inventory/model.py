@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from moaco_pymoo.colony.compiled import Ints
 from moaco_pymoo.problems.base import TableProblem
+from moaco_pymoo.problems.indexing import one_plan
 from moaco_pymoo.problems.inventory import kernels
 from moaco_pymoo.problems.inventory.flows import build_flows
 from moaco_pymoo.problems.inventory.hints import shares
@@ -84,7 +85,7 @@ class InventoryPlanning(TableProblem):
 
     def _ledger(self, x: ArrayLike) -> Ledger:
         ledger = Ledger.empty(self.flows)
-        kernels.decode(self.flows, self.choices(x).reshape(self.n_var), ledger)
+        kernels.decode(self.flows, one_plan(self, x), ledger)
         return ledger
 
     def plan(self, x: ArrayLike) -> pd.DataFrame:
@@ -106,7 +107,7 @@ class InventoryPlanning(TableProblem):
     def summaries(self, x: ArrayLike) -> dict[str, pd.DataFrame]:
         """`totals`: the five costs and the service level. `stock`: what each period leaves."""
         flows, ledger, stores = self.flows, self._ledger(x), self._names.stores
-        totals = dict(zip(COST_PARTS, kernels.totals(flows, ledger), strict=False))
+        totals = dict(zip(COST_PARTS, ledger.costs, strict=True))
         totals["service_level"] = 1 - ledger.unmet.sum() / flows.demand.sum()
         left = ledger.stock[1:]
         period, store = np.nonzero(left)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from moaco_pymoo.colony.compiled import Ints
 from moaco_pymoo.problems.base import TableProblem
+from moaco_pymoo.problems.indexing import one_plan
 from moaco_pymoo.problems.supplier import comparisons, eligibility, estimates, pricing
 from moaco_pymoo.problems.supplier.arrays import order_arrays
 from moaco_pymoo.problems.supplier.currencies import exchange_rates
@@ -86,7 +87,7 @@ class SupplierSelection(TableProblem):
         A supplier's `fixed_cost` and `penalty` stand on its first line, so that the plan's cost is
         the sum of the columns `value`, `fixed_cost` and `penalty`.
         """
-        arrays, x = self.arrays, self._one_plan(x)
+        arrays, x = self.arrays, one_plan(self, x)
         chosen = arrays.offsets[:-1] + x
         further, charges = pricing.settle(arrays, x)
         packs, seller = arrays.packs[chosen] + further, arrays.supplier[chosen]
@@ -111,7 +112,7 @@ class SupplierSelection(TableProblem):
 
     def summaries(self, x: ArrayLike) -> dict[str, pd.DataFrame]:
         """The plan's totals for each supplier that it uses; `value` is without the top-up."""
-        arrays, x = self.arrays, self._one_plan(x)
+        arrays, x = self.arrays, one_plan(self, x)
         chosen = arrays.offsets[:-1] + x
         further, charges = pricing.settle(arrays, x)
         used, seller = np.unique(arrays.supplier[chosen], return_inverse=True)
@@ -152,11 +153,6 @@ class SupplierSelection(TableProblem):
         if self._actual is not None:
             plans["actual"] = self._actual.copy()
         return plans
-
-    def _one_plan(self, x: ArrayLike) -> Ints:
-        if np.ndim(x) != 1:
-            raise ValueError(f"expected one plan, but the shape is {np.shape(x)}")
-        return self.choices(x)
 
 
 def _sift_offers(data: Checked) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -1,57 +1,98 @@
 """What a plan costs: the goods, the fixed costs, and a top-up or a penalty for each shortfall."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from moaco_pymoo.colony.compiled import Floats, Ints, kernel
+from moaco_pymoo.colony.compiled import Floats, Ints, kernel, unsigned
 from moaco_pymoo.problems.supplier.arrays import NEARLY, OrderArrays
 
-
-class Bill(NamedTuple):
-    """One plan's account with each supplier, in ticks. Reused from plan to plan."""
-
-    value: Floats  # before any top-up
-    units: Floats  # before any top-up; above 0 exactly where the supplier is used
-    top_up: Floats  # what it costs to meet the minimums, whether or not that is done
+# The value and the units bought from a supplier, and its minimums on each.
+Account = tuple[float, float, float, float]
 
 
-@kernel
-def new_bill(n_suppliers: int) -> Bill:
-    return Bill(np.zeros(n_suppliers), np.zeros(n_suppliers), np.zeros(n_suppliers))
-
-
-@kernel
 def evaluate(order: OrderArrays, X: Ints) -> Floats:
     """The cost and the late fraction of each plan."""
-    F = np.empty((len(X), 2))
-    bill = new_bill(len(order.fixed_cost))
-    for plan in range(len(X)):
-        n_late = add_up(order, X[plan], bill)
-        price_top_ups(order, X[plan], bill)
-        cost = 0.0
-        for supplier in range(len(bill.value)):
-            shortfall = min(bill.top_up[supplier], order.penalty[supplier])
-            fixed = order.fixed_cost[supplier] * (bill.units[supplier] > 0)
-            cost += bill.value[supplier] + fixed + shortfall  # equation 2
-        F[plan, 0] = cost / order.scale
-        F[plan, 1] = n_late / X.shape[1]
-    return F
+    return _priced(order, X)[0]
+
+
+def settle(order: OrderArrays, x: Ints) -> tuple[Floats, Floats]:
+    """How a plan's shortfalls are met: each line's further packs, and each supplier's charge."""
+    return _priced(order, x[None])[1:]
+
+
+def _priced(order: OrderArrays, X: Ints) -> tuple[Floats, Floats, Floats]:
+    # A kernel that allocates nothing compiles sooner.
+    n_lines, n = X.shape[1], len(order.fixed_cost)
+    F, further, charges = np.empty((len(X), 2)), np.zeros(n_lines), np.zeros(n)
+    last, previous = np.empty(n, np.int64), np.empty(n_lines, np.int64)
+    _price(order, X, F, further, charges, np.empty(n), np.empty(n), last, previous)
+    return F, further, charges
 
 
 @kernel
-def add_up(order: OrderArrays, x: Ints, bill: Bill) -> int:
-    """Enter the value and the units bought from each supplier, and count the late lines."""
-    for supplier in range(len(bill.value)):
-        bill.value[supplier] = bill.units[supplier] = 0.0
-    n_late = 0
-    for line in range(len(x)):
-        offer = np.uint64(order.offsets[line] + x[line])  # unsigned indices need no wrapping
-        seller = np.uint64(order.supplier[offer])
-        bill.value[seller] += order.value[offer]
-        bill.units[seller] += order.units[offer]
-        n_late += order.late[offer]
-    return n_late
+def _price(
+    order: OrderArrays,
+    X: Ints,
+    F: Floats,
+    further: Floats,
+    charges: Floats,
+    value: Floats,
+    units: Floats,
+    last: Ints,
+    previous: Ints,
+) -> None:
+    """Write each plan's objectives to F, and add its top-ups and charges to those given.
+
+    `last[v]` is supplier v's last line, and `previous` leads from there through its other lines,
+    so that a shortfall needs no second pass over the whole order. The top-up stands in this kernel
+    because passing the arrays to another would cost more than all of its work.
+    """
+    for plan in range(len(X)):
+        for v in range(len(value)):
+            value[v], units[v], last[v] = 0.0, 0.0, -1
+        n_late = 0
+        for line in range(X.shape[1]):
+            offer = unsigned(order.offsets[line] + X[plan, line])
+            seller = unsigned(order.supplier[offer])
+            value[seller] += order.value[offer]
+            units[seller] += order.units[offer]
+            n_late += order.late[offer]
+            previous[line], last[seller] = last[seller], line
+        cost = 0.0
+        for v in range(len(value)):
+            goods = value[v] + order.fixed_cost[v] * (units[v] > 0)  # equation 2
+            if not is_short(value[v], units[v], order.min_value[v], order.min_units[v]):
+                cost += goods
+                continue
+            account = value[v], units[v], order.min_value[v] * NEARLY, order.min_units[v] * NEARLY
+            top_up = 0.0 if order.proportional else np.inf
+            best_line, best_packs, line = -1, 0.0, last[v]
+            while line >= 0:
+                offer = unsigned(order.offsets[line] + X[plan, line])
+                price = order.pack_price[offer]
+                if order.proportional:
+                    top_up += price * _share_of_packs(order.packs[offer], price, account)
+                else:
+                    packs = _packs_alone(order.pack_size[offer], price, account)
+                    if packs >= 0 and packs * price <= top_up:  # a tie goes to the first line
+                        top_up, best_line, best_packs = packs * price, line, packs
+                line = previous[line]
+            # No number of free packs reaches a minimum value, so that is paid instead.
+            charge = order.min_value[v] if value[v] == 0 else 0.0
+            if order.penalty[v] <= top_up + charge:
+                top_up, charge = 0.0, order.penalty[v]
+            elif order.proportional:
+                line = last[v]
+                while line >= 0:
+                    offer = unsigned(order.offsets[line] + X[plan, line])
+                    price = order.pack_price[offer]
+                    further[line] += _share_of_packs(order.packs[offer], price, account)
+                    line = previous[line]
+            else:
+                further[best_line] += best_packs
+            charges[v] += charge
+            cost += goods + (top_up + charge)
+        F[plan, 0] = cost / order.scale
+        F[plan, 1] = n_late / X.shape[1]
 
 
 @kernel
@@ -61,81 +102,18 @@ def is_short(value: float, units: float, min_value: float, min_units: float) -> 
 
 
 @kernel
-def price_top_ups(order: OrderArrays, x: Ints, bill: Bill) -> None:
-    """Enter what each short supplier's top-up costs, and 0 for the others."""
-    any_short = False
-    for v in range(len(bill.value)):
-        short = is_short(bill.value[v], bill.units[v], order.min_value[v], order.min_units[v])
-        bill.top_up[v] = np.inf if short else 0.0
-        any_short |= short
-    if not any_short:
-        return
-    for line in range(len(x)):
-        offer = np.uint64(order.offsets[line] + x[line])
-        v = np.uint64(order.supplier[offer])  # type: ignore[assignment]
-        if bill.top_up[v] == 0 and not order.proportional:
-            continue
-        value, units = bill.value[v], bill.units[v]
-        min_value, min_units = order.min_value[v], order.min_units[v]
-        price = order.pack_price[offer]
-        if value == 0:  # no number of free packs reaches a minimum value: pay it instead
-            bill.top_up[v] = min_value
-        elif order.proportional:
-            packs = share_of_packs(order.packs[offer], price, value, units, min_value, min_units)
-            bill.top_up[v] = packs * price + (0.0 if bill.top_up[v] == np.inf else bill.top_up[v])
-        elif price > 0 or value >= min_value * NEARLY:
-            size = order.pack_size[offer]
-            packs = packs_alone(size, price, value, units, min_value, min_units)
-            bill.top_up[v] = min(bill.top_up[v], packs * price)
+def _packs_alone(size: float, price: float, account: Account) -> float:
+    """The further packs with which one line meets both minimums, or -1 where it cannot."""
+    value, units, min_value, min_units = account
+    if price == 0 and 0 < value < min_value:
+        return -1.0
+    for_value = (min_value - value) / price if price > 0 else 0.0
+    return np.ceil(max((min_units - units) / size, max(for_value, 0.0)))
 
 
 @kernel
-def packs_alone(
-    size: float, price: float, value: float, units: float, min_value: float, min_units: float
-) -> float:
-    """The further packs with which one line meets both minimums (a free line: that on units)."""
-    for_units = (min_units * NEARLY - units) / size
-    for_value = (min_value * NEARLY - value) / price if price > 0 else 0.0
-    return np.ceil(max(for_units, for_value, 0.0))
-
-
-@kernel
-def share_of_packs(
-    packs: float, price: float, value: float, units: float, min_value: float, min_units: float
-) -> float:
+def _share_of_packs(packs: float, price: float, account: Account) -> float:
     """A line's further packs when all of a supplier's lines grow alike (Algorithm 5)."""
-    for_units = min_units * NEARLY / units
-    for_value = min_value * NEARLY / value if price > 0 else 0.0
-    return np.ceil(packs * max(for_units, for_value, 1.0)) - packs
-
-
-@kernel
-def settle(order: OrderArrays, x: Ints) -> tuple[Floats, Floats]:
-    """How a plan's shortfalls are met: each line's further packs, and each supplier's charge."""
-    bill = new_bill(len(order.fixed_cost))
-    add_up(order, x, bill)
-    price_top_ups(order, x, bill)
-    further = np.zeros(len(x))
-    charges = np.zeros(len(bill.value))
-    settled = np.zeros(len(bill.value), dtype=np.bool_)
-    for line in range(len(x)):
-        offer = order.offsets[line] + x[line]
-        v = order.supplier[offer]
-        value, units = bill.value[v], bill.units[v]
-        min_value, min_units = order.min_value[v], order.min_units[v]
-        if settled[v] or not is_short(value, units, min_value, min_units):
-            continue
-        if order.penalty[v] <= bill.top_up[v]:
-            charges[v] = order.penalty[v]
-            continue
-        if value == 0:
-            charges[v] = min_value
-        size, price = order.pack_size[offer], order.pack_price[offer]
-        if order.proportional:
-            packs = order.packs[offer]
-            further[line] = share_of_packs(packs, price, value, units, min_value, min_units)
-        else:
-            packs = packs_alone(size, price, value, units, min_value, min_units)
-            if packs * price + charges[v] == bill.top_up[v]:
-                further[line], settled[v] = packs, True
-    return further, charges
+    value, units, min_value, min_units = account
+    for_value = min_value / value if price > 0 else 0.0
+    return np.ceil(packs * max(min_units / units, max(for_value, 1.0))) - packs

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from pymoo.core.repair import Repair
 
-from moaco_pymoo.colony.compiled import Floats, Ints, kernel
+from moaco_pymoo.colony.compiled import Floats, Ints, kernel, unsigned
 from moaco_pymoo.problems.supplier.arrays import NEARLY, OrderArrays
 from moaco_pymoo.problems.supplier.pricing import is_short
 
@@ -23,7 +23,11 @@ class MinimumsRepair(Repair):
 
     def _do(self, problem: Any, X: Any, **kwargs: Any) -> Ints:
         plans = problem.choices(X).copy()
-        repair(self.order, self.catalogues, plans.reshape(-1, problem.n_var))
+        n_lines, n = problem.n_var, len(self.order.fixed_cost)
+        offers, replaced = np.empty((2, n_lines), np.int64)
+        value, units, days = np.empty((3, n))
+        draft = Draft(offers, np.empty(n, np.int64), value, units, days, replaced)
+        _repair(self.order, self.catalogues, draft, plans.reshape(-1, n_lines))
         return plans
 
 
@@ -56,14 +60,21 @@ def catalogues(order: OrderArrays, quantities: Floats) -> Catalogues:
 
 
 @kernel
-def repair(order: OrderArrays, catalogues: Catalogues, X: Ints) -> None:
+def _repair(order: OrderArrays, catalogues: Catalogues, draft: Draft, X: Ints) -> None:
     """Algorithm 2, in place."""
-    n_lines, n = X.shape[1], len(order.fixed_cost)
-    offers, replaced = np.empty(n_lines, np.int64), np.empty(n_lines, np.int64)
-    draft = Draft(offers, np.zeros(n, np.int64), np.zeros(n), np.zeros(n), np.zeros(n), replaced)
-    for x in X:
-        _start(order, draft, x)
-        for v in range(n):
+    for plan in range(len(X)):
+        for v in range(len(draft.value)):
+            draft.n_lines[v] = 0
+            draft.value[v] = draft.units[v] = draft.days[v] = 0.0
+        for line in range(X.shape[1]):
+            draft.offers[line] = order.offsets[line] + X[plan, line]
+            offer = unsigned(draft.offers[line])
+            seller = unsigned(order.supplier[offer])
+            draft.n_lines[seller] += 1
+            draft.value[seller] += order.value[offer]
+            draft.units[seller] += order.units[offer]
+            draft.days[seller] += order.lead_time[offer]
+        for v in range(len(draft.value)):
             if not is_short(draft.value[v], draft.units[v], order.min_value[v], order.min_units[v]):
                 continue
             catalogue = catalogues.offers[catalogues.offsets[v] : catalogues.offsets[v + 1]]
@@ -78,8 +89,8 @@ def repair(order: OrderArrays, catalogues: Catalogues, X: Ints) -> None:
                         _choose(order, draft, draft.replaced[move])
                 if works:
                     break
-        for line in range(n_lines):
-            x[line] = draft.offers[line] - order.offsets[line]
+        for line in range(X.shape[1]):
+            X[plan, line] = draft.offers[line] - order.offsets[line]
 
 
 @kernel
@@ -133,21 +144,6 @@ def _attract(order: OrderArrays, draft: Draft, v: int, catalogue: Ints) -> tuple
         if not is_short(draft.value[v], draft.units[v], order.min_value[v], order.min_units[v]):
             return True, n_moved, increase
     return False, n_moved, increase
-
-
-@kernel
-def _start(order: OrderArrays, draft: Draft, x: Ints) -> None:
-    for v in range(len(draft.value)):
-        draft.n_lines[v] = 0
-        draft.value[v] = draft.units[v] = draft.days[v] = 0.0
-    for line in range(len(x)):
-        offer = order.offsets[line] + x[line]
-        v = order.supplier[offer]
-        draft.offers[line] = offer
-        draft.n_lines[v] += 1
-        draft.value[v] += order.value[offer]
-        draft.units[v] += order.units[offer]
-        draft.days[v] += order.lead_time[offer]
 
 
 @kernel

@@ -204,3 +204,11 @@ def test_all_faults_are_reported_at_once():
         )
     for part in ("'bell' has no row in options", "column time", "cycle", "Did you mean 'wheel'"):
         assert part in str(error.value)
+
+
+def test_a_stage_that_no_demand_reaches_is_noted():
+    tables = load_problem("small-bicycles").tables
+    assert not SupplyChainConfiguration(**tables).checked.faults.notes
+    tables["links"] = tables["links"].query("`from` != 'gears'")
+    [note] = SupplyChainConfiguration(**tables).checked.faults.notes
+    assert note.startswith("No demand reaches 'gears',")

@@ -176,3 +176,11 @@ def test_missing_tables_and_routes_are_named():
         DCAllocation(**depots(routes=routes[routes.customer != "Ashby"]))
     with pytest.raises(ValueError, match="centers that have routes hold 40 units"):
         DCAllocation(**depots(routes=routes[routes.center == "West depot"]))
+
+
+def test_centers_with_no_route_are_noted():
+    assert not DCAllocation(**depots()).checked.faults.notes
+    idle = pd.DataFrame({"center": list("abcdefg"), "opening_cost": 1})
+    centers = pd.concat([depots()["centers"], idle], ignore_index=True)
+    [note] = DCAllocation(**depots(centers=centers)).checked.faults.notes
+    assert note.endswith("no route: 'a', 'b', 'c', 'd', 'e' and 2 more.")

@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -86,3 +88,69 @@ def test_real_valued_plans_are_rounded():
     problem = load_problem("small-depots")
     X = np.zeros((1, problem.n_var))
     np.testing.assert_array_equal(repaired(problem, X + 0.3), repaired(problem, X))
+
+
+def slow_repair(problem, x):
+    """Every possible step is listed, and the best one taken. Also returns the steps' kinds."""
+    routes, x, kinds = problem.routes, list(x), set()
+    options = [range(a, b) for a, b in itertools.pairwise(routes.offsets)]
+    means = sum(problem.hints.shares[own].mean(axis=0) for own in options)
+    burden = problem.hints.shares @ (1 / means)
+    opening = problem.hints.opening_costs @ (1 / means)
+
+    def lightest(customer, old, center):
+        there = [new for new in options[customer] if routes.center[new] == center]
+        keys = [(routes.vehicle[new] != routes.vehicle[old], burden[new], new) for new in there]
+        return min(keys)[2] if keys else None
+
+    def steps(center):
+        chosen = routes.offsets[:-1] + x
+        at, demand = routes.center[chosen], routes.demand
+        room = routes.capacity - np.bincount(at, demand, len(routes.capacity))
+        for a in np.flatnonzero((at == center) & (room[center] < 0)):
+            for new in options[a]:
+                other = routes.center[new]
+                if demand[a] <= room[other]:
+                    added = burden[new] - burden[chosen[a]] + opening[other] * (other not in at)
+                    kind = int(routes.vehicle[new] != routes.vehicle[chosen[a]])
+                    yield kind, added / min(demand[a], -room[center]), [(a, new)]
+            for b in np.flatnonzero((demand < demand[a]) & (demand[a] - demand <= room[at])):
+                out, back = lightest(a, chosen[a], at[b]), lightest(b, chosen[b], center)
+                if out is not None and back is not None:
+                    added = burden[out] - burden[chosen[a]] + burden[back] - burden[chosen[b]]
+                    relief = min(demand[a] - demand[b], -room[center])
+                    yield 2, added / relief, [(a, out), (b, back)]
+
+    before = None
+    while x != before:
+        before = list(x)
+        for center in range(len(routes.capacity)):
+            while best := min(steps(center), default=None):
+                kinds.add(best[0])
+                for customer, new in best[2]:
+                    x[customer] = new - routes.offsets[customer]
+    return x, kinds
+
+
+def test_repairs_agree_with_the_slow_version():
+    kinds = set()
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        routes = pd.DataFrame(
+            itertools.product(range(12), range(4), ["ship", "rail", "air"]),
+            columns=["customer", "center", "vehicle"],
+        ).sample(frac=0.6, random_state=rng)
+        routes[["cost", "time"]] = rng.random((len(routes), 2))
+        demand = rng.integers(1, 20, 12)
+        capacity = np.ceil(demand.sum() / 4 * rng.uniform(1, 1.3, 4))
+        problem = DCAllocation(
+            pd.DataFrame({"customer": range(12), "demand": demand}),
+            pd.DataFrame({"center": range(4), "capacity": capacity, "opening_cost": 0.7}),
+            routes=routes,
+        )
+        X = random_plans(problem, seed, 15)
+        for x, mended in zip(X, repaired(problem, X), strict=True):
+            expected, used = slow_repair(problem, x)
+            assert mended.tolist() == expected
+            kinds |= used
+    assert kinds == {0, 1, 2}  # moves with the same vehicle and with another, and exchanges

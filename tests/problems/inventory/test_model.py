@@ -277,3 +277,19 @@ def test_a_product_cannot_be_a_component():
         tables[name]["component"] = tables[name]["component"].replace("leg", "stool")
     with pytest.raises(ValueError, match="'stool' is a product too"):
         InventoryPlanning(**tables)
+
+
+@pytest.mark.parametrize(
+    ("table", "column", "value", "start"),
+    [
+        ("supply", "component", "bord", "Never ordered: ('Northwood', 'bord')."),
+        ("supply", "min_order", 5000, "Never ordered: ('Northwood', 'board')."),
+        ("demand", "quantity", 3, "Never shipped: ('City store', 'table', 1)."),
+    ],
+)
+def test_rows_that_no_plan_can_use_are_noted(table, column, value, start):
+    tables = load_problem("small-furniture").tables
+    assert not InventoryPlanning(**tables).checked.faults.notes
+    tables[table].loc[0, column] = value
+    [note] = InventoryPlanning(**tables).checked.faults.notes
+    assert note.startswith(start)
