@@ -14,18 +14,29 @@ if TYPE_CHECKING:
 @click.option(
     "--time-limit",
     type=click.FloatRange(min=0, min_open=True),
-    default=60,
-    show_default=True,
     metavar="S",
     help="Seconds for each instance. What is proven by then is stored as partial.",
 )
+@click.option(
+    "--max-points",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Points for each instance. Unlike a time limit, it does not depend on the machine.",
+)
 @click.option("--again", is_flag=True, help="Also solve instances whose front is up to date.")
 @click.option("--check", is_flag=True, help="Solve nothing; fail if a front is missing or stale.")
-def command(names: tuple[str, ...], time_limit: float, again: bool, check: bool) -> None:
+def command(
+    names: tuple[str, ...],
+    time_limit: float | None,
+    max_points: int | None,
+    again: bool,
+    check: bool,
+) -> None:
     """Prove and store the library's reference fronts.
 
     NAMES are instances, or patterns such as 'order-*'; the default is all. Fronts that are up to
-    date are left alone, so a run that was stopped goes on where it was.
+    date are left alone, so a run that was stopped goes on where it was. Most DC and inventory
+    instances need a limit.
     """
     from moaco_pymoo.exact.references import current_front, matching_names, rebuild
 
@@ -40,10 +51,10 @@ def command(names: tuple[str, ...], time_limit: float, again: bool, check: bool)
             n_stale += 1
         else:
             started = time.monotonic()
-            front, stored = rebuild(name, time_limit)
+            front, stored = rebuild(name, time_limit, max_points)
             if front.status == "interrupted":
                 raise click.Abort
-            outcome = "stored" if stored else "the stored front is fuller and stays"
+            outcome = "stored" if stored else "not stored, as it adds nothing"
             _show(name, front, f"{time.monotonic() - started:.1f} s, {outcome}")
     if n_stale:
         raise click.ClickException(f"{n_stale} missing or stale; `moaco fronts` rebuilds them")

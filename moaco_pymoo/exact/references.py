@@ -1,8 +1,8 @@
 """Keeping the library's stored fronts up to date."""
 
 import fnmatch
-from collections.abc import Callable, Sequence
-from typing import Any
+import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -36,19 +36,20 @@ def current_front(name: str) -> Front | None:
     return front if np.allclose(F, front.F, rtol=1e-12, atol=0) and (G <= 0).all() else None
 
 
-def rebuild(
-    name: str, time_limit: float | None, progress: Callable[[int, float], Any] | None = None
-) -> tuple[Front, bool]:
+def rebuild(name: str, time_limit: float | None, max_points: int | None) -> tuple[Front, bool]:
     """Prove an instance's front. Also tells whether it was stored.
 
-    It is not if it was interrupted, or if it is partial and the stored one has more points.
+    It is not if it was interrupted, or is partial and has no points or fewer than the stored one.
     """
     old, problem = current_front(name), load_problem(name)
-    front = exact_front(problem, time_limit, progress=progress)
-    no_worse = front.complete or old is None or (not old.complete and len(old.F) <= len(front.F))
-    if front.status == "interrupted" or not no_worse:
+    front = exact_front(problem, time_limit, max_points)
+    needed = 1 if old is None else math.inf if old.complete else len(old.F)
+    if front.status == "interrupted" or not (front.complete or len(front.F) >= needed):
         return front, False
-    limit = "" if time_limit is None else f" --time-limit {time_limit:g}"
-    command = f"moaco fronts {name} --again{limit}"
+    command = f"moaco fronts {name} --again"
+    if front.status == "time limit":
+        command += f" --time-limit {time_limit:g}"
+    if not front.complete and max_points is not None:
+        command += f" --max-points {max_points}"
     write_front(library_folder(name) / FILE_NAME, problem, front, command)
     return front, True
