@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from moaco_pymoo.algorithms.taco import TACO
     from moaco_pymoo.colony.problem import ChoiceProblem
 
+__version__ = "0.1.0"
+
 __all__ = [
     "CHAC",
     "CPACO",

@@ -1,7 +1,6 @@
 """What the three genetic algorithms share: operators that suit the problem, and safe survival."""
 
-import copy
-import warnings
+import time
 from dataclasses import replace
 from typing import Any, ClassVar, Self
 
@@ -25,10 +24,12 @@ from moaco_pymoo.colony import checks
 from moaco_pymoo.colony.compiled import Bools, Ints
 from moaco_pymoo.colony.keywords import refuse_unknown
 from moaco_pymoo.colony.repair import resolve_repair
+from moaco_pymoo.colony.saving import Saved
 from moaco_pymoo.colony.space import ChoiceSpace
+from moaco_pymoo.colony.starting import given_population
 
 
-class SuitedGA(GeneticAlgorithm):
+class SuitedGA(Saved, GeneticAlgorithm):
     """A pymoo genetic algorithm that fills in the operators it is not given.
 
     Args:
@@ -49,10 +50,13 @@ class SuitedGA(GeneticAlgorithm):
     default_variation: ClassVar[Variation] = Variation()
     published_settings: ClassVar[dict[str, Any]]
 
+    _not_in_history = ("_novelty",)
+
     pop: Population
     output: Any
     mating: Any
     termination: Any
+    start_time: float | None
 
     def __init__(
         self,
@@ -108,7 +112,15 @@ class SuitedGA(GeneticAlgorithm):
         """The algorithm as Türk, Özcan and John (2017) tuned it (Table 10), repeats included."""
         return cls(**{"eliminate_duplicates": False, **cls.published_settings, **changes})
 
-    def _setup(self, problem: Problem, **kwargs: Any) -> None:
+    def setup(self, problem: Problem, *args: Any, **kwargs: Any) -> Any:
+        # Not in `_setup`, which pymoo's wrappers for constraints replace.
+        super().setup(problem, *args, **kwargs)
+        self._fit_operators(problem, **kwargs)
+        return self
+
+    def _fit_operators(self, problem: Problem, **kwargs: Any) -> None:
+        if not callable(self.sampling) and not np.size(self.sampling):
+            self.sampling = None
         repair = resolve_repair(problem, kwargs.get("repair", self._own_repair))
         self.repair = repair or NoRepair()
         self.eliminate_duplicates = _duplicate_elimination(problem, self._own_duplicates)
@@ -118,7 +130,9 @@ class SuitedGA(GeneticAlgorithm):
         mates_by_itself = self._own_mating is not None or None not in (crossover, mutation)
         # With all operators given, X may be anything: a permutation, a string, an object.
         if self.sampling is None or not mates_by_itself:
-            self.space = ChoiceSpace(problem, sampling=self.sampling)
+            self.space = ChoiceSpace(
+                problem, operators=(self.sampling, repair, crossover, mutation)
+            )
         if not mates_by_itself:
             if crossover is None and mutation is None and self._own_duplicates is True:
                 self._novelty = Novelty(self.space, repair)
@@ -139,11 +153,8 @@ class SuitedGA(GeneticAlgorithm):
             start = Population.new(X=self.space.decode(self._random_plans()))
         elif callable(self.sampling):
             start = self.sampling
-        elif isinstance(self.sampling, Population):
-            start = copy.deepcopy(self.sampling)  # repair and survival write to individuals
         else:
-            is_named = getattr(self.problem, "vars", None) is not None
-            start = Population.new(X=np.array(self.sampling, ndmin=1 if is_named else 2))
+            start = given_population(self.sampling, self.problem)
         self.initialization = Initialization(start, self.repair, self.eliminate_duplicates)
         pop = super()._initialize_infill()
         if self._novelty is not None:
@@ -178,11 +189,13 @@ class SuitedGA(GeneticAlgorithm):
         return Population.new(X=self._novelty.renew(self.problem, plans, **context))
 
     def _initialize_advance(self, infills: Any = None, **kwargs: Any) -> None:
+        self.start_time = self.start_time or time.time()  # unset where nobody has asked
         self.pop = Population.empty()
         self._advance(infills, **kwargs)
 
     def _advance(self, infills: Any = None, **kwargs: Any) -> None:
         pop = Population.merge(self.pop, infills)
+        checks.objectives(pop[len(self.pop) :], self.problem.n_obj)
         is_broken = self._mark_broken(pop)
         context = {"algorithm": self, "random_state": self.random_state, **kwargs}
         sound = self.survival.do(
@@ -201,13 +214,8 @@ class SuitedGA(GeneticAlgorithm):
             one.CV = np.array([np.inf])
         if is_broken.any() and not self._warned:
             self._warned = True
-            message = "some plans have NaN or infinite values, and count as infeasible"
-            warnings.warn(message, RuntimeWarning, stacklevel=2)
+            checks.warn_of_broken_plans()
         return is_broken
-
-    def __getstate__(self) -> dict[str, Any]:
-        # pymoo unsets `history` in the copies that it saves there, which can never run on.
-        return vars(self) | ({"_novelty": None} if self.history is None else {})
 
 
 def _given(**options: Any) -> dict[str, Any]:

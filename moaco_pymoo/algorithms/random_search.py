@@ -2,11 +2,9 @@
 
 from typing import Any
 
-import numpy as np
-
 from moaco_pymoo.colony.base import Colony
 from moaco_pymoo.colony.batch import Batch
-from moaco_pymoo.colony.compiled import Floats, Ints
+from moaco_pymoo.colony.compiled import Ints
 from moaco_pymoo.colony.space import FINE_GRID
 
 
@@ -15,9 +13,6 @@ class RandomSearch(Colony):
 
     def __init__(self, n_ants: int | None = None, *, grid: int = FINE_GRID, **kwargs: Any) -> None:
         super().__init__(n_ants, grid=grid, **kwargs)
-
-    def trails(self) -> Floats:
-        return np.empty((0, 0))
 
     def _prepare(self) -> None:
         pass

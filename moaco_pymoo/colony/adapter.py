@@ -1,14 +1,15 @@
 """pymoo's Algorithm on arrays: no Individual is built until somebody reads one."""
 
-import warnings
+import functools
 from typing import Any
 
 import numpy as np
-from pymoo.core.algorithm import Algorithm
+from pymoo.core.algorithm import Algorithm, MetaAlgorithm
 from pymoo.core.evaluator import Evaluator
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
+from moaco_pymoo.colony import checks
 from moaco_pymoo.colony.archive import Archive
 from moaco_pymoo.colony.batch import Batch
 from moaco_pymoo.colony.compiled import Ints
@@ -21,7 +22,10 @@ _VALUES = ["F", "G", "H"]
 
 
 class _LazyPopulation:
-    """An attribute that is set to a Batch or an Archive, and read as a Population."""
+    """An attribute that is set to a Batch or an Archive, and read as a Population.
+
+    It may also be set to a list of batches and populations, which are then merged.
+    """
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name
@@ -32,12 +36,19 @@ class _LazyPopulation:
     def __get__(self, algorithm: "ArrayAlgorithm | None", owner: type) -> Any:
         if algorithm is None:
             return self
-        value = vars(algorithm)[self.name]
-        if isinstance(value, Archive):
-            value = value.plans
-        if isinstance(value, Batch):
-            value = vars(algorithm)[self.name] = value.to_population(algorithm.space)
+        value = vars(algorithm)[self.name] = _population(vars(algorithm)[self.name], algorithm)
         return value
+
+
+def _population(value: Any, algorithm: "ArrayAlgorithm") -> Any:
+    if isinstance(value, list):
+        # In place, so that `pop` and `off` share their individuals.
+        value[:] = [_population(part, algorithm) for part in value]
+        return functools.reduce(Population.merge, value)
+    if isinstance(value, Archive):
+        # Where nothing is feasible, pymoo's optimum is a single plan.
+        value = value.plans if value.violation == 0 else value.plans.take(slice(1))
+    return value.to_population(algorithm.space) if isinstance(value, Batch) else value
 
 
 class ArrayAlgorithm(Algorithm):
@@ -66,6 +77,11 @@ class ArrayAlgorithm(Algorithm):
         raise NotImplementedError
 
     def setup(self, problem: Problem, verbose: bool = False, *args: Any, **kwargs: Any) -> Any:
+        if isinstance(self, MetaAlgorithm):
+            raise ValueError(
+                f"{type(self).__name__} revises a population between generations, which a colony "
+                "does not keep: run the colony unwrapped, and it puts feasible plans first"
+            )
         verbose = verbose or self.verbose
         if verbose and self.output is None:  # imported late, because they load SciPy
             from pymoo.util.display.multi import MultiObjectiveOutput
@@ -73,6 +89,8 @@ class ArrayAlgorithm(Algorithm):
 
             self.output = SingleObjectiveOutput() if problem.n_obj == 1 else MultiObjectiveOutput()
         self._started = self._warned = False
+        self._n_asked = self.n_ants
+        self._turns_taken: list[Batch | Population] = []
         return super().setup(problem, verbose, *args, **kwargs)
 
     def next(self) -> None:
@@ -96,11 +114,12 @@ class ArrayAlgorithm(Algorithm):
         if pop is None:
             _, ids, X = self._propose()
             pop = Population.new(X=X, ant=ids)
+            self._n_asked = int(ids.max()) + 1
         return pop.set(n_gen=self.n_iter, n_iter=self.n_iter)
 
     def advance(self, infills: Any = None, **kwargs: Any) -> Any:
         if infills is not None and np.size(infills):
-            self._tell(infills if isinstance(infills, Population) else Population.create(infills))
+            self._tell(infills if isinstance(infills, Population) else _gathered(infills))
         return self.opt if self.has_next() else self.result()
 
     def _initialize(self) -> None:
@@ -113,11 +132,15 @@ class ArrayAlgorithm(Algorithm):
         return stock and evaluator.callback is None and self.archive is None
 
     def _evaluate_arrays(self, plans: Ints, ids: Ints, X: np.ndarray) -> None:
-        kept = {} if self.space.exact else {"X": X.copy()}
-        out = self.problem.evaluate(X, return_as_dictionary=True, algorithm=self)
+        kept = {} if self.space.exact else {"X": X.copy()}  # a repair may have left the grid
+        out = self.problem.evaluate(
+            X, return_values_of=list(_VALUES), return_as_dictionary=True, algorithm=self
+        )
         self.evaluator.n_eval += len(X)
-        self.pop = self.off = batch = Batch.evaluated(plans, ids, out | kept)
-        self._step(batch)
+        if "X" in out:  # pymoo lets a problem replace the plans that it was given
+            plans, kept = self.space.encode(out["X"]), {"X": self.space.conform(out["X"])}
+        batch = Batch.evaluated(plans, ids, out | kept)
+        self._step(batch, batch)
 
     def _evaluate_population(self, pop: Population) -> None:
         self.evaluator.eval(self.problem, pop, algorithm=self)
@@ -126,24 +149,34 @@ class ArrayAlgorithm(Algorithm):
     def _tell(self, pop: Population) -> None:
         if not self._started:
             self._initialize()
-        batch = Batch.from_population(pop, self.space, self.n_ants)
-        self.pop = self.off = pop
-        if self.archive is not None:
-            self.archive = self.archive.add(pop[np.isfinite(batch.CV)])
-        self._step(batch)
+        # Plans that no ant of this run built are shared out among the ants.
+        ids = np.array([one.data.get("ant", k % self.n_ants) for k, one in enumerate(pop)])
+        batch = Batch.from_population(pop, self.space, ids.astype(np.int64) % self._n_asked)
+        is_broken = np.isinf(batch.CV)
+        for one in pop[is_broken]:
+            one.CV = np.array([np.inf])
+        if self.archive is not None and not is_broken.all():
+            self.archive = self.archive.add(pop[~is_broken])
+        self._step(batch, pop)
 
-    def _step(self, batch: Batch) -> None:
+    def _step(self, batch: Batch, shown: Batch | Population) -> None:
         if not self._warned and batch.CV.max() == np.inf:
             self._warned = True
-            message = "some plans have NaN or infinite values, and count as infeasible"
-            warnings.warn(message, RuntimeWarning, stacklevel=2)
+            checks.warn_of_broken_plans()
+        self._turns_taken.append(shown)
+        self.pop = self.off = self._turns_taken
         complete = self._absorb(batch)
         self.is_initialized = True
         self._set_optimum()
         if complete or self.termination.force_termination:
+            self._turns_taken = []
             self._post_advance()
             if not self.has_next():
                 self.finalize()
 
     def _set_optimum(self) -> None:
         self.opt = self.front
+
+
+def _gathered(individuals: Any) -> Population:
+    return Population.create(*np.ravel(individuals))

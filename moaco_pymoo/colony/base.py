@@ -1,6 +1,5 @@
 """The base class of all colonies."""
 
-import copy
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -14,12 +13,15 @@ from moaco_pymoo.colony.adapter import ArrayAlgorithm, Proposal
 from moaco_pymoo.colony.archive import Archive
 from moaco_pymoo.colony.batch import Batch
 from moaco_pymoo.colony.compiled import Floats, Ints
-from moaco_pymoo.colony.keywords import refuse_unknown
+from moaco_pymoo.colony.keywords import refuse_unknown, set_aside_genetic
 from moaco_pymoo.colony.memory import Memory
 from moaco_pymoo.colony.pheromone import Pheromone
+from moaco_pymoo.colony.problem import within
 from moaco_pymoo.colony.repair import apply_repair, resolve_repair
+from moaco_pymoo.colony.saving import Saved
 from moaco_pymoo.colony.scale import Scale
-from moaco_pymoo.colony.space import ChoiceSpace
+from moaco_pymoo.colony.space import FINE_GRID, ChoiceSpace
+from moaco_pymoo.colony.starting import given_population
 
 # Where fronts have no natural size, the archive keeps this many plans.
 DEFAULT_ARCHIVE_SIZE = 500
@@ -27,7 +29,7 @@ DEFAULT_ARCHIVE_SIZE = 500
 _MAX_BARREN_BATCHES = 100
 
 
-class Colony(ArrayAlgorithm):
+class Colony(Saved, ArrayAlgorithm):
     """An ant colony. A subclass writes `_prepare`, `_construct` and `_learn`.
 
     Args:
@@ -38,15 +40,18 @@ class Colony(ArrayAlgorithm):
         repair: A pymoo `Repair`; True for the problem's own; None for the problem's default.
         sampling: The first generation: a pymoo `Sampling`, an array of plans or a `Population`.
         scaled: Whether the rules see objectives scaled to the range found so far.
-        grid: The most values that a real or integer variable is given.
+        grid: The most values that a real variable is given, or an integer one with over 1,001.
         archive_size: The most plans kept on the front. By default there is no limit for up to two
             objectives on discrete variables, and otherwise it is 500.
-        **kwargs: pymoo's own options, such as `callback`. Others are refused.
+        **kwargs: pymoo's own options, such as `callback`. A genetic algorithm's operators are
+            ignored with a warning, and other keywords are refused.
     """
 
     default_ants: ClassVar[int] = 100
     # The values that tuning tries for each parameter.
     levels: ClassVar[dict[str, tuple[Any, ...]]] = {}
+
+    _not_in_history = ("_built", "_evaluated")
 
     pheromone: Pheromone
 
@@ -55,7 +60,7 @@ class Colony(ArrayAlgorithm):
         n_ants: int | None = None,
         *,
         pop_size: int | None = None,
-        eliminate_duplicates: bool | DuplicateElimination = True,
+        eliminate_duplicates: bool | DuplicateElimination | None = True,
         repair: Repair | bool | None = None,
         sampling: Any = None,
         scaled: bool = True,
@@ -63,6 +68,7 @@ class Colony(ArrayAlgorithm):
         archive_size: int | None = None,
         **kwargs: Any,
     ) -> None:
+        self._ignored = set_aside_genetic(self, kwargs)
         refuse_unknown(self, kwargs)
         super().__init__(**kwargs)
         if pop_size is not None:
@@ -70,8 +76,8 @@ class Colony(ArrayAlgorithm):
                 raise ValueError(f"n_ants ({n_ants}) and pop_size ({pop_size}) are one setting")
             n_ants = checks.count("pop_size", pop_size)
         self.n_ants = checks.count("n_ants", self.default_ants if n_ants is None else n_ants)
-        if isinstance(eliminate_duplicates, DuplicateElimination):
-            eliminate_duplicates = not isinstance(eliminate_duplicates, NoDuplicateElimination)
+        if isinstance(choice := eliminate_duplicates, DuplicateElimination | None):
+            eliminate_duplicates = not isinstance(choice, NoDuplicateElimination | None)
         self.eliminate_duplicates = checks.flag("eliminate_duplicates", eliminate_duplicates)
         self.repair = repair
         self.sampling = sampling
@@ -92,14 +98,14 @@ class Colony(ArrayAlgorithm):
 
     def trails(self) -> Floats:
         """A copy of the pheromone, with a row a matrix and a column an option."""
-        return self.pheromone.tau.copy()
+        return self.pheromone.tau.copy() if hasattr(self, "pheromone") else np.empty((0, 0))
 
     def _prepare(self) -> None:
         """Lay the first trails. `space` and `random_state` are ready."""
         raise NotImplementedError
 
     def _construct(self) -> Ints:
-        """Build a plan of option numbers for each ant."""
+        """Build a plan of option numbers for each ant, in a new array."""
         raise NotImplementedError
 
     def _learn(self, ants: Batch) -> None:
@@ -117,12 +123,15 @@ class Colony(ArrayAlgorithm):
         return Archive(space.n_var, space.n_obj, limit)
 
     def _setup(self, problem: Problem, **kwargs: Any) -> None:
-        self.space = ChoiceSpace(problem, self.grid, self.sampling)
+        operators = self.sampling, self.repair, *self._ignored
+        self.space = space = ChoiceSpace(problem, self.grid, operators)
         self.front = self._new_archive()
         self.scale = Scale(problem.n_obj, self.scaled)
         self._repair = resolve_repair(problem, self.repair)
         # A repair turns different plans into the same one, so its results are remembered apart.
-        self._built, self._repaired = Memory(self.space), Memory(self.space)
+        # Like a warm start, they may lie between the points of the grid.
+        self._fine = space if space.exact else ChoiceSpace(problem, FINE_GRID, operators)
+        self._built, self._evaluated = Memory(space), Memory(self._fine)
         self._entrants: Ints = np.empty(0, dtype=np.int64)
         self._prepare()
 
@@ -132,10 +141,7 @@ class Colony(ArrayAlgorithm):
             return None
         if callable(start):
             start = start(self.problem, self.n_ants, random_state=self.random_state)
-        if isinstance(start, Population):
-            pop = copy.deepcopy(start)
-        else:
-            pop = Population.new(X=np.array(start, ndmin=1 if self.space.vars else 2))
+        pop = given_population(start, self.problem)
         if not len(pop):
             return None
         for one in pop:
@@ -145,21 +151,23 @@ class Colony(ArrayAlgorithm):
             fresh.set("X", self._repair_plans(fresh.get("X"))[1])
         if not self.eliminate_duplicates:
             return pop
-        memory = self._built if self._repair is None else self._repaired
-        # Off the grid, different plans may share their nearest options.
-        return pop[memory.add(self.space.encode(pop.get("X"))) | (not self.space.exact)]
+        X = pop.get("X")
+        if self._repair is None:
+            self._built.add(self.space.encode(X)[self.space.on_grid(X)])
+        return pop[self._evaluated.add(self._fine.encode(X))]
 
     def _propose(self) -> Proposal:
         for _ in range(_MAX_BARREN_BATCHES):
-            plans = self._construct()
+            plans = self._checked(self._construct())
             new = np.ones(len(plans), dtype=bool)
             if self.eliminate_duplicates:
                 new = self._built.make_new(plans, self.random_state)
             X = self.space.decode(plans)
             if self._repair is not None:
                 plans, X = self._repair_plans(X)
-                if self.eliminate_duplicates and self.space.exact:
-                    new[new] = self._repaired.add(plans[new])
+                if self.eliminate_duplicates:
+                    fine = plans if self.space.exact else self._fine.encode(X)
+                    new[new] = self._evaluated.add(fine[new])
             ids = np.flatnonzero(new)
             if len(ids) == len(plans):
                 return plans, ids, X
@@ -170,6 +178,18 @@ class Colony(ArrayAlgorithm):
         # Ask must return something, so one plan is repeated as the run ends.
         self.termination.terminate()
         return plans[:1], np.zeros(1, dtype=np.int64), X[:1]
+
+    def _checked(self, built: Any) -> Ints:
+        """The kernels check no bounds, so a slip in a subclass would corrupt memory."""
+        plans, n_options = np.asarray(built), self.space.n_options
+        if plans.dtype.kind in "iub" and plans.shape[1:] == n_options.shape and len(plans):
+            plans = np.ascontiguousarray(plans, dtype=np.int64)
+            if within(plans, n_options):
+                return plans
+        raise ValueError(
+            f"{type(self).__name__}._construct must return a row of {len(n_options)} integers for "
+            "each ant, each from 0 to below its variable's entry in space.n_options"
+        )
 
     def _repair_plans(self, X: np.ndarray) -> tuple[Ints, np.ndarray]:
         if self._repair is not None:
@@ -185,11 +205,6 @@ class Colony(ArrayAlgorithm):
         if self._built.exhausted:
             self.termination.terminate()
         return self._generation_is_over()
-
-    def __getstate__(self) -> dict[str, Any]:
-        # pymoo unsets `history` in the copies that it saves there, which can never run on.
-        dropped = ("_built", "_repaired") if self.history is None else ()
-        return {name: value for name, value in vars(self).items() if name not in dropped}
 
 
 class PublishedColony(Colony):

@@ -6,6 +6,7 @@ import numpy as np
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
+from moaco_pymoo.colony import checks
 from moaco_pymoo.colony.compiled import Floats, Ints
 from moaco_pymoo.colony.space import ChoiceSpace
 
@@ -34,25 +35,25 @@ class Batch(NamedTuple):
     def evaluated(cls, X: Ints, ids: Ints, out: dict[str, Any], CV: Any = None) -> "Batch":
         """Plans with what the problem returned for them."""
         extra = {k: v for k, v in out.items() if k != "F" and _is_column(v, len(X))}
+        CV = extra.pop("CV", CV)
         F = np.ascontiguousarray(out["F"], dtype=float).reshape(len(X), -1)
         CV = _violation(len(X), extra) if CV is None else np.array(CV, dtype=float).ravel()
-        if not np.isfinite(F.sum() + CV.sum()):
+        if not (np.isfinite(F).all() and np.isfinite(CV).all()):
+            extra["F"] = F
             broken = ~np.isfinite(F).all(axis=1) | ~np.isfinite(CV)
             F, CV = np.where(broken[:, None], 0.0, F), np.where(broken, np.inf, CV)
         return cls(X, F, CV, ids, extra)
 
     @classmethod
-    def from_population(cls, pop: Population, space: ChoiceSpace, n_ants: int) -> "Batch":
+    def from_population(cls, pop: Population, space: ChoiceSpace, ids: Ints) -> "Batch":
         """Individuals that pymoo or the user evaluated. They need not be the ones asked for."""
-        if any(np.size(one.F) != space.n_obj or one.F is None for one in pop):
-            raise ValueError(f"each individual needs its {space.n_obj} objective values in F")
+        checks.objectives(pop, space.n_obj)
         names = set.intersection(*(set(one.evaluated) for one in pop)) | {"F", "G", "H"}
-        out = {name: pop.get(name) for name in sorted(names)}
+        out = {name: _column(pop, name) for name in sorted(names)}
         X = pop.get("X")
         if not space.exact:
             out["X"] = X
-        ids = [one.data.get("ant", k % n_ants) for k, one in enumerate(pop)]
-        return cls.evaluated(space.encode(X), np.array(ids, dtype=np.int64), out, pop.get("CV"))
+        return cls.evaluated(space.encode(X), ids, out, pop.get("CV"))
 
     def to_population(self, space: ChoiceSpace) -> Population:
         broken = np.isinf(self.CV)[:, None]
@@ -63,13 +64,18 @@ class Batch(NamedTuple):
             "CV": self.CV[:, None],
         }
         evaluated = {"G", "H", *columns} - {"X", "CV"}
-        pop = np.empty(self.size, dtype=object).view(Population)
-        for k in range(self.size):
-            one = pop[k] = Individual()
-            for name, column in columns.items():
-                one.set(name, column[k].copy() if column.ndim > 1 else column[k])
+        individuals = [Individual() for _ in range(self.size)]
+        for name, column in columns.items():
+            values = [row.copy() for row in column] if column.ndim > 1 else column
+            # Individual.set would first compute the violation that it is about to replace.
+            store = setattr if name in ("X", "F", "G", "H", "CV") else Individual.set
+            for one, value in zip(individuals, values, strict=True):
+                store(one, name, value)
+        for one in individuals:
             one.evaluated.update(evaluated)
-        return pop
+        pop = np.empty(self.size, dtype=object)
+        pop[:] = individuals
+        return pop.view(Population)
 
     @property
     def size(self) -> int:
@@ -102,6 +108,13 @@ class Batch(NamedTuple):
 
 def _is_column(value: Any, size: int) -> bool:
     return isinstance(value, np.ndarray) and value.size > 0 and value.shape[:1] == (size,)
+
+
+def _column(pop: Population, name: str) -> np.ndarray | None:
+    try:
+        return pop.get(name)
+    except ValueError:  # only some individuals have it
+        return None
 
 
 def _violation(size: int, values: dict[str, np.ndarray]) -> Floats:

@@ -1,10 +1,12 @@
-"""Checks of algorithms' parameters. Each returns the value that it passed."""
+"""Checks of what an algorithm is given. That of a parameter returns the value."""
 
 import math
+import warnings
 from numbers import Real
 from typing import Any
 
 import numpy as np
+from pymoo.core.population import Population
 
 
 def number(name: str, value: Any, low: float = 0, high: float = math.inf) -> float:
@@ -40,6 +42,17 @@ def trail_limits(tau_min: Any, tau_max: Any) -> tuple[float, float]:
     """The least and the most pheromone on an option."""
     high = positive("tau_max", tau_max)
     return number("tau_min", tau_min, 0, high), high
+
+
+def objectives(pop: Population, n_obj: int) -> None:
+    """Individuals that are told to an algorithm must have been evaluated."""
+    if any(one.F is None or np.size(one.F) != n_obj for one in pop):
+        raise ValueError(f"each individual needs its {n_obj} objective values in F")
+
+
+def warn_of_broken_plans() -> None:
+    message = "some plans have NaN or infinite values, and count as infeasible"
+    warnings.warn(message, RuntimeWarning, stacklevel=3)
 
 
 def _is_number(value: Any) -> bool:

@@ -1,6 +1,6 @@
 """What a problem may tell the ants about its options."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -57,19 +57,28 @@ class Hints:
             modes=_numbering("modes", modes, n_options, lowest=0),
         )
 
+    def for_objectives(self, n_obj: int) -> "Hints":
+        """Without the hints on objectives, if one of pymoo's wrappers has changed their number."""
+        if n_obj == len(self.common_range):
+            return self
+        return replace(
+            self,
+            shares=None,
+            attributes=None,
+            common_range=np.zeros(n_obj, dtype=bool),
+            opening_costs=np.zeros((len(self.opening_costs), n_obj)),
+        )
+
 
 def _per_option(name: str, given: Any, n_options: Ints, tail: tuple[int, ...]) -> Floats:
     """Take one entry an option, either in one run or as one block a variable."""
     shape = (int(n_options.sum()), *tail)
-    try:
-        values = np.array(given, dtype=float)
-    except ValueError:  # blocks of different lengths
-        values = np.empty(0)
+    values = _table(given, tail)
     if values.shape != shape:
-        blocks = [np.array(block, dtype=float) for block in given] if np.iterable(given) else []
+        blocks = [_table(block, tail) for block in given] if np.iterable(given) else []
         if [block.shape for block in blocks] != [(n, *tail) for n in n_options]:
             raise ValueError(
-                f"{name} must have the shape {shape}, or one block of rows for each of the "
+                f"{name} must have the shape {shape}, or one block of numbers for each of the "
                 f"{len(n_options)} variables with as many rows as it has options"
                 + (f"; it has the shape {values.shape}" if values.size else "")
             )
@@ -77,6 +86,15 @@ def _per_option(name: str, given: Any, n_options: Ints, tail: tuple[int, ...]) -
     if not np.isfinite(values).all():
         raise ValueError(f"{name} must be finite")
     return np.ascontiguousarray(values)
+
+
+def _table(given: Any, tail: tuple[int, ...]) -> Floats:
+    try:
+        values = np.array(given, dtype=float)
+    except (TypeError, ValueError):  # no numbers, or blocks of different lengths
+        return np.empty(0)
+    # With one objective, a plain list is as good as a column.
+    return values[:, None] if tail == (1,) and values.ndim == 1 else values
 
 
 def _numbering(name: str, given: Any, n_options: Ints, lowest: int) -> Ints:

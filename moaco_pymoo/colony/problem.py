@@ -1,5 +1,6 @@
 """The pymoo problem whose plans pick one option for each variable."""
 
+import inspect
 from typing import Any
 
 import numpy as np
@@ -7,8 +8,10 @@ from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
 from pymoo.core.repair import Repair
 
+from moaco_pymoo.colony import checks
 from moaco_pymoo.colony.compiled import Ints, kernel
 from moaco_pymoo.colony.hints import Hints
+from moaco_pymoo.suggest import unknown
 
 
 class ChoiceProblem(Problem):
@@ -32,7 +35,7 @@ class ChoiceProblem(Problem):
         ordered: For all variables or for each, whether neighbouring options are alike.
         repair: A pymoo `Repair` that suits the problem.
         repair_by_default: Whether algorithms use it unless they are given `repair=False`.
-        **kwargs: Passed to pymoo's `Problem`, such as `n_ieq_constr`.
+        **kwargs: Passed to pymoo's `Problem`, such as `n_ieq_constr`. Others are refused.
     """
 
     def __init__(
@@ -51,8 +54,14 @@ class ChoiceProblem(Problem):
         repair_by_default: bool = False,
         **kwargs: Any,
     ) -> None:
+        if kwargs:
+            _refuse_unknown(kwargs)
+        n_obj = checks.count("n_obj", n_obj)
+        if not isinstance(repair, Repair | None):
+            raise ValueError(f"repair must be a pymoo Repair, not {repair!r}")
         counts = np.array(n_options, dtype=float)
-        if counts.ndim != 1 or not counts.size or not ((counts >= 1) & (counts % 1 == 0)).all():
+        is_count = np.isfinite(counts) & (counts >= 1) & (counts == np.rint(counts))
+        if counts.ndim != 1 or not counts.size or not is_count.all():
             raise ValueError("n_options must list a whole number of 1 or more for each variable")
         self.n_options: Ints = counts.astype(np.int64)
         # Option k of variable i is entry offsets[i] + k of every array on options.
@@ -96,6 +105,14 @@ class ChoiceProblem(Problem):
 
     def do(self, X: ArrayLike, return_values_of: list[str], *args: Any, **kwargs: Any) -> Any:
         return super().do(self.choices(X), return_values_of, *args, **kwargs)
+
+
+def _refuse_unknown(keywords: dict[str, Any]) -> None:
+    """pymoo would file a misspelt hint under `data`, and the search would go without it."""
+    known = {*inspect.signature(ChoiceProblem).parameters, *inspect.signature(Problem).parameters}
+    known -= {"kwargs", "n_var", "xl", "xu", "vtype", "vars"}  # n_options settles these
+    for name in sorted(keywords.keys() - known):
+        raise unknown("ChoiceProblem parameter", name, sorted(known))
 
 
 @kernel
