@@ -30,6 +30,7 @@ class Task(NamedTuple):
 
 # A worker's threads share the global random generators and the warning filters.
 _ONE_AT_A_TIME = threading.Lock()
+_PATIENCE = 10.0  # seconds, for a scheduler to answer
 
 Finished = tuple[Task, Run]
 # Yields what finishes. If a worker dies, it stops and returns the tasks that were under way.
@@ -157,7 +158,7 @@ def _client(address: str) -> Iterator[Any]:
     except ImportError as error:
         raise ValueError("a scheduler needs dask: pip install 'moaco-pymoo[cluster]'") from error
     try:
-        client = Client(address, timeout=10, set_as_default=False)
+        client = Client(address, timeout=_PATIENCE, set_as_default=False)
     except (OSError, ValueError) as error:
         raise ValueError(f"cannot reach a dask scheduler at {address}: {error}") from error
     with client:
