@@ -59,6 +59,11 @@ class TableProblem(ChoiceProblem):
         return dict(self.checked.settings)
 
     @property
+    def notes(self) -> list[str]:
+        """What the reader guessed, ignored or could not use, in a sentence each."""
+        return self.checked.faults.remarks()
+
+    @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """Tables that build this problem again, without those and the columns that are unused."""
         tables = {}

@@ -1,7 +1,7 @@
 """Collecting everything that is wrong with a set of tables, to report it all at once."""
 
-from collections import defaultdict
-from collections.abc import Iterable
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ Rows = int | np.integer | Iterable[int] | None
 
 # A column that is wrong throughout must not bury the other faults.
 _LISTED_PER_COLUMN = 100
+_GATHERED_FROM = 4
 
 
 class Fault(NamedTuple):
@@ -81,9 +82,10 @@ class Faults:
         skipped = self._in_order(self._skipped)
         for table in dict.fromkeys(fault.table for fault in skipped):
             own = [fault for fault in skipped if fault.table == table]
+            first = self._place(table, [own[0].row], own[0].column)
             remarks.append(
                 f"{self.source(table)}: {len({fault.row for fault in own}):,} of the rows could "
-                f"not be used, wholly or in part. The first is {self._place(*own[0][:3])}: "
+                f"not be used, wholly or in part. The first is {first}: "
                 f"{own[0].cause.rstrip('.')}."
             )
         return remarks
@@ -96,18 +98,17 @@ class Faults:
         if not self._faults:
             return
         lines = []
-        rows: defaultdict[tuple[str, str | None], list[Any]] = defaultdict(list)
-        for fault in self._in_order(self._faults):
-            rows[fault.table, fault.column].append(fault.row)
-            if len(rows[fault.table, fault.column]) <= _LISTED_PER_COLUMN:
-                lines.append(f"{self._place(*fault[:3])}: {fault.cause}")
-        for (table, column), all_rows in rows.items():
-            if more := all_rows[_LISTED_PER_COLUMN:]:
-                lines.append(
-                    f"{self._place(table, None, column)}: {len(more):,} more, "
-                    f"from row {more[0]} to row {more[-1]}"
-                )
-        if len(lines) > 1:
+        listed: Counter[tuple[str, str | None]] = Counter()
+        unlisted: defaultdict[tuple[str, str | None], list[Any]] = defaultdict(list)
+        for (table, _, column, cause), rows in _gathered(self._in_order(self._faults)):
+            listed[table, column] += 1
+            if listed[table, column] <= _LISTED_PER_COLUMN:
+                lines.append(f"{self._place(table, rows, column)}: {cause}")
+            else:
+                unlisted[table, column] += rows
+        for (table, column), rows in unlisted.items():
+            lines.append(f"{self._place(table, rows, column)}: {len(rows):,} more")
+        if len(self._faults) > 1:
             lines.insert(0, f"{len(self._faults):,} faults in the tables:")
         raise ValueError("\n  ".join(lines))
 
@@ -123,10 +124,35 @@ class Faults:
             faults, key=lambda f: (tables.get(f.table, -1), f.row if type(f.row) is int else -1)
         )
 
-    def _place(self, table: str, row: Any, column: str | None) -> str:
+    def _place(self, table: str, rows: list[Any], column: str | None) -> str:
         parts = [self.source(table)]
-        if row is not None:
-            parts.append(f"row {row}")
+        if rows[0] is not None:
+            parts.append(f"rows {_ranges(rows)}" if rows[1:] else f"row {rows[0]}")
         if column is not None:
             parts.append(f"column {column}")
         return ", ".join(parts)
+
+
+def _gathered(faults: list[Fault]) -> Iterator[tuple[Fault, list[Any]]]:
+    """Each fault with its row, but one that many rows share only once, with all of those."""
+    sharing = defaultdict(list)
+    for table, row, column, cause in faults:
+        sharing[table, column, cause].append(row)
+    for fault in faults:
+        rows = sharing[fault.table, fault.column, fault.cause]
+        if 0 < len(rows) < _GATHERED_FROM:
+            yield fault, [fault.row]
+        elif rows:
+            yield fault, rows.copy()
+            rows.clear()
+
+
+def _ranges(rows: list[Any]) -> str:
+    runs = [[rows[0], rows[0]]]
+    for row in rows[1:]:
+        if type(row) is int and row - 1 == runs[-1][1]:
+            runs[-1][1] = row
+        else:
+            runs.append([row, row])
+    texts = [str(first) if first == last else f"{first} to {last}" for first, last in runs]
+    return ", ".join([*texts[:20], "...", texts[-1]] if len(texts) > 21 else texts)

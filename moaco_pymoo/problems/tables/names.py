@@ -13,7 +13,7 @@ _INVISIBLE = str.maketrans("\xa0\u202f\u2007\r", "   \n", "\0\u200b\u2060\ufeff\
 
 def as_text(cell: Any) -> str:
     """A cell as its author sees it: a workbook stores the item 12 as 12.0."""
-    if isinstance(cell, float) and cell.is_integer():
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e16:
         return str(int(cell))
     if isinstance(cell, datetime.datetime):
         return str(cell).removesuffix(" 00:00:00")

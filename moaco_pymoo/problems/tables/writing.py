@@ -74,6 +74,8 @@ def _write_column(sheet: Any, place: int, column: Column, cells: list[Any], styl
             continue
         if isinstance(cell, datetime.date):
             sheet.write_datetime(row, place, cell, styles["date"])
+        elif isinstance(cell, str) and cell.startswith("<r>"):  # or XlsxWriter takes it for markup
+            sheet.write_rich_string(row, place, "<", "r", cell[2:])
         elif isinstance(cell, str | bool):
             sheet.write_string(row, place, cell_text(cell))
         else:
