@@ -39,6 +39,8 @@ class _Commands(click.Group):
             return super().invoke(ctx)
         except BrokenPipeError:  # click ends quietly when a reader such as `head` has left
             raise
+        except MemoryError as error:
+            raise click.ClickException(f"there is not enough memory. {error}") from error
         except (ValueError, OSError) as error:
             raise _BadInput(str(error)) from error
 

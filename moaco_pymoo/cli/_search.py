@@ -26,11 +26,19 @@ class _Collector:
     """A problem's callback, which keeps the best of its first `budget` evaluations."""
 
     def __init__(self, problem: TableProblem, budget: int) -> None:
-        self.archive = Archive(problem.n_var, problem.n_obj)
+        # The archive holds evaluations' numbers. Their plans are kept apart in the smallest type,
+        # since thousands of plans of a long order would take gigabytes.
+        self.archive = Archive(1, problem.n_obj)
+        self._plans: dict[int, np.ndarray] = {}
+        self._type = np.min_scalar_type(problem.n_options.max())
         self.count = 0
         self._problem, self._budget = problem, budget
         self._n_plans = math.prod(problem.n_options.tolist())
         self._tried: set[bytes] = set()  # kept only where the budget could cover all plans
+
+    @property
+    def X(self) -> np.ndarray:
+        return np.array([self._plans[number] for number in self._members()])
 
     @property
     def has_tried_all(self) -> bool:
@@ -41,12 +49,21 @@ class _Collector:
         results = {
             key: np.reshape(out[key], (len(plans), -1)) for key in "FG" if np.size(out.get(key, ()))
         }
-        batch = Batch.evaluated(plans, np.arange(len(plans)), results)._replace(extra={})
-        if size := min(batch.size, self._budget - self.count):
-            self.archive.add(batch.take(slice(size)))
-            self.count += size
-            if self._n_plans <= self._budget:
-                self._tried.update(plan.tobytes() for plan in plans[:size].astype(np.int64))
+        size = min(len(plans), self._budget - self.count)
+        if not size:
+            return
+        numbers = self.count + np.arange(len(plans))
+        batch = Batch.evaluated(numbers[:, None], numbers, results)._replace(extra={})
+        for row in self.archive.add(batch.take(slice(size))).tolist():
+            self._plans[self.count + row] = plans[row].astype(self._type)
+        if len(self._plans) > 2 * len(self.archive):
+            self._plans = {number: self._plans[number] for number in self._members()}
+        if self._n_plans <= self._budget:
+            self._tried.update(plan.tobytes() for plan in plans[:size].astype(self._type))
+        self.count += size
+
+    def _members(self) -> list[int]:
+        return self.archive.plans.X[:, 0].tolist()
 
 
 def search(
@@ -73,15 +90,15 @@ def search(
     if collector.archive.violation > 0:
         if collector.has_tried_all:
             raise click.ClickException("no plan is feasible, so nothing was written.")
+        more = "more --evaluations, or " if collector.count == evaluations else ""
         raise click.ClickException(
             f"no feasible plan was found by {how}, so nothing was written. "
-            "Try more --evaluations, or --exact to learn whether there is one."
+            f"Try {more}--exact to learn whether there is one."
         )
-    best = collector.archive.plans
     standing = f"Found by {how}. Better plans may exist; --exact proves the front."
     if collector.has_tried_all:
         standing = f"Every plan was tried. {_COMPLETE}"
-    return Solution(problem, best.F, best.X, standing)
+    return Solution(problem, collector.archive.F, collector.X, standing)
 
 
 def prove(problem: TableProblem, time_limit: float | None) -> Solution:

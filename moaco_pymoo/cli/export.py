@@ -35,9 +35,10 @@ def command(name: str, target: Path, settings: dict[str, str]) -> None:
     else:
         problem = load_problem(name, **settings)
         schema, tables = problem.schema, problem.tables
-        for remark in problem.checked.faults.remarks():
+        for remark in problem.notes:
             say(f"Note: {remark}", err=True)
-    (_to_workbook if target.suffix.lower() == ".xlsx" else _to_folder)(target, schema, tables)
+    write = _to_workbook if target.suffix.lower() == ".xlsx" else _to_folder
+    write(target.resolve(), schema, tables)
     say(f"Wrote {target}: {', '.join(tables)}.")
     if name in library.library_names() and (credit := library.library_source(name).get("credit")):
         say(credit)

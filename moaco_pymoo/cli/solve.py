@@ -82,12 +82,13 @@ def command(
     problem = load_problem(source, **settings)
     folder = out or Path(f"{problem.label}-solution")
     output.check_destination(folder, problem)
-    for remark in problem.checked.faults.remarks():
+    for remark in problem.notes:
         say(f"Note: {remark}", err=True)
     if exact:
         solution = prove(problem, time_limit)
     else:
         solution = search(problem, algorithm, evaluations, seed, time_limit)
+    solution = solution.thinned()
     output.write_solution(folder, solution)
     _print_front(solution)
     _print_findings(solution)
@@ -105,8 +106,7 @@ def _refuse_search_options() -> None:
 
 def _print_front(solution: "Solution") -> None:
     count = len(solution.F)
-    spread = {1 + round(k * (count - 1) / (_SHOWN_PLANS - 1)) for k in range(_SHOWN_PLANS)}
-    plans = sorted(spread | set(solution.marks.values()))
+    plans = solution.spread(_SHOWN_PLANS)
     part = f", of which {len(plans)} are shown" if len(plans) < count else ""
     say(f"{solution.problem.label}: {count:,} plan{'s' * (count > 1)}{part}")
     say(solution.standing)

@@ -16,12 +16,13 @@ FRONT, PLANS, WORKBOOK, PAGE = FILES = ("front.csv", "plans.csv", "solution.xlsx
 
 def check_destination(folder: Path, problem: TableProblem) -> None:
     """Refuse a folder that cannot take the output, before any time is spent on solving."""
-    existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    real = folder.resolve()  # new/.. is no folder until the output has made it one
+    existing = next(path for path in (real, *real.parents) if path.exists())
     if not existing.is_dir():
         raise ValueError(f"cannot write to {folder}: {existing} is a file, not a folder")
     if not os.access(existing, os.W_OK):
         raise ValueError(f"cannot write to {folder}: {existing} is read-only")
-    for target in (folder / name for name in FILES):
+    for target in (real / name for name in FILES):
         if target.exists() and any(map(target.samefile, problem.inputs)):
             raise ValueError(f"the output {target} would overwrite an input; choose another --out")
 

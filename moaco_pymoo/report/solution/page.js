@@ -30,13 +30,20 @@ function number(value, least, most) {
   return formats.get(key).format(value + 0);
 }
 
-function shown(value, column) {
+function shown(value, column, decimals = 0) {
   if (typeof value === "boolean") return value ? "yes" : "";
   if (typeof value !== "number") return value ?? "";
   if (column === "service_level") return `${number(100 * value, 1, 1)}%`;
   if (column === "row") return String(value);
-  const fine = column.includes("unit_") || Math.abs(value) < 1;
-  return number(value, MONEY.test(column) ? 2 : 0, fine ? 6 : 2);
+  const size = Math.abs(value);
+  const most = column.includes("unit_") || size < 0.01 ? 6 : size < 1 ? 3 : 2;
+  return number(value, Math.max(MONEY.test(column) ? 2 : 0, decimals), Math.max(most, decimals));
+}
+
+// The most decimals that a column's numbers show, so that all of them line up.
+function decimalsOf(column, rows) {
+  const values = new Set(rows.map((row) => row[column]).filter((value) => typeof value === "number"));
+  return [...values].reduce((most, v) => Math.max(most, shown(v, column).split(".")[1]?.length ?? 0), 0);
 }
 
 // Tables
@@ -57,10 +64,11 @@ function table(columns, rows, groupBy) {
   columns = columns.filter((name) => name !== groupBy && rows.some((row) => row[name] !== ""));
   const align = columns.map((name) =>
     rows.some((row) => typeof row[name] === "number") ? { class: "number" } : {});
+  const decimals = columns.map((name) => decimalsOf(name, rows));
   const groups = new Map();
   for (const row of rows) {
     if (!groups.has(row[groupBy])) groups.set(row[groupBy], []);
-    const cells = columns.map((name, k) => make("td", align[k], [shown(row[name], name)]));
+    const cells = columns.map((name, k) => make("td", align[k], [shown(row[name], name, decimals[k])]));
     groups.get(row[groupBy]).push(make("tr", row.late && groupBy ? { class: "late" } : {}, cells));
   }
   const bodies = [...groups.keys()].sort(new Intl.Collator("en", { numeric: true }).compare);

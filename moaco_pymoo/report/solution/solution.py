@@ -1,6 +1,6 @@
 """A problem's front, with all that a reader needs in order to choose a plan from it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,8 @@ from moaco_pymoo.problems.base import TableProblem
 from moaco_pymoo.problems.compromise import best_compromise, knee
 from moaco_pymoo.problems.tables.writing import cell_text
 from moaco_pymoo.report.solution.pooling import Pooled
+
+MAX_PLAN_ROWS = 5_000_000  # of all plans together, which make a plans.csv of some 400 MB
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,24 @@ class Solution:
             marks[f"least {name.replace('_', ' ')}"] = int(values.argmin())
         return {name: row + 1 for name, row in marks.items()}
 
+    def spread(self, most: int) -> list[int]:
+        """The numbers of at most so many plans: the marked ones, and others spread evenly."""
+        count, marked = len(self.F), set(self.marks.values())
+        inner = marked - {1, count}
+        even = np.linspace(1, count, count if count <= most else max(most - len(inner), 0))
+        return sorted(marked | set(even.round().astype(int).tolist()))
+
+    def thinned(self) -> "Solution":
+        """As many of the plans as the files have room for."""
+        rows = np.array(self.spread(MAX_PLAN_ROWS // self.problem.n_var)) - 1
+        if len(rows) == len(self.F):
+            return self
+        standing = (
+            f"{self.standing} The files have room for {len(rows):,} of its {len(self.F):,} "
+            "plans, which are spread over the front and numbered anew."
+        )
+        return replace(self, F=self.F[rows], X=self.X[rows], standing=standing)
+
     def marks_of(self, plan: int) -> str:
         return ", ".join(name for name, marked in self.marks.items() if marked == plan)
 
@@ -83,7 +103,7 @@ class Solution:
 
     @cached_property
     def remarks(self) -> list[str]:
-        return self.problem.checked.faults.remarks()
+        return self.problem.notes
 
     @property
     def settings(self) -> str:

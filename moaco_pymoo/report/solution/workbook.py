@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import xlsxwriter
 
@@ -53,11 +52,7 @@ def write_workbook(path: Path, solution: Solution) -> None:
 def _plans_that_fit(solution: Solution) -> list[int]:
     tables = [solution.plans, *solution.summaries.values()]
     room = MAX_ROWS // max(len(members) for table in tables for members in table.members)
-    count = len(solution.F)
-    spread = count if count <= room else max(room - len(solution.marks), 0)
-    return sorted(
-        {*np.linspace(1, count, spread).round().astype(int).tolist(), *solution.marks.values()}
-    )
+    return solution.spread(room)
 
 
 def _comparisons(solution: Solution) -> pd.DataFrame:
