@@ -1,5 +1,6 @@
 """What holds for every family of problems."""
 
+import hashlib
 import pickle
 import re
 
@@ -10,7 +11,7 @@ from pymoo.optimize import minimize
 from moaco_pymoo import get_algorithm
 from moaco_pymoo.algorithms.registry import NAMES
 from moaco_pymoo.problems import load_problem
-from moaco_pymoo.problems.library import library_names, library_source
+from moaco_pymoo.problems.library import generated_tables, library_names, library_source
 
 EXAMPLES = ["small-clinic", "small-bicycles", "small-depots", "small-furniture"]
 
@@ -61,3 +62,17 @@ def test_a_library_instance_says_where_its_data_come_from(name):
     assert source["synthetic"] is not name.startswith("notebook")
     assert ("generated" in source["credit"]) is ("generator" in source)
     assert re.search(r"Made up|Table.* 20\d\d|Table.*\(20\d\d\)", source["credit"])
+
+
+@pytest.mark.parametrize(
+    ("family", "digest"),
+    [("chain", "fe9d158dfcf2e029"), ("dc", "4870892bb75102aa"), ("inventory", "2ab22f389c34860e")],
+)
+def test_generated_instances_never_change(family, digest):
+    """Stored fronts and published results hold for this content only."""
+    content = hashlib.sha256()
+    for source in map(library_source, library_names()):
+        if source["family"] == family and "generator" in source:
+            for table in generated_tables(family, source["generator"]).values():
+                content.update(table.to_csv(float_format="%.12g", lineterminator="\n").encode())
+    assert content.hexdigest()[:16] == digest

@@ -19,36 +19,33 @@ def evaluate(network: Network, X: Ints) -> Floats:
 
 def schedule(network: Network, x: Ints) -> tuple[Floats, Floats, Floats]:
     """Each stage's start, its finish, and the days by which it may slip at no loss."""
-    start, finish, latest = np.empty((3, len(x)))
-    _evaluate(network, x[None], np.empty((1, 2)), start, finish)
-    latest[:] = finish.max()
-    _latest_finishes(network, x, latest)
-    return start, finish, latest - finish
+    time, start, after = np.zeros((3, len(x)))
+    _evaluate(network, x[None], np.empty((1, 2)), time, start)
+    _longest_paths(np.ascontiguousarray(network.links[::-1, ::-1]), time, after)
+    finish = start + time
+    return start, finish, finish.max() - finish - after
 
 
 @kernel
-def _evaluate(network: Network, X: Ints, F: Floats, start: Floats, finish: Floats) -> None:
+def _evaluate(network: Network, X: Ints, F: Floats, time: Floats, start: Floats) -> None:
     for plan in range(len(X)):
         cost = lead_time = 0.0
-        for stage in range(X.shape[1]):
+        for stage in range(len(time)):
             option = unsigned(network.offsets[stage] + X[plan, stage])
             cost += network.cost[option]  # equation 2
-            finish[stage] = network.time[option]
-        for stage in network.order:
-            ready = 0.0
-            for link in range(network.input_starts[stage], network.input_starts[stage + 1]):
-                ready = max(ready, finish[unsigned(network.inputs[unsigned(link)])])
-            start[stage] = ready
-            finish[stage] += ready  # equation 4
-            lead_time = max(lead_time, finish[stage])  # equation 3
+            time[stage], start[stage] = network.time[option], 0.0
+        _longest_paths(network.links, time, start)
+        for stage in range(len(time)):
+            lead_time = max(lead_time, start[stage] + time[stage])  # equation 3
         F[plan, 0], F[plan, 1] = settled(cost), settled(lead_time)
 
 
 @kernel
-def _latest_finishes(network: Network, x: Ints, latest: Floats) -> None:
-    for place in range(len(x) - 1, -1, -1):
-        stage = network.order[place]
-        start = latest[stage] - network.time[network.offsets[stage] + x[stage]]
-        for link in range(network.input_starts[stage], network.input_starts[stage + 1]):
-            if start < latest[network.inputs[link]]:
-                latest[network.inputs[link]] = start
+def _longest_paths(links: Ints, time: Floats, start: Floats) -> None:
+    """Raise each stage's start to the finish of all that feed it (equation 4).
+
+    A loop over each stage's inputs would mispredict its end, and so slow down on large networks.
+    """
+    for link in range(len(links)):
+        source, target = unsigned(links[link, 0]), unsigned(links[link, 1])
+        start[target] = max(start[target], start[source] + time[source])

@@ -22,6 +22,7 @@ class Network(NamedTuple):
     order: Ints  # (stages,) each stage comes after all that feed it
     input_starts: Ints  # stage s is fed by inputs[input_starts[s] : input_starts[s + 1]]
     inputs: Ints  # (links,)
+    links: Ints  # (links, 2) from and to; those into a stage come before those out of it
 
 
 def build_network(data: Checked) -> Network:
@@ -47,7 +48,10 @@ def build_network(data: Checked) -> Network:
     units = data.settings["period_days"] * np.repeat(demand, np.diff(offsets))
     cost = units * options["cost"].to_numpy(float)[rows]  # equation 2
     time = options["time"].to_numpy(float)[rows]
-    return Network(offsets, rows, cost, time, demand, order, input_starts, inputs)
+    ends = np.column_stack([sources, targets])[
+        np.argsort(np.argsort(order)[sources], kind="stable")
+    ]
+    return Network(offsets, rows, cost, time, demand, order, input_starts, inputs, ends)
 
 
 def _feeding_order(data: Checked, sources: Ints, targets: Ints) -> Ints:

@@ -24,7 +24,8 @@ def _priced(order: OrderArrays, X: Ints) -> tuple[Floats, Floats, Floats]:
     n_lines, n = X.shape[1], len(order.fixed_cost)
     F, further, charges = np.empty((len(X), 2)), np.zeros(n_lines), np.zeros(n)
     last, previous = np.empty(n, np.int64), np.empty(n_lines, np.int64)
-    _price(order, X, F, further, charges, np.empty(n), np.empty(n), last, previous)
+    short = np.empty(n, np.int64)
+    _price(order, X, F, further, charges, np.empty(n), np.empty(n), last, previous, short)
     return F, further, charges
 
 
@@ -39,6 +40,7 @@ def _price(
     units: Floats,
     last: Ints,
     previous: Ints,
+    short: Ints,
 ) -> None:
     """Write each plan's objectives to F, and add its top-ups and charges to those given.
 
@@ -57,15 +59,22 @@ def _price(
             units[seller] += order.units[offer]
             n_late += order.late[offer]
             previous[line], last[seller] = last[seller], line
-        cost = 0.0
+        cost, n_short = 0.0, 0
         for v in range(len(value)):
-            goods = value[v] + order.fixed_cost[v] * (units[v] > 0)  # equation 2
-            if not is_short(value[v], units[v], order.min_value[v], order.min_units[v]):
-                cost += goods
-                continue
-            account = value[v], units[v], order.min_value[v] * NEARLY, order.min_units[v] * NEARLY
+            cost += value[v] + order.fixed_cost[v] * (units[v] > 0)  # equation 2
+            # A penalty within the missing value beats any top-up. This loop has no branches.
+            missed = is_short(value[v], units[v], order.min_value[v], order.min_units[v])
+            pays = missed & (order.penalty[v] <= order.min_value[v] * NEARLY - value[v])
+            charge = order.penalty[v] if pays else 0.0
+            charges[v] += charge
+            cost += charge
+            short[unsigned(n_short)] = v
+            n_short += missed & (not pays)
+        for place in range(n_short):
+            w = unsigned(short[place])
+            account = value[w], units[w], order.min_value[w] * NEARLY, order.min_units[w] * NEARLY
             top_up = 0.0 if order.proportional else np.inf
-            best_line, best_packs, line = -1, 0.0, last[v]
+            best_line, best_packs, line = -1, 0.0, last[w]
             while line >= 0:
                 offer = unsigned(order.offsets[line] + X[plan, line])
                 price = order.pack_price[offer]
@@ -77,11 +86,11 @@ def _price(
                         top_up, best_line, best_packs = packs * price, line, packs
                 line = previous[line]
             # No number of free packs reaches a minimum value, so that is paid instead.
-            charge = order.min_value[v] if value[v] == 0 else 0.0
-            if order.penalty[v] <= top_up + charge:
-                top_up, charge = 0.0, order.penalty[v]
+            charge = order.min_value[w] if value[w] == 0 else 0.0
+            if order.penalty[w] <= top_up + charge:
+                top_up, charge = 0.0, order.penalty[w]
             elif order.proportional:
-                line = last[v]
+                line = last[w]
                 while line >= 0:
                     offer = unsigned(order.offsets[line] + X[plan, line])
                     price = order.pack_price[offer]
@@ -89,8 +98,8 @@ def _price(
                     line = previous[line]
             else:
                 further[best_line] += best_packs
-            charges[v] += charge
-            cost += goods + (top_up + charge)
+            charges[w] += charge
+            cost += top_up + charge
         F[plan, 0] = cost / order.scale
         F[plan, 1] = n_late / X.shape[1]
 

@@ -155,7 +155,7 @@ def test_with_no_demand_each_final_stage_sells_one_unit_a_day():
     stages = [(name, None) for name in "abc"]
     problem = chain(stages, [(name, "o", 1, 1) for name in "abc"], [("a", "b"), ("a", "c")])
     assert problem.plan([0, 0, 0]).units_per_day.tolist() == [2, 1, 1]
-    assert "one unit a day" in problem.checked.faults.notes[0]
+    assert "one unit a day" in problem.notes[0]
 
 
 def test_a_long_chain_needs_no_recursion():
@@ -208,7 +208,19 @@ def test_all_faults_are_reported_at_once():
 
 def test_a_stage_that_no_demand_reaches_is_noted():
     tables = load_problem("small-bicycles").tables
-    assert not SupplyChainConfiguration(**tables).checked.faults.notes
+    assert not SupplyChainConfiguration(**tables).notes
     tables["links"] = tables["links"].query("`from` != 'gears'")
-    [note] = SupplyChainConfiguration(**tables).checked.faults.notes
+    [note] = SupplyChainConfiguration(**tables).notes
     assert note.startswith("No demand reaches 'gears',")
+
+
+@given(seeds)
+def test_a_stage_may_slip_by_its_slack_and_no_further(seed):
+    tables = random_tables(seed)
+    x = np.zeros(len(tables["stages"]), dtype=int)
+    plan = SupplyChainConfiguration(**tables).plan(x)
+    stage, slack = plan.loc[0, ["stage", "slack"]]
+    options = tables["options"]
+    delayed = options.assign(time=options.time + (options.stage == stage) * (slack + 1))
+    lead_time = slow_objectives({**tables, "options": delayed}, x, 1)[1]
+    assert lead_time == pytest.approx(plan.finish.max() + 1)

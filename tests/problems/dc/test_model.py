@@ -179,8 +179,8 @@ def test_missing_tables_and_routes_are_named():
 
 
 def test_centers_with_no_route_are_noted():
-    assert not DCAllocation(**depots()).checked.faults.notes
+    assert not DCAllocation(**depots()).notes
     idle = pd.DataFrame({"center": list("abcdefg"), "opening_cost": 1})
     centers = pd.concat([depots()["centers"], idle], ignore_index=True)
-    [note] = DCAllocation(**depots(centers=centers)).checked.faults.notes
+    [note] = DCAllocation(**depots(centers=centers)).notes
     assert note.endswith("no route: 'a', 'b', 'c', 'd', 'e' and 2 more.")

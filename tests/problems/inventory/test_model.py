@@ -289,7 +289,7 @@ def test_a_product_cannot_be_a_component():
 )
 def test_rows_that_no_plan_can_use_are_noted(table, column, value, start):
     tables = load_problem("small-furniture").tables
-    assert not InventoryPlanning(**tables).checked.faults.notes
+    assert not InventoryPlanning(**tables).notes
     tables[table].loc[0, column] = value
-    [note] = InventoryPlanning(**tables).checked.faults.notes
+    [note] = InventoryPlanning(**tables).notes
     assert note.startswith(start)

@@ -58,7 +58,7 @@ def test_excluded_offers_have_their_reasons(offer, line, reason):
 
 
 def test_an_unstated_shelf_life_is_noted():
-    assert "no shelf life" in problem({}, {"min_shelf_life_days": 180}).checked.faults.notes[0]
+    assert "no shelf life" in problem({}, {"min_shelf_life_days": 180}).notes[0]
 
 
 def test_dates_need_the_day_of_the_order():

@@ -112,7 +112,7 @@ def test_an_actual_purchase_of_an_excluded_offer_is_left_out_with_a_note(given):
     actual = pd.DataFrame({"item": ["a", "b"], "supplier": ["T", "S"]})
     problem = SupplierSelection(**given, actual=actual, order_date="2021-01-01")
     assert list(problem.comparisons()) == ["lowest unit price"]
-    assert "that of 'S' for 'b'" in problem.checked.faults.notes[-1]
+    assert "that of 'S' for 'b'" in problem.notes[-1]
 
 
 def test_the_lowest_unit_prices_for_haiti(shared_data):
