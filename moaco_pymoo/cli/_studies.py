@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from moaco_pymoo.cli._text import say
+from moaco_pymoo.report import DETAILS
 
 if TYPE_CHECKING:
     from moaco_pymoo.report.formats import Table
@@ -68,7 +69,9 @@ def print_table(table: "Table") -> None:
         say("  ".join(cells).rstrip())
 
 
-def present(results: "Results", out: Path, indicator: str | None = None, details: int = 30) -> None:
+def present(
+    results: "Results", out: Path, indicator: str | None = None, details: int = DETAILS
+) -> None:
     """Write the report, and print the ranking and the finding."""
     import textwrap
 

@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from moaco_pymoo.cli._studies import present
+from moaco_pymoo.report import DETAILS
 
 
 @click.command(short_help="Draw a study's report again from its stored runs.")
@@ -13,7 +14,7 @@ from moaco_pymoo.cli._studies import present
 @click.option(
     "--details",
     type=click.IntRange(min=0),
-    default=30,
+    default=DETAILS,
     show_default=True,
     metavar="N",
     help="The most problems that get figures of their own.",

@@ -10,13 +10,15 @@ if TYPE_CHECKING:
 
 __all__ = ["write_report"]
 
+DETAILS = 18  # problems with figures of their own; each takes about a second to draw
+
 
 def write_report(
     results: "Results",
     out: str | os.PathLike[str],
     *,
     indicator: str | None = None,
-    details: int = 30,
+    details: int = DETAILS,
 ) -> "Path":
     """Write report.html, runs.csv, figures/ and tables/, and return the page's path.
 

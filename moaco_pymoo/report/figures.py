@@ -93,7 +93,7 @@ def _overview(results: Results, comparison: Comparison) -> Iterator[Sheet]:
 def _pheromone(results: Results, comparison: Comparison) -> Iterator[Sheet]:
     [problem], seed = detailed_problems(comparison, 1), record_of(results).manifest["seeds"][0]
     runs = results.runs[(results.runs["problem"] == problem) & (results.runs["seed"] == seed)]
-    colonies = [a for a in runs["algorithm"] if not results.pheromone(problem, a, seed).empty]
+    colonies = [a for a in runs["algorithm"] if results.pheromone(problem, a, seed).shape[1] > 1]
     if colonies:
         panels = [partial(plots.plot_pheromone, results, problem, a, seed) for a in colonies[:12]]
         yield Sheet("pheromone", panels, 2.6 if len(panels) > 1 else 4, subject=problem)

@@ -101,5 +101,6 @@ def _plot_effects(label: str, effects: pd.DataFrame, look: style.Look, *, ax: Ax
     above = ax.secondary_xaxis("top")
     centres = [places[rows].mean() for rows in groups.indices.values()]
     above.set_xticks(centres, [style.plain(str(name)) for name in groups.indices])
-    ax.set(ylabel="mean rank (less is better)", title=f"main effects for {style.plain(label)}")
+    ax.set_ylabel("mean rank (less is better)")
+    ax.set_title(f"main effects for {style.plain(label)}", pad=26)
     return ax

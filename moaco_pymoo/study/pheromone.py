@@ -9,7 +9,7 @@ from moaco_pymoo.colony.base import Colony
 from moaco_pymoo.colony.compiled import Floats, Ints
 
 _SNAPSHOTS = 20
-_OPTIONS = 48  # about as many as a picture can show
+_VARIABLES, _OPTIONS = 8, 48  # about as many as a picture can show
 
 
 class PheromoneLog:
@@ -49,7 +49,7 @@ class PheromoneLog:
 
     def _choose(self, offsets: Ints) -> None:
         sizes = np.diff(offsets)
-        variables = np.flatnonzero(sizes > 1)
+        variables = np.flatnonzero(sizes > 1)[:_VARIABLES]
         fitting = np.searchsorted(np.cumsum(sizes[variables]), _OPTIONS, side="right")
         if fitting == 0 and len(variables) and sizes[variables[0]] <= 10 * _OPTIONS:
             fitting = np.intp(1)

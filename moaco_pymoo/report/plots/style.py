@@ -24,16 +24,16 @@ class Look(NamedTuple):
 LOOKS = {
     "front-aco": Look("#0077ee", "*", "-"),
     "nsga2": Look("#ee9922", "s", "--"),
-    "c-paco": Look("#551188", "o", "-"),
-    "ibea": Look("#bb5500", "D", "-."),
-    "chac": Look("#88cc99", "^", "-"),
-    "g-aco": Look("#ff88ff", "v", "-"),
-    "spea2": Look("#880000", "P", "--"),
-    "t-aco": Look("#224466", "<", "-."),
-    "na-aco": Look("#bb44aa", ">", "--"),
-    "pareto-aco": Look("#ccbb66", "p", "-"),
-    "nsaco": Look("#772233", "h", ":"),
-    "iwd": Look("#aa7755", "d", "-"),
+    "c-paco": Look("#551199", "o", "-"),
+    "ibea": Look("#553300", "D", "-."),
+    "chac": Look("#008844", "^", "-"),
+    "g-aco": Look("#cc55bb", "v", "-"),
+    "spea2": Look("#ee2244", "P", "--"),
+    "t-aco": Look("#004477", "<", "-."),
+    "na-aco": Look("#22ddcc", ">", "--"),
+    "pareto-aco": Look("#881144", "p", "-"),
+    "nsaco": Look("#ccbbff", "H", "-."),
+    "iwd": Look("#eebb88", "d", "-"),
     "random": Look("#8c8c8c", "X", ":"),
 }
 _LONGEST = 34
@@ -75,6 +75,8 @@ def theme() -> dict[Any, Any]:
         **sns.plotting_context("paper"),
         "font.family": ["DejaVu Sans", *(font for font in _WIDE_FONTS if font in installed)],
         "pdf.fonttype": 42,  # journals refuse Type 3 fonts
+        "axes.titley": 1.0,  # finding a place for each title takes a tenth of the time
+        "figure.constrained_layout.hspace": 0.07,
         "text.usetex": False,
         "axes.formatter.useoffset": False,
     }
