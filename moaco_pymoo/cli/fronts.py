@@ -55,6 +55,7 @@ def command(
             if front.status == "interrupted":
                 raise click.Abort
             outcome = "stored" if stored else "not stored, as it adds nothing"
+            n_stale += not stored and current_front(name) is None
             _show(name, front, f"{time.monotonic() - started:.1f} s, {outcome}")
     if n_stale:
         raise click.ClickException(f"{n_stale} missing or stale; `moaco fronts` rebuilds them")

@@ -31,13 +31,14 @@ class _LazyPopulation:
         self.name = name
 
     def __set__(self, algorithm: "ArrayAlgorithm", value: Any) -> None:
-        vars(algorithm)[self.name] = value
+        algorithm.__dict__[self.name] = value
 
     def __get__(self, algorithm: "ArrayAlgorithm | None", owner: type) -> Any:
         if algorithm is None:
             return self
-        value = vars(algorithm)[self.name] = _population(vars(algorithm)[self.name], algorithm)
-        return value
+        stored = algorithm.__dict__
+        stored[self.name] = _population(stored[self.name], algorithm)
+        return stored[self.name]
 
 
 def _population(value: Any, algorithm: "ArrayAlgorithm") -> Any:

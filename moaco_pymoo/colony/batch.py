@@ -57,7 +57,7 @@ class Batch(NamedTuple):
 
     def to_population(self, space: ChoiceSpace) -> Population:
         broken = np.isinf(self.CV)[:, None]
-        columns = {
+        columns: dict[str, Any] = {
             "X": None if "X" in self.extra else space.decode(self.X),
             "F": np.where(broken, np.inf, self.F),
             **self.extra,

@@ -26,6 +26,7 @@ def kernel(function: Any = None, /, *, inline: bool = False) -> Any:
     """Compile on first use, release the GIL, and keep the machine code on disk.
 
     `inline` is for a small kernel in an inner loop, where passing arrays costs more than its work.
+    Measure it: inlining a kernel that takes a tuple of arrays can make the loop much slower.
     """
     if function is None:
         return partial(kernel, inline=inline)

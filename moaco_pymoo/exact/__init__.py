@@ -2,6 +2,7 @@
 
 from moaco_pymoo.exact.enumeration import enumerate_front
 from moaco_pymoo.exact.epsilon import exact_front
+from moaco_pymoo.exact.metric import Compromise, lp_metric
 from moaco_pymoo.problems.fronts import Front
 
-__all__ = ["Front", "enumerate_front", "exact_front"]
+__all__ = ["Compromise", "Front", "enumerate_front", "exact_front", "lp_metric"]

@@ -3,7 +3,8 @@
 import math
 import signal
 import threading
-import time
+from numbers import Real
+from time import monotonic
 from typing import Any
 
 from moaco_pymoo.problems.fronts import Status
@@ -18,17 +19,18 @@ class Stopped(Exception):
 
 
 class Budget:
-    """A time limit. Inside its `with` block, Ctrl-C ends the budget instead of raising.
+    """A time limit. Its `with` block ends quietly when the proof is stopped; `status` says why.
 
-    An exception could not pass through the solver, and might leave a proof half recorded.
+    Inside it, Ctrl-C ends the budget instead of raising. An exception could not pass through the
+    solver, and might leave a proof half recorded.
     """
 
     def __init__(self, seconds: float | None) -> None:
-        if seconds is not None and not seconds > 0:
+        if seconds is not None and not (isinstance(seconds, Real) and seconds > 0):
             raise ValueError(f"time_limit must be a number of seconds above 0, not {seconds!r}")
-        self.seconds = math.inf if seconds is None else seconds
+        self.status: Status = "complete"
         self.interrupted = False
-        self._end = time.monotonic() + self.seconds
+        self._end = monotonic() + (math.inf if seconds is None else float(seconds))
         self._listening = False
 
     def __enter__(self) -> "Budget":
@@ -40,9 +42,13 @@ class Budget:
             signal.signal(signal.SIGINT, self._interrupt)
         return self
 
-    def __exit__(self, *exception: Any) -> None:
+    def __exit__(self, kind: Any, error: BaseException | None, traceback: Any) -> bool:
         if self._listening:
             signal.signal(signal.SIGINT, signal.default_int_handler)
+        if not isinstance(error, Stopped | KeyboardInterrupt):
+            return False
+        self.status = error.status if isinstance(error, Stopped) else "interrupted"
+        return True
 
     def _interrupt(self, *arguments: Any) -> None:
         self.interrupted = True
@@ -52,6 +58,6 @@ class Budget:
         """The seconds that are left. Raises `Stopped` if there are none."""
         if self.interrupted:
             raise Stopped("interrupted")
-        if (left := self._end - time.monotonic()) <= 0:
+        if (left := self._end - monotonic()) <= 0:
             raise Stopped("time limit")
         return left

@@ -10,8 +10,8 @@ import numpy as np
 
 from moaco_pymoo.colony.compiled import Bools, Floats, Ints
 from moaco_pymoo.colony.space import ChoiceSpace
-from moaco_pymoo.exact.budget import Budget, Stopped
-from moaco_pymoo.problems.fronts import Front, Status
+from moaco_pymoo.exact.budget import Budget
+from moaco_pymoo.problems.fronts import Front
 
 BATCH_SECONDS = 0.1  # batches grow until they take this long, so that limits are met soon
 MOST_CELLS = 1_000_000  # in one batch
@@ -38,15 +38,10 @@ def enumerate_front(
     budget = Budget(time_limit)
     space = _small_space(problem, max_plans)
     plans, F = np.empty((0, space.n_var), np.int64), np.empty((0, problem.n_obj))
-    status: Status = "complete"
-    try:
+    with budget:
         plans, F = _best_of_all(problem, space, budget, progress or (lambda *_: None))
-    except Stopped as stop:
-        status = stop.status
-    except KeyboardInterrupt:
-        status = "interrupted"
     order = np.lexsort(F.T[::-1])
-    return Front(F[order], space.decode(plans[order]), status)
+    return Front(F[order], space.decode(plans[order]), budget.status)
 
 
 def _small_space(problem: Any, max_plans: int) -> ChoiceSpace:

@@ -11,9 +11,9 @@ from moaco_pymoo.colony.compiled import Floats, Ints
 from moaco_pymoo.exact.budget import Budget, Stopped
 from moaco_pymoo.exact.enumeration import enumerate_front
 from moaco_pymoo.exact.forms import milp_form
-from moaco_pymoo.exact.search import Search
+from moaco_pymoo.exact.search import Gap, Search
 from moaco_pymoo.exact.solver import Solver
-from moaco_pymoo.problems.fronts import Front, Status
+from moaco_pymoo.problems.fronts import Front
 
 WIDE = 1 / 6  # a gap over this share of the front is always leapt into
 MANY = 8  # and so is one that seems to hold more points than this
@@ -46,20 +46,11 @@ def exact_front(
     if milp is None:
         return _at_most(max_points, enumerate_front(problem, time_limit, progress=progress))
     search = Search(Solver(problem, milp, budget))
-    status: Status = "complete"
-    try:
-        with budget:
-            for _ in _moves(search, max_points or math.inf):
-                if progress is not None:
-                    progress(len(search.proven()), _settled_share(search))
-    except Stopped as stop:
-        status = stop.status
-    except KeyboardInterrupt:
-        status = "interrupted"
-    plans = search.proven()
-    F = np.array([plan.f for plan in plans], float).reshape(-1, 2)
-    X = np.array([plan.x for plan in plans], np.int64).reshape(-1, problem.n_var)
-    return _at_most(max_points, Front(F, X, status))
+    with budget:
+        for _ in _moves(search, max_points or math.inf):
+            if progress is not None:
+                progress(len(search.proven()), _settled_share(search))
+    return _at_most(max_points, search.front())
 
 
 def _moves(search: Search, max_points: float) -> Iterator[None]:
@@ -73,10 +64,16 @@ def _moves(search: Search, max_points: float) -> Iterator[None]:
     while gaps := search.gaps():
         if len(search.proven()) >= max_points:
             raise Stopped("point limit")
+        if search.solver.parts:  # weighted sums are solved part by part, and so much sooner
+            gaps = [gap for gap in gaps if gap[0].bulges and _is_tall(gap)] or gaps
         upper, lower = gap = max(gaps, key=search.width)
         crowded = upper.level - lower.level > MANY * upper.drop
         search.narrow(gap, leap=crowded or search.width(gap) > wide)
         yield
+
+
+def _is_tall(gap: Gap) -> bool:
+    return gap[0].level - gap[1].level > MANY
 
 
 def _settled_share(search: Search) -> float:

@@ -12,6 +12,8 @@ def milp_form(problem: Any) -> Milp | None:
 
     A subclass gets None too, since it may evaluate the same tables in another way.
     """
+    if not hasattr(problem, "n_obj"):
+        raise ValueError(f"{problem!r} is not a pymoo problem; load_problem gives one for a name")
     family = getattr(problem, "family", None)
     if family not in FAMILIES or type(problem) is not family_class(family):
         return None

@@ -23,7 +23,7 @@ class Pool:
     """Feasible plans of which none dominates another, by ascending cost."""
 
     def __init__(self, problem: Any, steps: Steps) -> None:
-        self._problem = problem
+        self.problem = problem
         self._steps = steps
         self._plans: list[Plan] = []
         self._values = np.empty((0, 2))
@@ -57,7 +57,7 @@ class Pool:
         return first + int(scores.argmin()) if len(scores) else first
 
     def _neighbours(self, x: Ints) -> Ints:
-        offsets = self._problem.offsets
+        offsets = self.problem.offsets
         options = self._random.permutation(offsets[-1])[: max(1, MOST_CELLS // len(x))]
         variables = np.searchsorted(offsets, options, side="right") - 1
         X = np.tile(x, (len(options), 1))
@@ -65,7 +65,7 @@ class Pool:
         return X
 
     def _feasible(self, X: Ints) -> tuple[Ints, Floats]:
-        F, G = self._problem.evaluate(X, return_values_of=["F", "G"])
+        F, G = self.problem.evaluate(X, return_values_of=["F", "G"])
         feasible = (G <= 0).all(axis=1)
         return X[feasible], F[feasible]
 

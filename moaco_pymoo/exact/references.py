@@ -30,7 +30,7 @@ def current_front(name: str) -> Front | None:
     front = read_front(path, problem) if path.exists() else None
     if front is None or not len(front.X):
         return front
-    if (problem.n_options <= front.X).any():
+    if (front.X < 0).any() or (problem.n_options <= front.X).any():
         return None
     F, G = problem.evaluate(front.X, return_values_of=["F", "G"])
     return front if np.allclose(F, front.F, rtol=1e-12, atol=0) and (G <= 0).all() else None

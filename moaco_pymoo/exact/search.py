@@ -14,9 +14,8 @@ import numpy as np
 
 from moaco_pymoo.colony.compiled import Floats
 from moaco_pymoo.exact.pool import Plan
-from moaco_pymoo.exact.solver import Solver
-
-CHEAPEST, LOWEST = (1, 0), (0, 1)
+from moaco_pymoo.exact.solver import CHEAPEST, LOWEST, Solver
+from moaco_pymoo.problems.fronts import Front
 
 
 @dataclass(eq=False)
@@ -51,6 +50,13 @@ class Search:
     def proven(self) -> list[Plan]:
         return [point.plan for point in self.points if point.proven]
 
+    def front(self) -> Front:
+        """The proven points, with the budget's status."""
+        plans, problem = self.proven(), self.solver.pool.problem
+        F = np.array([plan.f for plan in plans], float).reshape(-1, 2)
+        X = np.array([plan.x for plan in plans], np.int64).reshape(-1, problem.n_var)
+        return Front(F, X, self.solver.budget.status)
+
     def find_lowest(self) -> None:
         """Add the point with the least second objective, unless nothing is feasible."""
         if lowest := self.solver.minimise(LOWEST):
@@ -58,10 +64,19 @@ class Search:
 
     def find_cheapest(self) -> None:
         """Add the cheapest point, and prove it."""
-        if plan := self.solver.minimise(CHEAPEST):
-            self._add(plan, proven=False, ceiling=math.inf)
-            while not self.points[0].proven:
-                self._step(self.points[0])
+        if not (plan := self.solver.minimise(CHEAPEST)):
+            return
+        self._add(plan, proven=False, ceiling=math.inf)
+        if self.solver.parts and not self.points[0].proven:
+            # A step ties the parts together, so the front is taken to be crowded, for leaps.
+            self._add(self.solver.lowest_as_cheap(plan), proven=True).drop = 1
+        while not self.points[0].proven:
+            self._step(self.points[0])
+
+    def find_best(self, weights: Floats) -> None:
+        """Add the point with the least weighted sum. Both weights are above 0."""
+        if plan := self.solver.minimise(weights):
+            self._add(plan, proven=True)
 
     def gaps(self) -> list[Gap]:
         """The pairs of neighbours that may have a point between them."""

@@ -36,6 +36,9 @@ class Milp:
         # For each objective, figures of which each of its values is a sum with whole factors.
         # Left at None, they are the objective's own weights.
         self.amounts: list[Floats | None] = [None, None]
+        # Whether branching is long even from a good plan, as it is with batch sizes. Then it pays
+        # to solve independent parts one by one, and to let the solver look for plans itself.
+        self.hard = False
         self._terms: list[list[tuple[Ints, Floats]]] = [[], []]
 
     def add_columns(self, count: int, *, upper: ArrayLike = 1, integer: bool = True) -> Ints:
@@ -76,6 +79,16 @@ class Milp:
         for columns, weights in self._terms[objective]:
             np.add.at(total, columns, weights)
         return total
+
+    def parts(self) -> Ints:
+        """A number for each column. No row joins columns that have different numbers."""
+        from scipy.sparse import coo_array
+        from scipy.sparse.csgraph import connected_components
+
+        before = np.concatenate([row.columns[:-1] for row in self.rows])
+        after = np.concatenate([row.columns[1:] for row in self.rows])
+        links = coo_array((np.ones(len(before)), (before, after)), shape=(len(self.upper),) * 2)
+        return connected_components(links, directed=False)[1]
 
 
 def _term(columns: ArrayLike, weights: ArrayLike) -> tuple[Ints, Floats]:

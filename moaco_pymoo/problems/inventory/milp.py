@@ -30,6 +30,7 @@ class Batches(NamedTuple):
 def formulate(problem: "InventoryPlanning") -> Milp:
     flows = problem.flows
     milp = Milp()
+    milp.hard = True
     batches = _add_batches(milp, flows)
     for sale in np.unique(flows.sale[flows.sale >= 0]):  # equation 20
         milp.add_row(batches.units(np.flatnonzero(flows.sale == sale)), upper=flows.demand[sale])
@@ -105,7 +106,11 @@ def _add_period(milp: Milp, flows: Flows, batches: Batches, now: Ints, before: I
             lower=opening,
             upper=opening,
         )
-        if most_made[store]:  # stock is shipped first: nothing is made while any is left
+        # Stock is shipped first: nothing is made while any is left. That needs saying only where
+        # making early would pay, as a product is cheaper to hold than its parts.
+        parts = made_into == store
+        parts_holding = flows.holding_cost[flows.part_store[parts]] @ flows.part_count[parts]
+        if most_made[store] and flows.holding_cost[store] < parts_holding:
             sold_out = milp.add_columns(1)
             milp.add_row((made[store], 1), (sold_out, -most_made[store]), upper=0)
             milp.add_row((stock[store], 1), (sold_out, initial), upper=initial)

@@ -62,6 +62,8 @@ class Workbook:
         self._apply_formats(xml, grid)
         _mark_unreadable(xml, grid)
         _fill_merged(merged, grid, origin)
+        if hidden := len(re.findall(rb'<row [^>]*\bhidden="(?:1|true)"[^>]*(?<!/)>', xml)):
+            origin.notes.append(f"{origin.source}: hidden rows were read too ({hidden:,}).")
         return enumerate(grid, 1)
 
     @contextmanager
@@ -77,7 +79,7 @@ class Workbook:
             ) from error
 
     def _apply_formats(self, xml: bytes, grid: list[list[Any]]) -> None:
-        """Give 7 that is shown as 007 its zeros, and an amount its currency sign."""
+        """Give 7 that is shown as 007 its zeros, an amount its currency sign, and 5% its %."""
         if not self._formats:
             return
         styles = "|".join(map(str, self._formats)).encode()
@@ -87,7 +89,9 @@ class Workbook:
             value, form = grid[row][column] if inside else None, self._formats[int(found[2])]
             if type(value) not in (int, float) or value is None:
                 continue
-            if not form.isdigit():
+            if form == "%":  # a penalty of 5% is no fee of 0.05
+                grid[row][column] = f"{100 * value:.12g}%"
+            elif not form.isdigit():
                 grid[row][column] = Money(value, form)
             elif value % 1 == 0:
                 grid[row][column] = f"{int(value):0{len(form)}d}"
@@ -110,14 +114,14 @@ def _sheet_parts(book: ElementTree.Element, archive: zipfile.ZipFile) -> dict[st
 
 
 def _telling_formats(archive: zipfile.ZipFile) -> dict[int, str]:
-    """The styles that pad with zeros or show a currency: those zeros or that sign, by number."""
+    """The styles that pad with zeros or show a sign: those zeros or that sign, by number."""
     if "xl/styles.xml" not in archive.namelist():
         return {}
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
-    telling = {}
+    telling: dict[str | None, str] = {"9": "%", "10": "%"}  # built in
     for form in styles.iterfind("{*}numFmts/{*}numFmt"):
         code = re.sub(r"\[\$([^-\]]*)[^\]]*\]|\[[^\]]*\]|_.", r"\1", form.get("formatCode", ""))
-        if found := re.search(rf"^00+$|(?<![A-Za-z])(?:{SIGN})(?![A-Za-z])", code):
+        if found := re.search(rf"^00+$|%|(?<![A-Za-z])(?:{SIGN})(?![A-Za-z])", code):
             telling[form.get("numFmtId")] = found[0]
     ids = [style.get("numFmtId") for style in styles.iterfind("{*}cellXfs/{*}xf")]
     return {number: telling[form] for number, form in enumerate(ids) if form in telling}

@@ -37,12 +37,16 @@ def merged(book):
     book["offers"].merge_cells("A2:A3")
 
 
+def filtered(book):
+    book["offers"].row_dimensions[3].hidden = True
+
+
 def from_1904(book):
     book.epoch = CALENDAR_MAC_1904
 
 
 @pytest.mark.parametrize(
-    "edit", [lambda book: None, untidy, padded_number, numbers_as_text, money, merged, from_1904]
+    "edit", [lambda book: None, untidy, padded_number, numbers_as_text, money, merged, filtered, from_1904]
 )
 def test_each_way_of_keeping_a_workbook_gives_the_same_tables(tmp_path, edit):
     assert read_back(save_workbook(tmp_path / "march.xlsx", edit=edit)) == ORDER
@@ -56,14 +60,17 @@ def test_a_name_that_is_stored_as_a_number_has_no_decimals(tmp_path):
     assert read_back(save_workbook(tmp_path / "a.xlsx", tables))["order"][1] == ("4711", 1200)
 
 
-def test_merged_cells_are_reported(tmp_path):
-    assert "a merged cell" in notes_of(save_workbook(tmp_path / "a.xlsx", edit=merged))
+@pytest.mark.parametrize(("edit", "note"), [(merged, "a merged cell"), (filtered, "hidden rows")])
+def test_rows_that_differ_from_what_the_sheet_shows_are_reported(tmp_path, edit, note):
+    assert note in notes_of(save_workbook(tmp_path / "a.xlsx", edit=edit))
 
 
 @pytest.mark.parametrize(
     ("value", "form", "cause"),
     [
         ("#N/A", "General", "the cell shows the error #N/A"),
+        (0.05, "0%", "'5%' is not a number"),
+        (0.05, "0.0%", "'5%' is not a number"),
         ("=1+1", "General", "the formula has no result yet"),
         (5, '"$"0.00', r"this amount is in \$"),
     ],

@@ -1,0 +1,190 @@
+"""Tune the defaults of the published colonies and the genetic algorithms, with equal effort.
+
+    python benchmarks/tuning.py [NAME ...] [--store results/tuning]
+
+It takes about 25 CPU-minutes and prints Markdown tables. Finished runs are kept in the store, so a
+second call goes on where the first stopped. Delete the store after changing an algorithm.
+"""
+
+import argparse
+import sys
+from functools import cache
+from typing import Any
+
+import joblib
+import numpy as np
+from pymoo.optimize import minimize
+
+from moaco_pymoo import get_algorithm
+from moaco_pymoo.algorithms.registry import tuning_levels
+from moaco_pymoo.colony.hints import Hints
+from moaco_pymoo.problems.library import family_class, generated_tables
+from moaco_pymoo.study.known import KnownFront
+from moaco_pymoo.study.recorder import non_dominated, usable
+from moaco_pymoo.study.reference import Reference
+
+Setting = dict[str, Any]
+
+SHORT, LONG = 3_000, 30_000
+ROUNDS = (20, 10, 10, 10, 10)  # how many settings each tries
+N_PARENTS = 4
+# Instance k of a stage is generated, and run, with the stage's seed plus k.
+SEARCH, FINAL, HELD_OUT = 100, 200, 300
+
+# Two hide their hints, so that the defaults also suit a plain pymoo problem.
+SHAPES = (
+    ("supplier", {"lines": 110, "suppliers": 35, "offers_per_line": 3.5}, True),
+    ("supplier", {"lines": 45, "suppliers": 25, "offers_per_line": 6}, True),
+    ("supplier", {"lines": 80, "suppliers": 15, "offers_per_line": 3}, False),
+    ("chain", {"parts": 30, "assemblies": 15, "extra_links": 4}, True),
+    ("chain", {}, False),
+    ("dc", {"customers": 20, "centers": 5, "vehicles": 2}, True),
+    ("dc", {"customers": 50, "centers": 9, "vehicles": 3}, True),
+    ("inventory", {"suppliers": 2, "plants": 2, "customers": 2}, True),
+    ("inventory", {"suppliers": 3, "plants": 2, "customers": 3}, True),
+)
+
+# Each search starts from a first guess, in the order of the algorithm's tuning levels. The genetic
+# algorithms' is pymoo's defaults.
+GUESSES = {
+    "nsga2": (100, 0.9, 1, 15, 20),
+    "spea2": (100, 0.9, 1, 15, 20),
+    "ibea": (100, 0.9, 1, 15, 20, 0.05),
+    "g-aco": (2, 4, 0.3, 0.1, 3),
+    "t-aco": (1, 4, 0.6, 0.3, 100, 0.2),
+    "chac": (2, 4, 0.1, 0.1, 10, 0.2, 1),
+    "c-paco": (1.5, 1, 0.3),
+    "na-aco": (1.5, 2, 0.1, 0.1, 30, 0.2, 0.3, 1),
+    "pareto-aco": (1, 1, 0.3, 10),
+    "nsaco": (1.3, 0, 1.3, 1, 1.3, 0.5, 0.1, 1),
+    "iwd": (0.001, 0.1, 1000, 100, 10),
+}
+
+
+@cache
+def instance(shape: int, seed: int) -> Any:
+    family, keywords, has_hints = SHAPES[shape]
+    problem = family_class(family)(**generated_tables(family, keywords | {"seed": seed}))
+    if not has_hints:
+        problem.hints = Hints.checked(problem.n_options, problem.n_obj)
+    return problem
+
+
+def run(name: str, setting: Setting, shape: int, seed: int, budget: int) -> list[np.ndarray]:
+    """The front of the first SHORT evaluations, and that of the whole budget."""
+    problem, batches = instance(shape, seed), []
+    problem.callback = lambda X, out: batches.append(usable(out, problem.n_obj))
+    minimize(problem, get_algorithm(name, problem, **setting), ("n_eval", budget), seed=seed)
+    F, good = map(np.concatenate, zip(*batches, strict=True))
+    found = (F[:limit][good[:limit]] for limit in (SHORT, budget))
+    return [points[non_dominated(points)] for points in found]
+
+
+class Trials:
+    """Runs on the instances of one stage, scored against the best of them all."""
+
+    def __init__(self, store: joblib.Memory, seed: int, budget: int) -> None:
+        self._run, self._seed, self._budget = store.cache(run), seed, budget
+        self._fronts: list[list[list[np.ndarray]]] = []
+
+    def add(self, name: str, setting: Setting) -> None:
+        shapes = range(len(SHAPES))
+        self._fronts.append(
+            [self._run(name, setting, k, self._seed + k, self._budget) for k in shapes]
+        )
+
+    def hv_ratios(self) -> np.ndarray:
+        """By setting, instance and budget."""
+        scores = []
+        for runs in zip(*self._fronts, strict=True):
+            reference = Reference(KnownFront(np.empty((0, 2)), "none"), [last for _, last in runs])
+            scores.append([[reference.hv_ratio(F) for F in fronts] for fronts in runs])
+        return np.swapaxes(scores, 0, 1)
+
+
+def spread(sizes: np.ndarray, n: int, random: np.random.RandomState) -> list[tuple[int, ...]]:
+    """A Latin hypercube of level numbers."""
+    columns = [random.permutation(np.arange(n) * size // n).tolist() for size in sizes]
+    return list(zip(*columns, strict=True))
+
+
+def child(parents: np.ndarray, sizes: np.ndarray, random: np.random.RandomState) -> tuple[int, ...]:
+    """A cross of two parents, in which a parameter or two then move to a neighbouring level."""
+    mother, father = parents[random.randint(len(parents), size=2)]
+    point = np.where(random.rand(len(sizes)) < 0.5, mother, father)
+    moves = np.rint(random.standard_t(3, len(sizes))) * (random.rand(len(sizes)) < 2 / len(sizes))
+    return tuple(np.clip(point + moves.astype(int), 0, sizes - 1).tolist())
+
+
+def search(name: str, store: joblib.Memory) -> list[Setting]:
+    """The first guess, and the best other setting of each round at SHORT evaluations."""
+    levels = tuning_levels(name)
+    sizes = np.array([len(values) for values in levels.values()])
+    random, trials = np.random.RandomState(0), Trials(store, SEARCH, SHORT)
+    guess = tuple(v.index(value) for v, value in zip(levels.values(), GUESSES[name], strict=True))
+    points = list(dict.fromkeys([guess, *spread(sizes, ROUNDS[0] - 1, random)]))
+    settings: list[Setting] = []
+    parents, ends = np.array(points), np.cumsum(ROUNDS)
+    for end in ends:
+        while len(points) < end:
+            if (point := child(parents, sizes, random)) not in points:
+                points.append(point)
+        for point in points[len(settings) :]:
+            settings.append({key: levels[key][k] for key, k in zip(levels, point, strict=True)})
+            trials.add(name, settings[-1])
+        scores = trials.hv_ratios().mean(axis=(1, 2))
+        parents = np.array(points)[np.argsort(-scores, kind="stable")[:N_PARENTS]]
+        print(f"{name}: {end} settings tried", file=sys.stderr, flush=True)
+    rounds = np.split(np.arange(len(points)), ends[:-1])
+    rounds[0] = rounds[0][1:]
+    return [settings[0], *(settings[rows[scores[rows].argmax()]] for rows in rounds)]
+
+
+def choose(name: str, finalists: list[Setting], store: joblib.Memory) -> Setting:
+    """The finalist that is best over both budgets, on new instances."""
+    trials = Trials(store, FINAL, LONG)
+    for setting in finalists:
+        trials.add(name, setting)
+    scores = trials.hv_ratios().mean(axis=1)
+    for setting, (short, long) in zip(finalists, scores, strict=True):
+        print(f"{name}: {short:.3f} {long:.3f} {setting}", file=sys.stderr, flush=True)
+    return finalists[scores.mean(axis=1).argmax()]
+
+
+def print_table(header: list[str], rows: list[list[str]]) -> None:
+    for cells in (header, ["---"] * len(header), *rows):
+        print("| " + " | ".join(cells) + " |")
+    print()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(GUESSES))
+    parser.add_argument("--store", default="results/tuning", help="the folder of finished runs")
+    arguments = parser.parse_args()
+    for name in set(arguments.names) - set(GUESSES):
+        parser.error(f"{name} is not one of {', '.join(GUESSES)}")
+    names, store = arguments.names or list(GUESSES), joblib.Memory(arguments.store, verbose=0)
+    check, winners = Trials(store, HELD_OUT, LONG), []
+    for name in names:
+        finalists = search(name, store)
+        winner = choose(name, finalists, store)
+        winners.append([name, ", ".join(f"{key}={value}" for key, value in winner.items())])
+        check.add(name, finalists[0])
+        check.add(name, winner)
+    print_table(["algorithm", "tuned setting"], winners)
+
+    scores = check.hv_ratios().reshape(len(names), 2, len(SHAPES), 2)
+    groups = np.array([family if has_hints else "no hints" for family, _, has_hints in SHAPES])
+    kinds = list(dict.fromkeys(groups.tolist()))
+    for k, budget in enumerate((SHORT, LONG)):
+        rows = []
+        for name, (guess, tuned) in zip(names, scores[..., k], strict=True):
+            parts = guess, tuned, *(tuned[groups == kind] for kind in kinds)
+            rows.append([name, *(f"{part.mean():.2f}" for part in parts)])
+        print(f"Mean hv_ratio on the held-out instances at {budget:,} evaluations:\n")
+        print_table(["algorithm", "first guess", "tuned", *kinds], rows)
+
+
+if __name__ == "__main__":
+    main()

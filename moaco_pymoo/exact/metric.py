@@ -1,0 +1,163 @@
+"""The LP-metric method (Bagherinejad and Dehghani, 2016, section 4.1).
+
+The distance never falls as an objective grows, so its least value is on the front, and no point in
+a gap is nearer than the gap's best corner. Narrowing the gap with the nearest corner, until none
+is as near as a known point, is exact for every p and needs no solver for powers.
+"""
+
+import math
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, Literal, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from moaco_pymoo.colony.compiled import Floats
+from moaco_pymoo.exact.budget import Budget
+from moaco_pymoo.exact.enumeration import enumerate_front
+from moaco_pymoo.exact.forms import milp_form
+from moaco_pymoo.exact.search import Gap, Search
+from moaco_pymoo.exact.solver import Solver
+from moaco_pymoo.problems.fronts import Front, Status
+
+Scale = Literal["range", "ideal", "none"]
+
+TIE = 1 + 1e-12  # distances within this factor differ by rounding alone
+
+
+@dataclass(frozen=True, eq=False)
+class Compromise:
+    """A plan that no other plan dominates, near a reference point.
+
+    Attributes:
+        F: Its objectives, or None if no plan is feasible or the front's ends were not proven.
+        X: The plan, or None likewise.
+        distance: How far it is from the reference point; infinite if there is no plan.
+        status: "complete", or why a nearer plan may exist.
+    """
+
+    F: Floats | None
+    X: NDArray[Any] | None
+    distance: float
+    status: Status
+
+    @property
+    def complete(self) -> bool:
+        """Whether it is proven that no plan is nearer."""
+        return self.status == "complete"
+
+
+def lp_metric(
+    problem: Any,
+    p: float = 2,
+    *,
+    weights: ArrayLike | None = None,
+    reference: ArrayLike | None = None,
+    scale: Scale = "range",
+    time_limit: float | None = None,
+) -> Compromise:
+    """The plan nearest to a reference point, without proving the whole front.
+
+    The distance is `sum(weights * d**p) ** (1 / p)`, or `max(weights * d)` where p is infinite.
+    `d` is how far each objective is above the reference, over its scale.
+
+    Args:
+        problem: One of the four families, or any problem that `enumerate_front` takes.
+        p: 1 or more, or `math.inf`.
+        weights: One above 0 for each objective. By default they are equal and sum to 1.
+        reference: The values aimed at. By default, the ideal: each objective's least value.
+        scale: "range" is each objective's range on the front, "ideal" the size of its least
+            value, and "none" leaves the problem's own units.
+        time_limit: In seconds. It and Ctrl-C give the nearest of the points proven by then.
+    """
+    budget, milp = Budget(time_limit), milp_form(problem)
+    metric = _Metric(problem.n_obj, p, weights, reference, scale)
+    if milp is None:
+        front = enumerate_front(problem, time_limit)
+        if len(front.F):
+            metric.fit(front.F)
+        return metric.nearest(front)
+    search = Search(Solver(problem, milp, budget))
+    with budget:
+        search.find_lowest()
+        search.find_cheapest()
+        if search.points:
+            metric.fit(search.front().F)
+            _close_in(search, metric)
+    return metric.nearest(search.front())
+
+
+class _Metric:
+    """Equation 13. It measures nothing until it is fitted to the ends of a front."""
+
+    def __init__(self, n_obj: int, p: float, weights: Any, reference: Any, scale: Scale) -> None:
+        if not (isinstance(p, Real) and p >= 1):
+            raise ValueError(f"p must be a number of 1 or more, or math.inf, not {p!r}")
+        if scale not in get_args(Scale):
+            raise ValueError(f"scale must be 'range', 'ideal' or 'none', not {scale!r}")
+        self.p, self._scale = p, scale
+        self._weights = np.full(n_obj, 1 / n_obj)
+        if weights is not None:
+            self._weights = _one_each("weights", weights, n_obj)
+        if not (self._weights > 0).all():
+            raise ValueError(f"weights must all be above 0, not {weights!r}")
+        self._given = None if reference is None else _one_each("reference", reference, n_obj)
+        self._fitted = False
+
+    def fit(self, F: Floats) -> None:
+        ideal = F.min(axis=0)
+        if self._scale == "ideal" and not ideal.all():
+            raise ValueError(
+                f"scale='ideal' divides by each objective's least value, and those are "
+                f"{ideal.tolist()}. Use scale='range'"
+            )
+        sizes = {"range": np.ptp(F, axis=0), "ideal": np.abs(ideal), "none": np.ones_like(ideal)}
+        size = np.where(sizes[self._scale] > 0, sizes[self._scale], 1)
+        self.factors = self._weights ** (1 if self.p == math.inf else 1 / self.p) / size
+        self.reference = ideal if self._given is None else self._given
+        self.is_linear = self.p == 1 and (self.reference <= ideal).all()
+        self._fitted = True
+
+    def __call__(self, F: Floats) -> Floats:
+        above = np.maximum(F - self.reference, 0) * self.factors
+        most = above.max(axis=-1, keepdims=True)  # taken out, so that no power overflows
+        shares = above / np.where(most > 0, most, 1)
+        return most[..., 0] * np.linalg.norm(shares, self.p, axis=-1)
+
+    def nearest(self, front: Front) -> Compromise:
+        if not self._fitted:
+            return Compromise(None, None, math.inf, front.status)
+        distances = self(front.F)
+        best = np.argmax(distances <= distances.min() * TIE)
+        return Compromise(front.F[best], front.X[best], float(distances[best]), front.status)
+
+
+def _one_each(name: str, given: Any, n_obj: int) -> Floats:
+    complaint = f"{name} must be {n_obj} finite numbers, one for each objective, not {given!r}"
+    try:
+        values = np.array(given, float)
+    except (TypeError, ValueError) as error:
+        raise ValueError(complaint) from error
+    if values.shape != (n_obj,) or not np.isfinite(values).all():
+        raise ValueError(complaint)
+    return values
+
+
+def _close_in(search: Search, metric: _Metric) -> None:
+    """Narrow the gaps that may hold a point nearer than all proven ones."""
+    steps = search.solver.steps
+
+    def bound(gap: Gap) -> float:
+        upper, lower = gap
+        corner = np.array([upper.cost + 0.5 * upper.proven, lower.ceiling])
+        return float(metric(steps.origin + corner * steps.sizes))
+
+    if metric.is_linear and search.gaps():
+        search.find_best(metric.factors * steps.sizes)
+        return
+    while gaps := search.gaps():
+        gap = min(gaps, key=bound)
+        if bound(gap) * TIE >= metric(search.front().F).min():
+            return
+        search.narrow(gap, leap=True)

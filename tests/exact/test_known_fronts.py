@@ -1,0 +1,43 @@
+"""Fronts that others found. `benchmarks/exact.py check` has the slower ones."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from moaco_pymoo.exact import exact_front
+from moaco_pymoo.problems import load_problem
+from tests import public_data
+from tests.exact.instances import assert_own_evaluation, swept_front
+
+
+@pytest.mark.parametrize(
+    ("name", "size"),
+    [("notebook-blue", 10), ("notebook-gray", 12), ("notebook", 12), ("notebook-2014", 13)],
+)
+def test_the_notebook_fronts(name, size):
+    problem = load_problem(name)
+    front = exact_front(problem)
+    assert (front.complete, len(front.F)) == (True, size)
+    assert front.F.tolist() == swept_front(problem) == problem.pareto_front().tolist()
+
+
+def test_the_haiti_order(shared_data):
+    problem = load_problem(shared_data / "scms" / "haiti")
+    expected = pd.read_csv(shared_data / "scms" / "haiti-front.csv")
+    front = exact_front(problem)
+    assert front.complete
+    np.testing.assert_allclose(front.F * [1, 67], expected, rtol=0, atol=0.005)
+    assert_own_evaluation(problem, front)
+
+
+def test_the_didactic_facility_location(shared_data):
+    front = exact_front(public_data.uflp(shared_data / "uflp" / "didactic1.txt"))
+    assert (front.complete, len(front.F)) == (True, 14)
+    assert front.F.tolist() == np.loadtxt(shared_data / "uflp" / "didactic1_YN.txt").tolist()
+
+
+@pytest.mark.parametrize("name", ["p1", "p2", "p7", "p13"])
+def test_holmbergs_optima(shared_data, name):
+    optimum = public_data.holmberg_optima(shared_data / "holmberg" / "optima.csv")[name]
+    front = exact_front(public_data.holmberg(shared_data / "holmberg" / name))
+    assert (front.complete, front.F.tolist()) == (True, [[optimum, 0]])
