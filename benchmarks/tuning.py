@@ -2,7 +2,7 @@
 
     python benchmarks/tuning.py [NAME ...] [--store results/tuning]
 
-It takes about 25 CPU-minutes and prints Markdown tables. Finished runs are kept in the store, so a
+It takes about 12 CPU-minutes and prints Markdown tables. Finished runs are kept in the store, so a
 second call goes on where the first stopped. Delete the store after changing an algorithm.
 """
 
@@ -26,8 +26,9 @@ from moaco_pymoo.study.reference import Reference
 Setting = dict[str, Any]
 
 SHORT, LONG = 3_000, 30_000
-ROUNDS = (20, 10, 10, 10, 10)  # how many settings each tries
-N_PARENTS = 4
+ROUNDS = (12, 6, 6, 6)  # how many settings each tries
+N_PARENTS = 3
+N_CHALLENGERS = 2  # how many settings meet the first guess in the final
 # Instance k of a stage is generated, and run, with the stage's seed plus k.
 SEARCH, FINAL, HELD_OUT = 100, 200, 300
 
@@ -117,15 +118,15 @@ def child(parents: np.ndarray, sizes: np.ndarray, random: np.random.RandomState)
 
 
 def search(name: str, store: joblib.Memory) -> list[Setting]:
-    """The first guess, and the best other setting of each round at SHORT evaluations."""
+    """The first guess, and the best other settings at SHORT evaluations."""
     levels = tuning_levels(name)
     sizes = np.array([len(values) for values in levels.values()])
     random, trials = np.random.RandomState(0), Trials(store, SEARCH, SHORT)
     guess = tuple(v.index(value) for v, value in zip(levels.values(), GUESSES[name], strict=True))
     points = list(dict.fromkeys([guess, *spread(sizes, ROUNDS[0] - 1, random)]))
     settings: list[Setting] = []
-    parents, ends = np.array(points), np.cumsum(ROUNDS)
-    for end in ends:
+    parents = np.array(points)
+    for end in np.cumsum(ROUNDS):
         while len(points) < end:
             if (point := child(parents, sizes, random)) not in points:
                 points.append(point)
@@ -135,9 +136,8 @@ def search(name: str, store: joblib.Memory) -> list[Setting]:
         scores = trials.hv_ratios().mean(axis=(1, 2))
         parents = np.array(points)[np.argsort(-scores, kind="stable")[:N_PARENTS]]
         print(f"{name}: {end} settings tried", file=sys.stderr, flush=True)
-    rounds = np.split(np.arange(len(points)), ends[:-1])
-    rounds[0] = rounds[0][1:]
-    return [settings[0], *(settings[rows[scores[rows].argmax()]] for rows in rounds)]
+    best = 1 + np.argsort(-scores[1:], kind="stable")[:N_CHALLENGERS]
+    return [settings[k] for k in (0, *best)]
 
 
 def choose(name: str, finalists: list[Setting], store: joblib.Memory) -> Setting:
