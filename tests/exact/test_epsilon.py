@@ -24,7 +24,7 @@ each_family = pytest.mark.parametrize("family", FAMILIES)
 @pytest.fixture(scope="module")
 def crowded():
     """A problem with dozens of points, and those points."""
-    problem = DCAllocation(**generate(seed=101, customers=7, centers=3, vehicles=2))
+    problem = DCAllocation(**generate(seed=106, customers=7, centers=3, vehicles=2))
     front = swept_front(problem)
     assert len(front) > 20
     return problem, front
@@ -60,7 +60,7 @@ def test_cents_count_beside_huge_costs(family, seed):
         lambda: load_problem("small-clinic"),
         lambda: load_problem("notebook"),
         lambda: load_problem("small-depots"),
-        lambda: instance("inventory", 0),
+        lambda: instance("inventory", 1),
     ],
     ids=FAMILIES,
 )

@@ -16,7 +16,7 @@ each_p = pytest.mark.parametrize("p", [1, 2, 3, math.inf])
 
 @pytest.fixture(scope="module")
 def crowded():
-    problem = DCAllocation(**generate(seed=101, customers=7, centers=3, vehicles=2))
+    problem = DCAllocation(**generate(seed=106, customers=7, centers=3, vehicles=2))
     return problem, swept_front(problem)
 
 

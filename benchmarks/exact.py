@@ -1,0 +1,112 @@
+"""Time exact fronts, or check them against published ones, and print Markdown tables.
+
+    python benchmarks/exact.py          the 29 orders and each family's largest instance
+    python benchmarks/exact.py check    public instances, which must be at ../shared/data
+
+Either fails if a front is not what it should be.
+"""
+
+import statistics
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from moaco_pymoo.exact import Front, exact_front
+from moaco_pymoo.problems import load_problem
+from moaco_pymoo.problems.fronts import stored_front
+from moaco_pymoo.problems.library import library_names
+
+ROOT = Path(__file__).resolve().parents[1]
+DATA = ROOT.parent / "shared" / "data"
+AIM = 30  # seconds for an order
+# Each family's instance with the most options, and the limits that it needs.
+LARGEST: dict[str, dict[str, Any]] = {
+    "order-02": {},
+    "chain-7": {},
+    "dc-large-7": {"max_points": 100, "time_limit": 60},
+    "inventory-24": {"time_limit": 60},
+}
+
+
+def timed(problem: Any, **limits: Any) -> tuple[Front, float]:
+    start = time.process_time()
+    front = exact_front(problem, **limits)
+    return front, time.process_time() - start
+
+
+def prove(name: str, **limits: Any) -> tuple[Front, float]:
+    """Prove a library instance's front afresh. It must agree with the stored one."""
+    problem = load_problem(name)
+    front, seconds = timed(problem, **limits)
+    print(f"{name}: {len(front.F)} points, {front.status}, {seconds:.2f} s", file=sys.stderr)
+    stored = stored_front(problem)
+    if stored is None:
+        sys.exit(f"{name} has no stored front")
+    if stored.complete:
+        np.testing.assert_allclose(front.F, stored.F, rtol=1e-11, err_msg=name)
+    # Partial fronts may have other points, but no proven point dominates another.
+    both = np.unique(np.vstack((front.F, stored.F)), axis=0)
+    if not (np.diff(both, axis=0) * [1, -1] > 0).all():
+        sys.exit(f"{name}: one proven point dominates another")
+    return front, seconds
+
+
+def print_times() -> None:
+    for name in library_names():
+        if name.startswith("small-"):
+            exact_front(load_problem(name), max_points=2)  # compiles the kernels
+    runs = {name: prove(name) for name in library_names() if name.startswith("order-")}
+    seconds = {name: took for name, (_, took) in runs.items()}
+    slowest = sorted(seconds, key=seconds.__getitem__, reverse=True)[:3]
+    print(f"| orders | complete | under {AIM} s | under 1 s | median, s | the slowest, s |")
+    print("|---:|---:|---:|---:|---:|---|")
+    cells = [
+        len(runs),
+        sum(front.complete for front, _ in runs.values()),
+        sum(took < AIM for took in seconds.values()),
+        sum(took < 1 for took in seconds.values()),
+        f"{statistics.median(seconds.values()):.2f}",
+        ", ".join(f"{name}: {seconds[name]:.1f}" for name in slowest),
+    ]
+    print(f"| {' | '.join(map(str, cells))} |\n")
+    print("| largest instance | variables | options | points | status | seconds |")
+    print("|---|---:|---:|---:|---|---:|")
+    for name, limits in LARGEST.items():
+        problem, (front, took) = load_problem(name), runs.get(name) or prove(name, **limits)
+        size = f"{problem.n_var:,} | {problem.n_options.sum():,}"
+        print(f"| {name} | {size} | {len(front.F)} | {front.status} | {took:.1f} |", flush=True)
+
+
+def print_checks() -> None:
+    if not DATA.is_dir():
+        sys.exit(f"the public instances are not at {DATA}")
+    sys.path.insert(0, str(ROOT))
+    from tests import public_data
+
+    wrong = []
+
+    def report(name: str, published: float, found: float, front: Front, seconds: float) -> None:
+        print(f"| {name} | {published:g} | {found:g} | {seconds:.1f} |", flush=True)
+        if not front.complete or found != published:
+            wrong.append(name)
+
+    print("| instance | published | found | seconds |\n|---|---:|---:|---:|")
+    optima = public_data.holmberg_optima(DATA / "holmberg" / "optima.csv")
+    for name in (f"p{number}" for number in range(1, 25)):
+        front, seconds = timed(public_data.holmberg(DATA / "holmberg" / name))
+        report(f"Holmberg {name}, least cost", optima[name], front.F[0, 0], front, seconds)
+    counts = pd.read_csv(DATA / "uflp" / "YN_counts.csv", index_col="instance")["n_nondominated"]
+    front, seconds = timed(public_data.uflp(DATA / "uflp" / "F50-52.txt"))
+    report("F50-52, points", counts["F50-52"], len(front.F), front, seconds)
+    if wrong:
+        sys.exit(f"not as published: {'; '.join(wrong)}")
+
+
+if __name__ == "__main__":
+    if sys.argv[1:] not in ([], ["check"]):
+        sys.exit(__doc__)
+    print_checks() if sys.argv[1:] else print_times()
