@@ -10,6 +10,7 @@ import numpy as np
 
 from moaco_pymoo.algorithms.front_aco import ants as kernels
 from moaco_pymoo.algorithms.front_aco.learning import MoveScores, advances, lay_trails
+from moaco_pymoo.algorithms.front_aco.scouts import judge, no_scouts, scouting_share
 from moaco_pymoo.algorithms.front_aco.terrain import Trail, survey
 from moaco_pymoo.colony import Batch, Colony, Pheromone, checks, construct, spread_weights
 from moaco_pymoo.colony.compiled import Floats, Ints
@@ -28,22 +29,24 @@ class FrontACO(Colony):
         moves: The kinds of move that ants may make; by default all that the hints allow.
         hints: Whether to use the problem's shares and facilities.
         adaptive: Whether moves that paid lately are made more often.
+        scouts: Whether, as the front stalls, ants go on from plans that missed it.
         grid: As for `Colony`, but so fine by default that real variables are continuous.
         **kwargs: See `Colony`.
     """
 
-    default_ants = 50
+    default_ants = 64
     levels = {"evaporation": (0.01, 0.03, 0.1, 0.3), "n_sections": (1, 2, 4, 8)}
 
     def __init__(
         self,
         n_ants: int | None = None,
         *,
-        evaporation: float = 0.05,
+        evaporation: float = 0.03,
         n_sections: int = 4,
         moves: Iterable[str] = kernels.MOVES,
         hints: bool = True,
         adaptive: bool = True,
+        scouts: bool = True,
         grid: int = FINE_GRID,
         **kwargs: Any,
     ) -> None:
@@ -56,14 +59,15 @@ class FrontACO(Colony):
                 raise unknown("move", move, kernels.MOVES)
         self.hints = checks.flag("hints", hints)
         self.adaptive = checks.flag("adaptive", adaptive)
+        self.scouts = checks.flag("scouts", scouts)
 
     @property
     def trail_offsets(self) -> Ints:
         return self._terrain.offsets
 
     def move_chances(self) -> dict[str, float]:
-        """How likely an ant now is to make each kind of move."""
-        return dict(zip(kernels.MOVES, self._scores.chances.tolist(), strict=True))
+        """How likely an ant on the front now is to make each kind of move."""
+        return dict(zip(kernels.MOVES, self._scores.chances[0].tolist(), strict=True))
 
     def _prepare(self) -> None:
         self._terrain, self._guide = survey(self.space, self.hints)
@@ -80,6 +84,8 @@ class FrontACO(Colony):
         self.pheromone.tau /= np.diff(self._terrain.offsets)[self._guide.variable]
         self._orders: kernels.Orders | None = None
         self._units = np.ones(self.space.n_obj)
+        self._scouts = no_scouts(self.n_ants, self.space.n_var, self.space.n_obj)
+        self._entry_rate = 0.1
 
     def _construct(self) -> Ints:
         # With no plan of finite value there is nothing to start from.
@@ -90,11 +96,10 @@ class FrontACO(Colony):
             known=self._built.table,
             X=np.empty((self.n_ants, self.space.n_var), dtype=np.int64),
             moves=np.empty(self.n_ants, dtype=np.int64),
-            repeats=np.zeros(len(kernels.MOVES)),
+            repeats=np.zeros(self._scores.chances.size),
         )
-        kernels.build(
-            self._terrain, self._guide, self._trail(), orders, new_stream(self.random_state)
-        )
+        stream = new_stream(self.random_state)
+        kernels.build(self._terrain, self._guide, self._trail(), self._scouts, orders, stream)
         self._front_before = self.front.F
         return orders.X
 
@@ -105,6 +110,10 @@ class FrontACO(Colony):
             ahead = advances(self._front_before, ants.F[self._entrants], self._units)
             moves = self._orders.moves[ants.ids]
             self._scores.update(moves, self._orders.repeats, self._entrants, ahead)
+        if self._orders is not None and self.scouts:
+            self._entry_rate += 0.1 * (len(self._entrants) / self.n_ants - self._entry_rate)
+            n_allowed = int(scouting_share(self._entry_rate) * self.n_ants)
+            judge(self._scouts, n_allowed, ants.ids, ants.X, ants.F, ants.CV, self._entrants)
         self._orders = None
         lay_trails(self._terrain, self._trail(), self.evaporation, new_stream(self.random_state))
 

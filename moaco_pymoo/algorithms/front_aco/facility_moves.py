@@ -2,15 +2,16 @@
 
 import numpy as np
 
-from moaco_pymoo.algorithms.front_aco.hinted_moves import switch, weigh
+from moaco_pymoo.algorithms.front_aco.bearings import weigh
+from moaco_pymoo.algorithms.front_aco.hinted_moves import switch
 from moaco_pymoo.algorithms.front_aco.terrain import Ant, Guide
-from moaco_pymoo.colony.compiled import kernel
+from moaco_pymoo.colony.compiled import subroutine
 from moaco_pymoo.colony.draws import Stream, below, few, uniform
 
 
-@kernel
+@subroutine
 def _any_facility(guide: Guide, ant: Ant, is_open: bool, stream: Stream) -> int:
-    """An open or a closed facility, or -1. A closed one may be a rival of the plan's choices."""
+    """An open or a closed facility, or -1."""
     count = 0
     for f in range(len(ant.load) - 1):
         ant.scratch[count] = f
@@ -18,18 +19,36 @@ def _any_facility(guide: Guide, ant: Ant, is_open: bool, stream: Stream) -> int:
     return ant.scratch[below(count, stream)] if count else -1
 
 
-@kernel
-def _attract(guide: Guide, ant: Ant, target: int, extra: int, stream: Stream) -> None:
-    """Move to a facility all that is better off there, and `extra` more that lose little by it."""
+@subroutine
+def _any_option(guide: Guide, ant: Ant, stream: Stream) -> int:
+    """One at the facility in focus, or if there is none, anywhere."""
+    if ant.focus < 0:
+        return below(len(guide.variable), stream)
+    first = guide.served_offsets[ant.focus]
+    return guide.served[first + below(guide.served_offsets[ant.focus + 1] - first, stream)]
+
+
+@subroutine
+def _attract(guide: Guide, ant: Ant, target: int, stream: Stream) -> None:
+    """Move to a facility all that is better off there, and maybe some that lose little by it.
+
+    Taking more than pays may reach a minimum that the hints do not show.
+    """
     offsets, shares, variable, facility, opening, served_offsets, served = guide
-    x, weights, load, _ = ant
+    x, weights, load = ant.x, ant.weights, ant.load
+    extra, tolerance = few(stream) - 1, 0.0
+    if uniform(stream) < 0.4:
+        extra, tolerance = 0, 0.02 * 100.0 ** uniform(stream)
     for turn in range(extra + 1):
         runner_up, least = -1, np.inf
         for k in range(served_offsets[target], served_offsets[target + 1]):
             option = served[k]
             i = variable[option]
             now = offsets[i] + x[i]
-            loss = weigh(shares, option, weights) - weigh(shares, now, weights)
+            present = weigh(shares, now, weights)
+            loss = weigh(shares, option, weights) - present
+            if tolerance and facility[now] != target:
+                loss -= tolerance * uniform(stream) * abs(present)
             if facility[now] != target and load[facility[now]] == 1:
                 loss -= weigh(opening, facility[now], weights)
             if loss < 0:
@@ -42,14 +61,14 @@ def _attract(guide: Guide, ant: Ant, target: int, extra: int, stream: Stream) ->
             switch(x, load, offsets, facility, variable[runner_up], runner_up)
 
 
-@kernel
+@subroutine
 def _vacate(guide: Guide, ant: Ant, target: int, charge: float) -> int:
     """Move all from a facility to its best other option. Returns a facility that took some.
 
     A closed facility counts with `charge` times its opening cost.
     """
     offsets, shares, variable, facility, opening, served_offsets, served = guide
-    x, weights, load, _ = ant
+    x, weights, load = ant.x, ant.weights, ant.load
     heir = -1
     for k in range(served_offsets[target], served_offsets[target + 1]):
         i = variable[served[k]]
@@ -69,46 +88,58 @@ def _vacate(guide: Guide, ant: Ant, target: int, charge: float) -> int:
     return heir
 
 
-@kernel
+@subroutine
 def open_one(guide: Guide, ant: Ant, stream: Stream) -> None:
-    """Open a facility, or fill up an open one. Taking more than pays may reach a minimum."""
-    target = _any_facility(guide, ant, uniform(stream) < 0.3, stream)
+    """Open a facility, or fill up an open one."""
+    target = ant.focus
+    if target < 0:
+        target = _any_facility(guide, ant, uniform(stream) < 0.3, stream)
     if target >= 0:
-        _attract(guide, ant, target, few(stream) - 1, stream)
+        _attract(guide, ant, target, stream)
 
 
-@kernel
+@subroutine
 def close_one(guide: Guide, ant: Ant, stream: Stream) -> None:
     """Close a facility. If another must open for it, that one takes all that suits it."""
-    target = _any_facility(guide, ant, True, stream)
+    target = ant.focus
+    if target < 0 or ant.load[target] == 0:
+        target = _any_facility(guide, ant, True, stream)
     if target >= 0:
         heir = _vacate(guide, ant, target, 1e6 if uniform(stream) < 0.5 else 2 * uniform(stream))
         if heir >= 0:
-            _attract(guide, ant, heir, few(stream) - 1, stream)
+            _attract(guide, ant, heir, stream)
 
 
-@kernel
+@subroutine
 def replace_one(guide: Guide, ant: Ant, stream: Stream) -> None:
     """Close a variable's facility in favour of that of another of its options."""
     offsets, _, variable, facility, _, _, _ = guide
     for _ in range(10):
-        option = below(len(variable), stream)
+        option = _any_option(guide, ant, stream)
         i = variable[option]
+        if option == offsets[i] + ant.x[i]:
+            option = offsets[i] + below(offsets[i + 1] - offsets[i], stream)
         old, new = facility[offsets[i] + ant.x[i]], facility[option]
-        if old != new and max(old, new) < len(ant.load) - 1 and ant.load[new] == 0:
+        if ant.load[new] > 0 and new != ant.focus:
+            continue
+        if old != new and max(old, new) < len(ant.load) - 1:
             ant.load[new] += 1  # counts as open while the other is vacated
             _vacate(guide, ant, old, 1e6)
             ant.load[new] -= 1
-            _attract(guide, ant, new, few(stream) - 1, stream)
+            _attract(guide, ant, new, stream)
             return
 
 
-@kernel
+@subroutine
 def trade(guide: Guide, ant: Ant, stream: Stream) -> None:
     """One variable moves to another facility and one moves out of that, so its load holds."""
     offsets, shares, variable, facility, _, served_offsets, served = guide
-    x, weights, load, _ = ant
-    first = variable[below(len(variable), stream)]
+    x, weights, load = ant.x, ant.weights, ant.load
+    first = 0
+    for _ in range(10):
+        first = variable[_any_option(guide, ant, stream)]
+        if ant.focus < 0 or facility[offsets[first] + x[first]] == ant.focus:
+            break
     target = facility[offsets[first] + x[first]]
     leaving = entering = -1
     least_out = least_in = np.inf

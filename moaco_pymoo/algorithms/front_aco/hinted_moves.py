@@ -2,20 +2,13 @@
 
 import numpy as np
 
+from moaco_pymoo.algorithms.front_aco.bearings import weigh
 from moaco_pymoo.algorithms.front_aco.terrain import Ant, Guide
-from moaco_pymoo.colony.compiled import Floats, Ints, kernel
+from moaco_pymoo.colony.compiled import Ints, subroutine
 from moaco_pymoo.colony.draws import Stream, any_scale, below, few, uniform
 
 
-@kernel(inline=True)
-def weigh(values: Floats, row: int, weights: Floats) -> float:
-    total = values[row, 0] * weights[0]
-    for m in range(1, len(weights)):
-        total += values[row, m] * weights[m]
-    return total
-
-
-@kernel
+@subroutine
 def count_loads(guide: Guide, ant: Ant) -> None:
     x, load, offsets, facility = ant.x, ant.load, guide.offsets, guide.facility
     for f in range(len(load)):
@@ -26,7 +19,7 @@ def count_loads(guide: Guide, ant: Ant) -> None:
             load[facility[offsets[i] + x[i]]] += 1
 
 
-@kernel(inline=True)
+@subroutine
 def switch(x: Ints, load: Ints, offsets: Ints, facility: Ints, i: int, option: int) -> None:
     """Give variable i an option, and keep the loads right."""
     load[facility[offsets[i] + x[i]]] -= 1
@@ -34,7 +27,7 @@ def switch(x: Ints, load: Ints, offsets: Ints, facility: Ints, i: int, option: i
     x[i] = option - offsets[i]
 
 
-@kernel
+@subroutine
 def descend(guide: Guide, ant: Ant, stream: Stream) -> None:
     """Make a few changes, each the most promising of a sample of options.
 
@@ -42,7 +35,7 @@ def descend(guide: Guide, ant: Ant, stream: Stream) -> None:
     are a trade which leaves the plan where it was on the front, but better.
     """
     offsets, shares, variable, facility, opening, _, _ = guide
-    x, weights, load, _ = ant
+    x, weights, load = ant.x, ant.weights, ant.load
     m = below(len(weights), stream)
     changed = -1
     for _ in range(few(stream)):
@@ -71,11 +64,11 @@ def descend(guide: Guide, ant: Ant, stream: Stream) -> None:
         m = (m + 1) % len(weights)
 
 
-@kernel
+@subroutine
 def sweep(guide: Guide, ant: Ant, stay: bool, stream: Stream) -> None:
     """Give a run of variables their best options at open facilities, or each at its own."""
     offsets, shares, _, facility, _, _, _ = guide
-    x, weights, load, _ = ant
+    x, weights, load = ant.x, ant.weights, ant.load
     i = below(len(x), stream)
     for _ in range(len(x) if uniform(stream) < 0.5 else any_scale(len(x), stream)):
         i = i + 1 if i + 1 < len(x) else 0

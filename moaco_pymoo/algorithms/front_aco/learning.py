@@ -7,7 +7,7 @@ from moaco_pymoo.colony.compiled import Bools, Floats, Ints, kernel
 from moaco_pymoo.colony.draws import Stream, uniform
 
 # A move that ends on a known plan costs time but no evaluation, so it counts for less.
-_REPEAT_COST = 0.25
+_REPEAT_COST = 0.35
 _MEMORY = 0.97
 # This share of the ants picks its move evenly, so that no move is given up for good.
 _EXPLORATION = 0.2
@@ -44,42 +44,45 @@ def advances(before: Floats, F: Floats, units: Floats) -> Floats:
 
 
 class MoveScores:
-    """Picks moves in proportion to how far they have lately pushed the front for each try."""
+    """Picks moves in proportion to how far they have lately pushed the front for each try.
+
+    Each array has a row for ants that start on the front, and one for scouts.
+    """
 
     def __init__(self, allowed: Bools) -> None:
         self.even = allowed / allowed.sum()
-        self.chances = self.even
-        self._tries = np.zeros(len(allowed))
-        self._gains = np.zeros(len(allowed))
+        self.chances = np.tile(self.even, (2, 1))
+        self._tries = np.zeros(self.chances.size)
+        self._gains = np.zeros(self.chances.size)
 
     def update(self, moves: Ints, repeats: Floats, winners: Ints, ahead: Floats) -> None:
-        self.chances = _update(self._tries, self._gains, self.even, moves, repeats, winners, ahead)
+        """The ants `winners` entered the front. Moves are indices into the flattened rows."""
+        _count(self._tries, self._gains, moves, repeats, winners, ahead)
+        _share_out(self._tries, self._gains, self.even, self.chances)
 
 
 @kernel
-def _update(
-    tries: Floats,
-    gains: Floats,
-    even: Floats,
-    moves: Ints,
-    repeats: Floats,
-    winners: Ints,
-    ahead: Floats,
-) -> Floats:
-    for move in range(len(even)):
-        tries[move] += _REPEAT_COST * repeats[move]
+def _count(
+    tries: Floats, gains: Floats, moves: Ints, repeats: Floats, winners: Ints, ahead: Floats
+) -> None:
     for move in moves:
         tries[move] += 1
     for k in range(len(winners)):
-        gains[moves[winners[k]]] += np.sqrt(ahead[k])
-    chances = np.empty(len(even))
-    total = 0.0
-    for move in range(len(even)):
-        if len(winners):  # without news, old lessons are kept
-            tries[move] *= _MEMORY
-            gains[move] *= _MEMORY
-        chances[move] = even[move] * (gains[move] + 1e-9) / (tries[move] + 5)
-        total += chances[move]
-    for move in range(len(even)):
-        chances[move] = (1 - _EXPLORATION) * chances[move] / total + _EXPLORATION * even[move]
-    return chances
+        gains[moves[winners[k]]] += ahead[k] ** 0.3
+    kept = _MEMORY if len(winners) else 1.0  # without news, old lessons are kept
+    for move in range(len(tries)):
+        tries[move] = kept * (tries[move] + _REPEAT_COST * repeats[move])
+        gains[move] *= kept
+
+
+@kernel
+def _share_out(tries: Floats, gains: Floats, even: Floats, chances: Floats) -> None:
+    for role in range(len(chances)):
+        total = 0.0
+        for move in range(len(even)):
+            k = role * len(even) + move
+            chances[role, move] = even[move] * (gains[k] + 1e-9) / (tries[k] + 5)
+            total += chances[role, move]
+        for move in range(len(even)):
+            earned = chances[role, move] / total
+            chances[role, move] = (1 - _EXPLORATION) * earned + _EXPLORATION * even[move]

@@ -1,72 +1,19 @@
-"""Moves that need no hints."""
+"""Moves that change a few variables, by the pheromone or at random."""
 
 from moaco_pymoo.algorithms.front_aco.terrain import Ant, Guide, Terrain, Trail
-from moaco_pymoo.colony.compiled import Ints, kernel
+from moaco_pymoo.colony.compiled import subroutine
 from moaco_pymoo.colony.draws import Stream, any_scale, below, few, uniform
 from moaco_pymoo.colony.memory import other_option
 
 
-@kernel
-def near(member: int, size: int, stream: Stream) -> int:
-    """Another member of a front, a close one more likely than a distant one."""
-    if size == 1:
-        return 0
-    if member == 0 or (member < size - 1 and uniform(stream) < 0.5):
-        return member + any_scale(size - 1 - member, stream)
-    return member - any_scale(member, stream)
-
-
-@kernel
-def _differences(a: Ints, b: Ints, found: Ints) -> int:
-    count = 0
-    for i in range(len(a)):
-        found[count] = i
-        count += a[i] != b[i]
-    return count
-
-
-@kernel
-def borrow(guide: Guide, trail: Trail, ant: Ant, member: int, stream: Stream) -> None:
-    """Take choices from a neighbour on the front: some at random, or all that touch a facility."""
-    x, found = ant.x, ant.scratch
-    mate = trail.store[trail.rows[near(member, len(trail.rows), stream)]]
-    count = _differences(x, mate, found)
-    if count and len(guide.opening) > 1 and uniform(stream) < 0.5:
-        offsets, facility = guide.offsets, guide.facility
-        i = found[below(count, stream)]
-        target = facility[offsets[i] + (mate[i] if uniform(stream) < 0.5 else x[i])]
-        for k in range(count):
-            i = found[k]
-            if facility[offsets[i] + mate[i]] == target or facility[offsets[i] + x[i]] == target:
-                x[i] = mate[i]
-    elif count:
-        for _ in range(any_scale(count, stream)):
-            i = found[below(count, stream)]
-            x[i] = mate[i]
-
-
-@kernel
-def echo(terrain: Terrain, trail: Trail, ant: Ant, member: int, stream: Stream) -> None:
-    """Repeat the change that leads from one member of the front to another close to it."""
-    size = len(trail.rows)
-    start = near(member, size, stream)
-    end = near(start, size, stream) if uniform(stream) < 0.3 else start + 2 * below(2, stream) - 1
-    a = trail.store[trail.rows[start]]
-    b = trail.store[trail.rows[min(max(end, 0), size - 1)]]
-    x, found, ordered, n_options = ant.x, ant.scratch, terrain.ordered, terrain.n_options
-    for k in range(_differences(a, b, found)):
-        i = found[k]
-        x[i] = min(max(x[i] + b[i] - a[i], 0), n_options[i] - 1) if ordered[i] else b[i]
-
-
-@kernel
-def follow(terrain: Terrain, trail: Trail, ant: Ant, member: int, stream: Stream) -> None:
+@subroutine
+def follow(terrain: Terrain, trail: Trail, ant: Ant, stream: Stream) -> None:
     """Rebuild a few variables by the pheromone of this section of the front.
 
     Each is the first, of some drawn at random, for which the trails suggest another option.
     """
     n_options, _, free, offsets = terrain
-    x, tau = ant.x, trail.tau[member * len(trail.tau) // len(trail.rows)]
+    x, tau = ant.x, trail.tau[ant.member * len(trail.tau) // len(trail.rows)]
     wanted = few(stream)
     for _ in range(min(4 * len(free), 40 * wanted)):
         i = free[below(len(free), stream)]
@@ -85,13 +32,22 @@ def follow(terrain: Terrain, trail: Trail, ant: Ant, member: int, stream: Stream
                 return
 
 
-@kernel
+@subroutine
+def _partner(place: int, size: int, stream: Stream) -> int:
+    """Another place in a list, half the time a close one."""
+    if uniform(stream) < 0.5:
+        return below(size, stream)
+    return (place + any_scale(max(size // 2, 1), stream) * (2 * below(2, stream) - 1)) % size
+
+
+@subroutine
 def exchange(terrain: Terrain, ant: Ant, stream: Stream) -> None:
     """Two variables trade options, or pass on some of an amount, which keeps totals as they are."""
     n_options, ordered, free, _ = terrain
     x = ant.x
     for _ in range(20):
-        i, j = free[below(len(free), stream)], free[below(len(free), stream)]
+        place = below(len(free), stream)
+        i, j = free[place], free[_partner(place, len(free), stream)]
         if ordered[i] and ordered[j] and uniform(stream) < 0.5:
             room = min(x[i], n_options[j] - 1 - x[j])
             if room > 0 and i != j:
@@ -103,9 +59,22 @@ def exchange(terrain: Terrain, ant: Ant, stream: Stream) -> None:
             return
 
 
-@kernel
-def step(terrain: Terrain, ant: Ant, stream: Stream) -> None:
+@subroutine
+def step(terrain: Terrain, guide: Guide, ant: Ant, stream: Stream) -> None:
     """Change a few variables at random, ordered ones by steps of any scale."""
+    n_options, ordered, free, _ = terrain
+    x, served_offsets = ant.x, guide.served_offsets
+    place, draw = below(len(free), stream), uniform(stream)
     for _ in range(few(stream)):
-        i = terrain.free[below(len(terrain.free), stream)]
-        ant.x[i] = other_option(ant.x[i], terrain.n_options[i], terrain.ordered[i], uniform(stream))
+        i = free[place]
+        if ant.focus >= 0:  # a variable joins that facility, or leaves it
+            first = served_offsets[ant.focus]
+            option = guide.served[first + below(served_offsets[ant.focus + 1] - first, stream)]
+            i = guide.variable[option]
+            if guide.offsets[i] + x[i] != option or n_options[i] == 1:
+                x[i] = option - guide.offsets[i]
+                continue
+        x[i] = other_option(x[i], n_options[i], ordered[i], draw)
+        place = _partner(place, len(free), stream)
+        if uniform(stream) < 0.6:  # else the next variable makes the same step
+            draw = uniform(stream)

@@ -43,12 +43,16 @@ class Trail(NamedTuple):
 
 
 class Ant(NamedTuple):
-    """Room for one ant's work, reused by the next."""
+    """One ant at work."""
 
     x: Ints
+    member: int  # the place on the front where it started
+    home: Ints  # the plan that was there
+    focus: int  # a facility that its earlier moves touched and that it attends to, or -1
     weights: Floats  # of the objectives, in their own units
     load: Ints  # how many variables use each facility
-    scratch: Ints
+    scratch: Ints  # room for a list of variables or facilities
+    linked: Bools  # room for a set of facilities
 
 
 def survey(space: ChoiceSpace, use_hints: bool) -> tuple[Terrain, Guide]:
