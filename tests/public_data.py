@@ -4,6 +4,7 @@ import csv
 
 import numpy as np
 import pandas as pd
+from pymoo.core.problem import Problem
 
 from moaco_pymoo.problems import DCAllocation, SupplyChainConfiguration
 
@@ -78,3 +79,24 @@ def willems(path, seed=0):
         pd.DataFrame(options, columns=["stage", "option", "time", "cost"]),
         pd.DataFrame(links, columns=["from", "to", "quantity"]),
     )
+
+
+class Knapsack(Problem):
+    """A plain pymoo problem: the most of two profits within one capacity, with no hints."""
+
+    def __init__(self, profits, weights, capacity):
+        self.profits, self.weights, self.capacity = profits, weights, capacity
+        super().__init__(n_var=len(weights), n_obj=2, n_ieq_constr=1, xl=0, xu=1, vtype=bool)
+
+    def _evaluate(self, X, out, *args, **kwargs):
+        out["F"] = -(X @ self.profits)
+        out["G"] = X @ self.weights - self.capacity
+
+
+def knapsack(path):
+    """A bi-objective knapsack (Gandibleux and Fréville, 2000), and its exact front."""
+    lines = path.read_text(encoding="latin-1").splitlines()
+    numbers = np.array(" ".join(line.partition("#")[0] for line in lines).split(), dtype=float)
+    first, second, weights = numbers[3:-1].reshape(3, -1)
+    problem = Knapsack(np.column_stack([first, second]), weights, numbers[-1])
+    return problem, -np.loadtxt(path.with_suffix(".min"))
