@@ -28,7 +28,6 @@ Setting = dict[str, Any]
 SHORT, LONG = 3_000, 30_000
 ROUNDS = (12, 6, 6, 6)  # how many settings each tries
 N_PARENTS = 3
-N_CHALLENGERS = 2  # how many settings meet the first guess in the final
 # Instance k of a stage is generated, and run, with the stage's seed plus k.
 SEARCH, FINAL, HELD_OUT = 100, 200, 300
 
@@ -118,7 +117,7 @@ def child(parents: np.ndarray, sizes: np.ndarray, random: np.random.RandomState)
 
 
 def search(name: str, store: joblib.Memory) -> list[Setting]:
-    """The first guess, and the best other settings at SHORT evaluations."""
+    """The first guess, and the best other setting at SHORT evaluations."""
     levels = tuning_levels(name)
     sizes = np.array([len(values) for values in levels.values()])
     random, trials = np.random.RandomState(0), Trials(store, SEARCH, SHORT)
@@ -136,8 +135,7 @@ def search(name: str, store: joblib.Memory) -> list[Setting]:
         scores = trials.hv_ratios().mean(axis=(1, 2))
         parents = np.array(points)[np.argsort(-scores, kind="stable")[:N_PARENTS]]
         print(f"{name}: {end} settings tried", file=sys.stderr, flush=True)
-    best = 1 + np.argsort(-scores[1:], kind="stable")[:N_CHALLENGERS]
-    return [settings[k] for k in (0, *best)]
+    return [settings[0], settings[1 + scores[1:].argmax()]]
 
 
 def choose(name: str, finalists: list[Setting], store: joblib.Memory) -> Setting:
@@ -165,25 +163,22 @@ def main() -> None:
     for name in set(arguments.names) - set(GUESSES):
         parser.error(f"{name} is not one of {', '.join(GUESSES)}")
     names, store = arguments.names or list(GUESSES), joblib.Memory(arguments.store, verbose=0)
-    check, winners = Trials(store, HELD_OUT, LONG), []
-    for name in names:
-        finalists = search(name, store)
-        winner = choose(name, finalists, store)
-        winners.append([name, ", ".join(f"{key}={value}" for key, value in winner.items())])
-        check.add(name, finalists[0])
-        check.add(name, winner)
-    print_table(["algorithm", "tuned setting"], winners)
+    winners = {name: choose(name, search(name, store), store) for name in names}
+    rows = [[name, ", ".join(f"{k}={v}" for k, v in s.items())] for name, s in winners.items()]
+    print_table(["algorithm", "tuned setting"], rows)
 
-    scores = check.hv_ratios().reshape(len(names), 2, len(SHAPES), 2)
+    check = Trials(store, HELD_OUT, LONG)
+    for name, setting in winners.items():
+        check.add(name, setting)
+    scores = check.hv_ratios()
     groups = np.array([family if has_hints else "no hints" for family, _, has_hints in SHAPES])
     kinds = list(dict.fromkeys(groups.tolist()))
-    for k, budget in enumerate((SHORT, LONG)):
-        rows = []
-        for name, (guess, tuned) in zip(names, scores[..., k], strict=True):
-            parts = guess, tuned, *(tuned[groups == kind] for kind in kinds)
-            rows.append([name, *(f"{part.mean():.2f}" for part in parts)])
-        print(f"Mean hv_ratio on the held-out instances at {budget:,} evaluations:\n")
-        print_table(["algorithm", "first guess", "tuned", *kinds], rows)
+    rows = []
+    for name, own in zip(names, scores, strict=True):
+        parts = own, *(own[groups == kind] for kind in kinds)
+        rows.append([name, *("{:.2f} / {:.2f}".format(*part.mean(axis=0)) for part in parts)])
+    print(f"Mean hv_ratio on the held-out instances at {SHORT:,} / {LONG:,} evaluations:\n")
+    print_table(["algorithm", "all", *kinds], rows)
 
 
 if __name__ == "__main__":
