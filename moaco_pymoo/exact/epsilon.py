@@ -82,7 +82,7 @@ def _settled_share(search: Search) -> float:
     if search.points[0].ceiling < math.inf:
         return 0.0
     unsettled = sum(upper.level - 1 - lower.ceiling for upper, lower in search.gaps())
-    return max(0.0, 1 - unsettled / search.extent()[1])
+    return max(0.0, 1 - unsettled / float(search.extent()[1]))
 
 
 def _at_most(max_points: int | None, front: Front) -> Front:

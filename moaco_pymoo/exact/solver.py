@@ -30,6 +30,9 @@ NO_DETOURS = {
     "mip_allow_restart": False,
     "mip_detect_symmetry": False,
 }
+# A hard form has columns that are sums of others, to branch on. These presolve rules would take
+# them out: free column substitution, doubleton equations, the aggregator and sparsifying.
+KEEP_SUMS = {"presolve_rule_off": sum(1 << rule for rule in (8, 9, 12, 14))}
 
 
 class Solver:
@@ -42,7 +45,7 @@ class Solver:
         self._milp = milp
         self._columns = np.arange(len(milp.upper), dtype=np.int32)
         self._highs = highspy.Highs()
-        self._set(**OPTIONS, **({} if milp.hard else NO_DETOURS))
+        self._set(**OPTIONS, **(KEEP_SUMS if milp.hard else NO_DETOURS))
         self._highs.addVars(len(milp.upper), np.zeros(len(milp.upper)), np.array(milp.upper))
         self._highs.changeColsIntegrality(
             len(milp.upper), self._columns, np.array(milp.integer, np.uint8)

@@ -22,9 +22,9 @@ class Batches(NamedTuple):
     columns: Ints  # (variables, 2)
     sizes: Ints  # (variables, 2): the minimum and the increment
 
-    def units(self, variables: Ints, sign: int = 1) -> tuple[Ints, Ints]:
+    def units(self, variables: Ints, factor: int = 1) -> tuple[Ints, Ints]:
         """The term for the sum of some quantities."""
-        return self.columns[variables], sign * self.sizes[variables]
+        return self.columns[variables], factor * self.sizes[variables]
 
 
 def formulate(problem: "InventoryPlanning") -> Milp:
@@ -37,6 +37,7 @@ def formulate(problem: "InventoryPlanning") -> Milp:
     stock = np.empty(0, np.int64)
     for first, end in zip(flows.starts[:-2:2], flows.starts[2::2], strict=True):
         stock = _add_period(milp, flows, batches, np.arange(first, end), stock)
+    _add_totals(milp, flows, batches)
     milp.amounts[0] = np.concatenate(
         [
             flows.batch_cost,
@@ -74,6 +75,29 @@ def _add_batches(milp: Milp, flows: Flows) -> Batches:
     milp.add_to_objective(0, placed, flows.batch_cost)
     milp.add_to_objective(1, columns, sizes * flows.risk[:, None])  # equation 15
     return Batches(columns, sizes)
+
+
+def _add_totals(milp: Milp, flows: Flows, batches: Batches) -> None:
+    """Limit what a plant ships over all periods by the components that it gets.
+
+    The balances imply this. But how much of a stock whole batches can use depends on their totals
+    alone, and without columns for those the solver tries every way of dealing them out.
+    """
+    keys = np.column_stack([flows.store, batches.sizes])
+    kinds, kind = np.unique(keys, axis=0, return_inverse=True)
+    columns = np.empty((len(kinds), 2), np.int64)
+    for k, side in np.ndindex(columns.shape):
+        terms = batches.columns[kind.ravel() == k, side]
+        [columns[k, side]] = milp.add_columns(1, upper=sum(milp.upper[term] for term in terms))
+        milp.add_row((terms, 1), (columns[k, side], -1), lower=0, upper=0)
+    totals = Batches(columns, kinds[:, 1:])
+    made_into = np.repeat(np.arange(len(flows.initial)), np.diff(flows.part_starts))
+    for product, part, count in zip(made_into, flows.part_store, flows.part_count, strict=True):
+        milp.add_row(
+            totals.units(np.flatnonzero(kinds[:, 0] == product), count),
+            totals.units(np.flatnonzero(kinds[:, 0] == part), -1),
+            upper=count * flows.initial[product] + flows.initial[part],
+        )
 
 
 def _add_period(milp: Milp, flows: Flows, batches: Batches, now: Ints, before: Ints) -> Ints:
