@@ -34,7 +34,6 @@ class FrontACO(Colony):
         **kwargs: See `Colony`.
     """
 
-    default_ants = 64
     levels = {"evaporation": (0.01, 0.03, 0.1, 0.3), "n_sections": (1, 2, 4, 8)}
 
     def __init__(
