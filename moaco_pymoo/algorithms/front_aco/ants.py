@@ -52,6 +52,8 @@ def build(
             member, start = pick_start(trail, weights, stream), home
             scouts.places[k] = F[member, 0]
             _copy(store[rows[member]], home)
+            if len(guide.worth):
+                hinted_moves.weigh_constraints(guide.worth, weights, stream)
         start_mark = fingerprint(keys, start)
         for attempt in range(_MAX_TRIES):
             # Moving on from a known plan widens the search where the near ones are used up.

@@ -13,7 +13,7 @@ _PREFER_NEWER = 0.65
 @subroutine
 def weigh(values: Floats, row: int, weights: Floats) -> float:
     total = values[row, 0] * weights[0]
-    for m in range(1, len(weights)):
+    for m in range(1, values.shape[1]):
         total += values[row, m] * weights[m]
     return total
 
@@ -49,7 +49,7 @@ def pick_start(trail: Trail, weights: Floats, stream: Stream) -> int:
 @subroutine
 def _best_of_some(F: Floats, units: Floats, weights: Floats, stream: Stream) -> int:
     """A front that is no curve has no slope to read off, so the weights are drawn first."""
-    for m in range(len(weights)):
+    for m in range(len(units)):
         weights[m] = 100.0 ** uniform(stream) / units[m]
     best = below(len(F), stream)
     for _ in range(any_scale(min(len(F), 64), stream) - 1):

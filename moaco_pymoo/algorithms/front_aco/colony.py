@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from moaco_pymoo.algorithms.front_aco import ants as kernels
+from moaco_pymoo.algorithms.front_aco.estimates import refine
 from moaco_pymoo.algorithms.front_aco.learning import MoveScores, advances, lay_trails
 from moaco_pymoo.algorithms.front_aco.scouts import judge, no_scouts, scouting_share
-from moaco_pymoo.algorithms.front_aco.terrain import Trail, survey
+from moaco_pymoo.algorithms.front_aco.terrain import Trail, survey, with_blank_shares
 from moaco_pymoo.colony import Batch, Colony, Pheromone, checks, construct, spread_weights
 from moaco_pymoo.colony.compiled import Floats, Ints
 from moaco_pymoo.colony.draws import new_stream
@@ -28,6 +29,7 @@ class FrontACO(Colony):
         n_sections: Into how many sections the front is cut, each with its own trails.
         moves: The kinds of move that ants may make; by default all that the hints allow.
         hints: Whether to use the problem's shares and facilities.
+        estimate: Whether to learn shares from the plans evaluated, where there are none.
         adaptive: Whether moves that paid lately are made more often.
         scouts: Whether, as the front stalls, ants go on from plans that missed it.
         grid: As for `Colony`, but so fine by default that real variables are continuous.
@@ -44,6 +46,7 @@ class FrontACO(Colony):
         n_sections: int = 4,
         moves: Iterable[str] = kernels.MOVES,
         hints: bool = True,
+        estimate: bool = True,
         adaptive: bool = True,
         scouts: bool = True,
         grid: int = FINE_GRID,
@@ -57,6 +60,7 @@ class FrontACO(Colony):
             if move not in kernels.MOVES:
                 raise unknown("move", move, kernels.MOVES)
         self.hints = checks.flag("hints", hints)
+        self.estimate = checks.flag("estimate", estimate)
         self.adaptive = checks.flag("adaptive", adaptive)
         self.scouts = checks.flag("scouts", scouts)
 
@@ -70,6 +74,11 @@ class FrontACO(Colony):
 
     def _prepare(self) -> None:
         self._terrain, self._guide = survey(self.space, self.hints)
+        own_trails = (np.diff(self._terrain.offsets) == self.space.n_options).all()
+        self._estimating = self.estimate and own_trails and not len(self._guide.shares)
+        if self._estimating:
+            constrained = self.problem.n_ieq_constr > 0
+            self._guide = with_blank_shares(self._guide, self.space.n_obj, constrained)
         possible: tuple[str, ...] = kernels.PLAIN_MOVES
         if len(self._guide.shares):
             possible += kernels.HINTED_MOVES
@@ -83,7 +92,7 @@ class FrontACO(Colony):
         self.pheromone.tau /= np.diff(self._terrain.offsets)[self._guide.variable]
         self._orders: kernels.Orders | None = None
         self._units = np.ones(self.space.n_obj)
-        self._scouts = no_scouts(self.n_ants, self.space.n_var, self.space.n_obj)
+        self._scouts = no_scouts(self.n_ants, self.space.n_var, self._guide.shares.shape[1])
         self._entry_rate = 0.1
 
     def _construct(self) -> Ints:
@@ -103,6 +112,8 @@ class FrontACO(Colony):
         return orders.X
 
     def _learn(self, ants: Batch) -> None:
+        if self._estimating:
+            refine(self._guide, ants)
         if len(self._entrants):
             self._units = self._ranges()
         if self._orders is not None and self.adaptive:
@@ -132,7 +143,7 @@ class FrontACO(Colony):
         """Random plans. Given shares, half of them are instead the best for some weights."""
         plans = self.space.random(self.n_ants, self.random_state)
         shares, offsets = self._guide.shares, self._guide.offsets
-        if len(shares) and not len(self.front):
+        if len(shares) and not self._estimating and not len(self.front):
             excess = shares - per_variable(np.minimum, shares, offsets)
             excess /= np.maximum(excess.sum(axis=0), 1e-300)
             lambdas = spread_weights((self.n_ants + 1) // 2, self.space.n_obj) ** 3 + 1e-9

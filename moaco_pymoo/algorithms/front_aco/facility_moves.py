@@ -34,7 +34,7 @@ def _attract(guide: Guide, ant: Ant, target: int, stream: Stream) -> None:
 
     Taking more than pays may reach a minimum that the hints do not show.
     """
-    offsets, shares, variable, facility, opening, served_offsets, served = guide
+    offsets, shares, variable, facility, opening, served_offsets, served, _ = guide
     x, weights, load = ant.x, ant.weights, ant.load
     extra, tolerance = few(stream) - 1, 0.0
     if uniform(stream) < 0.4:
@@ -67,7 +67,7 @@ def _vacate(guide: Guide, ant: Ant, target: int, charge: float) -> int:
 
     A closed facility counts with `charge` times its opening cost.
     """
-    offsets, shares, variable, facility, opening, served_offsets, served = guide
+    offsets, shares, variable, facility, opening, served_offsets, served, _ = guide
     x, weights, load = ant.x, ant.weights, ant.load
     heir = -1
     for k in range(served_offsets[target], served_offsets[target + 1]):
@@ -113,7 +113,7 @@ def close_one(guide: Guide, ant: Ant, stream: Stream) -> None:
 @subroutine
 def replace_one(guide: Guide, ant: Ant, stream: Stream) -> None:
     """Close a variable's facility in favour of that of another of its options."""
-    offsets, _, variable, facility, _, _, _ = guide
+    offsets, _, variable, facility, _, _, _, _ = guide
     for _ in range(10):
         option = _any_option(guide, ant, stream)
         i = variable[option]
@@ -133,7 +133,7 @@ def replace_one(guide: Guide, ant: Ant, stream: Stream) -> None:
 @subroutine
 def trade(guide: Guide, ant: Ant, stream: Stream) -> None:
     """One variable moves to another facility and one moves out of that, so its load holds."""
-    offsets, shares, variable, facility, _, served_offsets, served = guide
+    offsets, shares, variable, facility, _, served_offsets, served, _ = guide
     x, weights, load = ant.x, ant.weights, ant.load
     first = 0
     for _ in range(10):

@@ -4,8 +4,17 @@ import numpy as np
 
 from moaco_pymoo.algorithms.front_aco.bearings import weigh
 from moaco_pymoo.algorithms.front_aco.terrain import Ant, Guide
-from moaco_pymoo.colony.compiled import Ints, subroutine
+from moaco_pymoo.colony.compiled import Floats, Ints, subroutine
 from moaco_pymoo.colony.draws import Stream, any_scale, below, few, uniform
+
+
+@subroutine
+def weigh_constraints(worth: Floats, weights: Floats, stream: Stream) -> None:
+    """Guess the constraints' Lagrange multiplier, within a factor of two."""
+    price = 0.0
+    for m in range(len(worth)):
+        price += worth[m] * weights[m]
+    weights[-1] = price * 2.0 ** (uniform(stream) - uniform(stream))
 
 
 @subroutine
@@ -34,11 +43,11 @@ def descend(guide: Guide, ant: Ant, stream: Stream) -> None:
     Each must gain in one objective, a different one from change to change, so that two of them
     are a trade which leaves the plan where it was on the front, but better.
     """
-    offsets, shares, variable, facility, opening, _, _ = guide
+    offsets, shares, variable, facility, opening, _, _, _ = guide
     x, weights, load = ant.x, ant.weights, ant.load
     m = below(len(weights), stream)
-    changed = -1
-    for _ in range(few(stream)):
+    changed, used = -1, 0.0
+    for _ in range(few(stream) + (len(guide.worth) > 0)):
         best, least = -1, np.inf
         option = below(len(shares), stream)
         stride = 1 + below(len(shares), stream)
@@ -60,14 +69,17 @@ def descend(guide: Guide, ant: Ant, stream: Stream) -> None:
                 best, least = option, change
         if best >= 0:
             changed = variable[best]
+            used += shares[best, -1] - shares[offsets[changed] + x[changed], -1]
             switch(x, load, offsets, facility, changed, best)
         m = (m + 1) % len(weights)
+        if len(guide.worth):  # give back what was taken of the constraints, or use the slack
+            m = len(guide.worth) if used > 0 else below(len(guide.worth), stream)
 
 
 @subroutine
 def sweep(guide: Guide, ant: Ant, stay: bool, stream: Stream) -> None:
     """Give a run of variables their best options at open facilities, or each at its own."""
-    offsets, shares, _, facility, _, _, _ = guide
+    offsets, shares, _, facility, _, _, _, _ = guide
     x, weights, load = ant.x, ant.weights, ant.load
     i = below(len(x), stream)
     for _ in range(len(x) if uniform(stream) < 0.5 else any_scale(len(x), stream)):

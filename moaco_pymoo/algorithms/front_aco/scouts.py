@@ -28,13 +28,13 @@ class Scouts(NamedTuple):
     scores: Floats  # the violation and the weighted sum of its plan
 
 
-def no_scouts(n_ants: int, n_var: int, n_obj: int) -> Scouts:
+def no_scouts(n_ants: int, n_var: int, n_weights: int) -> Scouts:
     return Scouts(
         patience=np.zeros(n_ants, dtype=np.int64),
         X=np.zeros((n_ants, n_var), dtype=np.int64),
         homes=np.zeros((n_ants, n_var), dtype=np.int64),
         places=np.zeros(n_ants),
-        weights=np.zeros((n_ants, n_obj)),
+        weights=np.zeros((n_ants, n_weights)),
         scores=np.zeros((n_ants, 2)),
     )
 

@@ -30,6 +30,9 @@ class Guide(NamedTuple):
     opening: Floats  # (facilities, objectives)
     served_offsets: Ints  # facility f serves the options served[served_offsets[f]:...]
     served: Ints
+    # Learned shares may have a last column for the constraints. This is then what a unit of that
+    # is worth in each objective, and otherwise it is empty.
+    worth: Floats
 
 
 class Trail(NamedTuple):
@@ -49,7 +52,7 @@ class Ant(NamedTuple):
     member: int  # the place on the front where it started
     home: Ints  # the plan that was there
     focus: int  # a facility that its earlier moves touched and that it attends to, or -1
-    weights: Floats  # of the objectives, in their own units
+    weights: Floats  # of the columns of the shares, in their own units
     load: Ints  # how many variables use each facility
     scratch: Ints  # room for a list of variables or facilities
     linked: Bools  # room for a set of facilities
@@ -80,4 +83,14 @@ def survey(space: ChoiceSpace, use_hints: bool) -> tuple[Terrain, Guide]:
         opening=np.vstack((opening, np.zeros(space.n_obj))),
         served_offsets=np.concatenate(([0], np.cumsum(counts))),
         served=np.argsort(facility, kind="stable"),
+        worth=np.empty(0),
+    )
+
+
+def with_blank_shares(guide: Guide, n_obj: int, constrained: bool) -> Guide:
+    width = n_obj + constrained
+    return guide._replace(
+        shares=np.zeros((len(guide.variable), width)),
+        opening=np.zeros((1, width)),
+        worth=np.zeros(n_obj * constrained),
     )
