@@ -110,7 +110,10 @@ class SuitedGA(Saved, GeneticAlgorithm):
     @classmethod
     def published(cls, **changes: Any) -> Self:
         """The algorithm as Türk, Özcan and John (2017) tuned it (Table 10), repeats included."""
-        return cls(**{"eliminate_duplicates": False, **cls.published_settings, **changes})
+        settings = {"eliminate_duplicates": False, **cls.published_settings}
+        if changes.get("mutation_rate") is None:
+            settings["mutations"] = 1  # the paper gives none, and a tuned default must not leak in
+        return cls(**settings | changes)
 
     def setup(self, problem: Problem, *args: Any, **kwargs: Any) -> Any:
         # Not in `_setup`, which pymoo's wrappers for constraints replace.

@@ -18,6 +18,7 @@ from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.single import SingleObjectiveOutput
 
 from moaco_pymoo.algorithms.genetic import SuitedGA
+from moaco_pymoo.algorithms.operators import Variation
 from moaco_pymoo.colony import checks
 from moaco_pymoo.colony.compiled import Floats, Ints, kernel
 from moaco_pymoo.suggest import unknown
@@ -38,6 +39,8 @@ class IBEA(SuitedGA):
             its strongest rival alone.
     """
 
+    default_pop_size = 25
+    default_variation = Variation(crossover_rate=0.8, mutations=0.5, mutation_eta=2)
     published_settings: ClassVar[dict[str, Any]] = {
         "pop_size": 200,
         "archive_size": 50,

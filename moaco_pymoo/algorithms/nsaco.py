@@ -68,7 +68,7 @@ class NSACO(PublishedColony):
         beta: float = 1,
         alpha_mode: float = 1.3,
         beta_mode: float = 0.5,
-        evaporation: float = 0.1,
+        evaporation: float = 0.6,
         tau_0: float = 1,
         **kwargs: Any,
     ) -> None:

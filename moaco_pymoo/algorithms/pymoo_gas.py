@@ -10,6 +10,7 @@ from pymoo.algorithms.moo.nsga3 import HyperplaneNormalization
 from pymoo.algorithms.moo.spea2 import SPEA2, SPEA2Survival
 
 from moaco_pymoo.algorithms.genetic import SuitedGA
+from moaco_pymoo.algorithms.operators import Variation
 from moaco_pymoo.colony.compiled import Floats
 
 # The warning filters belong to the process, so threads take turns in saving and restoring them.
@@ -17,6 +18,8 @@ _FILTERS = threading.Lock()
 
 
 class SuitedNSGA2(SuitedGA, NSGA2):
+    default_pop_size = 25
+    default_variation = Variation(crossover_eta=2, mutation_eta=2)
     published_settings: ClassVar[dict[str, Any]] = {
         "pop_size": 200,
         "crossover_rate": 0.9,

@@ -241,6 +241,8 @@ def test_the_published_settings(make, table_10):
         found.variation.mutation_eta,
     )
     assert (found.n_offsprings, *rates, found.archive_size) == table_10
+    assert found.variation.mutations == 1
+    assert make(Logged([2]), published=True, mutation_rate=0.2).variation.mutation_rate == 0.2
 
 
 @genetic
