@@ -84,6 +84,12 @@ def _on_the_runs(results: Results, comparison: Comparison) -> Iterator[str]:
         yield f"{failures:,} of {_count(len(runs), 'run')} failed, and score worst in the ranking."
     if empty := (runs["onvg"] == 0).sum():
         yield f"{_count(empty, 'run')} found no feasible plan, which is the worst score."
+    far = ((runs["hv"] == 0) & (runs["onvg"] > 0)).sum()
+    if far and comparison.indicator in ("hv", "hv_ratio"):
+        yield (
+            f"{far:,} of {_count(len(runs), 'run')} ended too far from the reference front to have "
+            "any hypervolume, and tie at 0. The indicator igd_plus tells them apart."
+        )
     if left_out := [p for p in results.problems if p not in comparison.medians.index]:
         yield f"Not ranked, for want of runs or of {comparison.indicator}: {_listed(left_out)}."
     if len(beaten := runs.loc[runs["hv_ratio"] > 1 + 1e-6, "problem"].unique()):

@@ -101,3 +101,13 @@ def test_an_unfair_or_weak_study_is_pointed_out():
     cautions = " ".join(find(results, results.compare()).cautions)
     for words in ("budget is not the same", "Use more seeds", "better than the front given"):
         assert words in cautions
+
+
+@pytest.mark.parametrize(
+    ("excess", "indicator", "said"),
+    [(20, "hv_ratio", True), (20, "igd_plus", False), (1, "hv_ratio", False)],
+)
+def test_runs_that_tie_at_no_hypervolume_are_pointed_out(excess, indicator, said):
+    results = results_of({"near": Offset(), "far": Offset(excess)}, [Line()], seeds=2)
+    cautions = " ".join(find(results, results.compare(indicator)).cautions)
+    assert ("2 of 4 runs ended too far" in cautions) == said
