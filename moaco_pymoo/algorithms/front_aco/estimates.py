@@ -15,7 +15,7 @@ _RATE = 0.7
 
 def refine(guide: Guide, ants: Batch) -> None:
     """Fit the shares to the objectives, and any further column to the sum of the constraints."""
-    values, usable = ants.F, ants.CV < np.inf
+    values, usable = ants.F, np.isfinite(ants.CV)
     if len(guide.worth):
         if "G" not in ants.extra:
             return
