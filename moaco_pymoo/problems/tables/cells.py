@@ -29,7 +29,7 @@ SETTING_OF = {"number": "decimal_mark", "integer": "decimal_mark", "date": "date
 CONVENTIONS = {"decimal_mark": MARKS, "date_order": ORDERS}
 
 _NOTHING = {"name": "", "text": "", "date": None, "flag": False}
-_DTYPES = {"name": object, "text": object, "date": "datetime64[s]", "flag": bool}
+_DTYPES: dict[str, Any] = {"name": object, "text": object, "date": "datetime64[s]", "flag": bool}
 _FLAGS = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(
     ("false", "no", "n", "0"), False
 )
@@ -63,7 +63,7 @@ class Cells:
         self.signs: dict[int, str] = {}
         self._year_first = year_first
         self.codes, distinct = _distinct(cells)
-        self._values = [_NOTHING.get(column.kind, math.nan)] * len(distinct)
+        self._values: list[Any] = [_NOTHING.get(column.kind, math.nan)] * len(distinct)
         for code, cell in enumerate(distinct):
             try:
                 self._read(code, cell)

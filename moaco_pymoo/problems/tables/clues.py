@@ -25,7 +25,7 @@ def settle_ambiguities(columns: Columns, chosen: Mapping[str, str], faults: Faul
             style = cells.origin.style
             own = set.intersection(*(c.fitting for key, c in alike.items() if key[0] == table))
             wide = set.intersection(*(c.fitting for c in alike.values() if c.origin.style == style))
-            clues = {
+            clues: dict[str, set[Any]] = {
                 "the column's other cells": cells.fitting,
                 "the table's other cells": own,
                 "the setting": {chosen.get(setting)},

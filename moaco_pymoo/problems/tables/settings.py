@@ -1,7 +1,7 @@
 """Gathering settings from the `settings` table and from keywords."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -13,7 +13,7 @@ from moaco_pymoo.problems.tables.raw import Origin
 from moaco_pymoo.problems.tables.schema import READING, SETTINGS, Schema, Setting
 from moaco_pymoo.suggest import unknown
 
-Settings = pd.DataFrame | Mapping[str, Any] | None
+Settings: TypeAlias = pd.DataFrame | Mapping[str, Any] | None
 
 
 class GivenSettings:

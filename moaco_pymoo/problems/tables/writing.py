@@ -9,7 +9,7 @@ import pandas as pd
 import xlsxwriter
 
 from moaco_pymoo.files import csv_text
-from moaco_pymoo.problems.tables.schema import READING, SETTINGS, Column, Schema
+from moaco_pymoo.problems.tables.schema import READING, SETTINGS, Column, Schema, Table
 
 Tables = Mapping[str, pd.DataFrame]
 
@@ -86,6 +86,7 @@ def _write_help(sheet: Any, schema: Schema, styles: Any) -> None:
     for place, width in enumerate((14, 22, 28, 90)):
         sheet.set_column(place, place, width)
     sheet.write_string(0, 0, _INTRODUCTION)
+    sections: list[tuple[Table, list[Any]]]
     sections = [(table, list(table.columns.values())) for table in schema.tables.values()]
     row = 1
     for table, columns in [*sections, (SETTINGS, [*schema.settings.values(), *READING])]:
