@@ -70,7 +70,7 @@ def _best_of_all(
         batch = _plans(space, np.arange(done, min(done + size, space.size)))
         objectives, feasible = _evaluate(problem, space.decode(batch))
         defined = np.isfinite(objectives).all(axis=1)
-        n_undefined += np.count_nonzero(feasible & ~defined)
+        n_undefined += int(np.count_nonzero(feasible & ~defined))
         plans = np.vstack((plans, batch[feasible & defined]))
         F = np.vstack((F, objectives[feasible & defined]))
         kept = _nondominated(F)

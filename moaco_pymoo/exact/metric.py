@@ -92,11 +92,12 @@ class _Metric:
     """Equation 13. It measures nothing until it is fitted to the ends of a front."""
 
     def __init__(self, n_obj: int, p: float, weights: Any, reference: Any, scale: Scale) -> None:
-        if not (isinstance(p, Real) and p >= 1):
+        if not _is_power(p):
             raise ValueError(f"p must be a number of 1 or more, or math.inf, not {p!r}")
         if scale not in get_args(Scale):
             raise ValueError(f"scale must be 'range', 'ideal' or 'none', not {scale!r}")
-        self.p, self._scale = p, scale
+        self.p: float = p
+        self._scale: Scale = scale
         self._weights = np.full(n_obj, 1 / n_obj)
         if weights is not None:
             self._weights = _one_each("weights", weights, n_obj)
@@ -131,6 +132,10 @@ class _Metric:
         distances = self(front.F)
         best = np.argmax(distances <= distances.min() * TIE)
         return Compromise(front.F[best], front.X[best], float(distances[best]), front.status)
+
+
+def _is_power(p: Any) -> bool:
+    return isinstance(p, Real) and float(p) >= 1
 
 
 def _one_each(name: str, given: Any, n_obj: int) -> Floats:

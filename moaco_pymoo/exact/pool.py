@@ -34,7 +34,7 @@ class Pool:
         """Take a plan in, and give it back with its objectives unless it is infeasible."""
         X, F = self._feasible(x[None])
         self._keep(X, F)
-        return Plan(x, F[0], self._steps.count(F[0])) if len(X) else None
+        return Plan(x, F[0], self._steps.measure(F[0])) if len(X) else None
 
     def best(self, weights: Floats, level: float) -> Plan | None:
         """The best plan at or below a level, after trying single changes to the plans near it."""
@@ -73,7 +73,7 @@ class Pool:
         if not len(X):
             return
         n_old = len(self._plans)
-        values = np.vstack((self._values, self._steps.count(F)))
+        values = np.vstack((self._values, self._steps.measure(F)))
         # Rounded, so that the noise of a sum does not decide between equal plans.
         kept = np.flatnonzero(moocore.is_nondominated(np.rint(values)))
         kept = kept[np.argsort(values[kept, 0])]

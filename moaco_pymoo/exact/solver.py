@@ -125,7 +125,8 @@ class Solver:
             if outcome != Outcome.kOptimal or (plan := self._solution()) is None:
                 continue
             if plan.steps[1] <= level + 0.5:
-                value, bound = weights @ plan.steps, self._highs.getInfo().mip_dual_bound / scale
+                value = float(weights @ plan.steps)
+                bound = self._highs.getInfo().mip_dual_bound / scale
                 if max(abs(value - bound), value - to_match) <= _margin(value, share):
                     return plan
                 known = plan if value < to_match else known

@@ -33,7 +33,7 @@ class Steps(NamedTuple):
         largest = np.abs(amounts[1]).max(initial=0) / sizes[1]
         return cls(sizes, np.array(milp.constants), weights, max(1.0, round(largest)))
 
-    def count(self, F: Floats) -> Floats:
+    def measure(self, F: Floats) -> Floats:
         return (F - self.origin) / self.sizes
 
 

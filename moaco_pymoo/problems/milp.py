@@ -58,7 +58,7 @@ class Milp:
         for block in blocks:
             self.add_row((block, 1), lower=1, upper=1)
         self.decode = lambda values: np.array([values[block].argmax() for block in blocks])
-        self.encode = lambda x: (chosen, np.bincount(offsets[:-1] + x, minlength=len(chosen)) * 1.0)
+        self.encode = lambda x: (chosen, np.isin(chosen, chosen[offsets[:-1] + x]).astype(float))
         return chosen
 
     def add_row(
