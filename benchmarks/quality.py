@@ -25,7 +25,15 @@ RIVALS_ON = (
     *("order-02", "order-26", "notebook", "chain-7"),
     *("dc-small-8", "dc-large-7", "inventory-01", "inventory-24"),
 )
-RIVALS = ("nsga2", "spea2", "ibea")
+# In tuning, these did better at 30,000 evaluations than the defaults, which suit shorter runs.
+LONG_RUNS = {
+    "pop_size": 100,
+    "crossover_rate": 0.9,
+    "crossover_eta": 15,
+    "mutations": 1,
+    "mutation_eta": 20,
+}
+RIVALS = [{"name": name, **LONG_RUNS} for name in ("nsga2", "spea2", "ibea")]
 
 
 def runs(name: str, problems: Any, algorithms: Any, evaluations: int, **rules: Any) -> pd.DataFrame:
@@ -105,6 +113,7 @@ def print_ablation() -> None:
     variants = {
         "nothing": {},
         "the hints": {"hints": False},
+        "the hints and learned shares": {"hints": False, "estimate": False},
         "the pheromone (trails stay even)": {"evaporation": 0},
         "the trails' sections": {"n_sections": 1},
         "learning which moves pay": {"adaptive": False},

@@ -21,7 +21,7 @@ from pymoo.operators.mutation.pm import PM
 from pymoo.operators.repair.rounding import RoundingRepair
 from pymoo.operators.sampling.rnd import IntegerRandomSampling
 from pymoo.optimize import minimize
-from quality import HARD_ORDERS
+from quality import HARD_ORDERS, LONG_RUNS
 
 from moaco_pymoo import get_algorithm
 from moaco_pymoo.algorithms.registry import COLONIES
@@ -69,6 +69,8 @@ def solve(problem: Problem, algorithm: Any, evaluations: int, seed: int) -> int:
 
 
 def job(name: str, problem: Problem, evaluations: int = EVALUATIONS, **parameters: Any) -> Job:
+    if name not in COLONIES:  # a larger population makes each evaluation cheaper
+        parameters |= LONG_RUNS
     return partial(solve, problem, get_algorithm(name, problem, **parameters), evaluations)
 
 
