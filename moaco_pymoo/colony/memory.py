@@ -42,7 +42,7 @@ class Memory:
         """Remember the plans, and say which were new."""
         self._reserve(len(X))
         new = _add(self.table, X)
-        self.count += np.count_nonzero(new)
+        self.count += int(np.count_nonzero(new))
         return new
 
     def make_new(self, X: Ints, random_state: np.random.Generator) -> Bools:

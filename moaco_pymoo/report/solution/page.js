@@ -224,13 +224,15 @@ function drawChart() {
 function drawLabels(labels) {
   const taken = [];
   for (const [px, py, name] of labels) {
-    const width = 7.2 * name.length;
+    const label = draw("text", { class: "name" }, [name]);
+    const width = label.getComputedTextLength() + 4; // the reader's fonts decide it
     const x = Math.min(px + 10, 518 - width);
     let y = py - 12;
     while (taken.some((box) => Math.abs(box.y - y) < 15 && x < box.end && box.x < x + width)) y += 16;
     if (y > py - 12 && y < py + 22 && x < px + 10) y = py + 22;
     taken.push({ x, y, end: x + width });
-    draw("text", { class: "name", x, y }, [name]);
+    label.setAttribute("x", x);
+    label.setAttribute("y", y);
   }
 }
 
