@@ -2,7 +2,7 @@
 
     python benchmarks/tuning.py [NAME ...] [--store results/tuning]
 
-It takes about 12 CPU-minutes and prints Markdown tables. Finished runs are kept in the store, so a
+It takes about 15 CPU-minutes and prints Markdown tables. Finished runs are kept in the store, so a
 second call goes on where the first stopped. Delete the store after changing an algorithm.
 """
 
@@ -31,7 +31,8 @@ N_PARENTS = 3
 # Instance k of a stage is generated, and run, with the stage's seed plus k.
 SEARCH, FINAL, HELD_OUT = 100, 200, 300
 
-# Two hide their hints, so that the defaults also suit a plain pymoo problem.
+# Half are orders, the main problem. Two hide their hints, so that the defaults also suit a plain
+# pymoo problem.
 SHAPES = (
     ("supplier", {"lines": 110, "suppliers": 35, "offers_per_line": 3.5}, True),
     ("supplier", {"lines": 45, "suppliers": 25, "offers_per_line": 6}, True),
@@ -42,6 +43,9 @@ SHAPES = (
     ("dc", {"customers": 50, "centers": 9, "vehicles": 3}, True),
     ("inventory", {"suppliers": 2, "plants": 2, "customers": 2}, True),
     ("inventory", {"suppliers": 3, "plants": 2, "customers": 3}, True),
+    ("supplier", {"lines": 140, "suppliers": 50, "offers_per_line": 3.2}, True),
+    ("supplier", {"lines": 100, "suppliers": 55, "offers_per_line": 3}, True),
+    ("supplier", {"lines": 60, "suppliers": 25, "offers_per_line": 2.5}, True),
 )
 
 # Each search starts from a first guess, in the order of the algorithm's tuning levels. The genetic

@@ -32,10 +32,10 @@ class GACO(PublishedColony):
         self,
         n_ants: int | None = None,
         *,
-        alpha: float = 3,
+        alpha: float = 1.5,
         beta: float = 4,
         evaporation: float = 0.1,
-        tau_min: float = 0.3,
+        tau_min: float = 0.1,
         tau_max: float = 3,
         **kwargs: Any,
     ) -> None:

@@ -56,11 +56,11 @@ class IWD(PublishedColony):
         n_ants: int | None = None,
         *,
         local_rate: float = 0.0001,
-        global_rate: float = 0.3,
-        initial_soil: float = 10_000,
-        drop_soil: float = 10,
+        global_rate: float = 0.03,
+        initial_soil: float = 1000,
+        drop_soil: float = 10_000,
         velocity: float = 4,
-        theta: float = 10,
+        theta: float = 1,
         **kwargs: Any,
     ) -> None:
         super().__init__(n_ants, **kwargs)

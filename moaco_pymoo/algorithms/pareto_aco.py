@@ -38,8 +38,8 @@ class ParetoACO(PublishedColony):
         n_ants: int | None = None,
         *,
         alpha: float = 1,
-        beta: float = 1,
-        evaporation: float = 0.3,
+        beta: float = 2,
+        evaporation: float = 0.9,
         tau_0: float = 10,
         **kwargs: Any,
     ) -> None:

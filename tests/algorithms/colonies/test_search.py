@@ -33,7 +33,8 @@ def test_every_algorithm_finds_the_front_of_the_small_order(name, shared_data):
 def margins():
     """By yardstick and colony, the median hv_ratio on order-02 less random sampling's."""
     problem = load_problem("order-02")
-    fronts = {n: [run(n, problem, seed=s).F for s in range(11)] for n in (*PUBLISHED, "random")}
+    names = (*PUBLISHED, "nsga2", "spea2", "ibea", "random")
+    fronts = {name: [run(name, problem, seed=seed).F for seed in range(11)] for name in names}
     everything = [F for runs in fronts.values() for F in runs]
     references = {
         "exact": Reference(KnownFront(problem.pareto_front(), "complete"), []),
@@ -47,7 +48,7 @@ def margins():
 
 
 # The defaults are never tuned on this order, and these fall short of the aim on it.
-SHORT = {("exact", "g-aco"), ("runs", "t-aco"), ("runs", "c-paco"), ("runs", "iwd")}
+SHORT = {("exact", "g-aco"), ("runs", "g-aco"), ("runs", "t-aco"), ("runs", "c-paco")}
 
 
 @pytest.mark.parametrize("yardstick", ["exact", "runs"])
