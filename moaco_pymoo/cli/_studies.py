@@ -40,7 +40,8 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
     console = Console(stderr=True, markup=False, emoji=False, highlight=False)
     columns = progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeRemainingColumn()
     bar = progress.Progress("runs", *columns, console=console, disable=not console.is_terminal)
-    task, tenths = bar.add_task("", total=None), set()
+    task = bar.add_task("", total=None)
+    tenths: set[int] = set()
 
     def show(done: int, total: int) -> None:
         if not tenths and done:

@@ -59,12 +59,13 @@ def sheets(results: Results, comparison: Comparison, problems: list[str]) -> Ite
     finished = set(results.traces["problem"])
     scored = [problem for problem in problems if problem in finished]
     boxes = partial(plots.plot_boxes, indicator=comparison.indicator)
-    for kind, plot, subjects, height, legend in [
+    kinds: list[tuple[str, Panel, list[str], float, list[Line2D]]] = [
         ("fronts", plots.plot_fronts, with_front, 3.3, markers),
         ("attainment", plots.plot_attainment, with_front, 3.3, [reference_entry(), *lines]),
         ("boxes", boxes, scored, 1.0 + 0.18 * len(lines), []),
         ("convergence", plots.plot_convergence, scored, 3.0, lines),
-    ]:
+    ]
+    for kind, plot, subjects, height, legend in kinds:
         for start in range(0, len(subjects), _PANELS):
             some = subjects[start : start + _PANELS]
             options = {"legend": False} if legend else {}

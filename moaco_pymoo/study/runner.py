@@ -68,7 +68,8 @@ def complete(
     tasks = [Task(run_key(cell.about, seed), cell, seed) for seed in seeds for cell in cells]
     unique = {task.key: task for task in tasks}
     missing = [task for key, task in unique.items() if not (run := store.load(key)) or run.error]
-    done, warned = len(unique) - len(missing), set()
+    done = len(unique) - len(missing)
+    warned: set[str] = set()
     if progress:
         progress(done, len(unique))
     for task, run in execute(missing, jobs, scheduler):

@@ -17,7 +17,6 @@ from typing import Any
 
 import numpy as np
 from filelock import FileLock
-from numpy.typing import NDArray
 
 from moaco_pymoo.study.run import Run
 
@@ -99,7 +98,7 @@ class Store:
             with np.load(io.BytesIO(self._path(key).read_bytes())) as stored:
                 facts = json.loads(stored["facts"].tobytes())
                 wanted = (set(arrays) or set(stored.files)) & set(stored.files) - {"facts"}
-                found: dict[str, NDArray[Any]] = {name: stored[name] for name in wanted}
+                found: dict[str, Any] = {name: stored[name] for name in wanted}
         except _DAMAGE:
             return None
         if facts.pop("format") > FORMAT:

@@ -58,7 +58,9 @@ def plot_critical_difference(
     for row, (algorithm, rank) in enumerate(ranks.items()):
         look = looks[str(algorithm)]
         ax.plot([0, rank], [row, row], color=look.color, linewidth=0.8)
-        ax.plot(rank, row, **style.stroke(look, lines=False) | {"markerfacecolor": look.color})
+        marker = style.stroke(look, lines=False)
+        marker["markerfacecolor"] = look.color
+        ax.plot(rank, row, **marker)
     groups = cliques(ranks.to_numpy(), difference)
     for row, (first, last) in enumerate(groups, start=k):
         ends = ranks.iloc[[first, last]].to_numpy()

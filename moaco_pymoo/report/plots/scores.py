@@ -39,7 +39,8 @@ def plot_boxes(
     boxes = ax.patches[len(ax.patches) - len(drawn) :]
     for box, (place, algorithm) in zip(boxes, drawn, strict=True):
         box.set_facecolor((looks[algorithm].color, 0.75))
-        marker = style.stroke(looks[algorithm], lines=False) | {"markerfacecolor": "white"}
+        marker = style.stroke(looks[algorithm], lines=False)
+        marker["markerfacecolor"] = "white"
         ax.plot(medians[algorithm], place, zorder=3, **marker)
     ax.set_yticks(range(len(looks)), [style.plain(algorithm) for algorithm in looks])
     ax.set(xlabel=axis_label(indicator), ylabel="", ylim=(len(looks) - 0.5, -0.5))

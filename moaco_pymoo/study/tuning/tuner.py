@@ -86,7 +86,8 @@ def tune(
         problems=[instance.entry for instance in test or train],
         algorithms=[with_settings(e, chosen.get(e.label, {})) for e in study.algorithms],
     )
-    return Tuning(method, outcomes, *([i.entry.label for i in s] for s in (train, test)), tuned)
+    trained_on, tested_on = ([i.entry.label for i in part] for part in (train, test))
+    return Tuning(method, outcomes, trained_on, tested_on, tuned)
 
 
 def _budget(method: str, trials: int | None) -> int:
