@@ -60,6 +60,9 @@ def _page(
     record, pairs = record_of(results), comparison.pairs
     leader = comparison.ranking["algorithm"].iloc[0]
     duels = pairs[pairs["algorithm"] == leader].drop(columns="algorithm")
+    across = len(comparison.medians) > 1
+    if not across:  # tests across problems always give 1 on a single one
+        duels = duels.drop(columns=duels.filter(regex="^p_").columns)
     return environment.get_template("study.html").render(
         study=record.manifest,
         versions=record.versions,
@@ -68,6 +71,7 @@ def _page(
         indicator=comparison.indicator,
         indicators=INDICATORS,
         leader=leader,
+        across=across,
         duels=Table(duels.sort_values("lead", kind="stable")),
         colors={label: look.color for label, look in looks(results).items()},
         tables=tables,

@@ -111,3 +111,12 @@ def test_runs_that_tie_at_no_hypervolume_are_pointed_out(excess, indicator, said
     results = results_of({"near": Offset(), "far": Offset(excess)}, [Line()], seeds=2)
     cautions = " ".join(find(results, results.compare(indicator)).cautions)
     assert ("2 of 4 runs ended too far" in cautions) == said
+
+
+@pytest.mark.parametrize("n", [1, 2])
+def test_tests_across_problems_are_shown_only_for_several(n, tmp_path):
+    problems = {str(factor): Line(factor) for factor in range(1, n + 1)}
+    results = results_of({"a": Offset(), "b": Offset(1)}, problems, seeds=2)
+    texts = Page(write_report(results, tmp_path, details=0)).texts
+    assert "lead" in texts
+    assert ("p_signed_rank" in texts) == (n > 1)
