@@ -118,8 +118,9 @@ def print_ablation() -> None:
         "the trails' sections": {"n_sections": 1},
         "learning which moves pay": {"adaptive": False},
         "scouts": {"scouts": False},
-        "all five facility moves": without(*FACILITY_MOVES),
+        "all facility moves": without(*FACILITY_MOVES),
         "`borrow` and `echo`": without("borrow", "echo"),
+        "`shift` and `poach`": without("shift", "poach"),
         **{f"`{move}`": without(move) for move in MOVES},
     }
     algorithms = [{"name": "front-aco", "label": label, **rest} for label, rest in variants.items()]

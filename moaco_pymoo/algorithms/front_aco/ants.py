@@ -6,6 +6,7 @@ import numpy as np
 
 from moaco_pymoo.algorithms.front_aco import facility_moves, hinted_moves, mate_moves, plain_moves
 from moaco_pymoo.algorithms.front_aco.bearings import pick_start
+from moaco_pymoo.algorithms.front_aco.refilling import refill
 from moaco_pymoo.algorithms.front_aco.scouts import Scouts
 from moaco_pymoo.algorithms.front_aco.terrain import Ant, Guide, Terrain, Trail
 from moaco_pymoo.colony.compiled import Floats, Ints, kernel, subroutine
@@ -14,7 +15,7 @@ from moaco_pymoo.colony.memory import Table, fingerprint, slot_of
 
 PLAIN_MOVES = ("borrow", "echo", "follow", "exchange", "step")
 HINTED_MOVES = ("descend", "sweep")
-FACILITY_MOVES = ("retune", "open", "close", "replace", "trade")
+FACILITY_MOVES = ("retune", "open", "close", "replace", "shift", "poach")
 MOVES = PLAIN_MOVES + HINTED_MOVES + FACILITY_MOVES
 _FIRST_HINTED = len(PLAIN_MOVES)
 
@@ -126,15 +127,15 @@ def _move(
         plain_moves.exchange(terrain, ant, stream)
     elif move == 4:
         plain_moves.step(terrain, guide, ant, stream)
-    elif move == 5:
+    elif move == 5 or move == 11:
         hinted_moves.descend(guide, ant, stream)
     elif move <= 7:
         hinted_moves.sweep(guide, ant, move == 7, stream)
-    elif move == 8:
+    elif move == 8 or move == 12:
         facility_moves.open_one(guide, ant, stream)
     elif move == 9:
         facility_moves.close_one(guide, ant, stream)
-    elif move == 10:
-        facility_moves.replace_one(guide, ant, stream)
     else:
-        facility_moves.trade(guide, ant, stream)
+        facility_moves.replace_one(guide, ant, stream)
+    if move >= 11:
+        refill(guide, ant, stream)

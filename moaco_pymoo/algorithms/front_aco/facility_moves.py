@@ -128,36 +128,3 @@ def replace_one(guide: Guide, ant: Ant, stream: Stream) -> None:
             ant.load[new] -= 1
             _attract(guide, ant, new, stream)
             return
-
-
-@subroutine
-def trade(guide: Guide, ant: Ant, stream: Stream) -> None:
-    """One variable moves to another facility and one moves out of that, so its load holds."""
-    offsets, shares, variable, facility, _, served_offsets, served, _ = guide
-    x, weights, load = ant.x, ant.weights, ant.load
-    first = 0
-    for _ in range(10):
-        first = variable[_any_option(guide, ant, stream)]
-        if ant.focus < 0 or facility[offsets[first] + x[first]] == ant.focus:
-            break
-    target = facility[offsets[first] + x[first]]
-    leaving = entering = -1
-    least_out = least_in = np.inf
-    swap = uniform(stream) < 0.5
-    source = -1
-    for k in range(served_offsets[target], served_offsets[target + 1]):
-        option = served[k]
-        now = offsets[variable[option]] + x[variable[option]]
-        if facility[now] != target and uniform(stream) < 0.3:
-            loss = weigh(shares, option, weights) - weigh(shares, now, weights)
-            if loss < least_in:
-                entering, least_in, source = option, loss, facility[now]
-    for option in range(offsets[first], offsets[first + 1]):
-        to = facility[option]
-        if to == source if swap else (to != target and load[to] > 0):
-            value = weigh(shares, option, weights)
-            if value < least_out:
-                leaving, least_out = option, value
-    if leaving >= 0 and entering >= 0:
-        switch(x, load, offsets, facility, first, leaving)
-        switch(x, load, offsets, facility, variable[entering], entering)

@@ -139,10 +139,11 @@ def test_replace_swaps_an_open_facility_for_a_closed_one():
     assert set(depots([[1, 2], [1, 2]], [0, 0]).outcomes("replace", focus=1)) == {(1, 1)}
 
 
-def test_trade_keeps_the_loads():
-    found = depots([[1, 2]] * 4, [0, 0, 1, 1]).outcomes("trade")
-    assert {sum(plan) for plan in found} == {2}
-    assert len(found) == 5
+@pytest.mark.parametrize("name", ["shift", "poach"])
+def test_a_facility_that_loses_is_refilled_with_what_costs_least(name):
+    # The first variable gains by leaving facility 0. The last two can each make up for it.
+    scene = depots([[10, 5], [1, 900], [12, 11], [500, 11]], [0, 0, 1, 1])
+    assert scene.outcomes(name, focus=1).most_common(1)[0][0] == (1, 0, 0, 1)
 
 
 def test_the_weights_are_about_the_fronts_normal():
