@@ -3,7 +3,7 @@
 import numpy as np
 
 from moaco_pymoo.colony.batch import Batch
-from moaco_pymoo.colony.compiled import Floats, Ints, kernel
+from moaco_pymoo.colony.compiled import Floats, Ints, kernel, subroutine
 
 
 @kernel
@@ -23,34 +23,40 @@ def merge(front: Floats, F: Floats, CV: Floats, violation: float) -> tuple[Ints,
     rows of F. Of equal points, the oldest stays.
     """
     n_old, n_obj = front.shape
-    size = n_old
-    points = np.empty((n_old + len(F), n_obj))
-    source = np.arange(n_old + len(F))
-    for k in range(n_old):
-        for m in range(n_obj):
-            points[k, m] = front[k, m]
+    # The entrants form their own front first, so that a long old one is gone through only once.
+    points, entrants, size = np.empty((len(F), n_obj)), np.empty(len(F), dtype=np.int64), 0
     for new in range(len(F)):
-        if CV[new] == violation and not _covered(points, size, F, new):
-            size = _insert(points, source, size, F, new, n_old + new)
-    entrants = np.empty(len(F), dtype=np.int64)
-    n_entrants = 0
-    for k in range(size):
-        if source[k] >= n_old:
-            entrants[n_entrants] = source[k] - n_old
-            source[k] = n_old + n_entrants
-            n_entrants += 1
-    return source[:size], entrants[:n_entrants]
+        if CV[new] != violation or _covered(front, n_old, F, new):
+            continue
+        if not _covered(points, size, F, new):
+            size = _insert(points, entrants, size, F, new)
+    order, count, placed = np.empty(n_old + size, dtype=np.int64), 0, 0
+    for k in range(n_old + 1):
+        while placed < size and (k == n_old or points[placed, 0] < front[k, 0]):
+            order[count] = n_old + placed
+            count, placed = count + 1, placed + 1
+        if k < n_old and not _covered(points, size, front, k):
+            order[count] = k
+            count += 1
+    return order[:count], entrants[:size]
 
 
-@kernel
-def _covered(points: Floats, size: int, F: Floats, new: int) -> bool:
+@subroutine
+def count_up_to(points: Floats, size: int, first_objective: float) -> int:
+    """How many of the first `size` points of a sorted front are no worse in the first objective."""
     low, high = 0, size
     while low < high:
         middle = (low + high) // 2
-        if points[middle, 0] <= F[new, 0]:
+        if points[middle, 0] <= first_objective:
             low = middle + 1
         else:
             high = middle
+    return low
+
+
+@subroutine
+def _covered(points: Floats, size: int, F: Floats, new: int) -> bool:
+    low = count_up_to(points, size, F[new, 0])
     # With two objectives, the last point that is no worse in the first is the best in the second.
     first = max(low - 1, 0) if F.shape[1] <= 2 else 0
     for k in range(low - 1, first - 1, -1):  # noqa: SIM110
@@ -60,7 +66,7 @@ def _covered(points: Floats, size: int, F: Floats, new: int) -> bool:
 
 
 @kernel
-def _insert(points: Floats, source: Ints, size: int, F: Floats, new: int, name: int) -> int:
+def _insert(points: Floats, source: Ints, size: int, F: Floats, new: int) -> int:
     n_obj = F.shape[1]
     kept = 0
     for k in range(size):
@@ -75,7 +81,7 @@ def _insert(points: Floats, source: Ints, size: int, F: Floats, new: int, name: 
         for m in range(n_obj):
             points[place, m] = points[place - 1, m]
         place -= 1
-    source[place] = name
+    source[place] = new
     for m in range(n_obj):
         points[place, m] = F[new, m]
     return kept + 1

@@ -3,7 +3,7 @@
 import numpy as np
 
 from moaco_pymoo.algorithms.front_aco.terrain import Trail
-from moaco_pymoo.colony.compiled import Floats, subroutine
+from moaco_pymoo.colony.compiled import Floats, subroutine, unsigned
 from moaco_pymoo.colony.draws import Stream, any_scale, below, uniform
 
 _FROM_AN_END = 0.15
@@ -12,9 +12,12 @@ _PREFER_NEWER = 0.65
 
 @subroutine
 def weigh(values: Floats, row: int, weights: Floats) -> float:
-    total = values[row, 0] * weights[0]
+    at = unsigned(row)
+    if values.shape[1] == 2:  # the usual case, without a loop
+        return values[at, 0] * weights[0] + values[at, 1] * weights[1]
+    total = values[at, 0] * weights[0]
     for m in range(1, values.shape[1]):
-        total += values[row, m] * weights[m]
+        total += values[at, m] * weights[m]
     return total
 
 

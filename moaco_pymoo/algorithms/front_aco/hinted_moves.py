@@ -4,7 +4,7 @@ import numpy as np
 
 from moaco_pymoo.algorithms.front_aco.bearings import weigh
 from moaco_pymoo.algorithms.front_aco.terrain import Ant, Guide
-from moaco_pymoo.colony.compiled import Floats, Ints, subroutine
+from moaco_pymoo.colony.compiled import Floats, Ints, subroutine, unsigned
 from moaco_pymoo.colony.draws import Stream, any_scale, below, few, uniform
 
 
@@ -25,7 +25,7 @@ def count_loads(guide: Guide, ant: Ant) -> None:
     load[-1] = 2  # "no facility" is always open, and never down to its last user
     if len(load) > 1:
         for i in range(len(x)):
-            load[facility[offsets[i] + x[i]]] += 1
+            load[unsigned(facility[unsigned(offsets[i] + x[i])])] += 1
 
 
 @subroutine
@@ -84,11 +84,14 @@ def sweep(guide: Guide, ant: Ant, stay: bool, stream: Stream) -> None:
     i = below(len(x), stream)
     for _ in range(len(x) if uniform(stream) < 0.5 else any_scale(len(x), stream)):
         i = i + 1 if i + 1 < len(x) else 0
-        best = offsets[i] + x[i]
+        if offsets[i + 1] - offsets[i] == 1:
+            continue
+        best = now = offsets[i] + x[i]
         here, least = facility[best], weigh(shares, best, weights)
         for option in range(offsets[i], offsets[i + 1]):
             value = weigh(shares, option, weights)
             allowed = facility[option] == here if stay else load[facility[option]] > 0
             if allowed & (value < least):
                 best, least = option, value
-        switch(x, load, offsets, facility, i, best)
+        if best != now:
+            switch(x, load, offsets, facility, i, best)

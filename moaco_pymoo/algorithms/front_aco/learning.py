@@ -4,6 +4,7 @@ import numpy as np
 
 from moaco_pymoo.algorithms.front_aco.terrain import Terrain, Trail
 from moaco_pymoo.colony.compiled import Bools, Floats, Ints, kernel
+from moaco_pymoo.colony.dominance import count_up_to
 from moaco_pymoo.colony.draws import Stream, uniform
 
 # A move that ends on a known plan costs time but no evaluation, so it counts for less.
@@ -30,11 +31,15 @@ def lay_trails(terrain: Terrain, trail: Trail, rate: float, stream: Stream) -> N
 
 @kernel
 def advances(before: Floats, F: Floats, units: Floats) -> Floats:
-    """How far each point is ahead of a front: the shift that would get it covered."""
+    """How far each point is ahead of a sorted front: the shift that would get it covered."""
     ahead = np.empty(len(F))
     for k in range(len(F)):
         least = 1.0
-        for j in range(len(before)):
+        # On a curve, no earlier member is closer than the last that leads in the first objective.
+        first = count_up_to(before, len(before), F[k, 0]) - 1 if len(units) == 2 else 0
+        for j in range(max(first, 0), len(before)):
+            if (before[j, 0] - F[k, 0]) / units[0] >= least:
+                break
             shift = 0.0
             for m in range(len(units)):
                 shift = max(shift, (before[j, m] - F[k, m]) / units[m])

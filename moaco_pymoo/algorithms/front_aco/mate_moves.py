@@ -2,7 +2,7 @@
 
 from moaco_pymoo.algorithms.front_aco.bearings import near
 from moaco_pymoo.algorithms.front_aco.terrain import Ant, Guide, Terrain, Trail
-from moaco_pymoo.colony.compiled import Ints, subroutine
+from moaco_pymoo.colony.compiled import Ints, subroutine, unsigned
 from moaco_pymoo.colony.draws import Stream, any_scale, below, uniform
 
 
@@ -11,7 +11,7 @@ def differences(a: Ints, b: Ints, found: Ints) -> int:
     """List the variables in which two plans differ, and count them."""
     count = 0
     for i in range(len(a)):
-        found[count] = i
+        found[unsigned(count)] = i
         count += a[i] != b[i]
     return count
 
