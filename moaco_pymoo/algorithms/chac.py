@@ -11,10 +11,10 @@ from moaco_pymoo.algorithms import thesis
 from moaco_pymoo.colony import Batch, Pheromone, appeal, checks, spread_weights
 from moaco_pymoo.colony.base import PublishedColony
 from moaco_pymoo.colony.compiled import Floats, Ints, kernel, unsigned
-from moaco_pymoo.colony.construction import choose_all
 from moaco_pymoo.colony.crowding import thin
 from moaco_pymoo.colony.dominance import merge
 from moaco_pymoo.colony.draws import Stream, fill_uniform, new_stream
+from moaco_pymoo.colony.jagged import Jagged, choose_all, jagged, workspace
 from moaco_pymoo.colony.powers import exp2, log2
 
 
@@ -77,12 +77,14 @@ class CHAC(PublishedColony):
         self.fronts = Batch.empty(self.space.n_var, n_obj)
         heuristics = appeal(self.space, self.beta * self.lambdas)
         self._appeal = np.ascontiguousarray(heuristics * np.ones((self.n_islands, 1)))
+        self._layout = jagged(self.space.offsets)
 
     def _construct(self) -> Ints:
         tau = self.pheromone.tau.reshape(*self.lambdas.shape, -1)
         rule = _Rule(self.q0, self.evaporation, self.tau_0, self.tau_min, self.tau_max)
         islands = tau, self.alpha * self.lambdas, self._appeal
-        return _walk(*islands, rule, self.space.offsets, self.n_ants, new_stream(self.random_state))
+        stream = new_stream(self.random_state)
+        return _walk(*islands, rule, self.space.offsets, self._layout, self.n_ants, stream)
 
     def _learn(self, ants: Batch) -> None:
         self._admit(Batch(ants.X, ants.F, ants.CV, ants.ids % self.n_islands, {}))
@@ -165,6 +167,7 @@ def _walk(
     heuristics: Floats,  # (islands, options)
     rule: _Rule,
     offsets: Ints,
+    layout: Jagged,
     n_ants: int,
     stream: Stream,
 ) -> Ints:
@@ -173,15 +176,16 @@ def _walk(
     X = np.empty((n_ants, n_var), dtype=np.int64)
     weights = np.empty(n_options)  # the numerators of equation 27, kept up to date
     draws, walked, blended = np.empty(n_var), np.empty((n_obj, n_var)), np.empty(n_var)
+    places, room, pull = layout.places, workspace(n_var), np.empty(n_options)
     for c in range(n_islands):
         trails, eta = tau[c], heuristics[c]
-        _blend(trails, exponents[c], rule.tau_max, weights)
+        _blend(trails, exponents[c], rule.tau_max, pull)
         for option in range(n_options):
-            weights[option] *= eta[option]
+            weights[unsigned(places[option])] = pull[option] * eta[option]
         for ant in range(c, n_ants, n_islands):
             x = X[ant]
             fill_uniform(stream, draws)
-            choose_all(weights, offsets, draws, rule.q0, x)  # equations 26 and 27
+            choose_all(weights, layout, draws, rule.q0, room, x)  # equations 26 and 27
             for m in range(n_obj):
                 for i in range(n_var):
                     option = unsigned(offsets[i] + x[i])
@@ -191,5 +195,5 @@ def _walk(
             _blend(walked, exponents[c], rule.tau_max, blended)
             for i in range(n_var):
                 option = unsigned(offsets[i] + x[i])
-                weights[option] = blended[i] * eta[option]
+                weights[unsigned(places[option])] = blended[i] * eta[option]
     return X

@@ -10,7 +10,7 @@ import numpy as np
 from moaco_pymoo.colony import Batch, checks
 from moaco_pymoo.colony.base import PublishedColony
 from moaco_pymoo.colony.compiled import Floats, Ints, kernel, unsigned
-from moaco_pymoo.colony.construction import choose_all
+from moaco_pymoo.colony.construction import spin
 from moaco_pymoo.colony.dominance import non_dominated
 from moaco_pymoo.colony.draws import Stream, fill_uniform, new_stream
 from moaco_pymoo.colony.heuristics import attributes, closeness
@@ -130,7 +130,8 @@ def _flow(bed: _Bed, first_velocity: float, carried: Floats, stream: Stream) -> 
     for drop in range(len(X)):
         _weigh(soil, offsets, theta, weights)
         fill_uniform(stream, draws)
-        choose_all(weights, offsets, draws, 0.0, X[drop])
+        for i in range(X.shape[1]):
+            X[drop, i] = spin(weights, offsets[i], offsets[i + 1], draws[i])
         velocity, load = first_velocity, carried[drop]
         for i in range(X.shape[1]):
             option = unsigned(offsets[i] + X[drop, i])

@@ -6,7 +6,7 @@ from moaco_pymoo.colony.compiled import Floats, Ints, kernel, unsigned
 from moaco_pymoo.colony.draws import Stream, fill_uniform, new_stream
 
 # Draws stop just short of the total, so that rounding cannot reach a last option of weight 0.
-_SHORT = 1 - 1e-12
+SHORT = 1 - 1e-12
 _LEAST = 1e-300  # a smaller total has no finite inverse
 
 
@@ -94,19 +94,8 @@ def spin_all(wheels: Floats, size: int, columns: Ints, draws: Floats, choices: I
         half = size // 2
         for ant in range(len(choices)):
             edge = wheels[unsigned(choices[ant] + half - 1), unsigned(columns[ant])]
-            choices[ant] += half * (edge <= draws[ant] * _SHORT)
+            choices[ant] += half * (edge <= draws[ant] * SHORT)
         size -= half
-
-
-@kernel
-def choose_all(weights: Floats, offsets: Ints, draws: Floats, q0: float, x: Ints) -> None:
-    """Set each variable of x by its uniform draw, for ants that must run in turn."""
-    stretch = 1 / (1 - q0) if q0 < 1 else 0.0
-    for i in range(len(x)):
-        if draws[i] < q0:
-            x[i] = _heaviest(weights, offsets[i], offsets[i + 1], draws[i] / q0)
-        else:
-            x[i] = spin(weights, offsets[i], offsets[i + 1], (draws[i] - q0) * stretch)
 
 
 @kernel(inline=True)
@@ -115,25 +104,10 @@ def spin(weights: Floats, start: int, end: int, draw: float) -> int:
     total = 0.0
     for option in range(unsigned(start), unsigned(end)):
         total += weights[option]
-    point = draw * total * _SHORT
+    point = draw * total * SHORT
     choice = 0
     for option in range(unsigned(start), unsigned(end - 1)):
         point -= weights[option]
         choice += point >= 0
     # Where every trail has vanished, all options are alike.
     return choice if 0 < total < np.inf else min(int(draw * (end - start)), end - start - 1)
-
-
-@kernel(inline=True)
-def _heaviest(weights: Floats, start: int, end: int, draw: float) -> int:
-    """Ties are many while trails are level, so the draw breaks them."""
-    top, n_tied, choice = 0.0, 0, 0
-    for option in range(unsigned(start), unsigned(end)):
-        top = max(top, weights[option])
-    for option in range(unsigned(start), unsigned(end)):
-        n_tied += weights[option] == top
-    skip = int(draw * n_tied)
-    for option in range(unsigned(start), unsigned(end - 1)):
-        skip -= weights[option] == top
-        choice += skip >= 0
-    return choice

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from moaco_pymoo.colony.construction import choose_all, construct, spin, spin_all
+from moaco_pymoo.colony.construction import construct, spin, spin_all
+from moaco_pymoo.colony.jagged import choose_all, jagged, workspace
 from tests.algorithms.colonies import slow
 
 OFFSETS = np.array([0, 1, 3, 10, 13])
@@ -16,8 +17,10 @@ def together(weights, q0):
 
 def in_turn(weights, q0):
     X = np.empty((N_ANTS, 4), dtype=np.int64)
+    layout, laid_out = jagged(OFFSETS), np.empty(len(weights))
+    laid_out[layout.places] = weights
     for x, draws in zip(X, np.random.default_rng(0).random(X.shape), strict=True):
-        choose_all(weights, OFFSETS, draws, q0, x)
+        choose_all(laid_out, layout, draws, q0, workspace(4), x)
     return X
 
 
