@@ -83,6 +83,9 @@ class Batch(NamedTuple):
 
     def take(self, rows: Any) -> "Batch":
         extra = {name: column[rows] for name, column in self.extra.items()}
+        if isinstance(rows, np.ndarray) and rows.dtype.kind == "i":  # quicker than indexing
+            X, F = self.X.take(rows, axis=0), self.F.take(rows, axis=0)
+            return Batch(X, F, self.CV[rows], self.ids[rows], extra)
         return Batch(self.X[rows], self.F[rows], self.CV[rows], self.ids[rows], extra)
 
     def join(self, other: "Batch") -> "Batch":

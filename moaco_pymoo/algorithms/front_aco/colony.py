@@ -133,7 +133,8 @@ class FrontACO(Colony):
 
     def _ranges(self) -> Floats:
         """Each objective's range on the front, or where it has none, over all plans seen."""
-        ranges = self.front.F.max(axis=0) - self.front.F.min(axis=0)
+        columns = self.front.F.T.copy()  # NumPy is slow to reduce down narrow rows
+        ranges = columns.max(axis=1) - columns.min(axis=1)
         if ranges.all():
             return ranges
         seen = self.scale.worst - self.scale.best

@@ -5,7 +5,7 @@ import numpy as np
 from moaco_pymoo.algorithms.front_aco.bearings import weigh
 from moaco_pymoo.algorithms.front_aco.hinted_moves import switch
 from moaco_pymoo.algorithms.front_aco.terrain import Ant, Guide
-from moaco_pymoo.colony.compiled import subroutine
+from moaco_pymoo.colony.compiled import subroutine, unsigned
 from moaco_pymoo.colony.draws import Stream, below, few, uniform
 
 
@@ -42,9 +42,9 @@ def _attract(guide: Guide, ant: Ant, target: int, stream: Stream) -> None:
     for turn in range(extra + 1):
         runner_up, least = -1, np.inf
         for k in range(served_offsets[target], served_offsets[target + 1]):
-            option = served[k]
-            i = variable[option]
-            now = offsets[i] + x[i]
+            option = served[unsigned(k)]
+            i = variable[unsigned(option)]
+            now = unsigned(offsets[unsigned(i)] + x[unsigned(i)])
             present = weigh(shares, now, weights)
             loss = weigh(shares, option, weights) - present
             if tolerance and facility[now] != target:

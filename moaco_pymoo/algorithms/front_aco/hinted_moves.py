@@ -54,11 +54,11 @@ def descend(guide: Guide, ant: Ant, stream: Stream) -> None:
         for _ in range(4 + any_scale(min(len(shares), 400), stream)):
             option += stride
             option -= len(shares) * (option >= len(shares))
-            i = variable[option]
-            now = offsets[i] + x[i]
-            change = weigh(shares, option, weights) - weigh(shares, now, weights)
-            gain = shares[now, m] - shares[option, m]
-            to, left = facility[option], facility[now]
+            i = variable[unsigned(option)]
+            new, now = unsigned(option), unsigned(offsets[unsigned(i)] + x[unsigned(i)])
+            change = weigh(shares, new, weights) - weigh(shares, now, weights)
+            gain = shares[now, m] - shares[new, m]
+            to, left = unsigned(facility[new]), unsigned(facility[now])
             if to != left and load[to] == 0:
                 change += weigh(opening, to, weights)
                 gain -= opening[to, m]

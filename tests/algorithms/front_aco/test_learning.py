@@ -30,6 +30,15 @@ def test_an_advance_is_the_shift_that_would_cover_the_point():
     assert advances(before, new, np.array([10.0, 100])) == pytest.approx([0.3, 0.1])
 
 
+@pytest.mark.parametrize("n_obj", [2, 3])
+def test_advances_agree_with_trying_every_member(n_obj):
+    random, units = np.random.default_rng(0), np.arange(1.0, n_obj + 1)
+    before, new = random.dirichlet(np.ones(n_obj), 30), random.dirichlet(np.ones(n_obj), 50) - 0.02
+    before = before[before[:, 0].argsort()]
+    shifts = [min(max((member - point) / units) for member in before) for point in new]
+    assert advances(before, new, units) == pytest.approx(shifts)
+
+
 def test_a_move_that_pays_is_made_more_often_but_none_is_dropped():
     scores = MoveScores(np.array([True, True, False]))
     moves = np.array([0, 1, 3, 4] * 10)

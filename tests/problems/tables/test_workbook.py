@@ -46,7 +46,8 @@ def from_1904(book):
 
 
 @pytest.mark.parametrize(
-    "edit", [lambda book: None, untidy, padded_number, numbers_as_text, money, merged, filtered, from_1904]
+    "edit",
+    [lambda book: None, untidy, padded_number, numbers_as_text, money, merged, filtered, from_1904],
 )
 def test_each_way_of_keeping_a_workbook_gives_the_same_tables(tmp_path, edit):
     assert read_back(save_workbook(tmp_path / "march.xlsx", edit=edit)) == ORDER
