@@ -37,7 +37,7 @@ RIVALS = [{"name": name, **LONG_RUNS} for name in ("nsga2", "spea2", "ibea")]
 
 
 def runs(name: str, problems: Any, algorithms: Any, evaluations: int, **rules: Any) -> pd.DataFrame:
-    study = Study(problems, algorithms, seeds=10, evaluations=evaluations, **rules)
+    study = Study(problems, algorithms, evaluations=evaluations, **{"seeds": 10} | rules)
     found = run_study(study, STORE / f"{name}-{evaluations}", jobs=-1).runs
     if (found["status"] != "ok").any():
         sys.exit(f"A run failed: {found['error'].max()}")
@@ -71,6 +71,16 @@ def print_quality() -> None:
         (
             [name, *(f"{ratio:.4f}" for ratio in row[:3]), f"{row[3]:.1%}"]
             for name, *row in table.itertuples()
+        ),
+    )
+    # Runs end near one of a few fronts, so ten seeds give an unsteady median.
+    many = runs("spread", HARD_ORDERS, ["front-aco"], 30_000, seeds=100)
+    print_table(
+        "FrontACO's hv_ratio at 30,000 evaluations over 100 seeds",
+        ["order", "median", "lowest", "runs of at least 0.998"],
+        (
+            [name, f"{ratio.median():.4f}", f"{ratio.min():.4f}", f"{(ratio >= 0.998).mean():.0%}"]
+            for name, ratio in many.groupby("problem")["hv_ratio"]
         ),
     )
     ratios = medians(runs("others", CHAINS + DC_CASES, ["front-aco"], 30_000))["front-aco"]
@@ -125,8 +135,8 @@ def print_ablation() -> None:
     }
     algorithms = [{"name": "front-aco", "label": label, **rest} for label, rest in variants.items()]
     others = ["chain-7", "dc-large-7", "inventory-12", *knapsack()]
-    short = medians(runs("ablation", HARD_ORDERS, algorithms, 3_000))
-    long = medians(runs("ablation", HARD_ORDERS + others, algorithms, 30_000))
+    short = medians(runs("ablation", HARD_ORDERS, algorithms, 3_000, seeds=30))
+    long = medians(runs("ablation", HARD_ORDERS + others, algorithms, 30_000, seeds=30))
     columns = {"six orders, 3,000": short.mean(), "six orders": long.loc[HARD_ORDERS].mean()}
     table = 1000 * (1 - pd.DataFrame(columns).join(long.drop(HARD_ORDERS).T))
     print_table(
