@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from moaco_pymoo.core.spaces.permutation import PermutationProblem
     from moaco_pymoo.core.spaces.problem import ChoiceProblem
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "CHAC",
