@@ -1,29 +1,28 @@
-"""The decorators and the array types of compiled kernels."""
+"""The decorators and the array types of kernels, the inner loops that numba compiles."""
 
-import os
+import functools
 from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, suppress
-from functools import partial
+from contextlib import AbstractContextManager
 from typing import Any, TypeVar, overload
 
 import numba
 import numpy as np
-from numba.core import cgutils, event
-from numba.core.caching import FunctionCache
+from numba.core import event
 from numba.extending import intrinsic, register_jitable
 from numpy.typing import NDArray
+
+from moaco_pymoo.core.kernel_cache import PRIVATE_NAME_ERRORS, install_cache, warn_of_unknown_numba
+from moaco_pymoo.core.kernel_fingerprint import closure_fingerprint, compile_options
 
 Bools = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
 # numba wraps negative indices around, at a cost in inner loops. An unsigned index skips that.
-unsigned: Callable[[Any], Any] = np.uint64
+# Without the compiler a plain int serves, because NumPy adds signed and unsigned into a float.
+unsigned: Callable[[Any], Any] = int if numba.config.DISABLE_JIT else np.uint64
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-# By module: the time and size of its file, and of the files whose kernels it imports.
-_sources: dict[str, frozenset[tuple[float, int]]] = {}
 
 
 @overload
@@ -31,83 +30,74 @@ def kernel(function: Function, /) -> Function: ...
 @overload
 def kernel(*, inline: bool = False, allocates: bool = True) -> Callable[[Function], Function]: ...
 def kernel(function: Any = None, /, *, inline: bool = False, allocates: bool = True) -> Any:
-    """Compile on first use, release the GIL, and keep the machine code on disk.
+    """Compile a function on its first call, and keep its machine code on disk.
 
-    `inline` is for a small kernel in an inner loop, where passing arrays costs more than its work.
-    Measure it: inlining a kernel that takes a tuple of arrays can make the loop much slower.
-    One that neither `allocates` nor returns an array counts no references, and compiles sooner.
+    A kernel releases the GIL and checks no bounds. With `NUMBA_DISABLE_JIT=1` it runs as Python.
+
+    Args:
+        inline: Whether kernels that call it get a copy of its code. That suits a small kernel in
+            an inner loop. Measure it: with a tuple of arrays, inlining can be much slower.
+        allocates: Pass False if it neither makes nor returns an array. It then counts no
+            references to arrays, and compiles sooner.
     """
     if function is None:
-        return partial(kernel, inline=inline, allocates=allocates)
-    options = {"nogil": True, "error_model": "numpy", "inline": "always" if inline else "never"}
-    stamp = _stamp(function)
-    compiled = numba.njit(**options, _nrt=allocates, no_cfunc_wrapper=True)(function)
-    # RuntimeError: numba found no folder that it may write to.
-    with suppress(RuntimeError, OSError, AttributeError):
-        cache = _Cache(function)
-        # numba watches a kernel's own file only, and would keep the old code of one that it calls.
-        cache._cache_file._source_stamp = (cache._cache_file._source_stamp, sorted(stamp))
-        compiled._cache = cache
-    return compiled
-
-
-class _Cache(FunctionCache):
-    """A damaged file or a full disk costs a compilation, and nothing else."""
-
-    def load_overload(self, *arguments: Any) -> Any:
-        try:
-            return super().load_overload(*arguments)
-        except Exception:  # a damaged pickle may raise anything
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, *arguments: Any) -> None:
-        try:
-            super().save_overload(*arguments)
-        except Exception:
-            # The index is written first, and must not point to the code of an older source.
-            with suppress(OSError):
-                os.remove(self._cache_file._index_path)
+        return functools.partial(kernel, inline=inline, allocates=allocates)
+    if numba.config.DISABLE_JIT:
+        # Compiled code lets integers overflow and divides by zero without a warning.
+        return np.errstate(all="ignore")(function)
+    options = _prepare(function, _nrt=allocates, no_cfunc_wrapper=True)
+    options |= {"nogil": True, "inline": "always" if inline else "never"}
+    dispatcher = numba.njit(**options)(function)
+    install_cache(dispatcher)
+    return dispatcher
 
 
 def subroutine(function: Function) -> Function:
-    """A part of a kernel that makes no array. Called from Python, it runs as plain Python.
+    """Let kernels call a function that makes no array. Called from Python, it runs as Python.
 
-    It counts no references, so passing tuples of arrays to it costs nothing.
+    It counts no references to arrays, so passing it tuples of arrays costs nothing.
     """
-    _stamp(function)
-    return register_jitable(_nrt=False, error_model="numpy")(function)
+    return register_jitable(**_prepare(function, _nrt=False))(function)
 
 
 def inlined(function: Function) -> Function:
-    """A subroutine that becomes part of its caller, which then need not pass its arrays on."""
-    _stamp(function)
-    return register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function)
+    """Declare a subroutine whose code is copied into its callers, which saves passing arrays."""
+    return register_jitable(**_prepare(function, _nrt=False, forceinline=True))(function)
 
 
 def one_of(functions: Sequence[Callable[..., None]]) -> Callable[[int, tuple[Any, ...]], None]:
-    """For kernels: `call(k, arguments)` runs `functions[k](*arguments)`, which numba cannot."""
+    """Return `call`, with which a kernel runs `functions[k](*arguments)` as `call(k, arguments)`.
+
+    numba cannot index a sequence of subroutines itself.
+    """
+    if numba.config.DISABLE_JIT:
+        return lambda index, arguments: functions[index](*arguments)
 
     @intrinsic
-    def call(typing: Any, number: Any, arguments: Any) -> Any:
-        kinds = [typing.resolve_value_type(function) for function in functions]
-        forms = [typing.resolve_function_type(kind, tuple(arguments), {}) for kind in kinds]
+    def call(typing: Any, index_type: Any, argument_types: Any) -> Any:
+        callees = [typing.resolve_value_type(function) for function in functions]
+        signatures = [
+            typing.resolve_function_type(callee, tuple(argument_types), {}) for callee in callees
+        ]
 
         def generate(context: Any, builder: Any, _: Any, given: Any) -> Any:
-            values = cgutils.unpack_tuple(builder, given[1])
-            for k, (kind, form) in enumerate(zip(kinds, forms, strict=True)):
-                with builder.if_then(builder.icmp_signed("==", given[0], given[0].type(k))):
-                    context.get_function(kind, form)(builder, values)
+            index, arguments = given
+            values = [builder.extract_value(arguments, k) for k in range(len(argument_types))]
+            for k, (callee, signature) in enumerate(zip(callees, signatures, strict=True)):
+                with builder.if_then(builder.icmp_signed("==", index, index.type(k))):
+                    context.get_function(callee, signature)(builder, values)
             return context.get_dummy_value()
 
-        return numba.types.none(number, arguments), generate
+        return numba.types.none(index_type, argument_types), generate
 
     return call
 
 
 def on_compiling(notify: Callable[[], None]) -> AbstractContextManager[Any]:
-    """In this block, call `notify` before the first kernel that is not on disk is compiled."""
+    """Return a context in which `notify` is called once, before the first kernel is compiled.
+
+    Loading a kernel from the disk does not count.
+    """
     pending = [notify]
 
     class Listener(event.Listener):
@@ -121,21 +111,26 @@ def on_compiling(notify: Callable[[], None]) -> AbstractContextManager[Any]:
     return event.install_listener("numba:compile", Listener())
 
 
-def _stamp(function: Any) -> frozenset[tuple[float, int]]:
-    module = function.__module__
-    if module not in _sources:
-        found = set()
-        with suppress(OSError):
-            status = os.stat(function.__code__.co_filename)
-            found.add((status.st_mtime, status.st_size))
-        for value in function.__globals__.values():
-            origin = value.__name__ if isinstance(value, type(os)) else _module_of(value)
-            found |= _sources.get(origin, frozenset())
-        _sources[module] = frozenset(found)
-    return _sources[module]
+def _prepare(function: Any, **private_options: bool) -> dict[str, Any]:
+    """Make a function ready for compiling, and return its options for numba.
+
+    The private options only save time, so those that this numba does not know are left out.
+    """
+    if function.__closure__:
+        # numba names machine code after the function, and would mix up those of one factory.
+        function.__qualname__ += f"_{closure_fingerprint(function)[:8]}"
+    known = {name: value for name, value in private_options.items() if _numba_has_option(name)}
+    compile_options[function] = {"error_model": "numpy", **known}
+    return compile_options[function]
 
 
-def _module_of(value: Any) -> str:
-    if type(value) is tuple and value:  # of subroutines, for `one_of`
-        return _module_of(value[0])
-    return str(getattr(value, "__module__", "")) if callable(value) else ""
+@functools.cache
+def _numba_has_option(name: str) -> bool:
+    try:
+        from numba.core.cpu import CPUTargetOptions
+
+        getattr(CPUTargetOptions, name)
+    except PRIVATE_NAME_ERRORS:
+        warn_of_unknown_numba()
+        return False
+    return True
