@@ -30,11 +30,11 @@ def command(name: str, target: Path, settings: dict[str, str]) -> None:
     if name in library.FAMILIES:
         if settings:
             raise click.UsageError("empty tables take no --set")
-        schema = library.family_schema(name)
+        schema = library.family_class(name).schema
         tables = writing.blank_tables(schema)
     else:
         problem = load_problem(name, **settings)
-        if problem.family in library.BENCHMARKS:
+        if problem.family not in library.FAMILIES:
             raise ValueError(f"{name} is a benchmark problem, which has no tables to export")
         schema, tables = problem.schema, problem.tables
         for remark in problem.notes:

@@ -1,57 +1,30 @@
-"""Which problems have a MILP form."""
+"""Building a problem's MILP, and checking the outline of one that a user wrote."""
 
-import importlib
 from typing import Any
 
 import numpy as np
 
 from moaco_pymoo.core.spaces.any_space import space_of
-from moaco_pymoo.problems.milp import Milp
-
-# By its class alone, since a subclass may evaluate the same data in another way.
-FORMS = {
-    "SupplierSelection": ("supplier.milp", "formulate"),
-    "SupplyChainConfiguration": ("chain.milp", "formulate"),
-    "DCAllocation": ("dc.milp", "formulate"),
-    "InventoryPlanning": ("inventory.milp", "formulate"),
-    "Knapsack": ("benchmarks.milp", "knapsack"),
-    "Assignment": ("benchmarks.milp", "assignment"),
-}
-PACKAGE = "moaco_pymoo.problems"
-NOT_LINEAR = {"penalty": True, "top_up": "proportional"}  # settings that their forms refuse
-
-
-def has_milp(problem: Any) -> bool:
-    """Whether `exact_front` solves a problem as a MILP. This builds nothing."""
-    if not _is_ours(problem):
-        return _states_its_own(problem)
-    settings = getattr(problem, "settings", {})
-    return all(settings.get(name) != value for name, value in NOT_LINEAR.items())
+from moaco_pymoo.problems.milp import Milp, has_milp, is_built_in, states_milp
 
 
 def milp_form(problem: Any) -> Milp | None:
-    """The problem's MILP, or None if it has none."""
+    """Return the problem's MILP, or None if it states none.
+
+    Raises:
+        ValueError: If it states one that its settings rule out.
+    """
     if not hasattr(problem, "n_obj"):
         raise ValueError(f"{problem!r} is not a pymoo problem; load_problem gives one for a name")
-    if not _is_ours(problem):
-        return _own_form(problem) if _states_its_own(problem) else None
-    module, function = FORMS[type(problem).__name__]
-    milp: Milp = getattr(importlib.import_module(f"{PACKAGE}.{module}"), function)(problem)
+    if not states_milp(problem):
+        return None
+    if not has_milp(problem):
+        raise ValueError(problem.why_not_linear())
+    if not is_built_in(type(problem)):
+        return _own_form(problem)
+    milp: Milp = problem.milp()
     milp.trusted = True
     return milp
-
-
-def _is_ours(problem: Any) -> bool:
-    kind = type(problem)
-    return kind.__name__ in FORMS and kind.__module__.startswith(f"{PACKAGE}.")
-
-
-def _states_its_own(problem: Any) -> bool:
-    """Whether its class has a method `milp`, and no subclass has changed the evaluation since."""
-    for kind in type(problem).__mro__:
-        if "milp" in vars(kind) or "_evaluate" in vars(kind):
-            return callable(vars(kind).get("milp"))
-    return False
 
 
 def _own_form(problem: Any) -> Milp:

@@ -1,9 +1,10 @@
 """What the four families share: a problem that is built from tables."""
 
-from collections.abc import Mapping, Sequence
+import os
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -13,20 +14,24 @@ from moaco_pymoo.core.compiled import Floats
 from moaco_pymoo.core.spaces.problem import ChoiceProblem
 from moaco_pymoo.problems.described import Described
 from moaco_pymoo.problems.objectives import SETTING, Objective
+from moaco_pymoo.suggest import unknown
 from moaco_pymoo.tables.checking import Checked
 from moaco_pymoo.tables.fingerprint import fingerprint, is_used
 from moaco_pymoo.tables.schema import Schema
+from moaco_pymoo.tables.sources.naming import table_named
+from moaco_pymoo.tables.sources.reading import Place, find_places, read_tables
 
 
 class TableProblem(ChoiceProblem, Described):
-    """A `ChoiceProblem` whose data are a user's tables. A family's constructor reads like this:
+    """A `ChoiceProblem` whose data are a user's tables. Each subclass is a family of problems.
 
-        def __init__(self, stages, options, links, settings=None, **keywords):
-            frames = {"stages": stages, "options": options, "links": links}
-            data = check_tables(self.schema, frames, settings, keywords)
-            data.faults.add("links", row, "to", "this link closes a cycle")
-            data.faults.raise_if_any()
-            super().__init__(data, n_options, shares=...)
+    The subclass declares all that the rest of the package needs of the family:
+
+    - `family`, its name, and `objectives`, the names of its default objectives;
+    - `schema`, its tables and settings, with a constructor's argument for each table;
+    - `view`, how the solution page shows the table that `plan(x)` returns;
+    - `generate_tables`, if it can make synthetic instances;
+    - `milp`, if it is linear, and `why_not_linear`, if some settings make it otherwise.
 
     Args:
         data: The checked tables and settings.
@@ -38,6 +43,7 @@ class TableProblem(ChoiceProblem, Described):
     """
 
     schema: Schema  # an instance may widen its class's by the columns that are objectives
+    generate_tables: ClassVar[Callable[..., dict[str, pd.DataFrame]]]
     maximised: tuple[str, ...] = ()  # the objectives of which more is better; F has them negated
 
     def __init__(
@@ -60,6 +66,32 @@ class TableProblem(ChoiceProblem, Described):
         self.inputs: list[Path] = []  # the files that it was read from
         self._options = dict(options or {})
         super().__init__(n_options, len(self.objectives), **hints)
+
+    @classmethod
+    def read(cls, source: str | os.PathLike[str], /, **options: Any) -> Self:
+        """Read a workbook or a folder of this family's tables. See `load_problem` for `options`."""
+        path = Path(source).expanduser()
+        if not path.exists():
+            raise ValueError(f"no folder or workbook is called {str(source)!r}")
+        return cls.from_places(path, find_places(path), options)
+
+    @classmethod
+    def from_places(cls, path: Path, places: list[Place], options: dict[str, Any]) -> Self:
+        """Build a problem from the files or sheets, `places`, that were found at `path`."""
+        reading = {name: options.get(name) for name in ("encoding", "columns", "ignore")}
+        frames = read_tables(places, cls.schema.tables.values(), **reading)
+        problem = cls.from_tables(frames, options)
+        problem.label = path.resolve().name if path.is_dir() else path.stem
+        problem.inputs = sorted({place.path for place in places if table_named(place.name, frames)})
+        return problem
+
+    @classmethod
+    def from_tables(cls, tables: Mapping[str, Any], options: Mapping[str, Any]) -> Self:
+        """Build a problem from its tables. `options` are settings, or tables that replace those."""
+        settings = list(cls.schema.all_settings)
+        for name in options.keys() - {*settings, *cls.schema.tables, "settings"}:
+            raise unknown("setting", name, settings)
+        return cls(**{**tables, **options})
 
     @property
     def settings(self) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """What a problem tells the readers of its solution."""
 
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,47 @@ from moaco_pymoo.core.spaces.choice import class_names
 from moaco_pymoo.core.spaces.permutation import PermutationProblem
 
 
+@dataclass(frozen=True)
+class View:
+    """How the solution page shows a family's plans. Names are those of columns of `plan(x)`.
+
+    Attributes:
+        title: The heading of the plan's table.
+        key: The columns by which rows are matched when two plans are compared. If it is empty,
+            they are all columns before the decisions.
+        decisions: A row has changed where one of these has. If it is empty, they are all columns
+            after the key.
+        effects: Columns that are shown beside a change.
+        group_by: The column by which rows are grouped.
+        needs: Rows in which this column is 0 or "no" are left out.
+        sparse: Columns that are mostly 0, which is shown as an empty cell.
+        lists: Further lists, by their titles. Each is some columns: it has the rows in which the
+            first is not 0, and shows the others.
+        words: The headings of columns and tables, where their own names will not do.
+        charges: The name of a summary that is compared too, and then those of its columns that
+            belong to no single row of the plan.
+        prominent: The tables of `details()` that a reader needs in order to choose a plan. The
+            others are folded away.
+    """
+
+    title: str
+    key: tuple[str, ...]
+    decisions: tuple[str, ...]
+    effects: tuple[str, ...] = ()
+    group_by: str | None = None
+    needs: str | None = None
+    sparse: tuple[str, ...] = ()
+    lists: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    words: dict[str, str] = field(default_factory=dict)
+    charges: tuple[str, ...] = ()
+    prominent: tuple[str, ...] = ()
+
+
 class Described:
     """A problem that shows its plans as tables."""
 
     family: str = "plain"  # the name of its package
+    view = View("Variables", key=("variable",), decisions=("value",))
     label: str
     objectives: tuple[str, ...]
 

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from moaco_pymoo.core.compiled import Bools, Floats, Ints
 from moaco_pymoo.files import data_folder, write_text
+from moaco_pymoo.problems.milp import is_built_in
 
 FILE_NAME = "front.json"
 FORMAT = 1
@@ -91,7 +92,7 @@ def best_known_front(problem: Any) -> BestKnownFront | None:
 def _stored_path(problem: Any) -> Path | None:
     fingerprint = getattr(problem, "fingerprint", None)
     # A subclass from elsewhere may evaluate the same tables in another way.
-    if fingerprint is None or not type(problem).__module__.startswith(f"{__package__}."):
+    if fingerprint is None or not is_built_in(type(problem)):
         return None
     for path in sorted(data_folder("problems").glob(f"*/{FILE_NAME}")):
         with path.open("rb") as file:

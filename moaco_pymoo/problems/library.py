@@ -12,26 +12,21 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from moaco_pymoo.problems.base import TableProblem
-    from moaco_pymoo.tables.schema import Schema
 
-# Each family's package, and its class in that package's model.py.
+# The families that are built from tables: each one's package, and its class in that package's
+# model.py. The class declares all else. Classes are named here so that they load on first use.
 FAMILIES = {
     "supplier": "SupplierSelection",
     "chain": "SupplyChainConfiguration",
     "dc": "DCAllocation",
     "inventory": "InventoryPlanning",
 }
-# The families of the benchmarks package. They are built from arrays, and have no tables.
-BENCHMARKS = ("tsp", "assignment", "qap", "flowshop", "knapsack")
 
 
 def family_class(family: str) -> "type[TableProblem]":
+    """Import and return the problem class of one of `FAMILIES`."""
     module = importlib.import_module(f"moaco_pymoo.problems.{family}.model")
     return getattr(module, FAMILIES[family])
-
-
-def family_schema(family: str) -> "Schema":
-    return importlib.import_module(f"moaco_pymoo.problems.{family}.schema").SCHEMA
 
 
 def library_names() -> list[str]:
@@ -53,5 +48,5 @@ def library_source(name: str) -> dict[str, Any]:
 
 
 def generated_tables(family: str, keywords: dict[str, Any]) -> "dict[str, pd.DataFrame]":
-    module = importlib.import_module(f"moaco_pymoo.problems.{family}.generator")
-    return module.generate(**keywords)
+    """Return the tables of a synthetic instance, given the arguments of the family's generator."""
+    return family_class(family).generate_tables(**keywords)

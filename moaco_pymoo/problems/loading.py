@@ -6,10 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from moaco_pymoo.problems import library
-from moaco_pymoo.suggest import did_you_mean, unknown
+from moaco_pymoo.suggest import did_you_mean
 
 if TYPE_CHECKING:
-    from moaco_pymoo.problems.base import TableProblem
     from moaco_pymoo.tables.sources.reading import Place
 
 
@@ -47,47 +46,25 @@ def load_problem(
     if is_benchmark(path):
         return read_benchmark(path, **options)
     places = find_places(path)
-    problem = _from_places(_family_of(path, places), places, options)
-    problem.label = path.resolve().name if path.is_dir() else path.stem
+    problem = library.family_class(_family_of(path, places)).from_places(path, places, options)
     if in_library:
         problem.checked.faults.note(f"The folder {source} was read, not the library's {source}.")
     return problem
 
 
 def _from_library(name: str, options: dict[str, Any]) -> Any:
+    """Build the library's instance of this name, from its generator or from its tables."""
     from moaco_pymoo.problems.benchmarks.loading import library_benchmark
-    from moaco_pymoo.tables.sources.reading import find_places
 
     about = library.library_source(name)
-    if about["family"] in library.BENCHMARKS:
+    if about["family"] not in library.FAMILIES:
         return library_benchmark(name, **options)
-    if "generator" in about:
-        tables = library.generated_tables(about["family"], about["generator"])
-        problem = _build(about["family"], tables, options)
-    else:
-        problem = _from_places(about["family"], find_places(library.library_folder(name)), options)
+    kind = library.family_class(about["family"])
+    if "generator" not in about:
+        return kind.read(library.library_folder(name), **options)
+    problem = kind.from_tables(kind.generate_tables(**about["generator"]), options)
     problem.label = name
     return problem
-
-
-def _from_places(family: str, places: "list[Place]", options: dict[str, Any]) -> "TableProblem":
-    from moaco_pymoo.tables.sources.naming import table_named
-    from moaco_pymoo.tables.sources.reading import read_tables
-
-    tables = library.family_schema(family).tables.values()
-    reading = {name: options.get(name) for name in ("encoding", "columns", "ignore")}
-    frames = read_tables(places, tables, **reading)
-    problem = _build(family, frames, options)
-    problem.inputs = sorted({place.path for place in places if table_named(place.name, frames)})
-    return problem
-
-
-def _build(family: str, tables: dict[str, Any], options: dict[str, Any]) -> "TableProblem":
-    schema = library.family_schema(family)
-    settings = list(schema.all_settings)
-    for name in options.keys() - {*settings, *schema.tables, "settings"}:
-        raise unknown("setting", name, settings)
-    return library.family_class(family)(**{**tables, **options})
 
 
 def _likely_families(places: "list[Place]") -> list[str]:
@@ -97,7 +74,8 @@ def _likely_families(places: "list[Place]") -> list[str]:
     scores = {}
     for family in library.FAMILIES:
         tables = _needed_tables(family)
-        names = {table_named(place.name, library.family_schema(family).tables) for place in places}
+        schema = library.family_class(family).schema
+        names = {table_named(place.name, schema.tables) for place in places}
         needed = [table in {name.table for name in names if name} for table in tables]
         plainly = all(Named(table) in names for table in tables)  # not as offers-acme.csv is
         scores[family] = (plainly, all(needed), sum(needed) / len(needed))
@@ -107,9 +85,9 @@ def _likely_families(places: "list[Place]") -> list[str]:
 
 
 def _needed_tables(family: str) -> list[str]:
-    return [
-        name for name, table in library.family_schema(family).tables.items() if not table.optional
-    ]
+    """Return the names of the tables that the family cannot do without."""
+    tables = library.family_class(family).schema.tables
+    return [name for name, table in tables.items() if not table.optional]
 
 
 def _family_of(path: Path, places: "list[Place]") -> str:

@@ -162,3 +162,32 @@ class Milp:
         after = np.concatenate([row.columns[1:] for row in self.rows])
         links = coo_array((np.ones(len(before)), (before, after)), shape=(len(self.upper),) * 2)
         return connected_components(links, directed=False)[1]
+
+
+def states_milp(problem: Any) -> bool:
+    """Whether the problem has a method `milp` that describes its own evaluation.
+
+    A subclass that overrides `_evaluate` does not inherit the method. Nor does any subclass of one
+    of this package's problems, whose MILPs are used unchecked.
+    """
+    for kind in type(problem).__mro__:
+        if "milp" in vars(kind) or "_evaluate" in vars(kind):
+            is_inherited_from_us = is_built_in(kind) and kind is not type(problem)
+            return callable(vars(kind).get("milp")) and not is_inherited_from_us
+    return False
+
+
+def has_milp(problem: Any) -> bool:
+    """Whether the problem can be solved as a MILP, with its present settings. Nothing is built.
+
+    A problem whose MILP holds only for some settings has a method `why_not_linear`, which returns
+    the reason where it does not hold.
+    """
+    if not states_milp(problem):
+        return False
+    return not (hasattr(problem, "why_not_linear") and problem.why_not_linear())
+
+
+def is_built_in(kind: type) -> bool:
+    """Whether a class is one of this package's problems, and not a user's subclass of one."""
+    return kind.__module__.startswith(f"{__package__}.")

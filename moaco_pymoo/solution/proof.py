@@ -11,8 +11,8 @@ from moaco_pymoo.core.clock import now
 from moaco_pymoo.core.compiled import Bools, Floats
 from moaco_pymoo.core.front.dominance import front_rows
 from moaco_pymoo.exact.budget import Budget
-from moaco_pymoo.exact.forms import has_milp
 from moaco_pymoo.problems.fronts import Front, Status
+from moaco_pymoo.problems.milp import has_milp
 from moaco_pymoo.solution.comparing import NOISE, covered
 from moaco_pymoo.solution.search import Search
 

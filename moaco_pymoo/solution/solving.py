@@ -13,6 +13,7 @@ from pymoo.core.problem import Problem
 from moaco_pymoo.core import checks
 from moaco_pymoo.core.clock import now
 from moaco_pymoo.problems import load_problem
+from moaco_pymoo.problems.milp import has_milp
 from moaco_pymoo.solution.comparing import check_published
 from moaco_pymoo.solution.search import Search
 from moaco_pymoo.solution.solution import Solution
@@ -26,7 +27,6 @@ _STOPS = {
     "interrupted": "the search was interrupted",
     "precision limit": "the solver's precision cannot separate some plans",
 }
-_LINEAR = ("supplier", "chain", "dc", "inventory", "knapsack", "assignment")
 _MOST_ENUMERATED = 100_000_000
 
 
@@ -125,8 +125,7 @@ def _searched(search: Search, limit: float) -> Solution:
     search.run(lambda: now() < end)
     problem, F, complete = search.problem, search.found.F, search.has_tried_all
     how = f"{search}{', until the time limit' * (now() >= end and not search.is_spent)}"
-    is_linear = getattr(problem, "family", None) in _LINEAR or hasattr(problem, "milp")
-    provable = is_linear or (search.space.exact and search.space.size <= _MOST_ENUMERATED)
+    provable = has_milp(problem) or (search.space.exact and search.space.size <= _MOST_ENUMERATED)
     if not len(F):
         advice = " Try more evaluations." * search.is_spent
         advice += f" Try {_EXACT} to learn whether there is one." * provable

@@ -8,7 +8,7 @@ from pymoo.core.problem import Problem
 
 from moaco_pymoo import ChoiceProblem, PermutationProblem
 from moaco_pymoo.exact import Milp, exact_front
-from moaco_pymoo.exact.forms import has_milp
+from moaco_pymoo.problems.milp import has_milp
 from moaco_pymoo.study import Study, run_study
 from tests.exact.instances import assert_own_evaluation, swept_front
 from tests.study.toys import slow_front

@@ -12,6 +12,8 @@ from moaco_pymoo.problems.benchmarks import base
 from moaco_pymoo.problems.benchmarks.files import formats
 from moaco_pymoo.problems.benchmarks.files.reader import File, Reader
 from moaco_pymoo.problems.benchmarks.limits import MAX_ORDER
+from moaco_pymoo.problems.described import View
+from moaco_pymoo.problems.milp import Milp
 
 
 class Assignment(base.Benchmark, PermutationProblem):
@@ -22,6 +24,7 @@ class Assignment(base.Benchmark, PermutationProblem):
     """
 
     family = "assignment"
+    view = View("Tasks", key=("agent",), decisions=("task",))
     ordering = "assignment"
 
     def __init__(self, costs: ArrayLike) -> None:
@@ -48,6 +51,14 @@ class Assignment(base.Benchmark, PermutationProblem):
 
     def _evaluate(self, X: Ints, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         out["F"] = _costs(self.orders(X), self.costs)
+
+    def milp(self) -> Milp:
+        """Return the problem as a MILP, with a binary for each pair of an agent and a task."""
+        milp = Milp(self.n_obj)
+        given = milp.add_permutation(self.n_var)
+        for objective, costs in enumerate(self.costs):
+            milp.add_to_objective(objective, given, costs)
+        return milp
 
     def plan(self, x: ArrayLike) -> pd.DataFrame:
         """A row an agent, with its task and their costs. Both count from 1."""

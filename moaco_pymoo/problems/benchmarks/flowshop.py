@@ -13,6 +13,7 @@ from moaco_pymoo.problems.benchmarks import base
 from moaco_pymoo.problems.benchmarks.files import formats
 from moaco_pymoo.problems.benchmarks.files.reader import File, Reader
 from moaco_pymoo.problems.benchmarks.limits import MAX_ORDER
+from moaco_pymoo.problems.described import View
 from moaco_pymoo.suggest import unknown
 
 OBJECTIVES = ("makespan", "total_tardiness", "total_flow_time", "max_tardiness", "tardy_jobs")
@@ -29,6 +30,7 @@ class FlowShop(base.Benchmark, PermutationProblem):
     """
 
     family = "flowshop"
+    view = View("Jobs", key=("job",), decisions=("position",), effects=("finish", "tardiness"))
     ordering = "schedule"
 
     def __init__(

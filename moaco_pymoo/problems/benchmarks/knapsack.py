@@ -15,6 +15,8 @@ from moaco_pymoo.problems.benchmarks.files import formats
 from moaco_pymoo.problems.benchmarks.files.fronts import PublishedFront
 from moaco_pymoo.problems.benchmarks.files.reader import File, Reader
 from moaco_pymoo.problems.benchmarks.limits import MAX_ITEMS, MAX_OBJECTIVES, MAX_VALUE
+from moaco_pymoo.problems.described import View
+from moaco_pymoo.problems.milp import Milp
 
 _TINY = 1e-50  # keeps divisors above 0
 
@@ -32,6 +34,7 @@ class Knapsack(base.Benchmark, ChoiceProblem):
     """
 
     family = "knapsack"
+    view = View("Packed items", key=("item",), decisions=("packed",), needs="packed")
 
     def __init__(self, profits: ArrayLike, weights: ArrayLike, capacities: ArrayLike) -> None:
         self.profits = base.checked("profits", profits, "objectives, items")
@@ -97,6 +100,16 @@ class Knapsack(base.Benchmark, ChoiceProblem):
         excess = _totals(X, self.weights) - self.capacities
         out["F"] = 0.0 - _totals(X, self.profits)
         out["G"] = np.where(np.abs(excess) <= self._slack, 0.0, excess)
+
+    def milp(self) -> Milp:
+        """Return the problem as a MILP, with a binary for each item."""
+        milp = Milp(self.n_obj)
+        packed = milp.add_variables(self)
+        for objective, profits in enumerate(self.profits):
+            milp.add_to_objective(objective, packed, -profits)
+        for weights, capacity in zip(self.weights, self.capacities, strict=True):
+            milp.add_row((packed, weights), upper=capacity)
+        return milp
 
     def plan(self, x: ArrayLike) -> pd.DataFrame:
         """A row an item, counted from 1, with whether it is packed, its profits and its weights."""

@@ -13,6 +13,7 @@ from moaco_pymoo.problems.benchmarks.files import formats
 from moaco_pymoo.problems.benchmarks.files.metrics import fill_distances
 from moaco_pymoo.problems.benchmarks.files.reader import File, Reader
 from moaco_pymoo.problems.benchmarks.limits import MAX_ORDER
+from moaco_pymoo.problems.described import View
 
 
 class QAP(base.Benchmark, PermutationProblem):
@@ -26,6 +27,7 @@ class QAP(base.Benchmark, PermutationProblem):
     """
 
     family = "qap"
+    view = View("Locations", key=("facility",), decisions=("location",))
     ordering = "assignment"
 
     def __init__(self, distances: ArrayLike, flows: ArrayLike) -> None:

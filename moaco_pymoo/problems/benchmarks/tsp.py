@@ -16,6 +16,7 @@ from moaco_pymoo.problems.benchmarks.files import tsplib
 from moaco_pymoo.problems.benchmarks.files.metrics import fill_distances
 from moaco_pymoo.problems.benchmarks.files.reader import File, Reader
 from moaco_pymoo.problems.benchmarks.limits import MAX_OBJECTIVES, MAX_ORDER
+from moaco_pymoo.problems.described import View
 from moaco_pymoo.suggest import unknown
 
 _KINDS = ("euclidean", "random", "asymmetric")
@@ -37,6 +38,7 @@ class TSP(base.Benchmark, PermutationProblem):
     """
 
     family = "tsp"
+    view = View("Legs", key=("from", "to"), decisions=())
     ordering = "tour"
 
     def __init__(self, distances: ArrayLike, coordinates: ArrayLike | None = None) -> None:

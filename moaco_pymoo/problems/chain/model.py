@@ -9,9 +9,12 @@ from numpy.typing import ArrayLike
 from moaco_pymoo.core.compiled import Ints
 from moaco_pymoo.problems.base import TableProblem
 from moaco_pymoo.problems.chain import kernels
+from moaco_pymoo.problems.chain.generator import generate
 from moaco_pymoo.problems.chain.hints import criticality
+from moaco_pymoo.problems.chain.milp import formulate
 from moaco_pymoo.problems.chain.network import build_network
 from moaco_pymoo.problems.chain.schema import OBJECTIVES, SCHEMA
+from moaco_pymoo.problems.described import View
 from moaco_pymoo.problems.indexing import one_plan
 from moaco_pymoo.tables.checking import Settings, check_tables
 
@@ -32,6 +35,9 @@ class SupplyChainConfiguration(TableProblem):
     family = "chain"
     objectives = OBJECTIVES.default
     schema = SCHEMA
+    generate_tables = staticmethod(generate)
+    milp = formulate
+    view = View("Stages", key=("stage",), decisions=("option", "time", "cost"))
 
     def __init__(
         self,

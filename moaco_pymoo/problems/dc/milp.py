@@ -12,13 +12,20 @@ if TYPE_CHECKING:
     from moaco_pymoo.problems.dc.model import DCAllocation
 
 
-def formulate(problem: "DCAllocation") -> Milp:
-    """A binary for each option and each center."""
+def why_not_linear(problem: "DCAllocation") -> str:
+    """Return why the problem's settings rule out a MILP, or an empty text if they do not."""
     if problem.settings["penalty"]:
-        raise ValueError(
+        return (
             "the exact method does not model penalty=True. Leave it off, and the capacities are "
             "kept as constraints"
         )
+    return ""
+
+
+def formulate(problem: "DCAllocation") -> Milp:
+    """Return the problem as a MILP, with a binary for each option and each center."""
+    if reason := why_not_linear(problem):
+        raise ValueError(reason)
     routes = problem.routes
     milp = Milp(problem.objectives)
     chosen = milp.add_choices(routes.offsets)  # equation 5

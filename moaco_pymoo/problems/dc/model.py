@@ -9,9 +9,12 @@ from numpy.typing import ArrayLike
 from moaco_pymoo.core.compiled import Floats, Ints
 from moaco_pymoo.problems.base import TableProblem
 from moaco_pymoo.problems.dc import hints, kernels
+from moaco_pymoo.problems.dc.generator import generate
+from moaco_pymoo.problems.dc.milp import formulate, why_not_linear
 from moaco_pymoo.problems.dc.repair import OverloadRepair
 from moaco_pymoo.problems.dc.routes import Routes, build_routes, vehicle_names
 from moaco_pymoo.problems.dc.schema import OBJECTIVES, SCHEMA
+from moaco_pymoo.problems.described import View
 from moaco_pymoo.problems.indexing import one_plan
 from moaco_pymoo.tables.checking import Settings, check_tables
 
@@ -39,6 +42,16 @@ class DCAllocation(TableProblem):
     family = "dc"
     objectives = OBJECTIVES.default
     schema = SCHEMA
+    generate_tables = staticmethod(generate)
+    milp = formulate
+    why_not_linear = why_not_linear
+    view = View(
+        "Customers by center",
+        key=("customer",),
+        decisions=("center", "vehicle", "cost", "time"),
+        group_by="center",
+        charges=("centers", "opening_cost"),
+    )
 
     def __init__(
         self,

@@ -8,11 +8,14 @@ from numpy.typing import ArrayLike
 
 from moaco_pymoo.core.compiled import Ints
 from moaco_pymoo.problems.base import TableProblem
+from moaco_pymoo.problems.described import View
 from moaco_pymoo.problems.indexing import one_plan
 from moaco_pymoo.problems.inventory import kernels
 from moaco_pymoo.problems.inventory.flows import build_flows
+from moaco_pymoo.problems.inventory.generator import generate
 from moaco_pymoo.problems.inventory.hints import shares
 from moaco_pymoo.problems.inventory.kernels import Ledger
+from moaco_pymoo.problems.inventory.milp import formulate
 from moaco_pymoo.problems.inventory.ranking import supplier_ranking
 from moaco_pymoo.problems.inventory.schema import COST_PARTS, OBJECTIVES, SCHEMA
 from moaco_pymoo.tables.checking import Settings, check_tables
@@ -49,6 +52,15 @@ class InventoryPlanning(TableProblem):
     family = "inventory"
     objectives = OBJECTIVES.default
     schema = SCHEMA
+    generate_tables = staticmethod(generate)
+    milp = formulate
+    view = View(
+        "Orders and shipments",
+        key=(),
+        decisions=("quantity",),
+        needs="quantity",
+        prominent=("supplier_risks",),
+    )
 
     def __init__(
         self,

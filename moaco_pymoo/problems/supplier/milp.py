@@ -23,14 +23,21 @@ class Account(NamedTuple):
     parts: Ints  # and that part
 
 
-def formulate(problem: "SupplierSelection") -> Milp:
-    """A binary for each option and each supplier, and whole packs for the top-ups."""
-    order, has_cost = problem.arrays, "cost" in problem.objectives
-    if order.proportional and (has_cost or problem.n_ieq_constr):
-        raise ValueError(
+def why_not_linear(problem: "SupplierSelection") -> str:
+    """Return why the problem's settings rule out a MILP, or an empty text if they do not."""
+    if problem.arrays.proportional and ("cost" in problem.objectives or problem.n_ieq_constr):
+        return (
             "the exact method does not model top_up='proportional'. Use the default top-up, or "
             "moaco_pymoo.exact.enumerate_front if the order is small"
         )
+    return ""
+
+
+def formulate(problem: "SupplierSelection") -> Milp:
+    """Return the order as a MILP: a binary for each option and supplier, and packs for top-ups."""
+    if reason := why_not_linear(problem):
+        raise ValueError(reason)
+    order, has_cost = problem.arrays, "cost" in problem.objectives
     milp = Milp(problem.objectives)
     chosen = milp.add_choices(order.offsets)
     for k, score in enumerate(problem.scores):

@@ -8,10 +8,13 @@ from numpy.typing import ArrayLike
 
 from moaco_pymoo.core.compiled import Ints
 from moaco_pymoo.problems.base import TableProblem
+from moaco_pymoo.problems.described import View
 from moaco_pymoo.problems.indexing import listed, one_plan
 from moaco_pymoo.problems.objectives import requested
 from moaco_pymoo.problems.supplier import comparisons, estimates, objectives, pricing
+from moaco_pymoo.problems.supplier.generator import generate
 from moaco_pymoo.problems.supplier.hints import hints
+from moaco_pymoo.problems.supplier.milp import formulate, why_not_linear
 from moaco_pymoo.problems.supplier.options.building import may_miss_a_minimum, order_arrays
 from moaco_pymoo.problems.supplier.options.quotes import usable_quotes
 from moaco_pymoo.problems.supplier.purchases import Purchase, PurchaseOrder
@@ -48,6 +51,37 @@ class SupplierSelection(TableProblem):
     family = "supplier"
     objectives = OBJECTIVES.default
     schema = SCHEMA
+    generate_tables = staticmethod(generate)
+    milp = formulate
+    why_not_linear = why_not_linear
+    view = View(
+        "Purchases by supplier",
+        key=("item",),
+        decisions=("supplier", "units", "unit_price", "lead_time_days"),
+        effects=("value", "late"),
+        group_by="supplier",
+        sparse=("top_up_units", "top_up", "fixed_cost", "penalty"),
+        lists={
+            "Late deliveries": ("late", "item", "supplier", "lead_time_days"),
+            "Extra units, to reach a minimum or free shipping": (
+                *("top_up_units", "item", "supplier", "quantity", "top_up_units", "units"),
+            ),
+            "Small-order fees": ("penalty", "supplier", "penalty"),
+        },
+        words={
+            "late_fraction": "Late lines",
+            "quantity": "Needed",
+            "top_up_units": "Extra units",
+            "top_up": "Extra goods",
+            "fixed_cost": "Freight and fees",
+            "penalty": "Small-order fee",
+            "lead_time_days": "Days to deliver",
+            "not_bought": "What cannot be bought",
+            "excluded_offers": "Offers that were left out",
+        },
+        charges=("suppliers", "fixed_cost", "penalty"),
+        prominent=("not_bought", "excluded_offers"),
+    )
 
     def __init__(
         self,

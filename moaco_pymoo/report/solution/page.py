@@ -12,7 +12,7 @@ import pandas as pd
 from moaco_pymoo.core.compiled import Ints
 from moaco_pymoo.problems.described import maps_of
 from moaco_pymoo.report.solution.orders import CHARGES, CSV_COLUMNS, ESTIMATE
-from moaco_pymoo.report.solution.views import PROMINENT, lateness, plainly, view_of
+from moaco_pymoo.report.solution.views import lateness, plainly, view_of
 from moaco_pymoo.solution.pooling import Pooled
 from moaco_pymoo.solution.solution import Solution
 
@@ -68,7 +68,7 @@ def _data(solution: Solution) -> dict[str, Any]:
         "orderFile": {"columns": CSV_COLUMNS, "charges": list(CHARGES.items())},
         "estimatedFreight": {"words": ESTIMATE, "suppliers": solution.estimated_freight},
         "details": [
-            {"name": name, "size": len(frame), "prominent": name in PROMINENT}
+            {"name": name, "size": len(frame), "prominent": name in view.prominent}
             | _table(frame.head(MAX_DETAIL_ROWS))
             for name, frame in solution.details.items()
         ],

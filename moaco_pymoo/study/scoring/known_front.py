@@ -82,7 +82,7 @@ def proof_seconds(problem: Problem, known: KnownFront, wanted: float | None) -> 
     """How long a study spends on proving this problem's front."""
     if known.status not in ("none", "sample") or (wanted is None and not hasattr(problem, "milp")):
         return 0.0
-    from moaco_pymoo.exact.forms import has_milp
+    from moaco_pymoo.problems.milp import has_milp
 
     return (PROOF_SECONDS if wanted is None else wanted) * has_milp(problem)
 

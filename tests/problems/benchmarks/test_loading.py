@@ -11,7 +11,7 @@ from moaco_pymoo.cli import main
 from moaco_pymoo.problems import load_problem
 from moaco_pymoo.problems.benchmarks import TSP
 from moaco_pymoo.problems.benchmarks.loading import CLASSES
-from moaco_pymoo.problems.library import BENCHMARKS, library_names, library_source
+from moaco_pymoo.problems.library import library_names, library_source
 from tests.problems.benchmarks.samples import SAMPLES, saved
 
 # Stored fronts and published results hold for this content only.
@@ -28,9 +28,8 @@ FINGERPRINTS = {
 
 
 def test_generated_instances_never_change():
-    names = [name for name in library_names() if library_source(name)["family"] in BENCHMARKS]
+    names = [name for name in library_names() if library_source(name)["family"] in CLASSES]
     assert {name: load_problem(name).fingerprint[:16] for name in names} == FINGERPRINTS
-    assert tuple(CLASSES) == BENCHMARKS
 
 
 def test_a_stored_front_is_that_of_all_plans_and_goes_with_the_content():
