@@ -1,6 +1,7 @@
 """Algorithms by name, set up to suit a problem."""
 
 import importlib
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from moaco_pymoo.algorithms.published.taco import TACO
 from moaco_pymoo.colony.base import Colony
 from moaco_pymoo.colony.heuristics import greedy_plans
 from moaco_pymoo.core import checks
+from moaco_pymoo.core.compiled import Ints
 from moaco_pymoo.core.spaces.any_space import has_hints, is_permutation, space_of
 from moaco_pymoo.core.spaces.repair import resolve_repair
 from moaco_pymoo.core.spaces.starting import weighted_plans
@@ -50,12 +52,13 @@ _BASELINES = {
     "pls": "pls.search.ParetoLocalSearch",
     "random": "random_search.RandomSearch",
 }
-_SHARED = ("hints", "permutation", "local_search", "greedy_start")
+# The options of `get_algorithm` that `equip` applies, since not every constructor takes them.
+_EQUIPMENT = ("hints", "permutation", "local_search", "greedy_start")
 NAMES = (*COLONIES, "moaco-configured", *CLASSICS, *_BASELINES)
 
 
 def get_algorithm(name: str, problem: Problem, **parameters: Any) -> Algorithm:
-    """The algorithm of this name, with operators that suit the problem.
+    """Return the algorithm of this name, with operators that suit the problem.
 
     Besides its own parameters, each takes:
         repair: True or False for the problem's own repair, or a pymoo `Repair`.
@@ -63,10 +66,10 @@ def get_algorithm(name: str, problem: Problem, **parameters: Any) -> Algorithm:
             without hints has none.
         published: Whether to take the settings of the algorithm's paper; for the genetic
             algorithms, those of Türk, Özcan and John (2017).
-        hints: False for a black box. True for equal knowledge: the same weighted starting plans,
-            moves that the hints guide, and on tours the local search. With None, the colonies read
-            the hints and the baselines do not.
-        permutation: Whether a plan is an order of the numbers from 0 to n_var - 1.
+        hints: False for a black box. True gives every algorithm the same knowledge: starting
+            plans that the hints call best, moves that the hints guide, and on tours the local
+            search. With None, the colonies read the hints and the baselines do not.
+        permutation: Whether a plan is a permutation of the numbers from 0 to n_var - 1.
         local_search: Whether each tour is shortened by the edge hints before it is evaluated.
     """
     make = kind = _class_of(name)
@@ -75,25 +78,27 @@ def get_algorithm(name: str, problem: Problem, **parameters: Any) -> Algorithm:
             raise ValueError(f"{name} has no published settings")
         make = kind.published
     repair = resolve_repair(problem, parameters.pop("repair", None))
-    parameters = _row(name, problem, parameters) | parameters
-    shared = {key: parameters.pop(key) for key in _SHARED if key in parameters}
+    parameters = _named_settings(name, problem, parameters) | parameters
+    shared = {key: parameters.pop(key) for key in _EQUIPMENT if key in parameters}
     algorithm = make(repair=repair or False, **parameters)
     equip(algorithm, problem, **shared)
     return algorithm
 
 
-def _row(name: str, problem: Problem, parameters: dict[str, Any]) -> dict[str, Any]:
-    """The settings of MOACO that a name stands for, if any."""
+def _named_settings(name: str, problem: Problem, parameters: dict[str, Any]) -> dict[str, Any]:
+    """Return the settings of MOACO that a name such as "p-aco" stands for; none for other names."""
     if name != "moaco-configured":
         return CLASSICS.get(name, {})
     operators = [parameters.get(key) for key in ("sampling", "crossover", "mutation")]
-    is_walked = parameters.get("permutation") or is_permutation(problem, operators)
-    row = CONFIGURED["tours" if is_walked else "orders"]
-    return {key: v for key, v in row.items() if key != "n_ants" or "pop_size" not in parameters}
+    on_permutations = parameters.get("permutation") or is_permutation(problem, operators)
+    settings = dict(CONFIGURED["tours" if on_permutations else "orders"])
+    if "pop_size" in parameters:  # pymoo's word for n_ants
+        del settings["n_ants"]
+    return settings
 
 
 def is_ours(algorithm: Algorithm) -> bool:
-    """Whether `equip` takes it."""
+    """Return whether the algorithm is a colony or baseline of this package, which `equip` takes."""
     return isinstance(algorithm, Colony | Knowledge)
 
 
@@ -105,7 +110,7 @@ def equip(
     local_search: bool | None = None,
     greedy_start: bool = False,
 ) -> None:
-    """Give an algorithm that is not yet set up these options of `get_algorithm`, in place."""
+    """Apply these options of `get_algorithm`, in place, to an algorithm that is not yet set up."""
     if checks.flag_or_none("permutation", permutation) is not None:
         algorithm.permutation = permutation
     if checks.flag_or_none("local_search", local_search) is not None:
@@ -127,8 +132,15 @@ def equip(
 
 
 def _start_from_hints(algorithm: Any, problem: Problem, weighted: bool, greedy: bool) -> None:
+    """Set the algorithm's first plans to those that the problem's hints call best.
+
+    `weighted` adds the best plans for a spread of weights on the objectives, and `greedy` the best
+    plan for each objective alone.
+    """
     space = space_of(problem, permutation=algorithm.permutation)
-    makers = [greedy_plans] * greedy + [weighted_plans] * weighted
+    makers: list[Callable[..., Ints]] = [greedy_plans] if greedy else []
+    if weighted:
+        makers.append(weighted_plans)
     plans = np.concatenate([make(space) for make in makers])
     if not len(plans):
         return
@@ -144,12 +156,13 @@ def _start_from_hints(algorithm: Any, problem: Problem, weighted: bool, greedy: 
 
 
 def tuning_levels(name: str) -> dict[str, tuple[Any, ...]]:
-    """The values that tuning tries for each parameter that the algorithm's name leaves open."""
+    """Return the values that tuning tries for each parameter that the name does not fix."""
     fixed = CLASSICS.get(name, {})
     return {key: values for key, values in _class_of(name).levels.items() if key not in fixed}
 
 
 def _class_of(name: str) -> Any:
+    """Return the class of the algorithm with this name, importing it if it is a baseline."""
     if name not in NAMES:
         raise unknown("algorithm", name, NAMES)
     if name not in _BASELINES:

@@ -17,6 +17,8 @@ from moaco_pymoo.core.spaces.edges import candidates, least_and_units
 from moaco_pymoo.core.spaces.permutation import PermutationSpace
 
 _LEAST_SHARE = 0.1  # of the ants, that keep trying the kind of trail that pays less
+# An item of a permutation takes at most its edge, that edge's reverse, and its position.
+MOST_OPTIONS_PER_VARIABLE = 3
 
 
 class Paths(NamedTuple):

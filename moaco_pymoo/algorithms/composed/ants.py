@@ -1,4 +1,4 @@
-"""The ants of a generation, in turn, each with its own blend of trails and heuristics."""
+"""How MOACO's ants build their plans, each with its own blend of trails and heuristics."""
 
 from typing import NamedTuple
 
@@ -7,26 +7,41 @@ import numpy as np
 from moaco_pymoo.colony.blending import raise_to, weighted_product, weighted_sum
 from moaco_pymoo.colony.construction import spin
 from moaco_pymoo.colony.jagged import Jagged, choose_all, workspace
-from moaco_pymoo.colony.walking import Paths, options_of, walk
+from moaco_pymoo.colony.walking import MOST_OPTIONS_PER_VARIABLE, Paths, options_of, walk
 from moaco_pymoo.core.compiled import Floats, Ints, kernel, unsigned
 from moaco_pymoo.core.draws import Stream, fill_uniform, uniform
 
 AGGREGATIONS = ("sum", "product", "random")
-SUM, PRODUCT, RANDOM = range(3)
+SUM, PRODUCT, RANDOM = range(len(AGGREGATIONS))
 
 
 class Rule(NamedTuple):
-    trail_aggregation: int
-    random_heuristics: bool
+    """The parameters of `MOACO` that govern an ant's choices and its local update."""
+
+    trail_aggregation: int  # SUM, PRODUCT or RANDOM
+    random_heuristics: bool  # whether each step takes the heuristic of one objective at random
     alpha: float
     q0: float
-    local_evaporation: float
-    floor: float
+    local_evaporation: float  # 0 for no local update
+    floor: float  # the least trail
+
+
+class Colonies(NamedTuple):
+    """What the ants of all colonies go by."""
+
+    tau: Floats  # the trails: (colonies, matrices, options)
+    lambdas: Floats  # the weight vectors, colony after colony: (vectors, objectives)
+    # Already raised to beta. There is one row for all ants, a row for each weight vector, or with
+    # `random_heuristics` a row for each objective.
+    heuristics: Floats
 
 
 @kernel
 def blend(matrices: Floats, weights: Floats, aggregation: int, power: float, out: Floats) -> None:
-    """The weighted sum or product of the matrices, to a power. One matrix needs no weights."""
+    """Fill `out` with the weighted sum or product of the matrices' rows, raised to `power`.
+
+    `aggregation` is SUM or PRODUCT. With a single row, the weights are ignored.
+    """
     if len(matrices) > 1 and aggregation == PRODUCT:
         weighted_product(matrices, power * weights, 1.0, out)
     else:
@@ -35,27 +50,26 @@ def blend(matrices: Floats, weights: Floats, aggregation: int, power: float, out
 
 
 @kernel
-def _draw_objectives(weights: Floats, offsets: Ints, stream: Stream, served: Ints) -> None:
-    """Give all options of a step one objective, drawn by the weights."""
+def _draw_objectives(weights: Floats, offsets: Ints, stream: Stream, objectives: Ints) -> None:
+    """Draw an objective for each variable by `weights`, and write it to each of its options."""
     for i in range(len(offsets) - 1):
         objective = spin(weights, 0, len(weights), uniform(stream))
         for option in range(unsigned(offsets[i]), unsigned(offsets[i + 1])):
-            served[option] = objective
+            objectives[option] = objective
 
 
 @kernel
-def _pick(matrices: Floats, served: Ints, out: Floats) -> None:
+def _pick_by_objective(matrices: Floats, objectives: Ints, out: Floats) -> None:
+    """Fill `out` with each option's value in the matrix of the objective drawn for it."""
     for option in range(len(out)):
-        out[option] = matrices[unsigned(served[option]), option]
+        out[option] = matrices[unsigned(objectives[option]), option]
 
 
 @kernel
-def build(
-    tau: Floats,  # (colonies, matrices, options)
-    heuristics: Floats,  # to the power beta: one row, or one for each weight or else objective
-    lambdas: Floats,  # (colonies * weights, objectives)
-    rows: Ints,  # of the lambdas, for each ant
-    order: Ints,  # of the ants
+def build_plans(
+    colonies: Colonies,
+    rows: Ints,
+    sequence: Ints,
     rule: Rule,
     offsets: Ints,
     layout: Jagged | None,  # for choices
@@ -63,40 +77,50 @@ def build(
     X: Ints,
     stream: Stream,
 ) -> None:
-    """An ant meets each row of trails once, so its draws of objectives can come before its walk,
-    and its local update after it."""
+    """Fill each row of X with an ant's plan, and apply the local update after each ant.
+
+    `rows` gives each ant's row of `colonies.lambdas`. The ants run in the given `sequence`, and
+    neighbours in it that have the same row reuse one blend. Give `layout` for a choice of options
+    or `paths` for a permutation, and None for the other.
+
+    An ant meets each variable's trails once. So its objectives can all be drawn before it sets out,
+    and its local update can wait until its plan is complete.
+    """
+    tau, lambdas, heuristics = colonies.tau, colonies.lambdas, colonies.heuristics
     (n_colonies, n_matrices, n_options), n_var = tau.shape, X.shape[1]
-    weights, pull, picked = np.empty(n_options), np.empty(n_options), np.empty(n_options)
-    served, taken = np.empty(n_options, dtype=np.int64), np.empty(3 * n_var, dtype=np.int64)
-    draws, room, places = np.empty(n_var), workspace(n_var), np.arange(n_options)
+    weights, blended, picked = np.empty(n_options), np.empty(n_options), np.empty(n_options)
+    objectives = np.empty(n_options, dtype=np.int64)
+    taken = np.empty(MOST_OPTIONS_PER_VARIABLE * n_var, dtype=np.int64)
+    draws, scratch = np.empty(n_var), workspace(n_var)
+    places = np.arange(n_options)  # where each option lies in `weights`
     if layout is not None:
         places = layout.places
     random_trails = rule.trail_aggregation == RANDOM and n_matrices > 1
-    drawing = random_trails or rule.random_heuristics
-    last_row = last_home = -1
-    for ant in order:
+    draws_objectives = random_trails or rule.random_heuristics
+    last_row = last_colony = -1
+    for ant in sequence:
         row, x, n_taken = rows[ant], X[ant], n_var
-        home = row * n_colonies // len(lambdas)
-        trails = tau[home]
-        if drawing:
-            _draw_objectives(lambdas[row], offsets, stream, served)
-        stale = rule.local_evaporation > 0 or home != last_home
+        colony = row * n_colonies // len(lambdas)
+        trails = tau[colony]
+        if draws_objectives:
+            _draw_objectives(lambdas[row], offsets, stream, objectives)
+        trails_changed = rule.local_evaporation > 0 or colony != last_colony
         if random_trails:
-            _pick(trails, served, pull)
-            raise_to(pull, rule.alpha)
-        elif stale or (row != last_row and n_matrices > 1):
-            blend(trails, lambdas[row], rule.trail_aggregation, rule.alpha, pull)
-        if drawing or stale or row != last_row:
+            _pick_by_objective(trails, objectives, blended)
+            raise_to(blended, rule.alpha)
+        elif trails_changed or (row != last_row and n_matrices > 1):
+            blend(trails, lambdas[row], rule.trail_aggregation, rule.alpha, blended)
+        if draws_objectives or trails_changed or row != last_row:
             eta = heuristics[row % len(heuristics)]
             if rule.random_heuristics:
-                _pick(heuristics, served, picked)
+                _pick_by_objective(heuristics, objectives, picked)
                 eta = picked
             for option in range(n_options):
-                weights[unsigned(places[option])] = pull[option] * eta[option]
-        last_row, last_home = row, home
+                weights[unsigned(places[option])] = blended[option] * eta[option]
+        last_row, last_colony = row, colony
         if layout is not None:
             fill_uniform(stream, draws)
-            choose_all(weights, layout, draws, rule.q0, room, x)
+            choose_all(weights, layout, draws, rule.q0, scratch, x)
         if paths is not None:
             walk(paths, weights, rule.q0, stream, ant, x)
         if rule.local_evaporation > 0:

@@ -4,13 +4,14 @@ result = minimize(problem, MOACO(trail_matrices="one", n_colonies=3), ("n_eval",
 result = minimize(problem, MOACO.classic("p-aco"), ("n_eval", 3000), seed=1)
 """
 
+import math
 from typing import Any, Self
 
 import numpy as np
 
 from moaco_pymoo.algorithms.composed import deposits, settings
-from moaco_pymoo.algorithms.composed.ants import AGGREGATIONS, Rule, blend, build
-from moaco_pymoo.algorithms.composed.weights import by_colony, rows_of_ants, whole_range
+from moaco_pymoo.algorithms.composed.ants import AGGREGATIONS, Colonies, Rule, blend, build_plans
+from moaco_pymoo.algorithms.composed.weights import rows_of_ants, weight_vectors, weights_by_colony
 from moaco_pymoo.colony import Batch, Colony, Pheromone
 from moaco_pymoo.colony.heuristics import inverse, linear
 from moaco_pymoo.colony.jagged import jagged
@@ -29,25 +30,25 @@ class MOACO(Colony):
         trail_matrices, heuristic_matrices: "one", or one for "each" objective.
         trail_aggregation, heuristic_aggregation: How an ant's weights make one matrix of several:
             by their "sum" or "product", or by taking one at "random" for each step.
-        weights: Those of a colony: a number of them, as many as it has "ants", the "corners" of
-            the simplex, or "corners-and-middle".
+        weights: A colony's weight vectors: a number of them, as many as it has "ants", the
+            "corners" of the simplex, or "corners-and-middle".
         sweep: Whether a colony's ants all take one weight, the next one in each generation.
         depositors: The "non-dominated" plans, the "best-of-objective", or the "best-of-weight":
             the best in each objective among the ants of each weight.
-        n_depositors: The most for each colony, objective or weight. By default, all
-            non-dominated plans or the one best.
-        best_so_far: Whether they come from the whole run, or from the last generation.
-        deposit_once: Whether an option gets the whole deposit if any of them takes it.
+        n_depositors: The most plans that deposit for each colony, objective or weight. By
+            default, all non-dominated plans or the one best.
+        best_so_far: Whether the depositors come from the whole run, or from the last generation.
+        deposit_once: Whether an option gets the whole deposit if any depositor takes it.
         n_colonies: The colonies, each with its own trails; at most one for each ant.
         colony_weights: Whether their ranges of weights are the "same", "disjoint" or "overlapping".
         colony_update: Whether a plan deposits in its colony of "origin", or in that of its
             "region" of the front.
         rule: "max-min" for the MAX-MIN ant system, or "acs" for the ant colony system.
-        alpha: The weight of the trails. With 0, they have no effect.
-        beta: The weight of the heuristics.
+        alpha: The exponent of the trails in an ant's choice. With 0, they have no effect.
+        beta: The exponent of the heuristics in an ant's choice.
         heuristic_form: The "inverse" of a hint, or "linear" from its worst value to its best.
-        evaporation: The share of a trail that a generation replaces.
-        local_evaporation: Under "acs", how far each ant pulls its trails towards the least.
+        evaporation: The fraction of a trail that a generation replaces.
+        local_evaporation: Under "acs", how far each ant pulls its trails towards the floor.
         q0: The chance that an ant takes the most attractive option instead of drawing one.
         floor: The least trail, times the number of variables.
         **kwargs: See `Colony`.
@@ -84,29 +85,29 @@ class MOACO(Colony):
         **kwargs: Any,
     ) -> None:
         super().__init__(n_ants, **kwargs)
-        self.trail_matrices = _word("trail_matrices", trail_matrices)
-        self.heuristic_matrices = _word("heuristic_matrices", heuristic_matrices)
-        self.trail_aggregation = _word("trail_aggregation", trail_aggregation)
-        self.heuristic_aggregation = _word("heuristic_aggregation", heuristic_aggregation)
+        self.trail_matrices = _category("trail_matrices", trail_matrices)
+        self.heuristic_matrices = _category("heuristic_matrices", heuristic_matrices)
+        self.trail_aggregation = _category("trail_aggregation", trail_aggregation)
+        self.heuristic_aggregation = _category("heuristic_aggregation", heuristic_aggregation)
         self.weights: int | str = (
-            _word("weights", weights)
+            _category("weights", weights)
             if isinstance(weights, str)
             else checks.count("weights", weights)
         )
         self.sweep = checks.flag("sweep", sweep)
-        self.depositors = _word("depositors", depositors)
+        self.depositors = _category("depositors", depositors)
         self.n_depositors = n_depositors
         if n_depositors is not None:
             self.n_depositors = checks.count("n_depositors", n_depositors)
         self.best_so_far = checks.flag("best_so_far", best_so_far)
         self.deposit_once = checks.flag("deposit_once", deposit_once)
         self.n_colonies = min(checks.count("n_colonies", n_colonies), self.n_ants)
-        self.colony_weights = _word("colony_weights", colony_weights)
-        self.colony_update = _word("colony_update", colony_update)
-        self.rule = _word("rule", rule)
+        self.colony_weights = _category("colony_weights", colony_weights)
+        self.colony_update = _category("colony_update", colony_update)
+        self.rule = _category("rule", rule)
         self.alpha = checks.number("alpha", alpha)
         self.beta = checks.number("beta", beta)
-        self.heuristic_form = _word("heuristic_form", heuristic_form)
+        self.heuristic_form = _category("heuristic_form", heuristic_form)
         self.evaporation = checks.number("evaporation", evaporation, 0, 1)
         self.local_evaporation = checks.number("local_evaporation", local_evaporation, 0, 1)
         self.q0 = checks.number("q0", q0, 0, 1)
@@ -114,36 +115,43 @@ class MOACO(Colony):
 
     @classmethod
     def classic(cls, name: str, **changes: Any) -> Self:
-        """A classic colony, such as "p-aco", with any parameters changed."""
+        """Return a classic colony, such as "p-aco", with any of its parameters changed."""
         if name not in settings.CLASSICS:
             raise unknown("classic colony", name, settings.CLASSICS)
         return cls(**settings.CLASSICS[name] | changes)
 
     def _prepare(self) -> None:
+        """Give each colony its weight vectors and level trails, and compute the heuristics."""
         space, is_acs = self.space, self.rule == "acs"
-        points = whole_range(self.weights, -(-self.n_ants // self.n_colonies), space.n_obj)
-        self.lambdas = by_colony(points, self.n_colonies, self.colony_weights)
-        self._n_weights, self._turn = len(points), 0
+        colony_size = math.ceil(self.n_ants / self.n_colonies)
+        points = weight_vectors(self.weights, colony_size, space.n_obj)
+        self.lambdas = weights_by_colony(points, self.n_colonies, self.colony_weights)
+        self._n_weights, self._generation = len(points), 0
         self._n_matrices = space.n_obj if self.trail_matrices == "each" else 1
-        self._least = min(self.floor / space.n_var, 1.0)
+        self._least_trail = min(self.floor / space.n_var, 1.0)
         # Colony c has the matrices from c * _n_matrices on.
         n_all = self.n_colonies * self._n_matrices
-        self.pheromone = Pheromone(space, self._least if is_acs else 1.0, n_all)
-        self._marks = Pheromone(space, 0.0, n_all)
+        self.pheromone = Pheromone(space, self._least_trail if is_acs else 1.0, n_all)
+        self._deposits = Pheromone(space, 0.0, n_all)
         self._elite = Batch.empty(space.n_var, space.n_obj)
-        self._appeal = self._heuristic_rows()
+        self._heuristics = self._heuristic_rows()
         self._layout = None if paths_of(space) else jagged(space.offsets)
         self._rule = Rule(
-            AGGREGATIONS.index(self.trail_aggregation),
-            self.heuristic_aggregation == "random" and len(self._appeal) > 1,
-            self.alpha,
-            self.q0,
-            self.local_evaporation * is_acs,
-            self._least,
+            trail_aggregation=AGGREGATIONS.index(self.trail_aggregation),
+            random_heuristics=self.heuristic_aggregation == "random" and len(self._heuristics) > 1,
+            alpha=self.alpha,
+            q0=self.q0,
+            local_evaporation=self.local_evaporation * is_acs,
+            floor=self._least_trail,
         )
-        self._deal_weights()
+        self._assign_weights()
 
     def _heuristic_rows(self) -> Floats:
+        """Return the options' heuristic values, raised to `beta`.
+
+        There is a row for each weight vector, or for each objective if ants draw one at random at
+        each step. Where all ants have the same heuristics there is a single row.
+        """
         space = self.space
         if space.attributes is None or self.beta == 0:
             return np.ones((1, space.offsets[-1]))
@@ -161,37 +169,45 @@ class MOACO(Colony):
             blend(eta, weights, AGGREGATIONS.index(self.heuristic_aggregation), self.beta, row)
         return rows
 
-    def _deal_weights(self) -> None:
-        sizes = self.n_ants, self.n_colonies, self._n_weights
-        self._rows = rows_of_ants(*sizes, self.sweep, self._turn)
-        self._turn += 1
+    def _assign_weights(self) -> None:
+        """Give each ant its row of `lambdas` for the next generation."""
+        self._rows = rows_of_ants(
+            self.n_ants, self.n_colonies, self._n_weights, self.sweep, self._generation
+        )
+        self._generation += 1
 
     def _ant_weights(self) -> Floats:
+        """Return each ant's weights on the objectives, for the local search."""
         return self.lambdas[self._rows]
 
     def _construct(self) -> Ints:
+        """Return a plan for each ant, built on its colony's trails with its own weights."""
         space, rows = self.space, self._rows
         tau = self.pheromone.tau.reshape(self.n_colonies, self._n_matrices, -1)
-        ants = self.lambdas, rows, rows.argsort(kind="stable")  # those that blend alike in a row
-        ground = space.offsets, self._layout, paths_of(space)
+        colonies = Colonies(tau, self.lambdas, self._heuristics)
+        sequence = rows.argsort(kind="stable")  # ants with the same weights then reuse one blend
+        paths, stream = paths_of(space), new_stream(self.random_state)
         X = np.empty((self.n_ants, space.n_var), dtype=np.int64)
-        build(tau, self._appeal, *ants, self._rule, *ground, X, new_stream(self.random_state))
+        build_plans(
+            colonies, rows, sequence, self._rule, space.offsets, self._layout, paths, X, stream
+        )
         return X
 
     def _learn(self, ants: Batch) -> None:
+        """Move the trails towards this generation's deposits, and give the ants new weights."""
         # An unchanged front deposits as before.
         if len(self._entrants) or not (self.best_so_far and self.depositors == "non-dominated"):
-            self._marks.reset(0)
-            self._mark(self._candidates(ants))
-        tau, marks = self.pheromone.tau, self._marks.tau
+            self._deposits.reset(0)
+            self._add_deposits(self._candidates(ants))
+        tau, deposit = self.pheromone.tau, self._deposits.tau
         if self.deposit_once:
-            np.sign(marks, out=marks)
-        tau += self.evaporation * (marks * (1 - tau) if self.rule == "acs" else marks - tau)
-        self.pheromone.clamp(self._least, 1.0)
-        self._deal_weights()
+            np.sign(deposit, out=deposit)
+        tau += self.evaporation * (deposit * (1 - tau) if self.rule == "acs" else deposit - tau)
+        self.pheromone.clamp(self._least_trail, 1.0)
+        self._assign_weights()
 
     def _candidates(self, ants: Batch) -> Batch:
-        """The plans that may deposit. Their ids are rows of `lambdas`."""
+        """Return the plans from which depositors are chosen, with rows of `lambdas` as `ids`."""
         regional = self.n_colonies > 1 and self.colony_update == "region"
         if regional or self.depositors == "non-dominated":
             front = self.front.plans if self.best_so_far else ants.take(non_dominated(ants))
@@ -202,27 +218,33 @@ class MOACO(Colony):
             Batch(ants.X, ants.F, ants.CV, self._rows[ants.ids % self.n_ants], {})
         )
 
-    def _mark(self, plans: Batch) -> None:
-        """Each matrix shares out one unit among the plans that deposit on it."""
-        homes, most = plans.ids // self._n_weights, self.n_depositors
+    def _add_deposits(self, plans: Batch) -> None:
+        """Choose the depositors among these plans, and add their amounts to `_deposits`.
+
+        The amounts on each matrix are scaled to sum to 1.
+        """
+        colonies, limit = plans.ids // self._n_weights, self.n_depositors
         if self.depositors == "non-dominated":
-            rows, amounts = deposits.of_front(plans, homes, self._n_matrices, most)
+            rows, amounts = deposits.of_front(plans, colonies, self._n_matrices, limit)
         else:
             by_weight = self.depositors == "best-of-weight"
-            groups = plans.ids if by_weight else homes
-            serves = self.lambdas[plans.ids] > 0 if by_weight else None
-            rows, amounts = deposits.of_best(plans, groups, serves, self._n_matrices, most or 1)
+            groups = plans.ids if by_weight else colonies
+            counts_for = self.lambdas[plans.ids] > 0 if by_weight else None
+            rows, amounts = deposits.of_best(
+                plans, groups, counts_for, self._n_matrices, limit or 1
+            )
             if self.best_so_far:
                 self._elite = plans.take(rows)
         amounts[np.isinf(plans.CV[rows])] = 0  # a plan without values teaches nothing
-        homes, totals = homes[rows], np.zeros((self.n_colonies, self._n_matrices))
-        np.add.at(totals, homes, amounts)
-        np.divide(amounts, totals[homes], out=amounts, where=amounts > 0)
-        self._marks.deposit(plans.X[rows], amounts, homes * self._n_matrices)
+        colonies, totals = colonies[rows], np.zeros((self.n_colonies, self._n_matrices))
+        np.add.at(totals, colonies, amounts)
+        np.divide(amounts, totals[colonies], out=amounts, where=amounts > 0)
+        self._deposits.deposit(plans.X[rows], amounts, colonies * self._n_matrices)
 
 
-def _word(name: str, value: Any) -> str:
-    words = settings.WORDS[name]
-    if not isinstance(value, str) or value not in words:
-        raise ValueError(f"{name} must be one of {', '.join(map(repr, words))}, not {value!r}")
+def _category(name: str, value: Any) -> str:
+    """Return the value if the categorical parameter `name` may take it, and raise if not."""
+    allowed = settings.CATEGORIES[name]
+    if not isinstance(value, str) or value not in allowed:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, allowed))}, not {value!r}")
     return value

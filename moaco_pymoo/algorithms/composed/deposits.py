@@ -1,6 +1,7 @@
 """Which plans deposit, on which matrix, and how much.
 
-Here a plan's id is a row of the weights: its colony times `n_weights`, plus its weight's number.
+Here `ids` holds each plan's row of the weight vectors: its colony's number times `n_weights`, plus
+the number of its weight vector within the colony.
 """
 
 from typing import NamedTuple
@@ -14,14 +15,18 @@ from moaco_pymoo.core.front.crowding import thin
 
 
 class Deposits(NamedTuple):
-    rows: Ints  # of the plans
-    amounts: Floats  # a row for each of those, and a column for each matrix of its colony
+    """The plans that deposit, and their relative amounts."""
+
+    rows: Ints  # in the batch of plans
+    amounts: Floats  # a row for each of those plans, and a column for each matrix of its colony
 
 
 def by_region(front: Batch, n_colonies: int, n_weights: int) -> Batch:
-    """Cut a front, sorted by its first objective, into equal parts for the rows of weights.
+    """Return the front with `ids` that assign an equal region of it to each weight vector.
 
-    A front with fewer plans than there are colonies repeats them, so that each colony gets one.
+    The front must be sorted by its first objective, whose best region goes to the vector that
+    weighs it most. A front with fewer plans than colonies repeats them, so that each colony gets
+    one.
     """
     size = max(front.size, n_colonies)
     middles = 2 * np.arange(size) + 1
@@ -29,15 +34,16 @@ def by_region(front: Batch, n_colonies: int, n_weights: int) -> Batch:
     return front.take(front.size * middles // (2 * size))._replace(ids=ids)
 
 
-def of_front(front: Batch, homes: Ints, n_matrices: int, most: int | None) -> Deposits:
-    """Each colony's plans, or the `most` least crowded of them.
+def of_front(front: Batch, colonies: Ints, n_matrices: int, limit: int | None) -> Deposits:
+    """Return the deposits of a front's plans, each in the colony that `colonies` gives it.
 
-    A plan's amount on an objective's matrix falls from the colony's best to its worst in that
-    objective. Equal amounts would keep the matrices alike.
+    With a `limit`, only so many of each colony's least crowded plans deposit. A plan's amount on an
+    objective's matrix falls from the colony's best plan in that objective to its worst, since equal
+    amounts would keep the matrices alike.
     """
-    parts = [np.flatnonzero(homes == home) for home in np.unique(homes)]
-    if most is not None:
-        parts = [rows[thin(front.F[rows], most)] if len(rows) > most else rows for rows in parts]
+    parts = [np.flatnonzero(colonies == colony) for colony in np.unique(colonies)]
+    if limit is not None:
+        parts = [rows[thin(front.F[rows], limit)] if len(rows) > limit else rows for rows in parts]
     rows = np.concatenate(parts)
     if n_matrices == 1:
         return Deposits(rows, np.ones((len(rows), 1)))
@@ -46,20 +52,23 @@ def of_front(front: Batch, homes: Ints, n_matrices: int, most: int | None) -> De
 
 
 def of_best(
-    plans: Batch, groups: Ints, serves: Bools | None, n_matrices: int, most: int
+    plans: Batch, groups: Ints, counts_for: Bools | None, n_matrices: int, limit: int
 ) -> Deposits:
-    """The `most` best of each group in each objective, or in each that the plan `serves`.
+    """Return the deposits of the `limit` best plans of each group in each objective.
 
-    Less violation comes first, and the other objectives break ties.
+    `groups` gives each plan's group. Less violation comes first, and the other objectives break
+    ties. If `counts_for` is given, a plan deposits only for the objectives that are true in its
+    row.
     """
     chosen = np.empty(plans.F.shape)
     ordered = np.sort(groups)
-    leading = np.arange(plans.size) - ordered.searchsorted(ordered) < most
+    # Once the plans are sorted by group and then by merit, these places lead their groups.
+    leading = np.arange(plans.size) - ordered.searchsorted(ordered) < limit
     keys = plans.F.T[::-1]
     for m, values in enumerate(plans.F.T):
         chosen[np.lexsort((*keys, values, plans.CV, groups)), m] = leading
-    if serves is not None:
-        chosen *= serves
+    if counts_for is not None:
+        chosen *= counts_for
     rows = np.flatnonzero(chosen.any(axis=1))
     amounts = chosen[rows]
     return Deposits(rows, amounts.sum(axis=1, keepdims=True) if n_matrices == 1 else amounts)

@@ -1,10 +1,11 @@
-"""MOACO's design space, and the rows of settings that have a name."""
+"""MOACO's design space, and the combinations of settings that have a name."""
 
 from typing import Any
 
 from moaco_pymoo.algorithms.composed.ants import AGGREGATIONS
 
-WORDS: dict[str, tuple[str, ...]] = {
+# The values that each categorical parameter may take.
+CATEGORIES: dict[str, tuple[str, ...]] = {
     "trail_matrices": ("one", "each"),
     "heuristic_matrices": ("one", "each"),
     "trail_aggregation": AGGREGATIONS,
@@ -17,7 +18,8 @@ WORDS: dict[str, tuple[str, ...]] = {
     "heuristic_form": ("inverse", "linear"),
 }
 
-# What tuning tries. The rule comes first, since Taguchi's design takes the first five.
+# The values that tuning tries. Taguchi's design takes the first five parameters, so those of the
+# underlying ant system come first.
 LEVELS: dict[str, tuple[Any, ...]] = {
     "alpha": (0.5, 1, 1.5, 2, 3),
     "beta": (0, 0.5, 1, 2, 4, 8),
@@ -25,7 +27,7 @@ LEVELS: dict[str, tuple[Any, ...]] = {
     "q0": (0, 0.25, 0.5, 0.75, 0.9),
     "floor": (0.01, 0.03, 0.1, 0.5, 2),
     "n_ants": (20, 50, 100, 200),
-    **WORDS,
+    **CATEGORIES,
     "local_evaporation": (0.003, 0.01, 0.03, 0.1),
     "best_so_far": (False, True),
     "sweep": (False, True),
@@ -33,7 +35,7 @@ LEVELS: dict[str, tuple[Any, ...]] = {
     "deposit_once": (False, True),
     "n_colonies": (1, 2, 3, 5, 10),
 }
-# A parameter has no effect while this other one has this value.
+# For a parameter, the other parameter and the value of it under which the first has no effect.
 IDLE_WITH: dict[str, tuple[str, Any]] = {
     "trail_aggregation": ("trail_matrices", "one"),
     "heuristic_aggregation": ("heuristic_matrices", "one"),
@@ -46,9 +48,10 @@ _COLUMNS = (
     *("trail_matrices", "trail_aggregation", "heuristic_matrices", "heuristic_aggregation"),
     *("weights", "depositors", "n_depositors"),
 )
-_FRONT, _OBJECTIVE, _WEIGHT = WORDS["depositors"]
+_FRONT, _OBJECTIVE, _WEIGHT = "non-dominated", "best-of-objective", "best-of-weight"
 _THREE = "corners-and-middle"
-# As López-Ibáñez and Stützle's framework sets them. An aggregation of one matrix is idle.
+# The classic colonies, as López-Ibáñez and Stützle's framework sets them. Where there is one
+# matrix, its aggregation has no effect.
 _TABLE = {
     "moaq": ("one", "product", "each", "product", "corners", _FRONT, None),
     "bicriterion-ant": ("each", "product", "each", "product", "ants", _FRONT, None),
@@ -66,7 +69,8 @@ CLASSICS: dict[str, dict[str, Any]] = {
     for name, row in _TABLE.items()
 }
 
-# What benchmarks/configuration.py chose. They serve all choices, and all permutations.
+# The settings that benchmarks/configuration.py chose on purchase orders and on tours. The first
+# serve every problem that chooses options, and the second every permutation problem.
 CONFIGURED: dict[str, dict[str, Any]] = {
     "orders": {
         "alpha": 1,

@@ -6,8 +6,11 @@ from moaco_pymoo.core.compiled import Floats, Ints
 from moaco_pymoo.core.weights import spread_weights
 
 
-def whole_range(weights: int | str, n_ants: int, n_obj: int) -> Floats:
-    """One colony's weights, in the order of the first objective's."""
+def weight_vectors(weights: int | str, n_ants: int, n_obj: int) -> Floats:
+    """Return the weight vectors that the `weights` parameter of `MOACO` stands for, one a row.
+
+    `n_ants` is the size of one colony. The rows are sorted by the first objective's weight.
+    """
     if isinstance(weights, int) or weights == "ants":
         points = spread_weights(weights if isinstance(weights, int) else n_ants, n_obj)
     elif weights == "corners" or n_obj == 1:
@@ -17,10 +20,12 @@ def whole_range(weights: int | str, n_ants: int, n_obj: int) -> Floats:
     return points[points[:, 0].argsort(kind="stable")]
 
 
-def by_colony(points: Floats, n_colonies: int, ranges: str) -> Floats:
-    """Colony after colony, with the first objective's weight squeezed into the colony's range.
+def weights_by_colony(points: Floats, n_colonies: int, ranges: str) -> Floats:
+    """Return a copy of the weight vectors `points` for each colony, colony after colony.
 
-    The other objectives share the rest in the proportions that they had.
+    Unless `ranges` is "same", each copy has the first objective's weight compressed into that
+    colony's part of the range from 0 to 1. The other objectives divide the rest in the proportions
+    that they had.
     """
     if ranges == "same" or n_colonies == 1 or points.shape[1] == 1:
         return np.tile(points, (n_colonies, 1))
@@ -31,11 +36,17 @@ def by_colony(points: Floats, n_colonies: int, ranges: str) -> Floats:
     return np.column_stack((first.ravel(), (1 - first.reshape(-1, 1)) * rest))
 
 
-def rows_of_ants(n_ants: int, n_colonies: int, n_weights: int, sweep: bool, turn: int) -> Ints:
-    """Each ant's row of `by_colony` in generation `turn`. Its colony is its number's remainder."""
-    places, homes = np.divmod(np.arange(n_ants), n_colonies)
-    if sweep:  # to and fro
+def rows_of_ants(
+    n_ants: int, n_colonies: int, n_weights: int, sweep: bool, generation: int
+) -> Ints:
+    """Return the row of `weights_by_colony` that each ant uses in this generation.
+
+    Ant k belongs to colony k modulo `n_colonies`, and each colony has `n_weights` rows. With
+    `sweep`, all ants of a colony use the same row. Without, they use its rows in turn.
+    """
+    places, colonies = np.divmod(np.arange(n_ants), n_colonies)
+    if sweep:  # up through the weights and down again, one step in each generation
         last = n_weights - 1
-        return homes * n_weights + last - abs(turn % max(2 * last, 1) - last)
+        return colonies * n_weights + last - abs(generation % max(2 * last, 1) - last)
     # A generation goes on where the last one stopped, so that no weight is left out for good.
-    return homes * n_weights + (places + turn * (places[-1] + 1)) % n_weights
+    return colonies * n_weights + (places + generation * (places[-1] + 1)) % n_weights

@@ -1,1 +1,1 @@
-"""The papers' colonies, a module each."""
+"""The colonies of the source papers, one in each module."""

@@ -12,7 +12,7 @@ from moaco_pymoo.colony import Batch, Pheromone, appeal, spread_weights
 from moaco_pymoo.colony.base import PublishedColony
 from moaco_pymoo.colony.blending import weighted_product
 from moaco_pymoo.colony.jagged import Jagged, choose_all, jagged, workspace
-from moaco_pymoo.colony.walking import Paths, options_of, paths_of, walk
+from moaco_pymoo.colony.walking import MOST_OPTIONS_PER_VARIABLE, Paths, options_of, paths_of, walk
 from moaco_pymoo.core import checks
 from moaco_pymoo.core.compiled import Floats, Ints, kernel, unsigned
 from moaco_pymoo.core.draws import Stream, fill_uniform, new_stream
@@ -25,7 +25,7 @@ class CHAC(PublishedColony):
 
     Args:
         q0: The chance that an ant takes the most attractive option instead of drawing one.
-        tau_0: The level towards which each choice pulls its trails.
+        tau_0: The level towards which an ant pulls the trails of the options that it takes.
         n_islands: The number of sub-colonies, at most one for each ant.
         migration: The chance that plans migrate after a generation.
         **kwargs: See `Colony`. The other parameters are those of `GACO`.
@@ -71,6 +71,7 @@ class CHAC(PublishedColony):
         self.migration = checks.number("migration", migration, 0, 1)
 
     def _prepare(self) -> None:
+        """Give each island its weights, a matrix of trails for each objective, and a front."""
         n_obj = self.space.n_obj
         self.lambdas = spread_weights(self.n_islands, n_obj)  # equation 28
         # Island c has the matrices from c * n_obj on, one for each objective.
@@ -78,19 +79,25 @@ class CHAC(PublishedColony):
         # All islands' fronts in one batch, island after island. Its ids are the islands.
         self.fronts = Batch.empty(self.space.n_var, n_obj)
         heuristics = appeal(self.space, self.beta * self.lambdas)
-        self._appeal = np.ascontiguousarray(heuristics * np.ones((self.n_islands, 1)))
+        self._heuristics = np.ascontiguousarray(heuristics * np.ones((self.n_islands, 1)))
         self._layout = None if paths_of(self.space) else jagged(self.space.offsets)
 
     def _construct(self) -> Ints:
-        tau = self.pheromone.tau.reshape(*self.lambdas.shape, -1)
+        """Return a plan for each ant. Building them also updates the trails locally."""
+        islands = _Islands(
+            tau=self.pheromone.tau.reshape(self.n_islands, self.space.n_obj, -1),
+            exponents=self.alpha * self.lambdas,
+            heuristics=self._heuristics,
+        )
         rule = _Rule(self.q0, self.evaporation, self.tau_0, self.tau_min, self.tau_max)
-        islands = tau, self.alpha * self.lambdas, self._appeal
         stream = new_stream(self.random_state)
         X = np.empty((self.n_ants, self.space.n_var), dtype=np.int64)
-        _walk(*islands, rule, self.space.offsets, self._layout, paths_of(self.space), X, stream)
+        offsets, paths = self.space.offsets, paths_of(self.space)
+        _build_plans(islands, rule, offsets, self._layout, paths, X, stream)
         return X
 
     def _learn(self, ants: Batch) -> None:
+        """Update the islands' fronts, perhaps migrate, and let each front deposit at home."""
         self._admit(Batch(ants.X, ants.F, ants.CV, ants.ids % self.n_islands, {}))
         if self.random_state.random() < self.migration:
             self._admit(self._migrants())
@@ -100,7 +107,7 @@ class CHAC(PublishedColony):
         self.pheromone.clamp(self.tau_min, self.tau_max)
 
     def _admit(self, plans: Batch) -> None:
-        """Merge each plan into the front of the island in its id."""
+        """Merge each plan into the front of the island whose number it has in `plans.ids`."""
         pool, limit = self.fronts.join(plans), self.front.limit
         rows = _merge_islands(pool.F, pool.CV, pool.ids, self.fronts.size, self.n_islands)
         if limit is not None and len(rows) > limit:
@@ -109,40 +116,57 @@ class CHAC(PublishedColony):
         self.fronts = pool.take(rows)
 
     def _migrants(self) -> Batch:
-        """Section 4.3.3: an island's best plan in an objective that it favours moves to the next
-        island that favours it more."""
+        """Return the plans that migrate, with their new islands in `ids` (section 4.3.3).
+
+        An island sends its best plan in each objective that it favours to the island with the next
+        larger weight on that objective.
+        """
         rows, targets = [], []
         for island, m in np.argwhere(self.lambdas >= 1 / self.space.n_obj - 1e-12):
             members, weights = np.flatnonzero(self.fronts.ids == island), self.lambdas[:, m]
-            keener = np.flatnonzero(weights > weights[island])
-            if len(members) and len(keener):
+            favour_it_more = np.flatnonzero(weights > weights[island])
+            if len(members) and len(favour_it_more):
                 rows.append(members[self.fronts.F[members, m].argmin()])
-                targets.append(keener[weights[keener].argmin()])
+                targets.append(favour_it_more[weights[favour_it_more].argmin()])
         return self.fronts.take(rows)._replace(ids=np.array(targets, dtype=np.int64))
 
 
 @kernel
-def _merge_islands(F: Floats, CV: Floats, homes: Ints, n_old: int, n_islands: int) -> Ints:
-    """The rows of each island's front, where the first `n_old` rows are the fronts so far."""
-    rows, own = np.empty(len(F), dtype=np.int64), np.empty(len(F) - n_old)
+def _merge_islands(F: Floats, CV: Floats, islands: Ints, n_old: int, n_islands: int) -> Ints:
+    """Return the rows of F that are on their island's front, island after island.
+
+    `islands` gives each row's island. The first `n_old` rows are the fronts so far, in the order of
+    their islands, and the other rows are new plans.
+    """
+    rows, violations = np.empty(len(F), dtype=np.int64), np.empty(len(F) - n_old)
     size = end = 0
     for island in range(n_islands):
         start = end
-        while end < n_old and homes[end] == island:
+        while end < n_old and islands[end] == island:
             end += 1
         least = CV[start] if start < end else np.inf
         for k in range(n_old, len(F)):
-            own[k - n_old] = CV[k] if homes[k] == island else np.nan
-            if own[k - n_old] < least:
+            violations[k - n_old] = CV[k] if islands[k] == island else np.nan
+            if violations[k - n_old] < least:
                 least, start = CV[k], end  # less violation displaces the whole front
-        order, entrants = merge(F[start:end], F[n_old:], own, least)
+        order, added = merge(F[start:end], F[n_old:], violations, least)
         for k in order:
-            rows[size] = start + k if k < end - start else n_old + entrants[k - (end - start)]
+            rows[size] = start + k if k < end - start else n_old + added[k - (end - start)]
             size += 1
     return rows[:size]
 
 
+class _Islands(NamedTuple):
+    """What the ants of each island go by."""
+
+    tau: Floats  # the trails: (islands, objectives, options)
+    exponents: Floats  # of each objective's trails: (islands, objectives)
+    heuristics: Floats  # already raised to their exponents: (islands, options)
+
+
 class _Rule(NamedTuple):
+    """The parameters of `CHAC` that govern an ant's choices and its local update."""
+
     q0: float
     evaporation: float
     tau_0: float
@@ -151,10 +175,8 @@ class _Rule(NamedTuple):
 
 
 @kernel
-def _walk(
-    tau: Floats,  # (islands, objectives, options)
-    exponents: Floats,  # (islands, objectives)
-    heuristics: Floats,  # (islands, options)
+def _build_plans(
+    islands: _Islands,
     rule: _Rule,
     offsets: Ints,
     layout: Jagged | None,  # for choices
@@ -162,24 +184,32 @@ def _walk(
     X: Ints,
     stream: Stream,
 ) -> None:
-    """The ants in turn. A local update touches no later choice of the same ant, so it can wait."""
-    (n_islands, n_obj, n_options), (n_ants, n_var) = tau.shape, X.shape
+    """Fill each row of X with an ant's plan, and update its island's trails after each ant.
+
+    Give `layout` for a choice of options or `paths` for a permutation, and None for the other. The
+    thesis updates a trail after each step. That affects no later step of the same ant, so the
+    updates wait until its plan is complete.
+    """
+    (n_islands, n_obj, n_options), (n_ants, n_var) = islands.tau.shape, X.shape
     weights = np.empty(n_options)  # the numerators of equation 27, kept up to date
-    taken = np.empty(3 * n_var, dtype=np.int64)
-    draws, walked, blended = np.empty(n_var), np.empty((n_obj, len(taken))), np.empty(len(taken))
-    places, room, pull = np.arange(n_options), workspace(n_var), np.empty(n_options)
+    blended = np.empty(n_options)  # the island's matrices as one
+    taken = np.empty(MOST_OPTIONS_PER_VARIABLE * n_var, dtype=np.int64)
+    taken_trails, taken_blended = np.empty((n_obj, len(taken))), np.empty(len(taken))
+    draws, scratch = np.empty(n_var), workspace(n_var)
+    places = np.arange(n_options)  # where each option lies in `weights`
     if layout is not None:
         places = layout.places
-    for c in range(n_islands):
-        trails, eta = tau[c], heuristics[c]
-        weighted_product(trails, exponents[c], rule.tau_max, pull)
+    for island in range(n_islands):
+        trails, eta = islands.tau[island], islands.heuristics[island]
+        exponents = islands.exponents[island]
+        weighted_product(trails, exponents, rule.tau_max, blended)
         for option in range(n_options):
-            weights[unsigned(places[option])] = pull[option] * eta[option]
-        for ant in range(c, n_ants, n_islands):
+            weights[unsigned(places[option])] = blended[option] * eta[option]
+        for ant in range(island, n_ants, n_islands):
             x, n_taken = X[ant], n_var
             if layout is not None:
                 fill_uniform(stream, draws)
-                choose_all(weights, layout, draws, rule.q0, room, x)  # equations 26 and 27
+                choose_all(weights, layout, draws, rule.q0, scratch, x)  # equations 26 and 27
                 for i in range(n_var):
                     taken[i] = offsets[i] + x[i]
             if paths is not None:
@@ -190,8 +220,9 @@ def _walk(
                     option = unsigned(taken[i])
                     trail = trails[m, option]
                     trail += rule.evaporation * (rule.tau_0 - trail)  # equation 23
-                    trails[m, option] = walked[m, i] = min(max(trail, rule.tau_min), rule.tau_max)
-            weighted_product(walked, exponents[c], rule.tau_max, blended[:n_taken])
+                    trail = min(max(trail, rule.tau_min), rule.tau_max)
+                    trails[m, option] = taken_trails[m, i] = trail
+            weighted_product(taken_trails, exponents, rule.tau_max, taken_blended[:n_taken])
             for i in range(n_taken):
                 option = unsigned(taken[i])
-                weights[unsigned(places[option])] = blended[i] * eta[option]
+                weights[unsigned(places[option])] = taken_blended[i] * eta[option]

@@ -19,8 +19,8 @@ class CPACO(PublishedColony):
     """The crowding population-based colony. Its first generation is the random population.
 
     Args:
-        alpha: The weight of the trails.
-        beta: The weight of the heuristics.
+        alpha: The exponent of the trails in an ant's choice.
+        beta: The exponent of the heuristics in an ant's choice.
         tau_0: The trail on an option that no member uses.
         n_members: The size of the population, S in the thesis; by default half of the ants.
         n_rivals: How many members a new plan is compared with, S'; by default a tenth of the ants.
@@ -55,18 +55,21 @@ class CPACO(PublishedColony):
         self.n_rivals = min(checks.count("n_rivals", rivals), self.n_members)
 
     def _prepare(self) -> None:
+        """Lay level trails, start an empty population, and draw each ant's weights."""
         self.pheromone = Pheromone(self.space, self.tau_0)
         self.population = Batch.empty(self.space.n_var, self.space.n_obj)
         self.lambdas = self.random_state.dirichlet(np.ones(self.space.n_obj), self.n_ants)
-        self._appeal = appeal(self.space, self.beta * self.lambdas)
+        self._heuristics = appeal(self.space, self.beta * self.lambdas)
 
     def _construct(self) -> Ints:
-        if vacancies := self.n_members - self.population.size:
-            return self.space.random(vacancies, self.random_state)
-        weights = self.pheromone.attraction(self.alpha) * self._appeal  # equation 29
+        """Return random plans until the population is full, and then a plan for each ant."""
+        if n_missing := self.n_members - self.population.size:
+            return self.space.random(n_missing, self.random_state)
+        weights = self.pheromone.attraction(self.alpha) * self._heuristics  # equation 29
         return construct(weights, np.arange(self.n_ants), self.space, self.random_state)
 
     def _learn(self, ants: Batch) -> None:
+        """Let the ants' plans compete for places in the population, and rebuild the trails."""
         pool = self.population.join(ants)
         members = np.arange(min(self.n_members, pool.size))
         draws = self.random_state.random((pool.size - len(members), self.n_rivals))
@@ -79,20 +82,25 @@ class CPACO(PublishedColony):
 
 @kernel
 def _crowd_in(X: Ints, F: Floats, CV: Floats, members: Ints, draws: Floats) -> None:
-    """Each row after the members replaces the most similar of its rivals, if it dominates it."""
-    size = len(members)
-    seats = np.arange(size)
-    for k in range(len(draws)):
+    """Let each new plan replace the most similar of a few random members, if it is better.
+
+    X, F and CV hold the population followed by the new plans. `members` lists the rows that are in
+    the population, and is updated in place. `draws` has a row of uniform numbers for each new plan,
+    one for each rival that it meets. Better means less violation, or else dominating.
+    """
+    size, (n_new, n_rivals), n_var = len(members), draws.shape, X.shape[1]
+    shuffled = np.arange(size)
+    for k in range(n_new):
         new = size + k
-        closest, most = 0, -1
-        for j in range(draws.shape[1]):
+        closest, most_common = 0, -1
+        for j in range(n_rivals):
             pick = j + int(draws[k, j] * (size - j))  # a partial shuffle draws distinct rivals
-            seats[j], seats[pick] = seats[pick], seats[j]
-            rival, common = members[seats[j]], 0
-            for i in range(X.shape[1]):
+            shuffled[j], shuffled[pick] = shuffled[pick], shuffled[j]
+            rival, common = members[shuffled[j]], 0
+            for i in range(n_var):
                 common += X[new, i] == X[rival, i]
-            if common > most:
-                closest, most = seats[j], common
+            if common > most_common:
+                closest, most_common = shuffled[j], common
         old = members[closest]
         better = no_worse(F, new, F, old) and not no_worse(F, old, F, new)
         if CV[new] < CV[old] or (CV[new] == CV[old] and better):

@@ -15,14 +15,14 @@ from moaco_pymoo.core.compiled import Ints
 
 
 class GACO(PublishedColony):
-    """The generic multi-objective colony.
+    """The generic multi-objective colony, in which each ant follows one objective's trails.
 
     Args:
-        alpha: The weight of the trails.
-        beta: The weight of the heuristics.
-        evaporation: The share of each trail that a generation loses, theta in the thesis.
+        alpha: The exponent of the trails in an ant's choice.
+        beta: The exponent of the heuristics in an ant's choice.
+        evaporation: The fraction of each trail that a generation removes, theta in the thesis.
         tau_min: The least pheromone on an option.
-        tau_max: The most, at which trails start.
+        tau_max: The most pheromone on an option. All trails start at this level.
         **kwargs: See `Colony`.
     """
 
@@ -47,16 +47,19 @@ class GACO(PublishedColony):
         self.tau_min, self.tau_max = checks.trail_limits(tau_min, tau_max)
 
     def _prepare(self) -> None:
+        """Lay a matrix of trails for each objective, and give each ant an objective at random."""
         n_obj = self.space.n_obj
         self.pheromone = Pheromone(self.space, self.tau_max, n_obj)
         self.objectives = self.random_state.integers(n_obj, size=self.n_ants)
-        self._appeal = appeal(self.space, self.beta * np.eye(n_obj))
+        self._heuristics = appeal(self.space, self.beta * np.eye(n_obj))
 
     def _construct(self) -> Ints:
-        weights = self.pheromone.attraction(self.alpha) * self._appeal  # equation 16
+        """Return a plan for each ant, built on the trails and heuristic of its objective."""
+        weights = self.pheromone.attraction(self.alpha) * self._heuristics  # equation 16
         return construct(weights, self.objectives, self.space, self.random_state)
 
     def _learn(self, ants: Batch) -> None:
+        """Evaporate, then let the best ant in each objective deposit on that objective's matrix."""
         self.pheromone.evaporate(self.evaporation)  # equation 14
         objectives = np.arange(self.space.n_obj)
         best = [ants.best(m) for m in range(self.space.n_obj)]

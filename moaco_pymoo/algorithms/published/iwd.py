@@ -11,7 +11,7 @@ from moaco_pymoo.colony import Batch
 from moaco_pymoo.colony.base import PublishedColony
 from moaco_pymoo.colony.construction import spin
 from moaco_pymoo.colony.heuristics import closeness
-from moaco_pymoo.colony.walking import Paths, options_of, paths_of, walk
+from moaco_pymoo.colony.walking import MOST_OPTIONS_PER_VARIABLE, Paths, options_of, paths_of, walk
 from moaco_pymoo.core import checks
 from moaco_pymoo.core.compiled import Floats, Ints, kernel, unsigned
 from moaco_pymoo.core.draws import Stream, fill_uniform, new_stream
@@ -74,12 +74,13 @@ class IWD(PublishedColony):
         self.theta = checks.positive("theta", theta)
 
     def trails(self) -> Floats:
-        """The numerators of equation 8, which grow as the soil goes, like pheromone."""
+        """Return each option's weight in equation 8, which grows like a trail as soil goes."""
         weights = np.empty_like(self.soil)
-        _weigh(self.soil, self.space.offsets, self.theta, weights)
+        _weigh_options(self.soil, self.space.offsets, self.theta, weights)
         return weights[None]
 
     def _prepare(self) -> None:
+        """Put the first soil on each option, and compute the options' lengths from the hints."""
         self.soil = np.full(self.space.offsets[-1], self.initial_soil)
         self.carried = np.full(self.n_ants, self.drop_soil)
         values = self.space.attributes
@@ -91,31 +92,38 @@ class IWD(PublishedColony):
             self._lengths = np.exp(1 / values).sum(axis=1)  # HV in equation 10
 
     def _construct(self) -> Ints:
+        """Return a plan for each drop. Building them also washes soil off their options."""
         self.carried.fill(self.drop_soil)
-        bed = _Bed(self.soil, self._lengths, self.space.offsets, self.theta, self.local_rate)
+        bed = _RiverBed(self.soil, self._lengths, self.space.offsets, self.theta, self.local_rate)
         X = np.empty((self.n_ants, self.space.n_var), dtype=np.int64)
         stream = new_stream(self.random_state)
-        _flow(bed, paths_of(self.space), self.velocity, self.carried, X, stream)
+        _run_drops(bed, paths_of(self.space), self.velocity, self.carried, X, stream)
         return X
 
     def _learn(self, ants: Batch) -> None:
+        """Let the non-dominated drops of this river remove more soil from their options."""
         best = non_dominated(ants)
         best = best[np.isfinite(ants.CV[best])]
         loads = self.carried[ants.ids[best]] / max(self.space.n_var - 1, 1)
         _erode(self.soil, self.space.options(ants.X[best]), loads, self.global_rate)
 
 
-class _Bed(NamedTuple):
-    soil: Floats
-    lengths: Floats
-    offsets: Ints
+class _RiverBed(NamedTuple):
+    """The options as the drops meet them, with the parameters of `IWD` that act on them."""
+
+    soil: Floats  # on each option
+    lengths: Floats  # of each option, HV in equation 10: a drop takes less soil from a long one
+    offsets: Ints  # where each variable's options start
     theta: float
-    rate: float
+    local_rate: float
 
 
 @kernel
-def _weigh(soil: Floats, offsets: Ints, theta: float, weights: Floats) -> None:
-    """Equation 8."""
+def _weigh_options(soil: Floats, offsets: Ints, theta: float, weights: Floats) -> None:
+    """Fill `weights` with the numerators of equation 8: the less soil, the more weight.
+
+    A variable with negative soil on some option has all its soil shifted up to 0 first.
+    """
     for i in range(len(offsets) - 1):
         least = 0.0
         for option in range(unsigned(offsets[i]), unsigned(offsets[i + 1])):
@@ -127,18 +135,28 @@ def _weigh(soil: Floats, offsets: Ints, theta: float, weights: Floats) -> None:
 
 
 @kernel
-def _flow(
-    bed: _Bed, paths: Paths | None, first_velocity: float, carried: Floats, X: Ints, stream: Stream
+def _run_drops(
+    bed: _RiverBed,
+    paths: Paths | None,
+    first_velocity: float,
+    carried: Floats,
+    X: Ints,
+    stream: Stream,
 ) -> None:
-    """The drops in turn. Moved soil touches no later choice of the same drop, so it can wait."""
-    soil, lengths, offsets, theta, rate = bed
-    weights, draws = np.empty(len(soil)), np.empty(X.shape[1])
-    taken, n_taken = np.empty(3 * X.shape[1], dtype=np.int64), X.shape[1]
-    for drop in range(len(X)):
-        _weigh(soil, offsets, theta, weights)
+    """Fill each row of X with a drop's plan, and move soil from its options into `carried`.
+
+    `paths` is None unless plans are permutations. The paper moves soil after each step. That
+    affects no later step of the same drop, so it waits until the plan is complete.
+    """
+    soil, lengths, offsets, rate = bed.soil, bed.lengths, bed.offsets, bed.local_rate
+    n_drops, n_var = X.shape
+    weights, draws = np.empty(len(soil)), np.empty(n_var)
+    taken, n_taken = np.empty(MOST_OPTIONS_PER_VARIABLE * n_var, dtype=np.int64), n_var
+    for drop in range(n_drops):
+        _weigh_options(soil, offsets, bed.theta, weights)
         if paths is None:
             fill_uniform(stream, draws)
-            for i in range(X.shape[1]):
+            for i in range(n_var):
                 X[drop, i] = spin(weights, offsets[i], offsets[i + 1], draws[i])
                 taken[i] = offsets[i] + X[drop, i]
         else:
@@ -155,8 +173,12 @@ def _flow(
 
 
 @kernel
-def _erode(soil: Floats, paths: Ints, loads: Floats, rate: float) -> None:
-    for drop in range(len(paths)):
-        for option in paths[drop]:
+def _erode(soil: Floats, taken: Ints, loads: Floats, rate: float) -> None:
+    """Remove soil from the options that each drop took, the more the heavier its load.
+
+    `taken` has a row of options for each drop, padded with -1.
+    """
+    for drop in range(len(taken)):
+        for option in taken[drop]:
             if option >= 0:
                 soil[option] = (1 - rate) * soil[option] - rate * loads[drop]  # equation 12

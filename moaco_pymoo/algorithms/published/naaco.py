@@ -61,29 +61,38 @@ class NAACO(PublishedColony):
         self.n_cycles = checks.count("n_cycles", n_cycles)
 
     def _prepare(self) -> None:
+        """Lay a matrix of trails for each objective's colony, and set the order of their turns."""
         n_obj = self.space.n_obj
         self.pheromone = Pheromone(self.space, self.tau_max, n_obj)
-        self._appeal = appeal(self.space, self.beta * np.eye(n_obj)) * np.ones((n_obj, 1))
-        self._turns = [0, *list(range(n_obj)) * self.n_cycles]  # who builds, in Algorithm 12
+        self._heuristics = appeal(self.space, self.beta * np.eye(n_obj)) * np.ones((n_obj, 1))
+        # The objective whose colony builds in each turn of a generation (Algorithm 12).
+        self._turns = [0, *list(range(n_obj)) * self.n_cycles]
         self._turn = 0
-        # The greedy plans only measure the others, so they stay out of the archive that deposits.
+        # The greedy plans only set the size of deposits, so `found`, which deposits, omits them.
         self.found = self._new_archive()
         self.greedy: Batch | None = None
-        self._unmeasured = greedy_plans(self.space)
-        self._measuring = False
+        self._greedy_to_evaluate = greedy_plans(self.space)
+        self._is_greedy_turn = False
 
     def _construct(self) -> Ints:
-        self._measuring = len(self._unmeasured) > 0
-        if self._measuring:
-            plans, self._unmeasured = self._unmeasured, self._unmeasured[:0]
+        """Return the greedy plans at first, and then the plans of the colony whose turn it is."""
+        self._is_greedy_turn = len(self._greedy_to_evaluate) > 0
+        if self._is_greedy_turn:
+            plans = self._greedy_to_evaluate
+            self._greedy_to_evaluate = plans[:0]
             return plans
         k = self._turns[self._turn]
         ants = np.arange(k, self.n_ants, self.space.n_obj) if k < self.n_ants else np.arange(1)
-        weights = self.pheromone.attraction(self.alpha, k) * self._appeal[k]  # equations 32, 33
+        weights = self.pheromone.attraction(self.alpha, k) * self._heuristics[k]  # equations 32, 33
         return construct(weights, ants, self.space, self.random_state, q0=self.q0)
 
     def _learn(self, ants: Batch) -> None:
-        if self._measuring:
+        """Update the trails after one turn.
+
+        Within a generation, the colony that builds next learns from the best of these ants in its
+        own objective. After the last turn, all trails are rebuilt from the archive.
+        """
+        if self._is_greedy_turn:
             self.greedy = ants if ants.CV.min() == 0 else None
             return
         self.found.add(ants)
@@ -92,15 +101,20 @@ class NAACO(PublishedColony):
             k = self._turns[self._turn]
             best = ants.take([ants.best(k)])
             self.pheromone.evaporate(self.evaporation, k)  # equation 30
-            self.pheromone.deposit(best.X, self.evaporation * self._amounts(best)[:, k], k)
+            self.pheromone.deposit(best.X, self.evaporation * self._deposits(best)[:, k], k)
         else:
             self.pheromone.reset(self.tau_0)
-            self.pheromone.deposit(self.found.plans.X, self._amounts(self.found.plans))
+            self.pheromone.deposit(self.found.plans.X, self._deposits(self.found.plans))
         self.pheromone.clamp(self.tau_min, self.tau_max)
 
     def _generation_is_over(self) -> bool:
-        return self._turn == 0 and not self._measuring
+        """Return whether the last turn of a generation has just been learnt from."""
+        return self._turn == 0 and not self._is_greedy_turn
 
-    def _amounts(self, plans: Batch) -> Floats:
-        """Equation 31. With no feasible greedy plan, the best found stand in for them."""
+    def _deposits(self, plans: Batch) -> Floats:
+        """Return what each plan deposits on each objective's matrix (equation 31).
+
+        That is the greedy plans' best value over the plan's own. Where no greedy plan is feasible,
+        the best value found so far takes its place.
+        """
         return self.scale.ratios(self.front.plans if self.greedy is None else self.greedy, plans)

@@ -3,7 +3,7 @@
 result = minimize(problem, NSACO(), ("n_eval", 3000), seed=1)
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,18 +22,26 @@ _ALPHAS = (0.5, 1, 1.3, 1.6, 2)
 _BETAS = (0, 0.5, 1, 2, 4)
 
 
+class _ByLayer(NamedTuple):
+    """An array of trails, heuristics or weights for each layer of an ant's choices."""
+
+    states: Floats  # two entries for each facility: closed, then open
+    routes: Floats  # a route is a variable's options at one facility, which differ in mode alone
+    modes: Floats
+
+
 class NSACO(PublishedColony):
     """The non-dominated sorting colony. A generation builds twice `n_ants` plans and keeps half.
 
     Args:
-        alpha_facility: The weight of the trails in opening or closing each facility.
-        beta_facility: The weight of its opening cost.
-        alpha: The weight of the trails in choosing among the open facilities.
-        beta: The weight of their nearness.
-        alpha_mode: The weight of the trails in choosing a mode.
-        beta_mode: The weight of the mode's cost.
-        evaporation: The share of each trail that a generation loses, rho in the paper.
-        tau_0: The first trails. The plans of a generation's front deposit 1 between them.
+        alpha_facility: The exponent of the trails in opening or closing each facility.
+        beta_facility: The exponent of its opening cost.
+        alpha: The exponent of the trails in choosing among the open facilities.
+        beta: The exponent of their nearness.
+        alpha_mode: The exponent of the trails in choosing a mode.
+        beta_mode: The exponent of the mode's cost.
+        evaporation: The fraction of each trail that a generation removes, rho in the paper.
+        tau_0: The level at which trails start. A generation's front deposits 1 in all.
         **kwargs: See `Colony`.
     """
 
@@ -85,68 +93,83 @@ class NSACO(PublishedColony):
         self.tau_0 = checks.positive("tau_0", tau_0)
 
     def trails(self) -> Floats:
-        """The trail of each option's route, and that of its mode."""
+        """Return two rows: the trail on each option's route, and the trail on its mode."""
         return np.array([self.tau_route[self.layers.route], self.tau_mode[self.layers.mode]])
 
     def _prepare(self) -> None:
+        """Split the options into layers, and lay level trails on each layer."""
         self.layers = split_into_layers(self.space)
         states, nearness, cheapness = layer_heuristics(self.space, self.layers, self.scaled)
-        self._appeal = states**self.beta_facility, nearness**self.beta, cheapness**self.beta_mode
+        self._heuristics = _ByLayer(
+            states**self.beta_facility, nearness**self.beta, cheapness**self.beta_mode
+        )
         self.tau_state = np.full(len(states), self.tau_0)  # equation 15: closed, open, closed, ...
         self.tau_route = np.full(len(nearness), self.tau_0)  # equation 16
         self.tau_mode = np.full(self.layers.mode.max() + 1, self.tau_0)  # equation 17
 
     def _construct(self) -> Ints:
-        states = self.tau_state**self.alpha_facility * self._appeal[0]  # equation 14, three times
-        routes = self.tau_route**self.alpha * self._appeal[1]
-        modes = (self.tau_mode**self.alpha_mode)[self.layers.mode] * self._appeal[2]
+        """Return twice `n_ants` plans, each built layer by layer."""
+        eta, n_plans = self._heuristics, 2 * self.n_ants
+        states = self.tau_state**self.alpha_facility * eta.states  # equation 14, three times
+        routes = self.tau_route**self.alpha * eta.routes
+        modes = (self.tau_mode**self.alpha_mode)[self.layers.mode] * eta.modes
         if paths_of(self.space):  # with no facilities or modes, one layer is left
-            return construct(routes, np.arange(2 * self.n_ants), self.space, self.random_state)
-        # Above 0, so that an open route is always ahead of a closed one.
-        weights = states, routes + 1e-300, modes[self.layers.members]
+            return construct(routes, np.arange(n_plans), self.space, self.random_state)
+        # Routes weigh more than 0, so that one to an open facility always beats a closed one.
+        weights = _ByLayer(states, routes + 1e-300, modes[self.layers.members])
         stream = new_stream(self.random_state)
-        return _allocate(self.layers, *weights, self.space.offsets, 2 * self.n_ants, stream)
+        return _allocate(self.layers, weights, self.space.offsets, n_plans, stream)
 
     def _learn(self, ants: Batch) -> None:
+        """Keep the best `n_ants` plans, let the non-dominated ones deposit, and evaporate."""
         rank = ranks(ants)
         kept = _truncate(ants, rank, self.n_ants)
         self.pop = ants.take(kept)
         front = kept[(rank[kept] == 1) & np.isfinite(ants.CV[kept])]
-        trails = self.tau_state, self.tau_route, self.tau_mode
-        _deposit(self.layers, self.space.options(ants.X[front]), *trails)
+        trails = _ByLayer(self.tau_state, self.tau_route, self.tau_mode)
+        _deposit(self.layers, self.space.options(ants.X[front]), trails)
         for tau in trails:
             tau *= 1 - self.evaporation  # after the deposit, as in Figure 3
 
 
 def _truncate(ants: Batch, rank: Ints, size: int) -> Ints:
-    """The best rows by rank, and within the last rank that fits in part, by crowding distance."""
+    """Return the rows of the `size` best ants, by rank and then by crowding distance."""
     if ants.size <= size:
         return np.arange(ants.size)
     last = np.partition(rank, size)[size]
     whole, split = np.flatnonzero(rank < last), np.flatnonzero(rank == last)
-    roomiest = np.argsort(-crowding_distances(ants.F[split]), kind="stable")
-    return np.concatenate((whole, split[roomiest[: size - len(whole)]]))
+    least_crowded = np.argsort(-crowding_distances(ants.F[split]), kind="stable")
+    return np.concatenate((whole, split[least_crowded[: size - len(whole)]]))
 
 
 @kernel
-def _deposit(layers: Layers, plans: Ints, states: Floats, routes: Floats, modes: Floats) -> None:
-    """A facility counts as open where the plan uses it."""
-    last_user = np.full(len(states) // 2 + 1, -1)  # the last entry serves facility -1
-    for k in range(len(plans)):
-        share = 1 / len(plans)
-        for option in plans[k]:
+def _deposit(layers: Layers, taken: Ints, trails: _ByLayer) -> None:
+    """Let the plans deposit 1 between them on the facility states, routes and modes they use.
+
+    `taken` has a row of options for each plan, padded with -1. A plan deposits on the open state of
+    each facility that it uses, and on the closed state of the others.
+    """
+    n_facilities = len(trails.states) // 2
+    last_user = np.full(n_facilities + 1, -1)  # the last entry serves options without a facility
+    for k in range(len(taken)):
+        amount = 1 / len(taken)
+        for option in taken[k]:
             if option < 0:
                 break
-            routes[layers.route[option]] += share
-            modes[layers.mode[option]] += share
+            trails.routes[layers.route[option]] += amount
+            trails.modes[layers.mode[option]] += amount
             last_user[layers.facility[layers.route[option]]] = k
-        for facility in range(len(states) // 2):
-            states[2 * facility + (last_user[facility] == k)] += share
+        for facility in range(n_facilities):
+            trails.states[2 * facility + (last_user[facility] == k)] += amount
 
 
 @kernel
-def _open(states: Floats, n_ants: int, stream: Stream) -> Floats:
-    """1 where an ant opens a facility. The last row serves facility -1, which is always open."""
+def _draw_open_facilities(states: Floats, n_ants: int, stream: Stream) -> Floats:
+    """Draw which facilities each ant opens, by the weights of their closed and open `states`.
+
+    The result has a row for each facility and a column for each ant, with 1 for open. An extra last
+    row, which is always open, serves the options that need no facility.
+    """
     is_open = np.ones((len(states) // 2 + 1, n_ants))
     for facility in range(len(is_open) - 1):
         closed, opened = states[2 * facility], states[2 * facility + 1]
@@ -158,17 +181,22 @@ def _open(states: Floats, n_ants: int, stream: Stream) -> Floats:
 @kernel
 def _allocate(
     layers: Layers,
-    states: Floats,
-    routes: Floats,
-    modes: Floats,
+    weights: _ByLayer,
     offsets: Ints,
     n_ants: int,
     stream: Stream,
 ) -> Ints:
-    """The three layers' choices, a variable at a time for all ants."""
-    route_offsets, facility, member_offsets, members, _, _ = layers
-    is_open = _open(states, n_ants, stream)
+    """Return a plan for each ant, which opens facilities and then draws routes and their modes.
+
+    `weights.modes` is in the order of `layers.members`. The loop takes one variable at a time for
+    all ants, so that the processor can overlap their steps.
+    """
+    routes, modes = weights.routes, weights.modes
+    route_offsets, facility = layers.route_offsets, layers.facility
+    member_offsets, members = layers.member_offsets, layers.members
+    is_open = _draw_open_facilities(weights.states, n_ants, stream)
     X = np.empty((n_ants, len(offsets) - 1), dtype=np.int64)
+    # Each ant has a column of running sums over the weights of the current variable's routes.
     wheels, draws = np.empty((most_options(route_offsets), n_ants)), np.empty(n_ants)
     ants, choices = np.arange(n_ants), np.empty(n_ants, dtype=np.int64)
     for i in range(X.shape[1]):

@@ -19,10 +19,10 @@ class ParetoACO(PublishedColony):
     """The Pareto colony. What the paper calls a colony is a generation here.
 
     Args:
-        alpha: The weight of the trails.
-        beta: The weight of the heuristic.
-        evaporation: The share of each trail that a generation loses, rho in the paper.
-        tau_0: The first trails, in units of 1 / `n_ants` like the deposits.
+        alpha: The exponent of the trails in an ant's choice.
+        beta: The exponent of the heuristic in an ant's choice.
+        evaporation: The fraction of each trail that a generation removes, rho in the paper.
+        tau_0: The level at which trails start, in units of 1 / `n_ants` like the deposits.
         **kwargs: See `Colony`.
     """
 
@@ -51,23 +51,31 @@ class ParetoACO(PublishedColony):
         self.tau_0 = checks.positive("tau_0", tau_0)
 
     def _prepare(self) -> None:
+        """Lay one matrix of trails, and average the objectives' heuristics into one."""
         self.pheromone = Pheromone(self.space, self.tau_0 / self.n_ants)
         values = self.space.attributes
         eta = 1.0 if values is None else inverse(values, self.space.offsets).mean(axis=1)
-        self._appeal = eta**self.beta
+        self._heuristics = eta**self.beta
 
     def _construct(self) -> Ints:
-        weights = self.pheromone.attraction(self.alpha) * self._appeal  # equation 12
+        """Return a plan for each ant. All ants follow the same trails and heuristic."""
+        weights = self.pheromone.attraction(self.alpha) * self._heuristics  # equation 12
         return construct(weights, np.arange(self.n_ants), self.space, self.random_state)
 
     def _learn(self, ants: Batch) -> None:
+        """Evaporate, then let the non-dominated plans of this generation deposit."""
         front = ants.take(non_dominated(ants))
         self.pheromone.evaporate(self.evaporation)  # equation 9
-        amounts = np.exp(-self._regulated(front)).sum(axis=1) / self.n_ants  # equation 10
+        amounts = np.exp(-self._normalised(front)).sum(axis=1) / self.n_ants  # equation 10
         self.pheromone.deposit(front.X, amounts)
 
-    def _regulated(self, plans: Batch) -> Floats:
-        """Each objective over its constant, omega or epsilon: the largest size that it has had."""
+    def _normalised(self, plans: Batch) -> Floats:
+        """Return the plans' objectives without their units, for the deposit of equation 10.
+
+        Each objective is divided by the largest absolute value that it has had, which stands for
+        the paper's constants omega and epsilon. If the colony is `scaled` or a plan is infeasible,
+        the result is the scaled distance from the best value found instead.
+        """
         if self.scaled or plans.CV.max() > 0:
             return self.scale.gaps(plans, scaled=True)
         size = np.maximum(np.abs(self.scale.best), np.abs(self.scale.worst))

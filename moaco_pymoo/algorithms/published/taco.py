@@ -15,7 +15,7 @@ from moaco_pymoo.core.compiled import Ints
 
 
 class TACO(PublishedColony):
-    """The traditional multi-objective colony.
+    """The traditional multi-objective colony, in which all ants follow one matrix of trails.
 
     Args:
         q0: The chance that an ant takes the most attractive option instead of drawing one.
@@ -49,16 +49,19 @@ class TACO(PublishedColony):
         self.equal_weights = checks.flag("equal_weights", equal_weights)
 
     def _prepare(self) -> None:
+        """Lay one matrix of trails, and give each ant its weights on the heuristics."""
         self.pheromone = Pheromone(self.space, self.tau_max)
         self.lambdas = spread_weights(1 if self.equal_weights else self.n_ants, self.space.n_obj)
-        self._appeal = appeal(self.space, self.beta * self.lambdas)
+        self._heuristics = appeal(self.space, self.beta * self.lambdas)
 
     def _construct(self) -> Ints:
-        weights = self.pheromone.attraction(self.alpha) * self._appeal  # equations 21 and 22
+        """Return a plan for each ant, built on the common trails and its own heuristics."""
+        weights = self.pheromone.attraction(self.alpha) * self._heuristics  # equations 21 and 22
         ants = np.arange(self.n_ants)
         return construct(weights, ants, self.space, self.random_state, q0=self.q0)
 
     def _learn(self, ants: Batch) -> None:
+        """Evaporate, then let every plan on the front so far deposit, the better ones more."""
         self.pheromone.evaporate(self.evaporation)  # equation 19
         front = self.front.plans
         amounts = (1 / (1 + self.scale.gaps(front))).sum(axis=1)  # equation 20

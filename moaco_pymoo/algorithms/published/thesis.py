@@ -2,7 +2,7 @@
 
 from typing import Any
 
-# The row of g-ACO. The other colonies change or add a few entries.
+# The settings of g-ACO in the thesis's Table 4. The other colonies change or add a few entries.
 TABLE_4: dict[str, Any] = {
     "n_ants": 100,
     "alpha": 1,
@@ -12,10 +12,10 @@ TABLE_4: dict[str, Any] = {
     "tau_max": 1,
 }
 Q0 = 0.05
-# Table 4 leaves it out; this is the middle of Table 3.
+# Table 4 gives no tau_0, so this is the middle one of the values that Table 3 tries.
 TAU_0 = 0.5
 
-# What tuning tries. Table 3's values are too close together to make the trails count.
+# The values that tuning tries. Those of Table 3 keep all trails too alike to steer the ants.
 LEVELS: dict[str, tuple[Any, ...]] = {
     "alpha": (0.5, 1, 1.5, 2, 3),
     "beta": (0, 0.5, 1, 2, 4, 8),

@@ -9,7 +9,7 @@ from pymoo.optimize import minimize
 
 from moaco_pymoo import MOACO, get_algorithm
 from moaco_pymoo.algorithms.composed.settings import CLASSICS, CONFIGURED, IDLE_WITH, LEVELS
-from moaco_pymoo.algorithms.composed.weights import by_colony, rows_of_ants, whole_range
+from moaco_pymoo.algorithms.composed.weights import rows_of_ants, weight_vectors, weights_by_colony
 from moaco_pymoo.colony import Batch
 from moaco_pymoo.problems.benchmarks import TSP
 from moaco_pymoo.study import Study, run_study
@@ -22,11 +22,11 @@ AGGREGATIONS = ["sum", "product", "random"]
 
 
 def test_the_weights_of_a_colony():
-    assert whole_range("ants", 5, 2)[:, 0].tolist() == [0, 0.25, 0.5, 0.75, 1]
-    assert whole_range(1, 5, 2).tolist() == [[0.5, 0.5]]
-    assert whole_range("corners", 5, 2).tolist() == [[0, 1], [1, 0]]
+    assert weight_vectors("ants", 5, 2)[:, 0].tolist() == [0, 0.25, 0.5, 0.75, 1]
+    assert weight_vectors(1, 5, 2).tolist() == [[0.5, 0.5]]
+    assert weight_vectors("corners", 5, 2).tolist() == [[0, 1], [1, 0]]
     expected = np.array([[0, 3, 0], [0, 0, 3], [1, 1, 1], [3, 0, 0]]) / 3
-    assert whole_range("corners-and-middle", 5, 3) == pytest.approx(expected)
+    assert weight_vectors("corners-and-middle", 5, 3) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("n_obj", [2, 3])
@@ -39,8 +39,8 @@ def test_the_weights_of_a_colony():
     ],
 )
 def test_the_colonies_ranges(ranges, ends, n_obj):
-    points = whole_range(6, 6, n_obj)
-    found = by_colony(points, 3, ranges)
+    points = weight_vectors(6, 6, n_obj)
+    found = weights_by_colony(points, 3, ranges)
     assert found.sum(axis=1) == pytest.approx(1)
     assert found[:, 0] == pytest.approx([a + (b - a) * p[0] for a, b in ends for p in points])
     for row, point in zip(found, itertools.cycle(points)):
@@ -141,8 +141,8 @@ def slow_shares(colony, own, m):
     return [(plan, 1) for group in ranked for plan in group[: colony.n_depositors or 1]]
 
 
-def slow_marks(colony, plans, n_obj):
-    n_weights, marks = len(colony.lambdas) // colony.n_colonies, []
+def slow_deposits(colony, plans, n_obj):
+    n_weights, deposits = len(colony.lambdas) // colony.n_colonies, []
     plans = slow_candidates(colony, plans, n_weights)
     for home in range(colony.n_colonies):
         own = [plan for plan in plans if plan[3] // n_weights == home]
@@ -150,10 +150,10 @@ def slow_marks(colony, plans, n_obj):
         if colony.trail_matrices == "one":
             lists = [list(itertools.chain(*lists))]
         for pairs in lists:
-            marks.append(np.zeros(12))
+            deposits.append(np.zeros(12))
             for plan, amount in pairs:
-                marks[-1][slow.columns(plan[0])] += amount / sum(a for _, a in pairs)
-    return np.array(marks) > 0 if colony.deposit_once else np.array(marks)
+                deposits[-1][slow.columns(plan[0])] += amount / sum(a for _, a in pairs)
+    return np.array(deposits) > 0 if colony.deposit_once else np.array(deposits)
 
 
 @pytest.mark.parametrize("depositors", LEVELS["depositors"])
@@ -185,9 +185,9 @@ def test_the_update(depositors, best_so_far, trail_matrices, colonies):
             seen = seen * best_so_far + list(zip(X, F, CV, rows, strict=True))
             tau = colony.trails() if rule == "acs" else tau
             colony._absorb(Batch(X, F, CV, np.arange(18), {}))
-            marks = slow_marks(colony, seen, n_obj)
-            kept = 1 - 0.4 * marks if rule == "acs" else 0.6
-            tau = np.clip(kept * tau + 0.4 * marks, 0.25, 1)
+            deposits = slow_deposits(colony, seen, n_obj)
+            kept = 1 - 0.4 * deposits if rule == "acs" else 0.6
+            tau = np.clip(kept * tau + 0.4 * deposits, 0.25, 1)
             assert colony.trails() == pytest.approx(tau)
 
 
