@@ -153,7 +153,7 @@ def share_of_bound(problem: Any, F: np.ndarray) -> float:
     levels, least = (np.arange(11_000) + 0.5) / 10_000, np.full(11_000, -np.inf)
     with solver.highs.relaxation() as (lower, upper, solve):
         for slope in np.tan(np.linspace(0, np.pi / 2, TANGENTS, endpoint=False)):
-            solver.aim(np.array([1, slope * span[0] / span[1]]), np.array([np.inf]))
+            solver.set_goal(np.array([1, slope * span[0] / span[1]]), np.array([np.inf]))
             cost, level = (solver.steps.weights @ solve(lower, upper) - ideal) / span
             least = np.maximum(least, cost + slope * (level - levels))
     assert ideal[1] == 0  # so no plan is below the levels

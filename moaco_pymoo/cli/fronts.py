@@ -91,5 +91,6 @@ def _improve(name: str, rounds: int) -> None:
 
 
 def _show(name: str, front: "Front", remark: str) -> None:
+    """Print one line on an instance's front: its proven points, its status and a remark."""
     status = "complete" if front.complete else f"partial ({front.status})"
     click.echo(f"{name:<18} {len(front.F):>5} proven  {status:<21} {remark}")

@@ -61,7 +61,7 @@ _COMPILING = "Compiling for this computer, which may take half a minute. Later r
 @click.option(
     "--orders",
     metavar="PLAN",
-    help="Also write the purchase orders of this plan: a number, or a mark such as cheapest.",
+    help="Also write the purchase orders of this plan: a number, or a label such as cheapest.",
 )
 @click.option(
     "--out",
@@ -125,6 +125,7 @@ def command(
 
 @contextmanager
 def _proof_bar() -> Iterator[Callable[[int, float], None]]:
+    """Show a progress bar for a proof, and yield the function that updates it."""
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TimeElapsedColumn
 
@@ -135,6 +136,7 @@ def _proof_bar() -> Iterator[Callable[[int, float], None]]:
 
 
 def _print_front(solution: "Solution") -> None:
+    """Print how the front was found, and a table of some of its plans."""
     table = solution.overview
     for line in (solution.heading, solution.standing, *solution.findings, ""):
         say(line)
@@ -142,6 +144,7 @@ def _print_front(solution: "Solution") -> None:
 
 
 def _print_findings(solution: "Solution") -> None:
+    """Print the comparisons with other plans, the excluded offers and what cannot be bought."""
     for comparison in solution.comparisons:
         say()
         say(f"{comparison.name.capitalize()}: {solution.figures(comparison.f)}.")
@@ -154,6 +157,7 @@ def _print_findings(solution: "Solution") -> None:
 
 
 def _print_list(heading: str, lines: list[str]) -> None:
+    """Print a heading and the first few lines of a list."""
     say()
     say(heading)
     for line in lines[:_SHOWN_LINES]:

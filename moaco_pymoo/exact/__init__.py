@@ -1,8 +1,8 @@
 """Proven Pareto fronts and compromises."""
 
 from moaco_pymoo.exact.enumeration import enumerate_front
-from moaco_pymoo.exact.epsilon import exact_front
 from moaco_pymoo.exact.metric import Compromise, lp_metric
+from moaco_pymoo.exact.proving import exact_front
 from moaco_pymoo.problems.fronts import Front
 from moaco_pymoo.problems.milp import Milp
 

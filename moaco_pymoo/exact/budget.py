@@ -11,7 +11,7 @@ from moaco_pymoo.problems.fronts import Status
 
 
 class Stopped(Exception):
-    """The proof cannot go on."""
+    """Raised when a proof cannot go on. Its `status` says why."""
 
     def __init__(self, status: Status) -> None:
         super().__init__(status)
@@ -19,10 +19,11 @@ class Stopped(Exception):
 
 
 class Budget:
-    """A time limit, compiling aside. Its `with` block ends quietly when the proof is stopped.
+    """A time limit that does not count compiling, for use in a `with` block.
 
-    `status` says why. Inside it, Ctrl-C ends the budget instead of raising. An exception could not
-    pass through the solver, and might leave a proof half recorded.
+    The block ends without an error when `Stopped` is raised in it, and `status` then says why.
+    Inside the block, Ctrl-C uses up the budget instead of raising `KeyboardInterrupt`. An exception
+    could not pass through the solver, and might leave a proof half recorded.
     """
 
     def __init__(self, seconds: float | None) -> None:
@@ -51,11 +52,12 @@ class Budget:
         return True
 
     def _interrupt(self, *arguments: Any) -> None:
+        """Handle Ctrl-C by noting it, so that the next call of `left` stops the work."""
         self.interrupted = True
-        signal.signal(signal.SIGINT, signal.default_int_handler)  # a second one is not put off
+        signal.signal(signal.SIGINT, signal.default_int_handler)  # a second Ctrl-C raises at once
 
     def left(self) -> float:
-        """The seconds that are left. Raises `Stopped` if there are none."""
+        """Return the seconds that are left. Raise `Stopped` if there are none, or after Ctrl-C."""
         if self.interrupted:
             raise Stopped("interrupted")
         if (left := self._end - now()) <= 0:

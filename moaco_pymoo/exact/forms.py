@@ -21,13 +21,14 @@ def milp_form(problem: Any) -> Milp | None:
     if not has_milp(problem):
         raise ValueError(problem.why_not_linear())
     if not is_built_in(type(problem)):
-        return _own_form(problem)
+        return _users_form(problem)
     milp: Milp = problem.milp()
     milp.trusted = True
     return milp
 
 
-def _own_form(problem: Any) -> Milp:
+def _users_form(problem: Any) -> Milp:
+    """Return a user's MILP, after checking that its objectives and variables fit the problem."""
     name, milp, space = f"{type(problem).__name__}.milp()", problem.milp(), space_of(problem)
     if not isinstance(milp, Milp):
         raise ValueError(f"{name} must return a Milp, not {milp!r}")

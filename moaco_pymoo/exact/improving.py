@@ -76,8 +76,8 @@ class _Part:
         weights, level = self._question(turn)
         row = np.where(steps[:, 1] <= level, steps @ weights, np.inf).argmin()
         best = Plan(self.points.X[row], solver.steps.in_units(steps[row]), steps[row])
-        with solver.only(self._columns, best):
-            solver.aim(weights, np.array([level]))
+        with solver.fixing_all_but(self._columns, best):
+            solver.set_goal(weights, np.array([level]))
             met = self._solutions(best.x)
         self._add(np.array([solver.milp.decode(values) for values in met]) * self._own)
         for _ in range(BATCHES):
@@ -156,7 +156,7 @@ class _Part:
         return X
 
     def _add(self, X: Ints) -> None:
-        F, feasible = self._solver.pool.values(X)
+        F, feasible = self._solver.pool.objectives_of(X)
         steps = np.vstack((self.points.steps, self._solver.steps.measure(F[feasible])))
         kept = _front(steps)
         self.points = Points(np.vstack((self.points.X, X[feasible]))[kept], steps[kept])

@@ -15,10 +15,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from moaco_pymoo.core.compiled import Floats
 from moaco_pymoo.exact.budget import Budget
-from moaco_pymoo.exact.epsilon import exact_front
 from moaco_pymoo.exact.forms import milp_form
-from moaco_pymoo.exact.search import Gap, Search
+from moaco_pymoo.exact.proving import exact_front
 from moaco_pymoo.exact.solver import Solver
+from moaco_pymoo.exact.two_objectives import EpsilonConstraint, Gap
 from moaco_pymoo.problems.fronts import Front, Status
 
 Scale = Literal["range", "ideal", "none"]
@@ -57,8 +57,9 @@ def lp_metric(
     scale: Scale = "range",
     time_limit: float | None = None,
 ) -> Compromise:
-    """The plan nearest to a reference point, without proving the whole front of two objectives.
+    """Return the plan that is nearest to a reference point.
 
+    With two objectives, only the part of the front near that plan is proven.
     With more, the ends do not tell the ranges, so the whole front is proven first.
 
     The distance is `sum(weights * d**p) ** (1 / p)`, or `max(weights * d)` where p is infinite.
@@ -80,21 +81,21 @@ def lp_metric(
         if len(front.F):
             metric.fit(front.F)
         return metric.nearest(front)
-    search = Search(Solver(problem, milp, budget))
+    search = EpsilonConstraint(Solver(problem, milp, budget))
     with budget:
         search.find_lowest()
         search.find_cheapest()
         if search.points:
-            metric.fit(_front(search).F)
-            _close_in(search, metric)
-    return metric.nearest(_front(search))
+            metric.fit(_proven_front(search).F)
+            _narrow_nearest_gaps(search, metric)
+    return metric.nearest(_proven_front(search))
 
 
 class _Metric:
-    """Equation 13. It measures nothing until it is fitted to the ends of a front."""
+    """The weighted Lp distance from a reference point (equation 13). Call `fit` first."""
 
     def __init__(self, n_obj: int, p: float, weights: Any, reference: Any, scale: Scale) -> None:
-        if not _is_power(p):
+        if not _is_valid_p(p):
             raise ValueError(f"p must be a number of 1 or more, or math.inf, not {p!r}")
         if scale not in get_args(Scale):
             raise ValueError(f"scale must be 'range', 'ideal' or 'none', not {scale!r}")
@@ -102,13 +103,16 @@ class _Metric:
         self._scale: Scale = scale
         self._weights = np.full(n_obj, 1 / n_obj)
         if weights is not None:
-            self._weights = _one_each("weights", weights, n_obj)
+            self._weights = _one_per_objective("weights", weights, n_obj)
         if not (self._weights > 0).all():
             raise ValueError(f"weights must all be above 0, not {weights!r}")
-        self._given = None if reference is None else _one_each("reference", reference, n_obj)
+        self._given = (
+            None if reference is None else _one_per_objective("reference", reference, n_obj)
+        )
         self._fitted = False
 
     def fit(self, F: Floats) -> None:
+        """Set the scales and the default reference from points that include the front's ends."""
         ideal = F.min(axis=0)
         if self._scale == "ideal" and not ideal.all():
             raise ValueError(
@@ -123,12 +127,16 @@ class _Metric:
         self._fitted = True
 
     def __call__(self, F: Floats) -> Floats:
+        """Return each point's distance. Values below the reference count as no distance."""
         above = np.maximum(F - self.reference, 0) * self.factors
         most = above.max(axis=-1, keepdims=True)  # taken out, so that no power overflows
-        shares = above / np.where(most > 0, most, 1)
-        return most[..., 0] * np.linalg.norm(shares, self.p, axis=-1)
+        fractions = above / np.where(most > 0, most, 1)
+        return most[..., 0] * np.linalg.norm(fractions, self.p, axis=-1)
 
     def nearest(self, front: Front) -> Compromise:
+        """Return the front's nearest plan, or a `Compromise` without a plan if `fit` was never
+        called.
+        """
         if not self._fitted:
             return Compromise(None, None, math.inf, front.status)
         distances = self(front.F)
@@ -136,15 +144,16 @@ class _Metric:
         return Compromise(front.F[best], front.X[best], float(distances[best]), front.status)
 
 
-def _front(search: Search) -> Front:
-    return search.solver.front(search.proven())
+def _proven_front(search: EpsilonConstraint) -> Front:
+    return search.solver.front(search.proven_plans())
 
 
-def _is_power(p: Any) -> bool:
+def _is_valid_p(p: Any) -> bool:
     return isinstance(p, Real) and float(p) >= 1
 
 
-def _one_each(name: str, given: Any, n_obj: int) -> Floats:
+def _one_per_objective(name: str, given: Any, n_obj: int) -> Floats:
+    """Return an argument as `n_obj` finite numbers, or raise a ValueError that gives its `name`."""
     complaint = f"{name} must be {n_obj} finite numbers, one for each objective, not {given!r}"
     try:
         values = np.array(given, float)
@@ -155,20 +164,21 @@ def _one_each(name: str, given: Any, n_obj: int) -> Floats:
     return values
 
 
-def _close_in(search: Search, metric: _Metric) -> None:
+def _narrow_nearest_gaps(search: EpsilonConstraint, metric: _Metric) -> None:
     """Narrow the gaps that may hold a point nearer than all proven ones."""
     steps = search.solver.steps
 
     def bound(gap: Gap) -> float:
+        """Return the least distance that a point in the gap could have."""
         upper, lower = gap
-        corner = np.array([upper.cost + 0.5 * upper.proven, lower.ceiling])
+        corner = np.array([upper.cost + 0.5 * upper.proven, lower.cheapest_up_to])
         return float(metric(steps.in_units(corner)))
 
     if metric.is_linear and search.gaps():
-        search.find_best(metric.factors[steps.order] * steps.sizes)
+        search.find_least_weighted_sum(metric.factors[steps.order] * steps.sizes)
         return
     while gaps := search.gaps():
         gap = min(gaps, key=bound)
-        if bound(gap) * TIE >= metric(_front(search).F).min():
+        if bound(gap) * TIE >= metric(_proven_front(search).F).min():
             return
-        search.narrow(gap, leap=True)
+        search.narrow(gap, split=True)

@@ -9,8 +9,8 @@ import numpy as np
 
 from moaco_pymoo.core.compiled import Ints
 from moaco_pymoo.core.spaces.any_space import space_of
-from moaco_pymoo.exact.epsilon import exact_front
 from moaco_pymoo.exact.improving import best_of, improved
+from moaco_pymoo.exact.proving import exact_front
 from moaco_pymoo.problems import InventoryPlanning, load_problem
 from moaco_pymoo.problems.fronts import (
     FILE_NAME,
@@ -25,8 +25,9 @@ from moaco_pymoo.suggest import did_you_mean
 
 
 def matching_names(patterns: Sequence[str]) -> list[str]:
-    """The instances that match names or patterns such as `order-*`; all if there are none.
+    """Return the library's instances that match names or patterns such as `order-*`.
 
+    No patterns stand for all instances.
     Those that are too large for any proof are left out, or refused where they are named.
     """
     library = library_names()
@@ -42,7 +43,7 @@ def matching_names(patterns: Sequence[str]) -> list[str]:
 
 
 def current_front(name: str) -> Front | None:
-    """An instance's stored front, unless its data or the values of its plans have changed."""
+    """Return an instance's stored front, or None if it is missing or out of date."""
     path, problem = library_folder(name) / FILE_NAME, load_problem(name)
     front = read_front(path, problem) if path.exists() else None
     if front is None or not len(front.X):
@@ -56,9 +57,10 @@ def current_front(name: str) -> Front | None:
 
 
 def rebuild(name: str, time_limit: float | None, max_points: int | None) -> tuple[Front, bool]:
-    """Prove an instance's front. Also tells whether it was stored.
+    """Prove an instance's front and store it. Return the front, and whether it was stored.
 
-    It is not if it was interrupted, or is partial and has no points or fewer than the stored one.
+    A front is not stored if the proof was interrupted, or if it is partial and has no points or
+    fewer than the stored one.
     """
     old, problem, path = current_front(name), load_problem(name), library_folder(name) / FILE_NAME
     best = None if old is None else read_unproven(path, problem)

@@ -7,7 +7,7 @@ is then split around it, or the zone is empty. Both answers also show a box that
 zones inside such a box need no solve. As with Kirlik and Sayin (2014), the objective that is
 minimised is always the same, so the one with the finest steps is never a constraint.
 
-The largest zone first would sweep the front from its cheap end. So some solves *leap* between
+The largest zone first would sweep the front from its cheap end. So some solves *probe* between
 points that are far apart instead, and a front that is cut short is still spread out.
 """
 
@@ -22,14 +22,18 @@ from moaco_pymoo.exact.solver import Plan, Solver
 
 NOISE = 0.01  # steps by which equal values may differ
 MOST_STEPS = 1e10  # of a weighted sum that the solver is trusted to minimise to a single step
-FIRST_LEAPS = 6
-LEAPS_A_POINT = 0.25  # without a limit on points, as a leap costs about one solve more
-FAILED_LEAP = 4  # what one that finds no new point counts as
-SAMPLES = 128
+FIRST_PROBES = 6
+PROBES_PER_POINT = 0.25  # without a limit on points, as a probe costs about one solve more
+FAILED_PROBE = 4  # a probe that finds no new point counts as this many
+SAMPLES = 128  # random places, which measure the progress and are the candidates for a probe
 
 
 class Zones:
-    """What is known of a front, and the moves that add to it. All is in steps."""
+    """The known points of a front, and the zones in which others may lie.
+
+    All values are in steps, with the cost first (see solver/steps.py). A zone is stored as its
+    upper corner.
+    """
 
     def __init__(self, solver: Solver) -> None:
         self.solver = solver
@@ -41,13 +45,19 @@ class Zones:
         self._least, self._most = solver.steps.bounds(solver.milp)
         self._random = np.random.default_rng(0)
         self._samples: Floats | None = None  # laid over the front once its ends are known
-        self._leapt_at = np.empty((0, n_obj))
+        self._probed = np.empty((0, n_obj))
 
-    def proven(self) -> list[Plan]:
+    def proven_plans(self) -> list[Plan]:
+        """Return the plans that are proven to be on the Pareto front so far."""
         return self._plans
 
-    def moves(self, max_points: float) -> Iterator[None]:
-        """Work on the front until it is complete, with a pause after each move."""
+    def run(self, max_points: float) -> Iterator[None]:
+        """Prove the whole front, and yield after each end or zone so that the caller can show
+        progress.
+
+        Raises:
+            Stopped: When `max_points` points are proven, or the solver's budget ends.
+        """
         order = self.solver.steps.order
         for objective in np.argsort(order) if max_points == 1 else range(self._n_obj)[::-1]:
             self._stop_at(max_points)
@@ -56,24 +66,25 @@ class Zones:
         if self._plans:
             spread = self._random.random((SAMPLES, self._n_obj)) * self._extent()
             self._samples = self._points.min(axis=0) + spread
-        leaps, rate = 0, LEAPS_A_POINT if max_points == math.inf else FAILED_LEAP / 2
+        probes, rate = 0, PROBES_PER_POINT if max_points == math.inf else FAILED_PROBE / 2
         while len(self._open):
             self._stop_at(max_points)
-            if (known := len(self._plans)) > 1 and leaps < FIRST_LEAPS + rate * known:
-                self._explore(self._far_from_all()[1:])
-                leaps += 1 if len(self._plans) > known else FAILED_LEAP
+            if (known := len(self._plans)) > 1 and probes < FIRST_PROBES + rate * known:
+                self._explore(self._next_probe()[1:])
+                probes += 1 if len(self._plans) > known else FAILED_PROBE
             else:
                 self._explore(self._largest_zone()[1:])
             yield
 
-    def settled_share(self) -> float:
-        """The share of all limits on the other objectives that no zone reaches."""
+    def fraction_done(self) -> float:
+        """Estimate the progress, as the fraction of some random places that no open zone covers."""
         if not len(self._open) or self._samples is None:
             return float(not len(self._open))
-        reached = _below(self._samples[:, 1:], self._open[:, 1:])
+        reached = _below_any(self._samples[:, 1:], self._open[:, 1:])
         return min(1 - float(reached.mean()), 1 - 1 / SAMPLES)
 
     def _stop_at(self, max_points: float) -> None:
+        """Raise `Stopped` if `max_points` points are proven while some zone is still open."""
         if len(self._plans) >= max_points and len(self._open):
             raise Stopped("point limit")
 
@@ -89,10 +100,10 @@ class Zones:
             self._explore(limits[1:])
 
     def _explore(self, limits: Floats) -> None:
-        """Prove a point that is the cheapest within some limits, unless no plan is."""
-        weights = self._tie_breaking(limits)
+        """Find the cheapest plan within limits on the other objectives; record it if new."""
+        weights = self._tie_breaking_weights(limits)
         plan = self._cheapest(limits, weights)
-        if plan is None or not _below(plan.steps[None] - 0.5, self._open)[0]:
+        if plan is None or not _below_any(plan.steps[None] - 0.5, self._open)[0]:
             return
         if weights is None:
             plan = self._lowest_as_cheap(plan)
@@ -100,10 +111,11 @@ class Zones:
         self._points = np.vstack((self._points, plan.steps))
         self._split(plan.steps)
 
-    def _tie_breaking(self, limits: Floats) -> Floats | None:
-        """Weights by which a step of cost outweighs all else, if the solver can hold them.
+    def _tie_breaking_weights(self, limits: Floats) -> Floats | None:
+        """Return weights under which one step of cost outweighs all the other objectives together.
 
-        None is 0, so no plan dominates the answer, and one solve proves a point.
+        No weight is 0, so no plan dominates the answer, and one solve proves a point. Return None
+        where the weighted sum would be too large for the solver's precision.
         """
         factor = np.maximum(np.minimum(limits, self._most[1:]) - self._least[1:], 0).sum() + 2
         cost = max(np.abs(self.solver.steps.weights[0]).max(), 1)
@@ -113,13 +125,19 @@ class Zones:
         return np.array([math.ceil(factor), *np.ones(len(limits))])
 
     def _cheapest(self, limits: Floats, weights: Floats | None = None) -> Plan | None:
+        """Return the cheapest plan within the limits, or None, and rule out all that would be
+        cheaper.
+        """
         weights = np.eye(self._n_obj)[0] if weights is None else weights
         plan = self.solver.minimise(weights, limits)
         self._rule_out(np.array([math.inf if plan is None else plan.steps[0] - 1, *limits]))
         return plan
 
     def _lowest_as_cheap(self, plan: Plan) -> Plan:
-        """Lower each objective in turn, for as long as that costs nothing and raises no other."""
+        """Return a non-dominated plan that costs the same as `plan` and is no worse in anything.
+
+        Each objective is lowered in turn, for as long as that costs nothing and raises no other.
+        """
         for objective in range(1, self._n_obj):
             while True:
                 corner = plan.steps - (np.arange(self._n_obj) == objective)
@@ -132,15 +150,20 @@ class Zones:
         return plan
 
     def _is_empty(self, corner: Floats) -> bool:
-        return bool(_below(corner[None] - self._allowance(), self._empty)[0])
+        """Return whether it is already proven that no plan lies at or below this corner."""
+        return bool(_below_any(corner[None] - self._allowance(), self._empty)[0])
 
     def _allowance(self) -> Floats:
-        """How far a corner may stand out of an empty box. A cost is proven to half a step."""
+        """Return how far a corner may stand out of an empty box and still count as inside it.
+
+        The cost is proven to half a step, and the other objectives to within noise.
+        """
         return np.array([0.5, *[NOISE] * (self._n_obj - 1)])
 
     def _rule_out(self, corner: Floats) -> None:
-        self._empty = np.vstack((self._empty[~_below(self._empty, corner[None])], corner))
-        self._open = self._open[~_below(self._open - self._allowance(), corner[None])]
+        """Record that no plan lies at or below this corner, and close the zones inside that box."""
+        self._empty = np.vstack((self._empty[~_below_any(self._empty, corner[None])], corner))
+        self._open = self._open[~_below_any(self._open - self._allowance(), corner[None])]
 
     def _split(self, point: Floats) -> None:
         """Replace each zone that holds a point by its parts that are lower in one objective."""
@@ -154,32 +177,39 @@ class Zones:
             # Only a zone with the same bound on this objective can hold one of these parts.
             rivals = others[np.abs(others[:, objective] - (point[objective] - 1)) <= NOISE]
             inside = (parts[:, None] <= parts[None]).all(axis=2).sum(axis=1) > 1
-            inside |= _below(parts - NOISE, rivals) | _below(parts - self._allowance(), self._empty)
+            inside |= _below_any(parts - NOISE, rivals) | _below_any(
+                parts - self._allowance(), self._empty
+            )
             zones.append(parts[~inside])
         self._open = np.vstack(zones)
 
     def _extent(self) -> Floats:
+        """Return the range of the known points in each objective, which is at least one step."""
         return np.maximum(np.ptp(self._points, axis=0), 1)
 
     def _largest_zone(self) -> Floats:
-        """The corner with the most room below its limits, whose answer settles the most."""
+        """Return the corner of the open zone with the largest volume in the objectives after the
+        cost.
+        """
         low = self._points.min(axis=0)
         sides = np.clip(self._open - low, 0, 2 * self._extent())[:, 1:] + 1
         return self._open[np.log(sides).sum(axis=1).argmax()]
 
-    def _far_from_all(self) -> Floats:
-        """A place between two points, as far as can be from all points and earlier leaps."""
+    def _next_probe(self) -> Floats:
+        """Choose and record a place between two known points that is far from all points and
+        probes.
+        """
         first, second = self._points[self._random.integers(len(self._points), size=(2, SAMPLES))]
         places = first + np.floor((second - first) * self._random.random((SAMPLES, 1)) + 0.5)
-        seen = np.vstack((self._points, self._leapt_at))
+        seen = np.vstack((self._points, self._probed))
         distances = np.abs((places[:, None] - seen[None]) / self._extent()).sum(axis=2)
         place = places[distances.min(axis=1).argmax()]
-        self._leapt_at = np.vstack((self._leapt_at, place))
+        self._probed = np.vstack((self._probed, place))
         return place
 
 
-def _below(rows: Floats, corners: Floats) -> Bools:
-    """Which rows are at or below some corner."""
+def _below_any(rows: Floats, corners: Floats) -> Bools:
+    """Return, for each row, whether it is at or below one of the corners in every objective."""
     within = np.ones((len(rows), len(corners)), bool)
     for column in range(rows.shape[1]):
         within &= rows[:, column, None] <= corners[:, column]

@@ -68,13 +68,13 @@ class Unproven(NamedTuple):
 
 
 def stored_front(problem: Any) -> Front | None:
-    """The proven front of the library's instance with the same content as `problem`, if any."""
+    """Return the proven front of the library's instance with this problem's data, if any."""
     path = _stored_path(problem)
     return None if path is None else read_front(path, problem)
 
 
 def best_known_front(problem: Any) -> BestKnownFront | None:
-    """As `stored_front`, but a partial front comes with the best known points, if it has any."""
+    """As `stored_front`, but a partial front comes with its best known points."""
     path = _stored_path(problem)
     if path is None or (front := read_front(path, problem)) is None:
         return None
@@ -90,6 +90,7 @@ def best_known_front(problem: Any) -> BestKnownFront | None:
 
 
 def _stored_path(problem: Any) -> Path | None:
+    """Return the library's front file that has this problem's fingerprint, or None."""
     fingerprint = getattr(problem, "fingerprint", None)
     # A subclass from elsewhere may evaluate the same tables in another way.
     if fingerprint is None or not is_built_in(type(problem)):
@@ -102,7 +103,7 @@ def _stored_path(problem: Any) -> Path | None:
 
 
 def read_front(path: Path, problem: Any) -> Front | None:
-    """The front in a file, or None if it is that of other data."""
+    """Return the proven front in a file, or None if it belongs to other data."""
     try:
         stored = json.loads(path.read_bytes())
         if stored["format"] > FORMAT:
@@ -123,7 +124,7 @@ def read_front(path: Path, problem: Any) -> Front | None:
 
 
 def read_unproven(path: Path, problem: Any) -> Unproven | None:
-    """The best known plans in a file, or None if it has none for this problem's data."""
+    """Return the best known plans in a file, or None if it has none for this problem's data."""
     try:
         stored = json.loads(path.read_bytes())
         if stored["fingerprint"] != problem.fingerprint or "best_known" not in stored:

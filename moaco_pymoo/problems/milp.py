@@ -12,7 +12,7 @@ from moaco_pymoo.core.spaces.choice import ChoiceSpace
 
 
 class Row(NamedTuple):
-    """lower <= weights @ values[columns] <= upper"""
+    """A constraint of the form `lower <= weights @ values[columns] <= upper`."""
 
     columns: Ints
     weights: Floats
@@ -59,7 +59,7 @@ class Milp:
     def add_columns(
         self, count: int, *, lower: ArrayLike = 0, upper: ArrayLike = 1, integer: bool = True
     ) -> Ints:
-        """The numbers of new columns, which are binary by default."""
+        """Add columns, which are binary by default, and return their numbers."""
         first = len(self.upper)
         least, most = (np.broadcast_to(np.asarray(b, float), count) for b in (lower, upper))
         if not (least <= most).all():
@@ -70,7 +70,7 @@ class Milp:
         return np.arange(first, first + count)
 
     def add_variables(self, problem: Any) -> Ints:
-        """A column for each of a problem's integer or binary variables. They are the plan."""
+        """Add and return a column for each integer or binary variable. They are the plan."""
         space = ChoiceSpace(problem)
         low, columns = space.low, self.add_columns(space.n_var, lower=space.low, upper=space.high)
         self.decode = lambda values: np.rint(values[columns] - low).astype(np.int64)
@@ -78,7 +78,7 @@ class Milp:
         return columns
 
     def add_permutation(self, n: int) -> Ints:
-        """A square of binary columns, in which [i, j] is set if `x[i] == j`. They are the plan."""
+        """Add and return n by n binary columns as the plan. Column [i, j] is 1 if `x[i] == j`."""
         square = self.add_columns(n * n).reshape(n, n)
         for line in (*square, *square.T):
             self.add_row((line, 1), lower=1, upper=1)
@@ -87,9 +87,9 @@ class Milp:
         return square
 
     def add_choices(self, offsets: Ints, *, useful: ArrayLike = True) -> Ints:
-        """A binary column for each option, of which each variable has one set. They are the plan.
+        """Add and return a binary column for each option, as the plan.
 
-        An option that is not `useful` is never chosen.
+        Exactly one column of each variable is 1. An option that is not `useful` is never chosen.
         """
         chosen = self.add_columns(offsets[-1], upper=useful)
         blocks = np.split(chosen, offsets[1:-1])
@@ -102,7 +102,10 @@ class Milp:
     def add_row(
         self, *terms: tuple[ArrayLike, ArrayLike], lower: float = -np.inf, upper: float = np.inf
     ) -> None:
-        """Bound a sum of terms. Each is some columns, and one weight for each or for all."""
+        """Add a constraint on a sum of terms.
+
+        Each term is a pair of some columns and their weights. One weight may stand for all.
+        """
         columns, weights = map(np.concatenate, zip(*(self._term(*t) for t in terms), strict=True))
         if not lower <= upper:
             raise ValueError(f"a row cannot run from {lower} to {upper}")
@@ -127,6 +130,7 @@ class Milp:
             self.amounts[place] = np.asarray(amounts, float).ravel()
 
     def _term(self, columns: ArrayLike, weights: ArrayLike) -> tuple[Ints, Floats]:
+        """Return a term's columns and weights as flat arrays of one length, after checking them."""
         numbers, factors = np.asarray(columns, np.int64), np.asarray(weights, float)
         try:
             numbers, factors = np.broadcast_arrays(numbers, factors)
@@ -140,6 +144,7 @@ class Milp:
         return numbers.ravel(), factors.ravel()
 
     def _place(self, objective: int | str) -> int | None:
+        """Return an objective's position, or None for a name that is not among those chosen."""
         if isinstance(objective, str) and self.names:
             return self.names.index(objective) if objective in self.names else None
         if isinstance(objective, str) or not 0 <= objective < self.n_obj:
@@ -147,14 +152,14 @@ class Milp:
         return objective
 
     def objective(self, objective: int) -> Floats:
-        """Each column's weight in an objective."""
+        """Return each column's weight in an objective."""
         total = np.zeros(len(self.upper))
         for columns, weights in self._terms[objective]:
             np.add.at(total, columns, weights)
         return total
 
     def parts(self) -> Ints:
-        """A number for each column. No row joins columns that have different numbers."""
+        """Return the number of each column's part. No row joins columns of different parts."""
         from scipy.sparse import coo_array
         from scipy.sparse.csgraph import connected_components
 

@@ -1,4 +1,4 @@
-"""A front beside a plan from elsewhere, and beside a published front."""
+"""Comparing a front with a plan from elsewhere, and with a published front."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,19 +14,30 @@ NOISE = 1e-12  # of an objective's size, by which equal values may differ
 
 @dataclass(frozen=True)
 class Comparison:
-    """A plan from elsewhere, and the cheapest plan of the front that is no worse in anything."""
+    """A plan from elsewhere, such as what was really bought, set beside the front.
+
+    Attributes:
+        name: What the plan is called.
+        x: The plan.
+        f: Its objectives.
+        rival: The number, from 1, of the front's cheapest plan that is no worse in any objective,
+            or None. Where no objective is a cost, it is the best such plan in the first objective.
+        saving: How much less the rival costs.
+        verdict: A sentence that says so.
+    """
 
     name: str
     x: Ints
     f: Floats
-    rival: int | None  # its number, from 1; without a cost, it is the first such plan
-    saving: float | None  # of cost, by taking the rival
+    rival: int | None
+    saving: float | None
     verdict: str
 
 
 def compare(
     name: str, x: Ints, f: Floats, F: Floats, measures: Sequence[Measure], currency: str
 ) -> Comparison:
+    """Compare the plan x, whose objectives are f, with the front F."""
     gains = np.where(np.abs(f - F) > NOISE * np.abs(f), f - F, 0)
     rivals = np.flatnonzero((gains >= 0).all(axis=1))
     if not len(rivals):
@@ -44,20 +55,21 @@ def compare(
         verdict = f"Plan {row + 1} costs the same, with {better}."
     else:
         amount = f"{saving:,.{max(measures[cost].decimals, 2)}f} {currency}".strip()
-        share = f" ({saving / f[cost]:.1%})" if f[cost] > 0 else ""
-        verdict = f"Plan {row + 1} saves {amount}{share}{_no_worse_in(measures)}."
+        percent = f" ({saving / f[cost]:.1%})" if f[cost] > 0 else ""
+        verdict = f"Plan {row + 1} saves {amount}{percent}{_no_worse_phrase(measures)}."
     return Comparison(name, x, f, row + 1, saving, verdict)
 
 
-def _no_worse_in(measures: Sequence[Measure]) -> str:
+def _no_worse_phrase(measures: Sequence[Measure]) -> str:
+    """Return the end of a sentence which says that the objectives besides cost are no worse."""
     others = [m for m in measures if not m.is_cost]
     if len(others) == 1:
         return f" with no {'higher' if others[0].sign > 0 else 'lower'} {others[0].words}"
     return ", and is no worse in anything" * bool(others)
 
 
-def hypervolume_share(F: Floats, published: Floats) -> float:
-    """The hypervolume of F over that of a published front, both scaled to the latter's range."""
+def hypervolume_ratio(F: Floats, published: Floats) -> float:
+    """Return F's hypervolume over a published front's, with both scaled to the latter's range."""
     ideal, span = published.min(axis=0), np.ptp(published, axis=0)
     span = np.where(span > 0, span, np.maximum(np.abs(ideal), 1))
     ours, theirs = (hypervolume((points - ideal) / span) for points in (F, published))
@@ -65,14 +77,18 @@ def hypervolume_share(F: Floats, published: Floats) -> float:
 
 
 def check_published(published: Floats) -> None:
+    """Raise a ValueError if a published front has too many objectives for a hypervolume."""
     if published.shape[1] > MOST_OBJECTIVES:
         raise ValueError(f"fronts are compared in at most {MOST_OBJECTIVES} objectives")
 
 
 def against_published(
-    F: Floats, share: float, published: Floats, exact: bool, measures: Sequence[Measure]
+    F: Floats, hv_ratio: float, published: Floats, exact: bool, measures: Sequence[Measure]
 ) -> str:
-    """Some sentences on how near a front comes to a published one."""
+    """Return sentences on how near the front F comes to a published one.
+
+    `exact` says whether the published front is claimed to be exact, or only the best known.
+    """
     noise = NOISE * np.abs(published).max(axis=0)
     if len(measures) == 1:
         (measure,), best, gap = measures, published[0, 0], F[0, 0] - published[0, 0]
@@ -83,19 +99,22 @@ def against_published(
         text = f"The published {kind} is {measure.text(measure.sign * best)}. This plan {outcome}."
     else:
         # Only the whole hypervolume may be shown as 100%.
-        percent = min(share, 0.99999) if share < 1 else share
+        percent = min(hv_ratio, 0.99999) if hv_ratio < 1 else hv_ratio
         text = (
             f"The plans have {percent:.3%} of the hypervolume of the published front, which is "
             f"{'exact' if exact else 'the best known'} and has {len(published):,} "
             f"point{'s' * (len(published) > 1)}."
         )
-    if exact and not covered(F, published, noise).all():
+    if exact and not weakly_dominated(F, published, noise).all():
         text += " That front is not exact, or is another problem's: some plans here go beyond it."
     return text
 
 
-def covered(F: Floats, others: Floats, noise: Floats) -> np.ndarray:
-    """For each point, whether one of the others is as good in every objective, noise aside."""
+def weakly_dominated(F: Floats, others: Floats, noise: Floats) -> np.ndarray:
+    """Return, for each point of F, whether one of the others is as good in every objective.
+
+    `noise` is the difference in each objective that still counts as equal.
+    """
     blocks = np.array_split(F + noise, 1 + len(F) * len(others) // 2_000_000)
     found = []
     for block in blocks:

@@ -11,31 +11,33 @@ from moaco_pymoo.problems.described import Described
 
 _OWN_COLUMNS = ("plan", "proven", "mark")  # of the front's tables, beside the objectives
 _COUNTS = ("suppliers", "centers", "days_late")
-# A value is taken for a decimal of so many digits if it is within this share of it.
+# A value is taken for a decimal of so many digits if it is within this fraction of it.
 _NOISE = ((10, 1e-13), (13, 5e-16))
 
 
 @dataclass(frozen=True)
 class Measure:
-    """One objective. Its methods take values in the natural sign."""
+    """How one objective is named and formatted for readers."""
 
     name: str
     column: str  # the name, unless the front's tables have another use for that
     sign: int  # -1 where more is better, so that F holds the negated value
-    decimals: int  # that tell the plans apart
-    lines: int = 0  # of the order, if this is the share of them that is late
+    decimals: int  # enough to tell the plans apart
+    lines: int = 0  # the order's number of lines, if this objective is the fraction that is late
 
     @property
     def words(self) -> str:
+        """The objective's name with spaces for underscores."""
         return self.name.replace("_", " ")
 
     @property
     def is_cost(self) -> bool:
+        """Whether this is the objective `cost`, which is an amount of money to minimise."""
         return self.name == "cost" and self.sign > 0
 
     @property
     def best(self) -> str:
-        """What the plan at this end of the front is called."""
+        """The label of the plan that is best in this objective, such as "cheapest"."""
         if self.is_cost:
             return "cheapest"
         least = "fewest" if self.name in _COUNTS else "least"
@@ -43,33 +45,36 @@ class Measure:
 
     @property
     def better(self) -> str:
-        """What a plan has that is better in this."""
+        """The phrase for an improvement in this objective, such as "a lower risk"."""
         if self.sign < 0:
             return f"a higher {self.words}"
         return f"{'fewer' if self.name in _COUNTS else 'a lower'} {self.words}"
 
     def text(self, value: float) -> str:
+        """Format a value of this objective, which is given in its natural sign."""
         if self.lines:
             return f"{value:.1%} ({round(value * self.lines):,} of {self.lines:,})"
         if 0 < abs(value) < 1e-6 or abs(value) >= 1e18:
             return f"{value:.6g}"
-        return f"{value + 0.0:,.{self.decimals or 2 * bool(value % 1)}f}"
+        decimals = self.decimals or (2 if value % 1 else 0)
+        return f"{value + 0.0:,.{decimals}f}"
 
 
 def measures(about: Described, F: Floats, n_var: int) -> list[Measure]:
+    """Return a `Measure` for each objective of a problem, with decimals that suit the front F."""
     found, taken = [], {*_OWN_COLUMNS, *about.objectives}
     for name, values in zip(about.objectives, F.T, strict=True):
         column = name
         while name in _OWN_COLUMNS and column in taken:
             column = f"objective_{column}"
         sign = -1 if name in getattr(about, "maximised", ()) else 1
-        lines = n_var * (about.family == "supplier" and name == "late_fraction")
+        lines = n_var if about.family == "supplier" and name == "late_fraction" else 0
         found.append(Measure(name, column, sign, _decimals(tidy(values)), lines))
     return found
 
 
 def _decimals(values: Floats) -> int:
-    """Enough to tell the values apart and to show three digits of them. Money shows its cents."""
+    """Return how many decimals tell the values apart and show three digits: 0, or else 2 to 9."""
     if (values % 1 == 0).all():
         return 0
     distinct, digits = len(np.unique(values)), 2 - math.floor(math.log10(np.abs(values).max()))
@@ -81,7 +86,10 @@ def _decimals(values: Floats) -> int:
 
 
 def tidy(values: Floats) -> Floats:
-    """0.91 for 0.9099999999999999. Whole numbers and the likes of 2/3 stay as they are."""
+    """Return the values without floating-point noise, such as 0.91 for 0.9099999999999999.
+
+    Whole numbers, and values such as 2/3 that are no short decimal, stay as they are.
+    """
     distinct, places = np.unique(values, return_inverse=True)
     rough = np.flatnonzero(np.isfinite(distinct) & (distinct != np.floor(distinct)))
     for digits, noise in _NOISE:
@@ -93,6 +101,7 @@ def tidy(values: Floats) -> Floats:
 
 
 def tidy_table(table: pd.DataFrame) -> pd.DataFrame:
+    """Return a copy of a table with `tidy` applied to its columns of floats."""
     tidied = table.copy()
     for name in table.select_dtypes(np.float64):
         tidied[name] = tidy(table[name].to_numpy())

@@ -17,13 +17,16 @@ _ROWS_AT_ONCE = 200_000
 
 @dataclass(frozen=True)
 class Pooled:
-    """Table k is `rows.iloc[members[k]]`."""
+    """Many tables with the same columns, which share their rows. Table k is
+    `rows.iloc[members[k]]`.
+    """
 
     rows: pd.DataFrame
     members: list[Ints]
 
     @classmethod
     def of(cls, tables: Iterable[pd.DataFrame]) -> "Pooled":
+        """Pool some tables, without holding all of them in memory at once."""
         pools: list[pd.DataFrame] = []
         members: list[Ints] = []
         for chunk in _chunks(tables):
@@ -36,6 +39,7 @@ class Pooled:
 
 
 def _chunks(tables: Iterable[pd.DataFrame]) -> Iterable[list[pd.DataFrame]]:
+    """Yield the tables in lists of about `_ROWS_AT_ONCE` rows."""
     chunk, size = [], 0
     for table in tables:
         chunk.append(table)
@@ -48,7 +52,7 @@ def _chunks(tables: Iterable[pd.DataFrame]) -> Iterable[list[pd.DataFrame]]:
 
 
 def _distinct(tables: list[pd.DataFrame]) -> tuple[pd.DataFrame, Ints]:
-    """The distinct rows of all the tables, and the place of each row among them."""
+    """Return the distinct rows of all the tables, and each original row's place among them."""
     together = pd.concat([table for table in tables if len(table)] or tables, ignore_index=True)
     groups = together.groupby(list(together), sort=False, dropna=False).ngroup().to_numpy()
     _, first, places = np.unique(groups, return_index=True, return_inverse=True)

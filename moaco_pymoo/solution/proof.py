@@ -13,7 +13,7 @@ from moaco_pymoo.core.front.dominance import front_rows
 from moaco_pymoo.exact.budget import Budget
 from moaco_pymoo.problems.fronts import Front, Status
 from moaco_pymoo.problems.milp import has_milp
-from moaco_pymoo.solution.comparing import NOISE, covered
+from moaco_pymoo.solution.comparing import NOISE, weakly_dominated
 from moaco_pymoo.solution.search import Search
 
 Progress = Callable[[int, float], Any] | None
@@ -43,7 +43,7 @@ def search_and_prove(search: Search, limit: float, progress: Progress) -> tuple[
 def best_of_both(proof: Front, F: Floats, X: np.ndarray) -> tuple[Front, Bools]:
     """The proven plans, and those of a search that are no match of theirs or worse."""
     if len(F) and len(proof.F):
-        is_new = ~covered(F, proof.F, NOISE * np.abs(proof.F).max(axis=0))
+        is_new = ~weakly_dominated(F, proof.F, NOISE * np.abs(proof.F).max(axis=0))
         F, X = F[is_new], X[is_new]
     if not len(F):
         return proof, np.ones(len(proof.F), dtype=bool)
@@ -63,7 +63,7 @@ def _with_those_met(proof: Front, search: Search) -> tuple[Floats, np.ndarray]:
     values = search.problem.evaluate(proof.met, return_values_of=["F"])
     if not len(F):
         return values, proof.met
-    is_new = ~covered(values, F, NOISE * np.abs(F).max(axis=0))
+    is_new = ~weakly_dominated(values, F, NOISE * np.abs(F).max(axis=0))
     return np.concatenate((F, values[is_new])), np.concatenate((X, proof.met[is_new]))
 
 

@@ -35,7 +35,7 @@ _OTHER_NAMES = {"compromise": COMPROMISE, "fewest late lines": "least late fract
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Solution(Summarised):
-    """Plans from the best in the first objective to the worst, numbered from 1.
+    """The plans of a front, numbered from 1, from the best in the first objective to the worst.
 
     Attributes:
         problem: What was solved.
@@ -59,15 +59,18 @@ class Solution(Summarised):
 
     @cached_property
     def about(self) -> Described:
+        """The problem's description: its label, its objectives' names and its plans' tables."""
         return described(self.problem)
 
     @cached_property
     def measures(self) -> list[Measure]:
+        """How each objective is named and formatted."""
         return measures(self.about, self.F, self.problem.n_var)
 
     @property
     def front(self) -> pd.DataFrame:
-        """A row a plan, with its number and its objectives in their natural sign, as in front.csv.
+        """A table with each plan's number and its objectives in their natural sign, as in
+        front.csv.
 
         Where a proof was cut short, the column `proven` follows.
         """
@@ -86,7 +89,9 @@ class Solution(Summarised):
 
     @cached_property
     def marks(self) -> dict[str, int]:
-        """The numbers of the plans worth a first look: the ends, the compromise and the knee."""
+        """The numbers of the highlighted plans by their labels: the ends, the compromise and the
+        knee.
+        """
         ends = zip(self.measures, self.F.argmin(axis=0).tolist(), strict=True)
         first, *others = ((measure.best, row) for measure, row in ends)
         rows = [first, (COMPROMISE, best_compromise(self.F)), ("knee", knee(self.F)), *others]
@@ -94,51 +99,56 @@ class Solution(Summarised):
 
     @cached_property
     def hv_ratio(self) -> float | None:
-        """The share of the published front's hypervolume, if there is such a front."""
+        """This front's hypervolume over the published front's, or None if there is none."""
         front = self.published
-        return None if front is None else comparing.hypervolume_share(self.F, front.F)
+        return None if front is None else comparing.hypervolume_ratio(self.F, front.F)
 
     def purchase_orders(self, plan: int | str = COMPROMISE) -> dict[str, "PurchaseOrder"]:
-        """What to order from each supplier of a plan, which is given by its number or its mark."""
+        """Return the order for each supplier in the plan with this number or label."""
         check_orders(self.problem, plan)
         return self.problem.purchase_orders(self.X[self.number(plan) - 1])
 
     def number(self, plan: int | str) -> int:
-        """The number of the plan with this number or mark."""
+        """Return the number of the plan with this number or label, or raise a ValueError."""
         if isinstance(plan, str) and not plan.strip().isdecimal():
-            return self.marks[_mark_named(plan, self.marks)]
+            return self.marks[_label_named(plan, self.marks)]
         is_whole = isinstance(plan, str | Integral) and not isinstance(plan, bool)
         if not is_whole or not 1 <= int(plan) <= len(self.F):
             raise ValueError(f"there is no plan {plan}: the numbers run from 1 to {len(self.F)}")
         return int(plan)
 
     def natural(self, F: Floats) -> Floats:
-        """Points with their maximised objectives in the natural sign."""
+        """Return points with their maximised objectives in the natural sign, and without float
+        noise.
+        """
         values = F * [measure.sign for measure in self.measures] + 0.0
         return values if self._is_plain else tidy(values)
 
     def shown(self, F: Floats) -> list[list[str]]:
-        """Points as people read them."""
+        """Return each objective of each point as formatted text."""
         points = self.natural(np.reshape(F, (-1, len(self.measures)))).tolist()
         return [[m.text(value) for m, value in zip(self.measures, f, strict=True)] for f in points]
 
     def figures(self, f: Floats) -> str:
-        """One point in a phrase."""
+        """Return one point as a phrase, such as "cost 1,200, risk 35"."""
         return ", ".join(map(" ".join, zip(self.about.objectives, *self.shown(f), strict=True)))
 
-    def marks_of(self, plan: int) -> str:
-        names = [name for name, marked in self.marks.items() if marked == plan]
+    def labels_of(self, plan: int) -> str:
+        """Return the labels of the plan with this number, joined by commas."""
+        names = [name for name, number in self.marks.items() if number == plan]
         return ", ".join(names if len(self.measures) > 1 else names[:1])
 
     def spread(self, most: int) -> list[int]:
-        """The numbers of the marked plans, and of others spread evenly, up to `most` in all."""
-        count, marked = len(self.F), set(self.marks.values())
-        inner = marked - {1, count}
+        """Return up to `most` plan numbers: the highlighted plans, and others spread over the
+        front.
+        """
+        count, highlighted = len(self.F), set(self.marks.values())
+        inner = highlighted - {1, count}
         even = np.linspace(1, count, count if count <= most else max(most - len(inner), 0))
-        return sorted(marked | set(even.round().astype(int).tolist()))
+        return sorted(highlighted | set(even.round().astype(int).tolist()))
 
     def thinned(self) -> "Solution":
-        """As many of the plans as the files have room for."""
+        """Return this solution with no more plans than the output files have room for."""
         room = MAX_REAL_ROWS if self.X.dtype.kind in "fO" else MAX_PLAN_ROWS
         rows = np.array(self.spread(room // self.problem.n_var)) - 1
         if len(rows) == len(self.F):
@@ -153,7 +163,7 @@ class Solution(Summarised):
 
     @property
     def overview(self) -> pd.DataFrame:
-        """The marked plans and some between them, as text."""
+        """A short table of formatted text, with the highlighted plans and some between them."""
         plans = np.array(self.spread(_SHOWN_PLANS))
         table = pd.DataFrame(
             self.shown(self.F[plans - 1]), columns=[m.column for m in self.measures]
@@ -161,22 +171,26 @@ class Solution(Summarised):
         table.insert(0, "plan", list(map(str, plans)))
         if self.stop:
             table["proven"] = np.where(self.proven[plans - 1], "yes", "no")
-        table.insert(table.shape[1], "", list(map(self.marks_of, plans)), allow_duplicates=True)
+        table.insert(table.shape[1], "", list(map(self.labels_of, plans)), allow_duplicates=True)
         return table
 
     @property
     def heading(self) -> str:
+        """The line above the overview, with the problem's label and the number of plans."""
         count, shown = len(self.F), len(self.spread(_SHOWN_PLANS))
         part = f", of which {shown} are shown" if shown < count else ""
         return f"{self.about.label}: {count:,} plan{'s' * (count > 1)}{part}"
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
+        """Return the text and the table that printing a solution shows."""
         sentences = [f"{self.heading}.", *self.warnings, self.standing, *self.findings, *self.notes]
         return " ".join(sentences), self.overview
 
     @cached_property
     def findings(self) -> list[str]:
-        """What goes with the figures: a proof's bounds, the currency, signs, a published front."""
+        """Sentences that go with the figures: on a proof's scope, currency, signs, a published
+        front.
+        """
         found = []
         if self.proven.any() and any("too many ways to split" in n for n in self.about.notes):
             found.append("The proof covers only the likely ways to split lines between suppliers.")
@@ -194,7 +208,7 @@ class Solution(Summarised):
 
     @cached_property
     def shortages(self) -> list[str]:
-        """A line on each item of an order that no plan buys in full."""
+        """A line of text for each item of an order that no plan buys in full."""
         table = self.details.get("not_bought", pd.DataFrame())
         return [
             f"{row.item}: {cell_text(row.missing)} of the {cell_text(row.quantity)} needed "
@@ -215,11 +229,12 @@ class Solution(Summarised):
 
     @cached_property
     def warnings(self) -> list[str]:
-        """The notes on the tables that may mean a wrong result."""
+        """The notes on the input tables that may mean a wrong result."""
         return [note for note in self.about.notes if note.startswith(WARNING)]
 
     @cached_property
     def notes(self) -> list[str]:
+        """The notes on the input tables that are not warnings."""
         return [note for note in self.about.notes if not note.startswith(WARNING)]
 
     @property
@@ -234,6 +249,9 @@ class Solution(Summarised):
 
     @cached_property
     def comparisons(self) -> list[comparing.Comparison]:
+        """The problem's plans from elsewhere, such as what was really bought, each set beside the
+        front.
+        """
         found = []
         for name, x in self.about.comparisons().items():
             f = self.problem.evaluate(x, return_values_of=["F"])
@@ -276,6 +294,7 @@ class Solution(Summarised):
 
     @property
     def all_plans(self) -> list[Any]:
+        """The plans of the front, followed by those of the comparisons."""
         return [*self.X, *(comparison.x for comparison in self.comparisons)]
 
     @property
@@ -284,6 +303,7 @@ class Solution(Summarised):
         return self.about.family == "plain"
 
     def _pooled(self, tables: Iterable[pd.DataFrame]) -> Pooled:
+        """Pool a table of each plan, without float noise and with no column called `plan`."""
         pooled = Pooled.of(tables)
         rows = pooled.rows if self._is_plain else tidy_table(pooled.rows)
         names = [str(name) for name in rows]
@@ -295,22 +315,27 @@ class Solution(Summarised):
 
 
 def check_orders(problem: Problem, plan: int | str) -> None:
-    """Refuse purchase orders that no solution could have, before any time is spent on solving."""
+    """Raise a ValueError if the problem has no purchase orders, or `plan` is an unknown label.
+
+    This needs no solution, so the command can refuse before it spends any time on solving.
+    """
     about = described(problem)
     if not hasattr(problem, "purchase_orders"):
         raise ValueError(f"{about.label} is no order from suppliers, so it has no purchase orders")
     if isinstance(plan, str) and not plan.strip().isdecimal():
         ends = [m.best for m in measures(about, np.zeros((1, problem.n_obj)), problem.n_var)]
-        _mark_named(plan, [*ends, COMPROMISE, "knee"])
+        _label_named(plan, [*ends, COMPROMISE, "knee"])
 
 
-def _mark_named(text: str, marks: Collection[str]) -> str:
-    known = {_loosely(mark): mark for mark in marks}
-    known |= {other: mark for other, mark in _OTHER_NAMES.items() if mark in marks}
-    if _loosely(text) not in known:
-        raise unknown("plan", text, marks)
-    return known[_loosely(text)]
+def _label_named(text: str, labels: Collection[str]) -> str:
+    """Return the label that a user's text stands for, or raise a ValueError with a suggestion."""
+    known = {_normalised(label): label for label in labels}
+    known |= {other: label for other, label in _OTHER_NAMES.items() if label in labels}
+    if _normalised(text) not in known:
+        raise unknown("plan", text, labels)
+    return known[_normalised(text)]
 
 
-def _loosely(name: str) -> str:
+def _normalised(name: str) -> str:
+    """Return a name in lower case, with single spaces for underscores and hyphens."""
     return " ".join(name.lower().replace("_", " ").replace("-", " ").split())

@@ -1,4 +1,4 @@
-"""Checking a user's MILP form against the problem's own evaluation, plan by plan."""
+"""Checking a user's MILP form against the problem's in_steps evaluation, plan by plan."""
 
 import numpy as np
 
@@ -15,10 +15,11 @@ LATER = 2  # neighbours of each further answer
 
 
 class Checker:
-    """Holds the MILP at a plan, and compares its feasibility and objectives with the problem's.
+    """Fixes the MILP's columns at a plan, and compares the result with the problem's evaluation.
 
-    The solver's own answers show a form that promises too much. One that rules out good plans
-    shows only in other plans, and most of all in those beside an optimum, where its rows bind.
+    The solver's own answers reveal a form that allows too much. A form that rules out good plans is
+    revealed only by other plans, and most of all by the neighbours of an optimum, where its rows
+    are tight.
     """
 
     def __init__(self, milp: Milp, pool: Pool, steps: Steps, budget: Budget) -> None:
@@ -37,7 +38,9 @@ class Checker:
                 )
 
     def check_around(self, plan: Plan | None) -> None:
-        """Check an answer of the solver, and some other plans."""
+        """Check a plan from the solver and some of its neighbours; the first time, random plans
+        too.
+        """
         if not self._n_answers:
             self._check(self._pool.space.random(AT_FIRST, np.random.default_rng(0)))
         self._n_answers += 1
@@ -45,35 +48,50 @@ class Checker:
             count = AT_FIRST if self._n_answers <= FIRST_ANSWERS else LATER
             self._check(np.vstack([plan.x, self._pool.neighbours(plan.x)[:count]]))
 
-    def explain(self, values: Floats | None, known: Plan | None) -> None:
-        """Raise if the form is why the solver's answer and the problem disagree."""
+    def raise_if_faulty(self, values: Floats | None, known: Plan | None) -> None:
+        """Raise a ValueError if a fault in the form explains why a solve disagreed with the
+        problem.
+
+        `values` are the columns of the solver's answer, and `known` is the plan that it started
+        from.
+        """
         if values is not None:
             self._check(self._milp.decode(values)[None])
         self.check_around(known)
 
     def _check(self, X: Ints) -> None:
-        for x, f, feasible in zip(X, *self._pool.values(X), strict=True):
-            if fault := self._fault(x, f if feasible else None):
+        """Raise a ValueError that shows the first of these plans on which form and problem
+        disagree.
+        """
+        for x, f, feasible in zip(X, *self._pool.objectives_of(X), strict=True):
+            if fault := self._disagreement(x, f if feasible else None):
                 shown = np.array2string(self._pool.space.decode(x[None])[0], threshold=60)
                 raise ValueError(
                     f"{self._name}.milp() and the problem disagree on the plan {shown}: {fault}"
                 )
 
-    def _fault(self, x: Ints, f: Floats | None) -> str | None:
-        stated = self._stated(x)
+    def _disagreement(self, x: Ints, f: Floats | None) -> str | None:
+        """Return a sentence on how the MILP differs from the problem on plan x, or None if they
+        agree.
+
+        `f` is the problem's own evaluation, or None if the plan is infeasible.
+        """
+        stated = self._milp_objectives(x)
         if stated is None:
             return None if f is None else "it is feasible, but the MILP rules it out"
         if f is None:
             return "it is infeasible, but the MILP allows it"
-        own, noise = self._steps.measure(f), 1e-9 * np.abs(self._steps.measure(f))
-        if (np.abs(self._steps.measure(stated) - own) > np.maximum(0.25, noise)).any():
+        in_steps, noise = self._steps.measure(f), 1e-9 * np.abs(self._steps.measure(f))
+        if (np.abs(self._steps.measure(stated) - in_steps) > np.maximum(0.25, noise)).any():
             return f"its objectives are {f.tolist()}, but the MILP gives {stated.tolist()}"
-        for k in self._steps.order[self._steps.whole & (np.abs(own - np.rint(own)) > 0.01 + noise)]:
+        for k in self._steps.order[
+            self._steps.whole & (np.abs(in_steps - np.rint(in_steps)) > 0.01 + noise)
+        ]:
             return f"objective {k} is {f[k]}, which is no sum of the figures in set_amounts"
         return None
 
-    def _stated(self, x: Ints) -> Floats | None:
-        """A plan's objectives in the MILP, or None if it has no place there."""
+    def _milp_objectives(self, x: Ints) -> Floats | None:
+        """Return a plan's objectives in the MILP, or None if the MILP does not allow the plan."""
         columns, values = self._milp.encode(x)
         if not self._highs.allows(columns, values):
             return None

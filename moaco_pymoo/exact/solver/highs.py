@@ -33,7 +33,13 @@ class Relaxation(NamedTuple):
 
 
 class Highs:
-    """A MILP, with a row for each sum in `limited`, on which a limit can be set."""
+    """A MILP loaded into HiGHS.
+
+    Args:
+        milp: The columns and rows. Its objectives are not loaded: see `set_costs`.
+        limited: The weights of the sums on which `set_limits` can put an upper limit, a row each.
+        budget: The time limit and Ctrl-C, which end any solve.
+    """
 
     def __init__(self, milp: Milp, limited: Floats, budget: Budget) -> None:
         self._budget = budget
@@ -51,22 +57,25 @@ class Highs:
         self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(budget.interrupted))
 
     def set(self, **options: Any) -> None:
+        """Set options of HiGHS by their names."""
         for name, value in options.items():
             if self._highs.setOptionValue(name, value) != Status.kOk:
                 raise RuntimeError(f"HiGHS {self._highs.version()} refuses {name} = {value!r}")
 
     def set_costs(self, costs: Floats) -> None:
+        """Set each column's weight in the sum that is minimised."""
         if not (np.abs(costs) < HUGE).all():
             raise ValueError(TOO_WIDE)
         self._call("changeColsCost", len(costs), self._columns, costs)
 
     def set_limits(self, limits: Floats) -> None:
+        """Set the upper limit of each sum in `limited`. A limit may be infinite."""
         for row, (limit, scale) in enumerate(zip(limits, self._limit_scales, strict=True)):
             self._call("changeRowBounds", row, -math.inf, limit * scale)
 
     @contextmanager
     def holding(self, columns: Ints, values: Floats) -> Iterator[None]:
-        """Fix some columns for a while."""
+        """Fix some columns at these values inside a `with` block."""
         order = np.argsort(columns)
         held, values = columns[order].astype(np.int32), values[order]
         self._call("changeColsBounds", len(held), held, values, values)
@@ -80,7 +89,10 @@ class Highs:
         return bool(((self._lower[columns] <= values) & (values <= self._upper[columns])).all())
 
     def run(self, start: tuple[Ints, Floats] | None = None) -> Outcome:
-        """Solve, from the values of some columns. Raises `Stopped` if the budget ends first."""
+        """Solve the MILP and return HiGHS's status. Raise `Stopped` if the budget ends first.
+
+        `start` is a known solution: the numbers of some columns, and their values.
+        """
         self.set(time_limit=self._budget.left())
         self._call("clearSolver")
         if start is not None and self.allows(*start):  # a form may leave out useless options
@@ -142,17 +154,19 @@ class Highs:
 
     @property
     def bound(self) -> float:
-        """What the last run proved that no solution is below."""
+        """The lower bound on the minimised sum that the last run proved."""
         return float(self._highs.getInfo().mip_dual_bound)
 
     def _set_integer(self, flags: NDArray[np.uint8]) -> None:
         self._call("changeColsIntegrality", len(flags), self._columns, flags)
 
     def _call(self, method: str, *arguments: Any) -> None:
+        """Call a method of HiGHS, and raise an error unless it reports success."""
         if (status := getattr(self._highs, method)(*arguments)) != Status.kOk:
             raise RuntimeError(f"HiGHS {self._highs.version()} answers {method} with {status.name}")
 
     def _add_rows(self, rows: list[Row]) -> None:
+        """Add rows to the model, each scaled to suit the solver's tolerances."""
         if not rows:
             return
         scales = np.array([_scale(row) for row in rows])
@@ -172,6 +186,6 @@ class Highs:
 
 
 def _scale(row: Row) -> float:
-    """The factor that centres a row's weights on 1, where the solver's tolerances fit."""
+    """Return the factor that centres a row's weights on 1, where the solver's tolerances fit."""
     sizes: Floats = np.abs(row.weights)
     return 1 / math.sqrt(sizes.min() * sizes.max()) if len(sizes) else 1.0

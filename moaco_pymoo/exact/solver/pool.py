@@ -1,4 +1,4 @@
-"""The best plans met so far. They prove nothing, but tell the solver what it need not look at."""
+"""The best plans met so far. They prove nothing, but each solve starts from one of them."""
 
 from typing import Any, NamedTuple
 
@@ -12,18 +12,20 @@ from moaco_pymoo.core.spaces.choice import ChoiceSpace
 from moaco_pymoo.exact.solver.steps import Steps
 
 MOST_CELLS = 1_000_000  # in the neighbours of one plan
-MOST_VISITS = 60  # before one solve
+MOST_VISITS = 60  # plans whose neighbours are evaluated before one solve
 REACH = 4  # how many plans on either side of the best one are visited
 
 
 class Plan(NamedTuple):
-    x: Ints  # as the problem's space has it
+    """A feasible plan with its objectives."""
+
+    x: Ints  # option numbers, as the problem's space encodes them
     f: Floats  # the problem's own evaluation
     steps: Floats  # the same in steps
 
 
 class Pool:
-    """Feasible plans, in any number of objectives."""
+    """The feasible plans that a proof has met, for any number of objectives."""
 
     def __init__(self, problem: Any, steps: Steps) -> None:
         self.problem, self.space = problem, space_of(problem)
@@ -33,23 +35,27 @@ class Pool:
         self._random = np.random.default_rng(0)
 
     def add(self, X: Ints) -> None:
-        """Take in those of some plans that are feasible."""
+        """Evaluate some plans, and keep those that are feasible."""
         self._keep(*self._feasible(X))
 
     def evaluate(self, x: Ints) -> Plan | None:
-        """Take a plan in, and give it back with its objectives unless it is infeasible."""
+        """Evaluate one plan, keep it and return it as a `Plan`; None if it is infeasible."""
         X, F = self._feasible(x[None])
         self._keep(X, F)
         return Plan(x, F[0], self._steps.measure(F[0])) if len(X) else None
 
     def best(self, weights: Floats, limits: Floats) -> Plan | None:
-        """The best plan within the limits, after single changes for as long as they improve it."""
-        if (place := _best_place(self._values, weights, limits)) is None:
+        """Return the best known plan for a solve, after improving it by local search.
+
+        It has the least weighted sum among the plans within `limits`, which apply to all objectives
+        but the first. The result is None if no known plan is within them.
+        """
+        if (place := _best_row(self._values, weights, limits)) is None:
             return None
         for _ in range(MOST_VISITS):
             X, F = self._feasible(self.neighbours(self.plans[place].x))
             values = self._steps.measure(F)
-            row = _best_place(values, weights, limits)
+            row = _best_row(values, weights, limits)
             if row is None or (values[row] - self._values[place]) @ weights > -0.5:
                 break
             self._keep(X[[row]], F[[row]])
@@ -57,23 +63,23 @@ class Pool:
         return self.plans[place]
 
     def neighbours(self, x: Ints) -> Ints:
-        """Plans with one choice changed, or two items swapped, in random order."""
+        """Return the plans one move away from x in random order, or a sample of very many."""
         most, n = max(1, MOST_CELLS // len(x)), len(x)
         if not isinstance(self.space, ChoiceSpace):
-            first, second = np.divmod(self._some(n * n, most), n)
+            first, second = np.divmod(self._sample_below(n * n, most), n)
             first, second = first[first <= second], second[first <= second]
             X, rows = np.tile(x, (len(first), 1)), np.arange(len(first))
             X[rows, first], X[rows, second] = x[second], x[first]
             return X
         offsets = self.space.offsets
-        options = self._some(offsets[-1], most)
+        options = self._sample_below(offsets[-1], most)
         variables = np.searchsorted(offsets, options, side="right") - 1
         X = np.tile(x, (len(options), 1))
         X[np.arange(len(options)), variables] = options - offsets[variables]
         return X
 
-    def values(self, X: Ints) -> tuple[Floats, Bools]:
-        """Each plan's objectives, and whether it is feasible."""
+    def objectives_of(self, X: Ints) -> tuple[Floats, Bools]:
+        """Evaluate plans without keeping them. Return their objectives, and which are feasible."""
         if not len(X):
             return np.empty((0, self.space.n_obj)), np.empty(0, bool)
         out = self.problem.evaluate(
@@ -83,32 +89,35 @@ class Pool:
         batch = Batch.evaluated(X, np.arange(len(X)), given)
         return batch.F, batch.CV <= 0
 
-    def _some(self, total: int, most: int) -> Ints:
+    def _sample_below(self, total: int, most: int) -> Ints:
+        """Return up to `most` random whole numbers below `total`."""
         if total > MOST_CELLS:
             return self._random.integers(total, size=most)
         return self._random.permutation(total)[:most]
 
     def _feasible(self, X: Ints) -> tuple[Ints, Floats]:
-        F, feasible = self.values(X)
+        """Evaluate plans, and return the feasible ones with their objectives."""
+        F, feasible = self.objectives_of(X)
         return X[feasible], F[feasible]
 
     def _keep(self, X: Ints, F: Floats) -> None:
+        """Store feasible plans that are already evaluated."""
         values = self._steps.measure(F)
         self.plans += map(Plan, X, F, values)
         self._values = np.vstack((self._values, values))
 
 
 class SortedPool(Pool):
-    """For two objectives: plans of which none dominates another, by ascending cost."""
+    """A pool for two objectives, which keeps only non-dominated plans, by ascending cost."""
 
     def __init__(self, problem: Any, steps: Steps) -> None:
         super().__init__(problem, steps)
         self._visited: set[bytes] = set()
 
     def best(self, weights: Floats, limits: Floats) -> Plan | None:
-        """The best plan within the limit, after trying single changes to the plans near it."""
+        """As `Pool.best`, but the local search also visits the plans beside the best one."""
         for _ in range(MOST_VISITS):
-            place = _best_place(self._values, weights, limits)
+            place = _best_row(self._values, weights, limits)
             place = len(self.plans) if place is None else place
             near = self.plans[max(0, place - REACH) : place + REACH + 1]
             fresh = [plan.x for plan in near if plan.x.tobytes() not in self._visited]
@@ -117,7 +126,7 @@ class SortedPool(Pool):
             x = fresh[len(fresh) // 2]
             self._visited.add(x.tobytes())
             self.add(self.neighbours(x))
-        place = _best_place(self._values, weights, limits)
+        place = _best_row(self._values, weights, limits)
         return None if place is None else self.plans[place]
 
     def _keep(self, X: Ints, F: Floats) -> None:
@@ -137,6 +146,7 @@ class SortedPool(Pool):
         self._values = values[kept]
 
 
-def _best_place(values: Floats, weights: Floats, limits: Floats) -> int | None:
+def _best_row(values: Floats, weights: Floats, limits: Floats) -> int | None:
+    """Return the row with the least weighted sum among those within the limits, or None."""
     within = np.flatnonzero((values[:, 1:] <= limits).all(axis=1))
     return int(within[(values[within] @ weights).argmin()]) if len(within) else None

@@ -1,4 +1,4 @@
-"""One MILP, asked again and again, with each answer checked against the problem itself."""
+"""Repeated solves of one MILP, with each answer checked against the problem itself."""
 
 import math
 from contextlib import AbstractContextManager
@@ -19,7 +19,7 @@ from moaco_pymoo.problems.milp import Milp
 TIGHTEST, LOOSEST = 1e-9, 1e-6  # of the solver's tolerances
 SLACK = 0.05  # steps above a limit that count as on it
 # Most solves start from a good plan, so looking for one and restarting cost more than they save.
-NO_DETOURS = {
+NO_HEURISTICS = {
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rens": False,
@@ -34,9 +34,10 @@ KEEP_SUMS = {"presolve_rule_off": sum(1 << rule for rule in (8, 9, 12, 14))}
 
 
 class Solver:
-    """Minimises a weighted sum of the objectives, with limits on all but the first.
+    """Minimises a weighted sum of the objectives, with upper limits on all but the first.
 
-    All is in steps, and in the order of `steps.order`. The first objective is called the cost.
+    Weights and limits refer to objectives that are counted in steps and ordered as in
+    `steps.order`. The first of those is called the cost.
     """
 
     def __init__(self, problem: Any, milp: Milp, budget: Budget) -> None:
@@ -45,17 +46,17 @@ class Solver:
         self.pool = (SortedPool if milp.n_obj == 2 else Pool)(problem, self.steps)
         self.milp = milp
         self.highs = Highs(milp, self.steps.weights[1:], budget)
-        self.highs.set(**(KEEP_SUMS if milp.hard else NO_DETOURS))
+        self.highs.set(**(KEEP_SUMS if milp.hard else NO_HEURISTICS))
         self._checker = None if milp.trusted else Checker(milp, self.pool, self.steps, budget)
         # A column that is off a whole number by the tolerance must not be worth a step.
         self._tolerance = float(np.clip(0.1 / self.steps.largest, TIGHTEST, LOOSEST))
         self._lowest = np.full(milp.n_obj, -math.inf)  # each objective's least value, once proven
-        self.parts = _parts(milp) if milp.hard else []
+        self.parts = _independent_parts(milp) if milp.hard else []
         if self.parts:  # each is solved while the others stand as in some plan
             self.pool.evaluate(np.zeros(problem.n_var, np.int64))
 
     def front(self, plans: list[Plan]) -> Front:
-        """Proven plans as a front, with the budget's status."""
+        """Return proven plans as a `Front`, whose status is the budget's."""
         space = self.pool.space
         F = np.array([plan.f for plan in plans], float).reshape(-1, space.n_obj)
         X = np.array([plan.x for plan in plans], np.int64).reshape(-1, space.n_var)
@@ -65,7 +66,8 @@ class Solver:
         return Front(F[order], space.decode(X[order]), self.budget.status, met)
 
     def minimise(self, weights: ArrayLike, limits: ArrayLike = math.inf) -> Plan | None:
-        """A plan that none within the limits beats by a step, or None if there is no plan.
+        """Return a plan that is proven optimal to within a step, or None if none is within the
+        limits.
 
         Raises:
             Stopped: If the budget ends, or the solver's answers stay at odds with the problem.
@@ -77,8 +79,8 @@ class Solver:
         # A limit ties the parts together, unless it holds each of them at its own lowest.
         if plan and self.parts and (np.isinf(limits) | (limits <= self._lowest[1:] + SLACK)).all():
             for part in self.parts:
-                with self.only(part, plan):
-                    plan = self._solve(weights, limits, plan, share=1 / len(self.parts))
+                with self.fixing_all_but(part, plan):
+                    plan = self._solve(weights, limits, plan, fraction=1 / len(self.parts))
                 assert plan is not None
         else:
             plan = self._solve(weights, limits, plan)
@@ -89,35 +91,47 @@ class Solver:
         return plan
 
     def lowest_as_cheap(self, cheapest: Plan) -> Plan:
-        """Of the plans with the least cost, the lowest in the other objective, part by part."""
+        """Return the plan with the least second objective among those that cost as much as
+        `cheapest`.
+
+        The independent parts of the MILP are solved one by one.
+        """
         for part in self.parts:
-            with self.only(part, cheapest):
+            with self.fixing_all_but(part, cheapest):
                 while plan := self._solve(np.array([1.0, 0.0]), cheapest.steps[1:] - 1, None):
                     if plan.steps[0] > cheapest.steps[0] + 0.5:
                         break
                     cheapest = plan
         return cheapest
 
-    def only(self, free: Bools, plan: Plan) -> AbstractContextManager[None]:
-        """Hold all but some columns as a plan has them."""
+    def fixing_all_but(self, free: Bools, plan: Plan) -> AbstractContextManager[None]:
+        """Inside a `with` block, fix all columns but the `free` ones as a plan has them."""
         columns, values = self.milp.encode(plan.x)
         return self.highs.holding(columns[~free[columns]], values[~free[columns]])
 
-    def aim(self, weights: Floats, limits: Floats, share: float = 1) -> float:
-        """Set the question, and give the factor by which the solver's costs are scaled."""
+    def set_goal(self, weights: Floats, limits: Floats, fraction: float = 1) -> float:
+        """Give HiGHS the weighted sum and the limits. Return the factor by which the sum was
+        scaled.
+
+        `fraction` tightens the optimality gap, for a solve that covers only one part of the MILP.
+        """
         costs = weights @ self.steps.weights
         # The solver wants costs below a million, but a step must stay well above its tolerances.
         scale = 2.0 ** np.clip(np.floor(20 - np.log2(max(1, np.abs(costs).max()))), -13, 0)
         self.highs.set_costs(costs * scale)
-        self.highs.set(mip_abs_gap=0.25 * share * scale)
+        self.highs.set(mip_abs_gap=0.25 * fraction * scale)
         self.highs.set_limits(limits + SLACK)
         return float(scale)
 
     def _solve(
-        self, weights: Floats, limits: Floats, known: Plan | None, share: float = 1
+        self, weights: Floats, limits: Floats, known: Plan | None, fraction: float = 1
     ) -> Plan | None:
-        """Ask until an answer agrees with the problem, to within a share of the usual margin."""
-        scale = self.aim(weights, limits, share)
+        """Solve from the plan `known`, with ever tighter tolerances until the problem confirms the
+        answer.
+
+        Return None if no plan is within the limits. `fraction` is as for `set_goal`.
+        """
+        scale = self.set_goal(weights, limits, fraction)
         first = LOOSEST if np.isinf(limits).all() else self._tolerance
         for tolerance, presolve in ((first, "on"), (TIGHTEST, "on"), (TIGHTEST, "off")):
             to_match = math.inf if known is None else weights @ known.steps
@@ -125,30 +139,38 @@ class Solver:
             outcome = self.highs.run(None if known is None else self.milp.encode(known.x))
             if outcome == Outcome.kInfeasible and known is None:
                 return None
-            if outcome != Outcome.kOptimal or (plan := self._solution()) is None:
+            if outcome != Outcome.kOptimal or (plan := self._last_plan()) is None:
                 continue
             if (plan.steps[1:] <= limits + 0.5).all():
                 value = float(weights @ plan.steps)
                 error = max(abs(value - self.highs.bound / scale), value - to_match)
-                if error <= _margin(value, share):
+                if error <= _margin(value, fraction):
                     return plan
                 known = plan if value < to_match else known
         if self._checker is not None:  # a fault in the form is likelier than one in the solver
-            self._checker.explain(self.highs.values, known)
+            self._checker.raise_if_faulty(self.highs.values, known)
         raise Stopped("precision limit")
 
-    def _solution(self) -> Plan | None:
+    def _last_plan(self) -> Plan | None:
+        """Return the last run's solution as a `Plan`; None if it is missing or infeasible."""
         values = self.highs.values
         return None if values is None else self.pool.evaluate(self.milp.decode(values))
 
 
-def _parts(milp: Milp) -> list[Bools]:
-    """The columns of each independent part that has a decision, or no parts if there is one."""
+def _independent_parts(milp: Milp) -> list[Bools]:
+    """Return a mask of columns for each part that shares no row with the rest of the MILP.
+
+    Parts without integer columns are left out, and the list is empty unless there are several
+    parts.
+    """
     numbers = milp.parts()
     parts = [numbers == number for number in np.unique(numbers[milp.integer])]
     return parts if len(parts) > 1 else []
 
 
-def _margin(value: float, share: float) -> float:
-    """A share of half a step, or the rounding error of a sum that is too large for that."""
-    return max(0.5 * share, 1e-12 * abs(value))
+def _margin(value: float, fraction: float) -> float:
+    """Return the error in steps that a proven value may have: a fraction of half a step.
+
+    A sum that is too large for such precision is allowed its rounding error.
+    """
+    return max(0.5 * fraction, 1e-12 * abs(value))

@@ -1,4 +1,7 @@
-"""Objectives counted in steps, the least differences that matter, so that units do not."""
+"""Objectives counted in steps, so that the unit of money or time does not affect a proof.
+
+An objective's step is the least difference between two of its values, such as a cent.
+"""
 
 from fractions import Fraction
 from typing import NamedTuple
@@ -8,16 +11,16 @@ import numpy as np
 from moaco_pymoo.core.compiled import Bools, Floats, Ints
 from moaco_pymoo.problems.milp import Milp
 
-# The finest steps, as shares of an objective's median figure. The other objectives are
+# The finest steps, as fractions of an objective's median figure. The other objectives are
 # constraints, which the solver holds less precisely than it minimises.
 FINEST_COST, FINEST_OTHER = 1e-10, 1e-7
 FINEST_CENT = 1e-9  # of the largest figure
 
 
 class Steps(NamedTuple):
-    """The objectives of a MILP in steps, and in an order that has the cost first.
+    """The objectives of a MILP, counted in steps and reordered so that the cost is first.
 
-    Where none is called `cost`, the one with the finest steps stands for it.
+    Where no objective is called `cost`, the one with the finest steps takes that role.
     """
 
     order: Ints  # (objectives,), the place of each among the problem's
@@ -29,10 +32,11 @@ class Steps(NamedTuple):
 
     @classmethod
     def of(cls, milp: Milp) -> "Steps":
+        """Work out the steps of a MILP's objectives from their coefficients."""
         used = (np.array(milp.upper) != 0) | (np.array(milp.lower) != 0)
         weights = np.array([milp.objective(k) for k in range(milp.n_obj)]) * used
         amounts = [w if a is None else a for w, a in zip(weights, milp.amounts, strict=True)]
-        first = milp.names.index("cost") if "cost" in milp.names else _finest(amounts)
+        first = milp.names.index("cost") if "cost" in milp.names else _finest_objective(amounts)
         order = np.array([first, *(k for k in range(milp.n_obj) if k != first)])
         amounts = [amounts[k] for k in order]
         finest = [FINEST_COST, *[FINEST_OTHER] * (milp.n_obj - 1)]
@@ -47,21 +51,22 @@ class Steps(NamedTuple):
         return cls(order, sizes, origin, weights, whole, round(figures.max()))
 
     def measure(self, F: Floats) -> Floats:
-        """The problem's objectives in steps."""
+        """Convert objectives from the problem's units and order to steps."""
         return (F[..., self.order] - self.origin) / self.sizes
 
     def in_units(self, steps: Floats) -> Floats:
-        """The reverse of `measure`."""
+        """Convert objectives from steps back to the problem's units and order."""
         return (self.origin + steps * self.sizes)[..., np.argsort(self.order)]
 
     def bounds(self, milp: Milp) -> tuple[Floats, Floats]:
-        """The least and the most of each objective that the columns' own bounds allow."""
+        """Return each objective's least and greatest value in steps, by the columns' bounds."""
         ends = np.where(self.weights != 0, np.array([milp.lower, milp.upper])[:, None], 0)
         terms = ends * self.weights
         return terms.min(axis=0).sum(axis=1), terms.max(axis=0).sum(axis=1)
 
 
-def _finest(amounts: list[Floats]) -> int:
+def _finest_objective(amounts: list[Floats]) -> int:
+    """Return the objective whose largest figure is the greatest number of steps."""
     counts = [np.abs(a).max(initial=0) / step_size(a, FINEST_COST) for a in amounts]
     return int(np.argmax(np.rint(counts)))
 
@@ -71,7 +76,7 @@ def _is_whole(values: Floats) -> Bools:
 
 
 def step_size(amounts: Floats, finest: float) -> float:
-    """The greatest common divisor of some figures, or `finest` of their median if that is more."""
+    """Return the figures' greatest common divisor, but at least `finest` times their median."""
     sizes = np.unique(np.abs(amounts[amounts != 0]))
     if not len(sizes):
         return 1.0
@@ -89,7 +94,7 @@ def step_size(amounts: Floats, finest: float) -> float:
 
 
 def _denominator(ratio: float) -> int:
-    """The denominator, 2 or more, of the simplest fraction that is `ratio` but for rounding."""
+    """Return the denominator, 2 or more, of the simplest fraction that nearly equals `ratio`."""
     most = 2
     while abs((near := Fraction(ratio).limit_denominator(most)) - ratio) > 1e-14 * ratio:
         most *= 2

@@ -15,7 +15,7 @@ def generate(
     vehicles: int = 3,
     capacity_ratio: float = 2.0,
 ) -> dict[str, pd.DataFrame]:
-    """The tables of customers and centers at random places in a square of 100 km.
+    """Return the tables of customers and centers at random places in a square of 100 km.
 
     Args:
         seed: The same seed and shape always give the same tables.
@@ -53,7 +53,10 @@ def generate(
 
 
 def _vehicles(random: np.random.RandomState, count: int) -> pd.DataFrame:
-    """The slowest can carry any demand, and the fastest about two customers' in three."""
+    """Return a table of `count` vehicle types, from the slowest and cheapest to the fastest.
+
+    The slowest can carry any demand, and the fastest that of about two customers in three.
+    """
     steps = np.concatenate(([random.uniform(0.8, 1.2)], random.uniform(0.3, 0.6, count - 1)))
     return pd.DataFrame(
         {
@@ -66,4 +69,5 @@ def _vehicles(random: np.random.RandomState, count: int) -> pd.DataFrame:
 
 
 def _names(kind: str, count: int) -> list[str]:
+    """Return numbered names, such as "center 1" and "center 2"."""
     return [f"{kind} {number}" for number in range(1, count + 1)]

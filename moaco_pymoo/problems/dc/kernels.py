@@ -6,14 +6,14 @@ from moaco_pymoo.core.compiled import Bools, Floats, Ints, kernel, unsigned
 from moaco_pymoo.problems.dc.routes import Routes
 from moaco_pymoo.problems.rounding import settled
 
-# A load may exceed a capacity by this share, so that 0.1 + 0.2 units fit into 0.3.
+# A load may exceed a capacity by this fraction, so that 0.1 + 0.2 units fit into 0.3.
 _SLACK = 1e-12
 
 
 def evaluate(routes: Routes, places: Ints, X: Ints) -> tuple[Floats, Floats]:
-    """Each plan's objectives, and each center's overload as a share of its capacity.
+    """Return each plan's objectives, and each center's overload as a fraction of its capacity.
 
-    `places` picks the objectives from those of `OBJECTIVES`.
+    `places` are the positions of the chosen objectives in `OBJECTIVES.names`.
     """
     n_centers = len(routes.capacity)
     F, overload = np.empty((len(X), len(places))), np.empty((len(X), n_centers))
@@ -25,6 +25,7 @@ def evaluate(routes: Routes, places: Ints, X: Ints) -> tuple[Floats, Floats]:
 def _evaluate(
     routes: Routes, places: Ints, X: Ints, F: Floats, overload: Floats, load: Floats, is_open: Bools
 ) -> None:
+    """Fill F and `overload` for the plans X. `load` and `is_open` are scratch arrays by center."""
     for plan in range(len(X)):
         for center in range(len(load)):
             load[center], is_open[center] = 0.0, False
@@ -48,13 +49,17 @@ def _evaluate(
 
 @kernel(inline=True)
 def fits(load: float, capacity: float) -> bool:
+    """Return whether a load is within a capacity, allowing for rounding."""
     return load <= capacity * (1 + _SLACK)  # equation 6
 
 
 @kernel(inline=True)
 def _overload(load: float, capacity: float) -> float:
-    """Equation 12, but negative where there is room. With no capacity at all it is the load."""
+    """Return load / capacity - 1, which is negative where there is room (equation 12).
+
+    A center with a capacity of 0 gets its load.
+    """
     if capacity == 0:
         return load
-    share = load / capacity - 1
-    return 0.0 if share > 0 and fits(load, capacity) else share
+    excess = load / capacity - 1
+    return 0.0 if excess > 0 and fits(load, capacity) else excess

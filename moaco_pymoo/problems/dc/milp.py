@@ -23,7 +23,7 @@ def why_not_linear(problem: "DCAllocation") -> str:
 
 
 def formulate(problem: "DCAllocation") -> Milp:
-    """Return the problem as a MILP, with a binary for each option and each center."""
+    """Return the problem as a MILP, with a binary column for each option and each center."""
     if reason := why_not_linear(problem):
         raise ValueError(reason)
     routes = problem.routes
@@ -46,6 +46,7 @@ def formulate(problem: "DCAllocation") -> Milp:
 
 
 def _add_longest_time(milp: Milp, routes: Routes, chosen: Ints) -> None:
+    """Add the objective `longest_time`, as a column that is at least each customer's time."""
     unit = routes.time.max() or 1.0  # which suits the solver, whatever the problem's own is
     longest = milp.add_columns(1, integer=False)
     milp.add_to_objective("longest_time", longest, unit)
@@ -55,6 +56,10 @@ def _add_longest_time(milp: Milp, routes: Routes, chosen: Ints) -> None:
 
 
 def _add_center(milp: Milp, routes: Routes, center: int, chosen: Ints, opened: int) -> None:
+    """Add the rows by which a center must be open to serve a customer, and keeps its capacity.
+
+    `chosen` are the columns of all options, and `opened` is this center's column.
+    """
     options = np.flatnonzero(routes.center == center)
     customers = np.searchsorted(routes.offsets, options, side="right") - 1
     # A row for each customer is much tighter than equation 6 alone, and holds for no demand too.

@@ -10,23 +10,35 @@ from moaco_pymoo.core.spaces.problem import ChoiceProblem
 from moaco_pymoo.problems.dc.kernels import fits
 from moaco_pymoo.problems.dc.routes import Routes
 
-Step = tuple[int, int, int, int]  # two customers, each followed by its new option; -1 for none
-_UNKNOWN = -2
+_NONE = -1  # in place of a customer or an option
+_UNKNOWN = -2  # an option that has not been looked up yet
 
 
-class Burdens(NamedTuple):
-    """The objectives in one figure, each divided by its sum over the customers' mean options."""
+class Step(NamedTuple):
+    """One customer leaves an overloaded center, and another may come in exchange."""
 
-    option: Floats
-    opening: Floats
-    ranked: Ints  # each customer's options, vehicle by vehicle and the lightest first
+    outgoing: int  # _NONE if no step is possible
+    outgoing_option: int
+    incoming: int  # _NONE if nobody comes
+    incoming_option: int
+
+
+class Scores(NamedTuple):
+    """What each option and each center adds to all objectives together. Lower is better.
+
+    Each objective is divided by its mean value over random plans, and the results are summed.
+    """
+
+    option: Floats  # (options,)
+    opening: Floats  # (centers,) of opening it
+    ranked: Ints  # each customer's options, vehicle by vehicle and the lowest score first
     # By option: those of the same customer and vehicle are ranked[start:end].
     start: Ints
     end: Ints
 
 
-class Draft(NamedTuple):
-    """Room for the plan under repair."""
+class Workspace(NamedTuple):
+    """The arrays that describe the plan under repair. They are reused for each plan."""
 
     chosen: Ints  # (customers,) the option
     at: Ints  # (customers,) its center
@@ -47,26 +59,27 @@ class OverloadRepair(Repair):
 
     def __init__(self, routes: Routes, shares: Floats, opening_costs: Floats) -> None:
         super().__init__()
-        self.routes, self.burdens = routes, _burdens(routes, shares, opening_costs)
+        self.routes, self.scores = routes, _scores(routes, shares, opening_costs)
 
     def _do(self, problem: ChoiceProblem, X: Any, **kwargs: Any) -> Ints:
         plans = problem.choices(X).copy()
         n_customers, n_centers = len(self.routes.demand), len(self.routes.capacity)
         chosen, at, back = (np.empty(n_customers, np.int64) for _ in range(3))
         served, out = (np.empty(n_centers, np.int64) for _ in range(2))
-        draft = Draft(chosen, at, back, np.empty(n_centers), served, out)
-        _repair(self.routes, self.burdens, draft, plans.reshape(-1, n_customers))
+        work = Workspace(chosen, at, back, np.empty(n_centers), served, out)
+        _repair(self.routes, self.scores, work, plans.reshape(-1, n_customers))
         return plans
 
 
-def _burdens(routes: Routes, shares: Floats, opening_costs: Floats) -> Burdens:
+def _scores(routes: Routes, shares: Floats, opening_costs: Floats) -> Scores:
+    """Combine the hints on all objectives into one score, and rank the options by it."""
     counts = np.diff(routes.offsets)
     weight = np.repeat(1 / counts, counts)
     usual = np.array([(share * weight).sum() or 1.0 for share in shares.T])
     option = (shares / usual).sum(axis=1)
     group = np.repeat(np.arange(len(counts)), counts) * (routes.vehicle.max() + 1) + routes.vehicle
     ranked = np.lexsort((option, group)).astype(np.int64)
-    return Burdens(
+    return Scores(
         option=option,
         opening=(opening_costs / usual).sum(axis=1),
         ranked=ranked,
@@ -76,14 +89,15 @@ def _burdens(routes: Routes, shares: Floats, opening_costs: Floats) -> Burdens:
 
 
 @kernel
-def _repair(routes: Routes, burdens: Burdens, draft: Draft, X: Ints) -> None:
-    load, served = draft.load, draft.served
+def _repair(routes: Routes, scores: Scores, work: Workspace, X: Ints) -> None:
+    """Relieve the overloaded centers of each plan in X, in place."""
+    load, served = work.load, work.served
     for plan in range(len(X)):
         for center in range(len(load)):
             load[center], served[center] = 0.0, 0
         for customer in range(X.shape[1]):
-            option = draft.chosen[customer] = routes.offsets[customer] + X[plan, customer]
-            center = draft.at[customer] = routes.center[unsigned(option)]
+            option = work.chosen[customer] = routes.offsets[customer] + X[plan, customer]
+            center = work.at[customer] = routes.center[unsigned(option)]
             load[unsigned(center)] += routes.demand[customer]
             served[unsigned(center)] += 1
         # Every step lowers the total overload, so this ends.
@@ -92,90 +106,106 @@ def _repair(routes: Routes, burdens: Burdens, draft: Draft, X: Ints) -> None:
             changed = False
             for center in range(len(load)):
                 while not fits(load[center], routes.capacity[center]):
-                    step = _best_move(routes, burdens, draft, center)
-                    if step[0] < 0:
-                        step = _best_exchange(routes, burdens, draft, center)
-                    if step[0] < 0:
+                    step = _best_move(routes, scores, work, center)
+                    if step.outgoing == _NONE:
+                        step = _best_exchange(routes, scores, work, center)
+                    if step.outgoing == _NONE:
                         break
                     changed = True
-                    for customer, option in (step[:2], step[2:]):
-                        if customer >= 0:
-                            old, new = draft.at[customer], routes.center[option]
+                    leaves = (step.outgoing, step.outgoing_option)
+                    comes = (step.incoming, step.incoming_option)
+                    for customer, option in (leaves, comes):
+                        if customer != _NONE:
+                            old, new = work.at[customer], routes.center[option]
                             load[old] -= routes.demand[customer]
                             load[new] += routes.demand[customer]
                             served[old] -= 1
                             served[new] += 1
-                            draft.chosen[customer], draft.at[customer] = option, new
+                            work.chosen[customer], work.at[customer] = option, new
                             X[plan, customer] = option - routes.offsets[customer]
 
 
 @kernel(inline=True)
-def _best_move(routes: Routes, burdens: Burdens, draft: Draft, center: int) -> Step:
-    """One of the center's customers, with its option at a center that has room."""
-    excess = draft.load[center] - routes.capacity[center]
-    best, mover, target = np.inf, -1, -1
+def _best_move(routes: Routes, scores: Scores, work: Workspace, center: int) -> Step:
+    """Return the step that moves one customer from `center` to a center with room.
+
+    It adds the least score for each unit of overload removed, and keeps the vehicle if any such
+    step does.
+    """
+    excess = work.load[center] - routes.capacity[center]
+    best, mover, target = np.inf, _NONE, _NONE
     for any_vehicle in range(2):
-        for customer in range(len(draft.at)):
-            if draft.at[customer] != center or routes.demand[customer] == 0:
+        for customer in range(len(work.at)):
+            if work.at[customer] != center or routes.demand[customer] == 0:
                 continue
-            old, demand = draft.chosen[customer], routes.demand[customer]
+            old, demand = work.chosen[customer], routes.demand[customer]
             relief = demand if demand < excess else excess
-            start = routes.offsets[customer] if any_vehicle else burdens.start[old]
-            end = routes.offsets[customer + 1] if any_vehicle else burdens.end[old]
+            start = routes.offsets[customer] if any_vehicle else scores.start[old]
+            end = routes.offsets[customer + 1] if any_vehicle else scores.end[old]
             for rank in range(start, end):
-                new = burdens.ranked[unsigned(rank)]
-                added = burdens.option[unsigned(new)] - burdens.option[old]
+                new = scores.ranked[unsigned(rank)]
+                added = scores.option[unsigned(new)] - scores.option[old]
                 if not any_vehicle and added / relief >= best:
-                    break  # the rest are heavier still
+                    break  # the rest have higher scores still
                 other = unsigned(routes.center[unsigned(new)])
-                if fits(draft.load[other] + demand, routes.capacity[other]):
-                    added += 0.0 if draft.served[other] else burdens.opening[other]
+                if fits(work.load[other] + demand, routes.capacity[other]):
+                    added += 0.0 if work.served[other] else scores.opening[other]
                     if added / relief < best:
                         best, mover, target = added / relief, customer, new
-        if mover >= 0:
+        if mover != _NONE:
             break
-    return mover, target, -1, -1
+    return Step(mover, target, _NONE, _NONE)
 
 
 @kernel(inline=True)
-def _best_exchange(routes: Routes, burdens: Burdens, draft: Draft, center: int) -> Step:
-    """One of the center's customers and a smaller one, each with its option at the other's."""
-    excess = draft.load[center] - routes.capacity[center]
-    for comer in range(len(draft.at)):
-        draft.back[comer] = _UNKNOWN
-    best, step = np.inf, (-1, -1, -1, -1)
-    for leaver in range(len(draft.at)):
-        if draft.at[leaver] != center:
+def _best_exchange(routes: Routes, scores: Scores, work: Workspace, center: int) -> Step:
+    """Return the step in which a customer of `center` changes places with a smaller one elsewhere.
+
+    It adds the least score for each unit of overload removed.
+    """
+    excess = work.load[center] - routes.capacity[center]
+    for incoming in range(len(work.at)):
+        work.back[incoming] = _UNKNOWN
+    best, step = np.inf, Step(_NONE, _NONE, _NONE, _NONE)
+    for outgoing in range(len(work.at)):
+        if work.at[outgoing] != center:
             continue
-        for other in range(len(draft.out)):
-            draft.out[other] = _UNKNOWN
-        for comer in range(len(draft.at)):
-            other, relief = unsigned(draft.at[comer]), routes.demand[leaver] - routes.demand[comer]
-            if not (relief > 0) & fits(draft.load[other] + relief, routes.capacity[other]):
+        for other in range(len(work.out)):
+            work.out[other] = _UNKNOWN
+        for incoming in range(len(work.at)):
+            other, relief = (
+                unsigned(work.at[incoming]),
+                routes.demand[outgoing] - routes.demand[incoming],
+            )
+            if not (relief > 0) & fits(work.load[other] + relief, routes.capacity[other]):
                 continue
-            here, there = draft.chosen[leaver], draft.chosen[comer]
-            if draft.out[other] == _UNKNOWN:
-                draft.out[other] = _option_at(routes, burdens, leaver, here, draft.at[comer])
-            if draft.back[comer] == _UNKNOWN:
-                draft.back[comer] = _option_at(routes, burdens, comer, there, center)
-            out, back = draft.out[other], draft.back[comer]
+            here, there = work.chosen[outgoing], work.chosen[incoming]
+            if work.out[other] == _UNKNOWN:
+                work.out[other] = _option_at(routes, scores, outgoing, here, work.at[incoming])
+            if work.back[incoming] == _UNKNOWN:
+                work.back[incoming] = _option_at(routes, scores, incoming, there, center)
+            out, back = work.out[other], work.back[incoming]
             if out >= 0 and back >= 0:
-                added = burdens.option[out] - burdens.option[here]
-                added += burdens.option[back] - burdens.option[there]
+                added = scores.option[out] - scores.option[here]
+                added += scores.option[back] - scores.option[there]
                 added /= relief if relief < excess else excess
                 if added < best:
-                    best, step = added, (leaver, out, comer, back)
+                    best, step = added, Step(outgoing, out, incoming, back)
     return step
 
 
 @kernel
-def _option_at(routes: Routes, burdens: Burdens, customer: int, old: int, center: int) -> int:
-    """The customer's lightest option at a center, with its vehicle if it can; -1 for none."""
-    found = -1
+def _option_at(routes: Routes, scores: Scores, customer: int, old: int, center: int) -> int:
+    """Return the customer's option at a center, or _NONE if it has no route from there.
+
+    That is the option with the same vehicle as option `old` if there is one, or else the one with
+    the lowest score.
+    """
+    found = _NONE
     for new in range(routes.offsets[customer], routes.offsets[customer + 1]):
         if routes.center[new] == center:
             if routes.vehicle[new] == routes.vehicle[old]:
                 return new
-            if found < 0 or burdens.option[new] < burdens.option[found]:
+            if found < 0 or scores.option[new] < scores.option[found]:
                 found = new
     return found

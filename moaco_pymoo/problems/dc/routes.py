@@ -14,7 +14,7 @@ MAX_OPTIONS = 5_000_000
 
 
 class Routes(NamedTuple):
-    """All that decides a plan's objectives. Things are numbered as the rows of their tables."""
+    """The arrays that decide a plan's objectives. Things are numbered by their table rows."""
 
     offsets: Ints  # customer c has the options offsets[c] to offsets[c + 1] - 1
     center: Ints  # (options,)
@@ -28,22 +28,22 @@ class Routes(NamedTuple):
 
 
 def vehicle_names(data: Checked) -> list[str]:
-    """The vehicle types, and last the empty name, for a priced route that names none."""
+    """Return the vehicle types, followed by an empty name for the routes that have no vehicle."""
     names = dict.fromkeys([*data["vehicles"]["vehicle"], *data["routes"]["vehicle"].unique()])
     return [*filter(None, names), ""]
 
 
 def build_routes(data: Checked) -> Routes:
-    """The arrays of checked tables, or a ValueError that lists their faults."""
+    """Turn checked tables into arrays, or raise a ValueError that lists their faults."""
     data.faults.raise_if_any()  # a bad cell would look like an empty one below
     customers, centers, routes = data["customers"], data["centers"], data["routes"]
     fleet = data["vehicles"].set_index("vehicle").reindex(vehicle_names(data))
-    row, vehicle = _with_vehicles(data, fleet)
+    row, vehicle = _route_vehicle_pairs(data, fleet)
     customer = positions(routes["customer"], customers["customer"])[row]
     demand = customers["demand"].to_numpy(float, copy=True)
-    cost, time = _priced(data, fleet, row, vehicle, demand[customer])
+    cost, time = _costs_and_times(data, fleet, row, vehicle, demand[customer])
 
-    carries = _limits(fleet)[vehicle]
+    carries = _capacities(fleet)[vehicle]
     fits = np.flatnonzero(carries >= demand[customer])
     order, offsets = grouped(customer[fits], len(customers))
     kept = fits[order]
@@ -54,23 +54,29 @@ def build_routes(data: Checked) -> Routes:
         cost=cost[kept],
         time=time[kept],
         demand=demand,
-        capacity=_limits(centers),
+        capacity=_capacities(centers),
         opening_cost=centers["opening_cost"].to_numpy(float, copy=True),
         opening_time=centers["opening_time"].to_numpy(float, copy=True),
     )
-    _check_room(data, customer, carries, "no vehicle can carry")
-    _check_room(data, customer[kept], built.capacity[built.center], "no center can supply")
-    _check_total(data, built)
+    _check_each_demand_fits(data, customer, carries, "no vehicle can carry")
+    _check_each_demand_fits(
+        data, customer[kept], built.capacity[built.center], "no center can supply"
+    )
+    _check_total_capacity(data, built)
     data.faults.raise_if_any()
     return built
 
 
-def _limits(table: pd.DataFrame) -> Floats:
+def _capacities(table: pd.DataFrame) -> Floats:
+    """Return a table's column `capacity`, with infinity for its empty cells."""
     return table["capacity"].fillna(np.inf).to_numpy(float, copy=True)
 
 
-def _with_vehicles(data: Checked, fleet: pd.DataFrame) -> tuple[Ints, Ints]:
-    """Pairs of a route's row and a vehicle. A route that leaves the vehicle open gets each."""
+def _route_vehicle_pairs(data: Checked, fleet: pd.DataFrame) -> tuple[Ints, Ints]:
+    """Return the route's row and the vehicle's number for each way to serve a customer.
+
+    A route that names no vehicle and needs one for its cost or time is paired with every vehicle.
+    """
     routes, n_vehicles = data["routes"], len(data["vehicles"])
     unpriced = routes[["cost", "time"]].isna().any(axis=1).to_numpy()
     measured = routes["distance"].notna().to_numpy()
@@ -90,10 +96,13 @@ def _with_vehicles(data: Checked, fleet: pd.DataFrame) -> tuple[Ints, Ints]:
     return row, np.where(any_vehicle[row], each, positions(routes["vehicle"], fleet.index)[row])
 
 
-def _priced(
+def _costs_and_times(
     data: Checked, fleet: pd.DataFrame, row: Ints, vehicle: Ints, demand: Floats
 ) -> tuple[Floats, Floats]:
-    """Each pair's cost and time: the route's own, or else from its distance."""
+    """Return the cost and the time of each pair of a route's `row` and a `vehicle`.
+
+    They are the route's own where it gives them, and otherwise follow from its distance.
+    """
     distance, cost, time = data["routes"][["distance", "cost", "time"]].to_numpy(float)[row].T
     rate, speed = fleet[["cost_rate", "speed"]].to_numpy(float)[vehicle].T
     cost = np.where(np.isnan(cost), demand * distance * rate, cost)
@@ -104,8 +113,11 @@ def _priced(
     return cost, time
 
 
-def _check_room(data: Checked, customer: Ints, room: Floats, complaint: str) -> None:
-    """Record the customers whose demand exceeds the room that each of their options has."""
+def _check_each_demand_fits(data: Checked, customer: Ints, room: Floats, complaint: str) -> None:
+    """Record a fault for each customer whose demand is too large for all of its options.
+
+    `customer` and `room` give each option's customer and capacity. `complaint` starts the message.
+    """
     names, demand = data["customers"]["customer"], data["customers"]["demand"].to_numpy()
     most = np.full(len(demand), -1.0)
     np.maximum.at(most, customer, room)
@@ -117,7 +129,8 @@ def _check_room(data: Checked, customer: Ints, room: Floats, complaint: str) -> 
         data.faults.add("customers", row, "demand", cause)
 
 
-def _check_total(data: Checked, routes: Routes) -> None:
+def _check_total_capacity(data: Checked, routes: Routes) -> None:
+    """Record a fault if the centers cannot hold the total demand, and note unused centers."""
     used = data["centers"]["center"].isin(data["routes"]["center"]).to_numpy()
     if idle := listed(data["centers"]["center"][~used]):
         data.faults.note(f"Centers that are never opened, because they have no route: {idle}.")

@@ -15,7 +15,7 @@ MAX_OPTIONS = 5_000_000
 
 
 class Flows(NamedTuple):
-    """All that decides a plan's objectives.
+    """The arrays that decide a plan's objectives.
 
     A variable is an order or a shipment in one period. Its option 0 is no units, and its option k
     is `minimum + (k - 1) * increment`. A source is a row of `supply` or, after those, a row of
@@ -41,7 +41,7 @@ class Flows(NamedTuple):
     holding_cost: Floats
     making_cost: Floats  # 0 for a component
     part_starts: Ints  # store s is made of the parts from part_starts[s] to part_starts[s + 1] - 1
-    # By part
+    # By part, which is one component in the bill of materials of one store's product
     part_store: Ints
     part_count: Ints
     # By row of `demand`
@@ -50,21 +50,26 @@ class Flows(NamedTuple):
 
 
 class Names(NamedTuple):
-    """What the user calls things: a row for each variable, and one for each store."""
+    """The user's names for things, as tables with a row for each variable and for each store."""
 
     variables: pd.DataFrame  # period, kind, item, from, to
     stores: pd.DataFrame  # plant, item
 
 
 def build_flows(data: Checked, risk: Floats) -> tuple[Flows, Names]:
-    """The arrays of checked tables and the suppliers' risks, or a ValueError that lists faults."""
+    """Turn checked tables into arrays and names, or raise a ValueError that lists their faults.
+
+    `risk` has the risk of each row of `suppliers`.
+    """
     production, demand = data["production"], data["demand"]
     parts = production[["plant", "product"]].reset_index(names="made")
     parts = parts.merge(data["materials"], on="product")
-    stores = _stores(data, parts)
-    keys = _keys(stores, "item")
+    stores = _store_table(data, parts)
+    keys = _store_keys(stores, "item")
     part_rows, part_starts = grouped(parts["made"].to_numpy(), len(stores))
-    variables = _variables(data, _orders(data, parts, risk), _shipments(data))
+    variables = _variable_table(
+        data, _possible_orders(data, parts, risk), _possible_shipments(data)
+    )
     _note_unused(data, variables)
     steps = 2 * (variables["period"] - 1) + (variables["kind"] == "shipment")
     whole = ("n_options", "minimum", "increment", "source", "sale")
@@ -73,13 +78,13 @@ def build_flows(data: Checked, risk: Floats) -> tuple[Flows, Names]:
         starts=grouped(steps.to_numpy(), 2 * demand["period"].max())[1],
         **{name: variables[name].to_numpy(np.int64, copy=True) for name in whole},
         **{name: variables[name].to_numpy(float, copy=True) for name in real},
-        store=positions(_keys(variables, "item"), keys),
+        store=positions(_store_keys(variables, "item"), keys),
         capacity=np.concatenate([data["supply"]["capacity"], production["capacity"]]),
         initial=stores["initial"].to_numpy(np.int64, copy=True),
         holding_cost=stores["holding_cost"].to_numpy(float, copy=True),
         making_cost=np.pad(production["unit_cost"], (0, len(stores) - len(production))),
         part_starts=part_starts,
-        part_store=positions(_keys(parts, "component"), keys)[part_rows],
+        part_store=positions(_store_keys(parts, "component"), keys)[part_rows],
         part_count=parts["quantity"].to_numpy(np.int64)[part_rows],
         demand=demand["quantity"].to_numpy(np.int64, copy=True),
         stockout_cost=np.array(demand["price"] + demand["shortage_cost"]),
@@ -89,18 +94,25 @@ def build_flows(data: Checked, risk: Floats) -> tuple[Flows, Names]:
     )
 
 
-def _keys(table: pd.DataFrame, item: str) -> list[tuple[str, str]]:
+def _store_keys(table: pd.DataFrame, item: str) -> list[tuple[str, str]]:
+    """Return the pair of plant and item for each row, where `item` names the items' column."""
     return list(zip(table["plant"], table[item], strict=True))
 
 
-def _stores(data: Checked, parts: pd.DataFrame) -> pd.DataFrame:
-    """Each plant's products, as the rows of `production`, and then the components of those."""
+def _store_table(data: Checked, parts: pd.DataFrame) -> pd.DataFrame:
+    """Return a row for each store, with its initial stock and its holding cost.
+
+    Products come first, in the order of `production`, and then their components. `parts` has a row
+    for each component of each row of `production`.
+    """
     materials, stock = data["materials"], data["stock"]
     for row in np.flatnonzero(materials["component"].isin(data["production"]["product"])):
         cause = f"{materials['component'][row]!r} is a product too, and it cannot be both"
         data.faults.add("materials", row, "component", cause)
-    keys = list(dict.fromkeys(_keys(data["production"], "product") + _keys(parts, "component")))
-    for row in np.flatnonzero(positions(_keys(stock, "item"), keys) < 0):
+    keys = list(
+        dict.fromkeys(_store_keys(data["production"], "product") + _store_keys(parts, "component"))
+    )
+    for row in np.flatnonzero(positions(_store_keys(stock, "item"), keys) < 0):
         plant, item = stock["plant"][row], stock["item"][row]
         hint = did_you_mean(item, [other for place, other in keys if place == plant])
         data.faults.add("stock", row, "item", f"{plant!r} neither makes nor uses {item!r}.{hint}")
@@ -109,8 +121,11 @@ def _stores(data: Checked, parts: pd.DataFrame) -> pd.DataFrame:
     return stores.merge(stock, how="left").fillna({"initial": 0, "holding_cost": 0})
 
 
-def _orders(data: Checked, parts: pd.DataFrame, risk: Floats) -> pd.DataFrame:
-    """One period's orders: whatever a supplier sells, to each plant that it reaches and uses it."""
+def _possible_orders(data: Checked, parts: pd.DataFrame, risk: Floats) -> pd.DataFrame:
+    """Return a row for each order that can be placed in a period.
+
+    A supplier's component can go to each plant that the supplier reaches and that uses it.
+    """
     orders = data["supply"].reset_index(names="source")
     orders = orders.merge(data["inbound"].reset_index(names="lane"), on="supplier")
     orders = orders.merge(parts[["plant", "component"]].drop_duplicates())
@@ -123,8 +138,8 @@ def _orders(data: Checked, parts: pd.DataFrame, risk: Floats) -> pd.DataFrame:
     )
 
 
-def _shipments(data: Checked) -> pd.DataFrame:
-    """Every period's shipments: each demand, from each plant that reaches it and makes it."""
+def _possible_shipments(data: Checked) -> pd.DataFrame:
+    """Return a row for each demand and each plant that can make and deliver its product."""
     wanted = data["demand"][["customer", "product", "period", "quantity"]]
     shipments = data["production"].reset_index(names="source")
     shipments = shipments.merge(data["outbound"].reset_index(names="lane"), on="plant")
@@ -139,8 +154,11 @@ def _shipments(data: Checked) -> pd.DataFrame:
     )
 
 
-def _variables(data: Checked, orders: pd.DataFrame, shipments: pd.DataFrame) -> pd.DataFrame:
-    """The orders and shipments that can be above 0, in the order in which they are decoded."""
+def _variable_table(data: Checked, orders: pd.DataFrame, shipments: pd.DataFrame) -> pd.DataFrame:
+    """Return a row for each variable, in the order of decoding.
+
+    The variables are the orders and shipments of each period whose smallest batch is possible.
+    """
     periods = pd.DataFrame({"period": np.arange(1, data["demand"]["period"].max() + 1)})
     count = len(orders) * len(periods) + len(shipments)
     if count > MAX_VARIABLES:
@@ -160,7 +178,7 @@ def _variables(data: Checked, orders: pd.DataFrame, shipments: pd.DataFrame) -> 
 
 
 def _note_unused(data: Checked, variables: pd.DataFrame) -> None:
-    """Rows that no plan can use are allowed, as in a long price list, but may be mistakes."""
+    """Note the rows of `supply` and `demand` that no plan can use, since they may be mistakes."""
     supply, demand = data["supply"], data["demand"]
     unused = supply[~np.isin(np.arange(len(supply)), variables["source"])]
     if offers := listed(zip(unused["supplier"], unused["component"], strict=True)):
@@ -177,6 +195,7 @@ def _note_unused(data: Checked, variables: pd.DataFrame) -> None:
 
 
 def _check_sizes(data: Checked, variables: pd.DataFrame) -> None:
+    """Raise a ValueError if nothing can be shipped, or if there are too many batch sizes."""
     if not (variables["kind"] == "shipment").any():
         cause = (
             "nothing can be shipped: no plant that reaches a customer makes its product with a "

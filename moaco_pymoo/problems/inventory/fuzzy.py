@@ -26,7 +26,7 @@ _STEPS = 1000
 
 
 def centroid(number: Floats) -> tuple[float, float]:
-    """The ends of a number's centroid."""
+    """Return the lower and the upper end of a fuzzy number's centroid, which is an interval."""
     # Each trapezoid gets steps of its own, because the lower one can be far narrower.
     edges = np.union1d(*(np.linspace(corners[0], corners[3], _STEPS + 1) for corners in number))
     points, widths = (edges[:-1] + edges[1:]) / 2, np.diff(edges)
@@ -35,8 +35,9 @@ def centroid(number: Floats) -> tuple[float, float]:
 
 
 def karnik_mendel(points: Floats, lower: Floats, upper: Floats) -> tuple[float, float]:
-    """The least and the greatest weighted mean of ascending points, with weights between bounds.
+    """Return the least and the greatest weighted mean of ascending points.
 
+    Each point's weight may be anything from its `lower` to its `upper` value.
     Karnik and Mendel showed that both switch from one bound to the other at a single point. Their
     iteration searches for that point; running sums try every point at once.
     """
@@ -46,6 +47,11 @@ def karnik_mendel(points: Floats, lower: Floats, upper: Floats) -> tuple[float, 
 
 
 def _switched_means(points: Floats, first: Floats, then: Floats) -> Floats:
+    """Return the weighted mean of the points for each place at which the weights can switch.
+
+    Points before the switch have the weights `first`, and the others have the weights `then`.
+    """
+
     def sums(before: Floats, after: Floats) -> Floats:
         return np.append(0, np.cumsum(before)) + np.append(np.cumsum(after[::-1])[::-1], 0)
 

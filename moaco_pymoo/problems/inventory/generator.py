@@ -23,7 +23,7 @@ def generate(
     periods: int = 3,
     fixed: bool = False,
 ) -> dict[str, pd.DataFrame]:
-    """The tables of a chain that makes two products, each from two components.
+    """Return the tables of a chain that makes two products, each from two components.
 
     Every supplier reaches every plant, and every plant every customer. A product sells for two to
     three times what its components and its making cost on average, so meeting demand pays.
@@ -40,9 +40,9 @@ def generate(
     sellers, makers = _names("supplier", suppliers), _names("plant", plants)
     buyers = _names("customer", customers)
     scores = [*_SCORES, *random.uniform(5, 25, max(suppliers - len(_SCORES), 0)).round(2)]
-    supply = _all(supplier=sellers, component=list(_COMPONENT_COSTS))
+    supply = _combinations(supplier=sellers, component=list(_COMPONENT_COSTS))
     supply = _with_terms(random, supply, "price", _COMPONENT_COSTS, fixed)
-    production = _all(plant=makers, product=list(_PRODUCT_COSTS))
+    production = _combinations(plant=makers, product=list(_PRODUCT_COSTS))
     production = _with_terms(random, production, "unit_cost", _PRODUCT_COSTS, fixed)
     materials = {"product": np.repeat(list(_PRODUCT_COSTS), 2), "component": list(_COMPONENT_COSTS)}
     # Sums of whole cents are exact, so no platform rounds a price differently.
@@ -54,21 +54,24 @@ def generate(
         "supply": supply,
         "production": production,
         "materials": pd.DataFrame(materials),
-        "inbound": _with_distances(random, _all(supplier=sellers, plant=makers)),
-        "outbound": _with_distances(random, _all(plant=makers, customer=buyers)),
+        "inbound": _with_distances(random, _combinations(supplier=sellers, plant=makers)),
+        "outbound": _with_distances(random, _combinations(plant=makers, customer=buyers)),
         "stock": _stock(random, makers, fixed),
     }
 
 
 def _names(kind: str, count: int) -> list[str]:
+    """Return numbered names, such as "plant 1" and "plant 2"."""
     return [f"{kind} {number}" for number in range(1, count + 1)]
 
 
-def _all(**columns: list) -> pd.DataFrame:
+def _combinations(**columns: list) -> pd.DataFrame:
+    """Return a table with a row for each combination of the columns' values."""
     return pd.DataFrame(itertools.product(*columns.values()), columns=list(columns))
 
 
 def _mean_cents(prices: pd.Series, n_sources: int) -> np.ndarray:
+    """Return each item's mean price in cents, from prices that are listed source by source."""
     return np.rint(prices.to_numpy() * 100).reshape(n_sources, -1).mean(axis=0)
 
 
@@ -79,7 +82,12 @@ def _with_terms(
     fixed_costs: dict[str, float],
     fixed: bool,
 ) -> pd.DataFrame:
-    """Table 5's costs, capacities and batch sizes, for components and products alike."""
+    """Return a table of supply or production with Table 5's costs, capacities and batch sizes
+    added.
+
+    With `fixed`, `cost_column` takes each item's value in `fixed_costs`. Otherwise all is drawn at
+    random.
+    """
     size = len(table)
     return table.assign(
         **{
@@ -97,7 +105,13 @@ def _with_terms(
 def _demand(
     random: np.random.RandomState, customers: list[str], periods: int, costs: np.ndarray, step: int
 ) -> pd.DataFrame:
-    table = _all(customer=customers, product=list(_PRODUCT_COSTS), period=[*range(1, periods + 1)])
+    """Return the table `demand`, with quantities that are multiples of `step`.
+
+    A product's price is two to three times its entry in `costs`.
+    """
+    table = _combinations(
+        customer=customers, product=list(_PRODUCT_COSTS), period=[*range(1, periods + 1)]
+    )
     prices = (costs * random.uniform(2, 3, (len(customers), len(costs)))).round(2)
     return table.assign(
         quantity=random.randint(200 // step, 600 // step + 1, len(table)) * step,
@@ -106,11 +120,13 @@ def _demand(
 
 
 def _with_distances(random: np.random.RandomState, table: pd.DataFrame) -> pd.DataFrame:
+    """Return a table of connections with a random distance and the common rate added."""
     return table.assign(distance=random.randint(1, 7, len(table)) * 50, rate=_RATE)
 
 
 def _stock(random: np.random.RandomState, plants: list[str], fixed: bool) -> pd.DataFrame:
-    table = _all(plant=plants, item=[*_COMPONENT_COSTS, *_PRODUCT_COSTS])
+    """Return the table `stock`, with each plant's initial stock and holding cost of each item."""
+    table = _combinations(plant=plants, item=[*_COMPONENT_COSTS, *_PRODUCT_COSTS])
     return table.assign(
         initial=250 if fixed else random.randint(0, 501, len(table)),
         holding_cost=np.where(table["item"].isin(list(_PRODUCT_COSTS)), 0.15, 0.05),

@@ -12,14 +12,14 @@ from moaco_pymoo.problems.inventory.flows import Flows
 
 
 def shares(flows: Flows) -> Floats:
-    """A row for each option of each variable, and a column for each of `OBJECTIVES`."""
+    """Estimate what each option adds to each of `OBJECTIVES`, with a row for each option."""
     owner = np.repeat(np.arange(len(flows.n_options)), flows.n_options)
     option = np.arange(len(owner)) - (np.cumsum(flows.n_options) - flows.n_options)[owner]
     quantity = (option > 0) * (flows.minimum[owner] + (option - 1.0) * flows.increment[owner])
     unit_cost = flows.price + flows.transport + flows.making_cost[flows.store]
-    worth, need = _worth(flows, unit_cost)[owner], _need(flows)[owner]
+    worth, need = _unit_values(flows, unit_cost)[owner], _expected_needs(flows)[owner]
     # Other suppliers may fill a need too, so each further unit of an order is less likely to be
-    # used: the chance falls evenly to 0 at twice its fair share.
+    # used: the chance falls evenly to 0 at twice its expected need.
     filled = np.minimum(quantity / np.maximum(2 * need, 1), 1)
     used = np.where(flows.sale[owner] < 0, need * filled * (2 - filled), quantity)
     batch = (quantity > 0) * flows.batch_cost[owner]
@@ -32,23 +32,31 @@ def shares(flows: Flows) -> Floats:
     return np.column_stack([cost, risk, batch, production, transport, stockout, holding])
 
 
-def _worth(flows: Flows, unit_cost: Floats) -> Floats:
-    """By variable, what a unit that is used is worth: its usual cost plus a part of the margin."""
+def _unit_values(flows: Flows, unit_cost: Floats) -> Floats:
+    """Return, for each variable, the stock-out cost that one of its units averts if it is used.
+
+    That is the unit's usual cost plus its part of the product's margin, which is divided equally
+    among the components and the shipment.
+    """
     shipped, n_stores = flows.sale >= 0, len(flows.initial)
     product = np.repeat(np.arange(n_stores), np.diff(flows.part_starts))  # by part
     stockout = np.where(shipped, flows.stockout_cost[flows.sale], 0)
-    usual = _mean(flows.store, unit_cost, n_stores)
+    usual = _group_means(flows.store, unit_cost, n_stores)
     parts_cost = np.bincount(product, usual[flows.part_store] * flows.part_count, n_stores)
-    margin = np.maximum(_mean(flows.store, stockout, n_stores) - usual - parts_cost, 0)
+    margin = np.maximum(_group_means(flows.store, stockout, n_stores) - usual - parts_cost, 0)
     cut = margin / (np.diff(flows.part_starts) + 1)
-    component = usual + _mean(flows.part_store, cut[product] / flows.part_count, n_stores)
+    component = usual + _group_means(flows.part_store, cut[product] / flows.part_count, n_stores)
     in_parts = np.bincount(product, component[flows.part_store] * flows.part_count, n_stores)
     of_shipment = np.maximum(stockout - in_parts[flows.store], 0)
     return np.where(shipped, of_shipment, component[flows.store])
 
 
-def _need(flows: Flows) -> Floats:
-    """By variable, a shipment's whole demand, or an order's fair share of what its plant lacks."""
+def _expected_needs(flows: Flows) -> Floats:
+    """Return, for each variable, how many units are likely to be useful.
+
+    For a shipment that is the whole demand. For an order it is what the plant lacks in that period,
+    divided equally among the suppliers.
+    """
     need = flows.demand[flows.sale].astype(float)
     n_stores = len(flows.initial)
     product = np.repeat(np.arange(n_stores), np.diff(flows.part_starts))
@@ -66,6 +74,7 @@ def _need(flows: Flows) -> Floats:
     return need
 
 
-def _mean(groups: Ints, values: Floats, n_groups: int) -> Floats:
+def _group_means(groups: Ints, values: Floats, n_groups: int) -> Floats:
+    """Return the mean of the values in each group, or 0 for an empty group."""
     counts = np.bincount(groups, minlength=n_groups)
     return np.bincount(groups, values, n_groups) / np.maximum(counts, 1)

@@ -14,7 +14,7 @@ from moaco_pymoo.problems.rounding import settled
 
 
 class Ledger(NamedTuple):
-    """What a plan comes to. Each evaluation overwrites all of it."""
+    """The quantities, stocks and costs that result from a plan. Each evaluation overwrites them."""
 
     quantity: Ints  # (variables,)
     made: Ints  # (variables,) the part of a shipment that does not come from stock
@@ -25,6 +25,7 @@ class Ledger(NamedTuple):
 
     @classmethod
     def empty(cls, flows: Flows) -> "Ledger":
+        """Return a ledger of zeros with the right sizes for a problem."""
         return cls(
             quantity=np.zeros(len(flows.minimum), dtype=np.int64),
             made=np.zeros(len(flows.minimum), dtype=np.int64),
@@ -36,20 +37,23 @@ class Ledger(NamedTuple):
 
 
 def evaluate(flows: Flows, places: Ints, X: Ints, ledger: Ledger) -> Floats:
-    """Each plan's objectives at these places of `OBJECTIVES`. The ledger has the last plan."""
+    """Return each plan's objectives, and leave the last plan's results in the ledger.
+
+    `places` are the positions of the chosen objectives in `OBJECTIVES.names`.
+    """
     F = np.empty((len(X), len(places)))
     _carry_out(flows, places, X, F, ledger)
     return F
 
 
 def decode(flows: Flows, x: Ints, ledger: Ledger) -> None:
-    """Enter one plan into the ledger."""
+    """Carry out one plan, and write its quantities, stocks and costs into the ledger."""
     evaluate(flows, np.empty(0, np.int64), x[None], ledger)
 
 
 @kernel
 def _carry_out(flows: Flows, places: Ints, X: Ints, F: Floats, ledger: Ledger) -> None:
-    """Carry out each plan, cutting each quantity down to the largest batch that is possible.
+    """Fill F by carrying out each plan, with each quantity cut to the largest possible batch.
 
     This is one kernel, because passing the arrays on doubles the time to run and to compile.
     """
@@ -71,7 +75,7 @@ def _carry_out(flows: Flows, places: Ints, X: Ints, F: Floats, ledger: Ledger) -
                 origin, held = unsigned(flows.source[i]), unsigned(flows.store[i])
                 option, limit, made = X[plan, i], room[origin], 0  # equations 17 and 18
                 if flows.sale[i] < 0:
-                    quantity = _batch(option, flows.minimum[i], flows.increment[i], limit)
+                    quantity = batch_within(option, flows.minimum[i], flows.increment[i], limit)
                     stock[now, held] += quantity
                 else:
                     sale, ready = unsigned(flows.sale[i]), stock[now, held]
@@ -81,7 +85,7 @@ def _carry_out(flows: Flows, places: Ints, X: Ints, F: Floats, ledger: Ledger) -
                         at_hand, count = stock[now, flows.part_store[part]], flows.part_count[part]
                         if (limit - ready) * count > at_hand:
                             limit = ready + at_hand // count
-                    quantity = _batch(option, flows.minimum[i], flows.increment[i], limit)
+                    quantity = batch_within(option, flows.minimum[i], flows.increment[i], limit)
                     made = quantity - min(quantity, ready)
                     unmet[sale] -= quantity  # equation 19
                     stock[now, held] -= quantity - made
@@ -98,16 +102,17 @@ def _carry_out(flows: Flows, places: Ints, X: Ints, F: Floats, ledger: Ledger) -
         for row in range(len(unmet)):
             stockout += unmet[row] * flows.stockout_cost[row]
         cost = batch + production + transport + stockout + holding
-        values = (cost, risk, batch, production, transport, stockout, holding)
-        for k in range(len(ledger.costs)):
-            ledger.costs[k] = values[2 + k]
+        cost_parts = (batch, production, transport, stockout, holding)  # as in COST_PARTS
+        for k in range(len(cost_parts)):
+            ledger.costs[k] = cost_parts[k]
+        values = (cost, risk, batch, production, transport, stockout, holding)  # as in OBJECTIVES
         for k in range(len(places)):
             F[plan, k] = settled(values[places[k]])
 
 
 @kernel
-def _batch(option: int, minimum: int, increment: int, limit: int) -> int:
-    """An option's quantity, or the largest batch within the limit where that is less."""
+def batch_within(option: int, minimum: int, increment: int, limit: int) -> int:
+    """Return an option's quantity, or the largest batch within the limit where that is less."""
     if option == 0 or limit < minimum:
         return 0
     wanted = minimum + (option - 1) * increment

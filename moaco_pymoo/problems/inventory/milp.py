@@ -18,17 +18,20 @@ if TYPE_CHECKING:
 
 
 class Batches(NamedTuple):
-    """Two columns for each order and shipment: whether it is placed, and its increments."""
+    """The two columns of each order or shipment: whether it is placed, and its number of
+    increments.
+    """
 
     columns: Ints  # (variables, 2)
     sizes: Ints  # (variables, 2): the minimum and the increment
 
     def units(self, variables: Ints, factor: int = 1) -> tuple[Ints, Ints]:
-        """The term for the sum of some quantities."""
+        """Return the columns and weights that sum to `factor` times these variables' units."""
         return self.columns[variables], factor * self.sizes[variables]
 
 
 def formulate(problem: "InventoryPlanning") -> Milp:
+    """Return the problem as a MILP, with two integer columns for each order and shipment."""
     flows = problem.flows
     milp = Milp(problem.objectives)
     milp.hard = True
@@ -50,6 +53,7 @@ def formulate(problem: "InventoryPlanning") -> Milp:
         milp.set_amounts(name, figures)
 
     def encode(x: Ints) -> tuple[Ints, Floats]:
+        """Return the batch columns and their values for the quantities that plan x really moves."""
         ledger = kernels.Ledger.empty(flows)
         kernels.decode(flows, x, ledger)
         increments = np.maximum(ledger.quantity - flows.minimum, 0) / flows.increment
@@ -61,6 +65,7 @@ def formulate(problem: "InventoryPlanning") -> Milp:
 
 
 def _add_batches(milp: Milp, flows: Flows) -> Batches:
+    """Add the columns of all orders and shipments, with their costs and their risk."""
     most = flows.n_options - 2
     placed = milp.add_columns(len(most))
     increments = milp.add_columns(len(most), upper=most)
@@ -68,18 +73,21 @@ def _add_batches(milp: Milp, flows: Flows) -> Batches:
         milp.add_row((increments[i], 1), (placed[i], -most[i]), upper=0)
     columns = np.column_stack([placed, increments])
     sizes = np.column_stack([flows.minimum, flows.increment])
-    _charge(milp, "batch_cost", placed, flows.batch_cost)
-    _charge(milp, "production_cost", columns, sizes * flows.price[:, None])
-    _charge(milp, "transport_cost", columns, sizes * flows.transport[:, None])
+    _add_cost(milp, "batch_cost", placed, flows.batch_cost)
+    _add_cost(milp, "production_cost", columns, sizes * flows.price[:, None])
+    _add_cost(milp, "transport_cost", columns, sizes * flows.transport[:, None])
     # All demand is charged as unmet, and each unit shipped earns its charge back.
     earned = np.where(flows.sale >= 0, flows.stockout_cost[flows.sale], 0)
     unmet = float(flows.demand @ flows.stockout_cost)
-    _charge(milp, "stockout_cost", columns, -sizes * earned[:, None], unmet)
+    _add_cost(milp, "stockout_cost", columns, -sizes * earned[:, None], unmet)
     milp.add_to_objective("risk", columns, sizes * flows.risk[:, None])  # equation 15
     return Batches(columns, sizes)
 
 
-def _charge(milp: Milp, part: str, columns: Ints, weights: ArrayLike, constant: float = 0) -> None:
+def _add_cost(
+    milp: Milp, part: str, columns: Ints, weights: ArrayLike, constant: float = 0
+) -> None:
+    """Add a term to one part of the cost, such as `holding_cost`, and to the total `cost`."""
     for objective in (part, "cost"):
         milp.add_to_objective(objective, columns, weights, constant)
 
@@ -108,9 +116,10 @@ def _add_totals(milp: Milp, flows: Flows, batches: Batches) -> None:
 
 
 def _add_period(milp: Milp, flows: Flows, batches: Batches, now: Ints, before: Ints) -> Ints:
-    """Add a period's capacities and balances, and give the columns of the stock that it leaves.
+    """Add a period's capacities and stock balances, and return the columns of its closing stock.
 
-    `now` is its variables, and `before` the last period's stock, which is empty in the first.
+    `now` are the period's variables. `before` are the columns of the previous period's closing
+    stock, of which the first period has none.
     """
     for source in np.unique(flows.source[now]):  # equations 17 and 18
         milp.add_row(batches.units(now[flows.source[now] == source]), upper=flows.capacity[source])
@@ -120,8 +129,8 @@ def _add_period(milp: Milp, flows: Flows, batches: Batches, now: Ints, before: I
     most_made[flows.store[shipments]] = flows.capacity[flows.source[shipments]]
     made = milp.add_columns(n_stores, upper=most_made, integer=False)
     stock = milp.add_columns(n_stores, upper=np.inf, integer=False)
-    _charge(milp, "production_cost", made, flows.making_cost)
-    _charge(milp, "holding_cost", stock, flows.holding_cost)
+    _add_cost(milp, "production_cost", made, flows.making_cost)
+    _add_cost(milp, "holding_cost", stock, flows.holding_cost)
 
     made_into = np.repeat(np.arange(n_stores), np.diff(flows.part_starts))
     for store, initial in enumerate(flows.initial):

@@ -27,11 +27,14 @@ def rank_suppliers(criteria: pd.DataFrame, ratings: pd.DataFrame) -> pd.DataFram
     data = check_tables(RANKING, {"criteria": criteria, "ratings": ratings})
     centroids = _centroids(data)
     data.faults.raise_if_any()
-    return _ranking(list(centroids), np.array(list(centroids.values())))
+    return _ranking_table(list(centroids), np.array(list(centroids.values())))
 
 
 def supplier_ranking(data: Checked) -> pd.DataFrame:
-    """The same table for the rows of `suppliers`, each of which has a score or else ratings."""
+    """Return the table of `rank_suppliers` for an inventory problem's suppliers.
+
+    Each supplier has either a score of its own or ratings in words.
+    """
     centroids = _centroids(data)
     names, ends = data["suppliers"]["supplier"].tolist(), []
     for row, (name, score) in enumerate(zip(names, data["suppliers"]["score"], strict=True)):
@@ -42,10 +45,11 @@ def supplier_ranking(data: Checked) -> pd.DataFrame:
             data.faults.add("suppliers", row, "score", cause)
         ends.append(centroids.get(name, (score, score)))
     data.faults.raise_if_any()
-    return _ranking(names, np.array(ends))
+    return _ranking_table(names, np.array(ends))
 
 
-def _ranking(names: Sequence[str], ends: Floats) -> pd.DataFrame:
+def _ranking_table(names: Sequence[str], ends: Floats) -> pd.DataFrame:
+    """Return the suppliers' scores, ranks and risks, from the two `ends` of each one's centroid."""
     score = ends.mean(axis=1)
     # Suppliers with the same words in another order tie, whatever the last bit of their sums.
     better = len(score) - np.searchsorted(np.sort(score), score * (1 + 1e-12), side="right")
@@ -62,7 +66,10 @@ def _ranking(names: Sequence[str], ends: Floats) -> pd.DataFrame:
 
 
 def _centroids(data: Checked) -> dict[str, tuple[float, float]]:
-    """The centroid of each rated supplier's weighted sum. What is missing is recorded as faults."""
+    """Return the ends of the centroid of each rated supplier's weighted ratings, by its name.
+
+    Raise a ValueError that lists any missing or misplaced ratings.
+    """
     data.faults.raise_if_any()  # a bad cell would look like an empty one below
     if len(data["ratings"]) and not len(data["criteria"]):
         data.faults.add("ratings", None, None, "ratings need a table of criteria")
@@ -88,7 +95,10 @@ def _centroids(data: Checked) -> dict[str, tuple[float, float]]:
 
 
 def leaf_weights(data: Checked) -> dict[str, Floats]:
-    """For each criterion that has no parts, the product of the importances on its branch."""
+    """Return the fuzzy weight of each criterion that has no parts.
+
+    It is the product of the importances on the path from that criterion to the top of the tree.
+    """
     criteria = data["criteria"]
     parent = dict(zip(criteria["criterion"], criteria["parent"], strict=True))
     importance = dict(zip(criteria["criterion"], criteria["importance"], strict=True))

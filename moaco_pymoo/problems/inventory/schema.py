@@ -47,6 +47,10 @@ _TRANSPORT = (
 
 
 def _word_tables(*, optional: bool, suppliers: str | None) -> tuple[Table, Table]:
+    """Return the tables `criteria` and `ratings`, in which suppliers are judged in words.
+
+    `suppliers` is the column that the rated suppliers must be listed in, if there is one.
+    """
     criteria = Table(
         "criteria",
         Column("criterion", "name", help="What suppliers are judged on."),

@@ -29,7 +29,7 @@ def write_workbook(path: Path, solution: Solution) -> None:
     skeleton = io.BytesIO()
     with xlsxwriter.Workbook(skeleton, {"in_memory": True}) as book:
         sheets = _Sheets(book)
-        front = solution.front.assign(mark=lambda table: table["plan"].map(solution.marks_of))
+        front = solution.front.assign(mark=lambda table: table["plan"].map(solution.labels_of))
         _annotate(book, sheets.add_scores("front", front, solution.measures), solution)
         if "not_bought" in details:
             sheets.add_table("not_bought", details.pop("not_bought")).set_tab_color(_RED)

@@ -1,4 +1,4 @@
-"""The exact front of a problem."""
+"""`exact_front`, which picks the exact method that suits a problem and runs it."""
 
 import math
 from collections.abc import Callable
@@ -13,8 +13,8 @@ from moaco_pymoo.core.spaces.any_space import space_of
 from moaco_pymoo.exact.budget import Budget
 from moaco_pymoo.exact.enumeration import enumerate_front
 from moaco_pymoo.exact.forms import milp_form
-from moaco_pymoo.exact.search import Search
 from moaco_pymoo.exact.solver import Solver
+from moaco_pymoo.exact.two_objectives import EpsilonConstraint
 from moaco_pymoo.exact.zones import Zones
 from moaco_pymoo.problems.fronts import Front
 
@@ -39,27 +39,28 @@ def exact_front(
         time_limit: In seconds.
         max_points: The most points to prove. One gives the best in the first objective.
         start: Plans to start from, such as those of a search. They may shorten the proof, and
-            are in the result only once they are proven. Infeasible ones are passed over.
-        progress: Called after each solve with the number of proven points and the share of the
-            front, from 0 to 1, in which no point is missing.
+            are in the result only once they are proven. Infeasible ones are ignored.
+        progress: Called after each solve with the number of proven points and the fraction of the
+            front in which no point is missing.
     """
     if max_points is not None and not (isinstance(max_points, Integral) and max_points >= 1):
         raise ValueError(f"max_points must be a whole number of 1 or more, not {max_points!r}")
     budget = Budget(time_limit)
-    milp, plans = milp_form(problem), _plans(problem, start)
+    milp, plans = milp_form(problem), _start_plans(problem, start)
     if milp is None:
-        return _at_most(max_points, enumerate_front(problem, time_limit, progress=progress))
+        return _thinned_to(max_points, enumerate_front(problem, time_limit, progress=progress))
     solver = Solver(problem, milp, budget)
-    search = Search(solver) if problem.n_obj == 2 else Zones(solver)
+    search = EpsilonConstraint(solver) if problem.n_obj == 2 else Zones(solver)
     with budget:
         solver.pool.add(plans)
-        for _ in search.moves(max_points or math.inf):
+        for _ in search.run(max_points or math.inf):
             if progress is not None:
-                progress(len(search.proven()), search.settled_share())
-    return _at_most(max_points, solver.front(search.proven()))
+                progress(len(search.proven_plans()), search.fraction_done())
+    return _thinned_to(max_points, solver.front(search.proven_plans()))
 
 
-def _plans(problem: Any, start: Any) -> Ints:
+def _start_plans(problem: Any, start: Any) -> Ints:
+    """Return the user's start plans as option numbers, with a row for each plan."""
     if start is None or not np.size(start):
         return np.empty((0, problem.n_var), np.int64)
     X = np.asarray(start)
@@ -70,15 +71,16 @@ def _plans(problem: Any, start: Any) -> Ints:
         raise ValueError(f"start must hold plans of this problem: {error}") from None
 
 
-def _at_most(max_points: int | None, front: Front) -> Front:
+def _thinned_to(max_points: int | None, front: Front) -> Front:
+    """Return the front with at most `max_points` points, which are spread over it."""
     if max_points is None or len(front.F) <= max_points:
         return front
-    kept = _spread(front.F, max_points)
+    kept = _spread_rows(front.F, max_points)
     return Front(front.F[kept], front.X[kept], "point limit" if front.complete else front.status)
 
 
-def _spread(F: Floats, count: int) -> Ints:
-    """The first point and the last, and then each time the one furthest from those taken."""
+def _spread_rows(F: Floats, count: int) -> Ints:
+    """Return `count` rows of F: the first, and then each time the row furthest from those taken."""
     scaled = F / np.where(np.ptp(F, axis=0) > 0, np.ptp(F, axis=0), 1)
     kept, distance = [0], np.full(len(F), np.inf)
     while len(kept) < count:
