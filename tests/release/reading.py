@@ -15,11 +15,15 @@ from moaco_pymoo.study import load_results
 from tests.release.castes import CasteACO
 
 KEPT = Path(__file__).parent / "kept"
-STORE = KEPT / "comparing" / "store"
+RELEASES = ["0.1.0", "0.2.0"]
 
 
-def recorded(name):
-    return json.loads((KEPT / f"{name}.json").read_text("utf-8"))
+def store_of(release):
+    return KEPT / release / "comparing" / "store"
+
+
+def recorded(release, name):
+    return json.loads((KEPT / release / f"{name}.json").read_text("utf-8"))
 
 
 def columns(frame):
@@ -53,25 +57,26 @@ def read_problem(path, X):
 
 def read_store(folder):
     results = load_results(folder)
+    chain = next(name for name in results.problems if name.startswith("small-bicycles"))
     runs = list(results.runs[["problem", "algorithm", "seed"]].itertuples(index=False))
     return {
         "runs": columns(results.runs),
         "traces": columns(results.traces),
         "fronts": [columns(results.front(*run)) for run in runs],
         "plans": [results.plans(*run).tolist() for run in runs],
-        "pheromone": columns(results.pheromone("small-bicycles", "c-paco", 1)),
+        "pheromone": columns(results.pheromone(chain, "c-paco", 1)),
         "references": frames({name: results.reference(name) for name in results.problems}),
         "medians": columns(results.compare().medians),
     }
 
 
-def objects():
+def objects(release):
     """One of each kind of object whose attributes the manual names."""
     order, chain = load_problem("small-clinic"), load_problem("small-bicycles")
     colony = CasteACO(10).setup(order, termination=("n_gen", 2), seed=1)
     colony.next()
-    results = load_results(STORE)
-    return {
+    results = load_results(store_of(release))
+    found = {
         "problem": order,
         "hints": order.hints,
         "colony": colony,
@@ -85,6 +90,12 @@ def objects():
         "results": results,
         "comparison": results.compare(),
     }
+    if release != "0.1.0":
+        from moaco_pymoo.solution import solve
+
+        found["solution"] = solve(order, algorithm="random", evaluations=100)
+        found["tour"] = load_problem("tsp-10")
+    return found
 
 
 def named(name):

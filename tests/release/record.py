@@ -1,7 +1,8 @@
-"""How `kept` was made: `python -m tests.release.record`, with release 2077eec (0.1.0) installed.
+"""How `kept` was made: `python -m tests.release.record`, with a release installed.
 
-The two study files and their module in kept/comparing are its only inputs. Never edit the rest to
-make a test pass, unless the release's result was wrong.
+The releases are 2077eec (0.1.0) and aad04c8 (0.2.0), and each has a folder in `kept`. The two
+study files and their module in its `comparing` are the only inputs. Never edit the rest to make
+a test pass, unless the release's result was wrong.
 """
 
 import gzip
@@ -10,6 +11,7 @@ import json
 import os
 import pickle
 import shutil
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -19,8 +21,9 @@ import moaco_pymoo
 from moaco_pymoo.cli import main
 from moaco_pymoo.problems import load_problem
 from tests.release import reading
-from tests.release.reading import KEPT
+from tests.release.reading import KEPT, RELEASES
 
+RELEASE = moaco_pymoo.__version__
 EXAMPLES = ["small-clinic", "small-bicycles", "small-depots", "small-furniture"]
 ALGORITHMS = "g-aco t-aco chac c-paco na-aco pareto-aco nsaco iwd front-aco nsga2 spea2 ibea random"
 # Modules whose `__all__` the manual offers, and its other names.
@@ -90,6 +93,47 @@ top_up,proportional
 """,
 }
 
+if RELEASE == "0.2.0":
+    ALGORITHMS += " moead nsga3 sms-emoa pls moaco moaco-configured moaq bicriterion-ant macs"
+    ALGORITHMS += " competants p-aco m-aco-1 m-aco-2 m-aco-3 m-aco-4"
+    MODULES += [".problems.benchmarks", ".report", ".solution"]
+    NAMES += [
+        ".algorithms.baselines.breeding.operators:Variation",
+        ".algorithms.baselines.genetic:SuitedGA",
+        ".colony.base:PublishedColony",
+        ".problems.fronts:best_known_front",
+    ]
+    RETURNED |= {".solution:Solution", ".solution:NoPlan"}
+    ATTRIBUTES["hints"] += " loads min_loads max_loads shortfall_costs ordered"
+    ATTRIBUTES["results"] += " parts export"
+    ATTRIBUTES["solution"] = "F X front plans marks complete proven hv_ratio purchase_orders"
+    ATTRIBUTES["tour"] = "hints coordinates orders"
+    # The columns and settings that this release added: breaks, stock, free shipping and so on.
+    ORDER = {
+        "order": "item,quantity,needed_in_days\nbolts,900,\nglue,40,10\nsample,1,\n",
+        "offers": """\
+item,supplier,sku,unit_price,price_per,min_quantity,stock,pack_size,lead_time_days
+bolts,Acme,B-1,100,100,1,,10,20
+bolts,Acme,B-1,40,100,1000,,10,20
+bolts,Bolt Co,7,0.7,,,,50,
+glue,Acme,G-2,3,,,25,1,5
+glue,Bolt Co,8,2.5,,,30,5,12
+sample,Acme,S-3,0,,,,,
+""",
+        "suppliers": """\
+supplier,fixed_cost,free_shipping_over,lead_time_days
+Acme,25,500,
+Bolt Co,10,,35
+""",
+        "settings": """\
+setting,value
+objectives,"cost, late_fraction, suppliers"
+currency,EUR
+zero_price,free
+default_lead_time_days,7
+""",
+    }
+
 
 def moaco(*arguments):
     assert not main(list(map(str, arguments)), standalone_mode=False)
@@ -104,7 +148,7 @@ def keep(name, data):
         lines = [f"{json.dumps(key)}: {text(item, depth - 1)}" for key, item in value.items()]
         return "{\n" + ",\n".join(lines) + "\n}"
 
-    (KEPT / f"{name}.json").write_text(text(data, 2) + "\n", "utf-8")
+    (KEPT / RELEASE / f"{name}.json").write_text(text(data, 2) + "\n", "utf-8")
 
 
 def keep_tables():
@@ -130,13 +174,17 @@ def keep_studies():
         for file in "report.html", ".lock", "tables/*.md", "tables/*.tex":
             for path in folder.glob(file):
                 path.unlink()
-    keep("store", reading.read_store(reading.STORE))
+    keep("store", reading.read_store(reading.store_of(RELEASE)))
 
 
 def keep_pickles():
     Path("pickles").mkdir()
     cases = [(name, "zdt1") for name in ("front-aco", "chac", "nsga2", "ibea", "random")]
-    for name, source in [*cases, *(("front-aco", example) for example in EXAMPLES)]:
+    cases += [("front-aco", example) for example in EXAMPLES]
+    if RELEASE != "0.1.0":
+        cases += [(name, "zdt1") for name in ALGORITHMS.split()[:18]]
+        cases += [(name, "tsp-10") for name in ("front-aco", "g-aco", "nsga2", "pls")]
+    for name, source in cases:
         problem = get_problem(source, n_var=2) if source == "zdt1" else load_problem(source)
         algorithm = moaco_pymoo.get_algorithm(name, problem, pop_size=8)
         saved = {"fresh": pickle.dumps(algorithm)} if source in ("zdt1", "small-depots") else {}
@@ -157,12 +205,25 @@ def keywords(name, manual):
     return found
 
 
+def documented_methods(name):
+    owner = reading.named(name)
+    members = vars(owner).items() if isinstance(owner, type) else ()
+    return [
+        key
+        for key, member in members
+        if key[0] != "_" and inspect.isroutine(getattr(owner, key)) and member.__doc__
+        if not isinstance(member, cached_property)
+    ]
+
+
 def keep_interface():
     docs = Path(moaco_pymoo.__file__).parents[1] / "docs"
-    manual = "".join(page.read_text("utf-8") for page in docs.glob("*.md"))
+    manual = "".join(page.read_text("utf-8") for page in docs.rglob("*.md"))
     names = [f"{m}:{name}" for m in MODULES for name in reading.named(f"{m}:").__all__] + NAMES
+    if RELEASE != "0.1.0":  # its API page shows every public method that has a docstring
+        names += [f"{name}.{method}" for name in names for method in documented_methods(name)]
     attributes = {}
-    for kind, owner in reading.objects().items():
+    for kind, owner in reading.objects(RELEASE).items():
         for name in ATTRIBUTES[kind].split():
             value = getattr(owner, name)
             attributes[f"{kind}.{name}"] = (
@@ -182,8 +243,8 @@ def keep_interface():
 
 
 if __name__ == "__main__":
-    assert moaco_pymoo.__version__ == "0.1.0", "only the release may make these"
-    os.chdir(KEPT)
+    assert RELEASE in RELEASES, "only a release may make these"
+    os.chdir(KEPT / RELEASE)
     for made in "tables", "pickles", "comparing/store", "comparing/tuning":
         shutil.rmtree(made, ignore_errors=True)
     keep_tables()

@@ -1,4 +1,4 @@
-"""All that the manual of release 0.1.0 offers still works. Later versions may add to it."""
+"""All that the manual of a release offers still works. Later versions may add to it."""
 
 import inspect
 import re
@@ -13,7 +13,12 @@ from tests.cli.running import moaco, read_csv
 from tests.release import reading
 from tests.release.castes import CasteACO
 
-OFFERED = reading.recorded("interface")
+OFFERED = {release: reading.recorded(release, "interface") for release in reading.RELEASES}
+each_release = pytest.mark.parametrize("release", OFFERED)
+
+
+def each(part):
+    return [(release, name) for release, offered in OFFERED.items() for name in offered[part]]
 
 
 def assert_takes(function, recorded):
@@ -53,38 +58,37 @@ def test_a_broken_signature_is_noticed(changed):
         assert_takes(changed, recorded)
 
 
-@pytest.mark.parametrize("name", OFFERED["names"])
-def test_a_name_takes_its_parameters(name):
+@pytest.mark.parametrize(("release", "name"), each("names"))
+def test_a_name_takes_its_parameters(release, name):
     found = reading.named(name)
     assert callable(found)
-    if OFFERED["names"][name] is not None:
-        assert_takes(found, OFFERED["names"][name])
+    if OFFERED[release]["names"][name] is not None:
+        assert_takes(found, OFFERED[release]["names"][name])
 
 
-@pytest.fixture(scope="module")
-def objects():
-    return reading.objects()
-
-
-def test_objects_have_their_attributes_and_methods(objects):
-    for name, recorded in OFFERED["attributes"].items():
+@each_release
+def test_objects_have_their_attributes_and_methods(release):
+    objects = reading.objects(release)
+    for name, recorded in OFFERED[release]["attributes"].items():
         kind, attribute = name.split(".")
         assert hasattr(objects[kind], attribute), name
         if recorded is not None:
             assert_takes(getattr(objects[kind], attribute), recorded)
 
 
-@pytest.mark.parametrize("name", OFFERED["keywords"])
-def test_an_algorithm_runs_with_all_its_keywords(name):
+@pytest.mark.parametrize(("release", "name"), each("keywords"))
+def test_an_algorithm_runs_with_all_its_keywords(release, name):
     problem = load_problem("small-clinic")
-    algorithm = get_algorithm(name, problem, greedy_start=True, **OFFERED["keywords"][name])
+    keywords = OFFERED[release]["keywords"][name] | {"greedy_start": True}
+    algorithm = get_algorithm(name, problem, **keywords)
     result = minimize(problem, algorithm, ("n_gen", 2), seed=1)
     assert result.F.tolist() == problem.evaluate(result.X).tolist()
 
 
-def test_commands_have_their_arguments_and_flags():
+@each_release
+def test_commands_have_their_arguments_and_flags(release):
     now = reading.commands()
-    for command, forms in OFFERED["commands"].items():
+    for command, forms in OFFERED[release]["commands"].items():
         for key, then in forms.items():
             form = now[command][key]
             assert form["takes_value"] == then["takes_value"], (command, key)
@@ -93,9 +97,11 @@ def test_commands_have_their_arguments_and_flags():
         assert required <= {key for key, form in forms.items() if form["required"]}, command
 
 
-def test_problems_algorithms_and_studies_keep_their_names():
+@each_release
+def test_problems_algorithms_and_studies_keep_their_names(release):
+    offered = OFFERED[release]
     listed = set(re.findall(r"[\w-]+", moaco("list").stdout))
-    assert {*OFFERED["problems"], *OFFERED["keywords"], *OFFERED["studies"]} - listed == set()
+    assert {*offered["problems"], *offered["keywords"], *offered["studies"]} - listed == set()
 
 
 @pytest.mark.parametrize("how", ["--algorithm c-paco --evaluations 300 --seed 2", "--exact"])
@@ -105,7 +111,7 @@ def test_solve_writes_its_files(how, tmp_path):
     names = {path.name for path in tmp_path.iterdir()}
     assert {"front.csv", "plans.csv", "solution.xlsx", "solution.html"} <= names
     assert list(read_csv(tmp_path / "front.csv")[0])[:3] == ["plan", "cost", "late_fraction"]
-    columns = reading.recorded("tables")["small-clinic"]["plan"]
+    columns = reading.recorded("0.2.0", "tables")["small-clinic"]["plan"]
     assert {"plan", *columns} <= read_csv(tmp_path / "plans.csv")[0].keys()
 
 

@@ -1,4 +1,4 @@
-"""What release 0.1.0 wrote still opens whole. Later versions may add columns and tables."""
+"""What each release wrote still opens whole. Later versions may add columns and tables."""
 
 import gzip
 import json
@@ -12,9 +12,14 @@ import pytest
 from moaco_pymoo.study import load_results, run_study
 from tests.cli.running import contents, moaco
 from tests.release import reading
-from tests.release.reading import KEPT, STORE
+from tests.release.reading import KEPT, RELEASES, store_of
 
-TABLES = reading.recorded("tables")
+TABLES = {release: reading.recorded(release, "tables") for release in RELEASES}
+
+
+@pytest.fixture(params=RELEASES)
+def release(request):
+    return request.param
 
 
 def assert_holds(now, then, place=""):
@@ -36,39 +41,39 @@ def read_csv(path):
 
 
 @pytest.fixture
-def comparing(tmp_path, monkeypatch):
+def comparing(release, tmp_path, monkeypatch):
     """A copy of the study files and their results, as the current folder."""
-    shutil.copytree(KEPT, tmp_path / "kept")
+    shutil.copytree(KEPT / release, tmp_path / "kept")
     monkeypatch.chdir(tmp_path / "kept" / "comparing")
     return tmp_path / "kept" / "comparing"
 
 
 @pytest.mark.parametrize("suffix", ["", ".xlsx"], ids=["csv", "workbook"])
-@pytest.mark.parametrize("name", TABLES)
-def test_tables_give_the_same_problem(name, suffix):
-    then = TABLES[name]
-    assert_holds(reading.read_problem(KEPT / "tables" / f"{name}{suffix}", then["X"]), then)
+@pytest.mark.parametrize("name", TABLES["0.1.0"])
+def test_tables_give_the_same_problem(release, name, suffix):
+    then, path = TABLES[release][name], KEPT / release / "tables" / f"{name}{suffix}"
+    assert_holds(reading.read_problem(path, then["X"]), then)
 
 
-def test_the_store_gives_the_same_results():
-    assert_holds(reading.read_store(STORE), reading.recorded("store"))
+def test_the_store_gives_the_same_results(release):
+    assert_holds(reading.read_store(store_of(release)), reading.recorded(release, "store"))
 
 
-def test_the_store_gives_the_same_report(comparing):
+def test_the_store_gives_the_same_report(release, comparing):
     moaco("report", "store", "--details", 1, "--indicator", "igd_plus")
     assert "Every key of a study file" in (comparing / "store/report.html").read_text("utf-8")
-    assert_holds(read_csv("store/runs.csv"), read_csv(STORE / "runs.csv"))
+    assert_holds(read_csv("store/runs.csv"), read_csv(store_of(release) / "runs.csv"))
     for table in "medians", "parameters", "problems":
         path = f"tables/{table}.csv"
-        assert_holds(read_csv(f"store/{path}"), read_csv(STORE / path), table)
+        assert_holds(read_csv(f"store/{path}"), read_csv(store_of(release) / path), table)
 
 
 @pytest.mark.filterwarnings("ignore:order")  # its notes
-def test_the_study_file_resumes_into_its_store_and_loses_no_run(comparing):
+def test_the_study_file_resumes_into_its_store_and_loses_no_run(release, comparing):
     before = contents(comparing / "store/runs")
     runs = run_study("study.toml", "store", jobs=1).runs
     kept = ["problem", "algorithm", "seed", "reference", "status"]
-    pd.testing.assert_frame_equal(runs[kept], load_results(STORE).runs[kept])
+    pd.testing.assert_frame_equal(runs[kept], load_results(store_of(release)).runs[kept])
     pd.testing.assert_frame_equal(load_results("store").runs, runs)
     assert before.items() <= contents(comparing / "store/runs").items()
 
@@ -91,7 +96,10 @@ def test_a_tuning_resumes_into_its_folder_and_loses_no_run(comparing):
     assert len(pd.read_csv("tuning/tables/trials.csv")) == 5
 
 
-@pytest.mark.parametrize("path", sorted(KEPT.glob("pickles/*.gz")), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path", sorted(KEPT.glob("*/pickles/*.gz")), ids=lambda path: f"{path.parts[-3]}-{path.stem}"
+)
 def test_a_pickled_algorithm_is_refused_for_its_version(path):
-    with pytest.raises(ValueError, match=r"saved by moaco-pymoo 0\.1\.0, and cannot be loaded by"):
+    message = f"saved by moaco-pymoo {path.parts[-3]}, and cannot be loaded by"
+    with pytest.raises(ValueError, match=message):
         pickle.loads(gzip.decompress(path.read_bytes()))
