@@ -16,10 +16,14 @@ from moaco_pymoo.suggest import unknown
 
 
 class _BadInput(click.ClickException):
+    """An error in what the user gave, which is printed without a traceback."""
+
     exit_code = 2
 
 
 class _Commands(click.Group):
+    """The group of commands, which imports each one only when it is needed."""
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return [m.name for m in pkgutil.iter_modules(__path__) if not m.name.startswith("_")]
 
@@ -29,12 +33,14 @@ class _Commands(click.Group):
         return importlib.import_module(f"{__name__}.{cmd_name}").command
 
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        """Find the command as click does, but suggest the nearest name for a misspelt one."""
         names = self.list_commands(ctx)
         if args[0] not in names and not args[0].startswith("-") and not ctx.resilient_parsing:
             ctx.fail(str(unknown("command", args[0], names)))
         return super().resolve_command(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
+        """Run the command, and turn errors of input or memory into short messages."""
         try:
             return super().invoke(ctx)
         except BrokenPipeError:  # click ends quietly when a reader such as `head` has left

@@ -26,6 +26,7 @@ _RUN_OPTIONS = [
 
 
 def run_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the options that `moaco study` and `moaco tune` share to a command."""
     for option in reversed(_RUN_OPTIONS):
         command = option(command)
     return command
@@ -33,7 +34,10 @@ def run_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[int, int], None]]:
-    """Progress and warnings on standard error: a bar in a terminal, and a few lines in a log."""
+    """Yield a function `show(done, total)` that reports progress on standard error.
+
+    It draws a bar in a terminal, and writes a line for each tenth to a log.
+    """
     from rich import progress
     from rich.console import Console
 
@@ -57,13 +61,14 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
 
 @contextmanager
 def plain_warnings() -> Iterator[None]:
+    """Within this block, print each warning as one line, without its file and code."""
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}", err=True)
         yield
 
 
 def print_table(table: "Table") -> None:
-    """Aligned columns, never cut to the terminal's width."""
+    """Print a table in aligned columns, which are never cut to the terminal's width."""
     rows = [table.header, *([text for text, _ in row] for row in table.rows())]
     say_table(rows, right=[place for place, numeric in enumerate(table.numeric) if numeric])
 
@@ -81,7 +86,7 @@ def present(
 
     from moaco_pymoo.report.formats import Table
     from moaco_pymoo.report.page import rank_parts, write_study
-    from moaco_pymoo.report.tables import telling
+    from moaco_pymoo.report.tables import without_powerless_tests
     from moaco_pymoo.study.running.runner import job_count
 
     parts = rank_parts(results, indicator)
@@ -90,7 +95,7 @@ def present(
         warnings.filterwarnings("once", "Glyph .* missing")
         page = write_study(results, parts, out, details, control, job_count(jobs))
     for title, *_, comparison, finding in parts:
-        ranking = telling(comparison, comparison.ranking)
+        ranking = without_powerless_tests(comparison, comparison.ranking)
         ranking = ranking.rename(columns={"mean": comparison.indicator})
         hidden = ["low", "high", *([] if ranking["failed"].any() else ["failed"])]
         if comparison.indicator == "seconds":

@@ -1,4 +1,4 @@
-"""Plain text for the terminal, in which users' names can do nothing but be read."""
+"""Printing to the terminal, so that no character in a user's names can act as a control code."""
 
 import re
 import sys
@@ -18,7 +18,7 @@ def say(line: str = "", *, err: bool = False) -> None:
 
 
 def say_table(rows: Sequence[Sequence[str]], *, right: Collection[int] = ()) -> None:
-    """Print rows in columns, those at the places `right` flush right."""
+    """Print rows in aligned columns. The columns with the indices `right` are aligned right."""
     widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         gaps = [" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)]
@@ -27,4 +27,5 @@ def say_table(rows: Sequence[Sequence[str]], *, right: Collection[int] = ()) -> 
 
 
 def _width(text: str) -> int:
+    """Return how many terminal cells the text takes. East Asian characters take two."""
     return sum((east_asian_width(c) in "WF") + (not combining(c)) for c in text)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from moaco_pymoo.study.scoring.results import Results, about_problem, name_in_part, record_of
+from moaco_pymoo.study.scoring.results import Results, about_problem, name_in_part, provenance_of
 
 _PARTS = {True: "With hints", False: "Without hints", None: "With each algorithm's default"}
 FAILURES = "A failed run scores worst, and a problem on which every run failed counts for nobody."
@@ -42,7 +42,7 @@ def heading(label: str) -> str:
 
 def conditions(results: Results) -> str:
     """Who read hints, and the rules for failed and timed runs where there are any."""
-    sentences, cells = [who_read_hints(results)], record_of(results).cells
+    sentences, cells = [who_read_hints(results)], provenance_of(results).cells
     if (results.runs["status"] == "failed").any():
         sentences.append(FAILURES)
     pairs = ((problem, a) for problem in results.problems for a in results.algorithms)
@@ -53,7 +53,7 @@ def conditions(results: Results) -> str:
 
 def budget_of(results: Results) -> str:
     """As in "3,000 evaluations", if all runs had the same."""
-    cells = record_of(results).cells
+    cells = provenance_of(results).cells
     budgets = {tuple(cells[p, a]["budget"]) for p in results.problems for a in results.algorithms}
     (unit, amount), *others = budgets
     return "" if others or not unit else f"{amount:,.12g} {unit[:-1] if amount == 1 else unit}"
@@ -74,7 +74,7 @@ def who_read_hints(results: Results) -> str:
 
 
 def _readers(results: Results) -> str:
-    cells, first = record_of(results).cells, results.problems[0]
+    cells, first = provenance_of(results).cells, results.problems[0]
     setting = all(about_problem(results, p).get("hints") for p in results.problems)
     setting &= all(cells[first, a]["budget"][0] for a in results.algorithms)  # none is from files
     hinted = [p for p in results.problems if about_problem(results, p).get("has_hints", True)]

@@ -20,7 +20,7 @@ from moaco_pymoo.report.plots.attainment import MOST_LINES
 from moaco_pymoo.report.plots.fronts import median_run, reference_entry
 from moaco_pymoo.study.scoring import statistics
 from moaco_pymoo.study.scoring.comparison import Comparison
-from moaco_pymoo.study.scoring.results import Results, about_problem, record_of
+from moaco_pymoo.study.scoring.results import Results, about_problem, provenance_of
 
 WIDTH = 10.0  # inches
 _DPI = 120
@@ -30,7 +30,7 @@ _LEADERS = 6  # that stand for a crowd of algorithms on one problem
 Panel = Callable[..., Any]  # draws on its keyword `ax`
 
 
-class Sheet(NamedTuple):
+class FigureSpec(NamedTuple):
     """One saved figure."""
 
     kind: str
@@ -69,12 +69,12 @@ def detailed_problems(comparison: Comparison, most: int) -> list[str]:
     return [problem for problem in medians.index if problem in chosen]
 
 
-def overview(results: Results, comparison: Comparison, suffix: str = "") -> Iterator[Sheet]:
+def overview(results: Results, comparison: Comparison, suffix: str = "") -> Iterator[FigureSpec]:
     """The figures of problems that are ranked together."""
 
-    def sheet(kind: str, plot: Panel, height: float, **options: Any) -> Sheet:
+    def sheet(kind: str, plot: Panel, height: float, **options: Any) -> FigureSpec:
         panel = partial(plot, results, indicator=options.pop("indicator", comparison.indicator))
-        return _noted(results, Sheet(kind, [panel], height, suffix=suffix, **options))
+        return _noted(results, FigureSpec(kind, [panel], height, suffix=suffix, **options))
 
     n, k = comparison.medians.shape
     height = min(1.5 + 0.24 * n + 0.04 * max(map(len, results.algorithms)), 100)
@@ -91,7 +91,7 @@ def overview(results: Results, comparison: Comparison, suffix: str = "") -> Iter
             yield sheet("quality-time", plots.plot_quality_time, max(4.6, 1 + 0.16 * k))
 
 
-def details(results: Results, indicator: str, problems: list[str]) -> Iterator[Sheet]:
+def details(results: Results, indicator: str, problems: list[str]) -> Iterator[FigureSpec]:
     """The figures of single problems. One that cannot be right for a problem is left out."""
     for name, kinds in groupby(_kinds(results, indicator, problems), lambda kind: kind.name):
         chunks = [
@@ -104,7 +104,7 @@ def details(results: Results, indicator: str, problems: list[str]) -> Iterator[S
             tall = kind.height * (1.5 if len(some) < kind.columns else 1)
             suffix = f"-{number}" if len(chunks) > 1 else ""
             shown, subject = results.select(problems=some), "; ".join(some)
-            sheet = Sheet(name, drawn, tall, kind.legend, suffix, subject, WIDTH, kind.columns)
+            sheet = FigureSpec(name, drawn, tall, kind.legend, suffix, subject, WIDTH, kind.columns)
             yield _noted(shown, sheet)
 
 
@@ -159,7 +159,7 @@ def _of_leaders(
     legend.set_title(f"first {len(leaders)} of {len(results.algorithms)}")
 
 
-def tours(results: Results, comparison: Comparison, problems: list[str]) -> Iterator[Sheet]:
+def tours(results: Results, comparison: Comparison, problems: list[str]) -> Iterator[FigureSpec]:
     """The best tours of the first algorithm that has any, on each problem with coordinates."""
     drawn: list[Panel] = []
     mapped = [p for p in problems if about_problem(results, p).get("coordinates")][:3]
@@ -174,27 +174,29 @@ def tours(results: Results, comparison: Comparison, problems: list[str]) -> Iter
                 drawn += [partial(plot, objective=k) for k, map_ in enumerate(maps[:2]) if map_]
                 break
     if drawn:
-        sheet = Sheet("tours", drawn, 4, subject="; ".join(mapped))
+        sheet = FigureSpec("tours", drawn, 4, subject="; ".join(mapped))
         yield _noted(results.select(problems=mapped), sheet)
 
 
-def pheromone(results: Results, comparison: Comparison) -> Iterator[Sheet]:
-    [problem], seed = detailed_problems(comparison, 1), record_of(results).manifest["seeds"][0]
+def pheromone(results: Results, comparison: Comparison) -> Iterator[FigureSpec]:
+    [problem], seed = detailed_problems(comparison, 1), provenance_of(results).manifest["seeds"][0]
     runs = results.runs[(results.runs["problem"] == problem) & (results.runs["seed"] == seed)]
     colonies = [a for a in runs["algorithm"] if results.pheromone(problem, a, seed).shape[1] > 1]
     if colonies := colonies[:12]:
         drawn = [partial(plots.plot_pheromone, results, problem, a, seed) for a in colonies]
         shown = results.select(problems=[problem], algorithms=colonies)
-        yield _noted(shown, Sheet("pheromone", drawn, 2.6 if drawn[1:] else 4, subject=problem))
+        yield _noted(
+            shown, FigureSpec("pheromone", drawn, 2.6 if drawn[1:] else 4, subject=problem)
+        )
 
 
-def _noted(results: Results, sheet: Sheet) -> Sheet:
+def _noted(results: Results, sheet: FigureSpec) -> FigureSpec:
     """The sheet with one note at its foot, in place of one on each panel."""
     quiet = [partial(panel, note=False) for panel in sheet.panels]
     return sheet._replace(panels=quiet, note=panels.note_of(results, sheet.width - 0.2))
 
 
-def save(sheet: Sheet, folder: Path) -> None:
+def save(sheet: FigureSpec, folder: Path) -> None:
     with matplotlib.rc_context(style.theme()), warnings.catch_warnings():
         # seaborn still passes arguments that matplotlib has deprecated.
         warnings.filterwarnings("ignore", category=DeprecationWarning)
@@ -206,7 +208,7 @@ def save(sheet: Sheet, folder: Path) -> None:
     gc.collect(1)  # a figure is full of cycles, and holds its pixels
 
 
-def draw(sheet: Sheet) -> Figure:
+def draw(sheet: FigureSpec) -> Figure:
     columns = min(len(sheet.panels), sheet.columns)
     rows = -(-len(sheet.panels) // columns)
     labels = [str(entry.get_label()) for entry in sheet.legend]

@@ -9,7 +9,7 @@ from moaco_pymoo.report.captions import conditions, count, listed
 from moaco_pymoo.report.formats import number
 from moaco_pymoo.study.scoring import statistics
 from moaco_pymoo.study.scoring.comparison import Comparison
-from moaco_pymoo.study.scoring.results import Results, first_part, name_in_part, record_of
+from moaco_pymoo.study.scoring.results import Results, first_part, name_in_part, provenance_of
 
 
 class Finding(NamedTuple):
@@ -29,7 +29,7 @@ def _found(results: Results, comparison: Comparison) -> Finding:
     ranking, indicator = comparison.ranking, comparison.indicator
     first = next(ranking.itertuples())
     score = f"a mean {indicator} of {number(first.mean)}"
-    if len(record_of(results).manifest["seeds"]) > 1:
+    if len(provenance_of(results).manifest["seeds"]) > 1:
         score += f" (95% interval {number(first.low)} to {number(first.high)})"
     if (results.runs["status"] == "failed").all():
         return Finding("Every run failed.", [], cautions)
@@ -101,7 +101,7 @@ def _across_problems(comparison: Comparison, duel: Any) -> Iterator[str]:
 
 
 def _on_the_runs(results: Results, comparison: Comparison) -> Iterator[str]:
-    runs, seeds = results.runs, len(record_of(results).manifest["seeds"])
+    runs, seeds = results.runs, len(provenance_of(results).manifest["seeds"])
     planned = seeds * len(results.problems) * len(results.algorithms)
     if len(runs) < planned:
         yield f"The study is unfinished: {len(runs):,} of its {planned:,} runs are done."
@@ -137,7 +137,7 @@ def _on_the_runs(results: Results, comparison: Comparison) -> Iterator[str]:
 
 
 def _on_fairness(results: Results) -> Iterator[str]:
-    manifest, cells, _ = record_of(results)
+    manifest, cells, _ = provenance_of(results)
     outside = [a for a in results.algorithms if not cells[results.problems[0], a]["budget"][0]]
     ours = [algorithm for algorithm in results.algorithms if algorithm not in outside]
     if outside:

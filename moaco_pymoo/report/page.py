@@ -17,12 +17,12 @@ from moaco_pymoo.report.captions import budget_of, title_of_part
 from moaco_pymoo.report.finding import Finding, find
 from moaco_pymoo.report.formats import Table
 from moaco_pymoo.report.plots.style import looks
-from moaco_pymoo.report.tables import ranked_tables, shared_tables, telling
+from moaco_pymoo.report.tables import ranked_tables, shared_tables, without_powerless_tests
 from moaco_pymoo.study.defining.comparisons import file_suffix
 from moaco_pymoo.study.running.store import Store
 from moaco_pymoo.study.scoring.comparison import Comparison
 from moaco_pymoo.study.scoring.indicators import INDICATORS
-from moaco_pymoo.study.scoring.results import Results, about_problem, record_of
+from moaco_pymoo.study.scoring.results import Results, about_problem, provenance_of
 from moaco_pymoo.suggest import unknown
 
 _SHEETS_A_JOB = 16  # that repay the start of a process
@@ -68,13 +68,13 @@ def write_study(
 ) -> Path:
     if control is not None and control not in results.algorithms:
         raise unknown("control", control, results.algorithms)
-    control = control or record_of(results).manifest.get("control")
+    control = control or provenance_of(results).manifest.get("control")
     each = -(-checks.count("details", details, 0) // len(parts))
     problems = [p for part in parts for p in figures.detailed_problems(part.comparison, each)]
     problems = [problem for problem in results.problems if problem in problems[:details]]
     store = Store(out)
     store.check_usable()
-    with store.publishing(record_of(results).manifest), replacing_in(Path(out)) as scratch:
+    with store.publishing(provenance_of(results).manifest), replacing_in(Path(out)) as scratch:
         (scratch / "runs.csv").write_bytes(csv_text(results.runs).encode())
         (scratch / "tables").mkdir()
         (scratch / "figures").mkdir()
@@ -100,7 +100,7 @@ def write_study(
 
 def sheets(
     results: Results, parts: list[Part], problems: list[str]
-) -> Iterator[tuple[str, figures.Sheet]]:
+) -> Iterator[tuple[str, figures.FigureSpec]]:
     """Each figure, after the name of its place on the page."""
     for part in parts:
         yield from (
@@ -117,13 +117,16 @@ def sheets(
 
 def _shown(part: Part) -> dict[str, Any]:
     comparison = part.comparison
-    leader, pairs = comparison.ranking["algorithm"].iloc[0], telling(comparison, comparison.pairs)
+    leader, pairs = (
+        comparison.ranking["algorithm"].iloc[0],
+        without_powerless_tests(comparison, comparison.pairs),
+    )
     duels = pairs[pairs["algorithm"] == leader].drop(columns="algorithm")
     return {
         **part._asdict(),
         "leader": leader,
         "budget": budget_of(part.results),
-        "ranking": Table(telling(comparison, comparison.ranking)),
+        "ranking": Table(without_powerless_tests(comparison, comparison.ranking)),
         "duels": Table(duels.sort_values("lead", kind="stable")),
         "across": "p_friedman_holm" in pairs,
     }
@@ -143,7 +146,7 @@ def _page(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    record = record_of(results)
+    record = provenance_of(results)
     return environment.get_template("study.html").render(
         study=record.manifest,
         versions=record.versions,

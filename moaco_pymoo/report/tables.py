@@ -11,9 +11,9 @@ import pandas as pd
 from moaco_pymoo.core.compiled import Bools, Floats
 from moaco_pymoo.report.captions import budget_of, conditions, count, heading
 from moaco_pymoo.report.formats import Table
-from moaco_pymoo.study.scoring.comparison import Comparison, counted
+from moaco_pymoo.study.scoring.comparison import Comparison, runs_to_rank
 from moaco_pymoo.study.scoring.indicators import INDICATORS, SCORES
-from moaco_pymoo.study.scoring.results import Results, about_problem, name_in_part, record_of
+from moaco_pymoo.study.scoring.results import Results, about_problem, name_in_part, provenance_of
 from moaco_pymoo.study.scoring.statistics import ALPHA, FEWEST_PROBLEMS
 
 _CELL = ["problem", "algorithm"]
@@ -27,12 +27,16 @@ def ranked_tables(
     """Those of problems that are ranked together, by the names of their files."""
     order = comparison.ranking["algorithm"].tolist()
     tables = {
-        "ranking": Table(telling(comparison, comparison.ranking), data=comparison.ranking),
+        "ranking": Table(
+            without_powerless_tests(comparison, comparison.ranking), data=comparison.ranking
+        ),
         "medians": Table(
             comparison.medians[order].reset_index(allow_duplicates=True), _best(comparison, order)
         ),
         "wins-ties-losses": _wins(comparison, order),
-        "pairs": Table(telling(comparison, comparison.pairs), data=comparison.pairs),
+        "pairs": Table(
+            without_powerless_tests(comparison, comparison.pairs), data=comparison.pairs
+        ),
         "tests-by-problem": Table(comparison.by_problem),
         "indicators": _indicators(results, order),
     }
@@ -56,7 +60,7 @@ def shared_tables(results: Results) -> dict[str, Table]:
     return {name: table for name, table in tables.items() if len(table.frame)}
 
 
-def telling(comparison: Comparison, frame: pd.DataFrame) -> pd.DataFrame:
+def without_powerless_tests(comparison: Comparison, frame: pd.DataFrame) -> pd.DataFrame:
     """A table without the columns of tests that cannot be significant in a study of this size."""
     silent = [] if comparison.enough_seeds else ["wins", "ties", "losses"]
     if len(comparison.medians) < comparison.problems_needed:
@@ -78,7 +82,7 @@ def _paper(results: Results, comparison: Comparison, control: str) -> Table:
     order = [a for a in results.algorithms if a in comparison.medians.columns]
     order.sort(key=lambda algorithm: algorithm != control)
     tests = comparison.against(control) if control in order else comparison.by_problem[:0]
-    seeds, rivals = len(record_of(results).manifest["seeds"]), len(order) - 1
+    seeds, rivals = len(provenance_of(results).manifest["seeds"]), len(order) - 1
     is_tested = len(tests) > 0 and 2 * rivals / comb(2 * seeds, seeds) < ALPHA
     marks = {(t.problem, t.algorithm): _MARKS[t.outcome] for t in tests.itertuples() if is_tested}
     rows, best = [], _best(comparison, order)
@@ -132,7 +136,7 @@ def _wins(comparison: Comparison, order: list[str]) -> Table:
 
 def _scores(results: Results) -> pd.DataFrame:
     """Failed runs have the worst scores here too, and no evaluations or time."""
-    runs = counted(results.runs, *SCORES)
+    runs = runs_to_rank(results.runs, *SCORES)
     spent = runs["evaluations"].astype(float).mask(runs["status"] == "failed")
     undefined = results.runs[list(SCORES)].isna().groupby(results.runs["problem"]).transform("all")
     scores = runs[list(SCORES)].mask(undefined.loc[runs.index])
@@ -154,7 +158,7 @@ def _by_problem(results: Results) -> Table:
 
 
 def _problems(results: Results) -> Table:
-    cells, rows = record_of(results).cells, []
+    cells, rows = provenance_of(results).cells, []
     by_problem = results.runs.groupby("problem")
     kinds, uses = by_problem["reference"].first(), by_problem["hints"].agg(set)
     for label in results.problems:
@@ -196,7 +200,7 @@ def _parameters(results: Results) -> Table:
 
 
 def _parameter_rows(results: Results, choose: Callable[..., dict[str, Any]]) -> pd.DataFrame:
-    cells, rows = record_of(results).cells, []
+    cells, rows = provenance_of(results).cells, []
     for algorithm in results.algorithms:
         values: dict[str, dict[str, None]] = {}
         for problem in results.problems:

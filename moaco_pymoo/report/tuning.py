@@ -20,25 +20,26 @@ from moaco_pymoo.study.tuning.tuner import Outcome, Tuning
 def write_tuning(tuning: Tuning, out: Path) -> Path:
     """Write tuned.toml, tables/ and figures/, and return the study file's path."""
     with replacing_in(out) as scratch:
-        text = _heading(tuning) + study_text(tuning.study, out)
+        text = _opening_comment(tuning) + study_text(tuning.study, out)
         (scratch / "tuned.toml").write_bytes(text.encode())
         (scratch / "tables").mkdir()
         (scratch / "figures").mkdir()
         for name, table in tuning_tables(tuning).items():
             table.save(scratch / "tables", name)
-        for sheet in sheets(tuning):
-            figures.save(sheet, scratch / "figures")
+        for spec in tuning_figures(tuning):
+            figures.save(spec, scratch / "figures")
     return out / "tuned.toml"
 
 
 def tuning_tables(tuning: Tuning) -> dict[str, Table]:
+    """Return the tables of a tuning, by the names of their files."""
     outcomes = tuning.outcomes
     parts = [(label, part) for part in ("train", "test") for label in getattr(tuning, part)]
     analyses = {o.label: o.analysis for o in outcomes if o.analysis}
     frames = {
         "summary": pd.DataFrame([{"algorithm": o.label, **o.scores} for o in outcomes]),
         "split": pd.DataFrame(parts, columns=["problem", "part"]),
-        "trials": _stacked({o.label: _trials(o) for o in outcomes}),
+        "trials": _stacked({o.label: _trials_table(o) for o in outcomes}),
     }
     if analyses:
         frames["main-effects"] = _stacked({label: a.effects for label, a in analyses.items()})
@@ -46,27 +47,29 @@ def tuning_tables(tuning: Tuning) -> dict[str, Table]:
     return {name: Table(frame) for name, frame in frames.items()}
 
 
-def sheets(tuning: Tuning) -> list[figures.Sheet]:
+def tuning_figures(tuning: Tuning) -> list[figures.FigureSpec]:
+    """Return the figures of a tuning: the scores by trial, and Taguchi's main effects."""
     entries = [(e.label, e.source, len(e.options)) for e in tuning.study.algorithms]
     looks, outcomes = style.looks_of(entries), tuning.outcomes
     trials = [partial(_plot_trials, o, tuning.study.indicator, looks[o.label]) for o in outcomes]
-    found = [figures.Sheet("trials", trials, 2.8 if len(trials) > 1 else 4)]
+    found = [figures.FigureSpec("trials", trials, 2.8 if len(trials) > 1 else 4)]
     for number, outcome in enumerate(outcomes, start=1):
         if outcome.analysis:
             panel = partial(_plot_effects, outcome.label, outcome.analysis.effects)
             panels = [partial(panel, looks[outcome.label])]
-            found.append(figures.Sheet("main-effects", panels, 3.6, suffix=f"-{number}"))
+            found.append(figures.FigureSpec("main-effects", panels, 3.6, suffix=f"-{number}"))
     return found
 
 
-def _heading(tuning: Tuning) -> str:
+def _opening_comment(tuning: Tuning) -> str:
+    """Return the first line of tuned.toml, which says whether its problems were tuned on."""
     if tuning.test:
         return f"# Tuned by the {tuning.method} method, on other problems than these.\n"
     return f"# Tuned by the {tuning.method} method on these same problems: compare on others.\n"
 
 
-def _trials(outcome: Outcome) -> pd.DataFrame:
-    """With all settings in one column, because each algorithm has its own."""
+def _trials_table(outcome: Outcome) -> pd.DataFrame:
+    """Return an algorithm's trials, with all settings of a trial written in one column."""
     table = outcome.trials
     settings = [
         ", ".join(f"{name}={value}" for name, value in row.items() if value is not np.nan)
@@ -77,10 +80,12 @@ def _trials(outcome: Outcome) -> pd.DataFrame:
 
 
 def _stacked(frames: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """Join the tables of several algorithms, with a first column that names the algorithm."""
     return pd.concat(frames, names=["algorithm"]).reset_index(level=0).reset_index(drop=True)
 
 
 def _plot_trials(outcome: Outcome, indicator: str, look: style.Look, *, ax: Axes) -> Axes:
+    """Plot each trial's score, the best score so far and that of the untuned algorithm."""
     scores, sign = outcome.trials.iloc[:, -2].to_numpy(), INDICATORS[indicator].sign
     numbers = np.arange(len(scores))
     run = np.ones(len(scores)) if outcome.problems_run is None else outcome.problems_run
@@ -98,6 +103,7 @@ def _plot_trials(outcome: Outcome, indicator: str, look: style.Look, *, ax: Axes
 
 
 def _plot_effects(label: str, effects: pd.DataFrame, look: style.Look, *, ax: Axes) -> Axes:
+    """Plot the mean rank at each level of each parameter of a Taguchi design."""
     groups = effects.groupby("parameter", sort=False)
     places = np.arange(len(effects)) + groups.ngroup().to_numpy()  # a gap between parameters
     for rows in groups.indices.values():

@@ -107,13 +107,13 @@ def check_layout(sheets):
 
 
 def test_a_crowd_gets_panels_or_names_or_its_leaders_stand_for_it():
-    entrants = {f"a{k}": Offset(k / 10) for k in reversed(range(15))}
-    crowd = run_study(Study({"p": Line(12_345)}, entrants, seeds=1, evaluations=12))
+    algorithms = {f"a{k}": Offset(k / 10) for k in reversed(range(15))}
+    crowd = run_study(Study({"p": Line(12_345)}, algorithms, seeds=1, evaluations=12))
     for plot in plots.plot_convergence, plots.plot_fronts:
         panels = plot(crowd, "p", ax=axes()).figure.axes
-        assert [set(lines_by_label(p, crowd)) - {None} for p in panels] == [{a} for a in entrants]
+        assert [set(lines_by_label(p, crowd)) - {None} for p in panels] == [{a} for a in algorithms]
     ax = plots.plot_quality_time(crowd, ax=axes(), note=False)
-    assert [text.get_text() for text in ax.texts] == list(entrants)  # from the foot up
+    assert [text.get_text() for text in ax.texts] == list(algorithms)  # from the foot up
     sheets = {sheet.name: sheet for sheet in figures.details(crowd, "hv_ratio", ["p"])}
     legend = figures.draw(sheets["convergence"]).axes[0].get_legend()
     assert [text.get_text() for text in legend.texts] == [f"a{k}" for k in range(6)]

@@ -12,9 +12,9 @@ from matplotlib.ticker import LogLocator, NullLocator
 from moaco_pymoo.core.front.recorder import checkpoints, time_checkpoints
 from moaco_pymoo.report.plots import panels, style
 from moaco_pymoo.report.plots.scores import axis_label
-from moaco_pymoo.study.scoring.comparison import counted
+from moaco_pymoo.study.scoring.comparison import runs_to_rank
 from moaco_pymoo.study.scoring.indicators import INDICATORS
-from moaco_pymoo.study.scoring.results import Results, record_of
+from moaco_pymoo.study.scoring.results import Results, provenance_of
 
 _HUGE = 1e200  # stands for infinity, between which no quartile can be taken
 
@@ -35,8 +35,8 @@ def plot_convergence(
     seed stands for its mean over all problems. Other tools' runs are a level, dotted line.
     More than 14 algorithms get a panel each, with the others in grey.
     """
-    results, cells = panels.scope(results, problem, algorithms), record_of(results).cells
-    traces, runs = results.trace(indicator), counted(results.runs, indicator)
+    results, cells = panels.scope(results, problem, algorithms), provenance_of(results).cells
+    traces, runs = results.trace(indicator), runs_to_rank(results.runs, indicator)
     runs = runs[~runs["problem"].isin(runs.loc[runs[indicator].isna(), "problem"])]
     ax, looks, worst = style.axes(ax), style.looks(results), INDICATORS[indicator].worst
     budgets = {a: [cells[label, a]["budget"] for label in results.problems] for a in looks}
@@ -96,7 +96,7 @@ def plot_pheromone(
     note: bool = True,
 ) -> Axes:
     """Each option's share of its variable's pheromone over one run, for the first variables."""
-    seed = record_of(results).manifest["seeds"][0] if seed is None else seed
+    seed = provenance_of(results).manifest["seeds"][0] if seed is None else seed
     shares = results.pheromone(problem, algorithm, seed)
     if shares.empty:
         raise ValueError(f"{algorithm!r} has no pheromone to show on {problem!r}")

@@ -7,9 +7,9 @@ from matplotlib.ticker import LogLocator, NullLocator
 
 from moaco_pymoo.report.captions import listed
 from moaco_pymoo.report.plots import fronts, panels, style
-from moaco_pymoo.study.scoring.comparison import counted
+from moaco_pymoo.study.scoring.comparison import runs_to_rank
 from moaco_pymoo.study.scoring.indicators import INDICATORS, check_indicator
-from moaco_pymoo.study.scoring.results import Results, record_of
+from moaco_pymoo.study.scoring.results import Results, provenance_of
 
 
 def plot_boxes(
@@ -109,8 +109,8 @@ def _name_in_margin(ax: Axes, spots: dict[str, tuple[float, float]]) -> None:
 
 def _scores(results: Results, indicator: str | None) -> tuple[str, pd.DataFrame]:
     """The indicator, and the runs on the problems where it is defined."""
-    indicator = check_indicator(indicator or record_of(results).manifest["indicator"])
-    runs = counted(results.runs, indicator)
+    indicator = check_indicator(indicator or provenance_of(results).manifest["indicator"])
+    runs = runs_to_rank(results.runs, indicator)
     by_cell = runs[indicator].notna().groupby([runs["problem"], runs["algorithm"]]).all()
     is_timed = indicator == "seconds"  # other tools' runs have no time on any problem
     defined = by_cell.groupby("problem").agg("any" if is_timed else "all")

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter
 
-from moaco_pymoo.study.scoring.results import Results, record_of
+from moaco_pymoo.study.scoring.results import Results, provenance_of
 
 
 class Look(NamedTuple):
@@ -57,7 +57,7 @@ _WIDE_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "Arial
 
 
 def looks(results: Results) -> dict[str, Look]:
-    entries = record_of(results).manifest["algorithms"]
+    entries = provenance_of(results).manifest["algorithms"]
     every = looks_of([(entry["label"], entry["name"], len(entry["options"])) for entry in entries])
     return {label: every[label] for label in results.algorithms}
 

@@ -1,1 +1,1 @@
-"""What a study compares, and how its entrants become pymoo objects."""
+"""What a study compares, and how its entries become pymoo problems and algorithms."""

@@ -5,20 +5,24 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from moaco_pymoo.core import checks
-from moaco_pymoo.study.defining.entrants import BUDGETS, check_budget
+from moaco_pymoo.study.defining.entries import BUDGETS, check_budget
 from moaco_pymoo.suggest import unknown
 
-Conditions = dict[str, Any]  # those of the keys below that a comparison sets
+Conditions = dict[str, Any]  # one comparison's label, and its values for the other keys below
 _KEYS = ("label", "hints", "local_search", *BUDGETS)
 
 
 def parse_comparisons(listed: Any) -> tuple[Conditions, ...]:
+    """Check a study's `comparisons`, and return the conditions of each.
+
+    Two labels that would give the same file names are refused.
+    """
     if isinstance(listed, str) or not isinstance(listed, Sequence):
         raise ValueError(f"comparisons must be a list of tables, not {listed!r}")
     comparisons: dict[str, Conditions] = {}
     for place, item in enumerate(listed, start=1):
         try:
-            comparison = _comparison(item)
+            comparison = _parse_comparison(item)
             if (name := file_suffix(comparison["label"])) in comparisons:
                 raise ValueError(f"its label is too like {comparisons[name]['label']!r}")
         except ValueError as error:
@@ -27,7 +31,8 @@ def parse_comparisons(listed: Any) -> tuple[Conditions, ...]:
     return tuple(comparisons.values())
 
 
-def _comparison(item: Any) -> Conditions:
+def _parse_comparison(item: Any) -> Conditions:
+    """Check one table of `comparisons`, and return it without the keys that are None."""
     if not isinstance(item, Mapping):
         raise ValueError(f'it must be like {{ label = "black box", hints = false }}, not {item!r}')
     for key in item:
@@ -43,9 +48,10 @@ def _comparison(item: Any) -> Conditions:
 
 
 def file_suffix(label: str) -> str:
-    """What ends the names of a comparison's tables and figures."""
+    """Return the ending of a comparison's file names, such as "-black-box" for "Black box"."""
     return "-" + "-".join(re.findall(r"\w+", label.casefold()))[:50]
 
 
-def unit_of(settings: Mapping[str, Any]) -> str | None:
+def budget_unit(settings: Mapping[str, Any]) -> str | None:
+    """Return "evaluations", "generations" or "seconds", whichever the settings give, or None."""
     return next((unit for unit in BUDGETS if settings.get(unit) is not None), None)

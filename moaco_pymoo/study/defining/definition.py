@@ -10,8 +10,8 @@ from typing import Any
 
 from moaco_pymoo.core import checks
 from moaco_pymoo.files import data_folder
-from moaco_pymoo.study.defining.comparisons import Conditions, parse_comparisons, unit_of
-from moaco_pymoo.study.defining.entrants import BUDGETS, Entry, check_budget, parse_entries, without
+from moaco_pymoo.study.defining.comparisons import Conditions, budget_unit, parse_comparisons
+from moaco_pymoo.study.defining.entries import BUDGETS, Entry, check_budget, parse_entries, without
 from moaco_pymoo.study.scoring.indicators import check_indicator
 from moaco_pymoo.suggest import did_you_mean, unknown
 from moaco_pymoo.tables.sources.decoding import as_unicode
@@ -87,11 +87,11 @@ class Study:
         if self.prove is not None:
             checks.number("prove, in seconds,", self.prove)
         vars(self).update(
-            hints=_hints(self.hints),
+            hints=_parse_hints(self.hints),
             comparisons=parse_comparisons(self.comparisons),
             problems=parse_entries("problem", self.problems),
             algorithms=parse_entries("algorithm", self.algorithms),
-            seeds=_seeds(self.seeds),
+            seeds=_parse_seeds(self.seeds),
             evaluations=None if self.generations or self.seconds else self.evaluations or 3000,
         )
         labels = [entry.label for entry in self.algorithms]
@@ -121,7 +121,7 @@ class Study:
                 if key not in known:
                     raise unknown("key", key, known)
             if "public_problems" in settings:
-                settings["problems"] = _with_public(settings, data)
+                settings["problems"] = _with_public_problems(settings, data)
             elif data is not None:
                 raise ValueError("it has no public_problems, so a folder of data has no effect")
             for key in ("problems", "algorithms"):
@@ -141,17 +141,18 @@ class Study:
         evaluations: int | None = None,
         seconds: float | None = None,
     ) -> "Study":
-        """The same study with that many seeds, or with that budget in place of all others.
+        """Return a copy with another number of seeds, or with another budget.
 
-        Where some comparisons have that kind of budget, the others stay as they are.
+        The budget replaces every budget in the study. But if some comparisons already have a budget
+        in that unit, only those comparisons change.
         """
         study = self if seeds is None else replace(self, seeds=seeds)
         budgets = {"evaluations": evaluations, "seconds": seconds}
         if not (given := {unit: n for unit, n in budgets.items() if n is not None}):
             return study
-        own = unit_of(vars(study))
+        own = budget_unit(vars(study))
         changes: dict[str, Any]
-        if given.keys() <= {unit_of(c) or own for c in study.comparisons}:
+        if given.keys() <= {budget_unit(c) or own for c in study.comparisons}:
             replaced, changes = tuple(given), {u: n for u, n in given.items() if u == own}
             comparisons = [c | {u: given[u] for u in given if u in c} for c in study.comparisons]
         else:
@@ -170,17 +171,22 @@ class Study:
 
 
 def conditions_of(study: Study) -> list[Conditions]:
-    """Each of a study's comparisons, with its `hints`. Those of a list of hints have no label."""
+    """Return the conditions of each comparison that the study makes. There is always at least one.
+
+    Each has the key `hints`. Only those from the study's `comparisons` have a `label`.
+    """
     if isinstance(study.hints, tuple):
         return [{"hints": hints} for hints in study.hints]
     return [{"hints": study.hints, **own} for own in study.comparisons or [{}]]
 
 
 def built_in_studies() -> list[str]:
+    """Return the names of the study files that come with the package."""
     return sorted(path.stem for path in data_folder("studies").glob("*.toml"))
 
 
 def _study_file(source: str | os.PathLike[str]) -> Path:
+    """Return the path of a study file, given that path or the name of a built-in study."""
     if Path(source).is_file():
         return Path(source)
     names = built_in_studies()
@@ -192,7 +198,8 @@ def _study_file(source: str | os.PathLike[str]) -> Path:
     )
 
 
-def _seeds(given: Any) -> tuple[int, ...]:
+def _parse_seeds(given: Any) -> tuple[int, ...]:
+    """Return the seeds themselves, given a list of them or their number."""
     if isinstance(given, str) or not isinstance(given, Iterable):
         return tuple(range(1, checks.count("seeds", given) + 1))
     seeds = tuple(checks.count("each of the seeds", seed, 0) for seed in given)
@@ -201,7 +208,8 @@ def _seeds(given: Any) -> tuple[int, ...]:
     return seeds
 
 
-def _hints(given: Any) -> bool | tuple[bool, ...] | None:
+def _parse_hints(given: Any) -> bool | tuple[bool, ...] | None:
+    """Check a study's `hints`, and return a list of them as a tuple."""
     if isinstance(given, bool | None):
         return given
     flags = isinstance(given, list | tuple) and all(isinstance(flag, bool) for flag in given)
@@ -210,14 +218,20 @@ def _hints(given: Any) -> bool | tuple[bool, ...] | None:
     return tuple(given)
 
 
-def _with_public(settings: dict[str, Any], data: str | os.PathLike[str] | None) -> list[Entry]:
-    """The file's problems, and those of its public ones if there is a folder of their files."""
+def _with_public_problems(
+    settings: dict[str, Any], data: str | os.PathLike[str] | None
+) -> list[Entry]:
+    """Return the entries of `problems`, and then those of `public_problems` with their full paths.
+
+    `data` is the folder of the public files. Without it those problems are left out, with a
+    warning. The key `public_problems` is removed from `settings`.
+    """
     public = parse_entries("problem", settings.pop("public_problems"))
     own = parse_entries("problem", settings["problems"]) if settings.get("problems") else ()
     if data is None:
         remedy = (
             "The manual's page on benchmarks says where they are published. Give the folder that "
-            f"holds {Path(_files(public[0].source)[0]).as_posix()} and the rest as --data DIR"
+            f"holds {Path(_file_names(public[0].source)[0]).as_posix()} and the rest as --data DIR"
         )
         if not own:
             raise ValueError(f"its problems are public files. {remedy}")
@@ -226,21 +240,22 @@ def _with_public(settings: dict[str, Any], data: str | os.PathLike[str] | None) 
         return list(own)
     folder = Path(data).expanduser().resolve()
 
-    def found(name: Any) -> Any:
+    def full_path(name: Any) -> Any:
         if not isinstance(name, str):  # no front, or a list of points
             return name
         if not (folder / name).exists():
             raise ValueError(f"the folder of data, {folder}, has no {name}")
         return str(folder / name)
 
-    def placed(entry: Entry) -> Entry:
-        paths = [found(name) for name in _files(entry.source)]
+    def with_full_paths(entry: Entry) -> Entry:
+        paths = [full_path(name) for name in _file_names(entry.source)]
         source = paths if isinstance(entry.source, list) else paths[0]
-        fronts = {"front": found(entry.front), "best_known": found(entry.best_known)}
+        fronts = {"front": full_path(entry.front), "best_known": full_path(entry.best_known)}
         return replace(entry, source=source, **fronts)
 
-    return [*own, *map(placed, public)]
+    return [*own, *map(with_full_paths, public)]
 
 
-def _files(source: Any) -> list[str]:
+def _file_names(source: Any) -> list[str]:
+    """Return the file or files that a problem's entry names, always as a list."""
     return source if isinstance(source, list) else [str(source)]

@@ -1,6 +1,7 @@
 """Finding and calling the user's own factories of problems and algorithms."""
 
 import importlib
+import os
 import re
 import sys
 from collections.abc import Mapping
@@ -9,14 +10,17 @@ from typing import Any
 
 from moaco_pymoo.suggest import did_you_mean
 
-# Two letters at least before the colon, so that a Windows drive is not taken for a module.
-_REFERENCE = re.compile(r"([^\W\d][\w.]+):([^\W\d][\w.]*)")
+_REFERENCE = re.compile(r"([^\W\d][\w.]*):([^\W\d][\w.]*)")
 
 
 def find_factory(source: Any, folder: Path) -> Any:
-    """What "module:name" refers to, looking in `folder` first. Any other source stays as it is."""
+    """Import and return the object that "module:name" names. Any other source is returned as it is.
+
+    The module is looked for in `folder` first.
+    """
     match = _REFERENCE.fullmatch(source) if isinstance(source, str) else None
-    if match is None:
+    # On Windows, "C:order.xlsx" is a file on a drive, and not a factory in the module C.
+    if match is None or (os.path.splitdrive(source)[0] and os.path.exists(source)):
         return source
     found = _import(match[1], folder.resolve())
     for name in match[2].split("."):
@@ -27,6 +31,7 @@ def find_factory(source: Any, folder: Path) -> Any:
 
 
 def _import(module: str, folder: Path) -> Any:
+    """Import a module, preferring a file in `folder` to a loaded module of the same name."""
     beside, loaded = folder / f"{module}.py", sys.modules.get(module)
     if loaded and beside.is_file() and Path(getattr(loaded, "__file__", "") or "") != beside:
         if module in sys.stdlib_module_names:
@@ -43,7 +48,7 @@ def _import(module: str, folder: Path) -> Any:
 
 
 def call_factory(factory: Any, keywords: Mapping[str, Any], kind: type) -> Any:
-    """Call a factory, and check that it makes a `kind`."""
+    """Return what the factory makes, and raise ValueError unless it is an instance of `kind`."""
     if not callable(factory):
         raise ValueError(f"{factory!r} is neither a pymoo {kind.__name__} nor a factory of one")
     try:

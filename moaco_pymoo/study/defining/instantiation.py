@@ -1,4 +1,4 @@
-"""From a study's entries to pymoo objects."""
+"""Building pymoo problems and algorithms from a study's entries."""
 
 import copy
 import os
@@ -20,18 +20,19 @@ from moaco_pymoo.core.spaces.any_space import has_hints
 from moaco_pymoo.core.spaces.repair import resolve_repair
 from moaco_pymoo.problems import load_problem
 from moaco_pymoo.problems.library import library_names
-from moaco_pymoo.study.defining import sharing
-from moaco_pymoo.study.defining.entrants import SWITCHES, Entry
+from moaco_pymoo.study.defining import equal_knowledge
+from moaco_pymoo.study.defining.entries import SWITCHES, Entry
 from moaco_pymoo.study.defining.factories import (
     call_factory,
     find_factory,
 )
-from moaco_pymoo.study.defining.layers import SET_BY_STUDY, own_keywords
-from moaco_pymoo.study.running.hashing import Digester
+from moaco_pymoo.study.defining.precedence import SET_BY_STUDY, own_keywords
+from moaco_pymoo.study.running.fingerprints import Fingerprinter
 from moaco_pymoo.suggest import did_you_mean
 
 
 def build_problem(entry: Entry, folder: Path) -> Problem:
+    """Return the problem that an entry describes. Paths and modules are relative to `folder`."""
     source = find_factory(entry.source, folder)
     if isinstance(source, Problem):
         if entry.options:
@@ -40,22 +41,23 @@ def build_problem(entry: Entry, folder: Path) -> Problem:
     if isinstance(source, list | tuple):  # a benchmark's files
         return load_problem([folder / Path(name).expanduser() for name in source], **entry.options)
     if not isinstance(source, str | os.PathLike):
-        return _made_problem(source, entry.options)
+        return _problem_from_factory(source, entry.options)
 
-    # An unknown name goes as it is too, to be answered with the nearest one in the library.
+    # An unknown name is passed on as a name, so that the error suggests one from the library.
     path = folder / Path(source).expanduser()
     is_name = source in library_names() or not (path.exists() or Path(source).exists())
     return load_problem(source if is_name else path, **entry.options)
 
 
-def _made_problem(factory: Any, options: Mapping[str, Any]) -> Problem:
+def _problem_from_factory(factory: Any, options: Mapping[str, Any]) -> Problem:
+    """Call a problem's factory, and object to any option that the problem merely stores."""
     problem = call_factory(factory, options, Problem)
     # pymoo files the keywords that no class took under `data`.
     data = problem.data if isinstance(getattr(problem, "data", None), dict) else {}
-    idle = [key for key in options if key in data and key not in keywords_of(factory)]
+    unused = [key for key in options if key in data and key not in keywords_of(factory)]
     if type(problem).__module__.startswith("pymoo."):
-        refuse_unknown(type(problem), idle, ())
-    for key in idle:
+        refuse_unknown(type(problem), unused, ())
+    for key in unused:
         warnings.warn(f"{type(problem).__name__} only keeps {key} in its `data`", stacklevel=1)
     return problem
 
@@ -65,13 +67,16 @@ def build_algorithm(
     problem: Problem,
     settings: Mapping[str, Any],
     folder: Path,
-    private: Mapping[str, Any],
+    factory_options: Mapping[str, Any],
 ) -> Algorithm:
-    """The algorithm for one problem.
+    """Return a fresh algorithm for one problem, with the repair and hints that the study gives all.
 
     Args:
-        settings: Its parameters, with `repair`, `greedy_start` and the study's switches.
-        private: Options for a factory that have the names of such settings.
+        settings: Its parameters, with `repair`, `greedy_start`, `hints`, `permutation` and
+            `local_search`.
+        folder: Where the module of a factory is looked for.
+        factory_options: Arguments for the user's factory that merely have the same names as such
+            settings.
     """
     keywords = dict(settings)
     repair = resolve_repair(problem, keywords.pop("repair"))
@@ -81,32 +86,40 @@ def build_algorithm(
     if isinstance(source, str):
         return get_algorithm(source, problem, repair=repair or False, **shared, **keywords)
     own = own_keywords(entry, folder)
-    # What a factory names, it sees to itself.
+    # A factory that has a parameter for one of the shared settings applies that setting itself.
     taken = {key: value for key, value in shared.items() if key in own and value is not None}
     if not shared["greedy_start"]:
         taken.pop("greedy_start", None)
     if "starts" in own and "starts" not in keywords and shared["hints"] and has_hints(problem):
-        taken["starts"] = sharing.starting_plans(problem)
+        taken["starts"] = equal_knowledge.starting_plans(problem)
     if isinstance(source, Algorithm):
         if keywords:
             raise ValueError(f"it is already built, so it cannot take {', '.join(keywords)}")
         algorithm = source
     else:
-        algorithm = _from_factory(source, problem, {**keywords, **taken, **private})
+        algorithm = _algorithm_from_factory(
+            source, problem, {**keywords, **taken, **factory_options}
+        )
     if algorithm.problem is not None:
         raise ValueError("it has been set up or run before: give the study a fresh one")
-    _warn_of_idle(entry.label, algorithm)
+    _warn_of_replaced_settings(entry.label, algorithm)
     if type(algorithm).__module__ == "pymoo.algorithms.moo.moead" and problem.has_constraints():
         message = "pymoo's MOEA/D refuses constraints, so its runs will fail: use moead instead"
         warnings.warn(f"{entry.label}: {message}", stacklevel=1)
     algorithm = _with_repair(copy.deepcopy(algorithm), repair)
     if taken.keys() & {"starts", "hints"} and shared["hints"]:
         del shared["hints"]
-    _share(algorithm, problem, {key: v for key, v in shared.items() if key not in taken})
+    _apply_shared_settings(
+        algorithm, problem, {key: v for key, v in shared.items() if key not in taken}
+    )
     return algorithm
 
 
-def _from_factory(factory: Any, problem: Problem, keywords: dict[str, Any]) -> Algorithm:
+def _algorithm_from_factory(factory: Any, problem: Problem, keywords: dict[str, Any]) -> Algorithm:
+    """Call an algorithm's factory, and refuse any keyword that has no effect on the algorithm.
+
+    A factory that has a parameter `problem` is given the problem.
+    """
     kind = factory
     if hasattr(factory, "published") and keywords.pop("published", False):
         factory = factory.published
@@ -117,26 +130,34 @@ def _from_factory(factory: Any, problem: Problem, keywords: dict[str, Any]) -> A
     algorithm = call_factory(factory, keywords, Algorithm)
     # Any other **kwargs may end in pymoo's Algorithm, which drops what it does not know.
     for key in [key for key in keywords if key not in keywords_of(kind)]:
-        if not is_ours(algorithm) and _is_dropped(factory, keywords, key, algorithm):
+        if not is_ours(algorithm) and _is_ignored_keyword(factory, keywords, key, algorithm):
             raise ValueError(
                 f"{key} has no effect on it.{did_you_mean(key, keywords_of(type(algorithm)))}"
             )
     return algorithm
 
 
-def _is_dropped(factory: Any, keywords: dict[str, Any], key: str, algorithm: Algorithm) -> bool:
-    """Whether neither the key's value nor a nonsensical one changes what the factory makes."""
-    digester = Digester()
+def _is_ignored_keyword(
+    factory: Any, keywords: dict[str, Any], key: str, algorithm: Algorithm
+) -> bool:
+    """Tell whether the factory makes the same `algorithm` without `key`, and with
+    nonsense for it.
+    """
+    fingerprinter = Fingerprinter()
     try:
         other = factory(**keywords | {key: "nonsense"})
         without = factory(**{name: value for name, value in keywords.items() if name != key})
     except Exception:
         return False
-    return digester.digest(other) == digester.digest(without) == digester.digest(algorithm)
+    return (
+        fingerprinter.fingerprint(other)
+        == fingerprinter.fingerprint(without)
+        == fingerprinter.fingerprint(algorithm)
+    )
 
 
-def _warn_of_idle(label: str, algorithm: Algorithm) -> None:
-    """An object's own seed and termination, which a study replaces."""
+def _warn_of_replaced_settings(label: str, algorithm: Algorithm) -> None:
+    """Warn if the algorithm has a seed or a termination of its own, since a study replaces both."""
     is_default = type(algorithm.termination).__name__.startswith("Default")
     for key in ("seed", *(() if is_default else ("termination",))):
         if getattr(algorithm, key) is not None:
@@ -145,7 +166,11 @@ def _warn_of_idle(label: str, algorithm: Algorithm) -> None:
             )
 
 
-def _share(algorithm: Algorithm, problem: Problem, shared: dict[str, Any]) -> None:
+def _apply_shared_settings(algorithm: Algorithm, problem: Problem, shared: dict[str, Any]) -> None:
+    """Give the algorithm the study's `hints`, `permutation`, `local_search` and `greedy_start`.
+
+    It is changed in place. ValueError is raised if it cannot take one that the others get.
+    """
     if is_ours(algorithm):
         if shared.get("permutation") and getattr(algorithm, "permutation", None) is False:
             raise ValueError("the problem is a permutation for all, so permutation cannot be False")
@@ -158,11 +183,13 @@ def _share(algorithm: Algorithm, problem: Problem, shared: dict[str, Any]) -> No
                 f"it by a factory with a parameter `{key}`, or give it run = {{ {key} = false }}"
             )
     if shared.get("hints") and has_hints(problem):
-        sharing.give_starts(algorithm, problem)
+        equal_knowledge.give_starts(algorithm, problem)
 
 
 def _with_repair(algorithm: Algorithm, repair: Repair | None) -> Algorithm:
-    """Give the study's repair to an algorithm from outside the registry, unless it has one."""
+    """Give the study's repair to an algorithm that has none of its own, and return the
+    algorithm.
+    """
     own = getattr(algorithm, _repair_attribute(algorithm), None)
     if isinstance(own, Repair) and not isinstance(own, NoRepair):
         return algorithm
@@ -180,11 +207,14 @@ def _with_repair(algorithm: Algorithm, repair: Repair | None) -> Algorithm:
 
 
 def uses_repair(algorithm: Algorithm, problem: Problem) -> bool:
+    """Tell whether the algorithm will repair its plans on this problem."""
     return bool(
         resolve_repair(problem, getattr(algorithm, _repair_attribute(algorithm), 0) or False)
     )
 
 
 def _repair_attribute(algorithm: Algorithm) -> str:
-    """Where an algorithm keeps its repair until it is set up."""
+    """Return the name of the attribute in which an algorithm keeps its repair until it
+    is set up.
+    """
     return "_own_repair" if isinstance(algorithm, SuitedGA) else "repair"

@@ -1,4 +1,4 @@
-"""A study as the text of a study file."""
+"""Writing a study as the text of a study file."""
 
 import datetime
 import json
@@ -12,11 +12,14 @@ from typing import Any
 from moaco_pymoo.algorithms.registry import NAMES
 from moaco_pymoo.problems.library import library_names
 from moaco_pymoo.study.defining.definition import Study
-from moaco_pymoo.study.defining.entrants import Entry, short_name
+from moaco_pymoo.study.defining.entries import Entry, short_name
 
 
 def study_text(study: Study, folder: Path) -> str:
-    """For a file in `folder`. The study's sources must be names and paths, not objects."""
+    """Return the study as TOML, with its paths made relative to a file that is saved in `folder`.
+
+    The study's problems and algorithms must be names and paths, and not objects.
+    """
     settings = {
         field.name: getattr(study, field.name)
         for field in fields(Study)[2:]
@@ -29,16 +32,20 @@ def study_text(study: Study, folder: Path) -> str:
         home = Path(study.folder).resolve()
         same_drive = home.anchor == folder.resolve().anchor
         settings["folder"] = Path(os.path.relpath(home, folder.resolve())) if same_drive else home
-    lines = [f"{key} = {_value(value)}" for key, value in settings.items()]
+    lines = [f"{key} = {_toml_value(value)}" for key, value in settings.items()]
     lists = [entries_text(key, getattr(study, key)) for key in ("problems", "algorithms")]
     return "\n".join([*lines, *lists, ""])
 
 
 def entries_text(key: str, entries: tuple[Entry, ...]) -> str:
-    return "\n".join([f"{key} = [", *(f"  {_value(_entry(entry))}," for entry in entries), "]"])
+    """Return the TOML that lists these entries under `key`, one to a line."""
+    return "\n".join(
+        [f"{key} = [", *(f"  {_toml_value(_entry_as_data(entry))}," for entry in entries), "]"]
+    )
 
 
 def _reads_files(study: Study) -> bool:
+    """Tell whether the study names any file or module, and so depends on its folder."""
     built_in = {*NAMES, *library_names()}
     entries = (*study.problems, *study.algorithms)
     return any(
@@ -47,7 +54,8 @@ def _reads_files(study: Study) -> bool:
     )
 
 
-def _entry(entry: Entry) -> Any:
+def _entry_as_data(entry: Entry) -> Any:
+    """Return an entry as a study file states it: a table, or just a name if that says it all."""
     if entry.fronts:
         return {"label": entry.label, "fronts": entry.fronts, **entry.options}
     label = entry.label if entry.label != short_name(entry.source) else None
@@ -57,12 +65,12 @@ def _entry(entry: Entry) -> Any:
     return {"name": entry.source, **rest} if rest else entry.source
 
 
-def _value(value: Any) -> str:
+def _toml_value(value: Any) -> str:
     if isinstance(value, Mapping):
-        pairs = [f"{_key(key)} = {_value(item)}" for key, item in value.items()]
+        pairs = [f"{_toml_key(key)} = {_toml_value(item)}" for key, item in value.items()]
         return f"{{ {', '.join(pairs)} }}"
     if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_value, value))}]"
+        return f"[{', '.join(map(_toml_value, value))}]"
     if isinstance(value, datetime.date | datetime.time):
         return value.isoformat()
     if isinstance(value, float):
@@ -71,5 +79,5 @@ def _value(value: Any) -> str:
     return json.dumps(plain, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
-def _key(key: str) -> str:
-    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _value(key)
+def _toml_key(key: str) -> str:
+    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _toml_value(key)

@@ -19,12 +19,14 @@ import cloudpickle
 import joblib
 from joblib.externals.loky.process_executor import BrokenProcessPool
 
+from moaco_pymoo.study.running.cells import Cell
 from moaco_pymoo.study.running.libraries import PACKAGE, is_library, versions
-from moaco_pymoo.study.running.plan import Cell
-from moaco_pymoo.study.running.run import Run, failed, perform
+from moaco_pymoo.study.running.run import Run, failed_run, perform_run
 
 
 class Task(NamedTuple):
+    """One run that is to be done: a cell, a seed and the key under which the run is stored."""
+
     key: str
     cell: Cell
     seed: int
@@ -32,8 +34,8 @@ class Task(NamedTuple):
 
 # A worker's threads share the global random generators and the warning filters.
 _ONE_AT_A_TIME = threading.Lock()
-_DECIDING = ("moaco-pymoo", "pymoo", "numpy", "numba")  # what a seed gives depends on these
-_PATIENCE = 10.0  # seconds, for a scheduler to answer
+_MUST_MATCH = ("moaco-pymoo", "pymoo", "numpy", "numba")  # what a seed gives depends on these
+_CONNECT_SECONDS = 10.0  # seconds, for a scheduler to answer
 
 Finished = tuple[Task, Run]
 # Yields what finishes. If a worker dies, it stops and returns the tasks that were under way.
@@ -41,25 +43,28 @@ Attempt = Callable[[Iterator[Task]], Generator[Finished, None, list[Task]]]
 
 
 def execute(tasks: list[Task], jobs: int, scheduler: str | None) -> Iterator[Finished]:
-    """Carry out all tasks, and yield each with its run as it finishes."""
+    """Carry out the tasks, and yield each with its run as it finishes.
+
+    They run on the dask cluster at `scheduler` if there is one, and otherwise in `jobs` processes.
+    """
     if not tasks:
         return
     if scheduler is not None:
-        with _client(scheduler) as client:
-            yield from _persist(partial(_on_cluster, client, _Packer()), tasks)
+        with _dask_client(scheduler) as client:
+            yield from _retry_after_crashes(partial(_on_cluster, client, _CellPickler()), tasks)
     elif jobs > 1:
         compiled: set[type] = set()
-        attempt = partial(_in_processes, jobs, _Packer())
-        for task, run in _persist(attempt, _compiling_once(tasks, compiled)):
+        attempt = partial(_in_processes, jobs, _CellPickler())
+        for task, run in _retry_after_crashes(attempt, _first_runs_first(tasks, compiled)):
             compiled.add(type(task.cell.algorithm))
             yield task, run
     else:
         for task in tasks:
             cell = task.cell
-            yield task, perform(cell.problem, cell.algorithm, cell.protocol, task.seed)
+            yield task, perform_run(cell.problem, cell.algorithm, cell.rules, task.seed)
 
 
-def _compiling_once(tasks: list[Task], compiled: set[type]) -> Iterator[Task]:
+def _first_runs_first(tasks: list[Task], compiled: set[type]) -> Iterator[Task]:
     """The tasks in order, but an algorithm's others wait for its first, which may be compiling.
 
     The other workers then load its kernels from disk, and meanwhile do what they can.
@@ -74,17 +79,23 @@ def _compiling_once(tasks: list[Task], compiled: set[type]) -> Iterator[Task]:
         yield queues[kind].popleft()[1]
 
 
-def _persist(attempt: Attempt, tasks: Iterable[Task]) -> Iterator[Finished]:
-    """After a worker's death, try each suspect alone, so that only a run that kills fails."""
+def _retry_after_crashes(attempt: Attempt, tasks: Iterable[Task]) -> Iterator[Finished]:
+    """Carry out the tasks by `attempt`, and go on when a worker dies.
+
+    The tasks that were under way are then tried alone, twice at most. So a run fails only if it
+    kills its worker itself.
+    """
     waiting = iter(tasks)
-    while suspects := (yield from attempt(waiting)):
-        for task in suspects:
+    while interrupted := (yield from attempt(waiting)):
+        for task in interrupted:
             if (yield from attempt(iter([task]))) and (yield from attempt(iter([task]))):
                 yield task, Run(error="its worker died, also when it was tried alone")
 
 
-class _Packer:
-    """Pickles cells with the user's own modules inside, so that workers need no copy of them."""
+class _CellPickler:
+    """Pickles each cell once, with the user's modules inside, so that workers need no
+    copy of them.
+    """
 
     def __init__(self) -> None:
         self._packed: dict[Cell, bytes] = {}
@@ -100,7 +111,7 @@ class _Packer:
         if cell not in self._packed:
             try:
                 with self._by_value():
-                    packed = cloudpickle.dumps((cell.problem, cell.algorithm, cell.protocol))
+                    packed = cloudpickle.dumps((cell.problem, cell.algorithm, cell.rules))
             except Exception as error:
                 message = f"it cannot be sent to a worker, so use one job: {error}"
                 packed = pickle.dumps(pickle.PicklingError(message))
@@ -109,6 +120,9 @@ class _Packer:
 
     @contextmanager
     def _by_value(self) -> Iterator[None]:
+        """Within this block, cloudpickle stores the user's code itself, and not a
+        reference to it.
+        """
         registered = cloudpickle.list_registry_pickle_by_value()
         added = [module for module in self._modules if module.__name__ not in registered]
         for module in added:
@@ -120,39 +134,48 @@ class _Packer:
                 cloudpickle.unregister_pickle_by_value(module)
 
 
-def _work(key: str, packed: bytes, seed: int, expected: dict[str, str]) -> tuple[str, Run]:
+def _run_pickled(key: str, packed: bytes, seed: int, expected: dict[str, str]) -> tuple[str, Run]:
+    """Carry out one run of a pickled cell in a worker, and return the key with the run.
+
+    The run fails if the worker's library versions differ from the `expected` ones.
+    """
     try:
-        for name in _DECIDING:
+        for name in _MUST_MATCH:
             if versions()[name] != expected[name]:
                 raise ImportError(f"a worker has {name} {versions()[name]}, not {expected[name]}")
         unpacked = pickle.loads(packed)
         if isinstance(unpacked, Exception):
             raise unpacked
     except Exception as error:
-        return key, failed(error)
-    problem, algorithm, protocol = unpacked
+        return key, failed_run(error)
+    problem, algorithm, rules = unpacked
     with _ONE_AT_A_TIME:
-        return key, perform(problem, algorithm, protocol, seed)
+        return key, perform_run(problem, algorithm, rules, seed)
 
 
-def _work_once(ticket: str, *task: Any) -> tuple[str, Run] | None:
-    """None if the task was begun before: dask repeats one whose worker died, and so do we."""
+def _run_unless_begun(ticket: str, *task: Any) -> tuple[str, Run] | None:
+    """Carry out a task on a dask worker, or return None if a worker has begun it before.
+
+    Dask repeats a task whose worker died. The event named `ticket` stops that, since the study does
+    its own retries.
+    """
     from distributed import Event
 
     if (begun := Event(ticket)).is_set():
         return None
     begun.set()
-    return _work(*task)
+    return _run_pickled(*task)
 
 
-def _work_for(parent: int, *task: Any) -> tuple[str, Run]:
-    _end_with(parent)
-    return _work(*task)
+def _run_in_child(parent: int, *task: Any) -> tuple[str, Run]:
+    """Carry out a task in a worker process that ends when the process `parent` does."""
+    _exit_with_parent(parent)
+    return _run_pickled(*task)
 
 
 @cache
-def _end_with(parent: int) -> None:
-    """See that a worker does not outlive a study that is killed."""
+def _exit_with_parent(parent: int) -> None:
+    """Start a thread that ends this worker once the process `parent` is gone."""
 
     def watch() -> None:
         while os.getppid() == parent:
@@ -164,15 +187,19 @@ def _end_with(parent: int) -> None:
 
 
 def _in_processes(
-    jobs: int, pack: _Packer, tasks: Iterator[Task]
+    jobs: int, pack: _CellPickler, tasks: Iterator[Task]
 ) -> Generator[Finished, None, list[Task]]:
+    """Yield each task with its run from `jobs` worker processes.
+
+    If a worker dies, it stops and returns the tasks that were under way.
+    """
     under_way: dict[str, Task] = {}
 
     def calls() -> Iterator[Any]:
         for task in tasks:
             under_way[task.key] = task
             arguments = task.key, pack(task.cell), task.seed, versions()
-            yield joblib.delayed(_work_for)(os.getpid(), *arguments)
+            yield joblib.delayed(_run_in_child)(os.getpid(), *arguments)
 
     parallel = joblib.Parallel(jobs, "loky", return_as="generator_unordered", batch_size=1)
     try:
@@ -184,13 +211,14 @@ def _in_processes(
 
 
 @contextmanager
-def _client(address: str) -> Iterator[Any]:
+def _dask_client(address: str) -> Iterator[Any]:
+    """Connect to the dask scheduler at `address`, and explain a failed or lost connection."""
     try:
         from distributed import Client
     except ImportError as error:
         raise ValueError("a scheduler needs dask: pip install 'moaco-pymoo[cluster]'") from error
     try:
-        client = Client(address, timeout=_PATIENCE, set_as_default=False)
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise ValueError(f"cannot reach a dask scheduler at {address}: {error}") from error
     with client:
@@ -205,24 +233,28 @@ def _client(address: str) -> Iterator[Any]:
 
 
 def _on_cluster(
-    client: Any, pack: _Packer, tasks: Iterator[Task]
+    client: Any, pack: _CellPickler, tasks: Iterator[Task]
 ) -> Generator[Finished, None, list[Task]]:
+    """Yield each task with its run from a dask cluster.
+
+    If a worker dies, it submits no more tasks, and returns those that the worker had begun.
+    """
     from distributed import Event, KilledWorker, as_completed
 
     under_way: dict[Any, Task] = {}
-    suspects: list[Task] = []
+    interrupted: list[Task] = []
     finishing = as_completed(loop=client.loop)
     while True:
         # A window of tasks keeps the scheduler small, and lets workers join at any time.
-        room = 0 if suspects else 4 * sum(client.nthreads().values()) + 4 - len(under_way)
+        room = 0 if interrupted else 4 * sum(client.nthreads().values()) + 4 - len(under_way)
         for task in islice(tasks, max(room, 0)):
             arguments = task.key, pack(task.cell), task.seed, versions()
             ticket = f"moaco-{uuid.uuid4().hex}"
-            future = client.submit(_work_once, ticket, *arguments, key=ticket)
+            future = client.submit(_run_unless_begun, ticket, *arguments, key=ticket)
             under_way[future] = task
             finishing.add(future)
         if not under_way:
-            return suspects
+            return interrupted
         for future in finishing.next_batch():
             task = under_way.pop(future)
             try:
@@ -231,6 +263,6 @@ def _on_cluster(
                 outcome = None
             Event(future.key, client).clear()
             if outcome is None:
-                suspects.append(task)
+                interrupted.append(task)
             else:
                 yield task, outcome[1]

@@ -9,7 +9,7 @@ import warnings
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,23 +21,32 @@ from moaco_pymoo.tables.sources.decoding import as_unicode
 
 _NO_POINTS = "no feasible plan"  # in a comment; moocore's format cannot hold an empty run
 _RUN_COLUMNS = ("set", "run", "seed")
-_PACKINGS = {".gz": gzip, ".xz": lzma}
+_COMPRESSIONS = {".gz": gzip, ".xz": lzma}
 _MOST_BYTES = 256 * 2**20
 
-Line = tuple[int, str]
+
+class Line(NamedTuple):
+    """A line of a file, and its number counted from 1."""
+
+    number: int
+    text: str
 
 
 def read_runs(
     pattern: str, folder: Path, problem: str, seeds: Sequence[int], objectives: Sequence[str]
 ) -> dict[int, Floats]:
-    """Each seed's points: from a file of its own, or in turn from a file of several runs."""
+    """Read another tool's runs on one problem, and return the points of each seed.
+
+    `pattern` is the file name, in which "{problem}" and "{seed}" are filled in. Without "{seed}",
+    one file holds all runs in the order of the seeds.
+    """
 
     def path(seed: int) -> Path:
         name = re.sub("{problem}|{seed}", lambda m: problem if "p" in m[0] else str(seed), pattern)
         return folder / Path(name).expanduser()
 
     if "{seed}" in pattern:
-        return {seed: _one_run(path(seed), objectives) for seed in seeds}
+        return {seed: _read_one_run(path(seed), objectives) for seed in seeds}
     runs = read_sets(path(0), objectives)
     counts = f"the runs in {path(0)} number {len(runs)}, and the study's seeds {len(seeds)}"
     if len(runs) < len(seeds):
@@ -47,7 +56,8 @@ def read_runs(
     return dict(zip(seeds, runs, strict=False))
 
 
-def _one_run(path: Path, objectives: Sequence[str]) -> Floats:
+def _read_one_run(path: Path, objectives: Sequence[str]) -> Floats:
+    """Return all points in a file as one run, and warn if the file seems to hold several."""
     sets = read_sets(path, objectives)
     if sum(len(F) > 1 for F in sets) > 1:
         warnings.warn(
@@ -57,16 +67,20 @@ def _one_run(path: Path, objectives: Sequence[str]) -> Floats:
 
 
 def read_sets(path: Path, objectives: Sequence[str]) -> list[Floats]:
-    """The sets of points in a file. Blank lines and comments part them, or a column `set` does."""
-    blocks = _blocks(_text(path))
+    """Return the sets of points in a file, each as an array with a column for each objective.
+
+    Blank lines or comments separate the sets, or else a column `set`, `run` or `seed` does.
+    """
+    blocks = _split_into_blocks(_read_text(path))
     lines = [line for block in blocks for line in block]
     if not lines:
         return [np.empty((0, len(objectives)))] * len(blocks)
-    separator = _separator(lines[-1][1], len(objectives))
-    first = _cells(lines[0][1], separator)
+    separator = _guess_separator(lines[-1].text, len(objectives))
+    first = _split_row(lines[0].text, separator)
     columns, run_column, width = list(range(len(objectives))), None, len(objectives)
-    if _is_text(first):
-        (columns, run_column), width = _columns(path, first, objectives), len(first)
+    if _is_header(first):
+        columns, run_column = _find_columns(path, first, objectives)
+        width = len(first)
         headed = next(place for place, block in enumerate(blocks) if block)
         blocks[headed : headed + 1] = [blocks[headed][1:]] if blocks[headed][1:] else []
     sets: dict[object, list[list[float]]] = {}
@@ -74,23 +88,24 @@ def read_sets(path: Path, objectives: Sequence[str]) -> list[Floats]:
         if not block:
             sets[place] = []
         for number, line in block:
-            cells = _cells(line, separator, width)
-            if cells == first and _is_text(cells):
+            cells = _split_row(line, separator, width)
+            if cells == first and _is_header(cells):
                 continue  # files that were joined repeat their header
             try:
-                point = _point(cells, columns, width, separator)
+                point = _parse_point(cells, columns, width, separator)
             except ValueError as error:
                 raise ValueError(f"{path}, line {number}: {error}") from None
             sets.setdefault(place if run_column is None else cells[run_column], []).append(point)
     return [np.array(points, float).reshape(-1, len(objectives)) for points in sets.values()]
 
 
-def _text(path: Path) -> str:
+def _read_text(path: Path) -> str:
+    """Return the text of a file, which may be compressed. One that is too large is refused."""
     if not path.is_file():
         raise ValueError(f"there is no file {path}")
-    packing: Any = _PACKINGS.get(path.suffix.lower(), io)
+    compression: Any = _COMPRESSIONS.get(path.suffix.lower(), io)
     try:
-        with packing.open(path, "rb") as file:
+        with compression.open(path, "rb") as file:
             data = file.read(_MOST_BYTES + 1)
     except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
         raise ValueError(f"cannot read {path}: {error}") from error
@@ -100,7 +115,11 @@ def _text(path: Path) -> str:
     return data.decode("cp1252", "replace") if text is None else text.lstrip("\ufeff")
 
 
-def _blocks(text: str) -> list[list[Line]]:
+def _split_into_blocks(text: str) -> list[list[Line]]:
+    """Return the groups of data lines between blank lines and comments.
+
+    A comment that reports a run without a feasible plan gives an empty group.
+    """
     blocks: list[list[Line]] = []
     is_open = False
     for number, whole in enumerate(re.split(r"\r*\n|\r", text), start=1):
@@ -112,23 +131,23 @@ def _blocks(text: str) -> list[list[Line]]:
             continue
         if not is_open:
             blocks.append([])
-        blocks[-1].append((number, line))
+        blocks[-1].append(Line(number, line))
         is_open = True
     return blocks
 
 
-def _separator(line: str, n_obj: int) -> str:
-    """What parts a row's values; a space stands for any white space."""
+def _guess_separator(line: str, n_obj: int) -> str:
+    """Return the character between the values of a row. A space stands for any white space."""
     for sign in ";\t":
         if sign in line.strip():
             return sign
     words = line.split()
-    decimal_commas = len(words) == n_obj and all(_number(w, " ") is not None for w in words)
+    decimal_commas = len(words) == n_obj and all(_parse_number(w, " ") is not None for w in words)
     return "," if "," in line and not (decimal_commas and ", " not in line) else " "
 
 
-def _cells(line: str, separator: str, width: int = 0) -> list[str]:
-    """A row's cells, without the empty ones that a separator at its end leaves."""
+def _split_row(line: str, separator: str, width: int = 0) -> list[str]:
+    """Return the cells of a row, without empty ones at its end beyond the expected `width`."""
     if separator == " " or (separator == "\t" and '"' not in line and len(line.split()) == width):
         return [word.strip('"') for word in line.split()]
     cells = [
@@ -139,7 +158,10 @@ def _cells(line: str, separator: str, width: int = 0) -> list[str]:
     return cells
 
 
-def _number(cell: str, separator: str) -> float | None:
+def _parse_number(cell: str, separator: str) -> float | None:
+    """Return the number in a cell, or None. A comma is a decimal sign unless it is the
+    separator.
+    """
     plain = cell.replace("\u2212", "-")
     try:
         return float(plain if separator == "," else plain.replace(",", "."))
@@ -147,14 +169,18 @@ def _number(cell: str, separator: str) -> float | None:
         return None
 
 
-def _is_text(cells: list[str]) -> bool:
-    return all(_number(cell, " ") is None for cell in cells)
+def _is_header(cells: list[str]) -> bool:
+    """Tell whether none of the cells is a number."""
+    return all(_parse_number(cell, " ") is None for cell in cells)
 
 
-def _columns(
+def _find_columns(
     path: Path, header: list[str], objectives: Sequence[str]
 ) -> tuple[list[int], int | None]:
-    """Where the objectives are, by name or else in order, and where the run's number is."""
+    """Return the columns of the objectives, and the column that numbers the runs or None.
+
+    Objectives are found by their names in the header, or else taken in order.
+    """
     names, wanted = [folded(cell) for cell in header], [folded(name) for name in objectives]
     run = next((names.index(n) for n in _RUN_COLUMNS if n in names and n not in wanted), None)
     if all(names.count(name) == 1 for name in wanted):
@@ -170,12 +196,13 @@ def _columns(
     )
 
 
-def _point(cells: list[str], columns: list[int], width: int, separator: str) -> list[float]:
+def _parse_point(cells: list[str], columns: list[int], width: int, separator: str) -> list[float]:
+    """Return the finite numbers in the given columns of a row, which must have `width` cells."""
     if len(cells) != width:
         raise ValueError(f"it has {len(cells)} values, but a row needs {width}")
     point = []
     for column in columns:
-        value = _number(cells[column], separator)
+        value = _parse_number(cells[column], separator)
         if value is None or not np.isfinite(value):
             raise ValueError(f"{cells[column][:40]!r} is not a finite number")
         point.append(value)
@@ -185,7 +212,10 @@ def _point(cells: list[str], columns: list[int], width: int, separator: str) -> 
 def write_fronts(
     folder: Path, fronts: Iterable[tuple[str, str, Mapping[int, pd.DataFrame]]]
 ) -> list[Path]:
-    """A file PROBLEM-ALGORITHM.txt for each pair, with a block of rows a seed."""
+    """Write a file PROBLEM-ALGORITHM.txt for each item of `fronts`, and return the paths.
+
+    An item is a problem's label, an algorithm's label and the front of each seed.
+    """
     names: dict[str, str] = {}  # some file systems do not tell capitals from small letters
     with replacing_in(folder) as scratch:
         for problem, algorithm, by_seed in fronts:
@@ -196,12 +226,13 @@ def write_fronts(
                 warnings.warn(
                     f"{name}: moocore will skip {empty} runs without points", stacklevel=3
                 )
-            blocks = [_block(seed, F) for seed, F in by_seed.items()]
+            blocks = [_run_as_text(seed, F) for seed, F in by_seed.items()]
             (scratch / name).write_bytes("\n".join(blocks).encode())
     return [folder / name for name in names.values()]
 
 
-def _block(seed: int, F: pd.DataFrame) -> str:
+def _run_as_text(seed: int, F: pd.DataFrame) -> str:
+    """Return one run in moocore's format: a comment with the seed, and a row for each point."""
     about = _NO_POINTS if F.empty else " ".join(", ".join(F.columns).split())
     rows = [" ".join(map(repr, point)) for point in F.to_numpy().tolist()]
     return "\n".join([f"# seed {seed}: {about}", *rows, ""])

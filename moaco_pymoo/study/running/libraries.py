@@ -23,6 +23,9 @@ def is_library(module: str | None) -> bool:
 
 @cache
 def _is_installed(file: str) -> bool:
+    """Tell whether a module's file is compiled, or lies in site-packages or the
+    standard library.
+    """
     path = Path(file)
     return (
         path.suffix != ".py"
@@ -33,6 +36,6 @@ def _is_installed(file: str) -> bool:
 
 @cache
 def versions() -> dict[str, str]:
-    """The versions of all that a run's result may depend on."""
+    """Return the versions of Python and of the libraries that a run's result may depend on."""
     python = ".".join(map(str, sys.version_info[:3]))
     return {"python": python, **{name: metadata.version(name) for name in _RECORDED}}

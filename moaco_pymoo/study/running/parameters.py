@@ -12,57 +12,74 @@ from pymoo.core.variable import Variable
 from moaco_pymoo.colony.base import Colony
 from moaco_pymoo.core.keywords import keywords_of
 from moaco_pymoo.core.spaces.any_space import space_of
-from moaco_pymoo.study.defining.sharing import Started, searches_locally
+from moaco_pymoo.study.defining.equal_knowledge import SamplingWithStarts, searches_locally
 
-_PLUMBING = {*vars(Algorithm()), "advance_after_initial_infill"}
-# The table of problems tells these.
+_BASE_ATTRIBUTES = {*vars(Algorithm()), "advance_after_initial_infill"}
+# A colony's parameters leave these out: the report shows them elsewhere, or as `n_ants`.
 _SHARED = {"repair", "hints", "permutation", "local_search", "pop_size"}
-_IDLE = {"name", "vtype", "n_parents", "n_offsprings", "n_max_iterations"}  # of an operator
+_OPERATOR_INTERNALS = {"name", "vtype", "n_parents", "n_offsprings", "n_max_iterations"}
 
 
 def parameters_of(algorithm: Any, problem: Problem) -> dict[str, Any]:
-    """Those that act on this problem, as in `{"pop_size": 100, "crossover.prob": 0.9}`."""
+    """Return the algorithm's parameters that have an effect on this problem.
+
+    Those of its operators have dotted names, as in `{"pop_size": 100, "crossover.prob": 0.9}`.
+    """
     if hasattr(algorithm, "effective_parameters"):
-        return _flat(algorithm.effective_parameters(problem), "", depth=1)
-    own = {name: value for name, value in vars(algorithm).items() if name not in _PLUMBING}
+        return _flatten(algorithm.effective_parameters(problem), "", depth=1)
+    own = {name: value for name, value in vars(algorithm).items() if name not in _BASE_ATTRIBUTES}
     if isinstance(algorithm, Colony):
-        return _flat(_of_colony(algorithm, own, problem), "", depth=2)
+        return _flatten(_colony_parameters(algorithm, own, problem), "", depth=2)
     for holder in ("initialization", "mating"):  # pymoo's mere containers of operators
         if type(held := own.get(holder)).__name__ == holder.title():
             del own[holder]
-            own |= {name: v for name, v in vars(held).items() if name not in _IDLE}
-    if isinstance(own.get("sampling"), Started):
+            own |= {name: v for name, v in vars(held).items() if name not in _OPERATOR_INTERNALS}
+    if isinstance(own.get("sampling"), SamplingWithStarts):
         own["sampling"] = own["sampling"].rest
-    return _flat(own, "", depth=2)
+    return _flatten(own, "", depth=2)
 
 
-def _of_colony(colony: Colony, own: dict[str, Any], problem: Problem) -> dict[str, Any]:
-    idle = set(_SHARED)
+def _colony_parameters(colony: Colony, own: dict[str, Any], problem: Problem) -> dict[str, Any]:
+    """Return those of a colony's attributes `own` that matter here, in the order of its
+    signature.
+    """
+    left_out = set(_SHARED)
     if space_of(problem, colony.grid, permutation=colony.permutation).exact:
-        idle.add("grid")
+        left_out.add("grid")
     if not callable(colony.sampling):
-        idle.add("sampling")
+        left_out.add("sampling")
     order = [*keywords_of(type(colony)), *own]
-    settings = {name: own[name] for name in order if name in own and name not in idle}
+    settings = {name: own[name] for name in order if name in own and name not in left_out}
     return settings | ({"local_search": True} if searches_locally(colony, problem) else {})
 
 
-def _flat(attributes: dict[str, Any], prefix: str, depth: int) -> dict[str, Any]:
+def _flatten(attributes: dict[str, Any], prefix: str, depth: int) -> dict[str, Any]:
+    """Return the public attributes as plain values, with `prefix` before each name.
+
+    The attributes of nested objects are included under dotted names, down to `depth` levels.
+    """
     flat: dict[str, Any] = {}
     for name, value in attributes.items():
         value = value.value if isinstance(value, Variable) else value
-        if name.startswith("_") or isinstance(value, NoRepair | None) or (prefix and name in _IDLE):
+        if (
+            name.startswith("_")
+            or isinstance(value, NoRepair | None)
+            or (prefix and name in _OPERATOR_INTERNALS)
+        ):
             continue
         if isinstance(value, DuplicateElimination):
             value = not isinstance(value, NoDuplicateElimination)
-        flat[prefix + name] = _plain(value)
+        flat[prefix + name] = _as_json_value(value)
         opaque = isinstance(value, Problem | Repair | type)
         if depth > 1 and hasattr(value, "__dict__") and not opaque:
-            flat |= _flat(vars(value), f"{prefix}{name}.", depth - 1)
+            flat |= _flatten(vars(value), f"{prefix}{name}.", depth - 1)
     return flat
 
 
-def _plain(value: Any) -> Any:
+def _as_json_value(value: Any) -> Any:
+    """Return a value that JSON can hold. Large arrays and other objects become short
+    descriptions.
+    """
     if isinstance(value, np.generic) or (isinstance(value, np.ndarray) and value.size <= 12):
         value = value.tolist()
     if value is None or isinstance(value, bool | int | float | str):
@@ -70,5 +87,9 @@ def _plain(value: Any) -> Any:
     if isinstance(value, np.ndarray):
         return f"array of {' by '.join(map(str, value.shape))}"
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value] if len(value) <= 24 else f"list of {len(value)}"
+        return (
+            [_as_json_value(item) for item in value]
+            if len(value) <= 24
+            else f"list of {len(value)}"
+        )
     return getattr(value, "__name__", type(value).__name__)

@@ -17,18 +17,18 @@ from pymoo.core.problem import Problem
 from moaco_pymoo.core.compiled import Floats, Ints
 from moaco_pymoo.core.front.dominance import front_rows
 from moaco_pymoo.core.front.recorder import Recorder
-from moaco_pymoo.study.running.admission import Admission
 from moaco_pymoo.study.running.libraries import versions
+from moaco_pymoo.study.running.plan_check import PlanCheck
 from moaco_pymoo.study.running.trail_log import PheromoneLog
 
 
 @dataclass(frozen=True)
-class Protocol:
-    """How long a run lasts, and what of it is scored."""
+class RunRules:
+    """The budget of a run, and which of its plans are scored."""
 
     unit: str  # "evaluations", "generations" or "seconds"
     amount: float
-    score: str
+    score: str  # "archive" for all that it evaluated, or "result" for the front that it returns
     by_cpu: bool = False  # for a budget in seconds
     permutation: bool = False  # whether only permutations count
 
@@ -55,24 +55,28 @@ class Run:
     about: dict[str, Any] = field(default_factory=dict)  # labels, seed, budget and parameters
 
 
-def failed(error: BaseException) -> Run:
+def failed_run(error: BaseException) -> Run:
+    """Return the record of a run that ended with this exception."""
     message = " ".join(f"{type(error).__name__}: {error}".split())
     return Run(error=message, traceback="".join(traceback.format_exception(error)))
 
 
-def given_run(F: Floats) -> Run:
-    """A run of another tool, of which only the points are known."""
+def run_from_points(F: Floats) -> Run:
+    """Return the record of another tool's run, which holds only the non-dominated points of F."""
     F = np.unique(F + 0.0, axis=0) if len(F) else F
     return Run(evaluations=None, F=F[front_rows(F)], versions={})
 
 
-def perform(problem: Problem, algorithm: Algorithm, protocol: Protocol, seed: int) -> Run:
-    """Run copies of the problem and the algorithm. Whatever they raise ends up in the result."""
+def perform_run(problem: Problem, algorithm: Algorithm, rules: RunRules, seed: int) -> Run:
+    """Run a copy of the algorithm on a copy of the problem, and return the record of the run.
+
+    Exceptions and warnings are caught, and stored in the record.
+    """
     try:
         with warnings.catch_warnings(record=True) as caught, _seeded_globals(seed):
-            run = _search(*_copies(problem, algorithm), protocol, seed)
+            run = _record_search(*_copies(problem, algorithm), rules, seed)
     except (Exception, SystemExit) as error:
-        return failed(error)
+        return failed_run(error)
     run.warnings = list(dict.fromkeys(str(warning.message) for warning in caught))[:10]
     return run
 
@@ -87,42 +91,44 @@ def _copies(problem: Problem, algorithm: Algorithm) -> tuple[Problem, Algorithm]
     return twin, algorithm
 
 
-def _search(problem: Problem, algorithm: Algorithm, protocol: Protocol, seed: int) -> Run:
-    limit = protocol.amount if protocol.unit == "evaluations" else np.inf
-    admission = Admission(problem, protocol.permutation)
-    recorder = Recorder(problem.n_obj, limit, problem.callback, admission)
-    termination: Any = ("n_eval" if limit < np.inf else "n_gen", protocol.amount)
-    if protocol.unit == "seconds":
-        termination = recorder.limit_time(protocol.amount, by_cpu=protocol.by_cpu)
+def _record_search(problem: Problem, algorithm: Algorithm, rules: RunRules, seed: int) -> Run:
+    """Run the algorithm until its budget is spent, and return its front, trace and times."""
+    limit = rules.amount if rules.unit == "evaluations" else np.inf
+    check_plans = PlanCheck(problem, rules.permutation)
+    recorder = Recorder(problem.n_obj, limit, problem.callback, check_plans)
+    termination: Any = ("n_eval" if limit < np.inf else "n_gen", rules.amount)
+    if rules.unit == "seconds":
+        termination = recorder.limit_time(rules.amount, by_cpu=rules.by_cpu)
     pheromone, returned = PheromoneLog(), None
-    with admission.explaining():
+    with check_plans.explaining_errors():
         for _ in recorder.follow(problem, algorithm, termination=termination, seed=seed):
-            pheromone.look(algorithm, recorder.evaluations)
-            if protocol.score == "result" and recorder.count <= recorder.limit:
-                returned = _optimum(algorithm, problem.n_obj)
+            pheromone.observe(algorithm, recorder.evaluations)
+            if rules.score == "result" and recorder.count <= recorder.limit:
+                returned = _returned_front(algorithm, problem.n_obj)
     if recorder.count == 0:
         raise RuntimeError("the algorithm never evaluated the problem")
     recorder.finish()
     # Where not even one generation fits the budget, there is no result but the plans seen.
     F, X = returned or (recorder.F, recorder.X)
-    X = admission(X) if returned and len(X) else X
+    X = check_plans(X) if returned and len(X) else X
     order = np.lexsort(F.T[::-1])
-    marks, points = zip(*recorder.trace, strict=True)
+    checkpoints, points = zip(*recorder.trace, strict=True)
     return Run(
-        recorder.evaluations,
-        max(recorder.clock.wall - recorder.own_clock.wall, 0.0),
-        max(recorder.clock.cpu - recorder.own_clock.cpu, 0.0),
-        F[order],
-        X[order] if len(X) else np.empty((0, problem.n_var)),
-        np.array(marks),
-        np.array(recorder.trace_seconds),
-        np.cumsum([len(new) for new in points]),
-        np.concatenate(points),
-        pheromone.table(),
+        evaluations=recorder.evaluations,
+        seconds=max(recorder.clock.wall - recorder.own_clock.wall, 0.0),
+        cpu_seconds=max(recorder.clock.cpu - recorder.own_clock.cpu, 0.0),
+        F=F[order],
+        X=X[order] if len(X) else np.empty((0, problem.n_var)),
+        trace_evaluations=np.array(checkpoints),
+        trace_seconds=np.array(recorder.trace_seconds),
+        trace_sizes=np.cumsum([len(new) for new in points]),
+        trace_F=np.concatenate(points),
+        pheromone=pheromone.table(),
     )
 
 
-def _optimum(algorithm: Algorithm, n_obj: int) -> tuple[Floats, NDArray[Any]]:
+def _returned_front(algorithm: Algorithm, n_obj: int) -> tuple[Floats, NDArray[Any]]:
+    """Return F and X of the feasible, non-dominated plans in the algorithm's `opt`."""
     best = algorithm.opt
     if best is None or len(best) == 0:
         return np.empty((0, n_obj)), np.empty(0)
@@ -134,7 +140,10 @@ def _optimum(algorithm: Algorithm, n_obj: int) -> tuple[Floats, NDArray[Any]]:
 
 @contextmanager
 def _seeded_globals(seed: int) -> Iterator[None]:
-    """Make problems and operators that draw from the global generators repeatable too."""
+    """Seed the global generators of Python and NumPy within this block, and then restore them.
+
+    That makes runs repeatable even if a problem or an operator draws from those.
+    """
     states = random.getstate(), np.random.get_state()
     random.seed(seed)
     np.random.seed(seed % 2**32)

@@ -11,20 +11,20 @@ import joblib
 from moaco_pymoo.core import checks
 from moaco_pymoo.files import write_csv
 from moaco_pymoo.study.defining.definition import Study
-from moaco_pymoo.study.defining.layers import warn_of_overridden
-from moaco_pymoo.study.defining.sharing import has_local_search
+from moaco_pymoo.study.defining.equal_knowledge import has_local_search
+from moaco_pymoo.study.defining.precedence import warn_of_overridden
 from moaco_pymoo.study.running.backends import Task, execute
-from moaco_pymoo.study.running.hashing import Digester
-from moaco_pymoo.study.running.plan import (
+from moaco_pymoo.study.running.cells import (
     Cell,
     Instance,
+    errors_prefixed,
     in_all_comparisons,
     load_instances,
     make_cell,
     make_manifest,
-    place,
     run_key,
 )
+from moaco_pymoo.study.running.fingerprints import Fingerprinter
 from moaco_pymoo.study.running.store import Store
 from moaco_pymoo.study.scoring.known_front import proof_seconds, proven_front
 from moaco_pymoo.study.scoring.results import Results
@@ -53,27 +53,27 @@ def run_study(
         only: The labels of the comparisons to run now. Stored runs of the others are scored too.
     """
     study = study if isinstance(study, Study) else Study.from_file(study)
-    jobs, store, digester = job_count(jobs), Store(out), Digester()
+    jobs, store, fingerprinter = job_count(jobs), Store(out), Fingerprinter()
     store.check_usable()
-    only, labels = (
-        [only] if isinstance(only, str) else list(only),
-        [c["label"] for c in study.comparisons],
-    )
+    only = [only] if isinstance(only, str) else list(only)
+    labels = [comparison["label"] for comparison in study.comparisons]
     for label in only:
         if not labels:
             raise ValueError(f"the study has no list of comparisons to choose {label!r} from")
         if label not in labels:
             raise unknown("comparison", label, labels)
     instances = in_all_comparisons(study, load_instances(study))
-    cells = [make_cell(study, i, entry, digester) for i in instances for entry in study.algorithms]
-    _warn_of_idle_keys(study, instances)
-    instances = _with_proofs(study, instances, store, digester)
+    cells = [
+        make_cell(study, i, entry, fingerprinter) for i in instances for entry in study.algorithms
+    ]
+    _warn_of_unused_keys(study, instances)
+    instances = _with_proofs(study, instances, store, fingerprinter)
     manifest = make_manifest(study, instances, cells)
     with store.publishing(manifest):  # now, so that an unfinished study can be reported
         pass
     due = {i.entry.label for i in instances if not only or i.conditions["label"] in only}
     cells = [cell for cell in cells if cell.about["problem"] in due]
-    complete(cells, study.seeds, store, jobs, scheduler, progress)
+    run_missing(cells, study.seeds, store, jobs, scheduler, progress)
     results = Results(manifest, store)
     if store.folder is not None:
         with store.publishing(manifest):
@@ -81,7 +81,8 @@ def run_study(
     return results
 
 
-def _warn_of_idle_keys(study: Study, instances: list[Instance]) -> None:
+def _warn_of_unused_keys(study: Study, instances: list[Instance]) -> None:
+    """Warn of settings that have no effect on any problem of the study."""
     entries = [instance.entry for instance in instances]
     for entry in study.algorithms:
         warn_of_overridden(entries, entry)
@@ -92,15 +93,18 @@ def _warn_of_idle_keys(study: Study, instances: list[Instance]) -> None:
 
 
 def _with_proofs(
-    study: Study, instances: list[Instance], store: Store, digester: Digester
+    study: Study, instances: list[Instance], store: Store, fingerprinter: Fingerprinter
 ) -> list[Instance]:
-    """The instances, with the fronts that MILPs prove of those that have none."""
+    """Prove by MILP the fronts that are not known yet, and return the instances with them."""
     proven = {}
     for instance in instances:
         problem, label = instance.problem, instance.origin
         if label not in proven and (seconds := proof_seconds(problem, instance.known, study.prove)):
-            cache = store.folder and store.folder / "proofs" / f"{digester.digest(problem)}.json"
-            with place(f"problem {label!r}"):
+            cache = (
+                store.folder
+                and store.folder / "proofs" / f"{fingerprinter.fingerprint(problem)}.json"
+            )
+            with errors_prefixed(f"problem {label!r}"):
                 known = proven_front(problem, label, seconds, cache)
             proven[label] = instance.known if known.status == "none" else known
     if study.prove and not proven:
@@ -110,10 +114,11 @@ def _with_proofs(
 
 
 def job_count(jobs: int) -> int:
+    """Return the number of processes to use, where -1 means one for each core."""
     return joblib.cpu_count() if jobs == -1 else checks.count("jobs", jobs)
 
 
-def complete(
+def run_missing(
     cells: list[Cell],
     seeds: Sequence[int],
     store: Store,
@@ -121,7 +126,7 @@ def complete(
     scheduler: str | None,
     progress: Progress | None,
 ) -> None:
-    """Carry out the runs that the store lacks, and those that failed before."""
+    """Carry out and store the runs of these cells that the store lacks, or that failed before."""
     # Seed by seed: an unfinished study is then balanced, and a busy spell slows all alike.
     tasks = [Task(run_key(cell.about, seed), cell, seed) for seed in seeds for cell in cells]
     unique = {task.key: task for task in tasks}
@@ -133,7 +138,7 @@ def complete(
     given = [(task, task.cell.given[task.seed]) for task in missing if task.cell.given]
     ours = [task for task in missing if not task.cell.given]
     for task, run in chain(given, execute(ours, jobs, scheduler)):
-        run.about = {**task.cell.about, "seed": task.seed, "score": task.cell.protocol.score}
+        run.about = {**task.cell.about, "seed": task.seed, "score": task.cell.rules.score}
         store.save(task.key, run)
         for message in set(run.warnings) - warned:
             warned.add(message)

@@ -53,16 +53,17 @@ class Store:
 
     @contextmanager
     def publishing(self, manifest: dict[str, Any]) -> Iterator[None]:
-        """Make `manifest` the folder's study, and keep other studies out during the block."""
+        """Write the manifest, and lock the folder against other studies during the block."""
         if self.folder is not None:
             self.folder.mkdir(parents=True, exist_ok=True)
         with FileLock(self.folder / ".lock") if self.folder else nullcontext():
             if self.folder is not None:
                 text = json.dumps({"format": FORMAT, **manifest})
-                _write(self._manifest, text.encode())
+                _write_atomically(self._manifest, text.encode())
             yield
 
     def read_manifest(self) -> dict[str, Any]:
+        """Return the content of study.json or tuning.json. A damaged or newer one is refused."""
         path = self._manifest
         if not path.is_file():
             raise ValueError(f"{self.folder} holds no {self.kind}: it has no {path.name}")
@@ -87,13 +88,16 @@ class Store:
             del arrays["trace_seconds"]
         if run.X.dtype.hasobject:  # mixed variables; a pickle would not be safe to open
             facts["X"] = arrays.pop("X").tolist()
-        text = json.dumps({"format": FORMAT, **facts}, default=_plain)
+        text = json.dumps({"format": FORMAT, **facts}, default=_json_fallback)
         buffer = io.BytesIO()
         np.savez_compressed(buffer, facts=np.frombuffer(text.encode(), np.uint8), **arrays)
-        _write(self._path(key), buffer.getvalue())
+        _write_atomically(self._path(key), buffer.getvalue())
 
     def load(self, key: str, *arrays: str) -> Run | None:
-        """A run, or None if it is missing or damaged. Naming arrays leaves the others out."""
+        """Return a stored run, or None if it is missing or damaged.
+
+        If `arrays` are named, only those are read from the file.
+        """
         if self.folder is None:
             return self._memory.get(key)
         try:
@@ -117,7 +121,7 @@ class Store:
         return Path(self.folder or "", "runs", f"{key}.npz")
 
 
-def _write(path: Path, content: bytes) -> None:
+def _write_atomically(path: Path, content: bytes) -> None:
     path.parent.mkdir(exist_ok=True)
     scratch = path.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
@@ -127,5 +131,6 @@ def _write(path: Path, content: bytes) -> None:
         scratch.unlink(missing_ok=True)
 
 
-def _plain(value: Any) -> Any:
+def _json_fallback(value: Any) -> Any:
+    """Return a stand-in for a value that JSON cannot hold: a list, a number or its repr."""
     return value.tolist() if isinstance(value, np.generic | np.ndarray) else repr(value)

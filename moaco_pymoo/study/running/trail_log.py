@@ -13,7 +13,7 @@ _VARIABLES, _OPTIONS = 8, 48  # about as many as a picture can show
 
 
 class PheromoneLog:
-    """Each option's share of its variable's pheromone, for the first variables with a choice."""
+    """Snapshots of a colony's trails during one run, for its first few variables."""
 
     def __init__(self) -> None:
         self._snapshots: list[tuple[int, Floats]] = []
@@ -21,7 +21,10 @@ class PheromoneLog:
         self._options: Ints = np.empty(0, dtype=np.int64)
         self._due = 0.0
 
-    def look(self, algorithm: Any, evaluations: int) -> None:
+    def observe(self, algorithm: Any, evaluations: int) -> None:
+        """Take a snapshot if the algorithm is a colony and another twentieth of its run
+        has passed.
+        """
         progress = min(algorithm.termination.perc, 1.0)
         if progress < self._due or not isinstance(algorithm, Colony):
             return
@@ -31,13 +34,17 @@ class PheromoneLog:
             self._due = np.inf
             return
         if not self._snapshots:
-            self._choose(np.asarray(algorithm.trail_offsets))
+            self._choose_options(np.asarray(algorithm.trail_offsets))
         if not len(self._options):  # too many to show, as after one of a thousand cities
             self._due = np.inf
         self._snapshots.append((evaluations, trails[:, self._options]))
 
     def table(self) -> Floats:
-        """A first row of variables, then a row a snapshot; the first column is the evaluations."""
+        """Return each option's fraction of its variable's pheromone in each snapshot.
+
+        The first row gives each option's variable, and each further row is a snapshot. The first
+        column has the evaluations. Several trails are averaged.
+        """
         if not self._snapshots or not len(self._options):
             return np.empty((0, 0))
         evaluations, snapshots = zip(*self._snapshots, strict=True)
@@ -46,10 +53,16 @@ class PheromoneLog:
         together = self._variables[:, None] == self._variables
         totals = trails @ together
         even = np.broadcast_to(1 / together.sum(axis=0), trails.shape).copy()
-        shares = np.divide(trails, totals, out=even, where=totals > 0).mean(axis=1)
-        return np.column_stack([[0, *evaluations], np.vstack([self._variables, shares.round(3)])])
+        fractions = np.divide(trails, totals, out=even, where=totals > 0).mean(axis=1)
+        return np.column_stack(
+            [[0, *evaluations], np.vstack([self._variables, fractions.round(3)])]
+        )
 
-    def _choose(self, offsets: Ints) -> None:
+    def _choose_options(self, offsets: Ints) -> None:
+        """Choose the options to record: those of the first variables that have more than one.
+
+        `offsets` gives the index of each variable's first option.
+        """
         sizes = np.diff(offsets)
         variables = np.flatnonzero(sizes > 1)[:_VARIABLES]
         fitting = np.searchsorted(np.cumsum(sizes[variables]), _OPTIONS, side="right")
@@ -61,7 +74,7 @@ class PheromoneLog:
 
 
 def pheromone_frame(table: Floats) -> pd.DataFrame:
-    """A log's table with a row for each variable and option, and a column a snapshot."""
+    """Return a `PheromoneLog.table` with a row for each option and a column for each snapshot."""
     if not table.size:
         return pd.DataFrame()
     variables = table[0, 1:].astype(int)

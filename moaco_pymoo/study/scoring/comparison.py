@@ -16,7 +16,7 @@ from moaco_pymoo.suggest import unknown
 _OUTCOMES = ["wins", "ties", "losses"]
 
 
-def counted(runs: pd.DataFrame, *indicators: str) -> pd.DataFrame:
+def runs_to_rank(runs: pd.DataFrame, *indicators: str) -> pd.DataFrame:
     """The runs as every table and figure counts them.
 
     A failed run scores worst, and a problem on which every run failed counts for nobody.
@@ -45,7 +45,7 @@ class Comparison(Summarised):
         self._sign, self._runs = about.sign, runs
         self._algorithms = list(runs["algorithm"].unique())
         # Where nothing ran at all, the algorithms tie.
-        runs = scored if len(scored := counted(runs, indicator)) else runs
+        runs = scored if len(scored := runs_to_rank(runs, indicator)) else runs
         scores = runs[indicator].astype(float).mask(runs["status"] == "failed", about.worst)
         by_cell = scores.groupby([runs["problem"], runs["algorithm"]], sort=False)
         self._samples: dict[tuple[str, str], Floats] = {c: s.to_numpy() for c, s in by_cell}

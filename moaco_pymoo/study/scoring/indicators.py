@@ -15,6 +15,8 @@ from moaco_pymoo.suggest import unknown
 
 
 class Indicator(NamedTuple):
+    """How to read a quality indicator: its direction, its worst value and its meaning."""
+
     sign: int  # 1 where more is better, -1 where less is
     worst: float  # the score of an empty front
     meaning: str
@@ -28,11 +30,11 @@ INDICATORS = {
     "gd": Indicator(-1, np.inf, "mean distance to the reference front, scaled"),
     "igd": Indicator(-1, np.inf, "mean distance from the reference front, scaled"),
     "spacing": Indicator(-1, np.inf, "spread of nearest-neighbour distances, over n, scaled"),
-    "exact_share": Indicator(1, 0.0, "share of the proven points that were found"),
+    "exact_share": Indicator(1, 0.0, "fraction of the proven points that were found"),
     "hv_worst": Indicator(1, 0.0, "hypervolume, scaled by the worst values found"),
     "onvg": Indicator(1, 0, "number of points"),
     "onvg_ratio": Indicator(1, 0.0, "number of points over that of the reference front"),
-    "error_ratio": Indicator(-1, 1.0, "share of points that are not on the reference front"),
+    "error_ratio": Indicator(-1, 1.0, "fraction of points that are not on the reference front"),
     "max_front_error": Indicator(-1, np.inf, "largest distance to the reference front"),
     "gd_rss": Indicator(-1, np.inf, "root of summed squared distances, over n"),
     "spacing_sample": Indicator(-1, np.inf, "spread of nearest-neighbour distances, over n-1"),
@@ -46,33 +48,36 @@ SCORES = tuple(name for name in INDICATORS if name != "seconds")
 
 
 def check_indicator(name: str) -> str:
+    """Return the name if it is that of an indicator, and otherwise raise ValueError."""
     if not isinstance(name, str) or name not in INDICATORS:
         raise unknown("indicator", name, INDICATORS)
     return name
 
 
 def measure(F: Floats, reference: Reference, names: Sequence[str] = SCORES) -> dict[str, float]:
-    """The indicators of a front, by default all but `seconds`. One that is not defined is NaN."""
+    """Return the named indicators of the front F. One that is not defined for it is NaN."""
     F, R = reference.snap(F), reference.F
     proven = len(reference.exact)
 
-    def share() -> float:
+    def fraction_found() -> float:
         return reference.count_among(reference.exact, F) / proven if proven else np.nan
 
     if not len(F) or not len(R):
-        return {n: share() if n == "exact_share" else INDICATORS[n].worst for n in names}
+        return {n: fraction_found() if n == "exact_share" else INDICATORS[n].worst for n in names}
     scaled, scaled_R = reference.scale(F), reference.scale(R)
     volume, area = cache(lambda: hypervolume(scaled)), cache(lambda: hyperarea(F))
-    errors = cache(lambda: _distances(F, R))
+    errors = cache(lambda: _nearest_distances(F, R))
     formulas: dict[str, Callable[[], Any]] = {
         "hv_ratio": lambda: round(volume() / reference.volume, 10),
         "hv": volume,
-        "igd_plus": lambda: moocore.igd_plus(_wide(scaled), ref=_wide(scaled_R)),
+        "igd_plus": lambda: moocore.igd_plus(
+            _at_least_two_columns(scaled), ref=_at_least_two_columns(scaled_R)
+        ),
         "epsilon": lambda: _epsilon(scaled, scaled_R),
-        "gd": lambda: _distances(scaled, scaled_R).mean(),
-        "igd": lambda: _distances(scaled_R, scaled).mean(),
+        "gd": lambda: _nearest_distances(scaled, scaled_R).mean(),
+        "igd": lambda: _nearest_distances(scaled_R, scaled).mean(),
         "spacing": lambda: spacing(scaled, ddof=0),
-        "exact_share": share,
+        "exact_share": fraction_found,
         "hv_worst": lambda: _hv_worst(F, reference),
         "onvg": lambda: len(F),
         "onvg_ratio": lambda: len(F) / len(R),
@@ -81,7 +86,7 @@ def measure(F: Floats, reference: Reference, names: Sequence[str] = SCORES) -> d
         "gd_rss": lambda: np.linalg.norm(errors()) / len(F),
         "spacing_sample": lambda: spacing(F, ddof=1),
         "hyperarea": area,
-        "hyperarea_ratio": lambda: area() / (_area_of(reference) or np.nan),
+        "hyperarea_ratio": lambda: area() / (_reference_hyperarea(reference) or np.nan),
         "diversity": lambda: np.linalg.norm(np.ptp(F, axis=0)),
         "mean_ideal_distance": lambda: np.linalg.norm(F, axis=1).mean(),
     }
@@ -90,36 +95,39 @@ def measure(F: Floats, reference: Reference, names: Sequence[str] = SCORES) -> d
 
 
 def spacing(F: Floats, *, ddof: int) -> float:
-    """The standard deviation of each point's L1 distance to its nearest neighbour."""
+    """Return the standard deviation of each point's L1 distance to its nearest neighbour."""
     if len(F) < 2:
         return 0.0
     return float(KDTree(F).query(F, k=2, p=1)[0][:, 1].std(ddof=ddof))
 
 
 def hyperarea(F: Floats) -> float:
-    """The union of the boxes between the origin and each point; NaN for negative objectives."""
+    """Return the volume of the boxes between the origin and the points; NaN if any is negative."""
     return np.nan if (F < 0).any() else hypervolume(-F, corner=0.0)
 
 
 @lru_cache(maxsize=1)
-def _area_of(reference: Reference) -> float:
+def _reference_hyperarea(reference: Reference) -> float:
     return hyperarea(reference.F)
 
 
 def _hv_worst(F: Floats, reference: Reference) -> float:
+    """Return Bosman's hypervolume, for which objectives are scaled by the worst values found."""
     origin = np.minimum(reference.best_found, 0.0)
     span = reference.worst_found - origin
     return hypervolume(np.divide(F - origin, span, out=np.ones_like(F), where=span > 0))
 
 
 def _epsilon(F: Floats, R: Floats) -> float:
+    """Return the additive epsilon indicator of F against the reference front R."""
     return float((F - R).max()) if F.shape[1] == 1 else moocore.epsilon_additive(F, ref=R)
 
 
-def _distances(points: Floats, others: Floats) -> Floats:
+def _nearest_distances(points: Floats, others: Floats) -> Floats:
+    """Return the Euclidean distance from each of the points to the nearest of `others`."""
     return KDTree(others).query(points)[0]
 
 
-def _wide(F: Floats) -> Floats:
-    """moocore needs two objectives, and one that is always 0 changes no distance."""
+def _at_least_two_columns(F: Floats) -> Floats:
+    """Add a column of zeros to a single objective. moocore needs two, and no distance changes."""
     return F if F.shape[1] > 1 else np.column_stack([F, np.zeros(len(F))])

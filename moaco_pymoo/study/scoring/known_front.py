@@ -22,12 +22,13 @@ PROOF_SECONDS = 60.0
 
 @dataclass(frozen=True, eq=False)
 class KnownFront:
-    """Points, and how sure they are.
+    """The points of a problem's front that are known, and how far they are proven.
 
     Attributes:
-        status: "complete"; "partial": proven, but not all; "best known": proven at most in part;
-            "sample": from pareto_front(); or "none".
-        is_proven: For best known points, those that are.
+        status: "complete" for the whole exact front, "partial" for some proven points of it,
+            "best known" for points that are not all proven, "sample" for those of pymoo's
+            `pareto_front()`, or "none".
+        is_proven: Which of the best known points are proven, if that is known.
     """
 
     F: Floats
@@ -36,50 +37,60 @@ class KnownFront:
 
     @property
     def proven(self) -> Floats:
+        """The points that are proven to lie on the exact front."""
         if self.is_proven is not None:
             return self.F[self.is_proven]
         return self.F if self.status in ("complete", "partial") else self.F[:0]
 
     def about(self) -> dict[str, Any]:
-        marks = {} if self.is_proven is None else {"proven": self.is_proven.tolist()}
-        return {"known": self.F.tolist(), "known_status": self.status, **marks}
+        """Return the front as plain data, for the study's manifest."""
+        flags = {} if self.is_proven is None else {"proven": self.is_proven.tolist()}
+        return {"known": self.F.tolist(), "known_status": self.status, **flags}
 
     @classmethod
     def from_about(cls, about: dict[str, Any]) -> "KnownFront":
+        """Return the front that a problem's description in a manifest holds."""
         F = np.reshape(about["known"], (-1, len(about["objectives"]))).astype(float)
-        marks = np.array(about["proven"], dtype=bool) if "proven" in about else None
-        return cls(F, about["known_status"], marks)
+        flags = np.array(about["proven"], dtype=bool) if "proven" in about else None
+        return cls(F, about["known_status"], flags)
 
 
 def known_front(problem: Problem, given: Any, folder: Path, best_known: Any = None) -> KnownFront:
-    """The front that the user gives, or the published or stored one, or `pareto_front()`."""
+    """Return what is known of a problem's front before any run.
+
+    The first of these counts: the user's exact front `given` or `best_known` one, each as points or
+    as a file in `folder`; a published front; the library's; and pymoo's `pareto_front()`.
+    """
     front = next((f for f in (given, best_known) if f is not None), None)
     if isinstance(front, str | os.PathLike):
         if not (path := folder / Path(front).expanduser()).is_file():
             raise ValueError(f"its front {path} does not exist")
         # A published file tells by itself whether it is exact. The user's own is, by its key.
-        tells = isinstance(problem, Benchmark) or path.suffix.lower() == ".json"
-        front = read_front(path, problem, exact=None if tells else True)
+        states_exactness = isinstance(problem, Benchmark) or path.suffix.lower() == ".json"
+        front = read_front(path, problem, exact=None if states_exactness else True)
     if front is None:
         front = getattr(problem, "published_front", None)
     if front is not None:
         status = "complete" if getattr(front, "complete", True) else "partial"
         if best_known is not None or not getattr(front, "exact", True):
             status = "best known"
-        return KnownFront(_points(getattr(front, "F", front), problem.n_obj), status)
+        return KnownFront(_checked_points(getattr(front, "F", front), problem.n_obj), status)
     if (stored := fronts.best_known_front(problem)) is not None:
-        F = _points(stored.F, problem.n_obj)
+        F = _checked_points(stored.F, problem.n_obj)
         if not stored.proven.all():
             return KnownFront(F, "best known", stored.proven)
         return KnownFront(F, "complete" if stored.complete else "partial")
     try:
-        return KnownFront(_points(problem.pareto_front(), problem.n_obj), "sample")
+        return KnownFront(_checked_points(problem.pareto_front(), problem.n_obj), "sample")
     except Exception:  # most problems have none, and some of pymoo's need arguments or a download
         return KnownFront(np.empty((0, problem.n_obj)), "none")
 
 
 def proof_seconds(problem: Problem, known: KnownFront, wanted: float | None) -> float:
-    """How long a study spends on proving this problem's front."""
+    """Return the seconds that a study may spend on proving this problem's front, or 0 for no proof.
+
+    `wanted` is the study's `prove`.
+    """
     if known.status not in ("none", "sample") or (wanted is None and not hasattr(problem, "milp")):
         return 0.0
     from moaco_pymoo.problems.milp import has_milp
@@ -88,7 +99,10 @@ def proof_seconds(problem: Problem, known: KnownFront, wanted: float | None) -> 
 
 
 def proven_front(problem: Problem, label: str, seconds: float, cache: Path | None) -> KnownFront:
-    """The front by MILP, or the part of it that is proven in time. `cache` keeps it."""
+    """Return the front that a MILP proves within `seconds`, with a warning if it is incomplete.
+
+    The file `cache` keeps the result for the next time.
+    """
     from moaco_pymoo.exact import exact_front
 
     if cache is not None:
@@ -110,7 +124,8 @@ def proven_front(problem: Problem, label: str, seconds: float, cache: Path | Non
     return known
 
 
-def _points(given: Any, n_obj: int) -> Floats:
+def _checked_points(given: Any, n_obj: int) -> Floats:
+    """Return a front as an array, and raise ValueError unless it has `n_obj` finite columns."""
     F = np.array(given, dtype=float)
     F = F.reshape(-1, 1) if F.ndim == 1 and n_obj == 1 else F
     if F.ndim != 2 or F.shape[1] != n_obj or not np.isfinite(F).all():

@@ -37,54 +37,66 @@ class Reference:
         self.worst_found = found.max(axis=0, initial=-np.inf)
         candidates = known.F if known.status == "complete" else everything
         candidates = candidates[front_rows(candidates)]
-        self._rounding, self._tolerance = _tolerances(everything, _range(candidates))
-        self.F = self._best(candidates)
+        self._rounding, self._tolerance = _tolerances(everything, _column_ranges(candidates))
+        self.F = self._non_dominated(candidates)
         self.ideal = self.F.min(axis=0, initial=np.inf)
-        wide = np.where(_range(everything) > self._tolerance, _range(everything), 1.0)
+        wide = np.where(
+            _column_ranges(everything) > self._tolerance, _column_ranges(everything), 1.0
+        )
         stand_in = np.maximum(np.abs(self.ideal), 1.0) if by_size else wide
-        self.span = np.where(_range(self.F) > self._tolerance, _range(self.F), stand_in)
+        self.span = np.where(
+            _column_ranges(self.F) > self._tolerance, _column_ranges(self.F), stand_in
+        )
 
     def scale(self, F: Floats) -> Floats:
-        """Points with the reference's ideal at 0 and its nadir at 1."""
+        """Return the points scaled so that the reference front's ideal is 0 and its nadir 1."""
         return (F - self.ideal) / self.span
 
     def snap(self, F: Floats) -> Floats:
-        """A front in which rounding error neither adds points nor moves them off the reference."""
+        """Return the non-dominated points of F, with rounding error removed.
+
+        A point within the tolerance of a reference point is replaced by that point.
+        """
         if not len(F) or not len(self.F):
             return F.reshape(-1, self.F.shape[1])
-        distances, nearest = self._nearby.query(self._steps(F), p=np.inf, distance_upper_bound=1)
+        distances, nearest = self._tree.query(
+            self._in_tolerances(F), p=np.inf, distance_upper_bound=1
+        )
         on_it = np.isfinite(distances)
         F = F.copy()
         F[on_it] = self.F[nearest[on_it]]
-        return self._best(F)
+        return self._non_dominated(F)
 
     def count_among(self, F: Floats, others: Floats) -> int:
-        """How many of the points F are among `others`."""
+        """Return how many points of F are also in `others`, within the tolerance."""
         if not len(F) or not len(others):
             return 0
-        tree = self._nearby if others is self.F else KDTree(self._steps(others))
-        distances, _ = tree.query(self._steps(F), p=np.inf, distance_upper_bound=1)
+        tree = self._tree if others is self.F else KDTree(self._in_tolerances(others))
+        distances, _ = tree.query(self._in_tolerances(F), p=np.inf, distance_upper_bound=1)
         return int(np.isfinite(distances).sum())
 
     def hv_ratio(self, F: Floats) -> float:
+        """Return the hypervolume of F divided by that of the reference front, both scaled."""
         if not len(F) or not len(self.F):
             return 0.0
         return round(hypervolume(self.scale(F)) / self.volume, 10)
 
     @cached_property
     def volume(self) -> float:
+        """The hypervolume of the scaled reference front."""
         return hypervolume(self.scale(self.F))
 
     @cached_property
-    def _nearby(self) -> KDTree:
-        return KDTree(self._steps(self.F))
+    def _tree(self) -> KDTree:
+        """A tree for finding the nearest reference point, in units of the tolerance."""
+        return KDTree(self._in_tolerances(self.F))
 
-    def _steps(self, F: Floats) -> Floats:
-        """Points in units of the tolerance."""
+    def _in_tolerances(self, F: Floats) -> Floats:
+        """Return the points in units of the tolerance, so that equal ones are less than 1 apart."""
         return (F - self.ideal) / self._tolerance if len(self.F) else F / self._tolerance
 
-    def _best(self, F: Floats) -> Floats:
-        """The non-dominated points, where values that differ only by rounding count as equal."""
+    def _non_dominated(self, F: Floats) -> Floats:
+        """Return the sorted non-dominated points. Values that differ only by rounding are equal."""
         F = F[front_rows(F)]
         levels = np.zeros(F.shape)
         for k, column in enumerate(F.T):
@@ -94,15 +106,16 @@ class Reference:
         return F[np.lexsort(F.T[::-1])]
 
 
-def _range(F: Floats) -> Floats:
+def _column_ranges(F: Floats) -> Floats:
     return np.ptp(F, axis=0) if len(F) else np.zeros(F.shape[1])
 
 
 def _tolerances(points: Floats, spread: Floats) -> tuple[Floats, Floats]:
-    """For each objective: what rounding can explain, and how near two points are the same.
+    """Return each objective's rounding error, and the distance within which points are the same.
 
-    Rounding grows with the values' size. So that an offset cannot merge points, it counts only up
-    to a millionth of the front's range, and not at all among whole numbers.
+    `spread` is each objective's range on the front. Rounding error grows with the size of the
+    values. So that a large offset cannot merge points, it counts only up to a millionth of that
+    range, and not at all among whole numbers.
     """
     size = np.abs(points).max(axis=0, initial=0.0)
     rounding = np.maximum(16 * np.spacing(size), np.minimum(1e-13 * size, 1e-6))

@@ -13,12 +13,12 @@ from numpy.typing import NDArray
 from moaco_pymoo.core.compiled import Floats
 from moaco_pymoo.core.front.dominance import front_rows
 from moaco_pymoo.core.summary import Summarised
+from moaco_pymoo.study.running.cells import run_key
 from moaco_pymoo.study.running.front_files import write_fronts
-from moaco_pymoo.study.running.plan import run_key
 from moaco_pymoo.study.running.run import Run
 from moaco_pymoo.study.running.store import Store
 from moaco_pymoo.study.running.trail_log import pheromone_frame
-from moaco_pymoo.study.scoring.comparison import Comparison, counted
+from moaco_pymoo.study.scoring.comparison import Comparison, runs_to_rank
 from moaco_pymoo.study.scoring.indicators import SCORES, check_indicator, measure
 from moaco_pymoo.study.scoring.known_front import KnownFront
 from moaco_pymoo.study.scoring.reference import Reference
@@ -134,7 +134,7 @@ class Results(Summarised):
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
         failed, indicator = (self.runs["status"] == "failed").sum(), self._manifest["indicator"]
-        by_cell = counted(self.runs, indicator).groupby(["problem", "algorithm"], sort=False)
+        by_cell = runs_to_rank(self.runs, indicator).groupby(["problem", "algorithm"], sort=False)
         text = f"{self._manifest['title']}: {len(self.runs):,} runs, of which {failed:,} failed."
         table = by_cell[indicator].median().unstack(sort=False).round(4).rename_axis(columns=None)
         rule = ", where a failed run scores worst" if failed else ""
@@ -235,7 +235,7 @@ def first_part(results: Results) -> Results:
     return next((part for part in results.parts.values() if len(part.runs)), results)
 
 
-class Record(NamedTuple):
+class Provenance(NamedTuple):
     """What a report tells of how results came about."""
 
     manifest: dict[str, Any]
@@ -243,8 +243,8 @@ class Record(NamedTuple):
     versions: list[tuple[str, str]]
 
 
-def record_of(results: Results) -> Record:
-    return Record(results._manifest, results._cells, sorted(results._versions))
+def provenance_of(results: Results) -> Provenance:
+    return Provenance(results._manifest, results._cells, sorted(results._versions))
 
 
 def about_problem(results: Results, problem: str) -> dict[str, Any]:

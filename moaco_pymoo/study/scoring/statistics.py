@@ -1,4 +1,4 @@
-"""Tests and effect sizes that stand ties, infinite scores and very small samples."""
+"""Tests and effect sizes that cope with ties, infinite scores and very small samples."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -11,21 +11,20 @@ from moaco_pymoo.core.compiled import Floats
 
 ALPHA = 0.05
 FEWEST_PROBLEMS = 6  # on five, even a clean sweep has a chance of 1 in 16
-_COUNTED = 300  # values in both samples; counting takes their fourth power
+_MOST_EXACT = 300  # values in both samples; counting takes their fourth power
 _SHUFFLES = 50_000
 _RESAMPLES = 2000
 
 
 def mann_whitney(a: ArrayLike, b: ArrayLike, *, asymptotic: bool = False) -> float:
-    """The exact two-sided p of the rank sum of two independent samples, ties included.
+    """Return the exact two-sided p of the Mann-Whitney test of two samples, ties included.
 
     Above 300 values in all it is estimated from shuffles. `asymptotic` takes the normal curve, as
     Bagherinejad and Dehghani (2016) did; with many ties it finds differences that are not there.
     """
     n, values = np.size(a), np.append(a, b)
-    ordered = np.sort(
-        values
-    )  # SciPy's rankdata would take most of the time of a large study's tests
+    # SciPy's rankdata would take most of the time of a large study's tests.
+    ordered = np.sort(values)
     ranks = (ordered.searchsorted(values) + ordered.searchsorted(values, "right") + 1) / 2
     if np.ptp(ranks) == 0:
         return 1.0
@@ -35,15 +34,15 @@ def mann_whitney(a: ArrayLike, b: ArrayLike, *, asymptotic: bool = False) -> flo
         deviation = np.sqrt(n * (len(ranks) - n) / len(ranks) * ranks.var(ddof=1))
         return float(2 * stats.norm.sf(observed / deviation))
     doubled = tuple(np.sort(np.rint(2 * ranks).astype(int)).tolist())
-    counts = _rank_sums(doubled, n) if len(ranks) <= _COUNTED else _shuffled_sums(doubled, n)
+    counts = _rank_sums(doubled, n) if len(ranks) <= _MOST_EXACT else _shuffled_sums(doubled, n)
     extreme = counts[np.abs(np.arange(len(counts)) - 2 * centre) >= 2 * observed - 0.25].sum()
-    seen = len(ranks) > _COUNTED  # the observed split is one more shuffle
+    seen = len(ranks) > _MOST_EXACT  # the observed split is one more shuffle
     return min(1.0, float((extreme + seen) / (counts.sum() + seen)))
 
 
 @lru_cache(maxsize=256)
 def _rank_sums(ranks: tuple[int, ...], n: int) -> Floats:
-    """How many choices of n of the ascending ranks have each sum."""
+    """Count the ways to choose n of the ascending `ranks`. Entry s counts those that sum to s."""
     counts = np.zeros((n + 1, sum(ranks[-n:]) + 1))  # by the number chosen, and their sum
     counts[0, 0] = 1
     for done, rank in enumerate(ranks):
@@ -56,15 +55,17 @@ def _rank_sums(ranks: tuple[int, ...], n: int) -> Floats:
 
 @lru_cache(maxsize=16)
 def _shuffled_sums(ranks: tuple[int, ...], n: int) -> Floats:
+    """Draw n of the `ranks` at random many times. Entry s counts the draws that sum to s."""
     random, block = np.random.default_rng(0), np.tile(ranks, (1000, 1))
     sums = [random.permuted(block, axis=1)[:, :n].sum(axis=1) for _ in range(_SHUFFLES // 1000)]
     return np.bincount(np.concatenate(sums)).astype(float)
 
 
 def wilcoxon(a: ArrayLike, b: ArrayLike) -> float:
-    """The exact two-sided p of the signed-rank test of pairs. Equal pairs are left out."""
+    """Return the exact two-sided p of Wilcoxon's signed-rank test. Equal pairs are left out."""
     first, second = np.asarray(a, dtype=float), np.asarray(b, dtype=float)
     differ = first != second
+    # Nine digits, so that differences such as 0.3 - 0.2 and 0.2 - 0.1 share a rank.
     differences = np.array([float(f"{d:.9g}") for d in first[differ] - second[differ]])
     doubled = np.rint(2 * stats.rankdata(np.abs(differences))).astype(int)
     chances = np.ones(1)  # of each sum of the ranks with a plus sign
@@ -75,12 +76,14 @@ def wilcoxon(a: ArrayLike, b: ArrayLike) -> float:
 
 
 class Friedman(NamedTuple):
+    """The result of Friedman's test."""
+
     statistic: float
     p: float
 
 
 def friedman(ranks: Floats) -> Friedman:
-    """Whether the columns differ, given each row's ranks. Corrected for ties."""
+    """Return Friedman's test, corrected for ties. `ranks` has a row for each problem."""
     k = ranks.shape[1]
     centred = ranks - (k + 1) / 2
     if not centred.any():
@@ -90,18 +93,20 @@ def friedman(ranks: Floats) -> Friedman:
 
 
 def mean_rank_p(difference: ArrayLike, k: int, n: int) -> Floats:
-    """Friedman's test of a difference in mean rank between two of k algorithms on n problems."""
+    """Return the p of a difference in mean rank between two of k algorithms on n problems."""
     return 2 * stats.norm.sf(np.abs(difference) / np.sqrt(k * (k + 1) / (6 * n)))
 
 
 def critical_difference(k: int, n: int) -> float:
-    """Nemenyi's least significant difference in mean rank."""
+    """Return Nemenyi's least significant difference in mean rank, for k algorithms on n
+    problems.
+    """
     quantile = stats.studentized_range.ppf(1 - ALPHA, k, np.inf) / np.sqrt(2)
     return float(quantile * np.sqrt(k * (k + 1) / (6 * n)))
 
 
 def holm(p: ArrayLike) -> Floats:
-    """A family's p-values, adjusted by Holm's step-down method."""
+    """Return the p-values adjusted for multiple tests by Holm's step-down method."""
     raw = np.asarray(p, dtype=float)
     order = np.argsort(raw, kind="stable")
     adjusted = np.empty_like(raw)
@@ -110,16 +115,20 @@ def holm(p: ArrayLike) -> Floats:
 
 
 def a12(a: ArrayLike, b: ArrayLike) -> float:
-    """Vargha and Delaney's chance that a value of `a` is above one of `b`, ties counting half."""
+    """Return Vargha and Delaney's chance that a value of `a` exceeds one of `b`; ties
+    count half.
+    """
     return float((np.greater.outer(a, b).mean() + np.greater_equal.outer(a, b).mean()) / 2)
 
 
 def bootstrap_means(samples: list[Floats], random: np.random.Generator) -> Floats:
-    """Resampled values of the mean of the samples' means. Each is resampled by itself."""
+    """Return bootstrap replicates of the mean of the samples' means, resampling within
+    each sample.
+    """
     return np.mean([random.choice(s, (_RESAMPLES, len(s))).mean(axis=1) for s in samples], axis=0)
 
 
 def interval(resampled: Floats) -> tuple[float, float]:
-    """The central 95% of resampled values."""
+    """Return the lower and upper end of the central 95% of bootstrap replicates."""
     low, high = np.quantile(resampled, [ALPHA / 2, 1 - ALPHA / 2], method="nearest")
     return float(low), float(high)

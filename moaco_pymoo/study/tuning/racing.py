@@ -7,39 +7,51 @@ import numpy as np
 from scipy import stats
 
 from moaco_pymoo.core.compiled import Bools, Floats, Ints
-from moaco_pymoo.study.tuning.space import Candidate, Space, active, draw
+from moaco_pymoo.study.tuning.parameter_space import Configuration, ParameterSpace, active, draw
 from moaco_pymoo.study.tuning.trials import Trials
 
-_FIRST_TEST = 3  # the problems that every setting gets
-_FIRST_FIELD, _FIELD = 30, 12  # new settings in a race
+_FIRST_TEST = 3  # the number of problems that every setting runs before any is dropped
+_FIRST_RACE_SIZE, _RACE_SIZE = 30, 12  # new settings in a race
 _ELITES = 3
 _ALPHA = 0.05
 
 
-def race(trials: Trials, space: Space, budget: int, random: np.random.Generator) -> None:
-    """Spend at most the runs of `budget` full trials, on more settings than that."""
+def race(trials: Trials, space: ParameterSpace, budget: int, random: np.random.Generator) -> None:
+    """Add configurations to the trials by iterated racing.
+
+    It spends at most the runs that `budget` configurations would take on all problems. Since bad
+    ones are dropped early, it tries more configurations than that.
+    """
     n_problems = trials.n_problems
     left = total = budget * n_problems
     while left >= n_problems:
         elites, is_first = trials.ranking()[:_ELITES], left == total
         size = 1 + (left - n_problems) // min(_FIRST_TEST, n_problems)
-        parents = [] if is_first else [trials.candidates[number] for number in elites]
-        wanted = min(size, _FIRST_FIELD if is_first else _FIELD)
-        new = _newcomers(space, parents, trials.candidates, wanted, left / total, random)
+        parents = [] if is_first else [trials.configurations[number] for number in elites]
+        wanted = min(size, _FIRST_RACE_SIZE if is_first else _RACE_SIZE)
+        new = _new_configurations(
+            space, parents, trials.configurations, wanted, left / total, random
+        )
         if not new:  # the space is used up
             return
-        left -= _heat(trials, trials.enter(new), elites, random.permutation(n_problems), left)
+        left -= _run_race(trials, trials.enter(new), elites, random.permutation(n_problems), left)
 
 
-def _heat(trials: Trials, alive: Ints, elites: Ints, order: Ints, allowed: int) -> int:
-    """Race the newcomers against the elites, who have run everything. Returns the cost."""
+def _run_race(trials: Trials, alive: Ints, elites: Ints, order: Ints, allowed: int) -> int:
+    """Run the trials `alive` on the problems in `order`, dropping those that fall behind.
+
+    They are ranked together with the `elites`, which have run every problem. The result is the
+    number of pairs of a configuration and a problem that were run, at most `allowed`.
+    """
     spent = 0
     for done, place in enumerate(order, start=1):
         alive = alive[: allowed - spent - (len(order) - done)]  # so that the leader can finish
         trials.run(alive, [place])
         spent += len(alive)
-        merits = trials.merits[np.concatenate((alive, elites))][:, order[:done]].mean(axis=2)
-        ranks = stats.rankdata(-merits.round(10), axis=0)
+        signed_scores = trials.signed_scores[np.concatenate((alive, elites))][:, order[:done]].mean(
+            axis=2
+        )
+        ranks = stats.rankdata(-signed_scores.round(10), axis=0)
         standing = ranks.mean(axis=1)[: len(alive)].argsort(kind="stable")
         if _FIRST_TEST <= done < len(order):
             standing = standing[~behind(ranks)[standing]]
@@ -49,27 +61,33 @@ def _heat(trials: Trials, alive: Ints, elites: Ints, order: Ints, allowed: int) 
 
 
 def behind(ranks: Floats) -> Bools:
-    """Which rows rank significantly worse than the best, by Conover's test; a column a problem."""
+    """Tell for each row of `ranks` whether it is significantly worse than the best row.
+
+    A row is a configuration and a column is a problem. The test is Conover's.
+    """
     k, n = ranks.shape
     means, free = ranks.mean(axis=1), (k - 1) * (n - 1)
     variance = np.square(ranks - means[:, None]).sum() / free
     return means - means.min() > stats.t.ppf(1 - _ALPHA / 2, free) * np.sqrt(2 * variance / n)
 
 
-def _newcomers(
-    space: Space,
-    parents: list[Candidate],
-    tried: list[Candidate],
+def _new_configurations(
+    space: ParameterSpace,
+    parents: list[Configuration],
+    tried: list[Configuration],
     count: int,
-    share_left: float,
+    fraction_left: float,
     random: np.random.Generator,
-) -> list[Candidate]:
-    """Untried settings near the parents, and nearer as the budget runs out."""
+) -> list[Configuration]:
+    """Return up to `count` untried configurations near the parents, or random ones without parents.
+
+    The smaller the `fraction_left` of the budget, the fewer values are changed.
+    """
     seen, found = set(map(repr, tried)), []
-    rate = max(0.1 + 0.3 * share_left, 1 / len(space))
+    rate = max(0.1 + 0.3 * fraction_left, 1 / len(space))
     for attempt in range(200 * count):
         is_near = parents and attempt < 100 * count
-        child = _child(space, parents, rate, random) if is_near else draw(space, random)
+        child = _recombined(space, parents, rate, random) if is_near else draw(space, random)
         if repr(child) not in seen:
             seen.add(repr(child))
             found.append(child)
@@ -78,10 +96,13 @@ def _newcomers(
     return found
 
 
-def _child(
-    space: Space, parents: list[Candidate], rate: float, random: np.random.Generator
-) -> Candidate:
-    """A mix of two parents, of which the better are likelier, with some values changed."""
+def _recombined(
+    space: ParameterSpace, parents: list[Configuration], rate: float, random: np.random.Generator
+) -> Configuration:
+    """Return a mix of two parents, in which each value is changed with the probability `rate`.
+
+    The parents are listed best first, and the better ones are likelier to be chosen.
+    """
     odds = np.arange(len(parents), 0, -1)
     pair, child = random.choice(len(parents), 2, p=odds / odds.sum()), {}
     for name, values in space.items():

@@ -1,4 +1,4 @@
-"""Random search, range narrowing and Optuna. Each adds up to `budget` candidates to the trials."""
+"""Random search, range narrowing and Optuna. Each tries up to `budget` configurations."""
 
 import itertools
 import math
@@ -7,7 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from moaco_pymoo.study.tuning.space import Candidate, Levels, Range, Space, active, draw
+from moaco_pymoo.study.tuning.parameter_space import (
+    Configuration,
+    Levels,
+    ParameterSpace,
+    Range,
+    active,
+    draw,
+)
 from moaco_pymoo.study.tuning.trials import Trials
 
 _ROUND = 10  # draws from the ranges, as in the DC paper
@@ -17,21 +24,28 @@ _OPTUNA_ROUND = 5  # fixed, so that the result does not depend on the number of 
 _TPE = {"n_startup_trials": 10, "n_ei_candidates": 24, "multivariate": True, "constant_liar": True}
 
 
-def random_search(trials: Trials, space: Space, budget: int, random: np.random.Generator) -> None:
-    """Bosman (2022), section 5.3, without repeats. A grid that fits the budget is tried whole."""
+def random_search(
+    trials: Trials, space: ParameterSpace, budget: int, random: np.random.Generator
+) -> None:
+    """Add random configurations to the trials, without repeats (Bosman 2022, section 5.3).
+
+    A grid that fits the budget is tried whole.
+    """
     lists = [values.values for values in space.values() if isinstance(values, Levels)]
     if len(lists) == len(space) and math.prod(map(len, lists)) <= budget:
         rows = (dict(zip(space, row, strict=True)) for row in itertools.product(*lists))
         trials.add(list({repr(one): one for one in (active(space, r) for r in rows)}.values()))
     else:
-        trials.add(_distinct(space, budget, random))
+        trials.add(_draw_distinct(space, budget, random))
 
 
-def narrowing(trials: Trials, space: Space, budget: int, random: np.random.Generator) -> None:
-    """Bagherinejad and Dehghani (2016), section 4.4.
+def narrowing(
+    trials: Trials, space: ParameterSpace, budget: int, random: np.random.Generator
+) -> None:
+    """Add configurations from shrinking ranges (Bagherinejad and Dehghani 2016, section 4.4).
 
-    A round draws all parameters at once and pools the candidates' fronts. Each range then shrinks
-    to the span of the candidates with the most points on the pooled front.
+    A round draws ten configurations and pools their fronts. Each range then shrinks to the span of
+    the configurations with the most points on the pooled front.
     """
     parents = {parent for values in space.values() for parent in values.when}
     space = {
@@ -39,16 +53,21 @@ def narrowing(trials: Trials, space: Space, budget: int, random: np.random.Gener
         for name, v in space.items()
     }
     for spent in range(0, budget, _ROUND):
-        numbers = trials.add(_distinct(space, min(_ROUND, budget - spent), random))
-        order = np.lexsort([-trials.mean_merits[numbers], -trials.pooled_points(numbers)])
-        kept = [trials.candidates[number] for number in numbers[order[:_KEPT]]]
+        numbers = trials.add(_draw_distinct(space, min(_ROUND, budget - spent), random))
+        order = np.lexsort([-trials.mean_signed_scores[numbers], -trials.pooled_points(numbers)])
+        kept = [trials.configurations[number] for number in numbers[order[:_KEPT]]]
         for name in space:
             if values := [one[name] for one in kept if name in one]:
                 space[name] = space[name].around(values)
 
 
-def with_optuna(trials: Trials, space: Space, budget: int, random: np.random.Generator) -> None:
-    """Optuna's TPE sampler. It is told all scores anew each round, since references move."""
+def with_optuna(
+    trials: Trials, space: ParameterSpace, budget: int, random: np.random.Generator
+) -> None:
+    """Add the configurations that Optuna's TPE sampler proposes to the trials.
+
+    Optuna is told all scores anew in each round, since new runs can move the reference fronts.
+    """
     optuna = import_optuna()
     distributions = {name: _distribution(optuna, values) for name, values in space.items()}
     asked: dict[int, dict[str, Any]] = {}
@@ -60,25 +79,25 @@ def with_optuna(trials: Trials, space: Space, budget: int, random: np.random.Gen
                 sampler = optuna.samplers.TPESampler(seed=int(random.integers(2**32)), **_TPE)
             search = optuna.create_study(direction="maximize", sampler=sampler)
             for number, point in asked.items():
-                value = float(trials.mean_merits[number])
+                value = float(trials.mean_signed_scores[number])
                 search.add_trial(
                     optuna.trial.create_trial(
                         params=point, distributions=distributions, value=value
                     )
                 )
-            seen, points = {repr(_candidate(space, point)) for point in asked.values()}, []
+            seen, points = {repr(_configuration(space, point)) for point in asked.values()}, []
             for attempt in range(200 * _OPTUNA_ROUND):
-                if attempt == 4 * _OPTUNA_ROUND:  # it keeps to what it knows
+                if attempt == 4 * _OPTUNA_ROUND:  # TPE only repeats itself, so draw at random
                     search.sampler = optuna.samplers.RandomSampler(int(random.integers(2**32)))
                 point = search.ask(distributions).params
-                if (setting := repr(_candidate(space, point))) not in seen:
+                if (setting := repr(_configuration(space, point))) not in seen:
                     seen.add(setting)
                     points.append(point)
                 if len(points) == min(_OPTUNA_ROUND, budget - spent):
                     break
             if not points:  # the space is used up
                 return
-            numbers = trials.add([_candidate(space, point) for point in points])
+            numbers = trials.add([_configuration(space, point) for point in points])
             asked.update(zip(numbers.tolist(), points, strict=True))
     finally:
         optuna.logging.set_verbosity(verbosity)
@@ -92,17 +111,21 @@ def import_optuna() -> Any:
     return optuna
 
 
-def _distinct(space: Space, count: int, random: np.random.Generator) -> list[Candidate]:
-    found: dict[str, Candidate] = {}
+def _draw_distinct(
+    space: ParameterSpace, count: int, random: np.random.Generator
+) -> list[Configuration]:
+    """Return `count` different random configurations, or fewer if the space has no more."""
+    found: dict[str, Configuration] = {}
     for _ in range(100 * count):  # a narrow space may hold fewer than are wanted
-        candidate = draw(space, random)
-        found[repr(candidate)] = candidate
+        configuration = draw(space, random)
+        found[repr(configuration)] = configuration
         if len(found) == count:
             break
     return list(found.values())
 
 
 def _distribution(optuna: Any, values: Levels | Range) -> Any:
+    """Return the Optuna distribution of one parameter. A list is sampled by index."""
     kinds = optuna.distributions
     if isinstance(values, Range):
         kind = kinds.IntDistribution if values.whole else kinds.FloatDistribution
@@ -112,7 +135,8 @@ def _distribution(optuna: Any, values: Levels | Range) -> Any:
     return kinds.CategoricalDistribution(range(len(values.values)))
 
 
-def _candidate(space: Space, point: dict[str, Any]) -> Candidate:
+def _configuration(space: ParameterSpace, point: dict[str, Any]) -> Configuration:
+    """Return the configuration that Optuna's parameters `point` stand for."""
     values = {
         name: v.rounded(point[name]) if isinstance(v, Range) else v.values[point[name]]
         for name, v in space.items()

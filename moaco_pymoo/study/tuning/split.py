@@ -6,18 +6,21 @@ from pymoo.core.problem import Problem
 from moaco_pymoo.core.compiled import Bools
 
 
-def held_out(problems: list[Problem], share: float, random: np.random.Generator) -> Bools:
-    """Which problems are kept for the test: `share` of each of four groups.
+def held_out(problems: list[Problem], fraction: float, random: np.random.Generator) -> Bools:
+    """Return for each problem whether it is kept out of the tuning, to test the result on.
 
-    A problem is above or below the mean in its variables, and in their number of options. Any
-    share above 0 holds out a problem, but never the last one.
+    Problems fall into four groups: above or below the mean in their number of variables, and in
+    their number of options. That `fraction` of each group is held out. Any fraction above 0 holds
+    out at least one problem, but never all.
     """
-    if not 0 <= share < 1:
-        raise ValueError(f"the test share must be at least 0 and below 1, not {share}")
-    sizes = np.array([[problem.n_var, _options(problem)] for problem in problems], dtype=float)
+    if not 0 <= fraction < 1:
+        raise ValueError(f"the test share must be at least 0 and below 1, not {fraction}")
+    sizes = np.array(
+        [[problem.n_var, _mean_option_count(problem)] for problem in problems], dtype=float
+    )
     groups = (sizes > sizes.mean(axis=0)) @ np.array([2, 1])
-    wanted = min(max(round(share * len(problems)), share > 0), len(problems) - 1)
-    # Largest remainders, so that the groups' quotas add up to the share of the whole.
+    wanted = min(max(round(fraction * len(problems)), fraction > 0), len(problems) - 1)
+    # Largest remainders, so that the groups' quotas add up to the fraction of the whole.
     exact = np.bincount(groups, minlength=4) * wanted / len(problems)
     quotas = exact.astype(int)
     quotas[np.argsort(quotas - exact, kind="stable")[: wanted - quotas.sum()]] += 1
@@ -27,8 +30,8 @@ def held_out(problems: list[Problem], share: float, random: np.random.Generator)
     return test
 
 
-def _options(problem: Problem) -> float:
-    """The mean number of values of an integer variable; 0 where the bounds do not tell."""
+def _mean_option_count(problem: Problem) -> float:
+    """Return the mean number of options of a variable, or 0 if the bounds do not tell."""
     try:
         width = float(np.mean(problem.xu - problem.xl)) + 1
     except TypeError:

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import stats
 
 from moaco_pymoo.core.compiled import Floats
-from moaco_pymoo.study.tuning.space import Candidate, Space, active
+from moaco_pymoo.study.tuning.parameter_space import Configuration, ParameterSpace, active
 from moaco_pymoo.study.tuning.trials import Trials
 
 N_FACTORS, N_LEVELS = 5, 4
@@ -18,22 +18,32 @@ L16 = np.array(
 
 
 class Analysis(NamedTuple):
-    best: Candidate
+    """The result of Taguchi's design: the best levels, each level's mean rank, and the ANOVA."""
+
+    best: Configuration
     effects: pd.DataFrame
     anova: pd.DataFrame
 
 
-def taguchi(trials: Trials, space: Space) -> Analysis:
-    """Run the design, ranking its settings within each run, and then the best levels together."""
+def taguchi(trials: Trials, space: ParameterSpace) -> Analysis:
+    """Try the design's sixteen configurations and then the best levels, and return the analysis.
+
+    The configurations are ranked on each problem and seed.
+    """
     levels = {name: values.spread(N_LEVELS) for name, values in space.items()}
     numbers = trials.add([active(space, row) for row in design(levels)])
-    analysis = analyse(levels, stats.rankdata(-trials.merits[numbers], axis=0).mean(axis=(1, 2)))
+    analysis = analyse(
+        levels, stats.rankdata(-trials.signed_scores[numbers], axis=0).mean(axis=(1, 2))
+    )
     trials.add([active(space, analysis.best)])
     return analysis
 
 
-def design(levels: dict[str, tuple[Any, ...]]) -> list[Candidate]:
-    """The sixteen settings. Fewer than four levels are repeated, which keeps it orthogonal."""
+def design(levels: dict[str, tuple[Any, ...]]) -> list[Configuration]:
+    """Return the sixteen configurations of the L16 array for these levels of each parameter.
+
+    Fewer than four levels are repeated, which keeps the design orthogonal.
+    """
     return [
         {name: own[row[k] % len(own)] for k, (name, own) in enumerate(levels.items())}
         for row in L16
@@ -41,7 +51,9 @@ def design(levels: dict[str, tuple[Any, ...]]) -> list[Candidate]:
 
 
 def analyse(levels: dict[str, tuple[Any, ...]], ranks: Floats) -> Analysis:
-    """From the mean rank of each of the sixteen settings; less is better."""
+    """Return the main effects and the ANOVA, given the mean rank of each of the sixteen
+    settings.
+    """
     best, effects, sources = {}, [], []
     centred = ranks - ranks.mean()
     residuals = centred.copy()

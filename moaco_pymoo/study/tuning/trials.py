@@ -1,4 +1,4 @@
-"""Running and scoring one algorithm's candidate settings."""
+"""Running and scoring the configurations that are tried for one algorithm."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -8,141 +8,165 @@ import pandas as pd
 
 from moaco_pymoo.core.compiled import Floats, Ints
 from moaco_pymoo.study.defining.definition import Study
-from moaco_pymoo.study.defining.entrants import Entry
-from moaco_pymoo.study.running.hashing import Digester
-from moaco_pymoo.study.running.plan import Cell, Instance, layered, make_cell, run_key
+from moaco_pymoo.study.defining.entries import Entry
+from moaco_pymoo.study.defining.precedence import merge_settings
+from moaco_pymoo.study.running.cells import Cell, Instance, make_cell, run_key
+from moaco_pymoo.study.running.fingerprints import Fingerprinter
 from moaco_pymoo.study.running.run import Run
-from moaco_pymoo.study.running.runner import complete
+from moaco_pymoo.study.running.runner import run_missing
 from moaco_pymoo.study.running.store import Store
 from moaco_pymoo.study.scoring.indicators import INDICATORS, measure
 from moaco_pymoo.study.scoring.reference import Reference
-from moaco_pymoo.study.tuning.space import Candidate
+from moaco_pymoo.study.tuning.parameter_space import Configuration
 
 
 @dataclass
-class Bench:
-    """Where the runs of a tuning are carried out and kept."""
+class TrialRunner:
+    """Carries out and stores the runs of a tuning, and reports how many are `done`."""
 
     study: Study
     store: Store
     jobs: int = 1
     scheduler: str | None = None
     progress: Callable[[int], None] = lambda done: None
-    digester: Digester = field(default_factory=Digester)
+    fingerprinter: Fingerprinter = field(default_factory=Fingerprinter)
     done: int = 0
 
-    def cell(self, instance: Instance, entry: Entry, candidate: Candidate) -> Cell:
-        return make_cell(self.study, instance, with_settings(entry, candidate), self.digester)
+    def cell(self, instance: Instance, entry: Entry, configuration: Configuration) -> Cell:
+        """Build the algorithm of `entry` with this configuration, for one problem."""
+        return make_cell(
+            self.study, instance, with_settings(entry, configuration), self.fingerprinter
+        )
 
     def carry_out(self, cells: list[Cell]) -> None:
+        """Run each cell with every seed, unless the store already has the run."""
+
         def show(done: int, _: int) -> None:
             self.progress(self.done + done)
 
-        complete(cells, self.study.seeds, self.store, self.jobs, self.scheduler, show)
+        run_missing(cells, self.study.seeds, self.store, self.jobs, self.scheduler, show)
         self.done += len(cells) * len(self.study.seeds)
 
 
-def with_settings(entry: Entry, candidate: Candidate) -> Entry:
-    return replace(entry, options=layered(entry.options, candidate), tune=None)
+def with_settings(entry: Entry, configuration: Configuration) -> Entry:
+    """Return an algorithm's entry with the configuration among its options, and without `tune`."""
+    return replace(entry, options=merge_settings(entry.options, configuration), tune=None)
 
 
 class Trials:
-    """Candidates, each run on the same problems with the same seeds.
+    """The configurations tried for one algorithm, with their runs on the same problems and seeds.
 
-    A candidate that the algorithm refuses, and a run that fails, score worst.
+    A trial is known by its number in `configurations`. A configuration that the algorithm refuses
+    scores worst, and so does a run that fails.
     """
 
-    def __init__(self, bench: Bench, entry: Entry, instances: list[Instance]) -> None:
-        self._bench, self._entry, self._instances = bench, entry, instances
-        self._seeds = bench.study.seeds
-        self.candidates: list[Candidate] = []
+    def __init__(self, runner: TrialRunner, entry: Entry, instances: list[Instance]) -> None:
+        self._runner, self._entry, self._instances = runner, entry, instances
+        self._seeds = runner.study.seeds
+        self.configurations: list[Configuration] = []
         self.n_problems = len(instances)
-        self._runs: list[dict[int, list[Run]]] = []  # by candidate, problem and seed
-        self._scores: dict[int, dict[int, list[float]]] = {}  # by problem, candidate and seed
+        self._runs: list[dict[int, list[Run]]] = []  # by configuration, problem and seed
+        self._scores: dict[int, dict[int, list[float]]] = {}  # by problem, configuration and seed
 
-    def add(self, candidates: Sequence[Candidate]) -> Ints:
-        """Run the candidates on every problem, and return their numbers."""
-        numbers = self.enter(candidates)
+    def add(self, configurations: Sequence[Configuration]) -> Ints:
+        """Run the configurations on every problem, and return their numbers."""
+        numbers = self.enter(configurations)
         self.run(numbers, range(self.n_problems))
         return numbers
 
-    def enter(self, candidates: Sequence[Candidate]) -> Ints:
-        """Number the candidates, and run nothing yet."""
-        self.candidates += candidates
-        self._runs += [{} for _ in candidates]
-        return np.arange(len(self.candidates) - len(candidates), len(self.candidates))
+    def enter(self, configurations: Sequence[Configuration]) -> Ints:
+        """Number the configurations, and run nothing yet."""
+        self.configurations += configurations
+        self._runs += [{} for _ in configurations]
+        return np.arange(len(self.configurations) - len(configurations), len(self.configurations))
 
-    def run(self, numbers: Ints, places: Sequence[int]) -> None:
-        planned = {(n, p): self._cell(self.candidates[n], p) for n in numbers for p in places}
-        self._bench.carry_out([cell for cell in planned.values() if isinstance(cell, Cell)])
-        for (number, place), cell in planned.items():
+    def run(self, numbers: Ints, problem_indices: Sequence[int]) -> None:
+        """Run the trials with these numbers on the problems with these indices."""
+        planned = {
+            (n, p): self._cell(self.configurations[n], p) for n in numbers for p in problem_indices
+        }
+        self._runner.carry_out([cell for cell in planned.values() if isinstance(cell, Cell)])
+        for (number, problem_index), cell in planned.items():
             runs = [self._load(cell, s) if isinstance(cell, Cell) else cell for s in self._seeds]
-            self._runs[number][place] = runs
-            self._scores.pop(place, None)  # the new runs may have moved its reference front
+            self._runs[number][problem_index] = runs
+            self._scores.pop(problem_index, None)  # the new runs may have moved its reference front
 
     @property
-    def merits(self) -> Floats:
-        """The study's indicator by candidate, problem and seed, signed so that more is better.
+    def signed_scores(self) -> Floats:
+        """The study's indicator by configuration, problem and seed, signed so that more is better.
 
-        It is NaN on the problems that a candidate has not run.
+        It is NaN on the problems that a configuration has not run.
         """
-        scores = np.full((len(self.candidates), self.n_problems, len(self._seeds)), np.nan)
-        for place in range(self.n_problems):
-            if place not in self._scores:
-                self._scores[place] = self._score(place)
-            scores[list(self._scores[place]), place] = list(self._scores[place].values())
-        return INDICATORS[self._bench.study.indicator].sign * scores
+        scores = np.full((len(self.configurations), self.n_problems, len(self._seeds)), np.nan)
+        for problem_index in range(self.n_problems):
+            if problem_index not in self._scores:
+                self._scores[problem_index] = self._score(problem_index)
+            scores[list(self._scores[problem_index]), problem_index] = list(
+                self._scores[problem_index].values()
+            )
+        return INDICATORS[self._runner.study.indicator].sign * scores
 
     @property
-    def mean_merits(self) -> Floats:
-        return np.nanmean(self.merits, axis=(1, 2)).round(10)
+    def mean_signed_scores(self) -> Floats:
+        """Each trial's mean score over the runs that it has, signed so that more is better."""
+        return np.nanmean(self.signed_scores, axis=(1, 2)).round(10)
 
     @property
     def problems_run(self) -> Ints:
+        """The number of problems that each trial has run."""
         return np.array([len(runs) for runs in self._runs])
 
     def ranking(self) -> Ints:
-        """The candidates that ran every problem, by their means; of equal ones, the first first."""
-        order = (-self.mean_merits).argsort(kind="stable")
+        """Return the numbers of the trials that ran every problem, the best mean score first."""
+        order = (-self.mean_signed_scores).argsort(kind="stable")
         return order[self.problems_run[order] == self.n_problems]
 
     def pooled_points(self, numbers: Ints) -> Ints:
-        """How many points each of these candidates has on the front of all of them together."""
+        """Return how many points each of these trials has on their joint front, over all runs."""
         counts = np.zeros(len(numbers), dtype=np.int64)
-        for place, instance in enumerate(self._instances):
+        for problem_index, instance in enumerate(self._instances):
             nothing = replace(instance.known, F=instance.known.F[:0], status="none")
-            for runs in zip(*(self._runs[number][place] for number in numbers), strict=True):
+            for runs in zip(
+                *(self._runs[number][problem_index] for number in numbers), strict=True
+            ):
                 pool = Reference(nothing, (run.F for run in runs))
                 counts += [pool.count_among(run.F, pool.F) for run in runs]
         return counts
 
     def table(self) -> pd.DataFrame:
-        """A row a candidate: its settings, its mean score and its first error."""
-        name = self._bench.study.indicator
+        """Return a row for each trial: its number, settings, mean score and first error."""
+        name = self._runner.study.indicator
         errors = [
             next((run.error for row in runs.values() for run in row if run.error), "")
             for runs in self._runs
         ]
-        scores = {name: INDICATORS[name].sign * self.mean_merits, "error": errors}
-        settings = pd.DataFrame(self.candidates, dtype=object)
+        scores = {name: INDICATORS[name].sign * self.mean_signed_scores, "error": errors}
+        settings = pd.DataFrame(self.configurations, dtype=object)
         table = pd.concat([settings, pd.DataFrame(scores)], axis=1)
         return table.rename_axis("trial").reset_index(allow_duplicates=True)
 
-    def _cell(self, candidate: Candidate, place: int) -> Cell | Run:
+    def _cell(self, configuration: Configuration, problem_index: int) -> Cell | Run:
+        """Return the cell of a configuration on one problem, or a failed run if it is refused."""
         try:
-            return self._bench.cell(self._instances[place], self._entry, candidate)
+            return self._runner.cell(self._instances[problem_index], self._entry, configuration)
         except ValueError as error:
             return Run(error=str(error))
 
     def _load(self, cell: Cell, seed: int) -> Run:
-        run = self._bench.store.load(run_key(cell.about, seed), "F")
+        """Return the front, times and error of a stored run."""
+        run = self._runner.store.load(run_key(cell.about, seed), "F")
         if run is None:
-            raise OSError(f"a run has vanished from {self._bench.store.folder}")
+            raise OSError(f"a run has vanished from {self._runner.store.folder}")
         return Run(seconds=run.seconds, cpu_seconds=run.cpu_seconds, F=run.F, error=run.error)
 
-    def _score(self, place: int) -> dict[int, list[float]]:
-        study, instance = self._bench.study, self._instances[place]
-        runs = {number: own[place] for number, own in enumerate(self._runs) if place in own}
+    def _score(self, problem_index: int) -> dict[int, list[float]]:
+        """Return each trial's scores on one problem, by trial number and then by seed."""
+        study, instance = self._runner.study, self._instances[problem_index]
+        runs = {
+            number: own[problem_index]
+            for number, own in enumerate(self._runs)
+            if problem_index in own
+        }
         reference = Reference(instance.known, (run.F for row in runs.values() for run in row))
 
         def score(run: Run) -> float:

@@ -12,14 +12,19 @@ from moaco_pymoo.algorithms.registry import NAMES, tuning_levels
 from moaco_pymoo.core import checks
 from moaco_pymoo.core.compiled import Ints
 from moaco_pymoo.study.defining.definition import Study
-from moaco_pymoo.study.defining.entrants import BUDGETS, SIZES, Entry
-from moaco_pymoo.study.running.plan import Instance, load_instances
+from moaco_pymoo.study.defining.entries import BUDGETS, SIZES, Entry
+from moaco_pymoo.study.running.cells import Instance, load_instances
 from moaco_pymoo.study.running.runner import Progress, job_count
 from moaco_pymoo.study.running.store import Store
 from moaco_pymoo.study.tuning import racing, searches, taguchi
-from moaco_pymoo.study.tuning.space import Candidate, Levels, Space, parse_space
+from moaco_pymoo.study.tuning.parameter_space import (
+    Configuration,
+    Levels,
+    ParameterSpace,
+    parse_space,
+)
 from moaco_pymoo.study.tuning.split import held_out
-from moaco_pymoo.study.tuning.trials import Bench, Trials, with_settings
+from moaco_pymoo.study.tuning.trials import TrialRunner, Trials, with_settings
 from moaco_pymoo.suggest import unknown
 
 _SEARCHES = {
@@ -34,10 +39,10 @@ DEFAULT_TRIALS = 100  # in the thesis and in the DC paper
 
 @dataclass(frozen=True)
 class Outcome:
-    """One algorithm's tuning. Trial 0 is the algorithm as the study gives it."""
+    """The result of tuning one algorithm. Trial 0 is the algorithm as the study gives it."""
 
     label: str
-    chosen: Candidate
+    chosen: Configuration
     trials: pd.DataFrame
     scores: dict[str, float]  # before and after, on the training and the test problems
     analysis: taguchi.Analysis | None
@@ -46,6 +51,8 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Tuning:
+    """The result of `tune`: each algorithm's outcome, and the labels of the problems used."""
+
     method: str
     outcomes: list[Outcome]
     train: list[str]
@@ -64,26 +71,31 @@ def tune(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Tuning:
-    """Tune on some of the study's problems. Runs that `out` already holds are not repeated."""
-    budget = _budget(method, trials)
-    bench = Bench(study, Store(out, "tuning"), job_count(jobs), scheduler)
-    bench.store.check_usable()
+    """Tune each algorithm on the training problems, and check it on the `test_share` held out.
+
+    Each algorithm gets `trials` configurations. Runs that `out` already holds are not repeated.
+    """
+    budget = _trial_count(method, trials)
+    runner = TrialRunner(study, Store(out, "tuning"), job_count(jobs), scheduler)
+    runner.store.check_usable()
     instances = load_instances(study)
     held = held_out([i.problem for i in instances], test_share, np.random.default_rng(0))
     train = [instance for instance, is_test in zip(instances, held, strict=True) if not is_test]
     test = [instance for instance in instances if instance not in train]
-    spaces = [(entry, _space(bench, entry, instances, method)) for entry in study.algorithms]
+    spaces = [
+        (entry, _parameter_space(runner, entry, instances, method)) for entry in study.algorithms
+    ]
     spaces = [(entry, space) for entry, space in spaces if space]
     if not spaces:
         raise ValueError("there is nothing to tune: give an algorithm a table `tune` of values")
-    with bench.store.publishing(_manifest(study, method)):
+    with runner.store.publishing(_manifest(study, method)):
         pass
     total = len(spaces) * len(study.seeds) * ((budget + 1) * len(train) + 2 * len(test))
     if progress:
         progress(0, total)
-        bench.progress = lambda done: progress(done, total)
-    outcomes = [_tune(bench, *pair, train, test, method, budget) for pair in spaces]
-    bench.progress(total)
+        runner.progress = lambda done: progress(done, total)
+    outcomes = [_tune_algorithm(runner, *pair, train, test, method, budget) for pair in spaces]
+    runner.progress(total)
     chosen = {outcome.label: outcome.chosen for outcome in outcomes}
     tuned = replace(
         study,
@@ -94,7 +106,8 @@ def tune(
     return Tuning(method, outcomes, trained_on, tested_on, tuned)
 
 
-def _budget(method: str, trials: int | None) -> int:
+def _trial_count(method: str, trials: int | None) -> int:
+    """Check the method and `trials`, and return how many configurations an algorithm gets."""
     if method not in METHODS:
         raise unknown("method", method, METHODS)
     if method == "optuna":
@@ -107,26 +120,31 @@ def _budget(method: str, trials: int | None) -> int:
 
 
 def _manifest(study: Study, method: str) -> dict[str, Any]:
+    """Return the content of tuning.json."""
     labels = {k: [entry.label for entry in getattr(study, k)] for k in ("problems", "algorithms")}
     return {"method": method, "seeds": list(study.seeds), **labels}
 
 
-def _tune(
-    bench: Bench,
+def _tune_algorithm(
+    runner: TrialRunner,
     entry: Entry,
-    space: Space,
+    space: ParameterSpace,
     train: list[Instance],
     test: list[Instance],
     method: str,
     budget: int,
 ) -> Outcome:
-    trials, analysis = Trials(bench, entry, train), None
+    """Search one algorithm's parameters on `train`, and score it before and after on `test`."""
+    trials, analysis = Trials(runner, entry, train), None
     trials.add([{}])
     if method == "taguchi":
         analysis = taguchi.taguchi(trials, space)
     else:
         _SEARCHES[method](trials, space, budget, np.random.default_rng(0))
-    table, best = trials.table(), len(trials.candidates) - 1 if analysis else trials.ranking()[0]
+    table, best = (
+        trials.table(),
+        len(trials.configurations) - 1 if analysis else trials.ranking()[0],
+    )
     errors = table.iloc[:, -1]
     if errors[best]:
         raise ValueError(f"the best trial of {entry.label!r} failed: {errors[best]}")
@@ -135,21 +153,23 @@ def _tune(
         warnings.warn(message, stacklevel=1)
     scores = dict(zip(("train_before", "train_after"), table.iloc[[0, best], -2], strict=True))
     if test:
-        check = Trials(bench, entry, test)
-        check.add([{}, trials.candidates[best]])
+        check = Trials(runner, entry, test)
+        check.add([{}, trials.configurations[best]])
         scores.update(zip(("test_before", "test_after"), check.table().iloc[:, -2], strict=True))
     raced = trials.problems_run if method == "race" else None
-    return Outcome(entry.label, trials.candidates[best], table, scores, analysis, raced)
+    return Outcome(entry.label, trials.configurations[best], table, scores, analysis, raced)
 
 
-def _space(bench: Bench, entry: Entry, instances: list[Instance], method: str) -> Space:
-    """An entry's `tune` table, or else the algorithm's levels for what the study leaves open."""
+def _parameter_space(
+    runner: TrialRunner, entry: Entry, instances: list[Instance], method: str
+) -> ParameterSpace:
+    """Return the values to try for an algorithm: its table `tune`, or else its default space."""
     for instance in instances:
-        bench.cell(instance, entry, {})
+        runner.cell(instance, entry, {})
     overridden = _with_synonyms({*entry.run, *(key for i in instances for key in i.entry.run)})
     try:
         if entry.tune is None:
-            space = _own_space(bench, entry, instances[0], overridden)
+            space = _default_space(runner, entry, instances[0], overridden)
         else:
             space = parse_space(entry.tune)
             for name in space:
@@ -157,41 +177,49 @@ def _space(bench: Bench, entry: Entry, instances: list[Instance], method: str) -
                     raise ValueError(f"{name} is the same for all algorithms, and is not tuned")
                 if name in overridden:
                     raise ValueError(f"{name} cannot be tuned, because a table `run` sets it")
-                if refusal := _refusal(bench, entry, instances[0], name, space):
+                if refusal := _refusal(runner, entry, instances[0], name, space):
                     raise ValueError(f"no value of tune.{name} is accepted: {refusal}")
         return _within_l16(entry, space) if method == "taguchi" else space
     except ValueError as error:
         raise ValueError(f"algorithm {entry.label!r}: {error}") from error
 
 
-def _own_space(bench: Bench, entry: Entry, instance: Instance, overridden: set[str]) -> Space:
+def _default_space(
+    runner: TrialRunner, entry: Entry, instance: Instance, overridden: set[str]
+) -> ParameterSpace:
+    """Return a built-in algorithm's own levels, for the parameters that the study leaves open.
+
+    The parameters in `overridden` are left out, and so are those that it refuses on this instance.
+    """
     levels = tuning_levels(entry.source) if entry.source in NAMES else {}
     fixed = overridden | _with_synonyms(set(entry.options))
     # None is left out because a study file could not state it.
-    space: Space = {
+    space: ParameterSpace = {
         name: Levels(tuple(value for value in values if value is not None))
         for name, values in levels.items()
         if name not in fixed
     }
     space = {
-        name: space[name] for name in space if not _refusal(bench, entry, instance, name, space)
+        name: space[name] for name in space if not _refusal(runner, entry, instance, name, space)
     }
-    algorithm = bench.cell(instance, entry, {}).algorithm
-    for name, (parent, idle) in getattr(algorithm, "idle_with", {}).items():
+    algorithm = runner.cell(instance, entry, {}).algorithm
+    for name, (parent, disabling) in getattr(algorithm, "idle_with", {}).items():
         if name in space and parent in space:
-            others = tuple(value for value in levels[parent] if value != idle)
+            others = tuple(value for value in levels[parent] if value != disabling)
             space[name] = replace(space[name], when={parent: others})
-        elif name in space and getattr(algorithm, parent) == idle:
+        elif name in space and getattr(algorithm, parent) == disabling:
             del space[name]
     return space
 
 
-def _refusal(bench: Bench, entry: Entry, instance: Instance, name: str, space: Space) -> str:
-    """Why the algorithm takes no value of a parameter, or nothing if it takes one."""
+def _refusal(
+    runner: TrialRunner, entry: Entry, instance: Instance, name: str, space: ParameterSpace
+) -> str:
+    """Return the error if the algorithm refuses every value of the parameter `name`, or else ""."""
     cause = ""
     for value in space[name].spread(taguchi.N_LEVELS):
         try:
-            bench.cell(instance, entry, {name: value})
+            runner.cell(instance, entry, {name: value})
         except ValueError as error:
             cause = str(error.__cause__ or error)
         else:
@@ -199,7 +227,11 @@ def _refusal(bench: Bench, entry: Entry, instance: Instance, name: str, space: S
     return cause
 
 
-def _within_l16(entry: Entry, space: Space) -> Space:
+def _within_l16(entry: Entry, space: ParameterSpace) -> ParameterSpace:
+    """Return the space cut to the five parameters that Taguchi's L16 array can hold.
+
+    A default space is cut with a warning. The user's own is refused if it is too large.
+    """
     names, most = list(space), taguchi.N_FACTORS
     if entry.tune is None:
         if names[most:]:
@@ -219,4 +251,5 @@ def _within_l16(entry: Entry, space: Space) -> Space:
 
 
 def _with_synonyms(names: set[str]) -> set[str]:
+    """Return the names with both `pop_size` and `n_ants`, if they include either."""
     return names if names.isdisjoint(SIZES) else names | set(SIZES)

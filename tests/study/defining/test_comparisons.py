@@ -4,7 +4,7 @@ import pytest
 
 from moaco_pymoo.study import Study, run_study
 from moaco_pymoo.study.defining.study_text import study_text
-from moaco_pymoo.study.scoring.results import record_of
+from moaco_pymoo.study.scoring.results import provenance_of
 from tests.study.toys import Picks, runs_done
 
 THREE = [
@@ -20,7 +20,7 @@ def study(problem=None, **keys):
 
 
 def budgets(given):
-    cells = record_of(run_study(given)).cells
+    cells = provenance_of(run_study(given)).cells
     return [cell["budget"] for (_, algorithm), cell in cells.items() if algorithm == "random"]
 
 

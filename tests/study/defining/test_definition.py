@@ -8,15 +8,17 @@ from moaco_pymoo.problems.library import library_names
 from moaco_pymoo.study import Study, run_study
 from moaco_pymoo.study.defining.definition import built_in_studies
 from moaco_pymoo.study.defining.study_text import study_text
-from moaco_pymoo.study.running.hashing import Digester
-from moaco_pymoo.study.running.plan import load_instances, make_cell
+from moaco_pymoo.study.running.cells import load_instances, make_cell
+from moaco_pymoo.study.running.fingerprints import Fingerprinter
 
 GOOD = 'problems = ["notebook"]\nalgorithms = ["c-paco"]\n'
 
 
 def cells_of(study):
-    instances, digester = load_instances(study), Digester()
-    return [make_cell(study, i, entry, digester) for i in instances for entry in study.algorithms]
+    instances, fingerprinter = load_instances(study), Fingerprinter()
+    return [
+        make_cell(study, i, entry, fingerprinter) for i in instances for entry in study.algorithms
+    ]
 
 
 @pytest.mark.parametrize(
@@ -102,7 +104,7 @@ def test_built_in_studies_hold_their_protocols_and_can_be_built(name, problems, 
     assert (len(study.problems), len(study.seeds)) == (problems, seeds)
     assert {entry.source for entry in study.problems} <= set(library_names())
     cells = cells_of(Study(**vars(study) | {"problems": study.problems[-1:]}))
-    assert {cell.protocol.amount for cell in cells} == budgets
+    assert {cell.rules.amount for cell in cells} == budgets
 
 
 def test_the_head_to_head_has_every_algorithm_and_its_public_files_open(shared_data):

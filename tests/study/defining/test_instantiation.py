@@ -6,7 +6,7 @@ from pymoo.operators.sampling.rnd import IntegerRandomSampling
 
 from moaco_pymoo import CPACO, IBEA
 from moaco_pymoo.study import Study, run_study
-from moaco_pymoo.study.scoring.results import record_of
+from moaco_pymoo.study.scoring.results import provenance_of
 from tests.study.toys import Line, Offset, Picks
 
 MODULE = """
@@ -51,7 +51,7 @@ def test_the_repair_goes_to_all_or_to_none(default, wanted, repaired):
     results = run_study(Study([problem], algorithms, seeds=1, evaluations=100, repair=wanted))
     for name in results.algorithms:
         assert set(results.plans("Picks", name, 1)[:, 0] == 0) == {repaired}, name
-        assert record_of(results).cells["Picks", name]["repair"] == repaired, name
+        assert provenance_of(results).cells["Picks", name]["repair"] == repaired, name
 
 
 def test_an_algorithm_that_cannot_take_the_repair_is_refused():

@@ -112,14 +112,16 @@ def test_only_the_run_that_kills_its_worker_fails():
             yield task, None
         return []
 
-    finished = dict(backends._persist(attempt, ["first", "killer", "bystander", "last"]))
+    finished = dict(
+        backends._retry_after_crashes(attempt, ["first", "killer", "bystander", "last"])
+    )
     assert "worker died" in finished.pop("killer").error
     assert finished == dict.fromkeys(["first", "bystander", "last"])
 
 
 def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(backends, "_PATIENCE", 0.2)
+    monkeypatch.setattr(backends, "_CONNECT_SECONDS", 0.2)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
@@ -130,5 +132,5 @@ def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
 def test_an_algorithms_later_runs_wait_for_its_first():
     cells = [SimpleNamespace(algorithm=algorithm) for algorithm in (toys.Offset(), toys.Script([]))]
     tasks = [backends.Task(f"{k}{seed}", cells[k], seed) for seed in range(3) for k in range(2)]
-    order = backends._compiling_once(tasks, {toys.Script})
+    order = backends._first_runs_first(tasks, {toys.Script})
     assert [task.key for task in order] == ["00", "10", "11", "12", "01", "02"]

@@ -11,8 +11,8 @@ from moaco_pymoo.core.front.recorder import Recorder
 from moaco_pymoo.core.spaces.any_space import without_hints
 from moaco_pymoo.problems.benchmarks import TSP
 from moaco_pymoo.study import Study, load_results, run_study
-from moaco_pymoo.study.running.run import Protocol, perform
-from moaco_pymoo.study.scoring.results import record_of
+from moaco_pymoo.study.running.run import RunRules, perform_run
+from moaco_pymoo.study.scoring.results import provenance_of
 from tests.study.toys import Line, Picks, Script, slow_front
 
 SEEN = []
@@ -29,7 +29,9 @@ class Watched(Picks):
 def test_a_run_is_the_best_of_the_first_evaluations_at_the_problem(name):
     SEEN.clear()
     problem = Watched()
-    run = perform(problem, get_algorithm(name, problem), Protocol("evaluations", 237, "archive"), 1)
+    run = perform_run(
+        problem, get_algorithm(name, problem), RunRules("evaluations", 237, "archive"), 1
+    )
     assert (run.error, run.evaluations) == ("", 237)
     assert len(SEEN) >= 237
     assert run.F.tolist() == slow_front(SEEN[:237])
@@ -51,7 +53,7 @@ def test_a_run_is_the_best_of_the_first_evaluations_at_the_problem(name):
     ],
 )
 def test_budgets_and_scores(protocol, evaluations, front):
-    run = perform(Line(), Script(BATCHES), Protocol(*protocol), 1)
+    run = perform_run(Line(), Script(BATCHES), RunRules(*protocol), 1)
     assert (run.evaluations, run.F.tolist()) == (evaluations, front)
 
 
@@ -75,8 +77,10 @@ class Noisy(Line):
 
 def test_the_global_generator_is_seeded_and_then_restored():
     np.random.seed(5)
-    protocol = Protocol("evaluations", 20, "archive")
-    first, again, other = (perform(Noisy(), NSGA2(10), protocol, s).F.tolist() for s in (1, 1, 2))
+    protocol = RunRules("evaluations", 20, "archive")
+    first, again, other = (
+        perform_run(Noisy(), NSGA2(10), protocol, s).F.tolist() for s in (1, 1, 2)
+    )
     assert first == again != other
     assert np.random.random() == np.random.RandomState(5).random()
 
@@ -99,8 +103,8 @@ def test_mixed_variables_are_stored_as_they_are(tmp_path):
 @pytest.mark.parametrize(("n", "hinted"), [(12, True), (12, False), (600, False)])
 def test_the_trails_of_a_permutation_take_little_room(n, hinted):
     problem = TSP.generate(n) if hinted else without_hints(TSP.generate(n))
-    protocol = Protocol("evaluations", 30, "archive", permutation=True)
-    run = perform(problem, get_algorithm("g-aco", problem, n_ants=10), protocol, 1)
+    protocol = RunRules("evaluations", 30, "archive", permutation=True)
+    run = perform_run(problem, get_algorithm("g-aco", problem, n_ants=10), protocol, 1)
     assert (run.error, run.pheromone.size > 0) == ("", n < 500)
     assert run.pheromone.size < 1000
 
@@ -108,7 +112,7 @@ def test_the_trails_of_a_permutation_take_little_room(n, hinted):
 def test_only_the_parameters_in_effect_are_kept():
     def kept(problem, algorithm):
         study = Study([problem], [algorithm], seeds=1, evaluations=5)
-        return next(iter(record_of(run_study(study)).cells.values()))["parameters"]
+        return next(iter(provenance_of(run_study(study)).cells.values()))["parameters"]
 
     choices, reals = (kept(p, {"name": "nsga2", "crossover_eta": 7}) for p in (Picks(), Line()))
     assert reals["crossover_eta"] == 7

@@ -6,7 +6,7 @@ import pytest
 
 from moaco_pymoo.files import data_folder
 from moaco_pymoo.study import Study, load_results, run_study
-from moaco_pymoo.study.running.hashing import Digester
+from moaco_pymoo.study.running.fingerprints import Fingerprinter
 from moaco_pymoo.study.running.store import Store
 from tests.study.toys import Broken, Line, Offset, runs_done
 
@@ -69,7 +69,7 @@ def test_edited_code_changes_a_digest_and_edited_words_do_not(old, new, same):
     def digest(code):
         namespace = {"__name__": "mine"}
         exec(code, namespace)
-        return Digester().digest(namespace["Mine"]())
+        return Fingerprinter().fingerprint(namespace["Mine"]())
 
     assert (digest(CODE) == digest(CODE.replace(old, new))) == same
 
@@ -111,7 +111,7 @@ def test_a_failure_is_recorded_and_tried_again_and_the_rest_go_on(tmp_path):
     assert runs_done(run_study, mixed, tmp_path) == 2
 
 
-def test_a_newer_format_and_a_strangers_files_are_left_alone(tmp_path):
+def test_a_newer_format_and_the_users_own_files_are_left_alone(tmp_path):
     (tmp_path / "runs.csv").write_text("mine")
     with pytest.raises(ValueError, match=r"has runs\.csv, which a study would replace"):
         run_study(study(), tmp_path)

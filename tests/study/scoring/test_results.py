@@ -6,8 +6,8 @@ from tests.study.toys import Broken, Corners, Line, Offset
 
 def test_results_and_comparisons_sum_themselves_up():
     problem = {"name": Line(), "label": "<b>", "front": [[0, 10], [5, 5], [10, 0]]}
-    entrants = {"far": Offset(1), "near": Offset(), "problem": Broken()}
-    results = run_study(Study([problem], entrants, seeds=2, evaluations=6, title="Three"))
+    algorithms = {"far": Offset(1), "near": Offset(), "problem": Broken()}
+    results = run_study(Study([problem], algorithms, seeds=2, evaluations=6, title="Three"))
     text, _, header, row = str(results).splitlines()
     assert text.startswith("Three: 6 runs, of which 2 failed. The median hv_ratio, where a failed")
     assert header.split() == ["problem", "far", "near", "problem"]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from moaco_pymoo.study import Study
-from moaco_pymoo.study.tuning.space import Levels, Range
+from moaco_pymoo.study.tuning.parameter_space import Levels, Range
 from moaco_pymoo.study.tuning.split import held_out
 from moaco_pymoo.study.tuning.tuner import tune
 from tests.study.toys import Line, Picks, bowl

@@ -1,4 +1,4 @@
-"""The values that each parameter may take."""
+"""The values that each tuned parameter may take."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -8,7 +8,7 @@ import numpy as np
 
 from moaco_pymoo.suggest import unknown
 
-Candidate = dict[str, Any]
+Configuration = dict[str, Any]  # a value for each parameter
 # A parameter exists only while each of these others has one of its values.
 Condition = Mapping[str, tuple[Any, ...]]
 
@@ -17,7 +17,10 @@ _LOGARITHMIC_FROM = 20  # the ratio of a list's ends from which its range is one
 
 @dataclass(frozen=True)
 class Range:
-    """All numbers from `low` to `high`; whole ones if both ends are."""
+    """A parameter that takes any number from `low` to `high`, or any integer if both are integers.
+
+    With `log` it is drawn evenly in the logarithm. It is set only `when` that condition holds.
+    """
 
     low: float
     high: float
@@ -26,38 +29,49 @@ class Range:
 
     @property
     def whole(self) -> bool:
+        """Whether the parameter takes only integers."""
         return isinstance(self.low, int) and isinstance(self.high, int)
 
     def draw(self, random: np.random.Generator) -> Any:
         if self.whole and not self.log:
             return int(random.integers(int(self.low), int(self.high), endpoint=True))
-        return self._at(random.random())
+        return self._at_fraction(random.random())
 
     def near(self, value: float, random: np.random.Generator) -> Any:
+        """Return a random value that is normally distributed around `value`, within the range."""
         low, high, at = (np.log(x) if self.log else x for x in (self.low, self.high, value))
-        return self._at(float(np.clip(random.normal((at - low) / (high - low), 0.2), 0, 1)))
+        return self._at_fraction(
+            float(np.clip(random.normal((at - low) / (high - low), 0.2), 0, 1))
+        )
 
     def spread(self, most: int) -> tuple[Any, ...]:
-        return tuple(dict.fromkeys(self._at(share) for share in np.linspace(0, 1, most)))
+        """Return up to `most` evenly spaced values, from `low` to `high`."""
+        return tuple(
+            dict.fromkeys(self._at_fraction(fraction) for fraction in np.linspace(0, 1, most))
+        )
 
     def around(self, values: Sequence[Any]) -> Self:
+        """Return the smallest range that holds these values."""
         return replace(self, low=min(values), high=max(values))
 
     def rounded(self, value: float) -> Any:
-        """To four digits, so that a study file can state exactly what was tried."""
+        """Round a value to four digits, so that a study file can state exactly what was tried."""
         if self.whole:
             return round(value)
         return float(min(max(float(f"{value:.4g}"), self.low), self.high))
 
-    def _at(self, share: float) -> Any:
+    def _at_fraction(self, fraction: float) -> Any:
+        """Return the value that lies this fraction of the way from `low` to `high`."""
         if self.log:
-            return self.rounded(self.low * (self.high / self.low) ** share)
-        return self.rounded(self.low + share * (self.high - self.low))
+            return self.rounded(self.low * (self.high / self.low) ** fraction)
+        return self.rounded(self.low + fraction * (self.high - self.low))
 
 
 @dataclass(frozen=True)
 class Levels:
-    """A list of values of any kind."""
+    """A parameter that takes one of a list of values, and is set only `when` that
+    condition holds.
+    """
 
     values: tuple[Any, ...]
     when: Condition = field(default_factory=dict)
@@ -70,20 +84,24 @@ class Levels:
         return self.values[random.integers(len(self.values))]
 
     def near(self, value: Any, random: np.random.Generator) -> Any:
-        """Another value; of numbers, likelier one that is close by in the list."""
+        """Return another of the values at random. Among numbers, those close to `value` are
+        likelier.
+        """
         steps = np.abs(np.arange(len(self.values)) - self.values.index(value))
         odds = (steps > 0) * (0.3**steps if self.numeric else 1.0)
         return self.values[random.choice(len(odds), p=odds / odds.sum())] if odds.any() else value
 
     def spread(self, most: int) -> tuple[Any, ...]:
+        """Return up to `most` values, evenly spaced along the list."""
         places = np.linspace(0, len(self.values) - 1, min(most, len(self.values)))
         return tuple(self.values[round(place)] for place in places)
 
     def around(self, values: Sequence[Any]) -> Self:
+        """Return these levels restricted to the given values."""
         return replace(self, values=tuple(value for value in self.values if value in values))
 
     def widened(self) -> "Levels | Range":
-        """The range that the values span, if they are numbers."""
+        """Return the range that the levels span if they are numbers, and otherwise the levels."""
         if not self.numeric:
             return self
         kind = int if all(isinstance(value, int) for value in self.values) else float
@@ -91,30 +109,35 @@ class Levels:
         return Range(low, high, log=0 < _LOGARITHMIC_FROM * low <= high, when=self.when)
 
 
-Space = dict[str, Levels | Range]
+ParameterSpace = dict[str, Levels | Range]
 
 
-def draw(space: Space, random: np.random.Generator) -> Candidate:
+def draw(space: ParameterSpace, random: np.random.Generator) -> Configuration:
+    """Return a random configuration."""
     return active(space, {name: values.draw(random) for name, values in space.items()})
 
 
-def active(space: Space, candidate: Candidate) -> Candidate:
-    """Without the parameters whose conditions do not hold."""
+def active(space: ParameterSpace, configuration: Configuration) -> Configuration:
+    """Return the configuration without the parameters whose `when` conditions do not hold."""
 
     def exists(name: str) -> bool:
-        return all(exists(p) and candidate[p] in values for p, values in space[name].when.items())
+        return all(
+            exists(p) and configuration[p] in values for p, values in space[name].when.items()
+        )
 
-    return {name: value for name, value in candidate.items() if exists(name)}
+    return {name: value for name, value in configuration.items() if exists(name)}
 
 
-def parse_space(given: Any) -> Space:
-    """From a study file's `tune` table."""
+def parse_space(given: Any) -> ParameterSpace:
+    """Check a study file's table `tune`, and return the parameter space that it describes."""
     if not isinstance(given, Mapping):
         raise ValueError(f"tune must be a table such as {{ beta = [0, 1, 2] }}, not {given!r}")
-    space: Space = {}
+    space: ParameterSpace = {}
     for name, values in given.items():
         try:
-            space[name] = _table(values) if isinstance(values, Mapping) else _levels(values)
+            space[name] = (
+                _parse_table(values) if isinstance(values, Mapping) else _parse_levels(values)
+            )
         except ValueError as error:
             raise ValueError(f"tune.{name}: {error}") from error
     for name in space:
@@ -122,7 +145,11 @@ def parse_space(given: Any) -> Space:
     return space
 
 
-def _check_conditions(space: Space, name: str, dependants: tuple[str, ...]) -> None:
+def _check_conditions(space: ParameterSpace, name: str, dependants: tuple[str, ...]) -> None:
+    """Raise ValueError if a parameter's `when` names an unknown value, or leads in a circle.
+
+    `dependants` are the parameters whose conditions have led to this one.
+    """
     if name in dependants:
         raise ValueError(f"tune.{name} depends on itself: {' on '.join((*dependants, name))}")
     for parent, values in space[name].when.items():
@@ -134,7 +161,10 @@ def _check_conditions(space: Space, name: str, dependants: tuple[str, ...]) -> N
         _check_conditions(space, parent, (*dependants, name))
 
 
-def _table(given: Mapping[str, Any]) -> Levels | Range:
+def _parse_table(given: Mapping[str, Any]) -> Levels | Range:
+    """Return the values of a parameter that is given as a table, with `values` or `low`
+    and `high`.
+    """
     keys = ("values", "when") if "values" in given else ("low", "high", "log", "when")
     for key in given:
         if key not in keys:
@@ -143,10 +173,12 @@ def _table(given: Mapping[str, Any]) -> Levels | Range:
     if not isinstance(when, Mapping) or any(values in ([], ()) for values in when.values()):
         raise ValueError(f'when must be a table such as {{ rule = "acs" }}, not {when!r}')
     lists = {k: tuple(v) if isinstance(v, list | tuple) else (v,) for k, v in when.items()}
-    return replace(_levels(given["values"]) if "values" in given else _range(given), when=lists)
+    return replace(
+        _parse_levels(given["values"]) if "values" in given else _parse_range(given), when=lists
+    )
 
 
-def _levels(values: Any) -> Levels:
+def _parse_levels(values: Any) -> Levels:
     if not isinstance(values, list | tuple) or not values:
         raise ValueError(f"give a list of values, or {{ low = ..., high = ... }}, not {values!r}")
     if any(value in values[:place] for place, value in enumerate(values)):
@@ -154,7 +186,7 @@ def _levels(values: Any) -> Levels:
     return Levels(tuple(values))
 
 
-def _range(given: Mapping[str, Any]) -> Range:
+def _parse_range(given: Mapping[str, Any]) -> Range:
     low, high, log = given.get("low"), given.get("high"), given.get("log", False)
     if low is None or high is None or not (_is_number(low) and _is_number(high) and low < high):
         raise ValueError(f"low and high must be numbers, low the lesser, not {low!r} and {high!r}")

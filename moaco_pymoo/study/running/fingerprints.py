@@ -31,11 +31,11 @@ _BOOKKEEPING = {
 }
 
 
-def hashed(description: Any) -> str:
+def hash_of(description: Any) -> str:
     return hashlib.sha256(json.dumps(description).encode()).hexdigest()[:32]
 
 
-class Digester:
+class Fingerprinter:
     """Hashes objects. It remembers the code that it has read, so keep one for one study only."""
 
     def __init__(self) -> None:
@@ -45,7 +45,7 @@ class Digester:
         self._needed: set[_Definition] = set()
         self._open: set[int] = set()
 
-    def digest(self, value: Any) -> str:
+    def fingerprint(self, value: Any) -> str:
         if id(value) in self._problems:
             return self._problems[id(value)][1]
         self._needed = set()
@@ -56,7 +56,7 @@ class Digester:
             if definition not in reached:
                 reached[definition], needs = self._definition(definition)
                 waiting |= needs
-        digest = hashed([description, sorted(reached.values())])
+        digest = hash_of([description, sorted(reached.values())])
         if isinstance(value, Problem):  # its algorithms may refer to it, and it may be large
             self._problems[id(value)] = (value, digest)
         return digest
@@ -65,7 +65,7 @@ class Digester:
         if definition not in self._read:
             self._needed = set()
             description = [definition[1], self._describe(self._values[definition])]
-            self._read[definition] = hashed(description), self._needed
+            self._read[definition] = hash_of(description), self._needed
         return self._read[definition]
 
     def _need(self, namespace: Any, name: str, value: Any) -> None:
@@ -89,14 +89,14 @@ class Digester:
         if isinstance(value, np.ndarray | np.generic) and not value.dtype.hasobject:
             return [str(value.dtype), value.shape, hashlib.sha256(value.tobytes()).hexdigest()]
         if isinstance(value, pd.DataFrame | pd.Series | pd.Index):
-            return hashed(pd.DataFrame(value).to_csv())
+            return hash_of(pd.DataFrame(value).to_csv())
         if isinstance(value, np.ndarray | list | tuple):
             items = value.tolist() if isinstance(value, np.ndarray) else value
             return ["list", *map(self._describe, items)]
         if isinstance(value, Mapping):
             return ["dict", *([self._describe(k), self._describe(v)] for k, v in value.items())]
         if isinstance(value, set | frozenset):
-            return ["set", *sorted(hashed(self._describe(item)) for item in value)]
+            return ["set", *sorted(hash_of(self._describe(item)) for item in value)]
         if isinstance(value, bytes | complex | range | re.Pattern):
             return repr(value)
         return [self._class(type(value)), self._describe(_state(value))]

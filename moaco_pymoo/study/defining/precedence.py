@@ -1,4 +1,7 @@
-"""Which of a study's keys holds for one algorithm on one problem. None is dropped in silence."""
+"""Which setting holds for an algorithm on a problem, when the study and its entries disagree.
+
+A setting that would have no effect is refused or warned of, and never dropped in silence.
+"""
 
 import warnings
 from collections.abc import Mapping
@@ -10,7 +13,7 @@ from pymoo.core.algorithm import Algorithm
 
 from moaco_pymoo.core import checks
 from moaco_pymoo.core.keywords import keywords_of
-from moaco_pymoo.study.defining.entrants import BUDGETS, SIZES, SWITCHES, Entry, check_budget
+from moaco_pymoo.study.defining.entries import BUDGETS, SIZES, SWITCHES, Entry, check_budget
 from moaco_pymoo.study.defining.factories import find_factory
 
 # pymoo's algorithms take these, but in a study they would do nothing.
@@ -25,22 +28,31 @@ SET_BY_STUDY = {
 }
 
 
-def layered(*layers: Mapping[str, Any]) -> dict[str, Any]:
-    """Later layers win, also where they say the same thing by another word."""
+def merge_settings(*layers: Mapping[str, Any]) -> dict[str, Any]:
+    """Merge mappings of settings, of which the later ones win.
+
+    A setting also replaces its alternatives: `seconds` replaces `evaluations`, and `n_ants`
+    replaces `pop_size`.
+    """
     merged: dict[str, Any] = {}
     for layer in layers:
-        merged = {key: value for key, value in merged.items() if not _set_in(key, layer)}
+        merged = {key: value for key, value in merged.items() if not _is_set_in(key, layer)}
         merged |= layer
     return merged
 
 
-def _set_in(key: str, layer: Mapping[str, Any]) -> bool:
+def _is_set_in(key: str, layer: Mapping[str, Any]) -> bool:
+    """Tell whether the mapping has this key or one of its alternatives, such as another budget."""
     words = next((words for words in (BUDGETS, SIZES) if key in words), (key,))
     return any(word in layer for word in words)
 
 
 def own_keywords(entry: Entry, folder: Path) -> list[str]:
-    """The parameters that a factory from elsewhere names, and so has a use for."""
+    """Return the names of the parameters that the user's own factory declares.
+
+    Those inherited from a class of pymoo or of this package do not count. An entry that is no such
+    factory has none.
+    """
     factory = find_factory(entry.source, folder)
     home = getattr(factory, "__module__", "").partition(".")[0]
     if not callable(factory) or isinstance(factory, Algorithm) or home in ("pymoo", "moaco_pymoo"):
@@ -53,48 +65,58 @@ def own_keywords(entry: Entry, folder: Path) -> list[str]:
 
 
 def with_switches_in_run(entry: Entry, folder: Path) -> Entry:
-    """A problem's entry, whose own `hints`, `permutation` and `local_search` are for its runs."""
+    """Return a problem's entry with `hints`, `permutation` and `local_search` moved into `run`.
+
+    They are settings for the algorithms, unless the problem's factory declares them itself.
+    """
     switches = {key: entry.options[key] for key in SWITCHES if key in entry.options}
     own = own_keywords(entry, folder) if switches else []
     switches = {key: value for key, value in switches.items() if key not in own}
-    refuse_repeats(switches, entry.run)
+    refuse_conflicts(switches, entry.run)
     options = {key: value for key, value in entry.options.items() if key not in switches}
     check_switches(run := {**switches, **entry.run})
     return replace(entry, options=options, run=run)
 
 
 def check_switches(settings: Mapping[str, Any]) -> None:
+    """Raise ValueError unless `hints`, `permutation` and `local_search` are booleans or unset."""
     for key in SWITCHES:
         checks.flag_or_none(key, settings.get(key))
 
 
-def refuse_repeats(options: Mapping[str, Any], run: Mapping[str, Any]) -> None:
+def refuse_conflicts(options: Mapping[str, Any], run: Mapping[str, Any]) -> None:
+    """Raise ValueError if an entry's table `run` contradicts one of the entry's own options."""
     for key, value in options.items():
-        if _set_in(key, run) and run.get(key) is not value and run.get(key) != value:
+        if _is_set_in(key, run) and run.get(key) is not value and run.get(key) != value:
             raise ValueError(f"its table run would override its own {key}: leave one of them out")
 
 
 def settings_of(
     shared: Mapping[str, Any], algorithm: Entry, problem: Entry, folder: Path
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    """A pair's settings, and apart from them the options that only sound like a study's keys."""
+    """Return the settings of one algorithm on one problem, and the options for its factory alone.
+
+    The problem's `run` overrides the algorithm's entry, which overrides the study's `shared`
+    settings. An option such as `seconds` is for the factory alone if the factory declares it.
+    """
     own = own_keywords(algorithm, folder)
-    private = {
+    factory_options = {
         k: v for k, v in algorithm.options.items() if k in own and k in ("seconds", *SWITCHES)
     }
-    options = {key: value for key, value in algorithm.options.items() if key not in private}
+    options = {key: value for key, value in algorithm.options.items() if key not in factory_options}
     check_budget(options)
-    refuse_repeats(options, algorithm.run)
-    settings = layered(shared, options, algorithm.run, problem.run)
+    refuse_conflicts(options, algorithm.run)
+    settings = merge_settings(shared, options, algorithm.run, problem.run)
     check_switches(settings)
     for key, remedy in SET_BY_STUDY.items():
         if key not in own and settings.get(key) is not None and settings[key] is not False:
             raise ValueError(f"{key} would have no effect: {remedy}")
-    return settings, private
+    return settings, factory_options
 
 
 def warn_of_overridden(problems: list[Entry], algorithm: Entry) -> None:
+    """Warn of each setting of an algorithm that every problem's table `run` overrides."""
     for key in {**algorithm.options, **algorithm.run}:
-        if not algorithm.fronts and all(_set_in(key, problem.run) for problem in problems):
+        if not algorithm.fronts and all(_is_set_in(key, problem.run) for problem in problems):
             message = f"{key} has no effect, because every problem's table run overrides it"
             warnings.warn(f"{algorithm.label}: {message}", stacklevel=1)

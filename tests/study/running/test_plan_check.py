@@ -6,7 +6,7 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
 from moaco_pymoo.study import Study, run_study
-from moaco_pymoo.study.running.run import Protocol, perform
+from moaco_pymoo.study.running.run import RunRules, perform_run
 from tests.study.toys import Packing, Picks, Script
 
 
@@ -19,7 +19,7 @@ class Sums(Problem):
 
 
 def error_of(problem, plan):
-    return perform(problem, Script([[plan]]), Protocol("evaluations", 1, "archive"), 1).error
+    return perform_run(problem, Script([[plan]]), RunRules("evaluations", 1, "archive"), 1).error
 
 
 def test_fractions_do_not_win_an_integer_problem():
@@ -69,7 +69,7 @@ def test_pymoos_moead_under_constraints_is_pointed_out_before_any_run():
 
 
 def test_a_choice_problem_keeps_the_rounded_plan_that_it_evaluated():
-    run = perform(Picks(), Script([[[0.2, 2.9] * 4]]), Protocol("evaluations", 1, "result"), 1)
+    run = perform_run(Picks(), Script([[[0.2, 2.9] * 4]]), RunRules("evaluations", 1, "result"), 1)
     assert run.X.tolist() == [[0, 3] * 4]
 
 
@@ -85,5 +85,5 @@ def test_plans_that_no_space_describes_still_run(bounds):
 
         _initialize_infill = _infill
 
-    run = perform(Words(1, 2, **bounds), Saying([]), Protocol("evaluations", 2, "archive"), 1)
+    run = perform_run(Words(1, 2, **bounds), Saying([]), RunRules("evaluations", 2, "archive"), 1)
     assert (run.error, run.X.tolist()) == ("", [["aa"], ["bcd"]])

@@ -1,4 +1,4 @@
-"""Hints, permutations and the local search go to all entrants or to none."""
+"""Hints, permutations and the local search go to all algorithms or to none."""
 
 import numpy as np
 import pytest
@@ -15,7 +15,7 @@ from moaco_pymoo.core.spaces.starting import weighted_plans
 from moaco_pymoo.problems import load_problem
 from moaco_pymoo.problems.benchmarks import TSP
 from moaco_pymoo.study import Study, load_results, run_study
-from moaco_pymoo.study.scoring.results import record_of
+from moaco_pymoo.study.scoring.results import provenance_of
 from moaco_pymoo.study.tuning.tuner import tune
 from tests.study.toys import Counts, Packing, Picks, Script
 
@@ -51,8 +51,8 @@ def stock():
 @pytest.mark.parametrize("hints", [None, False])
 def test_no_hints_blinds_factories_and_algorithms_from_elsewhere(hints):
     SEEN.clear()
-    entrants = [Spy([]), f"{__name__}:spying"]
-    runs = run_study(Study([Picks()], entrants, seeds=1, evaluations=1, hints=hints)).runs
+    algorithms = [Spy([]), f"{__name__}:spying"]
+    runs = run_study(Study([Picks()], algorithms, seeds=1, evaluations=1, hints=hints)).runs
     assert set(SEEN) == {hints is None}
     assert set(runs["hints"]) == {"unknown" if hints is None else "no"}
 
@@ -60,9 +60,9 @@ def test_no_hints_blinds_factories_and_algorithms_from_elsewhere(hints):
 def test_blind_runs_are_those_of_a_problem_with_other_hints():
     misled = Picks()
     misled.hints = Picks(5).hints
-    entrants = ["front-aco", "c-paco", "nsga2", "pls", CPACO(hints=True)]
+    algorithms = ["front-aco", "c-paco", "nsga2", "pls", CPACO(hints=True)]
     results = run_study(
-        Study({"a": Picks(), "b": misled}, entrants, seeds=1, evaluations=150, hints=False)
+        Study({"a": Picks(), "b": misled}, algorithms, seeds=1, evaluations=150, hints=False)
     )
     for name in results.algorithms:
         assert results.plans("a", name, 1).tolist() == results.plans("b", name, 1).tolist()
@@ -72,7 +72,7 @@ def test_the_repair_and_the_known_front_stay_without_hints():
     study = Study(["order-07"], ["nsga2"], seeds=1, evaluations=60, hints=False, repair=True)
     results, problem = run_study(study), load_problem("order-07")
     assert results.runs[["reference", "status"]].values.tolist() == [["exact", "ok"]]
-    assert record_of(results).cells["order-07", "nsga2"]["repair"]
+    assert provenance_of(results).cells["order-07", "nsga2"]["repair"]
     X = results.plans("order-07", "nsga2", 1)
     assert (
         problem.evaluate(X, return_values_of=["F"]).tolist()
@@ -120,8 +120,8 @@ def test_hints_for_one_problem_or_one_entry():
         {"name": Picks(), "label": "dark", "hints": False},
         {"name": Picks(1), "label": "b"},
     ]
-    entrants = ["c-paco", {"name": "nsga2", "run": {"hints": True}}, "random"]
-    results = run_study(Study(problems, entrants, seeds=1, evaluations=20))
+    algorithms = ["c-paco", {"name": "nsga2", "run": {"hints": True}}, "random"]
+    results = run_study(Study(problems, algorithms, seeds=1, evaluations=20))
     assert results.runs["hints"].tolist() == ["no", "no", "no", "yes", "yes", "no"]
     assert {key: part.problems for key, part in results.parts.items()} == {
         False: ["dark"],
@@ -167,8 +167,8 @@ ORDERING = NSGA2(
     ],
 )
 def test_one_entrants_permutation_is_everybodys(problem, teller):
-    entrants = ["c-paco", "nsga2", IBEA(), stock(), teller]
-    results = run_study(Study([problem], entrants, seeds=1, evaluations=120))
+    algorithms = ["c-paco", "nsga2", IBEA(), stock(), teller]
+    results = run_study(Study([problem], algorithms, seeds=1, evaluations=120))
     for run in results.runs.itertuples():
         if run.Index == 3:  # its integers repeat
             assert "outside the problem's space" in run.error
@@ -180,8 +180,8 @@ def test_one_entrants_permutation_is_everybodys(problem, teller):
 
 
 def test_tuning_keeps_to_the_permutation_of_an_entrant_that_it_does_not_tune(tmp_path):
-    entrants = [ORDERING, {"name": "c-paco", "tune": {"n_ants": [5, 9]}}]
-    tuning = tune(Study([Order()], entrants, seeds=1, evaluations=30), tmp_path, method="random")
+    algorithms = [ORDERING, {"name": "c-paco", "tune": {"n_ants": [5, 9]}}]
+    tuning = tune(Study([Order()], algorithms, seeds=1, evaluations=30), tmp_path, method="random")
     stored = [np.load(path)["X"] for path in tmp_path.glob("runs/*.npz")]
     assert len(stored) == 3
     for plans in *stored, run_study(tuning.study).plans("Order", "c-paco", 1):
@@ -195,10 +195,10 @@ def test_entrants_that_disagree_on_a_permutation_are_refused():
 
 def test_the_local_search_goes_to_all_or_to_none():
     def scores(**keys):
-        entrants = ["front-aco", "random", IBEA()]
-        results = run_study(Study([tour], entrants, seeds=1, evaluations=30, **keys))
+        algorithms = ["front-aco", "random", IBEA()]
+        results = run_study(Study([tour], algorithms, seeds=1, evaluations=30, **keys))
         best = [results.front("tsp", name, 1).min(axis=None) for name in results.algorithms]
-        return [cell["local_search"] for cell in record_of(results).cells.values()], best
+        return [cell["local_search"] for cell in provenance_of(results).cells.values()], best
 
     tour = TSP.generate(25, 1)
     tour.label = "tsp"
@@ -211,13 +211,13 @@ def test_the_local_search_goes_to_all_or_to_none():
 
 @pytest.mark.parametrize("budget", [{"evaluations": 130}, {"seconds": 0.05, "clock": "cpu"}])
 def test_two_colonies_and_all_seven_rivals_run_on_three_kinds_of_problem(budget):
-    problems, entrants = ["order-07", Counts(), Packing()], ["front-aco", "c-paco", *RIVALS]
-    results = run_study(Study(problems, entrants, seeds=1, hints=[True, False], **budget))
+    problems, algorithms = ["order-07", Counts(), Packing()], ["front-aco", "c-paco", *RIVALS]
+    results = run_study(Study(problems, algorithms, seeds=1, hints=[True, False], **budget))
     assert results.runs["error"].tolist() == [""] * (2 * 3 * 9)
     for hints, part in results.parts.items():
         assert part.compare().medians.shape == (3, 9)
         assert part.runs["hints"].tolist() == ["yes" if hints else "no"] * 9 + ["no"] * 18
     if "evaluations" in budget:
         assert (results.runs["onvg"] > 0).all()
-    for name in entrants:
+    for name in algorithms:
         assert (results.plans("Packing", name, 1) @ Packing.weights <= 40).all()

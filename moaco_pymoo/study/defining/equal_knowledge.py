@@ -1,4 +1,4 @@
-"""Giving all entrants the same knowledge of a problem, and telling who has what."""
+"""Giving all algorithms the same knowledge of a problem, and telling what each of them has."""
 
 from typing import Any
 
@@ -18,8 +18,8 @@ from moaco_pymoo.core.spaces.starting import weighted_plans
 _OPERATORS = ("sampling", "crossover", "mutation", "repair")
 
 
-class Started(Sampling):
-    """The given plans, and then as many of another sampling's as fill the population."""
+class SamplingWithStarts(Sampling):
+    """A sampling that gives the plans `starts` first, and fills the population from `rest`."""
 
     def __init__(self, starts: np.ndarray, rest: Any) -> None:
         super().__init__()
@@ -33,16 +33,21 @@ class Started(Sampling):
 
 
 def starting_plans(problem: Problem) -> np.ndarray:
+    """Return the plans that the problem's hints call best for a range of weights, as rows of x."""
     space = space_of(problem)
     return space.decode(weighted_plans(space))
 
 
 def give_starts(algorithm: Any, problem: Problem) -> None:
-    """Let a genetic algorithm from elsewhere start from the weighted plans. Its operators stay."""
+    """Make a pymoo genetic algorithm start from the hints' starting plans, in place.
+
+    Its operators stay as they are. ValueError is raised for an algorithm that cannot take the
+    plans.
+    """
     if not len(starts := starting_plans(problem)):
         return
     remedy = "make it by a factory with a parameter `starts`, or give it run = { hints = false }"
-    # One that keeps a plan for each weight cannot begin with more.
+    # An algorithm such as MOEA/D keeps one plan for each weight vector, and has no room for more.
     is_fixed = isinstance(algorithm, LoopwiseAlgorithm) or hasattr(algorithm, "n_neighbors")
     fault = ""
     if not isinstance(algorithm, GeneticAlgorithm) or not _samples_as_usual(algorithm):
@@ -56,30 +61,37 @@ def give_starts(algorithm: Any, problem: Problem) -> None:
             f"hints = true gives all algorithms the same starting plans, and this one {fault}: "
             f"{remedy}"
         )
-    algorithm.initialization.sampling = Started(starts, algorithm.initialization.sampling)
+    algorithm.initialization.sampling = SamplingWithStarts(
+        starts, algorithm.initialization.sampling
+    )
 
 
 def _samples_as_usual(algorithm: GeneticAlgorithm) -> bool:
+    """Tell whether the algorithm takes its first population from its sampling, as pymoo's do."""
     return type(algorithm)._initialize_infill is GeneticAlgorithm._initialize_infill
 
 
 def operators_of(algorithm: Algorithm) -> list[Any]:
+    """Return the sampling, crossover, mutation and repair objects that an algorithm was given."""
     owners = (algorithm, *(getattr(algorithm, name, None) for name in ("initialization", "mating")))
     found = [getattr(owner, name, None) for owner in owners for name in _OPERATORS]
-    found += getattr(algorithm, "_ignored", [])  # by a colony, but for what they tell
+    found += getattr(algorithm, "_ignored", [])  # a colony keeps these, but runs none
     return [operator for operator in found if callable(operator)]
 
 
 def wants_permutation(algorithm: Algorithm, problem: Problem) -> bool:
+    """Tell whether the algorithm, its operators or the problem say that plans are permutations."""
     stated = is_ours(algorithm) and getattr(algorithm, "permutation", None)
     return bool(stated) or is_permutation(problem, operators_of(algorithm))
 
 
 def has_local_search(problem: Problem) -> bool:
+    """Tell whether the problem has the hints on edges that the local search on tours needs."""
     return isinstance(problem, PermutationProblem) and problem.hints.edges is not None
 
 
 def searches_locally(algorithm: Any, problem: Problem) -> bool:
+    """Tell whether this algorithm will improve its tours by the local search on this problem."""
     if not is_ours(algorithm) or not algorithm.hints or not has_local_search(problem):
         return False
     default = isinstance(algorithm, FrontACO)
@@ -87,7 +99,11 @@ def searches_locally(algorithm: Any, problem: Problem) -> bool:
 
 
 def use_of_hints(algorithm: Any, problem: Problem, started: bool) -> str:
-    """As in runs.csv: "yes", "starts" (for its first plans alone), "no" or "unknown"."""
+    """Return the value of the column `hints` in runs.csv for this algorithm on this problem.
+
+    It is "yes", "no", "starts" if only its first plans come from the hints, or "unknown" for the
+    user's own code. `started` says whether the study gives it such first plans.
+    """
     if not has_hints(problem):
         return "no"
     if hasattr(algorithm, "reads_hints"):

@@ -30,6 +30,7 @@ class Entry:
 
 
 def check_budget(settings: Mapping[str, Any]) -> None:
+    """Raise ValueError if the settings give more than one budget, or one that is not positive."""
     given = [unit for unit in BUDGETS if settings.get(unit) is not None]
     if len(given) > 1:
         raise ValueError(f"give either {given[0]} or {given[1]}, not both")
@@ -38,11 +39,15 @@ def check_budget(settings: Mapping[str, Any]) -> None:
 
 
 def without(settings: Mapping[str, Any], keys: Sequence[str]) -> dict[str, Any]:
+    """Return a copy of the settings without the given keys."""
     return {key: value for key, value in settings.items() if key not in keys}
 
 
 def parse_entries(kind: str, listed: Any) -> tuple[Entry, ...]:
-    """Check the list of problems or algorithms, and give each entry a label of its own."""
+    """Check a study's list of problems or algorithms, and return entries with unique labels.
+
+    `kind` is "problem" or "algorithm". A mapping in place of the list gives the labels as its keys.
+    """
     if isinstance(listed, Mapping) and "name" not in listed and "fronts" not in listed:
         listed = [
             {**(item if isinstance(item, Mapping) else {"name": item}), "label": label}
@@ -53,15 +58,16 @@ def parse_entries(kind: str, listed: Any) -> tuple[Entry, ...]:
     entries = []
     for place, item in enumerate(listed, start=1):
         try:
-            entries.append(_entry(kind, item))
+            entries.append(_parse_entry(kind, item))
         except ValueError as error:
             raise ValueError(f"{kind}s, entry {place}: {error}") from error
     if not entries:
         raise ValueError(f"{kind}s is empty: a study needs at least one")
-    return _labelled(kind, entries)
+    return _with_unique_labels(kind, entries)
 
 
-def _entry(kind: str, item: Any) -> Entry:
+def _parse_entry(kind: str, item: Any) -> Entry:
+    """Return the entry for one item of the list, which is a source or a table with a `name`."""
     if isinstance(item, Entry):
         return item
     options = dict(item) if isinstance(item, Mapping) else {"name": item}
@@ -69,7 +75,7 @@ def _entry(kind: str, item: Any) -> Entry:
     if label is not None and not (isinstance(label, str) and label.strip()):
         raise ValueError(f"its label must be text, not {label!r}")
     if kind == "algorithm" and source is None and "fronts" in options:
-        return _outside(label, options)
+        return _entry_of_other_tool(label, options)
     run = options.pop("run", {})
     is_files = kind == "problem" and isinstance(source, list | tuple) and _are_paths(source)
     if source is None or source == "" or (isinstance(source, int | float | list) and not is_files):
@@ -88,8 +94,8 @@ def _are_paths(names: Sequence[Any]) -> bool:
     return len(names) > 0 and all(isinstance(name, str | os.PathLike) for name in names)
 
 
-def _outside(label: str | None, options: dict[str, Any]) -> Entry:
-    """An entry for the runs of another tool."""
+def _entry_of_other_tool(label: str | None, options: dict[str, Any]) -> Entry:
+    """Return the entry for an algorithm whose runs another tool has written to files."""
     pattern = options.pop("fronts")
     if not isinstance(pattern, str | os.PathLike) or not str(pattern):
         raise ValueError(f'fronts must be like "runs/{{problem}}-{{seed}}.txt", not {pattern!r}')
@@ -104,8 +110,10 @@ def _outside(label: str | None, options: dict[str, Any]) -> Entry:
     return Entry("", label, options, fronts=os.fspath(pattern))
 
 
-def _labelled(kind: str, entries: list[Entry]) -> tuple[Entry, ...]:
-    """Use the short name where it is enough, and the whole entry where it is not."""
+def _with_unique_labels(kind: str, entries: list[Entry]) -> tuple[Entry, ...]:
+    """Label each entry that has no label by its short name, or by its long name if that
+    is taken.
+    """
     short = Counter(entry.label or short_name(entry.source) for entry in entries)
     labelled = []
     for place, entry in enumerate(entries, start=1):
@@ -120,6 +128,7 @@ def _labelled(kind: str, entries: list[Entry]) -> tuple[Entry, ...]:
 
 
 def short_name(source: Any) -> str:
+    """Return the default label of a source: its file name, its name or the name of its class."""
     if isinstance(source, list | tuple):
         return "-".join(PurePath(name).stem for name in source)
     if isinstance(source, str | os.PathLike):
@@ -128,6 +137,10 @@ def short_name(source: Any) -> str:
 
 
 def _long_name(entry: Entry, place: int) -> str:
+    """Return a label that includes the entry's settings, such as "chac (published)".
+
+    An object without settings is told apart by `place`, its position in the list.
+    """
     settings = {**entry.options, **entry.run}.items()
     details = ", ".join(key if value is True else f"{key}={value}" for key, value in settings)
     if not isinstance(entry.source, str | os.PathLike):

@@ -1,4 +1,4 @@
-"""A study worked out into its runs. All of it is built and checked before any run starts."""
+"""The cells of a study: each algorithm on each problem, built and checked before any run."""
 
 import warnings
 from collections import Counter
@@ -19,30 +19,28 @@ from moaco_pymoo.core.spaces.any_space import has_hints, is_permutation, space_o
 from moaco_pymoo.problems.base import TableProblem
 from moaco_pymoo.problems.described import objective_names
 from moaco_pymoo.problems.library import library_names, library_source
-from moaco_pymoo.study.defining import sharing
-from moaco_pymoo.study.defining.comparisons import Conditions, unit_of
+from moaco_pymoo.study.defining import equal_knowledge
+from moaco_pymoo.study.defining.comparisons import Conditions, budget_unit
 from moaco_pymoo.study.defining.definition import Study, conditions_of
-from moaco_pymoo.study.defining.entrants import BUDGETS, SWITCHES, Entry, without
+from moaco_pymoo.study.defining.entries import BUDGETS, SWITCHES, Entry, without
 from moaco_pymoo.study.defining.instantiation import build_algorithm, build_problem, uses_repair
-from moaco_pymoo.study.defining.layers import (
-    layered,
+from moaco_pymoo.study.defining.precedence import (
+    merge_settings,
     own_keywords,
     settings_of,
     with_switches_in_run,
 )
+from moaco_pymoo.study.running.fingerprints import Fingerprinter, hash_of
 from moaco_pymoo.study.running.front_files import read_runs
-from moaco_pymoo.study.running.hashing import Digester, hashed
 from moaco_pymoo.study.running.libraries import versions
 from moaco_pymoo.study.running.parameters import parameters_of
-from moaco_pymoo.study.running.run import Protocol, Run, given_run
+from moaco_pymoo.study.running.run import Run, RunRules, run_from_points
 from moaco_pymoo.study.scoring.known_front import KnownFront, known_front
-
-__all__ = ["Cell", "Instance", "layered", "load_instances", "make_cell", "run_key"]
 
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """A problem of a study, with what is known of its front."""
+    """One problem of a study in one of its comparisons, with what is known of its front."""
 
     entry: Entry
     problem: Problem
@@ -54,10 +52,12 @@ class Instance:
     name: str = ""  # its label within that comparison
 
     @cached_property
-    def blind(self) -> Problem:
+    def black_box(self) -> Problem:
+        """The problem without its hints."""
         return without_hints(self.problem)
 
     def about(self) -> dict[str, Any]:
+        """Return the problem's description for the study's manifest, as plain data."""
         problem = self.problem
         return {
             "label": self.entry.label,
@@ -66,37 +66,42 @@ class Instance:
             "comparison": self.conditions.get("label"),
             "variables": int(problem.n_var),
             "objectives": objective_names(problem),
-            "maximised": _maximised(problem),
+            "maximised": _maximised_names(problem),
             **self.known.about(),
             "synthetic": _is_synthetic(self.entry.source),
             "hints": self.hints,
             "has_hints": has_hints(problem),
-            **(_maps(problem) if self.permutation else {}),
+            **(_tour_maps(problem) if self.permutation else {}),
         }
 
 
 @dataclass(frozen=True, eq=False)
 class Cell:
-    """One algorithm on one problem, or another tool's runs on it."""
+    """One algorithm on one problem, which is run once for each seed.
+
+    Attributes:
+        about: Its labels, fingerprint (`key`), budget and parameters, as the manifest stores them.
+        given: The runs by seed, if another tool has already made them.
+    """
 
     problem: Problem
     algorithm: Algorithm
-    protocol: Protocol
+    rules: RunRules
     about: dict[str, Any]
     given: dict[int, Run] = field(default_factory=dict)  # by seed
 
 
 def run_key(cell: Mapping[str, Any], seed: int) -> str:
-    """The name under which a cell's run is stored."""
+    """Return the name under which a run is stored, given its cell's `about` and its seed."""
     return f"{cell['key']}-{seed}"
 
 
 def load_instances(study: Study) -> list[Instance]:
-    """The problems, as they are in the study's first comparison."""
+    """Build the study's problems, and return them with the conditions of its first comparison."""
     instances: list[Instance] = []
     folder, first = Path(study.folder), conditions_of(study)[0]
     for entry in study.problems:
-        with place(f"problem {entry.label!r}"):
+        with errors_prefixed(f"problem {entry.label!r}"):
             entry = with_switches_in_run(entry, folder)
             for key in SWITCHES:
                 if key in entry.run and any(key in own for own in study.comparisons):
@@ -110,15 +115,20 @@ def load_instances(study: Study) -> list[Instance]:
             for remark in problem.checked.faults.remarks():
                 warnings.warn(f"{entry.label}: {remark}", stacklevel=3)
         hints = entry.run.get("hints", first["hints"])
-        instance = Instance(entry, problem, known, hints, False, entry.label, first, entry.label)
-        twin = next((i for i in instances if _are_twins(i, instance)), instance)
+        instance = Instance(
+            entry, problem, known, hints, origin=entry.label, conditions=first, name=entry.label
+        )
+        first_listed = next((i for i in instances if _are_same_problem(i, instance)), instance)
         permutation = _is_permutation(study, instance)
-        instances.append(replace(instance, permutation=permutation, origin=twin.origin))
+        instances.append(replace(instance, permutation=permutation, origin=first_listed.origin))
     return instances
 
 
 def in_all_comparisons(study: Study, instances: list[Instance]) -> list[Instance]:
-    """Each problem in each comparison. One with its own `hints` is once in a list of hints."""
+    """Return a copy of each instance for each comparison, with a label that names the comparison.
+
+    With `hints = [true, false]`, a problem that sets its own `hints` is not repeated.
+    """
     every = [] if study.comparisons else list(instances)
     for conditions in conditions_of(study)[0 if study.comparisons else 1 :]:
         ending = conditions.get("label") or f"{'with' if conditions['hints'] else 'no'} hints"
@@ -133,30 +143,35 @@ def in_all_comparisons(study: Study, instances: list[Instance]) -> list[Instance
     return every
 
 
-def _are_twins(a: Instance, b: Instance) -> bool:
-    """Whether a problem is listed again, to be run with another setting of hints."""
+def _are_same_problem(a: Instance, b: Instance) -> bool:
+    """Tell whether two entries list the same problem, with different settings of `hints`."""
     same = a.entry.source == b.entry.source and repr(a.entry.options) == repr(b.entry.options)
     return same and a.hints is not b.hints and np.array_equal(a.known.F, b.known.F)
 
 
 def _is_permutation(study: Study, instance: Instance) -> bool:
-    """If the problem, its entry or any entrant says so, it is one for all."""
+    """Tell whether the problem's plans are permutations, which then holds for all algorithms.
+
+    They are if the problem, its entry, or any algorithm or its operators say so.
+    """
     problem, entries = instance.problem, [e for e in study.algorithms if not e.fronts]
     stated = [e.run.get("permutation", e.options.get("permutation")) for e in entries]
     if is_permutation(problem) or True in (instance.entry.run.get("permutation"), *stated):
         found = True
     else:
-        may_tell = [
+        customised = [
             e
             for e in entries
             if not isinstance(e.source, str) or ":" in e.source or e.options or e.run
         ]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # they are built again for their runs
-            built = (_entrant(study, instance, entry)[1] for entry in may_tell)
-            found = any(sharing.wants_permutation(algorithm, problem) for algorithm in built)
+            built = (_build_pair(study, instance, entry)[1] for entry in customised)
+            found = any(
+                equal_knowledge.wants_permutation(algorithm, problem) for algorithm in built
+            )
     if found:
-        with place(f"problem {instance.entry.label!r}"):
+        with errors_prefixed(f"problem {instance.entry.label!r}"):
             if False in (instance.entry.run.get("permutation"), *stated):
                 raise ValueError(
                     "it is a permutation for all or for none, so permutation cannot be false"
@@ -165,93 +180,104 @@ def _is_permutation(study: Study, instance: Instance) -> bool:
     return found
 
 
-def _entrant(
+def _build_pair(
     study: Study, instance: Instance, entry: Entry
 ) -> tuple[Problem, Algorithm, dict[str, Any]]:
-    """The problem as the algorithm may see it, the algorithm, and the pair's settings."""
+    """Return the problem as this algorithm may see it, the algorithm, and the settings
+    of the pair.
+    """
     shared = {name: getattr(study, name) for name in ("repair", "greedy_start", *BUDGETS)}
-    shared["hints"], conditions, own = instance.hints, instance.conditions, instance.entry
-    if unit := unit_of(conditions):  # an entry may still have more or less of the same
-        shared, others = (
-            layered(shared, {unit: conditions[unit]}),
-            [u for u in BUDGETS if u != unit],
-        )
+    shared["hints"] = instance.hints
+    conditions, own = instance.conditions, instance.entry
+    if unit := budget_unit(conditions):
+        # The comparison's budget replaces an entry's budget only if that is in another unit.
+        shared = merge_settings(shared, {unit: conditions[unit]})
+        others = [other for other in BUDGETS if other != unit]
         own = replace(own, run=without(own.run, others))
         is_private = "seconds" in own_keywords(entry, Path(study.folder))
         options = without(entry.options, [u for u in others if not (is_private and u == "seconds")])
         entry = replace(entry, run=without(entry.run, others), options=options)
-    with place(f"algorithm {entry.label!r} on {instance.entry.label!r}"):
-        settings, private = settings_of(shared, entry, own, Path(study.folder))
-        is_blind = settings["hints"] is False
-        problem = instance.blind if is_blind else instance.problem
-        if is_blind and study.hints is not False and study.greedy_start:
-            settings["greedy_start"] = False  # it is for those that have hints
+    with errors_prefixed(f"algorithm {entry.label!r} on {instance.entry.label!r}"):
+        settings, factory_options = settings_of(shared, entry, own, Path(study.folder))
+        hides_hints = settings["hints"] is False
+        problem = instance.black_box if hides_hints else instance.problem
+        if hides_hints and study.hints is not False and study.greedy_start:
+            settings["greedy_start"] = False  # only the comparisons with hints get it
         wanted = settings.get("local_search", conditions.get("local_search", study.local_search))
-        if wanted and is_blind and ("local_search" in settings or study.hints is False):
+        if wanted and hides_hints and ("local_search" in settings or study.hints is False):
             raise ValueError("local_search reads hints, so it cannot go with hints = false")
-        settings["local_search"] = wanted if sharing.has_local_search(problem) else None
+        settings["local_search"] = wanted if equal_knowledge.has_local_search(problem) else None
         settings["permutation"] = instance.permutation or settings.get("permutation")
         keywords = {key: value for key, value in settings.items() if key not in BUDGETS}
-        algorithm = build_algorithm(entry, problem, keywords, Path(study.folder), private)
+        algorithm = build_algorithm(entry, problem, keywords, Path(study.folder), factory_options)
     return problem, algorithm, settings
 
 
-def make_cell(study: Study, instance: Instance, entry: Entry, digester: Digester) -> Cell:
+def make_cell(study: Study, instance: Instance, entry: Entry, fingerprinter: Fingerprinter) -> Cell:
+    """Build and fingerprint the algorithm of `entry` on one instance. Nothing is run yet."""
     if entry.fronts:
-        with place(f"algorithm {entry.label!r} on {instance.entry.label!r}"):
-            return _given_cell(study, instance, entry, digester)
-    problem, algorithm, settings = _entrant(study, instance, entry)
+        with errors_prefixed(f"algorithm {entry.label!r} on {instance.entry.label!r}"):
+            return _cell_from_files(study, instance, entry, fingerprinter)
+    problem, algorithm, settings = _build_pair(study, instance, entry)
     unit = next(unit for unit in reversed(BUDGETS) if settings.get(unit) is not None)
     amount = float(settings[unit]) if unit == "seconds" else int(settings[unit])
     by_cpu = unit == "seconds" and study.clock == "cpu"
-    protocol = Protocol(unit, amount, study.score, by_cpu, instance.permutation)
-    digests = digester.digest(problem), digester.digest(algorithm)
+    rules = RunRules(unit, amount, study.score, by_cpu, instance.permutation)
+    fingerprints = fingerprinter.fingerprint(problem), fingerprinter.fingerprint(algorithm)
     greedy = bool(settings["greedy_start"]) and has_hints(problem)
-    searches = sharing.searches_locally(algorithm, problem)
-    with place(f"algorithm {entry.label!r} on {instance.entry.label!r}"):
+    searches = equal_knowledge.searches_locally(algorithm, problem)
+    with errors_prefixed(f"algorithm {entry.label!r} on {instance.entry.label!r}"):
         about = {
             "problem": instance.entry.label,
             "algorithm": entry.label,
-            "key": hashed([*digests, astuple(protocol), versions()["moaco-pymoo"]]),
+            "key": hash_of([*fingerprints, astuple(rules), versions()["moaco-pymoo"]]),
             "budget": [unit, amount],
             "repair": uses_repair(algorithm, problem),
             "greedy_start": greedy,
-            "hints": sharing.use_of_hints(algorithm, problem, greedy or bool(settings["hints"])),
+            "hints": equal_knowledge.use_of_hints(
+                algorithm, problem, greedy or bool(settings["hints"])
+            ),
             "local_search": searches if is_ours(algorithm) else bool(settings["local_search"]),
             "parameters": parameters_of(algorithm, problem),
         }
-    return Cell(problem, algorithm, protocol, about)
+    return Cell(problem, algorithm, rules, about)
 
 
-def _given_cell(study: Study, instance: Instance, entry: Entry, digester: Digester) -> Cell:
+def _cell_from_files(
+    study: Study, instance: Instance, entry: Entry, fingerprinter: Fingerprinter
+) -> Cell:
+    """Return a cell that holds another tool's runs, which are read from the entry's `fronts`."""
     if "{problem}" not in entry.fronts and len(study.problems) > 1:
         raise ValueError("the study has several problems, so fronts needs {problem} in its name")
     names = objective_names(instance.problem)
     runs = read_runs(entry.fronts, Path(study.folder), instance.origin, study.seeds, names)
-    signs = _signs(instance, entry, np.concatenate(list(runs.values())))
-    given = {seed: given_run(signs * F) for seed, F in runs.items()}
+    signs = _signs_of_file_values(instance, entry, np.concatenate(list(runs.values())))
+    given = {seed: run_from_points(signs * F) for seed, F in runs.items()}
     about = {
         "problem": instance.entry.label,
         "algorithm": entry.label,
-        "key": digester.digest([[seed, run.F] for seed, run in given.items()]),
+        "key": fingerprinter.fingerprint([[seed, run.F] for seed, run in given.items()]),
         "budget": ["", 0],
         "repair": False,
         "greedy_start": False,
         "hints": {True: "yes", False: "no", None: "unknown"}[entry.options.get("hints")],
         "parameters": {},
     }
-    return Cell(instance.problem, Algorithm(), Protocol("", 0, study.score), about, given)
+    return Cell(instance.problem, Algorithm(), RunRules("", 0, study.score), about, given)
 
 
-def _signs(instance: Instance, entry: Entry, F: np.ndarray) -> np.ndarray:
-    """-1 for each objective that another tool maximised."""
+def _signs_of_file_values(instance: Instance, entry: Entry, F: np.ndarray) -> np.ndarray:
+    """Return for each objective -1 if another tool's points F are maximised, and otherwise 1.
+
+    The entry's `maximise` decides. If it is missing and the signs look wrong, ValueError is raised.
+    """
     names, known = objective_names(instance.problem), instance.known.F
     if (stated := entry.options.get("maximise")) is not None:
         flags = [stated] * len(names) if isinstance(stated, bool) else stated
         if not isinstance(flags, list | tuple) or [type(f) for f in flags] != [bool] * len(names):
             raise ValueError(f"maximise must be true, false or a list of {len(names)} of them")
         return np.where(flags, -1.0, 1.0)
-    is_negated: Any = np.isin(names, _maximised(instance.problem))
+    is_negated: Any = np.isin(names, _maximised_names(instance.problem))
     if len(known):
         is_negated = (known <= 0).all(axis=0) & known.any(axis=0)
     for k in np.flatnonzero(is_negated & (F >= 0).all(axis=0) & F.any(axis=0)):
@@ -263,7 +289,7 @@ def _signs(instance: Instance, entry: Entry, F: np.ndarray) -> np.ndarray:
 
 
 def make_manifest(study: Study, instances: list[Instance], cells: list[Cell]) -> dict[str, Any]:
-    """All that a report needs besides the runs, as plain data."""
+    """Return the content of study.json: all that a report needs besides the runs, as plain data."""
     return {
         "title": study.title,
         "indicator": study.indicator,
@@ -285,13 +311,17 @@ def make_manifest(study: Study, instances: list[Instance], cells: list[Cell]) ->
     }
 
 
-def _maximised(problem: Problem) -> list[str]:
+def _maximised_names(problem: Problem) -> list[str]:
+    """Return the names of the objectives that the problem negates, because they are maximised."""
     names = getattr(problem, "maximised", ())
     return [str(name) for name in names] if isinstance(names, list | tuple) else []
 
 
-def _maps(problem: Any) -> dict[str, Any]:
-    """The places of a tour's cities, for each objective or for all."""
+def _tour_maps(problem: Any) -> dict[str, Any]:
+    """Return the cities' `coordinates` for each objective, and whether a tour is `closed`.
+
+    The result is empty for a problem that has no coordinates.
+    """
     places = getattr(problem, "coordinates", getattr(problem, "cities", None))
     maps = [
         np.asarray(given, dtype=float).tolist() if np.shape(given) == (problem.n_var, 2) else None
@@ -310,8 +340,8 @@ def _is_synthetic(source: Any) -> bool:
 
 
 @contextmanager
-def place(name: str) -> Iterator[None]:
-    """Say which part of the study is at fault."""
+def errors_prefixed(name: str) -> Iterator[None]:
+    """Within this block, put `name` before the message of a ValueError or a TypeError."""
     try:
         yield
     except (ValueError, TypeError) as error:

@@ -1,4 +1,4 @@
-"""Keeping plans from outside a problem's space out of the scores."""
+"""Checking that a run evaluates only plans that the problem allows."""
 
 import traceback
 from collections.abc import Iterator
@@ -19,23 +19,24 @@ _REMEDIES = {
 }
 
 
-class Admission:
-    """Returns plans as the problem reads them, and raises for one that it does not allow."""
+class PlanCheck:
+    """A check of plans against the problem's variable types, bounds and permutations."""
 
     def __init__(self, problem: Problem, permutation: bool) -> None:
         self._problem, self._space = problem, None
         with suppress(ValueError, TypeError):  # X may be a string, a tree or any other object
             self._space = space_of(problem, permutation=permutation or None, hints=False)
-        self._kind = "permutation" if permutation else _kind(problem)
+        self._kind = "permutation" if permutation else _variable_kind(problem)
 
     def __call__(self, X: np.ndarray) -> np.ndarray:
+        """Return the plans as the problem reads them, or raise ValueError if one is not allowed."""
         if isinstance(self._problem, ChoiceProblem):  # it rounds before it evaluates
             X = self._problem.choices(X)
         try:
             if self._space is not None and (X.dtype.kind in "biuf" or self._kind == "vars"):
                 self._space.check(X)
             else:
-                self._check_what_is_stated(X)
+                self._check_type_and_bounds(X)
         except ValueError as error:
             raise ValueError(
                 f"it evaluated a plan outside the problem's space: {error}. Use an algorithm of "
@@ -45,8 +46,8 @@ class Admission:
         return X
 
     @contextmanager
-    def explaining(self) -> Iterator[None]:
-        """Where the objective raises on a plan outside its space, name that as the cause."""
+    def explaining_errors(self) -> Iterator[None]:
+        """Within this block, blame an objective's exception on a plan that is not allowed."""
         try:
             yield
         except Exception as error:
@@ -55,8 +56,11 @@ class Admission:
                     self(np.asarray(frame.f_locals["X"]))
             raise
 
-    def _check_what_is_stated(self, X: np.ndarray) -> None:
-        """Without a space, as where a bound is missing, the type and the other bounds hold."""
+    def _check_type_and_bounds(self, X: np.ndarray) -> None:
+        """Check numeric plans against whatever type and bounds the problem does state.
+
+        This serves problems that have no space, for example because a bound is missing.
+        """
         if X.dtype.kind == "O" and all(isinstance(x, int | float | np.number) for x in X.flat):
             X = X.astype(float)
             if self._space is not None:
@@ -70,7 +74,8 @@ class Admission:
         return None
 
 
-def _kind(problem: Problem) -> str:
+def _variable_kind(problem: Problem) -> str:
+    """Return "vars" for mixed variables, "b" for booleans, "i" for integers or "f" for floats."""
     if getattr(problem, "vars", None) is not None:
         return "vars"
     with suppress(TypeError):
