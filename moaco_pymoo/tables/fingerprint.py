@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,9 @@ def fingerprint(
     for name, table in sorted(schema.tables.items()):
         for header, column in sorted(table.columns.items()):
             values = tables[name][header]
+            if column.hashed_as is not None:
+                values = values.fillna(column.hashed_as)
+                column = replace(column, default=column.hashed_as)
             if table.decides and column.decides and len(values) and is_used(values, column):
                 digest.update(f"{name}.{header}:{len(values)}".encode())
                 digest.update(_as_bytes(values, column))

@@ -16,27 +16,29 @@ _COMPARISONS = 200_000  # of names in search of suggestions, which is a second o
 def merge_repeats(table: Table, frame: pd.DataFrame, faults: Faults) -> pd.DataFrame:
     """Make one row of those that share a name, in a table whose columns say how."""
     ways = {name: column.repeats for name, column in table.columns.items() if column.repeats}
-    if not ways:
+    if "sum" not in ways.values():
         return frame
-    (key,) = table.unique
-    repeated = frame[key].duplicated(keep=False) & (frame[key] != "")
+    key, keys = table.unique[0], list(table.unique)
+    repeated = frame.duplicated(keys, keep=False) & (frame[key] != "")
     if not repeated.any():
         return frame
-    groups, merged = frame[repeated].groupby(key, sort=False), frame.copy()
+    groups, merged = frame[repeated].groupby(keys, sort=False, dropna=False), frame.copy()
     for name, way in ways.items():
         merged.loc[repeated, name] = groups[name].transform(_joined if way == "join" else way)
-    names = list(groups.groups)
+    names = list(frame.loc[repeated, key].unique())
     faults.note(
         f"{faults.source(table.name)}: the rows of a repeated {key} were summed: "
         f"{', '.join(map(repr, names[:5]))}{f' and {len(names) - 5:,} more' * (len(names) > 5)}."
     )
     for name in (name for name, way in ways.items() if way != "sum"):
-        if (differs := groups[name].nunique(dropna=False) > 1).any():
+        differs = groups[name].transform("nunique", dropna=False) > 1
+        if differs.any() and table.columns[name].decides:
+            first_name = frame[key][differs.idxmax()]
             faults.warn(
-                f"{faults.source(table.name)}: the rows of {differs.idxmax()!r} differ in {name}. "
+                f"{faults.source(table.name)}: the rows of {first_name!r} differ in {name}. "
                 "The strictest that is stated holds for their sum."
             )
-    first = ~(repeated & frame[key].duplicated()).to_numpy()
+    first = ~(repeated & frame.duplicated(keys)).to_numpy()
     faults.keep(table.name, first)
     return merged[first].reset_index(drop=True)
 
@@ -82,7 +84,9 @@ def check_unique(table: Table, frame: pd.DataFrame, faults: Faults) -> None:
 def remark_on_spellings(schema: Schema, tables: Mapping[str, pd.DataFrame], faults: Faults) -> None:
     """A history may name anything, but its `Acme Ltd.` was surely meant as the known `ACME Ltd`."""
     homes = {
-        t.unique[0]: t.name for t in schema.tables.values() if len(t.unique) == 1 and t.decides
+        t.unique[0]: t.name
+        for t in schema.tables.values()
+        if t.decides and sum(t.columns[key].required for key in t.unique) == 1
     }
     for table in (t.name for t in schema.tables.values() if t.lenient):
         for key, home in homes.items():

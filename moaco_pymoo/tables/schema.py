@@ -53,6 +53,8 @@ class Column:
         repeats: What becomes of rows that share the table's unique columns.
         otherwise: A setting, with which the column may be left out.
         decides: Whether it bears on the evaluation, and so on the fingerprint.
+        hashed_as: The number that an empty cell counts as in the fingerprint. It keeps stored
+            fingerprints valid for a column that has lost its default.
         help: What the column holds, for the workbook that users fill in.
     """
 
@@ -76,9 +78,10 @@ class Column:
     ranges: Literal["", "upper", "lower"] = ""
     any_unit: str = ""
     zero_is_odd: bool = False
-    repeats: Literal["", "sum", "min", "max", "join"] = ""
+    repeats: Literal["", "sum", "min", "max", "join", "first"] = ""
     otherwise: str = ""
     decides: bool = True
+    hashed_as: float | None = None
     help: str = ""
 
     def __post_init__(self) -> None:

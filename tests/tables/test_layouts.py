@@ -99,7 +99,7 @@ def test_availability_is_a_stock_or_a_lead_time_by_its_cells(tmp_path):
     folder(tmp_path, offers=f"{HEADER},Availability / {BOLTO},70")
     assert offers(load_problem(tmp_path), "lead_time_days", "stock") == [[5, 70]]
     folder(tmp_path, offers="item,supplier,price,Delivery / bolt,A,1,4.95")
-    assert "column lead_time_days: the column is missing" in refusal(tmp_path)
+    assert "'Delivery'" in warnings(load_problem(tmp_path, default_lead_time_days=5))
 
 
 NAMED_TWICE = "Product,Part number,Vendor,Price,Lead time"
@@ -163,7 +163,6 @@ def test_a_price_of_zero_can_be_meant(tmp_path):
 
 def test_a_lead_time_may_come_from_the_supplier_or_a_setting(tmp_path):
     folder(tmp_path, offers="item,supplier,price / bolt,A,1 / bolt,B,1")
-    assert "default_lead_time_days" in refusal(tmp_path)
     folder(tmp_path, offers=None, suppliers="supplier,lead time / A,2 weeks / B,")
     assert "row 3, column lead_time_days: the value is missing" in refusal(tmp_path)
     assert offers(load_problem(tmp_path, default_lead_time_days=3), "lead_time_days") == [[14], [3]]

@@ -6,6 +6,23 @@ from moaco_pymoo.problems.objectives import Menu
 from moaco_pymoo.problems.supplier import vocabulary as usual
 from moaco_pymoo.tables.schema import Column, PriceList, Schema, Setting, Table
 
+DESCRIPTION = Column(
+    "description",
+    "text",
+    optional=True,
+    repeats="first",
+    decides=False,
+    help="Shown beside the item.",
+)
+UNIT = Column(
+    "unit",
+    "text",
+    optional=True,
+    repeats="join",
+    decides=False,
+    help="What the quantities count, such as kg. It is shown, and never converted.",
+)
+
 ORDER = Table(
     "order",
     Column("item", "name", also=usual.ITEM, help="What to buy."),
@@ -50,6 +67,8 @@ ORDER = Table(
         repeats="join",
         help="Required documents, with ; between them.",
     ),
+    DESCRIPTION,
+    UNIT,
     unique=("item",),
     single=True,
     max_rows=20_000,
@@ -123,6 +142,12 @@ OFFERS = Table(
         help="The units that the price is for.",
     ),
     Column(
+        "discount_percent",
+        default=0,
+        maximum=100,
+        help="Taken off the price: 15 means 15%.",
+    ),
+    Column(
         "currency",
         "text",
         optional=True,
@@ -156,6 +181,8 @@ OFFERS = Table(
     ),
     Column("shelf_life_days", optional=True, ranges="lower", help="Empty for goods that keep."),
     Column("documents", "text", optional=True, help="Documents supplied, with ; between them."),
+    DESCRIPTION,
+    UNIT,
     price_list=PriceList(
         "item", "supplier", "unit_price", "min_quantity", "price_per", "pack_size"
     ),
@@ -174,6 +201,11 @@ SUPPLIERS = Table(
         also=usual.FREIGHT,
         words=usual.FREIGHTS,
         help="Freight and fees, paid once. Empty: from history.",
+    ),
+    Column(
+        "freight_percent",
+        default=0,
+        help="Freight as a part of the goods' value: 5 means 5%.",
     ),
     Column(
         "min_order_value",

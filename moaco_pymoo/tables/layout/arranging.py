@@ -164,7 +164,8 @@ def _excused(part: Part, parts: Mapping[str, list[Part]], settings: Mapping[str,
     others = [other for own in parts.values() for other in own if other.table is not part.table]
     for name, column in part.table.columns.items():
         elsewhere = any(other.claims.get(name) for other in others)
-        if column.otherwise and (elsewhere or settings.get(column.otherwise) is not None):
+        nowhere = not any(own.claims[name] for own in parts[part.table.name])
+        if column.otherwise and (elsewhere or nowhere or settings[column.otherwise] is not None):
             excused.add(name)
     return excused
 

@@ -51,7 +51,7 @@ def fill_in(part: Part, terms: PriceList, faults: Faults) -> None:
 
 def _name_the_unnumbered(part: Part, terms: PriceList, faults: Faults) -> None:
     """A row with no part number, but a name of its own, is not the item of the row above."""
-    taken = {found.cells.name for found in part.found}
+    taken = {found.cells.name for found in part.found if found.column != "description"}
     for place, header in enumerate(part.headers):
         no_item = is_blank(part[terms.item])
         is_name = any(match.column == terms.item for match in matches(header, part.table))

@@ -36,7 +36,7 @@ class Block:
     def _column(self, found: Found) -> Column:
         """Under another system's name, a pack of 0 is how that system says that there is none."""
         column = self.table.columns[found.column]
-        if found.rank != EXACT and column.above == 0 and column.default is not None:
+        if found.rank != EXACT and column.above == 0 and not column.required:
             return replace(column, above=None)
         return column
 
@@ -71,7 +71,7 @@ class Block:
         for cells in self.columns:
             name, own = cells.column.name, cells.values()
             if cells.column.above != self.table.columns[name].above:
-                own[own == 0] = cells.column.default
+                own[own == 0] = cells.column.default or np.nan
             values[name] = np.fmax(values[name], own) if name in values else own
         terms = self.table.price_list
         for cells in self.columns:
@@ -82,7 +82,7 @@ class Block:
                 continue
             pers = cells.spread(cells.pers, np.nan)
             if terms and terms.pack in self._given:
-                pers = np.where(pers == PER_PACK, values[terms.pack], pers)
+                pers = np.where(pers == PER_PACK, np.nan_to_num(values[terms.pack], nan=1), pers)
             cause = "the price is for a pack, and no column gives the units in a pack"
             faults.add(self.table.name, start + np.flatnonzero(pers == PER_PACK), name, cause)
             if terms and is_listed:
