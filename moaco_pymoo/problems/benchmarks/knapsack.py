@@ -1,6 +1,7 @@
 """The 0/1 knapsack with any number of profits and capacities."""
 
-from typing import Any, Self
+import zlib
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -25,7 +26,7 @@ class Knapsack(base.Benchmark, ChoiceProblem):
     """Pack the items with `x[i] == 1`. The objectives are the negated profits.
 
     Each constraint is a load less its capacity. An algorithm that is given `repair=True` unpacks
-    the least rewarding items of a plan until it fits.
+    the least rewarding items of a plan until it fits, and fills it up with the most rewarding.
 
     Args:
         profits: Objectives by items.
@@ -146,24 +147,42 @@ def _forgone(profits: Floats, weights: Floats, capacities: Floats) -> Floats:
     return forgone
 
 
-class GreedyRepair(Repair):
-    """Unpacks items until the plan fits, and leaves a feasible plan as it is.
+class Items(NamedTuple):
+    """What the repair knows of a knapsack."""
 
-    The first to go has the least profit for its weight. An item's profit is its largest share of
-    any objective's total, and its weight is the sum of its shares of the capacities.
+    yields: Floats  # (objectives, items) profit for bulk, with each objective's total scaled to 1
+    weights: Floats  # (constraints, items)
+    capacities: Floats  # (constraints,)
+
+
+class GreedyRepair(Repair):
+    """Unpacks items until a plan fits, and then packs further ones for as long as they fit.
+
+    For each plan it draws random weights for the objectives, and ranks the items by their weighted
+    profit over their bulk, which is the sum of the fractions of the capacities that they take. The
+    worst are unpacked first, and the best are packed first. An item whose weighted profit is not
+    above 0 is never added.
     """
 
     def __init__(self, profits: Floats, weights: Floats, capacities: Floats) -> None:
         super().__init__()
-        profit = (profits / (np.abs(profits).sum(axis=1, keepdims=True) + _TINY)).max(axis=0)
-        self.order = np.argsort(profit / _bulk(weights, capacities), kind="stable")
-        self.weights, self.capacities = weights, capacities
+        scaled = profits / (np.abs(profits).sum(axis=1, keepdims=True) + _TINY)
+        self.items = Items(scaled / _bulk(weights, capacities), weights, capacities)
 
-    def _do(self, problem: ChoiceProblem, X: ArrayLike, **kwargs: Any) -> Ints:
+    def _do(
+        self,
+        problem: ChoiceProblem,
+        X: ArrayLike,
+        random_state: np.random.Generator | None = None,
+        **kwargs: Any,
+    ) -> Ints:
         plans = np.array(problem.choices(X), ndmin=2)
-        if plans.shape[1] != len(self.order):
-            raise ValueError(f"this repair is for {len(self.order)} items, not {plans.shape[1]}")
-        _unpack(plans, _totals(plans, self.weights) - self.capacities, self.weights, self.order)
+        n_obj, n_items = self.items.yields.shape
+        if plans.shape[1] != n_items:
+            raise ValueError(f"this repair is for {n_items} items, not {plans.shape[1]}")
+        if random_state is None:  # a seeded run must repeat even if its algorithm passes none
+            random_state = np.random.default_rng(zlib.crc32(plans.tobytes()))
+        _drop_and_fill(self.items, random_state.dirichlet(np.ones(n_obj), len(plans)), plans)
         return plans.reshape(np.shape(X))
 
 
@@ -180,16 +199,49 @@ def _totals(X: Ints, values: Floats) -> Floats:
 
 
 @kernel
-def _unpack(X: Ints, excess: Floats, weights: Floats, order: Ints) -> None:
-    for plan in range(len(X)):
-        for item in order:
-            is_over = helps = False
-            for k in range(len(weights)):
-                is_over |= excess[plan, k] > 0
-                helps |= excess[plan, k] > 0 and weights[k, item] > 0
-            if not is_over:
-                break
-            if helps and X[plan, item]:
-                X[plan, item] = 0
-                for k in range(len(weights)):
-                    excess[plan, k] -= weights[k, item]
+def _drop_and_fill(items: Items, objective_weights: Floats, X: Ints) -> None:
+    """Repair each plan of X in place, by its own row of `objective_weights`."""
+    room = np.empty(len(items.capacities))
+    score = np.empty(X.shape[1])
+    loads = _totals(X, items.weights)
+    for plan, x in enumerate(X):
+        for constraint in range(len(room)):
+            room[constraint] = items.capacities[constraint] - loads[plan, constraint]
+        score[:] = 0.0
+        for objective, weight in enumerate(objective_weights[plan]):
+            for item in range(len(x)):
+                score[item] += weight * items.yields[objective, item]
+        worst_first = np.argsort(score)
+        for item in worst_first:
+            if x[item] and _relieves(items.weights, room, item):
+                x[item] = 0
+                _change_room(items.weights, room, item, 1.0)
+        for item in worst_first[::-1]:
+            if not x[item] and score[item] > 0 and _fits(items.weights, room, item):
+                x[item] = 1
+                _change_room(items.weights, room, item, -1.0)
+
+
+@kernel(inline=True)
+def _relieves(weights: Floats, room: Floats, item: int) -> bool:
+    """Whether unpacking the item would lessen the load on a capacity that is exceeded."""
+    relieves = False
+    for constraint in range(len(room)):
+        relieves |= room[constraint] < 0 and weights[constraint, item] > 0
+    return relieves
+
+
+@kernel(inline=True)
+def _fits(weights: Floats, room: Floats, item: int) -> bool:
+    """Whether every capacity has room for the item."""
+    fits = True
+    for constraint in range(len(room)):
+        fits &= weights[constraint, item] <= room[constraint]
+    return fits
+
+
+@kernel(inline=True)
+def _change_room(weights: Floats, room: Floats, item: int, sign: float) -> None:
+    """Add the item's weights, times `sign`, to the room that each capacity has left."""
+    for constraint in range(len(room)):
+        room[constraint] += sign * weights[constraint, item]

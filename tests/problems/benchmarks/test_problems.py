@@ -146,17 +146,36 @@ def test_a_constraint_is_the_load_less_the_capacity():
     np.testing.assert_allclose(G[1], [0.3, 1])
 
 
-def test_the_repair_unpacks_the_least_rewarding_items_and_no_more():
-    problem = Knapsack([[9, 2, 8, 1]], [3, 2, 4, 0], 7)
-    X = np.array([[1, 1, 1, 1], [0, 1, 1, 0]])
-    assert problem.repair._do(problem, X).tolist() == [[1, 0, 1, 1], [0, 1, 1, 0]]
-    assert X[0].all()
+def test_the_repair_drops_the_least_rewarding_items_and_fills_with_the_most():
+    # By profit for weight the order is 3, 0, 2, 1, 4. The last item is a loss.
+    problem = Knapsack([[9, 2, 8, 1, -1]], [3, 2, 4, 0, 0], 7)
+    X = np.array([[1, 1, 1, 1, 0], [0, 1, 1, 0, 0], [0, 0, 0, 0, 0], [0, 1, 0, 0, 0]])
+    repaired = [[1, 0, 1, 1, 0], [0, 1, 1, 1, 0], [1, 0, 1, 1, 0], [1, 1, 0, 1, 0]]
+    assert problem.repair._do(problem, X).tolist() == repaired
+    assert X[0, :4].all()
     assert not problem.repair_by_default
+
+
+def test_a_repaired_plan_fits_and_has_room_for_no_further_item():
     problem = Knapsack.generate(30, 3, n_constraints=3, room=0.2)
-    X = plans(problem, 50)
-    repaired = problem.repair._do(problem, X)
-    assert (problem.evaluate(repaired)[1] <= 0).all()
-    assert (repaired <= X).all()
+    repaired = problem.repair._do(problem, plans(problem, 50))
+    room = problem.capacities - repaired @ problem.weights.T
+    assert (room >= 0).all()
+    would_fit = (room[:, None] >= problem.weights.T).all(axis=2)
+    assert not (would_fit & (repaired == 0)).any()
+
+
+@pytest.mark.parametrize("seed", [None, 1])
+def test_the_repair_weighs_the_objectives_anew_for_each_plan_and_repeats_with_its_seed(seed):
+    problem = Knapsack([[10, 0, 6], [0, 10, 6]], [1, 1, 1], 1)
+
+    def packed():
+        random = seed and np.random.default_rng(seed)
+        return problem.repair._do(problem, np.zeros((3000, 3), int), random_state=random)
+
+    # The third item is the best where the first weight is between 0.4 and 0.6.
+    np.testing.assert_allclose(packed().mean(axis=0), [0.4, 0.4, 0.2], atol=0.03)
+    np.testing.assert_array_equal(packed(), packed())
 
 
 def test_the_heuristics_of_a_knapsack_pack_greedily_and_not_everything():
