@@ -101,9 +101,6 @@ def need_data() -> None:
 
 def print_checks() -> None:
     need_data()
-    sys.path.insert(0, str(ROOT))
-    from tests import public_data
-
     wrong = []
 
     def report(name: str, published: float, found: float, front: Front, seconds: float) -> None:
@@ -112,12 +109,12 @@ def print_checks() -> None:
             wrong.append(name)
 
     print("| instance | published | found | seconds |\n|---|---:|---:|---:|")
-    optima = public_data.holmberg_optima(DATA / "holmberg" / "optima.csv")
+    optima = pd.read_csv(DATA / "holmberg" / "optima.csv", index_col="instance")["optimum"]
     for name in (f"p{number}" for number in range(1, 25)):
-        front, seconds = timed(public_data.holmberg(DATA / "holmberg" / name))
+        front, seconds = timed(load_problem(DATA / "holmberg" / name))
         report(f"Holmberg {name}, least cost", optima[name], front.F[0, 0], front, seconds)
     counts = pd.read_csv(DATA / "uflp" / "YN_counts.csv", index_col="instance")["n_nondominated"]
-    front, seconds = timed(public_data.uflp(DATA / "uflp" / "F50-52.txt"))
+    front, seconds = timed(load_problem(DATA / "uflp" / "F50-52.txt"))
     report("F50-52, points", counts["F50-52"], len(front.F), front, seconds)
     if wrong:
         sys.exit(f"not as published: {'; '.join(wrong)}")

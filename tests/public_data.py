@@ -6,53 +6,7 @@ import numpy as np
 import pandas as pd
 from pymoo.core.problem import Problem
 
-from moaco_pymoo.problems import DCAllocation, SupplyChainConfiguration
-
-
-def holmberg(path):
-    """A capacitated facility location instance (Holmberg, Rönnqvist and Yuan, 1999).
-
-    It has costs alone, so every transit time is 0.
-    """
-    tokens = path.read_bytes().replace(b"\0", b" ").split()
-    n_centers, n_customers = int(tokens[0]), int(tokens[1])
-    sizes = np.cumsum([2 * n_centers, n_customers, n_centers * n_customers])
-    numbers = np.array([float(token) for token in tokens[2 : 2 + sizes[-1]]])
-    centers, demand, cost = np.split(numbers, sizes[:-1])
-    cost = cost.reshape(n_centers, n_customers).T
-    return _allocation(demand, cost, 0 * cost, capacity=centers[::2], opening_cost=centers[1::2])
-
-
-def holmberg_optima(path):
-    """The least cost of each instance, by its name, from optima.csv."""
-    return pd.read_csv(path, index_col="instance")["optimum"].to_dict()
-
-
-def uflp(path):
-    """A bi-objective uncapacitated facility location instance (Fernández and Puerto, 2003)."""
-    numbers = np.array(path.read_text().split(), dtype=float)
-    n_customers, n_centers = numbers[:2].astype(int)
-    rows = numbers[2:].reshape(2 * n_customers + 2, n_centers)
-    cost, time = np.split(rows[:-2], 2)
-    return _allocation(
-        np.ones(n_customers), cost, time, opening_cost=rows[-2], opening_time=rows[-1]
-    )
-
-
-def _allocation(demand, cost, time, **center_columns):
-    customers = [f"customer {k + 1}" for k in range(cost.shape[0])]
-    centers = [f"center {k + 1}" for k in range(cost.shape[1])]
-    routes = {
-        "customer": np.repeat(customers, len(centers)),
-        "center": np.tile(centers, len(customers)),
-        "cost": cost.ravel(),
-        "time": time.ravel(),
-    }
-    return DCAllocation(
-        pd.DataFrame({"customer": customers, "demand": demand}),
-        pd.DataFrame({"center": centers, **center_columns}),
-        routes=pd.DataFrame(routes),
-    )
+from moaco_pymoo.problems import SupplyChainConfiguration
 
 
 def willems(path, seed=0):

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,9 @@ from moaco_pymoo.tables.fingerprint import fingerprint, is_used
 from moaco_pymoo.tables.schema import Schema
 from moaco_pymoo.tables.sources.naming import table_named
 from moaco_pymoo.tables.sources.reading import Place, find_places, read_tables
+
+if TYPE_CHECKING:
+    from moaco_pymoo.problems.benchmarks.files.fronts import PublishedFront
 
 
 class TableProblem(ChoiceProblem, Described):
@@ -44,6 +47,7 @@ class TableProblem(ChoiceProblem, Described):
 
     schema: Schema  # an instance may widen its class's by the columns that are objectives
     generate_tables: ClassVar[Callable[..., dict[str, pd.DataFrame]]]
+    published_front: "PublishedFront | None" = None  # of an instance from a public set
     maximised: tuple[str, ...] = ()  # the objectives of which more is better; F has them negated
 
     def __init__(
@@ -133,5 +137,5 @@ class TableProblem(ChoiceProblem, Described):
     def _calc_pareto_front(self, *args: Any, **kwargs: Any) -> Floats | None:
         from moaco_pymoo.problems.fronts import best_known_front
 
-        front = best_known_front(self)
+        front = self.published_front or best_known_front(self)
         return None if front is None else np.array(front.F)

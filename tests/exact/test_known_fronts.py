@@ -6,7 +6,6 @@ import pytest
 
 from moaco_pymoo.exact import exact_front
 from moaco_pymoo.problems import load_problem
-from tests import public_data
 from tests.exact.instances import assert_own_evaluation, swept_front
 
 
@@ -39,13 +38,12 @@ def test_kirlik_and_sayins_fronts(shared_data, name):
 
 
 def test_the_didactic_facility_location(shared_data):
-    front = exact_front(public_data.uflp(shared_data / "uflp" / "didactic1.txt"))
+    front = exact_front(load_problem(shared_data / "uflp" / "didactic1.txt"))
     assert (front.complete, len(front.F)) == (True, 14)
     assert front.F.tolist() == np.loadtxt(shared_data / "uflp" / "didactic1_YN.txt").tolist()
 
 
 @pytest.mark.parametrize("name", ["p1", "p2", "p7", "p13"])
 def test_holmbergs_optima(shared_data, name):
-    optimum = public_data.holmberg_optima(shared_data / "holmberg" / "optima.csv")[name]
-    front = exact_front(public_data.holmberg(shared_data / "holmberg" / name))
-    assert (front.complete, front.F.tolist()) == (True, [[optimum, 0]])
+    front = exact_front(problem := load_problem(shared_data / "holmberg" / name))
+    assert (front.complete, front.F.tolist()) == (True, problem.published_front.F.tolist())

@@ -4,7 +4,8 @@ from pymoo.optimize import minimize
 
 from moaco_pymoo import get_algorithm
 from moaco_pymoo.algorithms.registry import NAMES
-from tests.public_data import holmberg, holmberg_optima, uflp, willems
+from moaco_pymoo.problems import load_problem
+from tests.public_data import willems
 
 
 def relaxed_lead_time(problem, x):
@@ -34,9 +35,9 @@ def test_willems_networks_load_and_solve(shared_data, number):
 @pytest.mark.parametrize("name", NAMES)
 def test_no_plan_is_below_the_optimum_of_holmbergs_p1(shared_data, name):
     path = shared_data / "holmberg" / "p1"
-    problem = holmberg(path)
+    problem = load_problem(path)
     result = minimize(problem, get_algorithm(name, problem), ("n_eval", 600), seed=1)
-    assert holmberg_optima(path.with_name("optima.csv"))["p1"] == 8848
+    assert problem.pareto_front().tolist() == [[8848]]
     assert np.atleast_2d(result.F)[:, 0].min() >= 8848
 
     numbers = np.array(path.read_text().split()[2:], dtype=float)
@@ -48,7 +49,7 @@ def test_no_plan_is_below_the_optimum_of_holmbergs_p1(shared_data, name):
 
 
 def test_enumerating_didactic1_gives_its_published_front(shared_data):
-    problem = uflp(shared_data / "uflp" / "didactic1.txt")
+    problem = load_problem(shared_data / "uflp" / "didactic1.txt")
     F = problem.evaluate(np.indices(problem.n_options).reshape(problem.n_var, -1).T)
     F = F[np.lexsort(F.T[::-1])]
     front = F[np.diff(np.minimum.accumulate(F[:, 1]), prepend=np.inf) < 0]

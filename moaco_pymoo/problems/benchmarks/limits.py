@@ -4,6 +4,11 @@ import math
 
 MAX_ORDER = 5_000  # cities, tasks, facilities or jobs
 MAX_ITEMS = 1_000_000
+MAX_CENTERS, MAX_CUSTOMERS, MAX_ROUTES = (
+    10_000,
+    100_000,
+    1_000_000,
+)  # as in a DC allocation's tables
 MAX_OBJECTIVES = 100  # and constraints of a knapsack
 MAX_NUMBERS = 50_000_000  # in an instance's matrices together: 400 MB
 MAX_BYTES = 250_000_000  # of a file, unpacked
@@ -12,7 +17,6 @@ MAX_VALUE = 1e100  # so that no sum of products overflows
 
 def check_size(*shape: int) -> None:
     """Refuse matrices that are too large, given their shape, before they are built."""
-
     if math.prod(shape) > MAX_NUMBERS:
         sizes = " by ".join(f"{length:,}" for length in shape)
         raise ValueError(f"{sizes} numbers are more than the limit of {MAX_NUMBERS:,}")

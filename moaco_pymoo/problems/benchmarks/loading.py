@@ -1,11 +1,12 @@
 """A benchmark problem from files of any of the formats, or from the library."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 from moaco_pymoo.problems import library
 from moaco_pymoo.problems.benchmarks.assignment import Assignment
+from moaco_pymoo.problems.benchmarks.facility_location import read_facility_location
 from moaco_pymoo.problems.benchmarks.files import formats
 from moaco_pymoo.problems.benchmarks.files.fronts import read_front
 from moaco_pymoo.problems.benchmarks.files.points import WORKBOOKS
@@ -16,8 +17,10 @@ from moaco_pymoo.problems.benchmarks.qap import QAP
 from moaco_pymoo.problems.benchmarks.tsp import TSP
 from moaco_pymoo.suggest import unknown
 
-AnyBenchmark = TSP | Assignment | QAP | FlowShop | Knapsack
+# The families that are built from arrays.
 CLASSES: dict[str, Any] = {kind.family: kind for kind in (TSP, Assignment, QAP, FlowShop, Knapsack)}
+# The families that are built from tables, but have public sets in formats of their own.
+_TABLE_READERS: dict[str, Callable[..., Any]] = {"dc": read_facility_location}
 _HEAD = 200_000  # bytes, which hold the first lines of the largest instance
 
 
@@ -32,35 +35,41 @@ def is_benchmark(source: File) -> bool:
     return is_named or formats.family_of(Reader(source, _HEAD)) is not None
 
 
-def read_benchmark(files: File | Sequence[File], /, **options: Any) -> AnyBenchmark:
+def read_benchmark(files: File | Sequence[File], /, **options: Any) -> Any:
     """Read one file of any benchmark format, or several TSPLIB files, an objective each.
 
     Args:
-        options: `front`, the file of a published front; and a flow shop's `objectives`.
+        options: `front`, the file of a published front; a flow shop's `objectives`; and the
+            settings of a family that is built from tables.
     """
     paths: Any = list(files) if isinstance(files, list | tuple) else [files]
     if not paths:
         raise ValueError("the list of a problem's files is empty")
-    families = [_family(path) for path in paths]
+    families = [_family_of_file(path) for path in paths]
     for path, family in zip(paths, families, strict=True):
         if len(paths) > 1 and family != "tsp":
             raise ValueError(f"only TSPLIB files make one problem together, and {path} is none")
-    front = _take_front(families[0], options)
-    return _with_front(CLASSES[families[0]].read(*paths, **options), front)
+    family, front = families[0], options.pop("front", None)
+    if family in _TABLE_READERS:
+        return _with_front(_TABLE_READERS[family](*paths, **options), front)
+    _refuse_unknown_options(family, options)
+    return _with_front(CLASSES[family].read(*paths, **options), front)
 
 
-def library_benchmark(name: str, /, **options: Any) -> AnyBenchmark:
-    """One of the library's generated instances. It takes the options of `read_benchmark`."""
+def library_benchmark(name: str, /, **options: Any) -> Any:
+    """Build one of the library's generated instances. It takes the options of `read_benchmark`."""
     about = library.library_source(name)
-    front = _take_front(about["family"], options)
+    front = options.pop("front", None)
+    _refuse_unknown_options(about["family"], options)
     problem = CLASSES[about["family"]].generate(**about["generator"])
-    if options:
+    if options:  # only a flow shop has any
         problem = FlowShop(problem.times, problem.due_dates, **options)
     problem.label = name
     return _with_front(problem, front)
 
 
-def _family(path: File) -> str:
+def _family_of_file(path: File) -> str:
+    """Return the family whose format the file has, or raise a ValueError if it has none."""
     reader = Reader(path, _HEAD)
     if (family := formats.family_of(reader)) is None:
         first = quoted(reader.take("any instance"))
@@ -68,14 +77,14 @@ def _family(path: File) -> str:
     return family
 
 
-def _take_front(family: str, options: dict[str, Any]) -> File | None:
+def _refuse_unknown_options(family: str, options: dict[str, Any]) -> None:
     known = ["front", "objectives"] if family == "flowshop" else ["front"]
     for name in options.keys() - set(known):
         raise unknown("setting", name, known)
-    return options.pop("front", None)
 
 
-def _with_front(problem: AnyBenchmark, front: File | None) -> AnyBenchmark:
+def _with_front(problem: Any, front: File | None) -> Any:
+    """Return the problem, with the points in the file `front`, if given, as its published front."""
     if front is not None:
         problem.published_front = read_front(front, problem)
         problem.inputs = [*problem.inputs, Path(front).expanduser()]

@@ -51,6 +51,8 @@ def family_of(reader: Reader) -> str | None:
             return "flowshop"
         case [1, 1, 1, 1, 1, 1, 1, 1] if head[1::5] == ["1", "1"] and head[3] == "0":
             return "flowshop"  # one machine, and the jobs 0 and 1
+        case [1, 1, width, *_] | [2, width, *_] if width > 1 and _is_numeric(head[:3]):
+            return "dc"
         case [1, 1, *_] | [2, 1, *_]:
             return "knapsack"
         case [3, n_profits, *_] if n_profits != 3:
@@ -58,6 +60,11 @@ def family_of(reader: Reader) -> str | None:
         case [1, *_]:
             return "assignment"
     return None
+
+
+def _is_numeric(lines: list[str]) -> bool:
+    """Whether each of the lines starts with a number."""
+    return all(is_number(line.split()[0]) for line in lines)
 
 
 def knapsack(reader: Reader) -> KnapsackData:

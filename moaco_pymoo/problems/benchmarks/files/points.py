@@ -15,6 +15,12 @@ from moaco_pymoo.problems.described import objective_names
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 _NUMBERED = re.compile(r"(?:[fzy]|obj|objective)[ _]?(\d{1,3})", re.IGNORECASE)
 _OPTIMUM = re.compile(r"([\w.-]+)\s*:\s*(\S.*)")
+_OPTIMA_HEADER = re.compile(r'"?instance"?\s*[,;\t]\s*"?optimum"?', re.IGNORECASE)
+_OPTIMUM_ROW = re.compile(r'"?([\w.-]+)"?\s*[,;\t]\s*"?([^"]+)"?')
+
+
+class NotListed(ValueError):
+    """A list of optima has no entry for the problem."""
 
 
 class Points(NamedTuple):
@@ -35,6 +41,12 @@ def read_points(file: File, problem: Any) -> Points:
         raise reader.fault("the file holds no points")
     if first.startswith("{"):
         return _json(reader, problem)
+    if first.lower().startswith("frontier size"):
+        # Gadegaard's fronts are published as exact, but some of them lack points.
+        return Points(_rows_after_rule(reader, problem), exact=False, maximised=False)
+    if _OPTIMA_HEADER.fullmatch(first):
+        reader.take("the header")
+        return Points([_optimum(reader, problem, _OPTIMUM_ROW)], exact=True, maximised=False)
     names = [name.strip("\"' ") for name in re.split(r"\s*[,;\t]\s*| +(?!\d)", first)]
     own = None if problem is None else objective_names(problem)
     numbers = [int(match[1]) if (match := _NUMBERED.fullmatch(n)) else 0 for n in names]
@@ -48,7 +60,7 @@ def read_points(file: File, problem: Any) -> Points:
     if family == "tsp":
         return Points([_tours(reader, problem)], ".opt." in reader.path.name.lower(), False)
     if _OPTIMUM.fullmatch(first):
-        return Points([_optimum(reader, problem)], True, False)
+        return Points([_optimum(reader, problem, _OPTIMUM)], exact=True, maximised=False)
     words = re.split(r'[\s,;"]+', first.lower())
     if is_numbered or not any(is_number(word) or word in ("nan", "inf") for word in words):
         reader.take("the header")
@@ -104,6 +116,13 @@ def _rows(reader: Reader, problem: Any) -> list[Floats]:
         raise reader.fault(cause, lines[0])
     runs = np.split(F, np.flatnonzero(np.diff(lines) > 1) + 1)
     return runs if len(runs) < len(F) else [F]  # an empty line after every point divides nothing
+
+
+def _rows_after_rule(reader: Reader, problem: Any) -> list[Floats]:
+    """Read the points of one of Gadegaard's results, which follow its timings and a rule of `=`."""
+    while not reader.take("the rule of '=' above the points").startswith("="):
+        pass
+    return _rows(reader, problem)
 
 
 def _is_packing(word: str, problem: Any) -> bool:
@@ -197,11 +216,15 @@ def _tours(reader: Reader, problem: Any) -> Floats:
     return problem.evaluate(problem.read_tours(reader.path), return_values_of=["F"])
 
 
-def _optimum(reader: Reader, problem: Any) -> Floats:
-    """The problem's entry in a list of `name : optimum`, as TSPLIB publishes."""
+def _optimum(reader: Reader, problem: Any, pattern: re.Pattern[str]) -> Floats:
+    """Find the problem's label in a list of optima, and return its optimum as a single point.
+
+    `pattern` matches a line, and its two groups are an instance's name and that one's optimum.
+    """
     label = str(getattr(problem, "label", ""))
     while reader.peek():
-        entry = _OPTIMUM.fullmatch(reader.take(""))
+        entry = pattern.fullmatch(reader.take(""))
         if entry and entry[1].lower() == label.lower():
             return np.array([reader.parse(entry[2].split()[0], f"the optimum of {label}")])
-    raise reader.fault(f"this list of optima has none for the problem's label, {quoted(label)}")
+    cause = f"this list of optima has none for the problem's label, {quoted(label)}"
+    raise NotListed(str(reader.fault(cause)))

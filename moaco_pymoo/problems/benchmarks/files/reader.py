@@ -148,6 +148,13 @@ class Reader:
         """The next numbers, however they are spread over lines."""
         return self.rows(1, count, what, low)[0]
 
+    def whole_lines(self, count: int, what: str, low: float = -np.inf) -> Floats:
+        """Read `count` numbers as `numbers` does, and require the last of them to end its line."""
+        values = self.numbers(count, what, low)
+        if self._rest:
+            raise self.fault(f"{what} are {_count(count)}, which should end with this line")
+        return values
+
     def rows(self, count: int, width: int, what: str, low: float = -np.inf) -> Floats:
         """The next numbers as a matrix. If most rows have a line each, then all must."""
         needed = count * width
