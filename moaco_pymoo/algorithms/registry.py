@@ -1,7 +1,6 @@
 """Algorithms by name, set up to suit a problem."""
 
 import importlib
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -21,9 +20,7 @@ from moaco_pymoo.algorithms.published.nsaco import NSACO
 from moaco_pymoo.algorithms.published.pareto_aco import ParetoACO
 from moaco_pymoo.algorithms.published.taco import TACO
 from moaco_pymoo.colony.base import Colony
-from moaco_pymoo.colony.heuristics import greedy_plans
 from moaco_pymoo.core import checks
-from moaco_pymoo.core.compiled import Ints
 from moaco_pymoo.core.spaces.any_space import has_hints, is_permutation, space_of
 from moaco_pymoo.core.spaces.repair import resolve_repair
 from moaco_pymoo.core.spaces.starting import weighted_plans
@@ -138,10 +135,10 @@ def _start_from_hints(algorithm: Any, problem: Problem, weighted: bool, greedy: 
     plan for each objective alone.
     """
     space = space_of(problem, permutation=algorithm.permutation)
-    makers: list[Callable[..., Ints]] = [greedy_plans] if greedy else []
+    parts = [space.greedy_plans()] if greedy else []
     if weighted:
-        makers.append(weighted_plans)
-    plans = np.concatenate([make(space) for make in makers])
+        parts.append(weighted_plans(space))
+    plans = np.concatenate(parts)
     if not len(plans):
         return
     for name in ("sampling", "starts"):

@@ -10,25 +10,21 @@ from pymoo.core.repair import Repair
 
 from moaco_pymoo.colony.adapter import ArrayAlgorithm, Proposal
 from moaco_pymoo.colony.memory import Memory
+from moaco_pymoo.colony.operators import take_genetic_operators, warn_of_ignored
 from moaco_pymoo.colony.pheromone import Pheromone
 from moaco_pymoo.colony.scale import Scale
-from moaco_pymoo.colony.walking import WalkedSpace
+from moaco_pymoo.colony.walking import favour_better_trails, paths_of, with_trail_rows
 from moaco_pymoo.core import checks
 from moaco_pymoo.core.compiled import Floats, Ints
 from moaco_pymoo.core.front.archive import Archive
 from moaco_pymoo.core.front.batch import Batch
-from moaco_pymoo.core.keywords import refuse_unknown, set_aside_genetic
+from moaco_pymoo.core.keywords import refuse_unknown
 from moaco_pymoo.core.saving import Saved
 from moaco_pymoo.core.spaces.any_space import has_hints, space_of, warn_if_like_permutation
-from moaco_pymoo.core.spaces.choice import FINE_GRID, ChoiceSpace
-from moaco_pymoo.core.spaces.local_search import local_search_for
-from moaco_pymoo.core.spaces.permutation import PermutationSpace, first_stray
-from moaco_pymoo.core.spaces.problem import within
 from moaco_pymoo.core.spaces.repair import apply_repair, resolve_repair
+from moaco_pymoo.core.spaces.space import Space
 from moaco_pymoo.core.spaces.starting import given_population
 
-# Where fronts have no natural size, the archive keeps this many plans.
-DEFAULT_ARCHIVE_SIZE = 500
 # The run ends when this many batches in a row hold nothing new, as pymoo's mating does.
 _MAX_BARREN_BATCHES = 100
 
@@ -81,7 +77,8 @@ class Colony(Saved, ArrayAlgorithm):
         local_search: bool | None = None,
         **kwargs: Any,
     ) -> None:
-        self._ignored = set_aside_genetic(self, kwargs)
+        self._genetic = take_genetic_operators(kwargs)
+        warn_of_ignored(type(self).__name__, self._ignored_operators())
         refuse_unknown(type(self), kwargs)
         super().__init__(**kwargs)
         if pop_size is not None:
@@ -140,32 +137,36 @@ class Colony(Saved, ArrayAlgorithm):
         """The weights of the ants that were just built, for the local search, if they have any."""
         return None
 
+    def _ignored_operators(self) -> dict[str, Any]:
+        """Return those of the user's genetic operators that this colony does not use, by name."""
+        return self._genetic
+
+    @property
+    def given_operators(self) -> tuple[Any, ...]:
+        """The sampling, the repair and the genetic operators, which may tell what a plan is."""
+        return self.sampling, self.repair, *self._genetic.values()
+
+    def _make_space(self, problem: Problem) -> Space:
+        """Return the space in which this colony builds its plans."""
+        space = space_of(problem, self.grid, self.given_operators, self.permutation, self.hints)
+        return with_trail_rows(space, 2 * self.n_ants)
+
     def _new_archive(self) -> Archive:
-        space, limit = self.space, self.archive_size
-        fitting = max(10**7 // space.n_var, DEFAULT_ARCHIVE_SIZE)  # in 80 MB
-        if limit is None and (not space.exact or space.n_options.max() > 10_000):
-            limit = DEFAULT_ARCHIVE_SIZE
-        elif limit is None and space.n_obj > 2:
-            limit = min(fitting, 20_000)
-        elif limit is None and not isinstance(space, ChoiceSpace):
-            limit = fitting
-        return Archive(space.n_var, space.n_obj, limit)
+        """Return an empty archive, with the user's limit or else the space's."""
+        limit = self.archive_size or self.space.default_archive_size()
+        return Archive(self.space.n_var, self.space.n_obj, limit)
 
     def _setup(self, problem: Problem, **kwargs: Any) -> None:
-        operators = self.sampling, self.repair, *self._ignored
-        space = space_of(problem, self.grid, operators, self.permutation, self.hints)
+        self.space = space = self._make_space(problem)
         if self.permutation is None:
             warn_if_like_permutation(space)
-        if isinstance(space, PermutationSpace):
-            space = WalkedSpace(space, 2 * self.n_ants)
-        self.space = space
-        self._local_search = local_search_for(space) if self.local_search else None
+        self._local_search = space.local_search() if self.local_search else None
         self.front = self._new_archive()
         self.scale = Scale(problem.n_obj, self.scaled)
         self._repair = resolve_repair(problem, self.repair)
         # A repair turns different plans into the same one, so its results are remembered apart.
         # Like a warm start, they may lie between the points of the grid.
-        self._fine = space if space.exact else ChoiceSpace(problem, FINE_GRID, operators)
+        self._fine = space.without_grid()
         self._built, self._evaluated = Memory(space), Memory(self._fine)
         self._entrants: Ints = np.empty(0, dtype=np.int64)
         self._prepare()
@@ -218,17 +219,13 @@ class Colony(Saved, ArrayAlgorithm):
     def _checked(self, built: Any) -> Ints:
         """The kernels check no bounds, so a slip in a subclass would corrupt memory."""
         plans, space = np.asarray(built), self.space
-        is_walked = isinstance(space, WalkedSpace)
         if plans.dtype.kind in "iub" and plans.shape[1:] == (space.n_var,) and len(plans):
             plans = np.ascontiguousarray(plans, dtype=np.int64)
-            if first_stray(plans) < 0 if is_walked else within(plans, space.n_options):
+            if space.contains(plans):
                 return plans
-        rule = "each from 0 to below its variable's entry in space.n_options"
-        if is_walked:
-            rule = "a permutation: give `construct` and `Pheromone` the space, not its offsets"
         raise ValueError(
             f"{type(self).__name__}._construct must return a row of {space.n_var} integers for "
-            f"each ant, {rule}"
+            f"each ant, {space.row_rule}"
         )
 
     def _improved(self, plans: Ints) -> Ints:
@@ -246,8 +243,8 @@ class Colony(Saved, ArrayAlgorithm):
     def _absorb(self, batch: Batch) -> bool:
         self.scale.update(batch)
         self._entrants = self.front.add(batch)
-        if isinstance(self.space, WalkedSpace):
-            self.space.learn(batch)
+        if (paths := paths_of(self.space)) is not None:
+            favour_better_trails(paths, batch)
         self._learn(batch)
         if self._built.exhausted:
             self.termination.terminate()

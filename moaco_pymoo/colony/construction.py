@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from moaco_pymoo.colony.walking import WalkedSpace, walk_all
+from moaco_pymoo.colony.walking import offsets_of, paths_of, walk_all
 from moaco_pymoo.core.compiled import Floats, Ints, kernel, unsigned
 from moaco_pymoo.core.draws import Stream, fill_uniform, new_stream
-from moaco_pymoo.core.spaces.choice import ChoiceSpace
+from moaco_pymoo.core.spaces.space import Space
 
 # Draws stop just short of the total, so that rounding cannot reach a last option of weight 0.
 SHORT = 1 - 1e-12
@@ -15,7 +15,7 @@ _LEAST = 1e-300  # a smaller total has no finite inverse
 def construct(
     weights: Floats,
     rows: Ints,
-    offsets: Ints | ChoiceSpace | WalkedSpace,
+    offsets: Ints | Space,
     random_state: np.random.Generator,
     *,
     q0: float = 0.0,
@@ -27,15 +27,14 @@ def construct(
 
     Give the colony's `space` as `offsets`, and the ants build permutations where it has them.
     """
-    space = offsets
-    starts = space.offsets if isinstance(space, ChoiceSpace | WalkedSpace) else space
+    starts, paths = offsets_of(offsets), paths_of(offsets)
     weights, stream = np.atleast_2d(weights), new_stream(random_state)
     n_rows, n_options = weights.shape
     if n_options != starts[-1]:
         raise ValueError(f"there are {starts[-1]} options, but {n_options} weights a row")
-    if isinstance(space, WalkedSpace):
+    if paths is not None:
         by_row = np.ascontiguousarray(weights, dtype=float)
-        return walk_all(space.paths, by_row, rows % n_rows, float(q0), stream)
+        return walk_all(paths, by_row, rows % n_rows, float(q0), stream)
     by_option = np.ascontiguousarray(weights.T, dtype=float)
     return _construct(by_option, rows % n_rows, starts, float(q0), stream)
 

@@ -4,10 +4,7 @@ import numpy as np
 
 from moaco_pymoo.colony.walking import WalkedSpace
 from moaco_pymoo.core.compiled import Floats, Ints
-from moaco_pymoo.core.spaces.any_space import Space
 from moaco_pymoo.core.spaces.choice import ChoiceSpace
-from moaco_pymoo.core.spaces.permutation import PermutationSpace
-from moaco_pymoo.core.spaces.starting import best_plans
 
 # The thesis leaves its epsilon, the least heuristic value, open.
 EPSILON = 0.01
@@ -53,19 +50,3 @@ def inverse(values: Floats, offsets: Ints) -> Floats:
     least = per_variable(np.minimum, np.where(values > 0, values, np.inf), offsets)
     values = np.where(values > 0, values, np.where(np.isfinite(least), least / 2, 1))
     return per_variable(np.minimum, values, offsets) / values
-
-
-def greedy_plans(space: Space) -> Ints:
-    """For each objective, the plan of the least attributes (thesis 4.5.2). None without hints.
-
-    Ties go to the option that is best in the other attributes, in their order.
-    """
-    if isinstance(space, PermutationSpace):
-        return best_plans(space, np.eye(space.n_obj))
-    values = space.attributes
-    if values is None:
-        return np.empty((0, space.n_var), dtype=np.int64)
-    variable = np.repeat(np.arange(space.n_var), space.n_options)
-    starts = space.offsets[:-1]
-    orders = (np.lexsort((*values.T[::-1], column, variable)) for column in values.T)
-    return np.array([order[starts] - starts for order in orders], dtype=np.int64)

@@ -1,14 +1,15 @@
 """A choice space in three layers: which facilities are open, a route for each variable, a mode."""
 
 from collections import Counter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from moaco_pymoo.colony.heuristics import inverse, per_variable
-from moaco_pymoo.colony.walking import WalkedSpace
+from moaco_pymoo.colony.walking import WalkedSpace, paths_of
 from moaco_pymoo.core.compiled import Floats, Ints
 from moaco_pymoo.core.spaces.choice import ChoiceSpace
+from moaco_pymoo.core.spaces.hints import Hints
 
 
 class Layers(NamedTuple):
@@ -25,10 +26,10 @@ class Layers(NamedTuple):
 def split_into_layers(space: ChoiceSpace | WalkedSpace) -> Layers:
     total = space.offsets[-1]
     variables = np.repeat(np.arange(len(space.n_options)), space.n_options)
-    if isinstance(space, WalkedSpace) or space.hints is None:  # each option is a route
+    if (hints := _option_hints(space)) is None:  # each option is a route
         each = np.arange(total + 1)
         return Layers(space.offsets, np.full(total, -1), each, each[:-1], each[:-1], variables)
-    facilities, modes = space.hints.facilities, space.hints.modes
+    facilities, modes = hints.facilities, hints.modes
     # A second option with the same facility and mode, such as a second offer, is another route.
     seen: Counter[tuple[int, ...]] = Counter()
     repeats = []
@@ -53,7 +54,7 @@ def layer_heuristics(
 
     Returns the values for each facility's closed and open state, each route and each option.
     """
-    hints = None if isinstance(space, WalkedSpace) else space.hints
+    hints = _option_hints(space)
     costs = np.empty(0) if hints is None else np.maximum(hints.opening_costs[:, 0], 0)
     if costs.any():
         costs = np.maximum(costs, costs[costs > 0].min() / 2) / (costs.mean() if scaled else 1)
@@ -68,6 +69,11 @@ def layer_heuristics(
     nearness = np.exp(logs - per_variable(np.maximum, logs, layers.route_offsets))
     shares = attributes if hints is None or hints.shares is None else hints.shares
     return states, nearness, inverse(shares[:, 0], space.offsets)
+
+
+def _option_hints(space: Any) -> Hints | None:
+    """Return the hints on facilities and modes, which trails that ants walk along do not have."""
+    return space.hints if paths_of(space) is None else None
 
 
 def _number_rows(*columns: np.ndarray) -> tuple[Ints, Ints]:

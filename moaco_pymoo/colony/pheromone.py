@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from moaco_pymoo.colony.walking import WalkedSpace
+from moaco_pymoo.colony.walking import offsets_of, options_taken, paths_of
 from moaco_pymoo.core.compiled import Floats, Ints, kernel, unsigned
-from moaco_pymoo.core.spaces.choice import ChoiceSpace
+from moaco_pymoo.core.spaces.permutation import checked_permutations
+from moaco_pymoo.core.spaces.space import Space
 
 
 class Pheromone:
@@ -14,13 +15,8 @@ class Pheromone:
     Give the colony's `space` as `offsets`, and the trails suit permutations too.
     """
 
-    def __init__(
-        self, offsets: Ints | ChoiceSpace | WalkedSpace, start: float, n_matrices: int = 1
-    ) -> None:
-        self._walked = offsets if isinstance(offsets, WalkedSpace) else None
-        self.offsets = (
-            offsets.offsets if isinstance(offsets, ChoiceSpace | WalkedSpace) else offsets
-        )
+    def __init__(self, offsets: Ints | Space, start: float, n_matrices: int = 1) -> None:
+        self.offsets, self._paths = offsets_of(offsets), paths_of(offsets)
         self.tau: Floats = np.full((n_matrices, self.offsets[-1]), float(start))
 
     def reset(self, level: float) -> None:
@@ -35,16 +31,17 @@ class Pheromone:
         `matrix` is one for all plans or one for each. Where the amounts have columns, those go to
         that matrix and the ones after it.
         """
-        if self._walked is None:
+        if self._paths is None:
             plans = np.ascontiguousarray(X, dtype=np.int64).reshape(-1, len(self.offsets) - 1)
         else:
-            plans = self._walked.options(self._walked.encode(X))
+            n = self._paths.option.shape[1]
+            plans = options_taken(self._paths, checked_permutations(X, n).reshape(-1, n).copy())
         given = np.asarray(amounts, dtype=float)
         each = np.empty((len(plans), given.shape[1] if given.ndim == 2 else 1))
         each.T[:] = given.T
         matrices = np.empty(len(plans), dtype=np.int64)
         matrices[:] = matrix
-        offsets = self.offsets if self._walked is None else None
+        offsets = self.offsets if self._paths is None else None
         if not _deposit(self.tau, offsets, plans, each, matrices):
             raise ValueError("a plan deposits on an option or a matrix that does not exist")
 

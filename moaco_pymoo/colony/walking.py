@@ -5,7 +5,7 @@ and then a row for each position with the items that may stand there. With hints
 the likeliest candidates, so that a thousand cities need no million trails.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,8 +13,9 @@ from moaco_pymoo.core.compiled import Bools, Floats, Ints, kernel, subroutine
 from moaco_pymoo.core.draws import Stream, below, uniform
 from moaco_pymoo.core.front.batch import Batch
 from moaco_pymoo.core.front.dominance import ranks
-from moaco_pymoo.core.spaces.edges import candidates, least_and_units
+from moaco_pymoo.core.spaces.edges import candidates, floors_and_units
 from moaco_pymoo.core.spaces.permutation import PermutationSpace
+from moaco_pymoo.core.spaces.space import Space
 
 _LEAST_SHARE = 0.1  # of the ants, that keep trying the kind of trail that pays less
 # An item of a permutation takes at most its edge, that edge's reverse, and its position.
@@ -36,13 +37,14 @@ class Paths(NamedTuple):
     position_costs: Floats
     edge_share: Floats  # one entry: the chance that an ant follows the edges
     by_edges: Bools  # whether each ant of the last generation did
+    adapts: bool  # whether that chance follows the results, since the hints favour neither kind
 
 
 class WalkedSpace(PermutationSpace):
     """A permutation space with its rows of trails. Without hints, it learns which kind pays."""
 
     def __init__(self, space: PermutationSpace, most_ants: int) -> None:
-        super().__init__(space.n_var, space.n_obj, space.hints)
+        super().__init__(space.n_var, space.n_obj, space.hints, space.ordering)
         hints, n = self.hints, self.n_var
         on_edges = n > 1 and (hints.edges is not None or hints.positions is None)
         on_positions = not (on_edges and self.cyclic)  # an open path needs a first item
@@ -61,7 +63,7 @@ class WalkedSpace(PermutationSpace):
         items = np.concatenate([items.ravel() for items, _ in blocks])
         option = np.full((len(self.n_options), n), -1, dtype=np.int32)
         option[np.repeat(np.arange(len(option)), self.n_options), items] = np.arange(len(items))
-        self._undecided = on_edges and on_positions and len(edge_costs) == len(position_costs)
+        undecided = on_edges and on_positions and len(edge_costs) == len(position_costs)
         self.paths = Paths(
             self.offsets,
             items,
@@ -72,24 +74,36 @@ class WalkedSpace(PermutationSpace):
             hints.symmetric,
             edge_costs,
             position_costs,
-            np.array([0.5 if self._undecided else float(on_edges)]),
+            np.array([0.5 if undecided else float(on_edges)]),
             np.zeros(most_ants, dtype=bool),
+            undecided,
         )
 
     def options(self, plans: Ints) -> Ints:
         """The options that each plan takes, filled up with -1."""
-        return _options(self.paths, plans)
+        return options_taken(self.paths, plans)
 
-    def learn(self, ants: Batch) -> None:
-        """Send more ants along the kind of trail whose ants ranked better."""
-        if not self._undecided:
-            return
-        by_edges = self.paths.by_edges[ants.ids % len(self.paths.by_edges)]
-        if by_edges.any() and not by_edges.all():
-            rank = ranks(ants)
-            lead = (rank[~by_edges].mean() - rank[by_edges].mean()) / (rank.std() or 1)
-            share = self.paths.edge_share
-            share[0] = np.clip(share[0] + 0.1 * lead, _LEAST_SHARE, 1 - _LEAST_SHARE)
+
+def with_trail_rows(space: Space, most_ants: int) -> Space:
+    """Return the space as `construct` and `Pheromone` need it: permutations get rows of trails."""
+    return WalkedSpace(space, most_ants) if isinstance(space, PermutationSpace) else space
+
+
+def favour_better_trails(paths: Paths, ants: Batch) -> None:
+    """Send more ants along the kind of trail, edges or positions, whose ants ranked better."""
+    if not paths.adapts:
+        return
+    by_edges = paths.by_edges[ants.ids % len(paths.by_edges)]
+    if by_edges.any() and not by_edges.all():
+        rank = ranks(ants)
+        lead = (rank[~by_edges].mean() - rank[by_edges].mean()) / (rank.std() or 1)
+        share = paths.edge_share
+        share[0] = np.clip(share[0] + 0.1 * lead, _LEAST_SHARE, 1 - _LEAST_SHARE)
+
+
+def offsets_of(space: Any) -> Ints:
+    """Return where each row of trails starts, given a space or those offsets themselves."""
+    return getattr(space, "offsets", space)
 
 
 def paths_of(space: object) -> Paths | None:
@@ -100,7 +114,7 @@ def paths_of(space: object) -> Paths | None:
 def _excess(costs: Floats | None, *, diagonal: bool) -> Floats:
     if costs is None:
         return np.empty((0, 0, 0))
-    floors, units = least_and_units(costs, diagonal=diagonal)
+    floors, units = floors_and_units(costs, diagonal=diagonal)
     return (costs - floors[:, None, None] / costs.shape[1]) / units[:, None, None]
 
 
@@ -115,7 +129,7 @@ def _block(
 
 
 @kernel
-def _options(paths: Paths, X: Ints) -> Ints:
+def options_taken(paths: Paths, X: Ints) -> Ints:
     taken = np.full((len(X), most_taken(paths)), -1)
     for k in range(len(X)):
         options_of(paths, X[k], taken[k])

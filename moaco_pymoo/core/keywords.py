@@ -1,7 +1,6 @@
 """Refusing the misspelt keywords that pymoo's algorithms swallow."""
 
 import inspect
-import warnings
 from collections.abc import Callable, Collection, Iterable
 from typing import Any
 
@@ -23,16 +22,6 @@ def keywords_of(factory: Callable[..., Any]) -> list[str]:
 
 
 _PYMOO_KEYWORDS = keywords_of(Algorithm)
-_GENETIC_KEYWORDS = ("selection", "crossover", "mutation", "mating", "survival", "n_offsprings")
-
-
-def set_aside_genetic(algorithm: Algorithm, keywords: dict[str, Any]) -> list[Any]:
-    """Take out, with a warning, what a script that was written for NSGA2 still passes."""
-    taken = {name: keywords.pop(name) for name in _GENETIC_KEYWORDS if name in keywords}
-    if given := [name for name, value in taken.items() if value is not None]:
-        message = f"{type(algorithm).__name__} breeds no plans, so it ignores {', '.join(given)}"
-        warnings.warn(message, stacklevel=4)
-    return list(taken.values())
 
 
 def refuse_unknown(

@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 
 from moaco_pymoo.core.clock import now
-from moaco_pymoo.core.compiled import Ints
 from moaco_pymoo.core.front.recorder import Recorder
-from moaco_pymoo.core.spaces.any_space import Space, space_of
-from moaco_pymoo.core.spaces.choice import ChoiceSpace
+from moaco_pymoo.core.spaces.any_space import space_of
+from moaco_pymoo.core.spaces.space import Space
 from moaco_pymoo.exact.budget import Budget
 from moaco_pymoo.problems.fronts import Front
 
@@ -56,9 +55,9 @@ def _small_space(problem: Any, max_plans: int, permutation: bool | None) -> Spac
             "only discrete variables can be enumerated, and this problem has real ones. "
             "If they are meant to be whole numbers, give it vtype=int"
         )
-    if _count(space) > max_plans:
+    if space.n_enumerated > max_plans:
         raise ValueError(
-            f"this problem has about 10^{math.log10(_count(space)):.1f} plans, "
+            f"this problem has about 10^{math.log10(space.n_enumerated):.1f} plans, "
             f"and enumeration stops at max_plans={max_plans:,}"
         )
     return space
@@ -67,11 +66,13 @@ def _small_space(problem: Any, max_plans: int, permutation: bool | None) -> Spac
 def _best_of_all(
     problem: Any, space: Space, budget: Budget, progress: Callable[[int, float], Any]
 ) -> Recorder:
-    found, size, total = Recorder(problem.n_obj), 16, _count(space)
+    found, size, total = Recorder(problem.n_obj), 16, space.n_enumerated
     while found.count < total:
         budget.left()
         started = now()
-        X = space.decode(_plans(space, np.arange(found.count, min(found.count + size, total))))
+        X = space.decode(
+            space.plans_numbered(np.arange(found.count, min(found.count + size, total)))
+        )
         found(X, problem.evaluate(X, return_values_of=["F", "G", "H"], return_as_dictionary=True))
         if now() - started < BATCH_SECONDS and size * space.n_var < MOST_CELLS:
             size *= 2
@@ -80,22 +81,3 @@ def _best_of_all(
         message = f"{n:,} plans have a NaN or infinite objective, and count as infeasible"
         warnings.warn(message, stacklevel=3)
     return found
-
-
-def _count(space: Space) -> int:
-    """The number of plans, with a tour counted once in each direction."""
-    if isinstance(space, ChoiceSpace):
-        return space.size
-    return math.factorial(space.n_var - space.cyclic)
-
-
-def _plans(space: Space, numbers: Ints) -> Ints:
-    """The plans with these places in lexicographic order, where the first tours start at 0."""
-    choices = isinstance(space, ChoiceSpace)
-    counts = space.n_options if isinstance(space, ChoiceSpace) else range(space.n_var, 0, -1)
-    plans = np.empty((len(numbers), space.n_var), np.int64)
-    for variable in reversed(range(space.n_var)):
-        numbers, plans[:, variable] = np.divmod(numbers, counts[variable])
-        if not choices:  # the digit is a rank among the items that are left (a Lehmer code)
-            plans[:, variable + 1 :] += plans[:, variable + 1 :] >= plans[:, variable, None]
-    return plans

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
 
 from moaco_pymoo.core.compiled import Floats, Ints
-from moaco_pymoo.core.spaces.choice import class_names
 from moaco_pymoo.core.spaces.permutation import PermutationProblem
+from moaco_pymoo.core.spaces.variables import class_names
 
 
 @dataclass(frozen=True)

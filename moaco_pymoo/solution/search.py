@@ -10,7 +10,6 @@ from moaco_pymoo.algorithms import registry
 from moaco_pymoo.core import checks
 from moaco_pymoo.core.front.recorder import Recorder
 from moaco_pymoo.core.spaces.any_space import space_of
-from moaco_pymoo.core.spaces.permutation import PermutationSpace
 
 
 class Search:
@@ -27,7 +26,7 @@ class Search:
         self._algorithm = registry.get_algorithm(name, problem, **kind)
         self._callback = problem.callback
         self._is_small = self.space.exact and self.space.size <= budget
-        self._tried: set[bytes] = set()
+        self._tried: set[int] = set()
 
     def run(self, goes_on: Callable[[], Any]) -> None:
         """Spend the budget, unless `goes_on` says no after a generation."""
@@ -57,6 +56,5 @@ class Search:
             self._callback(X, out)
         if self._is_small:
             plans = self.space.encode(np.atleast_1d(X))
-            if isinstance(self.space, PermutationSpace):
-                plans = self.space.canonical(plans)
-            self._tried.update(map(bytes, plans[: self._budget - self.found.evaluations]))
+            counted = plans[: self._budget - self.found.evaluations]
+            self._tried.update(self.space.fingerprints(counted).tolist())

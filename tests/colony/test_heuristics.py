@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from moaco_pymoo.colony.heuristics import appeal, greedy_plans, inverse
+from moaco_pymoo.colony.heuristics import appeal, inverse
 from moaco_pymoo.core.spaces.choice import ChoiceSpace
 from moaco_pymoo.core.weights import spread_weights
 from tests.algorithms.published.slow import Sums
@@ -23,11 +23,11 @@ def test_prices_compare_within_a_line_and_days_across_the_order():
 def test_without_hints_no_option_is_preferred_and_there_is_no_greedy_plan():
     space = ChoiceSpace(Sums(OPTIONS, hinted=False))
     assert appeal(space, np.eye(2)).tolist() == [[1] * 6]
-    assert greedy_plans(space).shape == (0, 2)
+    assert space.greedy_plans().shape == (0, 2)
 
 
 def test_greedy_plans_break_ties_by_the_other_attribute():
-    assert greedy_plans(ChoiceSpace(Sums(OPTIONS))).tolist() == [[0, 2], [1, 2]]
+    assert ChoiceSpace(Sums(OPTIONS)).greedy_plans().tolist() == [[0, 2], [1, 2]]
 
 
 @pytest.mark.parametrize(

@@ -18,12 +18,12 @@ from pymoo.util.display.single import SingleObjectiveOutput
 from moaco_pymoo.algorithms.baselines.breeding.breeder import Breeder, duplicate_elimination
 from moaco_pymoo.algorithms.baselines.breeding.operators import Variation
 from moaco_pymoo.algorithms.baselines.knowledge import Knowledge
-from moaco_pymoo.algorithms.baselines.moves.orders import checked_ordering
 from moaco_pymoo.core import checks
 from moaco_pymoo.core.compiled import Bools, Floats
 from moaco_pymoo.core.keywords import refuse_unknown
 from moaco_pymoo.core.saving import Saved
 from moaco_pymoo.core.spaces.any_space import warn_if_like_permutation
+from moaco_pymoo.core.spaces.moves.permutations import checked_ordering
 from moaco_pymoo.core.spaces.starting import given_population
 
 

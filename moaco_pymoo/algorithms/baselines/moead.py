@@ -15,7 +15,7 @@ from pymoo.util.optimum import filter_optimum
 from moaco_pymoo.algorithms.baselines.breeding.operators import Variation
 from moaco_pymoo.algorithms.baselines.directions import checked_directions, directions_for
 from moaco_pymoo.algorithms.baselines.genetic import SuitedGA
-from moaco_pymoo.algorithms.baselines.moves.base import units_of
+from moaco_pymoo.algorithms.baselines.scaling import objective_ranges
 from moaco_pymoo.core import checks
 from moaco_pymoo.core.compiled import Bools, Floats, Ints, kernel
 from moaco_pymoo.core.front.dominance import front_rows
@@ -168,10 +168,10 @@ class SuitedMOEAD(SuitedGA, ParallelMOEAD):
         F[is_broken] = 0 if is_broken.all() else F[~is_broken][0]
         feasible = F[[one.CV[0] <= 0 for one in pop]]
         if not len(feasible):
-            return (F - F.min(axis=0)) / units_of(F)
+            return (F - F.min(axis=0)) / objective_ranges(F)
         self.ideal = np.minimum(self.ideal, feasible.min(axis=0))
         front = np.vstack((feasible[front_rows(feasible)], self.ideal))
-        return (F - self.ideal) / units_of(front, feasible)
+        return (F - self.ideal) / objective_ranges(front, feasible)
 
     def _values(self, F: Floats, subproblems: Ints) -> Floats:
         return self.decomposition.do(F, self.ref_dirs[subproblems], _type="one_to_one")

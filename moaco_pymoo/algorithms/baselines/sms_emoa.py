@@ -11,8 +11,8 @@ from pymoo.operators.selection.tournament import TournamentSelection
 
 from moaco_pymoo.algorithms.baselines.breeding.operators import Variation
 from moaco_pymoo.algorithms.baselines.genetic import SuitedGA
-from moaco_pymoo.algorithms.baselines.moves.base import units_of
 from moaco_pymoo.algorithms.baselines.safety import winners
+from moaco_pymoo.algorithms.baselines.scaling import objective_ranges
 
 
 class SuitedSMSEMOA(SuitedGA, SMSEMOA):
@@ -38,5 +38,5 @@ class _SafeSurvival(LeastHypervolumeContributionSurvival):
         )
         parents = parents if len(parents) else F
         ideal = parents.min(axis=0)
-        nadir = np.maximum(parents.max(axis=0), ideal + units_of(parents, F))
+        nadir = np.maximum(parents.max(axis=0), ideal + objective_ranges(parents, F))
         return super()._do(problem, pop, n_survive=n_survive, ideal=ideal, nadir=nadir, **kwargs)

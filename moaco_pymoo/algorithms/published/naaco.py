@@ -10,7 +10,6 @@ import numpy as np
 from moaco_pymoo.algorithms.published import thesis
 from moaco_pymoo.colony import Batch, Pheromone, appeal, construct
 from moaco_pymoo.colony.base import PublishedColony
-from moaco_pymoo.colony.heuristics import greedy_plans
 from moaco_pymoo.core import checks
 from moaco_pymoo.core.compiled import Floats, Ints
 
@@ -71,7 +70,7 @@ class NAACO(PublishedColony):
         # The greedy plans only set the size of deposits, so `found`, which deposits, omits them.
         self.found = self._new_archive()
         self.greedy: Batch | None = None
-        self._greedy_to_evaluate = greedy_plans(self.space)
+        self._greedy_to_evaluate = self.space.greedy_plans()
         self._is_greedy_turn = False
 
     def _construct(self) -> Ints:

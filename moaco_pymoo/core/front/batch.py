@@ -8,7 +8,7 @@ from pymoo.core.population import Population
 
 from moaco_pymoo.core import checks
 from moaco_pymoo.core.compiled import Floats, Ints
-from moaco_pymoo.core.spaces.any_space import Space
+from moaco_pymoo.core.spaces.space import Space
 
 _EQUALITY_TOLERANCE = Individual.default_config()["cv_eq"]["eps"]
 

@@ -26,41 +26,42 @@ def merge(front: Floats, F: Floats, CV: Floats, violation: float) -> tuple[Ints,
     # The entrants form their own front first, so that a long old one is gone through only once.
     points, entrants, size = np.empty((len(F), n_obj)), np.empty(len(F), dtype=np.int64), 0
     for new in range(len(F)):
-        if CV[new] != violation or _covered(front, n_old, F, new):
+        if CV[new] != violation or front_covers(front, F[new]):
             continue
-        if not _covered(points, size, F, new):
+        if not front_covers(points[:size], F[new]):
             size = _insert(points, entrants, size, F, new)
     order, count, placed = np.empty(n_old + size, dtype=np.int64), 0, 0
     for k in range(n_old + 1):
         while placed < size and (k == n_old or points[placed, 0] < front[k, 0]):
             order[count] = n_old + placed
             count, placed = count + 1, placed + 1
-        if k < n_old and not _covered(points, size, front, k):
+        if k < n_old and not front_covers(points[:size], front[k]):
             order[count] = k
             count += 1
     return order[:count], entrants[:size]
 
 
 @subroutine
-def count_up_to(points: Floats, size: int, first_objective: float) -> int:
-    """How many of the first `size` points of a sorted front are no worse in the first objective."""
-    low, high = 0, size
+def front_covers(front: Floats, point: Floats) -> bool:
+    """Whether some point of a front is at least as good as `point` in every objective.
+
+    The front is sorted by its first objective.
+    """
+    # Bisect for the number of points that are no worse in the first objective.
+    low, high = 0, len(front)
     while low < high:
         middle = (low + high) // 2
-        if points[middle, 0] <= first_objective:
+        if front[middle, 0] <= point[0]:
             low = middle + 1
         else:
             high = middle
-    return low
-
-
-@subroutine
-def _covered(points: Floats, size: int, F: Floats, new: int) -> bool:
-    low = count_up_to(points, size, F[new, 0])
-    # With two objectives, the last point that is no worse in the first is the best in the second.
-    first = max(low - 1, 0) if F.shape[1] <= 2 else 0
-    for k in range(low - 1, first - 1, -1):  # noqa: SIM110
-        if no_worse(points, k, F, new):
+    # With two objectives the last of those is the best in the second, so it alone decides.
+    first = max(low - 1, 0) if len(point) <= 2 else 0
+    for k in range(low - 1, first - 1, -1):
+        is_worse = False
+        for m in range(1, len(point)):
+            is_worse |= front[k, m] > point[m]
+        if not is_worse:
             return True
     return False
 

@@ -3,26 +3,29 @@
 import copy
 import warnings
 from collections.abc import Iterable
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from pymoo.core.problem import Problem
 
-from moaco_pymoo.core.spaces.choice import FINE_GRID, PERMUTATION_CLASSES, ChoiceSpace, class_names
-from moaco_pymoo.core.spaces.hints import Hints
+from moaco_pymoo.core.spaces.choice import FINE_GRID, ChoiceSpace
+from moaco_pymoo.core.spaces.hints import Hints, PermutationHints
+from moaco_pymoo.core.spaces.moves.permutations import ORDERINGS
 from moaco_pymoo.core.spaces.permutation import (
-    PermutationHints,
     PermutationProblem,
     PermutationSpace,
 )
 from moaco_pymoo.core.spaces.problem import ChoiceProblem
+from moaco_pymoo.core.spaces.space import Space
+from moaco_pymoo.core.spaces.variables import PERMUTATION_CLASSES, class_names
 
-Space: TypeAlias = ChoiceSpace | PermutationSpace
+# What the permutations of pymoo's own problems stand for.
+_PYMOO_ORDERINGS = {"TravelingSalesman": "tour", "FlowshopScheduling": "schedule"}
 
 
 def is_permutation(problem: Problem, operators: Iterable[Any] = ()) -> bool:
     """Whether the problem's class, or that of one of the user's operators, asks for one."""
-    names = set().union(*map(class_names, (problem, *operators)))
+    names = class_names(problem, *operators)
     return isinstance(problem, PermutationProblem) or bool(names & PERMUTATION_CLASSES)
 
 
@@ -51,10 +54,20 @@ def space_of(
             f"{np.max(problem.xl):g} and {np.min(problem.xu):g}"
         )
     if isinstance(problem, PermutationProblem):
-        return PermutationSpace(n, problem.n_obj, problem.hints)
+        return PermutationSpace(n, problem.n_obj, problem.hints, _stated_ordering(problem))
     # A subclass may count from the first city, so only pymoo's own class is known to be a tour.
     is_tour = type(problem).__name__ in class_names(problem) & {"TravelingSalesman"}
-    return PermutationSpace(n, problem.n_obj, PermutationHints(cyclic=is_tour, symmetric=is_tour))
+    no_costs = PermutationHints(cyclic=is_tour, symmetric=is_tour)
+    return PermutationSpace(n, problem.n_obj, no_costs, _stated_ordering(problem))
+
+
+def _stated_ordering(problem: Problem) -> str | None:
+    """Return what a permutation stands for by the problem's `ordering` or its class, or None."""
+    own = getattr(problem, "ordering", None)
+    if isinstance(own, str) and own in ORDERINGS:
+        return own
+    names = class_names(problem)
+    return next((kind for name, kind in _PYMOO_ORDERINGS.items() if name in names), None)
 
 
 def warn_if_like_permutation(space: Space) -> None:

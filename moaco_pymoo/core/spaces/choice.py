@@ -1,17 +1,33 @@
 """Any bounded pymoo problem, seen as a choice of one option for each variable."""
 
+import copy
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from pymoo.core.problem import Problem
-from pymoo.core.variable import Binary, Choice, Integer, Real
+from pymoo.core.variable import Integer, Real
 
 from moaco_pymoo.core.compiled import Bools, Floats, Ints
+from moaco_pymoo.core.draws import Stream
+from moaco_pymoo.core.spaces.fingerprints import FingerprintSet
 from moaco_pymoo.core.spaces.hints import Hints
+from moaco_pymoo.core.spaces.moves.choices import ChoiceNeighbourhood, make_choices_new
+from moaco_pymoo.core.spaces.moves.neighbourhood import sample_moves
 from moaco_pymoo.core.spaces.problem import ChoiceProblem, within
+from moaco_pymoo.core.spaces.space import DEFAULT_ARCHIVE_SIZE, Space
+from moaco_pymoo.core.spaces.starting import best_options
+from moaco_pymoo.core.spaces.variables import (
+    PERMUTATION_CLASSES,
+    class_names,
+    named_bounds,
+    number_of_value,
+    values_of_numbers,
+    variable_bounds,
+    variable_type,
+)
 
 # A grid so fine that reals are as good as continuous, and integers keep every value.
 FINE_GRID = 2**40 + 1
@@ -19,18 +35,11 @@ FINE_GRID = 2**40 + 1
 # However coarse the grid, an integer variable with no more values than this keeps them all.
 WHOLE_RANGE = 1001
 
-PERMUTATION_CLASSES = {
-    "TravelingSalesman",
-    "FlowshopScheduling",
-    "PermutationRandomSampling",
-    "OrderCrossover",
-    "EdgeRecombinationCrossover",
-    "InversionMutation",
-}
-_IMPLIED_TYPES = {"BinaryRandomSampling": bool, "IntegerRandomSampling": int, "RoundingRepair": int}
+# A variable with more options than this is as good as real: its fronts have no natural size.
+_MANY_OPTIONS = 10_000
 
 
-class ChoiceSpace:
+class ChoiceSpace(Space):
     """Turns plans of option numbers into a problem's own X, and back.
 
     Args:
@@ -41,11 +50,18 @@ class ChoiceSpace:
             where the problem does not.
     """
 
+    has_bounds = True
+    dtype: type
+
     def __init__(
         self, problem: Problem, grid: int = FINE_GRID, operators: Iterable[Any] = ()
     ) -> None:
-        clues = set().union(*map(class_names, (problem, *operators)))
-        _refuse_permutations(clues)
+        names = class_names(problem, *operators)
+        for name in sorted(PERMUTATION_CLASSES & names):
+            raise ValueError(
+                f"{name} needs permutations, but here each variable is chosen on its own, "
+                "so values would repeat"
+            )
         self.n_var: int = problem.n_var
         self.n_obj: int = problem.n_obj
         self.vars: dict[Any, Any] | None = getattr(problem, "vars", None)
@@ -53,21 +69,25 @@ class ChoiceSpace:
         if isinstance(problem, ChoiceProblem):
             self.hints = problem.hints.for_objectives(self.n_obj)
         if self.vars is None:
-            self.dtype = _variable_type(problem, clues)
-            self.low, self.high = _bounds(problem, self.dtype)
+            self.dtype = variable_type(problem, names)
+            self.low, self.high = variable_bounds(problem, self.dtype)
             self.real: Bools = np.full(self.n_var, self.dtype is float)
             self.ordered: Bools = np.full(self.n_var, self.dtype is not bool)
         else:
             self.dtype = object
-            ranges = np.array([_range(name, var) for name, var in self.vars.items()], dtype=float)
+            ranges = np.array(
+                [named_bounds(name, var) for name, var in self.vars.items()], dtype=float
+            )
             self.low, self.high = ranges.reshape(-1, 2).T.copy()
             self.real = np.array([isinstance(v, Real) for v in self.vars.values()])
             self.ordered = np.array([isinstance(v, Real | Integer) for v in self.vars.values()])
+        self._round_bounds_inwards()
         self._lay_grid(grid if self.hints is None else FINE_GRID)
         if self.hints is not None:
             self.ordered = self.hints.ordered
 
-    def _lay_grid(self, grid: int) -> None:
+    def _round_bounds_inwards(self) -> None:
+        """Make the bounds of whole variables whole, and refuse bounds with no value between."""
         self.low = np.where(self.real, self.low, np.ceil(self.low))
         self.high = np.where(self.real, self.high, np.floor(self.high))
         # A float may have rounded a larger whole bound outwards, even beyond what 64 bits hold.
@@ -80,6 +100,10 @@ class ChoiceSpace:
                 f"variable {self._name(i)} needs finite bounds with a value between them, "
                 f"but it runs from {self.low[i]:g} to {self.high[i]:g}"
             )
+
+    def _lay_grid(self, grid: int) -> None:
+        """Number each variable's options. Reals and wide integers get `grid` evenly spaced ones."""
+        width = self.high - self.low
         gridded = (self.real & (width > 0)) | (self.ordered & (width >= max(grid, WHOLE_RANGE)))
         self.n_options: Ints = np.where(gridded, grid, width + 1).astype(np.int64)
         self.step: Floats = np.where(gridded, width / np.maximum(self.n_options - 1, 1), 1.0)
@@ -87,6 +111,7 @@ class ChoiceSpace:
         self.offsets: Ints = np.concatenate(([0], np.cumsum(self.n_options)))
         # Without a grid, every X that the problem allows is some plan of option numbers.
         self.exact = not gridded.any()
+        self._free = np.flatnonzero(self.n_options > 1)
         self._plain = self.exact and self.dtype is int and not self.low.any()
 
     @property
@@ -124,7 +149,7 @@ class ChoiceSpace:
         values = np.where(self.real, values, np.rint(values))
         if self.vars is None:
             return values.astype(self.dtype)
-        columns = [_values(var, values[:, i]) for i, var in enumerate(self.vars.values())]
+        columns = [values_of_numbers(var, values[:, i]) for i, var in enumerate(self.vars.values())]
         X = np.empty(len(values), dtype=object)
         X[:] = [dict(zip(self.vars, row, strict=True)) for row in zip(*columns, strict=True)]
         return X
@@ -164,10 +189,87 @@ class ChoiceSpace:
         """Which plans of X are exactly the plans of option numbers that they encode to."""
         return (self._numbers(self.decode(self.encode(X))) == self._numbers(X)).all(axis=1)
 
+    def without_grid(self) -> "ChoiceSpace":
+        """Return this space with the finest grid, on which reals are as good as continuous."""
+        if self.exact:
+            return self
+        fine = copy.copy(self)
+        vars(fine).pop("size", None)  # it is cached
+        fine._lay_grid(FINE_GRID)
+        return fine
+
+    def contains(self, plans: Ints) -> bool:
+        """Whether every number is one of its variable's options."""
+        return within(plans, self.n_options)
+
+    @property
+    def row_rule(self) -> str:
+        """What `contains` demands of a row, in words for an error message."""
+        return "each from 0 to below its variable's entry in space.n_options"
+
+    def make_new(
+        self, known: FingerprintSet, plans: Ints, is_new: Bools, n_left: int, stream: Stream
+    ) -> int:
+        """Change known plans until they are new, as `Space` describes, a variable at a time."""
+        variables = self.n_options, self.ordered, self._free
+        return make_choices_new(known.keys, known.slots, plans, is_new, *variables, n_left, stream)
+
+    @property
+    def n_enumerated(self) -> int:
+        """The number of plans, each of which has one row."""
+        return self.size
+
+    def plans_numbered(self, numbers: Ints) -> Ints:
+        """Return the plans with these places in lexicographic order, counted from 0."""
+        plans = np.empty((len(numbers), self.n_var), np.int64)
+        for i in reversed(range(self.n_var)):
+            numbers, plans[:, i] = np.divmod(numbers, self.n_options[i])
+        return plans
+
+    def neighbourhood(
+        self, ordering: str | None = None, step_ratio: int = 2
+    ) -> ChoiceNeighbourhood:
+        """Return the changes of one variable, and then those of two. `ordering` is refused."""
+        if ordering is not None:
+            raise ValueError("ordering has no effect where plans are no permutations: leave it out")
+        return ChoiceNeighbourhood(self.offsets, self.ordered, self.hints, step_ratio)
+
+    def simplest_neighbours(self, x: Ints, most: int, random_state: np.random.Generator) -> Ints:
+        """Return up to `most` copies of x with one variable set to any option, in random order."""
+        options = sample_moves(self.offsets[-1], most, random_state)
+        variables = np.searchsorted(self.offsets, options, side="right") - 1
+        plans = np.tile(x, (len(options), 1))
+        plans[np.arange(len(options)), variables] = options - self.offsets[variables]
+        return plans
+
+    def best_plans(self, weights: Floats) -> Ints:
+        """Return the plan of least weighted shares for each row of weights; none without shares."""
+        if self.hints is None or self.hints.shares is None:
+            return super().best_plans(weights)
+        return best_options(self.hints.shares, self.offsets, weights)
+
+    def greedy_plans(self) -> Ints:
+        """Return the plan of least attributes for each objective (thesis 4.5.2), if there are any.
+
+        Ties go to the option that is best in the other attributes, in their order.
+        """
+        if (attributes := self.attributes) is None:
+            return super().greedy_plans()
+        variable = np.repeat(np.arange(self.n_var), self.n_options)
+        starts = self.offsets[:-1]
+        rankings = (np.lexsort((*attributes.T[::-1], own, variable)) for own in attributes.T)
+        return np.array([ranking[starts] - starts for ranking in rankings], dtype=np.int64)
+
+    def default_archive_size(self) -> int | None:
+        """Return the default limit of a front: none for few options and one or two objectives."""
+        if not self.exact or self.n_options.max() > _MANY_OPTIONS:
+            return DEFAULT_ARCHIVE_SIZE
+        return super().default_archive_size() if self.n_obj > 2 else None
+
     def _numbers(self, X: Any) -> np.ndarray:
         """X as a table, in which a `Choice` has the number of its option."""
         if self.vars is not None:
-            X = [[_number(name, var, x) for name, var in self.vars.items()] for x in X]
+            X = [[number_of_value(name, var, x) for name, var in self.vars.items()] for x in X]
         values = np.asarray(X)
         if values.ndim != 2 or values.shape[1] != self.n_var:
             raise ValueError(f"a plan has {self.n_var} values, but the shape is {values.shape}")
@@ -188,69 +290,3 @@ class ChoiceSpace:
 
     def _name(self, i: int | np.integer) -> str:
         return str(i) if self.vars is None else repr(list(self.vars)[i])
-
-
-def class_names(thing: Any) -> set[str]:
-    # By name, because importing pymoo's example problems would load matplotlib.
-    return {c.__name__ for c in type(thing).__mro__ if c.__module__.startswith("pymoo.")}
-
-
-def _refuse_permutations(clues: set[str]) -> None:
-    for name in sorted(PERMUTATION_CLASSES & clues):
-        raise ValueError(
-            f"{name} needs permutations, but here each variable is chosen on its own, "
-            "so values would repeat"
-        )
-
-
-def _variable_type(problem: Problem, clues: set[str]) -> type:
-    kind = np.dtype(problem.vtype or float).kind
-    for name, implied in _IMPLIED_TYPES.items():
-        if name in clues and kind == "f":
-            return implied
-    if kind not in "biuf":
-        raise ValueError(f"variables must be bool, int or float, but vtype is {problem.vtype!r}")
-    return {"b": bool, "f": float}.get(kind, int)
-
-
-def _bounds(problem: Problem, dtype: type) -> tuple[Floats, Floats]:
-    low, high = problem.xl, problem.xu
-    if dtype is bool:
-        low, high = 0 if low is None else low, 1 if high is None else high
-    if problem.n_var < 1 or low is None or high is None:
-        raise ValueError("the problem needs n_var with the bounds xl and xu, or vars")
-    return np.full(problem.n_var, low, dtype=float), np.full(problem.n_var, high, dtype=float)
-
-
-def _range(name: Any, var: Any) -> tuple[Any, Any]:
-    if isinstance(var, Binary):
-        return 0, 1
-    if isinstance(var, Choice):
-        if var.options is None or len(var.options) == 0:
-            raise ValueError(f"variable {name!r} has no options")
-        return 0, len(var.options) - 1
-    if isinstance(var, Real | Integer):
-        return var.bounds
-    raise ValueError(f"variable {name!r} must be a Choice, Binary, Integer or Real")
-
-
-def _values(var: Any, numbers: Floats) -> list[Any]:
-    if isinstance(var, Choice):
-        options = list(var.options)
-        return [options[int(k)] for k in numbers]
-    return numbers.astype(var.vtype).tolist()
-
-
-def _number(name: Any, var: Any, x: dict[Any, Any]) -> float:
-    if not isinstance(x, Mapping):
-        raise ValueError(f"a plan of a problem with vars must be a dict, not {x!r}")
-    if name not in x:
-        raise ValueError(f"a plan gives no value for variable {name!r}")
-    if not isinstance(var, Choice):
-        return x[name]
-    # Identity first: 1, 1.0 and True are equal, and arrays have no plain equality.
-    for same in (lambda a, b: a is b, np.array_equal):
-        for k, option in enumerate(var.options):
-            if same(option, x[name]):
-                return k
-    raise ValueError(f"variable {name!r} has no option {x[name]!r}")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moaco_pymoo.core.compiled import Floats, Ints, kernel, subroutine
-from moaco_pymoo.core.spaces.permutation import PermutationSpace
+from moaco_pymoo.core.spaces.hints import PermutationHints
 from moaco_pymoo.core.weights import spread_weights
 
 N_NEAR = 8  # the neighbours of a city that a search with one set of weights looks at
@@ -22,12 +22,12 @@ class Edges(NamedTuple):
     symmetric: bool
 
 
-def edges_of(space: PermutationSpace) -> Edges | None:
-    """None without edge hints, or with too few cities for a choice."""
-    costs, hints = space.hints.edges, space.hints
-    if costs is None or space.n_var < 4:
+def edges_of(hints: PermutationHints) -> Edges | None:
+    """Prepare the edge hints for kernels. Return None without any, or with under four items."""
+    costs = hints.edges
+    if costs is None or costs.shape[1] < 4:
         return None
-    floors, units = least_and_units(costs, diagonal=False)
+    floors, units = floors_and_units(costs, diagonal=False)
     if not hints.closed:
         costs = np.pad(costs, ((0, 0), (0, 1), (0, 1)))
     targets = candidates(costs, units, diagonal=False)
@@ -36,15 +36,22 @@ def edges_of(space: PermutationSpace) -> Edges | None:
     return Edges(costs, units, floors, targets, sources, hints.symmetric)
 
 
-def least_and_units(costs: Floats, *, diagonal: bool) -> tuple[Floats, Floats]:
-    """For each objective, the sum of the rows' least entries, and the usual excess over them."""
+class CostScale(NamedTuple):
+    """The size of each objective's matrix of costs."""
+
+    floors: Floats  # the sum of each row's least entry, below which no plan can cost
+    units: Floats  # by how much an entry usually exceeds the least of its row
+
+
+def floors_and_units(costs: Floats, *, diagonal: bool) -> CostScale:
+    """Measure each objective's matrix. `diagonal` says whether its diagonal entries count."""
     n = costs.shape[1]
     allowed = np.ones((n, n), dtype=bool) if diagonal or n == 1 else ~np.eye(n, dtype=bool)
     least = costs.min(axis=2, where=allowed, initial=np.inf)
     excesses = ((matrix - low[:, None])[allowed] for matrix, low in zip(costs, least, strict=True))
     # The median, since a huge number often stands for a forbidden edge.
     units = [np.median(excess[excess > 0]) if excess.any() else 1.0 for excess in excesses]
-    return least.sum(axis=1), np.array(units)
+    return CostScale(least.sum(axis=1), np.array(units))
 
 
 def candidates(costs: Floats, units: Floats, *, diagonal: bool) -> Ints:

@@ -94,6 +94,21 @@ class Hints:
         )
 
 
+@dataclass(frozen=True)
+class PermutationHints:
+    """Checked hints, as `PermutationProblem` describes them, and what follows for its plans."""
+
+    edges: Floats | None = None  # (objectives, n, n), with 0 on the diagonals
+    positions: Floats | None = None  # (objectives, n, n)
+    closed: bool = True
+    cyclic: bool = False  # whether a rotation is the same plan
+    symmetric: bool = False  # whether an edge is the same in both directions
+
+    def blank(self) -> "PermutationHints":
+        """Without what they tell of the objectives."""
+        return replace(self, edges=None, positions=None)
+
+
 def _per_option(name: str, given: Any, n_options: Ints, tail: tuple[int, ...]) -> Floats:
     """Take one entry an option, either in one run or as one block a variable."""
     shape = (int(n_options.sum()), *tail)

@@ -2,7 +2,6 @@
 
 import inspect
 import math
-from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -13,22 +12,21 @@ from pymoo.core.repair import Repair
 
 from moaco_pymoo.core import checks
 from moaco_pymoo.core.compiled import Bools, Floats, Ints, kernel
+from moaco_pymoo.core.draws import Stream
+from moaco_pymoo.core.spaces.edges import edges_of
+from moaco_pymoo.core.spaces.fingerprints import FingerprintSet, fingerprint, keys_for
+from moaco_pymoo.core.spaces.hints import PermutationHints
+from moaco_pymoo.core.spaces.moves.local_search import LocalSearch
+from moaco_pymoo.core.spaces.moves.neighbourhood import sample_moves
+from moaco_pymoo.core.spaces.moves.permutations import (
+    ORDERINGS,
+    PermutationNeighbourhood,
+    make_permutations_new,
+)
+from moaco_pymoo.core.spaces.moves.rearranging import standardise
+from moaco_pymoo.core.spaces.space import Space
+from moaco_pymoo.core.spaces.starting import nearest_neighbour_tours, optimal_assignments
 from moaco_pymoo.suggest import unknown
-
-
-@dataclass(frozen=True)
-class PermutationHints:
-    """Checked hints, as `PermutationProblem` describes them, and what follows for its plans."""
-
-    edges: Floats | None = None  # (objectives, n, n), with 0 on the diagonals
-    positions: Floats | None = None  # (objectives, n, n)
-    closed: bool = True
-    cyclic: bool = False  # whether a rotation is the same plan
-    symmetric: bool = False  # whether an edge is the same in both directions
-
-    def blank(self) -> "PermutationHints":
-        """Without what they tell of the objectives."""
-        return replace(self, edges=None, positions=None)
 
 
 class PermutationProblem(Problem):
@@ -82,7 +80,7 @@ class PermutationProblem(Problem):
 
     def orders(self, X: ArrayLike) -> Ints:
         """One plan or several as permutations that a kernel can index with safely."""
-        return permutations(X, self.n_var)
+        return checked_permutations(X, self.n_var)
 
     def do(self, X: ArrayLike, return_values_of: list[str], *args: Any, **kwargs: Any) -> Any:
         return super().do(self.orders(X), return_values_of, *args, **kwargs)
@@ -107,7 +105,7 @@ def _matrices(name: str, given: Any, n_obj: int, n: int) -> Floats | None:
     return values
 
 
-def permutations(X: ArrayLike, n: int) -> Ints:
+def checked_permutations(X: ArrayLike, n: int) -> Ints:
     """X as integers, if each of its rows is a permutation. The result may be X itself."""
     given = np.asarray(X)
     if given.ndim not in (1, 2) or given.shape[-1] != n:
@@ -117,7 +115,7 @@ def permutations(X: ArrayLike, n: int) -> Ints:
     rows = plans.reshape(-1, n)
     if plans is not given:
         rows = np.where(plans == given, plans, -1).reshape(-1, n)
-    if (row := first_stray(rows if rows.flags.writeable else rows.copy())) >= 0:
+    if (row := _first_non_permutation(rows if rows.flags.writeable else rows.copy())) >= 0:
         shown = np.array2string(given.reshape(-1, n)[row], threshold=12, precision=2)
         raise ValueError(
             f"a plan must hold each of the numbers from 0 to {n - 1} once, but one is {shown}"
@@ -126,25 +124,35 @@ def permutations(X: ArrayLike, n: int) -> Ints:
 
 
 @kernel
-def first_stray(X: Ints) -> int:
-    """The first row that is no permutation, or -1."""
+def _first_non_permutation(X: Ints) -> int:
+    """Return the number of the first row that is no permutation, or -1 if all are."""
     n = X.shape[1]
-    last_seen = np.full(n, -1)
+    last_row_with = np.full(n, -1)  # each item
     for k in range(len(X)):
         for i in range(n):
-            if not 0 <= X[k, i] < n or last_seen[X[k, i]] == k:
+            if not 0 <= X[k, i] < n or last_row_with[X[k, i]] == k:
                 return k
-            last_seen[X[k, i]] = k
+            last_row_with[X[k, i]] = k
     return -1
 
 
-class PermutationSpace:
-    """The orders of a problem's n items. A plan is the problem's X itself."""
+class PermutationSpace(Space):
+    """The permutations of a problem's n items. A row is the problem's X itself.
+
+    Attributes:
+        cyclic: Whether a permutation's rotations are one plan.
+        mirrored: Whether its reflections are that plan too.
+        ordering: What the problem says that a permutation stands for, if it does.
+    """
 
     exact = True
+    dtype = int
+    hints: PermutationHints
 
-    def __init__(self, n_var: int, n_obj: int, hints: PermutationHints) -> None:
-        self.n_var, self.n_obj = n_var, n_obj
+    def __init__(
+        self, n_var: int, n_obj: int, hints: PermutationHints, ordering: str | None = None
+    ) -> None:
+        self.n_var, self.n_obj, self.ordering = n_var, n_obj, ordering
         given = [m for m in (hints.edges, hints.positions) if m is not None]
         # One of pymoo's wrappers may have changed the number of objectives.
         self.hints = hints if all(len(m) == n_obj for m in given) else hints.blank()
@@ -154,51 +162,118 @@ class PermutationSpace:
     @cached_property
     def size(self) -> int:
         """The number of plans, of which a tour's rotations and reflections are one."""
-        return math.factorial(self.n_var - self.cyclic) // (1 + self.mirrored)
+        return self.n_enumerated // (2 if self.mirrored else 1)
+
+    @property
+    def n_enumerated(self) -> int:
+        """The number of plans, with a tour counted once in each direction."""
+        return math.factorial(self.n_var - 1 if self.cyclic else self.n_var)
+
+    def plans_numbered(self, numbers: Ints) -> Ints:
+        """Return the permutations with these places in lexicographic order, counted from 0."""
+        plans = np.empty((len(numbers), self.n_var), np.int64)
+        for place in reversed(range(self.n_var)):
+            # Each digit of a Lehmer code is a rank among the items that are left.
+            numbers, plans[:, place] = np.divmod(numbers, self.n_var - place)
+            plans[:, place + 1 :] += plans[:, place + 1 :] >= plans[:, place, None]
+        return plans
 
     def random(self, n_plans: int, random_state: np.random.Generator) -> Ints:
-        """Plans drawn uniformly."""
+        """Draw permutations uniformly."""
         return random_state.permuted(np.tile(np.arange(self.n_var), (n_plans, 1)), axis=1)
 
+    def encode(self, X: Any) -> Ints:
+        """Return X as a new table of integers. Raise ValueError for what is no permutation."""
+        return checked_permutations(X, self.n_var).reshape(-1, self.n_var).copy()
+
     def decode(self, plans: Ints) -> Ints:
+        """Return a copy of the rows, which are the problem's X as they stand."""
         return plans.copy()
 
-    def encode(self, X: Any) -> Ints:
-        """X as a new array of integers. What is no permutation is refused."""
-        return permutations(X, self.n_var).reshape(-1, self.n_var).copy()
+    def conform(self, X: Any) -> Ints:
+        """Do as `encode`, since a row is the problem's X."""
+        return self.encode(X)
 
-    conform = encode
+    def contains(self, plans: Ints) -> bool:
+        """Whether every row is a permutation."""
+        return _first_non_permutation(plans) < 0
 
-    def check(self, X: Any) -> None:
-        """Raise unless every plan is a permutation."""
-        permutations(X, self.n_var)
-
-    def on_grid(self, X: Any) -> Bools:
-        return np.ones(len(X), dtype=bool)
+    @property
+    def row_rule(self) -> str:
+        """What `contains` demands of a row, in words for an error message."""
+        return "a permutation: give `construct` and `Pheromone` the space, not its offsets"
 
     def canonical(self, plans: Ints) -> Ints:
-        """The same array for all the ways to write a plan."""
-        return _canonical(plans, self.mirrored) if self.cyclic else plans
+        """Return each plan in the one form that all its rotations and reflections share."""
+        return _standard_tours(plans, self.mirrored) if self.cyclic else plans
+
+    def fingerprints(self, plans: Ints) -> Ints:
+        """Return a hash of each plan, which a tour's rotations and reflections share."""
+        if not self.cyclic:
+            return super().fingerprints(plans)
+        return _tour_fingerprints(keys_for(self.n_var), plans, self.mirrored)
+
+    def make_new(
+        self, known: FingerprintSet, plans: Ints, is_new: Bools, n_left: int, stream: Stream
+    ) -> int:
+        """Change known plans until they are new, as `Space` describes, by reversals or swaps."""
+        return make_permutations_new(
+            known, plans, is_new, self.cyclic, self.mirrored, n_left, stream
+        )
+
+    def orderings(self, given: str | None = None) -> tuple[str, ...]:
+        """Return all that a permutation may stand for, by the user, the problem or its hints."""
+        if (stated := given or self.ordering) is not None:
+            return (stated,)
+        has_edges, has_positions = self.hints.edges is not None, self.hints.positions is not None
+        if self.cyclic or (has_edges and not has_positions):
+            return ("tour",)
+        if has_positions and not has_edges:
+            return ("assignment", "schedule")
+        return tuple(ORDERINGS)
+
+    def neighbourhood(
+        self, ordering: str | None = None, step_ratio: int = 2
+    ) -> PermutationNeighbourhood:
+        """Return the reversals, swaps and insertions. Those that suit the ordering come first."""
+        return PermutationNeighbourhood(self.n_var, self.hints, self.orderings(ordering))
+
+    def simplest_neighbours(self, x: Ints, most: int, random_state: np.random.Generator) -> Ints:
+        """Return up to `most` copies of x with two places swapped, in random order."""
+        i, j = np.divmod(sample_moves(self.n_var**2, most, random_state), self.n_var)
+        i, j = i[i <= j], j[i <= j]
+        plans, rows = np.tile(x, (len(i), 1)), np.arange(len(i))
+        plans[rows, i], plans[rows, j] = x[j], x[i]
+        return plans
+
+    def local_search(self) -> LocalSearch | None:
+        """Return the local search on the edge hints; None without them, or under four items."""
+        edges = edges_of(self.hints)
+        return None if edges is None else LocalSearch(edges)
+
+    def best_plans(self, weights: Floats) -> Ints:
+        """Return the nearest-neighbour tour or the optimal assignment for each row of weights."""
+        if self.hints.edges is not None:
+            return nearest_neighbour_tours(self.hints.edges, weights)
+        if self.hints.positions is not None:
+            return optimal_assignments(self.hints.positions, weights)
+        return super().best_plans(weights)
 
 
 @kernel
-def _canonical(X: Ints, mirrored: bool) -> Ints:
-    out = np.empty_like(X)
-    for k in range(len(X)):
-        standardise(X[k], True, mirrored, out[k])
-    return out
+def _standard_tours(tours: Ints, mirrored: bool) -> Ints:
+    """Return a copy of the tours, each as `standardise` writes it."""
+    standard = np.empty(tours.shape, dtype=np.int64)
+    for k in range(len(tours)):
+        standardise(tours[k], True, mirrored, standard[k])
+    return standard
 
 
 @kernel
-def standardise(x: Ints, cyclic: bool, mirrored: bool, out: Ints) -> None:
-    """A tour starts at 0 and, if mirrored, goes to the lesser of its two neighbours."""
-    n, i, step = len(x), 0, 1
-    while cyclic and x[i] != 0:
-        i += 1
-    if mirrored and x[i - 1] < x[(i + 1) % n]:
-        step = n - 1
-    for place in range(n):
-        out[place] = x[i]
-        i += step
-        if i >= n:
-            i -= n
+def _tour_fingerprints(keys: Ints, tours: Ints, mirrored: bool) -> Ints:
+    """Return the fingerprint of each tour's standard form."""
+    found, standard = np.empty(len(tours), dtype=np.int64), np.empty(len(keys), dtype=np.int64)
+    for k in range(len(tours)):
+        standardise(tours[k], True, mirrored, standard)
+        found[k] = fingerprint(keys, standard)
+    return found

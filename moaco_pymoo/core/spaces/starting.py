@@ -1,4 +1,4 @@
-"""First plans: the user's own, or those that the hints call best."""
+"""First plans: the user's own, or those that the hints favour."""
 
 import copy
 from typing import Any
@@ -8,67 +8,67 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
 from moaco_pymoo.core.compiled import Floats, Ints, kernel
-from moaco_pymoo.core.spaces.any_space import Space
-from moaco_pymoo.core.spaces.edges import least_and_units
-from moaco_pymoo.core.spaces.permutation import PermutationSpace
+from moaco_pymoo.core.spaces.edges import floors_and_units
+from moaco_pymoo.core.spaces.space import Space
 from moaco_pymoo.core.weights import spread_weights
+
+# Added to every weight, so that the other objectives break the ties in one.
+_TIE_BREAK = 1e-9
 
 
 def given_population(plans: Any, problem: Problem) -> Population:
-    """A Population, or one or several plans, as a copy that repair and survival may write to."""
+    """Return a copy of a Population, or of one or several plans, as a Population."""
     plans = copy.deepcopy(plans)
     if isinstance(plans, Population):
         return plans
     if not np.size(plans):
         return Population.empty()
-    is_named = getattr(problem, "vars", None) is not None
-    return Population.new(X=np.array(plans, ndmin=1 if is_named else 2))
+    are_dicts = getattr(problem, "vars", None) is not None
+    return Population.new(X=np.array(plans, ndmin=1 if are_dicts else 2))
 
 
 def weighted_plans(space: Space, n: int = 50) -> Ints:
-    """The plans that the hints call best for n sets of weights, each once; none without hints."""
-    plans = best_plans(space, spread_weights(n, space.n_obj) ** 3)
-    written = space.canonical(plans) if isinstance(space, PermutationSpace) else plans
-    return plans[np.sort(np.unique(written, axis=0, return_index=True)[1])]
+    """Return the distinct plans that the hints favour for n sets of weights; none without hints."""
+    plans = space.best_plans(spread_weights(n, space.n_obj) ** 3)
+    _, first_rows = np.unique(space.fingerprints(plans), return_index=True)
+    return plans[np.sort(first_rows)]
 
 
-def best_plans(space: Space, weights: Floats) -> Ints:
-    """A plan for each row of weights on the objectives, which are scaled to one size.
-
-    By the hints, choices and positions are the best there are, and tours go to the nearest city.
-    """
-    weights = weights + 1e-9  # ties go to the other objectives
-    if isinstance(space, PermutationSpace):
-        plans = _best_orders(space, weights)
-    elif space.hints is None or (shares := space.hints.shares) is None:
-        plans = []
-    else:
-        starts, sizes = space.offsets[:-1], space.n_options
-        excess = shares - np.repeat(np.minimum.reduceat(shares, starts), sizes, axis=0)
-        losses = weights @ (excess / np.maximum(excess.sum(axis=0), 1e-300)).T
-        is_best = losses == np.repeat(np.minimum.reduceat(losses, starts, axis=1), sizes, axis=1)
-        options = np.where(is_best, np.arange(len(shares)), len(shares))
-        return np.ascontiguousarray(np.minimum.reduceat(options, starts, axis=1) - starts)
-    return np.array(plans, dtype=np.int64).reshape(-1, space.n_var)
+def best_options(shares: Floats, offsets: Ints, weights: Floats) -> Ints:
+    """Return a plan for each row of weights: each variable's option of least weighted shares."""
+    starts, n_options = offsets[:-1], np.diff(offsets)
+    excess = shares - np.repeat(np.minimum.reduceat(shares, starts), n_options, axis=0)
+    losses = (weights + _TIE_BREAK) @ (excess / np.maximum(excess.sum(axis=0), 1e-300)).T
+    least = np.repeat(np.minimum.reduceat(losses, starts, axis=1), n_options, axis=1)
+    options = np.where(losses == least, np.arange(len(shares)), len(shares))
+    return np.ascontiguousarray(np.minimum.reduceat(options, starts, axis=1) - starts)
 
 
-def _best_orders(space: PermutationSpace, weights: Floats) -> list[Ints]:
-    by_edges = space.hints.edges is not None
-    costs = space.hints.edges if by_edges else space.hints.positions
-    if costs is None:
-        return []
-    scaled = weights / least_and_units(costs, diagonal=not by_edges)[1]
-    matrices = (np.einsum("k,kij->ij", row, costs) for row in scaled)
-    if by_edges:
-        return [_nearest_neighbours(cost, k % space.n_var) for k, cost in enumerate(matrices)]
+def nearest_neighbour_tours(edges: Floats, weights: Floats) -> Ints:
+    """Return a nearest-neighbour tour for each row of weights. Each starts from another city."""
+    n = edges.shape[1]
+    scaled = (weights + _TIE_BREAK) / floors_and_units(edges, diagonal=False).units
+    tours = np.empty((len(weights), n), dtype=np.int64)
+    for k, row in enumerate(scaled):
+        tours[k] = np.arange(n)
+        _go_to_nearest(np.einsum("k,kij->ij", row, edges), k % n, tours[k])
+    return tours
+
+
+def optimal_assignments(positions: Floats, weights: Floats) -> Ints:
+    """Return the permutation of least weighted position costs for each row of weights."""
     from scipy.optimize import linear_sum_assignment  # slow to import
 
-    return [linear_sum_assignment(cost)[1] for cost in matrices]
+    scaled = (weights + _TIE_BREAK) / floors_and_units(positions, diagonal=True).units
+    plans = np.empty((len(weights), positions.shape[1]), dtype=np.int64)
+    for k, row in enumerate(scaled):
+        _, plans[k] = linear_sum_assignment(np.einsum("k,kij->ij", row, positions))
+    return plans
 
 
-@kernel
-def _nearest_neighbours(cost: Floats, start: int) -> Ints:
-    x = np.arange(len(cost))
+@kernel(allocates=False)
+def _go_to_nearest(cost: Floats, start: int, x: Ints) -> None:
+    """Turn x, the cities in order, into the tour from `start` that takes the cheapest free edge."""
     x[0], x[start] = start, 0
     for i in range(1, len(x)):
         best = i
@@ -76,4 +76,3 @@ def _nearest_neighbours(cost: Floats, start: int) -> Ints:
             if cost[x[i - 1], x[j]] < cost[x[i - 1], x[best]]:
                 best = j
         x[i], x[best] = x[best], x[i]
-    return x

@@ -8,7 +8,6 @@ import numpy as np
 from moaco_pymoo.core.compiled import Bools, Floats, Ints
 from moaco_pymoo.core.front.batch import Batch
 from moaco_pymoo.core.spaces.any_space import space_of
-from moaco_pymoo.core.spaces.choice import ChoiceSpace
 from moaco_pymoo.exact.solver.steps import Steps
 
 MOST_CELLS = 1_000_000  # in the neighbours of one plan
@@ -64,19 +63,7 @@ class Pool:
 
     def neighbours(self, x: Ints) -> Ints:
         """Return the plans one move away from x in random order, or a sample of very many."""
-        most, n = max(1, MOST_CELLS // len(x)), len(x)
-        if not isinstance(self.space, ChoiceSpace):
-            first, second = np.divmod(self._sample_below(n * n, most), n)
-            first, second = first[first <= second], second[first <= second]
-            X, rows = np.tile(x, (len(first), 1)), np.arange(len(first))
-            X[rows, first], X[rows, second] = x[second], x[first]
-            return X
-        offsets = self.space.offsets
-        options = self._sample_below(offsets[-1], most)
-        variables = np.searchsorted(offsets, options, side="right") - 1
-        X = np.tile(x, (len(options), 1))
-        X[np.arange(len(options)), variables] = options - offsets[variables]
-        return X
+        return self.space.simplest_neighbours(x, max(1, MOST_CELLS // len(x)), self._random)
 
     def objectives_of(self, X: Ints) -> tuple[Floats, Bools]:
         """Evaluate plans without keeping them. Return their objectives, and which are feasible."""
@@ -88,12 +75,6 @@ class Pool:
         given = {k: np.reshape(out[k], (len(X), -1)) for k in "FGH" if np.size(out.get(k, ()))}
         batch = Batch.evaluated(X, np.arange(len(X)), given)
         return batch.F, batch.CV <= 0
-
-    def _sample_below(self, total: int, most: int) -> Ints:
-        """Return up to `most` random whole numbers below `total`."""
-        if total > MOST_CELLS:
-            return self._random.integers(total, size=most)
-        return self._random.permutation(total)[:most]
 
     def _feasible(self, X: Ints) -> tuple[Ints, Floats]:
         """Evaluate plans, and return the feasible ones with their objectives."""

@@ -75,7 +75,7 @@ def operators_of(algorithm: Algorithm) -> list[Any]:
     """Return the sampling, crossover, mutation and repair objects that an algorithm was given."""
     owners = (algorithm, *(getattr(algorithm, name, None) for name in ("initialization", "mating")))
     found = [getattr(owner, name, None) for owner in owners for name in _OPERATORS]
-    found += getattr(algorithm, "_ignored", [])  # a colony keeps these, but runs none
+    found += getattr(algorithm, "given_operators", ())  # a colony keeps these, but runs none
     return [operator for operator in found if callable(operator)]
 
 

@@ -47,7 +47,7 @@ def are_permutations(X):
 def children(ordering):
     space, variation = space_of(Orders(6, hinted=False)), Variation(crossover_rate=1)
     parents = np.repeat([[MOTHER], [FATHER]], 3000, axis=1)
-    crossover = OrderingCrossover(space, variation, (ordering,))
+    crossover = OrderingCrossover(space, variation, ordering)
     return set(map(tuple, crossover.cross(parents, np.random.default_rng(0))[0].tolist()))
 
 

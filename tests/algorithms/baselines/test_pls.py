@@ -3,7 +3,6 @@ import pytest
 from pymoo.optimize import minimize
 
 from moaco_pymoo import ChoiceProblem, get_algorithm
-from moaco_pymoo.algorithms.baselines.moves import neighbourhood_of
 from moaco_pymoo.algorithms.baselines.pls.members import Members, promise
 from moaco_pymoo.algorithms.baselines.pls.scan import Scan
 from moaco_pymoo.core.spaces.any_space import space_of
@@ -26,7 +25,7 @@ def run(problem, n_eval, **options):
 
 
 def scanned(problem, guided, widths):
-    scan = Scan(neighbourhood_of(problem, space_of(problem), None), guided)
+    scan = Scan(space_of(problem).neighbourhood(None), guided)
     x, start, weights = np.zeros((1, problem.n_var), int), np.array([12345]), np.array([[1.0, 3.0]])
     return np.concatenate(
         [

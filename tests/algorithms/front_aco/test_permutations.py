@@ -61,7 +61,7 @@ def test_the_offers_are_the_best_neighbours_with_their_true_values(kind):
     known = Memory(space).table, space.cyclic, space.mirrored
     offers = Offers(X, F, count, problem.evaluate(x), *known, x[0].copy())
     members, marks = (np.zeros(1, np.int64), x), np.zeros(8, np.int64)
-    arguments = edges_of(space), space.hints.positions, *members, marks, 10**9, offers
+    arguments = edges_of(space.hints), space.hints.positions, *members, marks, 10**9, offers
     assert explore(*arguments, np.ones(1, np.uint64)) > 0
     assert explore(*arguments, np.ones(1, np.uint64)) == 0
     assert problem.evaluate(X[: count[0]]).tolist() == F[: count[0]].tolist()

@@ -5,8 +5,7 @@ import pytest
 
 from moaco_pymoo import ChoiceProblem, PermutationProblem
 from moaco_pymoo.core.spaces.any_space import has_hints, space_of, without_hints
-from moaco_pymoo.core.spaces.local_search import local_search_for
-from moaco_pymoo.core.spaces.starting import best_plans, weighted_plans
+from moaco_pymoo.core.spaces.starting import weighted_plans
 from tests.orders import KINDS, Orders
 
 
@@ -53,11 +52,11 @@ def test_a_black_box_gives_no_starting_plans_and_leaves_the_problem_its_hints(pr
 
 def test_the_best_plans_for_positions_and_for_choices_are_the_optima():
     problem, X = Orders(6, "positions"), np.array(list(itertools.permutations(range(6))))
-    ends = problem.evaluate(best_plans(space_of(problem), np.eye(2)))
+    ends = problem.evaluate(space_of(problem).best_plans(np.eye(2)))
     assert ends.diagonal().tolist() == problem.evaluate(X).min(axis=0).tolist()
     choices = ChoiceProblem([2, 3], shares=[[1, 9], [9, 1], [0, 8], [3, 3], [8, 0]])
     weights = np.array([[1, 0], [0.55, 0.45], [0, 1]])
-    assert best_plans(space_of(choices), weights).tolist() == [[0, 0], [0, 1], [1, 2]]
+    assert space_of(choices).best_plans(weights).tolist() == [[0, 0], [0, 1], [1, 2]]
 
 
 def exchanges(x, reversals):
@@ -74,7 +73,7 @@ def exchanges(x, reversals):
 @pytest.mark.parametrize("seed", range(5))
 def test_the_local_search_ends_where_no_exchange_gains(kind, seed):
     problem, random = Orders(8, kind, seed=seed), np.random.default_rng(seed)
-    search = local_search_for(space := space_of(problem))
+    search = (space := space_of(problem)).local_search()
     X = space.random(10, random)
     lengths = [problem.evaluate(X)[:, 1]]
     while len(lengths) < 2 or (lengths[-1] != lengths[-2]).any():  # a pass lets some cities sleep

@@ -8,7 +8,6 @@ import pytest
 from pymoo.optimize import minimize
 
 from moaco_pymoo import get_algorithm
-from moaco_pymoo.colony.heuristics import greedy_plans
 from moaco_pymoo.core.spaces.choice import ChoiceSpace
 from moaco_pymoo.problems.benchmarks import QAP, TSP, Assignment, FlowShop, Knapsack
 
@@ -181,9 +180,9 @@ def test_the_repair_weighs_the_objectives_anew_for_each_plan_and_repeats_with_it
 def test_the_heuristics_of_a_knapsack_pack_greedily_and_not_everything():
     # By profit for weight, the orders are 0, 2, 1, 3 and 3, 1, 2, 0.
     problem = Knapsack([[9, 2, 8, 1], [1, 6, 4, 20]], [3, 2, 4, 5], 7)
-    assert greedy_plans(ChoiceSpace(problem)).tolist() == [[1, 0, 1, 0], [0, 1, 0, 1]]
+    assert ChoiceSpace(problem).greedy_plans().tolist() == [[1, 0, 1, 0], [0, 1, 0, 1]]
     problem = Knapsack.generate(40, 3, n_constraints=2, room=0.2)
-    assert (problem.evaluate(greedy_plans(ChoiceSpace(problem)))[1] <= 0).all()
+    assert (problem.evaluate(ChoiceSpace(problem).greedy_plans())[1] <= 0).all()
 
 
 @each_kind

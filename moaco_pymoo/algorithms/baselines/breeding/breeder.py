@@ -23,14 +23,16 @@ from moaco_pymoo.algorithms.baselines.breeding.operators import (
     SuitedMutation,
 )
 from moaco_pymoo.algorithms.baselines.breeding.orders import OrderingCrossover, OrderingMutation
-from moaco_pymoo.algorithms.baselines.moves import neighbourhood_of
-from moaco_pymoo.algorithms.baselines.moves.orders import orderings_of
 from moaco_pymoo.core.compiled import Floats, Ints
 from moaco_pymoo.core.spaces.any_space import is_permutation, space_of
 from moaco_pymoo.core.spaces.choice import ChoiceSpace
-from moaco_pymoo.core.spaces.local_search import local_search_for
 from moaco_pymoo.core.spaces.permutation import PermutationSpace
 from moaco_pymoo.core.spaces.repair import resolve_repair
+
+_DEFAULT_OPERATORS: dict[type, tuple[type[PlanCrossover], type[PlanMutation]]] = {
+    ChoiceSpace: (SuitedCrossover, SuitedMutation),
+    PermutationSpace: (OrderingCrossover, OrderingMutation),
+}
 
 
 class Breeder:
@@ -52,7 +54,7 @@ class Breeder:
         self.is_all_given = mates_by_itself and ga.sampling is not None
         self.space: Any = self._space_of(ga, problem)
         self.gate = Gate(self.space, self.repair, self._dtype(problem))
-        self._local_search = local_search_for(self.space) if ga.local_search else None
+        self._local_search = self.space.local_search() if ga.local_search else None
         self.novelty: Novelty | None = None
         if not mates_by_itself:
             if ga.crossover is None and ga.mutation is None and ga.own_duplicates is True:
@@ -74,7 +76,7 @@ class Breeder:
     def _dtype(self, problem: Problem) -> type | None:
         """What the problem says of its type, or what the operators make plain."""
         declared = problem.vtype is not None
-        if isinstance(self.space, ChoiceSpace):
+        if self.space is not None:
             is_guessed = self.is_all_given and not declared and self.space.dtype is float
             return None if is_guessed else self.space.dtype
         kind = np.dtype(problem.vtype).kind if declared else "O"
@@ -82,15 +84,11 @@ class Breeder:
 
     def _fill_in(self, ga: Any, problem: Problem) -> None:
         space, variation = self.space, ga.variation
-        if isinstance(space, PermutationSpace):
-            orderings = orderings_of(problem, space, ga.ordering)
-            self.crossover = ga.crossover or OrderingCrossover(space, variation, orderings)
-            self.mutation = ga.mutation or OrderingMutation(space, variation, orderings)
-        else:
-            self.crossover = ga.crossover or SuitedCrossover(space, variation)
-            self.mutation = ga.mutation or SuitedMutation(space, variation)
+        crossover_class, mutation_class = _DEFAULT_OPERATORS[type(space)]
+        self.crossover = ga.crossover or crossover_class(space, variation, ga.ordering)
+        self.mutation = ga.mutation or mutation_class(space, variation, ga.ordering)
         if ga.guided or ga.ordering is not None:
-            moves = neighbourhood_of(problem, space, ga.ordering)
+            moves = space.neighbourhood(ga.ordering)
             if ga.guided and ga.mutation is None and moves.n_hinted:
                 self.mutation = GuidedMutation(self.mutation, moves)
 

@@ -9,8 +9,7 @@ from pymoo.core.problem import Problem
 from pymoo.core.repair import Repair
 from pymoo.core.variable import Integer, Real
 
-from moaco_pymoo.core.spaces.any_space import Space
-from moaco_pymoo.core.spaces.permutation import PermutationSpace
+from moaco_pymoo.core.spaces.space import Space
 
 
 class Gate(Repair):
@@ -43,7 +42,7 @@ class Gate(Repair):
         return pop
 
     def conformed(self, problem: Problem, X: np.ndarray) -> np.ndarray:
-        if isinstance(self.space, PermutationSpace):
+        if self.space is not None and not self.space.has_bounds:
             return self.space.conform(X)
         if self.space is not None and self._dtype is not None:
             return self.space.conform(clipped(problem, X))

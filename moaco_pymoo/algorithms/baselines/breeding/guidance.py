@@ -7,8 +7,9 @@ from pymoo.core.problem import Problem
 
 from moaco_pymoo.algorithms.baselines.breeding.gate import clipped
 from moaco_pymoo.algorithms.baselines.breeding.operators import PlanMutation
-from moaco_pymoo.algorithms.baselines.moves.base import Neighbourhood, leanings, units_of
+from moaco_pymoo.algorithms.baselines.scaling import objective_ranges, strength_weights
 from moaco_pymoo.core.compiled import Floats, Ints
+from moaco_pymoo.core.spaces.moves.neighbourhood import Neighbourhood
 
 # The share of the children that are guided. The others mutate blindly, since hints may mislead.
 GUIDED_SHARE = 0.5
@@ -35,10 +36,10 @@ class GuidedMutation(PlanMutation):
         guided, weights = plans[rows], random_state.exponential(size=(len(rows), self.space.n_obj))
         F = self._objectives(pop)
         if len(F := F[np.isfinite(F).all(axis=1)]):
-            weights /= units_of(F)
+            weights /= objective_ranges(F)
             if len(mothers):
                 own = self._objectives(mothers)[rows]
-                weights *= leanings(np.where(np.isfinite(own), own, F[0]), F)
+                weights *= strength_weights(np.where(np.isfinite(own), own, F[0]), F)
         candidates = random_state.integers(self._moves.n_hinted, size=(len(rows), N_CANDIDATES))
         best = self._moves.predict(guided, weights, candidates).argmin(axis=1)
         self._moves.apply(guided, candidates[np.arange(len(rows)), best], random_state)

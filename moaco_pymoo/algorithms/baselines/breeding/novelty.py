@@ -10,8 +10,8 @@ from pymoo.core.repair import Repair
 from moaco_pymoo.algorithms.baselines.breeding.gate import clipped
 from moaco_pymoo.colony.memory import Memory
 from moaco_pymoo.core.compiled import Ints
-from moaco_pymoo.core.spaces.any_space import Space
 from moaco_pymoo.core.spaces.repair import apply_repair
+from moaco_pymoo.core.spaces.space import Space
 
 # How often a plan is changed when the repair keeps turning it into a known one.
 _MAX_ATTEMPTS = 100

@@ -50,9 +50,9 @@ class Variation:
 class PlanCrossover(Crossover):
     """A crossover on a space's plans, which also serves as one of pymoo's."""
 
-    def __init__(self, space: Any, variation: Variation) -> None:
+    def __init__(self, space: Any, variation: Variation, ordering: str | None = None) -> None:
         super().__init__(n_parents=2, n_offsprings=2)
-        self.space, self.variation = space, variation
+        self.space, self.variation, self.ordering = space, variation, ordering
 
     def cross(self, parents: Ints, random_state: np.random.Generator) -> Ints:
         """Two children for each pair; both arrays have the shape (2, pairs, variables)."""
@@ -77,9 +77,9 @@ class PlanCrossover(Crossover):
 class PlanMutation(Mutation):
     """A mutation of a space's plans, which also serves as one of pymoo's."""
 
-    def __init__(self, space: Any, variation: Variation) -> None:
+    def __init__(self, space: Any, variation: Variation, ordering: str | None = None) -> None:
         super().__init__()
-        self.space, self.variation = space, variation
+        self.space, self.variation, self.ordering = space, variation, ordering
 
     def mutate(self, plans: Ints, random_state: np.random.Generator) -> Ints:
         raise NotImplementedError
@@ -115,7 +115,9 @@ class SuitedCrossover(PlanCrossover):
 
 
 class SuitedMutation(PlanMutation):
-    def __init__(self, space: ChoiceSpace, variation: Variation) -> None:
+    def __init__(
+        self, space: ChoiceSpace, variation: Variation, ordering: str | None = None
+    ) -> None:
         super().__init__(space, variation)
         self.eta = float(variation.mutation_eta)
         usual = min(0.5, variation.mutations / max(1, int((space.n_options > 1).sum())))

@@ -18,9 +18,9 @@ from moaco_pymoo.algorithms.baselines.breeding.operators import (
     PlanMutation,
     Variation,
 )
-from moaco_pymoo.algorithms.baselines.moves.orders import ORDERINGS, OrderNeighbourhood
 from moaco_pymoo.core.compiled import Bools, Ints, kernel
 from moaco_pymoo.core.draws import Stream, below, new_stream, uniform
+from moaco_pymoo.core.spaces.moves.permutations import ORDERINGS
 from moaco_pymoo.core.spaces.permutation import PermutationSpace
 
 _TOUR, _ASSIGNMENT, _SCHEDULE = range(3)  # as in ORDERINGS
@@ -28,18 +28,16 @@ _CROSSOVERS = {"tour": "order", "assignment": "cycle", "schedule": "position-bas
 
 
 class OrderingCrossover(PlanCrossover):
-    def __init__(
-        self, space: PermutationSpace, variation: Variation, orderings: tuple[str, ...]
-    ) -> None:
-        super().__init__(space, variation)
-        self.orderings = orderings
-
     def settings(self) -> dict[str, Any]:
-        names = " or ".join(_CROSSOVERS[ordering] for ordering in self.orderings)
+        names = " or ".join(
+            _CROSSOVERS[ordering] for ordering in self.space.orderings(self.ordering)
+        )
         return {"crossover": names, "crossover_rate": self.variation.crossover_rate}
 
     def _blend(self, parents: Ints, random_state: np.random.Generator) -> Ints:
-        kinds = np.array([list(ORDERINGS).index(ordering) for ordering in self.orderings])
+        kinds = np.array(
+            [list(ORDERINGS).index(ordering) for ordering in self.space.orderings(self.ordering)]
+        )
         # Order crossover would tear two mirror images of one tour apart.
         alike = np.array([self.space.canonical(side) for side in parents])
         return _cross(alike, kinds, new_stream(random_state))
@@ -47,10 +45,10 @@ class OrderingCrossover(PlanCrossover):
 
 class OrderingMutation(PlanMutation):
     def __init__(
-        self, space: PermutationSpace, variation: Variation, orderings: tuple[str, ...]
+        self, space: PermutationSpace, variation: Variation, ordering: str | None = None
     ) -> None:
         super().__init__(space, variation)
-        self.moves = OrderNeighbourhood(space, orderings)
+        self.moves = space.neighbourhood(ordering)
         usual = min(0.5, variation.mutations / space.n_var)
         self.rate = usual if variation.mutation_rate is None else variation.mutation_rate
 
@@ -59,7 +57,7 @@ class OrderingMutation(PlanMutation):
 
     def mutate(self, plans: Ints, random_state: np.random.Generator) -> Ints:
         mutants, counts = plans.copy(), random_state.binomial(plans.shape[1], self.rate, len(plans))
-        self.moves.shake(mutants, counts, random_state)
+        self.moves.perturb(mutants, counts, random_state)
         return mutants
 
 

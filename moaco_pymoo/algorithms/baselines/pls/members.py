@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from moaco_pymoo.algorithms.baselines.moves.base import leanings
+from moaco_pymoo.algorithms.baselines.scaling import strength_weights
 from moaco_pymoo.core.compiled import Floats, Ints, kernel
 from moaco_pymoo.core.front.crowding import crowding_distances
 
@@ -37,7 +37,7 @@ class Members:
         """For each of these members, weights on the scaled objectives for which it is good."""
         F, last = self.F, len(self.F) - 1
         if F.shape[1] != 2 or not last:
-            return leanings(F[rows], F)
+            return strength_weights(F[rows], F)
         span = np.abs(F[np.minimum(rows + 2, last)] - F[np.maximum(rows - 2, 0)]) / units
         weights = span[:, ::-1] + 1e-300  # at right angles to the front
         weights[rows == 0, 1] *= 0.01

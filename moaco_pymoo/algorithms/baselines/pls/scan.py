@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from moaco_pymoo.algorithms.baselines.moves.base import Neighbourhood
 from moaco_pymoo.core.compiled import Floats, Ints, kernel
+from moaco_pymoo.core.spaces.moves.neighbourhood import Neighbourhood
 
 # So many of the moves that the hints like best come before all others.
 SHORTLIST = 256

@@ -9,18 +9,17 @@ import numpy as np
 from pymoo.core.problem import Problem
 
 from moaco_pymoo.algorithms.baselines.knowledge import Knowledge
-from moaco_pymoo.algorithms.baselines.moves import neighbourhood_of
-from moaco_pymoo.algorithms.baselines.moves.base import units_of
-from moaco_pymoo.algorithms.baselines.moves.orders import checked_ordering
 from moaco_pymoo.algorithms.baselines.pls.descents import UNBORN, Descents, accept
 from moaco_pymoo.algorithms.baselines.pls.members import Members
 from moaco_pymoo.algorithms.baselines.pls.scan import Scan
+from moaco_pymoo.algorithms.baselines.scaling import objective_ranges
 from moaco_pymoo.colony.base import Colony
 from moaco_pymoo.core import checks
 from moaco_pymoo.core.compiled import Ints
 from moaco_pymoo.core.front.batch import Batch
 from moaco_pymoo.core.spaces.any_space import space_of
 from moaco_pymoo.core.spaces.choice import FINE_GRID
+from moaco_pymoo.core.spaces.moves.permutations import checked_ordering
 from moaco_pymoo.core.weights import spread_weights
 
 # So many descents from perturbed plans run side by side; with a local search, as many as fit.
@@ -84,9 +83,8 @@ class ParetoLocalSearch(Knowledge, Colony):
 
     def effective_parameters(self, problem: Problem) -> dict[str, Any]:
         """The settings that act on this problem."""
-        operators = self.sampling, self.repair, *self._ignored
-        space = space_of(problem, self.grid, operators, self.permutation, self.hints)
-        moves = neighbourhood_of(problem, space, self.ordering, self.step_ratio)
+        space = space_of(problem, self.grid, self.given_operators, self.permutation, self.hints)
+        moves = space.neighbourhood(self.ordering, self.step_ratio)
         names = "pop_size", "n_descents", "width", "haste", "perturbation", "kick"
         own = {name: getattr(self, name) for name in names} | {"moves": moves.name}
         own["eliminate_duplicates"] = self.eliminate_duplicates
@@ -97,7 +95,7 @@ class ParetoLocalSearch(Knowledge, Colony):
         return own | self._hint_settings(problem)
 
     def _prepare(self) -> None:
-        moves = neighbourhood_of(self.problem, self.space, self.ordering, self.step_ratio)
+        moves = self.space.neighbourhood(self.ordering, self.step_ratio)
         self._scan, self._members = Scan(moves, self.guided), Members(self.space.n_obj)
         self._units = np.ones(self.space.n_obj)
         self._descents: Descents | None = None
@@ -127,7 +125,7 @@ class ParetoLocalSearch(Knowledge, Colony):
         self._n_in_generation += ants.size
         if len(self._entrants):
             self._members.follow(self.front.F, self.random_state)
-            self._units = units_of(self.front.F, ants.F)
+            self._units = objective_ranges(self.front.F, ants.F)
         if self._descents is not None and len(self._owners):
             owners = self._owners[ants.ids % len(self._owners)]  # a user may tell other plans
             accept(self._descents, owners, ants.X, ants.F, ants.CV, self._units, self._scan.n_short)
@@ -228,7 +226,7 @@ class ParetoLocalSearch(Knowledge, Colony):
             plans = front.store[front.rows[rows]]
             # Half are of the least size, and a few so large that they are restarts.
             sizes = self.kick * 2 ** np.minimum(random_state.geometric(0.5, len(over)) - 1, 20)
-            self._scan.moves.shake(plans, np.minimum(sizes, 2 * self.space.n_var), random_state)
+            self._scan.moves.perturb(plans, np.minimum(sizes, 2 * self.space.n_var), random_state)
             noise = random_state.uniform(0.5, 1.5, (len(over), self.space.n_obj))
             descents.weights[over] = self._members.trade_offs(rows, self._units) * noise
             descents.X[over], descents.tried[over] = plans, UNBORN

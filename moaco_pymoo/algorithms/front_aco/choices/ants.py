@@ -5,9 +5,10 @@ from moaco_pymoo.algorithms.front_aco.choices.learning import CHANCES, MENDS, TR
 from moaco_pymoo.algorithms.front_aco.choices.model import Books, Model, mend, open_books
 from moaco_pymoo.algorithms.front_aco.choices.moves import BLIND, GUIDED
 from moaco_pymoo.algorithms.front_aco.choices.starts import PARTY, Parties, pick_start
-from moaco_pymoo.colony.memory import Table, fingerprint, slot_of
 from moaco_pymoo.core.compiled import Floats, Ints, kernel, one_of, subroutine, unsigned
 from moaco_pymoo.core.draws import Stream, uniform
+from moaco_pymoo.core.spaces.fingerprints import FingerprintSet as Table
+from moaco_pymoo.core.spaces.fingerprints import fingerprint, slot_of
 
 _blind_move, _guided_move = one_of(BLIND), one_of(GUIDED)
 _N_BLIND = len(BLIND)

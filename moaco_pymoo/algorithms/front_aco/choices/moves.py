@@ -5,9 +5,9 @@ import numpy as np
 from moaco_pymoo.algorithms.front_aco.choices.arrays import Ant, Trail, Variables, put
 from moaco_pymoo.algorithms.front_aco.choices.model import USERS, Books, Model, book, judge
 from moaco_pymoo.algorithms.front_aco.choices.starts import near
-from moaco_pymoo.colony.memory import other_option
 from moaco_pymoo.core.compiled import Ints, inlined, subroutine, unsigned
 from moaco_pymoo.core.draws import Stream, any_scale, below, few, uniform
+from moaco_pymoo.core.spaces.moves.choices import other_option
 
 
 @inlined

@@ -11,9 +11,10 @@ import numpy as np
 from moaco_pymoo.algorithms.front_aco.choices.arrays import Results, copy, weigh
 from moaco_pymoo.algorithms.front_aco.choices.model import LOAD, MOST, Model
 from moaco_pymoo.algorithms.front_aco.choices.starts import PARTY, Parties
-from moaco_pymoo.colony.memory import Table, fingerprint, slot_of
 from moaco_pymoo.core.compiled import Floats, Ints, kernel
 from moaco_pymoo.core.draws import Stream, below
+from moaco_pymoo.core.spaces.fingerprints import FingerprintSet as Table
+from moaco_pymoo.core.spaces.fingerprints import fingerprint, slot_of
 
 _MOST_SCANNED, _PATIENCE, _FADING = 1024, 25, 0.9
 _TABU = 1.3  # what a step back is charged, in usual losses

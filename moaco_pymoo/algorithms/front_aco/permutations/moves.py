@@ -7,10 +7,11 @@ import numpy as np
 from moaco_pymoo.algorithms.front_aco.permutations.offers import copy, is_known
 from moaco_pymoo.algorithms.front_aco.permutations.reserve import Reserve
 from moaco_pymoo.colony.construction import spin
-from moaco_pymoo.colony.memory import Table, reverse
 from moaco_pymoo.colony.walking import Paths
 from moaco_pymoo.core.compiled import Floats, Ints, kernel, subroutine
 from moaco_pymoo.core.draws import Stream, any_scale, below, uniform
+from moaco_pymoo.core.spaces.fingerprints import FingerprintSet as Table
+from moaco_pymoo.core.spaces.moves.rearranging import reverse
 
 MOVES = ("swap", "insert", "reverse", "slide", "turn", "fetch", "place")
 EDGE_MOVES, POSITION_MOVES = ("turn", "fetch"), ("place",)

@@ -9,10 +9,10 @@ from moaco_pymoo.algorithms.front_aco.permutations.offers import (
     is_full,
     offer,
 )
-from moaco_pymoo.colony.memory import reverse
 from moaco_pymoo.core.compiled import Floats, Ints, kernel, subroutine
 from moaco_pymoo.core.draws import Stream, below
 from moaco_pymoo.core.spaces.edges import Edges, as_plan, as_tour
+from moaco_pymoo.core.spaces.moves.rearranging import reverse
 
 N_CANDIDATES = 10  # a city and objective
 _LONGEST_SEGMENT = 3

@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
-from moaco_pymoo.colony.memory import Table, fingerprint, slot_of
 from moaco_pymoo.core.compiled import Floats, Ints, subroutine
+from moaco_pymoo.core.spaces.fingerprints import FingerprintSet as Table
+from moaco_pymoo.core.spaces.fingerprints import fingerprint, slot_of
 from moaco_pymoo.core.spaces.permutation import standardise
 
 

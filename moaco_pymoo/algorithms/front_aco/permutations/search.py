@@ -11,8 +11,6 @@ from moaco_pymoo.algorithms.front_aco.permutations.reserve import admit, empty_r
 from moaco_pymoo.colony import Batch, Pheromone, spread_weights
 from moaco_pymoo.core.compiled import Floats, Ints
 from moaco_pymoo.core.draws import new_stream
-from moaco_pymoo.core.spaces.local_search import local_search_for
-from moaco_pymoo.core.spaces.starting import best_plans
 
 _EVAPORATION = 0.1
 _N_LAYING = 8  # plans of the front, and as many of the reserve, lay trails in a generation
@@ -25,7 +23,7 @@ class PermutationSearch:
         self._colony, space = colony, colony.space
         self.trail_offsets: Ints = space.offsets
         self.pheromone = Pheromone(space, 1 / space.n_var, colony.n_sections)
-        self._local_search = None if colony.local_search is False else local_search_for(space)
+        self._local_search = None if colony.local_search is False else space.local_search()
         edges = self._local_search.edges if self._local_search else None
         is_hinted = edges is not None or space.hints.positions is not None
         self._hinted = HintedSearch(colony, edges, colony.use_pheromone) if is_hinted else None
@@ -64,7 +62,7 @@ class PermutationSearch:
         plans = space.random(colony.n_ants, colony.random_state)
         if not len(colony.front):
             weights = spread_weights((colony.n_ants + 1) // 2, space.n_obj)
-            best = best_plans(space, weights)
+            best = space.best_plans(weights)
             if self._local_search is not None:
                 self._local_search.improve(best, weights, colony.random_state)
             plans[: len(best)] = best

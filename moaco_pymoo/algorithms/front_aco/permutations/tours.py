@@ -15,7 +15,7 @@ from moaco_pymoo.algorithms.front_aco.permutations.offers import (
 from moaco_pymoo.core.compiled import Bools, Floats, Ints, kernel, subroutine
 from moaco_pymoo.core.draws import Stream, below, uniform
 from moaco_pymoo.core.spaces.edges import Edges, as_plan, as_tour, measure, nearest, weigh
-from moaco_pymoo.core.spaces.local_search import descend, new_tour, wake
+from moaco_pymoo.core.spaces.moves.local_search import descend, new_tour, wake
 
 _DETOURS = 3  # how often an ant leaves the best tour or returns to it, on average
 _TRUST = 0.7  # the share of its detours that follow a trail

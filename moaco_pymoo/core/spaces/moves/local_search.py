@@ -4,7 +4,7 @@ It makes every sequential exchange of up to three edges between near cities: 2-o
 with segments of any length. With asymmetric edges it makes only those that reverse nothing.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,12 +13,10 @@ from moaco_pymoo.core.spaces.edges import (
     Edges,
     as_plan,
     as_tour,
-    edges_of,
     measure,
     nearest,
     weigh,
 )
-from moaco_pymoo.core.spaces.permutation import PermutationSpace
 
 
 class LocalSearch:
@@ -36,11 +34,6 @@ class LocalSearch:
         given = random_state.exponential(size=shape) if weights is None else weights
         each = (np.broadcast_to(given, shape) + 1e-9) / self.edges.units
         _improve(self.edges, plans, np.ascontiguousarray(each), weights is None)
-
-
-def local_search_for(space: Any) -> LocalSearch | None:
-    edges = edges_of(space) if isinstance(space, PermutationSpace) else None
-    return None if edges is None else LocalSearch(edges)
 
 
 class Tour(NamedTuple):

@@ -4,15 +4,14 @@ import numpy as np
 import pytest
 
 from moaco_pymoo import ChoiceProblem
-from moaco_pymoo.algorithms.baselines.moves import neighbourhood_of
-from moaco_pymoo.algorithms.baselines.moves.orders import ORDERINGS, OrderNeighbourhood
 from moaco_pymoo.core.spaces.any_space import space_of
+from moaco_pymoo.core.spaces.moves.permutations import ORDERINGS, PermutationNeighbourhood
 from tests.algorithms.baselines.orders import Orders
 from tests.conformance.cases import Hinted
 
 
 def moves_of(problem, ordering=None, **options):
-    return neighbourhood_of(problem, space_of(problem), ordering, **options)
+    return space_of(problem).neighbourhood(ordering, **options)
 
 
 def after(moves, x, numbers):
@@ -71,7 +70,7 @@ def test_the_near_orders_are_all_inversions_swaps_or_insertions(n):
 @pytest.mark.parametrize(("kind", "closed"), [("tour", True), ("tour", False), ("places", True)])
 def test_exact_hints_predict_each_move_of_an_order(n, kind, closed):
     problem, weights = Orders(n, kind, symmetric=False, closed=closed), np.array([[0.3, 2.0]])
-    moves = OrderNeighbourhood(space_of(problem), tuple(ORDERINGS))
+    moves = PermutationNeighbourhood(n, problem.hints, tuple(ORDERINGS))
     x, numbers = np.random.default_rng(1).permutation(n)[None], np.arange(moves.n_hinted)
     added = (problem.values(after(moves, x[0], numbers)) - problem.values(x)) @ weights[0]
     assert moves.predict(x, weights, numbers[None])[0] == pytest.approx(added)

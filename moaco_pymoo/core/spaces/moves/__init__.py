@@ -1,0 +1,1 @@
+"""The small changes that turn a plan into a neighbouring one."""

@@ -1,0 +1,227 @@
+"""The numbered neighbours of a plan of options, and how such a plan is made new if it is known."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from moaco_pymoo.core.compiled import Bools, Floats, Ints, inlined, kernel, subroutine
+from moaco_pymoo.core.draws import Stream, below, new_stream, uniform
+from moaco_pymoo.core.spaces.fingerprints import MAX_RANDOM_CHANGES, fingerprint, put
+from moaco_pymoo.core.spaces.hints import Hints
+from moaco_pymoo.core.spaces.moves.neighbourhood import Neighbourhood
+
+# An ordered variable with no more options than this tries them all.
+FEW_OPTIONS = 5
+# The least step of an ordered variable, as a fraction of its range, where that is more than 1.
+FINEST_STEP = 1e-6
+
+
+class SingleChanges(NamedTuple):
+    """The near moves: move k adds `shift[k]` to the option number of `variable[k]`."""
+
+    variable: Ints
+    shift: Ints
+    first_move: Ints  # variable i has the moves from first_move[i] up to first_move[i + 1]
+    n_options: Ints  # of each variable
+    stepped: Bools  # whether a variable's shifts stop at its bounds; otherwise they wrap around
+    free: Ints  # the variables that have more than one option
+
+
+class OptionCosts(NamedTuple):
+    """The hints that price a change. The last facility costs nothing, and stands for none."""
+
+    offsets: Ints
+    shares: Floats  # (options, objectives)
+    facility: Ints  # of each option
+    opening: Floats  # (facilities, objectives)
+
+
+class ChoiceNeighbourhood(Neighbourhood):
+    """The moves on plans of options. A near move changes one variable, and a far one two.
+
+    Args:
+        offsets: Where each variable's options start, and where the last one's end.
+        ordered: Whether each variable's neighbouring options are alike.
+        hints: The problem's, if it has any.
+        step_ratio: An ordered variable moves up or down by 1, by this, by its square and so on.
+    """
+
+    def __init__(self, offsets: Ints, ordered: Bools, hints: Hints | None, step_ratio: int) -> None:
+        n_options = np.diff(offsets)
+        stepped = ordered & (n_options > FEW_OPTIONS)
+        shifts = [
+            _steps(n, step_ratio) if by_steps else np.arange(1, n)
+            for n, by_steps in zip(n_options.tolist(), stepped, strict=True)
+        ]
+        n_moves = np.array([len(own) for own in shifts])
+        free = np.flatnonzero(n_moves)
+        self._changes = SingleChanges(
+            variable=np.repeat(np.arange(len(n_options)), n_moves),
+            shift=np.concatenate(shifts),
+            first_move=np.concatenate(([0], np.cumsum(n_moves))),
+            n_options=n_options,
+            stepped=stepped,
+            free=free,
+        )
+        self.name, self.has_steps = "single changes", bool(stepped.any())
+        self.n_near, self.n_far = int(n_moves.sum()), len(free) * (len(free) - 1)
+        self.n_hinted = 0
+        if hints is not None and (hints.shares is not None or hints.opening_costs.any()):
+            self.n_hinted = self.n_near
+            n_facilities, n_obj = hints.opening_costs.shape
+            self._costs = OptionCosts(
+                offsets=offsets,
+                shares=np.zeros((offsets[-1], n_obj)) if hints.shares is None else hints.shares,
+                facility=np.where(hints.facilities < 0, n_facilities, hints.facilities),
+                opening=np.vstack((hints.opening_costs, np.zeros(n_obj))),
+            )
+
+    def apply(self, plans: Ints, moves: Ints, random_state: np.random.Generator) -> Bools:
+        """Make move `moves[k]` in plan k, in place, and say which plans changed."""
+        return _apply_moves(self._changes, plans, moves, new_stream(random_state))
+
+    def predict(self, plans: Ints, weights: Floats, moves: Ints) -> Floats:
+        """Return what each near move adds to its plan's weighted shares and opening costs.
+
+        A move that would leave its plan as it is gets infinity.
+        """
+        return _cost_changes(self._changes, self._costs, plans, weights, moves)
+
+
+def _steps(n_options: int, ratio: int) -> Ints:
+    """Return the shifts of an ordered variable: geometrically growing steps up, and then down."""
+    sizes = [max(1, int(n_options * FINEST_STEP))]
+    while sizes[-1] * ratio < n_options:
+        sizes.append(sizes[-1] * ratio)
+    return np.array([*sizes, *(-size for size in sizes)])
+
+
+@inlined
+def _shifted(option: int, shift: int, n_options: int, stepped: bool) -> int:
+    """Return the option after a shift, which stops at the bounds if `stepped` and else wraps."""
+    option += shift
+    if stepped:
+        return min(max(option, 0), n_options - 1)
+    return option if option < n_options else option - n_options
+
+
+@kernel
+def _apply_moves(changes: SingleChanges, plans: Ints, moves: Ints, stream: Stream) -> Bools:
+    """Make the numbered move `moves[k]` in plan k, in place, and say which plans changed."""
+    n_near, n_others = len(changes.variable), len(changes.free) - 1
+    changed = np.empty(len(plans), dtype=np.bool_)
+    for k in range(len(plans)):
+        x, move = plans[k], moves[k]
+        if move < n_near:
+            i = changes.variable[move]
+            old = x[i]
+            x[i] = _shifted(old, changes.shift[move], changes.n_options[i], changes.stepped[i])
+            changed[k] = x[i] != old
+        else:  # there is a far move for each ordered pair of free variables
+            first, second = (move - n_near) // n_others, (move - n_near) % n_others
+            i, j = changes.free[first], changes.free[second + (second >= first)]
+            changed[k] = _change_pair(changes, x, i, j, stream)
+    return changed
+
+
+@subroutine
+def _change_pair(changes: SingleChanges, x: Ints, i: int, j: int, stream: Stream) -> bool:
+    """Change variables i and j of x together, and return whether either has changed.
+
+    Of two stepped variables, i gains what j loses. Two unstepped ones swap their options if i < j
+    and the options exist. Otherwise each makes a random near move.
+    """
+    n_options, stepped, first_move = changes.n_options, changes.stepped, changes.first_move
+    old_i, old_j = x[i], x[j]
+    by_i = changes.shift[first_move[i] + below(first_move[i + 1] - first_move[i], stream)]
+    by_j = changes.shift[first_move[j] + below(first_move[j + 1] - first_move[j], stream)]
+    if stepped[i] and stepped[j]:
+        by_i, by_j = abs(by_i), -abs(by_i)
+    can_swap = not (stepped[i] or stepped[j]) and old_j < n_options[i] and old_i < n_options[j]
+    if i < j and can_swap:
+        x[i], x[j] = old_j, old_i
+    else:
+        x[i] = _shifted(old_i, by_i, n_options[i], stepped[i])
+        x[j] = _shifted(old_j, by_j, n_options[j], stepped[j])
+    return x[i] != old_i or x[j] != old_j
+
+
+@kernel
+def _cost_changes(
+    changes: SingleChanges, costs: OptionCosts, plans: Ints, weights: Floats, moves: Ints
+) -> Floats:
+    """Return what each near move in row k of `moves` adds to plan k's weighted hints."""
+    offsets, shares, facility, opening = costs.offsets, costs.shares, costs.facility, costs.opening
+    added, n_users = np.empty(moves.shape), np.empty(len(opening), dtype=np.int64)
+    for k in range(len(plans)):
+        x = plans[k]
+        n_users[:] = 0
+        for i in range(len(x)):
+            n_users[facility[offsets[i] + x[i]]] += 1
+        for column in range(moves.shape[1]):
+            move = moves[k, column]
+            i = changes.variable[move]
+            option = _shifted(x[i], changes.shift[move], changes.n_options[i], changes.stepped[i])
+            old, new = offsets[i] + x[i], offsets[i] + option
+            left, joined = facility[old], facility[new]
+            opens, closes = n_users[joined] == 0, n_users[left] == 1 and left != joined
+            total = 0.0
+            for m in range(weights.shape[1]):
+                fixed = opens * opening[joined, m] - closes * opening[left, m]
+                total += weights[k, m] * (shares[new, m] - shares[old, m] + fixed)
+            added[k, column] = total if new != old else np.inf
+    return added
+
+
+@subroutine
+def other_option(option: int, n_options: int, ordered: bool, draw: float) -> int:
+    """Return another option of a variable, chosen by a uniform draw from 0 to 1.
+
+    For an unordered variable all are equally likely. An ordered one steps up or down, and every
+    order of magnitude of the step is equally likely.
+    """
+    if not ordered:
+        return (option + 1 + int(draw * (n_options - 1))) % n_options
+    up = draw < 0.5
+    finest = max(1.0, n_options * FINEST_STEP)
+    step = int(finest * (n_options / finest) ** (2 * draw % 1))
+    if option == 0 or (up and option < n_options - 1):
+        return min(option + step, n_options - 1)
+    return max(option - step, 0)
+
+
+@kernel(allocates=False)
+def make_choices_new(
+    keys: Ints,
+    slots: Ints,
+    plans: Ints,
+    is_new: Bools,
+    n_options: Ints,
+    ordered: Bools,
+    free: Ints,
+    n_left: int,
+    stream: Stream,
+) -> int:
+    """Do `Space.make_new` by giving one of the `free` variables at a time another option.
+
+    `keys` and `slots` are the fields of the `FingerprintSet`. This runs in most generations, and
+    numba takes longer to accept a named tuple than two arrays.
+    """
+    n_made_new = 0
+    for k in range(len(plans)):
+        if is_new[k] or n_made_new == n_left:
+            continue
+        x, n_changes = plans[k], 0
+        while not is_new[k] and (n_left > 0 or n_changes < MAX_RANDOM_CHANGES):
+            if n_changes < MAX_RANDOM_CHANGES:
+                i = free[below(len(free), stream)]
+                x[i] = other_option(x[i], n_options[i], ordered[i], uniform(stream))
+            else:  # so few are left that only counting through the plans finds one
+                for i in free:
+                    x[i] = (x[i] + 1) % n_options[i]
+                    if x[i] > 0:
+                        break
+            n_changes += 1
+            is_new[k] = put(slots, fingerprint(keys, x))
+        n_made_new += is_new[k]
+    return n_made_new
