@@ -64,8 +64,11 @@ def test_the_store_gives_the_same_report(release, comparing):
     assert "Every key of a study file" in (comparing / "store/report.html").read_text("utf-8")
     assert_holds(read_csv("store/runs.csv"), read_csv(store_of(release) / "runs.csv"))
     for table in "medians", "parameters", "problems":
-        path = f"tables/{table}.csv"
-        assert_holds(read_csv(f"store/{path}"), read_csv(store_of(release) / path), table)
+        paths = list(store_of(release).rglob(f"{table}*.csv"))  # one for each comparison
+        assert paths
+        for path in paths:
+            now = comparing / "store" / path.relative_to(store_of(release))
+            assert_holds(read_csv(now), read_csv(path), table)
 
 
 @pytest.mark.filterwarnings("ignore:order")  # its notes
