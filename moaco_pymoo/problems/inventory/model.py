@@ -17,6 +17,7 @@ from moaco_pymoo.problems.inventory.hints import shares
 from moaco_pymoo.problems.inventory.kernels import Ledger
 from moaco_pymoo.problems.inventory.milp import formulate
 from moaco_pymoo.problems.inventory.ranking import supplier_ranking
+from moaco_pymoo.problems.inventory.repair import OrderRepair
 from moaco_pymoo.problems.inventory.schema import COST_PARTS, OBJECTIVES, SCHEMA
 from moaco_pymoo.tables.checking import Settings, check_tables
 
@@ -28,6 +29,9 @@ class InventoryPlanning(TableProblem):
     quantity is cut down to what capacity, demand and stock allow, so every plan is feasible.
     Variables go period by period: the orders by their rows in `supply` and then in `inbound`, and
     the shipments by theirs in `production` and then in `outbound`.
+
+    Its repair fits the orders to the shipments. `solve` uses it, and so does any algorithm that is
+    given `repair=True`.
 
     Args:
         demand: `customer`, `product`, `period`, `quantity` and `price`; `shortage_cost`.
@@ -51,6 +55,7 @@ class InventoryPlanning(TableProblem):
 
     family = "inventory"
     objectives = OBJECTIVES.default
+    repair_in_solve = True
     schema = SCHEMA
     generate_tables = staticmethod(generate)
     milp = formulate
@@ -97,7 +102,12 @@ class InventoryPlanning(TableProblem):
         self._places = OBJECTIVES.places(chosen)
         estimates = shares(self.flows)[:, self._places]
         super().__init__(
-            data, self.flows.n_options, objectives=chosen, shares=estimates, ordered=True
+            data,
+            self.flows.n_options,
+            objectives=chosen,
+            shares=estimates,
+            ordered=True,
+            repair=OrderRepair(self.flows, counts_risk=any(o.name == "risk" for o in chosen)),
         )
 
     def _evaluate(self, X: Ints, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
