@@ -14,12 +14,13 @@ if TYPE_CHECKING:
 
 SOLUTION_FILES = ("front.csv", "plans.csv", "solution.xlsx", "solution.html")
 
-# Apostrophes in front count too, so that every guard can be taken off again.
+# Text that a spreadsheet would run as a formula. It may begin with apostrophes, so that text which
+# only looks guarded is guarded again, and `unguard` restores it exactly.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
 def data_folder(name: str) -> Path:
-    """Where `problems` or `studies` is: inside an installed package, or beside a checkout's."""
+    """Return the folder `problems` or `studies`, in an installed package or in a checkout."""
     package = Path(__file__).resolve().parent
     installed = package / "data" / name
     return installed if installed.is_dir() else package.parent / name
@@ -27,14 +28,14 @@ def data_folder(name: str) -> Path:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A scratch path to write a file or folder to, which becomes `path` if the block ends well."""
+    """Yield a scratch path for a file or folder, which replaces `path` unless the block raises."""
     with replacing_in(path.parent) as scratch:
         yield scratch / path.name
 
 
 @contextmanager
 def replacing_in(folder: Path) -> Iterator[Path]:
-    """An empty scratch folder, whose files and folders move into `folder` if the block ends well.
+    """Yield an empty scratch folder, whose contents move into `folder` unless the block raises.
 
     They replace those of the same names, all or none. The rest of `folder` is left alone.
     """
@@ -58,6 +59,7 @@ def replacing_in(folder: Path) -> Iterator[Path]:
 
 
 def _move_in(entries: list[Path], folder: Path, old: Path) -> None:
+    """Move the entries into `folder`, and what they replace into `old`. Undo all on a failure."""
     for entry in entries:
         target = folder / entry.name
         if entry.is_file() and target.is_dir():
@@ -91,12 +93,12 @@ def guard(cell: Any) -> Any:
 
 
 def unguard(text: str) -> str:
-    """The text that `guard` was given."""
+    """Remove the apostrophe that `guard` puts before a formula, if the text has one."""
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
 def csv_text(frame: "pd.DataFrame", *, header: bool = True) -> str:
-    """A table as CSV, without its index and with all its text guarded."""
+    """Return a table as CSV without its index. Text that looks like a formula is guarded."""
     safe = frame.rename(columns=guard)
     for place, dtype in enumerate(frame.dtypes):
         if dtype.kind == "O":

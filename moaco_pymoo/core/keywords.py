@@ -10,7 +10,7 @@ from moaco_pymoo.suggest import unknown
 
 
 def keywords_of(factory: Callable[..., Any]) -> list[str]:
-    """The keywords that a factory names, with those that a class hands on to its bases."""
+    """Return the keywords of a function or class, with those that a class passes to its bases."""
     names: list[str] = []
     classes = factory.__mro__[:-1] if isinstance(factory, type) else []
     for function in filter(None, [vars(cls).get("__init__") for cls in classes] or [factory]):
@@ -27,7 +27,10 @@ _PYMOO_KEYWORDS = keywords_of(Algorithm)
 def refuse_unknown(
     kind: type, given: Iterable[str], known: Collection[str] = _PYMOO_KEYWORDS
 ) -> None:
-    """Raise unless every keyword that a class did not take is known; by default, to pymoo."""
+    """Raise for the first of the `given` keywords that is not `known`, as a parameter of `kind`.
+
+    By default the known keywords are those of pymoo's `Algorithm`.
+    """
     for name in given:
         if name not in known:
             raise unknown(f"{kind.__name__} parameter", name, keywords_of(kind))

@@ -8,8 +8,10 @@ if TYPE_CHECKING:
 
 
 class Summarised:
+    """A mixin that prints a result as its `_summary`, in plain text or a notebook's HTML."""
+
     def _summary(self) -> tuple[str, "pd.DataFrame"]:
-        """A few sentences, and a short table."""
+        """Return a few sentences about the result, and a short table of it."""
         raise NotImplementedError
 
     def __repr__(self) -> str:

@@ -6,9 +6,10 @@ from moaco_pymoo.core.compiled import Floats
 
 
 def spread_weights(n_points: int, n_obj: int) -> Floats:
-    """Weights on the objectives that sum to 1 and cover the simplex, its corners included.
+    """Return `n_points` rows of weights that sum to 1 and cover the simplex, with its corners.
 
-    With two objectives, the first one's weight rises evenly from 0 to 1 (equation 28).
+    With two objectives, the first one's weight rises evenly from 0 to 1 (equation 28 of
+    Bosman, 2022).
     """
     if n_obj == 1 or n_points == 1:
         return np.full((n_points, n_obj), 1 / n_obj)
