@@ -1,9 +1,13 @@
 """Time without the compiler, so that no limit or measurement depends on numba's cache."""
 
+import sys
 import threading
 import time
 
 from numba.core import event
+
+# Windows charges CPU time to a thread only at each timer interrupt, 64 times a second.
+_CPU_TICK = 1 / 64 if sys.platform == "win32" else 0.0
 
 
 class _Compiling(threading.local):
@@ -13,11 +17,14 @@ class _Compiling(threading.local):
     depth = 0
 
     def read(self, sign: int) -> None:
+        """Subtract the present times when compiling starts (-1), and add them when it ends (1)."""
         self.wall += sign * time.perf_counter()
         self.cpu += sign * time.thread_time()
 
 
 class _Listener(event.Listener):
+    """Is told by numba when a thread starts and ends compiling, which may be nested."""
+
     def on_start(self, _: event.Event) -> None:
         _compiling.depth += 1
         if _compiling.depth == 1:
@@ -34,14 +41,23 @@ event.register("numba:compiler_lock", _Listener())
 
 
 def now() -> float:
-    """The seconds on a clock that stands still while this thread compiles."""
+    """Return the seconds on a clock that stands still while this thread compiles."""
     return time.perf_counter() - _compiling.wall
 
 
 class Clock:
-    """Sums the time of its `with` blocks."""
+    """A stopwatch that sums the `wall` and the `cpu` seconds of its `with` blocks."""
 
-    wall = cpu = 0.0
+    wall = _charged_cpu = 0.0
+
+    @property
+    def cpu(self) -> float:
+        """The CPU seconds of this thread.
+
+        Where the system counts them in coarse ticks, the wall time stands in for them, as long as
+        it is at most one tick ahead. So a short run takes neither no time nor a whole tick.
+        """
+        return min(self.wall, self._charged_cpu + _CPU_TICK) if _CPU_TICK else self._charged_cpu
 
     def __enter__(self) -> None:
         self._read(-1)
@@ -50,5 +66,6 @@ class Clock:
         self._read(1)
 
     def _read(self, sign: int) -> None:
+        """Subtract the present times when a block starts (-1), and add them when it ends (1)."""
         self.wall += sign * now()
-        self.cpu += sign * (time.thread_time() - _compiling.cpu)
+        self._charged_cpu += sign * (time.thread_time() - _compiling.cpu)

@@ -1,6 +1,5 @@
 """Building pymoo problems and algorithms from a study's entries."""
 
-import copy
 import os
 import warnings
 from collections.abc import Mapping
@@ -27,6 +26,7 @@ from moaco_pymoo.study.defining.factories import (
     find_factory,
 )
 from moaco_pymoo.study.defining.precedence import SET_BY_STUDY, own_keywords
+from moaco_pymoo.study.running.copying import copy_for_run
 from moaco_pymoo.study.running.fingerprints import Fingerprinter
 from moaco_pymoo.suggest import did_you_mean
 
@@ -106,7 +106,7 @@ def build_algorithm(
     if type(algorithm).__module__ == "pymoo.algorithms.moo.moead" and problem.has_constraints():
         message = "pymoo's MOEA/D refuses constraints, so its runs will fail: use moead instead"
         warnings.warn(f"{entry.label}: {message}", stacklevel=1)
-    algorithm = _with_repair(copy.deepcopy(algorithm), repair)
+    algorithm = _with_repair(copy_for_run(algorithm), repair)
     if taken.keys() & {"starts", "hints"} and shared["hints"]:
         del shared["hints"]
     _apply_shared_settings(

@@ -46,22 +46,29 @@ def execute(tasks: list[Task], jobs: int, scheduler: str | None) -> Iterator[Fin
     """Carry out the tasks, and yield each with its run as it finishes.
 
     They run on the dask cluster at `scheduler` if there is one, and otherwise in `jobs` processes.
+    Those that cannot be sent to another process run in this one, last.
     """
-    if not tasks:
-        return
-    if scheduler is not None:
-        with _dask_client(scheduler) as client:
-            yield from _retry_after_crashes(partial(_on_cluster, client, _CellPickler()), tasks)
-    elif jobs > 1:
-        compiled: set[type] = set()
-        attempt = partial(_in_processes, jobs, _CellPickler())
-        for task, run in _retry_after_crashes(attempt, _first_runs_first(tasks, compiled)):
-            compiled.add(type(task.cell.algorithm))
-            yield task, run
-    else:
-        for task in tasks:
-            cell = task.cell
-            yield task, perform_run(cell.problem, cell.algorithm, cell.rules, task.seed)
+    if tasks and (scheduler is not None or jobs > 1):
+        pack = _CellPickler()
+        sendable = [task for task in tasks if pack(task.cell)]
+        tasks = [task for task in tasks if not pack(task.cell)]
+        if sendable and scheduler is not None:
+            with _dask_client(scheduler) as client:
+                yield from _retry_after_crashes(partial(_on_cluster, client, pack), sendable)
+        elif sendable:
+            yield from _in_local_workers(sendable, jobs, pack)
+    for task in tasks:
+        cell = task.cell
+        yield task, perform_run(cell.problem, cell.algorithm, cell.rules, task.seed)
+
+
+def _in_local_workers(tasks: list[Task], jobs: int, pack: "_CellPickler") -> Iterator[Finished]:
+    """Carry out the tasks in `jobs` processes, which begin on different algorithms."""
+    compiled: set[type] = set()
+    attempt = partial(_in_processes, jobs, pack)
+    for task, run in _retry_after_crashes(attempt, _first_runs_first(tasks, compiled)):
+        compiled.add(type(task.cell.algorithm))
+        yield task, run
 
 
 def _first_runs_first(tasks: list[Task], compiled: set[type]) -> Iterator[Task]:
@@ -99,6 +106,7 @@ class _CellPickler:
 
     def __init__(self) -> None:
         self._packed: dict[Cell, bytes] = {}
+        self._warned: set[str] = set()
         self._modules = [
             module
             for name, module in list(sys.modules.items())
@@ -108,13 +116,17 @@ class _CellPickler:
         ]
 
     def __call__(self, cell: Cell) -> bytes:
+        """Return the pickled problem, algorithm and rules of a cell, or b"" with a warning."""
         if cell not in self._packed:
             try:
                 with self._by_value():
                     packed = cloudpickle.dumps((cell.problem, cell.algorithm, cell.rules))
             except Exception as error:
-                message = f"it cannot be sent to a worker, so use one job: {error}"
-                packed = pickle.dumps(pickle.PicklingError(message))
+                packed = b""
+                message = f"runs on {cell.about['problem']} cannot be sent to a worker ({error})"
+                if message not in self._warned:
+                    self._warned.add(message)
+                    warnings.warn(f"{message}, so they are done one at a time", stacklevel=1)
             self._packed[cell] = packed
         return self._packed[cell]
 
@@ -143,12 +155,9 @@ def _run_pickled(key: str, packed: bytes, seed: int, expected: dict[str, str]) -
         for name in _MUST_MATCH:
             if versions()[name] != expected[name]:
                 raise ImportError(f"a worker has {name} {versions()[name]}, not {expected[name]}")
-        unpacked = pickle.loads(packed)
-        if isinstance(unpacked, Exception):
-            raise unpacked
+        problem, algorithm, rules = pickle.loads(packed)
     except Exception as error:
         return key, failed_run(error)
-    problem, algorithm, rules = unpacked
     with _ONE_AT_A_TIME:
         return key, perform_run(problem, algorithm, rules, seed)
 

@@ -1,188 +1,311 @@
-"""Hashes of problems and algorithms, which change whenever a run's result could.
+"""Fingerprints of problems and algorithms, which change whenever a run's result could.
 
-An object is its class and its attributes. The code of an installed library stands for itself by
-name and version. Any other code, this package's too, counts by its instructions and by the globals
-that they read, so an edited objective or default is noticed and an edited comment is not.
+An object counts by its class and its attributes. The code of an installed library counts by its
+name and version. Any other code, this package's too, counts by its instructions and by what they
+read or import. So an edited objective or default is noticed, and an edited comment is not.
 """
 
+import dis
 import functools
 import hashlib
+import importlib.util
+import io
 import json
 import re
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from types import CodeType, FunctionType, MethodType, ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 
 from moaco_pymoo.problems.base import TableProblem
 from moaco_pymoo.problems.benchmarks.base import Benchmark
-from moaco_pymoo.study.running.libraries import is_library
+from moaco_pymoo.study.running.libraries import PACKAGE, is_library, is_users_module
 
-_Definition = tuple[int, str]  # a namespace's id, and a name in it
 # Attributes that do not change a problem's values.
 _BOOKKEEPING = {
     Problem: ("cache", "elementwise_runner"),
     TableProblem: ("inputs", "label"),
     Benchmark: ("inputs", "label", "published_front"),
 }
+# Loggers, locks, pools, progress bars and a notebook's shell hold the state of the process, and
+# not that of the problem. Objects from these modules count by their class alone.
+_PROCESS_STATE = re.compile(
+    r"(logging|loguru|structlog|tqdm|rich|IPython|ipykernel|_thread|threading|_?queue|asyncio"
+    r"|concurrent|distributed|joblib\.parallel|_?socket|subprocess"
+    r"|multiprocessing\.(connection|pool|process|queues|synchronize))(\.|$)"
+)
+# What this package's other parts import inside functions only loads files and proves fronts.
+_SEARCH_CODE = tuple(f"{PACKAGE}.{part}" for part in ("algorithms", "colony", "core"))
+
+# The id of a class or of a module's globals, and the name of something defined there.
+_Definition = tuple[int, str]
+
+
+class _Node(NamedTuple):
+    """One object in a graph of objects: a JSON value for itself, and the objects that it holds."""
+
+    label: Any
+    members: Iterable[Any] = ()
+    is_ordered: bool = True
 
 
 def hash_of(description: Any) -> str:
+    """Return 32 hexadecimal digits that identify a JSON value."""
     return hashlib.sha256(json.dumps(description).encode()).hexdigest()[:32]
 
 
 class Fingerprinter:
-    """Hashes objects. It remembers the code that it has read, so keep one for one study only."""
+    """Computes fingerprints. It remembers the code that it has read, so use one for one study."""
 
     def __init__(self) -> None:
-        self._values: dict[_Definition, Any] = {}
-        self._read: dict[_Definition, tuple[str, set[_Definition]]] = {}
+        self._definitions: dict[_Definition, Any] = {}
+        self._hashed: dict[_Definition, tuple[str, set[_Definition]]] = {}
         self._problems: dict[int, tuple[Problem, str]] = {}
-        self._needed: set[_Definition] = set()
-        self._open: set[int] = set()
+        self._used: set[_Definition] = set()
 
     def fingerprint(self, value: Any) -> str:
+        """Return a hash of the object, of all that it holds, and of all the code that it uses."""
         if id(value) in self._problems:
-            return self._problems[id(value)][1]
-        self._needed = set()
-        description = self._describe(value)
-        waiting, reached = self._needed, {}
+            _, fingerprint = self._problems[id(value)]
+            return fingerprint
+        own_hash, waiting = self._hash_with_uses(value)
+        hashes: dict[_Definition, str] = {}
         while waiting:
             definition = waiting.pop()
-            if definition not in reached:
-                reached[definition], needs = self._definition(definition)
-                waiting |= needs
-        digest = hash_of([description, sorted(reached.values())])
+            if definition in hashes:
+                continue
+            if definition not in self._hashed:
+                self._hashed[definition] = self._hash_with_uses(self._definitions[definition])
+            hashes[definition], used = self._hashed[definition]
+            waiting |= used
+        fingerprint = hash_of([own_hash, sorted([name, h] for (_, name), h in hashes.items())])
         if isinstance(value, Problem):  # its algorithms may refer to it, and it may be large
-            self._problems[id(value)] = (value, digest)
-        return digest
+            self._problems[id(value)] = (value, fingerprint)
+        return fingerprint
 
-    def _definition(self, definition: _Definition) -> tuple[str, set[_Definition]]:
-        if definition not in self._read:
-            self._needed = set()
-            description = [definition[1], self._describe(self._values[definition])]
-            self._read[definition] = hash_of(description), self._needed
-        return self._read[definition]
+    def _hash_with_uses(self, value: Any) -> tuple[str, set[_Definition]]:
+        """Return the hash of an object's data, and the methods and globals that it refers to."""
+        self._used = set()
+        return _hash_graph(value, self._node), self._used
 
-    def _need(self, namespace: Any, name: str, value: Any) -> None:
-        self._values.setdefault((id(namespace), name), value)
-        self._needed.add((id(namespace), name))
+    def _use(self, namespace: Any, name: str, value: Any) -> None:
+        """Note that the object being hashed depends on this member of a class or a module."""
+        self._definitions.setdefault((id(namespace), name), value)
+        self._used.add((id(namespace), name))
 
-    def _describe(self, value: Any) -> Any:
-        if value is None or isinstance(value, bool | int | float | str):
-            return value
+    def _node(self, value: Any) -> _Node:
+        """Describe any one object, without describing the objects that it holds."""
+        if _is_scalar(value):
+            return _Node(["scalar", value])
         if id(value) in self._problems:
-            return self._problems[id(value)][1]
-        if id(value) in self._open:
-            return "itself"
-        self._open.add(id(value))
-        try:
-            return self._code(value) or self._data(value)
-        finally:
-            self._open.remove(id(value))
+            return _Node(self.fingerprint(value))
+        if _is_process_state(value):
+            return _Node("process state")
+        return self._code_node(value) or self._data_node(value)
 
-    def _data(self, value: Any) -> Any:
+    def _data_node(self, value: Any) -> _Node:
+        """Describe an array, a table, a container or an instance of any other class."""
         if isinstance(value, np.ndarray | np.generic) and not value.dtype.hasobject:
-            return [str(value.dtype), value.shape, hashlib.sha256(value.tobytes()).hexdigest()]
+            content = hashlib.sha256(value.tobytes()).hexdigest()
+            return _Node([str(value.dtype), value.shape, content])
+        if isinstance(value, np.ndarray):
+            return _Node(["array", value.shape], value.ravel().tolist())
         if isinstance(value, pd.DataFrame | pd.Series | pd.Index):
-            return hash_of(pd.DataFrame(value).to_csv())
-        if isinstance(value, np.ndarray | list | tuple):
-            items = value.tolist() if isinstance(value, np.ndarray) else value
-            return ["list", *map(self._describe, items)]
+            return _Node(["table", pd.DataFrame(value).to_csv()])
+        if isinstance(value, list | tuple):
+            return _Node("list", value)
         if isinstance(value, Mapping):
-            return ["dict", *([self._describe(k), self._describe(v)] for k, v in value.items())]
+            return _Node("dict", [*value.keys(), *value.values()])
         if isinstance(value, set | frozenset):
-            return ["set", *sorted(hash_of(self._describe(item)) for item in value)]
+            return _Node("set", value, is_ordered=False)
         if isinstance(value, bytes | complex | range | re.Pattern):
-            return repr(value)
-        return [self._class(type(value)), self._describe(_state(value))]
+            return _Node(repr(value))
+        state = _state(value)
+        return _Node([self._use_class(type(value)), *state], state.values())
 
-    def _code(self, value: Any) -> Any:
+    def _code_node(self, value: Any) -> _Node | None:
+        """Describe a class, a module or any kind of function. Return None for other objects."""
         if isinstance(value, type):
-            return self._class(value)
+            return _Node(self._use_class(value))
         if isinstance(value, ModuleType):
-            return value.__name__
+            return _Node(value.__name__)
         if isinstance(value, FunctionType):
-            return self._function(value)
+            return self._function_node(value)
         if isinstance(value, CodeType):
-            return [value.co_code.hex(), value.co_names, self._describe(value.co_consts)]
+            return _Node([value.co_code.hex(), value.co_names], value.co_consts)
         if isinstance(value, MethodType):
-            return self._describe([value.__self__, value.__func__])
+            return _Node("method", [value.__self__, value.__func__])
         if isinstance(value, property):
-            return self._describe([value.fget])
+            return _Node("property", [value.fget, value.fset])
         if isinstance(value, functools.cached_property):
-            return self._describe([value.func])
-        if callable(value) or isinstance(value, classmethod):
-            if isinstance(value, functools.partial):
-                return self._describe([value.func, value.args, value.keywords])
-            if hasattr(value, "__wrapped__") and not isinstance(value, Problem):
-                return self._describe([value.__wrapped__])  # such as a compiled kernel
+            return _Node("property", [value.func])
+        if isinstance(value, functools.partial):
+            return _Node("partial", [value.func, value.args, value.keywords])
+        may_wrap = callable(value) or isinstance(value, classmethod)
+        if may_wrap and hasattr(value, "__wrapped__") and not isinstance(value, Problem):
+            return _Node("wrapper", [value.__wrapped__])  # such as a compiled kernel
         return None
 
-    def _class(self, cls: type) -> str:
+    def _use_class(self, cls: type) -> str:
+        """Note the members of a class and of its bases outside libraries, and return its name."""
         for base in cls.__mro__:
             if not is_library(base.__module__):
                 for name, member in vars(base).items():
                     if callable(member) or not re.fullmatch(r"__\w+__|_abc_impl", name):
-                        self._need(base, f"{base.__qualname__}.{name}", member)
-        return _name(cls)
+                        self._use(base, f"{base.__qualname__}.{name}", member)
+        return _versioned_name(cls)
 
-    def _function(self, function: FunctionType) -> Any:
-        closure = [_contents(cell) for cell in function.__closure__ or ()]
+    def _function_node(self, function: FunctionType) -> _Node:
+        """Describe a function, and note the globals and the imports that its code reads."""
+        closure = [_cell_value(cell) for cell in function.__closure__ or ()]
         if is_library(function.__globals__.get("__name__")):
-            return [_name(function), self._describe(closure)]
-        code, names = function.__code__, set(_names(function.__code__))
-        for name in names & function.__globals__.keys():
-            value = function.__globals__[name]
-            self._need(function.__globals__, f"{function.__module__}.{name}", value)
-            if isinstance(value, ModuleType) and not is_library(value.__name__):
-                for inner in names & vars(value).keys():
-                    self._need(vars(value), f"{value.__name__}.{inner}", vars(value)[inner])
+            return _Node(_versioned_name(function), closure)
+        code, namespace = function.__code__, function.__globals__
+        names = _names_in(code)
+        modules = [_import_unless_library(name, namespace) for name in names.imports]
+        for name in names.globals & namespace.keys():
+            self._use(namespace, f"{function.__module__}.{name}", namespace[name])
+            modules.append(namespace[name])
+        for module in modules:
+            if isinstance(module, ModuleType) and not is_library(module.__name__):
+                for name in names.attributes & vars(module).keys():
+                    self._use(vars(module), f"{module.__name__}.{name}", vars(module)[name])
         constants = [None if c is function.__doc__ else c for c in code.co_consts]
-        defaults = [function.__defaults__, function.__kwdefaults__]
-        return [code.co_code.hex(), code.co_names, self._describe([constants, defaults, closure])]
+        members = [constants, function.__defaults__, function.__kwdefaults__, closure]
+        return _Node([code.co_code.hex(), code.co_names], members)
 
 
-def _name(thing: Any) -> str:
-    module = str(thing.__module__)
-    library = sys.modules.get(module.partition(".")[0]) if is_library(module) else None
-    version = vars(library).get("__version__", "") if library else ""
-    return f"{module}.{thing.__qualname__} {version}"
+def _hash_graph(root: Any, describe: Callable[[Any], _Node]) -> str:
+    """Return a hash of all objects that `root` leads to, however they refer to each other.
+
+    Each object is described once. Its hash is then mixed with those of its members, round after
+    round, until no more objects can be told apart (colour refinement). So the result depends
+    neither on the order of a set nor on whether equal objects are one object.
+    """
+    objects, index_of = [root], {id(root): 0}
+    hashes: list[str] = []
+    links: list[tuple[list[int], bool]] = []
+    for value in objects:  # the list grows as members are found, and keeps their ids in use
+        node = describe(value)
+        scalars, indices = [], []
+        for member in node.members:
+            if node.is_ordered and _is_scalar(member):
+                scalars.append(member)
+                continue
+            scalars.append([])  # holds the member's place among the scalars
+            if id(member) not in index_of:
+                index_of[id(member)] = len(objects)
+                objects.append(member)
+            indices.append(index_of[id(member)])
+        hashes.append(hash_of([node.label, scalars]))
+        links.append((indices, node.is_ordered))
+    n_distinct = 0
+    while len(set(hashes)) > n_distinct:
+        n_distinct, mixed = len(set(hashes)), []
+        for own, (indices, is_ordered) in zip(hashes, links, strict=True):
+            members = [hashes[index] for index in indices]
+            text = own + "".join(members if is_ordered else sorted(members))
+            mixed.append(hashlib.sha256(text.encode()).hexdigest() if members else own)
+        hashes = mixed
+    return hash_of([hashes[0], sorted(set(hashes))])
 
 
-def _names(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
+class _Names(NamedTuple):
+    """The names that a function's code reads. A relative import keeps its leading dots."""
+
+    globals: set[str]
+    attributes: set[str]
+    imports: set[str]
+
+
+@functools.lru_cache(maxsize=4096)
+def _names_in(code: CodeType) -> _Names:
+    """Return the names that the code reads, those of its inner functions included."""
+    names = _Names(set(), set(), set())
+    instructions = [i for i in dis.get_instructions(code) if i.opname != "EXTENDED_ARG"]
+    for position, instruction in enumerate(instructions):
+        if instruction.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
+            names.globals.add(instruction.argval)
+        elif instruction.opname == "IMPORT_NAME":
+            level = instructions[position - 2].argval
+            names.imports.add("." * level + instruction.argval)
+    names.attributes.update(code.co_names)
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _names(constant)
+            for found, inner in zip(names, _names_in(constant), strict=True):
+                found |= inner
+    return names
 
 
-def _contents(cell: Any) -> Any:
+def _import_unless_library(name: str, namespace: dict[str, Any]) -> ModuleType | None:
+    """Return the module that a function imports, if it is the user's or this package's search.
+
+    `namespace` is the function's globals. The result is None for any other module.
+    """
+    with suppress(Exception):  # if the import fails, so does any run that reaches it
+        name = importlib.util.resolve_name(name, namespace.get("__package__"))
+        if name.startswith(_SEARCH_CODE) or is_users_module(name):
+            return importlib.import_module(name)
+    return None
+
+
+def _is_scalar(value: Any) -> bool:
+    return value is None or isinstance(value, bool | int | float | str)
+
+
+def _is_process_state(value: Any) -> bool:
+    """Tell whether the object is a logger, a lock, an open file or the like."""
+    if isinstance(value, Problem | Algorithm | io.StringIO | io.BytesIO):
+        return False
+    return isinstance(value, io.IOBase) or _holds_process_state(type(value))
+
+
+@functools.lru_cache(maxsize=4096)
+def _holds_process_state(cls: type) -> bool:
+    """Tell whether the class or one of its bases is from a module in `_PROCESS_STATE`."""
+    return any(_PROCESS_STATE.match(str(base.__module__)) for base in cls.__mro__)
+
+
+def _versioned_name(definition: Any) -> str:
+    """Return the full name of a class or a function, with the version of its library if any."""
+    module = str(definition.__module__)
+    library = sys.modules.get(module.partition(".")[0]) if is_library(module) else None
+    version = vars(library).get("__version__", "") if library else ""
+    return f"{module}.{definition.__qualname__} {version}"
+
+
+def _cell_value(cell: Any) -> Any:
+    """Return the value of a closure's variable, or None if it has no value yet."""
     try:
         return cell.cell_contents
-    except ValueError:  # a variable that has no value yet
+    except ValueError:
         return None
 
 
-def _state(value: Any) -> Any:
-    """An object's attributes, without those that it fills in when they are first read."""
-    if not getattr(value, "__dict__", None):
-        try:
-            reduced = value.__reduce_ex__(4)
-        except Exception:  # such as a lock or an open file
-            return None
-        return (
-            reduced
-            if isinstance(reduced, str)
-            else [*reduced[1:3], *map(list, filter(None, reduced[3:5]))]
-        )
-    return {
-        name: member
-        for name, member in sorted(vars(value).items())
-        if not isinstance(getattr(type(value), name, None), functools.cached_property)
-        and not any(isinstance(value, kind) and name in idle for kind, idle in _BOOKKEEPING.items())
-    }
+def _state(value: Any) -> dict[str, Any]:
+    """Return an object's attributes, without cached properties and mere bookkeeping.
+
+    For an object that has no `__dict__`, it is what pickle would store.
+    """
+    if getattr(value, "__dict__", None):
+        left_out = [n for kind, own in _BOOKKEEPING.items() if isinstance(value, kind) for n in own]
+        return {
+            name: member
+            for name, member in sorted(vars(value).items())
+            if name not in left_out
+            and not isinstance(getattr(type(value), name, None), functools.cached_property)
+        }
+    try:
+        reduced = value.__reduce_ex__(4)
+    except Exception:  # such as a connection to a database
+        return {}
+    if isinstance(reduced, str):
+        return {"name": reduced}
+    state = dict(zip(("arguments", "state", "items", "pairs"), reduced[1:], strict=False))
+    return state | {key: list(state[key]) for key in ("items", "pairs") if state.get(key)}

@@ -1,5 +1,6 @@
 """Telling installed libraries from code that may change between two runs."""
 
+import importlib.util
 import sys
 import sysconfig
 from functools import cache
@@ -11,7 +12,7 @@ _RECORDED = ("moaco-pymoo", "pymoo", "numpy", "numba", "scipy", "moocore")
 
 
 def is_library(module: str | None) -> bool:
-    """Whether a module is Python's own or that of an installed package other than this one."""
+    """Tell whether a loaded module is Python's own, or from an installed package but this one."""
     top = (module or "builtins").partition(".")[0]
     if top in (PACKAGE, "__main__"):
         return False
@@ -19,6 +20,17 @@ def is_library(module: str | None) -> bool:
     if not isinstance(file, str):
         return top in sys.stdlib_module_names or module in sys.modules
     return top == "pymoo" or _is_installed(file)
+
+
+def is_users_module(module: str) -> bool:
+    """Tell whether a module is the user's own, without importing it."""
+    top = module.partition(".")[0]
+    if top == PACKAGE:
+        return False
+    if top in sys.modules:
+        return not is_library(top)
+    spec = importlib.util.find_spec(top)
+    return spec is not None and spec.has_location and not _is_installed(spec.origin)
 
 
 @cache

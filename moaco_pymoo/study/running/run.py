@@ -1,6 +1,5 @@
 """One algorithm on one problem with one seed."""
 
-import copy
 import random
 import traceback
 import warnings
@@ -17,6 +16,7 @@ from pymoo.core.problem import Problem
 from moaco_pymoo.core.compiled import Floats, Ints
 from moaco_pymoo.core.front.dominance import front_rows
 from moaco_pymoo.core.front.recorder import Recorder
+from moaco_pymoo.study.running.copying import copy_for_run
 from moaco_pymoo.study.running.libraries import versions
 from moaco_pymoo.study.running.plan_check import PlanCheck
 from moaco_pymoo.study.running.trail_log import PheromoneLog
@@ -82,13 +82,14 @@ def perform_run(problem: Problem, algorithm: Algorithm, rules: RunRules, seed: i
 
 
 def _copies(problem: Problem, algorithm: Algorithm) -> tuple[Problem, Algorithm]:
-    """Copies, so that no run sees state left by another. A pool of workers stays shared."""
-    shared = ["elementwise_runner", *(problem.exclude_from_serialization or ())]
-    memo = {id(problem.elementwise_runner): problem.elementwise_runner}
-    twin, algorithm = copy.deepcopy((problem, algorithm), memo)
-    for name in shared:
-        setattr(twin, name, getattr(problem, name))
-    return twin, algorithm
+    """Return copies for one run. An algorithm that refers to the problem refers to its copy."""
+    # pymoo leaves the attributes in `exclude_from_serialization` out of any copy.
+    names = ["elementwise_runner", *(problem.exclude_from_serialization or ())]
+    shared = {name: getattr(problem, name) for name in names}
+    memo = {id(part): part for part in shared.values()}
+    own_problem = copy_for_run(problem, memo)
+    vars(own_problem).update(shared)
+    return own_problem, copy_for_run(algorithm, memo | {id(problem): own_problem})
 
 
 def _record_search(problem: Problem, algorithm: Algorithm, rules: RunRules, seed: int) -> Run:

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import chain
+from typing import Any
 
 import joblib
 
@@ -25,6 +26,7 @@ from moaco_pymoo.study.running.cells import (
     run_key,
 )
 from moaco_pymoo.study.running.fingerprints import Fingerprinter
+from moaco_pymoo.study.running.libraries import versions
 from moaco_pymoo.study.running.store import Store
 from moaco_pymoo.study.scoring.known_front import proof_seconds, proven_front
 from moaco_pymoo.study.scoring.results import Results
@@ -69,6 +71,7 @@ def run_study(
     _warn_of_unused_keys(study, instances)
     instances = _with_proofs(study, instances, store, fingerprinter)
     manifest = make_manifest(study, instances, cells)
+    _warn_of_outdated_runs(store, manifest)
     with store.publishing(manifest):  # now, so that an unfinished study can be reported
         pass
     due = {i.entry.label for i in instances if not only or i.conditions["label"] in only}
@@ -90,6 +93,24 @@ def _warn_of_unused_keys(study: Study, instances: list[Instance]) -> None:
     wanted = any(table.get("local_search") for table in (vars(study), *study.comparisons, *tables))
     if wanted and not any(has_local_search(instance.problem) for instance in instances):
         warnings.warn("local_search has no effect: no problem has hints on edges", stacklevel=3)
+
+
+def _warn_of_outdated_runs(store: Store, manifest: dict[str, Any]) -> None:
+    """Warn if the folder's study has runs that another version made, since none is reused."""
+    if not store.has_manifest():
+        return
+    earlier, present = store.read_manifest(), versions()["moaco-pymoo"]
+    keys = {cell["key"] for cell in manifest["cells"]}
+    outdated = (cell for cell in earlier["cells"] if cell["key"] not in keys)
+    for cell in outdated:
+        run = store.load(run_key(cell, earlier["seeds"][0]), "F")
+        if run and (version := run.versions.get("moaco-pymoo", present)) != present:
+            warnings.warn(
+                f"{store.folder} has runs by moaco-pymoo {version}, which may search otherwise "
+                f"than {present}. They stay on disk, but the study does its runs again",
+                stacklevel=3,
+            )
+            return
 
 
 def _with_proofs(

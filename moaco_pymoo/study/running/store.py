@@ -43,7 +43,7 @@ class Store:
         if self.folder.exists() and not self.folder.is_dir():
             raise ValueError(f"{self.folder} is a file, but a {self.kind} needs a folder")
         in_the_way = [name for name in _OUTPUTS[self.kind] if (self.folder / name).exists()]
-        if self._manifest.exists():
+        if self.has_manifest():
             self.read_manifest()
         elif in_the_way:
             raise ValueError(
@@ -61,6 +61,10 @@ class Store:
                 text = json.dumps({"format": FORMAT, **manifest})
                 _write_atomically(self._manifest, text.encode())
             yield
+
+    def has_manifest(self) -> bool:
+        """Tell whether the folder already holds a study, or a tuning."""
+        return self.folder is not None and self._manifest.exists()
 
     def read_manifest(self) -> dict[str, Any]:
         """Return the content of study.json or tuning.json. A damaged or newer one is refused."""

@@ -6,7 +6,7 @@ import pytest
 
 from moaco_pymoo.files import data_folder
 from moaco_pymoo.study import Study, load_results, run_study
-from moaco_pymoo.study.running.fingerprints import Fingerprinter
+from moaco_pymoo.study.running.libraries import versions
 from moaco_pymoo.study.running.store import Store
 from tests.study.toys import Broken, Line, Offset, runs_done
 
@@ -47,31 +47,6 @@ def test_tables_count_by_their_content_and_not_by_their_place(tmp_path):
     offers.loc[0, "unit_price"] += 1
     offers.to_csv(tmp_path / "b" / "offers.csv", index=False)
     assert new_runs("b") == 1
-
-
-CODE = """
-from pymoo.core.problem import Problem
-RATE = 2
-def helper(X):
-    return X * RATE  # comment
-class Mine(Problem):
-    def _evaluate(self, X, out):
-        '''Text.'''
-        out["F"] = helper(X) + 1
-"""
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "same"),
-    [("comment", "x", True), ("Text", "x", True), ("2", "3", False), ("*", "/", False)],
-)
-def test_edited_code_changes_a_digest_and_edited_words_do_not(old, new, same):
-    def digest(code):
-        namespace = {"__name__": "mine"}
-        exec(code, namespace)
-        return Fingerprinter().fingerprint(namespace["Mine"]())
-
-    assert (digest(CODE) == digest(CODE.replace(old, new))) == same
 
 
 def test_a_run_is_stored_whole(tmp_path):
@@ -119,3 +94,12 @@ def test_a_newer_format_and_the_users_own_files_are_left_alone(tmp_path):
     with pytest.raises(ValueError, match="needs a newer moaco-pymoo"):
         run_study(study(), tmp_path)
     assert (tmp_path / "runs.csv").read_text() == "mine"
+
+
+def test_runs_of_another_version_are_not_reused_and_the_user_is_told(tmp_path, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setitem(versions(), "moaco-pymoo", "0.0.1")
+        run_study(study(), tmp_path)
+    with pytest.warns(UserWarning, match="has runs by moaco-pymoo 0.0.1"):
+        assert runs_done(run_study, study(), tmp_path) == 2
+    assert len(list(tmp_path.glob("runs/*"))) == 4

@@ -61,3 +61,25 @@ def test_convergence_is_by_time(tmp_path):
     ax = plot_convergence(results, indicator="epsilon", ax=Figure().add_subplot())
     assert (ax.get_xlabel(), ax.lines[0].get_xydata()[-1].tolist()) == ("seconds", [1.6, 1.0])
     assert "do not repeat exactly" in " ".join(ax.texts[0].get_text().split())
+
+
+@pytest.mark.parametrize("phase", [0.0, 0.014])
+@pytest.mark.parametrize(("wall", "busy"), [(0.001, 0.001), (0.1, 0.001)], ids=["busy", "waiting"])
+def test_a_cpu_clock_that_ticks_as_on_windows_times_short_runs(phase, wall, busy, monkeypatch):
+    class Quick(Line):
+        def _evaluate(self, X, out, *args, **kwargs):
+            CLOCKS["perf_counter"] += wall
+            CLOCKS["thread_time"] += busy
+            super()._evaluate(X, out)
+
+    monkeypatch.setitem(CLOCKS, "thread_time", phase)
+    monkeypatch.setattr("moaco_pymoo.core.clock._CPU_TICK", 1 / 64)
+    ticking = staticmethod(lambda: int(64 * CLOCKS["thread_time"]) / 64)
+    monkeypatch.setattr("moaco_pymoo.core.clock.time.thread_time", ticking)
+    study = Study([Quick()], [Script(BATCHES)], seeds=1, evaluations=4, clock="cpu")
+    [seconds] = run_study(study).runs["seconds"]
+    if wall == busy:
+        assert seconds == pytest.approx(0.004)
+        assert run_study(study.scaled(seconds=0.0055)).runs["evaluations"].tolist() == [5]
+    else:
+        assert 0 < seconds <= 2 / 64

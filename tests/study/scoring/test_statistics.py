@@ -57,7 +57,7 @@ def test_tests_agree_with_scipy(seed):
     assert friedman == pytest.approx(tuple(stats.friedmanchisquare(*tied)))
 
 
-@pytest.mark.parametrize(("n", "p"), [(10, 0.087), (20, 0.106), (150, 0.122)])
+@pytest.mark.parametrize(("n", "p"), [(10, 0.087), (20, 0.106), (60, 0.119)])
 def test_four_runs_below_a_tie_are_no_loss(n, p):
     found = statistics.mann_whitney([1.0] * n, [1.0] * (n - 4) + [0.99] * 4)
     assert found == pytest.approx(2 * comb(n, 4) / comb(2 * n, 4))
@@ -116,3 +116,10 @@ def test_bootstrap_interval_is_near_the_normal_one():
     half = 1.96 * np.sqrt(sum(sample.var() / 200 for sample in samples)) / 2
     interval = statistics.interval(statistics.bootstrap_means(samples, random))
     assert interval == pytest.approx((centre - half, centre + half), abs=0.1 * half)
+
+
+def test_differences_that_are_equal_but_for_rounding_share_a_rank():
+    a, b = np.array([3, 2, 8, 1, 4, 7]), np.array([2, 1, 7, 0, 5, 8])
+    assert len(set(np.abs(a / 10 - b / 10))) > 2
+    # With six equal ranks it is a sign test: at most two of six signs are minus, or plus.
+    assert statistics.wilcoxon(a / 10, b / 10) == 2 * (1 + 6 + 15) / 64
