@@ -47,6 +47,7 @@ def command(name: str, target: Path, settings: dict[str, str]) -> None:
 
 
 def _to_workbook(path: Path, schema: "Schema", tables: "Tables") -> None:
+    """Write the tables as the sheets of a new workbook. An existing file is refused."""
     from moaco_pymoo.files import replacing
     from moaco_pymoo.tables.writing import write_workbook
 
@@ -57,6 +58,7 @@ def _to_workbook(path: Path, schema: "Schema", tables: "Tables") -> None:
 
 
 def _to_folder(folder: Path, schema: "Schema", tables: "Tables") -> None:
+    """Write the tables as CSV files, unless the folder already holds other tables of the family."""
     from moaco_pymoo.files import replacing_in
     from moaco_pymoo.tables.sources.naming import table_named
     from moaco_pymoo.tables.sources.reading import find_places

@@ -99,17 +99,17 @@ class TableProblem(ChoiceProblem, Described):
 
     @property
     def settings(self) -> dict[str, Any]:
-        """Every setting's value."""
+        """The value of every setting, with defaults filled in."""
         return dict(self.checked.settings)
 
     @property
     def notes(self) -> list[str]:
-        """What the reader guessed, ignored or could not use, in a sentence each."""
+        """Sentences on what was guessed, ignored or unusable when the tables were read."""
         return self.checked.faults.remarks()
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """Tables that build this problem again, without those and the columns that are unused."""
+        """The tables that would build this problem again, without unused tables and columns."""
         tables = {}
         for name, table in self.schema.tables.items():
             frame = self.checked[name]
@@ -128,6 +128,7 @@ class TableProblem(ChoiceProblem, Described):
         return fingerprint(self.schema, self.checked.tables, facts)
 
     def _changed_settings(self) -> dict[str, Any]:
+        """Return the settings whose values are not their defaults."""
         return {
             name: value.date() if isinstance(value, pd.Timestamp) else value
             for name, value in self.checked.settings.items()
@@ -135,6 +136,7 @@ class TableProblem(ChoiceProblem, Described):
         }
 
     def _calc_pareto_front(self, *args: Any, **kwargs: Any) -> Floats | None:
+        """Return the published or the stored front for pymoo's `pareto_front`, or None."""
         from moaco_pymoo.problems.fronts import best_known_front
 
         front = self.published_front or best_known_front(self)

@@ -10,9 +10,10 @@ _TIE = 1e-12
 
 
 def best_compromise(F: ArrayLike) -> int:
-    """The row with the greatest fuzzy membership (Bagherinejad and Dehghani, equations 21, 22).
+    """Return the row of the front F whose fuzzy memberships have the greatest sum.
 
-    A point's membership in an objective runs from 1 at the front's best value to 0 at its worst.
+    A point's membership in an objective runs from 1 at the front's best value to 0 at its worst
+    (Bagherinejad and Dehghani, 2016, equations 21 and 22).
     Ties go to the most balanced point, and then to the lowest first objective.
 
     >>> best_compromise([[10, 9], [12, 3], [20, 1]])
@@ -23,7 +24,7 @@ def best_compromise(F: ArrayLike) -> int:
 
 
 def knee(F: ArrayLike) -> int:
-    """The row that bulges furthest towards the ideal, from the plane through the front's ends.
+    """Return the row of the front F that lies furthest below the plane through its ends.
 
     An end is the best point in one objective. With two objectives the plane is the line between
     the ends, on which the summed membership is constant, so the knee is the best compromise. So
@@ -43,7 +44,7 @@ def knee(F: ArrayLike) -> int:
 
 
 def _scaled(F: ArrayLike) -> Floats:
-    """The front between 0, its ideal, and 1, its nadir. A constant objective is 0."""
+    """Return the front with each objective scaled from 0, its best, to 1. A constant one is 0."""
     front = np.asarray(F, dtype=float)
     if front.ndim == 1:  # pymoo's shape for a single point
         front = front[None]
@@ -59,7 +60,11 @@ def _scaled(F: ArrayLike) -> Floats:
 
 
 def _least(score: Floats, scaled: Floats) -> int:
-    """The row with the least score. The point chosen does not depend on the order of the rows."""
+    """Return the row with the least score.
+
+    Ties go to the point whose worst `scaled` objective is lowest, and then by the objectives in
+    turn. So the choice does not depend on the order of the rows.
+    """
     rows = np.arange(len(scaled))
     for key in (score, scaled.max(axis=1), *scaled.T):
         rows = rows[key[rows] <= key[rows].min() + _TIE]

@@ -1,4 +1,4 @@
-"""What a problem tells the readers of its solution."""
+"""How a problem presents its plans to people: as tables, and on the solution page."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -50,7 +50,7 @@ class View:
 
 
 class Described:
-    """A problem that shows its plans as tables."""
+    """The methods by which a problem shows its plans as tables. Families override them."""
 
     family: str = "plain"  # the name of its package
     view = View("Variables", key=("variable",), decisions=("value",))
@@ -59,14 +59,16 @@ class Described:
 
     @property
     def settings(self) -> dict[str, Any]:
+        """The value of every setting, to be shown with a solution."""
         return {}
 
     @property
     def notes(self) -> list[str]:
+        """Sentences on the input that the user should see with a solution."""
         return []
 
     def plan(self, x: ArrayLike) -> pd.DataFrame:
-        """One plan as a table in the user's own names."""
+        """Return one plan as a table. By default it has a row for each variable, with its value."""
         named = x if isinstance(x, dict) else dict(enumerate(np.ravel(x).tolist()))
         values = [v.item() if isinstance(v, np.generic) else v for v in named.values()]
         cells = [v if isinstance(v, int | float) else str(v) for v in values]
@@ -77,20 +79,20 @@ class Described:
         return pd.DataFrame({"variable": list(map(str, named)), "value": mixed})
 
     def summaries(self, x: ArrayLike) -> dict[str, pd.DataFrame]:
-        """Further small tables on one plan, by their names, such as its totals by supplier."""
+        """Return further small tables on one plan, by name, such as its totals by supplier."""
         return {}
 
     def details(self) -> dict[str, pd.DataFrame]:
-        """Tables on the problem as a whole, by their names, such as the offers left out."""
+        """Return tables on the problem as a whole, by name, such as the offers left out."""
         return {}
 
     def comparisons(self) -> dict[str, Ints]:
-        """Plans to set beside the front, by their names, such as what was really bought."""
+        """Return plans to compare with the front, by name, such as what was really bought."""
         return {}
 
 
 class Plain(Described):
-    """Stands in for a pymoo problem that does not describe itself."""
+    """The default description, for a pymoo problem that does not describe itself."""
 
     def __init__(self, problem: Problem) -> None:
         self.label, self.objectives = type(problem).__name__, tuple(objective_names(problem))
@@ -101,11 +103,16 @@ class Plain(Described):
 
 
 def described(problem: Problem) -> Described:
+    """Return the problem itself if it is `Described`, and else a default description of it."""
     return problem if isinstance(problem, Described) else Plain(problem)
 
 
 def maps_of(problem: Problem) -> dict[str, Floats]:
-    """The places of a tour's cities, n by 2, by the objective whose distances they give."""
+    """Return the coordinates of a tour's cities, n by 2, for each objective that has any.
+
+    The key is the objective's name, or an empty text where one map serves all. The result is empty
+    for a problem that is no tour.
+    """
     if isinstance(problem, Described) and hasattr(problem, "maps"):
         named = zip(problem.objectives, problem.maps, strict=True)
         return {name: places for name, places in named if places is not None}
@@ -121,6 +128,7 @@ def maps_of(problem: Problem) -> dict[str, Floats]:
 
 
 def objective_names(problem: Problem) -> list[str]:
+    """Return the problem's names for its objectives, or f1, f2 and so on if it has none."""
     names = getattr(problem, "objectives", None)
     if isinstance(names, list | tuple) and not any(map(callable, names)):
         texts = [str(name) for name in names]

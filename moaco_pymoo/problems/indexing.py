@@ -12,20 +12,24 @@ _LISTED = 5
 
 
 def positions(names: Iterable[Hashable], among: Iterable[Hashable]) -> Ints:
-    """Where each name stands among the others, or -1 where it is not there."""
+    """Return the index of each name in `among`, or -1 where it is not there."""
     place = {name: position for position, name in enumerate(among)}
     return np.array([place.get(name, -1) for name in names], dtype=np.int64)
 
 
 def grouped(groups: Ints, n_groups: int) -> tuple[Ints, Ints]:
-    """The rows sorted by group, and starts: group g has `rows[starts[g] : starts[g + 1]]`."""
+    """Sort rows by the group that each belongs to, given as a number from 0.
+
+    Returns `rows` and `starts`, such that group g has `rows[starts[g] : starts[g + 1]]`, in their
+    original order.
+    """
     rows = np.argsort(groups, kind="stable").astype(np.int64)
     starts = np.searchsorted(groups[rows], np.arange(n_groups + 1)).astype(np.int64)
     return rows, starts
 
 
 def one_plan(problem: ChoiceProblem, x: ArrayLike) -> Ints:
-    """A plan's checked choices. A table of one row, as pymoo may return it, is one plan too."""
+    """Return x as a checked vector of option numbers. It may also be a matrix of one row."""
     plans = problem.choices(x)
     if plans.size != problem.n_var:
         raise ValueError(f"expected one plan, but the shape is {plans.shape}")
@@ -33,7 +37,7 @@ def one_plan(problem: ChoiceProblem, x: ArrayLike) -> Ints:
 
 
 def listed(names: Iterable[Hashable]) -> str:
-    """The first few of some names, for a note."""
+    """Return a text that quotes the first five distinct names, and counts any others."""
     distinct = list(dict.fromkeys(names))
     more = f" and {len(distinct) - _LISTED:,} more" if len(distinct) > _LISTED else ""
     return ", ".join(map(repr, distinct[:_LISTED])) + more

@@ -30,17 +30,18 @@ def family_class(family: str) -> "type[TableProblem]":
 
 
 def library_names() -> list[str]:
-    """The instances' names, with the numbers in them in numeric order."""
+    """Return the names of the library's instances, sorted so that 2 comes before 10."""
     names = [path.parent.name for path in data_folder("problems").glob("*/source.toml")]
     return sorted(names, key=lambda name: re.sub(r"\d+", lambda n: n[0].zfill(9), name))
 
 
 def library_folder(name: str) -> Path:
+    """Return the folder of the library's instance with this name."""
     return data_folder("problems") / name
 
 
 def library_source(name: str) -> dict[str, Any]:
-    """An instance's `family`, `description`, `synthetic`, `credit` and `generator`.
+    """Return an instance's `family`, `description`, `synthetic`, `credit` and `generator`.
 
     `provable` is false for one that is too large for any point of its front to be proven.
     """

@@ -68,7 +68,11 @@ def _from_library(name: str, options: dict[str, Any]) -> Any:
 
 
 def _likely_families(places: "list[Place]") -> list[str]:
-    """The families that have all their tables here, or else those that have the most."""
+    """Return the families whose tables best match these files or sheets, by their names.
+
+    Those are the families that have all their needed tables here, or else those that have the
+    largest fraction of them. The list is empty if no name matches.
+    """
     from moaco_pymoo.tables.sources.naming import Named, table_named
 
     scores = {}
@@ -77,8 +81,9 @@ def _likely_families(places: "list[Place]") -> list[str]:
         schema = library.family_class(family).schema
         names = {table_named(place.name, schema.tables) for place in places}
         needed = [table in {name.table for name in names if name} for table in tables]
-        plainly = all(Named(table) in names for table in tables)  # not as offers-acme.csv is
-        scores[family] = (plainly, all(needed), sum(needed) / len(needed))
+        # offers.csv is an exact name for the table offers, and offers-acme.csv is not.
+        exact = all(Named(table) in names for table in tables)
+        scores[family] = (exact, all(needed), sum(needed) / len(needed))
     return [
         family for family, score in scores.items() if score == max(scores.values()) and score[2]
     ]
@@ -91,6 +96,7 @@ def _needed_tables(family: str) -> list[str]:
 
 
 def _family_of(path: Path, places: "list[Place]") -> str:
+    """Return the one family whose tables are at `path`, or raise a ValueError that says why not."""
     families = _likely_families(places)
     if len(families) == 1:
         return families[0]

@@ -33,15 +33,16 @@ _WAY = re.compile(r"([\w ]+?)\s*\((.+)\)")
 
 @dataclass(frozen=True)
 class Objective:
-    """One chosen objective."""
+    """One objective that the user chose: the family's own, or a column of the user's tables."""
 
     name: str  # in `problem.objectives`
     column: str | None = None  # the user's column, or None for an objective of the family's own
-    way: str | None = None  # how that column is summed
+    way: str | None = None  # how that column is summed over a plan, such as "mean"
     maximised: bool = False  # F then holds the negated value
 
     @property
     def sign(self) -> int:
+        """The factor that turns the objective's natural value into its minimised one, and back."""
         return -1 if self.maximised else 1
 
     def __str__(self) -> str:
@@ -52,7 +53,7 @@ class Objective:
 
 @dataclass(frozen=True)
 class Menu:
-    """What a family offers.
+    """The objectives that a family offers, and the reader of a user's choice among them.
 
     Attributes:
         default: The objectives where none are chosen.
@@ -66,10 +67,12 @@ class Menu:
 
     @property
     def names(self) -> tuple[str, ...]:
+        """The names of all the family's own objectives, with the default ones first."""
         return (*self.default, *self.others)
 
     @property
     def setting(self) -> Setting:
+        """The setting `objectives`, for the family's schema."""
         offered = ", ".join(self.names)
         if self.ways:
             offered += f", or a column of numbers as in: maximise {self.ways[-1]}(quality)"
@@ -77,7 +80,7 @@ class Menu:
         return Setting(SETTING, "text", default=", ".join(self.default), help=about)
 
     def choose(self, text: str, columns: Iterable[str] = ()) -> tuple[Objective, ...]:
-        """The objectives that the setting names, in its order, or a ValueError that says why not.
+        """Return the objectives that the setting's text names, in its order.
 
         `columns` are the headers that may be named beside the family's own objectives.
         """
@@ -86,11 +89,14 @@ class Menu:
         entries = [entry.strip().strip("\"'").strip() for entry in _SEPARATOR.split(listed)]
         headers = [str(column) for column in columns] if self.ways else []
         try:
-            return _named_apart([self._read(entry, headers) for entry in entries if entry])
+            return _with_distinct_names(
+                [self._read_entry(entry, headers) for entry in entries if entry]
+            )
         except ValueError as error:
             raise ValueError(f"the setting {SETTING}: {error}") from None
 
-    def _read(self, entry: str, columns: list[str]) -> Objective:
+    def _read_entry(self, entry: str, columns: list[str]) -> Objective:
+        """Return the objective that one entry, such as `maximise mean(quality)`, stands for."""
         known = {folded(name): name for name in (*columns, *self.names)}
         rest, maximised, way = entry, False, None
         # A header may itself look like a direction or a way, as "max load" and "CO2 (kg)" do.
@@ -100,14 +106,14 @@ class Menu:
             way = {folded(way): way for way in self.ways}.get(folded(match[1]))
             if way is None and folded(match[2]) in known:
                 if _DIRECTION.fullmatch(f"{match[1]} column"):
-                    raise ValueError(_unclear(entry, match[2]))
+                    raise ValueError(_unclear_direction(entry, match[2]))
                 raise unknown("way of summing", match[1], self.ways)
             rest = rest if way is None else match[2]
         if folded(rest) not in known:
             raise unknown("objective", rest, dict.fromkeys([*self.names, *columns]))
         name = known[folded(rest)]
         if rest.startswith(("-", "\N{MINUS SIGN}")) and rest[0] != name[0]:
-            raise ValueError(_unclear(entry, name))
+            raise ValueError(_unclear_direction(entry, name))
         if name not in self.names:
             return Objective(name, name, way or self.ways[0], maximised)
         if maximised or way:
@@ -115,21 +121,28 @@ class Menu:
         return Objective(name)
 
     def places(self, chosen: Sequence[Objective]) -> Ints:
-        """Where each chosen objective stands in `names`. None of them may be a user's column."""
+        """Return the index in `names` of each chosen objective. None may be a user's column."""
         return np.array([self.names.index(objective.name) for objective in chosen])
 
 
 def requested(schema: Schema, settings: Settings, keywords: Mapping[str, Any]) -> str:
-    """The setting's text, for a family that must know the columns before it checks its tables."""
+    """Return the text of the setting `objectives`, before the tables are checked.
+
+    A family whose objectives may be a user's columns needs it to know which columns to read.
+    """
     return GivenSettings(schema, settings, keywords, Faults(schema.tables)).values()[SETTING]
 
 
-def _unclear(entry: str, name: str) -> str:
+def _unclear_direction(entry: str, name: str) -> str:
+    """Return the error message for an entry whose direction is unclear, as in `-quality`."""
     return f"for {entry!r}, write 'maximise {name}' if more is better, and {name!r} if less is"
 
 
-def _named_apart(chosen: list[Objective]) -> tuple[Objective, ...]:
-    """Refuse repeats. A column that is summed in two ways gets each way into its names."""
+def _with_distinct_names(chosen: list[Objective]) -> tuple[Objective, ...]:
+    """Return the objectives with distinct names, and refuse any that is listed twice.
+
+    A column that is summed in two ways gets each way into its name, as in `mean_quality`.
+    """
     if not chosen:
         raise ValueError("name at least one objective")
     uses = Counter(o.name for o in chosen)

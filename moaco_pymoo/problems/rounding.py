@@ -9,7 +9,7 @@ _DIGITS = 13
 
 @kernel
 def settled(value: float) -> float:
-    """A sum that is not negative, rounded to 13 significant digits.
+    """Return a sum that is not negative, rounded to 13 significant digits.
 
     Equal sums then compare equal in whatever order they were added. Otherwise a plan that is
     better only in the last bit would stand on the front.

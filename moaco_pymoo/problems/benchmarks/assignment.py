@@ -28,25 +28,25 @@ class Assignment(base.Benchmark, PermutationProblem):
     ordering = "assignment"
 
     def __init__(self, costs: ArrayLike) -> None:
-        self.costs = base.checked("costs", costs, "objectives, n, n")
+        self.costs = base.checked_array("costs", costs, "objectives, n, n")
         n_obj, n, _ = self.costs.shape
-        self._name("cost", n_obj)
+        self._name_objectives("cost", n_obj)
         super().__init__(n, n_obj, positions=self.costs, closed=False)
 
     @classmethod
     def read(cls, file: File) -> Self:
         """Read one of Tuyttens's or Kirlik's files."""
         reader = Reader(file)
-        return cls(formats.assignment(reader))._read_from(reader)
+        return cls(formats.assignment(reader))._with_source(reader)
 
     @classmethod
     def generate(cls, n: int, n_obj: int = 2, *, seed: int = 1) -> Self:
-        """A synthetic instance of `n` agents, with whole costs that are uniform from 1 to 20."""
-        n = base.at_most("n", n, MAX_ORDER)
-        random, shape = base.seeded(seed, n_obj, n, n)
+        """Draw a synthetic instance of `n` agents, with whole costs, uniform from 1 to 20."""
+        n = base.checked_count("n", n, MAX_ORDER)
+        random, shape = base.stream_and_shape(seed, n_obj, n, n)
         return cls(random.integers(1, 21, shape))
 
-    def _content(self) -> tuple[Floats, ...]:
+    def _defining_arrays(self) -> tuple[Floats, ...]:
         return (self.costs,)
 
     def _evaluate(self, X: Ints, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
@@ -61,7 +61,7 @@ class Assignment(base.Benchmark, PermutationProblem):
         return milp
 
     def plan(self, x: ArrayLike) -> pd.DataFrame:
-        """A row an agent, with its task and their costs. Both count from 1."""
+        """Return a row for each agent, with its task and their costs. Both count from 1."""
         tasks, agents = base.one_plan(self.orders(x)), np.arange(self.n_var)
         costs = zip(self.objectives, self.costs[:, agents, tasks], strict=True)
         return pd.DataFrame({"agent": agents + 1, "task": tasks + 1, **dict(costs)})
@@ -69,6 +69,7 @@ class Assignment(base.Benchmark, PermutationProblem):
 
 @kernel
 def _costs(X: Ints, costs: Floats) -> Floats:
+    """Return the objectives of each assignment in X."""
     F = np.empty((len(X), len(costs)))
     for k, matrix in enumerate(costs):
         for plan, tasks in enumerate(X):

@@ -28,45 +28,53 @@ class Benchmark(Described):
     inputs: Sequence[Path] = ()
     published_front: PublishedFront | None = None
 
-    def _content(self) -> tuple[Floats, ...]:
-        """All that decides the evaluation."""
+    def _defining_arrays(self) -> tuple[Floats, ...]:
+        """Return the arrays that decide the evaluation, from which the fingerprint is made."""
         raise NotImplementedError
 
     @cached_property
     def fingerprint(self) -> str:
         """A hash of all that decides the evaluation, the same on every platform."""
         digest = hashlib.sha256(repr((self.family, self.objectives)).encode())
-        for values in self._content():
+        for values in self._defining_arrays():
             digest.update(repr(values.shape).encode())
             digest.update(np.ascontiguousarray(values, dtype="<f8").data)
         return digest.hexdigest()[:32]
 
     def _calc_pareto_front(self, *args: Any, **kwargs: Any) -> Floats | None:
+        """Return the published or the stored front for pymoo's `pareto_front`, or None."""
         from moaco_pymoo.problems.fronts import stored_front
 
         front = self.published_front or stored_front(self)
         return None if front is None else np.array(front.F)
 
-    def _name(self, objective: str, n_obj: int) -> None:
+    def _name_objectives(self, objective: str, n_obj: int) -> None:
+        """Name the objectives `objective_1`, `objective_2` and so on, and set the default label."""
         self.label = self.family
         self.objectives = numbered(objective, n_obj)
 
-    def _read_from(self, *readers: Reader) -> Self:
+    def _with_source(self, *readers: Reader) -> Self:
+        """Record that the problem came from these readers' files, name it so, and return it."""
         self.label = "-".join(reader.name for reader in readers)
         self.inputs = [reader.path for reader in readers]
         return self
 
 
 def numbered(name: str, count: int) -> tuple[str, ...]:
+    """Return `name_1`, `name_2` and so on, or just `name` if the count is 1."""
     return (name,) if count == 1 else tuple(f"{name}_{k + 1}" for k in range(count))
 
 
-def checked(
-    name: str, given: Any, axes: str, low: float = -MAX_VALUE, hollow: bool = False
+def checked_array(
+    name: str, given: Any, axes: str, low: float = -MAX_VALUE, zero_diagonal: bool = False
 ) -> Floats:
-    """A copy of `given` with `axes` such as "objectives, n, n", of which the first is optional.
+    """Return the argument `given` as a new array of finite floats, or raise a ValueError.
 
-    `hollow` puts zeros on the diagonals, whatever they held.
+    Args:
+        name: The argument's name, for the message.
+        axes: The names of its axes, such as "objectives, n, n". The first may be left out.
+        low: The least value allowed.
+        zero_diagonal: Whether to put zeros on the diagonals, whatever they held.
     """
     ndim = axes.count(",") + 1
     if isinstance(given, np.ndarray):
@@ -76,12 +84,12 @@ def checked(
     except (TypeError, ValueError):
         hint = "; .read takes files" if isinstance(given, str | Path) else ""
         raise ValueError(f"{name} must be numbers in the shape ({axes}){hint}") from None
-    is_skew = axes.endswith("n, n") and values.shape[-1] != values.shape[-2]
-    if values.ndim != ndim or np.ndim(given) < ndim - 1 or not values.size or is_skew:
+    is_not_square = axes.endswith("n, n") and values.shape[-1] != values.shape[-2]
+    if values.ndim != ndim or np.ndim(given) < ndim - 1 or not values.size or is_not_square:
         raise ValueError(f"{name} must have the shape ({axes}), not {np.shape(given)}")
     if axes.endswith("n, n"):
-        at_most(f"the size of {name}", values.shape[-1], MAX_ORDER)
-    if hollow:
+        checked_count(f"the size of {name}", values.shape[-1], MAX_ORDER)
+    if zero_diagonal:
         np.einsum("...ii->...i", values)[:] = 0
     if not low <= values.min() <= values.max() <= MAX_VALUE:
         place = tuple(np.argwhere(~((values >= low) & (values <= MAX_VALUE)))[0].tolist())
@@ -91,26 +99,30 @@ def checked(
     return values
 
 
-def at_most(name: str, value: Any, most: int) -> int:
+def checked_count(name: str, value: Any, most: int) -> int:
+    """Return the argument `value` as an int, or raise a ValueError unless it is 1 to `most`."""
     if (count := checks.count(name, value)) > most:
         raise ValueError(f"{name} is {count:,}, which is more than the limit of {most:,}")
     return count
 
 
-def seeded(seed: Any, n_obj: Any, *shape: int) -> tuple[np.random.Generator, tuple[int, ...]]:
-    """A generator's random stream, and the checked shape of what it draws for the objectives."""
-    full = (at_most("n_obj", n_obj, MAX_OBJECTIVES), *shape)
+def stream_and_shape(
+    seed: Any, n_obj: Any, *shape: int
+) -> tuple[np.random.Generator, tuple[int, ...]]:
+    """Check a generator's arguments. Return its random stream, and the shape `(n_obj, *shape)`."""
+    full = (checked_count("n_obj", n_obj, MAX_OBJECTIVES), *shape)
     check_size(*full)
     return np.random.default_rng(checks.count("seed", seed, 0)), full
 
 
 def mirrored(matrices: np.ndarray) -> np.ndarray:
-    """Symmetric matrices from the upper triangles of these, with zeros on the diagonals."""
+    """Return symmetric matrices made of the upper triangles of these, with zero diagonals."""
     upper = np.triu(matrices, 1)
     return upper + upper.swapaxes(-1, -2)
 
 
 def one_plan(X: Ints) -> Ints:
+    """Return X as a vector, or raise a ValueError if it is a matrix of several plans."""
     if X.ndim == 2 and len(X) != 1:
         raise ValueError(f"expected one plan, but got {len(X)}")
     return X.ravel()

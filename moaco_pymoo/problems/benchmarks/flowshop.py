@@ -39,57 +39,63 @@ class FlowShop(base.Benchmark, PermutationProblem):
         due_dates: ArrayLike,
         objectives: str | Sequence[str] = OBJECTIVES[:2],
     ) -> None:
-        self.times = base.checked("times", times, "jobs, machines", low=0)
-        self.due_dates = base.checked("due_dates", due_dates, "jobs")
-        n = base.at_most("the number of jobs", len(self.due_dates), MAX_ORDER)
+        self.times = base.checked_array("times", times, "jobs, machines", low=0)
+        self.due_dates = base.checked_array("due_dates", due_dates, "jobs")
+        n = base.checked_count("the number of jobs", len(self.due_dates), MAX_ORDER)
         if len(self.times) != n:
             raise ValueError(
                 f"times needs a row for each of the {n} due dates and a column a machine, "
                 f"but has the shape {self.times.shape}"
             )
-        self.label, self.objectives = self.family, _chosen(objectives)
+        self.label, self.objectives = self.family, _checked_objectives(objectives)
         base.check_size(len(self.objectives), n, n)
         self._columns = np.array([OBJECTIVES.index(name) for name in self.objectives])
-        positions = [_estimates(name, self.times, self.due_dates) for name in self.objectives]
+        positions = [_position_hints(name, self.times, self.due_dates) for name in self.objectives]
         super().__init__(n, len(positions), positions=np.array(positions), closed=False)
 
     @classmethod
     def read(cls, file: File, objectives: str | Sequence[str] = OBJECTIVES[:2]) -> Self:
         """Read one of Liefooghe's files."""
         reader = Reader(file)
-        return cls(*formats.flowshop(reader), objectives)._read_from(reader)
+        return cls(*formats.flowshop(reader), objectives)._with_source(reader)
 
     @classmethod
     def generate(cls, n: int, n_obj: int = 2, *, seed: int = 1, n_machines: int = 5) -> Self:
-        """A synthetic instance of `n` jobs, with the first `n_obj` of the five objectives.
+        """Draw a synthetic instance of `n` jobs, with the first `n_obj` of the five objectives.
 
         Times are whole and uniform from 1 to 99. Due dates are uniform from 50 times the number
         of machines to 50 times that of the jobs and machines less one.
         """
-        n, m = base.at_most("n", n, MAX_ORDER), base.at_most("n_machines", n_machines, MAX_ORDER)
-        objectives = OBJECTIVES[: base.at_most("n_obj", n_obj, len(OBJECTIVES))]
-        random, _ = base.seeded(seed, 1, n, m)
+        n, m = (
+            base.checked_count("n", n, MAX_ORDER),
+            base.checked_count("n_machines", n_machines, MAX_ORDER),
+        )
+        objectives = OBJECTIVES[: base.checked_count("n_obj", n_obj, len(OBJECTIVES))]
+        random, _ = base.stream_and_shape(seed, 1, n, m)
         times = random.integers(1, 100, (n, m))
         return cls(times, random.integers(50 * m, 50 * (n + m - 1) + 1, n), objectives)
 
-    def _content(self) -> tuple[Floats, ...]:
+    def _defining_arrays(self) -> tuple[Floats, ...]:
         return self.times, self.due_dates
 
     def _evaluate(self, X: Ints, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        out["F"] = _scores(self.orders(X), self.times, self.due_dates)[:, self._columns]
+        out["F"] = _all_objectives(self.orders(X), self.times, self.due_dates)[:, self._columns]
 
     def plan(self, x: ArrayLike) -> pd.DataFrame:
-        """A row a job, in their order and counted from 1, with when it starts and is finished."""
+        """Return a row for each job, in their order, with its start, finish and tardiness."""
         jobs = base.one_plan(self.orders(x))
         free = np.zeros(self.times.shape[1])
-        starts, finishes = np.array([(free[0], _add(free, self.times[job])) for job in jobs]).T
+        starts, finishes = np.array(
+            [(free[0], _append_job(free, self.times[job])) for job in jobs]
+        ).T
         due = self.due_dates[jobs]
         columns = {"position": np.arange(1, len(jobs) + 1), "job": jobs + 1, "start": starts}
         lateness = {"due_date": due, "tardiness": np.maximum(finishes - due, 0)}
         return pd.DataFrame({**columns, "finish": finishes, **lateness})
 
 
-def _chosen(objectives: str | Sequence[str]) -> tuple[str, ...]:
+def _checked_objectives(objectives: str | Sequence[str]) -> tuple[str, ...]:
+    """Return the names of the objectives, given as a list or as one text, once they are checked."""
     names = objectives.replace(",", " ").split() if isinstance(objectives, str) else objectives
     if not isinstance(names, Sequence) or not names or len(set(map(str, names))) < len(names):
         raise ValueError(f"objectives must name one or more, each once, not {objectives!r}")
@@ -99,8 +105,11 @@ def _chosen(objectives: str | Sequence[str]) -> tuple[str, ...]:
     return tuple(names)
 
 
-def _estimates(objective: str, times: Floats, due_dates: Floats) -> Floats:
-    """What each job adds at each position, positions by jobs, if the other jobs are average."""
+def _position_hints(objective: str, times: Floats, due_dates: Floats) -> Floats:
+    """Estimate what each job adds to an objective at each position, among average jobs.
+
+    The result is positions by jobs.
+    """
     n, m = times.shape
     before, pace = np.arange(n)[:, None], times.mean(axis=0).max()
     if objective == "makespan":
@@ -122,8 +131,11 @@ def _estimates(objective: str, times: Floats, due_dates: Floats) -> Floats:
 
 
 @kernel(inline=True)
-def _add(free: Floats, times: Floats) -> float:
-    """Put a job on machines that are free from these moments on. Gives when it is finished."""
+def _append_job(free: Floats, times: Floats) -> float:
+    """Schedule one more job, whose `times` are those on each machine, and return its finish.
+
+    `free` holds the moment at which each machine becomes free, and is updated.
+    """
     finish = 0.0
     for machine in range(len(free)):
         finish = max(finish, free[machine]) + times[machine]
@@ -132,17 +144,19 @@ def _add(free: Floats, times: Floats) -> float:
 
 
 @kernel
-def _scores(X: Ints, times: Floats, due_dates: Floats) -> Floats:
-    """All of OBJECTIVES, in their order."""
-    F, free = np.zeros((len(X), len(OBJECTIVES))), np.empty(times.shape[1])
+def _all_objectives(X: Ints, times: Floats, due_dates: Floats) -> Floats:
+    """Return all five of `OBJECTIVES`, in their order, for each sequence of jobs in X."""
+    F, free = np.empty((len(X), len(OBJECTIVES))), np.empty(times.shape[1])
     for plan, jobs in enumerate(X):
         free[:] = 0
+        finish = total_tardiness = flow_time = max_tardiness = tardy_jobs = 0.0
         for job in jobs:
-            finish = _add(free, times[job])
+            finish = _append_job(free, times[job])
             tardiness = max(finish - due_dates[job], 0.0)
-            F[plan, 0] = finish
-            F[plan, 1] += tardiness
-            F[plan, 2] += finish
-            F[plan, 3] = max(F[plan, 3], tardiness)
-            F[plan, 4] += tardiness > 0
+            total_tardiness += tardiness
+            flow_time += finish
+            max_tardiness = max(max_tardiness, tardiness)
+            tardy_jobs += tardiness > 0
+        for k, value in enumerate((finish, total_tardiness, flow_time, max_tardiness, tardy_jobs)):
+            F[plan, k] = value
     return F

@@ -38,11 +38,11 @@ class Knapsack(base.Benchmark, ChoiceProblem):
     view = View("Packed items", key=("item",), decisions=("packed",), needs="packed")
 
     def __init__(self, profits: ArrayLike, weights: ArrayLike, capacities: ArrayLike) -> None:
-        self.profits = base.checked("profits", profits, "objectives, items")
-        self.weights = base.checked("weights", weights, "constraints, items", low=0)
-        self.capacities = base.checked("capacities", capacities, "constraints", low=0)
+        self.profits = base.checked_array("profits", profits, "objectives, items")
+        self.weights = base.checked_array("weights", weights, "constraints, items", low=0)
+        self.capacities = base.checked_array("capacities", capacities, "constraints", low=0)
         n_obj, n = self.profits.shape
-        base.at_most("the number of items", n, MAX_ITEMS)
+        base.checked_count("the number of items", n, MAX_ITEMS)
         if self.weights.shape != (len(self.capacities), n):
             raise ValueError(
                 f"weights must have the shape {(len(self.capacities), n)}, a row for each capacity "
@@ -54,7 +54,7 @@ class Knapsack(base.Benchmark, ChoiceProblem):
         shares[1::2] -= self.profits.T
         loads = np.zeros((2 * n, len(self.weights)))
         loads[1::2] = self.weights.T
-        self._name("profit", n_obj)
+        self._name_objectives("profit", n_obj)
         self.maximised = self.objectives
         super().__init__(
             np.full(n, 2),
@@ -72,7 +72,7 @@ class Knapsack(base.Benchmark, ChoiceProblem):
         """Read a file of vOptLib, Zitzler, Kirlik or mobkp. The last holds the exact front too."""
         reader = Reader(file)
         data = formats.knapsack(reader)
-        problem = cls(data.profits, data.weights, data.capacities)._read_from(reader)
+        problem = cls(data.profits, data.weights, data.capacities)._with_source(reader)
         if data.front is not None:
             problem.published_front = PublishedFront.of([-data.front], exact=True)
         return problem
@@ -81,19 +81,19 @@ class Knapsack(base.Benchmark, ChoiceProblem):
     def generate(
         cls, n: int, n_obj: int = 2, *, seed: int = 1, n_constraints: int = 1, room: float = 0.5
     ) -> Self:
-        """A synthetic instance with whole profits and weights, uniform from 10 to 100.
+        """Draw a synthetic instance with whole profits and weights, uniform from 10 to 100.
 
-        Each capacity is the share `room` of the weight of all `n` items, rounded down.
+        Each capacity is the fraction `room` of the weight of all `n` items, rounded down.
         """
-        n = base.at_most("n", n, MAX_ITEMS)
-        random, shape = base.seeded(seed, n_obj, n)
-        n_constraints = base.at_most("n_constraints", n_constraints, MAX_OBJECTIVES)
+        n = base.checked_count("n", n, MAX_ITEMS)
+        random, shape = base.stream_and_shape(seed, n_obj, n)
+        n_constraints = base.checked_count("n_constraints", n_constraints, MAX_OBJECTIVES)
         base.check_size(shape[0] + n_constraints, n)
         profits = random.integers(10, 101, shape)
         weights = random.integers(10, 101, (n_constraints, n))
         return cls(profits, weights, np.floor(checks.number("room", room, 0, 1) * weights.sum(1)))
 
-    def _content(self) -> tuple[Floats, ...]:
+    def _defining_arrays(self) -> tuple[Floats, ...]:
         return self.profits, self.weights, self.capacities
 
     def _evaluate(self, X: Ints, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
@@ -113,7 +113,7 @@ class Knapsack(base.Benchmark, ChoiceProblem):
         return milp
 
     def plan(self, x: ArrayLike) -> pd.DataFrame:
-        """A row an item, counted from 1, with whether it is packed, its profits and its weights."""
+        """Return a row for each item, with whether it is packed, its profits and its weights."""
         packed = np.where(base.one_plan(self.choices(x)), "yes", "no")
         columns: dict[str, Any] = {"item": np.arange(1, self.n_var + 1), "packed": packed}
         for name, rows in ("profit", self.profits), ("weight", self.weights):
@@ -121,18 +121,19 @@ class Knapsack(base.Benchmark, ChoiceProblem):
         return pd.DataFrame(columns)
 
     def summaries(self, x: ArrayLike) -> dict[str, pd.DataFrame]:
+        """Return the table `loads`, with each constraint's load and capacity."""
         loads = self.weights @ base.one_plan(self.choices(x))
         columns = {"constraint": np.arange(1, len(loads) + 1), "load": loads}
         return {"loads": pd.DataFrame({**columns, "capacity": self.capacities})}
 
 
 def _bulk(weights: Floats, capacities: Floats) -> Floats:
-    """Each item's shares of the capacities, added up. It is never 0."""
+    """Return each item's bulk: the sum of the fractions of the capacities that it takes."""
     return (weights / (capacities[:, None] + _TINY)).sum(axis=0) + _TINY
 
 
 def _forgone(profits: Floats, weights: Floats, capacities: Floats) -> Floats:
-    """What each option gives up: an item's profit if it is left, and its room if it is packed.
+    """Return what each option gives up: an item's profit if it is left, or else its room.
 
     The published heuristics know no constraints, and by profits alone would pack everything. Room
     is priced at the profit for its bulk of the first item that greedy packing has no room for.
@@ -188,6 +189,7 @@ class GreedyRepair(Repair):
 
 @kernel
 def _totals(X: Ints, values: Floats) -> Floats:
+    """Return, for each plan in X and each row of `values`, the sum over the packed items."""
     totals = np.empty((len(X), len(values)))
     for plan in range(len(X)):
         for k in range(len(values)):

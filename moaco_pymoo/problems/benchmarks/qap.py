@@ -31,41 +31,41 @@ class QAP(base.Benchmark, PermutationProblem):
     ordering = "assignment"
 
     def __init__(self, distances: ArrayLike, flows: ArrayLike) -> None:
-        self.distances = base.checked("distances", distances, "n, n")
-        self.flows = base.checked("flows", flows, "objectives, n, n")
+        self.distances = base.checked_array("distances", distances, "n, n")
+        self.flows = base.checked_array("flows", flows, "objectives, n, n")
         n_obj, n, _ = self.flows.shape
         if len(self.distances) != n:
             sizes = f"{len(self.distances)} locations, but flows has {n} facilities"
             raise ValueError(f"distances has {sizes}")
-        self._name("cost", n_obj)
+        self._name_objectives("cost", n_obj)
         super().__init__(n, n_obj, positions=_mean_costs(self.distances, self.flows), closed=False)
 
     @classmethod
     def read(cls, file: File) -> Self:
         """Read one of Knowles and Corne's files."""
         reader = Reader(file)
-        return cls(*formats.qap(reader))._read_from(reader)
+        return cls(*formats.qap(reader))._with_source(reader)
 
     @classmethod
     def generate(cls, n: int, n_obj: int = 2, *, seed: int = 1) -> Self:
-        """A synthetic instance of `n` locations, uniform in a square of side 100.
+        """Draw a synthetic instance of `n` locations, uniform in a square of side 100.
 
         Distances are rounded, and flows are whole, symmetric and uniform from 0 to 100.
         """
-        n = base.at_most("n", n, MAX_ORDER)
-        random, shape = base.seeded(seed, n_obj, n, n)
+        n = base.checked_count("n", n, MAX_ORDER)
+        random, shape = base.stream_and_shape(seed, n_obj, n, n)
         distances = np.empty((n, n))
         fill_distances(distances, random.integers(0, 101, (n, 2)).astype(float), "EUC_2D")
         return cls(distances, base.mirrored(random.integers(0, 101, shape)))
 
-    def _content(self) -> tuple[Floats, ...]:
+    def _defining_arrays(self) -> tuple[Floats, ...]:
         return self.distances, self.flows
 
     def _evaluate(self, X: Ints, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         out["F"] = _costs(self.orders(X), self.distances, self.flows)
 
     def plan(self, x: ArrayLike) -> pd.DataFrame:
-        """A row a facility, with its location and the cost of what it sends. Both count from 1."""
+        """Return each facility's location, counted from 1, and the cost of what it sends."""
         places = base.one_plan(self.orders(x))
         sent = (self.flows * self.distances[np.ix_(places, places)]).sum(axis=2)
         columns = {"facility": np.arange(1, self.n_var + 1), "location": places + 1}
@@ -73,7 +73,11 @@ class QAP(base.Benchmark, PermutationProblem):
 
 
 def _mean_costs(distances: Floats, flows: Floats) -> Floats:
-    """What a facility costs at a location if the others lie at random. A pair shares its cost."""
+    """Estimate what each facility costs at each location, if the others lie at random.
+
+    The result is objectives by facilities by locations. Each of two facilities bears half the cost
+    of the flow between them.
+    """
     own_distance, own_flow = distances.diagonal(), flows.diagonal(axis1=1, axis2=2)
     costs = own_flow[:, :, None] * own_distance
     for axis in (-1, -2):  # what it sends, and what it receives
@@ -84,6 +88,7 @@ def _mean_costs(distances: Floats, flows: Floats) -> Floats:
 
 @kernel
 def _costs(X: Ints, distances: Floats, flows: Floats) -> Floats:
+    """Return the objectives of each assignment in X."""
     F = np.empty((len(X), len(flows)))
     n = X.shape[1]
     for k, flow in enumerate(flows):

@@ -42,23 +42,25 @@ class TSP(base.Benchmark, PermutationProblem):
     ordering = "tour"
 
     def __init__(self, distances: ArrayLike, coordinates: ArrayLike | None = None) -> None:
-        self.distances = base.checked("distances", distances, "objectives, n, n", hollow=True)
+        self.distances = base.checked_array(
+            "distances", distances, "objectives, n, n", zero_diagonal=True
+        )
         n_obj, n, _ = self.distances.shape
         self.maps: list[Floats | None] = [None] * n_obj
         if coordinates is not None:
-            places = base.checked("coordinates", coordinates, "objectives, n, 2")
+            places = base.checked_array("coordinates", coordinates, "objectives, n, 2")
             if places.shape not in ((1, n, 2), (n_obj, n, 2)):
                 shapes = f"{(n, 2)} or {(n_obj, n, 2)}, not {np.shape(coordinates)}"
                 raise ValueError(f"coordinates must have the shape {shapes}")
             self.maps[: len(places)] = places
-        self._name("length", n_obj)
+        self._name_objectives("length", n_obj)
         super().__init__(n, n_obj, edges=self.distances, closed=True)
         if self.hints.edges is not None:
             self.distances = self.hints.edges  # one copy, not two
 
     @property
     def coordinates(self) -> Floats | None:
-        """The cities' places, n by 2, by the first objective that has any. GEO's are in degrees."""
+        """The cities' coordinates, n by 2, from the first objective that has any, or None."""
         return next((places for places in self.maps if places is not None), None)
 
     @classmethod
@@ -68,10 +70,10 @@ class TSP(base.Benchmark, PermutationProblem):
         for file in files:
             is_list = isinstance(file, Iterable) and not isinstance(file, str | os.PathLike)
             paths += list(file) if is_list else [file]  # type: ignore[arg-type]
-        base.at_most("the number of files", len(paths), MAX_OBJECTIVES)
+        base.checked_count("the number of files", len(paths), MAX_OBJECTIVES)
         readers = [Reader(path) for path in paths]
         cities = tsplib.cities(readers)
-        problem = cls(cities.distances)._read_from(*readers)
+        problem = cls(cities.distances)._with_source(*readers)
         problem.maps = cities.maps
         if cities.fixed_edges:
             warnings.warn(
@@ -82,20 +84,20 @@ class TSP(base.Benchmark, PermutationProblem):
         return problem
 
     def read_tours(self, file: File) -> Ints:
-        """The tours in a TSPLIB tour file, a row each, with the cities counted from 0."""
+        """Return the tours in a TSPLIB tour file, a row each, with the cities counted from 0."""
         return tsplib.tours(Reader(file), self.n_var)
 
     @classmethod
     def generate(cls, n: int, n_obj: int = 2, *, seed: int = 1, kind: str = "euclidean") -> Self:
-        """A synthetic instance of `n` cities, with whole distances and independent objectives.
+        """Draw a synthetic instance of `n` cities, with whole and independent distances.
 
         The `kind` "euclidean" has uniform places in a square of side 3,000 for each objective.
         "random" has symmetric distances, uniform from 1 to 3,000; "asymmetric" drops the symmetry.
         """
         if kind not in _KINDS:
             raise unknown("kind", str(kind), _KINDS)
-        n = base.at_most("n", n, MAX_ORDER)
-        random, shape = base.seeded(seed, n_obj, n, n)
+        n = base.checked_count("n", n, MAX_ORDER)
+        random, shape = base.stream_and_shape(seed, n_obj, n, n)
         if kind != "euclidean":
             drawn = random.integers(1, _SIDE + 1, shape, dtype=np.int32)
             return cls(drawn if kind == "asymmetric" else base.mirrored(drawn))
@@ -104,14 +106,14 @@ class TSP(base.Benchmark, PermutationProblem):
             fill_distances(matrix, places, "EUC_2D")
         return cls(distances, maps)
 
-    def _content(self) -> tuple[Floats, ...]:
+    def _defining_arrays(self) -> tuple[Floats, ...]:
         return (self.distances,)
 
     def _evaluate(self, X: Ints, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         out["F"] = _lengths(self.orders(X), self.distances)
 
     def plan(self, x: ArrayLike) -> pd.DataFrame:
-        """A row a leg, from city 1 and back to it. Cities count from 1, as in TSPLIB."""
+        """Return a row for each leg, from city 1 and back. Cities count from 1, as in TSPLIB."""
         tour = base.one_plan(self.orders(x))
         tour = np.roll(tour, -int(tour.argmin()))
         following = np.roll(tour, -1)
@@ -122,6 +124,7 @@ class TSP(base.Benchmark, PermutationProblem):
 
 @kernel
 def _lengths(X: Ints, distances: Floats) -> Floats:
+    """Return the length of each closed tour in X, by each of the distance matrices."""
     F = np.empty((len(X), len(distances)))
     for k, matrix in enumerate(distances):
         for plan, tour in enumerate(X):

@@ -8,12 +8,12 @@ import pandas as pd
 
 
 class _Kind(NamedTuple):
-    """The ranges that a kind of stage draws from, which are near those of the notebook chain."""
+    """The ranges from which a kind of stage draws its options, near the notebook chain's."""
 
-    option: str
+    option: str  # the word in its options' names
     days: tuple[int, int]  # of the slowest option
     cost: tuple[float, float]  # of the slowest option
-    premium: tuple[float, float]  # the share that it would add to take no time at all
+    premium: tuple[float, float]  # the fraction of that cost that taking no time would add
 
 
 _KINDS = {
@@ -33,7 +33,7 @@ def generate(
     option_counts: Sequence[int] | None = None,
     extra_links: int = 0,
 ) -> dict[str, pd.DataFrame]:
-    """The tables of a chain in which all products are built on one main assembly.
+    """Return the tables of a synthetic chain, in which all products use one main assembly.
 
     Args:
         seed: The same seed and shape always give the same tables.
@@ -81,6 +81,7 @@ def generate(
 
 
 def _names(kind: str, count: int) -> list[str]:
+    """Return the names of so many stages of a kind: `part 1`, `part 2` and so on."""
     return [f"{kind} {number}" for number in range(1, count + 1)]
 
 
@@ -91,7 +92,11 @@ def _assembly_links(
     products: int,
     extra_links: int,
 ) -> list[tuple[str, str]]:
-    """Each part and sub-assembly feeds one later assembly, and the main one feeds all products."""
+    """Draw the links among parts and assemblies, as pairs of a source and a target.
+
+    Each part and sub-assembly feeds one later assembly, and the main assembly feeds all products.
+    Then `extra_links` further links go from a part to an assembly.
+    """
     main = len(assemblies) - products - 1
     links = [
         (assemblies[k], assemblies[random.randint(k + 1, len(assemblies))]) for k in range(main)
@@ -113,6 +118,7 @@ def _assembly_links(
 def _option_counts(
     random: np.random.RandomState, stages: int, option_counts: Sequence[int] | None
 ) -> list[int]:
+    """Draw each stage's number of options. `option_counts` is as for `generate`."""
     if option_counts is None:
         return random.randint(2, 5, stages).tolist()
     if sum(option_counts) != stages:
@@ -123,14 +129,16 @@ def _option_counts(
 def _options(
     random: np.random.RandomState, stage: str, count: int
 ) -> list[tuple[str, str, int, float]]:
-    """Options from the slowest and cheapest to the fastest and dearest, in whole days."""
+    """Draw a stage's rows of the options table, from the slowest and cheapest to the fastest."""
     kind = _KINDS[stage.split()[0]]
-    slowest = max(random.randint(kind.days[0], kind.days[1] + 1), count)
+    least_days, most_days = kind.days
+    slowest = max(random.randint(least_days, most_days + 1), count)
     faster = np.sort(random.permutation(slowest - 1)[: count - 1] + 1)[::-1]
     cost = base = random.uniform(*kind.cost)
     rows = [(stage, f"{kind.option} 1", slowest, round(cost, 2))]
+    previous = slowest
     for number, days in enumerate(faster.tolist(), start=2):
-        saved = (rows[-1][2] - days) / slowest
+        saved, previous = (previous - days) / slowest, days
         cost += max(base * saved * random.uniform(*kind.premium), 0.02)
         rows.append((stage, f"{kind.option} {number}", days, round(cost, 2)))
     return rows

@@ -7,7 +7,7 @@ from moaco_pymoo.problems.chain.network import Network
 
 
 def criticality(network: Network) -> Floats:
-    """An estimate of each stage's chance to lie on the longest path.
+    """Estimate each stage's chance to lie on the longest path.
 
     Only that path counts towards the lead time, and which one it is depends on the plan. So every
     path gets a chance that grows exponentially with its length at middling times, and the more
@@ -31,8 +31,9 @@ def criticality(network: Network) -> Floats:
     for stage in network.order[::-1]:
         if len(inputs[stage]):
             chance[inputs[stage]] += chance[stage] * _softmax(arriving[inputs[stage]])
-    return np.maximum(chance, 1e-6)  # a faster option never looks no better
+    return np.maximum(chance, 1e-6)  # above 0, so that a faster option always looks better
 
 
 def _softmax(values: Floats) -> Floats:
+    """Return probabilities that are proportional to the exponentials of the values."""
     return np.exp(values - np.logaddexp.reduce(values))

@@ -26,7 +26,7 @@ class Network(NamedTuple):
 
 
 def build_network(data: Checked) -> Network:
-    """The arrays of checked tables, or a ValueError that lists their faults."""
+    """Turn checked tables into a `Network`, or raise a ValueError that lists their faults."""
     stages, options, links = data["stages"], data["options"], data["links"]
     sources, targets = (positions(links[end], stages["stage"]) for end in ("from", "to"))
     order = _feeding_order(data, sources, targets)
@@ -55,7 +55,7 @@ def build_network(data: Checked) -> Network:
 
 
 def _feeding_order(data: Checked, sources: Ints, targets: Ints) -> Ints:
-    """The stages with each after those that feed it. A cycle is recorded as a fault."""
+    """Return the stages in topological order, or record a fault if the links form a cycle."""
     names = data["stages"]["stage"].tolist()
     sorter: graphlib.TopologicalSorter[int] = graphlib.TopologicalSorter(
         dict.fromkeys(range(len(names)), ())
@@ -75,6 +75,11 @@ def _feeding_order(data: Checked, sources: Ints, targets: Ints) -> Ints:
 
 
 def _outside_demand(data: Checked, sources: Ints) -> Floats:
+    """Return the units a day that each stage sells to customers.
+
+    If the table gives no demand at all, each stage that is not among the links' `sources` sells
+    one.
+    """
     demand = data["stages"]["demand"].to_numpy(float)
     if not np.isnan(demand).all():
         return np.nan_to_num(demand)

@@ -36,6 +36,8 @@ def with_places(metric, places):
         ("GEO", (-0.59, 5), (0.59, 5), 219),
         ("GEO", (12.3, 4.5), (12.3, 4.5), 1),
         ("GEO", (0, 0), (0, 150.40), 16773),  # 16,772.8
+        # On the equator, 176° are 19,592.997 km with 3.141592, and 19,593.001 with π.
+        ("GEO", (0, 0), (0, 176), 19593),
     ],
 )
 def test_a_distance_is_rounded_as_in_tsplib(tmp_path, metric, first, second, distance):

@@ -23,6 +23,8 @@ _TSPLIB = re.compile(
 
 
 class KnapsackData(NamedTuple):
+    """The arguments of a `Knapsack`, and the front if its file holds one."""
+
     profits: Floats
     weights: Floats
     capacities: Floats
@@ -30,7 +32,7 @@ class KnapsackData(NamedTuple):
 
 
 def family_of(reader: Reader) -> str | None:
-    """The family that a file's first lines point to. The reader is left at its start.
+    """Return the family whose format the file starts in, or None. The reader is rewound.
 
     The layout decides, not the count of numbers: a damaged file must not pass for another kind.
     """
@@ -68,6 +70,7 @@ def _is_numeric(lines: list[str]) -> bool:
 
 
 def knapsack(reader: Reader) -> KnapsackData:
+    """Read a knapsack in whichever of the four formats the file has."""
     if _ZITZLER.match(reader.peek()):
         return _zitzler(reader)
     if _has_lists(reader):
@@ -76,6 +79,7 @@ def knapsack(reader: Reader) -> KnapsackData:
 
 
 def _voptlib(reader: Reader) -> KnapsackData:
+    """Read vOptLib's format: three sizes, the profits, the weights and the capacity."""
     n = reader.count("the number of items", MAX_ITEMS)
     n_obj = reader.count("the number of objectives", MAX_OBJECTIVES)
     reader.count("the number of constraints", 1)
@@ -87,6 +91,7 @@ def _voptlib(reader: Reader) -> KnapsackData:
 
 
 def _kirlik(reader: Reader) -> KnapsackData:
+    """Read Kirlik's format: two sizes, the capacity, and lists of the profits and the weights."""
     n_obj = reader.count("the number of objectives", MAX_OBJECTIVES)
     n = reader.count("the number of items", MAX_ITEMS)
     reader.check_size(n_obj + 1, n)
@@ -98,6 +103,7 @@ def _kirlik(reader: Reader) -> KnapsackData:
 
 
 def _mobkp(reader: Reader) -> KnapsackData:
+    """Read mobkp's format: two sizes, the capacity, a row for each item, and perhaps the front."""
     n = reader.count("the number of items", MAX_ITEMS)
     n_obj = reader.count("the number of objectives", MAX_OBJECTIVES)
     reader.check_size(n_obj + 1, n)
@@ -116,6 +122,7 @@ def _mobkp(reader: Reader) -> KnapsackData:
 
 
 def _zitzler(reader: Reader) -> KnapsackData:
+    """Read Zitzler's format: labelled lines, with a capacity and items for each knapsack."""
     sizes = re.search(r"\(\s*(\d+)\s+knapsacks?\s*,\s*(\d+)\s+items?\s*\)", reader.take(""))
     if not sizes:
         raise reader.fault("expected the sizes, as in '(2 knapsacks, 100 items)'")
@@ -139,7 +146,7 @@ def _zitzler(reader: Reader) -> KnapsackData:
 
 
 def _labelled(reader: Reader, label: str, count: int, low: float = -np.inf) -> list[float]:
-    """The numbers on a line such as `weight: +94`."""
+    """Read a line such as `weight: +94`, and return its `count` numbers, each `low` or more."""
     line = reader.take(f"'{label}:'")
     found, colon, rest = line.partition(":")
     if not colon or found.lower().split() != label.split() or len(rest.split()) != count:
@@ -153,7 +160,10 @@ def _labelled(reader: Reader, label: str, count: int, low: float = -np.inf) -> l
 
 
 def assignment(reader: Reader) -> Floats:
-    """The costs. Tuyttens's files do not count their matrices, so they must have two."""
+    """Read an assignment problem's costs, as objectives by agents by tasks.
+
+    Tuyttens's files do not state how many matrices they hold, so they must hold two.
+    """
     has_lists = _has_lists(reader)
     n_obj = reader.count("the number of objectives", MAX_OBJECTIVES) if has_lists else 2
     n = reader.count("the number of tasks", MAX_ORDER)
@@ -166,7 +176,7 @@ def assignment(reader: Reader) -> Floats:
 
 
 def qap(reader: Reader) -> tuple[Floats, Floats]:
-    """The distances and the flows."""
+    """Read Knowles and Corne's format. Return the distances, and the flows of each objective."""
     header = reader.take("the header")
     sizes = []
     for name, most in ("facilities", MAX_ORDER), ("objectives", MAX_OBJECTIVES):
@@ -182,7 +192,7 @@ def qap(reader: Reader) -> tuple[Floats, Floats]:
 
 
 def flowshop(reader: Reader) -> tuple[Floats, Floats]:
-    """The times, jobs by machines, and the due dates."""
+    """Read Liefooghe's format. Return the times, as jobs by machines, and the due dates."""
     n = reader.count("the number of jobs", MAX_ORDER)
     n_machines = reader.count("the number of machines", MAX_ORDER)
     reader.number("the seed")
@@ -203,14 +213,17 @@ def flowshop(reader: Reader) -> tuple[Floats, Floats]:
 
 
 def _has_lists(reader: Reader) -> bool:
-    """Whether the numbers are in Kirlik's bracketed lists. If so, the reader sees through them."""
+    """Return whether the numbers are in Kirlik's bracketed lists.
+
+    If so, the reader is rewound, and from then on takes brackets and commas for spaces.
+    """
     if found := re.search(r"^[^#\n\[]*\[", reader.text, re.MULTILINE) is not None:
         reader.restart(separators="[],")
     return found
 
 
 def _check_lists(reader: Reader, length: int) -> None:
-    """Each innermost list has `length` numbers, and each bracket its partner."""
+    """Raise a ValueError unless brackets pair up and innermost lists have `length` numbers."""
     depth = 0
     for match in re.finditer(r"#.*|\[([^\[\]#]*)\]|[\[\]]", reader.text):
         depth += (match[0] == "[") - (match[0] == "]")

@@ -32,6 +32,7 @@ class PublishedFront:
 
     @classmethod
     def of(cls, runs: list[Floats], exact: bool) -> "PublishedFront":
+        """Pool the points of one or more runs, and keep those that no other dominates."""
         F = np.unique(np.concatenate(runs) + 0.0, axis=0)  # adding turns -0 into 0
         return cls(F[front_rows(F)], exact, tuple(runs))
 
@@ -61,15 +62,18 @@ def read_front(
         sizes = f"{n_obj} objectives, but the problem has {problem.n_obj}"
         raise ValueError(f"{path}: its points have {sizes}")
     maximised = says_maximised if maximised is None else checks.flag("maximised", maximised)
-    turned = _natural_columns(path, runs, problem) if maximised is None else maximised
-    runs = [np.where(turned, 0.0 - run, run) for run in runs]
+    negated = _columns_to_negate(path, runs, problem) if maximised is None else maximised
+    runs = [np.where(negated, 0.0 - run, run) for run in runs]
     if exact is None:
         exact = _seems_exact(path, runs, problem) if says_exact is None else says_exact
     return PublishedFront.of(runs, checks.flag("exact", exact))
 
 
-def _natural_columns(path: Path, runs: list[Floats], problem: Any) -> bool | list[bool]:
-    """Which columns hold the values of maximised objectives, whose negatives the problem gives."""
+def _columns_to_negate(path: Path, runs: list[Floats], problem: Any) -> bool | list[bool]:
+    """Return whether the file's columns must be negated: one answer for all, or one for each.
+
+    A file holds a maximised objective as it is, where the problem gives its negative.
+    """
     if problem is None:
         return False
     if getattr(problem, "family", None) != "knapsack":
@@ -85,6 +89,7 @@ def _natural_columns(path: Path, runs: list[Floats], problem: Any) -> bool | lis
 
 
 def _seems_exact(path: Path, runs: list[Floats], problem: Any) -> bool:
+    """Guess whether a front that does not say so is proven, by the rule in `read_front`."""
     is_hard = getattr(problem, "family", None) in ("tsp", "qap", "flowshop") and (
         problem.n_obj > 1 and problem.n_var > _MOST_PROVEN
     )

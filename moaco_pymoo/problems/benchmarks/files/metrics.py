@@ -11,40 +11,48 @@ _EARTH_RADIUS = 6378.388
 
 
 def _nearest(values: Floats) -> Floats:
+    """Round to the nearest whole number, as TSPLIB's `nint` does."""
     return np.floor(values + 0.5)  # halves go up, where NumPy's go to the even number
 
 
 def _squares(place: Floats, others: Floats) -> Floats:
+    """Return the squared Euclidean distance from one place to each of the others."""
     return np.square(others - place).sum(axis=1)
 
 
 def _euclidean(place: Floats, others: Floats) -> Floats:
+    """Return the EUC_2D or EUC_3D distance from one place to each of the others."""
     return _nearest(np.sqrt(_squares(place, others)))
 
 
 def _ceiling(place: Floats, others: Floats) -> Floats:
+    """Return the CEIL_2D distance from one place to each of the others."""
     return np.ceil(np.sqrt(_squares(place, others)))
 
 
 def _pseudo_euclidean(place: Floats, others: Floats) -> Floats:
+    """Return the ATT distance from one place to each of the others."""
     return np.ceil(np.sqrt(_squares(place, others) / 10))
 
 
 def _manhattan(place: Floats, others: Floats) -> Floats:
+    """Return the MAN_2D or MAN_3D distance from one place to each of the others."""
     return _nearest(np.abs(others - place).sum(axis=1))
 
 
 def _maximum(place: Floats, others: Floats) -> Floats:
+    """Return the MAX_2D or MAX_3D distance from one place to each of the others."""
     return _nearest(np.abs(others - place).max(axis=1))
 
 
 def degrees(places: Floats) -> Floats:
-    """Decimal degrees from TSPLIB's DDD.MM, which are degrees and minutes."""
+    """Return decimal degrees for TSPLIB's DDD.MM, which are degrees and minutes."""
     whole = np.trunc(places)
     return whole + 5 * (places - whole) / 3
 
 
 def _geographical(place: Floats, others: Floats) -> Floats:
+    """Return the GEO distance, in whole kilometres, from one place to each of the others."""
     latitude, longitude = _PI * degrees(place) / 180
     latitudes, longitudes = _PI * degrees(others).T / 180
     q1 = np.cos(longitude - longitudes)
@@ -67,7 +75,10 @@ METRICS: dict[str, Callable[[Floats, Floats], Floats]] = {
 
 
 def fill_distances(matrix: Floats, places: Floats, metric: str) -> None:
-    """Row by row, so that no second array of the matrix's size is needed."""
+    """Fill `matrix` with the distances between the places, by one of `METRICS`.
+
+    It goes row by row, so that no second array of the matrix's size is needed.
+    """
     for city, place in enumerate(places):
         matrix[city, city] = 0
         matrix[city, :city] = matrix[:city, city] = METRICS[metric](place, places[:city])

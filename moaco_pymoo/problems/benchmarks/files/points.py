@@ -24,7 +24,7 @@ class NotListed(ValueError):
 
 
 class Points(NamedTuple):
-    """A file's sets of points, and whether it calls them exact and maximised, if it says."""
+    """A file's points, run by run. `exact` and `maximised` are None unless the file says."""
 
     runs: list[Floats]
     exact: bool | None = None
@@ -32,6 +32,7 @@ class Points(NamedTuple):
 
 
 def read_points(file: File, problem: Any) -> Points:
+    """Read the points in a front's file, of whichever format. `problem` may be None."""
     suffix = Path(file).suffix.lower()
     if suffix in WORKBOOKS:
         return Points([_table(Reader(file, most=1), problem)])
@@ -56,9 +57,10 @@ def read_points(file: File, problem: Any) -> Points:
         return Points([_table(reader, problem)])
     family = formats.family_of(reader)
     if family == "knapsack" and len(first.split()) == 2 and _has_wider_third_line(reader):
-        return Points([_own_front(reader, problem)], True, True)
+        return Points([_mobkp_front(reader, problem)], exact=True, maximised=True)
     if family == "tsp":
-        return Points([_tours(reader, problem)], ".opt." in reader.path.name.lower(), False)
+        is_optimal = ".opt." in reader.path.name.lower()
+        return Points([_tours(reader, problem)], exact=is_optimal, maximised=False)
     if _OPTIMUM.fullmatch(first):
         return Points([_optimum(reader, problem, _OPTIMUM)], exact=True, maximised=False)
     words = re.split(r'[\s,;"]+', first.lower())
@@ -71,14 +73,17 @@ def read_points(file: File, problem: Any) -> Points:
 
 
 def _has_wider_third_line(reader: Reader) -> bool:
-    """Tells a mobkp file from rows of two values, of which the second is damaged."""
+    """Whether the third line is as wide as an item's row in a mobkp file with this first line.
+
+    That tells a mobkp file from a front of two objectives whose second line is damaged.
+    """
     head = [reader.take("").split() for _ in range(3) if reader.peek()]
     reader.restart()
     return len(head) == 3 and head[0][1] == str(len(head[2]) - 1)
 
 
-def _own_front(reader: Reader, problem: Any) -> Floats:
-    """The front at the end of a mobkp file."""
+def _mobkp_front(reader: Reader, problem: Any) -> Floats:
+    """Read the front at the end of a mobkp file, whose instance must be the problem's."""
     data = formats.knapsack(reader)
     if data.front is None:
         raise reader.fault("the file ends before the front")
@@ -89,14 +94,17 @@ def _own_front(reader: Reader, problem: Any) -> Floats:
 
 
 def _rows(reader: Reader, problem: Any) -> list[Floats]:
-    """A point a line, which may have a permutation before it or a knapsack's 0s and 1s after it."""
+    """Read one point from each line, and return the runs that empty lines divide them into.
+
+    A point may have a permutation before it, or a knapsack's 0s and 1s after it.
+    """
     rows: list[list[float]] = []
     lines: list[int] = []
     while not rows or reader.peek():
         text = reader.take("the first point").replace('"', "")
-        # Beside semicolons or tabs, a comma between digits is a decimal mark.
-        has_marks = re.search(r";|\d\t", text) and re.search(r"\d,\d", text)
-        words = text.replace(",", "." if has_marks else " ").replace(";", " ").split()
+        # Beside semicolons or tabs, a comma between digits is a decimal comma.
+        has_decimal_commas = re.search(r";|\d\t", text) and re.search(r"\d,\d", text)
+        words = text.replace(",", "." if has_decimal_commas else " ").replace(";", " ").split()
         if not words and rows:  # a spreadsheet's empty row
             continue
         if re.search(r"^[,;]|;\s*;\s*[^;\s]|,\s*,\s*[^,\s]", text):
@@ -126,17 +134,25 @@ def _rows_after_rule(reader: Reader, problem: Any) -> list[Floats]:
 
 
 def _is_packing(word: str, problem: Any) -> bool:
+    """Whether the word is a plan of this knapsack, written as 0s and 1s."""
     family = getattr(problem, "family", None)
     return family == "knapsack" and len(word) == problem.n_var and not word.strip("01")
 
 
 def _without_permutations(reader: Reader, rows: Floats, lines: list[int], problem: Any) -> Floats:
-    def are_orders(n: int) -> bool:
+    """Return the rows' objectives, without the permutations that may stand before them.
+
+    Given a problem, each permutation must evaluate to its objectives. `lines` has each row's line
+    in the file.
+    """
+
+    def are_permutations(n: int) -> bool:
+        """Whether each row starts with a permutation of n numbers, counted from 0 or from 1."""
         ordered = np.sort(rows[:, :n])
         return any((ordered == np.arange(n) + first).all() for first in (0, 1))
 
     if problem is None:
-        n = next((n for n in range(rows.shape[1] - 1, 4, -1) if are_orders(n)), 0)
+        n = next((n for n in range(rows.shape[1] - 1, 4, -1) if are_permutations(n)), 0)
         return rows[:, n:]
     n = problem.n_var
     if rows.shape[1] != n + problem.n_obj or not hasattr(problem, "orders"):
@@ -153,7 +169,7 @@ def _without_permutations(reader: Reader, rows: Floats, lines: list[int], proble
 
 
 def _table(reader: Reader, problem: Any) -> Floats:
-    """A table with a column for each of the problem's objectives, by name, among any others."""
+    """Read the columns named as the problem's objectives from a CSV file or a workbook."""
     from moaco_pymoo.tables.checking import check_tables
     from moaco_pymoo.tables.schema import Column, Schema, Table
     from moaco_pymoo.tables.sources.reading import Place, read_tables
@@ -168,7 +184,7 @@ def _table(reader: Reader, problem: Any) -> Floats:
 
 
 def _json(reader: Reader, problem: Any) -> Points:
-    """A result file of MOrepo, or a front.json of the library."""
+    """Read a result file of MOrepo, or a front.json of the library."""
     try:
         result = json.loads(reader.text, parse_int=float)
     except json.JSONDecodeError as error:
@@ -177,6 +193,7 @@ def _json(reader: Reader, problem: Any) -> Points:
         raise reader.fault("its lists are nested too deeply") from None
 
     def fault(key: str, cause: str, skip: int = 0) -> ValueError:
+        """Return an error at the line of the pattern `key`, after `skip` earlier matches."""
         places = [match.start() for match in re.finditer(key, reader.text)][skip : skip + 1]
         return reader.fault(cause, reader.text.count("\n", 0, max(places, default=0)) + 1)
 
@@ -206,11 +223,12 @@ def _json(reader: Reader, problem: Any) -> Points:
         raise fault('"direction"', '"direction" must list "min" or "max" for each objective')
     is_max = np.array(directions) == "max"
     exact = result.get("optimal", result.get("status") == "complete") is True
-    # Mixed directions are settled here, since `maximised` turns all objectives or none.
+    # Mixed directions are handled here, since `maximised` negates all objectives or none.
     return Points([F if is_max.all() else np.where(is_max, -F, F)], exact, bool(is_max.all()))
 
 
 def _tours(reader: Reader, problem: Any) -> Floats:
+    """Read a TSPLIB tour file, and return its tours' objectives in this problem."""
     if not hasattr(problem, "read_tours"):
         raise reader.fault("a TSPLIB file gives points only as tours of a TSP; give that problem")
     return problem.evaluate(problem.read_tours(reader.path), return_values_of=["F"])

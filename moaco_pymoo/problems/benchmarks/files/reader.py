@@ -22,7 +22,9 @@ _LINE = re.compile(r"([^\n]*)\n?")
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]).*")  # but a spreadsheet's #DIV/0! is a lost value
 _KEYWORD = re.compile(r"EOF\b|[A-Z]+_[A-Z]", re.IGNORECASE)
-_FOREIGN = re.compile(r"[^0-9eE+\-.\s]")  # float() would take "nan", "1_000" and other scripts
+_NOT_IN_A_NUMBER = re.compile(
+    r"[^0-9eE+\-.\s]"
+)  # float() would take "nan", "1_000" and other scripts
 
 
 def is_number(word: str) -> bool:
@@ -30,11 +32,12 @@ def is_number(word: str) -> bool:
 
 
 def quoted(text: str) -> str:
+    """Return the text in quotes for a message, cut short after 40 characters."""
     return repr(text if len(text) <= 40 else f"{text[:40]}...")
 
 
 def read_text(path: Path, most: int | None = None) -> str:
-    """A file's text, or its first `most` bytes, however it is packed and encoded."""
+    """Return a file's text, or that of its first `most` bytes. It may be gzipped or in UTF-16."""
     if not path.is_file():
         nearby = [p.name for p in path.parent.iterdir()] if path.parent.is_dir() else []
         cause = "is a folder, not a file." if path.is_dir() else "does not exist."
@@ -61,7 +64,7 @@ def read_text(path: Path, most: int | None = None) -> str:
 
 
 class Reader:
-    """Walks through a file's lines and numbers. Empty lines and `#` comments are passed over.
+    """Reads a file line by line or number by number, and skips empty lines and `#` comments.
 
     Attributes:
         line: The number of the line that was last read from.
@@ -84,6 +87,7 @@ class Reader:
         self._rest: list[float] = []  # of the current line
 
     def _content(self) -> Iterator[tuple[int, str]]:
+        """Yield the number and the text of each line that is neither empty nor a comment."""
         for number, match in enumerate(_LINE.finditer(self.text), 1):
             line = _COMMENT.sub("", match[1]) if "#" in match[1] else match[1]
             if line := (line.translate(self._spaces) if self._spaces else line).strip():
@@ -96,14 +100,15 @@ class Reader:
         return re.sub(endings, "", self.path.name, flags=re.IGNORECASE) or self.path.name
 
     def fault(self, cause: str, line: int | None = None) -> ValueError:
+        """Return an error that names the file, the line (the last read, if None) and the cause."""
         return ValueError(f"{self.path}, line {line or self.line}: {cause}")
 
     def peek(self) -> str:
-        """The next line, which stays unread; empty at the end of the file."""
+        """Return the next line without reading it, or an empty text at the end of the file."""
         return self._next[1] if self._next else ""
 
     def take(self, what: str) -> str:
-        """The next line, which should hold `what`."""
+        """Read and return the next line. `what` names its expected content, for an error."""
         if self._rest:
             raise self.fault(f"it has {_count(len(self._rest))} too many")
         if self._next is None:
@@ -112,10 +117,10 @@ class Reader:
         return text
 
     def parse(self, text: str, what: str) -> list[float]:
-        """The numbers in a piece of the current line."""
+        """Return the numbers in `text`, a piece of the current line. Any other word is an error."""
         words = text.split()
         try:
-            values = [] if _FOREIGN.search(text) else list(map(float, words))
+            values = [] if _NOT_IN_A_NUMBER.search(text) else list(map(float, words))
         except ValueError:
             values = []
         if len(values) < len(words):
@@ -126,12 +131,15 @@ class Reader:
         return values
 
     def number(self, what: str, low: float = -np.inf) -> float:
+        """Read the next number, which must be `low` or more. `what` names it in an error."""
         return float(self.numbers(1, what, low)[0])
 
     def count(self, what: str, high: int, low: int = 1) -> int:
+        """Read the next number, which must be whole and from `low` to `high`."""
         return self.whole(self.number(what), what, high, low)
 
     def whole(self, value: float, what: str, high: int, low: int = 1) -> int:
+        """Return a value that was read as an int, if it is whole and from `low` to `high`."""
         if value % 1 or value < low:
             raise self.fault(f"{what} must be a whole number of {low} or more, not {value:g}")
         if value > high:
@@ -139,13 +147,14 @@ class Reader:
         return int(value)
 
     def check_size(self, *shape: int) -> None:
+        """Raise an error that names the current line if an array of this shape is too large."""
         try:
             check_size(*shape)
         except ValueError as error:
             raise self.fault(str(error)) from None
 
     def numbers(self, count: int, what: str, low: float = -np.inf) -> Floats:
-        """The next numbers, however they are spread over lines."""
+        """Read the next `count` numbers, however they are spread over lines."""
         return self.rows(1, count, what, low)[0]
 
     def whole_lines(self, count: int, what: str, low: float = -np.inf) -> Floats:
@@ -156,7 +165,11 @@ class Reader:
         return values
 
     def rows(self, count: int, width: int, what: str, low: float = -np.inf) -> Floats:
-        """The next numbers as a matrix. If most rows have a line each, then all must."""
+        """Read the next numbers as a matrix of `count` rows and `width` columns.
+
+        Rows may be wrapped over several lines. But if most rows have a line each, then all must, so
+        that a lost number is reported where it happened.
+        """
         needed = count * width
         values, self._rest = array("d", self._rest), []
         lines, ends = array("q", [self.line]), array("q", [len(values)])
@@ -173,9 +186,9 @@ class Reader:
             got = f"only {len(values):,} of the {_count(needed)} for " if needed > 1 else "no "
             if self._next:
                 raise self.fault(
-                    f"{quoted(self.take(what))} comes after {got}{_bare(what, needed)}"
+                    f"{quoted(self.take(what))} comes after {got}{_named(what, needed)}"
                 )
-            raise self.fault(f"the file ends with {got}{_bare(what, needed)}")
+            raise self.fault(f"the file ends with {got}{_named(what, needed)}")
         self._rest = values[needed:].tolist()
         found = np.frombuffer(values, count=needed) if needed else np.empty(0)
         for place in np.flatnonzero(found < low)[:1]:
@@ -190,10 +203,11 @@ class Reader:
         return not self._rest and _KEYWORD.match(self.peek()) is not None
 
     def at_end(self) -> bool:
+        """Whether everything in the file has been read."""
         return not self._rest and self._next is None
 
     def end(self, what: str) -> None:
-        """Nothing may follow `what`, and its last number should be whole."""
+        """Raise an error if anything follows `what`, and warn if the file may be cut short."""
         if self._rest:
             raise self.fault(f"it has {_count(len(self._rest))} too many, after {what}")
         if self._next:
@@ -205,8 +219,10 @@ class Reader:
 
 
 def _count(n: int) -> str:
+    """Return `1 number` or `n numbers`, for a message."""
     return f"{n:,} number{'s' * (n != 1)}"
 
 
-def _bare(what: str, needed: int) -> str:
+def _named(what: str, needed: int) -> str:
+    """Return `what` for a message, without its article if only one number is `needed`."""
     return what if needed > 1 else what.removeprefix("the ")

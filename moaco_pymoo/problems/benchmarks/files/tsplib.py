@@ -28,13 +28,15 @@ _TRIANGLES = {
 
 
 class Cities(NamedTuple):
+    """What one or more TSPLIB files say of the same cities."""
+
     distances: Floats  # (files, n, n)
     maps: list[Floats | None]  # each file's places, (n, 2)
     fixed_edges: int  # how many the files ask for
 
 
 class _Header:
-    """The entries before a file's first section."""
+    """The `KEY: value` entries before a file's first section. Making one reads them."""
 
     def __init__(self, reader: Reader) -> None:
         self.reader = reader
@@ -54,7 +56,10 @@ class _Header:
             self.entries[key] = entry[3], reader.line
 
     def word(self, key: str, choices: Collection[str], default: str = "") -> str:
-        """An entry's first word. Remarks may follow it, as in `TYPE: TSP (M.~Hofmeister)`."""
+        """Return the first word of an entry, which must be one of `choices`.
+
+        Remarks may follow it, as in `TYPE: TSP (M.~Hofmeister)`.
+        """
         if default and key not in self.entries:
             return default
         text, line = self._entry(key)
@@ -64,6 +69,13 @@ class _Header:
         return word
 
     def dimension(self, n_files: int = 0, expected: int = 0, whose: str = "") -> int:
+        """Return the number of cities.
+
+        Args:
+            n_files: How many matrices of that size must fit within the limit on numbers.
+            expected: The number that it must be, if above 0.
+            whose: What has the expected number, for an error.
+        """
         reader = self.reader
         text, reader.line = self._entry("DIMENSION")
         if len(values := reader.parse(text, "DIMENSION")) != 1:
@@ -76,13 +88,14 @@ class _Header:
         return n
 
     def _entry(self, key: str) -> tuple[str, int]:
+        """Return the value of an entry that must be there, and the number of its line."""
         if key not in self.entries:
             raise self.reader.fault(f"{key} must be given before {self.section}", self.end)
         return self.entries[key]
 
 
 def _heading(reader: Reader, line: str) -> str:
-    """The name of the section that a line opens, or EOF."""
+    """Return the name of the section that the line opens, or EOF. Anything else is an error."""
     name = line.rstrip(": \t").upper()
     if not re.fullmatch(r"[A-Z_]+_SECTION|EOF", name):
         raise reader.fault(
@@ -93,6 +106,7 @@ def _heading(reader: Reader, line: str) -> str:
 
 
 def _next_section(reader: Reader, last: str) -> str:
+    """Read the heading after the section `last`, and return its name, or EOF."""
     if not reader.peek():  # many published files have no EOF
         reader.end(last)
         return "EOF"
@@ -100,7 +114,7 @@ def _next_section(reader: Reader, last: str) -> str:
 
 
 def cities(readers: Sequence[Reader]) -> Cities:
-    """The instances of several files, which must have the same number of cities."""
+    """Read one instance from each reader. All must have the same number of cities."""
     headers, n = [_Header(reader) for reader in readers], 0
     for header in headers:
         header.word("TYPE", ("TSP", "ATSP"), default="TSP")
@@ -111,7 +125,10 @@ def cities(readers: Sequence[Reader]) -> Cities:
 
 
 def _instance(header: _Header, matrix: Floats) -> tuple[Floats | None, int]:
-    """Fill the matrix. Gives the places to draw, and the number of fixed edges."""
+    """Read a file's sections, and fill `matrix` with its distances.
+
+    Returns the coordinates at which to draw the cities, or None, and the number of fixed edges.
+    """
     reader, section, n = header.reader, header.section, len(matrix)
     metric = header.word("EDGE_WEIGHT_TYPE", [*METRICS, "EXPLICIT"])
     is_spatial = "THREED" in header.entries.get("NODE_COORD_TYPE", ("",))[0].upper()
@@ -144,6 +161,7 @@ def _instance(header: _Header, matrix: Floats) -> tuple[Floats | None, int]:
 
 
 def _places(reader: Reader, n: int, n_axes: int) -> Floats:
+    """Read the coordinates of `n` cities, and return them in the order of the cities' numbers."""
     rows, lines = np.empty((n, n_axes + 1)), []
     for city in range(n):
         what = f"city {city + 1} of {n}"
@@ -159,7 +177,10 @@ def _places(reader: Reader, n: int, n_axes: int) -> Floats:
 
 
 def _each_once(reader: Reader, numbers: Floats, lines: Sequence[int]) -> Ints:
-    """Cities' numbers counted from 0. A file counts from 1, or else all its cities from 0."""
+    """Return cities' numbers counted from 0, or raise an error unless each city occurs once.
+
+    The file may count from 1 or from 0. `lines` has each number's line.
+    """
     n, seen = len(numbers), set()
     first = 0 if numbers.min() == 0 and numbers.max() < n else 1
     for number, line in zip(numbers.tolist(), lines, strict=True):
@@ -172,6 +193,7 @@ def _each_once(reader: Reader, numbers: Floats, lines: Sequence[int]) -> Ints:
 
 
 def _fixed_edges(reader: Reader, n: int) -> Floats:
+    """Read a FIXED_EDGES_SECTION, and return a row of two cities for each edge."""
     edges = []
     while (city := reader.number("the -1 that ends the fixed edges")) != -1:
         ends = city, reader.number("the end of a fixed edge")
@@ -180,6 +202,7 @@ def _fixed_edges(reader: Reader, n: int) -> Floats:
 
 
 def _fill_explicit(reader: Reader, matrix: Floats, layout: str) -> Floats:
+    """Read an EDGE_WEIGHT_SECTION in this EDGE_WEIGHT_FORMAT into `matrix`, and return that."""
     n, what = len(matrix), f"the distances ({layout}, {len(matrix)} cities)"
     if layout == "FULL_MATRIX":
         matrix[:] = reader.rows(n, n, what)
@@ -192,7 +215,7 @@ def _fill_explicit(reader: Reader, matrix: Floats, layout: str) -> Floats:
 
 
 def tours(reader: Reader, n: int) -> Ints:
-    """The tours of a tour file, a row each, with cities counted from 0."""
+    """Read the tours of `n` cities in a tour file, a row each, with cities counted from 0."""
     header = _Header(reader)
     header.word("TYPE", ("TOUR",), default="TOUR")
     if "DIMENSION" in header.entries:
