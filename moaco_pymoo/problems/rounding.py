@@ -8,7 +8,7 @@ _DIGITS = 13
 
 
 @kernel
-def settled(value: float) -> float:
+def rounded_sum(value: float) -> float:
     """Return a sum that is not negative, rounded to 13 significant digits.
 
     Equal sums then compare equal in whatever order they were added. Otherwise a plan that is

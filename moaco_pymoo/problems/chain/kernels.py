@@ -7,7 +7,7 @@ import numpy as np
 
 from moaco_pymoo.core.compiled import Floats, Ints, kernel, unsigned
 from moaco_pymoo.problems.chain.network import Network
-from moaco_pymoo.problems.rounding import settled
+from moaco_pymoo.problems.rounding import rounded_sum
 
 
 def evaluate(network: Network, X: Ints) -> Floats:
@@ -37,7 +37,7 @@ def _evaluate(network: Network, X: Ints, F: Floats, time: Floats, start: Floats)
         _longest_paths(network.links, time, start)
         for stage in range(len(time)):
             lead_time = max(lead_time, start[stage] + time[stage])  # equation 3
-        F[plan, 0], F[plan, 1] = settled(cost), settled(lead_time)
+        F[plan, 0], F[plan, 1] = rounded_sum(cost), rounded_sum(lead_time)
 
 
 @kernel

@@ -4,7 +4,7 @@ import numpy as np
 
 from moaco_pymoo.core.compiled import Bools, Floats, Ints, kernel, unsigned
 from moaco_pymoo.problems.dc.routes import Routes
-from moaco_pymoo.problems.rounding import settled
+from moaco_pymoo.problems.rounding import rounded_sum
 
 # A load may exceed a capacity by this fraction, so that 0.1 + 0.2 units fit into 0.3.
 _SLACK = 1e-12
@@ -44,7 +44,7 @@ def _evaluate(
             centers += is_open[center]
             overload[plan, center] = _overload(load[center], routes.capacity[center])
         for k in range(len(places)):
-            F[plan, k] = settled((cost, time, longest, centers)[places[k]])
+            F[plan, k] = rounded_sum((cost, time, longest, centers)[places[k]])
 
 
 @kernel(inline=True)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from moaco_pymoo.core.compiled import Floats, Ints
 from moaco_pymoo.problems.indexing import grouped, listed, positions
-from moaco_pymoo.problems.rounding import settled
+from moaco_pymoo.problems.rounding import rounded_sum
 from moaco_pymoo.tables.checking import Checked
 
 MAX_OPTIONS = 5_000_000
@@ -134,7 +134,7 @@ def _check_total_capacity(data: Checked, routes: Routes) -> None:
     used = data["centers"]["center"].isin(data["routes"]["center"]).to_numpy()
     if idle := listed(data["centers"]["center"][~used]):
         data.faults.note(f"Centers that are never opened, because they have no route: {idle}.")
-    capacity, demand = settled(routes.capacity[used].sum()), settled(routes.demand.sum())
+    capacity, demand = rounded_sum(routes.capacity[used].sum()), rounded_sum(routes.demand.sum())
     if capacity < demand:
         cause = (
             f"too little capacity in all: the centers that have routes hold {capacity:,.12g} "

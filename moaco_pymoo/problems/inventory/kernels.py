@@ -10,7 +10,7 @@ import numpy as np
 from moaco_pymoo.core.compiled import Floats, Ints, kernel, unsigned
 from moaco_pymoo.problems.inventory.flows import Flows
 from moaco_pymoo.problems.inventory.schema import COST_PARTS
-from moaco_pymoo.problems.rounding import settled
+from moaco_pymoo.problems.rounding import rounded_sum
 
 
 class Ledger(NamedTuple):
@@ -107,7 +107,7 @@ def _carry_out(flows: Flows, places: Ints, X: Ints, F: Floats, ledger: Ledger) -
             ledger.costs[k] = cost_parts[k]
         values = (cost, risk, batch, production, transport, stockout, holding)  # as in OBJECTIVES
         for k in range(len(places)):
-            F[plan, k] = settled(values[places[k]])
+            F[plan, k] = rounded_sum(values[places[k]])
 
 
 @kernel

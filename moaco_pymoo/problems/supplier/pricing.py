@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from moaco_pymoo.core.compiled import Floats, Ints, kernel, subroutine, unsigned
-from moaco_pymoo.problems.rounding import settled
+from moaco_pymoo.problems.rounding import rounded_sum
 from moaco_pymoo.problems.supplier.options.arrays import WIDTH, OrderArrays
 from moaco_pymoo.problems.supplier.options.breaks import NEARLY
 
@@ -133,7 +133,9 @@ def _price_all(
             violation += missed
         G[plan, 0] = violation
         if sums.cost_column >= 0:
-            F[plan, sums.cost_column] = (settled(cost) if sums.rounds_cost else cost) / order.scale
+            F[plan, sums.cost_column] = (
+                rounded_sum(cost) if sums.rounds_cost else cost
+            ) / order.scale
         for k in range(len(sums.columns)):
             if k > 0:
                 total = 0.0
@@ -143,7 +145,7 @@ def _price_all(
                 for v in range(len(books)):
                     total += sums.of_supplier[k, v] * (books[v]["units"] > 0)
             if total != np.floor(total):
-                total = np.sign(total) * settled(abs(total))
+                total = np.sign(total) * rounded_sum(abs(total))
             F[plan, sums.columns[k]] = total / sums.divisors[k]
 
 
