@@ -50,6 +50,11 @@ class Archive:
             self._plans = Batch(self.store[rows], self._F, CV, self._ids[rows], extra)
         return self._plans
 
+    def extra_of(self, members: Ints) -> dict[str, np.ndarray]:
+        """Return the further columns, such as G, of the members at these places on the front."""
+        rows = self.rows[members]
+        return {name: column[rows] for name, column in self._extra.items()}
+
     def __len__(self) -> int:
         return self._tree.size
 

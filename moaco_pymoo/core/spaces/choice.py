@@ -12,6 +12,7 @@ from pymoo.core.variable import Integer, Real
 
 from moaco_pymoo.core.compiled import Bools, Floats, Ints
 from moaco_pymoo.core.draws import Stream
+from moaco_pymoo.core.spaces.components import OptionComponents, option_components
 from moaco_pymoo.core.spaces.fingerprints import FingerprintSet
 from moaco_pymoo.core.spaces.hints import Hints
 from moaco_pymoo.core.spaces.moves.choices import ChoiceNeighbourhood, make_choices_new
@@ -241,6 +242,21 @@ class ChoiceSpace(Space):
         plans = np.tile(x, (len(options), 1))
         plans[np.arange(len(options)), variables] = options - self.offsets[variables]
         return plans
+
+    def components(self) -> OptionComponents:
+        """Return a component for each option. Hints are given by option, so they need them all."""
+        if self.hints is not None and self.hints.tell_of_options:
+            return option_components(self.n_options, ordered=False)
+        return option_components(self.n_options, self.ordered)
+
+    def move_names(self) -> tuple[str, ...]:
+        """Return the moves of all choices, and those that facilities and bottlenecks allow."""
+        names: tuple[str, ...] = ("borrow", "step", "exchange", "descend", "sweep")
+        if self.hints is not None and len(self.hints.opening_costs) > 1:
+            names += ("close", "open", "replace")
+        if self.hints is not None and self.hints.bottlenecks.any():
+            names += ("tighten",)
+        return names
 
     def best_plans(self, weights: Floats) -> Ints:
         """Return the plan of least weighted shares for each row of weights; none without shares."""

@@ -19,6 +19,7 @@ class Hints:
     shares: Floats | None  # (options, objectives)
     attributes: Floats | None  # (options, objectives)
     common_range: Bools  # (objectives,)
+    bottlenecks: Bools  # (objectives,)
     facilities: Ints  # (options,), -1 for none
     opening_costs: Floats  # (facilities, objectives)
     modes: Ints  # (options,), all 0 where the problem has none
@@ -38,6 +39,7 @@ class Hints:
         shares: Any = None,
         attributes: Any = None,
         common_range: Any = False,
+        bottlenecks: Any = False,
         facilities: Any = None,
         opening_costs: Any = None,
         modes: Any = None,
@@ -52,6 +54,9 @@ class Hints:
             shares = _per_option("shares", shares, n_options, (n_obj,))
         if attributes is not None:
             attributes = _per_option("attributes", attributes, n_options, (n_obj,))
+        bottlenecks = _flags("bottlenecks", bottlenecks, n_obj, "objectives")
+        if bottlenecks.any() and shares is None and attributes is None:
+            raise ValueError("bottlenecks needs shares, of which such an objective is the largest")
         if facilities is None and opening_costs is not None:
             raise ValueError("opening_costs needs facilities, the one that each option needs open")
         facilities = _numbering("facilities", facilities, n_options, lowest=-1)
@@ -71,6 +76,7 @@ class Hints:
             shares=attributes if shares is None else shares,
             attributes=shares if attributes is None else attributes,
             common_range=_flags("common_range", common_range, n_obj, "objectives"),
+            bottlenecks=bottlenecks,
             facilities=facilities,
             opening_costs=opening_costs,
             modes=_numbering("modes", modes, n_options, lowest=0),
@@ -79,6 +85,11 @@ class Hints:
             max_loads=_limits("max_loads", max_loads, (n_rows, n_measures), np.inf),
             shortfall_costs=shortfall_costs,
         )
+
+    @property
+    def tell_of_options(self) -> bool:
+        """Whether they give the options shares, facilities or loads."""
+        return self.shares is not None or len(self.opening_costs) > 0 or self.loads.size > 0
 
     def for_objectives(self, n_obj: int) -> "Hints":
         """Without the hints on objectives, if one of pymoo's wrappers has changed their number."""
@@ -89,6 +100,7 @@ class Hints:
             shares=None,
             attributes=None,
             common_range=np.zeros(n_obj, dtype=bool),
+            bottlenecks=np.zeros(n_obj, dtype=bool),
             opening_costs=np.zeros((len(self.opening_costs), n_obj)),
             shortfall_costs=None,
         )

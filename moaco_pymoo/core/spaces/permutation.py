@@ -13,6 +13,7 @@ from pymoo.core.repair import Repair
 from moaco_pymoo.core import checks
 from moaco_pymoo.core.compiled import Bools, Floats, Ints, kernel
 from moaco_pymoo.core.draws import Stream
+from moaco_pymoo.core.spaces.components import ARC, EDGE, PRECEDENCE, PermutationComponents
 from moaco_pymoo.core.spaces.edges import edges_of
 from moaco_pymoo.core.spaces.fingerprints import FingerprintSet, fingerprint, keys_for
 from moaco_pymoo.core.spaces.hints import PermutationHints
@@ -245,6 +246,22 @@ class PermutationSpace(Space):
         plans, rows = np.tile(x, (len(i), 1)), np.arange(len(i))
         plans[rows, i], plans[rows, j] = x[j], x[i]
         return plans
+
+    def components(self) -> PermutationComponents:
+        """Return the kinds of component that tell plans apart. A tour has no positions."""
+        last_kind = PRECEDENCE
+        if self.cyclic:
+            last_kind = EDGE if self.hints.symmetric else ARC
+        return PermutationComponents(self.n_var + 1, self.hints.closed, last_kind + 1)
+
+    def move_names(self) -> tuple[str, ...]:
+        """Return the moves that change few components, and those that the hints allow."""
+        names: tuple[str, ...] = ("reverse", "slide")
+        if not self.cyclic:
+            names += ("swap", "insert", "cross", "assign")
+        if self.hints.edges is not None:
+            names += ("shorten",)
+        return names
 
     def local_search(self) -> LocalSearch | None:
         """Return the local search on the edge hints; None without them, or under four items."""

@@ -29,6 +29,8 @@ class ChoiceProblem(Problem):
             The published heuristics use these. Shares and attributes stand in for each other.
         common_range: For each objective, whether its attribute compares across variables (days
             do, the prices of different items do not).
+        bottlenecks: For each objective, whether it is the largest of the chosen options' shares,
+            as a longest delivery time is, and not their sum.
         facilities: The facility that each option needs open, counted from 0, or -1 for none.
         opening_costs: What each open facility adds to each objective.
         modes: Each option's mode, such as a vehicle type, counted from 0.
@@ -54,6 +56,7 @@ class ChoiceProblem(Problem):
         shares: Any = None,
         attributes: Any = None,
         common_range: ArrayLike = False,
+        bottlenecks: ArrayLike = False,
         facilities: Any = None,
         opening_costs: ArrayLike | None = None,
         modes: Any = None,
@@ -85,6 +88,7 @@ class ChoiceProblem(Problem):
             shares=shares,
             attributes=attributes,
             common_range=common_range,
+            bottlenecks=bottlenecks,
             facilities=facilities,
             opening_costs=opening_costs,
             modes=modes,

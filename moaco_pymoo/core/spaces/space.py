@@ -6,6 +6,7 @@ import numpy as np
 
 from moaco_pymoo.core.compiled import Bools, Floats, Ints
 from moaco_pymoo.core.draws import Stream
+from moaco_pymoo.core.spaces.components import Components
 from moaco_pymoo.core.spaces.fingerprints import FingerprintSet, fingerprints_of, keys_for
 from moaco_pymoo.core.spaces.moves.local_search import LocalSearch
 from moaco_pymoo.core.spaces.moves.neighbourhood import Neighbourhood
@@ -123,6 +124,14 @@ class Space(Protocol):
         That change is another option for one variable, or a swap of two items.
         """
         raise NotImplementedError
+
+    def components(self) -> Components:
+        """Return the components that plans are made of, on which FrontACO lays its trails."""
+        raise NotImplementedError
+
+    def move_names(self) -> tuple[str, ...]:
+        """Return the names of FrontACO's moves that this space and its hints allow."""
+        return ()
 
     def local_search(self) -> LocalSearch | None:
         """Return the local search that improves plans by the hints alone, if there is one."""

@@ -1,0 +1,184 @@
+"""The components that plans are made of, and those in which two plans differ.
+
+A component is something that a plan has or lacks, such as one option of a variable or one edge
+of a tour. The components of a space are numbered from 0, so that arrays can hold a figure for
+each. A space may have several kinds of component, each of which describes a plan fully.
+"""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from moaco_pymoo.core.compiled import Bools, Floats, Ints, inlined, kernel, subroutine
+
+# An ordered variable with more values than this has a component for each of as many intervals.
+MOST_INTERVALS = 32
+
+# The kinds of component of a permutation: two items are neighbours, one comes straight after
+# another, an item stands at a position, and one item comes anywhere before another.
+EDGE, ARC, POSITION, PRECEDENCE = range(4)
+
+
+class Differences(NamedTuple):
+    """How pairs of plans differ. Pair k has the entries from `bounds[k]` up to `bounds[k + 1]`."""
+
+    bounds: Ints
+    components: Ints
+    signs: Floats  # 1 for a component that only the new plan has, and -1 if only the old one has
+
+
+class Components(Protocol):
+    """The components of one space."""
+
+    @property
+    def offsets(self) -> Ints:
+        """Where each group of rival components starts, and then the number of all components."""
+
+    @property
+    def n_kinds(self) -> int:
+        """The number of kinds of component."""
+
+    def differences(self, old: Ints, new: Ints, kind: int) -> Differences:
+        """List the components, of one kind, in which each old and new plan differ."""
+
+
+class OptionComponents(NamedTuple):
+    """A component for each option of each variable, or for each interval of a wide variable."""
+
+    offsets: Ints  # variable i has the components from offsets[i] up to offsets[i + 1]
+    n_options: Ints
+
+    @property
+    def n_kinds(self) -> int:
+        return 1
+
+    def differences(self, old: Ints, new: Ints, kind: int) -> Differences:
+        """List the components in which each old and new plan differ."""
+        return _option_differences(self, old, new)
+
+
+def option_components(n_options: Ints, ordered: Bools | bool) -> OptionComponents:
+    """Return the components of variables, of which the wide `ordered` ones are cut in intervals."""
+    counts = np.where(ordered, np.minimum(n_options, MOST_INTERVALS), n_options)
+    return OptionComponents(np.concatenate(([0], np.cumsum(counts))), n_options)
+
+
+@inlined
+def component_of(components: OptionComponents, variable: int, option: int) -> int:
+    """Return the component that a plan has if the variable takes this option."""
+    first = components.offsets[variable]
+    count = components.offsets[variable + 1] - first
+    if count == components.n_options[variable]:
+        return first + option
+    return first + option * count // components.n_options[variable]
+
+
+@kernel
+def _option_differences(components: OptionComponents, old: Ints, new: Ints) -> Differences:
+    bounds = np.empty(len(old) + 1, np.int64)
+    listed, signs = np.empty(2 * old.size, np.int64), np.empty(2 * old.size)
+    bounds[0] = count = 0
+    for k in range(len(old)):
+        for i in range(old.shape[1]):
+            if old[k, i] != new[k, i]:
+                listed[count], signs[count] = component_of(components, i, new[k, i]), 1
+                listed[count + 1], signs[count + 1] = component_of(components, i, old[k, i]), -1
+                if listed[count] != listed[count + 1]:
+                    count += 2
+        bounds[k + 1] = count
+    return Differences(bounds, listed[:count], signs[:count])
+
+
+class PermutationComponents(NamedTuple):
+    """A square table of components for each kind, with a row and a column an item or position.
+
+    The tables have one more row and column, for a depot at which an open path starts and ends.
+    """
+
+    side: int  # the number of items, and one for the depot
+    closed: bool  # whether the first item follows the last
+    n_kinds: int  # the first so many of EDGE, ARC, POSITION and PRECEDENCE
+
+    @property
+    def offsets(self) -> Ints:
+        return np.arange(self.n_kinds * self.side + 1) * self.side
+
+    def differences(self, old: Ints, new: Ints, kind: int) -> Differences:
+        """List the components, of one kind, in which each old and new plan differ."""
+        return _permutation_differences(self, old, new, kind)
+
+
+@inlined
+def pair_component(components: PermutationComponents, kind: int, a: int, b: int) -> int:
+    """Return the component of two items, or for POSITION that of the item b at position a."""
+    if kind == EDGE and a > b:
+        a, b = b, a
+    return (kind * components.side + a) * components.side + b
+
+
+@inlined
+def item_at(components: PermutationComponents, x: Ints, place: int) -> int:
+    """Return the item at a place from -1 to len(x). Beyond an open path's ends is the depot."""
+    if 0 <= place < len(x):
+        return x[place]
+    if not components.closed:
+        return len(x)
+    return x[0] if place > 0 else x[len(x) - 1]
+
+
+@kernel
+def _permutation_differences(
+    components: PermutationComponents, old: Ints, new: Ints, kind: int
+) -> Differences:
+    most = 4 * components.side
+    bounds, places = np.empty(len(old) + 1, np.int64), np.empty(components.side, np.int64)
+    listed, signs = np.empty(most * len(old), np.int64), np.empty(most * len(old))
+    bounds[0] = count = 0
+    for k in range(len(old)):
+        room = listed[count : count + most]
+        n_gained = list_gained(components, kind, old[k], new[k], places, room)
+        n_lost = list_gained(components, kind, new[k], old[k], places, room[n_gained:])
+        for entry in range(n_gained + n_lost):
+            signs[count + entry] = 1 if entry < n_gained else -1
+        count += n_gained + n_lost
+        bounds[k + 1] = count
+    return Differences(bounds, listed[:count], signs[:count])
+
+
+@subroutine
+def list_gained(
+    components: PermutationComponents, kind: int, old: Ints, new: Ints, places: Ints, out: Ints
+) -> int:
+    """Write to `out` the components that only the new permutation has, and return their number.
+
+    `places` is scratch space of `components.side` entries. Plans that differ in more than twice
+    as many precedences are too far apart to learn from, and none is listed for them.
+    """
+    n, count = len(old), 0
+    for place in range(n):
+        places[old[place]] = place
+    if kind == POSITION:
+        for place in range(n):
+            if old[place] != new[place]:
+                out[count] = pair_component(components, kind, place, new[place])
+                count += 1
+    elif kind == PRECEDENCE:
+        latest = -1  # the latest place that an item so far has in the old plan
+        for j in range(n):
+            for i in range(j if places[new[j]] < latest else 0):
+                if places[new[i]] > places[new[j]]:
+                    if count == 2 * components.side:
+                        return 0
+                    out[count] = pair_component(components, kind, new[i], new[j])
+                    count += 1
+            latest = max(latest, places[new[j]])
+    else:
+        for place in range(n if components.closed else n + 1):
+            a, b = item_at(components, new, place - 1), item_at(components, new, place)
+            is_old = item_at(components, old, 0 if a == n else places[a] + 1) == b
+            if kind == EDGE:
+                is_old |= item_at(components, old, n - 1 if a == n else places[a] - 1) == b
+            if not is_old:
+                out[count] = pair_component(components, kind, a, b)
+                count += 1
+    return count
