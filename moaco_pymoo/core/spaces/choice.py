@@ -18,7 +18,7 @@ from moaco_pymoo.core.spaces.hints import Hints
 from moaco_pymoo.core.spaces.moves.choices import ChoiceNeighbourhood, make_choices_new
 from moaco_pymoo.core.spaces.moves.neighbourhood import sample_moves
 from moaco_pymoo.core.spaces.problem import ChoiceProblem, within
-from moaco_pymoo.core.spaces.space import DEFAULT_ARCHIVE_SIZE, Space
+from moaco_pymoo.core.spaces.space import DEFAULT_ARCHIVE_SIZE, Features, Space
 from moaco_pymoo.core.spaces.starting import best_options
 from moaco_pymoo.core.spaces.variables import (
     PERMUTATION_CLASSES,
@@ -38,6 +38,8 @@ WHOLE_RANGE = 1001
 
 # A variable with more options than this is as good as real: its fronts have no natural size.
 _MANY_OPTIONS = 10_000
+# Whole numbers with up to so many values may be mere names, though they count as ordered.
+_FEW_OPTIONS = 12
 
 
 class ChoiceSpace(Space):
@@ -257,6 +259,14 @@ class ChoiceSpace(Space):
         if self.hints is not None and self.hints.bottlenecks.any():
             names += ("tighten",)
         return names
+
+    def features(self, plans: Ints) -> Features:
+        """Describe ordered variables by their values and others by their options, a group each."""
+        is_binary, is_few = self.n_options <= 2, self.n_options <= _FEW_OPTIONS
+        counted = np.flatnonzero(self.ordered | is_binary)
+        named = np.flatnonzero(~is_binary & (is_few | ~self.ordered))
+        numbers = plans[:, counted] / np.maximum(self.n_options[counted] - 1, 1)
+        return Features(numbers, counted, self.options(plans)[:, named], named, self.n_var)
 
     def best_plans(self, weights: Floats) -> Ints:
         """Return the plan of least weighted shares for each row of weights; none without shares."""

@@ -25,7 +25,7 @@ from moaco_pymoo.core.spaces.moves.permutations import (
     make_permutations_new,
 )
 from moaco_pymoo.core.spaces.moves.rearranging import standardise
-from moaco_pymoo.core.spaces.space import Space
+from moaco_pymoo.core.spaces.space import Features, Space
 from moaco_pymoo.core.spaces.starting import nearest_neighbour_tours, optimal_assignments
 from moaco_pymoo.suggest import unknown
 
@@ -262,6 +262,24 @@ class PermutationSpace(Space):
         if self.hints.edges is not None:
             names += ("shorten",)
         return names
+
+    def features(self, plans: Ints) -> Features:
+        """Describe permutations in three groups: by edges, items at positions, and items' places.
+
+        The places are numbers, and so tell which items come early. A tour has only edges.
+        """
+        n = self.n_var
+        following = np.roll(plans, -1, axis=1)
+        edges = np.minimum(plans, following) * n + np.maximum(plans, following)
+        if self.cyclic:
+            edges = edges if self.mirrored else plans * n + following
+            no_numbers = super().features(plans)
+            return no_numbers._replace(
+                categories=edges, category_groups=np.zeros(n, int), n_groups=1
+            )
+        categories = np.hstack((edges[:, :-1], n * n + np.arange(n) * n + plans))
+        places = plans.argsort(axis=1) / n
+        return Features(places, np.full(n, 2), categories, np.repeat([0, 1], [n - 1, n]), 3)
 
     def local_search(self) -> LocalSearch | None:
         """Return the local search on the edge hints; None without them, or under four items."""

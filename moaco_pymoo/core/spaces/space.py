@@ -1,6 +1,6 @@
 """The protocol of a space: all that an algorithm may ask about the plans of a problem."""
 
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -16,6 +16,16 @@ DEFAULT_ARCHIVE_SIZE = 500
 # With three or more objectives a discrete front can be huge, so it gets a limit too.
 _MANY_OBJECTIVES_ARCHIVE_SIZE = 20_000
 _MOST_ARCHIVE_VALUES = 10**7  # over all plans of an archive: 80 MB
+
+
+class Features(NamedTuple):
+    """Plans as a regression sees them. Columns of one group are thought to matter equally."""
+
+    numbers: Floats  # a row for each plan, of quantities from 0 to 1
+    number_groups: Ints  # the group of each column of `numbers`
+    categories: Ints  # a row for each plan, with a code for each thing that it has, such as an edge
+    category_groups: Ints  # the group of each column of `categories`
+    n_groups: int
 
 
 class Space(Protocol):
@@ -132,6 +142,11 @@ class Space(Protocol):
     def move_names(self) -> tuple[str, ...]:
         """Return the names of FrontACO's moves that this space and its hints allow."""
         return ()
+
+    def features(self, plans: Ints) -> Features:
+        """Describe the plans for a regression. By default nothing is known of them."""
+        no_columns, no_groups = np.empty((len(plans), 0), np.int64), np.empty(0, np.int64)
+        return Features(no_columns.astype(float), no_groups, no_columns, no_groups, 0)
 
     def local_search(self) -> LocalSearch | None:
         """Return the local search that improves plans by the hints alone, if there is one."""
