@@ -25,17 +25,21 @@ CSV_COLUMNS = [
 ]
 CHARGES = {"goods": "Goods", "freight": "Freight", "penalty": "Small-order fee", "total": "Total"}
 ESTIMATE = "Freight (estimated)"
-_OURS = re.compile(r"order-.*\.(csv|xlsx)|\.DS_Store|Thumbs\.db", re.DOTALL)
+_REPLACEABLE_FILE = re.compile(r"order-.*\.(csv|xlsx)|\.DS_Store|Thumbs\.db", re.DOTALL)
 
 
 def write_orders(solution: Solution, out: Path, plan: int | str) -> Path:
+    """Write a plan's purchase orders into a new folder in `out`, and return that folder.
+
+    The plan is given by its number or its label.
+    """
     orders = solution.purchase_orders(plan)
     folder = out / f"orders-plan-{solution.number(plan)}"
     # The folder is replaced whole, or an order to a supplier that is no longer used would stay.
     if folder.is_file():
         raise ValueError(f"cannot write to {folder}: it is a file, not a folder")
     for path in sorted(folder.glob("*")):
-        if not (path.is_file() and _OURS.fullmatch(path.name)):
+        if not (path.is_file() and _REPLACEABLE_FILE.fullmatch(path.name)):
             raise ValueError(
                 f"{folder} would be replaced, but it holds {path.name}; move that away"
             )
@@ -43,7 +47,7 @@ def write_orders(solution: Solution, out: Path, plan: int | str) -> Path:
         scratch.mkdir()
         for name, order in zip(_file_names(orders), orders.values(), strict=True):
             charges = _charges(order, order.supplier in solution.estimated_freight)
-            text = csv_text(_rows(order, charges))
+            text = csv_text(_csv_table(order, charges))
             # With a byte-order mark, by which Excel knows UTF-8.
             (scratch / f"{name}.csv").write_bytes(text.encode("utf-8-sig"))
             _write_workbook(scratch / f"{name}.xlsx", order, charges)
@@ -51,7 +55,7 @@ def write_orders(solution: Solution, out: Path, plan: int | str) -> Path:
 
 
 def _file_names(suppliers: Iterable[str]) -> list[str]:
-    """Names that every file system takes and tells apart."""
+    """Return a file name for each supplier that every file system accepts and tells apart."""
     names, taken = [], set()
     for supplier in suppliers:
         plain = re.sub(r"[^\w&+]+", "-", unicodedata.normalize("NFC", supplier))[:50].strip("-")
@@ -66,6 +70,10 @@ def _file_names(suppliers: Iterable[str]) -> list[str]:
 
 
 def _charges(order: "PurchaseOrder", is_estimated: bool) -> dict[str, float]:
+    """Return the sums below an order's lines by their wording: goods, freight, any fee, total.
+
+    `is_estimated` says that the freight comes from past purchases, and not from a quotation.
+    """
     return {
         ESTIMATE if name == "freight" and is_estimated else words: getattr(order, name)
         for name, words in CHARGES.items()
@@ -73,8 +81,8 @@ def _charges(order: "PurchaseOrder", is_estimated: bool) -> dict[str, float]:
     }
 
 
-def _rows(order: "PurchaseOrder", charges: dict[str, float]) -> pd.DataFrame:
-    """The lines, then the charges, then their total."""
+def _csv_table(order: "PurchaseOrder", charges: dict[str, float]) -> pd.DataFrame:
+    """Return an order's CSV file as a table of texts: its lines, its charges and its total."""
     lines = order.lines.rename(columns={"currency": "price_currency"}).to_dict("records")
     sums = [{"item": words, "amount": amount} for words, amount in charges.items()]
     whose = {"supplier": order.supplier, "currency": order.currency}
@@ -85,6 +93,7 @@ def _rows(order: "PurchaseOrder", charges: dict[str, float]) -> pd.DataFrame:
 
 
 def _write_workbook(path: Path, order: "PurchaseOrder", charges: dict[str, float]) -> None:
+    """Write one purchase order as a workbook that is ready to print or send."""
     unit = f" ({order.currency})" if order.currency else ""
     headers = {
         "item": ("Item", 40),
@@ -98,7 +107,7 @@ def _write_workbook(path: Path, order: "PurchaseOrder", charges: dict[str, float
     }
     lines = order.lines[[c for c in headers if order.lines[c].map(cell_text).any()]]
     with xlsxwriter.Workbook(path, {"in_memory": True}) as book:
-        sheet, styles = book.add_worksheet("order"), _styles(book)
+        sheet, styles = book.add_worksheet("order"), _cell_formats(book)
         sheet.write_string(0, 0, "Purchase order", styles["title"])
         for row, words in enumerate(("To", "From", "Deliver to", "Order number", "Date"), 2):
             sheet.write_string(row, 0, words, styles["bold"])
@@ -110,11 +119,11 @@ def _write_workbook(path: Path, order: "PurchaseOrder", charges: dict[str, float
             is_text = name in ("item", "sku", "currency")
             sheet.set_column(place, place, width)
             write_text(sheet, top, place, words, styles["header" if is_text else "number header"])
-            heights[top] = max(heights[top], _height(words, width))
+            heights[top] = max(heights[top], _row_height(words, width))
             for row, cell in enumerate(lines[name].tolist(), top + 1):
                 if is_text:
                     write_text(sheet, row, place, cell_text(cell), styles["text"])
-                    heights[row] = max(heights[row], _height(cell_text(cell), width))
+                    heights[row] = max(heights[row], _row_height(cell_text(cell), width))
                 elif pd.notna(cell):
                     sheet.write_number(row, place, cell, styles.get(name, styles["number"]))
         for row, (words, amount) in enumerate(charges.items(), top + len(lines) + 2):
@@ -127,14 +136,18 @@ def _write_workbook(path: Path, order: "PurchaseOrder", charges: dict[str, float
         sheet.repeat_rows(top)
 
 
-def _height(text: str, width: int) -> int:
-    """In points. LibreOffice does not grow a row by itself, and prints its lines over the next."""
+def _row_height(text: str, width: int) -> int:
+    """Return the height in points that a text needs in a column of so many characters.
+
+    LibreOffice does not grow a row by itself, and would print its lines over the next row.
+    """
     room = int(width * 0.85)  # the width counts digits, and capitals are wider
     count = sum(len(textwrap.wrap(line, room)) or 1 for line in text.split("\n"))
     return min(15 * count + 1, 409)
 
 
-def _styles(book: Any) -> dict[str, Any]:
+def _cell_formats(book: Any) -> dict[str, Any]:
+    """Add the cell formats of a purchase order to the workbook, and return them by name."""
     header = {"bold": True, "bg_color": "#dde7f0", "text_wrap": True}
     left = {"align": "left", "indent": 1}  # clear of a number in the column before
     rule = {"bottom": 1, "bottom_color": "#d9e0e7"}

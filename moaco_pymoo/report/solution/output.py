@@ -17,7 +17,10 @@ FRONT, PLANS, WORKBOOK, PAGE = FILES = SOLUTION_FILES
 
 
 def check_destination(folder: Path, inputs: Sequence[Path]) -> None:
-    """Refuse a folder that cannot take the output, before any time is spent on solving."""
+    """Raise a ValueError if the folder cannot be written or an output would replace an input.
+
+    This is called before any time is spent on solving.
+    """
     real = folder.resolve()  # new/.. is no folder until the output has made it one
     existing = next(path for path in (real, *real.parents) if path.exists())
     if not existing.is_dir():
@@ -30,25 +33,31 @@ def check_destination(folder: Path, inputs: Sequence[Path]) -> None:
 
 
 def write_solution(solution: Solution, folder: Path) -> None:
+    """Write front.csv, plans.csv, the workbook and the page into the folder, all or none."""
     check_destination(folder, [*getattr(solution.about, "inputs", ()), *solution.inputs])
     with replacing_in(folder) as scratch:
         (scratch / FRONT).write_bytes(csv_text(solution.front).encode())
-        _write_plans(scratch / PLANS, solution)
+        _write_plans_csv(scratch / PLANS, solution)
         write_workbook(scratch / WORKBOOK, solution)
         (scratch / PAGE).write_bytes(page(solution).encode())
 
 
-def _write_plans(path: Path, solution: Solution) -> None:
+def _write_plans_csv(path: Path, solution: Solution) -> None:
+    """Write the rows of every plan, each with its plan's number in front.
+
+    Plans have most rows in common, so each distinct row is formatted only once.
+    """
     rows = solution.tables.rows
     cells = rows.astype(object).where(rows.notna(), None).to_numpy().tolist()
-    lines = np.array([_line(row) for row in cells], dtype=object)
+    lines = np.array([_csv_line(row) for row in cells], dtype=object)
     with path.open("w", encoding="utf-8", newline="") as file:
-        file.write(_line(["plan", *rows]))
+        file.write(_csv_line(["plan", *rows]))
         for number, members in enumerate(solution.tables.members[: len(solution.F)], 1):
             file.write(f"{number},".join(["", *lines[members]]))
 
 
-def _line(cells: list[object]) -> str:
+def _csv_line(cells: list[object]) -> str:
+    """Return the cells as a line of CSV, in which no text can run as a formula."""
     line = io.StringIO()
     csv.writer(line, lineterminator="\n").writerow(map(guard, cells))
     return line.getvalue()

@@ -17,11 +17,13 @@ from moaco_pymoo.solution.pooling import Pooled
 from moaco_pymoo.solution.solution import Solution
 
 MAX_DETAIL_ROWS = 2000
-_SHORT = "cannot be bought"
+_SHORTAGE_PHRASE = "cannot be bought"
 _SCRIPTS = ("tables.js", "plan.js", "orders.js", "chart.js", "page.js")
 
 
 def page(solution: Solution) -> str:
+    """Return the HTML of a solution's page, with its style, scripts and data inside it."""
+
     def asset(name: str) -> str:
         return (files(__package__) / "assets" / name).read_text(encoding="utf-8")
 
@@ -29,7 +31,9 @@ def page(solution: Solution) -> str:
     options = {"separators": (",", ":"), "allow_nan": False, "default": str}
     environment.policies["json.dumps_kwargs"] = options
     # What cannot be bought has a box of its own, which the warnings on it would only repeat.
-    repeats = [text for text in solution.warnings if solution.shortages and _SHORT in text]
+    repeats = [
+        text for text in solution.warnings if solution.shortages and _SHORTAGE_PHRASE in text
+    ]
     return environment.from_string(asset("page.html")).render(
         solution=solution,
         findings=[*solution.findings, lateness(solution)],
@@ -38,14 +42,15 @@ def page(solution: Solution) -> str:
         verdicts=[plainly(solution, comparison.verdict) for comparison in solution.comparisons],
         style=asset("page.css"),
         script="\n".join(map(asset, _SCRIPTS)),
-        data=_data(solution),
+        data=_script_data(solution),
     )
 
 
-def _data(solution: Solution) -> dict[str, Any]:
+def _script_data(solution: Solution) -> dict[str, Any]:
+    """Return all that the page's scripts read, in a form that can be written as JSON."""
     points = np.array([*solution.F, *(comparison.f for comparison in solution.comparisons)])
     meanings, published = getattr(solution.about, "objective_meanings", {}), solution.published
-    marks = [(plainly(solution, name), plan) for name, plan in solution.marks.items()]
+    highlights = [(plainly(solution, name), plan) for name, plan in solution.marks.items()]
     return {
         "label": solution.about.label,
         "currency": solution.currency,
@@ -59,23 +64,24 @@ def _data(solution: Solution) -> dict[str, Any]:
         "proven": solution.proven.astype(int).tolist() if solution.stop else None,
         "published": [] if published is None else solution.natural(published.F).tolist(),
         # As pairs, since an object would lose its order.
-        "marks": marks[: None if len(solution.measures) > 1 else 1],
+        "highlights": highlights[: None if len(solution.measures) > 1 else 1],
         "comparisons": [{"name": c.name, "rival": c.rival} for c in solution.comparisons],
         "view": {**asdict(view := view_of(solution)), "lists": list(view.lists.items())},
-        **_plans(solution),
-        "summaries": [(name, _pooled(pooled)) for name, pooled in solution.summaries.items()],
-        "orders": {name: _pooled(pooled) for name, pooled in solution.orders.items()},
+        **_plans_and_tours(solution),
+        "summaries": [(name, _pool_as_json(pooled)) for name, pooled in solution.summaries.items()],
+        "orders": {name: _pool_as_json(pooled) for name, pooled in solution.orders.items()},
         "orderFile": {"columns": CSV_COLUMNS, "charges": list(CHARGES.items())},
         "estimatedFreight": {"words": ESTIMATE, "suppliers": solution.estimated_freight},
         "details": [
             {"name": name, "size": len(frame), "prominent": name in view.prominent}
-            | _table(frame.head(MAX_DETAIL_ROWS))
+            | _table_as_json(frame.head(MAX_DETAIL_ROWS))
             for name, frame in solution.details.items()
         ],
     }
 
 
-def _plans(solution: Solution) -> dict[str, Any]:
+def _plans_and_tours(solution: Solution) -> dict[str, Any]:
+    """Return the script data `plans`, which is each plan's table, and `tours`, for any maps."""
     tables, maps = solution.tables, maps_of(solution.problem)
     hints = getattr(solution.problem, "hints", None)
     tour = {
@@ -85,33 +91,37 @@ def _plans(solution: Solution) -> dict[str, Any]:
     }
     if solution.about.family != "tsp":
         steps = differences(solution.all_plans) if maps else []
-        return {"plans": _pooled(tables), "tours": {**tour, "steps": steps}}
+        return {"plans": _pool_as_json(tables), "tours": {**tour, "steps": steps}}
     # One move renumbers and turns round many legs, so the page gets the cities and each edge once.
     cities = tables.rows["from"].to_numpy() - 1
     steps = differences([cities[members] for members in tables.members])
-    edges = _table(tables.rows.drop(columns="leg").drop_duplicates())
+    edges = _table_as_json(tables.rows.drop(columns="leg").drop_duplicates())
     plans = {"columns": list(tables.rows), "edges": edges["rows"]}
     return {"plans": plans, "tours": {**tour, "steps": steps}}
 
 
-def _table(frame: pd.DataFrame) -> dict[str, Any]:
+def _table_as_json(frame: pd.DataFrame) -> dict[str, Any]:
+    """Return a table's `columns` and `rows` as lists, with None for empty and infinite cells."""
     cells = frame.astype(object).where(frame.notna() & ~frame.isin([np.inf, -np.inf]), None)
     return {"columns": list(map(str, frame)), "rows": cells.to_numpy().tolist()}
 
 
-def _pooled(pooled: Pooled) -> dict[str, Any]:
-    return {**_table(pooled.rows), "steps": differences(pooled.members)}
+def _pool_as_json(pooled: Pooled) -> dict[str, Any]:
+    """Return the distinct rows of many plans' tables, and as `steps` which rows each plan has."""
+    return {**_table_as_json(pooled.rows), "steps": differences(pooled.members)}
 
 
 def differences(lists: Sequence[Ints]) -> list[list[int]]:
-    """Each list of numbers of 0 or more, as pieces of the list before it and new numbers.
+    """Encode each list of numbers of 0 or more by its differences from the list before it.
 
-    A piece is its negated length and its first place, which is -1 - place if it runs backwards.
+    In an encoded list, a number of 0 or more stands for itself. A run that is copied from the list
+    before takes two entries: its negated length, and then its first place there. If the run is
+    copied backwards, the second entry is -1 - place.
     """
     places = np.full(1 + max(int(own.max(initial=0)) for own in lists), -1)
     steps: list[list[int]] = []
     for own in lists:
-        at = places[own]
+        at = places[own]  # where each number stood in the list before, or -1
         step = np.diff(at) * ((at[1:] >= 0) & (at[:-1] >= 0))
         linked = np.abs(step) == 1
         linked[1:] &= step[1:] != -step[:-1]

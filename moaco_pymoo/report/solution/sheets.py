@@ -19,7 +19,7 @@ _LONGEST_TEXT = 32_767
 
 
 def cell_xml(value: Any) -> str:
-    """A number as a number, and text as text that no spreadsheet will run."""
+    """Return the XML of a cell: a number as a number, and text that no spreadsheet will run."""
     if isinstance(value, bool):
         return f'<c t="b"><v>{value:d}</v></c>'
     if isinstance(value, int | float):
@@ -31,7 +31,7 @@ def cell_xml(value: Any) -> str:
 
 
 def write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
-    """Have XlsxWriter write text as text, which its `write` would not."""
+    """Write a cell with XlsxWriter as plain text, even if it looks like a formula or a link."""
     if text.startswith("<r>"):  # even `write_string` takes that for markup
         sheet.write_rich_string(row, column, "<", "r", text[2:], *([style] if style else []))
     else:
@@ -39,13 +39,18 @@ def write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) 
 
 
 def rows_xml(frame: pd.DataFrame) -> list[str]:
-    """The cells of each row."""
+    """Return, for each row of a table, the XML of its cells."""
     columns = [list(map(cell_xml, column.tolist())) for _, column in frame.items()]
     return list(map("".join, zip(*columns, strict=True)))
 
 
-def fill(skeleton: IO[bytes], path: Path, bodies: Mapping[int, Iterable[list[str]]]) -> None:
-    """Copy a workbook, and add blocks of rows below the header of some sheets, counted from 0."""
+def copy_with_rows(
+    skeleton: IO[bytes], path: Path, bodies: Mapping[int, Iterable[list[str]]]
+) -> None:
+    """Copy the workbook `skeleton` to `path`, with rows added below some sheets' headers.
+
+    `bodies` maps a sheet's number, from 0, to blocks of rows as `rows_xml` returns them.
+    """
     parts = {f"xl/worksheets/sheet{number + 1}.xml": body for number, body in bodies.items()}
     with (
         zipfile.ZipFile(skeleton) as source,
@@ -64,6 +69,10 @@ def fill(skeleton: IO[bytes], path: Path, bodies: Mapping[int, Iterable[list[str
 
 
 def _with_full_extent(head: bytes, tail: bytes) -> bytes:
-    """Some readers trust a sheet's stated size. Its filter already spans the whole table."""
+    """Return a sheet's XML before its rows, `head`, with the size that it has once it is filled.
+
+    Some programs read no further than the stated size. It is taken from the sheet's filter in
+    `tail`, the XML after the rows, which already spans the whole table.
+    """
     extent = re.findall(rb'<autoFilter (ref="[^"]*")', tail)[0]
     return re.sub(rb'(?<=<dimension )ref="[^"]*"', extent, head, count=1)

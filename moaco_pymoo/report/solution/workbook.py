@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
-from moaco_pymoo.report.solution.sheets import cell_xml, fill, rows_xml, write_text
+from moaco_pymoo.report.solution.sheets import cell_xml, copy_with_rows, rows_xml, write_text
 from moaco_pymoo.solution.figures import Measure
 from moaco_pymoo.solution.pooling import Pooled
 from moaco_pymoo.solution.solution import Solution
@@ -18,19 +18,24 @@ from moaco_pymoo.tables.writing import AllDigits
 
 MAX_ROWS = 500_000  # a sheet; half of what Excel holds, and about what it still filters briskly
 _RED = "#b00020"
-_MARKER = {"type": "circle", "fill": {"color": "#0b6aa8"}, "border": {"none": True}}
+_CHART_POINT = {"type": "circle", "fill": {"color": "#0b6aa8"}, "border": {"none": True}}
 _CONTROL = re.compile(r"[\x00-\x1f\ufffe\uffff]")  # which XlsxWriter does not escape in a box
 
 
 def write_workbook(path: Path, solution: Solution) -> None:
+    """Write solution.xlsx: the front, the plans' tables, the purchase orders and the notes.
+
+    Where the plans would not fit on a sheet, it gets some that are spread over the front.
+    """
     count, details = len(solution.F), dict(solution.details)
     notes = [solution.about.label, *solution.warnings, solution.standing, *solution.findings]
     notes += [solution.settings, *solution.notes]
     skeleton = io.BytesIO()
     with xlsxwriter.Workbook(skeleton, {"in_memory": True}) as book:
-        sheets = _Sheets(book)
+        sheets = _SheetWriter(book)
         front = solution.front.assign(mark=lambda table: table["plan"].map(solution.labels_of))
-        _annotate(book, sheets.add_scores("front", front, solution.measures), solution)
+        front_sheet = sheets.add_objectives("front", front, solution.measures)
+        _add_remarks_and_charts(book, front_sheet, solution)
         if "not_bought" in details:
             sheets.add_table("not_bought", details.pop("not_bought")).set_tab_color(_RED)
         groups = {
@@ -52,7 +57,7 @@ def write_workbook(path: Path, solution: Solution) -> None:
                     f"spread over the front. {elsewhere} them all."
                 )
         if solution.comparisons:
-            sheets.add_scores("comparisons", _comparisons(solution), solution.measures)
+            sheets.add_objectives("comparisons", _comparisons_table(solution), solution.measures)
             others = {place: c.name for place, c in enumerate(solution.comparisons, count)}
             sheets.add_plans("compared_plans", solution.tables, others)
         for title, frame in details.items():
@@ -62,10 +67,11 @@ def write_workbook(path: Path, solution: Solution) -> None:
                     f"The sheet {title} has the first {MAX_ROWS:,} of {len(frame):,} rows."
                 )
         sheets.add_table("notes", pd.DataFrame({"notes": filter(None, notes)}), widest=160)
-    fill(skeleton, path, sheets.bodies)
+    copy_with_rows(skeleton, path, sheets.bodies)
 
 
-def _comparisons(solution: Solution) -> pd.DataFrame:
+def _comparisons_table(solution: Solution) -> pd.DataFrame:
+    """Return a row for each plan to compare with: its objectives, and which plan matches it."""
     names = [measure.column for measure in solution.measures]
     columns = ["compared_with", *names, "no_worse_plan", "saving", "finding"]
     rows = [
@@ -74,8 +80,8 @@ def _comparisons(solution: Solution) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns)
 
 
-def _annotate(book: Any, sheet: Any, solution: Solution) -> None:
-    """Put any warnings, the currency and the charts beside the front's table."""
+def _add_remarks_and_charts(book: Any, sheet: Any, solution: Solution) -> None:
+    """Put a box with the warnings and findings, and charts of the front, beside its table."""
     measures, last = solution.measures, len(solution.F)
     remarks = [*solution.warnings, *solution.findings]
     if len(measures) > 3:
@@ -91,7 +97,7 @@ def _annotate(book: Any, sheet: Any, solution: Solution) -> None:
     for up, across in combinations(range(len(measures)), 2) if len(measures) <= 3 else ():
         chart = book.add_chart({"type": "scatter"})
         x, y = (["front", 1, k + 1, last, k + 1] for k in (across, up))
-        chart.add_series({"categories": x, "values": y, "marker": _MARKER})
+        chart.add_series({"categories": x, "values": y, "marker": _CHART_POINT})
         for set_axis, k in ((chart.set_x_axis, across), (chart.set_y_axis, up)):
             code = "0%" if measures[k].lines else "General"
             set_axis({"name": ["front", 0, k + 1], "label_position": "low", "num_format": code})
@@ -104,8 +110,11 @@ def _annotate(book: Any, sheet: Any, solution: Solution) -> None:
         row += 16
 
 
-class _Sheets:
-    """Lays out each sheet, and keeps its rows for `fill`."""
+class _SheetWriter:
+    """Adds sheets to a workbook. Long tables get only their header here.
+
+    Their rows are kept in `bodies`, by the sheet's number, for `copy_with_rows` to add.
+    """
 
     def __init__(self, book: Any) -> None:
         self.bodies: dict[int, Iterable[list[str]]] = {}
@@ -116,9 +125,12 @@ class _Sheets:
         # The indent is for the filter's button.
         self._number_header = book.add_format({**header, "align": "right", "indent": 2})
 
-    def add_scores(self, title: str, frame: pd.DataFrame, measures: Sequence[Measure]) -> Any:
-        """Objectives from the second column on: few enough for XlsxWriter, and so for formats."""
-        sheet, styles = self._lay_out(title, frame, len(frame), 60), {}
+    def add_objectives(self, title: str, frame: pd.DataFrame, measures: Sequence[Measure]) -> Any:
+        """Add and return a sheet for a table that has the objectives from its second column on.
+
+        Such a table is short, so XlsxWriter writes it at once, with number formats.
+        """
+        sheet, styles = self._add_sheet(title, frame, len(frame), 60), {}
         for place, measure in enumerate(measures, 1):
             code = "0.0%" if measure.lines else f"#,##0.{'0' * measure.decimals}".rstrip(".")
             styles[place] = self._book.add_format({"num_format": code})
@@ -134,12 +146,16 @@ class _Sheets:
         return sheet
 
     def add_table(self, title: str, frame: pd.DataFrame, widest: int = 60) -> Any:
-        sheet = self._lay_out(title, frame, len(frame), widest)
+        """Add and return a sheet for a table, with columns of at most `widest` characters."""
+        sheet = self._add_sheet(title, frame, len(frame), widest)
         self.bodies[sheet.index] = [rows_xml(frame)]
         return sheet
 
     def add_plans(self, title: str, pooled: Pooled, names: Mapping[int, Any]) -> None:
-        """The tables at some places of a pool, each row with its plan's name in front."""
+        """Add a sheet with the tables of several plans, each row with its plan's name in front.
+
+        `names` maps a plan's place in `pooled` to that name.
+        """
 
         def blocks() -> Iterator[list[str]]:
             rows = rows_xml(pooled.rows)
@@ -150,9 +166,13 @@ class _Sheets:
         sample = pooled.rows.head(1000).copy()
         sample.insert(0, "plan", max(names.values(), key=lambda name: len(str(name))))
         size = sum(len(pooled.members[place]) for place in names)
-        self.bodies[self._lay_out(title, sample, size, 60).index] = blocks()
+        self.bodies[self._add_sheet(title, sample, size, 60).index] = blocks()
 
-    def _lay_out(self, title: str, sample: pd.DataFrame, size: int, widest: int) -> Any:
+    def _add_sheet(self, title: str, sample: pd.DataFrame, size: int, widest: int) -> Any:
+        """Add and return a sheet with a header and a filter for `size` rows.
+
+        The columns are as wide as the rows in `sample` need, up to `widest` characters.
+        """
         sheet = self._book.add_worksheet(title)
         sheet.freeze_panes(1, 0)
         sheet.autofilter(0, 0, size, len(sample.columns) - 1)

@@ -1,22 +1,27 @@
 // The front: as points for two objectives, pair by pair for three, and on parallel axes for more.
-// Each layout draws the plans, and returns how far a spot is from a plan and how to mark one.
+// Each layout draws the plans and returns a caption, `distance(plan, x, y)` in pixels, and
+// `marker(plan, className)`, which makes the shapes that point out one plan.
 
 const shape = (tag, attributes, children) => make(tag, attributes, children, "http://www.w3.org/2000/svg");
 const draw = (tag, attributes, children) => byId("chart").appendChild(shape(tag, attributes, children));
 const MOST_LINES = 600;
 const published = measures.length <= 3 ? data.published : [];
 const comparisons = data.comparisons.map((_, k) => count + k + 1);
+// Return the least and the greatest value. Math.min(...values) would overflow the stack on a long front.
 const extent = (values) => [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b)));
 const ranges = measures.map((_, m) => extent([...points, ...published].map((point) => point[m])));
 const classOf = (plan) => (data.proven && !data.proven[plan - 1] ? "point unproven" : "point");
+// Return the SVG path through some [x, y] positions.
 const path = (spots) => `M${spots.map(([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`).join("L")}`;
 
-function resize(width, height) {
+// Empty the chart and give it a new size.
+function clearChart(width, height) {
   byId("chart").replaceChildren();
   byId("chart").setAttribute("viewBox", `0 0 ${width} ${height}`);
 }
 
-// Round ticks, as many as have room along so many pixels.
+// Return the axis of objective m along so many pixels: `fraction(value)` places a value between 0 and 1,
+// `ticks` are [value, text] pairs at round values, and `width` is that of the widest text.
 function axis(m, pixels, isAcross) {
   const [least, most] = ranges[m];
   const span = most - least || Math.abs(most) / 5 || 1;
@@ -29,21 +34,23 @@ function axis(m, pixels, isAcross) {
     const first = Math.ceil((least >= 0 ? Math.max(low, 0) : low) / step);
     const last = Math.floor(Math.min(high, scale > 1 ? 1.0001 : high) / step);
     const values = Array.from({ length: Math.min(last - first + 1, 200) }, (_, k) => (first + k) * step);
-    return values.map((value) => [value, number(value * scale, digits, digits) + (scale > 1 ? "%" : "")]);
+    return values.map((value) => [value, formatNumber(value * scale, digits, digits) + (scale > 1 ? "%" : "")]);
   };
   const widthOf = (ticks) => 7 * Math.max(1, ...ticks.map(([, text]) => text.length));
   const fits = (step) => (pixels * step) / (high - low) >= (isAcross ? widthOf(labelled(step)) + 16 : 36);
   const ticks = labelled([1, 2, 5, 10, 20, 50].map((factor) => factor * power).find(fits) ?? 50 * power);
-  return { share: (value) => (value - low) / (high - low), ticks, width: widthOf(ticks) };
+  return { fraction: (value) => (value - low) / (high - low), ticks, width: widthOf(ticks) };
 }
 
+// Draw the scatter plot of the objectives `up` and `across` in a rectangle, with the plans outside the set
+// `within` in grey. Return each plan's [x, y] position.
 function drawPanel({ up, across, x0, y0, width, height }, within) {
   const [top, bottom, right] = [y0 + 26, y0 + height - 44, x0 + width - 14];
   const y = axis(up, bottom - top, false);
   const left = x0 + 10 + y.width;
   const x = axis(across, right - left, true);
-  const xOf = (value) => left + x.share(value) * (right - left);
-  const yOf = (value) => bottom - y.share(value) * (bottom - top);
+  const xOf = (value) => left + x.fraction(value) * (right - left);
+  const yOf = (value) => bottom - y.fraction(value) * (bottom - top);
   const spotOf = (point) => [xOf(point[across]), yOf(point[up])];
   for (const [tick, text] of y.ticks) {
     draw("line", { class: "grid", x1: left, x2: right, y1: yOf(tick), y2: yOf(tick) });
@@ -70,8 +77,8 @@ function drawPanel({ up, across, x0, y0, width, height }, within) {
   const inside = plans.filter(([, plan]) => within.has(plan));
   for (const proven of data.proven ? [0, 1] : [undefined])
     dots(inside.filter(([, plan]) => data.proven?.[plan - 1] === proven), r, (plan) => ({ class: classOf(plan), "data-plan": plan }));
-  const compromise = new Map(data.marks).get("best compromise");
-  draw("circle", { class: "mark", cx: spots[compromise - 1][0], cy: spots[compromise - 1][1], r: r + 3 });
+  const compromise = new Map(data.highlights).get("best compromise");
+  draw("circle", { class: "compromise", cx: spots[compromise - 1][0], cy: spots[compromise - 1][1], r: r + 3 });
   for (const plan of comparisons)
     draw("path", { class: "other", d: `M${spots[plan - 1][0]} ${spots[plan - 1][1] - 6}l6 6-6 6-6-6z`, "data-plan": plan });
   if (measures.length === 2)
@@ -80,6 +87,7 @@ function drawPanel({ up, across, x0, y0, width, height }, within) {
   return spots;
 }
 
+// Write each [x, y, text] label beside its point, clear of the other labels and of the chart's edges.
 function drawLabels(right, bottom, labels) {
   const taken = [];
   for (const [px, py, name] of labels) {
@@ -96,11 +104,12 @@ function drawLabels(right, bottom, labels) {
   }
 }
 
+// Draw a scatter plot for each pair of two or three objectives, `room` pixels wide in all.
 function drawPairs(room, within) {
   const pairs = measures.length === 2 ? [[0, 1]] : [[0, 1], [0, 2], [2, 1]];
   const abreast = pairs.length > 1 && room >= 480 ? 2 : 1;
   const [width, height] = [room / abreast, pairs.length > 1 ? 215 : Math.min(0.8 * room, 350)];
-  resize(room, height * Math.ceil(pairs.length / abreast));
+  clearChart(room, height * Math.ceil(pairs.length / abreast));
   const panels = pairs.map(([up, across], k) =>
     drawPanel({ up, across, x0: width * (k % abreast), y0: height * Math.floor(k / abreast), width, height }, within));
   const caption = pairs.length === 1 ? "" :
@@ -113,14 +122,15 @@ function drawPairs(room, within) {
   };
 }
 
-// The axes lie one below the other, so that any number of them keep their names on any screen.
+// Draw the plans in parallel coordinates. The axes lie one below the other, so that any number of them keep
+// their names on any screen.
 function drawParallel(room, within) {
   const [left, right, top, gap] = [10, room - 10, 28, measures.length > 6 ? 56 : 76];
-  resize(room, top + gap * (measures.length - 1) + 14);
+  clearChart(room, top + gap * (measures.length - 1) + 14);
   const spotsOf = (plan) => measures.map(({ sign }, m) => {
     const [least, most] = ranges[m];
-    const share = most > least ? (points[plan - 1][m] - least) / (most - least) : 0.5;
-    return [left + (sign > 0 ? share : 1 - share) * (right - left), top + gap * m];
+    const fraction = most > least ? (points[plan - 1][m] - least) / (most - least) : 0.5;
+    return [left + (sign > 0 ? fraction : 1 - fraction) * (right - left), top + gap * m];
   });
   const some = (plans) => plans.filter((_, k) => k % Math.ceil(plans.length / MOST_LINES) === 0);
   const outside = some(Array.from({ length: count }, (_, k) => k + 1).filter((plan) => !within.has(plan)));
@@ -140,7 +150,7 @@ function drawParallel(room, within) {
     draw("text", { class: "name", x: right, y: y - 8, "text-anchor": "end" }, [worst]);
   });
   const part = inside.length < within.size ?
-    ` ${number(inside.length, 0, 0)} of the ${number(within.size, 0, 0)} plans are drawn; set limits to see the others.` : "";
+    ` ${formatNumber(inside.length, 0, 0)} of the ${formatNumber(within.size, 0, 0)} plans are drawn; set limits to see the others.` : "";
   const drawn = new Set([...inside, ...comparisons]);
   return {
     caption: `Parallel coordinates: each line is a plan, and the best values are on the left. Click a line, or use the arrow keys.${part}` +
@@ -157,7 +167,7 @@ function drawParallel(room, within) {
 
 const drawFront = (room, within) => (measures.length > 3 ? drawParallel : drawPairs)(room, within);
 
-// The chosen tour on each objective's map, over the tour that it is compared with.
+// Draw the plan's tour on each objective's map, over the tour of the plan `base`.
 function drawTours(plan, base) {
   byId("maps").replaceChildren(...data.tours.maps.map(([name, places]) => {
     const [[west, east], [south, north]] = [0, 1].map((k) => extent(places.map((place) => place[k])));

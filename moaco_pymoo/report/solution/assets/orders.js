@@ -1,10 +1,13 @@
 // The chosen plan's purchase orders. One that is printed or saved says nothing of the others.
 
+// Return the plan's purchase orders, each with its totals and its `lines`.
 function ordersOf(plan) {
   const lines = grouped(rowsOf(data.orders.order_lines, plan), (line) => line.supplier);
   return rowsOf(data.orders.order_totals, plan).map((order) => ({ ...order, lines: lines.get(order.supplier) }));
 }
 
+// Return the field and the wording of each sum below an order's lines: goods, freight, any fee, and the
+// total.
 function chargesOf(order) {
   const { words: estimate, suppliers } = data.estimatedFreight;
   return data.orderFile.charges
@@ -12,6 +15,7 @@ function chargesOf(order) {
     .map(([name, words]) => [name, name === "freight" && suppliers.includes(order.supplier) ? estimate : words]);
 }
 
+// Return one purchase order as a section with a heading and a table.
 function orderSheet(order) {
   const headings = { sku: "Your SKU", price_per: "Per", amount: inCurrency("Amount", order.currency) };
   const columns = ["item", "sku", "units", "price", "currency", "price_per", "lead_time_days", "amount"];
@@ -24,6 +28,7 @@ function orderSheet(order) {
   return make("section", { class: "order" }, [make("h3", {}, [`Purchase order to ${order.supplier}`]), lines]);
 }
 
+// Open the print dialog for these purchase orders alone, a page each.
 function printOrders(orders) {
   const date = new Date().toLocaleDateString("en-GB", { dateStyle: "long" });
   const facts = [["From", byId("sender").value], ["Reference", byId("reference").value], ["Date", date]];
@@ -44,6 +49,7 @@ function printOrders(orders) {
   print();
 }
 
+// Download these purchase orders as one CSV file.
 function saveOrders(name, orders) {
   const rows = orders.flatMap((order) => {
     const lines = order.lines.map((line) => ({ ...line, price_currency: line.currency }));
@@ -53,6 +59,7 @@ function saveOrders(name, orders) {
   saveCsv(name, data.orderFile.columns, rows);
 }
 
+// Show the plan's purchase orders if their section is open.
 function showOrders(plan) {
   if (!byId("orders").open) return byId("order-list").replaceChildren();
   byId("order-list").replaceChildren(...ordersOf(plan).map((order) => {

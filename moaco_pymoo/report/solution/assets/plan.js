@@ -1,15 +1,17 @@
 // The chosen plan: its figures, its tables, and how it differs from another.
 
-function listing(id, heading, columns, rows) {
+// Return a folding section with one table, which starts open if it is short.
+function tableSection(id, heading, columns, rows) {
   const open = rows.length > 0 && rows.length <= 15;
   return section(id, `${heading} (${rows.length})`, open, () => [table(columns, rows)]);
 }
 
-function sideBySide(plan, base) {
+// Return a table of each objective's value in the plan `base` and in `plan`, and of the change.
+function objectivesSideBySide(plan, base) {
   const rows = measures.map((measure, m) => {
     const change = points[plan - 1][m] - points[base - 1][m];
     const digits = measure.lines ? 0 : measure.decimals;
-    const size = number(Math.abs(change) * (measure.lines || 1), digits, measure.lines ? 0 : Math.max(digits, 2));
+    const size = formatNumber(Math.abs(change) * (measure.lines || 1), digits, measure.lines ? 0 : Math.max(digits, 2));
     const judged = `${change < 0 ? "−" : "+"}${size}, ${change * measure.sign < 0 ? "better" : "worse"}`;
     const [before, after] = [base, plan].map((own) => data.shown[own - 1][m]);
     return { name: labelOf(measure), before, after, change: change ? judged : "the same" };
@@ -21,7 +23,8 @@ function sideBySide(plan, base) {
   return element;
 }
 
-// A line may have several rows, as when it is split between suppliers, or be in one plan only.
+// Return a row for each line that differs between two plans' rows, with cells such as "Acme → Bolto". A line
+// may be in one plan only.
 function changedLines(before, after, { key, decisions, effects }) {
   const keyOf = (row) => {
     const cells = key.map((name) => row[name]);
@@ -30,7 +33,7 @@ function changedLines(before, after, { key, decisions, effects }) {
   const [old, now] = [before, after].map((rows) => grouped(rows, keyOf));
   const values = (rows) => JSON.stringify(rows?.map((row) => decisions.map((name) => row[name])));
   const cell = (rows, name) =>
-    rows?.map((row) => (row[name] === false ? "no" : shown(row[name], name))).join(" + ") ?? "none";
+    rows?.map((row) => (row[name] === false ? "no" : cellText(row[name], name))).join(" + ") ?? "none";
   // Of a split line, a part that both plans have would only clutter the change.
   const apart = (own, other) => {
     const rest = own?.filter((row) => !other?.some((twin) => values([twin]) === values([row])));
@@ -49,7 +52,8 @@ function changedLines(before, after, { key, decisions, effects }) {
     });
 }
 
-// Freight and the like, without which the lines' changes would not add up to that of the cost.
+// Return a table of the changes in freight and other charges that belong to no single line. Without them, the
+// lines' changes would not add up to the change in cost.
 function changedCharges(plan, base) {
   const [name, ...charges] = view.charges;
   const pool = new Map(data.summaries).get(name);
@@ -61,32 +65,36 @@ function changedCharges(plan, base) {
   return Object.assign(table([key, ...decisions], changed), { id: "charges" });
 }
 
-function changes(plan, base, rows, isKept) {
+// Return, in a list, the section on how `plan` differs from `base`. `rows` are the rows of `plan`, and
+// `isKept` says whether the reader chose `base`.
+function changesSection(plan, base, rows, isKept) {
   if (!base) return [];
   if (base === plan) return [make("p", { class: "hint" }, ["Now choose another plan, to see how it differs."])];
   const changed = changedLines(rowsOf(data.plans, base), rows, view);
   const why = !isKept && plan <= count && measures[0].isCost ? ", the next cheaper" : "";
   const columns = [...view.key, ...view.decisions, ...view.effects];
-  const content = () => [sideBySide(plan, base), changedCharges(plan, base), table(columns, changed)];
+  const content = () => [objectivesSideBySide(plan, base), changedCharges(plan, base), table(columns, changed)];
   const heading = `Changes from ${nameOf(base).toLowerCase()}${why} (${changed.length})`;
   return [section(isKept ? "compared" : "changes", heading, isKept || changed.length <= 40, content)];
 }
 
+// Show the plan's name and objectives at the top. `isWithin` says whether it meets the reader's limits.
 function showHeadline(plan, isWithin) {
-  const marks = data.marks.filter(([, marked]) => marked === plan).map(([name]) => name);
+  const labels = data.highlights.filter(([, highlighted]) => highlighted === plan).map(([name]) => name);
   const figure = (measure, m) =>
-    make("div", { title: capital(measure.meaning) }, [
+    make("div", { title: capitalised(measure.meaning) }, [
       make("dt", {}, [labelOf(measure)]),
       make("dd", {}, [data.shown[plan - 1][m]]),
     ]);
   const proof = data.proven?.[plan - 1] ? "Proven: no plan beats this one." : "Not proven: a better plan may exist.";
   byId("headline").replaceChildren(
-    make("h2", {}, [nameOf(plan) + (marks.length ? `: ${marks.join(", ")}` : "")]),
+    make("h2", {}, [nameOf(plan) + (labels.length ? `: ${labels.join(", ")}` : "")]),
     make("dl", {}, measures.map(figure)),
     data.proven && plan <= count ? make("p", { class: "hint", id: "proof" }, [proof]) : "",
     isWithin ? "" : make("p", { class: "warning" }, ["This plan is outside your limits."]));
 }
 
+// Show the plan's tables, and its changes from the plan `base`.
 function showPlan(plan, base, isKept) {
   const rows = rowsOf(data.plans, plan);
   const sparse = (row) => ({ ...row, ...Object.fromEntries(view.sparse.map((name) => [name, row[name] || ""])) });
@@ -95,18 +103,19 @@ function showPlan(plan, base, isKept) {
     .map(([heading, [flag, ...columns]]) => [`list-${flag}`, heading, columns, rows.filter((row) => row[flag])])
     .filter((list) => list[3].length);
   byId("sections").replaceChildren(
-    ...changes(plan, base, rows, isKept),
-    ...data.summaries.map(([name, pool]) => listing(`summary-${name}`, title(name), pool.columns, rowsOf(pool, plan).map(sparse))),
-    ...lists.map((list) => listing(...list)),
+    ...changesSection(plan, base, rows, isKept),
+    ...data.summaries.map(([name, pool]) => tableSection(`summary-${name}`, title(name), pool.columns, rowsOf(pool, plan).map(sparse))),
+    ...lists.map((list) => tableSection(...list)),
     section("plan", `${view.title} (${visible.length})`, true, () =>
       [table(data.plans.columns, visible, { groupBy: view.group_by })]));
 }
 
+// Add the tables on the problem as a whole, such as the offers that were left out.
 function showDetails() {
   const first = byId("details").firstElementChild;
   for (const { name, columns, rows, size, prominent } of data.details) {
     const content = () => [
-      table(columns, rows.map((row) => record(columns, row))),
+      table(columns, rows.map((row) => asRecord(columns, row))),
       size > rows.length ? `These are the first ${rows.length} rows. The workbook has more.` : "",
     ];
     const element = section(`detail-${name}`, `${title(name)} (${size})`, size <= 15, content);

@@ -1,59 +1,70 @@
 "use strict";
-// Users' names reach the page only as text nodes. Plans count from 1; comparisons follow the front.
+// What all the page's scripts use: its data, the formatting of cells, tables and folding sections.
+// Users' names reach the page only as text nodes. The plans of the front are numbered from 1 to
+// `count`, and the plans to compare with, such as the lowest unit price, get the numbers after them.
 const data = JSON.parse(document.getElementById("data").textContent);
 const { view, count, points, measures } = data;
 const byId = (id) => document.getElementById(id);
 const MONEY = /^(\w+_)?(cost|price|value|penalty|total|amount|top_up)$/;
-const SERIAL = /^(row|variable|leg|from|to|item|job|position|agent|task|facility|location)$/;
-const isOpen = new Map();
+const IDENTIFIER = /^(row|variable|leg|from|to|item|job|position|agent|task|facility|location)$/;
+const isOpen = new Map(); // by a section's id, whether the reader left it open
 
-function make(tag, attributes = {}, children = [], space = "http://www.w3.org/1999/xhtml") {
-  const element = document.createElementNS(space, tag);
+// Return a new element. Children that are strings become text, never markup.
+function make(tag, attributes = {}, children = [], namespace = "http://www.w3.org/1999/xhtml") {
+  const element = document.createElementNS(namespace, tag);
   for (const name in attributes) element.setAttribute(name, attributes[name]);
   for (const child of children) element.append(child);
   return element;
 }
 
+// Return a button that calls `act` when it is clicked.
 function button(text, act) {
   const element = make("button", { type: "button" }, [text]);
   element.addEventListener("click", act);
   return element;
 }
 
-const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
-const title = (name) => (Object.hasOwn(view.words, name) ? view.words[name] : capital(name.replaceAll("_", " ")));
+const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+// Return the heading for a column or a table: the family's words for it, or else its name.
+const title = (name) => (Object.hasOwn(view.words, name) ? view.words[name] : capitalised(name.replaceAll("_", " ")));
 const inCurrency = (text, currency = data.currency) => (currency ? `${text} (${currency})` : text);
+// Return an objective's heading, with the currency if it is the cost.
 const labelOf = (measure) => (measure.isCost ? inCurrency(title(measure.name)) : title(measure.name));
-const nameOf = (plan) => (plan <= count ? `Plan ${plan}` : capital(data.comparisons[plan - count - 1].name));
+// Return "Plan 3" for a plan of the front, or the name of a plan to compare with.
+const nameOf = (plan) => (plan <= count ? `Plan ${plan}` : capitalised(data.comparisons[plan - count - 1].name));
 
 const formats = new Map();
-function number(value, least, most) {
+// Return a number with thousands separators and with `least` to `most` decimals.
+function formatNumber(value, least, most) {
   const key = 100 * least + most;
   if (!formats.has(key))
     formats.set(key, new Intl.NumberFormat("en-US", { minimumFractionDigits: least, maximumFractionDigits: most }));
   return formats.get(key).format(value + 0);
 }
 
-function shown(value, column, decimals = 0) {
+// Return the text for a cell. The column's name decides the format; `decimals` is the fewest to show.
+function cellText(value, column, decimals = 0) {
   if (typeof value === "boolean") return value ? "yes" : view.key[0] === "variable" ? "no" : "";
   if (typeof value !== "number") return value ?? "";
-  if (column === "service_level") return `${number(100 * value, 1, 1)}%`;
-  if (SERIAL.test(column)) return String(value);
+  if (column === "service_level") return `${formatNumber(100 * value, 1, 1)}%`;
+  if (IDENTIFIER.test(column)) return String(value);
   if (view.key[0] === "variable") return String(Number.isInteger(value) ? value : Number(value.toPrecision(10)));
   const size = Math.abs(value);
   const most = column === "price" ? 10 : column === "amount" ? 4 : /unit/.test(column) || size < 0.01 ? 6 : size < 1 ? 3 : 2;
-  return number(value, Math.max(MONEY.test(column) ? 2 : 0, decimals), Math.max(most, decimals));
+  return formatNumber(value, Math.max(MONEY.test(column) ? 2 : 0, decimals), Math.max(most, decimals));
 }
 
-// The most decimals that a column's numbers show, so that all of them line up.
+// Return the most decimals that any number of a column shows, so that all of them can line up.
 function decimalsOf(column, rows) {
   const values = new Set(rows.map((row) => row[column]).filter((value) => typeof value === "number"));
-  return [...values].reduce((most, v) => Math.max(most, shown(v, column).split(".")[1]?.length ?? 0), 0);
+  return [...values].reduce((most, v) => Math.max(most, cellText(v, column).split(".")[1]?.length ?? 0), 0);
 }
 
-const record = (columns, row) => Object.fromEntries(columns.map((name, k) => [name, row[k]]));
+// Return a row as an object with a property for each column.
+const asRecord = (columns, row) => Object.fromEntries(columns.map((name, k) => [name, row[k]]));
 
-// A plan's list, from the pieces in which each list differs from the one before (see page.py).
+// Return the row numbers of one plan in a pool of rows. Each plan's list is stored as its differences from
+// the list before it (see `differences` in page.py), and is decoded when it is first needed.
 function listOf(pool, plan) {
   pool.lists ??= [new Int32Array()];
   while (pool.lists.length <= plan) {
@@ -70,13 +81,15 @@ function listOf(pool, plan) {
   return Array.from(pool.lists[plan]);
 }
 
+// Return one plan's rows as objects. A tour's legs are put together from its cities and the table of edges.
 function rowsOf(pool, plan) {
-  if (!pool.edges) return listOf(pool, plan).map((row) => record(pool.columns, pool.rows[row]));
+  if (!pool.edges) return listOf(pool, plan).map((row) => asRecord(pool.columns, pool.rows[row]));
   pool.byEnds ??= new Map(pool.edges.map((edge) => [`${edge[0]} ${edge[1]}`, edge]));
   return listOf(data.tours, plan).map((city, k, tour) =>
-    record(pool.columns, [k + 1, ...pool.byEnds.get(`${city + 1} ${tour[(k + 1) % tour.length] + 1}`)]));
+    asRecord(pool.columns, [k + 1, ...pool.byEnds.get(`${city + 1} ${tour[(k + 1) % tour.length] + 1}`)]));
 }
 
+// Return a Map from each key to the rows that have it.
 function grouped(rows, keyOf) {
   const groups = new Map();
   for (const row of rows) {
@@ -87,6 +100,8 @@ function grouped(rows, keyOf) {
   return groups;
 }
 
+// Return a table of the rows, without its empty columns. `groupBy` names a column whose values become
+// subheadings, `heading` gives a column's header, and `right` lists text columns to align right.
 function table(columns, rows, { groupBy, heading = title, right = [] } = {}) {
   if (!rows.length) return make("p", { class: "none" }, ["None."]);
   columns = columns.filter((name) => name !== groupBy && rows.some((row) => (row[name] ?? "") !== ""));
@@ -95,7 +110,7 @@ function table(columns, rows, { groupBy, heading = title, right = [] } = {}) {
   const decimals = columns.map((name) => decimalsOf(name, rows));
   const line = (row) =>
     make("tr", row.late && groupBy ? { class: "late" } : {},
-      columns.map((name, k) => make("td", align[k], [shown(row[name], name, decimals[k])])));
+      columns.map((name, k) => make("td", align[k], [cellText(row[name], name, decimals[k])])));
   const groups = grouped(rows, (row) => groupBy && row[groupBy]);
   const names = [...groups.keys()].sort(new Intl.Collator("en", { numeric: true }).compare);
   const top = (name) => make("tr", {}, [make("th", { colspan: columns.length, scope: "rowgroup" }, [name])]);
@@ -107,7 +122,8 @@ function table(columns, rows, { groupBy, heading = title, right = [] } = {}) {
   ]);
 }
 
-// A section stays open or closed as the reader left it, and is filled only once it is open.
+// Return a folding section. It stays open or closed as the reader left it, and `content()` is called only
+// once it is open.
 function section(id, heading, open, content) {
   const summary = make("summary", {}, [heading]);
   const element = make("details", { id }, [summary]);
@@ -119,6 +135,7 @@ function section(id, heading, open, content) {
   return element;
 }
 
+// Have the browser download the rows as a CSV file, in which no text can run as a formula.
 function saveCsv(name, columns, rows) {
   const quoted = (cell) => `"${cell.replace(/^'*[=+\-@\t\r]/, "'$&").replaceAll('"', '""')}"`;
   const line = (cells) => cells.map((cell) => (typeof cell === "string" ? quoted(cell) : cell)).join(",");
