@@ -1,6 +1,5 @@
 """The 0/1 knapsack with any number of profits and capacities."""
 
-import zlib
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -18,6 +17,7 @@ from moaco_pymoo.problems.benchmarks.files.reader import File, Reader
 from moaco_pymoo.problems.benchmarks.limits import MAX_ITEMS, MAX_OBJECTIVES, MAX_VALUE
 from moaco_pymoo.problems.described import View
 from moaco_pymoo.problems.milp import Milp
+from moaco_pymoo.problems.randomness import repair_generator
 
 _TINY = 1e-50  # keeps divisors above 0
 
@@ -181,9 +181,8 @@ class GreedyRepair(Repair):
         n_obj, n_items = self.items.yields.shape
         if plans.shape[1] != n_items:
             raise ValueError(f"this repair is for {n_items} items, not {plans.shape[1]}")
-        if random_state is None:  # a seeded run must repeat even if its algorithm passes none
-            random_state = np.random.default_rng(zlib.crc32(plans.tobytes()))
-        _drop_and_fill(self.items, random_state.dirichlet(np.ones(n_obj), len(plans)), plans)
+        random = repair_generator(random_state, plans)
+        _drop_and_fill(self.items, random.dirichlet(np.ones(n_obj), len(plans)), plans)
         return plans.reshape(np.shape(X))
 
 

@@ -15,12 +15,13 @@ from moaco_pymoo.problems.benchmarks.flowshop import FlowShop
 from moaco_pymoo.problems.benchmarks.knapsack import Knapsack
 from moaco_pymoo.problems.benchmarks.qap import QAP
 from moaco_pymoo.problems.benchmarks.tsp import TSP
+from moaco_pymoo.problems.benchmarks.willems import read_chain
 from moaco_pymoo.suggest import unknown
 
 # The families that are built from arrays.
 CLASSES: dict[str, Any] = {kind.family: kind for kind in (TSP, Assignment, QAP, FlowShop, Knapsack)}
 # The families that are built from tables, but have public sets in formats of their own.
-_TABLE_READERS: dict[str, Callable[..., Any]] = {"dc": read_facility_location}
+_TABLE_READERS: dict[str, Callable[..., Any]] = {"dc": read_facility_location, "chain": read_chain}
 _HEAD = 200_000  # bytes, which hold the first lines of the largest instance
 
 

@@ -1,9 +1,91 @@
-"""How much each stage's time counts towards the lead time."""
+"""Estimates of what each option of a chain adds to each objective."""
 
 import numpy as np
 
 from moaco_pymoo.core.compiled import Floats
-from moaco_pymoo.problems.chain.network import Network
+from moaco_pymoo.problems.chain.network import Network, inputs_of
+from moaco_pymoo.problems.chain.stock import NO_VARIABLE, Stock, count_options
+
+
+def option_hints(network: Network) -> tuple[Floats, Floats]:
+    """Return the shares and the attributes of the stages' options, for cost and lead time."""
+    time_share = np.repeat(criticality(network), np.diff(network.offsets)) * network.time
+    shares = np.column_stack([network.cost, time_share])
+    return shares, np.column_stack([network.unit_cost, network.time])
+
+
+def stock_hints(network: Network, stock: Stock) -> tuple[Floats, Floats]:
+    """Return the shares and the attributes of a plan with safety stock, for all four objectives.
+
+    The cost of stock is estimated from the plan in which each stage has an average option, and
+    covers its own time from stock.
+    """
+    counts = np.diff(network.offsets)
+    cost, days = (
+        np.add.reduceat(values, network.offsets[:-1]) / counts
+        for values in (network.unit_cost, stock.days)
+    )
+    unit_value = cost.copy()
+    for stage in network.order:
+        links = inputs_of(network, stage)
+        unit_value[stage] += network.quantities[links] @ unit_value[network.inputs[links]]
+    rate = stock.holding_rate * stock.one_day * unit_value  # the cost of covering one day
+
+    has_choice = np.repeat(stock.option_variable != NO_VARIABLE, counts)
+    promises = np.arange(count_options(network, stock)[-1])
+    customers = np.flatnonzero(stock.is_customer)
+    longest = stock.longest_wait + days
+    stock_cost = np.concatenate(
+        [
+            _stock_cost_of_options(network, stock, rate, days)[has_choice],
+            *_stock_cost_of_limits(network, stock, rate, days),
+            sum((_covering(rate[c], longest[c] - promises) for c in customers), 0.0 * promises),
+        ]
+    )
+    shares, attributes = np.zeros((2, len(stock_cost), 4))
+    for hints, of_options in zip((shares, attributes), option_hints(network), strict=True):
+        hints[: has_choice.sum(), :2] = of_options[has_choice]
+        hints[:, 2] = stock_cost
+        hints[-len(promises) :, 3] = promises
+    return shares, attributes
+
+
+def _covering(rate: float | Floats, days: Floats) -> Floats:
+    """Return the cost of the stock that covers so many days, if covering one costs `rate`."""
+    return rate * np.sqrt(np.maximum(days, 0))
+
+
+def _stock_cost_of_options(network: Network, stock: Stock, rate: Floats, days: Floats) -> Floats:
+    """Estimate what each option adds: its time needs stock, and its cost makes stock dearer.
+
+    `rate` is each stage's cost of covering one day, and `days` its time with an average option.
+    """
+    units_held = _covering(stock.one_day, days)  # at the stage, or inside later stages' units
+    for stage in network.order[::-1]:
+        links = inputs_of(network, stage)
+        units_held[network.inputs[links]] += network.quantities[links] * units_held[stage]
+    stage_of = np.repeat(np.arange(len(rate)), np.diff(network.offsets))
+    for_cost = stock.holding_rate * units_held[stage_of] * network.unit_cost
+    return _covering(rate[stage_of], stock.days) + for_cost
+
+
+def _stock_cost_of_limits(
+    network: Network, stock: Stock, rate: Floats, days: Floats
+) -> list[Floats]:
+    """Estimate what each limit on a service time adds, with an array for each stage that has one.
+
+    A longer service time saves the stage's own stock, and needs more at the stages that it feeds.
+    Each of those divides that cost among its inputs. `rate` and `days` are as above.
+    """
+    n_inputs = np.diff(network.input_starts)
+    costs = {
+        stage: _covering(rate[stage], days[stage] - np.arange(stock.longest_service[stage] + 1))
+        for stage in np.flatnonzero(stock.service_variable != NO_VARIABLE).tolist()
+    }
+    for source, target in network.links.tolist():
+        waits = np.arange(len(costs[source]))
+        costs[source] += _covering(rate[target] / n_inputs[target], waits + days[target])
+    return list(costs.values())
 
 
 def criticality(network: Network) -> Floats:

@@ -11,14 +11,14 @@ from moaco_pymoo.problems.rounding import rounded_sum
 
 
 def evaluate(network: Network, X: Ints) -> Floats:
-    """Each plan's cost of goods sold and lead time."""
+    """Return each plan's cost of goods sold and lead time."""
     F = np.empty((len(X), 2))
     _evaluate(network, X, F, np.empty(X.shape[1]), np.empty(X.shape[1]))
     return F
 
 
-def schedule(network: Network, x: Ints) -> tuple[Floats, Floats, Floats]:
-    """Each stage's start, its finish, and the days by which it may slip at no loss."""
+def start_finish_and_slack(network: Network, x: Ints) -> tuple[Floats, Floats, Floats]:
+    """Return each stage's start, its finish, and the days that it may slip without a delay."""
     time, start, after = np.zeros((3, len(x)))
     _evaluate(network, x[None], np.empty((1, 2)), time, start)
     _longest_paths(np.ascontiguousarray(network.links[::-1, ::-1]), time, after)
@@ -28,6 +28,7 @@ def schedule(network: Network, x: Ints) -> tuple[Floats, Floats, Floats]:
 
 @kernel
 def _evaluate(network: Network, X: Ints, F: Floats, time: Floats, start: Floats) -> None:
+    """Fill F. Each stage's `time` and `start` are left as the last plan has them."""
     for plan in range(len(X)):
         cost = lead_time = 0.0
         for stage in range(len(time)):

@@ -17,12 +17,20 @@ class Network(NamedTuple):
     offsets: Ints  # stage s has the options offsets[s] to offsets[s + 1] - 1
     rows: Ints  # (options,) each one's row in the options table
     cost: Floats  # (options,) over the whole period: days x the stage's demand x the unit cost
+    unit_cost: Floats  # (options,)
     time: Floats  # (options,)
+    sold: Floats  # (stages,) units a day that customers take
     demand: Floats  # (stages,) units a day, from outside and from the stages that it feeds
     order: Ints  # (stages,) each stage comes after all that feed it
     input_starts: Ints  # stage s is fed by inputs[input_starts[s] : input_starts[s + 1]]
     inputs: Ints  # (links,)
+    quantities: Floats  # (links,) of each of those inputs, for one unit
     links: Ints  # (links, 2) from and to; those into a stage come before those out of it
+
+
+def inputs_of(network: Network, stage: int) -> slice:
+    """Return where the links into a stage stand in the network's `inputs` and `quantities`."""
+    return slice(network.input_starts[stage], network.input_starts[stage + 1])
 
 
 def build_network(data: Checked) -> Network:
@@ -34,7 +42,8 @@ def build_network(data: Checked) -> Network:
 
     link_rows, input_starts = grouped(targets, len(stages))
     inputs, quantities = sources[link_rows], links["quantity"].to_numpy(float)[link_rows]
-    demand = _outside_demand(data, sources)
+    sold = _outside_demand(data, sources)
+    demand = sold.copy()
     for stage in order[::-1]:
         feeding = slice(input_starts[stage], input_starts[stage + 1])
         demand[inputs[feeding]] += quantities[feeding] * demand[stage]
@@ -46,12 +55,24 @@ def build_network(data: Checked) -> Network:
 
     rows, offsets = grouped(positions(options["stage"], stages["stage"]), len(stages))
     units = data.settings["period_days"] * np.repeat(demand, np.diff(offsets))
-    cost = units * options["cost"].to_numpy(float)[rows]  # equation 2
+    unit_cost = options["cost"].to_numpy(float)[rows]
     time = options["time"].to_numpy(float)[rows]
-    ends = np.column_stack([sources, targets])[
-        np.argsort(np.argsort(order)[sources], kind="stable")
-    ]
-    return Network(offsets, rows, cost, time, demand, order, input_starts, inputs, ends)
+    position_in_order = np.argsort(order)
+    by_source = np.argsort(position_in_order[sources], kind="stable")
+    return Network(
+        offsets=offsets,
+        rows=rows,
+        cost=units * unit_cost,  # equation 2
+        unit_cost=unit_cost,
+        time=time,
+        sold=sold,
+        demand=demand,
+        order=order,
+        input_starts=input_starts,
+        inputs=inputs,
+        quantities=quantities,
+        links=np.column_stack([sources, targets])[by_source],
+    )
 
 
 def _feeding_order(data: Checked, sources: Ints, targets: Ints) -> Ints:

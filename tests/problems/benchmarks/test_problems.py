@@ -138,6 +138,11 @@ def test_a_flow_shops_objectives_are_chosen_by_name():
     assert problem.evaluate(np.array([1, 0])).tolist() == [1, 8]
 
 
+def test_a_job_that_finishes_on_its_due_date_is_not_tardy():
+    problem = FlowShop([[1, 5], [2, 1]], [8, 3], "tardy_jobs")  # they finish at 8 and 3
+    assert problem.evaluate(np.array([1, 0])).tolist() == [0]
+
+
 def test_a_constraint_is_the_load_less_the_capacity():
     problem = Knapsack([1, 1, 1], [[0.1, 0.2, 0.4], [5, 6, 7]], [0.3, 12])
     G = problem.evaluate(np.array([[1, 1, 0], [0, 1, 1]]))[1]

@@ -16,6 +16,7 @@ from moaco_pymoo.problems.benchmarks.limits import (
 
 _ZITZLER = re.compile(r"knapsack problem specification", re.IGNORECASE)
 _KNOWLES = re.compile(r"facilities\s*[=:]", re.IGNORECASE)
+_WILLEMS = re.compile(r'"?stage_id"?\s*[,;\t]\s*"?lead_time', re.IGNORECASE)
 _TSPLIB = re.compile(
     r"(NAME|TYPE|COMMENT|DIMENSION|(EDGE_WEIGHT|NODE_COORD|DISPLAY_DATA)_\w+)\s*(:|\s[^,;\t]*$)",
     re.IGNORECASE,
@@ -40,7 +41,8 @@ def family_of(reader: Reader) -> str | None:
     reader.restart()
     if not head:
         return None
-    for family, pattern in ("tsp", _TSPLIB), ("knapsack", _ZITZLER), ("qap", _KNOWLES):
+    headers = {"tsp": _TSPLIB, "knapsack": _ZITZLER, "qap": _KNOWLES, "chain": _WILLEMS}
+    for family, pattern in headers.items():
         if pattern.match(head[0]):
             return family
     sizes, bracket, _ = " ".join(head).partition("[")

@@ -78,25 +78,30 @@ class Reader:
         self.text = read_text(self.path, most)
         self.restart()
 
-    def restart(self, separators: str = "") -> None:
-        """Go back to the first line. From now on, `separators` count as spaces."""
+    def restart(self, separators: str = "", *, comments: bool = True) -> None:
+        """Go back to the first line. From now on, `separators` count as spaces.
+
+        Without `comments`, a `#` is ordinary text, except at the start of a line.
+        """
         self.line, self.lines = 1, array("q")
         self._spaces = str.maketrans(separators, " " * len(separators))
-        self._waiting = self._content()
+        self._waiting = self._content(comments)
         self._next = next(self._waiting, None)
         self._rest: list[float] = []  # of the current line
 
-    def _content(self) -> Iterator[tuple[int, str]]:
+    def _content(self, comments: bool) -> Iterator[tuple[int, str]]:
         """Yield the number and the text of each line that is neither empty nor a comment."""
         for number, match in enumerate(_LINE.finditer(self.text), 1):
-            line = _COMMENT.sub("", match[1]) if "#" in match[1] else match[1]
+            line = match[1]
+            if "#" in line and (comments or line.startswith("#")):
+                line = _COMMENT.sub("", line)
             if line := (line.translate(self._spaces) if self._spaces else line).strip():
                 yield number, line
 
     @property
     def name(self) -> str:
         """The file's name without the endings that tell only its format."""
-        endings = r"(\.(a?tsp|dat|txt|raw|in))?(\.gz)?$"
+        endings = r"(\.(a?tsp|csv|dat|txt|raw|in))?(\.gz)?$"
         return re.sub(endings, "", self.path.name, flags=re.IGNORECASE) or self.path.name
 
     def fault(self, cause: str, line: int | None = None) -> ValueError:

@@ -1,0 +1,131 @@
+"""A repair that moves safety stock to the stages where it costs less."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pymoo.core.repair import Repair
+
+from moaco_pymoo.core.compiled import Ints, kernel, subroutine
+from moaco_pymoo.core.draws import Stream, below, new_stream, uniform
+from moaco_pymoo.core.spaces.problem import ChoiceProblem
+from moaco_pymoo.problems.chain.network import Network
+from moaco_pymoo.problems.chain.service import Schedule, fill_schedule
+from moaco_pymoo.problems.chain.stock import NO_VARIABLE, Stock
+from moaco_pymoo.problems.chain.tree import Graph, Tree, optimise_days, service_node, wait_node
+from moaco_pymoo.problems.randomness import repair_generator
+
+# The days and the arcs that the repair works through for each plan, on average. On a larger chain
+# it improves only some of the plans, so that a search takes about as long as on a small one.
+WORK = 4_000
+PERTURBED = 0.75  # the fraction of its attempts that start with a random change
+
+
+class Chain(NamedTuple):
+    """What the repair knows of a chain."""
+
+    network: Network
+    stock: Stock
+    graph: Graph
+    group: Ints  # (stages,) the same for stages that share inputs, directly or through others
+
+
+class PlacementRepair(Repair):
+    """Changes a plan's service times so that its safety stock costs less, and never more.
+
+    The options and the customers' common limit stay as they are. Every plan is feasible without it.
+
+    Attributes:
+        probability: The chance with which each plan is worked on.
+    """
+
+    def __init__(self, network: Network, stock: Stock) -> None:
+        super().__init__()
+        graph = Graph.of(network, stock)
+        self.chain = Chain(network, stock, graph, _groups(graph))
+        self.probability = min(1.0, WORK / float(graph.day_starts[-1] + len(graph.heads)))
+
+    def _do(
+        self,
+        problem: ChoiceProblem,
+        X: ArrayLike,
+        random_state: np.random.Generator | None = None,
+        **kwargs: Any,
+    ) -> Ints:
+        plans = np.array(problem.choices(X), ndmin=2)
+        stream = new_stream(repair_generator(random_state, plans))
+        schedule, tree = Schedule.empty(len(self.chain.group)), Tree.empty(self.chain.graph)
+        _improve(self.chain, self.probability, stream, schedule, tree, plans)
+        return plans.reshape(np.shape(X))
+
+
+def _groups(graph: Graph) -> Ints:
+    """Return a number for each stage, which is the same for stages whose waits are connected."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    n_nodes = len(graph.day_starts) - 1
+    arcs = coo_array((np.ones(len(graph.heads)), (graph.tails, graph.heads)), (n_nodes, n_nodes))
+    _, component = connected_components(arcs, directed=False)
+    return component[wait_node(np.arange(n_nodes // 2))].astype(np.int64)
+
+
+@kernel
+def _improve(
+    chain: Chain, probability: float, stream: Stream, schedule: Schedule, tree: Tree, X: Ints
+) -> None:
+    """With the given probability, make one attempt to improve each plan of X in place."""
+    network, stock = chain.network, chain.stock
+    trial = np.empty(X.shape[1], np.int64)
+    for x in X:
+        if uniform(stream) >= probability:
+            continue
+        cost = fill_schedule(network, stock, x, schedule)
+        _copy(x, trial)
+        if len(network.links) and uniform(stream) < PERTURBED:
+            _perturb(chain, stream, trial)
+            fill_schedule(network, stock, trial, schedule)
+        optimise_days(stock, chain.graph, schedule, stream, tree)
+        _write_limits(stock, schedule, tree, trial)
+        if fill_schedule(network, stock, trial, schedule) <= cost:
+            _copy(trial, x)
+
+
+@subroutine
+def _copy(source: Ints, target: Ints) -> None:
+    for index in range(len(source)):  # a slice assignment takes seconds to compile
+        target[index] = source[index]
+
+
+@subroutine
+def _perturb(chain: Chain, stream: Stream, x: Ints) -> None:
+    """Give the inputs of a random stage, or of its whole group, one random limit in the plan x.
+
+    Where many stages share many inputs, the cut links hold each other in place, and no tree can
+    move them one at a time. The limit is 0, or none, or a day in between.
+    """
+    network, stock = chain.network, chain.stock
+    chosen = network.links[below(len(network.links), stream), 1]  # the target of a random link
+    longest = stock.longest_wait[chosen]
+    limit = (0, longest, below(longest + 1, stream))[below(3, stream)]
+    whole_group = uniform(stream) < 0.5
+    for stage in range(len(chain.group)):
+        if stage == chosen or (whole_group and chain.group[stage] == chain.group[chosen]):
+            for link in range(network.input_starts[stage], network.input_starts[stage + 1]):
+                source = network.inputs[link]
+                x[stock.service_variable[source]] = min(limit, stock.longest_service[source])
+
+
+@subroutine
+def _write_limits(stock: Stock, schedule: Schedule, tree: Tree, x: Ints) -> None:
+    """Write the tree's service times into the plan x, as the stages' limits.
+
+    A stage that holds no stock gets no limit, so that it still holds none if an earlier stage or an
+    option is changed.
+    """
+    for stage in range(len(schedule.wait)):
+        wait, limit = tree.day[wait_node(stage)], tree.day[service_node(stage)]
+        if limit >= wait + schedule.days[stage]:
+            limit = stock.longest_service[stage]
+        if stock.service_variable[stage] != NO_VARIABLE:
+            x[stock.service_variable[stage]] = limit
