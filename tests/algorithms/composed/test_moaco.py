@@ -282,3 +282,11 @@ def test_the_configured_row_suits_the_space(problem, options, family):
 def test_bad_settings_are_refused(name, value):
     with pytest.raises(ValueError, match=f"{name} must be"):
         MOACO(**{name: value})
+
+
+@pytest.mark.parametrize("depositors", ["non-dominated", "best-of-objective"])
+def test_plans_whose_evaluation_failed_deposit_nothing(depositors):
+    colony = slow.started(MOACO, n_ants=3, depositors=depositors, evaporation=0.25)
+    with pytest.warns(Warning, match="infeasible"):
+        colony.tell(colony.ask().set(F=np.full((3, 2), np.nan)))
+    assert (colony.trails() == 1 - 0.25).all()

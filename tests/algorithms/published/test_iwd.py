@@ -60,3 +60,12 @@ def test_a_time_of_zero_removes_no_soil_but_the_decay_applies():
     colony = slow.started(IWD, problem, n_ants=1, initial_soil=10, scaled=False, **SETTINGS)
     colony.ask()
     assert colony.soil.tolist() == [7, 7]
+
+
+def test_a_river_in_which_every_evaluation_failed_erodes_nothing():
+    colony = slow.started(IWD, n_ants=3, **SETTINGS)
+    drops = colony.ask()
+    soil = colony.soil.copy()
+    with pytest.warns(Warning, match="infeasible"):
+        colony.tell(drops.set(F=np.full((3, 2), np.nan)))
+    np.testing.assert_array_equal(colony.soil, soil)

@@ -67,3 +67,11 @@ def test_the_colonies_take_turns_with_their_own_trails_and_heuristic():
         colony.pheromone.tau[:] = tau
         rule = slow.chances(tau[k] ** 2 * slow.thesis_heuristics()[k] ** 0.5, q0=0.3)
         slow.assert_drawn_from(slow.step(colony)[0], rule)
+
+
+def test_infeasible_greedy_plans_give_way_to_the_best_value_found():
+    settings = {"evaporation": 1, "tau_min": 0, "tau_max": 9, "scaled": False}
+    colony = slow.started(NAACO, slow.Sums(n_ieq_constr=1), n_ants=2, **settings)
+    colony.tell(colony.ask().set(F=np.array([[6.0, 9], [8, 7]]), G=np.ones((2, 1))))
+    colony.tell(colony.ask().set(F=np.array([[2.0, 9]]), G=np.zeros((1, 1))))
+    assert colony.trails()[0].max() == 2 / 2
