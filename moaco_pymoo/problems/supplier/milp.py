@@ -6,21 +6,46 @@ import numpy as np
 
 from moaco_pymoo.core.compiled import Floats, Ints
 from moaco_pymoo.problems.milp import Milp
-from moaco_pymoo.problems.supplier.options.arrays import OrderArrays, options_and_parts, owners
-from moaco_pymoo.problems.supplier.options.breaks import NEARLY
-from moaco_pymoo.problems.supplier.options.building import packs_for
+from moaco_pymoo.problems.supplier.offers.breaks import NEARLY
+from moaco_pymoo.problems.supplier.options.arrays import (
+    NOT_SHARED,
+    OrderArrays,
+    options_and_parts,
+    run_numbers,
+)
+from moaco_pymoo.problems.supplier.options.building import top_up_packs
 
 if TYPE_CHECKING:
     from moaco_pymoo.problems.supplier.model import SupplierSelection
 
+_NEVER = -1  # as the most packs of a top-up that no plan takes
 
-class Account(NamedTuple):
-    """A supplier's columns."""
+
+class SupplierColumns(NamedTuple):
+    """One supplier's columns. The last three fields have an entry for each part that it sells."""
 
     supplier: int
-    used: Ints
-    chosen: Ints  # those of the options in which it has a part
-    parts: Ints  # and that part
+    used: Ints  # one binary
+    chosen: Ints  # the binary of the option that has the part
+    parts: Ints
+    lines: Ints
+
+
+class TopUpColumns(NamedTuple):
+    """The top-ups that one supplier may get, each with two columns."""
+
+    numbers: Ints  # in `OrderArrays.top_ups`
+    taken: Ints  # a binary
+    packs: Ints  # the further packs
+
+
+class Goods(NamedTuple):
+    """Columns whose weighted sums are the value and the units bought from one supplier."""
+
+    columns: Ints
+    value: Floats
+    units: Floats
+    shared_stock: Ints  # that each column draws on
 
 
 def why_not_linear(problem: "SupplierSelection") -> str:
@@ -40,110 +65,173 @@ def formulate(problem: "SupplierSelection") -> Milp:
     order, has_cost = problem.arrays, "cost" in problem.objectives
     milp = Milp(problem.objectives)
     chosen = milp.add_choices(order.offsets)
-    for k, score in enumerate(problem.scores):
-        milp.add_to_objective(k, chosen, score.of_option / score.divisor)
+    if (rationing := problem.rationing) is not None:  # the rows allow only plans that fit as given
+        encode = milp.encode
+        milp.encode = lambda x: encode(rationing.fitted(x))
+    for name, summands in problem.summands.items():
+        milp.add_to_objective(name, chosen, summands.of_option / summands.divisor)
     options, parts = options_and_parts(order)
-    sellers, lines = order.parts.supplier[parts], owners(order.offsets)[options]
+    suppliers, lines = order.parts.supplier[parts], run_numbers(order.offsets)[options]
     most_packs = _most_packs(order)
-    for supplier in np.unique(sellers):
-        own = sellers == supplier
-        account = Account(supplier, milp.add_columns(1), chosen[options[own]], parts[own])
-        weights = [score.of_supplier[supplier] / score.divisor for score in problem.scores]
+    for supplier in np.unique(suppliers):
+        is_own = suppliers == supplier
+        own = SupplierColumns(
+            supplier, milp.add_columns(1), chosen[options[is_own]], parts[is_own], lines[is_own]
+        )
+        weights = [s.of_supplier[supplier] / s.divisor for s in problem.summands.values()]
         for k, weight in enumerate(weights):
-            milp.add_to_objective(k, account.used, weight)
-        for rivals in np.split(account.chosen, np.flatnonzero(np.diff(lines[own])) + 1):
-            milp.add_row((rivals, 1), (account.used, -1), upper=0)
+            milp.add_to_objective(k, own.used, weight)
+        for of_line in _by_line(own.chosen, own.lines):
+            milp.add_row((np.unique(of_line), 1), (own.used, -1), upper=0)
         if min(weights) < 0:
-            milp.add_row((account.chosen, 1), (account.used, -1), lower=0)
-        if has_cost or (problem.n_ieq_constr and np.isinf(order.terms.penalty[supplier])):
-            _add_terms(milp, order, account, most_packs)
+            milp.add_row((own.chosen, 1), (own.used, -1), lower=0)
+        is_strict = problem.n_ieq_constr and np.isinf(order.terms.penalty[supplier])
+        if (has_cost or is_strict) and _may_be_below_a_threshold(order, own):
+            top_ups = _add_top_ups(milp, order, own, most_packs)
+            goods = _goods(order, own, top_ups)
+            _add_thresholds(milp, order, own, top_ups, goods)
+        else:
+            goods = _goods(order, own, TopUpColumns(*np.empty((3, 0), np.int64)))
+        for stock in np.unique(goods.shared_stock[goods.shared_stock != NOT_SHARED]):
+            draws = goods.shared_stock == stock
+            units = order.shared_stocks[stock]
+            milp.add_row((goods.columns[draws], goods.units[draws]), upper=units / NEARLY)
     return milp
 
 
-def _add_terms(milp: Milp, order: OrderArrays, account: Account, most_packs: Floats) -> None:
-    """A supplier that is used meets its minimums or is paid off, and may ship for free."""
-    parts, steps, used = order.parts, order.steps, account.used
-    fixed_cost, min_value, min_units, penalty, free_over = (
-        figures[account.supplier] for figures in order.terms
+def _by_line(columns: Ints, lines: Ints) -> list[Ints]:
+    """Split some columns, which are sorted by their lines, into an array for each line."""
+    return np.split(columns, np.flatnonzero(np.diff(lines)) + 1)
+
+
+def _may_be_below_a_minimum(order: OrderArrays, own: SupplierColumns) -> bool:
+    """Return whether one of the supplier's parts alone is less than one of its minimums."""
+    value, units = order.parts.value[own.parts].min(), order.parts.units[own.parts].min()
+    min_value, min_units = order.terms.min_value[own.supplier], order.terms.min_units[own.supplier]
+    return bool(value < min_value * NEARLY or units < min_units * NEARLY)
+
+
+def _may_be_below_a_threshold(order: OrderArrays, own: SupplierColumns) -> bool:
+    """Return whether the supplier has free shipping, or a minimum that a plan can miss."""
+    return np.isfinite(order.terms.free_over[own.supplier]) or _may_be_below_a_minimum(order, own)
+
+
+def _goods(order: OrderArrays, own: SupplierColumns, columns: TopUpColumns) -> Goods:
+    """Return the columns that buy from a supplier: its options, its top-ups and their packs."""
+    parts, top_ups, numbers = order.parts, order.top_ups, columns.numbers
+    topped_up = np.searchsorted(top_ups.starts, numbers, side="right") - 1
+    value = parts.value[own.parts], top_ups.added_value[numbers], top_ups.pack_price[numbers]
+    units = parts.units[own.parts], top_ups.added_units[numbers], top_ups.pack_size[numbers]
+    return Goods(
+        columns=np.concatenate((own.chosen, columns.taken, columns.packs)),
+        value=np.concatenate(value),
+        units=np.concatenate(units),
+        shared_stock=parts.shared_stock[np.concatenate((own.parts, topped_up, topped_up))],
     )
-    value, units = parts.value[account.parts], parts.units[account.parts]
-    may_miss = (value < min_value * NEARLY).any() or (units < min_units * NEARLY).any()
-    if not may_miss and np.isinf(free_over):
-        return
-    own, topped, packs = _add_top_ups(milp, order, account, most_packs)
 
-    def reach(least: float, *waivers: tuple[Ints, float], of_value: bool = True) -> None:
-        columns = account.chosen, topped, packs
-        weights = (
-            (value, steps.value[own], steps.pack_price[own])
-            if of_value
-            else (units, steps.units[own], steps.pack_size[own])
-        )
-        bought = [(c, np.minimum(w, least)) for c, w in zip(columns, weights, strict=True)]
+
+def _add_thresholds(
+    milp: Milp, order: OrderArrays, own: SupplierColumns, top_ups: TopUpColumns, goods: Goods
+) -> None:
+    """Add rows by which a supplier in use meets its minimums or gets its penalty, or ships free."""
+    terms, supplier, used = order.terms, own.supplier, own.used
+    min_value, penalty = terms.min_value[supplier], terms.penalty[supplier]
+    free_over, may_miss = terms.free_over[supplier], _may_be_below_a_minimum(order, own)
+
+    def require(amounts: Floats, least: float, when: Ints, unless: tuple[Ints, ...] = ()) -> None:
+        """Make the goods' amounts sum to `least` if `when` is set and none of `unless` is."""
         if least > 0:
-            milp.add_row(*bought, *((c, sign * least) for c, sign in waivers), lower=0)
+            bought = goods.columns, np.minimum(amounts, least)
+            milp.add_row(bought, (when, -least), *((c, least) for c in unless), lower=0)
 
-    fined = milp.add_columns(int(may_miss and np.isfinite(penalty)))
-    milp.add_to_objective("cost", fined, penalty / order.scale)
+    penalised = milp.add_columns(int(may_miss and np.isfinite(penalty)))
+    milp.add_to_objective("cost", penalised, penalty / order.scale)
     # One part is topped up. Beside a penalty, that can pay only for free shipping.
-    milp.add_row((topped, 1), (fined, np.isinf(free_over)), (used, -1), upper=0)
+    milp.add_row((top_ups.taken, 1), (penalised, np.isinf(free_over)), (used, -1), upper=0)
     if may_miss:
-        paid = milp.add_columns(int((value == 0).any()))  # for goods that are all free
-        milp.add_to_objective("cost", paid, min_value / order.scale)
-        for priced in account.chosen[value > 0] if len(paid) else ():
-            milp.add_row((paid, 1), (priced, 1), upper=1)
-        reach(min_value, (fined, 1), (paid, 1), (used, -1))
-        reach(min_units, (fined, 1), (used, -1), of_value=False)
+        is_priced = order.parts.value[own.parts] > 0
+        minimum_paid = milp.add_columns(int(not is_priced.all()))  # if all the goods are free
+        milp.add_to_objective("cost", minimum_paid, min_value / order.scale)
+        for priced in own.chosen[is_priced] if len(minimum_paid) else ():
+            milp.add_row((minimum_paid, 1), (priced, 1), upper=1)
+        require(goods.value, min_value, when=used, unless=(penalised, minimum_paid))
+        require(goods.units, terms.min_units[supplier], when=used, unless=(penalised,))
     if np.isfinite(free_over):
-        free = milp.add_columns(1)
-        milp.add_to_objective("cost", free, -fixed_cost / order.scale)
-        milp.add_row((free, 1), (used, -1), upper=0)
-        reach(free_over, (free, -1))
+        ships_free = milp.add_columns(1)
+        milp.add_to_objective("cost", ships_free, -terms.fixed_cost[supplier] / order.scale)
+        milp.add_row((ships_free, 1), (used, -1), upper=0)
+        require(goods.value, free_over, when=ships_free)
+        if rate := terms.freight_rate[supplier]:
+            _add_waivable_freight(milp, own, goods, rate / order.scale, ships_free)
+
+
+def _add_waivable_freight(
+    milp: Milp, own: SupplierColumns, goods: Goods, rate: float, ships_free: Ints
+) -> None:
+    """Charge `rate` times the goods' value, unless the supplier ships free.
+
+    Each of the goods' columns gets a twin that takes its freight off again. The twin is at most the
+    column itself, and is 0 without free shipping.
+    """
+    columns, first, place = np.unique(goods.columns, return_index=True, return_inverse=True)
+    freight, upper = rate * np.bincount(place, goods.value), np.array(milp.upper)[columns]
+    waived = milp.add_columns(len(columns), upper=upper)
+    milp.add_to_objective("cost", columns, freight)
+    milp.add_to_objective("cost", waived, -freight)
+    for twin, column in zip(waived, columns, strict=True):
+        milp.add_row((twin, 1), (column, -1), upper=0)
+    is_option = first < len(own.chosen)
+    for of_line in _by_line(waived[is_option], own.lines[first[is_option]]):
+        milp.add_row((of_line, 1), (ships_free, -1), upper=0)
+    for twin, most in zip(waived[~is_option], upper[~is_option], strict=True):
+        milp.add_row((twin, 1), (ships_free, -most), upper=0)
 
 
 def _add_top_ups(
-    milp: Milp, order: OrderArrays, account: Account, most_packs: Floats
-) -> tuple[Ints, Ints, Ints]:
-    """The steps that may be taken, and for each a binary and the further packs.
+    milp: Milp, order: OrderArrays, own: SupplierColumns, most_packs: Floats
+) -> TopUpColumns:
+    """Add the columns of a supplier's top-ups, each allowed only if its part is bought.
 
-    The parts of one offer share the step at its own price, which differs in its room alone.
+    The top-ups at one offer's own price differ only in their room, so they share their columns.
     """
-    steps, part = order.steps, owners(order.steps.starts)
-    own = np.flatnonzero(np.isin(part, account.parts) & (most_packs >= 0))
-    keys = np.where(steps.units[own] == 0, -1 - steps.offer[own], own)
-    _, first, shared = np.unique(keys, return_index=True, return_inverse=True)
-    topped, packs = milp.add_columns(len(first)), []
-    for number, is_topped in enumerate(topped):
-        alike = own[shared == number]
-        most = np.full(len(order.parts.offer), -1.0)
-        most[part[alike]] = most_packs[alike]
-        fits = most[account.parts] >= 0
-        chosen, most = account.chosen[fits], most[account.parts[fits]]
-        packs += [*milp.add_columns(1, upper=most.max())]
-        milp.add_row((is_topped, 1), (chosen, -1), upper=0)
-        milp.add_row((packs[-1], 1), (is_topped, -most.max()), upper=0)
+    top_ups, part = order.top_ups, run_numbers(order.top_ups.starts)
+    useful = np.flatnonzero(np.isin(part, own.parts) & (most_packs != _NEVER))
+    keys = np.where(top_ups.added_units[useful] == 0, -1 - top_ups.offer[useful], useful)
+    _, first, column_of = np.unique(keys, return_index=True, return_inverse=True)
+    taken, packs = milp.add_columns(len(first)), []
+    for place, is_taken in enumerate(taken):
+        alike = useful[column_of == place]
+        most_of_part = np.full(len(order.parts.offer), float(_NEVER))
+        most_of_part[part[alike]] = most_packs[alike]
+        fits = most_of_part[own.parts] != _NEVER
+        chosen, most = own.chosen[fits], most_of_part[own.parts[fits]]
+        (further,) = milp.add_columns(1, upper=most.max())
+        packs.append(further)
+        milp.add_row((is_taken, 1), (chosen, -1), upper=0)
+        milp.add_row((further, 1), (is_taken, -most.max()), upper=0)
         if len(alike) > 1:
-            milp.add_row((packs[-1], 1), (chosen, -most), upper=0)
-    milp.add_to_objective("cost", topped, steps.value[own[first]] / order.scale)
-    milp.add_to_objective("cost", packs, steps.pack_price[own[first]] / order.scale)
-    return own[first], topped, np.array(packs, np.int64)
+            milp.add_row((further, 1), (chosen, -most), upper=0)
+    numbers, with_freight = useful[first], 1 + order.terms.sure_rate()[own.supplier]
+    milp.add_to_objective("cost", taken, top_ups.added_value[numbers] * with_freight / order.scale)
+    milp.add_to_objective("cost", packs, top_ups.pack_price[numbers] * with_freight / order.scale)
+    return TopUpColumns(numbers, taken, np.array(packs, np.int64))
 
 
 def _most_packs(order: OrderArrays) -> Floats:
-    """The most further packs that any plan takes at each step, or -1 where none takes it."""
-    steps, terms, part = order.steps, order.terms, owners(order.steps.starts)
-    seller, is_free = order.parts.supplier[part], np.isfinite(terms.free_over)
-    for_minimums = packs_for(order, terms.min_value, terms.min_units)
-    for_shipping = packs_for(order, np.where(is_free, terms.free_over, 0), terms.min_units)
-    saving = (terms.fixed_cost * is_free)[seller]
-    worth = np.ceil(saving / np.where(steps.pack_price > 0, steps.pack_price, np.inf))
-    most = np.maximum(for_minimums, np.minimum(for_shipping, for_minimums + worth))
-    # No plan pays more than its part alone needs for the minimums, and the freight.
-    reaches = (for_minimums <= steps.room) & (steps.pack_price > 0)
+    """Return the most further packs that any plan takes with each top-up, or _NEVER."""
+    top_ups, terms, part = order.top_ups, order.terms, run_numbers(order.top_ups.starts)
+    price, free_over = top_ups.pack_price, np.nan_to_num(terms.free_over, posinf=0)
+    for_minimums = top_up_packs(order, terms.min_value, terms.min_units)
+    for_shipping = top_up_packs(order, free_over, terms.min_units)
+    saving = terms.most_freight_saved()[order.parts.supplier[part]]
+    worth_the_saving = np.ceil(saving / np.where(price > 0, price, np.inf))
+    most = np.maximum(for_minimums, np.minimum(for_shipping, for_minimums + worth_the_saving))
+    # No plan adds more value than the freight, beyond what its part alone needs for the minimums.
+    reaches = (for_minimums <= top_ups.sure_room) & (price > 0)
     enough = terms.penalty[order.parts.supplier]
-    np.minimum.at(enough, part[reaches], (steps.value + for_minimums * steps.pack_price)[reaches])
-    left = enough[part] + saving - steps.value
+    np.minimum.at(enough, part[reaches], (top_ups.added_value + for_minimums * price)[reaches])
+    left = enough[part] + saving - top_ups.added_value
     with np.errstate(divide="ignore", invalid="ignore"):
-        most = np.fmin(np.minimum(most, steps.room), np.ceil(left / steps.pack_price))
-    is_useful = ((most > 0) | (steps.units > 0)) & (left >= 0)
-    return np.where(is_useful, most, -1)
+        most = np.fmin(np.minimum(most, top_ups.room), np.ceil(left / price))
+    is_useful = ((most > 0) | (top_ups.added_units > 0)) & (left >= 0)
+    return np.where(is_useful, most, _NEVER)

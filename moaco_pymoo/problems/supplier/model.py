@@ -6,21 +6,26 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from moaco_pymoo.core.compiled import Ints
+from moaco_pymoo.core.compiled import Floats, Ints
 from moaco_pymoo.problems.base import TableProblem
 from moaco_pymoo.problems.described import View
 from moaco_pymoo.problems.indexing import listed, one_plan
-from moaco_pymoo.problems.objectives import requested
-from moaco_pymoo.problems.supplier import comparisons, estimates, objectives, pricing
+from moaco_pymoo.problems.objectives import Objective, requested
+from moaco_pymoo.problems.supplier import comparisons, objectives
 from moaco_pymoo.problems.supplier.generator import generate
 from moaco_pymoo.problems.supplier.hints import hints
 from moaco_pymoo.problems.supplier.milp import formulate, why_not_linear
+from moaco_pymoo.problems.supplier.offers import estimates
+from moaco_pymoo.problems.supplier.offers.quotes import Quotes, usable_quotes
+from moaco_pymoo.problems.supplier.options.arrays import OrderArrays
 from moaco_pymoo.problems.supplier.options.building import may_miss_a_minimum, order_arrays
-from moaco_pymoo.problems.supplier.options.quotes import usable_quotes
-from moaco_pymoo.problems.supplier.purchases import Purchase, PurchaseOrder
+from moaco_pymoo.problems.supplier.options.reallocation import ObjectiveColumn
+from moaco_pymoo.problems.supplier.pricing import NO_COLUMN, Pricing
+from moaco_pymoo.problems.supplier.purchases import OptionalColumns, Purchase, PurchaseOrder
+from moaco_pymoo.problems.supplier.rationing import rationing_of
 from moaco_pymoo.problems.supplier.repair import MinimumsRepair
 from moaco_pymoo.problems.supplier.schema import OBJECTIVES, SCHEMA
-from moaco_pymoo.tables.checking import Settings, check_tables
+from moaco_pymoo.tables.checking import Checked, Settings, check_tables
 
 
 class SupplierSelection(TableProblem):
@@ -32,11 +37,13 @@ class SupplierSelection(TableProblem):
     is feasible, unless stock keeps a top-up from a strict minimum: then there is one constraint.
 
     Args:
-        order: item, quantity, [needed_in_days, need_by, min_shelf_life_days, documents]
-        offers: item, supplier, unit_price, lead_time_days, [pack_size, min_quantity, stock,
-            price_per, currency, sku, valid_from, valid_until, shelf_life_days, documents]
-        suppliers: supplier, [fixed_cost, min_order_value, min_order_quantity, penalty,
-            free_shipping_over, currency]
+        order: item, quantity, [needed_in_days, need_by, min_shelf_life_days, documents,
+            description, unit]
+        offers: item, supplier, unit_price, [lead_time_days, pack_size, min_quantity, stock,
+            price_per, discount_percent, currency, sku, valid_from, valid_until, shelf_life_days,
+            documents, description, unit, on_time_rate]
+        suppliers: supplier, [fixed_cost, freight_percent, min_order_value, min_order_quantity,
+            penalty, free_shipping_over, currency, lead_time_days, on_time_rate]
         history: purchase, item, supplier, ordered, delivered, [extra_cost]
         rates: currency, rate
         actual: item, supplier
@@ -45,6 +52,7 @@ class SupplierSelection(TableProblem):
 
     Attributes:
         currency: The name of the results' currency, or an empty text where nothing names it.
+        has_lead_times: If false, the order is solved for cost alone by default.
         objective_meanings: For each objective's name, a phrase that says what it measures.
     """
 
@@ -70,6 +78,12 @@ class SupplierSelection(TableProblem):
         },
         words={
             "late_fraction": "Late lines",
+            "expected_late": "Expected late lines",
+            "late_chance": "Chance of being late",
+            "late_chance_source": "Source",
+            "line_late_chance": "Chance for the whole line",
+            "late_chances": "Each offer's chance of being late",
+            "discount_percent": "Discount (%)",
             "quantity": "Needed",
             "top_up_units": "Extra units",
             "top_up": "Extra goods",
@@ -96,55 +110,56 @@ class SupplierSelection(TableProblem):
     ) -> None:
         given = (order, offers, suppliers, history, rates, actual)
         frames = dict(zip(SCHEMA.tables, given, strict=True))
-        chosen = objectives.named(requested(SCHEMA, settings, keywords), frames)
+        chosen = objectives.parse_setting(requested(SCHEMA, settings, keywords), frames)
         further = list(dict.fromkeys(o.column for o in chosen if o.column is not None))
-        data = check_tables(SCHEMA, frames, settings, keywords, further=lambda _: further)
-        self.schema = data.schema
+        schema = objectives.schema_for(chosen)
+        data = check_tables(schema, frames, settings, keywords, further=lambda _: further)
         comparisons.check_actual(data)
         of_offers = [column for table, column in data.further.values() if table == "offers"]
-        self._quotes = quotes = usable_quotes(data, of_offers)
-        chosen = objectives.with_ways(chosen, data)
-        names = [objective.name for objective in chosen]
-        figures = objectives.figures(chosen, data, quotes)
-
-        once = [own < 0 for o, own in figures.items() if o.way == "per_supplier"]
-        arrays, cut = order_arrays(
-            quotes,
-            [(o.way == "per_unit", own) for o, own in figures.items() if o.way != "per_supplier"],
-            np.any([np.zeros(len(quotes.suppliers)), *once], axis=0),
-            proportional=data.settings["top_up"] == "proportional",
-        )
-        if cut:
-            data.faults.note(
-                f"There are too many ways to split {listed(quotes.lines['item'][cut])} to keep "
-                "them all. The cheapest, the least late and other likely ones are kept, and a "
-                "proven front is exact among those."
-            )
+        has_chances = Objective("expected_late") in chosen
+        quotes = usable_quotes(data, of_offers, with_late_chances=has_chances)
+        self.has_lead_times = bool(quotes.offers["lead_time_days"].notna().all())
+        if not self.has_lead_times:
+            chosen = objectives.without_lead_times(chosen, data, settings, keywords)
+        chosen = objectives.with_ways_of_summing(chosen, data)
+        columns = objectives.column_values(chosen, data, quotes)
+        arrays = _arrays(data, quotes, columns)
         objectives.note_uncounted_top_ups(chosen, data, arrays)
-        self.arrays, self.currency = arrays, quotes.currency
+
+        self.schema, self.currency = data.schema, quotes.currency
         self.objective_meanings = {o.name: objectives.meaning(o) for o in chosen}
-        self.scores = objectives.scores(chosen, figures, quotes, arrays)
-        has_fractions = (quotes.offers["price_per"] != 1).any() and (arrays.parts.value % 1).any()
-        self._sums = objectives.sums(names, self.scores, rounds_cost=bool(has_fractions))
-        self._prices = pricing.prices(arrays)
+        self._quotes, self.arrays = quotes, arrays
+        self.summands = summands = objectives.summands(chosen, columns, quotes, arrays)
+        self.rationing = rationing_of(arrays, quotes)
+        self._pricing = Pricing(
+            arrays,
+            objectives.besides_cost(summands, arrays),
+            cost_column=list(summands).index("cost") if "cost" in summands else NO_COLUMN,
+            rounds_cost=_has_noisy_costs(quotes, arrays),
+        )
+        chances = summands["expected_late"].of_option if has_chances else None
+        self._optional_columns = OptionalColumns(
+            quotes, chances, (np.diff(arrays.starts) > 1).any()
+        )
         self._unit_prices = objectives.unit_prices(quotes, arrays)
         self._actual = comparisons.actual_plan(data, quotes, arrays, self._unit_prices)
         super().__init__(
             data,
             np.diff(arrays.offsets),
             objectives=chosen,
+            options=quotes.fingerprint_facts,
             n_ieq_constr=int(may_miss_a_minimum(arrays)),
-            repair=MinimumsRepair(arrays, quotes, dict(zip(names, self.scores, strict=True))),
-            **hints(names, self.scores, quotes, arrays),
+            repair=MinimumsRepair(arrays, quotes, summands),
+            **hints(summands, quotes, arrays),
         )
 
     def _evaluate(self, X: Ints, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        out["F"], violations = pricing.evaluate(self._prices, self._sums, X)
+        out["F"], violations = self._pricing.evaluate(self._within_stock(X))
         if self.n_ieq_constr:
             out["G"] = violations
 
     def plan(self, x: ArrayLike) -> pd.DataFrame:
-        """What to buy: a row for each line, or for each part of a line that is split.
+        """Return what to buy: a row for each line, or for each part of a line that is split.
 
         `units` and `value` include any top-up. A supplier's `fixed_cost` and `penalty` stand on its
         first row, so that the plan's cost is the sum of `value`, `fixed_cost` and `penalty`.
@@ -152,11 +167,11 @@ class SupplierSelection(TableProblem):
         return self._purchase(x).lines()
 
     def summaries(self, x: ArrayLike) -> dict[str, pd.DataFrame]:
-        """The plan's totals for each supplier that it uses; `value` is without the top-up."""
+        """Return the plan's totals for each supplier in use; `value` is without the top-up."""
         return {"suppliers": self._purchase(x).totals()}
 
     def purchase_orders(self, x: ArrayLike) -> dict[str, PurchaseOrder]:
-        """For each supplier that the plan uses, its order as it was quoted, ready to send.
+        """Return the order for each supplier that the plan uses, as quoted and ready to send.
 
         Raises:
             ValueError: If the plan is infeasible.
@@ -164,29 +179,70 @@ class SupplierSelection(TableProblem):
         return self._purchase(x).orders()
 
     def order_tables(self, x: ArrayLike) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """The same as two tables with a column `supplier`: all lines, and each order's totals."""
-        return self._purchase(x).as_quoted()
+        """Return the plan's purchase orders as two tables: all lines, and each order's totals."""
+        return self._purchase(x).order_tables()
 
     def details(self) -> dict[str, pd.DataFrame]:
-        """What cannot be bought, the excluded offers and, given a history, the estimates."""
+        """Return what cannot be bought, the excluded offers and, given a history, the estimates."""
         quotes = self._quotes
         details = {"not_bought": quotes.not_bought, "excluded_offers": quotes.excluded}
         if len(self.checked["history"]):
             lead_times = ["agreed_days", "lead_time_days", "lead_time_source", "observations"]
             fixed_costs = ["supplier", "fixed_cost", "fixed_cost_source", "observations"]
-            details["lead_times"] = quotes.offers[["item", "supplier", *lead_times]]
+            by_row = quotes.offers.drop_duplicates("row").reset_index(drop=True)
+            details["lead_times"] = by_row[["item", "supplier", *lead_times]]
             details["fixed_costs"] = quotes.suppliers[fixed_costs]
+        if "expected_late" in self.objectives:
+            chances = ["item", "supplier", "days_allowed", "late_chance", "late_chance_source"]
+            details["late_chances"] = quotes.offers[chances]
         details["unusable_history"] = estimates.unusable_history(self.checked)
         return {name: table.copy() for name, table in details.items() if len(table)}
 
     def comparisons(self) -> dict[str, Ints]:
-        """The lowest unit price on each line and what was really bought, if they are feasible."""
+        """Return the plans `lowest unit price` and `actual`, as far as given and feasible."""
         plans = {"lowest unit price": comparisons.lowest_prices(self._unit_prices, self.offsets)}
         if self._actual is not None:
             plans["actual"] = self._actual.copy()
-        violations = pricing.evaluate(self._prices, self._sums, np.array(list(plans.values())))[1]
+        _, violations = self._pricing.evaluate(self._within_stock(np.array(list(plans.values()))))
         return {name: x for (name, x), g in zip(plans.items(), violations, strict=True) if g <= 0}
 
+    def _within_stock(self, X: Ints) -> Ints:
+        """Return the plans as they are bought, which differs if they overdraw a shared stock."""
+        return X if self.rationing is None else self.rationing.fitted(X)
+
     def _purchase(self, x: ArrayLike) -> Purchase:
-        x = one_plan(self, x)
-        return Purchase(self._quotes, self.arrays, x, pricing.settle(self._prices, self._sums, x))
+        """Return what one plan buys, with its top-ups and charges."""
+        plan = self._within_stock(one_plan(self, x))
+        ledger = self._pricing.ledger(plan)
+        return Purchase(self._quotes, self.arrays, self._optional_columns, plan, ledger)
+
+
+def _arrays(data: Checked, quotes: Quotes, columns: dict[Objective, Floats]) -> OrderArrays:
+    """Build the options of all lines, with a note if some have too many splits to keep them all.
+
+    `columns` has the values of the user's columns that are objectives.
+    """
+    of_lines, is_rewarded = [], np.zeros(len(quotes.suppliers), bool)
+    for objective, values in columns.items():
+        if objective.way == "per_supplier":
+            is_rewarded |= values < 0
+        else:
+            of_lines.append(ObjectiveColumn(objective.way == "per_unit", values.tolist()))
+    proportional = data.settings["top_up"] == "proportional"
+    arrays, truncated = order_arrays(quotes, of_lines, is_rewarded, proportional=proportional)
+    if truncated:
+        data.faults.note(
+            f"There are too many ways to split {listed(quotes.lines['item'][truncated])} to keep "
+            "them all. The cheapest, the least late and other likely ones are kept, and a "
+            "proven front is exact among those."
+        )
+    return arrays
+
+
+def _has_noisy_costs(quotes: Quotes, arrays: OrderArrays) -> bool:
+    """Return whether prices are divided so that equal costs could differ in their last digits."""
+    offers = quotes.offers
+    is_divided = (offers["price_per"] != 1) | (offers["discount_percent"] > 0)
+    is_divided |= offers["sells_fractions"]
+    has_fractions = is_divided.any() and (arrays.parts.value % 1).any()
+    return bool(has_fractions or arrays.terms.freight_rate.any())

@@ -1,31 +1,34 @@
-"""The chosen objectives as sums over options and suppliers."""
+"""The chosen objectives as sums over the options and the suppliers that a plan uses."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from moaco_pymoo.core.compiled import Floats
-from moaco_pymoo.problems.objectives import Objective
+from moaco_pymoo.problems.objectives import SETTING, Objective, requested
+from moaco_pymoo.problems.supplier.offers.quotes import MONEY, Quotes
 from moaco_pymoo.problems.supplier.options.arrays import (
     OrderArrays,
+    options_and_parts,
     over_parts,
-    owners,
-    rewards_more,
+    run_numbers,
 )
 from moaco_pymoo.problems.supplier.options.building import days_late
-from moaco_pymoo.problems.supplier.options.quotes import MONEY, Quotes
-from moaco_pymoo.problems.supplier.pricing import Sums
-from moaco_pymoo.problems.supplier.schema import OBJECTIVES, SCHEMA
-from moaco_pymoo.tables.checking import Checked
+from moaco_pymoo.problems.supplier.pricing import OtherObjectives
+from moaco_pymoo.problems.supplier.schema import OBJECTIVES, ON_TIME_RATE, SCHEMA
+from moaco_pymoo.tables.checking import Checked, Settings
 from moaco_pymoo.tables.names import as_text
+from moaco_pymoo.tables.schema import Schema
 
+LATENESS = ("late_fraction", "days_late", "expected_late")  # the objectives that need lead times
 MEANINGS = {
     "cost": "goods, fixed costs, top-ups and penalties",
-    "late_fraction": "the share of the lines that arrive late",
+    "late_fraction": "the fraction of the lines that arrive late",
     "days_late": "the days by which lines are late, summed over the lines",
+    "expected_late": "the expected fraction of the lines that arrive late",
     "suppliers": "how many suppliers are used",
     "per_unit": "{} times the units bought, summed",
     "per_line": "{} summed over the lines",
@@ -33,37 +36,73 @@ MEANINGS = {
     "unit_mean": "the mean of {} over the units that are needed",
     "mean": "the mean of {} over the lines",
 }
-# As the model has them: converted, or estimated from the history.
-_DERIVED = {"offers": ["unit_price", "lead_time_days"], "suppliers": MONEY}
+# These columns count as the model has them: converted, or estimated from the history.
+_DERIVED = {"offers": ["unit_price", "lead_time_days", "pack_size"], "suppliers": MONEY}
 
 
-class Score(NamedTuple):
-    """An objective is (the sum over the options + that over the suppliers in use) / divisor."""
+class Summands(NamedTuple):
+    """An objective as (the sum over a plan's options + the sum over its suppliers) / divisor."""
 
     of_option: Floats
     of_supplier: Floats
     divisor: float
-    attribute: Floats  # each option's raw figure, for the published heuristics
-    common_range: bool
+    attribute: Floats  # each option's raw figure, such as its unit price, for published heuristics
+    common_range: bool  # whether attributes compare across lines
 
 
-def named(text: str, frames: Mapping[str, pd.DataFrame | None]) -> tuple[Objective, ...]:
-    """The objectives that the setting names, before the tables are checked."""
+def parse_setting(text: str, frames: Mapping[str, pd.DataFrame | None]) -> tuple[Objective, ...]:
+    """Return the objectives that the setting's text names, given the tables before checking."""
     tables = ("offers", "suppliers")
     headers = [as_text(h) for name in tables for h in getattr(frames[name], "columns", ())]
-    own = [c for name in tables for c in SCHEMA.tables[name].columns.values()]
-    texts = {c.name for c in own if c.kind != "number"}
-    names = [*headers, *(c.name for c in own)]
+    own = [column for name in tables for column in SCHEMA.tables[name].columns.values()]
+    texts = {column.name for column in own if column.kind != "number"}
+    names = [*headers, *(column.name for column in own)]
     return OBJECTIVES.choose(text, [name for name in names if name not in texts])
 
 
-def with_ways(chosen: Sequence[Objective], data: Checked) -> tuple[Objective, ...]:
-    """The objectives, each with its way of summing. Raises any faults found so far."""
+def schema_for(chosen: Sequence[Objective]) -> Schema:
+    """Return the schema, with `on_time_rate` for offers and suppliers if expected_late is chosen.
+
+    Otherwise that column is not read, so that it changes no fingerprint.
+    """
+    if Objective("expected_late") not in chosen:
+        return SCHEMA
+    tables = [
+        table.with_column(ON_TIME_RATE) if name in ("offers", "suppliers") else table
+        for name, table in SCHEMA.tables.items()
+    ]
+    return Schema(*tables, settings=tuple(SCHEMA.settings.values()))
+
+
+def without_lead_times(
+    chosen: Sequence[Objective], data: Checked, settings: Settings, keywords: Mapping[str, Any]
+) -> tuple[Objective, ...]:
+    """Return the objectives for an order that has no lead times: by default, the cost alone.
+
+    A fault is recorded if the user asked for an objective that needs them.
+    """
+    no_default = {**SCHEMA.settings, SETTING: replace(OBJECTIVES.setting, default="")}
+    schema = Schema(*SCHEMA.tables.values(), settings=tuple(no_default.values()))
+    advice = "Give the offers a column lead_time_days, or set default_lead_time_days"
+    if not requested(schema, settings, keywords):
+        data.faults.note(
+            f"The offers have no lead times, so the order is solved for cost alone. {advice}, to "
+            "weigh cost against lateness."
+        )
+        return (Objective("cost"),)
+    for name in (objective.name for objective in chosen if objective.name in LATENESS):
+        cause = f"{name} needs lead times, and the offers have none. {advice}"
+        data.faults.add("the setting objectives", None, None, cause)
+    return tuple(chosen)
+
+
+def with_ways_of_summing(chosen: Sequence[Objective], data: Checked) -> tuple[Objective, ...]:
+    """Return the objectives with each column's default way filled in. Raise any faults so far."""
     data.faults.raise_if_any()
-    settled = []
+    complete = []
     for objective in chosen:
         if objective.column is not None:
-            table, way = data.further[objective.column][0], objective.way
+            (table, _), way = data.further[objective.column], objective.way
             if way == "auto":  # a sum that is maximised would reward buying too much
                 usual = "per_unit" if table == "offers" else "per_supplier"
                 way = "mean" if objective.maximised else usual
@@ -71,31 +110,37 @@ def with_ways(chosen: Sequence[Objective], data: Checked) -> tuple[Objective, ..
                 cause = f"per_supplier needs a column of suppliers, which {objective.column} is not"
                 data.faults.add("the setting objectives", None, None, cause)
             objective = replace(objective, way=way)
-        settled.append(objective)
-    return OBJECTIVES.choose(", ".join(map(str, settled)), data.further)
+        complete.append(objective)
+    return OBJECTIVES.choose(", ".join(map(str, complete)), data.further)
 
 
 def meaning(objective: Objective) -> str:
+    """Return a phrase that says what an objective measures."""
     text = MEANINGS[objective.way or objective.name].format(objective.column)
     return f"{text}; more is better" if objective.maximised else text
 
 
-def figures(chosen: Sequence[Objective], data: Checked, quotes: Quotes) -> dict[Objective, Floats]:
-    """For each column that is an objective, each offer's figure, or with `per_supplier` each
-    supplier's. They are negated where more is better. Raises a fault for any that are empty."""
+def column_values(
+    chosen: Sequence[Objective], data: Checked, quotes: Quotes
+) -> dict[Objective, Floats]:
+    """Return the values of each objective that is a user's column, negated if more is better.
+
+    There is one for each offer, or with `per_supplier` for each supplier. An empty cell is a fault,
+    and all faults so far are raised.
+    """
     found = {}
     for objective in chosen:
         if objective.column is None:
             continue
         table, column = data.further[objective.column]
-        in_play = quotes.offers if table == "offers" else quotes.suppliers
-        rows = in_play["row"].to_numpy()
-        given = in_play[column] if column in _DERIVED[table] else data[table][column].iloc[rows]
-        values = objective.sign * given.to_numpy(float) + 0.0
+        usable = quotes.offers if table == "offers" else quotes.suppliers
+        rows = usable["row"].to_numpy()
+        given = usable[column] if column in _DERIVED[table] else data[table][column].iloc[rows]
+        values = objective.sign * given.to_numpy(float) + 0.0  # adding turns -0 into 0
         cause = "the cell is empty, but an objective needs a number here"
-        data.faults.add(table, np.sort(rows[np.isnan(values)]), column, cause)
+        data.faults.add(table, np.unique(rows[np.isnan(values)]), column, cause)
         if table == "suppliers" and objective.way != "per_supplier":
-            values = values[quotes.offers["seller"]]
+            values = values[quotes.offers["supplier_index"]]
         found[objective] = values
         remark = f"The objective {objective.name} is {meaning(objective)}."
         if not objective.maximised:
@@ -106,86 +151,113 @@ def figures(chosen: Sequence[Objective], data: Checked, quotes: Quotes) -> dict[
     return found
 
 
-def scores(
+def summands(
     chosen: Sequence[Objective],
     columns: Mapping[Objective, Floats],
     quotes: Quotes,
     order: OrderArrays,
-) -> list[Score]:
-    """The score of the cost is that of the goods and the fixed costs alone."""
+) -> dict[str, Summands]:
+    """Return each objective's summands by its name. `columns` is what `column_values` returns.
+
+    Those of the cost are the goods, the fixed costs, and any freight in per cent that cannot be
+    waived. Free shipping, top-ups and penalties depend on the whole plan, and are left out.
+    """
     parts, n_lines = order.parts, len(quotes.lines)
-    line, need = owners(order.offsets), quotes.lines["need"].to_numpy()
-    none, no_option = np.zeros(len(quotes.suppliers)), np.zeros(len(line))
+    line, need = run_numbers(order.offsets), quotes.lines["need"].to_numpy()
+    no_supplier, no_option = np.zeros(len(quotes.suppliers)), np.zeros(len(line))
     late = over_parts(order, days_late(quotes)[parts.offer], np.maximum)
     # Lead times compare across lines once they are counted towards one limit.
     allowed = quotes.lines["days_allowed"].to_numpy()
     days = over_parts(order, quotes.offers["lead_time_days"].to_numpy()[parts.offer], np.maximum)
     days += (allowed.max() - allowed)[line]
 
-    def score(objective: Objective) -> Score:
+    def summands_of(objective: Objective) -> Summands:
         kind = objective.way or objective.name
         if kind == "cost":
-            value, prices = over_parts(order, parts.value), unit_prices(quotes, order)
-            return Score(value, order.terms.fixed_cost, order.scale, prices, False)
-        if kind == "late_fraction":
-            return Score((late > 0).astype(float), none, n_lines, days, True)  # equation 17
+            cost = over_parts(order, parts.value * (1 + order.terms.sure_rate()[parts.supplier]))
+            prices = unit_prices(quotes, order, with_freight=True)
+            return Summands(cost, order.terms.fixed_cost, order.scale, prices, False)
+        if kind == "late_fraction":  # equation 17
+            return Summands((late > 0).astype(float), no_supplier, n_lines, days, True)
         if kind == "days_late":
-            return Score(late, none, 1, days, True)
+            return Summands(late, no_supplier, 1, days, True)
+        if kind == "expected_late":
+            chances = late_chances(quotes, order)
+            return Summands(chances, no_supplier, n_lines, chances, True)
         if kind in ("suppliers", "per_supplier"):
-            each = columns.get(objective, none + 1)
+            each = columns.get(objective, no_supplier + 1)
             spread = over_parts(order, (each / lines_offered(quotes))[parts.supplier])
-            return Score(no_option, each, 1, spread - min(spread.min(), 0), True)
-        own = columns[objective][parts.offer]
-        total = over_parts(order, own * parts.units)
-        mean = _unless_split(order, own, total / over_parts(order, parts.units))
-        raw = mean - min(mean.min(), 0)
+            return Summands(no_option, each, 1, spread - min(spread.min(), 0), True)
+        of_part = columns[objective][parts.offer]
+        total = over_parts(order, of_part * parts.units)
+        mean = _of_part_unless_split(order, of_part, total / over_parts(order, parts.units))
+        attribute = mean - min(mean.min(), 0)
         if kind == "per_unit":
-            return Score(total, none, 1, raw, False)
+            return Summands(total, no_supplier, 1, attribute, False)
         if kind == "unit_mean":
-            return Score(mean * need[line], none, need.sum(), raw, True)
-        return Score(mean, none, n_lines if kind == "mean" else 1, raw, True)
+            return Summands(mean * need[line], no_supplier, need.sum(), attribute, True)
+        return Summands(mean, no_supplier, n_lines if kind == "mean" else 1, attribute, True)
 
-    return [score(objective) for objective in chosen]
+    return {objective.name: summands_of(objective) for objective in chosen}
 
 
-def unit_prices(quotes: Quotes, order: OrderArrays) -> Floats:
-    """Each option's unit price, raised by what it buys beyond the packs that cover the line."""
+def late_chances(quotes: Quotes, order: OrderArrays) -> Floats:
+    """Return each option's chance that some part of it is late.
+
+    Suppliers are late independently of each other. One with several parts counts its worst.
+    """
+    option, part = options_and_parts(order)
+    of_part = pd.Series(quotes.offers["late_chance"].to_numpy()[order.parts.offer[part]])
+    in_time = 1 - of_part.groupby([option, order.parts.supplier[part]]).max()
+    of_split = (1 - in_time.groupby(level=0).prod().to_numpy()).round(14)
+    chances = quotes.offers["late_chance"].to_numpy()[order.parts.offer]
+    return _of_part_unless_split(order, chances, of_split)
+
+
+def unit_prices(quotes: Quotes, order: OrderArrays, *, with_freight: bool = False) -> Floats:
+    """Return each option's unit price, raised by what it buys beyond the packs that cover its line.
+
+    `with_freight` adds any freight in per cent that cannot be waived.
+    """
     parts, need = order.parts, quotes.lines["need"].to_numpy()
     price, size = (quotes.offers[c].to_numpy()[parts.offer] for c in ("unit_price", "pack_size"))
+    if with_freight:
+        price = price * (1 + order.terms.sure_rate()[parts.supplier])
     covering = np.ceil(need[quotes.offers["line"].to_numpy()[parts.offer]] / size - 1e-9)
     alone = price * np.maximum(parts.packs / np.maximum(covering, 1), 1)
-    shared = over_parts(order, price * parts.units) / need[owners(order.offsets)]
-    return _unless_split(order, alone, shared)
+    of_split = over_parts(order, price * parts.units) / need[run_numbers(order.offsets)]
+    return _of_part_unless_split(order, alone, of_split)
 
 
-def sums(names: Sequence[str], scored: Sequence[Score], *, rounds_cost: bool) -> Sums:
-    """The scores as the evaluation reads them."""
-    columns = [k for k, name in enumerate(names) if name != "cost"]
-    others = [scored[k] for k in columns]
-    of_supplier = np.array([scored[k].of_supplier for k in columns or [0]])
-    return Sums(
-        cost_column=list(names).index("cost") if "cost" in names else -1,
-        rounds_cost=rounds_cost,
-        columns=np.array(columns, np.int64),
-        of_option=np.array([s.of_option for s in others] or [0 * scored[0].of_option]),
-        of_supplier=of_supplier if others and of_supplier.any() else of_supplier[:0].copy(),
-        divisors=np.array([s.divisor for s in others], float),
+def besides_cost(objectives: Mapping[str, Summands], order: OrderArrays) -> OtherObjectives:
+    """Return the objectives other than the cost, in the form that the pricing kernel reads."""
+    others = {k: own for k, (name, own) in enumerate(objectives.items()) if name != "cost"}
+    of_option = [own.of_option for own in others.values()] or [np.zeros(order.offsets[-1])]
+    of_supplier = np.array([own.of_supplier for own in others.values()])
+    return OtherObjectives(
+        columns=np.array(list(others), np.int64),
+        of_option=np.array(of_option),
+        of_supplier=of_supplier if of_supplier.any() else np.zeros((0, 0)),
+        divisors=np.array([own.divisor for own in others.values()], float),
     )
 
 
 def note_uncounted_top_ups(chosen: Sequence[Objective], data: Checked, order: OrderArrays) -> None:
+    """Note, for each objective that is summed per unit, that it leaves out the units of top-ups."""
     for objective in chosen:
-        if objective.way == "per_unit" and rewards_more(order.terms).any():
+        if objective.way == "per_unit" and order.terms.has_threshold().any():
             data.faults.note(
                 f"{objective.name} does not count the units of a top-up to a supplier's minimum "
                 "or to free shipping."
             )
 
 
-def _unless_split(order: OrderArrays, of_part: Floats, of_split: Floats) -> Floats:
-    return np.where(np.diff(order.starts) == 1, of_part[order.members[order.starts[:-1]]], of_split)
-
-
 def lines_offered(quotes: Quotes) -> Floats:
-    """How many lines each supplier offers."""
-    return quotes.offers.groupby("seller")["line"].nunique().to_numpy(float)
+    """Return how many lines each supplier offers."""
+    return quotes.offers.groupby("supplier_index")["line"].nunique().to_numpy(float)
+
+
+def _of_part_unless_split(order: OrderArrays, of_part: Floats, of_option: Floats) -> Floats:
+    """Return each option's figure from `of_part` if it has one part, and else from `of_option`."""
+    first_part = order.members[order.starts[:-1]]
+    return np.where(np.diff(order.starts) == 1, of_part[first_part], of_option)

@@ -1,304 +1,261 @@
-"""What a plan costs: the goods, the fixed costs, and any top-ups and penalties."""
+"""Evaluating plans: the goods, the freight, any top-ups and penalties, and the other objectives.
 
-from typing import Any, NamedTuple
+The kernel adds up what a plan buys from each supplier in a *ledger*, which has an entry for each
+supplier. Most suppliers can be billed from that at once. The few at which a top-up may pay go on to
+`top_ups.cheapest_way_to_pay`.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from moaco_pymoo.core.compiled import Floats, Ints, kernel, subroutine, unsigned
 from moaco_pymoo.problems.rounding import rounded_sum
-from moaco_pymoo.problems.supplier.options.arrays import WIDTH, OrderArrays
-from moaco_pymoo.problems.supplier.options.breaks import NEARLY
-
-NO_TOP_UP, SPREAD = -1, -2  # in place of a step
-
-Records = np.ndarray  # with named fields
-Record = Any  # one of them
-# The value and the units bought from a supplier, and what a top-up must bring each of them to.
-Account = tuple[float, float, float, float]
-
-
-class Sums(NamedTuple):
-    """The objectives other than cost: each is a sum over the options and the suppliers in use."""
-
-    cost_column: int  # in F, or -1
-    rounds_cost: bool  # whether prices are fractions whose sums need their noise removed
-    columns: Ints  # (sums,)
-    of_option: Floats  # (sums, options), and a row of zeros where there are no sums
-    of_supplier: Floats  # (sums, suppliers), or no rows where all are 0
-    divisors: Floats  # (sums,)
-
-
-class Prices(NamedTuple):
-    """`OrderArrays` with each table as one array of records, since every array slows a call."""
-
-    offsets: Ints
-    starts: Ints
-    members: Ints
-    parts: Records
-    steps: Records
-    terms: Records
-    scale: float
-    most_parts: int
-    split: bool
-    proportional: bool
-    may_ship_free: bool
-
-
-# What a plan buys from a supplier, and how that is paid.
-BOOK = np.dtype(
-    [
-        ("value", float),
-        ("units", float),
-        ("last", np.int64),  # part, from which `previous` leads through its others to -1
-        ("unsettled", np.int64),  # this column lists the suppliers at which a top-up may pay
-        ("charge", float),
-        ("step", np.int64),  # that tops it up
-        ("packs", float),  # beyond that step's start
-        ("wanted_value", float),  # what its top-up had to reach
-        ("wanted_units", float),
-    ]
+from moaco_pymoo.problems.supplier.offers.breaks import NEARLY
+from moaco_pymoo.problems.supplier.options.arrays import NOT_SHARED, OrderArrays
+from moaco_pymoo.problems.supplier.top_ups import (
+    LEDGER_ENTRY,
+    NO_PART,
+    NO_TOP_UP,
+    Records,
+    cheapest_way_to_pay,
+    is_below_minimum,
 )
 
+NO_COLUMN = -1
+_PARTS_COPIED = 4  # of each option, without asking how many it has
+_LARGEST = 1e300  # stands for an infinite penalty, which could not be multiplied by 0
 
-def prices(order: OrderArrays) -> Prices:
-    parts, steps = order.parts, order.steps._asdict()
-    starts = steps.pop("starts")
-    return Prices(
-        order.offsets,
-        order.starts,
-        order.members,
-        _records(
+
+class OtherObjectives(NamedTuple):
+    """The objectives besides cost. Each is a sum over the options and the suppliers in use."""
+
+    columns: Ints  # (objectives,), their places in F
+    of_option: Floats  # (objectives, options), or one row of zeros if there are none
+    of_supplier: Floats  # (objectives, suppliers), or no rows if all are 0
+    divisors: Floats  # (objectives,)
+
+
+class Extras(NamedTuple):
+    """What only some orders need. The kernel for all others gets None, and compiles sooner."""
+
+    split: bool
+    starts: Ints  # option k has the parts members[starts[k] : starts[k + 1]]
+    members: Ints  # with spare entries at the end, since more parts are copied than there are
+    proportional: bool
+    rounds_cost: bool
+
+
+class Pricing:
+    """Evaluates the plans of one order.
+
+    Args:
+        cost_column: The place of the cost in F, or NO_COLUMN if it is no objective.
+        rounds_cost: Whether costs are fractions of ticks, whose sums need their noise removed.
+    """
+
+    def __init__(
+        self, order: OrderArrays, others: OtherObjectives, cost_column: int, rounds_cost: bool
+    ) -> None:
+        parts, top_ups = order.parts, order.top_ups._asdict()
+        starts = top_ups.pop("starts")
+        is_shared = parts.shared_stock != NOT_SHARED
+        stock = np.full(len(is_shared), np.inf)
+        stock[is_shared] = order.shared_stocks[parts.shared_stock[is_shared]] / NEARLY
+        # Each table is one array of records, because every array that is passed slows a call.
+        self._parts = _records(
             supplier=parts.supplier,
             value=parts.value,
             units=parts.units,
-            first_step=starts[:-1],
-            end_step=starts[1:],
-        ),
-        _records(**steps),
-        _records(**order.terms._asdict()),
-        order.scale,
-        order.most_parts,
-        order.split,
-        order.proportional,
-        bool(np.isfinite(order.terms.free_over).any()),
-    )
+            first_top_up=starts[:-1],
+            end_top_up=starts[1:],
+            shared_stock=parts.shared_stock,
+            stock=stock,
+        )
+        self._top_ups, self._terms = _records(**top_ups), _records(**order.terms._asdict())
+        self._offsets, self._scale = order.offsets, order.scale
+        self._others, self._cost_column = others, cost_column
+        self._n_obj = len(others.columns) + (cost_column != NO_COLUMN)
+        self._may_ship_free = bool(np.isfinite(order.terms.free_over).any())
+        most_parts = np.maximum.reduceat(np.diff(order.starts), order.offsets[:-1]).sum()
+        self._n_scratch = len(self._parts) + len(self._terms) + int(most_parts) + _PARTS_COPIED
+        has_fractions = (others.of_option % 1).any() or (others.of_supplier % 1).any()
+        self._extras = None
+        if order.split or order.proportional or is_shared.any() or rounds_cost or has_fractions:
+            members = np.pad(order.members, (0, _PARTS_COPIED))
+            self._extras = Extras(
+                order.split, order.starts, members, order.proportional, rounds_cost
+            )
+
+    def evaluate(self, X: Ints) -> tuple[Floats, Floats]:
+        """Return F and G. G sums the fractions of strict minimums that a plan cannot reach."""
+        return self._evaluate(X, np.empty(len(self._terms), LEDGER_ENTRY))
+
+    def ledger(self, x: Ints) -> Records:
+        """Return what one plan buys from each supplier, and how each is topped up or paid off."""
+        ledger = np.zeros(len(self._terms), LEDGER_ENTRY)
+        ledger["top_up"] = NO_TOP_UP
+        self._evaluate(x[None], ledger)
+        return ledger
+
+    def _evaluate(self, X: Ints, ledger: Records) -> tuple[Floats, Floats]:
+        """Return F and G, and leave the last plan's entries in the ledger."""
+        F, G = np.empty((len(X), self._n_obj)), np.empty((len(X), 1))
+        _evaluate_plans(
+            X,
+            F,
+            G,
+            ledger,
+            np.empty(self._n_scratch, np.int64),
+            self._offsets,
+            self._parts,
+            self._top_ups,
+            self._terms,
+            self._others,
+            self._extras,
+            self._cost_column,
+            self._scale,
+            self._may_ship_free,
+        )
+        return F, G
 
 
 def _records(**columns: np.ndarray) -> Records:
+    """Return the columns as one array of records with a field for each."""
     fields = [(name, column.dtype) for name, column in columns.items()]
     return np.rec.fromarrays(list(columns.values()), dtype=fields).view(fields, np.ndarray)
 
 
-def evaluate(order: Prices, sums: Sums, X: Ints) -> tuple[Floats, Floats]:
-    """The objectives of each plan, and the shares of strict minimums that it cannot reach."""
-    return _priced(order, sums, X, np.empty(len(order.terms), BOOK))
-
-
-def settle(order: Prices, sums: Sums, x: Ints) -> Records:
-    """A `BOOK` for each supplier."""
-    books = np.zeros(len(order.terms), BOOK)
-    books["step"] = NO_TOP_UP
-    _priced(order, sums, x[None], books)
-    return books
-
-
-def _priced(order: Prices, sums: Sums, X: Ints, books: Records) -> tuple[Floats, Floats]:
-    # A kernel that allocates nothing compiles sooner.
-    F, G = np.empty((len(X), len(sums.columns) + (sums.cost_column >= 0))), np.empty((len(X), 1))
-    # After an entry for each part comes room for the parts of one plan.
-    previous = np.empty(len(order.parts) + order.most_parts + WIDTH, np.int64)
-    _price(order, sums, X, F, G, books, previous)
-    return F, G
-
-
-@kernel
-def _price(
-    order: Prices, sums: Sums, X: Ints, F: Floats, G: Floats, books: Records, previous: Ints
+@kernel(allocates=False)
+def _evaluate_plans(
+    X: Ints,
+    F: Floats,
+    G: Floats,
+    ledger: Records,
+    scratch: Ints,
+    offsets: Ints,
+    parts: Records,
+    top_ups: Records,
+    terms: Records,
+    others: OtherObjectives,
+    extras: Extras | None,
+    cost_column: int,
+    scale: float,
+    may_ship_free: bool,
 ) -> None:
-    _price_all(order, sums, X, F, G, books, previous)
-
-
-@subroutine
-def _price_all(
-    order: Prices, sums: Sums, X: Ints, F: Floats, G: Floats, books: Records, previous: Ints
-) -> None:
+    """Write the objectives of the plans X into F, and their violations into G."""
+    previous = scratch[: len(parts)]  # for each part, its supplier's part that was entered before
+    pending = scratch[len(parts) :]  # the suppliers at which a top-up may pay
+    bought = pending[len(terms) :]  # the parts of one plan
     for plan in range(len(X)):
-        total = _enter(order, sums.of_option[0], X[plan], books, previous)
-        cost, n_unsettled = _bill(order.terms, books, order.may_ship_free)
+        x = X[plan]
+        total = _fill_ledger(x, ledger, previous, bought, offsets, parts, others.of_option, extras)
+        cost, n_pending = _bill_without_top_ups(ledger, terms, pending, may_ship_free)
         violation = 0.0
-        for place in range(n_unsettled):
-            v = unsigned(books[place]["unsettled"])
-            further, missed = _settle(order, previous, order.terms[v], books[v])
+        for place in range(n_pending):
+            supplier = unsigned(pending[place])
+            further, missed = cheapest_way_to_pay(
+                ledger[supplier], terms[supplier], parts, top_ups, previous, extras
+            )
             cost += further
             violation += missed
         G[plan, 0] = violation
-        if sums.cost_column >= 0:
-            F[plan, sums.cost_column] = (
-                rounded_sum(cost) if sums.rounds_cost else cost
-            ) / order.scale
-        for k in range(len(sums.columns)):
-            if k > 0:
+        if cost_column != NO_COLUMN:
+            if extras is not None:
+                cost = rounded_sum(cost) if extras.rounds_cost else cost
+            F[plan, cost_column] = cost / scale
+        for k in range(len(others.columns)):
+            if k > 0:  # the first was summed while the ledger was filled
                 total = 0.0
-                for line in range(X.shape[1]):
-                    total += sums.of_option[k, unsigned(order.offsets[line] + X[plan, line])]
-            if len(sums.of_supplier):
-                for v in range(len(books)):
-                    total += sums.of_supplier[k, v] * (books[v]["units"] > 0)
-            if total != np.floor(total):
-                total = np.sign(total) * rounded_sum(abs(total))
-            F[plan, sums.columns[k]] = total / sums.divisors[k]
+                for line in range(len(x)):
+                    total += others.of_option[k, unsigned(offsets[line] + x[line])]
+            if len(others.of_supplier):
+                for supplier in range(len(ledger)):
+                    total += others.of_supplier[k, supplier] * (ledger[supplier]["units"] > 0)
+            if extras is not None:  # noqa: SIM102 - numba drops this branch only if it is alone
+                if total != np.floor(total):
+                    total = rounded_sum(total) if total > 0 else -rounded_sum(-total)
+            F[plan, others.columns[k]] = total / others.divisors[k]
 
 
 @subroutine
-def _enter(order: Prices, weights: Floats, x: Ints, books: Records, previous: Ints) -> float:
-    """Enter a plan's parts in the books. On the way, sum the weights of its options."""
-    for v in range(len(books)):
-        book = books[v]
-        book["value"], book["units"], book["last"] = 0.0, 0.0, -1
+def _fill_ledger(
+    x: Ints,
+    ledger: Records,
+    previous: Ints,
+    bought: Ints,
+    offsets: Ints,
+    parts: Records,
+    weights: Floats,
+    extras: Extras | None,
+) -> float:
+    """Enter the parts of the plan x in the ledger, and return its options' sum of `weights[0]`.
+
+    Summing one objective on the way saves a second pass over the lines.
+    """
+    for supplier in range(len(ledger)):
+        entry = ledger[supplier]
+        entry["value"], entry["units"], entry["last_part"] = 0.0, 0.0, NO_PART
     total = 0.0
-    if not order.split:
-        for line in range(len(x)):
-            option = order.offsets[line] + x[line]
-            total += weights[unsigned(option)]
-            _enter_part(order.parts, option, books, previous)
-        return total
-    bought, n_parts = previous[len(order.parts) :], 0
+    if extras is not None:  # noqa: SIM102 - numba drops this branch only if it is alone
+        if extras.split:
+            n_bought = 0
+            for line in range(len(x)):
+                option = offsets[line] + x[line]
+                total += weights[0, unsigned(option)]
+                first, end = extras.starts[unsigned(option)], extras.starts[unsigned(option + 1)]
+                # A loop of uneven length would be mispredicted on most lines. The next line
+                # overwrites whatever is copied beyond this option's parts.
+                for k in range(_PARTS_COPIED):
+                    bought[unsigned(n_bought + k)] = extras.members[unsigned(first + k)]
+                for k in range(_PARTS_COPIED, end - first):
+                    bought[unsigned(n_bought + k)] = extras.members[unsigned(first + k)]
+                n_bought += end - first
+            for place in range(n_bought):
+                _enter_part(bought[place], parts, ledger, previous)
+            return total
     for line in range(len(x)):
-        option = order.offsets[line] + x[line]
-        total += weights[unsigned(option)]
-        first, end = order.starts[unsigned(option)], order.starts[unsigned(option + 1)]
-        # A loop of uneven length would be mispredicted on most lines. The next line overwrites
-        # whatever is copied beyond this option's parts.
-        for k in range(WIDTH):
-            bought[unsigned(n_parts + k)] = order.members[unsigned(first + k)]
-        for k in range(WIDTH, end - first):
-            bought[unsigned(n_parts + k)] = order.members[unsigned(first + k)]
-        n_parts += end - first
-    for place in range(n_parts):
-        _enter_part(order.parts, bought[place], books, previous)
+        option = offsets[line] + x[line]
+        total += weights[0, unsigned(option)]
+        _enter_part(option, parts, ledger, previous)
     return total
 
 
 @subroutine
-def _enter_part(parts: Records, number: int, books: Records, previous: Ints) -> None:
+def _enter_part(number: int, parts: Records, ledger: Records, previous: Ints) -> None:
+    """Add a part to its supplier's totals in the ledger, and to that supplier's list of parts."""
     part = parts[unsigned(number)]
-    book = books[unsigned(part["supplier"])]
-    book["value"], book["units"] = book["value"] + part["value"], book["units"] + part["units"]
-    previous[unsigned(number)], book["last"] = book["last"], number
+    entry = ledger[unsigned(part["supplier"])]
+    entry["value"] = entry["value"] + part["value"]
+    entry["units"] = entry["units"] + part["units"]
+    previous[unsigned(number)], entry["last_part"] = entry["last_part"], number
 
 
 @subroutine
-def _bill(suppliers: Records, books: Records, may_ship_free: bool) -> tuple[float, int]:
-    """The cost without top-ups, and how many suppliers are unsettled. No branch is on the plan."""
-    cost, n_unsettled = 0.0, 0
-    for v in range(len(books)):
-        terms, book = suppliers[v], books[v]
-        value, units = book["value"], book["units"]
-        penalty = min(terms["penalty"], 1e300)  # so that it can be multiplied by 0
-        missed = is_short(value, units, terms["min_value"], terms["min_units"])
-        # A penalty within the missing value beats any top-up to the minimum.
-        is_open = missed & (penalty > terms["min_value"] * NEARLY - value)
-        freight = terms["fixed_cost"] * (units > 0)
+def _bill_without_top_ups(
+    ledger: Records, all_terms: Records, pending: Ints, may_ship_free: bool
+) -> tuple[float, int]:
+    """Return the cost of the goods, the freight and the sure penalties, and a count of suppliers.
+
+    Those are the suppliers at which a top-up may pay, and `pending` then starts with them. Flags
+    are multiplied in, because branches that depend on the plan would often be mispredicted.
+    """
+    cost, n_pending = 0.0, 0
+    for supplier in range(len(ledger)):
+        terms, entry = all_terms[supplier], ledger[supplier]
+        value, units = entry["value"], entry["units"]
+        penalty = terms["penalty"] if terms["penalty"] < _LARGEST else _LARGEST
+        is_short = is_below_minimum(value, units, terms["min_value"], terms["min_units"])
+        # A penalty that is within the missing value beats any top-up to the minimum.
+        may_pay = is_short & (penalty > terms["min_value"] * NEARLY - value)
+        freight = terms["fixed_cost"] * (units > 0) + terms["freight_rate"] * value
         if may_ship_free:
             to_free = terms["free_over"] * NEARLY - value
             freight *= to_free > 0
-            is_open |= (to_free > 0) & (to_free < freight + penalty * missed)
-        book["charge"] = charge = penalty * (missed & (not is_open))
+            may_pay |= (to_free > 0) & (to_free < freight + penalty * is_short)
+        entry["charge"] = charge = penalty * (is_short & (not may_pay))
         cost += value + freight  # equation 2
         cost += charge
-        books[unsigned(n_unsettled)]["unsettled"] = v
-        n_unsettled += is_open
-    return cost, n_unsettled
-
-
-@subroutine
-def _settle(order: Prices, previous: Ints, terms: Record, book: Record) -> tuple[float, float]:
-    """What the cheapest way to pay a supplier adds to the cost, and the share of a missed minimum.
-
-    The ways are no top-up, one to the minimums, one to these and to free shipping, and one to free
-    shipping beside the penalty. Of equal ones, the first is taken.
-    """
-    value, units = book["value"], book["units"]
-    min_value, min_units = terms["min_value"] * NEARLY, terms["min_units"] * NEARLY
-    free_over, missed = terms["free_over"] * NEARLY, (value < min_value) | (units < min_units)
-    freight = terms["fixed_cost"] * (value < free_over)
-    best = book["charge"] = terms["penalty"] if missed else 0.0
-    n_ways = 1 if (freight == 0) | (free_over == np.inf) else 3 if missed else 2
-    for way in range(0 if missed else 1, n_ways):
-        if way == 0:  # no number of free packs reaches a minimum value, so that is paid instead
-            charge = terms["min_value"] if value == 0 else 0.0
-            account = value, units, 0.0 if value == 0 else min_value, min_units
-        elif way == 1:
-            charge, account = 0.0, (value, units, max(min_value, free_over), min_units)
-        else:
-            charge, account = terms["penalty"], (value, units, free_over, 0.0)
-        if charge + (account[2] - value) - freight >= best:
-            continue
-        top_up, step, packs = np.inf, SPREAD, 0.0
-        if order.proportional:
-            top_up = _spread_top_up(order, previous, book["last"], account)
-        if top_up == np.inf:
-            top_up, step, packs = _cheapest_top_up(order, previous, book["last"], account)
-        further = top_up + charge - freight * (value + top_up >= free_over)
-        if further < best:
-            best, book["charge"], book["step"], book["packs"] = further, charge, step, packs
-            book["wanted_value"], book["wanted_units"] = account[2], account[3]
-    if best < np.inf:
-        return best, 0.0
-    for_value = 1 - value / min_value if value < min_value else 0.0
-    return 0.0, max(for_value, 1 - units / min_units if units < min_units else 0.0)
-
-
-@subroutine
-def _cheapest_top_up(
-    order: Prices, previous: Ints, place: int, account: Account
-) -> tuple[float, int, float]:
-    """The cost, the step and the packs with which one part reaches both targets most cheaply."""
-    value, units, min_value, min_units = account
-    top_up, best_step, best_packs = np.inf, NO_TOP_UP, 0.0
-    while place >= 0:
-        part = order.parts[unsigned(place)]
-        # Backwards, as the lines are, so that a tie goes to the first line and its lowest break.
-        number = part["end_step"]
-        while number > part["first_step"]:
-            number -= 1
-            step = order.steps[unsigned(number)]
-            price, lacking = step["pack_price"], min_value - value - step["value"]
-            for_value = max(lacking, 0.0) / max(price, 1e-300)
-            for_units = (min_units - units - step["units"]) / step["pack_size"]
-            packs = np.ceil(max(for_units, for_value))
-            cost = step["value"] + packs * price
-            if (packs <= step["room"]) & (cost <= top_up) & ((price > 0) | (lacking <= 0)):
-                top_up, best_step, best_packs = cost, number, packs
-        place = previous[unsigned(place)]
-    return top_up, best_step, best_packs
-
-
-@subroutine
-def _spread_top_up(order: Prices, previous: Ints, place: int, account: Account) -> float:
-    """The cost of Algorithm 5; infinite where a part would pass its stock or reach a break."""
-    if account[0] == 0 < account[2]:
-        return np.inf
-    top_up = 0.0
-    while place >= 0:
-        step = order.steps[unsigned(order.parts[unsigned(place)]["first_step"])]
-        packs = share_of_packs(step["packs"], step["pack_price"], account)
-        if packs > step["room"]:
-            return np.inf
-        top_up += step["pack_price"] * packs
-        place = previous[unsigned(place)]
-    return top_up
-
-
-@subroutine
-def share_of_packs(packs: float, price: float, account: Account) -> float:
-    """A part's further packs when all of a supplier's parts grow alike."""
-    value, units, min_value, min_units = account
-    for_value = min_value / value if price > 0 else 0.0
-    return np.ceil(packs * max(min_units / units, max(for_value, 1.0))) - packs
-
-
-@subroutine
-def is_short(value: float, units: float, min_value: float, min_units: float) -> bool:
-    """Whether a supplier is used, and below one of its minimums."""
-    return (units > 0) & ((value < min_value * NEARLY) | (units < min_units * NEARLY))
+        pending[unsigned(n_pending)] = supplier
+        n_pending += may_pay
+    return cost, n_pending

@@ -7,25 +7,34 @@ import pandas as pd
 
 from moaco_pymoo.core.compiled import Floats, Ints
 from moaco_pymoo.problems.indexing import listed
-from moaco_pymoo.problems.supplier import pricing
-from moaco_pymoo.problems.supplier.options.arrays import OrderArrays, entries, owners
-from moaco_pymoo.problems.supplier.options.breaks import NEARLY
+from moaco_pymoo.problems.supplier.offers.breaks import NEARLY
+from moaco_pymoo.problems.supplier.offers.currencies import decimals_of
+from moaco_pymoo.problems.supplier.offers.quotes import Quotes
+from moaco_pymoo.problems.supplier.options.arrays import OrderArrays, run_entries, run_numbers
 from moaco_pymoo.problems.supplier.options.building import days_late
-from moaco_pymoo.problems.supplier.options.quotes import Quotes
+from moaco_pymoo.problems.supplier.top_ups import (
+    NO_TOP_UP,
+    PROPORTIONAL,
+    Records,
+    proportional_packs,
+)
 
-_DIGITS = 13
+_SIGNIFICANT_DIGITS = 13
 
 
 @dataclass(frozen=True)
 class PurchaseOrder:
     """What to order from one supplier, in its own terms.
 
+    Amounts are rounded to the currency's smallest unit, and the rounded amounts add up.
+
     Attributes:
         currency: That of its prices or, where these are in several, that of its fixed cost.
         lines: `item`, `sku`, `units`, the quoted `price` for `price_per` units in its `currency`,
-            the `amount` in the currency of the purchase order, and `lead_time_days`.
+            the `amount` in the currency of the purchase order, and `lead_time_days`. Where the
+            problem has them, `description`, `unit`, `discount_percent` and `needed_in_days` follow.
         goods: The sum of the amounts.
-        freight: The fixed cost, unless shipping is free.
+        freight: The fixed cost and any freight in per cent, unless shipping is free.
         penalty: For an order below the minimum.
     """
 
@@ -38,114 +47,174 @@ class PurchaseOrder:
     total: float
 
 
-class Purchase:
-    """A plan's parts with their top-ups, and what each supplier charges. Money is in ticks."""
+class OptionalColumns:
+    """The columns that plans and purchase orders have only if the problem has a use for them.
 
-    def __init__(self, quotes: Quotes, order: OrderArrays, x: Ints, books: pricing.Records) -> None:
-        self._quotes, self._scale = quotes, order.scale
-        parts, steps, terms = order.parts, order.steps, order.terms
-        places, self._line = entries(order.starts, order.offsets[:-1] + x)
-        part = order.members[places]
-        self._seller, self._offer = parts.supplier[part], parts.offer[part]
+    Attributes:
+        of_plan: Each column's value for every offer. The order's description and unit come first.
+        of_order: The same for purchase orders, where the supplier's own words come first.
+        of_option: Each column's value for every option.
+    """
+
+    def __init__(self, quotes: Quotes, line_late_chances: Floats | None, has_splits: bool) -> None:
+        offers = quotes.offers
+        self.of_plan: dict[str, np.ndarray] = {}
+        self.of_order: dict[str, np.ndarray] = {}
+        self.of_option: dict[str, np.ndarray] = {}
+        for name in ("description", "unit"):
+            offered = offers[name].to_numpy(object)
+            ordered = quotes.lines[name].to_numpy(object)[offers["line"]]
+            if (offered != "").any() or (ordered != "").any():
+                self.of_plan[name] = np.where(ordered != "", ordered, offered)
+                self.of_order[name] = np.where(offered != "", offered, ordered)
+        if offers["discount_percent"].any():
+            self.of_order["discount_percent"] = offers["discount_percent"].to_numpy()
+        if quotes.lines["item"].duplicated().any():  # the days tell an item's lines apart
+            days = _as_counts(offers["days_allowed"].to_numpy())
+            self.of_plan["needed_in_days"] = self.of_order["needed_in_days"] = days
+        if line_late_chances is not None:
+            for name in ("late_chance", "late_chance_source"):
+                self.of_plan[name] = offers[name].to_numpy()
+            if has_splits:
+                self.of_option["line_late_chance"] = line_late_chances
+
+
+class Purchase:
+    """One plan's parts with their top-ups, and what each supplier charges for them.
+
+    Args:
+        x: The plan, which must be within every shared stock.
+        ledger: What `Pricing.ledger` returns for it.
+    """
+
+    def __init__(
+        self,
+        quotes: Quotes,
+        order: OrderArrays,
+        optional: OptionalColumns,
+        x: Ints,
+        ledger: Records,
+    ) -> None:
+        self._quotes, self._optional, self._scale = quotes, optional, order.scale
+        parts, top_ups, terms = order.parts, order.top_ups, order.terms
+        options = order.offsets[:-1] + x
+        places, self._line = run_entries(order.starts, options)
+        self._option, part = options[self._line], order.members[places]
+        self._supplier, self._offer = parts.supplier[part], parts.offer[part]
+        # Money is in ticks. "Plain" is before any top-up.
         self._plain_units, self._plain_value = parts.units[part], parts.value[part]
         self._units, self._value = self._plain_units.copy(), self._plain_value.copy()
-        for v in np.flatnonzero(books["step"] != pricing.NO_TOP_UP):
-            if books["step"][v] == pricing.SPREAD:
-                grown = np.flatnonzero(self._seller == v)
-                step = steps.starts[part[grown]]
-                account = books[["value", "units", "wanted_value", "wanted_units"]][v].item()
-                own = zip(steps.packs[step], steps.pack_price[step], strict=True)
-                further = np.array([pricing.share_of_packs(*pair, account) for pair in own])
+        for supplier in np.flatnonzero(ledger["top_up"] != NO_TOP_UP):
+            entry = ledger[supplier]
+            if entry["top_up"] == PROPORTIONAL:
+                grown = np.flatnonzero(self._supplier == supplier)
+                taken = top_ups.starts[part[grown]]
+                targets = entry["target_value"], entry["target_units"]
+                further = [
+                    proportional_packs(top_ups.packs[k], top_ups.pack_price[k], entry, *targets)
+                    for k in taken
+                ]
             else:
-                step, further = books["step"][[v]], books["packs"][[v]]
-                grown = np.flatnonzero(part == owners(steps.starts)[step])
-            packs = steps.packs[step] + further
-            self._offer[grown] = steps.offer[step]
-            self._units[grown] = packs * steps.pack_size[step]
-            self._value[grown] = packs * steps.pack_price[step]
-        goods = np.bincount(self._seller, self._value, len(books))
-        self._freight = terms.fixed_cost * (goods < terms.free_over * NEARLY)
-        self._refuses = np.isinf(books["charge"])  # a strict minimum is out of reach
-        self._charges = np.where(self._refuses, 0, books["charge"])
-        self._late = days_late(quotes)[self._offer] > 0
+                taken, further = np.array([entry["top_up"]]), [entry["top_up_packs"]]
+                grown = np.flatnonzero(part == run_numbers(top_ups.starts)[taken])
+            packs = top_ups.packs[taken] + further
+            self._offer[grown] = top_ups.offer[taken]
+            self._units[grown] = packs * top_ups.pack_size[taken]
+            self._value[grown] = packs * top_ups.pack_price[taken]
+        goods = np.bincount(self._supplier, self._value, len(ledger))
+        freight = terms.fixed_cost + terms.freight_rate * goods
+        self._freight = freight * (goods < terms.free_over * NEARLY)
+        self._misses_strict_minimum = np.isinf(ledger["charge"])
+        self._penalty = np.where(self._misses_strict_minimum, 0, ledger["charge"])
+        self._is_late = days_late(quotes)[self._offer] > 0
 
     def lines(self) -> pd.DataFrame:
-        is_first = np.zeros(len(self._seller), dtype=bool)
-        is_first[np.unique(self._seller, return_index=True)[1]] = True
+        """Return a row for each part, with each supplier's freight and penalty on its first row."""
+        _, first_rows = np.unique(self._supplier, return_index=True)
+        is_first = np.isin(np.arange(len(self._supplier)), first_rows)
         columns = {
             "item": self._of_offers("item"),
             "supplier": self._of_offers("supplier"),
-            "quantity": _counts(self._quantities()),
-            "units": _counts(self._units),
-            "top_up_units": _counts(self._units - self._plain_units),
-            "pack_size": _counts(self._of_offers("pack_size")),
-            "unit_price": _clean(self._of_offers("unit_price")),
+            "quantity": _as_counts(self._units_covered()),
+            "units": _as_counts(self._units),
+            "top_up_units": _as_counts(self._units - self._plain_units),
+            "pack_size": _as_counts(self._of_offers("pack_size")),
+            "unit_price": _without_noise(self._of_offers("unit_price")),
             "value": self._money(self._value),
-            "fixed_cost": self._money(self._freight[self._seller] * is_first),
-            "penalty": self._money(self._charges[self._seller] * is_first),
+            "fixed_cost": self._money(self._freight[self._supplier] * is_first),
+            "penalty": self._money(self._penalty[self._supplier] * is_first),
             "lead_time_days": self._of_offers("lead_time_days"),
-            "late": self._late,
+            "late": self._is_late,
+            **{name: cells[self._offer] for name, cells in self._optional.of_plan.items()},
+            **{name: cells[self._option] for name, cells in self._optional.of_option.items()},
         }
-        if self._refuses.any():
-            columns["below_minimum"] = self._refuses[self._seller]
+        if self._misses_strict_minimum.any():
+            columns["below_minimum"] = self._misses_strict_minimum[self._supplier]
         return pd.DataFrame(columns)
 
     def totals(self) -> pd.DataFrame:
-        used, seller = np.unique(self._seller, return_inverse=True)
+        """Return a row of totals for each supplier in use, in the currency of the results."""
+        used, place = np.unique(self._supplier, return_inverse=True)
         amounts = {
-            "value": np.bincount(seller, self._plain_value),
+            "value": np.bincount(place, self._plain_value),
             "fixed_cost": self._freight[used],
-            "top_up": np.bincount(seller, self._value - self._plain_value),
-            "penalty": self._charges[used],
+            "top_up": np.bincount(place, self._value - self._plain_value),
+            "penalty": self._penalty[used],
         }
         columns = {
             "supplier": self._quotes.suppliers["supplier"].to_numpy()[used],
-            "lines": np.bincount(seller),
-            "late_lines": np.bincount(seller, self._late).astype(np.int64),
+            "lines": np.bincount(place),
+            "late_lines": np.bincount(place, self._is_late).astype(np.int64),
             **{name: self._money(ticks) for name, ticks in amounts.items()},
             "total": self._money(np.sum(list(amounts.values()), axis=0)),
         }
         return pd.DataFrame(columns)
 
-    def as_quoted(self) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """The lines of all purchase orders, and a row of totals for each."""
+    def order_tables(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """Return the lines of all purchase orders, and a row of totals for each, as quoted."""
         suppliers = self._quotes.suppliers
-        if self._refuses.any():
+        if self._misses_strict_minimum.any():
             raise ValueError(
                 "this plan cannot be ordered: stock keeps it below the minimum order of "
-                + listed(suppliers["supplier"][self._refuses])
+                + listed(suppliers["supplier"][self._misses_strict_minimum])
             )
-        used, first, seller = np.unique(self._seller, return_index=True, return_inverse=True)
-        price, per, rate, currency = map(
-            self._of_offers, ("quoted_price", "price_per", "rate", "currency")
+        used, first, place = np.unique(self._supplier, return_index=True, return_inverse=True)
+        price, per, discount, rate, currency = map(
+            self._of_offers, ("quoted_price", "price_per", "discount_percent", "rate", "currency")
         )
-        is_mixed = np.bincount(seller, currency != currency[first][seller]) > 0
-        own_rate = np.where(is_mixed, suppliers["rate"].to_numpy()[used], rate[first])
-        amounts = _payable(self._units * price / per * (rate / own_rate[seller]))
+        # An order is in the currency of its prices, or in its supplier's if those are in several.
+        is_mixed = np.bincount(place, currency != currency[first][place]) > 0
+        order_rate = np.where(is_mixed, suppliers["rate"].to_numpy()[used], rate[first])
+        order_currency = np.where(is_mixed, suppliers["currency"].to_numpy()[used], currency[first])
+        decimals = np.array([decimals_of(name) for name in order_currency])
+        net_price = price / per * (100 - discount) / 100 * (rate / order_rate[place])
+        amounts = _rounded_half_up(self._units * net_price, decimals[place])
         lines = {
             **{name: self._of_offers(name) for name in ("supplier", "item", "sku")},
-            "units": _counts(self._units),
+            "units": _as_counts(self._units),
             "price": price,
-            "price_per": _counts(per),
+            "price_per": _as_counts(per),
             "currency": currency,
             "amount": amounts,
             "lead_time_days": self._of_offers("agreed_days"),
+            **{name: cells[self._offer] for name, cells in self._optional.of_order.items()},
         }
         sums = {
-            "goods": _clean(np.bincount(seller, amounts).astype(float)),
-            "freight": _payable(self._money(self._freight[used] / own_rate)),
-            "penalty": _payable(self._money(self._charges[used] / own_rate)),
+            "goods": _rounded_half_up(np.bincount(place, amounts).astype(float), decimals),
+            "freight": _rounded_half_up(self._money(self._freight[used] / order_rate), decimals),
+            "penalty": _rounded_half_up(self._money(self._penalty[used] / order_rate), decimals),
         }
         totals = {
             "supplier": suppliers["supplier"].to_numpy()[used],
-            "currency": np.where(is_mixed, suppliers["currency"].to_numpy()[used], currency[first]),
+            "currency": order_currency,
             **sums,
-            "total": _clean(sums["goods"] + sums["freight"] + sums["penalty"]),
+            "total": _rounded_half_up(sums["goods"] + sums["freight"] + sums["penalty"], decimals),
         }
         return pd.DataFrame(lines), pd.DataFrame(totals)
 
     def orders(self) -> dict[str, PurchaseOrder]:
-        lines, totals = self.as_quoted()
+        """Return the purchase orders by supplier."""
+        lines, totals = self.order_tables()
         places = lines.groupby("supplier").indices
         lines = lines.drop(columns="supplier")
         return {
@@ -155,35 +224,37 @@ class Purchase:
             for row in totals.to_dict("records")
         }
 
-    def _quantities(self) -> Floats:
-        """What each part covers of its line. Any surplus is that of the line's last part."""
+    def _units_covered(self) -> Floats:
+        """Return how much of its line's need each part covers, not counting any surplus."""
         need = self._quotes.lines["need"].to_numpy()
-        quantities = self._plain_units.copy()
+        covered = self._plain_units.copy()
         is_last = np.diff(self._line, append=len(need)) > 0
-        quantities[is_last] = need - np.bincount(self._line, quantities * ~is_last)
-        return quantities
+        covered[is_last] = need - np.bincount(self._line, covered * ~is_last)
+        return covered
 
     def _of_offers(self, column: str) -> np.ndarray:
+        """Return a column of the offers, with a value for each of the plan's parts."""
         return np.asarray(self._quotes.offers[column].array.take(self._offer))
 
     def _money(self, ticks: Floats) -> Floats:
-        return _clean(ticks / self._scale)
+        """Return ticks as amounts in the currency of the results."""
+        return _without_noise(ticks / self._scale)
 
 
-def _clean(amounts: Floats) -> Floats:
-    """Amounts of 0 or more without float noise, which rates and `price_per` bring in."""
+def _without_noise(amounts: Floats) -> Floats:
+    """Return amounts of 0 or more without the float noise that rates and divisions bring in."""
     digits = np.floor(np.log10(np.where(amounts > 0, amounts, 1))) + 1
-    scale = 10.0 ** np.clip(_DIGITS - digits, 2, 22)
+    scale = 10.0 ** np.clip(_SIGNIFICANT_DIGITS - digits, 2, 22)
     return np.rint(amounts * scale) / scale
 
 
-def _payable(amounts: Floats) -> Floats:
-    """To the cent, where a rate or a price per dozen would leave more than four decimals."""
-    amounts = _clean(amounts)
-    return np.where(amounts.round(4) == amounts, amounts, amounts.round(2))
+def _rounded_half_up(amounts: Floats, decimals: Ints) -> Floats:
+    """Return each amount to its number of decimals, with halves rounded up as on an invoice."""
+    scale = 10.0**decimals
+    return np.floor(_without_noise(amounts * scale) + 0.5) / scale
 
 
-def _counts(counts: np.ndarray) -> np.ndarray:
-    """Whole numbers as integers, and fractions of a unit without their float noise."""
+def _as_counts(counts: np.ndarray) -> np.ndarray:
+    """Return the numbers as integers if all are whole, and else without their float noise."""
     rounded = np.round(counts, 9)
     return rounded.astype(np.int64) if (rounded % 1 == 0).all() else rounded

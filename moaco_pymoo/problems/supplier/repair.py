@@ -1,4 +1,7 @@
-"""Moving lines so that suppliers meet their minimums (Bosman 2022, Algorithms 2 to 4)."""
+"""Moving lines so that suppliers meet their minimums (Bosman 2022, Algorithms 2 to 4).
+
+A supplier is *short* if it is used but is below one of its minimums.
+"""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -7,97 +10,121 @@ import numpy as np
 from pymoo.core.repair import Repair
 
 from moaco_pymoo.core.compiled import Bools, Floats, Ints, kernel, subroutine, unsigned
-from moaco_pymoo.problems.supplier.objectives import Score, unit_prices
+from moaco_pymoo.problems.supplier.objectives import LATENESS, Summands, unit_prices
+from moaco_pymoo.problems.supplier.offers.breaks import NEARLY
+from moaco_pymoo.problems.supplier.offers.quotes import Quotes
 from moaco_pymoo.problems.supplier.options.arrays import (
     OrderArrays,
     Terms,
     options_and_parts,
-    owners,
+    run_numbers,
 )
-from moaco_pymoo.problems.supplier.options.breaks import NEARLY
-from moaco_pymoo.problems.supplier.options.quotes import Quotes
-from moaco_pymoo.problems.supplier.pricing import is_short
+from moaco_pymoo.problems.supplier.top_ups import is_below_minimum
+
+_NO_OPTION = -1
 
 
 class MinimumsRepair(Repair):
-    """Gives a short supplier more lines, or takes all of its lines away.
+    """Gives a supplier that is below its minimum more lines, or takes all of its lines away.
 
     Where neither works, the plan stays as it is and its evaluation tops it up (Algorithm 5). If
     stock rules that out too, the supplier sells all that it has of one line after another.
     """
 
-    def __init__(self, order: OrderArrays, quotes: Quotes, scores: Mapping[str, Score]) -> None:
+    def __init__(
+        self, order: OrderArrays, quotes: Quotes, objectives: Mapping[str, Summands]
+    ) -> None:
         super().__init__()
-        self.market = market(order, quotes, scores)
+        self.tables = _repair_tables(order, quotes, objectives)
         self.terms = order.terms
-        if "cost" not in scores:  # then no penalty is a reason to undo a move
+        if "cost" not in objectives:  # then no penalty is a reason to undo a move
             self.terms = order.terms._replace(penalty=np.full_like(order.terms.penalty, np.inf))
 
     def _do(self, problem: Any, X: Any, **kwargs: Any) -> Ints:
         plans = problem.choices(X).copy()
-        n_lines, n = problem.n_var, len(self.terms.fixed_cost)
-        options, replaced = np.empty((2, n_lines), np.int64)
-        value, units, overdue = np.empty((3, n))
-        draft = Draft(options, np.empty(n, np.int64), value, units, overdue, replaced)
-        _repair(self.market, self.terms, draft, plans.reshape(-1, n_lines))
+        n_lines, n_suppliers = problem.n_var, len(self.terms.fixed_cost)
+        draft = Draft(
+            options=np.empty(n_lines, np.int64),
+            replaced=np.empty(n_lines, np.int64),
+            n_parts=np.empty(n_suppliers, np.int64),
+            value=np.empty(n_suppliers),
+            units=np.empty(n_suppliers),
+            slowness=np.empty(n_suppliers),
+        )
+        _repair_plans(self.tables, self.terms, draft, plans.reshape(-1, n_lines))
         return plans
 
 
-class Market(NamedTuple):
+class RepairTables(NamedTuple):
+    """The options of an order, arranged for moving lines between suppliers."""
+
     offsets: Ints  # (lines + 1,)
     # For each option:
     line: Ints
-    rank: Floats  # a line goes to the lowest
+    rank: Floats  # a line that leaves its supplier goes to the option with the lowest
     starts: Ints  # of its parts
     # For each part of each option:
     supplier: Ints
     value: Floats
     units: Floats
-    overdue: Floats  # a supplier whose parts sum to more than 0 first tries to disperse them
-    room: Floats  # (parts, 2): the most value and units that a top-up can add
-    # Each supplier's best option for each of its items, the most valuable line first:
+    slowness: Floats  # a supplier whose parts sum to more than 0 first tries to give them away
+    value_room: Floats  # the most that a top-up can add
+    units_room: Floats
+    # Each supplier's catalogue, with an entry for each line that it offers, most valuable first:
     catalogue_starts: Ints
-    catalogues: Ints
-    fullest: Ints  # beside each, the option in which the supplier sells the most
-    may_stick: Bools  # for each supplier: its minimums are strict, and stock limits a top-up
+    best_option: Ints
+    largest_option: Ints  # the one in which the supplier sells the most
+    # For each supplier, whether its minimums are strict and its stock limits a top-up:
+    may_be_stuck: Bools
     split: bool  # if not, option k is part k
 
 
 class Draft(NamedTuple):
-    """A plan under repair, with its totals for each supplier."""
+    """A plan under repair."""
 
-    options: Ints  # (lines,)
-    n_lines: Ints  # (suppliers,)
+    # For each line:
+    options: Ints
+    replaced: Ints  # the options that the current move has given up, so that it can be undone
+    # For each supplier:
+    n_parts: Ints
     value: Floats
     units: Floats
-    overdue: Floats
-    replaced: Ints  # the options that the current move has given up, so that it can be undone
+    slowness: Floats
 
 
-def market(order: OrderArrays, quotes: Quotes, scores: Mapping[str, Score]) -> Market:
+def _repair_tables(
+    order: OrderArrays, quotes: Quotes, objectives: Mapping[str, Summands]
+) -> RepairTables:
+    """Return the repair's arrays, with options ranked by unit price if the cost is an objective."""
     option, part = options_and_parts(order)
-    line, supplier = owners(order.offsets), order.parts.supplier[part]
-    rank = prices = unit_prices(quotes, order)
-    if "cost" not in scores:
-        keys = [score.of_option for score in reversed(list(scores.values()))]
-        rank = np.argsort(np.lexsort((prices, *keys))).astype(float)
-    if scores.keys() & {"late_fraction", "days_late"}:
-        days = quotes.offers["lead_time_days"].to_numpy()[order.parts.offer[part]]
-        overdue = days * NEARLY - quotes.lines["days_allowed"].to_numpy()[line[option]]
-    else:  # dispersing comes first if that improves an objective other than cost
-        counted = [score.of_supplier > 0 for name, score in scores.items() if name != "cost"]
-        overdue = np.any([np.zeros(len(quotes.suppliers)), *counted], axis=0)[supplier] * 1.0
-
+    line, supplier = run_numbers(order.offsets), order.parts.supplier[part]
     n_suppliers = len(quotes.suppliers)
+    rank = prices = unit_prices(quotes, order, with_freight=True)
+    if "cost" not in objectives:
+        keys = [summands.of_option for summands in reversed(list(objectives.values()))]
+        rank = np.argsort(np.lexsort((prices, *keys))).astype(float)
+    if objectives.keys() & LATENESS:
+        days = quotes.offers["lead_time_days"].to_numpy()[order.parts.offer[part]]
+        slowness = days * NEARLY - quotes.lines["days_allowed"].to_numpy()[line[option]]
+    else:  # giving lines away comes first if losing the supplier improves another objective
+        counted = [own.of_supplier > 0 for name, own in objectives.items() if name != "cost"]
+        slowness = np.any([np.zeros(n_suppliers), *counted], axis=0)[supplier].astype(float)
+
     by_rank = np.lexsort((rank[option], np.diff(order.starts)[option]))  # splits come last
     by_units = by_rank[np.argsort(-order.parts.units[part][by_rank], kind="stable")]
-    pairs = line[option] * n_suppliers + supplier
-    best, fullest = (own[np.unique(pairs[own], True)[1]] for own in (by_rank, by_units))
+    line_and_supplier = line[option] * n_suppliers + supplier
+
+    def first_of_each_line_and_supplier(places: Ints) -> Ints:
+        _, first = np.unique(line_and_supplier[places], return_index=True)
+        return places[first]
+
+    best, largest = map(first_of_each_line_and_supplier, (by_rank, by_units))
     worth = (prices * quotes.lines["need"].to_numpy()[line])[option[best]]
     by_worth = np.lexsort((-worth, supplier[best]))
-    best, fullest = best[by_worth], fullest[by_worth]
-    is_limited = np.isfinite(quotes.offers["stock"]).groupby(quotes.offers["seller"]).any()
-    return Market(
+    best, largest = best[by_worth], largest[by_worth]
+    is_limited = np.isfinite(quotes.offers["stock"]).groupby(quotes.offers["supplier_index"]).any()
+    value_room, units_room = _top_up_room(order)
+    return RepairTables(
         offsets=order.offsets,
         line=line,
         rank=rank,
@@ -105,188 +132,209 @@ def market(order: OrderArrays, quotes: Quotes, scores: Mapping[str, Score]) -> M
         supplier=supplier,
         value=order.parts.value[part],
         units=order.parts.units[part],
-        overdue=overdue,
-        room=_room(order)[part],
+        slowness=slowness,
+        value_room=value_room[part],
+        units_room=units_room[part],
         catalogue_starts=np.searchsorted(supplier[best], np.arange(n_suppliers + 1)),
-        catalogues=option[best],
-        fullest=option[fullest],
-        may_stick=np.isinf(order.terms.penalty) & is_limited.to_numpy(),
+        best_option=option[best],
+        largest_option=option[largest],
+        may_be_stuck=np.isinf(order.terms.penalty) & is_limited.to_numpy(),
         split=order.split,
     )
 
 
-def _room(order: OrderArrays) -> Floats:
-    steps, room = order.steps, np.zeros((len(order.parts.offer), 2))
-    further = np.where(steps.pack_price > 0, steps.room, 0) * steps.pack_price
-    added = np.column_stack((steps.value + further, steps.units + steps.room * steps.pack_size))
-    np.maximum.at(room, owners(steps.starts), added)
-    return room
+def _top_up_room(order: OrderArrays) -> tuple[Floats, Floats]:
+    """Return the most value, and the most units, that a top-up is sure to add to each part."""
+    top_ups, part = order.top_ups, run_numbers(order.top_ups.starts)
+    value, units = np.zeros((2, len(order.parts.offer)))
+    packs, is_sure = top_ups.sure_room, top_ups.sure_room >= 0
+    priced_packs = np.where(top_ups.pack_price > 0, packs, 0)
+    np.maximum.at(value, part, (top_ups.added_value + priced_packs * top_ups.pack_price) * is_sure)
+    np.maximum.at(units, part, (top_ups.added_units + packs * top_ups.pack_size) * is_sure)
+    return value, units
 
 
-@kernel
-def _repair(market: Market, terms: Terms, draft: Draft, X: Ints) -> None:
-    """Algorithm 2, in place."""
+@kernel(allocates=False)
+def _repair_plans(tables: RepairTables, terms: Terms, draft: Draft, X: Ints) -> None:
+    """Repair each plan in place, one short supplier after another (Algorithm 2)."""
     for plan in range(len(X)):
-        _repair_one(market, terms, draft, X[plan])
+        _start_draft(tables, draft, X[plan])
+        for supplier in range(len(draft.value)):
+            if not _is_short(terms, supplier, draft.value[supplier], draft.units[supplier]):
+                continue
+            is_quick = draft.slowness[supplier] <= 0
+            for attracts in (is_quick, not is_quick):
+                if attracts:
+                    works, n_moved, increase = _attract_lines(tables, terms, draft, supplier)
+                else:
+                    works, n_moved, increase = _disperse_lines(tables, terms, draft, supplier)
+                if not works or terms.penalty[supplier] < increase:
+                    for move in range(n_moved):
+                        _move_line(tables, terms, draft, draft.replaced[move])
+                if works:
+                    break
+            if tables.may_be_stuck[supplier]:
+                _buy_whole_stocks(tables, terms, draft, supplier)
+        for line in range(len(draft.options)):
+            X[plan, line] = draft.options[line] - tables.offsets[line]
 
 
 @subroutine
-def _repair_one(market: Market, terms: Terms, draft: Draft, x: Ints) -> None:
-    for v in range(len(draft.value)):
-        draft.n_lines[v] = 0
-        draft.value[v] = draft.units[v] = draft.overdue[v] = 0.0
+def _start_draft(tables: RepairTables, draft: Draft, x: Ints) -> None:
+    """Set the draft to the plan x, with its totals for each supplier."""
+    for supplier in range(len(draft.value)):
+        draft.n_parts[supplier] = 0
+        draft.value[supplier] = draft.units[supplier] = draft.slowness[supplier] = 0.0
     for line in range(len(x)):
-        draft.options[line] = market.offsets[line] + x[line]
-        for number in _parts(market, draft.options[line]):
+        draft.options[line] = tables.offsets[line] + x[line]
+        for number in _parts_of(tables, draft.options[line]):
             part = unsigned(number)
-            seller = unsigned(market.supplier[part])
-            draft.n_lines[seller] += 1
-            draft.value[seller] += market.value[part]
-            draft.units[seller] += market.units[part]
-            draft.overdue[seller] += market.overdue[part]
-    for v in range(len(draft.value)):
-        if not is_short(draft.value[v], draft.units[v], terms.min_value[v], terms.min_units[v]):
-            continue
-        is_quick = draft.overdue[v] <= 0
-        for turn in range(2):
-            if is_quick == (turn == 0):
-                works, n_moved, increase = _attract(market, terms, draft, v)
-            else:
-                works, n_moved, increase = _disperse(market, terms, draft, v)
-            if not works or terms.penalty[v] < increase:
-                for move in range(n_moved):
-                    _choose(market, terms, draft, draft.replaced[move])
-            if works:
-                break
-        if market.may_stick[v]:
-            _fill(market, terms, draft, v)
-    for line in range(len(x)):
-        x[line] = draft.options[line] - market.offsets[line]
+            own = unsigned(tables.supplier[part])
+            draft.n_parts[own] += 1
+            draft.value[own] += tables.value[part]
+            draft.units[own] += tables.units[part]
+            draft.slowness[own] += tables.slowness[part]
 
 
 @subroutine
-def _disperse(market: Market, terms: Terms, draft: Draft, v: int) -> tuple[bool, int, float]:
-    """Algorithm 3: each of v's lines goes to the lowest unit price among the suppliers in use.
+def _disperse_lines(
+    tables: RepairTables, terms: Terms, draft: Draft, supplier: int
+) -> tuple[bool, int, float]:
+    """Move each of a supplier's lines to its best option at other suppliers in use (Algorithm 3).
 
-    Returns whether that works, how many lines moved, and by how much the cost rose.
+    Return whether all of them could move, how many did, and by how much the cost rose.
     """
     n_moved, increase = 0, 0.0
-    for entry in range(market.catalogue_starts[v], market.catalogue_starts[v + 1]):
-        line = unsigned(market.line[unsigned(market.catalogues[unsigned(entry)])])
-        if _part_of(market, draft.options[line], v) < 0:
+    for entry in range(tables.catalogue_starts[supplier], tables.catalogue_starts[supplier + 1]):
+        line = unsigned(tables.line[unsigned(tables.best_option[unsigned(entry)])])
+        n_own, _, _ = _bought_from(tables, draft.options[line], supplier)
+        if n_own == 0:
             continue
-        best, lowest = -1, np.inf
-        for option in range(market.offsets[line], market.offsets[line + unsigned(1)]):
-            fits = market.rank[unsigned(option)] < lowest
-            for part in _parts(market, option):
-                w = market.supplier[unsigned(part)]
-                fits &= (w != v) & (draft.n_lines[unsigned(w)] > 0)
+        best, lowest = _NO_OPTION, np.inf
+        for option in range(tables.offsets[line], tables.offsets[line + unsigned(1)]):
+            fits = tables.rank[unsigned(option)] < lowest
+            for part in _parts_of(tables, option):
+                other = tables.supplier[unsigned(part)]
+                fits &= (other != supplier) & (draft.n_parts[unsigned(other)] > 0)
             if fits:
-                best, lowest = option, market.rank[unsigned(option)]
-        if best < 0:
+                best, lowest = option, tables.rank[unsigned(option)]
+        if best == _NO_OPTION:
             return False, n_moved, increase
         draft.replaced[n_moved] = draft.options[line]
         n_moved += 1
-        increase += _choose(market, terms, draft, best)
+        increase += _move_line(tables, terms, draft, best)
     return True, n_moved, increase
 
 
 @subroutine
-def _attract(market: Market, terms: Terms, draft: Draft, v: int) -> tuple[bool, int, float]:
-    """Algorithm 4: v takes lines that others can spare, until it meets its minimums.
+def _attract_lines(
+    tables: RepairTables, terms: Terms, draft: Draft, supplier: int
+) -> tuple[bool, int, float]:
+    """Give a supplier lines that others can spare, until it meets its minimums (Algorithm 4).
 
-    Returns the same as `_disperse`.
+    Return whether it then meets them, how many lines moved, and by how much the cost rose.
     """
     n_moved, increase = 0, 0.0
-    for entry in range(market.catalogue_starts[v], market.catalogue_starts[v + 1]):
-        option = market.catalogues[unsigned(entry)]
-        current = draft.options[unsigned(market.line[unsigned(option)])]
+    for entry in range(tables.catalogue_starts[supplier], tables.catalogue_starts[supplier + 1]):
+        option = tables.best_option[unsigned(entry)]
+        current = draft.options[unsigned(tables.line[unsigned(option)])]
         stays = False
-        for part in _parts(market, current):
-            w = unsigned(market.supplier[unsigned(part)])
-            value, units = draft.value[w], draft.units[w]
-            min_value, min_units = terms.min_value[w], terms.min_units[w]
-            left_value = value - market.value[unsigned(part)]
-            left_units = units - market.units[unsigned(part)]
-            kept = _part_of(market, option, market.supplier[unsigned(part)])
-            if kept >= 0:
-                left_value += market.value[kept]
-                left_units += market.units[kept]
-            stays |= (market.supplier[unsigned(part)] == v) | (
-                ((draft.n_lines[w] > 1) | (kept >= 0))
-                & is_short(left_value, left_units, min_value, min_units)
-                & (not is_short(value, units, min_value, min_units))
+        for part in _parts_of(tables, current):
+            other = tables.supplier[unsigned(part)]
+            n_lost, lost_value, lost_units = _bought_from(tables, current, other)
+            n_kept, kept_value, kept_units = _bought_from(tables, option, other)
+            value, units = draft.value[unsigned(other)], draft.units[unsigned(other)]
+            new_value, new_units = value - lost_value + kept_value, units - lost_units + kept_units
+            turns_short = (
+                (draft.n_parts[unsigned(other)] - n_lost + n_kept > 0)
+                & _is_short(terms, other, new_value, new_units)
+                & (not _is_short(terms, other, value, units))
             )
+            stays |= (other == supplier) | turns_short
         if stays:
             continue
         draft.replaced[n_moved] = current
         n_moved += 1
-        increase += _choose(market, terms, draft, option)
-        if not is_short(draft.value[v], draft.units[v], terms.min_value[v], terms.min_units[v]):
+        increase += _move_line(tables, terms, draft, option)
+        if not _is_short(terms, supplier, draft.value[supplier], draft.units[supplier]):
             return True, n_moved, increase
     return False, n_moved, increase
 
 
 @subroutine
-def _fill(market: Market, terms: Terms, draft: Draft, v: int) -> None:
-    """v sells all that it can of one line after another, until a top-up can do the rest."""
-    for entry in range(market.catalogue_starts[v], market.catalogue_starts[v + 1]):
-        if not _is_stuck(market, terms, draft, v):
+def _buy_whole_stocks(tables: RepairTables, terms: Terms, draft: Draft, supplier: int) -> None:
+    """Buy all that a supplier has of one line after another, until a top-up can do the rest."""
+    for entry in range(tables.catalogue_starts[supplier], tables.catalogue_starts[supplier + 1]):
+        if not _is_stuck(tables, terms, draft, supplier):
             return
-        _choose(market, terms, draft, market.fullest[unsigned(entry)])
+        _move_line(tables, terms, draft, tables.largest_option[unsigned(entry)])
 
 
 @subroutine
-def _is_stuck(market: Market, terms: Terms, draft: Draft, v: int) -> bool:
-    """Whether v is in use, and no top-up of one of its parts reaches its minimums."""
-    for entry in range(market.catalogue_starts[v], market.catalogue_starts[v + 1]):
-        line = unsigned(market.line[unsigned(market.catalogues[unsigned(entry)])])
-        part = _part_of(market, draft.options[line], v)
-        if part >= 0:
-            value = draft.value[v] + market.room[part, 0] if draft.value[v] > 0 else np.inf
-            units = draft.units[v] + market.room[part, 1]
-            if not is_short(value, units, terms.min_value[v], terms.min_units[v]):
-                return False
-    return draft.n_lines[v] > 0
+def _is_stuck(tables: RepairTables, terms: Terms, draft: Draft, supplier: int) -> bool:
+    """Return whether a supplier is in use, and no top-up of one part reaches its minimums."""
+    value, units = draft.value[supplier], draft.units[supplier]
+    for entry in range(tables.catalogue_starts[supplier], tables.catalogue_starts[supplier + 1]):
+        line = unsigned(tables.line[unsigned(tables.best_option[unsigned(entry)])])
+        for part in _parts_of(tables, draft.options[line]):
+            if tables.supplier[part] == supplier:
+                # The minimum value of free goods is simply paid.
+                most_value = value + tables.value_room[part] if value > 0 else np.inf
+                if not _is_short(terms, supplier, most_value, units + tables.units_room[part]):
+                    return False
+    return draft.n_parts[supplier] > 0
 
 
 @subroutine
-def _choose(market: Market, terms: Terms, draft: Draft, option: int) -> float:
-    """Move a line to this option, and return the rise in the cost of goods and fixed costs."""
-    line = unsigned(market.line[unsigned(option)])
+def _move_line(tables: RepairTables, terms: Terms, draft: Draft, option: int) -> float:
+    """Give this option to its line, and return by how much the goods and the freight rise."""
+    line = unsigned(tables.line[unsigned(option)])
     old, draft.options[line] = draft.options[line], option
     increase = 0.0
     for moved, sign in ((old, -1), (option, 1)):
-        for number in _parts(market, moved):
+        for number in _parts_of(tables, moved):
             part = unsigned(number)
-            v = unsigned(market.supplier[part])
-            increase += sign * market.value[part] - _freight(terms, draft, v)
-            draft.n_lines[v] += sign
-            in_use = draft.n_lines[v] > 0  # an emptied supplier must not keep a float's remainder
-            draft.value[v] = (draft.value[v] + sign * market.value[part]) * in_use
-            draft.units[v] = (draft.units[v] + sign * market.units[part]) * in_use
-            draft.overdue[v] = (draft.overdue[v] + sign * market.overdue[part]) * in_use
-            increase += _freight(terms, draft, v)
+            own = unsigned(tables.supplier[part])
+            increase += sign * tables.value[part] - _freight(terms, draft, own)
+            draft.n_parts[own] += sign
+            in_use = draft.n_parts[own] > 0  # an emptied supplier must not keep float noise
+            draft.value[own] = (draft.value[own] + sign * tables.value[part]) * in_use
+            draft.units[own] = (draft.units[own] + sign * tables.units[part]) * in_use
+            draft.slowness[own] = (draft.slowness[own] + sign * tables.slowness[part]) * in_use
+            increase += _freight(terms, draft, own)
     return increase
 
 
 @subroutine
-def _freight(terms: Terms, draft: Draft, v: int) -> float:
-    is_due = (draft.n_lines[v] > 0) & (draft.value[v] < terms.free_over[v] * NEARLY)
-    return terms.fixed_cost[v] * is_due
+def _freight(terms: Terms, draft: Draft, supplier: int) -> float:
+    """Return the freight that a supplier charges for what the draft buys from it."""
+    value = draft.value[supplier]
+    is_due = (draft.n_parts[supplier] > 0) & (value < terms.free_over[supplier] * NEARLY)
+    return (terms.fixed_cost[supplier] + terms.freight_rate[supplier] * value) * is_due
 
 
 @subroutine
-def _parts(market: Market, option: int) -> range:
-    if market.split:
-        return range(market.starts[unsigned(option)], market.starts[unsigned(option + 1)])
+def _is_short(terms: Terms, supplier: int, value: float, units: float) -> bool:
+    """Return whether a supplier would be below one of its minimums with this value and units."""
+    own = unsigned(supplier)
+    return is_below_minimum(value, units, terms.min_value[own], terms.min_units[own])
+
+
+@subroutine
+def _parts_of(tables: RepairTables, option: int) -> range:
+    """Return the positions of an option's parts in the tables."""
+    if tables.split:
+        return range(tables.starts[unsigned(option)], tables.starts[unsigned(option + 1)])
     return range(option, option + 1)
 
 
 @subroutine
-def _part_of(market: Market, option: int, v: int) -> int:
-    """Supplier v's part in an option, or -1."""
-    for part in _parts(market, option):
-        if market.supplier[unsigned(part)] == v:
-            return part
-    return -1
+def _bought_from(tables: RepairTables, option: int, supplier: int) -> tuple[int, float, float]:
+    """Return how many parts an option buys from a supplier, and their value and units."""
+    count, value, units = 0, 0.0, 0.0
+    for part in _parts_of(tables, option):
+        is_own = tables.supplier[unsigned(part)] == supplier
+        count += is_own
+        value += tables.value[unsigned(part)] * is_own
+        units += tables.units[unsigned(part)] * is_own
+    return count, value, units

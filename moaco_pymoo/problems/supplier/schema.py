@@ -38,7 +38,6 @@ ORDER = Table(
         "needed_in_days",
         optional=True,
         also=("needed in, needed within, required in, required within, due in",),
-        repeats="min",
         words=usual.NOTHING,
         help="This line is late after so many days.",
     ),
@@ -49,7 +48,6 @@ ORDER = Table(
         also=(
             "needed by, required by, need by date, need date, required date, due date, deadline",
         ),
-        repeats="min",
         words=usual.NOTHING,
         help="Or after this day. It needs order_date.",
     ),
@@ -69,10 +67,10 @@ ORDER = Table(
     ),
     DESCRIPTION,
     UNIT,
-    unique=("item",),
+    unique=("item", "needed_in_days", "need_by"),
     single=True,
     max_rows=20_000,
-    help="One row for each item to buy.",
+    help="One row for each item to buy, or for each date on which it is needed.",
 )
 OFFERS = Table(
     "offers",
@@ -104,7 +102,8 @@ OFFERS = Table(
     ),
     Column(
         "pack_size",
-        default=1,
+        optional=True,
+        hashed_as=1,
         above=0,
         measure="units",
         also=usual.PACK,
@@ -331,9 +330,19 @@ ACTUAL = Table(
     help="Optional: what was really bought, to compare with.",
 )
 
+# The offers and the suppliers get this column only where the objective expected_late is chosen.
+ON_TIME_RATE = Column(
+    "on_time_rate",
+    optional=True,
+    maximum=1,
+    also=("on time delivery rate, on time delivery, on time, otd",),
+    words=usual.NOTHING,
+    help="The fraction of deliveries that keep to the quoted time, such as 0.95.",
+)
+
 OBJECTIVES = Menu(
     default=("cost", "late_fraction"),
-    others=("days_late", "suppliers"),
+    others=("days_late", "expected_late", "suppliers"),
     ways=("auto", "per_unit", "per_line", "per_supplier", "unit_mean", "mean"),
 )
 

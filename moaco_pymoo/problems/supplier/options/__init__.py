@@ -1,1 +1,1 @@
-"""From checked tables to the options of each line: `quotes`, then `splits`, then `arrays`."""
+"""From the usable offers to the options of each line. `building.order_arrays` runs it all."""

@@ -1,105 +1,137 @@
-"""The cheapest way to share a line among some suppliers, by branch and bound over whole packs."""
+"""The cheapest way to divide a line among some price lists, by branch and bound on whole packs."""
 
 import itertools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from moaco_pymoo.problems.supplier.options.breaks import NEARLY
+from moaco_pymoo.problems.supplier.offers.breaks import NEARLY
 
 MOST_NODES = 2_000
-MOST_LADDERS = 30
-_BETTER = 1 - 1e-11  # a bound must be below this share of the best cost, which float noise is not
+MOST_PRICE_LISTS = 30
+_IMPROVEMENT = 1 - 1e-11  # a bound must be below this fraction of the best cost, to beat noise
 
 
 class Tier(NamedTuple):
-    """An offer, and the packs that it sells at its price."""
+    """One row of a price list: an offer, and how many packs it sells at its price."""
 
     offer: int
-    seller: int
-    size: float
-    price: float  # of a pack
-    least: float
-    most: float
-
-
-class Ladder(NamedTuple):
-    """The tiers of one supplier's price list for an item."""
-
-    seller: int
-    tiers: list[Tier]
-    stock: float  # in units, of whole packs
-    top: Tier  # the cheapest that sells all of the stock
+    supplier: int
+    size: float  # the units in a pack
+    price: float  # of a pack, as it counts towards the supplier's minimum and free shipping
+    cost: float  # of a pack, with any freight in per cent that cannot be waived
+    min_packs: float
+    max_packs: float
     days_late: float
+    late_chance: float  # 0 unless it is an objective
+
+    @property
+    def max_units(self) -> float:
+        return self.max_packs * self.size
 
 
-Part = tuple[Tier, float]  # and the packs that are bought
-Option = tuple[Part, ...]  # in the order of the offers
+class PriceList(NamedTuple):
+    """A supplier's tiers for one line that differ only in price and minimum quantity."""
+
+    supplier: int
+    stock_id: int  # an option takes at most one part from each stock
+    tiers: list[Tier]
+    top: Tier  # the cheapest tier that sells all of the stock
+    stock: float  # the units that it can sell, in whole packs
+
+    @classmethod
+    def of(cls, tiers: list[Tier], stock_id: int) -> "PriceList":
+        """Return the price list that has these tiers."""
+        top = min(tiers, key=lambda tier: (-tier.max_packs, tier.price))
+        return cls(top.supplier, stock_id, tiers, top, top.max_units)
 
 
-class Allocation:
-    """`best` buys from each of the ladders, at least `need` units in all, at the least cost.
+Part = tuple[Tier, float]  # and the packs that are bought at it
+Option = tuple[Part, ...]  # a way to buy one line, with its parts in the order of the offers
 
-    `proven` is false in the rare case that the search was cut short.
+
+class _Relaxation(NamedTuple):
+    """The cheapest way to buy some units if packs could be divided."""
+
+    cost: float  # infinite if there is no way
+    first_packs: float  # of the first tier that is still open
+
+
+class CheapestAllocation:
+    """Finds the cheapest way to buy `need` units or more, with a part from each of the price lists.
+
+    Attributes:
+        best: That option, or an empty one if none was found.
+        proven: False in the rare case that the search was cut short.
     """
 
-    def __init__(self, ladders: Sequence[Ladder], need: float) -> None:
+    def __init__(self, price_lists: Sequence[PriceList], need: float) -> None:
         self.best: Option = ()
         self._cost, self._nodes = math.inf, 0
         self.proven = False
-        if len(ladders) > MOST_LADDERS:
+        if len(price_lists) > MOST_PRICE_LISTS:
             return
-        # Only multiples of this can be bought. Without it, equal prices would make a long search.
-        millionths = [ladder.top.size * 1e6 for ladder in ladders]
+        # Only multiples of the packs' common divisor can be bought. Without rounding the need up
+        # to one, no bound would be tight and equal prices would make a long search.
+        millionths = [prices.top.size * 1e6 for prices in price_lists]
         if all(math.isclose(size, round(size), rel_tol=1e-14) for size in millionths):
-            unit = math.gcd(*map(round, millionths)) / 1e6
-            need = math.ceil(need / unit) * unit * NEARLY
+            divisor = math.gcd(*map(round, millionths)) / 1e6
+            need = math.ceil(need / divisor) * divisor * NEARLY
         choices = []
-        for ladder in ladders:
-            others = sum(other.stock for other in ladders if other is not ladder)
-            choices.append([t for t in ladder.tiers if t.most * t.size + others >= need])
+        for prices in price_lists:
+            others = sum(other.stock for other in price_lists if other is not prices)
+            choices.append([tier for tier in prices.tiers if tier.max_units + others >= need])
         for tiers in itertools.islice(itertools.product(*choices), MOST_NODES + 1):
             # The smallest packs come last, where their number follows from the others'.
             self._tiers = sorted(tiers, key=lambda tier: -tier.size)
-            self._by_price = sorted(enumerate(self._tiers), key=lambda t: t[1].price / t[1].size)
+            unit_costs = [tier.cost / tier.size for tier in self._tiers]
+            self._cheapest_first = sorted(range(len(tiers)), key=unit_costs.__getitem__)
             self._nodes += 1
-            missing = need - sum(tier.least * tier.size for tier in tiers)
-            cost = sum(tier.least * tier.price for tier in tiers)
-            if cost + self._relaxed(0, missing)[0] < self._cost * _BETTER:
+            missing = need - sum(tier.min_packs * tier.size for tier in tiers)
+            cost = sum(tier.min_packs * tier.cost for tier in tiers)
+            if cost + self._relax(0, missing).cost < self._cost * _IMPROVEMENT:
                 self._branch((), missing, cost)
         self.proven = self._nodes <= MOST_NODES
 
-    def _branch(self, further: tuple[float, ...], missing: float, cost: float) -> None:
-        """Try each promising number of packs beyond the least for the next tier."""
-        place = len(further)
+    def _branch(self, decided: tuple[float, ...], missing: float, cost: float) -> None:
+        """Try each promising number of packs for the next tier, and keep any new best option.
+
+        Args:
+            decided: The packs of the tiers before it, beyond their minimums.
+            missing: The units that these and all the minimums leave to be bought.
+            cost: What these and all the minimums cost.
+        """
+        place = len(decided)
         tier = self._tiers[place]
         enough = max(math.ceil(missing / tier.size), 0)
         if place == len(self._tiers) - 1:
-            if tier.least + enough <= tier.most and cost + enough * tier.price < self._cost:
-                self._cost = cost + enough * tier.price
-                parts = zip(self._tiers, (*further, enough), strict=True)
-                self.best = tuple(sorted((own, own.least + packs) for own, packs in parts))
+            if tier.min_packs + enough <= tier.max_packs and cost + enough * tier.cost < self._cost:
+                self._cost = cost + enough * tier.cost
+                parts = zip(self._tiers, (*decided, enough), strict=True)
+                self.best = tuple(sorted((own, own.min_packs + packs) for own, packs in parts))
             return
         # The bound is convex in the packs, so it rises on both sides of the relaxed optimum.
-        start = math.floor(self._relaxed(place, missing)[1])
-        most = int(min(enough, tier.most - tier.least))
+        start = math.floor(self._relax(place, missing).first_packs)
+        most = int(min(enough, tier.max_packs - tier.min_packs))
         for side in (range(start, -1, -1), range(start + 1, most + 1)):
             for packs in side:
-                rest, paid = missing - packs * tier.size, cost + packs * tier.price
-                bound = paid + self._relaxed(place + 1, rest)[0]
-                if bound >= self._cost * _BETTER or self._nodes > MOST_NODES:
+                rest, paid = missing - packs * tier.size, cost + packs * tier.cost
+                bound = paid + self._relax(place + 1, rest).cost
+                if bound >= self._cost * _IMPROVEMENT or self._nodes > MOST_NODES:
                     break
                 self._nodes += 1
-                self._branch((*further, packs), rest, paid)
+                self._branch((*decided, packs), rest, paid)
 
-    def _relaxed(self, first: int, missing: float) -> tuple[float, float]:
-        """With fractions of packs of the tiers from `first` on: the cost, and that tier's packs."""
-        cost = own = 0.0
-        for place, tier in self._by_price:
+    def _relax(self, first: int, missing: float) -> _Relaxation:
+        """Buy the missing units from the tiers at place `first` or later, in fractions of packs."""
+        cost = first_packs = 0.0
+        for place in self._cheapest_first:
             if place >= first and missing > 0:
-                room = tier.most - tier.least
+                tier = self._tiers[place]
+                room = tier.max_packs - tier.min_packs
                 packs = min(missing / tier.size, room)
                 missing = missing - packs * tier.size if packs == room else 0.0
-                cost += packs * tier.price
-                own = packs if place == first else own
-        return math.inf if missing > 0 else cost, own
+                cost += packs * tier.cost
+                if place == first:
+                    first_packs = packs
+        return _Relaxation(math.inf if missing > 0 else cost, first_packs)

@@ -1,6 +1,6 @@
 """An order as the arrays that the kernels and the MILP read.
 
-An option of a line has one part, or several where the line is split. Money is counted in ticks of
+An option of a line has one part, or several where the line is split. Money is counted in *ticks* of
 `1 / scale`. Amounts with few decimals are then whole numbers, their sums are exact in any order,
 and plans of equal cost get the very same float.
 """
@@ -11,101 +11,127 @@ import numpy as np
 import pandas as pd
 
 from moaco_pymoo.core.compiled import Bools, Floats, Ints
-from moaco_pymoo.problems.supplier.options.breaks import NEARLY
+from moaco_pymoo.problems.supplier.offers.breaks import NEARLY
 
 MOST_DECIMALS = 12
-WIDTH = 4  # the parts of an option that the evaluation takes without asking how many there are
+NOT_SHARED = -1  # in place of a shared stock's number
 
 
 class Parts(NamedTuple):
-    """What is bought under one offer, before any top-up. Options share equal parts."""
+    """What options buy under one offer, before any top-up. Equal parts are stored once."""
 
     offer: Ints
     supplier: Ints
     packs: Floats
     units: Floats
     value: Floats
+    shared_stock: Ints  # the number of its stock if other lines draw on it too, or NOT_SHARED
 
 
-class Steps(NamedTuple):
-    """How the parts can be topped up: each at its own price, and from each break above it."""
+class TopUps(NamedTuple):
+    """The ways to buy more of each part: at its own price, and from each break above it.
 
-    starts: Ints  # (parts + 1,). A supplier with no minimum and no free shipping needs no steps.
+    A top-up first jumps to `packs`, which adds nothing at the part's own price, and then goes on
+    pack by pack. The parts of a supplier with no minimum and no free shipping have none.
+    """
+
+    starts: Ints  # (parts + 1,): those of part k are starts[k] to starts[k + 1] - 1
     offer: Ints
-    packs: Floats  # from which the step starts
-    value: Floats  # what getting there adds to the part, which is never below 0
-    units: Floats
+    packs: Floats
+    added_value: Floats  # by the jump; never below 0
+    added_units: Floats
     pack_price: Floats
     pack_size: Floats
-    room: Floats  # the most further packs
+    room: Floats  # the most further packs after the jump
+    sure_room: Floats  # the same, whatever other lines take of a shared stock; may be negative
 
 
 class Terms(NamedTuple):
-    """For each supplier."""
+    """What each supplier charges and requires beyond the prices."""
 
     fixed_cost: Floats
+    freight_rate: Floats  # the freight in per cent, as a fraction of the goods' value
     min_value: Floats
     min_units: Floats
     penalty: Floats  # infinite where the minimums are strict
-    free_over: Floats  # infinite where there is no fixed cost to save
+    free_over: Floats  # the value from which no freight is paid; infinite if there is none to save
+
+    def has_threshold(self) -> Bools:
+        """Return whether each supplier has a minimum or free shipping to top up to."""
+        return (self.min_value > 0) | (self.min_units > 0) | np.isfinite(self.free_over)
+
+    def waivable_rate(self) -> Floats:
+        """Return each supplier's freight rate if it offers free shipping, and else 0."""
+        return np.where(np.isfinite(self.free_over), self.freight_rate, 0)
+
+    def sure_rate(self) -> Floats:
+        """Return each supplier's freight rate if it is paid on every order, and else 0."""
+        return self.freight_rate - self.waivable_rate()
+
+    def most_freight_saved(self) -> Floats:
+        """Return the most freight that reaching free shipping saves at each supplier."""
+        most = self.fixed_cost + self.freight_rate * np.nan_to_num(self.free_over, posinf=0)
+        return np.where(np.isfinite(self.free_over), most, 0)
 
 
 class OrderArrays(NamedTuple):
+    """The options of all lines, numbered one after another, with their parts and the terms."""
+
     offsets: Ints  # (lines + 1,): the options of line i are offsets[i] to offsets[i + 1] - 1
     starts: Ints  # (options + 1,): option k has the parts members[starts[k] : starts[k + 1]]
-    members: Ints  # with WIDTH spare entries at the end
+    members: Ints
     parts: Parts
-    steps: Steps
+    top_ups: TopUps
     terms: Terms
-    scale: float
-    most_parts: int  # of a plan
-    split: bool  # if not, option k is part k
-    proportional: bool  # whether a top-up is spread over a supplier's lines
+    shared_stocks: Floats  # the units of each stock on which several lines draw
+    scale: float  # ticks in one unit of the currency
+    split: bool  # whether any option is more than one offer's cover; if not, option k is part k
+    proportional: bool  # whether a top-up is spread over a supplier's parts
 
 
 def options_and_parts(order: OrderArrays) -> tuple[Ints, Ints]:
-    """The option and the part of each pair in which the one has the other."""
-    return owners(order.starts), order.members[:-WIDTH]
+    """Return two arrays that list every part of every option: the option, and the part."""
+    return run_numbers(order.starts), order.members
 
 
-def over_parts(order: OrderArrays, figures: np.ndarray, join: np.ufunc = np.add) -> Floats:
-    """For each option, the sum or the like of a figure of its parts."""
-    return join.reduceat(figures[order.members[:-WIDTH]], order.starts[:-1])
+def over_parts(order: OrderArrays, of_part: np.ndarray, join: np.ufunc = np.add) -> Floats:
+    """Return, for each option, its parts' figures joined by `join`: by default, their sum."""
+    return join.reduceat(of_part[order.members], order.starts[:-1])
 
 
-def owners(starts: Ints) -> Ints:
-    """For each entry of some runs, the number of its run."""
+def run_starts(lengths: np.ndarray) -> Ints:
+    """Return where each of some consecutive runs starts, and where the last ends."""
+    return np.concatenate(([0], np.cumsum(lengths))).astype(np.int64)
+
+
+def run_numbers(starts: Ints) -> Ints:
+    """Return the number of the run that each entry is in: [0, 2, 3] gives [0, 0, 1]."""
     return np.repeat(np.arange(len(starts) - 1), np.diff(starts))
 
 
-def entries(starts: Ints, runs: Ints) -> tuple[Ints, Ints]:
-    """All entries of the given runs, and for each the place of its run among those given."""
+def run_entries(starts: Ints, runs: Ints) -> tuple[Ints, Ints]:
+    """Return the positions of all entries of some runs, and for each its run's place in `runs`."""
     counts = starts[runs + 1] - starts[runs]
     places = np.repeat(np.arange(len(runs)), counts)
     return np.arange(len(places)) + (starts[runs] + counts - np.cumsum(counts))[places], places
 
 
-def rewards_more(terms: Terms) -> Bools:
-    """Whether buying more from each supplier can lower its bill."""
-    return (terms.min_value > 0) | (terms.min_units > 0) | np.isfinite(terms.free_over)
-
-
-def packs_to_reach(least: Floats | float, bought: Floats, of_pack: Floats) -> Floats:
-    """The further packs that reach a minimum; infinite if none do."""
-    missing = np.maximum(least * NEARLY - bought, 0)
+def packs_to_reach(target: Floats | float, bought: Floats, of_pack: Floats) -> Floats:
+    """Return how many packs, of `of_pack` each, raise `bought` to the target; infinite if none."""
+    missing = np.maximum(target * NEARLY - bought, 0)
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(missing > 0, np.ceil(missing / of_pack), 0)
 
 
 def floats(table: pd.DataFrame, *columns: str) -> list[Floats]:
-    # Copies, because numba compiles anew for the read-only views that pandas hands out.
+    """Return copies of some columns, since numba compiles anew for pandas's read-only views."""
     return [table[column].to_numpy(float, copy=True) for column in columns]
 
 
 def in_ticks(amounts: list[Floats]) -> tuple[float, list[Floats]]:
-    """The least power of ten that makes all amounts whole, and the amounts times it.
+    """Return the least power of ten that makes all amounts whole, and the amounts times it.
 
-    Where there is none, as with a price of 10/3, the amounts stay as they are.
+    Where there is none, as with a price of 10/3, it is 1 and the amounts stay as they are.
     """
     given = np.concatenate(amounts)
     given = given[~np.isnan(given)]

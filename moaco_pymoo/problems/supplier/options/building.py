@@ -1,201 +1,246 @@
-"""The options of every line, and their top-ups."""
+"""Building the options of every line, and their top-ups."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from moaco_pymoo.core.compiled import Bools, Floats, Ints
-from moaco_pymoo.problems.supplier.options.allocation import Ladder, Option, Tier
+from moaco_pymoo.problems.supplier.offers.breaks import NEARLY, price_breaks
+from moaco_pymoo.problems.supplier.offers.quotes import MONEY, Quotes
+from moaco_pymoo.problems.supplier.offers.stock import is_shared
+from moaco_pymoo.problems.supplier.options.allocation import Option, PriceList, Tier
 from moaco_pymoo.problems.supplier.options.arrays import (
-    WIDTH,
+    NOT_SHARED,
     OrderArrays,
     Parts,
-    Steps,
     Terms,
-    entries,
+    TopUps,
     floats,
     in_ticks,
-    owners,
     packs_to_reach,
-    rewards_more,
+    run_entries,
+    run_numbers,
+    run_starts,
 )
-from moaco_pymoo.problems.supplier.options.breaks import NEARLY, breaks
-from moaco_pymoo.problems.supplier.options.quotes import MONEY, Quotes
-from moaco_pymoo.problems.supplier.options.sellers import sellers
-from moaco_pymoo.problems.supplier.options.splits import Budget, Splitter
+from moaco_pymoo.problems.supplier.options.leftovers import LeftoverSplitter
+from moaco_pymoo.problems.supplier.options.reallocation import ObjectiveColumn
+from moaco_pymoo.problems.supplier.options.splits import Budget, Line, Splitter
+from moaco_pymoo.problems.supplier.options.thresholds import suppliers_of
 
 # The lines with too little stock share a budget of further options, within limits for each.
 SPLITS, FEWEST_SPLITS, MOST_SPLITS = 60_000, 32, 500
-SHARES, TRIED_SHARES = 2_000, 100_000
+DEARER_ALLOCATIONS, TRIED_ALLOCATIONS = 2_000, 100_000
 
 
 def order_arrays(
-    quotes: Quotes,
-    figures: Sequence[tuple[bool, Floats]],
-    welcome: Bools,
-    *,
-    proportional: bool,
+    quotes: Quotes, columns: Sequence[ObjectiveColumn], is_rewarded: Bools, *, proportional: bool
 ) -> tuple[OrderArrays, list[int]]:
-    """The arrays, and the lines that have more splits than are kept.
+    """Return the order's arrays, and the lines that have more splits than are kept.
 
     A line's options are the offers that cover it, in the order of their rows, and then the others.
 
     Args:
-        figures: As for `Splitter`.
-        welcome: For each supplier, whether merely using it improves an objective.
+        columns: The user's columns that are objectives and are summed over the lines.
+        is_rewarded: For each supplier, whether merely using it improves an objective.
+        proportional: Whether a top-up is spread over a supplier's parts.
     """
-    unit_price, size, least, most = floats(
-        quotes.offers, "unit_price", "pack_size", "least", "most"
+    unit_price, size, min_packs, max_packs = floats(
+        quotes.offers, "unit_price", "pack_size", "min_packs", "max_packs"
     )
     scale, (pack_price, fixed_cost, min_value, penalty, free_over) = in_ticks(
         [unit_price * size, *floats(quotes.suppliers, *MONEY)]
     )
+    freight_percent, min_units = floats(quotes.suppliers, "freight_percent", "min_order_quantity")
+    has_freight = (fixed_cost > 0) | (freight_percent > 0)
     terms = Terms(
-        fixed_cost,
-        min_value,
-        floats(quotes.suppliers, "min_order_quantity")[0],
-        np.where(np.isnan(penalty), np.inf, penalty),
-        np.where(np.isnan(free_over) | (fixed_cost == 0), np.inf, free_over),
+        fixed_cost=fixed_cost,
+        freight_rate=freight_percent / 100,
+        min_value=min_value,
+        min_units=min_units,
+        penalty=np.where(np.isnan(penalty), np.inf, penalty),
+        free_over=np.where(np.isnan(free_over) | ~has_freight, np.inf, free_over),
     )
-    offers = quotes.offers.assign(pack_price=pack_price, days_late=days_late(quotes))
-    line, need = offers["line"].to_numpy(), quotes.lines["need"].to_numpy()
-    packs = np.maximum(np.ceil(need[line] / size * NEARLY), least)
-    offers["packs"] = np.where(packs <= most, packs, np.nan)
+    line, supplier = (quotes.offers[c].to_numpy(np.int64) for c in ("line", "supplier_index"))
+    need = quotes.lines["need"].to_numpy()
+    covering = np.maximum(np.ceil(need[line] / size * NEARLY), min_packs)
+    shared_stock, shared_stocks = _number_shared_stocks(quotes.offers)
+    offers = quotes.offers.assign(
+        pack_price=pack_price,
+        pack_cost=pack_price * (1 + terms.sure_rate()[supplier]),
+        days_late=days_late(quotes),
+        late_chance=quotes.offers.get("late_chance", 0.0),
+        covering_packs=np.where(covering <= max_packs, covering, np.nan),
+        is_shared=shared_stock != NOT_SHARED,
+    )
+    singles = np.flatnonzero(covering <= max_packs)
+    further, truncated = _further_options(offers, need, terms, columns, is_rewarded)
 
-    singles = np.flatnonzero(packs <= most)
-    further, cut = _further_options(offers, need, terms, figures, welcome)
-    numbers = {(offer, packs[offer]): k for k, offer in enumerate(singles.tolist())}
+    part_numbers = {(offer, covering[offer]): k for k, offer in enumerate(singles.tolist())}
     members = list(range(len(singles)))
-    for option in further:
-        members += [numbers.setdefault((tier.offer, n), len(numbers)) for tier, n in option]
-    offer, packs = np.array(list(numbers)).T.copy()
+    for tier, count in (part for option in further for part in option):
+        members.append(part_numbers.setdefault((tier.offer, count), len(part_numbers)))
+    offer, packs = np.array(list(part_numbers)).T.copy()
     offer = offer.astype(np.int64)
-    seller = offers["seller"].to_numpy(np.int64)[offer]
-    parts = Parts(offer, seller, packs, packs * size[offer], packs * pack_price[offer])
-
-    counts = np.array([1] * len(singles) + [len(option) for option in further])
-    starts = _starts(counts)
-    lines = line[offer[np.array(members)[starts[:-1]]]]
-    by_line = np.argsort(lines, kind="stable")
-    offsets = _starts(np.bincount(lines))
+    parts = Parts(
+        offer=offer,
+        supplier=supplier[offer],
+        packs=packs,
+        units=packs * size[offer],
+        value=packs * pack_price[offer],
+        shared_stock=shared_stock[offer],
+    )
+    n_parts = np.array([1] * len(singles) + [len(option) for option in further])
+    starts = run_starts(n_parts)
+    line_of_option = line[offer[np.array(members)[starts[:-1]]]]
+    by_line = np.argsort(line_of_option, kind="stable")
+    entries, _ = run_entries(starts, by_line)
     arrays = OrderArrays(
-        offsets=offsets,
-        starts=_starts(counts[by_line]),
-        members=np.pad(np.array(members, np.int64)[entries(starts, by_line)[0]], (0, WIDTH)),
+        offsets=run_starts(np.bincount(line_of_option)),
+        starts=run_starts(n_parts[by_line]),
+        members=np.array(members, np.int64)[entries],
         parts=parts,
-        steps=_steps(offers, parts, terms),
+        top_ups=_top_ups(offers, parts, terms),
         terms=terms,
+        shared_stocks=shared_stocks,
         scale=scale,
-        most_parts=int(np.maximum.reduceat(counts[by_line], offsets[:-1]).sum()),
         split=bool(further),
         proportional=proportional,
     )
-    return arrays, cut
+    return arrays, truncated
 
 
 def days_late(quotes: Quotes) -> Floats:
-    """By how many days each offer misses its line's limit."""
-    days = quotes.offers["lead_time_days"].to_numpy()
-    allowed = quotes.lines["days_allowed"].to_numpy()[quotes.offers["line"]]
+    """Return by how many days each offer misses its line's limit; 0 if it has no lead time."""
+    days, allowed = floats(quotes.offers, "lead_time_days", "days_allowed")
     return np.where(days * NEARLY > allowed, days - allowed, 0.0)
 
 
 def may_miss_a_minimum(order: OrderArrays) -> bool:
-    """Whether stock can keep every top-up from a strict minimum, so that a plan is infeasible."""
-    part = owners(order.steps.starts)
-    packs = packs_for(order, order.terms.min_value, order.terms.min_units)
-    strict = np.isinf(order.terms.penalty)[order.parts.supplier[part]]
-    return bool(np.setdiff1d(part[strict], part[packs <= order.steps.room]).size)
+    """Return whether stock can keep every top-up from a strict minimum, so a plan is infeasible."""
+    part = run_numbers(order.top_ups.starts)
+    packs = top_up_packs(order, order.terms.min_value, order.terms.min_units)
+    is_strict = np.isinf(order.terms.penalty)[order.parts.supplier[part]]
+    return bool(np.setdiff1d(part[is_strict], part[packs <= order.top_ups.sure_room]).size)
 
 
-def packs_for(order: OrderArrays, value: Floats, units: Floats) -> Floats:
-    """The further packs with which each step alone reaches a value and units of its supplier.
+def top_up_packs(order: OrderArrays, value: Floats, units: Floats) -> Floats:
+    """Return the further packs with which each top-up's part alone reaches its supplier's targets.
 
-    Free packs add no value, so for them only the units count.
+    The targets are a `value` and `units` for each supplier. For free packs only the units count.
     """
-    parts, steps, part = order.parts, order.steps, owners(order.steps.starts)
-    seller = parts.supplier[part]
-    for_value = packs_to_reach(value[seller], parts.value[part] + steps.value, steps.pack_price)
-    for_units = packs_to_reach(units[seller], parts.units[part] + steps.units, steps.pack_size)
-    return np.maximum(np.where(steps.pack_price > 0, for_value, 0), for_units)
+    parts, top_ups = order.parts, order.top_ups
+    part = run_numbers(top_ups.starts)
+    supplier = parts.supplier[part]
+    start_value = parts.value[part] + top_ups.added_value
+    start_units = parts.units[part] + top_ups.added_units
+    for_value = packs_to_reach(value[supplier], start_value, top_ups.pack_price)
+    for_units = packs_to_reach(units[supplier], start_units, top_ups.pack_size)
+    return np.maximum(np.where(top_ups.pack_price > 0, for_value, 0), for_units)
+
+
+def _number_shared_stocks(offers: pd.DataFrame) -> tuple[Ints, Floats]:
+    """Return the number from 0 of each offer's shared stock or NOT_SHARED, and each one's units."""
+    stocks = offers[is_shared(offers)].groupby("stock_id")["stock"].first()
+    numbers = stocks.index.get_indexer(offers["stock_id"])
+    return np.where(numbers < 0, NOT_SHARED, numbers).astype(np.int64), stocks.to_numpy(float)
 
 
 def _further_options(
     offers: pd.DataFrame,
     need: Floats,
     terms: Terms,
-    figures: Sequence[tuple[bool, Floats]],
-    welcome: Bools,
+    columns: Sequence[ObjectiveColumn],
+    is_rewarded: Bools,
 ) -> tuple[list[Option], list[int]]:
-    """The options that stock calls for, and the lines at which some were left out."""
-    line, seller = offers["line"].to_numpy(), offers["seller"].to_numpy()
-    stock = (offers["stocked"] * offers["pack_size"]).to_numpy()
-    is_short = stock < need[line] * NEARLY
-    tight = np.unique(line[is_short | (np.isfinite(stock) & rewards_more(terms)[seller])])
-    if not len(tight):
+    """Return the options that limited stock calls for, and the lines that had too many to keep."""
+    line, supplier = offers["line"].to_numpy(), offers["supplier_index"].to_numpy()
+    stock = (offers["packs_in_stock"] * offers["pack_size"]).to_numpy()
+    is_short = (stock < need[line] * NEARLY) | offers["is_shared"].to_numpy()
+    limited = np.unique(line[is_short | (np.isfinite(stock) & terms.has_threshold()[supplier])])
+    if not len(limited):
         return [], []
     n_short = len(np.unique(line[is_short])) or 1
-    most = int(np.clip(SPLITS // len(tight), FEWEST_SPLITS, MOST_SPLITS))
-    splitter = Splitter(
-        sellers(offers, terms, welcome),
-        offers["days_late"].tolist(),
-        [(per_unit, values.tolist()) for per_unit, values in figures],
-        Budget(most, shares=min(SHARES // n_short, most * 4 // 5), tries=TRIED_SHARES // n_short),
+    most = int(np.clip(SPLITS // len(limited), FEWEST_SPLITS, MOST_SPLITS))
+    allocations = min(DEARER_ALLOCATIONS // n_short, most * 4 // 5)
+    budget = Budget(most, allocations, tries=TRIED_ALLOCATIONS // n_short)
+    splitter = Splitter(suppliers_of(offers, terms, is_rewarded), columns, budget)
+    lines = _lines_with_price_lists(offers[np.isin(line, limited)], need)
+    splits, truncated = {}, set()
+    for number, own in lines.items():
+        splits[number], is_complete = splitter.options(own)
+        if not is_complete:
+            truncated.add(number)
+    further = [option for options in splits.values() for option in options]
+    if len(shared := offers[offers["is_shared"]]):
+        leftovers = LeftoverSplitter(
+            splitter,
+            [lines[number] for number in shared["line"].unique()],
+            stocks=shared.groupby("stock_id")["stock"].first().to_dict(),
+            reserved=shared.groupby(["line", "stock_id"])["reserved"].first().to_dict(),
+        )
+        further += leftovers.options(splits)
+        truncated |= leftovers.truncated
+    return further, sorted(truncated)
+
+
+def _lines_with_price_lists(offers: pd.DataFrame, need: Floats) -> dict[int, Line]:
+    """Return each line of these offers by its number."""
+    of_tier = ["supplier_index", "pack_size", "pack_price", "pack_cost", "min_packs", "max_packs"]
+    tiers = map(Tier._make, offers[[*of_tier, "days_late", "late_chance"]].itertuples())
+    keys = offers[["line", "stock_id", "price_list"]].itertuples(index=False, name=None)
+    grouped: dict[tuple[int, int, int], list[Tier]] = {}
+    for key, tier in zip(keys, tiers, strict=True):
+        grouped.setdefault(key, []).append(tier)
+    lines: dict[int, Line] = {}
+    for (number, stock_id, _), own in grouped.items():
+        line = lines.setdefault(number, Line(number, float(need[number]), []))
+        line.price_lists.append(PriceList.of(own, stock_id))
+    return lines
+
+
+def _top_ups(offers: pd.DataFrame, parts: Parts, terms: Terms) -> TopUps:
+    """Return the ways to top up each part whose supplier has a minimum or free shipping."""
+    price, size, min_packs, max_packs = floats(
+        offers, "pack_price", "pack_size", "min_packs", "max_packs"
     )
-    further, cut = [], []
-    for number, ladders, singles in _ladders(offers[np.isin(line, tight)]):
-        options, is_complete = splitter.options(number, ladders, singles, float(need[number]))
-        further += options
-        cut += [number] * (not is_complete)
-    return further, cut
-
-
-def _ladders(offers: pd.DataFrame) -> Iterator[tuple[int, list[Ladder], list[Option]]]:
-    """Each line's number, its ladders, and its options of one offer."""
-    columns = ["seller", "pack_size", "pack_price", "least", "most"]
-    tiers = map(Tier._make, offers[columns].itertuples())
-    rows = offers[["line", "ladder", "days_late", "packs"]].itertuples(index=False, name=None)
-    lines: dict[int, tuple[dict[tuple[int, float], list[Tier]], list[Option]]] = {}
-    for tier, (line, ladder, late, packs) in zip(tiers, rows, strict=True):
-        grouped, singles = lines.setdefault(line, ({}, []))
-        grouped.setdefault((ladder, late), []).append(tier)
-        singles += [((tier, packs),)] * (packs > 0)
-    for line, (grouped, singles) in lines.items():
-        ladders = []
-        for (_, late), own in grouped.items():
-            top = min(own, key=lambda tier: (-tier.most, tier.price))
-            ladders.append(Ladder(top.seller, own, top.most * top.size, top, late))
-        yield line, ladders, singles
-
-
-def _steps(offers: pd.DataFrame, parts: Parts, terms: Terms) -> Steps:
-    price, size, least, most = floats(offers, "pack_price", "pack_size", "least", "most")
-    own = np.flatnonzero(rewards_more(terms)[parts.supplier])
-    lower, higher = breaks(offers)
-    pairs, places = entries(np.searchsorted(lower, np.arange(len(offers) + 1)), parts.offer[own])
+    own = np.flatnonzero(terms.has_threshold()[parts.supplier])
+    lower, higher = price_breaks(offers)
+    break_starts = np.searchsorted(lower, np.arange(len(offers) + 1))
+    pairs, places = run_entries(break_starts, parts.offer[own])
     raised, above = own[places], higher[pairs]
     # A top-up never lowers a part's value. Buying up to a break that does is an option of its own.
-    first = np.maximum(
-        least[above], packs_to_reach(parts.value[raised], np.zeros(len(above)), price[above])
-    )
-    fits = (first <= most[above]) & np.isfinite(first)
+    same_value = packs_to_reach(parts.value[raised], np.zeros(len(above)), price[above])
+    first = np.maximum(min_packs[above], same_value)
+    fits = (first <= max_packs[above]) & np.isfinite(first)
 
     part = np.concatenate((own, raised[fits]))
     by_part = np.argsort(part, kind="stable")
     part, offer = part[by_part], np.concatenate((parts.offer[own], above[fits]))[by_part]
     packs = np.concatenate((parts.packs[own], first[fits]))[by_part]
-    return Steps(
-        starts=_starts(np.bincount(part, minlength=len(parts.offer))),
+    room = max_packs[offer] - packs
+    sure_packs = np.floor(_sure_units(offers, parts)[part] / size[offer] / NEARLY)
+    return TopUps(
+        starts=run_starts(np.bincount(part, minlength=len(parts.offer))),
         offer=offer,
         packs=packs,
-        value=np.maximum(packs * price[offer] - parts.value[part], 0),
-        units=packs * size[offer] - parts.units[part],
+        added_value=np.maximum(packs * price[offer] - parts.value[part], 0),
+        added_units=packs * size[offer] - parts.units[part],
         pack_price=price[offer],
         pack_size=size[offer],
-        room=most[offer] - packs,
+        room=room,
+        sure_room=np.minimum(room, sure_packs - packs),
     )
 
 
-def _starts(counts: np.ndarray) -> Ints:
-    return np.concatenate(([0], np.cumsum(counts))).astype(np.int64)
+def _sure_units(offers: pd.DataFrame, parts: Parts) -> Floats:
+    """Return the units to which each part can grow, whatever other lines take of its stock."""
+    units = np.full(len(parts.offer), np.inf)
+    shared = np.flatnonzero(parts.shared_stock != NOT_SHARED)
+    if len(shared):
+        own = offers.iloc[parts.offer[shared]].assign(units=parts.units[shared])
+        most = own.groupby(["stock_id", "line"])["units"].max()
+        of_others = (most.groupby(level="stock_id").transform("sum") - most).rename("of_others")
+        left = own["stock"] - own.join(of_others, on=["stock_id", "line"])["of_others"].to_numpy()
+        units[shared] = np.maximum(left, parts.units[shared])
+    return units

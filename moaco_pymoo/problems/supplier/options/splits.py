@@ -1,246 +1,313 @@
 """The further options of a line whose offers have too little stock.
 
-A split takes all the stock of some suppliers, which together have less than the line needs, and
-the rest from one more. Packs and breaks can make that overshoot, so the cheapest way to share the
-line among the same suppliers is an option too, and so are those of `shares`.
+A split takes all of some stocks, which together are less than the line needs, and the rest from one
+more. Packs and breaks can make that overshoot, so the cheapest way to divide the line among the
+same price lists is an option too, and so are those of `reallocation`.
 """
 
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import moocore
 import numpy as np
 
-from moaco_pymoo.problems.supplier.options.allocation import Allocation, Ladder, Option, Part, Tier
-from moaco_pymoo.problems.supplier.options.breaks import NEARLY
-from moaco_pymoo.problems.supplier.options.sellers import Seller
-from moaco_pymoo.problems.supplier.options.shares import Figure, every_share, likely_shares
+from moaco_pymoo.problems.supplier.offers.breaks import NEARLY
+from moaco_pymoo.problems.supplier.options.allocation import (
+    CheapestAllocation,
+    Option,
+    Part,
+    PriceList,
+    Tier,
+)
+from moaco_pymoo.problems.supplier.options.reallocation import (
+    ObjectiveColumn,
+    all_allocations,
+    allocations_to_thresholds,
+    part_from,
+)
+from moaco_pymoo.problems.supplier.options.thresholds import Supplier
 
-TRIES = 25  # steps of the enumeration for each option that may be kept
-MOST_FILLED = 28  # which is every way to fill up the parts of a split among three
+# For each option that a line may keep: the steps of the search for groups, and the groups found.
+_STEPS_PER_OPTION, _GROUPS_PER_OPTION = 25, 4
+_MOST_RAISED = 28  # variants of one option, which is enough for every variant of three parts
 
-Group = tuple[tuple[Ladder, ...], Ladder]  # those that sell all of their stock, and the last one
+
+class Line(NamedTuple):
+    """A line of the order with its offers."""
+
+    number: int
+    need: float
+    price_lists: list[PriceList]
+
+    def single_offers(self) -> list[Option]:
+        """Return the options that cover the line with one offer."""
+        options: list[Option] = []
+        for tier in (tier for prices in self.price_lists for tier in prices.tiers):
+            packs = max(float(math.ceil(self.need / tier.size * NEARLY)), tier.min_packs)
+            if packs <= tier.max_packs:
+                options.append(((tier, packs),))
+        return options
+
+
+class Group(NamedTuple):
+    """Price lists that cover a line together."""
+
+    sold_out: tuple[PriceList, ...]  # those that sell all of their stock
+    last: PriceList  # the one that sells the rest
 
 
 class Budget(NamedTuple):
-    """For each line."""
+    """How much work and how many options one line may take."""
 
     options: int  # beyond the single offers
-    shares: int  # of those, that are kept only because they are all that there are
-    tries: int  # of shares
+    allocations: int  # if `all_allocations` finds more, only the likeliest are kept
+    tries: int  # for `all_allocations`
 
 
 class Splitter:
-    """Finds the options of lines beyond their single offers.
-
-    Args:
-        days_late: For each offer.
-        figures: For each objective that sums a column over the lines. Less is better.
-    """
+    """Finds the options of a line beyond its single offers."""
 
     def __init__(
-        self,
-        sellers: Sequence[Seller],
-        days_late: Sequence[float],
-        figures: Sequence[Figure],
-        budget: Budget,
+        self, suppliers: Sequence[Supplier], columns: Sequence[ObjectiveColumn], budget: Budget
     ) -> None:
-        self._sellers, self._days_late = sellers, days_late
-        self._figures, self._budget, self._limit = figures, budget, budget.options
+        self._suppliers, self._columns, self._budget = suppliers, columns, budget
 
-    def options(
-        self, line: int, ladders: list[Ladder], singles: list[Option], need: float
-    ) -> tuple[list[Option], bool]:
-        """A line's further options, and whether they are all that could be on a front."""
-        need *= NEARLY
-        tried = list(itertools.islice(_all_groups(ladders, need), TRIES * self._limit + 1))
-        groups = [group for group in tried if group]
-        is_complete = len(tried) <= TRIES * self._limit and len(groups) <= 4 * self._limit
+    def options(self, line: Line) -> tuple[list[Option], bool]:
+        """Return a line's further options, and whether they are all that a front could need."""
+        need, singles, limit = line.need * NEARLY, line.single_offers(), self._budget.options
+        most_steps = _STEPS_PER_OPTION * limit
+        steps = list(itertools.islice(_all_groups(line.price_lists, need), most_steps + 1))
+        groups = [group for group in steps if group]
+        is_complete = len(steps) <= most_steps and len(groups) <= _GROUPS_PER_OPTION * limit
         if not is_complete:
-            groups = [*self._likely_groups(ladders, need), *groups[: self._limit]]
-        found, shared, unsettled = list(singles), set(), []
-        for emptied, last in groups:
-            found += _fillings(emptied, last, need)
-            group = (*emptied, last)
-            if (members := frozenset(ladder.top.offer for ladder in group)) not in shared:
-                shared.add(members)
-                allocation = Allocation(group, need)
-                found.append(allocation.best)
-                is_complete &= allocation.proven
-                if allocation.proven and not self._settles(group, allocation.best):
-                    unsettled.append((group, allocation.best))
-        found = [option for option in dict.fromkeys(found) if _is_lean(option, need)]
-        found += self._filled_up(found, ladders, need)
-        shares, is_all = self._shares(line, unsettled, need)
-        kept = self._undominated(list(dict.fromkeys(found + shares)), set(singles))
-        if len(kept) > self._limit:
-            return self._best(kept), False
-        return kept, is_complete and is_all
+            groups = [*self._greedy_groups(line.price_lists, need), *groups[:limit]]
+        found, seen, improvable = list(singles), set(), []
+        for group in groups:
+            found += _sold_out_then_rest(group, need)
+            members = (*group.sold_out, group.last)
+            if (key := frozenset(prices.top.offer for prices in members)) not in seen:
+                seen.add(key)
+                cheapest = CheapestAllocation(members, need)
+                found.append(cheapest.best)
+                is_complete &= cheapest.proven
+                if cheapest.proven and not self._is_best_in_every_way(members, cheapest.best):
+                    improvable.append((members, cheapest.best))
+        found = [option for option in dict.fromkeys(found) if _needs_every_part(option, need)]
+        found += self._raised_to_whole_stock(found, line.price_lists, need)
+        dearer, has_all_dearer = self._dearer_allocations(line.number, improvable, need)
+        kept = self._non_dominated(list(dict.fromkeys(found + dearer)), set(singles))
+        if len(kept) > limit:
+            return self._most_promising(kept), False
+        return kept, is_complete and has_all_dearer
 
-    def _settles(self, group: Sequence[Ladder], cheapest: Option) -> bool:
-        """Whether no other share among these suppliers can be better in any way."""
-        parts = {tier.seller: (tier, packs) for tier, packs in cheapest}
-        tiers = [tier for ladder in group for tier in ladder.tiers]
-        return all(
-            self._sellers[o.seller].is_content(o, *parts[o.seller]) for o in group
-        ) and not any(
-            len({own[tier.offer] for tier in tiers}) > 1 or (per_unit and own[tiers[0].offer])
-            for per_unit, own in self._figures
-        )
+    def _is_best_in_every_way(self, group: Sequence[PriceList], cheapest: Option) -> bool:
+        """Return whether no other division among these price lists can beat the cheapest one."""
+        for prices in group:
+            supplier = self._suppliers[prices.supplier]
+            if not supplier.is_best_for_thresholds(prices, *part_from(prices, cheapest)):
+                return False
+        for column in self._columns:
+            figures = {column.of_offer[tier.offer] for prices in group for tier in prices.tiers}
+            if len(figures) > 1 or (column.per_unit and any(figures)):
+                return False
+        return True
 
-    def _shares(
-        self, line: int, groups: list[tuple[tuple[Ladder, ...], Option]], need: float
+    def _dearer_allocations(
+        self, line: int, groups: list[tuple[tuple[PriceList, ...], Option]], need: float
     ) -> tuple[list[Option], bool]:
-        """Further shares among each group, and whether they are all that a plan may need."""
-        sellers, budget = self._sellers, self._budget
-        found = every_share([own for own, _ in groups], need, sellers, self._figures, budget.tries)
-        if found is not None and len(found) <= budget.shares:
+        """Return other ways to divide the line, and whether they are all that a front could need.
+
+        `groups` has pairs of some price lists and the cheapest way to divide the line among them.
+        """
+        suppliers, budget = self._suppliers, self._budget
+        members = [price_lists for price_lists, _ in groups]
+        found = all_allocations(members, need, suppliers, self._columns, budget.tries)
+        if found is not None and len(found) <= budget.allocations:
             return found, True
-        likely = itertools.chain(*(likely_shares(*own, need, sellers, line) for own in groups))
-        tried = itertools.islice(likely, self._limit)
-        return [option for option in tried if _is_lean(option, need)], False
+        likely = itertools.chain.from_iterable(
+            allocations_to_thresholds(price_lists, cheapest, need, suppliers, line)
+            for price_lists, cheapest in groups
+        )
+        tried = itertools.islice(likely, budget.options)
+        return [option for option in tried if _needs_every_part(option, need)], False
 
-    def _likely_groups(self, ladders: list[Ladder], need: float) -> Iterator[Group]:
-        """Where there are too many to try: those that are greedy for one aim or another."""
-        aims: list[Callable[[Ladder], Any]] = [
-            lambda ladder: ladder.top.price / ladder.top.size,
-            lambda ladder: (
-                ladder.top.price / ladder.top.size
-                + self._sellers[ladder.seller].freight / min(ladder.stock, need)
-            ),
-            lambda ladder: -ladder.stock,  # which covers the line if anything does
-        ]
-        for _, own in self._figures:
-            aims.append(lambda ladder, own=own: own[ladder.top.offer])  # type: ignore[misc]
-        for days in sorted({ladder.days_late for ladder in ladders}):
-            soonest = [ladder for ladder in ladders if ladder.days_late <= days]
-            if sum(max(o.stock for o in own) for own in _by_seller(soonest)) >= need:
+    def _greedy_groups(self, price_lists: list[PriceList], need: float) -> Iterator[Group]:
+        """Yield groups that are built greedily for each objective, where there are too many to try.
+
+        They are built from all price lists, and from the quickest ones that cover the line.
+        """
+        for days in sorted({prices.top.days_late for prices in price_lists}):
+            quickest = [prices for prices in price_lists if prices.top.days_late <= days]
+            if sum(max(p.stock for p in same) for same in _by_stock(quickest)) >= need:
                 break
-        for among, aim in itertools.product((ladders, soonest), aims):
-            emptied: tuple[Ladder, ...] = ()
-            others, total = sorted(among, key=aim), 0.0
+        rankings = self._rankings(need, any(prices.top.late_chance for prices in price_lists))
+        for among, ranking in itertools.product((price_lists, quickest), rankings):
+            sold_out: tuple[PriceList, ...] = ()
+            others, total = sorted(among, key=ranking), 0.0
             while others:
-                if emptied:
-                    yield from ((emptied, o) for o in others if total + o.stock >= need)
+                if sold_out:
+                    yield from (Group(sold_out, p) for p in others if total + p.stock >= need)
                 short = [other for other in others if total + other.stock < need]
-                if not short or (emptied and short[0] is not others[0]):
+                if not short or (sold_out and short[0] is not others[0]):
                     break
-                emptied, total = (*emptied, short[0]), total + short[0].stock
-                others = [other for other in others if other.seller != short[0].seller]
+                sold_out, total = (*sold_out, short[0]), total + short[0].stock
+                others = [other for other in others if other.stock_id != short[0].stock_id]
 
-    def _filled_up(self, options: list[Option], ladders: list[Ladder], need: float) -> list[Option]:
-        """The options again with all that a supplier has, where that is below one of its targets.
+    def _rankings(self, need: float, by_chance: bool) -> list[Callable[[PriceList], float]]:
+        """Return sort keys for price lists, one for each aim. `by_chance` adds the late chance."""
 
-        A top-up adds to one line. With these, several lines can reach the target together.
+        def unit_cost(prices: PriceList) -> float:
+            return prices.top.cost / prices.top.size
+
+        def with_fixed_cost(prices: PriceList) -> float:
+            fixed_cost = self._suppliers[prices.supplier].fixed_cost_per_line
+            return unit_cost(prices) + fixed_cost / min(prices.stock, need)
+
+        def by_column(column: ObjectiveColumn) -> Callable[[PriceList], float]:
+            return lambda prices: column.of_offer[prices.top.offer]
+
+        def largest_stock(prices: PriceList) -> float:  # this covers the line if anything does
+            return -prices.stock
+
+        rankings = [unit_cost, with_fixed_cost, largest_stock, *map(by_column, self._columns)]
+        return [*rankings, lambda prices: prices.top.late_chance] if by_chance else rankings
+
+    def _raised_to_whole_stock(
+        self, options: list[Option], price_lists: list[PriceList], need: float
+    ) -> list[Option]:
+        """Return variants of the options that buy a whole stock which is below a threshold.
+
+        A top-up adds to one part only. With these, several parts can reach a threshold together.
         """
-        fullest: dict[int, list[tuple[Part, float]]] = {}
-        for ladder in ladders:
-            seller, tiers = self._sellers[ladder.seller], ladder.tiers
-            savings = [o.saving for o in seller.targets if all(t.most < o.packs(t) for t in tiers)]
-            if savings and ladder.stock < math.inf and len(seller.sales) > 1:
-                dearest = max(tiers, key=lambda tier: tier.most * tier.price)
-                parts = [((t, t.most), max(savings)) for t in dict.fromkeys((ladder.top, dearest))]
-                fullest |= {tier.offer: parts for tier in tiers}
+        whole_stocks: dict[int, list[tuple[Tier, float]]] = {}  # by offer: tiers and their saving
+        for prices in price_lists:
+            supplier = self._suppliers[prices.supplier]
+            savings = [
+                threshold.saving
+                for threshold in supplier.thresholds
+                if all(tier.max_packs < threshold.packs_to_reach(tier) for tier in prices.tiers)
+            ]
+            if savings and prices.stock < math.inf and supplier.n_stocks > 1:
+                most_valuable = max(prices.tiers, key=lambda tier: tier.max_packs * tier.price)
+                own = [(tier, max(savings)) for tier in dict.fromkeys((prices.top, most_valuable))]
+                whole_stocks |= {tier.offer: own for tier in prices.tiers}
 
-        def sizes(tier: Tier, packs: float) -> Iterator[Part]:
+        def variants(tier: Tier, packs: float) -> Iterator[Part]:
+            """Yield a part as it is, and then raised wherever that costs less than it may save."""
             yield tier, packs
-            for (full, most), saving in fullest.get(tier.offer, ()):
-                if most > packs and most * full.price - packs * tier.price < saving:
-                    yield full, most
+            for whole, saving in whole_stocks.get(tier.offer, ()):
+                added = whole.max_packs * whole.price - packs * tier.price
+                if whole.max_packs > packs and added < saving:
+                    yield whole, whole.max_packs
 
-        filled = [
-            tuple(sorted(parts))
-            for option in options
-            for parts in itertools.islice(
-                itertools.product(*itertools.starmap(sizes, option)), 1, MOST_FILLED
-            )
+        raised = []
+        for option in options:
+            combinations = itertools.product(*itertools.starmap(variants, option))
+            raised += [tuple(sorted(c)) for c in itertools.islice(combinations, 1, _MOST_RAISED)]
+        return [option for option in raised if _needs_every_part(option, need)]
+
+    def _criteria(self, option: Option) -> tuple[float, ...]:
+        """Return an option's cost, its days late, its chance of being late, and its columns."""
+        criteria = [
+            sum(tier.cost * packs for tier, packs in option),
+            max(tier.days_late for tier, _ in option),
+            _late_chance(option),
         ]
-        return [option for option in filled if _is_lean(option, need)]
+        units = sum(tier.size * packs for tier, packs in option)
+        for column in self._columns:
+            total = sum(column.of_offer[tier.offer] * tier.size * packs for tier, packs in option)
+            criteria.append(total if column.per_unit else total / units)
+        return tuple(criteria)
 
-    def _scores(self, option: Option) -> tuple[float, ...]:
-        """The value, the days late and the figures."""
-        scores = [
-            sum(tier.price * packs for tier, packs in option),
-            max(self._days_late[tier.offer] for tier, _ in option),
-        ]
-        for per_unit, figures in self._figures:
-            total = sum(figures[tier.offer] * tier.size * packs for tier, packs in option)
-            scores.append(total if per_unit else total / sum(t.size * n for t, n in option))
-        return tuple(scores)
+    def _non_dominated(self, options: list[Option], singles: set[Option]) -> list[Option]:
+        """Return the options that some front could need, cheapest first and without the `singles`.
 
-    def _undominated(self, options: list[Option], singles: set[Option]) -> list[Option]:
-        """The cheapest first, without the singles and without those that no plan needs.
-
-        An option is needless beside one that scores no worse, adds no supplier, and buys the very
-        same from each supplier with terms, or in both cases enough for all of its targets.
+        An option is dominated by one that is no worse in any criterion and adds no supplier. Both
+        must also buy the very same from each supplier that rewards buying, or else both enough for
+        all of its thresholds.
         """
-        rivals: dict[frozenset[Part | int], list[tuple[set[int], tuple[float, ...]]]] = {}
+        comparable: dict[frozenset[Part | int], list[tuple[set[int], tuple[float, ...]]]] = {}
         kept = []
-        for scores, _, option in sorted((self._scores(o), len(o), o) for o in options):
-            sellers = {tier.seller for tier, _ in option}
-            bound = frozenset(
-                tier.seller if packs >= seller.enough(tier) else (tier, packs)
+        for criteria, _, option in sorted((self._criteria(o), len(o), o) for o in options):
+            used = {tier.supplier for tier, _ in option}
+            rewarded_parts = frozenset(
+                tier.supplier if packs >= supplier.packs_for_all_thresholds(tier) else (tier, packs)
                 for tier, packs in option
-                if (seller := self._sellers[tier.seller]).has_terms
+                if (supplier := self._suppliers[tier.supplier]).rewards_buying
             )
-            own = rivals.setdefault(bound, [])
+            rivals = comparable.setdefault(rewarded_parts, [])
             if not any(
-                others <= sellers and all(a <= b for a, b in zip(better, scores, strict=True))
-                for others, better in own
+                rival_uses <= used and all(a <= b for a, b in zip(rival, criteria, strict=True))
+                for rival_uses, rival in rivals
             ):
-                own.append((sellers, scores))
+                rivals.append((used, criteria))
                 kept.append(option)
         return [option for option in kept if option not in singles]
 
-    def _best(self, options: list[Option]) -> list[Option]:
-        """The best for each aim, then the best trade-offs. The options come cheapest first."""
-        freight = [sum(self._sellers[tier.seller].freight for tier, _ in o) for o in options]
-        scores = np.array([(*self._scores(option), len(option)) for option in options])
-        scores = np.column_stack((scores[:, 0] + freight, scores))
-        ranks = moocore.pareto_rank(scores)
-        ranks[scores.argmin(axis=0)] = -1
-        return [options[k] for k in np.sort(np.lexsort((scores[:, 0], ranks))[: self._limit])]
+    def _most_promising(self, options: list[Option]) -> list[Option]:
+        """Return as many as the budget allows: each criterion's best, then the best trade-offs."""
+        fixed_costs = [
+            sum(self._suppliers[tier.supplier].fixed_cost_per_line for tier, _ in option)
+            for option in options
+        ]
+        criteria = np.array([(*self._criteria(option), len(option)) for option in options])
+        total_cost = criteria[:, 0] + fixed_costs
+        criteria = np.column_stack((total_cost, criteria))
+        ranks = moocore.pareto_rank(criteria)
+        ranks[criteria.argmin(axis=0)] = -1
+        best = np.lexsort((total_cost, ranks))[: self._budget.options]
+        return [options[k] for k in np.sort(best)]
 
 
-def _all_groups(ladders: list[Ladder], need: float) -> Iterator[Group | None]:
-    """Every group, with a None for each other step so that the caller can bound the work."""
-    short = _by_seller(sorted((o for o in ladders if o.stock < need), key=lambda o: -o.stock))
-    for last in ladders:
-        others = [own for own in short if own[0].seller != last.seller]
-        # What the suppliers from each place on have together, with the last one.
-        stocks = (own[0].stock for own in reversed(others))
-        rest = list(itertools.accumulate(stocks, initial=last.stock))[::-1]
-        stack: list[tuple[int, float, tuple[Ladder, ...]]] = [(0, 0.0, ())]
+def _all_groups(price_lists: list[PriceList], need: float) -> Iterator[Group | None]:
+    """Yield every group, and None at each other step so that the caller can bound the work."""
+    short = [prices for prices in price_lists if prices.stock < need]
+    stocks = _by_stock(sorted(short, key=lambda prices: -prices.stock))
+    for last in price_lists:
+        others = [same for same in stocks if same[0].stock_id != last.stock_id]
+        # What the stocks from each place on hold together with the last one.
+        sizes = (same[0].stock for same in reversed(others))
+        remaining = list(itertools.accumulate(sizes, initial=last.stock))[::-1]
+        stack: list[tuple[int, float, tuple[PriceList, ...]]] = [(0, 0.0, ())]
         while stack:
-            first, total, emptied = stack.pop()
-            yield (emptied, last) if emptied and total + last.stock >= need else None
+            first, total, sold_out = stack.pop()
+            yield Group(sold_out, last) if sold_out and total + last.stock >= need else None
             for place in range(first, len(others)):
-                if total + rest[place] < need:
+                if total + remaining[place] < need:
                     break
-                for ladder in others[place]:
-                    if total + ladder.stock < need:
-                        stack.append((place + 1, total + ladder.stock, (*emptied, ladder)))
+                for prices in others[place]:
+                    if total + prices.stock < need:
+                        stack.append((place + 1, total + prices.stock, (*sold_out, prices)))
 
 
-def _fillings(emptied: tuple[Ladder, ...], last: Ladder, need: float) -> Iterator[Option]:
-    """The rest of the line at each tier of the last supplier that holds for it or for more."""
-    parts = [(ladder.top, ladder.top.most) for ladder in emptied]
-    rest = need - sum(ladder.stock for ladder in emptied)
-    for tier in last.tiers:
-        if (packs := max(math.ceil(rest / tier.size), tier.least)) <= tier.most:
+def _sold_out_then_rest(group: Group, need: float) -> Iterator[Option]:
+    """Yield a group's usual splits, one for each tier at which its last list can sell the rest."""
+    parts = [(prices.top, prices.top.max_packs) for prices in group.sold_out]
+    rest = need - sum(prices.stock for prices in group.sold_out)
+    for tier in group.last.tiers:
+        if (packs := max(math.ceil(rest / tier.size), tier.min_packs)) <= tier.max_packs:
             yield tuple(sorted([*parts, (tier, float(packs))]))
 
 
-def _is_lean(option: Option, need: float) -> bool:
-    """Whether an option needs each of its parts to cover the line."""
+def _needs_every_part(option: Option, need: float) -> bool:
+    """Return whether an option has parts, and would not cover the line without any one of them."""
     units = [tier.size * packs for tier, packs in option]
     return bool(units) and sum(units) - min(units) < need
 
 
-def _by_seller(ladders: list[Ladder]) -> list[list[Ladder]]:
-    grouped: dict[int, list[Ladder]] = {}
-    for ladder in ladders:
-        grouped.setdefault(ladder.seller, []).append(ladder)
+def _late_chance(option: Option) -> float:
+    """Return the chance that some part is late. Suppliers are late independently of each other."""
+    of_supplier: dict[int, float] = {}
+    for tier, _ in option:
+        of_supplier[tier.supplier] = max(of_supplier.get(tier.supplier, 0.0), tier.late_chance)
+    return 1 - math.prod(1 - chance for chance in of_supplier.values())
+
+
+def _by_stock(price_lists: list[PriceList]) -> list[list[PriceList]]:
+    """Return the price lists grouped by the stock that they draw on."""
+    grouped: dict[int, list[PriceList]] = {}
+    for prices in price_lists:
+        grouped.setdefault(prices.stock_id, []).append(prices)
     return list(grouped.values())

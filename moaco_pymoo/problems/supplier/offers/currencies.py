@@ -1,5 +1,6 @@
 """Amounts in the currency of the results."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +11,25 @@ from moaco_pymoo.suggest import did_you_mean
 from moaco_pymoo.tables.checking import Checked
 from moaco_pymoo.tables.values.currencies import meanings
 
+# The currencies of ISO 4217 whose smallest unit is not a hundredth.
+_DECIMALS = {
+    **dict.fromkeys(("BIF", "CLP", "DJF", "GNF", "ISK", "JPY", "KMF", "KRW"), 0),
+    **dict.fromkeys(("PYG", "RWF", "UGX", "VND", "VUV", "XAF", "XOF", "XPF"), 0),
+    **dict.fromkeys(("BHD", "IQD", "JOD", "KWD", "LYD", "OMR", "TND"), 3),
+}
+
+
+@lru_cache
+def decimals_of(currency: str) -> int:
+    """Return the decimals of a currency's smallest unit: 0 for JPY, and 2 for most or for none.
+
+    A sign that stands for several currencies gets the most that any of them has.
+    """
+    return max((_DECIMALS.get(code, 2) for code in meanings(currency)), default=2)
+
 
 class Exchange(NamedTuple):
-    """The currency of the results, which is empty where nothing names it, and how to get there.
+    """The name of the results' currency, which may be empty, and the rates that convert to it.
 
     `offers` and `suppliers` have a row for each of the checked table's: the `currency` that it is
     quoted in, and the `rate` that its amounts are multiplied by.
@@ -23,8 +40,11 @@ class Exchange(NamedTuple):
     suppliers: pd.DataFrame
 
 
-def exchange(data: Checked, eligible: Bools) -> Exchange:
-    """An eligible offer with no rate is a fault, and so is its supplier with none."""
+def exchange_rates(data: Checked, eligible: Bools) -> Exchange:
+    """Return the currency and the exchange rate of each offer and each supplier.
+
+    A missing rate is recorded as a fault if an `eligible` offer or its supplier needs it.
+    """
     in_play = data["suppliers"]["supplier"].isin(data["offers"]["supplier"][eligible]).to_numpy()
     used = {"offers": eligible, "suppliers": in_play}
     quoted = {table: data[table]["currency"].str.upper() for table in used}
@@ -33,13 +53,11 @@ def exchange(data: Checked, eligible: Bools) -> Exchange:
     data.faults.add("rates", np.flatnonzero(respelt), "currency", "this currency has a rate above")
     rates = dict(zip(known, data["rates"]["rate"], strict=True))
     named = {name for table, rows in used.items() for name in quoted[table][rows].unique() if name}
-    own = _of_results(data, rates, named | set(quoted["offers"][eligible]))
+    own = _currency_of_results(data, rates, named | set(quoted["offers"][eligible]))
     rates = {own: 1.0} | rates | {"": 1.0}
-    for name in named - rates.keys():  # a sign for a code, or a code for a sign
-        if (
-            len(same := {rate for code, rate in rates.items() if meanings(code) & meanings(name)})
-            == 1
-        ):
+    for name in named - rates.keys():  # the rates may give a code for a sign, or the reverse
+        same = {rate for code, rate in rates.items() if meanings(code) & meanings(name)}
+        if len(same) == 1:
             rates[name] = same.pop()
     converted = {}
     for table, currency in quoted.items():
@@ -50,38 +68,44 @@ def exchange(data: Checked, eligible: Bools) -> Exchange:
         columns = {"currency": currency.replace("", own), "rate": currency.map(rates).astype(float)}
         converted[table] = pd.DataFrame(columns)
     foreign = data["suppliers"]["supplier"][(converted["suppliers"]["rate"] != 1) & in_play]
-    sellers = data["offers"]["supplier"][eligible & (quoted["offers"] == "")]
-    if len(unnamed := foreign[foreign.isin(sellers)]):
+    with_bare_prices = data["offers"]["supplier"][eligible & (quoted["offers"] == "")]
+    if len(unnamed := foreign[foreign.isin(with_bare_prices)]):
         data.faults.warn(
             f"The freight and minimums of {unnamed.iloc[0]!r} are in "
             f"{quoted['suppliers'][unnamed.index[0]]}, but its prices name no currency, and are "
             "taken to be in that of the results. If they are not, give the offers a currency too."
         )
-    _doubt_rates(data, converted["offers"][eligible])
+    _warn_of_inverted_rates(data, converted["offers"][eligible])
     return Exchange(own, **converted)
 
 
-def _doubt_rates(data: Checked, quoted: pd.DataFrame) -> None:
-    """Banks and Odoo state rates the other way round, which prices of one item then betray."""
+def _warn_of_inverted_rates(data: Checked, quoted: pd.DataFrame) -> None:
+    """Warn of a rate whose inverse would bring its prices far closer to those of the same items.
+
+    Banks and Odoo state rates the other way round. `quoted` has each eligible offer's currency and
+    rate.
+    """
     if quoted["rate"].nunique() < 2:
         return
     offers = data["offers"].loc[quoted.index]
     prices = np.log((offers["unit_price"] / offers["price_per"]).where(offers["unit_price"] > 0))
     at_home = prices.where(quoted["rate"] == 1).groupby(offers["item"]).transform("median")
-    gaps = (at_home - prices).dropna().groupby([quoted["currency"], quoted["rate"]]).median()
-    for (name, rate), gap in gaps.items():
-        if abs(gap - np.log(rate)) > max(np.log(3), 3 * abs(gap + np.log(rate))):
+    log_ratios = (at_home - prices).dropna().groupby([quoted["currency"], quoted["rate"]]).median()
+    for (name, rate), log_ratio in log_ratios.items():
+        if abs(log_ratio - np.log(rate)) > max(np.log(3), 3 * abs(log_ratio + np.log(rate))):
+            times = rate / np.exp(log_ratio)
             data.faults.warn(
-                f"At the rate {rate:g}, prices in {name} are {rate / np.exp(gap):.3g} times the "
+                f"At the rate {rate:g}, prices in {name} are {times:.3g} times the "
                 f"others for the same items. A rate is what one {name} is worth in the currency of "
                 f"the results: should it be {1 / rate:.4g}?"
             )
 
 
-def _of_results(data: Checked, rates: dict[str, float], named: set[str]) -> str:
-    """The setting, or the currency whose rate is 1, or the only one that is named.
+def _currency_of_results(data: Checked, rates: dict[str, float], named: set[str]) -> str:
+    """Return the setting `currency`, or else the one whose rate is 1, or the only one in use.
 
-    `named` has the empty name if some price has none, for that may be in yet another.
+    `named` has the currencies in use. It includes an empty name if some price has none, because
+    that price may be in yet another currency. If nothing decides, the result is empty.
     """
     if own := (data.settings["currency"] or "").upper():
         if rates.get(own, 1) != 1:
