@@ -6,23 +6,24 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 import xlsxwriter
 
 from moaco_pymoo.files import csv_text, replacing
+from moaco_pymoo.problems.supplier.offers.currencies import decimals_of
+from moaco_pymoo.problems.supplier.purchases import PurchaseOrder
 from moaco_pymoo.report.solution.sheets import write_text
 from moaco_pymoo.solution.solution import Solution
 from moaco_pymoo.tables.writing import cell_text
 
-if TYPE_CHECKING:
-    from moaco_pymoo.problems.supplier.purchases import PurchaseOrder
-
-CSV_COLUMNS = [
+_CSV_COLUMNS = [
     *("supplier", "item", "sku", "units", "price", "price_per", "price_currency"),
     *("amount", "currency", "lead_time_days"),
 ]
+_OPTIONAL_COLUMNS = ["description", "unit", "discount_percent", "needed_in_days"]
+_TEXT_COLUMNS = ("item", "description", "sku", "unit", "currency")
 CHARGES = {"goods": "Goods", "freight": "Freight", "penalty": "Small-order fee", "total": "Total"}
 ESTIMATE = "Freight (estimated)"
 _REPLACEABLE_FILE = re.compile(r"order-.*\.(csv|xlsx)|\.DS_Store|Thumbs\.db", re.DOTALL)
@@ -54,6 +55,15 @@ def write_orders(solution: Solution, out: Path, plan: int | str) -> Path:
     return folder
 
 
+def csv_columns(of_lines: Iterable[str]) -> list[str]:
+    """Return the columns of an order's CSV file, given those of its lines.
+
+    The optional ones come last, so that the others are always in the same place for an import.
+    """
+    present = set(of_lines)
+    return [*_CSV_COLUMNS, *(name for name in _OPTIONAL_COLUMNS if name in present)]
+
+
 def _file_names(suppliers: Iterable[str]) -> list[str]:
     """Return a file name for each supplier that every file system accepts and tells apart."""
     names, taken = [], set()
@@ -69,7 +79,7 @@ def _file_names(suppliers: Iterable[str]) -> list[str]:
     return names
 
 
-def _charges(order: "PurchaseOrder", is_estimated: bool) -> dict[str, float]:
+def _charges(order: PurchaseOrder, is_estimated: bool) -> dict[str, float]:
     """Return the sums below an order's lines by their wording: goods, freight, any fee, total.
 
     `is_estimated` says that the freight comes from past purchases, and not from a quotation.
@@ -81,33 +91,39 @@ def _charges(order: "PurchaseOrder", is_estimated: bool) -> dict[str, float]:
     }
 
 
-def _csv_table(order: "PurchaseOrder", charges: dict[str, float]) -> pd.DataFrame:
+def _csv_table(order: PurchaseOrder, charges: dict[str, float]) -> pd.DataFrame:
     """Return an order's CSV file as a table of texts: its lines, its charges and its total."""
     lines = order.lines.rename(columns={"currency": "price_currency"}).to_dict("records")
     sums = [{"item": words, "amount": amount} for words, amount in charges.items()]
     whose = {"supplier": order.supplier, "currency": order.currency}
     rows = [row | whose for row in (*lines, *sums[1:])]
-    return pd.DataFrame(
-        [[cell_text(row.get(c)) for c in CSV_COLUMNS] for row in rows], columns=CSV_COLUMNS
-    )
+    columns = csv_columns(order.lines)
+    return pd.DataFrame([[cell_text(row.get(c)) for c in columns] for row in rows], columns=columns)
 
 
-def _write_workbook(path: Path, order: "PurchaseOrder", charges: dict[str, float]) -> None:
+def _write_workbook(path: Path, order: PurchaseOrder, charges: dict[str, float]) -> None:
     """Write one purchase order as a workbook that is ready to print or send."""
-    unit = f" ({order.currency})" if order.currency else ""
-    headers = {
+    in_currency = f" ({order.currency})" if order.currency else ""
+    headers = {  # each column's header and its width in characters
         "item": ("Item", 40),
+        "description": ("Description", 40),
         "sku": ("Your SKU", 18),
-        "units": ("Units", 10),
+        "units": ("Quantity" if "unit" in order.lines else "Units", 10),
+        "unit": ("Unit", 9),
         "price": ("Price", 12),
         "currency": ("Currency", 11),
         "price_per": ("Per", 7),
+        "discount_percent": ("Discount (%)", 11),
         "lead_time_days": ("Days to deliver", 9),
-        "amount": (f"Amount{unit}", 16),
+        "needed_in_days": ("Needed in days", 9),
+        "amount": (f"Amount{in_currency}", 16),
     }
-    lines = order.lines[[c for c in headers if order.lines[c].map(cell_text).any()]]
+    lines = order.lines[[c for c in headers if c in order.lines]]
+    lines = lines.loc[:, lines.map(cell_text).any()]
+    if "discount_percent" in lines and not lines["discount_percent"].any():
+        lines = lines.drop(columns="discount_percent")
     with xlsxwriter.Workbook(path, {"in_memory": True}) as book:
-        sheet, styles = book.add_worksheet("order"), _cell_formats(book)
+        sheet, styles = book.add_worksheet("order"), _cell_formats(book, order.currency)
         sheet.write_string(0, 0, "Purchase order", styles["title"])
         for row, words in enumerate(("To", "From", "Deliver to", "Order number", "Date"), 2):
             sheet.write_string(row, 0, words, styles["bold"])
@@ -116,7 +132,7 @@ def _write_workbook(path: Path, order: "PurchaseOrder", charges: dict[str, float
         heights: Counter[int] = Counter()
         for place, name in enumerate(lines):
             words, width = headers[name]
-            is_text = name in ("item", "sku", "currency")
+            is_text = name in _TEXT_COLUMNS
             sheet.set_column(place, place, width)
             write_text(sheet, top, place, words, styles["header" if is_text else "number header"])
             heights[top] = max(heights[top], _row_height(words, width))
@@ -133,6 +149,8 @@ def _write_workbook(path: Path, order: "PurchaseOrder", charges: dict[str, float
             sheet.set_row(row, height)
         sheet.hide_gridlines(2)
         sheet.fit_to_pages(1, 0)
+        if "description" in lines:
+            sheet.set_landscape()
         sheet.repeat_rows(top)
 
 
@@ -146,8 +164,9 @@ def _row_height(text: str, width: int) -> int:
     return min(15 * count + 1, 409)
 
 
-def _cell_formats(book: Any) -> dict[str, Any]:
+def _cell_formats(book: Any, currency: str) -> dict[str, Any]:
     """Add the cell formats of a purchase order to the workbook, and return them by name."""
+    money = f"#,##0.{'0' * decimals_of(currency)}".rstrip(".")
     header = {"bold": True, "bg_color": "#dde7f0", "text_wrap": True}
     left = {"align": "left", "indent": 1}  # clear of a number in the column before
     rule = {"bottom": 1, "bottom_color": "#d9e0e7"}
@@ -159,8 +178,8 @@ def _cell_formats(book: Any) -> dict[str, Any]:
         "text": {"text_wrap": True, **left, **rule},
         "number": rule,
         "price": {"num_format": "#,##0.00########", **rule},
-        "amount": {"num_format": "#,##0.00##", **rule},
-        "charge": {"num_format": "#,##0.00##"},
-        "total": {"num_format": "#,##0.00##", "bold": True, "top": 1},
+        "amount": {"num_format": money, **rule},
+        "charge": {"num_format": money},
+        "total": {"num_format": money, "bold": True, "top": 1},
     }
     return {name: book.add_format({"valign": "top", **style}) for name, style in styles.items()}

@@ -11,7 +11,8 @@ import pandas as pd
 
 from moaco_pymoo.core.compiled import Ints
 from moaco_pymoo.problems.described import maps_of
-from moaco_pymoo.report.solution.orders import CHARGES, CSV_COLUMNS, ESTIMATE
+from moaco_pymoo.problems.supplier.offers.currencies import decimals_of
+from moaco_pymoo.report.solution.orders import CHARGES, ESTIMATE, csv_columns
 from moaco_pymoo.report.solution.views import lateness, plainly, view_of
 from moaco_pymoo.solution.pooling import Pooled
 from moaco_pymoo.solution.solution import Solution
@@ -70,13 +71,25 @@ def _script_data(solution: Solution) -> dict[str, Any]:
         **_plans_and_tours(solution),
         "summaries": [(name, _pool_as_json(pooled)) for name, pooled in solution.summaries.items()],
         "orders": {name: _pool_as_json(pooled) for name, pooled in solution.orders.items()},
-        "orderFile": {"columns": CSV_COLUMNS, "charges": list(CHARGES.items())},
+        "orderFile": _order_format(solution),
         "estimatedFreight": {"words": ESTIMATE, "suppliers": solution.estimated_freight},
         "details": [
             {"name": name, "size": len(frame), "prominent": name in view.prominent}
             | _table_as_json(frame.head(MAX_DETAIL_ROWS))
             for name, frame in solution.details.items()
         ],
+    }
+
+
+def _order_format(solution: Solution) -> dict[str, Any]:
+    """Return the purchase orders' CSV columns, their charges, and each currency's decimals."""
+    if not solution.orders:
+        return {}
+    currencies = solution.orders["order_totals"].rows["currency"].unique()
+    return {
+        "columns": csv_columns(solution.orders["order_lines"].rows),
+        "charges": list(CHARGES.items()),
+        "decimals": [(name, decimals_of(name)) for name in currencies],
     }
 
 

@@ -103,19 +103,31 @@ def test_nothing_that_is_written_has_float_noise(solved):
     assert re.findall(r"\d*\.\d*(?:9{7}|0{7})\d+", "\n".join(texts)) == []
 
 
-def test_converted_amounts_are_in_cents_and_add_up(tmp_path):
+@pytest.mark.parametrize(
+    ("currency", "amounts", "cell_format"),
+    [
+        ("JPY", ["417", "1", "625", "250", "1293"], "#,##0"),
+        ("USD", ["416.67", "1.01", "625", "250", "1292.68"], "#,##0.00"),
+        ("KWD", ["416.667", "1.005", "625", "250", "1292.672"], "#,##0.000"),
+    ],
+)
+def test_amounts_are_in_the_currencys_smallest_unit_and_add_up(
+    tmp_path, currency, amounts, cell_format
+):
+    """They are 5000 / 12 and 67 * 0.015, and then Acme's 5 EUR and 2 EUR at the rate 0.008."""
     tables = QUOTED | {
-        "order": [("item", "quantity"), ("egg", 5), ("pin", 55)],
+        "order": [("item", "quantity"), ("egg", 5), ("pin", 67)],
         "offers": [
             QUOTED["offers"][0],
-            ("egg", "Acme", 1000, 5, 12, "", "JPY", ""),
-            ("pin", "Acme", 0.0037, 5, 1, "", "JPY", ""),
+            ("egg", "Acme", 1000, 5, 12, "", currency, ""),
+            ("pin", "Acme", 0.015, 5, 1, "", currency, ""),
         ],
+        "rates": [("currency", "rate"), ("EUR", 1), (currency, 0.008)],
     }
     folder = write_purchase_orders(solve(save_csv(tmp_path / "a", tables)), tmp_path / "out")
-    # 5000 / 12 and 55 * 0.0037, then 5 EUR and 2 EUR at 0.0067.
-    amounts = ["416.67", "0.2035", "746.27", "298.51", "1461.6535"]
     assert [row["amount"] for row in read_csv(folder / "order-Acme.csv")] == amounts
+    total = list(openpyxl.load_workbook(folder / "order-Acme.xlsx").active)[-1][-1]
+    assert (total.value, total.number_format) == (float(amounts[-1]), cell_format)
 
 
 def test_a_freight_from_the_history_is_called_an_estimate(tmp_path):
