@@ -1,5 +1,6 @@
 """What `study`, `report` and `tune` share: options, the progress bar and the ranked table."""
 
+import textwrap
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -13,6 +14,7 @@ from moaco_pymoo.report import DETAILS
 
 if TYPE_CHECKING:
     from moaco_pymoo.report.formats import Table
+    from moaco_pymoo.report.page import Part
     from moaco_pymoo.study import Results
 
 POSITIVE = click.IntRange(min=1)
@@ -73,38 +75,58 @@ def print_table(table: "Table") -> None:
     say_table(rows, right=[place for place, numeric in enumerate(table.numeric) if numeric])
 
 
+def _say_paragraph(sentences: list[str]) -> None:
+    """Print sentences wrapped to 80 columns, and then an empty line."""
+    for line in [*textwrap.wrap(" ".join(sentences), 80, break_on_hyphens=False), ""]:
+        say(line)
+
+
+def _print_ranking(part: "Part") -> None:
+    """Print the ranking of one comparison, and under it the tests of its first two algorithms."""
+    from moaco_pymoo.report.formats import Table
+    from moaco_pymoo.report.tables import spelled, without_powerless_tests
+
+    comparison, finding = part.comparison, part.finding
+    ranking = without_powerless_tests(comparison, comparison.ranking).drop(columns=["low", "high"])
+    ranking = ranking.rename(
+        columns={"seconds": "median"} if comparison.indicator == "seconds" else {}
+    )
+    ranking = ranking.rename(columns={"mean": comparison.indicator})
+    if not ranking["failed"].any():
+        ranking = ranking.drop(columns="failed")
+    if part.title:
+        say(part.title)
+    print_table(spelled(Table(ranking), part.results))
+    say()
+    headline = [] if finding.headline in part.opening else [finding.headline]
+    _say_paragraph([*headline, *finding.evidence, finding.conditions])
+
+
 def present(
     results: "Results",
     out: Path,
     indicator: str | None = None,
     details: int = DETAILS,
     control: str | None = None,
+    margin: float | None = None,
     jobs: int = 1,
 ) -> None:
-    """Write the report, and print each ranking with its finding."""
-    import textwrap
+    """Write the report, and print how the algorithm families compare and then each ranking.
 
-    from moaco_pymoo.report.formats import Table
+    It exits with status 1 if every run failed.
+    """
     from moaco_pymoo.report.page import rank_parts, write_study
-    from moaco_pymoo.report.tables import without_powerless_tests
     from moaco_pymoo.study.running.runner import job_count
 
-    parts = rank_parts(results, indicator)
+    parts = rank_parts(results, indicator, margin)
     click.echo("Drawing the report.", err=True)
     with warnings.catch_warnings():
         warnings.filterwarnings("once", "Glyph .* missing")
         page = write_study(results, parts, out, details, control, job_count(jobs))
-    for title, *_, comparison, finding in parts:
-        ranking = without_powerless_tests(comparison, comparison.ranking)
-        ranking = ranking.rename(columns={"mean": comparison.indicator})
-        hidden = ["low", "high", *([] if ranking["failed"].any() else ["failed"])]
-        if comparison.indicator == "seconds":
-            ranking.columns = [*ranking.columns[:-2], "median", "failed"]
-        print_table(Table(ranking.drop(columns=hidden)))
-        headline = f"{title}: {finding.headline}" if title else finding.headline
-        text = " ".join([headline, *finding.evidence, finding.conditions])
-        for line in ["", *textwrap.wrap(text, 80, break_on_hyphens=False), ""]:
-            say(line)
+    for part in parts:
+        _say_paragraph([f"{part.heading}:", *part.opening] if part.heading else part.opening)
+    for part in parts:
+        _print_ranking(part)
     say(f"Report: {page}")
     for caution in dict.fromkeys(text for part in parts for text in part.finding.cautions):
         say(f"Note: {caution}", err=True)

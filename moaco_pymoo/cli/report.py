@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from moaco_pymoo.cli._studies import plain_warnings, present
+from moaco_pymoo.cli._studies import POSITIVE, plain_warnings, present
 from moaco_pymoo.cli._text import say
 from moaco_pymoo.report import DETAILS
 
@@ -20,7 +20,19 @@ from moaco_pymoo.report import DETAILS
     metavar="N",
     help="The most problems that get figures of their own.",
 )
-@click.option("--control", metavar="LABEL", help="Mark significance against this algorithm.")
+@click.option("--control", metavar="LABEL", help="What the paper's table compares with.")
+@click.option(
+    "--at",
+    type=POSITIVE,
+    metavar="N",
+    help="Rank after N evaluations of each run, and write that report to DIR/at-N.",
+)
+@click.option(
+    "--margin",
+    type=click.FloatRange(min=0),
+    metavar="X",
+    help="The largest difference in medians that is no win.  [default: the study's]",
+)
 @click.option("--export", type=Path, metavar="DIR", help="Write the fronts there too, for moocore.")
 @click.option("--jobs", type=int, default=-1, metavar="N", help="[default: one a core]")
 def command(
@@ -28,14 +40,21 @@ def command(
     indicator: str | None,
     details: int,
     control: str | None,
+    at: int | None,
+    margin: float | None,
     export: Path | None,
     jobs: int,
 ) -> None:
     """Draw the report of the study in DIR from the runs that it has stored so far."""
     from moaco_pymoo.study import load_results
+    from moaco_pymoo.study.scoring.results import provenance_of
 
     results = load_results(folder)
+    if at is not None:
+        with plain_warnings():
+            results = results.at(at)
+        folder /= f"at-{provenance_of(results).cut_at}"
     if export is not None:
         with plain_warnings():
             say(f"{len(results.export(export)):,} files of fronts are in {export}.", err=True)
-    present(results, folder, indicator, details, control, jobs)
+    present(results, folder, indicator, details, control, margin, jobs)

@@ -20,6 +20,7 @@ def write_report(
     indicator: str | None = None,
     details: int = DETAILS,
     control: str | None = None,
+    margin: float | None = None,
 ) -> Path:
     """Write report.html, runs.csv, figures/ and tables/, and return the page's path.
 
@@ -30,10 +31,11 @@ def write_report(
         details: The most problems that get figures of their own. Those on which the algorithms
             differ most are chosen.
         control: The algorithm that the paper's table tests against, if not the study's own.
+        margin: The largest difference in medians that is no win, if not the study's own.
     """
     from moaco_pymoo.report.page import rank_parts, write_study  # seaborn is slow to import
 
-    return write_study(results, rank_parts(results, indicator), out, details, control)
+    return write_study(results, rank_parts(results, indicator, margin), out, details, control)
 
 
 def write_solution(solution: "Solution", out: str | os.PathLike[str]) -> Path:

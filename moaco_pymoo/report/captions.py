@@ -1,12 +1,21 @@
-"""What every table and figure says of the runs behind it."""
+"""The words that tables and figures share: algorithms' names, and the conditions of the runs."""
 
+import re
+from collections import Counter
 from collections.abc import Sequence
 
-from moaco_pymoo.study.scoring.results import Results, about_problem, name_in_part, provenance_of
+from moaco_pymoo.study.scoring.results import (
+    Budget,
+    Results,
+    about_problem,
+    budget_of,
+    name_in_part,
+    provenance_of,
+)
 
-_PARTS = {True: "With hints", False: "Without hints", None: "With each algorithm's default"}
+_PART_TITLES = {True: "With hints", False: "Without hints", None: "With each algorithm's default"}
 FAILURES = "A failed run scores worst, and a problem on which every run failed counts for nobody."
-_HEADINGS = {
+_SPELLINGS = {
     "g-aco": "g-ACO",
     "t-aco": "t-ACO",
     "chac": "CHAC",
@@ -35,61 +44,97 @@ _HEADINGS = {
 }
 
 
-def heading(label: str) -> str:
-    """An algorithm's name as papers print it. The user's own labels stay as they are."""
-    return _HEADINGS.get(label, label)
+# pymoo's classes and ours, where the name of the class is not that of the paper.
+_SPELLINGS |= {
+    "NSGA2": "NSGA-II",
+    "NSGA3": "NSGA-III",
+    "MOEAD": "MOEA/D",
+    "SMSEMOA": "SMS-EMOA",
+    "GACO": "g-ACO",
+    "TACO": "t-ACO",
+    "CPACO": "c-PACO",
+    "NAACO": "na-ACO",
+    "ParetoACO": "Pareto-ACO",
+}
+
+
+def spelling(label: str) -> str:
+    """Return an algorithm's label as papers spell it, such as "NSGA-II" for "nsga2".
+
+    Details after a comma or in brackets are kept, and any other label stays as it is.
+    """
+    return re.sub(r"^[\w-]+(?=$|, | \()", lambda name: _SPELLINGS.get(name[0], name[0]), label)
+
+
+def names_of(results: Results) -> dict[str, str]:
+    """Return the name that people read for each algorithm of the study, by its label.
+
+    It is the papers' spelling, unless two labels would then look the same.
+    """
+    labels = [about["label"] for about in provenance_of(results).manifest["algorithms"]]
+    uses = Counter(map(spelling, labels))
+    return {label: spelling(label) if uses[spelling(label)] == 1 else label for label in labels}
 
 
 def conditions(results: Results) -> str:
-    """Who read hints, and the rules for failed and timed runs where there are any."""
-    sentences, cells = [who_read_hints(results)], provenance_of(results).cells
+    """Return sentences on who read hints, and on failed, timed or shortened runs if
+    there are any.
+    """
+    sentences = [who_read_hints(results)]
     if (results.runs["status"] == "failed").any():
         sentences.append(FAILURES)
-    pairs = ((problem, a) for problem in results.problems for a in results.algorithms)
-    if any(cells[pair]["budget"][0] == "seconds" for pair in pairs):
+    if any(budget.unit == "seconds" for budget in _budgets(results)):
         sentences.append("Runs with a budget in seconds do not repeat exactly.")
+    if evaluations := provenance_of(results).cut_at:
+        sentences.append(f"Only the first {evaluations:,} evaluations of each run count.")
     return " ".join(sentences)
 
 
-def budget_of(results: Results) -> str:
-    """As in "3,000 evaluations", if all runs had the same."""
-    cells = provenance_of(results).cells
-    budgets = {tuple(cells[p, a]["budget"]) for p in results.problems for a in results.algorithms}
-    (unit, amount), *others = budgets
+def budget_in_words(results: Results) -> str:
+    """Return the budget of a run, such as "3,000 evaluations", or "" if budgets differ."""
+    (unit, amount), *others = _budgets(results)
     return "" if others or not unit else f"{amount:,.12g} {unit[:-1] if amount == 1 else unit}"
 
 
+def _budgets(results: Results) -> set[Budget]:
+    """Return the different budgets that the runs had."""
+    return {budget_of(results, p, a) for p in results.problems for a in results.algorithms}
+
+
 def title_of_part(key: str | bool | None) -> str:
-    return key[0].upper() + key[1:] if isinstance(key, str) else _PARTS[key]
+    """Return the heading of a comparison, given its key in `Results.parts`."""
+    return key[0].upper() + key[1:] if isinstance(key, str) else _PART_TITLES[key]
 
 
 def who_read_hints(results: Results) -> str:
+    """Return a sentence for each comparison that says which algorithms read hints."""
     parts = {key: part for key, part in results.parts.items() if len(part.runs)} or results.parts
     sentences = []
     for key, part in parts.items():
         subject = "Hints" if len(parts) == 1 else title_of_part(key)
         subject = f"Hints ({key})" if isinstance(key, str) else subject
-        sentences.append(f"{subject}: {_readers(part)}.")
+        sentences.append(f"{subject}: {_describe_readers(part)}.")
     return " ".join(sentences)
 
 
-def _readers(results: Results) -> str:
-    cells, first = provenance_of(results).cells, results.problems[0]
-    setting = all(about_problem(results, p).get("hints") for p in results.problems)
-    setting &= all(cells[first, a]["budget"][0] for a in results.algorithms)  # none is from files
+def _describe_readers(results: Results) -> str:
+    """Return a clause that says which algorithms read hints in one comparison."""
+    names, first = names_of(results), results.problems[0]
+    same_starts = all(about_problem(results, p).get("hints") for p in results.problems)
+    same_starts &= all(budget_of(results, first, a).unit for a in results.algorithms)
     hinted = [p for p in results.problems if about_problem(results, p).get("has_hints", True)]
     if not hinted:
         return "there are none, so nobody read any"
     runs = results.runs[results.runs["problem"].isin(hinted)]
     groups: dict[str, list[str]] = {}
     for algorithm, uses in runs.groupby("algorithm", sort=False)["hints"].unique().items():
-        groups.setdefault(uses[0] if len(uses) == 1 else "some", []).append(str(algorithm))
+        groups.setdefault(uses[0] if len(uses) == 1 else "some", []).append(names[str(algorithm)])
     where = listed([name_in_part(results, problem) for problem in hinted])
     where = f" (on {where}; the rest have none)" if hinted != results.problems else ""
     if set(groups) <= {"no"}:
         return "nobody read any"
     if set(groups) == {"yes"}:
-        same = " and had the same starting plans" if setting else ""
+        same = " and had the same starting plans" if same_starts else ""
         return f"every algorithm read them{same}{where}"
     words = {
         "yes": "read by",
@@ -103,9 +148,11 @@ def _readers(results: Results) -> str:
 
 
 def count(amount: int, thing: str) -> str:
+    """Return a number with its noun, such as "1 problem" or "2,000 runs"."""
     return f"{amount:,} {thing}{'' if amount == 1 else 's'}"
 
 
 def listed(names: Sequence[str]) -> str:
+    """Return names as in "a, b and c". A long list is cut short, as in "a, b, c, d and 3 more"."""
     shown = list(names) if len(names) <= 5 else [*names[:4], f"{len(names) - 4} more"]
     return shown[0] if len(shown) == 1 else f"{', '.join(shown[:-1])} and {shown[-1]}"

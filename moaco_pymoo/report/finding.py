@@ -1,93 +1,120 @@
-"""A study's outcome in words: who wins, by how much, how surely, and what to bear in mind."""
+"""The statistical finding of a study in words: who wins, by how much, and how surely."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from moaco_pymoo.report.captions import conditions, count, listed
+from moaco_pymoo.report.captions import conditions, count, listed, names_of
 from moaco_pymoo.report.formats import number
 from moaco_pymoo.study.scoring import statistics
 from moaco_pymoo.study.scoring.comparison import Comparison
-from moaco_pymoo.study.scoring.results import Results, first_part, name_in_part, provenance_of
+from moaco_pymoo.study.scoring.results import (
+    Results,
+    budget_of,
+    first_part,
+    name_in_part,
+    provenance_of,
+)
 
 
 class Finding(NamedTuple):
-    headline: str
-    evidence: list[str]
-    cautions: list[str]
-    conditions: str = ""
+    """The outcome of one comparison, as sentences."""
+
+    headline: str  # who ranks first, and whether the lead is significant
+    evidence: list[str]  # the intervals and tests behind the headline
+    cautions: list[str]  # what makes the study weak or unfair
+    conditions: str  # who read hints, and how failed runs count
 
 
 def find(results: Results, comparison: Comparison) -> Finding:
+    """Put the outcome of a comparison into words."""
     results = first_part(results)
-    return _found(results, comparison)._replace(conditions=conditions(results))
+    headline, *evidence = _headline_and_evidence(results, comparison)
+    cautions = [*_cautions_on_runs(results, comparison), *_cautions_on_fairness(results)]
+    return Finding(headline, evidence, cautions, conditions(results))
 
 
-def _found(results: Results, comparison: Comparison) -> Finding:
-    cautions = [*_on_the_runs(results, comparison), *_on_fairness(results)]
-    ranking, indicator = comparison.ranking, comparison.indicator
+def _headline_and_evidence(results: Results, comparison: Comparison) -> list[str]:
+    """Return a sentence on who ranks first, and then those that compare it with the next."""
+    ranking, names = comparison.ranking, names_of(results)
     first = next(ranking.itertuples())
-    score = f"a mean {indicator} of {number(first.mean)}"
+    score = f"a mean {comparison.indicator} of {number(first.mean)}"
     if len(provenance_of(results).manifest["seeds"]) > 1:
         score += f" (95% interval {number(first.low)} to {number(first.high)})"
     if (results.runs["status"] == "failed").all():
-        return Finding("Every run failed.", [], cautions)
+        return ["Every run failed."]
     if not results.runs["onvg"].sum():
-        return Finding("No run found a feasible plan.", [], cautions)
+        return ["No run found a feasible plan."]
     if len(ranking) == 1:
-        return Finding(f"{first.algorithm} has {score}.", ["It has no rival here."], cautions)
-    leaders = ranking.loc[ranking["rank"] == 1, "algorithm"].tolist()
+        return [f"{names[first.algorithm]} has {score}.", "It has no rival here."]
+    leaders = [names[label] for label in ranking.loc[ranking["rank"] == 1, "algorithm"]]
     if len(leaders) == len(ranking):
-        return Finding(f"All {len(leaders)} algorithms tie.", [f"Each has {score}."], cautions)
+        return [f"All {len(leaders)} algorithms tie.", f"Each has {score}."]
     rival = ranking["algorithm"].iloc[len(leaders)]
-    duels = comparison.pairs[comparison.pairs["algorithm"] == first.algorithm]
-    duel = next(duels[duels["rival"] == rival].itertuples())
+    pairs = comparison.pairs[comparison.pairs["algorithm"] == first.algorithm]
+    pair = next(pairs[pairs["rival"] == rival].itertuples())
     place = "ranks first" if len(leaders) == 1 else "share first place"
-    headline = f"{listed(leaders)} {place}, {_standing(comparison, duel)}."
-    evidence = [f"{first.algorithm} has {score}.", *_evidence(comparison, duel)]
-    beaten = duels.loc[(duels["wins"] > 0) & (duels["losses"] == 0), "rival"]
-    if len(duels) > 1 and len(beaten):
-        evidence.append(
-            f"Against {len(beaten)} of its {len(duels)} rivals it has a significant win "
-            "and no significant loss."
-        )
-    return Finding(headline, evidence, cautions)
+    sentences = [
+        f"{listed(leaders)} {place}, {_standing(comparison, pair, names[rival])}.",
+        f"{names[first.algorithm]} has {score}.",
+        *_tests_on_each_problem(comparison, pair, names[rival]),
+        *_tests_across_problems(comparison, pair),
+    ]
+    n_beaten = ((pairs["wins"] > 0) & (pairs["losses"] == 0)).sum()
+    if len(pairs) > 1 and n_beaten:
+        sentences.append(f"Against {n_beaten} of its {len(pairs)} rivals it has a win and no loss.")
+    return sentences
 
 
-def _standing(comparison: Comparison, duel: Any) -> str:
-    if duel.losses:
-        return f"but {duel.rival} is better on {count(duel.losses, 'problem')}"
-    if duel.wins or (duel.p_signed_rank_holm < statistics.ALPHA and duel.lead > 0):
-        return f"ahead of {duel.rival}"
+def _standing(comparison: Comparison, pair: Any, rival: str) -> str:
+    """Return the end of the headline, which says how sure the lead over the next algorithm is.
+
+    `pair` is their row of `Comparison.pairs`, and `rival` is the name of the second.
+    """
+    if pair.losses:
+        return f"but {rival} is better on {count(pair.losses, 'problem')}"
+    if pair.wins or (pair.p_signed_rank_holm < statistics.ALPHA and pair.lead > comparison.margin):
+        return f"ahead of {rival}"
+    if abs(pair.lead) < comparison.margin:
+        return f"but its lead over {rival} is within the margin of {comparison.margin:g}"
     if not comparison.enough_seeds and len(comparison.medians) < comparison.problems_needed:
-        return f"but the study is too small to test its lead over {duel.rival}"
-    return f"but not significantly ahead of {duel.rival}"
+        return f"but the study is too small to test its lead over {rival}"
+    return f"but not significantly ahead of {rival}"
 
 
-def _evidence(comparison: Comparison, duel: Any) -> Iterator[str]:
-    n = len(comparison.medians)
-    if np.isfinite([duel.lead, duel.low, duel.high]).all():
-        spread = f" ({number(duel.low)} to {number(duel.high)})" if duel.low < duel.high else ""
-        behind = ", so it is ahead by rank only" if duel.lead < 0 else ""
-        yield f"Its lead over {duel.rival} is {number(duel.lead)}{spread}{behind}."
+def _tests_on_each_problem(comparison: Comparison, pair: Any, rival: str) -> Iterator[str]:
+    """Yield sentences on the leader's lead over the rival, and on its wins and losses."""
+    if np.isfinite([pair.lead, pair.low, pair.high]).all():
+        spread = f" ({number(pair.low)} to {number(pair.high)})" if pair.low < pair.high else ""
+        behind = ", so it is ahead by rank only" if pair.lead < 0 else ""
+        yield f"Its lead over {rival} is {number(pair.lead)}{spread}{behind}."
     if comparison.enough_seeds:
         yield (
-            f"It is significantly better than {duel.rival} on {duel.wins} of {count(n, 'problem')} "
-            f"and worse on {duel.losses} (exact Mann-Whitney with Holm's correction, at 5%; "
-            f"mean A12 {duel.a12:.2f})."
+            f"It beats {rival} on {pair.wins} of {count(len(comparison.medians), 'problem')} "
+            f"and loses on {pair.losses} (mean A12 {pair.a12:.2f}). {what_wins(comparison)}"
         )
-    if n > 1:
-        yield from _across_problems(comparison, duel)
 
 
-def _across_problems(comparison: Comparison, duel: Any) -> Iterator[str]:
+def what_wins(comparison: Comparison) -> str:
+    """Return the sentence that defines a win on one problem."""
+    margin = f", and medians more than {comparison.margin:g} apart" if comparison.margin else ""
+    return (
+        "A win needs a significant difference (exact Mann-Whitney test at 5%, with Holm's "
+        f"correction over all pairs of algorithms){margin}."
+    )
+
+
+def _tests_across_problems(comparison: Comparison, pair: Any) -> Iterator[str]:
+    """Yield sentences on the signed-rank test of the pair, and on Friedman's test of all."""
     ranks, needed = comparison.ranks, comparison.problems_needed
-    n, gaps = len(ranks), ranks[duel.rival] - ranks[duel.algorithm]
+    n, gaps = len(ranks), ranks[pair.rival] - ranks[pair.algorithm]
+    if n == 1:
+        return
     ahead, behind = int((gaps > 0).sum()), int((gaps < 0).sum())
     yield f"Its median is the better one on {ahead} of the {n} problems, and the worse on {behind}."
     if ahead + behind >= needed:
-        p = duel.p_signed_rank_holm
+        p = pair.p_signed_rank_holm
         said = f"gives p = {p:.2g}" if p < 0.995 else "finds no difference"
         yield f"Across them, the signed-rank test of these two {said} after Holm's correction."
     else:
@@ -100,7 +127,8 @@ def _across_problems(comparison: Comparison, duel: Any) -> Iterator[str]:
         yield f"Friedman's test of all algorithms gives p = {comparison.friedman.p:.2g}."
 
 
-def _on_the_runs(results: Results, comparison: Comparison) -> Iterator[str]:
+def _cautions_on_runs(results: Results, comparison: Comparison) -> Iterator[str]:
+    """Yield a warning for each weakness: missing or failed runs, unknown fronts, too few seeds."""
     runs, seeds = results.runs, len(provenance_of(results).manifest["seeds"])
     planned = seeds * len(results.problems) * len(results.algorithms)
     if len(runs) < planned:
@@ -136,22 +164,23 @@ def _on_the_runs(results: Results, comparison: Comparison) -> Iterator[str]:
         )
 
 
-def _on_fairness(results: Results) -> Iterator[str]:
-    manifest, cells, _ = provenance_of(results)
-    outside = [a for a in results.algorithms if not cells[results.problems[0], a]["budget"][0]]
+def _cautions_on_fairness(results: Results) -> Iterator[str]:
+    """Yield a warning for each way in which the algorithms did not have the same conditions."""
+    provenance, names, first = provenance_of(results), names_of(results), results.problems[0]
+    outside = [a for a in results.algorithms if not budget_of(results, first, a).unit]
     ours = [algorithm for algorithm in results.algorithms if algorithm not in outside]
     if outside:
         yield (
-            f"The runs of {listed(outside)} were read from files. Their budgets are not known, "
-            "and their plans could not be checked."
+            f"The runs of {listed([names[a] for a in outside])} were read from files. Their "
+            "budgets are not known, and their plans could not be checked."
         )
-    if any(cells[p, a]["budget"][0] == "generations" for p in results.problems for a in ours):
+    if any(budget_of(results, p, a).unit == "generations" for p in results.problems for a in ours):
         done = results.runs[results.runs["algorithm"].isin(ours) & (results.runs["status"] == "ok")]
         spent = done["evaluations"].astype(float).groupby(done["algorithm"]).mean()
         if spent.max() > 1.01 * spent.min():
             yield (
                 f"The budget is in generations, so evaluations differ: from {spent.min():,.0f} a "
-                f"run ({spent.idxmin()}) to {spent.max():,.0f} ({spent.idxmax()})."
+                f"run ({names[spent.idxmin()]}) to {spent.max():,.0f} ({names[spent.idxmax()]})."
             )
     unequal = {"budget": "budget", "repair": "repair", "greedy_start": "greedy start"}
     unequal["local_search"] = "local search"
@@ -159,7 +188,7 @@ def _on_fairness(results: Results) -> Iterator[str]:
         mixed = [
             problem
             for problem in results.problems
-            if len({str(cells[problem, a].get(key)) for a in ours}) > 1
+            if len({str(provenance.cells[problem, a].get(key)) for a in ours}) > 1
         ]
         if mixed:
             yield f"The {name} is not the same for all algorithms on {listed(mixed)}."
@@ -167,5 +196,10 @@ def _on_fairness(results: Results) -> Iterator[str]:
     if any("yes" in own and own & {"no", "starts"} for own in uses):
         advice = " Set hints to true or false to compare like with like." * (None in results.parts)
         yield f"Some algorithms read more of the hints than others.{advice}"
-    if manifest["score"] == "result":
+    if provenance.cut_at:
+        yield (
+            "These are the beginnings of longer runs, scored on all that they had evaluated. An "
+            "algorithm that plans for its budget may do better when it is given this one."
+        )
+    elif provenance.manifest["score"] == "result":
         yield "Runs are scored on the front that they return, not on all that they evaluated."

@@ -12,46 +12,67 @@ import joblib
 
 from moaco_pymoo.core import checks
 from moaco_pymoo.files import csv_text, replacing_in
-from moaco_pymoo.report import figures
-from moaco_pymoo.report.captions import budget_of, title_of_part
-from moaco_pymoo.report.finding import Finding, find
+from moaco_pymoo.report import drawing, figures
+from moaco_pymoo.report.captions import budget_in_words, names_of, title_of_part
+from moaco_pymoo.report.drawing import FigureSpec
+from moaco_pymoo.report.finding import Finding, find, what_wins
 from moaco_pymoo.report.formats import Table
-from moaco_pymoo.report.plots.style import looks
-from moaco_pymoo.report.tables import ranked_tables, shared_tables, without_powerless_tests
+from moaco_pymoo.report.opening import opening_sentences
+from moaco_pymoo.report.plots.style import family_colors
+from moaco_pymoo.report.tables import ranked_tables, shared_tables, spelled, without_powerless_tests
 from moaco_pymoo.study.defining.comparisons import file_suffix
 from moaco_pymoo.study.running.store import Store
+from moaco_pymoo.study.scoring.anytime import Anytime
 from moaco_pymoo.study.scoring.comparison import Comparison
 from moaco_pymoo.study.scoring.indicators import INDICATORS
 from moaco_pymoo.study.scoring.results import Results, about_problem, provenance_of
 from moaco_pymoo.suggest import unknown
 
-_SHEETS_A_JOB = 16  # that repay the start of a process
+_FIGURES_PER_JOB = 12  # fewer do not repay the start of a process
+_PIXELS_PER_INCH = 125  # on the page
 _SUFFIXES = {True: "-hints", False: "-no-hints", None: "-default-hints"}
 
 
 class Part(NamedTuple):
-    """Problems that are ranked together. The first part's files have no suffix, or its label."""
+    """One comparison of a study, with all that the report says of it."""
 
-    title: str
-    name: str  # within a sentence
-    suffix: str
+    title: str  # empty if it is the only one and has no label
+    name: str  # the title as it stands within a sentence
+    suffix: str  # of its files' names
     results: Results
     comparison: Comparison
+    anytime: Anytime | None  # None if its runs have no traces in common
+    opening: list[str]  # plain sentences by algorithm family
     finding: Finding
 
+    @property
+    def heading(self) -> str:
+        """Its title and its budget, such as "With hints, at 3,000 evaluations a run"."""
+        budget = budget_in_words(self.results)
+        if self.title and budget:
+            return f"{self.title}, at {budget} a run"
+        return f"At {budget} a run" if budget else self.title
 
-def rank_parts(results: Results, indicator: str | None) -> list[Part]:
+
+def rank_parts(results: Results, indicator: str | None, margin: float | None = None) -> list[Part]:
+    """Rank each comparison of a study. One that cannot be ranked yet is left out with a caution."""
     parts, faults, every = list[Part](), {}, results.parts
     for key, part in every.items():
         title = title_of_part(key) if len(every) > 1 or isinstance(key, str) else ""
         try:
-            comparison = part.compare(indicator)
+            comparison = part.compare(indicator, margin=margin)
         except ValueError as fault:  # as in a study that is still running
             faults[title] = fault
             continue
+        try:
+            anytime = part.anytime()
+        except ValueError:
+            anytime = None
         name = key if isinstance(key, str) else title.lower()
         suffix = file_suffix(key) if isinstance(key, str) else _SUFFIXES[key] if parts else ""
-        parts.append(Part(title, name, suffix, part, comparison, find(part, comparison)))
+        finding = find(part, comparison)
+        opening = opening_sentences(part, comparison) or [finding.headline]
+        parts.append(Part(title, name, suffix, part, comparison, anytime, opening, finding))
     if not parts:
         raise next(iter(faults.values()))
     parts[0].finding.cautions.extend(f'"{t}" is left out: {fault}.' for t, fault in faults.items())
@@ -66,79 +87,93 @@ def write_study(
     control: str | None = None,
     jobs: int = 1,
 ) -> Path:
+    """Write the report of ranked `parts` as `write_report` does, drawing in `jobs` processes."""
     if control is not None and control not in results.algorithms:
         raise unknown("control", control, results.algorithms)
-    control = control or provenance_of(results).manifest.get("control")
+    manifest = provenance_of(results).manifest
+    if control is None and manifest.get("control") in results.algorithms:
+        control = manifest["control"]
     each = -(-checks.count("details", details, 0) // len(parts))
     problems = [p for part in parts for p in figures.detailed_problems(part.comparison, each)]
     problems = [problem for problem in results.problems if problem in problems[:details]]
     store = Store(out)
     store.check_usable()
-    with store.publishing(provenance_of(results).manifest), replacing_in(Path(out)) as scratch:
+    with store.publishing(manifest), replacing_in(Path(out)) as scratch:
         (scratch / "runs.csv").write_bytes(csv_text(results.runs).encode())
         (scratch / "tables").mkdir()
         (scratch / "figures").mkdir()
-        tables = shared_tables(results)
+        placed = list(placed_figures(results, parts, problems))
+        save = joblib.delayed(drawing.save)
+        n_jobs = min(jobs, 1 + len(placed) // _FIGURES_PER_JOB)
+        largest_first = sorted((spec for _, spec in placed), key=lambda spec: -spec.height)
+        saving = joblib.Parallel(n_jobs, "loky", return_as="generator", batch_size=1)(
+            save(spec, scratch.resolve() / "figures") for spec in largest_first
+        )
+        tables = shared_tables(results)  # while the workers draw
         for part in parts:
-            own = ranked_tables(part.results, part.comparison, control)
+            own = ranked_tables(part.results, part.comparison, part.anytime, control)
             tables |= {name + part.suffix: table for name, table in own.items()}
         for name, table in tables.items():
             table.save(scratch / "tables", name)
-        images: dict[str, list[dict[str, str]]] = {}
-        placed, save = list(sheets(results, parts, problems)), joblib.delayed(figures.save)
-        joblib.Parallel(min(jobs, 1 + len(placed) // _SHEETS_A_JOB), "loky")(
-            save(sheet, scratch.resolve() / "figures") for _, sheet in placed
-        )
-        for place, sheet in placed:
-            png = base64.b64encode((scratch / "figures" / f"{sheet.name}.png").read_bytes())
-            image = {"name": sheet.name, "subject": sheet.subject, "png": png.decode()}
-            images.setdefault(place, []).append(image | {"width": f"{sheet.width * 100:.0f}"})
-        page = _page(results, parts, tables, images, len(problems))
+        list(saving)
+        images: dict[str, list[dict[str, Any]]] = {}
+        for place, spec in placed:
+            png = base64.b64encode((scratch / "figures" / f"{spec.name}.png").read_bytes())
+            image = {"name": spec.name, "subject": spec.subject, "png": png.decode()}
+            image["width"] = f"{spec.width * _PIXELS_PER_INCH:.0f}"
+            images.setdefault(place, []).append(image)
+        page = _render_page(results, parts, tables, images, len(problems))
         (scratch / "report.html").write_bytes(page.encode())
     return Path(out, "report.html")
 
 
-def sheets(
+def placed_figures(
     results: Results, parts: list[Part], problems: list[str]
-) -> Iterator[tuple[str, figures.FigureSpec]]:
-    """Each figure, after the name of its place on the page."""
-    for part in parts:
-        yield from (
-            (s.name, s) for s in figures.overview(part.results, part.comparison, part.suffix)
-        )
+) -> Iterator[tuple[str, FigureSpec]]:
+    """Yield each figure of a report, after the name of its place in the page's template.
+
+    `problems` are those that get figures of their own.
+    """
     first, comparison = parts[0].results, parts[0].comparison
-    others = chain(
-        figures.details(results, comparison.indicator, problems),
+    ranked = [problem for part in parts for problem in part.results.problems]
+    opening = figures.opening_figure(results.select(problems=ranked), comparison.indicator)
+    yield opening.kind, opening
+    for part in parts:
+        for spec in figures.overview(part.results, part.comparison, part.anytime, part.suffix):
+            yield spec.name, spec
+    for spec in chain(
+        figures.details(results, comparison, problems),
         figures.tours(first, comparison, [p for p in problems if p in first.problems]),
         figures.pheromone(first, comparison),
-    )
-    yield from ((sheet.kind, sheet) for sheet in others)
+    ):
+        yield spec.kind, spec
 
 
-def _shown(part: Part) -> dict[str, Any]:
+def _part_for_template(part: Part) -> dict[str, Any]:
+    """Return a part's fields, with its ranking and the table of its leader against each rival."""
     comparison = part.comparison
-    leader, pairs = (
-        comparison.ranking["algorithm"].iloc[0],
-        without_powerless_tests(comparison, comparison.pairs),
-    )
-    duels = pairs[pairs["algorithm"] == leader].drop(columns="algorithm")
+    ranking = without_powerless_tests(comparison, comparison.ranking)
+    ranking.insert(2, "family", ranking["algorithm"].map(part.results.families))
+    leader, pairs = comparison.order[0], without_powerless_tests(comparison, comparison.pairs)
+    rivals = pairs[pairs["algorithm"] == leader].drop(columns="algorithm")
     return {
         **part._asdict(),
-        "leader": leader,
-        "budget": budget_of(part.results),
-        "ranking": Table(without_powerless_tests(comparison, comparison.ranking)),
-        "duels": Table(duels.sort_values("lead", kind="stable")),
-        "across": "p_friedman_holm" in pairs,
+        "heading": part.heading,
+        "leader": names_of(part.results)[leader],
+        "ranking": spelled(Table(ranking), part.results),
+        "rivals": spelled(Table(rivals.sort_values("lead", kind="stable")), part.results),
+        "has_tests_across": "p_friedman_holm" in pairs,
     }
 
 
-def _page(
+def _render_page(
     results: Results,
     parts: list[Part],
     tables: dict[str, Table],
-    images: dict[str, list[dict[str, str]]],
-    detailed: int,
+    images: dict[str, list[dict[str, Any]]],
+    n_detailed: int,
 ) -> str:
+    """Return the HTML of the report. `n_detailed` problems have figures of their own."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("moaco_pymoo.report"),
         autoescape=True,
@@ -146,19 +181,20 @@ def _page(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    record = provenance_of(results)
+    provenance, names, colors = provenance_of(results), names_of(results), family_colors(results)
     return environment.get_template("study.html").render(
-        study=record.manifest,
-        versions=record.versions,
+        study=provenance.manifest,
+        versions=provenance.versions,
         n_runs=len(results.runs),
         n_algorithms=len(results.algorithms),
         problems=[about_problem(results, problem) for problem in parts[0].results.problems],
         n_problems=len(results.problems),
-        parts=[_shown(part) for part in parts],
+        parts=[_part_for_template(part) for part in parts],
         indicator=parts[0].comparison.indicator,
         indicators=INDICATORS,
-        colors={label: look.color for label, look in looks(results).items()},
+        what_wins=what_wins(parts[0].comparison),
+        colors={names[label]: colors[family] for label, family in results.families.items()},
         tables=tables,
         images=images,
-        detailed=detailed,
+        detailed=n_detailed,
     )

@@ -2,130 +2,195 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from math import comb
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from moaco_pymoo.core.compiled import Bools, Floats
-from moaco_pymoo.report.captions import budget_of, conditions, count, heading
+from moaco_pymoo.report.captions import budget_in_words, conditions, count, names_of
+from moaco_pymoo.report.finding import what_wins
 from moaco_pymoo.report.formats import Table
+from moaco_pymoo.study.scoring.anytime import Anytime
 from moaco_pymoo.study.scoring.comparison import Comparison, runs_to_rank
 from moaco_pymoo.study.scoring.indicators import INDICATORS, SCORES
-from moaco_pymoo.study.scoring.results import Results, about_problem, name_in_part, provenance_of
-from moaco_pymoo.study.scoring.statistics import ALPHA, FEWEST_PROBLEMS
+from moaco_pymoo.study.scoring.results import (
+    Results,
+    about_problem,
+    budget_of,
+    name_in_part,
+    provenance_of,
+)
+from moaco_pymoo.study.scoring.statistics import FEWEST_PROBLEMS
 
 _CELL = ["problem", "algorithm"]
-_ACROSS = 9  # algorithms that fit across a page
-_MARKS = {"win": "+", "loss": "\u2212", "tie": "≈"}
+_SIGNS = {"win": "+", "loss": "\u2212", "tie": "≈"}
+_SOME_FAILED = "†"
 
 
 def ranked_tables(
-    results: Results, comparison: Comparison, control: str | None
+    results: Results, comparison: Comparison, anytime: Anytime | None, control: str | None
 ) -> dict[str, Table]:
-    """Those of problems that are ranked together, by the names of their files."""
+    """Return the tables of one comparison, by the names of their files. Empty ones are left out.
+
+    `control` is the algorithm that the paper's table compares with; by default the first in rank.
+    """
     order = comparison.ranking["algorithm"].tolist()
     tables = {
         "ranking": Table(
             without_powerless_tests(comparison, comparison.ranking), data=comparison.ranking
         ),
         "medians": Table(
-            comparison.medians[order].reset_index(allow_duplicates=True), _best(comparison, order)
+            comparison.medians[order].reset_index(allow_duplicates=True),
+            _best_cells(comparison, order),
         ),
-        "wins-ties-losses": _wins(comparison, order),
+        "wins-ties-losses": _wins_table(comparison, order),
         "pairs": Table(
             without_powerless_tests(comparison, comparison.pairs), data=comparison.pairs
         ),
         "tests-by-problem": Table(comparison.by_problem),
-        "indicators": _indicators(results, order),
+        "indicators": _indicators_table(results, order),
+        **(_anytime_tables(anytime) if anytime else {}),
     }
     about = conditions(results)
-    tables = {name: replace(table, caption=about) for name, table in tables.items()}
+    tables = {name: replace(spelled(t, results), caption=about) for name, t in tables.items()}
     for name in () if comparison.enough_seeds else ("wins-ties-losses", "tests-by-problem"):
         caption = f"There are too few runs for any test to be significant. {about}"
         tables[name] = replace(tables[name], caption=caption)
-    tables["paper"] = _paper(results, comparison, order[0] if control is None else control)
+    tables["paper"] = _paper_table(results, comparison, order[0] if control is None else control)
     return {name: table for name, table in tables.items() if len(table.frame)}
 
 
 def shared_tables(results: Results) -> dict[str, Table]:
-    """Those of the whole study. As above, those with nothing to say are left out."""
+    """Return the tables of the whole study, by the names of their files. Empty ones are
+    left out.
+    """
     tables = {
-        "indicators-by-problem": _by_problem(results),
-        "problems": _problems(results),
-        "parameters": _parameters(results),
-        "failures": _failures(results),
+        "indicators-by-problem": _indicators_by_problem(results),
+        "problems": _problems_table(results),
+        "parameters": _parameters_table(results),
+        "failures": _failures_table(results),
     }
-    return {name: table for name, table in tables.items() if len(table.frame)}
+    return {name: spelled(table, results) for name, table in tables.items() if len(table.frame)}
+
+
+def spelled(table: Table, results: Results) -> Table:
+    """Return the table with the papers' spellings for people. Its CSV file keeps the labels."""
+    names, frame = names_of(results), table.frame.copy()
+    for position, column in enumerate(frame.columns):
+        if column in ("algorithm", "rival"):
+            frame.isetitem(position, [names.get(cell, cell) for cell in frame.iloc[:, position]])
+    data = table.frame if table.data is None else table.data
+    return replace(table, frame=frame.rename(columns=names), data=data)
 
 
 def without_powerless_tests(comparison: Comparison, frame: pd.DataFrame) -> pd.DataFrame:
-    """A table without the columns of tests that cannot be significant in a study of this size."""
-    silent = [] if comparison.enough_seeds else ["wins", "ties", "losses"]
+    """Drop the columns of the tests that cannot be significant in a study of this size."""
+    powerless = [] if comparison.enough_seeds else ["wins", "ties", "losses"]
     if len(comparison.medians) < comparison.problems_needed:
-        silent += ["p_signed_rank", "p_signed_rank_holm"]
+        powerless += ["p_signed_rank", "p_signed_rank_holm"]
     if len(comparison.medians) < FEWEST_PROBLEMS:
-        silent += ["p_friedman_holm"]
-    return frame.drop(columns=silent, errors="ignore")
+        powerless += ["p_friedman_holm"]
+    return frame.drop(columns=powerless, errors="ignore")
 
 
-def _best(comparison: Comparison, order: list[str]) -> Bools:
-    """The best of each row, unless all tie, beside a first column of names."""
+def _best_cells(comparison: Comparison, order: list[str]) -> Bools:
+    """Return which cells are bold: the best of each problem's row, unless all tie.
+
+    The columns are one for the problems' names, and then the algorithms in `order`.
+    """
     ranks = comparison.ranks[order].to_numpy()
     best = (ranks == ranks.min(axis=1, keepdims=True)) & (np.ptp(ranks, axis=1) > 0)[:, None]
     return np.pad(best, ((0, 0), (1, 0)))
 
 
-def _paper(results: Results, comparison: Comparison, control: str) -> Table:
-    """Problems by algorithms: the median, the IQR and a mark of significance."""
+def _paper_table(results: Results, comparison: Comparison, control: str) -> Table:
+    """Return problems by algorithms, with the median, the IQR and the outcome against `control`."""
     order = [a for a in results.algorithms if a in comparison.medians.columns]
     order.sort(key=lambda algorithm: algorithm != control)
-    tests = comparison.against(control) if control in order else comparison.by_problem[:0]
-    seeds, rivals = len(provenance_of(results).manifest["seeds"]), len(order) - 1
-    is_tested = len(tests) > 0 and 2 * rivals / comb(2 * seeds, seeds) < ALPHA
-    marks = {(t.problem, t.algorithm): _MARKS[t.outcome] for t in tests.itertuples() if is_tested}
-    rows, best = [], _best(comparison, order)
-    is_close = any(
-        len(set(row.round(_decimals(row)))) < len(set(row)) for row in comparison.medians.to_numpy()
-    )
-    for problem, medians in comparison.medians[order].iterrows():
-        places = _decimals(medians.to_numpy()) + is_close
-        texts = [
-            f"{m:,.{places}f} ({comparison.spread(problem, a):,.{places}f})"
-            for a, m in medians.items()
-        ]
-        cells = (f"{t} {marks.get((problem, a), '')}" for a, t in zip(order, texts, strict=True))
-        rows.append([name_in_part(results, problem), *(cell.strip() for cell in cells)])
-    about, budget = INDICATORS[comparison.indicator], budget_of(results)
-    runs = count(seeds, "run") + f" of {budget}" * bool(budget)
-    caption = (
-        f"Median (IQR) of {comparison.indicator} over {runs}: {about.meaning}; "
-        f"{'more' if about.sign > 0 else 'less'} is better. The best of a row is bold."
-    )
-    if is_tested:
-        given = ([mark for (_, owner), mark in marks.items() if owner == a] for a in order)
-        totals = ("/".join(str(own.count(m)) for m in _MARKS.values()) * bool(own) for own in given)
-        rows.append(["/".join(_MARKS.values()), *totals])
+    tests = comparison.by_problem[comparison.by_problem["rival"] == control]
+    tests = tests if comparison.enough_seeds else tests[:0]
+    signs = {(test.problem, test.algorithm): _SIGNS[test.outcome] for test in tests.itertuples()}
+    texts = _medians_as_text(results, comparison)
+    rows = [
+        [name_in_part(results, p), *(f"{texts[p, a]} {signs.get((p, a), '')}" for a in order)]
+        for p in comparison.medians.index
+    ]
+    best, names = _best_cells(comparison, order), names_of(results)
+    about, budget = INDICATORS[comparison.indicator], budget_in_words(results)
+    runs = count(len(provenance_of(results).manifest["seeds"]), "run")
+    caption = [
+        f"Median (IQR) of {comparison.indicator} over {runs}{f' of {budget}' if budget else ''}: "
+        f"{about.meaning}; {'more' if about.sign > 0 else 'less'} is better.",
+        "The best of a row is bold.",
+    ]
+    if signs:
+        outcomes = [tests.loc[tests["algorithm"] == a, "outcome"].tolist() for a in order[1:]]
+        totals = ["/".join(str(own.count(outcome)) for outcome in _SIGNS) for own in outcomes]
+        rows.append(["/".join(_SIGNS.values()), "", *totals])
         best = np.pad(best, ((0, 1), (0, 0)))
-        caption += (
-            f" The marks {', '.join(_MARKS.values())} mean significantly better than, worse than "
-            f"and not different from {heading(control)} (exact Mann-Whitney test at 5%, with "
-            "Holm's correction over a row)."
-        )
-    elif rivals:
-        caption += " There are too few runs for a test."
-    frame = pd.DataFrame(rows, columns=["Problem", *map(heading, order)])
-    return Table(frame, best, f"{caption} {conditions(results)}", across=_ACROSS)
+        meaning = f"mean a win, a loss and a tie against {names[control]}."
+        caption += [f"The signs {', '.join(_SIGNS.values())} {meaning}", what_wins(comparison)]
+    elif len(order) > 1:
+        caption.append("There are too few runs for a test.")
+    if any(text.endswith(_SOME_FAILED) for text in texts.values()):
+        caption.append(f"{_SOME_FAILED} Some of these runs failed.")
+    frame = pd.DataFrame(rows, columns=["Problem", *(names[a] for a in order)])
+    return Table(frame.map(str.strip), best, " ".join([*caption, conditions(results)]))
+
+
+def _medians_as_text(results: Results, comparison: Comparison) -> dict[tuple[str, str], str]:
+    """Return the text "median (IQR)" by problem and algorithm.
+
+    Where half of the runs or more failed, the median is no score, and the text counts the failures.
+    """
+    runs = results.runs
+    failures = (runs["status"] == "failed").groupby([runs["problem"], runs["algorithm"]])
+    n_failed, n_runs = failures.sum().to_dict(), failures.size().to_dict()
+    rows = comparison.medians.to_numpy()
+    needs_a_digit = any(len(set(row.round(_decimals(row)))) < len(set(row)) for row in rows)
+    texts = {}
+    for problem, medians in comparison.medians.iterrows():
+        places = _decimals(medians.to_numpy()) + needs_a_digit
+        for algorithm, median in medians.items():
+            failed, total = n_failed[problem, algorithm], n_runs[problem, algorithm]
+            text = f"{median:,.{places}f} ({comparison.spread(problem, algorithm):,.{places}f})"
+            if 2 * failed >= total:
+                text = "failed" if failed == total else f"{failed} of {total} failed"
+            elif failed:
+                text += _SOME_FAILED
+            texts[problem, algorithm] = text
+    return texts
+
+
+def _anytime_tables(anytime: Anytime) -> dict[str, Table]:
+    """Return a summary of the anytime measures, the ranks by budget, and the budgets to targets."""
+    needed, unit = anytime.needed(), anytime.unit
+    summary = pd.DataFrame(
+        {"area": anytime.area.mean(), "targets_reached": anytime.ecdf().iloc[-1]}
+    )
+    for target, rows in needed.groupby("target"):
+        # The expected running time of all problems together: all that was spent, for each success.
+        failures = (rows["runs"] - rows["successes"]) * anytime.budgets[-1]
+        spent = (rows["expected"] * rows["successes"]).where(rows["successes"] > 0, failures)
+        totals = rows.assign(spent=spent).groupby("algorithm")[["spent", "successes"]].sum()
+        summary[f"{unit} to {target:g}"] = totals["spent"] / totals["successes"]
+    summary = summary.sort_values("area", ascending=False, kind="stable").rename_axis("algorithm")
+    return {
+        "anytime": Table(summary.reset_index()),
+        "rank-by-budget": Table(anytime.ranks.reset_index(allow_duplicates=True)),
+        "budget-to-target": Table(needed.rename(columns={"expected": f"expected_{unit}"})),
+    }
 
 
 def _decimals(medians: Floats) -> int:
-    """Those that give a row's largest value three digits."""
+    """Return the number of decimals that gives the largest of the medians three digits."""
     size = np.abs(medians[np.isfinite(medians)]).max(initial=0) or 1
     return int(np.clip(3 - np.ceil(np.log10(size)), 0, 9))
 
 
-def _wins(comparison: Comparison, order: list[str]) -> Table:
+def _wins_table(comparison: Comparison, order: list[str]) -> Table:
+    """Return each algorithm's wins, ties and losses against each other one."""
     counts = {
         (pair.algorithm, pair.rival): f"{pair.wins}/{pair.ties}/{pair.losses}"
         for pair in comparison.pairs.itertuples()
@@ -134,8 +199,8 @@ def _wins(comparison: Comparison, order: list[str]) -> Table:
     return Table(pd.DataFrame(rows, columns=["algorithm", *order]))
 
 
-def _scores(results: Results) -> pd.DataFrame:
-    """Failed runs have the worst scores here too, and no evaluations or time."""
+def _run_scores(results: Results) -> pd.DataFrame:
+    """Return every indicator of every run. A failed run scores worst, and has no evaluations."""
     runs = runs_to_rank(results.runs, *SCORES)
     spent = runs["evaluations"].astype(float).mask(runs["status"] == "failed")
     undefined = results.runs[list(SCORES)].isna().groupby(results.runs["problem"]).transform("all")
@@ -143,28 +208,31 @@ def _scores(results: Results) -> pd.DataFrame:
     return runs[_CELL].assign(evaluations=spent, **scores, seconds=runs["seconds"])
 
 
-def _indicators(results: Results, order: list[str]) -> Table:
-    means = _scores(results).groupby(_CELL).mean().groupby("algorithm").mean()
+def _indicators_table(results: Results, order: list[str]) -> Table:
+    """Return the mean of every indicator, with a column for each algorithm in `order`."""
+    means = _run_scores(results).groupby(_CELL).mean().groupby("algorithm").mean()
     frame = means.reindex(order).T.dropna(how="all").rename_axis("indicator")
     return Table(frame.reset_index(allow_duplicates=True))
 
 
-def _by_problem(results: Results) -> Table:
-    """The mean and the standard deviation over the seeds, as papers print them."""
+def _indicators_by_problem(results: Results) -> Table:
+    """Return each indicator's mean and standard deviation, for each problem and algorithm."""
     with np.errstate(invalid="ignore"):
-        frame = _scores(results).groupby(_CELL, sort=False).agg(["mean", "std"])
+        frame = _run_scores(results).groupby(_CELL, sort=False).agg(["mean", "std"])
     frame.columns = [name if kind == "mean" else f"{name}_std" for name, kind in frame.columns]
     return Table(frame.reset_index(), caption=conditions(results))
 
 
-def _problems(results: Results) -> Table:
+def _problems_table(results: Results) -> Table:
+    """Return each problem's size, reference front and budget, and who had its repair and hints."""
     cells, rows = provenance_of(results).cells, []
     by_problem = results.runs.groupby("problem")
     kinds, uses = by_problem["reference"].first(), by_problem["hints"].agg(set)
     for label in results.problems:
         about = about_problem(results, label)
-        own = [cell for a in results.algorithms if (cell := cells[label, a])["budget"][0]]
-        budgets = dict.fromkeys(f"{cell['budget'][1]:,.12g} {cell['budget'][0]}" for cell in own)
+        run_here = [a for a in results.algorithms if budget_of(results, label, a).unit]
+        own = [cells[label, algorithm] for algorithm in run_here]
+        budgets = dict.fromkeys(budget_of(results, label, algorithm) for algorithm in run_here)
         read = uses.get(label, set())
         rows.append(
             {
@@ -174,11 +242,15 @@ def _problems(results: Results) -> Table:
                 "objectives": ", ".join(about["objectives"]),
                 "reference": kinds.get(label, ""),
                 "points": len(results.reference(label)),
-                "budget": ", ".join(budgets),
-                "repair": _share([cell["repair"] for cell in own]),
-                "greedy_start": _share([cell["greedy_start"] for cell in own]),
-                "hints": "unknown" if "unknown" in read else _share([use != "no" for use in read]),
-                "local_search": _share([cell.get("local_search", False) for cell in own]),
+                "budget": ", ".join(f"{amount:,.12g} {unit}" for unit, amount in budgets),
+                "repair": _all_some_or_none([cell["repair"] for cell in own]),
+                "greedy_start": _all_some_or_none([cell["greedy_start"] for cell in own]),
+                "hints": "unknown"
+                if "unknown" in read
+                else _all_some_or_none([use != "no" for use in read]),
+                "local_search": _all_some_or_none(
+                    [cell.get("local_search", False) for cell in own]
+                ),
             }
         )
     frame = pd.DataFrame(rows)
@@ -187,12 +259,12 @@ def _problems(results: Results) -> Table:
     )
 
 
-def _share(flags: list[bool]) -> str:
+def _all_some_or_none(flags: list[bool]) -> str:
     return "none" if not any(flags) else "all" if all(flags) else "some"
 
 
-def _parameters(results: Results) -> Table:
-    """A row an algorithm. The CSV file has a row a parameter, as they are stored."""
+def _parameters_table(results: Results) -> Table:
+    """Return each algorithm's parameters in one row. The CSV file has a row for each parameter."""
     shown, stored = _parameter_rows(results, _in_effect), _parameter_rows(results, dict)
     values = shown["value"].replace({"True": "true", "False": "false"}).str.replace("'", "")
     settings = (shown["parameter"] + " = " + values).groupby(shown["algorithm"], sort=False)
@@ -200,6 +272,10 @@ def _parameters(results: Results) -> Table:
 
 
 def _parameter_rows(results: Results, choose: Callable[..., dict[str, Any]]) -> pd.DataFrame:
+    """Return a row for each algorithm and parameter, with its values over the problems.
+
+    `choose` takes the stored parameters of one problem, and returns those to show.
+    """
     cells, rows = provenance_of(results).cells, []
     for algorithm in results.algorithms:
         values: dict[str, dict[str, None]] = {}
@@ -213,7 +289,10 @@ def _parameter_rows(results: Results, choose: Callable[..., dict[str, Any]]) -> 
 
 
 def _in_effect(parameters: dict[str, Any]) -> dict[str, Any]:
-    """Studies stored by version 0.1 list pymoo's operators too, which ours then replaced."""
+    """Return the stored parameters that had an effect.
+
+    Studies stored by version 0.1 also list operators of pymoo's, which ours then replaced.
+    """
     parameters = {name: value for name, value in parameters.items() if value is not None}
     if "variation" not in parameters:
         return parameters
@@ -224,7 +303,8 @@ def _in_effect(parameters: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _failures(results: Results) -> Table:
+def _failures_table(results: Results) -> Table:
+    """Return each error of each problem and algorithm, with its count and its first seed."""
     runs = results.runs[results.runs["status"] == "failed"]
     counts = runs.groupby([*_CELL, "error"], sort=False)["seed"].agg(runs="size", first_seed="min")
     return Table(counts.reset_index())

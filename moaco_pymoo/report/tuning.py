@@ -8,7 +8,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from moaco_pymoo.files import replacing_in
-from moaco_pymoo.report import figures
+from moaco_pymoo.report import drawing
+from moaco_pymoo.report.captions import spelling
 from moaco_pymoo.report.formats import Table
 from moaco_pymoo.report.plots import style
 from moaco_pymoo.report.plots.scores import axis_label
@@ -27,7 +28,7 @@ def write_tuning(tuning: Tuning, out: Path) -> Path:
         for name, table in tuning_tables(tuning).items():
             table.save(scratch / "tables", name)
         for spec in tuning_figures(tuning):
-            figures.save(spec, scratch / "figures")
+            drawing.save(spec, scratch / "figures")
     return out / "tuned.toml"
 
 
@@ -47,17 +48,17 @@ def tuning_tables(tuning: Tuning) -> dict[str, Table]:
     return {name: Table(frame) for name, frame in frames.items()}
 
 
-def tuning_figures(tuning: Tuning) -> list[figures.FigureSpec]:
+def tuning_figures(tuning: Tuning) -> list[drawing.FigureSpec]:
     """Return the figures of a tuning: the scores by trial, and Taguchi's main effects."""
     entries = [(e.label, e.source, len(e.options)) for e in tuning.study.algorithms]
     looks, outcomes = style.looks_of(entries), tuning.outcomes
     trials = [partial(_plot_trials, o, tuning.study.indicator, looks[o.label]) for o in outcomes]
-    found = [figures.FigureSpec("trials", trials, 2.8 if len(trials) > 1 else 4)]
+    found = [drawing.FigureSpec("trials", trials, 2.4, columns=1)]
     for number, outcome in enumerate(outcomes, start=1):
         if outcome.analysis:
             panel = partial(_plot_effects, outcome.label, outcome.analysis.effects)
             panels = [partial(panel, looks[outcome.label])]
-            found.append(figures.FigureSpec("main-effects", panels, 3.6, suffix=f"-{number}"))
+            found.append(drawing.FigureSpec("main-effects", panels, 3, suffix=f"-{number}"))
     return found
 
 
@@ -96,7 +97,7 @@ def _plot_trials(outcome: Outcome, indicator: str, look: style.Look, *, ax: Axes
     best = sign * np.maximum.accumulate(np.where(dropped, -np.inf, sign * scores))
     ax.step(numbers, best, where="post", color=look.color, label="best so far")
     ax.axhline(scores[0], color="black", linestyle=":", linewidth=1, label="untuned")
-    ax.set(xlabel="trial", ylabel=axis_label(indicator), title=style.plain(outcome.label))
+    ax.set(xlabel="trial", ylabel=axis_label(indicator), title=style.plain(spelling(outcome.label)))
     ax.locator_params(axis="x", integer=True)
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     return ax
@@ -108,10 +109,10 @@ def _plot_effects(label: str, effects: pd.DataFrame, look: style.Look, *, ax: Ax
     places = np.arange(len(effects)) + groups.ngroup().to_numpy()  # a gap between parameters
     for rows in groups.indices.values():
         ax.plot(places[rows], effects["mean_rank"].iloc[rows], **style.stroke(look))
-    ax.set_xticks(places, [style.plain(level) for level in effects["level"]], fontsize=7.5)
+    ax.set_xticks(places, [style.plain(level) for level in effects["level"]], rotation=45)
     above = ax.secondary_xaxis("top")
     centres = [places[rows].mean() for rows in groups.indices.values()]
     above.set_xticks(centres, [style.plain(str(name)) for name in groups.indices])
     ax.set_ylabel("mean rank (less is better)")
-    ax.set_title(f"main effects for {style.plain(label)}", pad=26)
+    ax.set_title(f"main effects for {style.plain(spelling(label))}", pad=26)
     return ax

@@ -18,8 +18,8 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 @pytest.fixture
 def _one_figure(monkeypatch):
     """Drawing takes most of the time, and has tests of its own."""
-    sheets = page.sheets
-    monkeypatch.setattr(page, "sheets", lambda *arguments: [next(sheets(*arguments))])
+    placed = page.placed_figures
+    monkeypatch.setattr(page, "placed_figures", lambda *arguments: [next(placed(*arguments))])
 
 
 def moaco(line, *arguments):
@@ -38,9 +38,14 @@ def test_the_default_study_its_rerun_and_its_report(tmp_path):
     assert len(runs) == 2 * 3 * 14
     assert set(runs["hints"][:42]) == {"yes"}
     assert set(runs["hints"][42:]) == {"no"}
-    assert "With hints: " in first.stdout
-    assert "Without hints: " in first.stdout
-    assert first.stdout.split()[:4] == ["rank", "algorithm", "mean_rank", "hv_ratio"]
+    assert first.stdout.startswith("With hints, at 100 evaluations a run: ")
+    opening, _, tables = " ".join(first.stdout.split()).partition(" With hints rank algorithm ")
+    assert "Without hints, at 100 evaluations a run: " in opening
+    assert opening.count("8 published colonies") == 2
+    assert tables.startswith("mean_rank hv_ratio")
+    assert "NSGA-II" in tables
+    assert "nsga2" not in first.stdout
+    assert len(Study.from_file(out / "study.copy.toml").seeds) == 1
     again = moaco("study --seeds 1 --evaluations 100 --jobs 1")
     assert "84 of 84 runs are already stored" in again.stderr
     html = (out / "report.html").read_bytes()
@@ -50,8 +55,12 @@ def test_the_default_study_its_rerun_and_its_report(tmp_path):
     moaco("report", out, "--control", "nsga2", "--export", "fronts")
     assert (out / "tables/paper-no-hints.md").read_text("utf-8").startswith("| Problem | NSGA-II |")
     assert len(list(tmp_path.glob("fronts/*.txt"))) == 84
-    for indicator in ("epsilon", "seconds"):
-        assert moaco("report", out, "--indicator", indicator).stdout.split()[3] == indicator
+    assert "mean_rank  seconds" in moaco("report", out, "--indicator", "seconds").stdout
+    earlier = moaco("report", out, "--at", 60, "--indicator", "epsilon", "--margin", 0.5)
+    assert earlier.stdout.startswith("With hints, at 50 evaluations a run: ")
+    assert "so the ranking is at 50" in earlier.stderr
+    assert set(pd.read_csv(out / "at-50" / "runs.csv")["evaluations"]) == {50}
+    assert set(pd.read_csv(out / "runs.csv")["evaluations"]) == {100}
 
 
 @pytest.mark.usefixtures("_one_figure")

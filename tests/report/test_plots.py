@@ -5,11 +5,13 @@ import numpy as np
 import pytest
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.text import Text
 from scipy.spatial.distance import pdist
 
 from moaco_pymoo.algorithms.registry import NAMES
 from moaco_pymoo.problems.benchmarks import TSP
-from moaco_pymoo.report import figures, page, plots
+from moaco_pymoo.report import drawing, figures, page, plots
 from moaco_pymoo.report.plots import style
 from moaco_pymoo.report.plots.attainment import attained, attainment_surface
 from moaco_pymoo.report.plots.ranks import cliques
@@ -37,6 +39,17 @@ def axes():
     return Figure().add_subplot()
 
 
+def by_family(ax, results):
+    """For plots that colour by family: the lines that have an algorithm's marker."""
+    labels = {look.marker: label for label, look in style.looks(results).items()}
+    return {labels[line.get_marker()]: line for line in ax.lines if line.get_marker() in labels}
+
+
+def circles(ax):
+    """The medians of a box plot, by the algorithms' names."""
+    return {line.get_label(): line for line in ax.lines if line.get_marker() == "o"}
+
+
 def lines_by_label(ax, results):
     labels = {look.color: label for label, look in style.looks(results).items()}
     return {labels.get(to_hex(line.get_color())): line for line in ax.lines}
@@ -47,6 +60,7 @@ def test_the_thirteen_colours_stay_apart(vision):
     colors = ["black", *(look.color for look in style.LOOKS.values())]
     assert pdist(cielab(colors[:14], vision)).min() > (35 if vision == "normal" else 20)
     assert pdist(cielab(colors, vision)).min() > 12
+    assert pdist(cielab(style.FAMILY_COLORS[:5], vision)).min() > 12
     assert len({style.LOOKS[name].marker for name in THIRTEEN}) == 13
 
 
@@ -74,23 +88,24 @@ def test_each_plot_draws_the_chosen_algorithms_and_says_who_read_hints(name, thi
         chosen, on_one = {"algorithm": "chac"}, True
     assert getattr(plots, name)(thirteen, *["first"] * on_one, ax=ax, **chosen) is ax
     assert ax.has_data()
-    assert "Hints: read by chac; not read by nsga2." in words(ax) or name == "plot_pheromone"
-    assert set(lines_by_label(ax, thirteen)) <= {None, "chac", "nsga2"}
+    assert "Hints: read by CHAC; not read by NSGA-II." in words(ax) or name == "plot_pheromone"
+    texts = " ".join(text.get_text() for text in ax.figure.findobj(Text))
+    assert not any(other in texts for other in ("FrontACO", "front-aco", "chac", "nsga2"))
 
 
-def test_no_label_overlaps_another_or_is_cut_off(thirteen):
-    sheets = [
-        sheet
-        for _, sheet in page.sheets(thirteen, page.rank_parts(thirteen, None), thirteen.problems)
-    ]
-    assert len(sheets) == 10
-    check_layout(sheets)
+def test_no_label_overlaps_another_or_is_cut_off_or_too_small(thirteen):
+    placed = page.placed_figures(thirteen, page.rank_parts(thirteen, None), thirteen.problems[1:])
+    specs = [spec for _, spec in placed]
+    assert len(specs) >= 11
+    check_layout(specs)
 
 
-def check_layout(sheets):
-    for sheet in sheets:
+def check_layout(specs):
+    for spec in specs:
         with matplotlib.rc_context(style.theme()):
-            figure = figures.draw(sheet)
+            figure = drawing.draw(spec)
+            assert figure.get_figwidth() <= 7
+            assert min(t.get_fontsize() for t in figure.findobj(Text) if t.get_text()) >= 8
             renderer = figure.canvas.get_renderer()
             boxes = [ax.get_tightbbox(renderer, for_layout_only=True) for ax in figure.axes]
             boxes += [part.get_tightbbox() for part in (*figure.legends, *figure.texts)]
@@ -100,25 +115,74 @@ def check_layout(sheets):
                     low, high = sorted(axis.get_view_interval())
                     ticks = [t for t in axis.get_ticklabels() if low <= t.get_position()[k] <= high]
                     level = [t.get_window_extent() for t in ticks if not t.get_rotation()]
-                    assert not any_overlap(level), sheet.name
-        assert not any_overlap(boxes), sheet.name
+                    assert not any_overlap(level), spec.name
+        assert not any_overlap(boxes), spec.name
         for box in boxes:
             assert all(figure.bbox.padded(1).contains(*corner) for corner in box.corners())
 
 
-def test_a_crowd_gets_panels_or_names_or_its_leaders_stand_for_it():
-    algorithms = {f"a{k}": Offset(k / 10) for k in reversed(range(15))}
-    crowd = run_study(Study({"p": Line(12_345)}, algorithms, seeds=1, evaluations=12))
-    for plot in plots.plot_convergence, plots.plot_fronts:
-        panels = plot(crowd, "p", ax=axes()).figure.axes
-        assert [set(lines_by_label(p, crowd)) - {None} for p in panels] == [{a} for a in algorithms]
-    ax = plots.plot_quality_time(crowd, ax=axes(), note=False)
-    assert [text.get_text() for text in ax.texts] == list(algorithms)  # from the foot up
-    sheets = {sheet.name: sheet for sheet in figures.details(crowd, "hv_ratio", ["p"])}
-    legend = figures.draw(sheets["convergence"]).axes[0].get_legend()
-    assert [text.get_text() for text in legend.texts] == [f"a{k}" for k in range(6)]
-    assert legend.get_title().get_text() == "first 6 of 15"
-    check_layout([sheets["attainment"]])
+@pytest.mark.parametrize("plot", [plots.plot_convergence, plots.plot_fronts, plots.plot_attainment])
+def test_many_algorithms_are_small_multiples_by_family(plot, thirteen):
+    panels = plot(thirteen, "first", ax=axes()).figure.axes
+    assert [set(lines_by_label(panel, thirteen)) - {None} for panel in panels] == [
+        {"nsga2", "ibea", "spea2"},
+        {"c-paco", "chac", "g-aco", "t-aco"},
+        {"na-aco", "pareto-aco", "nsaco", "iwd"},
+        {"front-aco", "random"},
+    ]
+    assert len({(panel.get_xlim(), panel.get_ylim()) for panel in panels}) == 1
+
+
+def test_the_opening_figure_groups_and_colours_by_family():
+    given = {"a": (0, "x"), "b": (1, "evolutionary"), "c": (2, "x"), "d": (3, "evolutionary")}
+    algorithms = {a: {"name": Offset(e), "family": family} for a, (e, family) in given.items()}
+    results = run_study(Study([Line()], algorithms, seeds=1, evaluations=3))
+    ax = plots.plot_families(results, ax=axes())
+    assert [tick.get_text() for tick in ax.get_yticklabels()] == list("acbd")
+    dots = sorted((line for line in ax.lines if line.get_marker() == "o"), key=Line2D.get_ydata)
+    scores = results.runs.set_index("algorithm")["hv_ratio"]
+    assert [dot.get_xdata()[0] for dot in dots] == scores[list("acbd")].tolist()
+    first, second, third, fourth = (dot.get_color() for dot in dots)
+    assert first == second != third == fourth
+
+
+def test_the_anytime_plots_draw_the_anytime_measures(offsets):
+    anytime = offsets.anytime()
+    for plot, table in (
+        (plots.plot_rank_by_budget, anytime.ranks),
+        (plots.plot_ecdf, anytime.ecdf()),
+    ):
+        ax = plot(offsets, ax=axes(), note=False)
+        drawn = {a: line.get_ydata().tolist() for a, line in by_family(ax, offsets).items()}
+        assert drawn == table.to_dict("list")
+        assert ax.texts[0].get_text() == "far"  # the names stand from the foot up
+
+
+class Gains(Line):
+    """Its first objective is the negative of a gain."""
+
+    maximised = ("f1",)
+
+
+def test_a_maximised_objective_is_drawn_with_its_own_sign():
+    results = run_study(Study([Gains()], {"a": Offset(1), "b": Offset(2)}, seeds=1, evaluations=3))
+    ax = plots.plot_fronts(results, "Gains", ax=axes())
+    assert lines_by_label(ax, results)["b"].get_xydata().tolist() == [[-2, 12], [-7, 7], [-12, 2]]
+    assert lines_by_label(ax, results)[None].get_xdata().tolist() == [-1, -6, -11]
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("f1 (maximised)", "f2")
+    ax = plots.plot_attainment(results, "Gains", ax=axes())
+    assert lines_by_label(ax, results)["b"].get_xdata()[1:].tolist()[:3] == [-2, -7, -12]
+    assert ax.get_xlim()[0] < -12 < -1 < ax.get_xlim()[1] < 0
+    mesh = plots.plot_attainment_difference(results, "Gains", ax=axes()).collections[0]
+    corners = mesh.get_coordinates()[:-1, :-1].reshape(-1, 2).tolist()
+    assert dict(zip(map(tuple, corners), mesh.get_array().ravel(), strict=True))[-6, 6] == 1
+
+
+@pytest.mark.parametrize(("excess", "is_drawn"), [(0, False), (1e-4, False), (0.5, True)])
+def test_a_difference_that_would_be_blank_is_left_out(excess, is_drawn):
+    results = run_study(Study([Line()], [Offset(), Offset(excess)], seeds=1, evaluations=3))
+    kinds = {spec.kind for spec in figures.details(results, results.compare(), results.problems)}
+    assert ("attainment-difference" in kinds) == is_drawn
 
 
 def any_overlap(boxes):
@@ -138,7 +202,7 @@ def test_convergence_and_time_end_at_the_scores(offsets):
     lines = lines_by_label(plots.plot_convergence(offsets, "Line", ax=axes()), offsets)
     for label, line in lines.items():
         assert line.get_xydata()[-1] == pytest.approx([30, medians[label]])
-    point = lines_by_label(plots.plot_quality_time(offsets, ax=axes()), offsets)["near"]
+    point = by_family(plots.plot_quality_time(offsets, ax=axes()), offsets)["near"]
     assert point.get_ydata() == pytest.approx(0.5**2 / (0.11 + 0.6 * 0.5 + 0.1 * 0.5))
 
 
@@ -164,14 +228,6 @@ def test_pheromone_shares_add_up_for_each_variable(thirteen):
     assert shares.iloc[:, -1].max() > 1 / 4
     with pytest.raises(ValueError, match="no pheromone"):
         plots.plot_pheromone(thirteen, "first", "nsga2", ax=axes())
-
-
-def test_many_algorithms_get_a_panel_each(thirteen):
-    panels = plots.plot_attainment(thirteen, "first", ax=axes()).figure.axes
-    assert [list(lines_by_label(panel, thirteen)) for panel in panels] == [
-        [None, a] for a in THIRTEEN
-    ]
-    assert len({(panel.get_xlim(), panel.get_ylim()) for panel in panels}) == 1
 
 
 def test_the_difference_is_that_of_the_shares_of_runs(offsets):
@@ -204,15 +260,13 @@ def test_figures_count_failed_runs_as_the_tables_do(indicator):
     results = run_study(Study([Line(), Dead()], [Moody(), Offset(1)], seeds=3, evaluations=9))
     comparison, sign = results.compare(indicator), 1 if indicator == "hv_ratio" else -1
     assert comparison.ranking["algorithm"].tolist() == ["Offset", "Moody"]
-    for plot, axis in (
-        (plots.plot_boxes, 0),
-        (plots.plot_quality_time, 1),
-        (plots.plot_convergence, 1),
+    for plot, axis, lines_of in (
+        (plots.plot_boxes, 0, lambda ax, _: circles(ax)),
+        (plots.plot_quality_time, 1, by_family),
+        (plots.plot_convergence, 1, lines_by_label),
     ):
         ax = plot(results, indicator=indicator, ax=axes())
-        shown = {
-            a: line.get_xydata()[-1, axis] for a, line in lines_by_label(ax, results).items() if a
-        }
+        shown = {a: line.get_xydata()[-1, axis] for a, line in lines_of(ax, results).items() if a}
         assert shown["Offset"] == pytest.approx(comparison.medians.loc["Line", "Offset"])
         assert not sign * shown["Moody"] >= sign * shown["Offset"]
         assert "A failed run scores worst" in words(ax)
@@ -241,7 +295,7 @@ def test_more_are_parallel_coordinates_and_one_is_its_values(many):
     assert [tick.get_text() for tick in ax.get_xticklabels()] == ["f1", "f2", "f3", "f4", "f5"]
     assert len(ax.collections[0].get_segments()) == len(many.reference("5"))
     assert "projection" not in ax.get_title()
-    marker = lines_by_label(plots.plot_best_values(many, "1", ax=axes()), many)["random"]
+    marker = circles(plots.plot_best_values(many, "1", ax=axes()))["Random"]
     assert marker.get_xdata() == np.median([many.front("1", "random", s) for s in (1, 2, 3)])
 
 
@@ -265,7 +319,7 @@ def test_a_plot_that_would_mislead_is_refused(plot, problem, keys, message, many
 
 def test_a_report_leaves_out_what_cannot_be_right(many):
     subjects = {
-        sheet.name: sheet.subject for sheet in figures.details(many, "hv_ratio", many.problems)
+        spec.name: spec.subject for spec in figures.details(many, many.compare(), many.problems)
     }
     every = dict.fromkeys(["boxes", "convergence"], "1; 3; 5")
     assert subjects == {"values": "1", "projections": "3", "parallel": "5", **every}
@@ -278,5 +332,5 @@ def test_a_tour_is_drawn_on_the_map_of_its_objective():
     assert sorted(path[1:].tolist()) == sorted(problem.maps[1].tolist())
     length = np.linalg.norm(np.diff(path, axis=0), axis=1).sum()
     assert length == pytest.approx(results.front("t", "random", 1).iloc[:, 1].min(), abs=4.5)
-    [sheet] = figures.tours(results, results.compare(), ["t"])
-    assert len(sheet.panels) == 2
+    [spec] = figures.tours(results, results.compare(), ["t"])
+    assert len(spec.panels) == 2

@@ -5,6 +5,7 @@ failed runs count; `note=False` leaves that to your own caption.
 """
 
 from moaco_pymoo.report.plots.attainment import plot_attainment, plot_attainment_difference
+from moaco_pymoo.report.plots.families import plot_ecdf, plot_families, plot_rank_by_budget
 from moaco_pymoo.report.plots.fronts import plot_fronts
 from moaco_pymoo.report.plots.progress import plot_convergence, plot_pheromone
 from moaco_pymoo.report.plots.ranks import plot_critical_difference, plot_heat_map
@@ -18,9 +19,12 @@ __all__ = [
     "plot_boxes",
     "plot_convergence",
     "plot_critical_difference",
+    "plot_ecdf",
+    "plot_families",
     "plot_fronts",
     "plot_heat_map",
     "plot_pheromone",
     "plot_quality_time",
+    "plot_rank_by_budget",
     "plot_tour",
 ]

@@ -1,4 +1,6 @@
-"""What shares of an algorithm's runs reach in a plane."""
+"""Attainment functions: the fraction of an algorithm's runs that reach each point of a plane."""
+
+import textwrap
 
 import moocore
 import numpy as np
@@ -9,8 +11,8 @@ from moaco_pymoo.core.front.dominance import front_rows
 from moaco_pymoo.report.plots import fronts, panels, style
 from moaco_pymoo.study.scoring.results import Results
 
-MOST_LINES = 4  # in one panel
 _CELLS = 400  # along each side of a difference
+_VISIBLE_AREA = 0.005  # of a difference's plot; less looks blank
 
 
 def plot_attainment(
@@ -24,33 +26,29 @@ def plot_attainment(
     legend: bool = True,
     note: bool = True,
 ) -> Axes:
-    """The border of what `percent` of each algorithm's runs reach, over the reference front.
+    """Plot the border of what `percent` of each algorithm's runs reach, over the reference front.
 
-    More than four algorithms get a panel each, shaded from what any run reaches to what all do.
+    More than five algorithms are drawn as small multiples by family.
     """
     if not 0 < percent <= 100:
         raise ValueError(f"percent must be above 0 and at most 100, not {percent}")
-    results = panels.scope(results, problem, algorithms)
-    pair, looks = _pair(results, objectives), style.looks(results)
-    ax, apart = style.axes(ax), len(looks) > MOST_LINES
-    axes = panels.divide(ax, len(looks), shared=True) if apart else [ax]
-    runs = {algorithm: _runs(results, algorithm, pair) for algorithm in looks}
-    surfaces = {algorithm: attainment_surface(runs[algorithm], percent) for algorithm in looks}
-    _frame(results, pair, axes, list(surfaces.values()))
-    right, top = ax.get_xlim()[1], ax.get_ylim()[1]
-    for place, (algorithm, look) in enumerate(looks.items()):
-        panel = axes[place * apart]
-        if len(F := surfaces[algorithm]):
-            steps = np.vstack([[F[0, 0], top], F, [right, F[-1, 1]]])
-            marked = np.linspace(1, len(F), min(len(F), 4)).round().astype(int).tolist()
-            panel.step(*steps.T, where="post", markevery=marked, **style.stroke(look))
-        if apart:
-            _shade(panel, runs[algorithm], look.color, right, top)
-            panels.name_panel(panel, algorithm)
-    across = panels.grid_of(len(axes))[1]
-    panels.set_title(ax, fronts.title_of(results, 2), results, note, across=across)
-    if legend and not apart:
-        style.add_legend(ax, [fronts.reference_entry(), *style.legend_entries(results)])
+    results, ax = panels.scope(results, problem, algorithms), style.axes(ax)
+    pair, looks = _two_objectives(results, objectives), style.looks(results)
+    surfaces = {a: attainment_surface(_fronts_of(results, a, pair), percent) for a in looks}
+    grouped, signs = panels.divide_by_family(ax, results), fronts.signs_of(results)[pair]
+    axes = [panel for panel, _ in grouped]
+    _, (right, top) = _draw_frame(results, pair, axes, list(surfaces.values()))
+    for panel, group in grouped:
+        for algorithm in group.algorithms:
+            if len(F := surfaces[algorithm]):
+                steps = signs * np.vstack([[F[0, 0], top], F, [right, F[-1, 1]]])
+                markers = np.linspace(1, len(F), min(len(F), 4)).round().astype(int).tolist()
+                keywords = style.stroke(looks[algorithm])
+                panel.step(*steps.T, where="post", markevery=markers, **keywords)
+        if legend:
+            first = [fronts.reference_entry()] if panel is ax else []
+            panels.add_group_legend(panel, results, group, lines=True, first=first)
+    panels.set_title(ax, fronts.title_of(results, 2), results, note, across=min(len(axes), 2))
     return ax
 
 
@@ -63,7 +61,7 @@ def plot_attainment_difference(
     ax: Axes | None = None,
     note: bool = True,
 ) -> Axes:
-    """The share of one algorithm's runs that reach each point, less that of another's.
+    """Plot the fraction of one algorithm's runs that reach each point, less that of another's.
 
     By default the two are those that rank first on the problem.
     """
@@ -72,19 +70,22 @@ def plot_attainment_difference(
     results = panels.scope(results, problem, algorithms)
     if len(results.algorithms) != 2:
         raise ValueError(f"a difference needs two algorithms, not {len(results.algorithms)}")
-    pair, ax = _pair(results, objectives), style.axes(ax)
-    first, second = (_runs(results, algorithm, pair) for algorithm in results.algorithms)
+    pair, ax = _two_objectives(results, objectives), style.axes(ax)
+    first, second = (_fronts_of(results, algorithm, pair) for algorithm in results.algorithms)
     if not first or not second:
         raise ValueError(f"one of the two algorithms has no run on {problem!r} yet")
-    _frame(results, pair, [ax], [*first, *second])
-    points = np.concatenate([*first, *second])
-    x, y = _edges(points[:, 0], ax.get_xlim()), _edges(points[:, 1], ax.get_ylim())
+    limits = _draw_frame(results, pair, [ax], [*first, *second])
+    points, signs = np.concatenate([*first, *second]), fronts.signs_of(results)[pair]
+    x, y = (_grid_lines(points[:, k], limits[:, k]) for k in range(2))
     difference = attained(first, x[:-1], y[:-1]) - attained(second, x[:-1], y[:-1])
+    x, y = signs[0] * x, signs[1] * y
     mesh = ax.pcolormesh(x, y, difference, vmin=-1, vmax=1, cmap="RdBu", rasterized=True)
     ax.grid(False)
     if not difference.any():
         ax.text(0.97, 0.96, "no difference", ha="right", va="top", transform=ax.transAxes)
-    one, other = (style.plain(algorithm) for algorithm in results.algorithms)
+    one, other = (
+        textwrap.fill(style.names(results)[algorithm], 12) for algorithm in results.algorithms
+    )
     bar = ax.figure.colorbar(mesh, ax=ax)
     bar.set_ticks(
         [-1, -0.5, 0, 0.5, 1], labels=[f"only\n{other}", "50%", "0", "50%", f"only\n{one}"]
@@ -93,8 +94,21 @@ def plot_attainment_difference(
     return ax
 
 
+def visibly_differ(results: Results, problem: str, algorithms: list[str]) -> bool:
+    """Tell whether a plot of two algorithms' difference in attainment would show anything."""
+    results = panels.scope(results, problem, algorithms)
+    first, second = (_fronts_of(results, algorithm, [0, 1]) for algorithm in algorithms)
+    points = np.concatenate([results.reference(problem).to_numpy(), *first, *second])
+    x, y = np.linspace(*_limits(points), 100).T
+    return bool((attained(first, x, y) != attained(second, x, y)).mean() >= _VISIBLE_AREA)
+
+
 def attainment_surface(runs: list[Floats], percent: float) -> Floats:
-    """Its corners, by the first objective. An empty front counts as a run that reaches nothing."""
+    """Return the corners of the region that `percent` of the fronts reach, sorted by the first
+    axis.
+
+    An empty front counts as a run that reaches nothing.
+    """
     needed = max(int(np.ceil(len(runs) * percent / 100)), 1)
     runs = [F[front_rows(F)] for F in runs if len(F)]
     if len(runs) < needed:
@@ -106,22 +120,26 @@ def attainment_surface(runs: list[Floats], percent: float) -> Floats:
 
 
 def attained(runs: list[Floats], x: Floats, y: Floats) -> Floats:
-    """The share of the runs that reach each point of a grid, with a row a value of y."""
-    return np.mean([y[:, None] >= _lowest(F, x) for F in runs], axis=0)
+    """Return the fraction of the fronts that reach each point of a grid, with a row for each y."""
+    return np.mean([y[:, None] >= _lowest_second_objective(F, x) for F in runs], axis=0)
 
 
-def _lowest(F: Floats, x: Floats) -> Floats:
-    """The least second objective among the points that are no worse than each x in the first."""
+def _lowest_second_objective(F: Floats, x: Floats) -> Floats:
+    """Return for each x the least second objective of the points whose first is at most x."""
     F = F[np.argsort(F[:, 0])]
     return np.minimum.accumulate(np.append(np.inf, F[:, 1]))[np.searchsorted(F[:, 0], x, "right")]
 
 
-def _edges(values: Floats, limits: tuple[float, float]) -> Floats:
+def _grid_lines(values: Floats, limits: Floats) -> Floats:
+    """Return the edges of a mesh's cells: the limits and the values, or an even grid if
+    too many.
+    """
     steps = np.unique([*limits, *values])
     return steps if len(steps) <= _CELLS else np.linspace(*limits, _CELLS)
 
 
-def _pair(results: Results, objectives: fronts.Objectives) -> list[int]:
+def _two_objectives(results: Results, objectives: fronts.Objectives) -> list[int]:
+    """Return the indices of the chosen objectives, and raise ValueError unless there are two."""
     if len(columns := fronts.columns_of(results, objectives)) != 2:
         raise ValueError(
             f"attainment is drawn in two objectives, not {len(columns)}: name two as `objectives` "
@@ -130,25 +148,31 @@ def _pair(results: Results, objectives: fronts.Objectives) -> list[int]:
     return columns
 
 
-def _runs(results: Results, algorithm: str, pair: list[int]) -> list[Floats]:
+def _fronts_of(results: Results, algorithm: str, pair: list[int]) -> list[Floats]:
+    """Return the front of each of an algorithm's runs, in the two objectives `pair`."""
     seeds = results.runs.loc[results.runs["algorithm"] == algorithm, "seed"]
     return [results.front(results.problems[0], algorithm, s).to_numpy()[:, pair] for s in seeds]
 
 
-def _frame(results: Results, pair: list[int], axes: list[Axes], shown: list[Floats]) -> None:
-    """Draw the reference front, and fix limits that hold it and the points to be shown."""
+def _limits(points: Floats) -> Floats:
+    """Return the lower corner and the upper one of a box around the points, with a margin."""
+    if not len(points):
+        return np.array([[0.0, 0.0], [1.0, 1.0]])
+    low, high = points.min(axis=0), points.max(axis=0)
+    margin = 0.05 * np.where(high > low, high - low, np.maximum(np.abs(high), 1))
+    return np.array([low - margin, high + margin])
+
+
+def _draw_frame(results: Results, pair: list[int], axes: list[Axes], shown: list[Floats]) -> Floats:
+    """Draw the reference front on each of the axes, and set limits that also hold `shown`.
+
+    The result is the lower corner and the upper one of those limits, with objectives minimised.
+    """
     R = results.reference(results.problems[0]).to_numpy()[:, pair]
+    R = R[front_rows(R)]
+    limits = _limits(np.concatenate([R, *shown]))
+    xlim, ylim = np.sort(fronts.signs_of(results)[pair] * limits, axis=0).T
     for ax in axes:
-        fronts.draw_plane(results, pair, ax, R[front_rows(R)])
-    axes[0].update_datalim(np.concatenate(shown))
-    axes[0].autoscale_view()
-    axes[0].set(xlim=axes[0].get_xlim(), ylim=axes[0].get_ylim())
-    panels.label_edges(axes)
-
-
-def _shade(ax: Axes, runs: list[Floats], color: str, right: float, top: float) -> None:
-    if runs:
-        x = _edges(np.concatenate(runs)[:, 0].clip(max=right), ax.get_xlim())
-        heights = np.minimum([_lowest(F, x) for F in runs], top)
-        band = heights.min(axis=0), heights.max(axis=0)
-        ax.fill_between(x, *band, step="post", color=color, alpha=0.25, linewidth=0)
+        fronts.draw_plane(results, pair, ax, R, n_ticks=3)
+        ax.set(xlim=xlim, ylim=ylim)
+    return limits

@@ -1,95 +1,140 @@
-"""What a plot is of, its title, and dividing its Axes into small multiples."""
+"""What a plot shows, its title, and dividing its Axes into small multiples."""
 
 import textwrap
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Sequence
+from math import ceil
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, NullLocator
 
 from moaco_pymoo.report.captions import conditions
 from moaco_pymoo.report.plots import style
 from moaco_pymoo.study.scoring.results import Results, first_part
 
 Labels = Iterable[str] | None
-NOTE_SIZE = 7  # points
-MOST_TOGETHER = 14  # algorithms, as lines or markers in one panel
-_ACROSS = 5
+MOST_TOGETHER = 5  # algorithms in one panel; more are drawn as small multiples
+_LETTER_WIDTH = 0.56 * style.TEXT_SIZE / 72  # inches
+
+
+class Group(NamedTuple):
+    """The algorithms that share one panel of small multiples, and their family if they have one."""
+
+    family: str
+    algorithms: list[str]
 
 
 def scope(results: Results, problem: str | None, algorithms: Labels) -> Results:
-    """One problem, or all those that are ranked together."""
+    """Return the results that a plot shows: one problem's, or for None the first comparison's."""
     results = first_part(results) if problem is None else results.select(problems=[problem])
     return results.select(algorithms=algorithms)
 
 
 def note_of(results: Results, inches: float) -> str:
-    text = conditions(results)
-    letters = max(int(inches * 72 / (0.56 * NOTE_SIZE)), 30)
-    return textwrap.fill(text, letters, break_on_hyphens=False).replace("$", r"\$")
+    """Return the conditions of the runs, wrapped to that width."""
+    letters = max(int(inches / _LETTER_WIDTH), 30)
+    return textwrap.fill(conditions(results), letters, break_on_hyphens=False).replace("$", r"\$")
 
 
 def set_title(ax: Axes, title: str, results: Results, note: bool, across: int = 1) -> None:
-    """A title over `across` panels, and under it the conditions of the runs."""
-    pad = 6.0
+    """Set a title over `across` panels, and if `note` put the conditions of the runs under it."""
+    pad = 5.0
     if note:
         text = note_of(results, across * ax.bbox.width / ax.figure.dpi)
         place = {"xycoords": "axes fraction", "textcoords": "offset points", "va": "bottom"}
-        look = {"fontsize": NOTE_SIZE, "color": "#555555", "in_layout": False}
+        look = {"fontsize": style.TEXT_SIZE, "color": "#555555", "in_layout": False}
         ax.annotate(text, (0, 1), (0, 3), **place, **look)  # type: ignore[arg-type]
-        pad += 1.25 * NOTE_SIZE * (text.count("\n") + 1)
-    ax.set_title(title, pad=pad, **({"x": 0, "ha": "left"} if across > 1 else {}))  # type: ignore[arg-type]
+        pad += 1.25 * style.TEXT_SIZE * (text.count("\n") + 1)
+    if across > 1:
+        ax.set_title(title, pad=pad, x=0, ha="left")
+    else:
+        ax.set_title(textwrap.fill(title, 46) if len(title) > 46 else title, pad=pad)
 
 
-def grid_of(n_panels: int) -> tuple[int, int]:
-    rows = -(-n_panels // _ACROSS)
-    return rows, -(-n_panels // rows)
+def family_groups(results: Results) -> list[Group]:
+    """Split the algorithms into the groups of small multiples, by family.
+
+    A few algorithms stay together. A large family is split, and families of one share a group.
+    """
+    if len(results.algorithms) <= MOST_TOGETHER:
+        return [Group("", results.algorithms)]
+    members: dict[str, list[str]] = {}
+    for algorithm, family in results.families.items():
+        members.setdefault(family, []).append(algorithm)
+    loners = [own[0] for own in members.values() if len(own) == 1]
+    members = {family: own for family, own in members.items() if len(own) > 1} | {"": loners}
+    return [
+        Group(family, some.tolist())
+        for family, own in members.items()
+        if own
+        for some in np.array_split(own, ceil(len(own) / MOST_TOGETHER))
+    ]
 
 
-def divide(ax: Axes, n_panels: int, *, shared: bool) -> list[Axes]:
-    """A grid in the place of `ax`, which becomes its first panel."""
-    (rows, columns), figure, spec = grid_of(n_panels), ax.figure, ax.get_subplotspec()
+def divide_by_family(ax: Axes, results: Results) -> list[tuple[Axes, Group]]:
+    """Divide `ax` into a panel for each of `family_groups`, on shared axes."""
+    groups = family_groups(results)
+    return list(zip(divide(ax, len(groups), 2, shared=True), groups, strict=True))
+
+
+def add_group_legend(
+    ax: Axes, results: Results, group: Group, *, lines: bool, first: Sequence[Line2D] = ()
+) -> None:
+    """Name the algorithms of one panel to its right, after the entries `first`."""
+    entries = style.legend_entries(results.select(algorithms=group.algorithms), lines=lines)
+    style.add_legend(ax, [*first, *entries], title=style.plain(group.family))
+
+
+def grid_of(n_panels: int, most_columns: int = 4) -> tuple[int, int]:
+    """Return the rows and the columns of the most even grid for that many panels."""
+    rows = ceil(n_panels / most_columns)
+    return rows, ceil(n_panels / rows)
+
+
+def divide(ax: Axes, n_panels: int, columns: int, *, shared: bool) -> list[Axes]:
+    """Put a grid of panels in the place of `ax`, which becomes the first of them.
+
+    `shared` panels have the same limits, and tick labels only on the left and at the foot.
+    """
+    if n_panels == 1:
+        return [ax]
+    figure, spec = ax.figure, ax.get_subplotspec()
     if spec is None:
         box = ax.get_position()
         edges = {"left": box.x0, "right": box.x1, "bottom": box.y0, "top": box.y1}
         spec = figure.add_gridspec(1, 1, **edges)[0]
     laid_out = ax.get_figure(root=True).get_constrained_layout()  # type: ignore[union-attr]
-    gap = None if laid_out else 0.08 if shared else 0.45
-    grid = spec.subgridspec(rows, columns, wspace=gap, hspace=gap)
+    gaps = {} if laid_out else {"wspace": 0.7, "hspace": 0.1 if shared else 0.45}
+    grid = spec.subgridspec(ceil(n_panels / columns), columns, **gaps)
     ax.set_subplotspec(grid[0])
     ties = {"sharex": ax, "sharey": ax} if shared else {}
     panels = [ax, *(figure.add_subplot(grid[k], **ties) for k in range(1, n_panels))]
     for k, panel in enumerate(panels if shared else ()):
-        panel.tick_params(labelleft=k % columns == 0, labelbottom=k // columns == rows - 1)
+        is_left, is_foot = k % columns == 0, k + columns >= n_panels
+        panel.tick_params(labelleft=is_left, labelbottom=is_foot)
+        panel.xaxis.label.set_visible(is_foot)
+        panel.yaxis.label.set_visible(is_left)
     return panels
 
 
-def label_edges(axes: list[Axes]) -> None:
-    """Leave small multiples few ticks, and the axes' names only on the left and at the foot."""
-    if len(axes) == 1:
-        return
-    (rows, columns), (low, high) = grid_of(len(axes)), axes[0].get_xlim()
-    if axes[0].get_xscale() == "linear":
-        axes[0].locator_params(axis="x", nbins=2)
-    if axes[0].get_yscale() == "linear":
-        axes[0].locator_params(axis="y", nbins=4)
-    ticks = [tick for tick in axes[0].get_xticks() if low <= tick <= high]
-    axes[0].set_xticks(
-        ticks[:: max(len(ticks) - 1, 1)] if len(ticks) < 4 else ticks[1 :: len(ticks) // 2]
-    )
-    for place, ax in enumerate(axes):
-        ax.set(xlabel=axes[0].get_xlabel(), ylabel=axes[0].get_ylabel())
-        ax.xaxis.label.set_visible(place // columns == rows - 1)
-        ax.yaxis.label.set_visible(place % columns == 0)
+def budget_axis(ax: Axes) -> None:
+    """Make the x axis a logarithmic one of evaluations or seconds, with plain numbers."""
+    ax.set_xscale("log")
+    low, high = ax.get_xlim()
+    ax.xaxis.set_major_locator(LogLocator(subs=(1, 3) if high < 60 * low else (1,), numticks=6))
+    ax.xaxis.set_major_formatter(style.number_format())
+    ax.xaxis.set_minor_locator(NullLocator())
 
 
-def name_panel(ax: Axes, algorithm: str, *, low: bool = False) -> None:
-    text = textwrap.fill(style.plain(algorithm), 20)
+def name_panel(ax: Axes, name: str) -> None:
+    """Write an algorithm's name into the upper right corner of its panel."""
     box = {"facecolor": "white", "alpha": 0.8, "edgecolor": "none", "pad": 1}
-    where: dict[str, Any] = {"ha": "right", "va": "bottom" if low else "top", "in_layout": False}
-    height = 0.04 if low else 0.96
-    ax.text(0.97, height, text, fontsize=8.5, bbox=box, zorder=5, transform=ax.transAxes, **where)
+    where: dict[str, Any] = {"ha": "right", "va": "top", "transform": ax.transAxes}
+    ax.text(0.97, 0.96, textwrap.fill(name, 20), bbox=box, zorder=5, in_layout=False, **where)
 
 
 def thinned(F: np.ndarray, most: int) -> np.ndarray:
+    """Return at most `most` rows of F, evenly spread over its length."""
     return F[np.linspace(0, len(F) - 1, min(len(F), most)).round().astype(int)]

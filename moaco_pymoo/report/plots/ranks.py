@@ -1,5 +1,7 @@
 """The algorithms side by side over all problems."""
 
+from typing import Any
+
 import numpy as np
 import seaborn as sns
 from matplotlib.axes import Axes
@@ -12,7 +14,8 @@ from moaco_pymoo.study.scoring.indicators import INDICATORS
 from moaco_pymoo.study.scoring.results import Results, name_in_part
 from moaco_pymoo.study.scoring.statistics import critical_difference
 
-_MOST_NUMBERS = 1200  # in a heat map; more could not be read
+_MOST_NUMBERED_COLUMNS = 10  # of a heat map; numbers in more would not fit across a page
+_MOST_NUMBERED_CELLS = 1200
 
 
 def plot_heat_map(
@@ -23,35 +26,51 @@ def plot_heat_map(
     ax: Axes | None = None,
     note: bool = True,
 ) -> Axes:
-    """The median score of each algorithm on each problem. Darker is better."""
+    """Plot the median score of each algorithm on each problem. Darker is better.
+
+    The algorithms are the rows if there are more of them than problems.
+    """
     results = panels.scope(results, None, algorithms)
     comparison = results.compare(indicator)
     medians = comparison.medians[comparison.order]
+    is_failed = results.runs["status"] == "failed"
+    failures = is_failed.groupby([results.runs["problem"], results.runs["algorithm"]]).mean()
+    texts = medians.map(style.short_number).mask(failures.unstack() >= 0.5, "failed")
+    names = style.names(results)
+    rows = [style.plain(name_in_part(results, problem)) for problem in medians.index]
+    columns = [names[algorithm] for algorithm in medians.columns]
+    if len(columns) > len(rows):
+        medians, texts, rows, columns = medians.T, texts.T, columns, rows
     values = medians.to_numpy()
     finite = values[np.isfinite(values)]
     low, high = (finite.min(), finite.max()) if finite.size else (0.0, 1.0)
-    numbers = np.vectorize(_short)(values) if values.size <= _MOST_NUMBERS else False
+    has_numbers = len(columns) <= _MOST_NUMBERED_COLUMNS and values.size <= _MOST_NUMBERED_CELLS
     ax = sns.heatmap(
         np.clip(values, low, high),
         vmin=low if low < high else low - 1,
         vmax=high,
         cmap="mako_r" if INDICATORS[comparison.indicator].sign > 0 else "mako",
-        annot=numbers,
+        annot=texts.to_numpy() if has_numbers else False,
         fmt="",
-        annot_kws={"fontsize": 7.5, "in_layout": False},
+        annot_kws={"fontsize": style.TEXT_SIZE, "in_layout": False},
         linewidths=0.5,
-        cbar=bool(low < high),
-        cbar_kws={"aspect": 12 + len(medians)},
+        cbar=bool(low < high) and not has_numbers,
+        cbar_kws={"aspect": 12 + len(rows)},
         xticklabels=False,
         yticklabels=False,
         ax=style.axes(ax),
     )
-    names = [style.plain(algorithm) for algorithm in medians.columns]
-    ax.set_xticks(np.arange(len(names)) + 0.5, names, rotation=35, ha="right")
-    names = [style.plain(name_in_part(results, problem)) for problem in medians.index]
-    ax.set_yticks(np.arange(len(medians)) + 0.5, names)
+    turn: dict[str, Any] = {"rotation": 35, "ha": "right"} if has_numbers else {"rotation": 90}
+    ax.set_xticks(np.arange(len(columns)) + 0.5, columns, **turn)
+    ax.set_yticks(np.arange(len(rows)) + 0.5, rows)
     panels.set_title(ax, f"median {axis_label(comparison.indicator)}", results, note)
     return ax
+
+
+def heat_map_size(n_problems: int, n_algorithms: int) -> tuple[float, float]:
+    """Return the width and the height in inches that suit a heat map of that size."""
+    n_columns, n_rows = sorted([n_problems, n_algorithms])
+    return 4.75 if n_columns <= 5 else 7.0, min(1.3 + 0.18 * n_rows, 100)
 
 
 def plot_critical_difference(
@@ -62,7 +81,9 @@ def plot_critical_difference(
     ax: Axes | None = None,
     note: bool = True,
 ) -> Axes:
-    """Mean ranks over the problems. A bar joins algorithms that Nemenyi's test cannot separate."""
+    """Plot the mean ranks, with a bar joining the algorithms that Nemenyi's test cannot
+    separate.
+    """
     results = panels.scope(results, None, algorithms)
     comparison = results.compare(indicator)
     ranks, (n, k) = comparison.ranks.mean()[comparison.order], comparison.ranks.shape
@@ -80,8 +101,9 @@ def plot_critical_difference(
         ends = ranks.iloc[[first, last]].to_numpy()
         ax.plot(ends, [row, row], color="black", linewidth=3, solid_capstyle="round", marker="|")
         ax.vlines(ends, [first, last], row, color="#999999", linewidth=0.6, linestyle=":")
-    ax.set_yticks(range(k), [f"{style.plain(str(a))}  {rank:.2f}" for a, rank in ranks.items()])
-    ax.set_xticks(range(1, k + 1, 1 + k // 25))
+    names = style.names(results)
+    ax.set_yticks(range(k), [f"{names[str(a)]}  {rank:.2f}" for a, rank in ranks.items()])
+    ax.set_xticks(range(1, k + 1, 1 + k // 15))
     ax.set(xlim=(0.7, k + 0.3), ylim=(k + len(groups) - 0.3, -0.7))
     ax.set_xlabel(f"mean rank by {comparison.indicator} (1 is best)")
     title = f"critical difference {difference:.2f} on {count(n, 'problem')}"
@@ -92,14 +114,10 @@ def plot_critical_difference(
 
 
 def cliques(ranks: Floats, difference: float) -> list[tuple[int, int]]:
-    """The first and last of each longest stretch of sorted ranks that lie within `difference`."""
+    """Return the first and last index of each longest run of sorted ranks within `difference`."""
     lasts = (np.searchsorted(ranks, ranks + difference) - 1).tolist()
     return [
         (first, last)
         for first, last in enumerate(lasts)
         if last > first and (first == 0 or last > lasts[first - 1])
     ]
-
-
-def _short(value: float) -> str:
-    return f"{value:.3f}" if abs(value) < 10 else f"{value:.3g}"

@@ -1,9 +1,12 @@
 """The final scores of runs."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogLocator, NullLocator
+from matplotlib.cbook import boxplot_stats
+from matplotlib.collections import LineCollection
 
 from moaco_pymoo.report.captions import listed
 from moaco_pymoo.report.plots import fronts, panels, style
@@ -21,10 +24,10 @@ def plot_boxes(
     ax: Axes | None = None,
     note: bool = True,
 ) -> Axes:
-    """A box of each algorithm's scores on one problem, or on all. A marker shows the median."""
+    """Plot a box of each algorithm's scores on one problem, or on all. A circle is the median."""
     results, ax = panels.scope(results, problem, algorithms), style.axes(ax)
-    indicator, runs = _scores(results, indicator)
-    _boxes(results, runs[indicator], ax)
+    indicator, runs = _scored_runs(results, indicator)
+    _draw_boxes(results, runs[indicator], ax)
     ax.set_xlabel(axis_label(indicator))
     panels.set_title(ax, "all problems" if problem is None else style.plain(problem), results, note)
     return ax
@@ -38,14 +41,15 @@ def plot_best_values(
     ax: Axes | None = None,
     note: bool = True,
 ) -> Axes:
-    """For one objective: a box of the values that each algorithm's runs reach, and the best."""
+    """Plot a box of the values that each algorithm reaches on a problem with one objective."""
     results, ax = panels.scope(results, problem, algorithms), style.axes(ax)
     if (reference := results.reference(problem)).shape[1] > 1:
         raise ValueError(f"{problem!r} has {reference.shape[1]} objectives: see plot_fronts")
     keys = results.runs[["problem", "algorithm", "seed"]].itertuples(index=False)
     values = [results.front(*key).to_numpy().min(initial=np.inf) for key in keys]
-    _boxes(results, pd.Series(values, results.runs.index, float), ax)
-    for best in reference.to_numpy().ravel():
+    [sign] = fronts.signs_of(results)
+    _draw_boxes(results, pd.Series(values, results.runs.index, float), ax, sign)
+    for best in sign * reference.to_numpy().ravel():
         ax.axvline(best, color="black", linewidth=0.7)
     ax.set_xlabel(fronts.objective_label(results, 0))
     ax.xaxis.set_major_formatter(style.number_format())
@@ -63,17 +67,19 @@ def plot_quality_time(
     legend: bool = True,
     note: bool = True,
 ) -> Axes:
-    """Each algorithm's mean score against its median time, with the quartiles of the time."""
+    """Plot each algorithm's mean score against its median time, with the quartiles of the time."""
     results, ax = panels.scope(results, problem, algorithms), style.axes(ax)
-    indicator, runs = _scores(results, indicator)
+    indicator, runs = _scored_runs(results, indicator)
     means = runs.groupby(["algorithm", "problem"])[indicator].mean().groupby("algorithm").mean()
-    means, untimed, spots = _within_sight(means, ax, "y"), [], {}
+    means, untimed, spots = _clip_infinite(means, ax, "y"), [], {}
+    colors = style.family_colors(results)
     for algorithm, look in style.looks(results).items():
+        look = look._replace(color=colors[results.families[algorithm]])
         if len(seconds := runs.loc[runs["algorithm"] == algorithm, "seconds"].dropna()):
             low, median, high = np.percentile(seconds.clip(lower=1e-6), [25, 50, 75])
             ax.plot([low, high], [means[algorithm]] * 2, color=look.color, linewidth=1)
-            marker, spots[algorithm] = style.stroke(look, lines=False), (median, means[algorithm])
-            ax.plot(median, means[algorithm], **marker | {"markersize": 1.6 * marker["markersize"]})
+            ax.plot(median, means[algorithm], **style.stroke(look, lines=False))
+            spots[algorithm] = median, means[algorithm]
         elif algorithm in means:  # it keeps its place among the scores
             ax.axhline(means[algorithm], color=look.color, linewidth=1, linestyle=":")
             untimed.append(algorithm)
@@ -82,33 +88,40 @@ def plot_quality_time(
     ax.set(xscale="log", xlabel="seconds a run", ylabel=f"mean {axis_label(indicator)}")
     left, right = ax.get_xlim()
     ax.set_xlim(left / 1.6, right * 1.6)  # wide enough to hold a tick
-    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if right < 100 * left else (1,)))
-    ax.xaxis.set_major_formatter(style.number_format())
-    ax.xaxis.set_minor_locator(NullLocator())
-    title = f"dotted, without a time: {style.plain(listed(untimed))}" if untimed else ""
-    panels.set_title(ax, title, results, note)
-    if legend and len(spots) > panels.MOST_TOGETHER and not untimed:
-        _name_in_margin(ax, spots)
-    elif legend:
-        style.add_legend(ax, style.legend_entries(results, lines=False))
+    panels.budget_axis(ax)
+    names = [style.names(results)[algorithm] for algorithm in untimed]
+    panels.set_title(ax, f"dotted, without a time: {listed(names)}" if names else "", results, note)
+    if legend:
+        ends = {algorithm: (ax.get_xlim()[1], means[algorithm]) for algorithm in untimed}
+        name_in_margin(ax, results, spots | ends)
     return ax
 
 
 def axis_label(indicator: str) -> str:
+    """Return an indicator's name with its direction, as in "gd (less is better)"."""
     return f"{indicator} ({'more' if INDICATORS[indicator].sign > 0 else 'less'} is better)"
 
 
-def _name_in_margin(ax: Axes, spots: dict[str, tuple[float, float]]) -> None:
-    """Names in the order of their points, each with a line to it: a crowd defeats a legend."""
-    for place, algorithm in enumerate(sorted(spots, key=lambda name: spots[name][1])):
-        line = {"arrowstyle": "-", "color": "#c4c4c4", "linewidth": 0.5, "relpos": (0, 0.5)}
-        where = {"textcoords": "axes fraction", "va": "center", "arrowprops": line, "zorder": 1}
-        beside = (1.01, (place + 0.5) / len(spots))
-        ax.annotate(style.plain(algorithm), spots[algorithm], beside, fontsize=8.5, **where)  # type: ignore[arg-type]
+def name_in_margin(ax: Axes, results: Results, points: dict[str, tuple[float, float]]) -> None:
+    """Name each algorithm to the right of the Axes, in its family's colour.
+
+    A thin line leads from each name to the algorithm's point, and the names are in that order.
+    """
+    names, colors = style.names(results), style.family_colors(results)
+    ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())  # the lines are placed by these limits
+    to_axes = ax.transData + ax.transAxes.inverted()
+    starts = {algorithm: to_axes.transform(point) for algorithm, point in points.items()}
+    lines = []
+    for position, algorithm in enumerate(sorted(starts, key=lambda a: starts[a][1].round(9))):
+        height, color = (position + 0.5) / len(points), colors[results.families[algorithm]]
+        ax.text(1.07, height, names[algorithm], va="center", color=color, transform=ax.transAxes)
+        lines.append([starts[algorithm], (1.06, height)])
+    look: dict[str, Any] = {"colors": "#bbbbbb", "linewidths": 0.5, "zorder": 1, "clip_on": False}
+    ax.add_collection(LineCollection(lines, transform=ax.transAxes, **look), autolim=False)
 
 
-def _scores(results: Results, indicator: str | None) -> tuple[str, pd.DataFrame]:
-    """The indicator, and the runs on the problems where it is defined."""
+def _scored_runs(results: Results, indicator: str | None) -> tuple[str, pd.DataFrame]:
+    """Return the indicator, by default the study's, and the runs on the problems that define it."""
     indicator = check_indicator(indicator or provenance_of(results).manifest["indicator"])
     runs = runs_to_rank(results.runs, indicator)
     by_cell = runs[indicator].notna().groupby([runs["problem"], runs["algorithm"]]).all()
@@ -117,48 +130,46 @@ def _scores(results: Results, indicator: str | None) -> tuple[str, pd.DataFrame]
     return indicator, runs[runs["problem"].map(defined).astype(bool)].dropna(subset=indicator)
 
 
-def _within_sight(scores: pd.Series, ax: Axes, axis: str) -> pd.Series:
-    """Infinite scores, moved to a marked line beyond all others."""
+def _clip_infinite(scores: pd.Series, ax: Axes, axis: str, sign: float = 1) -> pd.Series:
+    """Return the scores with infinite ones moved just beyond all others, and draw a line there.
+
+    `axis` is "x" or "y". A `sign` of -1 says that the scores will be drawn negated.
+    """
     if not np.isinf(scores).any():
         return scores
     finite = scores[np.isfinite(scores)]
     edge = finite.max() + 0.2 * (np.ptp(finite) or abs(finite.max()) or 1) if len(finite) else 1.0
-    look = {"color": "#777777", "fontsize": 7, "in_layout": False}
+    look = {"color": "#777777", "fontsize": style.TEXT_SIZE, "in_layout": False}
     line = ax.axvline if axis == "x" else ax.axhline
-    line(edge, color="#777777", linewidth=0.7, linestyle="--")
+    line(sign * edge, color="#777777", linewidth=0.7, linestyle="--")
     if axis == "x":
         where = {"transform": ax.get_xaxis_transform(), "rotation": 90, "ha": "right", "va": "top"}
-        ax.text(edge, 0.98, "infinite", **look, **where)  # type: ignore[arg-type]
+        ax.text(sign * edge, 0.98, "infinite", **look, **where)  # type: ignore[arg-type]
     else:
         ax.text(0.01, edge, "infinite", transform=ax.get_yaxis_transform(), va="top", **look)  # type: ignore[arg-type]
     return scores.clip(upper=edge)
 
 
-def _boxes(results: Results, scores: pd.Series, ax: Axes) -> None:
-    looks, shown = style.looks(results), _within_sight(scores, ax, "x")
-    owners, lines = results.runs.loc[scores.index, "algorithm"], {"color": "#444444"}
-    for place, (algorithm, look) in enumerate(looks.items()):
+def _draw_boxes(results: Results, scores: pd.Series, ax: Axes, sign: float = 1) -> None:
+    """Draw a horizontal box of each algorithm's `scores`, which are multiplied by `sign`."""
+    shown = _clip_infinite(scores, ax, "x", sign)
+    colors, names = style.family_colors(results), style.names(results)
+    owners = results.runs.loc[scores.index, "algorithm"]
+    for place, algorithm in enumerate(results.algorithms):
         if not len(own := shown[owners == algorithm]):
             continue
-        median = min(float(np.median(scores[owners == algorithm])), shown.max())
-        ax.boxplot(
-            own.to_numpy(),
-            positions=[place],
-            usermedians=[median],
-            orientation="horizontal",
-            widths=0.65,
-            patch_artist=True,
-            manage_ticks=False,
-            boxprops={"facecolor": (look.color, 0.75), "edgecolor": "#444444"},
-            flierprops={"markersize": 2.5, "markeredgecolor": "#444444"},
-            whiskerprops=lines,
-            capprops=lines,
-            medianprops=lines,
-        )
-        marker = style.stroke(look, lines=False)
-        marker["markerfacecolor"] = "white"
-        ax.plot(median, place, zorder=3, **marker)
-    ax.set_yticks(range(len(looks)), [style.plain(algorithm) for algorithm in looks])
-    ax.set_ylim(len(looks) - 0.5, -0.5)
+        median = sign * min(float(np.median(scores[owners == algorithm])), shown.max())
+        [box] = boxplot_stats(sign * own.to_numpy())
+        color = colors[results.families[algorithm]]
+        # Three lines for each box draw far quicker than the eight artists of `Axes.boxplot`.
+        ax.plot([box["whislo"], box["whishi"]], [place] * 2, color=color, linewidth=0.8)
+        thick = {"linewidth": 6, "solid_capstyle": "butt", "alpha": 0.6}
+        ax.plot([box["q1"], box["q3"]], [place] * 2, color=color, **thick)
+        if len(box["fliers"]):
+            ax.plot(box["fliers"], [place] * len(box["fliers"]), ".", color=color, markersize=2.5)
+        marker = {"color": color, "markerfacecolor": "white", "markersize": 4}
+        ax.plot(median, place, "o", label=names[algorithm], **marker)
+    ax.set_yticks(range(len(results.algorithms)), [names[a] for a in results.algorithms])
+    ax.set_ylim(len(results.algorithms) - 0.5, -0.5)
     ax.grid(False, axis="y")
-    ax.locator_params(axis="x", nbins=5)
+    ax.locator_params(axis="x", nbins=4)

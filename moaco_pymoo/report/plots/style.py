@@ -1,7 +1,8 @@
 """How each algorithm looks, and what all figures share."""
 
+import textwrap
 from collections.abc import Sequence
-from itertools import count
+from itertools import count, cycle
 from typing import Any, NamedTuple
 
 import seaborn as sns
@@ -10,10 +11,14 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter
 
+from moaco_pymoo.report.captions import names_of
+from moaco_pymoo.study.defining.algorithm_families import FAMILIES
 from moaco_pymoo.study.scoring.results import Results, provenance_of
 
 
 class Look(NamedTuple):
+    """The colour, marker and dashes that stand for one algorithm."""
+
     color: str
     marker: str
     linestyle: Any
@@ -52,32 +57,56 @@ LOOKS = {
     "m-aco-4": Look("#884400", ">", ":"),
     "moaco-configured": Look("#000066", "D", "-"),
 }
-_LONGEST = 34
+# In the order of FAMILIES, and then for the families that a study names itself. The first ones
+# stay apart under colour blindness, and all are dark enough for text.
+FAMILY_COLORS = ("#0066dd", "#551199", "#cc6600", "#00664a", "#808080", "#cc2277")
+_FURTHER_COLORS = ("#553300", "#0099aa", "#777700", "#aa2222")
+TEXT_SIZE = 8  # points; no text of a saved figure is smaller
+_LONGEST_NAME = 28
 _WIDE_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "Arial Unicode MS")
 
 
 def looks(results: Results) -> dict[str, Look]:
+    """Return the look of each algorithm, by its label. It is the same in every figure
+    of a study.
+    """
     entries = provenance_of(results).manifest["algorithms"]
     every = looks_of([(entry["label"], entry["name"], len(entry["options"])) for entry in entries])
     return {label: every[label] for label in results.algorithms}
 
 
-def looks_of(entries: Sequence[tuple[str, str, int]]) -> dict[str, Look]:
-    """By label, from each algorithm's label, name and number of options.
+def names(results: Results) -> dict[str, str]:
+    """Return each algorithm's name as a figure prints it, by its label."""
+    return {label: plain(name) for label, name in names_of(results).items()}
 
-    An algorithm has its own look. Its variants, and other algorithms, get those that are left.
+
+def family_colors(results: Results) -> dict[str, str]:
+    """Return the colour of each built-in algorithm family, and of each that the study names."""
+    stated = (entry.get("family") for entry in provenance_of(results).manifest["algorithms"])
+    further = dict.fromkeys(family for family in stated if family and family not in FAMILIES)
+    colors = dict(zip(FAMILIES, FAMILY_COLORS, strict=True))
+    return colors | dict(zip(further, cycle(_FURTHER_COLORS), strict=False))
+
+
+def looks_of(entries: Sequence[tuple[str, str, int]]) -> dict[str, Look]:
+    """Return a different look for each entry, which is a label, a name and a number of options.
+
+    A built-in algorithm has its own look. Its variants, and other algorithms, get those that are
+    left.
     """
     chosen: dict[str, Look] = {}
     for label, name, _ in sorted(entries, key=lambda entry: entry[2]):
         own = LOOKS.get(name or label.lower())
         if own and own not in chosen.values():
             chosen[label] = own
-    spare = (look for look in map(_numbered, count()) if look not in chosen.values())
+    spare = (look for look in map(_spare_look, count()) if look not in chosen.values())
     return {label: chosen.get(label) or next(spare) for label, _, _ in entries}
 
 
-def _numbered(number: int) -> Look:
-    """The algorithms' looks, and then their colours again with other markers and dashes."""
+def _spare_look(number: int) -> Look:
+    """Return the look with this number: first those of `LOOKS`, then their colours with
+    new dashes.
+    """
     base, lap = list(LOOKS.values()), number // len(LOOKS)
     marker = base[(number + lap) % len(base)].marker
     dashes = (0, (lap + 4, 1, 1, 1, 1, 1)) if lap else base[number].linestyle
@@ -85,29 +114,38 @@ def _numbered(number: int) -> Look:
 
 
 def theme() -> dict[Any, Any]:
-    """matplotlib's settings for saved figures."""
+    """Return matplotlib's settings for the figures that a report saves."""
     installed = font_manager.get_font_names()
     return {
         **sns.axes_style("whitegrid", {"grid.color": "#e8e8e8"}),
         **sns.plotting_context("paper"),
+        **dict.fromkeys(("font.size", "axes.labelsize", "legend.title_fontsize"), TEXT_SIZE),
+        **dict.fromkeys(("xtick.labelsize", "ytick.labelsize", "legend.fontsize"), TEXT_SIZE),
+        "axes.titlesize": TEXT_SIZE + 1,
         "font.family": ["DejaVu Sans", *(font for font in _WIDE_FONTS if font in installed)],
         "pdf.fonttype": 42,  # journals refuse Type 3 fonts
         "axes.titley": 1.0,  # finding a place for each title takes a tenth of the time
-        "figure.constrained_layout.hspace": 0.07,
+        "figure.constrained_layout.hspace": 0.04,
         "text.usetex": False,
         "axes.formatter.useoffset": False,
     }
 
 
 def plain(text: str) -> str:
-    """A name that fits a figure, and that matplotlib does not take for a formula."""
+    """Return a name shortened to fit a figure, and escaped so that it is not read as a formula."""
     text = " ".join(text.split())
-    if len(text) > _LONGEST:
-        text = f"{text[: _LONGEST // 2 - 1]}…{text[-_LONGEST // 2 :]}"
+    if len(text) > _LONGEST_NAME:
+        text = f"{text[: _LONGEST_NAME // 2 - 1]}…{text[-_LONGEST_NAME // 2 :]}"
     return text.replace("$", r"\$")
 
 
+def short_number(value: float) -> str:
+    """Return a score with three decimals, or with three digits if it is 10 or more."""
+    return f"{value:.3f}" if abs(value) < 10 else f"{value:.3g}"
+
+
 def axes(ax: Axes | None) -> Axes:
+    """Return `ax`, or pyplot's current Axes if it is None."""
     if ax is not None:
         return ax
     from matplotlib import pyplot
@@ -116,31 +154,37 @@ def axes(ax: Axes | None) -> Axes:
 
 
 def number_format() -> FuncFormatter:
+    """Return a formatter that writes ticks in full, with commas between the thousands."""
     return FuncFormatter(lambda value, _: f"{value:,.15g}")
 
 
 def legend_entries(results: Results, *, lines: bool = True) -> list[Line2D]:
+    """Return a legend's entry for each algorithm, with its marker and, if `lines`, its dashes."""
+    shown = names(results)
     return [
-        Line2D([], [], **stroke(look, lines=lines), label=plain(label))
+        Line2D([], [], **stroke(look, lines=lines), label=shown[label])
         for label, look in looks(results).items()
     ]
 
 
 def stroke(look: Look, *, lines: bool = True) -> dict[str, Any]:
-    """Keywords for `plot`. Markers are hollow, because algorithms often find the same point."""
+    """Return the keywords for `plot` that draw a look, with or without its line.
+
+    Markers are hollow, because algorithms often find the same point.
+    """
     return {
         "color": look.color,
         "marker": look.marker,
         "linestyle": look.linestyle if lines else "none",
         "markerfacecolor": "none",
-        "markersize": 8 if look.marker == "*" else 5.5,
-        "markeredgewidth": 1.1,
+        "markersize": 7 if look.marker == "*" else 4.5,
+        "markeredgewidth": 0.9,
     }
 
 
-def add_legend(ax: Axes, entries: Sequence[Line2D]) -> None:
-    labels = [str(entry.get_label()) for entry in entries]
-    columns = 1 + len(entries) // 22
-    ax.legend(
-        entries, labels, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, ncols=columns
-    )
+def add_legend(ax: Axes, entries: Sequence[Line2D], title: str = "") -> None:
+    """Put a legend to the right of the Axes. Long names are wrapped, to leave room for the plot."""
+    labels = [textwrap.fill(str(entry.get_label()), 16) for entry in entries]
+    place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1), "alignment": "left"}
+    spacing: dict[str, Any] = {"borderaxespad": 0.1, "handletextpad": 0.4, "labelspacing": 0.3}
+    ax.legend(entries, labels, title=textwrap.fill(title, 14), frameon=False, **place, **spacing)

@@ -19,7 +19,9 @@ def plot_tour(
     ax: Axes | None = None,
     note: bool = True,
 ) -> Axes:
-    """A run's best tour in one objective, on that objective's map. By default the median run."""
+    """Plot a run's shortest tour in one objective on that objective's map; by default the median
+    run's.
+    """
     results, about = panels.scope(results, problem, [algorithm]), about_problem(results, problem)
     names, maps = about["objectives"], about.get("coordinates") or []
     if objective not in (*names, *range(len(names))):
@@ -28,7 +30,7 @@ def plot_tour(
     if not maps or maps[min(k, len(maps) - 1)] is None:
         raise ValueError(f"{problem!r} has no coordinates for {names[k]}, so no tour can be drawn")
     if seed is None:
-        seed = fronts.median_run(results, algorithm)[0] or 0
+        seed = fronts.median_run(results, algorithm).seed or 0
     if not (plans := results.plans(problem, algorithm, seed)).size:
         raise ValueError(f"{algorithm!r} has no tour of {problem!r} with seed {seed}")
     values = results.front(problem, algorithm, seed).to_numpy()[:, k]
@@ -40,5 +42,6 @@ def plot_tour(
     ax.plot(*places.T, color=color, linewidth=1, markeredgewidth=0, **dots)  # type: ignore[arg-type]
     ax.set(xticks=[], yticks=[], xlabel=f"{style.plain(names[k])} {number(values.min())}")
     ax.set_aspect("equal", adjustable="datalim")
-    panels.set_title(ax, f"{style.plain(problem)}: {style.plain(algorithm)}", results, note)
+    name = style.names(results)[algorithm]
+    panels.set_title(ax, f"{style.plain(problem)}: {name}", results, note)
     return ax

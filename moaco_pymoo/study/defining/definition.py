@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, fields, replace
 from pathlib import Path
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from moaco_pymoo.core import checks
 from moaco_pymoo.files import data_folder
@@ -18,6 +19,8 @@ from moaco_pymoo.tables.sources.decoding import as_unicode
 
 SCORES = ("archive", "result")
 CLOCKS = ("wall", "cpu")
+# The file that each study was read from. A changed copy of a study has none.
+FILE_CONTENTS: "WeakKeyDictionary[Study, bytes]" = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +32,8 @@ class Study:
             may be a dict of such a `name`, a `label`, `run`, `front` or `best_known`, and the
             problem's options.
         algorithms: Names, "module:factory", factories or pymoo algorithms. An entry may be a dict
-            of such a `name`, a `label`, `run`, `tune` and the algorithm's parameters; or of a
-            `label` and `fronts`, the files of another tool's runs.
+            of such a `name`, a `label`, a `family`, `run`, `tune` and the algorithm's parameters;
+            or of a `label` and `fronts`, the files of another tool's runs.
         seeds: How many seeds, counted from 1, or the seeds themselves.
         evaluations: The budget of a run; 3,000 if there is no other.
         generations: A budget in generations instead, to repeat a paper's protocol.
@@ -41,10 +44,13 @@ class Study:
         comparisons: Dicts of a `label` and any of `hints`, `local_search` and a budget. Every
             problem is run in each, and each is ranked on its own.
         local_search: Whether all algorithms improve tours by the local search.
-        repair: Whether all algorithms get a problem's repair. None is each problem's default.
+        repair: Whether all algorithms get a problem's repair. None is each problem's default, but
+            with `hints` a benchmark's greedy repair goes to all.
         greedy_start: Whether all algorithms start from the greedy plans.
         score: "archive" scores all that a run evaluated, "result" the front that it returns.
         indicator: What the algorithms are ranked by.
+        margin: The largest difference in the indicator's medians that is too small to be a win.
+            By default it is 0.001 for the scaled hypervolumes and distances, and otherwise 0.
         control: The label that the paper's table tests against; by default the first in rank.
         prove: The seconds in which to prove each unknown front by MILP; 0 for none. By default
             only the users' own linear problems are proven, for up to 60 seconds each.
@@ -67,6 +73,7 @@ class Study:
     greedy_start: bool = False
     score: str = "archive"
     indicator: str = "hv_ratio"
+    margin: float | None = None
     control: str | None = None
     prove: float | None = None
     clock: str = "wall"
@@ -84,6 +91,8 @@ class Study:
                 raise unknown(name, getattr(self, name), choices)
         if not isinstance(self.title, str):
             raise ValueError(f"title must be text, not {self.title!r}")
+        if self.margin is not None:
+            checks.number("margin", self.margin)
         if self.prove is not None:
             checks.number("prove, in seconds,", self.prove)
         vars(self).update(
@@ -110,9 +119,9 @@ class Study:
             data: The folder with the files of its `public_problems`. Without it they are left out.
         """
         path = _study_file(source)
-        known = [*(field.name for field in fields(cls)), "public_problems"]
+        known = [*(key.name for key in fields(cls)), "public_problems"]
         try:
-            if (text := as_unicode(path.read_bytes())) is None:
+            if (text := as_unicode(content := path.read_bytes())) is None:
                 raise ValueError("a study file must be TOML, saved as UTF-8")
             settings = tomllib.loads(
                 text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
@@ -130,9 +139,11 @@ class Study:
             if not isinstance(folder := settings.pop("folder", "."), str):
                 raise ValueError(f"folder must be a path, not {folder!r}")
             folder = (path.resolve().parent / folder).resolve()
-            return cls(**{"title": path.stem, **settings}, folder=folder)
+            study = cls(**{"title": path.stem, **settings}, folder=folder)
         except ValueError as error:
             raise ValueError(f"{path}: {error}") from error
+        FILE_CONTENTS[study] = content
+        return study
 
     def scaled(
         self,

@@ -27,6 +27,7 @@ class Entry:
     tune: Any = None  # the values that an algorithm is tuned over
     best_known: Any = None  # a problem's front that is not proven
     fronts: str = ""  # the files of another tool's runs, in place of a source
+    family: str = ""  # the algorithm family that the user gives an algorithm
 
 
 def check_budget(settings: Mapping[str, Any]) -> None:
@@ -74,8 +75,10 @@ def _parse_entry(kind: str, item: Any) -> Entry:
     source, label = options.pop("name", None), options.pop("label", None)
     if label is not None and not (isinstance(label, str) and label.strip()):
         raise ValueError(f"its label must be text, not {label!r}")
+    has_family = kind == "algorithm" and isinstance(options.get("family"), str)
+    family = options.pop("family") if has_family else ""
     if kind == "algorithm" and source is None and "fronts" in options:
-        return _entry_of_other_tool(label, options)
+        return replace(_entry_of_other_tool(label, options), family=family)
     run = options.pop("run", {})
     is_files = kind == "problem" and isinstance(source, list | tuple) and _are_paths(source)
     if source is None or source == "" or (isinstance(source, int | float | list) and not is_files):
@@ -87,7 +90,7 @@ def _parse_entry(kind: str, item: Any) -> Entry:
     extra = {key: options.pop(key, None) for key in own}
     if extra.get("front") is not None and extra.get("best_known") is not None:
         raise ValueError("give either an exact front or a best_known one, not both")
-    return Entry(source, label or "", options, dict(run), **extra)
+    return Entry(source, label or "", options, dict(run), family=family, **extra)
 
 
 def _are_paths(names: Sequence[Any]) -> bool:

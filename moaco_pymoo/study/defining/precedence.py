@@ -104,6 +104,8 @@ def settings_of(
         k: v for k, v in algorithm.options.items() if k in own and k in ("seconds", *SWITCHES)
     }
     options = {key: value for key, value in algorithm.options.items() if key not in factory_options}
+    if algorithm.family and "family" in own:  # it is then the factory's argument, and no more
+        options.setdefault("family", algorithm.family)
     check_budget(options)
     refuse_conflicts(options, algorithm.run)
     settings = merge_settings(shared, options, algorithm.run, problem.run)

@@ -4,6 +4,7 @@ import datetime
 import json
 import os
 import re
+import tomllib
 from collections.abc import Mapping
 from dataclasses import fields
 from pathlib import Path
@@ -11,7 +12,7 @@ from typing import Any
 
 from moaco_pymoo.algorithms.registry import NAMES
 from moaco_pymoo.problems.library import library_names
-from moaco_pymoo.study.defining.definition import Study
+from moaco_pymoo.study.defining.definition import FILE_CONTENTS, Study
 from moaco_pymoo.study.defining.entries import Entry, short_name
 
 
@@ -37,6 +38,22 @@ def study_text(study: Study, folder: Path) -> str:
     return "\n".join([*lines, *lists, ""])
 
 
+def study_file_for(study: Study, folder: Path) -> bytes | None:
+    """Return the content of a study file that describes this study, to be kept in `folder`.
+
+    It is that of the study's own file, unless the study was changed or made in Python. It is None
+    for a study that holds objects, which no file can state.
+    """
+    if study in FILE_CONTENTS:
+        return FILE_CONTENTS[study]
+    try:
+        text = study_text(study, folder)
+        tomllib.loads(text)
+    except (TypeError, ValueError):
+        return None
+    return text.encode()
+
+
 def entries_text(key: str, entries: tuple[Entry, ...]) -> str:
     """Return the TOML that lists these entries under `key`, one to a line."""
     return "\n".join(
@@ -56,12 +73,13 @@ def _reads_files(study: Study) -> bool:
 
 def _entry_as_data(entry: Entry) -> Any:
     """Return an entry as a study file states it: a table, or just a name if that says it all."""
+    options = {**entry.options, "family": entry.family} if entry.family else entry.options
     if entry.fronts:
-        return {"label": entry.label, "fronts": entry.fronts, **entry.options}
+        return {"label": entry.label, "fronts": entry.fronts, **options}
     label = entry.label if entry.label != short_name(entry.source) else None
     extras = {"label": label, "run": entry.run or None, "front": entry.front, "tune": entry.tune}
     extras["best_known"] = entry.best_known
-    rest = {**entry.options, **{key: value for key, value in extras.items() if value is not None}}
+    rest = {**options, **{key: value for key, value in extras.items() if value is not None}}
     return {"name": entry.source, **rest} if rest else entry.source
 
 

@@ -1,5 +1,6 @@
 """Where runs are carried out: in this process, in joblib's workers or on a dask cluster."""
 
+import gc
 import os
 import pickle
 import sys
@@ -19,6 +20,7 @@ import cloudpickle
 import joblib
 from joblib.externals.loky.process_executor import BrokenProcessPool
 
+from moaco_pymoo.algorithms.front_aco import FrontACO
 from moaco_pymoo.study.running.cells import Cell
 from moaco_pymoo.study.running.libraries import PACKAGE, is_library, versions
 from moaco_pymoo.study.running.run import Run, failed_run, perform_run
@@ -63,27 +65,49 @@ def execute(tasks: list[Task], jobs: int, scheduler: str | None) -> Iterator[Fin
 
 
 def _in_local_workers(tasks: list[Task], jobs: int, pack: "_CellPickler") -> Iterator[Finished]:
-    """Carry out the tasks in `jobs` processes, which begin on different algorithms."""
-    compiled: set[type] = set()
+    """Carry out the tasks in `jobs` processes, which share the work of compiling."""
+    compiled: set[_KernelSet] = set()
     attempt = partial(_in_processes, jobs, pack)
-    for task, run in _retry_after_crashes(attempt, _first_runs_first(tasks, compiled)):
-        compiled.add(type(task.cell.algorithm))
+    for task, run in _retry_after_crashes(attempt, _spreading_compilation(tasks, compiled)):
+        compiled.add(_kernel_set(task))
         yield task, run
 
 
-def _first_runs_first(tasks: list[Task], compiled: set[type]) -> Iterator[Task]:
-    """The tasks in order, but an algorithm's others wait for its first, which may be compiling.
+class _KernelSet(NamedTuple):
+    """What decides which kernels a run needs."""
 
-    The other workers then load its kernels from disk, and meanwhile do what they can.
+    package: str  # that of the algorithm; the algorithms of one package share many kernels
+    algorithm: type
+    problem: type
+    hints: str
+
+
+def _kernel_set(task: Task) -> _KernelSet:
+    """Return a key that is equal for tasks that need the same kernels."""
+    algorithm, problem = type(task.cell.algorithm), type(task.cell.problem)
+    package = ".".join(algorithm.__module__.split(".")[:3])
+    return _KernelSet(package, algorithm, problem, task.cell.about["hints"])
+
+
+def _spreading_compilation(tasks: list[Task], compiled: set[_KernelSet]) -> Iterator[Task]:
+    """Yield the tasks so that no worker need wait for a kernel that another is compiling.
+
+    The first run with each set of kernels goes early, but only one at a time from each package.
+    The other tasks keep their order. The caller adds to `compiled` as runs finish.
     """
-    queues: dict[type, deque[tuple[int, Task]]] = {}
-    for place, task in enumerate(tasks):
-        queues.setdefault(type(task.cell.algorithm), deque()).append((place, task))
-    begun: set[type] = set()
-    while waiting := [kind for kind, queue in queues.items() if queue]:
-        kind = min(waiting, key=lambda k: (k in begun and k not in compiled, queues[k][0][0]))
-        begun.add(kind)
-        yield queues[kind].popleft()[1]
+    queues: dict[_KernelSet, deque[int]] = {}
+    for position, task in enumerate(tasks):
+        queues.setdefault(_kernel_set(task), deque()).append(position)
+    begun: set[_KernelSet] = set()
+    while waiting := [kernels for kernels, queue in queues.items() if queue]:
+        busy = {kernels.package for kernels in begun - compiled}
+        # FrontACO takes longest to compile, so it starts first and is waited for last.
+        waiting.sort(key=lambda k: (not issubclass(k.algorithm, FrontACO), queues[k][0]))
+        new = [k for k in waiting if k not in begun and k.package not in busy]
+        ready = sorted((k for k in waiting if k in compiled), key=lambda k: queues[k][0])
+        chosen = next(iter([*new, *ready]), waiting[-1])
+        begun.add(chosen)
+        yield tasks[queues[chosen].popleft()]
 
 
 def _retry_after_crashes(attempt: Attempt, tasks: Iterable[Task]) -> Iterator[Finished]:
@@ -178,20 +202,25 @@ def _run_unless_begun(ticket: str, *task: Any) -> tuple[str, Run] | None:
 
 def _run_in_child(parent: int, *task: Any) -> tuple[str, Run]:
     """Carry out a task in a worker process that ends when the process `parent` does."""
-    _exit_with_parent(parent)
+    _prepare_worker(parent)
     return _run_pickled(*task)
 
 
 @cache
-def _exit_with_parent(parent: int) -> None:
-    """Start a thread that ends this worker once the process `parent` is gone."""
+def _prepare_worker(parent: int) -> None:
+    """Make a new worker collect garbage less often, and end once the process `parent` is gone."""
 
     def watch() -> None:
         while os.getppid() == parent:
             time.sleep(0.5)
         os._exit(1)
 
-    if os.name == "posix" and os.getpid() != parent:
+    if os.getpid() == parent:
+        return
+    # Searching the libraries' objects for garbage would take a tenth of the worker's time.
+    gc.freeze()
+    gc.set_threshold(50_000)
+    if os.name == "posix":
         threading.Thread(target=watch, daemon=True).start()
 
 

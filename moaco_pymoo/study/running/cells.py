@@ -17,9 +17,11 @@ from moaco_pymoo.algorithms.registry import is_ours
 from moaco_pymoo.core.front.hypervolume import MOST_OBJECTIVES
 from moaco_pymoo.core.spaces.any_space import has_hints, is_permutation, space_of, without_hints
 from moaco_pymoo.problems.base import TableProblem
+from moaco_pymoo.problems.benchmarks.base import Benchmark
 from moaco_pymoo.problems.described import objective_names
 from moaco_pymoo.problems.library import library_names, library_source
 from moaco_pymoo.study.defining import equal_knowledge
+from moaco_pymoo.study.defining.algorithm_families import canonical_family, family_of
 from moaco_pymoo.study.defining.comparisons import Conditions, budget_unit
 from moaco_pymoo.study.defining.definition import Study, conditions_of
 from moaco_pymoo.study.defining.entries import BUDGETS, SWITCHES, Entry, without
@@ -199,6 +201,12 @@ def _build_pair(
         entry = replace(entry, run=without(entry.run, others), options=options)
     with errors_prefixed(f"algorithm {entry.label!r} on {instance.entry.label!r}"):
         settings, factory_options = settings_of(shared, entry, own, Path(study.folder))
+        if (
+            settings["hints"]
+            and settings["repair"] is None
+            and isinstance(instance.problem, Benchmark)
+        ):
+            settings["repair"] = True  # a knapsack's greedy repair is knowledge, as hints are
         hides_hints = settings["hints"] is False
         problem = instance.black_box if hides_hints else instance.problem
         if hides_hints and study.hints is not False and study.greedy_start:
@@ -290,9 +298,11 @@ def _signs_of_file_values(instance: Instance, entry: Entry, F: np.ndarray) -> np
 
 def make_manifest(study: Study, instances: list[Instance], cells: list[Cell]) -> dict[str, Any]:
     """Return the content of study.json: all that a report needs besides the runs, as plain data."""
+    algorithms = {cell.about["algorithm"]: cell.algorithm for cell in cells}
     return {
         "title": study.title,
         "indicator": study.indicator,
+        "margin": study.margin,
         "control": study.control,
         "score": study.score,
         "clock": study.clock,
@@ -303,12 +313,20 @@ def make_manifest(study: Study, instances: list[Instance], cells: list[Cell]) ->
             {
                 "label": entry.label,
                 "name": entry.source if isinstance(entry.source, str) else "",
+                "family": _family(study, entry, algorithms[entry.label]),
                 "options": {key: str(value) for key, value in entry.options.items()},
             }
             for entry in study.algorithms
         ],
         "cells": [cell.about for cell in cells],
     }
+
+
+def _family(study: Study, entry: Entry, algorithm: Algorithm) -> str:
+    """Return the algorithm family that the entry states, or else that of its algorithm."""
+    if entry.family.strip() and "family" not in own_keywords(entry, Path(study.folder)):
+        return canonical_family(entry.family)
+    return family_of(entry.source if isinstance(entry.source, str) else "", algorithm)
 
 
 def _maximised_names(problem: Problem) -> list[str]:

@@ -30,7 +30,7 @@ from moaco_pymoo.study.running.libraries import PACKAGE, is_library, is_users_mo
 # Attributes that do not change a problem's values.
 _BOOKKEEPING = {
     Problem: ("cache", "elementwise_runner"),
-    TableProblem: ("inputs", "label"),
+    TableProblem: ("inputs", "label", "published_front"),
     Benchmark: ("inputs", "label", "published_front"),
 }
 # Loggers, locks, pools, progress bars and a notebook's shell hold the state of the process, and

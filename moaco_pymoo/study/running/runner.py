@@ -14,6 +14,7 @@ from moaco_pymoo.files import write_csv
 from moaco_pymoo.study.defining.definition import Study
 from moaco_pymoo.study.defining.equal_knowledge import has_local_search
 from moaco_pymoo.study.defining.precedence import warn_of_overridden
+from moaco_pymoo.study.defining.study_text import study_file_for
 from moaco_pymoo.study.running.backends import Task, execute
 from moaco_pymoo.study.running.cells import (
     Cell,
@@ -48,7 +49,8 @@ def run_study(
 
     Args:
         study: A `Study`, a TOML file or the name of a built-in study.
-        out: A folder for the runs and runs.csv. Runs that it already holds are not repeated.
+        out: A folder for the runs, runs.csv and a copy of the study file. Runs that it already
+            holds are not repeated.
         jobs: The number of processes, or -1 for one a core.
         scheduler: The address of a dask scheduler, to run there instead.
         progress: Called with the runs done and the runs in all, at the start and after each run.
@@ -73,7 +75,7 @@ def run_study(
     manifest = make_manifest(study, instances, cells)
     _warn_of_outdated_runs(store, manifest)
     with store.publishing(manifest):  # now, so that an unfinished study can be reported
-        pass
+        store.keep_study_file(study_file_for(study, store.folder) if store.folder else None)
     due = {i.entry.label for i in instances if not only or i.conditions["label"] in only}
     cells = [cell for cell in cells if cell.about["problem"] in due]
     run_missing(cells, study.seeds, store, jobs, scheduler, progress)

@@ -21,6 +21,7 @@ from filelock import FileLock
 from moaco_pymoo.study.running.run import Run
 
 FORMAT = 1
+STUDY_COPY = "study.copy.toml"  # a name that the user's own study file is unlikely to have
 _OUTPUTS = {
     "study": ("runs", "runs.csv", "report.html", "figures", "tables"),
     "tuning": ("runs", "tuned.toml", "figures", "tables"),
@@ -61,6 +62,13 @@ class Store:
                 text = json.dumps({"format": FORMAT, **manifest})
                 _write_atomically(self._manifest, text.encode())
             yield
+
+    def keep_study_file(self, content: bytes | None) -> None:
+        """Write the copy of the study file. For None, remove that of an earlier study."""
+        if self.folder is not None and content is not None:
+            _write_atomically(self.folder / STUDY_COPY, content)
+        elif self.folder is not None:
+            (self.folder / STUDY_COPY).unlink(missing_ok=True)
 
     def has_manifest(self) -> bool:
         """Tell whether the folder already holds a study, or a tuning."""

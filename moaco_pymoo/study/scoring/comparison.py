@@ -17,9 +17,10 @@ _OUTCOMES = ["wins", "ties", "losses"]
 
 
 def runs_to_rank(runs: pd.DataFrame, *indicators: str) -> pd.DataFrame:
-    """The runs as every table and figure counts them.
+    """Return the runs as every table and figure counts them.
 
-    A failed run scores worst, and a problem on which every run failed counts for nobody.
+    A failed run gets the worst value of each of the `indicators`. A problem on which every run
+    failed is left out.
     """
     failed = runs["status"] == "failed"
     worst = {n: runs[n].astype(float).mask(failed, INDICATORS[n].worst) for n in indicators}
@@ -34,12 +35,14 @@ class Comparison(Summarised):
 
     Attributes:
         indicator: Its name.
+        margin: The largest difference in medians that is too small to count as a win.
         medians: The median over the seeds, with a row a problem and a column an algorithm.
         ranks: The algorithms' ranks by those medians; 1 is the best, and ties share.
     """
 
-    def __init__(self, runs: pd.DataFrame, indicator: str) -> None:
-        self.indicator, about = indicator, INDICATORS[indicator]
+    def __init__(self, runs: pd.DataFrame, indicator: str, margin: float = 0.0) -> None:
+        self.indicator, self.margin = indicator, margin
+        about = INDICATORS[indicator]
         if runs.empty:
             raise ValueError("it has no finished run yet")
         self._sign, self._runs = about.sign, runs
@@ -89,7 +92,7 @@ class Comparison(Summarised):
         """
         counts = self.pairs.groupby("algorithm")[_OUTCOMES].sum()
         runs = self._runs.assign(failed=self._runs["status"] == "failed").groupby("algorithm")
-        intervals = [statistics.interval(self._resampled[a]) for a in self._algorithms]
+        intervals = [statistics.interval(self._bootstrapped_means[a]) for a in self._algorithms]
         table = pd.DataFrame(
             {
                 "mean_rank": self.ranks.mean(),
@@ -112,7 +115,9 @@ class Comparison(Summarised):
         """Each algorithm against each rival on each problem, by Mann-Whitney across the seeds.
 
         `p_holm` is corrected over the pairs of one problem. `a12` is the chance that a run of the
-        algorithm is better than one of the rival.
+        algorithm is better than one of the rival. The `outcome` is a win or a loss if the test is
+        significant and the medians differ by more than the margin. Every table and sentence of a
+        report takes its wins from here.
         """
         rows = []
         pairs = list(combinations(self._algorithms, 2))
@@ -121,25 +126,29 @@ class Comparison(Summarised):
             raw = [statistics.mann_whitney(good[a], good[b]) for a, b in pairs]
             for (a, b), p, adjusted in zip(pairs, raw, statistics.holm(raw), strict=True):
                 effect = statistics.a12(good[a], good[b])
-                rows.append((problem, a, b, effect, p, adjusted))
-                rows.append((problem, b, a, 1 - effect, p, adjusted))
-        table = pd.DataFrame(rows, columns=["problem", "algorithm", "rival", "a12", "p", "p_holm"])
-        return _decided(table)
+                is_decided = adjusted < statistics.ALPHA and not self._is_close(problem, a, b)
+                for algorithm, rival, a12 in (a, b, effect), (b, a, 1 - effect):
+                    outcome = "tie" if not is_decided else "win" if a12 > 0.5 else "loss"
+                    rows.append((problem, algorithm, rival, a12, p, adjusted, outcome))
+        columns = ["problem", "algorithm", "rival", "a12", "p", "p_holm", "outcome"]
+        return pd.DataFrame(rows, columns=columns)
+
+    def _is_close(self, problem: str, a: str, b: str) -> bool:
+        """Tell whether two algorithms' medians on a problem are within a margin that is not 0."""
+        difference = float(self.medians.at[problem, a]) - float(self.medians.at[problem, b])
+        return self.margin > 0 and round(abs(difference), 12) <= self.margin
 
     def spread(self, problem: str, algorithm: str) -> float:
-        """The distance between the quartiles of the seeds' scores."""
+        """Return the interquartile range of an algorithm's scores on a problem."""
         scores = self._samples[problem, algorithm]
         low, high = np.percentile(np.minimum(scores, 1e200), [25, 75])
         return np.inf if high > 1e100 else float(high - low)
 
     def against(self, control: str) -> pd.DataFrame:
-        """The rows of `by_problem` whose rival is `control`, with Holm's correction over these."""
+        """Return the rows of `by_problem` whose rival is `control`."""
         if control not in self._algorithms:
             raise unknown("control", control, self._algorithms)
-        table = self.by_problem[self.by_problem["rival"] == control]
-        return _decided(
-            table.assign(p_holm=table.groupby("problem")["p"].transform(statistics.holm))
-        )
+        return self.by_problem[self.by_problem["rival"] == control]
 
     @cached_property
     def pairs(self) -> pd.DataFrame:
@@ -150,16 +159,18 @@ class Comparison(Summarised):
         """
         pairs = list(combinations(self._algorithms, 2))
         ranks, (n, k) = self.ranks.mean(), self.ranks.shape
-        signed = [statistics.wilcoxon(self.medians[a], self.medians[b]) for a, b in pairs]
+        medians = {a: column.to_numpy() for a, column in self.medians.items()}
+        signed = [statistics.wilcoxon(medians[a], medians[b]) for a, b in pairs]
         friedman = statistics.mean_rank_p([ranks[a] - ranks[b] for a, b in pairs], k, n)
         tests = zip(signed, statistics.holm(signed), statistics.holm(friedman), strict=True)
-        matches = dict(list(self.by_problem.groupby(["algorithm", "rival"])))
+        rows_of = self.by_problem.groupby(["algorithm", "rival"]).indices
+        outcomes, effects = (self.by_problem[column].to_numpy() for column in ("outcome", "a12"))
         rows = []
         for pair, p_values in zip(pairs, tests, strict=True):
             for a, b in (pair, pair[::-1]):
-                match = matches[a, b]
-                counts = [int((match["outcome"] == word).sum()) for word in ("win", "tie", "loss")]
-                rows.append((a, b, *counts, match["a12"].mean(), *self._lead(a, b), *p_values))
+                own = rows_of[a, b]
+                counts = [int((outcomes[own] == word).sum()) for word in ("win", "tie", "loss")]
+                rows.append((a, b, *counts, effects[own].mean(), *self._lead(a, b), *p_values))
         columns = ["algorithm", "rival", *_OUTCOMES, "a12", "lead", "low", "high"]
         columns += ["p_signed_rank", "p_signed_rank_holm", "p_friedman_holm"]
         return pd.DataFrame(rows, columns=columns)
@@ -170,28 +181,34 @@ class Comparison(Summarised):
         return statistics.friedman(self.ranks.to_numpy())
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
+        """Return the sentence and the ranking that `print` and notebooks show."""
         problems = list(self.medians.index)
         named = "; ".join(problems[:3]) + f"; and {len(problems) - 3} more" * (len(problems) > 3)
         return f"Ranked by {self.indicator} on {named}.", self.ranking.round(4)
 
     @cached_property
     def _means(self) -> pd.Series:
-        return pd.Series({a: np.mean([s.mean() for s in self._of(a)]) for a in self._algorithms})
+        """Each algorithm's mean score, over the seeds and then over the problems."""
+        return pd.Series(
+            {a: np.mean([s.mean() for s in self._samples_of(a)]) for a in self._algorithms}
+        )
 
     @cached_property
-    def _resampled(self) -> dict[str, Floats]:
+    def _bootstrapped_means(self) -> dict[str, Floats]:
+        """The bootstrap replicates of each algorithm's mean score."""
         random = np.random.default_rng(0)
-        return {a: statistics.bootstrap_means(self._of(a), random) for a in self._algorithms}
+        return {
+            a: statistics.bootstrap_means(self._samples_of(a), random) for a in self._algorithms
+        }
 
-    def _of(self, algorithm: str) -> list[Floats]:
+    def _samples_of(self, algorithm: str) -> list[Floats]:
+        """Return an algorithm's scores over the seeds, for each ranked problem."""
         return [self._samples[problem, algorithm] for problem in self.medians.index]
 
     def _lead(self, a: str, b: str) -> tuple[float, float, float]:
+        """Return how much better the mean of `a` is than that of `b`, and the 95%
+        interval's ends.
+        """
         with np.errstate(invalid="ignore"):  # both may have an infinite score
-            leads = self._sign * (self._resampled[a] - self._resampled[b])
+            leads = self._sign * (self._bootstrapped_means[a] - self._bootstrapped_means[b])
             return self._sign * (self._means[a] - self._means[b]), *statistics.interval(leads)
-
-
-def _decided(tests: pd.DataFrame) -> pd.DataFrame:
-    side = np.where(tests["a12"] > 0.5, "win", "loss")
-    return tests.assign(outcome=np.where(tests["p_holm"] < statistics.ALPHA, side, "tie"))

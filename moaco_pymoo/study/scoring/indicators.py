@@ -20,15 +20,17 @@ class Indicator(NamedTuple):
     sign: int  # 1 where more is better, -1 where less is
     worst: float  # the score of an empty front
     meaning: str
+    margin: float = 0.0  # by default, a difference of at most this much is no win
 
 
+_MARGIN = 0.001  # for indicators that are scaled to the reference front
 INDICATORS = {
-    "hv_ratio": Indicator(1, 0.0, "hypervolume over that of the reference front"),
-    "hv": Indicator(1, 0.0, "hypervolume, scaled to the reference front"),
-    "igd_plus": Indicator(-1, np.inf, "IGD+, scaled"),
-    "epsilon": Indicator(-1, np.inf, "additive epsilon, scaled"),
-    "gd": Indicator(-1, np.inf, "mean distance to the reference front, scaled"),
-    "igd": Indicator(-1, np.inf, "mean distance from the reference front, scaled"),
+    "hv_ratio": Indicator(1, 0.0, "hypervolume over that of the reference front", _MARGIN),
+    "hv": Indicator(1, 0.0, "hypervolume, scaled to the reference front", _MARGIN),
+    "igd_plus": Indicator(-1, np.inf, "IGD+, scaled", _MARGIN),
+    "epsilon": Indicator(-1, np.inf, "additive epsilon, scaled", _MARGIN),
+    "gd": Indicator(-1, np.inf, "mean distance to the reference front, scaled", _MARGIN),
+    "igd": Indicator(-1, np.inf, "mean distance from the reference front, scaled", _MARGIN),
     "spacing": Indicator(-1, np.inf, "spread of nearest-neighbour distances, over n, scaled"),
     "exact_share": Indicator(1, 0.0, "fraction of the proven points that were found"),
     "hv_worst": Indicator(1, 0.0, "hypervolume, scaled by the worst values found"),

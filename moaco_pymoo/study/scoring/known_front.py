@@ -16,6 +16,7 @@ from moaco_pymoo.files import write_text
 from moaco_pymoo.problems import fronts
 from moaco_pymoo.problems.benchmarks.base import Benchmark
 from moaco_pymoo.problems.benchmarks.files.fronts import read_front
+from moaco_pymoo.problems.milp import has_milp, is_built_in
 
 PROOF_SECONDS = 60.0
 
@@ -66,7 +67,10 @@ def known_front(problem: Problem, given: Any, folder: Path, best_known: Any = No
         if not (path := folder / Path(front).expanduser()).is_file():
             raise ValueError(f"its front {path} does not exist")
         # A published file tells by itself whether it is exact. The user's own is, by its key.
-        states_exactness = isinstance(problem, Benchmark) or path.suffix.lower() == ".json"
+        states_exactness = isinstance(problem, Benchmark) or path.suffix.lower() in (
+            ".json",
+            ".front",
+        )
         front = read_front(path, problem, exact=None if states_exactness else True)
     if front is None:
         front = getattr(problem, "published_front", None)
@@ -91,11 +95,11 @@ def proof_seconds(problem: Problem, known: KnownFront, wanted: float | None) -> 
 
     `wanted` is the study's `prove`.
     """
-    if known.status not in ("none", "sample") or (wanted is None and not hasattr(problem, "milp")):
+    if known.status not in ("none", "sample") or not has_milp(problem):
         return 0.0
-    from moaco_pymoo.problems.milp import has_milp
-
-    return (PROOF_SECONDS if wanted is None else wanted) * has_milp(problem)
+    if wanted is None:
+        return 0.0 if is_built_in(type(problem)) else PROOF_SECONDS
+    return wanted
 
 
 def proven_front(problem: Problem, label: str, seconds: float, cache: Path | None) -> KnownFront:

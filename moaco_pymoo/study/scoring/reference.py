@@ -1,5 +1,6 @@
 """The front that a problem's runs are measured against, and the one place where they are scaled."""
 
+import copy
 from collections.abc import Iterable
 from functools import cached_property
 
@@ -33,8 +34,7 @@ class Reference:
         found = np.concatenate([known.F[:0], *(F for F in fronts if len(F))])
         everything = np.concatenate([known.F, found])
         self.kind, self.exact = _KINDS[known.status], known.proven
-        self.best_found = found.min(axis=0, initial=np.inf)
-        self.worst_found = found.max(axis=0, initial=-np.inf)
+        self.best_found, self.worst_found = _extremes(found)
         candidates = known.F if known.status == "complete" else everything
         candidates = candidates[front_rows(candidates)]
         self._rounding, self._tolerance = _tolerances(everything, _column_ranges(candidates))
@@ -47,6 +47,13 @@ class Reference:
         self.span = np.where(
             _column_ranges(self.F) > self._tolerance, _column_ranges(self.F), stand_in
         )
+
+    def for_runs(self, fronts: Iterable[Floats]) -> "Reference":
+        """Return the same reference front, with `best_found` and `worst_found` of other runs."""
+        other = copy.copy(self)
+        found = np.concatenate([self.F[:0], *(F for F in fronts if len(F))])
+        other.best_found, other.worst_found = _extremes(found)
+        return other
 
     def scale(self, F: Floats) -> Floats:
         """Return the points scaled so that the reference front's ideal is 0 and its nadir 1."""
@@ -104,6 +111,11 @@ class Reference:
             levels[order[1:], k] = np.cumsum(np.diff(column[order]) > self._rounding[k])
         F = F[front_rows(levels)]
         return F[np.lexsort(F.T[::-1])]
+
+
+def _extremes(F: Floats) -> tuple[Floats, Floats]:
+    """Return the least and the greatest value of each objective."""
+    return F.min(axis=0, initial=np.inf), F.max(axis=0, initial=-np.inf)
 
 
 def _column_ranges(F: Floats) -> Floats:

@@ -2,39 +2,58 @@
 
 import copy
 import os
+import warnings
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from moaco_pymoo.core import checks
 from moaco_pymoo.core.compiled import Floats
-from moaco_pymoo.core.front.dominance import front_rows
 from moaco_pymoo.core.summary import Summarised
+from moaco_pymoo.study.defining.algorithm_families import family_of
 from moaco_pymoo.study.running.cells import run_key
 from moaco_pymoo.study.running.front_files import write_fronts
 from moaco_pymoo.study.running.run import Run
 from moaco_pymoo.study.running.store import Store
 from moaco_pymoo.study.running.trail_log import pheromone_frame
+from moaco_pymoo.study.scoring.anytime import Anytime
 from moaco_pymoo.study.scoring.comparison import Comparison, runs_to_rank
-from moaco_pymoo.study.scoring.indicators import SCORES, check_indicator, measure
+from moaco_pymoo.study.scoring.indicators import INDICATORS, SCORES, check_indicator, measure
 from moaco_pymoo.study.scoring.known_front import KnownFront
 from moaco_pymoo.study.scoring.reference import Reference
+from moaco_pymoo.study.scoring.traces import (
+    RUN_COLUMNS,
+    TRACE_ARRAYS,
+    checkpoints_up_to,
+    cut_short,
+    score_trace,
+    trace_frame,
+)
 from moaco_pymoo.suggest import unknown
 
-_RUN = ["problem", "algorithm", "seed"]
-_COLUMNS = [*_RUN, "evaluations", "seconds", *SCORES, "reference", "status", "error", "hints"]
-_TRACE = ("trace_evaluations", "trace_seconds", "trace_sizes", "trace_F")
-_BLIND_BY_NATURE = ("nsga2", "spea2", "ibea", "random")  # when studies kept no record of hints
+_COLUMNS = [*RUN_COLUMNS, "evaluations", "seconds", *SCORES]
+_COLUMNS += ["reference", "status", "error", "hints"]
+# Version 0.1 did not record who read hints, but these algorithms could not.
+_NEVER_READ_HINTS = ("nsga2", "spea2", "ibea", "random")
+
+_RunKey = tuple[str, str, int]  # a problem, an algorithm and a seed
+
+
+class Budget(NamedTuple):
+    """The budget of a run. The unit is "" for another tool's runs, whose budget is not known."""
+
+    unit: str
+    amount: float
 
 
 class Results(Summarised):
     """What `run_study` and `load_results` return.
 
     Attributes:
-        runs: A row a run, as in runs.csv.
+        runs: A row for each run, as in runs.csv.
         traces: Each run's `hv_ratio` after so many `evaluations`, and `seconds` for time budgets.
         problems: The problems' labels, in the study's order.
         algorithms: The algorithms' labels, in the study's order.
@@ -46,26 +65,16 @@ class Results(Summarised):
         self._cells = {(cell["problem"], cell["algorithm"]): cell for cell in manifest["cells"]}
         self._references: dict[str, Reference] = {}
         self._versions: set[tuple[str, str]] = set()
+        self._cut_at: int | None = None
         self.problems: list[str] = list(self._problems)
         self.algorithms: list[str] = [about["label"] for about in manifest["algorithms"]]
-        twins: dict[str, list[str]] = {}
-        for label, about in self._problems.items():
-            twins.setdefault(about.get("origin", label), []).append(label)
-        scored: dict[tuple[str, str, int], tuple[dict[str, Any], Floats]] = {}
-        # A few at a time, so that memory does not grow with the study.
-        for labels in twins.values():
-            scored |= self._score(labels)
-        keys = [key for key in self._planned(self.problems) if key in scored]
-        runs = pd.DataFrame([scored[key][0] for key in keys], columns=_COLUMNS)
-        whole = "Int64" if runs["evaluations"].isna().any() else int
-        self.runs = runs.astype({"onvg": "Int64", "evaluations": whole, "seconds": float})
-        self.traces = _trace_frame({key: scored[key][1] for key in keys}, "hv_ratio")
+        self._score_runs()
 
     @property
     def parts(self) -> dict[str | bool | None, "Results"]:
         """The study's comparisons, by their labels or else by their value of `hints`.
 
-        Each part is ranked on its own, and the first stands for the study.
+        Each part is ranked on its own. Where one ranking is needed, the first part gives it.
         """
         abouts = [self._problems[label] for label in self.problems]
         keys = {about["label"]: about.get("comparison") or about.get("hints") for about in abouts}
@@ -73,37 +82,113 @@ class Results(Summarised):
             return dict.fromkeys(kinds, self)
         return {k: self.select(problems=[p for p in keys if keys[p] == k]) for k in kinds}
 
+    @property
+    def families(self) -> dict[str, str]:
+        """Each algorithm's family, such as "published colonies", by the algorithm's label."""
+        every = {
+            about["label"]: about.get("family") or family_of(about["name"])
+            for about in self._manifest["algorithms"]
+        }
+        return {label: every[label] for label in self.algorithms}
+
     def select(
         self, *, problems: Iterable[str] | None = None, algorithms: Iterable[str] | None = None
     ) -> "Results":
-        """Some of the problems and algorithms. Their scores stay those of the whole study."""
+        """Return some of the problems and algorithms, with their scores in the whole study."""
         if problems is None and algorithms is None:
             return self
         part = copy.copy(self)
-        part.problems = _chosen("problem", problems, self.problems)
-        part.algorithms = _chosen("algorithm", algorithms, self.algorithms)
+        part.problems = _chosen_labels("problem", problems, self.problems)
+        part.algorithms = _chosen_labels("algorithm", algorithms, self.algorithms)
         part.runs, part.traces = (
             frame[frame["problem"].isin(part.problems) & frame["algorithm"].isin(part.algorithms)]
             for frame in (self.runs, self.traces)
         )
         return part
 
-    def compare(self, indicator: str | None = None) -> Comparison:
-        """Ranks, tests and effect sizes by one indicator; by default the study's own."""
+    def at(self, evaluations: int) -> "Results":
+        """Return the results as they stood after that many evaluations of each run.
+
+        They are scored from the runs' traces against the same reference fronts, and have neither
+        plans nor times. A trace has checkpoints at 10, 15, 20, 30, 50, 70, 100, 150 and so on, so
+        another number is rounded down. Problems whose budget is smaller or in seconds are left
+        out, and so are other tools' runs. Each of those changes gives a warning.
+        """
+        checks.count("evaluations", evaluations, 1)
+        algorithms = _traced_algorithms(self)
+        reach = {p: _evaluations_traced(self, p, algorithms) for p in self.problems}
+        problems = [problem for problem in self.problems if reach[problem] >= evaluations]
+        if not problems:
+            most = max(reach.values())
+            cause = f"end at {most:,.0f}" if most else "have no budget in evaluations"
+            raise ValueError(f"cannot rank at {evaluations:,} evaluations: the runs {cause}")
+        budgets = {budget_of(self, p, a) for p in problems for a in algorithms}
+        if budgets != {Budget("evaluations", evaluations)}:
+            if not (passed := checkpoints_up_to(evaluations)):
+                raise ValueError(f"a trace starts at 10 evaluations, and not at {evaluations}")
+            if passed[-1] < evaluations:
+                message = f"the traces have no checkpoint at {evaluations:,} evaluations"
+                warnings.warn(f"{message}, so the ranking is at {passed[-1]:,}", stacklevel=2)
+            evaluations = int(passed[-1])
+        left_out = [p for p in self.problems if p not in problems]
+        left_out += [a for a in self.algorithms if a not in algorithms]
+        if left_out:
+            message = f"left out, for want of a trace up to {evaluations:,} evaluations"
+            warnings.warn(f"{message}: {'; '.join(left_out)}", stacklevel=2)
+        cut = self.select(problems=problems, algorithms=algorithms)
+        cut._cut_at, budget = evaluations, {"budget": ["evaluations", evaluations]}
+        cut._cells = {pair: cell | budget for pair, cell in self._cells.items()}
+        cut._score_runs()
+        return cut
+
+    def compare(self, indicator: str | None = None, *, margin: float | None = None) -> Comparison:
+        """Return the ranks, tests and effect sizes by one indicator; by default the study's own.
+
+        A difference in medians of at most `margin` is no win. It is by default the study's margin
+        for its own indicator, and each other indicator's usual one.
+        """
         indicator = check_indicator(indicator or self._manifest["indicator"])
-        return Comparison(first_part(self).runs, indicator)
+        if margin is None and "margin" not in self._manifest:
+            margin = 0.0  # studies stored before version 0.3 keep their verdicts
+        elif margin is None and indicator == self._manifest["indicator"]:
+            margin = self._manifest["margin"]
+        margin = INDICATORS[indicator].margin if margin is None else checks.number("margin", margin)
+        return Comparison(first_part(self).runs, indicator, margin)
+
+    def anytime(self) -> Anytime:
+        """Return the anytime measures: ranks by budget, targets reached and areas under curves.
+
+        They go up to the largest budget that all runs had. Other tools' runs are left out.
+        """
+        part = first_part(self)
+        part = part.select(algorithms=_traced_algorithms(part))
+        part = part.select(problems=part.compare("hv_ratio").medians.index)
+        budgets = {budget_of(part, p, a) for p in part.problems for a in part.algorithms}
+        if all(budget.unit == "seconds" for budget in budgets):
+            unit, end = "seconds", min(budget.amount for budget in budgets)
+        else:
+            unit = "evaluations"
+            end = min(_evaluations_traced(part, p, part.algorithms) for p in part.problems)
+        grid = checkpoints_up_to(end, unit)
+        if budgets == {Budget(unit, end)} and end not in grid:  # the last point of every trace
+            grid.append(end)
+        if not grid:
+            raise ValueError("the runs have no checkpoint in common, in evaluations or in seconds")
+        if part.traces.empty:
+            raise ValueError("every run failed, so there are no traces")
+        return Anytime(part.runs, part.traces, unit, grid)
 
     def trace(self, indicator: str) -> pd.DataFrame:
-        """As `traces`, for any indicator of a front."""
+        """Return a table like `traces` for any indicator of a front."""
         if check_indicator(indicator) == "hv_ratio":
             return self.traces
         if indicator not in SCORES:
             raise ValueError(f"{indicator} is no score of a front, so it has no trace")
         traces = {
-            key: _trace(run, self._references[key[0]], indicator)
-            for key, run in self._stored(self.problems, *_TRACE).items()
+            (problem, algorithm, seed): score_trace(run, self._references[problem], indicator)
+            for (problem, algorithm, seed), run in self._stored_runs(self.problems).items()
         }
-        return _trace_frame(traces, indicator)
+        return trace_frame(traces, indicator)
 
     def export(self, folder: str | os.PathLike[str]) -> list[Path]:
         """Write each algorithm's fronts on each problem to a file, in moocore's format."""
@@ -115,24 +200,27 @@ class Results(Summarised):
         return write_fronts(Path(folder), fronts)
 
     def front(self, problem: str, algorithm: str, seed: int) -> pd.DataFrame:
-        """A run's front, with a column an objective."""
-        return self._frame(problem, self._run(problem, algorithm, seed, "F").F)
+        """Return a run's front, with a column for each objective. All are minimised."""
+        return self._as_table(problem, self._run(problem, algorithm, seed, "F").F)
 
     def plans(self, problem: str, algorithm: str, seed: int) -> NDArray[Any]:
-        """The x of each row of a run's front."""
+        """Return the x of each row of a run's front."""
+        if self._cut_at is not None:
+            raise ValueError("only the plans of a run's final front are stored")
         return self._run(problem, algorithm, seed, "X").X
 
     def pheromone(self, problem: str, algorithm: str, seed: int) -> pd.DataFrame:
-        """Each option's share of its variable's trails over a run. Empty but for colonies."""
+        """Return each option's fraction of its variable's pheromone during a colony's run."""
         return pheromone_frame(self._run(problem, algorithm, seed, "pheromone").pheromone)
 
     def reference(self, problem: str) -> pd.DataFrame:
-        """The front that a problem's runs are measured against."""
+        """Return the front that a problem's runs are measured against."""
         if problem not in self.problems:
             raise unknown("problem", problem, self.problems)
-        return self._frame(problem, self._references[problem].F)
+        return self._as_table(problem, self._references[problem].F)
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
+        """Return the sentence and the table of medians that `print` and notebooks show."""
         failed, indicator = (self.runs["status"] == "failed").sum(), self._manifest["indicator"]
         by_cell = runs_to_rank(self.runs, indicator).groupby(["problem", "algorithm"], sort=False)
         text = f"{self._manifest['title']}: {len(self.runs):,} runs, of which {failed:,} failed."
@@ -140,87 +228,90 @@ class Results(Summarised):
         rule = ", where a failed run scores worst" if failed else ""
         return f"{text} The median {indicator}{rule}:", table.reset_index(allow_duplicates=True)
 
-    def _frame(self, problem: str, F: Floats) -> pd.DataFrame:
+    def _as_table(self, problem: str, F: Floats) -> pd.DataFrame:
+        """Return points with the names of the problem's objectives as columns."""
         names = self._problems[problem]["objectives"]
         return pd.DataFrame(F.reshape(-1, len(names)), columns=names)
 
     def _run(self, problem: str, algorithm: str, seed: int, array: str) -> Run:
+        """Return a stored run with the named array. An unknown label or seed raises ValueError."""
         if problem not in self.problems:
             raise unknown("problem", problem, self.problems)
         if algorithm not in self.algorithms:
             raise unknown("algorithm", algorithm, self.algorithms)
-        run = self._store.load(run_key(self._cells[problem, algorithm], seed), array)
-        if run is None:
+        if (run := self._load(problem, algorithm, seed, array)) is None:
             raise ValueError(f"there is no run of {algorithm!r} on {problem!r} with seed {seed}")
         return run
 
-    def _planned(self, problems: list[str]) -> list[tuple[str, str, int]]:
+    def _load(self, problem: str, algorithm: str, seed: int, *arrays: str) -> Run | None:
+        """Read these arrays of a run, cut short if the results are those of a smaller budget."""
+        key = run_key(self._cells[problem, algorithm], seed)
+        if self._cut_at is None:
+            return self._store.load(key, *arrays)
+        run = self._store.load(key, *arrays, *TRACE_ARRAYS)
+        return run and cut_short(run, self._cut_at)
+
+    def _planned_runs(self, problems: list[str]) -> list[_RunKey]:
+        """Return the problem, algorithm and seed of each run on these problems, done or not."""
         seeds = self._manifest["seeds"]
         return [(p, algorithm, s) for p in problems for algorithm in self.algorithms for s in seeds]
 
-    def _stored(self, problems: list[str], *arrays: str) -> dict[tuple[str, str, int], Run]:
+    def _stored_runs(self, problems: list[str]) -> dict[_RunKey, Run]:
+        """Read the front and the trace of each finished run on these problems."""
+        runs = {key: self._load(*key, "F", *TRACE_ARRAYS) for key in self._planned_runs(problems)}
+        return {key: run for key, run in runs.items() if run}
+
+    def _score_runs(self) -> None:
+        """Fill `runs` and `traces`, reading the runs of one problem at a time to save memory."""
+        labels_by_origin: dict[str, list[str]] = {}
+        for label in self.problems:  # a problem has a label in each comparison
+            origin = self._problems[label].get("origin", label)
+            labels_by_origin.setdefault(origin, []).append(label)
+        rows, traces = {}, {}
+        for labels in labels_by_origin.values():
+            runs = self._stored_runs(labels)
+            fronts = [run.F for run in runs.values()]
+            if self._cut_at is None:
+                known = KnownFront.from_about(self._problems[labels[0]])
+                by_size = self._manifest.get("flat_scale", "size") == "size"
+                reference = Reference(known, fronts, by_size)
+            else:
+                reference = self._references[labels[0]].for_runs(fronts)
+            self._references = self._references | dict.fromkeys(labels, reference)
+            for key, run in runs.items():
+                self._versions |= run.versions.items()
+                rows[key] = self._row(*key, run)
+                traces[key] = score_trace(run, reference, "hv_ratio")
+        keys = [key for key in self._planned_runs(self.problems) if key in rows]
+        table = pd.DataFrame([rows[key] for key in keys], columns=_COLUMNS)
+        whole = "Int64" if table["evaluations"].isna().any() else int
+        self.runs = table.astype({"onvg": "Int64", "evaluations": whole, "seconds": float})
+        self.traces = trace_frame({key: traces[key] for key in keys}, "hv_ratio")
+
+    def _row(self, problem: str, algorithm: str, seed: int, run: Run) -> dict[str, Any]:
+        """Score one run, and return its row of runs.csv."""
+        cell, reference = self._cells[problem, algorithm], self._references[problem]
+        if (hints := cell.get("hints")) is None:
+            [name] = (a["name"] for a in self._manifest["algorithms"] if a["label"] == algorithm)
+            hints = "starts" if cell["greedy_start"] else "no"
+            hints = hints if name in _NEVER_READ_HINTS else "unknown"
+        seconds = run.cpu_seconds if self._manifest["clock"] == "cpu" else run.seconds
         return {
-            key: run
-            for key in self._planned(problems)
-            if (run := self._store.load(run_key(self._cells[key[:2]], key[2]), *arrays))
+            "problem": problem,
+            "algorithm": algorithm,
+            "seed": seed,
+            "evaluations": run.evaluations,
+            "seconds": round(seconds, 6),
+            **({} if run.error else measure(run.F, reference)),
+            "reference": reference.kind,
+            "status": "failed" if run.error else "ok",
+            "error": run.error,
+            "hints": hints,
         }
 
-    def _score(self, twins: list[str]) -> dict[tuple[str, str, int], tuple[dict[str, Any], Floats]]:
-        """One problem's runs in all comparisons, against one reference."""
-        runs = self._stored(twins, "F", *_TRACE)
-        known = KnownFront.from_about(self._problems[twins[0]])
-        by_size = self._manifest.get("flat_scale", "size") == "size"
-        reference = Reference(known, (run.F for run in runs.values()), by_size)
-        self._references |= dict.fromkeys(twins, reference)
-        names = {about["label"]: about["name"] for about in self._manifest["algorithms"]}
-        scored, by_cpu = {}, self._manifest["clock"] == "cpu"
-        for key, run in runs.items():
-            self._versions |= run.versions.items()
-            cell = self._cells[key[:2]]
-            unrecorded = "starts" if cell["greedy_start"] else "no"
-            unrecorded = unrecorded if names[key[1]] in _BLIND_BY_NATURE else "unknown"
-            row = {
-                **dict(zip(_RUN, key, strict=True)),
-                "evaluations": run.evaluations,
-                "seconds": round(run.cpu_seconds if by_cpu else run.seconds, 6),
-                **({} if run.error else measure(run.F, reference)),
-                "reference": reference.kind,
-                "status": "failed" if run.error else "ok",
-                "error": run.error,
-                "hints": cell.get("hints", unrecorded),
-            }
-            scored[key] = row, _trace(run, reference, "hv_ratio")
-        return scored
 
-
-def _trace(run: Run, reference: Reference, indicator: str) -> Floats:
-    """A row a checkpoint: the evaluations, the seconds and the score."""
-    front, taken, scores = reference.F[:0], 0, list[float]()
-    for size in run.trace_sizes:
-        if size > taken:
-            front = np.concatenate([front, run.trace_F[taken:size]])
-            front = front[front_rows(front)]
-        if size == taken and scores:
-            scores.append(scores[-1])
-        elif indicator == "hv_ratio":  # far quicker by itself
-            scores.append(reference.hv_ratio(front))
-        else:
-            scores.append(measure(front, reference, [indicator])[indicator])
-        taken = size
-    seconds = run.trace_seconds if len(run.trace_seconds) else np.full(len(scores), np.nan)
-    return np.column_stack([run.trace_evaluations, seconds, scores])
-
-
-def _trace_frame(traces: dict[tuple[str, str, int], Floats], indicator: str) -> pd.DataFrame:
-    owners = pd.DataFrame(list(traces), columns=_RUN)
-    owners = owners.take(np.repeat(np.arange(len(traces)), [len(t) for t in traces.values()]))
-    evaluations, seconds, scores = np.concatenate([np.empty((0, 3)), *traces.values()]).T
-    timed = {} if np.isnan(seconds).all() else {"seconds": seconds}
-    columns = {"evaluations": evaluations.astype(int), indicator: scores, **timed}
-    return owners.reset_index(drop=True).assign(**columns)
-
-
-def _chosen(kind: str, given: Iterable[str] | None, known: list[str]) -> list[str]:
+def _chosen_labels(kind: str, given: Iterable[str] | None, known: list[str]) -> list[str]:
+    """Return the `given` labels once each, or all `known` ones for None. Others are refused."""
     chosen = known if given is None else [given] if isinstance(given, str) else list(given)
     for label in chosen:
         if label not in known:
@@ -230,31 +321,59 @@ def _chosen(kind: str, given: Iterable[str] | None, known: list[str]) -> list[st
     return list(dict.fromkeys(chosen))
 
 
+def _traced_algorithms(results: Results) -> list[str]:
+    """Return the algorithms that the study ran itself, and so has traces of."""
+    traced = [a for a in results.algorithms if budget_of(results, results.problems[0], a).unit]
+    if not traced:
+        raise ValueError("the runs of other tools have no traces")
+    return traced
+
+
+def _evaluations_traced(results: Results, problem: str, algorithms: list[str]) -> float:
+    """Return the evaluations that all these algorithms had on a problem; 0 for a time budget."""
+    runs, reaches = results.runs[results.runs["problem"] == problem], []
+    for algorithm in algorithms:
+        unit, amount = budget_of(results, problem, algorithm)
+        spent = runs.loc[(runs["algorithm"] == algorithm) & (runs["status"] == "ok"), "evaluations"]
+        if unit != "generations":
+            reaches.append(amount if unit == "evaluations" else 0)
+        elif len(spent):
+            reaches.append(spent.max())
+    return min(reaches, default=0)
+
+
+def budget_of(results: Results, problem: str, algorithm: str) -> Budget:
+    """Return the budget of an algorithm's runs on a problem."""
+    return Budget(*results._cells[problem, algorithm]["budget"])
+
+
 def first_part(results: Results) -> Results:
-    """The part that stands for a study: the first that has runs."""
+    """Return the first of the study's comparisons that has any runs."""
     return next((part for part in results.parts.values() if len(part.runs)), results)
 
 
 class Provenance(NamedTuple):
-    """What a report tells of how results came about."""
+    """How results came about, for the captions and the setup section of a report."""
 
     manifest: dict[str, Any]
-    cells: dict[tuple[str, str], dict[str, Any]]  # by problem and algorithm
-    versions: list[tuple[str, str]]
+    cells: dict[tuple[str, str], dict[str, Any]]  # each pair's settings, by problem and algorithm
+    versions: list[tuple[str, str]]  # of the libraries, as names and numbers
+    cut_at: int | None  # the evaluations, for results that `Results.at` returned
 
 
 def provenance_of(results: Results) -> Provenance:
-    return Provenance(results._manifest, results._cells, sorted(results._versions))
+    return Provenance(results._manifest, results._cells, sorted(results._versions), results._cut_at)
 
 
 def about_problem(results: Results, problem: str) -> dict[str, Any]:
+    """Return a problem's description in the manifest: its size, objectives and known front."""
     if problem not in results.problems:
         raise unknown("problem", problem, results.problems)
     return results._problems[problem]
 
 
 def name_in_part(results: Results, problem: str) -> str:
-    """A problem's label without that of its comparison."""
+    """Return a problem's label without the ending that names its comparison."""
     return str(about_problem(results, problem).get("name") or problem)
 
 

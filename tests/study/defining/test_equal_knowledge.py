@@ -15,6 +15,8 @@ from moaco_pymoo.core.spaces.starting import weighted_plans
 from moaco_pymoo.problems import load_problem
 from moaco_pymoo.problems.benchmarks import TSP
 from moaco_pymoo.study import Study, load_results, run_study
+from moaco_pymoo.study.running.cells import in_all_comparisons, load_instances, make_cell
+from moaco_pymoo.study.running.fingerprints import Fingerprinter
 from moaco_pymoo.study.scoring.results import provenance_of
 from moaco_pymoo.study.tuning.tuner import tune
 from tests.study.toys import Counts, Packing, Picks, Script
@@ -92,7 +94,7 @@ def test_the_repair_and_the_known_front_stay_without_hints():
         (from_starts, "starts"),
     ],
 )
-def test_hints_give_every_entrant_the_same_first_plans(entrant, use):
+def test_hints_give_every_algorithm_the_same_first_plans(entrant, use):
     SEEN.clear()
     starts = set(map(tuple, weighted_plans(space_of(Watched())).tolist()))
     runs = run_study(Study([Watched()], [entrant], seeds=1, evaluations=99, hints=True)).runs
@@ -166,7 +168,7 @@ ORDERING = NSGA2(
         ({"name": Order(), "run": {"permutation": True}}, "chac"),
     ],
 )
-def test_one_entrants_permutation_is_everybodys(problem, teller):
+def test_one_algorithms_permutation_is_everybodys(problem, teller):
     algorithms = ["c-paco", "nsga2", IBEA(), stock(), teller]
     results = run_study(Study([problem], algorithms, seeds=1, evaluations=120))
     for run in results.runs.itertuples():
@@ -221,3 +223,15 @@ def test_two_colonies_and_all_seven_rivals_run_on_three_kinds_of_problem(budget)
         assert (results.runs["onvg"] > 0).all()
     for name in algorithms:
         assert (results.plans("Packing", name, 1) @ Packing.weights <= 40).all()
+
+
+@pytest.mark.parametrize(
+    ("keys", "repaired"), [({}, [True, False]), ({"repair": False}, [False] * 2)]
+)
+def test_a_knapsacks_greedy_repair_goes_to_all_with_the_hints(keys, repaired):
+    study = Study(["knapsack-50"], ["c-paco", "nsga2"], hints=[True, False], **keys)
+    for instance, expected in zip(
+        in_all_comparisons(study, load_instances(study)), repaired, strict=True
+    ):
+        for entry in study.algorithms:
+            assert make_cell(study, instance, entry, Fingerprinter()).about["repair"] == expected

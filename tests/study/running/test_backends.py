@@ -4,12 +4,14 @@ import signal
 import socket
 import subprocess
 import sys
+from itertools import islice
 from pathlib import Path
 from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 
+from moaco_pymoo import GACO, TACO, FrontACO
 from moaco_pymoo.study import Study, load_results, run_study
 from moaco_pymoo.study.running import backends
 from tests.study import toys
@@ -129,8 +131,21 @@ def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
             run_study(Study([toys.Line()], [toys.Offset()]), scheduler=address)
 
 
-def test_an_algorithms_later_runs_wait_for_its_first():
-    cells = [SimpleNamespace(algorithm=algorithm) for algorithm in (toys.Offset(), toys.Script([]))]
-    tasks = [backends.Task(f"{k}{seed}", cells[k], seed) for seed in range(3) for k in range(2)]
-    order = backends._first_runs_first(tasks, {toys.Script})
-    assert [task.key for task in order] == ["00", "10", "11", "12", "01", "02"]
+def test_workers_begin_on_different_packages_and_later_runs_wait_for_the_first():
+    algorithms = {"g": GACO(), "t": TACO(), "o": toys.Offset(), "f": FrontACO()}
+    cells = {
+        name: SimpleNamespace(algorithm=algorithm, problem=None, about={"hints": "no"})
+        for name, algorithm in algorithms.items()
+    }
+    tasks = {f"{a}{s}": backends.Task(f"{a}{s}", cells[a], s) for s in (1, 2, 3) for a in cells}
+    compiled = set()
+    order = backends._spreading_compilation(list(tasks.values()), compiled)
+
+    def taken(n, after):
+        compiled.update(backends._kernel_set(tasks[key]) for key in after)
+        return [task.key for task in islice(order, n)]
+
+    assert taken(3, after=[]) == ["f1", "g1", "o1"]
+    assert taken(2, after=["o1"]) == ["o2", "o3"]
+    assert taken(3, after=["g1"]) == ["t1", "g2", "g3"]
+    assert taken(9, after=[]) == ["t2", "t3", "f2", "f3"]

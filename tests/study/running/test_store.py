@@ -103,3 +103,17 @@ def test_runs_of_another_version_are_not_reused_and_the_user_is_told(tmp_path, m
     with pytest.warns(UserWarning, match="has runs by moaco-pymoo 0.0.1"):
         assert runs_done(run_study, study(), tmp_path) == 2
     assert len(list(tmp_path.glob("runs/*"))) == 4
+
+
+def test_the_folder_keeps_the_study_file_as_it_was_run(tmp_path):
+    text = '# Why.\nproblems = ["z:Line"]\nalgorithms = [{ name = "z:Offset", family = "mine" }]\n'
+    (tmp_path / "study.toml").write_text(text + "seeds = 1\nevaluations = 3\n")
+    (tmp_path / "z.py").write_text("from tests.study.toys import Line, Offset\n")  # one letter
+    out, copy = tmp_path / "out", tmp_path / "out" / "study.copy.toml"
+    run_study(tmp_path / "study.toml", out)
+    assert copy.read_bytes() == (tmp_path / "study.toml").read_bytes()
+    run_study(Study.from_file(tmp_path / "study.toml").scaled(seeds=2), out)
+    again = run_study(copy)
+    assert (len(again.runs), again.families) == (2, {"Offset": "mine"})
+    run_study(study(), out)  # objects, which no file can state
+    assert not copy.exists()

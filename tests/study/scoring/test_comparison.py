@@ -74,3 +74,15 @@ def test_the_problems_needed_are_the_fewest_at_which_a_sweep_is_significant(k):
         < 0.05
         <= sweep(n - 1).pairs["p_signed_rank_holm"].min()
     )
+
+
+@pytest.mark.parametrize(
+    ("margin", "outcomes"),
+    [(0, ["win", "win"]), (0.0007, ["tie", "win"]), (0.001, ["tie", "win"]), (0.1, ["tie", "tie"])],
+)
+def test_a_significant_difference_within_the_margin_is_no_win(margin, outcomes):
+    runs = runs_of([{"a": 1, "b": 0.9993}, {"a": 1, "b": 0.95}])
+    runs["hv_ratio"] -= runs["seed"] / 1000
+    tests = Comparison(runs, "hv_ratio", margin).against("b")
+    assert (tests["p_holm"] < 0.001).all()
+    assert tests["outcome"].tolist() == outcomes

@@ -35,3 +35,14 @@ def test_as_many_objectives_as_moocore_takes_are_scored_and_more_are_refused(tmp
     with pytest.raises(ValueError, match="32 objectives, and a study scores up to 31"):
         run_study(study(32), tmp_path / "out")
     assert not (tmp_path / "out").exists()
+
+
+def test_the_margin_is_the_studys_for_its_indicator_and_none_for_an_old_store():
+    results = run_study(Study([Line()], [Offset()], seeds=1, evaluations=3, margin=0.02))
+    margins = [results.compare(name).margin for name in ("hv_ratio", "igd_plus", "onvg")]
+    assert margins == [0.02, 0.001, 0]
+    assert results.compare(margin=0).margin == 0
+    del results._manifest["margin"]
+    assert results.compare().margin == 0
+    with pytest.raises(ValueError, match="margin must be a number of 0 or more"):
+        Study([Line()], [Offset()], margin=-1)

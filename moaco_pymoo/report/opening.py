@@ -1,0 +1,153 @@
+"""The first sentences of a report: how the algorithm families compare, in plain words."""
+
+import re
+from typing import NamedTuple
+
+from moaco_pymoo.report.captions import count, listed, names_of
+from moaco_pymoo.study.defining.algorithm_families import (
+    EVOLUTIONARY,
+    FAMILIES,
+    LOCAL_SEARCH,
+    OUR_COLONY,
+    PUBLISHED,
+    RANDOM,
+    USERS_OWN,
+)
+from moaco_pymoo.study.scoring.comparison import Comparison
+from moaco_pymoo.study.scoring.results import Results
+
+# How a sentence describes one algorithm of a family, and several.
+_ONE = {
+    OUR_COLONY: "this package's own colony",
+    PUBLISHED: "a published colony",
+    EVOLUTIONARY: "an evolutionary algorithm",
+    USERS_OWN: "your own",
+}
+_SEVERAL = {
+    OUR_COLONY: "colonies of this package",
+    LOCAL_SEARCH: "local searches",
+    RANDOM: "random samplers",
+    USERS_OWN: "algorithms of your own",
+}
+
+
+class _Family(NamedTuple):
+    """An algorithm family of a study: its members' labels, names and places, the best first."""
+
+    title: str
+    labels: list[str]
+    names: list[str]
+    places: list[int]
+
+    @property
+    def plural(self) -> str:
+        """What several of its members are called, such as "published colonies"."""
+        if self.title not in FAMILIES:
+            return f"algorithms of the family “{self.title}”"
+        return _SEVERAL.get(self.title, self.title)
+
+    @property
+    def whole(self) -> str:
+        """The words for all its members, such as "all 8 published colonies"."""
+        if len(self.names) == 1:
+            return self.best
+        return f"{'both' if len(self.names) == 2 else f'all {len(self.names)}'} {self.plural}"
+
+    @property
+    def best(self) -> str:
+        """The name of its best member, with the family in brackets."""
+        if self.title == RANDOM and self.names[0] == "Random":
+            return RANDOM
+        return f"{self.names[0]} ({_ONE.get(self.title, self.title)})"
+
+
+def opening_sentences(results: Results, comparison: Comparison) -> list[str]:
+    """Return a few sentences that compare each algorithm family with the evolutionary algorithms.
+
+    Without those, the family that ranks second takes their place. The result is empty if there is
+    nothing to compare: one family only, or a tie of all.
+    """
+    families, ranking = _ranked_families(results, comparison), comparison.ranking
+    if len(families) < 2 or (ranking["rank"] == 1).all():
+        return []
+    baseline = next((f for f in families if f.title == EVOLUTIONARY), families[1])
+    others = [family for family in families if family is not baseline]
+    # Beside other families, these two serve as yardsticks, and get just their places.
+    brief = [f for f in others if f.title in (LOCAL_SEARCH, RANDOM) and f.places[0] > 1]
+    brief = brief if len(brief) < len(others) else []
+    is_shared = (ranking["rank"] == 1).sum() > 1
+    first = "shares first place" if is_shared else f"ranks first of {len(ranking)}"
+    sentences = [f"{baseline.best} {first}."] if baseline.places[0] == 1 else []
+    for family in others:
+        if family not in brief:
+            position = _position(family, baseline, first)
+            sentences.append(f"{position}{_wins_and_losses(comparison, family, baseline)}.")
+    if brief:
+        sentences.append(f"{listed([f'{f.best} ranks {_ordinal(f.places[0])}' for f in brief])}.")
+    return [re.sub(f"^{RANDOM}", RANDOM.capitalize(), sentence) for sentence in sentences]
+
+
+def _ranked_families(results: Results, comparison: Comparison) -> list[_Family]:
+    """Return the study's algorithm families, in the order of their best members."""
+    ranking, names = comparison.ranking, names_of(results)
+    members = ranking.groupby(ranking["algorithm"].map(results.families), sort=False)
+    return [
+        _Family(
+            title=str(title),
+            labels=rows["algorithm"].tolist(),
+            names=[names[label] for label in rows["algorithm"]],
+            places=rows["rank"].tolist(),
+        )
+        for title, rows in members
+    ]
+
+
+def _position(family: _Family, baseline: _Family, first: str) -> str:
+    """Say how many of a family rank above, among and below the members of the baseline.
+
+    `first` is what to say of an algorithm in first place.
+    """
+    n_above = sum(place < baseline.places[0] for place in family.places)
+    n_below = sum(place > baseline.places[-1] for place in family.places)
+    level = "level with" if len(baseline.names) == 1 else "among"
+    counts = {"above": n_above, level: len(family.places) - n_above - n_below, "below": n_below}
+    (side, n), *more = [(side, n) for side, n in counts.items() if n]
+    target = f"the {len(baseline.names)} {baseline.plural}" if side == "among" else baseline.whole
+    if len(family.names) == 1:
+        place = first if family.places[0] == 1 else f"ranks {_ordinal(family.places[0])}"
+        return f"{family.best} {place}, {side} {target}"
+    start = f"{family.names[0]} {first}. " if family.places[0] == 1 else ""
+    if not more:
+        return f"{start}{family.whole[0].upper()}{family.whole[1:]} rank {side} {target}"
+    them = "it" if len(baseline.names) == 1 else "them"
+    clauses = [f"{n} rank{'s' if n == 1 else ''} {side} {target}"]
+    clauses += [f"{n} {side} {them}" for side, n in more]
+    return f"{start}Of the {len(family.names)} {family.plural}, {listed(clauses)}"
+
+
+def _wins_and_losses(comparison: Comparison, family: _Family, baseline: _Family) -> str:
+    """Return a sentence's ending that says how the best of two families do against each other.
+
+    It is empty if the study has too few seeds for any test to be significant.
+    """
+    if not comparison.enough_seeds:
+        return ""
+    pair = comparison.pairs.set_index(["algorithm", "rival"])
+    wins, losses = pair.loc[(family.labels[0], baseline.labels[0]), ["wins", "losses"]].astype(int)
+    subject = "It" if len(family.names) == 1 else f"Their best, {family.names[0]},"
+    rival = baseline.names[0]
+    if len(baseline.names) > 1:
+        kind = "evolutionary one" if baseline.title == EVOLUTIONARY else "of the latter"
+        rival = f"the best {kind}, {rival},"
+    problems = count(len(comparison.medians), "problem")
+    if not wins and not losses:
+        return f". {subject} ties with {rival} on {len(comparison.medians)} of {problems}"
+    if wins >= losses:
+        return f". {subject} beats {rival} on {wins} of {problems} and loses on {losses or 'none'}"
+    return f". {subject} loses to {rival} on {losses} of {problems} and wins on {wins or 'none'}"
+
+
+def _ordinal(place: int) -> str:
+    """Return a place as in "2nd" or "14th"."""
+    ending = "th" if place % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}.get(place % 10)
+    return f"{place}{ending or 'th'}"
