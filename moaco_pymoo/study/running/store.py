@@ -35,6 +35,8 @@ class Store:
     def __init__(self, folder: str | os.PathLike[str] | None, kind: str = "study") -> None:
         self.kind = kind  # or "tuning"
         self.folder = None if folder is None else Path(folder)
+        # Results read their runs later, perhaps in a process with another working directory.
+        self._runs_folder = Path(folder or "", "runs").absolute()
         self._memory: dict[str, Run] = {}
 
     def check_usable(self) -> None:
@@ -130,7 +132,7 @@ class Store:
         return Path(self.folder or "", f"{self.kind}.json")
 
     def _path(self, key: str) -> Path:
-        return Path(self.folder or "", "runs", f"{key}.npz")
+        return self._runs_folder / f"{key}.npz"
 
 
 def _write_atomically(path: Path, content: bytes) -> None:

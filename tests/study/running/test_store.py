@@ -117,3 +117,10 @@ def test_the_folder_keeps_the_study_file_as_it_was_run(tmp_path):
     assert (len(again.runs), again.families) == (2, {"Offset": "mine"})
     run_study(study(), out)  # objects, which no file can state
     assert not copy.exists()
+
+
+def test_results_find_their_runs_from_another_working_directory(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    results = run_study(study(), "out")
+    monkeypatch.chdir(tmp_path / "out")
+    assert len(results.front("Line", "Offset", 1)) == 3
