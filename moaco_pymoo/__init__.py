@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Any
 from moaco_pymoo import moved  # noqa: F401 (it keeps the module names of 0.1 importable)
 
 if TYPE_CHECKING:
+    from moaco_pymoo.algorithms.baselines.genetic import BaselineGA
     from moaco_pymoo.algorithms.baselines.ibea import IBEA
+    from moaco_pymoo.algorithms.baselines.nsga2 import BaselineNSGA2
     from moaco_pymoo.algorithms.composed.colony import MOACO
     from moaco_pymoo.algorithms.front_aco import FrontACO
     from moaco_pymoo.algorithms.published.chac import CHAC
@@ -33,6 +35,8 @@ __all__ = [
     "NAACO",
     "NSACO",
     "TACO",
+    "BaselineGA",
+    "BaselineNSGA2",
     "ChoiceProblem",
     "FrontACO",
     "ParetoACO",
@@ -43,6 +47,8 @@ __all__ = [
 _HOMES = {
     "ChoiceProblem": "core.spaces.problem",
     "PermutationProblem": "core.spaces.permutation",
+    "BaselineGA": "algorithms.baselines.genetic",
+    "BaselineNSGA2": "algorithms.baselines.nsga2",
     "IBEA": "algorithms.baselines.ibea",
 }
 

@@ -105,6 +105,8 @@ def test_the_public_names():
         *colonies,
         "MOACO",
         "IBEA",
+        "BaselineGA",
+        "BaselineNSGA2",
         "ChoiceProblem",
         "PermutationProblem",
         "get_algorithm",

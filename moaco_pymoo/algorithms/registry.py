@@ -7,7 +7,7 @@ import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 
-from moaco_pymoo.algorithms.baselines.knowledge import Knowledge
+from moaco_pymoo.algorithms.baselines.baseline import Baseline
 from moaco_pymoo.algorithms.composed.colony import MOACO
 from moaco_pymoo.algorithms.composed.settings import CLASSICS, CONFIGURED
 from moaco_pymoo.algorithms.front_aco import FrontACO
@@ -40,12 +40,12 @@ COLONIES: dict[str, type[Colony]] = {
 }
 # By module and class: pymoo's genetic algorithms load SciPy, so each is imported when it is used.
 _BASELINES = {
-    "nsga2": "nsga2.SuitedNSGA2",
-    "spea2": "spea2.SuitedSPEA2",
+    "nsga2": "nsga2.BaselineNSGA2",
+    "spea2": "spea2.BaselineSPEA2",
     "ibea": "ibea.IBEA",
-    "moead": "moead.SuitedMOEAD",
-    "nsga3": "nsga3.SuitedNSGA3",
-    "sms-emoa": "sms_emoa.SuitedSMSEMOA",
+    "moead": "moead.BaselineMOEAD",
+    "nsga3": "nsga3.BaselineNSGA3",
+    "sms-emoa": "sms_emoa.BaselineSMSEMOA",
     "pls": "pls.search.ParetoLocalSearch",
     "random": "random_search.RandomSearch",
 }
@@ -96,7 +96,7 @@ def _named_settings(name: str, problem: Problem, parameters: dict[str, Any]) -> 
 
 def is_ours(algorithm: Algorithm) -> bool:
     """Return whether the algorithm is a colony or baseline of this package, which `equip` takes."""
-    return isinstance(algorithm, Colony | Knowledge)
+    return isinstance(algorithm, Colony | Baseline)
 
 
 def equip(
@@ -118,7 +118,7 @@ def equip(
             name = "greedy_start" if greedy_start else "local_search"
             raise ValueError(f"{name} reads hints, so it cannot go with hints=False")
         algorithm.hints = bool(hints)
-        if isinstance(algorithm, Knowledge):
+        if isinstance(algorithm, Baseline):
             algorithm.guided = bool(hints)
         if hints and algorithm.local_search is None:
             algorithm.local_search = True
@@ -148,7 +148,7 @@ def _start_from_hints(algorithm: Any, problem: Problem, weighted: bool, greedy: 
     setattr(
         algorithm, "sampling" if isinstance(algorithm, Colony) else "starts", space.decode(plans)
     )
-    if isinstance(algorithm, Knowledge):
+    if isinstance(algorithm, Baseline):
         algorithm.hinted_start = True
 
 

@@ -1,83 +1,98 @@
 """pymoo's Algorithm on arrays: no Individual is built until somebody reads one."""
 
-import functools
-from typing import Any
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
-from pymoo.core.algorithm import Algorithm, MetaAlgorithm
+from pymoo.core.algorithm import MetaAlgorithm
 from pymoo.core.evaluator import Evaluator
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.result import Result
 
+from moaco_pymoo.colony.running.budget import evaluation_budget
+from moaco_pymoo.colony.running.populations import LazyPopulation, front_first
+from moaco_pymoo.colony.running.resuming import Resumable
+from moaco_pymoo.colony.running.snapshots import Snapshot
 from moaco_pymoo.core import checks
 from moaco_pymoo.core.compiled import Ints
 from moaco_pymoo.core.front.archive import Archive
 from moaco_pymoo.core.front.batch import Batch
 
-# Plans as option numbers, the ants that built them, and the same plans as the problem's X.
-Proposal = tuple[Ints, Ints, np.ndarray]
-
 _VALUES = ["F", "G", "H"]
 
 
-class _LazyPopulation:
-    """An attribute that is set to a Batch or an Archive, and read as a Population.
+class replaceable:
+    """A computed attribute that, unlike a property, a user's subclass may set for its own ends."""
 
-    It may also be set to a list of batches and populations, which are then merged.
-    """
+    def __init__(self, compute: Callable[[Any], Any]) -> None:
+        self._compute, self.__doc__ = compute, compute.__doc__
 
-    def __set_name__(self, owner: type, name: str) -> None:
-        self.name = name
-
-    def __set__(self, algorithm: "ArrayAlgorithm", value: Any) -> None:
-        algorithm.__dict__[self.name] = value
-
-    def __get__(self, algorithm: "ArrayAlgorithm | None", owner: type) -> Any:
-        if algorithm is None:
-            return self
-        stored = algorithm.__dict__
-        stored[self.name] = _population(stored[self.name], algorithm)
-        return stored[self.name]
+    def __get__(self, instance: Any, owner: type) -> Any:
+        return self if instance is None else self._compute(instance)
 
 
-def _population(value: Any, algorithm: "ArrayAlgorithm") -> Any:
-    if isinstance(value, list):
-        # In place, so that `pop` and `off` share their individuals.
-        value[:] = [_population(part, algorithm) for part in value]
-        return functools.reduce(Population.merge, value)
-    if isinstance(value, Archive):
-        # Where nothing is feasible, pymoo's optimum is a single plan.
-        value = value.plans if value.violation == 0 else value.plans.take(slice(1))
-    return value.to_population(algorithm.space) if isinstance(value, Batch) else value
+class Proposal(NamedTuple):
+    """Plans that are ready to be evaluated, one a row."""
+
+    plans: Ints  # as the space's rows
+    ids: Ints  # the row of `_construct` that each came from
+    X: np.ndarray  # in the problem's own form
+    built: Ints  # the rows before any repair
+
+    def take(self, rows: Any) -> "Proposal":
+        """Return the proposal of these rows."""
+        return Proposal(*(column[rows] for column in self))
 
 
-class ArrayAlgorithm(Algorithm):
+class ArrayAlgorithm(Resumable):
     """Runs `_propose` and `_absorb` under `minimize` and under ask and tell, with equal results."""
 
-    pop = _LazyPopulation()
-    off = _LazyPopulation()
-    opt = _LazyPopulation()
+    pop = LazyPopulation()
+    off = LazyPopulation()
+    opt = LazyPopulation()
 
-    space: Any  # a ChoiceSpace or a WalkedSpace
+    space: Any  # a Space, with whatever more the colony needs of it
     front: Archive
     n_ants: int
-    is_initialized: bool
+    sampling: Any
     archive: Any
     output: Any
 
-    def _first_population(self) -> Population | None:
-        """The plans to start from, where the user gave some."""
+    def __init__(self, **kwargs: Any) -> None:
+        self._snapshots: dict[str, Snapshot] = {}
+        super().__init__(**kwargs)
+
+    @replaceable
+    def budget(self) -> int | None:
+        """The evaluations at which the run's termination ends it, or None if it counts none."""
+        return evaluation_budget(self.termination)
+
+    @property
+    def evaluations_left(self) -> float:
+        """What remains of the budget; infinity without one."""
+        budget = evaluation_budget(self.termination)
+        return math.inf if budget is None else budget - self.evaluator.n_eval
+
+    def _first_population(self) -> Population:
+        """Return the new plans among those of the user's `sampling`, repaired."""
         raise NotImplementedError
 
     def _propose(self) -> Proposal:
+        """Return the next plans to evaluate: at least one, and no more than the budget allows."""
         raise NotImplementedError
 
     def _absorb(self, batch: Batch) -> bool:
-        """Learn from evaluated plans, and say whether they complete a generation."""
+        """Learn from evaluated plans, and return whether they complete a generation."""
+        raise NotImplementedError
+
+    def _discard_values(self) -> None:
+        """Empty the front and drop all other objective values, since the problem has changed."""
         raise NotImplementedError
 
     def setup(self, problem: Problem, verbose: bool = False, *args: Any, **kwargs: Any) -> Any:
+        """Prepare a run on this problem, as pymoo's algorithms do."""
         if isinstance(self, MetaAlgorithm):
             raise ValueError(
                 f"{type(self).__name__} revises a population between generations, which a colony "
@@ -89,102 +104,161 @@ class ArrayAlgorithm(Algorithm):
             from pymoo.util.display.single import SingleObjectiveOutput
 
             self.output = SingleObjectiveOutput() if problem.n_obj == 1 else MultiObjectiveOutput()
+        if self._continues_in_setup(problem, verbose, kwargs):
+            return self
         self._started = self._warned = False
+        self._snapshots = {}
+        # A generation may take several turns, each with a batch of its own.
+        self._generation_so_far: list[Batch | Population] = []
+        # The plans of the front whose values are from before a change of the problem.
+        self._outdated_front: Population | None = None
+        self._is_updating_front = False
+        super().setup(problem, verbose, *args, **kwargs)
         self._n_asked = self.n_ants
-        self._turns_taken: list[Batch | Population] = []
-        return super().setup(problem, verbose, *args, **kwargs)
+        return self
 
     def next(self) -> None:
-        if not self._started:
-            self._initialize()
-            if (first := self._first_population()) is not None:
-                self._evaluate_population(first)
-                return
-        if self._nobody_needs_individuals():
-            self._evaluate_arrays(*self._propose())
+        """Build and evaluate one batch of plans, and learn from it."""
+        self._get_ready()
+        if self._has_given_plans() or self._somebody_needs_individuals():
+            pop = self.infill()
+            self.evaluator.eval(self.problem, pop, algorithm=self)
+            self._tell(pop)
         else:
-            self._evaluate_population(self.infill())
+            self._evaluate_arrays(self._propose())
 
     def infill(self) -> Population:
-        if self.problem is None:
-            raise ValueError("call setup(problem) before asking for plans")
-        pop = None
-        if not self._started:
-            self._initialize()
-            pop = self._first_population()
-        if pop is None:
-            _, ids, X = self._propose()
-            pop = Population.new(X=X, ant=ids)
-            self._n_asked = int(ids.max()) + 1
+        """Return the next plans to evaluate. This is pymoo's `ask`."""
+        self._get_ready()
+        pop = self._given_plans() if self._has_given_plans() else Population.empty()
+        if len(pop):
+            built = self.space.encode(pop.get("X"))
+        else:
+            proposal = self._propose()
+            pop, built = Population.new(X=proposal.X, ant=proposal.ids), proposal.built
+            self._n_asked = int(proposal.ids.max()) + 1
+        self._tried.note_asked(pop, built)
         return pop.set(n_gen=self.n_iter, n_iter=self.n_iter)
 
     def advance(self, infills: Any = None, **kwargs: Any) -> Any:
+        """Learn from evaluated individuals, and return `opt` or the result. This is `tell`."""
         if infills is not None and np.size(infills):
-            self._tell(infills if isinstance(infills, Population) else _gathered(infills))
+            self._get_ready()
+            is_population = isinstance(infills, Population)
+            self._tell(infills if is_population else Population.create(*np.ravel(infills)))
         return self.opt if self.has_next() else self.result()
 
     def result(self) -> Result:
-        """As pymoo's, which would read each column of a long front back from its individuals."""
+        """Return pymoo's result, in which `pop` is the front and then the last generation."""
+        self._take_in_changed_values()
         front = vars(self)["opt"]
-        if not isinstance(front, Archive) or front.violation:
-            return super().result()
-        self.opt = None
-        result = super().result()
-        self.opt = result.opt = front.plans.to_population(self.space)
-        columns = front.plans.columns(self.space)
-        for name in ("X", "F", "CV", "G", "H"):
-            column = columns[name].copy() if name in columns else np.empty((len(front), 0))
-            setattr(result, name, column[0] if front.F.size == 1 else column)
+        if isinstance(front, Archive) and not front.violation:
+            # pymoo would read each column of a long front back from its individuals, which is
+            # slow. So it is shown one plan, and the columns are filled in from the arrays.
+            self.opt = front.plans.take(slice(1))
+            result = super().result()
+            self.opt = front
+            result.opt = self.opt
+            columns = front.plans.columns(self.space)
+            for name in ("X", "F", "CV", "G", "H"):
+                column = columns[name].copy() if name in columns else np.empty((len(front), 0))
+                setattr(result, name, column[0] if front.F.size == 1 else column)
+        else:
+            result = super().result()
+        if self.is_initialized:
+            result.pop = front_first(self.opt, self.pop)
         return result
 
-    def _initialize(self) -> None:
-        super()._initialize()
-        self._started = True
+    def _get_ready(self) -> None:
+        """Do what must come before plans are built or learnt from."""
+        if self.problem is None:
+            raise ValueError("call setup(problem) before asking for plans")
+        self._wake_from_history()
+        if not self._started:
+            self._initialize()
+            self._started = True
+        self._take_in_changed_values()
 
-    def _nobody_needs_individuals(self) -> bool:
-        evaluator = self.evaluator
-        stock = type(evaluator) is Evaluator and evaluator.evaluate_values_of == _VALUES
-        return stock and evaluator.callback is None and self.archive is None
-
-    def _evaluate_arrays(self, plans: Ints, ids: Ints, X: np.ndarray) -> None:
-        kept = {} if self.space.exact else {"X": X.copy()}  # a repair may have left the grid
-        out = self.problem.evaluate(
-            X, return_values_of=list(_VALUES), return_as_dictionary=True, algorithm=self
+    def _has_given_plans(self) -> bool:
+        """Whether the next plans are the user's first ones or the outdated front, not the ants'."""
+        return self._outdated_front is not None or not (
+            self.is_initialized or self.sampling is None
         )
+
+    def _given_plans(self) -> Population:
+        """Return the user's first plans or the outdated front, as far as the budget allows."""
+        if self._outdated_front is None:
+            self._tried.forget_asked()  # an earlier ask for these plans went unanswered
+            pop = self._first_population()
+        else:
+            pop, self._outdated_front, self._is_updating_front = self._outdated_front, None, True
+            pop = pop[self._tried.add(pop.get("X"))]
+        fits = np.cumsum([not one.evaluated for one in pop]) <= self._most_to_evaluate()
+        if not fits.all():
+            X = pop[~fits].get("X")
+            self._tried.forget(self.space.encode(X), X)
+        return pop[fits]
+
+    def _most_to_evaluate(self) -> float:
+        """Return the evaluations left, or infinity for a user who goes on beyond the budget."""
+        n_left = self.evaluations_left
+        return n_left if n_left > 0 else math.inf
+
+    def _somebody_needs_individuals(self) -> bool:
+        """Whether the user gave an evaluator or an archive, which work on individuals."""
+        evaluator = self.evaluator
+        is_stock = type(evaluator) is Evaluator and evaluator.evaluate_values_of == _VALUES
+        return not is_stock or evaluator.callback is not None or self.archive is not None
+
+    def _evaluate_arrays(self, proposal: Proposal) -> None:
+        """Evaluate the plans without making individuals of them, and learn from them."""
+        plans, X = proposal.plans, proposal.X
+        kept = {} if self.space.exact else {"X": X.copy()}  # a repair may have left the grid
+        try:
+            out = self.problem.evaluate(
+                X, return_values_of=list(_VALUES), return_as_dictionary=True, algorithm=self
+            )
+        except BaseException:  # Ctrl-C too, after which the run may go on
+            self._tried.forget(proposal.built, kept["X"] if kept else self.space.decode(plans))
+            raise
         self.evaluator.n_eval += len(X)
         if "X" in out:  # pymoo lets a problem replace the plans that it was given
             plans, kept = self.space.encode(out["X"]), {"X": self.space.conform(out["X"])}
-        batch = Batch.evaluated(plans, ids, out | kept)
-        self._step(batch, batch)
-
-    def _evaluate_population(self, pop: Population) -> None:
-        self.evaluator.eval(self.problem, pop, algorithm=self)
-        self._tell(pop)
+        batch = Batch.evaluated(plans, proposal.ids, out | kept)
+        self._finish_turn(batch, batch)
 
     def _tell(self, pop: Population) -> None:
-        if not self._started:
-            self._initialize()
-        # Plans that no ant of this run built are shared out among the ants.
-        ids = np.array([one.data.get("ant", k % self.n_ants) for k, one in enumerate(pop)])
-        batch = Batch.from_population(pop, self.space, ids.astype(np.int64) % self._n_asked)
+        """Learn from evaluated individuals, which need not be those that were asked for."""
+        batch = self._as_batch(pop)
+        self._tried.note_told(pop)
         is_broken = np.isinf(batch.CV)
         for one in pop[is_broken]:
             one.CV = np.array([np.inf])
         if self.archive is not None and not is_broken.all():
             self.archive = self.archive.add(pop[~is_broken])
-        self._step(batch, pop)
+        self._finish_turn(batch, pop)
 
-    def _step(self, batch: Batch, shown: Batch | Population) -> None:
+    def _as_batch(self, pop: Population) -> Batch:
+        """Return individuals as a Batch. Those that no ant built are shared out among the ants."""
+        ids = np.array([one.data.get("ant", k % self.n_ants) for k, one in enumerate(pop)])
+        return Batch.from_population(pop, self.space, ids.astype(np.int64) % self._n_asked)
+
+    def _finish_turn(self, batch: Batch, shown: Batch | Population) -> None:
+        """Learn from a batch, and end the generation if it is over. `pop` will show `shown`."""
         if not self._warned and "F" in batch.extra:
             self._warned = True
             checks.warn_of_broken_plans()
-        self._turns_taken.append(shown)
-        self.pop = self.off = self._turns_taken
-        complete = self._absorb(batch)
-        self.is_initialized = True
+        self._generation_so_far.append(shown)
+        self.pop = self.off = self._generation_so_far
+        self._snapshots.clear()
+        # The outdated front is no generation of its own, or a problem that changes in every
+        # generation would leave none to the ants.
+        is_over = self._absorb(batch) and not self._is_updating_front
+        self.is_initialized, self._is_updating_front = True, False
         self._set_optimum()
-        if complete or self.termination.force_termination:
-            self._turns_taken = []
+        is_over = is_over or (self.evaluations_left <= 0 and self.has_next())
+        if is_over or self.termination.force_termination:
+            self._generation_so_far = []
             self._post_advance()
             if not self.has_next():
                 self.finalize()
@@ -192,6 +266,35 @@ class ArrayAlgorithm(Algorithm):
     def _set_optimum(self) -> None:
         self.opt = self.front
 
+    def _take_in_changed_values(self) -> None:
+        """Learn from the values that the user has written to `pop`, `off` or `opt`, if any.
 
-def _gathered(individuals: Any) -> Population:
-    return Population.create(*np.ravel(individuals))
+        New values for a known plan mean that the problem has changed. The front is then rebuilt
+        from the individuals that were evaluated again, and its other plans are evaluated next.
+        """
+        if not self._snapshots:
+            return
+        shown = [(old, getattr(self, name)) for name, old in list(self._snapshots.items())]
+        if not any(pop is not None and old.differs_from(pop) for old, pop in shown):
+            return
+        found = {id(one): one for old, pop in shown for one in old.evaluated_since(pop)}
+        fresh = Population.create(*(one for one in found.values() if np.size(one.F)))
+        self._snapshots.clear()
+        if len(fresh):
+            batch = self._as_batch(fresh)
+            if any(self._contradicts(old, fresh, batch.X) for old, _ in shown):
+                self._outdated_front = Population.new(X=self.front.plans.columns(self.space)["X"])
+                self._discard_values()
+            self._tried.add(fresh.get("X"))
+            self._absorb(batch)
+            self.pop = [fresh]
+        self._set_optimum()
+
+    def _contradicts(self, old: Snapshot, fresh: Population, plans: Ints) -> bool:
+        """Whether a fresh individual, whose row is in `plans`, had other values in the snapshot."""
+        hashes = self.space.fingerprints(self.space.encode(old.X))
+        row_of = {hashed: row for row, hashed in enumerate(hashes.tolist())}
+        return any(
+            hashed in row_of and old.has_other_values(row_of[hashed], one)
+            for one, hashed in zip(fresh, self.space.fingerprints(plans).tolist(), strict=True)
+        )

@@ -1,5 +1,6 @@
 """The base class of all colonies."""
 
+import math
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -8,35 +9,51 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.repair import Repair
 
-from moaco_pymoo.colony.adapter import ArrayAlgorithm, Proposal
+from moaco_pymoo.colony.adapter import ArrayAlgorithm, Proposal, replaceable
 from moaco_pymoo.colony.memory import Memory
-from moaco_pymoo.colony.operators import take_genetic_operators, warn_of_ignored
+from moaco_pymoo.colony.operators import (
+    check_direction_width,
+    checked_directions,
+    mating_of,
+    own_duplicate_rule,
+    take_genetic_operators,
+    warn_of_ignored,
+)
 from moaco_pymoo.colony.pheromone import Pheromone
+from moaco_pymoo.colony.running.budget import evaluation_budget
+from moaco_pymoo.colony.running.tried import TriedPlans
 from moaco_pymoo.colony.scale import Scale
 from moaco_pymoo.colony.walking import favour_better_trails, paths_of, with_trail_rows
 from moaco_pymoo.core import checks
-from moaco_pymoo.core.compiled import Floats, Ints
+from moaco_pymoo.core.compiled import Bools, Floats, Ints
 from moaco_pymoo.core.front.archive import Archive
 from moaco_pymoo.core.front.batch import Batch
 from moaco_pymoo.core.keywords import refuse_unknown
-from moaco_pymoo.core.saving import Saved
 from moaco_pymoo.core.spaces.any_space import has_hints, space_of, warn_if_like_permutation
 from moaco_pymoo.core.spaces.repair import apply_repair, resolve_repair
 from moaco_pymoo.core.spaces.space import Space
 from moaco_pymoo.core.spaces.starting import given_population
 
 # The run ends when this many batches in a row hold nothing new, as pymoo's mating does.
-_MAX_BARREN_BATCHES = 100
+_MAX_FRUITLESS_BATCHES = 100
+# A budget that is less than one generation of the usual size is split into this many.
+_GENERATIONS_OF_A_SMALL_BUDGET = 5
 
 
-class Colony(Saved, ArrayAlgorithm):
+class Colony(ArrayAlgorithm):
     """An ant colony. A subclass writes `_prepare`, `_construct` and `_learn`.
 
     Args:
-        n_ants: The ants of a generation, over all sub-colonies.
+        n_ants: The ants of a generation, over all sub-colonies. By default the colony's usual
+            number, or fewer if the run's budget of evaluations is small.
         pop_size: pymoo's word for `n_ants`.
+        n_offsprings: The ants of a generation, as in pymoo. `pop_size` is then only the number of
+            plans that a `sampling` draws.
+        ref_dirs: Reference directions, as for NSGA-III, which may also be the first argument.
+            Their number is the default for `n_ants`. The front is not confined to them.
         eliminate_duplicates: Whether a plan that was built before is changed until it is new.
-            The run then ends when the space has no plan left.
+            The run then ends when the space has no plan left. A pymoo `DuplicateElimination` also
+            drops each plan that it finds in its generation, the last one or the front.
         repair: A pymoo `Repair`; True for the problem's own; None for the problem's default.
         sampling: The first generation: a pymoo `Sampling`, an array of plans or a `Population`.
         scaled: Whether the rules see objectives scaled to the range found so far.
@@ -57,8 +74,6 @@ class Colony(Saved, ArrayAlgorithm):
     # The values that tuning tries for each parameter.
     levels: ClassVar[dict[str, tuple[Any, ...]]] = {}
 
-    _not_in_history = ("_built", "_evaluated")
-
     pheromone: Pheromone
 
     def __init__(
@@ -66,6 +81,8 @@ class Colony(Saved, ArrayAlgorithm):
         n_ants: int | None = None,
         *,
         pop_size: int | None = None,
+        n_offsprings: int | None = None,
+        ref_dirs: Any = None,
         eliminate_duplicates: bool | DuplicateElimination | None = True,
         repair: Repair | bool | None = None,
         sampling: Any = None,
@@ -81,11 +98,12 @@ class Colony(Saved, ArrayAlgorithm):
         warn_of_ignored(type(self).__name__, self._ignored_operators())
         refuse_unknown(type(self), kwargs)
         super().__init__(**kwargs)
-        if pop_size is not None:
-            if n_ants is not None and n_ants != pop_size:
-                raise ValueError(f"n_ants ({n_ants}) and pop_size ({pop_size}) are one setting")
-            n_ants = checks.count("pop_size", pop_size)
-        self.n_ants = checks.count("n_ants", self.default_ants if n_ants is None else n_ants)
+        self._mating = mating_of(type(self).__name__, self._genetic)
+        if isinstance(n_ants, np.ndarray | list) and np.ndim(n_ants) == 2 and ref_dirs is None:
+            n_ants, ref_dirs = None, n_ants  # as in NSGA3(ref_dirs)
+        self.ref_dirs = checked_directions(ref_dirs)
+        self._set_sizes(n_ants, pop_size, n_offsprings)
+        self._duplicates = own_duplicate_rule(eliminate_duplicates)
         if isinstance(choice := eliminate_duplicates, DuplicateElimination | None):
             eliminate_duplicates = not isinstance(choice, NoDuplicateElimination | None)
         self.eliminate_duplicates = checks.flag("eliminate_duplicates", eliminate_duplicates)
@@ -100,13 +118,36 @@ class Colony(Saved, ArrayAlgorithm):
         self.permutation = checks.flag_or_none("permutation", permutation)
         self.local_search = checks.flag_or_none("local_search", local_search)
 
+    def _set_sizes(self, n_ants: Any, pop_size: Any, n_offsprings: Any) -> None:
+        """Check the parameters that give a generation's size, and set `n_ants` from them."""
+        if None not in (n_ants, pop_size) and n_ants != pop_size:
+            raise ValueError(f"n_ants ({n_ants}) and pop_size ({pop_size}) are one setting")
+        given = {"n_ants": n_ants, "pop_size": pop_size, "n_offsprings": n_offsprings}
+        sizes = {name: checks.count(name, n) for name, n in given.items() if n is not None}
+        self._size_is_given = bool(sizes)
+        self._given_pop_size = sizes.get("pop_size", sizes.get("n_ants"))
+        self._given_offsprings = sizes.get("n_offsprings")
+        usual = self.default_ants if self.ref_dirs is None else len(self.ref_dirs)
+        self.n_ants = self._given_offsprings or self._given_pop_size or usual
+
     def reads_hints(self, problem: Problem) -> bool:
         """Whether a run on this problem would use hints."""
         return self.hints and has_hints(problem)
 
     @property
     def pop_size(self) -> int:
+        """The number of plans that a sampling draws: `n_ants`, unless `n_offsprings` sets that."""
+        return self._given_pop_size or self.n_ants
+
+    @replaceable
+    def n_offsprings(self) -> int:
+        """pymoo's word for the size of a generation."""
         return self.n_ants
+
+    @replaceable
+    def mating(self) -> Any:
+        """The user's genetic operators, where a callback written for NSGA2 looks for them."""
+        return self._mating
 
     @property
     def trail_offsets(self) -> Ints:
@@ -114,7 +155,7 @@ class Colony(Saved, ArrayAlgorithm):
         return self.space.offsets
 
     def trails(self) -> Floats:
-        """A copy of the pheromone, with a row a matrix and a column an option."""
+        """Return a copy of the pheromone, with a row a matrix and a column an option."""
         return self.pheromone.tau.copy() if hasattr(self, "pheromone") else np.empty((0, 0))
 
     def _prepare(self) -> None:
@@ -134,8 +175,31 @@ class Colony(Saved, ArrayAlgorithm):
         return True
 
     def _ant_weights(self) -> Floats | None:
-        """The weights of the ants that were just built, for the local search, if they have any."""
+        """Return the weights of the ants just built, for the local search, if they have any."""
         return None
+
+    def _ants_for(self, budget: int | None) -> int:
+        """Return the size of a generation for this budget of evaluations, if the user gave none."""
+        if budget is None or budget >= self.n_ants:
+            return self.n_ants
+        return max(math.ceil(budget / _GENERATIONS_OF_A_SMALL_BUDGET), 1)
+
+    def _select_candidates(self, candidates: Proposal) -> Ints | None:
+        """Return the rows of the new plans that are worth evaluating, or None for all of them.
+
+        The others do not count as tried. If the budget is short, the first rows are taken.
+        """
+        return None
+
+    def _values_changed(self) -> None:
+        """Drop the objective values that the colony holds, since the problem has changed.
+
+        This prepares the colony anew, and then gives it its old pheromone back.
+        """
+        old = getattr(self, "pheromone", None)
+        self._prepare()
+        if isinstance(old, Pheromone):
+            self.pheromone.tau[:] = old.tau
 
     def _ignored_operators(self) -> dict[str, Any]:
         """Return those of the user's genetic operators that this colony does not use, by name."""
@@ -156,68 +220,105 @@ class Colony(Saved, ArrayAlgorithm):
         limit = self.archive_size or self.space.default_archive_size()
         return Archive(self.space.n_var, self.space.n_obj, limit)
 
+    @property
+    def _built(self) -> Memory:
+        """The plans that the ants have built so far."""
+        return self._tried.built
+
     def _setup(self, problem: Problem, **kwargs: Any) -> None:
+        """Make the state of a new run. pymoo's `setup` calls this."""
+        check_direction_width(self.ref_dirs, problem.n_obj)
+        budget = evaluation_budget(self.termination)
+        if not self._size_is_given and (budget is not None or self.ref_dirs is None):
+            self.n_ants = self._ants_for(budget)
         self.space = space = self._make_space(problem)
         if self.permutation is None:
             warn_if_like_permutation(space)
         self._local_search = space.local_search() if self.local_search else None
-        self.front = self._new_archive()
-        self.scale = Scale(problem.n_obj, self.scaled)
         self._repair = resolve_repair(problem, self.repair)
-        # A repair turns different plans into the same one, so its results are remembered apart.
-        # Like a warm start, they may lie between the points of the grid.
-        self._fine = space.without_grid()
-        self._built, self._evaluated = Memory(space), Memory(self._fine)
-        self._entrants: Ints = np.empty(0, dtype=np.int64)
+        self._tried = TriedPlans(space, self._repair is not None, self.eliminate_duplicates)
+        self._empty_front()
         self._prepare()
 
-    def _first_population(self) -> Population | None:
+    def _empty_front(self) -> None:
+        """Start a new front, and a new scale of the objectives."""
+        self.front = self._new_archive()
+        self.scale = Scale(self.space.n_obj, self.scaled)
+        # The rows of the last batch that have entered the front.
+        self._joined_front: Ints = np.empty(0, dtype=np.int64)
+
+    def _discard_values(self) -> None:
+        """Empty the front and the memory of plans, since the problem has changed."""
+        self._tried.clear()
+        self._empty_front()
+        self._values_changed()
+
+    def _first_population(self) -> Population:
+        """Return the new plans among those of the user's `sampling`, repaired."""
         start = self.sampling
-        if start is None:
-            return None
         if callable(start):
-            start = start(self.problem, self.n_ants, random_state=self.random_state)
+            start = start(self.problem, self.pop_size, random_state=self.random_state)
         pop = given_population(start, self.problem)
         if not len(pop):
-            return None
+            return pop
         for one in pop:
             one.data.pop("ant", None)  # of another run
         fresh = pop[[not one.evaluated for one in pop]]
         if len(fresh):
-            fresh.set("X", self._repair_plans(fresh.get("X"))[1])
-        if not self.eliminate_duplicates:
-            return pop
-        X = pop.get("X")
-        if self._repair is None:
-            self._built.add(self.space.encode(X)[self.space.on_grid(X)])
-        return pop[self._evaluated.add(self._fine.encode(X))]
+            _, X = self._repair_plans(fresh.get("X"))
+            fresh.set("X", X)
+        pop = pop[self._tried.add(pop.get("X"))]
+        return pop if self._duplicates is None else self._duplicates.do(pop)
 
     def _propose(self) -> Proposal:
-        for _ in range(_MAX_BARREN_BATCHES):
-            plans = self._improved(self._checked(self._construct()))
-            if self.eliminate_duplicates:
-                new = self._built.make_new(plans, self.random_state)
-            else:
-                new = np.ones(len(plans), dtype=bool)
-            X = self.space.decode(plans)
+        """Return the new plans that are selected, but no more than the budget allows."""
+        candidates = self._new_candidates()
+        rows, most = self._select_candidates(candidates), self._most_to_evaluate()
+        if rows is None:
+            if len(candidates.ids) <= most:
+                return candidates
+            rows = np.arange(len(candidates.ids))
+        rows = rows[: int(min(most, len(rows)))]
+        dropped = candidates.take(np.delete(np.arange(len(candidates.ids)), rows))
+        self._tried.forget(dropped.built, dropped.X)
+        return candidates.take(rows)
+
+    def _new_candidates(self) -> Proposal:
+        """Let the ants build until they have some new plans, and return those, repaired."""
+        for _ in range(_MAX_FRUITLESS_BATCHES):
+            built = self._improved(self._checked(self._construct()))
+            is_new = self._tried.make_new(built, self.random_state)
+            plans, X = built, self.space.decode(built)
             if self._repair is not None:
                 plans, X = self._repair_plans(X)
-                if self.eliminate_duplicates:
-                    fine = plans if self.space.exact else self._fine.encode(X)
-                    new[new] = self._evaluated.add(fine[new])
-            ids = new.nonzero()[0]
+                is_new[is_new] = self._tried.add_repaired(plans[is_new], X[is_new])
+            if self._duplicates is not None and is_new.any():
+                is_new[is_new] = self._are_distinct(X[is_new])
+            ids = is_new.nonzero()[0]
             if len(ids) == len(plans):
-                return plans, ids, X
+                return Proposal(plans, ids, X, built)
             if len(ids):
-                return plans[ids], ids, X[ids]
-            if self._built.exhausted:
+                return Proposal(plans[ids], ids, X[ids], built[ids])
+            # Plans that were asked for and never told get another chance before the run ends.
+            if not self._tried.forget_asked() and self._built.exhausted:
                 break
         # Ask must return something, so one plan is repeated as the run ends.
         self.termination.terminate()
-        return plans[:1], np.zeros(1, dtype=np.int64), X[:1]
+        return Proposal(plans[:1], np.zeros(1, dtype=np.int64), X[:1], built[:1])
+
+    def _are_distinct(self, X: np.ndarray) -> Bools:
+        """Say which plans the user's rule tells apart from each other, `opt` and `pop`."""
+        assert self._duplicates is not None
+        pop = Population.new(X=X)
+        others = (self.opt, self.pop) if self.is_initialized else ()
+        kept = {id(one) for one in self._duplicates.do(pop, *others)}
+        return np.array([id(one) in kept for one in pop])
 
     def _checked(self, built: Any) -> Ints:
-        """The kernels check no bounds, so a slip in a subclass would corrupt memory."""
+        """Return what `_construct` built as integers, or raise if those are no plans of the space.
+
+        The kernels check no bounds, so a slip in a subclass would corrupt memory.
+        """
         plans, space = np.asarray(built), self.space
         if plans.dtype.kind in "iub" and plans.shape[1:] == (space.n_var,) and len(plans):
             plans = np.ascontiguousarray(plans, dtype=np.int64)
@@ -229,11 +330,13 @@ class Colony(Saved, ArrayAlgorithm):
         )
 
     def _improved(self, plans: Ints) -> Ints:
+        """Return the plans after the local search, if there is one. They are changed in place."""
         if self._local_search is not None:
             self._local_search.improve(plans, self._ant_weights(), self.random_state)
         return plans
 
     def _repair_plans(self, X: np.ndarray) -> tuple[Ints, np.ndarray]:
+        """Repair X, if there is a repair. Return it as the space's rows and in its own form."""
         if self._repair is not None:
             context = {"random_state": self.random_state, "algorithm": self}
             X = apply_repair(self._repair, self.problem, X, **context)
@@ -241,14 +344,20 @@ class Colony(Saved, ArrayAlgorithm):
         return plans, self.space.decode(plans) if self.space.exact else self.space.conform(X)
 
     def _absorb(self, batch: Batch) -> bool:
+        """Update the front and the trails, and return whether the generation is over."""
         self.scale.update(batch)
-        self._entrants = self.front.add(batch)
+        self._joined_front = self.front.add(batch)
         if (paths := paths_of(self.space)) is not None:
             favour_better_trails(paths, batch)
         self._learn(batch)
-        if self._built.exhausted:
+        if self._tried.exhausted:
             self.termination.terminate()
         return self._generation_is_over()
+
+    @property
+    def _entrants(self) -> Ints:
+        """The former name of `_joined_front`."""
+        return self._joined_front
 
 
 class PublishedColony(Colony):
@@ -258,7 +367,7 @@ class PublishedColony(Colony):
 
     @classmethod
     def published(cls, **changes: Any) -> Self:
-        """The colony with its paper's parameters, on unscaled objectives, repeats included."""
+        """Return the colony with its paper's parameters, unscaled objectives and repeats."""
         settings = {"scaled": False, "eliminate_duplicates": False, **cls.published_settings}
         if "pop_size" in changes:
             del settings["n_ants"]

@@ -56,6 +56,11 @@ class Memory:
             self.count += self._space.make_new(self.table, plans, is_new, n_left, stream)
         return is_new
 
+    def forget(self, plans: Ints) -> None:
+        """Remove those of the plans that the memory holds."""
+        for hashed in self._space.fingerprints(plans).tolist():
+            self.count -= _remove(self.table.slots, hashed)
+
     def _make_room(self, n_plans: int) -> None:
         """Grow the table for so many more plans, or empty it if they would pass the capacity."""
         slots = self.table.slots
@@ -69,6 +74,22 @@ class Memory:
             larger = np.zeros(1 << (2 * int(needed) - 1).bit_length(), np.int64)
             _put_all(larger, slots)
             self.table = self.table._replace(slots=larger)
+
+
+def _remove(slots: Ints, hashed: int) -> bool:
+    """Take a fingerprint out of the slots, and return whether it was there.
+
+    This is needed so seldom that it is not compiled.
+    """
+    slot = slot_of(slots, hashed)
+    if slots[slot] == 0:
+        return False
+    slots[slot] = 0
+    # A search stops at a free slot, so the fingerprints that follow the gap are put in again.
+    while slots[slot := (slot + 1) % len(slots)] != 0:
+        following, slots[slot] = int(slots[slot]), 0
+        put(slots, following)
+    return True
 
 
 @kernel

@@ -1,10 +1,20 @@
-"""The genetic operators that a script written for NSGA2 still passes to a colony."""
+"""The options that a script written for a genetic algorithm still passes to a colony."""
 
 import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-_GENETIC_KEYWORDS = ("selection", "crossover", "mutation", "mating", "survival", "n_offsprings")
+import numpy as np
+from pymoo.core.duplicate import DefaultDuplicateElimination, DuplicateElimination
+from pymoo.core.mating import Mating
+from pymoo.core.variable import Real
+
+from moaco_pymoo.core.compiled import Floats
+
+_GENETIC_KEYWORDS = (
+    *("selection", "crossover", "mutation", "mating", "survival"),
+    *("n_neighbors", "prob_neighbor_mating", "decomposition"),  # of MOEA/D
+)
 # These make plans, and so may be all that keeps a plan valid.
 _BREEDING_KEYWORDS = ("crossover", "mutation", "mating")
 
@@ -52,3 +62,52 @@ def warn_of_ignored(colony_name: str, ignored: Mapping[str, Any]) -> None:
             "which can make its plans with your operators"
         )
     warnings.warn(message, stacklevel=4)
+
+
+def mating_of(colony_name: str, operators: Mapping[str, Any]) -> Any:
+    """Return the user's mating, or one of their operators with a stand-in for each missing one."""
+    if "mating" in operators:
+        return operators["mating"]
+    names = "selection", "crossover", "mutation"
+    return Mating(*(operators.get(name) or _AbsentOperator(colony_name, name) for name in names))
+
+
+class _AbsentOperator:
+    """Lets a callback that tunes an operator run on a colony without one, and warns it."""
+
+    def __init__(self, colony_name: str, name: str) -> None:
+        message = f"{colony_name} has no {name}, so its settings have no effect"
+        vars(self).update(_message=message, prob=Real(1.0), prob_var=None)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        warnings.warn(vars(self)["_message"], stacklevel=2)
+        vars(self)[name] = value
+
+
+def own_duplicate_rule(choice: Any) -> DuplicateElimination | None:
+    """Return `eliminate_duplicates` if it may take different plans for duplicates, or else None."""
+    if not isinstance(choice, DuplicateElimination):
+        return None
+    if not _is_pymoos(choice):
+        return choice
+    if type(choice).__name__ in ("NoDuplicateElimination", "MixedVariableDuplicateElimination"):
+        return None
+    is_default = type(choice) is DefaultDuplicateElimination
+    return None if is_default and vars(choice) == vars(DefaultDuplicateElimination()) else choice
+
+
+def checked_directions(ref_dirs: Any) -> Floats | None:
+    """Return the `ref_dirs` parameter as a table with a row a direction, or None, or else raise."""
+    if ref_dirs is None:
+        return None
+    directions = np.array(ref_dirs, dtype=float)
+    is_table = directions.ndim == 2 and directions.size and np.isfinite(directions).all()
+    if not is_table or (directions < 0).any() or not directions.any(axis=1).all():
+        raise ValueError("ref_dirs must be rows of numbers of 0 or more, none of them all 0")
+    return directions
+
+
+def check_direction_width(directions: Floats | None, n_obj: int) -> None:
+    """Raise unless reference directions, if there are any, have a column for each objective."""
+    if directions is not None and directions.shape[1] != n_obj:
+        raise ValueError(f"ref_dirs has {directions.shape[1]} columns, for {n_obj} objectives")

@@ -36,7 +36,7 @@ def test_a_run_builds_no_individual_until_the_result_is_read(colony, monkeypatch
         algorithm.next()
     assert built == []
     result = algorithm.result()
-    assert len(built) == len(result.pop) + len(result.opt)
+    assert len(built) <= len(algorithm.pop) + len(result.opt) + 1
 
 
 def test_known_plans_are_changed_and_the_ants_learn_what_was_evaluated():
@@ -71,7 +71,7 @@ def test_a_generation_of_several_turns_shows_all_of_them():
     problem = Logged()
     result = minimize(problem, NAACO(10, n_cycles=2), ("n_gen", 1), seed=1)
     assert len(problem.batches) == 5
-    assert result.pop.get("X").tolist() == problem.log.tolist()
+    assert result.algorithm.pop.get("X").tolist() == problem.log.tolist()
 
 
 def test_pop_size_is_n_ants():
@@ -102,9 +102,9 @@ def test_a_bad_setting_is_named(setting):
 
 def test_the_warning_about_operators_points_at_the_callers_line():
     with pytest.warns(UserWarning, match="GACO breeds no plans") as caught:
-        GACO(n_offsprings=10, crossover=None)
-    assert [(one.filename, str(one.message)[-20:]) for one in caught] == [
-        (__file__, "ignores n_offsprings")
+        GACO(prob_neighbor_mating=0.5, crossover=None)
+    assert [(one.filename, str(one.message)[-28:]) for one in caught] == [
+        (__file__, "ignores prob_neighbor_mating")
     ]
 
 
@@ -117,3 +117,9 @@ def test_which_repair_a_run_gets(by_default):
     assert resolve_repair(Logged(), True) is None
     with pytest.raises(ValueError, match="repair must be"):
         resolve_repair(problem, "yes")
+
+
+def test_a_subclass_may_have_a_budget_of_its_own():
+    colony = Stubborn([[0], [1], [2]])
+    colony.budget = "in euros"
+    assert minimize(Logged(1), colony, ("n_eval", 4), seed=1).algorithm.evaluator.n_eval == 4

@@ -37,3 +37,14 @@ def test_a_full_memory_starts_afresh_instead_of_growing():
         assert known.add(X).all()
     assert len(known.table.slots) == 128
     assert not known.exhausted
+
+
+def test_forgotten_plans_are_unknown_and_all_others_still_known():
+    known, rng = memory([32] * 2), np.random.default_rng(0)
+    plans = np.array(list(itertools.product(range(32), repeat=2)))
+    for _ in range(5):
+        known.add(plans)
+        is_kept = rng.random(len(plans)) < 0.5
+        known.forget(np.repeat(plans[~is_kept], 2, axis=0))
+        assert known.knows(plans).tolist() == is_kept.tolist()
+        assert known.count == is_kept.sum()

@@ -16,6 +16,7 @@ from moaco_pymoo.colony import Colony
 
 _EXPORTED = [getattr(moaco_pymoo, name) for name in moaco_pymoo.__all__]
 ALGORITHMS = [one for one in _EXPORTED if isinstance(one, type) and issubclass(one, Algorithm)]
+ALGORITHMS.remove(moaco_pymoo.BaselineGA)  # it runs only with a selection and a survival
 _RIVALS = [
     type(moaco_pymoo.get_algorithm(name, Problem()))
     for name in ("moead", "pls", "nsga3", "sms-emoa")
@@ -87,7 +88,7 @@ class Mixed(ElementwiseProblem):
 class Hinted(moaco_pymoo.ChoiceProblem):
     """Every kind of hint, a constraint and a repair."""
 
-    def __init__(self):
+    def __init__(self, **keywords):
         rng = np.random.default_rng(5)
         super().__init__(
             [4] * 10,
@@ -98,6 +99,7 @@ class Hinted(moaco_pymoo.ChoiceProblem):
             repair=NoTwins(),
             repair_by_default=True,
             n_ieq_constr=1,
+            **keywords,
         )
 
     def _evaluate(self, X, out, *args, **kwargs):

@@ -29,6 +29,7 @@ from pymoo.termination.xtol import DesignSpaceTermination
 from pymoo.util.archive import MultiObjectiveArchive
 
 from tests.conformance.cases import (
+    COLONIES,
     SIZE,
     Hinted,
     Logged,
@@ -143,7 +144,9 @@ def test_generations_and_evaluations_end_a_run(kind):
         kind, Logged(), ("n_gen", 5), callback=lambda a: counts.append(a.evaluator.n_eval)
     )
     assert (len(counts), result.algorithm.n_gen) == (5, 6)
-    for budget, expected in ((counts[2], counts[2]), (counts[2] + 1, counts[3]), (1, counts[0])):
+    for budget, whole in ((counts[2], counts[2]), (counts[2] + 1, counts[3]), (1, counts[0])):
+        # As in pymoo, a genetic algorithm finishes its generation.
+        expected = budget if kind in COLONIES else whole
         assert solve(kind, Logged(), ("n_eval", budget)).algorithm.evaluator.n_eval == expected
 
 

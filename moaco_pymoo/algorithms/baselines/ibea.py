@@ -16,7 +16,7 @@ from pymoo.core.selection import Selection
 from pymoo.core.survival import Survival
 
 from moaco_pymoo.algorithms.baselines.breeding.operators import Variation
-from moaco_pymoo.algorithms.baselines.genetic import SuitedGA
+from moaco_pymoo.algorithms.baselines.genetic import BaselineGA
 from moaco_pymoo.core import checks
 from moaco_pymoo.core.compiled import Floats, Ints, kernel
 from moaco_pymoo.suggest import unknown
@@ -25,11 +25,11 @@ REFERENCE = 2.0  # the hypervolume's reference point, in each objective scaled t
 LEAST_KAPPA = 0.002  # a little below this, exp(1 / kappa) overflows
 
 
-class IBEA(SuitedGA):
+class IBEA(BaselineGA):
     """IBEA, which takes every argument of pymoo's `NSGA2`.
 
-    The operators that are left out are chosen to suit the problem. `SuitedGA` lists their settings
-    and the further options, such as `archive_size` and `repair`.
+    The operators that are left out are chosen to suit the problem. `BaselineGA` lists their
+    settings and the further options, such as `archive_size` and `repair`.
 
     Args:
         indicator: "epsilon" (additive) or "hypervolume".
@@ -39,7 +39,7 @@ class IBEA(SuitedGA):
 
     default_pop_size = 25
     default_variation = Variation(crossover_rate=0.8, mutations=0.5, mutation_eta=2)
-    levels = {**SuitedGA.levels, "kappa": (0.005, 0.02, 0.05, 0.1)}
+    levels = {**BaselineGA.levels, "kappa": (0.005, 0.02, 0.05, 0.1)}
     published_settings = {
         "pop_size": 200,
         "archive_size": 50,
@@ -59,12 +59,16 @@ class IBEA(SuitedGA):
         self.selection: Selection = self.selection or FitnessTournament()
 
     def _own_settings(self, problem: Problem) -> dict[str, Any]:
+        """Return IBEA's own settings, unless the user's survival replaces them."""
         in_use = isinstance(self.survival, IndicatorSurvival)
         return {"indicator": self.indicator, "kappa": self.kappa} if in_use else {}
 
 
 class IndicatorSurvival(Survival):
-    """Steps 2 and 3. pymoo puts feasible plans first, and the others by their violation."""
+    """IBEA's fitness assignment and environmental selection (steps 2 and 3 of the paper).
+
+    pymoo puts feasible plans first, and ranks the others by their violation.
+    """
 
     def __init__(self, indicator: str, kappa: float) -> None:
         super().__init__(filter_infeasible=True)
@@ -73,6 +77,7 @@ class IndicatorSurvival(Survival):
     def _do(
         self, problem: Problem, pop: Population, *, n_survive: int, **kwargs: Any
     ) -> Population:
+        """Return the `n_survive` fittest individuals, each with its `fitness` set."""
         losses = pairwise_losses(
             np.array([one.F for one in pop], float), self.indicator, self.kappa
         )
@@ -81,11 +86,15 @@ class IndicatorSurvival(Survival):
 
 
 class FitnessTournament(Selection):
-    """Step 5: binary tournaments with replacement, won by less violation and then more fitness."""
+    """IBEA's mating selection (step 5): binary tournaments with replacement.
+
+    Less violation wins, and then more fitness.
+    """
 
     def _do(
         self, problem: Problem, pop: Population, n_select: int, n_parents: int, **kwargs: Any
     ) -> Ints:
+        """Return `n_select` rows of `n_parents` winners, as rows of the population."""
         violation = np.array([0 if one.feas else one.cv for one in pop])
         fitness = np.array([one.data.get("fitness", 0.0) for one in pop])
         a, b = kwargs["random_state"].integers(len(pop), size=(2, n_select, n_parents))
@@ -96,7 +105,7 @@ class FitnessTournament(Selection):
 
 
 def pairwise_losses(F: Floats, indicator: str, kappa: float) -> Floats:
-    """Entry (a, b) is the fitness that plan b loses to plan a (step 2)."""
+    """Return the matrix whose entry (a, b) is the fitness that plan b loses to plan a (step 2)."""
     span = np.ptp(F, axis=0)
     scaled = (F - F.min(axis=0)) / np.where(span > 0, span, 1)
     values = INDICATORS[indicator](np.ascontiguousarray(scaled))
@@ -108,7 +117,10 @@ def pairwise_losses(F: Floats, indicator: str, kappa: float) -> Floats:
 
 @kernel
 def remove_worst(losses: Floats, n_survive: int) -> tuple[Ints, Floats]:
-    """Step 3: the survivors and their fitness. Of equally bad plans, the older one goes."""
+    """Remove the least fit plan until `n_survive` are left. Return their rows and their fitness.
+
+    This is step 3, on the matrix of `pairwise_losses`. Of equally bad plans, the older one goes.
+    """
     n = len(losses)
     fitness = np.zeros(n)
     for a in range(n):
@@ -125,7 +137,7 @@ def remove_worst(losses: Floats, n_survive: int) -> tuple[Ints, Floats]:
 
 @kernel
 def epsilon_indicator(F: Floats) -> Floats:
-    """Entry (a, b) is how far a must move in every objective to be no worse than b."""
+    """Return the matrix whose entry (a, b) is how far a must improve to be no worse than b."""
     values = np.empty((len(F), len(F)))
     for a in range(len(F)):
         for b in range(len(F)):
@@ -138,7 +150,10 @@ def epsilon_indicator(F: Floats) -> Floats:
 
 @kernel
 def hypervolume_indicator(F: Floats) -> Floats:
-    """Entry (a, b) is the volume that b adds to a's, or minus what a adds where it dominates b."""
+    """Return the matrix whose entry (a, b) is the volume that b adds to a's.
+
+    Where a dominates b, it is minus the volume that a adds to b's.
+    """
     values = np.empty((len(F), len(F)))
     for a in range(len(F)):
         for b in range(len(F)):

@@ -1,4 +1,4 @@
-"""pymoo's generational MOEA/D, with suited operators, scaled objectives and constraints."""
+"""pymoo's generational MOEA/D, with our operators, scaled objectives and constraints."""
 
 from typing import Any
 
@@ -13,8 +13,8 @@ from pymoo.decomposition.weighted_sum import WeightedSum
 from pymoo.util.optimum import filter_optimum
 
 from moaco_pymoo.algorithms.baselines.breeding.operators import Variation
-from moaco_pymoo.algorithms.baselines.directions import checked_directions, directions_for
-from moaco_pymoo.algorithms.baselines.genetic import SuitedGA
+from moaco_pymoo.algorithms.baselines.directions import directions_for
+from moaco_pymoo.algorithms.baselines.genetic import BaselineGA
 from moaco_pymoo.algorithms.baselines.scaling import objective_ranges
 from moaco_pymoo.core import checks
 from moaco_pymoo.core.compiled import Bools, Floats, Ints, kernel
@@ -28,18 +28,21 @@ _SMALL_SPACE = 1000
 
 
 class _SubproblemMating(Mating):
-    """A child for each of some subproblems, which it remembers."""
+    """Breeds one child for each of some subproblems, and notes the subproblem on the child."""
 
     def _do(
         self, problem: Problem, pop: Population, n_offsprings: int, **kwargs: Any
     ) -> Population:
-        homes, parents = kwargs["algorithm"].draw_parents(n_offsprings, self.crossover.n_parents)
+        """Return the children, each with the number of its subproblem."""
+        subproblems, parents = kwargs["algorithm"].draw_parents(
+            n_offsprings, self.crossover.n_parents
+        )
         children = super()._do(problem, pop, n_offsprings, parents=parents, **kwargs)
-        return children[:n_offsprings].set(subproblem=homes)
+        return children[:n_offsprings].set(subproblem=subproblems)
 
 
-class SuitedMOEAD(SuitedGA, ParallelMOEAD):
-    """It takes `SuitedGA`'s options, but for `selection`, `survival` and `archive_size`.
+class BaselineMOEAD(BaselineGA, ParallelMOEAD):
+    """pymoo's MOEA/D. It takes `BaselineGA`'s options but `selection`, `survival`, `archive_size`.
 
     Args:
         ref_dirs: The weights of the subproblems; by default `pop_size` of them, evenly spread.
@@ -51,7 +54,7 @@ class SuitedMOEAD(SuitedGA, ParallelMOEAD):
     default_variation = Variation(mutation_eta=2)
     mating_class = _SubproblemMating
     levels = {
-        **SuitedGA.levels,
+        **BaselineGA.levels,
         "n_neighbors": (3, 5, 10, 20),
         "prob_neighbor_mating": (0.3, 0.6, 0.9, 1.0),
     }
@@ -60,7 +63,6 @@ class SuitedMOEAD(SuitedGA, ParallelMOEAD):
         self,
         pop_size: int | None = None,
         *,
-        ref_dirs: Any = None,
         n_neighbors: int = 10,
         prob_neighbor_mating: float = 1.0,
         decomposition: Decomposition | None = None,
@@ -71,23 +73,24 @@ class SuitedMOEAD(SuitedGA, ParallelMOEAD):
                 raise ValueError(
                     f"{name} has no effect in MOEA/D, where each subproblem keeps a plan"
                 )
-        if (given := checked_directions(ref_dirs)) is not None:
-            if pop_size not in (None, len(given)):
-                raise ValueError(f"pop_size is {pop_size}, but ref_dirs has {len(given)} rows")
-            pop_size = len(given)
         if not isinstance(decomposition, Decomposition | None):
             raise ValueError(f"decomposition must be one of pymoo's, not {decomposition!r}")
         super().__init__(pop_size, **kwargs)
-        self._own_directions, self._own_decomposition = given, decomposition
+        given = self._own_directions
+        if given is not None and self.pop_size != len(given):
+            raise ValueError(f"pop_size is {self.pop_size}, but ref_dirs has {len(given)} rows")
+        self._own_decomposition = decomposition
         self.n_neighbors = min(checks.count("n_neighbors", n_neighbors), self.pop_size)
         self.prob_neighbor_mating = checks.number(
             "prob_neighbor_mating", prob_neighbor_mating, 0, 1
         )
 
     def _init_pymoo(self, pop_size: int, **keywords: Any) -> None:
-        ParallelMOEAD.__init__(self, np.ones((pop_size, 1)), **keywords)  # until `_fit`
+        """Call pymoo's constructor with blank directions, which `_fit_to` replaces."""
+        ParallelMOEAD.__init__(self, np.ones((pop_size, 1)), **keywords)  # until `_fit_to`
 
     def _own_settings(self, problem: Problem) -> dict[str, Any]:
+        """Return MOEA/D's own settings, for `effective_parameters`."""
         return {
             "n_neighbors": self.n_neighbors,
             "prob_neighbor_mating": self.prob_neighbor_mating,
@@ -95,75 +98,107 @@ class SuitedMOEAD(SuitedGA, ParallelMOEAD):
         }
 
     def _decomposition_for(self, problem: Problem) -> Decomposition:
+        """Return the user's decomposition, or else the default for this problem."""
         usual = WeightedSum() if self._searches_locally(problem) else default_decomp(problem)
         return self._own_decomposition or usual
 
     def _setup(self, problem: Problem, **kwargs: Any) -> None:
-        pass  # pymoo's refuses constraints
+        """Skip pymoo's setup, which refuses constraints."""
 
-    def _fit(self, problem: Problem, **kwargs: Any) -> None:
-        super()._fit(problem, **kwargs)
+    def _fit_to(self, problem: Problem, **kwargs: Any) -> None:
+        """Also lay out the subproblems and their neighbourhoods for this problem."""
+        super()._fit_to(problem, **kwargs)
         directions = directions_for(self._own_directions, self.pop_size, problem.n_obj)
         self.ref_dirs = np.maximum(directions, _LEAST_WEIGHT)
         self.decomposition = self._decomposition_for(problem)
-        self.neighbors = np.array([self._nearest(k) for k in range(self.pop_size)])
+        self.neighbors = np.array([self._nearest_subproblems(k) for k in range(self.pop_size)])
         self.ideal = np.full(problem.n_obj, np.inf)
         is_small = self.space is not None and self.space.size <= _SMALL_SPACE
-        self._best = Population.empty() if is_small and self._breeder.novelty else None
+        self._front = Population.empty() if is_small and self._tried is not None else None
 
-    def _nearest(self, k: int) -> Ints:
+    def _nearest_subproblems(self, k: int) -> Ints:
+        """Return the `n_neighbors` subproblems whose weights are nearest to those of number k."""
         distances = np.square(self.ref_dirs - self.ref_dirs[k]).sum(axis=1)
         steps = np.abs(np.arange(self.pop_size) - k)  # with one objective, all weights are equal
         return np.lexsort((steps, distances))[: self.n_neighbors]
 
     def draw_parents(self, size: int, n_parents: int) -> tuple[Ints, Population]:
-        """Subproblems in a random order, and for each, parents from its neighbours or from all."""
+        """Return `size` subproblems in random order, and a row of parents for each.
+
+        The parents come from the subproblem's neighbours with the chance `prob_neighbor_mating`,
+        and else from the whole population.
+        """
         random_state, n = self.random_state, self.pop_size
-        homes = np.resize(random_state.permutation(n), size)
+        subproblems = np.resize(random_state.permutation(n), size)
         places = np.arange(n_parents) % self.n_neighbors
-        near = random_state.permuted(self.neighbors[homes], axis=1)[:, places]
+        near = random_state.permuted(self.neighbors[subproblems], axis=1)[:, places]
         is_local = random_state.random((size, 1)) < self.prob_neighbor_mating
-        return homes, self.pop[np.where(is_local, near, random_state.integers(n, size=near.shape))]
+        return subproblems, self.pop[
+            np.where(is_local, near, random_state.integers(n, size=near.shape))
+        ]
 
     def _new_children(self) -> Population:
-        homes, pairs = self.draw_parents(self.n_offsprings, 2)
-        weights = self._sum_weights(homes)
-        X, rows = self._breeder.breed(self.problem, pairs, len(homes), weights, **self._context)
-        return Population.new(X=X, subproblem=homes[rows])
+        """Return an untried child for each of `n_offsprings` subproblems."""
+        subproblems, pairs = self.draw_parents(self.n_offsprings, 2)
+        weights = self._sum_weights(subproblems)
+        new = self._made_new(self._breeder.breed(self, pairs, len(subproblems), weights))
+        return self._as_asked(new, subproblem=subproblems[new.origins])
+
+    def _values_changed(self) -> None:
+        """Drop the ideal point and the kept front too, since they are from before the change."""
+        super()._values_changed()
+        self.ideal = np.full(self.problem.n_obj, np.inf)
+        if self._front is not None:
+            self._front = self.opt
+        self._set_optimum()
 
     def _search_weights(self, children: Population) -> Floats | None:
-        homes = [one.data.get("subproblem") for one in children]
-        return None if None in homes else self._sum_weights(np.array(homes))
+        """Return the weights of each child's subproblem, or None if a child has none."""
+        subproblems = [one.data.get("subproblem") for one in children]
+        return None if None in subproblems else self._sum_weights(np.array(subproblems))
 
-    def _sum_weights(self, homes: Ints) -> Floats:
+    def _sum_weights(self, subproblems: Ints) -> Floats:
+        """Return the weights of a weighted sum that aims where each of these subproblems does."""
         # PBI's directions point to where an objective is bad.
-        weights = self.ref_dirs[homes] ** (-1 if isinstance(self.decomposition, PBI) else 1)
+        weights = self.ref_dirs[subproblems] ** (-1 if isinstance(self.decomposition, PBI) else 1)
         return weights / weights.sum(axis=1, keepdims=True)
 
     def _survivors(self, pop: Population, is_broken: Bools, **context: Any) -> Population:
+        """Return the best plan for each subproblem, from `pop`: the old ones and then the new."""
         n, n_old = self.pop_size, len(self.pop)
-        if self._best is not None:
-            found = Population.merge(self._best, pop[n_old:])
-            self._best = filter_optimum(found, least_infeasible=True)
-        F, CV = self._scaled(pop, is_broken), np.array([one.CV[0] for one in pop], dtype=float)
-        homes = np.array([one.data.pop("subproblem", -1) for one in pop[n_old:]], dtype=np.int64)
+        if self._front is not None:
+            found = Population.merge(self._front, pop[n_old:])
+            self._front = filter_optimum(found, least_infeasible=True)
+        F, CV = (
+            self._scaled_objectives(pop, is_broken),
+            np.array([one.CV[0] for one in pop], dtype=float),
+        )
+        subproblems = np.array(
+            [one.data.pop("subproblem", -1) for one in pop[n_old:]], dtype=np.int64
+        )
         holders = np.arange(n) % len(pop)
-        values = self._values(F[holders], np.arange(n))
+        values = self._scalar_values(F[holders], np.arange(n))
         is_random = self.starts is None and (self.sampling is None or callable(self.sampling))
         if not n_old and is_random and len(pop) == n:
             return pop
-        # A plan that was not bred for a subproblem, such as a given start, is offered to all.
-        has_home = (homes >= 0) & (homes < n)
-        strays, bred = n_old + np.flatnonzero(~has_home), n_old + np.flatnonzero(has_home)
-        everywhere = np.tile(np.arange(n), (len(strays), 1))
-        for rows, places in ((strays, everywhere), (bred, self.neighbors[homes[has_home]])):
+        # A plan that was not bred for a subproblem, such as a given start, competes for all.
+        has_subproblem = (subproblems >= 0) & (subproblems < n)
+        unassigned, bred = (
+            n_old + np.flatnonzero(~has_subproblem),
+            n_old + np.flatnonzero(has_subproblem),
+        )
+        everywhere = np.tile(np.arange(n), (len(unassigned), 1))
+        for rows, places in (
+            (unassigned, everywhere),
+            (bred, self.neighbors[subproblems[has_subproblem]]),
+        ):
             if len(rows):
-                offered = self._values(F[rows.repeat(places.shape[1])], places.ravel())
-                replace_worse(holders, values, CV, rows, places, offered.reshape(places.shape))
+                new_values = self._scalar_values(F[rows.repeat(places.shape[1])], places.ravel())
+                replace_worse(holders, values, CV, rows, places, new_values.reshape(places.shape))
         return pop[holders]
 
-    def _scaled(self, pop: Population, is_broken: Bools) -> Floats:
-        """0 is the best feasible value so far, and 1 the worst on the present front."""
+    def _scaled_objectives(self, pop: Population, is_broken: Bools) -> Floats:
+        """Return F with 0 at the best feasible value so far and 1 at the worst on the front."""
         F = np.array([one.F for one in pop], dtype=float)
         F[is_broken] = 0 if is_broken.all() else F[~is_broken][0]
         feasible = F[[one.CV[0] <= 0 for one in pop]]
@@ -173,26 +208,33 @@ class SuitedMOEAD(SuitedGA, ParallelMOEAD):
         front = np.vstack((feasible[front_rows(feasible)], self.ideal))
         return (F - self.ideal) / objective_ranges(front, feasible)
 
-    def _values(self, F: Floats, subproblems: Ints) -> Floats:
+    def _scalar_values(self, F: Floats, subproblems: Ints) -> Floats:
+        """Return the value of each row of F for the subproblem in the same row; less is better."""
         return self.decomposition.do(F, self.ref_dirs[subproblems], _type="one_to_one")
 
     def _set_optimum(self) -> None:
+        """Set `opt` to the front of the population, or in a small space of all plans so far."""
         distinct = {id(one): k for k, one in enumerate(self.pop)}  # a plan may hold many places
-        plans = self.pop[list(distinct.values())] if self._best is None else self._best
+        plans = self.pop[list(distinct.values())] if self._front is None else self._front
         self.opt = filter_optimum(plans, least_infeasible=True)
 
 
 @kernel
 def replace_worse(
-    holders: Ints, values: Floats, CV: Floats, rows: Ints, places: Ints, offered: Floats
+    holders: Ints, values: Floats, CV: Floats, rows: Ints, places: Ints, new_values: Floats
 ) -> None:
-    """Each plan in turn takes those of its places where it violates less, or else scores less."""
+    """Let each new plan take over those of its subproblems whose present plan is worse.
+
+    `holders` and `values` give each subproblem's plan and that plan's value, and are updated. Plan
+    `rows[k]` competes for the subproblems `places[k]` with the values `new_values[k]`. It wins by
+    less violation in `CV`, or at equal violation by a lower value.
+    """
     for k in range(len(rows)):
         for column in range(places.shape[1]):
             place = places[k, column]
             own, other = CV[rows[k]], CV[holders[place]]
             # Of two broken plans the newer stays, so that the search keeps moving.
             if own < other or (
-                own == other and (offered[k, column] < values[place] or own == np.inf)
+                own == other and (new_values[k, column] < values[place] or own == np.inf)
             ):
-                holders[place], values[place] = rows[k], offered[k, column]
+                holders[place], values[place] = rows[k], new_values[k, column]

@@ -1,12 +1,18 @@
-"""pymoo's NSGA-II, with its own selection and survival and with suited operators."""
+"""pymoo's NSGA-II, with its own selection and survival and with our operators."""
 
 from pymoo.algorithms.moo.nsga2 import NSGA2
 
 from moaco_pymoo.algorithms.baselines.breeding.operators import Variation
-from moaco_pymoo.algorithms.baselines.genetic import SuitedGA
+from moaco_pymoo.algorithms.baselines.genetic import BaselineGA
 
 
-class SuitedNSGA2(SuitedGA, NSGA2):
+class BaselineNSGA2(BaselineGA, NSGA2):
+    """The NSGA-II that studies call `nsga2`. It takes the options of `BaselineGA`.
+
+    To test one idea on equal terms, give it a `selection` or a `survival` of your own, or subclass
+    it. All else then stays as in the baseline.
+    """
+
     default_pop_size = 25
     default_variation = Variation(crossover_eta=2, mutation_eta=2)
     published_settings = {

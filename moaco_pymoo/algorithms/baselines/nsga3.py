@@ -1,4 +1,4 @@
-"""pymoo's NSGA-III, with its own survival and with suited operators."""
+"""pymoo's NSGA-III, with its own survival and with our operators."""
 
 from functools import partial
 from typing import Any
@@ -11,54 +11,58 @@ from pymoo.core.problem import Problem
 from pymoo.operators.selection.tournament import TournamentSelection
 
 from moaco_pymoo.algorithms.baselines.breeding.operators import Variation
-from moaco_pymoo.algorithms.baselines.directions import checked_directions, directions_for
-from moaco_pymoo.algorithms.baselines.genetic import SuitedGA
-from moaco_pymoo.algorithms.baselines.safety import SafeNormalization, winners
+from moaco_pymoo.algorithms.baselines.directions import directions_for
+from moaco_pymoo.algorithms.baselines.genetic import BaselineGA
+from moaco_pymoo.algorithms.baselines.stand_ins import SafeNormalization, tournament_winners
 from moaco_pymoo.core.compiled import Floats
 
 
-class SuitedNSGA3(SuitedGA, NSGA3):
-    """It takes `SuitedGA`'s options, and `ref_dirs`: by default one for each plan that survives."""
+class BaselineNSGA3(BaselineGA, NSGA3):
+    """pymoo's NSGA-III. By default `ref_dirs` has a direction for each plan that survives."""
 
     default_pop_size = 25
     default_variation = Variation(crossover_rate=1.0, crossover_eta=5, mutation_eta=2)
 
     survival: Any
 
-    def __init__(self, pop_size: int | None = None, *, ref_dirs: Any = None, **kwargs: Any) -> None:
-        given = checked_directions(ref_dirs)
-        super().__init__(
-            len(given) if pop_size is None and given is not None else pop_size, **kwargs
-        )
-        self._own_directions, self._own_survival = given, self.survival
+    def __init__(self, pop_size: int | None = None, **kwargs: Any) -> None:
+        super().__init__(pop_size, **kwargs)
+        self._own_survival = self.survival
 
     def _init_pymoo(self, pop_size: int, **keywords: Any) -> None:
-        selection = TournamentSelection(partial(winners, by_dominance=False))
+        """Call pymoo's constructor with a seeded tournament. `_fit_to` adds the survival."""
+        selection = TournamentSelection(partial(tournament_winners, by_dominance=False))
         defaults = {"ref_dirs": None, "selection": selection, "survival": None}
         super()._init_pymoo(pop_size, **defaults | keywords)
 
     def _own_settings(self, problem: Problem) -> dict[str, Any]:
+        """Return the number of reference directions, for `effective_parameters`."""
         given = self._own_directions
         return {"ref_dirs": self.archive_size if given is None else len(given)}
 
     def _setup(self, problem: Problem, **kwargs: Any) -> None:
-        pass
+        """Skip pymoo's setup, which needs the directions before `_fit_to` has made them."""
 
-    def _fit(self, problem: Problem, **kwargs: Any) -> None:
-        super()._fit(problem, **kwargs)
+    def _fit_to(self, problem: Problem, **kwargs: Any) -> None:
+        """Also make the reference directions and the survival for this problem."""
+        super()._fit_to(problem, **kwargs)
         self.ref_dirs = directions_for(self._own_directions, self.archive_size, problem.n_obj)
         self.survival = self._own_survival or _SafeSurvival(self.ref_dirs)
 
     def _set_optimum(self, **kwargs: Any) -> None:
-        Algorithm._set_optimum(self)  # pymoo's keeps only the plan nearest to each direction
+        """Set `opt` to the whole front. pymoo's keeps only the plan nearest to each direction."""
+        Algorithm._set_optimum(self)
 
 
 class _SafeSurvival(ReferenceDirectionSurvival):
+    """pymoo's survival by reference directions, which here copes with a constant objective."""
+
     def __init__(self, ref_dirs: Floats) -> None:
         super().__init__(ref_dirs)
         self.norm = SafeNormalization(ref_dirs.shape[1])
 
     def _do(self, problem: Problem, pop: Population, n_survive: int, **kwargs: Any) -> Population:
+        """Return the survivors; with one objective, simply the best."""
         if problem.n_obj == 1:  # where all directions are one
             return pop[np.argsort(pop.get("F")[:, 0], kind="stable")[:n_survive]]
         return super()._do(problem, pop, n_survive, **kwargs)

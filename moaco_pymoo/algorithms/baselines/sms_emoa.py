@@ -1,4 +1,4 @@
-"""pymoo's SMS-EMOA, with its own survival and with suited operators."""
+"""pymoo's SMS-EMOA, with its own survival and with our operators."""
 
 from functools import partial
 from typing import Any
@@ -10,25 +10,31 @@ from pymoo.core.problem import Problem
 from pymoo.operators.selection.tournament import TournamentSelection
 
 from moaco_pymoo.algorithms.baselines.breeding.operators import Variation
-from moaco_pymoo.algorithms.baselines.genetic import SuitedGA
-from moaco_pymoo.algorithms.baselines.safety import winners
+from moaco_pymoo.algorithms.baselines.genetic import BaselineGA
 from moaco_pymoo.algorithms.baselines.scaling import objective_ranges
+from moaco_pymoo.algorithms.baselines.stand_ins import tournament_winners
 
 
-class SuitedSMSEMOA(SuitedGA, SMSEMOA):
+class BaselineSMSEMOA(BaselineGA, SMSEMOA):
+    """The SMS-EMOA that studies call `sms-emoa`. It takes the options of `BaselineGA`."""
+
     default_pop_size = 25
     default_variation = Variation(crossover_rate=1.0, crossover_eta=2, mutation_eta=2)
 
     def _init_pymoo(self, pop_size: int, **keywords: Any) -> None:
-        selection = TournamentSelection(partial(winners, by_dominance=True))
+        """Call pymoo's constructor with our tournament and survival, unless the user gave any."""
+        selection = TournamentSelection(partial(tournament_winners, by_dominance=True))
         defaults = {"selection": selection, "survival": _SafeSurvival()}
         super()._init_pymoo(pop_size, **defaults | keywords)
 
 
 class _SafeSurvival(LeastHypervolumeContributionSurvival):
+    """pymoo's survival by hypervolume, which here copes with a constant objective."""
+
     def _do(
         self, problem: Problem, pop: Population, *, n_survive: int, **kwargs: Any
     ) -> Population:
+        """Return the survivors; with one objective, simply the best."""
         F = np.array([one.F for one in pop], dtype=float)
         if problem.n_obj == 1:  # where there is no hypervolume
             return pop[np.argsort(F[:, 0], kind="stable")[:n_survive]]

@@ -1,14 +1,16 @@
-"""pymoo's SPEA2, with its own selection and survival and with suited operators."""
+"""pymoo's SPEA2, with its own selection and survival and with our operators."""
 
 from typing import Any
 
 from pymoo.algorithms.moo.spea2 import SPEA2, SPEA2Survival
 
-from moaco_pymoo.algorithms.baselines.genetic import SuitedGA
-from moaco_pymoo.algorithms.baselines.safety import SafeNormalization
+from moaco_pymoo.algorithms.baselines.genetic import BaselineGA
+from moaco_pymoo.algorithms.baselines.stand_ins import SafeNormalization
 
 
-class SuitedSPEA2(SuitedGA, SPEA2):
+class BaselineSPEA2(BaselineGA, SPEA2):
+    """The SPEA2 that studies call `spea2`. It takes the options of `BaselineGA`."""
+
     published_settings = {
         "pop_size": 50,
         "archive_size": 200,
@@ -23,8 +25,11 @@ class SuitedSPEA2(SuitedGA, SPEA2):
 
 
 class _SafeSurvival(SPEA2Survival):
+    """pymoo's survival for SPEA2, which here copes with a constant objective."""
+
     norm: SafeNormalization | None
 
     def _do(self, problem: Any, *args: Any, **kwargs: Any) -> Any:
+        """Return the survivors, as pymoo does, with our normalisation."""
         self.norm = self.norm or SafeNormalization(problem.n_obj)
         return super()._do(problem, *args, **kwargs)

@@ -196,7 +196,7 @@ class MOACO(Colony):
     def _learn(self, ants: Batch) -> None:
         """Move the trails towards this generation's deposits, and give the ants new weights."""
         # An unchanged front deposits as before.
-        if len(self._entrants) or not (self.best_so_far and self.depositors == "non-dominated"):
+        if len(self._joined_front) or not (self.best_so_far and self.depositors == "non-dominated"):
             self._deposits.reset(0)
             self._add_deposits(self._candidates(ants))
         tau, deposit = self.pheromone.tau, self._deposits.tau

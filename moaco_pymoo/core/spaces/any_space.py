@@ -93,6 +93,11 @@ def has_hints(problem: Problem) -> bool:
     return hints.shares is not None or bool((hints.facilities >= 0).any() or hints.modes.any())
 
 
+def has_edge_hints(problem: Problem) -> bool:
+    """Whether the problem estimates what each step from one item to the next costs."""
+    return isinstance(problem, PermutationProblem) and problem.hints.edges is not None
+
+
 def without_hints(problem: Problem) -> Problem:
     """A black box with the same plans, values and repair. It shares the problem's arrays."""
     if not has_hints(problem):

@@ -11,7 +11,7 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 from pymoo.core.repair import NoRepair, Repair
 
-from moaco_pymoo.algorithms.baselines.genetic import SuitedGA
+from moaco_pymoo.algorithms.baselines.genetic import BaselineGA
 from moaco_pymoo.algorithms.registry import equip, get_algorithm, is_ours
 from moaco_pymoo.colony.base import Colony
 from moaco_pymoo.core.keywords import keywords_of, refuse_unknown
@@ -193,7 +193,7 @@ def _with_repair(algorithm: Algorithm, repair: Repair | None) -> Algorithm:
     own = getattr(algorithm, _repair_attribute(algorithm), None)
     if isinstance(own, Repair) and not isinstance(own, NoRepair):
         return algorithm
-    if isinstance(algorithm, Colony | SuitedGA):
+    if isinstance(algorithm, Colony | BaselineGA):
         if own is None:  # left alone, it would follow the problem's default
             setattr(algorithm, _repair_attribute(algorithm), repair or False)
     elif repair is not None:
@@ -217,4 +217,4 @@ def _repair_attribute(algorithm: Algorithm) -> str:
     """Return the name of the attribute in which an algorithm keeps its repair until it
     is set up.
     """
-    return "_own_repair" if isinstance(algorithm, SuitedGA) else "repair"
+    return "_own_repair" if isinstance(algorithm, BaselineGA) else "repair"

@@ -3,8 +3,8 @@ import pytest
 from pymoo.core.problem import Problem
 
 from moaco_pymoo.algorithms.baselines.breeding.operators import (
-    SuitedCrossover,
-    SuitedMutation,
+    ChoiceCrossover,
+    ChoiceMutation,
     Variation,
 )
 from moaco_pymoo.core.spaces.choice import ChoiceSpace
@@ -17,12 +17,12 @@ SPACE = ChoiceSpace(ChoiceProblem([5, 1001, 2, 1], ordered=[False, True, True, F
 
 def crossed(**settings):
     parents = np.repeat([[[0, 400, 0, 0]], [[4, 600, 1, 0]]], N, axis=1)
-    return SuitedCrossover(SPACE, Variation(**settings)).cross(parents, np.random.default_rng(0))
+    return ChoiceCrossover(SPACE, Variation(**settings)).cross(parents, np.random.default_rng(0))
 
 
 def mutated(space=SPACE, plan=(2, 500, 0, 0), **settings):
     plans = np.tile(plan, (N, 1))
-    return SuitedMutation(space, Variation(**settings)).mutate(plans, np.random.default_rng(0))
+    return ChoiceMutation(space, Variation(**settings)).mutate(plans, np.random.default_rng(0))
 
 
 def test_unordered_options_are_dealt_out_evenly_and_independently():

@@ -15,7 +15,7 @@ from pymoo.problems.single.traveling_salesman import TravelingSalesman
 
 from moaco_pymoo import get_algorithm
 from moaco_pymoo.algorithms.baselines.breeding.operators import Variation
-from moaco_pymoo.algorithms.baselines.breeding.orders import OrderingCrossover
+from moaco_pymoo.algorithms.baselines.breeding.permutations import PermutationCrossover
 from moaco_pymoo.core.spaces.any_space import space_of
 from tests.algorithms.baselines.orders import Orders
 from tests.conformance.cases import Logged
@@ -47,7 +47,7 @@ def are_permutations(X):
 def children(ordering):
     space, variation = space_of(Orders(6, hinted=False)), Variation(crossover_rate=1)
     parents = np.repeat([[MOTHER], [FATHER]], 3000, axis=1)
-    crossover = OrderingCrossover(space, variation, ordering)
+    crossover = PermutationCrossover(space, variation, ordering)
     return set(map(tuple, crossover.cross(parents, np.random.default_rng(0))[0].tolist()))
 
 

@@ -3,7 +3,7 @@ import pytest
 from pymoo.optimize import minimize
 
 from moaco_pymoo import ChoiceProblem, get_algorithm
-from moaco_pymoo.algorithms.baselines.pls.members import Members, promise
+from moaco_pymoo.algorithms.baselines.pls.members import Members, room_around
 from moaco_pymoo.algorithms.baselines.pls.scan import Scan
 from moaco_pymoo.core.spaces.any_space import space_of
 from tests.conformance.cases import Logged, front_of, points
@@ -52,15 +52,15 @@ def test_a_guided_scan_starts_with_the_changes_that_the_hints_like_best():
 
 def test_promise_is_the_optimistic_hypervolume_improvement():
     F = np.array([[0, 100], [1, 60], [4, 50], [10, 0]], dtype=float)
-    assert promise(F) == pytest.approx([2 * 0.04, 0.04 + 0.03, 0.03 + 0.3, 2 * 0.3])
+    assert room_around(F) == pytest.approx([2 * 0.04, 0.04 + 0.03, 0.03 + 0.3, 2 * 0.3])
 
 
 def test_members_keep_their_tries_as_the_front_changes():
     members = Members(3)
     members.follow(np.array([[0, 5, 5], [1, 2, 9], [1, 9, 2], [4, 1, 1]], float), RANDOM)
-    members.tried[:] = 10, 20, 30, 40
+    members.n_tried[:] = 10, 20, 30, 40
     members.follow(np.array([[1, 2, 9], [1, 4, 4], [1, 9, 2], [3, 1, 1]], float), RANDOM)
-    assert members.tried.tolist() == [20, 0, 30, 0]
+    assert members.n_tried.tolist() == [20, 0, 30, 0]
     assert sorted(members.choose(30, 1, 9)) == [0, 1, 3]
 
 

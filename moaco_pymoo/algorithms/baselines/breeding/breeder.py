@@ -1,6 +1,6 @@
-"""A genetic algorithm's operators on one problem: the user's own, and suited ones for the rest."""
+"""A genetic algorithm's operators on one problem: the user's own, and our defaults for the rest."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from pymoo.core.duplicate import (
@@ -13,58 +13,75 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.repair import Repair
 
-from moaco_pymoo.algorithms.baselines.breeding.gate import Gate
-from moaco_pymoo.algorithms.baselines.breeding.guidance import GuidedMutation
-from moaco_pymoo.algorithms.baselines.breeding.novelty import Novelty
+from moaco_pymoo.algorithms.baselines.breeding.conforming import ConformingRepair, clipped
+from moaco_pymoo.algorithms.baselines.breeding.guided_mutation import GuidedMutation
 from moaco_pymoo.algorithms.baselines.breeding.operators import (
+    ChoiceCrossover,
+    ChoiceMutation,
     PlanCrossover,
     PlanMutation,
-    SuitedCrossover,
-    SuitedMutation,
 )
-from moaco_pymoo.algorithms.baselines.breeding.orders import OrderingCrossover, OrderingMutation
+from moaco_pymoo.algorithms.baselines.breeding.permutations import (
+    PermutationCrossover,
+    PermutationMutation,
+)
+from moaco_pymoo.colony.running.tried import TriedPlans
 from moaco_pymoo.core.compiled import Floats, Ints
 from moaco_pymoo.core.spaces.any_space import is_permutation, space_of
 from moaco_pymoo.core.spaces.choice import ChoiceSpace
 from moaco_pymoo.core.spaces.permutation import PermutationSpace
-from moaco_pymoo.core.spaces.repair import resolve_repair
+from moaco_pymoo.core.spaces.repair import apply_repair, resolve_repair
 
 _DEFAULT_OPERATORS: dict[type, tuple[type[PlanCrossover], type[PlanMutation]]] = {
-    ChoiceSpace: (SuitedCrossover, SuitedMutation),
-    PermutationSpace: (OrderingCrossover, OrderingMutation),
+    ChoiceSpace: (ChoiceCrossover, ChoiceMutation),
+    PermutationSpace: (PermutationCrossover, PermutationMutation),
 }
+# How often a plan is changed when the repair keeps turning it into a known one.
+_MAX_ATTEMPTS = 100
+
+
+class NewPlans(NamedTuple):
+    """Plans that have not been tried before."""
+
+    X: np.ndarray  # in the problem's form, and repaired
+    built: Ints  # the space's rows before the repair
+    origins: Ints  # which of the given plans each was made from
 
 
 class Breeder:
-    """Fits the operators of `ga`, a `SuitedGA`, to a problem. It leaves `ga` as it is.
+    """Fits the operators of `ga`, a `BaselineGA`, to a problem. It leaves `ga` as it is.
 
     Attributes:
         space: None where all operators are given and the problem does not describe its plans.
-        novelty: Set where crossover and mutation are both the default, and repeats are unwanted.
+        conforming: The repair for pymoo's mating: the run's own, and then rounding and clipping.
+        avoids_repeats: Whether a child that was evaluated before is changed until it is new. That
+            is done only with our crossover and mutation, since a user's may keep hidden rules.
         is_all_given: Whether sampling and mating are wholly the user's.
     """
 
     def __init__(self, ga: Any, problem: Problem, repair: Repair | bool | None) -> None:
         self.repair = resolve_repair(problem, repair)
         self.crossover, self.mutation, self._mating = ga.crossover, ga.mutation, ga.own_mating
-        self._has_repeats = not ga.own_duplicates or isinstance(
-            ga.own_duplicates, NoDuplicateElimination
-        )
-        mates_by_itself = self._mating is not None or None not in (ga.crossover, ga.mutation)
-        self.is_all_given = mates_by_itself and ga.sampling is not None
+        duplicates = ga.own_duplicates
+        self._allows_repeats = not duplicates or isinstance(duplicates, NoDuplicateElimination)
+        is_mating_given = self._mating is not None or None not in (ga.crossover, ga.mutation)
+        self.is_all_given = is_mating_given and ga.sampling is not None
         self.space: Any = self._space_of(ga, problem)
-        self.gate = Gate(self.space, self.repair, self._dtype(problem))
-        self._local_search = self.space.local_search() if ga.local_search else None
-        self.novelty: Novelty | None = None
-        if not mates_by_itself:
-            if ga.crossover is None and ga.mutation is None and ga.own_duplicates is True:
-                self.novelty = Novelty(self.space, self.repair)
-            self._fill_in(ga, problem)
+        self.conforming = ConformingRepair(self.space, self.repair, self._value_type(problem))
+        self._local_search = None
+        if ga.local_search and self.space is not None:
+            self._local_search = self.space.local_search()
+        are_ours = self._mating is None and ga.crossover is None and ga.mutation is None
+        self.avoids_repeats = are_ours and duplicates is True
+        if not is_mating_given:
+            self._add_default_operators(ga)
 
     def _space_of(self, ga: Any, problem: Problem) -> Any:
+        """Return the problem's space, or None if only the user's operators know what a plan is."""
         operators = ga.sampling, self.repair, ga.crossover, ga.mutation
-        # With all operators given, X may be anything: a string, an object, an order from 1 up.
-        if not self.is_all_given or ga.permutation or is_permutation(problem, operators[:2]):
+        # With all operators given, X may be anything: a string, an object, a permutation from 1 up.
+        is_stated = ga.permutation or is_permutation(problem, (ga.sampling, self.repair))
+        if is_stated or not self.is_all_given:
             return space_of(
                 problem, operators=operators, permutation=ga.permutation, hints=ga.hints
             )
@@ -73,38 +90,47 @@ class Breeder:
         except ValueError:
             return None
 
-    def _dtype(self, problem: Problem) -> type | None:
-        """What the problem says of its type, or what the operators make plain."""
-        declared = problem.vtype is not None
+    def _value_type(self, problem: Problem) -> type | None:
+        """Return the type of a plan's values by the problem or the operators; None if unknown."""
+        is_declared = problem.vtype is not None
         if self.space is not None:
-            is_guessed = self.is_all_given and not declared and self.space.dtype is float
+            is_guessed = self.is_all_given and not is_declared and self.space.dtype is float
             return None if is_guessed else self.space.dtype
-        kind = np.dtype(problem.vtype).kind if declared else "O"
+        kind = np.dtype(problem.vtype).kind if is_declared else "O"
         return {"b": bool, "i": int, "u": int, "f": float}.get(kind)
 
-    def _fill_in(self, ga: Any, problem: Problem) -> None:
-        space, variation = self.space, ga.variation
-        crossover_class, mutation_class = _DEFAULT_OPERATORS[type(space)]
-        self.crossover = ga.crossover or crossover_class(space, variation, ga.ordering)
-        self.mutation = ga.mutation or mutation_class(space, variation, ga.ordering)
+    def _add_default_operators(self, ga: Any) -> None:
+        """Make the crossover and the mutation that the user did not give, to suit the space."""
+        crossover_class, mutation_class = _DEFAULT_OPERATORS[type(self.space)]
+        self.crossover = ga.crossover or crossover_class(self.space, ga.variation, ga.ordering)
+        self.mutation = ga.mutation or mutation_class(self.space, ga.variation, ga.ordering)
         if ga.guided or ga.ordering is not None:
-            moves = space.neighbourhood(ga.ordering)
+            moves = self.space.neighbourhood(ga.ordering)  # it refuses an ordering that is idle
             if ga.guided and ga.mutation is None and moves.n_hinted:
                 self.mutation = GuidedMutation(self.mutation, moves)
 
     def settings(self) -> dict[str, Any]:
-        """What is in effect. A user's operator is given by the name of its class."""
+        """Return the operators and their settings. A user's operator is named by its class."""
         found: dict[str, Any] = {}
         operators = {"crossover": self.crossover, "mutation": self.mutation}
         for name, one in (operators if self._mating is None else {"mating": self._mating}).items():
             is_ours = isinstance(one, PlanCrossover | PlanMutation)
             found |= one.settings() if is_ours else {name: type(one).__name__}
-        return found | {"eliminate_duplicates": not self._has_repeats}
+        return found | {"eliminate_duplicates": not self._allows_repeats}
+
+    def can_stand_in_for(self, mating: Any) -> bool:
+        """Whether `breed` does what this mating would, which a callback may since have changed."""
+        is_same = self.avoids_repeats and (
+            getattr(mating, "crossover", None) is self.crossover
+            and getattr(mating, "mutation", None) is self.mutation
+        )
+        # Changing repeats until they are new is a mutation too, which would defeat a lower rate.
+        return is_same and not self.mutation.is_adjusted
 
     def first_plans(
         self, size: int, starts: Any, keep_all: bool, random_state: np.random.Generator
     ) -> Ints:
-        """The starts, filled up with random plans; cut to that size too, unless `keep_all`."""
+        """Return the starts, filled up to `size` with random plans, or cut unless `keep_all`."""
         plans = self.space.random(size, random_state)
         if starts is not None and len(starts):
             starts = self.space.encode(starts)[: None if keep_all else size]
@@ -113,46 +139,68 @@ class Breeder:
             self._local_search.improve(plans, None, random_state)
         return plans
 
-    def warm_start(self, problem: Problem, pop: Population) -> Population:
-        """Given plans that are out of bounds belong to another problem, and are refused."""
+    def checked_start(self, problem: Problem, pop: Population) -> Population:
+        """Return the user's first population, or raise if its plans are of another problem."""
         if self.space is not None and not self.is_all_given and self.repair is None:
             self.space.encode(pop.get("X"))
-        self.gate.admit(problem, pop[[bool(one.evaluated) for one in pop]])
+        self.conforming.conform(problem, pop[[bool(one.evaluated) for one in pop]])
         return pop
 
-    def breed(
-        self, problem: Problem, pairs: Any, size: int, weights: Floats | None, **context: Any
-    ) -> tuple[np.ndarray, Ints]:
-        """Up to `size` new children, and their rows among the pairs' first and then second ones."""
-        assert self.novelty is not None
-        random_state = context["random_state"]
+    def breed(self, algorithm: Any, pairs: Any, size: int, weights: Floats | None) -> Ints:
+        """Return `size` children of pairs of individuals: each pair's first, and then its second.
+
+        They are crossed, mutated and, with `weights` on the objectives, shortened by any local
+        search. This is what pymoo's mating does, without making an individual at each step.
+        """
+        random_state = algorithm.random_state
         parents = np.array([self.space.encode([pair[k].X for pair in pairs]) for k in (0, 1)])
         children = np.concatenate(self.crossover.cross(parents, random_state))[:size]
         if isinstance(self.mutation, GuidedMutation):
-            mothers = [pair[k] for k in (0, 1) for pair in pairs][:size]
-            children = self.mutation.mutate(
-                children, random_state, context["algorithm"].pop, mothers
-            )
+            main_parents = [pair[k] for k in (0, 1) for pair in pairs][:size]
+            children = self.mutation.mutate(children, random_state, algorithm.pop, main_parents)
         else:
             children = self.mutation.mutate(children, random_state)
         if self._local_search is not None:
             self._local_search.improve(children, weights, random_state)
-        return self.novelty.renew(problem, children, **context)
+        return children
 
-    def finish(
+    def made_new(
+        self, problem: Problem, plans: Ints, tried: TriedPlans, **context: Any
+    ) -> NewPlans:
+        """Change and repair the plans until they are new, and return those for which that works.
+
+        pymoo instead compares children with the population alone, and mates again for each
+        duplicate. In a space not much larger than the population, that takes a hundred matings.
+        """
+        space, origins, found = self.space, np.arange(len(plans)), []
+        for _ in range(_MAX_ATTEMPTS):
+            is_new = tried.make_new(plans, context["random_state"])
+            plans, origins = plans[is_new], origins[is_new]
+            X = space.decode(plans)
+            if self.repair is None or not len(plans):
+                found.append(NewPlans(X, plans, origins))
+                break
+            X = space.conform(clipped(problem, apply_repair(self.repair, problem, X, **context)))
+            is_new = tried.add(X)
+            found.append(NewPlans(X[is_new], plans[is_new], origins[is_new]))
+            plans, origins = plans[~is_new], origins[~is_new]
+        return NewPlans(*map(np.concatenate, zip(*found, strict=True)))
+
+    def finish_children(
         self, problem: Problem, children: Population, weights: Floats | None, **context: Any
     ) -> Population:
-        """Children of pymoo's mating, or of the user's, made ready to be evaluated."""
+        """Return the children of a pymoo mating within bounds, and after any local search."""
         if self._mating is not None:
-            children = self.gate.admit(problem, children)
+            children = self.conforming.conform(problem, children)
         if self._local_search is None:
             return children
         plans = self.space.encode(children.get("X"))
         self._local_search.improve(plans, weights, context["random_state"])
-        return self.gate(problem, children.set(X=plans), **context)
+        return self.conforming(problem, children.set(X=plans), **context)
 
 
 def duplicate_elimination(problem: Problem, choice: Any) -> DuplicateElimination:
+    """Return pymoo's object for the `eliminate_duplicates` parameter, which may be a flag."""
     if isinstance(choice, DuplicateElimination):
         return choice
     if not choice:

@@ -12,10 +12,11 @@ from pymoo.core.crossover import Crossover
 from pymoo.core.mutation import Mutation
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
+from pymoo.core.variable import Real, get
 from pymoo.operators.crossover.sbx import cross_sbx
 from pymoo.operators.mutation.pm import mut_pm
 
-from moaco_pymoo.algorithms.baselines.breeding.gate import clipped
+from moaco_pymoo.algorithms.baselines.breeding.conforming import clipped
 from moaco_pymoo.core import checks
 from moaco_pymoo.core.compiled import Bools, Floats, Ints
 from moaco_pymoo.core.spaces.choice import ChoiceSpace
@@ -48,112 +49,151 @@ class Variation:
 
 
 class PlanCrossover(Crossover):
-    """A crossover on a space's plans, which also serves as one of pymoo's."""
+    """A crossover on a space's rows, which also serves as one of pymoo's.
+
+    As in pymoo's SBX, a callback may set `prob` and `eta`. `ordering` says what a permutation
+    stands for.
+    """
 
     def __init__(self, space: Any, variation: Variation, ordering: str | None = None) -> None:
-        super().__init__(n_parents=2, n_offsprings=2)
+        super().__init__(n_parents=2, n_offsprings=2, prob=variation.crossover_rate)
+        self.eta = Real(variation.crossover_eta)
         self.space, self.variation, self.ordering = space, variation, ordering
 
     def cross(self, parents: Ints, random_state: np.random.Generator) -> Ints:
-        """Two children for each pair; both arrays have the shape (2, pairs, variables)."""
-        children = self._blend(parents, random_state)
-        is_crossed = random_state.random((parents.shape[1], 1)) < self.variation.crossover_rate
+        """Return two children for each pair. Both arrays have the shape (2, pairs, variables)."""
+        children = self._children(parents, random_state)
+        is_crossed = random_state.random((parents.shape[1], 1)) < get(self.prob)
         return np.where(is_crossed, children, parents)
 
     def do(self, problem: Problem, pop: Any, parents: Any = None, **kwargs: Any) -> Population:
+        """Return two children for each pair of individuals, for pymoo's mating."""
         pairs = pop if parents is None else pop[parents]
         plans = np.array([self.space.encode([pair[k].X for pair in pairs]) for k in (0, 1)])
         children = self.cross(plans, np.random.default_rng(kwargs.get("random_state")))
         return Population.new(X=self.space.decode(np.concatenate(children)))
 
     def settings(self) -> dict[str, Any]:
-        """What is in effect in this space."""
+        """Return the name of the crossover and those settings that act in this space."""
         raise NotImplementedError
 
-    def _blend(self, parents: Ints, random_state: np.random.Generator) -> Ints:
+    def _children(self, parents: Ints, random_state: np.random.Generator) -> Ints:
+        """Do as `cross`, but cross every pair."""
         raise NotImplementedError
 
 
 class PlanMutation(Mutation):
-    """A mutation of a space's plans, which also serves as one of pymoo's."""
+    """A mutation of a space's rows, which also serves as one of pymoo's.
+
+    As in pymoo's PM, a callback may set `prob`, `prob_var` and `eta`. `ordering` says what a
+    permutation stands for.
+    """
 
     def __init__(self, space: Any, variation: Variation, ordering: str | None = None) -> None:
         super().__init__()
         self.space, self.variation, self.ordering = space, variation, ordering
+        self.eta = Real(variation.mutation_eta)
+
+    @property
+    def is_adjusted(self) -> bool:
+        """Whether somebody has set `prob` or `prob_var`, to say how much is to mutate."""
+        return self.prob_var is not None or bool(np.any(get(self.prob) < 1))
+
+    def _rate(self, n_variables: int) -> float:
+        """Return the probability that one of so many variables mutates."""
+        if self.prob_var is not None:
+            return get(self.prob_var)
+        if self.variation.mutation_rate is not None:
+            return self.variation.mutation_rate
+        return min(0.5, self.variation.mutations / max(1, n_variables))
 
     def mutate(self, plans: Ints, random_state: np.random.Generator) -> Ints:
+        """Return a mutated copy of each plan."""
         raise NotImplementedError
 
     def settings(self) -> dict[str, Any]:
-        """What is in effect in this space."""
+        """Return the name of the mutation and those settings that act in this space."""
         rate = self.variation.mutation_rate
         return {"mutations": self.variation.mutations} if rate is None else {"mutation_rate": rate}
 
     def _do(self, problem: Problem, X: Any, *, random_state: Any, **kwargs: Any) -> np.ndarray:
+        """Return mutated copies of X, for pymoo's mating."""
         plans = self.space.encode(clipped(problem, X))  # a user's crossover may leave the bounds
         return self.space.decode(self.mutate(plans, random_state))
 
 
-class SuitedCrossover(PlanCrossover):
-    def settings(self) -> dict[str, Any]:
-        named = {"crossover": _names(self.space, "uniform", "SBX")}
-        eta = (
-            {"crossover_eta": self.variation.crossover_eta} if _is_ordered(self.space).any() else {}
-        )
-        return named | {"crossover_rate": self.variation.crossover_rate} | eta
+class ChoiceCrossover(PlanCrossover):
+    """Uniform crossover for unordered variables, and rounded SBX for ordered ones."""
 
-    def _blend(self, parents: Ints, random_state: np.random.Generator) -> Ints:
+    def settings(self) -> dict[str, Any]:
+        """Return the names of the crossovers in use, and their settings."""
+        found: dict[str, Any] = {"crossover": _operator_names(self.space, "uniform", "SBX")}
+        found["crossover_rate"] = self.variation.crossover_rate
+        if _is_ordered(self.space).any():
+            found["crossover_eta"] = self.variation.crossover_eta
+        return found
+
+    def _children(self, parents: Ints, random_state: np.random.Generator) -> Ints:
+        """Return two children for each pair of parents, in an array of the same shape."""
         n_pairs, ordered = parents.shape[1], _is_ordered(self.space)
         children = np.where(random_state.random(parents.shape[1:]) < 0.5, parents[::-1], parents)
         if ordered.any():
             half = np.full((n_pairs, 1), 0.5)
-            eta = np.full((n_pairs, 1), float(self.variation.crossover_eta))
-            values, bounds = parents[..., ordered].astype(float), _bounds(self.space)
+            eta = np.full((n_pairs, 1), float(get(self.eta)))
+            values, bounds = parents[..., ordered].astype(float), _widened_bounds(self.space)
             blended = cross_sbx(values, *bounds, eta, half, half, random_state=random_state)
             children[..., ordered] = np.rint(blended)
         return children
 
 
-class SuitedMutation(PlanMutation):
-    def __init__(
-        self, space: ChoiceSpace, variation: Variation, ordering: str | None = None
-    ) -> None:
-        super().__init__(space, variation)
-        self.eta = float(variation.mutation_eta)
-        usual = min(0.5, variation.mutations / max(1, int((space.n_options > 1).sum())))
-        self.rate = usual if variation.mutation_rate is None else variation.mutation_rate
+class ChoiceMutation(PlanMutation):
+    """A random other option for unordered variables, and polynomial mutation for ordered ones."""
 
     def mutate(self, plans: Ints, random_state: np.random.Generator) -> Ints:
+        """Return a copy of each plan in which each variable has mutated with the same chance."""
         n_plans, ordered = len(plans), _is_ordered(self.space)
+        rate = self._rate(np.count_nonzero(self.space.n_options > 1))
         mutants = plans.copy()
         may_reset = ~ordered & (self.space.n_options > 1)
-        rows, columns = np.nonzero((random_state.random(plans.shape) < self.rate) & may_reset)
+        rows, columns = np.nonzero((random_state.random(plans.shape) < rate) & may_reset)
         n_options = self.space.n_options[columns]
         mutants[rows, columns] += random_state.integers(1, n_options)  # always another option
         mutants[rows, columns] %= n_options
         if ordered.any():
-            values, bounds = plans[:, ordered].astype(float), _bounds(self.space)
-            eta, rate = np.full(n_plans, self.eta), np.full(n_plans, self.rate)
-            moved = mut_pm(values, *bounds, eta, rate, False, random_state=random_state)
+            values, bounds = plans[:, ordered].astype(float), _widened_bounds(self.space)
+            eta, rates = np.full(n_plans, float(get(self.eta))), np.full(n_plans, rate)
+            moved = mut_pm(values, *bounds, eta, rates, False, random_state=random_state)
             mutants[:, ordered] = np.rint(moved)
         return mutants
 
     def settings(self) -> dict[str, Any]:
-        eta = {"mutation_eta": self.variation.mutation_eta} if _is_ordered(self.space).any() else {}
-        return {"mutation": _names(self.space, "reset", "polynomial")} | super().settings() | eta
+        """Return the names of the mutations in use, and their settings."""
+        found = {
+            "mutation": _operator_names(self.space, "reset", "polynomial")
+        } | super().settings()
+        if _is_ordered(self.space).any():
+            found["mutation_eta"] = self.variation.mutation_eta
+        return found
 
 
-def _names(space: ChoiceSpace, unordered: str, ordered: str) -> str:
+def _operator_names(space: ChoiceSpace, unordered: str, ordered: str) -> str:
+    """Return the name for unordered variables, for ordered ones or both, as the space has them."""
     kinds = set(_is_ordered(space)[space.n_options > 1].tolist()) or {False}
     return " and ".join(ordered if kind else unordered for kind in sorted(kinds))
 
 
 def _is_ordered(space: ChoiceSpace) -> Bools:
-    # Between two values a rounded small step would hardly ever change anything.
+    """Say which variables take small steps: the ordered ones with more than two options.
+
+    Between two options, a rounded small step would hardly ever change anything.
+    """
     return space.ordered & (space.n_options > 2)
 
 
-def _bounds(space: ChoiceSpace) -> tuple[Floats, Floats]:
-    """Just under half a step beyond the ends, so that rounding gives the ends their full share."""
+def _widened_bounds(space: ChoiceSpace) -> tuple[Floats, Floats]:
+    """Return the ordered variables' lower and upper bounds, each widened by almost half a step.
+
+    Rounding then reaches the first and the last option as often as any other.
+    """
     last = space.n_options[_is_ordered(space)].astype(np.float64) - 1
     return np.full(len(last), -0.499), last + 0.499

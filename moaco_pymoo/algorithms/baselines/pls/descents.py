@@ -6,45 +6,65 @@ import numpy as np
 
 from moaco_pymoo.core.compiled import Floats, Ints, kernel
 
-# In `tried`: the descent has yet to be given a plan.
-UNBORN = -1
+# In `n_tried`: the descent waits for the values of its first plan.
+NO_PLAN_YET = -1
 
 
 class Descents(NamedTuple):
-    """One a row: its plan, its weights on the scaled objectives, and its place in the scan."""
+    """Several descents that run side by side, one in each row of these arrays."""
 
-    X: Ints
+    X: Ints  # the present plan
     F: Floats
     CV: Floats
-    weights: Floats
-    starts: Ints
-    tried: Ints
+    weights: Floats  # on the scaled objectives
+    scan_starts: Ints  # where it enters the cycle of moves
+    n_tried: Ints  # how many moves it has tried since then
 
     @classmethod
-    def unborn(cls, weights: Floats, n_var: int, random_state: np.random.Generator) -> "Descents":
+    def without_plans(
+        cls, weights: Floats, n_var: int, random_state: np.random.Generator
+    ) -> "Descents":
+        """Return a descent for each row of weights. None of them has a plan yet."""
         n = len(weights)
-        plans, starts = np.zeros((n, n_var), dtype=np.int64), random_state.integers(2**31, size=n)
-        return cls(plans, np.zeros(weights.shape), np.zeros(n), weights, starts, np.full(n, UNBORN))
+        return cls(
+            X=np.zeros((n, n_var), dtype=np.int64),
+            F=np.zeros(weights.shape),
+            CV=np.zeros(n),
+            weights=weights,
+            scan_starts=random_state.integers(2**31, size=n),
+            n_tried=np.full(n, NO_PLAN_YET),
+        )
 
 
-@kernel
-def accept(
-    descents: Descents, owners: Ints, X: Ints, F: Floats, CV: Floats, units: Floats, n_short: int
+@kernel(allocates=False)
+def accept_improvements(
+    descents: Descents,
+    owners: Ints,
+    X: Ints,
+    F: Floats,
+    CV: Floats,
+    units: Floats,
+    n_shortlisted: int,
 ) -> None:
-    """Move each descent to the best of its plans that violates less, or else has a lower sum."""
+    """Move each descent to the best of its evaluated neighbours, if that is an improvement.
+
+    Row k of X, F and CV is a neighbour for descent `owners[k]`. It improves if it violates less, or
+    at equal violation has a lower weighted sum of objectives, each divided by its unit.
+    `n_shortlisted` is the length of the scan's shortlist.
+    """
     for k in range(len(owners)):
-        own = owners[k]
+        descent = owners[k]
         change = 0.0
         for m in range(len(units)):
-            change += descents.weights[own, m] * ((F[k, m] - descents.F[own, m]) / units[m])
-        is_better = CV[k] < descents.CV[own] or (CV[k] == descents.CV[own] and change < 0)
-        if is_better or descents.tried[own] == UNBORN:
+            change += descents.weights[descent, m] * ((F[k, m] - descents.F[descent, m]) / units[m])
+        is_better = CV[k] < descents.CV[descent] or (CV[k] == descents.CV[descent] and change < 0)
+        if is_better or descents.n_tried[descent] == NO_PLAN_YET:
             for i in range(X.shape[1]):
-                descents.X[own, i] = X[k, i]
+                descents.X[descent, i] = X[k, i]
             for m in range(len(units)):
-                descents.F[own, m] = F[k, m]
-            descents.CV[own] = CV[k]
-            # The scan goes on where it was: the moves just tried are the least likely to help.
-            tried = max(descents.tried[own], 0)
-            descents.starts[own] += max(tried - n_short, 0)
-            descents.tried[own] = n_short if tried >= n_short else tried // 2
+                descents.F[descent, m] = F[k, m]
+            descents.CV[descent] = CV[k]
+            # The scan goes on where it was: the moves just n_tried are the least likely to help.
+            n_tried = max(descents.n_tried[descent], 0)
+            descents.scan_starts[descent] += max(n_tried - n_shortlisted, 0)
+            descents.n_tried[descent] = n_shortlisted if n_tried >= n_shortlisted else n_tried // 2

@@ -8,33 +8,46 @@ from moaco_pymoo.core.front.crowding import crowding_distances
 
 
 class Members:
-    """Row k of each array belongs to row k of the front."""
+    """The state of the search around each plan of the front.
+
+    Attributes:
+        F: The front's objective values. Row k of each array belongs to row k of the front.
+        n_tried: How many moves each plan has tried.
+        scan_starts: Where each plan enters the cycle of moves.
+    """
 
     def __init__(self, n_obj: int) -> None:
         self.F: Floats = np.empty((0, n_obj))
-        self.tried: Ints = np.empty(0, dtype=np.int64)
-        self.starts: Ints = np.empty(0, dtype=np.int64)
-        self._promise: Floats | None = None
+        self.n_tried: Ints = np.empty(0, dtype=np.int64)
+        self.scan_starts: Ints = np.empty(0, dtype=np.int64)
+        self._room: Floats | None = None
 
     def follow(self, F: Floats, random_state: np.random.Generator) -> None:
-        """Take on the new front, whose entrants are unexplored."""
-        starts = random_state.integers(2**31, size=len(F))
-        self.tried = _carry_over(self.F, F, self.tried, self.starts, starts)
-        self.F, self.starts, self._promise = F, starts, None
+        """Switch to the front F. Plans that stay keep their state, and new ones start afresh."""
+        scan_starts = random_state.integers(2**31, size=len(F))
+        self.n_tried = _carry_over(self.F, F, self.n_tried, self.scan_starts, scan_starts)
+        self.F, self.scan_starts, self._room = F, scan_starts, None
 
     def choose(self, end: int, haste: float, most: int) -> Ints:
-        """The most promising members that have had fewer than `end` tries, the best first."""
-        if self._promise is None:
-            self._promise = promise(self.F)
-        rows = np.flatnonzero(self.tried < end)
-        urgency = -self._promise[rows] / (self.tried[rows] + 1.0) ** haste
+        """Return up to `most` rows of plans that have tried fewer than `end` moves, best first.
+
+        A plan's priority is the room around it, divided by its number of tries to the power
+        `haste`.
+        """
+        if self._room is None:
+            self._room = room_around(self.F)
+        rows = np.flatnonzero(self.n_tried < end)
+        urgency = -self._room[rows] / (self.n_tried[rows] + 1.0) ** haste
         if len(rows) > most:
             kept = np.argpartition(urgency, most)[:most]
             rows, urgency = rows[kept], urgency[kept]
         return rows[np.argsort(urgency, kind="stable")]
 
     def trade_offs(self, rows: Ints, units: Floats) -> Floats:
-        """For each of these members, weights on the scaled objectives for which it is good."""
+        """Return weights on the scaled objectives under which each of these plans is good.
+
+        `units` holds the range of each objective.
+        """
         F, last = self.F, len(self.F) - 1
         if F.shape[1] != 2 or not last:
             return strength_weights(F[rows], F)
@@ -45,8 +58,8 @@ class Members:
         return weights / weights.sum(axis=1, keepdims=True)
 
 
-def promise(F: Floats) -> Floats:
-    """How much room there is around each point of a front, which is sorted.
+def room_around(F: Floats) -> Floats:
+    """Return how much room there is around each point of a sorted front.
 
     With two objectives it is the optimistic hypervolume improvement: the rectangles between a point
     and its two neighbours, or at an end twice the one. With more it is the squared crowding
@@ -55,13 +68,14 @@ def promise(F: Floats) -> Floats:
     if len(F) < 3:
         return np.ones(len(F))
     if F.shape[1] == 2:
-        return _rectangles(F)
+        return _rectangle_areas(F)
     room = crowding_distances(F) ** 2
     return np.minimum(room, 2 * room[np.isfinite(room)].max(initial=1e-9))
 
 
 @kernel
-def _rectangles(F: Floats) -> Floats:
+def _rectangle_areas(F: Floats) -> Floats:
+    """Return the area between each point of a sorted two-objective front and its neighbours."""
     room = np.zeros(len(F))
     width, height = F[-1, 0] - F[0, 0], F[0, 1] - F[-1, 1]
     for k in range(len(F) - 1):
@@ -74,8 +88,14 @@ def _rectangles(F: Floats) -> Floats:
 
 
 @kernel
-def _carry_over(old: Floats, new: Floats, tried: Ints, starts: Ints, new_starts: Ints) -> Ints:
-    """The tries of the points that stay. Both fronts are sorted by their first objective."""
+def _carry_over(
+    old: Floats, new: Floats, n_tried: Ints, scan_starts: Ints, new_scan_starts: Ints
+) -> Ints:
+    """Return the number of tries for each point of the `new` front: 0 unless `old` has it too.
+
+    A point that stays also gets its old scan start, which is written to `new_scan_starts`. Both
+    fronts are sorted by their first objective.
+    """
     carried, first = np.zeros(len(new), dtype=np.int64), 0
     for k in range(len(new)):
         while first < len(old) and old[first, 0] < new[k, 0]:
@@ -86,7 +106,7 @@ def _carry_over(old: Floats, new: Floats, tried: Ints, starts: Ints, new_starts:
             for m in range(1, new.shape[1]):
                 same &= old[row, m] == new[k, m]
             if same:
-                carried[k], new_starts[k] = tried[row], starts[row]
+                carried[k], new_scan_starts[k] = n_tried[row], scan_starts[row]
                 break
             row += 1
     return carried

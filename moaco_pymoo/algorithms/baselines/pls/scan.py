@@ -1,4 +1,4 @@
-"""The order in which a plan's neighbours are tried."""
+"""The order in which a plan's neighbours are n_tried."""
 
 import math
 
@@ -12,48 +12,59 @@ SHORTLIST = 256
 
 
 class Scan:
-    """A plan tries the shortlist, then every near move, then every far one.
+    """The order of a plan's moves: the shortlist of the hints, the near moves, the far moves.
 
     Near and far moves each stand in a scattered cycle, which a plan enters at a start of its own.
 
     Attributes:
-        n_short: The length of the shortlist; 0 unless it is guided and there are hints.
+        n_shortlisted: The length of the shortlist; 0 unless it is guided and there are hints.
         end_of_near, end: After how many tries a plan has had all near moves, and all moves.
     """
 
     def __init__(self, moves: Neighbourhood, guided: bool) -> None:
         self.moves = moves
-        self.n_short = min(moves.n_hinted, SHORTLIST) if guided else 0
-        self.end_of_near = self.n_short + moves.n_near
+        self.n_shortlisted = min(moves.n_hinted, SHORTLIST) if guided else 0
+        self.end_of_near = self.n_shortlisted + moves.n_near
         self.end = self.end_of_near + moves.n_far
-        self._cycles = np.array([[n, _stride(n)] for n in (moves.n_near, moves.n_far)])
+        self._sizes = np.array([moves.n_near, moves.n_far])
+        self._strides = np.array([_stride(moves.n_near), _stride(moves.n_far)])
 
     def neighbours(
         self,
         plans: Ints,
-        starts: Ints,
-        tried: Ints,
+        scan_starts: Ints,
+        n_tried: Ints,
         widths: Ints,
         weights: Floats | None,
         random_state: np.random.Generator,
     ) -> tuple[Ints, Ints]:
-        """The next `widths` neighbours of each plan, and for each the row of its plan."""
-        owners, moves = _next_moves(self._cycles, starts, tried - self.n_short, widths)
+        """Return the next neighbours of the plans, and for each neighbour the row of its plan.
+
+        Plan k has tried `n_tried[k]` moves from `scan_starts[k]`, and now makes `widths[k]` more.
+        Its row of `weights`, if there are any, ranks its shortlist. A move that changes nothing
+        yields no neighbour.
+        """
+        n_in_cycles = n_tried - self.n_shortlisted
+        owners, moves = _next_moves(self._sizes, self._strides, scan_starts, n_in_cycles, widths)
         if weights is not None:
-            hinted, ends = np.arange(self.moves.n_hinted)[None], np.cumsum(widths)
-            for k in np.flatnonzero((tried < self.n_short) & (widths > 0)):
-                added = self.moves.predict(plans[k : k + 1], weights[k : k + 1], hinted)[0]
-                best = np.argpartition(added, min(tried[k] + widths[k], self.n_short) - 1)
-                best = best[: min(tried[k] + widths[k], self.n_short)]
-                best = best[np.argsort(added[best], kind="stable")][tried[k] :]
-                moves[ends[k] - widths[k] :][: len(best)] = best
+            first_rows = np.cumsum(widths) - widths
+            for k in np.flatnonzero((n_tried < self.n_shortlisted) & (widths > 0)):
+                n_wanted = min(n_tried[k] + widths[k], self.n_shortlisted)
+                best = self._best_moves(plans[k], weights[k], n_wanted)[n_tried[k] :]
+                moves[first_rows[k] : first_rows[k] + len(best)] = best
         found = plans[owners]
         changed = self.moves.apply(found, moves, random_state)
         return (found, owners) if changed.all() else (found[changed], owners[changed])
 
+    def _best_moves(self, x: Ints, weights: Floats, n: int) -> Ints:
+        """Return the n moves from plan x that the weighted hints like best, the best first."""
+        added = self.moves.predict(x[None], weights[None], np.arange(self.moves.n_hinted)[None])[0]
+        best = np.argpartition(added, n - 1)[:n]
+        return best[np.argsort(added[best], kind="stable")]
+
 
 def _stride(n: int) -> int:
-    """A step that visits all of n places, with successive ones far apart."""
+    """Return a step that visits all n places of a cycle, with successive ones far apart."""
     stride = max(1, min(int(0.618 * n), 2**62 // max(n, 1)))
     while n and math.gcd(stride, n) > 1:
         stride -= 1
@@ -61,16 +72,23 @@ def _stride(n: int) -> int:
 
 
 @kernel
-def _next_moves(cycles: Ints, starts: Ints, tried: Ints, widths: Ints) -> tuple[Ints, Ints]:
-    n_near, total = cycles[0, 0], 0
+def _next_moves(
+    sizes: Ints, strides: Ints, scan_starts: Ints, n_tried: Ints, widths: Ints
+) -> tuple[Ints, Ints]:
+    """Return the row of the plan and the number of the move, for `widths[k]` moves of plan k.
+
+    `sizes` and `strides` describe the cycle of near moves and that of far moves. `n_tried` leaves
+    out the shortlist.
+    """
+    n_near, total = sizes[0], 0
     for width in widths:
         total += width
     owners, moves, row = np.empty(total, dtype=np.int64), np.empty(total, dtype=np.int64), 0
     for k in range(len(widths)):
-        for count in range(tried[k], tried[k] + widths[k]):
+        for count in range(n_tried[k], n_tried[k] + widths[k]):
             is_far = int(count >= n_near)
-            size, stride = cycles[is_far, 0], cycles[is_far, 1]
+            size, stride = sizes[is_far], strides[is_far]
             owners[row] = k
-            moves[row] = is_far * n_near + (starts[k] + count) % size * stride % size
+            moves[row] = is_far * n_near + (scan_starts[k] + count) % size * stride % size
             row += 1
     return owners, moves

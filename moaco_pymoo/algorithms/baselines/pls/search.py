@@ -3,13 +3,14 @@
 result = minimize(problem, get_algorithm("pls", problem), ("n_eval", 30_000), seed=1)
 """
 
+import math
 from typing import Any
 
 import numpy as np
 from pymoo.core.problem import Problem
 
-from moaco_pymoo.algorithms.baselines.knowledge import Knowledge
-from moaco_pymoo.algorithms.baselines.pls.descents import UNBORN, Descents, accept
+from moaco_pymoo.algorithms.baselines.baseline import Baseline
+from moaco_pymoo.algorithms.baselines.pls.descents import NO_PLAN_YET, Descents, accept_improvements
 from moaco_pymoo.algorithms.baselines.pls.members import Members
 from moaco_pymoo.algorithms.baselines.pls.scan import Scan
 from moaco_pymoo.algorithms.baselines.scaling import objective_ranges
@@ -25,11 +26,11 @@ from moaco_pymoo.core.weights import spread_weights
 # So many descents from perturbed plans run side by side; with a local search, as many as fit.
 _N_PERTURBED = 8
 # After so many batches that the repair turned into known plans, the next are random.
-_MAX_BARREN_BATCHES = 20
+_MAX_FRUITLESS_BATCHES = 20
 _NO_OWNERS = np.empty(0, dtype=np.int64)
 
 
-class ParetoLocalSearch(Knowledge, Colony):
+class ParetoLocalSearch(Baseline, Colony):
     """Descends on a few weighted sums, and then explores the neighbours of the front's plans.
 
     Args:
@@ -37,8 +38,8 @@ class ParetoLocalSearch(Knowledge, Colony):
         n_descents: The weighted sums of the first phase; 0 skips it.
         width: How many neighbours a new plan tries at once. It grows as they fail.
         haste: How fast a plan loses its turn as its neighbours are tried. With 0 it keeps it.
-        perturbation: The share of the evaluations that go to descents from perturbed plans. It is
-            at least a half while the front has only far neighbours left.
+        perturbation: The fraction of the evaluations that go to descents from perturbed plans. It
+            is at least a half while the front has only far neighbours left.
         kick: The least number of random moves in a perturbation.
         step_ratio: An ordered variable moves by 1, by this, by its square and so on.
         ordering: What a permutation stands for: "tour", "assignment" or "schedule".
@@ -82,7 +83,7 @@ class ParetoLocalSearch(Knowledge, Colony):
         self.ordering = checked_ordering(ordering)
 
     def effective_parameters(self, problem: Problem) -> dict[str, Any]:
-        """The settings that act on this problem."""
+        """Return the settings that act on this problem, by name."""
         space = space_of(problem, self.grid, self.given_operators, self.permutation, self.hints)
         moves = space.neighbourhood(self.ordering, self.step_ratio)
         names = "pop_size", "n_descents", "width", "haste", "perturbation", "kick"
@@ -92,9 +93,10 @@ class ParetoLocalSearch(Knowledge, Colony):
             own["step_ratio"] = self.step_ratio
         if self.guided and moves.n_hinted:
             own["guided"] = True
-        return own | self._hint_settings(problem)
+        return own | self._local_search_setting(problem)
 
     def _prepare(self) -> None:
+        """Number the moves of the space, and start with no front and no descents."""
         moves = self.space.neighbourhood(self.ordering, self.step_ratio)
         self._scan, self._members = Scan(moves, self.guided), Members(self.space.n_obj)
         self._units = np.ones(self.space.n_obj)
@@ -103,124 +105,162 @@ class ParetoLocalSearch(Knowledge, Colony):
         # A local search leaves nothing for a descent to do.
         self._end_of_descent = self._scan.end_of_near if self._local_search is None else 0
         self._owners: Ints = _NO_OWNERS  # the descent of each plan that is being evaluated
-        self._owed = 0.0  # evaluations, to the descents
-        self._n_barren = self._n_in_generation = 0
+        self._owed_to_descents = 0.0  # the evaluations by which they are behind their part
+        self._n_fruitless = self._n_in_generation = 0
 
     def _construct(self) -> Ints:
-        self._n_barren += 1
+        """Return the next neighbours to evaluate, or random plans if the search is stuck."""
+        self._n_fruitless += 1
         self._owners = _NO_OWNERS
-        is_lost = self.front.violation == np.inf or self._n_barren > _MAX_BARREN_BATCHES
-        if is_lost or not self._scan.end:
+        is_stuck = self.front.violation == np.inf or self._n_fruitless > _MAX_FRUITLESS_BATCHES
+        if is_stuck or not self._scan.end:
             self._in_first_phase &= self._descents is None
             return super()._improved(self.space.random(self.n_ants, self.random_state))
-        while not len(plans := self._first_phase() if self._in_first_phase else self._next_turn()):
-            pass
-        return plans
+        while True:
+            plans = self._first_phase() if self._in_first_phase else self._second_phase()
+            if len(plans):
+                return plans
 
     def _improved(self, plans: Ints) -> Ints:
-        return plans  # a local search would only undo a neighbour's move
+        """Return the plans as they are, since a local search would only undo a neighbour's move."""
+        return plans
 
     def _learn(self, ants: Batch) -> None:
-        self._n_barren = 0
+        """Follow the front if it has changed, and move each descent that found a better plan."""
+        self._n_fruitless = 0
         self._n_in_generation += ants.size
-        if len(self._entrants):
+        if len(self._joined_front):
             self._members.follow(self.front.F, self.random_state)
             self._units = objective_ranges(self.front.F, ants.F)
         if self._descents is not None and len(self._owners):
             owners = self._owners[ants.ids % len(self._owners)]  # a user may tell other plans
-            accept(self._descents, owners, ants.X, ants.F, ants.CV, self._units, self._scan.n_short)
+            accept_improvements(
+                self._descents,
+                owners,
+                ants.X,
+                ants.F,
+                ants.CV,
+                self._units,
+                self._scan.n_shortlisted,
+            )
 
     def _generation_is_over(self) -> bool:
+        """Whether at least `n_ants` plans have been evaluated since the last generation ended."""
         if self._n_in_generation < self.n_ants:
             return False
         self._n_in_generation = 0
         return True
 
     def _first_phase(self) -> Ints:
+        """Return the next neighbours of the first descents, or no plans once all have ended."""
         if self._descents is None:
             self._descents = self._first_descents()
-        if (self._descents.tried < self._end_of_descent).any():
+        if (self._descents.n_tried < self._end_of_descent).any():
             return self._descend(self._descents)
         self._in_first_phase, self._descents = False, None
         return self.front.store[:0]
 
     def _first_descents(self) -> Descents:
-        """Each starts from the plan that is best for its weights."""
+        """Return a descent for each of a spread of weights, from the best plan for them."""
         front, n_obj = self.front, self.space.n_obj
         weights = spread_weights(max(self.n_descents, n_obj) if n_obj > 1 else 1, n_obj) + 1e-4
         best = ((front.F - front.F[0]) / self._units @ weights.T).argmin(axis=0)
-        descents = Descents.unborn(weights, self.space.n_var, self.random_state)
+        descents = Descents.without_plans(weights, self.space.n_var, self.random_state)
         descents.X[:], descents.F[:] = front.store[front.rows[best]], front.F[best]
         descents.CV[:] = front.violation
-        descents.tried[:] = 0 if self._local_search is None else UNBORN
+        descents.n_tried[:] = 0 if self._local_search is None else NO_PLAN_YET
         return descents
 
-    def _next_turn(self) -> Ints:
-        """Near neighbours of the front, or else far ones; or a step of the perturbed descents."""
-        least, share, end = self._members.tried.min(), self.perturbation, self._scan.end_of_near
-        haste = self.haste
-        if least < self._scan.n_short:  # the best moves of all plans come before the worse of any
-            end, haste = self._scan.n_short, max(haste, 1)
+    def _second_phase(self) -> Ints:
+        """Return neighbours of the front's plans, or of the perturbed descents if it is their turn.
+
+        The front's plans try their far moves only when all have tried their near ones.
+        """
+        least = self._members.n_tried.min()
+        fraction, end, haste = self.perturbation, self._scan.end_of_near, self.haste
+        if (
+            least < self._scan.n_shortlisted
+        ):  # the best moves of all plans come before the worse of any
+            end, haste = self._scan.n_shortlisted, max(haste, 1)
         elif least >= end:
-            share, end = max(share, 0.5), self._scan.end
-        if self._owed > 0 or least >= end or share == 1:
+            fraction, end = max(fraction, 0.5), self._scan.end
+        if self._owed_to_descents > 0 or least >= end or fraction == 1:
             plans = self._descend(self._perturbed_descents())
-            self._owed = max(self._owed - (1 - share) * max(len(plans), 1), -self.n_ants)
+            self._owed_to_descents = max(
+                self._owed_to_descents - (1 - fraction) * max(len(plans), 1), -self.n_ants
+            )
         else:
             plans = self._explore(end, haste)
-            self._owed += share * len(plans)
+            self._owed_to_descents += fraction * len(plans)
         return plans
 
     def _explore(self, end: int, haste: float) -> Ints:
+        """Return unknown neighbours of the front's best plans with fewer than `end` tries."""
         members, front = self._members, self.front
-        rows = members.choose(end, haste, -(-self.n_ants // self.width))
-        tried = members.tried[rows]
-        widths = self._widths(tried, end, self.n_ants)
+        rows = members.choose(end, haste, math.ceil(self.n_ants / self.width))
+        n_tried = members.n_tried[rows]
+        widths = self._widths(n_tried, end, self.n_ants)
         n_fitting = np.searchsorted(np.cumsum(widths), self.n_ants, side="right")
-        rows, tried, widths = rows[:n_fitting], tried[:n_fitting], widths[:n_fitting]
+        rows, n_tried, widths = rows[:n_fitting], n_tried[:n_fitting], widths[:n_fitting]
         weights = None
-        if self._scan.n_short:
+        if self._scan.n_shortlisted:
             weights = members.trade_offs(rows, self._units) / self._units
-        homes, starts = front.store[front.rows[rows]], members.starts[rows]
-        plans, _ = self._scan.neighbours(homes, starts, tried, widths, weights, self.random_state)
-        members.tried[rows] += widths
+        centres, scan_starts = front.store[front.rows[rows]], members.scan_starts[rows]
+        plans, _ = self._scan.neighbours(
+            centres, scan_starts, n_tried, widths, weights, self.random_state
+        )
+        members.n_tried[rows] += widths
         self._owners = _NO_OWNERS
         return plans[~self._built.knows(plans)]
 
     def _descend(self, descents: Descents) -> Ints:
-        """The next neighbours of each descent, and the first plan of those that have none."""
-        X, tried, random_state = descents.X, descents.tried, self.random_state
-        widths = self._widths(tried, self._end_of_descent, max(1, self.n_ants // len(X)))
-        unborn = np.flatnonzero(tried == UNBORN)
-        widths[unborn] = 0
-        weights = descents.weights / self._units if self._scan.n_short else None
-        found = self._scan.neighbours(X, descents.starts, tried, widths, weights, random_state)
-        tried += widths
-        is_new = ~self._built.knows(found[0])
-        plans, self._owners = found[0][is_new], found[1][is_new]
-        if not len(unborn):
+        """Return the next unknown neighbours of each descent, or its first plan if it has none."""
+        X, n_tried, random_state = descents.X, descents.n_tried, self.random_state
+        widths = self._widths(n_tried, self._end_of_descent, max(1, self.n_ants // len(X)))
+        waiting = np.flatnonzero(n_tried == NO_PLAN_YET)
+        widths[waiting] = 0
+        weights = descents.weights / self._units if self._scan.n_shortlisted else None
+        plans, owners = self._scan.neighbours(
+            X, descents.scan_starts, n_tried, widths, weights, random_state
+        )
+        n_tried += widths
+        is_new = ~self._built.knows(plans)
+        plans, self._owners = plans[is_new], owners[is_new]
+        if not len(waiting):
             return plans
-        first = X[unborn]
+        first = X[waiting]
         if self._local_search is not None:
-            self._local_search.improve(first, descents.weights[unborn], random_state)
-        self._owners = np.concatenate((self._owners, unborn))
+            self._local_search.improve(first, descents.weights[waiting], random_state)
+        self._owners = np.concatenate((self._owners, waiting))
         return np.concatenate((plans, first))
 
-    def _widths(self, tried: Ints, end: int, most: int) -> Ints:
-        """Few while moves succeed, since a batch yields one step; many once they fail."""
-        n_short = self._scan.n_short
-        failed = np.where(tried < n_short, tried, tried - n_short) if n_short else tried
-        return np.minimum(np.minimum(self.width + failed // 4, most), end - tried)
+    def _widths(self, n_tried: Ints, end: int, most: int) -> Ints:
+        """Return how many moves each plan tries next: up to `most`, and none beyond try `end`.
+
+        They are few while moves succeed, since a batch yields only one step, and more as they fail.
+        """
+        n_shortlisted = self._scan.n_shortlisted
+        failed = (
+            np.where(n_tried < n_shortlisted, n_tried, n_tried - n_shortlisted)
+            if n_shortlisted
+            else n_tried
+        )
+        return np.minimum(np.minimum(self.width + failed // 4, most), end - n_tried)
 
     def _perturbed_descents(self) -> Descents:
-        """Those that are over start again, from a random plan of the front after random moves."""
+        """Return the descents, after restarting those that have ended from perturbed plans.
+
+        Each such plan is a random one of the front after some random moves.
+        """
         front, random_state = self.front, self.random_state
         if self._descents is None:
             n = _N_PERTURBED if self._local_search is None else self.n_ants
             blank = np.zeros((min(n, self.n_ants), self.space.n_obj))
-            self._descents = Descents.unborn(blank, self.space.n_var, random_state)
+            self._descents = Descents.without_plans(blank, self.space.n_var, random_state)
         descents = self._descents
-        over = np.flatnonzero((descents.tried >= self._end_of_descent) | (descents.tried == UNBORN))
+        over = np.flatnonzero(
+            (descents.n_tried >= self._end_of_descent) | (descents.n_tried == NO_PLAN_YET)
+        )
         if len(over):
             rows = random_state.integers(len(front), size=len(over))
             plans = front.store[front.rows[rows]]
@@ -229,5 +269,5 @@ class ParetoLocalSearch(Knowledge, Colony):
             self._scan.moves.perturb(plans, np.minimum(sizes, 2 * self.space.n_var), random_state)
             noise = random_state.uniform(0.5, 1.5, (len(over), self.space.n_obj))
             descents.weights[over] = self._members.trade_offs(rows, self._units) * noise
-            descents.X[over], descents.tried[over] = plans, UNBORN
+            descents.X[over], descents.n_tried[over] = plans, NO_PLAN_YET
         return descents

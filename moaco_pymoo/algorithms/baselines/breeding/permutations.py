@@ -18,7 +18,7 @@ from moaco_pymoo.algorithms.baselines.breeding.operators import (
     PlanMutation,
     Variation,
 )
-from moaco_pymoo.core.compiled import Bools, Ints, kernel
+from moaco_pymoo.core.compiled import Bools, Ints, kernel, subroutine
 from moaco_pymoo.core.draws import Stream, below, new_stream, uniform
 from moaco_pymoo.core.spaces.moves.permutations import ORDERINGS
 from moaco_pymoo.core.spaces.permutation import PermutationSpace
@@ -27,44 +27,55 @@ _TOUR, _ASSIGNMENT, _SCHEDULE = range(3)  # as in ORDERINGS
 _CROSSOVERS = {"tour": "order", "assignment": "cycle", "schedule": "position-based"}
 
 
-class OrderingCrossover(PlanCrossover):
+class PermutationCrossover(PlanCrossover):
+    """Order, cycle or position-based crossover, by what a permutation stands for."""
+
     def settings(self) -> dict[str, Any]:
+        """Return the names of the crossovers in use, and their rate."""
         names = " or ".join(
             _CROSSOVERS[ordering] for ordering in self.space.orderings(self.ordering)
         )
         return {"crossover": names, "crossover_rate": self.variation.crossover_rate}
 
-    def _blend(self, parents: Ints, random_state: np.random.Generator) -> Ints:
+    def _children(self, parents: Ints, random_state: np.random.Generator) -> Ints:
+        """Return two children for each pair of parents, in an array of the same shape."""
         kinds = np.array(
             [list(ORDERINGS).index(ordering) for ordering in self.space.orderings(self.ordering)]
         )
         # Order crossover would tear two mirror images of one tour apart.
-        alike = np.array([self.space.canonical(side) for side in parents])
-        return _cross(alike, kinds, new_stream(random_state))
+        standard = np.array([self.space.canonical(side) for side in parents])
+        return _cross(standard, kinds, new_stream(random_state))
 
 
-class OrderingMutation(PlanMutation):
+class PermutationMutation(PlanMutation):
+    """Random inversions, swaps or insertions, by what a permutation stands for."""
+
     def __init__(
         self, space: PermutationSpace, variation: Variation, ordering: str | None = None
     ) -> None:
         super().__init__(space, variation)
         self.moves = space.neighbourhood(ordering)
-        usual = min(0.5, variation.mutations / space.n_var)
-        self.rate = usual if variation.mutation_rate is None else variation.mutation_rate
 
     def settings(self) -> dict[str, Any]:
+        """Return the names of the moves in use, and their rate."""
         return {"mutation": self.moves.name} | super().settings()
 
     def mutate(self, plans: Ints, random_state: np.random.Generator) -> Ints:
-        mutants, counts = plans.copy(), random_state.binomial(plans.shape[1], self.rate, len(plans))
+        """Return a copy of each plan after as many random moves as variables mutate."""
+        mutants, n = plans.copy(), self.space.n_var
+        counts = random_state.binomial(n, self._rate(n), len(plans))
         self.moves.perturb(mutants, counts, random_state)
         return mutants
 
 
 @kernel
 def _cross(parents: Ints, kinds: Ints, stream: Stream) -> Ints:
-    """A child keeps some places of one parent, and gets the other items in the other's order."""
-    n, children = parents.shape[2], np.empty_like(parents)
+    """Return two children for each pair, by the crossover for a random one of the `kinds`.
+
+    Both arrays have the shape (2, pairs, items). The three crossovers differ only in the places
+    that a child keeps of its own parent.
+    """
+    n, children = parents.shape[2], np.empty(parents.shape, dtype=np.int64)
     kept, scratch = np.empty(n, dtype=np.bool_), np.empty(n, dtype=np.int64)
     for pair in range(parents.shape[1]):
         kind, start = kinds[below(len(kinds), stream)], 0
@@ -79,22 +90,36 @@ def _cross(parents: Ints, kinds: Ints, stream: Stream) -> Ints:
             for place in range(n):
                 kept[place] = uniform(stream) < 0.5
         for side in range(2):
-            own, other, child = parents[side, pair], parents[1 - side, pair], children[side, pair]
-            for place in range(n):
-                child[place], scratch[own[place]] = own[place], kept[place]
-            source = start
-            for place in range(start, start + n):
-                if not kept[place % n]:
-                    while scratch[other[source % n]]:
-                        source += 1
-                    child[place % n] = other[source % n]
-                    source += 1
+            own, other = parents[side, pair], parents[1 - side, pair]
+            _inherit(own, other, kept, start, scratch, children[side, pair])
     return children
 
 
-@kernel
+@subroutine
+def _inherit(own: Ints, other: Ints, kept: Bools, start: int, is_placed: Ints, child: Ints) -> None:
+    """Give the child the `kept` places of its own parent, and the rest in the other's order.
+
+    The rest are read and written from place `start` round. `is_placed` is scratch space.
+    """
+    n = len(own)
+    for place in range(n):
+        child[place] = own[place]
+        is_placed[own[place]] = kept[place]
+    source = start
+    for place in range(start, start + n):
+        if not kept[place % n]:
+            while is_placed[other[source % n]]:
+                source += 1
+            child[place % n] = other[source % n]
+            source += 1
+
+
+@subroutine
 def _draw_cycles(first: Ints, second: Ints, kept: Bools, places: Ints, stream: Stream) -> None:
-    """Keep or not, alike, each least set of places at which both parents hold the same items."""
+    """Fill `kept` by tossing a coin for each cycle of two parents. `places` is scratch space.
+
+    A cycle is a least set of places at which both parents hold the same items.
+    """
     for place in range(len(first)):
         places[first[place]] = place
     for start in range(len(first)):

@@ -1,4 +1,4 @@
-"""Whatever a user's operators make, only plans of the problem's own type and bounds get through."""
+"""Bringing whatever a user's operators make into the problem's own type and bounds."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -12,36 +12,40 @@ from pymoo.core.variable import Integer, Real
 from moaco_pymoo.core.spaces.space import Space
 
 
-class Gate(Repair):
-    """The user's repair, and then rounding and clipping. What is no permutation is refused.
+class ConformingRepair(Repair):
+    """Applies the run's repair, and then rounds and clips. What is no permutation is refused.
 
     Args:
         space: None where the problem does not describe its plans, which may then be anything.
-        repair: It comes first, and so sees what it would in pymoo.
-        dtype: Of a table of plans; None to leave it as the operators made it.
+        repair: The run's repair, if any. It comes first, and so sees what it would in pymoo.
+        dtype: The type of a plan's values; None to leave it as the operators made it.
     """
 
     def __init__(self, space: Space | None, repair: Repair | None, dtype: type | None) -> None:
         super().__init__()
-        self.space, self._own, self._dtype = space, repair, dtype
+        self.space, self._user_repair, self._dtype = space, repair, dtype
 
     def do(self, problem: Problem, pop: Population, **kwargs: Any) -> Population:
-        if self._own is not None and len(pop):
-            pop = self._own(problem, pop, **kwargs)
-        return self.admit(problem, pop)
+        """Return the population after the repair, with each plan rounded and clipped."""
+        if self._user_repair is not None and len(pop):
+            pop = self._user_repair(problem, pop, **kwargs)
+        return self.conform(problem, pop)
 
-    def admit(self, problem: Problem, pop: Population) -> Population:
-        """Make the plans conform, in place. One that changes loses any values that it had."""
-        if not len(pop) or (X := _table(pop)) is None:
+    def conform(self, problem: Problem, pop: Population) -> Population:
+        """Round and clip the plans in place. An individual that changes loses its values."""
+        if not len(pop) or (X := _as_table(pop)) is None:
             return pop
-        plans = self.conformed(problem, X)
-        for k in range(len(pop) if plans is not X else 0):
-            if pop[k].evaluated and not np.array_equal(pop[k].X, plans[k]):
-                pop[k].reset()
-            pop[k].X = plans[k]
+        plans = self._conformed(problem, X)
+        if plans is X:
+            return pop
+        for one, plan in zip(pop, plans, strict=True):
+            if one.evaluated and not np.array_equal(one.X, plan):
+                one.reset()
+            one.X = plan
         return pop
 
-    def conformed(self, problem: Problem, X: np.ndarray) -> np.ndarray:
+    def _conformed(self, problem: Problem, X: np.ndarray) -> np.ndarray:
+        """Return X in the problem's type and bounds; X itself if it needs no change."""
         if self.space is not None and not self.space.has_bounds:
             return self.space.conform(X)
         if self.space is not None and self._dtype is not None:
@@ -57,15 +61,19 @@ class Gate(Repair):
         return clipped(problem, X.astype(self._dtype, copy=False))
 
 
-def _table(pop: Population) -> np.ndarray | None:
+def _as_table(pop: Population) -> np.ndarray | None:
+    """Return the plans as one array, or None if they differ in length."""
     try:
         return np.array([one.X for one in pop])
-    except ValueError:  # plans of different lengths, which no bounds describe
+    except ValueError:
         return None
 
 
 def clipped(problem: Problem, X: np.ndarray, whole: bool = False) -> np.ndarray:
-    """X with each number moved within its bounds; X itself if all are."""
+    """Return X with each number moved within its bounds; X itself if all are within.
+
+    With `whole`, X holds whole numbers as floats, and so is clipped to whole bounds.
+    """
     if (variables := getattr(problem, "vars", None)) is not None:
         plans = np.empty(len(X), dtype=object)
         plans[:] = [_clipped_by_name(variables, x) if isinstance(x, Mapping) else x for x in X]
@@ -84,6 +92,7 @@ def clipped(problem: Problem, X: np.ndarray, whole: bool = False) -> np.ndarray:
 
 
 def _clipped_by_name(variables: Mapping[Any, Any], x: Mapping[Any, Any]) -> dict[Any, Any]:
+    """Return a copy of a plan of a problem with `vars`, with each number within its bounds."""
     plan = dict(x)
     for name, var in variables.items():
         if isinstance(var, Real | Integer) and name in plan:

@@ -1,4 +1,4 @@
-"""Stand-ins for parts of pymoo's algorithms, without their traps."""
+"""Stand-ins for parts of pymoo's algorithms that fail on some inputs or ignore the seed."""
 
 import threading
 import warnings
@@ -15,9 +15,12 @@ _FILTERS = threading.Lock()
 
 
 class SafeNormalization(HyperplaneNormalization):
+    """pymoo's normalisation, but it leaves warnings on and gives no objective a range of 0."""
+
     nadir_point: Floats
 
     def update(self, F: Floats, nds: Any = None) -> None:
+        """Update the ideal and the nadir point from these objective values."""
         with _FILTERS, warnings.catch_warnings():  # pymoo switches all warnings off in here
             super().update(F, nds)
         ideal, nadir = self.ideal_point, self.nadir_point
@@ -25,15 +28,16 @@ class SafeNormalization(HyperplaneNormalization):
         self.nadir_point = np.where(nadir > ideal, nadir, ideal + np.maximum(1, np.abs(ideal)))
 
 
-def winners(
-    pop: Population, P: Ints, *, by_dominance: bool, random_state: np.random.Generator, **_: Any
+def tournament_winners(
+    pop: Population, pairs: Ints, *, by_dominance: bool, random_state: np.random.Generator, **_: Any
 ) -> Ints:
-    """Binary tournaments, won by less violation, then by dominance if asked, then by lot.
+    """Return a column with the winner of each pair of rows of the population.
 
-    pymoo plays them one by one, and NSGA-III's draws some of its lots from an unseeded generator.
+    Less violation wins, then dominance if `by_dominance`, and then chance. pymoo plays the
+    tournaments one by one, and in NSGA-III draws some of its lots from an unseeded generator.
     """
     CV = np.array([one.CV[0] for one in pop])
-    a, b = P.T
+    a, b = pairs.T
     a_wins, b_wins = CV[a] < CV[b], CV[b] < CV[a]
     if by_dominance:
         F, are_feasible = np.array([one.F for one in pop]), (CV[a] <= 0) & (CV[b] <= 0)

@@ -1,0 +1,58 @@
+"""The populations that pymoo and the user read from an algorithm that works on arrays."""
+
+import functools
+from collections import Counter
+from typing import Any
+
+import numpy as np
+from pymoo.core.population import Population
+
+from moaco_pymoo.colony.running.snapshots import Snapshot
+from moaco_pymoo.core.front.archive import Archive
+from moaco_pymoo.core.front.batch import Batch
+
+
+class LazyPopulation:
+    """An attribute that is set to a Batch or an Archive, and read as a Population.
+
+    It may also be set to a list of batches and populations, which are then merged. The first
+    reading leaves a snapshot, by which the algorithm notices if the reader changes the values.
+    """
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __set__(self, algorithm: Any, value: Any) -> None:
+        vars(algorithm)[self.name] = value
+
+    def __get__(self, algorithm: Any, owner: type) -> Any:
+        if algorithm is None:
+            return self
+        stored = vars(algorithm)
+        if not isinstance(stored[self.name], Population | None):
+            stored[self.name] = _as_population(stored[self.name], algorithm.space)
+            algorithm._snapshots[self.name] = Snapshot(stored[self.name])
+        return stored[self.name]
+
+
+def _as_population(value: Any, space: Any) -> Population:
+    """Return a Batch, an Archive, a Population or a list of batches and populations as one."""
+    if isinstance(value, list):
+        # In place, so that `pop` and `off` share their individuals.
+        value[:] = [_as_population(part, space) for part in value]
+        return functools.reduce(Population.merge, value)
+    if isinstance(value, Archive):
+        # Where nothing is feasible, pymoo's optimum is a single plan.
+        value = value.plans if value.violation == 0 else value.plans.take(slice(1))
+    return value.to_population(space) if isinstance(value, Batch) else value
+
+
+def front_first(front: Population, last: Population) -> Population:
+    """Return the front, and then the individuals of the last generation that are not on it."""
+    n_to_skip = Counter(np.asarray(one.F).tobytes() for one in front)
+    is_off_front = np.empty(len(last), dtype=bool)
+    for k, one in enumerate(last):
+        point = np.asarray(one.F).tobytes()
+        is_off_front[k] = n_to_skip[point] <= 0
+        n_to_skip[point] -= 1
+    return Population.merge(front, last[is_off_front])
