@@ -59,6 +59,13 @@ class Clock:
         """
         return min(self.wall, self._charged_cpu + _CPU_TICK) if _CPU_TICK else self._charged_cpu
 
+    def minus(self, part: "Clock") -> "Clock":
+        """Return a stopped clock with this one's time, less that of a clock which ran within it."""
+        rest = Clock()
+        rest.wall = max(self.wall - part.wall, 0.0)
+        rest._charged_cpu = max(self._charged_cpu - part._charged_cpu, 0.0)
+        return rest
+
     def __enter__(self) -> None:
         self._read(-1)
 

@@ -93,7 +93,8 @@ class Recorder:
         if self._searching:
             clock = copy.copy(clock)
             clock.__exit__()
-        return clock.cpu - self.own_clock.cpu if self._by_cpu else clock.wall - self.own_clock.wall
+        search = clock.minus(self.own_clock)
+        return search.cpu if self._by_cpu else search.wall
 
     def limit_time(self, seconds: float, *, by_cpu: bool = False) -> TimeBasedTermination:
         """Keep only what is evaluated within that time. Returns the termination for the run."""

@@ -116,8 +116,8 @@ def _record_search(problem: Problem, algorithm: Algorithm, rules: RunRules, seed
     checkpoints, points = zip(*recorder.trace, strict=True)
     return Run(
         evaluations=recorder.evaluations,
-        seconds=max(recorder.clock.wall - recorder.own_clock.wall, 0.0),
-        cpu_seconds=max(recorder.clock.cpu - recorder.own_clock.cpu, 0.0),
+        seconds=recorder.clock.minus(recorder.own_clock).wall,
+        cpu_seconds=recorder.clock.minus(recorder.own_clock).cpu,
         F=F[order],
         X=X[order] if len(X) else np.empty((0, problem.n_var)),
         trace_evaluations=np.array(checkpoints),
