@@ -82,6 +82,10 @@ class Described:
         """Return further small tables on one plan, by name, such as its totals by supplier."""
         return {}
 
+    def plan_links(self) -> Ints | None:
+        """Return a chain's links, as pairs of rows of `plan(x)`, for the page to draw; or None."""
+        return None
+
     def details(self) -> dict[str, pd.DataFrame]:
         """Return tables on the problem as a whole, by name, such as the offers left out."""
         return {}

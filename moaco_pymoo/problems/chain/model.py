@@ -131,6 +131,9 @@ class SupplyChainConfiguration(TableProblem):
             }
         )
 
+    def plan_links(self) -> Ints:
+        return self.network.links
+
     def _stock_columns(self, stock: Stock, x: Ints) -> dict[str, Floats | Ints]:
         """Return the columns of a plan's table that concern service times and safety stock."""
         schedule = service.schedule_of(self.network, stock, x)

@@ -12,6 +12,7 @@ import pandas as pd
 from moaco_pymoo.core.compiled import Ints
 from moaco_pymoo.problems.described import maps_of
 from moaco_pymoo.problems.supplier.offers.currencies import decimals_of
+from moaco_pymoo.report.solution.network import network_data
 from moaco_pymoo.report.solution.orders import CHARGES, ESTIMATE, csv_columns
 from moaco_pymoo.report.solution.views import lateness, plainly, view_of
 from moaco_pymoo.solution.pooling import Pooled
@@ -19,7 +20,7 @@ from moaco_pymoo.solution.solution import Solution
 
 MAX_DETAIL_ROWS = 2000
 _SHORTAGE_PHRASE = "cannot be bought"
-_SCRIPTS = ("tables.js", "plan.js", "orders.js", "chart.js", "page.js")
+_SCRIPTS = ("tables.js", "plan.js", "orders.js", "chart.js", "network.js", "page.js")
 
 
 def page(solution: Solution) -> str:
@@ -41,7 +42,7 @@ def page(solution: Solution) -> str:
         warnings=[text for text in solution.warnings if text not in repeats],
         notes=[*repeats, *solution.notes],
         verdicts=[plainly(solution, comparison.verdict) for comparison in solution.comparisons],
-        style=asset("page.css"),
+        style=asset("page.css") + asset("network.css"),
         script="\n".join(map(asset, _SCRIPTS)),
         data=_script_data(solution),
     )
@@ -69,6 +70,7 @@ def _script_data(solution: Solution) -> dict[str, Any]:
         "comparisons": [{"name": c.name, "rival": c.rival} for c in solution.comparisons],
         "view": {**asdict(view := view_of(solution)), "lists": list(view.lists.items())},
         **_plans_and_tours(solution),
+        "network": network_data(solution),
         "summaries": [(name, _pool_as_json(pooled)) for name, pooled in solution.summaries.items()],
         "orders": {name: _pool_as_json(pooled) for name, pooled in solution.orders.items()},
         "orderFile": _order_format(solution),

@@ -103,6 +103,7 @@ function showPlan(plan, base, isKept) {
     .map(([heading, [flag, ...columns]]) => [`list-${flag}`, heading, columns, rows.filter((row) => row[flag])])
     .filter((list) => list[3].length);
   byId("sections").replaceChildren(
+    ...networkSection(plan),
     ...changesSection(plan, base, rows, isKept),
     ...data.summaries.map(([name, pool]) => tableSection(`summary-${name}`, title(name), pool.columns, rowsOf(pool, plan).map(sparse))),
     ...lists.map((list) => tableSection(...list)),
