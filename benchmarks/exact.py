@@ -22,6 +22,8 @@ from markdown_tables import print_table
 from moaco_pymoo.exact import Front, exact_front
 from moaco_pymoo.exact.budget import Budget
 from moaco_pymoo.exact.forms import milp_form
+from moaco_pymoo.exact.matheuristic.relaxation import Goal, Relaxation
+from moaco_pymoo.exact.matheuristic.work import Work
 from moaco_pymoo.exact.solver import Solver
 from moaco_pymoo.problems import load_problem
 from moaco_pymoo.problems.fronts import best_known_front, stored_front
@@ -148,11 +150,13 @@ def share_of_bound(problem: Any, F: np.ndarray) -> float:
     steps = solver.steps.measure(F)
     ideal, span = steps.min(axis=0), np.ptp(steps, axis=0)
     levels, least = (np.arange(11_000) + 0.5) / 10_000, np.full(11_000, -np.inf)
-    with solver.highs.relaxation() as (lower, upper, solve):
-        for slope in np.tan(np.linspace(0, np.pi / 2, TANGENTS, endpoint=False)):
-            solver.set_goal(np.array([1, slope * span[0] / span[1]]), np.array([np.inf]))
-            cost, level = (solver.steps.weights @ solve(lower, upper) - ideal) / span
-            least = np.maximum(least, cost + slope * (level - levels))
+    relaxation = Relaxation(solver, Work(np.inf))
+    for slope in np.tan(np.linspace(0, np.pi / 2, TANGENTS, endpoint=False)):
+        bounds = relaxation.set_goal(Goal((1, slope * span[0] / span[1]), (np.inf,)))
+        relaxed = relaxation.solve(bounds)
+        assert relaxed is not None
+        cost, level = (solver.steps.weights @ relaxed.values - ideal) / span
+        least = np.maximum(least, cost + slope * (level - levels))
     assert ideal[1] == 0  # so no plan is below the levels
     bound = 1.1 * np.maximum(1.1 - least, 0).mean()
     return moocore.hypervolume((steps - ideal) / span, ref=[1.1, 1.1]) / bound

@@ -8,7 +8,7 @@ import click
 if TYPE_CHECKING:
     from moaco_pymoo.problems.fronts import Front
 
-EVALUATIONS_A_ROUND = 3000  # of the search that comes before the rounds
+EVALUATIONS_A_ROUND = 3000
 SEED = 987_654  # which no study's runs are likely to share
 
 
@@ -30,7 +30,7 @@ SEED = 987_654  # which no study's runs are likely to share
     "--best-known",
     type=click.IntRange(min=1),
     metavar="N",
-    help="Also store best known points of inventory plans, from a search and N rounds of MILPs.",
+    help="Beside partial fronts, store best known points from a solve of 3,000 N evaluations.",
 )
 @click.option("--again", is_flag=True, help="Also solve instances whose front is up to date.")
 @click.option("--check", is_flag=True, help="Solve nothing; fail if a front is missing or stale.")
@@ -71,22 +71,18 @@ def command(
         if best_known and can_improve(name):
             _improve(name, best_known)
         elif best_known:
-            click.echo(f"{name:<18} --best-known is only for the partial fronts of inventory plans")
+            click.echo(f"{name:<18} --best-known is only for partial fronts")
     if n_stale:
         raise click.ClickException(f"{n_stale} missing or stale; `moaco fronts` rebuilds them")
 
 
 def _improve(name: str, rounds: int) -> None:
-    from pymoo.optimize import minimize
+    """Solve an instance with this many rounds of evaluations, and store any better plans."""
+    from moaco_pymoo.exact.references import store_best_known
+    from moaco_pymoo.solution import solve
 
-    from moaco_pymoo import get_algorithm
-    from moaco_pymoo.exact.references import rebuild_best_known
-    from moaco_pymoo.problems import load_problem
-
-    problem, budget = load_problem(name), ("n_eval", EVALUATIONS_A_ROUND * rounds)
-    found = minimize(problem, get_algorithm("front-aco", problem), budget, seed=SEED)
-    if (count := rebuild_best_known(name, found.X, rounds)) is None:
-        raise click.Abort
+    found = solve(name, evaluations=EVALUATIONS_A_ROUND * rounds, seed=SEED)
+    count = store_best_known(name, found.X, f"moaco fronts {name} --best-known {rounds}")
     click.echo(f"{name:<18} {count:>5} best known, stored")
 
 

@@ -44,6 +44,11 @@ _COMPILING = "Compiling for this computer, which may take half a minute. Later r
     help="The same seed gives the same front.",
 )
 @click.option(
+    "--linear/--no-linear",
+    default=True,
+    help="Use the problem's linear form for first plans, polishing and bounds.  [default: on]",
+)
+@click.option(
     "--exact", is_flag=True, help="Go on to prove the front. Ctrl-C writes the best so far."
 )
 @click.option(

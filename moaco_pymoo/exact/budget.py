@@ -3,6 +3,8 @@
 import math
 import signal
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from numbers import Real
 from typing import Any
 
@@ -33,6 +35,7 @@ class Budget:
         self.interrupted = False
         self._end = now() + (math.inf if seconds is None else float(seconds))
         self._listening = False
+        self.was_cut_short = False  # whether any work was stopped, if only that of a `portion`
 
     def __enter__(self) -> "Budget":
         self._listening = (
@@ -56,10 +59,31 @@ class Budget:
         self.interrupted = True
         signal.signal(signal.SIGINT, signal.default_int_handler)  # a second Ctrl-C raises at once
 
+    @property
+    def is_timed(self) -> bool:
+        """Whether there is a time limit."""
+        return self._end < math.inf
+
+    @contextmanager
+    def portion(self, fraction: float) -> Iterator[None]:
+        """Give a `with` block a fraction of the time that is left. It ends quietly after that."""
+        end, started = self._end, now()
+        self._end = started + fraction * (end - started)
+        try:
+            yield
+        except Stopped as stop:
+            if stop.status != "time limit":
+                raise
+        finally:
+            self._end = end
+
     def left(self) -> float:
         """Return the seconds that are left. Raise `Stopped` if there are none, or after Ctrl-C."""
-        if self.interrupted:
-            raise Stopped("interrupted")
-        if (left := self._end - now()) <= 0:
-            raise Stopped("time limit")
+        if self.interrupted or (left := self._end - now()) <= 0:
+            raise self.stop()
         return left
+
+    def stop(self) -> Stopped:
+        """Return the exception that ends the work, after Ctrl-C or else for lack of time."""
+        self.was_cut_short = True
+        return Stopped("interrupted" if self.interrupted else "time limit")

@@ -2,20 +2,30 @@
 
 import math
 import warnings
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from moaco_pymoo.core.clock import now
-from moaco_pymoo.core.front.recorder import Recorder
+from moaco_pymoo.core.compiled import Floats, Ints
+from moaco_pymoo.core.front.batch import Batch
 from moaco_pymoo.core.spaces.any_space import space_of
 from moaco_pymoo.core.spaces.space import Space
 from moaco_pymoo.exact.budget import Budget
-from moaco_pymoo.problems.fronts import Front
+from moaco_pymoo.problems.fronts import Front, non_dominated_rows
 
 BATCH_SECONDS = 0.1  # batches grow until they take this long, so that limits are met soon
 MOST_CELLS = 1_000_000  # in one batch
+
+
+class BestSoFar(NamedTuple):
+    """The front of the plans that an enumeration has evaluated, by ascending first objective."""
+
+    F: Floats
+    plans: Ints  # as the space encodes them
+    n_evaluated: int
+    n_undefined: int  # plans with a value that is NaN or infinite, which count as infeasible
 
 
 def enumerate_front(
@@ -26,7 +36,7 @@ def enumerate_front(
     permutation: bool | None = None,
     progress: Callable[[int, float], Any] | None = None,
 ) -> Front:
-    """The front of a pymoo problem with discrete variables and any number of objectives.
+    """Return the front of a pymoo problem with discrete variables, by evaluating every plan.
 
     No point is proven until the last plan is seen, so a time limit or Ctrl-C gives an empty front.
     A plan with an objective that is NaN or infinite counts as infeasible.
@@ -35,20 +45,56 @@ def enumerate_front(
         problem: Its variables are integers, binaries or choices, or its plans are permutations.
         time_limit: In seconds.
         max_plans: A problem with more plans is refused.
-        permutation: Whether a plan is an order, for a problem whose class does not tell.
-        progress: Called after each batch with the number of proven points and the share done.
+        permutation: Whether a plan is a permutation, for a problem whose class does not tell.
+        progress: Called after each batch with the number of proven points and the fraction done.
     """
     budget = Budget(time_limit)
     space = _small_space(problem, max_plans, permutation)
-    F, X = np.empty((0, problem.n_obj)), space.decode(np.empty((0, space.n_var), np.int64))
+    F, plans = np.empty((0, problem.n_obj)), np.empty((0, space.n_var), np.int64)
     with budget:
-        found = _best_of_all(problem, space, budget, progress or (lambda *_: None))
-        F, X = found.F, found.X if len(found.F) else X
-    order = np.lexsort(F.T[::-1])
-    return Front(F[order], X[order], budget.status)
+        budget.left()
+        for best in enumerate_in_batches(problem, space):
+            is_last = best.n_evaluated == space.n_enumerated
+            if progress is not None:
+                progress(len(best.F) if is_last else 0, best.n_evaluated / space.n_enumerated)
+            if not is_last:
+                budget.left()
+        F, plans = best.F, best.plans
+        if n := best.n_undefined:
+            message = f"{n:,} plans have a NaN or infinite objective, and count as infeasible"
+            warnings.warn(message, stacklevel=2)
+    return Front(F, space.decode(plans), budget.status)
+
+
+def enumerate_in_batches(problem: Any, space: Space) -> Iterator[BestSoFar]:
+    """Evaluate every plan of a space, and yield the front so far after each batch."""
+    F, plans = np.empty((0, problem.n_obj)), np.empty((0, space.n_var), np.int64)
+    n_evaluated, n_undefined, batch_size = 0, 0, 16
+    while n_evaluated < space.n_enumerated:
+        started = now()
+        numbers = np.arange(n_evaluated, min(n_evaluated + batch_size, space.n_enumerated))
+        batch = evaluated(problem, space, space.plans_numbered(numbers))
+        n_evaluated += len(numbers)
+        n_undefined += int(np.isinf(batch.CV).sum())
+        feasible = batch.CV <= 0
+        F, plans = np.vstack((F, batch.F[feasible])), np.vstack((plans, batch.X[feasible]))
+        kept = non_dominated_rows(F)
+        F, plans = F[kept], plans[kept]
+        if now() - started < BATCH_SECONDS and batch_size * space.n_var < MOST_CELLS:
+            batch_size *= 2
+        yield BestSoFar(F, plans, n_evaluated, n_undefined)
+
+
+def evaluated(problem: Any, space: Space, plans: Ints) -> Batch:
+    """Return one or more encoded plans with their objectives and constraint violations."""
+    X = space.decode(plans)
+    out = problem.evaluate(X, return_values_of=["F", "G", "H"], return_as_dictionary=True)
+    given = {k: np.reshape(out[k], (len(plans), -1)) for k in "FGH" if np.size(out.get(k, ()))}
+    return Batch.evaluated(plans, np.arange(len(plans)), given)
 
 
 def _small_space(problem: Any, max_plans: int, permutation: bool | None) -> Space:
+    """Return the problem's space, or raise a ValueError if it is not discrete or is too large."""
     space = space_of(problem, permutation=permutation)
     if not space.exact:
         raise ValueError(
@@ -61,23 +107,3 @@ def _small_space(problem: Any, max_plans: int, permutation: bool | None) -> Spac
             f"and enumeration stops at max_plans={max_plans:,}"
         )
     return space
-
-
-def _best_of_all(
-    problem: Any, space: Space, budget: Budget, progress: Callable[[int, float], Any]
-) -> Recorder:
-    found, size, total = Recorder(problem.n_obj), 16, space.n_enumerated
-    while found.count < total:
-        budget.left()
-        started = now()
-        X = space.decode(
-            space.plans_numbered(np.arange(found.count, min(found.count + size, total)))
-        )
-        found(X, problem.evaluate(X, return_values_of=["F", "G", "H"], return_as_dictionary=True))
-        if now() - started < BATCH_SECONDS and size * space.n_var < MOST_CELLS:
-            size *= 2
-        progress(len(found.F) if found.count == total else 0, found.count / total)
-    if n := found.n_undefined:
-        message = f"{n:,} plans have a NaN or infinite objective, and count as infeasible"
-        warnings.warn(message, stacklevel=3)
-    return found

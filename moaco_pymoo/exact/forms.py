@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 
 from moaco_pymoo.core.spaces.any_space import space_of
+from moaco_pymoo.core.spaces.permutation import PermutationProblem
+from moaco_pymoo.core.spaces.problem import ChoiceProblem
 from moaco_pymoo.problems.milp import Milp, has_milp, is_built_in, states_milp
 
 
@@ -25,6 +27,13 @@ def milp_form(problem: Any) -> Milp | None:
     milp: Milp = problem.milp()
     milp.trusted = True
     return milp
+
+
+def estimated_columns(problem: Any) -> int:
+    """Return about how many columns a plan takes in the problem's MILP, without building it."""
+    if isinstance(problem, ChoiceProblem):  # an ordered variable is a number, in a column or two
+        return int(np.where(problem.hints.ordered, 2, problem.n_options).sum())
+    return int(problem.n_var**2 if isinstance(problem, PermutationProblem) else problem.n_var)
 
 
 def _users_form(problem: Any) -> Milp:

@@ -9,19 +9,22 @@ import numpy as np
 
 from moaco_pymoo.core.compiled import Ints
 from moaco_pymoo.core.spaces.any_space import space_of
-from moaco_pymoo.exact.improving import best_of, improved
+from moaco_pymoo.exact.matheuristic.parts import thinned_rows
 from moaco_pymoo.exact.proving import exact_front
-from moaco_pymoo.problems import InventoryPlanning, load_problem
+from moaco_pymoo.problems import load_problem
 from moaco_pymoo.problems.fronts import (
     FILE_NAME,
     Front,
     Unproven,
+    non_dominated_rows,
     read_front,
     read_unproven,
     write_front,
 )
 from moaco_pymoo.problems.library import library_folder, library_names, library_source
 from moaco_pymoo.suggest import did_you_mean
+
+MOST_BEST_KNOWN = 500  # plans that are stored beside a partial front
 
 
 def matching_names(patterns: Sequence[str]) -> list[str]:
@@ -78,28 +81,24 @@ def rebuild(name: str, time_limit: float | None, max_points: int | None) -> tupl
 
 
 def can_improve(name: str) -> bool:
-    """Whether it is an inventory plan with a partial front. Others are proven from end to end."""
-    problem, front = load_problem(name), current_front(name)
-    partial = front is not None and not front.complete
-    return partial and isinstance(problem, InventoryPlanning)
+    """Return whether an instance's stored front is partial, so that good plans can join it."""
+    front = current_front(name)
+    return front is not None and not front.complete
 
 
-def rebuild_best_known(name: str, X: Ints, rounds: int) -> int | None:
-    """Improve a search's feasible plans, store the best of them and the old ones, and count them.
+def store_best_known(name: str, X: Ints, command: str) -> int:
+    """Store the best of some feasible plans and the earlier best known ones. Return their number.
 
-    The old ones join only at the end, so that the same command gives the same file.
-    Ctrl-C gives None, and leaves the file as it was.
+    The instance's front must be partial and have two objectives. `command` is what found the plans.
     """
     front, problem, path = current_front(name), load_problem(name), library_folder(name) / FILE_NAME
     assert front is not None
-    old = read_unproven(path, problem)
-    if (plans := improved(problem, np.vstack((front.X, X)), rounds)) is None:
-        return None
-    command = f"moaco fronts {name} --best-known {rounds}"
-    if old is not None:
+    if (old := read_unproven(path, problem)) is not None:
         command = old.command if command in old.command.split("; ") else f"{old.command}; {command}"
-        plans = np.vstack((old.X, plans))
-    plans = best_of(problem, plans)
+        X = np.vstack((old.X, X))
+    F = problem.evaluate(X, return_values_of=["F"])
+    rows = non_dominated_rows(F)
+    rows = rows[thinned_rows(F[rows], MOST_BEST_KNOWN)]
     proof = json.loads(path.read_bytes())["command"]
-    write_front(path, problem, front, proof, Unproven(plans, command))
-    return len(plans)
+    write_front(path, problem, front, proof, Unproven(X[rows], command))
+    return len(rows)

@@ -67,6 +67,17 @@ class Unproven(NamedTuple):
     command: str
 
 
+def non_dominated_rows(F: Floats) -> Ints:
+    """Return the rows of F that no other row dominates, in lexicographic order.
+
+    Of equal points the first is kept. Nothing is compiled for this.
+    """
+    if F.shape[1] == 1 or not len(F):
+        return np.argsort(F[:, 0], kind="stable")[:1]
+    rows = np.flatnonzero(moocore.is_nondominated(F, keep_weakly=True))
+    return rows[np.unique(F[rows], axis=0, return_index=True)[1]]
+
+
 def stored_front(problem: Any) -> Front | None:
     """Return the proven front of the library's instance with this problem's data, if any."""
     path = _stored_path(problem)
@@ -83,9 +94,7 @@ def best_known_front(problem: Any) -> BestKnownFront | None:
         values, G = problem.evaluate(best.X, return_values_of=["F", "G"])
         feasible = (G <= 0).all(axis=1)
         F, X = np.vstack((F, values[feasible])), np.vstack((X, best.X[feasible]))
-    kept = np.unique(F, axis=0, return_index=True)[1]  # of equal points the first, which is proven
-    if len(F) > len(front.F):
-        kept = kept[moocore.is_nondominated(F[kept])]
+    kept = non_dominated_rows(F)  # of equal points the first, which is proven
     return BestKnownFront(F[kept], X[kept], kept < len(front.F), front.complete)
 
 

@@ -7,17 +7,42 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from moaco_pymoo.core import checks
-from moaco_pymoo.core.compiled import Floats, Ints
+from moaco_pymoo.core.compiled import Bools, Floats, Ints
 from moaco_pymoo.core.spaces.choice import ChoiceSpace
 
 
-class Row(NamedTuple):
-    """A constraint of the form `lower <= weights @ values[columns] <= upper`."""
+class Matrix(NamedTuple):
+    """A MILP's rows as a sparse matrix, whose entries are sorted by row and then by column."""
+
+    row: Ints  # (entries,)
+    column: Ints  # (entries,)
+    weight: Floats  # (entries,), never 0
+    lower: Floats  # (rows,) the least that a row's weighted sum may be
+    upper: Floats  # (rows,) and the most
+
+    def only(self, is_kept: Bools) -> "Matrix":
+        """Return a matrix of some of the rows, which are numbered anew."""
+        kept, number = is_kept[self.row], np.cumsum(is_kept) - 1
+        bounds = self.lower[is_kept], self.upper[is_kept]
+        return Matrix(number[self.row[kept]], self.column[kept], self.weight[kept], *bounds)
+
+    def sums(self, values: Floats) -> Floats:
+        """Return each row's weighted sum of the columns' values."""
+        return np.bincount(self.row, self.weight * values[self.column], len(self.lower))
+
+
+class Choices(NamedTuple):
+    """The binary columns of a plan that picks one option for each variable."""
+
+    columns: Ints  # (options,)
+    offsets: Ints  # variable i has the options offsets[i] to offsets[i + 1] - 1
+
+
+class Term(NamedTuple):
+    """Some columns, with a weight for each."""
 
     columns: Ints
     weights: Floats
-    lower: float
-    upper: float
 
 
 class Milp:
@@ -43,7 +68,7 @@ class Milp:
         self.lower: list[float] = []
         self.upper: list[float] = []
         self.integer: list[bool] = []
-        self.rows: list[Row] = []
+        self.choices: Choices | None = None  # set by `add_choices`
         self.constants = [0.0] * self.n_obj
         # For each objective, figures of which each of its values is a sum with whole factors.
         # Left at None, they are the objective's own weights.
@@ -54,14 +79,20 @@ class Milp:
         # The package's own forms are tested against enumeration, and not checked at each use. They
         # may leave out any plan that another one matches or dominates.
         self.trusted = False
-        self._terms: list[list[tuple[Ints, Floats]]] = [[] for _ in range(self.n_obj)]
+        # Whether the search alone finds the front, so that `solve` takes only bounds from this.
+        self.easy = False
+        self._terms: list[list[Term]] = [[] for _ in range(self.n_obj)]  # of each objective
+        self._row_terms: list[Term] = []
+        self._row_of_term: list[int] = []
+        self._row_bounds: list[tuple[float, float]] = []
+        self._matrix: Matrix | None = None
 
     def add_columns(
         self, count: int, *, lower: ArrayLike = 0, upper: ArrayLike = 1, integer: bool = True
     ) -> Ints:
         """Add columns, which are binary by default, and return their numbers."""
         first = len(self.upper)
-        least, most = (np.broadcast_to(np.asarray(b, float), count) for b in (lower, upper))
+        least, most = (np.full(count, bound, float) for bound in (lower, upper))
         if not (least <= most).all():
             raise ValueError("a column's lower bound must be a number at or below its upper one")
         self.lower += least.tolist()
@@ -92,6 +123,7 @@ class Milp:
         Exactly one column of each variable is 1. An option that is not `useful` is never chosen.
         """
         chosen = self.add_columns(offsets[-1], upper=useful)
+        self.choices = Choices(chosen, np.asarray(offsets, np.int64))
         blocks = np.split(chosen, offsets[1:-1])
         for block in blocks:
             self.add_row((block, 1), lower=1, upper=1)
@@ -106,12 +138,13 @@ class Milp:
 
         Each term is a pair of some columns and their weights. One weight may stand for all.
         """
-        columns, weights = map(np.concatenate, zip(*(self._term(*t) for t in terms), strict=True))
+        checked = [self._term(columns, weights) for columns, weights in terms]
         if not lower <= upper:
             raise ValueError(f"a row cannot run from {lower} to {upper}")
-        columns, places = np.unique(columns, return_inverse=True)
-        weights = np.bincount(places, weights).astype(float)
-        self.rows.append(Row(columns[weights != 0], weights[weights != 0], lower, upper))
+        self._row_terms += checked
+        self._row_of_term += [len(self._row_bounds)] * len(checked)
+        self._row_bounds.append((lower, upper))
+        self._matrix = None
 
     def add_to_objective(
         self, objective: int | str, columns: ArrayLike, weights: ArrayLike, constant: float = 0
@@ -129,19 +162,28 @@ class Milp:
         if (place := self._place(objective)) is not None:
             self.amounts[place] = np.asarray(amounts, float).ravel()
 
-    def _term(self, columns: ArrayLike, weights: ArrayLike) -> tuple[Ints, Floats]:
-        """Return a term's columns and weights as flat arrays of one length, after checking them."""
-        numbers, factors = np.asarray(columns, np.int64), np.asarray(weights, float)
-        try:
-            numbers, factors = np.broadcast_arrays(numbers, factors)
-        except ValueError:
-            shapes = f"columns of the shape {numbers.shape} and weights of {factors.shape}"
-            raise ValueError(f"a term has {shapes}") from None
-        if not np.isfinite(factors).all():
+    def _term(self, columns: ArrayLike, weights: ArrayLike) -> Term:
+        """Return copies of a term's columns and weights as flat arrays of one length."""
+        numbers, factors = np.array(columns, np.int64), np.array(weights, float)
+        if not factors.ndim:  # as in most terms, for which broadcasting would take much longer
+            factors = factors.repeat(numbers.size)
+        elif numbers.shape != factors.shape:
+            try:
+                numbers, factors = np.broadcast_arrays(numbers, factors)
+            except ValueError:
+                shapes = f"columns of the shape {numbers.shape} and weights of {factors.shape}"
+                raise ValueError(f"a term has {shapes}") from None
+        return Term(numbers.ravel(), factors.ravel())
+
+    def _joined(self, terms: list[Term]) -> Term:
+        """Return some terms as one, after checking their columns and weights."""
+        columns = np.concatenate([np.empty(0, np.int64), *(term.columns for term in terms)])
+        weights = np.concatenate([np.empty(0), *(term.weights for term in terms)])
+        if not np.isfinite(weights).all():
             raise ValueError("a term's weights must be finite")
-        if numbers.size and not 0 <= numbers.min() <= numbers.max() < len(self.upper):
+        if columns.size and not 0 <= columns.min() <= columns.max() < len(self.upper):
             raise ValueError("a term is some columns that were added, and then their weights")
-        return numbers.ravel(), factors.ravel()
+        return Term(columns, weights)
 
     def _place(self, objective: int | str) -> int | None:
         """Return an objective's position, or None for a name that is not among those chosen."""
@@ -153,18 +195,30 @@ class Milp:
 
     def objective(self, objective: int) -> Floats:
         """Return each column's weight in an objective."""
-        total = np.zeros(len(self.upper))
-        for columns, weights in self._terms[objective]:
-            np.add.at(total, columns, weights)
-        return total
+        term = self._joined(self._terms[objective])
+        return np.bincount(term.columns, term.weights, len(self.upper)).astype(float)
+
+    def matrix(self) -> Matrix:
+        """Return all rows as one matrix. A column that a row names twice gets the summed weight."""
+        if self._matrix is None:
+            joined, n_columns = self._joined(self._row_terms), len(self.upper)
+            lengths = [len(term.columns) for term in self._row_terms]
+            rows = np.repeat(np.array(self._row_of_term, np.int64), lengths)
+            cells, places = np.unique(rows * n_columns + joined.columns, return_inverse=True)
+            weight = np.bincount(places, joined.weights).astype(float)
+            row, column = np.divmod(cells[weight != 0], n_columns)
+            lower, upper = np.array(self._row_bounds, float).reshape(-1, 2).T
+            self._matrix = Matrix(row, column, weight[weight != 0], lower, upper)
+        return self._matrix
 
     def parts(self) -> Ints:
         """Return the number of each column's part. No row joins columns of different parts."""
         from scipy.sparse import coo_array
         from scipy.sparse.csgraph import connected_components
 
-        before = np.concatenate([row.columns[:-1] for row in self.rows])
-        after = np.concatenate([row.columns[1:] for row in self.rows])
+        matrix = self.matrix()
+        same_row = matrix.row[:-1] == matrix.row[1:]
+        before, after = matrix.column[:-1][same_row], matrix.column[1:][same_row]
         links = coo_array((np.ones(len(before)), (before, after)), shape=(len(self.upper),) * 2)
         return connected_components(links, directed=False)[1]
 

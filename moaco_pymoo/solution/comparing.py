@@ -1,5 +1,6 @@
-"""Comparing a front with a plan from elsewhere, and with a published front."""
+"""Comparing a front with a plan from elsewhere, with lower bounds and with a published front."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -66,6 +67,37 @@ def _no_worse_phrase(measures: Sequence[Measure]) -> str:
     if len(others) == 1:
         return f" with no {'higher' if others[0].sign > 0 else 'lower'} {others[0].words}"
     return ", and is no worse in anything" * bool(others)
+
+
+def relative_gap(best: float, bound: float) -> float:
+    """Return the most by which a value can exceed the optimum, as a fraction of the optimum's size.
+
+    The optimum is between `bound` and `best`. Where it may be 0, the gap is infinite.
+    """
+    if best <= bound:
+        return 0.0
+    if bound == -math.inf or bound <= 0 <= best:
+        return math.inf
+    return (best - bound) / min(abs(bound), abs(best))
+
+
+def against_bounds(F: Floats, bounds: Floats, measures: Sequence[Measure]) -> list[str]:
+    """Return a sentence for each objective that has a lower bound, on how good its best plan is."""
+    sentences = []
+    for measure, values, bound in zip(measures, F.T, bounds.tolist(), strict=True):
+        gap = relative_gap(values.min(), bound)
+        subject = "The cheapest plan" if measure.is_cost else f"The plan with the {measure.best}"
+        if gap == 0:
+            sentences.append(f"No plan has {measure.better} than plan {values.argmin() + 1}.")
+        elif gap < 1:
+            decimals = 1 if gap >= 0.001 else 2
+            percent = math.ceil(100 * gap * 10**decimals) / 10**decimals  # never too small
+            sentences.append(f"{subject} is within {percent:g}% of the best possible.")
+        elif bound > -math.inf:
+            limit = measure.text(measure.sign * bound + 0.0)
+            side = "below" if measure.sign > 0 else "above"
+            sentences.append(f"No plan's {measure.words} can be {side} {limit}.")
+    return sentences
 
 
 def hypervolume_ratio(F: Floats, published: Floats) -> float:

@@ -9,9 +9,8 @@ import numpy as np
 from moaco_pymoo import exact
 from moaco_pymoo.core.clock import now
 from moaco_pymoo.core.compiled import Bools, Floats
-from moaco_pymoo.core.front.dominance import front_rows
 from moaco_pymoo.exact.budget import Budget
-from moaco_pymoo.problems.fronts import Front, Status
+from moaco_pymoo.problems.fronts import Front, Status, non_dominated_rows
 from moaco_pymoo.problems.milp import has_milp
 from moaco_pymoo.solution.comparing import NOISE, weakly_dominated
 from moaco_pymoo.solution.search import Search
@@ -20,13 +19,16 @@ Progress = Callable[[int, float], Any] | None
 
 
 def search_and_prove(search: Search, limit: float, progress: Progress) -> tuple[Front, Bools]:
-    """The best plans of both within `limit` seconds in all, and which of them are proven."""
+    """Search and then prove, within `limit` seconds in all.
+
+    Return the best plans of both, and for each plan whether it is proven.
+    """
     if not has_milp(search.problem):
         _proof(search, 1e-9, None)  # refuses at once what cannot be proven
     end = now() + limit
     with Budget(limit) as budget:
-        search.run(budget.left)
-    F, X = search.found.F, search.found.X
+        search.run(budget)
+    F, X = search.F, search.X
     if search.has_tried_all:
         return Front(F, X, "complete"), np.ones(len(F), dtype=bool)
     status: Status = "interrupted" if budget.interrupted else budget.status
@@ -41,7 +43,10 @@ def search_and_prove(search: Search, limit: float, progress: Progress) -> tuple[
 
 
 def best_of_both(proof: Front, F: Floats, X: np.ndarray) -> tuple[Front, Bools]:
-    """The proven plans, and those of a search that are no match of theirs or worse."""
+    """Join a proof's front with the plans X from elsewhere, whose objectives are F.
+
+    Return the non-dominated plans of both, and for each whether it is one of the proof's.
+    """
     if len(F) and len(proof.F):
         is_new = ~weakly_dominated(F, proof.F, NOISE * np.abs(proof.F).max(axis=0))
         F, X = F[is_new], X[is_new]
@@ -49,15 +54,15 @@ def best_of_both(proof: Front, F: Floats, X: np.ndarray) -> tuple[Front, Bools]:
         return proof, np.ones(len(proof.F), dtype=bool)
     if len(proof.F):
         F, X = np.concatenate((proof.F, F)), np.concatenate((proof.X, X))
-    rows = front_rows(F)
+    rows = non_dominated_rows(F)
     # A complete proof leaves nothing new, unless the solver could not tell some plans apart.
     status = "precision limit" if proof.complete else proof.status
     return Front(F[rows], X[rows], status), rows < len(proof.F)
 
 
 def _with_those_met(proof: Front, search: Search) -> tuple[Floats, np.ndarray]:
-    """The search's plans, and any better ones that the proof found but had no time to prove."""
-    F, X = search.found.F, search.found.X
+    """Return F and X of the search's plans, and of any better ones that the proof met unproven."""
+    F, X = search.F, search.X
     if proof.met is None:
         return F, X
     values = search.problem.evaluate(proof.met, return_values_of=["F"])
@@ -68,7 +73,8 @@ def _with_those_met(proof: Front, search: Search) -> tuple[Floats, np.ndarray]:
 
 
 def _proof(search: Search, seconds: float, progress: Progress) -> Front:
+    """Run the exact method that suits the problem, starting from the search's plans."""
     problem, limit = search.problem, None if seconds == math.inf else seconds
     if search.permutation and not has_milp(problem):
         return exact.enumerate_front(problem, limit, permutation=True, progress=progress)
-    return exact.exact_front(problem, limit, start=search.found.X, progress=progress)
+    return exact.exact_front(problem, limit, start=search.X, progress=progress)

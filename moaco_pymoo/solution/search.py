@@ -1,60 +1,217 @@
-"""Finding a front by one run of an algorithm."""
+"""Finding a front without a proof: by an algorithm, with help from the problem's linear form."""
 
-from collections.abc import Callable
+import math
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 from pymoo.core.problem import Problem
 
-from moaco_pymoo.algorithms import registry
 from moaco_pymoo.core import checks
+from moaco_pymoo.core.compiled import Floats
 from moaco_pymoo.core.front.recorder import Recorder
-from moaco_pymoo.core.spaces.any_space import space_of
+from moaco_pymoo.core.spaces.any_space import space_of, warn_if_like_permutation
+from moaco_pymoo.exact.budget import Budget, Stopped
+from moaco_pymoo.exact.enumeration import enumerate_in_batches
+from moaco_pymoo.exact.forms import estimated_columns, milp_form
+from moaco_pymoo.exact.matheuristic import Matheuristic
+from moaco_pymoo.problems.fronts import non_dominated_rows
+from moaco_pymoo.problems.milp import has_milp, states_milp
+
+DEFAULT_ALGORITHM = "front-aco"
+TICKS_PER_EVALUATION = 170  # of work on the linear form, which so grows with the evaluations
+MOST_COLUMNS = 100_000  # of a linear form that is used
+BEFORE_POLISHING = 0.6  # the fraction of the evaluations; the rest spread what the polishing found
+# The most plans that a proof by enumeration is advised for, by whether they are evaluated singly.
+_MOST_ENUMERATED = {False: 100_000_000, True: 5_000_000}
 
 
 class Search:
-    """The non-dominated set of all the plans that an algorithm evaluates."""
+    """The non-dominated plans of one run of `solve`, before any proof.
+
+    Attributes:
+        F: The objectives of those plans.
+        X: The plans, as the problem takes them.
+        bounds: For each objective, a value that no plan is below; -inf if none is known.
+        evaluations: How many plans the algorithm has tried.
+        has_tried_all: Whether those were all the plans that there are.
+        may_use_milp: Whether the problem's linear form is wanted, and is small enough.
+    """
 
     def __init__(
-        self, problem: Problem, name: str, budget: int, seed: int, permutation: bool | None
+        self,
+        problem: Problem,
+        algorithm: str,
+        evaluations: int,
+        seed: int,
+        permutation: bool | None,
+        linear: bool,
     ) -> None:
         self.problem, self.permutation = problem, permutation
         self.space = space_of(problem, permutation=permutation)
-        self.found = Recorder(problem.n_obj, budget, self._note)
-        self._name, self._seed, self._budget = name, seed, budget
-        kind = {} if permutation is None else {"permutation": permutation}
-        self._algorithm = registry.get_algorithm(name, problem, **kind)
-        self._callback = problem.callback
-        self._is_small = self.space.exact and self.space.size <= budget
-        self._tried: set[int] = set()
+        self.F: Floats = np.empty((0, problem.n_obj))
+        self.X: np.ndarray = np.empty((0, problem.n_var))
+        self.bounds: Floats = np.full(problem.n_obj, -np.inf)
+        self.evaluations, self.has_tried_all = 0, False
+        self._algorithm, self._allowed, self._seed = algorithm, evaluations, seed
+        self.may_use_milp = (
+            linear
+            and getattr(problem, "linear_in_solve", True)
+            and has_milp(problem)
+            and estimated_columns(problem) <= MOST_COLUMNS
+        )
+        self._matheuristic: Matheuristic | None = None
+        self._n_undefined = 0  # plans with a value that is NaN or infinite
 
-    def run(self, goes_on: Callable[[], Any]) -> None:
-        """Spend the budget, unless `goes_on` says no after a generation."""
-        setup = {"termination": ("n_eval", self._budget), "seed": self._seed}
+    def run(self, budget: Budget) -> None:
+        """Search until the evaluations are spent. If the budget raises `Stopped`, the best stay."""
+        is_small = self.space.exact and self.space.size <= self._allowed
         try:
-            for _ in self.found.follow(self.problem, self._algorithm, **setup):
-                if self.has_tried_all or self.is_spent or not goes_on():
-                    break
+            # A time limit could end an enumeration in one corner of the space.
+            if is_small and self._algorithm == DEFAULT_ALGORITHM and not budget.is_timed:
+                self._enumerate(budget)
+            elif self.may_use_milp:
+                self._run_with_milp(budget)
+            else:
+                self._run_algorithm(self._allowed, budget)
         finally:
-            self.problem.callback = self._callback
-        if self.found.n_undefined and not len(self.found.F):
+            self._take_matheuristics_results()
+        if self._n_undefined and not len(self.F):
             checks.warn_of_broken_plans()
 
     @property
-    def has_tried_all(self) -> bool:
-        return self._is_small and len(self._tried) == self.space.size
+    def is_spent(self) -> bool:
+        """Whether the algorithm has used all its evaluations."""
+        return self.evaluations >= self._allowed
 
     @property
-    def is_spent(self) -> bool:
-        return self.found.evaluations == self._budget
+    def is_complete(self) -> bool:
+        """Whether the front is known to be exact: all plans were tried, or one meets all bounds."""
+        return self.has_tried_all or bool((self.bounds >= self.F).all(axis=1).any())
+
+    @property
+    def seems_provable(self) -> bool:
+        """Whether an exact method is likely to prove the whole front within a few minutes."""
+        if states_milp(self.problem):  # such a problem is never enumerated
+            return self._matheuristic is not None and self._matheuristic.seems_provable
+        most = _MOST_ENUMERATED[bool(self.problem.elementwise)]
+        return self.space.exact and self.space.size <= most
 
     def __str__(self) -> str:
-        return f"{self._name} in {self.found.evaluations:,} evaluations with seed {self._seed}"
+        """Say what found the plans, in a phrase that can follow "found by"."""
+        helped = self._matheuristic is not None and not self._matheuristic.is_easy
+        finder = f"the linear form and {self._algorithm}" if helped else self._algorithm
+        return f"{finder} in {self.evaluations:,} evaluations with seed {self._seed}"
 
-    def _note(self, X: Any, out: Any) -> None:
-        if self._callback is not None:
-            self._callback(X, out)
-        if self._is_small:
-            plans = self.space.encode(np.atleast_1d(X))
-            counted = plans[: self._budget - self.found.evaluations]
-            self._tried.update(self.space.fingerprints(counted).tolist())
+    def _enumerate(self, budget: Budget) -> None:
+        """Evaluate every plan, which needs no algorithm and none of its compiling."""
+        if self.permutation is None:
+            warn_if_like_permutation(self.space)
+        for best in enumerate_in_batches(self.problem, self.space):
+            self.F, self.X = best.F, self.space.decode(best.plans)
+            self.evaluations, self._n_undefined = best.n_evaluated, best.n_undefined
+            self.has_tried_all = best.n_evaluated == self.space.n_enumerated
+            if not self.has_tried_all:
+                budget.left()
+
+    def _run_with_milp(self, budget: Budget) -> None:
+        """Round the relaxation, search, polish and search again. Each gets part of a time limit."""
+        with self._dropping_a_faulty_form(Exception), budget.portion(1 / 3):
+            milp, ticks = milp_form(self.problem), TICKS_PER_EVALUATION * self._allowed
+            assert milp is not None
+            self._matheuristic = Matheuristic(self.problem, milp, budget, ticks, self._seed)
+            self._matheuristic.find_bounds()
+            if not self._matheuristic.is_easy:
+                self._matheuristic.find_starts()
+        matheuristic = self._matheuristic
+        if matheuristic is None or matheuristic.is_easy:
+            self._run_algorithm(self._allowed, budget)
+            return
+        with budget.portion(1 / 2):
+            self._run_algorithm(math.ceil(BEFORE_POLISHING * self._allowed), budget)
+        with self._dropping_a_faulty_form(ValueError), budget.portion(2 / 3):
+            matheuristic.polish()
+        if not self.is_spent and not self.has_tried_all:
+            budget.left()
+            self._run_algorithm(self._allowed - self.evaluations, budget)
+            matheuristic.recombine()
+
+    @contextmanager
+    def _dropping_a_faulty_form(self, faults: type[Exception]) -> Iterator[None]:
+        """Turn an error of the linear form into a warning, and claim no bound from that form."""
+        try:
+            yield
+        except Stopped:
+            raise
+        except faults as error:
+            warnings.warn(f"solving without the linear form, because {error}", stacklevel=2)
+            self._take_matheuristics_results()
+            self._matheuristic, self.bounds = None, np.full(self.problem.n_obj, -np.inf)
+
+    def _run_algorithm(self, evaluations: int, budget: Budget) -> None:
+        """Run a new algorithm, which starts from the best plans so far if there are any."""
+        problem, callback = self.problem, self.problem.callback
+        tried: set[int] = set()  # fingerprints, where the space is small enough to be exhausted
+
+        def note(X: Any, out: Any) -> None:
+            if callback is not None:
+                callback(X, out)
+            if self.space.exact and self.space.size <= evaluations:
+                counted = self.space.encode(np.atleast_1d(X))[: evaluations - found.evaluations]
+                tried.update(self.space.fingerprints(counted).tolist())
+
+        found = Recorder(problem.n_obj, evaluations, note)
+        algorithm = self._new_algorithm(most_starts=math.ceil(evaluations / 4))
+        setup = {"termination": ("n_eval", evaluations), "seed": self._seed + self.evaluations}
+        try:
+            for _ in found.follow(problem, algorithm, **setup):
+                if len(tried) == self.space.size or found.evaluations == evaluations:
+                    break
+                budget.left()
+        finally:
+            problem.callback = callback
+            self.evaluations += found.evaluations
+            self._n_undefined += found.n_undefined
+            self.has_tried_all = len(tried) == self.space.size
+            self._keep(found.F, found.X)
+
+    def _new_algorithm(self, most_starts: int) -> Any:
+        """Return the algorithm, with up to `most_starts` of the best plans as its first ones."""
+        from moaco_pymoo.algorithms import registry  # slow to import
+
+        options: dict[str, Any] = {}
+        if self.permutation is not None:
+            options["permutation"] = self.permutation
+        if getattr(self.problem, "repair_in_solve", False):
+            options["repair"] = True
+        algorithm = registry.get_algorithm(self._algorithm, self.problem, **options)
+        self._take_matheuristics_results()
+        if len(self.F):
+            spread = np.linspace(0, len(self.F) - 1, min(len(self.F), most_starts)).astype(int)
+            starts = self.X[np.argsort(self.F[:, 0])[spread]]
+            if isinstance(algorithm, registry.Colony):
+                algorithm.sampling = starts
+            else:
+                algorithm.starts, algorithm.hinted_start = starts, True
+        return algorithm
+
+    def _keep(self, F: Floats, X: np.ndarray) -> None:
+        """Join an algorithm's front with the plans that are known."""
+        if not len(F):
+            return
+        if self._matheuristic is not None:
+            self._matheuristic.keep(self.space.encode(X), F)
+        elif not len(self.F):
+            self.F, self.X = F, X
+        else:
+            F, X = np.vstack((self.F, F)), np.concatenate((self.X, X))
+            rows = non_dominated_rows(F)
+            self.F, self.X = F[rows], X[rows]
+
+    def _take_matheuristics_results(self) -> None:
+        """Copy the front and the bounds from the matheuristic, if one is in use."""
+        if (matheuristic := self._matheuristic) is not None:
+            self.F, self.X = matheuristic.F, self.space.decode(matheuristic.plans)
+            self.bounds = matheuristic.bounds

@@ -44,6 +44,7 @@ class Solution(Summarised):
         standing: Some sentences on how the front was found and what is proven of it.
         proven: For each plan, whether it is proven that no other beats it.
         complete: Whether it is proven that no trade-off was missed.
+        bounds: For each objective, a value that no plan's F is below; -inf where none is known.
     """
 
     problem: Problem
@@ -56,6 +57,7 @@ class Solution(Summarised):
     n_left_out: int = 0  # plans that the files have no room for
     published: "PublishedFront | None" = None
     inputs: tuple[Path, ...] = ()  # files besides the problem's own, which no output may replace
+    bounds: Floats | None = None
 
     @cached_property
     def about(self) -> Described:
@@ -96,6 +98,16 @@ class Solution(Summarised):
         first, *others = ((measure.best, row) for measure, row in ends)
         rows = [first, (COMPROMISE, best_compromise(self.F)), ("knee", knee(self.F)), *others]
         return {name: row + 1 for name, row in rows}
+
+    @property
+    def gaps(self) -> dict[str, float]:
+        """By objective, how far its best plan may be from the best possible, as a fraction of that.
+
+        A gap is 0 where the plan is proven the best, and infinite where there is no bound.
+        """
+        bounds = np.full(len(self.measures), -np.inf) if self.bounds is None else self.bounds
+        gaps = map(comparing.relative_gap, self.F.min(axis=0).tolist(), bounds.tolist())
+        return dict(zip(self.about.objectives, gaps, strict=True))
 
     @cached_property
     def hv_ratio(self) -> float | None:
@@ -188,12 +200,17 @@ class Solution(Summarised):
 
     @cached_property
     def findings(self) -> list[str]:
-        """Sentences that go with the figures: on a proof's scope, currency, signs, a published
-        front.
-        """
+        """Sentences that go with the figures: on bounds, currency, signs and a published front."""
         found = []
-        if self.proven.any() and any("too many ways to split" in n for n in self.about.notes):
-            found.append("The proof covers only the likely ways to split lines between suppliers.")
+        if self.bounds is not None and not self.complete:
+            found += comparing.against_bounds(self.F, self.bounds, self.measures)
+        if (found or self.proven.any()) and any(
+            "too many ways to split" in n for n in self.about.notes
+        ):
+            claim = "proof" if self.proven.any() else "bound"
+            found.append(
+                f"The {claim} covers only the likely ways to split lines between suppliers."
+            )
         if self.currency:
             found.append(f"Amounts are in {self.currency}.")
         elif self.about.family == "supplier":

@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,11 +12,13 @@ import numpy as np
 from pymoo.core.problem import Problem
 
 from moaco_pymoo.core import checks
-from moaco_pymoo.core.clock import now
+from moaco_pymoo.core.compiled import Floats
+from moaco_pymoo.exact.budget import Budget, Stopped
 from moaco_pymoo.problems import load_problem
 from moaco_pymoo.problems.milp import has_milp
 from moaco_pymoo.solution.comparing import check_published
-from moaco_pymoo.solution.search import Search
+from moaco_pymoo.solution.proof import search_and_prove
+from moaco_pymoo.solution.search import DEFAULT_ALGORITHM, Search
 from moaco_pymoo.solution.solution import Solution
 
 File = str | os.PathLike[str]
@@ -27,7 +30,6 @@ _STOPS = {
     "interrupted": "the search was interrupted",
     "precision limit": "the solver's precision cannot separate some plans",
 }
-_MOST_ENUMERATED = 100_000_000
 
 
 class NoPlan(RuntimeError):
@@ -37,9 +39,10 @@ class NoPlan(RuntimeError):
 def solve(
     problem: Problem | File | Sequence[File],
     *,
-    algorithm: str = "front-aco",
+    algorithm: str = DEFAULT_ALGORITHM,
     evaluations: int = 30_000,
     seed: int = 1,
+    linear: bool = True,
     exact: bool = False,
     time_limit: float | None = None,
     front: File | None = None,
@@ -53,14 +56,16 @@ def solve(
         problem: A workbook, a folder of tables, a benchmark's file or a list of TSPLIB files, a
             name in the library or any pymoo problem.
         algorithm: A name that `moaco list` shows.
-        evaluations: How many plans to try.
+        evaluations: How many plans the algorithm tries. The work on the linear form grows with it.
         seed: The same seed gives the same front.
+        linear: Whether to use the problem's linear form, if it has one: for the first plans, to
+            polish the front, and for bounds on how good it is.
         exact: Whether to go on from the search to a proof. Ctrl-C then gives the best so far.
         time_limit: In seconds, for the search and the proof together. Compiling does not count.
         front: The file of a published front to compare with.
-        permutation: Whether a plan is an order of the numbers from 0 to n_var - 1, for a problem
-            whose class does not tell.
-        progress: Called during a proof with the number of proven points and the share done.
+        permutation: Whether a plan is a permutation of the numbers from 0 to n_var - 1, for a
+            problem whose class does not tell.
+        progress: Called during a proof with the number of proven points and the fraction done.
         **settings: As for `load_problem`, such as `late_after_days=21`.
 
     Raises:
@@ -69,16 +74,18 @@ def solve(
     limit = math.inf
     if time_limit not in (None, math.inf):
         limit = checks.positive("time_limit", time_limit)
-    budget, seed = checks.count("evaluations", evaluations), checks.count("seed", seed, 0)
+    evaluations, seed = checks.count("evaluations", evaluations), checks.count("seed", seed, 0)
     exact, permutation = (
         checks.flag("exact", exact),
         checks.flag_or_none("permutation", permutation),
     )
     if not isinstance(algorithm, str):
         raise ValueError(f"algorithm must be a name, such as 'front-aco', not {algorithm!r}")
-    problem = _built(problem, settings)
-    published = _published(problem, front)
-    search = Search(problem, algorithm, budget, seed, permutation)
+    problem = _as_problem(problem, settings)
+    published = _published_front(problem, front)
+    search = Search(
+        problem, algorithm, evaluations, seed, permutation, checks.flag("linear", linear)
+    )
     found = _proven(search, limit, progress) if exact else _searched(search, limit)
     rows = np.lexsort(found.F.T[::-1])
     return replace(
@@ -86,12 +93,23 @@ def solve(
         F=found.F[rows],
         X=found.X[rows],
         proven=found.proven[rows],
+        bounds=_bounds(found, search),
         published=published,
         inputs=() if front is None else (Path(front).expanduser(),),
     ).thinned()
 
 
-def _built(problem: Any, settings: dict[str, Any]) -> Problem:
+def _bounds(found: Solution, search: Search) -> Floats:
+    """Return the best lower bound on each objective, from the proof or else from the search."""
+    least = found.F.min(axis=0)
+    # A proof takes the ends first, so they are all proven once there is a point for each.
+    if found.complete or found.proven.sum() >= len(least):
+        return least
+    return np.minimum(search.bounds, least)
+
+
+def _as_problem(problem: Any, settings: dict[str, Any]) -> Problem:
+    """Return a pymoo problem as it is, or load one from its name or files with these settings."""
     if "out" in settings:
         raise ValueError("solve writes nothing: pass its result to report.write_solution")
     if isinstance(problem, Problem):
@@ -106,7 +124,8 @@ def _built(problem: Any, settings: dict[str, Any]) -> Problem:
     return load_problem(files[0] if len(files) == 1 else files, **settings)
 
 
-def _published(problem: Problem, file: File | None) -> Any:
+def _published_front(problem: Problem, file: File | None) -> Any:
+    """Return the front to compare with: that in `file`, or else the problem's own, or None."""
     if file is None:
         front = getattr(problem, "published_front", None)
     elif isinstance(file, str | os.PathLike):
@@ -121,25 +140,43 @@ def _published(problem: Problem, file: File | None) -> Any:
 
 
 def _searched(search: Search, limit: float) -> Solution:
-    end = now() + limit
-    search.run(lambda: now() < end)
-    problem, F, complete = search.problem, search.found.F, search.has_tried_all
-    how = f"{search}{', until the time limit' * (now() >= end and not search.is_spent)}"
-    provable = has_milp(problem) or (search.space.exact and search.space.size <= _MOST_ENUMERATED)
-    if not len(F):
-        advice = " Try more evaluations." * search.is_spent
-        advice += f" Try {_EXACT} to learn whether there is one." * provable
-        failure = f"no feasible plan was found by {how}.{advice}"
-        raise NoPlan("no plan is feasible." if complete else failure)
-    standing = f"Found by {how}. Better plans may exist{f'; {_EXACT} proves the front' * provable}."
-    if complete:
+    """Run the search within a time limit, and return its front with a statement of its standing."""
+    budget = Budget(limit)
+    # Ctrl-C cannot pass through the solver as an exception, so the budget takes it meanwhile.
+    with budget if search.may_use_milp else suppress(Stopped):
+        search.run(budget)
+    if budget.interrupted or budget.status == "interrupted":
+        raise KeyboardInterrupt
+    how = str(search)
+    if budget.was_cut_short:
+        how += ", until the time limit"
+    if not len(search.F):
+        raise NoPlan(_why_no_plan(search, how))
+    if search.has_tried_all:
         standing = f"Every plan was tried. {_COMPLETE}"
-    return Solution(problem, F, search.found.X, standing, np.full(len(F), complete), complete)
+    elif search.is_complete:
+        standing = f"Found by {how}. {_COMPLETE}"
+    else:
+        advice = f"; {_EXACT} proves the front" if search.seems_provable else ""
+        standing = f"Found by {how}. Better plans may exist{advice}."
+    proven = np.full(len(search.F), search.is_complete)
+    return Solution(search.problem, search.F, search.X, standing, proven, search.is_complete)
+
+
+def _why_no_plan(search: Search, how: str) -> str:
+    """Return the message for a search that found no feasible plan, with advice on what to try."""
+    if search.has_tried_all:
+        return "no plan is feasible."
+    message = f"no feasible plan was found by {how}."
+    if search.is_spent:
+        message += " Try more evaluations."
+    if has_milp(search.problem) or search.seems_provable:
+        message += f" Try {_EXACT} to learn whether there is one."
+    return message
 
 
 def _proven(search: Search, limit: float, progress: Any) -> Solution:
-    from moaco_pymoo.solution.proof import search_and_prove  # HiGHS is slow to import
-
+    """Search and then prove within a time limit, and return the front with its standing."""
     front, proven = search_and_prove(search, limit, progress)
     stop = "" if front.complete else _STOPS.get(front.status, front.status)
     if not len(front.F):

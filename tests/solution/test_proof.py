@@ -11,7 +11,7 @@ from pymoo.problems import get_problem
 from moaco_pymoo import exact
 from moaco_pymoo.exact import Front, budget
 from moaco_pymoo.problems import load_problem
-from moaco_pymoo.solution import proof, solve, solving
+from moaco_pymoo.solution import proof, solve
 from tests.cli.running import moaco, read_csv
 from tests.solution.problems import Queues
 from tests.tables.saving import save_csv
@@ -110,7 +110,7 @@ def test_ctrl_c_while_the_model_is_built_keeps_the_searchs_plans(monkeypatch):
 def test_the_time_limit_covers_the_search_and_the_proof(monkeypatch, proofs):
     problem, ticks, clock = load_problem("order-13"), count(100, 100), [0]
     problem.callback = lambda *_: clock.__setitem__(0, next(ticks))  # 100 seconds a batch
-    for module in (proof, budget, solving):
+    for module in (proof, budget):
         monkeypatch.setattr(module, "now", lambda: clock[0])
     late = solve(problem, exact=True, time_limit=50, algorithm="random")
     assert (clock, proofs) == ([100], [])

@@ -37,16 +37,16 @@ class Checker:
                     "the figures that its values are sums of with set_amounts"
                 )
 
-    def check_around(self, plan: Plan | None) -> None:
+    def check_around(self, x: Ints | None) -> None:
         """Check a plan from the solver and some of its neighbours; the first time, random plans
         too.
         """
         if not self._n_answers:
             self._check(self._pool.space.random(AT_FIRST, np.random.default_rng(0)))
         self._n_answers += 1
-        if plan is not None:
+        if x is not None:
             count = AT_FIRST if self._n_answers <= FIRST_ANSWERS else LATER
-            self._check(np.vstack([plan.x, self._pool.neighbours(plan.x)[:count]]))
+            self._check(np.vstack([x, self._pool.neighbours(x)[:count]]))
 
     def raise_if_faulty(self, values: Floats | None, known: Plan | None) -> None:
         """Raise a ValueError if a fault in the form explains why a solve disagreed with the
@@ -57,7 +57,7 @@ class Checker:
         """
         if values is not None:
             self._check(self._milp.decode(values)[None])
-        self.check_around(known)
+        self.check_around(None if known is None else known.x)
 
     def _check(self, X: Ints) -> None:
         """Raise a ValueError that shows the first of these plans on which form and problem

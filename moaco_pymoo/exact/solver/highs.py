@@ -1,17 +1,16 @@
 """One HiGHS model. HiGHS reports a refusal by a status alone, so each one is checked here."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
-from numpy.typing import NDArray
 
 from moaco_pymoo.core.compiled import Floats, Ints
-from moaco_pymoo.exact.budget import Budget, Stopped
-from moaco_pymoo.problems.milp import Milp, Row
+from moaco_pymoo.exact.budget import Budget
+from moaco_pymoo.problems.milp import Matrix, Milp
 
 Outcome = highspy.HighsModelStatus
 Status = highspy.HighsStatus
@@ -24,12 +23,13 @@ TOO_WIDE = (
 )
 
 
-class Relaxation(NamedTuple):
-    """The columns' bounds, and a function from bounds to the best solution, if there is one."""
+class BriefRun(NamedTuple):
+    """What a solve found before a limit on its nodes or checks ended it."""
 
-    lower: Floats
-    upper: Floats
-    solve: Callable[[Floats, Floats], Floats | None]
+    solutions: list[Floats]  # the columns' values, each better than the last
+    bound: float  # no solution is below it
+    is_finished: bool  # whether the last solution is optimal, so that no limit was needed
+    iterations: int  # of the simplex method
 
 
 class Highs:
@@ -39,9 +39,11 @@ class Highs:
         milp: The columns and rows. Its objectives are not loaded: see `set_costs`.
         limited: The weights of the sums on which `set_limits` can put an upper limit, a row each.
         budget: The time limit and Ctrl-C, which end any solve.
+        relaxed: Whether integer columns may take fractions, for `run_relaxed`. The MILP's rows are
+            then left for the caller to add.
     """
 
-    def __init__(self, milp: Milp, limited: Floats, budget: Budget) -> None:
+    def __init__(self, milp: Milp, limited: Floats, budget: Budget, relaxed: bool = False) -> None:
         self._budget = budget
         self._lower, self._upper = np.array(milp.lower), np.array(milp.upper)
         self._columns = np.arange(len(self._upper), dtype=np.int32)
@@ -49,12 +51,16 @@ class Highs:
         self.set(**OPTIONS)
         n = len(self._columns)
         self._call("addVars", n, self._lower, self._upper)
-        self._integer = np.array(milp.integer, np.uint8)
-        self._set_integer(self._integer)
-        limits = [Row(np.flatnonzero(w), w[w != 0], -math.inf, math.inf) for w in limited]
-        self._limit_scales = [_scale(row) for row in limits]
-        self._add_rows([*limits, *milp.rows])
-        self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(budget.interrupted))
+        if not relaxed:
+            self._call("changeColsIntegrality", n, self._columns, np.array(milp.integer, np.uint8))
+        row, column = np.nonzero(limited)
+        no_limit = np.full(len(limited), math.inf)
+        limit_rows = Matrix(row, column, limited[row, column], -no_limit, no_limit)
+        self._limit_scales = self.add_rows(limit_rows)
+        if not relaxed:
+            self.add_rows(milp.matrix())
+        self._checks, self._most_checks = 0, math.inf
+        self._highs.cbMipInterrupt.subscribe(self._check)
 
     def set(self, **options: Any) -> None:
         """Set options of HiGHS by their names."""
@@ -97,54 +103,52 @@ class Highs:
         self._call("clearSolver")
         if start is not None and self.allows(*start):  # a form may leave out useless options
             self._call("setSolution", len(start[0]), start[0].astype(np.int32), start[1])
-        # HiGHS refuses to run if this thread's last model had another number of threads.
-        self._highs.resetGlobalScheduler(True)
-        status = self._highs.run()
-        self._highs.resetGlobalScheduler(True)
-        outcome = self._highs.getModelStatus()
-        if outcome in (Outcome.kInterrupt, Outcome.kTimeLimit):
-            raise Stopped("interrupted" if self._budget.interrupted else "time limit")
-        if outcome == Outcome.kUnbounded:
-            raise ValueError("an objective of the MILP has no least value: bound its columns")
-        return Outcome.kSolveError if status == Status.kError else outcome
+        self._checks = 0
+        return self._run()
 
-    def solutions_within(
-        self, nodes: int, start: tuple[Ints, Floats] | None = None
-    ) -> list[Floats]:
-        """The ever better solutions that a solve meets in its first nodes."""
+    def run_briefly(self, nodes: int, checks: int, start: tuple[Ints, Floats]) -> BriefRun:
+        """Solve the MILP from a start, for at most this many nodes and checks.
+
+        HiGHS checks whether to stop after each round of cuts, heuristic and node. Unlike its time,
+        that count is the same in every run.
+        """
         self.set(mip_max_nodes=nodes, mip_improving_solution_save=True)
+        self._most_checks = checks
         try:
-            self.run(start)
-            return [np.array(met.col_value) for met in self._highs.getSavedMipSolutions()]
+            outcome = self.run(start)
         finally:
             self.set(mip_max_nodes=highspy.kHighsIInf, mip_improving_solution_save=False)
+            self._most_checks = math.inf
+        solutions = [np.array(met.col_value) for met in self._highs.getSavedMipSolutions()]
+        is_sound = outcome in (Outcome.kOptimal, Outcome.kSolutionLimit, Outcome.kInterrupt)
+        bound = self.bound if is_sound else -math.inf
+        return BriefRun(solutions, bound, outcome == Outcome.kOptimal, self.iterations)
 
-    @contextmanager
-    def relaxation(self) -> Iterator[Relaxation]:
-        """For a while, solve the linear programme within any bounds, each time from the last."""
-        model = self._highs.getLp()
-        first = np.array(model.col_lower_), np.array(model.col_upper_)
-        current = first[0].copy(), first[1].copy()
+    def run_relaxed(self, lower: Floats, upper: Floats, most_iterations: int) -> Outcome:
+        """Solve a relaxed model within these bounds on the columns, from the last solution."""
+        new = self._columns[(lower != self._lower) | (upper != self._upper)]
+        self._call("changeColsBounds", len(new), new, lower[new], upper[new])
+        self._lower, self._upper = lower, upper
+        # The limit on a linear programme applies to the time of all runs of this model together.
+        seconds = self._highs.getRunTime() + self._budget.left()
+        self.set(time_limit=seconds, simplex_iteration_limit=most_iterations)
+        return self._run()
 
-        def bound(lower: Floats, upper: Floats) -> None:
-            new = self._columns[(lower != current[0]) | (upper != current[1])]
-            self._call("changeColsBounds", len(new), new, lower[new], upper[new])
-            current[0][:], current[1][:] = lower, upper
+    def primal_and_dual(self) -> tuple[Floats, Floats, Floats]:
+        """Return the columns' values, their reduced costs and what a unit of each limit saves."""
+        solution, n_limits = self._highs.getSolution(), len(self._limit_scales)
+        prices = np.abs(solution.row_dual[:n_limits]) * self._limit_scales
+        return np.array(solution.col_value), np.array(solution.col_dual), prices
 
-        def solve(lower: Floats, upper: Floats) -> Floats | None:
-            self._budget.left()
-            bound(lower, upper)
-            self._highs.run()
-            return self.values if self._highs.getModelStatus() == Outcome.kOptimal else None
+    @property
+    def value(self) -> float:
+        """The minimised sum in the last run's solution."""
+        return float(self._highs.getInfo().objective_function_value)
 
-        self._set_integer(np.zeros_like(self._integer))
-        self._highs.resetGlobalScheduler(True)
-        try:
-            yield Relaxation(first[0].copy(), first[1].copy(), solve)
-        finally:
-            self._highs.resetGlobalScheduler(True)
-            self._set_integer(self._integer)
-            bound(*first)
+    @property
+    def iterations(self) -> int:
+        """The simplex iterations of the last run."""
+        return max(0, self._highs.getInfo().simplex_iteration_count)
 
     @property
     def values(self) -> Floats | None:
@@ -157,35 +161,52 @@ class Highs:
         """The lower bound on the minimised sum that the last run proved."""
         return float(self._highs.getInfo().mip_dual_bound)
 
-    def _set_integer(self, flags: NDArray[np.uint8]) -> None:
-        self._call("changeColsIntegrality", len(flags), self._columns, flags)
+    def _run(self) -> Outcome:
+        """Run HiGHS as it is set up, and turn the end of the budget into `Stopped`."""
+        # HiGHS refuses to run if this thread's last model had another number of threads.
+        self._highs.resetGlobalScheduler(True)
+        status = self._highs.run()
+        self._highs.resetGlobalScheduler(True)
+        outcome = self._highs.getModelStatus()
+        if outcome == Outcome.kTimeLimit or (
+            outcome == Outcome.kInterrupt and self._budget.interrupted
+        ):
+            raise self._budget.stop()
+        if outcome == Outcome.kUnbounded:
+            raise ValueError("an objective of the MILP has no least value: bound its columns")
+        return Outcome.kSolveError if status == Status.kError else outcome
+
+    def _check(self, event: Any) -> None:
+        """Answer HiGHS's question, during a solve, whether to stop."""
+        self._checks += 1
+        event.interrupt(self._budget.interrupted or self._checks >= self._most_checks)
 
     def _call(self, method: str, *arguments: Any) -> None:
         """Call a method of HiGHS, and raise an error unless it reports success."""
         if (status := getattr(self._highs, method)(*arguments)) != Status.kOk:
             raise RuntimeError(f"HiGHS {self._highs.version()} answers {method} with {status.name}")
 
-    def _add_rows(self, rows: list[Row]) -> None:
-        """Add rows to the model, each scaled to suit the solver's tolerances."""
-        if not rows:
-            return
-        scales = np.array([_scale(row) for row in rows])
-        lengths = np.array([len(row.columns) for row in rows])
+    def add_rows(self, rows: Matrix) -> Floats:
+        """Add rows to the model, and return the factor by which each was scaled.
+
+        The factor centres a row's weights on 1, where the solver's tolerances fit.
+        """
+        n_rows, sizes, before = len(rows.lower), np.abs(rows.weight), self._highs.getNumNz()
+        least, most = np.full(n_rows, math.inf), np.zeros(n_rows)
+        np.minimum.at(least, rows.row, sizes)
+        np.maximum.at(most, rows.row, sizes)
+        scales = np.ones(n_rows)
+        scales[most > 0] = 1 / np.sqrt(least[most > 0] * most[most > 0])
         status = self._highs.addRows(
-            len(rows),
-            scales * [row.lower for row in rows],
-            scales * [row.upper for row in rows],
-            lengths.sum(),
-            (np.cumsum(lengths) - lengths).astype(np.int32),
-            np.concatenate([row.columns for row in rows]).astype(np.int32),
-            np.concatenate([row.weights for row in rows]) * np.repeat(scales, lengths),
+            n_rows,
+            scales * rows.lower,
+            scales * rows.upper,
+            len(sizes),
+            np.searchsorted(rows.row, np.arange(n_rows)).astype(np.int32),
+            rows.column.astype(np.int32),
+            rows.weight * scales[rows.row],
         )
         # HiGHS drops a tiny weight with a mere warning, and would then prove another model.
-        if status == Status.kError or self._highs.getNumNz() != lengths.sum():
+        if status == Status.kError or self._highs.getNumNz() != before + len(sizes):
             raise ValueError(TOO_WIDE)
-
-
-def _scale(row: Row) -> float:
-    """Return the factor that centres a row's weights on 1, where the solver's tolerances fit."""
-    sizes: Floats = np.abs(row.weights)
-    return 1 / math.sqrt(sizes.min() * sizes.max()) if len(sizes) else 1.0
+        return scales

@@ -6,8 +6,8 @@ import moocore
 import numpy as np
 
 from moaco_pymoo.core.compiled import Bools, Floats, Ints
-from moaco_pymoo.core.front.batch import Batch
 from moaco_pymoo.core.spaces.any_space import space_of
+from moaco_pymoo.exact.enumeration import evaluated
 from moaco_pymoo.exact.solver.steps import Steps
 
 MOST_CELLS = 1_000_000  # in the neighbours of one plan
@@ -69,11 +69,7 @@ class Pool:
         """Evaluate plans without keeping them. Return their objectives, and which are feasible."""
         if not len(X):
             return np.empty((0, self.space.n_obj)), np.empty(0, bool)
-        out = self.problem.evaluate(
-            self.space.decode(X), return_values_of=["F", "G", "H"], return_as_dictionary=True
-        )
-        given = {k: np.reshape(out[k], (len(X), -1)) for k in "FGH" if np.size(out.get(k, ()))}
-        batch = Batch.evaluated(X, np.arange(len(X)), given)
+        batch = evaluated(self.problem, self.space, X)
         return batch.F, batch.CV <= 0
 
     def _feasible(self, X: Ints) -> tuple[Ints, Floats]:

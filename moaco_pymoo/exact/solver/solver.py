@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from moaco_pymoo.core.compiled import Bools, Floats
+from moaco_pymoo.core.compiled import Bools, Floats, Ints
 from moaco_pymoo.exact.budget import Budget, Stopped
 from moaco_pymoo.exact.solver.checking import Checker
 from moaco_pymoo.exact.solver.highs import Highs, Outcome
@@ -86,9 +86,13 @@ class Solver:
             plan = self._solve(weights, limits, plan)
         if plan and np.count_nonzero(weights) == 1 and np.isinf(limits).all():
             self._lowest[weights > 0] = plan.steps[weights > 0]
-        if self._checker is not None:
-            self._checker.check_around(plan)
+        self.check_around(None if plan is None else plan.x)
         return plan
+
+    def check_around(self, x: Ints | None) -> None:
+        """Raise a ValueError if a user's MILP disagrees with the problem at or near plan x."""
+        if self._checker is not None:
+            self._checker.check_around(x)
 
     def lowest_as_cheap(self, cheapest: Plan) -> Plan:
         """Return the plan with the least second objective among those that cost as much as
@@ -116,12 +120,11 @@ class Solver:
         `fraction` tightens the optimality gap, for a solve that covers only one part of the MILP.
         """
         costs = weights @ self.steps.weights
-        # The solver wants costs below a million, but a step must stay well above its tolerances.
-        scale = 2.0 ** np.clip(np.floor(20 - np.log2(max(1, np.abs(costs).max()))), -13, 0)
+        scale = cost_scale(costs)
         self.highs.set_costs(costs * scale)
         self.highs.set(mip_abs_gap=0.25 * fraction * scale)
         self.highs.set_limits(limits + SLACK)
-        return float(scale)
+        return scale
 
     def _solve(
         self, weights: Floats, limits: Floats, known: Plan | None, fraction: float = 1
@@ -155,6 +158,14 @@ class Solver:
         """Return the last run's solution as a `Plan`; None if it is missing or infeasible."""
         values = self.highs.values
         return None if values is None else self.pool.evaluate(self.milp.decode(values))
+
+
+def cost_scale(costs: Floats) -> float:
+    """Return the power of 2 by which to multiply costs, in steps, for the solver.
+
+    The solver wants costs below a million, but a step must stay well above its tolerances.
+    """
+    return float(2.0 ** np.clip(np.floor(20 - np.log2(max(1, np.abs(costs).max()))), -13, 0))
 
 
 def _independent_parts(milp: Milp) -> list[Bools]:

@@ -84,6 +84,7 @@ class DCAllocation(TableProblem):
             shares=shares,
             attributes=hints.attributes(built)[:, places],
             common_range=np.take(hints.COMMON_RANGE, places),
+            bottlenecks=np.take(hints.BOTTLENECKS, places),
             facilities=built.center,
             opening_costs=opening,
             loads=np.repeat(built.demand, np.diff(built.offsets)),

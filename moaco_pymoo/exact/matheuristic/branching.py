@@ -1,0 +1,122 @@
+"""Branch and bound on the few columns that shape a plan, such as which centers are open.
+
+The columns of the plan's own options stay relaxed. That tree is small, and its bound is nearly as
+good as the whole MILP's. Each leaf is one promising setting of those columns, and the caller rounds
+it to a plan.
+"""
+
+import heapq
+import itertools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from moaco_pymoo.core.compiled import Floats, Ints
+from moaco_pymoo.exact.matheuristic.relaxation import WHOLE, Bounds, Relaxation, Relaxed
+
+PLUNGE = 0.5  # a child is solved next while it is in this fraction of the gap above the best node
+
+
+class Node(NamedTuple):
+    """Bounds on the branching columns, within which no plan is below `bound`."""
+
+    bound: float
+    number: int  # in the order of making, which decides between equal bounds
+    lower: Floats
+    upper: Floats
+
+
+class Tree:
+    """The open nodes for one goal. The relaxation must be set to that goal during each call.
+
+    Args:
+        relaxation: Solves the nodes.
+        bounds: Those of all columns at the root.
+        columns: The integer columns to branch on.
+        costs: Each column's weight in the goal.
+    """
+
+    def __init__(
+        self, relaxation: Relaxation, bounds: Bounds, columns: Ints, costs: Floats
+    ) -> None:
+        self._relaxation, self._bounds, self._columns = relaxation, bounds, columns
+        sizes = np.abs(costs[columns])
+        self._importance = sizes + 0.1 * (sizes.max(initial=0) or 1)
+        self._numbers = itertools.count()
+        self._open: list[Node] = []
+        self._next: Node | None = self._node(-math.inf, *(side[columns] for side in bounds))
+        self._least_closed = math.inf  # the least bound of the leaves and the pruned nodes
+
+    @property
+    def is_exhausted(self) -> bool:
+        return self._next is None and not self._open
+
+    @property
+    def bound(self) -> float:
+        """The value of the goal that no plan is below."""
+        waiting = [node.bound for node in (self._next, *self._open[:1]) if node is not None]
+        return min([self._least_closed, *waiting])
+
+    def solve_node(self, cutoff: float) -> Relaxed | None:
+        """Solve one node and branch. Return its solution if it is a leaf that may beat `cutoff`."""
+        self._next = node = self._take(cutoff)  # it stays open if the solve is cut short
+        if node.bound > cutoff:
+            self._next, self._open = None, []  # it was the best of them
+            self._least_closed = min(self._least_closed, node.bound)
+            return None
+        relaxed = self._relaxation.solve(
+            self._bounds.narrowed(self._columns, node.lower, node.upper)
+        )
+        self._next = None
+        if relaxed is None:
+            return None
+        values = relaxed.values[self._columns]
+        distance = np.abs(values - np.rint(values))
+        if relaxed.value <= cutoff and (distance > WHOLE).any():
+            place = int((distance * self._importance * (distance > WHOLE)).argmax())
+            self._branch(node, relaxed.value, place, values[place])
+            return None
+        self._least_closed = min(self._least_closed, relaxed.value)
+        if relaxed.value > cutoff:
+            return None
+        self._open_other_settings(node, relaxed)
+        return relaxed
+
+    def _take(self, cutoff: float) -> Node:
+        """Remove and return the node to solve: the last one's child if it is good, or the best."""
+        child = self._next
+        if child is None:
+            return heapq.heappop(self._open)
+        best = self._open[0].bound if self._open else child.bound
+        if child.bound <= min(cutoff, best + PLUNGE * (cutoff - best)) or not self._open:
+            return child
+        return heapq.heappushpop(self._open, child)
+
+    def _branch(self, node: Node, bound: float, place: int, value: float) -> None:
+        """Split a node at a column's fractional value. The nearer side is to be solved next."""
+        raised, cut = node.lower.copy(), node.upper.copy()
+        raised[place], cut[place] = math.ceil(value), math.floor(value)
+        up, down = self._node(bound, raised, node.upper), self._node(bound, node.lower, cut)
+        self._next, later = (up, down) if value % 1 >= 0.5 else (down, up)
+        heapq.heappush(self._open, later)
+
+    def _open_other_settings(self, leaf: Node, relaxed: Relaxed) -> None:
+        """Add nodes for the other settings of the binary columns within a leaf's bounds.
+
+        Rounding may show the leaf's own setting to be poor, as where customers cannot be packed
+        into the open centers. Each new node differs from it first in one column.
+        """
+        values, lower, upper = np.rint(relaxed.values[self._columns]), leaf.lower, leaf.upper
+        rises = np.abs(relaxed.reduced_costs[self._columns])
+        free = np.flatnonzero(upper - lower == 1)
+        for place in free[np.argsort(-rises[free], kind="stable")]:
+            other_lower, other_upper = lower.copy(), upper.copy()
+            other_lower[place] = other_upper[place] = lower[place] + upper[place] - values[place]
+            node = self._node(relaxed.value + rises[place], other_lower, other_upper)
+            heapq.heappush(self._open, node)
+            lower, upper = lower.copy(), upper.copy()
+            lower[place] = upper[place] = values[place]
+
+    def _node(self, bound: float, lower: Floats, upper: Floats) -> Node:
+        return Node(bound, next(self._numbers), lower, upper)

@@ -1,0 +1,176 @@
+"""A MILP's linear relaxation, in which integer columns may take fractions, and how to round it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from moaco_pymoo.core.compiled import Bools, Floats, Ints
+from moaco_pymoo.exact.matheuristic.work import OutOfWork, Work
+from moaco_pymoo.exact.solver import Solver
+from moaco_pymoo.exact.solver.highs import Highs, Outcome
+from moaco_pymoo.exact.solver.solver import SLACK, cost_scale
+
+WHOLE = 1e-6  # a value this near a whole number counts as one
+TIGHTENING_PASSES = 3
+MOST_DIVE_STEPS = 12  # after which rounding and the problem's repair do the rest
+SHORT_ROW = 5  # entries
+DEVEX = 1  # a pricing rule of HiGHS that needs no setting up after a bound has changed
+
+
+class Goal(NamedTuple):
+    """A weighted sum to minimise, and upper limits on all objectives but the first, in steps."""
+
+    weights: tuple[float, ...]
+    limits: tuple[float, ...]
+
+
+class Bounds(NamedTuple):
+    """The least and the greatest value of each column."""
+
+    lower: Floats
+    upper: Floats
+
+    def narrowed(self, columns: Ints, lower: Floats, upper: Floats) -> "Bounds":
+        """Return a copy in which some columns have other bounds."""
+        copy = Bounds(self.lower.copy(), self.upper.copy())
+        copy.lower[columns], copy.upper[columns] = lower, upper
+        return copy
+
+
+class Relaxed(NamedTuple):
+    """An optimal solution of the relaxation. Costs are in steps."""
+
+    values: Floats  # (columns,)
+    value: float  # of the goal's weighted sum, which no plan within the bounds is below
+    reduced_costs: Floats  # (columns,)
+    limit_prices: Floats  # (objectives - 1,) what one more step of each limit would save
+
+
+class Relaxation:
+    """The relaxation in a HiGHS model of its own, so that each solve starts from the last.
+
+    Most short rows, such as "this option needs its center open", never bind. They are loaded only
+    once a solution breaks them, which makes each solve several times faster.
+
+    Attributes:
+        size: The number of rows and columns together.
+        binary: The columns that are either 0 or 1 in a plan.
+    """
+
+    def __init__(self, solver: Solver, work: Work) -> None:
+        milp = solver.milp
+        self._weights, self._work = solver.steps.weights, work
+        self._highs = Highs(milp, self._weights[1:], solver.budget, relaxed=True)
+        self._bounds = Bounds(np.array(milp.lower), np.array(milp.upper))
+        self._is_integer = np.array(milp.integer)
+        self._rows = milp.matrix()
+        self.size = len(milp.upper) + len(self._rows.lower)
+        self.binary = np.flatnonzero(self._is_integer & (np.subtract(milp.upper, milp.lower) == 1))
+        self._scale = 1.0
+        self._highs.set(presolve="off", simplex_dual_edge_weight_strategy=DEVEX)
+        rows, is_bounded = self._rows, np.isfinite(np.subtract(milp.upper, milp.lower))
+        self._is_loaded = np.zeros(len(rows.lower), bool)
+        is_long = np.bincount(rows.row, minlength=len(rows.lower)) > SHORT_ROW
+        holds_unbounded = np.bincount(rows.row, ~is_bounded[rows.column], len(rows.lower)) > 0
+        self._load(is_long | holds_unbounded | (rows.lower == rows.upper))
+
+    def set_goal(self, goal: Goal) -> Bounds:
+        """Aim the next solves at a goal, and return the columns' bounds that its limits imply."""
+        costs, limits = np.array(goal.weights) @ self._weights, np.array(goal.limits) + SLACK
+        self._scale = cost_scale(costs)
+        self._highs.set_costs(costs * self._scale)
+        self._highs.set_limits(limits)
+        return self._tightened(limits) if np.isfinite(limits).any() else self._bounds
+
+    def solve(self, bounds: Bounds) -> Relaxed | None:
+        """Return the optimum within these bounds, or None if there is no solution.
+
+        Raises:
+            OutOfWork: If the work runs out, or the solver cannot tell.
+        """
+        if (bounds.lower > bounds.upper).any():
+            return None
+        while True:
+            if not self._run(bounds):
+                return None
+            values, reduced_costs, prices = self._highs.primal_and_dual()
+            sums = self._rows.sums(values)
+            is_broken = (sums < self._rows.lower - WHOLE) | (sums > self._rows.upper + WHOLE)
+            if not self._load(is_broken & ~self._is_loaded):
+                break
+        value = self._highs.value / self._scale
+        return Relaxed(values, value, reduced_costs / self._scale, prices / self._scale)
+
+    def dive(self, bounds: Bounds, relaxed: Relaxed, random: np.random.Generator) -> Floats:
+        """Round the binary columns of a solution a few at a time, and return the final values.
+
+        The relaxation is solved again after each step, so that the other columns adapt. The larger
+        half of the fractions go up in a step, and slight ones go down at the end. That suits a
+        column that pays a fixed cost, which the relaxation opens only as far as it must.
+        """
+        slight, values, binary = random.uniform(0.01, 0.16), relaxed.values, self.binary
+        for _ in range(MOST_DIVE_STEPS):
+            uneven = binary[np.abs(values - np.rint(values))[binary] > WHOLE]
+            if not len(uneven):
+                break
+            fractions = values[uneven] - bounds.lower[uneven]
+            uneven = uneven[np.argsort(-fractions, kind="stable")]
+            half = (np.count_nonzero(fractions >= slight) + 1) // 2
+            many = (uneven[:half], bounds.upper) if half else (uneven, bounds.lower)
+            for columns, side in (many, (uneven[:1], bounds.upper), (uneven[:1], bounds.lower)):
+                narrower = bounds.narrowed(columns, side[columns], side[columns])
+                if (found := self.solve(narrower)) is not None:
+                    values, bounds = found.values, narrower
+                    break
+            else:
+                break
+        return values
+
+    def _run(self, bounds: Bounds) -> bool:
+        """Solve with the rows that are loaded, count the work, and return if it is feasible."""
+        n_rows, n_columns = np.count_nonzero(self._is_loaded), len(bounds.lower)
+        ticks_per_iteration = 10 + n_rows / 60 + n_columns / 300
+        self._work.spent += 300 + n_rows / 2 + n_columns / 3
+        most = int(np.clip(self._work.left / ticks_per_iteration, 0, 2**30))
+        outcome = self._highs.run_relaxed(bounds.lower, bounds.upper, most)
+        self._work.spent += self._highs.iterations * ticks_per_iteration
+        if outcome not in (Outcome.kOptimal, Outcome.kInfeasible):
+            raise OutOfWork
+        return outcome == Outcome.kOptimal
+
+    def _load(self, is_new: Bools) -> bool:
+        """Give some more rows to HiGHS. Return whether there were any."""
+        if is_new.any():
+            self._highs.add_rows(self._rows.only(is_new))
+            self._is_loaded |= is_new
+        return bool(is_new.any())
+
+    def _tightened(self, limits: Floats) -> Bounds:
+        """Return the bounds that follow for the integer columns from limits on the objectives.
+
+        This is bound propagation. It matters where an objective is a maximum: the relaxation would
+        keep a limit on the longest time by mixing a route that is too slow with a fast one.
+        """
+        matrix, limited = self._rows, self._weights[1:]
+        limit_rows, limit_columns = np.nonzero(limited)
+        n_rows = len(matrix.lower)
+        # Each constraint as "sum <= most": the upper sides, the lower sides and then the limits.
+        row = np.concatenate((matrix.row, n_rows + matrix.row, 2 * n_rows + limit_rows))
+        column = np.concatenate((matrix.column, matrix.column, limit_columns))
+        weight = np.concatenate((matrix.weight, -matrix.weight, limited[limit_rows, limit_columns]))
+        most = np.concatenate((matrix.upper, -matrix.lower, limits))
+        binding = np.isfinite(most)[row]
+        row, column, weight = row[binding], column[binding], weight[binding]
+        lower, upper, rises = self._bounds.lower.copy(), self._bounds.upper.copy(), weight > 0
+        for _ in range(TIGHTENING_PASSES):
+            least_at = np.where(rises, lower[column], upper[column])
+            room = most[row] - np.bincount(row, weight * least_at)[row]
+            with np.errstate(invalid="ignore"):  # an unbounded column gives NaN, which is skipped
+                reach = least_at + room / weight
+            np.fmin.at(upper, column[rises], reach[rises])
+            np.fmax.at(lower, column[~rises], reach[~rises])
+            lower = np.where(self._is_integer, np.ceil(lower - WHOLE), lower)
+            upper = np.where(self._is_integer, np.floor(upper + WHOLE), upper)
+        self._work.spent += len(row) / 4
+        integer = np.flatnonzero(self._is_integer)
+        return self._bounds.narrowed(integer, lower[integer], upper[integer])
