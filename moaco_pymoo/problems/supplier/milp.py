@@ -18,6 +18,8 @@ from moaco_pymoo.problems.supplier.options.building import top_up_packs
 if TYPE_CHECKING:
     from moaco_pymoo.problems.supplier.model import SupplierSelection
 
+EASY_OPTIONS = 600  # up to which the search alone finds an order's front, or very nearly
+
 _NEVER = -1  # as the most packs of a top-up that no plan takes
 
 
@@ -64,6 +66,7 @@ def formulate(problem: "SupplierSelection") -> Milp:
         raise ValueError(reason)
     order, has_cost = problem.arrays, "cost" in problem.objectives
     milp = Milp(problem.objectives)
+    milp.easy = bool(order.offsets[-1] <= EASY_OPTIONS)
     chosen = milp.add_choices(order.offsets)
     if (rationing := problem.rationing) is not None:  # the rows allow only plans that fit as given
         encode = milp.encode
