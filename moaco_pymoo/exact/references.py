@@ -93,6 +93,7 @@ def store_best_known(name: str, X: Ints, command: str) -> int:
     """
     front, problem, path = current_front(name), load_problem(name), library_folder(name) / FILE_NAME
     assert front is not None
+    X = np.vstack((front.X, X))  # a later proof may prove other points in place of these
     if (old := read_unproven(path, problem)) is not None:
         command = old.command if command in old.command.split("; ") else f"{old.command}; {command}"
         X = np.vstack((old.X, X))

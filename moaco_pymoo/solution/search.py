@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from pymoo.core.problem import Problem
@@ -16,9 +16,11 @@ from moaco_pymoo.core.spaces.any_space import space_of, warn_if_like_permutation
 from moaco_pymoo.exact.budget import Budget, Stopped
 from moaco_pymoo.exact.enumeration import enumerate_in_batches
 from moaco_pymoo.exact.forms import estimated_columns, milp_form
-from moaco_pymoo.exact.matheuristic import Matheuristic
 from moaco_pymoo.problems.fronts import non_dominated_rows
 from moaco_pymoo.problems.milp import has_milp, states_milp
+
+if TYPE_CHECKING:
+    from moaco_pymoo.exact.matheuristic import Matheuristic
 
 DEFAULT_ALGORITHM = "front-aco"
 TICKS_PER_EVALUATION = 170  # of work on the linear form, which so grows with the evaluations
@@ -118,6 +120,8 @@ class Search:
 
     def _run_with_milp(self, budget: Budget) -> None:
         """Round the relaxation, search, polish and search again. Each gets part of a time limit."""
+        from moaco_pymoo.exact.matheuristic import Matheuristic  # which loads HiGHS
+
         with self._dropping_a_faulty_form(Exception), budget.portion(1 / 3):
             milp, ticks = milp_form(self.problem), TICKS_PER_EVALUATION * self._allowed
             assert milp is not None

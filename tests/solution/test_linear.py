@@ -1,14 +1,13 @@
 """What `solve` takes from a linear form, and what it then says of its plans."""
 
 import signal
-import subprocess
-import sys
 
 import numpy as np
 import openpyxl
 import pytest
 from pymoo.problems import get_problem
 
+from moaco_pymoo.algorithms import registry
 from moaco_pymoo.exact import budget
 from moaco_pymoo.problems import DCAllocation, load_problem
 from moaco_pymoo.problems.benchmarks import Knapsack
@@ -16,6 +15,7 @@ from moaco_pymoo.solution import search, solve
 from moaco_pymoo.solution.comparing import against_bounds
 from moaco_pymoo.solution.figures import Measure
 from tests.cli.running import moaco
+from tests.exact.instances import swept_front
 from tests.exact.test_forms import GAINS, Linear, linear_front
 
 POOR = {"algorithm": "random", "evaluations": 2000}
@@ -135,10 +135,8 @@ def test_ctrl_c_ends_a_solve_without_a_proof():
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
-def test_a_problem_that_can_be_enumerated_loads_no_algorithm():
-    code = (
-        "import sys; from moaco_pymoo.solution import solve;"
-        "assert solve('small-clinic').complete;"
-        "assert not [name for name in sys.modules if name.startswith('moaco_pymoo.algorithms')]"
-    )
-    subprocess.run([sys.executable, "-c", code], check=True)
+def test_a_problem_with_no_more_plans_than_evaluations_needs_no_algorithm(monkeypatch):
+    monkeypatch.setattr(registry, "get_algorithm", lambda *_: pytest.fail("one was made"))
+    problem = load_problem("small-bicycles")
+    solution = solve(problem, evaluations=192)
+    assert (solution.complete, solution.F.tolist()) == (True, swept_front(problem))
