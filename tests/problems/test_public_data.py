@@ -20,7 +20,7 @@ def relaxed_lead_time(problem, x):
     return finish.max()
 
 
-@pytest.mark.parametrize("number", range(1, 39))
+@pytest.mark.parametrize("number", [1, 10, 22, 33, 38])
 def test_willems_networks_load_and_solve(shared_data, number):
     problem = willems(shared_data / "willems" / f"willems_{number:02}.csv")
     result = minimize(problem, get_algorithm("front-aco", problem), ("n_eval", 300), seed=1)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from moaco_pymoo.core.compiled import Floats
+from moaco_pymoo.core.compiled import Floats, Ints
 from moaco_pymoo.problems.chain.network import Network, inputs_of
 from moaco_pymoo.problems.chain.stock import NO_VARIABLE, Stock, count_options
 
@@ -50,7 +50,7 @@ def stock_hints(network: Network, stock: Stock) -> tuple[Floats, Floats]:
     return shares, attributes
 
 
-def _covering(rate: float | Floats, days: Floats) -> Floats:
+def _covering(rate: float | Floats, days: Floats | Ints) -> Floats:
     """Return the cost of the stock that covers so many days, if covering one costs `rate`."""
     return rate * np.sqrt(np.maximum(days, 0))
 

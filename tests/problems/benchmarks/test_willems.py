@@ -54,3 +54,14 @@ def test_however_a_file_is_saved_it_gives_the_same_problem(tmp_path):
 def test_damage_is_refused_with_its_line(tmp_path, old, new, cause):
     with pytest.raises(ValueError, match=f"(?s)sample.*{cause}"):
         load_problem(saved(tmp_path, CHAIN.replace(old, new)))
+
+
+def test_all_published_chains_are_read_whole(shared_data):
+    files = sorted((shared_data / "willems").glob("willems_*.csv"))
+    assert len(files) == 38
+    for file in files:
+        rows = [line.split(",") for line in file.read_text().splitlines()[1:]]
+        problem = load_problem(file, holding_rate=1)
+        assert problem.tables["stages"]["stage"].tolist() == [row[0] for row in rows]
+        assert len(problem.tables["links"]) == sum(len(row[9::2]) for row in rows)
+        assert not any(note.startswith("Warning") for note in problem.notes), file
