@@ -243,7 +243,9 @@ def test_a_front_too_long_for_the_files_keeps_its_marked_plans_and_says_so(tmp_p
 def test_a_search_loads_no_library_that_only_other_commands_need():
     script = (
         "import sys; from moaco_pymoo.cli import main\n"
-        "main(['solve', 'small-clinic', '--evaluations', '300'], standalone_mode=False)\n"
+        "main(['solve', 'small-clinic'], standalone_mode=False)\n"
+        "assert 'moaco_pymoo.algorithms.registry' not in sys.modules  # it was enumerated\n"
+        "main('solve small-clinic --evaluations 300 --no-linear'.split(), standalone_mode=False)\n"
         "slow = {'matplotlib', 'seaborn', 'highspy', 'scipy.stats', 'scipy.spatial', 'rich'}\n"
         "print('loaded:', sorted(slow & set(sys.modules)))"
     )
