@@ -17,6 +17,7 @@ from moaco_pymoo.problems.objectives import SETTING, Objective
 from moaco_pymoo.suggest import unknown
 from moaco_pymoo.tables.checking import Checked
 from moaco_pymoo.tables.fingerprint import fingerprint, is_used
+from moaco_pymoo.tables.raw import Origin
 from moaco_pymoo.tables.schema import Schema
 from moaco_pymoo.tables.sources.naming import table_named
 from moaco_pymoo.tables.sources.reading import Place, find_places, read_tables
@@ -86,7 +87,9 @@ class TableProblem(ChoiceProblem, Described):
         frames = read_tables(places, cls.schema.tables.values(), **reading)
         problem = cls.from_tables(frames, options)
         problem.label = path.resolve().name if path.is_dir() else path.stem
-        problem.inputs = sorted({place.path for place in places if table_named(place.name, frames)})
+        sources = {Origin.of(frame, name).source for name, frame in frames.items()}
+        read = (p for p in places if table_named(p.name, frames) or str(p) in sources)
+        problem.inputs = sorted({place.path for place in read})
         return problem
 
     @classmethod

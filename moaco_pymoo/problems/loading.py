@@ -89,6 +89,15 @@ def _likely_families(places: "list[Place]") -> list[str]:
     ]
 
 
+def _has_all_tables(family: str, places: "list[Place]") -> bool:
+    """Return whether each table that the family needs has a file or sheet with its name."""
+    from moaco_pymoo.tables.sources.naming import table_named
+
+    tables = library.family_class(family).schema.tables
+    names = (table_named(place.name, tables) for place in places)
+    return {name.table for name in names if name}.issuperset(_needed_tables(family))
+
+
 def _needed_tables(family: str) -> list[str]:
     """Return the names of the tables that the family cannot do without."""
     tables = library.family_class(family).schema.tables
@@ -97,7 +106,17 @@ def _needed_tables(family: str) -> list[str]:
 
 def _family_of(path: Path, places: "list[Place]") -> str:
     """Return the one family whose tables are at `path`, or raise a ValueError that says why not."""
+    from moaco_pymoo.tables.sources.places import single_sheets
+
     families = _likely_families(places)
+    if not any(_has_all_tables(family, places) for family in families):
+        for family in library.FAMILIES:
+            tables = list(library.family_class(family).schema.tables.values())
+            # A sheet that is named like some table must prove by its headers that it is more.
+            if single_sheets(places, tables, strict=bool(families)):
+                return family
+    if places and not places[0].sheet and path.is_file():
+        raise ValueError(f"{path} is a single table. Give the folder that holds all the tables")
     if len(families) == 1:
         return families[0]
     sets = [
@@ -109,5 +128,6 @@ def _family_of(path: Path, places: "list[Place]") -> str:
     held = ", ".join(place.name if place.sheet else str(place) for place in places[:10])
     raise ValueError(
         f"{path} holds {held or 'no tables'}. Give a workbook with a sheet, or a folder with a "
-        f"file, for each table of one family:{''.join(sets)}"
+        f"file, for each table of one family:{''.join(sets)}\n"
+        "For purchasing, one sheet with the columns Item, Quantity and Unit price will do too."
     )

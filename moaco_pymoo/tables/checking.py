@@ -11,20 +11,21 @@ from moaco_pymoo.tables.faults import Faults
 from moaco_pymoo.tables.keys import (
     check_references,
     check_unique,
-    implied_rows,
+    implied_names,
     merge_repeats,
-    remark_on_spellings,
+    note_near_matches,
 )
 from moaco_pymoo.tables.layout.arranging import arrange, with_further_columns
-from moaco_pymoo.tables.layout.mapping import ColumnMap
-from moaco_pymoo.tables.layout.part import Found, Part
+from moaco_pymoo.tables.layout.column_setting import ColumnSetting
+from moaco_pymoo.tables.layout.part import Part, ReadColumn
+from moaco_pymoo.tables.layout.unread import report_unread_columns
 from moaco_pymoo.tables.raw import Origin
 from moaco_pymoo.tables.schema import Schema, Table
 from moaco_pymoo.tables.settings import GivenSettings, Settings
 from moaco_pymoo.tables.sources.totals import with_totals
+from moaco_pymoo.tables.values.ambiguity import ambiguity_message, resolve_ambiguities
 from moaco_pymoo.tables.values.block import Block
-from moaco_pymoo.tables.values.clues import ambiguity, settle_ambiguities
-from moaco_pymoo.tables.values.money import Signs, settle_signs
+from moaco_pymoo.tables.values.money import Signs, reconcile_currencies
 
 __all__ = ["Checked", "Settings", "check_tables"]
 
@@ -34,9 +35,9 @@ class Checked:
     """Every table of a schema, with all its columns and rows counted from 0, and every setting.
 
     Attributes:
-        schema: The family's, with the further columns.
-        further: The table and the column of each further name that was asked for.
-        currency: That of the results, where only the signs in the cells tell it.
+        schema: The family's schema, widened by the further columns.
+        further: For each further column that was asked for by name, its table and its name there.
+        currency: The currency of the results, if only the signs in the cells tell it.
     """
 
     tables: dict[str, pd.DataFrame]
@@ -63,20 +64,21 @@ def check_tables(
     so that the caller can add its own faults before it calls `faults.raise_if_any()`.
 
     Args:
-        further: From the settings, the names of columns of numbers to read from the open tables.
+        further: A function that takes the settings, and returns the names of more columns of
+            numbers to read from the open tables.
     """
     faults = Faults(schema.tables)
     given = GivenSettings(schema, settings, keywords or {}, faults)
     names = further(given.values()) if further else ()
-    schema, homes = with_further_columns(schema, frames, names, faults)
-    conventions = given.conventions()
+    schema, further_columns = with_further_columns(schema, frames, names, faults)
+    conventions = given.reading_settings()
     year_first = conventions.get("date_order") == "year-first"
     parts = arrange(schema, frames, given.values() | conventions, faults)
     blocks = [Block(part, year_first=year_first) for own in parts.values() for part in own]
     columns = [cells for block in blocks for cells in block.columns]
-    settle_ambiguities([*columns, *given.cells.values()], conventions, faults)
+    resolve_ambiguities([*columns, *given.cells.values()], conventions, faults)
     for name, cell in given.cells.items():
-        doubts = [ambiguity(doubt, cell.column.kind) for doubt in cell.unsettled.values()]
+        doubts = [ambiguity_message(doubt, cell.column.kind) for doubt in cell.ambiguous.values()]
         for cause in [*cell.causes.values(), *doubts]:
             given.report(name, cause)
 
@@ -86,39 +88,47 @@ def check_tables(
     for table in sorted(map(schema.tables.__getitem__, parts), key=lambda table: table.implied):
         own = [block for block in blocks if block.table is table]
         if not own:
-            implied = implied_rows(table, schema, tables, faults) if table.implied else []
-            own = [_stand_in(table, implied)]
-        tables[table.name] = _typed(table, own, totalled, signs, faults)
-    currency = settle_signs(schema, tables, signs, conventions.get("currency", ""), faults)
+            implied = implied_names(table, schema, tables, faults) if table.implied else []
+            own = [_block_of_names(table, implied)]
+        tables[table.name] = _typed_table(table, own, totalled, signs, faults)
+    currency = reconcile_currencies(schema, tables, signs, conventions.get("currency", ""), faults)
     complete = [t for t in schema.tables.values() if len(tables[t.name].columns) == len(t.columns)]
     for table in complete:
         tables[table.name] = merge_repeats(table, tables[table.name], faults)
         check_unique(table, tables[table.name], faults)
     for table in schema.tables.values():
         check_references(table, tables, faults)
-    remark_on_spellings(schema, tables, faults)
+    note_near_matches(schema, tables, faults)
     if len(complete) < len(tables):
         faults.raise_if_any()
-    return Checked(tables, given.values(), faults, schema, homes, currency)
+    return Checked(tables, given.values(), faults, schema, further_columns, currency)
 
 
-def _stand_in(table: Table, names: list[str]) -> Block:
-    """For a table that is not given: no rows, or one for each of these names."""
+def _block_of_names(table: Table, names: list[str]) -> Block:
+    """Return a block for a table that is not given, with a row for each of these names."""
     frame = pd.DataFrame(index=range(len(names)))
-    found = [Found(table.unique[0], pd.Series(names, dtype=object))] if names else []
-    return Block(Part(table, frame, Origin(table.name), ColumnMap(None), found=found))
+    read = [ReadColumn(table.unique[0], pd.Series(names, dtype=object))] if names else []
+    return Block(Part(table, frame, Origin(table.name), ColumnSetting(None), read=read))
 
 
-def _typed(
+def _typed_table(
     table: Table, blocks: list[Block], totalled: list[Block], signs: Signs, faults: Faults
 ) -> pd.DataFrame:
-    """Report the bad cells, drop the rows that cannot be used, and give each column its type."""
-    faults.adopt(table.name, [(block.origin.source, block.part.frame.index) for block in blocks])
+    """Join a table's blocks into one typed DataFrame, and report their bad cells.
+
+    Rows that cannot be used are dropped, and so is the last row of each block in `totalled`. Each
+    column's currency signs are added to `signs`.
+    """
+    faults.register_rows(
+        table.name, [(block.origin.source, block.part.frame.index) for block in blocks]
+    )
     starts = np.cumsum([0, *(len(block.part.frame) for block in blocks)])
     placed = list(zip(blocks, starts, strict=False))
     keep = np.concatenate([b.report(at, faults, has_totals=b in totalled) for b, at in placed])
     values = [block.values(start, faults) for block, start in placed]
-    faults.keep(table.name, keep)
+    for block in blocks:
+        report_unread_columns(block.part, faults)
+    faults.keep_rows(table.name, keep)
     signed = {cells.column.name for block in blocks for cells in block.columns if cells.signs}
     typed = {}
     for name, column in table.columns.items():

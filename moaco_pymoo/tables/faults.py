@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from moaco_pymoo.tables.raw import Origin
+from moaco_pymoo.tables.unread_warning import UnreadWarning
 
 Rows = int | np.integer | Iterable[int] | None
 
@@ -19,6 +20,8 @@ _GATHERED_FROM = 4
 
 
 class Fault(NamedTuple):
+    """One thing that is wrong, and where: `source` is the file or sheet."""
+
     table: str
     row: Any  # as the user knows it, or None
     column: str | None
@@ -31,10 +34,16 @@ class Faults:
 
     A row is given by its position in the checked table. Messages turn that into the row of the
     user's file, or into the label in the index of the user's DataFrame.
+
+    Attributes:
+        unread: Collects the columns and remarks that were not read, for one warning.
+        advice: The last line of the error, such as a setting that would mend the faults.
     """
 
     def __init__(self, tables: Iterable[str] = ()) -> None:
         self.notes: list[str] = []
+        self.unread = UnreadWarning()
+        self.advice = ""
         self._faults: list[Fault] = []
         self._skipped: list[Fault] = []
         self._sources = {table: table for table in tables}
@@ -42,18 +51,25 @@ class Faults:
         self._files: dict[str, np.ndarray] = {}  # each row's source, where a table has several
 
     def __bool__(self) -> bool:
+        """Return whether any fault has been recorded."""
         return bool(self._faults)
 
-    def hear(self, table: str, origin: Origin, *, lenient: bool = False) -> None:
-        """Take over what the reader of a file or sheet found."""
+    def add_from_reader(self, table: str, origin: Origin, *, lenient: bool = False) -> None:
+        """Record the notes and faults that the reader found in one file or sheet.
+
+        Bad rows of a lenient table are recorded as skipped, and are no faults.
+        """
         self.notes += origin.notes
         if origin.failure:
             self.add(table, None, None, origin.failure, source=origin.source)
         bad = [Fault(table, row, None, why, origin.source) for row, why in origin.bad_rows.items()]
         (self._skipped if lenient else self._faults).extend(bad)
 
-    def adopt(self, table: str, blocks: Sequence[tuple[str, pd.Index]]) -> None:
-        """Learn the source of each block of a table's rows, and what those rows are called."""
+    def register_rows(self, table: str, blocks: Sequence[tuple[str, pd.Index]]) -> None:
+        """Store the file and the row number of each row of a table, for later messages.
+
+        `blocks` holds the source and the row numbers of each run of rows, in the table's order.
+        """
         sources = list(dict.fromkeys(source for source, _ in blocks))
         self._sources[table] = sources[0] if len(sources) == 1 else table
         self._rows[table] = blocks[0][1].append([rows for _, rows in blocks[1:]])
@@ -61,22 +77,23 @@ class Faults:
             each = np.array([source for source, _ in blocks], dtype=object)
             self._files[table] = each.repeat([len(rows) for _, rows in blocks])
 
-    def keep(self, table: str, rows: np.ndarray) -> None:
-        """Count positions anew, after all but these rows were dropped."""
+    def keep_rows(self, table: str, rows: np.ndarray) -> None:
+        """Forget the rows that were dropped from a table. `rows` is True for those that stay."""
         self._rows[table] = self._rows[table][rows]
         if table in self._files:
             self._files[table] = self._files[table][rows]
 
     def source(self, table: str) -> str:
+        """Return the name of the table's file or sheet, or the table's name if it has several."""
         return self._sources.get(table, table)
 
     def row(self, table: str, position: int | np.integer) -> Any:
-        """The user's number for a row, with its file if the table has several."""
+        """Return the user's number for a row, with its file if the table has several."""
         label, source = self._locate(table, position)
         return f"{label} of {source}" if table in self._files else label
 
     def place(self, table: str, position: int | np.integer) -> str:
-        """A row's file and number, to begin a sentence with."""
+        """Return a row's file and number, to begin a sentence with."""
         label, source = self._locate(table, position)
         return f"{source}, row {label}"
 
@@ -84,12 +101,12 @@ class Faults:
         self, table: str, rows: Rows, column: str | None, cause: str, *, source: str = ""
     ) -> None:
         """Record a fault in one row, in each of several, or with None in the table as a whole."""
-        places = self._places(table, rows)
+        places = self._locate_all(table, rows)
         self._faults += [Fault(table, row, column, cause, source or at) for row, at in places]
 
     def skip(self, table: str, rows: Rows, column: str | None, cause: str) -> None:
         """Record cells or rows that could not be used, which is reported but is no fault."""
-        places = self._places(table, rows)
+        places = self._locate_all(table, rows)
         self._skipped += [Fault(table, row, column, cause, at) for row, at in places]
 
     def note(self, text: str) -> None:
@@ -101,12 +118,13 @@ class Faults:
         self.notes.append(WARNING + text)
 
     def remarks(self) -> list[str]:
-        """The warnings, the other notes, and a count of what was skipped in each table."""
-        remarks = sorted(dict.fromkeys(self.notes), key=lambda note: not note.startswith(WARNING))
+        """Return the warnings, the other notes, and a count of what was skipped in each table."""
+        remarks = self._warnings()
+        remarks += [note for note in dict.fromkeys(self.notes) if not note.startswith(WARNING)]
         skipped = self._in_order(self._skipped)
         for source in dict.fromkeys(fault.source for fault in skipped):
             own = [fault for fault in skipped if fault.source == source]
-            first = _place(source, [own[0].row], own[0].column)
+            first = _describe_place(source, [own[0].row], own[0].column)
             remarks.append(
                 f"{source}: {len({fault.row for fault in own}):,} of the rows could "
                 f"not be used, wholly or in part. The first is {first}: "
@@ -115,6 +133,7 @@ class Faults:
         return remarks
 
     def skipped(self) -> pd.DataFrame:
+        """Return the table, row, column and cause of each cell or row that could not be used."""
         rows = [
             (table, f"{row} of {source}" if table in self._files else row, column, cause)
             for table, row, column, cause, source in self._in_order(self._skipped)
@@ -122,39 +141,49 @@ class Faults:
         return pd.DataFrame(rows, columns=list(Fault._fields[:4]))
 
     def raise_if_any(self) -> None:
-        """Raise one ValueError that lists the faults."""
+        """Raise one ValueError that lists the faults, if there are any."""
         if not self._faults:
             return
-        faults = list(dict.fromkeys(self._faults))  # a bid tab's row is read for each supplier
+        faults = list(dict.fromkeys(self._faults))  # one row may be read in several parts
         lines = []
         listed: Counter[tuple[str, str | None]] = Counter()
         unlisted: defaultdict[tuple[str, str | None], list[Any]] = defaultdict(list)
         for (_, _, column, cause, source), rows in _gathered(self._in_order(faults)):
             listed[source, column] += 1
             if listed[source, column] <= _LISTED_PER_COLUMN:
-                lines.append(f"{_place(source, rows, column)}: {cause}")
+                lines.append(f"{_describe_place(source, rows, column)}: {cause}")
             else:
                 unlisted[source, column] += rows
         for (source, column), rows in unlisted.items():
-            lines.append(f"{_place(source, rows, column)}: {len(rows):,} more")
+            lines.append(f"{_describe_place(source, rows, column)}: {len(rows):,} more")
         if len(faults) > 1:
             lines.insert(0, f"{len(faults):,} faults in the tables:")
         # What was not read, or was guessed, is often the cause.
-        lines += [note for note in dict.fromkeys(self.notes) if note.startswith(WARNING)][:10]
+        lines += self._warnings()[:10]
+        if self.advice:
+            lines.append(self.advice)
         raise ValueError("\n  ".join(lines))
 
+    def _warnings(self) -> list[str]:
+        """Return the distinct warnings, beginning with the one on what was not read."""
+        unread = [WARNING + self.unread.text()] if self.unread else []
+        return unread + [note for note in dict.fromkeys(self.notes) if note.startswith(WARNING)]
+
     def _locate(self, table: str, position: int | np.integer) -> tuple[Any, str]:
+        """Return the user's number for the row at this position, and its file or sheet."""
         label = self._rows[table][position]
         source = self._files[table][position] if table in self._files else self.source(table)
         return label.item() if isinstance(label, np.generic) else label, source
 
-    def _places(self, table: str, rows: Rows) -> list[tuple[Any, str]]:
+    def _locate_all(self, table: str, rows: Rows) -> list[tuple[Any, str]]:
+        """Return the number and the source of each of these rows. None stands for the table."""
         if rows is None:
             return [(None, self.source(table))]
         positions = [rows] if isinstance(rows, int | np.integer) else rows
         return [self._locate(table, position) for position in positions]
 
     def _in_order(self, faults: list[Fault]) -> list[Fault]:
+        """Return the faults sorted by table, file and row."""
         tables = {name: place for place, name in enumerate(self._sources)}
         return sorted(
             faults,
@@ -162,7 +191,8 @@ class Faults:
         )
 
 
-def _place(source: str, rows: list[Any], column: str | None) -> str:
+def _describe_place(source: str, rows: list[Any], column: str | None) -> str:
+    """Return a place in words, such as `routes.csv, rows 2 to 5, column cost`."""
     parts = [source]
     if rows[0] is not None:
         parts.append(f"rows {_ranges(rows)}" if rows[1:] else f"row {rows[0]}")
@@ -172,7 +202,7 @@ def _place(source: str, rows: list[Any], column: str | None) -> str:
 
 
 def _gathered(faults: list[Fault]) -> Iterator[tuple[Fault, list[Any]]]:
-    """Each fault with its row, but one that many rows share only once, with all of those."""
+    """Yield each fault with a list of rows. A fault that many rows share comes only once."""
     sharing = defaultdict(list)
     for _, row, column, cause, source in faults:
         sharing[source, column, cause].append(row)
@@ -186,6 +216,7 @@ def _gathered(faults: list[Fault]) -> Iterator[tuple[Fault, list[Any]]]:
 
 
 def _ranges(rows: list[Any]) -> str:
+    """Return row numbers as a short text, such as `2 to 5, 9`."""
     runs = [[rows[0], rows[0]]]
     for row in rows[1:]:
         if type(row) is int and row - 1 == runs[-1][1]:

@@ -36,7 +36,7 @@ def fingerprint(
 
 
 def is_used(values: pd.Series, column: Column) -> bool:
-    """Whether the table would change if the column were left out."""
+    """Return whether the column holds anything but its default or empty cells."""
     if column.required:
         return True
     if column.default is not None:
@@ -47,6 +47,7 @@ def is_used(values: pd.Series, column: Column) -> bool:
 
 
 def _as_bytes(values: pd.Series, column: Column) -> bytes:
+    """Return a column's values as bytes that are the same on every platform."""
     if column.kind in ("name", "text"):
         return json.dumps(values.tolist()).encode()
     if column.kind == "date":

@@ -14,7 +14,11 @@ _COMPARISONS = 200_000  # of names in search of suggestions, which is a second o
 
 
 def merge_repeats(table: Table, frame: pd.DataFrame, faults: Faults) -> pd.DataFrame:
-    """Make one row of those that share a name, in a table whose columns say how."""
+    """Return the table with one row for each set of rows that share its unique columns.
+
+    Each column's `repeats` says how its values are combined. Only a table with a column to sum is
+    merged.
+    """
     ways = {name: column.repeats for name, column in table.columns.items() if column.repeats}
     if "sum" not in ways.values():
         return frame
@@ -39,18 +43,22 @@ def merge_repeats(table: Table, frame: pd.DataFrame, faults: Faults) -> pd.DataF
                 "The strictest that is stated holds for their sum."
             )
     first = ~(repeated & frame.duplicated(keys)).to_numpy()
-    faults.keep(table.name, first)
+    faults.keep_rows(table.name, first)
     return merged[first].reset_index(drop=True)
 
 
 def _joined(texts: pd.Series) -> str:
+    """Join the distinct texts that are not empty with semicolons."""
     return "; ".join(text for text in texts.unique() if text)
 
 
-def implied_rows(
+def implied_names(
     table: Table, schema: Schema, tables: Mapping[str, pd.DataFrame], faults: Faults
 ) -> list[str]:
-    """The names that the deciding tables take from this one, each in its first spelling."""
+    """Return the names for a table that was left out: those by which others refer to it.
+
+    Names that differ only in case or punctuation are changed, in `tables`, to their first spelling.
+    """
     target = f"{table.name}.{table.unique[0]}"
     spellings: dict[str, str] = {}
     for other in (other for other in schema.tables.values() if other.decides):
@@ -67,6 +75,7 @@ def implied_rows(
 
 
 def check_unique(table: Table, frame: pd.DataFrame, faults: Faults) -> None:
+    """Record a fault for each row that repeats an earlier row's unique columns."""
     key = list(table.unique)
     if not key or not frame.duplicated(key).any():
         return
@@ -81,18 +90,18 @@ def check_unique(table: Table, frame: pd.DataFrame, faults: Faults) -> None:
             (faults.skip if table.lenient else faults.add)(table.name, row, key[-1], cause)
 
 
-def remark_on_spellings(schema: Schema, tables: Mapping[str, pd.DataFrame], faults: Faults) -> None:
-    """A history may name anything, but its `Acme Ltd.` was surely meant as the known `ACME Ltd`."""
-    homes = {
+def note_near_matches(schema: Schema, tables: Mapping[str, pd.DataFrame], faults: Faults) -> None:
+    """Note the names in lenient tables that miss a known name only by case or punctuation."""
+    tables_by_key = {
         t.unique[0]: t.name
         for t in schema.tables.values()
         if t.decides and sum(t.columns[key].required for key in t.unique) == 1
     }
     for table in (t.name for t in schema.tables.values() if t.lenient):
-        for key, home in homes.items():
-            if key not in tables[table] or key not in tables[home]:
+        for key, target in tables_by_key.items():
+            if key not in tables[table] or key not in tables[target]:
                 continue
-            here, known = tables[table][key], set(tables[home][key])
+            here, known = tables[table][key], set(tables[target][key])
             meant = {folded(name): name for name in sorted(known) if folded(name)}
             respelt = [
                 name for name in here.unique() if name not in known and folded(name) in meant
@@ -100,14 +109,17 @@ def remark_on_spellings(schema: Schema, tables: Mapping[str, pd.DataFrame], faul
             if respelt:
                 faults.note(
                     f"{faults.source(table)}, column {key}: {here.isin(respelt).sum():,} of the "
-                    f"rows match nothing in {faults.source(home)} only because of case, spacing "
+                    f"rows match nothing in {faults.source(target)} only because of case, spacing "
                     f"or punctuation. The first has {respelt[0]!r}. "
                     f"Did you mean {meant[folded(respelt[0])]!r}?"
                 )
 
 
 def check_references(table: Table, tables: Mapping[str, pd.DataFrame], faults: Faults) -> None:
-    """`tables` holds only the columns that could be read."""
+    """Record a fault for each name that is missing from the table that its column refers to.
+
+    `tables` holds only the columns that could be read.
+    """
     for name, column in table.columns.items():
         other, _, key = (column.refers_to or "").partition(".")
         if name not in tables[table.name] or key not in tables.get(other, ()):
@@ -116,11 +128,11 @@ def check_references(table: Table, tables: Mapping[str, pd.DataFrame], faults: F
         if there.empty:
             continue
         known = [value for value in there.unique() if value]
-        strangers = here[~here.isin(known) & (here != "")]
-        distinct = strangers.unique()[: 1 + min(100, _COMPARISONS // (len(known) + 1))]
+        unknown = here[~here.isin(known) & (here != "")]
+        distinct = unknown.unique()[: 1 + min(100, _COMPARISONS // (len(known) + 1))]
         hints = {value: did_you_mean(value, known) for value in distinct}
         report = faults.skip if table.lenient else faults.add
-        for row, value in strangers.items():
+        for row, value in unknown.items():
             cause = f"unknown {key} {value!r}: it is not in {faults.source(other)}."
             report(table.name, row, name, cause + hints.get(value, ""))
         if column.covers and len(here):

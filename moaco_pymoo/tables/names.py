@@ -8,12 +8,12 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
-# No-break spaces become spaces; what cannot be seen, and so not be mended, goes.
+# No-break spaces become spaces; invisible characters are dropped, as no user could find them.
 _INVISIBLE = str.maketrans("\xa0\u202f\u2007\r", "   \n", "\0\u200b\u2060\ufeff\xad")
 
 
 def as_text(cell: Any) -> str:
-    """A cell as its author sees it: a workbook stores the item 12 as 12.0."""
+    """Return a cell as its author sees it: a workbook stores the name 12 as 12.0."""
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e16:
         return str(int(cell))
     if isinstance(cell, datetime.datetime):
@@ -25,17 +25,20 @@ def as_text(cell: Any) -> str:
 
 
 def folded(name: Any) -> str:
-    """A name without its case, spacing and punctuation."""
+    """Return a name without its case, spacing and punctuation, for comparing."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", str(name))).casefold()
 
 
 def words_of(name: str) -> str:
-    """A name in small letters, with a space between its words however they were joined."""
+    """Return a name in small letters, with a space between its words however they were joined."""
     return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))).casefold()
 
 
 def is_misspelling(name: str, known: str) -> bool:
-    """Whether one slip of a letter parts them. Two can turn `min` into `max`."""
+    """Return whether the names differ by one wrong, missing, extra or swapped letter.
+
+    Two slips are too many, since they can turn `min` into `max`.
+    """
     ours, theirs = folded(name), folded(known)
     start = len(os.path.commonprefix([ours, theirs]))  # noqa: RUF071
     a, b = ours[start:], theirs[start:]
@@ -44,7 +47,7 @@ def is_misspelling(name: str, known: str) -> bool:
 
 
 def closest(name: str, known: Iterable[str]) -> tuple[str, float]:
-    """The known name that is most like `name`, and their likeness from 0 to 1."""
+    """Return the known name that is most like `name`, and their likeness from 0 to 1."""
     scores = {other: _likeness(folded(name), folded(other)) for other in known}
     return max(scores.items(), key=lambda pair: pair[1], default=("", 0.0))
 
@@ -54,6 +57,7 @@ ALIKE = 0.6  # perhaps meant
 
 
 def _likeness(name: str, known: str) -> float:
+    """Return how alike two folded names are, from 0 to 1. One that holds the other scores high."""
     ratio = difflib.SequenceMatcher(None, name, known).ratio()
     if name.startswith(known):  # as in "Penalty (EUR)"
         return max(ratio, NEAR_MISS)

@@ -1,15 +1,18 @@
 """What a reader hands to the checks besides plain cells."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import pandas as pd
 
+Row = tuple[int, Sequence[Any]]  # its number as a spreadsheet shows it, and its cells
+
 
 class Units(NamedTuple):
-    """What a header, or a cell's format, says of the numbers."""
+    """What a header, or a cell format, says about the numbers that it belongs to."""
 
-    unit: str = ""  # of time
+    unit: str = ""  # of time, or % for a fraction
     per: float | None = None  # the units that a price is for
     sign: str = ""  # of a currency
     scale: int = 1
@@ -42,33 +45,37 @@ class Origin:
     """
 
     source: str
-    style: str = "python"  # or "workbook", or the separator; tables of one style share clues
+    style: str = "python"  # or "workbook", or the separator of a text file
     name: str = ""  # of the file without its suffix, or of the sheet
-    label: str = ""  # what that name has besides the table's: acme for offers-acme.csv
+    label: str = ""  # what that name has besides the table's: north for routes-north.csv
     is_version: bool = False  # whether the name has a number or a date, as copies do
+    is_single_sheet: bool = False  # whether it holds two tables at once; see `Layout.also_holds`
     counts_from_1904: bool = False
     failure: str | None = None  # why nothing could be read
     bad_rows: dict[int, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    titles: dict[int, str] = field(default_factory=dict)  # the rows above the header, by number
     further: list[pd.DataFrame] = field(default_factory=list)  # the same table's other files
 
     @property
     def is_further(self) -> bool:
-        """Whether it is named otherwise than just as its table."""
-        return bool(self.label) or self.is_version
+        """Whether its name has more than the table's name in it, as a further file's has."""
+        return (bool(self.label) or self.is_version) and not self.is_single_sheet
 
     def __deepcopy__(self, memo: Any) -> "Origin":
         return self  # pandas copies `attrs` at every step
 
     def attach(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """Store this origin in the frame's `attrs`, and return the frame."""
         frame.attrs["moaco_origin"] = self
         return frame
 
     @classmethod
     def of(cls, frame: pd.DataFrame, table: str) -> "Origin":
+        """Return the frame's origin. A frame that was built in Python is named after `table`."""
         return frame.attrs.get("moaco_origin") or cls(table)
 
 
 def frames_of(first: pd.DataFrame) -> list[pd.DataFrame]:
-    """A raw table, and those of the further files that travel with it."""
+    """Return a raw table, followed by the frames of the same table's further files."""
     return [first, *Origin.of(first, "").further]

@@ -1,19 +1,21 @@
 """What a family's tables and settings must look like.
 
 Schema(
-    Table("order", Column("item", "name"), Column("quantity", above=0), unique=("item",)),
-    Table("offers", Column("item", "name", refers_to="order.item", covers=True), ...),
-    settings=(Setting("late_after_days", default=28),),
+    Table("stages", Column("stage", "name"), Column("demand", above=0), unique=("stage",)),
+    Table("options", Column("stage", "name", refers_to="stages.stage", covers=True), ...),
+    settings=(Setting("days_per_year", default=365),),
 )
 """
 
 from collections.abc import Mapping
 from copy import copy
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
+
+from moaco_pymoo.tables.layout.hooks import Layout
 
 Kind = Literal["name", "text", "number", "integer", "date", "flag"]
-Measure = Literal["", "days", "units", "money", "price", "any"]
+Measure = Literal["", "days", "units", "money", "price", "percent", "fraction", "any"]
 
 MAX_ROWS = 1_000_000
 
@@ -41,17 +43,28 @@ class Column:
         refers_to: `"table.column"`, where each name must stand if that table is given.
         covers: Each name in the column referred to must stand here too.
         matches: As `refers_to`, but a name need not stand there.
-        measure: Which units a header or a cell may name. A price is for one unit, other money is
-            not, and `any` takes percentages. A name that ends in `days` has that measure.
-        also: Its usual other names, with commas between them, in groups from the surest down.
-        maybe: Names that can mean something else too. They are taken with a warning.
+        measure: Which units a header or a cell may name. A `price` is for one unit, and other
+            `money` is not. `5%` is 5 in a column of `percent`, and 0.05 in one of `fraction` or
+            `any`. A `fraction` also heeds a `%` in its header. A column whose name
+            ends in `_days` has the measure `days`.
+        also: Other headers that mean this column. Each text is a group of headers with commas
+            between them, and earlier groups are preferred.
+        maybe: Headers that can mean something else too. One is taken only if its cells fit, and
+            then with a warning.
         words: The number that each of some words stands for, with commas between equal ones.
             NaN is an empty cell.
+        filler: A pattern of the words that may follow a number without changing it.
         ranges: Which end of `3-5` to take, if any.
-        any_unit: For a time that may be in any unit: what to heed once it is turned into days.
+        any_unit: For a time that may be in any unit, the advice to give when one is converted to
+            days.
         zero_is_odd: A 0 is noted, as systems export it for an amount that they do not know.
-        repeats: What becomes of rows that share the table's unique columns.
-        otherwise: A setting, with which the column may be left out.
+        is_limit: An empty cell means no limit. A dash, or only ones and zeros, get a warning.
+        keeps_basis: A price such as `12 per 100` stays 12, for the table's layout to complete.
+            Without this it is divided, to 0.12.
+        takes_greatest: Several headers may mean this column, and the greatest value holds.
+        repeats: How the values are combined in rows that share the table's unique columns.
+        otherwise: A setting that stands in for the column. A needed column that has one may be
+            left out.
         decides: Whether it bears on the evaluation, and so on the fingerprint.
         hashed_as: The number that an empty cell counts as in the fingerprint. It keeps stored
             fingerprints valid for a column that has lost its default.
@@ -75,9 +88,13 @@ class Column:
     also: tuple[str, ...] = ()
     maybe: str = ""
     words: Mapping[str, float] = field(default_factory=dict, hash=False)
+    filler: str = ""
     ranges: Literal["", "upper", "lower"] = ""
     any_unit: str = ""
     zero_is_odd: bool = False
+    is_limit: bool = False
+    keeps_basis: bool = False
+    takes_greatest: bool = False
     repeats: Literal["", "sum", "min", "max", "join", "first"] = ""
     otherwise: str = ""
     decides: bool = True
@@ -90,10 +107,12 @@ class Column:
 
     @property
     def required(self) -> bool:
+        """Whether a table must have this column."""
         return not self.optional and self.default is None
 
     @property
     def may_be_empty(self) -> bool:
+        """Whether a cell of this column may be empty."""
         return self.blank or not self.required
 
 
@@ -102,17 +121,6 @@ class Setting(Column):
     """A row of the `settings` table, or a keyword. Left out, it is its default, or None."""
 
     optional: bool = True
-
-
-class PriceList(NamedTuple):
-    """The columns by which a table can be read in the layouts that price lists have."""
-
-    item: str
-    seller: str
-    price: str
-    least: str  # the quantity from which the price holds
-    per: str
-    pack: str
 
 
 class Table:
@@ -127,7 +135,9 @@ class Table:
         decides: Whether the table bears on the evaluation, and so on the fingerprint.
         single: It has one file or sheet, and others with its name in theirs are not added to it.
         implied: Left out, it has a row for each name in the deciding tables that refer to it.
-        price_list: Given, the table may be a bid tab, have a file for each seller, and so on.
+        layout: The family's own rules for reading the table, if it has any.
+        exchange_rate: In a table of exchange rates, the column that gives the worth of the row's
+            `currency` in the currency of the results.
         open: Further columns of numbers are read where the settings name them.
         max_rows: The stated limit.
         help: What a row is, for the workbook that users fill in.
@@ -144,7 +154,8 @@ class Table:
         decides: bool = True,
         single: bool = False,
         implied: bool = False,
-        price_list: PriceList | None = None,
+        layout: Layout | None = None,
+        exchange_rate: str = "",
         open: bool = False,
         max_rows: int = MAX_ROWS,
         help: str = "",
@@ -158,18 +169,21 @@ class Table:
         self.decides = decides
         self.single = single
         self.implied = implied
-        self.price_list = price_list
+        self.layout = layout or Layout()
+        self.exchange_rate = exchange_rate
         self.open = open
         self.max_rows = max_rows
         self.help = help
 
     def with_column(self, column: Column) -> "Table":
+        """Return a copy of the table that has this column too, in place of any of its name."""
         wider = copy(self)
         wider.columns = {**self.columns, column.name: column}
         return wider
 
     @property
     def too_long(self) -> str:
+        """The message for a table with too many rows."""
         return f"the table has more rows than the limit of {self.max_rows:,}"
 
 
@@ -182,7 +196,7 @@ class Schema:
 
     @property
     def all_settings(self) -> dict[str, Setting]:
-        """With those on how files are read."""
+        """The family's settings, and those that say how files are read."""
         return self.settings | {s.name: s for s in READING if s.name not in self.settings}
 
 
@@ -215,6 +229,10 @@ READING = (
         help="The code page, such as cp1250, of CSV files that are not in Unicode.",
     ),
     Setting("currency", "text", help="The currency of amounts that name none, such as EUR."),
-    Setting("columns", "text", help="What headers mean, as in: Qty = stock; Discount = ignore"),
-    Setting("ignore", "text", help="Files or sheets not to read, with ; between them."),
+    Setting("columns", "text", help="What headers mean, as in: HEADER = COLUMN; HEADER = ignore"),
+    Setting(
+        "ignore",
+        "text",
+        help="Files or sheets not to read, and unread columns or remarks not to warn of.",
+    ),
 )

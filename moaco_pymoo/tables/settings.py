@@ -7,9 +7,10 @@ import pandas as pd
 
 from moaco_pymoo.suggest import unknown
 from moaco_pymoo.tables.faults import Faults
-from moaco_pymoo.tables.layout.headers import find_columns
-from moaco_pymoo.tables.layout.mapping import ColumnMap
+from moaco_pymoo.tables.layout.column_setting import ColumnSetting
+from moaco_pymoo.tables.layout.columns import find_columns
 from moaco_pymoo.tables.layout.part import Part
+from moaco_pymoo.tables.layout.unread import report_unread_columns
 from moaco_pymoo.tables.names import as_text, folded
 from moaco_pymoo.tables.raw import Origin
 from moaco_pymoo.tables.schema import READING, SETTINGS, Schema, Setting
@@ -19,7 +20,11 @@ Settings: TypeAlias = pd.DataFrame | Mapping[str, Any] | None
 
 
 class GivenSettings:
-    """Each setting that has a value, as a column of one cell."""
+    """The settings from a table or a dict, overridden by keywords.
+
+    Attributes:
+        cells: Each setting that was given, read as a column of one cell.
+    """
 
     def __init__(
         self, schema: Schema, given: Settings, keywords: Mapping[str, Any], faults: Faults
@@ -42,30 +47,33 @@ class GivenSettings:
                 self._rows.pop(name, None)
                 self._take(self._known[name], value, Origin("settings"))
 
-    def conventions(self) -> dict[str, str]:
-        """The settings on how files were saved."""
+    def reading_settings(self) -> dict[str, str]:
+        """Return the given settings that say how to read files, such as `decimal_mark`."""
         words = {s.name: self._value(s) for s in READING}
         return {name: {".": "point", ",": "comma"}.get(w, w) for name, w in words.items() if w}
 
     def values(self) -> dict[str, Any]:
-        """The family's settings, with their defaults."""
+        """Return each of the family's settings: its given value, or else its default."""
         return {name: self._value(setting) for name, setting in self._schema.settings.items()}
 
     def report(self, name: str, cause: str) -> None:
+        """Record a fault in a setting, with its row if it came from the settings table."""
         if name in self._rows:
             self._faults.add("settings", self._rows[name], "value", f"{name}: {cause}")
         else:
             self._faults.add(f"the setting {name}", None, None, cause)
 
     def _from_table(self, frame: pd.DataFrame) -> None:
+        """Read the settings table, and record unknown and repeated settings as faults."""
         origin = Origin.of(frame, "settings")
-        self._faults.adopt("settings", [(origin.source, frame.index)])
-        self._faults.hear("settings", origin)
+        self._faults.register_rows("settings", [(origin.source, frame.index)])
+        self._faults.add_from_reader("settings", origin)
         if origin.failure:
             return
-        part = Part(SETTINGS, frame, origin, ColumnMap(None))
+        part = Part(SETTINGS, frame, origin, ColumnSetting(None))
         find_columns(part, self._faults)
-        columns = {found.column: found.cells for found in part.found}
+        report_unread_columns(part, self._faults)
+        columns = {read.column: read.cells for read in part.read}
         if len(columns) < 2:
             return
         by_folded = {folded(name): setting for name, setting in self._known.items()}
@@ -83,6 +91,7 @@ class GivenSettings:
                 self._take(setting, value, origin)
 
     def _take(self, setting: Setting, value: Any, origin: Origin) -> None:
+        """Store a setting's value as a cell. A list or a dict is first turned into text."""
         if isinstance(value, list | tuple) and setting.kind == "text":
             if not value:
                 self.report(setting.name, "the list is empty")
@@ -92,6 +101,7 @@ class GivenSettings:
         self.cells[setting.name] = Cells(pd.Series([value], dtype=object), setting, origin)
 
     def _value(self, setting: Setting) -> Any:
+        """Return the setting's value as a plain Python value, or its default if it has none."""
         if setting.name not in self.cells:
             return setting.default
         value = self.cells[setting.name].values()[0]

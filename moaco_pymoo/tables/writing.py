@@ -20,19 +20,19 @@ _INTRODUCTION = (
 
 
 def blank_tables(schema: Schema) -> dict[str, pd.DataFrame]:
-    """Every table with all its columns and no rows, and every setting with no value."""
+    """Return every table with all its columns and no rows, and every setting with no value."""
     tables = {name: pd.DataFrame(columns=list(t.columns)) for name, t in schema.tables.items()}
     names = list(schema.all_settings)
     return {**tables, "settings": pd.DataFrame({"setting": names, "value": None})}
 
 
 def as_csv_files(tables: Tables) -> dict[str, bytes]:
-    """Each table's file, by its name."""
+    """Return the content of each table's CSV file, by the file's name."""
     return {f"{name}.csv": csv_text(t.map(cell_text)).encode() for name, t in tables.items()}
 
 
 def write_workbook(path: Path, schema: Schema, tables: Tables) -> None:
-    """A sheet of help, and one for every table with all its columns, ready to be added to."""
+    """Write a workbook with a sheet of help, and a sheet with all columns for every table."""
     blank = blank_tables(schema)
     given = dict(tables["settings"].to_numpy()) if "settings" in tables else {}
     blank["settings"]["value"] = pd.Series(
@@ -45,12 +45,13 @@ def write_workbook(path: Path, schema: Schema, tables: Tables) -> None:
             frame = blank[name] if name == "settings" else tables.get(name, blank[name])
             sheet = book.add_worksheet(name)
             sheet.freeze_panes(1, 0)
-            for place, column in enumerate(table.columns.values()):
+            for position, column in enumerate(table.columns.values()):
                 cells = frame[column.name].tolist() if column.name in frame else []
-                _write_column(sheet, place, column, cells, styles)
+                _write_column(sheet, position, column, cells, styles)
 
 
 def _styles(book: Any) -> dict[str, Any]:
+    """Add the cell formats for headers, names and dates to the workbook, and return them."""
     styles = {
         "needed": {"bold": True, "font_color": "white", "bg_color": "#1f4e79"},
         "optional": {"bold": True, "bg_color": "#dde7f0"},
@@ -60,31 +61,35 @@ def _styles(book: Any) -> dict[str, Any]:
     return {name: book.add_format(style) for name, style in styles.items()}
 
 
-def _write_column(sheet: Any, place: int, column: Column, cells: list[Any], styles: Any) -> None:
+def _write_column(sheet: Any, position: int, column: Column, cells: list[Any], styles: Any) -> None:
+    """Write one column's header and cells. `position` counts the sheet's columns from 0."""
     longest = max((len(cell) for cell in cells if isinstance(cell, str)), default=0)
     width = min(max(len(column.name), longest, 18 if column.kind == "name" else 10) + 2, 60)
-    sheet.set_column(place, place, width, styles.get(column.kind))
-    sheet.write_string(0, place, column.name, styles["needed" if column.required else "optional"])
+    sheet.set_column(position, position, width, styles.get(column.kind))
+    sheet.write_string(
+        0, position, column.name, styles["needed" if column.required else "optional"]
+    )
     if column.help:
         sheet.data_validation(
-            0, place, 0, place, {"validate": "any", "input_message": column.help[:255]}
+            0, position, 0, position, {"validate": "any", "input_message": column.help[:255]}
         )
     for row, cell in enumerate(cells, 1):
         if pd.isna(cell) or cell == "":
             continue
         if isinstance(cell, datetime.date):
-            sheet.write_datetime(row, place, cell, styles["date"])
+            sheet.write_datetime(row, position, cell, styles["date"])
         elif isinstance(cell, str) and cell.startswith("<r>"):  # or XlsxWriter takes it for markup
-            sheet.write_rich_string(row, place, "<", "r", cell[2:])
+            sheet.write_rich_string(row, position, "<", "r", cell[2:])
         elif isinstance(cell, str | bool):
-            sheet.write_string(row, place, cell_text(cell))
+            sheet.write_string(row, position, cell_text(cell))
         else:
-            sheet.write_number(row, place, AllDigits(cell))
+            sheet.write_number(row, position, AllDigits(cell))
 
 
 def _write_help(sheet: Any, schema: Schema, styles: Any) -> None:
-    for place, width in enumerate((14, 22, 28, 90)):
-        sheet.set_column(place, place, width)
+    """Write the sheet that explains every table, column and setting."""
+    for position, width in enumerate((14, 22, 28, 90)):
+        sheet.set_column(position, position, width)
     sheet.write_string(0, 0, _INTRODUCTION)
     sections: list[tuple[Table, list[Any]]]
     sections = [(table, list(table.columns.values())) for table in schema.tables.values()]
@@ -99,13 +104,14 @@ def _write_help(sheet: Any, schema: Schema, styles: Any) -> None:
 
 
 def _if_empty(column: Column) -> str:
+    """Say for the help sheet what an empty cell of this column means."""
     if column.default is not None:
         return f"{cell_text(column.default)} if empty"
     return "may be empty" if column.may_be_empty else "needed"
 
 
 def cell_text(cell: Any) -> str:
-    """A checked value as a user would type it."""
+    """Return a checked value as a user would type it."""
     if pd.isna(cell):
         return ""
     if isinstance(cell, bool):
@@ -116,7 +122,7 @@ def cell_text(cell: Any) -> str:
 
 
 class AllDigits(float):
-    """XlsxWriter formats 16 digits, and some floats need 17 to come back the same."""
+    """A float that XlsxWriter writes with all its digits: it would use 16, and some need 17."""
 
     def __format__(self, spec: str) -> str:
         return cell_text(float(self))

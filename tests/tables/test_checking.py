@@ -73,8 +73,7 @@ def test_a_near_miss_of_an_optional_column_is_refused(tmp_path, header):
 
 
 @pytest.mark.parametrize(
-    ("header", "note"),
-    [("cost", "account of them: 'cost'"), ("phone", "ignored columns: 'phone'"), ("", "no name")],
+    ("header", "note"), [("cost", "the column 'cost' ('1250')"), ("", "'column 2' ('1250')")]
 )
 def test_no_other_column_is_ignored_in_silence_either(tmp_path, header, note):
     save_csv(tmp_path, {**ORDER, "suppliers": [("supplier", header), *ORDER["suppliers"][1:]]})

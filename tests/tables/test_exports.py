@@ -57,7 +57,7 @@ def test_a_product_with_no_number_is_not_the_one_above(tmp_path):
     problem = load_problem(folder(tmp_path, order="item,qty / B1,50", offers=text))
     assert offers(problem, "item") == [["B1"], ["B1"], ["washer"], ["washer"]]
     folder(tmp_path, offers=f"{HEADER},Description / {BOLTO},M6 / ,Acme,0.1,5,washer")
-    assert "whose 'Description' differs" in warnings(load_problem(tmp_path))
+    assert "whose description differs" in warnings(load_problem(tmp_path))
 
 
 def test_a_ditto_mark_is_a_blank(tmp_path):
@@ -162,7 +162,7 @@ def test_a_bid_tab_tells_firms_from_other_numbers(tmp_path):
         (f"{HEADER} / {BOLTO} / Prices are per 100,,,", "per 100"),
         (f"{HEADER},Notes / {BOLTO},min. 500 pcs", "min. 500 pcs"),
         (f"{HEADER},Status / {BOLTO},Discontinued", "Discontinued"),
-        (f"Price list 2024 / {HEADER},Notes / {BOLTO},ask for Ann", ""),
+        (f"Price list / {HEADER},Notes / {BOLTO},ask for Ann", ""),
     ],
 )
 def test_terms_in_free_text_are_warned_of(tmp_path, text, term):

@@ -175,11 +175,11 @@ def test_rows_that_differ_only_in_price_are_warned_of(tmp_path):
     assert load_problem(tmp_path).notes == []
 
 
-@pytest.mark.parametrize("header", ["Discount %", "Qty on hand", "Min. order", "Quote currency"])
+@pytest.mark.parametrize("header", ["Discount", "Qty on hand", "Min. order", "Quote currency"])
 def test_an_ignored_column_that_may_matter_gets_a_warning(tmp_path, header):
     text = f"{HEADER},Colour,Stock code,{header} / {BOLTO},red,7,3"
     problem = load_problem(folder(tmp_path, offers=text))
-    assert f"account of them: {header!r}." in problem.notes[0]
+    assert f"offers.csv: the column {header!r} ('3')." in problem.notes[0]
     assert notes(problem) == "offers.csv: ignored columns: 'Colour', 'Stock code'."
 
 

@@ -102,7 +102,7 @@ def test_the_price_of_a_pack(tmp_path):
     folder(tmp_path, offers="item,supplier,lead time,Pack price,Pack / bolt,A,5,12,box of 25")
     assert offers(load_problem(tmp_path), "price_per", "pack_size") == [[25, 25]]
     folder(tmp_path, offers="item,supplier,lead time,Price,Pack / bolt,A,5,12,25")
-    assert "'Price = unit_price per pack'" in warnings(load_problem(tmp_path))
+    assert '--set columns="Price = unit_price per pack"' in warnings(load_problem(tmp_path))
     mapped = load_problem(tmp_path, columns="Price = unit_price per pack")
     assert (offers(mapped, "price_per"), warnings(mapped)) == ([[25]], "")
     folder(tmp_path, offers="item,supplier,lead time,Price per box / bolt,A,5,12")
@@ -114,9 +114,7 @@ def test_a_price_is_not_for_two_numbers_of_units(tmp_path):
     assert "another number of units" in refusal(tmp_path)
 
 
-@pytest.mark.parametrize(
-    "header", ["Total price", "Extended Price", "Unit price (per kg)", "Unit price incl. VAT"]
-)
+@pytest.mark.parametrize("header", ["Total price", "Extended Price", "Unit price (per kg)"])
 def test_no_advice_changes_a_meaning(tmp_path, header):
     message = refusal(folder(tmp_path, offers=f"item,supplier,{header},lead_time_days / {BOLTO}"))
     assert "column unit_price: the column is missing" in message

@@ -4,12 +4,19 @@ from math import inf
 
 from moaco_pymoo.problems.objectives import Menu
 from moaco_pymoo.problems.supplier import vocabulary as usual
-from moaco_pymoo.tables.schema import Column, PriceList, Schema, Setting, Table
+from moaco_pymoo.problems.supplier.sheets.layouts import (
+    HistoryLayout,
+    OrderLayout,
+    PriceListLayout,
+    PurchasingLayout,
+)
+from moaco_pymoo.tables.schema import Column, Schema, Setting, Table
 
 DESCRIPTION = Column(
     "description",
     "text",
     optional=True,
+    also=usual.DESCRIPTION,
     repeats="first",
     decides=False,
     help="Shown beside the item.",
@@ -18,6 +25,7 @@ UNIT = Column(
     "unit",
     "text",
     optional=True,
+    also=usual.UNIT,
     repeats="join",
     decides=False,
     help="What the quantities count, such as kg. It is shown, and never converted.",
@@ -31,6 +39,8 @@ ORDER = Table(
         above=0,
         measure="units",
         also=usual.QUANTITY,
+        maybe="qty per board, quantity per board, qty per pcb, quantity per pcb, qty per assembly",
+        words={"ls, lump sum": 1},
         repeats="sum",
         help="How many units are needed.",
     ),
@@ -46,7 +56,8 @@ ORDER = Table(
         "date",
         optional=True,
         also=(
-            "needed by, required by, need by date, need date, required date, due date, deadline",
+            "needed by, required by, need by date, need date, required date, due date, deadline,"
+            "date wanted, date needed, date required, wanted by, needed on, required on",
         ),
         words=usual.NOTHING,
         help="Or after this day. It needs order_date.",
@@ -69,6 +80,7 @@ ORDER = Table(
     UNIT,
     unique=("item", "needed_in_days", "need_by"),
     single=True,
+    layout=OrderLayout(),
     max_rows=20_000,
     help="One row for each item to buy, or for each date on which it is needed.",
 )
@@ -87,6 +99,8 @@ OFFERS = Table(
         blank=True,
         measure="price",
         also=usual.PRICE,
+        maybe="each",
+        keeps_basis=True,
         words=usual.NO_PRICE,
         help="The price of one unit, or of price_per units.",
     ),
@@ -96,6 +110,7 @@ OFFERS = Table(
         also=usual.LEAD_TIME,
         maybe="delivery, availability, shipping time",
         words=usual.LEAD_TIMES,
+        filler=usual.AFTER_LEAD_TIME,
         ranges="upper",
         otherwise="default_lead_time_days",
         help="The agreed days from ordering to delivery.",
@@ -116,6 +131,7 @@ OFFERS = Table(
         measure="units",
         also=usual.LEAST,
         maybe="quantity, qty, menge",
+        takes_greatest=True,
         ranges="lower",
         words=usual.NOTHING,
         help="The price holds from so many units.",
@@ -127,6 +143,8 @@ OFFERS = Table(
         also=usual.STOCK,
         maybe="available, availability, inventory",
         words=usual.STOCKS,
+        filler="in stock|available",
+        is_limit=True,
         ranges="lower",
         help="The most that the supplier has. Empty: no limit.",
     ),
@@ -144,6 +162,9 @@ OFFERS = Table(
         "discount_percent",
         default=0,
         maximum=100,
+        measure="percent",
+        also=usual.DISCOUNT,
+        words=usual.NO_DISCOUNT,
         help="Taken off the price: 15 means 15%.",
     ),
     Column(
@@ -182,9 +203,7 @@ OFFERS = Table(
     Column("documents", "text", optional=True, help="Documents supplied, with ; between them."),
     DESCRIPTION,
     UNIT,
-    price_list=PriceList(
-        "item", "supplier", "unit_price", "min_quantity", "price_per", "pack_size"
-    ),
+    layout=PriceListLayout(ORDER),
     open=True,
     help="One row for each price at which a supplier sells an item.",
 )
@@ -204,6 +223,9 @@ SUPPLIERS = Table(
     Column(
         "freight_percent",
         default=0,
+        measure="percent",
+        also=usual.FREIGHT,
+        words=usual.FREIGHTS,
         help="Freight as a part of the goods' value: 5 means 5%.",
     ),
     Column(
@@ -255,6 +277,7 @@ SUPPLIERS = Table(
         optional=True,
         also=usual.LEAD_TIME[:1],
         words={words: days for words, days in usual.LEAD_TIMES.items() if days != inf},
+        filler=usual.AFTER_LEAD_TIME,
         ranges="upper",
         decides=False,
         help="For its offers that state none.",
@@ -262,6 +285,7 @@ SUPPLIERS = Table(
     unique=("supplier",),
     optional=True,
     implied=True,
+    layout=PurchasingLayout(),
     open=True,
     help="Optional: one row for each supplier, with its freight and minimums.",
 )
@@ -297,6 +321,7 @@ HISTORY = Table(
     ),
     optional=True,
     lenient=True,
+    layout=HistoryLayout(),
     help="Optional: past deliveries, from which lead times and fixed costs are estimated.",
 )
 RATES = Table(
@@ -310,6 +335,7 @@ RATES = Table(
     ),
     optional=True,
     unique=("currency",),
+    exchange_rate="rate",
     single=True,
     help="Optional: exchange rates, where offers are in several currencies.",
 )

@@ -1,4 +1,8 @@
-"""Choosing among columns of names, such as a product and a part number, by what they match."""
+"""Choosing among columns of names, such as a name and a part number, by what they match.
+
+A column of one table, the *referrer*, names rows of another, the *target*. Where either has several
+columns that could hold those names, the pair whose cells agree is taken.
+"""
 
 import re
 from collections import Counter
@@ -9,57 +13,69 @@ from typing import NamedTuple
 import pandas as pd
 
 from moaco_pymoo.tables.faults import Faults
-from moaco_pymoo.tables.layout.headings import EXACT
-from moaco_pymoo.tables.layout.part import Claim, Part
+from moaco_pymoo.tables.layout.column_setting import IGNORE
+from moaco_pymoo.tables.layout.header_names import EXACT
+from moaco_pymoo.tables.layout.part import Candidate, Part
 from moaco_pymoo.tables.schema import Schema
 
-_CODE = 1  # the rank of the surest other names, which are numbers rather than descriptions
+_CODE = 1  # the rank of a column's surest other headers, which stand for codes and not for words
 _BRACKETED = re.compile(r"\[(.+?)\] +(.+)")  # as Odoo names a product
 
 
 class _Pairing(NamedTuple):
-    home: Claim
-    user: Claim
-    hits: pd.Series  # the user's rows that name something at home
+    """A column of the referring table, paired with a column of the table that it refers to."""
+
+    target: Candidate
+    referrer: Candidate
+    hits: pd.Series  # for each row of the referring table, whether its name is in the target
 
     @property
     def is_exact(self) -> bool:
-        return self.home.rank <= EXACT and self.user.rank <= EXACT
+        """Whether both headers are the schema's own names, or were chosen in a setting."""
+        return self.target.rank <= EXACT and self.referrer.rank <= EXACT
 
 
 def link_names(schema: Schema, parts: Mapping[str, list[Part]], faults: Faults) -> None:
-    """Leave each column of names only that claim whose cells stand in the table referred to."""
-    users: dict[str, list[tuple[Part, str]]] = {}
+    """Narrow the candidates for each column of names to the one that matches the other table."""
+    referrers: dict[str, list[tuple[Part, str]]] = {}
     for table in (table for table in schema.tables.values() if not table.lenient):
         for name, column in table.columns.items():
-            if target := column.refers_to or column.matches:
-                users.setdefault(target, []).extend((part, name) for part in parts[table.name])
-    for target, own in users.items():
-        home, key = target.split(".")
-        for part in parts.get(home, [])[:1]:
-            for user, name in own:
-                _unbracket(part, key, user, name, faults)
-                _unbracket(user, name, part, key, faults)
-            if len(part.claims[key]) > 1 or any(len(p.claims[name]) > 1 for p, name in own):
-                _link(part, key, own, faults)
-        if not parts.get(home) and schema.tables[home].implied:
+            if reference := column.refers_to or column.matches:
+                referrers.setdefault(reference, []).extend(
+                    (part, name) for part in parts[table.name]
+                )
+    for reference, own in referrers.items():
+        target, key = reference.split(".")
+        for part in parts.get(target, [])[:1]:
+            for referrer, name in own:
+                _shorten_bracketed_names(part, key, referrer, name, faults)
+                _shorten_bracketed_names(referrer, name, part, key, faults)
+            if len(part.candidates[key]) > 1 or any(len(p.candidates[name]) > 1 for p, name in own):
+                _link_to_table(part, key, own, faults)
+        if not parts.get(target) and schema.tables[target].implied:
             for part, name in own:  # with no table to explain them, numbers say less than names
-                if len(part.claims[name]) > 1:
-                    part.claims[name].sort(key=partial(_is_id, part))
+                if len(part.candidates[name]) > 1:
+                    part.candidates[name].sort(key=partial(_holds_only_digits, part))
 
 
-def _is_id(part: Part, claim: Claim) -> bool:
-    return all(not name or name.isdigit() for name in part.texts(claim.place).unique())
+def _holds_only_digits(part: Part, candidate: Candidate) -> bool:
+    """Return whether every filled cell of the candidate column is a whole number."""
+    return all(not name or name.isdigit() for name in part.texts(candidate.position).unique())
 
 
-def _unbracket(other: Part, key: str, part: Part, name: str, faults: Faults) -> None:
-    """Cut `[M6] bolt` down to the number, or else the name, that the other table goes by."""
-    for claim in part.claims[name]:
-        distinct = dict.fromkeys(c for c in part.cells(claim.place).tolist() if type(c) is str)
+def _shorten_bracketed_names(other: Part, key: str, part: Part, name: str, faults: Faults) -> None:
+    """Shorten names such as `[M6] bolt` to `M6` or `bolt`, whichever the other table uses.
+
+    The column `name` of `part` is changed, and the column `key` of `other` is compared with.
+    """
+    for candidate in part.candidates[name]:
+        distinct = dict.fromkeys(
+            c for c in part.cells(candidate.position).tolist() if type(c) is str
+        )
         found = [m for c in distinct if c[:1] == "[" and (m := _BRACKETED.fullmatch(c.strip()))]
         if not found:
             continue
-        known = {text for own in other.claims[key] for text in other.texts(own.place)}
+        known = {text for own in other.candidates[key] for text in other.texts(own.position)}
         if any(m[0] in known for m in found):
             continue
         counts = Counter(m[2] for m in found)
@@ -67,87 +83,108 @@ def _unbracket(other: Part, key: str, part: Part, name: str, faults: Faults) -> 
         short = short or {m.string: m[2] for m in found if m[2] in known and counts[m[2]] == 1}
         if short:
             part.frame = part.frame.copy()
-            part.frame.isetitem(claim.place, part.cells(claim.place).replace(short))
+            part.frame.isetitem(candidate.position, part.cells(candidate.position).replace(short))
             faults.note("{}: read {!r} as {!r}.".format(part.origin.source, *min(short.items())))
 
 
-def _link(home: Part, key: str, users: list[tuple[Part, str]], faults: Faults) -> None:
-    names = {claim: home.texts(claim.place) for claim in home.claims[key]}
-    chosen = {(p, name): best for p, name in users if (best := _best(p, name, names, faults))}
+def _link_to_table(
+    target: Part, key: str, referrers: list[tuple[Part, str]], faults: Faults
+) -> None:
+    """Choose the column `key` of the target, and the column that refers to it in each referrer.
+
+    A referrer that matches another column of the target has its names translated to the chosen one.
+    """
+    names = {candidate: target.texts(candidate.position) for candidate in target.candidates[key]}
+    chosen = {
+        (p, name): best for p, name in referrers if (best := _best_pairing(p, name, names, faults))
+    }
     if not chosen:
         return
     own = min(
-        (pairing.home for pairing in chosen.values()),
-        key=lambda claim: ((names[claim] == "").any(), claim.rank),
+        (pairing.target for pairing in chosen.values()),
+        key=lambda candidate: ((names[candidate] == "").any(), candidate.rank),
     )
-    _check_apart(home, key, own, names, faults)
-    home.claims[key] = [own]
+    _refuse_shared_names(target, key, own, names, faults)
+    target.candidates[key] = [own]
     for (part, name), pairing in chosen.items():
-        part.claims[name] = [pairing.user]
-        if pairing.home != own:  # one supplier quotes by number, and another by name
-            _check_apart(home, key, pairing.home, {own: names[own]} | names, faults)
-            pairs = zip(names[pairing.home], names[own], strict=True)
+        part.candidates[name] = [pairing.referrer]
+        if pairing.target != own:  # one file goes by part numbers, and another by names
+            _refuse_shared_names(target, key, pairing.target, {own: names[own]} | names, faults)
+            pairs = zip(names[pairing.target], names[own], strict=True)
             part.renamed[name] = {theirs: ours for theirs, ours in pairs if theirs}
 
 
-def _best(
-    part: Part, name: str, names: Mapping[Claim, pd.Series], faults: Faults
+def _best_pairing(
+    part: Part, name: str, names: Mapping[Candidate, pd.Series], faults: Faults
 ) -> _Pairing | None:
+    """Return the best pair of columns by which the part's rows match the target's, or None.
+
+    `names` holds the cells of each of the target's candidates. A warning is recorded if another
+    pair would match other rows.
+    """
     pairings = []
-    for user in part.claims[name]:
-        cells = part.texts(user.place)
-        for home, known in names.items():
-            pairing = _Pairing(home, user, cells.isin(known) & (cells != ""))
-            if pairing.hits.any() and (pairing.is_exact or not _counts_rows(known, names)):
+    for referrer in part.candidates[name]:
+        cells = part.texts(referrer.position)
+        for target, known in names.items():
+            pairing = _Pairing(target, referrer, cells.isin(known) & (cells != ""))
+            if pairing.hits.any() and (pairing.is_exact or not _only_numbers_rows(known, names)):
                 pairings.append(pairing)
     if not pairings:
         return None
-    best = min(pairings, key=lambda p: (p.home.rank + p.user.rank, -p.hits.sum()))
-    for code in (p for p in pairings if p.home.rank == p.user.rank == _CODE and best.is_exact):
+    best = min(pairings, key=lambda p: (p.target.rank + p.referrer.rank, -p.hits.sum()))
+    for code in (
+        p for p in pairings if p.target.rank == p.referrer.rank == _CODE and best.is_exact
+    ):
         if _contradict(part, best, code, names):
-            if _counts_rows(names[best.home], names):  # an `Item` that only numbers the lines
+            if _only_numbers_rows(
+                names[best.target], names
+            ):  # an `Item` that only numbers the lines
                 return code
             faults.warn(
-                f"{part.origin.source}: rows were matched by {best.user.header!r}, but by "
-                f"{code.user.header!r} some belong to another {name}."
+                f"{part.origin.source}: rows were matched by {best.referrer.header!r}, but by "
+                f"{code.referrer.header!r} some belong to another {name}."
             )
-    stated = part.texts(best.user.place) != ""
+    stated = part.texts(best.referrer.position) != ""
     rival = max(pairings, key=lambda p: (p.hits & ~best.hits).sum())
     if not best.is_exact and (lost := rival.hits & ~best.hits).any():
         how = "differ in" if (lost & stated).any() else "have no"
         faults.warn(
-            f"{part.origin.source}: rows were matched by {best.user.header!r}. "
-            f"{lost.sum():,} more would match by {rival.user.header!r}, but {how} "
-            f"{best.user.header!r}. To match by the other, give the setting columns as "
-            f"'{rival.user.header} = {name}'."
+            f"{part.origin.source}: rows were matched by {best.referrer.header!r}. "
+            f"{lost.sum():,} more would match by {rival.referrer.header!r}, but {how} "
+            f"{best.referrer.header!r}. To match by the other, add "
+            f"{part.setting.line_with(rival.referrer.header, name)}"
         )
     return best
 
 
-def _contradict(part: Part, a: _Pairing, b: _Pairing, names: Mapping[Claim, pd.Series]) -> bool:
-    """Whether a row names one thing at home by one column, and another by the other."""
-    at_home = set(zip(names[a.home], names[b.home], strict=True))
-    first, second = (part.texts(p.user.place)[b.hits.to_numpy()] for p in (a, b))
-    return not at_home.issuperset(zip(first, second, strict=True))
+def _contradict(part: Part, a: _Pairing, b: _Pairing, names: Mapping[Candidate, pd.Series]) -> bool:
+    """Return whether the pairings `a` and `b` match some row to different rows of the target."""
+    known_pairs = set(zip(names[a.target], names[b.target], strict=True))
+    first, second = (part.texts(p.referrer.position)[b.hits.to_numpy()] for p in (a, b))
+    return not known_pairs.issuperset(zip(first, second, strict=True))
 
 
-def _counts_rows(cells: pd.Series, names: Mapping[Claim, pd.Series]) -> bool:
-    """Line numbers match any other numbers by chance."""
+def _only_numbers_rows(cells: pd.Series, names: Mapping[Candidate, pd.Series]) -> bool:
+    """Return whether the cells are 1, 2, 3 and so on, while another column has real names.
+
+    Such line numbers match any other table's numbers by chance.
+    """
     return len(names) > 1 and cells.tolist() == [str(n + 1) for n in range(len(cells))]
 
 
-def _check_apart(
-    home: Part, key: str, own: Claim, names: Mapping[Claim, pd.Series], faults: Faults
+def _refuse_shared_names(
+    target: Part, key: str, own: Candidate, names: Mapping[Candidate, pd.Series], faults: Faults
 ) -> None:
-    """Rows of one name are not one thing if their part numbers differ."""
+    """Record a fault if rows share a name in the column `own`, but differ in part number."""
     for other, cells in names.items():
-        if other.rank == _CODE != own.rank and not _counts_rows(cells, names):
+        if other.rank == _CODE != own.rank and not _only_numbers_rows(cells, names):
             stated = ((cells != "") & (names[own] != "")).to_numpy()
             counts = cells[stated].groupby(names[own][stated].to_numpy()).nunique()
             if (counts > 1).any():
                 cause = (
                     f"rows that differ in {other.header!r} share the {own.header!r} "
                     f"{counts.idxmax()!r}, by which the other tables name them. Name them apart, "
-                    f"or give the setting columns as '{other.header} = ignore' if they are the same"
+                    f"or, if they are the same, add "
+                    f"{target.setting.line_with(other.header, IGNORE)}"
                 )
-                home.refuse(faults, key, cause)
+                target.refuse(faults, key, cause)

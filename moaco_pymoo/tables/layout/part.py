@@ -1,107 +1,155 @@
-"""A block of rows of one table: a file, a sheet, or one supplier's columns of a bid tab."""
+"""A part: rows of one table that share a header, such as one file's."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from moaco_pymoo.tables.faults import Faults
-from moaco_pymoo.tables.layout.headings import EXACT, matches
-from moaco_pymoo.tables.layout.mapping import ColumnMap
+from moaco_pymoo.tables.layout.column_setting import ColumnSetting
+from moaco_pymoo.tables.layout.header_names import EXACT, matches
 from moaco_pymoo.tables.names import as_text
 from moaco_pymoo.tables.raw import Origin, Units
 from moaco_pymoo.tables.schema import Table
 
 
-class Claim(NamedTuple):
-    """A column of the user's that may be one of the schema's."""
+class Candidate(NamedTuple):
+    """A column of the user's file that may be a certain column of the schema."""
 
-    place: int
+    position: int
     header: str
-    rank: int
+    rank: int  # the lower, the surer
     units: Units
 
 
-class Found(NamedTuple):
-    """A column of the user's that is read."""
+class ReadColumn(NamedTuple):
+    """The cells that are read as the schema's `column`, and what their header said."""
 
     column: str
     cells: pd.Series
     units: Units = Units()
     rank: int = EXACT
+    header: str = ""
 
 
 @dataclass(eq=False)
 class Part:
-    """`found` is filled once the claims are decided. It may hold a column more than once."""
+    """Rows of one table that share a header, before their cells are converted.
+
+    Attributes:
+        frame: The user's cells, under the user's headers and with the user's row numbers.
+        author: Whose rows these are, if the file's name or a header says so and no column does.
+        read: The columns that are read. `find_columns` fills it, and may name a column twice.
+        used: The positions of the user's columns that are read, or are otherwise accounted for.
+        renamed: For a column of names, the names to replace and their replacements.
+    """
 
     table: Table
     frame: pd.DataFrame
     origin: Origin
-    mapping: ColumnMap
-    seller: str = ""  # whose rows these are, where no column says so
-    found: list[Found] = field(default_factory=list)
-    renamed: dict[str, dict[str, str]] = field(default_factory=dict)  # names, by their column
+    setting: ColumnSetting
+    author: str = ""
+    read: list[ReadColumn] = field(default_factory=list)
+    used: set[int] = field(default_factory=set)
+    renamed: dict[str, dict[str, str]] = field(default_factory=dict)
 
     @cached_property
     def headers(self) -> list[str]:
         return [as_text(header) for header in self.frame.columns]
 
     @cached_property
-    def dismissed(self) -> set[int]:
-        """The places of the columns that the user has asked to ignore."""
-        meanings = (self.mapping.meaning(h, self.table, self.origin) for h in self.headers)
-        return {place for place, meaning in enumerate(meanings) if meaning == []}
+    def ignored(self) -> set[int]:
+        """The positions of the columns that the setting `columns` says to ignore."""
+        meanings = (self.setting.meaning(h, self.table, self.origin) for h in self.headers)
+        return {position for position, meaning in enumerate(meanings) if meaning == []}
 
     @cached_property
-    def claims(self) -> dict[str, list[Claim]]:
-        """The claims to each column, the best first."""
-        claims: dict[str, list[Claim]] = {name: [] for name in self.table.columns}
-        chosen: dict[str, list[Claim]] = {}
-        for place, header in enumerate(self.headers):
-            said = self.mapping.meaning(header, self.table, self.origin)
+    def candidates(self) -> dict[str, list[Candidate]]:
+        """For each column of the schema, the user's columns that may be it, the best first."""
+        guessed: dict[str, list[Candidate]] = {name: [] for name in self.table.columns}
+        chosen: dict[str, list[Candidate]] = {}
+        for position, header in enumerate(self.headers):
+            said = self.setting.meaning(header, self.table, self.origin)
             for name, rank, units in matches(header, self.table) if said is None else said:
-                into = claims if said is None else chosen
-                into.setdefault(name, []).append(Claim(place, header, rank, units))
-        return {name: sorted(own, key=precedence) for name, own in (claims | chosen).items()}
+                into = guessed if said is None else chosen
+                into.setdefault(name, []).append(Candidate(position, header, rank, units))
+        return {name: sorted(own, key=precedence) for name, own in (guessed | chosen).items()}
 
-    def cells(self, place: int) -> pd.Series:
-        return self.frame.iloc[:, place]
+    def unused(self) -> dict[int, str]:
+        """Return the headers of the columns that are neither used nor ignored, by position."""
+        left_out = self.used | self.ignored
+        return {p: header for p, header in enumerate(self.headers) if p not in left_out}
 
-    def texts(self, place: int) -> pd.Series:
-        return texts(self.cells(place))
+    def cells(self, position: int) -> pd.Series:
+        """Return the cells of the user's column at this position."""
+        return self.frame.iloc[:, position]
 
-    def column(self, name: str) -> pd.Series | None:
-        return next((found.cells for found in self.found if found.column == name), None)
+    def texts(self, position: int) -> pd.Series:
+        """Return the cells of the user's column at this position as text."""
+        return texts(self.cells(position))
+
+    def get(self, name: str) -> ReadColumn | None:
+        """Return what is read as the schema's column of this name, or None."""
+        return next((read for read in self.read if read.column == name), None)
 
     def __getitem__(self, name: str) -> pd.Series:
-        return next(found.cells for found in self.found if found.column == name)
+        """Return the cells that are read as the schema's column of this name, or empty ones."""
+        read = self.get(name)
+        return self.constant(None) if read is None else read.cells
 
     def replace(self, name: str, cells: pd.Series) -> None:
-        self.found = [f._replace(cells=cells) if f.column == name else f for f in self.found]
+        """Read these cells as the schema's column of this name."""
+        if self.get(name) is None:
+            self.read.append(ReadColumn(name, cells))
+        self.read = [r._replace(cells=cells) if r.column == name else r for r in self.read]
+
+    def add_column(self, header: str, cells: pd.Series) -> None:
+        """Add a column to the user's that is neither read nor reported as unread."""
+        self.used.add(len(self.headers))
+        self.headers.append(header)
+        self.frame = self.frame.copy()
+        self.frame.insert(self.frame.shape[1], header, cells.to_numpy(), allow_duplicates=True)
 
     def constant(self, value: object) -> pd.Series:
+        """Return a column that has this value in every row."""
         return pd.Series([value] * len(self.frame), index=self.frame.index, dtype=object)
 
-    def keep(self, rows: np.ndarray) -> None:
-        self.frame = self.frame[rows]
-        self.found = [found._replace(cells=found.cells[rows]) for found in self.found]
+    def keep_rows(self, rows: np.ndarray) -> None:
+        """Keep only these rows, given as a mask or as positions, which may repeat."""
+        self.frame = self.frame.iloc[rows]
+        self.read = [read._replace(cells=read.cells.iloc[rows]) for read in self.read]
 
     def refuse(self, faults: Faults, column: str | None, cause: str) -> None:
+        """Record a fault in the part as a whole, or in one of its columns."""
         faults.add(self.table.name, None, column, cause, source=self.origin.source)
 
 
-def precedence(claim: Claim) -> tuple[int, bool]:
-    """Systems repeat a price in their own currency, and name that in the header."""
-    return claim.rank, bool(claim.units.sign)
+PartsByTable = dict[str, list[Part]]
+
+
+def precedence(candidate: Candidate) -> tuple[int, bool]:
+    """Return the key that sorts candidates from the best to the worst.
+
+    Of equal headers, one that names a currency comes last: systems repeat a price in their own.
+    """
+    return candidate.rank, bool(candidate.units.sign)
 
 
 def texts(cells: pd.Series) -> pd.Series:
+    """Return the cells as text, with an empty text for a missing value."""
     return cells.astype(object).where(cells.notna(), "").map(as_text).astype(object)
 
 
+def filled_texts(cells: Iterable[Any]) -> list[str]:
+    """Return the cells of a row that are not empty, as text."""
+    present = (as_text(cell) for cell in cells if pd.isna(cell) is not True)
+    return [text for text in present if text]
+
+
 def is_blank(cells: pd.Series) -> np.ndarray:
+    """Return for each cell whether it is missing or holds only spaces."""
     spaces = [type(cell) is str and not cell.strip() for cell in cells.tolist()]
     return cells.isna().to_numpy() | np.array(spaces, dtype=bool)

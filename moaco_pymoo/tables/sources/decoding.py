@@ -9,7 +9,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -51,10 +51,12 @@ _SAMPLE = 2000  # words
 
 
 def as_unicode(data: bytes) -> str | None:
-    """The text of a file in UTF-8, -16 or -32, or None for one in a code page."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
+    """Return the text of a file in UTF-8, UTF-16 or UTF-32, or None if it is in a code page."""
+    encoding = next((name for bom, name in _BYTE_ORDER_MARKS if data.startswith(bom)), "utf-8-sig")
     start = data[:200]
-    if encoding == "utf-8-sig" and start.count(0) > len(start) // 4:  # UTF-16 with no mark
+    if (
+        encoding == "utf-8-sig" and start.count(0) > len(start) // 4
+    ):  # UTF-16 with no byte order mark
         encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     try:
         return data.decode(encoding)
@@ -68,6 +70,7 @@ def as_unicode(data: bytes) -> str | None:
 
 
 def in_code_page(data: bytes, page: str) -> str:
+    """Decode the bytes with this code page, or raise a ValueError that names the bad line."""
     try:
         return data.decode(page)
     except LookupError:
@@ -79,9 +82,10 @@ def in_code_page(data: bytes, page: str) -> str:
 
 
 def guess_code_page(files: Iterable[bytes], unicode_texts: Iterable[str]) -> tuple[str, str]:
-    """The code page of files that were saved together, and how they read in it and in its rivals.
+    """Return the code page of files that were saved together, and a sample for the user.
 
-    Words that also stand in the folder's Unicode files are the best evidence.
+    The sample shows one word as each likely page reads it. Words that also stand in the folder's
+    Unicode files are the best evidence. A ValueError is raised if no page stands out.
     """
     words = list(dict.fromkeys(w for data in files for w in _WORD.findall(data) if not w.isascii()))
     readings = {page: r for page in _PAGES if (r := _decoded(words[:_SAMPLE], page))}
@@ -104,7 +108,7 @@ def guess_code_page(files: Iterable[bytes], unicode_texts: Iterable[str]) -> tup
 
 
 def _side_by_side(readings: dict[str, list[str]]) -> str:
-    """The word on which the pages differ most, as each of them reads it."""
+    """Describe how each code page reads the word on which they differ most."""
     words = zip(*readings.values(), strict=True)
     telling = max(words, key=lambda word: (len(set(word)), min(len(word[0]), 12)), default=())
     pages: dict[str, str] = {}
@@ -114,6 +118,7 @@ def _side_by_side(readings: dict[str, list[str]]) -> str:
 
 
 def _decoded(words: list[bytes], page: str) -> list[str]:
+    """Return the words decoded with this code page, or an empty list if it cannot decode one."""
     try:
         return [word.decode(page) for word in words]
     except UnicodeDecodeError:
@@ -121,6 +126,7 @@ def _decoded(words: list[bytes], page: str) -> list[str]:
 
 
 def _plausible(word: str, page: str) -> bool:
+    """Return whether a word that was decoded with this code page looks like real writing."""
     if page in _EVERYDAY:
         lone_sign = re.search(r"[a-z][^\x00-\x7f]([a-z]|$)|^[^\x00-\x7f][a-z]", word)
         return not lone_sign and bool(re.fullmatch(_EVERYDAY[page], word.encode(page), re.DOTALL))
@@ -134,12 +140,14 @@ def _plausible(word: str, page: str) -> bool:
 
 
 def _mixes_scripts(word: str) -> bool:
+    """Return whether the word has letters of two scripts, such as Latin and Cyrillic."""
     letters = [c for c in word if unicodedata.category(c)[0] in "LM"]
     scripts = {unicodedata.name(letter).split()[0] for letter in letters}
     return len(scripts - {"MICRO", "MASCULINE", "FEMININE"}) > 1
 
 
 def _plausible_letters(word: str) -> bool:
+    """Return whether the word's capitals and accents could belong to one language."""
     foreign = [letter for letter in word if not letter.isascii()]
     if not foreign:
         return True
@@ -152,12 +160,14 @@ def _plausible_letters(word: str) -> bool:
         enough_plain = len(foreign) < len(word) or len(word) == 1
         return enough_plain and any(accents <= set(alphabet) for alphabet in _ALPHABETS)
     if "\u0370" < foreign[0] < "\u0400" and len(word) > 3 and not word.isupper():
-        return unicodedata.normalize("NFD", word).count("\u0301") == 1  # Greek marks the stress
+        return (
+            unicodedata.normalize("NFD", word).count("\u0301") == 1
+        )  # a Greek word has one accent
     return len(foreign) == len(word)
 
 
 def _by_language(words: list[bytes], pages: list[str]) -> str | None:
-    """The page whose letters are as frequent as in some language, if there is enough to tell."""
+    """Return the code page whose letters are as frequent as in some language, or None."""
     from charset_normalizer import from_bytes
 
     sample = b" ".join(words[:_SAMPLE])
@@ -169,6 +179,7 @@ def _by_language(words: list[bytes], pages: list[str]) -> str | None:
 
 
 def _mostly_utf8(data: bytes) -> bool:
+    """Return whether bytes that are not valid UTF-8 are a UTF-8 file with a few bad bytes."""
     text = data.decode("utf-8", errors="replace")
     broken = text.count("\ufffd")
     whole = len(text) - len(text.encode("ascii", errors="ignore")) - broken
@@ -183,6 +194,7 @@ def _mostly_utf8(data: bytes) -> bool:
 
 
 def _line_of(error: UnicodeDecodeError) -> int:
+    """Return the number of the line in which decoding failed."""
     encoding = error.encoding if error.encoding.startswith("utf") else "latin-1"
     before = error.object[: error.start].decode(encoding, errors="replace")
     return len(re.findall(r"\r\n|\r|\n", before)) + 1

@@ -1,4 +1,4 @@
-"""The marks of sheets in the OpenDocument format, and in Excel's format of before 2007."""
+"""Finding the cell formats, errors and hidden rows of .ods and .xls workbooks."""
 
 import io
 import re
@@ -6,34 +6,34 @@ from pathlib import Path
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-from moaco_pymoo.tables.sources.marks import (
+from moaco_pymoo.tables.sources.cell_formats import (
     NO_RESULT,
-    Format,
-    Marks,
+    CellFormat,
+    SheetExtras,
     check_extent,
+    format_showing,
     read_format,
-    shown_with,
 )
 
 _BY_XLWT = b"\x5c\x00\x70\x00None    "  # the record that names the last writer
 
 
-def ods_marks(archive: ZipFile) -> dict[str, Marks]:
-    """A cell holds the text that it shows, so its format need not be looked up."""
-    sheets: dict[str, Marks] = {}
-    marks, row, widest = Marks(), 0, 0
+def ods_extras(archive: ZipFile) -> dict[str, SheetExtras]:
+    """Return the extras of each sheet of an OpenDocument workbook, by the sheet's name."""
+    sheets: dict[str, SheetExtras] = {}
+    extras, row, widest = SheetExtras(), 0, 0
     with archive.open("content.xml") as content:
         for _, element in ElementTree.iterparse(content):
             if element.tag.endswith("}table"):
-                sheets[_attributes(element)["name"]] = marks
-                marks, row, widest = Marks(), 0, 0
+                sheets[_attributes(element)["name"]] = extras
+                extras, row, widest = SheetExtras(), 0, 0
             elif element.tag.endswith("}table-row"):
                 about = _attributes(element)
                 rows = range(row, row + int(about.get("number-rows-repeated", 1)))
-                if width := _mark_ods_row(element, rows, marks):
+                if width := _scan_ods_row(element, rows, extras):
                     widest = max(widest, width)
                     check_extent(rows.stop, widest)
-                    marks.hidden_rows += len(rows) * (
+                    extras.hidden_rows += len(rows) * (
                         about.get("visibility", "visible") != "visible"
                     )
                 row = rows.stop
@@ -41,8 +41,11 @@ def ods_marks(archive: ZipFile) -> dict[str, Marks]:
     return sheets
 
 
-def _mark_ods_row(cells: ElementTree.Element, rows: range, marks: Marks) -> int:
-    """Returns the width up to the last filled cell."""
+def _scan_ods_row(cells: ElementTree.Element, rows: range, extras: SheetExtras) -> int:
+    """Add one row's extras, and return the row's width up to its last filled cell.
+
+    `rows` are the rows that the element stands for, since equal rows are stored once.
+    """
     column = width = 0
     for cell in cells:
         about = _attributes(cell)
@@ -54,36 +57,40 @@ def _mark_ods_row(cells: ElementTree.Element, rows: range, marks: Marks) -> int:
         check_extent(rows.stop, width)
         text = " ".join("".join(line.itertext()) for line in cell.iterfind("{*}p"))
         if (tall := int(about.get("number-rows-spanned", 1))) > 1:
-            marks.merged.append(((rows[0], columns[0]), (rows[0] + tall - 1, columns[0])))
+            extras.merged.append(((rows[0], columns[0]), (rows[0] + tall - 1, columns[0])))
         places = ((row, column) for row in rows for column in columns)
         if "error" in (v for key, v in cell.items() if key.endswith("}value-type")):
-            marks.unreadable += [(*place, f"the cell shows the error {text}") for place in places]
+            extras.unreadable += [(*place, f"the cell shows the error {text}") for place in places]
         elif (
             "formula" in about and not any(key.endswith("value") for key in about) and not len(cell)
         ):
-            marks.unreadable += [(*place, NO_RESULT) for place in places]
+            extras.unreadable += [(*place, NO_RESULT) for place in places]
         elif "value" in about and (form := _ods_format(about, text)):
-            marks.formats += [(*place, form) for place in places]
+            extras.formats += [(*place, form) for place in places]
     return width
 
 
-def _ods_format(about: dict[str, str], text: str) -> Format | None:
+def _ods_format(about: dict[str, str], text: str) -> CellFormat | None:
+    """Return the cell format of a number, from its attributes and the text that it shows."""
     if about["value-type"] == "percentage":
-        return Format(percent=100)
+        return CellFormat(percent=100)
     if re.fullmatch(r"0\d+", text):
-        return Format(zeros=len(text))
+        return CellFormat(zeros=len(text))
     words = re.sub(r"\d(?:[\d.,'\s]*\d)?(?:[eE][-+]\d+)?", " ", text, count=1)
     return (
-        Format(about["currency"]) if "currency" in about and "/" not in words else shown_with(words)
+        CellFormat(about["currency"])
+        if "currency" in about and "/" not in words
+        else format_showing(words)
     )
 
 
 def _attributes(element: ElementTree.Element) -> dict[str, str]:
+    """Return an XML element's attributes without their namespaces."""
     return {key.rpartition("}")[2]: value for key, value in element.items()}
 
 
-def xls_marks(path: Path) -> tuple[dict[str, Marks], bool]:
-    """Each sheet's marks, and whether dates count from 1904."""
+def xls_extras(path: Path) -> tuple[dict[str, SheetExtras], bool]:
+    """Return the extras of each sheet of an .xls workbook, and whether dates count from 1904."""
     import xlrd
 
     content = path.read_bytes()
@@ -98,15 +105,15 @@ def xls_marks(path: Path) -> tuple[dict[str, Marks], bool]:
     is_stale = _BY_XLWT in content  # which stores an empty text for each formula
     sheets = {}
     for sheet in book.sheets():
-        sheets[sheet.name] = marks = Marks()
-        marks.hidden_rows = sum(bool(row.hidden) for row in sheet.rowinfo_map.values())
+        sheets[sheet.name] = extras = SheetExtras()
+        extras.hidden_rows = sum(bool(row.hidden) for row in sheet.rowinfo_map.values())
         for row in range(sheet.nrows):
             for column, cell in enumerate(sheet.row(row)):
                 if cell.ctype == xlrd.XL_CELL_ERROR:
                     shown = xlrd.error_text_from_code.get(cell.value, "")
-                    marks.unreadable.append((row, column, f"the cell shows the error {shown}"))
+                    extras.unreadable.append((row, column, f"the cell shows the error {shown}"))
                 elif is_stale and cell.ctype == xlrd.XL_CELL_TEXT and not cell.value:
-                    marks.unreadable.append((row, column, NO_RESULT))
+                    extras.unreadable.append((row, column, NO_RESULT))
                 elif cell.ctype == xlrd.XL_CELL_NUMBER and (form := formats[cell.xf_index]):
-                    marks.formats.append((row, column, form))
+                    extras.formats.append((row, column, form))
     return sheets, bool(book.datemode)

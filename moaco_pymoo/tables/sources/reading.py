@@ -4,64 +4,40 @@ import gc
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
-from functools import cache, cached_property
-from itertools import islice
-from pathlib import Path
+from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import pandas as pd
 
-from moaco_pymoo.files import SOLUTION_FILES
 from moaco_pymoo.tables.faults import WARNING
 from moaco_pymoo.tables.names import NEAR_MISS, closest, folded, is_misspelling
-from moaco_pymoo.tables.raw import Origin
+from moaco_pymoo.tables.raw import Origin, Row
 from moaco_pymoo.tables.schema import SETTINGS, Table
-from moaco_pymoo.tables.sources import decoding, grids
+from moaco_pymoo.tables.sources import grids
 from moaco_pymoo.tables.sources.naming import Named, table_named
-from moaco_pymoo.tables.sources.workbook import MAX_BYTES, XLS, ZIP, Workbook
+from moaco_pymoo.tables.sources.places import (
+    TEXT,
+    WORKBOOK,
+    Place,
+    TextFiles,
+    find_places,
+    first_rows,
+    is_text,
+    single_sheets,
+)
+from moaco_pymoo.tables.sources.workbook import MAX_BYTES, Workbook
 
-TEXT = (".csv", ".tsv", ".txt")
-WORKBOOK = (".xlsx", ".xlsm", ".xls", ".ods", ".xlsb", ".numbers")  # the last two, to be refused
+__all__ = ["Place", "find_places", "read_tables"]
+
 # What a problem's folder holds besides tables, such as its results.
 _NO_DATA = (".json", ".toml", ".md", ".html", ".png", ".svg", ".py", ".ini", ".db", ".lock")
 _PEEK_WITHIN = 2_000_000  # bytes; a larger file that is not read is warned of, whatever it holds
 
 
-@dataclass(frozen=True)
-class Place:
-    """A file, or a sheet of a workbook, that may hold a table."""
-
-    path: Path
-    sheet: str | None = None
-
-    @property
-    def name(self) -> str:
-        return self.path.stem if self.sheet is None else self.sheet
-
-    def __str__(self) -> str:
-        return self.path.name + ("" if self.sheet is None else f", sheet {self.sheet}")
-
-
-def find_places(path: Path) -> list[Place]:
-    """The files of a folder, or the sheets of a workbook."""
-    if path.is_dir():
-        suffixes = (*TEXT, *WORKBOOK)
-        files = [f for f in sorted(path.iterdir()) if f.suffix.lower() in suffixes and f.is_file()]
-        if all((path / name).exists() for name in SOLUTION_FILES):  # an earlier run's results
-            files = [file for file in files if file.name not in SOLUTION_FILES]
-        return [Place(file) for file in files if not file.name.startswith((".", "~$"))]
-    if path.suffix.lower() in TEXT:
-        raise ValueError(f"{path} is a single table. Give the folder that holds all the tables")
-    try:
-        return [Place(path, sheet) for sheet in Workbook(path).sheets]
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
-
-
 @contextmanager
-def _no_collection() -> Iterator[None]:
-    """Python's collector would walk the rows read so far again and again, and find nothing."""
+def _garbage_collector_paused() -> Iterator[None]:
+    """Pause Python's garbage collector, which would walk the rows read so far again and again."""
     was_on = gc.isenabled()
     gc.disable()
     try:
@@ -71,11 +47,11 @@ def _no_collection() -> Iterator[None]:
             gc.enable()
 
 
-@_no_collection()
+@_garbage_collector_paused()
 def read_tables(
     places: list[Place], tables: Iterable[Table], encoding: str | None = None, **options: Any
 ) -> dict[str, pd.DataFrame]:
-    """A raw DataFrame for each of the tables that is there, and for the settings.
+    """Return a raw DataFrame for each of the tables that is there, and for the settings.
 
     Faults in the files travel with the frames, for `check_tables` to report with all others. So
     do the frames of a table's further files.
@@ -87,44 +63,76 @@ def read_tables(
 
 
 class _Reader:
+    """Decides by their names which places hold which tables, and reads them."""
+
     def __init__(self, places: list[Place], tables: Iterable[Table], options: Mapping[str, Any]):
         self._places = places
         self._tables = {table.name: table for table in (*tables, SETTINGS)}
         self._names = {place: table_named(place.name, self._tables) for place in places}
         self._options = {name: value for name, value in options.items() if value is not None}
         self._book = cache(Workbook)
-        self._texts = _Texts([])
+        self._texts = TextFiles([])
+        self._single_sheet: Place | None = None
         self._unread: dict[Place, str] = {}  # with the reason for a warning, if there is one
 
     def read(self) -> dict[str, pd.DataFrame]:
-        frames = self._table(SETTINGS, self._choose(SETTINGS))  # it says how to read the others
-        self._options = _stated(frames.get("settings", pd.DataFrame())) | self._options
+        """Return the raw frame of each table that is there, by the table's name."""
+        frames = self._read_table(
+            SETTINGS, self._places_of(SETTINGS)
+        )  # it says how to read the others
+        self._options = _stated_settings(frames.get("settings", pd.DataFrame())) | self._options
         for place in filter(self._is_ignored, self._places):
             del self._names[place]
             self._unread[place] = ""
         tables = [table for table in self._tables.values() if table is not SETTINGS]
-        chosen = {table: self._choose(table) for table in tables}
+        single = self._name_single_sheet(tables)
+        tables = [table for table in tables if not single or table.name != single.layout.also_holds]
+        chosen = {table: self._places_of(table) for table in tables}
         paths = {place.path for own in chosen.values() for place in own}
         if (size := sum(path.stat().st_size for path in paths)) > MAX_BYTES:
             raise ValueError(
                 f"the tables take {size / 1e6:,.0f} MB, and the limit is {MAX_BYTES / 1e6:.0f} MB"
             )
-        self._texts = _Texts(sorted(filter(_is_text, paths)))
+        self._texts = TextFiles(sorted(filter(is_text, paths)))
         for table, places in chosen.items():
-            frames |= self._table(self._with_mapped_headers(table), places)
+            frames |= self._read_table(self._with_mapped_headers(table), places)
         for place in (place for place, named in self._names.items() if named is None):
-            self._pass_over(place)
+            self._record_unread(place)
         for name, frame in list(frames.items())[-1:]:
             Origin.of(frame, name).notes += self._remarks()
+        if single:
+            frames[single.layout.also_holds] = frames[single.name]
         return frames
 
+    def _name_single_sheet(self, tables: list[Table]) -> Table | None:
+        """If one place holds two tables, name it as the first of them and return that table."""
+        found = single_sheets(list(self._names), tables)
+        if not found:
+            return None
+        table = next(table for table in tables if table.layout.also_holds)
+        if len(found) > 1:
+            others = "; ".join(place.name for place in found[1:])
+            raise ValueError(
+                f"{' and '.join(map(str, found))} could each hold both the "
+                f"{table.layout.also_holds} and the {table.name}. To solve the first, add "
+                f'--set ignore="{others}". To solve them together, name one '
+                f"{table.layout.also_holds!r}, and put {table.name!r} before the others' names"
+            )
+        self._single_sheet = found[0]
+        self._names[found[0]] = Named(table.name)
+        return table
+
     def _is_ignored(self, place: Place) -> bool:
+        """Return whether the setting `ignore` names this file or sheet."""
         given = self._options.get("ignore", "")
         listed = [given, *re.split("[;,]", given)] if isinstance(given, str) else given
         return not {folded(place.name), folded(place)}.isdisjoint(map(folded, listed))
 
     def _with_mapped_headers(self, table: Table) -> Table:
-        """The header row is known by its names, and the setting columns may give all of them."""
+        """Return the table with the headers from the setting `columns` among its known ones.
+
+        The header row is found by its known headers, and the setting may give all of them.
+        """
         given = self._options.get("columns", "")
         if isinstance(given, Mapping):
             given = ";".join(f"{header}={column}" for header, column in given.items())
@@ -134,8 +142,8 @@ class _Reader:
                     table = table.with_column(replace(column, also=(*column.also, header)))
         return table
 
-    def _choose(self, table: Table) -> list[Place]:
-        """The table's places, the one with just its name first."""
+    def _places_of(self, table: Table) -> list[Place]:
+        """Return the table's places, beginning with the one that has just the table's name."""
         named = {p: n for p, n in self._names.items() if n and n.table == table.name}
         plain = [place for place, name in named.items() if name == Named(table.name)]
         others = [p for p, name in named.items() if p not in plain and not name.is_retired]
@@ -146,17 +154,22 @@ class _Reader:
             others = []
         for place in (place for place in named if place not in plain + others):
             self._unread[place] = (
-                "its name marks it as a copy"
+                "its name says that it is a copy"
                 if named[place].is_retired
                 else f"the table {table.name} is read only from what has just that name"
             )
         return plain + others
 
-    def _table(self, table: Table, places: list[Place]) -> dict[str, pd.DataFrame]:
+    def _read_table(self, table: Table, places: list[Place]) -> dict[str, pd.DataFrame]:
+        """Read a table from its places, and return `{name: frame}`, or `{}` if it is left out.
+
+        The frames of further places travel in the first frame's origin. A table that cannot be read
+        gives an empty frame whose origin says why.
+        """
         names = [folded(place.name) for place in places]
         if twins := [p for p, name in zip(places, names, strict=True) if names.count(name) > 1]:
             return {table.name: _failed(" and ".join(map(str, twins)), "keep only one of these")}
-        frames = [f for place in places for f in self._frames(place, table, place is places[0])]
+        frames = [f for place in places for f in self._read_place(place, table, place is places[0])]
         if frames:
             Origin.of(frames[0], table.name).further = frames[1:]
             return {table.name: frames[0]}
@@ -173,13 +186,18 @@ class _Reader:
         )
         return {table.name: _failed(table.name, f"the table is missing: add {what}")}
 
-    def _frames(self, place: Place, table: Table, is_first: bool) -> list[pd.DataFrame]:
-        """The frame of a file or sheet, or those of a workbook's sheets."""
+    def _read_place(self, place: Place, table: Table, is_first: bool) -> list[pd.DataFrame]:
+        """Return the frame of a file or sheet, or the frames of a workbook's sheets.
+
+        `is_first` says whether this is the table's main place, which must have a header.
+        """
         named = self._names[place]
         assert named
-        origin = Origin(str(place), name=place.name, label=named.label, is_version=named.is_version)
+        origin = _origin(place, named, table)
+        if place == self._single_sheet:
+            origin.label, origin.is_single_sheet = place.path.stem, True
         try:
-            if _is_text(place.path):
+            if is_text(place.path):
                 page = self._options.get("encoding", "latin-1" if table is SETTINGS else None)
                 text = self._texts.text(place.path, page, origin)
                 return [grids.table_from_text(text, table, origin)]
@@ -194,7 +212,10 @@ class _Reader:
             return [_failed(origin.source, str(error))]
 
     def _sheets(self, place: Place, table: Table, origin: Origin) -> dict[str, Origin]:
-        """Of a workbook for one table: it may have notes too, or a sheet for each supplier."""
+        """Return the sheets to read from a workbook that holds one table, each with its origin.
+
+        Such a workbook may have notes too, or a sheet for each author.
+        """
         book = self._book(place.path)
         sheets = [sheet for sheet in book.sheets if not self._is_ignored(Place(place.path, sheet))]
         if not sheets:
@@ -213,44 +234,39 @@ class _Reader:
             ]
         elif len(live) > 1:
             own = [s for s in live if self._holds(Place(place.path, s), table)]
-            if len(own) > 1 and not table.price_list:
+            if len(own) > 1 and not table.layout.author_column:
                 raise ValueError(
                     f"name the sheet that holds the table {table.name!r}; it has {own}"
                 )
         own = own or live[:1]
         for sheet in (sheet for sheet in sheets if sheet not in own):
-            self._pass_over(Place(place.path, sheet))
-        if len(own) == 1:
+            self._record_unread(Place(place.path, sheet))
+        if len(own) == 1 or origin.is_single_sheet:
             return {own[0]: origin}
         origins = {}
         for sheet in own:
-            name = names[sheet] or Named(table.name)
-            is_unnamed = re.fullmatch(r"(?i)(sheet|tabelle|feuil|hoja|page) ?\d*", sheet)
-            label = origin.label or ("" if is_unnamed else name.label)
-            source = str(Place(place.path, sheet))
-            is_version = origin.is_version or name.is_version or bool(is_unnamed)
-            origins[sheet] = Origin(source, name=sheet, label=label, is_version=is_version)
+            of_sheet = _origin(Place(place.path, sheet), names[sheet] or Named(table.name), table)
+            is_unnamed = bool(re.fullmatch(r"(?i)(sheet|tabelle|feuil|hoja|page) ?\d*", sheet))
+            of_sheet.label = origin.label or ("" if is_unnamed else of_sheet.label)
+            of_sheet.is_version |= origin.is_version or is_unnamed
+            origins[sheet] = of_sheet
         return origins
 
-    def _top(self, place: Place) -> list[Any]:
-        """The first rows, however they are separated."""
-        if _is_text(place.path):
-            data = place.path.read_bytes()
-            lines = (decoding.as_unicode(data) or data.decode("latin-1")).splitlines()
-            return [re.split(r"[,;\t|]", line) for line in lines[: grids.HEADER_WITHIN] if line]
-        book = self._book(place.path)
-        tops = (book.rows(sheet, Origin(sheet)) for sheet in [place.sheet or book.sheets[0]])
-        return [cells for rows in tops for _, cells in islice(rows, grids.HEADER_WITHIN)]
+    def _top(self, place: Place) -> list[Row]:
+        """Return the first filled rows of a place."""
+        return first_rows(place, None if is_text(place.path) else self._book(place.path))
 
-    def _holds(self, place: Place, table: Table, top: list[Any] | None = None) -> bool:
-        """A price list may leave its seller to the file's name, and its lead time to a setting."""
-        needed = sum(column.required for column in table.columns.values())
-        needed -= 2 * bool(table.price_list)
+    def _holds(self, place: Place, table: Table, top: list[Row] | None = None) -> bool:
+        """Return whether one of the place's first rows names enough of the table's columns."""
+        needed = sum(
+            column.required and not column.otherwise and name != table.layout.author_column
+            for name, column in table.columns.items()
+        )
         rows = self._top(place) if top is None else top
-        return any(grids.known_headers(cells, table) >= needed for cells in rows)
+        return any(grids.known_headers(cells, table) >= needed for _, cells in rows)
 
-    def _pass_over(self, place: Place) -> None:
-        """Note a place that is named like no table, with a warning if it seems to hold one."""
+    def _record_unread(self, place: Place) -> None:
+        """Record a place that is named like no table, for a warning if it seems to hold one."""
         if place.sheet == "help":  # as `moaco export` writes it
             return
         name, likeness = closest(place.name, self._tables)
@@ -263,13 +279,14 @@ class _Reader:
             tables = [t for t in self._tables.values() if len(t.columns) > 1]
             held = [t for t in tables if self._holds(place, t, top)]
             best = max(
-                held, key=lambda t: max(grids.known_headers(c, t) for c in top), default=None
+                held, key=lambda t: max(grids.known_headers(c, t) for _, c in top), default=None
             )
-            if best and max(grids.known_headers(cells, best) for cells in top) > 1:
+            if best and max(grids.known_headers(cells, best) for _, cells in top) > 1:
                 why = f"it has columns of {best.name}, but a name that does not say so"
         self._unread[place] = why or "its name is that of no table" * is_large
 
     def _remarks(self) -> list[str]:
+        """Return the warnings and the note on the files and sheets that were not read."""
         unread = {str(place): why for place, why in self._unread.items()}
         if self._places and self._places[0].sheet is None and len(self._places) > 1:
             for file in sorted(self._places[0].path.parent.iterdir()):
@@ -287,51 +304,20 @@ class _Reader:
         return remarks + [f"Not read: {'; '.join(others)}."] * bool(others)
 
 
-class _Texts:
-    """The text files of one folder, which share a code page if they have one."""
-
-    def __init__(self, paths: list[Path]) -> None:
-        self._data = {path: path.read_bytes() for path in paths}
-
-    def text(self, path: Path, page: str | None, origin: Origin) -> str:
-        data = self._data[path] if path in self._data else path.read_bytes()
-        text = decoding.as_unicode(data)
-        if text is not None:
-            return text
-        if page is None:
-            page, readings = self._guess
-            origin.notes.append(
-                f"{path.name} is not in UTF-8. It was read as {page} ({readings}). "
-                "If that is wrong, give the setting encoding."
-            )
-        return decoding.in_code_page(data, page)
-
-    @cached_property
-    def _guess(self) -> tuple[str, str]:
-        texts = {}
-        for data in self._data.values():
-            with suppress(ValueError):  # reported when that file is read
-                texts[data] = decoding.as_unicode(data)
-        legacy = [data for data, text in texts.items() if text is None]
-        return decoding.guess_code_page(legacy, filter(None, texts.values()))
+def _origin(place: Place, named: Named, table: Table) -> Origin:
+    """Return the origin of a place's rows, with what its name says about their author."""
+    if re.fullmatch(table.layout.numbered_author, named.rest, re.IGNORECASE):
+        return Origin(str(place), name=place.name, label=named.rest)
+    return Origin(str(place), name=place.name, label=named.label, is_version=named.is_version)
 
 
-def _is_text(path: Path) -> bool:
-    """A workbook that was only renamed is still a workbook, and systems export text as .xls."""
-    if path.suffix.lower() not in (*TEXT, ".xls"):
-        return False
-    with path.open("rb") as file:
-        start = file.read(1000)
-    is_delimited = b"\t" in start and b"<" not in start[:10]
-    return start[:4] not in (ZIP, XLS) and (path.suffix.lower() in TEXT or is_delimited)
-
-
-def _stated(settings: pd.DataFrame) -> dict[str, str]:
-    """The rows of the raw settings table that have a value."""
+def _stated_settings(settings: pd.DataFrame) -> dict[str, str]:
+    """Return the settings that have a value in the raw settings table, by their folded names."""
     rows = settings.rename(columns=folded).to_dict("records") if settings.columns.is_unique else []
     values = {folded(row.get("setting")): str(row.get("value", "")).strip() for row in rows}
     return {name: value for name, value in values.items() if value}
 
 
 def _failed(source: str, cause: str) -> pd.DataFrame:
+    """Return an empty frame whose origin says why the source could not be read."""
     return Origin(source, failure=cause).attach(pd.DataFrame())

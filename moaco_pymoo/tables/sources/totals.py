@@ -11,7 +11,7 @@ TOTAL = re.compile(r"(?i)(grand |sub-?)?(totals?|totaal|totale|sum|summe|gesamt)
 
 
 def with_totals(blocks: Sequence[Sequence[Cells]]) -> set[int]:
-    """The blocks from files whose last row is called Total and is the sum of the others.
+    """Return the positions of the blocks whose last row is called Total and sums the others.
 
     A name that other rows use too, as they would for the oil company, is a name like any other.
     """
@@ -27,9 +27,10 @@ def with_totals(blocks: Sequence[Sequence[Cells]]) -> set[int]:
 
 
 def _total_label(columns: Sequence[Cells]) -> str | None:
+    """Return the word for a total in the last row, if that row is the sum of the rows above."""
     from_files = [c for c in columns if c.origin.style != "python" and len(c.codes) > 1]
     values = [cells.values() for cells in from_files]
-    # A supplier that comes from the file's name stands in every row.
+    # An author that comes from the file's name stands in every row.
     names = {c[-1] for c in values if c.dtype == object and c[-1] and (c != c[-1]).any()}
     if len(names) != 1 or not TOTAL.fullmatch(label := names.pop()):
         return None

@@ -1,4 +1,4 @@
-"""Reading the sheets of a workbook: calamine gives the values, and our scans the marks."""
+"""Reading the sheets of a workbook: values from calamine, and cell formats from our own scans."""
 
 import zipfile
 import zlib
@@ -11,10 +11,9 @@ from xml.parsers.expat import ExpatError
 
 from python_calamine import CalamineError, CalamineWorkbook
 
-from moaco_pymoo.tables.raw import Origin
-from moaco_pymoo.tables.sources.grids import Row
-from moaco_pymoo.tables.sources.marks import Marks
-from moaco_pymoo.tables.sources.other_books import ods_marks, xls_marks
+from moaco_pymoo.tables.raw import Origin, Row
+from moaco_pymoo.tables.sources.cell_formats import SheetExtras
+from moaco_pymoo.tables.sources.other_books import ods_extras, xls_extras
 from moaco_pymoo.tables.sources.xlsx import Xlsx
 
 MAX_BYTES = 200_000_000
@@ -27,44 +26,47 @@ class Workbook:
     def __init__(self, path: Path) -> None:
         self._path = path
         self._xlsx: Xlsx | None = None
-        self._marks: dict[str, Marks] = {}
+        self._extras: dict[str, SheetExtras] = {}
         self._from_1904 = False
-        with path.open("rb") as file, _readable():
+        with path.open("rb") as file, _damage_as_value_error():
             if file.read(4) == XLS:
                 _check_size(path.stat().st_size, "takes")
-                self._marks, self._from_1904 = xls_marks(path)
+                self._extras, self._from_1904 = xls_extras(path)
             else:
                 self._open_archive(zipfile.ZipFile(file))
-        self.sheets = self._xlsx.sheets if self._xlsx else list(self._marks)
+        self.sheets = self._xlsx.sheets if self._xlsx else list(self._extras)
 
     def rows(self, sheet: str, origin: Origin) -> Iterator[Row]:
+        """Return the sheet's numbered rows, and record in `origin` what was noticed on the way."""
         origin.style, origin.counts_from_1904 = "workbook", self._from_1904
-        with self._path.open("rb") as file, _readable():
+        with self._path.open("rb") as file, _damage_as_value_error():
             xlsx = self._xlsx
-            marks = xlsx.marks(zipfile.ZipFile(file), sheet) if xlsx else self._marks[sheet]
+            extras = xlsx.extras(zipfile.ZipFile(file), sheet) if xlsx else self._extras[sheet]
             file.seek(0)
             with CalamineWorkbook.from_filelike(file) as book:
                 read = book.get_sheet_by_name(sheet)
                 grid: list[list[Any]] = read.to_python(skip_empty_area=False)
-                merged = read.merged_cell_ranges or marks.merged
-        marks.apply(grid)
+                merged = read.merged_cell_ranges or extras.merged
+        extras.apply(grid)
         _fill_merged(merged, grid, origin)
-        if marks.hidden_rows:
+        if extras.hidden_rows:
             origin.notes.append(
-                f"{origin.source}: hidden rows were read too ({marks.hidden_rows:,})."
+                f"{origin.source}: hidden rows were read too ({extras.hidden_rows:,})."
             )
         return enumerate(grid, 1)
 
     def _open_archive(self, archive: zipfile.ZipFile) -> None:
+        """Read the structure of a zipped workbook, which is an .ods or an .xlsx one."""
         _check_size(sum(entry.file_size for entry in archive.infolist()), "unpacks to")
         if "content.xml" in archive.namelist():
-            self._marks = ods_marks(archive)
+            self._extras = ods_extras(archive)
         else:
             self._xlsx = Xlsx(archive)
             self._from_1904 = self._xlsx.from_1904
 
 
 def _check_size(size: int, verb: str) -> None:
+    """Raise a ValueError if `size` bytes are over the limit. `verb` is for the message."""
     if size > MAX_BYTES:
         raise ValueError(
             f"the workbook {verb} {size / 1e6:,.0f} MB, and the limit is {MAX_BYTES / 1e6:.0f} MB"
@@ -72,7 +74,8 @@ def _check_size(size: int, verb: str) -> None:
 
 
 @contextmanager
-def _readable() -> Iterator[None]:
+def _damage_as_value_error() -> Iterator[None]:
+    """Turn the many errors that a damaged workbook causes into one clear ValueError."""
     broken = (zipfile.BadZipFile, zlib.error, KeyError, ParseError, ExpatError, CalamineError)
     try:
         yield
@@ -84,7 +87,7 @@ def _readable() -> Iterator[None]:
 
 
 def _fill_merged(ranges: list[Any], grid: list[list[Any]], origin: Origin) -> None:
-    """A cell that is merged down several rows holds for each of them."""
+    """Copy the value of each cell that is merged down several rows into all of those rows."""
     tall = [(top, left, low) for (top, left), (low, _) in ranges if top < low and top < len(grid)]
     for top, left, low in tall:
         for cells in grid[top + 1 : low + 1]:

@@ -1,4 +1,4 @@
-"""The marks of an xlsx workbook's sheets.
+"""Finding the cell formats, errors and hidden rows of an xlsx workbook.
 
 A library such as openpyxl builds an object for every cell, which is slow. So the XML is parsed
 with expat, and only where a search of its bytes shows that there may be something to find.
@@ -10,16 +10,24 @@ from xml.etree import ElementTree
 from xml.parsers import expat
 from zipfile import ZipFile
 
-from moaco_pymoo.tables.sources.marks import NO_RESULT, Format, Marks, check_extent, read_format
+from moaco_pymoo.tables.sources.cell_formats import (
+    NO_RESULT,
+    CellFormat,
+    SheetExtras,
+    check_extent,
+    read_format,
+)
 
 _TRUE = ("1", "true")
 
 
 class Xlsx:
+    """The sheet names, number formats and date system of an xlsx workbook."""
+
     def __init__(self, archive: ZipFile) -> None:
         book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
         self._parts = _sheet_parts(book, archive)
-        self._formats = _telling_formats(archive)
+        self._formats = _meaningful_formats(archive)
         # A program that writes formulas without calculating them stores 0, and sets one of these.
         self._is_stale = any(
             e.get("fullCalcOnLoad") in _TRUE or e.get("calcOnSave") in ("0", "false")
@@ -28,19 +36,20 @@ class Xlsx:
         self.from_1904 = any(e.get("date1904") in _TRUE for e in book.findall("{*}workbookPr"))
         self.sheets = list(self._parts)
 
-    def marks(self, archive: ZipFile, sheet: str) -> Marks:
+    def extras(self, archive: ZipFile, sheet: str) -> SheetExtras:
+        """Return the cell formats, unreadable cells and hidden rows of one sheet."""
         xml = archive.read(self._parts[sheet])
-        scan = _Scan(self._formats, self._is_stale)
-        if self._may_have_marks(xml):
+        scan = _SheetScan(self._formats, self._is_stale)
+        if self._may_have_extras(xml):
             parser = expat.ParserCreate(namespace_separator=" ")
             parser.buffer_text = True
             parser.StartElementHandler, parser.EndElementHandler = scan.start, scan.end
             parser.CharacterDataHandler = scan.text
             parser.Parse(xml, True)
-        return scan.marks
+        return scan.extras
 
-    def _may_have_marks(self, xml: bytes) -> bool:
-        """False only for the plain XML that spreadsheets write, with nothing of interest in it."""
+    def _may_have_extras(self, xml: bytes) -> bool:
+        """Return False if a quick search of the XML shows that parsing it would find nothing."""
         if not re.search(rb'<sheetData>\s*<row r="', xml) or b"='" in xml or "0" in self._formats:
             return True
         styles = (f' s="{style}"'.encode() for style in self._formats)
@@ -51,11 +60,14 @@ class Xlsx:
         return is_long or bool(re.search(rb' r="[A-Z]{2}', xml))  # it may be past the limit
 
 
-class _Scan:
-    """Follows the parser through a sheet. Rows and cells need not say where they are."""
+class _SheetScan:
+    """Handlers for the XML parser, which collect a sheet's extras.
 
-    def __init__(self, formats: dict[str, Format], is_stale: bool) -> None:
-        self.marks = Marks()
+    They count rows and columns themselves, because the XML need not state a cell's position.
+    """
+
+    def __init__(self, formats: dict[str, CellFormat], is_stale: bool) -> None:
+        self.extras = SheetExtras()
         self._formats, self._is_stale = formats, is_stale
         self._row = self._column = self._widest = -1
         self._cell: dict[str, str] = {}
@@ -63,6 +75,7 @@ class _Scan:
         self._has_formula = self._is_hidden = False
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
+        """Handle an opening tag: a new row, a new cell, or a cell's formula."""
         self._inside = tag = name.rpartition(" ")[2]
         if tag == "c":
             self._cell, self._value, self._has_formula = attributes, "", False
@@ -75,31 +88,34 @@ class _Scan:
             self._is_hidden = attributes.get("hidden") in _TRUE
 
     def text(self, text: str) -> None:
+        """Add text from between the tags to the current cell's value."""
         if self._inside in ("v", "t"):
             self._value += text
 
     def end(self, name: str) -> None:
+        """Handle a closing tag, and record the cell if it was a filled one."""
         self._inside = ""
         if (name.endswith(" c") or name == "c") and (self._value or self._has_formula):
-            self._filled()
+            self._record_cell()
 
-    def _filled(self) -> None:
+    def _record_cell(self) -> None:
+        """Record the current cell's error, missing result or cell format."""
         place, kind, value = (self._row, self._column), self._cell.get("t"), self._value.strip()
         self._widest = max(self._widest, self._column)
         check_extent(self._row + 1, self._widest + 1)
-        self.marks.hidden_rows += self._is_hidden
+        self.extras.hidden_rows += self._is_hidden
         self._is_hidden = False
         is_placeholder = value in ("", "0") if self._is_stale else not value and kind != "str"
         if kind == "e":
-            self.marks.unreadable.append((*place, f"the cell shows the error {value}"))
+            self.extras.unreadable.append((*place, f"the cell shows the error {value}"))
         elif self._has_formula and is_placeholder:
-            self.marks.unreadable.append((*place, NO_RESULT))
+            self.extras.unreadable.append((*place, NO_RESULT))
         elif form := self._formats.get(self._cell.get("s", "0")):
-            self.marks.formats.append((*place, form))
+            self.extras.formats.append((*place, form))
 
 
 def _sheet_parts(book: ElementTree.Element, archive: ZipFile) -> dict[str, str]:
-    """The file in the archive of each sheet of cells, by the sheet's name."""
+    """Return the path in the archive of each worksheet, by the sheet's name."""
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     targets = {
         link.attrib["Id"]: posixpath.join("/xl", link.attrib["Target"]).lstrip("/")
@@ -114,8 +130,8 @@ def _sheet_parts(book: ElementTree.Element, archive: ZipFile) -> dict[str, str]:
     }
 
 
-def _telling_formats(archive: ZipFile) -> dict[str, Format]:
-    """The styles that add something to a number, by their numbers."""
+def _meaningful_formats(archive: ZipFile) -> dict[str, CellFormat]:
+    """Return the cell formats that add something to a number, by their style's index."""
     if "xl/styles.xml" not in archive.namelist():
         return {}
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
@@ -129,6 +145,7 @@ def _telling_formats(archive: ZipFile) -> dict[str, Format]:
 
 
 def _column_number(letters: str) -> int:
+    """Return the position of a column from its letters: 0 for A, and 26 for AA."""
     number = 0
     for letter in letters:
         number = 26 * number + ord(letter) - 64

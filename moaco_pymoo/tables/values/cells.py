@@ -1,6 +1,6 @@
 """Turning the cells of one column into values of its kind.
 
-It takes two steps, because `1,234` and `03/04/2021` can be settled only once all cells are seen.
+It takes two steps, because `1,234` and `03/04/2021` can be resolved only once all cells are seen.
 Each distinct cell is read once, which keeps long tables quick.
 """
 
@@ -18,17 +18,17 @@ import pandas as pd
 from moaco_pymoo.suggest import did_you_mean
 from moaco_pymoo.tables.names import as_text, folded
 from moaco_pymoo.tables.raw import Origin, Shown, Units, Unreadable
-from moaco_pymoo.tables.schema import Column
+from moaco_pymoo.tables.schema import Column, Measure
 from moaco_pymoo.tables.values.currencies import sign_in
 from moaco_pymoo.tables.values.dates import ORDERS, read_date
-from moaco_pymoo.tables.values.numbers import MARKS, read_number
+from moaco_pymoo.tables.values.numbers import DECIMAL_MARKS, read_number
 from moaco_pymoo.tables.values.units import Wording, converted, read_wording
 
 LARGEST = 1e15  # whole numbers are exact in floating point up to here
 
 # The setting that decides between the readings of a kind of cell, and its values.
 SETTING_OF = {"number": "decimal_mark", "integer": "decimal_mark", "date": "date_order"}
-CONVENTIONS = {"decimal_mark": MARKS, "date_order": ORDERS}
+CONVENTIONS = {"decimal_mark": DECIMAL_MARKS, "date_order": ORDERS}
 
 _PLAIN = re.compile(r"[0-9]+(?:([.,])[0-9][0-9]?)?")  # no separator of thousands fits
 _NOTHING = {"name": "", "text": "", "date": None, "flag": False}
@@ -38,7 +38,7 @@ _FLAGS = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(
 )
 
 
-class Unsettled(NamedTuple):
+class AmbiguousCell(NamedTuple):
     """A cell that different conventions read differently."""
 
     text: str
@@ -51,10 +51,11 @@ class Cells:
 
     Attributes:
         fitting: The conventions under which every readable cell makes sense.
-        unsettled, causes, signs, pers: What is still open, what is wrong, which currency is named
-            and how many units a price is for, each by the number of the distinct cell. `rows`
-            turns such numbers into positions.
-        timed, bare: The distinct cells that name a unit of time, and the numbers that name none.
+        ambiguous, causes, signs, pers: The ambiguous cells, what is wrong with the bad ones, each
+            currency sign, and how many units each price is for. Their keys are the codes of
+            distinct cells, which `rows` turns into positions.
+        codes: For each row, the code of its distinct cell.
+        with_unit, bare: The codes of the numbers with a unit of time or `%`, and of the others.
         examples: A cell for each way in which words were turned into a number.
         passed_over: Words in the cells' formats that are no unit of this column.
     """
@@ -72,11 +73,11 @@ class Cells:
         self.column = column
         self.origin = origin
         self.fitting = set(CONVENTIONS.get(SETTING_OF.get(column.kind, ""), ()))
-        self.unsettled: dict[int, Unsettled] = {}
+        self.ambiguous: dict[int, AmbiguousCell] = {}
         self.causes: dict[int, str] = {}
         self.signs: dict[int, str] = {}
         self.pers: dict[int, float] = {}
-        self.timed: list[int] = []
+        self.with_unit: list[int] = []
         self.bare: list[int] = []
         self.examples: dict[object, tuple[str, int]] = {}
         self.passed_over: set[str] = set()
@@ -90,31 +91,40 @@ class Cells:
             except ValueError as error:
                 self.causes[code] = str(error)
 
-    def settle(self, code: int, value: Any) -> None:
-        """Take one of an unsettled cell's readings."""
-        text = self.unsettled.pop(code).text
+    def resolve(self, code: int, value: Any) -> None:
+        """Give the ambiguous cell with this code the value of one of its readings."""
+        text = self.ambiguous.pop(code).text
         try:
             self._accept(code, value, text)
         except ValueError as error:
             self.causes[code] = str(error)
 
     def values(self) -> np.ndarray:
-        """A value for each row, in which bad and unsettled cells are empty."""
+        """Return a value for each row. Bad and ambiguous cells are empty."""
         return np.array(self._values, dtype=_DTYPES.get(self.column.kind, float))[self.codes]
 
+    def possible_numbers(self) -> np.ndarray:
+        """Return two numbers for each row: its readings with a decimal point and with a comma."""
+        readings = np.repeat(np.array(self._values, dtype=float)[:, None], 2, axis=1)
+        for code, cell in self.ambiguous.items():
+            readings[code] = [cell.readings[name] for name in DECIMAL_MARKS]
+        return readings[self.codes]
+
     def value(self, code: int) -> Any:
+        """Return the value of the distinct cell with this code."""
         return self._values[code]
 
-    def spread(self, by_code: dict[int, Any], otherwise: Any) -> np.ndarray:
-        """`signs` or `pers`, for each row."""
+    def by_row(self, by_code: dict[int, Any], otherwise: Any) -> np.ndarray:
+        """Expand `signs` or `pers` to an entry for each row, with `otherwise` where it has none."""
         each = [by_code.get(code, otherwise) for code in range(len(self._values))]
         return np.array(each, dtype=object if otherwise == "" else float)[self.codes]
 
     def rows(self, codes: Iterable[int]) -> np.ndarray:
+        """Return the positions of the rows whose cells have these codes."""
         return np.flatnonzero(np.isin(self.codes, list(codes)))
 
     def _read_plain(self, distinct: list[Any]) -> list[int]:
-        """Take the cells that need no interpreting, which most are, and return the others."""
+        """Read the plain names and numbers, which most cells are, and return the others' codes."""
         column, others = self.column, []
         is_name = column.kind in ("name", "text") and not column.choices
         is_number = column.kind in ("number", "integer") and self.units == Units()
@@ -139,6 +149,7 @@ class Cells:
         return others
 
     def _read(self, code: int, cell: Any) -> None:
+        """Read one distinct cell according to the column's kind, or raise a ValueError."""
         kind = self.column.kind
         if isinstance(cell, Unreadable):
             raise ValueError(cell.cause)
@@ -163,9 +174,10 @@ class Cells:
             self._read_number(code, cell, text, shown)
 
     def _read_number(self, code: int, cell: Any, text: str, shown: str) -> None:
+        """Read a number with its unit and currency. `shown` is what its cell format adds to it."""
         wording, sign = None, ""
         if not isinstance(cell, str | bool) and isinstance(cell, Real | Decimal):
-            readings = dict.fromkeys(MARKS, float(cell))
+            readings = dict.fromkeys(DECIMAL_MARKS, float(cell))
             if shown:
                 wording, sign = self._read_format(shown)
                 text = f"{text} {shown}"
@@ -173,13 +185,19 @@ class Cells:
             readings, sign = read_number(text)
         if not readings and self._read_word(code, text):
             return
-        if not readings and self.column.measure == "any" and text.endswith("%"):
-            readings = {m: _tidy(n / 100) for m, n in read_number(text[:-1].strip())[0].items()}
+        if not readings and self.column.measure in ("any", "fraction") and text.endswith("%"):
+            readings = {
+                m: without_noise(n / 100) for m, n in read_number(text[:-1].strip())[0].items()
+            }
             wording = Wording(text, "%")
+        elif not readings and self.column.measure == "percent" and text.endswith("%"):
+            readings, wording = read_number(text[:-1].strip())[0], Wording(text, "%")
         elif not readings and (wording := self._wording(text)):
             readings, sign = read_number(wording.number)
         if not readings:
-            raise ValueError(self._no_number(cell, text))
+            raise ValueError(self._not_a_number_message(cell, text))
+        if sign and self.column.measure == "percent":
+            raise ValueError(f"{_quoted(text)} is an amount of money, and not a percentage")
         if sign or self.units.sign:
             self.signs[code] = sign or self.units.sign
         if wording or self.units[:2] != ("", None) or self.units.scale != 1:
@@ -187,10 +205,13 @@ class Cells:
         if not wording or not wording.unit:
             self.bare.append(code)
         plain = "." in text and self.origin.style in (",", "python")
-        self._offer(code, text, readings, "point" if plain else None)
+        self._take_readings(code, text, readings, "point" if plain else None)
 
     def _read_word(self, code: int, text: str) -> bool:
-        """Whether it is one of the column's words. The #N/A of a failed look-up is none."""
+        """Read one of the column's words for a number, and return whether the text was one.
+
+        The #N/A of a failed look-up does not count as `n/a`.
+        """
         if folded(text) not in self._words or "#" in text:
             return False
         if not math.isnan(value := self._words[folded(text)]):
@@ -201,11 +222,15 @@ class Cells:
         return True
 
     def _wording(self, text: str) -> Wording | None:
-        is_short = len(text) < 80
-        return read_wording(text, self.column.measure, self.column.ranges) if is_short else None
+        """Split a short text into its number and its unit, or return None."""
+        if len(text) >= 80:
+            return None
+        if self.column.filler:
+            text = re.sub(rf"(?i)\.? (?:{self.column.filler})\.?$", "", text)
+        return read_wording(text, self.column.measure, self.column.ranges)
 
     def _read_format(self, shown: str) -> tuple[Wording | None, str]:
-        """The unit and the currency sign in a number format's words."""
+        """Return the unit and the currency sign in the words of a cell format."""
         sign = sign_in(shown)
         rest = shown.replace(sign, "", 1).strip()
         if rest.lower() == "k":  # such a format divides what it shows
@@ -218,25 +243,30 @@ class Cells:
     def _in_units(
         self, code: int, text: str, readings: dict[str, float], wording: Wording
     ) -> dict[str, float]:
-        """A cell's own words go before its header's."""
+        """Convert the readings to days or single units. A cell's unit overrides its header's."""
         if (per := wording.per or self.units.per) is not None:
             self.pers[code] = per
-        if wording.unit and self.column.measure == "days":
-            self.timed.append(code)
-        if wording.unit not in ("", "days") or wording.is_bound:
+        if wording.unit and self.column.measure in ("days", "percent"):
+            self.with_unit.append(code)
+        is_converted = wording.unit not in ("", "days") and self.column.measure != "percent"
+        if is_converted or wording.is_bound:
             self.examples.setdefault((wording.unit, wording.is_bound), (text, code))
         unit, scale = wording.unit or self.units.unit, self.units.scale
+        if self.units.unit == "%" and not wording.unit:
+            return {name: without_noise(number / 100) for name, number in readings.items()}
         if unit in ("", "days", "%") and scale == 1:
             return readings
-        return {mark: _tidy(converted(n * scale, unit)) for mark, n in readings.items()}
+        return {mark: without_noise(converted(n * scale, unit)) for mark, n in readings.items()}
 
-    def _no_number(self, cell: Any, text: str) -> str:
+    def _not_a_number_message(self, cell: Any, text: str) -> str:
+        """Return the message for a cell that is no number, with advice where there is some."""
         cause = f"{_quoted(text)} is not a number"
         if isinstance(cell, datetime.date) and self.column.ranges:
             return f"{cause}; a spreadsheet turns 3-5 into a date, but not '3 to 5'"
         return cause + "; leave the cell empty if there is none" * (not self.column.required)
 
     def _read_date(self, code: int, cell: Any, text: str) -> None:
+        """Read a date from a workbook's date cell or from text, or raise a ValueError."""
         if isinstance(cell, datetime.date):
             self._values[code] = datetime.date(cell.year, cell.month, cell.day)
             return
@@ -246,24 +276,40 @@ class Cells:
             return
         if not readings:
             raise ValueError(f"{_quoted(text)} is not a date; write it like 2024-01-31")
-        self._offer(code, text, readings, "day-first" if re.match(r"\d+\.", text) else None)
+        self._take_readings(code, text, readings, "day-first" if re.match(r"\d+\.", text) else None)
 
-    def _offer(self, code: int, text: str, readings: dict[str, Any], usual: str | None) -> None:
+    def _take_readings(
+        self, code: int, text: str, readings: dict[str, Any], usual: str | None
+    ) -> None:
+        """Accept the value if all conventions agree on it, and else keep the cell as ambiguous.
+
+        `usual` is the convention to fall back on, if there is a customary one.
+        """
         self.fitting.intersection_update(readings)
         values = set(readings.values())
         if len(values) == 1:
             self._accept(code, values.pop(), text)
         else:
-            self.unsettled[code] = Unsettled(text, readings, usual)
+            self.ambiguous[code] = AmbiguousCell(text, readings, usual)
 
     def _accept(self, code: int, value: Any, text: str) -> None:
+        """Store the value, or raise a ValueError if it is outside the column's bounds."""
         if self.column.kind != "date" and (rule := _broken_rule(value, self.column)):
             raise ValueError(f"{text[:40]} {rule}")
         self._values[code] = value
 
 
+def possible_numbers(cells: pd.Series, origin: Origin, measure: Measure = "units") -> np.ndarray:
+    """Return each cell's number with a decimal point and with a comma, or NaN if it has none.
+
+    It serves to look at columns that are not read, or whose decimal mark is not yet known.
+    """
+    column = Column("any", blank=True, minimum=None, measure=measure, ranges="lower")
+    return Cells(cells, column, origin).possible_numbers()
+
+
 def _distinct(cells: pd.Series) -> tuple[np.ndarray, list[Any]]:
-    """The distinct cells, with None for a missing one, and each row's place among them."""
+    """Return each row's code, and the distinct cells by code, with None for a missing one."""
     values = cells.to_numpy(dtype=object, copy=True)
     values[cells.isna().to_numpy()] = None
     keys = values.tolist()
@@ -280,6 +326,7 @@ def _distinct(cells: pd.Series) -> tuple[np.ndarray, list[Any]]:
 
 
 def _choice(text: str, choices: tuple[str, ...]) -> str:
+    """Return the choice that the text spells, or raise a ValueError. No choices allow any text."""
     if not choices or text in choices:
         return text
     for choice in choices:
@@ -290,6 +337,7 @@ def _choice(text: str, choices: tuple[str, ...]) -> str:
 
 
 def _broken_rule(number: float, column: Column) -> str | None:
+    """Return the column's rule that the number breaks, in words, or None."""
     if not abs(number) <= LARGEST:
         return f"is too large: the limit is {LARGEST:g}"
     if number < 0 and column.minimum is not None and column.minimum >= 0:
@@ -305,10 +353,11 @@ def _broken_rule(number: float, column: Column) -> str | None:
     return None
 
 
-def _tidy(number: float) -> float:
-    """Without the noise of a conversion, so that it equals the number as it would be typed."""
+def without_noise(number: float) -> float:
+    """Round away a conversion's floating-point noise, so that the number equals a typed one."""
     return float(f"{number:.15g}")
 
 
 def _quoted(text: str) -> str:
+    """Return the text in quotation marks, shortened for a message."""
     return repr(text if len(text) <= 60 else text[:57] + "...")

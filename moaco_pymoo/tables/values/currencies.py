@@ -53,7 +53,7 @@ _NAMES = {"EURO": "EUR", "EUROS": "EUR", "DOLLAR": "$", "DOLLARS": "$", "YEN": "
 
 
 def with_code(text: str) -> str:
-    """With `EUR` for `eur` and `Euro`."""
+    """Return the text with currencies spelt as their codes: `eur` and `Euro` become `EUR`."""
 
     def code(word: re.Match[str]) -> str:
         capitals = word[0].upper()
@@ -63,10 +63,11 @@ def with_code(text: str) -> str:
 
 
 def sign_in(words: str) -> str:
+    """Return the first currency sign or code in the words, or an empty text."""
     found = re.search(rf"(?<![A-Za-z])(?:{SIGN})(?![A-Za-z])", words)
     return found[0] if found else ""
 
 
 def meanings(sign: str) -> frozenset[str]:
-    """The codes that a sign or a code can stand for."""
+    """Return the currency codes that a sign or a code can stand for."""
     return frozenset(_BY_CAPITALS.get(sign.upper(), sign.upper()).split())

@@ -32,7 +32,7 @@ _DIGITS = re.compile(r"(\d{4}|\d\d?)([-/. ]) ?(\d\d?)\2 ?(\d{4}|\d\d?)\.?")
 
 
 def read_date(text: str, *, serials: bool = True, year_first: bool = False) -> dict[str, date]:
-    """The date under each order of day, month and year that fits the text.
+    """Return the date under each order of day, month and year that fits the text.
 
     Args:
         serials: Whether a number such as 44259 counts days, as spreadsheets do from 1900.
@@ -57,6 +57,7 @@ def read_date(text: str, *, serials: bool = True, year_first: bool = False) -> d
 
 
 def _with_month_name(text: str) -> dict[str, date]:
+    """Read a date such as `31 March 2021`, which is the same under every order of its fields."""
     words, numbers = re.findall(r"[^\W\d]+", text), re.findall(r"\d+", text)
     if len(words) != 1 or len(words[0]) < 3 or len(numbers) != 2:
         return {}
@@ -68,6 +69,7 @@ def _with_month_name(text: str) -> dict[str, date]:
 
 
 def _dates(fields: dict[str, tuple[str, str, str]]) -> dict[str, date]:
+    """Turn each order's year, month and day into a date, and leave out impossible ones."""
     dates = {}
     for order, (year, month, day) in fields.items():
         if len(year) == 2:

@@ -1,4 +1,4 @@
-"""Amounts that name their currency: it is that of the results, or has a rate, or is refused."""
+"""Amounts that name a currency. It must be that of the results, or have an exchange rate."""
 
 from collections.abc import Mapping
 
@@ -12,50 +12,66 @@ from moaco_pymoo.tables.values.currencies import CODES, meanings
 Signs = dict[tuple[str, str], np.ndarray]  # by table and column: each row's sign, or ""
 
 
-def settle_signs(
+def reconcile_currencies(
     schema: Schema, tables: Mapping[str, pd.DataFrame], signs: Signs, own: str, faults: Faults
 ) -> str:
-    """Check the signs, and hand those of foreign amounts on to their row's `currency`.
+    """Check the currency signs, and return the results' currency as far as they tell it.
 
-    Returns the currency of the results as far as the signs tell it.
+    A foreign amount's currency goes into its row's column `currency`. In a table without that
+    column, the amount is converted.
 
     Args:
         own: The setting `currency`.
     """
-    signs = {key: each for key, each in signs.items() if key[0] != "rates"}  # in either currency
+    # An exchange rate may be shown with the sign of either of its currencies.
+    signs = {key: each for key, each in signs.items() if not schema.tables[key[0]].exchange_rate}
     if not signs:
         return ""
-    purse = _Purse(schema, tables, own, faults)
+    check = _CurrencyCheck(schema, tables, own, faults)
     for (table, name), each in signs.items():
         each[~(tables[table][name].abs() > 0).to_numpy()] = ""  # 0 is the same in any currency
-        purse.check_against_rows(table, name, each)
-    purse.find_home(signs)
+        check.check_against_rows(table, name, each)
+    check.infer_results_currency(signs)
     for table in dict.fromkeys(table for table, _ in signs):
         own_signs = {name: each for (other, name), each in signs.items() if other == table}
-        purse.convert(schema.tables[table], own_signs)
-    return purse.name
+        check.convert(schema.tables[table], own_signs)
+    return check.name
 
 
-class _Purse:
+class _CurrencyCheck:
+    """Compares the currency signs in cells with the exchange rates and the results' currency.
+
+    Attributes:
+        name: The currency of the results, once the signs have told it.
+    """
+
     def __init__(
         self, schema: Schema, tables: Mapping[str, pd.DataFrame], own: str, faults: Faults
     ) -> None:
         self._schema, self._tables, self._faults = schema, tables, faults
-        listed = tables.get("rates", pd.DataFrame())
-        pairs = zip(listed.get("currency", ()), listed.get("rate", ()), strict=False)
-        self._rates = {name.upper(): rate for name, rate in pairs}
+        self._rates: dict[str, float] = {}
+        self._rates_table = ""
+        for table in schema.tables.values():
+            if table.exchange_rate:
+                listed = tables[table.name]
+                names, rates = listed.get("currency", ()), listed.get(table.exchange_rate, ())
+                self._rates = {name.upper(): rate for name, rate in zip(names, rates, strict=False)}
+                self._rates_table = table.name
         named = [own] if own else [name for name, rate in self._rates.items() if rate == 1]
         if not named and not self._rates:
-            named = list({c for table in tables for c in set(self._currencies(table)) if c})
+            named = list({c for table in tables for c in set(self._row_currencies(table)) if c})
         # What the currency of the results can be, and how we know.
-        self._home = frozenset(code for name in named for code in meanings(name)) & CODES
+        self._possible = frozenset(code for name in named for code in meanings(name)) & CODES
         self._reason = f"the results are in {' or '.join(named)}"
         self._agreed: dict[str, tuple[frozenset[str], str]] = {}
         self.name = ""
 
     def check_against_rows(self, table: str, name: str, signs: np.ndarray) -> None:
-        """A sign must fit its row's `currency`, and has then no more to say."""
-        currencies = self._currencies(table)
+        """Record a fault for each sign that contradicts its row's column `currency`.
+
+        The signs of rows that have a currency are then cleared from `signs`.
+        """
+        currencies = self._row_currencies(table)
         for row in np.flatnonzero((signs != "") & (currencies != "")):
             sign, currency = signs[row], currencies[row]
             if currency not in self._agreed:
@@ -67,18 +83,18 @@ class _Purse:
                 self._faults.add(table, row, name, f"this amount is in {sign}, but {reason}")
             signs[row] = ""
 
-    def find_home(self, signs: Signs) -> None:
-        """Where nothing else names the results' currency, a column that is all in one does."""
+    def infer_results_currency(self, signs: Signs) -> None:
+        """If nothing names the results' currency, take that of a column that is all in one."""
         for (table, name), each in signs.items():
-            foreign = [sign for sign in set(each) if sign and self._rated(sign)]
+            foreign = [sign for sign in set(each) if sign and self._foreign_meanings(sign)]
             amounts = (self._tables[table][name].abs() > 0).to_numpy()
             rows = np.flatnonzero(
-                amounts & (self._currencies(table) == "") & ~np.isin(each, foreign)
+                amounts & (self._row_currencies(table) == "") & ~np.isin(each, foreign)
             )
             least = 1 if self._schema.tables[table].columns[name].required else 2
-            if not self._home and len(rows) >= least and (each[rows] != "").all():
+            if not self._possible and len(rows) >= least and (each[rows] != "").all():
                 self.name = sign = each[rows[0]]
-                self._home = meanings(sign)
+                self._possible = meanings(sign)
                 self._reason = f"{self._faults.place(table, rows[0])} is in {sign}"
                 if least > 1:
                     self._faults.warn(
@@ -88,8 +104,9 @@ class _Purse:
                     )
 
     def convert(self, table: Table, signs: dict[str, np.ndarray]) -> None:
+        """Convert the table's foreign amounts, or put their currency in the column `currency`."""
         frame = self._tables[table.name]
-        found = {name: self._foreign(table, name, each) for name, each in signs.items()}
+        found = {name: self._foreign_currencies(table, name, each) for name, each in signs.items()}
         if "currency" not in table.columns:
             for name, each in found.items():
                 frame[name] *= np.array([self._rates.get(currency, 1.0) for currency in each])
@@ -104,45 +121,53 @@ class _Purse:
                     self._faults.add(table.name, row, other, cause)
             frame.loc[rows, "currency"] = each[rows]
 
-    def _foreign(self, table: Table, name: str, signs: np.ndarray) -> np.ndarray:
-        """Each row's currency among the rates, or nothing if it is that of the results."""
+    def _foreign_currencies(self, table: Table, name: str, signs: np.ndarray) -> np.ndarray:
+        """Return each row's foreign currency, or an empty text for that of the results.
+
+        A sign that is neither is recorded as a fault.
+        """
         currencies = np.full(len(signs), "", dtype=object)
         is_money = table.columns[name].measure in ("money", "price")
         for sign in filter(None, dict.fromkeys(signs)):
-            rows, rated = np.flatnonzero(signs == sign), self._rated(sign)
+            rows, rated = np.flatnonzero(signs == sign), self._foreign_meanings(sign)
             source = f"{self._faults.source(table.name)}, column {name}"
-            if self._home & meanings(sign):
-                self._home &= meanings(sign)
-                self.name = min(self._home) if len(self._home) == 1 else self.name
+            if self._possible & meanings(sign):
+                self._possible &= meanings(sign)
+                self.name = min(self._possible) if len(self._possible) == 1 else self.name
                 if rated and self.name not in rated:
                     self._faults.warn(
                         f"{source}: {sign} was taken for {self.name}, not {rated[0]}."
                     )
             elif len(rated) == 1 and is_money:
                 currencies[rows] = rated[0]
-                self._faults.note(f"{source}: amounts in {sign} were converted by rates.")
+                self._faults.note(
+                    f"{source}: amounts in {sign} were converted by {self._rates_table}."
+                )
             else:
                 self._faults.add(table.name, rows, name, self._refusal(sign, rated))
         return currencies
 
     def _refusal(self, sign: str, rated: list[str]) -> str:
+        """Return the message for a sign that stands for no exchange rate, or for several."""
         if len(rated) > 1:
             return f"{sign} can be {' or '.join(rated)}. Write the code in its place"
-        has_rates = "rates" in self._schema.tables and not rated
-        remedy = "Give it a row in rates" if has_rates else "Convert the amounts to one currency"
-        if self._home:
+        remedy = "Convert the amounts to one currency"
+        if self._rates_table and not rated:
+            remedy = f"Give it a row in {self._rates_table}"
+        if self._possible:
             return f"this amount is in {sign}, but {self._reason}. {remedy}"
         return (
             f"this amount is in {sign}, but others name no currency. {remedy}, or, if all are in "
             f"it, give the setting currency as {sign}"
         )
 
-    def _rated(self, sign: str) -> list[str]:
-        """The foreign currencies among the rates that a sign can stand for."""
+    def _foreign_meanings(self, sign: str) -> list[str]:
+        """Return the foreign currencies with an exchange rate that the sign can stand for."""
         return [n for n, rate in self._rates.items() if rate != 1 and meanings(n) & meanings(sign)]
 
-    def _currencies(self, table: str) -> np.ndarray:
+    def _row_currencies(self, table: str) -> np.ndarray:
+        """Return the table's column `currency` in capitals, or empty texts if it has none."""
         frame = self._tables[table]
-        if table == "rates" or "currency" not in frame:
+        if table == self._rates_table or "currency" not in frame:
             return np.full(len(frame), "", dtype=object)
         return np.array([name.upper() for name in frame["currency"]], dtype=object)

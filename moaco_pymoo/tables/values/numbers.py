@@ -5,7 +5,7 @@ import unicodedata
 
 from moaco_pymoo.tables.values.currencies import SIGN, with_code
 
-MARKS = ("point", "comma")
+DECIMAL_MARKS = ("point", "comma")
 
 _PLAIN = re.compile(r"[0-9]+(\.([0-9]{1,2}|[0-9]{4,}))?")
 _DECORATED = re.compile(
@@ -16,6 +16,7 @@ _DECORATED = re.compile(
 
 
 def _grammar(decimal: str, group: str) -> re.Pattern[str]:
+    """Return the pattern of numbers that have this decimal mark and this thousands separator."""
     thousands = rf"[1-9][0-9]{{0,2}}(?P<gap>[{group}' ])[0-9]{{3}}(?:(?P=gap)[0-9]{{3}})*"
     lakhs = r"|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}" if group == "," else ""
     return re.compile(rf"(?P<whole>[0-9]*|{thousands}{lakhs})(?:[{decimal}](?P<part>[0-9]*))?")
@@ -26,9 +27,13 @@ _TYPOGRAPHY = str.maketrans("\u2212\u2013\u2019", "--'")
 
 
 def read_number(text: str) -> tuple[dict[str, float], str]:
-    """The number under each decimal mark that fits the text, and its currency sign, if any."""
+    """Return the number under each decimal mark that fits the text, and its currency sign.
+
+    `1,234` gives 1234 for `point` and 1.234 for `comma`. Text that is no number gives an empty
+    dict.
+    """
     if _PLAIN.fullmatch(text):
-        return dict.fromkeys(("point",) if "." in text else MARKS, float(text)), ""
+        return dict.fromkeys(("point",) if "." in text else DECIMAL_MARKS, float(text)), ""
     if any(unicodedata.category(character) == "No" for character in text):
         return {}, ""  # normalising would turn 10² into 102
     text = unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)

@@ -18,10 +18,12 @@ _TIMES = {
 TIME = rf"(?:{'|'.join(_TIMES.values())})(?:\(s\))?"
 PIECES = r"pcs?|pieces?|ea|each|units?|items?|stk|stück|nos"
 _COUNTS = {"hundred": 100, "thousand": 1000, "dozen": 12, "doz": 12, "1k": 1000, "k": 1000}
-_PACKS = r"pack|package|pkg|pk|box|carton|case|bag|reel"
+_ROMAN = {"C": 100.0, "M": 1000.0}  # in capitals only, because a small m is a metre
+PACKS = r"pack|package|pkg|pk|box|bx|carton|ctn|case|cs|bag|reel"
 PER = (
-    rf"(?:\b(?:per|pro|je)(?![a-z])|/|\bfor\b) *(?:(?:{_PACKS}) of )?"
-    rf"(?P<per>{'|'.join(_COUNTS)}|[1-9]\d{{0,2}}(?:[,.' ]000)+|[1-9]\d*|{_PACKS}|{PIECES})"
+    rf"(?:\b(?:per|pro|je)(?![a-z])|/|\bfor\b) *(?:(?:{PACKS}) of )?"
+    rf"(?P<per>{'|'.join(_COUNTS)}|(?-i:[CME])"
+    rf"|[1-9]\d{{0,2}}(?:[,.' ]000)+|[1-9]\d*|{PACKS}|{PIECES})"
     rf"(?: *(?:{PIECES}))?(?!\w|[.,]\d)"
 )
 
@@ -29,20 +31,29 @@ _NUMBER = r"\d(?:[\d.,' ]*\d)?"
 _ROUGHLY = r"(?:(?:usually )?ships (?:with)?in|approx(?:\.|imately)?|about|ca\.?|~|in)"
 
 
-def _amount(unit: str, lead_in: str) -> re.Pattern[str]:
+def _amount(unit: str, lead_in: str, ending: str = "") -> re.Pattern[str]:
+    """Return the pattern of a number or a range with a unit, such as `about 3-5 days`.
+
+    `unit`, `lead_in` and `ending` are the patterns of the units, and of the words that may stand
+    before and after the whole.
+    """
     return re.compile(
         rf"(?:{lead_in} *)?(?:(?P<at_most>up to|within|max\.?|<=?|≤)|"
         rf"(?P<at_least>from|min\.?|>=?|≥))? *"
         rf"(?:(?P<low>{_NUMBER}) *(?P<low_unit>{unit})? *(?:[-\u2013\u2014~]|to|bis) *)?"
         rf"(?P<high>{_NUMBER}) *(?:-(?=[a-z]))?(?P<unit>{unit})??(?P<plus> *\+)? *(?P<last>{unit})?"
-        r"\.?(?: aro| in stock| available| lead time)?",
+        rf"{ending}\.?",
         re.IGNORECASE,
     )
 
 
 _AMOUNTS = {
     "days": _amount(TIME, _ROUGHLY),
-    "units": _amount(rf"{PIECES}|dozens?|doz|k", rf"(?:per|/|(?:{_PACKS}) of)"),
+    "units": _amount(
+        rf"{PIECES}|dozens?|doz|k",
+        rf"(?:per|/|(?:per )?(?:{PACKS})(?: of| ?/)?)",
+        rf"(?: *(?:/|per|-)? *(?:{PACKS}|ct|count))?",
+    ),
 }
 _PRICE = re.compile(rf"(?P<number>.*?) *(?:{PER}|each|ea)\.?(?P<sign> *\S{{1,3}})??", re.IGNORECASE)
 _NUMERALS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
@@ -50,7 +61,7 @@ _SPELT = re.compile(rf"(?ia)\b(?:{'|'.join(_NUMERALS)})\b")
 
 
 class Wording(NamedTuple):
-    """A cell without its words, and what they said."""
+    """A cell's number as text, and what the words around it said."""
 
     number: str
     unit: str = ""  # of time, "dozen" or "thousand"
@@ -59,7 +70,11 @@ class Wording(NamedTuple):
 
 
 def read_wording(text: str, measure: str, ranges: str = "") -> Wording | None:
-    """`ranges` says which end of a range to take; with none, a range cannot be read."""
+    """Split a cell into its number and its unit, or return None if it is no such amount.
+
+    `measure` is the column's. `ranges` says which end of a range to take; with none, a range cannot
+    be read.
+    """
     if measure == "price" and (found := _PRICE.fullmatch(text)):
         return Wording(found["number"] + (found["sign"] or ""), per=units_per(found["per"] or "1"))
     text = _SPELT.sub(lambda word: str(_NUMERALS.index(word[0].casefold()) + 1), text)
@@ -87,20 +102,23 @@ def read_wording(text: str, measure: str, ranges: str = "") -> Wording | None:
 
 
 def time_unit(word: str) -> str:
+    """Return the unit of time that the word names, such as `weeks` for `wks`, or an empty text."""
     word = word.lower().removesuffix("(s)")
     return next((unit for unit, pattern in _TIMES.items() if re.fullmatch(pattern, word)), "")
 
 
 def units_per(word: str) -> float:
-    """What follows `per`, as a number of units."""
+    """Return the number of units that the word after `per` stands for, or PER_PACK."""
+    if word in _ROMAN:
+        return _ROMAN[word]
     word = word.lower()
-    if re.fullmatch(_PACKS, word):
+    if re.fullmatch(PACKS, word):
         return PER_PACK
     return float(_COUNTS.get(word) or re.sub(r"\D", "", word) or 1)
 
 
 def converted(number: float, unit: str) -> float:
-    """In days, or in single units."""
+    """Convert a number in this unit to days if it is a time, and otherwise to single units."""
     if not math.isfinite(number):
         return number
     if unit == "working days":

@@ -1,4 +1,4 @@
-"""What calamine does not tell of a sheet: formats, errors, formulas with no result, hidden rows."""
+"""What the library calamine does not report: cell formats, errors and hidden rows."""
 
 import re
 from dataclasses import dataclass, field
@@ -19,58 +19,61 @@ _TOKEN = re.compile(
 )
 
 
-class Format(NamedTuple):
-    """What a number format adds to a number."""
+class CellFormat(NamedTuple):
+    """What a cell's number format adds to its number: words, leading zeros or a per cent sign."""
 
     words: str = ""
     zeros: int = 0  # the width to which it pads
     percent: float = 0  # what the stored number is multiplied by, if it is shown with %
 
     def apply(self, value: float) -> Any:
-        if self.percent:  # a penalty of 5% is no fee of 0.05
+        """Return the stored number as the cell shows it: as text, or with its words attached."""
+        if self.percent:  # a fee of 5% must not be read as an amount of 0.05
             return f"{self.percent * value:.12g}%"
         if self.zeros:
             return f"{int(value):0{self.zeros}d}" if value % 1 == 0 else value
         return Shown(value, self.words)
 
 
-def read_format(code: str) -> Format | None:
-    """What a format's section for positive numbers says, or None if it only arranges digits."""
+def read_format(code: str) -> CellFormat | None:
+    """Return what a format code adds to positive numbers, or None if it only arranges digits."""
     if re.fullmatch("00+", code):
-        return Format(zeros=len(code))
+        return CellFormat(zeros=len(code))
     sections: list[list[re.Match[str]]] = [[]]
     for token in _TOKEN.finditer(code):
         if token["other"] == ";":
             sections.append([])
         else:
             sections[-1].append(token)
-    # Conditions, as in [=0]"in stock";0 "weeks", are for the exceptions.
+    # Conditions, as in [=0]"at once";0 "weeks", are for the exceptions.
     usual = (own for own in sections if not any(re.match(r"\[[<=>]", token[0]) for token in own))
     words = ""
     for token in next(usual, sections[0]):
         if token["other"] == "%":
-            return Format(percent=100)
+            return CellFormat(percent=100)
         if token["other"] and token["other"] in "dmyhsDMYHS" and not code.count("0"):
             return None  # a date, which calamine knows
         words += " " if token["digit"] else token[token.lastgroup] if token.lastgroup else ""
-    return shown_with(words)
+    return format_showing(words)
 
 
-def shown_with(words: str) -> Format | None:
+def format_showing(words: str) -> CellFormat | None:
+    """Return the cell format that shows these words beside a number, or None if there are none."""
     words = " ".join(words.replace("(s)", "s").split()).strip(" -(),.:")
-    return Format(percent=1) if words == "%" else Format(words) if words else None
+    return CellFormat(percent=1) if words == "%" else CellFormat(words) if words else None
 
 
 @dataclass
-class Marks:
-    """Rows and columns count from 0."""
+class SheetExtras:
+    """What a sheet holds besides plain values. Rows and columns count from 0."""
 
-    formats: list[tuple[int, int, Format]] = field(default_factory=list)
+    formats: list[tuple[int, int, CellFormat]] = field(default_factory=list)
     unreadable: list[tuple[int, int, str]] = field(default_factory=list)
     merged: list[Any] = field(default_factory=list)  # where calamine does not give them
     hidden_rows: int = 0
 
     def apply(self, grid: list[list[Any]]) -> None:
+        """Apply the cell formats to the grid of values in place, and flag its unreadable cells."""
         for row, column, form in self.formats:
             cells = grid[row] if row < len(grid) else []
             if column < len(cells) and type(cells[column]) in (int, float):
@@ -85,7 +88,10 @@ class Marks:
 
 
 def check_extent(rows: int, columns: int) -> None:
-    """One stray cell far from the table would make calamine fill the memory with empty ones."""
+    """Raise a ValueError if a sheet of this size has too many cells.
+
+    One stray cell far from the table would make calamine fill the memory with empty ones.
+    """
     if rows * columns > MAX_CELLS:
         raise ValueError(
             f"cells are filled as far as column {columns:,} and row {rows:,}, and the limit "

@@ -1,23 +1,29 @@
-"""The setting `columns`, which says what headers mean: `Qty = stock; offers: Art. = item`."""
+"""The setting `columns`, which says what headers mean: `Qty = demand; routes: DC = center`."""
 
 import re
 
-from moaco_pymoo.tables.layout.headings import Match, units_in
+from moaco_pymoo.tables.layout.header_names import CHOSEN, Match, units_in
 from moaco_pymoo.tables.names import folded, words_of
 from moaco_pymoo.tables.raw import Origin, Units
 from moaco_pymoo.tables.schema import Table
+from moaco_pymoo.tables.unread_warning import for_shell
 
-CHOSEN = -100  # the rank of a header that the setting names
 IGNORE = "ignore"
 
 _ENTRY = re.compile(r"[;\n]|,(?=[^;=]*=)")
 
 
-class ColumnMap:
-    """The entries of the setting. One that fits no header is a mistake, so their use is kept."""
+class ColumnSetting:
+    """The entries of the setting `columns`.
+
+    Attributes:
+        unused: The entries that have fitted no header so far. Any that remain are mistakes.
+        proposed: The entries that would mend the faults found so far: a column for each header.
+    """
 
     def __init__(self, text: str | None) -> None:
         self.unused: dict[str, None] = {}
+        self.proposed: dict[str, str] = {}
         pending = ""
         for piece in _ENTRY.split(text or ""):
             pending += piece  # a header may have a comma in it
@@ -28,34 +34,53 @@ class ColumnMap:
         self._entries = list(self.unused)
 
     def meaning(self, header: str, table: Table, origin: Origin) -> list[Match] | None:
-        """What the setting makes of a header: no column if it is to be ignored, None if unsaid."""
+        """Return the columns that the setting says a header stands for.
+
+        The list is empty if the header is to be ignored. None means that no entry names it.
+        """
         found: list[Match] | None = None
+        if not self._entries or not folded(header):
+            return None
         scopes = {folded(name) for name in (table.name, origin.source, origin.name)}
         for entry in self._entries:
             scope, _, rest = entry.partition(":")
             left, _, right = (rest if rest and folded(scope) in scopes else entry).rpartition("=")
-            if not folded(header) or not left:
-                continue
+            is_reversed = folded(right) == folded(header) and not _is_column(right, table)
             if folded(left) == folded(header) and folded(right) == IGNORE:
                 found = found or []
-            elif folded(left) == folded(header) and (match := _target(right, header, table)):
-                found = [*(found or ()), match]
-            elif folded(right) == folded(header) and not _is_column(right, table):
-                if not (match := _target(left, header, table)):  # written the other way round
-                    continue
+            elif (folded(left) == folded(header) and (match := _target(right, header, table))) or (
+                is_reversed and (match := _target(left, header, table))
+            ):
                 found = [*(found or ()), match]
             else:
                 continue
             self.unused.pop(entry, None)
         return found
 
+    def line_with(self, header: str, column: str) -> str:
+        """Return the command-line option that gives this setting with one more entry."""
+        return self._line({header: column})
+
+    def proposed_line(self) -> str:
+        """Return the command-line option that gives this setting with the proposed entries."""
+        return self._line(self.proposed)
+
+    def _line(self, columns: dict[str, str]) -> str:
+        """Return `--set columns=...` with the entries so far, and a column for these headers."""
+        entries = [f"{for_shell(header)} = {column}" for header, column in columns.items()]
+        return f'--set columns="{"; ".join([*self._entries, *entries])}"'
+
 
 def _is_column(text: str, table: Table) -> bool:
+    """Return whether the text is the name of one of the table's columns."""
     return folded(text) in map(folded, table.columns)
 
 
 def _target(text: str, header: str, table: Table) -> Match | None:
-    """A column by its own name, in the units that the entry gives it, or else the header."""
+    """Return the column that one side of an entry names, such as `time in weeks`, or None.
+
+    Units that the entry does not state are taken from the header.
+    """
     words = words_of(text).split()
     names = {folded(name): name for name in table.columns}
     for length in range(len(words), 0, -1):

@@ -1,63 +1,70 @@
-"""What cells say about each other: their decimal mark, and their order of dates."""
+"""Resolving ambiguous numbers and dates by the way in which other cells are written."""
 
 from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
 from moaco_pymoo.tables.faults import Faults
-from moaco_pymoo.tables.values.cells import CONVENTIONS, SETTING_OF, Cells, Unsettled
+from moaco_pymoo.tables.values.cells import CONVENTIONS, SETTING_OF, AmbiguousCell, Cells
 
 
-def settle_ambiguities(columns: Sequence[Cells], chosen: Mapping[str, str], faults: Faults) -> None:
-    """Settle cells such as `1,234` wherever there is something to go by.
+def resolve_ambiguities(
+    columns: Sequence[Cells], chosen: Mapping[str, str], faults: Faults
+) -> None:
+    """Resolve cells such as `1,234` wherever there is something to go by.
 
     That is, in this order: the column's other cells, the file's, the setting, the tables that were
     saved in the same way, and the plain reading of `1.234` in a plain file or of `03.04.2021`.
-    A table's further files come from other hands, so they neither give nor take clues.
+    A table's further files have other authors, so they are not compared with the other tables.
     """
     for setting, conventions in CONVENTIONS.items():
         alike = [cells for cells in columns if SETTING_OF.get(cells.column.kind) == setting]
-        for cells in (cells for cells in alike if cells.unsettled):
+        for cells in (cells for cells in alike if cells.ambiguous):
             origin = cells.origin
             own = set.intersection(*(c.fitting for c in alike if c.origin is origin))
-            kin = [c for c in alike if c.origin.style == origin.style and not c.origin.is_further]
-            wide = set(conventions).intersection(*(c.fitting for c in kin))
-            clues: dict[str, set[Any]] = {
+            same_style = [
+                c for c in alike if c.origin.style == origin.style and not c.origin.is_further
+            ]
+            wide = set(conventions).intersection(*(c.fitting for c in same_style))
+            evidence: dict[str, set[Any]] = {
                 "the column's other cells": cells.fitting,
                 "the table's other cells": own,
                 "the setting": {chosen.get(setting)},
                 "the other tables": set() if origin.is_further else wide,
             }
             remark = None
-            for code, cell in list(cells.unsettled.items()):
-                decided = _decide(cell, {**clues, "custom": {cell.usual} if own else set()})
+            for code, cell in list(cells.ambiguous.items()):
+                decided = _decide(cell, {**evidence, "custom": {cell.usual} if own else set()})
                 if decided is None:
                     continue
-                convention, clue = decided
-                cells.settle(code, cell.readings[convention])
+                convention, source = decided
+                cells.resolve(code, cell.readings[convention])
                 against_setting = chosen.get(setting, convention) != convention
-                if against_setting or (clue == "the other tables" and convention != cell.usual):
+                if against_setting or (source == "the other tables" and convention != cell.usual):
                     remark = (
                         f"{origin.source}, column {cells.column.name}: {cell.text!r} was read as "
-                        f"{_shown(cell.readings[convention])}, going by {clue} "
+                        f"{_shown(cell.readings[convention])}, going by {source} "
                         f"({setting} {convention})."
                     )
             if remark:
                 faults.note(remark)
 
 
-def _decide(cell: Unsettled, clues: Mapping[str, set[Any]]) -> tuple[str, str] | None:
-    """The convention, and the clue that decided for it."""
+def _decide(cell: AmbiguousCell, evidence: Mapping[str, set[Any]]) -> tuple[str, str] | None:
+    """Return the convention to read the cell by, and the evidence that decided, or None.
+
+    `evidence` holds the conventions that each source allows, with the most trusted source first.
+    """
     possible = set(cell.readings)
-    for clue, fitting in clues.items():
+    for source, fitting in evidence.items():
         possible = possible & fitting or possible
         if len({cell.readings[convention] for convention in possible}) == 1:
-            return min(possible), clue
+            return min(possible), source
     return None
 
 
-def ambiguity(cell: Unsettled, kind: str) -> str:
-    """The message for a cell that nothing settles."""
+def ambiguity_message(cell: AmbiguousCell, kind: str) -> str:
+    """Return the message for a cell whose readings nothing decides between."""
     values = " or ".join(dict.fromkeys(map(_shown, cell.readings.values())))
     return (
         f"{cell.text!r} is ambiguous: it can be {values}. Give the setting "
@@ -66,4 +73,5 @@ def ambiguity(cell: Unsettled, kind: str) -> str:
 
 
 def _shown(value: Any) -> str:
+    """Return a number or a date in a spelling that cannot be misread."""
     return f"{value.day} {value:%B %Y}" if isinstance(value, date) else f"{value:.15g}"

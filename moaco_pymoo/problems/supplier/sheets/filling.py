@@ -1,0 +1,214 @@
+"""What a price list leaves to its file's name, or to the rows above."""
+
+import re
+from collections.abc import Collection
+
+import numpy as np
+
+from moaco_pymoo.problems.supplier import vocabulary
+from moaco_pymoo.problems.supplier.sheets.rows import (
+    ONLY_TOTAL,
+    drop_rows_without_offer,
+    has_footer_label,
+)
+from moaco_pymoo.tables.faults import Faults
+from moaco_pymoo.tables.layout.header_names import names_column, parse_header
+from moaco_pymoo.tables.layout.part import Part, is_blank, texts
+from moaco_pymoo.tables.names import folded
+from moaco_pymoo.tables.values.cells import possible_numbers
+from moaco_pymoo.tables.values.currencies import CODES
+
+DITTO = ('"', "''", '-"-', "\u201d", "\u3003", "ditto", "Ditto")
+_TERMS_OF_AN_OFFER = ("lead_time_days", "pack_size", "valid_from", "valid_until", "sku", "currency")
+
+
+def fill_in(part: Part, ordered: Collection[str], faults: Faults) -> None:
+    """Give each row of a price list its item and supplier, and leave out those that are no offer.
+
+    Args:
+        ordered: The items of the order.
+    """
+    names_suppliers = part.get("supplier") is not None
+    if part.author and not names_suppliers:
+        _take_supplier_from_name(part, faults)
+    _warn_of_currency_in_name(part, faults)
+    part.replace("lead_time_days", part["lead_time_days"])  # empty, if the part has none
+    if any(part.get(name) is None for name in ("item", "supplier", "unit_price")):
+        return
+    has_ditto = part["item"].isin(DITTO).to_numpy()
+    for name in ("item", "supplier"):
+        part.replace(name, part[name].mask(part[name].isin(DITTO), ""))
+    if is_blank(part["item"]).any():
+        _name_unnumbered_items(part, faults)
+    if is_blank(part["supplier"]).any():
+        _carry_suppliers_down(part, faults)
+    if is_blank(part["item"]).any():
+        _carry_items_down(part, has_ditto, faults, names_suppliers=names_suppliers)
+    drop_rows_without_offer(part, ordered, faults)
+
+
+def _take_supplier_from_name(part: Part, faults: Faults) -> None:
+    """Fill the column `supplier` with the name that the file or the bid tab's header gives."""
+    part.replace("supplier", part.constant(part.author))
+    if part.origin.label and folded(part.author).startswith(folded(part.origin.label)):
+        faults.note(
+            f"{part.origin.source} names no supplier, and was read as from {part.author!r}."
+        )
+
+
+def _warn_of_currency_in_name(part: Part, faults: Faults) -> None:
+    """Warn if the file's name has a currency code, and its columns name no currency."""
+    codes = CODES.intersection(re.split(r"[\W_]", part.origin.label))
+    if codes and part.get("currency") is None and not any(read.units.sign for read in part.read):
+        faults.warn(
+            f"{part.origin.source}: the {min(codes)} in its name is not taken for its prices' "
+            "currency."
+        )
+
+
+def _other_name_columns(part: Part) -> list[int]:
+    """Return the positions of the columns that name the item too, but are not read as `item`."""
+    read = {own.header for own in part.read if own.column != "description"}
+    return [
+        position
+        for position, header in enumerate(part.headers)
+        if header not in read
+        and position not in part.ignored
+        and names_column(header, "item", part.table)
+        and not parse_header(header, vocabulary.RELATED).is_related
+    ]
+
+
+def _name_unnumbered_items(part: Part, faults: Faults) -> None:
+    """Name a row that has no part number by its product name, if that differs from the row above.
+
+    Descriptions do not count, since each supplier may word them in its own way.
+    """
+    for position in _other_name_columns(part):
+        header, no_item = part.headers[position], is_blank(part["item"])
+        if "description" in folded(header) or no_item.all():
+            continue
+        names = part.texts(position).to_numpy()
+        apart = no_item & (names != "") & (names != names[_rows_above(no_item)])
+        if apart.any():
+            faults.note(
+                f"{part.origin.source}: row {part.frame.index[apart][0]} has no item, and so goes "
+                f"by its {header!r}, as do others like it."
+            )
+            part.replace("item", part["item"].astype(object).mask(apart, names))
+
+
+def _carry_suppliers_down(part: Part, faults: Faults) -> None:
+    """Fill in the supplier, currency and dates where only a quotation's first row states them."""
+    no_supplier = is_blank(part["supplier"])
+    rows = no_supplier & ~is_blank(part["item"]) & ~is_blank(part["unit_price"])
+    rows &= ~texts(part["item"]).str.fullmatch(ONLY_TOTAL).to_numpy(bool)
+    if not rows.any() or no_supplier[0]:
+        return
+    named = texts(part["supplier"])[~no_supplier]
+    is_export = parse_header(part.candidates["item"][0].header, vocabulary.RELATED).is_related
+    if not is_export and (len(named) < 2 or not named.is_unique):
+        return  # the supplier was more likely forgotten
+    sources = np.where(rows, _rows_above(no_supplier), np.arange(len(rows)))
+    for read in list(part.read):
+        is_date = part.table.columns[read.column].kind == "date"
+        if (is_date or read.column in ("supplier", "currency")) and is_blank(read.cells)[
+            rows
+        ].all():
+            part.replace(read.column, read.cells.iloc[sources])
+    (faults.note if is_export else faults.warn)(_carried_message(part, "supplier", rows))
+
+
+def _carry_items_down(
+    part: Part, has_ditto: np.ndarray, faults: Faults, *, names_suppliers: bool
+) -> None:
+    """Give each row that clearly continues the one above that row's item.
+
+    A further price break of the same supplier takes its other blank cells from above too.
+    """
+    evidence = _Continuations(part, names_suppliers)
+    no_item, no_supplier = is_blank(part["item"]), is_blank(part["supplier"])
+    follows, is_break = np.zeros((2, len(no_item)), dtype=bool)
+    for row in np.flatnonzero(no_item):
+        if row > 0 and (follows[row - 1] or not no_item[row - 1]):
+            is_break[row] = evidence.is_price_break(row)
+            follows[row] = has_ditto[row] or evidence.continues(row)
+    if not follows.any():
+        return
+    for row in np.flatnonzero(follows & evidence.is_described_anew)[:1]:
+        faults.warn(
+            f"{part.origin.source}: row {part.frame.index[row]} has no item, and takes that of the "
+            "row above, whose description differs."
+        )
+    for index, read in enumerate(part.read):
+        if read.column not in ("unit_price", "min_quantity"):
+            rows = follows & is_break & is_blank(read.cells)
+            rows = {"item": follows, "supplier": follows & no_supplier}.get(read.column, rows)
+            part.read[index] = read._replace(cells=read.cells.iloc[_rows_above(rows)])
+    faults.note(_carried_message(part, "item", follows))
+
+
+class _Continuations:
+    """Judges whether a row with no item is another offer for the item of the row above.
+
+    Args:
+        names_suppliers: Whether the rows name their suppliers, and the file's name does not.
+
+    Attributes:
+        is_described_anew: For each row, whether its description differs from that of the last item.
+    """
+
+    def __init__(self, part: Part, names_suppliers: bool) -> None:
+        self._cells = part.frame.to_numpy()
+        no_supplier = is_blank(part["supplier"])
+        self._states_supplier = ~no_supplier & names_suppliers
+        self._suppliers = texts(part["supplier"]).to_numpy()[_rows_above(no_supplier)]
+        self._terms = np.array([texts(part[name]).to_numpy() for name in _TERMS_OF_AN_OFFER]).T
+        least = [r.cells for r in part.read if r.column == "min_quantity"] or [part.constant(None)]
+        # Of the two readings of 1,000 the greater is a quantity. A row with none sells from 1.
+        quantities = np.hstack([possible_numbers(cells, part.origin) for cells in least])
+        self._quantities = np.fmax.reduce(quantities, axis=1)
+        self._prices = possible_numbers(part["unit_price"], part.origin, "price")
+        descriptions, last_item = (
+            texts(part["description"]).to_numpy(),
+            _rows_above(is_blank(part["item"])),
+        )
+        self.is_described_anew = (descriptions != "") & (descriptions != descriptions[last_item])
+
+    def continues(self, row: int) -> bool:
+        """Return whether the row has another supplier, a price break or other terms of its own."""
+        if has_footer_label(self._cells[row]):
+            return False
+        if self._states_supplier[row] and self._suppliers[row] != self._suppliers[row - 1]:
+            return True
+        if self.is_described_anew[row]:
+            return False
+        own, above = self._terms[row], self._terms[row - 1]
+        has_other_terms = self._states_supplier[row] and ((own != "") & (own != above)).any()
+        return bool(has_other_terms) or self.is_price_break(row)
+
+    def is_price_break(self, row: int) -> bool:
+        """Return whether the row has the same supplier as the one above, and another minimum.
+
+        A smaller minimum counts only with a higher price, or where the row names its supplier.
+        """
+        quantity, above = self._quantities[row], np.fmax(self._quantities[row - 1], 1)
+        if self._suppliers[row] != self._suppliers[row - 1] or np.isnan(quantity):
+            return False
+        is_dearer = (self._prices[row] > self._prices[row - 1]).any()
+        return bool(
+            quantity > above or (quantity < above and (is_dearer or self._states_supplier[row]))
+        )
+
+
+def _carried_message(part: Part, column: str, rows: np.ndarray) -> str:
+    """Return the sentence which says that these rows took a column's value from above."""
+    return (
+        f"{part.origin.source}: a blank {column} was taken to be that of the row above "
+        f"({rows.sum():,} in all, from row {part.frame.index[rows][0]})."
+    )
+
+
+def _rows_above(is_blank_row: np.ndarray) -> np.ndarray:
+    """Return for each blank row the position of the last filled one, and for others their own."""
+    return np.maximum.accumulate(np.where(is_blank_row, 0, np.arange(len(is_blank_row))))

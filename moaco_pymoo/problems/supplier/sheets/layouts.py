@@ -1,0 +1,117 @@
+"""The rules that purchasing adds to the general reader of tables, for each table of an order."""
+
+import re
+
+import numpy as np
+
+from moaco_pymoo.problems.supplier import vocabulary
+from moaco_pymoo.problems.supplier.sheets import line_totals, packs, rows, single_sheet
+from moaco_pymoo.problems.supplier.sheets.bid_tabs import split_by_supplier
+from moaco_pymoo.problems.supplier.sheets.breaks import split_back_orders, split_by_break
+from moaco_pymoo.problems.supplier.sheets.filling import fill_in
+from moaco_pymoo.problems.supplier.sheets.lines import form_lines
+from moaco_pymoo.problems.supplier.sheets.stacked_headers import stacked_header
+from moaco_pymoo.tables.faults import Faults
+from moaco_pymoo.tables.layout.further_files import listed_authors
+from moaco_pymoo.tables.layout.header_names import CHOSEN, EXACT, names_column
+from moaco_pymoo.tables.layout.hooks import Header, Layout
+from moaco_pymoo.tables.layout.part import Part, PartsByTable, filled_texts
+from moaco_pymoo.tables.raw import Row
+from moaco_pymoo.tables.schema import Table
+from moaco_pymoo.tables.values.block import Block
+
+
+class PurchasingLayout(Layout):
+    """A plain table that is read with purchasing's words."""
+
+    related = vocabulary.RELATED
+    watched = vocabulary.WATCHED_HEADERS
+    terms = vocabulary.TERMS
+
+
+class HistoryLayout(PurchasingLayout):
+    """Past deliveries, which are expected to have many columns that are not read."""
+
+    watched = r"currency|freight|shipping cost"
+
+
+class OrderLayout(PurchasingLayout):
+    """An order, which may have section headings and rows of totals."""
+
+    def complete(self, table: Table, parts: PartsByTable, faults: Faults) -> None:
+        offered = rows.items_with("unit_price", parts["offers"])
+        for part in parts["order"]:
+            if part.origin.style != "python" and not part.origin.is_single_sheet:
+                rows.drop_headings_and_totals(part, offered, faults)
+
+
+class PriceListLayout(PurchasingLayout):
+    """Offers as a bid tab, with price breaks across, in a file for each supplier, and so on.
+
+    Args:
+        order: The table of the order, whose columns a single sheet has too.
+    """
+
+    author_column = "supplier"
+    numbered_author = r"(?:supplier|vendor|bidder|seller)[\W_]*\d+"
+    also_holds = "order"
+
+    def __init__(self, order: Table) -> None:
+        self._order = order
+
+    def holds_both_tables(self, top: list[Row], table: Table) -> bool:
+        headers = [text for _, cells in top for text in filled_texts(cells)]
+        has_prices = any(
+            names_column(text, "unit_price", table) or re.search(r"(?i)\bprice\b", text[:40])
+            for text in headers
+        )
+        return has_prices and any(names_column(text, "quantity", self._order) for text in headers)
+
+    def find_header(self, top: list[Row], position: int, table: Table) -> Header:
+        return stacked_header(top, position, table) or super().find_header(top, position, table)
+
+    def split(self, table: Table, parts: PartsByTable, faults: Faults) -> None:
+        if single_sheet.is_single_sheet(parts):
+            single_sheet.split_off_the_order(parts, faults)
+        suppliers = listed_authors(table, parts)
+        parts["offers"] = [
+            piece
+            for part in parts["offers"]
+            for bid in split_by_supplier(part, suppliers, self._order, faults)
+            for piece in split_by_break(bid, faults)
+        ]
+        for part in parts["offers"]:
+            line_totals.set_quantities_aside(part)
+            _keep_discount_off_net_prices(part)
+
+    def complete(self, table: Table, parts: PartsByTable, faults: Faults) -> None:
+        ordered = rows.items_with("quantity", parts["order"])
+        for part in parts["offers"]:
+            fill_in(part, ordered, faults)
+        if single_sheet.is_single_sheet(parts):
+            form_lines(parts, faults)
+        for order in parts["order"][:1]:
+            for part in parts["offers"]:
+                split_back_orders(part, faults)
+                packs.compare_units(order, part, faults)
+                line_totals.attach_quantities(order, part)
+
+    def finish(
+        self, block: Block, values: dict[str, np.ndarray], start: int, faults: Faults
+    ) -> None:
+        if {"item", "supplier", "unit_price"} <= values.keys() and len(block.part.frame):
+            packs.apply_price_basis(block, values, start, faults)
+            if not line_totals.check_prices(block, values, faults):
+                packs.warn_of_unconfirmed_packs(block, values, faults)
+
+
+def _keep_discount_off_net_prices(part: Part) -> None:
+    """Leave a discount unread, and so warned of, if the price may have it taken off already."""
+    prices = part.candidates["unit_price"]
+    if not prices:
+        return
+    others = [header for header in part.headers if header != prices[0].header]
+    is_net = re.search(vocabulary.NET_PRICE, prices[0].header)
+    if is_net or any(re.search(vocabulary.LIST_PRICE, header) for header in others):
+        discounts = part.candidates["discount_percent"]
+        discounts[:] = [candidate for candidate in discounts if candidate.rank in (EXACT, CHOSEN)]

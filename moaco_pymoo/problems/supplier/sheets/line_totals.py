@@ -1,0 +1,142 @@
+"""Checking a price list's prices against its own totals for each row."""
+
+import numpy as np
+import pandas as pd
+
+from moaco_pymoo.problems.supplier.sheets.reshaping import ASKED, is_total_header
+from moaco_pymoo.tables.faults import Faults
+from moaco_pymoo.tables.layout.header_names import DOUBTFUL, names_column
+from moaco_pymoo.tables.layout.part import Part, is_blank, texts
+from moaco_pymoo.tables.values.block import Block
+from moaco_pymoo.tables.values.cells import possible_numbers
+
+_CENT = 0.0101  # by which a total may be rounded
+
+
+def set_quantities_aside(part: Part) -> None:
+    """Keep the quantities that travel with a part from being reported as unread."""
+    if ASKED in part.headers:
+        part.used.add(part.headers.index(ASKED))
+
+
+def attach_quantities(order: Part, offers: Part) -> None:
+    """Give a price list that has totals the column of the quantities that those are for.
+
+    They are the price list's own if it has any, and else the order's. A column of its own that only
+    repeats the order's quantities is accounted for.
+    """
+    if ASKED in offers.headers:
+        return
+    own = [p for p, h in offers.unused().items() if names_column(h, "quantity", order.table)]
+    if not own and not _total_columns(offers):
+        return
+    needed = dict(zip(texts(order["item"]), texts(order["quantity"]), strict=True))
+    quantities = texts(offers["item"]).map(needed).astype(object)
+    least = offers.get("min_quantity")
+    if own:
+        if (quantities.isna() | (quantities.to_numpy() == offers.texts(own[0]).to_numpy())).all():
+            offers.used.add(own[0])
+        quantities = offers.cells(own[0])
+    elif least is not None and least.rank >= DOUBTFUL:  # a plain `Quantity`
+        quantities = least.cells
+    offers.add_column(ASKED, quantities)
+
+
+def check_prices(block: Block, values: dict[str, np.ndarray], faults: Faults) -> bool:
+    """Compare each row's total with its quantity times its price, and warn if they differ.
+
+    Returns whether the part has totals, which then either confirmed the prices or gave the warning.
+    """
+    part = block.part
+    if ASKED not in part.headers:
+        return False
+    quantities = possible_numbers(part.cells(part.headers.index(ASKED)), part.origin)
+    wrong_rows = {}
+    for position in _total_columns(part):
+        totals = possible_numbers(part.cells(position), part.origin, "money")
+        is_stated = (totals > 0).any(axis=1) & (quantities > 0).any(axis=1)
+        is_stated &= values["unit_price"] > 0
+        if is_stated.any():
+            agrees = _agree(quantities, totals, values, in_packs=part.origin.is_single_sheet)
+            wrong_rows[position] = np.flatnonzero(is_stated & ~agrees)
+    if not wrong_rows:
+        return False
+    position = min(wrong_rows, key=lambda position: len(wrong_rows[position]))
+    part.used.add(position)
+    if len(rows := wrong_rows[position]):
+        faults.warn(_mismatch_message(part, position, rows, quantities[:, 0], values))
+    return True
+
+
+def totals_agree(quantities: pd.Series, prices: pd.Series, part: Part) -> bool:
+    """Return whether some column of the part's totals is these quantities times these prices."""
+    products = possible_numbers(quantities, part.origin) * possible_numbers(
+        prices, part.origin, "price"
+    )
+    for position in _total_columns(part):
+        totals = possible_numbers(part.cells(position), part.origin, "money")
+        is_stated = ~np.isnan(products * totals).all(axis=1)
+        agrees = np.isclose(products, totals, rtol=0.01, atol=_CENT).any(axis=1)
+        if is_stated.any() and agrees[is_stated].all():
+            return True
+    return False
+
+
+def _total_columns(part: Part) -> list[int]:
+    """Return the positions of the unused columns that hold a total for each row."""
+    totals = [position for position, header in part.unused().items() if is_total_header(header)]
+    return [position for position in totals if not is_blank(part.cells(position)).all()]
+
+
+def _amounts(
+    quantities: np.ndarray, values: dict[str, np.ndarray], *, in_packs: bool
+) -> np.ndarray:
+    """Return what each row's quantity costs by the terms as read, if `in_packs` in whole packs."""
+    if in_packs:
+        packs, bought = values["pack_size"], np.fmax(quantities, values["min_quantity"])
+        quantities = np.where(packs > 1, np.ceil(np.round(bought / packs, 9)) * packs, bought)
+    prices = values["unit_price"] / values["price_per"] * (1 - values["discount_percent"] / 100)
+    return quantities * prices
+
+
+def _agree(
+    quantities: np.ndarray, totals: np.ndarray, values: dict[str, np.ndarray], *, in_packs: bool
+) -> np.ndarray:
+    """Return for each row whether its total is its amount, allowing for a rounded price.
+
+    `quantities` and `totals` have two readings in each row, one for each decimal mark. Unless the
+    goods must be bought `in_packs`, a total may be for whole packs or for the bare quantity.
+    """
+    prices = values["unit_price"]
+    # A price is taken to be rounded at its last digit, but to a cent or a twentieth at most.
+    digits = np.select(
+        [np.isclose(prices, np.round(prices, n), 1e-12, 0) for n in (2, 3, 4)], [2, 3, 4], 5
+    )
+    with np.errstate(divide="ignore", invalid="ignore"):
+        rounding = np.fmin(0.5 * 10.0**-digits / prices, 0.05)
+    agrees = np.zeros(len(prices), dtype=bool)
+    for quantity, total in zip(quantities.T, totals.T, strict=True):
+        for whole_packs in {True, in_packs}:
+            amounts = _amounts(quantity, values, in_packs=whole_packs)
+            agrees |= np.abs(amounts - total) <= _CENT + amounts * rounding
+    return agrees
+
+
+def _mismatch_message(
+    part: Part,
+    position: int,
+    rows: np.ndarray,
+    quantities: np.ndarray,
+    values: dict[str, np.ndarray],
+) -> str:
+    """Return the warning for these rows, whose totals at `position` contradict their prices."""
+    row = rows[0]
+    amount = _amounts(quantities, values, in_packs=part.origin.is_single_sheet)[row]
+    more = f", and {len(rows) - 1:,} more rows differ too" if len(rows) > 1 else ""
+    return (
+        f"{part.origin.source}, row {part.frame.index[row]}: {part.headers[position]!r} of "
+        f"{values['supplier'][row]!r} is {part.texts(position).iloc[row]}, but "
+        f"{quantities[row]:,.12g} of {values['item'][row]!r} come to {amount:,.2f} as read{more}. "
+        "The prices were used, and not the totals. Check for a price per 100 or per pack, a "
+        "minimum, a discount or a tax."
+    )

@@ -1,0 +1,167 @@
+"""Which rows of a single sheet are offers for the same line, and which are lines of their own."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from moaco_pymoo.problems.supplier.sheets.rows import leave_out
+from moaco_pymoo.tables.faults import Faults
+from moaco_pymoo.tables.layout.part import Part, PartsByTable, is_blank, texts
+
+_MOST_TRIED = 50  # earlier lines of the same item that a row is compared with
+
+
+class _Offer(NamedTuple):
+    """The cells of a row that say what is offered, as text."""
+
+    supplier: str
+    sku: str
+    min_quantity: str
+    lead_time_days: str
+    unit_price: str
+    price_per: str
+    pack_size: str
+    discount_percent: str
+    currency: str
+
+
+@dataclass
+class _Line:
+    """A line to buy. Of the sheet's `rows` that belong to it, the first stays in the order."""
+
+    need: tuple[str, ...]  # its quantity and its dates
+    description: str
+    rows: list[Any]
+    offers: set[_Offer]
+
+
+def form_lines(parts: PartsByTable, faults: Faults) -> None:
+    """Leave the order a row for each line of the sheet, and each offer the name of its line."""
+    order, offers = parts["order"][0], parts["offers"]
+    if any(part.get(name) is None for part in offers for name in ("item", "unit_price")):
+        return
+    for part in offers:
+        _name_unnamed_suppliers(part, faults)
+    # The offers have had blank items filled in from the rows above.
+    names = {
+        row: name
+        for part in offers
+        for row, name in zip(part.frame.index, texts(part["item"]), strict=True)
+    }
+    own = zip(order.frame.index, texts(order["item"]), strict=True)
+    order.replace(
+        "item", pd.Series([names.get(row, name) for row, name in own], order.frame.index, object)
+    )
+    order.keep_rows(~is_blank(order["item"]))
+    ordered = set(order["item"])
+    for part in offers:
+        leave_out(part, ~texts(part["item"]).isin(ordered).to_numpy(), faults)
+
+    lines = _lines_by_item(order, offers, faults)
+    new_names, repeats = _name_lines(lines, order.origin.source, faults)
+    order.keep_rows(
+        order.frame.index.isin([line.rows[0] for own in lines.values() for line in own])
+    )
+    for part in (order, *offers):
+        renamed = [new_names[row] for row in part.frame.index]
+        part.replace("item", pd.Series(renamed, part.frame.index, dtype=object))
+    for part in offers:
+        part.keep_rows(~part.frame.index.isin(repeats))
+
+
+def _name_unnamed_suppliers(part: Part, faults: Faults) -> None:
+    """Give the rows that have a price and no supplier the file's name as their supplier."""
+    unnamed = is_blank(part["supplier"])
+    if unnamed.any():
+        part.replace("supplier", part["supplier"].astype(object).mask(unnamed, part.origin.label))
+        faults.warn(
+            f"{part.origin.source}: rows with no supplier are bought from {part.origin.label!r} "
+            f"({unnamed.sum():,} in all, from row {part.frame.index[unnamed][0]})."
+        )
+
+
+def _lines_by_item(order: Part, offers: list[Part], faults: Faults) -> dict[str, list[_Line]]:
+    """Group the sheet's rows into the lines of each item."""
+    offers_in: defaultdict[Any, set[_Offer]] = defaultdict(set)
+    for part in offers:
+        columns = [texts(part[name]) for name in _Offer._fields]
+        for row, *cells in zip(part.frame.index, *columns, strict=True):
+            offers_in[row].add(_Offer(*cells))
+    lines: defaultdict[str, list[_Line]] = defaultdict(list)
+    joined = []
+    columns = [
+        texts(order[name])
+        for name in ("item", "description", "quantity", "needed_in_days", "need_by")
+    ]
+    for row, item, description, *need in zip(order.frame.index, *columns, strict=True):
+        new = _Line(tuple(need), description, [row], offers_in[row])
+        line = next((own for own in lines[item][-_MOST_TRIED:] if _are_rivals(own, new)), None)
+        if line is None:
+            lines[item].append(new)
+            continue
+        line.rows.append(row)
+        line.offers |= new.offers
+        joined.append((item, row, description not in ("", line.description)))
+    _report_joined(order.origin.source, joined, faults)
+    for part in offers:  # a row with no quantity belongs to its item's last line above it
+        for row, item in zip(part.frame.index, texts(part["item"]), strict=True):
+            if row not in order.frame.index:
+                above = bisect_right(lines[item], row, key=lambda line: line.rows[0])
+                lines[item][max(above - 1, 0)].rows.append(row)
+                lines[item][max(above - 1, 0)].offers |= offers_in[row]
+    return lines
+
+
+def _are_rivals(line: _Line, new: _Line) -> bool:
+    """Return whether a new row of the same item is another offer for the line, and not more need.
+
+    It must have the same need, and each of its offers another supplier, minimum or lead time.
+    """
+    taken = {(own.supplier, own.min_quantity, own.lead_time_days) for own in line.offers}
+    terms = {(own.supplier, own.min_quantity, own.lead_time_days) for own in new.offers}
+    return line.need == new.need and bool(taken and terms) and taken.isdisjoint(terms)
+
+
+def _report_joined(source: str, joined: list[tuple[str, Any, bool]], faults: Faults) -> None:
+    """Say that rows were taken as offers for one line, with a warning if they describe it anew.
+
+    Each of `joined` is an item, a row, and whether that row has another description.
+    """
+    if joined:
+        item, row, is_doubtful = max(joined, key=lambda own: own[2])
+        (faults.warn if is_doubtful else faults.note)(
+            f"{source}: rows of the same item and quantity were taken as offers for one line, "
+            f"which is bought once ({len(joined):,} in all, such as row {row} for {item!r}"
+            f"{', whose description differs' if is_doubtful else ''})."
+        )
+
+
+def _name_lines(
+    lines: dict[str, list[_Line]], source: str, faults: Faults
+) -> tuple[dict[Any, str], list[Any]]:
+    """Return the name of each row's line, and the rows whose offers only repeat an earlier line's.
+
+    An item's lines that have the same offers keep its name, and so are added up. Another line gets
+    its row's number after the name.
+    """
+    names, repeats, apart = {}, [], []
+    for item, own in lines.items():
+        name_by_offers: dict[frozenset[_Offer], str] = {}
+        for line in own:
+            offers = frozenset(line.offers)
+            if offers in name_by_offers:
+                repeats += line.rows
+            else:
+                name_by_offers[offers] = f"{item} (row {line.rows[0]})" if name_by_offers else item
+            names |= dict.fromkeys(line.rows, name_by_offers[offers])
+        apart += list(name_by_offers.values())[1:]
+    if apart:
+        faults.warn(
+            f"{source}: rows of the same item that differ in price or supplier were taken as lines "
+            f"of their own, and each is bought ({len(apart):,} in all, such as {apart[0]!r}). If "
+            "they are offers for one line, give only the first of them a quantity."
+        )
+    return names, repeats

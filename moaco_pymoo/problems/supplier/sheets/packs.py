@@ -1,0 +1,122 @@
+"""What a price is for: so many units, a whole pack, or a unit of measure."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from moaco_pymoo.tables.faults import Faults
+from moaco_pymoo.tables.layout.part import Part, texts
+from moaco_pymoo.tables.names import folded
+from moaco_pymoo.tables.raw import Shown
+from moaco_pymoo.tables.unread_warning import quoted
+from moaco_pymoo.tables.values.block import UNKNOWN_PACK, Block
+from moaco_pymoo.tables.values.units import PACKS, PER_PACK, PIECES
+
+_PACK = re.compile(rf"(?i)(?<![a-z])(?:{PACKS})(?![a-z])")
+_SINGLE = re.compile(rf"{PIECES}|1|e|no|st|u|un|")
+_THOUSAND_OR_METRE = re.compile(r"(?i)(?:^|/ *|per )m\.?$")
+
+
+def apply_price_basis(
+    block: Block, values: dict[str, np.ndarray], start: int, faults: Faults
+) -> None:
+    """Fill `price_per` from prices such as `12 per 100`, and `pack_size` from `box of 100`.
+
+    Args:
+        values: The block's typed columns, which are changed in place.
+        start: The position in the table of the block's first row.
+    """
+    part, prices = block.part, block["unit_price"]
+    if prices.pers:
+        pers, stated = prices.by_row(prices.pers, np.nan), values["price_per"]
+        if part.get("pack_size"):
+            pers = np.where(pers == PER_PACK, np.nan_to_num(values["pack_size"], nan=1), pers)
+        faults.add("offers", start + np.flatnonzero(pers == PER_PACK), "unit_price", UNKNOWN_PACK)
+        rows = np.flatnonzero((stated != 1) & (pers > 1) & (pers != stated))
+        cause = "unit_price says that it is for another number of units"
+        faults.add("offers", start + rows, "price_per", cause)
+        values["price_per"] = np.where(pers > 1, pers, stated)
+    if not (values["price_per"] > 1).any():
+        return
+    bases = [read for read in part.read if read.column in ("unit_price", "price_per")]
+    is_pack = np.any([_says(_PACK, r.cells) | bool(_PACK.search(r.header)) for r in bases], axis=0)
+    is_pack &= (values["price_per"] > 1) & ~(values["pack_size"] > 1)
+    values["pack_size"] = np.where(is_pack, values["price_per"], values["pack_size"])
+    if any(_says(_THOUSAND_OR_METRE, read.cells).any() for read in bases):
+        faults.warn(
+            f"{part.origin.source}: a price per M was read as one for a thousand units. "
+            "If M is a metre, write 'each' in its place."
+        )
+
+
+def _says(pattern: re.Pattern[str], cells: pd.Series) -> np.ndarray:
+    """Return for each cell whether the pattern is found in its text, or in its cell format."""
+
+    def words(cell: Any) -> str:
+        return cell.words if isinstance(cell, Shown) else str(cell).strip()
+
+    return np.array([bool(pattern.search(words(cell))) for cell in cells.tolist()], dtype=bool)
+
+
+def warn_of_unconfirmed_packs(block: Block, values: dict[str, np.ndarray], faults: Faults) -> None:
+    """Warn where prices or quantities may count packs, and no line totals say that they do not."""
+    part, source = block.part, block.origin.source
+    price, has_packs = part.get("unit_price"), (values["pack_size"] > 1).any()
+    assert price is not None
+    has_basis = block["unit_price"].pers or part.get("price_per")
+    if has_packs and price.rank > 1 and not has_basis:  # a bare `Price`, unlike `Unit price`
+        line = part.setting.line_with(price.header, "unit_price per pack")
+        faults.warn(
+            f"{source}: {price.header!r} was taken to be for one unit. "
+            f"If it is for a pack, add {line}"
+        )
+    if not block.origin.is_single_sheet:
+        return
+    if has_packs:
+        faults.warn(
+            f"{source}: the quantities were taken to count single units, and are rounded up to "
+            "whole packs. If they count packs, leave the pack sizes out."
+        )
+    counted = [unit for unit in dict.fromkeys(values["unit"]) if _counts_units(unit)]
+    if counted and (unit := part.get("unit")):
+        faults.warn(
+            f"{source}: both the quantity and the price were taken to be per {counted[0]!r}. "
+            "If the quantities count single units, add "
+            + part.setting.line_with(unit.header, "price_per")
+        )
+
+
+def _counts_units(unit: str) -> bool:
+    """Return whether a unit of measure states a number, as `box of 100` does and `m2` does not."""
+    return bool(re.search(r"\d\d|(?<![^\W\d])[2-9]", unit))
+
+
+def compare_units(order: Part, offers: Part, faults: Faults) -> None:
+    """Name the column of units in the warning if an offer's unit is not that of its line.
+
+    Units are never converted, so a price per box would be taken for that of one piece.
+    """
+    if not (offers.get("unit") or order.get("unit")):
+        return
+    wanted = dict(zip(texts(order["item"]), texts(order["unit"]), strict=True))
+    pairs = zip(texts(offers["item"]), texts(offers["unit"]), strict=True)
+    for item, unit in dict.fromkeys(pairs):
+        if item in wanted and _unit_key(unit) != _unit_key(wanted[item]):
+            part = offers if unit or not order.get("unit") else order
+            read = part.get("unit")
+            assert read is not None
+            sample = (
+                f"{quoted(item)} is ordered by {quoted(wanted[item] or 'each')} and priced by "
+                f"{quoted(unit or 'each')}"
+            )
+            if _counts_units(unit):
+                sample += f"; to convert, add {offers.setting.line_with(read.header, 'price_per')}"
+            faults.unread.add_column(part.origin.source, read.header, sample)
+
+
+def _unit_key(unit: str) -> str:
+    """Return what units of measure are compared by. All words for a single piece are equal."""
+    key = folded(unit)
+    return "" if _SINGLE.fullmatch(key) else key.removesuffix("s")

@@ -1,0 +1,139 @@
+"""Rows that are no offer and no line: headings, totals, charges and small print."""
+
+import re
+from collections.abc import Collection, Iterable
+from typing import Any
+
+import numpy as np
+
+from moaco_pymoo.problems.supplier import vocabulary
+from moaco_pymoo.tables.faults import Faults
+from moaco_pymoo.tables.layout.part import Part, filled_texts, is_blank, texts
+from moaco_pymoo.tables.layout.unread import report_unread_row
+from moaco_pymoo.tables.values.cells import possible_numbers
+
+ONLY_TOTAL = re.compile(vocabulary.ONLY_TOTAL)
+_TOTAL = re.compile(vocabulary.TOTAL)
+_CHARGE = re.compile(vocabulary.CHARGE)
+
+
+def items_with(column: str, parts: Iterable[Part]) -> set[str]:
+    """Return the items of the rows of these parts that have a value in this column."""
+    cells = (part["item"][~is_blank(part[column])] for part in parts)
+    return {name for own in cells for name in texts(own) if name}
+
+
+def drop_headings_and_totals(order: Part, offered: Collection[str], faults: Faults) -> None:
+    """Leave out the rows of an order that are section headings, totals or remarks.
+
+    A row that names an offered item always stays, so that a forgotten quantity is a fault.
+    """
+    if order.get("item") is None or order.get("quantity") is None:
+        return
+    items, quantities = texts(order["item"]).tolist(), texts(order["quantity"]).tolist()
+    numbers = possible_numbers(order["quantity"], order.origin)
+    unwanted = np.zeros(len(items), dtype=bool)
+    for row, (item, cells) in enumerate(zip(items, order.frame.to_numpy(), strict=True)):
+        if item in offered:  # the price list may have a row of totals too
+            is_sum = ONLY_TOTAL.fullmatch(item) and _is_sum_of_rows_above(numbers, row)
+            unwanted[row] = bool(is_sum or (ONLY_TOTAL.fullmatch(item) and not quantities[row]))
+        else:
+            is_heading = not quantities[row] or (not item and np.isnan(numbers[row]).all())
+            unwanted[row] = is_heading or is_total_row(item, cells, numbers, row)
+    if not unwanted.all():
+        leave_out(order, unwanted, faults)
+
+
+def is_total_row(item: str, cells: Iterable[Any], quantities: np.ndarray, row: int) -> bool:
+    """Return whether the row with this item and these cells holds totals.
+
+    `quantities` are those of all rows. A quantity that is the sum of those above it tells `Total
+    parts` from an item such as a `Total station`.
+    """
+    if not item:
+        return any(map(_TOTAL.search, filled_texts(cells))) or _is_sum_of_rows_above(
+            quantities, row
+        )
+    if ONLY_TOTAL.fullmatch(item):
+        return True
+    return bool(_TOTAL.search(item)) and _is_sum_of_rows_above(quantities, row)
+
+
+def _is_sum_of_rows_above(numbers: np.ndarray, row: int) -> bool:
+    """Return whether a row's number is the sum of two or more rows directly above it."""
+    sums = np.nancumsum(numbers[:row][::-1], axis=0)[1:]
+    return bool(np.isclose(sums, numbers[row]).any())
+
+
+def leave_out(part: Part, unwanted: np.ndarray, faults: Faults) -> None:
+    """Drop these rows with a note. Those that may matter are quoted in the warning too."""
+    source, first_of_kind = part.origin.source, {}
+    for row, cells in zip(part.frame.index[unwanted], part.frame[unwanted].to_numpy(), strict=True):
+        filled = filled_texts(cells)
+        words = [cell for cell in filled if re.search(r"[^\W\d]{3}", cell)]
+        if any(map(_TOTAL.search, words)) and not any(_is_sentence(cell) for cell in words):
+            first_of_kind.setdefault("holds totals", row)
+        elif filled:
+            first_of_kind.setdefault(
+                f"is no {'line' if part.table.name == 'order' else 'offer'}", row
+            )
+            if any(_is_charge(cell) for cell in words) and len(filled) > len(words):
+                faults.unread.add_row(source, row, " ".join(filled))
+            else:
+                report_unread_row(part.table, source, row, filled, faults)
+    for kind, row in first_of_kind.items():
+        faults.note(f"{source}: row {row} {kind}, and was left out with any others like it.")
+    part.keep_rows(~unwanted)
+
+
+def drop_rows_without_offer(part: Part, ordered: Collection[str], faults: Faults) -> None:
+    """Leave out the rows of a price list that are no offer, and warn of rows that are charges."""
+    unwanted = _rows_without_offer(part, ordered)
+    if unwanted.any() and not unwanted.all():
+        leave_out(part, unwanted, faults)
+    _warn_of_charges(part, ordered, faults)
+
+
+def has_footer_label(cells: Iterable[Any]) -> bool:
+    """Return whether a cell of the row is only a word for a total or a charge, as `Freight` is."""
+    return any(ONLY_TOTAL.fullmatch(cell) or _is_charge(cell) for cell in filled_texts(cells))
+
+
+def _is_charge(text: str) -> bool:
+    """Return whether a text names freight, a tax, a fee or a discount, and no goods."""
+    return len(text) < 60 and bool(_CHARGE.fullmatch(text))
+
+
+def _is_sentence(text: str) -> bool:
+    """Return whether a text is too long for the label of a total, or states a percentage."""
+    return len(text.split()) > 8 or "%" in text
+
+
+def _rows_without_offer(part: Part, ordered: Collection[str]) -> np.ndarray:
+    """Return for each row whether it is a heading, a total, small print or a gap in a bid tab."""
+    no_price = is_blank(part["unit_price"])
+    unwanted = no_price & is_blank(part["supplier"])
+    # A DataFrame has no footer, so there a missing item stays as a fault.
+    unwanted |= is_blank(part["item"]) & (no_price | (part.origin.style != "python"))
+    items, cells = part["item"].to_numpy(), part.frame.to_numpy()
+    for row in np.flatnonzero(no_price & ~unwanted):
+        is_alone = len(filled_texts(cells[row])) == 1
+        unwanted[row] = is_alone and str(items[row]).strip() not in ordered
+    totals = [name for name in _unordered_names(part, ordered) if _TOTAL.search(name)]
+    is_labelled = part["item"].isin(totals).to_numpy()
+    is_plain_total = part["item"].isin([n for n in totals if ONLY_TOTAL.fullmatch(n.strip())])
+    return unwanted | (is_labelled & no_price) | is_plain_total.to_numpy()
+
+
+def _unordered_names(part: Part, ordered: Collection[str]) -> list[str]:
+    """Return the distinct cells of the column `item` that are text and are not in the order."""
+    names = (cell for cell in part["item"].tolist() if type(cell) is str)
+    return [name for name in dict.fromkeys(names) if name.strip() not in ordered]
+
+
+def _warn_of_charges(part: Part, ordered: Collection[str], faults: Faults) -> None:
+    """Quote in the warning each row that lists freight or the like as if it were an item."""
+    charges = [name for name in _unordered_names(part, ordered) if _is_charge(name.strip())]
+    rows = part["item"].isin(charges).to_numpy() & ~is_blank(part["unit_price"])
+    for row, cells in zip(part.frame.index[rows], part.frame[rows].to_numpy(), strict=True):
+        faults.unread.add_row(part.origin.source, row, " ".join(filled_texts(cells)))

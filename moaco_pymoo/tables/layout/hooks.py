@@ -1,0 +1,69 @@
+"""Where a family brings its own words and rules to the reading of a table."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    import numpy as np
+
+    from moaco_pymoo.tables.faults import Faults
+    from moaco_pymoo.tables.layout.part import PartsByTable
+    from moaco_pymoo.tables.raw import Row
+    from moaco_pymoo.tables.schema import Table
+    from moaco_pymoo.tables.values.block import Block
+
+NEVER = r"(?!)"  # a pattern that matches nothing
+
+
+class Header(NamedTuple):
+    """The header among the first rows of a file."""
+
+    position: int  # of its last row among those rows
+    names: Sequence[Any]
+    titles: list[Row]  # what stands above it, and is no part of it
+
+
+class Layout:
+    """How a table's files are laid out. This base class reads one header with rows below it.
+
+    A family subclasses it to read other layouts. The methods are called in the order in which they
+    stand here, and the attributes that are patterns ignore case.
+
+    Attributes:
+        author_column: A column that a file's name fills if the file lacks it. A table that has one
+            may come in a file or sheet for each author.
+        numbered_author: The pattern of a name whose number tells authors apart, and not versions.
+        also_holds: Another table. A lone file or sheet is read as this table and as that one.
+        related: The pattern of what a system adds to the headers of a record's lines.
+        watched: The pattern of the headers that are warned of if unread, even if they hold words.
+        terms: The pattern of the remarks that are warned of even if they hold no figure.
+    """
+
+    author_column = ""
+    numbered_author = NEVER
+    also_holds = ""
+    related = NEVER
+    watched = NEVER
+    terms = NEVER
+
+    def holds_both_tables(self, top: list[Row], table: Table) -> bool:
+        """Return whether a sheet's first rows have the headers of `table` and of `also_holds`."""
+        return False
+
+    def find_header(self, top: list[Row], position: int, table: Table) -> Header:
+        """Return the header. The row at `position` in `top` is the one that names most columns."""
+        return Header(position, top[position][1], top[:position])
+
+    def split(self, table: Table, parts: PartsByTable, faults: Faults) -> None:
+        """Replace the table's parts with ones that have one record in each row."""
+
+    def complete(self, table: Table, parts: PartsByTable, faults: Faults) -> None:
+        """Fill in cells and drop rows of the table's parts, once their columns are known."""
+
+    def finish(
+        self, block: Block, values: dict[str, np.ndarray], start: int, faults: Faults
+    ) -> None:
+        """Adjust and check a block's typed `values`. Its first row is the table's row `start`."""

@@ -1,0 +1,165 @@
+"""Deciding which of the columns, titles and remarks that were not read deserve the warning.
+
+The rule is the same for every header: what holds a number, a date, a unit, or yes and no may change
+the answer, unless it only repeats what was read.
+"""
+
+import re
+from collections.abc import Iterable
+from itertools import combinations, islice, pairwise
+from typing import Any
+
+import numpy as np
+
+from moaco_pymoo.tables.faults import Faults
+from moaco_pymoo.tables.layout.header_names import matches, parse_header
+from moaco_pymoo.tables.layout.part import Part, filled_texts
+from moaco_pymoo.tables.names import NEAR_MISS, closest, words_of
+from moaco_pymoo.tables.schema import Table
+from moaco_pymoo.tables.unread_warning import quoted
+from moaco_pymoo.tables.values.cells import possible_numbers
+from moaco_pymoo.tables.values.currencies import SIGN
+from moaco_pymoo.tables.values.units import PACKS, PIECES, TIME
+
+# A number alone or with a unit, as in `100/box` or `2wks`. `R1` and `1N4148` are codes.
+_FIGURE = re.compile(
+    rf"(?<![\w.,-])(?:-|x|{SIGN}|(?i:{PACKS}))?[.,]?\d[\d.,:/-]*(?:T[\d:.]+Z?)?[^\W\d]{{0,8}}"
+    r"(?!\w|[.,-]\w)|\d *%"
+)
+_UNIT_OR_FLAG = re.compile(
+    rf"(?:{SIGN})|(?i:yes|no|y|n|true|false|x|ja|nein|oui|non|s[ií]|[✓✔✗]"
+    rf"|(?:(?:per|by the|/) ?)?(?:{TIME}|(?:{PACKS}|dozen|doz|hundred|thousand|gross|pair|set|roll"
+    r"|pallet|tube|tray|drum|bottle|sheet|[km]?g|kilo|lb|oz|t|ton|tonne|[cm]?m|met(?:er|re)|ft|foot"
+    r"|feet|yd|m?l|lit(?:er|re)|gal|m[23²³]|c)(?:e?s)?)\.?)"
+)
+_STATED_UNIT = re.compile(
+    rf"(?i:\b(?:per|pro|je) +(?:hundred|thousand|dozen|{PACKS})\b"
+    r"|\bin (?:weeks|months|hours|thousands|(?:working|business) days)\b"
+    r"|\b(?:vat|gst|tax|taxes|mwst|tva|iva)\b)"
+    r"|\b(?i:prices?|costs?|amounts?|currency|preise?|währung)\b"
+    rf".{{0,25}}?(?<![A-Za-z])(?:{SIGN})(?![A-Za-z])"
+)
+_CHANGES_NOTHING = re.compile(rf"(?i)[0.,% $€£]*|-|n/?a|none|{PIECES}|(?:https?://|www\.)\S*")
+_SECTION_NUMBER = re.compile(
+    r"(?i)^(?:(?:section|part|schedule|division|group|lot|phase|page)\b\W*(?:no\W*)?\d+"
+    r"|\d[\d.]*(?=[.):]? +\W*[^\W\d]{3})(?<!\d{3})[.):])"
+)
+_REMARKS = re.compile(r"(?i)note|comment|remark|term|condition|status|life ?cycle|bemerkung")
+_COUNTER = re.compile(
+    r"(?:(?:line|row|item|s|sl|sr|ser|serial|lfd) ?)?"
+    r"(?:no|nr|num|number|n|id|index|idx|pos|position|seq|ref)?"
+)
+_TOTAL_WORDS = (
+    r"total|subtotal|ext|extended|extension|amount|amt|sum|summe|gesamt|gesamtpreis|betrag|montant"
+    r"|importe|line (?:price|cost|value)|order (?:price|cost|value)|net value"
+)
+_LINE_TOTAL = re.compile(
+    rf"(?:(?:line|sub|item|net|price|cost|prix|precio) )*(?:{_TOTAL_WORDS})"
+    r"(?: (?:price|cost|value|amount|total|net|ht|ex|excl|vat|gst|tax))*"
+)
+_MOST_REMARKS = 10  # that are quoted from one column
+_MOST_FACTORS = 12  # columns that are tried as the factors of a total
+_SEARCHED = 500  # characters at the start of a cell
+
+
+def report_unread_columns(part: Part, faults: Faults) -> None:
+    """Add the part's unread columns that may matter to the warning, and note the others."""
+    harmless = []
+    for position, header in part.unused().items():
+        cells = [text for text in part.texts(position).unique() if text]
+        name = header or f"column {position + 1}"
+        if telling := _telling_cells(part, position, cells):
+            faults.unread.add_column(part.origin.source, name, ", ".join(map(quoted, telling)))
+        elif header or cells:
+            harmless.append(repr(header) if header else f"{name}, which has no name")
+    if harmless:
+        faults.note(f"{part.origin.source}: ignored columns: {', '.join(harmless)}.")
+
+
+def report_unread_row(
+    table: Table, source: str, row: object, cells: Iterable[Any], faults: Faults
+) -> None:
+    """Quote a title, a heading or a remark in the warning if it holds a figure or a term."""
+    text = " ".join(filled_texts(cells))
+    if table.decides and not table.lenient and _states_something(text, table):
+        faults.unread.add_row(source, row, text)
+
+
+def without_section_number(text: str) -> str:
+    """Return a heading without its number, as in `Section 2` or `2. Earthworks`."""
+    return _SECTION_NUMBER.sub("", text, 1)
+
+
+def is_line_total(header: str) -> bool:
+    """Return whether a header is that of the money for a whole row, such as `Ext. price`."""
+    sign = parse_header(header).units.sign
+    words = words_of(re.sub(f"(?i){re.escape(sign)}", " ", header) if sign else header)
+    return bool(_LINE_TOTAL.fullmatch(words.removesuffix(" in")))
+
+
+def is_running_number(part: Part, position: int) -> bool:
+    """Return whether a column only numbers the rows: its header says so, and its numbers rise."""
+    cells = [text.rstrip(".") for text in part.texts(position) if text[:1].isdigit()]
+    if not cells or not all(text.isdecimal() and len(text) < 8 for text in cells):
+        return False
+    numbers = [int(text) for text in cells]
+    if _COUNTER.fullmatch(words_of(part.headers[position])):
+        return all(a <= b for a, b in pairwise(numbers)) and (
+            bool(part.headers[position]) or position == 0
+        )
+    return position == 0 and len(numbers) > 3 and numbers == list(range(1, len(numbers) + 1))
+
+
+def _telling_cells(part: Part, position: int, cells: list[str]) -> list[str]:
+    """Return those of a column's distinct `cells` that show why it may matter, or none."""
+    table, header = part.table, part.headers[position]
+    cells = [text for text in cells if not _CHANGES_NOTHING.fullmatch(text)]
+    absent = [n for n, column in table.columns.items() if column.decides and part.get(n) is None]
+    is_watched = re.search(table.layout.watched, words_of(header[:_SEARCHED]))
+    if not cells or is_watched or closest(header, absent)[1] >= NEAR_MISS:
+        return [] if not cells or _repeats_what_was_read(part, position) else cells[:1]
+    if table.lenient or not table.decides:  # such a table is expected to hold much more
+        return []
+    if _REMARKS.search(header):
+        remarks = (text for text in cells if _states_something(text, table))
+        return list(islice(remarks, _MOST_REMARKS))
+    examples = (t for t in cells if _FIGURE.search(t[:_SEARCHED]) or _UNIT_OR_FLAG.fullmatch(t))
+    telling = list(islice(examples, 1))
+    return [] if telling and _repeats_what_was_read(part, position) else telling
+
+
+def _states_something(text: str, table: Table) -> bool:
+    """Return whether free text holds a figure, a unit or one of the family's terms."""
+    text = text[:_SEARCHED]
+    has_term = re.search(table.layout.terms, text, re.IGNORECASE) or _STATED_UNIT.search(text)
+    return bool(has_term or _FIGURE.search(without_section_number(text)))
+
+
+def _names_the_row(part: Part, header: str) -> bool:
+    """Return whether a header is one more name for something that the part has a name for."""
+    columns = [part.table.columns[match.column] for match in matches(header, part.table)]
+    is_name = any(column.kind == "name" and part.get(column.name) for column in columns)
+    return is_name and all(column.kind in ("name", "text") for column in columns)
+
+
+def _repeats_what_was_read(part: Part, position: int) -> bool:
+    """Return whether a column is another name, a running number, a copy or a row's total."""
+    if _names_the_row(part, part.headers[position]) or is_running_number(part, position):
+        return True
+    cells = part.texts(position)
+    is_varied = cells.nunique() > 2  # or two columns could agree by chance
+    if is_varied and any(cells.equals(part.texts(other)) for other in part.used):
+        return True
+    return is_line_total(part.headers[position]) and _is_product(part, position)
+
+
+def _is_product(part: Part, position: int) -> bool:
+    """Return whether a column is, in every row, the product of two other columns."""
+    totals = possible_numbers(part.cells(position), part.origin, "money")
+    others = (possible_numbers(part.cells(p), part.origin) for p in range(len(part.headers)))
+    numeric = (own for p, own in enumerate(others) if p != position and not np.isnan(own).all())
+    stated = ~np.isnan(totals).all(axis=1)
+    return any(
+        np.isclose(first * second, totals, rtol=1e-3, atol=0.011).any(axis=1)[stated].all()
+        for first, second in combinations(islice(numeric, _MOST_FACTORS), 2)
+    )

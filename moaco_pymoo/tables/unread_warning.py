@@ -1,0 +1,80 @@
+"""The one warning that names the columns and quotes the remarks that no result takes account of."""
+
+import re
+from collections import defaultdict
+
+from moaco_pymoo.tables.names import folded
+
+ALL_REMARKS = "remarks"  # in the setting `ignore`, it stands for every title and remark
+
+_MOST_ROWS = 30  # that are quoted from one file
+_LONGEST = 200  # characters of a quoted text
+
+
+class UnreadWarning:
+    """Collects what was not read in all files. It is true if there is anything to warn of."""
+
+    def __init__(self) -> None:
+        self._columns: defaultdict[str, dict[str, str]] = defaultdict(dict)
+        self._rows: defaultdict[str, dict[object, str]] = defaultdict(dict)
+        self._ignored: list[str] = []
+        self._setting = ""
+
+    def __bool__(self) -> bool:
+        return bool(self._columns or self._rows)
+
+    def ignore(self, setting: str) -> None:
+        """Keep silent on what the setting `ignore` lists: headers, and the starts of remarks."""
+        entries = [*setting.split(";"), *re.split("[;,]", setting)]
+        self._setting = setting
+        self._ignored = [_key(entry) for entry in entries if entry.strip()]
+
+    def add_column(self, source: str, header: str, sample: str) -> None:
+        """Name a column of a file in the warning. `sample` shows what it holds."""
+        if _key(header) not in self._ignored:
+            self._columns[source].setdefault(header, sample)
+
+    def add_row(self, source: str, row: object, text: str) -> None:
+        """Quote a title or a remark from this row of a file in the warning."""
+        if ALL_REMARKS not in self._ignored and not _key(text).startswith(tuple(self._ignored)):
+            known = self._rows[source].get(row, "")  # a row may be met in several parts
+            self._rows[source][row] = max(known, text, key=len)
+
+    def text(self) -> str:
+        """Return the warning, with the settings that apply or silence what it names."""
+        sources = dict.fromkeys([*self._columns, *self._rows])
+        sentences = ["No result takes account of the following, which may change the answer."]
+        sentences += [f"{source}: {'; '.join(self._of_file(source))}." for source in sources]
+        headers = list(dict.fromkeys(h for own in self._columns.values() for h in own))
+        if headers:
+            sentences.append('To have a column read, add --set columns="HEADER = COLUMN".')
+        silenced = [self._setting, *map(for_shell, headers), ALL_REMARKS if self._rows else ""]
+        listed = "; ".join(filter(None, silenced))
+        return " ".join([*sentences, f'If none of it matters, add --set ignore="{listed}"'])
+
+    def _of_file(self, source: str) -> list[str]:
+        """Describe each unread column and row of one file."""
+        columns, rows = self._columns.get(source, {}), list(self._rows.get(source, {}).items())
+        said = [f"the column {header!r} ({sample})" for header, sample in columns.items()]
+        said += [f"row {row}, {quoted(text)}" for row, text in rows[:_MOST_ROWS]]
+        if len(rows) > _MOST_ROWS:
+            said.append(f"{len(rows) - _MOST_ROWS:,} more rows")
+        return said
+
+
+def quoted(text: str) -> str:
+    """Return a user's text in quotation marks, shortened if it is very long."""
+    return repr(text if len(text) <= _LONGEST else text[: _LONGEST - 3] + "...")
+
+
+def for_shell(header: str) -> str:
+    """Return a header without the characters that a shell or a setting's list would misread.
+
+    It still names the same column, because headers are compared without their punctuation.
+    """
+    return " ".join(re.sub(r'[$"`\\!;=]', " ", header).split())
+
+
+def _key(text: str) -> str:
+    """Return what a text is compared by: its letters and digits, or else its symbols."""
+    return folded(text) or text.strip()
