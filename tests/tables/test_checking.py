@@ -73,7 +73,7 @@ def test_a_near_miss_of_an_optional_column_is_refused(tmp_path, header):
 
 
 @pytest.mark.parametrize(
-    ("header", "note"), [("cost", "the column 'cost' ('1250')"), ("", "'column 2' ('1250')")]
+    ("header", "note"), [("cost", "the column 'cost' ('1250')"), ("", "'(no name)' ('1250')")]
 )
 def test_no_other_column_is_ignored_in_silence_either(tmp_path, header, note):
     save_csv(tmp_path, {**ORDER, "suppliers": [("supplier", header), *ORDER["suppliers"][1:]]})

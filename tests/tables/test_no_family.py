@@ -10,8 +10,8 @@ from moaco_pymoo.tables.checking import check_tables
 from moaco_pymoo.tables.schema import Column, Schema, Table
 
 PURCHASING = re.compile(
-    r"(?i)(?<![a-z])(?:suppliers?|vendors?|sellers?|bid(?:s|ders?)?|offers?|quotations?(?! mark)|purchas\w+"
-    r"|moq|freight|shipping|discount|sku|stock|price.list|unit_price|price_per|pack_size"
+    r"(?i)(?<![a-z])(?:suppliers?|vendors?|sellers?|bid(?:s|ders?)?|offers?|quotations?(?! mark)"
+    r"|purchas\w+|moq|freight|shipping|discount|sku|stock|price.list|unit_price|price_per|pack_size"
     r"|min_quantity|lead_time\w*)(?![a-z])|[\"'](?:rates|order|item|history)[\"']"
 )
 

@@ -40,7 +40,6 @@ ORDER = Table(
         measure="units",
         also=usual.QUANTITY,
         maybe="qty per board, quantity per board, qty per pcb, quantity per pcb, qty per assembly",
-        words={"ls, lump sum": 1},
         repeats="sum",
         help="How many units are needed.",
     ),

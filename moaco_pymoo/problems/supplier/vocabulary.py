@@ -13,7 +13,8 @@ ITEM = (
     "manufacturer part number, manufacture part number, mfr part number, mfr part, mfr number,"
     "mfg part number, artikelnummer, artikel number, artikelnr, partno, itemno,"
     "mfg part, mfg number, mfr pn, mfg pn, manufacturer pn, manufacturer part, manufacturer number,"
-    "manf number, model number, bid item number, pay item number",
+    "mftr part number, mfr model number, manf number, model number,"
+    " bid item number, pay item number",
     "product, part, article, material, component, item name, product name, part name, product id,"
     "item id, part id, product template, product variant, product tmpl id, items, artikel,"
     "produit, artículo, producto, bid item, pay item, model",
@@ -21,7 +22,7 @@ ITEM = (
     "name, bezeichnung, beschreibung, désignation, descripción, part description,"
     "description of work, description of item, material description, bid item description",
     "ref, refs, references, designator, designators, reference designator, reference designators,"
-    "refdes",
+    "refdes, parts, title",
 )
 DESCRIPTION = (
     "item description, product description, part description, material description, desc,"
@@ -36,7 +37,7 @@ UNIT = (
 )
 SUPPLIER = (
     "vendor, supplier name, vendor name, distributor, seller, bidder, lieferant,"
-    "fournisseur, proveedor",
+    "fournisseur, proveedor, bidder name, seller name, distributor name, contractor name",
     "partner, partner id, supplier code, vendor code, supplier id, vendor id",
 )
 SKU = (
@@ -45,7 +46,7 @@ SKU = (
     "dk part number, mouser part number, mouser number, lcsc part number, lcsc number,"
     "catalog number, catalogue number, cat number, supplier pn, vendor pn, vendor part,"
     "distributor pn, distributor part, digikey pn, digikey number, digikey part, mouser pn,"
-    "mouser part, lcsc part, lcsc, bestellnummer, bestell number",
+    "mouser part, lcsc part, lcsc, bestellnummer, bestell number, rs stock number, asin",
 )
 QUANTITY = (
     "qty, order quantity, order qty, quantity required, required quantity, qty required,"
@@ -54,13 +55,14 @@ QUANTITY = (
     "estimated quantities, estimated qty, est quantity, est qty, approx quantity, approx qty,"
     "approximate quantity, bid quantity, bid qty, plan quantity, quantity ordered, qty ordered,"
     "ordered qty, total quantity, total qty, qty to order, quantity to order, qty to buy, buy qty,"
-    "purchase qty, purchase quantity, build quantity, requested quantity, quantity requested",
+    "purchase qty, purchase quantity, build quantity, requested quantity, quantity requested,"
+    "item quantity, item qty",
     "units, pieces, pcs, count, demand, needed, required",
 )
 PRICE = (
     "unit cost, unit rate, net unit price, unit net price, stückpreis, einzelpreis,"
     "prix unitaire, precio unitario, einheitspreis, prezzo unitario, unit bid, unit bid price,"
-    "bid unit price, unit price bid, supplier unit price, vendor unit price",
+    "bid unit price, unit price bid, supplier unit price, vendor unit price, purchase ppu",
     "price, net price, quoted price, your price, supplier price, vendor price, "
     "purchase price, preis, prix, precio, bid price, prezzo, prijs",
     "rate, price list rate, quote, bid",
@@ -144,7 +146,16 @@ WATCHED_HEADERS = (
 )
 NET_PRICE = r"(?i)\b(?:nett?|netto\w*|your|discounted|final)\b|^net"
 LIST_PRICE = r"(?i)\b(?:list|gross|retail|msrp|rrp|listenpreis|bruttopreis)\b"
-DESIGNATOR = r"(?i)^(?:customer )?ref|designator"  # a place on a drawing, and so a poor name
+# These name the supplier in a single sheet. Beside a file for each supplier they may be anything.
+SOURCE = (
+    r"source(?: of materials?)?|store|shop|retailer|merchant|company(?: name)?|contractor"
+    r"|where(?: to buy)?"
+    r"|(?:buy|bought|purchased?|order|ordered) (?:from|at)|supplied by|händler|bezugsquelle"
+)
+DESIGNATOR = (
+    r"(?i)^(?:customer )?ref|designator|^parts$"  # a place on a drawing, and so a poor name
+)
+VARIANT = r"value|length|colou?r|variant|dimensions?|footprint"  # tells parts of one name apart
 ESTIMATE = r"\b(?:engineer|engr?\b|architect|estimate\b|opinion of)"
 # What stands beside "price" in a bid tab's header without being a supplier.
 NO_SUPPLIER = (
@@ -168,7 +179,8 @@ NO_BARE_SUPPLIER = (
 # Patterns of cells.
 
 _TOTAL = r"(?:sub[- ]?)?totals?|totaal|totale|sum|(?:zwischen|gesamt|end)?summe|gesamt|sous-total"
-TOTAL = rf"(?i)\b(?:{_TOTAL})\b(?<!lump sum)"  # anywhere in a label
+_TOTAL += "|merchandise:|warenwert"
+TOTAL = rf"(?i)\b(?:{_TOTAL})(?!\w)(?<!lump sum)"  # anywhere in a label
 ONLY_TOTAL = (  # a label that no item could be called
     rf"(?i)(?:(?:grand|order|cart|bid|base bid|net|merchandise) )?(?:{_TOTAL})"
     r"(?: (?:amount|base|bid|price|cost|value|due))*[: ]*|sub[- ]?total\b.*"
@@ -188,5 +200,6 @@ TERMS = (
     r"\b(?:discontinued|obsolete|inactive|out of stock|sold out|back-?ordered|end of life|expired"
     r"|withdrawn|non-?responsive|rejected|discount|surcharge|do not (?:buy|order|populate)|dnp)\b"
 )
+LUMP_SUM = r"(?i)l\.? ?s\.?|lump ?sum|pauschal|psch\.?"
 NO_NAME = r"(?i)[-~?\u2013]+|n/?a|tb[acd]|none|null|generic|any"  # in place of a part number
 NOT_WANTED = r"(?i)0+(?:[.,]0*)?|[-\u2013]|n/?a|dn[pif]|none"  # in place of a quantity

@@ -10,6 +10,7 @@ from moaco_pymoo.tables.faults import Faults
 from moaco_pymoo.tables.layout.column_setting import ColumnSetting
 from moaco_pymoo.tables.layout.columns import find_columns
 from moaco_pymoo.tables.layout.further_files import spell_authors, without_unfit_files
+from moaco_pymoo.tables.layout.header_names import DOUBTFUL
 from moaco_pymoo.tables.layout.linking import link_names
 from moaco_pymoo.tables.layout.part import Part, PartsByTable
 from moaco_pymoo.tables.layout.unread import report_unread_row
@@ -102,7 +103,7 @@ def _excused_columns(table: Table, parts: PartsByTable, settings: Mapping[str, A
     """Return the table's needed columns that a file may lack.
 
     They are those with an `otherwise`, if that setting or another table gives their values, or if
-    no file has them at all.
+    no file surely has them.
     """
     others = [part for name, own in parts.items() if name != table.name for part in own]
     return {
@@ -112,7 +113,7 @@ def _excused_columns(table: Table, parts: PartsByTable, settings: Mapping[str, A
         and (
             settings[column.otherwise] is not None
             or any(part.candidates.get(name) for part in others)
-            or not any(part.candidates[name] for part in parts[table.name])
+            or all(c.rank >= DOUBTFUL for part in parts[table.name] for c in part.candidates[name])
         )
     }
 

@@ -221,6 +221,8 @@ def _likeliest_position(part: Part, column: Column) -> int | None:
                 continue
         elif column.measure == "price" and (is_line_total(header) or _OTHER_BASIS.search(header)):
             continue  # taking it for the price of one unit would change its meaning
+        elif texts(cells).str.fullmatch(r"\d{6,}").all():
+            continue  # codes, more likely than amounts
         else:
             has_decimals = np.mean([bool(re.search(r"\D", text)) for text in texts(cells)])
             form = has_decimals if column.measure in ("money", "price") else 1 - has_decimals

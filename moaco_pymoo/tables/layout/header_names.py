@@ -32,6 +32,7 @@ _WITH_TAX = re.compile(rf"\b(?:inc|incl|including|inkl|with|con){_TAX}|\bttc\b|\
 # Words that only confirm what is assumed anyway: single units, and prices before tax.
 _REDUNDANT = re.compile(
     r"\((?:in )?(?:pcs|pieces|units|items|qty|(?:\w+ )?uom|net)\)| pcs$| ht\b|\(ht\)|\bnetto\b"
+    r"|[-\u2013(] ?currency\)?$"
     rf"|(?:\b(?:ex|exc|excl|excluding|before|without|plus|zzgl|ohne|sin|hors)|\+){_TAX}"
 )
 _NUMBER = re.compile(r"(?:#|\b(?:no|nr|num)\b)[.: ]*$")

@@ -23,7 +23,7 @@ from moaco_pymoo.tables.values.units import PACKS, PIECES, TIME
 
 # A number alone or with a unit, as in `100/box` or `2wks`. `R1` and `1N4148` are codes.
 _FIGURE = re.compile(
-    rf"(?<![\w.,-])(?:-|x|{SIGN}|(?i:{PACKS}))?[.,]?\d[\d.,:/-]*(?:T[\d:.]+Z?)?[^\W\d]{{0,8}}"
+    rf"(?<![\w.,-])(?!R\d)(?:-|x|{SIGN}|(?i:{PACKS}))?[.,]?\d[\d.,:/-]*(?:T[\d:.]+Z?)?[^\W\d]{{0,8}}"
     r"(?!\w|[.,-]\w)|\d *%"
 )
 _UNIT_OR_FLAG = re.compile(
@@ -51,11 +51,11 @@ _COUNTER = re.compile(
 )
 _TOTAL_WORDS = (
     r"total|subtotal|ext|extended|extension|amount|amt|sum|summe|gesamt|gesamtpreis|betrag|montant"
-    r"|importe|line (?:price|cost|value)|order (?:price|cost|value)|net value"
+    r"|importe|line (?:price|cost|value)|order (?:price|cost|value)|(?:net|goods) value"
 )
 _LINE_TOTAL = re.compile(
     rf"(?:(?:line|sub|item|net|price|cost|prix|precio) )*(?:{_TOTAL_WORDS})"
-    r"(?: (?:price|cost|value|amount|total|net|ht|ex|excl|vat|gst|tax))*"
+    r"(?: (?:price|cost|value|amount|total|net|ht|ex|excl|vat|gst|tax|currency))*"
 )
 _MOST_REMARKS = 10  # that are quoted from one column
 _MOST_FACTORS = 12  # columns that are tried as the factors of a total
@@ -66,12 +66,14 @@ def report_unread_columns(part: Part, faults: Faults) -> None:
     """Add the part's unread columns that may matter to the warning, and note the others."""
     harmless = []
     for position, header in part.unused().items():
+        if header in part.setting.proposed:
+            continue
         cells = [text for text in part.texts(position).unique() if text]
-        name = header or f"column {position + 1}"
+        name = header or "(no name)"
         if telling := _telling_cells(part, position, cells):
             faults.unread.add_column(part.origin.source, name, ", ".join(map(quoted, telling)))
         elif header or cells:
-            harmless.append(repr(header) if header else f"{name}, which has no name")
+            harmless.append(repr(name))
     if harmless:
         faults.note(f"{part.origin.source}: ignored columns: {', '.join(harmless)}.")
 

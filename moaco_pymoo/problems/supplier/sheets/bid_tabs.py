@@ -62,17 +62,17 @@ def _split_repeated_groups(part: Part, order: Table, faults: Faults) -> list[Par
     stems = [re.sub(r"[ _#]*(?<![\d,.])\d\d?(?=$| [^\d])", "", h, count=1) for h in part.headers]
     starts = [p for p, stem in enumerate(stems) if names_column(stem, "supplier", part.table)]
     starts = [p for p in starts if folded(stems[p]) == folded(stems[starts[0]])]
-    if len(starts) < 2:
-        return []
-    width = starts[1] - starts[0]
-    groups = [range(start, min(start + width, len(stems))) for start in starts]
-    names = [[folded(stems[position]) for position in group] for group in groups]
-    is_priced = any(names_column(stems[p], "unit_price", part.table) for p in groups[0])
-    if not is_priced or any(own != names[0] for own in names) or len(set(names[0])) < width:
+    groups = _equal_groups(stems, starts) or _numbered_groups(part.headers, stems, starts)
+    if not groups or not all(
+        any(names_column(stems[p], "unit_price", part.table) for p in group) for group in groups
+    ):
         return []
     if all(_holds_prices(part, start) for start in starts):
         return []
-    faults.note(f"{part.origin.source} was read as a bid tab, with {len(groups)} bids in a row.")
+    if len(groups) > 1:
+        faults.note(
+            f"{part.origin.source} was read as a bid tab, with {len(groups)} bids in a row."
+        )
     shared = _shared_columns(part, {position for group in groups for position in group}, order)
     pieces = []
     for group in groups:
@@ -80,6 +80,33 @@ def _split_repeated_groups(part: Part, order: Table, faults: Faults) -> list[Par
         piece.keep_rows(~np.all([is_blank(part.cells(p)) for p in group], axis=0))
         pieces.append(piece)
     return [piece for piece in pieces if len(piece.frame)]
+
+
+def _numbered_groups(headers: list[str], stems: list[str], starts: list[int]) -> list[list[int]]:
+    """Return the positions of the columns that have each supplier column's number, or none.
+
+    `stems` are the headers without their numbers, and `starts` the positions of the suppliers.
+    """
+    numbers = [
+        re.findall(r"\d+", header)[:1] if header != stem else []
+        for header, stem in zip(headers, stems, strict=True)
+    ]
+    groups = [[p for p, own in enumerate(numbers) if own == numbers[start]] for start in starts]
+    grouped = [position for group in groups for position in group]
+    is_clear = all(numbers[start] for start in starts) and len(grouped) == len(set(grouped))
+    # One supplier beside `Price 1` and `Price 2` has price breaks.
+    is_whole = len(starts) > 1 or len(grouped) == sum(map(bool, numbers))
+    return groups if is_clear and is_whole else []
+
+
+def _equal_groups(stems: list[str], starts: list[int]) -> list[list[int]]:
+    """Return the positions of the runs of equal headers that begin at `starts`, or none."""
+    if len(starts) < 2:
+        return []
+    width = starts[1] - starts[0]
+    groups = [list(range(start, min(start + width, len(stems)))) for start in starts]
+    names = [[folded(stems[position]) for position in group] for group in groups]
+    return groups if all(own == names[0] for own in names) and len(set(names[0])) == width else []
 
 
 def _split_named_columns(part: Part, known: set[str], order: Table, faults: Faults) -> list[Part]:
@@ -106,7 +133,7 @@ def _split_named_columns(part: Part, known: set[str], order: Table, faults: Faul
         f"{part.origin.source} was read as a bid tab, with the unit prices of "
         f"{', '.join(repr(bid.supplier) for bid in bids.values())}."
     )
-    _add_line_totals(free, bids)
+    _add_totals_and_skus(part, bids)
     used = {position for bid in bids.values() for position in bid.headers}
     if estimates := {p: h for p, h in estimates.items() if p not in used}:
         left_out = ", ".join(map(repr, estimates.values()))
@@ -165,13 +192,20 @@ def _add_bare_prices(
                 bid.headers[position], bid.price = f"unit_price {bracket}{units}".strip(), position
 
 
-def _add_line_totals(headers: dict[int, str], bids: dict[str, _Bid]) -> None:
-    """Add to each bid its column of totals, such as `Acme total price`."""
-    for position, header in headers.items():
+def _add_totals_and_skus(part: Part, bids: dict[str, _Bid]) -> None:
+    """Add to each bid its totals and its own part numbers, as in `Acme total` and `Acme PN`."""
+    for position, header in part.unused().items():
         for bid in bids.values():
             rest = re.sub(re.escape(bid.supplier), " ", header, count=1, flags=re.IGNORECASE)
-            if rest != header and is_total_header(rest):
+            if rest == header or position in bid.headers:
+                continue
+            is_number = rest.strip() == "#" or any(
+                (match.column, match.rank) == ("item", 1) for match in matches(rest, part.table)
+            )
+            if is_total_header(rest):
                 bid.headers[position] = rest.strip(_GAPS + "()")
+            elif is_number or names_column(header, "sku", part.table):
+                bid.headers[position] = "sku"
 
 
 def _shared_columns(part: Part, left_out: set[int], order: Table) -> Columns:

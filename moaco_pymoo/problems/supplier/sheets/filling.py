@@ -38,7 +38,7 @@ def fill_in(part: Part, ordered: Collection[str], faults: Faults) -> None:
     has_ditto = part["item"].isin(DITTO).to_numpy()
     for name in ("item", "supplier"):
         part.replace(name, part[name].mask(part[name].isin(DITTO), ""))
-    if is_blank(part["item"]).any():
+    if is_blank(part["item"]).any() and not part.origin.is_single_sheet:
         _name_unnumbered_items(part, faults)
     if is_blank(part["supplier"]).any():
         _carry_suppliers_down(part, faults)
@@ -109,6 +109,8 @@ def _carry_suppliers_down(part: Part, faults: Faults) -> None:
     is_export = parse_header(part.candidates["item"][0].header, vocabulary.RELATED).is_related
     if not is_export and (len(named) < 2 or not named.is_unique):
         return  # the supplier was more likely forgotten
+    if part.origin.is_single_sheet and rows.sum() < len(named):
+        return  # a bill of materials with a few gaps, and no list that is grouped by supplier
     sources = np.where(rows, _rows_above(no_supplier), np.arange(len(rows)))
     for read in list(part.read):
         is_date = part.table.columns[read.column].kind == "date"

@@ -13,7 +13,7 @@ from moaco_pymoo.problems.supplier.sheets.lines import form_lines
 from moaco_pymoo.problems.supplier.sheets.stacked_headers import stacked_header
 from moaco_pymoo.tables.faults import Faults
 from moaco_pymoo.tables.layout.further_files import listed_authors
-from moaco_pymoo.tables.layout.header_names import CHOSEN, EXACT, names_column
+from moaco_pymoo.tables.layout.header_names import CHOSEN, DOUBTFUL, EXACT, names_column
 from moaco_pymoo.tables.layout.hooks import Header, Layout
 from moaco_pymoo.tables.layout.part import Part, PartsByTable, filled_texts
 from moaco_pymoo.tables.raw import Row
@@ -83,10 +83,14 @@ class PriceListLayout(PurchasingLayout):
         for part in parts["offers"]:
             line_totals.set_quantities_aside(part)
             _keep_discount_off_net_prices(part)
+            if part.origin.is_single_sheet:  # a second `Qty` there is a need too, and no minimum
+                minimums = part.candidates["min_quantity"]
+                minimums[:] = [candidate for candidate in minimums if candidate.rank < DOUBTFUL]
 
     def complete(self, table: Table, parts: PartsByTable, faults: Faults) -> None:
         ordered = rows.items_with("quantity", parts["order"])
         for part in parts["offers"]:
+            line_totals.price_lump_sums(part, faults)
             fill_in(part, ordered, faults)
         if single_sheet.is_single_sheet(parts):
             form_lines(parts, faults)

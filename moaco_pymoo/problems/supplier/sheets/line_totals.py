@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from moaco_pymoo.problems.supplier import vocabulary
 from moaco_pymoo.problems.supplier.sheets.reshaping import ASKED, is_total_header
 from moaco_pymoo.tables.faults import Faults
 from moaco_pymoo.tables.layout.header_names import DOUBTFUL, names_column
@@ -17,6 +18,22 @@ def set_quantities_aside(part: Part) -> None:
     """Keep the quantities that travel with a part from being reported as unread."""
     if ASKED in part.headers:
         part.used.add(part.headers.index(ASKED))
+
+
+def price_lump_sums(part: Part, faults: Faults) -> None:
+    """Where a row asks for a quantity of 1 and gives only a total, take that total as its price."""
+    totals = _total_columns(part)
+    if ASKED not in part.headers or len(totals) != 1 or part.get("unit_price") is None:
+        return
+    prices, amounts = texts(part["unit_price"]), part.cells(totals[0])
+    rows = (prices == "") | prices.str.fullmatch(vocabulary.LUMP_SUM)
+    rows &= (possible_numbers(part.cells(part.headers.index(ASKED)), part.origin) == 1).any(axis=1)
+    rows &= (possible_numbers(amounts, part.origin, "money") > 0).any(axis=1)
+    if rows.any():
+        part.replace("unit_price", part["unit_price"].astype(object).mask(rows, amounts))
+        faults.note(
+            f"{part.origin.source}: row {rows.idxmax()} is a lump sum, so its total is its price."
+        )
 
 
 def attach_quantities(order: Part, offers: Part) -> None:
@@ -77,7 +94,8 @@ def totals_agree(quantities: pd.Series, prices: pd.Series, part: Part) -> bool:
         totals = possible_numbers(part.cells(position), part.origin, "money")
         is_stated = ~np.isnan(products * totals).all(axis=1)
         agrees = np.isclose(products, totals, rtol=0.01, atol=_CENT).any(axis=1)
-        if is_stated.any() and agrees[is_stated].all():
+        is_own = part.cells(position).equals(quantities)  # as when every price is 1
+        if is_stated.any() and agrees[is_stated].all() and not is_own:
             return True
     return False
 
@@ -131,12 +149,18 @@ def _mismatch_message(
 ) -> str:
     """Return the warning for these rows, whose totals at `position` contradict their prices."""
     row = rows[0]
-    amount = _amounts(quantities, values, in_packs=part.origin.is_single_sheet)[row]
+    amounts = _amounts(quantities, values, in_packs=part.origin.is_single_sheet)
+    totals = possible_numbers(part.cells(position), part.origin, "money")[:, 0]
+    advice = "Check for a price per 100 or per pack, a minimum, a discount or a tax."
+    price = part.get("unit_price")
+    for basis in (10, 100, 1000):
+        if price and np.allclose(amounts / basis, totals, rtol=0.01, atol=_CENT, equal_nan=True):
+            line = part.setting.line_with(price.header, f"unit_price per {basis}")
+            advice = f"If the prices are for {basis} units, add {line}"
     more = f", and {len(rows) - 1:,} more rows differ too" if len(rows) > 1 else ""
     return (
         f"{part.origin.source}, row {part.frame.index[row]}: {part.headers[position]!r} of "
         f"{values['supplier'][row]!r} is {part.texts(position).iloc[row]}, but "
-        f"{quantities[row]:,.12g} of {values['item'][row]!r} come to {amount:,.2f} as read{more}. "
-        "The prices were used, and not the totals. Check for a price per 100 or per pack, a "
-        "minimum, a discount or a tax."
+        f"{quantities[row]:,.12g} of {values['item'][row]!r} come to {amounts[row]:,.2f} "
+        f"as read{more}. The prices were used, and not the totals. {advice}"
     )

@@ -61,7 +61,8 @@ def form_lines(parts: PartsByTable, faults: Faults) -> None:
         leave_out(part, ~texts(part["item"]).isin(ordered).to_numpy(), faults)
 
     lines = _lines_by_item(order, offers, faults)
-    new_names, repeats = _name_lines(lines, order.origin.source, faults)
+    new_names, repeats = _name_lines(lines)
+    _report_lines_named_apart(lines, new_names, offers, faults)
     order.keep_rows(
         order.frame.index.isin([line.rows[0] for own in lines.values() for line in own])
     )
@@ -73,10 +74,10 @@ def form_lines(parts: PartsByTable, faults: Faults) -> None:
 
 
 def _name_unnamed_suppliers(part: Part, faults: Faults) -> None:
-    """Give the rows that have a price and no supplier the file's name as their supplier."""
+    """Give the rows that name no supplier the file's name as their supplier."""
     unnamed = is_blank(part["supplier"])
-    if unnamed.any():
-        part.replace("supplier", part["supplier"].astype(object).mask(unnamed, part.origin.label))
+    part.replace("supplier", part["supplier"].astype(object).mask(unnamed, part.origin.label))
+    if (unnamed := unnamed & ~is_blank(part["unit_price"])).any():
         faults.warn(
             f"{part.origin.source}: rows with no supplier are bought from {part.origin.label!r} "
             f"({unnamed.sum():,} in all, from row {part.frame.index[unnamed][0]})."
@@ -139,29 +140,35 @@ def _report_joined(source: str, joined: list[tuple[str, Any, bool]], faults: Fau
         )
 
 
-def _name_lines(
-    lines: dict[str, list[_Line]], source: str, faults: Faults
-) -> tuple[dict[Any, str], list[Any]]:
+def _name_lines(lines: dict[str, list[_Line]]) -> tuple[dict[Any, str], list[Any]]:
     """Return the name of each row's line, and the rows whose offers only repeat an earlier line's.
 
-    An item's lines that have the same offers keep its name, and so are added up. Another line gets
-    its row's number after the name.
+    An item's lines that have the same description and offers keep its name, and so are added up.
+    Another line gets its row's number after the name.
     """
-    names, repeats, apart = {}, [], []
+    names: dict[Any, str] = {}
+    repeats = []
     for item, own in lines.items():
-        name_by_offers: dict[frozenset[_Offer], str] = {}
+        name_by_offers: dict[tuple[str, frozenset[_Offer]], str] = {}
         for line in own:
-            offers = frozenset(line.offers)
+            offers = line.description, frozenset(line.offers)
             if offers in name_by_offers:
                 repeats += line.rows
             else:
                 name_by_offers[offers] = f"{item} (row {line.rows[0]})" if name_by_offers else item
             names |= dict.fromkeys(line.rows, name_by_offers[offers])
-        apart += list(name_by_offers.values())[1:]
-    if apart:
-        faults.warn(
-            f"{source}: rows of the same item that differ in price or supplier were taken as lines "
-            f"of their own, and each is bought ({len(apart):,} in all, such as {apart[0]!r}). If "
-            "they are offers for one line, give only the first of them a quantity."
-        )
     return names, repeats
+
+
+def _report_lines_named_apart(
+    lines: dict[str, list[_Line]], names: dict[Any, str], offers: list[Part], faults: Faults
+) -> None:
+    """Say that rows of one item became several lines. Outside a bid tab that is a warning."""
+    apart = [name for name in dict.fromkeys(names.values()) if name not in lines]
+    is_bid_tab = len({part.author for part in offers}) > 1
+    if apart:
+        (faults.note if is_bid_tab else faults.warn)(
+            f"{offers[0].origin.source}: rows of the same item that differ in their terms "
+            f"were taken as lines of their own, and each is bought ({len(apart):,} in all, such as "
+            f"{apart[0]!r}). If they are offers for one line, give only the first a quantity."
+        )

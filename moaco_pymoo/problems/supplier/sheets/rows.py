@@ -61,7 +61,8 @@ def is_total_row(item: str, cells: Iterable[Any], quantities: np.ndarray, row: i
 
 def _is_sum_of_rows_above(numbers: np.ndarray, row: int) -> bool:
     """Return whether a row's number is the sum of two or more rows directly above it."""
-    sums = np.nancumsum(numbers[:row][::-1], axis=0)[1:]
+    above = numbers[:row][::-1]
+    sums = np.cumsum(above[~np.isnan(above).all(axis=1)], axis=0)[1:]
     return bool(np.isclose(sums, numbers[row]).any())
 
 
@@ -113,6 +114,8 @@ def _rows_without_offer(part: Part, ordered: Collection[str]) -> np.ndarray:
     """Return for each row whether it is a heading, a total, small print or a gap in a bid tab."""
     no_price = is_blank(part["unit_price"])
     unwanted = no_price & is_blank(part["supplier"])
+    if part.origin.is_single_sheet:  # such a row is a line, which is reported as having no price
+        unwanted &= ~texts(part["item"]).isin(ordered).to_numpy()
     # A DataFrame has no footer, so there a missing item stays as a fault.
     unwanted |= is_blank(part["item"]) & (no_price | (part.origin.style != "python"))
     items, cells = part["item"].to_numpy(), part.frame.to_numpy()

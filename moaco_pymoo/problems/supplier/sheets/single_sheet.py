@@ -11,7 +11,7 @@ import pandas as pd
 
 from moaco_pymoo.problems.supplier import vocabulary
 from moaco_pymoo.problems.supplier.sheets.line_totals import totals_agree
-from moaco_pymoo.problems.supplier.sheets.reshaping import ASKED, columns_except, part_with
+from moaco_pymoo.problems.supplier.sheets.reshaping import ASKED, Columns, columns_except, part_with
 from moaco_pymoo.problems.supplier.sheets.rows import is_total_row, leave_out
 from moaco_pymoo.tables.faults import Faults
 from moaco_pymoo.tables.layout.columns import refuse_missing, refuse_rivals
@@ -24,11 +24,17 @@ from moaco_pymoo.tables.layout.part import (
     texts,
 )
 from moaco_pymoo.tables.layout.unread import is_running_number
+from moaco_pymoo.tables.names import words_of
 from moaco_pymoo.tables.raw import Units
 from moaco_pymoo.tables.values.cells import possible_numbers
 
 _ONLY_OF_THE_ORDER = ("needed_in_days", "need_by", "min_shelf_life_days")
 _OF_BOTH = ("description", "unit")
+_WITH_UNIT = re.compile(
+    r"(?i)^(?:x ?)?(?P<number>\d[\d.,]*) ?"
+    r"(?:x|(?P<unit>[cm]?m[23²³]?|k?g|lbs?|oz|t|tons?|ft|feet|in|yd|m?l|gal|meters?|metres?"
+    r"|sets?|pairs?|rolls?|sheets?|spools?|packs?|boxe?s?|bags?))?$"
+)
 _NO_NAME = re.compile(vocabulary.NO_NAME)
 _NOT_WANTED = re.compile(vocabulary.NOT_WANTED)
 
@@ -53,61 +59,111 @@ def split_off_the_order(parts: PartsByTable, faults: Faults) -> None:
     if quantity is None:
         parts["order"] = []
         return
+    dates = [c for name in _ONLY_OF_THE_ORDER for c in as_order.candidates[name][:1]]
+    of_order = {candidate.position for candidate in (quantity, *dates)}
     names = _name_columns(sheet, quantity.position)
-    quantities = sheet.cells(quantity.position)
-    own = {name: as_order.candidates[name][:1] for name in _ONLY_OF_THE_ORDER}
-    of_order = [quantity.position, *(c.position for found in own.values() for c in found)]
-    if not names:
-        parts["order"] = []
-        parts["offers"] = [
-            part_with(sheet, [*columns_except(sheet, of_order), (ASKED, quantities)])
-        ]
+    if not names:  # the offers will report that the item is missing
+        parts["order"], parts["offers"] = [], [part_with(sheet, columns_except(sheet, of_order))]
         return
     faults.note(
         f"{sheet.origin.source} was read as both the order and the offers, "
         f"with {names[0].header!r} as the item."
     )
-    items = _item_names(sheet, names, quantities)
-    # The column that became the item is read as nothing else, unless it is a supplier's own number.
-    left_out = {c.position for c in sheet.candidates["item"] if c.rank <= EXACT or c == names[0]}
-    left_out -= {c.position for c in sheet.candidates["sku"] if c.rank < DOUBTFUL}
-    left_out |= {
-        c.position for c in sheet.candidates["item"] if is_running_number(sheet, c.position)
+    left_out = of_order | _replaced_by_item(sheet, names[0])
+    shown = {
+        name: sheet.cells(candidate.position)
+        for name in _OF_BOTH
+        for candidate in reversed(sheet.candidates[name])
+        if candidate.position not in left_out
     }
-    shown = [c.position for name in _OF_BOTH for c in sheet.candidates[name]]
-    shown = [p for p in shown if p not in left_out and p not in of_order]
-    columns = [(sheet.headers[p], sheet.cells(p)) for p in [*of_order, *shown]]
-    order = part_with(as_order, [("item", items), *columns])
-    order.used.update(range(len(order.headers)))  # the offers report what is unread
-    order.candidates["quantity"] = [quantity._replace(position=1)]
-    columns = columns_except(sheet, {*left_out, *of_order})
+    columns = _with_supplier_named(columns_except(sheet, left_out), sheet)
+    quantities, units = _split_units(sheet, quantity, shown.get("unit"), faults)
+    if units is not None and "unit" not in shown:
+        shown["unit"] = units
+        columns.append(("unit", units))
+    items = _item_names(sheet, names, quantities)
+    needs = [(quantity.header, quantities), *((c.header, sheet.cells(c.position)) for c in dates)]
+    order = part_with(as_order, [("item", items), *needs, *shown.items()])
     offers = part_with(sheet, [("item", items), *columns, (ASKED, quantities)])
+    order.candidates["quantity"] = [quantity._replace(position=1)]
     order.candidates["item"] = offers.candidates["item"] = [Candidate(0, "item", EXACT, Units())]
     _keep_lines(order, offers, faults)
     parts["order"], parts["offers"] = [order], [offers]
 
 
+def _replaced_by_item(sheet: Part, chosen: Candidate) -> set[int]:
+    """Return the positions of the columns that are not needed once each row has its item.
+
+    They are the line numbers, and the column that names the items unless it holds SKUs.
+    """
+    named = {c.position for c in sheet.candidates["item"] if c.rank <= EXACT or c == chosen}
+    skus = {c.position for c in sheet.candidates["sku"] if c.rank < DOUBTFUL}
+    numbers = {p for p in range(len(sheet.headers)) if is_running_number(sheet, p)}
+    read = {c.position for name, own in sheet.candidates.items() if name != "item" for c in own}
+    return (named - skus) | (numbers - read)
+
+
+def _with_supplier_named(columns: Columns, sheet: Part) -> Columns:
+    """Return the columns with a header such as `Source` renamed, if no other names the supplier."""
+    if sheet.candidates["supplier"]:
+        return columns
+    for position, (header, cells) in enumerate(columns):
+        is_free = header in sheet.unused().values() and not is_blank(cells).all()
+        are_links = texts(cells).str.contains(r"://|www\.").any()
+        if is_free and re.fullmatch(vocabulary.SOURCE, words_of(header)) and not are_links:
+            return [*columns[:position], ("supplier", cells), *columns[position + 1 :]]
+    return columns
+
+
+def _split_units(
+    sheet: Part, quantity: Candidate, units: pd.Series | None, faults: Faults
+) -> tuple[pd.Series, pd.Series | None]:
+    """Return the quantities without words, as in `2x`, `LS` and `2.5 m`, and the units they named.
+
+    Args:
+        units: The sheet's own column of units, if it has one. A cell's unit must then agree.
+    """
+    cells, written = sheet.cells(quantity.position), sheet.texts(quantity.position)
+    stated = sheet.constant("") if units is None else texts(units)
+    is_lump_sum = written.mask(written == "", stated).str.fullmatch(vocabulary.LUMP_SUM)
+    found = written.str.extract(_WITH_UNIT)
+    named = found["unit"].fillna("")
+    is_split = found["number"].notna() & (found["number"] != written)
+    is_split &= (named == "") | (named == stated) | (units is None)
+    cells = cells.astype(object).mask(is_split, found["number"]).mask(is_lump_sum, 1)
+    if not (has_unit := is_split & (named != "")).any():
+        return cells, None
+    faults.warn(
+        f"{sheet.origin.source}, row {has_unit.idxmax()}: for {written[has_unit].iloc[0]!r} the "
+        f"price was taken to be per {named[has_unit].iloc[0]}, and so on for other such rows."
+    )
+    return cells, named
+
+
 def _choose_quantity(as_order: Part, sheet: Part, faults: Faults) -> Candidate | None:
     """Return the column of the quantities to buy, or None after recording a fault.
 
-    Of several, as with `Qty` per board and `Order qty`, the sheet's line totals may decide.
-    Otherwise the user is asked.
+    If no header or several headers fit, as with `Qty` per board and `Order qty`, the sheet's line
+    totals may show which column it is. Otherwise the user is asked.
     """
     column = as_order.table.columns["quantity"]
     candidates = [
         candidate
         for candidate in as_order.candidates["quantity"]
-        if not np.isnan(possible_numbers(sheet.cells(candidate.position), sheet.origin)).all()
+        if sheet.texts(candidate.position).str.match(r"[xX]? ?[.,]?\d").any()
     ]
+    prices = [sheet.cells(best.position) for best in sheet.candidates["unit_price"][:1]]
+    taken = {c.position for own in sheet.candidates.values() for c in own if c.rank < DOUBTFUL}
+    others = [Candidate(p, h, 1, Units()) for p, h in as_order.unused().items() if p not in taken]
+    if prices and len(candidates) != 1:
+        tried = candidates or others
+        confirmed = [c for c in tried if totals_agree(sheet.cells(c.position), prices[0], sheet)]
+        candidates = confirmed[:1] or candidates
     if not candidates:
         as_order.used |= {c.position for own in sheet.candidates.values() for c in own}
         refuse_missing(as_order, column, faults)
         return None
-    if len(candidates) > 1 and sheet.candidates["unit_price"]:
-        prices = sheet.cells(sheet.candidates["unit_price"][0].position)
-        confirmed = [c for c in candidates if totals_agree(sheet.cells(c.position), prices, sheet)]
-        candidates = confirmed[:1] or candidates
-    # A header that says more than `Quantity` is as likely meant, so it is no worse a candidate.
+    # `Order qty` is as likely meant as `Quantity`. The greatest quantities are proposed.
     plain = [c._replace(rank=max(c.rank, 1)) for c in candidates if c.rank <= 1]
     plain.sort(key=lambda c: -np.nansum(possible_numbers(sheet.cells(c.position), sheet.origin)))
     refuse_rivals(as_order, column, plain, faults)
@@ -153,6 +209,21 @@ def _item_names(sheet: Part, names: list[Candidate], quantities: pd.Series) -> p
     for candidate, cells in zip(names[1:], columns[1:], strict=True):
         is_same = (cells == cells.shift()) | (candidate.position in own_numbers)
         items = items.mask((items == "") & (asked != "") & ~(may_continue & is_same), cells)
+    return _with_variants(sheet, items, names[0])
+
+
+def _with_variants(sheet: Part, items: pd.Series, first: Candidate) -> pd.Series:
+    """Add a value or a colour to each name that several kinds of part share: `Resistor, 10k`.
+
+    A name that is a part number, from the column `first`, is left as it is.
+    """
+    is_number = (items == sheet.texts(first.position)) & (first.rank == 1)
+    for position, header in sheet.unused().items():
+        if re.fullmatch(vocabulary.VARIANT, words_of(header)):
+            variants = sheet.texts(position)
+            is_stated = (variants != "") & (items != "") & ~is_number
+            is_shared = variants.where(is_stated).groupby(items).transform("nunique") > 1
+            items = items.mask(is_stated & is_shared, items + ", " + variants)
     return items
 
 
