@@ -1,7 +1,7 @@
 """Numbers as people read them: in their natural sign, and without float noise."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ from moaco_pymoo.problems.described import Described
 
 _OWN_COLUMNS = ("plan", "proven", "mark")  # of the front's tables, beside the objectives
 _COUNTS = ("suppliers", "centers", "days_late")
+_LATE_LINE_DECIMALS = {"late_fraction": 0, "expected_late": 2}
 # A value is taken for a decimal of so many digits if it is within this fraction of it.
 _NOISE = ((10, 1e-13), (13, 5e-16))
 
@@ -24,6 +25,7 @@ class Measure:
     sign: int  # -1 where more is better, so that F holds the negated value
     decimals: int  # enough to tell the plans apart
     lines: int = 0  # the order's number of lines, if this objective is the fraction that is late
+    line_decimals: int = 0  # of the count of late lines, which is not whole if it is an expectation
 
     @property
     def words(self) -> str:
@@ -53,7 +55,7 @@ class Measure:
     def text(self, value: float) -> str:
         """Format a value of this objective, which is given in its natural sign."""
         if self.lines:
-            return f"{value:.1%} ({round(value * self.lines):,} of {self.lines:,})"
+            return f"{value:.1%} ({value * self.lines:,.{self.line_decimals}f} of {self.lines:,})"
         if 0 < abs(value) < 1e-6 or abs(value) >= 1e18:
             return f"{value:.6g}"
         decimals = self.decimals or (2 if value % 1 else 0)
@@ -68,8 +70,10 @@ def measures(about: Described, F: Floats, n_var: int) -> list[Measure]:
         while name in _OWN_COLUMNS and column in taken:
             column = f"objective_{column}"
         sign = -1 if name in getattr(about, "maximised", ()) else 1
-        lines = n_var if about.family == "supplier" and name == "late_fraction" else 0
-        found.append(Measure(name, column, sign, _decimals(tidy(values)), lines))
+        measure = Measure(name, column, sign, _decimals(tidy(values)))
+        if about.family == "supplier" and name in _LATE_LINE_DECIMALS:
+            measure = replace(measure, lines=n_var, line_decimals=_LATE_LINE_DECIMALS[name])
+        found.append(measure)
     return found
 
 

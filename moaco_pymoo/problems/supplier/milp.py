@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from moaco_pymoo.problems.supplier.model import SupplierSelection
 
 EASY_OPTIONS = 600  # up to which the search alone finds an order's front, or very nearly
-
 _NEVER = -1  # as the most packs of a top-up that no plan takes
 
 

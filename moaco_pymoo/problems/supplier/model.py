@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 
 from moaco_pymoo.core.compiled import Floats, Ints
 from moaco_pymoo.problems.base import TableProblem
-from moaco_pymoo.problems.described import View
 from moaco_pymoo.problems.indexing import listed, one_plan
 from moaco_pymoo.problems.objectives import Objective, requested
 from moaco_pymoo.problems.supplier import comparisons, objectives
@@ -19,12 +18,13 @@ from moaco_pymoo.problems.supplier.offers import estimates
 from moaco_pymoo.problems.supplier.offers.quotes import Quotes, usable_quotes
 from moaco_pymoo.problems.supplier.options.arrays import OrderArrays
 from moaco_pymoo.problems.supplier.options.building import may_miss_a_minimum, order_arrays
+from moaco_pymoo.problems.supplier.options.rationing import rationing_of
 from moaco_pymoo.problems.supplier.options.reallocation import ObjectiveColumn
 from moaco_pymoo.problems.supplier.pricing import NO_COLUMN, Pricing
 from moaco_pymoo.problems.supplier.purchases import OptionalColumns, Purchase, PurchaseOrder
-from moaco_pymoo.problems.supplier.rationing import rationing_of
 from moaco_pymoo.problems.supplier.repair import MinimumsRepair
 from moaco_pymoo.problems.supplier.schema import OBJECTIVES, SCHEMA
+from moaco_pymoo.problems.supplier.view import VIEW, view_with
 from moaco_pymoo.tables.checking import Checked, Settings, check_tables
 
 
@@ -62,40 +62,7 @@ class SupplierSelection(TableProblem):
     generate_tables = staticmethod(generate)
     milp = formulate
     why_not_linear = why_not_linear
-    view = View(
-        "Purchases by supplier",
-        key=("item",),
-        decisions=("supplier", "units", "unit_price", "lead_time_days"),
-        effects=("value", "late"),
-        group_by="supplier",
-        sparse=("top_up_units", "top_up", "fixed_cost", "penalty"),
-        lists={
-            "Late deliveries": ("late", "item", "supplier", "lead_time_days"),
-            "Extra units, to reach a minimum or free shipping": (
-                *("top_up_units", "item", "supplier", "quantity", "top_up_units", "units"),
-            ),
-            "Small-order fees": ("penalty", "supplier", "penalty"),
-        },
-        words={
-            "late_fraction": "Late lines",
-            "expected_late": "Expected late lines",
-            "late_chance": "Chance of being late",
-            "late_chance_source": "Source",
-            "line_late_chance": "Chance for the whole line",
-            "late_chances": "Each offer's chance of being late",
-            "discount_percent": "Discount (%)",
-            "quantity": "Needed",
-            "top_up_units": "Extra units",
-            "top_up": "Extra goods",
-            "fixed_cost": "Freight and fees",
-            "penalty": "Small-order fee",
-            "lead_time_days": "Days to deliver",
-            "not_bought": "What cannot be bought",
-            "excluded_offers": "Offers that were left out",
-        },
-        charges=("suppliers", "fixed_cost", "penalty"),
-        prominent=("not_bought", "excluded_offers"),
-    )
+    view = VIEW
 
     def __init__(
         self,
@@ -141,6 +108,7 @@ class SupplierSelection(TableProblem):
         self._optional_columns = OptionalColumns(
             quotes, chances, (np.diff(arrays.starts) > 1).any()
         )
+        self.view = view_with(self._optional_columns.of_plan)
         self._unit_prices = objectives.unit_prices(quotes, arrays)
         self._actual = comparisons.actual_plan(data, quotes, arrays, self._unit_prices)
         super().__init__(

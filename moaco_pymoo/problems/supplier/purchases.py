@@ -132,13 +132,16 @@ class Purchase:
         """Return a row for each part, with each supplier's freight and penalty on its first row."""
         _, first_rows = np.unique(self._supplier, return_index=True)
         is_first = np.isin(np.arange(len(self._supplier)), first_rows)
+        pack_size = np.where(
+            self._of_offers("sells_fractions"), np.nan, self._of_offers("pack_size")
+        )
         columns = {
             "item": self._of_offers("item"),
             "supplier": self._of_offers("supplier"),
             "quantity": _as_counts(self._units_covered()),
             "units": _as_counts(self._units),
             "top_up_units": _as_counts(self._units - self._plain_units),
-            "pack_size": _as_counts(self._of_offers("pack_size")),
+            "pack_size": _as_counts(pack_size),
             "unit_price": _without_noise(self._of_offers("unit_price")),
             "value": self._money(self._value),
             "fixed_cost": self._money(self._freight[self._supplier] * is_first),

@@ -14,7 +14,12 @@ from moaco_pymoo.problems.described import maps_of
 from moaco_pymoo.problems.supplier.offers.currencies import decimals_of
 from moaco_pymoo.report.solution.network import network_data
 from moaco_pymoo.report.solution.orders import CHARGES, ESTIMATE, csv_columns
-from moaco_pymoo.report.solution.views import lateness, plainly, view_of
+from moaco_pymoo.report.solution.views import (
+    in_buyers_words,
+    lateness_sentence,
+    missing_items,
+    view_of,
+)
 from moaco_pymoo.solution.pooling import Pooled
 from moaco_pymoo.solution.solution import Solution
 
@@ -38,10 +43,11 @@ def page(solution: Solution) -> str:
     ]
     return environment.from_string(asset("page.html")).render(
         solution=solution,
-        findings=[*solution.findings, lateness(solution)],
+        findings=[*solution.findings, lateness_sentence(solution)],
+        missing_items=missing_items(solution),
         warnings=[text for text in solution.warnings if text not in repeats],
         notes=[*repeats, *solution.notes],
-        verdicts=[plainly(solution, comparison.verdict) for comparison in solution.comparisons],
+        verdicts=[in_buyers_words(solution, c.verdict) for c in solution.comparisons],
         style=asset("page.css") + asset("network.css"),
         script="\n".join(map(asset, _SCRIPTS)),
         data=_script_data(solution),
@@ -52,7 +58,7 @@ def _script_data(solution: Solution) -> dict[str, Any]:
     """Return all that the page's scripts read, in a form that can be written as JSON."""
     points = np.array([*solution.F, *(comparison.f for comparison in solution.comparisons)])
     meanings, published = getattr(solution.about, "objective_meanings", {}), solution.published
-    highlights = [(plainly(solution, name), plan) for name, plan in solution.marks.items()]
+    highlights = [(in_buyers_words(solution, name), plan) for name, plan in solution.marks.items()]
     return {
         "label": solution.about.label,
         "currency": solution.currency,

@@ -5,10 +5,13 @@ from dataclasses import replace
 from moaco_pymoo.problems.described import View
 from moaco_pymoo.solution.solution import Solution
 
+_MOST_NAMES, _LONGEST_NAME = 10, 40
 _BUYERS_PHRASES = {
     "least late fraction": "fewest late lines",
     "no higher late fraction": "no more late lines",
     "a lower late fraction": "fewer late lines",
+    "no higher expected late": "no more expected late lines",
+    "a lower expected late": "fewer expected late lines",
 }
 
 
@@ -27,22 +30,38 @@ def view_of(solution: Solution) -> View:
     )
 
 
-def plainly(solution: Solution, text: str) -> str:
-    """A mark or a verdict in a buyer's words."""
+def in_buyers_words(solution: Solution, text: str) -> str:
+    """Return a plan's label or a verdict with "late lines" for the names of those objectives."""
     if any(measure.lines for measure in solution.measures):
         for phrase, plain in _BUYERS_PHRASES.items():
             text = text.replace(phrase, plain)
     return text
 
 
-def lateness(solution: Solution) -> str:
-    """A sentence on what counts as late in an order."""
+def lateness_sentence(solution: Solution) -> str:
+    """Return a sentence on what counts as late in an order, or an empty text for other problems."""
     checked = getattr(solution.about, "checked", None)
     if solution.about.family != "supplier" or checked is None:
         return ""
+    if not solution.problem.has_lead_times:
+        return "The offers have no lead times, so lateness is not considered."
     has_own = checked["order"][["needed_in_days", "need_by"]].notna().any(axis=1)
     if has_own.all():
         return "A line is late if it arrives after it is needed."
     days = checked.settings["late_after_days"]
-    unless = ", unless the order says when it is needed" * bool(has_own.any())
-    return f"A line is late if it takes more than {days:g} day{'s' * (days != 1)}{unless}."
+    limit = "1 day" if days == 1 else f"{days:g} days"
+    unless = ", unless the order says when it is needed" if has_own.any() else ""
+    return f"A line is late if it takes more than {limit}{unless}."
+
+
+def missing_items(solution: Solution) -> str:
+    """Return a short list of the items that no plan buys in full, or an empty text."""
+    if not solution.shortages:
+        return ""
+    items = list(dict.fromkeys(solution.details["not_bought"]["item"]))
+    names = [
+        item if len(item) <= _LONGEST_NAME else f"{item[: _LONGEST_NAME - 1]}…"
+        for item in items[:_MOST_NAMES]
+    ]
+    more = f" and {len(items) - _MOST_NAMES:,} more" if len(items) > _MOST_NAMES else ""
+    return ", ".join(names) + more

@@ -11,6 +11,7 @@ import pandas as pd
 import xlsxwriter
 
 from moaco_pymoo.report.solution.sheets import cell_xml, copy_with_rows, rows_xml, write_text
+from moaco_pymoo.report.solution.views import missing_items
 from moaco_pymoo.solution.figures import Measure
 from moaco_pymoo.solution.pooling import Pooled
 from moaco_pymoo.solution.solution import Solution
@@ -34,8 +35,10 @@ def write_workbook(path: Path, solution: Solution) -> None:
     with xlsxwriter.Workbook(skeleton, {"in_memory": True}) as book:
         sheets = _SheetWriter(book)
         front = solution.front.assign(mark=lambda table: table["plan"].map(solution.labels_of))
+        if missing := missing_items(solution):  # in the table, since viewers may not show a box
+            front["not_bought"] = f"{missing} (see the sheet not_bought)"
         front_sheet = sheets.add_objectives("front", front, solution.measures)
-        _add_remarks_and_charts(book, front_sheet, solution)
+        _add_remarks_and_charts(book, front_sheet, solution, column=front.shape[1] + 1)
         if "not_bought" in details:
             sheets.add_table("not_bought", details.pop("not_bought")).set_tab_color(_RED)
         groups = {
@@ -80,14 +83,14 @@ def _comparisons_table(solution: Solution) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns)
 
 
-def _add_remarks_and_charts(book: Any, sheet: Any, solution: Solution) -> None:
-    """Put a box with the warnings and findings, and charts of the front, beside its table."""
+def _add_remarks_and_charts(book: Any, sheet: Any, solution: Solution, column: int) -> None:
+    """Put a box with the warnings and findings, and charts of the front, at this column."""
     measures, last = solution.measures, len(solution.F)
     remarks = [*solution.warnings, *solution.findings]
     if len(measures) > 3:
         remarks.append("solution.html draws the front, which has too many objectives for a chart.")
     # In a box, as cells would become part of the table for a program that reads the sheet.
-    column, row = len(solution.front.columns) + 2, 1
+    row = 1
     if remarks:
         height = 1 + sum(1 + len(remark) // 70 for remark in remarks)
         font = {"color": _RED if solution.warnings else "black"}

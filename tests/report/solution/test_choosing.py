@@ -102,10 +102,12 @@ def test_any_two_plans_are_compared_line_by_line(browser, tmp_path):
 
 def test_a_buyer_sees_what_is_missing_and_nothing_technical(browser, tmp_path):
     page = Page(browser, save_csv(tmp_path / "march", QUOTED), tmp_path, "--evaluations", 3)
+    assert page.find("#missing").text == "Cannot be bought in full (2): washer, rivet"
+    page.find("#missing summary").click()
     assert "rivet: 7 of the 7 needed" in page.find("#missing").text
     assert "washer: 6 of the 10 needed" in page.find("#missing").text
     assert page.texts("#headline dt") == ["Cost (EUR)", "Late lines"]
-    assert page.find("header").text.count("rivet") == 1
+    assert not page.texts("#warnings")
     assert "A line is late if it takes more than 28 days." in page.find("#findings").text
     technical = ("seed", "top_up", "min_observations", "front-aco", "evaluations")
     assert [word for word in (*technical, "fraction") if word in page.find("body").text] == []
@@ -128,13 +130,17 @@ def test_the_page_calls_a_freight_from_the_history_an_estimate(browser, tmp_path
     page.type("#number", 1)
     page.find("#show-orders").click()
     freights = [text for text in page.texts("#orders tfoot tr") if text.startswith("Freight")]
-    assert freights == ["Freight (estimated)8.00", "Freight1,500.00"]
+    assert freights == ["Freight (estimated)8.00", "Freight1,500"]
 
 
 def test_the_chosen_plans_purchase_orders_are_shown_saved_and_printed(browser, tmp_path):
     page = Page(browser, save_csv(tmp_path / "march", QUOTED), tmp_path)
     page.type("#number", 2)
-    assert page.rows("changes", "Item", "Supplier", "Units") == [("bolt", "Bolto → Quick", "47")]
+    assert page.texts("#splits td") == [
+        "bolt",
+        "3 from Acme at 0.50, in 5 days\n47 from Bolto at 0.804, in 40 days (late)\nGoods: 39.29",
+        "3 from Acme at 0.50, in 5 days\n47 from Quick at 2.00, in 2 days\nGoods: 95.50",
+    ]
     # Acme's freight and fee stay, and Quick has none.
     assert page.rows("charges", "Supplier", "Freight and fees") == [
         *(("Bolto", "10.05 → none"), ("Quick", "none → 0.00"))
@@ -142,7 +148,7 @@ def test_the_chosen_plans_purchase_orders_are_shown_saved_and_printed(browser, t
     page.find("#show-orders").click()
     assert page.texts("#orders h3") == ["Purchase order to Acme", "Purchase order to Quick"]
     page.type("#number", 1)
-    assert page.texts("#orders tfoot tr:last-child") == ["Total9.81", "Total7,140.00"]
+    assert page.texts("#orders tfoot tr:last-child") == ["Total9.81", "Total7,140"]
     assert cells(page.download("#save-orders", tmp_path / "all")) == ACME + BOLTO
     saved = page.download(".order:last-child button:last-child", tmp_path / "one")
     assert (saved.name, cells(saved)) == ("order-Bolto.csv", BOLTO)
@@ -157,7 +163,7 @@ def test_the_chosen_plans_purchase_orders_are_shown_saved_and_printed(browser, t
         "Purchase order to Bolto",
         "Clinic <b>",
         "bolt B-1 47 120.00 JPY",
-        "Total 7,140.00",
+        "Total 7,140",
     ):
         assert part in printed
     assert not re.search("Acme|march|Plan", printed + browser.title)

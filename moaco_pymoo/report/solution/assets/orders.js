@@ -18,11 +18,17 @@ function chargesOf(order) {
 // Return one purchase order as a section with a heading and a table.
 function orderSheet(order) {
   const headings = { sku: "Your SKU", price_per: "Per", amount: inCurrency("Amount", order.currency) };
-  const columns = ["item", "sku", "units", "price", "currency", "price_per", "lead_time_days", "amount"];
+  if (order.lines.some((line) => line.unit)) headings.units = "Quantity";
   const hasPer = order.lines.some((line) => line.price_per !== 1);
+  const columns = [
+    "item", "sku", "units", "unit", "price", "currency", "price_per", "discount_percent",
+    "lead_time_days", "needed_in_days", "amount",
+  ].filter((name) => name !== "price_per" || hasPer);
+  const goods = order.lines.map((line) => ({ ...line, discount_percent: line.discount_percent || "" }));
   const charges = chargesOf(order).map(([name, words]) => ({ item: words, amount: order[name] }));
-  const lines = table(columns.filter((name) => name !== "price_per" || hasPer), [...order.lines, ...charges], {
+  const lines = table(columns, [...goods, ...charges], {
     heading: (name) => headings[name] ?? title(name),
+    fixed: { amount: new Map(data.orderFile.decimals).get(order.currency) },
   });
   lines.querySelector("table").append(make("tfoot", {}, [...lines.querySelectorAll("tr")].slice(-charges.length)));
   return make("section", { class: "order" }, [make("h3", {}, [`Purchase order to ${order.supplier}`]), lines]);

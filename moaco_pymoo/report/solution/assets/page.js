@@ -17,8 +17,9 @@ let markers = []; // the shapes that point out the chosen and the kept plan
 // Return a plan's value in objective m as a reader would type it in a limit: late lines are counted, and
 // other values are rounded as they are shown.
 function asTyped(plan, m) {
-  const [value, { lines, decimals }] = [points[plan - 1][m], measures[m]];
-  return lines ? Math.round(value * lines) : Math.abs(value) < 1e-6 ? value : Number(value.toFixed(Math.max(decimals, 2)));
+  const [value, { lines, line_decimals, decimals }] = [points[plan - 1][m], measures[m]];
+  if (lines) return Number((value * lines).toFixed(line_decimals));
+  return Math.abs(value) < 1e-6 ? value : Number(value.toFixed(Math.max(decimals, 2)));
 }
 
 // For each objective, the box and the slider in which the reader sets a limit, and each plan's value.
@@ -28,7 +29,7 @@ const limits = measures.map((measure, m) => {
   const loosest = measure.sign > 0 ? max : min;
   const words = `${labelOf(measure)} at ${measure.sign > 0 ? "most" : "least"}`;
   const box = make("input", { type: "number", id: `limit-${m}`, step: "any", placeholder: loosest });
-  const step = measure.lines || !measure.decimals ? 1 : "any";
+  const step = (measure.lines ? measure.line_decimals : measure.decimals) ? "any" : 1;
   const slider = make("input", { type: "range", min, max, step, value: loosest, "aria-label": words });
   box.addEventListener("input", () => {
     slider.value = box.value || loosest;
@@ -190,14 +191,16 @@ document.querySelectorAll(".comparison span").forEach((span, k) => {
   const figures = measures.map(({ name }, m) => `${title(name).toLowerCase()} ${data.shown[count + k][m]}`);
   span.textContent = `has ${figures.join(", ")}.`;
 });
+new MutationObserver(fitTables).observe(document.querySelector("article"), { childList: true, subtree: true, attributeFilter: ["open"] });
 showDetails();
 applyLimits();
 choose(new Map(data.highlights).get("best compromise") ?? 1);
 
-let drawnAt = byId("chart").clientWidth;
+let drawnAt = innerWidth;
 addEventListener("resize", () => {
-  if (drawnAt === byId("chart").clientWidth) return;
-  drawnAt = byId("chart").clientWidth;
+  if (drawnAt === innerWidth) return;
+  drawnAt = innerWidth;
   drawChart();
   showSelection();
+  fitTables();
 });

@@ -7,6 +7,12 @@ const { view, count, points, measures } = data;
 const byId = (id) => document.getElementById(id);
 const MONEY = /^(\w+_)?(cost|price|value|penalty|total|amount|top_up)$/;
 const IDENTIFIER = /^(row|variable|leg|from|to|item|job|position|agent|task|facility|location)$/;
+const COUNT = /^(quantity|units|top_up_units|pack_size|missing)$/; // 1,000 pieces need no decimals beside 2.5 kg
+const PERCENT = /^(service_level|(line_)?late_chance)$/;
+const isPurchase = "order_lines" in data.orders;
+// Columns that are shown in small print within the cell of another, by that other's name.
+const CAPTIONS = new Map(isPurchase ? [["item", "description"], ["late_chance", "late_chance_source"]] : []);
+const LONG_TEXT = 24; // characters, beyond which a cell may break in the middle of a word
 const isOpen = new Map(); // by a section's id, whether the reader left it open
 
 // Return a new element. Children that are strings become text, never markup.
@@ -46,11 +52,11 @@ function formatNumber(value, least, most) {
 function cellText(value, column, decimals = 0) {
   if (typeof value === "boolean") return value ? "yes" : view.key[0] === "variable" ? "no" : "";
   if (typeof value !== "number") return value ?? "";
-  if (column === "service_level") return `${formatNumber(100 * value, 1, 1)}%`;
+  if (PERCENT.test(column)) return `${formatNumber(100 * value, 1, 1)}%`;
   if (IDENTIFIER.test(column)) return String(value);
   if (view.key[0] === "variable") return String(Number.isInteger(value) ? value : Number(value.toPrecision(10)));
   const size = Math.abs(value);
-  const most = column === "price" ? 10 : column === "amount" ? 4 : /unit/.test(column) || size < 0.01 ? 6 : size < 1 ? 3 : 2;
+  const most = column === "price" ? 10 : /unit/.test(column) || (isPurchase && COUNT.test(column)) || size < 0.01 ? 6 : size < 1 ? 3 : 2;
   return formatNumber(value, Math.max(MONEY.test(column) ? 2 : 0, decimals), Math.max(most, decimals));
 }
 
@@ -101,16 +107,25 @@ function grouped(rows, keyOf) {
 }
 
 // Return a table of the rows, without its empty columns. `groupBy` names a column whose values become
-// subheadings, `heading` gives a column's header, and `right` lists text columns to align right.
-function table(columns, rows, { groupBy, heading = title, right = [] } = {}) {
+// subheadings, `heading` gives a column's header, `right` lists text columns to align right.
+// `fixed` gives some columns an exact number of decimals.
+function table(columns, rows, { groupBy, heading = title, right = [], fixed = {} } = {}) {
   if (!rows.length) return make("p", { class: "none" }, ["None."]);
-  columns = columns.filter((name) => name !== groupBy && rows.some((row) => (row[name] ?? "") !== ""));
+  const elsewhere = [groupBy, ...columns.map((name) => CAPTIONS.get(name))];
+  columns = columns.filter((name) => !elsewhere.includes(name) && rows.some((row) => (row[name] ?? "") !== ""));
   const align = columns.map((name) =>
     right.includes(name) || rows.some((row) => typeof row[name] === "number") ? { class: "number" } : {});
-  const decimals = columns.map((name) => decimalsOf(name, rows));
+  const decimals = columns.map((name) => (isPurchase && COUNT.test(name) ? 0 : decimalsOf(name, rows)));
+  const cell = (row, name, k) => {
+    const value = row[name];
+    const text = Object.hasOwn(fixed, name) ? formatNumber(value, fixed[name], fixed[name]) : cellText(value, name, decimals[k]);
+    const caption = CAPTIONS.has(name) && row[CAPTIONS.get(name)];
+    const isLong = Math.max(text.length, caption ? caption.length : 0) > LONG_TEXT;
+    const attributes = { ...(isLong && { class: "long" }), ...align[k], "data-heading": heading(name) };
+    return make("td", attributes, [...(text ? [text] : []), ...(caption ? [make("small", {}, [caption])] : [])]);
+  };
   const line = (row) =>
-    make("tr", row.late && groupBy ? { class: "late" } : {},
-      columns.map((name, k) => make("td", align[k], [cellText(row[name], name, decimals[k])])));
+    make("tr", row.late && groupBy ? { class: "late" } : {}, columns.map((name, k) => cell(row, name, k)));
   const groups = grouped(rows, (row) => groupBy && row[groupBy]);
   const names = [...groups.keys()].sort(new Intl.Collator("en", { numeric: true }).compare);
   const top = (name) => make("tr", {}, [make("th", { colspan: columns.length, scope: "rowgroup" }, [name])]);
@@ -120,6 +135,15 @@ function table(columns, rows, { groupBy, heading = title, right = [] } = {}) {
       ...names.map((name) => make("tbody", {}, [...(groupBy ? [top(name)] : []), ...groups.get(name).map(line)])),
     ]),
   ]);
+}
+
+// Show each table that is too wide for its place as cards, so that no amount is out of view.
+// Tables of numbers alone have no name to head a card, and scroll instead.
+function fitTables() {
+  const frames = [...document.querySelectorAll("article .scroll")].filter((frame) => frame.querySelector("td:not(.number)"));
+  for (const frame of frames) frame.classList.remove("cards");
+  const tooWide = frames.filter((frame) => frame.scrollWidth > frame.clientWidth);
+  for (const frame of tooWide) frame.classList.add("cards");
 }
 
 // Return a folding section. It stays open or closed as the reader left it, and `content()` is called only
