@@ -50,6 +50,8 @@ def _tables(reader: Reader) -> dict[str, pd.DataFrame]:
         cells = [cell.strip() for cell in next(csv.reader([reader.take("")], delimiter=separator))]
         if not any(cells):  # a spreadsheet's empty row
             continue
+        if separator == "\t":  # the reader strips a line of its last, empty cells
+            cells += [""] * (len(_FIELDS) - len(cells))
         if separator != ",":  # as spreadsheets save it where numbers have decimal commas
             cells[1:] = [cell.replace(",", ".") for cell in cells[1:]]
         stages[reader.line] = _stage(reader, cells[: len(_FIELDS)])

@@ -33,6 +33,7 @@ def test_however_a_file_is_saved_it_gives_the_same_problem(tmp_path):
     padded = "".join(line + "," * (12 - line.count(",")) + "\n" for line in CHAIN.splitlines())
     contents = [save(CHAIN) for save in SAVINGS.values()]
     contents += [padded + ",,,\n", CHAIN.replace(",", ";").replace("1.5", "1,5")]
+    contents += [CHAIN.replace(",", "\t")]
     contents += [CHAIN.replace("cost_rate", "cost"), CHAIN.replace("Part #1", '"Part #1"')]
     assert len({load_problem(saved(tmp_path, content)).fingerprint for content in contents}) == 1
 

@@ -128,6 +128,7 @@ def test_the_exact_method_says_that_it_cannot_choose_options_too():
     problem = build(random_tables(1, n_options=3))
     with pytest.raises(ValueError, match=r"cannot prove .* unless each stage has one option"):
         solve(problem, exact=True, evaluations=50)
+    assert "--exact" not in solve(problem, algorithm="random", evaluations=50).standing
 
 
 @pytest.mark.parametrize("seed", range(6))
