@@ -12,7 +12,7 @@ import numpy as np
 
 from moaco_pymoo.problems import SupplierSelection
 from tests.problems.supplier.orders import all_plans
-from tests.problems.supplier.quotations import SlowBuyer, random_quotes
+from tests.problems.supplier.quotations import SlowBuyer, random_quotes, with_percentages
 
 
 def front_of(F):
@@ -34,10 +34,11 @@ def enumerated(problem):
     return front_of(F[(G <= 0).all(axis=1)])
 
 
-def compared(seeds, choices, **shape):
+def compared(seeds, choices, percentages=False, **shape):
     """Each order, its front, and the oracle's fronts."""
     for seed in seeds:
         tables, entries = random_quotes(seed, **shape), choices[seed % len(choices)]
+        tables = with_percentages(tables, seed) if percentages else tables
         slow = SlowBuyer(**tables)
         if slow.lines and (oracle := EveryWay(slow, entries)).is_tried:
             problem = SupplierSelection(**tables, objectives=entries)
@@ -65,6 +66,7 @@ class EveryWay:
         values = {
             "cost": cost,
             "late_fraction": total["is_late"] / len(lines),
+            "expected_late": total["chance"] / len(lines),
             "days_late": total["late"],
             "suppliers": used.sum(axis=1),
             "co2": total["co2"],
@@ -88,7 +90,8 @@ class EveryWay:
             fine = np.where(
                 is_short, math.inf if terms.penalty is None else float(terms.penalty), 0
             )
-            total += np.where(n > 0, float(terms.fixed_cost) * (value < float(free_over)) + fine, 0)
+            freight = float(terms.fixed_cost) + float(terms.freight_rate) * (value - 1e-9)
+            total += np.where(n > 0, freight * (value < float(free_over)) + fine, 0)
         return total
 
     def _ways(self, item):
@@ -121,6 +124,7 @@ class EveryWay:
             "units": units @ seller,
             "spare": spares @ seller,
             "late": late,
+            "chance": np.full(len(units), float(self.slow.late_chance(item, lists))),
             "is_late": 1.0 * (late > 0),
             "co2": co2,
             "mean_co2": co2 / bought,

@@ -12,8 +12,9 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 
+from moaco_pymoo.exact import exact_front
 from moaco_pymoo.problems import SupplierSelection
-from tests.problems.supplier.orders import exact_rows
+from tests.problems.supplier.orders import all_plans, exact_rows
 
 RATES = {"EUR": Fraction(1), "USD": Fraction(1, 2)}
 BOLTO = {"supplier": "Bolto", "unit_price": 0.8}
@@ -30,6 +31,16 @@ def bolts(*offers, quantity=50, order=None, terms=None, **keywords):
     suppliers = [{"supplier": name, **(terms or {}).get(name, {})} for name in names]
     order = pd.DataFrame(order or {"item": ["bolts"], "quantity": [quantity]})
     return SupplierSelection(order, offers, pd.DataFrame(suppliers), **keywords)
+
+
+def cheapest(problem):
+    """The least cost, on which the MILP must agree, and that plan's suppliers and units."""
+    X = all_plans(problem)
+    F, G = problem.evaluate(X, return_values_of=["F", "G"])
+    costs = np.where((G <= 0).all(axis=1), F[:, 0], np.inf)
+    assert exact_front(problem).F[0, 0] == costs.min()
+    plan = problem.plan(X[costs.argmin()])
+    return costs.min(), list(zip(plan["supplier"], plan["units"], strict=True))
 
 
 def random_quotes(seed, *, lines=3, minimums=True, sellers="ABCD", scarce=False):
@@ -83,10 +94,48 @@ def random_quotes(seed, *, lines=3, minimums=True, sellers="ABCD", scarce=False)
     }
 
 
+def with_percentages(tables, seed):
+    """The same order with discounts, freight in per cent and on-time rates."""
+    random = np.random.default_rng(seed)
+    offers, suppliers = tables["offers"].copy(), tables["suppliers"].copy()
+    price_list = offers.groupby(["item", "supplier", "lead_time_days"]).ngroup()
+    for column, values in (
+        ("discount_percent", [0, 10, 37.5]),
+        ("on_time_rate", [np.nan, 0.5, 0.9]),
+    ):
+        offers[column] = random.choice(values, price_list.max() + 1)[price_list]
+    suppliers["freight_percent"] = random.choice([0, 7.5, 40], len(suppliers))
+    suppliers["on_time_rate"] = random.choice([np.nan, 0.75], len(suppliers))
+    return tables | {"offers": offers, "suppliers": suppliers}
+
+
+def with_shared_skus(tables, seed):
+    """The same order, in which all items are one or two SKUs of each supplier.
+
+    A dear supplier Z has no limit, so that every line can be covered.
+    """
+    random = np.random.default_rng(seed)
+    offers = tables["offers"].copy()
+    place = offers.groupby(["item", "supplier"])["lead_time_days"].rank(method="dense")
+    offers["sku"] = offers["supplier"] + place.astype(int).astype(str)
+    skus = offers["sku"].unique()
+    offers["stock"] = offers["sku"].map({sku: random.choice([5, 7, 9, 16]) for sku in skus})
+    unlimited = offers.drop_duplicates("item").assign(
+        supplier="Z", sku="Z", stock=np.nan, unit_price=9, price_per=1, min_quantity=0
+    )
+    z = tables["suppliers"][:1].assign(supplier="Z", min_order_value=0, min_order_quantity=0)
+    return tables | {
+        "offers": pd.concat([offers, unlimited], ignore_index=True),
+        "suppliers": pd.concat([tables["suppliers"], z], ignore_index=True),
+    }
+
+
 class PriceList:
     def __init__(self, rows):
         self.rows, first = rows, rows[0]
         self.supplier, self.pack, self.days = first.supplier, first.pack_size, first.lead_time_days
+        self.sku = getattr(first, "sku", (first.supplier, first.item))
+        self.stock = first.stock or math.inf
         most = first.stock or 90  # which is past every minimum
         packs = range(max(math.ceil(first.min_quantity / self.pack), 1), most // self.pack + 1)
         self.amounts = [n * self.pack for n in packs]
@@ -98,7 +147,9 @@ class PriceList:
             for row in self.rows
             if row.min_quantity <= units
         ]
-        return units * min(prices)
+        return (
+            units * min(prices) * (1 - getattr(self.rows[0], "discount_percent", 0) / Fraction(100))
+        )
 
 
 class SlowBuyer:
@@ -106,6 +157,7 @@ class SlowBuyer:
         self.lines = {row.item: row for row in exact_rows(order)}
         self.terms = {row.supplier: row for row in exact_rows(suppliers)}
         for terms in self.terms.values():
+            terms.freight_rate = getattr(terms, "freight_percent", 0) / Fraction(100)
             for name in ("fixed_cost", "min_order_value", "penalty", "free_shipping_over"):
                 amount = getattr(terms, name, None)
                 setattr(terms, name, None if amount is None else amount * RATES[terms.currency])
@@ -116,7 +168,7 @@ class SlowBuyer:
         for name in self.terms:  # one whose whole stock is below a strict minimum sells nothing
             own = [[p for p in self.offered(item) if p.supplier == name] for item in self.lines]
             wholes = itertools.product(*([(p, n) for p in o for n in p.amounts] for o in own if o))
-            is_limited = all(p.rows[0].stock for p in itertools.chain(*own))
+            is_limited = "sku" not in offers and all(p.rows[0].stock for p in itertools.chain(*own))
             if is_limited and all(self.bill(name, parts) == math.inf for parts in wholes):
                 self.lists = {key: p for key, p in self.lists.items() if p.supplier != name}
         self.missing = {item: line.quantity - self.need(item) for item, line in self.lines.items()}
@@ -125,7 +177,7 @@ class SlowBuyer:
     def purchase(self, plan, *, topped_up=False):
         """What a plan's table says."""
         purchase = {}
-        for row in exact_rows(plan.drop(columns=["late", "below_minimum"], errors="ignore")):
+        for row in exact_rows(plan.select_dtypes(exclude=bool)):
             units = row.units if topped_up else row.units - row.top_up_units
             prices = self.lists[row.item, row.supplier, row.lead_time_days]
             purchase.setdefault(row.item, []).append((prices, units))
@@ -136,7 +188,7 @@ class SlowBuyer:
         terms = self.terms[name]
         value, units = sum(p.value(n) for p, n in parts), sum(n for _, n in parts)
         is_free = terms.free_shipping_over is not None and value >= terms.free_shipping_over
-        total = value + (0 if is_free else terms.fixed_cost)
+        total = value + (0 if is_free else terms.fixed_cost + terms.freight_rate * value)
         if value < (terms.min_order_value or 0) or units < getattr(terms, "min_order_quantity", 0):
             return math.inf if terms.penalty is None else total + terms.penalty
         return total
@@ -148,13 +200,33 @@ class SlowBuyer:
             for more in prices.amounts:
                 if more > units and prices.value(units) <= prices.value(more) < min(bills):
                     others = parts[:place] + parts[place + 1 :]
-                    bills.append(self.bill(name, [*others, (prices, more)]))
+                    if more + sum(n for p, n in others if p.sku == prices.sku) <= prices.stock:
+                        bills.append(self.bill(name, [*others, (prices, more)]))
         return min(bills)
 
     def cost(self, purchase, bill=None):
         parts = sorted(itertools.chain(*purchase.values()), key=lambda part: part[0].supplier)
         grouped = itertools.groupby(parts, lambda part: part[0].supplier)
         return sum((bill or self.cheapest_bill)(name, list(own)) for name, own in grouped)
+
+    def late_chance(self, item, price_lists):
+        """The chance that a line is late, by going through every way in which suppliers can be."""
+        chances = {}
+        for prices in price_lists:
+            rates = [
+                getattr(own, "on_time_rate", None)
+                for own in (prices.rows[0], self.terms[prices.supplier])
+            ]
+            rate = next((rate for rate in rates if rate is not None), 1)
+            chance = 1 if prices.days > (self.lines[item].needed_in_days or 28) else 1 - rate
+            chances[prices.supplier] = max(chance, chances.get(prices.supplier, 0))
+        return sum(
+            math.prod(
+                p if is_late else 1 - p for p, is_late in zip(chances.values(), way, strict=True)
+            )
+            for way in itertools.product((False, True), repeat=len(chances))
+            if any(way)
+        )
 
     def measures(self, purchase):
         """Every objective but cost, by its entry in the setting."""
@@ -168,7 +240,11 @@ class SlowBuyer:
             rating.append(sum(self.terms[p.supplier].rating * n for p, n in parts) / units)
         used = {prices.supplier for parts in purchase.values() for prices, _ in parts}
         needs = [self.need(item) for item in purchase]
+        chances = [
+            self.late_chance(item, [p for p, _ in parts]) for item, parts in purchase.items()
+        ]
         return {
+            "expected_late": Fraction(sum(chances), len(chances)),
             "late_fraction": Fraction(sum(days > 0 for days in late), len(late)),
             "days_late": sum(late),
             "suppliers": len(used),

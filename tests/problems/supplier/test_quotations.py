@@ -6,18 +6,7 @@ import pytest
 
 from moaco_pymoo.exact import exact_front
 from tests.problems.supplier.orders import all_plans
-from tests.problems.supplier.quotations import BOLTO, acme, bolts
-
-
-def cheapest(problem):
-    """The least cost, on which the MILP must agree, and that plan's suppliers and units."""
-    X = all_plans(problem)
-    F, G = problem.evaluate(X, return_values_of=["F", "G"])
-    costs = np.where((G <= 0).all(axis=1), F[:, 0], np.inf)
-    assert exact_front(problem).F[0, 0] == costs.min()
-    plan = problem.plan(X[costs.argmin()])
-    return costs.min(), list(zip(plan["supplier"], plan["units"], strict=True))
-
+from tests.problems.supplier.quotations import BOLTO, acme, bolts, cheapest
 
 BREAKS = acme(1, min_quantity=1), acme(0.4, min_quantity=1000)
 

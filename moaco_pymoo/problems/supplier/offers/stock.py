@@ -65,6 +65,8 @@ def _product_numbers(offers: pd.DataFrame) -> pd.Series:
     Price breaks may name their SKU only once, so a row with none takes the only one that its
     supplier names for the item. Failing that, the item stands for the SKU.
     """
+    if (offers["sku"] == "").all():
+        return offers.groupby(["supplier", "item"], sort=False).ngroup()
     sku = offers["sku"].str.casefold()
     sku = sku.mask(sku.str.fullmatch(_NO_SKU))
     of_item = sku.groupby([offers["supplier"], offers["item"]], sort=False)
@@ -102,6 +104,8 @@ def supply(offers: pd.DataFrame, order: pd.DataFrame) -> Supply:
     in_stock = (offers["packs_in_stock"] * offers["pack_size"]).where(~shared, 0)
     units = in_stock.groupby([offers["line"], offers["stock_id"]]).max().groupby(level=0).sum()
     reserved = pd.Series(0.0, offers.index)
+    if not shared.any():
+        return Supply(units, reserved)
     lacking = order["quantity"][units.index] * NEARLY - units
     claims = offers[shared & (offers["line"].map(lacking) > 0)]
     pairs = claims.drop_duplicates(["line", "stock_id"])
