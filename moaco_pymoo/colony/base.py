@@ -62,8 +62,8 @@ class Colony(ArrayAlgorithm):
             discrete ones it is 20,000 with three or more objectives, and else there is no limit;
             but with three or more, and for permutations, the plans must also fit into 80 MB.
         hints: Whether to read the problem's hints.
-        permutation: Whether a plan is an order of the numbers from 0 to n_var - 1. By default the
-            class of the problem or of the sampling tells.
+        permutation: Whether a plan is a permutation of the numbers from 0 to n_var - 1. By default
+            the class of the problem or of the sampling tells.
         local_search: Whether each tour is shortened by the edge hints before it is evaluated.
             By default only FrontACO does so.
         **kwargs: pymoo's own options, such as `callback`. A genetic algorithm's operators are

@@ -1,12 +1,15 @@
 """Several matrices, one an objective, made into one by an ant's weights."""
 
 from moaco_pymoo.colony.powers import exp2, log2
-from moaco_pymoo.core.compiled import Floats, kernel
+from moaco_pymoo.core.compiled import Floats, subroutine
 
 
-@kernel
+@subroutine
 def weighted_product(matrices: Floats, exponents: Floats, most: float, out: Floats) -> None:
-    """The product over the matrices of each value, as a share of `most`, to its exponent."""
+    """Fill `out` with the product of the rows of `matrices`, each raised to its exponent.
+
+    Each value is first divided by `most`, so that the product cannot overflow.
+    """
     for k in range(len(out)):
         out[k] = 0.0
     for m in range(len(exponents)):
@@ -18,8 +21,9 @@ def weighted_product(matrices: Floats, exponents: Floats, most: float, out: Floa
         out[k] = exp2(out[k])
 
 
-@kernel
+@subroutine
 def weighted_sum(matrices: Floats, weights: Floats, out: Floats) -> None:
+    """Fill `out` with the weighted sum of the rows of `matrices`."""
     for k in range(len(out)):
         out[k] = 0.0
     for m in range(len(weights)):
@@ -29,9 +33,9 @@ def weighted_sum(matrices: Floats, weights: Floats, out: Floats) -> None:
                 out[k] += weight * matrices[m, k]
 
 
-@kernel
+@subroutine
 def raise_to(values: Floats, exponent: float) -> None:
-    """In place."""
+    """Raise the values, which are above 0, to a power in place."""
     if exponent != 1:
         for k in range(len(values)):
             values[k] = exp2(exponent * log2(values[k]))

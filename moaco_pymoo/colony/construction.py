@@ -3,12 +3,12 @@
 import numpy as np
 
 from moaco_pymoo.colony.walking import offsets_of, paths_of, walk_all
-from moaco_pymoo.core.compiled import Floats, Ints, kernel, unsigned
+from moaco_pymoo.core.compiled import Floats, Ints, kernel, subroutine, unsigned
 from moaco_pymoo.core.draws import Stream, fill_uniform, new_stream
 from moaco_pymoo.core.spaces.space import Space
 
 # Draws stop just short of the total, so that rounding cannot reach a last option of weight 0.
-SHORT = 1 - 1e-12
+ALMOST_ONE = 1 - 1e-12
 _LEAST = 1e-300  # a smaller total has no finite inverse
 
 
@@ -20,7 +20,7 @@ def construct(
     *,
     q0: float = 0.0,
 ) -> Ints:
-    """One plan an ant. Ant k draws each option in proportion to `weights[rows[k]]`.
+    """Return a plan for each ant. Ant k draws each option in proportion to `weights[rows[k]]`.
 
     A single row of weights serves every ant. With the chance `q0`, an ant takes a variable's
     heaviest option instead: the pseudo-random proportional rule.
@@ -41,16 +41,19 @@ def construct(
 
 @kernel
 def _construct(weights: Floats, rows: Ints, offsets: Ints, q0: float, stream: Stream) -> Ints:
-    """A variable at a time for all ants, whose steps then overlap in the processor."""
+    """Do `construct` for choices, given `weights` with a row an option and a column a weighting.
+
+    It takes one variable at a time for all ants, whose steps then overlap in the processor.
+    """
     n_ants, n_rows = len(rows), weights.shape[1]
     X = np.empty((n_ants, len(offsets) - 1), dtype=np.int64)
     wheels = np.empty((most_options(offsets), n_rows))
-    scratch = np.empty(n_rows), np.empty(n_rows), np.empty(n_rows)
+    totals, heaviest, n_tied = np.empty(n_rows), np.empty(n_rows), np.empty(n_rows)
     draws, choices = np.empty(n_ants), np.empty(n_ants, dtype=np.int64)
     for i in range(X.shape[1]):
         size = offsets[i + 1] - offsets[i]
         if size > 1:
-            _lay_wheels(weights, offsets[i], size, q0, wheels, scratch)
+            _lay_wheels(weights, offsets[i], size, q0, wheels, totals, heaviest, n_tied)
             fill_uniform(stream, draws)
         spin_all(wheels, size, rows, draws, choices)
         for ant in range(n_ants):
@@ -58,20 +61,31 @@ def _construct(weights: Floats, rows: Ints, offsets: Ints, q0: float, stream: St
     return X
 
 
-@kernel
+@subroutine
 def most_options(offsets: Ints) -> int:
+    """Return the largest number of options that a variable has."""
     most = 0
     for i in range(len(offsets) - 1):
         most = max(most, offsets[i + 1] - offsets[i])
     return most
 
 
-@kernel
+@subroutine
 def _lay_wheels(
-    weights: Floats, start: int, size: int, q0: float, wheels: Floats, scratch: tuple[Floats, ...]
+    weights: Floats,
+    start: int,
+    size: int,
+    q0: float,
+    wheels: Floats,
+    total: Floats,
+    top: Floats,
+    tied: Floats,
 ) -> None:
-    """Each column's running sums of probabilities, in which its heaviest options share q0."""
-    total, top, tied = scratch
+    """Fill each column of `wheels` with the running sums of one variable's probabilities.
+
+    The variable has `size` options from `start` on, and the heaviest ones together get `q0` more.
+    The last three arrays are scratch space, with an entry for each column.
+    """
     for row in range(len(total)):
         total[row] = top[row] = tied[row] = 0.0
     for option in range(unsigned(start), unsigned(start + size)):
@@ -94,26 +108,29 @@ def _lay_wheels(
                 wheels[k, row] += wheels[unsigned(k - 1), row]
 
 
-@kernel
+@subroutine
 def spin_all(wheels: Floats, size: int, columns: Ints, draws: Floats, choices: Ints) -> None:
-    """For each ant, the first of its column's `size` running sums that is above its draw."""
+    """Set each ant's choice to the first of its column's `size` running sums above its draw."""
     for ant in range(len(choices)):
         choices[ant] = 0
     while size > 1:  # a binary search with no branch to mispredict
         half = size // 2
         for ant in range(len(choices)):
             edge = wheels[unsigned(choices[ant] + half - 1), unsigned(columns[ant])]
-            choices[ant] += half * (edge <= draws[ant] * SHORT)
+            choices[ant] += half * (edge <= draws[ant] * ALMOST_ONE)
         size -= half
 
 
 @kernel(inline=True)
 def spin(weights: Floats, start: int, end: int, draw: float) -> int:
-    """The roulette wheel over the options from start to end. The result counts from 0."""
+    """Return one of the options from `start` up to `end`, in proportion to their weights.
+
+    This is the roulette wheel, turned by a uniform `draw`. The result counts from `start`.
+    """
     total = 0.0
     for option in range(unsigned(start), unsigned(end)):
         total += weights[option]
-    point = draw * total * SHORT
+    point = draw * total * ALMOST_ONE
     choice = 0
     for option in range(unsigned(start), unsigned(end - 1)):
         point -= weights[option]

@@ -11,24 +11,27 @@ EPSILON = 0.01
 
 
 def per_variable(reduce: np.ufunc, values: Floats, offsets: Ints) -> Floats:
-    """Give each option the reduction, such as the minimum, over its variable's options."""
+    """Return for each option a reduction, such as the minimum, over its variable's options."""
     return np.repeat(reduce.reduceat(values, offsets[:-1]), np.diff(offsets), axis=0)
 
 
 def closeness(values: Floats, offsets: Ints, common_range: np.ndarray | bool = False) -> Floats:
-    """1 at the least value of a variable's options and 0 at the most; 1 where they all agree."""
+    """Return for each option 1 at its variable's least value and 0 at the most; 1 if all agree.
+
+    For an objective with `common_range`, the least and the most are those of all variables.
+    """
     low = np.where(common_range, values.min(axis=0), per_variable(np.minimum, values, offsets))
     high = np.where(common_range, values.max(axis=0), per_variable(np.maximum, values, offsets))
     return np.divide(high - values, high - low, out=np.ones_like(values), where=high > low)
 
 
 def linear(values: Floats, offsets: Ints, common_range: np.ndarray | bool = False) -> Floats:
-    """The closeness, but never 0, so that no option is ruled out."""
+    """Return `closeness`, but at least `EPSILON`, so that no option is ruled out."""
     return np.maximum(closeness(values, offsets, common_range), EPSILON)
 
 
 def appeal(space: ChoiceSpace | WalkedSpace, exponents: Floats) -> Floats:
-    """The product of the thesis's heuristics (equations 17 and 18), each to its exponent.
+    """Return the product of the thesis's heuristics (equations 17, 18), each to its exponent.
 
     There is a row for each row of exponents, or one row of ones where the heuristics do not count.
     Each variable's best option gets 1, which leaves the probabilities as they are.
@@ -41,7 +44,7 @@ def appeal(space: ChoiceSpace | WalkedSpace, exponents: Floats) -> Floats:
 
 
 def inverse(values: Floats, offsets: Ints) -> Floats:
-    """1 / value, times the least value of the variable, so that it is free of units.
+    """Return the least value of each option's variable over the option's own, a unitless 1 / value.
 
     A variable with a negative value is shifted up to 0, and 0 counts as half of the variable's
     least value above it.

@@ -8,19 +8,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moaco_pymoo.colony.construction import SHORT
+from moaco_pymoo.colony.construction import ALMOST_ONE
 from moaco_pymoo.core.compiled import Floats, Ints, kernel, subroutine, unsigned
+
+_N_SCRATCH_ROWS = 6
 
 
 class Jagged(NamedTuple):
-    """Option k of variable i lies at starts[k] + columns[i]."""
+    """Where each option's weight lies: that of option k of variable i at starts[k] + columns[i]."""
 
-    columns: Ints
-    starts: Ints  # the last row is empty
-    places: Ints  # the same, by option
+    columns: Ints  # of each variable
+    starts: Ints  # of each row; the last row is empty
+    places: Ints  # of each option, in the usual order of options
 
 
 def jagged(offsets: Ints) -> Jagged:
+    """Return the jagged layout for variables whose options start at these offsets."""
     sizes = np.diff(offsets)
     columns = np.argsort(np.argsort(-sizes, kind="stable"))
     rows = np.arange(offsets[-1]) - np.repeat(offsets[:-1], sizes)
@@ -30,16 +33,24 @@ def jagged(offsets: Ints) -> Jagged:
 
 @kernel
 def workspace(n_var: int) -> Floats:
-    return np.empty((6, n_var))
+    """Return the scratch space that `choose_all` needs as its `room`."""
+    return np.empty((_N_SCRATCH_ROWS, n_var))
 
 
 @subroutine
 def choose_all(
     weights: Floats, layout: Jagged, draws: Floats, q0: float, room: Floats, x: Ints
 ) -> None:
-    """Set each variable of x by its uniform draw: below q0 a heaviest option, else by the wheel."""
-    columns, starts, _ = layout
-    total, top, tied, point, wanted, passed = room[0], room[1], room[2], room[3], room[4], room[5]
+    """Choose an option for each variable of x, by that variable's uniform draw.
+
+    A draw below `q0` takes a heaviest option, and any other turns the roulette wheel. `weights` lie
+    as `layout` says, and `room` comes from `workspace`.
+    """
+    columns, starts = layout.columns, layout.starts
+    # For each variable: the sum of its weights, the heaviest, and how many options have that.
+    total, top, tied = room[0], room[1], room[2]
+    # What is left of its draw, the weight that a greedy draw looks for, and the options passed.
+    point, wanted, passed = room[3], room[4], room[5]
     for i in range(len(x)):
         total[i] = top[i] = tied[i] = passed[i] = 0.0
         point[unsigned(columns[i])] = draws[i]
@@ -57,7 +68,7 @@ def choose_all(
         draw = draw / q0 if greedy else (draw - q0) * stretch
         # Ties are many while trails are level, and where all have vanished. The draw breaks them.
         greedy |= weight == 0
-        point[j] = draw * (ties if greedy else weight * SHORT)
+        point[j] = draw * (ties if greedy else weight * ALMOST_ONE)
         wanted[j] = heaviest if greedy else -1.0
     for k in range(len(starts) - 3):
         row = weights[starts[k] : starts[k] + starts[k + 2] - starts[k + 1]]  # no last options

@@ -13,7 +13,10 @@ from moaco_pymoo.core.spaces.hints import Hints
 
 
 class Layers(NamedTuple):
-    """A route is a variable's options at one facility that differ in their mode alone."""
+    """The options of a space, grouped into routes.
+
+    A route is those options of one variable at one facility that differ in their mode alone.
+    """
 
     route_offsets: Ints  # variable i has the routes from route_offsets[i] to route_offsets[i + 1]
     facility: Ints  # of each route, or -1
@@ -23,36 +26,53 @@ class Layers(NamedTuple):
     mode: Ints  # of each option, numbered anew for each variable, variable after variable
 
 
+class LayerHeuristics(NamedTuple):
+    """The heuristic values of the three layers."""
+
+    states: Floats  # for each facility, of its being closed and then of its being open
+    routes: Floats
+    options: Floats
+
+
 def split_into_layers(space: ChoiceSpace | WalkedSpace) -> Layers:
+    """Group the options into routes by the hints. Without hints, each option is a route."""
     total = space.offsets[-1]
     variables = np.repeat(np.arange(len(space.n_options)), space.n_options)
     if (hints := _option_hints(space)) is None:  # each option is a route
         each = np.arange(total + 1)
-        return Layers(space.offsets, np.full(total, -1), each, each[:-1], each[:-1], variables)
+        return Layers(
+            route_offsets=space.offsets,
+            facility=np.full(total, -1),
+            member_offsets=each,
+            members=each[:-1],
+            route=each[:-1],
+            mode=variables,
+        )
     facilities, modes = hints.facilities, hints.modes
-    # A second option with the same facility and mode, such as a second offer, is another route.
+    # A second option with the same facility and mode, at another price say, is another route.
     seen: Counter[tuple[int, ...]] = Counter()
     repeats = []
     for key in zip(variables.tolist(), facilities.tolist(), modes.tolist(), strict=True):
         repeats.append(seen[key])
         seen[key] += 1
     routes, route = _number_rows(variables, facilities, np.array(repeats))
+    _, mode = _number_rows(variables, modes)
     return Layers(
         route_offsets=np.searchsorted(routes[:, 0], np.arange(space.n_var + 1)),
         facility=routes[:, 1].copy(),
         member_offsets=np.concatenate(([0], np.cumsum(np.bincount(route)))),
         members=np.argsort(route, kind="stable"),
         route=route,
-        mode=_number_rows(variables, modes)[1],
+        mode=mode,
     )
 
 
 def layer_heuristics(
     space: ChoiceSpace | WalkedSpace, layers: Layers, scaled: bool
-) -> tuple[Floats, ...]:
-    """Equations 18 to 20 of Bagherinejad and Dehghani (2016), from the general hints.
+) -> LayerHeuristics:
+    """Return the values of equations 18 to 20 of Bagherinejad and Dehghani (2016), by the hints.
 
-    Returns the values for each facility's closed and open state, each route and each option.
+    With `scaled`, opening costs are divided by their mean.
     """
     hints = _option_hints(space)
     costs = np.empty(0) if hints is None else np.maximum(hints.opening_costs[:, 0], 0)
@@ -62,13 +82,13 @@ def layer_heuristics(
         costs = np.ones_like(costs)
     states = np.column_stack((costs, 1 / costs)).ravel()
     if (attributes := space.attributes) is None:
-        return states, np.ones(len(layers.facility)), np.ones(len(layers.route))
+        return LayerHeuristics(states, np.ones(len(layers.facility)), np.ones(len(layers.route)))
     # The geometric mean over the attributes, and over a route's modes, stands for its distance.
     logs = np.log(inverse(attributes, space.offsets)).mean(axis=1)
     logs = np.bincount(layers.route, logs) / np.bincount(layers.route)
     nearness = np.exp(logs - per_variable(np.maximum, logs, layers.route_offsets))
     shares = attributes if hints is None or hints.shares is None else hints.shares
-    return states, nearness, inverse(shares[:, 0], space.offsets)
+    return LayerHeuristics(states, nearness, inverse(shares[:, 0], space.offsets))
 
 
 def _option_hints(space: Any) -> Hints | None:
@@ -77,5 +97,6 @@ def _option_hints(space: Any) -> Hints | None:
 
 
 def _number_rows(*columns: np.ndarray) -> tuple[Ints, Ints]:
+    """Return the distinct rows that the columns make, and each row's number among those."""
     rows, numbers = np.unique(np.column_stack(columns), axis=0, return_inverse=True)
     return rows, numbers.ravel()

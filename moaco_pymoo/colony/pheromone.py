@@ -20,9 +20,11 @@ class Pheromone:
         self.tau: Floats = np.full((n_matrices, self.offsets[-1]), float(start))
 
     def reset(self, level: float) -> None:
+        """Set every trail to this level."""
         self.tau.fill(level)
 
     def evaporate(self, rate: float, matrix: int | slice = slice(None)) -> None:
+        """Take the fraction `rate` off the trails of one matrix, or by default of all."""
         self.tau[matrix] *= 1 - rate
 
     def deposit(self, X: Ints, amounts: ArrayLike, matrix: int | Ints = 0) -> None:
@@ -46,17 +48,22 @@ class Pheromone:
             raise ValueError("a plan deposits on an option or a matrix that does not exist")
 
     def clamp(self, low: float, high: float) -> None:
+        """Bring every trail between these limits."""
         np.minimum(np.maximum(self.tau, low, out=self.tau), high, out=self.tau)
 
     def attraction(self, alpha: float, matrix: int | slice = slice(None)) -> Floats:
-        """The trails to the power alpha, up to a factor that keeps them from overflowing."""
+        """Return the trails to the power alpha, up to a factor that keeps them from overflowing."""
         tau = self.tau[matrix]
         return tau if alpha == 1 else (tau / (tau.max() or 1.0)) ** alpha
 
 
-@kernel
+@kernel(allocates=False)
 def _deposit(tau: Floats, offsets: Ints | None, X: Ints, amounts: Floats, matrices: Ints) -> bool:
-    """Without offsets, X holds the columns of tau themselves, or -1."""
+    """Add row k of `amounts` to plan k's options, from matrix `matrices[k]` on.
+
+    Without offsets, X holds the columns of tau themselves, or -1 for none. Returns False on meeting
+    an option or a matrix that does not exist.
+    """
     for k in range(len(X)):
         valid = 0 <= matrices[k] <= len(tau) - amounts.shape[1]
         if offsets is not None:

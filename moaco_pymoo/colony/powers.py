@@ -19,7 +19,7 @@ _EXP = tuple(_LN_2**k / math.factorial(k) for k in range(8, -1, -1))
 
 @kernel
 def log2(x: float) -> float:
-    """For x above 0. Zero gives about -1023."""
+    """Return the logarithm to base 2 of x, which is above 0. Zero gives about -1023."""
     bits = np.float64(x).view(np.int64)
     exponent = (bits - _ROOT_HALF) >> _MANTISSA_BITS
     near_one = np.int64(bits - (exponent << _MANTISSA_BITS)).view(np.float64)
@@ -30,7 +30,7 @@ def log2(x: float) -> float:
 
 @kernel
 def exp2(x: float) -> float:
-    """For x up to 1023. Below -1000, it gives the result of -1000."""
+    """Return 2 to the power x, for x up to 1023. Below -1000, it gives the result of -1000."""
     x = max(x, -1000.0)
     whole = np.rint(x)
     z, (a, b, c, d, e, f, g, h, i) = x - whole, _EXP

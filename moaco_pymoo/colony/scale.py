@@ -20,19 +20,22 @@ class Scale:
         self._least_violation = np.inf
 
     def update(self, batch: Batch) -> None:
+        """Widen the range to hold the batch's feasible plans, and note its least violation."""
         least = _widen(self.best, self.worst, batch.F, batch.CV)
         self._least_violation = min(self._least_violation, least)
 
     def gaps(self, batch: Batch, scaled: bool = False) -> Floats:
-        """How far each objective of each plan is from the best seen; `scaled` forces 0 to 1.
+        """Return how far each objective of each plan is from the best seen.
 
-        An infeasible plan is beyond every feasible one, by its share of excess violation.
+        The gaps of feasible plans run from 0 to 1 if this call or the scale is `scaled`. An
+        infeasible plan is beyond them all, by the fraction of its violation that exceeds the least
+        seen.
         """
         bounds = self.best, self.worst, self._least_violation
         return _gaps(batch.F, batch.CV, *bounds, scaled or self.scaled)
 
     def divisors(self, batch: Batch) -> Floats:
-        """Values to divide by: the objectives themselves, or else 1 plus their scaled gaps."""
+        """Return what to divide a deposit by: 1 plus the scaled gaps, or the raw objectives."""
         values = 1 + self.gaps(batch, scaled=True)
         if self.scaled:
             return values
@@ -40,22 +43,24 @@ class Scale:
         # A value of 0 gives a huge deposit, which the trail's upper limit then cuts.
         return np.where(defined, np.maximum(batch.F, 1e-100), values)
 
-    def ratios(self, yardsticks: Batch, batch: Batch) -> Floats:
-        """The yardsticks' best value in each objective over each plan's own.
+    def ratios(self, references: Batch, batch: Batch) -> Floats:
+        """Return the reference plans' best value in each objective, divided by each plan's own.
 
-        Scaled values serve where that best value is 0, since every ratio would be.
+        The values are 1 plus the scaled gaps if the scale is `scaled`, and also where the best
+        value is 0, since every ratio would then be 0.
         """
-        least = np.minimum(self.gaps(yardsticks, scaled=True).min(axis=0), 2)
+        least = np.minimum(self.gaps(references, scaled=True).min(axis=0), 2)
         ratios = (1 + least) / (1 + self.gaps(batch, scaled=True))
         if self.scaled:
             return ratios
-        least = yardsticks.F[yardsticks.CV == 0].min(axis=0, initial=np.inf)
+        least = references.F[references.CV == 0].min(axis=0, initial=np.inf)
         defined = (batch.CV == 0)[:, None] & (self.best >= 0) & (least > 0)
         return np.divide(least, self.divisors(batch), out=ratios, where=defined)
 
 
-@kernel
+@kernel(allocates=False)
 def _widen(best: Floats, worst: Floats, F: Floats, CV: Floats) -> float:
+    """Widen `best` and `worst` in place by the feasible rows of F. Return the least violation."""
     least = np.inf
     for k in range(len(F)):
         least = min(least, CV[k])
@@ -68,6 +73,7 @@ def _widen(best: Floats, worst: Floats, F: Floats, CV: Floats) -> float:
 
 @kernel
 def _gaps(F: Floats, CV: Floats, best: Floats, worst: Floats, least: float, scaled: bool) -> Floats:
+    """Do `Scale.gaps`, given the best and worst values and the `least` violation so far."""
     gaps = np.empty(F.shape)
     for m in range(len(best)):
         span = max(worst[m] - best[m], 0.0)

@@ -17,13 +17,13 @@ from moaco_pymoo.core.spaces.edges import candidates, floors_and_units
 from moaco_pymoo.core.spaces.permutation import PermutationSpace
 from moaco_pymoo.core.spaces.space import Space
 
-_LEAST_SHARE = 0.1  # of the ants, that keep trying the kind of trail that pays less
+_LEAST_CHANCE = 0.1  # that an ant tries the kind of trail that pays less
 # An item of a permutation takes at most its edge, that edge's reverse, and its position.
 MOST_OPTIONS_PER_VARIABLE = 3
 
 
 class Paths(NamedTuple):
-    """The rows of trails, for kernels."""
+    """The rows of trails on a permutation, for kernels. An option is one entry of a row."""
 
     offsets: Ints
     items: Ints  # what each option stands for
@@ -35,24 +35,30 @@ class Paths(NamedTuple):
     # What an ant goes by where all its candidates are taken: each objective's excess, or nothing.
     edge_costs: Floats
     position_costs: Floats
-    edge_share: Floats  # one entry: the chance that an ant follows the edges
+    edge_chance: Floats  # one entry: the chance that an ant follows the edges
     by_edges: Bools  # whether each ant of the last generation did
     adapts: bool  # whether that chance follows the results, since the hints favour neither kind
 
 
 class WalkedSpace(PermutationSpace):
-    """A permutation space with its rows of trails. Without hints, it learns which kind pays."""
+    """A permutation space with rows of trails, so that it looks like a choice space to `Pheromone`.
+
+    `n_options`, `offsets` and `attributes` describe the rows as they would variables. `most_ants`
+    is the most plans that are built at once.
+    """
 
     def __init__(self, space: PermutationSpace, most_ants: int) -> None:
         super().__init__(space.n_var, space.n_obj, space.hints, space.ordering)
         hints, n = self.hints, self.n_var
         on_edges = n > 1 and (hints.edges is not None or hints.positions is None)
         on_positions = not (on_edges and self.cyclic)  # an open path needs a first item
-        edge_costs = _excess(hints.edges, diagonal=False)
-        position_costs = _excess(hints.positions, diagonal=True)
-        blocks = [_block(edge_costs, hints.edges, n, diagonal=False)] if on_edges else []
+        edge_costs = _scaled_excess(hints.edges, diagonal=False)
+        position_costs = _scaled_excess(hints.positions, diagonal=True)
+        blocks = (
+            [_rows_of_candidates(edge_costs, hints.edges, n, diagonal=False)] if on_edges else []
+        )
         if on_positions:
-            blocks.append(_block(position_costs, hints.positions, n, diagonal=True))
+            blocks.append(_rows_of_candidates(position_costs, hints.positions, n, diagonal=True))
         self.n_options: Ints = np.repeat([items.shape[1] for items, _ in blocks], n)
         self.offsets: Ints = np.concatenate(([0], np.cumsum(self.n_options)))
         self.common_range = False
@@ -80,7 +86,7 @@ class WalkedSpace(PermutationSpace):
         )
 
     def options(self, plans: Ints) -> Ints:
-        """The options that each plan takes, filled up with -1."""
+        """Return the options that each plan takes, filled up with -1."""
         return options_taken(self.paths, plans)
 
 
@@ -97,8 +103,8 @@ def favour_better_trails(paths: Paths, ants: Batch) -> None:
     if by_edges.any() and not by_edges.all():
         rank = ranks(ants)
         lead = (rank[~by_edges].mean() - rank[by_edges].mean()) / (rank.std() or 1)
-        share = paths.edge_share
-        share[0] = np.clip(share[0] + 0.1 * lead, _LEAST_SHARE, 1 - _LEAST_SHARE)
+        chance = paths.edge_chance
+        chance[0] = np.clip(chance[0] + 0.1 * lead, _LEAST_CHANCE, 1 - _LEAST_CHANCE)
 
 
 def offsets_of(space: Any) -> Ints:
@@ -107,21 +113,31 @@ def offsets_of(space: Any) -> Ints:
 
 
 def paths_of(space: object) -> Paths | None:
-    """None for choices. numba then compiles none of a kernel's code for permutations."""
+    """Return a space's rows of trails for walking, or None if ants do not walk in it.
+
+    Given None, numba compiles none of a kernel's code for permutations.
+    """
     return space.paths if isinstance(space, WalkedSpace) else None
 
 
-def _excess(costs: Floats | None, *, diagonal: bool) -> Floats:
+def _scaled_excess(costs: Floats | None, *, diagonal: bool) -> Floats:
+    """Return the costs less the mean of the rows' least, in each objective's usual unit.
+
+    Without costs the result is empty. `diagonal` says whether the diagonal entries count.
+    """
     if costs is None:
         return np.empty((0, 0, 0))
     floors, units = floors_and_units(costs, diagonal=diagonal)
     return (costs - floors[:, None, None] / costs.shape[1]) / units[:, None, None]
 
 
-def _block(
+def _rows_of_candidates(
     excess: Floats, raw: Floats | None, n: int, *, diagonal: bool
 ) -> tuple[Ints, Floats | None]:
-    """The items of each row, and the hints on them."""
+    """Return the candidate items of each of n rows, and each candidate's `raw` costs.
+
+    Without costs, every item is a candidate, and the second result is None.
+    """
     if raw is None:
         return (np.arange(n)[:, None] + np.arange(not diagonal, n)) % n, None
     items = candidates(excess, np.ones(len(raw)), diagonal=diagonal)
@@ -130,6 +146,7 @@ def _block(
 
 @kernel
 def options_taken(paths: Paths, X: Ints) -> Ints:
+    """Return the options that each permutation of X takes, filled up with -1."""
     taken = np.full((len(X), most_taken(paths)), -1)
     for k in range(len(X)):
         options_of(paths, X[k], taken[k])
@@ -138,13 +155,14 @@ def options_taken(paths: Paths, X: Ints) -> Ints:
 
 @subroutine
 def most_taken(paths: Paths) -> int:
+    """Return the most options that one permutation can take."""
     per_item = (paths.edges >= 0) * (1 + paths.symmetric) + (paths.positions >= 0)
     return paths.option.shape[1] * per_item
 
 
 @subroutine
 def options_of(paths: Paths, x: Ints, taken: Ints) -> int:
-    """Put the options that have a trail in front of `taken`, and count them."""
+    """Write the options that the permutation x takes to the front of `taken`, and count them."""
     count = 0
     for i in range(len(x)):
         linked = paths.edges >= 0 and (i > 0 or paths.closed)
@@ -161,6 +179,7 @@ def options_of(paths: Paths, x: Ints, taken: Ints) -> int:
 
 @kernel
 def walk_all(paths: Paths, weights: Floats, rows: Ints, q0: float, stream: Stream) -> Ints:
+    """Return a permutation for each ant. Ant k walks by the weights `weights[rows[k]]`."""
     X = np.empty((len(rows), paths.option.shape[1]), dtype=np.int64)
     for ant in range(len(rows)):
         walk(paths, weights[rows[ant]], q0, stream, ant, X[ant])
@@ -171,20 +190,20 @@ def walk_all(paths: Paths, weights: Floats, rows: Ints, q0: float, stream: Strea
 def walk(paths: Paths, weights: Floats, q0: float, stream: Stream, ant: int, x: Ints) -> None:
     """Fill x with a permutation, each step drawn among the free items by their weights."""
     n = len(x)
-    by_edges = uniform(stream) < paths.edge_share[0]
+    by_edges = uniform(stream) < paths.edge_chance[0]
     paths.by_edges[ant % len(paths.by_edges)] = by_edges
     costs = paths.edge_costs if by_edges else paths.position_costs
-    free, spent, slots = np.ones(n), np.full(len(costs), 0.1), np.arange(n)
+    free, spent, places = np.ones(n), np.full(len(costs), 0.1), np.arange(n)
     for step in range(n):
         if not by_edges:  # in a random order, or the last positions would always get the rest
             other = step + below(n - step, stream)
-            slots[step], slots[other] = slots[other], slots[step]
-        slot = slots[step]
+            places[step], places[other] = places[other], places[step]
+        place = places[step]
         if by_edges and step == 0 and paths.positions < 0:
             item = below(n, stream)
         else:
             follows = by_edges and step > 0
-            origin = x[slot - 1] if follows else slot
+            origin = x[place - 1] if follows else place
             row = origin if follows else paths.positions + origin
             guided = len(costs) > 0 and follows == by_edges
             item = draw_item(paths, weights, row, free, q0, stream)
@@ -192,14 +211,17 @@ def walk(paths: Paths, weights: Floats, q0: float, stream: Stream, ant: int, x: 
                 item = _fall_back(costs[: len(costs) * guided], origin, spent, free, stream)
             for m in range(len(costs) * guided):
                 spent[m] += max(costs[m, origin, item], 0.0)
-        x[slot], free[item] = item, 0.0
+        x[place], free[item] = item, 0.0
 
 
 @subroutine
 def draw_item(
     paths: Paths, weights: Floats, row: int, free: Floats, q0: float, stream: Stream
 ) -> int:
-    """One of a row's free items, or -1. With the chance q0, it is one of the heaviest."""
+    """Draw one of a row's items by weight among those whose `free` is 1; -1 if none has any.
+
+    With the chance q0, it is one of the heaviest.
+    """
     start, end = paths.offsets[row], paths.offsets[row + 1]
     total = top = 0.0
     for option in range(start, end):
@@ -225,7 +247,10 @@ def draw_item(
 
 @subroutine
 def _fall_back(costs: Floats, origin: int, spent: Floats, free: Floats, stream: Stream) -> int:
-    """The free item that is cheapest in the objectives that the ant has spared, or any."""
+    """Return the free item that is cheapest from `origin`, or without costs a random one.
+
+    Each objective counts the more, the less the ant has `spent` on it so far.
+    """
     best, least = -1, np.inf
     for item in range(len(free)):
         if free[item]:

@@ -72,7 +72,7 @@ def test_a_large_problem_has_trails_on_candidates_with_each_objectives_nearest_c
 @pytest.mark.parametrize(("kind", "by_edges"), [("blind", True), ("positions", False)])
 def test_without_hints_the_ants_find_out_which_trails_pay(kind, by_edges):
     result = minimize(without_hints(Orders(15, kind, 1)), CPACO(), ("n_eval", 3000), seed=1)
-    assert result.algorithm.space.paths.edge_share[0] == pytest.approx(
+    assert result.algorithm.space.paths.edge_chance[0] == pytest.approx(
         0.1 + 0.8 * by_edges, abs=0.1
     )
 

@@ -24,6 +24,7 @@ from moaco_pymoo.algorithms.baselines.breeding.breeder import (
     duplicate_elimination,
 )
 from moaco_pymoo.algorithms.baselines.breeding.operators import Variation
+from moaco_pymoo.algorithms.baselines.population import QuickPopulation
 from moaco_pymoo.colony.operators import checked_directions
 from moaco_pymoo.colony.running.resuming import Resumable
 from moaco_pymoo.colony.running.snapshots import Snapshot
@@ -236,7 +237,11 @@ class BaselineGA(Baseline, Resumable, GeneticAlgorithm):
     def result(self) -> Result:
         """Return pymoo's result, with any values that a last callback has changed."""
         self._take_in_changed_values()
-        return super().result()
+        result = super().result()
+        for name in ("pop", "opt"):
+            if isinstance(pop := getattr(result, name), QuickPopulation):
+                setattr(result, name, pop.view(Population))
+        return result
 
     def _take_in_changed_values(self) -> None:
         """If the user has evaluated `pop` again with other values, drop all that is from before."""
@@ -300,7 +305,9 @@ class BaselineGA(Baseline, Resumable, GeneticAlgorithm):
 
     def _as_asked(self, new: NewPlans, **columns: Any) -> Population:
         """Return new plans as individuals with these further columns, and note them as asked."""
-        pop = Population.new(X=new.X, **columns)
+        pop = Population.empty(len(new.X)).view(QuickPopulation)
+        pop.set(X=new.X)
+        pop.set(**columns)
         self._tried.note_asked(pop, new.built)
         return pop
 
@@ -316,13 +323,13 @@ class BaselineGA(Baseline, Resumable, GeneticAlgorithm):
 
     def _advance(self, infills: Any = None, **kwargs: Any) -> None:
         """Merge the evaluated individuals into the population, and keep the survivors."""
-        pop = Population.merge(self.pop, infills)
+        pop = Population.merge(self.pop, infills).view(QuickPopulation)
         told = pop[len(self.pop) :]
         checks.objectives(told, self.problem.n_obj)
         is_broken = self._make_broken_infeasible(pop)
         if self._tried is not None:
             self._tried.note_told(told)
-        self.pop = self._survivors(pop, is_broken, **self._context | kwargs)
+        self.pop = self._survivors(pop, is_broken, **self._context | kwargs).view(QuickPopulation)
         self._snapshot = Snapshot(self.pop)
         if self._tried is not None and self._tried.exhausted:
             self.termination.terminate()
@@ -339,8 +346,8 @@ class BaselineGA(Baseline, Resumable, GeneticAlgorithm):
 
         Such values would corrupt the sorting into fronts.
         """
-        F = np.array([one.F for one in pop], dtype=float).reshape(len(pop), self.problem.n_obj)
-        is_broken = ~np.isfinite(F).all(axis=1) | ~np.isfinite([one.CV[0] for one in pop])
+        F = np.array(pop.get("F"), dtype=float).reshape(len(pop), self.problem.n_obj)
+        is_broken = ~np.isfinite(F).all(axis=1) | ~np.isfinite(pop.get("CV").reshape(len(pop)))
         for one in pop[is_broken]:
             one.CV = np.array([np.inf])
         if is_broken.any() and not self._warned:

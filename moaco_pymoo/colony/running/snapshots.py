@@ -1,71 +1,73 @@
 """Noticing that a user has evaluated an algorithm's individuals again, as for a dynamic problem."""
 
-from typing import Any, NamedTuple
+import functools
+import itertools
+import operator
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
+from moaco_pymoo.core.compiled import Floats
 
-class _Entry(NamedTuple):
-    """One individual as it was when the snapshot was taken."""
-
-    X: Any
-    F: Any  # the very array, which an evaluation replaces even where the values stay the same
-    objectives: bytes
-    constraints: bytes
+_values_of = operator.attrgetter("F", "G", "H")
 
 
 class Snapshot:
-    """The plans and values of a population at one moment."""
+    """The plans and values of a population at one moment.
+
+    Genetic algorithms take one in every generation, so all that is not needed until something has
+    changed is put off until then.
+    """
 
     def __init__(self, pop: Population) -> None:
-        self._entries = [_entry(one) for one in pop]
+        individuals = pop.tolist()
+        self._plans = [one.X for one in individuals]
+        # The very arrays, which an evaluation replaces even where the values stay the same.
+        self._arrays = list(map(_values_of, individuals))
+        self._values = _joined(self._arrays)  # a copy, in case they are changed in place
 
     def differs_from(self, pop: Population) -> bool:
-        """Whether the population now has other individuals or values than it had."""
-        return len(pop) != len(self._entries) or any(
-            _objectives(one) != old.objectives or _constraints(one) != old.constraints
-            for one, old in zip(pop, self._entries, strict=True)
-        )
+        """Whether the population's objective or constraint values are other than they were."""
+        return _joined(map(_values_of, pop.tolist())).tobytes() != self._values.tobytes()
 
     def evaluated_since(self, pop: Population) -> list[Individual]:
         """Return the individuals that have been given values since, be they the same as before.
 
         Their violations are cleared, since pymoo would keep those of the old constraint values.
         """
-        before = {id(old.F): old for old in self._entries}
-        found = []
-        for one in pop:
-            old = before.get(id(one.F))
-            if old is None or not _has_same_values(one, old):
-                one.CV = None
-                found.append(one)
+        row_of = {id(F): row for row, (F, _, _) in enumerate(self._arrays)}
+        found = [
+            one
+            for one in pop
+            if id(one.F) not in row_of or self.has_other_values(row_of[id(one.F)], one)
+        ]
+        for one in found:
+            one.CV = None
         return found
 
     @property
     def X(self) -> np.ndarray:
         """The plans that the population had."""
-        return Population.new(X=[old.X for old in self._entries]).get("X")
+        return np.array(self._plans)
 
     def has_other_values(self, row: int, one: Individual) -> bool:
         """Whether an individual's values differ from those that this row of the snapshot had."""
-        return not _has_same_values(one, self._entries[row])
+        return _joined([_values_of(one)]).tobytes() != self._rows[row].tobytes()
+
+    @functools.cached_property
+    def _rows(self) -> list[Floats]:
+        """The values that each individual had."""
+        sizes = [len(_joined([arrays])) for arrays in self._arrays]
+        return np.split(self._values, np.cumsum(sizes))
 
 
-def _entry(one: Individual) -> _Entry:
-    return _Entry(one.X, one.F, _objectives(one), _constraints(one))
-
-
-def _has_same_values(one: Individual, old: _Entry) -> bool:
-    return _objectives(one) == old.objectives and _constraints(one) == old.constraints
-
-
-def _objectives(one: Individual) -> bytes:
-    """Return the objective values as bytes, in which NaN equals itself."""
-    return np.asarray(one.F, dtype=float).tobytes()
-
-
-def _constraints(one: Individual) -> bytes:
-    """Return the values of the inequality and equality constraints as bytes."""
-    return np.asarray(one.G, dtype=float).tobytes() + np.asarray(one.H, dtype=float).tobytes()
+def _joined(values: Iterable[tuple[Any, ...]]) -> Floats:
+    """Return the F, G and H of some individuals as one flat array. None becomes NaN."""
+    parts = [np.empty(0), *itertools.chain.from_iterable(values)]
+    try:
+        return np.concatenate(parts, dtype=float)
+    except (TypeError, ValueError):  # a user has set a plain number, or None
+        return np.concatenate([np.asarray(part, dtype=float).ravel() for part in parts])

@@ -20,7 +20,7 @@ class Batch(NamedTuple):
     objective, so that arithmetic on F is always safe. The values as they came are then in `extra`.
     """
 
-    X: Ints  # option numbers
+    X: Ints  # the space's rows: option numbers, or a permutation
     F: Floats
     CV: Floats
     ids: Ints  # which of its generation's ants built the plan
@@ -28,12 +28,16 @@ class Batch(NamedTuple):
 
     @classmethod
     def empty(cls, n_var: int, n_obj: int) -> "Batch":
+        """Return a batch of no plans."""
         no_ids = np.empty(0, dtype=np.int64)
         return cls(no_ids.reshape(0, n_var), np.empty((0, n_obj)), np.empty(0), no_ids, {})
 
     @classmethod
     def evaluated(cls, X: Ints, ids: Ints, out: dict[str, Any], CV: Any = None) -> "Batch":
-        """Plans with what the problem returned for them."""
+        """Return the plans X with the values `out` that the problem returned for them.
+
+        The violation is computed from G and H, unless `out` or `CV` gives it.
+        """
         extra = {k: v for k, v in out.items() if k != "F" and _is_column(v, len(X))}
         CV = extra.pop("CV", CV)
         F = np.ascontiguousarray(out["F"], dtype=float).reshape(len(X), -1)
@@ -47,7 +51,7 @@ class Batch(NamedTuple):
 
     @classmethod
     def from_population(cls, pop: Population, space: Space, ids: Ints) -> "Batch":
-        """Individuals that pymoo or the user evaluated. They need not be the ones asked for."""
+        """Return evaluated individuals as a batch. Raise if any has no objective values."""
         checks.objectives(pop, space.n_obj)
         names = set.intersection(*(set(one.evaluated) for one in pop)) | {"F", "G", "H"}
         out = {name: _column(pop, name) for name in sorted(names)}
@@ -57,7 +61,7 @@ class Batch(NamedTuple):
         return cls.evaluated(space.encode(X), ids, out, pop.get("CV"))
 
     def columns(self, space: Space) -> dict[str, Any]:
-        """The plans as pymoo shows them."""
+        """Return X, F, CV and any further values by name, in the form that pymoo shows."""
         broken = np.isinf(self.CV)[:, None]
         return {
             "X": None if "X" in self.extra else space.decode(self.X),
@@ -67,6 +71,7 @@ class Batch(NamedTuple):
         }
 
     def to_population(self, space: Space) -> Population:
+        """Return the plans as pymoo's individuals, which count as evaluated."""
         columns = self.columns(space)
         evaluated = {"G", "H", *columns} - {"X", "CV"}
         individuals = [Individual() for _ in range(self.size)]
@@ -84,9 +89,11 @@ class Batch(NamedTuple):
 
     @property
     def size(self) -> int:
+        """The number of plans."""
         return len(self.CV)
 
     def take(self, rows: Any) -> "Batch":
+        """Return a batch of these rows, given as numbers, flags or a slice."""
         extra = {name: column[rows] for name, column in self.extra.items()}
         if isinstance(rows, np.ndarray) and rows.dtype.kind == "i":  # quicker than indexing
             X, F = self.X.take(rows, axis=0), self.F.take(rows, axis=0)
@@ -94,6 +101,7 @@ class Batch(NamedTuple):
         return Batch(self.X[rows], self.F[rows], self.CV[rows], self.ids[rows], extra)
 
     def join(self, other: "Batch") -> "Batch":
+        """Return this batch followed by the other, with the further columns that both have."""
         if not self.size:
             return other
         extra = {
@@ -110,7 +118,7 @@ class Batch(NamedTuple):
         )
 
     def best(self, objective: int) -> int:
-        """The row that is best in one objective among those that violate least."""
+        """Return the row that is best in one objective among those that violate least."""
         values = self.F[:, objective]
         if np.count_nonzero(self.CV):
             values = np.where(self.CV.min() == self.CV, values, np.inf)
@@ -118,18 +126,20 @@ class Batch(NamedTuple):
 
 
 def _is_column(value: Any, size: int) -> bool:
+    """Whether a value is an array with a row for each of `size` plans."""
     return isinstance(value, np.ndarray) and value.size > 0 and value.shape[:1] == (size,)
 
 
 def _column(pop: Population, name: str) -> np.ndarray | None:
+    """Return one value of all individuals as an array, or None if only some have it."""
     try:
         return pop.get(name)
-    except ValueError:  # only some individuals have it
+    except ValueError:
         return None
 
 
 def _violation(size: int, values: dict[str, np.ndarray]) -> Floats:
-    """The total violation, as pymoo's Individual computes it."""
+    """Return the total violation of G and H for each plan, as pymoo's Individual computes it."""
     total = np.zeros(size)
     if "G" in values:
         total += np.maximum(values["G"], 0).sum(axis=1)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from moaco_pymoo.core.compiled import Floats, Ints, kernel, subroutine
+from moaco_pymoo.core.compiled import Floats, Ints, inlined, kernel, subroutine
 from moaco_pymoo.core.front.batch import Batch
 
 
-@kernel
+@subroutine
 def no_worse(A: Floats, a: int, B: Floats, b: int) -> bool:
     """Whether row a of A is at least as good as row b of B in every objective."""
     for m in range(A.shape[1]):  # noqa: SIM110 (numba has no generator expressions)
@@ -19,17 +19,18 @@ def no_worse(A: Floats, a: int, B: Floats, b: int) -> bool:
 def merge(front: Floats, F: Floats, CV: Floats, violation: float) -> tuple[Ints, Ints]:
     """Merge the rows of F that have the given violation into a front sorted by first objective.
 
-    Returns the new front as rows of the old one followed by the entrants, and the entrants as
-    rows of F. Of equal points, the oldest stays.
+    Returns two arrays. The second holds the rows of F that join the front. The first is the new
+    front in order, as indices into the old front followed by those rows. Of equal points, the
+    oldest stays.
     """
     n_old, n_obj = front.shape
-    # The entrants form their own front first, so that a long old one is gone through only once.
-    points, entrants, size = np.empty((len(F), n_obj)), np.empty(len(F), dtype=np.int64), 0
+    # The new points form their own front first, so that a long old one is gone through only once.
+    points, joined, size = np.empty((len(F), n_obj)), np.empty(len(F), dtype=np.int64), 0
     for new in range(len(F)):
         if CV[new] != violation or front_covers(front, F[new]):
             continue
         if not front_covers(points[:size], F[new]):
-            size = _insert(points, entrants, size, F, new)
+            size = _insert(points, joined, size, F, new)
     order, count, placed = np.empty(n_old + size, dtype=np.int64), 0, 0
     for k in range(n_old + 1):
         while placed < size and (k == n_old or points[placed, 0] < front[k, 0]):
@@ -38,7 +39,20 @@ def merge(front: Floats, F: Floats, CV: Floats, violation: float) -> tuple[Ints,
         if k < n_old and not front_covers(points[:size], front[k]):
             order[count] = k
             count += 1
-    return order[:count], entrants[:size]
+    return order[:count], joined[:size]
+
+
+@subroutine
+def count_up_to(front: Floats, value: float) -> int:
+    """Return how many points of a sorted front have a first objective of at most this value."""
+    low, high = 0, len(front)
+    while low < high:
+        middle = (low + high) // 2
+        if front[middle, 0] <= value:
+            low = middle + 1
+        else:
+            high = middle
+    return low
 
 
 @subroutine
@@ -47,17 +61,10 @@ def front_covers(front: Floats, point: Floats) -> bool:
 
     The front is sorted by its first objective.
     """
-    # Bisect for the number of points that are no worse in the first objective.
-    low, high = 0, len(front)
-    while low < high:
-        middle = (low + high) // 2
-        if front[middle, 0] <= point[0]:
-            low = middle + 1
-        else:
-            high = middle
+    n_rivals = count_up_to(front, point[0])
     # With two objectives the last of those is the best in the second, so it alone decides.
-    first = max(low - 1, 0) if len(point) <= 2 else 0
-    for k in range(low - 1, first - 1, -1):
+    first = max(n_rivals - 1, 0) if len(point) <= 2 else 0
+    for k in range(n_rivals - 1, first - 1, -1):
         is_worse = False
         for m in range(1, len(point)):
             is_worse |= front[k, m] > point[m]
@@ -66,8 +73,12 @@ def front_covers(front: Floats, point: Floats) -> bool:
     return False
 
 
-@kernel
+@subroutine
 def _insert(points: Floats, source: Ints, size: int, F: Floats, new: int) -> int:
+    """Insert row `new` of F into the sorted front `points[:size]`, and return the new size.
+
+    The points that it dominates go. `source` holds each point's row of F.
+    """
     n_obj = F.shape[1]
     kept = 0
     for k in range(size):
@@ -89,12 +100,12 @@ def _insert(points: Floats, source: Ints, size: int, F: Floats, new: int) -> int
 
 
 def non_dominated(batch: Batch) -> Ints:
-    """The rows of the batch's front, one for each point, in the order of the first objective."""
+    """Return the rows of the batch's front, one for each point, by ascending first objective."""
     return merge(batch.F[:0], batch.F, batch.CV, batch.CV.min())[1]
 
 
 def front_rows(F: Floats) -> Ints:
-    """The points that no other dominates, the first of equal ones, in their order."""
+    """Return the rows of F that no other dominates, in their order; of equal ones, the first."""
     import moocore
 
     if len(F) == 0 or F.shape[1] == 1:
@@ -103,16 +114,17 @@ def front_rows(F: Floats) -> Ints:
 
 
 def ranks(batch: Batch) -> Ints:
-    """The number of each plan's front, from 1. Infeasible plans follow, ranked by violation."""
+    """Return the number of each plan's front, from 1. Infeasible plans follow, by violation."""
     order = np.lexsort((*batch.F.T, batch.CV))  # whatever dominates a plan comes before it
     return _ranks(batch.F, batch.CV, order)
 
 
 @kernel
 def _ranks(F: Floats, CV: Floats, order: Ints) -> Ints:
-    """Each plan joins the first front in which none dominates it, found by bisection.
+    """Return the rank of each plan, given an `order` in which none dominates an earlier one.
 
-    A generation is so small that a call into a library would cost several times as much.
+    Each plan joins the first front in which none dominates it, found by bisection. A generation is
+    so small that a call into a library would cost several times as much.
     """
     rank = np.empty(len(F), dtype=np.int64)
     # Each front is a linked list, from its newest plan back.
@@ -123,7 +135,7 @@ def _ranks(F: Floats, CV: Floats, order: Ints) -> Ints:
         while low < high:
             middle = (low + high) // 2
             rival = newest[middle]
-            while rival >= 0 and not _outranks(F, CV, rival, k):
+            while rival >= 0 and not _dominates(F, CV, rival, k):
                 rival = previous[rival] if F.shape[1] > 2 else -1  # in a plane, the newest decides
             if rival >= 0:
                 low = middle + 1
@@ -134,8 +146,9 @@ def _ranks(F: Floats, CV: Floats, order: Ints) -> Ints:
     return rank
 
 
-@kernel(inline=True)
-def _outranks(F: Floats, CV: Floats, a: int, b: int) -> bool:
+@inlined
+def _dominates(F: Floats, CV: Floats, a: int, b: int) -> bool:
+    """Whether plan a dominates plan b, which does not come before it in the order of `_ranks`."""
     better, worse = False, False
     for m in range(F.shape[1]):
         better |= F[a, m] < F[b, m]

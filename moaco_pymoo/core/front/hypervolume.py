@@ -8,6 +8,10 @@ MOST_OBJECTIVES = 31  # that moocore's estimate of the hypervolume takes
 
 
 def hypervolume(F: Floats, corner: float = REFERENCE_POINT) -> float:
+    """Return the volume that the points dominate up to `corner` in every objective.
+
+    With more than five objectives it is an estimate.
+    """
     import moocore
 
     if len(F) == 0:

@@ -20,14 +20,14 @@ _IDLE_GENERATIONS = 1000  # without an evaluation; by then the space is exhauste
 
 
 def checkpoints() -> Iterator[int]:
-    """The evaluations at which a trace has a point: six a decade, whatever the budget."""
+    """Yield the evaluations at which a trace has a point: six a decade, whatever the budget."""
     for power in itertools.count():
         yield from (step * 10**power for step in (10, 15, 20, 30, 50, 70))
 
 
 def time_checkpoints() -> Iterator[float]:
-    """The same in seconds, from a millisecond."""
-    return (mark / 10_000 for mark in checkpoints())
+    """Yield the seconds at which a trace has a point: six a decade, from a millisecond."""
+    return (count / 10_000 for count in checkpoints())
 
 
 class Recorder:
@@ -40,7 +40,7 @@ class Recorder:
     Attributes:
         count: All evaluations, those beyond the limit too.
         n_undefined: The plans with a value that is NaN or infinite.
-        trace: Each checkpoint, and the points that are new at it.
+        trace: For each checkpoint, its evaluations and the points that have joined the front.
         trace_seconds: The time of each checkpoint, where there is a time limit.
         clock: The time of the search that `follow` runs.
         own_clock: The part of it that went into recording.
@@ -71,19 +71,24 @@ class Recorder:
 
     @property
     def evaluations(self) -> int:
+        """The number of evaluations that count: those within the limit."""
         return int(min(self.count, self.limit))
 
     @property
     def F(self) -> Floats:
-        """The feasible front, by ascending first objective."""
-        return self._archive.F[: len(self._numbers)]
+        """The objective values of the feasible front, by ascending first objective."""
+        return self._archive.F[: len(self._front_numbers)]
 
     @property
     def X(self) -> np.ndarray:
-        return np.array([self._plans[number][0] for number in self._numbers], dtype=self._type)
+        """The plans of the feasible front, in the order of `F`."""
+        return np.array(
+            [self._plans[number][0] for number in self._front_numbers], dtype=self._type
+        )
 
     @property
-    def _numbers(self) -> list[int]:
+    def _front_numbers(self) -> list[int]:
+        """For each plan of the feasible front, the number of the evaluation that found it."""
         return [] if self._archive.violation else self._archive.plans.X[:, 0].tolist()
 
     @property
@@ -99,25 +104,30 @@ class Recorder:
     def limit_time(self, seconds: float, *, by_cpu: bool = False) -> TimeBasedTermination:
         """Keep only what is evaluated within that time. Returns the termination for the run."""
         self._time_limit, self._by_cpu, self._checkpoint = seconds, by_cpu, sys.maxsize
-        self._moments = time_checkpoints()
-        self._moment = next(self._moments)
+        self._time_checkpoints = time_checkpoints()
+        self._time_checkpoint = next(self._time_checkpoints)
         return _OutOfTime(self, seconds)
 
     def follow(self, problem: Problem, algorithm: Algorithm, **setup: Any) -> Iterator[None]:
-        """Run an algorithm to its end or to the limit, with a pause after each generation."""
+        """Run an algorithm to its end or to the limit, and yield after each generation.
+
+        The recorder becomes the problem's callback. `setup` holds options for the algorithm's
+        setup.
+        """
         problem.callback, idle = self, 0
         self._timed(algorithm.setup, problem, verbose=False, **setup)
         while algorithm.has_next() and self.count < self.limit and idle < _IDLE_GENERATIONS:
             before = self.count
             self._timed(algorithm.next)
-            self._pass_time()
+            self._check_time()
             # An algorithm may have spent more than the problem saw, as in a local search.
             self.count = max(self.count, algorithm.evaluator.n_eval)
-            self._pass_checkpoints(self.evaluations)
+            self._trace_up_to(self.evaluations)
             idle = idle + 1 if self.count == before and self.limit < np.inf else 0
             yield
 
     def _timed(self, step: Callable[..., Any], *args: Any, **kwargs: Any) -> None:
+        """Call one step of the algorithm, and add its time to `clock`."""
         self._searching = True
         try:
             with self.clock:
@@ -126,9 +136,10 @@ class Recorder:
             self._searching = False
 
     def __call__(self, X: Any, out: Mapping[str, Any]) -> None:
+        """Record evaluated plans and their values. pymoo calls this after each evaluation."""
         if self.chained is not None:
             self.chained(X, out)
-        self._pass_time()
+        self._check_time()
         with self.own_clock:
             plans = np.asarray([X] if isinstance(X, dict) else X)
             if self._admit is not None:
@@ -138,19 +149,22 @@ class Recorder:
             self._record(plans, out)
 
     def _record(self, plans: np.ndarray, out: Mapping[str, Any]) -> None:
-        size, first, start = np.size(out["F"]) // self.n_obj, self.count, 0
+        """Count the plans and keep their front, in parts that end at the checkpoints."""
+        size, first = np.size(out["F"]) // self.n_obj, self.count
         values = {k: np.reshape(out[k], (size, -1)) for k in "FGH" if np.size(out.get(k, ()))}
         numbers = np.arange(first, first + size)
         batch = Batch.evaluated(numbers[:, None], numbers, values)._replace(extra={})
         self.n_undefined += int(np.isinf(batch.CV).sum())
         self.count += size
+        start = 0
         while start < self.evaluations - first:
             stop = min(self.evaluations, self._checkpoint) - first
             self._keep(plans[start:stop], batch.take(slice(start, stop)))
-            self._pass_checkpoints(first + stop)
+            self._trace_up_to(first + stop)
             start = stop
 
     def _keep(self, plans: np.ndarray, batch: Batch) -> None:
+        """Add a batch to the archive, and keep a copy of those of its `plans` that join."""
         rows = self._archive.add(batch)
         if not len(rows) or self._archive.violation:
             return
@@ -161,46 +175,49 @@ class Recorder:
         for row, number in enumerate(batch.ids[rows].tolist()):
             self._plans[number] = plans[row : row + 1].copy()
         if len(self._plans) > 2 * len(self._archive):
-            self._plans = {number: self._plans[number] for number in self._numbers}
+            self._plans = {number: self._plans[number] for number in self._front_numbers}
 
     def finish(self) -> None:
-        """Close the trace."""
+        """End the trace with a point at the last evaluation."""
         if self._time_limit < np.inf:
-            self._pass_time()
+            self._check_time()
             self._add_to_trace(self.evaluations)
             self.trace_seconds.append(min(self.seconds, self._time_limit))
         elif not self.trace or self.trace[-1][0] < self.evaluations:
             self._add_to_trace(self.evaluations)
 
-    def _pass_time(self) -> None:
-        """Trace the moments since the last evaluation, and stop counting at the time limit."""
+    def _check_time(self) -> None:
+        """Trace the time checkpoints that have passed, and stop counting at the time limit."""
         if self._time_limit == np.inf:
             return
         seconds = self.seconds
-        while self._moment < min(seconds, self._time_limit):
+        while self._time_checkpoint < min(seconds, self._time_limit):
             with self.own_clock:
                 self._add_to_trace(self.evaluations)
-            self.trace_seconds.append(self._moment)
-            self._moment = next(self._moments)
+            self.trace_seconds.append(self._time_checkpoint)
+            self._time_checkpoint = next(self._time_checkpoints)
         if seconds > self._time_limit:
             self.limit = self.evaluations
 
-    def _pass_checkpoints(self, evaluations: int) -> None:
+    def _trace_up_to(self, evaluations: int) -> None:
+        """Add a point to the trace for each checkpoint up to so many evaluations."""
         while self._checkpoint <= evaluations:
             self._add_to_trace(self._checkpoint)
             self._checkpoint = next(self._checkpoints)
 
     def _add_to_trace(self, evaluations: int) -> None:
+        """Add a point to the trace, with the front's points that are new since the last one."""
         traced = self.trace[-1][0] if self.trace else 0
-        self.trace.append((evaluations, self.F[np.array(self._numbers) >= traced]))
+        self.trace.append((evaluations, self.F[np.array(self._front_numbers) >= traced]))
 
 
 class _OutOfTime(TimeBasedTermination):
-    """pymoo's own would count compiling and recording."""
+    """A time limit by a recorder's clock. pymoo's own would count compiling and recording."""
 
     def __init__(self, recorder: Recorder, seconds: float) -> None:
         super().__init__(seconds)
         self._recorder = recorder
 
     def _update(self, algorithm: Algorithm) -> float:
+        """Return the fraction of the time that is used up."""
         return self._recorder.seconds / self.max_time

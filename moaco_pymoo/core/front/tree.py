@@ -2,187 +2,227 @@
 
 As in the ND-tree of Jaszkiewicz and Lust (2018), each branch knows the ideal and the nadir of its
 points. Unlike it, this one grows at the root, and so stays balanced in whatever order points come.
-A point that leaves the front is only marked: the archive plants a new tree now and then.
+A point that leaves the front is only flagged: the archive builds a new tree now and then.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from moaco_pymoo.core.compiled import Bools, Floats, Ints, kernel, subroutine
+from moaco_pymoo.core.compiled import Bools, Floats, Ints, inlined, kernel, subroutine
 
-_FAN = 8  # a node with this many entries is split
-_COUNT, _LEVEL = _FAN, _FAN + 1  # the further columns of `links`; a leaf's level is 0
-_SIZE, _N_POINTS, _N_NODES = range(3)
+_MOST_ENTRIES = 8  # a node with this many is split
+_HALF = _MOST_ENTRIES // 2
+_MOST_LEVELS = 32
+_TOP = 0  # the node above the root. Its one entry is the root, with the box of all points
+_LOW, _HIGH = range(2)  # the sides of a box
+_SIZE, _N_POINTS, _N_NODES = range(3)  # the places in `counts`
+_TINY = 1e-300  # keeps a range of 0 from being divided by
 
 
 class Tree(NamedTuple):
-    """Node 0 has one entry, the root. Points are numbered as they come."""
+    """The non-dominated points among those added. Points are numbered as they come."""
 
-    boxes: Floats  # (nodes, entries, objectives, 2): the least and the most
-    links: Ints  # (nodes, entries + 2): each entry's node or, in a leaf, its point
-    points: Floats
-    alive: Bools
-    counts: Ints
-    stack: Ints
+    boxes: Floats  # (nodes, entries, objectives, sides): the box around each entry's points
+    entries: Ints  # (nodes, entries): each entry's child node or, in a leaf, its point
+    n_entries: Ints  # of each node
+    is_leaf: Bools  # of each node
+    points: Floats  # each point that was ever on the front
+    alive: Bools  # whether each still is
+    counts: Ints  # the points on the front, the points in all, and the nodes
+    stack: Ints  # scratch space for a search
 
     @classmethod
     def with_room(cls, n_points: int, n_obj: int) -> "Tree":
-        n_nodes = n_points // (_FAN // 2 - 1) + 3
-        boxes, links = np.zeros((n_nodes, _FAN, n_obj, 2)), np.zeros((n_nodes, _FAN + 2), np.int64)
-        boxes[0, 0], links[0, 0] = (np.inf, -np.inf), 1
-        points, alive = np.zeros((n_points, n_obj)), np.zeros(n_points, dtype=bool)
-        return cls(boxes, links, points, alive, np.array([0, 0, 2]), np.zeros(32 * _FAN, np.int64))
+        """Return an empty tree that can take so many points, with those that leave it again."""
+        n_nodes = n_points // (_HALF - 1) + 3
+        tree = cls(
+            boxes=np.zeros((n_nodes, _MOST_ENTRIES, n_obj, 2)),
+            entries=np.zeros((n_nodes, _MOST_ENTRIES), dtype=np.int64),
+            n_entries=np.zeros(n_nodes, dtype=np.int64),
+            is_leaf=np.ones(n_nodes, dtype=bool),
+            points=np.zeros((n_points, n_obj)),
+            alive=np.zeros(n_points, dtype=bool),
+            counts=np.zeros(3, dtype=np.int64),
+            stack=np.zeros(_MOST_LEVELS * _MOST_ENTRIES, dtype=np.int64),
+        )
+        tree.boxes[_TOP, 0, :, _LOW], tree.boxes[_TOP, 0, :, _HIGH] = np.inf, -np.inf
+        tree.entries[_TOP, 0], tree.counts[_N_NODES] = 1, 2  # the root is an empty leaf
+        return tree
 
     @property
     def size(self) -> int:
-        """The points on the front."""
+        """The number of points on the front."""
         return int(self.counts[_SIZE])
 
     @property
     def n_points(self) -> int:
-        """Those, and the ones that have left it."""
+        """The number of points that are on the front or have left it."""
         return int(self.counts[_N_POINTS])
 
-    def add(self, F: Floats, CV: Floats, violation: float, sifted: bool = False) -> Ints:
-        """Take in each row with that violation which no point is as good as, and return those rows.
+    def add(self, F: Floats, CV: Floats, violation: float, is_front: bool = False) -> Ints:
+        """Take in each row with this violation that no point covers, and return those rows.
 
-        There must be room for all rows. `sifted` rows are known to be a front.
+        There must be room for all rows. With `is_front`, they are known not to cover each other
+        or any point of the tree, and are not compared.
         """
         taken = np.empty(len(F), dtype=np.int64)
-        return taken[: _add(*self, F, CV, violation, sifted, taken)]
+        return taken[: _add(self, F, CV, violation, is_front, taken)]
 
     def remove(self, numbers: Ints) -> None:
+        """Take the points with these numbers off the front."""
         self.alive[numbers] = False
         self.counts[_SIZE] -= len(numbers)
 
 
-@kernel
-def _add(
-    boxes: Floats,
-    links: Ints,
-    points: Floats,
-    alive: Bools,
-    counts: Ints,
-    stack: Ints,
-    F: Floats,
-    CV: Floats,
-    violation: float,
-    sifted: bool,
-    taken: Ints,
-) -> int:
+@kernel(allocates=False)
+def _add(tree: Tree, F: Floats, CV: Floats, violation: float, is_front: bool, taken: Ints) -> int:
+    """Do `Tree.add`: write the rows that are taken into `taken`, and return their number."""
     n_taken = 0
     for k in range(len(F)):
-        if CV[k] == violation and (sifted or _prevails(boxes, links, alive, counts, stack, F, k)):
-            for m in range(F.shape[1]):
-                points[counts[_N_POINTS], m] = F[k, m]
-            _insert(boxes, links, counts, F, k)
-            alive[counts[_N_POINTS]], taken[n_taken] = True, k
-            counts[_N_POINTS] += 1
-            counts[_SIZE] += 1
+        if CV[k] == violation and (is_front or _displace_dominated(tree, F[k])):
+            _insert(tree, F[k])
+            taken[n_taken] = k
             n_taken += 1
     return n_taken
 
 
-@subroutine
-def _prevails(
-    boxes: Floats, links: Ints, alive: Bools, counts: Ints, stack: Ints, F: Floats, k: int
-) -> bool:
-    """Whether no point is as good as row k. If so, the points that it dominates leave."""
-    stack[0], height = links[0, 0], 1
+@inlined
+def _displace_dominated(tree: Tree, point: Floats) -> bool:
+    """Take the points that a new one dominates off the front. Return False if one covers it."""
+    boxes, stack = tree.boxes, tree.stack
+    stack[0], height = tree.entries[_TOP, 0], 1
     while height:
         height -= 1
         node = stack[height]
-        for entry in range(links[node, _COUNT]):
-            may_win = may_lose = True
-            for m in range(F.shape[1]):
-                may_win &= boxes[node, entry, m, 0] <= F[k, m]
-                may_lose &= boxes[node, entry, m, 1] >= F[k, m]
-            if links[node, _LEVEL]:
-                stack[height] = links[node, entry]
-                height += may_win | may_lose
-            elif (may_win | may_lose) and alive[links[node, entry]]:
-                if may_win:
+        for entry in range(tree.n_entries[node]):
+            may_cover = may_be_covered = True
+            for m in range(len(point)):
+                may_cover &= boxes[node, entry, m, _LOW] <= point[m]
+                may_be_covered &= boxes[node, entry, m, _HIGH] >= point[m]
+            child = tree.entries[node, entry]
+            if not tree.is_leaf[node]:
+                stack[height] = child
+                height += may_cover | may_be_covered
+            elif (may_cover | may_be_covered) and tree.alive[child]:
+                if may_cover:
                     return False
-                alive[links[node, entry]] = False
-                counts[_SIZE] -= 1
+                tree.alive[child] = False
+                tree.counts[_SIZE] -= 1
     return True
 
 
 @subroutine
-def _insert(boxes: Floats, links: Ints, counts: Ints, F: Floats, k: int) -> None:
-    """Go down by the nearest boxes, and split each full node on the way."""
-    node = entry = 0
+def _insert(tree: Tree, point: Floats) -> None:
+    """Put a point into the leaf that the nearest boxes lead to, splitting full nodes on the way."""
+    boxes, node, entry = tree.boxes, _TOP, 0
     while True:
-        child, halved = links[node, entry], -1
-        if links[child, _COUNT] == _FAN:
-            if node == 0:  # a new root
-                node = links[0, 0] = counts[_N_NODES]
-                counts[_N_NODES] += 1
-                links[node, 0], links[node, _COUNT] = child, 1
-                links[node, _LEVEL] = links[child, _LEVEL] + 1
-                for m in range(F.shape[1]):
-                    boxes[node, 0, m, 0] = boxes[0, 0, m, 0]
-                    boxes[node, 0, m, 1] = boxes[0, 0, m, 1]
-                    boxes[0, 0, m, 0] = min(boxes[0, 0, m, 0], F[k, m])
-                    boxes[0, 0, m, 1] = max(boxes[0, 0, m, 1], F[k, m])
-            _split(boxes, links, node, entry, counts[_N_NODES])
-            counts[_N_NODES] += 1
-            halved = entry
+        child, split_entry = tree.entries[node, entry], -1
+        if tree.n_entries[child] == _MOST_ENTRIES:
+            if node == _TOP:
+                node = _add_root(tree)
+                _widen(boxes, _TOP, 0, point)
+            _split(tree, node, entry)
+            split_entry = entry
         else:
-            for m in range(F.shape[1]):
-                boxes[node, entry, m, 0] = min(boxes[node, entry, m, 0], F[k, m])
-                boxes[node, entry, m, 1] = max(boxes[node, entry, m, 1], F[k, m])
+            _widen(boxes, node, entry, point)
             node = child
-            if links[node, _LEVEL] == 0:
+            if tree.is_leaf[node]:
                 break
-        entry, least = max(halved, 0), np.inf
-        for other in range(links[node, _COUNT]):
-            if halved >= 0 and halved != other < links[node, _COUNT] - 1:
-                continue  # a second split would overfill the node
-            distance = 0.0
-            for m in range(F.shape[1]):
-                outside = max(
-                    boxes[node, other, m, 0] - F[k, m], F[k, m] - boxes[node, other, m, 1]
-                )
-                outside /= boxes[0, 0, m, 1] - boxes[0, 0, m, 0] + 1e-300
-                distance += max(outside, 1e-3 * outside)
-            if distance < least:
-                entry, least = other, distance
-    entry = links[node, _COUNT]
-    links[node, entry], links[node, _COUNT] = counts[_N_POINTS], entry + 1
-    for m in range(F.shape[1]):
-        boxes[node, entry, m, 0] = boxes[node, entry, m, 1] = F[k, m]
+        entry = _nearest_entry(tree, node, split_entry, point)
+    number, entry = tree.counts[_N_POINTS], tree.n_entries[node]
+    tree.entries[node, entry], tree.alive[number] = number, True
+    for m in range(len(point)):
+        tree.points[number, m] = point[m]
+        boxes[node, entry, m, _LOW] = boxes[node, entry, m, _HIGH] = point[m]
+    tree.n_entries[node] += 1
+    tree.counts[_N_POINTS] += 1
+    tree.counts[_SIZE] += 1
+
+
+@inlined
+def _widen(boxes: Floats, node: int, entry: int, point: Floats) -> None:
+    """Widen an entry's box to hold the point."""
+    for m in range(len(point)):
+        boxes[node, entry, m, _LOW] = min(boxes[node, entry, m, _LOW], point[m])
+        boxes[node, entry, m, _HIGH] = max(boxes[node, entry, m, _HIGH], point[m])
+
+
+@inlined
+def _range_of_all(boxes: Floats, m: int) -> float:
+    """Return the range of objective m over all points, which is never quite 0."""
+    return boxes[_TOP, 0, m, _HIGH] - boxes[_TOP, 0, m, _LOW] + _TINY
+
+
+@inlined
+def _add_root(tree: Tree) -> int:
+    """Put a new root above the present one, and return its number."""
+    root = tree.counts[_N_NODES]
+    tree.counts[_N_NODES] += 1
+    tree.entries[root, 0], tree.n_entries[root] = tree.entries[_TOP, 0], 1
+    tree.entries[_TOP, 0], tree.is_leaf[root] = root, False
+    for m in range(tree.points.shape[1]):
+        tree.boxes[root, 0, m, _LOW] = tree.boxes[_TOP, 0, m, _LOW]
+        tree.boxes[root, 0, m, _HIGH] = tree.boxes[_TOP, 0, m, _HIGH]
+    return root
+
+
+@inlined
+def _nearest_entry(tree: Tree, node: int, split_entry: int, point: Floats) -> int:
+    """Return the node's entry whose box is nearest to the point.
+
+    If `split_entry` is not -1, that entry has just been split, and only its two halves count:
+    another split would overfill the node.
+    """
+    boxes, newest = tree.boxes, tree.n_entries[node] - 1
+    nearest, least = max(split_entry, 0), np.inf
+    for entry in range(newest + 1):
+        if split_entry >= 0 and entry != split_entry and entry != newest:
+            continue
+        distance = 0.0
+        for m in range(len(point)):
+            low, high = boxes[node, entry, m, _LOW], boxes[node, entry, m, _HIGH]
+            outside = max(low - point[m], point[m] - high) / _range_of_all(boxes, m)
+            distance += max(outside, 1e-3 * outside)  # depth inside a box only breaks ties
+        if distance < least:
+            nearest, least = entry, distance
+    return nearest
 
 
 @subroutine
-def _split(boxes: Floats, links: Ints, node: int, entry: int, new: int) -> None:
-    """Move the upper half of an entry's node, along its widest side, to a new one beside it."""
-    old, beside, axis, widest = links[node, entry], links[node, _COUNT], 0, 0.0
-    for m in range(boxes.shape[2]):
-        width = boxes[node, entry, m, 1] - boxes[node, entry, m, 0]
-        width /= boxes[0, 0, m, 1] - boxes[0, 0, m, 0] + 1e-300
+def _split(tree: Tree, node: int, entry: int) -> None:
+    """Move the upper half of an entry's child, along its widest side, to a new child beside it."""
+    boxes, entries, n_obj = tree.boxes, tree.entries, tree.points.shape[1]
+    old, new = entries[node, entry], tree.counts[_N_NODES]
+    axis, widest = 0, 0.0
+    for m in range(n_obj):
+        width = boxes[node, entry, m, _HIGH] - boxes[node, entry, m, _LOW]
+        width /= _range_of_all(boxes, m)
         if width > widest:
             axis, widest = m, width
-    for moved in range(_FAN // 2):
-        last, top, highest = _FAN - 1 - moved, 0, -np.inf
+    for n_moved in range(_HALF):
+        last, upper, highest = _MOST_ENTRIES - 1 - n_moved, 0, -np.inf
         for other in range(last + 1):
-            middle = boxes[old, other, axis, 0] + boxes[old, other, axis, 1]
+            middle = boxes[old, other, axis, _LOW] + boxes[old, other, axis, _HIGH]
             if middle > highest:
-                top, highest = other, middle
-        links[new, moved], links[old, top] = links[old, top], links[old, last]
-        for m in range(boxes.shape[2]):
+                upper, highest = other, middle
+        entries[new, n_moved], entries[old, upper] = entries[old, upper], entries[old, last]
+        for m in range(n_obj):
             for side in range(2):
-                boxes[new, moved, m, side] = boxes[old, top, m, side]
-                boxes[old, top, m, side] = boxes[old, last, m, side]
-    links[old, _COUNT] = links[new, _COUNT] = _FAN // 2
-    links[new, _LEVEL] = links[old, _LEVEL]
-    links[node, beside], links[node, _COUNT] = new, beside + 1
-    for half in range(2):
+                boxes[new, n_moved, m, side] = boxes[old, upper, m, side]
+                boxes[old, upper, m, side] = boxes[old, last, m, side]
+    tree.n_entries[old] = tree.n_entries[new] = _HALF
+    tree.is_leaf[new] = tree.is_leaf[old]
+    beside = tree.n_entries[node]
+    entries[node, beside] = new
+    tree.n_entries[node] += 1
+    tree.counts[_N_NODES] += 1
+    for half in range(2):  # fit a box around each
         place = beside if half else entry
-        for m in range(boxes.shape[2]):
+        child = entries[node, place]
+        for m in range(n_obj):
             low, high = np.inf, -np.inf
-            for other in range(_FAN // 2):
-                low = min(low, boxes[links[node, place], other, m, 0])
-                high = max(high, boxes[links[node, place], other, m, 1])
-            boxes[node, place, m, 0], boxes[node, place, m, 1] = low, high
+            for other in range(_HALF):
+                low = min(low, boxes[child, other, m, _LOW])
+                high = max(high, boxes[child, other, m, _HIGH])
+            boxes[node, place, m, _LOW], boxes[node, place, m, _HIGH] = low, high

@@ -24,7 +24,7 @@ _PYMOO_ORDERINGS = {"TravelingSalesman": "tour", "FlowshopScheduling": "schedule
 
 
 def is_permutation(problem: Problem, operators: Iterable[Any] = ()) -> bool:
-    """Whether the problem's class, or that of one of the user's operators, asks for one."""
+    """Whether the class of the problem, or of one of the user's operators, needs permutations."""
     names = class_names(problem, *operators)
     return isinstance(problem, PermutationProblem) or bool(names & PERMUTATION_CLASSES)
 
@@ -36,19 +36,27 @@ def space_of(
     permutation: bool | None = None,
     hints: bool = True,
 ) -> Space:
-    """The problem's space. `permutation` settles its kind where no class tells it."""
+    """Return the space of a problem's plans.
+
+    Args:
+        problem: Any pymoo problem with bounds or `vars`, or a permutation problem.
+        grid: The most options that a real or a wide integer variable gets.
+        operators: The user's sampling, repair and so on, whose classes may tell what a plan is.
+        permutation: Whether a plan is a permutation, where no class tells it.
+        hints: Whether the space gets the problem's hints.
+    """
     operators = tuple(operators)
     problem = problem if hints else without_hints(problem)
-    evident = is_permutation(problem, operators)
-    if evident and permutation is False:
+    is_evident = is_permutation(problem, operators)
+    if is_evident and permutation is False:
         raise ValueError("permutation=False, but the problem or an operator needs permutations")
-    if not (evident or permutation):
+    if not (is_evident or permutation):
         return ChoiceSpace(problem, grid, operators)
     n = problem.n_var
     if n < 1 or getattr(problem, "vars", None) is not None:
         raise ValueError("a permutation problem needs n_var, the number of its items, and no vars")
-    bounded = problem.xl is not None and problem.xu is not None
-    if not evident and bounded and (np.max(problem.xl) > 0 or np.min(problem.xu) < n - 1):
+    is_bounded = problem.xl is not None and problem.xu is not None
+    if not is_evident and is_bounded and (np.max(problem.xl) > 0 or np.min(problem.xu) < n - 1):
         raise ValueError(
             f"a permutation holds the numbers from 0 to {n - 1}, but the problem's bounds are "
             f"{np.max(problem.xl):g} and {np.min(problem.xu):g}"
@@ -71,20 +79,20 @@ def _stated_ordering(problem: Problem) -> str | None:
 
 
 def warn_if_like_permutation(space: Space) -> None:
-    """A user's own permutation problem looks like an integer one, and would get repeats."""
+    """Warn if n integer variables each run from 0 to n - 1, as those of a permutation would."""
     if not isinstance(space, ChoiceSpace) or space.hints is not None or space.dtype is not int:
         return
     n = space.n_var
     if n >= 5 and not space.low.any() and (space.high == n - 1).all():
         message = (
             f"each of the {n} variables is chosen on its own from 0 to {n - 1}, so values may "
-            "repeat. Pass permutation=True if a plan is an order, or permutation=False if not"
+            "repeat. Pass permutation=True if a plan is a permutation, or permutation=False if not"
         )
         warnings.warn(message, stacklevel=4)
 
 
 def has_hints(problem: Problem) -> bool:
-    """Whether the problem tells anything of its objectives."""
+    """Whether the problem gives any hint about its objectives."""
     if isinstance(problem, PermutationProblem):
         return problem.hints.edges is not None or problem.hints.positions is not None
     if not isinstance(problem, ChoiceProblem):
@@ -99,13 +107,16 @@ def has_edge_hints(problem: Problem) -> bool:
 
 
 def without_hints(problem: Problem) -> Problem:
-    """A black box with the same plans, values and repair. It shares the problem's arrays."""
+    """Return a copy of the problem that gives no hints, with the same plans, values and repair.
+
+    The copy shares the problem's arrays. A problem without hints is returned as it is.
+    """
     if not has_hints(problem):
         return problem
-    twin = copy.copy(problem)
-    vars(twin).update(vars(problem))  # pymoo drops some attributes from a copy
+    blind = copy.copy(problem)
+    vars(blind).update(vars(problem))  # pymoo drops some attributes from a copy
     if isinstance(problem, PermutationProblem):
-        twin.hints = problem.hints.blank()
+        blind.hints = problem.hints.blank()
     else:
-        twin.hints = Hints.checked(problem.n_options, problem.n_obj, ordered=problem.hints.ordered)
-    return twin
+        blind.hints = Hints.checked(problem.n_options, problem.n_obj, ordered=problem.hints.ordered)
+    return blind

@@ -95,8 +95,8 @@ class ChoiceSpace(Space):
         self.high = np.where(self.real, self.high, np.floor(self.high))
         # A float may have rounded a larger whole bound outwards, even beyond what 64 bits hold.
         for bound, inwards in ((self.low, np.inf), (self.high, -np.inf)):
-            rough = ~self.real & np.isfinite(bound) & (np.abs(bound) >= 2**53)
-            bound[rough] = np.nextafter(bound[rough].clip(-(2.0**63), 2.0**63), inwards)
+            is_inexact = ~self.real & np.isfinite(bound) & (np.abs(bound) >= 2**53)
+            bound[is_inexact] = np.nextafter(bound[is_inexact].clip(-(2.0**63), 2.0**63), inwards)
         width = self.high - self.low
         for i in np.flatnonzero(~(np.isfinite(width) & (width >= 0))):
             raise ValueError(
@@ -115,7 +115,8 @@ class ChoiceSpace(Space):
         # Without a grid, every X that the problem allows is some plan of option numbers.
         self.exact = not gridded.any()
         self._free = np.flatnonzero(self.n_options > 1)
-        self._plain = self.exact and self.dtype is int and not self.low.any()
+        # Whether the option numbers are the problem's X as they stand.
+        self._is_identity = self.exact and self.dtype is int and not self.low.any()
 
     @property
     def attributes(self) -> Floats | None:
@@ -124,6 +125,7 @@ class ChoiceSpace(Space):
 
     @property
     def common_range(self) -> Bools | bool:
+        """Whether each objective's attribute compares across variables."""
         return self.hints is not None and self.hints.common_range
 
     @cached_property
@@ -132,21 +134,23 @@ class ChoiceSpace(Space):
         return math.prod(self.n_options.tolist())
 
     def random(self, n_plans: int, random_state: np.random.Generator) -> Ints:
-        """Plans drawn uniformly."""
+        """Draw plans uniformly."""
         return random_state.integers(self.n_options, size=(n_plans, self.n_var))
 
     def decode(self, plans: Ints) -> np.ndarray:
-        """The problem's X for plans of option numbers, as a new array."""
-        if self._plain:
+        """Return the problem's X for plans of option numbers, as a new array."""
+        if self._is_identity:
             return plans.copy()
-        return self._typed(self._numbers_at(plans))
+        return self._in_own_type(self._values_at(plans))
 
-    def _numbers_at(self, plans: Ints) -> Floats:
+    def _values_at(self, plans: Ints) -> Floats:
+        """Return the number on the grid for each option number."""
         # The last option is the bound itself, which a multiple of the step can miss by a bit.
         values = np.minimum(self.low + plans * self.step, self.high)
         return np.where(plans == self.n_options - 1, self.high, values)
 
-    def _typed(self, values: Floats) -> np.ndarray:
+    def _in_own_type(self, values: Floats) -> np.ndarray:
+        """Return a table of numbers as the problem's X: of its `vtype`, or a dict for each plan."""
         if self.dtype is float:
             return values
         values = np.where(self.real, values, np.rint(values))
@@ -158,25 +162,25 @@ class ChoiceSpace(Space):
         return X
 
     def encode(self, X: Any) -> Ints:
-        """The nearest plans of option numbers to the problem's X, which must be within bounds."""
-        values = self._numbers(X)
-        if self._plain and values.dtype.kind == "i":
+        """Return the option numbers nearest to the problem's X. Raise if it is out of bounds."""
+        values = self._as_numbers(X)
+        if self._is_identity and values.dtype.kind == "i":
             plans = np.array(values, dtype=np.int64, order="C")
             if within(plans, self.n_options):
                 return plans
-        plans = np.rint((self._bounded(values) - self.low) / self.step).astype(np.int64)
+        plans = np.rint((self._within_bounds(values) - self.low) / self.step).astype(np.int64)
         return np.clip(plans, 0, self.n_options - 1)
 
     def conform(self, X: np.ndarray) -> np.ndarray:
-        """X in the problem's type, with values between the points of the grid left alone."""
-        return self._typed(self._bounded(self._numbers(X)))
+        """Return X in the problem's type, with values between the points of the grid left alone."""
+        return self._in_own_type(self._within_bounds(self._as_numbers(X)))
 
     def check(self, X: Any) -> None:
         """Raise unless every plan has values of the problem's types, within its bounds."""
-        values = self._numbers(X)
-        if self._plain and values.dtype == np.int64 and within(values, self.n_options):
+        values = self._as_numbers(X)
+        if self._is_identity and values.dtype == np.int64 and within(values, self.n_options):
             return
-        self._bounded(values)
+        self._within_bounds(values)
         if values.dtype.kind not in "iub":
             for row, i in np.argwhere(~self.real & (values.astype(float) % 1 != 0)):
                 raise ValueError(
@@ -185,12 +189,12 @@ class ChoiceSpace(Space):
                 )
 
     def options(self, plans: Ints) -> Ints:
-        """The options that each plan takes, as entries of the arrays on options."""
+        """Return the options that each plan takes, as entries of the arrays on options."""
         return plans + self.offsets[:-1]
 
     def on_grid(self, X: np.ndarray) -> Bools:
-        """Which plans of X are exactly the plans of option numbers that they encode to."""
-        return (self._numbers(self.decode(self.encode(X))) == self._numbers(X)).all(axis=1)
+        """Say which plans of X lie exactly on the grid."""
+        return (self._as_numbers(self.decode(self.encode(X))) == self._as_numbers(X)).all(axis=1)
 
     def without_grid(self) -> "ChoiceSpace":
         """Return this space with the finest grid, on which reals are as good as continuous."""
@@ -292,8 +296,8 @@ class ChoiceSpace(Space):
             return DEFAULT_ARCHIVE_SIZE
         return super().default_archive_size() if self.n_obj > 2 else None
 
-    def _numbers(self, X: Any) -> np.ndarray:
-        """X as a table, in which a `Choice` has the number of its option."""
+    def _as_numbers(self, X: Any) -> np.ndarray:
+        """Return X as a table of numbers, in which a `Choice` has the number of its option."""
         if self.vars is not None:
             X = [[number_of_value(name, var, x) for name, var in self.vars.items()] for x in X]
         values = np.asarray(X)
@@ -301,8 +305,8 @@ class ChoiceSpace(Space):
             raise ValueError(f"a plan has {self.n_var} values, but the shape is {values.shape}")
         return values
 
-    def _bounded(self, values: np.ndarray) -> Floats:
-        """Values that miss their bounds by mere rounding are moved; others are refused."""
+    def _within_bounds(self, values: np.ndarray) -> Floats:
+        """Return the values with misses by mere rounding clipped. Raise for any further out."""
         values = values.astype(float, order="C")
         slack = np.where(self.real, 1e-9 * (self.high - self.low), 0.5)
         slack = np.maximum(slack, 4e-16 * np.maximum(-self.low, self.high))
@@ -315,4 +319,5 @@ class ChoiceSpace(Space):
         return np.clip(values, self.low, self.high)
 
     def _name(self, i: int | np.integer) -> str:
+        """Return how an error message names variable i."""
         return str(i) if self.vars is None else repr(list(self.vars)[i])

@@ -12,7 +12,7 @@ N_NEAR = 8  # the neighbours of a city that a search with one set of weights loo
 
 
 class Edges(NamedTuple):
-    """An open path is a tour through one more city, the last, whose edges cost nothing."""
+    """Edge hints for kernels. An open path is a tour through one more city, with free edges."""
 
     costs: Floats  # (objectives, cities, cities)
     units: Floats  # by how much each objective's mean edge is above its least ones
@@ -55,7 +55,11 @@ def floors_and_units(costs: Floats, *, diagonal: bool) -> CostScale:
 
 
 def candidates(costs: Floats, units: Floats, *, diagonal: bool) -> Ints:
-    """Each row's columns that rank best for some weights on the objectives."""
+    """Return, for each row of the matrices, the columns that rank best for some weights.
+
+    There are 20 for each objective and at most 60, with the most promising first. `units` scales
+    the objectives, and `diagonal` says whether a row may have its own column.
+    """
     n_obj, n, _ = costs.shape
     size = min(n - (not diagonal), 20 * min(n_obj, 3))
     best_rank = np.full((n, n), float(n))
@@ -63,15 +67,18 @@ def candidates(costs: Floats, units: Floats, *, diagonal: bool) -> Ints:
         weighted = np.einsum("k,kij->ij", (weights + 1e-9) / units, costs)
         if not diagonal:
             np.fill_diagonal(weighted, np.inf)
-        nearest = _least(weighted, size)
+        nearest = _least_columns(weighted, size)
         ranks = np.minimum(np.take_along_axis(best_rank, nearest, 1), np.arange(size))
         np.put_along_axis(best_rank, nearest, ranks, 1)
-    return _least(best_rank, size)
+    return _least_columns(best_rank, size)
 
 
 @kernel
-def _least(values: Floats, size: int) -> Ints:
-    """The columns of each row's least values in order; of equal ones, the next after the row."""
+def _least_columns(values: Floats, size: int) -> Ints:
+    """Return the columns of each row's `size` least values, in order.
+
+    Of equal values, those in the columns just after the row's own come first.
+    """
     n = len(values)
     columns, kept = np.empty((n, size), dtype=np.int64), np.empty(size)
     for i in range(n):
@@ -83,7 +90,10 @@ def _least(values: Floats, size: int) -> Ints:
 
 @subroutine
 def insert_sorted(items: Ints, values: Floats, n_seen: int, item: int, value: float) -> None:
-    """Keep the items with the least values, in order."""
+    """Insert an item into a list of those with the least values, which is sorted and of fixed size.
+
+    `n_seen` is the number of items that were given to the list before.
+    """
     place = min(n_seen, len(items))
     if place == len(items):
         if place == 0 or value >= values[place - 1]:
@@ -97,7 +107,7 @@ def insert_sorted(items: Ints, values: Floats, n_seen: int, item: int, value: fl
 
 @kernel
 def weigh(costs: Floats, weights: Floats, cost: Floats) -> None:
-    """One matrix from all objectives' own."""
+    """Fill the matrix `cost` with the weighted sum of the objectives' matrices."""
     for i in range(len(cost)):
         for j in range(len(cost)):
             cost[i, j] = weights[0] * costs[0, i, j]
@@ -108,7 +118,10 @@ def weigh(costs: Floats, weights: Floats, cost: Floats) -> None:
 
 @kernel
 def nearest(cost: Floats, pool: Ints, incoming: bool) -> Ints:
-    """Each city's cheapest candidates in order."""
+    """Return each city's `N_NEAR` cheapest cities from its row of `pool`, the cheapest first.
+
+    With `incoming` the edges lead to the city, and otherwise from it.
+    """
     near = np.empty((len(pool), min(N_NEAR, pool.shape[1])), dtype=np.int64)
     values = np.empty(near.shape[1])
     for i in range(len(pool)):
@@ -120,6 +133,7 @@ def nearest(cost: Floats, pool: Ints, incoming: bool) -> Ints:
 
 @subroutine
 def as_tour(x: Ints, tour: Ints) -> None:
+    """Copy the plan x into `tour`, followed by the added city if x is an open path."""
     tour[len(tour) - 1] = len(tour) - 1
     for i in range(len(x)):
         tour[i] = x[i]
@@ -127,7 +141,7 @@ def as_tour(x: Ints, tour: Ints) -> None:
 
 @subroutine
 def as_plan(tour: Ints, x: Ints) -> None:
-    """An open path starts after the added city."""
+    """Copy a tour into the plan x. An open path starts after the added city, and leaves it out."""
     n, start = len(tour), 0
     if n > len(x):
         while tour[start - 1] != n - 1:
@@ -138,6 +152,7 @@ def as_plan(tour: Ints, x: Ints) -> None:
 
 @subroutine
 def measure(costs: Floats, tour: Ints, lengths: Floats) -> None:
+    """Fill `lengths` with the length of the closed tour in each objective."""
     for m in range(len(costs)):
         total, last = 0.0, tour[len(tour) - 1]
         for city in tour:

@@ -48,7 +48,7 @@ class Hints:
         max_loads: Any = None,
         shortfall_costs: Any = None,
     ) -> "Hints":
-        """Bring hints into one form, or say which of them has the wrong size."""
+        """Return the hints in one form, or raise an error that names one of the wrong size."""
         total = int(n_options.sum())
         if shares is not None:
             shares = _per_option("shares", shares, n_options, (n_obj,))
@@ -59,7 +59,7 @@ class Hints:
             raise ValueError("bottlenecks needs shares, of which such an objective is the largest")
         if facilities is None and opening_costs is not None:
             raise ValueError("opening_costs needs facilities, the one that each option needs open")
-        facilities = _numbering("facilities", facilities, n_options, lowest=-1)
+        facilities = _whole_per_option("facilities", facilities, n_options, lowest=-1)
         n_facilities = int(facilities.max()) + 1 if total else 0
         opening_costs = _opening_costs(opening_costs, n_facilities, n_obj)
         if loads is None and any(x is not None for x in (min_loads, max_loads, shortfall_costs)):
@@ -79,7 +79,7 @@ class Hints:
             bottlenecks=bottlenecks,
             facilities=facilities,
             opening_costs=opening_costs,
-            modes=_numbering("modes", modes, n_options, lowest=0),
+            modes=_whole_per_option("modes", modes, n_options, lowest=0),
             loads=loads,
             min_loads=_limits("min_loads", min_loads, (n_rows, n_measures), 0.0),
             max_loads=_limits("max_loads", max_loads, (n_rows, n_measures), np.inf),
@@ -92,7 +92,7 @@ class Hints:
         return self.shares is not None or len(self.opening_costs) > 0 or self.loads.size > 0
 
     def for_objectives(self, n_obj: int) -> "Hints":
-        """Without the hints on objectives, if one of pymoo's wrappers has changed their number."""
+        """Return these hints, but none on objectives if a wrapper has changed their number."""
         if n_obj == len(self.common_range):
             return self
         return replace(
@@ -117,16 +117,19 @@ class PermutationHints:
     symmetric: bool = False  # whether an edge is the same in both directions
 
     def blank(self) -> "PermutationHints":
-        """Without what they tell of the objectives."""
+        """Return these hints without the matrices of costs."""
         return replace(self, edges=None, positions=None)
 
 
 def _per_option(name: str, given: Any, n_options: Ints, tail: tuple[int, ...]) -> Floats:
-    """Take one entry an option, either in one run or as one block a variable."""
+    """Return a hint as one array with an entry of shape `tail` for each option, or raise.
+
+    It may be given that way, or as one block for each variable.
+    """
     shape = (int(n_options.sum()), *tail)
-    values = _table(given, tail)
+    values = _as_floats(given, tail)
     if values.shape != shape:
-        blocks = [_table(block, tail) for block in given] if np.iterable(given) else []
+        blocks = [_as_floats(block, tail) for block in given] if np.iterable(given) else []
         if [block.shape for block in blocks] != [(n, *tail) for n in n_options]:
             raise ValueError(
                 f"{name} must have the shape {shape}, or one block of numbers for each of the "
@@ -139,7 +142,11 @@ def _per_option(name: str, given: Any, n_options: Ints, tail: tuple[int, ...]) -
     return np.ascontiguousarray(values)
 
 
-def _table(given: Any, tail: tuple[int, ...]) -> Floats:
+def _as_floats(given: Any, tail: tuple[int, ...]) -> Floats:
+    """Return a hint as an array of floats, or an empty one if it is not numbers in even rows.
+
+    `tail` is the shape of one entry.
+    """
     try:
         values = np.array(given, dtype=float)
     except (TypeError, ValueError):  # no numbers, or blocks of different lengths
@@ -148,7 +155,8 @@ def _table(given: Any, tail: tuple[int, ...]) -> Floats:
     return values[:, None] if tail == (1,) and values.ndim == 1 else values
 
 
-def _numbering(name: str, given: Any, n_options: Ints, lowest: int) -> Ints:
+def _whole_per_option(name: str, given: Any, n_options: Ints, lowest: int) -> Ints:
+    """Return a whole number of `lowest` or more for each option; all `lowest` if none is given."""
     if given is None:
         return np.full(n_options.sum(), lowest, dtype=np.int64)
     values = _per_option(name, given, n_options, ())
@@ -158,6 +166,7 @@ def _numbering(name: str, given: Any, n_options: Ints, lowest: int) -> Ints:
 
 
 def _flags(name: str, given: Any, size: int, things: str) -> Bools:
+    """Return a flag for each of `size` things, given one for each or one for all."""
     flags = np.array(given, dtype=bool)
     if flags.shape not in ((), (size,)):
         raise ValueError(f"{name} has {flags.size} entries, but there are {size} {things}")
@@ -165,6 +174,7 @@ def _flags(name: str, given: Any, size: int, things: str) -> Bools:
 
 
 def _opening_costs(given: Any, n_facilities: int, n_obj: int) -> Floats:
+    """Return the opening costs with a row a facility and a column an objective; by default 0."""
     if given is None:
         return np.zeros((n_facilities, n_obj))
     costs = np.array(given, dtype=float, order="C")
@@ -179,14 +189,14 @@ def _opening_costs(given: Any, n_facilities: int, n_obj: int) -> Floats:
 
 
 def _loads(given: Any, n_options: Ints) -> Floats:
-    """A number for each option, or a row of them where loads have several measures."""
+    """Return the loads with a row an option and a column a measure; by default no column."""
     if given is None:
         return np.zeros((n_options.sum(), 0))
-    whole = _table(given, ())
+    whole = _as_floats(given, ())
     if whole.ndim == 2 and len(whole) == n_options.sum():
         n_measures = whole.shape[1]
     else:  # in blocks, or in one run of plain numbers
-        first = _table(next(iter(given), ()) if np.iterable(given) else (), ())
+        first = _as_floats(next(iter(given), ()) if np.iterable(given) else (), ())
         n_measures = first.shape[1] if first.ndim == 2 else 1
     loads = _per_option("loads", given, n_options, (n_measures,))
     if (loads < 0).any():
@@ -195,8 +205,11 @@ def _loads(given: Any, n_options: Ints) -> Floats:
 
 
 def _limits(name: str, given: Any, shape: tuple[int, int], default: float) -> Floats:
-    """A table with a row a facility. One number serves all, and a list serves one row or column."""
-    values = _table(default if given is None else given, ())
+    """Return a table of this shape with a row a facility, given in full or in short.
+
+    One number serves all entries, and a list serves a table of one row or one column.
+    """
+    values = _as_floats(default if given is None else given, ())
     if values.ndim == 0 or (values.ndim == 1 and 1 in shape and values.size == np.prod(shape)):
         values = np.resize(values, shape)
     if values.shape != shape:

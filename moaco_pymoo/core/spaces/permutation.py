@@ -1,4 +1,4 @@
-"""Problems whose plans are orders of n items, and the space of those orders."""
+"""Problems whose plans are permutations of n items, and the space of those permutations."""
 
 import inspect
 import math
@@ -31,7 +31,7 @@ from moaco_pymoo.suggest import unknown
 
 
 class PermutationProblem(Problem):
-    """A problem in which x is an order of the numbers from 0 to n - 1.
+    """A problem in which x is a permutation of the numbers from 0 to n - 1.
 
     Subclass it and write `_evaluate` as for any pymoo problem; X arrives as integers. The hints
     are optional, and only steer the search.
@@ -64,7 +64,7 @@ class PermutationProblem(Problem):
     ) -> None:
         known = {*inspect.signature(PermutationProblem).parameters}
         known |= {*inspect.signature(Problem).parameters}
-        known -= {"kwargs", "n_var", "xl", "xu", "vtype", "vars"}  # n settles these
+        known -= {"kwargs", "n_var", "xl", "xu", "vtype", "vars"}  # these follow from n
         for name in sorted(kwargs.keys() - known):
             raise unknown("PermutationProblem parameter", name, sorted(known))
         if not isinstance(repair, Repair | None):
@@ -79,15 +79,19 @@ class PermutationProblem(Problem):
         self.repair, self.repair_by_default = repair, repair_by_default
         super().__init__(n_var=n, n_obj=n_obj, xl=0, xu=n - 1, vtype=int, **kwargs)
 
-    def orders(self, X: ArrayLike) -> Ints:
-        """One plan or several as permutations that a kernel can index with safely."""
+    def permutations(self, X: ArrayLike) -> Ints:
+        """Return one plan or several as integers that a kernel can index with safely, or raise."""
         return checked_permutations(X, self.n_var)
 
+    orders = permutations  # its name in version 0.2
+
     def do(self, X: ArrayLike, return_values_of: list[str], *args: Any, **kwargs: Any) -> Any:
-        return super().do(self.orders(X), return_values_of, *args, **kwargs)
+        """Evaluate X as pymoo does, after checking that each plan is a permutation."""
+        return super().do(self.permutations(X), return_values_of, *args, **kwargs)
 
 
 def _matrices(name: str, given: Any, n_obj: int, n: int) -> Floats | None:
+    """Return a hint as an n by n matrix for each objective, or None, or else raise."""
     if given is None:
         return None
     try:
@@ -107,10 +111,10 @@ def _matrices(name: str, given: Any, n_obj: int, n: int) -> Floats | None:
 
 
 def checked_permutations(X: ArrayLike, n: int) -> Ints:
-    """X as integers, if each of its rows is a permutation. The result may be X itself."""
+    """Return X as integers, and raise unless each row is a permutation. It may be X itself."""
     given = np.asarray(X)
     if given.ndim not in (1, 2) or given.shape[-1] != n:
-        raise ValueError(f"a plan is an order of {n} items, but the shape is {given.shape}")
+        raise ValueError(f"a plan is a permutation of {n} items, but the shape is {given.shape}")
     with np.errstate(invalid="ignore"):
         plans = np.ascontiguousarray(given, dtype=np.int64)
     rows = plans.reshape(-1, n)

@@ -102,7 +102,7 @@ class ChoiceProblem(Problem):
         super().__init__(n_var=len(counts), n_obj=n_obj, xl=0, xu=counts - 1, vtype=int, **kwargs)
 
     def choices(self, X: ArrayLike) -> Ints:
-        """One plan or several as option numbers that a kernel can index with safely.
+        """Return one plan or several as option numbers that a kernel can index with safely.
 
         Real values are rounded, so pymoo's default operators work too. The result may be X itself.
         """
@@ -124,18 +124,19 @@ class ChoiceProblem(Problem):
         return np.ascontiguousarray(given, dtype=np.int64)
 
     def do(self, X: ArrayLike, return_values_of: list[str], *args: Any, **kwargs: Any) -> Any:
+        """Evaluate X as pymoo does, after rounding it and checking that each option exists."""
         return super().do(self.choices(X), return_values_of, *args, **kwargs)
 
 
 def _refuse_unknown(keywords: dict[str, Any]) -> None:
-    """pymoo would file a misspelt hint under `data`, and the search would go without it."""
+    """Raise for an unknown keyword. pymoo would swallow a misspelt hint without a word."""
     known = {*inspect.signature(ChoiceProblem).parameters, *inspect.signature(Problem).parameters}
-    known -= {"kwargs", "n_var", "xl", "xu", "vtype", "vars"}  # n_options settles these
+    known -= {"kwargs", "n_var", "xl", "xu", "vtype", "vars"}  # these follow from n_options
     for name in sorted(keywords.keys() - known):
         raise unknown("ChoiceProblem parameter", name, sorted(known))
 
 
-@kernel
+@kernel(allocates=False)
 def within(X: Ints, n_options: Ints) -> bool:
     """Whether every choice is one of its variable's options."""
     valid = True

@@ -9,7 +9,11 @@ from pymoo.core.repair import NoRepair, Repair
 
 
 def resolve_repair(problem: Problem, repair: Repair | bool | None) -> Repair | None:
-    """The repair to use: True is the problem's own, if any, and None its default."""
+    """Return the repair that a run uses, or None.
+
+    `repair` is a pymoo `Repair`, False for none, True for the problem's own if it has one, or None
+    for that only if the problem uses it by default.
+    """
     if isinstance(repair, Repair):
         return None if type(repair) is NoRepair else repair
     if repair is not None and not isinstance(repair, bool | np.bool_):
@@ -19,7 +23,7 @@ def resolve_repair(problem: Problem, repair: Repair | bool | None) -> Repair | N
 
 
 def apply_repair(repair: Repair, problem: Problem, X: np.ndarray, **kwargs: Any) -> np.ndarray:
-    """Repair X, with no Population in between unless the repair asks for one."""
+    """Return X after the repair, with no Population in between unless the repair needs one."""
     kind = type(repair)
     stock = kind.do is Repair.do and kind.__call__ is Repair.__call__
     if stock and repair.vtype is None and repair.repair is None:

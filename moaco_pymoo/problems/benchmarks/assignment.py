@@ -50,7 +50,7 @@ class Assignment(base.Benchmark, PermutationProblem):
         return (self.costs,)
 
     def _evaluate(self, X: Ints, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        out["F"] = _costs(self.orders(X), self.costs)
+        out["F"] = _costs(self.permutations(X), self.costs)
 
     def milp(self) -> Milp:
         """Return the problem as a MILP, with a binary for each pair of an agent and a task."""
@@ -62,7 +62,7 @@ class Assignment(base.Benchmark, PermutationProblem):
 
     def plan(self, x: ArrayLike) -> pd.DataFrame:
         """Return a row for each agent, with its task and their costs. Both count from 1."""
-        tasks, agents = base.one_plan(self.orders(x)), np.arange(self.n_var)
+        tasks, agents = base.one_plan(self.permutations(x)), np.arange(self.n_var)
         costs = zip(self.objectives, self.costs[:, agents, tasks], strict=True)
         return pd.DataFrame({"agent": agents + 1, "task": tasks + 1, **dict(costs)})
 

@@ -79,11 +79,13 @@ class FlowShop(base.Benchmark, PermutationProblem):
         return self.times, self.due_dates
 
     def _evaluate(self, X: Ints, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        out["F"] = _all_objectives(self.orders(X), self.times, self.due_dates)[:, self._columns]
+        out["F"] = _all_objectives(self.permutations(X), self.times, self.due_dates)[
+            :, self._columns
+        ]
 
     def plan(self, x: ArrayLike) -> pd.DataFrame:
         """Return a row for each job, in their order, with its start, finish and tardiness."""
-        jobs = base.one_plan(self.orders(x))
+        jobs = base.one_plan(self.permutations(x))
         free = np.zeros(self.times.shape[1])
         starts, finishes = np.array(
             [(free[0], _append_job(free, self.times[job])) for job in jobs]

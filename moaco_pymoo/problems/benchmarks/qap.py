@@ -62,11 +62,11 @@ class QAP(base.Benchmark, PermutationProblem):
         return self.distances, self.flows
 
     def _evaluate(self, X: Ints, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        out["F"] = _costs(self.orders(X), self.distances, self.flows)
+        out["F"] = _costs(self.permutations(X), self.distances, self.flows)
 
     def plan(self, x: ArrayLike) -> pd.DataFrame:
         """Return each facility's location, counted from 1, and the cost of what it sends."""
-        places = base.one_plan(self.orders(x))
+        places = base.one_plan(self.permutations(x))
         sent = (self.flows * self.distances[np.ix_(places, places)]).sum(axis=2)
         columns = {"facility": np.arange(1, self.n_var + 1), "location": places + 1}
         return pd.DataFrame(columns | dict(zip(self.objectives, sent, strict=True)))

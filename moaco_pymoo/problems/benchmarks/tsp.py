@@ -110,11 +110,11 @@ class TSP(base.Benchmark, PermutationProblem):
         return (self.distances,)
 
     def _evaluate(self, X: Ints, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        out["F"] = _lengths(self.orders(X), self.distances)
+        out["F"] = _lengths(self.permutations(X), self.distances)
 
     def plan(self, x: ArrayLike) -> pd.DataFrame:
         """Return a row for each leg, from city 1 and back. Cities count from 1, as in TSPLIB."""
-        tour = base.one_plan(self.orders(x))
+        tour = base.one_plan(self.permutations(x))
         tour = np.roll(tour, -int(tour.argmin()))
         following = np.roll(tour, -1)
         legs = {"leg": np.arange(1, len(tour) + 1), "from": tour + 1, "to": following + 1}

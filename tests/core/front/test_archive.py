@@ -64,3 +64,13 @@ def test_a_limit_keeps_the_ends_and_forgets_the_points_that_it_drops(limit, leas
     assert archive.F[[0, -1], 0].tolist() == [0, 2999]
     dropped = np.setdiff1d(np.arange(3000), archive.plans.ids)[:1]
     assert len(archive.add(Batch(dropped[:, None], F[dropped], np.zeros(1), dropped, {}))) == 1
+
+
+def test_a_front_of_two_objectives_moves_into_a_tree_only_when_it_is_long():
+    place = np.random.default_rng(0).permutation(9000)
+    F, archive, kinds = np.column_stack((place, -place)).astype(float), Archive(1, 2), []
+    for rows in np.split(np.arange(9000), 90):
+        archive.add(Batch(rows[:, None], F[rows], rows * 0.0, rows, {}))
+        kinds.append(type(archive._index).__name__)
+    assert (kinds[15], kinds[-1]) == ("Staircase", "Tree")
+    assert archive.plans.ids.tolist() == place.argsort().tolist()

@@ -20,6 +20,8 @@ from moaco_pymoo.core.spaces.edges import (
 
 
 class LocalSearch:
+    """Shortens tours and open paths by the edge hints, without evaluating them."""
+
     def __init__(self, edges: Edges) -> None:
         self.edges = edges
 
@@ -37,6 +39,8 @@ class LocalSearch:
 
 
 class Tour(NamedTuple):
+    """A tour that is being shortened, with the cities that still have to be looked at."""
+
     cities: Ints
     places: Ints  # of each city
     awake: Bools  # the cities near which an exchange may gain
@@ -45,17 +49,22 @@ class Tour(NamedTuple):
 
 @kernel
 def new_tour(n: int) -> Tour:
+    """Return room for a tour of n cities, none of which is awake."""
     cities, places = np.empty(n, dtype=np.int64), np.empty(n, dtype=np.int64)
     return Tour(cities, places, np.zeros(n, dtype=np.bool_), np.zeros(n + 1, dtype=np.int64))
 
 
 @kernel
-def _improve(edges: Edges, X: Ints, weights: Floats, by_merit: bool) -> None:
+def _improve(edges: Edges, X: Ints, weights: Floats, favour_strengths: bool) -> None:
+    """Shorten each plan of X in place, by its row of weights.
+
+    With `favour_strengths`, each weight is first divided by the plan's excess in that objective.
+    """
     n_obj, n, _ = edges.costs.shape
     tour, cost, lengths = new_tour(n), np.empty((n, n)), np.empty(n_obj)
     for k in range(len(X)):
         as_tour(X[k], tour.cities)
-        if by_merit:
+        if favour_strengths:
             measure(edges.costs, tour.cities, lengths)
             for m in range(n_obj):
                 weights[k, m] /= max((lengths[m] - edges.floors[m]) / edges.units[m], 0.0) + n / 20
@@ -68,6 +77,7 @@ def _improve(edges: Edges, X: Ints, weights: Floats, by_merit: bool) -> None:
 
 @subroutine
 def wake(tour: Tour, city: int) -> None:
+    """Put a city on the stack of those to look at, unless it is there."""
     if not tour.awake[city]:
         top = len(tour.cities)
         tour.awake[city] = True
@@ -86,76 +96,89 @@ def descend(tour: Tour, cost: Floats, near: Ints, symmetric: bool) -> None:
         city = tour.waiting[tour.waiting[n]]
         tour.awake[city] = False
         for side in range(1 + symmetric):
-            if _exchange(tour, cost, near, symmetric, city, 1 - 2 * side):
+            if _try_exchange(tour, cost, near, symmetric, city, 1 - 2 * side):
                 break
 
 
 @subroutine
-def _exchange(tour: Tour, cost: Floats, near: Ints, symmetric: bool, t2: int, way: int) -> bool:
-    """In Lin and Kernighan's names: t1-t2, t3-t4 and t5-t6 go; t3-t2, t5-t4 and t1-t6 come."""
+def _try_exchange(
+    tour: Tour, cost: Floats, near: Ints, symmetric: bool, t2: int, direction: int
+) -> bool:
+    """Make the first gaining exchange that removes an edge at city t2, and say if there was one.
+
+    That edge comes from t1, in the given `direction` of the tour, 1 or -1. In Lin and Kernighan's
+    names, t1-t2, t3-t4 and t5-t6 go, and t3-t2, t5-t4 and t1-t6 come.
+    """
     cities, places = tour.cities, tour.places
-    t1 = _next(cities, places, t2, -way)
+    t1 = _next(cities, places, t2, -direction)
     for a in range(near.shape[1]):
         t3 = near[t2, a]
         first = cost[t1, t2] - cost[t3, t2]
         if first <= 0:
             break
         for crossed in range(1 + symmetric):
-            t4 = _next(cities, places, t3, -way if crossed else way)
+            t4 = _next(cities, places, t3, -direction if crossed else direction)
             if t4 == t2:
                 continue
             opened, scale = first + cost[t3, t4], abs(cost[t1, t2]) + abs(cost[t3, t4])
-            if crossed and _gains(opened, cost[t1, t4], scale):
-                _flip(tour, symmetric, t1, t2, t4, t3)
+            if crossed and _is_gain(opened, cost[t1, t4], scale):
+                _two_opt(tour, symmetric, t1, t2, t4, t3)
                 return True
             for b in range(near.shape[1]):
                 t5 = near[t4, b]
                 second = opened - cost[t5, t4]
                 if second <= 0:
                     break
-                inside = _steps(places, t2, t5, way) < _steps(places, t2, t3, way)
+                inside = _distance_along(places, t2, t5, direction) < _distance_along(
+                    places, t2, t3, direction
+                )
                 if t5 == t3 or (crossed and t5 == t1) or not (inside or crossed):
                     continue
-                t6 = _next(cities, places, t5, way if inside else -way)
-                if t6 != t4 and _gains(second + cost[t5, t6], cost[t1, t6], scale):
+                t6 = _next(cities, places, t5, direction if inside else -direction)
+                if t6 != t4 and _is_gain(second + cost[t5, t6], cost[t1, t6], scale):
                     if crossed:
-                        _flip(tour, symmetric, t1, t2, t4, t3)
-                        _flip(tour, symmetric, t1, t4, t6, t5)
+                        _two_opt(tour, symmetric, t1, t2, t4, t3)
+                        _two_opt(tour, symmetric, t1, t4, t6, t5)
                     else:  # two segments change places
-                        _flip(tour, symmetric, t1, t2, t3, t4)
-                        _flip(tour, symmetric, t1, t3, t6, t5)
-                        _flip(tour, symmetric, t3, t5, t2, t4)
+                        _two_opt(tour, symmetric, t1, t2, t3, t4)
+                        _two_opt(tour, symmetric, t1, t3, t6, t5)
+                        _two_opt(tour, symmetric, t3, t5, t2, t4)
                     return True
                 if symmetric and not crossed and t5 != t2:
-                    t6 = _next(cities, places, t5, -way)
-                    if _gains(second + cost[t5, t6], cost[t1, t6], scale):
-                        _flip(tour, symmetric, t1, t2, t6, t5)
-                        _flip(tour, symmetric, t2, t5, t3, t4)
+                    t6 = _next(cities, places, t5, -direction)
+                    if _is_gain(second + cost[t5, t6], cost[t1, t6], scale):
+                        _two_opt(tour, symmetric, t1, t2, t6, t5)
+                        _two_opt(tour, symmetric, t2, t5, t3, t4)
                         return True
     return False
 
 
 @subroutine
-def _gains(saved: float, spent: float, scale: float) -> bool:
-    """By more than rounding, or two exchanges could undo each other for ever."""
+def _is_gain(saved: float, spent: float, scale: float) -> bool:
+    """Whether more is saved than spent, beyond the rounding of costs as large as `scale`.
+
+    Without that margin, two exchanges could undo each other for ever.
+    """
     return saved - spent > 1e-12 * (scale + abs(spent))
 
 
 @subroutine
-def _next(cities: Ints, places: Ints, city: int, way: int) -> int:
-    place = places[city] + way
+def _next(cities: Ints, places: Ints, city: int, direction: int) -> int:
+    """Return the city after this one, or before it if `direction` is -1."""
+    place = places[city] + direction
     return cities[0 if place == len(cities) else place]
 
 
 @subroutine
-def _steps(places: Ints, start: int, end: int, way: int) -> int:
-    steps = (places[end] - places[start]) * way
+def _distance_along(places: Ints, start: int, end: int, direction: int) -> int:
+    """Return the number of edges from one city to another, going in this direction."""
+    steps = (places[end] - places[start]) * direction
     return steps + len(places) if steps < 0 else steps
 
 
 @subroutine
-def _flip(tour: Tour, symmetric: bool, a: int, b: int, c: int, d: int) -> None:
-    """From a b .. c d to a c .. b d, in whichever direction the tour now runs."""
+def _two_opt(tour: Tour, symmetric: bool, a: int, b: int, c: int, d: int) -> None:
+    """Turn the stretch a b .. c d into a c .. b d, in whichever direction the tour now runs."""
     cities, places, n = tour.cities, tour.places, len(tour.cities)
     for city in (a, b, c, d):
         wake(tour, city)

@@ -1,0 +1,92 @@
+"""A short front of one or two objectives, kept as a sorted list.
+
+It does the job of `Tree`, but compiles in a fraction of the time. A new point shifts all that
+follow it, so a long front is better off in the tree.
+"""
+
+import numpy as np
+
+from moaco_pymoo.core.compiled import Floats, Ints, kernel
+from moaco_pymoo.core.front.dominance import count_up_to, front_covers
+
+
+class Staircase:
+    """The non-dominated points among those added. Points are numbered as they come.
+
+    Attributes:
+        points: Each point that was ever on the front, by its number.
+        alive: Whether each still is.
+        size: How many are.
+        n_points: How many numbers have been given out.
+    """
+
+    def __init__(self, room: int, n_obj: int) -> None:
+        self.points, self.alive = np.zeros((room, n_obj)), np.zeros(room, dtype=bool)
+        self.size = self.n_points = 0
+        # The front by ascending first objective, and the numbers of its points.
+        self._steps, self._numbers = np.zeros((room, n_obj)), np.zeros(room, dtype=np.int64)
+
+    def add(self, F: Floats, CV: Floats, violation: float, is_front: bool = False) -> Ints:
+        """Take in each row with this violation that no point covers, and return those rows.
+
+        There must be room for all rows. `is_front` is a shortcut that only `Tree` takes.
+        """
+        taken, first = np.empty(len(F), dtype=np.int64), self.n_points
+        self.size, n_taken = _insert_all(
+            self._steps, self._numbers, self.size, first, self.alive, F, CV, violation, taken
+        )
+        taken = taken[:n_taken]
+        if n_taken:
+            self.n_points += n_taken
+            self.points[first : self.n_points] = F.take(taken, axis=0)
+        return taken
+
+    def remove(self, numbers: Ints) -> None:
+        """Take the points with these numbers off the front."""
+        self.alive[numbers] = False
+        kept = np.flatnonzero(self.alive[self._numbers[: self.size]])
+        self.size = len(kept)
+        self._steps[: self.size], self._numbers[: self.size] = (
+            self._steps[kept],
+            self._numbers[kept],
+        )
+
+
+@kernel(allocates=False)
+def _insert_all(
+    steps: Floats,
+    numbers: Ints,
+    size: int,
+    first_number: int,
+    alive: np.ndarray,
+    F: Floats,
+    CV: Floats,
+    violation: float,
+    taken: Ints,
+) -> tuple[int, int]:
+    """Do `Staircase.add` on a front of `size` steps, and write the rows taken into `taken`.
+
+    Returns the new size of the front, and the number of rows taken.
+    """
+    last, n_taken = F.shape[1] - 1, 0
+    for k in range(len(F)):
+        if CV[k] != violation or front_covers(steps[:size], F[k]):
+            continue
+        # The new point dominates the steps from `start` up to `end`, and takes their place.
+        start = count_up_to(steps[:size], F[k, 0])
+        if start > 0 and steps[start - 1, 0] == F[k, 0]:
+            start -= 1
+        end = start
+        while end < size and steps[end, last] >= F[k, last]:
+            alive[numbers[end]] = False
+            end += 1
+        shift = start + 1 - end
+        for step in range(size - end if shift else 0):
+            old = size - 1 - step if shift > 0 else end + step
+            steps[old + shift, 0], steps[old + shift, last] = steps[old, 0], steps[old, last]
+            numbers[old + shift] = numbers[old]
+        steps[start, 0], steps[start, last] = F[k, 0], F[k, last]
+        numbers[start], alive[first_number + n_taken] = first_number + n_taken, True
+        taken[n_taken] = k
+        size, n_taken = size + shift, n_taken + 1
+    return size, n_taken
