@@ -12,8 +12,11 @@ from pymoo.optimize import minimize
 
 from moaco_pymoo import get_algorithm
 from moaco_pymoo.algorithms.registry import NAMES
+from moaco_pymoo.core.draws import new_stream
 from moaco_pymoo.exact import exact_front
 from moaco_pymoo.problems import SupplyChainConfiguration, load_problem
+from moaco_pymoo.problems.chain.service import schedule_of
+from moaco_pymoo.problems.chain.tree import Tree, optimise_days, service_node, wait_node
 from moaco_pymoo.solution import solve
 from tests.study.toys import slow_front
 
@@ -154,6 +157,50 @@ def test_the_repair_keeps_the_options_and_the_promise_and_never_raises_the_cost(
         assert (after[:, 3] <= X[:, -1]).all()
         before = after
     assert after[:, 2].mean() < first[:, 2].mean()
+
+
+def chain_of(rows, links):
+    """A chain from rows of a stage, its time and its cost. Final stages deliver at once."""
+    options = pd.DataFrame(rows, columns=["stage", "time", "cost"]).assign(option="only")
+    links = pd.DataFrame(links, columns=["from", "to"])
+    sells = np.where(options["stage"].isin(links["from"]), np.nan, 1)
+    stages = options[["stage"]].assign(demand=sells, demand_std=sells, max_service_time=0 * sells)
+    return build({"stages": stages, "options": options, "links": links}, "safety_stock_cost")
+
+
+def test_the_repair_lets_a_slow_cheap_part_promise_just_the_time_of_a_quick_dear_one():
+    rows = [("shop", 0, 18), ("assembly", 10, 1), ("dear", 3, 100), ("cheap", 20, 1)]
+    problem = chain_of(rows, [("assembly", "shop"), ("dear", "assembly"), ("cheap", "assembly")])
+    [x] = problem.repair._do(problem, np.zeros((1, problem.n_var)))
+    assert problem.plan(x)["service_time"].tolist() == [0, 0, 3, 3]
+
+
+def test_the_repair_moves_all_the_parts_that_many_products_share():
+    # Stock is cheapest at the parts, but no product gains unless all its parts hold it.
+    parts, products = [f"part {k}" for k in range(12)], [f"product {k}" for k in range(12)]
+    links = [(parts[(k + step) % 12], products[k]) for k in range(12) for step in range(3)]
+    rows = [(part, 16, 10) for part in parts] + [(product, 1, 1) for product in products]
+    problem = chain_of(rows, links)
+    X = problem.n_options[None] - 1  # only the products hold stock
+    for seed in range(40):
+        X = problem.repair._do(problem, X, random_state=np.random.default_rng(seed))
+    assert problem.evaluate(X) == pytest.approx(0.25 * 2 * 12 * (10 * 3**0.5 * 4 + 31))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_days_on_a_spanning_tree_hold_on_every_link(seed):
+    problem = build(random_tables(seed, n=12, density=0.4))
+    network, stock, graph, _ = problem.repair.chain
+    tree, stream = Tree.empty(graph), new_stream(np.random.default_rng(seed))
+    sources, targets = network.links.T
+    for x in random_plans(problem, 10):
+        optimise_days(stock, graph, schedule_of(network, stock, x), stream, tree)
+        assert (tree.day[service_node(sources)] <= tree.day[wait_node(targets)]).all()
+
+
+def test_a_time_is_rounded_up_but_not_for_its_floating_point_noise():
+    problem = chain_of([("noisy", 0.1 * 3 * 10, 1), ("longer", 3.001, 1)], [])
+    assert problem.plan([0])["days_covered"].tolist() == [3, 4]
 
 
 @pytest.mark.parametrize("name", NAMES)
