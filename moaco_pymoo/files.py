@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+import sys
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -24,6 +25,15 @@ def data_folder(name: str) -> Path:
     package = Path(__file__).resolve().parent
     installed = package / "data" / name
     return installed if installed.is_dir() else package.parent / name
+
+
+def encodable_name(name: str) -> str:
+    """Return a file name with a code such as `u6771` for each character that the system lacks.
+
+    Only a locale without Unicode lacks any.
+    """
+    encoding = sys.getfilesystemencoding()
+    return name.encode(encoding, "backslashreplace").decode(encoding).replace("\\", "")
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
-from moaco_pymoo.files import csv_text, replacing
+from moaco_pymoo.files import csv_text, encodable_name, replacing
 from moaco_pymoo.problems.supplier.offers.currencies import decimals_of
 from moaco_pymoo.problems.supplier.purchases import PurchaseOrder
 from moaco_pymoo.report.solution.sheets import write_text
@@ -69,7 +69,7 @@ def _file_names(suppliers: Iterable[str]) -> list[str]:
     names, taken = [], set()
     for supplier in suppliers:
         plain = re.sub(r"[^\w&+]+", "-", unicodedata.normalize("NFC", supplier))[:50].strip("-")
-        name = stem = f"order-{plain or 'supplier'}"
+        name = stem = f"order-{encodable_name(plain)[:150] or 'supplier'}"
         count = 1
         while name.casefold() in taken:
             count += 1

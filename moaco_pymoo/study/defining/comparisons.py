@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from moaco_pymoo.core import checks
+from moaco_pymoo.files import encodable_name
 from moaco_pymoo.study.defining.entries import BUDGETS, check_budget
 from moaco_pymoo.suggest import unknown
 
@@ -49,7 +50,7 @@ def _parse_comparison(item: Any) -> Conditions:
 
 def file_suffix(label: str) -> str:
     """Return the ending of a comparison's file names, such as "-black-box" for "Black box"."""
-    return "-" + "-".join(re.findall(r"\w+", label.casefold()))[:50]
+    return "-" + encodable_name("-".join(re.findall(r"\w+", label.casefold())))[:50]
 
 
 def budget_unit(settings: Mapping[str, Any]) -> str | None:

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from moaco_pymoo.core.compiled import Floats
-from moaco_pymoo.files import replacing_in
+from moaco_pymoo.files import encodable_name, replacing_in
 from moaco_pymoo.tables.names import folded
 from moaco_pymoo.tables.sources.decoding import as_unicode
 
@@ -220,6 +220,7 @@ def write_fronts(
     with replacing_in(folder) as scratch:
         for problem, algorithm, by_seed in fronts:
             stem = re.sub(r'[\x00-\x1f<>:"/\\|?*]|^\.', "_", f"{problem[:50]}-{algorithm[:50]}")
+            stem = encodable_name(stem)[:150]
             name = f"{stem}-{len(names) + 1}" if stem.casefold() in names else stem
             names[name.casefold()] = name = f"{name}.txt"
             if empty := sum(F.empty for F in by_seed.values()):
