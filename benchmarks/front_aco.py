@@ -29,7 +29,7 @@ from markdown_tables import print_table
 from pymoo.optimize import minimize
 
 from moaco_pymoo import get_algorithm
-from moaco_pymoo.algorithms.front_aco.choices.moves import MOVES
+from moaco_pymoo.algorithms.front_aco.choices import MOVES
 from moaco_pymoo.problems import SupplierSelection, load_problem
 from moaco_pymoo.problems.supplier.generator import generate
 

@@ -4,32 +4,50 @@ import warnings
 from collections.abc import Iterable
 from typing import Any
 
-from moaco_pymoo.algorithms.front_aco.choices.moves import MERGED, MOVES
-from moaco_pymoo.algorithms.front_aco.choices.search import ChoiceSearch
+import numpy as np
+from pymoo.core.problem import Problem
+
+from moaco_pymoo.algorithms.front_aco import choices, permutations
+from moaco_pymoo.algorithms.front_aco.search import Search
 from moaco_pymoo.colony import Batch, Colony
 from moaco_pymoo.core import checks
-from moaco_pymoo.core.compiled import Ints
+from moaco_pymoo.core.compiled import Floats, Ints
+from moaco_pymoo.core.spaces.any_space import space_of
 from moaco_pymoo.core.spaces.choice import FINE_GRID
-from moaco_pymoo.core.spaces.permutation import PermutationSpace
+from moaco_pymoo.core.spaces.space import Space
 from moaco_pymoo.suggest import unknown
+
+MOVES = tuple(name for name in choices.MOVES + permutations.MOVES if name != "tabu")
+# The moves of earlier versions, and those that have taken their place.
+_FORMER_MOVES = {
+    "echo": "borrow",
+    "retune": "sweep",
+    "turn": "reverse",
+    "fetch": "slide",
+    "place": "swap",
+}
+_FORMER_MOVES |= dict.fromkeys(("follow", "shift", "poach"), "descend")
+_PER_ANT, _PER_HINTED_ANT = 200, 50  # evaluations of a known budget
 
 
 class FrontACO(Colony):
-    """The project's own colony. Each ant rebuilds a small part of a plan on the front.
+    """The project's own colony. Ants change plans of the front by the moves that the trails favour.
 
     Args:
-        evaporation: The share of each trail that a generation replaces; None suits the space.
-        n_sections: Into how many sections the front is cut, each with its own trails.
-        moves: The kinds of move that ants may make; by default all that the hints allow.
-        use_pheromone: Whether ants lay trails. Without, the trails stay even, as in an ablation.
-        estimate: Whether to learn shares from the plans evaluated, where there are none.
+        evaporation: The fraction of its lost variance that a trail regains whenever it is fitted.
+            By default it is the higher, the less the trails are trusted.
+        n_sections: In how many directions the ants push a young front; at least one more than
+            there are objectives.
+        moves: The names of the moves that ants may make; by default all that the space allows.
+        use_pheromone: Whether the trails are fitted. If not, they stay as the hints set them.
+        estimate: Whether they are fitted even where there are no hints to start from.
         adaptive: Whether moves that paid lately are made more often.
-        scouts: Whether, on a rugged black box, ants go on from plans that missed the front.
+        scouts: Whether a tabu search takes over ants when the front stalls on a rugged landscape.
         grid: As for `Colony`, but so fine by default that real variables are continuous.
         **kwargs: See `Colony`.
     """
 
-    levels = {"evaporation": (0.01, 0.03, 0.1, 0.3), "n_sections": (1, 2, 4, 8)}
+    levels = {"evaporation": (0.01, 0.03, 0.1, 0.3), "n_sections": (3, 4, 6, 8)}
 
     def __init__(
         self,
@@ -51,47 +69,75 @@ class FrontACO(Colony):
             self.evaporation = checks.number("evaporation", evaporation, 0, 1)
         self.use_pheromone = checks.flag("use_pheromone", use_pheromone)
         self.n_sections = checks.count("n_sections", n_sections)
-        self.moves = _named_moves((moves,) if isinstance(moves, str) else tuple(moves))
+        self.moves = _current_names((moves,) if isinstance(moves, str) else tuple(moves))
         self.estimate = checks.flag("estimate", estimate)
         self.adaptive = checks.flag("adaptive", adaptive)
         self.scouts = checks.flag("scouts", scouts)
 
     @property
     def trail_offsets(self) -> Ints:
-        return self._search.trail_offsets
+        """Where each group of rival components starts in `trails()`, and where the last ends."""
+        return self._search.trails.components.rivals().offsets
+
+    def trails(self) -> Floats:
+        """Return how strongly each component is favoured over its rivals, a row a direction.
+
+        The figures of one group of rivals, such as a variable's options, sum to 1. They are even
+        at first, and sharpen as the means part and the variances shrink.
+        """
+        if not hasattr(self, "_search"):
+            return np.empty((0, 0))
+        return self._search.trails.preferences(self._search.directions / self._search.ranges)
 
     def move_chances(self) -> dict[str, float]:
-        """How likely an ant on the front now is to make each kind of move."""
-        return self._search.move_chances()
+        """Return how likely an ant on the front now is to make each move; 0 if it never does."""
+        chances, tactics = dict.fromkeys((*MOVES, *_FORMER_MOVES), 0.0), self._search.tactics
+        for tactic, chance in zip(tactics.drawn, tactics.chances.tolist(), strict=True):
+            chances[tactic.name] += chance
+        return chances
+
+    def _ants_for(self, budget: int | None) -> int:
+        """Return a small generation for a small budget, so that the trails learn between them."""
+        usual = super()._ants_for(budget)
+        return usual if budget is None else min(max(budget // _PER_ANT // 5 * 5, 20), usual)
+
+    def _make_space(self, problem: Problem) -> Space:
+        """Return the problem's space, without the rows of trails that other colonies walk."""
+        return space_of(problem, self.grid, self.given_operators, self.permutation, self.hints)
 
     def _prepare(self) -> None:
-        self._search: Any
-        if isinstance(self.space, PermutationSpace):
-            # Imported late, so that a run on choices does not wait for its kernels to load.
-            from moaco_pymoo.algorithms.front_aco.permutations.search import PermutationSearch
-
-            self._search = PermutationSearch(self)
-            self._local_search = None  # the search applies it where it pays
-            idle = {"estimate": True, "adaptive": True, "scouts": True, "moves": MOVES}
-        else:
-            self._search = ChoiceSearch(self)
-            idle = {} if self._search.can_scout else {"scouts": True}
-        if names := [name for name, default in idle.items() if getattr(self, name) != default]:
-            warnings.warn(f"on this problem {', '.join(names)} changes nothing", stacklevel=2)
-        self.pheromone = self._search.pheromone
+        self._local_search = None  # the move `shorten` applies it, where that pays
+        module = choices if self.space.move_names()[0] in choices.MOVES else permutations
+        learns = self.use_pheromone and (self.estimate or self.reads_hints(self.problem))
+        repertoire = module.SpaceRepertoire(self, learns)
+        tactics = [tactic for tactic in repertoire.tactics if tactic.name in self.moves]
+        if self.moves and not set(self.moves) & set(module.MOVES):
+            warnings.warn("on this problem moves changes nothing", stacklevel=2)
+            tactics = repertoire.tactics
+        if not tactics:
+            allowed = tuple(dict.fromkeys(tactic.name for tactic in repertoire.tactics))
+            raise ValueError(f"moves must include one that this problem allows: {allowed}")
+        self._search = Search(self, repertoire, tactics, learns)
 
     def _construct(self) -> Ints:
-        return self._search.construct()
+        n_ants = self.n_ants
+        if self.budget and not self._size_is_given and self._search.hints_hold:
+            # With nothing to fit, larger generations do nearly as well in much less time.
+            n_ants = max(min(self.budget // _PER_HINTED_ANT // 5 * 5, 200), n_ants)
+        return self._search.construct(n_ants)
 
     def _learn(self, ants: Batch) -> None:
-        self._search.learn(ants)
+        self._search.learn(ants, self._joined_front)
 
 
-def _named_moves(names: tuple[str, ...]) -> tuple[str, ...]:
-    for name in names:
-        if name not in (*MOVES, *MERGED):
-            raise unknown("move", name, MOVES)
-        if name in MERGED:
-            message = f"the move {name!r} is now part of {MERGED[name]!r}, which is made instead"
+def _current_names(moves: tuple[str, ...]) -> tuple[str, ...]:
+    """Return the moves by their present names, with a warning for each former one."""
+    for name in moves:
+        if name in _FORMER_MOVES:
+            message = (
+                f"the move {name!r} is now part of {_FORMER_MOVES[name]!r}, which is made instead"
+            )
             warnings.warn(message, stacklevel=3)
-    return tuple(dict.fromkeys(MERGED.get(name, name) for name in names))
+        elif name not in MOVES:
+            raise unknown("move", name, MOVES)
+    return tuple(dict.fromkeys(_FORMER_MOVES.get(name, name) for name in moves))

@@ -10,6 +10,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from moaco_pymoo.core.compiled import Bools, Floats, Ints, inlined, kernel, subroutine
+from moaco_pymoo.core.spaces.moves.rearranging import locate
 
 # An ordered variable with more values than this has a component for each of as many intervals.
 MOST_INTERVALS = 32
@@ -27,16 +28,26 @@ class Differences(NamedTuple):
     signs: Floats  # 1 for a component that only the new plan has, and -1 if only the old one has
 
 
+class Rivals(NamedTuple):
+    """Groups of components that compete, as the options of one variable do."""
+
+    offsets: Ints  # group k has the entries from offsets[k] up to offsets[k + 1]
+    components: Ints
+
+
 class Components(Protocol):
     """The components of one space."""
 
     @property
-    def offsets(self) -> Ints:
-        """Where each group of rival components starts, and then the number of all components."""
+    def size(self) -> int:
+        """The number of components."""
 
     @property
     def n_kinds(self) -> int:
         """The number of kinds of component."""
+
+    def rivals(self) -> Rivals:
+        """Return the groups of components that compete."""
 
     def differences(self, old: Ints, new: Ints, kind: int) -> Differences:
         """List the components, of one kind, in which each old and new plan differ."""
@@ -49,8 +60,16 @@ class OptionComponents(NamedTuple):
     n_options: Ints
 
     @property
+    def size(self) -> int:
+        return int(self.offsets[-1])
+
+    @property
     def n_kinds(self) -> int:
         return 1
+
+    def rivals(self) -> Rivals:
+        """Return the components of each variable as a group."""
+        return Rivals(self.offsets, np.arange(self.size))
 
     def differences(self, old: Ints, new: Ints, kind: int) -> Differences:
         """List the components in which each old and new plan differ."""
@@ -100,8 +119,18 @@ class PermutationComponents(NamedTuple):
     n_kinds: int  # the first so many of EDGE, ARC, POSITION and PRECEDENCE
 
     @property
-    def offsets(self) -> Ints:
-        return np.arange(self.n_kinds * self.side + 1) * self.side
+    def size(self) -> int:
+        return self.n_kinds * self.side**2
+
+    def rivals(self) -> Rivals:
+        """Return a group of neighbours for each item, and one of items for each position."""
+        n = self.side - 1
+        a, b = np.indices((n, n))
+        tables = [(np.minimum(a, b) * self.side + np.maximum(a, b))[a != b].reshape(n, n - 1)]
+        if self.n_kinds > POSITION:
+            tables.append((POSITION * self.side + a) * self.side + b)
+        groups = [row for table in tables for row in table if len(row)] or [np.zeros(1, np.int64)]
+        return Rivals(np.cumsum([0, *map(len, groups)]), np.concatenate(groups))
 
     def differences(self, old: Ints, new: Ints, kind: int) -> Differences:
         """List the components, of one kind, in which each old and new plan differ."""
@@ -155,8 +184,7 @@ def list_gained(
     as many precedences are too far apart to learn from, and none is listed for them.
     """
     n, count = len(old), 0
-    for place in range(n):
-        places[old[place]] = place
+    locate(old, places)
     if kind == POSITION:
         for place in range(n):
             if old[place] != new[place]:

@@ -105,7 +105,7 @@ def insert_sorted(items: Ints, values: Floats, n_seen: int, item: int, value: fl
     items[place], values[place] = item, value
 
 
-@kernel
+@subroutine
 def weigh(costs: Floats, weights: Floats, cost: Floats) -> None:
     """Fill the matrix `cost` with the weighted sum of the objectives' matrices."""
     for i in range(len(cost)):
@@ -114,21 +114,6 @@ def weigh(costs: Floats, weights: Floats, cost: Floats) -> None:
         for m in range(1, len(weights)):
             for j in range(len(cost)):
                 cost[i, j] += weights[m] * costs[m, i, j]
-
-
-@kernel
-def nearest(cost: Floats, pool: Ints, incoming: bool) -> Ints:
-    """Return each city's `N_NEAR` cheapest cities from its row of `pool`, the cheapest first.
-
-    With `incoming` the edges lead to the city, and otherwise from it.
-    """
-    near = np.empty((len(pool), min(N_NEAR, pool.shape[1])), dtype=np.int64)
-    values = np.empty(near.shape[1])
-    for i in range(len(pool)):
-        for k in range(pool.shape[1]):
-            j = pool[i, k]
-            insert_sorted(near[i], values, k, j, cost[j, i] if incoming else cost[i, j])
-    return near
 
 
 @subroutine

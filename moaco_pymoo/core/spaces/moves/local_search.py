@@ -9,33 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from moaco_pymoo.core.compiled import Bools, Floats, Ints, kernel, subroutine
+from moaco_pymoo.core.draws import Stream, any_scale, below, uniform
 from moaco_pymoo.core.spaces.edges import (
+    N_NEAR,
     Edges,
     as_plan,
     as_tour,
+    insert_sorted,
     measure,
-    nearest,
     weigh,
 )
-
-
-class LocalSearch:
-    """Shortens tours and open paths by the edge hints, without evaluating them."""
-
-    def __init__(self, edges: Edges) -> None:
-        self.edges = edges
-
-    def improve(
-        self, plans: Ints, weights: Floats | None, random_state: np.random.Generator
-    ) -> None:
-        """Shorten each plan in place, by its row of weights on objectives scaled to one size.
-
-        Without weights, each plan gets random ones that favour the objectives it is good in.
-        """
-        shape = len(plans), len(self.edges.costs)
-        given = random_state.exponential(size=shape) if weights is None else weights
-        each = (np.broadcast_to(given, shape) + 1e-9) / self.edges.units
-        _improve(self.edges, plans, np.ascontiguousarray(each), weights is None)
+from moaco_pymoo.core.spaces.moves.rearranging import swap_blocks
 
 
 class Tour(NamedTuple):
@@ -47,32 +31,98 @@ class Tour(NamedTuple):
     waiting: Ints  # a stack of those, with its height in the last entry
 
 
-@kernel
-def new_tour(n: int) -> Tour:
-    """Return room for a tour of n cities, none of which is awake."""
-    cities, places = np.empty(n, dtype=np.int64), np.empty(n, dtype=np.int64)
-    return Tour(cities, places, np.zeros(n, dtype=np.bool_), np.zeros(n + 1, dtype=np.int64))
+class Workspace(NamedTuple):
+    """The arrays of the local search. `set_weights` fills them for one set of weights."""
+
+    edges: Edges
+    tour: Tour
+    cost: Floats  # the weighted edge hints
+    near: Ints  # each city's cheapest predecessors, in order
+    near_costs: Floats  # scratch space for one row of those
+
+
+class LocalSearch:
+    """Shortens tours and open paths by the edge hints, without evaluating them."""
+
+    def __init__(self, edges: Edges) -> None:
+        self.edges = edges
+
+    def workspace(self) -> Workspace:
+        """Return new arrays for the subroutines of this module."""
+        n, n_near = len(self.edges.sources), min(N_NEAR, self.edges.sources.shape[1])
+        cities, places, waiting = (np.zeros(size, dtype=np.int64) for size in (n, n, n + 1))
+        tour = Tour(cities, places, np.zeros(n, dtype=bool), waiting)
+        near = np.zeros((n, n_near), dtype=np.int64)
+        return Workspace(self.edges, tour, np.empty((n, n)), near, np.empty(n_near))
+
+    def improve(
+        self, plans: Ints, weights: Floats | None, random_state: np.random.Generator
+    ) -> None:
+        """Shorten each plan in place, by its row of weights on objectives scaled to one size.
+
+        Without weights, each plan gets random ones that favour the objectives it is good in.
+        """
+        shape = len(plans), len(self.edges.costs)
+        given = random_state.exponential(size=shape) if weights is None else weights
+        each = (np.broadcast_to(given, shape) + 1e-9) / self.edges.units
+        _improve(self.workspace(), plans, np.ascontiguousarray(each), weights is None)
 
 
 @kernel
-def _improve(edges: Edges, X: Ints, weights: Floats, favour_strengths: bool) -> None:
+def _improve(work: Workspace, X: Ints, weights: Floats, favour_strengths: bool) -> None:
     """Shorten each plan of X in place, by its row of weights.
 
     With `favour_strengths`, each weight is first divided by the plan's excess in that objective.
     """
+    edges, tour = work.edges, work.tour
     n_obj, n, _ = edges.costs.shape
-    tour, cost, lengths = new_tour(n), np.empty((n, n)), np.empty(n_obj)
+    lengths = np.empty(n_obj)
     for k in range(len(X)):
         as_tour(X[k], tour.cities)
         if favour_strengths:
             measure(edges.costs, tour.cities, lengths)
             for m in range(n_obj):
                 weights[k, m] /= max((lengths[m] - edges.floors[m]) / edges.units[m], 0.0) + n / 20
-        weigh(edges.costs, weights[k], cost)
+        set_weights(work, weights[k])
         for city in range(n):
             wake(tour, city)
-        descend(tour, cost, nearest(cost, edges.sources, True), edges.symmetric)
+        descend(tour, work.cost, work.near, edges.symmetric)
         as_plan(tour.cities, X[k])
+
+
+@subroutine
+def set_weights(work: Workspace | None, weights: Floats) -> None:
+    """Weigh the edges, and find each city's cheapest predecessors. With None, compile nothing."""
+    if work is None:
+        return
+    weigh(work.edges.costs, weights, work.cost)
+    for city in range(len(work.cost)):
+        for k, source in enumerate(work.edges.sources[city]):
+            insert_sorted(work.near[city], work.near_costs, k, source, work.cost[source, city])
+
+
+@subroutine
+def kick_and_descend(work: Workspace | None, x: Ints, stream: Stream) -> None:
+    """Take a step of an iterated local search: let stretches of x change places, and shorten it.
+
+    The search starts from the cities at the cuts, and one time in ten from all cities.
+    """
+    if work is None:
+        return
+    tour, n = work.tour, len(work.cost)
+    as_tour(x, tour.cities)
+    for _ in range(1 + below(2, stream)):
+        first = below(n - 2, stream)
+        middle = first + any_scale(n - 2 - first, stream)
+        last = middle + any_scale(n - middle, stream) - 1
+        for place in (first, middle, last + 1):
+            wake(tour, tour.cities[place - 1])
+            wake(tour, tour.cities[place % n])
+        swap_blocks(tour.cities, first, middle, last)
+    for city in range(n if uniform(stream) < 0.1 else 0):
+        wake(tour, city)
+    descend(tour, work.cost, work.near, work.edges.symmetric)
+    as_plan(tour.cities, x)
 
 
 @subroutine

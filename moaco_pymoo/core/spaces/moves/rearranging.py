@@ -44,6 +44,34 @@ def swap_blocks(x: Ints, first: int, middle: int, last: int) -> None:
     reverse(x, first, last)
 
 
+@subroutine
+def locate(x: Ints, places: Ints) -> None:
+    """Write the place of each item of x into `places`."""
+    for place in range(len(x)):
+        places[x[place]] = place
+
+
+@subroutine
+def adopt_positions(x: Ints, other: Ints, first: int, last: int, places: Ints) -> None:
+    """Swap items until x has the other's from `first` to `last`. `places` is scratch space."""
+    locate(x, places)
+    for place in range(first, last + 1):
+        source = places[other[place]]
+        x[place], x[source] = x[source], x[place]
+        places[x[source]] = source
+
+
+@subroutine
+def adopt_order(x: Ints, other: Ints, first: int, last: int, places: Ints) -> None:
+    """Put the items from `first` to `last` in the other's order. `places` is scratch space."""
+    locate(x, places)
+    place = first
+    for item in other:
+        if first <= places[item] <= last:
+            x[place] = item
+            place += 1
+
+
 @inlined
 def source_place(kind: int, i: int, j: int, place: int) -> int:
     """Return the place whose item the move would bring to `place`."""

@@ -1,1 +1,0 @@
-"""FrontACO's ants for choice problems."""

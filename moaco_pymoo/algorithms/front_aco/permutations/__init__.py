@@ -1,1 +1,0 @@
-"""FrontACO's search on permutations."""

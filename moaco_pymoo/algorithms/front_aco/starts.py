@@ -1,0 +1,116 @@
+"""Where on the front a party starts, and how it weighs the objectives."""
+
+import numpy as np
+
+from moaco_pymoo.algorithms.front_aco.ants import NOTHING, Front, Parties, copy, weigh
+from moaco_pymoo.core.compiled import Floats, inlined, kernel, subroutine
+from moaco_pymoo.core.draws import Stream, any_scale, below, uniform
+
+_MOST_COMPARED = 256  # members of a long front, in the search for the best one
+
+
+@kernel(allocates=False)
+def choose_starts(
+    front: Front,
+    directions: Floats,
+    focus: float,
+    chances: Floats,
+    parties: Parties,
+    stream: Stream,
+) -> None:
+    """Give each party a tactic, weights, and a member of the front that is about best for them.
+
+    With the chance `focus`, the weights are one of the few `directions`. Those push the front
+    forwards fastest, and the other parties fill it in. `chances` has an entry a tactic.
+    """
+    size, n_obj = front.F.shape
+    for p in range(len(parties.about)):
+        party, weights = parties.about[p], parties.weights[p]
+        party.is_focused, party.walker = uniform(stream) < focus, NOTHING
+        if not party.is_focused and n_obj == 2 and size > 1 and uniform(stream) < 0.9:
+            party.member = _member_of_curve(front, weights, stream)
+        else:
+            by_sum = party.is_focused or uniform(stream) < 0.12
+            direction = directions[below(len(directions), stream)]
+            for m in range(n_obj):
+                # For the largest weighted gap, it takes inverse weights to spread starts evenly.
+                drawn = (1e-6 - np.log(1 - uniform(stream))) ** (1.5 if by_sum else -1.0)
+                weights[m] = (direction[m] if party.is_focused else drawn) / front.ranges[m]
+            party.member = _best_member(front, weights, by_sum, stream)
+        total = 0.0
+        for m in range(n_obj):
+            total += weights[m] * front.ranges[m]
+        for m in range(n_obj):  # so that a weighted change of 1 is about as large as the front
+            weights[m] /= total
+            parties.values[p, m] = front.F[party.member, m]
+        copy(front.store[front.rows[party.member]], parties.starts[p])
+        point, party.tactic = uniform(stream), 0
+        for tactic in range(len(chances) - 1):
+            point -= chances[tactic]
+            party.tactic += point >= 0
+
+
+@inlined
+def _member_of_curve(front: Front, weights: Floats, stream: Stream) -> int:
+    """Draw a member of a two-objective front, and set the weights to about the normal there.
+
+    It is an extreme point, or the winner of a tournament by age or by crowding distance.
+    """
+    F, last = front.F, len(front.F) - 1
+    a, b = below(last + 1, stream), below(last + 1, stream)
+    if uniform(stream) < 0.12:
+        member = below(2, stream) * last
+    elif uniform(stream) < 0.65:
+        member = a if front.rows[a] > front.rows[b] else b
+    else:
+        lead = 0.0
+        for m in range(2):
+            lead += abs(F[min(a + 1, last), m] - F[max(a - 1, 0), m]) / front.ranges[m]
+            lead -= abs(F[min(b + 1, last), m] - F[max(b - 1, 0), m]) / front.ranges[m]
+        member = a if lead > 0 else b
+    reach = any_scale(1 + len(F) // 8, stream)
+    left, right = max(member - reach, 0), min(member + reach, last)
+    weights[0] = (F[left, 1] - F[right, 1]) * np.exp2(uniform(stream) - uniform(stream))
+    weights[1] = F[right, 0] - F[left, 0]
+    if member == 0 or member == last:  # look beyond the end of the front, near or far
+        weights[min(member, 1)] *= np.exp2(13 * uniform(stream) ** 2)
+    return member
+
+
+@inlined
+def _best_member(front: Front, weights: Floats, by_sum: bool, stream: Stream) -> int:
+    """Return the member with the least weighted sum, or else the least Tchebycheff distance.
+
+    The second also reaches the concave parts of a front. Of a long front, a sample is compared.
+    """
+    F = front.F
+    stride = max(len(F) // _MOST_COMPARED, 1)
+    best, least = 0, np.inf
+    for member in range(below(stride, stream), len(F), stride):
+        value = weigh(F, member, weights)
+        if not by_sum:
+            largest = 0.0
+            for m in range(len(weights)):
+                gap = F[member, m] - front.ideal[m] + 0.1 * front.ranges[m]
+                largest = max(largest, weights[m] * gap)
+            value = largest + 0.1 * value
+        if value < least:
+            best, least = member, value
+    return best
+
+
+@subroutine
+def nearby_member(F: Floats, member: int, weights: Floats, stream: Stream) -> int:
+    """Draw another member of the front, a close one more often than a distant one."""
+    if len(weights) == 2 and len(F) > 1:
+        if member == 0 or (member < len(F) - 1 and uniform(stream) < 0.5):
+            return member + any_scale(len(F) - 1 - member, stream)
+        return member - any_scale(member, stream)
+    best, least = 0, np.inf
+    for _ in range(any_scale(min(len(F), 32), stream)):
+        other, distance = below(len(F), stream), 0.0
+        for m in range(len(weights)):  # only what the other is worse by counts
+            distance += max(F[other, m] - F[member, m], 0.0) * weights[m]
+        if 0 < distance < least:
+            best, least = other, distance
+    return best

@@ -1,0 +1,199 @@
+"""The pheromone: for each component, an estimate of what it adds to objectives and constraints.
+
+Two evaluated plans give one equation: the change in an output is the sum of the means of the
+components that were gained, less those that were lost. A Kalman filter with a diagonal covariance
+fits each new equation, and old ones are replayed so that the means approach least squares.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from moaco_pymoo.core.compiled import Floats, Ints, kernel
+from moaco_pymoo.core.draws import Stream, below, new_stream
+from moaco_pymoo.core.spaces.components import Components
+
+_MOST_TERMS = 2**17  # in all the equations of one kind that are kept for replay
+_REPLAYED_TERMS = 120  # for each new equation, at full trust
+_TRUST_MEMORY = 450  # equations
+_NOISE = 2.0  # the variance of a term's own error, without trust
+_EVAPORATION = 0.1  # by default, without trust
+
+
+class Equations(NamedTuple):
+    """Equations in arrays with room to spare. Row k has the terms from `bounds[k]` to the next."""
+
+    bounds: Ints
+    components: Ints
+    signs: Floats
+    changes: Floats  # of each output
+
+
+class Trails:
+    """A mean and a variance for each component of a space.
+
+    Args:
+        components: The components of the space.
+        n_outputs: The number of objectives, and of the constraints that follow them.
+        evaporation: The fraction of its lost variance that a trail regains whenever it is fitted.
+            By default it is the higher, the less the trails are trusted.
+
+    Attributes:
+        means: What each component adds to each output, up to a constant for each group of rivals.
+        variances: How uncertain each component's means are, from 1 at first towards 0.
+        scales: For each output, the usual size of a component's effect. The standard deviation
+            of a mean is this times the root of its variance.
+        trust: For each kind of component and each output, how well the trails predicted the latest
+            changes before they were fitted to them: 1 less the misses over the sizes of the
+            predicted and the true changes. Trails that know nothing useful get about a half.
+    """
+
+    def __init__(
+        self, components: Components, n_outputs: int, evaporation: float | None = None
+    ) -> None:
+        self.components, self.evaporation = components, evaporation
+        self.means, self.variances = (
+            np.zeros((components.size, n_outputs)),
+            np.ones(components.size),
+        )
+        self.scales, self.trust = np.zeros(n_outputs), np.full((components.n_kinds, n_outputs), 0.9)
+        self._misses, self._sizes = np.zeros((2, components.n_kinds, n_outputs))
+        self._kept: dict[int, tuple[Equations, int]] = {}  # by kind, with the number of rows in use
+
+    def predict(self, old: Ints, new: Ints, kind: int = 0) -> tuple[Floats, Floats]:
+        """Return each output's change from each old plan to the new one, and its deviation."""
+        bounds, components, signs = self.components.differences(old, new, kind)
+        pairs = np.repeat(np.arange(len(new)), np.diff(bounds))
+        changes = np.zeros((len(new), len(self.scales)))
+        np.add.at(changes, pairs, signs[:, None] * self.means[components])
+        variances = np.bincount(pairs, self.variances[components], len(new))
+        return changes, np.outer(np.sqrt(variances), self.scales)
+
+    def fit(
+        self,
+        old: Ints,
+        new: Ints,
+        changes: Floats,
+        random_state: np.random.Generator,
+        kind: int = 0,
+    ) -> None:
+        """Learn from pairs of plans, and from the finite `changes` of the outputs between them."""
+        equations, end = self._keep(
+            kind, Equations(*self.components.differences(old, new, kind), changes)
+        )
+        trust = sum(self.trust[kind].tolist()) / len(self.scales)
+        doubt = min(2 * (1 - trust), 1.0) ** 2
+        evaporation = 0.003 + _EVAPORATION * doubt if self.evaporation is None else self.evaporation
+        rules = _Rules(
+            _NOISE * doubt, evaporation, int(_REPLAYED_TERMS * len(new) * (1.01 - doubt))
+        )
+        misses, sizes = self._misses[kind], self._sizes[kind]
+        state = _State(self.means, self.variances, self.scales, misses, sizes)
+        _fit(state, equations, end - len(new), end, rules, new_stream(random_state))
+        # The added term gives the trails the benefit of the doubt until there is evidence.
+        self.trust[kind] = 1 - misses / (sizes + 3 * self.scales + 1e-300)
+
+    def preferences(self, weights: Floats) -> Floats:
+        """Return for each row of weights a softmax over each group of rival components."""
+        offsets, components = self.components.rivals()
+        firsts, sizes, n_obj = offsets[:-1], np.diff(offsets), weights.shape[1]
+        costs = weights @ self.means[components, :n_obj].T
+        costs -= np.repeat(np.minimum.reduceat(costs, firsts, axis=1), sizes, axis=1)
+        # Hints that were never fitted have no scale, so their own spread serves.
+        scales = (
+            np.linalg.norm(weights * self.scales[:n_obj], axis=1)
+            if self.scales.any()
+            else costs.mean(axis=1)
+        )
+        variances = np.repeat(np.add.reduceat(self.variances[components], firsts) / sizes, sizes)
+        odds = np.exp(-costs / (np.outer(scales, np.sqrt(variances)) + 1e-100))
+        return odds / np.repeat(np.add.reduceat(odds, firsts, axis=1), sizes, axis=1)
+
+    def _keep(self, kind: int, new: Equations) -> tuple[Equations, int]:
+        """Add equations to those of their kind. Return all of them, and the number of rows.
+
+        When the arrays are full, all but the newest `most` terms are forgotten.
+        """
+        kept, end = self._kept.get(kind, (new, 0))
+        n_rows, n_terms = len(new.changes), len(new.signs)
+        if (
+            not end
+            or end + n_rows > len(kept.changes)
+            or kept.bounds[end] + n_terms > len(kept.signs)
+        ):
+            most = min(2000 + 20 * len(self.means), _MOST_TERMS)
+            first = max(
+                int(kept.bounds[:end].searchsorted(kept.bounds[end] - most)), end - most // 4
+            )
+            terms, room = slice(kept.bounds[first], kept.bounds[end]), most // 2 + n_terms + n_rows
+            kept = Equations(
+                np.pad(kept.bounds[first : end + 1] - terms.start, (0, room)),
+                np.pad(kept.components[terms], (0, room)),
+                np.pad(kept.signs[terms], (0, room)),
+                np.pad(np.ascontiguousarray(kept.changes[first:end], float), ((0, room), (0, 0))),
+            )
+            end -= first
+        terms = slice(kept.bounds[end], kept.bounds[end] + n_terms)
+        kept.components[terms], kept.signs[terms] = new.components, new.signs
+        kept.bounds[end : end + n_rows + 1] = new.bounds + terms.start
+        kept.changes[end : end + n_rows] = new.changes
+        self._kept[kind] = kept, end + n_rows
+        return self._kept[kind]
+
+
+class _State(NamedTuple):
+    """The arrays of `Trails` that fitting changes, with the sums behind one kind's trust."""
+
+    means: Floats
+    variances: Floats
+    scales: Floats
+    misses: Floats
+    sizes: Floats
+
+
+class _Rules(NamedTuple):
+    """How one batch of equations is fitted."""
+
+    noise: float  # the variance that each term adds to an equation, beyond its trail's
+    evaporation: float
+    n_replayed: int  # terms
+
+
+@kernel(allocates=False)
+def _fit(
+    state: _State, equations: Equations, first: int, end: int, rules: _Rules, stream: Stream
+) -> None:
+    """Fit the equations from `first` up to `end`, and then replay any below `end` at random.
+
+    An equation's miss is shared among its components in proportion to their variances. Only a new
+    equation shrinks the variances and counts towards the trust.
+    """
+    means, variances, scales, misses, sizes = state
+    bounds, components, signs, changes = equations
+    n_left = rules.n_replayed
+    while first < end or n_left > 0:
+        is_new = first < end
+        row, first = first if is_new else below(end, stream), first + is_new
+        terms = range(bounds[row], bounds[row + 1])
+        n_left -= 0 if is_new else max(len(terms), 1)
+        variance = 0.0
+        for term in terms:
+            variance += variances[components[term]]
+        total = variance + rules.noise * len(terms)
+        for m in range(len(scales) if len(terms) else 0):
+            predicted, change = 0.0, changes[row, m]
+            for term in terms:
+                predicted += signs[term] * means[components[term], m]
+            step = (change - predicted) / total
+            for term in terms:
+                means[components[term], m] += signs[term] * variances[components[term]] * step
+            if is_new:
+                # A miss counts only as far as the trails claimed to know the components.
+                claim, kept = (1.001 - variance / len(terms)) ** 2, 1 - 1 / _TRUST_MEMORY
+                misses[m] = kept * misses[m] + claim * abs(change - predicted)
+                sizes[m] = kept * sizes[m] + claim * (abs(change) + abs(predicted))
+                size = abs(change) / np.sqrt(len(terms))
+                scales[m] += (size - scales[m]) * (0.01 if scales[m] else 1.0)
+        for term in terms if is_new else range(0):
+            shrunk = variances[components[term]] * (1 - variances[components[term]] / total)
+            variances[components[term]] = shrunk + (rules.evaporation + 1e-9) * (1 - shrunk)
