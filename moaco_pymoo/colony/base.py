@@ -1,5 +1,6 @@
 """The base class of all colonies."""
 
+import copy
 import math
 from typing import Any, ClassVar, Self
 
@@ -29,7 +30,13 @@ from moaco_pymoo.core.compiled import Bools, Floats, Ints
 from moaco_pymoo.core.front.archive import Archive
 from moaco_pymoo.core.front.batch import Batch
 from moaco_pymoo.core.keywords import refuse_unknown
-from moaco_pymoo.core.spaces.any_space import has_hints, space_of, warn_if_like_permutation
+from moaco_pymoo.core.spaces.any_space import (
+    has_hints,
+    is_permutation,
+    space_of,
+    warn_if_like_permutation,
+)
+from moaco_pymoo.core.spaces.operators import are_permutations, may_show_form, with_sampled_form
 from moaco_pymoo.core.spaces.repair import apply_repair, resolve_repair
 from moaco_pymoo.core.spaces.space import Space
 from moaco_pymoo.core.spaces.starting import given_population
@@ -38,6 +45,8 @@ from moaco_pymoo.core.spaces.starting import given_population
 _MAX_FRUITLESS_BATCHES = 100
 # A budget that is less than one generation of the usual size is split into this many.
 _GENERATIONS_OF_A_SMALL_BUDGET = 5
+# Where a problem has no bounds, a sampling draws so many more plans to show its range.
+_PLANS_FOR_BOUNDS = 300
 
 
 class Colony(ArrayAlgorithm):
@@ -75,6 +84,7 @@ class Colony(ArrayAlgorithm):
     levels: ClassVar[dict[str, tuple[Any, ...]]] = {}
 
     pheromone: Pheromone
+    _sampled: Population | None
 
     def __init__(
         self,
@@ -212,8 +222,34 @@ class Colony(ArrayAlgorithm):
 
     def _make_space(self, problem: Problem) -> Space:
         """Return the space in which this colony builds its plans."""
-        space = space_of(problem, self.grid, self.given_operators, self.permutation, self.hints)
-        return with_trail_rows(space, 2 * self.n_ants)
+        return with_trail_rows(self._problem_space(problem), 2 * self.n_ants)
+
+    def _problem_space(self, problem: Problem) -> Space:
+        """Return the problem's own space. The sampling may show what the problem leaves open."""
+        operators, permutation = self.given_operators, self.permutation
+        is_stated = permutation or is_permutation(problem, operators)
+        if not is_stated and may_show_form(self.sampling, problem) and len(self._sample()):
+            X = self._sample().get("X")
+            if permutation is None and are_permutations(X, problem.n_var):
+                permutation = True
+            else:
+                if not problem.has_bounds() and callable(self.sampling) and X.dtype.kind in "iuf":
+                    X = np.concatenate((X, self._drawn_plans(_PLANS_FOR_BOUNDS).get("X")))
+                problem = with_sampled_form(problem, X)
+        return space_of(problem, self.grid, operators, permutation, self.hints)
+
+    def _sample(self) -> Population:
+        """Return the plans of the user's `sampling`, if any. They are drawn once in a run."""
+        if self._sampled is None:
+            self._sampled = self._drawn_plans(self.pop_size)
+        return self._sampled
+
+    def _drawn_plans(self, n_plans: int) -> Population:
+        """Return so many plans of a `Sampling`, or else all the plans that the user gave."""
+        start = self.sampling
+        if callable(start):
+            start = start(self.problem, n_plans, random_state=self.random_state)
+        return given_population([] if start is None else start, self.problem)
 
     def _new_archive(self) -> Archive:
         """Return an empty archive, with the user's limit or else the space's."""
@@ -231,6 +267,7 @@ class Colony(ArrayAlgorithm):
         budget = evaluation_budget(self.termination)
         if not self._size_is_given and (budget is not None or self.ref_dirs is None):
             self.n_ants = self._ants_for(budget)
+        self._sampled = None
         self.space = space = self._make_space(problem)
         if self.permutation is None:
             warn_if_like_permutation(space)
@@ -255,10 +292,7 @@ class Colony(ArrayAlgorithm):
 
     def _first_population(self) -> Population:
         """Return the new plans among those of the user's `sampling`, repaired."""
-        start = self.sampling
-        if callable(start):
-            start = start(self.problem, self.pop_size, random_state=self.random_state)
-        pop = given_population(start, self.problem)
+        pop = copy.deepcopy(self._sample())
         if not len(pop):
             return pop
         for one in pop:
@@ -286,9 +320,8 @@ class Colony(ArrayAlgorithm):
     def _new_candidates(self) -> Proposal:
         """Let the ants build until they have some new plans, and return those, repaired."""
         for _ in range(_MAX_FRUITLESS_BATCHES):
-            built = self._improved(self._checked(self._construct()))
-            is_new = self._tried.make_new(built, self.random_state)
-            plans, X = built, self.space.decode(built)
+            built, X, is_new = self._build()
+            plans = built
             if self._repair is not None:
                 plans, X = self._repair_plans(X)
                 is_new[is_new] = self._tried.add_repaired(plans[is_new], X[is_new])
@@ -305,6 +338,12 @@ class Colony(ArrayAlgorithm):
         # Ask must return something, so one plan is repeated as the run ends.
         self.termination.terminate()
         return Proposal(plans[:1], np.zeros(1, dtype=np.int64), X[:1], built[:1])
+
+    def _build(self) -> tuple[Ints, np.ndarray, Bools]:
+        """Let the ants build once. Return their plans as rows and as X, and which are new."""
+        built = self._improved(self._checked(self._construct()))
+        is_new = self._tried.make_new(built, self.random_state)
+        return built, self.space.decode(built), is_new
 
     def _are_distinct(self, X: np.ndarray) -> Bools:
         """Say which plans the user's rule tells apart from each other, `opt` and `pop`."""
