@@ -144,7 +144,8 @@ class Faults:
         """Raise one ValueError that lists the faults, if there are any."""
         if not self._faults:
             return
-        faults = list(dict.fromkeys(self._faults))  # one row may be read in several parts
+        # One row may be read in several parts, and one sheet as two tables.
+        faults = list({fault._replace(table=""): fault for fault in self._faults}.values())
         lines = []
         listed: Counter[tuple[str, str | None]] = Counter()
         unlisted: defaultdict[tuple[str, str | None], list[Any]] = defaultdict(list)

@@ -360,6 +360,7 @@ ON_TIME_RATE = Column(
     "on_time_rate",
     optional=True,
     maximum=1,
+    measure="fraction",
     also=("on time delivery rate, on time delivery, on time, otd",),
     words=usual.NOTHING,
     help="The fraction of deliveries that keep to the quoted time, such as 0.95.",

@@ -201,5 +201,5 @@ TERMS = (
     r"|withdrawn|non-?responsive|rejected|discount|surcharge|do not (?:buy|order|populate)|dnp)\b"
 )
 LUMP_SUM = r"(?i)l\.? ?s\.?|lump ?sum|pauschal|psch\.?"
-NO_NAME = r"(?i)[-~?\u2013]+|n/?a|tb[acd]|none|null|generic|any"  # in place of a part number
-NOT_WANTED = r"(?i)0+(?:[.,]0*)?|[-\u2013]|n/?a|dn[pif]|none"  # in place of a quantity
+PLACEHOLDER = r"(?i)[-~?\u2013]+|n/?a|tb[acd]|none|null|generic|any"  # for an empty cell
+NOT_WANTED = r"(?i)0+(?:[.,]0*)?|dn[pif]"  # in place of a quantity

@@ -40,8 +40,13 @@ def arrange(
     for table in tables:
         table.layout.complete(table, parts, faults)
     for table in tables:
-        if sum(len(part.frame) for part in parts[table.name]) > table.max_rows:
+        n_rows = sum(len(part.frame) for part in parts[table.name])
+        if n_rows > table.max_rows:
             faults.add(table.name, None, None, table.too_long)
+            unusable.add(table.name)
+        elif n_rows == 0 and not table.may_be_empty:  # its layout may have dropped them all
+            if not faults:
+                faults.add(table.name, None, None, "the table has no rows")
             unusable.add(table.name)
     for entry in () if unusable else setting.unused:
         cause = f"{entry!r} fits no table. Write 'HEADER = COLUMN', or 'HEADER = ignore'"

@@ -81,6 +81,8 @@ def _header_position(top: list[Row], table: Table, origin: Origin) -> int:
             return words.index(max(words))
     if any(scores):
         return scores.index(max(scores))
+    if origin.is_single_sheet:
+        raise NoHeaderError("no row is a header that names its columns" if top else "it is empty")
     needed = ", ".join(name for name, column in table.columns.items() if column.required)
     raise NoHeaderError(
         f"no row names the columns {needed}" if top else f"it is empty; it needs {needed}"

@@ -129,7 +129,7 @@ def _carry_items_down(
     A further price break of the same supplier takes its other blank cells from above too.
     """
     evidence = _Continuations(part, names_suppliers)
-    no_item, no_supplier = is_blank(part["item"]), is_blank(part["supplier"])
+    no_item = is_blank(part["item"])
     follows, is_break = np.zeros((2, len(no_item)), dtype=bool)
     for row in np.flatnonzero(no_item):
         if row > 0 and (follows[row - 1] or not no_item[row - 1]):
@@ -145,7 +145,10 @@ def _carry_items_down(
     for index, read in enumerate(part.read):
         if read.column not in ("unit_price", "min_quantity"):
             rows = follows & is_break & is_blank(read.cells)
-            rows = {"item": follows, "supplier": follows & no_supplier}.get(read.column, rows)
+            if read.column == "item":
+                rows = follows
+            elif read.column in ("supplier", "unit"):
+                rows = follows & is_blank(read.cells)
             part.read[index] = read._replace(cells=read.cells.iloc[_rows_above(rows)])
     faults.note(_carried_message(part, "item", follows))
 

@@ -35,7 +35,7 @@ _WITH_UNIT = re.compile(
     r"(?:x|(?P<unit>[cm]?m[23²³]?|k?g|lbs?|oz|t|tons?|ft|feet|in|yd|m?l|gal|meters?|metres?"
     r"|sets?|pairs?|rolls?|sheets?|spools?|packs?|boxe?s?|bags?))?$"
 )
-_NO_NAME = re.compile(vocabulary.NO_NAME)
+_PLACEHOLDER = re.compile(vocabulary.PLACEHOLDER)
 _NOT_WANTED = re.compile(vocabulary.NOT_WANTED)
 
 
@@ -125,12 +125,13 @@ def _split_units(
     """
     cells, written = sheet.cells(quantity.position), sheet.texts(quantity.position)
     stated = sheet.constant("") if units is None else texts(units)
+    cells = cells.astype(object).mask(written.str.fullmatch(_PLACEHOLDER), "")
     is_lump_sum = written.mask(written == "", stated).str.fullmatch(vocabulary.LUMP_SUM)
     found = written.str.extract(_WITH_UNIT)
     named = found["unit"].fillna("")
     is_split = found["number"].notna() & (found["number"] != written)
     is_split &= (named == "") | (named == stated) | (units is None)
-    cells = cells.astype(object).mask(is_split, found["number"]).mask(is_lump_sum, 1)
+    cells = cells.mask(is_split, found["number"]).mask(is_lump_sum, 1)
     if not (has_unit := is_split & (named != "")).any():
         return cells, None
     faults.warn(
@@ -198,7 +199,7 @@ def _item_names(sheet: Part, names: list[Candidate], quantities: pd.Series) -> p
     A row that may be another supplier's offer for the row above is not given a name of its own.
     """
     columns = [sheet.texts(candidate.position) for candidate in names]
-    columns = [cells.mask(cells.str.fullmatch(_NO_NAME), "") for cells in columns]
+    columns = [cells.mask(cells.str.fullmatch(_PLACEHOLDER), "") for cells in columns]
     asked = texts(quantities)
     may_continue = asked == ""
     for supplier in sheet.candidates["supplier"][:1]:

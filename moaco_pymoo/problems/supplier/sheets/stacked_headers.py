@@ -43,6 +43,8 @@ def stacked_header(top: list[Row], position: int, table: Table) -> Header | None
                     names[column], grid[source][column] = grid[source][column], ""
         for bidder, group in zip(bidders, groups, strict=True):
             for column in group:
+                # A bidder whose columns have other names than the first's is inside a group.
+                bidder = grid[row][column].split("\n")[0].strip() or bidder
                 names[column] = f"{bidder} {names[column]}" if names[column] else ""
                 grid[row][column] = ""
         while not names[-1]:
@@ -83,6 +85,8 @@ def _bidders_columns(names: list[str], table: Table) -> list[range]:
         before += 1
     starts = [p - before for p in prices]
     end = min(2 * starts[-1] - starts[-2], len(names))
+    if any(names_column(name, "unit_price", table) for name in names[end:]):
+        end = len(names)
     return [range(start, stop) for start, stop in pairwise([*starts, end])]
 
 

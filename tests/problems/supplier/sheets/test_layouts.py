@@ -138,8 +138,11 @@ def test_a_repeated_item_is_summed(tmp_path):
     assert "were summed: 'bolt'" in notes(problem)
     folder(tmp_path, order="item,quantity,needed_in_days / bolt,20,9 / bolt,30,3")
     problem = load_problem(tmp_path)
-    assert problem.checked["order"]["needed_in_days"].tolist() == [3]
-    assert "differ in needed_in_days" in warnings(problem)
+    assert problem.checked["order"]["needed_in_days"].tolist() == [9, 3]
+    folder(tmp_path, order="item,quantity,min_shelf_life_days / bolt,20,9 / bolt,30,3")
+    problem = load_problem(tmp_path)
+    assert problem.checked["order"]["min_shelf_life_days"].tolist() == [9]
+    assert "differ in min_shelf_life_days" in warnings(problem)
 
 
 def test_the_suppliers_may_be_left_out(tmp_path):
