@@ -46,6 +46,12 @@ class Proposal(NamedTuple):
         return Proposal(*(column[rows] for column in self))
 
 
+def is_stock(evaluator: Any) -> bool:
+    """Whether an evaluator is pymoo's own with its defaults, so that it may be bypassed."""
+    is_plain = type(evaluator) is Evaluator and evaluator.callback is None
+    return is_plain and evaluator.evaluate_values_of == _VALUES
+
+
 class ArrayAlgorithm(Resumable):
     """Runs `_propose` and `_absorb` under `minimize` and under ask and tell, with equal results."""
 
@@ -120,7 +126,7 @@ class ArrayAlgorithm(Resumable):
     def next(self) -> None:
         """Build and evaluate one batch of plans, and learn from it."""
         self._get_ready()
-        if self._has_given_plans() or self._somebody_needs_individuals():
+        if self._has_given_plans() or self.archive is not None or not is_stock(self.evaluator):
             pop = self.infill()
             self.evaluator.eval(self.problem, pop, algorithm=self)
             self._tell(pop)
@@ -203,12 +209,6 @@ class ArrayAlgorithm(Resumable):
         """Return the evaluations left, or infinity for a user who goes on beyond the budget."""
         n_left = self.evaluations_left
         return n_left if n_left > 0 else math.inf
-
-    def _somebody_needs_individuals(self) -> bool:
-        """Whether the user gave an evaluator or an archive, which work on individuals."""
-        evaluator = self.evaluator
-        is_stock = type(evaluator) is Evaluator and evaluator.evaluate_values_of == _VALUES
-        return not is_stock or evaluator.callback is not None or self.archive is not None
 
     def _evaluate_arrays(self, proposal: Proposal) -> None:
         """Evaluate the plans without making individuals of them, and learn from them."""

@@ -24,7 +24,8 @@ from moaco_pymoo.algorithms.baselines.breeding.breeder import (
     duplicate_elimination,
 )
 from moaco_pymoo.algorithms.baselines.breeding.operators import Variation
-from moaco_pymoo.algorithms.baselines.population import QuickPopulation
+from moaco_pymoo.algorithms.baselines.population import QuickPopulation, evaluate_new
+from moaco_pymoo.colony.adapter import is_stock
 from moaco_pymoo.colony.operators import checked_directions
 from moaco_pymoo.colony.running.resuming import Resumable
 from moaco_pymoo.colony.running.snapshots import Snapshot
@@ -221,6 +222,18 @@ class BaselineGA(Baseline, Resumable, GeneticAlgorithm):
     def _context(self) -> dict[str, Any]:
         """The keywords that pymoo's operators expect besides their arguments."""
         return {"algorithm": self, "random_state": self.random_state}
+
+    def next(self) -> None:
+        """Breed and evaluate one generation, and keep the survivors."""
+        pop = self.infill()
+        are_new = isinstance(pop, QuickPopulation) and not any(
+            one.evaluated for one in pop.tolist()
+        )
+        if are_new and len(pop) and is_stock(self.evaluator):
+            evaluate_new(self, pop)
+        elif pop is not None:
+            self.evaluator.eval(self.problem, pop, algorithm=self)
+        self.advance(infills=pop)
 
     def infill(self) -> Population:
         """Return the next plans to evaluate. This is pymoo's `ask`."""

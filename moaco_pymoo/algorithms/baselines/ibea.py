@@ -95,7 +95,7 @@ class FitnessTournament(Selection):
         self, problem: Problem, pop: Population, n_select: int, n_parents: int, **kwargs: Any
     ) -> Ints:
         """Return `n_select` rows of `n_parents` winners, as rows of the population."""
-        violation = np.array([0 if one.feas else one.cv for one in pop])
+        violation = np.where(pop.get("FEAS"), 0, pop.get("CV"))[:, 0]
         fitness = np.array([one.data.get("fitness", 0.0) for one in pop])
         a, b = kwargs["random_state"].integers(len(pop), size=(2, n_select, n_parents))
         is_tied = violation[a] == violation[b]

@@ -1,9 +1,15 @@
 """pymoo's NSGA-II, with its own selection and survival and with our operators."""
 
-from pymoo.algorithms.moo.nsga2 import NSGA2
+from typing import Any
+
+from pymoo.algorithms.moo.nsga2 import NSGA2, binary_tournament
+from pymoo.core.population import Population
+from pymoo.operators.selection.tournament import TournamentSelection
 
 from moaco_pymoo.algorithms.baselines.breeding.operators import Variation
 from moaco_pymoo.algorithms.baselines.genetic import BaselineGA
+from moaco_pymoo.algorithms.baselines.stand_ins import data_column, tournament_winners
+from moaco_pymoo.core.compiled import Ints
 
 
 class BaselineNSGA2(BaselineGA, NSGA2):
@@ -21,3 +27,15 @@ class BaselineNSGA2(BaselineGA, NSGA2):
         "crossover_eta": 20,
         "mutation_eta": 10,
     }
+
+    def _init_pymoo(self, pop_size: int, **keywords: Any) -> None:
+        """Call pymoo's constructor with a quicker form of its tournament, unless one is given."""
+        super()._init_pymoo(pop_size, **{"selection": TournamentSelection(_winners)} | keywords)
+
+
+def _winners(pop: Population, pairs: Ints, algorithm: Any, **context: Any) -> Ints:
+    """Return the same winners as pymoo's `binary_tournament`, but for all pairs at once."""
+    if algorithm.tournament_type != "comp_by_dom_and_crowding":
+        return binary_tournament(pop, pairs, algorithm, **context)
+    losses = -data_column(pop, "crowding")
+    return tournament_winners(pop, pairs, by_dominance=True, losses=losses, **context)

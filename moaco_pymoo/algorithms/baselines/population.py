@@ -1,10 +1,13 @@
-"""pymoo's Population with a quicker `get` and `set`, which take much of a generation's time."""
+"""Quicker ways to read, write and evaluate individuals, which take most of a generation's time."""
 
 import operator
 from typing import Any
 
 import numpy as np
+from pymoo.core.individual import Individual, default_config
 from pymoo.core.population import Population
+
+from moaco_pymoo.core.front.batch import total_violation
 
 
 class QuickPopulation(Population):
@@ -25,19 +28,39 @@ class QuickPopulation(Population):
         """Give each individual its row of each column, as in `set("F", F)` or `set(F=F)`."""
         if len(args) == 2 and not columns:
             args, columns = (), dict([args])
-        are_tables = all(
-            _is_attribute(name) and isinstance(column, np.ndarray) and column.ndim == 2
-            for name, column in columns.items()
-        )
-        lengths = {len(column) for column in columns.values()} if are_tables else set()
-        if args or not self.size or lengths != {self.size}:
+        if args or self.ndim != 1 or not self.size:
             return super().set(*args, **columns)
+        individuals = self.tolist()
         for name, column in columns.items():
-            for one, row in zip(self.tolist(), column, strict=True):
-                setattr(one, name, row.copy())
+            is_table = isinstance(column, np.ndarray) and column.ndim == 2
+            if is_table and len(column) == self.size and _is_attribute(name):
+                for one, row in zip(individuals, column, strict=True):
+                    setattr(one, name, row.copy())
+            elif isinstance(column, int) and not hasattr(individuals[0], name):
+                for one in individuals:
+                    one.data[name] = column
+            else:
+                super().set(name, column)
         return self
 
 
 def _is_attribute(name: str) -> bool:
     """Whether individuals have this as an attribute, such as F, and not as an entry of `data`."""
     return name in ("X", "F", "G", "H", "CV", "FEAS", "feas")
+
+
+def evaluate_new(algorithm: Any, pop: QuickPopulation) -> None:
+    """Evaluate new individuals as pymoo's own Evaluator would, and set all violations at once."""
+    out = algorithm.problem.evaluate(
+        pop.get("X"),
+        return_values_of=["F", "G", "H"],
+        return_as_dictionary=True,
+        algorithm=algorithm,
+    )
+    algorithm.evaluator.n_eval += len(pop)
+    # A user may have told pymoo to add up the constraints in another way.
+    if Individual.default_config is default_config:
+        pop.set(CV=total_violation(len(pop), out)[:, None])
+    pop.set(**{name: values for name, values in out.items() if values is not None})
+    for one in pop.tolist():
+        one.evaluated.update(out)

@@ -3,9 +3,16 @@
 from typing import Any
 
 from pymoo.algorithms.moo.spea2 import SPEA2, SPEA2Survival
+from pymoo.core.population import Population
+from pymoo.operators.selection.tournament import TournamentSelection
 
 from moaco_pymoo.algorithms.baselines.genetic import BaselineGA
-from moaco_pymoo.algorithms.baselines.stand_ins import SafeNormalization
+from moaco_pymoo.algorithms.baselines.stand_ins import (
+    SafeNormalization,
+    data_column,
+    tournament_winners,
+)
+from moaco_pymoo.core.compiled import Ints
 
 
 class BaselineSPEA2(BaselineGA, SPEA2):
@@ -22,6 +29,16 @@ class BaselineSPEA2(BaselineGA, SPEA2):
     def __init__(self, *, survival: Any = None, **kwargs: Any) -> None:
         # pymoo's default survival is one object, which would carry its scales from run to run.
         super().__init__(survival=survival or _SafeSurvival(normalize=True), **kwargs)
+
+    def _init_pymoo(self, pop_size: int, **keywords: Any) -> None:
+        """Call pymoo's constructor with a quicker form of its tournament, unless one is given."""
+        super()._init_pymoo(pop_size, **{"selection": TournamentSelection(_winners)} | keywords)
+
+
+def _winners(pop: Population, pairs: Ints, **context: Any) -> Ints:
+    """Return the same winners as pymoo's `spea_binary_tournament`, but for all pairs at once."""
+    losses = data_column(pop, "SPEA_F")
+    return tournament_winners(pop, pairs, by_dominance=False, losses=losses, **context)
 
 
 class _SafeSurvival(SPEA2Survival):

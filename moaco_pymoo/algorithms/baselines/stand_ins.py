@@ -29,21 +29,38 @@ class SafeNormalization(HyperplaneNormalization):
 
 
 def tournament_winners(
-    pop: Population, pairs: Ints, *, by_dominance: bool, random_state: np.random.Generator, **_: Any
+    pop: Population,
+    pairs: Ints,
+    *,
+    by_dominance: bool,
+    random_state: np.random.Generator,
+    losses: Floats | None = None,
+    **_: Any,
 ) -> Ints:
     """Return a column with the winner of each pair of rows of the population.
 
-    Less violation wins, then dominance if `by_dominance`, and then chance. pymoo plays the
-    tournaments one by one, and in NSGA-III draws some of its lots from an unseeded generator.
+    Less violation wins. Between feasible plans, dominance decides if `by_dominance`, and then the
+    lesser of any `losses`. Chance breaks the remaining ties. pymoo plays the tournaments one by
+    one, and in NSGA-III draws some of its lots from an unseeded generator.
     """
-    CV = np.array([one.CV[0] for one in pop])
+    CV = pop.get("CV")[:, 0]
     a, b = pairs.T
     a_wins, b_wins = CV[a] < CV[b], CV[b] < CV[a]
+    are_feasible = (CV[a] <= 0) & (CV[b] <= 0)
     if by_dominance:
-        F, are_feasible = np.array([one.F for one in pop]), (CV[a] <= 0) & (CV[b] <= 0)
+        F = pop.get("F")
         better, worse = (F[a] < F[b]).any(axis=1), (F[a] > F[b]).any(axis=1)
         a_wins |= are_feasible & better & ~worse
         b_wins |= are_feasible & worse & ~better
+    if losses is not None:
+        is_open = are_feasible & ~(a_wins | b_wins)
+        a_wins |= is_open & (losses[a] < losses[b])
+        b_wins |= is_open & (losses[b] < losses[a])
     is_tied = ~(a_wins | b_wins)
     b_wins[is_tied] = random_state.integers(2, size=is_tied.sum())
     return np.where(b_wins, b, a)[:, None]
+
+
+def data_column(pop: Population, name: str) -> Floats:
+    """Return a number that a survival has noted on each individual, or NaN where it has not."""
+    return np.array([one.data.get(name) for one in pop.tolist()], dtype=float)

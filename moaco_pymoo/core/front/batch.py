@@ -41,7 +41,7 @@ class Batch(NamedTuple):
         extra = {k: v for k, v in out.items() if k != "F" and _is_column(v, len(X))}
         CV = extra.pop("CV", CV)
         F = np.ascontiguousarray(out["F"], dtype=float).reshape(len(X), -1)
-        CV = _violation(len(X), extra) if CV is None else np.array(CV, dtype=float).ravel()
+        CV = total_violation(len(X), extra) if CV is None else np.array(CV, dtype=float).ravel()
         # Counting is quicker than `all`, and this runs in every generation.
         if np.count_nonzero(np.isfinite(F)) + np.count_nonzero(np.isfinite(CV)) < F.size + CV.size:
             extra["F"] = F
@@ -138,7 +138,7 @@ def _column(pop: Population, name: str) -> np.ndarray | None:
         return None
 
 
-def _violation(size: int, values: dict[str, np.ndarray]) -> Floats:
+def total_violation(size: int, values: dict[str, np.ndarray]) -> Floats:
     """Return the total violation of G and H for each plan, as pymoo's Individual computes it."""
     total = np.zeros(size)
     if "G" in values:
