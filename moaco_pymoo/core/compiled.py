@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
+from types import SimpleNamespace
 from typing import Any, TypeVar, overload
 
 import numba
@@ -57,12 +58,13 @@ def subroutine(function: Function) -> Function:
 
     It counts no references to arrays, so passing it tuples of arrays costs nothing.
     """
-    return register_jitable(**_prepare(function, _nrt=False))(function)
+    return register_jitable(**_prepare(function, _nrt=False), **_link_only())(function)
 
 
 def inlined(function: Function) -> Function:
     """Declare a subroutine whose code is copied into its callers, which saves passing arrays."""
-    return register_jitable(**_prepare(function, _nrt=False, forceinline=True))(function)
+    options = _prepare(function, _nrt=False, forceinline=True)
+    return register_jitable(**options, **_link_only())(function)
 
 
 def one_of(functions: Sequence[Callable[..., None]]) -> Callable[[int, tuple[Any, ...]], None]:
@@ -122,6 +124,44 @@ def _prepare(function: Any, **private_options: bool) -> dict[str, Any]:
     known = {name: value for name, value in private_options.items() if _numba_has_option(name)}
     compile_options[function] = {"error_model": "numpy", **known}
     return compile_options[function]
+
+
+@functools.cache
+def _link_only() -> dict[str, Any]:
+    """Return the option with which a subroutine gets no machine code of its own.
+
+    numba would optimise a subroutine, with all that it calls, and generate machine code for it,
+    only to do both again in each caller. The kernel's own turn is enough.
+    """
+    try:
+        from numba.core.codegen import JITCodeLibrary
+        from numba.core.compiler import Compiler
+
+        for name in ("_optimize_final_module", "_finalize_final_module", "codegen"):
+            getattr(JITCodeLibrary, name)
+    except PRIVATE_NAME_ERRORS:
+        warn_of_unknown_numba()
+        return {}
+
+    class LinkOnlyLibrary(JITCodeLibrary):
+        # numba would register the subroutine's environment in machine code that does not exist.
+        codegen = SimpleNamespace(set_env=lambda name, environment: None)
+
+        def _optimize_final_module(self) -> None:
+            pass
+
+        def _finalize_final_module(self) -> None:
+            self._finalized = True
+
+        def get_pointer_to_function(self, name: str) -> int:
+            return 0
+
+    class LinkOnlyCompiler(Compiler):
+        def __init__(self, typing: Any, target: Any, _library: Any, *others: Any) -> None:
+            library = LinkOnlyLibrary(target.codegen(), "subroutine")
+            super().__init__(typing, target, library, *others)
+
+    return {"pipeline_class": LinkOnlyCompiler}
 
 
 @functools.cache
