@@ -72,7 +72,6 @@ def _service_times_milp(problem: "SupplyChainConfiguration", stock: Stock) -> Mi
     """
     network, n_stages = problem.network, len(stock.days)
     milp = Milp(problem.objectives)
-    milp.easy = True  # the repair finds better plans than the relaxation can suggest
     service = milp.add_columns(n_stages, upper=stock.longest_service)
     wait = milp.add_columns(n_stages, upper=stock.longest_wait)
     [promise] = milp.add_columns(1, upper=stock.longest_service[stock.is_customer].max(initial=0))

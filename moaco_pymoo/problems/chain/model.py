@@ -19,9 +19,6 @@ from moaco_pymoo.problems.described import View
 from moaco_pymoo.problems.indexing import one_plan
 from moaco_pymoo.tables.checking import Checked, Settings, check_tables
 
-# Up to this many options, a chain with safety stock can usually be proven within a minute. Beyond
-# it `solve` leaves the MILP alone, whose bound is then too weak to be of use.
-_FEW_OPTIONS = 4_000
 _STOCK_VIEW = View(
     "Stages",
     key=("stage",),
@@ -79,7 +76,9 @@ class SupplyChainConfiguration(TableProblem):
             stock = build_stock(data, network, trades_service_time="service_time" in names)
             self.stock, self.view = stock, _STOCK_VIEW
             n_options = count_options(network, stock)
-            self.linear_in_solve = n_options.sum() <= _FEW_OPTIONS
+            # The relaxation replaces each square root by its chord. Its plans are worse than the
+            # repair's, and its bound is so far below the optimum that it would mislead.
+            self.linear_in_solve = False
             shares, attributes = hints.stock_hints(network, stock)
             n_choices = (np.diff(network.offsets) > 1).sum()
             for_stock = {
