@@ -1,174 +1,178 @@
-"""The tables and figures of the manual's head-to-head.
+"""The runs, tables and figures of the manual's head-to-head.
 
-    python benchmarks/head_to_head.py DATA [--out FOLDER] [--only COMPARISON] [--jobs 2]
+    python benchmarks/head_to_head.py DATA [--out FOLDER] [--jobs 2] [--seeds N] [--scale 0.1]
 
-It runs the built-in study, and beside it some colonies without one of their parts. DATA holds the
-public sets. Runs that --out already has are not repeated, and the figures are written there.
+DATA holds the public sets and the folder black-boxes. It runs the built-in study head-to-head with
+two black boxes added, and with fewer algorithms at equal time. Then the best algorithm of each
+family goes on to 100,000 evaluations. Runs that --out already has are not repeated, and the figures
+are written there. --seeds and --scale, which multiplies every budget, make a quick trial.
 """
 
 import argparse
+import time
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from head_to_head_figures import draw_outcomes, draw_parts, draw_scores
+from head_to_head_figures import draw_convergence, draw_leads
+from head_to_head_scores import BEST_EVOLUTIONARY, OURS, Scores
 from markdown_tables import print_table
 
-from moaco_pymoo.study import Study, run_study
-from moaco_pymoo.study.scoring import statistics
+from moaco_pymoo.report.captions import spelling
+from moaco_pymoo.study import Study
+from moaco_pymoo.study.defining.algorithm_families import (
+    EVOLUTIONARY,
+    LOCAL_SEARCH,
+    OUR_COLONY,
+    PUBLISHED,
+)
+from moaco_pymoo.study.running.cells import in_all_comparisons, load_instances, make_cell
+from moaco_pymoo.study.running.fingerprints import Fingerprinter
+from moaco_pymoo.study.running.runner import run_missing
+from moaco_pymoo.study.running.store import Store
 
-EVOLUTIONARY = ["nsga2", "nsga2, long runs", "spea2", "ibea", "moead", "nsga3", "sms-emoa"]
-BEST = "best evolutionary"  # on each instance, with hindsight
-OWN, CONFIGURED = "front-aco", "moaco-configured"
-WITHOUT = [
-    {"name": OWN, "label": f"{OWN}, no pheromone", "use_pheromone": False},
-    {"name": CONFIGURED, "label": f"{CONFIGURED}, no pheromone", "alpha": 0},
-    *(
-        {"name": name, "label": f"{name}, no local search", "local_search": False}
-        for name in (OWN, CONFIGURED, "moead")
-    ),
-]
-
-
-class Scores:
-    """Each seed's hv_ratio. Runs that score 0 are ordered by IGD+, as values below 0."""
-
-    def __init__(self, runs: pd.DataFrame, entrants: list[str]) -> None:
-        if len(failed := runs[runs["status"] == "failed"]):
-            raise SystemExit(f"{len(failed)} runs failed, such as with {failed['error'].iloc[0]}")
-        instance, way = (runs["problem"].str.rpartition(", ")[k] for k in (0, 2))
-        score = runs["hv_ratio"].where(runs["hv_ratio"] > 0, -runs["igd_plus"].clip(upper=1e9))
-        cells = score.groupby([way, instance, runs["algorithm"]], sort=False)
-        self.seeds = {cell: values.to_numpy() for cell, values in cells}
-        self.ways, self.instances = list(way.unique()), list(instance.unique())
-        self.entrants = entrants
-        self.colonies = [a for a in entrants if a not in (*EVOLUTIONARY, "pls", "random")]
-        self.others = [colony for colony in self.colonies if colony != OWN]
-
-    def of(self, way: str, instance: str, algorithm: str | list[str]) -> np.ndarray:
-        """Of a list of algorithms, the one with the best median counts."""
-        names = EVOLUTIONARY if algorithm == BEST else np.atleast_1d(algorithm)
-        return max((self.seeds[way, instance, name] for name in names), key=np.median)
-
-    def median(self, way: str, instance: str, algorithm: str | list[str]) -> float:
-        return max(float(np.median(self.of(way, instance, algorithm))), 0.0)
-
-    def outcomes(self, way: str, names: list[str], rival: str) -> pd.DataFrame:
-        """1 for a win and -1 for a loss, with Holm's correction over the names on an instance."""
-        table = {}
-        for instance in self.instances:
-            pairs = [(self.of(way, instance, a), self.of(way, instance, rival)) for a in names]
-            table[instance] = _signs(pairs)
-        return pd.DataFrame(table, index=names)
-
-    def gains(self, with_it: tuple[str, str], without: tuple[str, str]) -> pd.DataFrame:
-        """What a part adds on each instance, with Holm's correction over the instances."""
-        rows, pairs = {}, []
-        for instance in self.instances:
-            cells = [(way, instance, algorithm) for way, algorithm in (with_it, without)]
-            a, b = (self.of(*cell) for cell in cells)
-            if "no local search" not in without[1] or not np.array_equal(a, b):
-                rows[instance] = self.median(*cells[0]) - self.median(*cells[1])
-                pairs.append((a, b))
-        return pd.DataFrame({"gain": rows.values(), "sign": _signs(pairs)}, index=list(rows))
+BLACK_BOX, HINTED, EQUAL_TIME, LONG = "black box", "hinted", "equal time", "long"
+LONG_BUDGET, LONG_SEEDS = 100_000, 3
+# The defaults have small populations, which suit few evaluations and take longer for each.
+LARGE_POPULATION = 100
+BLACK_BOXES = {
+    "Pipes": "black_boxes:Pipes",
+    "Routing": {"name": "black_boxes:Routing", "permutation": True},
+}
+RIVALS = {"best published colony": PUBLISHED, "PLS": LOCAL_SEARCH}
 
 
-def _signs(pairs: list[tuple[np.ndarray, np.ndarray]]) -> list[int]:
-    p = statistics.holm([statistics.mann_whitney(*pair) for pair in pairs])
-    sides = [1 if statistics.a12(*pair) > 0.5 else -1 for pair in pairs]
-    return (sides * (p < statistics.ALPHA)).tolist()
+class Runner:
+    """Runs one comparison at a time. It scores nothing, since a study's scores take minutes."""
+
+    def __init__(self, data: Path, out: Path, jobs: int, seeds: int | None, scale: float) -> None:
+        study = Study.from_file("head-to-head", data=data).scaled(seeds=seeds)
+        boxes = Study(BLACK_BOXES, ["random"]).problems
+        self.study = replace(study, problems=[*study.problems, *boxes], folder=data / "black-boxes")
+        self.instances = load_instances(self.study)
+        self.entries = {entry.label: entry for entry in study.algorithms}
+        self.store, self.jobs, self.scale = Store(out), jobs, scale
+        self.fingerprinter = Fingerprinter()
+        out.mkdir(parents=True, exist_ok=True)
+
+    def run(self, conditions: dict, entries: list, seeds: tuple[int, ...]) -> list:
+        """Carry out the runs that are missing, and return each cell with its instance and seeds."""
+        if "seconds" in conditions:
+            conditions = conditions | {"seconds": conditions["seconds"] * self.scale}
+        else:
+            conditions = conditions | {"evaluations": round(conditions["evaluations"] * self.scale)}
+        study = replace(self.study, comparisons=[conditions])
+        planned = [
+            (instance, make_cell(study, instance, entry, self.fingerprinter), seeds)
+            for instance in in_all_comparisons(study, self.instances)
+            if not (conditions["hints"] and instance.name in BLACK_BOXES)  # they have no hints
+            for entry in entries
+        ]
+
+        def show(done: int, total: int) -> None:
+            if done % max(total // 10, 1) == 0:
+                print(f"{time.strftime('%X')} {conditions['label']}: {done}/{total}", flush=True)
+
+        run_missing([cell for _, cell, _ in planned], seeds, self.store, self.jobs, None, show)
+        return planned
+
+    def with_large_population(self, label: str):
+        """Return the entry of an evolutionary algorithm with the population for long runs."""
+        name = f"{label}, {LARGE_POPULATION} plans"
+        return replace(self.entries[label], label=name, options={"pop_size": LARGE_POPULATION})
 
 
-def tally(signs: pd.Series) -> str:
-    return " / ".join(str((signs == sign).sum()) for sign in (1, 0, -1))
+def run_all(runner: Runner) -> Scores:
+    """Run the four comparisons. The later ones take the algorithms that lead the first two."""
+    conditions = {comparison["label"]: comparison for comparison in runner.study.comparisons}
+    entries, seeds = runner.entries, runner.study.seeds
+    planned = runner.run(conditions[BLACK_BOX], list(entries.values()), seeds)
+    planned += runner.run(conditions[HINTED], list(entries.values()), seeds)
+    scores = Scores(planned, runner.store)
+
+    evolutionary = scores.order(HINTED, EVOLUTIONARY)[:2]
+    timed = ["front-aco", *evolutionary, *scores.order(HINTED, PUBLISHED)[:2], "pls"]
+    large = runner.with_large_population(evolutionary[0])
+    planned += runner.run(conditions[EQUAL_TIME], [*map(entries.get, timed), large], seeds)
+
+    best = ["front-aco", scores.order(BLACK_BOX, PUBLISHED)[0], "pls"]
+    large = runner.with_large_population(scores.order(BLACK_BOX, EVOLUTIONARY)[0])
+    long = {"label": LONG, "hints": False, "evaluations": LONG_BUDGET}
+    planned += runner.run(long, [*map(entries.get, best), large], seeds[:LONG_SEEDS])
+    return Scores(planned, runner.store)
+
+
+def tally(outcomes: pd.Series) -> str:
+    """Return the wins, ties and losses among outcomes of 1, 0 and -1."""
+    return " / ".join(str((outcomes == outcome).sum()) for outcome in (1, 0, -1))
 
 
 def print_ranking(scores: Scores) -> None:
-    columns = {}
-    for way in scores.ways:
-        medians = {
-            a: [np.median(scores.of(way, i, a)) for i in scores.instances] for a in scores.entrants
-        }
-        medians = pd.DataFrame(medians)
-        columns[f"{way}: rank"] = (-medians).rank(axis=1).mean()
-        columns["hv_ratio" + " " * len(columns)] = medians.clip(lower=0).mean()
-        outcomes = scores.outcomes(way, [*scores.colonies, "pls"], BEST)
-        columns["W / T / L" + " " * len(columns)] = outcomes.apply(tally, axis=1)
-    table = pd.DataFrame(columns).loc[scores.entrants]
-    table = table.iloc[table.iloc[:, ::3].sum(axis=1).argsort()]
-    formats = ("{:.1f}", "{:.3f}", "{}") * len(scores.ways)
-    rows = (
-        [name, *(form.format(v) for form, v in zip(formats, row.fillna(""), strict=True))]
-        for name, row in table.iterrows()
-    )
-    print_table("Against the best evolutionary", ["algorithm", *map(str.strip, table)], rows)
+    comparisons, rows = (BLACK_BOX, HINTED), []
+    ranks = {comparison: scores.mean_ranks(comparison) for comparison in comparisons}
+    for algorithm in sum(ranks.values()).sort_values().index:
+        row = [spelling(algorithm), scores.families[algorithm]]
+        for comparison in comparisons:
+            outcomes = scores.outcomes(comparison).get((algorithm, BEST_EVOLUTIONARY))
+            mean = scores.medians(comparison)[algorithm].clip(lower=0).mean()
+            row += [f"{ranks[comparison][algorithm]:.1f}", f"{mean:.3f}"]
+            row.append("" if outcomes is None else tally(outcomes))
+        rows.append(row)
+    columns = [name for c in comparisons for name in (f"{c}: rank", "hv_ratio", "W / T / L")]
+    print_table("Against the best evolutionary algorithm", ["algorithm", "family", *columns], rows)
 
 
-def print_setbacks(scores: Scores) -> None:
+def print_later_comparisons(scores: Scores) -> None:
     rows = []
-    for way in scores.ways:
-        for label, rival in {BEST: BEST, "pls": "pls", "best other colony": scores.others}.items():
-            signs = scores.outcomes(way, [OWN], rival).loc[OWN]
-            losses = [
-                f"{i} ({scores.median(way, i, OWN):.4f} to {scores.median(way, i, rival):.4f})"
-                for i in signs.index[signs < 0]
-            ]
-            rows.append([way, label, tally(signs), ", ".join(losses)])
+    for comparison in EQUAL_TIME, LONG:
+        for algorithm, rank in scores.mean_ranks(comparison).sort_values().items():
+            outcomes = scores.outcomes(comparison).get((algorithm, BEST_EVOLUTIONARY))
+            mean = scores.medians(comparison)[algorithm].clip(lower=0).mean()
+            spent = scores.spent(comparison, "evaluations")[algorithm].median()
+            seconds = scores.spent(comparison, "seconds")[algorithm].median()
+            row = [comparison, spelling(algorithm), f"{rank:.1f}", f"{mean:.3f}"]
+            row += ["" if outcomes is None else tally(outcomes), f"{spent:,.0f}", f"{seconds:.2f}"]
+            rows.append(row)
+    header = ["comparison", "algorithm", "rank", "hv_ratio", "W / T / L", "evaluations", "seconds"]
+    print_table("At equal time, and in long runs", header, rows)
+    spent = scores.spent(EQUAL_TIME, "evaluations")
+    theirs = [spent.at[i, scores.best(EQUAL_TIME, i, EVOLUTIONARY)] for i in spent.index]
+    for algorithm in spent.columns:
+        low, median, high = np.percentile(spent[algorithm] / theirs, [0, 50, 100])
+        ratio = f"{median:.1f} ({low:.2f} to {high:.1f}) times"
+        print(f"At equal time {algorithm} has {ratio} the evaluations of the {BEST_EVOLUTIONARY}.")
+
+
+def print_losses(scores: Scores) -> None:
+    rows = []
+    for comparison in scores.comparisons:
+        for name, family in {BEST_EVOLUTIONARY: EVOLUTIONARY, **RIVALS}.items():
+            rival = BEST_EVOLUTIONARY if family == EVOLUTIONARY else family
+            outcomes = scores.outcomes(comparison)[OURS, rival]
+            ours, theirs = (scores.best_medians(comparison, f) for f in (OUR_COLONY, family))
+            losses = [f"{i} ({ours[i]:.3f}, {theirs[i]:.3f})" for i in outcomes.index[outcomes < 0]]
+            rows.append([comparison, name, tally(outcomes), "; ".join(losses)])
     print_table("FrontACO", ["comparison", "against", "W / T / L", "its losses"], rows)
-
-
-def parts(scores: Scores) -> dict[str, dict[str, pd.DataFrame]]:
-    blind, hinted = "black box", "hinted"
-    return {
-        "hints": {a: scores.gains((hinted, a), (blind, a)) for a in (OWN, CONFIGURED, BEST)},
-        "local search": {
-            **{
-                f"pls over {BEST}, {w}": scores.gains((w, "pls"), (w, BEST))
-                for w in (blind, hinted)
-            },
-            **{
-                f"2-opt and Or-opt in {a}": scores.gains(
-                    (hinted, a), (hinted, f"{a}, no local search")
-                )
-                for a in (OWN, CONFIGURED, "moead")
-            },
-        },
-        "pheromone": {
-            f"{a}, {way}": scores.gains((way, a), (way, f"{a}, no pheromone"))
-            for a in (OWN, CONFIGURED)
-            for way in (blind, hinted)
-        },
-    }
-
-
-def print_parts(found: dict[str, dict[str, pd.DataFrame]]) -> None:
-    rows = (
-        [part, label, f"{t['gain'].median():.4f}", f"{t['gain'].mean():.4f}", tally(t["sign"])]
-        for part, tables in found.items()
-        for label, t in tables.items()
-    )
-    header = ["part", "in", "median gain", "mean gain", "helps / no difference / hurts"]
-    print_table("What each part adds to hv_ratio", header, rows)
+    for comparison in scores.comparisons:
+        outcomes = scores.outcomes(comparison)[PUBLISHED, BEST_EVOLUTIONARY]
+        wins = ", ".join(outcomes.index[outcomes > 0]) or "none"
+        print(f"{comparison}: the best published colony has {tally(outcomes)}; wins: {wins}")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("--out", type=Path, default=Path("results/head-to-head"))
-    parser.add_argument("--only", action="append", default=[])
     parser.add_argument("--jobs", type=int, default=2)
+    parser.add_argument("--seeds", type=int)
+    parser.add_argument("--scale", type=float, default=1.0)
     given = parser.parse_args()
-    study = Study.from_file("head-to-head", data=given.data)
-    wider = replace(study, algorithms=[*study.algorithms, *WITHOUT])
-    runs = run_study(wider, given.out, jobs=given.jobs, only=given.only).runs
-    scores = Scores(runs, [entry.label for entry in study.algorithms])
-    print(f"{len(runs):,} runs, of {runs['seconds'].sum() / 60:.0f} minutes in all")
+    scores = run_all(Runner(given.data.resolve(), given.out, given.jobs, given.seeds, given.scale))
+    scores.runs.to_csv(given.out / "scores.csv", index=False)
+    print(f"{len(scores.runs):,} runs, of {scores.runs['seconds'].sum() / 60:.1f} CPU minutes")
     print_ranking(scores)
-    print_setbacks(scores)
-    print_parts(found := parts(scores))
-    marked = {"FrontACO": OWN, "best other colony": scores.others, BEST: BEST, "pls": "pls"}
-    draw_scores(scores, marked, given.out / "head-to-head.png")
-    outcomes = {way: scores.outcomes(way, [*scores.colonies, "pls"], BEST) for way in scores.ways}
-    draw_outcomes(outcomes, given.out / "head-to-head-outcomes.png")
-    draw_parts(found, scores.instances, given.out / "head-to-head-parts.png")
+    print_later_comparisons(scores)
+    print_losses(scores)
+    draw_leads(scores, given.out / "head-to-head.png")
+    draw_convergence(scores, LONG, given.out / "head-to-head-long.png")

@@ -1,81 +1,82 @@
-"""The three figures of the head-to-head."""
+"""The two figures of the head-to-head."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-import pandas as pd
+from head_to_head_scores import BEST_EVOLUTIONARY, OURS, Scores
 from matplotlib import pyplot, rc_context
-from matplotlib.colors import ListedColormap
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
-from moaco_pymoo.report.plots.style import LOOKS, stroke, theme
+from moaco_pymoo.report.captions import spelling
+from moaco_pymoo.report.plots.panels import budget_axis
+from moaco_pymoo.report.plots.style import FAMILY_COLORS, theme
+from moaco_pymoo.study.defining.algorithm_families import (
+    EVOLUTIONARY,
+    FAMILIES,
+    LOCAL_SEARCH,
+    OUR_COLONY,
+    PUBLISHED,
+)
 
-_LOOKS = [LOOKS[name] for name in ("front-aco", "c-paco", "nsga2", "chac", "spea2")]
-_OUTCOMES = {"loses": "#dd7711", "no significant difference": "#eeeeee", "wins": "#0066cc"}
-_LEAST_GAP = 1e-4
-_BELOW = {"loc": "outside lower center", "frameon": False}
-
-
-def _panels(n: int, rows: list[str], size: tuple[float, float]) -> Any:
-    figure, axes = pyplot.subplots(
-        1, n, sharey=True, figsize=size, layout="constrained", squeeze=False, dpi=130
-    )
-    axes[0, 0].set(yticks=range(len(rows)), yticklabels=rows, ylim=(len(rows) - 0.5, -0.5))
-    return figure, axes[0]
+_COLORS = dict(zip(FAMILIES, FAMILY_COLORS, strict=True))
+_MARKERS = {OUR_COLONY: "o", PUBLISHED: "s", LOCAL_SEARCH: "^", EVOLUTIONARY: "D"}
+_NAMES = {OUR_COLONY: "FrontACO", PUBLISHED: "best published colony", LOCAL_SEARCH: "local search"}
+_TITLES = {
+    "black box": "no hints,\n5,000 evaluations",
+    "hinted": "hints for all,\n5,000 evaluations",
+    "equal time": "hints for all,\n0.2 seconds",
+    "long": "no hints,\n100,000 evaluations",
+}
 
 
 @rc_context(theme())
-def draw_scores(scores: Any, marked: dict[str, Any], path: Path) -> None:
-    figure, axes = _panels(len(scores.ways), scores.instances, (10, 5.2))
-    gaps = [1, 0.1, 0.01, 0.001, _LEAST_GAP]
-    for ax, way in zip(axes, scores.ways, strict=True):
-        for k, (label, algorithm) in enumerate(marked.items()):
-            medians = np.array([scores.median(way, i, algorithm) for i in scores.instances])
-            look = stroke(_LOOKS[k], lines=False) | {"zorder": 9 - k}
-            ax.plot(np.maximum(1 - medians, _LEAST_GAP), range(len(medians)), **look, label=label)
-        ax.set(xscale="log", xlim=(1.5, _LEAST_GAP / 1.5), title=way)
-        ax.set_xticks(gaps, ["0", "0.9", "0.99", "0.999", "≥0.9999"])
+def draw_leads(scores: Scores, path: Path) -> None:
+    """Draw each family's lead over the best evolutionary algorithm, on an axis centred on 0."""
+    figure, axes = pyplot.subplots(1, 4, sharey=True, figsize=(7, 4.9), layout="constrained")
+    rows = {instance: row for row, instance in enumerate(scores.instances)}
+    axes[0].set(yticks=range(len(rows)), yticklabels=rows, ylim=(len(rows) - 0.5, -0.5))
+    for ax, (comparison, title) in zip(axes, _TITLES.items(), strict=True):
+        baseline = scores.best_medians(comparison, EVOLUTIONARY)
+        for shift, family in zip((0, 0.2, -0.2), _NAMES, strict=True):
+            leads = scores.best_medians(comparison, family) - baseline
+            tested = OURS if family == OUR_COLONY else family
+            outcomes = scores.outcomes(comparison)[tested, BEST_EVOLUTIONARY][leads.index]
+            is_filled = (outcomes != 0) & scores.has_tests(comparison)
+            faces = np.where(is_filled, _COLORS[family], "white")
+            look = {"marker": _MARKERS[family], "edgecolors": _COLORS[family], "linewidths": 0.8}
+            look |= {"s": 22, "zorder": 4} if family == OUR_COLONY else {"s": 13, "zorder": 3}
+            ax.scatter(leads, leads.index.map(rows) + shift, c=faces, **look)
+        ax.axvspan(-1.3, 0, color=_COLORS[EVOLUTIONARY], alpha=0.08, linewidth=0)
+        ax.axvline(0, color=_COLORS[EVOLUTIONARY], linewidth=1)
+        ax.set_xscale("symlog", linthresh=0.01, linscale=0.5)
+        ax.set(xlim=(-1.3, 1.3), title=title)
+        ax.set_xticks([-1, -0.1, 0, 0.1, 1], ["\u22121", "\u22120.1", "0", "0.1", "1"])
         ax.minorticks_off()
-    axes[len(axes) // 2].set_xlabel("median hv_ratio (right is better)")
-    figure.legend(*axes[0].get_legend_handles_labels(), ncols=len(marked), **_BELOW)
-    figure.savefig(path)
+    figure.supxlabel(
+        "median hv_ratio less that of the best evolutionary algorithm: left is worse, right is "
+        "better.\nThe scale is logarithmic beyond ±0.01. "
+        "A filled marker is a significant difference.",
+        fontsize=8,
+    )
+    handles = [
+        Line2D([], [], color=_COLORS[family], marker=_MARKERS[family], linestyle="none", label=name)
+        for family, name in _NAMES.items()
+    ]
+    figure.legend(handles=handles, ncols=3, loc="outside upper center", frameon=False)
+    figure.savefig(path, dpi=140)
 
 
 @rc_context(theme())
-def draw_outcomes(outcomes: dict[str, pd.DataFrame], path: Path) -> None:
-    order = sum(table.sum(axis=1) for table in outcomes.values()).sort_values(ascending=False).index
-    figure, axes = _panels(len(outcomes), list(order), (11, 5.2))
-    colours = ListedColormap(list(_OUTCOMES.values()))
-    for ax, (way, table) in zip(axes, outcomes.items(), strict=True):
-        columns, cells = range(table.shape[1]), table.loc[order].to_numpy()
-        ax.pcolormesh(columns, range(len(order)), cells, cmap=colours, vmin=-1, vmax=1, ec="w")
-        ax.set_xticks(columns, table.columns, rotation=90)
-        ax.set(title=way)
-        ax.grid(False)
-    patches = [Patch(color=colour, label=word) for word, colour in _OUTCOMES.items()][::-1]
-    title = "against the best evolutionary algorithm on the instance"
-    figure.legend(handles=patches, ncols=3, title=title, **_BELOW)
-    figure.savefig(path)
-
-
-@rc_context(theme())
-def draw_parts(parts: dict[str, dict[str, pd.DataFrame]], instances: list[str], path: Path) -> None:
-    figure, axes = _panels(len(parts), instances, (10, 6))
-    ticks = [-1, -0.1, -0.01, 0, 0.01, 0.1, 1]
-    for ax, (part, tables) in zip(axes, parts.items(), strict=True):
-        handles = []
-        for k, (label, table) in enumerate(tables.items()):
-            rows = pd.Index(instances).get_indexer(table.index) + 0.12 * (k - len(tables) / 2 + 0.5)
-            look, sure = stroke(_LOOKS[k], lines=False), table["sign"].to_numpy() != 0
-            filled = look | {"markerfacecolor": look["color"]}
-            ax.plot(table["gain"][~sure], rows[~sure], **look)
-            ax.plot(table["gain"][sure], rows[sure], **filled)
-            handles.append(Line2D([], [], **filled, label=label))
-        ax.axvline(0, color="#777777", linewidth=0.8, zorder=1)
-        ax.set_xscale("symlog", linthresh=0.01)
-        ax.set(xlim=(-1.4, 1.4), title=part, xlabel="gain in median hv_ratio")
-        ax.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
-        ax.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, -0.1), frameon=False)
-    figure.savefig(path)
+def draw_convergence(scores: Scores, comparison: str, path: Path) -> None:
+    """Draw the mean hv_ratio of each algorithm of a comparison against the evaluations."""
+    figure, ax = pyplot.subplots(figsize=(5.5, 3), layout="constrained")
+    curves = scores.convergence(comparison).loc[100:]
+    for algorithm, curve in curves.items():
+        family = scores.families[algorithm]
+        look = {"color": _COLORS[family], "marker": _MARKERS[family], "markersize": 3.5}
+        ax.plot(curve, label=spelling(algorithm), **look)
+    ax.set(xlabel="evaluations, without hints", ylabel="mean hv_ratio", ylim=(0, 1))
+    budget_axis(ax)
+    ax.legend(frameon=False)
+    figure.savefig(path, dpi=140)
+    print(curves.round(3).to_string())

@@ -41,7 +41,8 @@ class PlanCheck:
             raise ValueError(
                 f"it evaluated a plan outside the problem's space: {error}. Use an algorithm of "
                 "this package by its name, such as nsga2, nsga3, moead or sms-emoa, whose "
-                f"operators suit the space; or give this one pymoo's {_REMEDIES[self._kind]}"
+                f"operators suit the space; or give this one pymoo's {_REMEDIES[self._kind]}. "
+                "To test one idea on equal terms with nsga2, subclass moaco_pymoo.BaselineNSGA2"
             ) from None
         return X
 

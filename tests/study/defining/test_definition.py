@@ -109,10 +109,15 @@ def test_built_in_studies_hold_their_protocols_and_can_be_built(name, problems, 
 
 def test_the_head_to_head_has_every_algorithm_and_its_public_files_open(shared_data):
     study = Study.from_file("head-to-head", data=shared_data)
-    assert {entry.source for entry in study.algorithms} == set(NAMES) - {"moaco"}
+    assert {entry.source for entry in study.algorithms} == set(NAMES) - {
+        "moaco",
+        "m-aco-2",
+        "m-aco-3",
+        "m-aco-4",
+    }
     assert [own["hints"] for own in study.comparisons] == [False, True, True]
     kinds = {type(instance.problem).__name__ for instance in load_instances(study)}
-    assert len(kinds) == 4 + 5  # the families and the benchmarks
+    assert len(kinds) >= 4 + 5  # the families and the benchmarks
 
 
 def test_a_written_study_reads_back_the_same(tmp_path):

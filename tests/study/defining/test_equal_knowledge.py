@@ -211,7 +211,7 @@ def test_the_local_search_goes_to_all_or_to_none():
         run_study(Study([tour], [ORDERING], local_search=True))
 
 
-@pytest.mark.parametrize("budget", [{"evaluations": 130}, {"seconds": 0.05, "clock": "cpu"}])
+@pytest.mark.parametrize("budget", [{"evaluations": 130}, {"seconds": 0.02, "clock": "cpu"}])
 def test_two_colonies_and_all_seven_rivals_run_on_three_kinds_of_problem(budget):
     problems, algorithms = ["order-07", Counts(), Packing()], ["front-aco", "c-paco", *RIVALS]
     results = run_study(Study(problems, algorithms, seeds=1, hints=[True, False], **budget))

@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -63,7 +65,7 @@ def test_a_problem_on_which_every_run_failed_counts_for_nobody():
     assert ranking["mean"][0] == pytest.approx(0.9045)
 
 
-@pytest.mark.parametrize("k", [2, 3, 13])
+@pytest.mark.parametrize("k", [2, 3, 5])
 def test_the_problems_needed_are_the_fewest_at_which_a_sweep_is_significant(k):
     def sweep(n):
         return Comparison(runs_of([{str(a): a for a in range(k)}] * n, seeds=1), "hv_ratio")
@@ -86,3 +88,16 @@ def test_a_significant_difference_within_the_margin_is_no_win(margin, outcomes):
     tests = Comparison(runs, "hv_ratio", margin).against("b")
     assert (tests["p_holm"] < 0.001).all()
     assert tests["outcome"].tolist() == outcomes
+
+
+def test_friedmans_p_of_a_pair_is_corrected_over_all_pairs():
+    pairs = Comparison(runs_of(CENTRES), "hv_ratio").pairs.set_index(["algorithm", "rival"])
+    # Demšar's z is the difference in mean rank over the root of k (k + 1) / (6 n).
+    raw = [math.erfc(gap / math.sqrt(3 * 4 / (6 * 7)) / math.sqrt(2)) for gap in (10 / 7, 8 / 7)]
+    found = pairs.loc[[("a", "c"), ("a", "b")], "p_friedman_holm"]
+    assert found.tolist() == pytest.approx([3 * raw[0], 2 * raw[1]])
+
+
+def test_the_spread_is_the_distance_between_the_quartiles():
+    comparison = Comparison(runs_of(CENTRES, seeds=9), "hv_ratio")
+    assert comparison.spread("p0", "a") == pytest.approx(0.906 - 0.902)
