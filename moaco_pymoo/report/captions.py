@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Sequence
 
 from moaco_pymoo.study.scoring.results import (
-    Budget,
     Results,
     about_problem,
     budget_of,
+    budgets_of,
     name_in_part,
     provenance_of,
 )
@@ -83,7 +83,7 @@ def conditions(results: Results) -> str:
     sentences = [who_read_hints(results)]
     if (results.runs["status"] == "failed").any():
         sentences.append(FAILURES)
-    if any(budget.unit == "seconds" for budget in _budgets(results)):
+    if any(budget.unit == "seconds" for budget in budgets_of(results).values()):
         sentences.append("Runs with a budget in seconds do not repeat exactly.")
     if evaluations := provenance_of(results).cut_at:
         sentences.append(f"Only the first {evaluations:,} evaluations of each run count.")
@@ -92,13 +92,8 @@ def conditions(results: Results) -> str:
 
 def budget_in_words(results: Results) -> str:
     """Return the budget of a run, such as "3,000 evaluations", or "" if budgets differ."""
-    (unit, amount), *others = _budgets(results)
+    (unit, amount), *others = set(budgets_of(results).values())
     return "" if others or not unit else f"{amount:,.12g} {unit[:-1] if amount == 1 else unit}"
-
-
-def _budgets(results: Results) -> set[Budget]:
-    """Return the different budgets that the runs had."""
-    return {budget_of(results, p, a) for p in results.problems for a in results.algorithms}
 
 
 def title_of_part(key: str | bool | None) -> str:

@@ -21,7 +21,6 @@ from moaco_pymoo.problems.benchmarks.base import Benchmark
 from moaco_pymoo.problems.described import objective_names
 from moaco_pymoo.problems.library import library_names, library_source
 from moaco_pymoo.study.defining import equal_knowledge
-from moaco_pymoo.study.defining.algorithm_families import canonical_family, family_of
 from moaco_pymoo.study.defining.comparisons import Conditions, budget_unit
 from moaco_pymoo.study.defining.definition import Study, conditions_of
 from moaco_pymoo.study.defining.entries import BUDGETS, SWITCHES, Entry, without
@@ -294,39 +293,6 @@ def _signs_of_file_values(instance: Instance, entry: Entry, F: np.ndarray) -> np
             "maximise = true if they were maximised, or maximise = false if not"
         )
     return np.ones(len(names))
-
-
-def make_manifest(study: Study, instances: list[Instance], cells: list[Cell]) -> dict[str, Any]:
-    """Return the content of study.json: all that a report needs besides the runs, as plain data."""
-    algorithms = {cell.about["algorithm"]: cell.algorithm for cell in cells}
-    return {
-        "title": study.title,
-        "indicator": study.indicator,
-        "margin": study.margin,
-        "control": study.control,
-        "score": study.score,
-        "clock": study.clock,
-        "flat_scale": "range",
-        "seeds": list(study.seeds),
-        "problems": [instance.about() for instance in instances],
-        "algorithms": [
-            {
-                "label": entry.label,
-                "name": entry.source if isinstance(entry.source, str) else "",
-                "family": _family(study, entry, algorithms[entry.label]),
-                "options": {key: str(value) for key, value in entry.options.items()},
-            }
-            for entry in study.algorithms
-        ],
-        "cells": [cell.about for cell in cells],
-    }
-
-
-def _family(study: Study, entry: Entry, algorithm: Algorithm) -> str:
-    """Return the algorithm family that the entry states, or else that of its algorithm."""
-    if entry.family.strip() and "family" not in own_keywords(entry, Path(study.folder)):
-        return canonical_family(entry.family)
-    return family_of(entry.source if isinstance(entry.source, str) else "", algorithm)
 
 
 def _maximised_names(problem: Problem) -> list[str]:

@@ -43,6 +43,8 @@ _PROCESS_STATE = re.compile(
 # What this package's other parts import inside functions only loads files and proves fronts.
 _SEARCH_CODE = tuple(f"{PACKAGE}.{part}" for part in ("algorithms", "colony", "core"))
 
+_SCALARS = (type(None), bool, int, float, str)
+
 # The id of a class or of a module's globals, and the name of something defined there.
 _Definition = tuple[int, str]
 
@@ -177,7 +179,7 @@ class Fingerprinter:
                 for name in names.attributes & vars(module).keys():
                     self._use(vars(module), f"{module.__name__}.{name}", vars(module)[name])
         constants = [None if c is function.__doc__ else c for c in code.co_consts]
-        members = [constants, function.__defaults__, function.__kwdefaults__, closure]
+        members = [*constants, function.__defaults__, function.__kwdefaults__, *closure]
         return _Node([code.co_code.hex(), code.co_names], members)
 
 
@@ -256,7 +258,7 @@ def _import_unless_library(name: str, namespace: dict[str, Any]) -> ModuleType |
 
 
 def _is_scalar(value: Any) -> bool:
-    return value is None or isinstance(value, bool | int | float | str)
+    return isinstance(value, _SCALARS)
 
 
 def _is_process_state(value: Any) -> bool:

@@ -16,6 +16,7 @@ from pymoo.core.problem import Problem
 from moaco_pymoo.core.compiled import Floats, Ints
 from moaco_pymoo.core.front.dominance import front_rows
 from moaco_pymoo.core.front.recorder import Recorder
+from moaco_pymoo.problems.base import TableProblem
 from moaco_pymoo.study.running.copying import copy_for_run
 from moaco_pymoo.study.running.libraries import versions
 from moaco_pymoo.study.running.plan_check import PlanCheck
@@ -85,6 +86,8 @@ def _copies(problem: Problem, algorithm: Algorithm) -> tuple[Problem, Algorithm]
     """Return copies for one run. An algorithm that refers to the problem refers to its copy."""
     # pymoo leaves the attributes in `exclude_from_serialization` out of any copy.
     names = ["elementwise_runner", *(problem.exclude_from_serialization or ())]
+    if isinstance(problem, TableProblem):  # no run changes these, and they are slow to copy
+        names += ["schema", "checked"]
     shared = {name: getattr(problem, name) for name in names}
     memo = {id(part): part for part in shared.values()}
     own_problem = copy_for_run(problem, memo)

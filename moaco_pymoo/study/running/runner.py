@@ -23,11 +23,11 @@ from moaco_pymoo.study.running.cells import (
     in_all_comparisons,
     load_instances,
     make_cell,
-    make_manifest,
     run_key,
 )
 from moaco_pymoo.study.running.fingerprints import Fingerprinter
 from moaco_pymoo.study.running.libraries import versions
+from moaco_pymoo.study.running.manifest import make_manifest
 from moaco_pymoo.study.running.store import Store
 from moaco_pymoo.study.scoring.known_front import proof_seconds, proven_front
 from moaco_pymoo.study.scoring.results import Results

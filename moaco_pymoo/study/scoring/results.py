@@ -2,7 +2,6 @@
 
 import copy
 import os
-import warnings
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -20,6 +19,13 @@ from moaco_pymoo.study.running.run import Run
 from moaco_pymoo.study.running.store import Store
 from moaco_pymoo.study.running.trail_log import pheromone_frame
 from moaco_pymoo.study.scoring.anytime import Anytime
+from moaco_pymoo.study.scoring.budgets import (
+    Budget,
+    Budgets,
+    common_checkpoints,
+    nearest_cut,
+    traced_algorithms,
+)
 from moaco_pymoo.study.scoring.comparison import Comparison, runs_to_rank
 from moaco_pymoo.study.scoring.indicators import INDICATORS, SCORES, check_indicator, measure
 from moaco_pymoo.study.scoring.known_front import KnownFront
@@ -27,7 +33,6 @@ from moaco_pymoo.study.scoring.reference import Reference
 from moaco_pymoo.study.scoring.traces import (
     RUN_COLUMNS,
     TRACE_ARRAYS,
-    checkpoints_up_to,
     cut_short,
     score_trace,
     trace_frame,
@@ -40,13 +45,6 @@ _COLUMNS += ["reference", "status", "error", "hints"]
 _NEVER_READ_HINTS = ("nsga2", "spea2", "ibea", "random")
 
 _RunKey = tuple[str, str, int]  # a problem, an algorithm and a seed
-
-
-class Budget(NamedTuple):
-    """The budget of a run. The unit is "" for another tool's runs, whose budget is not known."""
-
-    unit: str
-    amount: float
 
 
 class Results(Summarised):
@@ -115,28 +113,10 @@ class Results(Summarised):
         out, and so are other tools' runs. Each of those changes gives a warning.
         """
         checks.count("evaluations", evaluations, 1)
-        algorithms = _traced_algorithms(self)
-        reach = {p: _evaluations_traced(self, p, algorithms) for p in self.problems}
-        problems = [problem for problem in self.problems if reach[problem] >= evaluations]
-        if not problems:
-            most = max(reach.values())
-            cause = f"end at {most:,.0f}" if most else "have no budget in evaluations"
-            raise ValueError(f"cannot rank at {evaluations:,} evaluations: the runs {cause}")
-        budgets = {budget_of(self, p, a) for p in problems for a in algorithms}
-        if budgets != {Budget("evaluations", evaluations)}:
-            if not (passed := checkpoints_up_to(evaluations)):
-                raise ValueError(f"a trace starts at 10 evaluations, and not at {evaluations}")
-            if passed[-1] < evaluations:
-                message = f"the traces have no checkpoint at {evaluations:,} evaluations"
-                warnings.warn(f"{message}, so the ranking is at {passed[-1]:,}", stacklevel=2)
-            evaluations = int(passed[-1])
-        left_out = [p for p in self.problems if p not in problems]
-        left_out += [a for a in self.algorithms if a not in algorithms]
-        if left_out:
-            message = f"left out, for want of a trace up to {evaluations:,} evaluations"
-            warnings.warn(f"{message}: {'; '.join(left_out)}", stacklevel=2)
-        cut = self.select(problems=problems, algorithms=algorithms)
-        cut._cut_at, budget = evaluations, {"budget": ["evaluations", evaluations]}
+        nearest = nearest_cut(budgets_of(self), self.runs, evaluations)
+        cut = self.select(problems=nearest.problems, algorithms=nearest.algorithms)
+        cut._cut_at = nearest.evaluations
+        budget = {"budget": ["evaluations", nearest.evaluations]}
         cut._cells = {pair: cell | budget for pair, cell in self._cells.items()}
         cut._score_runs()
         return cut
@@ -161,22 +141,12 @@ class Results(Summarised):
         They go up to the largest budget that all runs had. Other tools' runs are left out.
         """
         part = first_part(self)
-        part = part.select(algorithms=_traced_algorithms(part))
+        part = part.select(algorithms=traced_algorithms(budgets_of(part)))
         part = part.select(problems=part.compare("hv_ratio").medians.index)
-        budgets = {budget_of(part, p, a) for p in part.problems for a in part.algorithms}
-        if all(budget.unit == "seconds" for budget in budgets):
-            unit, end = "seconds", min(budget.amount for budget in budgets)
-        else:
-            unit = "evaluations"
-            end = min(_evaluations_traced(part, p, part.algorithms) for p in part.problems)
-        grid = checkpoints_up_to(end, unit)
-        if budgets == {Budget(unit, end)} and end not in grid:  # the last point of every trace
-            grid.append(end)
-        if not grid:
-            raise ValueError("the runs have no checkpoint in common, in evaluations or in seconds")
+
         if part.traces.empty:
             raise ValueError("every run failed, so there are no traces")
-        return Anytime(part.runs, part.traces, unit, grid)
+        return Anytime(part.runs, part.traces, *common_checkpoints(budgets_of(part), part.runs))
 
     def trace(self, indicator: str) -> pd.DataFrame:
         """Return a table like `traces` for any indicator of a front."""
@@ -321,25 +291,9 @@ def _chosen_labels(kind: str, given: Iterable[str] | None, known: list[str]) -> 
     return list(dict.fromkeys(chosen))
 
 
-def _traced_algorithms(results: Results) -> list[str]:
-    """Return the algorithms that the study ran itself, and so has traces of."""
-    traced = [a for a in results.algorithms if budget_of(results, results.problems[0], a).unit]
-    if not traced:
-        raise ValueError("the runs of other tools have no traces")
-    return traced
-
-
-def _evaluations_traced(results: Results, problem: str, algorithms: list[str]) -> float:
-    """Return the evaluations that all these algorithms had on a problem; 0 for a time budget."""
-    runs, reaches = results.runs[results.runs["problem"] == problem], []
-    for algorithm in algorithms:
-        unit, amount = budget_of(results, problem, algorithm)
-        spent = runs.loc[(runs["algorithm"] == algorithm) & (runs["status"] == "ok"), "evaluations"]
-        if unit != "generations":
-            reaches.append(amount if unit == "evaluations" else 0)
-        elif len(spent):
-            reaches.append(spent.max())
-    return min(reaches, default=0)
+def budgets_of(results: Results) -> Budgets:
+    """Return the budget of each algorithm on each problem."""
+    return {(p, a): budget_of(results, p, a) for p in results.problems for a in results.algorithms}
 
 
 def budget_of(results: Results, problem: str, algorithm: str) -> Budget:
