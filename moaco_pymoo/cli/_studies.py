@@ -75,10 +75,20 @@ def print_table(table: "Table") -> None:
     say_table(rows, right=[place for place, numeric in enumerate(table.numeric) if numeric])
 
 
-def _say_paragraph(sentences: list[str]) -> None:
-    """Print sentences wrapped to 80 columns, and then an empty line."""
-    for line in [*textwrap.wrap(" ".join(sentences), 80, break_on_hyphens=False), ""]:
+def _say_wrapped(text: str, bullet: str = "") -> None:
+    """Print text wrapped to 80 columns, and indented under its bullet if it has one."""
+    indents: dict[str, Any] = {"initial_indent": bullet, "subsequent_indent": " " * len(bullet)}
+    for line in textwrap.wrap(text, 80, break_on_hyphens=False, **indents):
         say(line)
+
+
+def _print_opening(part: "Part") -> None:
+    """Print how the algorithm families do in one comparison, with an item for each."""
+    if part.heading:
+        say(f"{part.heading}:")
+    for sentences in part.opening:
+        _say_wrapped(sentences, "- ")
+    say()
 
 
 def _print_ranking(part: "Part") -> None:
@@ -99,7 +109,8 @@ def _print_ranking(part: "Part") -> None:
     print_table(spelled(Table(ranking), part.results))
     say()
     headline = [] if finding.headline in part.opening else [finding.headline]
-    _say_paragraph([*headline, *finding.evidence, finding.conditions])
+    _say_wrapped(" ".join([*headline, *finding.evidence, finding.conditions]))
+    say()
 
 
 def present(
@@ -124,7 +135,7 @@ def present(
         warnings.filterwarnings("once", "Glyph .* missing")
         page = write_study(results, parts, out, details, control, job_count(jobs))
     for part in parts:
-        _say_paragraph([f"{part.heading}:", *part.opening] if part.heading else part.opening)
+        _print_opening(part)
     for part in parts:
         _print_ranking(part)
     say(f"Report: {page}")

@@ -38,8 +38,9 @@ def opening_figure(results: Results, indicator: str) -> FigureSpec:
     """Return the report's first figure: the algorithms by family, with a panel a comparison."""
     n_rows = len(results.algorithms) + 0.5 * len(set(results.families.values()))
     height = (0.7 + 0.145 * n_rows) * ceil(len(results.parts) / MOST_COLUMNS)
+    width = NARROW if len(results.parts) == 1 else WIDE
     panel = partial(plots.plot_families, results, indicator=indicator)
-    return _with_note(results, FigureSpec("families", [panel], height))
+    return _with_note(results, FigureSpec("families", [panel], height, width=width))
 
 
 def overview(

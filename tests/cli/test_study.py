@@ -38,7 +38,7 @@ def test_the_default_study_its_rerun_and_its_report(tmp_path):
     assert len(runs) == 2 * 3 * 14
     assert set(runs["hints"][:42]) == {"yes"}
     assert set(runs["hints"][42:]) == {"no"}
-    assert first.stdout.startswith("With hints, at 100 evaluations a run: ")
+    assert first.stdout.startswith("With hints, at 100 evaluations a run:\n- ")
     opening, _, tables = " ".join(first.stdout.split()).partition(" With hints rank algorithm ")
     assert "Without hints, at 100 evaluations a run: " in opening
     assert opening.count("8 published colonies") == 2
@@ -57,7 +57,7 @@ def test_the_default_study_its_rerun_and_its_report(tmp_path):
     assert len(list(tmp_path.glob("fronts/*.txt"))) == 84
     assert "mean_rank  seconds" in moaco("report", out, "--indicator", "seconds").stdout
     earlier = moaco("report", out, "--at", 60, "--indicator", "epsilon", "--margin", 0.5)
-    assert earlier.stdout.startswith("With hints, at 50 evaluations a run: ")
+    assert earlier.stdout.startswith("With hints, at 50 evaluations a run:")
     assert "so the ranking is at 50" in earlier.stderr
     assert set(pd.read_csv(out / "at-50" / "runs.csv")["evaluations"]) == {50}
     assert set(pd.read_csv(out / "runs.csv")["evaluations"]) == {100}

@@ -1,6 +1,7 @@
 """Figures that colour the algorithms by family: their scores, and their course over the budget."""
 
 from collections.abc import Sequence
+from itertools import cycle
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from moaco_pymoo.study.scoring.results import Results
 
 MOST_COLUMNS = 3  # of comparisons, side by side
 _FAMILY_GAP = 0.5  # rows
+_DASHES = ("-", "--", "-.", ":")
 
 
 def plot_families(
@@ -148,9 +150,11 @@ def _draw_curves(
     """
     colors, looks = style.family_colors(results), style.looks(results)
     best = set(places.groupby(results.families).idxmin())
+    dashes = {family: cycle(_DASHES) for family in colors}  # they tell a family's members apart
     ends = {}
-    for algorithm, curve in curves.items():
-        look = looks[str(algorithm)]._replace(color=colors[results.families[str(algorithm)]])
+    for algorithm, curve in curves[places.sort_values(kind="stable").index].items():
+        family = results.families[str(algorithm)]
+        look = looks[str(algorithm)]._replace(color=colors[family], linestyle=next(dashes[family]))
         keywords = style.stroke(look) | {"markersize": 4, "linewidth": 1.4, "drawstyle": drawstyle}
         if len(looks) > panels.MOST_TOGETHER and algorithm not in best:
             keywords |= {"linewidth": 0.7, "alpha": 0.4, "markersize": 3}
