@@ -41,9 +41,10 @@ def page(solution: Solution) -> str:
     repeats = [
         text for text in solution.warnings if solution.shortages and _SHORTAGE_PHRASE in text
     ]
+    findings = [*solution.findings, lateness_sentence(solution)]
     return environment.from_string(asset("page.html")).render(
         solution=solution,
-        findings=[*solution.findings, lateness_sentence(solution)],
+        findings=[in_buyers_words(solution, text) for text in findings],
         missing_items=missing_items(solution),
         warnings=[text for text in solution.warnings if text not in repeats],
         notes=[*repeats, *solution.notes],

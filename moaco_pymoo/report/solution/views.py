@@ -31,7 +31,7 @@ def view_of(solution: Solution) -> View:
 
 
 def in_buyers_words(solution: Solution, text: str) -> str:
-    """Return a plan's label or a verdict with "late lines" for the names of those objectives."""
+    """Return a plan's label or a sentence with "late lines" for the names of those objectives."""
     if any(measure.lines for measure in solution.measures):
         for phrase, plain in _BUYERS_PHRASES.items():
             text = text.replace(phrase, plain)

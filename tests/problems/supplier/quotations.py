@@ -110,12 +110,15 @@ def with_percentages(tables, seed):
 
 
 def with_shared_skus(tables, seed):
-    """The same order, in which all items are one or two SKUs of each supplier.
+    """The same order, in which all items are the same few SKUs of each supplier.
 
     A dear supplier Z has no limit, so that every line can be covered.
     """
     random = np.random.default_rng(seed)
-    offers = tables["offers"].copy()
+    first = tables["offers"].query("item == 'i0'")
+    second_skus = first.assign(lead_time_days=first["lead_time_days"] + 1, min_quantity=0)
+    second_skus = second_skus.drop_duplicates("supplier")[:2]
+    offers = pd.concat([tables["offers"], second_skus], ignore_index=True)
     place = offers.groupby(["item", "supplier"])["lead_time_days"].rank(method="dense")
     offers["sku"] = offers["supplier"] + place.astype(int).astype(str)
     skus = offers["sku"].unique()

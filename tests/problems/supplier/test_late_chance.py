@@ -92,6 +92,12 @@ def test_a_bad_rate_is_named(table, rate):
         bolts(offer, terms=terms, objectives=CHOSEN)
 
 
+def test_a_rate_may_be_written_in_per_cent():
+    assert chances(bolts(acme(1, on_time_rate="85%"), objectives=CHOSEN)) == [
+        (0.15, "on-time rate")
+    ]
+
+
 def test_the_rate_is_not_read_unless_the_objective_is_chosen():
     assert bolts(acme(1, on_time_rate=95)).fingerprint == bolts(acme(1)).fingerprint
     as_a_column = bolts(acme(1, on_time_rate=95), objectives="maximise on_time_rate")

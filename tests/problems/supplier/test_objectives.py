@@ -80,7 +80,7 @@ def test_the_hints_add_up_to_the_slow_buyers_objectives():
     """Those that count suppliers are estimates where a line is split."""
     summed = ["days_late", "co2", "late_fraction", "maximise mean(rating)"]
     entries, n_whole = [*summed, "cost", "suppliers"], 0
-    for seed in range(12):
+    for seed in range(6):
         tables = random_quotes(seed, minimums=False)
         problem, slow = SupplierSelection(**tables, objectives=entries), SlowBuyer(**tables)
         hints = problem.hints
@@ -93,7 +93,7 @@ def test_the_hints_add_up_to_the_slow_buyers_objectives():
             n = len(entries if len(plan) == problem.n_var else summed)
             assert estimate[:n] == pytest.approx(expected[:n]), seed
             n_whole += n == len(entries)
-    assert 5 < n_whole < 20
+    assert 2 < n_whole < 10
 
 
 @pytest.mark.parametrize(

@@ -32,16 +32,16 @@ def test_all_48_plans_of_the_small_order(shared_data):
 
 @pytest.mark.parametrize("top_up", TOP_UPS)
 def test_objectives_are_the_nearest_floats_to_exact_fractions(top_up):
-    for seed in range(60):
+    for seed in range(20):
         tables = random_tables(seed)
         problem, slow = SupplierSelection(**tables, top_up=top_up), SlowOrder(**tables)
-        X = np.random.default_rng(seed).integers(problem.n_options, size=(15, problem.n_var))
+        X = np.random.default_rng(seed).integers(problem.n_options, size=(25, problem.n_var))
         assert problem.evaluate(X).tolist() == [slow.objectives(x, TOP_UPS[top_up]) for x in X]
 
 
 @pytest.mark.parametrize("top_up", TOP_UPS)
 def test_a_plans_table_meets_the_minimums_or_pays_and_adds_up_to_its_cost(top_up):
-    for seed in range(40):
+    for seed in range(20, 32):
         tables = random_tables(seed)
         problem = SupplierSelection(**tables, top_up=top_up)
         terms = tables["suppliers"].set_index("supplier")

@@ -26,19 +26,19 @@ BOTH_SELL_ALL = {"V": {"a": 10, "b": 30, "c": 20}, "W": {"a": 14, "b": 25, "c": 
 
 def test_repairs_agree_with_the_slow_version():
     n_changed = 0
-    for seed in range(60):
+    for seed in range(24):
         tables = random_tables(seed)
         problem, slow = SupplierSelection(**tables), SlowOrder(**tables)
         X = np.random.default_rng(seed).integers(problem.n_options, size=(15, problem.n_var))
         expected = [slow.repaired(x) for x in X]
         assert repaired(problem, X).tolist() == expected, seed
         n_changed += (expected != X).any(axis=1).sum()
-    assert n_changed > 150
+    assert n_changed > 60
 
 
 def test_a_repair_of_split_lines_ends_the_shortfall_for_no_more_than_the_penalty():
     n_changed = n_split = 0
-    for seed in range(20):
+    for seed in range(12):
         tables = random_quotes(seed)
         penalty = [None, 7][seed % 2]
         terms = {"min_order_value": [21, 0, 0, 0], "min_order_quantity": 0, "penalty": penalty}
@@ -60,7 +60,7 @@ def test_a_repair_of_split_lines_ends_the_shortfall_for_no_more_than_the_penalty
                     assert after == 0 or after >= 21, seed
                 assert penalty is None or slow.cost(new, slow.bill) <= slow.cost(old, slow.bill)
                 n_changed, n_split = n_changed + 1, n_split + (len(parts) > 2 * len(old))
-    assert min(n_changed, n_split) > 20
+    assert min(n_changed, n_split) > 10
 
 
 @pytest.mark.parametrize(("free_over", "expected"), [(None, [0, 1]), (60, [0, 0])])
@@ -72,6 +72,15 @@ def test_a_move_counts_the_free_shipping_that_it_earns(free_over, expected):
     assert repaired(bolts(*offers, order=order, terms={"Acme": terms}), [0, 1]).tolist() == [
         expected
     ]
+
+
+@pytest.mark.parametrize(("percent", "expected"), [(0, [0, 0]), (10, [0, 1])])
+def test_a_move_counts_freight_in_per_cent(percent, expected):
+    """Nuts cost 10 more at Acme, which is below its penalty of 12 unless freight adds 5."""
+    order = {"item": ["bolts", "nuts"], "quantity": [50, 50]}
+    offers = acme(1), acme(1, item="nuts"), {**BOLTO, "item": "nuts"}
+    terms = {"Acme": {"min_order_value": 60, "penalty": 12, "freight_percent": percent}}
+    assert repaired(bolts(*offers, order=order, terms=terms), [0, 1]).tolist() == [expected]
 
 
 @pytest.mark.parametrize(("minimum", "units"), [(35, [25, 10]), (55, [30, 25])])

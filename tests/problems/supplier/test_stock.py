@@ -133,6 +133,20 @@ def test_an_item_on_two_dates_is_two_lines_with_one_stock():
     assert SupplierSelection(**problem.tables).fingerprint == problem.fingerprint
 
 
+@pytest.mark.parametrize(("pack_size", "warns"), [(10, False), (100, True)])
+def test_a_warning_names_lines_that_would_cost_less_together(pack_size, warns):
+    order = {"item": ["bolts"] * 2, "quantity": [10, 30], "needed_in_days": [7, 90]}
+    notes = bolts(acme(0.5, pack_size=pack_size), order=order).notes
+    assert any("'bolts' would cost less together" in note for note in notes) == warns
+
+
+def test_a_line_gets_nothing_if_another_needs_the_only_pack():
+    breaks = acme(1, stock=60, pack_size=60, sku="H"), acme(0.5, min_quantity=9, pack_size=60)
+    problem = bolts(*for_both(*breaks), order=TWO_ITEMS)
+    assert cheapest(problem) == (30, [("Acme", 60)])
+    assert problem.details()["not_bought"]["item"].tolist() == ["right hinge"]
+
+
 def test_each_date_of_an_item_has_its_own_requirements():
     order = {"item": ["bolts"] * 2, "quantity": [10, 20], "needed_in_days": [7, 90]}
     order["documents"] = ["CE", ""]

@@ -1,5 +1,7 @@
 """A solution's page in a real browser, with a real mouse and keyboard."""
 
+from contextlib import contextmanager
+
 import pytest
 
 from moaco_pymoo.report import write_solution
@@ -9,6 +11,8 @@ from tests.cli.running import moaco, read_csv, read_plans
 webdriver = pytest.importorskip("selenium.webdriver", reason="the browser tests need selenium")
 Keys = webdriver.Keys
 
+# Any front will do for a page, so nothing is spent on a good one.
+QUICKLY = "--algorithm", "random", "--evaluations", 300, "--no-linear"
 # A section's rows by their headers; the heading of a row's group is its column "Group".
 ROWS = r"""
 const section = [...document.querySelectorAll(`#${arguments[0]} table`)].at(-1);
@@ -27,7 +31,7 @@ class Page:
         if isinstance(source, Solution):
             write_solution(source, folder)
         else:
-            moaco("solve", source, "--out", folder, "--evaluations", 1000, *options)
+            moaco("solve", source, "--out", folder, *(options or QUICKLY))
         self.browser, self.plans = browser, read_plans(folder)
         self.front = read_csv(folder / "front.csv")
         browser.get((folder / "solution.html").as_uri())
@@ -75,6 +79,16 @@ class Page:
 
     def expected(self, plan, *columns, where=lambda row: True):
         return sorted(tuple(row[c] for c in columns) for row in self.plans[plan] if where(row))
+
+
+@contextmanager
+def screen(browser, width, height=768):
+    metrics = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+    try:
+        yield
+    finally:
+        browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
 
 
 def as_numbers(rows):

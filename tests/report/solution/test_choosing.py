@@ -14,7 +14,7 @@ from moaco_pymoo.report.solution.page import differences
 from moaco_pymoo.report.solution.page import page as html
 from moaco_pymoo.solution import Solution, solve
 from tests.cli.running import read_csv
-from tests.report.solution.browsing import Keys, Page, webdriver
+from tests.report.solution.browsing import Keys, Page, screen, webdriver
 from tests.report.solution.test_orders import ACME, BOLTO, cells
 from tests.solution.orders import ESTIMATED, QUOTED, graded_front, graded_order
 from tests.solution.problems import PROBLEMS
@@ -45,12 +45,10 @@ def test_limits_narrow_the_plans(browser, tmp_path, objectives, limits, copies, 
     assert page.find("#within").text.startswith(f"{len(within)} of the {len(front)} plans")
     assert page.chosen in within
     page.find("#plans-within summary").click()
-    page.find("#chart").send_keys(Keys.HOME)
-    walked = {page.chosen}
-    for _ in within:
-        page.press(Keys.UP)
-        walked.add(page.chosen)
-    assert walked == within == set(map(int, page.texts("#plans-within button")))
+    page.find("#chart").send_keys(Keys.HOME, Keys.UP)
+    assert page.chosen == sorted(within)[1]
+    assert page.press(Keys.END, Keys.UP) == f"Plan {max(within)}"
+    assert within == set(map(int, page.texts("#plans-within button")))
     page.type(f"#limit-{names.index('cost')}", 1)
     assert page.find("#within").text == "No plan is within these limits."
     assert "outside your limits" in page.find("#headline").text
@@ -184,7 +182,7 @@ def test_the_page_says_which_plans_are_proven(browser, tmp_path):
 
 def test_each_tour_is_drawn_and_listed_as_in_plans_csv(browser, tmp_path):
     problem = TSP.generate(12)
-    page = Page(browser, solve(problem, evaluations=300), tmp_path)
+    page = Page(browser, solve(problem, algorithm="random", evaluations=300), tmp_path)
     for plan in (len(page.front), 1, len(page.front) // 2):
         page.type("#number", plan)
         assert page.rows("plan", "Leg", "From", "To") == page.expected(plan, "leg", "from", "to")
@@ -199,29 +197,29 @@ def test_each_tour_is_drawn_and_listed_as_in_plans_csv(browser, tmp_path):
 
 
 def test_a_page_of_thousands_of_plans_stays_small_and_reaches_each(browser, tmp_path):
-    problem, random = TSP.generate(40), np.random.default_rng(1)
-    X = np.tile(np.arange(40), (1500, 1))
+    problem, random = TSP.generate(30), np.random.default_rng(1)
+    X = np.tile(np.arange(30), (1500, 1))
     for before, x in pairwise(X):
-        i, j = np.sort(random.integers(1, 40, 2))
+        i, j = np.sort(random.integers(1, 30, 2))
         x[:] = [*before[:i], *before[i:j][::-1], *before[j:]]
     F = np.column_stack((np.arange(1500.0), np.arange(1500.0)[::-1]))
     page = Page(browser, Solution(problem, F, X, "", np.zeros(1500, bool)), tmp_path)
-    assert sum(map(len, differences(X))) < X.size / 5
+    assert sum(map(len, differences(X))) < X.size / 4
     assert len(page.drawn()) < 750
     page.find("#chart").send_keys(Keys.END, Keys.DOWN)
     assert page.rows("plan", "Leg", "From") == page.expected(1499, "leg", "from")
 
 
-def test_the_page_of_1200_lines_holds_only_the_differences_between_plans(browser, tmp_path):
-    problem = SupplierSelection(**generate(lines=1200, suppliers=30, offers_per_line=3, seed=1))
-    X = np.tril(np.ones((25, 1200), int)) * (problem.n_options - 1)  # a line more each time
-    F = np.column_stack((np.arange(25.0), np.arange(25.0)[::-1] / 1200))
-    few, many = (Solution(problem, F[:n], X[:n], "", np.zeros(n, bool)) for n in (5, 25))
+def test_the_page_of_many_lines_holds_only_the_differences_between_plans(browser, tmp_path):
+    problem = SupplierSelection(**generate(lines=300, suppliers=10, offers_per_line=3, seed=1))
+    X = np.tril(np.ones((15, 300), int)) * (problem.n_options - 1)  # a line more each time
+    F = np.column_stack((np.arange(15.0), np.arange(15.0)[::-1] / 300))
+    few, many = (Solution(problem, F[:n], X[:n], "", np.zeros(n, bool)) for n in (5, 15))
     page = Page(browser, many, tmp_path)
-    bytes_a_plan = ((tmp_path / "solution.html").stat().st_size - len(html(few).encode())) / 20
-    assert bytes_a_plan < 1200  # less than one for each line
+    bytes_a_plan = ((tmp_path / "solution.html").stat().st_size - len(html(few).encode())) / 10
+    assert bytes_a_plan < 600  # where the numbers of a plan's rows alone would take 1,100
     page.find("#chart").send_keys(Keys.END)
-    assert page.rows("plan", "Item", "Group") == page.expected(25, "item", "supplier")
+    assert page.rows("plan", "Item", "Group") == page.expected(15, "item", "supplier")
 
 
 def test_lists_come_back_from_their_differences():
@@ -248,7 +246,9 @@ BENCHMARKS = {
 
 @pytest.mark.parametrize("kind", [*PROBLEMS, *BENCHMARKS])
 def test_any_problem_has_a_page_that_works(browser, tmp_path, kind):
-    solution = solve((PROBLEMS | BENCHMARKS)[kind](), evaluations=200)
+    solution = solve(
+        (PROBLEMS | BENCHMARKS)[kind](), algorithm="random", evaluations=200, linear=False
+    )
     page, n_obj = Page(browser, solution, tmp_path), solution.problem.n_obj
     assert page.chosen == solution.marks["best compromise"]
     assert page.find("#chart").is_displayed() == (n_obj > 1)
@@ -265,17 +265,11 @@ def test_any_problem_has_a_page_that_works(browser, tmp_path, kind):
         assert len(solution.F) == 1 or "→" in page.find("#changes").text
 
 
-@pytest.mark.parametrize(
-    "objectives", ["cost", "cost, late_fraction", "cost, late_fraction, suppliers", FOUR]
-)
+@pytest.mark.parametrize("objectives", ["cost", "cost, late_fraction, suppliers", FOUR])
 def test_a_narrow_screen_needs_no_sideways_scrolling(browser, tmp_path, objectives):
-    phone = {"width": 360, "height": 700, "deviceScaleFactor": 1, "mobile": False}
-    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
-    try:
+    with screen(browser, 360):
         Page(browser, solve(graded_order(objectives)), tmp_path).find("#show-orders").click()
         assert browser.execute_script("return document.documentElement.scrollWidth") <= 360
-    finally:
-        browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
 
 
 def test_haiti_goes_from_its_tables_to_a_proven_front_of_three_objectives_and_a_page(

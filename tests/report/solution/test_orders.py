@@ -63,6 +63,26 @@ def test_an_orders_workbook_is_ready_to_send_and_names_no_other_supplier(solved)
     assert "Acme" not in str(rows)
 
 
+def test_descriptions_units_and_discounts_reach_both_files_of_an_order(tmp_path):
+    tables = {
+        "order": [("item", "quantity", "description", "unit"), ("G-4", 1.5, "=Gravel", "t")],
+        "offers": [("item", "supplier", "unit_price", "discount_percent"), ("G-4", "Pit", 30, 10)],
+    }
+    folder = write_purchase_orders(solve(save_csv(tmp_path / "a", tables)), tmp_path / "out")
+    assert cells(folder / "order-Pit.csv")[0][-6:] == ["40.5", "", "", "'=Gravel", "t", "10"]
+    rows = list(openpyxl.load_workbook(folder / "order-Pit.xlsx").active.values)
+    assert dict(zip(*rows[8:10], strict=True)) == {
+        "Item": "G-4",
+        "Description": "=Gravel",
+        "Quantity": 1.5,
+        "Unit": "t",
+        "Price": 30,
+        "Per": 1,
+        "Discount (%)": 10,
+        "Amount": 40.5,
+    }
+
+
 def test_a_long_name_gets_a_row_that_is_high_enough(tmp_path):
     names = ["pin", "Nevirapine 50mg, dispersible tablets, 30 Tabs", "a\nb\nc"]
     tables = {
@@ -87,6 +107,8 @@ def test_the_terminal_and_the_workbook_name_the_currency_and_what_cannot_be_boug
         ("washer", 10, 6),
         ("rivet", 7, 7),
     }
+    header, first, *_ = book["front"].values
+    assert first[header.index("not_bought")].startswith("washer, rivet")
     assert (1, "Bolto", "JPY", 5640, 1500, 0, 7140) in book["order_totals"].values
     with zipfile.ZipFile(out / "solution.xlsx") as parts:
         beside_the_front = parts.read("xl/drawings/drawing1.xml").decode()
@@ -161,7 +183,9 @@ def test_a_plan_is_named_by_its_number_or_its_mark(tmp_path):
 
 
 def test_an_order_of_an_earlier_run_does_not_stay_but_a_users_file_does(tmp_path):
-    folder = write_purchase_orders(solve("small-clinic", evaluations=100), tmp_path, 1)
+    folder = write_purchase_orders(
+        solve("small-clinic", algorithm="random", evaluations=20), tmp_path, 1
+    )
     solution = solve(save_csv(tmp_path / "march", QUOTED))
     assert write_purchase_orders(solution, tmp_path, 1) == folder
     assert {path.stem for path in folder.iterdir()} == {"order-Acme", "order-Bolto"}

@@ -10,7 +10,8 @@ from tests.tables.saving import save_csv
 
 
 def solved(source, folder, *options):
-    moaco("solve", source, "--evaluations", 500, "--out", folder, *options)
+    quickly = "--algorithm", "random", "--evaluations", 500, "--no-linear"
+    moaco("solve", source, *quickly, "--out", folder, *options)
     return folder / "solution.xlsx"
 
 
@@ -29,7 +30,7 @@ def test_the_workbook_says_what_was_excluded_and_compared(tmp_path):
     path = solved(save_csv(tmp_path / "a"), tmp_path, "--set", "order_date=2021-06-01")
     sheets = {sheet.title: list(sheet.values) for sheet in openpyxl.load_workbook(path)}
     assert sheets["excluded_offers"][1] == ("007", "Müller GmbH", 1.125, "expired on 2021-05-04")
-    cost = 1200 * 1.25 + 30 * 1234.5 + 2501 * 0.2 + 1250 + 10
+    cost = 1200 * 1.25 + 30 * 1234.5 + 2500.5 * 0.2 + 1250 + 10
     assert sheets["comparisons"][1][:2] == ("lowest unit price", pytest.approx(cost))
     assert any("order_date 2021-06-01" in note for (note,) in sheets["notes"])
 

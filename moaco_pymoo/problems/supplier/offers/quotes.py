@@ -24,6 +24,7 @@ _MAY_DIFFER_IN_A_PRICE_LIST = {
     "min_quantity",
     "stock",
 }
+_WORTH_MERGING = 0.99  # of the cost of lines bought apart
 _MOST_NAMED = 5  # items in a warning
 
 
@@ -97,6 +98,7 @@ def usable_quotes(
     suppliers = suppliers.assign(**estimates.fixed_costs(data, suppliers))
     _warn_of_free_shipping_from_zero(data, suppliers)
     order = order.reset_index(drop=True)
+    _warn_of_savings_by_merging(data, offers, order)
     return Quotes(rates.currency, order, offers, suppliers, excluded, not_bought, facts)
 
 
@@ -178,10 +180,9 @@ def _within_stock(
     offers = without(_too_little_stock(offers))
     offers = _without_hidden_tiers(without(_minimum_out_of_reach(offers, suppliers)))
     supply = stock.supply(offers, order)
-    offers = offers.assign(reserved=supply.reserved)
-    gets_nothing = offers.index[offers["line"].map(supply.units) == 0]
-    offers = without(pd.Series("other lines need all of its stock", gets_nothing, dtype=object))
-    return offers, supply.units
+    gets_nothing = (matches["line"].map(supply.units) == 0) & (matches["reason"] == "")
+    matches.loc[gets_nothing, "reason"] = "other lines need all of its stock"
+    return offers.assign(reserved=supply.reserved)[~gets_nothing[offers.index]], supply.units
 
 
 def _without_hidden_tiers(offers: pd.DataFrame) -> pd.DataFrame:
@@ -257,6 +258,35 @@ def _not_bought(
     unserved = unserved.set_index("line").assign(missing=lambda table: table["quantity"])
     table = pd.concat([table for table in (unserved, short) if len(table)]).sort_index()
     return table[["item", "quantity", "missing", "reason"]].reset_index(drop=True)
+
+
+def _warn_of_savings_by_merging(data: Checked, offers: pd.DataFrame, order: pd.DataFrame) -> None:
+    """Warn where lines with the same item or SKU would cost less as one line.
+
+    Each line is bought by itself, so each rounds up to whole packs and reaches its own breaks.
+    """
+    if not order["item"].duplicated().any() and (offers["sku"] == "").all():
+        return
+    product, need = stock.product_numbers(offers), offers["line"].map(order["need"])
+    is_first = ~offers[["line"]].assign(product=product).duplicated()
+
+    def units_for(quantity: pd.Series) -> pd.Series:
+        packs = np.maximum(np.ceil(quantity / offers["pack_size"] * NEARLY), offers["min_packs"])
+        return packs * offers["pack_size"]
+
+    def over_lines(of_line: pd.Series) -> pd.Series:
+        """Sum a figure over the lines that each offer's SKU can serve."""
+        return of_line.where(is_first, 0).groupby(product).transform("sum")
+
+    least_alone = (units_for(need) * offers["unit_price"]).groupby(offers["line"]).transform("min")
+    together = units_for(over_lines(need))
+    is_cheaper = together * offers["unit_price"] < _WORTH_MERGING * over_lines(least_alone)
+    if (is_cheaper := is_cheaper & (together * NEARLY <= offers["stock"])).any():
+        data.faults.warn(
+            "Each line is bought by itself, but because of packs or price breaks the lines of "
+            f"{listed(offers['item'][is_cheaper])} would cost less together. To buy them together, "
+            "give them one name and one date."
+        )
 
 
 def _warn_of_free_shipping_from_zero(data: Checked, suppliers: pd.DataFrame) -> None:

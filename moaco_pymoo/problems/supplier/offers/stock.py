@@ -33,7 +33,7 @@ def stocks(data: Checked, is_relevant: Bools) -> pd.DataFrame:
     offers = data["offers"]
     if offers["stock"].isna().all():
         return pd.DataFrame({"stock": np.inf, "stock_id": UNLIMITED}, index=offers.index)
-    stated, product = offers["stock"].where(is_relevant), _product_numbers(offers)
+    stated, product = offers["stock"].where(is_relevant), product_numbers(offers)
     days = offers["lead_time_days"].fillna(-1)
     least = _least_above_zero(stated, [product, days])
     most = stated.groupby([product, days]).transform("max")
@@ -59,7 +59,7 @@ def stocks(data: Checked, is_relevant: Bools) -> pd.DataFrame:
     return pd.DataFrame({"stock": stock, "stock_id": stock_id.where(stock < np.inf, UNLIMITED)})
 
 
-def _product_numbers(offers: pd.DataFrame) -> pd.Series:
+def product_numbers(offers: pd.DataFrame) -> pd.Series:
     """Return a number for each row, which is the same for the rows of one supplier's SKU.
 
     Price breaks may name their SKU only once, so a row with none takes the only one that its
