@@ -59,7 +59,7 @@ def test_the_page_shows_each_lines_chance_its_source_and_its_unit(browser, tmp_p
         ("Bolto", "boltsM8", "20", "kg", "40.0%on-time rate", "46.0%"),
     ]
     page.type("#limit-1", 0.2)
-    assert page.drawn() == [2, 3]  # with the chances 0.1 and 0
+    assert page.drawn() == [3, 4]  # of the chances 0.46, 0.4, 0.1 and 0
 
 
 def test_the_two_dates_of_an_item_are_compared_apart(browser, tmp_path):
