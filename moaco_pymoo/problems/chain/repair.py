@@ -18,6 +18,9 @@ from moaco_pymoo.problems.randomness import repair_generator
 # The days and the arcs that the repair works through for each plan, on average. On a larger chain
 # it improves only some of the plans, so that a search takes about as long as on a small one.
 WORK = 4_000
+# The greatest fraction of the plans that it works on. Most of its results are plans that are known,
+# so an algorithm that got only those would spend its time on looking for new ones.
+MOST_IMPROVED = 0.25
 PERTURBED = 0.75  # the fraction of its attempts that start with a random change
 
 
@@ -43,7 +46,7 @@ class PlacementRepair(Repair):
         super().__init__()
         graph = Graph.of(network, stock)
         self.chain = Chain(network, stock, graph, _groups(graph))
-        self.probability = min(1.0, WORK / float(graph.day_starts[-1] + len(graph.heads)))
+        self.probability = min(MOST_IMPROVED, WORK / float(graph.day_starts[-1] + len(graph.heads)))
 
     def _do(
         self,

@@ -97,6 +97,12 @@ def slow_stock_front(tables):
     return slow_front(np.round(list(points), 8))
 
 
+def improved(problem, X, **keywords):
+    """The plans after one attempt of the repair at each."""
+    problem.repair.probability = 1.0
+    return problem.repair._do(problem, X, **keywords)
+
+
 def random_plans(problem, count):
     return np.random.default_rng(0).integers(0, problem.n_options, (count, problem.n_var))
 
@@ -139,7 +145,7 @@ def test_the_repair_finds_the_optimum_of_a_tree_in_one_step(seed):
     tables = random_tables(seed, n=12, density=0)
     tables["options"]["time"] *= 4
     problem = build(tables, "safety_stock_cost")
-    F = problem.evaluate(problem.repair._do(problem, random_plans(problem, 10)))
+    F = problem.evaluate(improved(problem, random_plans(problem, 10)))
     np.testing.assert_allclose(F, exact_front(problem).F[0, 0])
 
 
@@ -149,8 +155,8 @@ def test_the_repair_keeps_the_options_and_the_promise_and_never_raises_the_cost(
     X = random_plans(problem, 100)
     first = before = problem.evaluate(X)
     for _ in range(3):
-        repaired = problem.repair._do(problem, X)
-        np.testing.assert_array_equal(repaired, problem.repair._do(problem, X))
+        repaired = improved(problem, X)
+        np.testing.assert_array_equal(repaired, improved(problem, X))
         after = problem.evaluate(X := repaired)
         assert (after[:, :2] == before[:, :2]).all()
         assert (after[:, 2] <= before[:, 2] * (1 + 1e-12)).all()
@@ -171,7 +177,7 @@ def chain_of(rows, links):
 def test_the_repair_lets_a_slow_cheap_part_promise_just_the_time_of_a_quick_dear_one():
     rows = [("shop", 0, 18), ("assembly", 10, 1), ("dear", 3, 100), ("cheap", 20, 1)]
     problem = chain_of(rows, [("assembly", "shop"), ("dear", "assembly"), ("cheap", "assembly")])
-    [x] = problem.repair._do(problem, np.zeros((1, problem.n_var)))
+    [x] = improved(problem, np.zeros((1, problem.n_var)))
     assert problem.plan(x)["service_time"].tolist() == [0, 0, 3, 3]
 
 
@@ -183,7 +189,7 @@ def test_the_repair_moves_all_the_parts_that_many_products_share():
     problem = chain_of(rows, links)
     X = problem.n_options[None] - 1  # only the products hold stock
     for seed in range(40):
-        X = problem.repair._do(problem, X, random_state=np.random.default_rng(seed))
+        X = improved(problem, X, random_state=np.random.default_rng(seed))
     assert problem.evaluate(X) == pytest.approx(0.25 * 2 * 12 * (10 * 3**0.5 * 4 + 31))
 
 
