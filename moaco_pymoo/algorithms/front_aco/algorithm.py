@@ -4,17 +4,15 @@ import warnings
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
-from pymoo.core.problem import Problem
-
 from moaco_pymoo.algorithms.front_aco import choices, permutations
 from moaco_pymoo.algorithms.front_aco.search import Search
-from moaco_pymoo.colony import Batch, Colony
+from moaco_pymoo.algorithms.front_aco.trails import Trails
+from moaco_pymoo.algorithms.screening.colony import ScreeningColony
+from moaco_pymoo.colony import Batch
 from moaco_pymoo.core import checks
 from moaco_pymoo.core.compiled import Floats, Ints
-from moaco_pymoo.core.spaces.any_space import space_of
 from moaco_pymoo.core.spaces.choice import FINE_GRID
-from moaco_pymoo.core.spaces.space import Space
+from moaco_pymoo.core.spaces.components import Components
 from moaco_pymoo.suggest import unknown
 
 MOVES = tuple(name for name in choices.MOVES + permutations.MOVES if name != "tabu")
@@ -30,7 +28,7 @@ _FORMER_MOVES |= dict.fromkeys(("follow", "shift", "poach"), "descend")
 _PER_ANT, _PER_HINTED_ANT = 200, 50  # evaluations of a known budget
 
 
-class FrontACO(Colony):
+class FrontACO(ScreeningColony):
     """The project's own colony. Ants change plans of the front by the moves that the trails favour.
 
     Args:
@@ -44,7 +42,7 @@ class FrontACO(Colony):
         adaptive: Whether moves that paid lately are made more often.
         scouts: Whether a tabu search takes over ants when the front stalls on a rugged landscape.
         grid: As for `Colony`, but so fine by default that real variables are continuous.
-        **kwargs: See `Colony`.
+        **kwargs: See `ScreeningColony` for `operators` and `surrogate`, and `Colony` for the rest.
     """
 
     levels = {"evaporation": (0.01, 0.03, 0.1, 0.3), "n_sections": (3, 4, 6, 8)}
@@ -77,6 +75,8 @@ class FrontACO(Colony):
     @property
     def trail_offsets(self) -> Ints:
         """Where each group of rival components starts in `trails()`, and where the last ends."""
+        if self.breeds:
+            return super().trail_offsets
         return self._search.trails.components.rivals().offsets
 
     def trails(self) -> Floats:
@@ -86,11 +86,13 @@ class FrontACO(Colony):
         at first, and sharpen as the means part and the variances shrink.
         """
         if not hasattr(self, "_search"):
-            return np.empty((0, 0))
+            return super().trails()
         return self._search.trails.preferences(self._search.directions / self._search.ranges)
 
     def move_chances(self) -> dict[str, float]:
         """Return how likely an ant on the front now is to make each move; 0 if it never does."""
+        if self._breeder is not None:
+            return self._breeder.move_chances()
         chances, tactics = dict.fromkeys((*MOVES, *_FORMER_MOVES), 0.0), self._search.tactics
         for tactic, chance in zip(tactics.drawn, tactics.chances.tolist(), strict=True):
             chances[tactic.name] += chance
@@ -101,12 +103,19 @@ class FrontACO(Colony):
         usual = super()._ants_for(budget)
         return usual if budget is None else min(max(budget // _PER_ANT // 5 * 5, 20), usual)
 
-    def _make_space(self, problem: Problem) -> Space:
-        """Return the problem's space, without the rows of trails that other colonies walk."""
-        return space_of(problem, self.grid, self.given_operators, self.permutation, self.hints)
+    def _may_fit(self) -> bool:
+        """Whether the settings allow a model to be fitted without hints."""
+        return self.use_pheromone and self.estimate
+
+    def _new_trails(self, components: Components, n_outputs: int) -> Trails:
+        """Return the trails that screen the children of the user's operators."""
+        return Trails(components, n_outputs, self.evaporation)
 
     def _prepare(self) -> None:
         self._local_search = None  # the move `shorten` applies it, where that pays
+        self._prepare_screening()
+        if self.breeds:
+            return
         module = choices if self.space.move_names()[0] in choices.MOVES else permutations
         learns = self.use_pheromone and (self.estimate or self.reads_hints(self.problem))
         repertoire = module.SpaceRepertoire(self, learns)
@@ -120,14 +129,15 @@ class FrontACO(Colony):
         self._search = Search(self, repertoire, tactics, learns)
 
     def _construct(self) -> Ints:
-        n_ants = self.n_ants
+        n_ants = self._n_candidates()
         if self.budget and not self._size_is_given and self._search.hints_hold:
             # With nothing to fit, larger generations do nearly as well in much less time.
             n_ants = max(min(self.budget // _PER_HINTED_ANT // 5 * 5, 200), n_ants)
         return self._search.construct(n_ants)
 
     def _learn(self, ants: Batch) -> None:
-        self._search.learn(ants, self._joined_front)
+        if not self.breeds:
+            self._search.learn(ants, self._joined_front)
 
 
 def _current_names(moves: tuple[str, ...]) -> tuple[str, ...]:

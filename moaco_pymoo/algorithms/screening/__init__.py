@@ -1,0 +1,1 @@
+"""Making many candidates, and evaluating only those that a model predicts to be good."""

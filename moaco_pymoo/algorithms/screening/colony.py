@@ -1,0 +1,249 @@
+"""What FrontACO adds to a colony: the user's operators as moves, and screening by regression."""
+
+import math
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from pymoo.core.population import Population
+from pymoo.core.problem import Problem
+
+from moaco_pymoo.algorithms.screening.breeding import B, Breeder
+from moaco_pymoo.algorithms.screening.choosing import Predictor, ranked
+from moaco_pymoo.algorithms.screening.trail_predictor import TrailPredictor
+from moaco_pymoo.colony.adapter import Proposal
+from moaco_pymoo.colony.base import Colony
+from moaco_pymoo.colony.operators import own_operators
+from moaco_pymoo.core import checks
+from moaco_pymoo.core.compiled import Bools, Floats, Ints
+from moaco_pymoo.core.front.batch import Batch
+from moaco_pymoo.core.spaces.components import Components
+from moaco_pymoo.core.spaces.operators import OperatorSpace
+from moaco_pymoo.core.spaces.space import Space
+
+# By default the regression screens runs of fewer evaluations, on no more variables, than these.
+SMALL_BUDGET = 1000
+_MOST_VARIABLES = 500
+# It then splits the budget into about so many generations, of which the first is larger.
+_N_GENERATIONS = 30
+_FIRST_FRACTION, _SMALLEST_FIRST_GENERATION = 1 / 15, 8
+_FEWEST_PARENTS = 20
+C = {"rounds": 3, "top": 20, "each": 5, "steps": 3}
+
+
+class ScreeningColony(Colony):
+    """A colony that may make more candidates than it evaluates, and breed them if it is told how.
+
+    Args:
+        operators: Whether plans are made by the given `crossover` and `mutation`, or `mating`,
+            and by nothing else. By default they are if one of those is the user's own class.
+        surrogate: Whether a kernel regression chooses each generation among many candidates. By
+            default it does for a budget of under 1,000 evaluations on a problem without hints.
+        **kwargs: See `Colony`.
+    """
+
+    # pymoo's tournament for NSGA2 reads this, and may be part of the user's mating.
+    tournament_type = "comp_by_dom_and_crowding"
+
+    _breeder: Breeder | None = None
+    _predictor: Predictor | None = None
+    _first_size: int | None = None  # of the first generation, where the budget has set it
+
+    def __init__(
+        self,
+        n_ants: int | None = None,
+        *,
+        operators: bool | None = None,
+        surrogate: bool | None = None,
+        **kwargs: Any,
+    ) -> None:
+        self.operators = checks.flag_or_none("operators", operators)
+        self.surrogate = checks.flag_or_none("surrogate", surrogate)
+        super().__init__(n_ants, **kwargs)
+        if operators and not self._genetic.keys() & {"crossover", "mutation", "mating"}:
+            raise ValueError("operators=True needs a crossover, a mutation or a mating")
+
+    @property
+    def breeds(self) -> bool:
+        """Whether this colony makes its plans with the user's operators."""
+        return bool(own_operators(self._genetic)) if self.operators is None else self.operators
+
+    @property
+    def pop_size(self) -> int:
+        """The number of plans that a sampling draws, which a small budget may lower."""
+        return self._first_size or super().pop_size
+
+    @property
+    def trail_offsets(self) -> Ints:
+        """Where each group of rival components starts in `trails()`, and where the last ends."""
+        if not isinstance(self._predictor, TrailPredictor):
+            return np.zeros(1, dtype=np.int64)
+        return self._predictor.components.rivals().offsets
+
+    def trails(self) -> Floats:
+        """Return the trails that screen children, a row an objective; none if no trails do."""
+        if not isinstance(self._predictor, TrailPredictor) or self._predictor.trails is None:
+            return np.empty((0, 0))
+        return self._predictor.trails.preferences(np.eye(self.space.n_obj))
+
+    def _new_trails(self, components: Components, n_outputs: int) -> Any:
+        """Return the trails that screen the children of the user's operators."""
+        raise NotImplementedError
+
+    def _may_fit(self) -> bool:
+        """Whether the colony's settings let it fit a model to the evaluations unasked."""
+        return True
+
+    def _ignored_operators(self) -> dict[str, Any]:
+        """Return the user's genetic operators, less those that breed if this colony does."""
+        used = ("selection", "crossover", "mutation", "mating") if self.breeds else ()
+        return {name: one for name, one in self._genetic.items() if name not in used}
+
+    def _make_space(self, problem: Problem) -> Space:
+        """Return the space of the user's operators, or else the problem's own.
+
+        The generations are sized first, since the space may be read from the first of them.
+        """
+        self._uses_regression = self._wants_regression(problem)
+        self._size_for_regression()
+        if not self.breeds:
+            return self._problem_space(problem)
+        if not len(self._sample()):
+            space = self._problem_space(problem)
+            plans = space.random(self.pop_size, self.random_state)
+            self._sampled = Population.new(X=space.decode(plans))
+        return OperatorSpace(problem, self._sample().get("X"))
+
+    def _wants_regression(self, problem: Problem) -> bool:
+        """Whether the kernel regression is to screen a run on this problem."""
+        if self.surrogate is not None:
+            return self.surrogate
+        is_small = (self.budget or math.inf) < SMALL_BUDGET
+        has_hints = self.reads_hints(problem) and not self.breeds
+        return is_small and not has_hints and problem.n_var <= _MOST_VARIABLES and self._may_fit()
+
+    def _size_for_regression(self) -> None:
+        """Make generations small, since the regression learns only between them.
+
+        The user's `pop_size` is then an upper limit, while their `n_offsprings` holds as it is.
+        """
+        self._first_size, budget = None, self.budget
+        if self._uses_regression and budget is not None and self._given_offsprings is None:
+            largest = self._given_pop_size or self.default_ants
+            first = max(math.ceil(budget * _FIRST_FRACTION), _SMALLEST_FIRST_GENERATION)
+            self._first_size = min(largest, first)
+            self.n_ants = min(largest, max(math.ceil(budget / _N_GENERATIONS), 2))
+
+    def _prepare_screening(self) -> None:
+        """Make the breeder and the predictor that the run needs. `_prepare` must call this."""
+        space, self._breeder, self._predictor = self.space, None, None
+        if self.breeds:
+            n_parents = max(self.pop_size, _FEWEST_PARENTS) if B["big"] else B["size"]
+            self._breeder = Breeder(space, self._breeding_operators(), n_parents)
+        if self.breeds and space.outlines is None:
+            if self.surrogate:
+                warnings.warn("plans that are not numbers cannot be screened", stacklevel=2)
+        elif self._uses_regression:
+            from moaco_pymoo.algorithms.screening.regression import KernelRegression  # loads SciPy
+
+            self._predictor = KernelRegression(space)
+            if not self.breeds:
+                self._neighbourhood = space.neighbourhood()
+        elif self.breeds and self._may_fit():
+            self._predictor = TrailPredictor(space, self._new_trails, self.random_state)
+
+    def _breeding_operators(self) -> dict[str, Any]:
+        """Return the user's operators, and NSGA2's default for a missing one where that is safe.
+
+        It is safe for real variables with no sampling of the user's: plans drawn at random keep no
+        rule that a default operator could break.
+        """
+        if self.sampling is not None or self._sample().get("X").dtype.kind != "f":
+            return self._genetic
+        from pymoo.operators.crossover.sbx import SBX
+        from pymoo.operators.mutation.pm import PM
+
+        return {"crossover": SBX(eta=15, prob=0.9), "mutation": PM(eta=20)} | self._genetic
+
+    def _n_candidates(self) -> int:
+        """Return how many candidates to make for the next generation."""
+        if not self.is_initialized and self._first_size is not None:
+            return self._first_size
+        return self.n_ants if self._predictor is None else self._predictor.n_candidates(self.n_ants)
+
+    def _build(self) -> tuple[Ints, np.ndarray, Bools]:
+        """Return children of the user's operators if they breed, and else the ants' plans."""
+        if self._breeder is None:
+            return super()._build()
+        if self._breeder.parents.size:
+            plans, X = self._breeder.children(self._n_candidates(), self._built, self)
+            if "mutation" in self._breeder.move_chances():
+                for sources, replaced in self._rounds_of_refining(plans):
+                    others = self._breeder.mutated(X[sources], self)
+                    X = X.astype(np.result_type(X, others), copy=False)
+                    X[replaced], plans[replaced] = others, self.space.encode(others)
+        else:
+            X = self._sample().get("X")
+            plans = self.space.encode(X)
+        return plans, X, self._tried.make_new(plans, self.random_state)
+
+    def _improved(self, plans: Ints) -> Ints:
+        """Return the ants' plans, of which the regression has replaced some by better ones."""
+        for sources, replaced in self._rounds_of_refining(plans):
+            variants = plans[sources]
+            n_moves = self.random_state.integers(1, C["steps"] + 1, len(variants))
+            self._neighbourhood.perturb(variants, n_moves, self.random_state)
+            plans[replaced] = variants
+        return super()._improved(plans)
+
+    def _rounds_of_refining(self, plans: Ints) -> Iterator[tuple[Ints, Ints]]:
+        """Yield the rows of the most promising plans, and as many rows of the least promising.
+
+        The caller overwrites the second with variants of the first, in place. Each round builds on
+        the last, so the search takes several steps on the regression for one evaluation.
+        """
+        n_sources = min(C["top"], len(plans) // (2 * C["each"]))
+        if self._predictor is None or not self._uses_regression or not n_sources:
+            return
+        prediction = self._predictor.predict(plans)
+        for n_left in reversed(range(C["rounds"] if prediction is not None else 0)):
+            n_kept = len(plans) - n_sources * C["each"]
+            ranking = ranked(prediction, self.front, n_sources)
+            replaced = ranking[n_kept:]
+            yield np.repeat(ranking[:n_sources], C["each"]), replaced
+            if n_left:
+                prediction.F[replaced], prediction.violation[replaced] = self._predictor.predict(
+                    plans[replaced]
+                )
+
+    def _select_candidates(self, candidates: Proposal) -> Ints | None:
+        """Return the rows of the candidates that the predictor favours, best first."""
+        if self._predictor is None or not self.is_initialized:
+            return None
+        # The user's rule for duplicates may be slow, so it sees only a shortlist.
+        n_listed = self.n_ants * (1 if self._duplicates is None else 2)
+        prediction = None
+        if len(candidates.ids) > self.n_ants:
+            prediction = self._predictor.predict(candidates.plans)
+        if prediction is None:
+            rows = np.arange(min(n_listed, len(candidates.ids)))
+        else:
+            rows = ranked(prediction, self.front, n_listed)[:n_listed]
+        if self._duplicates is not None:
+            is_distinct = super()._are_distinct(candidates.X[rows])
+            rows = rows[is_distinct] if is_distinct.any() else rows[:1]
+        return rows[: self.n_ants]
+
+    def _are_distinct(self, X: np.ndarray) -> Bools:
+        """Apply the user's rule for duplicates, unless `_select_candidates` will apply it later."""
+        if self._predictor is None or not self.is_initialized:
+            return super()._are_distinct(X)
+        return np.ones(len(X), dtype=bool)
+
+    def _absorb(self, batch: Batch) -> bool:
+        """Let the breeder and the predictor learn from evaluated plans, and then the colony."""
+        for learner in (self._breeder, self._predictor):
+            if learner is not None:
+                learner.learn(batch)
+        return super()._absorb(batch)

@@ -1,0 +1,232 @@
+"""The kernel regression that predicts plans' values where evaluations are few."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from moaco_pymoo.algorithms.screening.choosing import (
+    Prediction,
+    outputs_of,
+    total_violation,
+    without_extremes,
+)
+from moaco_pymoo.algorithms.screening.gaussian_process import (
+    GaussianProcess,
+    Inputs,
+    loss,
+    prior_hyperparameters,
+    tuned,
+)
+from moaco_pymoo.core.compiled import Floats, Ints
+from moaco_pymoo.core.front.batch import Batch
+from moaco_pymoo.core.front.dominance import ranks
+from moaco_pymoo.core.spaces.space import Features, Space
+
+# A fit takes time in the cube of the number of plans, and tuning takes a dozen fits.
+_FEWEST_PLANS, _MOST_TUNING_PLANS, _MOST_PLANS = 4, 150, 300
+_MOST_CATEGORIES = 600  # that get a column each; the commonest do
+_GROWTH_BETWEEN_TUNINGS = 1.4  # in the number of plans evaluated
+# Small whole numbers count as mere names once that raises the log likelihood by so much.
+_CLEAR_GAIN = 3.0
+_HUGE_UNIT = 1e6  # times an output's range. Its logarithmic scale is then as good as linear
+_LARGEST_LOGARITHM = 50.0  # of a prediction, which must not overflow
+T = {"opt": 1.0, "gopt": 0.3, "pool": 300, "q": (0.5, 0.1), "marg": 0.5}
+
+
+class _Columns:
+    """The inputs of a regression on some known plans: their numbers, and then their categories.
+
+    What all those plans agree in is left out, since nothing can be learnt of it. A variable that is
+    given both as a number and as a category keeps the second only if `numbers_are_names`.
+
+    Attributes:
+        inputs: The known plans in these columns.
+    """
+
+    def __init__(self, known: Features, numbers_are_names: bool) -> None:
+        codes, first, counts = np.unique(known.categories, return_index=True, return_counts=True)
+        groups = np.resize(known.category_groups, known.categories.size)[first]
+        is_useful = counts < len(known.categories)
+        if not numbers_are_names:
+            is_useful &= ~np.isin(groups, known.number_groups)
+        useful = np.flatnonzero(is_useful)
+        kept = np.sort(useful[np.argsort(-counts[useful], kind="stable")[:_MOST_CATEGORIES]])
+        self._categories, self._varies = codes[kept], np.ptp(known.numbers, axis=0) > 0
+        values = self._uncentred(known)
+        self._centre = values.mean(axis=0)
+        groups = np.concatenate((known.number_groups[self._varies], groups[kept]))
+        self.inputs = Inputs(values - self._centre, groups, known.n_groups)
+
+    def values_of(self, features: Features) -> Floats:
+        """Return other plans in these columns, a row for each."""
+        return self._uncentred(features) - self._centre
+
+    def _uncentred(self, features: Features) -> Floats:
+        """Return a row for each plan. Two that differ in one category are a distance of 1 apart."""
+        indicators = np.zeros((len(features.categories), len(self._categories)))
+        rows, places = np.nonzero(np.isin(features.categories, self._categories))
+        columns = self._categories.searchsorted(features.categories[rows, places])
+        indicators[rows, columns] = np.sqrt(0.5)
+        return np.hstack((features.numbers[:, self._varies], indicators))
+
+
+class _Model:
+    """The tuned settings of a Gaussian process for some outputs, and a scale for each output.
+
+    A scale is log(1 + (output - low) / unit). A small unit suits an output whose bad values are far
+    worse than its good ones are good, and a huge unit leaves an output as it is.
+    """
+
+    def __init__(self, inputs: Inputs) -> None:
+        self._hyperparameters = prior_hyperparameters(inputs)
+        self._lows = self._units = np.empty(0)
+
+    def suits(self, Y: Floats) -> bool:
+        """Whether the model has been tuned, and for as many outputs as Y has."""
+        return len(self._lows) == Y.shape[1]
+
+    def tune(self, inputs: Inputs, Y: Floats) -> None:
+        """Choose each output's scale and then the hyperparameters, by how likely they make Y."""
+        rows = _tuning_rows(len(Y))
+        self._lows = Y.min(axis=0)
+        self._units = self._best_units(inputs.take(rows), Y[rows] - self._lows)
+        standard = _standardised(self._scaled(Y[rows]))
+        if standard.size:
+            self._hyperparameters = tuned(self._hyperparameters, inputs.take(rows), standard)
+
+    def fitted(self, inputs: Inputs, Y: Floats) -> GaussianProcess:
+        """Return the Gaussian process for the outputs Y, each on its scale."""
+        return GaussianProcess(self._hyperparameters, inputs, self._scaled(Y))
+
+    def lower_bounds(self, process: GaussianProcess, values: Floats, n_deviations: float) -> Floats:
+        """Return the outputs at these inputs, so many standard deviations below their means."""
+        means, deviations = process.predict(values)
+        low = means - n_deviations * deviations
+        excess = np.where(low > 0, np.expm1(np.minimum(low, _LARGEST_LOGARITHM)), low)
+        return self._lows + self._units * excess
+
+    def _best_units(self, inputs: Inputs, excess: Floats) -> Floats:
+        """Return the unit of each output's scale, given the outputs' excess over their least."""
+        spreads = np.where(excess.any(axis=0), excess.max(axis=0), 1.0)
+        small_units = np.maximum(np.quantile(excess, T["q"], axis=0) / 2, spreads / _HUGE_UNIT)
+        units = np.vstack((_HUGE_UNIT * spreads, small_units))
+        scaled = [np.log1p(excess / unit) for unit in units]
+        process = GaussianProcess(self._hyperparameters, inputs, np.hstack(scaled))
+        # The hyperparameters favour the scale that they were tuned on. So the likelihood under
+        # them is averaged with that under a plain normal distribution.
+        variances = np.sqrt(process.variances.reshape(units.shape) * np.var(scaled, axis=1))
+        # As in any change of variables, the likelihood must undo the scale's shrinking.
+        losses = np.log(variances + 1e-300) / 2 + np.log(units) + np.mean(scaled, axis=1)
+        return units[losses.argmin(axis=0), np.arange(excess.shape[1])]
+
+    def _scaled(self, Y: Floats) -> Floats:
+        """Return the outputs on their scales, which go on linearly below their lows."""
+        excess = (Y - self._lows) / self._units
+        return np.where(excess > 0, np.log1p(np.maximum(excess, 0)), excess)
+
+
+class _Fitted(NamedTuple):
+    """The regression on the plans known so far."""
+
+    columns: _Columns
+    processes: list[GaussianProcess]  # one for each objective, and then one for any constraints
+    outputs: Floats  # of the known plans
+
+
+class KernelRegression:
+    """A Gaussian process for each objective and one for all constraints, on the space's features.
+
+    It is a `Predictor`. Its cost does not grow beyond that of a few hundred plans, since it then
+    keeps only the best plans and the newest.
+
+    Attributes:
+        numbers_are_names: Whether the evaluations show that variables with a few whole values
+            stand for categories, so that neighbouring values need not be alike.
+    """
+
+    def __init__(self, space: Space) -> None:
+        self._space = space
+        self._known = Batch.empty(space.n_var, space.n_obj)
+        self._n_learnt = self._next_tuning = 0
+        self._models: list[_Model] = []
+        self._fitted: _Fitted | None = None
+        self.numbers_are_names = False
+
+    def n_candidates(self, n_plans: int) -> int:
+        """Return among how many candidates to choose so many plans."""
+        return max(T["pool"], 4 * n_plans)
+
+    def learn(self, batch: Batch) -> None:
+        """Keep plans that have just been evaluated. They are fitted at the next prediction."""
+        constraints = {name: batch.extra[name] for name in ("G", "H") if name in batch.extra}
+        known = self._known.join(batch._replace(extra=constraints))
+        if known.size > _MOST_PLANS:
+            priority = ranks(known)
+            priority[-_MOST_PLANS // 3 :] = 0  # the newest show where predictions were wrong
+            kept = np.lexsort((-np.arange(known.size), priority))[:_MOST_PLANS]
+            known = known.take(np.sort(kept))
+        self._known, self._fitted = known, None
+        self._n_learnt += batch.size
+
+    def predict(self, plans: Ints) -> Prediction | None:
+        """Return an optimistic prediction for each plan, or None if too little is known yet."""
+        fitted = self._fitted = self._fitted or self._fit()
+        if fitted is None:
+            return None
+        values, n_obj = fitted.columns.values_of(self._space.features(plans)), self._space.n_obj
+        optimism = [T["opt"]] * n_obj + [T["gopt"]]
+        parts = zip(self._models, fitted.processes, optimism, strict=False)
+        outputs = np.hstack([model.lower_bounds(gp, values, by) for model, gp, by in parts])
+        violation = total_violation(outputs[:, n_obj:], fitted.outputs[:, n_obj:])
+        return Prediction(outputs[:, :n_obj], violation)
+
+    def _fit(self) -> _Fitted | None:
+        """Fit the known plans, after tuning if that is due. Return None if they are too few."""
+        if np.isfinite(self._known.CV).sum() < _FEWEST_PLANS:
+            return None
+        features, n_obj = self._space.features(self._known.X), self._space.n_obj
+        outputs = without_extremes(outputs_of(self._known), n_obj)
+        is_due = self._n_learnt >= self._next_tuning
+        if is_due:
+            self._next_tuning = int(_GROWTH_BETWEEN_TUNINGS * self._n_learnt)
+            if _are_numbers_names(features, outputs[:, :n_obj]) != self.numbers_are_names:
+                self.numbers_are_names, self._models = not self.numbers_are_names, []
+        columns = _Columns(features, self.numbers_are_names)
+        if not columns.inputs.values.size:
+            return None
+        self._models = self._models or [_Model(columns.inputs) for _ in range(n_obj + 1)]
+        parts = [Y for Y in np.hsplit(outputs, np.arange(1, n_obj + 1)) if Y.size]
+        processes = []
+        for model, Y in zip(self._models, parts, strict=False):
+            if is_due or not model.suits(Y):
+                model.tune(columns.inputs, Y)
+            processes.append(model.fitted(columns.inputs, Y))
+        return _Fitted(columns, processes, outputs)
+
+
+def _are_numbers_names(known: Features, F: Floats) -> bool:
+    """Whether the objectives are clearly likelier if small whole numbers also count as names."""
+    rows = _tuning_rows(len(F))
+    # Ranks keep a few extreme values from deciding.
+    Y = _standardised(np.column_stack([np.sort(f).searchsorted(f) for f in F[rows].T]))
+    if not (Y.size and np.isin(known.category_groups, known.number_groups).any()):
+        return False
+    losses = []
+    for are_names in (False, True):
+        inputs = _Columns(known, are_names).inputs.take(rows)
+        if not inputs.values.size:
+            return False
+        losses.append(Y.size * loss(prior_hyperparameters(inputs), inputs, Y)[0])
+    as_numbers, as_names = losses
+    return bool(as_numbers - as_names > _CLEAR_GAIN)
+
+
+def _tuning_rows(n_plans: int) -> Ints:
+    """Return the rows of the known plans to tune on, evenly spread from oldest to newest."""
+    return np.linspace(0, n_plans - 1, min(n_plans, _MOST_TUNING_PLANS)).astype(np.int64)
+
+
+def _standardised(Y: Floats) -> Floats:
+    """Return the columns of Y that vary, each with a mean of 0 and a standard deviation of 1."""
+    varying = Y[:, np.ptp(Y, axis=0) > 0]
+    return (varying - varying.mean(axis=0)) / varying.std(axis=0)

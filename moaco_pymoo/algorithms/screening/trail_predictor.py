@@ -1,0 +1,103 @@
+"""Predicting whole plans with trails, which know only how values change between plans."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from moaco_pymoo.algorithms.screening.choosing import (
+    Prediction,
+    outputs_of,
+    total_violation,
+    without_extremes,
+)
+from moaco_pymoo.core.compiled import Floats, Ints, kernel
+from moaco_pymoo.core.front.batch import Batch
+from moaco_pymoo.core.spaces.components import Components
+from moaco_pymoo.core.spaces.operators import OperatorSpace
+
+P = {"opt": 1.0, "most": 4, "refs": 500}
+
+
+class TrailPredictor:
+    """A `Predictor` for the children of a user's operators, which do not say what they changed.
+
+    Each plan is therefore compared with the most similar of those evaluated lately.
+
+    Args:
+        space: The plans' space, which must have outlines.
+        new_trails: Makes the trails for some components and a number of outputs.
+        random_state: For fitting the trails.
+
+    Attributes:
+        trails: The trails, or None before the first plans are learnt.
+    """
+
+    def __init__(
+        self,
+        space: OperatorSpace,
+        new_trails: Callable[[Components, int], Any],
+        random_state: np.random.Generator,
+    ) -> None:
+        assert space.outlines is not None
+        self._space, self._new_trails, self._random_state = space, new_trails, random_state
+        self.components = space.outlines.components()
+        self.trails: Any = None
+        self._outlines: Ints = np.empty((0, space.outlines.n_var), dtype=np.int64)
+        self._outputs: Floats = np.empty((0, 0))
+
+    def n_candidates(self, n_plans: int) -> int:
+        """Return how many candidates are worth making for so many plans: more, with more trust."""
+        if self.trails is None:
+            return n_plans
+        # Trails that know nothing have a trust of about a half.
+        usefulness = max(2 * self.trails.trust[:, : self._space.n_obj].max() - 1, 0)
+        return round(n_plans * (1 + (P["most"] - 1) * usefulness))
+
+    def learn(self, batch: Batch) -> None:
+        """Fit the trails to the change between each new plan and its nearest earlier one."""
+        outputs = outputs_of(batch)
+        has_values = ~np.isnan(outputs).any(axis=1)
+        outlines, outputs = self._space.outlines_of(batch.X[has_values]), outputs[has_values]
+        if not len(outputs):
+            return
+        if outputs.shape[1] != self._outputs.shape[1]:  # the first plans tell the constraints
+            self.trails = self._new_trails(self.components, outputs.shape[1])
+            self._outlines, self._outputs = outlines[:1], outputs[:1]
+        recent = np.concatenate((self._outputs, outputs))
+        outputs = without_extremes(recent, self._space.n_obj)[-len(outputs) :]
+        nearest = _nearest_rows(outlines, self._outlines)
+        old, changes = self._outlines[nearest], outputs - self._outputs[nearest]
+        for kind in range(self.components.n_kinds):
+            self.trails.fit(old, outlines, changes, self._random_state, kind)
+        self._outlines = np.concatenate((self._outlines, outlines))[-P["refs"] :]
+        self._outputs = np.concatenate((self._outputs, outputs))[-P["refs"] :]
+
+    def predict(self, plans: Ints) -> Prediction | None:
+        """Return an optimistic prediction for each plan, by each output's most trusted trails."""
+        if self.trails is None:
+            return None
+        outlines, n_obj = self._space.outlines_of(plans), self._space.n_obj
+        nearest = _nearest_rows(outlines, self._outlines)
+        outputs, kinds = self._outputs[nearest], self.trails.trust.argmax(axis=0)
+        for kind in np.unique(kinds):
+            changes, deviations = self.trails.predict(self._outlines[nearest], outlines, kind)
+            outputs += np.where(kinds == kind, changes - P["opt"] * deviations, 0)
+        violation = total_violation(outputs[:, n_obj:], self._outputs[:, n_obj:])
+        return Prediction(outputs[:, :n_obj], violation)
+
+
+@kernel
+def _nearest_rows(plans: Ints, known: Ints) -> Ints:
+    """Return for each plan the last of the rows of `known` that differ from it in fewest places."""
+    nearest = np.zeros(len(plans), dtype=np.int64)
+    n_var = plans.shape[1]
+    for k in range(len(plans)):
+        fewest = n_var
+        for row in range(len(known)):
+            n_different = 0
+            for i in range(n_var):
+                n_different += plans[k, i] != known[row, i]
+            if n_different <= fewest:
+                nearest[k], fewest = row, n_different
+    return nearest
