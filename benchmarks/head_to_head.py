@@ -33,7 +33,7 @@ from moaco_pymoo.study.running.runner import run_missing
 from moaco_pymoo.study.running.store import Store
 
 BLACK_BOX, HINTED, EQUAL_TIME, LONG = "black box", "hinted", "equal time", "long"
-LONG_BUDGET, LONG_SEEDS = 100_000, 3
+LONG_BUDGET, LONG_SEEDS = 100_000, 2
 # The defaults have small populations, which suit few evaluations and take longer for each.
 LARGE_POPULATION = 100
 BLACK_BOXES = {
@@ -92,7 +92,7 @@ def run_all(runner: Runner) -> Scores:
     scores = Scores(planned, runner.store)
 
     evolutionary = scores.order(HINTED, EVOLUTIONARY)[:2]
-    timed = ["front-aco", *evolutionary, *scores.order(HINTED, PUBLISHED)[:2], "pls"]
+    timed = ["front-aco", *evolutionary, scores.order(HINTED, PUBLISHED)[0], "pls"]
     large = runner.with_large_population(evolutionary[0])
     planned += runner.run(conditions[EQUAL_TIME], [*map(entries.get, timed), large], seeds)
 

@@ -22,8 +22,8 @@ _COLORS = dict(zip(FAMILIES, FAMILY_COLORS, strict=True))
 _MARKERS = {OUR_COLONY: "o", PUBLISHED: "s", LOCAL_SEARCH: "^", EVOLUTIONARY: "D"}
 _NAMES = {OUR_COLONY: "FrontACO", PUBLISHED: "best published colony", LOCAL_SEARCH: "local search"}
 _TITLES = {
-    "black box": "no hints,\n5,000 evaluations",
-    "hinted": "hints for all,\n5,000 evaluations",
+    "black box": "no hints,\n3,000 evaluations",
+    "hinted": "hints for all,\n3,000 evaluations",
     "equal time": "hints for all,\n0.2 seconds",
     "long": "no hints,\n100,000 evaluations",
 }

@@ -59,7 +59,7 @@ def write_purchase_orders(
     Args:
         solution: From `solve`, for an order from suppliers.
         out: Where the folder orders-plan-N goes. An earlier one is replaced.
-        plan: Its number, or a mark such as "cheapest".
+        plan: Its number, or a label such as "cheapest".
     """
     from moaco_pymoo.report.solution.orders import write_orders
 

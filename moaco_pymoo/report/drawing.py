@@ -111,7 +111,7 @@ def draw(spec: FigureSpec) -> Figure:
     if spec.note:
         figure.supxlabel(spec.note, x=0.008, ha="left", fontsize=style.TEXT_SIZE, color="#555555")
     if labels:
-        place = "outside upper center"
+        place: Any = "outside upper center"
         figure.legend(spec.legend, labels, loc=place, ncols=legend_columns, frameon=False)
     # Once is enough; left on, the layout would be worked out again for each format.
     if engine := figure.get_layout_engine():

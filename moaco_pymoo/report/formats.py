@@ -45,6 +45,7 @@ class Table:
 
     @property
     def header(self) -> list[str]:
+        """The names of the columns, as text."""
         return [number(name) for name in self.frame.columns]
 
     @property
@@ -62,6 +63,7 @@ class Table:
         ]
 
     def markdown(self) -> str:
+        """Return the table in Markdown, followed by its caption."""
         rows = [
             [_escape_markdown(name) for name in self.header],
             ["---:" if numeric else "---" for numeric in self.numeric],

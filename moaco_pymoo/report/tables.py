@@ -260,6 +260,7 @@ def _problems_table(results: Results) -> Table:
 
 
 def _all_some_or_none(flags: list[bool]) -> str:
+    """Return "all", "some" or "none", by how many of the flags are true."""
     return "none" if not any(flags) else "all" if all(flags) else "some"
 
 

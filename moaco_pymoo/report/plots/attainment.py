@@ -99,7 +99,8 @@ def visibly_differ(results: Results, problem: str, algorithms: list[str]) -> boo
     results = panels.scope(results, problem, algorithms)
     first, second = (_fronts_of(results, algorithm, [0, 1]) for algorithm in algorithms)
     points = np.concatenate([results.reference(problem).to_numpy(), *first, *second])
-    x, y = np.linspace(*_limits(points), 100).T
+    low, high = _limits(points)
+    x, y = np.linspace(low, high, 100).T
     return bool((attained(first, x, y) != attained(second, x, y)).mean() >= _VISIBLE_AREA)
 
 
@@ -135,7 +136,7 @@ def _grid_lines(values: Floats, limits: Floats) -> Floats:
     too many.
     """
     steps = np.unique([*limits, *values])
-    return steps if len(steps) <= _CELLS else np.linspace(*limits, _CELLS)
+    return steps if len(steps) <= _CELLS else np.linspace(limits.min(), limits.max(), _CELLS)
 
 
 def _two_objectives(results: Results, objectives: fronts.Objectives) -> list[int]:

@@ -155,9 +155,10 @@ def _draw_curves(
     for algorithm, curve in curves[places.sort_values(kind="stable").index].items():
         family = results.families[str(algorithm)]
         look = looks[str(algorithm)]._replace(color=colors[family], linestyle=next(dashes[family]))
-        keywords = style.stroke(look) | {"markersize": 4, "linewidth": 1.4, "drawstyle": drawstyle}
+        keywords = style.stroke(look)
+        keywords.update(markersize=4, linewidth=1.4, drawstyle=drawstyle)
         if len(looks) > panels.MOST_TOGETHER and algorithm not in best:
-            keywords |= {"linewidth": 0.7, "alpha": 0.4, "markersize": 3}
+            keywords.update(markersize=3, linewidth=0.7, alpha=0.4)
         ax.plot(curve.index, curve.to_numpy(), markevery=slice(-1, None, -3), **keywords)
         ends[str(algorithm)] = (curve.index[-1], curve.iloc[-1])
     ax.set_xlabel(str(curves.index.name))

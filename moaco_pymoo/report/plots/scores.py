@@ -163,11 +163,11 @@ def _draw_boxes(results: Results, scores: pd.Series, ax: Axes, sign: float = 1) 
         color = colors[results.families[algorithm]]
         # Three lines for each box draw far quicker than the eight artists of `Axes.boxplot`.
         ax.plot([box["whislo"], box["whishi"]], [place] * 2, color=color, linewidth=0.8)
-        thick = {"linewidth": 6, "solid_capstyle": "butt", "alpha": 0.6}
+        thick: dict[str, Any] = {"linewidth": 6, "solid_capstyle": "butt", "alpha": 0.6}
         ax.plot([box["q1"], box["q3"]], [place] * 2, color=color, **thick)
         if len(box["fliers"]):
             ax.plot(box["fliers"], [place] * len(box["fliers"]), ".", color=color, markersize=2.5)
-        marker = {"color": color, "markerfacecolor": "white", "markersize": 4}
+        marker: dict[str, Any] = {"color": color, "markerfacecolor": "white", "markersize": 4}
         ax.plot(median, place, "o", label=names[algorithm], **marker)
     ax.set_yticks(range(len(results.algorithms)), [names[a] for a in results.algorithms])
     ax.set_ylim(len(results.algorithms) - 0.5, -0.5)

@@ -26,6 +26,7 @@ class SamplingWithStarts(Sampling):
         self.starts, self.rest = starts, rest
 
     def do(self, problem: Problem, n_samples: int, *args: Any, **kwargs: Any) -> Population:
+        """Return all the starting plans, and as many others as make `n_samples`."""
         first = Population.new(X=self.starts.copy())
         if n_samples <= len(first):
             return first

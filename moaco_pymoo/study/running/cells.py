@@ -316,10 +316,12 @@ def _tour_maps(problem: Any) -> dict[str, Any]:
 
 
 def _in_library(source: Any) -> bool:
+    """Tell whether a problem's source is the name of one of the library's instances."""
     return isinstance(source, str) and source in library_names()
 
 
 def _is_synthetic(source: Any) -> bool:
+    """Tell whether a problem's source names a library instance whose data are generated."""
     return _in_library(source) and bool(library_source(source).get("synthetic"))
 
 

@@ -93,6 +93,7 @@ class Store:
         return manifest
 
     def save(self, key: str, run: Run) -> None:
+        """Store a run under this key, in one step."""
         if self.folder is None:
             self._memory[key] = run
             return
@@ -129,9 +130,11 @@ class Store:
 
     @property
     def _manifest(self) -> Path:
+        """The path of study.json, or of tuning.json."""
         return Path(self.folder or "", f"{self.kind}.json")
 
     def _path(self, key: str) -> Path:
+        """Return the path of the run with this key."""
         return self._runs_folder / f"{key}.npz"
 
 

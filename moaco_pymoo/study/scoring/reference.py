@@ -119,6 +119,7 @@ def _extremes(F: Floats) -> tuple[Floats, Floats]:
 
 
 def _column_ranges(F: Floats) -> Floats:
+    """Return each objective's greatest value less its least, or 0 if there are no points."""
     return np.ptp(F, axis=0) if len(F) else np.zeros(F.shape[1])
 
 

@@ -316,6 +316,7 @@ class Provenance(NamedTuple):
 
 
 def provenance_of(results: Results) -> Provenance:
+    """Return the manifest, the settings and the library versions behind the results."""
     return Provenance(results._manifest, results._cells, sorted(results._versions), results._cut_at)
 
 

@@ -78,6 +78,7 @@ class Levels:
 
     @property
     def numeric(self) -> bool:
+        """Whether all the values are finite numbers."""
         return all(map(_is_number, self.values))
 
     def draw(self, random: np.random.Generator) -> Any:

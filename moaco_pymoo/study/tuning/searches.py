@@ -104,6 +104,7 @@ def with_optuna(
 
 
 def import_optuna() -> Any:
+    """Return the module optuna, or raise ValueError with the command that installs it."""
     try:
         import optuna
     except ImportError as error:

@@ -114,6 +114,7 @@ def test_the_head_to_head_has_every_algorithm_and_its_public_files_open(shared_d
         "m-aco-2",
         "m-aco-3",
         "m-aco-4",
+        "nsga3",
     }
     assert [own["hints"] for own in study.comparisons] == [False, True, True]
     kinds = {type(instance.problem).__name__ for instance in load_instances(study)}
