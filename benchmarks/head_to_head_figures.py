@@ -48,10 +48,12 @@ def draw_leads(scores: Scores, path: Path) -> None:
             ax.scatter(leads, leads.index.map(rows) + shift, c=faces, **look)
         ax.axvspan(-1.3, 0, color=_COLORS[EVOLUTIONARY], alpha=0.08, linewidth=0)
         ax.axvline(0, color=_COLORS[EVOLUTIONARY], linewidth=1)
-        ax.set_xscale("symlog", linthresh=0.01, linscale=0.5)
+        ax.set_xscale("symlog", linthresh=0.01, linscale=0.3)
         ax.set(xlim=(-1.3, 1.3), title=title)
         ax.set_xticks([-1, -0.1, 0, 0.1, 1], ["\u22121", "\u22120.1", "0", "0.1", "1"])
         ax.minorticks_off()
+        ax.title.set_fontsize(8)
+        ax.tick_params(axis="x", labelsize=7)
     figure.supxlabel(
         "median hv_ratio less that of the best evolutionary algorithm: left is worse, right is "
         "better.\nThe scale is logarithmic beyond ±0.01. "

@@ -1,5 +1,6 @@
 """Figures that colour the algorithms by family: their scores, and their course over the budget."""
 
+import textwrap
 from collections.abc import Sequence
 from itertools import cycle
 
@@ -14,7 +15,7 @@ from moaco_pymoo.study.scoring.anytime import TARGETS
 from moaco_pymoo.study.scoring.comparison import Comparison
 from moaco_pymoo.study.scoring.results import Results
 
-MOST_COLUMNS = 3  # of comparisons, side by side
+MOST_COLUMNS = 2  # of comparisons, side by side
 _FAMILY_GAP = 0.5  # rows
 _DASHES = ("-", "--", "-.", ":")
 
@@ -35,21 +36,19 @@ def plot_families(
     parts = {key: part for key, part in results.parts.items() if len(part.runs)} or results.parts
     comparisons = [part.compare(indicator) for part in parts.values()]
     rows = _rows_by_family(results, comparisons[0].order)
-    n_rows, n_columns = panels.grid_of(len(parts), MOST_COLUMNS)
+    _, n_columns = panels.grid_of(len(parts), MOST_COLUMNS)
     axes = panels.divide(ax, len(parts), n_columns, shared=False)
     names = style.names(results)
     for position, (key, part) in enumerate(parts.items()):
         panel, column = axes[position], position % n_columns
         _draw_means(panel, results, comparisons[position], rows)
         panel.set_yticks(list(rows.values()), [names[a] if column == 0 else "" for a in rows])
-        _shade_families(panel, results, rows, labelled=column == n_columns - 1)
+        _shade_families(panel, results, rows, labelled=column == n_columns - 1 or panel is axes[-1])
         title = [style.plain(title_of_part(key))] if len(parts) > 1 else []
         title += [budget] if (budget := budget_in_words(part)) else []
-        text = ("\n" if n_columns > 2 else ", ").join(title)
-        panels.set_title(panel, text, results, note and position == 0, across=1)
-        if position // n_columns == n_rows - 1:
-            label = f"mean {axis_label(comparisons[0].indicator)}"
-            panel.set_xlabel(label.replace(" (", "\n(") if n_columns > 2 else label)
+        text = textwrap.fill(", ".join(title), 34)
+        panels.set_title(panel, text, results, note and position == 0)
+        panel.set_xlabel(f"mean {axis_label(comparisons[0].indicator)}")
     return ax
 
 
@@ -112,7 +111,7 @@ def _draw_means(ax: Axes, results: Results, comparison: Comparison, rows: dict[s
     finite = ends[np.isfinite(ends)]
     low, high = (finite.min(), finite.max()) if finite.size else (0.0, 1.0)
     span = high - low or abs(high) / 10 or 1.0
-    ax.set_xlim(low - 0.05 * span, high + 0.3 * span)  # the values stand to the right of the dots
+    ax.set_xlim(low - 0.05 * span, high + 0.36 * span)  # with room for the values
     ax.set_ylim(max(rows.values()) + 0.7, -0.7)
     for row in ranking.itertuples():
         y, color = rows[row.algorithm], colors[results.families[row.algorithm]]
@@ -123,7 +122,7 @@ def _draw_means(ax: Axes, results: Results, comparison: Comparison, rows: dict[s
         text = "failed" if has_only_failed else style.short_number(row.mean)
         x = row.high if np.isfinite(row.high) else low
         ax.annotate(text, (x, y), (5, 0), textcoords="offset points", va="center", in_layout=False)
-    ax.locator_params(axis="x", nbins=4)
+    ax.locator_params(axis="x", nbins=5)
     ax.set_xticks(
         [tick for tick in ax.get_xticks() if low - 0.05 * span <= tick <= high + span / 20]
     )

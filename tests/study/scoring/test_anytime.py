@@ -2,6 +2,7 @@
 
 import math
 import statistics
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -126,3 +127,13 @@ def test_what_the_traces_do_not_hold_is_refused_or_left_out_with_a_warning(resul
     mixed = Study({"p": Line(1)}, algorithms, seeds=1, comparisons=comparisons, folder=tmp_path)
     with pytest.warns(UserWarning, match="up to 30 evaluations: p, b; theirs"):
         assert run_study(mixed).at(30).runs["evaluations"].tolist() == [30]
+
+
+@pytest.mark.filterwarnings("ignore:left out")
+@pytest.mark.parametrize("store", sorted(Path(__file__).parents[2].glob("release/kept/*/*/store")))
+def test_the_stores_of_earlier_versions_rank_at_a_smaller_budget(store):
+    whole, keys = load_results(store), ["problem", "algorithm", "seed"]
+    cut = whole.at(30).runs.query("status == 'ok'").set_index(keys)["hv_ratio"]
+    traced = whole.traces.query("evaluations == 30").set_index(keys)["hv_ratio"]
+    assert len(cut)
+    assert cut.tolist() == pytest.approx(traced[cut.index].tolist())
