@@ -35,6 +35,9 @@ class Unreadable:
 
     cause: str
 
+    def __str__(self) -> str:
+        return "#ERROR"
+
 
 @dataclass(eq=False)
 class Origin:

@@ -111,6 +111,11 @@ class Column:
         return not self.optional and self.default is None
 
     @property
+    def is_only_shown(self) -> bool:
+        """Whether it is free text that no result depends on, such as a description."""
+        return self.kind == "text" and not self.decides
+
+    @property
     def may_be_empty(self) -> bool:
         """Whether a cell of this column may be empty."""
         return self.blank or not self.required

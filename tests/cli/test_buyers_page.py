@@ -1,18 +1,19 @@
-"""The manual's page for buyers, followed step by step."""
+"""The buyer's tutorial, followed step by step, and the examples of the page on price lists."""
 
 import re
 from pathlib import Path
 
-import openpyxl
 import pytest
 
 from moaco_pymoo.problems import load_problem
 from moaco_pymoo.problems.supplier.schema import SCHEMA
 from moaco_pymoo.solution import solve
 from tests.cli.running import moaco
-from tests.tables.saving import save_csv
+from tests.tables.saving import save_csv, save_workbook
 
-PAGE = (Path(__file__).parents[2] / "docs/guides/buyers.md").read_text(encoding="utf-8")
+DOCS = Path(__file__).parents[2] / "docs"
+TUTORIAL = (DOCS / "guides/buyers.md").read_text(encoding="utf-8")
+PAGE = (DOCS / "reference/price-lists.md").read_text(encoding="utf-8")
 
 
 def typed(text):
@@ -25,20 +26,25 @@ def rows_of(table):
     return [header, *rows]
 
 
-def test_typing_the_pages_tables_into_the_empty_workbook_gives_its_output(tmp_path, monkeypatch):
+def test_following_the_tutorial_gives_its_output(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    export, solving = re.findall(r"(?m)^moaco (.* march\.xlsx)$", PAGE)
-    moaco(*export.split())
-    book = openpyxl.load_workbook("march.xlsx")
-    for name, table in re.findall(r"(?s)The sheet `(\w+)` has a row.*?\n\n(\|.*?)\n\n", PAGE):
-        header, *rows = rows_of(table)
-        for row in rows:
-            cells = dict(zip(header, map(typed, row), strict=True))
-            book[name].append([cells.get(cell.value) for cell in book[name][1]])
-    book.save("march.xlsx")
-    result = moaco(*solving.split())
-    assert not result.stderr
-    assert f"```text\n{result.stdout}```".replace("\\", "/") in PAGE
+    quotes, suppliers = (
+        [list(map(typed, row)) for row in rows_of(table)]
+        for table in re.findall(r"(?s)\n\n(\| (?:Item|Supplier) .*?)\n\n", TUTORIAL)
+    )
+    solving, ordering = re.findall(r"(?m)^moaco (.*)$", TUTORIAL)
+    outputs = re.findall(r"(?s)```text\n((?:march:|plan ).*?)```", TUTORIAL)
+    books = {"Sheet1": quotes}, {"Sheet1": quotes, "suppliers": suppliers}
+    for sheets, output in zip(books, outputs, strict=True):
+        save_workbook(tmp_path / "march.xlsx", sheets)
+        result = moaco(*solving.split())
+        assert output in result.stdout
+        assert "Warning" not in result.stderr
+    moaco(*ordering.split())
+    assert (tmp_path / "march-solution/orders-plan-2/order-Express.xlsx").exists()
+    for export in re.findall(r"`moaco (export .*?)`", TUTORIAL):
+        moaco(*export.split())
+    assert load_problem("as-read.xlsx").fingerprint == load_problem("march.xlsx").fingerprint
 
 
 @pytest.mark.parametrize("table", ["order", "offers", "suppliers", "rates"])
@@ -60,7 +66,7 @@ def test_the_quotation_with_several_terms_costs_what_the_page_says(tmp_path):
 
 
 def test_the_words_in_cells_are_read_as_the_page_says(tmp_path):
-    _, *rows = rows_of(re.search(r"(?s)### Words in cells\n\n(.*?)\n\n", PAGE)[1])
+    _, *rows = rows_of(re.search(r"(?s)## Words in place of numbers\n\n(.*?)\n\n", PAGE)[1])
     cases = [(c.strip("`"), w, n) for c, words, n in rows for w in re.findall("`(.*?)`", words)]
     offers = [{"unit_price": 1, "lead_time_days": 1, column: word} for column, word, _ in cases]
     tables = {
@@ -74,22 +80,3 @@ def test_the_words_in_cells_are_read_as_the_page_says(tmp_path):
     plan = problem.plan([0] * problem.n_var).set_index("item")
     for k, (column, _, value) in enumerate(cases):
         assert plan[column].get(f"item {k}", "no offer") == typed(value)
-
-
-def test_files_as_the_page_describes_them_are_read(tmp_path):
-    tables = {
-        "order": [("Part number", "Qty"), ("bolt", 20), ("nut", 5), ("bolt", 30)],
-        "offers-acme": [
-            ("Part number", "Price", "MOQ", "Avail", "Lead time (days)", "Remarks"),
-            *(("bolt", 0.5, 1, 30, 5, "new"), ("", 0.4, 25, 30, 5, "")),
-        ],
-        "offers": [
-            ("item", "Bolto price", "Bolto lead time", "Nutty price", "Nutty lead time"),
-            *(("bolt", 0.8, "5 days", 0.9, "5 days"), ("nut", 2, "5 days", 1, "5 days")),
-        ],
-    }
-    columns = re.search(r'--set columns="(.*?)"', PAGE)[1]
-    plan = solve(save_csv(tmp_path / "a", tables), columns=columns).plans.query("plan == 1")
-    assert sorted(plan[["supplier", "units", "value"]].to_numpy().tolist()) == [
-        *(["Bolto", 20, 16], ["Nutty", 5, 5], ["acme", 30, 12])
-    ]

@@ -55,8 +55,7 @@ ORDER = Table(
         "date",
         optional=True,
         also=(
-            "needed by, required by, need by date, need date, required date, due date, deadline,"
-            "date wanted, date needed, date required, wanted by, needed on, required on",
+            "needed by, required by, need by date, need date, required date, due date, deadline",
         ),
         words=usual.NOTHING,
         help="Or after this day. It needs order_date.",
@@ -121,6 +120,7 @@ OFFERS = Table(
         above=0,
         measure="units",
         also=usual.PACK,
+        maybe=usual.PACK_CONTENT,
         words=usual.NOTHING,
         help="The units in a pack. Packs are bought whole.",
     ),
@@ -128,7 +128,7 @@ OFFERS = Table(
         "min_quantity",
         default=0,
         measure="units",
-        also=usual.LEAST,
+        also=usual.MIN_QUANTITY,
         maybe="quantity, qty, menge",
         takes_greatest=True,
         ranges="lower",
@@ -142,7 +142,7 @@ OFFERS = Table(
         also=usual.STOCK,
         maybe="available, availability, inventory",
         words=usual.STOCKS,
-        filler="in stock|available",
+        filler="in stock",
         is_limit=True,
         ranges="lower",
         help="The most that the supplier has. Empty: no limit.",
@@ -154,7 +154,7 @@ OFFERS = Table(
         measure="units",
         also=("per, price basis, price base quantity, preiseinheit",),
         maybe="price unit",
-        words=usual.PERS,
+        words=usual.PRICE_BASES,
         help="The units that the price is for.",
     ),
     Column(
@@ -178,7 +178,7 @@ OFFERS = Table(
         "name",
         optional=True,
         also=usual.SKU,
-        maybe="part number, item code, product code, article number",
+        maybe="part number, item code, product code, article number, lcsc",
         decides=False,
         help="The supplier's own number for it.",
     ),
@@ -352,6 +352,7 @@ ACTUAL = Table(
     unique=("item",),
     single=True,
     decides=False,
+    layout=PurchasingLayout(),
     help="Optional: what was really bought, to compare with.",
 )
 

@@ -46,25 +46,26 @@ SKU = (
     "dk part number, mouser part number, mouser number, lcsc part number, lcsc number,"
     "catalog number, catalogue number, cat number, supplier pn, vendor pn, vendor part,"
     "distributor pn, distributor part, digikey pn, digikey number, digikey part, mouser pn,"
-    "mouser part, lcsc part, lcsc, bestellnummer, bestell number, rs stock number, asin",
+    "mouser part, lcsc part, bestellnummer, bestell number, rs stock number, asin",
 )
 QUANTITY = (
     "qty, order quantity, order qty, quantity required, required quantity, qty required,"
-    "required qty, quantity needed, qty needed, product qty, menge, anzahl,"
-    "quantité, cantidad, qté, qnty, quan, stückzahl, quantità, aantal, estimated quantity,"
-    "estimated quantities, estimated qty, est quantity, est qty, approx quantity, approx qty,"
-    "approximate quantity, bid quantity, bid qty, plan quantity, quantity ordered, qty ordered,"
-    "ordered qty, total quantity, total qty, qty to order, quantity to order, qty to buy, buy qty,"
-    "purchase qty, purchase quantity, build quantity, requested quantity, quantity requested,"
-    "item quantity, item qty",
+    "required qty, quantity needed, qty needed, product qty, menge, anzahl, quantité, cantidad",
+    "estimated quantity, estimated quantities, estimated qty, est quantity, est qty,"
+    "approx quantity, approx qty, approximate quantity, bid quantity, bid qty, plan quantity,"
+    "quantity ordered, qty ordered, ordered qty, total quantity, total qty, qty to order,"
+    "quantity to order, qty to buy, buy qty, purchase qty, purchase quantity,"
+    "requested quantity, quantity requested, item quantity, item qty, qnty, quan, qté,"
+    "stückzahl, quantità, aantal",
     "units, pieces, pcs, count, demand, needed, required",
 )
 PRICE = (
     "unit cost, unit rate, net unit price, unit net price, stückpreis, einzelpreis,"
-    "prix unitaire, precio unitario, einheitspreis, prezzo unitario, unit bid, unit bid price,"
-    "bid unit price, unit price bid, supplier unit price, vendor unit price, purchase ppu",
-    "price, net price, quoted price, your price, supplier price, vendor price, "
-    "purchase price, preis, prix, precio, bid price, prezzo, prijs",
+    "prix unitaire, precio unitario",
+    "price, net price, quoted price, your price, supplier price, vendor price, purchase price,"
+    "preis, prix, precio",
+    "unit bid, unit bid price, bid unit price, unit price bid, bid price, supplier unit price,"
+    "vendor unit price, purchase ppu, einheitspreis, prezzo unitario, prezzo, prijs",
     "rate, price list rate, quote, bid",
     "price unit",  # Odoo's price; beside a price it is SAP's number of units
     "cost",
@@ -77,16 +78,17 @@ LEAD_TIME = (
     "mfr lead time, mfg lead time, mfg std lead time",
 )
 PACK = (
-    "pack, pack qty, pack quantity, packing unit, package quantity, package size, units per pack,"
-    "qty per pack, case size, case pack, standard pack, spq, verpackungseinheit,"
-    + ",".join(
-        f"{count} per {pack}, {count}/{pack}, {pack} qty, {pack} quantity"
-        for count in ("qty", "quantity", "units", "pcs", "pieces", "count")
-        for pack in ("pack", "box", "case", "carton", "bag", "reel")
-    ),
+    "pack, pack qty, pack quantity, packing unit, package quantity, package size,"
+    "units per pack, qty per pack, case size, case pack, standard pack, spq, verpackungseinheit",
     "order multiple, multiple, multiples, mult",
 )
-LEAST = (
+# These say how the goods are packed, but not that only whole packs are sold.
+PACK_CONTENT = ",".join(
+    f"{count} per {pack}, {count}/{pack}, {pack} qty, {pack} quantity"
+    for count in ("qty", "quantity", "units", "pcs", "pieces", "count")
+    for pack in ("pack", "box", "case", "carton", "bag", "reel")
+)
+MIN_QUANTITY = (
     "moq, min qty, minimum qty, minimum quantity, min order quantity, min order qty,"
     "minimum order quantity, minimum order qty, minimal quantity, break quantity, break qty,"
     "quantity break, qty break, price break, from quantity, from qty, quantity from, qty from,"
@@ -124,9 +126,9 @@ STOCKS = {
     "no, n, false, none, out of stock, no stock, sold out, not available, unavailable, nein": 0,
 }
 NO_DISCOUNT = {"net, nett": 0, **NOTHING}
-AFTER_LEAD_TIME = "aro|lead time"  # ARO: after receipt of order
+AFTER_LEAD_TIME = "aro"  # ARO: after receipt of order
 FREIGHTS = {"free, included, incl, none": 0, "n/a, -, null, nan": nan}
-PERS = {
+PRICE_BASES = {
     "each, ea, e, unit, units, piece, pieces, pc, pcs, nos": 1,
     "dozen, dozens, doz": 12,
     "hundred, per hundred, c": 100,
@@ -201,5 +203,5 @@ TERMS = (
     r"|withdrawn|non-?responsive|rejected|discount|surcharge|do not (?:buy|order|populate)|dnp)\b"
 )
 LUMP_SUM = r"(?i)l\.? ?s\.?|lump ?sum|pauschal|psch\.?"
-PLACEHOLDER = r"(?i)[-~?\u2013]+|n/?a|tb[acd]|none|null|generic|any"  # for an empty cell
+PLACEHOLDER = r"(?i)[-~?\u2013]+|n/?a|tb[acd]|none|null|generic|any|#error"  # for an empty cell
 NOT_WANTED = r"(?i)0+(?:[.,]0*)?|dn[pif]"  # in place of a quantity

@@ -93,7 +93,7 @@ def _choose_candidates(part: Part, faults: Faults) -> list[tuple[Column, Candida
 
 def _is_usable(part: Part, column: Column, candidate: Candidate, taken: set[int]) -> bool:
     """Return whether the candidate may be read as the column, given the positions taken so far."""
-    if candidate.rank == CHOSEN or (candidate.rank == EXACT and column.decides):
+    if candidate.rank == CHOSEN or (candidate.rank == EXACT and not column.is_only_shown):
         return True
     if candidate.position in taken:
         return False
@@ -111,7 +111,9 @@ def refuse_rivals(part: Part, column: Column, candidates: list[Candidate], fault
         is_equal = precedence(rival) == precedence(first)
         disagree = is_equal and _disagree(part, column, first, rival)
         is_twin = folded(first.header) == folded(rival.header) and first.units == rival.units
-        if (rival.rank == first.rank == EXACT and column.decides) or (disagree and is_twin):
+        if (rival.rank == first.rank == EXACT and not column.is_only_shown) or (
+            disagree and is_twin
+        ):
             cause = "two columns have this name"
             if first.rank != EXACT:
                 cause = f"two columns are called {first.header!r}. Rename them to tell them apart"

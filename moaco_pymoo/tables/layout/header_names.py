@@ -76,7 +76,7 @@ def _match(plain: str, parsed: ParsedHeader, column: Column) -> Match | None:
     """Return how a header matches one column, or None. `plain` is the whole header, folded."""
     if parsed.is_percent and column.measure in ("money", "price", "units", "days"):
         return None
-    if parsed.units.sign and column.kind == "text" and not column.decides:
+    if parsed.units.sign and column.is_only_shown:
         return None  # `Unit $` is a price, whatever `Unit` is
     units = _suited(parsed.units, column)
     if column.measure == "fraction" and parsed.is_percent:

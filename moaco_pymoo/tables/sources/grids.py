@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from moaco_pymoo.files import unguard
-from moaco_pymoo.tables.layout.header_names import EXACT, Match, matches, parse_header, units_only
+from moaco_pymoo.tables.layout.header_names import Match, matches, parse_header, units_only
 from moaco_pymoo.tables.names import as_text, folded
 from moaco_pymoo.tables.raw import Origin, Row, Units
 from moaco_pymoo.tables.schema import SETTINGS, Table
@@ -97,7 +97,7 @@ def known_headers(cells: Sequence[Any], table: Table) -> int:
 
 def _preference(match: Match, table: Table) -> tuple[bool, int]:
     """Return the key that sorts a header's meanings, with columns that are only shown last."""
-    return not table.columns[match.column].decides and match.rank == EXACT, match.rank
+    return table.columns[match.column].is_only_shown, match.rank
 
 
 def _is_word(cell: Any) -> bool:

@@ -75,7 +75,7 @@ class Block:
                     cause = ambiguity_message(cells.ambiguous[cells.codes[row]], cells.column.kind)
                     faults.add(table.name, start + row, name, cause)
             bad = [row for row in cells.rows(cells.causes) if wanted[row]]
-            for row in bad:
+            for row in () if cells.column.is_only_shown else bad:
                 report(table.name, start + row, name, cells.causes[cells.codes[row]])
             if table.lenient and not cells.column.may_be_empty:
                 keep[bad] = False

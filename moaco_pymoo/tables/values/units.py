@@ -31,7 +31,7 @@ _NUMBER = r"\d(?:[\d.,' ]*\d)?"
 _ROUGHLY = r"(?:(?:usually )?ships (?:with)?in|approx(?:\.|imately)?|about|ca\.?|~|in)"
 
 
-def _amount(unit: str, lead_in: str, ending: str = "") -> re.Pattern[str]:
+def _amount(unit: str, lead_in: str, ending: str) -> re.Pattern[str]:
     """Return the pattern of a number or a range with a unit, such as `about 3-5 days`.
 
     `unit`, `lead_in` and `ending` are the patterns of the units, and of the words that may stand
@@ -48,11 +48,11 @@ def _amount(unit: str, lead_in: str, ending: str = "") -> re.Pattern[str]:
 
 
 _AMOUNTS = {
-    "days": _amount(TIME, _ROUGHLY),
+    "days": _amount(TIME, _ROUGHLY, "(?: lead time)?"),
     "units": _amount(
         rf"{PIECES}|dozens?|doz|k",
         rf"(?:per|/|(?:per )?(?:{PACKS})(?: of| ?/)?)",
-        rf"(?: *(?:/|per|-)? *(?:{PACKS}|ct|count))?",
+        rf"(?: *(?:/|per|-)? *(?:{PACKS}|ct|count)| available)?",
     ),
 }
 _PRICE = re.compile(rf"(?P<number>.*?) *(?:{PER}|each|ea)\.?(?P<sign> *\S{{1,3}})??", re.IGNORECASE)

@@ -115,6 +115,9 @@ def _split_named_columns(part: Part, known: set[str], order: Table, faults: Faul
     The result is empty if the part is no such tab. `known` holds folded names of suppliers.
     """
     taken = {c.position for candidates in part.candidates.values() for c in candidates}
+    # `LCSC` may head that distributor's numbers, or its prices.
+    doubtful = {c.position for c in part.candidates["sku"] if c.rank >= DOUBTFUL}
+    taken -= doubtful - {c.position for c in part.candidates["item"]}
     taken |= {position for found in price_breaks(part) for position in found.positions}
     free = {p: h for p, h in part.unused().items() if h not in ("", ASKED) and p not in taken}
     estimates = {p: h for p, h in free.items() if re.search(vocabulary.ESTIMATE, words_of(h))}

@@ -83,6 +83,7 @@ class PriceListLayout(PurchasingLayout):
         for part in parts["offers"]:
             line_totals.set_quantities_aside(part)
             _keep_discount_off_net_prices(part)
+            packs.trust_pack_content(part)
             if part.origin.is_single_sheet:  # a second `Qty` there is a need too, and no minimum
                 minimums = part.candidates["min_quantity"]
                 minimums[:] = [candidate for candidate in minimums if candidate.rank < DOUBTFUL]

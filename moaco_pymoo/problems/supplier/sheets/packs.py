@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from moaco_pymoo.tables.faults import Faults
+from moaco_pymoo.tables.layout.header_names import DOUBTFUL
 from moaco_pymoo.tables.layout.part import Part, texts
 from moaco_pymoo.tables.names import folded
 from moaco_pymoo.tables.raw import Shown
@@ -17,6 +18,13 @@ from moaco_pymoo.tables.values.units import PACKS, PER_PACK, PIECES
 _PACK = re.compile(rf"(?i)(?<![a-z])(?:{PACKS})(?![a-z])")
 _SINGLE = re.compile(rf"{PIECES}|1|e|no|st|u|un|")
 _THOUSAND_OR_METRE = re.compile(r"(?i)(?:^|/ *|per )m\.?$")
+
+
+def trust_pack_content(part: Part) -> None:
+    """Take a header such as `Qty per box` for the pack size without doubt if prices are per box."""
+    if any(price.units.per == PER_PACK for price in part.candidates["unit_price"][:1]):
+        sizes = part.candidates["pack_size"]
+        sizes[:] = [size._replace(rank=min(size.rank, DOUBTFUL - 1)) for size in sizes]
 
 
 def apply_price_basis(

@@ -29,6 +29,7 @@ from moaco_pymoo.tables.raw import Units
 from moaco_pymoo.tables.values.cells import possible_numbers
 
 _ONLY_OF_THE_ORDER = ("needed_in_days", "need_by", "min_shelf_life_days")
+_LAST_SURE_QUANTITY = 2  # the rank of the last group of headers that can only be quantities
 _OF_BOTH = ("description", "unit")
 _WITH_UNIT = re.compile(
     r"(?i)^(?:x ?)?(?P<number>\d[\d.,]*) ?"
@@ -64,6 +65,11 @@ def split_off_the_order(parts: PartsByTable, faults: Faults) -> None:
     names = _name_columns(sheet, quantity.position)
     if not names:  # the offers will report that the item is missing
         parts["order"], parts["offers"] = [], [part_with(sheet, columns_except(sheet, of_order))]
+        return
+    with_quantity = sheet.cells(names[0].position)[~is_blank(sheet.cells(quantity.position))]
+    if with_quantity[~is_blank(with_quantity)].nunique() > as_order.table.max_rows:
+        as_order.refuse(faults, None, as_order.table.too_long)
+        parts["order"], parts["offers"] = [], []
         return
     faults.note(
         f"{sheet.origin.source} was read as both the order and the offers, "
@@ -165,7 +171,7 @@ def _choose_quantity(as_order: Part, sheet: Part, faults: Faults) -> Candidate |
         refuse_missing(as_order, column, faults)
         return None
     # `Order qty` is as likely meant as `Quantity`. The greatest quantities are proposed.
-    plain = [c._replace(rank=max(c.rank, 1)) for c in candidates if c.rank <= 1]
+    plain = [c._replace(rank=1) for c in candidates if c.rank <= _LAST_SURE_QUANTITY]
     plain.sort(key=lambda c: -np.nansum(possible_numbers(sheet.cells(c.position), sheet.origin)))
     refuse_rivals(as_order, column, plain, faults)
     return candidates[0]

@@ -314,3 +314,25 @@ def test_a_further_column_is_read_like_the_others():
     assert data["offers"]["defect_rate"].fillna(-1).tolist() == [0.025, -1]
     assert "defect_rate" in data.schema.tables["offers"].columns
     assert data.faults.remarks() == ["offers, column defect_rate: read '2,5%' as 0.025."]
+
+
+def test_a_bid_tab_beside_a_suppliers_own_file(tmp_path):
+    own = "Part number,Price,MOQ,Avail,Lead time / bolt,0.5,1,30,5 / ,0.4,25,30,5"
+    tab = "item,Bolto price,Bolto lead time,Nutty price,Nutty lead time / bolt,0.8,5,0.9,5"
+    folder(tmp_path, offers=tab, offers_acme=own)
+    assert least_cost(load_problem(tmp_path, columns="Avail = stock")) == 30 * 0.4 + 20 * 0.8
+
+
+def test_a_distributors_name_may_head_its_prices_or_its_numbers(tmp_path):
+    folder(tmp_path, offers="Item,LCSC,Mouser / bolt,1,2")
+    assert prices(load_problem(tmp_path)) == [["LCSC", 1], ["Mouser", 2]]
+    folder(tmp_path, offers=f"{HEADER},LCSC / {BOLTO},C17")
+    assert offers(load_problem(tmp_path), "sku") == [["C17"]]
+
+
+def test_an_error_in_a_description_stops_nothing(tmp_path):
+    sheets = {
+        "order": [("item", "qty", "Description"), ("bolt", 50, "#N/A")],
+        "offers": [("item", "vendor", "price"), ("bolt", "A", 2)],
+    }
+    assert least_cost(load_problem(save_workbook(tmp_path / "a.xlsx", sheets))) == 100

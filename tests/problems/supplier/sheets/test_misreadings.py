@@ -117,7 +117,7 @@ def test_what_is_not_in_stock_comes_later(tmp_path, rows):
 
 
 def test_an_item_on_two_dates_is_two_lines(tmp_path):
-    order = "Article,Qty,Date needed / valve,4,2030-03-09 / valve,36,2030-09-01"
+    order = "Article,Qty,Required by / valve,4,2030-03-09 / valve,36,2030-09-01"
     text = f"{LIST} / valve,X,2,30 / valve,Y,5,3"
     assert front(load(tmp_path, order=order, offers=text, settings=TODAY)) == [[80, 0.5], [92, 0]]
 
@@ -175,6 +175,11 @@ def test_breaks_may_run_from_the_largest_down(tmp_path):
 def test_catalogue_numbers_are_refused_as_prices(tmp_path, text):
     message = refusal(folder(tmp_path, order=NEED, offers=text))
     assert "column unit_price" in message
+
+
+def test_a_count_for_each_reel_beside_a_unit_price_is_warned_of(tmp_path):
+    problem = load(tmp_path, offers=f"{LIST},Qty per reel / valve,X,6,3,5000")
+    assert "'Qty per reel' can mean several things" in warnings(problem)
 
 
 def test_a_percentage_is_never_money(tmp_path):
@@ -250,7 +255,7 @@ SHARED = {
     "approved-column": (100, "'Approved'"),
     "bidtab-title-gap": (1450, "'Units'"),
     "box-not-whole": (125, ""),
-    "date-wanted-column": (100, ""),
+    "date-wanted-column": (100, "'Date wanted'"),
     "expiry-in-title": (100, "Valid until 31 January 2020"),
     "fractional-quantity": (10, ""),
     "freight-as-item-row": (150, "Shipping 95"),
@@ -275,7 +280,7 @@ SHARED = {
     "unlabelled-row-as-price": (590, "row 5"),
     "vat-in-title": (200, "20% VAT"),
 }
-ON_TIME = {"date-wanted-column": 200, "stock-and-backorder": 340, "two-need-dates": 110}
+ON_TIME = {"stock-and-backorder": 340, "two-need-dates": 110}
 
 
 @pytest.mark.parametrize("case", SHARED)

@@ -238,6 +238,11 @@ def test_the_printed_line_mends_an_unclear_header(tmp_path, text, cost):
     assert least_cost(load_problem(path, **{name: value})) == cost
 
 
+def test_a_sheet_with_too_many_lines_is_refused(tmp_path):
+    text = "Item,Qty,Price" + "".join(f" / part {n},1,2" for n in range(20_001))
+    assert refusal(sheet(tmp_path, text)).startswith("bom.csv: the table has more rows")
+
+
 def test_one_table_of_several_is_not_taken_for_a_whole_order(tmp_path):
     assert "Give the folder" in refusal(sheet(tmp_path, "item,quantity / pen,3", "order.csv"))
     assert "Give the folder" in refusal(sheet(tmp_path, "stage,demand / a,3", "stages.csv"))
