@@ -56,7 +56,8 @@ QUANTITY = (
     "quantity ordered, qty ordered, ordered qty, total quantity, total qty, qty to order,"
     "quantity to order, qty to buy, buy qty, purchase qty, purchase quantity,"
     "requested quantity, quantity requested, item quantity, item qty, qnty, quan, qté,"
-    "stückzahl, quantità, aantal",
+    "stückzahl, quantità, aantal,"
+    "qty reqd, qty req, number of units, no of units, quantity ea, qty ea",
     "units, pieces, pcs, count, demand, needed, required",
 )
 PRICE = (
@@ -65,7 +66,8 @@ PRICE = (
     "price, net price, quoted price, your price, supplier price, vendor price, purchase price,"
     "preis, prix, precio",
     "unit bid, unit bid price, bid unit price, unit price bid, bid price, supplier unit price,"
-    "vendor unit price, purchase ppu, einheitspreis, prezzo unitario, prezzo, prijs",
+    "vendor unit price, purchase ppu, einheitspreis, prezzo unitario, prezzo, prijs,"
+    "item price, item cost, part price, part cost",
     "rate, price list rate, quote, bid",
     "price unit",  # Odoo's price; beside a price it is SAP's number of units
     "cost",

@@ -131,7 +131,7 @@ def _carry_items_down(
     evidence = _Continuations(part, names_suppliers)
     no_item = is_blank(part["item"])
     follows, is_break = np.zeros((2, len(no_item)), dtype=bool)
-    for row in np.flatnonzero(no_item):
+    for row in np.flatnonzero(no_item).tolist():
         if row > 0 and (follows[row - 1] or not no_item[row - 1]):
             is_break[row] = evidence.is_price_break(row)
             follows[row] = has_ditto[row] or evidence.continues(row)

@@ -1,5 +1,8 @@
 """Checking a price list's prices against its own totals for each row."""
 
+import re
+from itertools import permutations
+
 import numpy as np
 import pandas as pd
 
@@ -7,7 +10,7 @@ from moaco_pymoo.problems.supplier import vocabulary
 from moaco_pymoo.problems.supplier.sheets.reshaping import ASKED, is_total_header
 from moaco_pymoo.tables.faults import Faults
 from moaco_pymoo.tables.layout.header_names import DOUBTFUL, names_column
-from moaco_pymoo.tables.layout.part import Part, is_blank, texts
+from moaco_pymoo.tables.layout.part import Part, filled_texts, is_blank, texts
 from moaco_pymoo.tables.values.block import Block
 from moaco_pymoo.tables.values.cells import possible_numbers
 
@@ -87,17 +90,55 @@ def check_prices(block: Block, values: dict[str, np.ndarray], faults: Faults) ->
 
 def totals_agree(quantities: pd.Series, prices: pd.Series, part: Part) -> bool:
     """Return whether some column of the part's totals is these quantities times these prices."""
-    products = possible_numbers(quantities, part.origin) * possible_numbers(
-        prices, part.origin, "price"
+    totals = (part.cells(position) for position in _total_columns(part))
+    return any(
+        not own.equals(quantities) and _is_product(own, quantities, prices, part) for own in totals
     )
-    for position in _total_columns(part):
-        totals = possible_numbers(part.cells(position), part.origin, "money")
-        is_stated = ~np.isnan(products * totals).all(axis=1)
-        agrees = np.isclose(products, totals, rtol=0.01, atol=_CENT).any(axis=1)
-        is_own = part.cells(position).equals(quantities)  # as when every price is 1
-        if is_stated.any() and agrees[is_stated].all() and not is_own:
-            return True
-    return False
+
+
+def totals_among_prices(sheet: Part, quantities: pd.Series) -> set[int]:
+    """Return the positions of the columns that seem to be prices, but are their rows' totals.
+
+    Beside `Each`, a column `Cost` may hold totals, although its header alone makes it the price.
+    """
+    if not (possible_numbers(quantities, sheet.origin) > 1).any():
+        return set()
+    cells = {c.position: sheet.cells(c.position) for c in sheet.candidates["unit_price"]}
+    return {
+        total
+        for total, price in permutations(cells, 2)
+        if not cells[total].equals(cells[price])
+        and _is_product(cells[total], quantities, cells[price], sheet)
+    }
+
+
+def warn_of_summed_prices(sheet: Part, quantities: pd.Series, faults: Faults) -> None:
+    """Warn if a row of totals adds up the bare prices, which may then be for whole lines."""
+    if not sheet.candidates["unit_price"] or _total_columns(sheet):
+        return
+    price = sheet.candidates["unit_price"][0]
+    prices = possible_numbers(sheet.cells(price.position), sheet.origin, "price")
+    labels = (" ".join(filled_texts(cells)) for cells in sheet.frame.to_numpy())
+    is_total = np.array([bool(re.search(vocabulary.TOTAL, label)) for label in labels])
+    lines = prices[~is_total]
+    plain_sum = np.nansum(lines, axis=0)
+    cost = np.nansum(lines * possible_numbers(quantities, sheet.origin)[~is_total], axis=0)
+    if (np.isclose(prices[is_total], plain_sum) & ~np.isclose(plain_sum, cost)).any():
+        faults.warn(
+            f"{sheet.origin.source}: {price.header!r} was taken for the price of one unit, but the "
+            "sheet's total adds it up without the quantities. If it is for a whole line, add a "
+            "column of unit prices."
+        )
+
+
+def _is_product(totals: pd.Series, quantities: pd.Series, prices: pd.Series, part: Part) -> bool:
+    """Return whether the totals are the quantities times the prices, wherever all are given."""
+    amounts = possible_numbers(totals, part.origin, "money")
+    products = possible_numbers(quantities, part.origin)
+    products *= possible_numbers(prices, part.origin, "price")
+    is_stated = (products * amounts > 0).any(axis=1)
+    agrees = np.isclose(products, amounts, rtol=0.01, atol=_CENT).any(axis=1)
+    return bool(is_stated.any() and agrees[is_stated].all())
 
 
 def _total_columns(part: Part) -> list[int]:

@@ -68,7 +68,8 @@ def _is_sum_of_rows_above(numbers: np.ndarray, row: int) -> bool:
 
 def leave_out(part: Part, unwanted: np.ndarray, faults: Faults) -> None:
     """Drop these rows with a note. Those that may matter are quoted in the warning too."""
-    source, first_of_kind = part.origin.source, {}
+    source = part.origin.source
+    first_of_kind: dict[str, object] = {}
     for row, cells in zip(part.frame.index[unwanted], part.frame[unwanted].to_numpy(), strict=True):
         filled = filled_texts(cells)
         words = [cell for cell in filled if re.search(r"[^\W\d]{3}", cell)]

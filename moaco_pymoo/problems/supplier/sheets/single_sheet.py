@@ -10,7 +10,11 @@ import numpy as np
 import pandas as pd
 
 from moaco_pymoo.problems.supplier import vocabulary
-from moaco_pymoo.problems.supplier.sheets.line_totals import totals_agree
+from moaco_pymoo.problems.supplier.sheets.line_totals import (
+    totals_agree,
+    totals_among_prices,
+    warn_of_summed_prices,
+)
 from moaco_pymoo.problems.supplier.sheets.reshaping import ASKED, Columns, columns_except, part_with
 from moaco_pymoo.problems.supplier.sheets.rows import is_total_row, leave_out
 from moaco_pymoo.tables.faults import Faults
@@ -82,8 +86,12 @@ def split_off_the_order(parts: PartsByTable, faults: Faults) -> None:
         for candidate in reversed(sheet.candidates[name])
         if candidate.position not in left_out
     }
-    columns = _with_supplier_named(columns_except(sheet, left_out), sheet)
     quantities, units = _split_units(sheet, quantity, shown.get("unit"), faults)
+    totals = totals_among_prices(sheet, quantities)
+    if not totals:
+        warn_of_summed_prices(sheet, quantities, faults)
+    columns = _with_supplier_named(columns_except(sheet, left_out | totals), sheet)
+    columns += [("total", sheet.cells(position)) for position in totals]
     if units is not None and "unit" not in shown:
         shown["unit"] = units
         columns.append(("unit", units))

@@ -231,6 +231,16 @@ def test_prices_are_checked_against_line_totals(tmp_path):
     assert "is 216, but" in warnings(load(tmp_path, offers=f"{header} / valve,X,6,216"))
 
 
+def test_a_price_of_a_cent_does_not_excuse_any_total(tmp_path):
+    text = "Article,Seller,Price,Line total / valve,X,0.01,0.55"
+    assert "is 0.55, but 40 of 'valve' come to 0.40" in warnings(load(tmp_path, offers=text))
+
+
+def test_a_stated_pack_size_holds_beside_a_price_per_box(tmp_path):
+    problem = load(tmp_path, offers=f"{LIST},pack_size / valve,X,90 per box of 24,3,72")
+    assert least_cost(problem) == 270  # three boxes at a time
+
+
 def test_bidders_are_found_above_titles_and_addresses(tmp_path):
     text = (
         "Pump house,,,Delta Works,,Eco Pipe, / Opened on Monday,,,,,, / ,,,4 Mill Rd,,9 Dock St,"

@@ -206,6 +206,15 @@ def test_bidders_may_word_their_columns_differently(tmp_path):
     assert offers(problem, "supplier", "unit_price") == [["A", 5], ["B", 4], ["C", 3], ["D", 2]]
 
 
+def test_a_cost_that_is_for_the_whole_line_is_not_taken_for_the_price(tmp_path):
+    text = "Item,Qty,Each,Cost / pen,10,2,20 / ink,3,5,15 / Total,,,35"
+    assert least_cost(load_problem(sheet(tmp_path, text))) == 35
+    text = "Item,Qty,Cost / pen,10,20 / ink,3,15 / Total,,"
+    said = warnings(load_problem(sheet(tmp_path, f"{text}35")))
+    assert "adds it up without the quantities" in said
+    assert warnings(load_problem(sheet(tmp_path, f"{text}245"))) == ""
+
+
 def test_descriptions_and_units_are_carried(tmp_path):
     problem = load_problem(sheet(tmp_path, SHEETS["German cart"][2]))
     shown = [["Schraube M6", "Stk"], ["Kabel", "m"]]
