@@ -1,7 +1,7 @@
 // A chain as a network, from its first stages on the left to its customers on the right. It shows where the
 // chosen plan holds safety stock, or else which stages lie on its longest path.
 
-const NAMED = { mostRows: 22, mostColumns: 12, width: 164, rowHeight: 58, radius: 13, letters: 24 };
+const NAMED = { mostRows: 22, mostColumns: 12, width: 180, rowHeight: 58, radius: 13, letters: 24 };
 const DOTTED = { width: 840, height: 520, spacing: 8, radius: 16 };
 const MOST_HOLDERS = 10; // in the table below the drawing
 const holdsStock = data.plans.columns.includes("safety_stock");
