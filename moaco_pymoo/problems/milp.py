@@ -26,6 +26,10 @@ class Matrix(NamedTuple):
         bounds = self.lower[is_kept], self.upper[is_kept]
         return Matrix(number[self.row[kept]], self.column[kept], self.weight[kept], *bounds)
 
+    def contain(self, is_wanted: Bools) -> Bools:
+        """Return, for each row, whether it has one of the wanted columns."""
+        return np.bincount(self.row, is_wanted[self.column], len(self.lower)) > 0
+
     def sums(self, values: Floats) -> Floats:
         """Return each row's weighted sum of the columns' values."""
         return np.bincount(self.row, self.weight * values[self.column], len(self.lower))

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from moaco_pymoo.exact.matheuristic import Matheuristic
 
 DEFAULT_ALGORITHM = "front-aco"
-TICKS_PER_EVALUATION = 170  # of work on the linear form, which so grows with the evaluations
+TICKS_PER_EVALUATION = 200  # of work on the linear form, which so grows with the evaluations
 MOST_COLUMNS = 100_000  # of a linear form that is used
 BEFORE_POLISHING = 0.6  # the fraction of the evaluations; the rest spread what the polishing found
 # The most plans that a proof by enumeration is advised for, by whether they are evaluated singly.
@@ -140,7 +140,7 @@ class Search:
         if not self.is_spent and not self.has_tried_all:
             budget.left()
             self._run_algorithm(self._allowed - self.evaluations, budget)
-            matheuristic.recombine()
+            matheuristic.findings.recombine()
 
     @contextmanager
     def _dropping_a_faulty_form(self, faults: type[Exception]) -> Iterator[None]:
@@ -206,7 +206,7 @@ class Search:
         if not len(F):
             return
         if self._matheuristic is not None:
-            self._matheuristic.keep(self.space.encode(X), F)
+            self._matheuristic.findings.keep(self.space.encode(X), F)
         elif not len(self.F):
             self.F, self.X = F, X
         else:
@@ -217,5 +217,5 @@ class Search:
     def _take_matheuristics_results(self) -> None:
         """Copy the front and the bounds from the matheuristic, if one is in use."""
         if (matheuristic := self._matheuristic) is not None:
-            self.F, self.X = matheuristic.F, self.space.decode(matheuristic.plans)
+            self.F, self.X = matheuristic.findings.F, self.space.decode(matheuristic.findings.plans)
             self.bounds = matheuristic.bounds

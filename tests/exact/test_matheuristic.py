@@ -1,6 +1,7 @@
 """Plans and bounds from the linear form alone, with no search between the starts and the polish."""
 
 import itertools
+from types import SimpleNamespace
 
 import moocore
 import numpy as np
@@ -25,7 +26,7 @@ def worked(problem, ticks=2e5, seed=1, *, polish=True):
     found.find_starts()
     if polish:
         found.polish()
-    return found
+    return SimpleNamespace(F=found.findings.F, plans=found.findings.plans, bounds=found.bounds)
 
 
 def allocation(demand, cost, time, objectives, **centers):

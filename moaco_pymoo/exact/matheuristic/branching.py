@@ -59,7 +59,7 @@ class Tree:
         return min([self._least_closed, *waiting])
 
     def solve_node(self, cutoff: float) -> Relaxed | None:
-        """Solve one node and branch. Return its solution if it is a leaf that may beat `cutoff`."""
+        """Solve one node and branch. Return its solution, unless it cannot beat `cutoff`."""
         self._next = node = self._take(cutoff)  # it stays open if the solve is cut short
         if node.bound > cutoff:
             self._next, self._open = None, []  # it was the best of them
@@ -76,7 +76,7 @@ class Tree:
         if relaxed.value <= cutoff and (distance > WHOLE).any():
             place = int((distance * self._importance * (distance > WHOLE)).argmax())
             self._branch(node, relaxed.value, place, values[place])
-            return None
+            return relaxed
         self._least_closed = min(self._least_closed, relaxed.value)
         if relaxed.value > cutoff:
             return None

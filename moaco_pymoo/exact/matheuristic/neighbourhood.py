@@ -22,7 +22,7 @@ GAP_IF_HARD = 0.001
 LEAST_CHECKS = 40  # fewer would end a solve before its heuristics have run
 ITERATIONS_PER_CHECK = 12  # as is usual
 # These include the cuts and heuristics that HiGHS runs between its simplex iterations.
-TICKS_PER_ITERATION, TICKS_PER_ITERATION_IF_HARD = 100, 400
+TICKS_PER_ITERATION, TICKS_PER_ITERATION_IF_HARD = 80, 500
 
 
 class Result(NamedTuple):

@@ -55,6 +55,8 @@ class Relaxation:
     Attributes:
         size: The number of rows and columns together.
         binary: The columns that are either 0 or 1 in a plan.
+        is_maximum: For each objective in the order of the steps, whether it is the largest of
+            several sums, as a longest time is.
     """
 
     def __init__(self, solver: Solver, work: Work) -> None:
@@ -68,19 +70,34 @@ class Relaxation:
         self.binary = np.flatnonzero(self._is_integer & (np.subtract(milp.upper, milp.lower) == 1))
         self._scale = 1.0
         self._highs.set(presolve="off", simplex_dual_edge_weight_strategy=DEVEX)
+        self._maxima = self._maximum_columns()
+        self.is_maximum = ~self._weights[:, ~self._maxima].any(axis=1) & self._weights.any(axis=1)
         rows, is_bounded = self._rows, np.isfinite(np.subtract(milp.upper, milp.lower))
-        self._is_loaded = np.zeros(len(rows.lower), bool)
-        is_long = np.bincount(rows.row, minlength=len(rows.lower)) > SHORT_ROW
-        holds_unbounded = np.bincount(rows.row, ~is_bounded[rows.column], len(rows.lower)) > 0
-        self._load(is_long | holds_unbounded | (rows.lower == rows.upper))
+        is_short = np.bincount(rows.row, minlength=len(rows.lower)) <= SHORT_ROW
+        can_wait = (is_short | rows.contain(self._maxima)) & ~rows.contain(~is_bounded)
+        self._loaded: Ints = np.empty(0, np.int64)  # the rows that HiGHS has, in its order
+        self._load(~can_wait | (rows.lower == rows.upper))
+        self._n_permanent = len(self._loaded)
+        self._goal: Goal | None = None
+        self._goals_bounds = self._bounds
 
     def set_goal(self, goal: Goal) -> Bounds:
-        """Aim the next solves at a goal, and return the columns' bounds that its limits imply."""
+        """Aim the next solves at a goal, and return the columns' bounds that follow from it."""
+        if goal == self._goal:
+            return self._goals_bounds
+        self._unload_idle_rows()
         costs, limits = np.array(goal.weights) @ self._weights, np.array(goal.limits) + SLACK
         self._scale = cost_scale(costs)
         self._highs.set_costs(costs * self._scale)
         self._highs.set_limits(limits)
-        return self._tightened(limits) if np.isfinite(limits).any() else self._bounds
+        implied = self._tightened(limits) if np.isfinite(limits).any() else self._bounds
+        integer = np.flatnonzero(self._is_integer)
+        bounds = self._bounds.narrowed(integer, implied.lower[integer], implied.upper[integer])
+        # A maximum that costs nothing may as well be at its limit, where its rows never bind.
+        free = np.flatnonzero(self._maxima & (costs == 0) & np.isfinite(implied.upper))
+        most = np.maximum(implied.upper[free], self._bounds.lower[free])
+        self._goal, self._goals_bounds = goal, bounds.narrowed(free, most, most)
+        return self._goals_bounds
 
     def solve(self, bounds: Bounds) -> Relaxed | None:
         """Return the optimum within these bounds, or None if there is no solution.
@@ -96,8 +113,10 @@ class Relaxation:
             values, reduced_costs, prices = self._highs.primal_and_dual()
             sums = self._rows.sums(values)
             is_broken = (sums < self._rows.lower - WHOLE) | (sums > self._rows.upper + WHOLE)
-            if not self._load(is_broken & ~self._is_loaded):
+            is_broken[self._loaded] = False
+            if not is_broken.any():
                 break
+            self._load(is_broken)
         value = self._highs.value / self._scale
         return Relaxed(values, value, reduced_costs / self._scale, prices / self._scale)
 
@@ -128,9 +147,9 @@ class Relaxation:
 
     def _run(self, bounds: Bounds) -> bool:
         """Solve with the rows that are loaded, count the work, and return if it is feasible."""
-        n_rows, n_columns = np.count_nonzero(self._is_loaded), len(bounds.lower)
-        ticks_per_iteration = 10 + n_rows / 60 + n_columns / 300
-        self._work.spent += 300 + n_rows / 2 + n_columns / 3
+        n_rows, n_columns = len(self._loaded), len(bounds.lower)
+        ticks_per_iteration = 12 + n_rows / 45 + n_columns / 200
+        self._work.spent += 400 + n_rows / 2 + n_columns / 2.5
         most = int(np.clip(self._work.left / ticks_per_iteration, 0, 2**30))
         outcome = self._highs.run_relaxed(bounds.lower, bounds.upper, most)
         self._work.spent += self._highs.iterations * ticks_per_iteration
@@ -138,15 +157,32 @@ class Relaxation:
             raise OutOfWork
         return outcome == Outcome.kOptimal
 
-    def _load(self, is_new: Bools) -> bool:
-        """Give some more rows to HiGHS. Return whether there were any."""
-        if is_new.any():
-            self._highs.add_rows(self._rows.only(is_new))
-            self._is_loaded |= is_new
-        return bool(is_new.any())
+    def _load(self, is_new: Bools) -> None:
+        """Give some more rows to HiGHS."""
+        self._highs.add_rows(self._rows.only(is_new))
+        self._loaded = np.append(self._loaded, np.flatnonzero(is_new))
+
+    def _unload_idle_rows(self) -> None:
+        """Take back the rows that were loaded on demand and do not bind, once they are many."""
+        if len(self._loaded) > 3 * self._n_permanent:
+            self._loaded = self._loaded[self._highs.delete_idle_rows(self._n_permanent)]
+
+    def _maximum_columns(self) -> Bools:
+        """Return which columns stand for a maximum.
+
+        Such a column is continuous, is all of any objective that it is in, and breaks no row by
+        growing.
+        """
+        rows, in_objective = self._rows, self._weights != 0
+        is_capped = np.isfinite(
+            np.where(rows.weight > 0, rows.upper[rows.row], rows.lower[rows.row])
+        )
+        may_grow = np.bincount(rows.column, is_capped, len(self._is_integer)) == 0
+        is_shared = in_objective[in_objective.sum(axis=1) > 1].any(axis=0)
+        return may_grow & ~self._is_integer & ~is_shared & (self._weights >= 0).all(axis=0)
 
     def _tightened(self, limits: Floats) -> Bounds:
-        """Return the bounds that follow for the integer columns from limits on the objectives.
+        """Return the columns' bounds that follow from limits on the objectives.
 
         This is bound propagation. It matters where an objective is a maximum: the relaxation would
         keep a limit on the longest time by mixing a route that is too slow with a fast one.
@@ -172,5 +208,4 @@ class Relaxation:
             lower = np.where(self._is_integer, np.ceil(lower - WHOLE), lower)
             upper = np.where(self._is_integer, np.floor(upper + WHOLE), upper)
         self._work.spent += len(row) / 4
-        integer = np.flatnonzero(self._is_integer)
-        return self._bounds.narrowed(integer, lower[integer], upper[integer])
+        return Bounds(lower, upper)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
-from moaco_pymoo.core.compiled import Floats, Ints
+from moaco_pymoo.core.compiled import Bools, Floats, Ints
 from moaco_pymoo.exact.budget import Budget
 from moaco_pymoo.problems.milp import Matrix, Milp
 
@@ -21,6 +21,14 @@ TOO_WIDE = (
     "the solver cannot take this problem's numbers: they span too many orders of magnitude. "
     "Leave out placeholders such as a price of 1e20"
 )
+
+
+class PrimalAndDual(NamedTuple):
+    """An optimal solution of a linear programme."""
+
+    values: Floats  # (columns,)
+    reduced_costs: Floats  # (columns,)
+    limit_prices: Floats  # (limits,) what one more unit of each limit would save
 
 
 class BriefRun(NamedTuple):
@@ -106,8 +114,8 @@ class Highs:
         self._checks = 0
         return self._run()
 
-    def run_briefly(self, nodes: int, checks: int, start: tuple[Ints, Floats]) -> BriefRun:
-        """Solve the MILP from a start, for at most this many nodes and checks.
+    def run_briefly(self, nodes: int, checks: float, start: tuple[Ints, Floats] | None) -> BriefRun:
+        """Solve the MILP as `run` does, but for at most this many nodes and checks.
 
         HiGHS checks whether to stop after each round of cuts, heuristic and node. Unlike its time,
         that count is the same in every run.
@@ -134,11 +142,25 @@ class Highs:
         self.set(time_limit=seconds, simplex_iteration_limit=most_iterations)
         return self._run()
 
-    def primal_and_dual(self) -> tuple[Floats, Floats, Floats]:
-        """Return the columns' values, their reduced costs and what a unit of each limit saves."""
+    def delete_idle_rows(self, n_permanent: int) -> Bools:
+        """Delete the added rows that had no price in the last solution, except the first few.
+
+        Return, for each of the added rows, whether it is kept.
+        """
+        first, solution = len(self._limit_scales), self._highs.getSolution()
+        is_kept = np.zeros(self._highs.getNumRow() - first, bool)
+        if solution.dual_valid:
+            is_kept |= np.array(solution.row_dual[first:]) != 0
+        is_kept[:n_permanent] = True
+        idle = (first + np.flatnonzero(~is_kept)).astype(np.int32)
+        self._call("deleteRows", len(idle), idle)
+        return is_kept
+
+    def primal_and_dual(self) -> PrimalAndDual:
+        """Return the last solution of a relaxed model."""
         solution, n_limits = self._highs.getSolution(), len(self._limit_scales)
         prices = np.abs(solution.row_dual[:n_limits]) * self._limit_scales
-        return np.array(solution.col_value), np.array(solution.col_dual), prices
+        return PrimalAndDual(np.array(solution.col_value), np.array(solution.col_dual), prices)
 
     @property
     def value(self) -> float:

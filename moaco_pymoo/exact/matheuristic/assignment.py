@@ -1,0 +1,123 @@
+"""What is left of a MILP once only the options of its plan are open.
+
+With the other columns fixed, such as which centers are open, that is a generalised assignment
+problem. Where its capacities are tight, a MILP solver may take seconds to find any solution, so
+annealing.py and patterns.py solve it in other ways.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from moaco_pymoo.core.compiled import Bools, Floats, Ints
+from moaco_pymoo.exact.matheuristic.relaxation import WHOLE, Bounds, Relaxed
+from moaco_pymoo.problems.indexing import grouped
+from moaco_pymoo.problems.milp import Matrix, Milp
+
+MOST_OPTIONS = 10  # of a variable: those with the least reduced costs
+
+
+class Assignment(NamedTuple):
+    """Choose one option for each variable, for the least cost within some rows' bounds.
+
+    Only the options and rows that matter are here, and they are numbered anew. Each variable's most
+    promising option comes first.
+    """
+
+    first_option: Ints  # variable i has the options first_option[i] to first_option[i + 1] - 1
+    variable: Ints  # (options,)
+    choice: Ints  # (options,) the variable's value in a plan
+    cost: Floats  # (options,)
+    relaxed: Floats  # (options,) its value in the relaxed solution
+    reduced_cost: Floats  # (options,)
+    first_entry: Ints  # option k has the entries first_entry[k] to first_entry[k + 1] - 1
+    entry_row: Ints  # (entries,)
+    entry_weight: Floats  # (entries,)
+    first_member: Ints  # row r has the options members[first_member[r] : first_member[r + 1]]
+    members: Ints  # (entries,)
+    lower: Floats  # (rows,)
+    upper: Floats  # (rows,)
+
+
+def assignment_at(milp: Milp, relaxed: Relaxed, bounds: Bounds, costs: Floats) -> Assignment:
+    """Return the problem that is left when the other integer columns keep their relaxed values.
+
+    Those values must be whole, and the MILP's plan must come from `add_choices`.
+    """
+    assert milp.choices is not None
+    (columns, offsets), matrix = milp.choices, milp.matrix()
+    others = np.rint(relaxed.values)
+    others[columns] = 0
+    fixed = matrix.sums(others)
+    # A continuous column is taken to make up for anything. The problem itself judges the result.
+    is_loose = matrix.contain(~np.array(milp.integer))
+    lower = np.where(is_loose, -np.inf, matrix.lower - fixed)
+    upper = np.where(is_loose, np.inf, matrix.upper - fixed)
+    rows = matrix._replace(lower=lower, upper=upper)
+
+    owner = np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
+    options = _promising_options(rows, columns, owner, relaxed, bounds)
+    variable, number = owner[options], np.full(len(others), -1)
+    number[columns[options]] = np.arange(len(options))
+    rows = rows.only(_can_bind(rows, number, variable))
+    entries = np.flatnonzero(number[rows.column] >= 0)
+    option = number[rows.column[entries]]
+    by_option, first_entry = grouped(option, len(options))
+    return Assignment(
+        first_option=grouped(variable, len(offsets) - 1)[1],
+        variable=variable,
+        choice=options - offsets[variable],
+        cost=costs[columns[options]],
+        relaxed=relaxed.values[columns[options]],
+        reduced_cost=np.abs(relaxed.reduced_costs[columns[options]]),
+        first_entry=first_entry,
+        entry_row=rows.row[entries[by_option]],
+        entry_weight=rows.weight[entries[by_option]],
+        first_member=grouped(rows.row[entries], len(rows.lower))[1],
+        members=option,
+        lower=rows.lower - 1e-9,
+        upper=rows.upper + 1e-9,
+    )
+
+
+def _promising_options(
+    rows: Matrix, columns: Ints, owner: Ints, relaxed: Relaxed, bounds: Bounds
+) -> Ints:
+    """Return each variable's few best options: those in use, then those of least reduced cost.
+
+    `columns` and `owner` give each option's column and variable. An option that breaks one of the
+    rows on its own, as at a closed center, is left out.
+    """
+    is_possible = np.zeros(len(bounds.upper), bool)
+    is_possible[columns] = bounds.upper[columns] > 0
+    least, most = _sum_ranges(rows, is_possible)
+    too_much = rows.weight > np.maximum(rows.upper - least, 0)[rows.row] + WHOLE
+    too_little = rows.weight < np.minimum(rows.lower - most, 0)[rows.row] - WHOLE
+    is_possible[rows.column[too_much | too_little]] = False
+    used = relaxed.values[columns]
+    options = np.flatnonzero(is_possible[columns] | (used > WHOLE))
+    merit = np.where(used > WHOLE, -used, np.abs(relaxed.reduced_costs[columns]))
+    options = options[np.lexsort((merit[options], owner[options]))]
+    rank = np.arange(len(options)) - np.searchsorted(owner[options], owner[options])
+    return options[rank < MOST_OPTIONS]
+
+
+def _can_bind(rows: Matrix, number: Ints, variable: Ints) -> Bools:
+    """Return which rows the options of several variables can break together.
+
+    `number` is each column's option, or -1, and `variable` is each option's variable.
+    """
+    least, most = _sum_ranges(rows, number >= 0)
+    is_option = number[rows.column] >= 0
+    row, owner = rows.row[is_option], variable[number[rows.column[is_option]]]
+    some_owner = np.zeros(len(least), np.int64)
+    some_owner[row] = owner
+    has_several = np.bincount(row, owner != some_owner[row], len(least)) > 0
+    return has_several & ((least < rows.lower) | (most > rows.upper))
+
+
+def _sum_ranges(rows: Matrix, is_free: Bools) -> tuple[Floats, Floats]:
+    """Return each row's least and greatest sum when the free columns are 0 or 1, and others 0."""
+    weight, n_rows = rows.weight * is_free[rows.column], len(rows.lower)
+    least = np.bincount(rows.row, np.minimum(weight, 0), n_rows)
+    return least, np.bincount(rows.row, np.maximum(weight, 0), n_rows)
