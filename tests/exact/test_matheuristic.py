@@ -10,7 +10,10 @@ import pytest
 
 from moaco_pymoo.exact.budget import Budget
 from moaco_pymoo.exact.forms import milp_form
-from moaco_pymoo.exact.matheuristic import Matheuristic, parts
+from moaco_pymoo.exact.matheuristic import Matheuristic, parts, patterns
+from moaco_pymoo.exact.matheuristic.assignment import assignment_at
+from moaco_pymoo.exact.matheuristic.relaxation import Goal, Relaxation
+from moaco_pymoo.exact.matheuristic.work import Work
 from moaco_pymoo.exact.solver import Solver, highs
 from moaco_pymoo.problems import DCAllocation, load_problem
 from moaco_pymoo.problems.benchmarks import Assignment, Knapsack
@@ -98,6 +101,23 @@ def test_the_tree_leaves_a_setting_into_which_the_customers_cannot_be_packed():
     centers = {"capacity": [3, 3, 2], "opening_cost": [10, 10, 15]}
     problem = allocation(2, cost, cost, "cost", **centers)
     assert worked(problem, polish=False).F.tolist() == [[10 + 10 + 15 + 3]]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_patterns_give_the_cheapest_packing_of_full_centers(seed):
+    random = np.random.default_rng(seed)
+    demand, cost = random.integers(2, 9, 8), random.integers(1, 100, (8, 3))
+    capacity = [demand[:3].sum(), demand[3:6].sum(), demand[6:].sum() + 1]
+    problem = allocation(demand, cost, cost, "cost", capacity=capacity, opening_cost=0)
+    solver = Solver(problem, milp := milp_form(problem), Budget(None))
+    relaxation = Relaxation(solver, work := Work(np.inf))
+    centers = np.arange(cost.size, cost.size + 3)
+    bounds = relaxation.set_goal(Goal((1.0,), ())).narrowed(centers, 1, 1)
+    left = assignment_at(milp, relaxation.solve(bounds), bounds, solver.steps.weights[0])
+    assert patterns.is_tight_packing(left)
+    x = patterns.packed(left, np.inf, Budget(None), work)
+    assert [problem.evaluate(x, return_values_of=["F"]).tolist()] == swept_front(problem)
+    assert patterns.packed(left, -1, Budget(None), work) is None
 
 
 def test_limits_on_a_maximum_steer_the_first_plans():

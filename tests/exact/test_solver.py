@@ -1,3 +1,5 @@
+import time
+
 import numpy as np
 import pytest
 
@@ -7,6 +9,7 @@ from moaco_pymoo.exact.forms import milp_form
 from moaco_pymoo.exact.solver import Solver
 from moaco_pymoo.exact.solver.steps import step_size
 from moaco_pymoo.problems import load_problem
+from moaco_pymoo.problems.fronts import stored_front
 from tests.exact.instances import instance
 
 
@@ -40,3 +43,18 @@ def test_nothing_is_called_proven_where_the_milp_and_the_problem_disagree(error)
 def test_products_that_share_nothing_are_solved_apart(seed, n_parts):
     problem = instance("inventory", seed)
     assert len(Solver(problem, milp_form(problem), Budget(None)).parts) == n_parts
+
+
+def test_a_start_is_kept_after_the_solves_have_taken_longer_than_is_left(monkeypatch):
+    problem, budget = load_problem("chain-7"), Budget(None)
+    solver = Solver(problem, milp := milp_form(problem), budget)
+    solver.set_goal(np.array([1.0, 0]), np.array([np.inf]))
+    solver.highs.set(presolve="off")  # so that completing the start takes simplex iterations
+    pauses = [1.0]
+    solver.highs._highs.cbMipInterrupt.subscribe(lambda _: pauses and time.sleep(pauses.pop()))
+    solver.highs.run()
+    assert not pauses
+    monkeypatch.setattr(budget, "left", lambda: 0.9)
+    dearest = stored_front(problem).X[-1]
+    first, *_ = solver.highs.run_briefly(1, np.inf, milp.encode(dearest)).solutions
+    assert milp.decode(first).tolist() == dearest.tolist()

@@ -16,6 +16,7 @@ from moaco_pymoo.core.compiled import Floats, Ints
 from moaco_pymoo.exact.matheuristic.relaxation import WHOLE, Bounds, Relaxation, Relaxed
 
 PLUNGE = 0.5  # a child is solved next while it is in this fraction of the gap above the best node
+MOST_OTHERS = 60  # settings that are opened beside a leaf's own
 
 
 class Node(NamedTuple):
@@ -105,12 +106,17 @@ class Tree:
         """Add nodes for the other settings of the binary columns within a leaf's bounds.
 
         Rounding may show the leaf's own setting to be poor, as where customers cannot be packed
-        into the open centers. Each new node differs from it first in one column.
+        into the open centers. Each new node differs from it first in one column. The leaf's value
+        stays the bound of them all, so those that are unlikely to pay may be left out.
         """
         values, lower, upper = np.rint(relaxed.values[self._columns]), leaf.lower, leaf.upper
         rises = np.abs(relaxed.reduced_costs[self._columns])
         free = np.flatnonzero(upper - lower == 1)
-        for place in free[np.argsort(-rises[free], kind="stable")]:
+        free = free[np.argsort(-rises[free], kind="stable")]
+        unlikely, likely = free[:-MOST_OTHERS], free[-MOST_OTHERS:]
+        lower, upper = lower.copy(), upper.copy()
+        lower[unlikely] = upper[unlikely] = values[unlikely]
+        for place in likely:
             other_lower, other_upper = lower.copy(), upper.copy()
             other_lower[place] = other_upper[place] = lower[place] + upper[place] - values[place]
             node = self._node(relaxed.value + rises[place], other_lower, other_upper)

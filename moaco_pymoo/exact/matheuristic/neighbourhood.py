@@ -83,14 +83,21 @@ class SmallMilps:
         most_saved = sum(value - result.bound for result in results)
         return Result([plan for result in results for plan in result.plans], value - most_saved)
 
-    def _solve(self, goal: Goal, x: Ints, is_held: Bools, ticks: float) -> tuple[Result, bool]:
+    def from_scratch(self, goal: Goal, ticks: float) -> Result:
+        """Work on the whole MILP for a goal at which no plan is known."""
+        return self._solve(goal, None, np.empty(0, bool), ticks)[0]
+
+    def _solve(
+        self, goal: Goal, x: Ints | None, is_held: Bools, ticks: float
+    ) -> tuple[Result, bool]:
         """Solve from x with some of its columns held. Also return whether the solve was finished.
 
         The result's bound is that of the plans that agree with x in the held columns.
         """
         solver, highs = self._solver, self._solver.highs
         scale = solver.set_goal(np.array(goal.weights), np.array(goal.limits))
-        columns, values = start = solver.milp.encode(x)
+        start = None if x is None else solver.milp.encode(x)
+        columns, values = start or (np.empty(0, np.int64), np.empty(0))
         ticks_per_iteration = (
             TICKS_PER_ITERATION_IF_HARD if solver.milp.hard else TICKS_PER_ITERATION
         )

@@ -16,7 +16,7 @@ import numpy as np
 from moaco_pymoo.core.compiled import Floats
 from moaco_pymoo.exact.budget import Budget
 from moaco_pymoo.exact.matheuristic.findings import Findings
-from moaco_pymoo.exact.matheuristic.neighbourhood import SmallMilps
+from moaco_pymoo.exact.matheuristic.neighbourhood import Result, SmallMilps
 from moaco_pymoo.exact.matheuristic.relaxation import Goal, Relaxation, Relaxed
 from moaco_pymoo.exact.matheuristic.rounding import ChoiceRounding
 from moaco_pymoo.exact.matheuristic.work import OutOfWork, Work
@@ -247,20 +247,24 @@ class Matheuristic:
             self._dive(goal)
         elif not self._choices.improve(goal, ticks):
             return  # its tree has more to give than a MILP
-        row, ticks = findings.best_row(goal), end - self._work.spent
-        if row is None or findings.is_proven(goal) or ticks <= 0:
-            return
+        if not findings.is_proven(goal) and self._work.spent < end:
+            result = self._solve_milp(goal, end - self._work.spent)
+            findings.raise_bound(goal, result.bound)
+            findings.add_with_repairs(result.plans)
+
+    def _solve_milp(self, goal: Goal, ticks: float) -> Result:
+        """Solve the MILP that suits what is known of a goal, with about this much work."""
+        row = self.findings.best_row(goal)
+        if row is None:
+            return self._milps.from_scratch(goal, ticks)
+        x = self.findings.plans[row]
         has_only_a_relaxed_bound = self._choices is None and self._turns[goal] == 1
         is_small = self._relaxation.size <= MOST_FOR_WHOLE
-        x, value = findings.plans[row], findings.best_value(goal)
         if goal in self._ends and has_only_a_relaxed_bound and is_small:
-            result = self._milps.whole(goal, x, value, 2 * ticks)
-        elif (relaxed := self._relax(goal)) is not None:
-            result = self._milps.near(goal, x, relaxed, ticks)
-        else:
-            return
-        findings.raise_bound(goal, result.bound)
-        findings.add_with_repairs(result.plans)
+            return self._milps.whole(goal, x, self.findings.best_value(goal), 2 * ticks)
+        if (relaxed := self._relax(goal)) is None:  # a user's form has ruled a feasible plan out
+            return Result([], -math.inf)
+        return self._milps.near(goal, x, relaxed, ticks)
 
     def _dive(self, goal: Goal) -> None:
         """Add the plan that one dive rounds the goal's relaxed solution to."""

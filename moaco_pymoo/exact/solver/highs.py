@@ -107,7 +107,10 @@ class Highs:
 
         `start` is a known solution: the numbers of some columns, and their values.
         """
-        self.set(time_limit=self._budget.left())
+        seconds = self._budget.left()
+        if start is not None and self._highs.getRunTime() > seconds / 2:
+            self._reset_clock()
+        self.set(time_limit=seconds)
         self._call("clearSolver")
         if start is not None and self.allows(*start):  # a form may leave out useless options
             self._call("setSolution", len(start[0]), start[0].astype(np.int32), start[1])
@@ -130,6 +133,8 @@ class Highs:
         solutions = [np.array(met.col_value) for met in self._highs.getSavedMipSolutions()]
         is_sound = outcome in (Outcome.kOptimal, Outcome.kSolutionLimit, Outcome.kInterrupt)
         bound = self.bound if is_sound else -math.inf
+        if outcome == Outcome.kInfeasible and start is None:
+            bound = math.inf
         return BriefRun(solutions, bound, outcome == Outcome.kOptimal, self.iterations)
 
     def run_relaxed(self, lower: Floats, upper: Floats, most_iterations: int) -> Outcome:
@@ -182,6 +187,17 @@ class Highs:
     def bound(self) -> float:
         """The lower bound on the minimised sum that the last run proved."""
         return float(self._highs.getInfo().mip_dual_bound)
+
+    def _reset_clock(self) -> None:
+        """Move the model into a new instance of HiGHS, which is the only way to reset its clock.
+
+        HiGHS completes a start by a linear programme, whose time limit applies to all runs of the
+        instance together. Once those had taken longer than is left, it would drop the start.
+        """
+        old, self._highs = self._highs, highspy.Highs()
+        self._call("passOptions", old.getOptions())
+        self._call("passModel", old.getLp())
+        self._highs.cbMipInterrupt.subscribe(self._check)
 
     def _run(self) -> Outcome:
         """Run HiGHS as it is set up, and turn the end of the budget into `Stopped`."""
