@@ -393,11 +393,6 @@ class Colony(ArrayAlgorithm):
             self.termination.terminate()
         return self._generation_is_over()
 
-    @property
-    def _entrants(self) -> Ints:
-        """The former name of `_joined_front`."""
-        return self._joined_front
-
 
 class PublishedColony(Colony):
     """A colony from a paper."""

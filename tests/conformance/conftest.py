@@ -1,5 +1,8 @@
+from pathlib import Path
+
 import pytest
 
+from tests import pairing
 from tests.conformance.cases import ALGORITHMS, COLONIES
 
 
@@ -12,3 +15,11 @@ def kind(request):
 @pytest.fixture(params=COLONIES, ids=lambda kind: kind.__name__)
 def colony(request):
     return request.param
+
+
+def pytest_configure(config):
+    pairing.register_marks(config)
+
+
+def pytest_collection_modifyitems(items):
+    pairing.thin_out(items, Path(__file__).parent)

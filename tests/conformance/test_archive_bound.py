@@ -27,6 +27,7 @@ def on_a_plane(X):
     ],
     ids=["discrete", "wide", "real", "three objectives", "three on reals"],
 )
+@pytest.mark.shared_code
 def test_the_default_bound(colony, vtype, high, objectives, is_bounded):
     problem = Logged(2, xu=high, vtype=vtype, F=objectives)  # no plan dominates another
     result = solve(colony, problem, ("n_eval", 700), options={"pop_size": 100})

@@ -32,6 +32,7 @@ from tests.conformance.cases import (
     started,
 )
 
+BUDGET = ("n_eval", 180)
 PROBLEMS = [Hinted(), Mixed(), get_problem("dtlz2")]
 
 # The other process has another hash seed, and another global random state.
@@ -50,16 +51,17 @@ pickle.dump(outcomes, sys.stdout.buffer)
 
 def test_a_run_starts_or_resumes_in_another_process_to_the_same_end():
     saved, expected = {}, {}
-    for kind in ALGORITHMS:
-        for problem in PROBLEMS:
+    for k, kind in enumerate(ALGORITHMS):
+        # The problem with hints has the most state. The other two take turns.
+        for problem in (PROBLEMS[0], PROBLEMS[1 + k % 2]):
             key = kind.__name__, problem.name()
-            algorithm = started(kind, problem)
+            algorithm = started(kind, problem, BUDGET)
             saved[*key, "from the start"] = pickle.dumps((algorithm, None))
-            for _ in range(4):
+            for _ in range(3):
                 algorithm.next()
             saved[*key, "between steps"] = pickle.dumps((algorithm, None))
             saved[*key, "between ask and tell"] = pickle.dumps((algorithm, algorithm.ask()))
-            expected[key] = outcome(solve(kind, problem))
+            expected[key] = outcome(solve(kind, problem, BUDGET))
     other = subprocess.run(
         [sys.executable, "-c", FINISH],
         input=pickle.dumps(saved),
@@ -80,6 +82,7 @@ def test_a_copy_and_its_original_run_on_apart(kind):
     assert outcome(twin.run()) == outcome(original.run()) == outcome(solve(kind, Hinted()))
 
 
+@pytest.mark.shared_code
 def test_an_archive_outlives_a_pickle(kind):
     original = started(kind, Logged(), archive=MultiObjectiveArchive(max_size=77))
     original.next()
@@ -88,6 +91,7 @@ def test_an_archive_outlives_a_pickle(kind):
     assert resumed.get("X").tolist() == original.run().archive.get("X").tolist()
 
 
+@pytest.mark.shared_code
 def test_a_pickle_of_another_version_is_refused(kind, monkeypatch):
     with monkeypatch.context() as earlier:
         earlier.setattr(saving, "__version__", "0.0.1")

@@ -38,6 +38,7 @@ def assert_permutations(X):
 
 @named
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.every_pair
 def test_each_plan_is_a_new_permutation(name, kind):
     problem = Orders(9, kind)
     result = run(name, problem, hints=kind != "blind" or None)
@@ -59,6 +60,7 @@ def test_each_plan_is_a_new_permutation(name, kind):
         ("path", 1, 1),
     ],
 )
+@pytest.mark.every_pair
 def test_a_small_space_is_evaluated_once(name, kind, n, size):
     problem = Orders(n, kind)
     run(name, problem, 10**6)
@@ -70,6 +72,7 @@ def test_a_small_space_is_evaluated_once(name, kind, n, size):
 
 @named
 @pytest.mark.parametrize("n_obj", [1, 3])
+@pytest.mark.every_pair
 def test_other_numbers_of_objectives_and_a_constraint(name, n_obj):
     problem = Orders(8, "path", n_obj, G=lambda X: np.abs(X[:, 0] - 5) - 1)
     assert_sound(run(name, problem, hints=True), problem)
@@ -149,11 +152,13 @@ def test_the_local_search_is_an_option_for_all(name):
     assert searched.evaluate(searched.log).min() < plain.evaluate(plain.log).min()
 
 
+@pytest.mark.shared_code
 def test_a_warm_start_that_is_no_permutation_is_refused(kind):
     with pytest.raises(ValueError, match="from 0 to 4 once"):
         minimize(Orders(5, "tour"), kind(sampling=[[0, 1, 1, 3, 4]]), ("n_gen", 1))
 
 
+@pytest.mark.shared_code
 def test_bounds_that_hold_no_permutation_are_refused(kind):
     with pytest.raises(ValueError, match="numbers from 0 to 4"):
         minimize(Problem(n_var=5, xl=1, xu=5, vtype=int), kind(permutation=True))

@@ -55,10 +55,11 @@ OBJECTIVES = {
 
 
 def test_the_suite_covers_every_class():
-    assert len(ALGORITHMS) == 15 + 9  # the classic colonies are rows of settings
+    assert len(ALGORITHMS) == 16 + 9  # the classic colonies are rows of settings
 
 
 @pytest.mark.parametrize("objectives", OBJECTIVES)
+@pytest.mark.every_pair
 def test_any_objectives_give_the_true_front_of_a_space_that_runs_out(kind, objectives):
     problem = Logged(3, xu=3, F=OBJECTIVES[objectives])
     options = {} if kind in COLONIES or kind is MOEAD else {"archive_size": 64}
@@ -69,6 +70,7 @@ def test_any_objectives_give_the_true_front_of_a_space_that_runs_out(kind, objec
 
 
 @pytest.mark.parametrize("objectives", OBJECTIVES)
+@pytest.mark.every_pair
 def test_a_colony_returns_the_front_of_all_that_it_evaluated(colony, objectives):
     problem = Logged(F=OBJECTIVES[objectives])
     make = colony.published if issubclass(colony, PublishedColony) else colony
@@ -80,6 +82,7 @@ def test_a_colony_returns_the_front_of_all_that_it_evaluated(colony, objectives)
 
 
 @pytest.mark.parametrize("n_obj", [1, 2])
+@pytest.mark.every_pair
 def test_the_search_beats_its_own_random_start(kind, n_obj):
     problem = Logged(12, xu=3, F=lambda X: opposed(X)[:, :n_obj] - 1000)
     solve(kind, problem, ("n_eval", 1500))
@@ -108,6 +111,7 @@ def test_integers_stay_integers_within_their_bounds(kind, low, high):
 
 
 @pytest.mark.parametrize("high", [0, 1, 4, 150])
+@pytest.mark.every_pair
 def test_a_space_of_one_variable_is_evaluated_once(kind, high):
     problem = Logged(1, xu=high)
     solve(kind, problem, ("n_eval", 10**6))
@@ -115,6 +119,7 @@ def test_a_space_of_one_variable_is_evaluated_once(kind, high):
 
 
 @pytest.mark.parametrize("size", [1, 2, 3, 500])
+@pytest.mark.every_pair
 def test_any_size_of_colony(kind, size):
     problem = Logged(3, xu=2, F=OBJECTIVES["three"])
     result = solve(kind, problem, ("n_eval", 10**6), options={"pop_size": size})
@@ -146,6 +151,7 @@ def test_binary_variables(kind):
     ],
     ids=["integer sampling", "binary sampling", "rounding"],
 )
+@pytest.mark.shared_code
 def test_without_a_vtype_the_operators_tell_the_type(kind, options, high, dtype):
     problem = Logged(10, xu=high, vtype=None, F=lambda X: opposed(X.astype(float)))
     solve(kind, problem, options=options)
@@ -167,6 +173,7 @@ def test_named_variables_keep_their_types(kind, real):
         assert points(result.F) == {(0, 1), (0.5, 0.5), (1, 0)}
 
 
+@pytest.mark.shared_code
 def test_a_choice_may_hold_any_objects(kind):
     options = [None, (1, 2), "1", 1, True, max, [3]]
 
@@ -199,12 +206,14 @@ def test_a_problem_with_every_hint(kind):
     assert (result.X[:, 0] != result.X[:, 1]).all()
 
 
+@pytest.mark.shared_code
 def test_a_parallel_runner_changes_nothing(kind):
     with ThreadPool(2) as pool:
         problem = Mixed(elementwise_runner=StarmapParallelization(pool.starmap))
         assert outcome(solve(kind, problem, save_history=True)) == outcome(solve(kind, Mixed()))
 
 
+@pytest.mark.shared_code
 def test_a_functional_problem_equals_its_vectorised_twin(kind):
     objectives = [lambda x: x.sum(), lambda x: x[1:].sum() - x[0]]
     functional = FunctionalProblem(6, objectives, [lambda x: 2 - x[1]], xl=0, xu=7, vtype=int)
@@ -212,6 +221,7 @@ def test_a_functional_problem_equals_its_vectorised_twin(kind):
 
 
 @pytest.mark.parametrize("wrap", [ConstraintsAsPenalty, ConstraintsAsObjective])
+@pytest.mark.shared_code
 def test_pymoos_problem_wrappers(kind, wrap):
     problem = wrap(Logged(F=OBJECTIVES["one"], G=lambda X: 9 - X[:, :2].sum(axis=1)))
     result = solve(kind, problem)
@@ -229,6 +239,7 @@ def test_a_wrapper_that_adds_an_objective_to_a_problem_with_hints(kind):
     [{"G": lambda X: 27 - X.sum(axis=1)}, {"H": lambda X: X[:, :8].reshape(-1, 4, 2).sum(2) - 5}],
     ids=["inequality", "equality"],
 )
+@pytest.mark.every_pair
 def test_feasible_plans_are_found_where_the_first_has_none(kind, constraint):
     # Fewer than one plan in 3,000 is feasible, and the objectives pull the other way.
     problem = Logged(10, xu=3, **constraint)
@@ -271,6 +282,7 @@ def test_a_problem_that_is_broken_everywhere_has_no_result(kind):
         assert solve(kind, Logged(F=lambda X: opposed(X) * np.nan)).F is None
 
 
+@pytest.mark.shared_code
 def test_a_problems_further_outputs_stay_with_their_plans(kind):
     problem = Logged()
     problem.functions["twice"] = lambda X: 2 * X
@@ -280,6 +292,7 @@ def test_a_problems_further_outputs_stay_with_their_plans(kind):
     assert result.opt.get("label").tolist() == [f"plan {x[0]}" for x in result.X]
 
 
+@pytest.mark.shared_code
 def test_a_problem_may_replace_the_plans_that_it_is_given(kind):
     problem = Logged(F=lambda X: opposed(X // 2))
     problem.functions["X"] = lambda X: X // 2
@@ -295,6 +308,7 @@ def test_bounds_that_floats_round_outwards_are_kept(kind, low, high):
 
 
 @pytest.mark.parametrize("high", [None, np.inf, -1])
+@pytest.mark.shared_code
 def test_a_problem_without_usable_bounds_is_refused(kind, high):
     with pytest.raises(ValueError, match="bounds"):
         solve(kind, Logged(xu=high))

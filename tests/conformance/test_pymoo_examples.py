@@ -76,6 +76,7 @@ def ignoring(kind, names):
     )
 
 
+@pytest.mark.shared_code
 def test_discrete_variables(kind):
     rounded = {"prob": 1.0, "eta": 3.0, "vtype": float, "repair": RoundingRepair()}
     operators = {"crossover": SBX(**rounded), "mutation": PM(**rounded)}
@@ -90,10 +91,12 @@ def test_discrete_variables(kind):
         assert feasible[:, 0].tolist() == (X.sum(axis=1) <= 10).tolist()
 
 
+@pytest.mark.shared_code
 def test_mixed_variables_with_one_objective(kind):
     result = minimize(FourKinds(1), kind(pop_size=10), termination=("n_evals", 1000), seed=1)
-    assert result.X["whole"] == 0
-    assert result.F.tolist() == [pytest.approx(0, abs=0.2)]
+    best = result.opt[0]  # NSGA-II returns all plans that tie
+    assert best.X["whole"] == 0
+    assert best.F.tolist() == [pytest.approx(0, abs=0.2)]
 
 
 def test_mixed_variables_with_two_objectives(kind):
@@ -104,6 +107,7 @@ def test_mixed_variables_with_two_objectives(kind):
     assert result.F.min(axis=0).tolist() == pytest.approx([0, 0], abs=0.5)
 
 
+@pytest.mark.shared_code
 def test_mixed_variables_with_the_arguments_that_nsga2_needs(kind):
     unique = MixedVariableDuplicateElimination()
     with ignoring(kind, "mating"):
@@ -123,6 +127,7 @@ def test_an_operator_for_permutations_is_not_ignored(colony):
     assert (np.sort(result.X) == np.arange(6)).all()
 
 
+@pytest.mark.shared_code
 def test_a_callback_and_the_history_trace_convergence(kind):
     run = get_problem("sphere"), kind(pop_size=100), ("n_gen", 20)
     result = minimize(*run, seed=1, callback=Lowest(), verbose=True)
@@ -135,6 +140,7 @@ def test_a_callback_and_the_history_trace_convergence(kind):
     assert best[-1] == result.F.item() < best[0]
 
 
+@pytest.mark.shared_code
 def test_a_finished_run_goes_on_from_a_checkpoint(kind):
     problem, algorithm = get_problem("zdt1", n_var=5), kind(pop_size=100)
     minimize(problem, algorithm, ("n_gen", 5), seed=1, copy_algorithm=False, verbose=True)
@@ -144,6 +150,7 @@ def test_a_finished_run_goes_on_from_a_checkpoint(kind):
     assert outcome(result) == outcome(minimize(problem, kind(pop_size=100), ("n_gen", 10), seed=1))
 
 
+@pytest.mark.shared_code
 def test_a_checkpoint_of_plain_values(kind):
     problem = get_problem("g1")
     X = np.random.default_rng(1).random((300, problem.n_var))
@@ -163,6 +170,7 @@ def test_adaptive_constraint_handling_wraps_ibea_and_is_refused_for_a_colony(kin
         assert_sound(minimize(problem, algorithm, ("n_gen", 40), seed=1), problem)
 
 
+@pytest.mark.shared_code
 def test_ask_and_tell_with_a_problem_that_cannot_evaluate(kind):
     outline, zdt1 = Problem(n_var=30, n_obj=2, xl=0, xu=1), get_problem("zdt1")
     algorithm = kind(pop_size=100)

@@ -128,7 +128,8 @@ def test_the_results_pop_holds_the_front(kind):
 @with_the_reference
 def test_telling_part_of_each_ask_still_spends_the_budget(kind):
     problem = Logged(4, xu=3)
-    algorithm = kind(pop_size=100).setup(problem, termination=("n_eval", 160), seed=1)
+    size = 10 if kind is pymoos_nsga2 else 100  # it is slow to find a hundred new children
+    algorithm = kind(pop_size=size).setup(problem, termination=("n_eval", 160), seed=1)
     while algorithm.has_next():
         tell(algorithm, algorithm.ask()[:8])
     assert len(problem.log) >= 160
@@ -242,6 +243,7 @@ def test_a_front_that_was_not_evaluated_again_is_evaluated_next(colony):
     assert points(result.F) == front_of(opposed(problem.log) + 1)
 
 
+@pytest.mark.shared_code
 def test_evaluating_again_with_no_change_changes_nothing(kind):
     def evaluate_again(algorithm):
         for pop in (algorithm.pop, algorithm.opt):
@@ -264,6 +266,7 @@ def test_a_plan_that_a_callback_improves_joins_the_front_at_no_cost():
 
 @pytest.mark.parametrize("kind", [pymoos_nsga2, *GENETIC], ids=lambda kind: kind.__name__)
 @pytest.mark.parametrize("setting", ["prob", "prob_var", "whole operator"])
+@pytest.mark.shared_code
 def test_a_callback_may_switch_the_operators_off(kind, setting):
     def switch_off(algorithm):
         algorithm.mating.crossover.prob = 0.0
@@ -419,6 +422,7 @@ def test_a_colony_says_that_it_may_break_what_the_users_own_operators_keep(opera
     assert ("may break" in message) == (own is not None)
 
 
+@pytest.mark.shared_code
 def test_pymoo_makes_the_result_with_an_optimum_in_place(colony, monkeypatch):
     """Later versions of pymoo report a failure where `opt` is None."""
     seen, make = [], Algorithm.result

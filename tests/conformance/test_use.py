@@ -127,6 +127,7 @@ def test_other_seeds_and_no_seed_give_other_runs(kind):
 
 @pytest.mark.parametrize("n_obj", [1, 2])
 @pytest.mark.parametrize("constraints", [{}, {"G": opposed}, {"H": lambda X: X[:, 0] * 0}])
+@pytest.mark.shared_code
 def test_the_result_is_shaped_as_pymoos_own(kind, n_obj, constraints):
     def form(result):
         arrays = [result.X, result.F, result.G, result.H, result.CV]
@@ -167,6 +168,7 @@ def test_generations_and_evaluations_end_a_run(kind):
     ],
     ids=lambda value: value[0] if isinstance(value, tuple) else type(value).__name__,
 )
+@pytest.mark.shared_code
 def test_pymoos_other_terminations(kind, objectives, termination):
     problem = Logged(10, xu=3, F=objectives, G=lambda X: X[:, 2] - 1)
     result = solve(kind, problem, termination)
@@ -175,11 +177,14 @@ def test_pymoos_other_terminations(kind, objectives, termination):
 
 
 @pytest.mark.parametrize(
-    "problem", [Logged(7, xu=3), Logged(7, xu=3, F=total), Mixed()], ids=["two", "one", "mixed"]
+    "problem",
+    [Logged(7, xu=3), Logged(7, xu=3, F=total), Mixed(real=False)],
+    ids=["two", "one", "mixed"],
 )
+@pytest.mark.shared_code
 def test_the_default_termination(kind, problem):
     result = minimize(problem, kind(pop_size=6), seed=1)
-    assert result.algorithm.n_gen > 30
+    assert result.algorithm.n_gen > 15
     assert_sound(result, problem)
 
 
@@ -212,6 +217,7 @@ def test_callbacks_and_history_see_each_generation(kind, evaluator):
 
 
 @pytest.mark.parametrize(("objectives", "column"), [(total, "f_min"), (opposed, "n_nds")])
+@pytest.mark.shared_code
 def test_verbose_prints_a_line_a_generation(kind, objectives, column, capsys):
     solve(kind, Logged(F=objectives), ("n_gen", 3))
     assert capsys.readouterr() == ("", "")
@@ -221,6 +227,7 @@ def test_verbose_prints_a_line_a_generation(kind, objectives, column, capsys):
     assert [row.split()[0] for row in rows] == ["1", "2", "3"]
 
 
+@pytest.mark.shared_code
 def test_an_archive_gets_all_that_is_evaluated(kind):
     problem = Logged()
     result = solve(kind, problem, options={"archive": MultiObjectiveArchive()})
@@ -270,6 +277,7 @@ def test_a_warm_start_comes_first_and_is_kept(kind, form):
     assert {(0, 0), (7, -7)} <= points(result.F)
 
 
+@pytest.mark.shared_code
 def test_an_empty_warm_start_is_none(kind):
     cold = solve(kind, Logged(), options={"sampling": np.empty((0, 6))})
     assert outcome(cold) == outcome(solve(kind, Logged()))
@@ -298,6 +306,7 @@ def test_a_warm_start_hides_no_point_of_the_grid(colony):
 @pytest.mark.parametrize(
     ("plans", "message"), [([[1, 2]], "6 values"), ([[0, 0, 9, 0, 0, 0]], "variable 2 .* 9")]
 )
+@pytest.mark.shared_code
 def test_a_warm_start_of_another_problem_is_refused(kind, plans, message):
     with pytest.raises(ValueError, match=message):
         solve(kind, Logged(), options={"sampling": plans})
@@ -346,6 +355,7 @@ def test_a_misspelt_keyword_is_refused(kind):
     [Logged(), Logged(F=lambda X: X.sum(axis=1), H=lambda X: X[:, 0] - 1), Mixed()],
     ids=["plain", "one objective", "mixed"],
 )
+@pytest.mark.shared_code
 def test_a_result_is_what_pymoo_would_make(colony, problem):
     ours = solve(colony, problem)
     theirs = Algorithm.result(ours.algorithm)

@@ -54,6 +54,14 @@ class CPACO(PublishedColony):
         rivals = max(self.n_ants // 10, 1) if n_rivals is None else n_rivals
         self.n_rivals = min(checks.count("n_rivals", rivals), self.n_members)
 
+    def _ants_for(self, budget: int | None) -> int:
+        """Return the size of a generation. If a small budget cuts it, cut the population too."""
+        n_ants = super()._ants_for(budget)
+        if n_ants < self.n_ants:
+            self.n_members = min(self.n_members, n_ants)
+            self.n_rivals = min(self.n_rivals, self.n_members)
+        return n_ants
+
     def _prepare(self) -> None:
         """Lay level trails, start an empty population, and draw each ant's weights."""
         self.pheromone = Pheromone(self.space, self.tau_0)

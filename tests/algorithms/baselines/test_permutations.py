@@ -113,6 +113,7 @@ def test_a_plain_problem_gets_permutations_and_its_repair(name, options):
 
 @pytest.mark.parametrize("name", [*GENETIC, "pls"])
 @pytest.mark.parametrize("kind", ["tour", "places"])
+@pytest.mark.every_pair
 def test_the_search_beats_random_sampling(name, kind):
     found, floor = (run(one, Orders(15, kind), 500).F.sum(axis=1).min() for one in (name, "random"))
     assert found < 0.95 * floor
@@ -120,6 +121,7 @@ def test_the_search_beats_random_sampling(name, kind):
 
 @every
 @pytest.mark.parametrize("own", [False, True])
+@pytest.mark.every_pair
 def test_the_local_search_shortens_the_tours(name, own):
     options = OWN | {"repair": FromZero()} if own and name in GENETIC else {}
     plain, helped = Orders(30), Orders(30)

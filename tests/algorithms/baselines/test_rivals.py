@@ -87,6 +87,7 @@ def test_feasible_plans_are_found_and_a_seed_repeats_the_run(name):
     ],
     ids=["one", "constant", "five", "nan"],
 )
+@pytest.mark.every_pair
 def test_awkward_objectives_leave_no_trace_in_the_process(name, objectives):
     problem = Logged(5, xu=3, F=objectives)
     with warnings.catch_warnings():
