@@ -62,6 +62,7 @@ def pairs_to_keep(pairs, start, marks=()):
         always, colonies, genetic = always + colonies + genetic, classics, []
     elif "shared_code" not in marks:
         colonies += classics[:_N_CLASSICS]
+    colonies = colonies or classics
     kept = {(name, case) for name in always for case in cases}
     for group in filter(None, (colonies, genetic)):
         n_pairs = len(cases) if "shared_code" in marks else max(len(cases), len(group))

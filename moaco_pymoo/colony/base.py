@@ -10,8 +10,7 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.repair import Repair
 
-from moaco_pymoo.colony.adapter import ArrayAlgorithm, Proposal, replaceable
-from moaco_pymoo.colony.memory import Memory
+from moaco_pymoo.colony.adapter import replaceable
 from moaco_pymoo.colony.operators import (
     check_direction_width,
     checked_directions,
@@ -21,12 +20,13 @@ from moaco_pymoo.colony.operators import (
     warn_of_ignored,
 )
 from moaco_pymoo.colony.pheromone import Pheromone
+from moaco_pymoo.colony.proposing import ProposingAlgorithm
 from moaco_pymoo.colony.running.budget import evaluation_budget
 from moaco_pymoo.colony.running.tried import TriedPlans
 from moaco_pymoo.colony.scale import Scale
 from moaco_pymoo.colony.walking import favour_better_trails, paths_of, with_trail_rows
 from moaco_pymoo.core import checks
-from moaco_pymoo.core.compiled import Bools, Floats, Ints
+from moaco_pymoo.core.compiled import Floats, Ints
 from moaco_pymoo.core.front.archive import Archive
 from moaco_pymoo.core.front.batch import Batch
 from moaco_pymoo.core.keywords import refuse_unknown
@@ -37,19 +37,17 @@ from moaco_pymoo.core.spaces.any_space import (
     warn_if_like_permutation,
 )
 from moaco_pymoo.core.spaces.operators import are_permutations, may_show_form, with_sampled_form
-from moaco_pymoo.core.spaces.repair import apply_repair, resolve_repair
+from moaco_pymoo.core.spaces.repair import resolve_repair
 from moaco_pymoo.core.spaces.space import Space
 from moaco_pymoo.core.spaces.starting import given_population
 
-# The run ends when this many batches in a row hold nothing new, as pymoo's mating does.
-_MAX_FRUITLESS_BATCHES = 100
 # A budget that is less than one generation of the usual size is split into this many.
 _GENERATIONS_OF_A_SMALL_BUDGET = 5
 # Where a problem has no bounds, a sampling draws so many more plans to show its range.
 _PLANS_FOR_BOUNDS = 300
 
 
-class Colony(ArrayAlgorithm):
+class Colony(ProposingAlgorithm):
     """An ant colony. A subclass writes `_prepare`, `_construct` and `_learn`.
 
     Args:
@@ -184,22 +182,11 @@ class Colony(ArrayAlgorithm):
         """Whether the ants just learnt from were the last of their generation."""
         return True
 
-    def _ant_weights(self) -> Floats | None:
-        """Return the weights of the ants just built, for the local search, if they have any."""
-        return None
-
     def _ants_for(self, budget: int | None) -> int:
         """Return the size of a generation for this budget of evaluations, if the user gave none."""
         if budget is None or budget >= self.n_ants:
             return self.n_ants
         return max(math.ceil(budget / _GENERATIONS_OF_A_SMALL_BUDGET), 1)
-
-    def _select_candidates(self, candidates: Proposal) -> Ints | None:
-        """Return the rows of the new plans that are worth evaluating, or None for all of them.
-
-        The others do not count as tried. If the budget is short, the first rows are taken.
-        """
-        return None
 
     def _values_changed(self) -> None:
         """Drop the objective values that the colony holds, since the problem has changed.
@@ -256,11 +243,6 @@ class Colony(ArrayAlgorithm):
         limit = self.archive_size or self.space.default_archive_size()
         return Archive(self.space.n_var, self.space.n_obj, limit)
 
-    @property
-    def _built(self) -> Memory:
-        """The plans that the ants have built so far."""
-        return self._tried.built
-
     def _setup(self, problem: Problem, **kwargs: Any) -> None:
         """Make the state of a new run. pymoo's `setup` calls this."""
         check_direction_width(self.ref_dirs, problem.n_obj)
@@ -303,84 +285,6 @@ class Colony(ArrayAlgorithm):
             fresh.set("X", X)
         pop = pop[self._tried.add(pop.get("X"))]
         return pop if self._duplicates is None else self._duplicates.do(pop)
-
-    def _propose(self) -> Proposal:
-        """Return the new plans that are selected, but no more than the budget allows."""
-        candidates = self._new_candidates()
-        rows, most = self._select_candidates(candidates), self._most_to_evaluate()
-        if rows is None:
-            if len(candidates.ids) <= most:
-                return candidates
-            rows = np.arange(len(candidates.ids))
-        rows = rows[: int(min(most, len(rows)))]
-        dropped = candidates.take(np.delete(np.arange(len(candidates.ids)), rows))
-        self._tried.forget(dropped.built, dropped.X)
-        return candidates.take(rows)
-
-    def _new_candidates(self) -> Proposal:
-        """Let the ants build until they have some new plans, and return those, repaired."""
-        for _ in range(_MAX_FRUITLESS_BATCHES):
-            built, X, is_new = self._build()
-            plans = built
-            if self._repair is not None:
-                plans, X = self._repair_plans(X)
-                is_new[is_new] = self._tried.add_repaired(plans[is_new], X[is_new])
-            if self._duplicates is not None and is_new.any():
-                is_new[is_new] = self._are_distinct(X[is_new])
-            ids = is_new.nonzero()[0]
-            if len(ids) == len(plans):
-                return Proposal(plans, ids, X, built)
-            if len(ids):
-                return Proposal(plans[ids], ids, X[ids], built[ids])
-            # Plans that were asked for and never told get another chance before the run ends.
-            if not self._tried.forget_asked() and self._built.exhausted:
-                break
-        # Ask must return something, so one plan is repeated as the run ends.
-        self.termination.terminate()
-        return Proposal(plans[:1], np.zeros(1, dtype=np.int64), X[:1], built[:1])
-
-    def _build(self) -> tuple[Ints, np.ndarray, Bools]:
-        """Let the ants build once. Return their plans as rows and as X, and which are new."""
-        built = self._improved(self._checked(self._construct()))
-        is_new = self._tried.make_new(built, self.random_state)
-        return built, self.space.decode(built), is_new
-
-    def _are_distinct(self, X: np.ndarray) -> Bools:
-        """Say which plans the user's rule tells apart from each other, `opt` and `pop`."""
-        assert self._duplicates is not None
-        pop = Population.new(X=X)
-        others = (self.opt, self.pop) if self.is_initialized else ()
-        kept = {id(one) for one in self._duplicates.do(pop, *others)}
-        return np.array([id(one) in kept for one in pop])
-
-    def _checked(self, built: Any) -> Ints:
-        """Return what `_construct` built as integers, or raise if those are no plans of the space.
-
-        The kernels check no bounds, so a slip in a subclass would corrupt memory.
-        """
-        plans, space = np.asarray(built), self.space
-        if plans.dtype.kind in "iub" and plans.shape[1:] == (space.n_var,) and len(plans):
-            plans = np.ascontiguousarray(plans, dtype=np.int64)
-            if space.contains(plans):
-                return plans
-        raise ValueError(
-            f"{type(self).__name__}._construct must return a row of {space.n_var} integers for "
-            f"each ant, {space.row_rule}"
-        )
-
-    def _improved(self, plans: Ints) -> Ints:
-        """Return the plans after the local search, if there is one. They are changed in place."""
-        if self._local_search is not None:
-            self._local_search.improve(plans, self._ant_weights(), self.random_state)
-        return plans
-
-    def _repair_plans(self, X: np.ndarray) -> tuple[Ints, np.ndarray]:
-        """Repair X, if there is a repair. Return it as the space's rows and in its own form."""
-        if self._repair is not None:
-            context = {"random_state": self.random_state, "algorithm": self}
-            X = apply_repair(self._repair, self.problem, X, **context)
-        plans = self.space.encode(X)
-        return plans, self.space.decode(plans) if self.space.exact else self.space.conform(X)
 
     def _absorb(self, batch: Batch) -> bool:
         """Update the front and the trails, and return whether the generation is over."""

@@ -1,6 +1,6 @@
 """What an algorithm keeps when it is pickled or copied."""
 
-from typing import Any, ClassVar
+from typing import Any
 
 from moaco_pymoo import __version__
 from moaco_pymoo.moved import outdated
@@ -9,18 +9,12 @@ from moaco_pymoo.moved import outdated
 class Saved:
     """Stamps a pickle with the package's version, since its contents are no stable format."""
 
-    # Large attributes that only a run which goes on needs.
-    _not_in_history: ClassVar[tuple[str, ...]] = ()
-
     archive: Any
-    history: Any
 
     def __getstate__(self) -> dict[str, Any]:
-        # pymoo unsets `history` in the copies that it saves there, which can never run on.
-        dropped = dict.fromkeys(self._not_in_history) if self.history is None else {}
         # pymoo's archives are arrays, and so lose their settings in a pickle.
         settings = getattr(self.archive, "__dict__", {})
-        return vars(self) | dropped | {"moaco_pymoo": __version__, "archive_settings": settings}
+        return vars(self) | {"moaco_pymoo": __version__, "archive_settings": settings}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)

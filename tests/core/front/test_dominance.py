@@ -28,7 +28,7 @@ def test_the_front_holds_the_first_of_each_best_point_in_order(n_obj):
         assert (np.diff(batch.F[rows, 0]) >= 0).all()
 
 
-def test_merging_names_old_members_and_entrants():
+def test_merging_names_old_members_and_new_ones():
     old = np.array([[1.0, 9], [4, 6], [8, 2]])
     new = np.array([[9.0, 1], [1, 9], [3, 5], [0, 0]])
     order, entrants = merge(old, new, np.array([0.0, 0, 0, 1]), 0.0)
