@@ -122,7 +122,7 @@ class Search:
         """Round the relaxation, search, polish and search again. Each gets part of a time limit."""
         from moaco_pymoo.exact.matheuristic import Matheuristic  # which loads HiGHS
 
-        with self._dropping_a_faulty_form(Exception), budget.portion(1 / 3):
+        with self._dropping_a_faulty_form(), budget.portion(1 / 3):
             milp, ticks = milp_form(self.problem), TICKS_PER_EVALUATION * self._allowed
             assert milp is not None
             self._matheuristic = Matheuristic(self.problem, milp, budget, ticks, self._seed)
@@ -135,21 +135,22 @@ class Search:
             return
         with budget.portion(1 / 2):
             self._run_algorithm(math.ceil(BEFORE_POLISHING * self._allowed), budget)
-        with self._dropping_a_faulty_form(ValueError), budget.portion(2 / 3):
+        with self._dropping_a_faulty_form(), budget.portion(2 / 3):
             matheuristic.polish()
         if not self.is_spent and not self.has_tried_all:
             budget.left()
             self._run_algorithm(self._allowed - self.evaluations, budget)
-            matheuristic.findings.recombine()
+        if self._matheuristic is not None:
+            self._matheuristic.findings.recombine()
 
     @contextmanager
-    def _dropping_a_faulty_form(self, faults: type[Exception]) -> Iterator[None]:
+    def _dropping_a_faulty_form(self) -> Iterator[None]:
         """Turn an error of the linear form into a warning, and claim no bound from that form."""
         try:
             yield
         except Stopped:
             raise
-        except faults as error:
+        except Exception as error:  # a user's `milp` may raise anything, and the search needs none
             warnings.warn(f"solving without the linear form, because {error}", stacklevel=2)
             self._take_matheuristics_results()
             self._matheuristic, self.bounds = None, np.full(self.problem.n_obj, -np.inf)

@@ -31,8 +31,9 @@ MOST_UNPACKED = 6  # leaves without a feasible plan, after which the polishing g
 FOR_STARTS = 0.35
 FOR_A_START, FOR_A_START_AT_AN_END = 0.005, 0.05
 FOR_A_TURN, FOR_A_TURN_AT_THE_CHEAPEST = 0.025, 0.08  # of the polishing
+MOST_TO_DIVIDE = 12e6  # ticks of which those fractions are taken; more work buys more turns
 
-MOST_TURNS = 60
+MOST_TURNS = 60  # for that much work or less
 # The turns in a row that may add nothing, when the cheapest plan is proven and when it is not.
 PATIENCE_IF_PROVEN, PATIENCE = 10, 25
 MOST_GAPS = 256  # that are measured in one turn
@@ -134,7 +135,7 @@ class Matheuristic:
                     self._dive(goal)
                 elif self._choices.n_unpacked < MOST_UNPACKED or goal in ends:
                     fraction = FOR_A_START_AT_AN_END if goal in ends else FOR_A_START
-                    self._choices.first_plan(goal, fraction * work.total)
+                    self._choices.first_plan(goal, self._ticks(fraction))
         self._check_form()
 
     def polish(self) -> None:
@@ -143,17 +144,22 @@ class Matheuristic:
             return
         self.findings.recombine()
         work, idle = self._work, 0
+        n_turns = math.ceil(MOST_TURNS * max(1, work.total / MOST_TO_DIVIDE))
         with suppress(OutOfWork):
-            for goal in itertools.islice(self._goals_to_polish(), MOST_TURNS):
+            for goal in itertools.islice(self._goals_to_polish(), n_turns):
                 is_proven = self.findings.is_proven(self._ends[0])
                 if work.left <= 0 or idle >= (PATIENCE_IF_PROVEN if is_proven else PATIENCE):
                     break
                 fraction = FOR_A_TURN_AT_THE_CHEAPEST if goal == self._ends[0] else FOR_A_TURN
                 before = self.findings.F
-                self._take_turn(goal, min(fraction * work.total, work.left))
+                self._take_turn(goal, self._ticks(fraction))
                 idle = idle + 1 if np.array_equal(before, self.findings.F) else 0
         self.findings.recombine()
         self._check_form()
+
+    def _ticks(self, fraction: float) -> float:
+        """Return the work for one start or turn, which gets this fraction of the whole."""
+        return min(fraction * min(self._work.total, MOST_TO_DIVIDE), self._work.left)
 
     def _check_form(self) -> None:
         """Raise a ValueError if a user's MILP disagrees with the problem near the front's ends."""
@@ -210,7 +216,7 @@ class Matheuristic:
             return end
         while not findings.is_proven(end):
             self._turns[end] += 1
-            limit = best - math.ceil((best - findings.bound(end)) / 2 ** self._turns[end])
+            limit = best - math.ceil((best - findings.bound(end)) / 2 ** min(self._turns[end], 60))
             limits = tuple(limit if weight else math.inf for weight in end.weights[1:])
             if findings.bound(goal := Goal(self._ends[0].weights, limits)) < math.inf:
                 return goal
