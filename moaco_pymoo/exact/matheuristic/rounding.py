@@ -56,7 +56,7 @@ class ChoiceRounding:
         self._columns = np.setdiff1d(np.flatnonzero(milp.integer), milp.choices.columns)
         self._trees: dict[Goal, Tree] = {}
         self._leaves: dict[Goal, list[Leaf]] = {}
-        self._settings: dict[bytes, Floats] = {}  # of the plans from here, by their objectives
+        self._settings: dict[bytes, Floats] = {}  # of the plans that were made, by their objectives
         self._tried: set[tuple[Goal, bytes]] = set()  # each setting is a leaf once for each goal
         self._work_if_tight = MORE_IF_TIGHT * work.total
         self.n_unpacked = 0  # leaves for which the first annealing found no feasible plan
@@ -75,8 +75,9 @@ class ChoiceRounding:
                 if (relaxed := self._relaxation.solve(fixed)) is not None:
                     self._try_leaf(goal, relaxed, bounds)
         self._grow(goal, bounds, FOR_THE_TREE * ticks, until_feasible=False)
-        if self._findings.best_row(goal) is not None:  # leave a MILP what the tree did not need
-            end -= max(end - self._work.spent - (1 - FOR_THE_TREE) * ticks, 0) / 2
+        if self._findings.best_row(goal) is not None:  # a MILP can start from that plan
+            unused_by_tree = end - self._work.spent - (1 - FOR_THE_TREE) * ticks
+            end -= max(unused_by_tree, 0) / 2  # and gets this part of the turn
         while leaves := self._hopeful_leaves(goal):
             self._assign(goal, leaves[0], bounds)
             if self._work.spent >= end:
@@ -86,7 +87,7 @@ class ChoiceRounding:
     def _grow(self, goal: Goal, bounds: Bounds, ticks: float, *, until_feasible: bool) -> None:
         """Solve nodes of a goal's tree for about this much work, and anneal its leaves.
 
-        If no leaf has been reached by then, the last node's fractions are rounded up to make one.
+        If no leaf has given a plan by then, the last node's fractions are rounded up to make one.
         """
         if goal not in self._trees:
             costs = np.array(goal.weights) @ self._weights
@@ -111,7 +112,7 @@ class ChoiceRounding:
 
         Return whether that gave a feasible plan.
         """
-        key = goal, (np.rint(relaxed.values[self._columns]) + 0.0).tobytes()
+        key = goal, self._setting_of(relaxed).tobytes()
         if key in self._tried or relaxed.value > self._findings.best_value(goal) - 0.5:
             return False
         self._tried.add(key)
@@ -147,7 +148,11 @@ class ChoiceRounding:
             leaf.best = min(leaf.best, float(point @ goal.weights))
             excess = max(leaf.best - leaf.relaxed.value, 0)
             self._usual_excess = 0.8 * (self._usual_excess or excess) + 0.2 * excess
-            self._settings[point.tobytes()] = np.rint(relaxed.values[self._columns]) + 0.0
+            self._settings[point.tobytes()] = self._setting_of(relaxed)
+
+    def _setting_of(self, relaxed: Relaxed) -> Floats:
+        """Return a leaf's values of the branching columns, with equal bytes for equal settings."""
+        return np.rint(relaxed.values[self._columns]) + 0.0  # adding turns -0 into 0
 
     def _hopeful_leaves(self, goal: Goal) -> list[Leaf]:
         """Return the goal's leaves that may still give a better plan, the most hopeful first."""
@@ -164,7 +169,7 @@ class ChoiceRounding:
         return leaf.relaxed.value + usual * (1 - 0.6 / math.sqrt(leaf.attempts))
 
     def _settings_near(self, goal: Goal) -> list[Floats]:
-        """Return the settings of the good plans from here that are nearest to a goal's limits.
+        """Return the settings of the good plans made so far that are nearest to a goal's limits.
 
         What suits one part of the front often suits the next, and a new tree takes long to find it.
         """

@@ -25,6 +25,7 @@ from moaco_pymoo.exact.solver.solver import SLACK
 from moaco_pymoo.problems.milp import Milp
 
 TICKS_FOR_BOUNDS = 4e6  # for the relaxation at the ends, however little work is allowed
+LESS_IF_HARD = 0.75  # times the work, since such a form's solves gain little over a search
 N_STARTS = 40  # goals between the ends
 MOST_UNPACKED = 6  # leaves without a feasible plan, after which the polishing gets the work
 # Fractions of the work.
@@ -54,13 +55,13 @@ class Matheuristic:
         problem: Its own evaluation judges every plan.
         milp: Its linear form.
         budget: A time limit or Ctrl-C ends any method by raising `Stopped`. What was found stays.
-        ticks: The work that all calls together may take (see work.py).
+        ticks: About how much work all calls together may take (see work.py).
         seed: For the random choices.
     """
 
     def __init__(self, problem: Any, milp: Milp, budget: Budget, ticks: float, seed: int) -> None:
         self._solver = solver = Solver(problem, milp, budget)
-        self._work = work = Work(ticks)
+        self._work = work = Work(ticks * LESS_IF_HARD if milp.hard else ticks)
         self._random = random = np.random.default_rng(seed)
         self.findings = Findings(solver, random)
         self._relaxation = relaxation = Relaxation(solver, work)
