@@ -96,7 +96,7 @@ def formulate(problem: "SupplierSelection") -> Milp:
             goods = _goods(order, own, TopUpColumns(*np.empty((3, 0), np.int64)))
         for stock in np.unique(goods.shared_stock[goods.shared_stock != NOT_SHARED]):
             draws = goods.shared_stock == stock
-            units = order.shared_stocks[stock]
+            units = float(order.shared_stocks[stock])
             milp.add_row((goods.columns[draws], goods.units[draws]), upper=units / NEARLY)
     return milp
 

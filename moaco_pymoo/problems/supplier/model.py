@@ -105,9 +105,8 @@ class SupplierSelection(TableProblem):
             rounds_cost=_has_noisy_costs(quotes, arrays),
         )
         chances = summands["expected_late"].of_option if has_chances else None
-        self._optional_columns = OptionalColumns(
-            quotes, chances, (np.diff(arrays.starts) > 1).any()
-        )
+        has_splits = bool((np.diff(arrays.starts) > 1).any())
+        self._optional_columns = OptionalColumns(quotes, chances, has_splits)
         self.view = view_with(self._optional_columns.of_plan)
         self._unit_prices = objectives.unit_prices(quotes, arrays)
         self._actual = comparisons.actual_plan(data, quotes, arrays, self._unit_prices)

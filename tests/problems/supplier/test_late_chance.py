@@ -83,6 +83,12 @@ def test_a_split_line_is_late_if_any_supplier_is(second, expected):
     assert plan["line_late_chance"].tolist() == pytest.approx([expected] * 2)
 
 
+def test_a_dearer_split_among_the_same_suppliers_is_kept_if_it_is_more_reliable():
+    courier = {**BOLTO, "unit_price": 0.9, "on_time_rate": 0.9}
+    problem = bolts(acme(0.5, stock=30), {**BOLTO, "on_time_rate": 0.5}, courier, objectives=CHOSEN)
+    assert exact_front(problem).F.tolist() == [[31, 0.5], [33, 0.1]]
+
+
 @pytest.mark.parametrize("rate", [-0.1, 1.2, 95, "mostly"])
 @pytest.mark.parametrize("table", ["offers", "suppliers"])
 def test_a_bad_rate_is_named(table, rate):

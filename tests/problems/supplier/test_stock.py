@@ -121,6 +121,30 @@ def test_a_top_up_takes_only_what_all_lines_leave_of_a_stock(top_up):
     assert costs == [110, 100]
 
 
+def test_a_strict_minimum_that_only_another_lines_packs_put_out_of_reach_is_a_constraint():
+    """Either line alone can be topped up to 100, but 50 and 20 leave room only for 90."""
+    offers = for_both(acme(1, stock=100, sku="H"), BOLTO)
+    offers[0]["pack_size"], offers[2]["pack_size"] = 50, 20
+    order = {**TWO_ITEMS, "quantity": [50, 20]}
+    problem = bolts(*offers, order=order, terms={"Acme": {"min_order_quantity": 100}})
+    violations = problem.evaluate(np.array([[0, 0], [0, 1], [1, 0]]), return_values_of=["G"])
+    assert (violations > 0).tolist() == [[True], [False], [False]]
+
+
+def test_a_line_gets_what_is_left_by_a_line_that_itself_made_do_with_a_leftover():
+    """a leaves b 2 of P, so b takes 2 of Q, which leaves c 3."""
+    p, q = acme(1, stock=5, sku="P"), acme(1, stock=5, sku="Q")
+    sources = {"a": [p], "b": [p, q], "c": [q, {**BOLTO, "unit_price": 10}]}
+    offers = [{**offer, "item": item} for item, own in sources.items() for offer in own]
+    problem = bolts(*offers, order={"item": list("abc"), "quantity": [3, 4, 5]})
+    assert cheapest(problem)[0] == 10 + 2 * 10
+
+
+def test_the_stock_of_an_expired_offer_limits_nothing():
+    offers = acme(0.4, stock=5, valid_until="2024-01-31"), acme(0.5)
+    assert cheapest(bolts(*offers, BOLTO, order_date="2024-02-01")) == (25, [("Acme", 50)])
+
+
 def test_an_item_on_two_dates_is_two_lines_with_one_stock():
     order = {"item": ["bolts"] * 3, "quantity": [10, 30, 40], "needed_in_days": [7, 90, 90]}
     slow = acme(0.5, lead_time_days=21, stock=75)

@@ -122,7 +122,7 @@ class LeftoverSplitter:
             tried.add(case)
             limited = _with_stocks(line, dict(case))
             if limited.price_lists:
-                splits, is_complete = self._splitter.options(limited)
+                splits, is_complete = self._splitter.options(limited, scarce=leftovers)
                 found += self._keep_new(line, [*limited.single_offers(), *splits])
                 if not is_complete:
                     self.truncated.add(line.number)

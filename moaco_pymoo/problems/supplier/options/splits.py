@@ -7,7 +7,7 @@ same price lists is an option too, and so are those of `reallocation`.
 
 import itertools
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import NamedTuple
 
 import moocore
@@ -74,8 +74,11 @@ class Splitter:
     ) -> None:
         self._suppliers, self._columns, self._budget = suppliers, columns, budget
 
-    def options(self, line: Line) -> tuple[list[Option], bool]:
-        """Return a line's further options, and whether they are all that a front could need."""
+    def options(self, line: Line, scarce: Collection[int] = ()) -> tuple[list[Option], bool]:
+        """Return a line's further options, and whether they are all that a front could need.
+
+        `scarce` has the ids of the stocks that other lines need too. Taking less of one is a merit.
+        """
         need, singles, limit = line.need * NEARLY, line.single_offers(), self._budget.options
         most_steps = _STEPS_PER_OPTION * limit
         steps = list(itertools.islice(_all_groups(line.price_lists, need), most_steps + 1))
@@ -97,7 +100,11 @@ class Splitter:
         found = [option for option in dict.fromkeys(found) if _needs_every_part(option, need)]
         found += self._raised_to_whole_stock(found, line.price_lists, need)
         dearer, has_all_dearer = self._dearer_allocations(line.number, improvable, need)
-        kept = self._non_dominated(list(dict.fromkeys(found + dearer)), set(singles))
+        scarce_offers = [
+            {tier.offer for prices in same for tier in prices.tiers}
+            for same in _by_stock([p for p in line.price_lists if p.stock_id in scarce])
+        ]
+        kept = self._non_dominated(list(dict.fromkeys(found + dearer)), set(singles), scarce_offers)
         if len(kept) > limit:
             return self._most_promising(kept), False
         return kept, is_complete and has_all_dearer
@@ -221,16 +228,27 @@ class Splitter:
             criteria.append(total if column.per_unit else total / units)
         return tuple(criteria)
 
-    def _non_dominated(self, options: list[Option], singles: set[Option]) -> list[Option]:
+    def _non_dominated(
+        self, options: list[Option], singles: set[Option], scarce_offers: list[set[int]]
+    ) -> list[Option]:
         """Return the options that some front could need, cheapest first and without the `singles`.
 
         An option is dominated by one that is no worse in any criterion and adds no supplier. Both
         must also buy the very same from each supplier that rewards buying, or else both enough for
-        all of its thresholds.
+        all of its thresholds. `scarce_offers` has the offers of each scarce stock, and the units
+        taken from each are further criteria.
         """
+
+        def criteria_of(option: Option) -> tuple[float, ...]:
+            draws = [
+                sum(tier.size * packs for tier, packs in option if tier.offer in offers)
+                for offers in scarce_offers
+            ]
+            return (*self._criteria(option), *draws)
+
         comparable: dict[frozenset[Part | int], list[tuple[set[int], tuple[float, ...]]]] = {}
         kept = []
-        for criteria, _, option in sorted((self._criteria(o), len(o), o) for o in options):
+        for criteria, _, option in sorted((criteria_of(o), len(o), o) for o in options):
             used = {tier.supplier for tier, _ in option}
             rewarded_parts = frozenset(
                 tier.supplier if packs >= supplier.packs_for_all_thresholds(tier) else (tier, packs)
