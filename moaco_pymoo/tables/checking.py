@@ -82,7 +82,7 @@ def check_tables(
         for cause in [*cell.causes.values(), *doubts]:
             given.report(name, cause)
 
-    totalled = [blocks[place] for place in with_totals([block.columns for block in blocks])]
+    totalled = [blocks[position] for position in with_totals([block.columns for block in blocks])]
     tables = {name: pd.DataFrame() for name in schema.tables}
     signs: Signs = {}
     for table in sorted(map(schema.tables.__getitem__, parts), key=lambda table: table.implied):

@@ -19,7 +19,7 @@ from moaco_pymoo.tables.layout.part import Candidate, Part
 from moaco_pymoo.tables.schema import Schema
 
 _CODE = 1  # the rank of a column's surest other headers, which stand for codes and not for words
-_BRACKETED = re.compile(r"\[(.+?)\] +(.+)")  # as Odoo names a product
+_BRACKETED = re.compile(r"\[(?P<code>.+?)\] +(?P<name>.+)")  # as Odoo names a product
 
 
 class _Pairing(NamedTuple):
@@ -78,13 +78,16 @@ def _shorten_bracketed_names(other: Part, key: str, part: Part, name: str, fault
         known = {text for own in other.candidates[key] for text in other.texts(own.position)}
         if any(m[0] in known for m in found):
             continue
-        counts = Counter(m[2] for m in found)
-        short = {m.string: m[1] for m in found if m[1] in known}
-        short = short or {m.string: m[2] for m in found if m[2] in known and counts[m[2]] == 1}
+        counts = Counter(m["name"] for m in found)
+        short = {m.string: m["code"] for m in found if m["code"] in known}
+        short = short or {
+            m.string: m["name"] for m in found if m["name"] in known and counts[m["name"]] == 1
+        }
         if short:
             part.frame = part.frame.copy()
             part.frame.isetitem(candidate.position, part.cells(candidate.position).replace(short))
-            faults.note("{}: read {!r} as {!r}.".format(part.origin.source, *min(short.items())))
+            example = min(short)
+            faults.note(f"{part.origin.source}: read {example!r} as {short[example]!r}.")
 
 
 def _link_to_table(

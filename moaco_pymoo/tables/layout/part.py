@@ -58,6 +58,7 @@ class Part:
 
     @cached_property
     def headers(self) -> list[str]:
+        """The user's headers as clean text, in the order of the columns."""
         return [as_text(header) for header in self.frame.columns]
 
     @cached_property

@@ -58,15 +58,17 @@ def _scan_ods_row(cells: ElementTree.Element, rows: range, extras: SheetExtras) 
         text = " ".join("".join(line.itertext()) for line in cell.iterfind("{*}p"))
         if (tall := int(about.get("number-rows-spanned", 1))) > 1:
             extras.merged.append(((rows[0], columns[0]), (rows[0] + tall - 1, columns[0])))
-        places = ((row, column) for row in rows for column in columns)
+        positions = ((row, column) for row in rows for column in columns)
         if "error" in (v for key, v in cell.items() if key.endswith("}value-type")):
-            extras.unreadable += [(*place, f"the cell shows the error {text}") for place in places]
+            extras.unreadable += [
+                (*position, f"the cell shows the error {text}") for position in positions
+            ]
         elif (
             "formula" in about and not any(key.endswith("value") for key in about) and not len(cell)
         ):
-            extras.unreadable += [(*place, NO_RESULT) for place in places]
+            extras.unreadable += [(*position, NO_RESULT) for position in positions]
         elif "value" in about and (form := _ods_format(about, text)):
-            extras.formats += [(*place, form) for place in places]
+            extras.formats += [(*position, form) for position in positions]
     return width
 
 

@@ -29,6 +29,7 @@ class Place:
 
     @property
     def name(self) -> str:
+        """The sheet's name, or the file's without its suffix."""
         return self.path.stem if self.sheet is None else self.sheet
 
     def __str__(self) -> str:

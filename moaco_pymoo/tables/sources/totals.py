@@ -15,15 +15,17 @@ def with_totals(blocks: Sequence[Sequence[Cells]]) -> set[int]:
 
     A name that other rows use too, as they would for the oil company, is a name like any other.
     """
-    labels = {place: label for place, own in enumerate(blocks) if (label := _total_label(own))}
+    labels = {
+        position: label for position, own in enumerate(blocks) if (label := _total_label(own))
+    }
     if not labels:
         return set()
     used = set()
-    for place, columns in enumerate(blocks):
+    for position, columns in enumerate(blocks):
         for cells in columns:
             if cells.column.kind == "name":
-                used |= set(cells.values()[: -1 if place in labels else None])
-    return {place for place, label in labels.items() if label not in used}
+                used |= set(cells.values()[: -1 if position in labels else None])
+    return {position for position, label in labels.items() if label not in used}
 
 
 def _total_label(columns: Sequence[Cells]) -> str | None:

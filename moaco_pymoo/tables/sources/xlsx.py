@@ -100,18 +100,18 @@ class _SheetScan:
 
     def _record_cell(self) -> None:
         """Record the current cell's error, missing result or cell format."""
-        place, kind, value = (self._row, self._column), self._cell.get("t"), self._value.strip()
+        position, kind, value = (self._row, self._column), self._cell.get("t"), self._value.strip()
         self._widest = max(self._widest, self._column)
         check_extent(self._row + 1, self._widest + 1)
         self.extras.hidden_rows += self._is_hidden
         self._is_hidden = False
         is_placeholder = value in ("", "0") if self._is_stale else not value and kind != "str"
         if kind == "e":
-            self.extras.unreadable.append((*place, f"the cell shows the error {value}"))
+            self.extras.unreadable.append((*position, f"the cell shows the error {value}"))
         elif self._has_formula and is_placeholder:
-            self.extras.unreadable.append((*place, NO_RESULT))
+            self.extras.unreadable.append((*position, NO_RESULT))
         elif form := self._formats.get(self._cell.get("s", "0")):
-            self.extras.formats.append((*place, form))
+            self.extras.formats.append((*position, form))
 
 
 def _sheet_parts(book: ElementTree.Element, archive: ZipFile) -> dict[str, str]:

@@ -128,7 +128,7 @@ class Cells:
         column, others = self.column, []
         is_name = column.kind in ("name", "text") and not column.choices
         is_number = column.kind in ("number", "integer") and self.units == Units()
-        marks = set()
+        decimal_marks = set()
         for code, cell in enumerate(distinct):
             is_text = type(cell) is str
             if is_name and is_text and cell.isascii() and cell.isprintable() and cell.strip():
@@ -140,11 +140,11 @@ class Cells:
                 if not _broken_rule(number, column):
                     self._values[code] = number
                     self.bare.append(code)
-                    marks.add(found and found[1])
+                    decimal_marks.add(found and found[1])
                     continue
             others.append(code)
-        for mark, convention in ((".", "point"), (",", "comma")):
-            if mark in marks:
+        for decimal_mark, convention in ((".", "point"), (",", "comma")):
+            if decimal_mark in decimal_marks:
                 self.fitting &= {convention}
         return others
 
@@ -256,7 +256,10 @@ class Cells:
             return {name: without_noise(number / 100) for name, number in readings.items()}
         if unit in ("", "days", "%") and scale == 1:
             return readings
-        return {mark: without_noise(converted(n * scale, unit)) for mark, n in readings.items()}
+        return {
+            decimal_mark: without_noise(converted(n * scale, unit))
+            for decimal_mark, n in readings.items()
+        }
 
     def _not_a_number_message(self, cell: Any, text: str) -> str:
         """Return the message for a cell that is no number, with advice where there is some."""

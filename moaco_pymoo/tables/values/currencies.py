@@ -55,11 +55,11 @@ _NAMES = {"EURO": "EUR", "EUROS": "EUR", "DOLLAR": "$", "DOLLARS": "$", "YEN": "
 def with_code(text: str) -> str:
     """Return the text with currencies spelt as their codes: `eur` and `Euro` become `EUR`."""
 
-    def code(word: re.Match[str]) -> str:
+    def as_code(word: re.Match[str]) -> str:
         capitals = word[0].upper()
         return capitals if capitals in CODES else _NAMES.get(capitals, word[0])
 
-    return re.sub("[A-Za-z]{3,}", code, text)
+    return re.sub("[A-Za-z]{3,}", as_code, text)
 
 
 def sign_in(words: str) -> str:

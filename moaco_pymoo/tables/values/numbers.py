@@ -45,10 +45,12 @@ def read_number(text: str) -> tuple[dict[str, float], str]:
         return {}, ""
     minus = found["minus"] or found["inner"] or ""
     readings = {}
-    for mark, grammar in _GRAMMARS.items():
+    for convention, grammar in _GRAMMARS.items():
         if parts := grammar.fullmatch(found["digits"]):
             whole = re.sub(r"\D", "", parts["whole"])
-            readings[mark] = float(f"{minus}0{whole}.{parts['part'] or 0}{found['exponent'] or ''}")
+            readings[convention] = float(
+                f"{minus}0{whole}.{parts['part'] or 0}{found['exponent'] or ''}"
+            )
     if found["exponent"] and len(readings) == 2:  # 1.234E+03 has no thousands separator
         readings.pop("comma" if "." in found["digits"] else "point" if "," in text else "", None)
     return readings, found["before"] or found["after"] or ""

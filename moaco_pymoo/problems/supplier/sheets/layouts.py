@@ -39,6 +39,7 @@ class OrderLayout(PurchasingLayout):
     """An order, which may have section headings and rows of totals."""
 
     def complete(self, table: Table, parts: PartsByTable, faults: Faults) -> None:
+        """Leave out the headings and totals of an order that comes from a file of its own."""
         offered = rows.items_with("unit_price", parts["offers"])
         for part in parts["order"]:
             if part.origin.style != "python" and not part.origin.is_single_sheet:
@@ -60,6 +61,7 @@ class PriceListLayout(PurchasingLayout):
         self._order = order
 
     def holds_both_tables(self, top: list[Row], table: Table) -> bool:
+        """Return whether a sheet's first rows have a header of quantities and one of prices."""
         headers = [text for _, cells in top for text in filled_texts(cells)]
         has_prices = any(
             names_column(text, "unit_price", table) or re.search(r"(?i)\bprice\b", text[:40])
@@ -68,9 +70,11 @@ class PriceListLayout(PurchasingLayout):
         return has_prices and any(names_column(text, "quantity", self._order) for text in headers)
 
     def find_header(self, top: list[Row], position: int, table: Table) -> Header:
+        """Return the header, which in a bid tab is put together from several rows."""
         return stacked_header(top, position, table) or super().find_header(top, position, table)
 
     def split(self, table: Table, parts: PartsByTable, faults: Faults) -> None:
+        """Separate a single sheet's order, and make a part for each bidder and price break."""
         if single_sheet.is_single_sheet(parts):
             single_sheet.split_off_the_order(parts, faults)
         suppliers = listed_authors(table, parts)
@@ -89,6 +93,7 @@ class PriceListLayout(PurchasingLayout):
                 minimums[:] = [candidate for candidate in minimums if candidate.rank < DOUBTFUL]
 
     def complete(self, table: Table, parts: PartsByTable, faults: Faults) -> None:
+        """Fill in items and suppliers, drop the rows that are no offers, and compare units."""
         ordered = rows.items_with("quantity", parts["order"])
         for part in parts["offers"]:
             line_totals.price_lump_sums(part, faults)
@@ -104,6 +109,7 @@ class PriceListLayout(PurchasingLayout):
     def finish(
         self, block: Block, values: dict[str, np.ndarray], start: int, faults: Faults
     ) -> None:
+        """Work out how many units each price is for, and check the prices against the totals."""
         if {"item", "supplier", "unit_price"} <= values.keys() and len(block.part.frame):
             packs.apply_price_basis(block, values, start, faults)
             if not line_totals.check_prices(block, values, faults):

@@ -62,10 +62,12 @@ def apply_price_basis(
 def _says(pattern: re.Pattern[str], cells: pd.Series) -> np.ndarray:
     """Return for each cell whether the pattern is found in its text, or in its cell format."""
 
-    def words(cell: Any) -> str:
+    def text_or_format(cell: Any) -> str:
         return cell.words if isinstance(cell, Shown) else str(cell).strip()
 
-    return np.array([bool(pattern.search(words(cell))) for cell in cells.tolist()], dtype=bool)
+    return np.array(
+        [bool(pattern.search(text_or_format(cell))) for cell in cells.tolist()], dtype=bool
+    )
 
 
 def warn_of_unconfirmed_packs(block: Block, values: dict[str, np.ndarray], faults: Faults) -> None:
