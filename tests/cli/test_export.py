@@ -44,7 +44,8 @@ def test_the_empty_workbook_can_be_filled_in(tmp_path):
     )
     book.save(path)
     assert read_back(path) == ORDER
-    assert load_problem(path).notes == []
+    [note] = load_problem(path).notes  # nothing was guessed or ignored
+    assert note.startswith("Fractional quantities are bought as they are")
 
 
 @pytest.mark.parametrize("target", TARGETS)
