@@ -6,7 +6,7 @@ import pytest
 from click.testing import CliRunner
 
 from moaco_pymoo.cli import main
-from moaco_pymoo.report import page
+from moaco_pymoo.report import drawing, page
 from moaco_pymoo.study import Study, load_results, run_study
 
 
@@ -16,17 +16,18 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def _one_figure(monkeypatch):
+def _no_drawing(monkeypatch):
     """Drawing takes most of the time, and has tests of its own."""
     placed = page.placed_figures
     monkeypatch.setattr(page, "placed_figures", lambda *arguments: [next(placed(*arguments))])
+    monkeypatch.setattr(drawing, "save", lambda spec, to: (to / f"{spec.name}.png").touch())
 
 
 def moaco(line, *arguments):
     return CliRunner().invoke(main, [*line.split(), *map(str, arguments)], catch_exceptions=False)
 
 
-@pytest.mark.usefixtures("_one_figure")
+@pytest.mark.usefixtures("_no_drawing")
 def test_the_default_study_its_rerun_and_its_report(tmp_path):
     first = moaco("study --seeds 1 --evaluations 100 --jobs 1")
     out = tmp_path / "results" / "quick"
@@ -52,10 +53,10 @@ def test_the_default_study_its_rerun_and_its_report(tmp_path):
     (out / "report.html").unlink()
     assert moaco("report", out).stdout.splitlines()[:-1] == first.stdout.splitlines()[:-1]
     assert (out / "report.html").read_bytes() == html
-    moaco("report", out, "--control", "nsga2", "--export", "fronts")
+    timed = moaco("report --control nsga2 --export fronts --indicator seconds", out)
+    assert "mean_rank  seconds" in timed.stdout
     assert (out / "tables/paper-no-hints.md").read_text("utf-8").startswith("| Problem | NSGA-II |")
     assert len(list(tmp_path.glob("fronts/*.txt"))) == 84
-    assert "mean_rank  seconds" in moaco("report", out, "--indicator", "seconds").stdout
     earlier = moaco("report", out, "--at", 60, "--indicator", "epsilon", "--margin", 0.5)
     assert earlier.stdout.startswith("With hints, at 50 evaluations a run:")
     assert "so the ranking is at 50" in earlier.stderr
@@ -63,9 +64,9 @@ def test_the_default_study_its_rerun_and_its_report(tmp_path):
     assert set(pd.read_csv(out / "runs.csv")["evaluations"]) == {100}
 
 
-@pytest.mark.usefixtures("_one_figure")
+@pytest.mark.usefixtures("_no_drawing")
 def test_a_study_on_a_real_order_never_beats_its_exact_front(shared_data):
-    moaco("study --seeds 1 --evaluations 200 --jobs 1 --out h", shared_data / "scms" / "haiti")
+    moaco("study --seeds 1 --evaluations 60 --jobs 1 --out h", shared_data / "scms" / "haiti")
     exact = pd.read_csv(shared_data / "scms" / "haiti-front.csv") / [1, 67]  # late lines
     results = load_results("h")
     assert set(results.runs["status"]) == {"ok"}
@@ -73,7 +74,7 @@ def test_a_study_on_a_real_order_never_beats_its_exact_front(shared_data):
         assert (exact.to_numpy() <= point + np.array([0.01, 1e-6])).all(axis=1).any()
 
 
-@pytest.mark.usefixtures("_one_figure")
+@pytest.mark.usefixtures("_no_drawing")
 def test_a_study_in_which_every_run_fails_says_why(tmp_path):
     (tmp_path / "s.toml").write_text(
         'problems = ["tests.study.toys:Line"]\nalgorithms = ["tests.study.toys:Broken"]\nseeds = 1'

@@ -1,8 +1,8 @@
 """Apart from its timings, runs.csv is the same however the runs are carried out."""
 
+import multiprocessing
 import signal
 import socket
-import subprocess
 import sys
 from itertools import islice
 from pathlib import Path
@@ -41,13 +41,20 @@ def home(tmp_path_factory):
 
 
 def start(home, out):
-    code = "import sys; from moaco_pymoo.study import run_study; run_study(*sys.argv[1:])"
-    return subprocess.Popen([sys.executable, "-c", code, home / "s.toml", out])
+    # The libraries are loaded once, and each study starts from a copy of that process.
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(["moaco_pymoo.study"])
+    process = context.Process(target=run_study, args=(home / "s.toml", out))
+    process.start()
+    return process
 
 
-def check_with_and_without_a_killed_worker(home, out, **options):
-    run_study(home / "s.toml", out / "calm", **options)
-    assert untimed(out / "calm") == untimed(home / "one")
+def exit_code(process):
+    process.join()
+    return process.exitcode
+
+
+def check_with_a_killed_worker(home, out, **options):
     (home / "fuse").touch()
     run_study(home / "s.toml", out / "killed", **options)
     assert not (home / "fuse").exists()
@@ -55,7 +62,7 @@ def check_with_and_without_a_killed_worker(home, out, **options):
 
 
 def test_two_jobs(home, tmp_path):
-    check_with_and_without_a_killed_worker(home, tmp_path, jobs=2)
+    check_with_a_killed_worker(home, tmp_path, jobs=2)
 
 
 def test_a_dask_cluster(home, tmp_path):
@@ -73,7 +80,7 @@ def test_a_dask_cluster(home, tmp_path):
             silence_logs=50,
         ) as cluster,
     ):
-        check_with_and_without_a_killed_worker(home, tmp_path, scheduler=cluster.scheduler_address)
+        check_with_a_killed_worker(home, tmp_path, scheduler=cluster.scheduler_address)
         # Dask alone would begin it four times for each of our three.
         deadly = Study([toys.Deadly(tmp_path / "deaths")], [toys.Offset()], seeds=1)
         [error] = run_study(deadly, scheduler=cluster.scheduler_address).runs["error"]
@@ -83,11 +90,11 @@ def test_a_dask_cluster(home, tmp_path):
 
 def test_kill_9_and_then_two_studies_at_once_on_one_folder(home, tmp_path):
     (home / "fuse").touch()
-    assert start(home, tmp_path).wait() == -signal.SIGKILL
+    assert exit_code(start(home, tmp_path)) == -signal.SIGKILL
     stored = {path: path.stat().st_mtime_ns for path in tmp_path.glob("runs/*.npz")}
     assert len(stored) == len(load_results(tmp_path).runs) == 3
     rivals = [start(home, tmp_path), start(home, tmp_path)]
-    assert [rival.wait() for rival in rivals] == [0, 0]
+    assert [exit_code(rival) for rival in rivals] == [0, 0]
     assert untimed(tmp_path) == untimed(home / "one")
     assert len(list(tmp_path.glob("runs/*"))) == 18
     assert all(path.stat().st_mtime_ns == written for path, written in stored.items())

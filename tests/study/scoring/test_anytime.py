@@ -134,6 +134,6 @@ def test_what_the_traces_do_not_hold_is_refused_or_left_out_with_a_warning(resul
 def test_the_stores_of_earlier_versions_rank_at_a_smaller_budget(store):
     whole, keys = load_results(store), ["problem", "algorithm", "seed"]
     cut = whole.at(30).runs.query("status == 'ok'").set_index(keys)["hv_ratio"]
-    traced = whole.traces.query("evaluations == 30").set_index(keys)["hv_ratio"]
-    assert len(cut)
+    traced = whole.traces.query("evaluations <= 30").groupby(keys)["hv_ratio"].last()
+    assert len(cut)  # a run that has exhausted its space has no later checkpoint
     assert cut.tolist() == pytest.approx(traced[cut.index].tolist())
