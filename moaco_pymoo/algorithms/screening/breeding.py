@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Mapping
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,8 @@ from moaco_pymoo.core.front.crowding import crowding_distances
 from moaco_pymoo.core.front.dominance import ranks
 from moaco_pymoo.core.spaces.space import Space
 
-B = {"cross": 0.5, "tour": 2, "size": 20, "big": 0}
+# Few parents converge sooner, so there are more only while the front itself has more plans.
+_FEWEST_PARENTS = 20
 # How often the children that were evaluated before are mutated again, or else replaced.
 _MOST_ROUNDS = 4
 
@@ -25,35 +26,43 @@ class Breeder:
 
     Args:
         space: The space of those operators' plans.
-        operators: The user's "mating", or their "crossover", "mutation" and "selection".
-        n_parents: How many plans are kept.
+        mating: The user's mating, or one that holds their selection, crossover and mutation.
+            They are read from it at each use, so a callback may change them.
+        names: Which of "mating", "selection", "crossover" and "mutation" the user has given.
+        most_parents: The most plans that are kept, if that is more than the usual least.
 
     Attributes:
         parents: The plans kept, sorted by rank and then from the least crowded to the most.
     """
 
-    def __init__(self, space: Space, operators: Mapping[str, Any], n_parents: int) -> None:
-        self._space, self._operators, self._n_parents = space, operators, n_parents
+    def __init__(
+        self, space: Space, mating: Any, names: Collection[str], most_parents: int
+    ) -> None:
+        self._space, self._mating, self._most_parents = space, mating, most_parents
+        self._names = {"mating"} if "mating" in names else set(names)
         self.parents = Batch.empty(space.n_var, space.n_obj)
         self._ranks: Ints = np.empty(0, dtype=np.int64)
         self._crowding: Floats = np.empty(0)
 
+    @property
+    def can_mutate(self) -> bool:
+        """Whether there is a mutation that can be applied on its own."""
+        return "mutation" in self._names
+
     def move_chances(self) -> dict[str, float]:
-        """Return the fraction of the children that each of the user's operators starts."""
-        if "mating" in self._operators:
-            return {"mating": 1.0}
-        given = [name for name in ("crossover", "mutation") if name in self._operators]
-        return dict.fromkeys(given, 1 / len(given))
+        """Return the fraction of the children that start with each of the user's operators."""
+        used = sorted(self._names - {"selection"})
+        return dict.fromkeys(used, 1 / len(used))
 
     def learn(self, batch: Batch) -> None:
         """Let evaluated plans compete with the parents, as in NSGA-II's survival."""
         # Among equals the newer plan wins, so that the parents drift across plateaus.
         pool = batch.join(self.parents) if self.parents.size else batch
         rank, crowding = ranks(pool), np.zeros(pool.size)
-        last_rank = np.sort(rank)[: self._n_parents][-1]
-        for level in np.unique(rank[rank <= last_rank]):
+        n_kept = max(min(int((rank == 1).sum()), self._most_parents), _FEWEST_PARENTS)
+        for level in np.unique(np.sort(rank)[:n_kept]):
             crowding[rank == level] = crowding_distances(pool.F[rank == level])
-        kept = np.lexsort((-crowding, rank))[: self._n_parents]
+        kept = np.lexsort((-crowding, rank))[:n_kept]
         self.parents, self._ranks, self._crowding = pool.take(kept), rank[kept], crowding[kept]
 
     def children(self, n_children: int, tried: Memory, algorithm: Any) -> tuple[Ints, np.ndarray]:
@@ -72,7 +81,7 @@ class Breeder:
             is_repeat |= tried.knows(plans)
             if not is_repeat.any():
                 break
-            if "mutation" in self.move_chances():
+            if self.can_mutate:
                 others = self.mutated(X[is_repeat], algorithm)
             else:
                 others = self._bred(parents, int(is_repeat.sum()), algorithm)
@@ -89,17 +98,15 @@ class Breeder:
 
         A crossover's children are never taken alone, since the mutation may be what mends them.
         """
-        if "mating" in self._operators:
+        if "mating" in self._names:
             children = self._mated(parents, n_children, algorithm)
         else:
             n_crossed = math.ceil(n_children * self.move_chances().get("crossover", 0))
-            if "mutation" in self._operators:
-                n_crossed = math.ceil(n_children * B["cross"])
             rows = self._tournaments(n_children - n_crossed, algorithm.random_state)
             children = _own_copy(self.parents.extra["X"][rows])
             if n_crossed:
                 children = Population.merge(self._crossed(parents, n_crossed, algorithm), children)
-            if "mutation" in self._operators:
+            if self.can_mutate:
                 children = self._apply("mutation", children, algorithm)
         if not len(children):  # a mating that finds nothing new returns nothing
             return self.parents.extra["X"][:1].copy()
@@ -108,9 +115,10 @@ class Breeder:
     def _mated(self, parents: Population, n_children: int, algorithm: Any) -> Population:
         """Return children of the user's mating, which chooses among the parents itself."""
         children = Population.empty()
-        # A mating may compare all its children in pairs, so it makes one generation at a time.
-        for n_made in range(0, n_children, self._n_parents):
-            n_more = min(self._n_parents, n_children - n_made)
+        # A mating may compare all its children in pairs, so it makes a few at a time.
+        n_at_a_time = max(len(parents), _FEWEST_PARENTS)
+        for n_made in range(0, n_children, n_at_a_time):
+            n_more = min(n_at_a_time, n_children - n_made)
             more = self._apply("mating", _copies(parents), algorithm, n_more)
             if not len(more):
                 break
@@ -119,9 +127,9 @@ class Breeder:
 
     def _crossed(self, parents: Population, n_children: int, algorithm: Any) -> Population:
         """Return at least so many children of the user's crossover."""
-        crossover = self._operators["crossover"]
+        crossover = self._mating.crossover
         shape = math.ceil(n_children / crossover.n_offsprings), crossover.n_parents
-        if "selection" in self._operators:
+        if "selection" in self._names:
             mates = self._apply("selection", parents, algorithm, shape[0], n_parents=shape[1])
         else:
             mates = parents[self._tournaments(math.prod(shape), algorithm.random_state)]
@@ -129,12 +137,13 @@ class Breeder:
 
     def _tournaments(self, n_winners: int, random_state: np.random.Generator) -> Ints:
         """Return rows of `parents`, each the better of two that are drawn at random."""
-        return random_state.integers(self.parents.size, size=(B["tour"], n_winners)).min(axis=0)
+        return random_state.integers(self.parents.size, size=(2, n_winners)).min(axis=0)
 
     def _apply(self, name: str, pop: Population, algorithm: Any, *args: Any, **kwargs: Any) -> Any:
         """Call one of the user's operators with the arguments that pymoo would give it."""
         context = {"algorithm": algorithm, "random_state": algorithm.random_state}
-        return self._operators[name](algorithm.problem, pop, *args, **kwargs, **context)
+        operator = self._mating if name == "mating" else getattr(self._mating, name)
+        return operator(algorithm.problem, pop, *args, **kwargs, **context)
 
 
 def _own_copy(X: np.ndarray) -> Population:

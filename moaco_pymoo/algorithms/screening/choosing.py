@@ -1,5 +1,6 @@
 """Choosing which candidates to evaluate, from what a predictor expects of them."""
 
+from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -10,6 +11,8 @@ from moaco_pymoo.core.front.batch import Batch
 
 # Candidates are compared with at most so many plans, evenly spread over the front.
 _MOST_FRONT_PLANS = 200
+# In each round of refining, so many of the best candidates get so many variants each.
+_N_ROUNDS, _N_REFINED, _N_VARIANTS = 2, 20, 5
 # An objective is fitted up to so many times as far above its least value as its median is.
 _MOST_TYPICAL_EXCESSES = 100
 
@@ -78,7 +81,7 @@ def ranked(prediction: Prediction, front: Archive, n_chosen: int) -> Ints:
     first `n_chosen` candidates then counts as part of the front, which spreads them along it.
     """
     known = front.F[:: 1 + len(front) // _MOST_FRONT_PLANS]
-    units = _units(known, prediction.F)
+    units = _objective_units(known, prediction.F)
     F = prediction.F / units
     gains = np.full(len(F), np.inf)
     if front.violation == 0:
@@ -93,6 +96,26 @@ def ranked(prediction: Prediction, front: Archive, n_chosen: int) -> Ints:
     return np.concatenate((chosen, rest))
 
 
+def refine(
+    plans: Ints, predictor: Predictor, front: Archive, vary: Callable[[Ints, Ints], None]
+) -> None:
+    """Replace the least promising candidates by variants of the most promising, a few times over.
+
+    `vary(sources, targets)` must write a variant of each source row of `plans` to its target row.
+    Each round builds on the last, so the search takes several steps for one evaluation.
+    """
+    n_refined = min(_N_REFINED, len(plans) // (2 * _N_VARIANTS))
+    prediction = predictor.predict(plans) if n_refined else None
+    if prediction is None:
+        return
+    for n_rounds_left in reversed(range(_N_ROUNDS)):
+        ranking = ranked(prediction, front, n_refined)
+        targets = ranking[-n_refined * _N_VARIANTS :]
+        vary(np.repeat(ranking[:n_refined], _N_VARIANTS), targets)
+        if n_rounds_left and (new := predictor.predict(plans[targets])) is not None:
+            prediction.F[targets], prediction.violation[targets] = new.F, new.violation
+
+
 def _gains_over(front: Floats, F: Floats) -> Floats:
     """Return the additive epsilon of each row of F, which is below 0 if the front dominates it."""
     leads = np.full((len(front), len(F)), -np.inf)
@@ -101,7 +124,7 @@ def _gains_over(front: Floats, F: Floats) -> Floats:
     return leads.min(axis=0)
 
 
-def _units(front: Floats, predicted: Floats) -> Floats:
+def _objective_units(front: Floats, predicted: Floats) -> Floats:
     """Return each objective's range on the front, or among the candidates if the front is tiny."""
     units = np.ptp(front if len(front) > 2 else np.vstack((front, predicted)), axis=0)
     units = np.where(units > 0, units, np.ptp(predicted, axis=0))

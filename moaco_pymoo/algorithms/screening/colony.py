@@ -2,15 +2,14 @@
 
 import math
 import warnings
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
-from moaco_pymoo.algorithms.screening.breeding import B, Breeder
-from moaco_pymoo.algorithms.screening.choosing import Predictor, ranked
+from moaco_pymoo.algorithms.screening.breeding import Breeder
+from moaco_pymoo.algorithms.screening.choosing import Predictor, ranked, refine
 from moaco_pymoo.algorithms.screening.trail_predictor import TrailPredictor
 from moaco_pymoo.colony.adapter import Proposal
 from moaco_pymoo.colony.base import Colony
@@ -22,14 +21,16 @@ from moaco_pymoo.core.spaces.components import Components
 from moaco_pymoo.core.spaces.operators import OperatorSpace
 from moaco_pymoo.core.spaces.space import Space
 
+_BREEDING_NAMES = ("selection", "crossover", "mutation", "mating")
 # By default the regression screens runs of fewer evaluations, on no more variables, than these.
-SMALL_BUDGET = 1000
+_SMALL_BUDGET = 1000
 _MOST_VARIABLES = 500
 # It then splits the budget into about so many generations, of which the first is larger.
 _N_GENERATIONS = 30
 _FIRST_FRACTION, _SMALLEST_FIRST_GENERATION = 1 / 15, 8
-_FEWEST_PARENTS = 20
-C = {"rounds": 3, "top": 20, "each": 5, "steps": 3}
+# A variant of an ant's plan has up to so many moves. Many small steps do better than a few large
+# ones, so the sizes of an ordered variable's steps lie this factor apart.
+_MOST_MOVES, _STEP_RATIO = 16, 16
 
 
 class ScreeningColony(Colony):
@@ -48,6 +49,7 @@ class ScreeningColony(Colony):
 
     _breeder: Breeder | None = None
     _predictor: Predictor | None = None
+    _uses_regression = _refines = False
     _first_size: int | None = None  # of the first generation, where the budget has set it
 
     def __init__(
@@ -97,7 +99,7 @@ class ScreeningColony(Colony):
 
     def _ignored_operators(self) -> dict[str, Any]:
         """Return the user's genetic operators, less those that breed if this colony does."""
-        used = ("selection", "crossover", "mutation", "mating") if self.breeds else ()
+        used = _BREEDING_NAMES if self.breeds else ()
         return {name: one for name, one in self._genetic.items() if name not in used}
 
     def _make_space(self, problem: Problem) -> Space:
@@ -119,7 +121,7 @@ class ScreeningColony(Colony):
         """Whether the kernel regression is to screen a run on this problem."""
         if self.surrogate is not None:
             return self.surrogate
-        is_small = (self.budget or math.inf) < SMALL_BUDGET
+        is_small = (self.budget or math.inf) < _SMALL_BUDGET
         has_hints = self.reads_hints(problem) and not self.breeds
         return is_small and not has_hints and problem.n_var <= _MOST_VARIABLES and self._may_fit()
 
@@ -137,85 +139,84 @@ class ScreeningColony(Colony):
 
     def _prepare_screening(self) -> None:
         """Make the breeder and the predictor that the run needs. `_prepare` must call this."""
-        space, self._breeder, self._predictor = self.space, None, None
-        if self.breeds:
-            n_parents = max(self.pop_size, _FEWEST_PARENTS) if B["big"] else B["size"]
-            self._breeder = Breeder(space, self._breeding_operators(), n_parents)
+        space, self._predictor = self.space, None
+        self._breeder = self._new_breeder() if self.breeds else None
         if self.breeds and space.outlines is None:
             if self.surrogate:
-                warnings.warn("plans that are not numbers cannot be screened", stacklevel=2)
+                message = "plans that are not made of numbers cannot be screened by a surrogate"
+                warnings.warn(message, stacklevel=2)
         elif self._uses_regression:
             from moaco_pymoo.algorithms.screening.regression import KernelRegression  # loads SciPy
 
             self._predictor = KernelRegression(space)
-            if not self.breeds:
-                self._neighbourhood = space.neighbourhood()
         elif self.breeds and self._may_fit():
             self._predictor = TrailPredictor(space, self._new_trails, self.random_state)
+        # Refining would judge plans before their repair, and so pursue the wrong ones.
+        self._refines = self._uses_regression and self._repair is None
 
-    def _breeding_operators(self) -> dict[str, Any]:
-        """Return the user's operators, and NSGA2's default for a missing one where that is safe.
+    def _new_breeder(self) -> Breeder:
+        """Return a breeder with the user's operators, and NSGA2's for missing ones if that is safe.
 
         It is safe for real variables with no sampling of the user's: plans drawn at random keep no
         rule that a default operator could break.
         """
-        if self.sampling is not None or self._sample().get("X").dtype.kind != "f":
-            return self._genetic
-        from pymoo.operators.crossover.sbx import SBX
-        from pymoo.operators.mutation.pm import PM
+        names = self._genetic.keys() & _BREEDING_NAMES
+        is_real = self._sample().get("X").dtype.kind == "f"
+        if is_real and self.sampling is None and "mating" not in names:
+            from pymoo.operators.crossover.sbx import SBX
+            from pymoo.operators.mutation.pm import PM
 
-        return {"crossover": SBX(eta=15, prob=0.9), "mutation": PM(eta=20)} | self._genetic
+            defaults = {"crossover": SBX(eta=15, prob=0.9), "mutation": PM(eta=20)}
+            for name in defaults.keys() - names:
+                setattr(self.mating, name, defaults[name])
+            names |= defaults.keys()
+        return Breeder(self.space, self.mating, names, self._given_pop_size or self.default_ants)
 
     def _n_candidates(self) -> int:
         """Return how many candidates to make for the next generation."""
-        if not self.is_initialized and self._first_size is not None:
-            return self._first_size
+        if not self.is_initialized:
+            return self._first_size or self.n_ants
         return self.n_ants if self._predictor is None else self._predictor.n_candidates(self.n_ants)
 
     def _build(self) -> tuple[Ints, np.ndarray, Bools]:
-        """Return children of the user's operators if they breed, and else the ants' plans."""
+        """Make candidates once. Return them as rows and as X, and which are new."""
         if self._breeder is None:
             return super()._build()
         if self._breeder.parents.size:
-            plans, X = self._breeder.children(self._n_candidates(), self._built, self)
-            if "mutation" in self._breeder.move_chances():
-                for sources, replaced in self._rounds_of_refining(plans):
-                    others = self._breeder.mutated(X[sources], self)
-                    X = X.astype(np.result_type(X, others), copy=False)
-                    X[replaced], plans[replaced] = others, self.space.encode(others)
+            plans, X = self._children(self._breeder)
         else:
             X = self._sample().get("X")
             plans = self.space.encode(X)
         return plans, X, self._tried.make_new(plans, self.random_state)
 
+    def _children(self, breeder: Breeder) -> tuple[Ints, np.ndarray]:
+        """Return children of the user's operators as rows and as X, refined by their mutation."""
+        plans, X = breeder.children(self._n_candidates(), self._built, self)
+
+        def mutate(sources: Ints, targets: Ints) -> None:
+            nonlocal X
+            variants = breeder.mutated(X[sources], self)
+            X = X.astype(np.result_type(X, variants), copy=False)
+            X[targets], plans[targets] = variants, self.space.encode(variants)
+
+        if self._refines and self._predictor is not None and breeder.can_mutate:
+            refine(plans, self._predictor, self.front, mutate)
+        return plans, X
+
     def _improved(self, plans: Ints) -> Ints:
-        """Return the ants' plans, of which the regression has replaced some by better ones."""
-        for sources, replaced in self._rounds_of_refining(plans):
-            variants = plans[sources]
-            n_moves = self.random_state.integers(1, C["steps"] + 1, len(variants))
-            self._neighbourhood.perturb(variants, n_moves, self.random_state)
-            plans[replaced] = variants
+        """Return the ants' plans. Under the regression, random moves refine them first."""
+        if self._refines and self._predictor is not None:
+            neighbourhood = self.space.neighbourhood(step_ratio=_STEP_RATIO)
+            most_moves = min(self.space.n_var // 2 + 1, _MOST_MOVES)
+
+            def perturb(sources: Ints, targets: Ints) -> None:
+                variants = plans[sources]
+                n_moves = self.random_state.integers(1, most_moves + 1, len(variants))
+                neighbourhood.perturb(variants, n_moves, self.random_state)
+                plans[targets] = variants
+
+            refine(plans, self._predictor, self.front, perturb)
         return super()._improved(plans)
-
-    def _rounds_of_refining(self, plans: Ints) -> Iterator[tuple[Ints, Ints]]:
-        """Yield the rows of the most promising plans, and as many rows of the least promising.
-
-        The caller overwrites the second with variants of the first, in place. Each round builds on
-        the last, so the search takes several steps on the regression for one evaluation.
-        """
-        n_sources = min(C["top"], len(plans) // (2 * C["each"]))
-        if self._predictor is None or not self._uses_regression or not n_sources:
-            return
-        prediction = self._predictor.predict(plans)
-        for n_left in reversed(range(C["rounds"] if prediction is not None else 0)):
-            n_kept = len(plans) - n_sources * C["each"]
-            ranking = ranked(prediction, self.front, n_sources)
-            replaced = ranking[n_kept:]
-            yield np.repeat(ranking[:n_sources], C["each"]), replaced
-            if n_left:
-                prediction.F[replaced], prediction.violation[replaced] = self._predictor.predict(
-                    plans[replaced]
-                )
 
     def _select_candidates(self, candidates: Proposal) -> Ints | None:
         """Return the rows of the candidates that the predictor favours, best first."""

@@ -30,7 +30,12 @@ _GROWTH_BETWEEN_TUNINGS = 1.4  # in the number of plans evaluated
 _CLEAR_GAIN = 3.0
 _HUGE_UNIT = 1e6  # times an output's range. Its logarithmic scale is then as good as linear
 _LARGEST_LOGARITHM = 50.0  # of a prediction, which must not overflow
-T = {"opt": 1.0, "gopt": 0.3, "pool": 300, "q": (0.5, 0.1), "marg": 0.5}
+# An output's logarithmic scale may have half of one of these quantiles as its unit.
+_UNIT_QUANTILES = (0.5, 0.1)
+# By how many standard deviations a predicted objective is better than its mean. Constraints get
+# that benefit only beside an equality, which no mean meets. Otherwise it leads to near misses.
+_OPTIMISM = 1.0
+_N_CANDIDATES = 300
 
 
 class _Columns:
@@ -108,7 +113,9 @@ class _Model:
     def _best_units(self, inputs: Inputs, excess: Floats) -> Floats:
         """Return the unit of each output's scale, given the outputs' excess over their least."""
         spreads = np.where(excess.any(axis=0), excess.max(axis=0), 1.0)
-        small_units = np.maximum(np.quantile(excess, T["q"], axis=0) / 2, spreads / _HUGE_UNIT)
+        small_units = np.maximum(
+            np.quantile(excess, _UNIT_QUANTILES, axis=0) / 2, spreads / _HUGE_UNIT
+        )
         units = np.vstack((_HUGE_UNIT * spreads, small_units))
         scaled = [np.log1p(excess / unit) for unit in units]
         process = GaussianProcess(self._hyperparameters, inputs, np.hstack(scaled))
@@ -154,7 +161,7 @@ class KernelRegression:
 
     def n_candidates(self, n_plans: int) -> int:
         """Return among how many candidates to choose so many plans."""
-        return max(T["pool"], 4 * n_plans)
+        return max(_N_CANDIDATES, 4 * n_plans)
 
     def learn(self, batch: Batch) -> None:
         """Keep plans that have just been evaluated. They are fitted at the next prediction."""
@@ -174,7 +181,7 @@ class KernelRegression:
         if fitted is None:
             return None
         values, n_obj = fitted.columns.values_of(self._space.features(plans)), self._space.n_obj
-        optimism = [T["opt"]] * n_obj + [T["gopt"]]
+        optimism = [_OPTIMISM] * n_obj + [_OPTIMISM if "H" in self._known.extra else 0.0]
         parts = zip(self._models, fitted.processes, optimism, strict=False)
         outputs = np.hstack([model.lower_bounds(gp, values, by) for model, gp, by in parts])
         violation = total_violation(outputs[:, n_obj:], fitted.outputs[:, n_obj:])

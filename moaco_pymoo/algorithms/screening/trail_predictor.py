@@ -16,7 +16,8 @@ from moaco_pymoo.core.front.batch import Batch
 from moaco_pymoo.core.spaces.components import Components
 from moaco_pymoo.core.spaces.operators import OperatorSpace
 
-P = {"opt": 1.0, "most": 4, "refs": 500}
+_MOST_CANDIDATES_PER_PLAN = 4  # under full trust. The user's operators are the main cost
+_N_RECENT = 500  # plans that are kept to compare new ones with
 
 
 class TrailPredictor:
@@ -47,12 +48,12 @@ class TrailPredictor:
         self._outputs: Floats = np.empty((0, 0))
 
     def n_candidates(self, n_plans: int) -> int:
-        """Return how many candidates are worth making for so many plans: more, with more trust."""
+        """Return how many candidates to make for so many plans, which grows with the trust."""
         if self.trails is None:
             return n_plans
         # Trails that know nothing have a trust of about a half.
         usefulness = max(2 * self.trails.trust[:, : self._space.n_obj].max() - 1, 0)
-        return round(n_plans * (1 + (P["most"] - 1) * usefulness))
+        return round(n_plans * (1 + (_MOST_CANDIDATES_PER_PLAN - 1) * usefulness))
 
     def learn(self, batch: Batch) -> None:
         """Fit the trails to the change between each new plan and its nearest earlier one."""
@@ -70,8 +71,8 @@ class TrailPredictor:
         old, changes = self._outlines[nearest], outputs - self._outputs[nearest]
         for kind in range(self.components.n_kinds):
             self.trails.fit(old, outlines, changes, self._random_state, kind)
-        self._outlines = np.concatenate((self._outlines, outlines))[-P["refs"] :]
-        self._outputs = np.concatenate((self._outputs, outputs))[-P["refs"] :]
+        self._outlines = np.concatenate((self._outlines, outlines))[-_N_RECENT:]
+        self._outputs = np.concatenate((self._outputs, outputs))[-_N_RECENT:]
 
     def predict(self, plans: Ints) -> Prediction | None:
         """Return an optimistic prediction for each plan, by each output's most trusted trails."""
@@ -82,7 +83,7 @@ class TrailPredictor:
         outputs, kinds = self._outputs[nearest], self.trails.trust.argmax(axis=0)
         for kind in np.unique(kinds):
             changes, deviations = self.trails.predict(self._outlines[nearest], outlines, kind)
-            outputs += np.where(kinds == kind, changes - P["opt"] * deviations, 0)
+            outputs += np.where(kinds == kind, changes - deviations, 0)
         violation = total_violation(outputs[:, n_obj:], self._outputs[:, n_obj:])
         return Prediction(outputs[:, :n_obj], violation)
 
