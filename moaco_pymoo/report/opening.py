@@ -58,6 +58,8 @@ class _Family(NamedTuple):
         """The name of its best member, with the family in brackets."""
         if self.title == RANDOM and self.names[0] == "Random":
             return RANDOM
+        if self.title == LOCAL_SEARCH and self.names[0] == "PLS":
+            return "Pareto local search (PLS)"
         return f"{self.names[0]} ({_ONE.get(self.title, self.title)})"
 
 
@@ -133,18 +135,22 @@ def _wins_and_losses(comparison: Comparison, family: _Family, baseline: _Family)
     if not comparison.enough_seeds:
         return ""
     pair = comparison.pairs.set_index(["algorithm", "rival"])
-    wins, losses = pair.loc[(family.labels[0], baseline.labels[0]), ["wins", "losses"]].astype(int)
+    wins, losses = map(int, pair.loc[(family.labels[0], baseline.labels[0]), ["wins", "losses"]])
     subject = "It" if len(family.names) == 1 else f"Their best, {family.names[0]},"
     rival = baseline.names[0]
     if len(baseline.names) > 1:
         kind = "evolutionary one" if baseline.title == EVOLUTIONARY else "of the latter"
         rival = f"the best {kind}, {rival},"
-    problems = count(len(comparison.medians), "problem")
-    if not wins and not losses:
-        return f". {subject} ties with {rival} on {len(comparison.medians)} of {problems}"
+    n_problems = len(comparison.medians)
+    problems, n_ties = count(n_problems, "problem"), n_problems - wins - losses
+    if n_ties == n_problems:
+        return f". {subject} ties with {rival} on {n_ties} of {problems}"
     if wins >= losses:
-        return f". {subject} beats {rival} on {wins} of {problems} and loses on {losses or 'none'}"
-    return f". {subject} loses to {rival} on {losses} of {problems} and wins on {wins or 'none'}"
+        clauses = [f"beats {rival} on {wins} of {problems}", f"loses on {losses}" * (losses > 0)]
+    else:
+        clauses = [f"loses to {rival} on {losses} of {problems}", f"wins on {wins}" * (wins > 0)]
+    ties = f", with no clear difference on the other {n_ties}" if n_ties else ""
+    return f". {subject} {' and '.join(filter(None, clauses))}{ties.removesuffix(' 1')}"
 
 
 def _ordinal(place: int) -> str:

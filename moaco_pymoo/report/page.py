@@ -20,6 +20,7 @@ from moaco_pymoo.report.formats import Table
 from moaco_pymoo.report.opening import opening_sentences
 from moaco_pymoo.report.plots.style import family_colors
 from moaco_pymoo.report.tables import ranked_tables, shared_tables, spelled, without_powerless_tests
+from moaco_pymoo.study.defining.algorithm_families import PUBLISHED
 from moaco_pymoo.study.defining.comparisons import file_suffix
 from moaco_pymoo.study.running.store import Store
 from moaco_pymoo.study.scoring.anytime import Anytime
@@ -192,6 +193,7 @@ def _render_page(
         parts=[_part_for_template(part) for part in parts],
         indicator=parts[0].comparison.indicator,
         indicators=INDICATORS,
+        has_published=PUBLISHED in results.families.values(),
         what_wins=what_wins(parts[0].comparison),
         colors={names[label]: colors[family] for label, family in results.families.items()},
         tables=tables,

@@ -27,9 +27,9 @@ def sentences(order, seeds=1):
 def test_the_usual_outcome():
     assert sentences("f e1 l e2 p1 p2 p3 r", seeds=7) == [
         "f (this package's own colony) ranks first of 8, above both evolutionary algorithms. "
-        "It beats the best evolutionary one, e1, on 1 of 1 problem and loses on none.",
+        "It beats the best evolutionary one, e1, on 1 of 1 problem.",
         "All 3 published colonies rank below both evolutionary algorithms. Their best, "
-        "p1, loses to the best evolutionary one, e1, on 1 of 1 problem and wins on none.",
+        "p1, loses to the best evolutionary one, e1, on 1 of 1 problem.",
         "l (local search) ranks 3rd and r (random sampling) ranks 8th.",
     ]
 
@@ -63,6 +63,18 @@ def test_other_outcomes_are_told_as_they_are(order, expected):
 
 def test_a_tie_is_no_win():
     assert sentences("e=f p", seeds=5)[1].endswith("It ties with e on 1 of 1 problem.")
+
+
+def test_wins_losses_and_ties_are_all_counted():
+    def ours(problem):
+        return Offset({1: 0, 2: 0, 3: 2, 4: 1}[problem.factor])
+
+    algorithms = {"f": {"name": ours, "family": "x"}, "e": {"name": Offset(1), "family": "y"}}
+    results = run_study(Study({str(k): Line(k) for k in (1, 2, 3, 4)}, algorithms, evaluations=3))
+    assert opening_sentences(results, results.compare()) == [
+        "f (x) ranks first of 2, above e (y). It beats e on 2 of 4 problems and loses on 1, "
+        "with no clear difference on the other."
+    ]
 
 
 class Mine(NSGA2):

@@ -30,7 +30,8 @@ def plot_families(
 ) -> Axes:
     """Plot each algorithm's mean score with its 95% interval, grouped and coloured by family.
 
-    Each comparison of the study gets a panel. The first one orders the rows, the best at the top.
+    Each comparison of the study gets a panel, on the same scale. Families, and the algorithms
+    within them, are in the order of their ranks in the first comparison.
     """
     results, ax = results.select(algorithms=algorithms), style.axes(ax)
     parts = {key: part for key, part in results.parts.items() if len(part.runs)} or results.parts
@@ -39,9 +40,12 @@ def plot_families(
     _, n_columns = panels.grid_of(len(parts), MOST_COLUMNS)
     axes = panels.divide(ax, len(parts), n_columns, shared=False)
     names = style.names(results)
+    ends = np.concatenate([comparison.ranking[["low", "high"]] for comparison in comparisons])
+    finite = ends[np.isfinite(ends)]
+    limits = (finite.min(), finite.max()) if finite.size else (0.0, 1.0)
     for position, (key, part) in enumerate(parts.items()):
         panel, column = axes[position], position % n_columns
-        _draw_means(panel, results, comparisons[position], rows)
+        _draw_means(panel, results, comparisons[position], rows, limits)
         panel.set_yticks(list(rows.values()), [names[a] if column == 0 else "" for a in rows])
         _shade_families(panel, results, rows, labelled=column == n_columns - 1 or panel is axes[-1])
         title = [style.plain(title_of_part(key))] if len(parts) > 1 else []
@@ -102,14 +106,21 @@ def _rows_by_family(results: Results, order: list[str]) -> dict[str, float]:
     return rows
 
 
-def _draw_means(ax: Axes, results: Results, comparison: Comparison, rows: dict[str, float]) -> None:
-    """Draw each algorithm's mean score in its row, as a dot with its interval and its value."""
+def _draw_means(
+    ax: Axes,
+    results: Results,
+    comparison: Comparison,
+    rows: dict[str, float],
+    limits: tuple[float, float],
+) -> None:
+    """Draw each algorithm's mean score in its row, as a dot with its interval and its value.
+
+    `limits` are the least and the greatest score that the axis must show.
+    """
     ranking, colors = comparison.ranking, style.family_colors(results)
     runs = results.runs[results.runs["problem"].isin(comparison.medians.index)]
     finished = set(runs.loc[runs["status"] == "ok", "algorithm"])
-    ends = ranking[["low", "high"]].to_numpy()
-    finite = ends[np.isfinite(ends)]
-    low, high = (finite.min(), finite.max()) if finite.size else (0.0, 1.0)
+    low, high = limits
     span = high - low or abs(high) / 10 or 1.0
     ax.set_xlim(low - 0.05 * span, high + 0.36 * span)  # with room for the values
     ax.set_ylim(max(rows.values()) + 0.7, -0.7)
