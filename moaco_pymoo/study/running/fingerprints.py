@@ -265,13 +265,8 @@ def _is_process_state(value: Any) -> bool:
     """Tell whether the object is a logger, a lock, an open file or the like."""
     if isinstance(value, Problem | Algorithm | io.StringIO | io.BytesIO):
         return False
-    return isinstance(value, io.IOBase) or _holds_process_state(type(value))
-
-
-@functools.lru_cache(maxsize=4096)
-def _holds_process_state(cls: type) -> bool:
-    """Tell whether the class or one of its bases is from a module in `_PROCESS_STATE`."""
-    return any(_PROCESS_STATE.match(str(base.__module__)) for base in cls.__mro__)
+    modules = (str(base.__module__) for base in type(value).__mro__)
+    return isinstance(value, io.IOBase) or any(map(_PROCESS_STATE.match, modules))
 
 
 def _versioned_name(definition: Any) -> str:
