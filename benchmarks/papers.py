@@ -14,13 +14,15 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from markdown_tables import print_table
 
 from moaco_pymoo.exact import lp_metric
 from moaco_pymoo.problems import load_problem
 from moaco_pymoo.problems.compromise import best_compromise
 from moaco_pymoo.study import Results, Study, run_study
-from moaco_pymoo.study.scoring.statistics import holm, wilcoxon
+from moaco_pymoo.study.scoring.comparison import Comparison
+from moaco_pymoo.study.scoring.statistics import ALPHA, holm, wilcoxon
 
 MARKS = {"win": " +", "tie": "", "loss": " \N{MINUS SIGN}"}
 
@@ -38,6 +40,17 @@ def cut(
     return replace(study, problems=kept, algorithms=algorithms, **{"seeds": 10} | changes)
 
 
+def against(comparison: Comparison, control: str) -> pd.DataFrame:
+    """Return the tests against one control, with Holm's correction over these alone.
+
+    A paper's claim names its control beforehand, so the other pairs are no part of the question.
+    """
+    tests = comparison.against(control)
+    p_holm = tests.groupby("problem")["p"].transform(holm)
+    side = np.where(tests["a12"] > 0.5, "win", "loss")
+    return tests.assign(p_holm=p_holm, outcome=np.where(p_holm < ALPHA, side, "tie"))
+
+
 def print_means(results: Results, indicators: Sequence[str], controls: Sequence[str]) -> None:
     """Mean scores, and by the first of them each algorithm against each control."""
     comparison = results.compare(indicators[0])
@@ -46,7 +59,7 @@ def print_means(results: Results, indicators: Sequence[str], controls: Sequence[
     header = ["algorithm", *(f"`{name}`" for name in indicators)]
     for control in controls:
         header += [f"against {control}", "p"]
-        medians, tests = comparison.medians, comparison.against(control)
+        medians, tests = comparison.medians, against(comparison, control)
         others = [name for name in rows if name != control]
         p_values = holm([wilcoxon(medians[name], medians[control]) for name in others])
         for name, p in zip(others, p_values, strict=True):
@@ -58,7 +71,7 @@ def print_means(results: Results, indicators: Sequence[str], controls: Sequence[
 
 def print_medians(results: Results, indicator: str, control: str) -> None:
     comparison = results.compare(indicator)
-    marks = comparison.against(control).set_index(["problem", "algorithm"])["outcome"].map(MARKS)
+    marks = against(comparison, control).set_index(["problem", "algorithm"])["outcome"].map(MARKS)
     rows = (
         [f"`{problem}`", *(figure(v) + marks.get((problem, name), "") for name, v in row.items())]
         for problem, row in comparison.medians.iterrows()
@@ -79,7 +92,7 @@ def print_moncayo_2014(results: Results) -> None:
     means = results.runs.groupby("algorithm", sort=False)[
         ["evaluations", "gd_rss", "onvg_ratio", "exact_share"]
     ].mean()
-    p = results.compare().against(results.algorithms[0]).set_index("algorithm")["p_holm"]
+    p = against(results.compare(), results.algorithms[0]).set_index("algorithm")["p_holm"]
     rows = (
         [name, *map(figure, row), f"{p[name]:.2g}" if name in p else ""]
         for name, row in means.iterrows()

@@ -9,7 +9,7 @@ from pathlib import Path
 import numba
 import pytest
 from filelock import FileLock
-from numba.core import caching, cpu
+from numba.core import caching, codegen, cpu
 
 from moaco_pymoo.core import compiled, kernel_cache
 from moaco_pymoo.core.compiled import on_compiling
@@ -34,6 +34,7 @@ def load(tmp_path, monkeypatch):
             sys.modules.pop(path.stem, None)
         kernel_cache.warn_of_unknown_numba.cache_clear()
         compiled._numba_has_option.cache_clear()
+        compiled._link_only.cache_clear()
 
     def load(**sources):
         for name, source in sources.items():
@@ -175,7 +176,13 @@ def remove_options(monkeypatch):
     monkeypatch.setattr(cpu, "CPUTargetOptions", object)
 
 
-@pytest.mark.parametrize("change", [rename_cache_path, change_serialiser, remove_options])
+def remove_code_library(monkeypatch):
+    monkeypatch.setattr(codegen, "JITCodeLibrary", object)
+
+
+@pytest.mark.parametrize(
+    "change", [rename_cache_path, change_serialiser, remove_options, remove_code_library]
+)
 def test_without_a_private_name_kernels_are_still_cached_and_one_warning_is_given(
     load, monkeypatch, change
 ):
