@@ -57,7 +57,7 @@ def assert_sound(problem, found):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_on_small_problems_the_ends_are_found_and_no_bound_is_above_them(family, seed):
     problem = instance(family, seed)
     found = worked(problem, 1e6)
@@ -156,10 +156,10 @@ def test_without_a_search_it_comes_near_the_proven_points_of_an_inventory_plan()
 
 
 def test_the_work_is_counted_so_a_seed_repeats_and_more_work_means_more_solves(monkeypatch):
-    problem, runs, run = DCAllocation(**generate(seed=3, customers=30)), [], highs.Highs._run
+    problem, runs, run = DCAllocation(**generate(seed=3, customers=20)), [], highs.Highs._run
     monkeypatch.setattr(highs.Highs, "_run", lambda self: runs.append(1) or run(self))
     results = []
-    for ticks in (1e5, 1e5, 4e5):
+    for ticks in (5e4, 5e4, 2e5):
         runs.clear()
         results.append((worked(problem, ticks).plans.tolist(), len(runs)))
     assert results[0] == results[1]

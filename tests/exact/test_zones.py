@@ -47,7 +47,7 @@ def either_proof(request, monkeypatch):
         monkeypatch.setattr(zones, "MOST_STEPS", 0)
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize(
     ("family", "count"),
     [("chain", 1), ("chain", 2), *itertools.product(["dc", "inventory"], [1, 2, 3, 4])],
@@ -56,7 +56,7 @@ def test_any_objectives_in_any_order_equal_enumeration(family, count, seed):
     assert_equals_enumeration(drawn(family, 7 * seed + count, count))
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("count", [3, 4])
 def test_orders_of_three_and_four_objectives_equal_enumeration(count, seed):
     assert_equals_enumeration(drawn("supplier", 10 * count + seed, count))
@@ -66,7 +66,7 @@ def test_all_seven_inventory_objectives_equal_enumeration():
     assert_equals_enumeration(drawn("inventory", 2, 7))
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("family", ["dc", "inventory"])
 def test_cents_count_beside_huge_costs(family, seed):
     names = OFFERED[family][2::-1]

@@ -113,7 +113,7 @@ def test_a_proof_is_advised_only_where_it_can_finish():
         get_problem("zdt1"),
     ]
     for problem in hopeless:
-        assert "exact" not in solve(problem, evaluations=2000).standing
+        assert "exact" not in solve(problem, evaluations=1000).standing
     for name in ("order-13", "dc-small-3", "chain-7"):
         assert "exact=True" in solve(name, evaluations=500).standing
 

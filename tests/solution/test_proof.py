@@ -57,6 +57,16 @@ def test_a_proof_that_is_cut_short_keeps_the_searchs_plans_and_says_which_are_pr
     assert (solution.problem.evaluate(solution.X) == solution.F).all()
 
 
+def test_a_proof_that_has_not_reached_the_cheapest_end_leaves_its_gap_open():
+    def press(proven, share):
+        signal.raise_signal(signal.SIGINT)
+
+    solution = solve("order-13", exact=True, progress=press, **SEARCH)
+    assert solution.proven.sum() == 1
+    assert solution.bounds[0] <= solution.problem.pareto_front()[0, 0]
+    assert solution.gaps["cost"] > 0
+
+
 def test_better_plans_that_a_proof_met_are_kept_but_not_called_proven(proofs):
     solution = solve("order-13", exact=True, **SEARCH)
     known = points(solve("order-13", **SEARCH).F) | points(proofs[0][-1].F)

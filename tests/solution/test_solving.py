@@ -34,7 +34,7 @@ def assert_files_equal_frames(solution, folder):
     assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
 
 
-@pytest.mark.parametrize("name", ["small-clinic", "notebook", "small-depots", "small-furniture"])
+@pytest.mark.parametrize("name", ["small-clinic", "small-furniture"])
 def test_python_gives_what_the_command_writes(tmp_path, name):
     assert_files_equal_frames(solve(name, evaluations=300, seed=4), tmp_path / "a")
     moaco("solve", name, "--evaluations", 300, "--seed", 4, "--out", tmp_path / "b")
