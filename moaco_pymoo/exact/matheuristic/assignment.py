@@ -120,4 +120,5 @@ def _sum_ranges(rows: Matrix, is_free: Bools) -> tuple[Floats, Floats]:
     """Return each row's least and greatest sum when the free columns are 0 or 1, and others 0."""
     weight, n_rows = rows.weight * is_free[rows.column], len(rows.lower)
     least = np.bincount(rows.row, np.minimum(weight, 0), n_rows)
-    return least, np.bincount(rows.row, np.maximum(weight, 0), n_rows)
+    most = np.bincount(rows.row, np.maximum(weight, 0), n_rows)
+    return least.astype(float), most.astype(float)

@@ -71,7 +71,8 @@ class Relaxation:
         self._scale = 1.0
         self._highs.set(presolve="off", simplex_dual_edge_weight_strategy=DEVEX)
         self._maxima = self._maximum_columns()
-        self.is_maximum = ~self._weights[:, ~self._maxima].any(axis=1) & self._weights.any(axis=1)
+        has_other_columns = self._weights[:, ~self._maxima].any(axis=1)
+        self.is_maximum: Bools = np.asarray(self._weights.any(axis=1) & ~has_other_columns)
         rows, is_bounded = self._rows, np.isfinite(np.subtract(milp.upper, milp.lower))
         is_short = np.bincount(rows.row, minlength=len(rows.lower)) <= SHORT_ROW
         can_wait = (is_short | rows.contain(self._maxima)) & ~rows.contain(~is_bounded)
