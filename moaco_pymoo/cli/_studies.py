@@ -38,7 +38,8 @@ def run_options(command: Callable[..., Any]) -> Callable[..., Any]:
 def progress_bar() -> Iterator[Callable[[int, int], None]]:
     """Yield a function `show(done, total)` that reports progress on standard error.
 
-    It draws a bar in a terminal, and writes a line for each tenth to a log.
+    It draws a bar in a terminal, and elsewhere writes a line for each tenth of the runs. Inside the
+    block, each warning is printed as one line.
     """
     from rich import progress
     from rich.console import Console

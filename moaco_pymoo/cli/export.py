@@ -58,7 +58,7 @@ def _to_workbook(path: Path, schema: "Schema", tables: "Tables") -> None:
 
 
 def _to_folder(folder: Path, schema: "Schema", tables: "Tables") -> None:
-    """Write the tables as CSV files, unless the folder already holds other tables of the family."""
+    """Write the tables as CSV files, or raise a ValueError if the folder has different ones."""
     from moaco_pymoo.files import replacing_in
     from moaco_pymoo.tables.sources.naming import table_named
     from moaco_pymoo.tables.sources.reading import find_places

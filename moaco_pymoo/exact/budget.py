@@ -66,7 +66,11 @@ class Budget:
 
     @contextmanager
     def portion(self, fraction: float) -> Iterator[None]:
-        """Give a `with` block a fraction of the time that is left. It ends quietly after that."""
+        """Give a `with` block a fraction of the time that is left.
+
+        The block is not interrupted from outside: it must call `left`. The `Stopped` that this
+        raises at the portion's end only ends the block. One for Ctrl-C passes on.
+        """
         end, started = self._end, now()
         self._end = started + fraction * (end - started)
         try:
@@ -84,6 +88,6 @@ class Budget:
         return left
 
     def stop(self) -> Stopped:
-        """Return the exception that ends the work, after Ctrl-C or else for lack of time."""
+        """Set `was_cut_short`, and return the `Stopped` to raise: for Ctrl-C, or else for time."""
         self.was_cut_short = True
         return Stopped("interrupted" if self.interrupted else "time limit")

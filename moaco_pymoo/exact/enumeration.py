@@ -16,7 +16,7 @@ from moaco_pymoo.exact.budget import Budget
 from moaco_pymoo.problems.fronts import Front, non_dominated_rows
 
 BATCH_SECONDS = 0.1  # batches grow until they take this long, so that limits are met soon
-MOST_CELLS = 1_000_000  # in one batch
+MOST_CELLS = 1_000_000  # plans times variables, at which a batch stops growing
 
 
 class BestSoFar(NamedTuple):

@@ -1,5 +1,7 @@
 """The LP-metric method (Bagherinejad and Dehghani, 2016, section 4.1).
 
+A *gap* here is the box between two neighbouring known points of a front.
+
 The distance never falls as an objective grows, so its least value is on the front, and no point in
 a gap is nearer than the gap's best corner. Narrowing the gap with the nearest corner, until none
 is as near as a known point, is exact for every p and needs no solver for powers.
@@ -92,7 +94,7 @@ def lp_metric(
 
 
 class _Metric:
-    """The weighted Lp distance from a reference point (equation 13). Call `fit` first."""
+    """The weighted Lp distance from a reference point (see `lp_metric`). Call `fit` first."""
 
     def __init__(self, n_obj: int, p: float, weights: Any, reference: Any, scale: Scale) -> None:
         if not _is_valid_p(p):
@@ -134,9 +136,7 @@ class _Metric:
         return most[..., 0] * np.linalg.norm(fractions, self.p, axis=-1)
 
     def nearest(self, front: Front) -> Compromise:
-        """Return the front's nearest plan, or a `Compromise` without a plan if `fit` was never
-        called.
-        """
+        """Return the front's nearest plan. Before `fit`, the `Compromise` has no plan."""
         if not self._fitted:
             return Compromise(None, None, math.inf, front.status)
         distances = self(front.F)

@@ -46,7 +46,10 @@ def matching_names(patterns: Sequence[str]) -> list[str]:
 
 
 def current_front(name: str) -> Front | None:
-    """Return an instance's stored front, or None if it is missing or out of date."""
+    """Return an instance's stored front, or None if it is missing or out of date.
+
+    Its plans are evaluated again, and must be feasible and give the stored objectives.
+    """
     path, problem = library_folder(name) / FILE_NAME, load_problem(name)
     front = read_front(path, problem) if path.exists() else None
     if front is None or not len(front.X):
@@ -62,8 +65,8 @@ def current_front(name: str) -> Front | None:
 def rebuild(name: str, time_limit: float | None, max_points: int | None) -> tuple[Front, bool]:
     """Prove an instance's front and store it. Return the front, and whether it was stored.
 
-    A front is not stored if the proof was interrupted, or if it is partial and has no points or
-    fewer than the stored one.
+    A front is not stored if the proof was interrupted. Nor is a partial one that has no points or
+    fewer than the stored one, or that would replace a complete one.
     """
     old, problem, path = current_front(name), load_problem(name), library_folder(name) / FILE_NAME
     best = None if old is None else read_unproven(path, problem)
@@ -87,9 +90,10 @@ def can_improve(name: str) -> bool:
 
 
 def store_best_known(name: str, X: Ints, command: str) -> int:
-    """Store the best of some feasible plans and the earlier best known ones. Return their number.
+    """Merge feasible plans into an instance's best known plans, and return how many are stored.
 
-    The instance's front must be partial and have two objectives. `command` is what found the plans.
+    The non-dominated ones are kept, thinned to `MOST_BEST_KNOWN`. The instance's stored front must
+    be up to date and partial, and have two objectives. `command` is what found the plans.
     """
     front, problem, path = current_front(name), load_problem(name), library_folder(name) / FILE_NAME
     assert front is not None

@@ -20,7 +20,7 @@ from moaco_pymoo.exact.budget import Stopped
 from moaco_pymoo.exact.solver import Plan, Solver
 
 CHEAPEST, LOWEST = (1.0, 0.0), (0.0, 1.0)  # the weights that ask for each end of the front
-WIDE = 1 / 6  # a gap over this fraction of the front is always split
+WIDE = 1 / 6  # a gap between points that spans over this fraction of the front is split
 MANY = 8  # and so is one that seems to hold more points than this
 
 
@@ -63,9 +63,7 @@ class Gap(NamedTuple):
 
 
 class EpsilonConstraint:
-    """The known points of a front of two objectives, by ascending cost, and the solves that add
-    more.
-    """
+    """The known points of a two-objective front by ascending cost, and solves that add more."""
 
     def __init__(self, solver: Solver) -> None:
         self.solver = solver
@@ -76,8 +74,7 @@ class EpsilonConstraint:
         return [point.plan for point in self.points if point.proven]
 
     def run(self, max_points: float) -> Iterator[None]:
-        """Prove the whole front, and yield after each end or gap so that the caller can show
-        progress.
+        """Prove the whole front, and yield after each end or gap, for a progress display.
 
         Raises:
             Stopped: When `max_points` points are proven, or the solver's budget ends.
@@ -129,9 +126,7 @@ class EpsilonConstraint:
             self._find_next_below(self.points[0])
 
     def find_least_weighted_sum(self, weights: Floats) -> None:
-        """Add the point with the least weighted sum of the objectives. Both weights must be above
-        0.
-        """
+        """Add the point with the least weighted sum. Both weights must be above 0."""
         if plan := self.solver.minimise(weights):
             self._add(plan, proven=True)
 

@@ -52,8 +52,7 @@ class Zones:
         return self._plans
 
     def run(self, max_points: float) -> Iterator[None]:
-        """Prove the whole front, and yield after each end or zone so that the caller can show
-        progress.
+        """Prove the whole front, and yield after each end or zone, for a progress display.
 
         Raises:
             Stopped: When `max_points` points are proven, or the solver's budget ends.
@@ -125,9 +124,7 @@ class Zones:
         return np.array([math.ceil(factor), *np.ones(len(limits))])
 
     def _cheapest(self, limits: Floats, weights: Floats | None = None) -> Plan | None:
-        """Return the cheapest plan within the limits, or None, and rule out all that would be
-        cheaper.
-        """
+        """Return the cheapest plan within the limits, or None. Rule out all that is cheaper."""
         weights = np.eye(self._n_obj)[0] if weights is None else weights
         plan = self.solver.minimise(weights, limits)
         self._rule_out(np.array([math.inf if plan is None else plan.steps[0] - 1, *limits]))
@@ -188,17 +185,13 @@ class Zones:
         return np.maximum(np.ptp(self._points, axis=0), 1)
 
     def _largest_zone(self) -> Floats:
-        """Return the corner of the open zone with the largest volume in the objectives after the
-        cost.
-        """
+        """Return the corner of the open zone with the largest volume, leaving the cost aside."""
         low = self._points.min(axis=0)
         sides = np.clip(self._open - low, 0, 2 * self._extent())[:, 1:] + 1
         return self._open[np.log(sides).sum(axis=1).argmax()]
 
     def _next_probe(self) -> Floats:
-        """Choose and record a place between two known points that is far from all points and
-        probes.
-        """
+        """Choose and record a spot between two known points, far from all points and probes."""
         first, second = self._points[self._random.integers(len(self._points), size=(2, SAMPLES))]
         places = first + np.floor((second - first) * self._random.random((SAMPLES, 1)) + 0.5)
         seen = np.vstack((self._points, self._probed))

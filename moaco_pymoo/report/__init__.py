@@ -30,7 +30,7 @@ def write_report(
         indicator: What to rank by, if not the study's own indicator.
         details: The most problems that get figures of their own. Those on which the algorithms
             differ most are chosen.
-        control: The algorithm that the paper's table tests against, if not the study's own.
+        control: The algorithm that tables/paper tests against, if not the study's own control.
         margin: The largest difference in medians that is no win, if not the study's own.
     """
     from moaco_pymoo.report.page import rank_parts, write_study  # seaborn is slow to import

@@ -77,9 +77,7 @@ def names_of(results: Results) -> dict[str, str]:
 
 
 def conditions(results: Results) -> str:
-    """Return sentences on who read hints, and on failed, timed or shortened runs if
-    there are any.
-    """
+    """Return sentences on who read hints, and on any failed, timed or shortened runs."""
     sentences = [who_read_hints(results)]
     if (results.runs["status"] == "failed").any():
         sentences.append(FAILURES)
@@ -148,6 +146,6 @@ def count(amount: int, thing: str) -> str:
 
 
 def listed(names: Sequence[str]) -> str:
-    """Return names as in "a, b and c". A long list is cut short, as in "a, b, c, d and 3 more"."""
+    """Join one or more names as in "a, b and c". Over five become "a, b, c, d and 2 more"."""
     shown = list(names) if len(names) <= 5 else [*names[:4], f"{len(names) - 4} more"]
     return shown[0] if len(shown) == 1 else f"{', '.join(shown[:-1])} and {shown[-1]}"

@@ -26,7 +26,7 @@ _MOST_COLONIES = 9  # whose pheromone is shown
 
 
 def detailed_problems(comparison: Comparison, most: int) -> list[str]:
-    """Return up to `most` problems on which the algorithms differ most, in the study's order."""
+    """Return up to `most` problems whose algorithms' medians differ most, in the study's order."""
     medians = comparison.medians
     with np.errstate(invalid="ignore"):
         spread = (medians.max(axis=1) - medians.min(axis=1)).fillna(0)
@@ -138,7 +138,7 @@ def _series(
 
 
 def _size_by_family(results: Results) -> tuple[float, float]:
-    """Return the width and the height of a plot that has a panel for each group of a family."""
+    """Return the width and height of a plot with a panel for each of `panels.family_groups`."""
     n_groups = len(panels.family_groups(results))
     return (NARROW, 2.8) if n_groups == 1 else (WIDE, 0.6 + 1.6 * ceil(n_groups / 2))
 
@@ -156,7 +156,7 @@ def _difference(
 
 
 def _best_of_each_family(results: Results, comparison: Comparison) -> list[str]:
-    """Return the algorithms that fit one panel: each family's best, and then the next in rank."""
+    """Return up to five algorithms: each algorithm family's best, then the next in rank."""
     if len(results.algorithms) <= panels.MOST_TOGETHER:
         return results.algorithms
     best: dict[str, str] = {}
@@ -166,7 +166,12 @@ def _best_of_each_family(results: Results, comparison: Comparison) -> list[str]:
 
 
 def tours(results: Results, comparison: Comparison, problems: list[str]) -> Iterator[FigureSpec]:
-    """Yield a figure of the best algorithm's shortest tours, if any problem has coordinates."""
+    """Yield at most one figure of shortest tours, for the first three `problems` with maps.
+
+    Each problem shows the median run of the best-ranked algorithm that has a tour in that run, on
+    the maps of its first two objectives. Results cut at a budget by `Results.at` have no plans, and
+    give no figure.
+    """
     if provenance_of(results).cut_at:  # the plans of that moment are not stored
         return
     drawn: list[Panel] = []
@@ -185,7 +190,11 @@ def tours(results: Results, comparison: Comparison, problems: list[str]) -> Iter
 
 
 def pheromone(results: Results, comparison: Comparison) -> Iterator[FigureSpec]:
-    """Yield a figure of the colonies' trails in one run on one problem, if there are colonies."""
+    """Yield at most one figure of the trails of up to nine colonies, in the first seed's runs.
+
+    The problem is the one on which the algorithms differ most. Colonies with fewer than two
+    snapshots of their trails are left out.
+    """
     [problem] = detailed_problems(comparison, 1)
     seed = provenance_of(results).manifest["seeds"][0]
     runs = results.runs[(results.runs["problem"] == problem) & (results.runs["seed"] == seed)]

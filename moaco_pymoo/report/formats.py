@@ -14,7 +14,11 @@ from moaco_pymoo.report.latex import Cell, escape_latex, tabular
 
 
 def number(value: Any) -> str:
-    """Return a value as text for people: four digits, or a whole number where it is large."""
+    """Return a table's value as text for people, with "-" for a missing one.
+
+    Integers, and floats from 1,000 to 1e12, are shown whole. Others have four decimals up to 1,
+    four digits above it, and an exponent below 0.001 or from 1e12. Text stays text, on one line.
+    """
     if isinstance(value, str):
         return " ".join(value.split())
     if pd.isna(value):

@@ -40,7 +40,7 @@ _ESCAPES = {
 
 
 class Cell(NamedTuple):
-    """The text of one cell of a table, and whether it is bold."""
+    """The text of one table cell, and whether it is bold."""
 
     text: str
     is_bold: bool

@@ -56,7 +56,11 @@ class Part(NamedTuple):
 
 
 def rank_parts(results: Results, indicator: str | None, margin: float | None = None) -> list[Part]:
-    """Rank each comparison of a study. One that cannot be ranked yet is left out with a caution."""
+    """Rank each comparison of a study. One that cannot be ranked yet is left out with a caution.
+
+    The caution is added to the first part's. If none can be ranked, the first one's ValueError is
+    raised.
+    """
     parts, faults, every = list[Part](), {}, results.parts
     for key, part in every.items():
         title = title_of_part(key) if len(every) > 1 or isinstance(key, str) else ""

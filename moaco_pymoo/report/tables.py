@@ -33,7 +33,8 @@ def ranked_tables(
 ) -> dict[str, Table]:
     """Return the tables of one comparison, by the names of their files. Empty ones are left out.
 
-    `control` is the algorithm that the paper's table compares with; by default the first in rank.
+    The table "paper" is laid out for publication. It tests each algorithm against `control`, which
+    is by default the first in rank.
     """
     order = comparison.ranking["algorithm"].tolist()
     tables = {
@@ -62,9 +63,7 @@ def ranked_tables(
 
 
 def shared_tables(results: Results) -> dict[str, Table]:
-    """Return the tables of the whole study, by the names of their files. Empty ones are
-    left out.
-    """
+    """Return the whole study's tables by the names of their files. Empty ones are left out."""
     tables = {
         "indicators-by-problem": _indicators_by_problem(results),
         "problems": _problems_table(results),
@@ -75,7 +74,7 @@ def shared_tables(results: Results) -> dict[str, Table]:
 
 
 def spelled(table: Table, results: Results) -> Table:
-    """Return the table with the papers' spellings for people. Its CSV file keeps the labels."""
+    """Return the table with algorithms' names as papers spell them. Its CSV keeps the labels."""
     names, frame = names_of(results), table.frame.copy()
     for position, column in enumerate(frame.columns):
         if column in ("algorithm", "rival"):

@@ -82,7 +82,7 @@ def relative_gap(best: float, bound: float) -> float:
 
 
 def against_bounds(F: Floats, bounds: Floats, measures: Sequence[Measure]) -> list[str]:
-    """Return a sentence for each objective that has a lower bound, on how good its best plan is."""
+    """Return a sentence for each objective with a finite bound, on how good its best plan is."""
     sentences = []
     for measure, values, bound in zip(measures, F.T, bounds.tolist(), strict=True):
         gap = relative_gap(values.min(), bound)
@@ -101,7 +101,10 @@ def against_bounds(F: Floats, bounds: Floats, measures: Sequence[Measure]) -> li
 
 
 def hypervolume_ratio(F: Floats, published: Floats) -> float:
-    """Return F's hypervolume over a published front's, with both scaled to the latter's range."""
+    """Return F's hypervolume over a published front's, with both scaled to the latter's range.
+
+    The ratio is above 1 where F is the better front.
+    """
     ideal, span = published.min(axis=0), np.ptp(published, axis=0)
     span = np.where(span > 0, span, np.maximum(np.abs(ideal), 1))
     ours, theirs = (hypervolume((points - ideal) / span) for points in (F, published))

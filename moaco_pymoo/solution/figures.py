@@ -12,7 +12,8 @@ from moaco_pymoo.problems.described import Described
 _OWN_COLUMNS = ("plan", "proven", "mark")  # of the front's tables, beside the objectives
 _COUNTS = ("suppliers", "centers", "days_late")
 _LATE_LINE_DECIMALS = {"late_fraction": 0, "expected_late": 2}
-# A value is taken for a decimal of so many digits if it is within this fraction of it.
+# Pairs (digits, fraction): a value is rounded to that many significant digits if this changes it
+# by no more than that fraction.
 _NOISE = ((10, 1e-13), (13, 5e-16))
 
 

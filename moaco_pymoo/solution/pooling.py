@@ -17,8 +17,9 @@ _ROWS_AT_ONCE = 200_000
 
 @dataclass(frozen=True)
 class Pooled:
-    """Many tables with the same columns, which share their rows. Table k is
-    `rows.iloc[members[k]]`.
+    """Many tables with the same columns, which share their rows.
+
+    Table k is `rows.iloc[members[k]]`.
     """
 
     rows: pd.DataFrame

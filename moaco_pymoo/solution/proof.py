@@ -19,9 +19,11 @@ Progress = Callable[[int, float], Any] | None
 
 
 def search_and_prove(search: Search, limit: float, progress: Progress) -> tuple[Front, Bools]:
-    """Search and then prove, within `limit` seconds in all.
+    """Search and then try to prove the front, within `limit` seconds in all.
 
-    Return the best plans of both, and for each plan whether it is proven.
+    Return the non-dominated plans of both, and for each whether it is proven. The front's status
+    says why a proof is incomplete. A problem that has no MILP and cannot be enumerated raises a
+    ValueError before the search.
     """
     if not has_milp(search.problem):
         _proof(search, 1e-9, None)  # refuses at once what cannot be proven

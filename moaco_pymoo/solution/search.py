@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from moaco_pymoo.exact.matheuristic import Matheuristic
 
 DEFAULT_ALGORITHM = "front-aco"
-TICKS_PER_EVALUATION = 200  # of work on the linear form, which so grows with the evaluations
+TICKS_PER_EVALUATION = 200  # work on the linear form; a tick is roughly a microsecond
 MOST_COLUMNS = 100_000  # of a linear form that is used
 BEFORE_POLISHING = 0.6  # the fraction of the evaluations; the rest spread what the polishing found
 # The most plans that a proof by enumeration is advised for, by whether they are evaluated singly.
@@ -68,7 +68,10 @@ class Search:
         self._n_undefined = 0  # plans with a value that is NaN or infinite
 
     def run(self, budget: Budget) -> None:
-        """Search until the evaluations are spent. If the budget raises `Stopped`, the best stay."""
+        """Search until the evaluations are spent or every plan has been tried.
+
+        If the budget raises `Stopped`, it passes on, and `F` and `X` hold the best plans so far.
+        """
         is_small = self.space.exact and self.space.size <= self._allowed
         try:
             # A time limit could end an enumeration in one corner of the space.

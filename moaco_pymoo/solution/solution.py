@@ -71,8 +71,7 @@ class Solution(Summarised):
 
     @property
     def front(self) -> pd.DataFrame:
-        """A table with each plan's number and its objectives in their natural sign, as in
-        front.csv.
+        """Each plan's number and its objectives in their natural sign, as in front.csv.
 
         Where a proof was cut short, the column `proven` follows.
         """
@@ -91,9 +90,7 @@ class Solution(Summarised):
 
     @cached_property
     def marks(self) -> dict[str, int]:
-        """The numbers of the highlighted plans by their labels: the ends, the compromise and the
-        knee.
-        """
+        """The highlighted plans' numbers by their labels: the ends, the compromise and the knee."""
         ends = zip(self.measures, self.F.argmin(axis=0).tolist(), strict=True)
         first, *others = ((measure.best, row) for measure, row in ends)
         rows = [first, (COMPROMISE, best_compromise(self.F)), ("knee", knee(self.F)), *others]
@@ -116,7 +113,10 @@ class Solution(Summarised):
         return None if front is None else comparing.hypervolume_ratio(self.F, front.F)
 
     def purchase_orders(self, plan: int | str = COMPROMISE) -> dict[str, "PurchaseOrder"]:
-        """Return the order for each supplier in the plan with this number or label."""
+        """Return the purchase order for each supplier in the plan with this number or label.
+
+        An unknown plan, or a problem that is no order from suppliers, raises a ValueError.
+        """
         check_orders(self.problem, plan)
         return self.problem.purchase_orders(self.X[self.number(plan) - 1])
 
@@ -130,8 +130,9 @@ class Solution(Summarised):
         return int(plan)
 
     def natural(self, F: Floats) -> Floats:
-        """Return points with their maximised objectives in the natural sign, and without float
-        noise.
+        """Return points with their maximised objectives no longer negated.
+
+        Floating-point noise is removed too, except for a plain pymoo problem.
         """
         values = F * [measure.sign for measure in self.measures] + 0.0
         return values if self._is_plain else tidy(values)
@@ -151,8 +152,9 @@ class Solution(Summarised):
         return ", ".join(names if len(self.measures) > 1 else names[:1])
 
     def spread(self, most: int) -> list[int]:
-        """Return up to `most` plan numbers: the highlighted plans, and others spread over the
-        front.
+        """Return sorted plan numbers: the highlighted plans, and others spread over the front.
+
+        There are at most `most`, unless the highlighted plans alone are more.
         """
         count, highlighted = len(self.F), set(self.marks.values())
         inner = highlighted - {1, count}
@@ -266,9 +268,7 @@ class Solution(Summarised):
 
     @cached_property
     def comparisons(self) -> list[comparing.Comparison]:
-        """The problem's plans from elsewhere, such as what was really bought, each set beside the
-        front.
-        """
+        """The plans from elsewhere, such as what was really bought, each set beside the front."""
         found = []
         for name, x in self.about.comparisons().items():
             f = self.problem.evaluate(x, return_values_of=["F"])

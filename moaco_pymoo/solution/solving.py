@@ -57,7 +57,7 @@ def solve(
             name in the library or any pymoo problem.
         algorithm: A name that `moaco list` shows.
         evaluations: How many plans the algorithm tries. The work on the linear form grows with it.
-        seed: The same seed gives the same front.
+        seed: The same seed gives the same front, unless a time limit cuts the work short.
         linear: Whether to use the problem's linear form, if it has one: for the first plans, to
             polish the front, and for bounds on how good it is.
         exact: Whether to go on from the search to a proof. Ctrl-C then gives the best so far.

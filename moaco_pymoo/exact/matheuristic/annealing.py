@@ -12,9 +12,9 @@ from moaco_pymoo.exact.matheuristic.work import Work
 HOT, COLD = 1.5, 0.1  # temperatures, as fractions of the usual cost of a change
 FOCUS = 0.8  # the fraction of moves that start in a violated row, while there is one
 PAIRS = 0.85  # the fraction of moves in which a second variable makes room for the first
-FIRST_PENALTY = 10.0  # for a row's usual weight, in usual costs of a change
-PENALTY_RATE = 0.9  # how fast the penalties change; over the root of the number of sweeps
-MOST_ROWS_SCANNED = 50  # for a violated one
+FIRST_PENALTY = 10.0  # for violating a row by its mean weight, in usual costs of a change
+PENALTY_RATE = 0.9  # a sweep multiplies a violated row's penalty by exp(this / sqrt(sweeps))
+MOST_ROWS_SCANNED = 50  # in the search for a violated row
 
 _NONE = -1  # in place of an option
 
@@ -29,9 +29,10 @@ class State(NamedTuple):
 
 
 def annealed(problem: Assignment, sweeps: int, random: np.random.Generator, work: Work) -> Ints:
-    """Return the cheapest feasible plan that annealing meets, or else its first plan.
+    """Return the cheapest plan that a move reaches within the rows' bounds, or else the start.
 
-    That is the rounded relaxed solution. A sweep is as many moves as there are variables.
+    The start is the rounded LP solution, and may be infeasible. A sweep is as many moves as there
+    are variables. The effort is added to `work.spent`.
     """
     chosen = problem.first_option[:-1].copy()
     with_rival = chosen[np.diff(problem.first_option) > 1]
@@ -112,7 +113,10 @@ def _any_option(problem: Assignment, variable: int, stream: Stream) -> int:
 
 @inlined
 def _in_violated_row(problem: Assignment, state: State, fallback: int, stream: Stream) -> int:
-    """Draw a variable whose option is in a violated row. Return `fallback` if there is none."""
+    """Draw a variable whose option is in a violated row, or return `fallback` if none is found.
+
+    At most `MOST_ROWS_SCANNED` rows are looked at.
+    """
     n_rows = len(state.load)
     row = below(n_rows, stream)
     for _ in range(min(n_rows, MOST_ROWS_SCANNED)):

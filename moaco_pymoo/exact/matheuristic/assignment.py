@@ -1,4 +1,4 @@
-"""What is left of a MILP once only the options of its plan are open.
+"""What is left of a MILP once only the columns of the plan's options are free.
 
 With the other columns fixed, such as which centers are open, that is a generalised assignment
 problem. Where its capacities are tight, a MILP solver may take seconds to find any solution, so
@@ -14,7 +14,7 @@ from moaco_pymoo.exact.matheuristic.relaxation import WHOLE, Bounds, Relaxed
 from moaco_pymoo.problems.indexing import grouped
 from moaco_pymoo.problems.milp import Matrix, Milp
 
-MOST_OPTIONS = 10  # of a variable: those with the least reduced costs
+MOST_OPTIONS = 10  # kept for each variable: those in use, then those of least reduced cost
 
 
 class Assignment(NamedTuple):
@@ -43,6 +43,9 @@ def assignment_at(milp: Milp, relaxed: Relaxed, bounds: Bounds, costs: Floats) -
     """Return the problem that is left when the other integer columns keep their relaxed values.
 
     Those values must be whole, and the MILP's plan must come from `add_choices`.
+
+    The result is not equivalent to the MILP: it has at most `MOST_OPTIONS` options for each
+    variable, and no row with a continuous column. So a plan for it must still be evaluated.
     """
     assert milp.choices is not None
     (columns, offsets), matrix = milp.choices, milp.matrix()

@@ -1,8 +1,8 @@
 """Branch and bound on the few columns that shape a plan, such as which centers are open.
 
 The columns of the plan's own options stay relaxed. That tree is small, and its bound is nearly as
-good as the whole MILP's. Each leaf is one promising setting of those columns, and the caller rounds
-it to a plan.
+good as the whole MILP's. Each leaf is a *setting*, a whole value for each of those columns. The
+caller rounds it to a plan.
 """
 
 import heapq
@@ -60,7 +60,11 @@ class Tree:
         return min([self._least_closed, *waiting])
 
     def solve_node(self, cutoff: float) -> Relaxed | None:
-        """Solve one node and branch. Return its solution, unless it cannot beat `cutoff`."""
+        """Solve one node and branch. The tree must not be exhausted.
+
+        Return the node's LP solution, in which the branching columns may still be fractional, or
+        None if the node is infeasible or its value is above `cutoff`.
+        """
         self._next = node = self._take(cutoff)  # it stays open if the solve is cut short
         if node.bound > cutoff:
             self._next, self._open = None, []  # it was the best of them

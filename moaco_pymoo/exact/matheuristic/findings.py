@@ -32,7 +32,10 @@ class Findings:
         self._to_recombine: list[Ints] = []  # dominated plans too, whose parts may be good
 
     def add(self, plans: Ints) -> Floats:
-        """Evaluate some plans, and keep the best. Return the feasible ones' objectives in steps."""
+        """Evaluate plans, and join the feasible ones with the front.
+
+        Return the objectives in steps of all the feasible ones, whether dominated or not.
+        """
         F, feasible = self._solver.pool.objectives_of(plans)
         self.keep(plans[feasible], F[feasible])
         return self._solver.steps.measure(F[feasible])
@@ -58,7 +61,10 @@ class Findings:
         self.steps = self._solver.steps.measure(self.F)
 
     def recombine(self) -> None:
-        """Add the best combinations of the plans' independent parts, with two objectives."""
+        """Add the best combinations of the independent parts of the plans kept since the last call.
+
+        It does nothing unless the MILP has such parts (see parts.py) and two objectives.
+        """
         if self._to_recombine and self.F.shape[1] == 2:
             plans, self._to_recombine = np.vstack(self._to_recombine), []
             self.add(recombined(self._solver, plans))
@@ -74,7 +80,7 @@ class Findings:
         return math.inf if row is None else float(self.steps[row] @ goal.weights)
 
     def bound(self, goal: Goal) -> float:
-        """Return the value of a goal that no plan is below. It is infinite if no plan exists."""
+        """Return a goal's lower bound: -inf if unknown, and +inf if no plan meets its limits."""
         return self._bounds.get(goal, -math.inf)
 
     def raise_bound(self, goal: Goal, bound: float) -> None:

@@ -2,6 +2,9 @@
 
 The columns that are freed are first those on which the plan and the relaxation disagree, as in
 relaxation induced neighbourhood search (RINS), and then those with the least reduced costs.
+
+*Hard* refers to `Milp.hard`, and a *check* is counted as in `Highs.run_briefly`. Ticks are the unit
+of work (see work.py), and independent parts are described in parts.py.
 """
 
 import math
@@ -20,7 +23,7 @@ GROWTH = 1.5  # of that number after a MILP that was solved; it shrinks after on
 MOST_NODES = 100
 GAP_IF_HARD = 0.001
 LEAST_CHECKS = 40  # fewer would end a solve before its heuristics have run
-ITERATIONS_PER_CHECK = 12  # as is usual
+ITERATIONS_PER_CHECK = 12  # the typical number of simplex iterations between two checks
 # These include the cuts and heuristics that HiGHS runs between its simplex iterations.
 TICKS_PER_ITERATION, TICKS_PER_ITERATION_IF_HARD = 80, 500
 
@@ -33,7 +36,7 @@ class Result(NamedTuple):
 
 
 class SmallMilps:
-    """Solves MILPs that are cut short by counts, and adapts their size to how they fare."""
+    """Solves MILPs within limits on nodes and checks, and adapts their size to how they fare."""
 
     def __init__(
         self, solver: Solver, relaxation: Relaxation, work: Work, random: np.random.Generator

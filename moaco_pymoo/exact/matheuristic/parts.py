@@ -14,9 +14,10 @@ MOST_POINTS = 300  # of each part's front, and of their sum
 
 
 def recombined(solver: Solver, X: Ints) -> Ints:
-    """Return the best plans whose parts are each taken from one of the feasible plans X.
+    """Return good plans whose independent parts are each taken from one of the feasible plans X.
 
-    The problem must have two objectives.
+    They are the non-dominated combinations, thinned to `MOST_POINTS` after each part. The problem
+    must have two objectives.
     """
     milp = solver.milp
     columns = np.zeros((len(X), len(milp.upper)))
@@ -46,9 +47,10 @@ def _best_rows(steps: Floats) -> Ints:
 
 
 def thinned_rows(F: Floats, most: int) -> Ints:
-    """Return the `most` rows of a sorted front of two objectives that keep the most hypervolume.
+    """Return the indices of at most `most` rows of a sorted front of two objectives.
 
-    The points that add the least are dropped, a few at a time and never two neighbours at once.
+    The choice is greedy: the points that add the least hypervolume are dropped, a few at a time and
+    never two neighbours at once. Both ends stay, so `most` must be at least 2.
     """
     kept = np.arange(len(F))
     while (excess := len(kept) - most) > 0:

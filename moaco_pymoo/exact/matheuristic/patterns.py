@@ -19,7 +19,7 @@ from moaco_pymoo.problems.milp import Milp
 
 MOST_VARIABLES = 120
 MOST_PER_ROW = 6  # variables, on average
-MOST_SPARE = 0.25  # room in each row on average, as a fraction of the mean weight
+MOST_SPARE = 0.25  # spare capacity of the average row, as a fraction of the mean weight
 MOST_PARTIAL = 10_000  # patterns that are kept while a row's are built
 MOST_PATTERNS = 200  # of each row in the relaxation
 PATTERNS_IN_MILP = 20  # for each row on average: those with the least reduced costs
@@ -28,7 +28,11 @@ _MOST_MEMBERS = 62  # of a row, which are the bits of an integer
 
 
 def is_tight_packing(problem: Assignment) -> bool:
-    """Return whether each option loads one capacity, and those hold few options and are full."""
+    """Return whether an assignment is small and tight enough for `packed`.
+
+    Each option must load exactly one row, and the rows must be capacities that hold few variables
+    and have little to spare.
+    """
     n_variables, n_rows = len(problem.first_option) - 1, len(problem.upper)
     if (np.diff(problem.first_entry) != 1).any() or np.isfinite(problem.lower).any():
         return False

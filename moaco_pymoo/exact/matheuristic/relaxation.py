@@ -13,7 +13,7 @@ from moaco_pymoo.exact.solver.solver import SLACK, cost_scale
 WHOLE = 1e-6  # a value this near a whole number counts as one
 TIGHTENING_PASSES = 3
 MOST_DIVE_STEPS = 12  # after which rounding and the problem's repair do the rest
-SHORT_ROW = 5  # entries
+SHORT_ROW = 5  # a row with at most this many entries may wait until a solution breaks it
 DEVEX = 1  # a pricing rule of HiGHS that needs no setting up after a bound has changed
 
 
@@ -83,7 +83,12 @@ class Relaxation:
         self._goals_bounds = self._bounds
 
     def set_goal(self, goal: Goal) -> Bounds:
-        """Aim the next solves at a goal, and return the columns' bounds that follow from it."""
+        """Load a goal's weights and limits, and return the columns' bounds to pass to `solve`.
+
+        The integer columns' bounds are tightened by propagating the limits. A column that stands
+        for a maximum and has no weight in the goal is fixed at its implied upper bound, if that is
+        finite. The other continuous columns keep the MILP's bounds.
+        """
         if goal == self._goal:
             return self._goals_bounds
         self._unload_idle_rows()
@@ -122,10 +127,14 @@ class Relaxation:
         return Relaxed(values, value, reduced_costs / self._scale, prices / self._scale)
 
     def dive(self, bounds: Bounds, relaxed: Relaxed, random: np.random.Generator) -> Floats:
-        """Round the binary columns of a solution a few at a time, and return the final values.
+        """Try to make the binary columns of an LP solution whole, and return all columns' values.
 
-        The relaxation is solved again after each step, so that the other columns adapt. The larger
-        half of the fractions go up in a step, and slight ones go down at the end. That suits a
+        Fractions may remain: the dive ends after `MOST_DIVE_STEPS` rounds, or when no rounding that
+        it tries is feasible. Other integer columns are not rounded. Like `solve`, it may raise
+        `OutOfWork`.
+
+        The relaxation is solved again after each round, so that the other columns adapt. The larger
+        half of the fractions go up in a round, and slight ones go down at the end. That suits a
         column that pays a fixed cost, which the relaxation opens only as far as it must.
         """
         slight, values, binary = random.uniform(0.01, 0.16), relaxed.values, self.binary

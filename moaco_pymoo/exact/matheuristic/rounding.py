@@ -2,6 +2,8 @@
 
 A tree finds promising *settings* of the other integer columns, such as sets of open centers, and
 the options are then assigned for each setting.
+
+A *turn* is one call of `ChoiceRounding.improve`. Ticks are the unit of work (see work.py).
 """
 
 import math
@@ -67,7 +69,11 @@ class ChoiceRounding:
         self._grow(goal, self._relaxation.set_goal(goal), ticks, until_feasible=True)
 
     def improve(self, goal: Goal, ticks: float) -> bool:
-        """Spend up to about this much work on a goal. Return whether its tree is exhausted."""
+        """Spend about this many ticks on a goal, and add the plans found to the findings.
+
+        Return whether the goal's tree is exhausted. A tight packing also raises `work.total`, once,
+        by the factor `MORE_IF_TIGHT`.
+        """
         bounds, end = self._relaxation.set_goal(goal), self._work.spent + ticks
         for setting in self._settings_near(goal):
             if (goal, setting.tobytes()) not in self._tried:

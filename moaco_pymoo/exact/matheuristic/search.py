@@ -2,6 +2,10 @@
 
 Before, the relaxation is solved and rounded for goals all along the front, which gives the search
 its first plans. After, the ends and the widest gaps of the search's front are polished in turn.
+
+A *start* is one goal that is rounded before the search, and a *turn* is one goal that is polished
+after it. A *gap* here is the space between two neighbouring points. Work is counted in ticks (see
+work.py).
 """
 
 import itertools
@@ -32,17 +36,17 @@ MOST_UNPACKED = 6  # leaves without a feasible plan, after which the polishing g
 FOR_STARTS = 0.35
 FOR_A_START, FOR_A_START_AT_AN_END = 0.005, 0.05
 FOR_A_TURN, FOR_A_TURN_AT_THE_CHEAPEST = 0.025, 0.08  # of the polishing
-MOST_TO_DIVIDE = 12e6  # ticks of which those fractions are taken; more work buys more turns
+MOST_TO_DIVIDE = 12e6  # ticks; a larger total gives more turns instead of longer ones
 
-MOST_TURNS = 60  # for that much work or less
+MOST_TURNS = 60  # for a total of up to MOST_TO_DIVIDE, and in proportion above it
 # The turns in a row that may add nothing, when the cheapest plan is proven and when it is not.
 PATIENCE_IF_PROVEN, PATIENCE = 10, 25
 MOST_GAPS = 256  # that are measured in one turn
 MOST_FOR_WHOLE = 1000  # rows and columns of a MILP that the polishing tries as a whole
 
-FEW_COLUMNS = 200  # with which any one solve of a proof is quick
+FEW_COLUMNS = 200  # in a MILP this small, each solve of a proof is taken to be quick
 MOST_PROOF_EFFORT = 150_000  # solves times columns
-HARDER = 30  # how much more each of those takes in a hard form
+HARDER = 30  # the factor on that effort for a hard form
 
 
 class Matheuristic:
@@ -111,7 +115,11 @@ class Matheuristic:
         return (is_small or self.findings.is_proven(self._ends[0])) and effort <= MOST_PROOF_EFFORT
 
     def find_bounds(self) -> None:
-        """Solve the relaxation for each objective alone."""
+        """Solve the relaxation for each objective alone, as far as the work allows.
+
+        Unless all of them are solved, `find_starts` and `polish` do nothing. All three raise a
+        ValueError if they find that a user's MILP disagrees with the problem.
+        """
         allowed, self._work.total = self._work.total, max(self._work.total, TICKS_FOR_BOUNDS)
         with suppress(OutOfWork):
             for end in self._ends:

@@ -1,4 +1,4 @@
-"""Checking a user's MILP form against the problem's in_steps evaluation, plan by plan."""
+"""Checking a user's MILP form against the problem's own evaluation, plan by plan."""
 
 import numpy as np
 
@@ -38,8 +38,9 @@ class Checker:
                 )
 
     def check_around(self, x: Ints | None) -> None:
-        """Check a plan from the solver and some of its neighbours; the first time, random plans
-        too.
+        """Raise a ValueError if form and problem disagree on plan x or a sample of its neighbours.
+
+        The first call checks random plans too. With x None, it checks only those.
         """
         if not self._n_answers:
             self._check(self._pool.space.random(AT_FIRST, np.random.default_rng(0)))
@@ -49,20 +50,16 @@ class Checker:
             self._check(np.vstack([x, self._pool.neighbours(x)[:count]]))
 
     def raise_if_faulty(self, values: Floats | None, known: Plan | None) -> None:
-        """Raise a ValueError if a fault in the form explains why a solve disagreed with the
-        problem.
+        """Raise a ValueError if a fault in the form explains a solve that went wrong.
 
-        `values` are the columns of the solver's answer, and `known` is the plan that it started
-        from.
+        `values` are the columns of the solver's answer, and `known` is the plan it started from.
         """
         if values is not None:
             self._check(self._milp.decode(values)[None])
         self.check_around(None if known is None else known.x)
 
     def _check(self, X: Ints) -> None:
-        """Raise a ValueError that shows the first of these plans on which form and problem
-        disagree.
-        """
+        """Raise a ValueError that shows the first plan on which form and problem disagree."""
         for x, f, feasible in zip(X, *self._pool.objectives_of(X), strict=True):
             if fault := self._disagreement(x, f if feasible else None):
                 shown = np.array2string(self._pool.space.decode(x[None])[0], threshold=60)
@@ -71,8 +68,7 @@ class Checker:
                 )
 
     def _disagreement(self, x: Ints, f: Floats | None) -> str | None:
-        """Return a sentence on how the MILP differs from the problem on plan x, or None if they
-        agree.
+        """Return a sentence on how the MILP differs from the problem on plan x, if it does.
 
         `f` is the problem's own evaluation, or None if the plan is infeasible.
         """

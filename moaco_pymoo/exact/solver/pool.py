@@ -10,7 +10,7 @@ from moaco_pymoo.core.spaces.any_space import space_of
 from moaco_pymoo.exact.enumeration import evaluated
 from moaco_pymoo.exact.solver.steps import Steps
 
-MOST_CELLS = 1_000_000  # in the neighbours of one plan
+MOST_CELLS = 1_000_000  # plans times variables, in the neighbours of one plan
 MOST_VISITS = 60  # plans whose neighbours are evaluated before one solve
 REACH = 4  # how many plans on either side of the best one are visited
 

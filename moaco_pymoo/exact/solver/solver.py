@@ -66,8 +66,7 @@ class Solver:
         return Front(F[order], space.decode(X[order]), self.budget.status, met)
 
     def minimise(self, weights: ArrayLike, limits: ArrayLike = math.inf) -> Plan | None:
-        """Return a plan that is proven optimal to within a step, or None if none is within the
-        limits.
+        """Return a plan proven optimal to within a step, or None if no plan meets the limits.
 
         Raises:
             Stopped: If the budget ends, or the solver's answers stay at odds with the problem.
@@ -95,10 +94,10 @@ class Solver:
             self._checker.check_around(x)
 
     def lowest_as_cheap(self, cheapest: Plan) -> Plan:
-        """Return the plan with the least second objective among those that cost as much as
-        `cheapest`.
+        """Return the plan with the least second objective among those as cheap as `cheapest`.
 
-        The independent parts of the MILP are solved one by one.
+        The independent parts of the MILP are solved one by one. So there must be such parts, or
+        `cheapest` is returned as it is. The problem must have two objectives.
         """
         for part in self.parts:
             with self.fixing_all_but(part, cheapest):
@@ -114,8 +113,7 @@ class Solver:
         return self.highs.holding(columns[~free[columns]], values[~free[columns]])
 
     def set_goal(self, weights: Floats, limits: Floats, fraction: float = 1) -> float:
-        """Give HiGHS the weighted sum and the limits. Return the factor by which the sum was
-        scaled.
+        """Give HiGHS the weighted sum and the limits, and return the sum's scaling factor.
 
         `fraction` tightens the optimality gap, for a solve that covers only one part of the MILP.
         """
@@ -129,10 +127,10 @@ class Solver:
     def _solve(
         self, weights: Floats, limits: Floats, known: Plan | None, fraction: float = 1
     ) -> Plan | None:
-        """Solve from the plan `known`, with ever tighter tolerances until the problem confirms the
-        answer.
+        """Solve from `known`, with ever tighter tolerances until the problem confirms the answer.
 
-        Return None if no plan is within the limits. `fraction` is as for `set_goal`.
+        Return None if no plan is within the limits, and raise `Stopped` if no answer is confirmed.
+        `fraction` is as for `set_goal`.
         """
         scale = self.set_goal(weights, limits, fraction)
         first = LOOSEST if np.isinf(limits).all() else self._tolerance
@@ -171,8 +169,7 @@ def cost_scale(costs: Floats) -> float:
 def _independent_parts(milp: Milp) -> list[Bools]:
     """Return a mask of columns for each part that shares no row with the rest of the MILP.
 
-    Parts without integer columns are left out, and the list is empty unless there are several
-    parts.
+    Parts without integer columns are left out. The list is empty unless several parts remain.
     """
     numbers = milp.parts()
     parts = [numbers == number for number in np.unique(numbers[milp.integer])]

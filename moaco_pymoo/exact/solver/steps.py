@@ -1,6 +1,7 @@
 """Objectives counted in steps, so that the unit of money or time does not affect a proof.
 
-An objective's step is the least difference between two of its values, such as a cent.
+An objective's step is the least difference between two of its values, such as a cent. Its
+*figures* are the numbers that its values are sums of: its weights, or else `Milp.amounts`.
 """
 
 from fractions import Fraction
@@ -76,7 +77,11 @@ def _is_whole(values: Floats) -> Bools:
 
 
 def step_size(amounts: Floats, finest: float) -> float:
-    """Return the figures' greatest common divisor, but at least `finest` times their median."""
+    """Return the figures' greatest common divisor, or a floor if the divisor is smaller.
+
+    The floor is `finest` times the median of the distinct non-zero magnitudes. If all figures are
+    whole cents, it is at most `FINEST_CENT` times the largest. If all are 0, the step is 1.
+    """
     sizes = np.unique(np.abs(amounts[amounts != 0]))
     if not len(sizes):
         return 1.0

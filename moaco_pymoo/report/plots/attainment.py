@@ -95,7 +95,10 @@ def plot_attainment_difference(
 
 
 def visibly_differ(results: Results, problem: str, algorithms: list[str]) -> bool:
-    """Tell whether a plot of two algorithms' difference in attainment would show anything."""
+    """Tell whether two algorithms' attainment differs on at least 0.5% of the plot's area.
+
+    Only the first two objectives count.
+    """
     results = panels.scope(results, problem, algorithms)
     first, second = (_fronts_of(results, algorithm, [0, 1]) for algorithm in algorithms)
     points = np.concatenate([results.reference(problem).to_numpy(), *first, *second])
@@ -105,10 +108,10 @@ def visibly_differ(results: Results, problem: str, algorithms: list[str]) -> boo
 
 
 def attainment_surface(runs: list[Floats], percent: float) -> Floats:
-    """Return the corners of the region that `percent` of the fronts reach, sorted by the first
-    axis.
+    """Return the corners of the region that at least `percent` of the fronts reach.
 
-    An empty front counts as a run that reaches nothing.
+    The fronts have two objectives, and the corners are sorted by the first. An empty front counts
+    as a run that reaches nothing.
     """
     needed = max(int(np.ceil(len(runs) * percent / 100)), 1)
     runs = [F[front_rows(F)] for F in runs if len(F)]
@@ -132,9 +135,7 @@ def _lowest_second_objective(F: Floats, x: Floats) -> Floats:
 
 
 def _grid_lines(values: Floats, limits: Floats) -> Floats:
-    """Return the edges of a mesh's cells: the limits and the values, or an even grid if
-    too many.
-    """
+    """Return a mesh's edges: the limits and the values, or an even grid if they are too many."""
     steps = np.unique([*limits, *values])
     return steps if len(steps) <= _CELLS else np.linspace(limits.min(), limits.max(), _CELLS)
 

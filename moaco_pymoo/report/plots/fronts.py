@@ -69,7 +69,10 @@ def plot_fronts(
 
 
 def median_run(results: Results, algorithm: str) -> MedianRun:
-    """Return an algorithm's median run by hv_ratio, on the one problem of `results`."""
+    """Return an algorithm's median run by hv_ratio. `results` must hold exactly one problem.
+
+    Of two middle runs it is the better one. Failed runs count as the worst.
+    """
     [problem] = results.problems
     runs = results.runs[results.runs["algorithm"] == algorithm]
     seeds = runs.sort_values("hv_ratio", kind="stable", na_position="first")["seed"].tolist()
@@ -80,13 +83,20 @@ def median_run(results: Results, algorithm: str) -> MedianRun:
 
 
 def signs_of(results: Results) -> Floats:
-    """Return -1 for each objective that is maximised, and so stored negated, and 1 for the rest."""
+    """Return -1 for each maximised objective of the first problem, and 1 for the others.
+
+    Maximised objectives are stored negated.
+    """
     about = about_problem(results, results.problems[0])
     return np.where(np.isin(about["objectives"], about.get("maximised", [])), -1.0, 1.0)
 
 
 def columns_of(results: Results, objectives: Objectives) -> list[int]:
-    """Return the indices of the chosen objectives, which are names or numbers; all for None."""
+    """Return the indices of the chosen objectives, given by name or from 0; all for None.
+
+    `results` must hold exactly one problem. A ValueError is raised for an unknown or repeated
+    objective, for a choice of fewer than two, and for a problem that has only one.
+    """
     [problem] = results.problems
     names = about_problem(results, problem)["objectives"]
     if len(names) < 2:

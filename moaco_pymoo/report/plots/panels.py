@@ -27,7 +27,7 @@ class Group(NamedTuple):
 
 
 def scope(results: Results, problem: str | None, algorithms: Labels) -> Results:
-    """Return the results that a plot shows: one problem's, or for None the first comparison's."""
+    """Return the results to plot: one problem's, or for None the first comparison with runs."""
     results = first_part(results) if problem is None else results.select(problems=[problem])
     return results.select(algorithms=algorithms)
 

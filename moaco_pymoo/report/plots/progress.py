@@ -84,8 +84,10 @@ def plot_pheromone(
     colorbar: bool = True,
     note: bool = True,
 ) -> Axes:
-    """Plot each option's fraction of its variable's pheromone in one run, for the first
-    variables.
+    """Plot each option's fraction of its variable's pheromone over one run.
+
+    Only the first few variables are shown, and `seed` is by default the study's first. A run
+    without recorded trails raises a ValueError.
     """
     seed = provenance_of(results).manifest["seeds"][0] if seed is None else seed
     fractions = results.pheromone(problem, algorithm, seed)

@@ -81,8 +81,9 @@ def plot_critical_difference(
     ax: Axes | None = None,
     note: bool = True,
 ) -> Axes:
-    """Plot the mean ranks, with a bar joining the algorithms that Nemenyi's test cannot
-    separate.
+    """Plot the mean ranks, with bars joining algorithms that Nemenyi's test cannot separate.
+
+    Fewer than two algorithms raise a ValueError.
     """
     results = panels.scope(results, None, algorithms)
     comparison = results.compare(indicator)
@@ -114,7 +115,10 @@ def plot_critical_difference(
 
 
 def cliques(ranks: Floats, difference: float) -> list[tuple[int, int]]:
-    """Return the first and last index of each longest run of sorted ranks within `difference`."""
+    """Return the first and last index of each maximal group of ranks under `difference` apart.
+
+    `ranks` must be ascending. Groups may overlap, and those of a single rank are left out.
+    """
     lasts = (np.searchsorted(ranks, ranks + difference) - 1).tolist()
     return [
         (first, last)

@@ -131,8 +131,9 @@ def _scored_runs(results: Results, indicator: str | None) -> tuple[str, pd.DataF
 
 
 def _clip_infinite(scores: pd.Series, ax: Axes, axis: str, sign: float = 1) -> pd.Series:
-    """Return the scores with infinite ones moved just beyond all others, and draw a line there.
+    """Return the scores with +inf moved just above the largest finite one, and mark that spot.
 
+    The mark is a labelled line on `ax`, drawn only if a score is infinite. -inf is not moved.
     `axis` is "x" or "y". A `sign` of -1 says that the scores will be drawn negated.
     """
     if not np.isinf(scores).any():

@@ -67,9 +67,7 @@ _WIDE_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "Arial
 
 
 def looks(results: Results) -> dict[str, Look]:
-    """Return the look of each algorithm, by its label. It is the same in every figure
-    of a study.
-    """
+    """Return each algorithm's look by its label. It is the same in every figure of a study."""
     entries = provenance_of(results).manifest["algorithms"]
     every = looks_of([(entry["label"], entry["name"], len(entry["options"])) for entry in entries])
     return {label: every[label] for label in results.algorithms}
@@ -104,9 +102,7 @@ def looks_of(entries: Sequence[tuple[str, str, int]]) -> dict[str, Look]:
 
 
 def _spare_look(number: int) -> Look:
-    """Return the look with this number: first those of `LOOKS`, then their colours with
-    new dashes.
-    """
+    """Return the look with this number: those of `LOOKS`, then their colours with new dashes."""
     base, lap = list(LOOKS.values()), number // len(LOOKS)
     marker = base[(number + lap) % len(base)].marker
     dashes = (0, (lap + 4, 1, 1, 1, 1, 1)) if lap else base[number].linestyle

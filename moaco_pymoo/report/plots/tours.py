@@ -19,8 +19,10 @@ def plot_tour(
     ax: Axes | None = None,
     note: bool = True,
 ) -> Axes:
-    """Plot a run's shortest tour in one objective on that objective's map; by default the median
-    run's.
+    """Plot a run's shortest tour in one objective, on that objective's map.
+
+    Without a `seed` it is the median run by hv_ratio. A ValueError is raised if the objective has
+    no coordinates or the run has no stored tour.
     """
     results, about = panels.scope(results, problem, [algorithm]), about_problem(results, problem)
     names, maps = about["objectives"], about.get("coordinates") or []

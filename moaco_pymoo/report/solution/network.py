@@ -13,7 +13,7 @@ _SWEEPS = 4
 
 
 def network_data(solution: Solution) -> dict[str, Any] | None:
-    """Return the script data `network`, or None if there is none to draw.
+    """Return the script data `network`, or None for no chain or one too large to draw.
 
     It has the `links`, as pairs of rows of a plan's table, and the `columns` of the drawing: lists
     of rows, from left to right and from top to bottom.

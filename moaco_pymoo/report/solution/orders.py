@@ -30,9 +30,10 @@ _REPLACEABLE_FILE = re.compile(r"order-.*\.(csv|xlsx)|\.DS_Store|Thumbs\.db", re
 
 
 def write_orders(solution: Solution, out: Path, plan: int | str) -> Path:
-    """Write a plan's purchase orders into a new folder in `out`, and return that folder.
+    """Write a plan's purchase orders into `out`/orders-plan-N, and return that folder.
 
-    The plan is given by its number or its label.
+    The plan is given by its number or its label. An earlier folder of that name is replaced whole,
+    but a ValueError is raised if it holds files other than purchase orders.
     """
     orders = solution.purchase_orders(plan)
     folder = out / f"orders-plan-{solution.number(plan)}"

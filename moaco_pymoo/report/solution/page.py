@@ -134,7 +134,7 @@ def _pool_as_json(pooled: Pooled) -> dict[str, Any]:
 
 
 def differences(lists: Sequence[Ints]) -> list[list[int]]:
-    """Encode each list of numbers of 0 or more by its differences from the list before it.
+    """Encode each list of non-negative integers by its differences from the list before it.
 
     In an encoded list, a number of 0 or more stands for itself. A run that is copied from the list
     before takes two entries: its negated length, and then its first place there. If the run is

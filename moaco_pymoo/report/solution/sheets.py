@@ -50,6 +50,8 @@ def copy_with_rows(
     """Copy the workbook `skeleton` to `path`, with rows added below some sheets' headers.
 
     `bodies` maps a sheet's number, from 0, to blocks of rows as `rows_xml` returns them.
+
+    Each of those sheets must have an autofilter over its final size, and no row but its header.
     """
     parts = {f"xl/worksheets/sheet{number + 1}.xml": body for number, body in bodies.items()}
     with (

@@ -1,4 +1,8 @@
-"""A family's view, fitted to one solution, and the words that a buyer reads."""
+"""A family's view, fitted to one solution, and the words that a buyer reads.
+
+A *view* (`View`) says how the page shows a plan's table: which columns name a row, which are the
+plan's decisions, and what they are called.
+"""
 
 from dataclasses import replace
 

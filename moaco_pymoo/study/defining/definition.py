@@ -51,7 +51,7 @@ class Study:
         indicator: What the algorithms are ranked by.
         margin: The largest difference in the indicator's medians that is too small to be a win.
             By default it is 0.001 for the scaled hypervolumes and distances, and otherwise 0.
-        control: The label that the paper's table tests against; by default the first in rank.
+        control: The label that the table "paper" tests against; by default the first in rank.
         prove: The seconds in which to prove each unknown front by MILP; 0 for none. By default
             only the users' own linear problems are proven, for up to 60 seconds each.
         clock: What `seconds` holds: "wall" time, or the "cpu" time of the run's own thread.

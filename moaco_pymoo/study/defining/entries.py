@@ -114,8 +114,9 @@ def _entry_of_other_tool(label: str | None, options: dict[str, Any]) -> Entry:
 
 
 def _with_unique_labels(kind: str, entries: list[Entry]) -> tuple[Entry, ...]:
-    """Label each entry that has no label by its short name, or by its long name if that
-    is taken.
+    """Label each unlabelled entry by its short name, or by its long name if that is shared.
+
+    Labels that still repeat raise a ValueError.
     """
     short = Counter(entry.label or short_name(entry.source) for entry in entries)
     labelled = []

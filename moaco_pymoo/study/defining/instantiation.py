@@ -50,7 +50,10 @@ def build_problem(entry: Entry, folder: Path) -> Problem:
 
 
 def _problem_from_factory(factory: Any, options: Mapping[str, Any]) -> Problem:
-    """Call a problem's factory, and object to any option that the problem merely stores."""
+    """Call a problem's factory, and check for options that the problem merely stores.
+
+    Such an option raises a ValueError for one of pymoo's own problems, and otherwise a warning.
+    """
     problem = call_factory(factory, options, Problem)
     # pymoo files the keywords that no class took under `data`.
     data = problem.data if isinstance(getattr(problem, "data", None), dict) else {}
@@ -140,9 +143,7 @@ def _algorithm_from_factory(factory: Any, problem: Problem, keywords: dict[str, 
 def _is_ignored_keyword(
     factory: Any, keywords: dict[str, Any], key: str, algorithm: Algorithm
 ) -> bool:
-    """Tell whether the factory makes the same `algorithm` without `key`, and with
-    nonsense for it.
-    """
+    """Tell whether the factory makes the same `algorithm` without `key` and with a junk value."""
     fingerprinter = Fingerprinter()
     try:
         other = factory(**keywords | {key: "nonsense"})
@@ -187,8 +188,9 @@ def _apply_shared_settings(algorithm: Algorithm, problem: Problem, shared: dict[
 
 
 def _with_repair(algorithm: Algorithm, repair: Repair | None) -> Algorithm:
-    """Give the study's repair to an algorithm that has none of its own, and return the
-    algorithm.
+    """Give the study's repair in place to an algorithm that has none, and return the algorithm.
+
+    A ValueError is raised if there is a repair and the algorithm cannot take it.
     """
     own = getattr(algorithm, _repair_attribute(algorithm), None)
     if isinstance(own, Repair) and not isinstance(own, NoRepair):
@@ -214,7 +216,5 @@ def uses_repair(algorithm: Algorithm, problem: Problem) -> bool:
 
 
 def _repair_attribute(algorithm: Algorithm) -> str:
-    """Return the name of the attribute in which an algorithm keeps its repair until it
-    is set up.
-    """
+    """Return the name of the attribute that holds an algorithm's repair before its setup."""
     return "_own_repair" if isinstance(algorithm, BaselineGA) else "repair"

@@ -1,4 +1,7 @@
-"""Where runs are carried out: in this process, in joblib's workers or on a dask cluster."""
+"""Where runs are carried out: in this process, in joblib's workers or on a dask cluster.
+
+A *cell* is one algorithm on one problem (see cells.py).
+"""
 
 import gc
 import os
@@ -37,7 +40,7 @@ class Task(NamedTuple):
 # A worker's threads share the global random generators and the warning filters.
 _ONE_AT_A_TIME = threading.Lock()
 _MUST_MATCH = ("moaco-pymoo", "pymoo", "numpy", "numba")  # what a seed gives depends on these
-_CONNECT_SECONDS = 10.0  # seconds, for a scheduler to answer
+_CONNECT_SECONDS = 10.0  # for a scheduler to answer
 
 Finished = tuple[Task, Run]
 # Yields what finishes. If a worker dies, it stops and returns the tasks that were under way.
@@ -90,7 +93,7 @@ def _kernel_set(task: Task) -> _KernelSet:
 
 
 def _spreading_compilation(tasks: list[Task], compiled: set[_KernelSet]) -> Iterator[Task]:
-    """Yield the tasks so that no worker need wait for a kernel that another is compiling.
+    """Yield the tasks so that workers seldom wait for a kernel that another is compiling.
 
     The first run with each set of kernels goes early, but only one at a time from each package.
     The other tasks keep their order. The caller adds to `compiled` as runs finish.
@@ -124,9 +127,7 @@ def _retry_after_crashes(attempt: Attempt, tasks: Iterable[Task]) -> Iterator[Fi
 
 
 class _CellPickler:
-    """Pickles each cell once, with the user's modules inside, so that workers need no
-    copy of them.
-    """
+    """Pickles each cell once, with the user's modules inside, so that workers need no copy."""
 
     def __init__(self) -> None:
         self._packed: dict[Cell, bytes] = {}
@@ -156,9 +157,7 @@ class _CellPickler:
 
     @contextmanager
     def _by_value(self) -> Iterator[None]:
-        """Within this block, cloudpickle stores the user's code itself, and not a
-        reference to it.
-        """
+        """Within this block, cloudpickle stores the user's code itself instead of its name."""
         registered = cloudpickle.list_registry_pickle_by_value()
         added = [module for module in self._modules if module.__name__ not in registered]
         for module in added:

@@ -184,9 +184,7 @@ def _is_permutation(study: Study, instance: Instance) -> bool:
 def _build_pair(
     study: Study, instance: Instance, entry: Entry
 ) -> tuple[Problem, Algorithm, dict[str, Any]]:
-    """Return the problem as this algorithm may see it, the algorithm, and the settings
-    of the pair.
-    """
+    """Return the problem as this algorithm may see it, the algorithm, and their settings."""
     shared = {name: getattr(study, name) for name in ("repair", "greedy_start", *BUDGETS)}
     shared["hints"] = instance.hints
     conditions, own = instance.conditions, instance.entry
@@ -327,7 +325,7 @@ def _is_synthetic(source: Any) -> bool:
 
 @contextmanager
 def errors_prefixed(name: str) -> Iterator[None]:
-    """Within this block, put `name` before the message of a ValueError or a TypeError."""
+    """Within this block, re-raise a ValueError or TypeError as a ValueError led by `name`."""
     try:
         yield
     except (ValueError, TypeError) as error:

@@ -21,6 +21,8 @@ def copy_for_run(value: Value, memo: Mapping[int, Any] | None = None) -> Value:
 
     Locks, open files, connections and pools cannot be copied. `memo` says, by the id of a part,
     what is to stand for that part in the copy, as it does for `copy.deepcopy`.
+
+    If a deep copy fails even so, it warns and returns a shallow one.
     """
     memo = dict(memo or {})
     try:

@@ -39,6 +39,8 @@ def read_runs(
 
     `pattern` is the file name, in which "{problem}" and "{seed}" are filled in. Without "{seed}",
     one file holds all runs in the order of the seeds.
+
+    Too few runs raise a ValueError, and extra ones are dropped with a warning.
     """
 
     def path(seed: int) -> Path:
@@ -159,9 +161,7 @@ def _split_row(line: str, separator: str, width: int = 0) -> list[str]:
 
 
 def _parse_number(cell: str, separator: str) -> float | None:
-    """Return the number in a cell, or None. A comma is a decimal sign unless it is the
-    separator.
-    """
+    """Return a field's number, or None. A comma is a decimal sign unless it is the separator."""
     plain = cell.replace("\u2212", "-")
     try:
         return float(plain if separator == "," else plain.replace(",", "."))

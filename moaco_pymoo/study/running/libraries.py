@@ -35,9 +35,7 @@ def is_users_module(module: str) -> bool:
 
 @cache
 def _is_installed(file: str) -> bool:
-    """Tell whether a module's file is compiled, or lies in site-packages or the
-    standard library.
-    """
+    """Tell whether a module's file is compiled, or in site-packages or the standard library."""
     path = Path(file)
     return (
         path.suffix != ".py"

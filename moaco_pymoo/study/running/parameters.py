@@ -40,9 +40,7 @@ def parameters_of(algorithm: Any, problem: Problem) -> dict[str, Any]:
 
 
 def _colony_parameters(colony: Colony, own: dict[str, Any], problem: Problem) -> dict[str, Any]:
-    """Return those of a colony's attributes `own` that matter here, in the order of its
-    signature.
-    """
+    """Return those of a colony's attributes `own` that matter here, in its signature's order."""
     left_out = set(_SHARED)
     if space_of(problem, colony.grid, permutation=colony.permutation).exact:
         left_out.add("grid")
@@ -77,9 +75,7 @@ def _flatten(attributes: dict[str, Any], prefix: str, depth: int) -> dict[str, A
 
 
 def _as_json_value(value: Any) -> Any:
-    """Return a value that JSON can hold. Large arrays and other objects become short
-    descriptions.
-    """
+    """Return a value that JSON can hold. Large arrays and other objects become short texts."""
     if isinstance(value, np.generic) or (isinstance(value, np.ndarray) and value.size <= 12):
         value = value.tolist()
     if value is None or isinstance(value, bool | int | float | str):

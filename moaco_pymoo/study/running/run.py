@@ -36,7 +36,7 @@ class RunRules:
 
 @dataclass
 class Run:
-    """What is kept of a run. One that failed has an `error` and nothing else."""
+    """What is kept of a run. One that failed has an `error`, and no front, trace or times."""
 
     evaluations: int | None = 0  # None for a run of another tool
     seconds: float = np.nan

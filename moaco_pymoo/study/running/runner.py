@@ -1,4 +1,8 @@
-"""Running what is missing of a study."""
+"""Running what is missing of a study.
+
+A *cell* is one algorithm on one problem, and an `Instance` is one problem in one comparison (see
+cells.py).
+"""
 
 import os
 import warnings
@@ -118,7 +122,12 @@ def _warn_of_outdated_runs(store: Store, manifest: dict[str, Any]) -> None:
 def _with_proofs(
     study: Study, instances: list[Instance], store: Store, fingerprinter: Fingerprinter
 ) -> list[Instance]:
-    """Prove by MILP the fronts that are not known yet, and return the instances with them."""
+    """Try to prove the unknown fronts by MILP, and return the instances with what was proven.
+
+    `proof_seconds` says which problems are tried, and for how long. A proof that is cut short warns
+    and gives a partial front. If it proves no point, the instance keeps what it had. Results are
+    cached under proofs/ in the store's folder.
+    """
     proven = {}
     for instance in instances:
         problem, label = instance.problem, instance.origin

@@ -56,7 +56,10 @@ class Store:
 
     @contextmanager
     def publishing(self, manifest: dict[str, Any]) -> Iterator[None]:
-        """Write the manifest, and lock the folder against other studies during the block."""
+        """Write the manifest under a lock on the folder, and hold that lock during the block.
+
+        The folder is created if need be. A store in memory does nothing.
+        """
         if self.folder is not None:
             self.folder.mkdir(parents=True, exist_ok=True)
         with FileLock(self.folder / ".lock") if self.folder else nullcontext():
@@ -111,7 +114,8 @@ class Store:
     def load(self, key: str, *arrays: str) -> Run | None:
         """Return a stored run, or None if it is missing or damaged.
 
-        If `arrays` are named, only those are read from the file.
+        If `arrays` are named, only those are read from the file, and the run's others are empty. A
+        file of a newer format raises a ValueError.
         """
         if self.folder is None:
             return self._memory.get(key)

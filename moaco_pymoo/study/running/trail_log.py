@@ -22,9 +22,7 @@ class PheromoneLog:
         self._due = 0.0
 
     def observe(self, algorithm: Any, evaluations: int) -> None:
-        """Take a snapshot if the algorithm is a colony and another twentieth of its run
-        has passed.
-        """
+        """Take a snapshot of a colony's trails, if another twentieth of its run has passed."""
         progress = min(algorithm.termination.perc, 1.0)
         if progress < self._due or not isinstance(algorithm, Colony):
             return

@@ -27,7 +27,7 @@ class Cut(NamedTuple):
 
 
 def traced_algorithms(budgets: Budgets) -> list[str]:
-    """Return the algorithms that the study ran itself, and so has traces of."""
+    """Return the algorithms that the study ran itself, or raise a ValueError if there are none."""
     traced = dict.fromkeys(algorithm for (_, algorithm), budget in budgets.items() if budget.unit)
     if not traced:
         raise ValueError("the runs of other tools have no traces")
@@ -37,7 +37,8 @@ def traced_algorithms(budgets: Budgets) -> list[str]:
 def nearest_cut(budgets: Budgets, runs: pd.DataFrame, evaluations: int) -> Cut:
     """Return how the runs can be ranked at `evaluations`, or at the last checkpoint before.
 
-    It warns if it rounds the number down, or leaves out problems or algorithms.
+    It warns if it rounds the number down, or leaves out problems or algorithms. A ValueError is
+    raised if no problem's runs reach that number, or if it is before the first checkpoint.
     """
     algorithms, reach = traced_algorithms(budgets), _evaluations_in_common(budgets, runs)
     problems = [problem for problem in reach if reach[problem] >= evaluations]

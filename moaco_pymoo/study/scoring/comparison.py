@@ -67,7 +67,11 @@ class Comparison(Summarised):
 
     @property
     def enough_seeds(self) -> bool:
-        """Whether a test on one problem can be significant after Holm's correction."""
+        """Whether a test on one problem can be significant after Holm's correction.
+
+        It goes by the largest number of runs that any algorithm has on a problem, and is false for
+        a single algorithm.
+        """
         most = max(map(len, self._samples.values()))
         return 0 < 2 * comb(len(self._algorithms), 2) / comb(2 * most, most) < statistics.ALPHA
 
@@ -206,9 +210,7 @@ class Comparison(Summarised):
         return [self._samples[problem, algorithm] for problem in self.medians.index]
 
     def _lead(self, a: str, b: str) -> tuple[float, float, float]:
-        """Return how much better the mean of `a` is than that of `b`, and the 95%
-        interval's ends.
-        """
+        """Return how much better the mean of `a` is than that of `b`, and the 95% interval."""
         with np.errstate(invalid="ignore"):  # both may have an infinite score
             leads = self._sign * (self._bootstrapped_means[a] - self._bootstrapped_means[b])
             return self._sign * (self._means[a] - self._means[b]), *statistics.interval(leads)

@@ -57,7 +57,11 @@ def check_indicator(name: str) -> str:
 
 
 def measure(F: Floats, reference: Reference, names: Sequence[str] = SCORES) -> dict[str, float]:
-    """Return the named indicators of the front F. One that is not defined for it is NaN."""
+    """Return the named indicators of the front F. One that is not defined for it is NaN.
+
+    F is first snapped to the reference front (`Reference.snap`). If either front is empty, the
+    indicators take their worst values, except that `exact_share` stays NaN without proven points.
+    """
     F, R = reference.snap(F), reference.F
     proven = len(reference.exact)
 

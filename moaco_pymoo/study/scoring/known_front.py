@@ -105,7 +105,8 @@ def proof_seconds(problem: Problem, known: KnownFront, wanted: float | None) -> 
 def proven_front(problem: Problem, label: str, seconds: float, cache: Path | None) -> KnownFront:
     """Return the front that a MILP proves within `seconds`, with a warning if it is incomplete.
 
-    The file `cache` keeps the result for the next time.
+    The file `cache` keeps the result. It is reused, without a warning, if it is complete or had at
+    least as many seconds. Ctrl-C raises KeyboardInterrupt.
     """
     from moaco_pymoo.exact import exact_front
 

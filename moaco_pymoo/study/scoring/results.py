@@ -1,4 +1,8 @@
-"""A study's runs, scored."""
+"""A study's runs, scored.
+
+A *part* is the results of one comparison (see `Results.parts`). A *cell* is one algorithm on one
+problem, and the *manifest* is the content of study.json.
+"""
 
 import copy
 import os
@@ -126,6 +130,8 @@ class Results(Summarised):
 
         A difference in medians of at most `margin` is no win. It is by default the study's margin
         for its own indicator, and each other indicator's usual one.
+
+        In a study of several comparisons, only the first that has runs is ranked. See `parts`.
         """
         indicator = check_indicator(indicator or self._manifest["indicator"])
         if margin is None and "margin" not in self._manifest:
@@ -139,6 +145,8 @@ class Results(Summarised):
         """Return the anytime measures: ranks by budget, targets reached and areas under curves.
 
         They go up to the largest budget that all runs had. Other tools' runs are left out.
+
+        As in `compare`, only the first comparison that has runs counts.
         """
         part = first_part(self)
         part = part.select(algorithms=traced_algorithms(budgets_of(part)))
@@ -174,7 +182,7 @@ class Results(Summarised):
         return self._as_table(problem, self._run(problem, algorithm, seed, "F").F)
 
     def plans(self, problem: str, algorithm: str, seed: int) -> NDArray[Any]:
-        """Return the x of each row of a run's front."""
+        """Return the x of each row of a run's front. Results from `at` raise a ValueError."""
         if self._cut_at is not None:
             raise ValueError("only the plans of a run's final front are stored")
         return self._run(problem, algorithm, seed, "X").X

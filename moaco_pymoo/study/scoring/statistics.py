@@ -98,9 +98,7 @@ def mean_rank_p(difference: ArrayLike, k: int, n: int) -> Floats:
 
 
 def critical_difference(k: int, n: int) -> float:
-    """Return Nemenyi's least significant difference in mean rank, for k algorithms on n
-    problems.
-    """
+    """Return Nemenyi's critical difference in mean rank at 5%, for k algorithms on n problems."""
     quantile = stats.studentized_range.ppf(1 - ALPHA, k, np.inf) / np.sqrt(2)
     return float(quantile * np.sqrt(k * (k + 1) / (6 * n)))
 
@@ -115,15 +113,17 @@ def holm(p: ArrayLike) -> Floats:
 
 
 def a12(a: ArrayLike, b: ArrayLike) -> float:
-    """Return Vargha and Delaney's chance that a value of `a` exceeds one of `b`; ties
-    count half.
+    """Return Vargha and Delaney's chance that a value of `a` exceeds one of `b`.
+
+    Ties count half.
     """
     return float((np.greater.outer(a, b).mean() + np.greater_equal.outer(a, b).mean()) / 2)
 
 
 def bootstrap_means(samples: list[Floats], random: np.random.Generator) -> Floats:
-    """Return bootstrap replicates of the mean of the samples' means, resampling within
-    each sample.
+    """Return bootstrap replicates of the mean of the samples' means.
+
+    Each sample is resampled on its own.
     """
     return np.mean([random.choice(s, (_RESAMPLES, len(s))).mean(axis=1) for s in samples], axis=0)
 

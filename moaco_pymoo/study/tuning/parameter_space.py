@@ -69,9 +69,7 @@ class Range:
 
 @dataclass(frozen=True)
 class Levels:
-    """A parameter that takes one of a list of values, and is set only `when` that
-    condition holds.
-    """
+    """A parameter that takes one of a list of values. It is set only `when` a condition holds."""
 
     values: tuple[Any, ...]
     when: Condition = field(default_factory=dict)
@@ -85,8 +83,9 @@ class Levels:
         return self.values[random.integers(len(self.values))]
 
     def near(self, value: Any, random: np.random.Generator) -> Any:
-        """Return another of the values at random. Among numbers, those close to `value` are
-        likelier.
+        """Return another of the values at random, or `value` if it is the only one.
+
+        Among numbers, those near `value` in the list are likelier.
         """
         steps = np.abs(np.arange(len(self.values)) - self.values.index(value))
         odds = (steps > 0) * (0.3**steps if self.numeric else 1.0)
@@ -163,9 +162,7 @@ def _check_conditions(space: ParameterSpace, name: str, dependants: tuple[str, .
 
 
 def _parse_table(given: Mapping[str, Any]) -> Levels | Range:
-    """Return the values of a parameter that is given as a table, with `values` or `low`
-    and `high`.
-    """
+    """Return the values of a parameter given as a table, with `values` or `low` and `high`."""
     keys = ("values", "when") if "values" in given else ("low", "high", "log", "when")
     for key in given:
         if key not in keys:

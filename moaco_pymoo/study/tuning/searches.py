@@ -17,8 +17,8 @@ from moaco_pymoo.study.tuning.parameter_space import (
 )
 from moaco_pymoo.study.tuning.trials import Trials
 
-_ROUND = 10  # draws from the ranges, as in the DC paper
-_KEPT = 3  # of a round; on average that halves each range
+_ROUND = 10  # draws from the ranges, as in Bagherinejad and Dehghani (2016)
+_KEPT = 3  # best configurations of a round; on average that halves each range
 _OPTUNA_ROUND = 5  # fixed, so that the result does not depend on the number of jobs
 # Optuna's own defaults differ between its versions.
 _TPE = {"n_startup_trials": 10, "n_ei_candidates": 24, "multivariate": True, "constant_liar": True}
@@ -115,7 +115,7 @@ def import_optuna() -> Any:
 def _draw_distinct(
     space: ParameterSpace, count: int, random: np.random.Generator
 ) -> list[Configuration]:
-    """Return `count` different random configurations, or fewer if the space has no more."""
+    """Return `count` different random configurations, or fewer if 100 draws each find no more."""
     found: dict[str, Configuration] = {}
     for _ in range(100 * count):  # a narrow space may hold fewer than are wanted
         configuration = draw(space, random)

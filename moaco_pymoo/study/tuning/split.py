@@ -10,8 +10,8 @@ def held_out(problems: list[Problem], fraction: float, random: np.random.Generat
     """Return for each problem whether it is kept out of the tuning, to test the result on.
 
     Problems fall into four groups: above or below the mean in their number of variables, and in
-    their number of options. That `fraction` of each group is held out. Any fraction above 0 holds
-    out at least one problem, but never all.
+    their number of options. About that `fraction` of each group is held out. A fraction above 0
+    holds out at least one problem, but never all, so a single problem is not held out.
     """
     if not 0 <= fraction < 1:
         raise ValueError(f"the test share must be at least 0 and below 1, not {fraction}")

@@ -51,9 +51,7 @@ def design(levels: dict[str, tuple[Any, ...]]) -> list[Configuration]:
 
 
 def analyse(levels: dict[str, tuple[Any, ...]], ranks: Floats) -> Analysis:
-    """Return the main effects and the ANOVA, given the mean rank of each of the sixteen
-    settings.
-    """
+    """Return the main effects and the ANOVA, from the 16 configurations' mean ranks."""
     best, effects, sources = {}, [], []
     centred = ranks - ranks.mean()
     residuals = centred.copy()

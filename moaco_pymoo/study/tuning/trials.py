@@ -1,4 +1,8 @@
-"""Running and scoring the configurations that are tried for one algorithm."""
+"""Running and scoring the configurations that are tried for one algorithm.
+
+A *configuration* is a value for each tuned parameter, and a *trial* is one configuration with its
+runs. A *cell* is one algorithm on one problem (see running/cells.py).
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace

@@ -34,7 +34,7 @@ _SEARCHES = {
     "race": racing.race,
 }
 METHODS = (*_SEARCHES, "taguchi")
-DEFAULT_TRIALS = 100  # in the thesis and in the DC paper
+DEFAULT_TRIALS = 100  # as in Bosman (2022), and Bagherinejad and Dehghani (2016)
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,9 @@ def tune(
 ) -> Tuning:
     """Tune each algorithm on the training problems, and check it on the `test_share` held out.
 
-    Each algorithm gets `trials` configurations. Runs that `out` already holds are not repeated.
+    Each algorithm gets up to `trials` configurations, 100 by default. A race spends at most their
+    runs on a larger number, and Taguchi's design takes no `trials`. An algorithm without values to
+    try stays as it is. Runs that `out` already holds are not repeated.
     """
     budget = _trial_count(method, trials)
     runner = TrialRunner(study, Store(out, "tuning"), job_count(jobs), scheduler)
@@ -215,7 +217,10 @@ def _default_space(
 def _refusal(
     runner: TrialRunner, entry: Entry, instance: Instance, name: str, space: ParameterSpace
 ) -> str:
-    """Return the error if the algorithm refuses every value of the parameter `name`, or else ""."""
+    """Return the error if the algorithm refuses the parameter `name`, or else "".
+
+    Up to four evenly spaced values are tried, and one that is accepted is enough.
+    """
     cause = ""
     for value in space[name].spread(taguchi.N_LEVELS):
         try:
