@@ -148,9 +148,10 @@ class Highs:
         return self._run()
 
     def delete_idle_rows(self, n_permanent: int) -> Bools:
-        """Delete the added rows that had no price in the last solution, except the first few.
+        """Delete the added rows whose dual value was 0, except the first `n_permanent` rows.
 
-        Return, for each of the added rows, whether it is kept.
+        Without a valid dual solution, all rows after those are deleted. Return, for each of the
+        added rows, whether it is kept.
         """
         first, solution = len(self._limit_scales), self._highs.getSolution()
         is_kept = np.zeros(self._highs.getNumRow() - first, bool)
