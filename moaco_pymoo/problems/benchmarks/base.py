@@ -49,7 +49,10 @@ class Benchmark(Described):
         return None if front is None else np.array(front.F)
 
     def _name_objectives(self, objective: str, n_obj: int) -> None:
-        """Name the objectives `objective_1`, `objective_2` and so on, and set the default label."""
+        """Name the objectives `objective_1`, `objective_2` and so on, and set the default label.
+
+        A single objective gets no number.
+        """
         self.label = self.family
         self.objectives = numbered(objective, n_obj)
 
@@ -109,7 +112,7 @@ def checked_count(name: str, value: Any, most: int) -> int:
 def stream_and_shape(
     seed: Any, n_obj: Any, *shape: int
 ) -> tuple[np.random.Generator, tuple[int, ...]]:
-    """Check a generator's arguments. Return its random stream, and the shape `(n_obj, *shape)`."""
+    """Check the arguments of `generate`. Return a seeded NumPy generator and `(n_obj, *shape)`."""
     full = (checked_count("n_obj", n_obj, MAX_OBJECTIVES), *shape)
     check_size(*full)
     return np.random.default_rng(checks.count("seed", seed, 0)), full

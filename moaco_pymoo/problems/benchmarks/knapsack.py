@@ -133,10 +133,11 @@ def _bulk(weights: Floats, capacities: Floats) -> Floats:
 
 
 def _forgone(profits: Floats, weights: Floats, capacities: Floats) -> Floats:
-    """Return what each option gives up: an item's profit if it is left, or else its room.
+    """Return the options' attributes: what each gives up, with a column for each objective.
 
-    The published heuristics know no constraints, and by profits alone would pack everything. Room
-    is priced at the profit for its bulk of the first item that greedy packing has no room for.
+    Leaving an item out gives up its profit, and packing it gives up capacity. The published
+    heuristics know no constraints, and by profits alone would pack everything. A unit of `_bulk`
+    is priced at the profit per bulk of the first item that greedy packing cannot fit.
     """
     bulk, forgone = _bulk(weights, capacities), np.empty((2 * profits.shape[1], len(profits)))
     for k, profit in enumerate(profits):

@@ -4,11 +4,8 @@ import math
 
 MAX_ORDER = 5_000  # cities, tasks, facilities or jobs
 MAX_ITEMS = 1_000_000
-MAX_CENTERS, MAX_CUSTOMERS, MAX_ROUTES = (
-    10_000,
-    100_000,
-    1_000_000,
-)  # as in a DC allocation's tables
+# These are the limits of a DC allocation's tables.
+MAX_CENTERS, MAX_CUSTOMERS, MAX_ROUTES = 10_000, 100_000, 1_000_000
 MAX_OBJECTIVES = 100  # and constraints of a knapsack
 MAX_NUMBERS = 50_000_000  # in an instance's matrices together: 400 MB
 MAX_BYTES = 250_000_000  # of a file, unpacked

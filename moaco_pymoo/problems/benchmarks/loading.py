@@ -26,7 +26,11 @@ _HEAD = 200_000  # bytes, which hold the first lines of the largest instance
 
 
 def is_benchmark(source: File) -> bool:
-    """Whether `source` is a file that starts like one of the benchmark formats."""
+    """Whether `source` is a file that is named or starts like one of the benchmark formats.
+
+    The endings .tsp, .atsp, .dat, .raw, .in and .gz count whatever the file holds. A workbook
+    never counts.
+    """
     if not Path(source).expanduser().is_file():
         return False
     # A file with such a name is no table, however damaged its start is.

@@ -20,9 +20,10 @@ def generate(
     Args:
         seed: The same seed and shape always give the same tables.
         customers: Each demands 10 to 100 units.
-        centers: They differ up to threefold in capacity, and a larger one costs less a unit.
+        centers: They differ up to threefold in capacity. Larger ones tend to cost less a unit.
         vehicles: Each type is 20 km/h faster than the last, carries less and costs more.
-        capacity_ratio: The centers' capacity over the customers' demand.
+        capacity_ratio: The centers' capacity over the customers' demand. Each capacity is then
+            rounded up to a multiple of 10, and to at least 100.
     """
     if min(customers, centers, vehicles) < 1 or capacity_ratio < 1:
         raise ValueError("customers, centers, vehicles and capacity_ratio must each be 1 or more")

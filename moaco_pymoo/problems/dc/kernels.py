@@ -14,6 +14,8 @@ def evaluate(routes: Routes, places: Ints, X: Ints) -> tuple[Floats, Floats]:
     """Return each plan's objectives, and each center's overload as a fraction of its capacity.
 
     `places` are the positions of the chosen objectives in `OBJECTIVES.names`.
+
+    The overload is load / capacity - 1, so it is negative for a center with spare capacity.
     """
     n_centers = len(routes.capacity)
     F, overload = np.empty((len(X), len(places))), np.empty((len(X), n_centers))

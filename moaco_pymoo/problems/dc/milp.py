@@ -23,7 +23,10 @@ def why_not_linear(problem: "DCAllocation") -> str:
 
 
 def formulate(problem: "DCAllocation") -> Milp:
-    """Return the problem as a MILP, with a binary column for each option and each center."""
+    """Return the problem as a MILP, with a binary column for each option and each center.
+
+    Raises ValueError with the reason of `why_not_linear`, if there is one.
+    """
     if reason := why_not_linear(problem):
         raise ValueError(reason)
     routes = problem.routes

@@ -24,7 +24,7 @@ class DCAllocation(TableProblem):
 
     Variable i is row i of `customers`. Its options are its routes in the order of their rows,
     each with the vehicles that can carry its demand. Every center with a capacity is one
-    constraint, and algorithms repair overloads unless they are given `repair=False`.
+    constraint, and algorithms try to repair overloads unless given `repair=False`.
 
     Args:
         customers: `customer` and `demand`.
@@ -34,8 +34,10 @@ class DCAllocation(TableProblem):
         routes: `customer`, `center`, and either `distance` or `cost` and `time`; optionally
             `vehicle`.
         settings: A table or a mapping with `objectives`, out of `cost`, `transit_time`,
-            `longest_time` and `centers`, and `penalty`. If that is true, overloads add the paper's
-            penalty to each objective, there are no constraints, and the repair is off by default.
+            `longest_time` and `centers`, and `penalty`. If that is true, overloads add a penalty
+            to each objective, there are no constraints, and the repair is off by default. The
+            penalty is the sum of the overloads, as fractions of the capacities, times a value
+            above that objective's worst.
         **keywords: Settings, which override those.
     """
 

@@ -1,4 +1,8 @@
-"""Moving customers out of overloaded centers."""
+"""Moving customers out of overloaded centers.
+
+A center has *room* for a customer if its capacity still holds with that customer's demand. In
+the kernels, `work` is the `Workspace`.
+"""
 
 from typing import Any, NamedTuple
 
@@ -26,7 +30,8 @@ class Step(NamedTuple):
 class Scores(NamedTuple):
     """What each option and each center adds to all objectives together. Lower is better.
 
-    Each objective is divided by its mean value over random plans, and the results are summed.
+    Each objective is divided by the mean sum of a random plan's shares of it, and the results are
+    summed.
     """
 
     option: Floats  # (options,)
@@ -90,7 +95,7 @@ def _scores(routes: Routes, shares: Floats, opening_costs: Floats) -> Scores:
 
 @kernel
 def _repair(routes: Routes, scores: Scores, work: Workspace, X: Ints) -> None:
-    """Relieve the overloaded centers of each plan in X, in place."""
+    """Relieve the overloaded centers of each plan in X, in place, as far as single steps can."""
     load, served = work.load, work.served
     for plan in range(len(X)):
         for center in range(len(load)):
@@ -130,7 +135,7 @@ def _best_move(routes: Routes, scores: Scores, work: Workspace, center: int) -> 
     """Return the step that moves one customer from `center` to a center with room.
 
     It adds the least score for each unit of overload removed, and keeps the vehicle if any such
-    step does.
+    step does. If there is no such step, `outgoing` is _NONE.
     """
     excess = work.load[center] - routes.capacity[center]
     best, mover, target = np.inf, _NONE, _NONE
@@ -161,7 +166,8 @@ def _best_move(routes: Routes, scores: Scores, work: Workspace, center: int) -> 
 def _best_exchange(routes: Routes, scores: Scores, work: Workspace, center: int) -> Step:
     """Return the step in which a customer of `center` changes places with a smaller one elsewhere.
 
-    It adds the least score for each unit of overload removed.
+    It adds the least score for each unit of overload removed. If there is no such step,
+    `outgoing` is _NONE.
     """
     excess = work.load[center] - routes.capacity[center]
     for incoming in range(len(work.at)):

@@ -73,7 +73,7 @@ def _capacities(table: pd.DataFrame) -> Floats:
 
 
 def _route_vehicle_pairs(data: Checked, fleet: pd.DataFrame) -> tuple[Ints, Ints]:
-    """Return the route's row and the vehicle's number for each way to serve a customer.
+    """Return the route's row and the vehicle's number for each pair that may serve a customer.
 
     A route that names no vehicle and needs one for its cost or time is paired with every vehicle.
     """

@@ -1,4 +1,9 @@
-"""An inventory problem's tables as arrays."""
+"""An inventory problem's tables as arrays.
+
+Several words have their inventory sense in this package. A *component* is a bought item from
+which products are made. An *order* is one purchase of a component from a supplier for a plant. A
+*batch* is the lot of one order or shipment. `Flows` defines *source*, *store* and *part*.
+"""
 
 from typing import NamedTuple
 

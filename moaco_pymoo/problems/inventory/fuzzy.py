@@ -26,7 +26,10 @@ _STEPS = 1000
 
 
 def centroid(number: Floats) -> tuple[float, float]:
-    """Return the lower and the upper end of a fuzzy number's centroid, which is an interval."""
+    """Return the lower and the upper end of a fuzzy number's centroid, which is an interval.
+
+    The membership functions are sampled in 1,000 steps each, so the ends are approximate.
+    """
     # Each trapezoid gets steps of its own, because the lower one can be far narrower.
     edges = np.union1d(*(np.linspace(corners[0], corners[3], _STEPS + 1) for corners in number))
     points, widths = (edges[:-1] + edges[1:]) / 2, np.diff(edges)

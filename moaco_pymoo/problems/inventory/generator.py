@@ -82,8 +82,7 @@ def _with_terms(
     fixed_costs: dict[str, float],
     fixed: bool,
 ) -> pd.DataFrame:
-    """Return a table of supply or production with Table 5's costs, capacities and batch sizes
-    added.
+    """Return a table of supply or production with Table 5's costs, capacities and lot sizes.
 
     With `fixed`, `cost_column` takes each item's value in `fixed_costs`. Otherwise all is drawn at
     random.

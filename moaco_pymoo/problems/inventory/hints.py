@@ -2,7 +2,9 @@
 
 An order pays only if a shipment uses it, and a shipment needs orders, so neither has a cost of its
 own. The estimate splits the stock-out that a product would avert between its components and its
-shipment. A batch is then charged for what it costs, and for the part of that which it forgoes.
+shipment. A lot is then charged for what it costs, and for the stock-out that it fails to avert.
+
+Component, order, batch and store have the inventory senses that `flows` defines.
 """
 
 import numpy as np

@@ -1,6 +1,9 @@
 """Compiled decoding and evaluation of an inventory plan.
 
 Equations are those of Türk, Özcan and John (2017).
+
+`ledger` is a `Ledger`, the arrays that receive a plan's results. Component, order, batch,
+source, store and part have the inventory senses that `flows` defines.
 """
 
 from typing import NamedTuple
@@ -53,7 +56,7 @@ def decode(flows: Flows, x: Ints, ledger: Ledger) -> None:
 
 @kernel
 def _carry_out(flows: Flows, places: Ints, X: Ints, F: Floats, ledger: Ledger) -> None:
-    """Fill F by carrying out each plan, with each quantity cut to the largest possible batch.
+    """Fill F by simulating each plan, with any lot that is not possible cut down until it is.
 
     This is one kernel, because passing the arrays on doubles the time to run and to compile.
     """
@@ -112,7 +115,11 @@ def _carry_out(flows: Flows, places: Ints, X: Ints, F: Floats, ledger: Ledger) -
 
 @kernel
 def batch_within(option: int, minimum: int, increment: int, limit: int) -> int:
-    """Return an option's quantity, or the largest batch within the limit where that is less."""
+    """Return an option's quantity, cut to the largest allowed lot size that is within `limit`.
+
+    Option k stands for `minimum + (k - 1) * increment`. The result is 0 for option 0, and where
+    the limit is below the minimum.
+    """
     if option == 0 or limit < minimum:
         return 0
     wanted = minimum + (option - 1) * increment

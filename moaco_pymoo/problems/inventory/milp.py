@@ -1,6 +1,8 @@
 """Inventory planning as a MILP. Equations are those of Türk, Özcan and John (2017).
 
 Decoding cuts a plan down to one that needs no cutting, so the MILP has only those plans.
+
+Component, order, batch, source, store and part have the inventory senses that `flows` defines.
 """
 
 from typing import TYPE_CHECKING, NamedTuple
@@ -18,9 +20,7 @@ if TYPE_CHECKING:
 
 
 class Batches(NamedTuple):
-    """The two columns of each order or shipment: whether it is placed, and its number of
-    increments.
-    """
+    """The two columns of each order or shipment: whether it is placed, and its increments."""
 
     columns: Ints  # (variables, 2)
     sizes: Ints  # (variables, 2): the minimum and the increment

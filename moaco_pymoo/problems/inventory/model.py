@@ -114,6 +114,7 @@ class InventoryPlanning(TableProblem):
         out["F"] = kernels.evaluate(self.flows, self._places, X, Ledger.empty(self.flows))
 
     def _ledger(self, x: ArrayLike) -> Ledger:
+        """Return the quantities, stocks and costs that result from one plan."""
         ledger = Ledger.empty(self.flows)
         kernels.decode(self.flows, one_plan(self, x), ledger)
         return ledger

@@ -14,6 +14,8 @@ from moaco_pymoo.tables.checking import Checked, check_tables
 def rank_suppliers(criteria: pd.DataFrame, ratings: pd.DataFrame) -> pd.DataFrame:
     """Rank suppliers by interval type-2 fuzzy arithmetic on words.
 
+    Rank 1 has the highest score. A supplier's risk is the sum of all scores divided by its own.
+
     Args:
         criteria: `criterion` and `importance` (low, moderate, high or very high), and optionally
             `parent`, the criterion that it is part of.
@@ -98,6 +100,8 @@ def leaf_weights(data: Checked) -> dict[str, Floats]:
     """Return the fuzzy weight of each criterion that has no parts.
 
     It is the product of the importances on the path from that criterion to the top of the tree.
+
+    A cycle among the parents is recorded in `data.faults`, and the result is then incomplete.
     """
     criteria = data["criteria"]
     parent = dict(zip(criteria["criterion"], criteria["parent"], strict=True))

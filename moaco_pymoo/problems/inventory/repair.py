@@ -2,6 +2,10 @@
 
 Shipping more needs more of every component at once, so a change to one variable alone seldom does
 anything. With this repair a search changes the shipments, and the orders follow.
+
+`ledger` is a `Ledger`, the arrays that hold a plan's quantities and stocks. A supplier's *room*
+is its capacity left in the period. Component, order, batch and store have the inventory senses
+that `flows` defines.
 """
 
 from typing import Any, NamedTuple
@@ -37,8 +41,9 @@ class OrderRepair(Repair):
     """Orders the components that a plan's shipments lack, and cancels those that are never used.
 
     A shortage is ordered in its own period, from the supplier with room that adds the least cost
-    and risk. Each variable is then set to the quantity that it really moves. A plan that orders
-    nothing at all keeps to that, since it is the end of the front that has no risk.
+    and risk. Where no supplier has room, the shipment is cut. Unused units are cancelled as far as
+    the lot sizes allow. Each variable is then set to the quantity that it really moves. A plan that
+    orders nothing at all keeps to that, since it is the end of the front that has no risk.
     """
 
     def __init__(self, flows: Flows, *, counts_risk: bool) -> None:
@@ -186,7 +191,8 @@ def _cancel_unused(
 ) -> None:
     """Reduce a store's orders by the units that no shipment uses, the latest and dearest first.
 
-    Only the ledger's quantities are updated. Its stocks are out of date afterwards.
+    Each order keeps an allowed lot size, so some unused units may stay. Only the ledger's
+    quantities are updated. Its stocks are out of date afterwards.
     """
     n_periods = len(ledger.stock) - 1
     unused = ledger.stock[n_periods, store]  # the least stock from the present period on

@@ -33,7 +33,7 @@ class KnapsackData(NamedTuple):
 
 
 def family_of(reader: Reader) -> str | None:
-    """Return the family whose format the file starts in, or None. The reader is rewound.
+    """Guess the family from the file's first eight lines, or return None. The reader is rewound.
 
     The layout decides, not the count of numbers: a damaged file must not pass for another kind.
     """

@@ -13,7 +13,7 @@ from moaco_pymoo.problems.benchmarks.files.points import read_points
 from moaco_pymoo.problems.benchmarks.files.reader import File
 from moaco_pymoo.problems.described import objective_names
 
-_MOST_PROVEN = 12  # the longest tours, layouts and schedules whose published fronts are exact
+_MOST_PROVEN = 12  # the largest TSP, QAP or flow shop whose published front is taken as exact
 
 
 @dataclass(frozen=True, eq=False)

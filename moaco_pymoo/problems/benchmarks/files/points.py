@@ -238,6 +238,7 @@ def _optimum(reader: Reader, problem: Any, pattern: re.Pattern[str]) -> Floats:
     """Find the problem's label in a list of optima, and return its optimum as a single point.
 
     `pattern` matches a line, and its two groups are an instance's name and that one's optimum.
+    Raises NotListed if the label is not there.
     """
     label = str(getattr(problem, "label", ""))
     while reader.peek():

@@ -22,12 +22,12 @@ _LINE = re.compile(r"([^\n]*)\n?")
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]).*")  # but a spreadsheet's #DIV/0! is a lost value
 _KEYWORD = re.compile(r"EOF\b|[A-Z]+_[A-Z]", re.IGNORECASE)
-_NOT_IN_A_NUMBER = re.compile(
-    r"[^0-9eE+\-.\s]"
-)  # float() would take "nan", "1_000" and other scripts
+# float() alone would accept "nan", "1_000" and the digits of other scripts.
+_NOT_IN_A_NUMBER = re.compile(r"[^0-9eE+\-.\s]")
 
 
 def is_number(word: str) -> bool:
+    """Whether the word is a decimal number in ASCII digits. "nan" and "inf" are not."""
     return _NUMBER.fullmatch(word) is not None
 
 
@@ -37,7 +37,10 @@ def quoted(text: str) -> str:
 
 
 def read_text(path: Path, most: int | None = None) -> str:
-    """Return a file's text, or that of its first `most` bytes. It may be gzipped or in UTF-16."""
+    """Return a file's text, or that of its first `most` bytes. It may be gzipped or in UTF-16.
+
+    Raises ValueError if the file is missing, unreadable or longer than `MAX_BYTES`.
+    """
     if not path.is_file():
         nearby = [p.name for p in path.parent.iterdir()] if path.parent.is_dir() else []
         cause = "is a folder, not a file." if path.is_dir() else "does not exist."
@@ -113,7 +116,10 @@ class Reader:
         return self._next[1] if self._next else ""
 
     def take(self, what: str) -> str:
-        """Read and return the next line. `what` names its expected content, for an error."""
+        """Read and return the next line. `what` names its expected content, for an error.
+
+        Raises ValueError at the end of the file, or if numbers of the current line are unread.
+        """
         if self._rest:
             raise self.fault(f"it has {_count(len(self._rest))} too many")
         if self._next is None:
