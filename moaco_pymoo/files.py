@@ -48,6 +48,8 @@ def replacing_in(folder: Path) -> Iterator[Path]:
     """Yield an empty scratch folder, whose contents move into `folder` unless the block raises.
 
     They replace those of the same names, all or none. The rest of `folder` is left alone.
+
+    `folder` and its parents are made if they are missing, and removed again on a failure.
     """
     made = [path for path in (folder, *folder.parents) if not path.exists()]
     # On Windows, files from a folder of `tempfile` would stay closed to the user's colleagues.

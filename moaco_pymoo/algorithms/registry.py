@@ -107,7 +107,12 @@ def equip(
     local_search: bool | None = None,
     greedy_start: bool = False,
 ) -> None:
-    """Apply these options of `get_algorithm`, in place, to an algorithm that is not yet set up."""
+    """Apply these options of `get_algorithm`, in place, to an algorithm that is not yet set up.
+
+    With `hints=True` or `greedy_start`, this also sets its first plans, if the hints suggest
+    any. Raises ValueError if it has first plans already, or if the options contradict each
+    other.
+    """
     if checks.flag_or_none("permutation", permutation) is not None:
         algorithm.permutation = permutation
     if checks.flag_or_none("local_search", local_search) is not None:

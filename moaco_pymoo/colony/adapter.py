@@ -1,4 +1,9 @@
-"""pymoo's Algorithm on arrays: no Individual is built until somebody reads one."""
+"""pymoo's Algorithm on arrays: no Individual is built until somebody reads one.
+
+A *turn* builds, evaluates and learns from one batch. Most colonies have one turn in a
+generation. The *outdated front* holds the plans that must be evaluated again because the problem
+has changed.
+"""
 
 import math
 from collections.abc import Callable

@@ -305,7 +305,11 @@ class PublishedColony(Colony):
 
     @classmethod
     def published(cls, **changes: Any) -> Self:
-        """Return the colony with its paper's parameters, unscaled objectives and repeats."""
+        """Return the colony with its paper's parameters, unscaled objectives and repeats.
+
+        "Repeats" means that a plan may be evaluated more than once. `changes` override any
+        setting.
+        """
         settings = {"scaled": False, "eliminate_duplicates": False, **cls.published_settings}
         if "pop_size" in changes:
             del settings["n_ants"]

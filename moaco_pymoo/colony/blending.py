@@ -8,7 +8,8 @@ from moaco_pymoo.core.compiled import Floats, subroutine
 def weighted_product(matrices: Floats, exponents: Floats, most: float, out: Floats) -> None:
     """Fill `out` with the product of the rows of `matrices`, each raised to its exponent.
 
-    Each value is first divided by `most`, so that the product cannot overflow.
+    Each value is first divided by `most`, so that the product cannot overflow. A row whose
+    exponent is not above 0 is left out.
     """
     for k in range(len(out)):
         out[k] = 0.0

@@ -22,8 +22,10 @@ def construct(
 ) -> Ints:
     """Return a plan for each ant. Ant k draws each option in proportion to `weights[rows[k]]`.
 
-    A single row of weights serves every ant. With the chance `q0`, an ant takes a variable's
-    heaviest option instead: the pseudo-random proportional rule.
+    `rows` is taken modulo the number of rows, so a single row serves every ant.
+
+    With the chance `q0`, an ant takes a variable's heaviest option instead: the pseudo-random
+    proportional rule.
 
     Give the colony's `space` as `offsets`, and the ants build permutations where it has them.
     """
@@ -126,6 +128,8 @@ def spin(weights: Floats, start: int, end: int, draw: float) -> int:
     """Return one of the options from `start` up to `end`, in proportion to their weights.
 
     This is the roulette wheel, turned by a uniform `draw`. The result counts from `start`.
+
+    If all weights are 0, or their sum is not finite, all options are equally likely.
     """
     total = 0.0
     for option in range(unsigned(start), unsigned(end)):

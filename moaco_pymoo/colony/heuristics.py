@@ -1,4 +1,4 @@
-"""The papers' heuristic values, computed from a problem's hints."""
+"""The heuristic values (eta) of the published colonies, computed from a problem's hints."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from moaco_pymoo.colony.walking import WalkedSpace
 from moaco_pymoo.core.compiled import Floats, Ints
 from moaco_pymoo.core.spaces.choice import ChoiceSpace
 
-# The thesis leaves its epsilon, the least heuristic value, open.
+# The least heuristic value. Bosman (2022) calls it epsilon, and gives no figure for it.
 EPSILON = 0.01
 
 
@@ -31,10 +31,15 @@ def linear(values: Floats, offsets: Ints, common_range: np.ndarray | bool = Fals
 
 
 def appeal(space: ChoiceSpace | WalkedSpace, exponents: Floats) -> Floats:
-    """Return the product of the thesis's heuristics (equations 17, 18), each to its exponent.
+    """Return each option's heuristic value, with a row for each row of `exponents`.
 
-    There is a row for each row of exponents, or one row of ones where the heuristics do not count.
-    Each variable's best option gets 1, which leaves the probabilities as they are.
+    In each objective, an option's attribute is mapped linearly from 1 at the least to 0 at the
+    most, but to at least `EPSILON` (see `closeness`; equations 17 and 18 of Bosman, 2022). These
+    values are raised to the row's exponents, one for each objective, and multiplied. The
+    products are then scaled so that each variable's best option gets 1, which changes no
+    probability.
+
+    Without attributes, or if all exponents are 0, the result is a single row of ones.
     """
     values = space.attributes
     if values is None or not exponents.any():

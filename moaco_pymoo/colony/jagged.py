@@ -44,7 +44,7 @@ def choose_all(
     """Choose an option for each variable of x, by that variable's uniform draw.
 
     A draw below `q0` takes a heaviest option, and any other turns the roulette wheel. `weights` lie
-    as `layout` says, and `room` comes from `workspace`.
+    as `layout` says, and `room` is scratch space from `workspace`.
     """
     columns, starts = layout.columns, layout.starts
     # For each variable: the sum of its weights, the heaviest, and how many options have that.

@@ -70,9 +70,12 @@ def split_into_layers(space: ChoiceSpace | WalkedSpace) -> Layers:
 def layer_heuristics(
     space: ChoiceSpace | WalkedSpace, layers: Layers, scaled: bool
 ) -> LayerHeuristics:
-    """Return the values of equations 18 to 20 of Bagherinejad and Dehghani (2016), by the hints.
+    """Return NSACO's heuristic values (Bagherinejad and Dehghani 2016, equations 18 to 20).
 
-    With `scaled`, opening costs are divided by their mean.
+    A facility gets its opening cost in the first objective for being closed, and the inverse for
+    being open. With `scaled`, these costs are divided by their mean. A route gets the geometric
+    mean of its options' inverse attributes, scaled to 1 for the variable's best route. An option
+    gets its inverse share of the first objective. Values whose hints are missing are 1.
     """
     hints = _option_hints(space)
     costs = np.empty(0) if hints is None else np.maximum(hints.opening_costs[:, 0], 0)
@@ -92,7 +95,7 @@ def layer_heuristics(
 
 
 def _option_hints(space: Any) -> Hints | None:
-    """Return the hints on facilities and modes, which trails that ants walk along do not have."""
+    """Return a choice space's hints, or None if it has none or if plans are permutations."""
     return space.hints if paths_of(space) is None else None
 
 

@@ -1,4 +1,4 @@
-"""A bounded memory of plans, so that none is evaluated twice."""
+"""A bounded memory of plans, so that none is evaluated twice while it is remembered."""
 
 import numpy as np
 
@@ -33,7 +33,10 @@ class Memory:
         return self.count == self._n_plans
 
     def add(self, plans: Ints) -> Bools:
-        """Remember the plans, and say which were new."""
+        """Remember the plans, and say which were new.
+
+        If they would take it past its capacity, the memory first forgets all earlier plans.
+        """
         self._make_room(len(plans))
         is_new = _put_all(self.table.slots, self._space.fingerprints(plans))
         self.count += int(np.count_nonzero(is_new))
@@ -44,9 +47,11 @@ class Memory:
         return _are_held(self.table.slots, self._space.fingerprints(plans))
 
     def make_new(self, plans: Ints, random_state: np.random.Generator) -> Bools:
-        """Change each known plan in place, a little at a time, until it is new. Remember them all.
+        """Try to change each known plan in place, a little at a time, until it is new.
 
-        Returns which plans are new: all of them, unless the space runs out or changes no plans.
+        All new plans are remembered. Returns which plans are new. One stays known if the space
+        has run out, if it has no way to change plans, or if it is larger than the memory and
+        `MAX_RANDOM_CHANGES` changes found nothing new.
         """
         before = self.count
         is_new = self.add(plans)

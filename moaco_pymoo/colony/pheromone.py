@@ -52,7 +52,10 @@ class Pheromone:
         np.minimum(np.maximum(self.tau, low, out=self.tau), high, out=self.tau)
 
     def attraction(self, alpha: float, matrix: int | slice = slice(None)) -> Floats:
-        """Return the trails to the power alpha, up to a factor that keeps them from overflowing."""
+        """Return the trails to the power alpha, up to a factor that keeps them from overflowing.
+
+        With an alpha of 1 the result is a view of the trails, so do not write to it.
+        """
         tau = self.tau[matrix]
         return tau if alpha == 1 else (tau / (tau.max() or 1.0)) ** alpha
 

@@ -58,7 +58,11 @@ class ProposingAlgorithm(ArrayAlgorithm):
         return candidates.take(rows)
 
     def _new_candidates(self) -> Proposal:
-        """Let the ants build until they have some new plans, and return those, repaired."""
+        """Let the ants build until they have some new plans, and return those, repaired.
+
+        If the space is exhausted, or 100 batches in a row hold nothing new, this ends the run
+        and returns one known plan.
+        """
         for _ in range(_MAX_FRUITLESS_BATCHES):
             built, X, is_new = self._build()
             plans = built

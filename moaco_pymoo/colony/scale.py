@@ -30,12 +30,19 @@ class Scale:
         The gaps of feasible plans run from 0 to 1 if this call or the scale is `scaled`. An
         infeasible plan is beyond them all, by the fraction of its violation that exceeds the least
         seen.
+
+        `update` must have seen the batch. A plan with NaN or infinite values has infinite gaps.
         """
         bounds = self.best, self.worst, self._least_violation
         return _gaps(batch.F, batch.CV, *bounds, scaled or self.scaled)
 
     def divisors(self, batch: Batch) -> Floats:
-        """Return what to divide a deposit by: 1 plus the scaled gaps, or the raw objectives."""
+        """Return what to divide a deposit by, for each plan and objective.
+
+        That is 1 plus the scaled gap. If the scale is not `scaled`, it is the objective's own
+        value instead, provided that the plan is feasible and the objective has never been
+        negative.
+        """
         values = 1 + self.gaps(batch, scaled=True)
         if self.scaled:
             return values

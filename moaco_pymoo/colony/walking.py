@@ -96,7 +96,10 @@ def with_trail_rows(space: Space, most_ants: int) -> Space:
 
 
 def favour_better_trails(paths: Paths, ants: Batch) -> None:
-    """Send more ants along the kind of trail, edges or positions, whose ants ranked better."""
+    """Send more ants along the kind of trail, edges or positions, whose ants ranked better.
+
+    This changes `paths.edge_chance` in place, and only if `paths.adapts`.
+    """
     if not paths.adapts:
         return
     by_edges = paths.by_edges[ants.ids % len(paths.by_edges)]
@@ -188,7 +191,12 @@ def walk_all(paths: Paths, weights: Floats, rows: Ints, q0: float, stream: Strea
 
 @kernel
 def walk(paths: Paths, weights: Floats, q0: float, stream: Stream, ant: int, x: Ints) -> None:
-    """Fill x with a permutation, each step drawn among the free items by their weights."""
+    """Fill x with a permutation, each step drawn among the free items by their weights.
+
+    Where no free candidate has any weight, the ant takes the cheapest free item by the hints, or
+    without hints a random one. Whether it went by edges or by positions is noted in
+    `paths.by_edges`.
+    """
     n = len(x)
     by_edges = uniform(stream) < paths.edge_chance[0]
     paths.by_edges[ant % len(paths.by_edges)] = by_edges

@@ -54,8 +54,8 @@ class Clock:
     def cpu(self) -> float:
         """The CPU seconds of this thread.
 
-        Where the system counts them in coarse ticks, the wall time stands in for them, as long as
-        it is at most one tick ahead. So a short run takes neither no time nor a whole tick.
+        Windows counts them in ticks of 1/64 second. There the result is the wall time, but at most
+        one tick more than the count. So a short run takes neither no time nor a whole tick.
         """
         return min(self.wall, self._charged_cpu + _CPU_TICK) if _CPU_TICK else self._charged_cpu
 

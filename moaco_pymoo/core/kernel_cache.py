@@ -119,6 +119,7 @@ class KernelCache:
         return self._numba_cache
 
     def _path(self, signature: Any, code_generator: Any) -> Path:
+        """Return the file for these argument types, named by a hash of all that shapes the code."""
         key = (
             code_fingerprint(self._function),
             describe_types(signature),
@@ -132,7 +133,10 @@ class KernelCache:
         return self._folder / f"{self._function.__name__.strip('<>')}-{digest}.kernel"
 
     def _lock(self, path: Path) -> None:
-        """Wait until no other process compiles this file. Where locks fail, both compile it."""
+        """Lock this file, after waiting for any other process that compiles it.
+
+        If locking fails or the wait times out, go on without a lock, so both compile it.
+        """
         from filelock import FileLock  # slow to import, and needed only before compiling
 
         with suppress(OSError, NotImplementedError):

@@ -113,6 +113,7 @@ class _Describer:
         return repr(value)
 
     def _describe_module(self, module: ModuleType) -> str:
+        """Return a module's used attributes as text; only its name for a library or a repeat."""
         if _is_of_a_library(module.__name__) or module in self._modules_met:
             return module.__name__
         self._modules_met.add(module)
@@ -120,6 +121,7 @@ class _Describer:
         return self.describe({name: attributes[name] for name in self._names if name in attributes})
 
     def _describe_callable(self, value: Any) -> str:
+        """Return a callable's name, and add it to `functions` if it is new and of no library."""
         function = inspect.unwrap(value)  # numba's decorators wrap the Python function
         is_new = isinstance(function, FunctionType) and function not in self.functions
         if is_new and not _is_of_a_library(function.__module__):
@@ -134,6 +136,7 @@ def _names_in(code: CodeType) -> list[str]:
 
 
 def _closure_values(function: Any) -> list[Any]:
+    """Return the values in a function's closure, with None for any that is not yet assigned."""
     values = []
     for cell in function.__closure__ or ():
         try:

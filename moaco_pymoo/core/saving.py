@@ -7,7 +7,10 @@ from moaco_pymoo.moved import outdated
 
 
 class Saved:
-    """Stamps a pickle with the package's version, since its contents are no stable format."""
+    """Stamps a pickle with the package's version, since its contents are no stable format.
+
+    Loading a pickle of another version raises an error.
+    """
 
     archive: Any
 

@@ -41,7 +41,7 @@ from moaco_pymoo.core.spaces.starting import given_population
 class BaselineGA(Baseline, Resumable, GeneticAlgorithm):
     """A pymoo genetic algorithm with the operators that this package's baselines use.
 
-    It chooses a sampling, a crossover and a mutation to suit the problem, evaluates no plan twice,
+    It chooses a sampling, a crossover and a mutation to suit the problem, avoids repeated plans,
     and takes the hints and the repair as the other baselines do. A subclass brings `selection` and
     `survival`: as arguments, or from one of pymoo's algorithms as a second base class.
 
@@ -163,7 +163,11 @@ class BaselineGA(Baseline, Resumable, GeneticAlgorithm):
 
     @classmethod
     def published(cls, **changes: Any) -> Self:
-        """Return the algorithm as Türk, Özcan and John (2017, Table 10) tuned it, with repeats."""
+        """Return the algorithm as Türk, Özcan and John (2017, Table 10) tuned it.
+
+        It may evaluate a plan more than once. `changes` override any setting. Raises ValueError
+        for an algorithm that has no published settings.
+        """
         if not hasattr(cls, "published_settings"):
             raise ValueError(f"{cls.__name__} has no published settings")
         settings = {"eliminate_duplicates": False, **cls.published_settings}
@@ -313,7 +317,7 @@ class BaselineGA(Baseline, Resumable, GeneticAlgorithm):
         return self._as_asked(self._made_new(children))
 
     def _made_new(self, plans: Ints) -> NewPlans:
-        """Change and repair the plans until they have not been tried before."""
+        """Change and repair the plans until they are new, and drop those that stay known."""
         return self._breeder.made_new(self.problem, plans, self._tried, **self._context)
 
     def _as_asked(self, new: NewPlans, **columns: Any) -> Population:

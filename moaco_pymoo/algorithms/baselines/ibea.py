@@ -65,7 +65,7 @@ class IBEA(BaselineGA):
 
 
 class IndicatorSurvival(Survival):
-    """IBEA's fitness assignment and environmental selection (steps 2 and 3 of the paper).
+    """IBEA's fitness assignment and environmental selection (Zitzler and Künzli's steps 2, 3).
 
     pymoo puts feasible plans first, and ranks the others by their violation.
     """
@@ -105,7 +105,11 @@ class FitnessTournament(Selection):
 
 
 def pairwise_losses(F: Floats, indicator: str, kappa: float) -> Floats:
-    """Return the matrix whose entry (a, b) is the fitness that plan b loses to plan a (step 2)."""
+    """Return the matrix whose entry (a, b) is the fitness that plan b loses to plan a (step 2).
+
+    It is exp(-I(a, b) / (c * kappa)), where I is the indicator on objectives scaled from 0 to 1
+    and c is its largest absolute value. The diagonal is 0.
+    """
     span = np.ptp(F, axis=0)
     scaled = (F - F.min(axis=0)) / np.where(span > 0, span, 1)
     values = INDICATORS[indicator](np.ascontiguousarray(scaled))

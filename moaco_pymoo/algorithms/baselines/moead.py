@@ -138,7 +138,7 @@ class BaselineMOEAD(BaselineGA, ParallelMOEAD):
         ]
 
     def _new_children(self) -> Population:
-        """Return an untried child for each of `n_offsprings` subproblems."""
+        """Breed for `n_offsprings` subproblems, and return the children that could be made new."""
         subproblems, pairs = self.draw_parents(self.n_offsprings, 2)
         weights = self._sum_weights(subproblems)
         new = self._made_new(self._breeder.breed(self, pairs, len(subproblems), weights))
@@ -164,7 +164,11 @@ class BaselineMOEAD(BaselineGA, ParallelMOEAD):
         return weights / weights.sum(axis=1, keepdims=True)
 
     def _survivors(self, pop: Population, is_broken: Bools, **context: Any) -> Population:
-        """Return the best plan for each subproblem, from `pop`: the old ones and then the new."""
+        """Return the best plan for each subproblem, from `pop`: the old ones and then the new.
+
+        A child competes only for its subproblem's neighbours, and any other new plan for all
+        subproblems. A random first population of full size is kept as it is.
+        """
         n, n_old = self.pop_size, len(self.pop)
         if self._front is not None:
             found = Population.merge(self._front, pop[n_old:])

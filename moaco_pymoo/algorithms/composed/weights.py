@@ -24,8 +24,8 @@ def weights_by_colony(points: Floats, n_colonies: int, ranges: str) -> Floats:
     """Return a copy of the weight vectors `points` for each colony, colony after colony.
 
     Unless `ranges` is "same", each copy has the first objective's weight compressed into that
-    colony's part of the range from 0 to 1. The other objectives divide the rest in the proportions
-    that they had.
+    colony's part of the range from 0 to 1. The parts are "disjoint", or else each overlaps the next
+    by half. The other objectives divide the rest in the proportions that they had.
     """
     if ranges == "same" or n_colonies == 1 or points.shape[1] == 1:
         return np.tile(points, (n_colonies, 1))

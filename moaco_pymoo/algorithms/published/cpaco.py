@@ -1,5 +1,7 @@
 """c-PACO (Bosman 2022, section 4.4): trails rebuilt from a population that is kept diverse.
 
+Equations, sections and algorithms are numbered as in that thesis.
+
 result = minimize(problem, CPACO(), ("n_eval", 3000), seed=1)
 """
 
@@ -94,7 +96,8 @@ def _crowd_in(X: Ints, F: Floats, CV: Floats, members: Ints, draws: Floats) -> N
 
     X, F and CV hold the population followed by the new plans. `members` lists the rows that are in
     the population, and is updated in place. `draws` has a row of uniform numbers for each new plan,
-    one for each rival that it meets. Better means less violation, or else dominating.
+    one for each rival that it meets. The most similar rival has the most equal entries of X.
+    Better means less violation, or at equal violation dominating.
     """
     size, (n_new, n_rivals), n_var = len(members), draws.shape, X.shape[1]
     shuffled = np.arange(size)

@@ -1,5 +1,7 @@
 """Intelligent water drops (Moncayo-Martínez and Mastrocinque 2016, section 3.2).
 
+Equations are numbered as in that paper.
+
 result = minimize(problem, IWD(), ("n_eval", 3000), seed=1)
 """
 
@@ -74,7 +76,10 @@ class IWD(PublishedColony):
         self.theta = checks.positive("theta", theta)
 
     def trails(self) -> Floats:
-        """Return each option's weight in equation 8, which grows like a trail as soil goes."""
+        """Return one row with each option's weight, 1 / (theta + soil), in place of trails.
+
+        Where a variable has negative soil, all its soil is first shifted up to 0 (equation 8).
+        """
         weights = np.empty_like(self.soil)
         _weigh_options(self.soil, self.space.offsets, self.theta, weights)
         return weights[None]
@@ -120,7 +125,7 @@ class _RiverBed(NamedTuple):
 
 @kernel
 def _weigh_options(soil: Floats, offsets: Ints, theta: float, weights: Floats) -> None:
-    """Fill `weights` with the numerators of equation 8: the less soil, the more weight.
+    """Fill `weights` with 1 / (theta + soil) for each option, the numerators of equation 8.
 
     A variable with negative soil on some option has all its soil shifted up to 0 first.
     """

@@ -1,5 +1,8 @@
 """na-ACO (Bosman 2022, section 4.5): a colony for each objective, learning from the others' plans.
 
+Equations, sections and algorithms are numbered as in that thesis. A *greedy plan* takes the
+options that the hints call best in one objective.
+
 result = minimize(problem, NAACO(), ("n_eval", 3000), seed=1)
 """
 
@@ -114,6 +117,6 @@ class NAACO(PublishedColony):
         """Return what each plan deposits on each objective's matrix (equation 31).
 
         That is the greedy plans' best value over the plan's own. Where no greedy plan is feasible,
-        the best value found so far takes its place.
+        the best value found so far takes its place. `Scale.ratios` says how values are scaled.
         """
         return self.scale.ratios(self.front.plans if self.greedy is None else self.greedy, plans)

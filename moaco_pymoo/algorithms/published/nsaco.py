@@ -1,5 +1,8 @@
 """NSACO (Bagherinejad and Dehghani 2016, section 4.2): three layers of choices, NSGA-II's sorting.
 
+Equations and figures are numbered as in that paper. The layers are those of `colony.layers`:
+which facilities are open, a route for each variable, and a mode on that route.
+
 result = minimize(problem, NSACO(), ("n_eval", 3000), seed=1)
 """
 

@@ -1,5 +1,7 @@
 """Pareto-ACO (Moncayo-Martínez and Recio 2014, section 3): each generation's front deposits.
 
+Equations are numbered as in that paper.
+
 result = minimize(problem, ParetoACO(), ("n_eval", 3000), seed=1)
 """
 

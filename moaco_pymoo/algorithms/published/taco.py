@@ -1,5 +1,7 @@
 """t-ACO (Bosman 2022, section 4.2): one matrix, on which the whole front deposits.
 
+Equations and sections are numbered as in that thesis.
+
 result = minimize(problem, TACO(), ("n_eval", 3000), seed=1)
 """
 

@@ -1,4 +1,4 @@
-"""The settings that the five colonies of Bosman (2022) have in common."""
+"""The settings that the five colonies of Bosman's thesis (2022) have in common."""
 
 from typing import Any
 

@@ -15,7 +15,8 @@ _DEFAULT_LIMIT = 100_000
 def evaluation_budget(termination: Any) -> int | None:
     """Return the number of evaluations at which the user wants the run to end, or None.
 
-    Where any of several criteria ends the run, that is the least of their budgets.
+    Where any of several criteria ends the run, that is the least of their budgets. In pymoo's
+    default termination, the preset limit of 100,000 does not count as a budget.
     """
     if isinstance(termination, MaximumFunctionCallTermination):
         limit = termination.n_max_evals

@@ -1,4 +1,8 @@
-"""Which plans a run has tried, so that it evaluates none twice and loses none."""
+"""Which plans a run has tried, so that it avoids evaluating one twice and loses none.
+
+The record is a `Memory`, which starts afresh when it is full. An *ask* is one call of pymoo's
+`ask`, and its plans are *told* when they come back with their values.
+"""
 
 import copy
 from typing import NamedTuple
@@ -54,7 +58,7 @@ class TriedPlans:
         return (self.built.exhausted or self._evaluated.exhausted) and not self._asks
 
     def make_new(self, plans: Ints, random_state: np.random.Generator) -> Bools:
-        """Change in place each plan that was built before, and say which plans are now new."""
+        """Try to change in place each plan that was built before, and say which are now new."""
         if not self._is_active:
             return np.ones(len(plans), dtype=bool)
         return self.built.make_new(plans, random_state)
@@ -68,7 +72,7 @@ class TriedPlans:
         return self._evaluated.add(self._fine.encode(X))
 
     def add_repaired(self, plans: Ints, X: np.ndarray) -> Bools:
-        """Do as `add`, but sooner, for repaired plans whose rows in the space are at hand."""
+        """Do as `add`, but faster, for repaired plans whose rows in the space are at hand."""
         if self._is_active and self._fine is self._space:
             return self._evaluated.add(plans)
         return self.add(X)

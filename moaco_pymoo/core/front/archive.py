@@ -13,16 +13,16 @@ from moaco_pymoo.core.front.tree import Tree
 _THINNED_TO_THE_LIMIT = 1000
 # A front of one or two objectives moves from a sorted list into a tree at about this size.
 _LONG_FRONT = 2000
-# It does so at once for a batch that might make it a hundred times as long.
+# It does so at once if it needs room for so many points, twice its members and the new batch.
 _HUGE_ROOM = 200 * _LONG_FRONT
 
 
 class Archive:
     """The non-dominated plans among those that violate least, sorted by the first objective.
 
-    The plan of member k is `store[rows[k]]`, and newer members have higher rows. Plans stay
-    where they are as the front changes, and are sorted only when read: going through a long front
-    would cost more than the ants do.
+    The plan of member k is row `rows[k]` of the array `store`, and newer members have higher rows.
+    Any `add` may renumber the rows. Plans are sorted only when read: going through a long front in
+    each generation would cost more than the ants do.
 
     Attributes:
         limit: The most members, or None. Beyond it, the most crowded ones go.
@@ -73,7 +73,10 @@ class Archive:
     def add(self, batch: Batch, among: Bools | None = None) -> Ints:
         """Take in the batch's plans that belong on the front, and return their rows in the batch.
 
-        `among` flags the only plans to consider.
+        `among` flags the only plans to consider. A plan with the same values as a member is left
+        out, and one that violates less than the members displaces them all. If the front passes
+        its `limit`, it is thinned afterwards, so a plan whose row is returned may be gone
+        already.
         """
         CV = batch.CV if among is None else np.where(among, batch.CV, np.nan)
         least = np.fmin.reduce(CV, initial=np.inf) if self.violation else 0.0
@@ -141,7 +144,11 @@ class Archive:
 
 
 def _empty_index(size: int, room: int, n_obj: int) -> Staircase | Tree:
-    """Return the structure that best tells which points dominate, for a front of this size."""
+    """Return an empty structure for dominance checks, with space for `room` points.
+
+    It is a sorted list if the front, now of `size` points, is short and has at most two
+    objectives. Otherwise it is a tree.
+    """
     is_short = n_obj <= 2 and size < _LONG_FRONT and room < _HUGE_ROOM
     return Staircase(room, n_obj) if is_short else Tree.with_room(room, n_obj)
 

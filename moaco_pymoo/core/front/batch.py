@@ -101,7 +101,10 @@ class Batch(NamedTuple):
         return Batch(self.X[rows], self.F[rows], self.CV[rows], self.ids[rows], extra)
 
     def join(self, other: "Batch") -> "Batch":
-        """Return this batch followed by the other, with the further columns that both have."""
+        """Return this batch followed by the other, with the further columns that both have.
+
+        If this batch is empty, the result is `other` itself.
+        """
         if not self.size:
             return other
         extra = {

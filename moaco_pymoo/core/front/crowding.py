@@ -23,7 +23,10 @@ def crowding_distances(F: Floats) -> Floats:
 
 
 def thin(F: Floats, size: int) -> Ints:
-    """Return the rows that stay when the most crowded point goes, again and again, until `size`."""
+    """Drop the most crowded point until `size` are left, and return their rows in order.
+
+    The crowding distances are updated after each removal.
+    """
     near = _neighbours(F)
     _drop_crowded(near.scaled, near.links, near.distances, np.empty(2 * len(F), np.int64), size)
     return np.flatnonzero(near.distances >= 0)
@@ -68,8 +71,9 @@ def _distance(F: Floats, links: Ints, k: int) -> float:
 def _drop_crowded(F: Floats, links: Ints, distances: Floats, winners: Ints, size: int) -> None:
     """Drop the most crowded point until `size` are left, by setting its distance to -1.
 
-    The first three arguments are the fields of `Neighbours`. `winners` is room for a tournament
-    tree: place n + k holds point k, and place p the more crowded of those at 2p and 2p + 1.
+    The first three arguments are the fields of `Neighbours`. `winners` is scratch space for a
+    tournament tree: node n + k holds point k, and node p the more crowded of those at 2p and 2p
+    + 1.
     """
     n = len(F)
     for place in range(2 * n - 1, 0, -1):
@@ -97,7 +101,7 @@ def _set_distance(distances: Floats, winners: Ints, k: int, distance: float) -> 
 
 @subroutine
 def _more_crowded(distances: Floats, winners: Ints, place: int) -> int:
-    """Return the more crowded of the two points below a place of the tournament tree.
+    """Return the more crowded of the two points below node `place` of the tournament tree.
 
     Of two that tie, the first wins. A point that has been dropped never does.
     """

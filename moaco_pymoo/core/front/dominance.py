@@ -1,4 +1,7 @@
-"""Pareto dominance, in which feasible beats infeasible and less violation beats more."""
+"""Pareto dominance, in which feasible beats infeasible and less violation beats more.
+
+A point *covers* another if it is at least as good in every objective (weak dominance).
+"""
 
 import numpy as np
 
@@ -100,7 +103,10 @@ def _insert(points: Floats, source: Ints, size: int, F: Floats, new: int) -> int
 
 
 def non_dominated(batch: Batch) -> Ints:
-    """Return the rows of the batch's front, one for each point, by ascending first objective."""
+    """Return the rows of the batch's front, one for each point, by ascending first objective.
+
+    Only the plans of least violation count. The batch must not be empty.
+    """
     return merge(batch.F[:0], batch.F, batch.CV, batch.CV.min())[1]
 
 
@@ -114,7 +120,10 @@ def front_rows(F: Floats) -> Ints:
 
 
 def ranks(batch: Batch) -> Ints:
-    """Return the number of each plan's front, from 1. Infeasible plans follow, by violation."""
+    """Return each plan's rank in non-dominated sorting, from 1.
+
+    Infeasible plans follow all feasible ones, with a rank for each amount of violation.
+    """
     order = np.lexsort((*batch.F.T, batch.CV))  # whatever dominates a plan comes before it
     return _ranks(batch.F, batch.CV, order)
 

@@ -113,6 +113,8 @@ class Recorder:
 
         The recorder becomes the problem's callback. `setup` holds options for the algorithm's
         setup.
+
+        With a limit, the run also ends after 1,000 generations in a row without an evaluation.
         """
         problem.callback, idle = self, 0
         self._timed(algorithm.setup, problem, verbose=False, **setup)

@@ -2,6 +2,9 @@
 
 It does the job of `Tree`, but compiles in a fraction of the time. A new point shifts all that
 follow it, so a long front is better off in the tree.
+
+A point *covers* another if it is at least as good in every objective. `room` is the most points
+that can ever be added, those that leave again included.
 """
 
 import numpy as np

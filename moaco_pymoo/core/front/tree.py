@@ -3,6 +3,8 @@
 As in the ND-tree of Jaszkiewicz and Lust (2018), each branch knows the ideal and the nadir of its
 points. Unlike it, this one grows at the root, and so stays balanced in whatever order points come.
 A point that leaves the front is only flagged: the archive builds a new tree now and then.
+
+A point *covers* another if it is at least as good in every objective.
 """
 
 from typing import NamedTuple
@@ -70,7 +72,10 @@ class Tree(NamedTuple):
         return taken[: _add(self, F, CV, violation, is_front, taken)]
 
     def remove(self, numbers: Ints) -> None:
-        """Take the points with these numbers off the front."""
+        """Take the points with these numbers off the front.
+
+        Each must be on the front and be listed once, or `size` will be wrong.
+        """
         self.alive[numbers] = False
         self.counts[_SIZE] -= len(numbers)
 

@@ -38,6 +38,9 @@ def space_of(
 ) -> Space:
     """Return the space of a problem's plans.
 
+    Raises ValueError if the problem does not describe its variables, or contradicts
+    `permutation`.
+
     Args:
         problem: Any pymoo problem with bounds or `vars`, or a permutation problem.
         grid: The most options that a real or a wide integer variable gets.
@@ -79,7 +82,10 @@ def _stated_ordering(problem: Problem) -> str | None:
 
 
 def warn_if_like_permutation(space: Space) -> None:
-    """Warn if n integer variables each run from 0 to n - 1, as those of a permutation would."""
+    """Warn if n integer variables each run from 0 to n - 1, as those of a permutation would.
+
+    There is no warning with fewer than five variables, or where the space has hints.
+    """
     if not isinstance(space, ChoiceSpace) or space.hints is not None or space.dtype is not int:
         return
     n = space.n_var
@@ -92,7 +98,7 @@ def warn_if_like_permutation(space: Space) -> None:
 
 
 def has_hints(problem: Problem) -> bool:
-    """Whether the problem gives any hint about its objectives."""
+    """Whether the problem gives shares, facilities or modes, or costs of edges or positions."""
     if isinstance(problem, PermutationProblem):
         return problem.hints.edges is not None or problem.hints.positions is not None
     if not isinstance(problem, ChoiceProblem):
@@ -109,7 +115,8 @@ def has_edge_hints(problem: Problem) -> bool:
 def without_hints(problem: Problem) -> Problem:
     """Return a copy of the problem that gives no hints, with the same plans, values and repair.
 
-    The copy shares the problem's arrays. A problem without hints is returned as it is.
+    The copy shares the problem's arrays, and still says which variables are ordered and whether
+    a permutation is a tour. Where `has_hints` is false, the problem itself is returned.
     """
     if not has_hints(problem):
         return problem

@@ -242,7 +242,10 @@ class ChoiceSpace(Space):
         return ChoiceNeighbourhood(self.offsets, self.ordered, self.hints, step_ratio)
 
     def simplest_neighbours(self, x: Ints, most: int, random_state: np.random.Generator) -> Ints:
-        """Return up to `most` copies of x with one variable set to any option, in random order."""
+        """Return up to `most` copies of x with one variable set to any option, in random order.
+
+        That option may be the present one, so some copies may equal x. See also `sample_moves`.
+        """
         options = sample_moves(self.offsets[-1], most, random_state)
         variables = np.searchsorted(self.offsets, options, side="right") - 1
         plans = np.tile(x, (len(options), 1))
@@ -250,7 +253,10 @@ class ChoiceSpace(Space):
         return plans
 
     def components(self) -> OptionComponents:
-        """Return a component for each option. Hints are given by option, so they need them all."""
+        """Return a component for each option, or for each interval of a wide ordered variable.
+
+        Where the hints describe options, no variable is cut into intervals.
+        """
         if self.hints is not None and self.hints.tell_of_options:
             return option_components(self.n_options, ordered=False)
         return option_components(self.n_options, self.ordered)
@@ -265,7 +271,11 @@ class ChoiceSpace(Space):
         return names
 
     def features(self, plans: Ints) -> Features:
-        """Describe ordered variables by their values and others by their options, a group each."""
+        """Describe the plans for a regression, with a group of columns for each variable.
+
+        An ordered or binary variable gives a number from 0 to 1, and any other a category. An
+        ordered one with 3 to 12 options gives both.
+        """
         is_binary, is_few = self.n_options <= 2, self.n_options <= _FEW_OPTIONS
         counted = np.flatnonzero(self.ordered | is_binary)
         named = np.flatnonzero(~is_binary & (is_few | ~self.ordered))
@@ -279,9 +289,10 @@ class ChoiceSpace(Space):
         return best_options(self.hints.shares, self.offsets, weights)
 
     def greedy_plans(self) -> Ints:
-        """Return the plan of least attributes for each objective (thesis 4.5.2), if there are any.
+        """Return the plan of least attributes for each objective; none without attributes.
 
-        Ties go to the option that is best in the other attributes, in their order.
+        These are the greedy plans of Bosman (2022), section 4.5.2. Ties go to the option that is
+        best in the other attributes, in their order.
         """
         if (attributes := self.attributes) is None:
             return super().greedy_plans()

@@ -15,7 +15,7 @@ class Edges(NamedTuple):
     """Edge hints for kernels. An open path is a tour through one more city, with free edges."""
 
     costs: Floats  # (objectives, cities, cities)
-    units: Floats  # by how much each objective's mean edge is above its least ones
+    units: Floats  # for each objective, the median excess of an edge over its city's least
     floors: Floats  # the sum of each city's least edge
     targets: Ints  # (cities, candidates): where to go from a city, the most promising first
     sources: Ints  # the same for where to come from
@@ -57,8 +57,8 @@ def floors_and_units(costs: Floats, *, diagonal: bool) -> CostScale:
 def candidates(costs: Floats, units: Floats, *, diagonal: bool) -> Ints:
     """Return, for each row of the matrices, the columns that rank best for some weights.
 
-    There are 20 for each objective and at most 60, with the most promising first. `units` scales
-    the objectives, and `diagonal` says whether a row may have its own column.
+    There are 20 for each objective, but at most 60 and no more than exist, with the most promising
+    first. `units` scales the objectives, and `diagonal` says whether a row may have its own column.
     """
     n_obj, n, _ = costs.shape
     size = min(n - (not diagonal), 20 * min(n_obj, 3))

@@ -7,7 +7,8 @@ import numpy as np
 
 from moaco_pymoo.core.compiled import Ints, kernel, subroutine
 
-# How often a known plan is changed at random before the search for a new one gives up.
+# How often a known plan is changed at random. After that, the search for a new one goes through
+# the plans in order if the space is small, and else gives up.
 MAX_RANDOM_CHANGES = 50
 
 

@@ -244,7 +244,10 @@ class PermutationSpace(Space):
         return PermutationNeighbourhood(self.n_var, self.hints, self.orderings(ordering))
 
     def simplest_neighbours(self, x: Ints, most: int, random_state: np.random.Generator) -> Ints:
-        """Return up to `most` copies of x with two places swapped, in random order."""
+        """Return up to `most` copies of x with two places swapped, in random order.
+
+        The two places may be the same, so some copies may equal x. See also `sample_moves`.
+        """
         i, j = np.divmod(sample_moves(self.n_var**2, most, random_state), self.n_var)
         i, j = i[i <= j], j[i <= j]
         plans, rows = np.tile(x, (len(i), 1)), np.arange(len(i))
@@ -291,7 +294,11 @@ class PermutationSpace(Space):
         return None if edges is None else LocalSearch(edges)
 
     def best_plans(self, weights: Floats) -> Ints:
-        """Return the nearest-neighbour tour or the optimal assignment for each row of weights."""
+        """Return the nearest-neighbour tour or the optimal assignment for each row of weights.
+
+        Edge hints give the tours, and otherwise position hints the assignments. Without either,
+        no plan is returned.
+        """
         if self.hints.edges is not None:
             return nearest_neighbour_tours(self.hints.edges, weights)
         if self.hints.positions is not None:

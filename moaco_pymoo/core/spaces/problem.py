@@ -105,6 +105,9 @@ class ChoiceProblem(Problem):
         """Return one plan or several as option numbers that a kernel can index with safely.
 
         Real values are rounded, so pymoo's default operators work too. The result may be X itself.
+
+        Raises ValueError if a plan has the wrong length, or chooses an option that does not
+        exist.
         """
         given = np.asarray(X)
         if given.ndim not in (1, 2) or given.shape[-1] != self.n_var:

@@ -102,10 +102,13 @@ class Space(Protocol):
     def make_new(
         self, known: FingerprintSet, plans: Ints, is_new: Bools, n_left: int, stream: Stream
     ) -> int:
-        """Change each plan that is not new, in place, until `known` does not hold it.
+        """Try to change each plan that is not new, in place, until `known` does not hold it.
 
         Each plan that becomes new is added to `known` and flagged in `is_new`. `n_left` is the
-        number of plans that `known` lacks, or -1 where they are too many to go through.
+        number of plans that `known` lacks, or -1 where they are too many to go through. With -1,
+        a plan is given up after `MAX_RANDOM_CHANGES` changes. By default a space changes no
+        plans.
+
         Returns how many plans became new.
         """
         return 0
@@ -131,7 +134,8 @@ class Space(Protocol):
     def simplest_neighbours(self, x: Ints, most: int, random_state: np.random.Generator) -> Ints:
         """Return up to `most` plans that are at most one simplest change from x, in random order.
 
-        That change is another option for one variable, or a swap of two items.
+        That change is another option for one variable, or a swap of two items. The result may
+        include x itself, and repeats.
         """
         raise NotImplementedError
 

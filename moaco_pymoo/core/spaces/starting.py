@@ -28,14 +28,20 @@ def given_population(plans: Any, problem: Problem) -> Population:
 
 
 def weighted_plans(space: Space, n: int = 50) -> Ints:
-    """Return the distinct plans that the hints favour for n sets of weights; none without hints."""
+    """Return the distinct plans that the hints favour for n sets of weights; none without hints.
+
+    The weights are evenly spread ones, cubed, which moves them towards the single objectives.
+    """
     plans = space.best_plans(spread_weights(n, space.n_obj) ** 3)
     _, first_rows = np.unique(space.fingerprints(plans), return_index=True)
     return plans[np.sort(first_rows)]
 
 
 def best_options(shares: Floats, offsets: Ints, weights: Floats) -> Ints:
-    """Return a plan for each row of weights: each variable's option of least weighted shares."""
+    """Return a plan for each row of weights: each variable's option of least weighted shares.
+
+    Each objective's shares are first scaled by their total excess over each variable's least.
+    """
     starts, n_options = offsets[:-1], np.diff(offsets)
     excess = shares - np.repeat(np.minimum.reduceat(shares, starts), n_options, axis=0)
     losses = (weights + _TIE_BREAK) @ (excess / np.maximum(excess.sum(axis=0), 1e-300)).T
@@ -45,7 +51,7 @@ def best_options(shares: Floats, offsets: Ints, weights: Floats) -> Ints:
 
 
 def nearest_neighbour_tours(edges: Floats, weights: Floats) -> Ints:
-    """Return a nearest-neighbour tour for each row of weights. Each starts from another city."""
+    """Return a nearest-neighbour tour for each row of weights. Tour k starts at city k modulo n."""
     n = edges.shape[1]
     scaled = (weights + _TIE_BREAK) / floors_and_units(edges, diagonal=False).units
     tours = np.empty((len(weights), n), dtype=np.int64)

@@ -64,7 +64,10 @@ def named_bounds(name: Any, var: Any) -> tuple[Any, Any]:
 
 
 def values_of_numbers(var: Any, numbers: Floats) -> list[Any]:
-    """Return the values that numbers stand for in one of `vars`: a `Choice`'s options, or them."""
+    """Return the values that the numbers stand for in one of a problem's `vars`.
+
+    For a `Choice` they are the options with these numbers, and else the numbers in its own type.
+    """
     if isinstance(var, Choice):
         options = list(var.options)
         return [options[int(k)] for k in numbers]

@@ -140,7 +140,11 @@ class Breeder:
         return plans
 
     def checked_start(self, problem: Problem, pop: Population) -> Population:
-        """Return the user's first population, or raise if its plans are of another problem."""
+        """Return the user's first population, or raise if its plans are of another problem.
+
+        Individuals that have values are rounded and clipped in place, and lose them if that
+        changes them.
+        """
         if self.space is not None and not self.is_all_given and self.repair is None:
             self.space.encode(pop.get("X"))
         self.conforming.conform(problem, pop[[bool(one.evaluated) for one in pop]])

@@ -19,9 +19,9 @@ N_CANDIDATES = 32
 
 
 class GuidedMutation(PlanMutation):
-    """Gives half of the children the best of some random moves by the hints.
+    """Gives each child, with a chance of a half, the best of some random moves by the hints.
 
-    The other half get the `blind` mutation, which reads no hints.
+    The others get the `blind` mutation, which reads no hints.
     """
 
     def __init__(self, blind: PlanMutation, moves: Neighbourhood) -> None:

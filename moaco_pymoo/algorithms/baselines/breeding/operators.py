@@ -29,7 +29,7 @@ class Variation:
     Attributes:
         crossover_rate: The probability that two parents are crossed, not copied.
         crossover_eta: SBX's distribution index; the larger, the nearer a child is to a parent.
-        mutations: How many of a child's variables mutate on average; at most half of them do.
+        mutations: How many of a child's variables mutate on average, capped at half of them.
         mutation_rate: The probability that a variable mutates, in place of `mutations`.
         mutation_eta: The polynomial mutation's distribution index.
     """

@@ -50,7 +50,8 @@ def accept_improvements(
 
     Row k of X, F and CV is a neighbour for descent `owners[k]`. It improves if it violates less, or
     at equal violation has a lower weighted sum of objectives, each divided by its unit.
-    `n_shortlisted` is the length of the scan's shortlist.
+    `n_shortlisted` is the length of the `Scan`'s shortlist. A descent that has no plan yet accepts
+    any. `descents` is changed in place.
     """
     for k in range(len(owners)):
         descent = owners[k]
@@ -64,7 +65,7 @@ def accept_improvements(
             for m in range(len(units)):
                 descents.F[descent, m] = F[k, m]
             descents.CV[descent] = CV[k]
-            # The scan goes on where it was: the moves just n_tried are the least likely to help.
+            # The scan goes on where it was: the moves just tried are the least likely to help.
             n_tried = max(descents.n_tried[descent], 0)
             descents.scan_starts[descent] += max(n_tried - n_shortlisted, 0)
             descents.n_tried[descent] = n_shortlisted if n_tried >= n_shortlisted else n_tried // 2

@@ -1,4 +1,7 @@
-"""How far each plan of the front has been explored, and whose turn it is."""
+"""How far each plan of the front has been explored, and whose turn it is.
+
+The *room* around a point measures how far it is from its neighbours: see `room_around`.
+"""
 
 import numpy as np
 
@@ -23,7 +26,11 @@ class Members:
         self._room: Floats | None = None
 
     def follow(self, F: Floats, random_state: np.random.Generator) -> None:
-        """Switch to the front F. Plans that stay keep their state, and new ones start afresh."""
+        """Switch to the front F. Plans that stay keep their state, and new ones start afresh.
+
+        F must be sorted by its first objective. A plan counts as staying if the old front has a
+        point with exactly the same values.
+        """
         scan_starts = random_state.integers(2**31, size=len(F))
         self.n_tried = _carry_over(self.F, F, self.n_tried, self.scan_starts, scan_starts)
         self.F, self.scan_starts, self._room = F, scan_starts, None
@@ -31,8 +38,7 @@ class Members:
     def choose(self, end: int, haste: float, most: int) -> Ints:
         """Return up to `most` rows of plans that have tried fewer than `end` moves, best first.
 
-        A plan's priority is the room around it, divided by its number of tries to the power
-        `haste`.
+        A plan's priority is `room_around(F) / (n_tried + 1) ** haste`.
         """
         if self._room is None:
             self._room = room_around(self.F)
@@ -46,7 +52,9 @@ class Members:
     def trade_offs(self, rows: Ints, units: Floats) -> Floats:
         """Return weights on the scaled objectives under which each of these plans is good.
 
-        `units` holds the range of each objective.
+        `units` holds the range of each objective. With two objectives the weights are at right
+        angles to the front, and at either end nearly all on the objective that is best there.
+        Otherwise they are the `strength_weights`.
         """
         F, last = self.F, len(self.F) - 1
         if F.shape[1] != 2 or not last:
@@ -59,11 +67,11 @@ class Members:
 
 
 def room_around(F: Floats) -> Floats:
-    """Return how much room there is around each point of a sorted front.
+    """Return how isolated each point of a front is. F must be sorted by its first objective.
 
-    With two objectives it is the optimistic hypervolume improvement: the rectangles between a point
-    and its two neighbours, or at an end twice the one. With more it is the squared crowding
-    distance, and at an end twice the largest.
+    With fewer than three points, each gets 1. Otherwise, with two objectives, it is the
+    optimistic hypervolume improvement of `_rectangle_areas`. With more it is the squared
+    crowding distance, where an extreme point gets twice the largest finite value.
     """
     if len(F) < 3:
         return np.ones(len(F))
@@ -75,7 +83,11 @@ def room_around(F: Floats) -> Floats:
 
 @kernel
 def _rectangle_areas(F: Floats) -> Floats:
-    """Return the area between each point of a sorted two-objective front and its neighbours."""
+    """Return for each point the summed areas of the rectangles that it spans with its neighbours.
+
+    F is a sorted front of two objectives and at least two points. Each objective is scaled to a
+    range of 1. The first and the last point get twice the area of their one rectangle.
+    """
     room = np.zeros(len(F))
     width, height = F[-1, 0] - F[0, 0], F[0, 1] - F[-1, 1]
     for k in range(len(F) - 1):

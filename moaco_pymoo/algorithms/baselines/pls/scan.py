@@ -1,4 +1,4 @@
-"""The order in which a plan's neighbours are n_tried."""
+"""The order in which a plan's neighbours are tried."""
 
 import math
 
@@ -64,7 +64,11 @@ class Scan:
 
 
 def _stride(n: int) -> int:
-    """Return a step that visits all n places of a cycle, with successive ones far apart."""
+    """Return a step that visits all n places of a cycle, with successive ones far apart.
+
+    It is coprime to n and near the golden section of n, unless its product with n would
+    overflow.
+    """
     stride = max(1, min(int(0.618 * n), 2**62 // max(n, 1)))
     while n and math.gcd(stride, n) > 1:
         stride -= 1

@@ -1,5 +1,8 @@
 """Pareto local search in two phases, with an anytime order and with perturbation.
 
+A *descent* is a local search on one weighted sum of the objectives. *Near* and *far* moves are
+those of the space's `Neighbourhood`, and `Scan` puts them in order.
+
 result = minimize(problem, get_algorithm("pls", problem), ("n_eval", 30_000), seed=1)
 """
 
@@ -37,7 +40,8 @@ class ParetoLocalSearch(Baseline, Colony):
         n_ants: The most neighbours evaluated at once, and the least in a generation.
         n_descents: The weighted sums of the first phase; 0 skips it.
         width: How many neighbours a new plan tries at once. It grows as they fail.
-        haste: How fast a plan loses its turn as its neighbours are tried. With 0 it keeps it.
+        haste: A plan's priority is divided by (its tries + 1) to this power. With 0, the most
+            isolated plans keep their turn until they have tried their moves.
         perturbation: The fraction of the evaluations that go to descents from perturbed plans. It
             is at least a half while the front has only far neighbours left.
         kick: The least number of random moves in a perturbation.
@@ -178,9 +182,8 @@ class ParetoLocalSearch(Baseline, Colony):
         """
         least = self._members.n_tried.min()
         fraction, end, haste = self.perturbation, self._scan.end_of_near, self.haste
-        if (
-            least < self._scan.n_shortlisted
-        ):  # the best moves of all plans come before the worse of any
+        # All plans try their shortlisted moves before any tries its other moves.
+        if least < self._scan.n_shortlisted:
             end, haste = self._scan.n_shortlisted, max(haste, 1)
         elif least >= end:
             fraction, end = max(fraction, 0.5), self._scan.end

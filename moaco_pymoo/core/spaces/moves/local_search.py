@@ -32,7 +32,7 @@ class Tour(NamedTuple):
 
 
 class Workspace(NamedTuple):
-    """The arrays of the local search. `set_weights` fills them for one set of weights."""
+    """The local search's arrays, `work` for short. `set_weights` fills them."""
 
     edges: Edges
     tour: Tour
@@ -72,7 +72,8 @@ class LocalSearch:
 def _improve(work: Workspace, X: Ints, weights: Floats, favour_strengths: bool) -> None:
     """Shorten each plan of X in place, by its row of weights.
 
-    With `favour_strengths`, each weight is first divided by the plan's excess in that objective.
+    With `favour_strengths`, each weight is first divided by the plan's excess over that
+    objective's floor. That changes `weights` in place.
     """
     edges, tour = work.edges, work.tour
     n_obj, n, _ = edges.costs.shape
@@ -92,7 +93,10 @@ def _improve(work: Workspace, X: Ints, weights: Floats, favour_strengths: bool) 
 
 @subroutine
 def set_weights(work: Workspace | None, weights: Floats) -> None:
-    """Weigh the edges, and find each city's cheapest predecessors. With None, compile nothing."""
+    """Fill `work` with the weighted edge costs and each city's cheapest predecessors.
+
+    If `work` is None, nothing is done, and numba compiles none of this code.
+    """
     if work is None:
         return
     weigh(work.edges.costs, weights, work.cost)
@@ -103,9 +107,11 @@ def set_weights(work: Workspace | None, weights: Floats) -> None:
 
 @subroutine
 def kick_and_descend(work: Workspace | None, x: Ints, stream: Stream) -> None:
-    """Take a step of an iterated local search: let stretches of x change places, and shorten it.
+    """Take a step of an iterated local search on x, in place. x may end up longer than before.
 
-    The search starts from the cities at the cuts, and one time in ten from all cities.
+    Once or twice, two adjacent segments are swapped, and then the tour is shortened. The search
+    starts from the cities at the cuts, and one time in ten from all cities. `set_weights` must
+    have filled `work`. If that is None, nothing is done.
     """
     if work is None:
         return
@@ -137,7 +143,11 @@ def wake(tour: Tour, city: int) -> None:
 
 @subroutine
 def descend(tour: Tour, cost: Floats, near: Ints, symmetric: bool) -> None:
-    """Exchange edges until no city is awake. `near` holds each city's cheapest predecessors."""
+    """Make improving exchanges of edges, in place, until no city is left on the stack.
+
+    Only the cities that `wake` has put there are looked at. `near` holds each city's cheapest
+    predecessors.
+    """
     n = len(tour.cities)
     for i in range(n):
         tour.places[tour.cities[i]] = i

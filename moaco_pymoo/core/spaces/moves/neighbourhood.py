@@ -50,7 +50,11 @@ class Neighbourhood:
 
 
 def sample_moves(n_moves: int, most: int, random_state: np.random.Generator) -> Ints:
-    """Return up to `most` of the numbers below `n_moves`, in random order."""
+    """Return up to `most` of the numbers below `n_moves`, in random order.
+
+    They are distinct if `n_moves` is at most a million. Above that, exactly `most` are drawn
+    with replacement, so some may repeat.
+    """
     if n_moves > _MOST_SHUFFLED:
         return random_state.integers(n_moves, size=most)
     return random_state.permutation(n_moves)[:most]

@@ -1,4 +1,7 @@
-"""The numbered neighbours of a permutation, and how a known permutation is made new."""
+"""The numbered neighbours of a permutation, and how a known permutation is made new.
+
+A *place* is an index into a permutation. The kinds of move are those of `rearranging`.
+"""
 
 import numpy as np
 
