@@ -1,4 +1,8 @@
-"""From raw DataFrames, read from files or built in Python, to checked and typed ones."""
+"""From raw DataFrames, read from files or built in Python, to checked and typed ones.
+
+A *part* is the rows of one table that share a header, and a *block* is a part whose cells have been
+converted to values. A *further column* is one that the schema lacks and a setting names.
+"""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -65,7 +69,7 @@ def check_tables(
 
     Args:
         further: A function that takes the settings, and returns the names of more columns of
-            numbers to read from the open tables.
+            numbers to read from the tables that allow them (`Table.open`).
     """
     faults = Faults(schema.tables)
     given = GivenSettings(schema, settings, keywords or {}, faults)
@@ -116,8 +120,8 @@ def _typed_table(
 ) -> pd.DataFrame:
     """Join a table's blocks into one typed DataFrame, and report their bad cells.
 
-    Rows that cannot be used are dropped, and so is the last row of each block in `totalled`. Each
-    column's currency signs are added to `signs`.
+    A lenient table's unusable rows are dropped, and so is the last row of each block in `totalled`.
+    A column that some block lacks is left out. Each column's currency signs are added to `signs`.
     """
     faults.register_rows(
         table.name, [(block.origin.source, block.part.frame.index) for block in blocks]

@@ -16,7 +16,7 @@ WARNING = "Warning: "  # how the notes begin that must not be overlooked
 
 # A column that is wrong throughout must not bury the other faults.
 _LISTED_PER_COLUMN = 100
-_GATHERED_FROM = 4
+_GATHERED_FROM = 4  # a fault that at least this many rows share is listed once, with its rows
 
 
 class Fault(NamedTuple):

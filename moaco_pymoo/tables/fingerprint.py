@@ -36,7 +36,7 @@ def fingerprint(
 
 
 def is_used(values: pd.Series, column: Column) -> bool:
-    """Return whether the column holds anything but its default or empty cells."""
+    """Return whether the column is required, or holds anything but its default or empty cells."""
     if column.required:
         return True
     if column.default is not None:

@@ -10,14 +10,16 @@ from moaco_pymoo.tables.faults import Faults
 from moaco_pymoo.tables.names import folded
 from moaco_pymoo.tables.schema import Schema, Table
 
-_COMPARISONS = 200_000  # of names in search of suggestions, which is a second or two
+# The pairs of names to compare for a column's "did you mean" suggestions: a second or two of work.
+_COMPARISONS = 200_000
 
 
 def merge_repeats(table: Table, frame: pd.DataFrame, faults: Faults) -> pd.DataFrame:
     """Return the table with one row for each set of rows that share its unique columns.
 
-    Each column's `repeats` says how its values are combined. Only a table with a column to sum is
-    merged.
+    Each column's `repeats` says how its values are combined, and without one the first row's value
+    is kept. Only a table with a column to sum is merged. `faults` gets a note, and forgets the
+    dropped rows.
     """
     ways = {name: column.repeats for name, column in table.columns.items() if column.repeats}
     if "sum" not in ways.values():
@@ -75,7 +77,10 @@ def implied_names(
 
 
 def check_unique(table: Table, frame: pd.DataFrame, faults: Faults) -> None:
-    """Record a fault for each row that repeats an earlier row's unique columns."""
+    """Record a fault for each row that repeats an earlier row's unique columns.
+
+    In a lenient table the row is recorded as skipped instead. `frame` is not changed.
+    """
     key = list(table.unique)
     if not key or not frame.duplicated(key).any():
         return
@@ -118,7 +123,9 @@ def note_near_matches(schema: Schema, tables: Mapping[str, pd.DataFrame], faults
 def check_references(table: Table, tables: Mapping[str, pd.DataFrame], faults: Faults) -> None:
     """Record a fault for each name that is missing from the table that its column refers to.
 
-    `tables` holds only the columns that could be read.
+    In a lenient table the name is recorded as skipped instead. Nothing is checked against an empty
+    table. For a column with `covers`, each name of the other table that has no row here is a fault
+    too. `tables` holds only the columns that could be read.
     """
     for name, column in table.columns.items():
         other, _, key = (column.refers_to or "").partition(".")

@@ -37,7 +37,9 @@ def words_of(name: str) -> str:
 def is_misspelling(name: str, known: str) -> bool:
     """Return whether the names differ by one wrong, missing, extra or swapped letter.
 
-    Two slips are too many, since they can turn `min` into `max`.
+    Case and punctuation are ignored. A digit in `name` is no slip, and a `known` name of three
+    letters or fewer has no misspellings. Two slips are too many, since they can turn `min` into
+    `max`.
     """
     ours, theirs = folded(name), folded(known)
     start = len(os.path.commonprefix([ours, theirs]))  # noqa: RUF071

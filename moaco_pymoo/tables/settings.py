@@ -91,7 +91,10 @@ class GivenSettings:
                 self._take(setting, value, origin)
 
     def _take(self, setting: Setting, value: Any, origin: Origin) -> None:
-        """Store a setting's value as a cell. A list or a dict is first turned into text."""
+        """Store a setting's value as a cell.
+
+        A list for a text setting, or a dict for `columns`, is first turned into text.
+        """
         if isinstance(value, list | tuple) and setting.kind == "text":
             if not value:
                 self.report(setting.name, "the list is empty")

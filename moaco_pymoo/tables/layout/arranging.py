@@ -1,4 +1,4 @@
-"""From each table's raw frames to parts whose columns are known."""
+"""From each table's raw frames to parts (rows that share a header) whose columns are known."""
 
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
@@ -126,9 +126,11 @@ def _excused_columns(table: Table, parts: PartsByTable, settings: Mapping[str, A
 def with_further_columns(
     schema: Schema, frames: Mapping[str, Any], names: Iterable[str], faults: Faults
 ) -> tuple[Schema, dict[str, tuple[str, str]]]:
-    """Widen the schema by columns of numbers with these names, which its open tables must have.
+    """Widen the schema by columns of numbers with these names.
 
-    Returns the wider schema, and for each name its table and its column's name there.
+    Returns the wider schema, and for each name its table and its column's name there. Each name
+    must be a header in one of the tables that allow further columns (`Table.open`). A name that is
+    in none of them, or is ambiguous, is recorded as a fault and left out.
     """
     tables, places = dict(schema.tables), {}
     headers = {name: _headers(t, frames.get(name)) for name, t in tables.items() if t.open}

@@ -36,7 +36,8 @@ class ColumnSetting:
     def meaning(self, header: str, table: Table, origin: Origin) -> list[Match] | None:
         """Return the columns that the setting says a header stands for.
 
-        The list is empty if the header is to be ignored. None means that no entry names it.
+        The list is empty if the header is to be ignored. None means that no entry names it. The
+        entries that fit are removed from `unused`.
         """
         found: list[Match] | None = None
         if not self._entries or not folded(header):

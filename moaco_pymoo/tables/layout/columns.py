@@ -1,4 +1,8 @@
-"""Deciding which of the user's columns is read as each column of a table."""
+"""Deciding which of the user's columns is read as each column of a table.
+
+A *part* is the rows of one table that share a header. A *candidate* is a column of the user's whose
+header may mean a certain column of the schema. Its *rank* is lower the surer that is.
+"""
 
 import re
 from collections.abc import Collection
@@ -105,7 +109,11 @@ def _is_usable(part: Part, column: Column, candidate: Candidate, taken: set[int]
 
 
 def refuse_rivals(part: Part, column: Column, candidates: list[Candidate], faults: Faults) -> None:
-    """Record a fault if another candidate is as good as the first, but holds other values."""
+    """Record a fault if another candidate is as good as the first, but holds other values.
+
+    Two headers that are both the column's exact name are a fault whatever they hold, unless the
+    column is only shown. `candidates` must be sorted with the best first.
+    """
     for rival in candidates[1:]:
         first = candidates[0]
         is_equal = precedence(rival) == precedence(first)
@@ -164,7 +172,10 @@ def _units_in_words(candidate: Candidate, column: Column) -> str:
 
 
 def _check_absent(part: Part, column: Column, faults: Faults, *, is_needed: bool) -> None:
-    """Record a fault if a column that the part lacks is needed, or seems to be misspelt."""
+    """Record a fault if a column that the part lacks is needed, or seems to be misspelt.
+
+    A misspelling is no fault in an optional column that does not bear on the evaluation.
+    """
     misspelt = [p for p, header in part.unused().items() if is_misspelling(header, column.name)]
     if is_needed and misspelt:
         cause = f"the column is missing. Is it {part.headers[misspelt[0]]!r}? Then rename that."
@@ -183,7 +194,10 @@ def _check_absent(part: Part, column: Column, faults: Faults, *, is_needed: bool
 
 
 def refuse_missing(part: Part, column: Column, faults: Faults) -> None:
-    """Record that a needed column is missing, and propose the header that most likely holds it."""
+    """Record a fault for a missing needed column, and propose a header for it if one is likely.
+
+    The proposal is added to `part.setting.proposed`, and that header's column counts as used.
+    """
     headers = [header for header in part.unused().values() if header]
     cause = "the column is missing."
     if column.help and headers:
@@ -204,7 +218,7 @@ def refuse_missing(part: Part, column: Column, faults: Faults) -> None:
 def _likeliest_position(part: Part, column: Column) -> int | None:
     """Return the position of the unused column that most likely is the missing one, or None.
 
-    Its cells must fit. A header like one of the column's usual names is preferred, and then cells
+    Half its cells must be readable. A header like a usual name is preferred, and so are cells
     of the usual form: varied words for a name, decimals for money, and whole numbers otherwise.
     """
     usual_names = [column.name, *(name for group in column.also for name in group.split(","))]

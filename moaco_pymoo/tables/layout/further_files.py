@@ -1,4 +1,8 @@
-"""A table in several files: whose rows each file holds, and which files must not be added."""
+"""A table in several files: whose rows each file holds, and which files must not be added.
+
+A file's *author* is whoever its rows come from, such as the supplier in `offers-acme.csv`. A *part*
+is the rows of one table that share a header.
+"""
 
 from moaco_pymoo.tables.faults import Faults
 from moaco_pymoo.tables.layout.part import Part, PartsByTable
@@ -45,7 +49,11 @@ def spell_authors(table: Table, parts: PartsByTable) -> None:
 
 
 def without_unfit_files(parts: list[Part], faults: Faults) -> list[Part]:
-    """Return a table's parts without the files that lack its columns or repeat another file."""
+    """Return a table's parts without the files that lack its columns or repeat another file.
+
+    Each file that is dropped gets a warning, or a fault if it is unclear which of two versions
+    holds. One file is always kept, whatever it lacks.
+    """
     files: dict[Origin, list[Part]] = {}
     for part in parts:
         files.setdefault(part.origin, []).append(part)

@@ -15,7 +15,7 @@ from moaco_pymoo.tables.values.units import PER, PIECES, TIME, time_unit, units_
 CHOSEN = -100  # the setting `columns` says so
 EXACT = 0
 DOUBTFUL = 50  # the header may mean something else
-_WITH_TIME_UNIT = 9  # the worst rank of a header that names a unit of time
+_WITH_TIME_UNIT = 9  # a header that names a unit of time gets this rank or a better one
 
 _LONGEST = 100  # characters; a longer cell is a sentence
 _SIGN = re.compile(

@@ -36,7 +36,11 @@ class _Pairing(NamedTuple):
 
 
 def link_names(schema: Schema, parts: Mapping[str, list[Part]], faults: Faults) -> None:
-    """Narrow the candidates for each column of names to the one that matches the other table."""
+    """Narrow the candidates for each column of names to the one that matches the other table.
+
+    The parts are changed in place, and names such as `[M6] bolt` may be shortened. Candidates stay
+    as they are where no names match. Lenient tables are not looked at as referrers.
+    """
     referrers: dict[str, list[tuple[Part, str]]] = {}
     for table in (table for table in schema.tables.values() if not table.lenient):
         for name, column in table.columns.items():
@@ -168,7 +172,7 @@ def _contradict(part: Part, a: _Pairing, b: _Pairing, names: Mapping[Candidate, 
 
 
 def _only_numbers_rows(cells: pd.Series, names: Mapping[Candidate, pd.Series]) -> bool:
-    """Return whether the cells are 1, 2, 3 and so on, while another column has real names.
+    """Return whether the cells are 1, 2, 3 and so on, while `names` offers another column.
 
     Such line numbers match any other table's numbers by chance.
     """

@@ -81,7 +81,11 @@ def report_unread_columns(part: Part, faults: Faults) -> None:
 def report_unread_row(
     table: Table, source: str, row: object, cells: Iterable[Any], faults: Faults
 ) -> None:
-    """Quote a title, a heading or a remark in the warning if it holds a figure or a term."""
+    """Quote a title, a heading or a remark in the warning if it holds a figure, a unit or a term.
+
+    The terms are those of `Layout.terms`. Nothing is quoted from a lenient table, or from one that
+    does not bear on the evaluation.
+    """
     text = " ".join(filled_texts(cells))
     if table.decides and not table.lenient and _states_something(text, table):
         faults.unread.add_row(source, row, text)
@@ -100,7 +104,11 @@ def is_line_total(header: str) -> bool:
 
 
 def is_running_number(part: Part, position: int) -> bool:
-    """Return whether a column only numbers the rows: its header says so, and its numbers rise."""
+    """Return whether a column only numbers the rows.
+
+    Either its header says so and its numbers never fall, or it is the first column and counts from
+    1 to at least 4.
+    """
     cells = [text.rstrip(".") for text in part.texts(position) if text[:1].isdigit()]
     if not cells or not all(text.isdecimal() and len(text) < 8 for text in cells):
         return False
@@ -156,7 +164,7 @@ def _repeats_what_was_read(part: Part, position: int) -> bool:
 
 
 def _is_product(part: Part, position: int) -> bool:
-    """Return whether a column is, in every row, the product of two other columns."""
+    """Return whether a column's numbers are, within rounding, the products of two other columns."""
     totals = possible_numbers(part.cells(position), part.origin, "money")
     others = (possible_numbers(part.cells(p), part.origin) for p in range(len(part.headers)))
     numeric = (own for p, own in enumerate(others) if p != position and not np.isnan(own).all())

@@ -51,7 +51,10 @@ _SAMPLE = 2000  # words
 
 
 def as_unicode(data: bytes) -> str | None:
-    """Return the text of a file in UTF-8, UTF-16 or UTF-32, or None if it is in a code page."""
+    """Return the text of a file in UTF-8, UTF-16 or UTF-32, or None if it is in a code page.
+
+    A ValueError that names the line is raised if the file is in Unicode but has invalid bytes.
+    """
     encoding = next((name for bom, name in _BYTE_ORDER_MARKS if data.startswith(bom)), "utf-8-sig")
     start = data[:200]
     if (
@@ -167,7 +170,7 @@ def _plausible_letters(word: str) -> bool:
 
 
 def _by_language(words: list[bytes], pages: list[str]) -> str | None:
-    """Return the code page whose letters are as frequent as in some language, or None."""
+    """Return the code page whose reading clearly best fits a language's letter counts, or None."""
     from charset_normalizer import from_bytes
 
     sample = b" ".join(words[:_SAMPLE])

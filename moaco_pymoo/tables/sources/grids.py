@@ -27,7 +27,11 @@ class NoHeaderError(ValueError):
 
 
 def table_from_text(text: str, table: Table, origin: Origin) -> pd.DataFrame:
-    """Read delimited text, with the separator that brings out the most known headers."""
+    """Read delimited text, with the separator that brings out the most known headers.
+
+    The separator is stored in `origin.style`. Errors are those of `table_from_rows`, and a
+    ValueError for a quotation mark that is not closed.
+    """
     text = text.replace("\0", "").rstrip("\x1a")
     start = text[:100_000]
     separators = [s for s in _SEPARATORS if s in start or s == ","]
@@ -37,7 +41,12 @@ def table_from_text(text: str, table: Table, origin: Origin) -> pd.DataFrame:
 
 
 def table_from_rows(rows: Iterable[Row], table: Table, origin: Origin) -> pd.DataFrame:
-    """Find the header, and return the rows below it with their numbers as the index."""
+    """Find the header, and return the rows below it with their numbers as the index.
+
+    Empty rows and repeats of the header are dropped, and a row of units is joined to the header.
+    Titles, notes and bad rows are recorded in `origin`. Raises a NoHeaderError if there is no
+    header, and a ValueError if there are too many rows or columns.
+    """
     filled = (row for row in rows if _is_filled(row[1]))
     top = list(islice(filled, HEADER_WITHIN))
     if not top and table.optional:
@@ -71,8 +80,9 @@ def table_from_rows(rows: Iterable[Row], table: Table, origin: Origin) -> pd.Dat
 def _header_position(top: list[Row], table: Table, origin: Origin) -> int:
     """Return the position of the row that names most of the table's columns.
 
-    A single sheet is surely meant as this table. So if it has no known header, the first row that
-    is full of words is taken, and the user is later asked what they mean.
+    A single sheet (one that holds two tables) is surely meant as this table. So if no row has two
+    known headers, the row with the most cells of words is taken, if it has at least three, and the
+    user is later asked what they mean. Raises a NoHeaderError if no row will do.
     """
     scores = [known_headers(cells, table) for _, cells in top]
     if origin.is_single_sheet and max(scores, default=0) < 2:
@@ -134,7 +144,10 @@ def _is_filled(cells: Sequence[Any]) -> bool:
 
 
 def _records(text: str, separator: str, *, strict: bool = True) -> Iterator[Row]:
-    """Yield the numbered rows of delimited text. Unless `strict`, a broken row just ends them."""
+    """Yield the numbered rows of delimited text.
+
+    A row that cannot be parsed raises a ValueError if `strict`, and otherwise ends the rows.
+    """
     lines = io.StringIO(text, newline="")
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
     number = 0

@@ -1,4 +1,7 @@
-"""Finding the cell formats, errors and hidden rows of .ods and .xls workbooks."""
+"""Finding the cell formats, errors and hidden rows of .ods and .xls workbooks.
+
+These are a sheet's *extras*: what calamine, the library that reads the values, does not report.
+"""
 
 import io
 import re

@@ -1,4 +1,4 @@
-"""The files and sheets that may hold tables, and a first look at what is in them."""
+"""Places, which are the files and sheets that may hold tables, and a first look into them."""
 
 import re
 from collections.abc import Iterable
@@ -37,7 +37,11 @@ class Place:
 
 
 def find_places(path: Path) -> list[Place]:
-    """Return the table files of a folder, the sheets of a workbook, or a text file itself."""
+    """Return the table files of a folder, the sheets of a workbook, or a text file itself.
+
+    A folder's hidden files, lock files and earlier results are left out. A workbook that is given
+    as `path` and cannot be read raises a ValueError.
+    """
     if path.is_dir():
         suffixes = (*TEXT, *WORKBOOK)
         files = [f for f in sorted(path.iterdir()) if f.suffix.lower() in suffixes and f.is_file()]
@@ -74,8 +78,12 @@ def first_rows(place: Place, book: Workbook | None = None) -> list[Row]:
 def single_sheets(places: list[Place], tables: list[Table], *, strict: bool = False) -> list[Place]:
     """Return the places that seem to hold two of these tables at once (see `Layout.also_holds`).
 
-    There are none if the two tables have places of their own. A place with the headers of both
-    tables counts. Unless `strict`, so does the only filled sheet of a file, whatever its headers.
+    There are none if both tables have a place named after them, or if one has and the places are in
+    several files. Otherwise each place with the headers of both tables counts, unless it is one of
+    several and is named after a third table.
+
+    If no place has those headers and `strict` is false, a lone file or a workbook's only filled
+    sheet counts whatever its headers, provided that it is not named after any table.
     """
     table = next((table for table in tables if table.layout.also_holds), None)
     if table is None:
@@ -109,7 +117,11 @@ class TextFiles:
         self._data = {path: path.read_bytes() for path in paths}
 
     def text(self, path: Path, page: str | None, origin: Origin) -> str:
-        """Return a file's text. Without a `page`, a code page is guessed and noted in `origin`."""
+        """Return a file's text, or raise a ValueError if it cannot be decoded.
+
+        A file in Unicode is read as such, whatever `page` says. Any other is read in the code page
+        `page`. If that is None, the page is guessed from all the files and noted in `origin`.
+        """
         data = self._data[path] if path in self._data else path.read_bytes()
         text = decoding.as_unicode(data)
         if text is not None:

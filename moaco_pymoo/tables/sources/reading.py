@@ -1,4 +1,8 @@
-"""The one reader of tables: a folder with a file for each, or a workbook with a sheet for each."""
+"""The one reader of tables: a folder with a file for each, or a workbook with a sheet for each.
+
+A *place* is a file or a sheet. A table's *further* places are those that are added to its first,
+such as `routes-north.csv`. A *single sheet* is a place that holds two tables at once.
+"""
 
 import gc
 import re
@@ -53,11 +57,12 @@ def read_tables(
 ) -> dict[str, pd.DataFrame]:
     """Return a raw DataFrame for each of the tables that is there, and for the settings.
 
-    Faults in the files travel with the frames, for `check_tables` to report with all others. So
-    do the frames of a table's further files.
+    Most faults travel with the frames, for `check_tables` to report with all others: a needed table
+    that is missing or unreadable gets an empty frame whose origin says why. The frames of a table's
+    further files travel in its origin too. A ValueError is raised at once if the files are too
+    large, or if several places could each be the single sheet.
 
-    Args:
-        options: Settings, of which `columns` and `ignore` bear on the reading.
+    Of the settings in `options`, only `columns` and `ignore` bear on the reading.
     """
     return _Reader(places, tables, {**options, "encoding": encoding}).read()
 

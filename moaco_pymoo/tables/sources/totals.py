@@ -13,7 +13,9 @@ TOTAL = re.compile(r"(?i)(grand |sub-?)?(totals?|totaal|totale|sum|summe|gesamt)
 def with_totals(blocks: Sequence[Sequence[Cells]]) -> set[int]:
     """Return the positions of the blocks whose last row is called Total and sums the others.
 
-    A name that other rows use too, as they would for the oil company, is a name like any other.
+    A block is the converted columns of rows that share a header. One column that adds up is enough,
+    and tables that were built in Python are never taken to have totals. A name that other rows use
+    too, as they would for the oil company Total, is a name like any other.
     """
     labels = {
         position: label for position, own in enumerate(blocks) if (label := _total_label(own))

@@ -1,4 +1,4 @@
-"""A block: the cells of one part of a table, converted to values."""
+"""A block: the cells of one part (rows of a table that share a header), converted to values."""
 
 import re
 from dataclasses import replace
@@ -85,7 +85,12 @@ class Block:
         return keep
 
     def values(self, start: int, faults: Faults) -> dict[str, np.ndarray]:
-        """Return each column's values. `start` is the table's position of the first row."""
+        """Return each column's values, after the table's layout has finished them.
+
+        A price for several units is divided by their number, unless its column `keeps_basis`. Of a
+        column that was read twice, the greater value holds. Faults may be recorded, and `start` is
+        the position in the table of the block's first row.
+        """
         values: dict[str, np.ndarray] = {}
         for cells in self.columns:
             name, own = cells.column.name, cells.values()

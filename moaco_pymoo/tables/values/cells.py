@@ -92,7 +92,10 @@ class Cells:
                 self.causes[code] = str(error)
 
     def resolve(self, code: int, value: Any) -> None:
-        """Give the ambiguous cell with this code the value of one of its readings."""
+        """Give the ambiguous cell with this code the value of one of its readings.
+
+        If the value breaks a rule of the column, the cell stays empty and is added to `causes`.
+        """
         text = self.ambiguous.pop(code).text
         try:
             self._accept(code, value, text)
@@ -286,7 +289,8 @@ class Cells:
     ) -> None:
         """Accept the value if all conventions agree on it, and else keep the cell as ambiguous.
 
-        `usual` is the convention to fall back on, if there is a customary one.
+        `fitting` is narrowed to the conventions that can read the cell. `usual` is the convention
+        to fall back on, if there is a customary one.
         """
         self.fitting.intersection_update(readings)
         values = set(readings.values())

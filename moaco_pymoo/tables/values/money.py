@@ -18,7 +18,7 @@ def reconcile_currencies(
     """Check the currency signs, and return the results' currency as far as they tell it.
 
     A foreign amount's currency goes into its row's column `currency`. In a table without that
-    column, the amount is converted.
+    column, the amount is converted. Both change `tables` in place, and some of `signs` are cleared.
 
     Args:
         own: The setting `currency`.

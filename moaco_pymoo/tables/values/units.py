@@ -118,7 +118,11 @@ def units_per(word: str) -> float:
 
 
 def converted(number: float, unit: str) -> float:
-    """Convert a number in this unit to days if it is a time, and otherwise to single units."""
+    """Convert a number in this unit to days if it is a time, and otherwise to single units.
+
+    Working days are multiplied by 7/5 and rounded up. A month is 30 days, with 5 more for each full
+    year. An unknown unit leaves the number as it is.
+    """
     if not math.isfinite(number):
         return number
     if unit == "working days":
