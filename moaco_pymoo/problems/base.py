@@ -74,7 +74,11 @@ class TableProblem(ChoiceProblem, Described):
 
     @classmethod
     def read(cls, source: str | os.PathLike[str], /, **options: Any) -> Self:
-        """Read a workbook or a folder of this family's tables. See `load_problem` for `options`."""
+        """Read a workbook or a folder of this family's tables.
+
+        See `load_problem` for `options`. A ValueError is raised if `source` does not exist or the
+        tables have faults.
+        """
         path = Path(source).expanduser()
         if not path.exists():
             raise ValueError(f"no folder or workbook is called {str(source)!r}")

@@ -44,7 +44,10 @@ def knee(F: ArrayLike) -> int:
 
 
 def _scaled(F: ArrayLike) -> Floats:
-    """Return the front with each objective scaled from 0, its best, to 1. A constant one is 0."""
+    """Return the front with each objective scaled from 0, its best, to 1. A constant one is 0.
+
+    A ValueError is raised if the front is empty, is no matrix or single point, or is not finite.
+    """
     front = np.asarray(F, dtype=float)
     if front.ndim == 1:  # pymoo's shape for a single point
         front = front[None]

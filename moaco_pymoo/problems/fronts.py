@@ -79,13 +79,20 @@ def non_dominated_rows(F: Floats) -> Ints:
 
 
 def stored_front(problem: Any) -> Front | None:
-    """Return the proven front of the library's instance with this problem's data, if any."""
+    """Return the proven points stored for the library's instance with this problem's data.
+
+    They may be only some of the front: see `Front.status`. The result is None if nothing is stored,
+    and for a user's subclass, which may evaluate the same tables differently.
+    """
     path = _stored_path(problem)
     return None if path is None else read_front(path, problem)
 
 
 def best_known_front(problem: Any) -> BestKnownFront | None:
-    """As `stored_front`, but a partial front comes with its best known points."""
+    """As `stored_front`, but an incomplete front comes with its best known points, if any.
+
+    Those plans are evaluated with `problem`, and the infeasible and dominated ones are dropped.
+    """
     path = _stored_path(problem)
     if path is None or (front := read_front(path, problem)) is None:
         return None
@@ -112,7 +119,10 @@ def _stored_path(problem: Any) -> Path | None:
 
 
 def read_front(path: Path, problem: Any) -> Front | None:
-    """Return the proven front in a file, or None if it belongs to other data."""
+    """Return the proven points in a file, or None if it belongs to other data.
+
+    A ValueError is raised if the file is malformed or has a newer format.
+    """
     try:
         stored = json.loads(path.read_bytes())
         if stored["format"] > FORMAT:
@@ -133,7 +143,10 @@ def read_front(path: Path, problem: Any) -> Front | None:
 
 
 def read_unproven(path: Path, problem: Any) -> Unproven | None:
-    """Return the best known plans in a file, or None if it has none for this problem's data."""
+    """Return the best known plans in a file, or None if it has none for this problem's data.
+
+    A ValueError is raised if the file is malformed.
+    """
     try:
         stored = json.loads(path.read_bytes())
         if stored["fingerprint"] != problem.fingerprint or "best_known" not in stored:
@@ -151,7 +164,8 @@ def write_front(
 ) -> None:
     """Store a front as JSON: its description on the first line, then a line a point.
 
-    Best known plans follow on one line. Neighbours differ little, so their changes are packed.
+    The plans of `best` follow on one line, unless the front is complete. Consecutive plans differ
+    little, so their differences are stored, compressed.
     """
     description = {
         "format": FORMAT,

@@ -29,7 +29,10 @@ def grouped(groups: Ints, n_groups: int) -> tuple[Ints, Ints]:
 
 
 def one_plan(problem: ChoiceProblem, x: ArrayLike) -> Ints:
-    """Return x as a checked vector of option numbers. It may also be a matrix of one row."""
+    """Return x as a vector of option numbers, or raise a ValueError if it is not one valid plan.
+
+    It may also be given as a matrix of one row.
+    """
     plans = problem.choices(x)
     if plans.size != problem.n_var:
         raise ValueError(f"expected one plan, but the shape is {plans.shape}")

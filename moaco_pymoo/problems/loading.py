@@ -70,8 +70,9 @@ def _from_library(name: str, options: dict[str, Any]) -> Any:
 def _likely_families(places: "list[Place]") -> list[str]:
     """Return the families whose tables best match these files or sheets, by their names.
 
-    Those are the families that have all their needed tables here, or else those that have the
-    largest fraction of them. The list is empty if no name matches.
+    The best have all their needed tables here under their exact names. Next come those that have
+    them all under any name, and then those that have the largest fraction of them. The list is
+    empty if no needed table is named.
     """
     from moaco_pymoo.tables.sources.naming import Named, table_named
 

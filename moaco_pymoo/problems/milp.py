@@ -161,7 +161,8 @@ class Milp:
     def set_amounts(self, objective: int | str, amounts: ArrayLike) -> None:
         """Name figures of which each of an objective's values is a sum with whole factors.
 
-        That is needed where it has columns that are not integer.
+        The objective's step is found from them. They are needed where it has columns that are not
+        integer: a lead time, for example, is a sum of the options' times.
         """
         if (place := self._place(objective)) is not None:
             self.amounts[place] = np.asarray(amounts, float).ravel()
@@ -216,7 +217,10 @@ class Milp:
         return self._matrix
 
     def parts(self) -> Ints:
-        """Return the number of each column's part. No row joins columns of different parts."""
+        """Return, for each column, the number of its independent part of the MILP.
+
+        The parts are the connected components of the columns, where a row connects all that it has.
+        """
         from scipy.sparse import coo_array
         from scipy.sparse.csgraph import connected_components
 

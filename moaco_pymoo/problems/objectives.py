@@ -82,7 +82,8 @@ class Menu:
     def choose(self, text: str, columns: Iterable[str] = ()) -> tuple[Objective, ...]:
         """Return the objectives that the setting's text names, in its order.
 
-        `columns` are the headers that may be named beside the family's own objectives.
+        `columns` are the headers that may be named beside the family's own objectives, if the menu
+        has `ways`. An unknown or repeated entry, or an empty list, raises a ValueError.
         """
         # Brackets and quotes come with a list that was typed as Python or TOML writes it.
         listed = text[1:-1] if text.startswith("[") and text.endswith("]") else text
@@ -121,7 +122,7 @@ class Menu:
         return Objective(name)
 
     def places(self, chosen: Sequence[Objective]) -> Ints:
-        """Return the index in `names` of each chosen objective. None may be a user's column."""
+        """Return the index in `names` of each chosen objective. All must be the family's own."""
         return np.array([self.names.index(objective.name) for objective in chosen])
 
 

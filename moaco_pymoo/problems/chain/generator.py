@@ -8,7 +8,10 @@ import pandas as pd
 
 
 class _Kind(NamedTuple):
-    """The ranges from which a kind of stage draws its options, near the notebook chain's."""
+    """The ranges from which a kind of stage draws its options.
+
+    They are near those of the published supply chain of a notebook computer.
+    """
 
     option: str  # the word in its options' names
     days: tuple[int, int]  # of the slowest option
@@ -44,7 +47,7 @@ def generate(
         option_counts: How many stages have one option, how many have two, and so on. Without
             it, each has two to four.
         extra_links: How many times a part goes into a further assembly. With 0 the links form a
-            tree, as in the paper.
+            tree, as in Moncayo-Martínez and Mastrocinque (2016).
     """
     products = len(demands)
     least = products + (products > 1)

@@ -8,17 +8,22 @@ from moaco_pymoo.problems.chain.stock import NO_VARIABLE, Stock, count_options
 
 
 def option_hints(network: Network) -> tuple[Floats, Floats]:
-    """Return the shares and the attributes of the stages' options, for cost and lead time."""
+    """Return the shares and the attributes of the stages' options, for cost and lead time.
+
+    Each has a row for each option. The shares are its cost over the period, and its time weighted
+    by its stage's `criticality`. The attributes are its unit cost and its time.
+    """
     time_share = np.repeat(criticality(network), np.diff(network.offsets)) * network.time
     shares = np.column_stack([network.cost, time_share])
     return shares, np.column_stack([network.unit_cost, network.time])
 
 
 def stock_hints(network: Network, stock: Stock) -> tuple[Floats, Floats]:
-    """Return the shares and the attributes of a plan with safety stock, for all four objectives.
+    """Return the shares and the attributes of a chain with safety stock, for all four objectives.
 
-    The cost of stock is estimated from the plan in which each stage has an average option, and
-    covers its own time from stock.
+    The columns are `cost`, `lead_time`, `safety_stock_cost` and `service_time`. The cost of stock
+    is estimated from the plan in which each stage has an average option, and covers its own time
+    from stock.
     """
     counts = np.diff(network.offsets)
     cost, days = (
@@ -51,7 +56,7 @@ def stock_hints(network: Network, stock: Stock) -> tuple[Floats, Floats]:
 
 
 def _covering(rate: float | Floats, days: Floats | Ints) -> Floats:
-    """Return the cost of the stock that covers so many days, if covering one costs `rate`."""
+    """Return the cost of stock for so many days: `rate` times their square root, or 0 for none."""
     return rate * np.sqrt(np.maximum(days, 0))
 
 
@@ -75,7 +80,8 @@ def _stock_cost_of_limits(
     """Estimate what each limit on a service time adds, with an array for each stage that has one.
 
     A longer service time saves the stage's own stock, and needs more at the stages that it feeds.
-    Each of those divides that cost among its inputs. `rate` and `days` are as above.
+    Each of those divides that cost among its inputs. `rate` and `days` are as for
+    `_stock_cost_of_options`.
     """
     n_inputs = np.diff(network.input_starts)
     costs = {

@@ -18,7 +18,7 @@ def evaluate(network: Network, X: Ints) -> Floats:
 
 
 def start_finish_and_slack(network: Network, x: Ints) -> tuple[Floats, Floats, Floats]:
-    """Return each stage's start, its finish, and the days that it may slip without a delay."""
+    """Return each stage's start, its finish, and the days it may slip within the lead time."""
     time, start, after = np.zeros((3, len(x)))
     _evaluate(network, x[None], np.empty((1, 2)), time, start)
     _longest_paths(np.ascontiguousarray(network.links[::-1, ::-1]), time, after)
@@ -43,9 +43,10 @@ def _evaluate(network: Network, X: Ints, F: Floats, time: Floats, start: Floats)
 
 @kernel
 def _longest_paths(links: Ints, time: Floats, start: Floats) -> None:
-    """Raise each stage's start to the finish of all that feed it (equation 4).
+    """Raise each stage's `start`, in place, to the finish of all that feed it (equation 4).
 
-    A loop over each stage's inputs would mispredict its end, and so slow down on large networks.
+    The links into a stage must come before those out of it. A loop over each stage's inputs would
+    mispredict its end, and so slow down on large networks.
     """
     for link in range(len(links)):
         source, target = unsigned(links[link, 0]), unsigned(links[link, 1])

@@ -28,7 +28,10 @@ def why_not_linear(problem: "SupplyChainConfiguration") -> str:
 
 
 def formulate(problem: "SupplyChainConfiguration") -> Milp:
-    """Return the chain as a MILP that chooses its options, or else its service times."""
+    """Return the chain as a MILP that chooses its options, or with safety stock its service times.
+
+    A ValueError is raised if `why_not_linear` gives a reason.
+    """
     if reason := why_not_linear(problem):
         raise ValueError(reason)
     if problem.stock is None:

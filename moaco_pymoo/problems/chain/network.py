@@ -62,7 +62,7 @@ def build_network(data: Checked) -> Network:
     return Network(
         offsets=offsets,
         rows=rows,
-        cost=units * unit_cost,  # equation 2
+        cost=units * unit_cost,
         unit_cost=unit_cost,
         time=time,
         sold=sold,
@@ -76,7 +76,7 @@ def build_network(data: Checked) -> Network:
 
 
 def _feeding_order(data: Checked, sources: Ints, targets: Ints) -> Ints:
-    """Return the stages in topological order, or record a fault if the links form a cycle."""
+    """Return the stages in topological order, or none with a fault if the links form a cycle."""
     names = data["stages"]["stage"].tolist()
     sorter: graphlib.TopologicalSorter[int] = graphlib.TopologicalSorter(
         dict.fromkeys(range(len(names)), ())

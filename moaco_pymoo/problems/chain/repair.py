@@ -15,8 +15,8 @@ from moaco_pymoo.problems.chain.stock import NO_VARIABLE, Stock
 from moaco_pymoo.problems.chain.tree import Graph, Tree, optimise_days, service_node, wait_node
 from moaco_pymoo.problems.randomness import repair_generator
 
-# The days and the arcs that the repair works through for each plan, on average. On a larger chain
-# it improves only some of the plans, so that a search takes about as long as on a small one.
+# The mean work for each plan, counted in the days and arcs of `tree.Graph`. On a larger chain
+# the repair tries fewer of the plans, so that a search takes about as long as on a small one.
 WORK = 4_000
 # The greatest fraction of the plans that it works on. Most of its results are plans that are known,
 # so an algorithm that got only those would spend its time on looking for new ones.
@@ -34,7 +34,7 @@ class Chain(NamedTuple):
 
 
 class PlacementRepair(Repair):
-    """Changes a plan's service times so that its safety stock costs less, and never more.
+    """Tries to lower the cost of some plans' safety stock by new service times. It never raises it.
 
     The options and the customers' common limit stay as they are. Every plan is feasible without it.
 

@@ -113,7 +113,10 @@ def _max_service_times(data: Checked) -> Floats:
 
 
 def _longest_times(data: Checked, network: Network, days: Floats) -> tuple[Floats, Floats]:
-    """Return the longest that each stage may wait, and the longest that it may promise."""
+    """Return the longest that each stage may wait, and the longest that it may promise.
+
+    A fault is recorded if the stages' longest replenishment times sum to more than `MAX_DAYS`.
+    """
     allowed = _max_service_times(data)
     slowest = np.maximum.reduceat(days, network.offsets[:-1])
     wait, service = np.zeros((2, len(slowest)))
@@ -164,7 +167,10 @@ def _pooled(network: Network, deviation: Floats) -> Floats:
 
 
 def _common_factor(data: Checked) -> float | None:
-    """Return the safety factor that the settings give, directly or as a service level, or None."""
+    """Return the safety factor that the settings give, directly or as a service level, or None.
+
+    A ValueError is raised if both are given, or if the level is not at least 0.5 and below 1.
+    """
     factor, level = data.settings["safety_factor"], data.settings["service_level"]
     if level is None:
         return factor

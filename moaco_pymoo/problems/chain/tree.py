@@ -79,7 +79,7 @@ class Graph(NamedTuple):
 
 
 class Tree(NamedTuple):
-    """Room for a spanning forest of the nodes, and for the dynamic program on it."""
+    """Scratch arrays for a spanning forest of the nodes, and for the dynamic program on it."""
 
     order: Ints  # (nodes,) each comes after its parent
     parent: Ints  # (nodes,) or NO_NODE for a root

@@ -33,7 +33,8 @@ def check_actual(data: Checked) -> None:
 def actual_plan(data: Checked, quotes: Quotes, order: OrderArrays, prices: Floats) -> Ints | None:
     """Return the plan that buys each line from its supplier in `actual`, at the lowest price.
 
-    Return None if there is no such table, or if one of those suppliers cannot cover its line.
+    `prices` has one for each option. Return None if there is no such table, or, with a note, if one
+    of those suppliers cannot cover its line.
     """
     actual = data["actual"][data["actual"]["item"].isin(quotes.lines["item"])]
     if actual.empty:

@@ -1,4 +1,4 @@
-"""Synthetic orders of a given shape, with the lead times and fixed costs of Bosman's Table 2."""
+"""Synthetic orders, with the lead times and fixed costs of Table 2 in Bosman (2022)."""
 
 import numpy as np
 import pandas as pd
@@ -26,8 +26,8 @@ def generate(
 
     Args:
         breaks: How many further rows each offer has, with lower prices from larger quantities.
-        stock: Whether every offer has a stock. Four in ten are then below the line's quantity.
-        free_shipping: Whether half of the suppliers ship for free from some value on.
+        stock: Whether every offer has a stock. About four in ten are below the line's quantity.
+        free_shipping: Whether about half of the suppliers ship for free from some value on.
     """
     breaks = checks.count("breaks", breaks, low=0)
     n_offers = round(lines * offers_per_line)
@@ -89,7 +89,7 @@ def _who_offers_what(
 
 
 def _pack_sizes(random: np.random.RandomState, quantity: Floats) -> Floats:
-    """Return a pack size for each quantity: 1 for four in ten, else a usual one that fits it."""
+    """Draw a pack size for each quantity: 1 with a chance of 0.4, else one up to 1.25 times it."""
     n_fitting = np.searchsorted(PACK_SIZES, 1.25 * quantity, side="right")
     sizes = PACK_SIZES[(random.random_sample(len(quantity)) * n_fitting).astype(int)]
     return np.where(random.random_sample(len(quantity)) < 0.4, 1.0, sizes)
@@ -114,7 +114,7 @@ def _with_breaks(
 ) -> pd.DataFrame:
     """Return the offers with price breaks around their lines' quantities.
 
-    Each break starts at 2.5 times the quantity of the last, and is 3% to 15% cheaper.
+    Each break starts at about 2.5 times the quantity of the last, and is 3% to 15% cheaper.
     """
     first = quantity * random.lognormal(0, 0.7, len(offers)) / 2.5 ** ((breaks - 1) / 2)
     tiers = [offers.assign(min_quantity=1.0)]

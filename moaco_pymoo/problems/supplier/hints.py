@@ -1,4 +1,7 @@
-"""The hints of an order: what each option and each supplier add to the chosen objectives."""
+"""The hints of an order: what each option and each supplier add to the chosen objectives.
+
+A *part* is what an option buys under one offer, and a *split* is an option with several parts.
+"""
 
 from collections.abc import Mapping
 from typing import Any

@@ -1,4 +1,8 @@
-"""Supplier selection as a MILP."""
+"""Supplier selection as a MILP.
+
+A *part* is what an option buys under one offer. A *top-up* buys more of one part, to reach a
+*threshold*: its supplier's minimum or free shipping.
+"""
 
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -60,7 +64,10 @@ def why_not_linear(problem: "SupplierSelection") -> str:
 
 
 def formulate(problem: "SupplierSelection") -> Milp:
-    """Return the order as a MILP: a binary for each option and supplier, and packs for top-ups."""
+    """Return the order as a MILP: a binary for each option and supplier, and packs for top-ups.
+
+    A ValueError is raised if `why_not_linear` gives a reason.
+    """
     if reason := why_not_linear(problem):
         raise ValueError(reason)
     order, has_cost = problem.arrays, "cost" in problem.objectives
@@ -194,7 +201,8 @@ def _add_top_ups(
 ) -> TopUpColumns:
     """Add the columns of a supplier's top-ups, each allowed only if its part is bought.
 
-    The top-ups at one offer's own price differ only in their room, so they share their columns.
+    The top-ups at one offer's own price differ only in how many packs they may add, so they share
+    their columns.
     """
     top_ups, part = order.top_ups, run_numbers(order.top_ups.starts)
     useful = np.flatnonzero(np.isin(part, own.parts) & (most_packs != _NEVER))
@@ -220,7 +228,7 @@ def _add_top_ups(
 
 
 def _most_packs(order: OrderArrays) -> Floats:
-    """Return the most further packs that any plan takes with each top-up, or _NEVER."""
+    """Return an upper bound on each top-up's further packs, or _NEVER if it can never pay."""
     top_ups, terms, part = order.top_ups, order.terms, run_numbers(order.top_ups.starts)
     price, free_over = top_ups.pack_price, np.nan_to_num(terms.free_over, posinf=0)
     for_minimums = top_up_packs(order, terms.min_value, terms.min_units)

@@ -126,10 +126,11 @@ class SupplierSelection(TableProblem):
             out["G"] = violations
 
     def plan(self, x: ArrayLike) -> pd.DataFrame:
-        """Return what to buy: a row for each line, or for each part of a line that is split.
+        """Return what to buy: a row for each line, or for each offer used by a line that is split.
 
         `units` and `value` include any top-up. A supplier's `fixed_cost` and `penalty` stand on its
-        first row, so that the plan's cost is the sum of `value`, `fixed_cost` and `penalty`.
+        first row, so that the plan's cost is the sum of `value`, `fixed_cost` and `penalty`. A plan
+        that overdraws a shared stock is first fitted into it, as it is for its evaluation.
         """
         return self._purchase(x).lines()
 
@@ -146,7 +147,10 @@ class SupplierSelection(TableProblem):
         return self._purchase(x).orders()
 
     def order_tables(self, x: ArrayLike) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """Return the plan's purchase orders as two tables: all lines, and each order's totals."""
+        """Return the plan's purchase orders as two tables: all lines, and each order's totals.
+
+        A ValueError is raised if the plan is infeasible.
+        """
         return self._purchase(x).order_tables()
 
     def details(self) -> dict[str, pd.DataFrame]:

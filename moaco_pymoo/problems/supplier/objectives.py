@@ -1,4 +1,8 @@
-"""The chosen objectives as sums over the options and the suppliers that a plan uses."""
+"""The chosen objectives as sums over the options and the suppliers that a plan uses.
+
+A *part* is what an option buys under one offer, and a *split* is an option with several parts. An
+objective's *way* is how a user's column is summed over a plan, such as `per_unit` or `mean`.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -177,7 +181,7 @@ def summands(
             cost = over_parts(order, parts.value * (1 + order.terms.sure_rate()[parts.supplier]))
             prices = unit_prices(quotes, order, with_freight=True)
             return Summands(cost, order.terms.fixed_cost, order.scale, prices, False)
-        if kind == "late_fraction":  # equation 17
+        if kind == "late_fraction":  # Bosman (2022), equation 17
             return Summands((late > 0).astype(float), no_supplier, n_lines, days, True)
         if kind == "days_late":
             return Summands(late, no_supplier, 1, days, True)
@@ -243,7 +247,7 @@ def besides_cost(objectives: Mapping[str, Summands], order: OrderArrays) -> Othe
 
 
 def note_uncounted_top_ups(chosen: Sequence[Objective], data: Checked, order: OrderArrays) -> None:
-    """Note, for each objective that is summed per unit, that it leaves out the units of top-ups."""
+    """Note that objectives summed per unit leave out top-ups, if the order can have any."""
     for objective in chosen:
         if objective.way == "per_unit" and order.terms.has_threshold().any():
             data.faults.note(

@@ -3,6 +3,9 @@
 The kernel adds up what a plan buys from each supplier in a *ledger*, which has an entry for each
 supplier. Most suppliers can be billed from that at once. The few at which a top-up may pay go on to
 `top_ups.cheapest_way_to_pay`.
+
+A *part* is what an option buys under one offer. A *top-up* buys more of it, to reach a supplier's
+minimum or free shipping. Money is in *ticks* of `1 / scale` until it is written into F.
 """
 
 from typing import NamedTuple
@@ -88,7 +91,11 @@ class Pricing:
             )
 
     def evaluate(self, X: Ints) -> tuple[Floats, Floats]:
-        """Return F and G. G sums the fractions of strict minimums that a plan cannot reach."""
+        """Return F and G for plans that are within every shared stock.
+
+        G has one column. It sums, over the suppliers whose strict minimum no top-up reaches, the
+        fraction of that minimum that is missing.
+        """
         return self._evaluate(X, np.empty(len(self._terms), LEDGER_ENTRY))
 
     def ledger(self, x: Ints) -> Records:
@@ -254,7 +261,7 @@ def _bill_without_top_ups(
             freight *= to_free > 0
             may_pay |= (to_free > 0) & (to_free < freight + penalty * is_short)
         entry["charge"] = charge = penalty * (is_short & (not may_pay))
-        cost += value + freight  # equation 2
+        cost += value + freight  # Bosman (2022), equation 2
         cost += charge
         pending[unsigned(n_pending)] = supplier
         n_pending += may_pay

@@ -1,4 +1,8 @@
-"""A plan as tables: its lines, its totals and a purchase order for each supplier."""
+"""A plan as tables: its lines, its totals and a purchase order for each supplier.
+
+A *part* is what the plan buys of one line under one offer. *Ticks* are the units in which the
+order's arrays count money, `OrderArrays.scale` of them to one unit of the currency.
+"""
 
 from dataclasses import dataclass
 
@@ -174,7 +178,10 @@ class Purchase:
         return pd.DataFrame(columns)
 
     def order_tables(self) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """Return the lines of all purchase orders, and a row of totals for each, as quoted."""
+        """Return the lines of all purchase orders, and a row of totals for each, as quoted.
+
+        A ValueError is raised if the plan misses a supplier's strict minimum.
+        """
         suppliers = self._quotes.suppliers
         if self._misses_strict_minimum.any():
             raise ValueError(
@@ -216,7 +223,7 @@ class Purchase:
         return pd.DataFrame(lines), pd.DataFrame(totals)
 
     def orders(self) -> dict[str, PurchaseOrder]:
-        """Return the purchase orders by supplier."""
+        """Return the purchase orders by supplier, or raise a ValueError as `order_tables` does."""
         lines, totals = self.order_tables()
         places = lines.groupby("supplier").indices
         lines = lines.drop(columns="supplier")

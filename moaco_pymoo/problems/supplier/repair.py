@@ -1,6 +1,7 @@
 """Moving lines so that suppliers meet their minimums (Bosman 2022, Algorithms 2 to 4).
 
-A supplier is *short* if it is used but is below one of its minimums.
+A supplier is *short* if it is used but is below one of its minimums. A *part* is what an option
+buys under one offer, and a *top-up* buys more of a part than its line needs.
 """
 
 from collections.abc import Mapping
@@ -25,10 +26,12 @@ _NO_OPTION = -1
 
 
 class MinimumsRepair(Repair):
-    """Gives a supplier that is below its minimum more lines, or takes all of its lines away.
+    """Tries to give a supplier that is below its minimum more lines, or to take all of them away.
 
-    Where neither works, the plan stays as it is and its evaluation tops it up (Algorithm 5). If
-    stock rules that out too, the supplier sells all that it has of one line after another.
+    Where neither works, or where the change costs more than the supplier's penalty, its lines stay
+    as they are. The evaluation then tops it up (Algorithm 5) or pays the penalty. If the minimum is
+    strict and stock rules out a top-up, the supplier sells all that it has of one line after
+    another. A repaired plan may still be infeasible.
     """
 
     def __init__(
@@ -202,7 +205,9 @@ def _disperse_lines(
 ) -> tuple[bool, int, float]:
     """Move each of a supplier's lines to its best option at other suppliers in use (Algorithm 3).
 
-    Return whether all of them could move, how many did, and by how much the cost rose.
+    Return whether all of them could move, how many did, and by how much the goods and the freight
+    rose. It stops at the first line that cannot. Nothing is undone: the options that were given up
+    are left in `draft.replaced`.
     """
     n_moved, increase = 0, 0.0
     for entry in range(tables.catalogue_starts[supplier], tables.catalogue_starts[supplier + 1]):
@@ -232,7 +237,8 @@ def _attract_lines(
 ) -> tuple[bool, int, float]:
     """Give a supplier lines that others can spare, until it meets its minimums (Algorithm 4).
 
-    Return whether it then meets them, how many lines moved, and by how much the cost rose.
+    Return whether it then meets them, how many lines moved, and by how much the goods and the
+    freight rose. Nothing is undone: the options that were given up are left in `draft.replaced`.
     """
     n_moved, increase = 0, 0.0
     for entry in range(tables.catalogue_starts[supplier], tables.catalogue_starts[supplier + 1]):
@@ -263,7 +269,10 @@ def _attract_lines(
 
 @subroutine
 def _buy_whole_stocks(tables: RepairTables, terms: Terms, draft: Draft, supplier: int) -> None:
-    """Buy all that a supplier has of one line after another, until a top-up can do the rest."""
+    """Buy all that a supplier has of one line after another, until a top-up can do the rest.
+
+    If its lines run out first, it stays below its minimum.
+    """
     for entry in range(tables.catalogue_starts[supplier], tables.catalogue_starts[supplier + 1]):
         if not _is_stuck(tables, terms, draft, supplier):
             return

@@ -3,6 +3,9 @@
 These are subroutines of the kernel in `pricing`. They take its arrays of records: `parts`,
 `top_ups`, one supplier's `terms` and its ledger `entry`. The supplier's parts in the plan form a
 list, which starts at the entry's `last_part` and goes on through `previous`.
+
+A *part* is what the plan buys of one line under one offer, and a *top-up* buys more of it. The
+*ledger* has an entry of totals for each supplier. A minimum is *strict* if it has no penalty.
 """
 
 from typing import TYPE_CHECKING, Any
@@ -165,10 +168,11 @@ def _value_of_proportional_top_up(
     top_ups: Records,
     previous: Ints,
 ) -> float:
-    """Return the value that is added if all parts grow alike up to the targets (Algorithm 5).
+    """Return the value that is added if all parts grow alike up to the targets.
 
-    It is infinite if a part would pass its stock or reach a break, or if the parts on shared stocks
-    together would add more than one of those stocks has left.
+    This is Algorithm 5 of Bosman (2022). The value is infinite if free goods must reach a value, if
+    a part would pass its stock or reach a break, or if the parts on shared stocks together would
+    add more than one of those stocks has left.
     """
     if entry["value"] == 0 < target_value:
         return np.inf

@@ -44,7 +44,10 @@ def _decimals(amounts: Floats) -> Ints:
 
 
 def pack_ranges(offers: pd.DataFrame) -> dict[str, Floats]:
-    """Return the `min_packs` and `max_packs` at each offer's price, and the `packs_in_stock`."""
+    """Return the `min_packs` and `max_packs` at each offer's price, and the `packs_in_stock`.
+
+    The last two may be infinite. An offer whose `min_packs` exceeds its `max_packs` sells nothing.
+    """
     size = offers["pack_size"].to_numpy()
     min_packs = np.maximum(np.ceil(offers["min_quantity"].to_numpy() / size * NEARLY), 1)
     in_stock = np.floor(offers["stock"].to_numpy() / size / NEARLY)

@@ -102,10 +102,12 @@ def _warn_of_inverted_rates(data: Checked, quoted: pd.DataFrame) -> None:
 
 
 def _currency_of_results(data: Checked, rates: dict[str, float], named: set[str]) -> str:
-    """Return the setting `currency`, or else the one whose rate is 1, or the only one in use.
+    """Return the currency of the results, or an empty text if nothing decides it.
 
-    `named` has the currencies in use. It includes an empty name if some price has none, because
-    that price may be in yet another currency. If nothing decides, the result is empty.
+    It is the setting `currency`, or else the one that the signs in the cells tell. Failing those,
+    it is the only one whose rate is 1 or, if there are no rates, the only one in `named`. That has
+    the currencies in use, with an empty name if some price has none, because that price may be in
+    yet another currency.
     """
     if own := (data.settings["currency"] or "").upper():
         if rates.get(own, 1) != 1:

@@ -30,7 +30,8 @@ def match_offers(data: Checked) -> pd.DataFrame:
     """Return a table of all matches, in the order of the offers, and complete the lead times.
 
     Its columns are the offer's `row`, the order's `line`, the offer's `stock` and `stock_id`, and
-    `reason`: all that rules the match out, or an empty text.
+    `reason`: all that rules the match out, or an empty text. `data["offers"]` is changed in place:
+    missing lead times are filled in, and the prices of offers that cannot be had are emptied.
     """
     offers = data["offers"]
     rows, lines = _rows_and_lines(data)
@@ -60,7 +61,11 @@ def eligible_rows(data: Checked, matches: pd.DataFrame) -> Bools:
 
 
 def days_allowed(data: Checked) -> Floats:
-    """Return, for each line, the most days that are not late: its own, or `late_after_days`."""
+    """Return, for each line, the most days that are not late.
+
+    That is the lesser of its `needed_in_days` and the days from `order_date` to its `need_by`. A
+    line with neither gets the setting `late_after_days`.
+    """
     order, today = data["order"], data.settings["order_date"]
     own, need_by = order["needed_in_days"].to_numpy(), as_days(order["need_by"])
     if pd.notna(today):
@@ -197,7 +202,11 @@ def _unordered(data: Checked, rows: Ints, lines: Ints) -> Reasons:
 
 
 def _unpriced(data: Checked, rows: Ints, lines: Ints) -> Reasons:
-    """Exclude the offers with no price, a price of 0, or a lead time such as "out of stock"."""
+    """Exclude the offers with no price, or with a lead time such as "out of stock".
+
+    A price of 0 counts as none unless the setting `zero_price` is `free`. The prices of these
+    offers, and their infinite lead times, are emptied in `data["offers"]`.
+    """
     offers = data["offers"]
     unpriced = offers["unit_price"].isna().to_numpy()
     zero = (offers["unit_price"] == 0).to_numpy() & (data.settings["zero_price"] == "missing")

@@ -27,7 +27,11 @@ class _Estimates(NamedTuple):
 
 
 def lead_times(data: Checked, offers: pd.DataFrame) -> pd.DataFrame:
-    """Return `lead_time_days`, its `lead_time_source` and its `observations` for each offer."""
+    """Return `lead_time_days`, its `lead_time_source` and its `observations` for each offer.
+
+    It is the mean of the supplier's past deliveries of the item, or else of all its past purchases,
+    where there are at least `min_observations` of them. Otherwise it is the agreed lead time.
+    """
     sources = {
         source: _for_offers(days.groupby(level=days.index.names).agg(["mean", "count"]), offers)
         for source, days in _past_lead_times(data).items()
@@ -71,7 +75,12 @@ def late_chances(data: Checked, offers: pd.DataFrame) -> pd.DataFrame:
 
 
 def fixed_costs(data: Checked, suppliers: pd.DataFrame) -> pd.DataFrame:
-    """Return `fixed_cost`, its `fixed_cost_source` and its `observations` for each supplier."""
+    """Return `fixed_cost`, its `fixed_cost_source` and its `observations` for each supplier.
+
+    A given cost is kept, and a supplier with only a freight in per cent gets 0. Any other gets the
+    mean extra cost of its past purchases, if it has at least `min_observations`. Failing that, it
+    gets the mean over all suppliers in the history, or 0 if there is none.
+    """
     given = suppliers["fixed_cost"].to_numpy()
     # Past extra costs include the freight, so they must not be added to a freight in per cent.
     given = np.where(np.isnan(given) & (suppliers["freight_percent"] > 0), 0, given)

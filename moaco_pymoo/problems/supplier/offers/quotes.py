@@ -24,7 +24,7 @@ _MAY_DIFFER_IN_A_PRICE_LIST = {
     "min_quantity",
     "stock",
 }
-_WORTH_MERGING = 0.99  # of the cost of lines bought apart
+_WORTH_MERGING = 0.99  # warn if lines bought together cost less than this fraction of them apart
 _MOST_NAMED = 5  # items in a warning
 
 

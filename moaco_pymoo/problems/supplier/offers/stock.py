@@ -23,7 +23,7 @@ def stocks(data: Checked, is_relevant: Bools) -> pd.DataFrame:
     """Return the `stock` in units and the `stock_id` of each row of the offers.
 
     Rows of one SKU may state the stock once or each time. Different figures for one lead time
-    contradict each other, so the least holds. For different lead times they are separate batches.
+    contradict each other, so the least holds. For different lead times they are separate stocks.
     A row with no figure that takes longer than those with one is a back order, and has no limit.
 
     Args:
@@ -95,10 +95,11 @@ class Supply(NamedTuple):
 
 
 def supply(offers: pd.DataFrame, order: pd.DataFrame) -> Supply:
-    """Work out how much each line can get if all lines are to be bought together.
+    """Work out how much each line is sure to get if all lines are to be bought together.
 
     A line has the stocks that it alone draws on. If they are too little, units of the shared stocks
-    are reserved for it. Lines with the fewest shared stocks come first, and then the most urgent.
+    are reserved for it. That is done greedily, so another division might cover more: lines with the
+    fewest shared stocks come first, and then the most urgent.
     """
     shared = is_shared(offers)
     in_stock = (offers["packs_in_stock"] * offers["pack_size"]).where(~shared, 0)

@@ -1,4 +1,8 @@
-"""The cheapest way to divide a line among some price lists, by branch and bound on whole packs."""
+"""The cheapest way to divide a line among some price lists, by branch and bound on whole packs.
+
+A *price list* is a supplier's offers for one line that differ only in price and minimum quantity,
+and each of those is a *tier*. A *part* is some packs that are bought at one tier.
+"""
 
 import itertools
 import math
@@ -7,8 +11,8 @@ from typing import NamedTuple
 
 from moaco_pymoo.problems.supplier.offers.breaks import NEARLY
 
-MOST_NODES = 2_000
-MOST_PRICE_LISTS = 30
+MOST_NODES = 2_000  # of one branch and bound, which then keeps its best so far
+MOST_PRICE_LISTS = 30  # with more, no search is made
 _IMPROVEMENT = 1 - 1e-11  # a bound must be below this fraction of the best cost, to beat noise
 
 
@@ -62,7 +66,8 @@ class CheapestAllocation:
 
     Attributes:
         best: That option, or an empty one if none was found.
-        proven: False in the rare case that the search was cut short.
+        proven: False if the search was cut short at `MOST_NODES`, or skipped for having more than
+            `MOST_PRICE_LISTS`. `best` may then be dearer than the cheapest, or empty.
     """
 
     def __init__(self, price_lists: Sequence[PriceList], need: float) -> None:

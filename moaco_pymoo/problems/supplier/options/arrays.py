@@ -1,8 +1,10 @@
 """An order as the arrays that the kernels and the MILP read.
 
-An option of a line has one part, or several where the line is split. Money is counted in *ticks* of
-`1 / scale`. Amounts with few decimals are then whole numbers, their sums are exact in any order,
-and plans of equal cost get the very same float.
+A *part* is what an option buys under one offer. An option has several where the line is *split*. A
+*top-up* buys more of a part, to reach its supplier's minimum or free shipping.
+
+Money is counted in *ticks* of `1 / scale`. Amounts with few decimals are then whole numbers, their
+sums are exact in any order, and plans of equal cost get the very same float.
 """
 
 from typing import NamedTuple
@@ -117,7 +119,10 @@ def run_entries(starts: Ints, runs: Ints) -> tuple[Ints, Ints]:
 
 
 def packs_to_reach(target: Floats | float, bought: Floats, of_pack: Floats) -> Floats:
-    """Return how many packs, of `of_pack` each, raise `bought` to the target; infinite if none."""
+    """Return how many packs, of `of_pack` each, raise `bought` to the target.
+
+    That is 0 if it is reached already, and otherwise infinite if `of_pack` is 0.
+    """
     missing = np.maximum(target * NEARLY - bought, 0)
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(missing > 0, np.ceil(missing / of_pack), 0)
@@ -131,7 +136,8 @@ def floats(table: pd.DataFrame, *columns: str) -> list[Floats]:
 def in_ticks(amounts: list[Floats]) -> tuple[float, list[Floats]]:
     """Return the least power of ten that makes all amounts whole, and the amounts times it.
 
-    Where there is none, as with a price of 10/3, it is 1 and the amounts stay as they are.
+    Where there is none up to `10**MOST_DECIMALS`, as with a price of 10/3, it is 1 and the amounts
+    stay as they are.
     """
     given = np.concatenate(amounts)
     given = given[~np.isnan(given)]

@@ -1,4 +1,8 @@
-"""Building the options of every line, and their top-ups."""
+"""Building the options of every line, and their top-ups.
+
+A *part* is what an option buys under one offer, and a *split* is an option with several parts. A
+*top-up* buys more of a part, to reach its supplier's minimum or free shipping.
+"""
 
 from collections.abc import Sequence
 
@@ -30,6 +34,7 @@ from moaco_pymoo.problems.supplier.options.thresholds import suppliers_of
 
 # The lines with too little stock share a budget of further options, within limits for each.
 SPLITS, FEWEST_SPLITS, MOST_SPLITS = 60_000, 32, 500
+# They also share the allocations that `reallocation.all_allocations` may keep, and may try.
 DEARER_ALLOCATIONS, TRIED_ALLOCATIONS = 2_000, 100_000
 
 
@@ -117,7 +122,11 @@ def days_late(quotes: Quotes) -> Floats:
 
 
 def may_miss_a_minimum(order: OrderArrays) -> bool:
-    """Return whether stock can keep every top-up from a strict minimum, so a plan is infeasible."""
+    """Return whether a plan may be infeasible, because stock limits the top-ups to a minimum.
+
+    It is true if some part, bought alone, cannot surely be topped up to its supplier's strict
+    minimum (one with no penalty). Every plan may be feasible all the same.
+    """
     part = run_numbers(order.top_ups.starts)
     packs = top_up_packs(order, order.terms.min_value, order.terms.min_units)
     is_strict = np.isinf(order.terms.penalty)[order.parts.supplier[part]]

@@ -20,7 +20,7 @@ from moaco_pymoo.problems.supplier.options.splits import Line, Splitter
 CASES, FEWEST_CASES, MOST_CASES = 2_000, 4, 64
 MOST_OPTIONS = 500  # of a line, after which it tries no further case
 MOST_RIVALS = 8  # lines on one stock; if there are more, a line sees only those above it
-_MOST_LEFTOVERS = 256
+_MOST_LEFTOVERS = 256  # of one stock; the smallest are kept
 _ROUNDS = 3  # new options leave new leftovers for the other lines
 
 Case = tuple[tuple[int, float], ...]  # pairs of a stock's id and the units that are left of it
@@ -130,7 +130,10 @@ class LeftoverSplitter:
 
 
 def _left_after(leftovers: Floats, draws: set[float]) -> Floats:
-    """Return what may remain of the leftovers after one of the draws, the smallest first."""
+    """Return what may remain of the leftovers after one of the draws, the smallest first.
+
+    Only the smallest `_MOST_LEFTOVERS` distinct amounts are returned.
+    """
     left = np.unique(np.subtract.outer(leftovers, list(draws)).round(9))
     return left[left >= 0][:_MOST_LEFTOVERS]
 

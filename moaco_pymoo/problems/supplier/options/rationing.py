@@ -84,7 +84,7 @@ def rationing_of(order: OrderArrays, quotes: Quotes) -> Rationing | None:
 
 @kernel(allocates=False)
 def _fit_plans(rationing: Rationing, X: Ints, left: Floats) -> None:
-    """Change the plans in place until they fit. `left` is room for what is left of each stock."""
+    """Change the plans in place until they fit. `left` is scratch, with an entry for each stock."""
     draws, offsets = rationing.draws, rationing.offsets
     for x in X:
         for stock in range(len(left)):

@@ -1,7 +1,8 @@
 """Ways to divide a split line that cost more than the cheapest way, and may still be on a front.
 
 Moving units to a dearer supplier can reach its minimum or its free shipping, and can improve a
-column that is an objective. A *group* is the price lists among which a line is divided.
+column that is an objective. A *group* is the price lists among which a line is divided, and an
+*allocation* is one such division. A *threshold* is a supplier's minimum or its free shipping.
 """
 
 import itertools
@@ -68,9 +69,10 @@ def allocations_to_thresholds(
     suppliers: Sequence[Supplier],
     line: int,
 ) -> Iterator[Option]:
-    """Yield, for each threshold that `cheapest` misses, the cheapest allocation that reaches it.
+    """Yield, for each threshold that `cheapest` misses, the cheapest allocation found to reach it.
 
-    These are the likeliest to matter where `all_allocations` has too many to try.
+    The option is empty where none was found. These are the likeliest to matter where
+    `all_allocations` has too many to try.
     """
     tier_of = {tier.offer: tier for prices in group for tier in prices.tiers}
     for prices in group:

@@ -3,6 +3,9 @@
 A split takes all of some stocks, which together are less than the line needs, and the rest from one
 more. Packs and breaks can make that overshoot, so the cheapest way to divide the line among the
 same price lists is an option too, and so are those of `reallocation`.
+
+A *part* is what an option buys under one offer. A *threshold* is a supplier's minimum or its free
+shipping. Price lists and their tiers are defined in `allocation`.
 """
 
 import itertools
@@ -110,7 +113,10 @@ class Splitter:
         return kept, is_complete and has_all_dearer
 
     def _is_best_in_every_way(self, group: Sequence[PriceList], cheapest: Option) -> bool:
-        """Return whether no other division among these price lists can beat the cheapest one."""
+        """Return True if no other division among these price lists can beat the cheapest one.
+
+        The test is cautious, so False means only that one might.
+        """
         for prices in group:
             supplier = self._suppliers[prices.supplier]
             if not supplier.is_best_for_thresholds(prices, *part_from(prices, cheapest)):

@@ -15,7 +15,7 @@ from moaco_pymoo.problems.supplier.offers.breaks import NEARLY
 from moaco_pymoo.problems.supplier.options.allocation import PriceList, Tier
 from moaco_pymoo.problems.supplier.options.arrays import Terms
 
-MOST_OTHER_LINES = 12
+MOST_OTHER_LINES = 12  # about how many of a supplier's other lines are counted towards a threshold
 
 
 class Threshold(NamedTuple):
@@ -67,7 +67,8 @@ class Supplier(NamedTuple):
     def remaining_thresholds(self, line: int) -> list[Threshold]:
         """Return what a line must add to reach each threshold, alone or beside other lines.
 
-        The supplier's other lines are added one by one, its best bargains first.
+        The supplier's other lines are added one by one, its best bargains first. Only its first
+        `MOST_OTHER_LINES + 1` sales are looked at.
         """
         others = [sale for sale in self.sales[: MOST_OTHER_LINES + 1] if sale.line != line]
         remaining = []

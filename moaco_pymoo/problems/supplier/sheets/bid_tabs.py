@@ -1,4 +1,7 @@
-"""Bid tabs: price lists with a row for each item, and columns for each supplier."""
+"""Bid tabs: price lists with a row for each item, and columns for each supplier.
+
+A *part* is rows of one table that share a header, and a *bid* is one supplier's columns.
+"""
 
 import re
 from collections.abc import Collection
@@ -272,7 +275,11 @@ def _holds_catalogue_numbers(part: Part, position: int) -> bool:
 
 
 def _are_comparable(part: Part, bids: list[_Bid]) -> bool:
-    """Return whether the bids' numbers are near enough in size to be prices of the same items."""
+    """Return whether the bids' numbers are near enough in size to be prices of the same items.
+
+    It is also true where they cannot be compared: a header names a unit or a currency, or no row
+    has two prices.
+    """
     cells = [part.cells(bid.price) for bid in bids if bid.price is not None]
     if any("(" in header for bid in bids for header in bid.headers.values()):
         return True  # they are in different currencies or units
@@ -285,7 +292,10 @@ def _are_comparable(part: Part, bids: list[_Bid]) -> bool:
 
 
 def _footers(part: Part) -> dict[int, str]:
-    """Return the last rows that state a whole bid's lead time or currency: a header by position."""
+    """Return the labels of the last rows that state a bid's lead time, shelf life or currency.
+
+    The keys are the rows' positions.
+    """
     footers = {}
     first = max(0, len(part.frame) - _FOOTER_ROWS)
     for candidate in part.candidates["item"]:

@@ -1,4 +1,7 @@
-"""Rows of a price list that hold several offers: price breaks across, and back orders."""
+"""Rows of a price list that hold several offers: price breaks across, and back orders.
+
+A *part* is rows of one table that share a header. Breaks run *across* if each has its own column.
+"""
 
 import re
 from collections.abc import Iterator
@@ -99,9 +102,9 @@ def _bare_quantities(headers: dict[int, str]) -> dict[int, str]:
 
 
 def split_back_orders(part: Part, faults: Faults) -> None:
-    """Make two offers of a row that says `400 in stock, the rest in 60 days`.
+    """Make two offers, in place, of a row that says `400 in stock, the rest in 60 days`.
 
-    The first has that stock and no lead time. The second has that lead time and no limit.
+    The first has that stock and a lead time of 0. The second has that lead time and no limit.
     """
     availability = [p for p, h in part.unused().items() if names_column(h, "stock", part.table)]
     columns = [read.cells for read in part.read if read.column in ("lead_time_days", "stock")]

@@ -1,4 +1,7 @@
-"""What a price list leaves to its file's name, or to the rows above."""
+"""What a price list leaves to its file's name, or to the rows above.
+
+The functions change a *part*, which is rows of one table that share a header, in place.
+"""
 
 import re
 from collections.abc import Collection
@@ -23,10 +26,11 @@ _TERMS_OF_AN_OFFER = ("lead_time_days", "pack_size", "valid_from", "valid_until"
 
 
 def fill_in(part: Part, ordered: Collection[str], faults: Faults) -> None:
-    """Give each row of a price list its item and supplier, and leave out those that are no offer.
+    """Fill in a price list's blank items and suppliers, and drop the rows that are no offer.
 
-    Args:
-        ordered: The items of the order.
+    A cell is filled only where the file's name or the rows above make its value clear. No rows are
+    filled from above or dropped if the part lacks the item, the supplier or the price. `ordered`
+    has the items of the order.
     """
     names_suppliers = part.get("supplier") is not None
     if part.author and not names_suppliers:
@@ -99,7 +103,10 @@ def _name_unnumbered_items(part: Part, faults: Faults) -> None:
 
 
 def _carry_suppliers_down(part: Part, faults: Faults) -> None:
-    """Fill in the supplier, currency and dates where only a quotation's first row states them."""
+    """Fill in the supplier, currency and dates where only a quotation's first row states them.
+
+    Nothing is filled in if the blanks look more like suppliers that were forgotten.
+    """
     no_supplier = is_blank(part["supplier"])
     rows = no_supplier & ~is_blank(part["item"]) & ~is_blank(part["unit_price"])
     rows &= ~texts(part["item"]).str.fullmatch(ONLY_TOTAL).to_numpy(bool)

@@ -1,4 +1,8 @@
-"""Checking a price list's prices against its own totals for each row."""
+"""Checking a price list's prices against its own totals for each row.
+
+A *part* is rows of one table that share a header, and a *block* is a part converted to values. The
+column `ASKED` of a part holds the quantities that its totals are for.
+"""
 
 import re
 from itertools import permutations
@@ -89,7 +93,10 @@ def check_prices(block: Block, values: dict[str, np.ndarray], faults: Faults) ->
 
 
 def totals_agree(quantities: pd.Series, prices: pd.Series, part: Part) -> bool:
-    """Return whether some column of the part's totals is these quantities times these prices."""
+    """Return whether some column of the part's totals is these quantities times these prices.
+
+    Only the rows that have all three are compared, to within 1% and a cent.
+    """
     totals = (part.cells(position) for position in _total_columns(part))
     return any(
         not own.equals(quantities) and _is_product(own, quantities, prices, part) for own in totals
@@ -132,7 +139,10 @@ def warn_of_summed_prices(sheet: Part, quantities: pd.Series, faults: Faults) ->
 
 
 def _is_product(totals: pd.Series, quantities: pd.Series, prices: pd.Series, part: Part) -> bool:
-    """Return whether the totals are the quantities times the prices, wherever all are given."""
+    """Return whether the totals are the quantities times the prices, to within 1% and a cent.
+
+    Only the rows in which all three are given count, and there must be one.
+    """
     amounts = possible_numbers(totals, part.origin, "money")
     products = possible_numbers(quantities, part.origin)
     products *= possible_numbers(prices, part.origin, "price")

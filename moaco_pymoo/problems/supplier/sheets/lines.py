@@ -1,4 +1,8 @@
-"""Which rows of a single sheet are offers for the same line, and which are lines of their own."""
+"""Which rows of a single sheet are offers for the same line, and which are lines of their own.
+
+A *single sheet* is both the order and the offers. Each of those tables comes as *parts*, which are
+rows that share a header.
+"""
 
 from bisect import bisect_right
 from collections import defaultdict
@@ -39,7 +43,12 @@ class _Line:
 
 
 def form_lines(parts: PartsByTable, faults: Faults) -> None:
-    """Leave the order a row for each line of the sheet, and each offer the name of its line."""
+    """Leave the order a row for each line of the sheet, and each offer the name of its line.
+
+    The parts are changed in place. Rows with no supplier get the file's name as theirs. Offers are
+    dropped if their item is not ordered, or if they only repeat those of an earlier line. Nothing
+    is done if a part of the offers lacks the item or the price.
+    """
     order, offers = parts["order"][0], parts["offers"]
     if any(part.get(name) is None for part in offers for name in ("item", "unit_price")):
         return
@@ -143,8 +152,9 @@ def _report_joined(source: str, joined: list[tuple[str, Any, bool]], faults: Fau
 def _name_lines(lines: dict[str, list[_Line]]) -> tuple[dict[Any, str], list[Any]]:
     """Return the name of each row's line, and the rows whose offers only repeat an earlier line's.
 
-    An item's lines that have the same description and offers keep its name, and so are added up.
-    Another line gets its row's number after the name.
+    An item's first line keeps the item's name. A later line with the same description and offers as
+    an earlier one shares that one's name, and its rows are repeats. Any other is named after the
+    item and its first row, as in `bolt (row 7)`.
     """
     names: dict[Any, str] = {}
     repeats = []

@@ -1,4 +1,7 @@
-"""What a price is for: so many units, a whole pack, or a unit of measure."""
+"""What a price is for: so many units, a whole pack, or a unit of measure.
+
+A *part* is rows of one table that share a header, and a *block* is a part converted to values.
+"""
 
 import re
 from typing import Any

@@ -1,4 +1,4 @@
-"""Picking columns from a part of the offers, and building another part from them."""
+"""Picking columns from a part (rows that share a header), and building another part from them."""
 
 import re
 from collections.abc import Collection

@@ -1,4 +1,7 @@
-"""Rows that are no offer and no line: headings, totals, charges and small print."""
+"""Rows that are no offer and no line: headings, totals, charges and small print.
+
+A *part* is rows of one table that share a header. Rows are dropped from it in place.
+"""
 
 import re
 from collections.abc import Collection, Iterable
@@ -26,7 +29,8 @@ def items_with(column: str, parts: Iterable[Part]) -> set[str]:
 def drop_headings_and_totals(order: Part, offered: Collection[str], faults: Faults) -> None:
     """Leave out the rows of an order that are section headings, totals or remarks.
 
-    A row that names an offered item always stays, so that a forgotten quantity is a fault.
+    A row that names an offered item stays, so that a forgotten quantity is a fault, unless that
+    name is only a word such as `Total`. If every row would be dropped, none is.
     """
     if order.get("item") is None or order.get("quantity") is None:
         return
@@ -89,7 +93,10 @@ def leave_out(part: Part, unwanted: np.ndarray, faults: Faults) -> None:
 
 
 def drop_rows_without_offer(part: Part, ordered: Collection[str], faults: Faults) -> None:
-    """Leave out the rows of a price list that are no offer, and warn of rows that are charges."""
+    """Leave out the rows of a price list that are no offer, and warn of rows that are charges.
+
+    If every row would be dropped, none is.
+    """
     unwanted = _rows_without_offer(part, ordered)
     if unwanted.any() and not unwanted.all():
         leave_out(part, unwanted, faults)

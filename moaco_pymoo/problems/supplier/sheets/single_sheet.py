@@ -57,7 +57,9 @@ def is_single_sheet(parts: PartsByTable) -> bool:
 def split_off_the_order(parts: PartsByTable, faults: Faults) -> None:
     """Divide the sheet's columns between the order and the offers, and name each row's item.
 
-    If the sheet has no quantities or no items, that is a fault, and the order is left empty.
+    The two tables' entries in `parts` are replaced, without the rows of totals and those with a
+    quantity of 0. If the sheet has no quantities, no items or too many, the order is left empty,
+    and a fault is recorded here or when the offers' columns are found.
     """
     as_order, sheet = parts["order"][0], parts["offers"][0]
     quantity = _choose_quantity(as_order, sheet, faults)
