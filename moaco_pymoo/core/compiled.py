@@ -95,6 +95,11 @@ def one_of(functions: Sequence[Callable[..., None]]) -> Callable[[int, tuple[Any
     return call
 
 
+def record(**fields: type) -> np.dtype:
+    """Return the type of an array of records, whose fields kernels read as attributes."""
+    return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
+
+
 def on_compiling(notify: Callable[[], None]) -> AbstractContextManager[Any]:
     """Return a context in which `notify` is called once, before the first kernel is compiled.
 
@@ -174,3 +179,10 @@ def _numba_has_option(name: str) -> bool:
         warn_of_unknown_numba()
         return False
     return True
+
+
+@inlined
+def copy(source: np.ndarray, target: np.ndarray) -> None:
+    """Copy one row to another. This compiles much faster than assigning to a slice."""
+    for i in range(len(source)):
+        target[i] = source[i]

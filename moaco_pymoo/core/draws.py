@@ -8,7 +8,7 @@ tenth of what a call into NumPy does.
 import numpy as np
 from numpy.typing import NDArray
 
-from moaco_pymoo.core.compiled import Floats, kernel
+from moaco_pymoo.core.compiled import Floats, kernel, subroutine
 
 Stream = NDArray[np.uint64]  # one element, the state
 
@@ -61,3 +61,10 @@ def any_scale(n: int, stream: Stream) -> int:
 def few(stream: Stream) -> int:
     """Draw a small count: 1 with a probability of a half, 2 with a quarter, and so on."""
     return 1 - int(np.log2(1 - uniform(stream)))
+
+
+@subroutine
+def two_places(n: int, stream: Stream) -> tuple[int, int]:
+    """Draw two different numbers from 0 to n - 1, and return the lower one first."""
+    i, j = below(n, stream), below(n - 1, stream)
+    return (i, j + 1) if j >= i else (j, i)

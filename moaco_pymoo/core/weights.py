@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from moaco_pymoo.core.compiled import Floats
+from moaco_pymoo.core.compiled import Floats, inlined, unsigned
 
 
 def spread_weights(n_points: int, n_obj: int) -> Floats:
@@ -24,3 +24,15 @@ def spread_weights(n_points: int, n_obj: int) -> Floats:
         points.append(sample[nearest.argmax()])
         nearest = np.minimum(nearest, np.square(sample - points[-1]).sum(axis=1))
     return np.array(points)
+
+
+@inlined
+def weigh(values: Floats, row: int, weights: Floats) -> float:
+    """Return the weighted sum of the objectives, which are the first columns, in one row."""
+    at = unsigned(row)
+    if len(weights) == 2:  # the usual case, without a loop
+        return values[at, 0] * weights[0] + values[at, 1] * weights[1]
+    total = 0.0
+    for m in range(len(weights)):
+        total += values[at, m] * weights[m]
+    return total

@@ -15,16 +15,11 @@ from moaco_pymoo.core.spaces.choice import FINE_GRID
 from moaco_pymoo.core.spaces.components import Components
 from moaco_pymoo.suggest import unknown
 
-MOVES = tuple(name for name in choices.MOVES + permutations.MOVES if name != "tabu")
+_MODULE_OF_MOVE = {name: module for module in (choices, permutations) for name in module.MOVES}
+MOVES = tuple(name for name in _MODULE_OF_MOVE if name != "tabu")
 # The moves of earlier versions, and those that have taken their place.
-_FORMER_MOVES = {
-    "echo": "borrow",
-    "retune": "sweep",
-    "turn": "reverse",
-    "fetch": "slide",
-    "place": "swap",
-}
-_FORMER_MOVES |= dict.fromkeys(("follow", "shift", "poach"), "descend")
+_FORMER_MOVES = {"echo": "borrow", "retune": "sweep", "turn": "reverse", "fetch": "slide"}
+_FORMER_MOVES |= {"place": "swap", "follow": "descend", "shift": "descend", "poach": "descend"}
 _PER_ANT, _PER_HINTED_ANT = 200, 50  # evaluations of a known budget
 
 
@@ -93,9 +88,9 @@ class FrontACO(ScreeningColony):
         """Return how likely an ant on the front now is to make each move; 0 if it never does."""
         if self._breeder is not None:
             return self._breeder.move_chances()
-        chances, tactics = dict.fromkeys((*MOVES, *_FORMER_MOVES), 0.0), self._search.tactics
-        for tactic, chance in zip(tactics.drawn, tactics.chances.tolist(), strict=True):
-            chances[tactic.name] += chance
+        chances, search = dict.fromkeys((*MOVES, *_FORMER_MOVES), 0.0), self._search
+        for tactic, chance in zip(search.move_set.tactics, search.tactics.chances, strict=True):
+            chances[tactic.name] += float(chance)
         return chances
 
     def _ants_for(self, budget: int | None) -> int:
@@ -112,21 +107,22 @@ class FrontACO(ScreeningColony):
         return Trails(components, n_outputs, self.evaporation)
 
     def _prepare(self) -> None:
-        self._local_search = None  # the move `shorten` applies it, where that pays
+        self._local_search = None if self.local_search is False else self.space.local_search()
         self._prepare_screening()
         if self.breeds:
             return
-        module = choices if self.space.move_names()[0] in choices.MOVES else permutations
+        allowed = self.space.move_names()
+        module = _MODULE_OF_MOVE[allowed[0]]
         learns = self.use_pheromone and (self.estimate or self.reads_hints(self.problem))
-        repertoire = module.SpaceRepertoire(self, learns)
-        tactics = [tactic for tactic in repertoire.tactics if tactic.name in self.moves]
+        move_set = module.SpaceMoves(self, learns)
+        tactics = [tactic for tactic in move_set.tactics if tactic.name in self.moves]
         if self.moves and not set(self.moves) & set(module.MOVES):
             warnings.warn("on this problem moves changes nothing", stacklevel=2)
-            tactics = repertoire.tactics
+            tactics = move_set.tactics
         if not tactics:
-            allowed = tuple(dict.fromkeys(tactic.name for tactic in repertoire.tactics))
             raise ValueError(f"moves must include one that this problem allows: {allowed}")
-        self._search = Search(self, repertoire, tactics, learns)
+        move_set.tactics = tactics
+        self._search = Search(self, move_set, learns)
 
     def _construct(self) -> Ints:
         n_ants = self._n_candidates()
@@ -136,6 +132,7 @@ class FrontACO(ScreeningColony):
         return self._search.construct(n_ants)
 
     def _learn(self, ants: Batch) -> None:
+        self._local_search = None  # after the first plans, only the move `shorten` applies it
         if not self.breeds:
             self._search.learn(ants, self._joined_front)
 
@@ -144,10 +141,8 @@ def _current_names(moves: tuple[str, ...]) -> tuple[str, ...]:
     """Return the moves by their present names, with a warning for each former one."""
     for name in moves:
         if name in _FORMER_MOVES:
-            message = (
-                f"the move {name!r} is now part of {_FORMER_MOVES[name]!r}, which is made instead"
-            )
-            warnings.warn(message, stacklevel=3)
+            message = f"the move {name!r} is now part of {_FORMER_MOVES[name]!r}"
+            warnings.warn(f"{message}, which is made instead", stacklevel=3)
         elif name not in MOVES:
             raise unknown("move", name, MOVES)
     return tuple(dict.fromkeys(_FORMER_MOVES.get(name, name) for name in moves))

@@ -5,40 +5,38 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from moaco_pymoo.core.compiled import Floats, Ints, inlined, kernel, unsigned
+from moaco_pymoo.core.compiled import Floats, Ints, copy, inlined, kernel, record
 from moaco_pymoo.core.draws import Stream, uniform
 from moaco_pymoo.core.front.dominance import front_covers
 from moaco_pymoo.core.spaces.fingerprints import FingerprintSet, holds, put
+from moaco_pymoo.core.weights import weigh
 
 PARTY_SIZE = 5
 NOTHING = -1
-_N_TRIES = 2  # for a plan that is new, after the demanding tries
-
-
-def record(**fields: type) -> np.dtype:
-    """Return the type of an array of records, whose fields kernels read as attributes."""
-    return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
 
 
 TACTIC = record(
     move=int,  # its number among the moves of the space
     kind=int,  # of the components whose trails screen it
     n_candidates=int,  # that an ant samples, to take the most promising
-    n_demanding_tries=int,  # in which a plan must also be expected to join the front
+    n_tries=int,  # for a plan that is new
     mending=float,  # the chance that a party mends what its move upsets
+    n_demanding_tries=int,  # which come first: the plan must also be expected to join the front
     chains=bool,  # whether the next ant goes on from a plan that is expected to be better
 )
 PARTY = record(
     tactic=int,
     member=int,  # of the front, at which it starts
     walker=int,  # of the tabu search, at whose plan it starts instead, or NOTHING
+    n_kicks=int,  # the further random changes with which a walker sets out
     is_focused=bool,  # whether its weights are one of the few fixed directions
 )
 REPORT = record(
     parent=int,  # the ant whose plan this one changed, or NOTHING for its party's start
     n_repeats=int,  # how many of its tries gave a known plan
     is_new=bool,  # if not, the colony changes the plan at random
-    neighbour=int,  # in a tabu search, the number of the change that it made
+    has_joined=bool,  # whether its plan has joined the front
+    change=int,  # in a tabu search, the number of the change that it made
     way_back=int,  # and the number of the change that would undo it
 )
 
@@ -71,6 +69,12 @@ class Generation(NamedTuple):
     seen: Ints  # the slots of a hash set of these plans
 
 
+def new_generation(n_ants: int, n_var: int, n_obj: int) -> Generation:
+    """Return room for what so many ants bring back."""
+    plans, seen = np.empty((n_ants, n_var), np.int64), np.zeros(2 << n_ants.bit_length(), np.int64)
+    return Generation(plans, np.empty((n_ants, n_obj)), np.zeros(n_ants, REPORT), seen)
+
+
 class Ant(NamedTuple):
     """What a move works on."""
 
@@ -80,7 +84,7 @@ class Ant(NamedTuple):
     weights: Floats
     losses: Floats  # in a tabu search, what each change last added to the weighted sum
     report: Any
-    member: int
+    party: Any
     kind: int
     n_candidates: int
     mends: bool
@@ -92,18 +96,18 @@ def ant_loop(
 ) -> Callable[..., None]:
     """Return the kernel that builds a generation, given three subroutines of a space.
 
-    Each takes first the space's `tools`, a tuple of the arrays that its moves need.
+    Each takes first the space's `data`, a tuple of the arrays that its moves need.
 
     Args:
-        begin: `begin(tools, move, start, values, weights, stream)` prepares for a party.
-        make_move: `make_move(tools, move, front, ant)` samples candidates, makes the one that the
+        begin: `begin(data, move, start, values, weights, stream)` prepares for a party.
+        make_move: `make_move(data, move, front, ant)` samples candidates, makes the one that the
             trails favour, and returns the expected change in the violation of constraints.
-        hash_plan: `hash_plan(tools, keys, plan)` returns the plan's fingerprint.
+        hash_plan: `hash_plan(data, keys, plan)` returns the plan's fingerprint.
     """
 
     @kernel(allocates=False)
     def send_ants(
-        tools: Any, front: Front, parties: Parties, tactics: Any, losses: Floats,
+        data: Any, front: Front, parties: Parties, tactics: Any, losses: Floats,
         known: FingerprintSet, generation: Generation, stream: Stream,
     ) -> None:  # fmt: skip
         plans, expected, reports, seen = generation
@@ -111,28 +115,26 @@ def ant_loop(
             party, weights = parties.about[p], parties.weights[p]
             tactic = tactics[party.tactic]
             origin, origin_F, parent = parties.starts[p], parties.values[p], NOTHING
-            begin(tools, tactic.move, origin, origin_F, weights, stream)
+            begin(data, tactic.move, origin, origin_F, weights, stream)
             mends = uniform(stream) < tactic.mending
             for k in range(p * PARTY_SIZE, min((p + 1) * PARTY_SIZE, len(plans))):
                 plan, F, report = plans[k], expected[k], reports[k]
-                for attempt in range(tactic.n_demanding_tries + _N_TRIES):
-                    # The best of a large sample is likely to be the same known plan again.
-                    n_candidates = max(tactic.n_candidates >> 2 * report.n_repeats, 1)
+                for attempt in range(tactic.n_demanding_tries + tactic.n_tries):
+                    # The best of a large sample would be the same plan again.
+                    n_candidates = max(tactic.n_candidates // (1 + attempt) ** 2, 1)
                     ant = Ant(
                         plan, origin, F, weights, losses[party.walker], report,
-                        party.member, tactic.kind, n_candidates, mends, stream,
+                        party, tactic.kind, n_candidates, mends, stream,
                     )  # fmt: skip
                     copy(origin, plan)
-                    violation = make_move(tools, tactic.move, front, ant)
+                    violation = make_move(data, tactic.move, front, ant)
                     is_better = (violation or weigh(expected, k, weights)) < 0
                     for m in range(len(F)):
                         F[m] += origin_F[m]
-                    if (
-                        attempt < tactic.n_demanding_tries
-                        and (violation or front_covers(front.F, F)) > 0
-                    ):
+                    is_demanding = attempt < tactic.n_demanding_tries
+                    if is_demanding and (violation or front_covers(front.F, F)) > 0:
                         continue
-                    hashed = hash_plan(tools, known.keys, plan)
+                    hashed = hash_plan(data, known.keys, plan)
                     report.is_new = not holds(known, hashed) and put(seen, hashed)
                     if report.is_new:
                         break
@@ -145,28 +147,9 @@ def ant_loop(
 
 
 @inlined
-def weigh(values: Floats, row: int, weights: Floats) -> float:
-    """Return the weighted sum of the objectives, which are the first columns, in one row."""
-    at = unsigned(row)
-    if len(weights) == 2:  # the usual case, without a loop
-        return values[at, 0] * weights[0] + values[at, 1] * weights[1]
-    total = 0.0
-    for m in range(len(weights)):
-        total += values[at, m] * weights[m]
-    return total
-
-
-@inlined
 def deviation_of(scales: Floats, weights: Floats) -> float:
     """Return the standard deviation of the weighted mean of a trail whose variance is 1."""
     total = 0.0
     for m in range(len(weights)):
         total += (scales[m] * weights[m]) ** 2
     return np.sqrt(total)
-
-
-@inlined
-def copy(source: np.ndarray, target: np.ndarray) -> None:
-    """Copy one row to another. This compiles much faster than assigning to a slice."""
-    for i in range(len(source)):
-        target[i] = source[i]

@@ -4,40 +4,26 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from moaco_pymoo.algorithms.front_aco import ledger as books
 from moaco_pymoo.algorithms.front_aco.ants import NOTHING, Ant, Front, ant_loop, deviation_of
-from moaco_pymoo.algorithms.front_aco.ledger import (
-    Ledger,
-    follow,
-    mend,
-    new_ledger,
-    open_ledger,
-    price,
-    take,
-)
-from moaco_pymoo.algorithms.front_aco.repertoire import Repertoire
+from moaco_pymoo.algorithms.front_aco.ledger import Ledger, price, take
 from moaco_pymoo.algorithms.front_aco.starts import nearby_member
-from moaco_pymoo.algorithms.front_aco.tabu import most_promising_change
-from moaco_pymoo.algorithms.front_aco.tactics import Tactic
+from moaco_pymoo.algorithms.front_aco.tabu import change_picker, note_way_back
+from moaco_pymoo.algorithms.front_aco.tactics import MoveSet, Tactic
 from moaco_pymoo.algorithms.front_aco.trails import Trails
-from moaco_pymoo.core.compiled import Bools, Floats, Ints, inlined, one_of, subroutine, unsigned
+from moaco_pymoo.core.compiled import Floats, Ints, inlined, one_of, subroutine, unsigned
 from moaco_pymoo.core.draws import Stream, any_scale, below, few, uniform
 from moaco_pymoo.core.spaces.components import component_of
 from moaco_pymoo.core.spaces.fingerprints import fingerprint
-from moaco_pymoo.core.spaces.moves.choices import other_option
+from moaco_pymoo.core.spaces.moves.choices import Variables, change_a_few, repeat_change
 
-_FORBIDDEN = 1e3  # the cost of a component beyond a party's cap on a bottleneck objective
+_VIOLATING, _BARRED = 1e5, 1e8  # what a violation costs, and a component beyond a bottleneck's cap
 _MOST_CONSTRAINTS = 16  # that get trails
+_TRUSTED_CONSTRAINT = 0.7  # with less trust, ants ignore a constraint's trails
+_MOST_SLOW_TRIES = 7500  # demanding tries at facilities, in a whole run
 
 
-class Variables(NamedTuple):
-    """What the moves that read no trails know of the variables."""
-
-    n_options: Ints
-    ordered: Bools
-    free: Ints  # those with more than one option
-
-
-class Tools(NamedTuple):
+class MoveData(NamedTuple):
     """All that the moves on choices work with."""
 
     variables: Variables
@@ -48,81 +34,46 @@ class Tools(NamedTuple):
 
 
 @inlined
-def borrow(variables: Variables, front: Front, ant: Ant) -> None:
-    """Make a part of the change that leads from one member of the front to another near it.
-
-    An ordered variable makes the same step, or half of it. Any other takes the same option.
-    """
-    stream, n_var = ant.stream, len(ant.plan)
-    source = (
-        ant.member
-        if uniform(stream) < 0.5
-        else nearby_member(front.F, ant.member, ant.weights, stream)
-    )
-    old = front.store[front.rows[source]]
-    new = front.store[front.rows[nearby_member(front.F, source, ant.weights, stream)]]
-    n_left = 0
-    for i in range(n_var):
-        n_left += old[i] != new[i]
-    i, in_a_run = below(n_var, stream), uniform(stream) < 0.5
-    stride = 0.5 if variables.ordered[i] and uniform(stream) < 0.5 else 1.0
-    n_wanted = any_scale(n_left, stream) if uniform(stream) < 0.5 else 1 + below(n_left, stream)
-    if uniform(stream) < (0.8 if source != ant.member else 1 - stride):
-        n_wanted = n_left
-    while n_wanted > 0 and n_left:
-        i = i + 1 if i + 1 < n_var else 0
-        if old[i] == new[i]:
-            continue
-        if in_a_run or uniform(stream) * n_left < n_wanted:
-            shift = int((new[i] - old[i]) * stride + (0.5 if new[i] > old[i] else -0.5))
-            option = ant.plan[i] + shift if variables.ordered[i] else new[i]
-            ant.plan[i] = min(max(option, 0), variables.n_options[i] - 1)
-            n_wanted -= 1
-        n_left -= 1
+def borrow(data: MoveData, front: Front, ant: Ant) -> None:
+    """Repeat what leads from the ant's start, or a member near it, to another nearby member."""
+    F, source, stream = front.F, ant.party.member, ant.stream
+    if uniform(stream) < 0.5:
+        source = nearby_member(F, source, ant.weights, stream)
+    target = nearby_member(F, source, ant.weights, stream)
+    old, new = front.store[front.rows[source]], front.store[front.rows[target]]
+    wholly = source != ant.party.member and uniform(stream) < 0.8
+    repeat_change(data.variables, ant.plan, old, new, wholly, stream)
 
 
 @inlined
-def step(variables: Variables, front: Front, ant: Ant) -> None:
-    """Change a few variables at random, ordered ones by steps of any scale.
-
-    Each further variable is often close to the last, and may make the same or the opposite step.
-    """
-    n_options, ordered, free = variables
-    stream = ant.stream
-    place, draw = below(len(free), stream), uniform(stream)
-    for _ in range(few(stream)):
-        i = free[place]
-        ant.plan[i] = other_option(ant.origin[i], n_options[i], ordered[i], draw)
-        reach = any_scale(len(free), stream) if uniform(stream) < 0.5 else below(len(free), stream)
-        place = (place + reach * (2 * below(2, stream) - 1)) % len(free)
-        draw = uniform(stream) if uniform(stream) < 0.5 else (draw + 0.5 * below(2, stream)) % 1
+def step(data: MoveData, front: Front, ant: Ant) -> None:
+    """Change a few variables at random."""
+    change_a_few(data.variables, ant.plan, ant.stream)
 
 
 @inlined
-def _optimistic_cost(tools: Tools, deviation: float, old: int, new: int) -> float:
-    """Return what the trails expect a change of component to add, less one standard deviation."""
-    entries, old, new = tools.ledger.entries, unsigned(old), unsigned(new)
-    variance = tools.variances[old] + tools.variances[new]
+def _optimistic_cost(data: MoveData, deviation: float, component: int) -> float:
+    """Return what the trails expect taking a component to add, less one standard deviation."""
+    entries, new = data.ledger.entries, unsigned(component)
+    old = unsigned(data.ledger.held[unsigned(entries[new].variable)])
+    if new == old:
+        return np.inf
+    variance = data.variances[old] + data.variances[new]
     return entries[new].cost - entries[old].cost - deviation * np.sqrt(variance)
 
 
 @inlined
-def exchange(tools: Tools, ant: Ant) -> None:
+def exchange(data: MoveData, front: Front, ant: Ant) -> None:
     """Let two variables trade their options, which keeps a count or a sum of all variables."""
-    (n_options, _, free), ledger, x = tools.variables, tools.ledger, ant.plan
-    first = second = 0
-    least, deviation = np.inf, deviation_of(tools.scales, ant.weights)
+    (n_options, _, free), components, x = data.variables, data.ledger.components, ant.plan
+    first, second, least, deviation = 0, 0, np.inf, deviation_of(data.scales, ant.weights)
     n_wanted = any_scale(ant.n_candidates, ant.stream)
     for _ in range(20 + 4 * n_wanted):
         i, j = free[below(len(free), ant.stream)], free[below(len(free), ant.stream)]
         if x[i] == x[j] or x[j] >= n_options[i] or x[i] >= n_options[j]:
             continue
-        cost = _optimistic_cost(
-            tools, deviation, ledger.held[i], component_of(ledger.components, i, x[j])
-        )
-        cost += _optimistic_cost(
-            tools, deviation, ledger.held[j], component_of(ledger.components, j, x[i])
-        )
+        cost = _optimistic_cost(data, deviation, component_of(components, i, x[j]))
+        cost += _optimistic_cost(data, deviation, component_of(components, j, x[i]))
         if cost < least:
             first, second, least = i, j, cost
         n_wanted -= 1
@@ -132,18 +83,17 @@ def exchange(tools: Tools, ant: Ant) -> None:
 
 
 @inlined
-def descend(tools: Tools, ant: Ant) -> None:
+def descend(data: MoveData, front: Front, ant: Ant) -> None:
     """Make a few changes of one variable, each the most promising of a sample."""
-    ledger, stream, deviation = tools.ledger, ant.stream, deviation_of(tools.scales, ant.weights)
+    ledger, stream, deviation = data.ledger, ant.stream, deviation_of(data.scales, ant.weights)
     count = len(ledger.entries)
     for _ in range(few(stream) if uniform(stream) < 0.3 else 1):
         best, least = NOTHING, np.inf
         new, stride = below(count, stream), 1 + below(count, stream)
         for _ in range(1 + any_scale(ant.n_candidates, stream)):
             new += stride - count * (new + stride >= count)
-            old = ledger.held[unsigned(ledger.entries[unsigned(new)].variable)]
-            cost = _optimistic_cost(tools, deviation, old, new)
-            if (cost < least) & (new != old):
+            cost = _optimistic_cost(data, deviation, new)
+            if cost < least:
                 best, least = new, cost
         if best != NOTHING:
             take(ledger, ant, best)
@@ -153,25 +103,22 @@ def descend(tools: Tools, ant: Ant) -> None:
 def _reassign(ledger: Ledger, ant: Ant, n_optional: int, closed: int) -> None:
     """Go through the variables from a random one on, and give some their best other option.
 
-    Those at the facility `closed`, or beyond a bottleneck's cap, must change. If there can be none
-    of those, pass the number of variables that may change where that gains and violates nothing.
+    Those at the facility `closed`, or beyond a bottleneck's cap, must change. With `n_optional`,
+    only so many are visited, and each may also change where that gains and violates nothing.
     """
     entries, offsets, n_var = ledger.entries, ledger.components.offsets, len(ant.plan)
     i = below(n_var, ant.stream)
     for _ in range(n_optional or n_var):
         i = i + 1 if i + 1 < n_var else 0
         old = ledger.held[i]
-        must = entries[old].facility == closed or entries[old].cost > _FORBIDDEN / 2
+        must = entries[old].facility == closed or entries[old].is_barred
         best, least = NOTHING, np.inf if must else 0.0
         for new in range(offsets[i], offsets[i + 1] if must or n_optional else 0):
             entry = entries[unsigned(new)]
-            if (
-                (must or entry.cost - entries[old].cost < least)
-                and new != old
-                and entry.facility != closed
-            ):
+            may_pay = must or entry.cost - entries[old].cost < least
+            if may_pay and new != old and entry.facility != closed:
                 cost, violation = price(ledger, old, new)
-                cost += 0.01 * _FORBIDDEN * (violation > 1e-9) * (1 + violation)
+                cost += _VIOLATING * (violation > 1e-9) * (1 + violation)
                 if cost < least:
                     best, least = new, cost
         if best != NOTHING:
@@ -179,21 +126,17 @@ def _reassign(ledger: Ledger, ant: Ant, n_optional: int, closed: int) -> None:
 
 
 @inlined
-def sweep(tools: Tools, ant: Ant) -> None:
+def sweep(data: MoveData, front: Front, ant: Ant) -> None:
     """Give each of a run of variables its best option, with opening costs and limits counted."""
     n_var = len(ant.plan)
-    _reassign(
-        tools.ledger,
-        ant,
-        n_var if uniform(ant.stream) < 0.3 else any_scale(n_var, ant.stream),
-        NOTHING,
-    )
+    length = n_var if uniform(ant.stream) < 0.3 else any_scale(n_var, ant.stream)
+    _reassign(data.ledger, ant, length, NOTHING)
 
 
 @inlined
-def tighten(tools: Tools, ant: Ant) -> None:
+def tighten(data: MoveData, front: Front, ant: Ant) -> None:
     """Lower a bottleneck objective: each variable at the bottleneck takes its best other option."""
-    _reassign(tools.ledger, ant, 0, NOTHING)
+    _reassign(data.ledger, ant, 0, NOTHING)
 
 
 @subroutine
@@ -221,11 +164,8 @@ def _fill(ledger: Ledger, ant: Ant, facility: int) -> int:
             new = ledger.served[place]
             old = ledger.held[entries[new].variable]
             loss = entries[new].cost - entries[old].cost
-            if (
-                loss < least
-                and entries[old].facility != facility
-                and (not n_brought or price(ledger, old, new)[1] <= 1e-9)
-            ):
+            may_pay = loss < least and entries[old].facility != facility
+            if may_pay and (not n_brought or price(ledger, old, new)[1] <= 1e-9):
                 best, least = new, loss
         if best == NOTHING:
             break
@@ -236,105 +176,105 @@ def _fill(ledger: Ledger, ant: Ant, facility: int) -> int:
 
 
 @inlined
-def close(tools: Tools, ant: Ant) -> None:
+def close(data: MoveData, front: Front, ant: Ant) -> None:
     """Close a facility."""
-    _reassign(tools.ledger, ant, 0, _draw_facility(tools.ledger.accounts, True, ant.stream))
+    _reassign(data.ledger, ant, 0, _draw_facility(data.ledger.accounts, True, ant.stream))
 
 
 @inlined
-def open_(tools: Tools, ant: Ant) -> None:
+def open_(data: MoveData, front: Front, ant: Ant) -> None:
     """Open a facility."""
-    _fill(tools.ledger, ant, _draw_facility(tools.ledger.accounts, False, ant.stream))
+    _fill(data.ledger, ant, _draw_facility(data.ledger.accounts, False, ant.stream))
 
 
 @inlined
-def replace(tools: Tools, ant: Ant) -> None:
+def replace(data: MoveData, front: Front, ant: Ant) -> None:
     """Open a facility and close another, mostly one from which it has drawn users."""
-    ledger = tools.ledger
+    ledger = data.ledger
     closed = _draw_facility(ledger.accounts, True, ant.stream)
     rival = _fill(ledger, ant, _draw_facility(ledger.accounts, False, ant.stream))
     _reassign(ledger, ant, 0, rival if uniform(ant.stream) < 0.7 else closed)
 
 
 @inlined
-def tabu(tools: Tools, ant: Ant) -> None:
-    """Make the change of one variable that the party's walker finds most promising."""
-    ledger = tools.ledger
-    for _ in range(20):
-        new = most_promising_change(ant)
-        old = ant.report.way_back = ledger.held[ledger.entries[new].variable]
-        if new == old:
-            ant.losses[new] = np.inf
-        elif price(ledger, old, new)[1] <= 1e-9:
-            take(ledger, ant, new)
-            return
+def _is_allowed(data: MoveData, component: int) -> bool:
+    """Whether taking this component would change the plan and violate nothing."""
+    old = data.ledger.held[data.ledger.entries[component].variable]
+    return component != old and price(data.ledger, old, component)[1] <= 1e-9
 
 
-_BLIND = (borrow, step)
-_GUIDED = (exchange, descend, sweep, close, open_, replace, tighten, tabu)
-_blind_move, _guided_move = one_of(_BLIND), one_of(_GUIDED)
-_N_BLIND = len(_BLIND)
-MOVES = tuple(move.__name__.rstrip("_") for move in _BLIND + _GUIDED)
-_TIGHTEN = MOVES.index("tighten")
+_next_change = change_picker(_is_allowed)
 
 
 @inlined
-def _largest_share(ledger: Ledger, objective: int) -> float:
-    largest = -np.inf
-    for component in ledger.held:
-        largest = max(largest, ledger.means[component, objective])
-    return largest
+def tabu(data: MoveData, front: Front, ant: Ant) -> None:
+    """Make the change of one variable that the party's walker finds most promising."""
+    for _ in range(1 + ant.party.n_kicks):
+        component = _next_change(data, ant)
+        note_way_back(ant, data.ledger.held[data.ledger.entries[component].variable])
+        take(data.ledger, ant, component)
+
+
+_MOVES = (borrow, step, exchange, descend, sweep, close, open_, replace, tighten, tabu)
+MOVES = tuple(move.__name__.rstrip("_") for move in _MOVES)
+_move, _TIGHTEN = one_of(_MOVES), MOVES.index("tighten")
+_N_UNBOOKED = 3  # the first moves change the plan without the ledger
+
+
+@inlined
+def _find_bottlenecks(ledger: Ledger, bottlenecks: Ints) -> None:
+    """Set the total of each bottleneck objective to the booked plan's largest share in it."""
+    for m in bottlenecks:
+        ledger.totals[m] = -np.inf
+        for component in ledger.held:
+            ledger.totals[m] = max(ledger.totals[m], ledger.means[component, m])
 
 
 @inlined
 def _begin(
-    tools: Tools, move: int, start: Ints, values: Floats, weights: Floats, stream: Stream
+    data: MoveData, move: int, start: Ints, values: Floats, weights: Floats, stream: Stream
 ) -> None:
     """Open the ledger. A bottleneck objective has no part in the costs, but gets a cap."""
-    ledger = tools.ledger
-    open_ledger(ledger, start, values, weights)
-    for m in tools.bottlenecks:
-        cap = _largest_share(ledger, m)
+    ledger = data.ledger
+    books.open_ledger(ledger, start, values, weights)
+    _find_bottlenecks(ledger, data.bottlenecks)
+    for m in data.bottlenecks:
+        cap, shares = ledger.totals[m], ledger.means[:, m]
         if move == _TIGHTEN:
             cap -= 1e-9 * abs(cap) + 1e-300
         elif uniform(stream) < 0.3:
-            cap = max(cap, ledger.means[below(len(ledger.means), stream), m])
-        for c in range(len(ledger.entries)):
-            ledger.entries[c].cost += (
-                _FORBIDDEN * (ledger.means[c, m] > cap) - weights[m] * ledger.means[c, m]
-            )
+            cap = max(cap, shares[below(len(shares), stream)])
+        for c in range(len(shares)):
+            ledger.entries[c].cost += _BARRED * (shares[c] > cap) - weights[m] * shares[c]
+            ledger.entries[c].is_barred |= shares[c] > cap
 
 
 @inlined
-def _make_move(tools: Tools, move: int, front: Front, ant: Ant) -> float:
+def _make_move(data: MoveData, move: int, front: Front, ant: Ant) -> float:
     """Make a move and mend after it. Return the expected change in the violation."""
-    ledger, state = tools.ledger, tools.ledger.state[0]
-    follow(ledger, ant.origin, False)
-    for m in tools.bottlenecks:
-        ledger.totals[m] = _largest_share(ledger, m)
+    ledger, state = data.ledger, data.ledger.state[0]
+    books.follow(ledger, ant.origin, False)
+    _find_bottlenecks(ledger, data.bottlenecks)
     state.violation = 0.0
     for m in range(len(ant.change)):
         ant.change[m] = -ledger.totals[m]
-    if move < _N_BLIND:
-        _blind_move(move, (tools.variables, front, ant))
-    else:
-        _guided_move(move - _N_BLIND, (tools, ant))
-    if move <= _N_BLIND:
-        follow(ledger, ant.plan, ant.mends)
-    mend(ledger, ant)
-    for m in tools.bottlenecks:
-        ledger.totals[m] = _largest_share(ledger, m)
+    _move(move, (data, front, ant))
+    if move < _N_UNBOOKED:
+        books.follow(ledger, ant.plan, ant.mends)
+    books.mend(ledger, ant)
+    _find_bottlenecks(ledger, data.bottlenecks)
     for m in range(len(ant.change)):
         ant.change[m] += ledger.totals[m]
     return state.violation if abs(state.violation) > 1e-9 else 0.0
 
 
 @inlined
-def _hash_plan(tools: Tools, keys: Ints, plan: Ints) -> int:
+def _hash_plan(data: MoveData, keys: Ints, plan: Ints) -> int:
+    """Return the plan's fingerprint."""
     return fingerprint(keys, plan)
 
 
-class SpaceRepertoire(Repertoire):
+class SpaceMoves(MoveSet):
     """The moves of a colony's space of choices. If it `learns`, constraints may get trails too."""
 
     send_ants = staticmethod(ant_loop(_begin, _make_move, _hash_plan))
@@ -346,38 +286,35 @@ class SpaceRepertoire(Repertoire):
         n_constraints = min(problem.n_eq_constr + problem.n_ieq_constr, _MOST_CONSTRAINTS)
         n_constraints = n_constraints if learns and not has_accounts else 0
         self._n_obj, self._n_equalities = space.n_obj, min(problem.n_eq_constr, n_constraints)
-        self.trails = trails = Trails(
-            space.components(), space.n_obj + n_constraints, colony.evaporation
-        )
+        components, n_outputs = space.components(), space.n_obj + n_constraints
+        self.trails = trails = Trails(components, n_outputs, colony.evaporation)
         self.hinted = np.array([hints is not None and hints.shares is not None])
         if self.hinted[0]:
             trails.means[:, : space.n_obj] = space.hints.shares
         variables = Variables(space.n_options, space.ordered, np.flatnonzero(space.n_options > 1))
-        ledger = new_ledger(space.components(), trails.means, space.n_obj, hints)
+        ledger = books.new_ledger(components, trails.means, space.n_obj, hints)
         bottlenecks = np.flatnonzero(hints.bottlenecks if hints else [])
-        self.tools = Tools(variables, ledger, trails.variances, trails.scales, bottlenecks)
+        self.data = MoveData(variables, ledger, trails.variances, trails.scales, bottlenecks)
         self.has_surcharges = has_accounts or len(bottlenecks) > 0
-        if hints and len(hints.opening_costs):  # where a try takes much longer
-            self.n_demanding_tries = FTRIES
+        if hints and len(hints.opening_costs):  # which make a try slow
+            self.n_demanding_tries = int(min(_MOST_SLOW_TRIES / (colony.budget or np.inf), 5))
         self.n_changes, self.n_neighbours = len(trails.means), len(trails.means) - space.n_var
-        # Some blind moves are not mended, so that plans which the ledger misjudges stay in reach.
+        self.most_kicks, self.wait = 3 * space.n_var, max(self.n_neighbours // 100, 2)
+        # Some parties do not mend, so that plans which the ledger misjudges stay in reach.
         self.tactics = [
-            Tactic(name, move, n_candidates=32, mending=0.9 if move <= _N_BLIND else 1.0)
+            Tactic(name, move, n_candidates=48, mending=0.9 if move < _N_UNBOOKED else 1.0)
             for move, name in enumerate(MOVES)
             if name in space.move_names()
         ]
-        self.tabu_tactics = [Tactic("tabu", MOVES.index("tabu"), mending=0.0)]
+        self.tabu_tactics = [Tactic("tabu", MOVES.index("tabu"), n_tries=6, mending=0.0)]
 
     def adopt_trails(self) -> None:
         """Make the constraints' trails the ledger's loads, with limits on the trusted ones."""
         trails, n_obj, equalities = self.trails, self._n_obj, slice(self._n_equalities)
         if len(trails.scales) > n_obj:
-            measures, scales = self.tools.ledger.measures[0], trails.scales[n_obj:] + 1e-300
-            self.tools.ledger.loads["amount"][:-1] = trails.means[:, n_obj:]
-            slack = np.where(trails.trust[0, n_obj:] > CTRUST, 1e-3 * scales, np.inf)
+            measures, scales = self.data.ledger.measures[0], trails.scales[n_obj:] + 1e-300
+            self.data.ledger.loads["amount"][:-1] = trails.means[:, n_obj:]
+            slack = np.where(trails.trust[0, n_obj:] > _TRUSTED_CONSTRAINT, 1e-3 * scales, np.inf)
             slack[equalities] *= 200  # an estimate never meets an equality exactly
             measures["unit"], measures["most"] = scales, slack
             measures["least"][equalities] = -slack[equalities]
-
-
-FTRIES, CTRUST = 2, 0.7

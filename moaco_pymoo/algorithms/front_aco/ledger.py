@@ -9,16 +9,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from moaco_pymoo.algorithms.front_aco.ants import NOTHING, Ant, record, weigh
-from moaco_pymoo.core.compiled import Floats, Ints, inlined, subroutine, unsigned
+from moaco_pymoo.algorithms.front_aco.ants import NOTHING, Ant
+from moaco_pymoo.core.compiled import Floats, Ints, inlined, record, subroutine, unsigned
 from moaco_pymoo.core.draws import below, uniform
-from moaco_pymoo.core.spaces.components import OptionComponents, component_of
+from moaco_pymoo.core.spaces.components import OptionComponents, component_of, option_of
 from moaco_pymoo.core.spaces.hints import Hints
+from moaco_pymoo.core.weights import weigh
 
 _MOST_SCANNED = 256  # of a facility's components, in the search for one mending change
 _NO_PRICE = 1e100
 
-_ENTRY = record(variable=int, facility=int, cost=float)  # the cost is its weighted mean
+# Of a component. The cost is its weighted mean, and it is barred beyond a bottleneck's cap.
+_ENTRY = record(variable=int, facility=int, cost=float, is_barred=bool)
 _ACCOUNT = record(
     first=int,  # the facility's components are served[first:end]
     end=int,
@@ -44,7 +46,7 @@ _STATE = record(
 
 
 class Ledger(NamedTuple):
-    """The last account stands for no facility, and the last row of `loads` for no component."""
+    """The books. The last account is for no facility, and the last row of `loads` for NOTHING."""
 
     components: OptionComponents
     means: Floats  # of the trails
@@ -69,12 +71,8 @@ def new_ledger(
     n_facilities = len(hints.opening_costs) if hints else 0
     n_measures = max(means.shape[1] - n_obj, hints.loads.shape[1] if hints else 0)
     n_accounts = max(n_facilities, n_measures > 0) + 1
-    entries, accounts, state = (
-        np.zeros(count, _ENTRY),
-        np.zeros(n_accounts, _ACCOUNT),
-        np.zeros(1, _STATE),
-    )
-    measures = np.zeros((n_accounts, n_measures), _MEASURE)
+    entries, accounts = np.zeros(count, _ENTRY), np.zeros(n_accounts, _ACCOUNT)
+    measures, state = np.zeros((n_accounts, n_measures), _MEASURE), np.zeros(1, _STATE)
     loads, opening_costs = np.zeros((count + 1, n_measures), _LOAD), np.zeros((n_accounts, n_obj))
     entries["variable"] = np.repeat(np.arange(n_var), np.diff(components.offsets))
     measures["least"], measures["most"], measures["unit"] = -np.inf, np.inf, 1.0
@@ -88,9 +86,7 @@ def new_ledger(
     if hints and hints.shortfall_costs is not None:
         state["payer"] = payer = hints.shortfall_costs.any(axis=0).argmax()
         accounts["penalty"][:-1] = hints.shortfall_costs[:, payer]
-        np.divide(
-            abs(means[:, [payer]]), hints.loads, out=loads["price"][:-1], where=hints.loads > 0
-        )
+        np.divide(abs(means[:, [payer]]), hints.loads, loads["price"][:-1], where=hints.loads > 0)
     sizes = np.bincount(entries["facility"], minlength=n_accounts)
     accounts["first"], accounts["end"] = sizes.cumsum() - sizes, sizes.cumsum()
     return Ledger(
@@ -107,15 +103,10 @@ def new_ledger(
 @inlined
 def open_ledger(ledger: Ledger, plan: Ints, values: Floats, weights: Floats) -> None:
     """Book a plan afresh. `values` are its objectives, and then any learnt constraints."""
-    entries, accounts, measures, state = (
-        ledger.entries,
-        ledger.accounts,
-        ledger.measures,
-        ledger.state[0],
-    )
-    state.payer_weight, state.violation = weights[state.payer], 0.0
+    entries, accounts, measures = ledger.entries, ledger.accounts, ledger.measures
+    ledger.state[0].payer_weight = weights[ledger.state[0].payer]
     for c in range(len(entries)):
-        entries[c].cost = weigh(ledger.means, c, weights)
+        entries[c].cost, entries[c].is_barred = weigh(ledger.means, c, weights), False
     for f in range(len(accounts)):
         accounts[f].n_users, accounts[f].opening = 0, weigh(ledger.opening_costs, f, weights)
         for k in range(measures.shape[1]):
@@ -155,11 +146,8 @@ def _assess(ledger: Ledger, facility: int, gained: int, lost: int) -> tuple[floa
             violation += (measure.least - load) / measure.unit
         elif load < measure.least:
             shortfall = max(shortfall, (measure.least - load) * min(measure.price, added.price))
-    return (
-        account.opening + state.payer_weight * min(shortfall, account.penalty),
-        violation,
-        shortfall,
-    )
+    charge = account.opening + state.payer_weight * min(shortfall, account.penalty)
+    return charge, violation, shortfall
 
 
 @inlined
@@ -169,9 +157,8 @@ def price(ledger: Ledger, old: int, new: int) -> tuple[float, float]:
     cost, violation = joined.cost - left.cost, 0.0
     for leaves in range(1 + (joined.facility != left.facility)):
         f = left.facility if leaves else joined.facility
-        charge, violated, _ = _assess(
-            ledger, f, NOTHING if leaves else new, old if f == left.facility else NOTHING
-        )
+        gained, lost = NOTHING if leaves else new, old if f == left.facility else NOTHING
+        charge, violated, _ = _assess(ledger, f, gained, lost)
         cost += charge - ledger.accounts[unsigned(f)].charge
         violation += violated - ledger.accounts[unsigned(f)].violation
     return cost, violation
@@ -179,7 +166,7 @@ def price(ledger: Ledger, old: int, new: int) -> tuple[float, float]:
 
 @subroutine
 def book(ledger: Ledger, new: int, mends: bool) -> None:
-    """Book a variable's change to this component. If `mends`, note the facilities it upsets."""
+    """Book a variable's change to a new component. If `mends`, note the facilities it upsets."""
     state, variable = ledger.state[0], ledger.entries[new].variable
     old, ledger.held[variable] = ledger.held[variable], new
     for sign in range(-1, 2, 2):
@@ -189,9 +176,8 @@ def book(ledger: Ledger, new: int, mends: bool) -> None:
         account.n_users += sign
         opens_or_closes = account.n_users == (sign > 0)
         for m in range(len(ledger.totals)):
-            ledger.totals[m] += sign * (
-                ledger.means[c, m] + opens_or_closes * ledger.opening_costs[f, m]
-            )
+            opening = ledger.opening_costs[f, m] if opens_or_closes else 0.0
+            ledger.totals[m] += sign * (ledger.means[c, m] + opening)
         may_gain, may_lose = opens_or_closes, account.n_users == 1
         for k in range(ledger.loads.shape[1]):
             measure, load = ledger.measures[f, k], ledger.loads[c, k]
@@ -221,7 +207,7 @@ def book(ledger: Ledger, new: int, mends: bool) -> None:
             account.may_lose |= may_lose
 
 
-@subroutine
+@inlined
 def follow(ledger: Ledger, plan: Ints, mends: bool) -> None:
     """Book every variable in which this plan differs from the one that is booked."""
     for i in range(len(plan)):
@@ -233,15 +219,8 @@ def follow(ledger: Ledger, plan: Ints, mends: bool) -> None:
 @inlined
 def take(ledger: Ledger, ant: Ant, component: int) -> None:
     """Give the ant's plan a component, and book it. Of an interval, any value is taken."""
-    i, offsets = ledger.entries[component].variable, ledger.components.offsets
-    width = ledger.components.n_options[i] / (offsets[i + 1] - offsets[i])
-    option = component - offsets[i]
-    if width > 1:
-        first, end = np.ceil(option * width), np.ceil((option + 1) * width)
-        option = min(
-            int(first) + below(int(end - first), ant.stream), ledger.components.n_options[i] - 1
-        )
-    ant.plan[i] = ledger.plan[i] = option
+    i = ledger.entries[component].variable
+    ant.plan[i] = ledger.plan[i] = option_of(ledger.components, i, component, ant.stream)
     book(ledger, component, ant.mends)
 
 
@@ -281,23 +260,19 @@ def _best_remedy(ledger: Ledger, ant: Ant, facility: int) -> int:
         i = unsigned(entries[unsigned(own)].variable)
         old = ledger.held[i]
         is_user = old == own
-        if ant.plan[i] != ant.origin[i] or not (
-            account.may_lose and not fills if is_user else account.may_gain
-        ):
+        may_move = (account.may_lose and not fills) if is_user else account.may_gain
+        if ant.plan[i] != ant.origin[i] or not may_move:
             continue
-        left = ledger.accounts[unsigned(entries[unsigned(old)].facility)]
+        present = entries[unsigned(old)]
+        left = ledger.accounts[unsigned(present.facility)]
         most_saved = left.charge - left.opening * (left.n_users > 1)
         first, end = (offsets[i], offsets[i + unsigned(1)]) if is_user else (own, own + 1)
         for new in range(first, end):
             entry = entries[unsigned(new)]
-            joined, loss = (
-                ledger.accounts[unsigned(entry.facility)],
-                entry.cost - entries[unsigned(old)].cost,
-            )
+            joined, loss = ledger.accounts[unsigned(entry.facility)], entry.cost - present.cost
             bound = loss - most_saved + joined.opening - joined.charge
-            if (is_user and entry.facility == facility) or not (
-                is_violated or fills or bound < least
-            ):
+            may_pay = is_violated or fills or bound < least
+            if not may_pay or (is_user and entry.facility == facility):
                 continue
             cost, violation = price(ledger, old, new)
             relief = -violation if is_violated else 1.0 * (violation <= 0)

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from moaco_pymoo.algorithms.front_aco.ants import NOTHING, Front, Parties, copy, weigh
-from moaco_pymoo.core.compiled import Floats, inlined, kernel, subroutine
+from moaco_pymoo.algorithms.front_aco.ants import NOTHING, Front, Parties
+from moaco_pymoo.core.compiled import Floats, copy, inlined, kernel, subroutine
 from moaco_pymoo.core.draws import Stream, any_scale, below, uniform
+from moaco_pymoo.core.weights import weigh
 
 _MOST_COMPARED = 256  # members of a long front, in the search for the best one
 

@@ -1,33 +1,40 @@
-"""The tabu search by which the colony leaves a front that has stalled on a rugged landscape.
+"""The tabu search by which the colony leaves a front that has stalled.
 
-A walker has a plan and weights of its own. It remembers what each simple change of its plan last
-added to the weighted sum, its loss. Its ants try only the most promising changes, and it goes on
-from the best of them even if that is worse. The way back gets a high loss, which fades.
+A walker has a plan and weights of its own, and one party. It remembers what each simple change of
+its plan last added to the weighted sum, its loss. Its ants try only the most promising changes,
+and it goes on from the best of them even if that is worse. The way back gets a high loss, which
+fades. A walker often starts with a kick of many random changes, and undoes those that do not pay.
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from moaco_pymoo.algorithms.front_aco.ants import PARTY_SIZE, Ant, Parties, copy, record, weigh
-from moaco_pymoo.core.compiled import Floats, Ints, inlined, kernel
-from moaco_pymoo.core.draws import below
+from moaco_pymoo.algorithms.front_aco.ants import PARTY_SIZE, Ant, Parties
+from moaco_pymoo.core.compiled import Floats, Ints, copy, inlined, kernel, record
+from moaco_pymoo.core.draws import Stream, below, uniform
+from moaco_pymoo.core.weights import weigh
 
 MOST_CHANGES = 20_000  # with more, a walker would hardly ever try the same change twice
 _MOST_SCANNED = 1024
+_TABU = 1.3  # the loss that the way back gets, in usual losses
+_SMALL = 0.15  # a step that loses less than so many usual losses is taken at once
 
 _WALKER = record(
     tactic=int,
-    patience=int,  # the tries that it has left, unless it reaches the front
-    n_tries=int,  # since its last step
+    n_kicks=int,  # that it is yet to make
+    patience=int,  # the generations that it has left, unless it gets lower or reaches the front
+    lowest=float,  # the least weighted sum that it has had
     usual=float,  # the mean size of the losses that it sees
-    least=float,  # the least loss since its last step
+    waited=int,  # generations since its last step
+    least=float,  # the least loss since then
     way_back=int,  # from the plan that had that loss
 )
 
 
 class Walkers(NamedTuple):
-    """A row is a walker."""
+    """A row is a walker. Walker w has party w of a generation."""
 
     about: Any  # a record each
     plans: Ints
@@ -36,116 +43,104 @@ class Walkers(NamedTuple):
     losses: Floats  # a column for each simple change
     next_plans: Ints  # the best since the last step
     next_values: Floats
-    n_parties: int  # that each one has
-    n_tries: int  # after which it takes a step, however poor
-    rules: Floats
+    wait: int  # the generations after which a step is taken, however poor
+    patience: int
 
 
-def new_walkers(
-    n_changes: int, n_neighbours: int, n_parties: int, n_var: int, n_outputs: int, n_obj: int
-) -> Walkers:
-    """Return as many walkers as the parties of a generation can serve."""
-    each = min(-(-n_neighbours // PER), max(n_parties // 3, 1))
-    n = max(n_parties // each, 1)
-    plans, values = np.zeros((n, n_var), dtype=np.int64), np.zeros((n, n_outputs))
-    about, weights, losses = np.zeros(n, _WALKER), np.zeros((n, n_obj)), np.zeros((n, n_changes))
-    return Walkers(
-        about,
-        plans,
-        values,
-        weights,
-        losses,
-        plans.copy(),
-        values.copy(),
-        each,
-        max(int(n_neighbours * TRIES), 1),
-        np.array([PATIENCE, FADING, TABU, SMALL], float),
-    )
+def new_walkers(parties: Parties, n_changes: int, wait: int) -> Walkers:
+    """Return a walker for each of these parties, which has yet to start."""
+    (about, plans, values, weights), patience = parties, 10 + 3 * wait
+    own = plans.copy(), values.copy(), weights.copy(), np.zeros((len(about), n_changes))
+    return Walkers(np.zeros(len(about), _WALKER), *own, plans.copy(), values.copy(), wait, patience)
 
 
-PER, TRIES, PATIENCE, FADING, TABU, SMALL = 100, 0.2, 12, 0.2, 1.3, 0.15
+def change_picker(is_allowed: Callable[[Any, int], bool]) -> Callable[[Any, Ant], int]:
+    """Return the subroutine that gives the number of a walker's ant's next change.
+
+    That is the change with the least loss, or in a kick any, for which `is_allowed(data, number)`.
+    """
+
+    @inlined
+    def next_change(data: Any, ant: Ant) -> int:
+        losses, least = ant.losses, np.inf
+        best = number = below(len(losses), ant.stream)
+        for _ in range(min(len(losses), _MOST_SCANNED)):
+            number = number + 1 if number + 1 < len(losses) else 0
+            if losses[number] < least and is_allowed(data, number):
+                best, least = number, losses[number]
+                if ant.party.n_kicks:
+                    return best
+        losses[best] = 2 * max(losses[best], 0.0) + 0.2  # so that the next ant tries another
+        ant.report.change = best
+        return best
+
+    return next_change
 
 
 @inlined
-def most_promising_change(ant: Ant) -> int:
-    """Return the number of the change with the least remembered loss, and set it aside."""
-    losses = ant.losses
-    best = number = below(len(losses), ant.stream)
-    for _ in range(min(len(losses), _MOST_SCANNED)):
-        number = number + 1 if number + 1 < len(losses) else 0
-        if losses[number] < losses[best]:
-            best = number
-    losses[best] = 2 * max(losses[best], 0.0) + 0.2  # until the true loss is known, if ever
-    ant.report.neighbour = best
-    return best
+def note_way_back(ant: Ant, change: int) -> None:
+    """Note the change that would undo the ant's. After a kick, those are the first to be tried."""
+    ant.report.way_back = change
+    if ant.party.n_kicks:
+        ant.losses[change] = -1.0
 
 
 @kernel(allocates=False)
-def take_over(walkers: Walkers, n_active: int, tactic: int, parties: Parties) -> None:
-    """Give the last parties to the first `n_active` walkers.
+def take_over(
+    walkers: Walkers, n: int, tactic: int, most_kicks: int, parties: Parties, stream: Stream
+) -> None:
+    """Give the first n parties to the walkers.
 
-    One that has lost patience starts again where its first party would have, with this tactic.
+    One that has lost patience starts again where its party would have, with this tactic.
     """
-    for k in range(n_active * walkers.n_parties):
-        w, p = k // walkers.n_parties, len(parties.about) - 1 - k
-        walker = walkers.about[w]
+    for w in range(n):
+        walker, party = walkers.about[w], parties.about[w]
         if walker.patience <= 0:
-            copy(parties.starts[p], walkers.plans[w])
-            copy(parties.values[p], walkers.values[w])
-            copy(parties.weights[p], walkers.weights[w])
+            copy(parties.starts[w], walkers.plans[w])
+            copy(parties.values[w], walkers.values[w])
+            copy(parties.weights[w], walkers.weights[w])
             for change in range(walkers.losses.shape[1]):
                 walkers.losses[w, change] = 0.0
-            walker.tactic, walker.patience = tactic, walkers.rules[0] * walkers.n_tries
-            walker.n_tries, walker.usual, walker.least = 0, 0.0, np.inf
-        copy(walkers.plans[w], parties.starts[p])
-        copy(walkers.values[w], parties.values[p])
-        copy(walkers.weights[w], parties.weights[p])
-        parties.about[p].walker, parties.about[p].tactic = w, walker.tactic
-        walker.patience -= PARTY_SIZE
-        walker.n_tries += PARTY_SIZE
+            walker.tactic, walker.patience = tactic, walkers.patience
+            walker.usual, walker.least, walker.lowest = 0.0, np.inf, np.inf
+            walker.n_kicks = int(most_kicks * uniform(stream))
+            walker.waited = walkers.wait if walker.n_kicks else 0
+        copy(walkers.plans[w], parties.starts[w])
+        copy(walkers.values[w], parties.values[w])
+        copy(walkers.weights[w], parties.weights[w])
+        party.walker, party.tactic, party.n_kicks = w, walker.tactic, walker.n_kicks
 
 
 @kernel(allocates=False)
 def advance(
-    walkers: Walkers,
-    n_active: int,
-    parties: Parties,
-    reports: Any,
-    ids: Ints,
-    X: Ints,
-    values: Floats,
-    CV: Floats,
-    joined: Ints,
+    walkers: Walkers, n: int, reports: Any, ids: Ints, X: Ints, values: Floats, CV: Floats
 ) -> None:
-    """Let the walkers learn the losses of their evaluated ants, and take the steps that are due.
-
-    `joined` are the rows of the ants whose plans joined the front.
-    """
+    """Let the first n walkers learn from their evaluated ants, and take the steps that are due."""
     for row in range(len(ids)):
-        w, report = parties.about[ids[row] // PARTY_SIZE].walker, reports[ids[row]]
-        if w < 0 or CV[row] > 0 or not report.is_new:
+        w, report = ids[row] // PARTY_SIZE, reports[ids[row]]
+        if w >= n or CV[row] > 0:
             continue
         walker, weights = walkers.about[w], walkers.weights[w]
         loss = weigh(values, row, weights) - weigh(walkers.values, w, weights)
-        walkers.losses[w, report.neighbour] = loss
-        walker.usual += (abs(loss) - walker.usual) * (0.15 if walker.usual else 1.0)
+        if report.is_new and not walker.n_kicks:
+            walkers.losses[w, report.change] = loss
+            walker.usual += (abs(loss) - walker.usual) * (0.15 if walker.usual else 1.0)
+        if report.has_joined:
+            walker.patience = walkers.patience
         if loss < walker.least:
             walker.least, walker.way_back = loss, report.way_back
             copy(X[row], walkers.next_plans[w])
             copy(values[row], walkers.next_values[w])
-    for row in joined:
-        w = parties.about[ids[row] // PARTY_SIZE].walker
-        if w >= 0:
-            walkers.about[w].patience = walkers.rules[0] * walkers.n_tries
-    fading = 1 - min(walkers.rules[1] * PARTY_SIZE * walkers.n_parties / walkers.n_tries, 0.5)
-    for w in range(n_active):
+    for w in range(n):
         walker, losses = walkers.about[w], walkers.losses[w]
+        walker.patience, walker.waited = walker.patience - 1, walker.waited + 1
         for change in range(len(losses)):
-            losses[change] *= fading
-        if walker.least < (
-            np.inf if walker.n_tries >= walkers.n_tries else walkers.rules[3] * walker.usual
-        ):
+            losses[change] *= 1 - 0.2 / walkers.wait
+        if walker.least < (np.inf if walker.waited >= walkers.wait else _SMALL * walker.usual):
             copy(walkers.next_plans[w], walkers.plans[w])
             copy(walkers.next_values[w], walkers.values[w])
-            losses[walker.way_back] = walkers.rules[2] * walker.usual - walker.least
-            walker.n_tries, walker.least = 0, np.inf
+            losses[walker.way_back] = _TABU * walker.usual - walker.least
+            walker.waited, walker.n_kicks, walker.least = 0, 0, np.inf
+            weighted_sum = weigh(walkers.values, w, walkers.weights[w])
+            if weighted_sum < walker.lowest:
+                walker.lowest, walker.patience = weighted_sum, walkers.patience

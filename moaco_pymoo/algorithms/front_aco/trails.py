@@ -5,18 +5,18 @@ components that were gained, less those that were lost. A Kalman filter with a d
 fits each new equation, and old ones are replayed so that the means approach least squares.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from moaco_pymoo.core.compiled import Floats, Ints, kernel
+from moaco_pymoo.core.compiled import Bools, Floats, Ints, kernel
 from moaco_pymoo.core.draws import Stream, below, new_stream
 from moaco_pymoo.core.spaces.components import Components
 
-_MOST_TERMS = 2**17  # in all the equations of one kind that are kept for replay
-_REPLAYED_TERMS = 120  # for each new equation, at full trust
+_MOST_TERMS = 2**18  # in all the equations of one kind that are kept for replay
+_REPLAYED_TERMS = 240  # for each new equation, at full trust
 _TRUST_MEMORY = 450  # equations
-_NOISE = 2.0  # the variance of a term's own error, without trust
+_HINTED_VARIANCE, _MISLEADING = 0.2, 0.45  # the second is the trust at which hints are dropped
 _EVAPORATION = 0.1  # by default, without trust
 
 
@@ -52,13 +52,18 @@ class Trails:
         self, components: Components, n_outputs: int, evaporation: float | None = None
     ) -> None:
         self.components, self.evaporation = components, evaporation
-        self.means, self.variances = (
-            np.zeros((components.size, n_outputs)),
-            np.ones(components.size),
-        )
+        self.means = np.zeros((components.size, n_outputs))
+        self.variances = np.ones(components.size)
         self.scales, self.trust = np.zeros(n_outputs), np.full((components.n_kinds, n_outputs), 0.9)
         self._misses, self._sizes = np.zeros((2, components.n_kinds, n_outputs))
+        self._hinted: set[int] = set()  # the kinds whose means still go back to hints
         self._kept: dict[int, tuple[Equations, int]] = {}  # by kind, with the number of rows in use
+
+    def start_from_hints(self, hinted: Bools, n_obj: int) -> None:
+        """Trust the kinds of component whose means the caller has set from hints, and no other."""
+        self.trust[:, :n_obj] = np.where(hinted, 1.0, 0.4)[:, None]
+        self.variances.reshape(len(hinted), -1)[hinted] = _HINTED_VARIANCE
+        self._hinted = set(np.flatnonzero(hinted).tolist())
 
     def predict(self, old: Ints, new: Ints, kind: int = 0) -> tuple[Floats, Floats]:
         """Return each output's change from each old plan to the new one, and its deviation."""
@@ -69,29 +74,24 @@ class Trails:
         variances = np.bincount(pairs, self.variances[components], len(new))
         return changes, np.outer(np.sqrt(variances), self.scales)
 
-    def fit(
-        self,
-        old: Ints,
-        new: Ints,
-        changes: Floats,
-        random_state: np.random.Generator,
-        kind: int = 0,
-    ) -> None:
+    def fit(self, old: Ints, new: Ints, changes: Floats, random_state: Any, kind: int = 0) -> None:
         """Learn from pairs of plans, and from the finite `changes` of the outputs between them."""
-        equations, end = self._keep(
-            kind, Equations(*self.components.differences(old, new, kind), changes)
-        )
-        trust = sum(self.trust[kind].tolist()) / len(self.scales)
-        doubt = min(2 * (1 - trust), 1.0) ** 2
+        differences = self.components.differences(old, new, kind)
+        equations, end = self._keep(kind, Equations(*differences, changes))
+        doubt = min(2 * (1 - self.trust[kind].sum() / len(self.scales)), 1.0) ** 2
         evaporation = 0.003 + _EVAPORATION * doubt if self.evaporation is None else self.evaporation
-        rules = _Rules(
-            _NOISE * doubt, evaporation, int(_REPLAYED_TERMS * len(new) * (1.01 - doubt))
-        )
+        n_replayed = int(_REPLAYED_TERMS * len(new) * (1 - doubt) ** 2)
         misses, sizes = self._misses[kind], self._sizes[kind]
         state = _State(self.means, self.variances, self.scales, misses, sizes)
-        _fit(state, equations, end - len(new), end, rules, new_stream(random_state))
+        stream = new_stream(random_state)
+        _fit(state, equations, end - len(new), end, evaporation, n_replayed, stream)
         # The added term gives the trails the benefit of the doubt until there is evidence.
         self.trust[kind] = 1 - misses / (sizes + 3 * self.scales + 1e-300)
+        if kind in self._hinted and self.trust[kind].mean() < _MISLEADING:  # start from nothing
+            self._hinted.remove(kind)
+            own = slice(kind * (size := len(self.means) // len(self.trust)), (kind + 1) * size)
+            self.means[own], self.variances[own], misses[:], sizes[:] = 0, 1, 0, 0
+            self.trust[kind] = 0.9
 
     def preferences(self, weights: Floats) -> Floats:
         """Return for each row of weights a softmax over each group of rival components."""
@@ -100,39 +100,25 @@ class Trails:
         costs = weights @ self.means[components, :n_obj].T
         costs -= np.repeat(np.minimum.reduceat(costs, firsts, axis=1), sizes, axis=1)
         # Hints that were never fitted have no scale, so their own spread serves.
-        scales = (
-            np.linalg.norm(weights * self.scales[:n_obj], axis=1)
-            if self.scales.any()
-            else costs.mean(axis=1)
-        )
+        scales = np.linalg.norm(weights * self.scales[:n_obj], axis=1)
+        scales = np.where(scales > 0, scales, costs.mean(axis=1))
         variances = np.repeat(np.add.reduceat(self.variances[components], firsts) / sizes, sizes)
         odds = np.exp(-costs / (np.outer(scales, np.sqrt(variances)) + 1e-100))
         return odds / np.repeat(np.add.reduceat(odds, firsts, axis=1), sizes, axis=1)
 
     def _keep(self, kind: int, new: Equations) -> tuple[Equations, int]:
-        """Add equations to those of their kind. Return all of them, and the number of rows.
+        """Add equations to the kept ones of their kind, and return those with their number.
 
-        When the arrays are full, all but the newest `most` terms are forgotten.
+        When the arrays are full, the old equations are forgotten: they have long been fitted.
         """
         kept, end = self._kept.get(kind, (new, 0))
         n_rows, n_terms = len(new.changes), len(new.signs)
-        if (
-            not end
-            or end + n_rows > len(kept.changes)
-            or kept.bounds[end] + n_terms > len(kept.signs)
-        ):
-            most = min(2000 + 20 * len(self.means), _MOST_TERMS)
-            first = max(
-                int(kept.bounds[:end].searchsorted(kept.bounds[end] - most)), end - most // 4
-            )
-            terms, room = slice(kept.bounds[first], kept.bounds[end]), most // 2 + n_terms + n_rows
-            kept = Equations(
-                np.pad(kept.bounds[first : end + 1] - terms.start, (0, room)),
-                np.pad(kept.components[terms], (0, room)),
-                np.pad(kept.signs[terms], (0, room)),
-                np.pad(np.ascontiguousarray(kept.changes[first:end], float), ((0, room), (0, 0))),
-            )
-            end -= first
+        fits = end + n_rows <= len(kept.changes) and kept.bounds[end] + n_terms <= len(kept.signs)
+        if not (end and fits):
+            room = min(3000 + 40 * len(self.means), _MOST_TERMS) + n_terms + 2 * n_rows
+            bounds, components = np.zeros(room // 2 + 1, np.int64), np.empty(room, np.int64)
+            changes = np.empty((room // 2, len(self.scales)))
+            kept, end = Equations(bounds, components, np.empty(room), changes), 0
         terms = slice(kept.bounds[end], kept.bounds[end] + n_terms)
         kept.components[terms], kept.signs[terms] = new.components, new.signs
         kept.bounds[end : end + n_rows + 1] = new.bounds + terms.start
@@ -151,26 +137,18 @@ class _State(NamedTuple):
     sizes: Floats
 
 
-class _Rules(NamedTuple):
-    """How one batch of equations is fitted."""
-
-    noise: float  # the variance that each term adds to an equation, beyond its trail's
-    evaporation: float
-    n_replayed: int  # terms
-
-
 @kernel(allocates=False)
 def _fit(
-    state: _State, equations: Equations, first: int, end: int, rules: _Rules, stream: Stream
-) -> None:
-    """Fit the equations from `first` up to `end`, and then replay any below `end` at random.
+    state: _State, equations: Equations, first: int, end: int,
+    evaporation: float, n_left: int, stream: Stream,
+) -> None:  # fmt: skip
+    """Fit the equations from `first` up to `end`, and then replay any, for `n_left` terms.
 
     An equation's miss is shared among its components in proportion to their variances. Only a new
     equation shrinks the variances and counts towards the trust.
     """
     means, variances, scales, misses, sizes = state
     bounds, components, signs, changes = equations
-    n_left = rules.n_replayed
     while first < end or n_left > 0:
         is_new = first < end
         row, first = first if is_new else below(end, stream), first + is_new
@@ -179,12 +157,11 @@ def _fit(
         variance = 0.0
         for term in terms:
             variance += variances[components[term]]
-        total = variance + rules.noise * len(terms)
         for m in range(len(scales) if len(terms) else 0):
             predicted, change = 0.0, changes[row, m]
             for term in terms:
                 predicted += signs[term] * means[components[term], m]
-            step = (change - predicted) / total
+            step = (change - predicted) / variance
             for term in terms:
                 means[components[term], m] += signs[term] * variances[components[term]] * step
             if is_new:
@@ -195,5 +172,5 @@ def _fit(
                 size = abs(change) / np.sqrt(len(terms))
                 scales[m] += (size - scales[m]) * (0.01 if scales[m] else 1.0)
         for term in terms if is_new else range(0):
-            shrunk = variances[components[term]] * (1 - variances[components[term]] / total)
-            variances[components[term]] = shrunk + (rules.evaporation + 1e-9) * (1 - shrunk)
+            shrunk = variances[components[term]] * (1 - variances[components[term]] / variance)
+            variances[components[term]] = shrunk + (evaporation + 1e-9) * (1 - shrunk)

@@ -10,6 +10,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from moaco_pymoo.core.compiled import Bools, Floats, Ints, inlined, kernel, subroutine
+from moaco_pymoo.core.draws import Stream, below
 from moaco_pymoo.core.spaces.moves.rearranging import locate
 
 # An ordered variable with more values than this has a component for each of as many intervals.
@@ -92,6 +93,17 @@ def component_of(components: OptionComponents, variable: int, option: int) -> in
     return first + option * count // components.n_options[variable]
 
 
+@inlined
+def option_of(components: OptionComponents, variable: int, component: int, stream: Stream) -> int:
+    """Return the option that gives a variable this component; of an interval, any at random."""
+    first, n_options = components.offsets[variable], components.n_options[variable]
+    count, number = components.offsets[variable + 1] - first, component - first
+    if count == n_options:
+        return number
+    low, end = -(-number * n_options // count), -(-(number + 1) * n_options // count)
+    return low + below(end - low, stream)
+
+
 @kernel
 def _option_differences(components: OptionComponents, old: Ints, new: Ints) -> Differences:
     bounds = np.empty(len(old) + 1, np.int64)
@@ -121,6 +133,10 @@ class PermutationComponents(NamedTuple):
     @property
     def size(self) -> int:
         return self.n_kinds * self.side**2
+
+    def table(self, values: Floats, kind: int) -> Floats:
+        """Return a view of one kind's rows of `values` as a square table, without the depot."""
+        return values.reshape(self.n_kinds, self.side, self.side, -1)[kind, :-1, :-1]
 
     def rivals(self) -> Rivals:
         """Return a group of neighbours for each item, and one of items for each position."""

@@ -1,11 +1,11 @@
-"""The numbered neighbours of a plan of options, and how such a plan is made new if it is known."""
+"""The moves on a plan of options: its numbered neighbours, and random changes."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from moaco_pymoo.core.compiled import Bools, Floats, Ints, inlined, kernel, subroutine
-from moaco_pymoo.core.draws import Stream, below, new_stream, uniform
+from moaco_pymoo.core.draws import Stream, any_scale, below, few, new_stream, uniform
 from moaco_pymoo.core.spaces.fingerprints import MAX_RANDOM_CHANGES, fingerprint, put
 from moaco_pymoo.core.spaces.hints import Hints
 from moaco_pymoo.core.spaces.moves.neighbourhood import Neighbourhood
@@ -188,6 +188,58 @@ def other_option(option: int, n_options: int, ordered: bool, draw: float) -> int
     if option == 0 or (up and option < n_options - 1):
         return min(option + step, n_options - 1)
     return max(option - step, 0)
+
+
+class Variables(NamedTuple):
+    """What random changes need to know of the variables."""
+
+    n_options: Ints
+    ordered: Bools
+    free: Ints  # those with more than one option
+
+
+@inlined
+def change_a_few(variables: Variables, x: Ints, stream: Stream) -> None:
+    """Change a few variables of x at random, ordered ones by steps of any scale.
+
+    Each further variable is often close to the last, and may make the same or the opposite step.
+    """
+    n_options, ordered, free = variables
+    place, draw = below(len(free), stream), uniform(stream)
+    for _ in range(few(stream)):
+        i = free[place]
+        x[i] = other_option(x[i], n_options[i], ordered[i], draw)
+        reach = any_scale(len(free), stream) if uniform(stream) < 0.5 else below(len(free), stream)
+        place = (place + reach * (2 * below(2, stream) - 1)) % len(free)
+        draw = uniform(stream) if uniform(stream) < 0.5 else (draw + 0.5 * below(2, stream)) % 1
+
+
+@inlined
+def repeat_change(
+    variables: Variables, x: Ints, old: Ints, new: Ints, wholly: bool, stream: Stream
+) -> None:
+    """Make in x the change that leads from an old plan to a new one: `wholly`, or a random part.
+
+    An ordered variable makes the same step, or half of it. Any other takes the new option.
+    """
+    n_left = 0
+    for i in range(len(x)):
+        n_left += old[i] != new[i]
+    i, in_a_run = below(len(x), stream), uniform(stream) < 0.5
+    stride = 0.5 if variables.ordered[i] and uniform(stream) < 0.5 else 1.0
+    n_wanted = any_scale(n_left, stream) if uniform(stream) < 0.5 else 1 + below(n_left, stream)
+    if wholly or uniform(stream) < 1 - stride:
+        n_wanted = n_left
+    while n_wanted > 0 and n_left:
+        i = i + 1 if i + 1 < len(x) else 0
+        if old[i] == new[i]:
+            continue
+        if in_a_run or uniform(stream) * n_left < n_wanted:
+            shift = int((new[i] - old[i]) * stride + (0.5 if new[i] > old[i] else -0.5))
+            option = x[i] + shift if variables.ordered[i] else new[i]
+            x[i] = min(max(option, 0), variables.n_options[i] - 1)
+            n_wanted -= 1
+        n_left -= 1
 
 
 @kernel(allocates=False)

@@ -30,6 +30,15 @@ def apply_move(x: Ints, kind: int, i: int, j: int) -> None:
 
 
 @subroutine
+def bring(x: Ints, kind: int, source: int, target: int) -> None:
+    """Bring the item at one place to another by a move. POSTPONE stands for either insertion."""
+    if source <= target:
+        apply_move(x, kind, source, target)
+    else:
+        apply_move(x, ADVANCE if kind == POSTPONE else kind, target, source)
+
+
+@subroutine
 def reverse(x: Ints, first: int, last: int) -> None:
     """Reverse the places from `first` to `last`, both included."""
     for k in range((last - first + 1) // 2):
