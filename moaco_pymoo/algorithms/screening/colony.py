@@ -115,7 +115,8 @@ class ScreeningColony(Colony):
             space = self._problem_space(problem)
             plans = space.random(self.pop_size, self.random_state)
             self._sampled = Population.new(X=space.decode(plans))
-        return OperatorSpace(problem, self._sample().get("X"))
+        # This space has no moves and draws no plans, so it leaves those methods unwritten.
+        return OperatorSpace(problem, self._sample().get("X"))  # type: ignore[abstract]
 
     def _wants_regression(self, problem: Problem) -> bool:
         """Whether the kernel regression is to screen a run on this problem."""

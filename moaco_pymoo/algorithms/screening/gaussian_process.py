@@ -148,9 +148,5 @@ def _inverse_root(covariances: Floats, noise: float) -> Floats:
 
 
 def _product(A: Floats, B: Floats) -> Floats:
-    """Return A @ B, computed by SciPy.
-
-    NumPy and SciPy each bring their own BLAS, whose threads get in each other's way if calls to
-    the two alternate.
-    """
+    """Return A @ B by SciPy's BLAS, which can be kept on one thread. NumPy brings another."""
     return blas.dgemm(1.0, B.T, A.T).T

@@ -17,6 +17,7 @@ from moaco_pymoo.algorithms.screening.gaussian_process import (
     prior_hyperparameters,
     tuned,
 )
+from moaco_pymoo.algorithms.screening.one_thread import one_blas_thread
 from moaco_pymoo.core.compiled import Floats, Ints
 from moaco_pymoo.core.front.batch import Batch
 from moaco_pymoo.core.front.dominance import ranks
@@ -165,7 +166,7 @@ class KernelRegression:
 
     def learn(self, batch: Batch) -> None:
         """Keep plans that have just been evaluated. They are fitted at the next prediction."""
-        constraints = {name: batch.extra[name] for name in ("G", "H") if name in batch.extra}
+        constraints = {name: column for name, column in batch.extra.items() if name in ("G", "H")}
         known = self._known.join(batch._replace(extra=constraints))
         if known.size > _MOST_PLANS:
             priority = ranks(known)
@@ -175,6 +176,7 @@ class KernelRegression:
         self._known, self._fitted = known, None
         self._n_learnt += batch.size
 
+    @one_blas_thread()
     def predict(self, plans: Ints) -> Prediction | None:
         """Return an optimistic prediction for each plan, or None if too little is known yet."""
         fitted = self._fitted = self._fitted or self._fit()

@@ -87,10 +87,10 @@ class OperatorSpace(Space):
             plans[:, :-1] = self._outline(table)
         elif self.outlines is not None:  # unlike the sample, so any valid outline will do
             plans[:, :-1] = self._outline(np.zeros((1, self.n_var - 1)))
-        X = np.asarray(X)
-        # Equal numbers must give one fingerprint, whatever their type and the sign of a 0.
-        is_plain = table is not None and not self._vars and not (np.abs(table) > 2**53).any()
-        plans[:, -1] = [self._fingerprint(x) for x in (table + 0.0 if is_plain else X)]
+        exact = np.asarray(X)
+        if table is not None and not self._vars and not (np.abs(table) > 2**53).any():
+            exact = table + 0.0  # equal numbers are then equal bytes, even True and 1, or -0 and 0
+        plans[:, -1] = [self._fingerprint(x) for x in exact]
         return plans
 
     def conform(self, X: Any) -> np.ndarray:
@@ -203,7 +203,7 @@ def _bounds_or_range(problem: Problem, table: Floats) -> tuple[Floats, Floats]:
     low, high = table.min(axis=0), table.max(axis=0)
     if np.isin(table, (0, 1)).all():  # a small sample of subsets misses some members
         low, high = np.zeros_like(low), np.ones_like(high)
-    stated = problem.xl, problem.xu
+    stated: tuple[Any, ...] = problem.xl, problem.xu
     if named := getattr(problem, "vars", None):
         stated = tuple(zip(*(named_bounds(name, var) for name, var in named.items()), strict=True))
     for found, bounds, wider in zip((low, high), stated, (np.fmin, np.fmax), strict=True):

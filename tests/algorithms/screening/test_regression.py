@@ -8,6 +8,7 @@ from scipy.stats import multivariate_normal
 
 from moaco_pymoo.algorithms.screening import gaussian_process as gp
 from moaco_pymoo.algorithms.screening.choosing import Prediction, ranked, refine
+from moaco_pymoo.algorithms.screening.one_thread import thread_count
 from moaco_pymoo.algorithms.screening.regression import KernelRegression
 from moaco_pymoo.core.front.archive import Archive
 from moaco_pymoo.core.front.batch import Batch
@@ -145,6 +146,19 @@ def test_it_keeps_the_best_plans_and_the_newest_of_a_long_run():
     for X in np.split(np.arange(1000)[:, None], 10):
         regression.learn(batch_of(X, np.hstack((X, X))))
     assert regression._known.X.ravel().tolist() == [*range(200), *range(900, 1000)]
+
+
+@pytest.mark.skipif(thread_count() is None, reason="SciPy does not use OpenBLAS here")
+def test_it_fits_on_one_thread_and_restores_the_users_number(monkeypatch, random):
+    count, seen = thread_count(), []
+    before = count.get()
+    monkeypatch.setattr(KernelRegression, "_fit", lambda self: seen.append(count.get()))
+    count.set(2)
+    try:
+        predicted(integers(2, 5), lambda X: X, random)
+        assert (seen, count.get()) == ([1], 2)
+    finally:
+        count.set(before)
 
 
 def test_candidates_go_by_violation_and_then_by_what_they_add_to_the_front():
