@@ -6,10 +6,11 @@ from moaco_pymoo.core.compiled import Floats, inlined, unsigned
 
 
 def spread_weights(n_points: int, n_obj: int) -> Floats:
-    """Return `n_points` rows of weights that sum to 1 and cover the simplex, with its corners.
+    """Return `n_points` rows of weights that sum to 1 and are spread over the simplex.
 
-    With two objectives, the first one's weight rises evenly from 0 to 1 (equation 28 of
-    Bosman, 2022).
+    A single row has equal weights. More rows include the corners, as far as their number allows.
+    With two objectives, the first one's weight rises evenly from 0 to 1 (equation 28 of Bosman,
+    2022). The result is the same in every call.
     """
     if n_obj == 1 or n_points == 1:
         return np.full((n_points, n_obj), 1 / n_obj)

@@ -163,7 +163,10 @@ def pair_component(components: PermutationComponents, kind: int, a: int, b: int)
 
 @inlined
 def item_at(components: PermutationComponents, x: Ints, place: int) -> int:
-    """Return the item at a place from -1 to len(x). Beyond an open path's ends is the depot."""
+    """Return the item at a position from -1 to len(x).
+
+    A tour wraps around. Beyond either end of an open path is the depot, numbered len(x).
+    """
     if 0 <= place < len(x):
         return x[place]
     if not components.closed:
@@ -196,8 +199,8 @@ def list_gained(
 ) -> int:
     """Write to `out` the components that only the new permutation has, and return their number.
 
-    `places` is scratch space of `components.side` entries. Plans that differ in more than twice
-    as many precedences are too far apart to learn from, and none is listed for them.
+    `places` is scratch space of `components.side` entries. Plans that differ in more than
+    `2 * components.side` precedences are too far apart to learn from, and none is listed for them.
     """
     n, count = len(old), 0
     locate(old, places)

@@ -176,7 +176,8 @@ def _rearranged_columns(table: Floats) -> slice:
     """Return the longest run of first or last columns in which all plans hold the same items.
 
     Those columns are a sequence, such as an order of jobs. With only two kinds of item they are a
-    subset of a fixed size instead, which does not count.
+    subset of a fixed size instead, which does not count. The slice is also empty for fewer than
+    four plans, or if most of the columns never vary.
     """
     n_plans, n_columns = table.shape
     # Give each value a random tag. Plans' sums of tags then agree just where their items do.
@@ -227,7 +228,10 @@ def may_show_form(sampling: Any, problem: Problem) -> bool:
 
 
 def with_sampled_form(problem: Problem, sample: np.ndarray) -> Problem:
-    """Return a twin of the problem that has the sample's type and range where it states none."""
+    """Return a twin of the problem that has the sample's type and range where it states none.
+
+    The twin is a shallow copy. Raises ValueError if the sample's plans are not rows of numbers.
+    """
     table = number_table(sample)
     if table is None:
         raise ValueError(

@@ -1,4 +1,8 @@
-"""The moves on a plan of options: its numbered neighbours, and random changes."""
+"""The moves on a plan of options: its numbered neighbours, and random changes.
+
+A *near* move changes one variable, and a *far* move two. A *stepped* variable is an ordered one
+with more than `FEW_OPTIONS` options, which moves up or down by steps of several sizes.
+"""
 
 from typing import NamedTuple
 
@@ -179,6 +183,8 @@ def other_option(option: int, n_options: int, ordered: bool, draw: float) -> int
 
     For an unordered variable all are equally likely. An ordered one steps up or down, and every
     order of magnitude of the step is equally likely.
+
+    The variable must have at least two options.
     """
     if not ordered:
         return (option + 1 + int(draw * (n_options - 1))) % n_options

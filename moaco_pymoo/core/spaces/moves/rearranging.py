@@ -1,7 +1,7 @@
 """The moves on one permutation, and what each changes in the edge and position hints.
 
-These are subroutines for kernels. A move is a kind and two places i < j, and changes only the
-places from i to j:
+These are subroutines for kernels. A *place* is an index into the permutation. A move is a kind
+and two places i < j, and changes only the places from i to j:
 
 | kind     | a b c d, from i to j, becomes |
 |----------|-------------------------------|
@@ -62,7 +62,10 @@ def locate(x: Ints, places: Ints) -> None:
 
 @subroutine
 def adopt_positions(x: Ints, other: Ints, first: int, last: int, places: Ints) -> None:
-    """Swap items until x has the other's from `first` to `last`. `places` is scratch space."""
+    """Swap items of x in place until it agrees with `other` at the places `first` to `last`.
+
+    Both ends are included. `places` is scratch space.
+    """
     locate(x, places)
     for place in range(first, last + 1):
         source = places[other[place]]
@@ -72,7 +75,10 @@ def adopt_positions(x: Ints, other: Ints, first: int, last: int, places: Ints) -
 
 @subroutine
 def adopt_order(x: Ints, other: Ints, first: int, last: int, places: Ints) -> None:
-    """Put the items from `first` to `last` in the other's order. `places` is scratch space."""
+    """Sort the items of x at the places `first` to `last` into the order that `other` has them in.
+
+    x is changed in place, and both ends are included. `places` is scratch space.
+    """
     locate(x, places)
     place = first
     for item in other:
@@ -175,8 +181,8 @@ class ShiftSums(NamedTuple):
     """What a permutation's items cost at their places, and what it would add to shift them."""
 
     present: Floats  # of the item at each place
-    earlier: Floats  # entry p, of n + 1: what it adds to move all before place p one place forward
-    later: Floats  # the same for one place back
+    earlier: Floats  # entry p, of n + 1: what it adds to move the first p items one place earlier
+    later: Floats  # the same for one place later
 
 
 @subroutine
