@@ -1,48 +1,53 @@
-"""The module names of version 0.1, which its programs and its pickles still ask for."""
+"""The names of earlier versions that their programs and their pickles still ask for.
+
+A program's import is led to the module's new place. A pickle cannot be loaded, but it should fail
+with the message about its version, and not at the first internal name that has gone.
+"""
 
 import importlib
 import sys
-from importlib.machinery import ModuleSpec
+from importlib.machinery import ModuleSpec, PathFinder
 from types import ModuleType
 from typing import Any
 
-_GROUPS = {
-    ("colony", "core"): "checks compiled draws",
-    ("colony", "core.front"): "archive batch",
-    ("colony", "core.spaces"): "hints problem",
+# The documented modules of 0.1, and where they are now.
+_MOVED_MODULES = {
+    "colony.archive": "core.front.archive",
+    "colony.batch": "core.front.batch",
+    "colony.checks": "core.checks",
+    "colony.compiled": "core.compiled",
+    "colony.draws": "core.draws",
+    "colony.hints": "core.spaces.hints",
+    "colony.problem": "core.spaces.problem",
 }
-_MOVED = {
-    f"{old}.{name}": f"{new}.{name}"
-    for (old, new), names in _GROUPS.items()
-    for name in names.split()
-}
-# Internal modules, of which only a pickle knows. It names its algorithm's module first, and so is
-# refused before it builds any object whose fields have changed since.
-_ALGORITHMS = (
+# Of the internal modules and classes that have gone, these are the first that a pickle asks for.
+# A pickle that needs none of them gets as far as its version stamp: see `core.saving`.
+_ALGORITHMS_OF_0_1 = (
     "chac cpaco front_aco.colony gaco ibea iwd naaco novelty nsaco operators pareto_aco pymoo_gas "
     "random_search taco"
 )
-_GONE = {"colony.space", "problems.tables", *(f"algorithms.{n}" for n in _ALGORITHMS.split())}
-
-
-class _Finder:
-    def find_spec(self, name: str, *_: Any) -> ModuleSpec | None:
-        package, _dot, module = name.partition(".")
-        known = package == __package__ and (module in _MOVED or module in _GONE)
-        return ModuleSpec(name, self) if known else None  # type: ignore[arg-type]
-
-    def create_module(self, spec: ModuleSpec) -> None:
-        return None
-
-    def exec_module(self, stand_in: ModuleType) -> None:
-        module = stand_in.__name__.partition(".")[2]
-        if module in _GONE:
-            raise outdated("algorithm", "0.1.0")
-        sys.modules[stand_in.__name__] = importlib.import_module(f"{__package__}.{_MOVED[module]}")
+_GONE_MODULES = {
+    **{f"algorithms.{name}": "0.1.0" for name in _ALGORITHMS_OF_0_1.split()},
+    "colony.space": "0.1.0",
+    "problems.tables": "0.1.0",
+    "algorithms.baselines.breeding.gate": "0.2.0",
+}
+_GONE_CLASSES_OF_0_2 = {
+    "algorithms.baselines.moead": "SuitedMOEAD",
+    "algorithms.baselines.nsga2": "SuitedNSGA2",
+    "algorithms.baselines.nsga3": "SuitedNSGA3",
+    "algorithms.baselines.sms_emoa": "SuitedSMSEMOA",
+    "algorithms.baselines.spea2": "SuitedSPEA2",
+    "colony.walking": "Paths",
+    "core.front.tree": "Tree",
+    "problems.chain.network": "Network",
+    "problems.dc.repair": "Burdens",
+    "tables.schema": "PriceList",
+}
 
 
 def outdated(what: str, version: str) -> ValueError:
-    """The error for a pickle of another version."""
+    """Return the error for a pickled `what`, such as "algorithm", of another version."""
     from moaco_pymoo import __version__
 
     return ValueError(
@@ -51,4 +56,44 @@ def outdated(what: str, version: str) -> ValueError:
     )
 
 
-sys.meta_path.append(_Finder())
+class _OldNames:
+    """An import hook for the modules in the tables above. It leaves all others alone."""
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        """Return how to load the module `name` if it is one of them, and otherwise None."""
+        package, _dot, module = name.partition(".")
+        if package != __package__:
+            return None
+        if module in _MOVED_MODULES or module in _GONE_MODULES:
+            return ModuleSpec(name, self)  # type: ignore[arg-type]
+        if module in _GONE_CLASSES_OF_0_2 and (spec := PathFinder.find_spec(name, path)):
+            spec.loader.create_module = _refusing_module  # type: ignore[union-attr,method-assign]
+            return spec
+        return None
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        """Leave it to Python to make the empty stand-in for a moved or gone module."""
+
+    def exec_module(self, stand_in: ModuleType) -> None:
+        """Put a moved module in the place of its stand-in, or raise for one that has gone."""
+        module = stand_in.__name__.partition(".")[2]
+        if module in _GONE_MODULES:
+            raise outdated("algorithm", _GONE_MODULES[module])
+        new_name = f"{__package__}.{_MOVED_MODULES[module]}"
+        sys.modules[stand_in.__name__] = importlib.import_module(new_name)
+
+
+def _refusing_module(spec: ModuleSpec) -> ModuleType:
+    """Return an empty module that raises the version's error when its gone class is asked for."""
+    module = ModuleType(spec.name)
+
+    def missing_attribute(name: str) -> Any:
+        if name == _GONE_CLASSES_OF_0_2[spec.name.partition(".")[2]]:
+            raise outdated("algorithm", "0.2.0")
+        raise AttributeError(f"module {spec.name!r} has no attribute {name!r}")
+
+    vars(module)["__getattr__"] = missing_attribute
+    return module
+
+
+sys.meta_path.insert(0, _OldNames())

@@ -22,7 +22,7 @@ _LEAST_CHANCE = 0.1  # that an ant tries the kind of trail that pays less
 MOST_OPTIONS_PER_VARIABLE = 3
 
 
-class Paths(NamedTuple):
+class TrailRows(NamedTuple):
     """The rows of trails on a permutation, for kernels. An option is one entry of a row."""
 
     offsets: Ints
@@ -70,7 +70,7 @@ class WalkedSpace(PermutationSpace):
         option = np.full((len(self.n_options), n), -1, dtype=np.int32)
         option[np.repeat(np.arange(len(option)), self.n_options), items] = np.arange(len(items))
         undecided = on_edges and on_positions and len(edge_costs) == len(position_costs)
-        self.paths = Paths(
+        self.paths = TrailRows(
             self.offsets,
             items,
             option,
@@ -95,7 +95,7 @@ def with_trail_rows(space: Space, most_ants: int) -> Space:
     return WalkedSpace(space, most_ants) if isinstance(space, PermutationSpace) else space
 
 
-def favour_better_trails(paths: Paths, ants: Batch) -> None:
+def favour_better_trails(paths: TrailRows, ants: Batch) -> None:
     """Send more ants along the kind of trail, edges or positions, whose ants ranked better.
 
     This changes `paths.edge_chance` in place, and only if `paths.adapts`.
@@ -115,7 +115,7 @@ def offsets_of(space: Any) -> Ints:
     return getattr(space, "offsets", space)
 
 
-def paths_of(space: object) -> Paths | None:
+def paths_of(space: object) -> TrailRows | None:
     """Return a space's rows of trails for walking, or None if ants do not walk in it.
 
     Given None, numba compiles none of a kernel's code for permutations.
@@ -148,7 +148,7 @@ def _rows_of_candidates(
 
 
 @kernel
-def options_taken(paths: Paths, X: Ints) -> Ints:
+def options_taken(paths: TrailRows, X: Ints) -> Ints:
     """Return the options that each permutation of X takes, filled up with -1."""
     taken = np.full((len(X), most_taken(paths)), -1)
     for k in range(len(X)):
@@ -157,14 +157,14 @@ def options_taken(paths: Paths, X: Ints) -> Ints:
 
 
 @subroutine
-def most_taken(paths: Paths) -> int:
+def most_taken(paths: TrailRows) -> int:
     """Return the most options that one permutation can take."""
     per_item = (paths.edges >= 0) * (1 + paths.symmetric) + (paths.positions >= 0)
     return paths.option.shape[1] * per_item
 
 
 @subroutine
-def options_of(paths: Paths, x: Ints, taken: Ints) -> int:
+def options_of(paths: TrailRows, x: Ints, taken: Ints) -> int:
     """Write the options that the permutation x takes to the front of `taken`, and count them."""
     count = 0
     for i in range(len(x)):
@@ -181,7 +181,7 @@ def options_of(paths: Paths, x: Ints, taken: Ints) -> int:
 
 
 @kernel
-def walk_all(paths: Paths, weights: Floats, rows: Ints, q0: float, stream: Stream) -> Ints:
+def walk_all(paths: TrailRows, weights: Floats, rows: Ints, q0: float, stream: Stream) -> Ints:
     """Return a permutation for each ant. Ant k walks by the weights `weights[rows[k]]`."""
     X = np.empty((len(rows), paths.option.shape[1]), dtype=np.int64)
     for ant in range(len(rows)):
@@ -190,7 +190,7 @@ def walk_all(paths: Paths, weights: Floats, rows: Ints, q0: float, stream: Strea
 
 
 @kernel
-def walk(paths: Paths, weights: Floats, q0: float, stream: Stream, ant: int, x: Ints) -> None:
+def walk(paths: TrailRows, weights: Floats, q0: float, stream: Stream, ant: int, x: Ints) -> None:
     """Fill x with a permutation, each step drawn among the free items by their weights.
 
     Where no free candidate has any weight, the ant takes the cheapest free item by the hints, or
@@ -224,7 +224,7 @@ def walk(paths: Paths, weights: Floats, q0: float, stream: Stream, ant: int, x: 
 
 @subroutine
 def draw_item(
-    paths: Paths, weights: Floats, row: int, free: Floats, q0: float, stream: Stream
+    paths: TrailRows, weights: Floats, row: int, free: Floats, q0: float, stream: Stream
 ) -> int:
     """Draw one of a row's items by weight among those whose `free` is 1; -1 if none has any.
 

@@ -7,7 +7,7 @@ import numpy as np
 from moaco_pymoo.colony.blending import raise_to, weighted_product, weighted_sum
 from moaco_pymoo.colony.construction import spin
 from moaco_pymoo.colony.jagged import Jagged, choose_all, workspace
-from moaco_pymoo.colony.walking import MOST_OPTIONS_PER_VARIABLE, Paths, options_of, walk
+from moaco_pymoo.colony.walking import MOST_OPTIONS_PER_VARIABLE, TrailRows, options_of, walk
 from moaco_pymoo.core.compiled import Floats, Ints, kernel, unsigned
 from moaco_pymoo.core.draws import Stream, fill_uniform, uniform
 
@@ -73,7 +73,7 @@ def build_plans(
     rule: Rule,
     offsets: Ints,
     layout: Jagged | None,  # for choices
-    paths: Paths | None,  # for permutations
+    paths: TrailRows | None,  # for permutations
     X: Ints,
     stream: Stream,
 ) -> None:

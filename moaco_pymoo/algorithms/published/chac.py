@@ -14,7 +14,13 @@ from moaco_pymoo.colony import Batch, Pheromone, appeal, spread_weights
 from moaco_pymoo.colony.base import PublishedColony
 from moaco_pymoo.colony.blending import weighted_product
 from moaco_pymoo.colony.jagged import Jagged, choose_all, jagged, workspace
-from moaco_pymoo.colony.walking import MOST_OPTIONS_PER_VARIABLE, Paths, options_of, paths_of, walk
+from moaco_pymoo.colony.walking import (
+    MOST_OPTIONS_PER_VARIABLE,
+    TrailRows,
+    options_of,
+    paths_of,
+    walk,
+)
 from moaco_pymoo.core import checks
 from moaco_pymoo.core.compiled import Floats, Ints, kernel, unsigned
 from moaco_pymoo.core.draws import Stream, fill_uniform, new_stream
@@ -182,7 +188,7 @@ def _build_plans(
     rule: _Rule,
     offsets: Ints,
     layout: Jagged | None,  # for choices
-    paths: Paths | None,  # for permutations
+    paths: TrailRows | None,  # for permutations
     X: Ints,
     stream: Stream,
 ) -> None:

@@ -13,7 +13,13 @@ from moaco_pymoo.colony import Batch
 from moaco_pymoo.colony.base import PublishedColony
 from moaco_pymoo.colony.construction import spin
 from moaco_pymoo.colony.heuristics import closeness
-from moaco_pymoo.colony.walking import MOST_OPTIONS_PER_VARIABLE, Paths, options_of, paths_of, walk
+from moaco_pymoo.colony.walking import (
+    MOST_OPTIONS_PER_VARIABLE,
+    TrailRows,
+    options_of,
+    paths_of,
+    walk,
+)
 from moaco_pymoo.core import checks
 from moaco_pymoo.core.compiled import Floats, Ints, kernel, unsigned
 from moaco_pymoo.core.draws import Stream, fill_uniform, new_stream
@@ -142,7 +148,7 @@ def _weigh_options(soil: Floats, offsets: Ints, theta: float, weights: Floats) -
 @kernel
 def _run_drops(
     bed: _RiverBed,
-    paths: Paths | None,
+    paths: TrailRows | None,
     first_velocity: float,
     carried: Floats,
     X: Ints,

@@ -6,7 +6,7 @@ from moaco_pymoo.core.compiled import Bools, Floats, Ints
 from moaco_pymoo.core.front.batch import Batch
 from moaco_pymoo.core.front.crowding import thin
 from moaco_pymoo.core.front.staircase import Staircase
-from moaco_pymoo.core.front.tree import Tree
+from moaco_pymoo.core.front.tree import BoxTree
 
 # Thinning goes through the whole front. So one with a higher limit than this loses a twentieth of
 # its plans at a time, and then has room for a while.
@@ -35,7 +35,7 @@ class Archive:
         self.store: Ints = np.empty((0, n_var), dtype=np.int64)
         self._ids = np.empty(0, dtype=np.int64)
         self._extra: dict[str, np.ndarray] = {}
-        self._index: Staircase | Tree = _empty_index(0, 0, n_obj)
+        self._index: Staircase | BoxTree = _empty_index(0, 0, n_obj)
         # The front as it was when the store had `_n_sorted` rows.
         self._rows, self._F, self._n_sorted = self._ids, self._index.points, 0
         self._plans: Batch | None = None
@@ -143,14 +143,14 @@ class Archive:
         self._rows, self._F, self._n_sorted = kept[:0], F[:0], 0
 
 
-def _empty_index(size: int, room: int, n_obj: int) -> Staircase | Tree:
+def _empty_index(size: int, room: int, n_obj: int) -> Staircase | BoxTree:
     """Return an empty structure for dominance checks, with space for `room` points.
 
     It is a sorted list if the front, now of `size` points, is short and has at most two
     objectives. Otherwise it is a tree.
     """
     is_short = n_obj <= 2 and size < _LONG_FRONT and room < _HUGE_ROOM
-    return Staircase(room, n_obj) if is_short else Tree.with_room(room, n_obj)
+    return Staircase(room, n_obj) if is_short else BoxTree.with_room(room, n_obj)
 
 
 def _enlarged(column: np.ndarray, n_rows: int) -> np.ndarray:

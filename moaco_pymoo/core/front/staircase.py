@@ -1,6 +1,6 @@
 """A short front of one or two objectives, kept as a sorted list.
 
-It does the job of `Tree`, but compiles in a fraction of the time. A new point shifts all that
+It does the job of `BoxTree`, but compiles in a fraction of the time. A new point shifts all that
 follow it, so a long front is better off in the tree.
 
 A point *covers* another if it is at least as good in every objective. `room` is the most points
@@ -32,7 +32,7 @@ class Staircase:
     def add(self, F: Floats, CV: Floats, violation: float, is_front: bool = False) -> Ints:
         """Take in each row with this violation that no point covers, and return those rows.
 
-        There must be room for all rows. `is_front` is a shortcut that only `Tree` takes.
+        There must be room for all rows. `is_front` is a shortcut that only `BoxTree` takes.
         """
         taken, first = np.empty(len(F), dtype=np.int64), self.n_points
         self.size, n_taken = _insert_all(

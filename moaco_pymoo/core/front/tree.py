@@ -22,7 +22,7 @@ _SIZE, _N_POINTS, _N_NODES = range(3)  # the places in `counts`
 _TINY = 1e-300  # keeps a range of 0 from being divided by
 
 
-class Tree(NamedTuple):
+class BoxTree(NamedTuple):
     """The non-dominated points among those added. Points are numbered as they come."""
 
     boxes: Floats  # (nodes, entries, objectives, sides): the box around each entry's points
@@ -35,7 +35,7 @@ class Tree(NamedTuple):
     stack: Ints  # scratch space for a search
 
     @classmethod
-    def with_room(cls, n_points: int, n_obj: int) -> "Tree":
+    def with_room(cls, n_points: int, n_obj: int) -> "BoxTree":
         """Return an empty tree that can take so many points, with those that leave it again."""
         n_nodes = n_points // (_HALF - 1) + 3
         tree = cls(
@@ -81,8 +81,10 @@ class Tree(NamedTuple):
 
 
 @kernel(allocates=False)
-def _add(tree: Tree, F: Floats, CV: Floats, violation: float, is_front: bool, taken: Ints) -> int:
-    """Do `Tree.add`: write the rows that are taken into `taken`, and return their number."""
+def _add(
+    tree: BoxTree, F: Floats, CV: Floats, violation: float, is_front: bool, taken: Ints
+) -> int:
+    """Do `BoxTree.add`: write the rows that are taken into `taken`, and return their number."""
     n_taken = 0
     for k in range(len(F)):
         if CV[k] == violation and (is_front or _displace_dominated(tree, F[k])):
@@ -93,7 +95,7 @@ def _add(tree: Tree, F: Floats, CV: Floats, violation: float, is_front: bool, ta
 
 
 @inlined
-def _displace_dominated(tree: Tree, point: Floats) -> bool:
+def _displace_dominated(tree: BoxTree, point: Floats) -> bool:
     """Take the points that a new one dominates off the front. Return False if one covers it."""
     boxes, stack = tree.boxes, tree.stack
     stack[0], height = tree.entries[_TOP, 0], 1
@@ -118,7 +120,7 @@ def _displace_dominated(tree: Tree, point: Floats) -> bool:
 
 
 @subroutine
-def _insert(tree: Tree, point: Floats) -> None:
+def _insert(tree: BoxTree, point: Floats) -> None:
     """Put a point into the leaf that the nearest boxes lead to, splitting full nodes on the way."""
     boxes, node, entry = tree.boxes, _TOP, 0
     while True:
@@ -160,7 +162,7 @@ def _range_of_all(boxes: Floats, m: int) -> float:
 
 
 @inlined
-def _add_root(tree: Tree) -> int:
+def _add_root(tree: BoxTree) -> int:
     """Put a new root above the present one, and return its number."""
     root = tree.counts[_N_NODES]
     tree.counts[_N_NODES] += 1
@@ -173,7 +175,7 @@ def _add_root(tree: Tree) -> int:
 
 
 @inlined
-def _nearest_entry(tree: Tree, node: int, split_entry: int, point: Floats) -> int:
+def _nearest_entry(tree: BoxTree, node: int, split_entry: int, point: Floats) -> int:
     """Return the node's entry whose box is nearest to the point.
 
     If `split_entry` is not -1, that entry has just been split, and only its two halves count:
@@ -195,7 +197,7 @@ def _nearest_entry(tree: Tree, node: int, split_entry: int, point: Floats) -> in
 
 
 @subroutine
-def _split(tree: Tree, node: int, entry: int) -> None:
+def _split(tree: BoxTree, node: int, entry: int) -> None:
     """Move the upper half of an entry's child, along its widest side, to a new child beside it."""
     boxes, entries, n_obj = tree.boxes, tree.entries, tree.points.shape[1]
     old, new = entries[node, entry], tree.counts[_N_NODES]

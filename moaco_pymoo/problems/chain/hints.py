@@ -3,11 +3,11 @@
 import numpy as np
 
 from moaco_pymoo.core.compiled import Floats, Ints
-from moaco_pymoo.problems.chain.network import Network, inputs_of
+from moaco_pymoo.problems.chain.network import SupplyNetwork, inputs_of
 from moaco_pymoo.problems.chain.stock import NO_VARIABLE, Stock, count_options
 
 
-def option_hints(network: Network) -> tuple[Floats, Floats]:
+def option_hints(network: SupplyNetwork) -> tuple[Floats, Floats]:
     """Return the shares and the attributes of the stages' options, for cost and lead time.
 
     Each has a row for each option. The shares are its cost over the period, and its time weighted
@@ -18,7 +18,7 @@ def option_hints(network: Network) -> tuple[Floats, Floats]:
     return shares, np.column_stack([network.unit_cost, network.time])
 
 
-def stock_hints(network: Network, stock: Stock) -> tuple[Floats, Floats]:
+def stock_hints(network: SupplyNetwork, stock: Stock) -> tuple[Floats, Floats]:
     """Return the shares and the attributes of a chain with safety stock, for all four objectives.
 
     The columns are `cost`, `lead_time`, `safety_stock_cost` and `service_time`. The cost of stock
@@ -60,7 +60,9 @@ def _covering(rate: float | Floats, days: Floats | Ints) -> Floats:
     return rate * np.sqrt(np.maximum(days, 0))
 
 
-def _stock_cost_of_options(network: Network, stock: Stock, rate: Floats, days: Floats) -> Floats:
+def _stock_cost_of_options(
+    network: SupplyNetwork, stock: Stock, rate: Floats, days: Floats
+) -> Floats:
     """Estimate what each option adds: its time needs stock, and its cost makes stock dearer.
 
     `rate` is each stage's cost of covering one day, and `days` its time with an average option.
@@ -75,7 +77,7 @@ def _stock_cost_of_options(network: Network, stock: Stock, rate: Floats, days: F
 
 
 def _stock_cost_of_limits(
-    network: Network, stock: Stock, rate: Floats, days: Floats
+    network: SupplyNetwork, stock: Stock, rate: Floats, days: Floats
 ) -> list[Floats]:
     """Estimate what each limit on a service time adds, with an array for each stage that has one.
 
@@ -94,7 +96,7 @@ def _stock_cost_of_limits(
     return list(costs.values())
 
 
-def criticality(network: Network) -> Floats:
+def criticality(network: SupplyNetwork) -> Floats:
     """Estimate each stage's chance to lie on the longest path.
 
     Only that path counts towards the lead time, and which one it is depends on the plan. So every

@@ -6,18 +6,18 @@ Equations are those of Moncayo-Martínez and Recio (2014).
 import numpy as np
 
 from moaco_pymoo.core.compiled import Floats, Ints, kernel, unsigned
-from moaco_pymoo.problems.chain.network import Network
+from moaco_pymoo.problems.chain.network import SupplyNetwork
 from moaco_pymoo.problems.rounding import rounded_sum
 
 
-def evaluate(network: Network, X: Ints) -> Floats:
+def evaluate(network: SupplyNetwork, X: Ints) -> Floats:
     """Return each plan's cost of goods sold and lead time."""
     F = np.empty((len(X), 2))
     _evaluate(network, X, F, np.empty(X.shape[1]), np.empty(X.shape[1]))
     return F
 
 
-def start_finish_and_slack(network: Network, x: Ints) -> tuple[Floats, Floats, Floats]:
+def start_finish_and_slack(network: SupplyNetwork, x: Ints) -> tuple[Floats, Floats, Floats]:
     """Return each stage's start, its finish, and the days it may slip within the lead time."""
     time, start, after = np.zeros((3, len(x)))
     _evaluate(network, x[None], np.empty((1, 2)), time, start)
@@ -27,7 +27,7 @@ def start_finish_and_slack(network: Network, x: Ints) -> tuple[Floats, Floats, F
 
 
 @kernel
-def _evaluate(network: Network, X: Ints, F: Floats, time: Floats, start: Floats) -> None:
+def _evaluate(network: SupplyNetwork, X: Ints, F: Floats, time: Floats, start: Floats) -> None:
     """Fill F. Each stage's `time` and `start` are left as the last plan has them."""
     for plan in range(len(X)):
         cost = lead_time = 0.0

@@ -11,7 +11,7 @@ from moaco_pymoo.problems.indexing import grouped, listed, positions
 from moaco_pymoo.tables.checking import Checked
 
 
-class Network(NamedTuple):
+class SupplyNetwork(NamedTuple):
     """All that decides a plan's objectives. Stages are numbered as the rows of their table."""
 
     offsets: Ints  # stage s has the options offsets[s] to offsets[s + 1] - 1
@@ -28,13 +28,13 @@ class Network(NamedTuple):
     links: Ints  # (links, 2) from and to; those into a stage come before those out of it
 
 
-def inputs_of(network: Network, stage: int) -> slice:
+def inputs_of(network: SupplyNetwork, stage: int) -> slice:
     """Return where the links into a stage stand in the network's `inputs` and `quantities`."""
     return slice(network.input_starts[stage], network.input_starts[stage + 1])
 
 
-def build_network(data: Checked) -> Network:
-    """Turn checked tables into a `Network`, or raise a ValueError that lists their faults."""
+def build_network(data: Checked) -> SupplyNetwork:
+    """Turn checked tables into a `SupplyNetwork`, or raise a ValueError that lists their faults."""
     stages, options, links = data["stages"], data["options"], data["links"]
     sources, targets = (positions(links[end], stages["stage"]) for end in ("from", "to"))
     order = _feeding_order(data, sources, targets)
@@ -59,7 +59,7 @@ def build_network(data: Checked) -> Network:
     time = options["time"].to_numpy(float)[rows]
     position_in_order = np.argsort(order)
     by_source = np.argsort(position_in_order[sources], kind="stable")
-    return Network(
+    return SupplyNetwork(
         offsets=offsets,
         rows=rows,
         cost=units * unit_cost,

@@ -9,7 +9,7 @@ from pymoo.core.repair import Repair
 from moaco_pymoo.core.compiled import Ints, kernel, subroutine
 from moaco_pymoo.core.draws import Stream, below, new_stream, uniform
 from moaco_pymoo.core.spaces.problem import ChoiceProblem
-from moaco_pymoo.problems.chain.network import Network
+from moaco_pymoo.problems.chain.network import SupplyNetwork
 from moaco_pymoo.problems.chain.service import Schedule, fill_schedule
 from moaco_pymoo.problems.chain.stock import NO_VARIABLE, Stock
 from moaco_pymoo.problems.chain.tree import Graph, Tree, optimise_days, service_node, wait_node
@@ -27,7 +27,7 @@ PERTURBED = 0.75  # the fraction of its attempts that start with a random change
 class Chain(NamedTuple):
     """What the repair knows of a chain."""
 
-    network: Network
+    network: SupplyNetwork
     stock: Stock
     graph: Graph
     group: Ints  # (stages,) the same for stages that share inputs, directly or through others
@@ -42,7 +42,7 @@ class PlacementRepair(Repair):
         probability: The chance with which each plan is worked on.
     """
 
-    def __init__(self, network: Network, stock: Stock) -> None:
+    def __init__(self, network: SupplyNetwork, stock: Stock) -> None:
         super().__init__()
         graph = Graph.of(network, stock)
         self.chain = Chain(network, stock, graph, _groups(graph))

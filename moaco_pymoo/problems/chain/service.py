@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moaco_pymoo.core.compiled import Floats, Ints, kernel, subroutine, unsigned
-from moaco_pymoo.problems.chain.network import Network
+from moaco_pymoo.problems.chain.network import SupplyNetwork
 from moaco_pymoo.problems.chain.stock import NO_VARIABLE, Stock
 from moaco_pymoo.problems.rounding import rounded_sum
 
@@ -25,14 +25,14 @@ class Schedule(NamedTuple):
         return cls(days, wait, allowed, service, np.zeros(n_stages))
 
 
-def schedule_of(network: Network, stock: Stock, x: Ints) -> Schedule:
+def schedule_of(network: SupplyNetwork, stock: Stock, x: Ints) -> Schedule:
     """Return what the plan x means for each stage."""
     schedule = Schedule.empty(len(network.order))
     _evaluate(network, stock, x[None], schedule, np.empty((1, 2)))
     return schedule
 
 
-def evaluate(network: Network, stock: Stock, X: Ints) -> Floats:
+def evaluate(network: SupplyNetwork, stock: Stock, X: Ints) -> Floats:
     """Return each plan's `safety_stock_cost` and `service_time`."""
     F = np.empty((len(X), 2))
     _evaluate(network, stock, X, Schedule.empty(len(network.order)), F)
@@ -40,7 +40,7 @@ def evaluate(network: Network, stock: Stock, X: Ints) -> Floats:
 
 
 @kernel
-def _evaluate(network: Network, stock: Stock, X: Ints, schedule: Schedule, F: Floats) -> None:
+def _evaluate(network: SupplyNetwork, stock: Stock, X: Ints, schedule: Schedule, F: Floats) -> None:
     """Fill F with each plan's two objectives. `schedule` is left as the last plan has it."""
     for plan in range(len(X)):
         F[plan, 0] = rounded_sum(fill_schedule(network, stock, X[plan], schedule))
@@ -51,7 +51,7 @@ def _evaluate(network: Network, stock: Stock, X: Ints, schedule: Schedule, F: Fl
 
 
 @subroutine
-def fill_schedule(network: Network, stock: Stock, x: Ints, schedule: Schedule) -> float:
+def fill_schedule(network: SupplyNetwork, stock: Stock, x: Ints, schedule: Schedule) -> float:
     """Work out the plan x in `schedule`, and return the cost of its safety stock."""
     value_in_stock = 0.0
     for stage in network.order:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moaco_pymoo.core.compiled import Bools, Floats, Ints
-from moaco_pymoo.problems.chain.network import Network, inputs_of
+from moaco_pymoo.problems.chain.network import SupplyNetwork, inputs_of
 from moaco_pymoo.problems.indexing import listed
 from moaco_pymoo.tables.checking import Checked
 
@@ -20,7 +20,7 @@ NO_VARIABLE = -1
 
 
 class Stock(NamedTuple):
-    """What decides a plan's safety stock beside its `Network`, and where a plan has each decision.
+    """The data on safety stock that a `SupplyNetwork` lacks, and where a plan has each decision.
 
     A plan holds, in this order: the option of each stage that has several; a limit on the service
     time of each stage that feeds another; and one limit on the service times of all customers.
@@ -38,7 +38,7 @@ class Stock(NamedTuple):
     trades_service_time: bool  # whether that is an objective; if not, the last limit has no effect
 
 
-def build_stock(data: Checked, network: Network, *, trades_service_time: bool) -> Stock:
+def build_stock(data: Checked, network: SupplyNetwork, *, trades_service_time: bool) -> Stock:
     """Turn checked tables into a `Stock`, or raise a ValueError that lists their faults."""
     stages = data["stages"]
     if stages["demand_std"].isna().all():
@@ -76,7 +76,7 @@ def build_stock(data: Checked, network: Network, *, trades_service_time: bool) -
     )
 
 
-def count_options(network: Network, stock: Stock) -> Ints:
+def count_options(network: SupplyNetwork, stock: Stock) -> Ints:
     """Return how many options each variable of a plan has.
 
     Option t of a limit is t days. Unless `service_time` is an objective, the customers' common
@@ -112,7 +112,7 @@ def _max_service_times(data: Checked) -> Floats:
     return np.where(is_free, np.inf, np.floor(given.round(9)))
 
 
-def _longest_times(data: Checked, network: Network, days: Floats) -> tuple[Floats, Floats]:
+def _longest_times(data: Checked, network: SupplyNetwork, days: Floats) -> tuple[Floats, Floats]:
     """Return the longest that each stage may wait, and the longest that it may promise.
 
     A fault is recorded if the stages' longest replenishment times sum to more than `MAX_DAYS`.
@@ -132,7 +132,7 @@ def _longest_times(data: Checked, network: Network, days: Floats) -> tuple[Float
     return wait, service
 
 
-def _stock_for_one_day(data: Checked, network: Network, deviation: Floats) -> Floats:
+def _stock_for_one_day(data: Checked, network: SupplyNetwork, deviation: Floats) -> Floats:
     """Return each stage's safety factor times the standard deviation of its demand in a day.
 
     Each demand from outside has its stage's factor, or else the setting's, and keeps it as it is
@@ -154,7 +154,7 @@ def _stock_for_one_day(data: Checked, network: Network, deviation: Floats) -> Fl
     return np.where(np.isnan(own) | (deviation > 0), pooled, own * _pooled(network, deviation))
 
 
-def _pooled(network: Network, deviation: Floats) -> Floats:
+def _pooled(network: SupplyNetwork, deviation: Floats) -> Floats:
     """Combine each stage's standard deviation with those of the stages that it feeds.
 
     They are taken as independent, so their squares add.

@@ -16,7 +16,7 @@ import numpy as np
 
 from moaco_pymoo.core.compiled import Floats, Ints, inlined, subroutine
 from moaco_pymoo.core.draws import Stream, below, uniform
-from moaco_pymoo.problems.chain.network import Network
+from moaco_pymoo.problems.chain.network import SupplyNetwork
 from moaco_pymoo.problems.chain.service import Schedule
 from moaco_pymoo.problems.chain.stock import Stock
 from moaco_pymoo.problems.indexing import grouped
@@ -63,7 +63,7 @@ class Graph(NamedTuple):
     roots: Floats  # the square roots of 0, 1, 2 and so on
 
     @classmethod
-    def of(cls, network: Network, stock: Stock) -> "Graph":
+    def of(cls, network: SupplyNetwork, stock: Stock) -> "Graph":
         n_days = np.column_stack([stock.longest_wait, stock.longest_service]).ravel() + 1
         sources, targets = network.links.T
         tails = np.concatenate([service_node(sources), wait_node(targets)])

@@ -72,5 +72,5 @@ def test_a_front_of_two_objectives_moves_into_a_tree_only_when_it_is_long():
     for rows in np.split(np.arange(9000), 90):
         archive.add(Batch(rows[:, None], F[rows], rows * 0.0, rows, {}))
         kinds.append(type(archive._index).__name__)
-    assert (kinds[15], kinds[-1]) == ("Staircase", "Tree")
+    assert (kinds[15], kinds[-1]) == ("Staircase", "BoxTree")
     assert archive.plans.ids.tolist() == place.argsort().tolist()

@@ -155,7 +155,7 @@ def _without_permutations(reader: Reader, rows: Floats, lines: list[int], proble
         n = next((n for n in range(rows.shape[1] - 1, 4, -1) if are_permutations(n)), 0)
         return rows[:, n:]
     n = problem.n_var
-    if rows.shape[1] != n + problem.n_obj or not hasattr(problem, "orders"):
+    if rows.shape[1] != n + problem.n_obj or not hasattr(problem, "permutations"):
         return rows
     X = rows[:, :n] - rows[0, :n].min()
     for row in np.flatnonzero((np.sort(X) != np.arange(n)).any(axis=1))[:1]:

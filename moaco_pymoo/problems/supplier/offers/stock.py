@@ -53,7 +53,7 @@ def stocks(data: Checked, is_relevant: Bools) -> pd.DataFrame:
         item, supplier = offers.loc[rows[0], ["item", "supplier"]]
         data.faults.note(
             f"Where a stock differs with the lead time, as for {item!r} at {supplier!r}, each "
-            "figure is taken for a batch of its own, and an empty one for a back order of any size."
+            "figure is taken for a separate stock, and an empty one for a back order of any size."
         )
     stock_id = stock.groupby([product, stock], sort=False).ngroup()
     return pd.DataFrame({"stock": stock, "stock_id": stock_id.where(stock < np.inf, UNLIMITED)})
