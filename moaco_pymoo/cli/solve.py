@@ -41,7 +41,7 @@ _COMPILING = "Compiling for this computer, which may take half a minute. Later r
     type=click.IntRange(min=0),
     default=1,
     show_default=True,
-    help="The same seed gives the same front.",
+    help="The same seed gives the same front, unless a time limit cuts the work short.",
 )
 @click.option(
     "--linear/--no-linear",

@@ -64,6 +64,8 @@ def _anneal(
     for variable in range(len(chosen)):
         cost += problem.cost[chosen[variable]]
         _add_weights(problem, state, chosen[variable], 1.0)
+    if _is_feasible(problem, state):  # `best` starts as a copy of it
+        best_cost = cost
     for sweep in range(sweeps):
         temperature = usual_cost * HOT * (COLD / HOT) ** (sweep / sweeps)
         for turn in range(len(chosen)):

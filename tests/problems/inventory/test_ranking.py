@@ -4,6 +4,7 @@ import pytest
 
 from moaco_pymoo.problems import InventoryPlanning, load_problem
 from moaco_pymoo.problems.inventory import rank_suppliers
+from moaco_pymoo.problems.inventory.generator import generate
 from moaco_pymoo.problems.inventory.ranking import leaf_weights
 from moaco_pymoo.problems.inventory.schema import RANKING
 from moaco_pymoo.tables.checking import check_tables
@@ -124,3 +125,9 @@ def test_a_supplier_has_a_score_or_else_ratings():
         InventoryPlanning(**tables)
     tables["ratings"] = tables["ratings"].query("supplier != 'Northwood'")
     assert InventoryPlanning(**tables).details()["supplier_risks"].score[0] == 20
+
+
+def test_scores_that_differ_only_in_their_last_bit_share_a_rank():
+    tables = generate(seed=0, plants=1, customers=1, periods=1)
+    tables["suppliers"]["score"] = [0.1 + 0.2, 0.3, 1]
+    assert InventoryPlanning(**tables).details()["supplier_risks"]["rank"].tolist() == [2, 2, 1]
