@@ -107,8 +107,9 @@ class FrontACO(ScreeningColony):
         return Trails(components, n_outputs, self.evaporation)
 
     def _prepare(self) -> None:
-        self._local_search = None if self.local_search is False else self.space.local_search()
         self._prepare_screening()
+        may_shorten = self.local_search is not False and not self.breeds
+        self._local_search = self.space.local_search() if may_shorten else None
         if self.breeds:
             return
         allowed = self.space.move_names()

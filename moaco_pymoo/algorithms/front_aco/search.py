@@ -9,6 +9,7 @@ from moaco_pymoo.algorithms.front_aco import tabu
 from moaco_pymoo.algorithms.front_aco.ants import PARTY_SIZE, Front, Generation, Parties
 from moaco_pymoo.algorithms.front_aco.starts import choose_starts
 from moaco_pymoo.algorithms.front_aco.tactics import EXACT, TRUSTED, MoveSet, Tactics
+from moaco_pymoo.algorithms.screening.choosing import without_extremes
 from moaco_pymoo.colony import Batch
 from moaco_pymoo.core.compiled import Floats, Ints
 from moaco_pymoo.core.draws import Stream, new_stream
@@ -41,7 +42,6 @@ class Search:
         self._may_walk = colony.scouts and move_set.n_changes <= tabu.MOST_CHANGES
         n_changes, parties = move_set.n_changes * self._may_walk, self._parties(colony.n_ants)
         self._walkers, self._n_walking = tabu.new_walkers(parties, n_changes, move_set.wait), 0
-        self._spans = np.zeros(len(self.trails.scales))  # of each output's ordinary values
         self._out: tuple[Parties, Generation] | None = None  # the ants that are being evaluated
 
     @property
@@ -152,7 +152,9 @@ class Search:
 
     def _fit(self, ants: Batch, values: Floats, parties: Parties, generation: Generation) -> None:
         """Fit the trails to how each ant's plan differs from the one that it changed."""
-        rows, n_obj = self._ordinary(values, ants.CV), ants.F.shape[1]
+        rows, n_obj = np.flatnonzero(np.isfinite(ants.CV)), ants.F.shape[1]
+        if len(rows):  # a huge penalty would swamp the trails
+            rows = rows[(without_extremes(values[rows], values.shape[1]) == values[rows]).all(1)]
         if self.move_set.has_surcharges:  # which are known only for plans as the ants built them
             rows = rows[(ants.X[rows] == generation.plans[ants.ids[rows]]).all(axis=1)]
         ids = ants.ids[rows]
@@ -176,20 +178,3 @@ class Search:
         """Let the moves and the tactics follow the trails, and the least trust in any objective."""
         self.move_set.adopt_trails()
         self.tactics.rely_on(self.trails.trust[:, : self.colony.space.n_obj].min(axis=1))
-
-    def _ordinary(self, values: Floats, CV: Floats) -> Ints:
-        """Return the rows of the plans that have no penalty, which would swamp the trails.
-
-        A value is a penalty if it is infinite, or beyond a gap 20 times as wide as all below it.
-        """
-        rows = np.flatnonzero(np.isfinite(CV))
-        self._spans *= 0.95  # in case all the first plans had penalties
-        columns = values[rows].T.copy()
-        for m in np.flatnonzero(np.ptp(columns, axis=1) > 2 * self._spans) if len(rows) else ():
-            levels = np.unique(columns[m])
-            is_gap = np.diff(levels) > 20 * np.maximum(levels[:-1] - levels[0], self._spans[m])
-            is_gap[: 3 * (self._spans[m] == 0)] = False  # so few may be close by chance
-            last = levels[is_gap.argmax() if is_gap.any() else -1]
-            rows = rows[values[rows, m] <= last]
-            self._spans[m] = max(self._spans[m], last - levels[0])
-        return rows

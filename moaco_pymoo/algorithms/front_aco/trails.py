@@ -82,16 +82,15 @@ class Trails:
         evaporation = 0.003 + _EVAPORATION * doubt if self.evaporation is None else self.evaporation
         n_replayed = int(_REPLAYED_TERMS * len(new) * (1 - doubt) ** 2)
         misses, sizes = self._misses[kind], self._sizes[kind]
-        state = _State(self.means, self.variances, self.scales, misses, sizes)
+        state = self.means, self.variances, self.scales, misses, sizes
         stream = new_stream(random_state)
-        _fit(state, equations, end - len(new), end, evaporation, n_replayed, stream)
+        _fit(*state, equations, end - len(new), end, evaporation, n_replayed, stream)
         # The added term gives the trails the benefit of the doubt until there is evidence.
         self.trust[kind] = 1 - misses / (sizes + 3 * self.scales + 1e-300)
         if kind in self._hinted and self.trust[kind].mean() < _MISLEADING:  # start from nothing
             self._hinted.remove(kind)
-            own = slice(kind * (size := len(self.means) // len(self.trust)), (kind + 1) * size)
-            self.means[own], self.variances[own], misses[:], sizes[:] = 0, 1, 0, 0
-            self.trust[kind] = 0.9
+            np.split(self.means, len(self.trust))[kind][:], misses[:], sizes[:] = 0, 0, 0
+            np.split(self.variances, len(self.trust))[kind][:], self.trust[kind] = 1, 0.9
 
     def preferences(self, weights: Floats) -> Floats:
         """Return for each row of weights a softmax over each group of rival components."""
@@ -127,27 +126,16 @@ class Trails:
         return self._kept[kind]
 
 
-class _State(NamedTuple):
-    """The arrays of `Trails` that fitting changes, with the sums behind one kind's trust."""
-
-    means: Floats
-    variances: Floats
-    scales: Floats
-    misses: Floats
-    sizes: Floats
-
-
 @kernel(allocates=False)
 def _fit(
-    state: _State, equations: Equations, first: int, end: int,
-    evaporation: float, n_left: int, stream: Stream,
+    means: Floats, variances: Floats, scales: Floats, misses: Floats, sizes: Floats,
+    equations: Equations, first: int, end: int, evaporation: float, n_left: int, stream: Stream,
 ) -> None:  # fmt: skip
     """Fit the equations from `first` up to `end`, and then replay any, for `n_left` terms.
 
     An equation's miss is shared among its components in proportion to their variances. Only a new
-    equation shrinks the variances and counts towards the trust.
+    equation shrinks the variances and adds to `misses` and `sizes`, the sums behind the trust.
     """
-    means, variances, scales, misses, sizes = state
     bounds, components, signs, changes = equations
     while first < end or n_left > 0:
         is_new = first < end
