@@ -46,6 +46,8 @@ def thin_out(items, folder):
         marks = {mark.name for mark in next(iter(by_pair.values())).iter_markers()}
         kept = pairs_to_keep(list(by_pair), zlib.crc32(name.encode()), marks)
         spare |= {item for pair, item in by_pair.items() if pair not in kept}
+    if spare:
+        items[0].config.hook.pytest_deselected(items=list(spare))
     items[:] = [item for item in items if item not in spare]
 
 
