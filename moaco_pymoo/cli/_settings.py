@@ -4,7 +4,7 @@ import click
 
 
 def _as_dict(ctx: click.Context, option: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
-    """Turn the NAME=VALUE pairs of `--set` into a dict."""
+    """Turn the NAME=VALUE pairs of `--set` into a dict. A repeated name keeps its last value."""
     for pair in pairs:
         if "=" not in pair:
             raise click.BadParameter(f"{pair!r} must be NAME=VALUE, such as late_after_days=21")

@@ -77,7 +77,10 @@ def command(
 
 
 def _improve(name: str, rounds: int) -> None:
-    """Solve an instance with this many rounds of evaluations, and store any better plans."""
+    """Solve an instance, and merge the plans into its stored best known ones.
+
+    The solve takes `rounds` times `EVALUATIONS_A_ROUND` evaluations.
+    """
     from moaco_pymoo.exact.references import store_best_known
     from moaco_pymoo.solution import solve
 

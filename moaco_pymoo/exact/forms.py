@@ -30,7 +30,11 @@ def milp_form(problem: Any) -> Milp | None:
 
 
 def estimated_columns(problem: Any) -> int:
-    """Return about how many columns a plan takes in the problem's MILP, without building it."""
+    """Return about how many columns a plan takes in the problem's MILP, without building it.
+
+    That is one for each option (two for an ordered variable), the square of a permutation's length,
+    or else one for each variable.
+    """
     if isinstance(problem, ChoiceProblem):  # an ordered variable is a number, in a column or two
         return int(np.where(problem.hints.ordered, 2, problem.n_options).sum())
     return int(problem.n_var**2 if isinstance(problem, PermutationProblem) else problem.n_var)

@@ -65,7 +65,7 @@ def lp_metric(
     With more, the ends do not tell the ranges, so the whole front is proven first.
 
     The distance is `sum(weights * d**p) ** (1 / p)`, or `max(weights * d)` where p is infinite.
-    `d` is how far each objective is above the reference, over its scale.
+    `d` is how far each objective is above the reference, over its scale, or 0 if it is below.
 
     Args:
         problem: Any problem that `exact_front` takes.
@@ -73,7 +73,8 @@ def lp_metric(
         weights: One above 0 for each objective. By default they are equal and sum to 1.
         reference: The values aimed at. By default, the ideal: each objective's least value.
         scale: "range" is each objective's range on the front, "ideal" the size of its least
-            value, and "none" leaves the problem's own units.
+            value, and "none" leaves the problem's own units. A range of 0 counts as 1, and
+            "ideal" raises a ValueError if a least value is 0.
         time_limit: In seconds. It and Ctrl-C give the nearest of the points proven by then.
     """
     budget, milp = Budget(time_limit), milp_form(problem)

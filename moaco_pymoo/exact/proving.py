@@ -60,7 +60,10 @@ def exact_front(
 
 
 def _start_plans(problem: Any, start: Any) -> Ints:
-    """Return the user's start plans as option numbers, with a row for each plan."""
+    """Return the user's start plans as option numbers, with a row for each plan.
+
+    None gives no rows. Plans that do not fit the problem raise a ValueError.
+    """
     if start is None or not np.size(start):
         return np.empty((0, problem.n_var), np.int64)
     X = np.asarray(start)
@@ -72,7 +75,10 @@ def _start_plans(problem: Any, start: Any) -> Ints:
 
 
 def _thinned_to(max_points: int | None, front: Front) -> Front:
-    """Return the front with at most `max_points` points, which are spread over it."""
+    """Return the front with at most `max_points` points, which are spread over it.
+
+    None means no limit. A complete front that loses points gets the status "point limit".
+    """
     if max_points is None or len(front.F) <= max_points:
         return front
     kept = _spread_rows(front.F, max_points)
@@ -80,7 +86,11 @@ def _thinned_to(max_points: int | None, front: Front) -> Front:
 
 
 def _spread_rows(F: Floats, count: int) -> Ints:
-    """Return `count` rows of F: the first, and then each time the row furthest from those taken."""
+    """Return the sorted indices of `count` points that are spread over F.
+
+    The first point is taken, and then each time the one furthest from those taken. Distances are
+    Manhattan distances, with each objective divided by its range.
+    """
     scaled = F / np.where(np.ptp(F, axis=0) > 0, np.ptp(F, axis=0), 1)
     kept, distance = [0], np.full(len(F), np.inf)
     while len(kept) < count:

@@ -84,7 +84,7 @@ def rebuild(name: str, time_limit: float | None, max_points: int | None) -> tupl
 
 
 def can_improve(name: str) -> bool:
-    """Return whether an instance's stored front is partial, so that good plans can join it."""
+    """Return whether an instance's stored front is up to date but partial."""
     front = current_front(name)
     return front is not None and not front.complete
 

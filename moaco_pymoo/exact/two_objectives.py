@@ -99,7 +99,10 @@ class EpsilonConstraint:
             yield
 
     def fraction_done(self) -> float:
-        """Return the fraction of the second objective's range in which no point is missing."""
+        """Return the fraction of the second objective's range in which no point is missing.
+
+        It is 0 until the cheapest end is known, and 1 if there are no points at all.
+        """
         if not self.points:
             return 1.0  # nothing is feasible
         if self.points[0].cheapest_up_to < math.inf:
@@ -135,7 +138,7 @@ class EpsilonConstraint:
         return [Gap(*pair) for pair in pairwise(self.points) if _may_hide_a_point(*pair)]
 
     def extent(self) -> Floats:
-        """Return the front's range in each objective, in steps. Both ends must be known."""
+        """Return each objective's range, which is at least one step. Both ends must be known."""
         return np.maximum(1, np.abs(self.points[0].plan.steps - self.points[-1].plan.steps))
 
     def width(self, gap: Gap) -> float:
@@ -146,6 +149,7 @@ class EpsilonConstraint:
         """Find a point in a gap, or prove that some of the gap is empty.
 
         With `split`, look near the middle of the gap. Otherwise look just below its upper point.
+        That is also done if the gap is under three levels high, or its lower part is proven empty.
         """
         upper, lower = gap
         height = round(upper.level - lower.cheapest_up_to)

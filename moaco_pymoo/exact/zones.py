@@ -76,7 +76,10 @@ class Zones:
             yield
 
     def fraction_done(self) -> float:
-        """Estimate the progress, as the fraction of some random places that no open zone covers."""
+        """Estimate the progress, as the fraction of some random places that no open zone covers.
+
+        It is 0 until the ends are known, and 1 only once no zone is open.
+        """
         if not len(self._open) or self._samples is None:
             return float(not len(self._open))
         reached = _below_any(self._samples[:, 1:], self._open[:, 1:])
@@ -124,7 +127,10 @@ class Zones:
         return np.array([math.ceil(factor), *np.ones(len(limits))])
 
     def _cheapest(self, limits: Floats, weights: Floats | None = None) -> Plan | None:
-        """Return the cheapest plan within the limits, or None. Rule out all that is cheaper."""
+        """Return the cheapest plan within the limits, or None. Rule out all that is cheaper.
+
+        `weights` are those of `_tie_breaking_weights`. Without them, only the cost is minimised.
+        """
         weights = np.eye(self._n_obj)[0] if weights is None else weights
         plan = self.solver.minimise(weights, limits)
         self._rule_out(np.array([math.inf if plan is None else plan.steps[0] - 1, *limits]))

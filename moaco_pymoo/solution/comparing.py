@@ -23,7 +23,7 @@ class Comparison:
         f: Its objectives.
         rival: The number, from 1, of the front's cheapest plan that is no worse in any objective,
             or None. Where no objective is a cost, it is the best such plan in the first objective.
-        saving: How much less the rival costs.
+        saving: How much less the rival costs, or None if there is no rival or no cost.
         verdict: A sentence that says so.
     """
 
@@ -62,7 +62,10 @@ def compare(
 
 
 def _no_worse_phrase(measures: Sequence[Measure]) -> str:
-    """Return the end of a sentence which says that the objectives besides cost are no worse."""
+    """Return the end of a sentence which says that the objectives besides cost are no worse.
+
+    It is empty if cost is the only objective.
+    """
     others = [m for m in measures if not m.is_cost]
     if len(others) == 1:
         return f" with no {'higher' if others[0].sign > 0 else 'lower'} {others[0].words}"
@@ -72,7 +75,8 @@ def _no_worse_phrase(measures: Sequence[Measure]) -> str:
 def relative_gap(best: float, bound: float) -> float:
     """Return the most by which a value can exceed the optimum, as a fraction of the optimum's size.
 
-    The optimum is between `bound` and `best`. Where it may be 0, the gap is infinite.
+    The optimum is between `bound` and `best`. The gap is 0 if `best` reaches the bound. Otherwise
+    it is infinite if the bound is -inf or the optimum may be 0.
     """
     if best <= bound:
         return 0.0
@@ -103,7 +107,8 @@ def against_bounds(F: Floats, bounds: Floats, measures: Sequence[Measure]) -> li
 def hypervolume_ratio(F: Floats, published: Floats) -> float:
     """Return F's hypervolume over a published front's, with both scaled to the latter's range.
 
-    The ratio is above 1 where F is the better front.
+    The ratio is above 1 where F is the better front. An objective without a range is scaled by the
+    size of its value, or by 1 if that is larger.
     """
     ideal, span = published.min(axis=0), np.ptp(published, axis=0)
     span = np.where(span > 0, span, np.maximum(np.abs(ideal), 1))

@@ -54,7 +54,12 @@ class Measure:
         return f"{'fewer' if self.name in _COUNTS else 'a lower'} {self.words}"
 
     def text(self, value: float) -> str:
-        """Format a value of this objective, which is given in its natural sign."""
+        """Format a value of this objective, which is given in its natural sign.
+
+        A fraction of late lines reads "25.0% (2 of 8)". Any other value has `decimals` decimals, or
+        two if that is 0 and the value is not whole. One whose size is below 1e-6 (but not 0) or at
+        least 1e18 has six significant digits instead.
+        """
         if self.lines:
             return f"{value:.1%} ({value * self.lines:,.{self.line_decimals}f} of {self.lines:,})"
         if 0 < abs(value) < 1e-6 or abs(value) >= 1e18:
@@ -79,7 +84,11 @@ def measures(about: Described, F: Floats, n_var: int) -> list[Measure]:
 
 
 def _decimals(values: Floats) -> int:
-    """Return how many decimals tell the values apart and show three digits: 0, or else 2 to 9."""
+    """Return how many decimals to show: 0 if all values are whole, and otherwise 2 to 9.
+
+    It is the fewest that show all values exactly, or that tell them apart and show three digits of
+    the largest. If 8 are not enough, it is 9.
+    """
     if (values % 1 == 0).all():
         return 0
     distinct, digits = len(np.unique(values)), 2 - math.floor(math.log10(np.abs(values).max()))

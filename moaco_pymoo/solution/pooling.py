@@ -53,7 +53,7 @@ def _chunks(tables: Iterable[pd.DataFrame]) -> Iterable[list[pd.DataFrame]]:
 
 
 def _distinct(tables: list[pd.DataFrame]) -> tuple[pd.DataFrame, Ints]:
-    """Return the distinct rows of all the tables, and each original row's place among them."""
+    """Return the distinct rows of all the tables, and each original row's index among them."""
     together = pd.concat([table for table in tables if len(table)] or tables, ignore_index=True)
     groups = together.groupby(list(together), sort=False, dropna=False).ngroup().to_numpy()
     _, first, places = np.unique(groups, return_index=True, return_inverse=True)

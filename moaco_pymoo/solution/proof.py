@@ -47,7 +47,8 @@ def search_and_prove(search: Search, limit: float, progress: Progress) -> tuple[
 def best_of_both(proof: Front, F: Floats, X: np.ndarray) -> tuple[Front, Bools]:
     """Join a proof's front with the plans X from elsewhere, whose objectives are F.
 
-    Return the non-dominated plans of both, and for each whether it is one of the proof's.
+    Return the non-dominated plans of both, and for each whether it is one of the proof's. If X adds
+    a point to a complete proof, the status becomes "precision limit".
     """
     if len(F) and len(proof.F):
         is_new = ~weakly_dominated(F, proof.F, NOISE * np.abs(proof.F).max(axis=0))
@@ -63,7 +64,11 @@ def best_of_both(proof: Front, F: Floats, X: np.ndarray) -> tuple[Front, Bools]:
 
 
 def _with_those_met(proof: Front, search: Search) -> tuple[Floats, np.ndarray]:
-    """Return F and X of the search's plans, and of any better ones that the proof met unproven."""
+    """Return F and X of the search's plans, and of the plans in `proof.met` that add to them.
+
+    A plan adds to them unless one of the search's is as good in every objective. Dominated plans
+    are not removed.
+    """
     F, X = search.F, search.X
     if proof.met is None:
         return F, X

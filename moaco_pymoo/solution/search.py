@@ -186,7 +186,10 @@ class Search:
             self._keep(found.F, found.X)
 
     def _new_algorithm(self, most_starts: int) -> Any:
-        """Return the algorithm, with up to `most_starts` of the best plans as its first ones."""
+        """Return the algorithm, which starts from up to `most_starts` plans of the front so far.
+
+        They are evenly spaced in the order of the first objective.
+        """
         from moaco_pymoo.algorithms import registry  # slow to import
 
         options: dict[str, Any] = {}

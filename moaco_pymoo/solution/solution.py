@@ -100,7 +100,8 @@ class Solution(Summarised):
     def gaps(self) -> dict[str, float]:
         """By objective, how far its best plan may be from the best possible, as a fraction of that.
 
-        A gap is 0 where the plan is proven the best, and infinite where there is no bound.
+        A gap is 0 where the plan is proven the best. Otherwise it is infinite where there is no
+        bound, or where the best possible value may be 0.
         """
         bounds = np.full(len(self.measures), -np.inf) if self.bounds is None else self.bounds
         gaps = map(comparing.relative_gap, self.F.min(axis=0).tolist(), bounds.tolist())
@@ -147,7 +148,10 @@ class Solution(Summarised):
         return ", ".join(map(" ".join, zip(self.about.objectives, *self.shown(f), strict=True)))
 
     def labels_of(self, plan: int) -> str:
-        """Return the labels of the plan with this number, joined by commas."""
+        """Return the labels of the plan with this number, joined by commas; "" if it has none.
+
+        With one objective, only the first label is given.
+        """
         names = [name for name, number in self.marks.items() if number == plan]
         return ", ".join(names if len(self.measures) > 1 else names[:1])
 
@@ -258,7 +262,7 @@ class Solution(Summarised):
 
     @property
     def settings(self) -> str:
-        """A sentence on the settings, such as what counts as late, if the family has any."""
+        """A sentence on the settings, such as what counts as late; empty if none has a value."""
         texts = [
             f"{name} {cell_text(value)}"
             for name, value in self.about.settings.items()
@@ -288,7 +292,10 @@ class Solution(Summarised):
 
     @cached_property
     def orders(self) -> dict[str, Pooled]:
-        """The lines and the totals of each plan's purchase orders, in the order of `tables`."""
+        """The lines and the totals of each plan's purchase orders, in the order of `tables`.
+
+        The keys are "order_lines" and "order_totals". A problem without purchase orders has none.
+        """
         if not hasattr(self.about, "order_tables"):
             return {}
         totals = []
@@ -303,7 +310,7 @@ class Solution(Summarised):
 
     @cached_property
     def details(self) -> dict[str, pd.DataFrame]:
-        """Tables on the problem as a whole."""
+        """The family's tables on the problem as a whole, and "unused_rows" if any were skipped."""
         checked, details = getattr(self.about, "checked", None), self.about.details()
         if checked is not None and len(skipped := checked.faults.skipped()):
             details = {**details, "unused_rows": skipped}
@@ -320,7 +327,10 @@ class Solution(Summarised):
         return self.about.family == "plain"
 
     def _pooled(self, tables: Iterable[pd.DataFrame]) -> Pooled:
-        """Pool a table of each plan, without float noise and with no column called `plan`."""
+        """Pool a table of each plan, and rename a column `plan` to `own_plan`.
+
+        Floating-point noise is removed, except for a plain pymoo problem.
+        """
         pooled = Pooled.of(tables)
         rows = pooled.rows if self._is_plain else tidy_table(pooled.rows)
         names = [str(name) for name in rows]

@@ -100,7 +100,11 @@ def solve(
 
 
 def _bounds(found: Solution, search: Search) -> Floats:
-    """Return the best lower bound on each objective, from the proof or else from the search."""
+    """Return a lower bound on each objective, or -inf where none is known.
+
+    It is the front's least value if the ends are proven. Otherwise it is the search's bound, but
+    never above that value.
+    """
     least = found.F.min(axis=0)
     # A proof takes the ends first, so they are all proven once there is a point for each.
     if found.complete or found.proven.sum() >= len(least):

@@ -29,7 +29,7 @@ class State(NamedTuple):
 
 
 def annealed(problem: Assignment, sweeps: int, random: np.random.Generator, work: Work) -> Ints:
-    """Return the cheapest plan that a move reaches within the rows' bounds, or else the start.
+    """Return the cheapest plan that is met within the rows' bounds, or else the start.
 
     The start is the rounded LP solution, and may be infeasible. A sweep is as many moves as there
     are variables. The effort is added to `work.spent`.

@@ -52,7 +52,7 @@ def assignment_at(milp: Milp, relaxed: Relaxed, bounds: Bounds, costs: Floats) -
     others = np.rint(relaxed.values)
     others[columns] = 0
     fixed = matrix.sums(others)
-    # A continuous column is taken to make up for anything. The problem itself judges the result.
+    # Rows with a continuous column are dropped, on the assumption that this column can meet them.
     is_loose = matrix.contain(~np.array(milp.integer))
     lower = np.where(is_loose, -np.inf, matrix.lower - fixed)
     upper = np.where(is_loose, np.inf, matrix.upper - fixed)
@@ -86,10 +86,12 @@ def assignment_at(milp: Milp, relaxed: Relaxed, bounds: Bounds, costs: Floats) -
 def _promising_options(
     rows: Matrix, columns: Ints, owner: Ints, relaxed: Relaxed, bounds: Bounds
 ) -> Ints:
-    """Return each variable's few best options: those in use, then those of least reduced cost.
+    """Return the indices into `columns` of at most `MOST_OPTIONS` options for each variable.
 
-    `columns` and `owner` give each option's column and variable. An option that breaks one of the
-    rows on its own, as at a closed center, is left out.
+    `columns` and `owner` give each option's column and variable. The result is grouped by variable.
+    The options that the LP solution uses come first, by falling value, and then the others by
+    rising size of reduced cost. An unused option is left out if `bounds` forbids it or if it breaks
+    one of the rows on its own, as at a closed center.
     """
     is_possible = np.zeros(len(bounds.upper), bool)
     is_possible[columns] = bounds.upper[columns] > 0

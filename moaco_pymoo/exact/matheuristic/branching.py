@@ -67,7 +67,7 @@ class Tree:
         """
         self._next = node = self._take(cutoff)  # it stays open if the solve is cut short
         if node.bound > cutoff:
-            self._next, self._open = None, []  # it was the best of them
+            self._next, self._open = None, []  # no open node has a lower bound, so all are pruned
             self._least_closed = min(self._least_closed, node.bound)
             return None
         relaxed = self._relaxation.solve(
@@ -99,7 +99,10 @@ class Tree:
         return heapq.heappushpop(self._open, child)
 
     def _branch(self, node: Node, bound: float, place: int, value: float) -> None:
-        """Split a node at a column's fractional value. The nearer side is to be solved next."""
+        """Split a node at the fractional `value` of the branching column with the index `place`.
+
+        Both children get `bound`. The one nearer to `value` is the candidate for the next solve.
+        """
         raised, cut = node.lower.copy(), node.upper.copy()
         raised[place], cut[place] = math.ceil(value), math.floor(value)
         up, down = self._node(bound, raised, node.upper), self._node(bound, node.lower, cut)

@@ -70,7 +70,7 @@ class Findings:
             self.add(recombined(self._solver, plans))
 
     def best_row(self, goal: Goal) -> int | None:
-        """Return the row of the best plan for a goal, or None if none is within its limits."""
+        """Return the index in `plans` of a goal's best plan; None if none is within its limits."""
         within = np.flatnonzero((self.steps[:, 1:] <= np.array(goal.limits) + SLACK).all(axis=1))
         return int(within[(self.steps[within] @ goal.weights).argmin()]) if len(within) else None
 
@@ -88,5 +88,8 @@ class Findings:
         self._bounds[goal] = max(self.bound(goal), bound)
 
     def is_proven(self, goal: Goal) -> bool:
-        """Return whether the bound shows that no plan is a step better for a goal than the best."""
+        """Return whether the bound shows that no plan is a step better for a goal than the best.
+
+        It is also true where the bound shows that no plan meets the goal's limits.
+        """
         return self.bound(goal) >= self.best_value(goal) - 0.9

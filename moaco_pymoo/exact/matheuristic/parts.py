@@ -40,7 +40,11 @@ def recombined(solver: Solver, X: Ints) -> Ints:
 
 
 def _best_rows(steps: Floats) -> Ints:
-    """Return the rows of at most `MOST_POINTS` non-dominated points, by ascending cost."""
+    """Return the indices of at most `MOST_POINTS` non-dominated points, by ascending cost.
+
+    `steps` has a row for each point, with its two objectives in steps. Dominance is judged after
+    rounding to whole steps, and one of several equal points is kept.
+    """
     rows = np.flatnonzero(moocore.is_nondominated(np.rint(steps)))
     rows = rows[np.argsort(steps[rows, 0])]
     return rows[thinned_rows(steps[rows], MOST_POINTS)]

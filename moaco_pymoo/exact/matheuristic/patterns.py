@@ -18,13 +18,13 @@ from moaco_pymoo.exact.solver.solver import NO_HEURISTICS, cost_scale
 from moaco_pymoo.problems.milp import Milp
 
 MOST_VARIABLES = 120
-MOST_PER_ROW = 6  # variables, on average
+MOST_PER_ROW = 6  # the most variables for each row, on average
 MOST_SPARE = 0.25  # spare capacity of the average row, as a fraction of the mean weight
 MOST_PARTIAL = 10_000  # patterns that are kept while a row's are built
-MOST_PATTERNS = 200  # of each row in the relaxation
+MOST_PATTERNS = 200  # the most patterns of one row that enter the relaxation
 PATTERNS_IN_MILP = 20  # for each row on average: those with the least reduced costs
 MOST_NODES = 40
-_MOST_MEMBERS = 62  # of a row, which are the bits of an integer
+_MOST_MEMBERS = 62  # the most options of one row, since a pattern is held as an integer's bits
 
 
 def is_tight_packing(problem: Assignment) -> bool:
@@ -86,10 +86,15 @@ def _spare_room(problem: Assignment) -> float:
 
 
 def _patterns_of(problem: Assignment, row: int) -> Bools:
-    """Return the most promising sets of options that fill a row, each as a mask of all options."""
+    """Return up to `MOST_PATTERNS` sets of options that fill a row, as masks of all options.
+
+    A set fills the row if it fits and leaves no more than `_spare_room` unused. Of the sets that
+    are built, those with the least sum of reduced costs are returned. There may be none.
+    """
     members = problem.members[problem.first_member[row] : problem.first_member[row + 1]]
     members = members[np.argsort(problem.cost[members], kind="stable")]
-    members = members[np.unique(problem.variable[members], return_index=True)[1]]  # the cheapest
+    # Keep only each variable's cheapest option in this row.
+    members = members[np.unique(problem.variable[members], return_index=True)[1]]
     members = members[np.argsort(problem.reduced_cost[members], kind="stable")[:_MOST_MEMBERS]]
     members = members[np.argsort(-problem.entry_weight[members], kind="stable")]
     load: Floats = np.zeros(1)

@@ -99,7 +99,7 @@ class Relaxation:
         implied = self._tightened(limits) if np.isfinite(limits).any() else self._bounds
         integer = np.flatnonzero(self._is_integer)
         bounds = self._bounds.narrowed(integer, implied.lower[integer], implied.upper[integer])
-        # A maximum that costs nothing may as well be at its limit, where its rows never bind.
+        # A maximum that costs nothing may as well be at its limit, where its rows bind least.
         free = np.flatnonzero(self._maxima & (costs == 0) & np.isfinite(implied.upper))
         most = np.maximum(implied.upper[free], self._bounds.lower[free])
         self._goal, self._goals_bounds = goal, bounds.narrowed(free, most, most)
@@ -156,7 +156,10 @@ class Relaxation:
         return values
 
     def _run(self, bounds: Bounds) -> bool:
-        """Solve with the rows that are loaded, count the work, and return if it is feasible."""
+        """Solve with the rows that are loaded, count the work, and return whether it is feasible.
+
+        Raise `OutOfWork` if HiGHS proves neither an optimum nor infeasibility.
+        """
         n_rows, n_columns = len(self._loaded), len(bounds.lower)
         ticks_per_iteration = 12 + n_rows / 45 + n_columns / 200
         self._work.spent += 400 + n_rows / 2 + n_columns / 2.5
@@ -168,20 +171,23 @@ class Relaxation:
         return outcome == Outcome.kOptimal
 
     def _load(self, is_new: Bools) -> None:
-        """Give some more rows to HiGHS."""
+        """Give HiGHS the rows of the MILP that the mask `is_new` selects."""
         self._highs.add_rows(self._rows.only(is_new))
         self._loaded = np.append(self._loaded, np.flatnonzero(is_new))
 
     def _unload_idle_rows(self) -> None:
-        """Take back the rows that were loaded on demand and do not bind, once they are many."""
+        """Take back the rows that were loaded on demand and have a dual value of 0.
+
+        It does nothing until they are more than twice as many as the permanent rows.
+        """
         if len(self._loaded) > 3 * self._n_permanent:
             self._loaded = self._loaded[self._highs.delete_idle_rows(self._n_permanent)]
 
     def _maximum_columns(self) -> Bools:
-        """Return which columns stand for a maximum.
+        """Return a mask of the columns that stand for a maximum.
 
-        Such a column is continuous, is all of any objective that it is in, and breaks no row by
-        growing.
+        Such a column is continuous, is the only column of any objective that it is in, has no
+        negative weight there, and breaks no row by growing.
         """
         rows, in_objective = self._rows, self._weights != 0
         is_capped = np.isfinite(

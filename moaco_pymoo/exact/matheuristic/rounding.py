@@ -22,13 +22,13 @@ from moaco_pymoo.exact.matheuristic.work import Work
 from moaco_pymoo.exact.solver import Solver
 from moaco_pymoo.problems.fronts import non_dominated_rows
 
-SWEEPS = 400  # of the first annealing at a leaf
-MORE_SWEEPS = 2500  # of each further one
-MOST_ATTEMPTS = 16  # at one leaf
+SWEEPS = 400  # the length of the first annealing at a leaf
+MORE_SWEEPS = 2500  # the length of each further annealing
+MOST_ATTEMPTS = 16  # the most attempts to assign one leaf's options
 FOR_THE_TREE = 0.5  # the fraction of a turn's work; the rest is for more attempts at leaves
 MORE_IF_TIGHT = 1.7  # times the work, for tight packings, where a search can do little
 KEPT_LEAVES = 8  # for each goal
-BORROWED_SETTINGS = 2  # that a goal takes from the plans nearest to its limits
+BORROWED_SETTINGS = 2  # how many settings a goal takes from the plans nearest to its limits
 
 
 @dataclass(eq=False)
@@ -62,7 +62,7 @@ class ChoiceRounding:
         self._tried: set[tuple[Goal, bytes]] = set()  # each setting is a leaf once for each goal
         self._work_if_tight = MORE_IF_TIGHT * work.total
         self.n_unpacked = 0  # leaves for which the first annealing found no feasible plan
-        self._usual_excess = 0.0  # of a feasible plan over its leaf's relaxed value, lately
+        self._usual_excess = 0.0  # a moving average of a leaf's best value minus its relaxed value
 
     def first_plan(self, goal: Goal, ticks: float) -> None:
         """Grow a goal's tree until it gives a feasible plan, or for about this much work."""
@@ -83,7 +83,7 @@ class ChoiceRounding:
         self._grow(goal, bounds, FOR_THE_TREE * ticks, until_feasible=False)
         if self._findings.best_row(goal) is not None:  # a MILP can start from that plan
             unused_by_tree = end - self._work.spent - (1 - FOR_THE_TREE) * ticks
-            end -= max(unused_by_tree, 0) / 2  # and gets this part of the turn
+            end -= max(unused_by_tree, 0) / 2  # so half of the tree's unused work is left for it
         while leaves := self._hopeful_leaves(goal):
             self._assign(goal, leaves[0], bounds)
             if self._work.spent >= end:
@@ -114,9 +114,10 @@ class ChoiceRounding:
             self._assign(goal, Leaf(last._replace(values=values)), bounds)
 
     def _try_leaf(self, goal: Goal, relaxed: Relaxed, bounds: Bounds) -> bool:
-        """Anneal a new setting once, and keep it if it is among the goal's best.
+        """Anneal a new setting once, and keep its leaf if it is among the goal's most hopeful.
 
-        Return whether that gave a feasible plan.
+        Return whether that gave a feasible plan. A setting that was tried for this goal, or whose
+        relaxed value cannot beat the goal's best plan, is skipped and gives False.
         """
         key = goal, self._setting_of(relaxed).tobytes()
         if key in self._tried or relaxed.value > self._findings.best_value(goal) - 0.5:
@@ -167,7 +168,10 @@ class ChoiceRounding:
         return sorted((leaf for leaf in leaves if self._hope(leaf) <= cutoff), key=self._hope)
 
     def _hope(self, leaf: Leaf) -> float:
-        """Estimate the value that one more attempt may reach. Each one done lowers the hope."""
+        """Estimate the goal's value that one more attempt at a leaf may reach. Lower is better.
+
+        It is the leaf's relaxed value plus an excess that grows with the attempts made so far.
+        """
         excess = leaf.best - leaf.relaxed.value
         if excess == math.inf:
             return leaf.relaxed.value + self._usual_excess * math.sqrt(leaf.attempts)

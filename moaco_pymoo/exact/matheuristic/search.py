@@ -41,7 +41,7 @@ MOST_TO_DIVIDE = 12e6  # ticks; a larger total gives more turns instead of longe
 MOST_TURNS = 60  # for a total of up to MOST_TO_DIVIDE, and in proportion above it
 # The turns in a row that may add nothing, when the cheapest plan is proven and when it is not.
 PATIENCE_IF_PROVEN, PATIENCE = 10, 25
-MOST_GAPS = 256  # that are measured in one turn
+MOST_GAPS = 256  # the most gaps that are measured in one turn
 MOST_FOR_WHOLE = 1000  # rows and columns of a MILP that the polishing tries as a whole
 
 FEW_COLUMNS = 200  # in a MILP this small, each solve of a proof is taken to be quick
@@ -76,8 +76,9 @@ class Matheuristic:
         no_limits = (math.inf,) * (milp.n_obj - 1)
         self._ends = [Goal(tuple(weights), no_limits) for weights in np.eye(milp.n_obj).tolist()]
         self._relaxed_ends: list[Floats] = []  # the objectives of the relaxation's ends, in steps
-        self._turns: Counter[Goal] = Counter()  # at each goal
-        self._turns_above: Counter[bytes] = Counter()  # at the gap above a point, by its levels
+        self._turns: Counter[Goal] = Counter()  # how many turns each goal has had
+        # How many turns the gap above a point has had, keyed by its objectives besides the cost.
+        self._turns_above: Counter[bytes] = Counter()
 
     @property
     def bounds(self) -> Floats:
@@ -86,7 +87,7 @@ class Matheuristic:
         least = np.array([findings.bound(end) for end in self._ends])
         if np.isposinf(least).any():  # the relaxation has no solution
             return np.full(len(least), -math.inf)
-        tolerance = 0.01 + 1e-9 * np.abs(least)  # of the solver
+        tolerance = 0.01 + 1e-9 * np.abs(least)  # the error allowed to the solver, in steps
         least = np.where(steps.whole, np.ceil(least - tolerance), least)
         if not len(findings.F):
             return steps.in_units(least)
@@ -167,7 +168,11 @@ class Matheuristic:
         self._check_form()
 
     def _ticks(self, fraction: float) -> float:
-        """Return the work for one start or turn, which gets this fraction of the whole."""
+        """Return the ticks for one start or turn: this fraction of the total work.
+
+        The total counts as at most `MOST_TO_DIVIDE`. The result is at most what is left, which is
+        negative once the work is overspent.
+        """
         return min(fraction * min(self._work.total, MOST_TO_DIVIDE), self._work.left)
 
     def _check_form(self) -> None:
@@ -179,11 +184,14 @@ class Matheuristic:
             self._solver.check_around(self.findings.plans[row])
 
     def _is_limited_maximum(self, objective: int) -> bool:
-        """Return whether an objective is a maximum that can be lowered by a limit on it."""
+        """Return whether an objective is a maximum and is not the cost, so a goal can limit it."""
         return objective > 0 and bool(self._relaxation.is_maximum[objective])
 
     def _goals_between_ends(self) -> Iterator[Goal]:
-        """Yield goals for the least cost within limits, which are spread over the front."""
+        """Yield up to `N_STARTS` goals for the least cost, with limits spread over the front.
+
+        With one objective there are none.
+        """
         if len(self._ends) == 1:
             return
         corners, cheapest = np.array(self._relaxed_ends), self.findings.best_row(self._ends[0])
@@ -214,10 +222,11 @@ class Matheuristic:
                 return
 
     def _goal_at_end(self, objective: int) -> Goal | None:
-        """Return the goal that lowers one objective, or None if its best value is proven.
+        """Return the goal that lowers one objective, which is usually that objective alone.
 
-        For a maximum that is the cheapest plan within a limit between its best value and its
-        bound. The limit comes nearer to the best value each time.
+        For a maximum other than the cost, once a plan is known, it is the least cost within a limit
+        between the maximum's best value and its bound. The limit comes nearer to the best value
+        with each call. Only in that case is None returned, once the best value is proven.
         """
         end, findings = self._ends[objective], self.findings
         best = findings.best_value(end)
@@ -233,10 +242,11 @@ class Matheuristic:
         return None
 
     def _widest_gap(self) -> Goal | None:
-        """Return the goal of the cheapest plan inside a wide gap of the front, if it has a gap.
+        """Return the goal of the cheapest plan inside the widest gap; None below two points.
 
-        A gap lies between a point and the nearest cheaper one, and counts for less after each turn.
-        The limits are in its middle, or the next time just below the cheaper point.
+        A gap lies between a point and the nearest cheaper one. At most `MOST_GAPS` random ones are
+        compared, by their width divided by (1 + earlier turns there) squared. The limits alternate
+        between the gap's middle and just below the cheaper point.
         """
         steps = self.findings.steps
         if len(steps) < 2:
@@ -261,14 +271,19 @@ class Matheuristic:
         if self._choices is None:
             self._dive(goal)
         elif not self._choices.improve(goal, ticks):
-            return  # its tree has more to give than a MILP
+            return  # the goal's tree still has open nodes, which promise more than a MILP
         if not findings.is_proven(goal) and self._work.spent < end:
             result = self._solve_milp(goal, end - self._work.spent)
             findings.raise_bound(goal, result.bound)
             findings.add_with_repairs(result.plans)
 
     def _solve_milp(self, goal: Goal, ticks: float) -> Result:
-        """Solve the MILP that suits what is known of a goal, with about this much work."""
+        """Work on a MILP for a goal, for about this many ticks.
+
+        If no plan is within the goal's limits, it is the whole MILP. So it is, with twice the
+        ticks, in the first turn at an end of a small form that has no `choices`. Otherwise it is a
+        neighbourhood of the goal's best plan.
+        """
         row = self.findings.best_row(goal)
         if row is None:
             return self._milps.from_scratch(goal, ticks)
@@ -288,7 +303,7 @@ class Matheuristic:
             self.findings.add_with_repairs([self._solver.milp.decode(values)])
 
     def _relax(self, goal: Goal) -> Relaxed | None:
-        """Solve the relaxation for a goal, and record the bound that it gives."""
+        """Solve the relaxation for a goal and record its bound. Return None if it is infeasible."""
         relaxed = self._relaxation.solve(self._relaxation.set_goal(goal))
         self.findings.raise_bound(goal, math.inf if relaxed is None else relaxed.value)
         return relaxed

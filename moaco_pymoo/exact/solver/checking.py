@@ -9,7 +9,9 @@ from moaco_pymoo.exact.solver.pool import Plan, Pool
 from moaco_pymoo.exact.solver.steps import Steps
 from moaco_pymoo.problems.milp import Milp
 
-AT_FIRST = 30  # random plans, and neighbours of each of the first answers
+# The checker tries AT_FIRST random plans, and as many neighbours of each of the solver's first
+# FIRST_ANSWERS answers.
+AT_FIRST = 30
 FIRST_ANSWERS = 6
 LATER = 2  # neighbours of each further answer
 

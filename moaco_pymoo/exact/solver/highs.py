@@ -180,7 +180,7 @@ class Highs:
 
     @property
     def values(self) -> Floats | None:
-        """The columns' values in the last run's best solution, if it found one."""
+        """The columns' values in the last run's best solution, or None if it found none."""
         solution = self._highs.getSolution()
         return np.array(solution.col_value) if solution.value_valid else None
 

@@ -10,7 +10,7 @@ from moaco_pymoo.core.spaces.any_space import space_of
 from moaco_pymoo.exact.enumeration import evaluated
 from moaco_pymoo.exact.solver.steps import Steps
 
-MOST_CELLS = 1_000_000  # plans times variables, in the neighbours of one plan
+MOST_CELLS = 1_000_000  # the cap on neighbours times variables, for one plan
 MOST_VISITS = 60  # plans whose neighbours are evaluated before one solve
 REACH = 4  # how many plans on either side of the best one are visited
 
@@ -62,7 +62,10 @@ class Pool:
         return self.plans[place]
 
     def neighbours(self, x: Ints) -> Ints:
-        """Return the plans one move away from x in random order, or a sample of very many."""
+        """Return the plans one move away from x, in random order.
+
+        If they hold more than `MOST_CELLS` values together, a sample of that size is returned.
+        """
         return self.space.simplest_neighbours(x, max(1, MOST_CELLS // len(x)), self._random)
 
     def objectives_of(self, X: Ints) -> tuple[Floats, Bools]:
@@ -124,6 +127,9 @@ class SortedPool(Pool):
 
 
 def _best_row(values: Floats, weights: Floats, limits: Floats) -> int | None:
-    """Return the row with the least weighted sum among those within the limits, or None."""
+    """Return the index of the point with the least weighted sum within the limits, or None.
+
+    `values` has a row for each point. The limits apply to all objectives but the first.
+    """
     within = np.flatnonzero((values[:, 1:] <= limits).all(axis=1))
     return int(within[(values[within] @ weights).argmin()]) if len(within) else None

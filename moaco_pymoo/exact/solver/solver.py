@@ -56,7 +56,10 @@ class Solver:
             self.pool.evaluate(np.zeros(problem.n_var, np.int64))
 
     def front(self, plans: list[Plan]) -> Front:
-        """Return proven plans as a `Front`, whose status is the budget's."""
+        """Return proven plans as a sorted `Front`, whose status is the budget's.
+
+        If the proof was cut short, the front's `met` holds the pool's plans, if there are any.
+        """
         space = self.pool.space
         F = np.array([plan.f for plan in plans], float).reshape(-1, space.n_obj)
         X = np.array([plan.x for plan in plans], np.int64).reshape(-1, space.n_var)

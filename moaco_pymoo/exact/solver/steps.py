@@ -15,7 +15,7 @@ from moaco_pymoo.problems.milp import Milp
 # The finest steps, as fractions of an objective's median figure. The other objectives are
 # constraints, which the solver holds less precisely than it minimises.
 FINEST_COST, FINEST_OTHER = 1e-10, 1e-7
-FINEST_CENT = 1e-9  # of the largest figure
+FINEST_CENT = 1e-9  # the least fraction of the largest figure at which a cent still counts
 
 
 class Steps(NamedTuple):
@@ -67,7 +67,10 @@ class Steps(NamedTuple):
 
 
 def _finest_objective(amounts: list[Floats]) -> int:
-    """Return the objective whose largest figure is the greatest number of steps."""
+    """Return the index of the objective whose largest figure is the greatest number of steps.
+
+    `amounts` holds each objective's figures.
+    """
     counts = [np.abs(a).max(initial=0) / step_size(a, FINEST_COST) for a in amounts]
     return int(np.argmax(np.rint(counts)))
 
@@ -88,7 +91,7 @@ def step_size(amounts: Floats, finest: float) -> float:
     floor = finest * float(np.median(sizes))
     if _is_whole(100 * sizes).all():  # cents count for as long as the solver can tell them apart
         floor = min(floor, FINEST_CENT * float(sizes[-1]))
-    parts = 1  # of the smallest figure
+    parts = 1  # the candidate step is the smallest figure divided by this
     while (step := sizes[0] / parts) > floor:
         counts = sizes / step
         uneven = counts[~np.isclose(counts, np.rint(counts), rtol=1e-14, atol=0)]
