@@ -1,8 +1,4 @@
-"""FrontACO: ants change plans of the front by the moves that fitted trails favour.
-
-Read `ants` first. There, a party is five ants with one start, one set of weights and one tactic,
-and a tactic is a move together with how far it relies on the trails.
-"""
+"""FrontACO: ants make the moves that fitted trails favour. Read `ants` first."""
 
 from moaco_pymoo.algorithms.front_aco.algorithm import FrontACO
 

@@ -1,4 +1,9 @@
-"""The ants' loop, which is the same in every space, and the arrays that it works on."""
+"""The ants' loop, which is the same in every space, and the arrays that it works on.
+
+Ants set out in parties of five, which share a starting plan, weights and a tactic. A tactic is a
+move together with how far it relies on the trails. To mend a plan is to make the further changes
+that restore the limits of its facilities (see `ledger`). Walkers and kicks belong to `tabu`.
+"""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -16,28 +21,28 @@ NOTHING = -1
 
 
 TACTIC = record(
-    move=int,  # its number among the moves of the space
-    kind=int,  # of the components whose trails screen it
-    n_candidates=int,  # that an ant samples, to take the most promising
-    n_tries=int,  # for a plan that is new
-    mending=float,  # the chance that a party mends what its move upsets
-    n_demanding_tries=int,  # which come first: the plan must also be expected to join the front
-    chains=bool,  # whether the next ant goes on from a plan that is expected to be better
+    move=int,  # The move's number among those of the space.
+    kind=int,  # The kind of component whose trails screen the move.
+    n_candidates=int,  # How many candidates an ant samples, to take the most promising.
+    n_tries=int,  # How often an ant may try for a plan that was not built before.
+    mending=float,  # The chance that the ants of a party mend their plans after the move.
+    n_demanding_tries=int,  # Extra first tries, whose plan must also be expected to join the front.
+    chains=bool,  # Whether the next ant goes on from a plan that is expected to be better.
 )
 PARTY = record(
-    tactic=int,
-    member=int,  # of the front, at which it starts
-    walker=int,  # of the tabu search, at whose plan it starts instead, or NOTHING
-    n_kicks=int,  # the further random changes with which a walker sets out
-    is_focused=bool,  # whether its weights are one of the few fixed directions
+    tactic=int,  # The party's row in the table of tactics.
+    member=int,  # The member of the front at which the party starts.
+    walker=int,  # The tabu search's walker at whose plan it starts instead, or NOTHING.
+    n_kicks=int,  # How many extra random changes that walker's ants make, if it is new.
+    is_focused=bool,  # Whether the party's weights are one of the few fixed directions.
 )
 REPORT = record(
-    parent=int,  # the ant whose plan this one changed, or NOTHING for its party's start
-    n_repeats=int,  # how many of its tries gave a known plan
-    is_new=bool,  # if not, the colony changes the plan at random
-    has_joined=bool,  # whether its plan has joined the front
-    change=int,  # in a tabu search, the number of the change that it made
-    way_back=int,  # and the number of the change that would undo it
+    parent=int,  # The ant whose plan this ant changed, or NOTHING for the party's start.
+    n_repeats=int,  # How many of the ant's tries gave a plan that was built before.
+    is_new=bool,  # Whether its final plan is new. If not, the colony changes it at random.
+    has_joined=bool,  # Whether its plan has joined the front.
+    change=int,  # In a tabu search, the number of the simple change that the ant made.
+    way_back=int,  # The number of the simple change that would undo it.
 )
 
 
@@ -52,7 +57,7 @@ class Front(NamedTuple):
 
 
 class Parties(NamedTuple):
-    """Ants set out in parties, which share a start, weights and a tactic. A row is a party."""
+    """Where each party of a generation starts, and how it weighs the objectives. A row a party."""
 
     about: Any  # PARTY records
     starts: Ints
@@ -61,7 +66,7 @@ class Parties(NamedTuple):
 
 
 class Generation(NamedTuple):
-    """What the ants bring back. A row is an ant."""
+    """What the ants bring back. All arrays but `seen` have a row an ant."""
 
     plans: Ints
     expected: Floats  # the objectives that the ant predicts for its plan
@@ -70,13 +75,13 @@ class Generation(NamedTuple):
 
 
 def new_generation(n_ants: int, n_var: int, n_obj: int) -> Generation:
-    """Return room for what so many ants bring back."""
+    """Return a `Generation` for so many ants, whose arrays the loop is yet to fill."""
     plans, seen = np.empty((n_ants, n_var), np.int64), np.zeros(2 << n_ants.bit_length(), np.int64)
     return Generation(plans, np.empty((n_ants, n_obj)), np.zeros(n_ants, REPORT), seen)
 
 
 class Ant(NamedTuple):
-    """What a move works on."""
+    """One try of one ant: the plan that a move changes, and the settings from its party."""
 
     plan: Ints  # at first a copy of `origin`
     origin: Ints
@@ -94,15 +99,16 @@ class Ant(NamedTuple):
 def ant_loop(
     begin: Callable[..., None], make_move: Callable[..., float], hash_plan: Callable[..., int]
 ) -> Callable[..., None]:
-    """Return the kernel that builds a generation, given three subroutines of a space.
+    """Return the kernel `send_ants`, which fills a `Generation`, from three subroutines of a space.
 
-    Each takes first the space's `data`, a tuple of the arrays that its moves need.
+    The kernel takes the space's `data` (the arrays that its moves need), the table of `tactics`,
+    the walkers' `losses` and the `known` plans, among others. It hands `data` to each subroutine.
 
     Args:
-        begin: `begin(data, move, start, values, weights, stream)` prepares for a party.
-        make_move: `make_move(data, move, front, ant)` samples candidates, makes the one that the
-            trails favour, and returns the expected change in the violation of constraints.
-        hash_plan: `hash_plan(data, keys, plan)` returns the plan's fingerprint.
+        begin: `begin(data, move, start, values, weights, stream)` prepares for one party.
+        make_move: `make_move(data, move, front, ant)` makes the move with that number, by the best
+            of some candidates, and returns the expected change in the violation of constraints.
+        hash_plan: `hash_plan(data, keys, plan)` returns the plan's fingerprint under `known.keys`.
     """
 
     @kernel(allocates=False)
@@ -148,7 +154,7 @@ def ant_loop(
 
 @inlined
 def deviation_of(scales: Floats, weights: Floats) -> float:
-    """Return the standard deviation of the weighted mean of a trail whose variance is 1."""
+    """Return the standard deviation of an unfitted trail's weighted sum, from `Trails.scales`."""
     total = 0.0
     for m in range(len(weights)):
         total += (scales[m] * weights[m]) ** 2

@@ -177,13 +177,13 @@ def _fill(ledger: Ledger, ant: Ant, facility: int) -> int:
 
 @inlined
 def close(data: MoveData, front: Front, ant: Ant) -> None:
-    """Close a facility."""
+    """Close a random open facility: each of its users takes its best option elsewhere."""
     _reassign(data.ledger, ant, 0, _draw_facility(data.ledger.accounts, True, ant.stream))
 
 
 @inlined
 def open_(data: MoveData, front: Front, ant: Ant) -> None:
-    """Open a facility."""
+    """Open a random closed facility, and bring to it the variables that gain there."""
     _fill(data.ledger, ant, _draw_facility(data.ledger.accounts, False, ant.stream))
 
 

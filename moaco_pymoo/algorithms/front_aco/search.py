@@ -33,6 +33,7 @@ class Search:
     def __init__(self, colony: Any, move_set: MoveSet, learns: bool) -> None:
         self.colony, self.move_set, self.trails = colony, move_set, move_set.trails
         self.tactics, self._learns, n_obj = Tactics(move_set), learns, colony.space.n_obj
+        self._n_constraints = len(self.trails.scales) - n_obj  # those that have trails
         if move_set.hinted.any() or not learns:
             self.trails.start_from_hints(move_set.hinted, n_obj)
         self._adopt_trails()
@@ -84,11 +85,6 @@ class Search:
         if self._is_worth_fitting(ants.size):
             self._fit(ants, values, parties, generation)
         self.tactics.reward(parties, generation, ants, self.colony.adaptive)
-
-    @property
-    def _n_constraints(self) -> int:
-        """The number of constraints that have trails."""
-        return len(self.trails.scales) - self.colony.space.n_obj
 
     def _parties(self, n_ants: int) -> Parties:
         """Return blank parties for so many ants."""

@@ -48,8 +48,8 @@ class MoveSet:
     trails: Trails
     hinted: Bools  # for each kind of component, whether its trails start from hints
     tactics: list[Tactic]
-    n_demanding_tries = 5  # where the trails are about exact
-    has_surcharges = False  # whether ants expect more than the trails' sum, such as opening costs
+    n_demanding_tries = 5  # see `ants.TACTIC`; they apply only where trails are about exact
+    has_surcharges = False  # whether predictions add to the trails' sum, as opening costs do
     tabu_tactics: list[Tactic]  # one for each kind of component that has simple changes
     n_changes: int  # how many numbers the tabu search needs for those changes
     n_neighbours: int  # to how many plans they lead from any one
@@ -78,7 +78,7 @@ class Tactics:
         self._scores = np.zeros(len(drawn), _SCORE)
 
     def rely_on(self, trust: Floats) -> None:
-        """Set how the tactics use the trails, given the trust in each kind of component."""
+        """Set each tactic's sample size, tries and prior from the trust in each kind of trail."""
         table, self.best_trust = self.table[: len(self.chances)], trust.max()
         trust = trust[table["kind"]]
         table["chains"] = is_trusted = trust > TRUSTED
@@ -96,7 +96,7 @@ class Tactics:
         return first + int((kinds[first:] == kinds[tactic]).argmax())
 
     def reward(self, parties: Parties, generation: Generation, ants: Batch, adapts: bool) -> None:
-        """Score the evaluated ants. If it `adapts`, chances follow the gain for each try."""
+        """Score the ants, and set `chances` by the priors and, if it `adapts`, the gains."""
         is_hinted, scores = self._move_set.hinted[self.table["kind"]], self._scores
         _score(scores, self.recent, is_hinted, parties, generation, ants.ids, ants.F, ants.CV)
         earned = scores["prior"] * (scores["rate"] if adapts else 1.0)

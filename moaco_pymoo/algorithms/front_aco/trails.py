@@ -93,7 +93,7 @@ class Trails:
             np.split(self.variances, len(self.trust))[kind][:], self.trust[kind] = 1, 0.9
 
     def preferences(self, weights: Floats) -> Floats:
-        """Return for each row of weights a softmax over each group of rival components."""
+        """Return, a row for each row of weights, a softmax of the means in each group of rivals."""
         offsets, components = self.components.rivals()
         firsts, sizes, n_obj = offsets[:-1], np.diff(offsets), weights.shape[1]
         costs = weights @ self.means[components, :n_obj].T
