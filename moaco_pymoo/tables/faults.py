@@ -12,7 +12,7 @@ from moaco_pymoo.tables.unread_warning import UnreadWarning
 
 Rows = int | np.integer | Iterable[int] | None
 
-WARNING = "Warning: "  # how the notes begin that must not be overlooked
+WARNING = "Warning: "  # the start of every note that is a warning
 
 # A column that is wrong throughout must not bury the other faults.
 _LISTED_PER_COLUMN = 100
@@ -23,7 +23,7 @@ class Fault(NamedTuple):
     """One thing that is wrong, and where: `source` is the file or sheet."""
 
     table: str
-    row: Any  # as the user knows it, or None
+    row: Any  # the row's number in the file or its label in the DataFrame, or None
     column: str | None
     cause: str
     source: str
@@ -84,7 +84,10 @@ class Faults:
             self._files[table] = self._files[table][rows]
 
     def source(self, table: str) -> str:
-        """Return the name of the table's file or sheet, or the table's name if it has several."""
+        """Return the name of the table's file or sheet.
+
+        It is the table's own name if the table has several, or if its rows are not registered.
+        """
         return self._sources.get(table, table)
 
     def row(self, table: str, position: int | np.integer) -> Any:
@@ -100,7 +103,11 @@ class Faults:
     def add(
         self, table: str, rows: Rows, column: str | None, cause: str, *, source: str = ""
     ) -> None:
-        """Record a fault in one row, in each of several, or with None in the table as a whole."""
+        """Record a fault in one row, in each of several, or with None in the table as a whole.
+
+        `rows` are positions in the checked table, and an empty list records nothing. A `source`
+        replaces the name of the rows' file in the message.
+        """
         places = self._locate_all(table, rows)
         self._faults += [Fault(table, row, column, cause, source or at) for row, at in places]
 
@@ -141,7 +148,11 @@ class Faults:
         return pd.DataFrame(rows, columns=list(Fault._fields[:4]))
 
     def raise_if_any(self) -> None:
-        """Raise one ValueError that lists the faults, if there are any."""
+        """Raise one ValueError that lists the faults, if there are any.
+
+        Only the first 100 entries of each file's column are spelt out, and the rest are counted. Up
+        to ten warnings and the `advice` follow.
+        """
         if not self._faults:
             return
         # One row may be read in several parts, and one sheet as two tables.
@@ -203,7 +214,7 @@ def _describe_place(source: str, rows: list[Any], column: str | None) -> str:
 
 
 def _gathered(faults: list[Fault]) -> Iterator[tuple[Fault, list[Any]]]:
-    """Yield each fault with a list of rows. A fault that many rows share comes only once."""
+    """Yield each fault with a list of rows. A fault that four or more rows share comes once."""
     sharing = defaultdict(list)
     for _, row, column, cause, source in faults:
         sharing[source, column, cause].append(row)

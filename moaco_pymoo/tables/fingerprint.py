@@ -15,10 +15,11 @@ from moaco_pymoo.tables.schema import Column, Schema
 def fingerprint(
     schema: Schema, tables: Mapping[str, pd.DataFrame], facts: Mapping[str, Any]
 ) -> str:
-    """Hash the tables that decide the evaluation, and some further facts.
+    """Return 32 hexadecimal digits that hash the tables and some further facts.
 
-    Empty tables and unused columns are left out, so that a family can gain optional ones without
-    changing the fingerprints that are stored.
+    Tables, columns and settings whose `decides` is false are left out. So are empty tables and
+    unused columns (see `is_used`), so that a family can gain optional ones without changing the
+    fingerprints that are stored.
     """
     idle = {name for name, setting in schema.settings.items() if not setting.decides}
     facts = {name: fact for name, fact in facts.items() if name not in idle}

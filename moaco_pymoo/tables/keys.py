@@ -60,6 +60,8 @@ def implied_names(
     """Return the names for a table that was left out: those by which others refer to it.
 
     Names that differ only in case or punctuation are changed, in `tables`, to their first spelling.
+
+    Only the tables that bear on the evaluation (`Table.decides`) are searched for names.
     """
     target = f"{table.name}.{table.unique[0]}"
     spellings: dict[str, str] = {}

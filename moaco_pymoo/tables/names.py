@@ -13,7 +13,11 @@ _INVISIBLE = str.maketrans("\xa0\u202f\u2007\r", "   \n", "\0\u200b\u2060\ufeff\
 
 
 def as_text(cell: Any) -> str:
-    """Return a cell as its author sees it: a workbook stores the name 12 as 12.0."""
+    """Return a cell as its author sees it: a workbook stores the name 12 as 12.0.
+
+    Outer spaces, invisible characters and a time of midnight are dropped. A missing value is not
+    treated specially, so None gives `None` and NaN gives `nan`.
+    """
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e16:
         return str(int(cell))
     if isinstance(cell, datetime.datetime):
@@ -49,17 +53,24 @@ def is_misspelling(name: str, known: str) -> bool:
 
 
 def closest(name: str, known: Iterable[str]) -> tuple[str, float]:
-    """Return the known name that is most like `name`, and their likeness from 0 to 1."""
+    """Return the known name that is most like `name`, and their likeness from 0 to 1.
+
+    Case and punctuation are ignored. With no known names, the result is `("", 0.0)`.
+    """
     scores = {other: _likeness(folded(name), folded(other)) for other in known}
     return max(scores.items(), key=lambda pair: pair[1], default=("", 0.0))
 
 
-NEAR_MISS = 0.8  # surely meant
-ALIKE = 0.6  # perhaps meant
+NEAR_MISS = 0.8  # from this likeness on, a name is surely meant as the known one
+ALIKE = 0.6  # from this likeness on, it may be
 
 
 def _likeness(name: str, known: str) -> float:
-    """Return how alike two folded names are, from 0 to 1. One that holds the other scores high."""
+    """Return how alike two folded names are, from 0 to 1, by difflib's ratio.
+
+    It is at least `NEAR_MISS` if `name` begins with `known`. It is at least `ALIKE` if either holds
+    the other and `name` has more than three characters.
+    """
     ratio = difflib.SequenceMatcher(None, name, known).ratio()
     if name.startswith(known):  # as in "Penalty (EUR)"
         return max(ratio, NEAR_MISS)

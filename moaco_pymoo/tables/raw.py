@@ -12,10 +12,10 @@ Row = tuple[int, Sequence[Any]]  # its number as a spreadsheet shows it, and its
 class Units(NamedTuple):
     """What a header, or a cell format, says about the numbers that it belongs to."""
 
-    unit: str = ""  # of time, or % for a fraction
-    per: float | None = None  # the units that a price is for
-    sign: str = ""  # of a currency
-    scale: int = 1
+    unit: str = ""  # a unit of time, or % for a fraction
+    per: float | None = None  # how many units a price is for, or `PER_PACK`
+    sign: str = ""  # a currency's sign or code
+    scale: int = 1  # 1000 if the numbers are in thousands
 
 
 @dataclass(frozen=True)
@@ -48,8 +48,8 @@ class Origin:
     """
 
     source: str
-    style: str = "python"  # or "workbook", or the separator of a text file
-    name: str = ""  # of the file without its suffix, or of the sheet
+    style: str = "python"  # "python", "workbook", or the separator of a text file
+    name: str = ""  # the file's name without its suffix, or the sheet's name
     label: str = ""  # what that name has besides the table's: north for routes-north.csv
     is_version: bool = False  # whether the name has a number or a date, as copies do
     is_single_sheet: bool = False  # whether it holds two tables at once; see `Layout.also_holds`

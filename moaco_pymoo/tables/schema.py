@@ -35,7 +35,8 @@ class Column:
     Attributes:
         optional: The column may be left out, and its cells may be empty.
         blank: The column must be there, but its cells may be empty.
-        default: What an empty cell means. It makes the column optional.
+        default: What an empty cell means. A column that has one may be left out (`required` is
+            False), although `optional` stays as it was given.
         minimum: The least number allowed; None allows negative ones.
         above: A number that every value must exceed.
         maximum: The greatest number allowed.
@@ -64,7 +65,7 @@ class Column:
         takes_greatest: Several headers may mean this column, and the greatest value holds.
         repeats: How the values are combined in rows that share the table's unique columns.
         otherwise: A setting that stands in for the column. A needed column that has one may be
-            left out.
+            left out, unless only some of the table's files lack it and nothing stands in.
         decides: Whether it bears on the evaluation, and so on the fingerprint.
         hashed_as: The number that an empty cell counts as in the fingerprint. It keeps stored
             fingerprints valid for a column that has lost its default.
@@ -107,7 +108,10 @@ class Column:
 
     @property
     def required(self) -> bool:
-        """Whether a table must have this column."""
+        """Whether the column is neither `optional` nor has a default.
+
+        A file may still lack it if it has an `otherwise`, or if the table's layout fills it in.
+        """
         return not self.optional and self.default is None
 
     @property
@@ -144,7 +148,7 @@ class Table:
         exchange_rate: In a table of exchange rates, the column that gives the worth of the row's
             `currency` in the currency of the results.
         open: Further columns of numbers are read where the settings name them.
-        max_rows: The stated limit.
+        max_rows: The most rows allowed, in all the table's files together.
         help: What a row is, for the workbook that users fill in.
     """
 

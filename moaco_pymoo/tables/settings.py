@@ -48,12 +48,15 @@ class GivenSettings:
                 self._take(self._known[name], value, Origin("settings"))
 
     def reading_settings(self) -> dict[str, str]:
-        """Return the given settings that say how to read files, such as `decimal_mark`."""
+        """Return the given settings that say how to read files, such as `decimal_mark`.
+
+        A decimal mark that was given as `.` or `,` is returned as `point` or `comma`.
+        """
         words = {s.name: self._value(s) for s in READING}
         return {name: {".": "point", ",": "comma"}.get(w, w) for name, w in words.items() if w}
 
     def values(self) -> dict[str, Any]:
-        """Return each of the family's settings: its given value, or else its default."""
+        """Return each family setting's value, or its default if none was given or readable."""
         return {name: self._value(setting) for name, setting in self._schema.settings.items()}
 
     def report(self, name: str, cause: str) -> None:

@@ -7,7 +7,7 @@ from moaco_pymoo.tables.names import folded
 
 ALL_REMARKS = "remarks"  # in the setting `ignore`, it stands for every title and remark
 
-_MOST_ROWS = 30  # that are quoted from one file
+_MOST_ROWS = 30  # the most rows that are quoted from one file
 _LONGEST = 200  # characters of a quoted text
 
 
@@ -30,12 +30,12 @@ class UnreadWarning:
         self._ignored = [_key(entry) for entry in entries if entry.strip()]
 
     def add_column(self, source: str, header: str, sample: str) -> None:
-        """Name a column of a file in the warning. `sample` shows what it holds."""
+        """Name a file's column in the warning, unless it is ignored. `sample` shows its cells."""
         if _key(header) not in self._ignored:
             self._columns[source].setdefault(header, sample)
 
     def add_row(self, source: str, row: object, text: str) -> None:
-        """Quote a title or a remark from this row of a file in the warning."""
+        """Quote a title or a remark from this row of a file, unless it is ignored."""
         if ALL_REMARKS not in self._ignored and not _key(text).startswith(tuple(self._ignored)):
             known = self._rows[source].get(row, "")  # a row may be met in several parts
             self._rows[source][row] = max(known, text, key=len)

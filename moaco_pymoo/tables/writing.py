@@ -111,7 +111,10 @@ def _if_empty(column: Column) -> str:
 
 
 def cell_text(cell: Any) -> str:
-    """Return a checked value as a user would type it."""
+    """Return a checked value as a user would type it.
+
+    A missing value is empty, a flag is `yes` or `no`, a date is like 2024-01-31, and 12.0 is `12`.
+    """
     if pd.isna(cell):
         return ""
     if isinstance(cell, bool):

@@ -59,11 +59,11 @@ class ColumnSetting:
         return found
 
     def line_with(self, header: str, column: str) -> str:
-        """Return the command-line option that gives this setting with one more entry."""
+        """Return the command-line argument that gives this setting with one more entry."""
         return self._line({header: column})
 
     def proposed_line(self) -> str:
-        """Return the command-line option that gives this setting with the proposed entries."""
+        """Return the command-line argument that gives this setting with the proposed entries."""
         return self._line(self.proposed)
 
     def _line(self, columns: dict[str, str]) -> str:

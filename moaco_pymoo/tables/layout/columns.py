@@ -81,7 +81,9 @@ def _doubt(part: Part, column: Column, chosen: Candidate) -> str:
 def _choose_candidates(part: Part, faults: Faults) -> list[tuple[Column, Candidate]]:
     """Return each column of the schema that the part has, with the candidate that it is read from.
 
-    The needed columns choose first. Two equally good candidates that disagree are a fault.
+    The needed columns choose first. Two equally good candidates that disagree are a fault. A column
+    that `takes_greatest` is listed once for each usable candidate. The pairs come in the order of
+    the user's columns.
     """
     chosen: list[tuple[Column, Candidate]] = []
     for column in sorted(part.table.columns.values(), key=lambda column: not column.required):
@@ -135,7 +137,10 @@ def refuse_rivals(part: Part, column: Column, candidates: list[Candidate], fault
 
 
 def _disagree(part: Part, column: Column, first: Candidate, rival: Candidate) -> bool:
-    """Return whether it matters to the results which of the two candidates is read."""
+    """Return whether the two candidates differ in their units or cells.
+
+    It is always False for a column of names, and for one that does not bear on the evaluation.
+    """
     if column.kind == "name" or not column.decides:  # a thing may well have several names
         return False
     same_cells = part.texts(first.position).equals(part.texts(rival.position))
@@ -145,7 +150,8 @@ def _disagree(part: Part, column: Column, first: Candidate, rival: Candidate) ->
 def _cells_fit(part: Part, candidate: Candidate, column: Column) -> bool:
     """Return whether the cells bear out a doubtful header.
 
-    All must be readable. A time must name its unit somewhere, and a percentage everywhere.
+    The first 500 filled cells must all be readable, and there must be one. A time must name its
+    unit in some cell, and a percentage in some cell and in all that are not 0.
     """
     cells = part.cells(candidate.position)
     cells = cells[~is_blank(cells)][:_SAMPLE]

@@ -12,7 +12,10 @@ from moaco_pymoo.tables.schema import Table
 
 
 def listed_authors(table: Table, parts: PartsByTable) -> list[str]:
-    """Return the names in the table that this table's author column refers to."""
+    """Return the names in the table that this table's author column refers to.
+
+    The list is empty if that table is not given.
+    """
     reference = table.columns[table.layout.author_column].refers_to or ""
     target, _, key = reference.partition(".")
     return [name for part in parts.get(target, ()) for name in _names(part, key)]

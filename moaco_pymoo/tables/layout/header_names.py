@@ -50,7 +50,7 @@ class Match(NamedTuple):
 class ParsedHeader(NamedTuple):
     """A header, taken apart."""
 
-    stem: str  # folded, and without all that the other fields hold
+    stem: str  # the folded header, without the words that the other fields stand for
     units: Units
     is_related: bool  # whether a system exported it as a field of a record's lines
     is_percent: bool
@@ -101,7 +101,10 @@ def _match(plain: str, parsed: ParsedHeader, column: Column) -> Match | None:
 
 
 def units_only(text: str) -> Units | None:
-    """Return the units in a text that says nothing else, such as `EUR/100`, or else None."""
+    """Return the units in a text that says nothing else, such as `EUR/100`, or else None.
+
+    An empty text, or a word for single pieces such as `pcs`, gives the empty `Units()`.
+    """
     parsed = parse_header(text[:_LONGEST])
     return parsed.units if re.fullmatch(f"{PIECES}|", parsed.stem) else None
 

@@ -25,7 +25,7 @@ NEVER = r"(?!)"  # a pattern that matches nothing
 class Header(NamedTuple):
     """The header among the first rows of a file."""
 
-    position: int  # of its last row among those rows
+    position: int  # the index of the header's last row among those rows
     names: Sequence[Any]
     titles: list[Row]  # what stands above it, and is no part of it
 

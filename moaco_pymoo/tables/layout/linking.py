@@ -63,7 +63,10 @@ def link_names(schema: Schema, parts: Mapping[str, list[Part]], faults: Faults) 
 
 
 def _holds_only_digits(part: Part, candidate: Candidate) -> bool:
-    """Return whether every filled cell of the candidate column is a whole number."""
+    """Return whether every filled cell of the candidate column is a whole number.
+
+    Only digits count, with no sign or separator. An empty column gives True.
+    """
     return all(not name or name.isdigit() for name in part.texts(candidate.position).unique())
 
 

@@ -93,7 +93,10 @@ class Part:
         return texts(self.cells(position))
 
     def get(self, name: str) -> ReadColumn | None:
-        """Return what is read as the schema's column of this name, or None."""
+        """Return what is read as the schema's column of this name, or None.
+
+        Of a column that is read twice, the first is returned.
+        """
         return next((read for read in self.read if read.column == name), None)
 
     def __getitem__(self, name: str) -> pd.Series:

@@ -57,9 +57,9 @@ _LINE_TOTAL = re.compile(
     rf"(?:(?:line|sub|item|net|price|cost|prix|precio) )*(?:{_TOTAL_WORDS})"
     r"(?: (?:price|cost|value|amount|total|net|ht|ex|excl|vat|gst|tax|currency))*"
 )
-_MOST_REMARKS = 10  # that are quoted from one column
+_MOST_REMARKS = 10  # the most remarks that are quoted from one column
 _MOST_FACTORS = 12  # columns that are tried as the factors of a total
-_SEARCHED = 500  # characters at the start of a cell
+_SEARCHED = 500  # only this many characters at the start of a cell are searched
 
 
 def report_unread_columns(part: Part, faults: Faults) -> None:
@@ -121,7 +121,11 @@ def is_running_number(part: Part, position: int) -> bool:
 
 
 def _telling_cells(part: Part, position: int, cells: list[str]) -> list[str]:
-    """Return those of a column's distinct `cells` that show why it may matter, or none."""
+    """Return those of a column's distinct `cells` that show why it may matter, or none.
+
+    For a column of remarks, these are up to ten that state a figure, a unit or a term. For any
+    other column, one cell is enough.
+    """
     table, header = part.table, part.headers[position]
     cells = [text for text in cells if not _CHANGES_NOTHING.fullmatch(text)]
     absent = [n for n, column in table.columns.items() if column.decides and part.get(n) is None]
@@ -164,7 +168,10 @@ def _repeats_what_was_read(part: Part, position: int) -> bool:
 
 
 def _is_product(part: Part, position: int) -> bool:
-    """Return whether a column's numbers are, within rounding, the products of two other columns."""
+    """Return whether a column's numbers are, within rounding, the products of two other columns.
+
+    Only the first 12 other columns with numbers are tried. Rows with no total are passed over.
+    """
     totals = possible_numbers(part.cells(position), part.origin, "money")
     others = (possible_numbers(part.cells(p), part.origin) for p in range(len(part.headers)))
     numeric = (own for p, own in enumerate(others) if p != position and not np.isnan(own).all())

@@ -23,7 +23,7 @@ class CellFormat(NamedTuple):
     """What a cell's number format adds to its number: words, leading zeros or a per cent sign."""
 
     words: str = ""
-    zeros: int = 0  # the width to which it pads
+    zeros: int = 0  # the width to which a whole number is padded with leading zeros
     percent: float = 0  # what the stored number is multiplied by, if it is shown with %
 
     def apply(self, value: float) -> Any:
@@ -36,7 +36,10 @@ class CellFormat(NamedTuple):
 
 
 def read_format(code: str) -> CellFormat | None:
-    """Return what a format code adds to positive numbers, or None if it only arranges digits."""
+    """Return what a format code adds to positive numbers.
+
+    The result is None for a date's format, and for one that only arranges digits.
+    """
     if re.fullmatch("00+", code):
         return CellFormat(zeros=len(code))
     sections: list[list[re.Match[str]]] = [[]]
@@ -58,7 +61,10 @@ def read_format(code: str) -> CellFormat | None:
 
 
 def format_showing(words: str) -> CellFormat | None:
-    """Return the cell format that shows these words beside a number, or None if there are none."""
+    """Return the cell format that shows these words beside a number, or None if there are none.
+
+    A lone `%` gives a percentage whose stored number is not multiplied by 100.
+    """
     words = " ".join(words.replace("(s)", "s").split()).strip(" -(),.:")
     return CellFormat(percent=1) if words == "%" else CellFormat(words) if words else None
 

@@ -47,7 +47,7 @@ _THAI = re.compile(
     r"[\u0e32\u0e33]?\u0e30?|[\u0e2f\u0e3f\u0e46])+"
 )
 _WORD = re.compile(rb"[@-\xff]+")
-_SAMPLE = 2000  # words
+_SAMPLE = 2000  # the most words by which a code page is judged
 
 
 def as_unicode(data: bytes) -> str | None:
@@ -170,7 +170,10 @@ def _plausible_letters(word: str) -> bool:
 
 
 def _by_language(words: list[bytes], pages: list[str]) -> str | None:
-    """Return the code page whose reading clearly best fits a language's letter counts, or None."""
+    """Return the code page whose reading best fits a language's letter counts, or None.
+
+    Its coherence, as charset_normalizer measures it, must be at least 0.2 above the next best.
+    """
     from charset_normalizer import from_bytes
 
     sample = b" ".join(words[:_SAMPLE])

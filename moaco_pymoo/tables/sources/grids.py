@@ -15,7 +15,7 @@ from moaco_pymoo.tables.names import as_text, folded
 from moaco_pymoo.tables.raw import Origin, Row, Units
 from moaco_pymoo.tables.schema import SETTINGS, Table
 
-HEADER_WITHIN = 50  # filled rows
+HEADER_WITHIN = 50  # the header must be among this many filled rows at the top
 MAX_COLUMNS = 1000
 _SEPARATORS = ",;\t|"
 _LETTER = re.compile(r"[^\W\d]")
@@ -46,6 +46,8 @@ def table_from_rows(rows: Iterable[Row], table: Table, origin: Origin) -> pd.Dat
     Empty rows and repeats of the header are dropped, and a row of units is joined to the header.
     Titles, notes and bad rows are recorded in `origin`. Raises a NoHeaderError if there is no
     header, and a ValueError if there are too many rows or columns.
+
+    An optional table with no filled row is no error, and gives a frame with no rows.
     """
     filled = (row for row in rows if _is_filled(row[1]))
     top = list(islice(filled, HEADER_WITHIN))
@@ -100,7 +102,10 @@ def _header_position(top: list[Row], table: Table, origin: Origin) -> int:
 
 
 def known_headers(cells: Sequence[Any], table: Table) -> int:
-    """Return how many of the table's columns a row names."""
+    """Return how many of the table's columns a row names.
+
+    Each cell counts only for the column that it most likely means, and each column counts once.
+    """
     found = (matches(as_text(cell), table) for cell in cells[:MAX_COLUMNS] if _is_word(cell))
     return len({min(own, key=lambda m: _preference(m, table)).column for own in found if own})
 
@@ -116,7 +121,10 @@ def _is_word(cell: Any) -> bool:
 
 
 def _with_units(header: Sequence[Any], below: Sequence[Any]) -> list[str] | None:
-    """Return the header with the units of the row below it, or None if that row holds more."""
+    """Return the header with the units of the row below it, or None if that row holds more.
+
+    That row's first cell must be empty or a dash, and every other cell empty or only a unit.
+    """
     said = [as_text(cell).strip("()[]- ") for cell in padded(below, len(header))]
     units = [units_only(text) for text in said]
     is_named = said[0] or (below[0] == "-" and set(units) == {Units()})
@@ -138,7 +146,7 @@ def _rejoined(cells: Sequence[Any]) -> Sequence[Any]:
 
 def _is_filled(cells: Sequence[Any]) -> bool:
     """Return whether any cell of the row holds more than spaces."""
-    if cells and str(cells[0]).strip():  # which is the rule, and quick to see
+    if cells and str(cells[0]).strip():  # a shortcut, since most rows fill their first cell
         return True
     return any(cell != "" and str(cell).strip() for cell in cells)
 
@@ -163,7 +171,11 @@ def _records(text: str, separator: str, *, strict: bool = True) -> Iterator[Row]
 
 
 def _separator_score(text: str, separator: str, table: Table) -> tuple[int, int]:
-    """Return how well a separator splits the text: the known headers and the width of a row."""
+    """Return how well a separator splits the text, as a key to maximise.
+
+    It is the greatest pair (known headers, number of cells) among the first filled rows, or (0, 0)
+    if there are none.
+    """
     rows = (cells for _, cells in _records(text, separator, strict=False) if any(cells))
     top = list(islice(rows, HEADER_WITHIN))
     return max(((known_headers(cells, table), len(cells)) for cells in top), default=(0, 0))

@@ -57,7 +57,10 @@ def find_places(path: Path) -> list[Place]:
 
 
 def first_rows(place: Place, book: Workbook | None = None) -> list[Row]:
-    """Return the first filled rows of a place, split at any separator.
+    """Return up to 50 filled rows from the top of a place, with their numbers.
+
+    Text is split at every comma, semicolon, tab and bar, even inside quotation marks. A workbook
+    with no sheet named in `place` gives the rows of its first sheet.
 
     Args:
         book: The place's workbook, if that is open already.

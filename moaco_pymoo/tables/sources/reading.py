@@ -78,7 +78,7 @@ class _Reader:
         self._book = cache(Workbook)
         self._texts = TextFiles([])
         self._single_sheet: Place | None = None
-        self._unread: dict[Place, str] = {}  # with the reason for a warning, if there is one
+        self._unread: dict[Place, str] = {}  # why each place was not read, or "" for no warning
 
     def read(self) -> dict[str, pd.DataFrame]:
         """Return the raw frame of each table that is there, by the table's name."""
@@ -148,7 +148,11 @@ class _Reader:
         return table
 
     def _places_of(self, table: Table) -> list[Place]:
-        """Return the table's places, beginning with the one that has just the table's name."""
+        """Return the table's places, beginning with the one that has just the table's name.
+
+        Places that are named like copies are left out, and so are the further places of a `single`
+        table, unless a needed table has just that one. They are recorded as unread.
+        """
         named = {p: n for p, n in self._names.items() if n and n.table == table.name}
         plain = [place for place, name in named.items() if name == Named(table.name)]
         others = [p for p, name in named.items() if p not in plain and not name.is_retired]
@@ -195,6 +199,9 @@ class _Reader:
         """Return the frame of a file or sheet, or the frames of a workbook's sheets.
 
         `is_first` says whether this is the table's main place, which must have a header.
+
+        A place that cannot be read gives one empty frame whose origin says why. A further place
+        with no header gives no frame, unless it is the main place of a needed table.
         """
         named = self._names[place]
         assert named
@@ -262,7 +269,11 @@ class _Reader:
         return first_rows(place, None if is_text(place.path) else self._book(place.path))
 
     def _holds(self, place: Place, table: Table, top: list[Row] | None = None) -> bool:
-        """Return whether one of the place's first rows names enough of the table's columns."""
+        """Return whether one of the place's first rows names enough of the table's columns.
+
+        Enough is as many as the table needs, not counting the author column and those that a
+        setting can stand in for. `top` is those rows, if they have been read already.
+        """
         needed = sum(
             column.required and not column.otherwise and name != table.layout.author_column
             for name, column in table.columns.items()

@@ -87,7 +87,10 @@ def _damage_as_value_error() -> Iterator[None]:
 
 
 def _fill_merged(ranges: list[Any], grid: list[list[Any]], origin: Origin) -> None:
-    """Copy the value of each cell that is merged down several rows into all of those rows."""
+    """Copy the value of each cell that is merged down several rows into all of those rows.
+
+    Only the range's first column is filled, and rows that are otherwise empty stay empty.
+    """
     tall = [(top, left, low) for (top, left), (low, _) in ranges if top < low and top < len(grid)]
     for top, left, low in tall:
         for cells in grid[top + 1 : low + 1]:

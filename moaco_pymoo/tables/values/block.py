@@ -21,7 +21,8 @@ class Block:
     """The converted cells of a part.
 
     Attributes:
-        columns: Those that the part has, and empty ones for the optional columns that it lacks.
+        columns: The cells of the columns that the part has, and empty ones for the optional columns
+            that it lacks.
     """
 
     def __init__(self, part: Part, *, year_first: bool = False) -> None:

@@ -103,7 +103,10 @@ class Cells:
             self.causes[code] = str(error)
 
     def values(self) -> np.ndarray:
-        """Return a value for each row. Bad and ambiguous cells are empty."""
+        """Return a value for each row. Bad and ambiguous cells are empty.
+
+        An empty cell has the column's default if there is one, but a bad cell never does.
+        """
         return np.array(self._values, dtype=_DTYPES.get(self.column.kind, float))[self.codes]
 
     def possible_numbers(self) -> np.ndarray:

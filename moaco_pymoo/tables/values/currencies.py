@@ -2,7 +2,7 @@
 
 import re
 
-# What a sign can stand for.
+# The codes of the currencies that each sign can stand for.
 _SIGNS = {
     "$": "USD CAD AUD NZD SGD HKD MXN ARS CLP COP TWD NAD ZWL BRL",
     "€": "EUR",
@@ -53,7 +53,11 @@ _NAMES = {"EURO": "EUR", "EUROS": "EUR", "DOLLAR": "$", "DOLLARS": "$", "YEN": "
 
 
 def with_code(text: str) -> str:
-    """Return the text with currencies spelt as their codes: `eur` and `Euro` become `EUR`."""
+    """Return the text with currencies spelt as their codes: `eur` and `Euro` become `EUR`.
+
+    `dollar` and `dollars` become `$`, since they name no one currency. The only other names that
+    are known are `euros`, `yen` and `RMB`. Signs and all other words stay as they are.
+    """
 
     def as_code(word: re.Match[str]) -> str:
         capitals = word[0].upper()
@@ -69,5 +73,9 @@ def sign_in(words: str) -> str:
 
 
 def meanings(sign: str) -> frozenset[str]:
-    """Return the currency codes that a sign or a code can stand for."""
+    """Return the currency codes that a sign or a code can stand for, ignoring case.
+
+    Text that is no known sign stands for its own words in capitals, whether or not they are codes.
+    An empty text gives an empty set.
+    """
     return frozenset(_BY_CAPITALS.get(sign.upper(), sign.upper()).split())

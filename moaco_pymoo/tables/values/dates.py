@@ -34,6 +34,9 @@ _DIGITS = re.compile(r"(\d{4}|\d\d?)([-/. ]) ?(\d\d?)\2 ?(\d{4}|\d\d?)\.?")
 def read_date(text: str, *, serials: bool = True, year_first: bool = False) -> dict[str, date]:
     """Return the date under each order of day, month and year that fits the text.
 
+    Text that is no date, or a date before 1900, gives an empty dict. A year of two digits lies
+    between 1970 and 2069.
+
     Args:
         serials: Whether a number such as 44259 counts days, as spreadsheets do from 1900.
         year_first: Whether 21/03/04 may begin with its year, as 21-03-04 always may.

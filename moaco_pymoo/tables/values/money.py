@@ -19,6 +19,7 @@ def reconcile_currencies(
 
     A foreign amount's currency goes into its row's column `currency`. In a table without that
     column, the amount is converted. Both change `tables` in place, and some of `signs` are cleared.
+    The result is a code or a sign such as `$`, and is empty if no cell's sign tells it.
 
     Args:
         own: The setting `currency`.
@@ -84,7 +85,11 @@ class _CurrencyCheck:
             signs[row] = ""
 
     def infer_results_currency(self, signs: Signs) -> None:
-        """If nothing names the results' currency, take that of a column that is all in one."""
+        """If nothing names the results' currency, take that of a column that is all in one.
+
+        Amounts of 0, rows that name their currency and signs with a foreign exchange rate do not
+        count. An optional column needs two amounts, and gives a warning.
+        """
         for (table, name), each in signs.items():
             foreign = [sign for sign in set(each) if sign and self._foreign_meanings(sign)]
             amounts = (self._tables[table][name].abs() > 0).to_numpy()

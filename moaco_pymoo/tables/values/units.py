@@ -4,7 +4,7 @@ import math
 import re
 from typing import NamedTuple
 
-PER_PACK = -1.0  # in place of the units that a price is for
+PER_PACK = -1.0  # stands for the number of units where a price is for a pack of unstated size
 
 _TIMES = {
     "working days": r"(?:working|work|business|bus\.?) ?days?|[wb]d|werktagen?|arbeitstagen?"
@@ -64,9 +64,9 @@ class Wording(NamedTuple):
     """A cell's number as text, and what the words around it said."""
 
     number: str
-    unit: str = ""  # of time, "dozen" or "thousand"
+    unit: str = ""  # a unit of time, "dozen", "thousand" or "%"
     per: float | None = None
-    is_bound: bool = False  # one end of a range
+    is_bound: bool = False  # whether the number is one end of a range, as in `3-5` or `up to 5`
 
 
 def read_wording(text: str, measure: str, ranges: str = "") -> Wording | None:
@@ -108,7 +108,10 @@ def time_unit(word: str) -> str:
 
 
 def units_per(word: str) -> float:
-    """Return the number of units that the word after `per` stands for, or PER_PACK."""
+    """Return the number of units that the word after `per` stands for, or PER_PACK.
+
+    `C` is 100 and `M` is 1000. An unknown word with no digits, such as `piece`, gives 1.
+    """
     if word in _ROMAN:
         return _ROMAN[word]
     word = word.lower()
