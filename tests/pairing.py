@@ -5,7 +5,8 @@ classes. Of such a test's pairs, a run keeps:
 
 - every case with FrontACO, with one other colony and with one genetic algorithm;
 - every algorithm with at least one case. The classic colonies are settings of one class, so two
-  of them stand for all.
+  of them stand for all;
+- in one test of four, one case with FrontACO's regression, which takes a second a run.
 
 Which pairs those are differs from test to test, but not from run to run. Two marks change the rule:
 
@@ -26,6 +27,8 @@ _ALGORITHM_ARGUMENTS = ("kind", "colony", "name")
 _GENETIC = {"nsga2", "spea2", "ibea", "moead", "nsga3", "smsemoa"}
 _ALWAYS = {"frontaco", "pymoosnsga2"}
 _N_CLASSICS = 2
+_SLOW = "frontaco with its regression"
+_NAMES_OF_CLASSES = {"FrontACO": _SLOW, "PlainFrontACO": "frontaco"}
 
 
 def register_marks(config):
@@ -58,7 +61,7 @@ def pairs_to_keep(pairs, start, marks=()):
     always = [name for name in algorithms if name in _ALWAYS]
     genetic = _rotated([name for name in algorithms if name in _GENETIC], start)
     colonies = _rotated(
-        [name for name in algorithms if name not in {*classics, *always, *genetic}], start
+        [name for name in algorithms if name not in {*classics, *always, *genetic, _SLOW}], start
     )
     if "every_pair" in marks:
         always, colonies, genetic = always + colonies + genetic, classics, []
@@ -69,6 +72,8 @@ def pairs_to_keep(pairs, start, marks=()):
     for group in filter(None, (colonies, genetic)):
         n_pairs = len(cases) if "shared_code" in marks else max(len(cases), len(group))
         kept |= {(group[k % len(group)], cases[k % len(cases)]) for k in range(n_pairs)}
+    if start % 4 == 0 or algorithms == [_SLOW]:
+        kept.add((_SLOW, cases[start // 4 % len(cases)]))
     return kept
 
 
@@ -86,5 +91,5 @@ def _pair_of(item):
             others = (value for key, value in callspec.params.items() if key != argument)
             case = tuple(map(id, others))
             plain = name.lower().removeprefix("baseline").replace("-", "").replace("_", "")
-            return (name if name in CLASSICS else plain), case
+            return (name if name in CLASSICS else _NAMES_OF_CLASSES.get(name, plain)), case
     return None

@@ -215,8 +215,8 @@ class Colony(ProposingAlgorithm):
         """Return the problem's own space. The sampling may show what the problem leaves open."""
         operators, permutation = self.given_operators, self.permutation
         is_stated = permutation or is_permutation(problem, operators)
-        if not is_stated and may_show_form(self.sampling, problem) and len(self._sample()):
-            X = self._sample().get("X")
+        if not is_stated and may_show_form(self.sampling, problem) and len(self._given_sample()):
+            X = self._given_sample().get("X")
             if permutation is None and are_permutations(X, problem.n_var):
                 permutation = True
             else:
@@ -225,7 +225,7 @@ class Colony(ProposingAlgorithm):
                 problem = with_sampled_form(problem, X)
         return space_of(problem, self.grid, operators, permutation, self.hints)
 
-    def _sample(self) -> Population:
+    def _given_sample(self) -> Population:
         """Return the plans of the user's `sampling`, if any. They are drawn once in a run."""
         if self._sampled is None:
             self._sampled = self._drawn_plans(self.pop_size)
@@ -274,7 +274,7 @@ class Colony(ProposingAlgorithm):
 
     def _first_population(self) -> Population:
         """Return the new plans among those of the user's `sampling`, repaired."""
-        pop = copy.deepcopy(self._sample())
+        pop = copy.deepcopy(self._given_sample())
         if not len(pop):
             return pop
         for one in pop:

@@ -64,7 +64,7 @@ class ProposingAlgorithm(ArrayAlgorithm):
         and returns one known plan.
         """
         for _ in range(_MAX_FRUITLESS_BATCHES):
-            built, X, is_new = self._build()
+            built, X, is_new = self._build_once()
             plans = built
             if self._repair is not None:
                 plans, X = self._repair_plans(X)
@@ -83,7 +83,7 @@ class ProposingAlgorithm(ArrayAlgorithm):
         self.termination.terminate()
         return Proposal(plans[:1], np.zeros(1, dtype=np.int64), X[:1], built[:1])
 
-    def _build(self) -> tuple[Ints, np.ndarray, Bools]:
+    def _build_once(self) -> tuple[Ints, np.ndarray, Bools]:
         """Let the ants build once. Return their plans as rows and as X, and which are new."""
         built = self._improved(self._checked(self._construct()))
         is_new = self._tried.make_new(built, self.random_state)

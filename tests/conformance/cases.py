@@ -35,7 +35,14 @@ def _as_class(name):
     return globals()[name]
 
 
-ALGORITHMS += map(_as_class, CLASSICS)
+class PlainFrontACO(moaco_pymoo.FrontACO):
+    """As with a large budget. With these tests' small ones, it would fit a slow regression."""
+
+    def __init__(self, n_ants=None, **keywords):
+        super().__init__(n_ants, surrogate=False, **keywords)
+
+
+ALGORITHMS += [PlainFrontACO, *map(_as_class, CLASSICS)]
 COLONIES = [one for one in ALGORITHMS if issubclass(one, Colony)]
 SIZE = 20
 

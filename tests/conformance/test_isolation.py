@@ -149,3 +149,33 @@ def test_two_runs_in_two_threads_do_not_disturb_each_other(kind):
     with ThreadPoolExecutor(2) as pool:
         # The barrier keeps the two in step, so that they do overlap.
         assert list(pool.map(run, (1, 2), [lambda _: barrier.wait(60)] * 2)) == alone
+
+
+LIST_KERNELS = """
+import sys
+from numba.core.dispatcher import Dispatcher
+from pymoo.optimize import minimize
+from moaco_pymoo import *
+from tests.conformance.cases import Logged
+
+def print_modules_with_loaded_kernels():
+    modules = [module for name, module in sys.modules.items() if name.startswith("moaco_pymoo")]
+    values = (v for module in modules for v in vars(module).values())
+    kernels = (v for v in values if issubclass(type(v), Dispatcher))
+    loaded = {kernel.py_func.__module__ for kernel in kernels if kernel.signatures}
+    print(*(name.removeprefix("moaco_pymoo.") for name in loaded))
+
+print_modules_with_loaded_kernels()
+minimize(Logged(), GACO(20), ("n_gen", 3), seed=1)
+print_modules_with_loaded_kernels()
+"""
+
+
+def test_an_import_compiles_no_kernel_and_a_run_only_those_that_it_uses():
+    root = Path(__file__).parents[2]
+    output = subprocess.check_output([sys.executable, "-c", LIST_KERNELS], cwd=root, text=True)
+    imported, used = (set(line.split()) for line in output.splitlines())
+    assert imported == set()
+    assert "colony.construction" in used
+    idle = ("tree", "crowding", "walking", "permutation", "local_search", "front_aco", "baselines")
+    assert [name for name in used if any(part in name for part in idle)] == []

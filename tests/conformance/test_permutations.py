@@ -25,8 +25,13 @@ pytestmark = pytest.mark.filterwarnings("error")
 named = pytest.mark.parametrize("name", NAMES)
 
 
+def make(name, problem, **options):
+    plain = {"surrogate": False} if name == "front-aco" else {}  # the regression is slow
+    return get_algorithm(name, problem, **{"pop_size": 20, **plain, **options})
+
+
 def run(name, problem, budget=200, **options):
-    algorithm = get_algorithm(name, problem, **{"pop_size": 20, **options})
+    algorithm = make(name, problem, **options)
     return minimize(problem, algorithm, ("n_eval", budget), seed=1)
 
 
@@ -103,13 +108,13 @@ class FromZero(Repair):
 
 def test_a_script_for_nsga2_runs_with_the_name_swapped(kind):
     problem = Logged(7, xu=7, F=lambda X: np.abs(np.diff(X)).sum(axis=1))
-    make = partial(kind, pop_size=20, sampling=PermutationRandomSampling(), repair=FromZero())
+    swapped = partial(kind, pop_size=20, sampling=PermutationRandomSampling(), repair=FromZero())
     operators = {"crossover": OrderCrossover(), "mutation": InversionMutation()}
     if issubclass(kind, Colony):
         with pytest.warns(UserWarning, match="ignores crossover, mutation"):
-            algorithm = make(**operators)
+            algorithm = swapped(**operators)
     else:
-        algorithm = make(**operators)
+        algorithm = swapped(**operators)
     assert_sound(minimize(problem, algorithm, ("n_eval", 100), seed=1), problem)
     assert_permutations(problem.log)
     assert not problem.log[:, 0].any()
@@ -128,7 +133,7 @@ def test_a_keyword_says_so_and_its_absence_is_pointed_out(name):
 @named
 def test_a_run_resumes_from_a_pickle_by_ask_and_tell(name):
     problem = Orders(9, "tour")
-    algorithm = get_algorithm(name, problem, pop_size=20, hints=True)
+    algorithm = make(name, problem, hints=True)
     algorithm.setup(problem, termination=("n_eval", 150), seed=1).next()
     algorithm = pickle.loads(pickle.dumps(algorithm))
     while algorithm.has_next():

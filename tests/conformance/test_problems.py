@@ -55,7 +55,7 @@ OBJECTIVES = {
 
 
 def test_the_suite_covers_every_class():
-    assert len(ALGORITHMS) == 16 + 9  # the classic colonies are rows of settings
+    assert len(ALGORITHMS) == 17 + 9  # the classic colonies are rows of settings
 
 
 @pytest.mark.parametrize("objectives", OBJECTIVES)
@@ -197,7 +197,9 @@ def test_real_variables_lie_on_the_stated_grid(colony, grid):
     problem = Logged(6, -1, 3, float)
     solve(colony, problem, options={"grid": grid} if grid else {})
     steps = (problem.log + 1) / 4 * ((grid or 101) - 1)
-    assert np.allclose(steps, np.rint(steps)) == (grid is not None or colony not in (FrontACO, PLS))
+    assert np.allclose(steps, np.rint(steps)) == (
+        grid is not None or not issubclass(colony, FrontACO | PLS)
+    )
 
 
 def test_a_problem_with_every_hint(kind):

@@ -111,12 +111,12 @@ class ScreeningColony(Colony):
         self._size_for_regression()
         if not self.breeds:
             return self._problem_space(problem)
-        if not len(self._sample()):
+        if not len(self._given_sample()):
             space = self._problem_space(problem)
             plans = space.random(self.pop_size, self.random_state)
             self._sampled = Population.new(X=space.decode(plans))
         # This space has no moves and draws no plans, so it leaves those methods unwritten.
-        return OperatorSpace(problem, self._sample().get("X"))  # type: ignore[abstract]
+        return OperatorSpace(problem, self._given_sample().get("X"))  # type: ignore[abstract]
 
     def _wants_regression(self, problem: Problem) -> bool:
         """Whether the kernel regression is to screen a run on this problem."""
@@ -162,7 +162,7 @@ class ScreeningColony(Colony):
         rule that a default operator could break.
         """
         names = self._genetic.keys() & _BREEDING_NAMES
-        is_real = self._sample().get("X").dtype.kind == "f"
+        is_real = self._given_sample().get("X").dtype.kind == "f"
         if is_real and self.sampling is None and "mating" not in names:
             from pymoo.operators.crossover.sbx import SBX
             from pymoo.operators.mutation.pm import PM
@@ -179,14 +179,14 @@ class ScreeningColony(Colony):
             return self._first_size or self.n_ants
         return self.n_ants if self._predictor is None else self._predictor.n_candidates(self.n_ants)
 
-    def _build(self) -> tuple[Ints, np.ndarray, Bools]:
+    def _build_once(self) -> tuple[Ints, np.ndarray, Bools]:
         """Make candidates once. Return them as rows and as X, and which are new."""
         if self._breeder is None:
-            return super()._build()
+            return super()._build_once()
         if self._breeder.parents.size:
             plans, X = self._children(self._breeder)
         else:
-            X = self._sample().get("X")
+            X = self._given_sample().get("X")
             plans = self.space.encode(X)
         return plans, X, self._tried.make_new(plans, self.random_state)
 

@@ -7,8 +7,8 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.callback import Callback
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
-from pymoo.termination import get_termination
 from pymoo.util.display.display import Display
+from pymoo.util.misc import termination_from_tuple
 
 from moaco_pymoo.colony.running.tried import Bookmark, TriedPlans
 from moaco_pymoo.core.saving import Saved
@@ -23,11 +23,16 @@ class Resumable(Saved, Algorithm):
     _problem_outline: tuple[Any, ...] = ()
 
     termination: Any
+    history: Any
+    callback: Any
+    display: Any
+    n_iter: Any
     is_initialized: bool
 
     def __getstate__(self) -> dict[str, Any]:
         state = super().__getstate__()
-        if self.history is None:  # as it is while pymoo copies the algorithm into the history
+        # pymoo unsets these two while it copies the algorithm into the history.
+        if self.history is None and self.callback is None:
             state["_is_from_history"] = True
             if isinstance(self._tried, TriedPlans):  # up to 16 MB, too much for each generation
                 state["_tried"] = self._tried.bookmark()
@@ -68,8 +73,7 @@ class Resumable(Saved, Algorithm):
             self._problem_outline = outline
             return False
         vars(self).update(options, problem=problem)
-        if isinstance(self.termination, tuple):
-            self.termination = get_termination(*self.termination)
+        self.termination = termination_from_tuple(self.termination)
         if has_new_seed:
             self.random_state = np.random.default_rng(self.seed)
         if verbose:
