@@ -48,7 +48,7 @@ class TableProblem(ChoiceProblem, Described):
 
     schema: Schema  # an instance may widen its class's by the columns that are objectives
     generate_tables: ClassVar[Callable[..., dict[str, pd.DataFrame]]]
-    published_front: "PublishedFront | None" = None  # of an instance from a public set
+    published_front: "PublishedFront | None" = None  # set for an instance from a public set
     maximised: tuple[str, ...] = ()  # the objectives of which more is better; F has them negated
 
     def __init__(
@@ -61,7 +61,7 @@ class TableProblem(ChoiceProblem, Described):
         **hints: Any,
     ) -> None:
         data.faults.raise_if_any()
-        self.checked = data  # `data` is pymoo's
+        self.checked = data  # pymoo's Problem already has an attribute `data`
         if objectives is not None:
             self.objectives = tuple(objective.name for objective in objectives)
             self.maximised = tuple(o.name for o in objectives if o.maximised)
@@ -76,7 +76,8 @@ class TableProblem(ChoiceProblem, Described):
     def read(cls, source: str | os.PathLike[str], /, **options: Any) -> Self:
         """Read a workbook or a folder of this family's tables.
 
-        See `load_problem` for `options`. A ValueError is raised if `source` does not exist or the
+        `options` are settings, which override those of the `settings` table, and DataFrames, which
+        replace the tables of their names. A ValueError is raised if `source` does not exist or the
         tables have faults.
         """
         path = Path(source).expanduser()
@@ -98,7 +99,10 @@ class TableProblem(ChoiceProblem, Described):
 
     @classmethod
     def from_tables(cls, tables: Mapping[str, Any], options: Mapping[str, Any]) -> Self:
-        """Build a problem from its tables. `options` are settings, or tables that replace those."""
+        """Build a problem from its tables. `options` are settings, or tables that replace those.
+
+        A ValueError is raised if `options` has an unknown name, or if the tables have faults.
+        """
         settings = list(cls.schema.all_settings)
         for name in options.keys() - {*settings, *cls.schema.tables, "settings"}:
             raise unknown("setting", name, settings)

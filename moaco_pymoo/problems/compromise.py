@@ -10,11 +10,12 @@ _TIE = 1e-12
 
 
 def best_compromise(F: ArrayLike) -> int:
-    """Return the row of the front F whose fuzzy memberships have the greatest sum.
+    """Return the index of the point in F whose fuzzy memberships have the greatest sum.
 
     A point's membership in an objective runs from 1 at the front's best value to 0 at its worst
     (Bagherinejad and Dehghani, 2016, equations 21 and 22).
-    Ties go to the most balanced point, and then to the lowest first objective.
+    Ties go to the point whose least membership is greatest, and then to the lowest first objective.
+    A ValueError is raised if F is empty or not finite.
 
     >>> best_compromise([[10, 9], [12, 3], [20, 1]])
     1
@@ -24,7 +25,7 @@ def best_compromise(F: ArrayLike) -> int:
 
 
 def knee(F: ArrayLike) -> int:
-    """Return the row of the front F that lies furthest below the plane through its ends.
+    """Return the index of the point that lies furthest below the plane through the front's ends.
 
     An end is the best point in one objective. With two objectives the plane is the line between
     the ends, on which the summed membership is constant, so the knee is the best compromise. So
@@ -63,7 +64,7 @@ def _scaled(F: ArrayLike) -> Floats:
 
 
 def _least(score: Floats, scaled: Floats) -> int:
-    """Return the row with the least score.
+    """Return the index of the point with the least score.
 
     Ties go to the point whose worst `scaled` objective is lowest, and then by the objectives in
     turn. So the choice does not depend on the order of the rows.

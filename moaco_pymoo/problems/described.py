@@ -83,7 +83,7 @@ class Described:
         return {}
 
     def plan_links(self) -> Ints | None:
-        """Return a chain's links, as pairs of rows of `plan(x)`, for the page to draw; or None."""
+        """Return a chain's links, as pairs of row indices in `plan(x)`, to be drawn; or None."""
         return None
 
     def details(self) -> dict[str, pd.DataFrame]:
@@ -132,7 +132,11 @@ def maps_of(problem: Problem) -> dict[str, Floats]:
 
 
 def objective_names(problem: Problem) -> list[str]:
-    """Return the problem's names for its objectives, or f1, f2 and so on if it has none."""
+    """Return the problem's names for its objectives, or else f1, f2 and so on.
+
+    Its attribute `objectives` is used only if that is a list or tuple with a distinct name for each
+    objective, and with no functions in it.
+    """
     names = getattr(problem, "objectives", None)
     if isinstance(names, list | tuple) and not any(map(callable, names)):
         texts = [str(name) for name in names]

@@ -68,9 +68,9 @@ class Unproven(NamedTuple):
 
 
 def non_dominated_rows(F: Floats) -> Ints:
-    """Return the rows of F that no other row dominates, in lexicographic order.
+    """Return the indices of the non-dominated points of F, in the points' lexicographic order.
 
-    Of equal points the first is kept. Nothing is compiled for this.
+    Of equal points the first is kept. An empty F gives no indices. No numba kernel is compiled.
     """
     if F.shape[1] == 1 or not len(F):
         return np.argsort(F[:, 0], kind="stable")[:1]
@@ -89,9 +89,11 @@ def stored_front(problem: Any) -> Front | None:
 
 
 def best_known_front(problem: Any) -> BestKnownFront | None:
-    """As `stored_front`, but an incomplete front comes with its best known points, if any.
+    """Return the stored proven points with, if they are incomplete, the best known ones too.
 
-    Those plans are evaluated with `problem`, and the infeasible and dominated ones are dropped.
+    The unproven plans are evaluated with `problem`, and the infeasible and dominated ones are
+    dropped. The result is None if the library stores nothing for this problem's data, and for a
+    user's subclass.
     """
     path = _stored_path(problem)
     if path is None or (front := read_front(path, problem)) is None:
@@ -101,7 +103,7 @@ def best_known_front(problem: Any) -> BestKnownFront | None:
         values, G = problem.evaluate(best.X, return_values_of=["F", "G"])
         feasible = (G <= 0).all(axis=1)
         F, X = np.vstack((F, values[feasible])), np.vstack((X, best.X[feasible]))
-    kept = non_dominated_rows(F)  # of equal points the first, which is proven
+    kept = non_dominated_rows(F)  # a proven point comes first, so it beats an equal unproven one
     return BestKnownFront(F[kept], X[kept], kept < len(front.F), front.complete)
 
 

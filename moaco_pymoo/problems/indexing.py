@@ -12,7 +12,10 @@ _LISTED = 5
 
 
 def positions(names: Iterable[Hashable], among: Iterable[Hashable]) -> Ints:
-    """Return the index of each name in `among`, or -1 where it is not there."""
+    """Return the index of each name in `among`, or -1 where it is not there.
+
+    A name that `among` has several times gets its last index.
+    """
     place = {name: position for position, name in enumerate(among)}
     return np.array([place.get(name, -1) for name in names], dtype=np.int64)
 
@@ -20,8 +23,8 @@ def positions(names: Iterable[Hashable], among: Iterable[Hashable]) -> Ints:
 def grouped(groups: Ints, n_groups: int) -> tuple[Ints, Ints]:
     """Sort rows by the group that each belongs to, given as a number from 0.
 
-    Returns `rows` and `starts`, such that group g has `rows[starts[g] : starts[g + 1]]`, in their
-    original order.
+    Returns `rows` and `starts`, such that the indices of group g's rows are
+    `rows[starts[g] : starts[g + 1]]`, in ascending order.
     """
     rows = np.argsort(groups, kind="stable").astype(np.int64)
     starts = np.searchsorted(groups[rows], np.arange(n_groups + 1)).astype(np.int64)
@@ -40,7 +43,10 @@ def one_plan(problem: ChoiceProblem, x: ArrayLike) -> Ints:
 
 
 def listed(names: Iterable[Hashable]) -> str:
-    """Return a text that quotes the first five distinct names, and counts any others."""
+    """Return a text that quotes the first five distinct names, and counts any others.
+
+    With no names the text is empty, so it can be tested for truth.
+    """
     distinct = list(dict.fromkeys(names))
     more = f" and {len(distinct) - _LISTED:,} more" if len(distinct) > _LISTED else ""
     return ", ".join(map(repr, distinct[:_LISTED])) + more

@@ -18,7 +18,7 @@ def load_problem(
     """Load a problem by its name in the library, from a folder of tables or from a workbook.
 
     The names of the tables tell the family. A folder of tables goes before the library's instance
-    of the same name. A benchmark's file is known by its content, and takes the option `front`, the
+    of the same name. A benchmark's file is known by its content, and takes the keyword `front`, the
     file of a published front. Several TSPLIB files, an objective each, are given as a list.
 
     Args:

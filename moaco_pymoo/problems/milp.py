@@ -18,7 +18,7 @@ class Matrix(NamedTuple):
     column: Ints  # (entries,)
     weight: Floats  # (entries,), never 0
     lower: Floats  # (rows,) the least that a row's weighted sum may be
-    upper: Floats  # (rows,) and the most
+    upper: Floats  # (rows,) the most that it may be
 
     def only(self, is_kept: Bools) -> "Matrix":
         """Return a matrix of some of the rows, which are numbered anew."""
@@ -153,7 +153,11 @@ class Milp:
     def add_to_objective(
         self, objective: int | str, columns: ArrayLike, weights: ArrayLike, constant: float = 0
     ) -> None:
-        """Add a term and a constant to an objective, which is minimised as in the problem's F."""
+        """Add a term and a constant to an objective, which is minimised as in the problem's F.
+
+        `objective` is an index or a name. A name that is not among the chosen objectives is
+        ignored.
+        """
         if (place := self._place(objective)) is not None:
             self._terms[place].append(self._term(columns, weights))
             self.constants[place] += float(constant)
@@ -163,6 +167,8 @@ class Milp:
 
         The objective's step is found from them. They are needed where it has columns that are not
         integer: a lead time, for example, is a sum of the options' times.
+
+        A name that is not among the chosen objectives is ignored.
         """
         if (place := self._place(objective)) is not None:
             self.amounts[place] = np.asarray(amounts, float).ravel()

@@ -130,6 +130,8 @@ def requested(schema: Schema, settings: Settings, keywords: Mapping[str, Any]) -
     """Return the text of the setting `objectives`, before the tables are checked.
 
     A family whose objectives may be a user's columns needs it to know which columns to read.
+
+    If the setting is not given, this is its default in the schema.
     """
     return GivenSettings(schema, settings, keywords, Faults(schema.tables)).values()[SETTING]
 

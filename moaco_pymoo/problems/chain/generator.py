@@ -14,8 +14,8 @@ class _Kind(NamedTuple):
     """
 
     option: str  # the word in its options' names
-    days: tuple[int, int]  # of the slowest option
-    cost: tuple[float, float]  # of the slowest option
+    days: tuple[int, int]  # the range of the slowest option's time
+    cost: tuple[float, float]  # the range of the slowest option's cost
     premium: tuple[float, float]  # the fraction of that cost that taking no time would add
 
 
@@ -121,7 +121,11 @@ def _assembly_links(
 def _option_counts(
     random: np.random.RandomState, stages: int, option_counts: Sequence[int] | None
 ) -> list[int]:
-    """Draw each stage's number of options. `option_counts` is as for `generate`."""
+    """Draw each stage's number of options.
+
+    `option_counts[k]` stages get k + 1 options, and a ValueError is raised unless those add up to
+    `stages`. With None, each stage gets two to four.
+    """
     if option_counts is None:
         return random.randint(2, 5, stages).tolist()
     if sum(option_counts) != stages:

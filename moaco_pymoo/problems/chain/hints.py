@@ -82,8 +82,8 @@ def _stock_cost_of_limits(
     """Estimate what each limit on a service time adds, with an array for each stage that has one.
 
     A longer service time saves the stage's own stock, and needs more at the stages that it feeds.
-    Each of those divides that cost among its inputs. `rate` and `days` are as for
-    `_stock_cost_of_options`.
+    Each of those divides that cost among its inputs. `rate` is each stage's cost of covering one
+    day, and `days` its time with an average option.
     """
     n_inputs = np.diff(network.input_starts)
     costs = {
@@ -101,7 +101,7 @@ def criticality(network: SupplyNetwork) -> Floats:
 
     Only that path counts towards the lead time, and which one it is depends on the plan. So every
     path gets a chance that grows exponentially with its length at middling times, and the more
-    steeply the less the options can change a length.
+    steeply the less the options can change a length. No chance is below 1e-6.
     """
     fastest = np.minimum.reduceat(network.time, network.offsets[:-1])
     slowest = np.maximum.reduceat(network.time, network.offsets[:-1])

@@ -21,10 +21,10 @@ class SupplyNetwork(NamedTuple):
     time: Floats  # (options,)
     sold: Floats  # (stages,) units a day that customers take
     demand: Floats  # (stages,) units a day, from outside and from the stages that it feeds
-    order: Ints  # (stages,) each stage comes after all that feed it
+    order: Ints  # (stages,) the stages, sorted so that each comes after all that feed it
     input_starts: Ints  # stage s is fed by inputs[input_starts[s] : input_starts[s + 1]]
-    inputs: Ints  # (links,)
-    quantities: Floats  # (links,) of each of those inputs, for one unit
+    inputs: Ints  # (links,) the source of each link, grouped by the stage that it feeds
+    quantities: Floats  # (links,) the units of each of those inputs that go into one unit
     links: Ints  # (links, 2) from and to; those into a stage come before those out of it
 
 
@@ -99,7 +99,7 @@ def _outside_demand(data: Checked, sources: Ints) -> Floats:
     """Return the units a day that each stage sells to customers.
 
     If the table gives no demand at all, each stage that is not among the links' `sources` sells
-    one.
+    one, with a note. Otherwise an empty cell is 0.
     """
     demand = data["stages"]["demand"].to_numpy(float)
     if not np.isnan(demand).all():

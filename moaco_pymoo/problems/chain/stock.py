@@ -15,7 +15,7 @@ from moaco_pymoo.problems.chain.network import SupplyNetwork, inputs_of
 from moaco_pymoo.problems.indexing import listed
 from moaco_pymoo.tables.checking import Checked
 
-MAX_DAYS = 2_000_000  # of all stages' longest replenishment times together
+MAX_DAYS = 2_000_000  # the limit on the sum of all stages' longest replenishment times
 NO_VARIABLE = -1
 
 
@@ -35,7 +35,7 @@ class Stock(NamedTuple):
     option_variable: Ints  # (stages,) the index in a plan of its option, or NO_VARIABLE
     service_variable: Ints  # (stages,) the index in a plan of its own limit, or NO_VARIABLE
     holding_rate: float
-    trades_service_time: bool  # whether that is an objective; if not, the last limit has no effect
+    trades_service_time: bool  # if `service_time` is no objective, the last limit has no effect
 
 
 def build_stock(data: Checked, network: SupplyNetwork, *, trades_service_time: bool) -> Stock:
@@ -106,7 +106,10 @@ def _numbered(has_variable: Bools, first: int) -> Ints:
 
 
 def _max_service_times(data: Checked) -> Floats:
-    """Return each stage's `max_service_time` in whole days, or infinity where it has none."""
+    """Return each stage's `max_service_time` in whole days, or infinity where it has none.
+
+    Fractions are rounded down. With the setting `ignore_max_service_time`, all are infinite.
+    """
     given = data["stages"]["max_service_time"].to_numpy(float)
     is_free = np.isnan(given) | data.settings["ignore_max_service_time"]
     return np.where(is_free, np.inf, np.floor(given.round(9)))

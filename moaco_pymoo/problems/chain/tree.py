@@ -81,12 +81,12 @@ class Graph(NamedTuple):
 class Tree(NamedTuple):
     """Scratch arrays for a spanning forest of the nodes, and for the dynamic program on it."""
 
-    order: Ints  # (nodes,) each comes after its parent
-    parent: Ints  # (nodes,) or NO_NODE for a root
+    order: Ints  # (nodes,) the nodes, sorted so that each comes after its parent
+    parent: Ints  # (nodes,) each node's parent, or NO_NODE for a root
     visited: Ints  # (nodes,) 1 once it is in the tree
     first: Ints  # (nodes,) the earliest day that the cut links allow
-    last: Ints  # (nodes,) and the latest
-    day: Ints  # (nodes,) in the present plan, and afterwards in the best one
+    last: Ints  # (nodes,) the latest day that they allow
+    day: Ints  # (nodes,) each node's day in the present plan, and afterwards in the best one
     tight_arcs: Ints  # arcs that leave the growing tree, and whose ends have the same day
     slack_arcs: Ints  # the other arcs that leave it
     costs: Floats  # for each node and day, the least cost of the stock in its subtree

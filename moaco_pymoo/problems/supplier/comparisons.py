@@ -15,7 +15,10 @@ def lowest_prices(prices: Floats, offsets: Ints) -> Ints:
 
 
 def check_actual(data: Checked) -> None:
-    """Record a fault where `actual` misses a line, or names an offer that does not exist."""
+    """Record a fault where `actual` misses a line, or names an offer that does not exist.
+
+    An empty table is no fault, and neither is a missing row for an item that nobody offers.
+    """
     actual, items = data["actual"], data["order"]["item"]
     if actual.empty:
         return

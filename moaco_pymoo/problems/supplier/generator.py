@@ -160,7 +160,10 @@ def _lognormal(random: np.random.RandomState, mean: float, sigma: float, size: i
 
 
 def _to_two_digits(values: Floats) -> Floats:
-    """Round to whole numbers of 1 or more with two significant digits, as people order."""
+    """Round to whole numbers of 1 or more with two significant digits, as people order.
+
+    A value below 1 becomes 1.
+    """
     return np.array([max(1, round(float(f"{value:.2g}"))) for value in values], dtype=float)
 
 

@@ -79,7 +79,8 @@ def _with_one_threshold(order: OrderArrays) -> Terms:
 def _saved_freight(order: OrderArrays, terms: Terms, quotes: Quotes) -> Floats:
     """Return a credit for each part that reaches free shipping alone, and 0 for the others.
 
-    The credit is the supplier's freight, divided among the lines that have such a part.
+    The credit is the supplier's fixed cost in `terms`, divided among the lines that have such a
+    part, but never more than the part's value.
     """
     parts, n_lines = order.parts, len(quotes.lines)
     reaches = parts.value >= terms.free_over[parts.supplier] * NEARLY

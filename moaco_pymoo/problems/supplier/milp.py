@@ -22,15 +22,15 @@ from moaco_pymoo.problems.supplier.options.building import top_up_packs
 if TYPE_CHECKING:
     from moaco_pymoo.problems.supplier.model import SupplierSelection
 
-EASY_OPTIONS = 600  # up to which the search alone finds an order's front, or very nearly
-_NEVER = -1  # as the most packs of a top-up that no plan takes
+EASY_OPTIONS = 600  # with up to so many options, the search alone finds the front, or nearly
+_NEVER = -1  # stands in place of the most packs for a top-up that no plan takes
 
 
 class SupplierColumns(NamedTuple):
     """One supplier's columns. The last three fields have an entry for each part that it sells."""
 
     supplier: int
-    used: Ints  # one binary
+    used: Ints  # one binary column, which says whether the supplier is used
     chosen: Ints  # the binary of the option that has the part
     parts: Ints
     lines: Ints
@@ -39,9 +39,9 @@ class SupplierColumns(NamedTuple):
 class TopUpColumns(NamedTuple):
     """The top-ups that one supplier may get, each with two columns."""
 
-    numbers: Ints  # in `OrderArrays.top_ups`
-    taken: Ints  # a binary
-    packs: Ints  # the further packs
+    numbers: Ints  # their indices in `OrderArrays.top_ups`
+    taken: Ints  # for each, the binary column that says whether it is taken
+    packs: Ints  # for each, the integer column of its further packs
 
 
 class Goods(NamedTuple):
@@ -50,7 +50,7 @@ class Goods(NamedTuple):
     columns: Ints
     value: Floats
     units: Floats
-    shared_stock: Ints  # that each column draws on
+    shared_stock: Ints  # the shared stock that each column draws on, or NOT_SHARED
 
 
 def why_not_linear(problem: "SupplierSelection") -> str:

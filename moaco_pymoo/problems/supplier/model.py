@@ -154,7 +154,12 @@ class SupplierSelection(TableProblem):
         return self._purchase(x).order_tables()
 
     def details(self) -> dict[str, pd.DataFrame]:
-        """Return what cannot be bought, the excluded offers and, given a history, the estimates."""
+        """Return tables on what cannot be bought, on excluded offers and on estimates, by name.
+
+        They are `not_bought` and `excluded_offers`; given a history, `lead_times`, `fixed_costs`
+        and `unusable_history`; and with the objective `expected_late`, `late_chances`. A table with
+        no rows is left out.
+        """
         quotes = self._quotes
         details = {"not_bought": quotes.not_bought, "excluded_offers": quotes.excluded}
         if len(self.checked["history"]):
@@ -211,7 +216,11 @@ def _arrays(data: Checked, quotes: Quotes, columns: dict[Objective, Floats]) -> 
 
 
 def _has_noisy_costs(quotes: Quotes, arrays: OrderArrays) -> bool:
-    """Return whether prices are divided so that equal costs could differ in their last digits."""
+    """Return whether equal costs could differ in their last digits.
+
+    That is so if some supplier charges freight in per cent. It is also so if some offer has a
+    `price_per`, a discount or fractional units, and some part's value is no whole number of ticks.
+    """
     offers = quotes.offers
     is_divided = (offers["price_per"] != 1) | (offers["discount_percent"] > 0)
     is_divided |= offers["sells_fractions"]

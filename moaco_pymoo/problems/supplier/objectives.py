@@ -101,7 +101,11 @@ def without_lead_times(
 
 
 def with_ways_of_summing(chosen: Sequence[Objective], data: Checked) -> tuple[Objective, ...]:
-    """Return the objectives with each column's default way filled in. Raise any faults so far."""
+    """Return the objectives with each column's default way filled in. Raise any faults so far.
+
+    The default is `mean` for a maximised column. Otherwise it is `per_unit` for a column of the
+    offers, and `per_supplier` for one of the suppliers.
+    """
     data.faults.raise_if_any()
     complete = []
     for objective in chosen:
@@ -221,7 +225,8 @@ def late_chances(quotes: Quotes, order: OrderArrays) -> Floats:
 def unit_prices(quotes: Quotes, order: OrderArrays, *, with_freight: bool = False) -> Floats:
     """Return each option's unit price, raised by what it buys beyond the packs that cover its line.
 
-    `with_freight` adds any freight in per cent that cannot be waived.
+    For a split it is the value of all its parts, divided by the line's need. `with_freight` adds
+    any freight in per cent that cannot be waived.
     """
     parts, need = order.parts, quotes.lines["need"].to_numpy()
     price, size = (quotes.offers[c].to_numpy()[parts.offer] for c in ("unit_price", "pack_size"))

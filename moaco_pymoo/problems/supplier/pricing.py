@@ -26,7 +26,7 @@ from moaco_pymoo.problems.supplier.top_ups import (
 )
 
 NO_COLUMN = -1
-_PARTS_COPIED = 4  # of each option, without asking how many it has
+_PARTS_COPIED = 4  # so many parts are copied for every option, even if it has fewer
 _LARGEST = 1e300  # stands for an infinite penalty, which could not be multiplied by 0
 
 

@@ -265,6 +265,9 @@ def _rounded_half_up(amounts: Floats, decimals: Ints) -> Floats:
 
 
 def _as_counts(counts: np.ndarray) -> np.ndarray:
-    """Return the numbers as integers if all are whole, and else without their float noise."""
+    """Return the numbers as integers if all are whole, and else rounded to nine decimals.
+
+    One NaN among them makes them all floats.
+    """
     rounded = np.round(counts, 9)
     return rounded.astype(np.int64) if (rounded % 1 == 0).all() else rounded

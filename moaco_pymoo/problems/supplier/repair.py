@@ -64,13 +64,13 @@ class RepairTables(NamedTuple):
     offsets: Ints  # (lines + 1,)
     # For each option:
     line: Ints
-    rank: Floats  # a line that leaves its supplier goes to the option with the lowest
-    starts: Ints  # of its parts
+    rank: Floats  # a line that leaves its supplier goes to the option of the lowest rank
+    starts: Ints  # option k has the parts starts[k] to starts[k + 1] - 1
     # For each part of each option:
     supplier: Ints
     value: Floats
     units: Floats
-    slowness: Floats  # a supplier whose parts sum to more than 0 first tries to give them away
+    slowness: Floats  # if it sums to over 0 at a supplier, giving its lines away is tried first
     value_room: Floats  # the most that a top-up can add
     units_room: Floats
     # Each supplier's catalogue, with an entry for each line that it offers, most valuable first:
@@ -79,7 +79,7 @@ class RepairTables(NamedTuple):
     largest_option: Ints  # the one in which the supplier sells the most
     # For each supplier, whether its minimums are strict and its stock limits a top-up:
     may_be_stuck: Bools
-    split: bool  # if not, option k is part k
+    split: bool  # whether options and parts differ; if not, option k is part k
 
 
 class Draft(NamedTuple):

@@ -33,7 +33,7 @@ LEDGER_ENTRY = np.dtype(
         ("last_part", np.int64),
         ("charge", float),  # the penalty; infinite if a strict minimum is out of reach
         ("top_up", np.int64),
-        ("top_up_packs", float),  # after that top-up's jump
+        ("top_up_packs", float),  # the further packs after that top-up's jump (see `TopUps`)
         ("target_value", float),  # what the top-up had to reach
         ("target_units", float),
     ]

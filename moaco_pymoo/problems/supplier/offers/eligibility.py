@@ -22,8 +22,8 @@ Reasons = list[tuple[np.intp, str]]  # each with the position of the match that 
 
 NO_LINE = -1  # the line of an offer whose item is not in the order
 _NOT_ORDERED = "the item is not in the order"
-_MOST_SUGGESTIONS = 20  # each compares a name with all others
-_MOST_NAMED = 5  # items or offers in a message
+_MOST_SUGGESTIONS = 20  # the most names that get a "did you mean", which is slow to find
+_MOST_NAMED = 5  # the most items or offers that a message names
 
 
 def match_offers(data: Checked) -> pd.DataFrame:
@@ -229,7 +229,11 @@ def _unpriced(data: Checked, rows: Ints, lines: Ints) -> Reasons:
 
 
 def _out_of_date(data: Checked, rows: Ints, lines: Ints) -> Reasons:
-    """Exclude the offers that are not valid on the order's day."""
+    """Exclude the offers that are not valid on the order's day.
+
+    With no `order_date`, none is excluded, and a fault is recorded if an ordered item's offer has a
+    date.
+    """
     first, last = (as_days(data["offers"][column]) for column in ("valid_from", "valid_until"))
     cause = "the offer ends before its valid_from"
     data.faults.add("offers", np.flatnonzero(last < first), "valid_until", cause)
@@ -245,7 +249,10 @@ def _out_of_date(data: Checked, rows: Ints, lines: Ints) -> Reasons:
 
 
 def _short_lived(data: Checked, rows: Ints, lines: Ints) -> Reasons:
-    """Exclude the offers whose shelf life is below what their line needs."""
+    """Exclude the offers whose shelf life is below what their line needs.
+
+    An offer that states no shelf life is kept, with a note.
+    """
     offered = data["offers"]["shelf_life_days"].to_numpy()[rows]
     needed = data["order"]["min_shelf_life_days"].to_numpy()[lines]
     needed = np.where(lines != NO_LINE, needed, np.nan)

@@ -25,7 +25,7 @@ _MAY_DIFFER_IN_A_PRICE_LIST = {
     "stock",
 }
 _WORTH_MERGING = 0.99  # warn if lines bought together cost less than this fraction of them apart
-_MOST_NAMED = 5  # items in a warning
+_MOST_NAMED = 5  # the most items that a warning names
 
 
 class Quotes(NamedTuple):
@@ -230,6 +230,8 @@ def _not_bought(
     data: Checked, unserved: pd.DataFrame, short: pd.DataFrame, offers: pd.DataFrame
 ) -> pd.DataFrame:
     """Return the `item`, `quantity`, `missing` units and `reason` of lines that no plan covers.
+
+    If there are none, the table has no columns either.
 
     Args:
         unserved: The lines that have no usable offer.

@@ -20,7 +20,7 @@ _NO_SKU = r"[\W_0]*|n/?a|none|null|nan|false|tb[acd]|unknown|various|misc"
 
 
 def stocks(data: Checked, is_relevant: Bools) -> pd.DataFrame:
-    """Return the `stock` in units and the `stock_id` of each row of the offers.
+    """Return each offer's `stock` in units and its `stock_id`: infinity and UNLIMITED if no limit.
 
     Rows of one SKU may state the stock once or each time. Different figures for one lead time
     contradict each other, so the least holds. For different lead times they are separate stocks.
@@ -130,7 +130,8 @@ def supply(offers: pd.DataFrame, order: pd.DataFrame) -> Supply:
 def _units_to_take(offers: pd.DataFrame, missing: float, left: float) -> float:
     """Return the fewest units that cover `missing`, or else the most, that one offer can sell.
 
-    The offers draw on one stock, of which `left` units remain.
+    The offers draw on one stock, of which `left` units remain. The result is 0 if that is below
+    every offer's minimum.
     """
     amounts = [0.0]
     for size, min_packs, max_packs in offers[["pack_size", "min_packs", "max_packs"]].to_numpy():

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from moaco_pymoo.problems.supplier.offers.breaks import NEARLY
 
-MOST_NODES = 2_000  # of one branch and bound, which then keeps its best so far
-MOST_PRICE_LISTS = 30  # with more, no search is made
+MOST_NODES = 2_000  # after so many nodes, a branch and bound stops and keeps its best so far
+MOST_PRICE_LISTS = 30  # no search is made among more price lists than this
 _IMPROVEMENT = 1 - 1e-11  # a bound must be below this fraction of the best cost, to beat noise
 
 
@@ -22,8 +22,8 @@ class Tier(NamedTuple):
     offer: int
     supplier: int
     size: float  # the units in a pack
-    price: float  # of a pack, as it counts towards the supplier's minimum and free shipping
-    cost: float  # of a pack, with any freight in per cent that cannot be waived
+    price: float  # a pack's price, as it counts towards the supplier's minimum and free shipping
+    cost: float  # a pack's price with any freight in per cent that cannot be waived
     min_packs: float
     max_packs: float
     days_late: float
@@ -50,7 +50,7 @@ class PriceList(NamedTuple):
         return cls(top.supplier, stock_id, tiers, top, top.max_units)
 
 
-Part = tuple[Tier, float]  # and the packs that are bought at it
+Part = tuple[Tier, float]  # a tier, and the packs that are bought at it
 Option = tuple[Part, ...]  # a way to buy one line, with its parts in the order of the offers
 
 
@@ -58,7 +58,7 @@ class _Relaxation(NamedTuple):
     """The cheapest way to buy some units if packs could be divided."""
 
     cost: float  # infinite if there is no way
-    first_packs: float  # of the first tier that is still open
+    first_packs: float  # the packs beyond its minimum that the first undecided tier sells
 
 
 class CheapestAllocation:

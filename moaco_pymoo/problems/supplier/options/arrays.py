@@ -40,12 +40,12 @@ class TopUps(NamedTuple):
     starts: Ints  # (parts + 1,): those of part k are starts[k] to starts[k + 1] - 1
     offer: Ints
     packs: Floats
-    added_value: Floats  # by the jump; never below 0
+    added_value: Floats  # the value that the jump adds, which is never below 0
     added_units: Floats
     pack_price: Floats
     pack_size: Floats
     room: Floats  # the most further packs after the jump
-    sure_room: Floats  # the same, whatever other lines take of a shared stock; may be negative
+    sure_room: Floats  # the room that is left whatever other lines take; it may be negative
 
 
 class Terms(NamedTuple):
@@ -107,7 +107,7 @@ def run_starts(lengths: np.ndarray) -> Ints:
 
 
 def run_numbers(starts: Ints) -> Ints:
-    """Return the number of the run that each entry is in: [0, 2, 3] gives [0, 0, 1]."""
+    """Return the number of each entry's run: the starts [0, 2, 3] give [0, 0, 1]."""
     return np.repeat(np.arange(len(starts) - 1), np.diff(starts))
 
 

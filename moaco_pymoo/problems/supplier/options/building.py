@@ -41,7 +41,7 @@ DEARER_ALLOCATIONS, TRIED_ALLOCATIONS = 2_000, 100_000
 def order_arrays(
     quotes: Quotes, columns: Sequence[ObjectiveColumn], is_rewarded: Bools, *, proportional: bool
 ) -> tuple[OrderArrays, list[int]]:
-    """Return the order's arrays, and the lines that have more splits than are kept.
+    """Return the order's arrays, and the indices of the lines whose splits may be incomplete.
 
     A line's options are the offers that cover it, in the order of their rows, and then the others.
 
@@ -243,7 +243,10 @@ def _top_ups(offers: pd.DataFrame, parts: Parts, terms: Terms) -> TopUps:
 
 
 def _sure_units(offers: pd.DataFrame, parts: Parts) -> Floats:
-    """Return the units to which each part can grow, whatever other lines take of its stock."""
+    """Return the units to which each part can grow, whatever other lines take of its stock.
+
+    They are infinite for a part whose stock is not shared, and never below the part's own units.
+    """
     units = np.full(len(parts.offer), np.inf)
     shared = np.flatnonzero(parts.shared_stock != NOT_SHARED)
     if len(shared):

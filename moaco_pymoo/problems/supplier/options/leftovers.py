@@ -18,9 +18,9 @@ from moaco_pymoo.problems.supplier.options.splits import Line, Splitter
 
 # The competing lines share a budget of cases, which are leftovers of each of a line's stocks.
 CASES, FEWEST_CASES, MOST_CASES = 2_000, 4, 64
-MOST_OPTIONS = 500  # of a line, after which it tries no further case
-MOST_RIVALS = 8  # lines on one stock; if there are more, a line sees only those above it
-_MOST_LEFTOVERS = 256  # of one stock; the smallest are kept
+MOST_OPTIONS = 500  # a line that has more options than this tries no further case
+MOST_RIVALS = 8  # with more lines on one stock, a line allows only for the earlier ones
+_MOST_LEFTOVERS = 256  # only so many of a stock's leftovers are kept, the smallest first
 _ROUNDS = 3  # new options leave new leftovers for the other lines
 
 Case = tuple[tuple[int, float], ...]  # pairs of a stock's id and the units that are left of it

@@ -38,9 +38,9 @@ class Rationing(NamedTuple):
     draws: Draws
     offsets: Ints  # the options of line i are offsets[i] to offsets[i + 1] - 1
     lines: Ints  # those that can draw on a scarce stock, the last first
-    sure_options: Ints  # for each of these lines; they fit the stocks all together
-    cost: Floats  # of each option
-    days_late: Floats  # of each option
+    sure_options: Ints  # an option for each of these lines, such that all fit the stocks together
+    cost: Floats  # each option's goods, with any freight in per cent that cannot be waived
+    days_late: Floats  # by how many days each option's latest part is late
 
     def fitted(self, X: Ints) -> Ints:
         """Return a copy of one plan or of several in which no stock is overdrawn."""

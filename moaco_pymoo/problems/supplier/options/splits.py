@@ -5,7 +5,8 @@ more. Packs and breaks can make that overshoot, so the cheapest way to divide th
 same price lists is an option too, and so are those of `reallocation`.
 
 A *part* is what an option buys under one offer. A *threshold* is a supplier's minimum or its free
-shipping. Price lists and their tiers are defined in `allocation`.
+shipping. A *price list* is a supplier's offers for one line that differ only in price and minimum
+quantity, and each of those is a *tier*. A *group* is price lists that cover a line together.
 """
 
 import itertools
@@ -34,7 +35,7 @@ from moaco_pymoo.problems.supplier.options.thresholds import Supplier
 
 # For each option that a line may keep: the steps of the search for groups, and the groups found.
 _STEPS_PER_OPTION, _GROUPS_PER_OPTION = 25, 4
-_MOST_RAISED = 28  # variants of one option, which is enough for every variant of three parts
+_MOST_RAISED = 28  # the most variants of one option that are tried; three parts have up to 27
 
 
 class Line(NamedTuple):
@@ -64,9 +65,9 @@ class Group(NamedTuple):
 class Budget(NamedTuple):
     """How much work and how many options one line may take."""
 
-    options: int  # beyond the single offers
-    allocations: int  # if `all_allocations` finds more, only the likeliest are kept
-    tries: int  # for `all_allocations`
+    options: int  # the most options that are kept besides the single offers
+    allocations: int  # if `all_allocations` finds more, `allocations_to_thresholds` replaces it
+    tries: int  # the most allocations that `all_allocations` may try before it gives up
 
 
 class Splitter:
@@ -133,6 +134,9 @@ class Splitter:
         """Return other ways to divide the line, and whether they are all that a front could need.
 
         `groups` has pairs of some price lists and the cheapest way to divide the line among them.
+
+        If finding all ways would exceed the budget, only those that reach a threshold are sought,
+        and the flag is False.
         """
         suppliers, budget = self._suppliers, self._budget
         members = [price_lists for price_lists, _ in groups]
@@ -147,9 +151,14 @@ class Splitter:
         return [option for option in tried if _needs_every_part(option, need)], False
 
     def _greedy_groups(self, price_lists: list[PriceList], need: float) -> Iterator[Group]:
-        """Yield groups that are built greedily for each objective, where there are too many to try.
+        """Yield some groups that are built greedily, for a line that has too many to try them all.
 
-        They are built from all price lists, and from the quickest ones that cover the line.
+        The price lists are sorted by each key of `_rankings`: unit cost, unit cost with the fixed
+        cost, largest stock, each objective column and any chance of being late. They are sold out
+        in that order, and after each a group is yielded for every list that could sell the rest.
+
+        This is done with all price lists, and again with the least late ones that together cover
+        the line. A group may be yielded more than once.
         """
         for days in sorted({prices.top.days_late for prices in price_lists}):
             quickest = [prices for prices in price_lists if prices.top.days_late <= days]
@@ -169,7 +178,12 @@ class Splitter:
                 others = [other for other in others if other.stock_id != short[0].stock_id]
 
     def _rankings(self, need: float, by_chance: bool) -> list[Callable[[PriceList], float]]:
-        """Return sort keys for price lists, one for each aim. `by_chance` adds the late chance."""
+        """Return the sort keys by which price lists are taken greedily, the lowest first.
+
+        They are the unit cost; the unit cost plus the supplier's fixed cost per line, spread over
+        the units that the list can supply; the negated stock; each column that is an objective;
+        and, with `by_chance`, the chance of being late. All go by the list's `top` tier.
+        """
 
         def unit_cost(prices: PriceList) -> float:
             return prices.top.cost / prices.top.size
@@ -181,7 +195,8 @@ class Splitter:
         def by_column(column: ObjectiveColumn) -> Callable[[PriceList], float]:
             return lambda prices: column.of_offer[prices.top.offer]
 
-        def largest_stock(prices: PriceList) -> float:  # this covers the line if anything does
+        # Taking the largest stocks first covers the line whenever any choice of stocks can.
+        def largest_stock(prices: PriceList) -> float:
             return -prices.stock
 
         rankings = [unit_cost, with_fixed_cost, largest_stock, *map(by_column, self._columns)]
@@ -190,9 +205,14 @@ class Splitter:
     def _raised_to_whole_stock(
         self, options: list[Option], price_lists: list[PriceList], need: float
     ) -> list[Option]:
-        """Return variants of the options that buy a whole stock which is below a threshold.
+        """Return variants of the options in which one or more parts grow to their whole stock.
 
-        A top-up adds to one part only. With these, several parts can reach a threshold together.
+        A part is raised only if its whole stock is below one of its supplier's thresholds, that
+        supplier has other stocks, and the added value is less than the threshold may save. The
+        options themselves are not returned, and nor is a variant with a part that it does not need.
+
+        The evaluation's *top-up*, which buys more than is needed to reach a threshold, adds to one
+        part only. With these variants, several parts can reach a threshold together.
         """
         whole_stocks: dict[int, list[tuple[Tier, float]]] = {}  # by offer: tiers and their saving
         for prices in price_lists:
@@ -271,7 +291,12 @@ class Splitter:
         return [option for option in kept if option not in singles]
 
     def _most_promising(self, options: list[Option]) -> list[Option]:
-        """Return as many as the budget allows: each criterion's best, then the best trade-offs."""
+        """Return as many of the options as the budget allows, in their given order.
+
+        The best in each criterion come first, and then the others by Pareto rank, with ties going
+        to the lowest total cost. The criteria are that cost, which includes the suppliers' fixed
+        costs per line, the figures of `_criteria`, and the number of parts.
+        """
         fixed_costs = [
             sum(self._suppliers[tier.supplier].fixed_cost_per_line for tier, _ in option)
             for option in options

@@ -44,15 +44,18 @@ class Sale(NamedTuple):
 class Supplier(NamedTuple):
     """A supplier's terms, as the search for splits needs them."""
 
-    fixed_cost_per_line: float  # spread over the lines that it offers
+    fixed_cost_per_line: float  # its fixed cost, divided by the number of lines that it offers
     rewards_buying: bool  # whether buying more from it, or using it at all, can improve a plan
     has_waivable_rate: bool  # whether free shipping saves a freight in per cent
     thresholds: list[Threshold]
-    sales: list[Sale]  # its best bargains first
-    n_stocks: int  # over all lines
+    sales: list[Sale]  # sorted by unit price relative to each line's lowest
+    n_stocks: int  # how many pairs of a line and a stock it offers
 
     def packs_for_all_thresholds(self, tier: Tier) -> float:
-        """Return the fewest packs of a tier that reach all of the supplier's thresholds alone."""
+        """Return the fewest packs of a tier that reach all of the supplier's thresholds alone.
+
+        That is 0 if it has no threshold, and infinite if free packs would have to reach a value.
+        """
         return max((threshold.packs_to_reach(tier) for threshold in self.thresholds), default=0)
 
     def is_best_for_thresholds(self, prices: PriceList, tier: Tier, packs: float) -> bool:

@@ -26,7 +26,7 @@ from moaco_pymoo.tables.schema import Table
 from moaco_pymoo.tables.values.cells import Cells, possible_numbers
 
 _GAPS = " \n-\u2013_:/|,."
-_FOOTER_ROWS = 10  # at the end of a bid tab, in which terms of a whole bid are looked for
+_FOOTER_ROWS = 10  # the terms of a whole bid are looked for in so many last rows of a bid tab
 _MOST_APART = (
     50  # the factor by which bare columns may differ and still be prices of the same items
 )
@@ -261,7 +261,10 @@ def _is_no_supplier(name: str) -> bool:
 
 
 def _holds_prices(part: Part, position: int) -> bool:
-    """Return whether at least half of a column's filled cells can be read as prices."""
+    """Return whether a column has a price, and at least as many prices as unreadable cells.
+
+    Empty cells and words such as `no bid` count as neither.
+    """
     cells = Cells(part.cells(position), part.table.columns["unit_price"], part.origin)
     n_numbers = len(cells.rows([*cells.bare, *cells.pers]))
     return n_numbers > 0 and n_numbers >= len(cells.rows(cells.causes))

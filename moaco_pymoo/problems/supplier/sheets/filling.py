@@ -222,5 +222,8 @@ def _carried_message(part: Part, column: str, rows: np.ndarray) -> str:
 
 
 def _rows_above(is_blank_row: np.ndarray) -> np.ndarray:
-    """Return for each blank row the position of the last filled one, and for others their own."""
+    """Return for each blank row the position of the last filled one, and for others their own.
+
+    Blank rows at the very top get 0.
+    """
     return np.maximum.accumulate(np.where(is_blank_row, 0, np.arange(len(is_blank_row))))

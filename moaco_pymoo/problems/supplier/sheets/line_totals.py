@@ -18,7 +18,7 @@ from moaco_pymoo.tables.layout.part import Part, filled_texts, is_blank, texts
 from moaco_pymoo.tables.values.block import Block
 from moaco_pymoo.tables.values.cells import possible_numbers
 
-_CENT = 0.0101  # by which a total may be rounded
+_CENT = 0.0101  # a total may be off by a cent from rounding, and a little for float noise
 
 
 def set_quantities_aside(part: Part) -> None:
@@ -95,7 +95,8 @@ def check_prices(block: Block, values: dict[str, np.ndarray], faults: Faults) ->
 def totals_agree(quantities: pd.Series, prices: pd.Series, part: Part) -> bool:
     """Return whether some column of the part's totals is these quantities times these prices.
 
-    Only the rows that have all three are compared, to within 1% and a cent.
+    Only the rows that have all three are compared, to within 1% and a cent. With no such row, the
+    result is False.
     """
     totals = (part.cells(position) for position in _total_columns(part))
     return any(
@@ -177,7 +178,7 @@ def _agree(
     goods must be bought `in_packs`, a total may be for whole packs or for the bare quantity.
     """
     prices = values["unit_price"]
-    # A price is taken to be rounded at its last digit, but to a cent or a twentieth at most.
+    # A price may be off by half of its last decimal (the second to the fifth), but by 5% at most.
     digits = np.select(
         [np.isclose(prices, np.round(prices, n), 1e-12, 0) for n in (2, 3, 4)], [2, 3, 4], 5
     )

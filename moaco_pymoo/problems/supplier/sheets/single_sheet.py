@@ -138,6 +138,9 @@ def _split_units(
 
     Args:
         units: The sheet's own column of units, if it has one. A cell's unit must then agree.
+
+    Returns:
+        The quantities, with 1 for a lump sum, and each row's unit, or None if no cell names one.
     """
     cells, written = sheet.cells(quantity.position), sheet.texts(quantity.position)
     stated = sheet.constant("") if units is None else texts(units)
@@ -191,7 +194,8 @@ def _name_columns(sheet: Part, quantity: int) -> list[Candidate]:
     """Return the columns that name the rows, the best first. `quantity` is a position to skip.
 
     Line numbers count only if nothing else names the rows. A supplier's own number comes after the
-    item's names, unless the sheet is of one supplier and has only references to parts of a drawing.
+    item's names, and references to places on a drawing come last. Empty columns are left out. If
+    the setting `columns` names the item's column, only that is returned.
     """
     names = [c for c in sheet.candidates["item"] if c.position != quantity]
     if names and names[0].rank == CHOSEN:
@@ -212,7 +216,8 @@ def _numbers_each_row(sheet: Part, position: int) -> bool:
 def _item_names(sheet: Part, names: list[Candidate], quantities: pd.Series) -> pd.Series:
     """Return each row's item: its first name, or for a row with a quantity the next that it has.
 
-    A row that may be another supplier's offer for the row above is not given a name of its own.
+    `names` are the columns that name the rows, the best first. A row that may be another supplier's
+    offer for the row above is not given a name of its own, and its item is an empty text.
     """
     columns = [sheet.texts(candidate.position) for candidate in names]
     columns = [cells.mask(cells.str.fullmatch(_PLACEHOLDER), "") for cells in columns]

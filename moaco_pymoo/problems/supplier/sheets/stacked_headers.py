@@ -25,7 +25,7 @@ def stacked_header(top: list[Row], position: int, table: Table) -> Header | None
 
     Args:
         top: The file's first filled rows.
-        position: That of the row in `top` that names the most columns.
+        position: The index in `top` of the row that names the most columns.
     """
     width = min(max(len(cells) for _, cells in top), MAX_COLUMNS)
     grid = [[as_text(cell) for cell in padded(cells, width)] for _, cells in top]
