@@ -43,7 +43,8 @@ def family_of(name: str, algorithm: Algorithm | None = None) -> str:
     """Return the family of the built-in algorithm `name`, or else that of the object.
 
     An object of one of pymoo's or this package's classes has the family of that class. One of the
-    user's own class, even a subclass, is the user's own.
+    user's own class, even a subclass, is the user's own. So is a class that is neither listed here
+    nor a genetic algorithm.
     """
     for family, names in _NAMES.items():
         if name in names:

@@ -30,7 +30,7 @@ class Study:
     Args:
         problems: Library names, paths, "module:factory", factories or pymoo problems. An entry
             may be a dict of such a `name`, a `label`, `run`, `front` or `best_known`, and the
-            problem's options.
+            problem's settings.
         algorithms: Names, "module:factory", factories or pymoo algorithms. An entry may be a dict
             of such a `name`, a `label`, a `family`, `run`, `tune` and the algorithm's parameters;
             or of a `label` and `fronts`, the files of another tool's runs.
@@ -220,7 +220,7 @@ def _parse_seeds(given: Any) -> tuple[int, ...]:
 
 
 def _parse_hints(given: Any) -> bool | tuple[bool, ...] | None:
-    """Check a study's `hints`, and return a list of them as a tuple."""
+    """Check a study's `hints`. Return a list as a tuple, and a boolean or None as it is."""
     if isinstance(given, bool | None):
         return given
     flags = isinstance(given, list | tuple) and all(isinstance(flag, bool) for flag in given)

@@ -21,7 +21,7 @@ class Entry:
 
     source: Any  # a name, a path or several, "module:factory", a factory or the object itself
     label: str = ""
-    options: Mapping[str, Any] = field(default_factory=dict)  # for the source
+    options: Mapping[str, Any] = field(default_factory=dict)  # keywords for the source
     run: Mapping[str, Any] = field(default_factory=dict)  # overrides for its runs
     front: Any = None  # a problem's exact front
     tune: Any = None  # the values that an algorithm is tuned over
@@ -132,7 +132,11 @@ def _with_unique_labels(kind: str, entries: list[Entry]) -> tuple[Entry, ...]:
 
 
 def short_name(source: Any) -> str:
-    """Return the default label of a source: its file name, its name or the name of its class."""
+    """Return the default label of a source.
+
+    A name or a path gives its last part, "module:factory" the factory's name, and several files
+    their stems joined by hyphens. An object gives its `label`, or else its own or its class's name.
+    """
     if isinstance(source, list | tuple):
         return "-".join(PurePath(name).stem for name in source)
     if isinstance(source, str | os.PathLike):

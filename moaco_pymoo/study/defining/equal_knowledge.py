@@ -42,8 +42,8 @@ def starting_plans(problem: Problem) -> np.ndarray:
 def give_starts(algorithm: Any, problem: Problem) -> None:
     """Make a pymoo genetic algorithm start from the hints' starting plans, in place.
 
-    Its operators stay as they are. ValueError is raised for an algorithm that cannot take the
-    plans.
+    Its other operators stay as they are. If the hints give no plans, nothing happens. Otherwise a
+    ValueError is raised for an algorithm that cannot take them.
     """
     if not len(starts := starting_plans(problem)):
         return
@@ -92,7 +92,10 @@ def has_local_search(problem: Problem) -> bool:
 
 
 def searches_locally(algorithm: Any, problem: Problem) -> bool:
-    """Tell whether this algorithm will improve its tours by the local search on this problem."""
+    """Tell whether this algorithm will improve its tours by the local search on this problem.
+
+    It is always false for an algorithm that is not this package's.
+    """
     if not is_ours(algorithm) or not algorithm.hints or not has_local_search(problem):
         return False
     default = isinstance(algorithm, FrontACO)

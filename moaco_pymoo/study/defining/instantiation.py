@@ -50,9 +50,10 @@ def build_problem(entry: Entry, folder: Path) -> Problem:
 
 
 def _problem_from_factory(factory: Any, options: Mapping[str, Any]) -> Problem:
-    """Call a problem's factory, and check for options that the problem merely stores.
+    """Call a problem's factory with the keywords `options`, and return the problem.
 
-    Such an option raises a ValueError for one of pymoo's own problems, and otherwise a warning.
+    A keyword that the problem merely stores in its `data` raises a ValueError for one of pymoo's
+    own problems, and otherwise gives a warning.
     """
     problem = call_factory(factory, options, Problem)
     # pymoo files the keywords that no class took under `data`.

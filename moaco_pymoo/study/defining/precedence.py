@@ -85,7 +85,7 @@ def check_switches(settings: Mapping[str, Any]) -> None:
 
 
 def refuse_conflicts(options: Mapping[str, Any], run: Mapping[str, Any]) -> None:
-    """Raise ValueError if an entry's table `run` contradicts one of the entry's own options."""
+    """Raise ValueError if an entry's table `run` contradicts one of its keywords, `options`."""
     for key, value in options.items():
         if _is_set_in(key, run) and run.get(key) is not value and run.get(key) != value:
             raise ValueError(f"its table run would override its own {key}: leave one of them out")
@@ -94,10 +94,11 @@ def refuse_conflicts(options: Mapping[str, Any], run: Mapping[str, Any]) -> None
 def settings_of(
     shared: Mapping[str, Any], algorithm: Entry, problem: Entry, folder: Path
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Return the settings of one algorithm on one problem, and the options for its factory alone.
+    """Return one algorithm's settings on one problem, and the keywords for its factory alone.
 
     The problem's `run` overrides the algorithm's entry, which overrides the study's `shared`
-    settings. An option such as `seconds` is for the factory alone if the factory declares it.
+    settings. The keywords `seconds`, `hints`, `permutation` and `local_search` are for the factory
+    alone if the factory declares them.
     """
     own = own_keywords(algorithm, folder)
     factory_options = {

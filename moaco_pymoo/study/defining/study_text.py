@@ -62,7 +62,10 @@ def entries_text(key: str, entries: tuple[Entry, ...]) -> str:
 
 
 def _reads_files(study: Study) -> bool:
-    """Tell whether the study names any file or module, and so depends on its folder."""
+    """Tell whether the study names any file or module, and so depends on its folder.
+
+    Any source that is not a built-in name counts as one.
+    """
     built_in = {*NAMES, *library_names()}
     entries = (*study.problems, *study.algorithms)
     return any(

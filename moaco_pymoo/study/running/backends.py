@@ -116,8 +116,8 @@ def _spreading_compilation(tasks: list[Task], compiled: set[_KernelSet]) -> Iter
 def _retry_after_crashes(attempt: Attempt, tasks: Iterable[Task]) -> Iterator[Finished]:
     """Carry out the tasks by `attempt`, and go on when a worker dies.
 
-    The tasks that were under way are then tried alone, twice at most. So a run fails only if it
-    kills its worker itself.
+    The tasks that were under way are then tried alone, twice at most. A task whose worker dies both
+    times is yielded with a failed run.
     """
     waiting = iter(tasks)
     while interrupted := (yield from attempt(waiting)):
@@ -141,7 +141,10 @@ class _CellPickler:
         ]
 
     def __call__(self, cell: Cell) -> bytes:
-        """Return the pickled problem, algorithm and rules of a cell, or b"" with a warning."""
+        """Return the pickled problem, algorithm and rules of a cell.
+
+        If they cannot be pickled, it warns and returns b"".
+        """
         if cell not in self._packed:
             try:
                 with self._by_value():

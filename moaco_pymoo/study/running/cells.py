@@ -184,7 +184,11 @@ def _is_permutation(study: Study, instance: Instance) -> bool:
 def _build_pair(
     study: Study, instance: Instance, entry: Entry
 ) -> tuple[Problem, Algorithm, dict[str, Any]]:
-    """Return the problem as this algorithm may see it, the algorithm, and their settings."""
+    """Return the problem as this algorithm may see it, the algorithm, and their settings.
+
+    The problem has no hints where `hints` is false. The settings are those of the study, the
+    comparison and both entries, merged, and include the budget.
+    """
     shared = {name: getattr(study, name) for name in ("repair", "greedy_start", *BUDGETS)}
     shared["hints"] = instance.hints
     conditions, own = instance.conditions, instance.entry
@@ -274,7 +278,8 @@ def _cell_from_files(
 def _signs_of_file_values(instance: Instance, entry: Entry, F: np.ndarray) -> np.ndarray:
     """Return for each objective -1 if another tool's points F are maximised, and otherwise 1.
 
-    The entry's `maximise` decides. If it is missing and the signs look wrong, ValueError is raised.
+    The entry's `maximise` decides. Without it all are 1, but a ValueError is raised if F is
+    positive in an objective whose values in the problem are negative.
     """
     names, known = objective_names(instance.problem), instance.known.F
     if (stated := entry.options.get("maximise")) is not None:
@@ -302,7 +307,8 @@ def _maximised_names(problem: Problem) -> list[str]:
 def _tour_maps(problem: Any) -> dict[str, Any]:
     """Return the cities' `coordinates` for each objective, and whether a tour is `closed`.
 
-    The result is empty for a problem that has no coordinates.
+    A problem with one map gives a list of one, and an objective without a map has None. The result
+    is empty for a problem that has no coordinates at all.
     """
     places = getattr(problem, "coordinates", getattr(problem, "cities", None))
     maps = [

@@ -286,9 +286,10 @@ def _cell_value(cell: Any) -> Any:
 
 
 def _state(value: Any) -> dict[str, Any]:
-    """Return an object's attributes, without cached properties and mere bookkeeping.
+    """Return an object's attributes, without cached properties and those in `_BOOKKEEPING`.
 
-    For an object that has no `__dict__`, it is what pickle would store.
+    For an object whose `__dict__` is missing or empty, it is what pickle would store, or nothing if
+    pickle cannot.
     """
     if getattr(value, "__dict__", None):
         left_out = [n for kind, own in _BOOKKEEPING.items() if isinstance(value, kind) for n in own]

@@ -139,7 +139,11 @@ def _split_into_blocks(text: str) -> list[list[Line]]:
 
 
 def _guess_separator(line: str, n_obj: int) -> str:
-    """Return the character between the values of a row. A space stands for any white space."""
+    """Return the character between the values of a row. A space stands for any white space.
+
+    A semicolon comes first, then a tab and then a comma. But commas are decimal signs if the row is
+    `n_obj` numbers between spaces and no comma has a space after it.
+    """
     for sign in ";\t":
         if sign in line.strip():
             return sign
@@ -177,9 +181,11 @@ def _is_header(cells: list[str]) -> bool:
 def _find_columns(
     path: Path, header: list[str], objectives: Sequence[str]
 ) -> tuple[list[int], int | None]:
-    """Return the columns of the objectives, and the column that numbers the runs or None.
+    """Return the indices of the objectives' columns, and that of the run's column or None.
 
-    Objectives are found by their names in the header, or else taken in order.
+    Objectives are found by their names in the header. Failing that they are taken in order, if
+    there are just as many columns besides the run's and none bears another objective's name (f0,
+    f1, ... always pass). Any other header raises a ValueError.
     """
     names, wanted = [folded(cell) for cell in header], [folded(name) for name in objectives]
     run = next((names.index(n) for n in _RUN_COLUMNS if n in names and n not in wanted), None)
@@ -215,6 +221,9 @@ def write_fronts(
     """Write a file PROBLEM-ALGORITHM.txt for each item of `fronts`, and return the paths.
 
     An item is a problem's label, an algorithm's label and the front of each seed.
+
+    Labels are cut to 50 characters, and characters that a file name cannot hold are replaced. A
+    name that is taken gets a number.
     """
     names: dict[str, str] = {}  # some file systems do not tell capitals from small letters
     with replacing_in(folder) as scratch:

@@ -12,7 +12,10 @@ _RECORDED = ("moaco-pymoo", "pymoo", "numpy", "numba", "scipy", "moocore")
 
 
 def is_library(module: str | None) -> bool:
-    """Tell whether a loaded module is Python's own, or from an installed package but this one."""
+    """Tell whether a loaded module is Python's own, or from an installed package but this one.
+
+    None stands for the built-ins. pymoo always counts, wherever it is, and `__main__` never does.
+    """
     top = (module or "builtins").partition(".")[0]
     if top in (PACKAGE, "__main__"):
         return False

@@ -21,9 +21,11 @@ _OPERATOR_INTERNALS = {"name", "vtype", "n_parents", "n_offsprings", "n_max_iter
 
 
 def parameters_of(algorithm: Any, problem: Problem) -> dict[str, Any]:
-    """Return the algorithm's parameters that have an effect on this problem.
+    """Return the algorithm's parameters on this problem, as plain values for the report.
 
-    Those of its operators have dotted names, as in `{"pop_size": 100, "crossover.prob": 0.9}`.
+    They come from its `effective_parameters`, or else from its public attributes, some of which may
+    have no effect here. Values of None are left out. Those of its operators have dotted names, as
+    in `{"pop_size": 100, "crossover.prob": 0.9}`.
     """
     if hasattr(algorithm, "effective_parameters"):
         return _flatten(algorithm.effective_parameters(problem), "", depth=1)
@@ -40,7 +42,11 @@ def parameters_of(algorithm: Any, problem: Problem) -> dict[str, Any]:
 
 
 def _colony_parameters(colony: Colony, own: dict[str, Any], problem: Problem) -> dict[str, Any]:
-    """Return those of a colony's attributes `own` that matter here, in its signature's order."""
+    """Return a colony's attributes `own`, in the order of its signature.
+
+    Left out are `_SHARED`, `grid` on a discrete space, and a `sampling` that is not callable.
+    `local_search` is included only if the colony uses it on this problem.
+    """
     left_out = set(_SHARED)
     if space_of(problem, colony.grid, permutation=colony.permutation).exact:
         left_out.add("grid")
@@ -55,6 +61,7 @@ def _flatten(attributes: dict[str, Any], prefix: str, depth: int) -> dict[str, A
     """Return the public attributes as plain values, with `prefix` before each name.
 
     The attributes of nested objects are included under dotted names, down to `depth` levels.
+    None, `NoRepair` and the nested attributes in `_OPERATOR_INTERNALS` are left out.
     """
     flat: dict[str, Any] = {}
     for name, value in attributes.items():
@@ -75,7 +82,11 @@ def _flatten(attributes: dict[str, Any], prefix: str, depth: int) -> dict[str, A
 
 
 def _as_json_value(value: Any) -> Any:
-    """Return a value that JSON can hold. Large arrays and other objects become short texts."""
+    """Return a value that JSON can hold.
+
+    An array of over 12 values or a list of over 24 becomes a text with its size. Any other object
+    that JSON lacks becomes its name, or that of its class.
+    """
     if isinstance(value, np.generic) or (isinstance(value, np.ndarray) and value.size <= 12):
         value = value.tolist()
     if value is None or isinstance(value, bool | int | float | str):

@@ -76,7 +76,7 @@ class PlanCheck:
 
 
 def _variable_kind(problem: Problem) -> str:
-    """Return "vars" for mixed variables, "b" for booleans, "i" for integers or "f" for floats."""
+    """Return "vars" for mixed variables, "b" for booleans, "i" for integers, or else "f"."""
     if getattr(problem, "vars", None) is not None:
         return "vars"
     with suppress(TypeError):

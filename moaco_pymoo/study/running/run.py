@@ -71,7 +71,8 @@ def run_from_points(F: Floats) -> Run:
 def perform_run(problem: Problem, algorithm: Algorithm, rules: RunRules, seed: int) -> Run:
     """Run a copy of the algorithm on a copy of the problem, and return the record of the run.
 
-    Exceptions and warnings are caught, and stored in the record.
+    An exception is caught, and gives the record of a failed run. Ctrl-C passes on. The record of
+    any other run holds its first ten distinct warnings.
     """
     try:
         with warnings.catch_warnings(record=True) as caught, _seeded_globals(seed):

@@ -91,7 +91,7 @@ def run_study(
 
 
 def _warn_of_unused_keys(study: Study, instances: list[Instance]) -> None:
-    """Warn of settings that have no effect on any problem of the study."""
+    """Warn of settings that every problem overrides, and of a `local_search` that none can use."""
     entries = [instance.entry for instance in instances]
     for entry in study.algorithms:
         warn_of_overridden(entries, entry)

@@ -33,7 +33,7 @@ class Store:
     """The runs in a folder, or in memory if there is no folder."""
 
     def __init__(self, folder: str | os.PathLike[str] | None, kind: str = "study") -> None:
-        self.kind = kind  # or "tuning"
+        self.kind = kind  # "study" or "tuning"
         self.folder = None if folder is None else Path(folder)
         # Results read their runs later, perhaps in a process with another working directory.
         self._runs_folder = Path(folder or "", "runs").absolute()

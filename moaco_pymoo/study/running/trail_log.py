@@ -17,7 +17,7 @@ class PheromoneLog:
 
     def __init__(self) -> None:
         self._snapshots: list[tuple[int, Floats]] = []
-        self._variables: Ints = np.empty(0, dtype=np.int64)  # of each option shown
+        self._variables: Ints = np.empty(0, dtype=np.int64)  # each recorded option's variable
         self._options: Ints = np.empty(0, dtype=np.int64)
         self._due = 0.0
 
@@ -33,7 +33,7 @@ class PheromoneLog:
             return
         if not self._snapshots:
             self._choose_options(np.asarray(algorithm.trail_offsets))
-        if not len(self._options):  # too many to show, as after one of a thousand cities
+        if not len(self._options):  # no variable is small enough to show, so stop observing
             self._due = np.inf
         self._snapshots.append((evaluations, trails[:, self._options]))
 
@@ -41,7 +41,8 @@ class PheromoneLog:
         """Return each option's fraction of its variable's pheromone in each snapshot.
 
         The first row gives each option's variable, and each further row is a snapshot. The first
-        column has the evaluations. Several trails are averaged.
+        column has the evaluations. Several trails are averaged. If nothing was recorded, the table
+        is empty.
         """
         if not self._snapshots or not len(self._options):
             return np.empty((0, 0))
@@ -59,7 +60,9 @@ class PheromoneLog:
     def _choose_options(self, offsets: Ints) -> None:
         """Choose the options to record: those of the first variables that have more than one.
 
-        `offsets` gives the index of each variable's first option.
+        At most `_VARIABLES` variables with `_OPTIONS` options in all are taken. A first variable
+        with more is taken alone, unless it has over ten times as many, and then none is. `offsets`
+        gives the index of each variable's first option.
         """
         sizes = np.diff(offsets)
         variables = np.flatnonzero(sizes > 1)[:_VARIABLES]

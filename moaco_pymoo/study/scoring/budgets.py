@@ -62,7 +62,11 @@ def nearest_cut(budgets: Budgets, runs: pd.DataFrame, evaluations: int) -> Cut:
 
 
 def common_checkpoints(budgets: Budgets, runs: pd.DataFrame) -> tuple[str, list[float]]:
-    """Return the unit, "evaluations" or "seconds", and the checkpoints that all traces have."""
+    """Return the unit, "evaluations" or "seconds", and the checkpoints that all traces have.
+
+    The unit is seconds only if every budget is. Without a common checkpoint, as where budgets in
+    time and in evaluations are mixed, a ValueError is raised.
+    """
     kinds = set(budgets.values())
     if all(budget.unit == "seconds" for budget in kinds):
         unit, end = "seconds", min(budget.amount for budget in kinds)
@@ -77,7 +81,11 @@ def common_checkpoints(budgets: Budgets, runs: pd.DataFrame) -> tuple[str, list[
 
 
 def _evaluations_in_common(budgets: Budgets, runs: pd.DataFrame) -> dict[str, float]:
-    """Return for each problem the evaluations that all its algorithms had; 0 for a time budget."""
+    """Return for each problem the least budget of its algorithms, in evaluations.
+
+    A budget in time counts as 0, and one in generations as the most that a finished run spent.
+    Other tools' runs do not count. A problem with nothing to count has 0.
+    """
     finished = runs[runs["status"] == "ok"]
     spent = finished.groupby(["problem", "algorithm"])["evaluations"].max().to_dict()
     amounts: dict[str, list[float]] = {problem: [] for problem, _ in budgets}

@@ -138,12 +138,18 @@ class Comparison(Summarised):
         return pd.DataFrame(rows, columns=columns)
 
     def _is_close(self, problem: str, a: str, b: str) -> bool:
-        """Tell whether two algorithms' medians on a problem are within a margin that is not 0."""
+        """Tell whether two algorithms' medians on a problem differ by at most the margin.
+
+        With a margin of 0 it is false, even for equal medians.
+        """
         difference = float(self.medians.at[problem, a]) - float(self.medians.at[problem, b])
         return self.margin > 0 and round(abs(difference), 12) <= self.margin
 
     def spread(self, problem: str, algorithm: str) -> float:
-        """Return the interquartile range of an algorithm's scores on a problem."""
+        """Return the interquartile range of an algorithm's scores on a problem.
+
+        It is infinite if the upper quartile is, as where many runs failed and score infinity.
+        """
         scores = self._samples[problem, algorithm]
         low, high = np.percentile(np.minimum(scores, 1e200), [25, 75])
         return np.inf if high > 1e100 else float(high - low)

@@ -101,14 +101,20 @@ def measure(F: Floats, reference: Reference, names: Sequence[str] = SCORES) -> d
 
 
 def spacing(F: Floats, *, ddof: int) -> float:
-    """Return the standard deviation of each point's L1 distance to its nearest neighbour."""
+    """Return the standard deviation of each point's L1 distance to its nearest neighbour.
+
+    It is 0 for fewer than two points. The variance divides by their number minus `ddof`.
+    """
     if len(F) < 2:
         return 0.0
     return float(KDTree(F).query(F, k=2, p=1)[0][:, 1].std(ddof=ddof))
 
 
 def hyperarea(F: Floats) -> float:
-    """Return the volume of the boxes between the origin and the points; NaN if any is negative."""
+    """Return the volume of the union of the boxes between the origin and each point.
+
+    It is NaN if any value is negative.
+    """
     return np.nan if (F < 0).any() else hypervolume(-F, corner=0.0)
 
 
@@ -118,7 +124,12 @@ def _reference_hyperarea(reference: Reference) -> float:
 
 
 def _hv_worst(F: Floats, reference: Reference) -> float:
-    """Return Bosman's hypervolume, for which objectives are scaled by the worst values found."""
+    """Return the hypervolume of F as Bosman (2022) scales it.
+
+    In each objective, 1 is the worst value on the final front of any run of any algorithm on this
+    problem. 0 stays 0, unless some run found a negative value, and then the least value becomes 0.
+    An objective in which those two ends coincide is 1 throughout.
+    """
     origin = np.minimum(reference.best_found, 0.0)
     span = reference.worst_found - origin
     return hypervolume(np.divide(F - origin, span, out=np.ones_like(F), where=span > 0))

@@ -61,6 +61,7 @@ def known_front(problem: Problem, given: Any, folder: Path, best_known: Any = No
 
     The first of these counts: the user's exact front `given` or `best_known` one, each as points or
     as a file in `folder`; a published front; the library's; and pymoo's `pareto_front()`.
+    Without any, the result has no points and the status "none".
     """
     front = next((f for f in (given, best_known) if f is not None), None)
     if isinstance(front, str | os.PathLike):
@@ -93,7 +94,8 @@ def known_front(problem: Problem, given: Any, folder: Path, best_known: Any = No
 def proof_seconds(problem: Problem, known: KnownFront, wanted: float | None) -> float:
     """Return the seconds that a study may spend on proving this problem's front, or 0 for no proof.
 
-    `wanted` is the study's `prove`.
+    It is 0 if the problem has no MILP, or a known front other than pymoo's sample. Otherwise it is
+    `wanted`, the study's `prove`. None gives `PROOF_SECONDS` for a user's class, and else 0.
     """
     if known.status not in ("none", "sample") or not has_milp(problem):
         return 0.0

@@ -56,7 +56,11 @@ class Reference:
         return other
 
     def scale(self, F: Floats) -> Floats:
-        """Return the points scaled so that the reference front's ideal is 0 and its nadir 1."""
+        """Return the points scaled so that the reference front's ideal is 0 and its nadir 1.
+
+        An objective that is constant on that front is divided by its range over the known points
+        and the runs instead, or by 1 if it is constant there too. `by_size` changes this.
+        """
         return (F - self.ideal) / self.span
 
     def snap(self, F: Floats) -> Floats:
@@ -83,7 +87,10 @@ class Reference:
         return int(np.isfinite(distances).sum())
 
     def hv_ratio(self, F: Floats) -> float:
-        """Return the hypervolume of F divided by that of the reference front, both scaled."""
+        """Return the hypervolume of F divided by that of the reference front, both scaled.
+
+        It is 0 if either front is empty.
+        """
         if not len(F) or not len(self.F):
             return 0.0
         return round(hypervolume(self.scale(F)) / self.volume, 10)
@@ -114,7 +121,7 @@ class Reference:
 
 
 def _extremes(F: Floats) -> tuple[Floats, Floats]:
-    """Return the least and the greatest value of each objective."""
+    """Return each objective's least and greatest value; inf and -inf if there are no points."""
     return F.min(axis=0, initial=np.inf), F.max(axis=0, initial=-np.inf)
 
 

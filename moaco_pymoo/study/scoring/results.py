@@ -188,7 +188,11 @@ class Results(Summarised):
         return self._run(problem, algorithm, seed, "X").X
 
     def pheromone(self, problem: str, algorithm: str, seed: int) -> pd.DataFrame:
-        """Return each option's fraction of its variable's pheromone during a colony's run."""
+        """Return each option's fraction of its variable's pheromone during a colony's run.
+
+        A row is an option of one of the first few variables, and a column is a snapshot. The table
+        is empty if no trails were recorded, as for an algorithm that is no colony.
+        """
         return pheromone_frame(self._run(problem, algorithm, seed, "pheromone").pheromone)
 
     def reference(self, problem: str) -> pd.DataFrame:
@@ -222,7 +226,10 @@ class Results(Summarised):
         return run
 
     def _load(self, problem: str, algorithm: str, seed: int, *arrays: str) -> Run | None:
-        """Read these arrays of a run, cut short if the results are those of a smaller budget."""
+        """Read these arrays of a run, or return None if it is not stored.
+
+        The run is cut short if the results are those of a smaller budget.
+        """
         key = run_key(self._cells[problem, algorithm], seed)
         if self._cut_at is None:
             return self._store.load(key, *arrays)
@@ -310,7 +317,7 @@ def budget_of(results: Results, problem: str, algorithm: str) -> Budget:
 
 
 def first_part(results: Results) -> Results:
-    """Return the first of the study's comparisons that has any runs."""
+    """Return the first of the study's comparisons that has any runs, or else `results` itself."""
     return next((part for part in results.parts.values() if len(part.runs)), results)
 
 

@@ -62,7 +62,10 @@ def _shuffled_sums(ranks: tuple[int, ...], n: int) -> Floats:
 
 
 def wilcoxon(a: ArrayLike, b: ArrayLike) -> float:
-    """Return the exact two-sided p of Wilcoxon's signed-rank test. Equal pairs are left out."""
+    """Return the exact two-sided p of Wilcoxon's signed-rank test.
+
+    Equal pairs are left out. If all pairs are equal, p is 1.
+    """
     first, second = np.asarray(a, dtype=float), np.asarray(b, dtype=float)
     differ = first != second
     # Nine digits, so that differences such as 0.3 - 0.2 and 0.2 - 0.1 share a rank.
@@ -83,7 +86,10 @@ class Friedman(NamedTuple):
 
 
 def friedman(ranks: Floats) -> Friedman:
-    """Return Friedman's test, corrected for ties. `ranks` has a row for each problem."""
+    """Return Friedman's test, corrected for ties. `ranks` has a row for each problem.
+
+    If all algorithms tie on every problem, the statistic is 0 and p is 1.
+    """
     k = ranks.shape[1]
     centred = ranks - (k + 1) / 2
     if not centred.any():

@@ -25,7 +25,10 @@ def checkpoints_up_to(budget: float, unit: str = "evaluations") -> list[float]:
 
 
 def score_trace(run: Run, reference: Reference, indicator: str) -> Floats:
-    """Return a row for each checkpoint of a run: the evaluations, the seconds and the score."""
+    """Return a row for each checkpoint of a run: the evaluations, the seconds and the score.
+
+    The seconds are NaN unless the budget was in time. A run without a trace gives no rows.
+    """
     front, taken, scores = reference.F[:0], 0, list[float]()
     for size in run.trace_sizes:
         if size > taken:
@@ -73,7 +76,7 @@ def scores_at(
 def cut_short(run: Run, evaluations: int) -> Run:
     """Return a run as it stood after that many evaluations, which must be one of its checkpoints.
 
-    A trace holds neither plans nor times, so the result has none.
+    A trace holds neither plans nor times, so the result has none. A failed run stays as it is.
     """
     if run.error:
         return run

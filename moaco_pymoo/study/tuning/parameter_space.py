@@ -38,14 +38,20 @@ class Range:
         return self._at_fraction(random.random())
 
     def near(self, value: float, random: np.random.Generator) -> Any:
-        """Return a random value that is normally distributed around `value`, within the range."""
+        """Return a normally distributed value around `value`, clipped to the range and rounded.
+
+        The standard deviation is a fifth of the range. With `log`, this applies to the logarithm.
+        """
         low, high, at = (np.log(x) if self.log else x for x in (self.low, self.high, value))
         return self._at_fraction(
             float(np.clip(random.normal((at - low) / (high - low), 0.2), 0, 1))
         )
 
     def spread(self, most: int) -> tuple[Any, ...]:
-        """Return up to `most` evenly spaced values, from `low` to `high`."""
+        """Return up to `most` evenly spaced values, from `low` to `high`.
+
+        With `log`, their logarithms are evenly spaced. Values that round alike are given once.
+        """
         return tuple(
             dict.fromkeys(self._at_fraction(fraction) for fraction in np.linspace(0, 1, most))
         )
@@ -55,7 +61,11 @@ class Range:
         return replace(self, low=min(values), high=max(values))
 
     def rounded(self, value: float) -> Any:
-        """Round a value to four digits, so that a study file can state exactly what was tried."""
+        """Round a value, so that a study file can state exactly what was tried.
+
+        A range of integers gives an integer. Any other gives four significant digits, clipped to
+        the range.
+        """
         if self.whole:
             return round(value)
         return float(min(max(float(f"{value:.4g}"), self.low), self.high))
@@ -101,7 +111,11 @@ class Levels:
         return replace(self, values=tuple(value for value in self.values if value in values))
 
     def widened(self) -> "Levels | Range":
-        """Return the range that the levels span if they are numbers, and otherwise the levels."""
+        """Return the range that the levels span if they are numbers, and otherwise the levels.
+
+        The range is logarithmic if the largest level is at least 20 times the least, which must be
+        positive.
+        """
         if not self.numeric:
             return self
         kind = int if all(isinstance(value, int) for value in self.values) else float

@@ -81,7 +81,8 @@ def _new_configurations(
 ) -> list[Configuration]:
     """Return up to `count` untried configurations near the parents, or random ones without parents.
 
-    The smaller the `fraction_left` of the budget, the fewer values are changed.
+    The smaller the `fraction_left` of the budget, the fewer values are changed. If too few new ones
+    are found near the parents, the rest are random.
     """
     seen, found = set(map(repr, tried)), []
     rate = max(0.1 + 0.3 * fraction_left, 1 / len(space))

@@ -45,7 +45,8 @@ def narrowing(
     """Add configurations from shrinking ranges (Bagherinejad and Dehghani 2016, section 4.4).
 
     A round draws ten configurations and pools their fronts. Each range then shrinks to the span of
-    the configurations with the most points on the pooled front.
+    the three configurations with the most points on the pooled front, with ties broken by mean
+    score. A list of numbers is first widened to a range, unless a `when` refers to it.
     """
     parents = {parent for values in space.values() for parent in values.when}
     space = {
@@ -115,7 +116,7 @@ def import_optuna() -> Any:
 def _draw_distinct(
     space: ParameterSpace, count: int, random: np.random.Generator
 ) -> list[Configuration]:
-    """Return `count` different random configurations, or fewer if 100 draws each find no more."""
+    """Return `count` different random configurations, or all that `100 * count` draws find."""
     found: dict[str, Configuration] = {}
     for _ in range(100 * count):  # a narrow space may hold fewer than are wanted
         configuration = draw(space, random)

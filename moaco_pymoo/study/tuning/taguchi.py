@@ -51,7 +51,12 @@ def design(levels: dict[str, tuple[Any, ...]]) -> list[Configuration]:
 
 
 def analyse(levels: dict[str, tuple[Any, ...]], ranks: Floats) -> Analysis:
-    """Return the main effects and the ANOVA, from the 16 configurations' mean ranks."""
+    """Return the best levels, the main effects and the ANOVA.
+
+    `ranks` holds the mean rank of each configuration of `design(levels)`, and lower is better. Of
+    levels that tie, the first is the best. The ANOVA's F and p are NaN where no degree of freedom
+    is left for the error.
+    """
     best, effects, sources = {}, [], []
     centred = ranks - ranks.mean()
     residuals = centred.copy()

@@ -53,7 +53,7 @@ class TrialRunner:
 
 
 def with_settings(entry: Entry, configuration: Configuration) -> Entry:
-    """Return an algorithm's entry with the configuration among its options, and without `tune`."""
+    """Return an algorithm's entry with the configuration among its parameters, and no `tune`."""
     return replace(entry, options=merge_settings(entry.options, configuration), tune=None)
 
 
@@ -126,7 +126,11 @@ class Trials:
         return order[self.problems_run[order] == self.n_problems]
 
     def pooled_points(self, numbers: Ints) -> Ints:
-        """Return how many points each of these trials has on their joint front, over all runs."""
+        """Return how many points each of these trials has on their joint front.
+
+        The fronts are joined for each problem and seed, and the counts are summed. The trials must
+        have run every problem.
+        """
         counts = np.zeros(len(numbers), dtype=np.int64)
         for problem_index, instance in enumerate(self._instances):
             nothing = replace(instance.known, F=instance.known.F[:0], status="none")

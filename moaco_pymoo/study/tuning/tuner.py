@@ -109,7 +109,10 @@ def tune(
 
 
 def _trial_count(method: str, trials: int | None) -> int:
-    """Check the method and `trials`, and return how many configurations an algorithm gets."""
+    """Check the method and `trials`, and return how many configurations an algorithm gets.
+
+    It is `trials`, or 100 for None. Taguchi's design gets 17: its 16 and then the best levels.
+    """
     if method not in METHODS:
         raise unknown("method", method, METHODS)
     if method == "optuna":
@@ -191,7 +194,9 @@ def _default_space(
 ) -> ParameterSpace:
     """Return a built-in algorithm's own levels, for the parameters that the study leaves open.
 
-    The parameters in `overridden` are left out, and so are those that it refuses on this instance.
+    Left out are the parameters that are in `overridden` or that the entry sets, those that the
+    algorithm refuses on this instance, and those that another, untuned parameter switches off. The
+    space is empty for any other algorithm.
     """
     levels = tuning_levels(entry.source) if entry.source in NAMES else {}
     fixed = overridden | _with_synonyms(set(entry.options))
