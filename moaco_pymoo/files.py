@@ -21,7 +21,10 @@ _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
 def data_folder(name: str) -> Path:
-    """Return the folder `problems` or `studies`, in an installed package or in a checkout."""
+    """Return the folder `problems` or `studies`, in an installed package or in a checkout.
+
+    The path is returned even if no such folder exists.
+    """
     package = Path(__file__).resolve().parent
     installed = package / "data" / name
     return installed if installed.is_dir() else package.parent / name
@@ -100,7 +103,10 @@ def write_text(path: Path, text: str) -> None:
 
 
 def guard(cell: Any) -> Any:
-    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    """Put an apostrophe before text that a spreadsheet would run as a formula.
+
+    Any other text, and any value that is not text, is returned as it is.
+    """
     return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
 
 

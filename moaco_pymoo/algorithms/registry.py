@@ -49,7 +49,7 @@ _BASELINES = {
     "pls": "pls.search.ParetoLocalSearch",
     "random": "random_search.RandomSearch",
 }
-# The options of `get_algorithm` that `equip` applies, since not every constructor takes them.
+# The keywords of `get_algorithm` that `equip` applies, since not every constructor takes them.
 _EQUIPMENT = ("hints", "permutation", "local_search", "greedy_start")
 NAMES = (*COLONIES, "moaco-configured", *CLASSICS, *_BASELINES)
 
@@ -62,7 +62,8 @@ def get_algorithm(name: str, problem: Problem, **parameters: Any) -> Algorithm:
         greedy_start: Whether to start from the plans that are greedy in each objective. A problem
             without hints has none.
         published: Whether to take the settings of the algorithm's paper; for the genetic
-            algorithms, those of Türk, Özcan and John (2017).
+            algorithms, those of Türk, Özcan and John (2017). True raises a ValueError for an
+            algorithm that has no such settings.
         hints: False for a black box. True gives every algorithm the same knowledge: starting
             plans that the hints call best, moves that the hints guide, and on tours the local
             search. With None, the colonies read the hints and the baselines do not.
@@ -107,11 +108,12 @@ def equip(
     local_search: bool | None = None,
     greedy_start: bool = False,
 ) -> None:
-    """Apply these options of `get_algorithm`, in place, to an algorithm that is not yet set up.
+    """Apply these keywords of `get_algorithm`, in place, to an algorithm not yet set up.
 
-    With `hints=True` or `greedy_start`, this also sets its first plans, if the hints suggest
-    any. Raises ValueError if it has first plans already, or if the options contradict each
-    other.
+    With `hints=True` or `greedy_start`, this also sets its first plans, if the hints suggest any.
+    It raises a ValueError if that would replace first plans that the algorithm has, and always for
+    `greedy_start` with a `sampling`. `hints=False` with `greedy_start` or `local_search` raises one
+    too.
     """
     if checks.flag_or_none("permutation", permutation) is not None:
         algorithm.permutation = permutation

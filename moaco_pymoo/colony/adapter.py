@@ -42,7 +42,7 @@ class Proposal(NamedTuple):
     """Plans that are ready to be evaluated, one a row."""
 
     plans: Ints  # as the space's rows
-    ids: Ints  # the row of `_construct` that each came from
+    ids: Ints  # the index of each plan among those that `_construct` returned
     X: np.ndarray  # in the problem's own form
     built: Ints  # the rows before any repair
 
@@ -160,7 +160,10 @@ class ArrayAlgorithm(Resumable):
         return self.opt if self.has_next() else self.result()
 
     def result(self) -> Result:
-        """Return pymoo's result, in which `pop` is the front and then the last generation."""
+        """Return pymoo's result, in which `pop` is the front and then the last generation.
+
+        While no plan is feasible, the front shows as a single plan of least violation.
+        """
         self._take_in_changed_values()
         front = vars(self)["opt"]
         if isinstance(front, Archive) and not front.violation:

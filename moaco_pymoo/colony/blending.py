@@ -24,7 +24,10 @@ def weighted_product(matrices: Floats, exponents: Floats, most: float, out: Floa
 
 @subroutine
 def weighted_sum(matrices: Floats, weights: Floats, out: Floats) -> None:
-    """Fill `out` with the weighted sum of the rows of `matrices`."""
+    """Fill `out` with the weighted sum of the rows of `matrices`.
+
+    A row whose weight is not above 0 is left out.
+    """
     for k in range(len(out)):
         out[k] = 0.0
     for m in range(len(weights)):

@@ -27,7 +27,9 @@ def construct(
     With the chance `q0`, an ant takes a variable's heaviest option instead: the pseudo-random
     proportional rule.
 
-    Give the colony's `space` as `offsets`, and the ants build permutations where it has them.
+    Give the colony's `space` as `offsets`, and the ants build permutations where it has them. The
+    result has a row for each entry of `rows`. Where all of a variable's weights are 0, its options
+    are equally likely.
     """
     starts, paths = offsets_of(offsets), paths_of(offsets)
     weights, stream = np.atleast_2d(weights), new_stream(random_state)

@@ -52,7 +52,7 @@ def inverse(values: Floats, offsets: Ints) -> Floats:
     """Return the least value of each option's variable over the option's own, a unitless 1 / value.
 
     A variable with a negative value is shifted up to 0, and 0 counts as half of the variable's
-    least value above it.
+    least value above it. If all of a variable's values are equal, each of its options gets 1.
     """
     values = values - np.minimum(per_variable(np.minimum, values, offsets), 0)
     least = per_variable(np.minimum, np.where(values > 0, values, np.inf), offsets)

@@ -17,9 +17,9 @@ _N_SCRATCH_ROWS = 6
 class Jagged(NamedTuple):
     """Where each option's weight lies: that of option k of variable i at starts[k] + columns[i]."""
 
-    columns: Ints  # of each variable
-    starts: Ints  # of each row; the last row is empty
-    places: Ints  # of each option, in the usual order of options
+    columns: Ints  # the column of each variable
+    starts: Ints  # where each row starts; the last row is empty
+    places: Ints  # the index of each option's weight, in the usual order of options
 
 
 def jagged(offsets: Ints) -> Jagged:

@@ -19,11 +19,11 @@ class Layers(NamedTuple):
     """
 
     route_offsets: Ints  # variable i has the routes from route_offsets[i] to route_offsets[i + 1]
-    facility: Ints  # of each route, or -1
-    member_offsets: Ints  # the same for the members of each route
+    facility: Ints  # the facility of each route, or -1 for none
+    member_offsets: Ints  # route r has members[member_offsets[r] : member_offsets[r + 1]]
     members: Ints  # all options, route by route
-    route: Ints  # of each option
-    mode: Ints  # of each option, numbered anew for each variable, variable after variable
+    route: Ints  # the route of each option
+    mode: Ints  # the mode of each option, numbered so that no two variables share a number
 
 
 class LayerHeuristics(NamedTuple):

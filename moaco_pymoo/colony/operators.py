@@ -1,4 +1,4 @@
-"""The options that a script written for a genetic algorithm still passes to a colony."""
+"""The keywords that a script written for a genetic algorithm still passes to a colony."""
 
 import warnings
 from collections.abc import Iterator, Mapping

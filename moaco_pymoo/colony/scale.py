@@ -25,13 +25,12 @@ class Scale:
         self._least_violation = min(self._least_violation, least)
 
     def gaps(self, batch: Batch, scaled: bool = False) -> Floats:
-        """Return how far each objective of each plan is from the best seen.
+        """Return how far each objective of each plan is from the best feasible value seen.
 
-        The gaps of feasible plans run from 0 to 1 if this call or the scale is `scaled`. An
-        infeasible plan is beyond them all, by the fraction of its violation that exceeds the least
-        seen.
-
-        `update` must have seen the batch. A plan with NaN or infinite values has infinite gaps.
+        If this call or the scale is `scaled`, gaps are divided by the objective's range, unless
+        that is 0, and so run from 0 to 1 for feasible plans. An infeasible plan gets the worst
+        feasible gap, or 0 if there is none, plus `1 - least violation seen / its violation`. A plan
+        with NaN or infinite values has infinite gaps. `update` must have seen the batch.
         """
         bounds = self.best, self.worst, self._least_violation
         return _gaps(batch.F, batch.CV, *bounds, scaled or self.scaled)
@@ -39,9 +38,9 @@ class Scale:
     def divisors(self, batch: Batch) -> Floats:
         """Return what to divide a deposit by, for each plan and objective.
 
-        That is 1 plus the scaled gap. If the scale is not `scaled`, it is the objective's own
-        value instead, provided that the plan is feasible and the objective has never been
-        negative.
+        That is 1 plus the scaled gap. If the scale is not `scaled`, it is the objective's own value
+        instead, but never below 1e-100, provided that the plan is feasible and no feasible plan has
+        had a negative value in that objective.
         """
         values = 1 + self.gaps(batch, scaled=True)
         if self.scaled:
@@ -53,8 +52,13 @@ class Scale:
     def ratios(self, references: Batch, batch: Batch) -> Floats:
         """Return the reference plans' best value in each objective, divided by each plan's own.
 
-        The values are 1 plus the scaled gaps if the scale is `scaled`, and also where the best
-        value is 0, since every ratio would then be 0.
+        The problem's own values are used only if the scale is not `scaled`, the plan is feasible,
+        the best feasible reference value is above 0, and no feasible plan has had a negative value
+        in that objective. The divisor is then at least 1e-100, and the ratio is infinite if no
+        reference plan is feasible.
+
+        In every other case the ratio is (1 + r) / (1 + g). Here g is the plan's scaled gap, and r
+        is the least scaled gap of a reference plan, but at most 2.
         """
         least = np.minimum(self.gaps(references, scaled=True).min(axis=0), 2)
         ratios = (1 + least) / (1 + self.gaps(batch, scaled=True))

@@ -2,7 +2,8 @@
 
 Trails lie in rows, as those on choices do: a row for each item with the items that may follow it,
 and then a row for each position with the items that may stand there. With hints, a row holds only
-the likeliest candidates, so that a thousand cities need no million trails.
+its candidates, the at most 60 items that the hints rank best, so that a thousand cities need no
+million trails.
 """
 
 from typing import Any, NamedTuple
@@ -17,7 +18,7 @@ from moaco_pymoo.core.spaces.edges import candidates, floors_and_units
 from moaco_pymoo.core.spaces.permutation import PermutationSpace
 from moaco_pymoo.core.spaces.space import Space
 
-_LEAST_CHANCE = 0.1  # that an ant tries the kind of trail that pays less
+_LEAST_CHANCE = 0.1  # the least chance of following edges, or positions, while it adapts
 # An item of a permutation takes at most its edge, that edge's reverse, and its position.
 MOST_OPTIONS_PER_VARIABLE = 3
 
@@ -26,17 +27,18 @@ class TrailRows(NamedTuple):
     """The rows of trails on a permutation, for kernels. An option is one entry of a row."""
 
     offsets: Ints
-    items: Ints  # what each option stands for
-    option: np.ndarray  # (rows, items): the reverse, or -1 for an item that is no candidate
+    items: Ints  # the item that each option stands for
+    option: np.ndarray  # (rows, items): each item's option in a row, or -1 if it is no candidate
     edges: int  # the first row of edges, or -1 where there are none
-    positions: int  # the same for positions
+    positions: int  # the first row of positions, or -1 where there are none
     closed: bool
     symmetric: bool
-    # What an ant goes by where all its candidates are taken: each objective's excess, or nothing.
+    # The hints, scaled by `_scaled_excess`, by which an ant chooses when no candidate is free.
+    # They are empty without such hints.
     edge_costs: Floats
     position_costs: Floats
     edge_chance: Floats  # one entry: the chance that an ant follows the edges
-    by_edges: Bools  # whether each ant of the last generation did
+    by_edges: Bools  # whether each ant of the last generation followed the edges
     adapts: bool  # whether that chance follows the results, since the hints favour neither kind
 
 

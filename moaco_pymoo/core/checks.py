@@ -44,7 +44,11 @@ def flag_or_none(name: str, value: Any) -> bool | None:
 
 
 def trail_limits(tau_min: Any, tau_max: Any) -> tuple[float, float]:
-    """Return the least and the most pheromone on an option, if they are in that order."""
+    """Return `tau_min` and `tau_max`, the least and the most pheromone on an option.
+
+    Raises ValueError unless both are finite, `tau_max` is above 0, and `tau_min` is from 0 to
+    `tau_max`.
+    """
     high = positive("tau_max", tau_max)
     return number("tau_min", tau_min, 0, high), high
 

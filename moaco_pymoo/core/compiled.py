@@ -119,9 +119,9 @@ def on_compiling(notify: Callable[[], None]) -> AbstractContextManager[Any]:
 
 
 def _prepare(function: Any, **private_options: bool) -> dict[str, Any]:
-    """Make a function ready for compiling, and return its options for numba.
+    """Make a function ready for compiling, and return its keywords for numba.
 
-    The private options only save time, so those that this numba does not know are left out.
+    The private keywords only save time, so those that this numba does not know are left out.
     """
     if function.__closure__:
         # numba names machine code after the function, and would mix up those of one factory.
@@ -133,10 +133,11 @@ def _prepare(function: Any, **private_options: bool) -> dict[str, Any]:
 
 @functools.cache
 def _link_only() -> dict[str, Any]:
-    """Return the option with which a subroutine gets no machine code of its own.
+    """Return the numba keyword with which a subroutine gets no machine code of its own.
 
     numba would optimise a subroutine, with all that it calls, and generate machine code for it,
-    only to do both again in each caller. The kernel's own turn is enough.
+    only to do both again in each caller. The kernel's own turn is enough. The result is empty, with
+    a warning, if this numba lacks the private names that it takes.
     """
     try:
         from numba.core.codegen import JITCodeLibrary

@@ -65,6 +65,9 @@ def few(stream: Stream) -> int:
 
 @subroutine
 def two_places(n: int, stream: Stream) -> tuple[int, int]:
-    """Draw two different numbers from 0 to n - 1, and return the lower one first."""
+    """Draw two different numbers from 0 to n - 1, and return the lower one first.
+
+    n must be at least 2.
+    """
     i, j = below(n, stream), below(n - 1, stream)
     return (i, j + 1) if j >= i else (j, i)

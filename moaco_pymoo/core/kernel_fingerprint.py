@@ -20,7 +20,7 @@ import numpy as np
 # A function of these libraries is known by its name. The cache is kept by numba's version.
 _LIBRARIES = {"numba", "numpy", "llvmlite", "scipy", *sys.stdlib_module_names}
 
-# The options that each kernel and subroutine is compiled with, by its Python function.
+# The numba keywords that each kernel and subroutine is compiled with, by its Python function.
 compile_options: dict[Callable[..., Any], dict[str, Any]] = {}
 
 

@@ -10,7 +10,10 @@ from moaco_pymoo.suggest import unknown
 
 
 def keywords_of(factory: Callable[..., Any]) -> list[str]:
-    """Return the keywords of a function or class, with those that a class passes to its bases."""
+    """Return the keywords of a function or class, with those that a class passes to its bases.
+
+    A base's keywords count only as long as each `__init__` before it takes `**kwargs`.
+    """
     names: list[str] = []
     classes = factory.__mro__[:-1] if isinstance(factory, type) else []
     for function in filter(None, [vars(cls).get("__init__") for cls in classes] or [factory]):

@@ -62,7 +62,7 @@ class BaselineGA(Baseline, Resumable, GeneticAlgorithm):
             which kinds there are.
         permutation, local_search: As for a colony.
         ordering: What a permutation stands for: "tour", "assignment" or "schedule".
-        **kwargs: pymoo's own options, such as `callback`. Others are refused.
+        **kwargs: pymoo's own keywords, such as `callback`. Others are refused.
     """
 
     default_pop_size: ClassVar[int] = 100
@@ -176,7 +176,11 @@ class BaselineGA(Baseline, Resumable, GeneticAlgorithm):
         return cls(**settings | changes)
 
     def effective_parameters(self, problem: Problem) -> dict[str, Any]:
-        """Return the settings that act on this problem, by name."""
+        """Return the sizes, operators and subclass settings that act on this problem, by name.
+
+        `n_offsprings` and `archive_size` are listed only where they differ from `pop_size`, and
+        `local_search` only where it acts. The sampling, the starts and the repair are not listed.
+        """
         sizes = {"n_offsprings": self.n_offsprings, "archive_size": self.archive_size}
         sizes = {name: size for name, size in sizes.items() if size != self.pop_size}
         breeding = Breeder(self, problem, self._own_repair).settings()
@@ -374,12 +378,12 @@ class BaselineGA(Baseline, Resumable, GeneticAlgorithm):
 
 
 def _given(**options: Any) -> dict[str, Any]:
-    """Return those of the options that are not None."""
+    """Return those of the keywords that are not None."""
     return {name: value for name, value in options.items() if value is not None}
 
 
 def _refuse_overridden(settings: dict[str, Any], overriding: dict[str, Any]) -> None:
-    """Raise if any of the settings is given together with an option that overrides it."""
+    """Raise if any of the settings is given together with a keyword that overrides it."""
     if settings and overriding:
         idle, other = next(iter(settings)), next(iter(overriding))
         raise ValueError(f"{idle} has no effect where {other} is given: leave one of them out")

@@ -29,7 +29,7 @@ class IBEA(BaselineGA):
     """IBEA, which takes every argument of pymoo's `NSGA2`.
 
     The operators that are left out are chosen to suit the problem. `BaselineGA` lists their
-    settings and the further options, such as `archive_size` and `repair`.
+    settings and the further keywords, such as `archive_size` and `repair`.
 
     Args:
         indicator: "epsilon" (additive) or "hypervolume".
@@ -94,7 +94,7 @@ class FitnessTournament(Selection):
     def _do(
         self, problem: Problem, pop: Population, n_select: int, n_parents: int, **kwargs: Any
     ) -> Ints:
-        """Return `n_select` rows of `n_parents` winners, as rows of the population."""
+        """Return `n_select` rows of `n_parents` winners, as indices into the population."""
         violation = np.where(pop.get("FEAS"), 0, pop.get("CV"))[:, 0]
         fitness = np.array([one.data.get("fitness", 0.0) for one in pop])
         a, b = kwargs["random_state"].integers(len(pop), size=(2, n_select, n_parents))
@@ -121,7 +121,7 @@ def pairwise_losses(F: Floats, indicator: str, kappa: float) -> Floats:
 
 @kernel
 def remove_worst(losses: Floats, n_survive: int) -> tuple[Ints, Floats]:
-    """Remove the least fit plan until `n_survive` are left. Return their rows and their fitness.
+    """Remove the least fit plan until `n_survive` are left. Return their indices and fitness.
 
     This is step 3, on the matrix of `pairwise_losses`. Of equally bad plans, the older one goes.
     """

@@ -42,7 +42,7 @@ class _SubproblemMating(Mating):
 
 
 class BaselineMOEAD(BaselineGA, ParallelMOEAD):
-    """pymoo's MOEA/D. It takes `BaselineGA`'s options but `selection`, `survival`, `archive_size`.
+    """pymoo's MOEA/D, with `BaselineGA`'s keywords but `selection`, `survival`, `archive_size`.
 
     Args:
         ref_dirs: The weights of the subproblems; by default `pop_size` of them, evenly spread.
@@ -202,7 +202,12 @@ class BaselineMOEAD(BaselineGA, ParallelMOEAD):
         return pop[holders]
 
     def _scaled_objectives(self, pop: Population, is_broken: Bools) -> Floats:
-        """Return F with 0 at the best feasible value so far and 1 at the worst on the front."""
+        """Return F with 0 at the best feasible value so far and 1 at the worst on the front.
+
+        If no plan of `pop` is feasible, the range of all its plans is used instead. The plans that
+        `is_broken` flags get the values of another plan, or 0 if all are broken. This also updates
+        `ideal`.
+        """
         F = np.array([one.F for one in pop], dtype=float)
         F[is_broken] = 0 if is_broken.all() else F[~is_broken][0]
         feasible = F[[one.CV[0] <= 0 for one in pop]]

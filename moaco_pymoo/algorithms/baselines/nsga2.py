@@ -13,7 +13,7 @@ from moaco_pymoo.core.compiled import Ints
 
 
 class BaselineNSGA2(BaselineGA, NSGA2):
-    """The NSGA-II that studies call `nsga2`. It takes the options of `BaselineGA`.
+    """The NSGA-II that studies call `nsga2`. It takes the keywords of `BaselineGA`.
 
     To test one idea on equal terms, give it a `selection` or a `survival` of your own, or subclass
     it. All else then stays as in the baseline.

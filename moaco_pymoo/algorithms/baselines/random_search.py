@@ -12,13 +12,16 @@ from moaco_pymoo.core.spaces.choice import FINE_GRID
 
 
 class RandomSearch(Baseline, Colony):
-    """A colony that learns nothing, and so needs no coarse grid. It takes `Colony`'s options."""
+    """A colony that learns nothing, and so needs no coarse grid. It takes `Colony`'s keywords."""
 
     def __init__(self, n_ants: int | None = None, *, grid: int = FINE_GRID, **kwargs: Any) -> None:
         super().__init__(n_ants, grid=grid, **kwargs)
 
     def effective_parameters(self, problem: Problem) -> dict[str, Any]:
-        """Return the settings that act on this problem, by name."""
+        """Return `pop_size`, `eliminate_duplicates` and, if it acts here, `local_search`.
+
+        Other settings, such as `grid` and `repair`, are not listed even where they act.
+        """
         own = {"pop_size": self.n_ants, "eliminate_duplicates": self.eliminate_duplicates}
         return own | self._local_search_setting(problem)
 

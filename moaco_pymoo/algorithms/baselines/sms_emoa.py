@@ -16,7 +16,7 @@ from moaco_pymoo.algorithms.baselines.stand_ins import tournament_winners
 
 
 class BaselineSMSEMOA(BaselineGA, SMSEMOA):
-    """The SMS-EMOA that studies call `sms-emoa`. It takes the options of `BaselineGA`."""
+    """The SMS-EMOA that studies call `sms-emoa`. It takes the keywords of `BaselineGA`."""
 
     default_pop_size = 25
     default_variation = Variation(crossover_rate=1.0, crossover_eta=2, mutation_eta=2)

@@ -16,7 +16,7 @@ from moaco_pymoo.core.compiled import Ints
 
 
 class BaselineSPEA2(BaselineGA, SPEA2):
-    """The SPEA2 that studies call `spea2`. It takes the options of `BaselineGA`."""
+    """The SPEA2 that studies call `spea2`. It takes the keywords of `BaselineGA`."""
 
     published_settings = {
         "pop_size": 50,

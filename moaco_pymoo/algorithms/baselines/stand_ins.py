@@ -37,7 +37,7 @@ def tournament_winners(
     losses: Floats | None = None,
     **_: Any,
 ) -> Ints:
-    """Return a column with the winner of each pair of rows of the population.
+    """Return a column with the index of each pair's winner. `pairs` holds indices into `pop`.
 
     Less violation wins. Between feasible plans, dominance decides if `by_dominance`, and then the
     lesser of any `losses`. Chance breaks the remaining ties. pymoo plays the tournaments one by

@@ -221,7 +221,8 @@ class MOACO(Colony):
     def _add_deposits(self, plans: Batch) -> None:
         """Choose the depositors among these plans, and add their amounts to `_deposits`.
 
-        The amounts on each matrix are scaled to sum to 1.
+        The amounts on each matrix are scaled to sum to 1, unless all are 0. A plan with NaN or
+        infinite values deposits nothing.
         """
         colonies, limit = plans.ids // self._n_weights, self.n_depositors
         if self.depositors == "non-dominated":

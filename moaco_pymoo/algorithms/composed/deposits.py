@@ -17,7 +17,7 @@ from moaco_pymoo.core.front.crowding import thin
 class Deposits(NamedTuple):
     """The plans that deposit, and their relative amounts."""
 
-    rows: Ints  # in the batch of plans
+    rows: Ints  # the depositors' indices in the batch of plans
     amounts: Floats  # a row for each of those plans, and a column for each matrix of its colony
 
 
@@ -39,7 +39,8 @@ def of_front(front: Batch, colonies: Ints, n_matrices: int, limit: int | None) -
 
     With a `limit`, only so many of each colony's least crowded plans deposit. A plan's amount on an
     objective's matrix falls from the colony's best plan in that objective to its worst, since equal
-    amounts would keep the matrices alike.
+    amounts would keep the matrices alike. Those amounts run from 1 down to 0.01. With a single
+    matrix, every amount is 1.
     """
     parts = [np.flatnonzero(colonies == colony) for colony in np.unique(colonies)]
     if limit is not None:
@@ -58,7 +59,8 @@ def of_best(
 
     `groups` gives each plan's group. Less violation comes first, and the other objectives break
     ties. If `counts_for` is given, a plan deposits only for the objectives that are true in its
-    row.
+    row. Each objective for which a plan is chosen gives it an amount of 1 on that objective's
+    matrix. With a single matrix, these amounts are summed.
     """
     chosen = np.empty(plans.F.shape)
     ordered = np.sort(groups)

@@ -127,7 +127,8 @@ class CHAC(PublishedColony):
         """Return the plans that migrate, with their new islands in `ids` (section 4.3.3).
 
         An island sends its best plan in each objective that it favours to the island with the next
-        larger weight on that objective.
+        larger weight on that objective. It favours an objective whose weight is at least 1 /
+        `n_obj`. If no island has a larger weight, nothing is sent.
         """
         rows, targets = [], []
         for island, m in np.argwhere(self.lambdas >= 1 / self.space.n_obj - 1e-12):
@@ -141,7 +142,7 @@ class CHAC(PublishedColony):
 
 @kernel
 def _merge_islands(F: Floats, CV: Floats, islands: Ints, n_old: int, n_islands: int) -> Ints:
-    """Return the rows of F that are on their island's front, island after island.
+    """Return the indices of the rows of F that are on their island's front, island by island.
 
     `islands` gives each row's island. The first `n_old` rows are the fronts so far, in the order of
     their islands, and the other rows are new plans.

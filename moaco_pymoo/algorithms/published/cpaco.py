@@ -94,9 +94,9 @@ class CPACO(PublishedColony):
 def _crowd_in(X: Ints, F: Floats, CV: Floats, members: Ints, draws: Floats) -> None:
     """Let each new plan replace the most similar of a few random members, if it is better.
 
-    X, F and CV hold the population followed by the new plans. `members` lists the rows that are in
-    the population, and is updated in place. `draws` has a row of uniform numbers for each new plan,
-    one for each rival that it meets. The most similar rival has the most equal entries of X.
+    X, F and CV hold the population followed by the new plans. `members` holds the indices of the
+    population's plans, and is updated in place. `draws` has a row of uniform numbers for each new
+    plan, one for each rival that it meets. The most similar rival has the most equal entries of X.
     Better means less violation, or at equal violation dominating.
     """
     size, (n_new, n_rivals), n_var = len(members), draws.shape, X.shape[1]

@@ -122,8 +122,8 @@ class IWD(PublishedColony):
 class _RiverBed(NamedTuple):
     """The options as the drops meet them, with the parameters of `IWD` that act on them."""
 
-    soil: Floats  # on each option
-    lengths: Floats  # of each option, HV in equation 10: a drop takes less soil from a long one
+    soil: Floats  # the soil on each option
+    lengths: Floats  # each option's length, HV in equation 10; a long one loses less soil
     offsets: Ints  # where each variable's options start
     theta: float
     local_rate: float

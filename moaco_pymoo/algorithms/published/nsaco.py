@@ -113,7 +113,7 @@ class NSACO(PublishedColony):
     def _construct(self) -> Ints:
         """Return twice `n_ants` plans, each built layer by layer."""
         eta, n_plans = self._heuristics, 2 * self.n_ants
-        states = self.tau_state**self.alpha_facility * eta.states  # equation 14, three times
+        states = self.tau_state**self.alpha_facility * eta.states  # equation 14, for each layer
         routes = self.tau_route**self.alpha * eta.routes
         modes = (self.tau_mode**self.alpha_mode)[self.layers.mode] * eta.modes
         if paths_of(self.space):  # with no facilities or modes, one layer is left
@@ -136,7 +136,10 @@ class NSACO(PublishedColony):
 
 
 def _truncate(ants: Batch, rank: Ints, size: int) -> Ints:
-    """Return the rows of the `size` best ants, by rank and then by crowding distance."""
+    """Return the indices of the `size` best ants, by rank and then by crowding distance.
+
+    If there are no more than `size` ants, all are kept.
+    """
     if ants.size <= size:
         return np.arange(ants.size)
     last = np.partition(rank, size)[size]

@@ -74,9 +74,10 @@ class ParetoACO(PublishedColony):
     def _normalised(self, plans: Batch) -> Floats:
         """Return the plans' objectives without their units, for the deposit of equation 10.
 
-        Each objective is divided by the largest absolute value that it has had, which stands for
-        the paper's constants omega and epsilon. If the colony is `scaled` or a plan is infeasible,
-        the result is the scaled distance from the best value found instead.
+        Each objective is divided by the largest absolute value that it has had in a feasible plan,
+        or by 1 if that is 0. This stands for the paper's constants omega and epsilon. If the colony
+        is `scaled`, or if any of these plans is infeasible, all of them get their scaled gaps from
+        the best values instead (`Scale.gaps`).
         """
         if self.scaled or plans.CV.max() > 0:
             return self.scale.gaps(plans, scaled=True)

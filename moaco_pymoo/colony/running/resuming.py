@@ -57,7 +57,7 @@ class Resumable(Saved, Algorithm):
     def _continues_in_setup(self, problem: Problem, verbose: bool, options: dict[str, Any]) -> bool:
         """Begin `setup`, and return whether it carries on a run and so has nothing more to do.
 
-        As in pymoo, a run that has begun carries on under the new options, such as a later
+        As in pymoo, a run that has begun carries on under the new keywords, such as a later
         termination. But for another problem or another seed, the algorithm starts afresh. A copy
         holds only a copy of its problem, so it carries on with any of the same class and size.
         """

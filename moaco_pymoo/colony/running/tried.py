@@ -54,7 +54,10 @@ class TriedPlans:
 
     @property
     def exhausted(self) -> bool:
-        """Whether every plan of the space has been evaluated."""
+        """Whether every plan of the space has been evaluated.
+
+        It is never true where repeats are wanted, or where the space is larger than the memory.
+        """
         return (self.built.exhausted or self._evaluated.exhausted) and not self._asks
 
     def make_new(self, plans: Ints, random_state: np.random.Generator) -> Bools:
@@ -72,7 +75,7 @@ class TriedPlans:
         return self._evaluated.add(self._fine.encode(X))
 
     def add_repaired(self, plans: Ints, X: np.ndarray) -> Bools:
-        """Do as `add`, but faster, for repaired plans whose rows in the space are at hand."""
+        """Remember repaired plans, and say which were new. `plans` are the space's rows for X."""
         if self._is_active and self._fine is self._space:
             return self._evaluated.add(plans)
         return self.add(X)

@@ -71,12 +71,13 @@ class Archive:
         return self._index.size
 
     def add(self, batch: Batch, among: Bools | None = None) -> Ints:
-        """Take in the batch's plans that belong on the front, and return their rows in the batch.
+        """Take in the batch's plans that belong on the front, and return their indices.
 
-        `among` flags the only plans to consider. A plan with the same values as a member is left
-        out, and one that violates less than the members displaces them all. If the front passes
-        its `limit`, it is thinned afterwards, so a plan whose row is returned may be gone
-        already.
+        The indices are those in the batch. `among` flags the only plans to consider. A plan with
+        the same values as a member is left out, and one that violates less than the members
+        displaces them all. If the front passes its `limit`, it is thinned afterwards, so a plan
+        whose index is returned may be gone already. A limit above 1,000 is then undercut by a
+        twentieth.
         """
         CV = batch.CV if among is None else np.where(among, batch.CV, np.nan)
         least = np.fmin.reduce(CV, initial=np.inf) if self.violation else 0.0

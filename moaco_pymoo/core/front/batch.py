@@ -121,7 +121,10 @@ class Batch(NamedTuple):
         )
 
     def best(self, objective: int) -> int:
-        """Return the row that is best in one objective among those that violate least."""
+        """Return the index of the plan best in one objective among those that violate least.
+
+        Of equal plans it is the first. The batch must not be empty.
+        """
         values = self.F[:, objective]
         if np.count_nonzero(self.CV):
             values = np.where(self.CV.min() == self.CV, values, np.inf)
@@ -134,7 +137,10 @@ def _is_column(value: Any, size: int) -> bool:
 
 
 def _column(pop: Population, name: str) -> np.ndarray | None:
-    """Return one value of all individuals as an array, or None if only some have it."""
+    """Return one value of all individuals as an array, or None if only some have it.
+
+    None is also the result if the values differ in shape.
+    """
     try:
         return pop.get(name)
     except ValueError:

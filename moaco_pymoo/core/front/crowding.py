@@ -18,14 +18,19 @@ class Neighbours(NamedTuple):
 
 
 def crowding_distances(F: Floats) -> Floats:
-    """Return the sum of the scaled gaps between each point's neighbours; infinite at the ends."""
+    """Return each point's crowding distance: the sum of the gaps between its neighbours.
+
+    Each objective's gap is divided by its range, and is infinite for its first and its last point.
+    A constant objective adds nothing, so a single point gets 0.
+    """
     return _neighbours(F).distances
 
 
 def thin(F: Floats, size: int) -> Ints:
-    """Drop the most crowded point until `size` are left, and return their rows in order.
+    """Drop the most crowded point until `size` are left, and return their indices, ascending.
 
-    The crowding distances are updated after each removal.
+    The crowding distances are updated after each removal. If F has no more than `size` points, all
+    stay.
     """
     near = _neighbours(F)
     _drop_crowded(near.scaled, near.links, near.distances, np.empty(2 * len(F), np.int64), size)

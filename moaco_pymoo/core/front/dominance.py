@@ -22,9 +22,9 @@ def no_worse(A: Floats, a: int, B: Floats, b: int) -> bool:
 def merge(front: Floats, F: Floats, CV: Floats, violation: float) -> tuple[Ints, Ints]:
     """Merge the rows of F that have the given violation into a front sorted by first objective.
 
-    Returns two arrays. The second holds the rows of F that join the front. The first is the new
-    front in order, as indices into the old front followed by those rows. Of equal points, the
-    oldest stays.
+    Returns two arrays. The second holds the indices of the rows of F that join the front. The
+    first is the new front in order, as indices into the old front followed by those rows. Of equal
+    points, the oldest stays.
     """
     n_old, n_obj = front.shape
     # The new points form their own front first, so that a long old one is gone through only once.
@@ -103,7 +103,7 @@ def _insert(points: Floats, source: Ints, size: int, F: Floats, new: int) -> int
 
 
 def non_dominated(batch: Batch) -> Ints:
-    """Return the rows of the batch's front, one for each point, by ascending first objective.
+    """Return the indices of the batch's front, one for each point, by ascending first objective.
 
     Only the plans of least violation count. The batch must not be empty.
     """
@@ -111,7 +111,10 @@ def non_dominated(batch: Batch) -> Ints:
 
 
 def front_rows(F: Floats) -> Ints:
-    """Return the rows of F that no other dominates, in their order; of equal ones, the first."""
+    """Return the ascending indices of the rows of F that no other dominates.
+
+    Of equal rows only the first counts. An empty F gives no indices.
+    """
     import moocore
 
     if len(F) == 0 or F.shape[1] == 1:

@@ -10,7 +10,8 @@ MOST_OBJECTIVES = 31  # that moocore's estimate of the hypervolume takes
 def hypervolume(F: Floats, corner: float = REFERENCE_POINT) -> float:
     """Return the volume that the points dominate up to `corner` in every objective.
 
-    With more than five objectives it is an estimate, which takes at most `MOST_OBJECTIVES`.
+    With more than five objectives it is an estimate, which takes at most `MOST_OBJECTIVES`. A point
+    that is not below `corner` in every objective adds nothing, and no points give 0.
     """
     import moocore
 

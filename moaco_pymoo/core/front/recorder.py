@@ -93,7 +93,10 @@ class Recorder:
 
     @property
     def seconds(self) -> float:
-        """The time of the search so far, without recording."""
+        """The time of the search so far, without recording.
+
+        It is CPU time if `limit_time` was given `by_cpu`, and otherwise wall time.
+        """
         clock = self.clock
         if self._searching:
             clock = copy.copy(clock)
@@ -111,7 +114,7 @@ class Recorder:
     def follow(self, problem: Problem, algorithm: Algorithm, **setup: Any) -> Iterator[None]:
         """Run an algorithm to its end or to the limit, and yield after each generation.
 
-        The recorder becomes the problem's callback. `setup` holds options for the algorithm's
+        The recorder becomes the problem's callback. `setup` holds keywords for the algorithm's
         setup.
 
         With a limit, the run also ends after 1,000 generations in a row without an evaluation.

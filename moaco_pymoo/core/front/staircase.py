@@ -18,8 +18,8 @@ class Staircase:
 
     Attributes:
         points: Each point that was ever on the front, by its number.
-        alive: Whether each still is.
-        size: How many are.
+        alive: Whether each of those points is still on the front.
+        size: How many points are on the front.
         n_points: How many numbers have been given out.
     """
 
@@ -30,9 +30,11 @@ class Staircase:
         self._steps, self._numbers = np.zeros((room, n_obj)), np.zeros(room, dtype=np.int64)
 
     def add(self, F: Floats, CV: Floats, violation: float, is_front: bool = False) -> Ints:
-        """Take in each row with this violation that no point covers, and return those rows.
+        """Take in each row of F that no point covers, and return the indices of those rows.
 
-        There must be room for all rows. `is_front` is a shortcut that only `BoxTree` takes.
+        Only rows whose CV equals `violation` count. The points that a new one dominates leave the
+        front, even if they came in the same call. There must be room for all rows. `is_front` is a
+        shortcut that only `BoxTree` takes.
         """
         taken, first = np.empty(len(F), dtype=np.int64), self.n_points
         self.size, n_taken = _insert_all(
@@ -67,7 +69,7 @@ def _insert_all(
     violation: float,
     taken: Ints,
 ) -> tuple[int, int]:
-    """Do `Staircase.add` on a front of `size` steps, and write the rows taken into `taken`.
+    """Do `Staircase.add` on a front of `size` steps, and write the indices taken into `taken`.
 
     Returns the new size of the front, and the number of rows taken.
     """

@@ -27,10 +27,10 @@ class BoxTree(NamedTuple):
 
     boxes: Floats  # (nodes, entries, objectives, sides): the box around each entry's points
     entries: Ints  # (nodes, entries): each entry's child node or, in a leaf, its point
-    n_entries: Ints  # of each node
-    is_leaf: Bools  # of each node
+    n_entries: Ints  # how many entries each node has
+    is_leaf: Bools  # whether each node is a leaf
     points: Floats  # each point that was ever on the front
-    alive: Bools  # whether each still is
+    alive: Bools  # whether each of those points is still on the front
     counts: Ints  # the points on the front, the points in all, and the nodes
     stack: Ints  # scratch space for a search
 
@@ -63,10 +63,11 @@ class BoxTree(NamedTuple):
         return int(self.counts[_N_POINTS])
 
     def add(self, F: Floats, CV: Floats, violation: float, is_front: bool = False) -> Ints:
-        """Take in each row with this violation that no point covers, and return those rows.
+        """Take in each row of F that no point covers, and return the indices of those rows.
 
-        There must be room for all rows. With `is_front`, they are known not to cover each other
-        or any point of the tree, and are not compared.
+        Only rows whose CV equals `violation` count. The points that a new one dominates leave the
+        front, even if they came in the same call. There must be room for all rows. With `is_front`,
+        they are known not to cover each other or any point of the tree, and are not compared.
         """
         taken = np.empty(len(F), dtype=np.int64)
         return taken[: _add(self, F, CV, violation, is_front, taken)]
@@ -84,7 +85,7 @@ class BoxTree(NamedTuple):
 def _add(
     tree: BoxTree, F: Floats, CV: Floats, violation: float, is_front: bool, taken: Ints
 ) -> int:
-    """Do `BoxTree.add`: write the rows that are taken into `taken`, and return their number."""
+    """Do `BoxTree.add`. Write the indices of the rows taken into `taken`, and count them."""
     n_taken = 0
     for k in range(len(F)):
         if CV[k] == violation and (is_front or _displace_dominated(tree, F[k])):

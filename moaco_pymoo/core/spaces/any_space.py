@@ -43,7 +43,7 @@ def space_of(
 
     Args:
         problem: Any pymoo problem with bounds or `vars`, or a permutation problem.
-        grid: The most options that a real or a wide integer variable gets.
+        grid: The most options that a real variable gets, or an integer one with over 1,001 values.
         operators: The user's sampling, repair and so on, whose classes may tell what a plan is.
         permutation: Whether a plan is a permutation, where no class tells it.
         hints: Whether the space gets the problem's hints.

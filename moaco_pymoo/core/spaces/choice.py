@@ -47,8 +47,9 @@ class ChoiceSpace(Space):
 
     Args:
         problem: A `ChoiceProblem`, a problem with `xl` and `xu`, or one with `vars`.
-        grid: The most options that a real or a wide integer variable gets, evenly spaced between
-            its bounds. The options of a `ChoiceProblem` or a `Choice` are never thinned.
+        grid: The most options that a real variable gets, or an integer one with over 1,001 values.
+            They are evenly spaced. The options of a `ChoiceProblem` or a `Choice` are never
+            thinned.
         operators: The user's sampling, repair and so on, which may tell the type of the variables
             where the problem does not.
     """
@@ -217,7 +218,12 @@ class ChoiceSpace(Space):
     def make_new(
         self, known: FingerprintSet, plans: Ints, is_new: Bools, n_left: int, stream: Stream
     ) -> int:
-        """Change known plans until they are new, as `Space` describes, a variable at a time."""
+        """Try to change each plan that is not `is_new`, in place, until `known` lacks it.
+
+        It changes one variable at a time. Each plan that becomes new is added to `known` and
+        flagged in `is_new`, and their number is returned. `n_left` is the number of plans that
+        `known` lacks, or -1 for too many to go through.
+        """
         variables = self.n_options, self.ordered, self._free
         return make_choices_new(known.keys, known.slots, plans, is_new, *variables, n_left, stream)
 
@@ -236,7 +242,11 @@ class ChoiceSpace(Space):
     def neighbourhood(
         self, ordering: str | None = None, step_ratio: int = 2
     ) -> ChoiceNeighbourhood:
-        """Return the changes of one variable, and then those of two. `ordering` is refused."""
+        """Return the changes of one variable, and then those of two.
+
+        An ordered variable with more than five options moves by steps that grow by the factor
+        `step_ratio`. An `ordering` other than None raises a ValueError.
+        """
         if ordering is not None:
             raise ValueError("ordering has no effect where plans are no permutations: leave it out")
         return ChoiceNeighbourhood(self.offsets, self.ordered, self.hints, step_ratio)
@@ -302,7 +312,11 @@ class ChoiceSpace(Space):
         return np.array([ranking[starts] - starts for ranking in rankings], dtype=np.int64)
 
     def default_archive_size(self) -> int | None:
-        """Return the default limit of a front: none for few options and one or two objectives."""
+        """Return the most plans that a front keeps by default, or None for no limit.
+
+        It is 500 if a variable lies on a grid or has over 10,000 options. Otherwise one or two
+        objectives get no limit. More get as many plans as fit into 80 MB, but from 500 to 20,000.
+        """
         if not self.exact or self.n_options.max() > _MANY_OPTIONS:
             return DEFAULT_ARCHIVE_SIZE
         return super().default_archive_size() if self.n_obj > 2 else None
@@ -317,7 +331,10 @@ class ChoiceSpace(Space):
         return values
 
     def _within_bounds(self, values: np.ndarray) -> Floats:
-        """Return the values with misses by mere rounding clipped. Raise for any further out."""
+        """Return the values with misses by mere rounding clipped. Raise for any further out.
+
+        The allowed miss is a billionth of its range for a real variable, and 0.5 for any other.
+        """
         values = values.astype(float, order="C")
         slack = np.where(self.real, 1e-9 * (self.high - self.low), 0.5)
         slack = np.maximum(slack, 4e-16 * np.maximum(-self.low, self.high))

@@ -78,7 +78,11 @@ class OptionComponents(NamedTuple):
 
 
 def option_components(n_options: Ints, ordered: Bools | bool) -> OptionComponents:
-    """Return the components of variables, of which the wide `ordered` ones are cut in intervals."""
+    """Return the components of variables, of which the wide `ordered` ones are cut in intervals.
+
+    An ordered variable with more than `MOST_INTERVALS` options gets that many components. Any other
+    variable gets one for each option.
+    """
     counts = np.where(ordered, np.minimum(n_options, MOST_INTERVALS), n_options)
     return OptionComponents(np.concatenate(([0], np.cumsum(counts))), n_options)
 

@@ -15,8 +15,8 @@ class Edges(NamedTuple):
     """Edge hints for kernels. An open path is a tour through one more city, with free edges."""
 
     costs: Floats  # (objectives, cities, cities)
-    units: Floats  # for each objective, the median excess of an edge over its city's least
-    floors: Floats  # the sum of each city's least edge
+    units: Floats  # for each objective, the median positive excess of an edge over its city's least
+    floors: Floats  # for each objective, the sum of each city's least edge
     targets: Ints  # (cities, candidates): where to go from a city, the most promising first
     sources: Ints  # the same for where to come from
     symmetric: bool
@@ -44,7 +44,12 @@ class CostScale(NamedTuple):
 
 
 def floors_and_units(costs: Floats, *, diagonal: bool) -> CostScale:
-    """Measure each objective's matrix. `diagonal` says whether its diagonal entries count."""
+    """Return the floor and the unit of each objective's matrix of costs.
+
+    The floor is the sum of the rows' least entries. The unit is the median of the amounts above 0
+    by which entries exceed their row's least, or 1 if there are none. `diagonal` says whether the
+    diagonal entries count.
+    """
     n = costs.shape[1]
     allowed = np.ones((n, n), dtype=bool) if diagonal or n == 1 else ~np.eye(n, dtype=bool)
     least = costs.min(axis=2, where=allowed, initial=np.inf)
@@ -92,7 +97,9 @@ def _least_columns(values: Floats, size: int) -> Ints:
 def insert_sorted(items: Ints, values: Floats, n_seen: int, item: int, value: float) -> None:
     """Insert an item into a list of those with the least values, which is sorted and of fixed size.
 
-    `n_seen` is the number of items that were given to the list before.
+    `n_seen` is the number of items that were given to the list before. `values` holds the values of
+    `items`, and both are changed in place. A full list drops its last item, or stays as it is if
+    the new value is no less than that item's.
     """
     place = min(n_seen, len(items))
     if place == len(items):

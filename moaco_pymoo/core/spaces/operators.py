@@ -80,7 +80,10 @@ class OperatorSpace(Space):
         self.outlines = ChoiceSpace(ChoiceProblem(self._n_levels, self.n_obj, ordered=ordered))
 
     def encode(self, X: Any) -> Ints:
-        """Return a row for each plan of X: its outline, and then its fingerprint."""
+        """Return a row for each plan of X: its outline, and then its fingerprint.
+
+        The outline of a plan whose form differs from the sample's is a placeholder.
+        """
         plans = np.zeros((len(X), self.n_var), dtype=np.int64)
         table = None if self.outlines is None else self._table(X)
         if table is not None and table.shape[1] == self.n_var - 1:
@@ -200,7 +203,11 @@ def _longest_agreement(running_sums: Ints) -> int:
 
 
 def _bounds_or_range(problem: Problem, table: Floats) -> tuple[Floats, Floats]:
-    """Return each column's bounds: the problem's where it states them, or else the sample's."""
+    """Return each column's lower and upper bound, which hold all of the sample `table`.
+
+    They are the sample's range, widened to any finite bounds that the problem states. A sample of
+    only 0s and 1s counts as running from 0 to 1 in every column.
+    """
     low, high = table.min(axis=0), table.max(axis=0)
     if np.isin(table, (0, 1)).all():  # a small sample of subsets misses some members
         low, high = np.zeros_like(low), np.ones_like(high)
@@ -251,7 +258,10 @@ def with_sampled_form(problem: Problem, sample: np.ndarray) -> Problem:
 
 
 def are_permutations(sample: np.ndarray, n_items: int) -> bool:
-    """Whether the sample shows beyond chance that plans are permutations of 0 to n_items - 1."""
+    """Whether the sample shows beyond chance that plans are permutations of 0 to n_items - 1.
+
+    That takes at least four items and eight different plans, all of which are permutations.
+    """
     table = number_table(sample)
     if table is None or table.shape[1] != n_items or n_items < _FEWEST_ITEMS:
         return False

@@ -132,7 +132,7 @@ def checked_permutations(X: ArrayLike, n: int) -> Ints:
 def _first_non_permutation(X: Ints) -> int:
     """Return the number of the first row that is no permutation, or -1 if all are."""
     n = X.shape[1]
-    last_row_with = np.full(n, -1)  # each item
+    last_row_with = np.full(n, -1)  # for each item, the last row in which it was seen
     for k in range(len(X)):
         for i in range(n):
             if not 0 <= X[k, i] < n or last_row_with[X[k, i]] == k:
@@ -196,7 +196,7 @@ class PermutationSpace(Space):
         return plans.copy()
 
     def conform(self, X: Any) -> Ints:
-        """Do as `encode`, since a row is the problem's X."""
+        """Return X as a new table of integers. Raise ValueError for what is no permutation."""
         return self.encode(X)
 
     def contains(self, plans: Ints) -> bool:
@@ -209,7 +209,10 @@ class PermutationSpace(Space):
         return "a permutation: give `construct` and `Pheromone` the space, not its offsets"
 
     def canonical(self, plans: Ints) -> Ints:
-        """Return each plan in the one form that all its rotations and reflections share."""
+        """Return each plan in the one form that all its rotations and reflections share.
+
+        If the space is not `cyclic`, the result is `plans` itself.
+        """
         return _standard_tours(plans, self.mirrored) if self.cyclic else plans
 
     def fingerprints(self, plans: Ints) -> Ints:
@@ -221,13 +224,23 @@ class PermutationSpace(Space):
     def make_new(
         self, known: FingerprintSet, plans: Ints, is_new: Bools, n_left: int, stream: Stream
     ) -> int:
-        """Change known plans until they are new, as `Space` describes, by reversals or swaps."""
+        """Try to change each plan that is not `is_new`, in place, until `known` lacks it.
+
+        It makes reversals in a symmetric tour, and otherwise swaps. Each plan that becomes new is
+        added to `known` and flagged in `is_new`, and their number is returned. `n_left` is the
+        number of plans that `known` lacks, or -1 for too many to go through.
+        """
         return make_permutations_new(
             known, plans, is_new, self.cyclic, self.mirrored, n_left, stream
         )
 
     def orderings(self, given: str | None = None) -> tuple[str, ...]:
-        """Return all that a permutation may stand for, by the user, the problem or its hints."""
+        """Return all that a permutation may stand for, by the user, the problem or its hints.
+
+        An ordering that is `given`, or else one that the problem states, is the only one. Otherwise
+        a cyclic space, or edge hints alone, give "tour". Position hints alone give "assignment" and
+        "schedule", and any other case all three.
+        """
         if (stated := given or self.ordering) is not None:
             return (stated,)
         has_edges, has_positions = self.hints.edges is not None, self.hints.positions is not None
@@ -246,7 +259,9 @@ class PermutationSpace(Space):
     def simplest_neighbours(self, x: Ints, most: int, random_state: np.random.Generator) -> Ints:
         """Return up to `most` copies of x with two places swapped, in random order.
 
-        The two places may be the same, so some copies may equal x. See also `sample_moves`.
+        The two places may be the same, so some copies may equal x. `sample_moves` draws up to
+        `most` ordered pairs of places. Those in descending order are dropped, so a long
+        permutation gets only about half that many copies.
         """
         i, j = np.divmod(sample_moves(self.n_var**2, most, random_state), self.n_var)
         i, j = i[i <= j], j[i <= j]

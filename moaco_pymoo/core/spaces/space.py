@@ -168,7 +168,11 @@ class Space(Protocol):
         return self.best_plans(np.eye(self.n_obj))
 
     def default_archive_size(self) -> int | None:
-        """Return the most plans that a front keeps unless the user says; None for no limit."""
+        """Return the most plans that a front keeps unless the user says; None for no limit.
+
+        It is 500 where the space is not `exact`. Otherwise it is as many plans as fit into 80 MB,
+        but at least 500, and with three or more objectives at most 20,000.
+        """
         if not self.exact:
             return DEFAULT_ARCHIVE_SIZE
         fitting = max(_MOST_ARCHIVE_VALUES // self.n_var, DEFAULT_ARCHIVE_SIZE)

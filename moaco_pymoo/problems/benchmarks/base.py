@@ -73,9 +73,13 @@ def checked_array(
 ) -> Floats:
     """Return the argument `given` as a new array of finite floats, or raise a ValueError.
 
+    The array must have the axes named, and must not be empty. If `axes` ends in "n, n", those two
+    must be equally long and at most `MAX_ORDER`. No value may exceed `MAX_VALUE`.
+
     Args:
         name: The argument's name, for the message.
-        axes: The names of its axes, such as "objectives, n, n". The first may be left out.
+        axes: The names of its axes, such as "objectives, n, n". If `given` lacks the first,
+            that axis gets a length of 1.
         low: The least value allowed.
         zero_diagonal: Whether to put zeros on the diagonals, whatever they held.
     """

@@ -30,7 +30,8 @@ def read_facility_location(file: File, format: str | None = None, **settings: An
     sites = read_sites(reader, format)
     problem = DCAllocation.from_tables(_tables(sites), {"objectives": sites.objectives, **settings})
     problem.label, problem.inputs = reader.name, [reader.path]
-    problem.checked.faults.notes.clear()  # they doubt a user's typing, as in a cost of 0
+    # The notes point out likely typing errors, such as a cost of 0, which do not apply here.
+    problem.checked.faults.notes.clear()
     if sites.time is None and {"transit_time", "longest_time"} & set(problem.objectives):
         raise ValueError(f"{reader.path} has no times, so its objectives are cost and centers")
     if _OTHER_PROBLEM.search(reader.name):
@@ -67,7 +68,12 @@ def _tables(sites: Sites) -> dict[str, pd.DataFrame]:
 
 
 def _add_front_beside(problem: DCAllocation, reader: Reader) -> None:
-    """Give the problem the front or the optimum that lies in its file's folder, if there is one."""
+    """Give the problem the front or the optimum that lies in its file's folder, if there is one.
+
+    With several objectives it looks for `<name>.front` and then `<name>_YN.txt`, and with one for
+    `optima.csv`. A file that cannot be used is skipped with a warning, and a list of optima without
+    this instance is skipped silently.
+    """
     names = [f"{reader.name}.front", f"{reader.name}_YN.txt"]
     for name in names if problem.n_obj > 1 else ["optima.csv"]:
         path = reader.path.with_name(name)

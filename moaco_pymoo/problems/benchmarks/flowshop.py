@@ -121,7 +121,7 @@ def _position_hints(objective: str, times: Floats, due_dates: Floats) -> Floats:
         return times.mean(axis=1) + slope * (2 * before / max(n - 1, 1) - 1)
     finish = before * pace + times.sum(axis=1)
     tardiness = np.maximum(finish - due_dates, 0)
-    delay = times.mean(axis=1) - times.mean()  # of each job that follows
+    delay = times.mean(axis=1) - times.mean()  # by how much a job delays each later one
     if objective == "total_flow_time":
         return finish + (n - 1 - before) * delay
     if objective == "total_tardiness":

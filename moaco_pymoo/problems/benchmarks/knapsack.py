@@ -136,8 +136,9 @@ def _forgone(profits: Floats, weights: Floats, capacities: Floats) -> Floats:
     """Return the options' attributes: what each gives up, with a column for each objective.
 
     Leaving an item out gives up its profit, and packing it gives up capacity. The published
-    heuristics know no constraints, and by profits alone would pack everything. A unit of `_bulk`
-    is priced at the profit per bulk of the first item that greedy packing cannot fit.
+    heuristics know no constraints, and by profits alone would pack everything. A unit of `_bulk` is
+    priced at the profit per bulk of the first item that greedy packing cannot fit. Where all items
+    fit, that price is 0. Row 2i is for leaving item i out, and row 2i + 1 for packing it.
     """
     bulk, forgone = _bulk(weights, capacities), np.empty((2 * profits.shape[1], len(profits)))
     for k, profit in enumerate(profits):
@@ -145,7 +146,8 @@ def _forgone(profits: Floats, weights: Floats, capacities: Floats) -> Floats:
         left = order[(weights[:, order].cumsum(axis=1) > capacities[:, None]).any(axis=0)]
         price = max(profit[left[0]] / bulk[left[0]], 0) if len(left) else 0
         forgone[::2, k] = profit
-        forgone[1::2, k] = np.minimum(price * (1 + 1e-9), MAX_VALUE) * bulk  # a tie is left out
+        # The price is raised a little, so that leaving an item out wins a tie.
+        forgone[1::2, k] = np.minimum(price * (1 + 1e-9), MAX_VALUE) * bulk
     return forgone
 
 

@@ -62,7 +62,10 @@ def read_benchmark(files: File | Sequence[File], /, **options: Any) -> Any:
 
 
 def library_benchmark(name: str, /, **options: Any) -> Any:
-    """Build one of the library's generated instances. It takes the options of `read_benchmark`."""
+    """Build one of the library's generated instances.
+
+    The keywords are `front`, the file of a published front, and a flow shop's `objectives`.
+    """
     about = library.library_source(name)
     front = options.pop("front", None)
     _refuse_unknown_options(about["family"], options)
@@ -83,6 +86,7 @@ def _family_of_file(path: File) -> str:
 
 
 def _refuse_unknown_options(family: str, options: dict[str, Any]) -> None:
+    """Raise for any keyword other than `front` and, for a flow shop, `objectives`."""
     known = ["front", "objectives"] if family == "flowshop" else ["front"]
     for name in options.keys() - set(known):
         raise unknown("setting", name, known)

@@ -56,7 +56,7 @@ class TSP(base.Benchmark, PermutationProblem):
         self._name_objectives("length", n_obj)
         super().__init__(n, n_obj, edges=self.distances, closed=True)
         if self.hints.edges is not None:
-            self.distances = self.hints.edges  # one copy, not two
+            self.distances = self.hints.edges  # shared with the hints, to save memory
 
     @property
     def coordinates(self) -> Floats | None:

@@ -5,7 +5,7 @@ import numpy as np
 from moaco_pymoo.core.compiled import Floats
 from moaco_pymoo.problems.dc.routes import Routes
 
-COMMON_RANGE = (False, True, True, True)
+COMMON_RANGE = (False, True, True, True)  # all but `cost` compare across customers
 BOTTLENECKS = (False, False, True, False)  # `longest_time` is the largest of its shares
 
 

@@ -50,7 +50,7 @@ def formulate(problem: "DCAllocation") -> Milp:
 
 def _add_longest_time(milp: Milp, routes: Routes, chosen: Ints) -> None:
     """Add the objective `longest_time`, as a column that is at least each customer's time."""
-    unit = routes.time.max() or 1.0  # which suits the solver, whatever the problem's own is
+    unit = routes.time.max() or 1.0  # times from 0 to 1 suit the solver's tolerances
     longest = milp.add_columns(1, integer=False)
     milp.add_to_objective("longest_time", longest, unit)
     milp.set_amounts("longest_time", routes.time)

@@ -35,7 +35,7 @@ class Scores(NamedTuple):
     """
 
     option: Floats  # (options,)
-    opening: Floats  # (centers,) of opening it
+    opening: Floats  # (centers,) the score of opening each center
     ranked: Ints  # each customer's options, vehicle by vehicle and the lowest score first
     # By option: those of the same customer and vehicle are ranked[start:end].
     start: Ints
@@ -45,12 +45,12 @@ class Scores(NamedTuple):
 class Workspace(NamedTuple):
     """The arrays that describe the plan under repair. They are reused for each plan."""
 
-    chosen: Ints  # (customers,) the option
-    at: Ints  # (customers,) its center
+    chosen: Ints  # (customers,) each customer's present option
+    at: Ints  # (customers,) the center that serves each customer
     back: Ints  # (customers,) the option that would bring it to the center being relieved
     load: Floats  # (centers,)
     served: Ints  # (centers,) the number of customers
-    out: Ints  # (centers,) the option that would take one customer there
+    out: Ints  # (centers,) the option that would take the outgoing customer to each center
 
 
 class OverloadRepair(Repair):

@@ -18,7 +18,7 @@ class Routes(NamedTuple):
 
     offsets: Ints  # customer c has the options offsets[c] to offsets[c + 1] - 1
     center: Ints  # (options,)
-    vehicle: Ints  # (options,) a place in `vehicle_names`
+    vehicle: Ints  # (options,) an index into `vehicle_names`
     cost: Floats  # (options,)
     time: Floats  # (options,)
     demand: Floats  # (customers,)
@@ -101,7 +101,10 @@ def _costs_and_times(
 ) -> tuple[Floats, Floats]:
     """Return the cost and the time of each pair of a route's `row` and a `vehicle`.
 
-    They are the route's own where it gives them, and otherwise follow from its distance.
+    They are the route's own where it gives them, and otherwise follow from its distance. The cost
+    is then `demand * distance * cost_rate`, where `demand` has an entry for each pair, and the time
+    is `distance / speed`. If the vehicle lacks that figure, the result is NaN and a fault is
+    recorded.
     """
     distance, cost, time = data["routes"][["distance", "cost", "time"]].to_numpy(float)[row].T
     rate, speed = fleet[["cost_rate", "speed"]].to_numpy(float)[vehicle].T
@@ -117,6 +120,7 @@ def _check_each_demand_fits(data: Checked, customer: Ints, room: Floats, complai
     """Record a fault for each customer whose demand is too large for all of its options.
 
     `customer` and `room` give each option's customer and capacity. `complaint` starts the message.
+    A customer with no options at all gets no fault here.
     """
     names, demand = data["customers"]["customer"], data["customers"]["demand"].to_numpy()
     most = np.full(len(demand), -1.0)

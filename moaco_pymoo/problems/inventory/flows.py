@@ -32,26 +32,26 @@ class Flows(NamedTuple):
     n_options: Ints
     minimum: Ints
     increment: Ints
-    source: Ints  # whose capacity it uses
-    store: Ints  # which an order fills, or a shipment draws on
+    source: Ints  # the source whose capacity the variable uses
+    store: Ints  # the store that an order fills, or that a shipment draws on
     sale: Ints  # the row of `demand` that a shipment serves; -1 for an order
     batch_cost: Floats
-    price: Floats  # a unit; 0 for a shipment
-    transport: Floats  # a unit
-    risk: Floats  # a unit; 0 for a shipment
+    price: Floats  # the price of one unit; 0 for a shipment
+    transport: Floats  # the cost of carrying one unit
+    risk: Floats  # the risk of one unit; 0 for a shipment
     # By source
-    capacity: Ints  # a period
+    capacity: Ints  # the most units in one period
     # By store
     initial: Ints
     holding_cost: Floats
     making_cost: Floats  # 0 for a component
     part_starts: Ints  # store s is made of the parts from part_starts[s] to part_starts[s + 1] - 1
     # By part, which is one component in the bill of materials of one store's product
-    part_store: Ints
-    part_count: Ints
+    part_store: Ints  # the store that holds the component
+    part_count: Ints  # the units of the component in one unit of the product
     # By row of `demand`
     demand: Ints
-    stockout_cost: Floats  # a unit
+    stockout_cost: Floats  # the lost price plus the shortage cost, for one unit not shipped
 
 
 class Names(NamedTuple):

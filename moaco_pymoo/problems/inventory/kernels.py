@@ -22,9 +22,9 @@ class Ledger(NamedTuple):
     quantity: Ints  # (variables,)
     made: Ints  # (variables,) the part of a shipment that does not come from stock
     stock: Ints  # (periods + 1, stores) at the start, and at each period's end
-    unmet: Ints  # (rows of `demand`,)
+    unmet: Ints  # (rows of `demand`,) the units that were not shipped
     room: Ints  # (sources,) the capacity left in the last period
-    costs: Floats  # as in COST_PARTS
+    costs: Floats  # the five parts of the cost, in the order of COST_PARTS
 
     @classmethod
     def empty(cls, flows: Flows) -> "Ledger":

@@ -96,7 +96,8 @@ def _add_totals(milp: Milp, flows: Flows, batches: Batches) -> None:
     """Limit what a plant ships over all periods by the components that it gets.
 
     The balances imply this. But how much of a stock whole batches can use depends on their totals
-    alone, and without columns for those the solver tries every way of dealing them out.
+    alone, and without columns for those the solver tries every way of dealing them out. For each
+    store and lot size, two more columns sum the batches and their increments over all periods.
     """
     keys = np.column_stack([flows.store, batches.sizes])
     kinds, kind = np.unique(keys, axis=0, return_inverse=True)

@@ -33,9 +33,10 @@ def rank_suppliers(criteria: pd.DataFrame, ratings: pd.DataFrame) -> pd.DataFram
 
 
 def supplier_ranking(data: Checked) -> pd.DataFrame:
-    """Return the table of `rank_suppliers` for an inventory problem's suppliers.
+    """Return the score, rank and risk of each row of `suppliers`, as `rank_suppliers` does.
 
-    Each supplier has either a score of its own or ratings in words.
+    A supplier with a score of its own keeps it, also as `score_low` and `score_high`. Raises
+    ValueError if a supplier has both a score and ratings in words, or neither.
     """
     centroids = _centroids(data)
     names, ends = data["suppliers"]["supplier"].tolist(), []
@@ -51,7 +52,11 @@ def supplier_ranking(data: Checked) -> pd.DataFrame:
 
 
 def _ranking_table(names: Sequence[str], ends: Floats) -> pd.DataFrame:
-    """Return the suppliers' scores, ranks and risks, from the two `ends` of each one's centroid."""
+    """Return the suppliers' scores, ranks and risks, from the two `ends` of each one's centroid.
+
+    The score is the middle of the ends, and the risk is the sum of all scores divided by the
+    supplier's own. The highest score has rank 1, and equal scores share the better rank.
+    """
     score = ends.mean(axis=1)
     # Suppliers with the same words in another order tie, whatever the last bit of their sums.
     better = len(score) - np.searchsorted(np.sort(score), score * (1 + 1e-12), side="right")

@@ -45,7 +45,7 @@ class NewPlans(NamedTuple):
 
     X: np.ndarray  # in the problem's form, and repaired
     built: Ints  # the space's rows before the repair
-    origins: Ints  # which of the given plans each was made from
+    origins: Ints  # the index of the given plan that each was made from
 
 
 class Breeder:
@@ -130,7 +130,10 @@ class Breeder:
     def first_plans(
         self, size: int, starts: Any, keep_all: bool, random_state: np.random.Generator
     ) -> Ints:
-        """Return the starts, filled up to `size` with random plans, or cut unless `keep_all`."""
+        """Return the starts, filled up to `size` with random plans, or cut unless `keep_all`.
+
+        Any local search then shortens all of them, the starts too.
+        """
         plans = self.space.random(size, random_state)
         if starts is not None and len(starts):
             starts = self.space.encode(starts)[: None if keep_all else size]
@@ -174,7 +177,9 @@ class Breeder:
         """Change and repair the plans until they are new, and return those for which that works.
 
         pymoo instead compares children with the population alone, and mates again for each
-        duplicate. In a space not much larger than the population, that takes a hundred matings.
+        duplicate. In a space not much larger than the population, that takes a hundred matings. A
+        plan that the repair turns into a known one 100 times is dropped. `plans` may be changed in
+        place, and the new plans are remembered in `tried`.
         """
         space, origins, found = self.space, np.arange(len(plans)), []
         for _ in range(_MAX_ATTEMPTS):

@@ -32,7 +32,10 @@ class ConformingRepair(Repair):
         return self.conform(problem, pop)
 
     def conform(self, problem: Problem, pop: Population) -> Population:
-        """Round and clip the plans in place. An individual that changes loses its values."""
+        """Round and clip the plans in place. An individual that changes loses its values.
+
+        If the plans differ in length, nothing is done.
+        """
         if not len(pop) or (X := _as_table(pop)) is None:
             return pop
         plans = self._conformed(problem, X)
@@ -72,7 +75,9 @@ def _as_table(pop: Population) -> np.ndarray | None:
 def clipped(problem: Problem, X: np.ndarray, whole: bool = False) -> np.ndarray:
     """Return X with each number moved within its bounds; X itself if all are within.
 
-    With `whole`, X holds whole numbers as floats, and so is clipped to whole bounds.
+    With `whole`, X holds whole numbers as floats, and so is clipped to whole bounds. For a problem
+    with `vars` the result is always a copy. Values that are not numbers, and bounds that are
+    missing or of another shape than a plan, are left alone.
     """
     if (variables := getattr(problem, "vars", None)) is not None:
         plans = np.empty(len(X), dtype=object)

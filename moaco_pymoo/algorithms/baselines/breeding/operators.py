@@ -61,7 +61,10 @@ class PlanCrossover(Crossover):
         self.space, self.variation, self.ordering = space, variation, ordering
 
     def cross(self, parents: Ints, random_state: np.random.Generator) -> Ints:
-        """Return two children for each pair. Both arrays have the shape (2, pairs, variables)."""
+        """Return two children for each pair. Both arrays have the shape (2, pairs, variables).
+
+        A pair is crossed with the probability `prob`. Otherwise its children are copies of it.
+        """
         children = self._children(parents, random_state)
         is_crossed = random_state.random((parents.shape[1], 1)) < get(self.prob)
         return np.where(is_crossed, children, parents)
@@ -100,7 +103,11 @@ class PlanMutation(Mutation):
         return self.prob_var is not None or bool(np.any(get(self.prob) < 1))
 
     def _rate(self, n_variables: int) -> float:
-        """Return the probability that one of so many variables mutates."""
+        """Return the probability that one of so many variables mutates.
+
+        It is `prob_var` if that is set, or else `mutation_rate`, or else `mutations` divided by the
+        number of variables, but then at most 0.5.
+        """
         if self.prob_var is not None:
             return get(self.prob_var)
         if self.variation.mutation_rate is not None:

@@ -36,7 +36,7 @@ class Members:
         self.F, self.scan_starts, self._room = F, scan_starts, None
 
     def choose(self, end: int, haste: float, most: int) -> Ints:
-        """Return up to `most` rows of plans that have tried fewer than `end` moves, best first.
+        """Return the indices of up to `most` plans with fewer than `end` tries, best first.
 
         A plan's priority is `room_around(F) / (n_tried + 1) ** haste`.
         """
@@ -50,11 +50,12 @@ class Members:
         return rows[np.argsort(urgency, kind="stable")]
 
     def trade_offs(self, rows: Ints, units: Floats) -> Floats:
-        """Return weights on the scaled objectives under which each of these plans is good.
+        """Return weights on the scaled objectives under which each plan of `rows` is good.
 
-        `units` holds the range of each objective. With two objectives the weights are at right
-        angles to the front, and at either end nearly all on the objective that is best there.
-        Otherwise they are the `strength_weights`.
+        `rows` are indices into the front, and `units` holds the range of each objective. With two
+        objectives and at least two plans, the weights are at right angles to the front. At either
+        end, the weight of the objective that is worst there is divided by 100. Otherwise they are
+        the `strength_weights`. Each row of weights sums to 1.
         """
         F, last = self.F, len(self.F) - 1
         if F.shape[1] != 2 or not last:

@@ -38,7 +38,7 @@ class Scan:
         weights: Floats | None,
         random_state: np.random.Generator,
     ) -> tuple[Ints, Ints]:
-        """Return the next neighbours of the plans, and for each neighbour the row of its plan.
+        """Return the next neighbours of the plans, and for each one the index of its plan.
 
         Plan k has tried `n_tried[k]` moves from `scan_starts[k]`, and now makes `widths[k]` more.
         Its row of `weights`, if there are any, ranks its shortlist. A move that changes nothing
@@ -79,7 +79,7 @@ def _stride(n: int) -> int:
 def _next_moves(
     sizes: Ints, strides: Ints, scan_starts: Ints, n_tried: Ints, widths: Ints
 ) -> tuple[Ints, Ints]:
-    """Return the row of the plan and the number of the move, for `widths[k]` moves of plan k.
+    """Return the index of the plan and the number of the move, for `widths[k]` moves of plan k.
 
     `sizes` and `strides` describe the cycle of near moves and that of far moves. `n_tried` leaves
     out the shortlist.

@@ -38,7 +38,8 @@ class ParetoLocalSearch(Baseline, Colony):
 
     Args:
         n_ants: The most neighbours evaluated at once, and the least in a generation.
-        n_descents: The weighted sums of the first phase; 0 skips it.
+        n_descents: The weighted sums of the first phase; 0 skips it. It is raised to the number of
+            objectives, and a single objective gets one.
         width: How many neighbours a new plan tries at once. It grows as they fail.
         haste: A plan's priority is divided by (its tries + 1) to this power. With 0, the most
             isolated plans keep their turn until they have tried their moves.
@@ -87,7 +88,11 @@ class ParetoLocalSearch(Baseline, Colony):
         self.ordering = checked_ordering(ordering)
 
     def effective_parameters(self, problem: Problem) -> dict[str, Any]:
-        """Return the settings that act on this problem, by name."""
+        """Return the search's own settings and the name of its moves, as they act here.
+
+        `step_ratio`, `guided` and `local_search` are listed only where they have an effect on this
+        problem. The grid, the sampling and the repair are not listed.
+        """
         space = space_of(problem, self.grid, self.given_operators, self.permutation, self.hints)
         moves = space.neighbourhood(self.ordering, self.step_ratio)
         names = "pop_size", "n_descents", "width", "haste", "perturbation", "kick"
@@ -109,7 +114,7 @@ class ParetoLocalSearch(Baseline, Colony):
         # A local search leaves nothing for a descent to do.
         self._end_of_descent = self._scan.end_of_near if self._local_search is None else 0
         self._owners: Ints = _NO_OWNERS  # the descent of each plan that is being evaluated
-        self._owed_to_descents = 0.0  # the evaluations by which they are behind their part
+        self._owed_to_descents = 0.0  # the evaluations that perturbed descents are still due
         self._n_fruitless = self._n_in_generation = 0
 
     def _construct(self) -> Ints:

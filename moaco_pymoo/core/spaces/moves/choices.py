@@ -26,7 +26,7 @@ class SingleChanges(NamedTuple):
     variable: Ints
     shift: Ints
     first_move: Ints  # variable i has the moves from first_move[i] up to first_move[i + 1]
-    n_options: Ints  # of each variable
+    n_options: Ints  # the number of options of each variable
     stepped: Bools  # whether a variable's shifts stop at its bounds; otherwise they wrap around
     free: Ints  # the variables that have more than one option
 
@@ -36,7 +36,7 @@ class OptionCosts(NamedTuple):
 
     offsets: Ints
     shares: Floats  # (options, objectives)
-    facility: Ints  # of each option
+    facility: Ints  # the facility that each option needs open
     opening: Floats  # (facilities, objectives)
 
 
@@ -93,7 +93,11 @@ class ChoiceNeighbourhood(Neighbourhood):
 
 
 def _steps(n_options: int, ratio: int) -> Ints:
-    """Return the shifts of an ordered variable: geometrically growing steps up, and then down."""
+    """Return the shifts of an ordered variable: geometrically growing steps up, and then down.
+
+    Each is `ratio` times the last and less than `n_options`. The first is 1, or `FINEST_STEP` of
+    the options if that is more.
+    """
     sizes = [max(1, int(n_options * FINEST_STEP))]
     while sizes[-1] * ratio < n_options:
         sizes.append(sizes[-1] * ratio)
@@ -201,14 +205,16 @@ class Variables(NamedTuple):
 
     n_options: Ints
     ordered: Bools
-    free: Ints  # those with more than one option
+    free: Ints  # the variables with more than one option
 
 
 @inlined
 def change_a_few(variables: Variables, x: Ints, stream: Stream) -> None:
     """Change a few variables of x at random, ordered ones by steps of any scale.
 
-    Each further variable is often close to the last, and may make the same or the opposite step.
+    Each further variable is often close to the last, and may make the same or the opposite step. It
+    makes one change with a probability of a half, two with a quarter, and so on. They may hit the
+    same variable and so cancel out. At least one variable must be free.
     """
     n_options, ordered, free = variables
     place, draw = below(len(free), stream), uniform(stream)
@@ -226,7 +232,8 @@ def repeat_change(
 ) -> None:
     """Make in x the change that leads from an old plan to a new one: `wholly`, or a random part.
 
-    An ordered variable makes the same step, or half of it. Any other takes the new option.
+    An ordered variable makes the same step, or half of it. Any other takes the new option. Options
+    are clipped to their bounds. If the old and the new plan are equal, x stays as it is.
     """
     n_left = 0
     for i in range(len(x)):
@@ -260,7 +267,12 @@ def make_choices_new(
     n_left: int,
     stream: Stream,
 ) -> int:
-    """Do `Space.make_new` by giving one of the `free` variables at a time another option.
+    """Try to change each plan that is not `is_new`, in place, until it is unknown.
+
+    Returns how many became new. Those are flagged in `is_new` and added to the set of known plans.
+    Each change gives one of the `free` variables another option at random. `n_left` is the number
+    of plans that the set lacks, or -1 for too many to go through. After `MAX_RANDOM_CHANGES`
+    changes, a plan is given up if `n_left` is -1, and otherwise counts through all plans in turn.
 
     `keys` and `slots` are the fields of the `FingerprintSet`. This runs in most generations, and
     numba takes longer to accept a named tuple than two arrays.

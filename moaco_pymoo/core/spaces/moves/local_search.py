@@ -26,9 +26,9 @@ class Tour(NamedTuple):
     """A tour that is being shortened, with the cities that still have to be looked at."""
 
     cities: Ints
-    places: Ints  # of each city
+    places: Ints  # the index of each city in `cities`
     awake: Bools  # the cities near which an exchange may gain
-    waiting: Ints  # a stack of those, with its height in the last entry
+    waiting: Ints  # a stack of the awake cities, with its height in the last entry
 
 
 class Workspace(NamedTuple):
@@ -38,7 +38,7 @@ class Workspace(NamedTuple):
     tour: Tour
     cost: Floats  # the weighted edge hints
     near: Ints  # each city's cheapest predecessors, in order
-    near_costs: Floats  # scratch space for one row of those
+    near_costs: Floats  # scratch space for the costs of one row of `near`
 
 
 class LocalSearch:

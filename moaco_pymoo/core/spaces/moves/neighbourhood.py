@@ -39,7 +39,10 @@ class Neighbourhood:
         raise NotImplementedError
 
     def perturb(self, plans: Ints, counts: Ints, random_state: np.random.Generator) -> None:
-        """Make `counts[k]` random near moves in plan k, in place."""
+        """Make `counts[k]` random near moves in plan k, in place.
+
+        Moves may undo each other. Where the space has no near moves, the plans stay as they are.
+        """
         if not self.n_near:
             return
         for n_made in range(counts.max(initial=0)):

@@ -136,7 +136,16 @@ def make_permutations_new(
     n_left: int,
     stream: Stream,
 ) -> int:
-    """Do `Space.make_new` by random reversals in a symmetric tour, and else by random swaps."""
+    """Try to change each plan that is not `is_new`, in place, until `known` lacks it.
+
+    Returns how many became new. Those are added to `known` and flagged in `is_new`. `cyclic` says
+    that a plan's rotations count as that plan, and `mirrored` that its reflections do too. Each
+    change is a random reversal if `mirrored`, and otherwise a random swap.
+
+    `n_left` is the number of plans that `known` lacks, or -1 for too many to go through. After
+    `MAX_RANDOM_CHANGES` changes, a plan is given up if `n_left` is -1, and otherwise goes through
+    the permutations in lexicographic order.
+    """
     n, n_made_new = plans.shape[1], 0
     standard = np.empty(n, dtype=np.int64)
     for k in range(len(plans)):

@@ -72,7 +72,9 @@ def read_front(
 def _columns_to_negate(path: Path, runs: list[Floats], problem: Any) -> bool | list[bool]:
     """Return whether the file's columns must be negated: one answer for all, or one for each.
 
-    A file holds a maximised objective as it is, where the problem gives its negative.
+    A file holds a maximised objective as it is, where the problem gives its negative. Without a
+    problem, no column is negated. For a knapsack all are if any value is positive, and values of
+    both signs raise a ValueError.
     """
     if problem is None:
         return False
@@ -89,7 +91,11 @@ def _columns_to_negate(path: Path, runs: list[Floats], problem: Any) -> bool | l
 
 
 def _seems_exact(path: Path, runs: list[Floats], problem: Any) -> bool:
-    """Guess whether a front that does not say so is proven, by the rule in `read_front`."""
+    """Guess whether a front is proven, where its file does not say.
+
+    It is, unless there are several runs, the file has "best" in its name, or the problem is a TSP,
+    QAP or flow shop with several objectives and a size above 12.
+    """
     is_hard = getattr(problem, "family", None) in ("tsp", "qap", "flowshop") and (
         problem.n_obj > 1 and problem.n_var > _MOST_PROVEN
     )

@@ -96,7 +96,8 @@ def _mobkp_front(reader: Reader, problem: Any) -> Floats:
 def _rows(reader: Reader, problem: Any) -> list[Floats]:
     """Read one point from each line, and return the runs that empty lines divide them into.
 
-    A point may have a permutation before it, or a knapsack's 0s and 1s after it.
+    A point may have a permutation before it, or a knapsack's 0s and 1s after it. Comment lines
+    divide runs too. If every point would be a run of its own, all make one run.
     """
     rows: list[list[float]] = []
     lines: list[int] = []
@@ -143,7 +144,8 @@ def _without_permutations(reader: Reader, rows: Floats, lines: list[int], proble
     """Return the rows' objectives, without the permutations that may stand before them.
 
     Given a problem, each permutation must evaluate to its objectives. `lines` has each row's line
-    in the file.
+    in the file. Without a problem, only permutations of five or more items are recognised. Where
+    there are none, the rows are returned as they are.
     """
 
     def are_permutations(n: int) -> bool:

@@ -90,7 +90,7 @@ class Reader:
         self._spaces = str.maketrans(separators, " " * len(separators))
         self._waiting = self._content(comments)
         self._next = next(self._waiting, None)
-        self._rest: list[float] = []  # of the current line
+        self._rest: list[float] = []  # the unread numbers of the current line
 
     def _content(self, comments: bool) -> Iterator[tuple[int, str]]:
         """Yield the number and the text of each line that is neither empty nor a comment."""
@@ -150,7 +150,7 @@ class Reader:
         return self.whole(self.number(what), what, high, low)
 
     def whole(self, value: float, what: str, high: int, low: int = 1) -> int:
-        """Return a value that was read as an int, if it is whole and from `low` to `high`."""
+        """Return a value as an int. Raise ValueError unless it is whole, from `low` to `high`."""
         if value % 1 or value < low:
             raise self.fault(f"{what} must be a whole number of {low} or more, not {value:g}")
         if value > high:
@@ -178,8 +178,9 @@ class Reader:
     def rows(self, count: int, width: int, what: str, low: float = -np.inf) -> Floats:
         """Read the next numbers as a matrix of `count` rows and `width` columns.
 
-        Rows may be wrapped over several lines. But if most rows have a line each, then all must, so
-        that a lost number is reported where it happened.
+        Rows may be wrapped over several lines. But if at least half of the lines hold exactly one
+        row, then all must, so that a lost number is reported where it happened. Raises ValueError
+        if numbers are missing or one is below `low`. `what` names them in the error.
         """
         needed = count * width
         values, self._rest = array("d", self._rest), []
@@ -210,7 +211,11 @@ class Reader:
         return found.reshape(count, width)
 
     def at_keyword(self) -> bool:
-        """Whether a heading such as EOF or NODE_COORD_SECTION comes next."""
+        """Whether a heading such as EOF or NODE_COORD_SECTION comes next.
+
+        A heading is a line that starts with EOF, or with letters joined by an underscore. The
+        result is False while numbers of the current line are unread.
+        """
         return not self._rest and _KEYWORD.match(self.peek()) is not None
 
     def at_end(self) -> bool:

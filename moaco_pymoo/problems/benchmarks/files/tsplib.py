@@ -31,8 +31,8 @@ class Cities(NamedTuple):
     """What one or more TSPLIB files say of the same cities."""
 
     distances: Floats  # (files, n, n)
-    maps: list[Floats | None]  # each file's places, (n, 2)
-    fixed_edges: int  # how many the files ask for
+    maps: list[Floats | None]  # each file's coordinates for drawing, (n, 2), or None
+    fixed_edges: int  # the number of edges in all the files' FIXED_EDGES_SECTIONs
 
 
 class _Header:
@@ -58,7 +58,8 @@ class _Header:
     def word(self, key: str, choices: Collection[str], default: str = "") -> str:
         """Return the first word of an entry, which must be one of `choices`.
 
-        Remarks may follow it, as in `TYPE: TSP (M.~Hofmeister)`.
+        Remarks may follow it, as in `TYPE: TSP (M.~Hofmeister)`. If the entry is missing, the
+        result is `default`, and without a default that is an error.
         """
         if default and key not in self.entries:
             return default
@@ -193,7 +194,10 @@ def _each_once(reader: Reader, numbers: Floats, lines: Sequence[int]) -> Ints:
 
 
 def _fixed_edges(reader: Reader, n: int) -> Floats:
-    """Read a FIXED_EDGES_SECTION, and return a row of two cities for each edge."""
+    """Read a FIXED_EDGES_SECTION, and return a row of two cities for each edge.
+
+    The cities count from 1, as in the file.
+    """
     edges = []
     while (city := reader.number("the -1 that ends the fixed edges")) != -1:
         ends = city, reader.number("the end of a fixed edge")
@@ -234,7 +238,7 @@ def tours(reader: Reader, n: int) -> Ints:
                 raise reader.fault(f"the tour has {len(numbers)} cities, but the problem has {n}")
             found.append(_each_once(reader, np.array(numbers), lines))
             numbers, lines = [], []
-    if len(numbers) == n:  # no -1, but nothing can be missing
+    if len(numbers) == n:  # the last tour has all its cities, so it needs no closing -1
         found.append(_each_once(reader, np.array(numbers), lines))
     elif numbers or not found:
         raise reader.fault(f"the tour ends after {len(numbers)} cities, but the problem has {n}")
