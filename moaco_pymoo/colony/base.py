@@ -73,7 +73,7 @@ class Colony(ProposingAlgorithm):
             the class of the problem or of the sampling tells.
         local_search: Whether each tour is shortened by the edge hints before it is evaluated.
             By default only FrontACO does so.
-        **kwargs: pymoo's own options, such as `callback`. A genetic algorithm's operators are
+        **kwargs: pymoo's own keywords, such as `callback`. A genetic algorithm's operators are
             ignored with a warning, and other keywords are refused.
     """
 
@@ -144,7 +144,7 @@ class Colony(ProposingAlgorithm):
 
     @property
     def pop_size(self) -> int:
-        """The number of plans that a sampling draws: `n_ants`, unless `n_offsprings` sets that."""
+        """The number of plans that a sampling draws: as given, or else `n_ants`."""
         return self._given_pop_size or self.n_ants
 
     @replaceable
@@ -163,7 +163,10 @@ class Colony(ProposingAlgorithm):
         return self.space.offsets
 
     def trails(self) -> Floats:
-        """Return a copy of the pheromone, with a row a matrix and a column an option."""
+        """Return a copy of the pheromone, with a row a matrix and a column an option.
+
+        Before `setup`, or in a colony without a `pheromone`, the array is empty.
+        """
         return self.pheromone.tau.copy() if hasattr(self, "pheromone") else np.empty((0, 0))
 
     def _prepare(self) -> None:
@@ -183,7 +186,11 @@ class Colony(ProposingAlgorithm):
         return True
 
     def _ants_for(self, budget: int | None) -> int:
-        """Return the size of a generation for this budget of evaluations, if the user gave none."""
+        """Return the size of a generation for this budget of evaluations, if the user gave none.
+
+        It is `n_ants`, unless the budget is less than that. Then it is a fifth of the budget,
+        rounded up.
+        """
         if budget is None or budget >= self.n_ants:
             return self.n_ants
         return max(math.ceil(budget / _GENERATIONS_OF_A_SMALL_BUDGET), 1)
@@ -263,7 +270,7 @@ class Colony(ProposingAlgorithm):
         """Start a new front, and a new scale of the objectives."""
         self.front = self._new_archive()
         self.scale = Scale(self.space.n_obj, self.scaled)
-        # The rows of the last batch that have entered the front.
+        # The indices, in the last batch, of the plans that have entered the front.
         self._joined_front: Ints = np.empty(0, dtype=np.int64)
 
     def _discard_values(self) -> None:

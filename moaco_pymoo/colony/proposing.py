@@ -33,9 +33,9 @@ class ProposingAlgorithm(ArrayAlgorithm):
         return None
 
     def _select_candidates(self, candidates: Proposal) -> Ints | None:
-        """Return the rows of the new plans that are worth evaluating, or None for all of them.
+        """Return the indices of the candidates that are worth evaluating, or None for all.
 
-        The others do not count as tried. If the budget is short, the first rows are taken.
+        The others do not count as tried. If the budget is short, the first indices are taken.
         """
         return None
 
