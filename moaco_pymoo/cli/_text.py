@@ -27,5 +27,8 @@ def say_table(rows: Sequence[Sequence[str]], *, right: Collection[int] = ()) -> 
 
 
 def _width(text: str) -> int:
-    """Return how many terminal cells the text takes: 2 for a wide character, 0 for an accent."""
+    """Return how many terminal cells the text takes.
+
+    A wide East Asian character takes two, and a combining accent none.
+    """
     return sum((east_asian_width(c) in "WF") + (not combining(c)) for c in text)

@@ -89,7 +89,7 @@ def conditions(results: Results) -> str:
 
 
 def budget_in_words(results: Results) -> str:
-    """Return the budget of a run, such as "3,000 evaluations", or "" if budgets differ."""
+    """Return a run's budget, such as "3,000 evaluations"; "" if budgets differ or are unknown."""
     (unit, amount), *others = set(budgets_of(results).values())
     return "" if others or not unit else f"{amount:,.12g} {unit[:-1] if amount == 1 else unit}"
 

@@ -26,7 +26,10 @@ _MOST_COLONIES = 9  # whose pheromone is shown
 
 
 def detailed_problems(comparison: Comparison, most: int) -> list[str]:
-    """Return up to `most` problems whose algorithms' medians differ most, in the study's order."""
+    """Return up to `most` ranked problems, in the study's order.
+
+    They are those with the largest difference between the best and the worst algorithm's median.
+    """
     medians = comparison.medians
     with np.errstate(invalid="ignore"):
         spread = (medians.max(axis=1) - medians.min(axis=1)).fillna(0)
@@ -156,7 +159,10 @@ def _difference(
 
 
 def _best_of_each_family(results: Results, comparison: Comparison) -> list[str]:
-    """Return up to five algorithms: each algorithm family's best, then the next in rank."""
+    """Return up to five algorithms: each algorithm family's best, then the next in rank.
+
+    A study of five or fewer gives them all, in its own order.
+    """
     if len(results.algorithms) <= panels.MOST_TOGETHER:
         return results.algorithms
     best: dict[str, str] = {}

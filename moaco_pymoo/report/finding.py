@@ -36,7 +36,11 @@ def find(results: Results, comparison: Comparison) -> Finding:
 
 
 def _headline_and_evidence(results: Results, comparison: Comparison) -> list[str]:
-    """Return a sentence on who ranks first, and then those that compare it with the next."""
+    """Return a sentence on who ranks first, and then those that compare it with the next.
+
+    Other sentences take their place if every run failed, if none found a feasible plan, if there is
+    only one algorithm, or if all tie.
+    """
     ranking, names = comparison.ranking, names_of(results)
     first = next(ranking.itertuples())
     score = f"a mean {comparison.indicator} of {number(first.mean)}"
@@ -106,7 +110,11 @@ def what_wins(comparison: Comparison) -> str:
 
 
 def _tests_across_problems(comparison: Comparison, pair: Any) -> Iterator[str]:
-    """Yield sentences on the signed-rank test of the pair, and on Friedman's test of all."""
+    """Yield sentences on the signed-rank test of the pair, and on Friedman's test of all.
+
+    `pair` is a row of `Comparison.pairs`. One problem gives no sentences, and a test for which
+    there are too few problems gives no p.
+    """
     ranks, needed = comparison.ranks, comparison.problems_needed
     n, gaps = len(ranks), ranks[pair.rival] - ranks[pair.algorithm]
     if n == 1:
@@ -128,7 +136,7 @@ def _tests_across_problems(comparison: Comparison, pair: Any) -> Iterator[str]:
 
 
 def _cautions_on_runs(results: Results, comparison: Comparison) -> Iterator[str]:
-    """Yield a warning for each weakness: missing or failed runs, unknown fronts, too few seeds."""
+    """Yield a warning for each weakness of the runs, such as failures or too few seeds."""
     runs, seeds = results.runs, len(provenance_of(results).manifest["seeds"])
     planned = seeds * len(results.problems) * len(results.algorithms)
     if len(runs) < planned:

@@ -77,7 +77,10 @@ def tabular(rows: Sequence[Sequence[Cell]], numeric: Sequence[bool]) -> str:
 
 
 def _block_size(widths: Sequence[float], room: float) -> int:
-    """Return how many of these columns go into one block, so that blocks are few and even."""
+    """Return how many of these columns go into one block, so that blocks are few and even.
+
+    A block must fit the width `room`. If no larger one does, the result is 1.
+    """
     for n_blocks in range(1, len(widths)):
         size = ceil(len(widths) / n_blocks)
         if sum(max(widths[k::size]) + _COLUMN_GAP for k in range(size)) <= room:

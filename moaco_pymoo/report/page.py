@@ -92,7 +92,12 @@ def write_study(
     control: str | None = None,
     jobs: int = 1,
 ) -> Path:
-    """Write the report of ranked `parts` as `write_report` does, drawing in `jobs` processes."""
+    """Write report.html, runs.csv, figures/ and tables/ into `out`, and return the page's path.
+
+    `parts` come from `rank_parts`. At most `details` problems get figures of their own, which are
+    drawn in up to `jobs` processes. `control` is the algorithm that the table "paper" tests
+    against: by default the study's own, or else the first in rank.
+    """
     if control is not None and control not in results.algorithms:
         raise unknown("control", control, results.algorithms)
     manifest = provenance_of(results).manifest

@@ -183,7 +183,7 @@ def _anytime_tables(anytime: Anytime) -> dict[str, Table]:
 
 
 def _decimals(medians: Floats) -> int:
-    """Return the number of decimals that gives the largest of the medians three digits."""
+    """Return the decimals, from 0 to 9, that give the largest finite median three digits."""
     size = np.abs(medians[np.isfinite(medians)]).max(initial=0) or 1
     return int(np.clip(3 - np.ceil(np.log10(size)), 0, 9))
 
@@ -199,7 +199,11 @@ def _wins_table(comparison: Comparison, order: list[str]) -> Table:
 
 
 def _run_scores(results: Results) -> pd.DataFrame:
-    """Return every indicator of every run. A failed run scores worst, and has no evaluations."""
+    """Return every indicator of every run. A failed run scores worst, and has no evaluations.
+
+    A problem on which every run failed is left out. An indicator that no run on a problem has stays
+    NaN there.
+    """
     runs = runs_to_rank(results.runs, *SCORES)
     spent = runs["evaluations"].astype(float).mask(runs["status"] == "failed")
     undefined = results.runs[list(SCORES)].isna().groupby(results.runs["problem"]).transform("all")
@@ -259,7 +263,7 @@ def _problems_table(results: Results) -> Table:
 
 
 def _all_some_or_none(flags: list[bool]) -> str:
-    """Return "all", "some" or "none", by how many of the flags are true."""
+    """Return "all", "some" or "none", by how many of the flags are true. No flags give "none"."""
     return "none" if not any(flags) else "all" if all(flags) else "some"
 
 
@@ -274,7 +278,8 @@ def _parameters_table(results: Results) -> Table:
 def _parameter_rows(results: Results, choose: Callable[..., dict[str, Any]]) -> pd.DataFrame:
     """Return a row for each algorithm and parameter, with its values over the problems.
 
-    `choose` takes the stored parameters of one problem, and returns those to show.
+    `choose` takes the stored parameters of one problem, and returns those to show. Up to three
+    different values are joined by "or", and more become "depends on the problem".
     """
     cells, rows = provenance_of(results).cells, []
     for algorithm in results.algorithms:
@@ -289,9 +294,10 @@ def _parameter_rows(results: Results, choose: Callable[..., dict[str, Any]]) -> 
 
 
 def _in_effect(parameters: dict[str, Any]) -> dict[str, Any]:
-    """Return the stored parameters that had an effect.
+    """Return the stored parameters without those that are None or were never used.
 
-    Studies stored by version 0.1 also list operators of pymoo's, which ours then replaced.
+    Studies stored by version 0.1 also list operators of pymoo's, which ours then replaced. Of such
+    an algorithm, only the parameters of its `variation` and its sizes are kept.
     """
     parameters = {name: value for name, value in parameters.items() if value is not None}
     if "variation" not in parameters:

@@ -11,8 +11,8 @@ from moaco_pymoo.core.front.dominance import front_rows
 from moaco_pymoo.report.plots import fronts, panels, style
 from moaco_pymoo.study.scoring.results import Results
 
-_CELLS = 400  # along each side of a difference
-_VISIBLE_AREA = 0.005  # of a difference's plot; less looks blank
+_CELLS = 400  # the most grid lines along each side of a plot of a difference
+_VISIBLE_AREA = 0.005  # the fraction of a plot that must differ, or it looks blank
 
 
 def plot_attainment(
@@ -111,7 +111,7 @@ def attainment_surface(runs: list[Floats], percent: float) -> Floats:
     """Return the corners of the region that at least `percent` of the fronts reach.
 
     The fronts have two objectives, and the corners are sorted by the first. An empty front counts
-    as a run that reaches nothing.
+    as a run that reaches nothing. If too few fronts have points, there are no corners.
     """
     needed = max(int(np.ceil(len(runs) * percent / 100)), 1)
     runs = [F[front_rows(F)] for F in runs if len(F)]
@@ -129,7 +129,10 @@ def attained(runs: list[Floats], x: Floats, y: Floats) -> Floats:
 
 
 def _lowest_second_objective(F: Floats, x: Floats) -> Floats:
-    """Return for each x the least second objective of the points whose first is at most x."""
+    """Return for each x the least second objective of the points whose first is at most x.
+
+    It is infinite where there is no such point.
+    """
     F = F[np.argsort(F[:, 0])]
     return np.minimum.accumulate(np.append(np.inf, F[:, 1]))[np.searchsorted(F[:, 0], x, "right")]
 
@@ -157,7 +160,10 @@ def _fronts_of(results: Results, algorithm: str, pair: list[int]) -> list[Floats
 
 
 def _limits(points: Floats) -> Floats:
-    """Return the lower corner and the upper one of a box around the points, with a margin."""
+    """Return the lower corner and the upper one of a box around the points, with a 5% margin.
+
+    Without points it is the unit square.
+    """
     if not len(points):
         return np.array([[0.0, 0.0], [1.0, 1.0]])
     low, high = points.min(axis=0), points.max(axis=0)

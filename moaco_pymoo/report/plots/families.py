@@ -97,7 +97,11 @@ def plot_ecdf(
 
 
 def _rows_by_family(results: Results, order: list[str]) -> dict[str, float]:
-    """Return each algorithm's row: families by their best member in `order`, with gaps between."""
+    """Return each algorithm's height on the y axis, counted from 0 at the top.
+
+    Families are sorted by their best member in `order`, with a gap between them. Algorithms that
+    `order` lacks count as its last.
+    """
     order = list(dict.fromkeys([*order, *results.algorithms]))
     families, rows = results.families, dict[str, float]()
     for n_gaps, family in enumerate(dict.fromkeys(families[algorithm] for algorithm in order)):
@@ -156,7 +160,8 @@ def _draw_curves(
 ) -> None:
     """Draw each column of `curves` against the budget in its family's colour, and name its end.
 
-    In a crowd, all but the best of each family are faint. The best has the least of `places`.
+    `places` has a number for each algorithm, and the least is the best. With more than five
+    algorithms, all but the best of each family are faint.
     """
     colors, looks = style.family_colors(results), style.looks(results)
     best = set(places.groupby(results.families).idxmin())

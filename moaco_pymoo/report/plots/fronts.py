@@ -17,7 +17,7 @@ from moaco_pymoo.study.scoring.results import Results, about_problem
 from moaco_pymoo.suggest import unknown
 
 Objectives = Sequence[str | int] | None
-_MOST_MARKERS = 40  # of one front; more would hide the others
+_MOST_MARKERS = 40  # the most points drawn of one front; more would hide the others
 _MOST_LINES, _MOST_DOTS = 300, 3000  # of the reference front
 _GREY = "#b5b5b5"
 
@@ -71,7 +71,8 @@ def plot_fronts(
 def median_run(results: Results, algorithm: str) -> MedianRun:
     """Return an algorithm's median run by hv_ratio. `results` must hold exactly one problem.
 
-    Of two middle runs it is the better one. Failed runs count as the worst.
+    Of two middle runs it is the better one. Failed runs count as the worst. Without any run, the
+    seed is None and the front is empty.
     """
     [problem] = results.problems
     runs = results.runs[results.runs["algorithm"] == algorithm]

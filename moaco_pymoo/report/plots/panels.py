@@ -56,7 +56,9 @@ def set_title(ax: Axes, title: str, results: Results, note: bool, across: int = 
 def family_groups(results: Results) -> list[Group]:
     """Split the algorithms into the groups of small multiples, by family.
 
-    A few algorithms stay together. A large family is split, and families of one share a group.
+    Up to `MOST_TOGETHER` algorithms make one group, whose family is "". Of more, each family is a
+    group, and the families of one member share the family "". A group above that size is split
+    evenly.
     """
     if len(results.algorithms) <= MOST_TOGETHER:
         return [Group("", results.algorithms)]
@@ -96,7 +98,8 @@ def grid_of(n_panels: int, most_columns: int = 4) -> tuple[int, int]:
 def divide(ax: Axes, n_panels: int, columns: int, *, shared: bool) -> list[Axes]:
     """Put a grid of panels in the place of `ax`, which becomes the first of them.
 
-    `shared` panels have the same limits, and tick labels only on the left and at the foot.
+    Return the panels, row by row. `shared` panels have the same limits, and tick labels only on the
+    left and at the foot.
     """
     if n_panels == 1:
         return [ax]

@@ -121,7 +121,10 @@ def name_in_margin(ax: Axes, results: Results, points: dict[str, tuple[float, fl
 
 
 def _scored_runs(results: Results, indicator: str | None) -> tuple[str, pd.DataFrame]:
-    """Return the indicator, by default the study's, and the runs on the problems that define it."""
+    """Return the indicator, by default the study's, and the runs on the problems that define it.
+
+    Failed runs have its worst value. For "seconds", runs without a time are left out.
+    """
     indicator = check_indicator(indicator or provenance_of(results).manifest["indicator"])
     runs = runs_to_rank(results.runs, indicator)
     by_cell = runs[indicator].notna().groupby([runs["problem"], runs["algorithm"]]).all()

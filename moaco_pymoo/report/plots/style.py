@@ -87,10 +87,11 @@ def family_colors(results: Results) -> dict[str, str]:
 
 
 def looks_of(entries: Sequence[tuple[str, str, int]]) -> dict[str, Look]:
-    """Return a different look for each entry, which is a label, a name and a number of options.
+    """Return a different look for each entry, by its label.
 
-    A built-in algorithm has its own look. Its variants, and other algorithms, get those that are
-    left.
+    An entry is an algorithm's label, its built-in name or "", and its number of keywords. The look
+    that `LOOKS` has for a name goes to the entry with the fewest keywords. The other entries get
+    the looks that are left.
     """
     chosen: dict[str, Look] = {}
     for label, name, _ in sorted(entries, key=lambda entry: entry[2]):
@@ -128,7 +129,10 @@ def theme() -> dict[Any, Any]:
 
 
 def plain(text: str) -> str:
-    """Return a name shortened to fit a figure, and escaped so that it is not read as a formula."""
+    """Return a name on one line, escaped so that matplotlib does not read it as a formula.
+
+    Above `_LONGEST_NAME` characters, its middle is replaced by an ellipsis.
+    """
     text = " ".join(text.split())
     if len(text) > _LONGEST_NAME:
         text = f"{text[: _LONGEST_NAME // 2 - 1]}…{text[-_LONGEST_NAME // 2 :]}"
@@ -136,7 +140,7 @@ def plain(text: str) -> str:
 
 
 def short_number(value: float) -> str:
-    """Return a score with three decimals, or with three digits if it is 10 or more."""
+    """Return a score with three decimals, or with three significant digits from a size of 10."""
     return f"{value:.3f}" if abs(value) < 10 else f"{value:.3g}"
 
 

@@ -13,10 +13,11 @@ _SWEEPS = 4
 
 
 def network_data(solution: Solution) -> dict[str, Any] | None:
-    """Return the script data `network`, or None for no chain or one too large to draw.
+    """Return the script data `network`, or None if there is nothing to draw.
 
-    It has the `links`, as pairs of rows of a plan's table, and the `columns` of the drawing: lists
-    of rows, from left to right and from top to bottom.
+    It has the `links`, as pairs of row indices of a plan's table, and the `columns` of the drawing:
+    lists of such indices, from left to right and from top to bottom. It is None for a problem that
+    is no chain, for a chain that is too large, and for a subclass with a table of its own.
     """
     links, n_stages = solution.about.plan_links(), len(solution.tables.members[0])
     if links is None or n_stages > MOST_STAGES or len(links) > MOST_LINKS:

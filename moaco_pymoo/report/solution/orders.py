@@ -66,7 +66,11 @@ def csv_columns(of_lines: Iterable[str]) -> list[str]:
 
 
 def _file_names(suppliers: Iterable[str]) -> list[str]:
-    """Return a file name for each supplier that every file system accepts and tells apart."""
+    """Return a name "order-SUPPLIER" for each supplier's files, without an ending.
+
+    Characters that a file system may refuse become hyphens, and long names are cut. Names that
+    would be equal but for capitals get "-2", "-3" and so on.
+    """
     names, taken = [], set()
     for supplier in suppliers:
         plain = re.sub(r"[^\w&+]+", "-", unicodedata.normalize("NFC", supplier))[:50].strip("-")
@@ -93,7 +97,10 @@ def _charges(order: PurchaseOrder, is_estimated: bool) -> dict[str, float]:
 
 
 def _csv_table(order: PurchaseOrder, charges: dict[str, float]) -> pd.DataFrame:
-    """Return an order's CSV file as a table of texts: its lines, its charges and its total."""
+    """Return an order's CSV file as a table of texts: its lines, its charges and its total.
+
+    The first of `charges`, the sum of the goods, gets no row.
+    """
     lines = order.lines.rename(columns={"currency": "price_currency"}).to_dict("records")
     sums = [{"item": words, "amount": amount} for words, amount in charges.items()]
     whose = {"supplier": order.supplier, "currency": order.currency}

@@ -91,7 +91,10 @@ def _script_data(solution: Solution) -> dict[str, Any]:
 
 
 def _order_format(solution: Solution) -> dict[str, Any]:
-    """Return the purchase orders' CSV columns, their charges, and each currency's decimals."""
+    """Return the purchase orders' CSV columns, their charges, and each currency's decimals.
+
+    The result is empty for a problem without purchase orders.
+    """
     if not solution.orders:
         return {}
     currencies = solution.orders["order_totals"].rows["currency"].unique()
@@ -129,7 +132,10 @@ def _table_as_json(frame: pd.DataFrame) -> dict[str, Any]:
 
 
 def _pool_as_json(pooled: Pooled) -> dict[str, Any]:
-    """Return the distinct rows of many plans' tables, and as `steps` which rows each plan has."""
+    """Return the distinct rows of many plans' tables, and which of them each plan has.
+
+    The key `steps` holds each plan's row indices, encoded by `differences`.
+    """
     return {**_table_as_json(pooled.rows), "steps": differences(pooled.members)}
 
 

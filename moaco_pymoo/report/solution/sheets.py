@@ -19,7 +19,10 @@ _LONGEST_TEXT = 32_767
 
 
 def cell_xml(value: Any) -> str:
-    """Return the XML of a cell: a number as a number, and text that no spreadsheet will run."""
+    """Return the XML of a cell: a number as a number, and text that no spreadsheet will run.
+
+    A missing or infinite value gives an empty cell. Text is cut to Excel's 32,767 characters.
+    """
     if isinstance(value, bool):
         return f'<c t="b"><v>{value:d}</v></c>'
     if isinstance(value, int | float):

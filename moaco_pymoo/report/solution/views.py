@@ -20,7 +20,11 @@ _BUYERS_PHRASES = {
 
 
 def view_of(solution: Solution) -> View:
-    """Return the problem's view, with its key and its decisions spelt out for this solution."""
+    """Return the problem's view, with its key and its decisions spelt out for this solution.
+
+    If the plan's table lacks a column that the view names, as a user's own table may, the first
+    column is the key and all others are decisions.
+    """
     columns, view = tuple(solution.tables.rows), solution.about.view
     if not {*view.key, *view.decisions} <= set(columns):  # a user's own table
         return View("The plan", columns[:1], columns[1:], prominent=view.prominent)
@@ -59,7 +63,10 @@ def lateness_sentence(solution: Solution) -> str:
 
 
 def missing_items(solution: Solution) -> str:
-    """Return a short list of the items that no plan buys in full, or an empty text."""
+    """Return the items that no plan buys in full, joined by commas, or "" if there are none.
+
+    The first ten are named and the rest counted. Long names are cut.
+    """
     if not solution.shortages:
         return ""
     items = list(dict.fromkeys(solution.details["not_bought"]["item"]))
