@@ -230,7 +230,10 @@ def write_fronts(
         for problem, algorithm, by_seed in fronts:
             stem = re.sub(r'[\x00-\x1f<>:"/\\|?*]|^\.', "_", f"{problem[:50]}-{algorithm[:50]}")
             stem = encodable_name(stem)[:150]
-            name = f"{stem}-{len(names) + 1}" if stem.casefold() in names else stem
+            name, number = stem, len(names)
+            while name.casefold() in names:
+                number += 1
+                name = f"{stem}-{number}"
             names[name.casefold()] = name = f"{name}.txt"
             if empty := sum(F.empty for F in by_seed.values()):
                 warnings.warn(
