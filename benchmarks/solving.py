@@ -1,6 +1,7 @@
 """Measure the default `solve` beside FrontACO alone and HiGHS alone, and print Markdown tables.
 
     python benchmarks/solving.py [--fronts FOLDER] [--cache FOLDER] [--method NAME] [PATTERN ...]
+    python benchmarks/solving.py order-02    what the linear form adds to a small order's time
 
 Patterns such as 'inventory-*' or 'delmaire/*' pick instances. The public ones must be at
 ../shared/data. `--fronts` is the folder `problems` of another version, whose stored fronts are then
@@ -130,6 +131,18 @@ def scores(run: Run, front: np.ndarray | None) -> tuple[float, float]:
     return ratio, 100 * (run.F[0, 0] / front[:, 0].min() - 1)
 
 
+def print_small_order(name: str = "order-02", repeats: int = 7) -> None:
+    """Print the median CPU time to load and solve an order, with and without its linear form."""
+    seconds: dict[bool, list[float]] = {True: [], False: []}
+    for linear in [True, False] * repeats:
+        clock = Clock()
+        with clock:
+            solve(name, linear=linear)
+        seconds[linear].append(clock.cpu)
+    medians = [f"{np.median(seconds[linear]):.2f}" for linear in (True, False)]
+    print_table("CPU seconds", ["order", "solve", "front-aco"], [[name, *medians]])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("patterns", nargs="*", default=["*"])
@@ -137,6 +150,9 @@ def main() -> None:
     parser.add_argument("--cache", type=Path, default=Path("solving-benchmark"))
     parser.add_argument("--method", action="append", choices=METHODS)
     given = parser.parse_args()
+    if given.patterns == ["order-02"]:
+        print_small_order()
+        return
     given.cache.mkdir(parents=True, exist_ok=True)
     rows = []
     for name in (n for pattern in given.patterns for n in fnmatch.filter(INSTANCES, pattern)):
