@@ -34,8 +34,10 @@ from moaco_pymoo.study.running.store import Store
 
 BLACK_BOX, HINTED, EQUAL_TIME, LONG = "black box", "hinted", "equal time", "long"
 LONG_BUDGET, LONG_SEEDS = 100_000, 2
-# The defaults have small populations, which suit few evaluations and take longer for each.
-LARGE_POPULATION = 100
+# The defaults have small populations, which suit few evaluations and take longer for each. These
+# are SPEA2's, which the manual advises for long runs.
+LONG_RUN_SETTINGS = {"pop_size": 100, "crossover_rate": 0.9, "crossover_eta": 15}
+LONG_RUN_SETTINGS |= {"mutations": 1, "mutation_eta": 20}
 BLACK_BOXES = {
     "Pipes": "black_boxes:Pipes",
     "Routing": {"name": "black_boxes:Routing", "permutation": True},
@@ -78,9 +80,8 @@ class Runner:
         return planned
 
     def with_large_population(self, label: str):
-        """Return the entry of an evolutionary algorithm with the population for long runs."""
-        name = f"{label}, {LARGE_POPULATION} plans"
-        return replace(self.entries[label], label=name, options={"pop_size": LARGE_POPULATION})
+        """Return the entry of an evolutionary algorithm with the settings for long runs."""
+        return replace(self.entries[label], label=f"{label}, 100 plans", options=LONG_RUN_SETTINGS)
 
 
 def run_all(runner: Runner) -> Scores:
