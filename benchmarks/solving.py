@@ -64,6 +64,7 @@ def highs_alone(problem: Any, seconds: float) -> np.ndarray:
     """Return every plan that HiGHS meets at the ends and at evenly spread limits between them.
 
     Each solve gets an equal part of the time that is left, and starts from the best plan for it.
+    Any time that is still left goes to the cheapest end again.
     """
     end, milp = time.process_time() + seconds, milp_form(problem)
     solver = Solver(problem, milp, Budget(None))
@@ -72,15 +73,17 @@ def highs_alone(problem: Any, seconds: float) -> np.ndarray:
     X, steps = np.empty((0, problem.n_var), np.int64), np.empty((0, problem.n_obj))
     cheapest, no_limit = np.eye(problem.n_obj)[0], np.full(problem.n_obj - 1, np.inf)
     n_solves = 1 if problem.n_obj == 1 else 2 + LIMITS
-    for turn in range(n_solves):
+    for turn in range(n_solves + (n_solves > 1)):
         weights, limits = cheapest[::-1] if turn == 1 else cheapest, no_limit
-        if turn > 1 and len(X):
+        if 1 < turn < n_solves and len(X):
             lowest, highest = steps[:, 1].min(), steps[steps[:, 0].argmin(), 1]
             limits = np.array([lowest + (highest - lowest) * (turn - 2) / LIMITS])
         within = np.flatnonzero((steps[:, 1:] <= limits).all(axis=1))
         best = within[np.argsort(steps[within] @ weights)[:1]]
+        if time.process_time() >= end:
+            break
         solver.set_goal(weights, limits)
-        highs.deadline = time.process_time() + (end - time.process_time()) / (n_solves - turn)
+        highs.deadline = time.process_time() + (end - time.process_time()) / max(n_solves - turn, 1)
         run = highs.run_briefly(2**31 - 1, math.inf, milp.encode(X[best[0]]) if len(best) else None)
         met = np.array(list(map(milp.decode, run.solutions)), np.int64).reshape(-1, problem.n_var)
         F, feasible = solver.pool.objectives_of(met)
