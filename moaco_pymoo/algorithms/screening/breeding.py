@@ -29,7 +29,8 @@ class Breeder:
         mating: The user's mating, or one that holds their selection, crossover and mutation.
             They are read from it at each use, so a callback may change them.
         names: Which of "mating", "selection", "crossover" and "mutation" the user has given.
-        most_parents: The most plans that are kept, if that is more than the usual least.
+        most_parents: The best 20 plans are always kept. Further non-dominated ones are kept up
+            to this number in all.
 
     Attributes:
         parents: The plans kept, sorted by rank and then from the least crowded to the most.
@@ -46,7 +47,7 @@ class Breeder:
 
     @property
     def can_mutate(self) -> bool:
-        """Whether there is a mutation that can be applied on its own."""
+        """Whether the user gave a `mutation`. One inside their `mating` is never called alone."""
         return "mutation" in self._names
 
     def move_chances(self) -> dict[str, float]:
@@ -55,7 +56,10 @@ class Breeder:
         return dict.fromkeys(used, 1 / len(used))
 
     def learn(self, batch: Batch) -> None:
-        """Let evaluated plans compete with the parents, as in NSGA-II's survival."""
+        """Keep the best of the parents and these evaluated plans, by rank and crowding distance.
+
+        The number kept grows with the non-dominated plans, from 20 up to `most_parents`.
+        """
         # Among equals the newer plan wins, so that the parents drift across plateaus.
         pool = batch.join(self.parents) if self.parents.size else batch
         rank, crowding = ranks(pool), np.zeros(pool.size)
@@ -94,9 +98,10 @@ class Breeder:
         return self._apply("mutation", _own_copy(X), algorithm).get("X")
 
     def _bred(self, parents: Population, n_children: int, algorithm: Any) -> np.ndarray:
-        """Return the X of children, in random order. Each has been through the mutation, if any.
+        """Return the X of about so many children, in random order.
 
-        A crossover's children are never taken alone, since the mutation may be what mends them.
+        With a mutation, every child passes through it, since it may be what mends a crossover's
+        children. If the user's mating makes no child, a copy of the best parent is returned.
         """
         if "mating" in self._names:
             children = self._mated(parents, n_children, algorithm)
@@ -148,8 +153,8 @@ class Breeder:
 
 def _own_copy(X: np.ndarray) -> Population:
     """Return new individuals for these plans, which share no object with them or each other."""
+    X = X.copy()
     if X.dtype == object:
-        X = X.copy()
         for row in range(len(X)):
             X[row] = copy.deepcopy(X[row])
     return Population.new(X=X)

@@ -55,7 +55,8 @@ def outputs_of(batch: Batch) -> Floats:
 def without_extremes(outputs: Floats, n_obj: int) -> Floats:
     """Return outputs that a model can fit, in which huge penalties and failures are merely bad.
 
-    An objective is capped far above its typical values. NaN becomes its column's worst value.
+    Each objective is capped at 100 times as far above its least value as the median of its distinct
+    values is. Constraints are not. NaN becomes its column's worst value, or 0 if it has no other.
     """
     outputs = outputs.copy()
     for values in outputs.T[:n_obj]:
@@ -74,7 +75,7 @@ def total_violation(predicted: Floats, known: Floats) -> Floats:
 
 
 def ranked(prediction: Prediction, front: Archive, n_chosen: int) -> Ints:
-    """Return the candidates' rows, from the one that should improve the front most to the least.
+    """Return all candidates' indices, from the one that should improve the front most.
 
     Less predicted violation comes first. Among equals, a candidate's gain is its additive epsilon:
     by how much all its objectives could worsen before a plan on the front dominated it. Each of the
@@ -102,7 +103,8 @@ def refine(
     """Replace the least promising candidates by variants of the most promising, a few times over.
 
     `vary(sources, targets)` must write a variant of each source row of `plans` to its target row.
-    Each round builds on the last, so the search takes several steps for one evaluation.
+    Each round builds on the last, so the search takes several steps for one evaluation. Nothing
+    changes among fewer than ten candidates, or while the predictor knows too little.
     """
     n_refined = min(_N_REFINED, len(plans) // (2 * _N_VARIANTS))
     prediction = predictor.predict(plans) if n_refined else None
@@ -125,7 +127,10 @@ def _gains_over(front: Floats, F: Floats) -> Floats:
 
 
 def _objective_units(front: Floats, predicted: Floats) -> Floats:
-    """Return each objective's range on the front, or among the candidates if the front is tiny."""
+    """Return each objective's range on the front, to measure gains in.
+
+    The candidates count too if the front has under three plans or no range. Failing that, it is 1.
+    """
     units = np.ptp(front if len(front) > 2 else np.vstack((front, predicted)), axis=0)
     units = np.where(units > 0, units, np.ptp(predicted, axis=0))
     return np.where(units > 0, units, 1.0)

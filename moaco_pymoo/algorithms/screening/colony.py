@@ -38,9 +38,11 @@ class ScreeningColony(Colony):
 
     Args:
         operators: Whether plans are made by the given `crossover` and `mutation`, or `mating`,
-            and by nothing else. By default they are if one of those is the user's own class.
+            and by nothing else. By default they are if one of those is, or holds, a class that is
+            not pymoo's.
         surrogate: Whether a kernel regression chooses each generation among many candidates. By
-            default it does for a budget of under 1,000 evaluations on a problem without hints.
+            default it does for a budget of under 1,000 evaluations, unless the run reads hints,
+            has over 500 variables, or can afford to evaluate every plan.
         **kwargs: See `Colony`.
     """
 
@@ -108,9 +110,13 @@ class ScreeningColony(Colony):
         The generations are sized first, since the space may be read from the first of them.
         """
         self._uses_regression = self._wants_regression(problem)
+        usual_ants = self.n_ants
         self._size_for_regression()
         if not self.breeds:
-            return self._problem_space(problem)
+            space = self._problem_space(problem)
+            if self.surrogate is None and space.size <= (self.budget or 0):  # all plans get tried
+                self._uses_regression, self._first_size, self.n_ants = False, None, usual_ants
+            return space
         if not len(self._given_sample()):
             space = self._problem_space(problem)
             plans = space.random(self.pop_size, self.random_state)
@@ -119,7 +125,7 @@ class ScreeningColony(Colony):
         return OperatorSpace(problem, self._given_sample().get("X"))  # type: ignore[abstract]
 
     def _wants_regression(self, problem: Problem) -> bool:
-        """Whether the kernel regression is to screen a run on this problem."""
+        """Whether `surrogate`, or else the budget, hints and variables, call for the regression."""
         if self.surrogate is not None:
             return self.surrogate
         is_small = (self.budget or math.inf) < _SMALL_BUDGET
@@ -191,7 +197,10 @@ class ScreeningColony(Colony):
         return plans, X, self._tried.make_new(plans, self.random_state)
 
     def _children(self, breeder: Breeder) -> tuple[Ints, np.ndarray]:
-        """Return children of the user's operators as rows and as X, refined by their mutation."""
+        """Return children of the user's operators, as rows and as X.
+
+        If the run refines candidates, it does so with the user's mutation.
+        """
         plans, X = breeder.children(self._n_candidates(), self._built, self)
 
         def mutate(sources: Ints, targets: Ints) -> None:
@@ -205,7 +214,7 @@ class ScreeningColony(Colony):
         return plans, X
 
     def _improved(self, plans: Ints) -> Ints:
-        """Return the ants' plans. Under the regression, random moves refine them first."""
+        """Return the ants' plans, changed in place by `refine` if the run refines candidates."""
         if self._refines and self._predictor is not None:
             neighbourhood = self.space.neighbourhood(step_ratio=_STEP_RATIO)
             most_moves = min(self.space.n_var // 2 + 1, _MOST_MOVES)
@@ -220,7 +229,11 @@ class ScreeningColony(Colony):
         return super()._improved(plans)
 
     def _select_candidates(self, candidates: Proposal) -> Ints | None:
-        """Return the rows of the candidates that the predictor favours, best first."""
+        """Return the indices of up to `n_ants` candidates that the predictor favours, best first.
+
+        Without a predictor, and in the first generation, return None to keep all candidates. While
+        the predictor knows too little, the first candidates are taken.
+        """
         if self._predictor is None or not self.is_initialized:
             return None
         # The user's rule for duplicates may be slow, so it sees only a shortlist.

@@ -161,7 +161,7 @@ class KernelRegression:
         self.numbers_are_names = False
 
     def n_candidates(self, n_plans: int) -> int:
-        """Return among how many candidates to choose so many plans."""
+        """Return among how many candidates to choose so many plans: 300, or four for each."""
         return max(_N_CANDIDATES, 4 * n_plans)
 
     def learn(self, batch: Batch) -> None:
@@ -190,7 +190,10 @@ class KernelRegression:
         return Prediction(outputs[:, :n_obj], violation)
 
     def _fit(self) -> _Fitted | None:
-        """Fit the known plans, after tuning if that is due. Return None if they are too few."""
+        """Fit the known plans, after tuning if that is due.
+
+        Return None if fewer than four have values, or if their features are all the same.
+        """
         if np.isfinite(self._known.CV).sum() < _FEWEST_PLANS:
             return None
         features, n_obj = self._space.features(self._known.X), self._space.n_obj
@@ -231,7 +234,7 @@ def _are_numbers_names(known: Features, F: Floats) -> bool:
 
 
 def _tuning_rows(n_plans: int) -> Ints:
-    """Return the rows of the known plans to tune on, evenly spread from oldest to newest."""
+    """Return the indices of up to 150 known plans to tune on, spread from oldest to newest."""
     return np.linspace(0, n_plans - 1, min(n_plans, _MOST_TUNING_PLANS)).astype(np.int64)
 
 

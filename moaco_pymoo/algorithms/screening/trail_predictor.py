@@ -90,7 +90,7 @@ class TrailPredictor:
 
 @kernel
 def _nearest_rows(plans: Ints, known: Ints) -> Ints:
-    """Return for each plan the last of the rows of `known` that differ from it in fewest places."""
+    """Return for each plan the index of the last row of `known` that differs from it least."""
     nearest = np.zeros(len(plans), dtype=np.int64)
     n_var = plans.shape[1]
     for k in range(len(plans)):

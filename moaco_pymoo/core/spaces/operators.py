@@ -178,9 +178,9 @@ def number_table(X: Any) -> Floats | None:
 def _rearranged_columns(table: Floats) -> slice:
     """Return the longest run of first or last columns in which all plans hold the same items.
 
-    Those columns are a sequence, such as an order of jobs. With only two kinds of item they are a
-    subset of a fixed size instead, which does not count. The slice is also empty for fewer than
-    four plans, or if most of the columns never vary.
+    Those columns are a sequence, such as an order of jobs. The slice is empty if there are under
+    four plans, if most of those columns never vary, or if they hold only two kinds of item, as a
+    subset of a fixed size does.
     """
     n_plans, n_columns = table.shape
     # Give each value a random tag. Plans' sums of tags then agree just where their items do.
@@ -235,9 +235,9 @@ def may_show_form(sampling: Any, problem: Problem) -> bool:
 
 
 def with_sampled_form(problem: Problem, sample: np.ndarray) -> Problem:
-    """Return a twin of the problem that has the sample's type and range where it states none.
+    """Return a copy of the problem that has the sample's type and range where it states none.
 
-    The twin is a shallow copy. Raises ValueError if the sample's plans are not rows of numbers.
+    Raise ValueError if the sampled plans are not rows of numbers.
     """
     table = number_table(sample)
     if table is None:

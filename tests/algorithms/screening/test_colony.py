@@ -270,8 +270,8 @@ def test_a_small_budget_sizes_the_generations(budget, keywords, sizes):
     assert [len(X) for X in problem.batches] == sizes
 
 
-def test_hints_keep_the_regression_off():
-    problem = ChoiceProblem([2] * 20, shares=COSTS)
+@pytest.mark.parametrize("problem", [ChoiceProblem([2] * 20, shares=COSTS), ChoiceProblem([2] * 8)])
+def test_hints_or_a_space_within_the_budget_keep_the_regression_off(problem):
     colony = FrontACO(50).setup(problem, termination=("n_eval", 300), seed=1)
     assert len(colony.ask()) == 50
 
