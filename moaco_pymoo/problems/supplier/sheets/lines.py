@@ -180,5 +180,6 @@ def _report_lines_named_apart(
         (faults.note if is_bid_tab else faults.warn)(
             f"{offers[0].origin.source}: rows of the same item that differ in their terms "
             f"were taken as lines of their own, and each is bought ({len(apart):,} in all, such as "
-            f"{apart[0]!r}). If they are offers for one line, give only the first a quantity."
+            f"{apart[0]!r}). If they are offers for one line, give them all the same quantity and "
+            "date of need, or give only the first a quantity."
         )
