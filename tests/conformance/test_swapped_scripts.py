@@ -252,6 +252,32 @@ def test_evaluating_again_with_no_change_changes_nothing(kind):
     assert outcome(solve(kind, Hinted(), callback=evaluate_again)) == outcome(solve(kind, Hinted()))
 
 
+def drift(algorithm):
+    """Add 1 to each objective, and evaluate only `pop` again."""
+    problem, shift = algorithm.problem, algorithm.n_gen
+    problem.functions["F"] = lambda X: opposed(X) + shift
+    algorithm.pop.set(F=problem.functions["F"](algorithm.pop.get("X")))
+
+
+def test_a_problem_that_changes_in_every_generation_leaves_each_one_its_ants():
+    sizes = []
+
+    def count_and_drift(algorithm):
+        sizes.append(len(algorithm.off))
+        drift(algorithm)
+
+    solve(GACO, Logged(), ("n_gen", 8), callback=count_and_drift)
+    assert min(sizes) == SIZE < max(sizes)
+
+
+def test_a_colony_keeps_its_pheromone_when_the_problem_changes():
+    algorithm = solve(GACO, Logged(), ("n_gen", 20), options={"evaporation": 0.3}).algorithm
+    algorithm.evaporation, before = 0, algorithm.trails()
+    drift(algorithm)
+    algorithm.result()
+    assert algorithm.trails().min() == before.min() < before.max() / 10
+
+
 def test_a_plan_that_a_callback_improves_joins_the_front_at_no_cost():
     problem, best = Logged(), np.zeros(6, dtype=int)
 
@@ -358,6 +384,14 @@ def test_setup_for_another_problem_or_seed_starts_afresh(kind, other, seed):
     problem = other() if other else algorithm.problem
     again = algorithm.setup(problem, termination=("n_eval", 60), seed=seed).run()
     assert outcome(again) == outcome(solve(kind, problem, ("n_eval", 60), seed))
+
+
+def test_an_early_entry_of_the_history_may_still_try_the_plans_of_later_ones(kind):
+    problem = Logged(3, xu=3)
+    first = solve(kind, problem, ("n_gen", 4), 1, {"pop_size": 8}, save_history=True).history[0]
+    first.termination, first.save_history = get_termination("n_eval", 200), False
+    first.run()
+    assert points(first.problem.log) == points(problem.all_plans())
 
 
 def test_the_history_holds_no_copy_of_the_memory_of_plans():
