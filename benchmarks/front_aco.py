@@ -284,8 +284,8 @@ def show_exact(seeds: int) -> None:
     print_table(f"Exact points over {seeds} seeds", header, rows)
 
 
-def ablation() -> dict[Case, dict[str, Case]]:
-    """Return for each problem the cases without one part, by that part's name."""
+def ablation() -> dict[str, dict[str, Case]]:
+    """Return for each problem's label the cases without one part, by that part's name."""
     table = {}
     for case in (
         Case("order-26", 3_000, True),
@@ -294,11 +294,12 @@ def ablation() -> dict[Case, dict[str, Case]]:
         Case("DTLZ2", 3_000),
         Case("Tuyttens 50", 5_000),
     ):
-        colony = get_algorithm("front-aco", hints=case.hints).setup(problem_of(case.problem))
+        problem = problem_of(case.problem)
+        colony = get_algorithm("front-aco", problem, hints=case.hints).setup(problem)
         variants = {"nothing": case, "learning which moves pay": case.changed(adaptive=False)}
         for move in colony.space.move_names():
             variants[f"`{move}`"] = case.changed(moves=[other for other in MOVES if other != move])
-        table[case._replace(settings=None)] = variants
+        table[case.label] = variants
     return table
 
 
@@ -314,7 +315,7 @@ def show_ablation(seeds: int) -> None:
     parts = dict.fromkeys(part for column in gaps for part in column)
     rows = ([part, *(column.get(part, "") for column in gaps)] for part in parts)
     title = f"The gap, 1000 x (1 - median hv_ratio), over {seeds} seeds"
-    print_table(title, ["removed", *(case.label for case in table)], rows)
+    print_table(title, ["removed", *table], rows)
 
 
 def peak_memory(case: Case) -> int:
