@@ -22,7 +22,7 @@ from moaco_pymoo.problems.supplier.options.building import top_up_packs
 if TYPE_CHECKING:
     from moaco_pymoo.problems.supplier.model import SupplierSelection
 
-EASY_OPTIONS = 600  # with up to so many options, the search alone finds the front, or nearly
+EASY_OPTIONS = 2000  # with up to so many options, the search alone finds the front, or nearly
 _NEVER = -1  # stands in place of the most packs for a top-up that no plan takes
 
 
