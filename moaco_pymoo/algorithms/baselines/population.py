@@ -27,7 +27,8 @@ class QuickPopulation(Population):
     def set(self, *args: Any, **columns: Any) -> Any:
         """Give each individual its row of each column, as in `set("F", F)` or `set(F=F)`."""
         if len(args) == 2 and not columns:
-            args, columns = (), dict([args])
+            name, column = args
+            args, columns = (), {name: column}
         if args or self.ndim != 1 or not self.size:
             return super().set(*args, **columns)
         individuals = self.tolist()

@@ -72,7 +72,7 @@ class Resumable(Saved, Algorithm):
             self.is_initialized = self._is_copy = False
             self._problem_outline = outline
             return False
-        vars(self).update(options, problem=problem)
+        self.__dict__.update(options, problem=problem)
         self.termination = termination_from_tuple(self.termination)
         if has_new_seed:
             self.random_state = np.random.default_rng(self.seed)

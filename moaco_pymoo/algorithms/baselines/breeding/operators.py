@@ -159,7 +159,7 @@ class ChoiceMutation(PlanMutation):
     def mutate(self, plans: Ints, random_state: np.random.Generator) -> Ints:
         """Return a copy of each plan in which each variable has mutated with the same chance."""
         n_plans, ordered = len(plans), _is_ordered(self.space)
-        rate = self._rate(np.count_nonzero(self.space.n_options > 1))
+        rate = self._rate(int(np.count_nonzero(self.space.n_options > 1)))
         mutants = plans.copy()
         may_reset = ~ordered & (self.space.n_options > 1)
         rows, columns = np.nonzero((random_state.random(plans.shape) < rate) & may_reset)
