@@ -1,4 +1,4 @@
-"""Several matrices, one an objective, made into one by an ant's weights."""
+"""Blending the objectives' matrices into one matrix, by an ant's weights."""
 
 from moaco_pymoo.colony.powers import exp2, log2
 from moaco_pymoo.core.compiled import Floats, subroutine

@@ -28,7 +28,10 @@ class Finding(NamedTuple):
 
 
 def find(results: Results, comparison: Comparison) -> Finding:
-    """Put the outcome of a comparison into words."""
+    """Put the outcome of a comparison into words.
+
+    If `results` has several parts, only the first is described (see `first_part`).
+    """
     results = first_part(results)
     headline, *evidence = _headline_and_evidence(results, comparison)
     cautions = [*_cautions_on_runs(results, comparison), *_cautions_on_fairness(results)]

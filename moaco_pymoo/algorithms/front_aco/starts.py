@@ -22,7 +22,10 @@ def choose_starts(
     """Give each party a tactic, weights, and a member of the front that is about best for them.
 
     With the chance `focus`, the weights are one of the few `directions`. Those push the front
-    forwards fastest, and the other parties fill it in. `chances` has an entry a tactic.
+    forwards fastest, and the other parties fill it in. `chances` holds each tactic's probability.
+
+    The member's plan and objectives are copied to `parties.starts` and `parties.values`. The
+    weights are scaled so that their products with the front's ranges add up to 1.
     """
     size, n_obj = front.F.shape
     for p in range(len(parties.about)):
@@ -34,7 +37,7 @@ def choose_starts(
             by_sum = party.is_focused or uniform(stream) < 0.12
             direction = directions[below(len(directions), stream)]
             for m in range(n_obj):
-                # For the largest weighted gap, it takes inverse weights to spread starts evenly.
+                # The Tchebycheff distance needs inverse weights to spread the starts evenly.
                 drawn = (1e-6 - np.log(1 - uniform(stream))) ** (1.5 if by_sum else -1.0)
                 weights[m] = (direction[m] if party.is_focused else drawn) / front.ranges[m]
             party.member = _best_member(front, weights, by_sum, stream)
@@ -80,9 +83,11 @@ def _member_of_curve(front: Front, weights: Floats, stream: Stream) -> int:
 
 @inlined
 def _best_member(front: Front, weights: Floats, by_sum: bool, stream: Stream) -> int:
-    """Return the member with the least weighted sum, or else the least Tchebycheff distance.
+    """Return the index of the member that is best for the weights.
 
-    The second also reaches the concave parts of a front. Of a long front, a sample is compared.
+    With `by_sum`, it has the least weighted sum. Otherwise it has the least augmented Tchebycheff
+    distance from a point a little beyond the ideal, which also reaches the concave parts of a
+    front. Of a long front, only a sample is compared.
     """
     F = front.F
     stride = max(len(F) // _MOST_COMPARED, 1)
@@ -102,7 +107,12 @@ def _best_member(front: Front, weights: Floats, by_sum: bool, stream: Stream) ->
 
 @subroutine
 def nearby_member(F: Floats, member: int, weights: Floats, stream: Stream) -> int:
-    """Draw another member of the front, a close one more often than a distant one."""
+    """Draw the index of another member of the front, a close one more often than a distant one.
+
+    With two objectives, closeness is counted in rows of `F`. With more, the result is the member of
+    a random sample that is worse than `member` by the least sum, weighted by `weights`. If none in
+    the sample is worse in any objective, the result is 0, which may be `member` itself.
+    """
     if len(weights) == 2 and len(F) > 1:
         if member == 0 or (member < len(F) - 1 and uniform(stream) < 0.5):
             return member + any_scale(len(F) - 1 - member, stream)

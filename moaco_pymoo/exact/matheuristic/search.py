@@ -131,7 +131,11 @@ class Matheuristic:
         self._check_form()
 
     def find_starts(self) -> None:
-        """Round the relaxation at the ends of the front, and at limits spread between them."""
+        """Round the relaxation at the ends of the front, and at limits spread between them.
+
+        The plans go to `findings`. It stops once the fraction `FOR_STARTS` of the work is spent.
+        The end of an objective that is a maximum, other than the cost, is not rounded directly.
+        """
         if len(self._relaxed_ends) < len(self._ends):
             return
         work = self._work
@@ -149,7 +153,11 @@ class Matheuristic:
         self._check_form()
 
     def polish(self) -> None:
-        """Improve the ends and the widest gaps in turn, until the work is spent or adds nothing."""
+        """Improve the ends and the widest gaps in turn, until the work is spent or adds nothing.
+
+        The number of turns is limited too (see `MOST_TURNS`). The plans in `findings` are
+        recombined before the first turn and after the last.
+        """
         if len(self._relaxed_ends) < len(self._ends):
             return
         self.findings.recombine()
@@ -195,7 +203,9 @@ class Matheuristic:
         if len(self._ends) == 1:
             return
         corners, cheapest = np.array(self._relaxed_ends), self.findings.best_row(self._ends[0])
-        if cheapest is not None:  # the relaxation leaves a maximum that costs nothing at its top
+        # A real plan is the better corner, since the relaxation leaves a maximum at its highest
+        # value when that costs nothing.
+        if cheapest is not None:
             corners[0] = self.findings.steps[cheapest]
         mixtures = self._random.dirichlet(np.ones(len(corners)), N_STARTS)
         if len(corners) == 2:  # the golden ratio spreads any number of them evenly
@@ -242,7 +252,7 @@ class Matheuristic:
         return None
 
     def _widest_gap(self) -> Goal | None:
-        """Return the goal of the cheapest plan inside the widest gap; None below two points.
+        """Return the goal of the cheapest plan inside the widest gap, or None if there is no gap.
 
         A gap lies between a point and the nearest cheaper one. At most `MOST_GAPS` random ones are
         compared, by their width divided by (1 + earlier turns there) squared. The limits alternate
@@ -265,7 +275,11 @@ class Matheuristic:
         return Goal(self._ends[0].weights, tuple(limits.tolist()))
 
     def _take_turn(self, goal: Goal, ticks: float) -> None:
-        """Spend about this much work on a goal: first on rounding, and the rest on a small MILP."""
+        """Spend about this much work on a goal: first on rounding, and the rest on a small MILP.
+
+        The plans and the bound go to `findings`. The MILP is skipped if the goal is proven, or if
+        the rounding of `choices` still has open nodes.
+        """
         findings, end = self.findings, self._work.spent + ticks
         self._turns[goal] += 1
         if self._choices is None:
@@ -278,11 +292,12 @@ class Matheuristic:
             findings.add_with_repairs(result.plans)
 
     def _solve_milp(self, goal: Goal, ticks: float) -> Result:
-        """Work on a MILP for a goal, for about this many ticks.
+        """Work on a MILP for a goal for about this many ticks, and return its plans and bound.
 
-        If no plan is within the goal's limits, it is the whole MILP. So it is, with twice the
-        ticks, in the first turn at an end of a small form that has no `choices`. Otherwise it is a
-        neighbourhood of the goal's best plan.
+        The caller adds them to `findings`. The whole MILP is used if no known plan is within the
+        goal's limits. It is also used, with twice the ticks, in the first turn at an end if the
+        form is small and has no `choices`. Otherwise only a neighbourhood of the goal's best plan
+        is searched.
         """
         row = self.findings.best_row(goal)
         if row is None:

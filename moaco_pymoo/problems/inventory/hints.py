@@ -37,8 +37,10 @@ def shares(flows: Flows) -> Floats:
 def _unit_values(flows: Flows, unit_cost: Floats) -> Floats:
     """Return, for each variable, the stock-out cost that one of its units averts if it is used.
 
-    That is the unit's usual cost plus its part of the product's margin, which is divided equally
-    among the components and the shipment.
+    A product's margin is its mean stock-out cost less its usual costs, and at least 0. It is
+    divided equally among the components and the shipment. An ordered unit is worth its usual cost
+    plus its part of the margin, averaged over the products that use it. A shipped unit is worth its
+    own stock-out cost less the worth of its components, and at least 0.
     """
     shipped, n_stores = flows.sale >= 0, len(flows.initial)
     product = np.repeat(np.arange(n_stores), np.diff(flows.part_starts))  # by part

@@ -171,7 +171,9 @@ def _warn_of_replaced_settings(label: str, algorithm: Algorithm) -> None:
 def _apply_shared_settings(algorithm: Algorithm, problem: Problem, shared: dict[str, Any]) -> None:
     """Give the algorithm the study's `hints`, `permutation`, `local_search` and `greedy_start`.
 
-    It is changed in place. ValueError is raised if it cannot take one that the others get.
+    It is changed in place. An algorithm from outside this package gets the hints as starting plans
+    and ignores `permutation`, and `greedy_start` or `local_search` raises a ValueError for it. One
+    of ours raises a ValueError if it sets `permutation=False` on a permutation problem.
     """
     if is_ours(algorithm):
         if shared.get("permutation") and getattr(algorithm, "permutation", None) is False:
@@ -191,7 +193,9 @@ def _apply_shared_settings(algorithm: Algorithm, problem: Problem, shared: dict[
 def _with_repair(algorithm: Algorithm, repair: Repair | None) -> Algorithm:
     """Give the study's repair in place to an algorithm that has none, and return the algorithm.
 
-    A ValueError is raised if there is a repair and the algorithm cannot take it.
+    A colony or a `BaselineGA` is changed only if its repair is None. If the study has no repair,
+    it then gets False, so that it does not follow the problem's default. For any other algorithm, a
+    ValueError is raised if there is a repair and it is not one of pymoo's genetic algorithms.
     """
     own = getattr(algorithm, _repair_attribute(algorithm), None)
     if isinstance(own, Repair) and not isinstance(own, NoRepair):
@@ -210,7 +214,10 @@ def _with_repair(algorithm: Algorithm, repair: Repair | None) -> Algorithm:
 
 
 def uses_repair(algorithm: Algorithm, problem: Problem) -> bool:
-    """Tell whether the algorithm will repair its plans on this problem."""
+    """Tell whether an algorithm from `build_algorithm` will repair its plans on this problem.
+
+    A repair of None counts as no repair, whatever the problem's default is.
+    """
     return bool(
         resolve_repair(problem, getattr(algorithm, _repair_attribute(algorithm), 0) or False)
     )

@@ -126,9 +126,11 @@ def load_instances(study: Study) -> list[Instance]:
 
 
 def in_all_comparisons(study: Study, instances: list[Instance]) -> list[Instance]:
-    """Return a copy of each instance for each comparison, with a label that names the comparison.
+    """Return each instance once for each comparison, with a label that names the comparison.
 
-    With `hints = [true, false]`, a problem that sets its own `hints` is not repeated.
+    If the study lists no `comparisons`, the given instances come first and keep their labels. With
+    `hints = [true, false]`, copies for the second setting follow, except of a problem that sets its
+    own `hints`. A ValueError is raised if two labels coincide.
     """
     every = [] if study.comparisons else list(instances)
     for conditions in conditions_of(study)[0 if study.comparisons else 1 :]:
@@ -153,7 +155,8 @@ def _are_same_problem(a: Instance, b: Instance) -> bool:
 def _is_permutation(study: Study, instance: Instance) -> bool:
     """Tell whether the problem's plans are permutations, which then holds for all algorithms.
 
-    They are if the problem, its entry, or any algorithm or its operators say so.
+    They are if the problem, its entry, or any algorithm or its operators say so. A ValueError is
+    then raised if the problem's entry or an algorithm's sets `permutation = false`.
     """
     problem, entries = instance.problem, [e for e in study.algorithms if not e.fronts]
     stated = [e.run.get("permutation", e.options.get("permutation")) for e in entries]
@@ -223,7 +226,10 @@ def _build_pair(
 
 
 def make_cell(study: Study, instance: Instance, entry: Entry, fingerprinter: Fingerprinter) -> Cell:
-    """Build and fingerprint the algorithm of `entry` on one instance. Nothing is run yet."""
+    """Build and fingerprint the algorithm of `entry` on one instance. Nothing is run yet.
+
+    For an entry with `fronts`, the cell instead holds another tool's runs, read from those files.
+    """
     if entry.fronts:
         with errors_prefixed(f"algorithm {entry.label!r} on {instance.entry.label!r}"):
             return _cell_from_files(study, instance, entry, fingerprinter)

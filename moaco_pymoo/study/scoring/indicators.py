@@ -128,7 +128,8 @@ def _hv_worst(F: Floats, reference: Reference) -> float:
 
     In each objective, 1 is the worst value on the final front of any run of any algorithm on this
     problem. 0 stays 0, unless some run found a negative value, and then the least value becomes 0.
-    An objective in which those two ends coincide is 1 throughout.
+    An objective in which those two ends coincide is 1 throughout. The volume is measured up to the
+    default `corner` of `hypervolume`, as it is for the indicator `hv`.
     """
     origin = np.minimum(reference.best_found, 0.0)
     span = reference.worst_found - origin

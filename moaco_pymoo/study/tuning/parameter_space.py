@@ -12,7 +12,8 @@ Configuration = dict[str, Any]  # a value for each parameter
 # A parameter exists only while each of these others has one of its values.
 Condition = Mapping[str, tuple[Any, ...]]
 
-_LOGARITHMIC_FROM = 20  # the ratio of a list's ends from which its range is one of magnitudes
+# Levels widen to a logarithmic range if the largest is at least this many times the least.
+_LOGARITHMIC_FROM = 20
 
 
 @dataclass(frozen=True)

@@ -73,9 +73,10 @@ def tune(
 ) -> Tuning:
     """Tune each algorithm on the training problems, and check it on the `test_share` held out.
 
-    Each algorithm gets up to `trials` configurations, 100 by default. A race spends at most their
-    runs on a larger number, and Taguchi's design takes no `trials`. An algorithm without values to
-    try stays as it is. Runs that `out` already holds are not repeated.
+    Each algorithm gets up to `trials` configurations, 100 by default. The method "race" tries more
+    configurations, but makes no more runs than `trials` of them would need. Taguchi's design takes
+    no `trials`. An algorithm without values to try stays as it is, and a ValueError is raised if no
+    algorithm has any. Runs that `out` already holds are not repeated.
     """
     budget = _trial_count(method, trials)
     runner = TrialRunner(study, Store(out, "tuning"), job_count(jobs), scheduler)
@@ -139,7 +140,10 @@ def _tune_algorithm(
     method: str,
     budget: int,
 ) -> Outcome:
-    """Search one algorithm's parameters on `train`, and score it before and after on `test`."""
+    """Search one algorithm's parameters on `train`, and score it before and after on `test`.
+
+    A ValueError is raised if the chosen trial failed. Other failed trials give a warning.
+    """
     trials, analysis = Trials(runner, entry, train), None
     trials.add([{}])
     if method == "taguchi":
@@ -168,7 +172,11 @@ def _tune_algorithm(
 def _parameter_space(
     runner: TrialRunner, entry: Entry, instances: list[Instance], method: str
 ) -> ParameterSpace:
-    """Return the values to try for an algorithm: its table `tune`, or else its default space."""
+    """Return the values to try for an algorithm: its table `tune`, or else its default space.
+
+    For Taguchi's design, the space must fit the L16 array (see `_within_l16`). A ValueError is
+    raised if `tune` names a parameter that the study fixes or that the algorithm refuses.
+    """
     for instance in instances:
         runner.cell(instance, entry, {})
     overridden = _with_synonyms({*entry.run, *(key for i in instances for key in i.entry.run)})
@@ -195,8 +203,9 @@ def _default_space(
     """Return a built-in algorithm's own levels, for the parameters that the study leaves open.
 
     Left out are the parameters that are in `overridden` or that the entry sets, those that the
-    algorithm refuses on this instance, and those that another, untuned parameter switches off. The
-    space is empty for any other algorithm.
+    algorithm refuses on this instance, and those that another, untuned parameter switches off. One
+    that a tuned parameter can switch off gets a `when` condition. The level None is dropped. The
+    space is empty for an algorithm that is not built in.
     """
     levels = tuning_levels(entry.source) if entry.source in NAMES else {}
     fixed = overridden | _with_synonyms(set(entry.options))
@@ -240,7 +249,9 @@ def _refusal(
 def _within_l16(entry: Entry, space: ParameterSpace) -> ParameterSpace:
     """Return the space cut to the five parameters that Taguchi's L16 array can hold.
 
-    A default space is cut with a warning. The user's own is refused if it is too large.
+    A default space keeps its first five with a warning, except any that depend on a dropped one.
+    The user's own is never cut: more than five parameters, or a list of more than four values,
+    raise a ValueError.
     """
     names, most = list(space), taguchi.N_FACTORS
     if entry.tune is None:

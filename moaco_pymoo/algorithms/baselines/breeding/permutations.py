@@ -61,7 +61,10 @@ class PermutationMutation(PlanMutation):
         return {"mutation": self.moves.name} | super().settings()
 
     def mutate(self, plans: Ints, random_state: np.random.Generator) -> Ints:
-        """Return a copy of each plan after as many random moves as variables mutate."""
+        """Return a copy of each plan after some random moves.
+
+        Each variable adds one move with the probability of the mutation rate.
+        """
         mutants, n = plans.copy(), self.space.n_var
         counts = random_state.binomial(n, self._rate(n), len(plans))
         self.moves.perturb(mutants, counts, random_state)
@@ -99,7 +102,8 @@ def _cross(parents: Ints, kinds: Ints, stream: Stream) -> Ints:
 def _inherit(own: Ints, other: Ints, kept: Bools, start: int, is_placed: Ints, child: Ints) -> None:
     """Give the child the `kept` places of its own parent, and the rest in the other's order.
 
-    The rest are read and written from place `start` round. `is_placed` is scratch space.
+    The rest are read and written from place `start` on, wrapping round at the end. `is_placed` is
+    scratch space.
     """
     n = len(own)
     for place in range(n):
