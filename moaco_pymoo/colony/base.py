@@ -20,8 +20,8 @@ from moaco_pymoo.colony.operators import (
     warn_of_ignored,
 )
 from moaco_pymoo.colony.pheromone import Pheromone
-from moaco_pymoo.colony.proposing import ProposingAlgorithm
 from moaco_pymoo.colony.running.budget import evaluation_budget
+from moaco_pymoo.colony.running.proposing import ProposingAlgorithm
 from moaco_pymoo.colony.running.tried import TriedPlans
 from moaco_pymoo.colony.scale import Scale
 from moaco_pymoo.colony.walking import favour_better_trails, paths_of, with_trail_rows

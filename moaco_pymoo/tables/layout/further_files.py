@@ -1,6 +1,6 @@
 """A table in several files: whose rows each file holds, and which files must not be added.
 
-A file's *author* is whoever its rows come from, such as the supplier in `offers-acme.csv`. A *part*
+A file's *author* is whoever its rows come from, such as Acme in a file `fares-acme.csv`. A *part*
 is the rows of one table that share a header.
 """
 

@@ -1,7 +1,7 @@
 """Where a family brings its own words and rules to the reading of a table.
 
 A *part* is the rows of one table that share a header, and a *block* is a part whose cells have been
-converted to values. A file's *author* is whoever its rows come from, such as a supplier.
+converted to values. A file's *author* is whoever its rows come from, such as a company.
 """
 
 from __future__ import annotations

@@ -175,7 +175,7 @@ def _contradict(part: Part, a: _Pairing, b: _Pairing, names: Mapping[Candidate, 
 
 
 def _only_numbers_rows(cells: pd.Series, names: Mapping[Candidate, pd.Series]) -> bool:
-    """Return whether the cells are 1, 2, 3 and so on, while `names` offers another column.
+    """Return whether the cells are 1, 2, 3 and so on, while `names` has another column.
 
     Such line numbers match any other table's numbers by chance.
     """

@@ -71,9 +71,9 @@ def test_a_bad_choice_is_named(entries, more, complaint):
 
 
 def test_a_wish_for_a_short_shelf_life_is_questioned():
-    note = two_lines("cost, shelf_life_days").notes[0]
+    notes = two_lines("cost, shelf_life_days").notes
+    (note,) = [note for note in notes if "write 'maximise shelf_life_days'" in note]
     assert note.startswith("Warning")
-    assert "write 'maximise shelf_life_days'" in note
 
 
 def test_the_hints_add_up_to_the_slow_buyers_objectives():
