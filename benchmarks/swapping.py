@@ -146,7 +146,7 @@ def cell(runs, own_runs):
     if runs is None:
         return ""
     scores, own = ([run["scores"][-1] for run in some] for some in (runs, own_runs or runs))
-    sign = " <" if np.median(scores) < np.median(own) else " >"
+    sign = " \N{MINUS SIGN}" if np.median(scores) < np.median(own) else " +"
     return f"{np.median(scores):.3f}{sign if mann_whitney(scores, own) < 0.05 else ''}"
 
 
