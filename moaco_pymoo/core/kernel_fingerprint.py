@@ -38,7 +38,7 @@ def code_fingerprint(function: Callable[..., Any]) -> str:
     return digest.hexdigest()
 
 
-def closure_fingerprint(function: Callable[..., Any]) -> str:
+def closure_fingerprint(function: FunctionType) -> str:
     """Return a hash that tells apart the functions which one factory makes from other values."""
     describer = _Describer(())
     describer.functions.append(function)

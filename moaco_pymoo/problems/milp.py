@@ -32,7 +32,8 @@ class Matrix(NamedTuple):
 
     def sums(self, values: Floats) -> Floats:
         """Return each row's weighted sum of the columns' values."""
-        return np.bincount(self.row, self.weight * values[self.column], len(self.lower))
+        sums = np.bincount(self.row, self.weight * values[self.column], len(self.lower))
+        return np.asarray(sums, dtype=float)
 
 
 class Choices(NamedTuple):

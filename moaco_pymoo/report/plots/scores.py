@@ -111,7 +111,7 @@ def name_in_margin(ax: Axes, results: Results, points: dict[str, tuple[float, fl
     ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())  # the lines are placed by these limits
     to_axes = ax.transData + ax.transAxes.inverted()
     starts = {algorithm: to_axes.transform(point) for algorithm, point in points.items()}
-    lines = []
+    lines: list[Any] = []
     for position, algorithm in enumerate(sorted(starts, key=lambda a: starts[a][1].round(9))):
         height, color = (position + 0.5) / len(points), colors[results.families[algorithm]]
         ax.text(1.07, height, names[algorithm], va="center", color=color, transform=ax.transAxes)
