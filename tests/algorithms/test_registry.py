@@ -113,7 +113,7 @@ def test_a_baseline_says_whether_it_reads_hints(name, options):
 def test_with_hints_all_start_from_the_same_plans(name):
     starts = weighted_plans(space_of(Shuffled())).tolist()
     assert len(starts) > 20  # more than the population holds
-    assert log_of(name, Shuffled(), 1, hints=True)[: len(starts)] == starts
+    assert log_of(name, Shuffled(), len(starts), hints=True)[: len(starts)] == starts
 
 
 @pytest.mark.parametrize("name", [name for name in BASELINES if name != "random"])
