@@ -21,6 +21,12 @@ from moaco_pymoo.study.scoring.traces import TRACE_ARRAYS, checkpoints_up_to, sc
 
 OURS, BEST_EVOLUTIONARY = "front-aco", "best evolutionary"
 MARGIN = INDICATORS["hv_ratio"].margin
+_IGD_SCALE = 1e-8
+
+
+def _below_zero(igd_plus: float) -> float:
+    """Return the score of a run without hypervolume: so little below 0 that it moves no median."""
+    return -_IGD_SCALE * min(igd_plus, 1e3)
 
 
 class Scores:
@@ -48,7 +54,7 @@ class Scores:
                     raise SystemExit(f"{algorithm} failed on {instance.entry.label}: {run.error}")
                 self.families[algorithm] = family_of(algorithm.partition(",")[0])
                 score = reference.hv_ratio(run.F)
-                score = score or -min(measure(run.F, reference, ["igd_plus"])["igd_plus"], 1e9)
+                score = score or _below_zero(measure(run.F, reference, ["igd_plus"])["igd_plus"])
                 keys = instance.conditions["label"], name, algorithm, seed
                 rows.append((*keys, score, run.evaluations, run.cpu_seconds, reference.kind))
         keys = ["comparison", "instance", "algorithm"]
@@ -105,11 +111,12 @@ class Scores:
             tests = list(dict.fromkeys(named))
             p = statistics.holm([statistics.mann_whitney(samples[a], samples[b]) for a, b in tests])
             is_sure = dict(zip(tests, (p < statistics.ALPHA) | (not has_tests), strict=True))
-            leads = {(a, b): np.median(samples[a]) - np.median(samples[b]) for a, b in tests}
-            rows[instance] = [
-                int(np.sign(leads[pair])) if is_sure[pair] and abs(leads[pair]) > MARGIN else 0
-                for pair in named
-            ]
+            rows[instance] = []
+            for a, b in named:
+                first, second = np.median(samples[a]), np.median(samples[b])
+                margin = MARGIN * _IGD_SCALE if max(first, second) < 0 else MARGIN
+                is_decided = is_sure[a, b] and abs(first - second) > margin
+                rows[instance].append(int(np.sign(first - second)) if is_decided else 0)
         return pd.DataFrame(rows, index=pd.MultiIndex.from_tuples(pairs)).T
 
     def _pairs(self, comparison: str) -> list[tuple[str, str]]:

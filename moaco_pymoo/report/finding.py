@@ -99,7 +99,8 @@ def _tests_on_each_problem(comparison: Comparison, pair: Any, rival: str) -> Ite
     if comparison.enough_seeds:
         yield (
             f"It beats {rival} on {pair.wins} of {count(len(comparison.medians), 'problem')} "
-            f"and loses on {pair.losses} (mean A12 {pair.a12:.2f}). {what_wins(comparison)}"
+            f"and loses on {pair.losses}. The chance that one of its runs is the better (A12) is "
+            f"{pair.a12:.2f}. {what_wins(comparison)}"
         )
 
 
@@ -130,9 +131,8 @@ def _tests_across_problems(comparison: Comparison, pair: Any) -> Iterator[str]:
         yield f"Across them, the signed-rank test of these two {said} after Holm's correction."
     else:
         yield (
-            "That is too few problems for a test across them: with "
-            f"{count(ranks.shape[1], 'algorithm')} it cannot reach significance unless two "
-            f"differ on {needed} or more."
+            f"That is too few problems for a test across them: with {ranks.shape[1]} algorithms, "
+            f"such a test needs at least {needed} problems on which the two medians differ."
         )
     if n >= statistics.FEWEST_PROBLEMS and ranks.shape[1] > 2:
         yield f"Friedman's test of all algorithms gives p = {comparison.friedman.p:.2g}."
