@@ -3,8 +3,9 @@
     python benchmarks/archive.py
 
 The points lie on a sphere. Of those offered, in batches of 100, half are a little inside it and
-enter the front, and half a little outside. Beside the collector, which is a balanced ND-tree,
-stands the sorted list that the published colonies use for their small fronts.
+enter the front, and half a little outside. The collector is a sorted array for short fronts
+of two objectives, and otherwise a balanced ND-tree. Beside it stands the sorted list that the
+published colonies use for their small fronts.
 """
 
 import time

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from moaco_pymoo.solution.solution import Solution
 
 _SHOWN_LINES = 10
-_COMPILING = "Compiling for this computer, which takes some seconds. Later runs start at once."
+_COMPILING = "Compiling for this computer, which may take half a minute. Later runs start at once."
 
 
 @click.command("solve")

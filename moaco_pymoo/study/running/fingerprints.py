@@ -173,9 +173,9 @@ class Fingerprinter:
         modules = [_import_unless_library(name, namespace) for name in names.imports]
         for name in names.globals & namespace.keys():
             self._use(namespace, f"{function.__module__}.{name}", namespace[name])
-            modules.append(namespace[name])
+            modules += _modules_in(namespace[name])
         for module in modules:
-            if isinstance(module, ModuleType) and not is_library(module.__name__):
+            if module is not None and not is_library(module.__name__):
                 for name in names.attributes & vars(module).keys():
                     self._use(vars(module), f"{module.__name__}.{name}", vars(module)[name])
         constants = [None if c is function.__doc__ else c for c in code.co_consts]
@@ -255,6 +255,14 @@ def _import_unless_library(name: str, namespace: dict[str, Any]) -> ModuleType |
         if name.startswith(_SEARCH_CODE) or is_users_module(name):
             return importlib.import_module(name)
     return None
+
+
+def _modules_in(value: Any) -> list[ModuleType]:
+    """Return the value if it is a module, or the modules that a list, tuple or dict holds."""
+    members = value.values() if isinstance(value, dict) else value
+    if not isinstance(value, dict | list | tuple):
+        members = [value]
+    return [member for member in members if isinstance(member, ModuleType)]
 
 
 def _is_scalar(value: Any) -> bool:
