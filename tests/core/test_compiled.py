@@ -190,12 +190,12 @@ def test_without_a_private_name_kernels_are_still_cached_and_one_warning_is_give
     source = "@subroutine\ndef g(): return 1\n@kernel\ndef f(): return g()\n"
     source += "@kernel\ndef h(): return 2\nVALUES = f(), h()"
     notices = []
-    for _ in range(2):
+    for sources in {"outer": source}, {}:  # the second time, the file stays as it is
         with (
             pytest.warns(RuntimeWarning, match="does not know the internals of numba") as caught,
             on_compiling(lambda: notices.append("compiling")),
         ):
-            module = load(outer=source)
+            module = load(**sources)
         assert (module.VALUES, len(caught), notices) == ((1, 2), 1, ["compiling"])
 
 
