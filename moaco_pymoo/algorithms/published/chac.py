@@ -31,6 +31,17 @@ from moaco_pymoo.core.front.dominance import merge
 class CHAC(PublishedColony):
     """The island colony. Ant k lives on island k modulo `n_islands`.
 
+    Each island has its own weights, a matrix for each objective and a front, whose plans deposit 1
+    / f for an objective's value f. Where the thesis is silent or contradicts itself, it is read as
+    follows:
+
+    - Algorithm 8 sends migrants the opposite way to the text. The text is followed, as it agrees
+      with equation 26: a copy of the cheapest plan goes towards the island that favours cost.
+    - If f is 0, the trail is clamped to `tau_max`. The deposit is 1 / (1 + scaled excess) instead
+      if `scaled` is set, the plan is infeasible or the objective has been negative.
+    - The update after each choice is clamped too.
+    - Algorithm 7 starts the trails at an L that it does not define. The text says the maximum.
+
     Args:
         q0: The chance that an ant takes the most attractive option instead of drawing one.
         tau_0: The level towards which an ant pulls the trails of the options that it takes.

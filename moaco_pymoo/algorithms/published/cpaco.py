@@ -20,6 +20,16 @@ from moaco_pymoo.core.front.dominance import no_worse, ranks
 class CPACO(PublishedColony):
     """The crowding population-based colony. Its first generation is the random population.
 
+    Each new plan draws `n_rivals` members, and replaces the most similar one if it dominates it.
+    Trails are then reset to `tau_0`, and each member deposits 1 / rank. Where the thesis is silent
+    or contradicts itself, it is read as follows:
+
+    - The first generation counts as evaluations and deposits nothing, so the first ants walk on
+      equal trails as in Algorithm 9.
+    - Rivals are drawn anew for each plan, as in Algorithm 11. Algorithm 9 draws them once a
+      generation.
+    - Table 4 lists an evaporation and limits for c-PACO. Its rules use neither.
+
     Args:
         alpha: The exponent of the trails in an ant's choice.
         beta: The exponent of the heuristics in an ant's choice.

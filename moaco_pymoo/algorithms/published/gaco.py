@@ -19,6 +19,11 @@ from moaco_pymoo.core.compiled import Ints
 class GACO(PublishedColony):
     """The generic multi-objective colony, in which each ant follows one objective's trails.
 
+    For each objective, the generation's best plan deposits 1 / (1 + excess) on that objective's
+    matrix. That plan is the best over all ants, not only over those that serve the objective.
+    Without scaling, an excess in money makes the deposit almost 0 unless the plan is the best so
+    far.
+
     Args:
         alpha: The exponent of the trails in an ant's choice.
         beta: The exponent of the heuristics in an ant's choice.

@@ -34,6 +34,18 @@ class IWD(PublishedColony):
 
     A drop is an ant here, and a river is a generation.
 
+    Where the paper is silent or contradicts itself, it is read as follows:
+
+    - Each drop sets out with `velocity` and `drop_soil` anew in every river. The options' soil is
+      never reset.
+    - The paper calls theta very small and gives no value. The constants a, b and c are fixed at the
+      paper's values: 1, 0.01 and 1.
+    - Equation 10 has exp(1 / time), which is infinite at a time of 0. The soil taken is then 0, and
+      the decay by `local_rate` still applies.
+    - If `scaled` is set, or if any attribute is negative, each variable's attributes are first
+      mapped to the range from 1 to 2.
+    - Equation 12 divides by the number of variables less one, or by 1 for a single variable.
+
     Args:
         local_rate: How much of an option's soil one drop replaces, rho_n in the paper.
         global_rate: How much of it a non-dominated drop replaces after the river, rho_w.

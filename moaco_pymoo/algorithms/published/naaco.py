@@ -23,6 +23,19 @@ class NAACO(PublishedColony):
     A generation has 1 + `n_cycles` * objectives turns, in each of which one colony builds plans.
     Ask and tell take one turn at a time.
 
+    After a generation all trails are reset, and every plan of the archive deposits L / f. Here f is
+    an objective's value, and L is its best value among the greedy plans, which are built from the
+    hints alone. Where the thesis is silent or contradicts itself, it is read as follows:
+
+    - The greedy plans are evaluated first and count towards the budget. They can be in the result,
+      but do not deposit. Without hints, or if none is feasible, L is the best value found.
+    - The deposit is (1 + L's scaled excess) / (1 + the plan's scaled excess) if `scaled` is set,
+      the plan is infeasible, L is 0 or the objective has been negative. L = 0 would otherwise make
+      every deposit vanish.
+    - Equation 30 evaporates the whole of the colony's matrix. Algorithm 12 could be read as
+      evaporating only the plan's options.
+    - Trails are clamped, as section 4.5.2 says. Section 5.3 says that they are not.
+
     Args:
         q0: The chance that an ant takes the most attractive option instead of drawing one.
         tau_0: The level to which trails are reset after a generation.

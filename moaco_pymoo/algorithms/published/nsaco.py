@@ -36,6 +36,20 @@ class _ByLayer(NamedTuple):
 class NSACO(PublishedColony):
     """The non-dominated sorting colony. A generation builds twice `n_ants` plans and keeps half.
 
+    On a problem without facilities or modes, only the choice of routes is left. Where the paper is
+    silent or contradicts itself, it is read as follows:
+
+    - The paper gives neither the deposit nor the level at which trails start. Here the kept plans
+      of rank 1 share a deposit of 1 in each layer, and then trails evaporate, in the order of its
+      Figure 3. A facility counts as open if the plan uses it.
+    - If all of a variable's facilities were drawn closed, one is opened, drawn by its route's
+      weight.
+    - The heuristics (equations 18 to 20) come from the hints. The heuristic for closing a facility
+      is its opening cost, and that for opening it is the inverse. If `scaled` is set, these costs
+      are first divided by their mean. For a route, the geometric mean of the inverse attributes
+      replaces the inverse distance. For a mode, the heuristic is the inverse of its share of the
+      first objective.
+
     Args:
         alpha_facility: The exponent of the trails in opening or closing each facility.
         beta_facility: The exponent of its opening cost.

@@ -20,6 +20,21 @@ from moaco_pymoo.core.front.dominance import non_dominated
 class ParetoACO(PublishedColony):
     """The Pareto colony. What the paper calls a colony is a generation here.
 
+    Each non-dominated plan of a generation deposits the sum of exp(-f / omega) over the objectives'
+    values f, divided by `n_ants`. Where the paper is silent or contradicts itself, it is read as
+    follows:
+
+    - Equation 9 as printed nearly doubles a chosen trail. The text is followed: evaporate, then
+      add.
+    - The paper gives no values for its constants omega and epsilon. In the deposit, each is the
+      largest absolute value that its objective has had. If `scaled` is set, or for an infeasible
+      plan, f / omega is the scaled excess.
+    - The heuristic omega / cost + epsilon / time misprints the time as tau. Here each term is the
+      variable's least value divided by the option's value, so that cost and time weigh alike. A
+      value of 0 counts as half of the variable's least positive one, and negative values are first
+      shifted up to 0.
+    - The paper does not say at what level trails start. The published `tau_0` is about one deposit.
+
     Args:
         alpha: The exponent of the trails in an ant's choice.
         beta: The exponent of the heuristic in an ant's choice.

@@ -19,6 +19,15 @@ from moaco_pymoo.core.compiled import Ints
 class TACO(PublishedColony):
     """The traditional multi-objective colony, in which all ants follow one matrix of trails.
 
+    Where the thesis is silent or contradicts itself, it is read as follows:
+
+    - Every plan on the global front deposits, this generation's included. Algorithm 6 updates the
+      front after the deposit, which would leave the first generation with nothing to deposit.
+    - Equation 20 is written for one objective. Here a plan deposits the sum of 1 / (1 + excess)
+      over the objectives.
+    - Equations 21 and 22 lack beta. Each heuristic's exponent is beta times the ant's weight on
+      that objective, and the ants' weights are evenly spaced.
+
     Args:
         q0: The chance that an ant takes the most attractive option instead of drawing one.
         equal_weights: Whether every ant weighs the objectives alike (section 4.2.2). Otherwise

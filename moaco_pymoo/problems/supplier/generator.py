@@ -1,4 +1,8 @@
-"""Synthetic orders, with the lead times and fixed costs of Table 2 in Bosman (2022)."""
+"""Synthetic orders, with the lead times and fixed costs of Table 2 in Bosman (2022).
+
+Lead times and fixed costs are log-normal. The prices, packs and minimums are this package's own
+assumptions, since the thesis's orders are private.
+"""
 
 import numpy as np
 import pandas as pd

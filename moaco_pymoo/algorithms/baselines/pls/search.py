@@ -36,6 +36,13 @@ _NO_OWNERS = np.empty(0, dtype=np.int64)
 class ParetoLocalSearch(Baseline, Colony):
     """Descends on a few weighted sums, and then explores the neighbours of the front's plans.
 
+    The first phase makes a first-improvement descent for each of `n_descents` weight vectors. In
+    the second, the plans of the front try their near neighbours a few at a time, the most isolated
+    plan first, and try their far neighbours once no near one is left. Meanwhile further descents
+    start from perturbed plans of the front. The order is like that of Dubois-Lacoste, López-Ibáñez
+    and Stützle (2015). Unlike their variants, it evaluates in batches, keeps every non-dominated
+    plan and skips neighbours that were evaluated before.
+
     Args:
         n_ants: The most neighbours evaluated at once, and the least in a generation.
         n_descents: The weighted sums of the first phase; 0 skips it. It is raised to the number of
