@@ -1,7 +1,7 @@
 """From raw DataFrames, read from files or built in Python, to checked and typed ones.
 
-A *part* is the rows of one table that share a header, and a *block* is a part whose cells have been
-converted to values. A *further column* is one that the schema lacks and a setting names.
+A *subtable* is the rows of one table that share a header, and a *block* is a subtable whose cells
+have been converted to values. A *further column* is one that the schema lacks and a setting names.
 """
 
 from collections.abc import Callable, Iterable, Mapping
@@ -21,7 +21,7 @@ from moaco_pymoo.tables.keys import (
 )
 from moaco_pymoo.tables.layout.arranging import arrange, with_further_columns
 from moaco_pymoo.tables.layout.column_setting import ColumnSetting
-from moaco_pymoo.tables.layout.part import Part, ReadColumn
+from moaco_pymoo.tables.layout.subtable import ReadColumn, Subtable
 from moaco_pymoo.tables.layout.unread import report_unread_columns
 from moaco_pymoo.tables.raw import Origin
 from moaco_pymoo.tables.schema import Schema, Table
@@ -77,8 +77,10 @@ def check_tables(
     schema, further_columns = with_further_columns(schema, frames, names, faults)
     conventions = given.reading_settings()
     year_first = conventions.get("date_order") == "year-first"
-    parts = arrange(schema, frames, given.values() | conventions, faults)
-    blocks = [Block(part, year_first=year_first) for own in parts.values() for part in own]
+    subtables = arrange(schema, frames, given.values() | conventions, faults)
+    blocks = [
+        Block(subtable, year_first=year_first) for own in subtables.values() for subtable in own
+    ]
     columns = [cells for block in blocks for cells in block.columns]
     resolve_ambiguities([*columns, *given.cells.values()], conventions, faults)
     for name, cell in given.cells.items():
@@ -89,7 +91,7 @@ def check_tables(
     totalled = [blocks[position] for position in with_totals([block.columns for block in blocks])]
     tables = {name: pd.DataFrame() for name in schema.tables}
     signs: Signs = {}
-    for table in sorted(map(schema.tables.__getitem__, parts), key=lambda table: table.implied):
+    for table in sorted(map(schema.tables.__getitem__, subtables), key=lambda table: table.implied):
         own = [block for block in blocks if block.table is table]
         if not own:
             implied = implied_names(table, schema, tables, faults) if table.implied else []
@@ -112,7 +114,7 @@ def _block_of_names(table: Table, names: list[str]) -> Block:
     """Return a block for a table that is not given, with a row for each of these names."""
     frame = pd.DataFrame(index=range(len(names)))
     read = [ReadColumn(table.unique[0], pd.Series(names, dtype=object))] if names else []
-    return Block(Part(table, frame, Origin(table.name), ColumnSetting(None), read=read))
+    return Block(Subtable(table, frame, Origin(table.name), ColumnSetting(None), read=read))
 
 
 def _typed_table(
@@ -124,14 +126,14 @@ def _typed_table(
     A column that some block lacks is left out. Each column's currency signs are added to `signs`.
     """
     faults.register_rows(
-        table.name, [(block.origin.source, block.part.frame.index) for block in blocks]
+        table.name, [(block.origin.source, block.subtable.frame.index) for block in blocks]
     )
-    starts = np.cumsum([0, *(len(block.part.frame) for block in blocks)])
+    starts = np.cumsum([0, *(len(block.subtable.frame) for block in blocks)])
     placed = list(zip(blocks, starts, strict=False))
     keep = np.concatenate([b.report(at, faults, has_totals=b in totalled) for b, at in placed])
     values = [block.values(start, faults) for block, start in placed]
     for block in blocks:
-        report_unread_columns(block.part, faults)
+        report_unread_columns(block.subtable, faults)
     faults.keep_rows(table.name, keep)
     signed = {cells.column.name for block in blocks for cells in block.columns if cells.signs}
     typed = {}

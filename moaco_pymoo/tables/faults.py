@@ -95,7 +95,7 @@ class Faults:
         label, source = self._locate(table, position)
         return f"{label} of {source}" if table in self._files else label
 
-    def place(self, table: str, position: int | np.integer) -> str:
+    def describe_row(self, table: str, position: int | np.integer) -> str:
         """Return a row's file and number, to begin a sentence with."""
         label, source = self._locate(table, position)
         return f"{source}, row {label}"
@@ -108,13 +108,13 @@ class Faults:
         `rows` are positions in the checked table, and an empty list records nothing. A `source`
         replaces the name of the rows' file in the message.
         """
-        places = self._locate_all(table, rows)
-        self._faults += [Fault(table, row, column, cause, source or at) for row, at in places]
+        located = self._locate_all(table, rows)
+        self._faults += [Fault(table, row, column, cause, source or at) for row, at in located]
 
     def skip(self, table: str, rows: Rows, column: str | None, cause: str) -> None:
         """Record cells or rows that could not be used, which is reported but is no fault."""
-        places = self._locate_all(table, rows)
-        self._skipped += [Fault(table, row, column, cause, at) for row, at in places]
+        located = self._locate_all(table, rows)
+        self._skipped += [Fault(table, row, column, cause, at) for row, at in located]
 
     def note(self, text: str) -> None:
         """Record a sentence that the user should see beside the results."""
@@ -131,7 +131,7 @@ class Faults:
         skipped = self._in_order(self._skipped)
         for source in dict.fromkeys(fault.source for fault in skipped):
             own = [fault for fault in skipped if fault.source == source]
-            first = _describe_place(source, [own[0].row], own[0].column)
+            first = _describe_location(source, [own[0].row], own[0].column)
             remarks.append(
                 f"{source}: {len({fault.row for fault in own}):,} of the rows could "
                 f"not be used, wholly or in part. The first is {first}: "
@@ -155,7 +155,7 @@ class Faults:
         """
         if not self._faults:
             return
-        # One row may be read in several parts, and one sheet as two tables.
+        # One row may be read in several subtables, and one sheet as two tables.
         faults = list({fault._replace(table=""): fault for fault in self._faults}.values())
         lines = []
         listed: Counter[tuple[str, str | None]] = Counter()
@@ -163,11 +163,11 @@ class Faults:
         for (_, _, column, cause, source), rows in _gathered(self._in_order(faults)):
             listed[source, column] += 1
             if listed[source, column] <= _LISTED_PER_COLUMN:
-                lines.append(f"{_describe_place(source, rows, column)}: {cause}")
+                lines.append(f"{_describe_location(source, rows, column)}: {cause}")
             else:
                 unlisted[source, column] += rows
         for (source, column), rows in unlisted.items():
-            lines.append(f"{_describe_place(source, rows, column)}: {len(rows):,} more")
+            lines.append(f"{_describe_location(source, rows, column)}: {len(rows):,} more")
         if len(faults) > 1:
             lines.insert(0, f"{len(faults):,} faults in the tables:")
         # What was not read, or was guessed, is often the cause.
@@ -196,21 +196,21 @@ class Faults:
 
     def _in_order(self, faults: list[Fault]) -> list[Fault]:
         """Return the faults sorted by table, file and row."""
-        tables = {name: place for place, name in enumerate(self._sources)}
+        tables = {name: position for position, name in enumerate(self._sources)}
         return sorted(
             faults,
             key=lambda f: (tables.get(f.table, -1), f.source, f.row if type(f.row) is int else -1),
         )
 
 
-def _describe_place(source: str, rows: list[Any], column: str | None) -> str:
-    """Return a place in words, such as `routes.csv, rows 2 to 5, column cost`."""
-    parts = [source]
+def _describe_location(source: str, rows: list[Any], column: str | None) -> str:
+    """Return a location in words, such as `routes.csv, rows 2 to 5, column cost`."""
+    words = [source]
     if rows[0] is not None:
-        parts.append(f"rows {_ranges(rows)}" if rows[1:] else f"row {rows[0]}")
+        words.append(f"rows {_ranges(rows)}" if rows[1:] else f"row {rows[0]}")
     if column is not None:
-        parts.append(f"column {column}")
-    return ", ".join(parts)
+        words.append(f"column {column}")
+    return ", ".join(words)
 
 
 def _gathered(faults: list[Fault]) -> Iterator[tuple[Fault, list[Any]]]:

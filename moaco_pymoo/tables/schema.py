@@ -14,7 +14,7 @@ from typing import Any, Literal
 
 from moaco_pymoo.tables.layout.hooks import Layout
 
-Kind = Literal["name", "text", "number", "integer", "date", "flag"]
+ColumnKind = Literal["name", "text", "number", "integer", "date", "flag"]
 Measure = Literal["", "days", "units", "money", "price", "percent", "fraction", "any"]
 
 MAX_ROWS = 1_000_000
@@ -73,7 +73,7 @@ class Column:
     """
 
     name: str
-    kind: Kind = "number"
+    kind: ColumnKind = "number"
     _: KW_ONLY
     optional: bool = False
     blank: bool = False

@@ -9,7 +9,7 @@ from moaco_pymoo.suggest import unknown
 from moaco_pymoo.tables.faults import Faults
 from moaco_pymoo.tables.layout.column_setting import ColumnSetting
 from moaco_pymoo.tables.layout.columns import find_columns
-from moaco_pymoo.tables.layout.part import Part
+from moaco_pymoo.tables.layout.subtable import Subtable
 from moaco_pymoo.tables.layout.unread import report_unread_columns
 from moaco_pymoo.tables.names import as_text, folded
 from moaco_pymoo.tables.raw import Origin
@@ -73,10 +73,10 @@ class GivenSettings:
         self._faults.add_from_reader("settings", origin)
         if origin.failure:
             return
-        part = Part(SETTINGS, frame, origin, ColumnSetting(None))
-        find_columns(part, self._faults)
-        report_unread_columns(part, self._faults)
-        columns = {read.column: read.cells for read in part.read}
+        subtable = Subtable(SETTINGS, frame, origin, ColumnSetting(None))
+        find_columns(subtable, self._faults)
+        report_unread_columns(subtable, self._faults)
+        columns = {read.column: read.cells for read in subtable.read}
         if len(columns) < 2:
             return
         by_folded = {folded(name): setting for name, setting in self._known.items()}

@@ -37,7 +37,7 @@ class UnreadWarning:
     def add_row(self, source: str, row: object, text: str) -> None:
         """Quote a title or a remark from this row of a file, unless it is ignored."""
         if ALL_REMARKS not in self._ignored and not _key(text).startswith(tuple(self._ignored)):
-            known = self._rows[source].get(row, "")  # a row may be met in several parts
+            known = self._rows[source].get(row, "")  # a row may be met in several subtables
             self._rows[source][row] = max(known, text, key=len)
 
     def text(self) -> str:

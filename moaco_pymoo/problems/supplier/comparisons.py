@@ -5,7 +5,7 @@ import pandas as pd
 
 from moaco_pymoo.core.compiled import Floats, Ints
 from moaco_pymoo.problems.supplier.offers.quotes import Quotes
-from moaco_pymoo.problems.supplier.options.arrays import OrderArrays, over_parts, run_numbers
+from moaco_pymoo.problems.supplier.options.arrays import OrderArrays, over_portions, run_numbers
 from moaco_pymoo.tables.checking import Checked
 
 
@@ -43,9 +43,9 @@ def actual_plan(data: Checked, quotes: Quotes, order: OrderArrays, prices: Float
     if actual.empty:
         return None
     is_named = _items_and_suppliers(quotes.offers).isin(_items_and_suppliers(actual))[
-        order.parts.offer
+        order.portions.offer
     ]
-    fits = over_parts(order, is_named, np.logical_and) > 0  # no other supplier has a part
+    fits = over_portions(order, is_named, np.logical_and) > 0  # no other supplier has a portion
     unserved = quotes.lines["item"].drop(np.unique(run_numbers(order.offsets)[fits]))
     if len(unfit := actual[actual["item"].isin(unserved)]):
         item, supplier = unfit.iloc[0][["item", "supplier"]]

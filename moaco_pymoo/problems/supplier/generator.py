@@ -126,7 +126,7 @@ def _with_breaks(
         least = np.maximum(_to_two_digits(first * 2.5**tier), tiers[-1]["min_quantity"] + 1)
         price = np.round(tiers[-1]["unit_price"] * random.uniform(0.85, 0.97, len(offers)), 4)
         tiers.append(offers.assign(min_quantity=least, unit_price=price))
-    return pd.concat(tiers).sort_index(kind="stable", ignore_index=True)
+    return pd.concat(tiers).sort_index(prefix="stable", ignore_index=True)
 
 
 def _supplier_terms(
@@ -175,6 +175,6 @@ def _nearest_round_number(values: Floats) -> Floats:
     return ROUND_NUMBERS[np.abs(ROUND_NUMBERS - values[:, None]).argmin(axis=1)]
 
 
-def _names(kind: str, count: int) -> np.ndarray:
-    """Return `count` names such as item-01 and item-02, with `kind` in front."""
-    return np.array([f"{kind}-{k:0{len(str(count))}}" for k in range(1, count + 1)], dtype=object)
+def _names(prefix: str, count: int) -> np.ndarray:
+    """Return `count` names such as item-01 and item-02, with `prefix` in front."""
+    return np.array([f"{prefix}-{k:0{len(str(count))}}" for k in range(1, count + 1)], dtype=object)

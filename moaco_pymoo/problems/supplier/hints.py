@@ -1,6 +1,7 @@
 """The hints of an order: what each option and each supplier add to the chosen objectives.
 
-A *part* is what an option buys under one offer, and a *split* is an option with several parts.
+A *portion* is what an option buys under one offer, and a *split* is an option with several
+portions.
 """
 
 from collections.abc import Mapping
@@ -12,36 +13,39 @@ from moaco_pymoo.core.compiled import Floats
 from moaco_pymoo.problems.supplier.objectives import Summands, lines_offered
 from moaco_pymoo.problems.supplier.offers.breaks import NEARLY
 from moaco_pymoo.problems.supplier.offers.quotes import Quotes
-from moaco_pymoo.problems.supplier.options.arrays import OrderArrays, Terms, options_and_parts
+from moaco_pymoo.problems.supplier.options.arrays import OrderArrays, Terms, options_and_portions
 
 
 def hints(objectives: Mapping[str, Summands], quotes: Quotes, order: OrderArrays) -> dict[str, Any]:
     """Return the hints as keyword arguments of `ChoiceProblem`.
 
-    Hints give an option one facility, which is the supplier of its most valuable part. Each other
-    supplier of a split adds its opening costs, spread over the lines that it offers, to the shares.
+    Hints give an option one facility, which is the supplier of its most valuable portion. Each
+    other supplier of a split adds its opening costs, spread over the lines that it offers, to the
+    shares.
     """
-    parts, terms = order.parts, _with_one_threshold(order)
-    option, part = options_and_parts(order)
-    main = part[np.lexsort((-parts.value[part], option))[order.starts[:-1]]]
+    portions, terms = order.portions, _with_one_threshold(order)
+    option, portion = options_and_portions(order)
+    main = portion[np.lexsort((-portions.value[portion], option))[order.starts[:-1]]]
     opening = np.column_stack([own.of_supplier / own.divisor for own in objectives.values()])
     shares = np.column_stack([own.of_option / own.divisor for own in objectives.values()])
     is_cost = np.array([name == "cost" for name in objectives])
-    added = (opening / lines_offered(quotes)[:, None])[parts.supplier]
-    added[np.ix_(parts.value >= order.terms.free_over[parts.supplier] * NEARLY, is_cost)] = 0
-    is_main = parts.supplier[part] == parts.supplier[main[option]]
-    np.add.at(shares, option[~is_main], added[part[~is_main]])
+    added = (opening / lines_offered(quotes)[:, None])[portions.supplier]
+    added[np.ix_(portions.value >= order.terms.free_over[portions.supplier] * NEARLY, is_cost)] = 0
+    is_main = portions.supplier[portion] == portions.supplier[main[option]]
+    np.add.at(shares, option[~is_main], added[portion[~is_main]])
     given = {
         "shares": shares,
         "attributes": np.column_stack([own.attribute for own in objectives.values()]),
         "common_range": [own.common_range for own in objectives.values()],
-        "facilities": parts.supplier[main],
+        "facilities": portions.supplier[main],
         "opening_costs": opening,
     }
     if is_cost.any():  # a minimum affects no other objective
         opening[:, is_cost] = terms.fixed_cost[:, None] / order.scale
         shares[:, is_cost] -= _saved_freight(order, terms, quotes)[main, None] / order.scale
-        value, units = (np.bincount(option, a[part] * is_main) for a in (parts.value, parts.units))
+        value, units = (
+            np.bincount(option, a[portion] * is_main) for a in (portions.value, portions.units)
+        )
         given |= {
             "loads": np.column_stack((value / order.scale, units)),
             "min_loads": np.column_stack((terms.min_value / order.scale, terms.min_units)),
@@ -56,10 +60,10 @@ def _with_one_threshold(order: OrderArrays) -> Terms:
     Hints allow one threshold, so a supplier keeps its terms if it has a lower minimum that can be
     missed. A freight in per cent that can be waived counts as it would halfway to free shipping.
     """
-    parts, terms = order.parts, order.terms
-    is_short = parts.value < terms.min_value[parts.supplier] * NEARLY
-    is_short |= parts.units < terms.min_units[parts.supplier] * NEARLY
-    may_miss = np.bincount(parts.supplier, is_short, len(terms.penalty)) > 0
+    portions, terms = order.portions, order.terms
+    is_short = portions.value < terms.min_value[portions.supplier] * NEARLY
+    is_short |= portions.units < terms.min_units[portions.supplier] * NEARLY
+    may_miss = np.bincount(portions.supplier, is_short, len(terms.penalty)) > 0
     ships_free = np.isfinite(terms.free_over)
     freight = np.where(
         ships_free, (terms.fixed_cost + terms.most_freight_saved()) / 2, terms.fixed_cost
@@ -77,14 +81,14 @@ def _with_one_threshold(order: OrderArrays) -> Terms:
 
 
 def _saved_freight(order: OrderArrays, terms: Terms, quotes: Quotes) -> Floats:
-    """Return a credit for each part that reaches free shipping alone, and 0 for the others.
+    """Return a credit for each portion that reaches free shipping alone, and 0 for the others.
 
     The credit is the supplier's fixed cost in `terms`, divided among the lines that have such a
-    part, but never more than the part's value.
+    portion, but never more than the portion's value.
     """
-    parts, n_lines = order.parts, len(quotes.lines)
-    reaches = parts.value >= terms.free_over[parts.supplier] * NEARLY
-    pairs = parts.supplier * n_lines + quotes.offers["line"].to_numpy()[parts.offer]
+    portions, n_lines = order.portions, len(quotes.lines)
+    reaches = portions.value >= terms.free_over[portions.supplier] * NEARLY
+    pairs = portions.supplier * n_lines + quotes.offers["line"].to_numpy()[portions.offer]
     counts = np.bincount(np.unique(pairs[reaches]) // n_lines, minlength=len(terms.penalty))
-    credit = (terms.fixed_cost / np.maximum(counts, 1))[parts.supplier]
-    return np.where(reaches, np.minimum(credit, parts.value), 0)
+    credit = (terms.fixed_cost / np.maximum(counts, 1))[portions.supplier]
+    return np.where(reaches, np.minimum(credit, portions.value), 0)

@@ -1,6 +1,6 @@
 """Supplier selection as a MILP.
 
-A *part* is what an option buys under one offer. A *top-up* buys more of one part, to reach a
+A *portion* is what an option buys under one offer. A *top-up* buys more of one portion, to reach a
 *threshold*: its supplier's minimum or free shipping.
 """
 
@@ -14,7 +14,7 @@ from moaco_pymoo.problems.supplier.offers.breaks import NEARLY
 from moaco_pymoo.problems.supplier.options.arrays import (
     NOT_SHARED,
     OrderArrays,
-    options_and_parts,
+    options_and_portions,
     run_numbers,
 )
 from moaco_pymoo.problems.supplier.options.building import top_up_packs
@@ -27,12 +27,16 @@ _NEVER = -1  # stands in place of the most packs for a top-up that no plan takes
 
 
 class SupplierColumns(NamedTuple):
-    """One supplier's columns. The last three fields have an entry for each part that it sells."""
+    """One supplier's columns in the MILP.
+
+    The last three fields have an entry for each of the supplier's portions in each option, sorted
+    by line.
+    """
 
     supplier: int
     used: Ints  # one binary column, which says whether the supplier is used
-    chosen: Ints  # the binary of the option that has the part
-    parts: Ints
+    chosen: Ints  # the binary of the option that has the portion
+    portions: Ints
     lines: Ints
 
 
@@ -79,13 +83,13 @@ def formulate(problem: "SupplierSelection") -> Milp:
         milp.encode = lambda x: encode(rationing.fitted(x))
     for name, summands in problem.summands.items():
         milp.add_to_objective(name, chosen, summands.of_option / summands.divisor)
-    options, parts = options_and_parts(order)
-    suppliers, lines = order.parts.supplier[parts], run_numbers(order.offsets)[options]
+    options, portions = options_and_portions(order)
+    suppliers, lines = order.portions.supplier[portions], run_numbers(order.offsets)[options]
     most_packs = _most_packs(order)
     for supplier in np.unique(suppliers):
         is_own = suppliers == supplier
         own = SupplierColumns(
-            supplier, milp.add_columns(1), chosen[options[is_own]], parts[is_own], lines[is_own]
+            supplier, milp.add_columns(1), chosen[options[is_own]], portions[is_own], lines[is_own]
         )
         weights = [s.of_supplier[supplier] / s.divisor for s in problem.summands.values()]
         for k, weight in enumerate(weights):
@@ -114,8 +118,11 @@ def _by_line(columns: Ints, lines: Ints) -> list[Ints]:
 
 
 def _may_be_below_a_minimum(order: OrderArrays, own: SupplierColumns) -> bool:
-    """Return whether one of the supplier's parts alone is less than one of its minimums."""
-    value, units = order.parts.value[own.parts].min(), order.parts.units[own.parts].min()
+    """Return whether one of the supplier's portions alone is less than one of its minimums."""
+    value, units = (
+        order.portions.value[own.portions].min(),
+        order.portions.units[own.portions].min(),
+    )
     min_value, min_units = order.terms.min_value[own.supplier], order.terms.min_units[own.supplier]
     return bool(value < min_value * NEARLY or units < min_units * NEARLY)
 
@@ -127,15 +134,15 @@ def _may_be_below_a_threshold(order: OrderArrays, own: SupplierColumns) -> bool:
 
 def _goods(order: OrderArrays, own: SupplierColumns, columns: TopUpColumns) -> Goods:
     """Return the columns that buy from a supplier: its options, its top-ups and their packs."""
-    parts, top_ups, numbers = order.parts, order.top_ups, columns.numbers
+    portions, top_ups, numbers = order.portions, order.top_ups, columns.numbers
     topped_up = np.searchsorted(top_ups.starts, numbers, side="right") - 1
-    value = parts.value[own.parts], top_ups.added_value[numbers], top_ups.pack_price[numbers]
-    units = parts.units[own.parts], top_ups.added_units[numbers], top_ups.pack_size[numbers]
+    value = portions.value[own.portions], top_ups.added_value[numbers], top_ups.pack_price[numbers]
+    units = portions.units[own.portions], top_ups.added_units[numbers], top_ups.pack_size[numbers]
     return Goods(
         columns=np.concatenate((own.chosen, columns.taken, columns.packs)),
         value=np.concatenate(value),
         units=np.concatenate(units),
-        shared_stock=parts.shared_stock[np.concatenate((own.parts, topped_up, topped_up))],
+        shared_stock=portions.shared_stock[np.concatenate((own.portions, topped_up, topped_up))],
     )
 
 
@@ -155,10 +162,10 @@ def _add_thresholds(
 
     penalised = milp.add_columns(int(may_miss and np.isfinite(penalty)))
     milp.add_to_objective("cost", penalised, penalty / order.scale)
-    # One part is topped up. Beside a penalty, that can pay only for free shipping.
+    # One portion is topped up. Beside a penalty, that can pay only for free shipping.
     milp.add_row((top_ups.taken, 1), (penalised, np.isinf(free_over)), (used, -1), upper=0)
     if may_miss:
-        is_priced = order.parts.value[own.parts] > 0
+        is_priced = order.portions.value[own.portions] > 0
         minimum_paid = milp.add_columns(int(not is_priced.all()))  # if all the goods are free
         milp.add_to_objective("cost", minimum_paid, min_value / order.scale)
         for priced in own.chosen[is_priced] if len(minimum_paid) else ():
@@ -182,8 +189,8 @@ def _add_waivable_freight(
     Each of the goods' columns gets a twin that takes its freight off again. The twin is at most the
     column itself, and is 0 without free shipping.
     """
-    columns, first, place = np.unique(goods.columns, return_index=True, return_inverse=True)
-    freight, upper = rate * np.bincount(place, goods.value), np.array(milp.upper)[columns]
+    columns, first, position = np.unique(goods.columns, return_index=True, return_inverse=True)
+    freight, upper = rate * np.bincount(position, goods.value), np.array(milp.upper)[columns]
     waived = milp.add_columns(len(columns), upper=upper)
     milp.add_to_objective("cost", columns, freight)
     milp.add_to_objective("cost", waived, -freight)
@@ -199,22 +206,22 @@ def _add_waivable_freight(
 def _add_top_ups(
     milp: Milp, order: OrderArrays, own: SupplierColumns, most_packs: Floats
 ) -> TopUpColumns:
-    """Add the columns of a supplier's top-ups, each allowed only if its part is bought.
+    """Add the columns of a supplier's top-ups, each allowed only if its portion is bought.
 
     The top-ups at one offer's own price differ only in how many packs they may add, so they share
     their columns.
     """
-    top_ups, part = order.top_ups, run_numbers(order.top_ups.starts)
-    useful = np.flatnonzero(np.isin(part, own.parts) & (most_packs != _NEVER))
+    top_ups, portion = order.top_ups, run_numbers(order.top_ups.starts)
+    useful = np.flatnonzero(np.isin(portion, own.portions) & (most_packs != _NEVER))
     keys = np.where(top_ups.added_units[useful] == 0, -1 - top_ups.offer[useful], useful)
     _, first, column_of = np.unique(keys, return_index=True, return_inverse=True)
     taken, packs = milp.add_columns(len(first)), []
-    for place, is_taken in enumerate(taken):
-        alike = useful[column_of == place]
-        most_of_part = np.full(len(order.parts.offer), float(_NEVER))
-        most_of_part[part[alike]] = most_packs[alike]
-        fits = most_of_part[own.parts] != _NEVER
-        chosen, most = own.chosen[fits], most_of_part[own.parts[fits]]
+    for position, is_taken in enumerate(taken):
+        alike = useful[column_of == position]
+        most_of_portion = np.full(len(order.portions.offer), float(_NEVER))
+        most_of_portion[portion[alike]] = most_packs[alike]
+        fits = most_of_portion[own.portions] != _NEVER
+        chosen, most = own.chosen[fits], most_of_portion[own.portions[fits]]
         (further,) = milp.add_columns(1, upper=most.max())
         packs.append(further)
         milp.add_row((is_taken, 1), (chosen, -1), upper=0)
@@ -229,18 +236,19 @@ def _add_top_ups(
 
 def _most_packs(order: OrderArrays) -> Floats:
     """Return an upper bound on each top-up's further packs, or _NEVER if it can never pay."""
-    top_ups, terms, part = order.top_ups, order.terms, run_numbers(order.top_ups.starts)
+    top_ups, terms, portion = order.top_ups, order.terms, run_numbers(order.top_ups.starts)
     price, free_over = top_ups.pack_price, np.nan_to_num(terms.free_over, posinf=0)
     for_minimums = top_up_packs(order, terms.min_value, terms.min_units)
     for_shipping = top_up_packs(order, free_over, terms.min_units)
-    saving = terms.most_freight_saved()[order.parts.supplier[part]]
+    saving = terms.most_freight_saved()[order.portions.supplier[portion]]
     worth_the_saving = np.ceil(saving / np.where(price > 0, price, np.inf))
     most = np.maximum(for_minimums, np.minimum(for_shipping, for_minimums + worth_the_saving))
-    # No plan adds more value than the freight, beyond what its part alone needs for the minimums.
+    # A top-up can pay only while its value is within the freight that it may save, plus what the
+    # minimums cost otherwise: the penalty, or the cheapest sure top-up of the portion alone.
     reaches = (for_minimums <= top_ups.sure_room) & (price > 0)
-    enough = terms.penalty[order.parts.supplier]
-    np.minimum.at(enough, part[reaches], (top_ups.added_value + for_minimums * price)[reaches])
-    left = enough[part] + saving - top_ups.added_value
+    enough = terms.penalty[order.portions.supplier]
+    np.minimum.at(enough, portion[reaches], (top_ups.added_value + for_minimums * price)[reaches])
+    left = enough[portion] + saving - top_ups.added_value
     with np.errstate(divide="ignore", invalid="ignore"):
         most = np.fmin(np.minimum(most, top_ups.room), np.ceil(left / price))
     is_useful = ((most > 0) | (top_ups.added_units > 0)) & (left >= 0)

@@ -219,10 +219,11 @@ def _has_noisy_costs(quotes: Quotes, arrays: OrderArrays) -> bool:
     """Return whether equal costs could differ in their last digits.
 
     That is so if some supplier charges freight in per cent. It is also so if some offer has a
-    `price_per`, a discount or fractional units, and some part's value is no whole number of ticks.
+    `price_per`, a discount or fractional units, and some portion's value is no whole number of
+    ticks.
     """
     offers = quotes.offers
     is_divided = (offers["price_per"] != 1) | (offers["discount_percent"] > 0)
     is_divided |= offers["sells_fractions"]
-    has_fractions = is_divided.any() and (arrays.parts.value % 1).any()
+    has_fractions = is_divided.any() and (arrays.portions.value % 1).any()
     return bool(has_fractions or arrays.terms.freight_rate.any())

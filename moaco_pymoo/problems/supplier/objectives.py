@@ -1,7 +1,8 @@
 """The chosen objectives as sums over the options and the suppliers that a plan uses.
 
-A *part* is what an option buys under one offer, and a *split* is an option with several parts. An
-objective's *way* is how a user's column is summed over a plan, such as `per_unit` or `mean`.
+A *portion* is what an option buys under one offer, and a *split* is an option with several
+portions. An objective's *way* is how a user's column is summed over a plan, such as `per_unit` or
+`mean`.
 """
 
 from collections.abc import Mapping, Sequence
@@ -16,8 +17,8 @@ from moaco_pymoo.problems.objectives import SETTING, Objective, requested
 from moaco_pymoo.problems.supplier.offers.quotes import MONEY, Quotes
 from moaco_pymoo.problems.supplier.options.arrays import (
     OrderArrays,
-    options_and_parts,
-    over_parts,
+    options_and_portions,
+    over_portions,
     run_numbers,
 )
 from moaco_pymoo.problems.supplier.options.building import days_late
@@ -150,11 +151,11 @@ def column_values(
         if table == "suppliers" and objective.way != "per_supplier":
             values = values[quotes.offers["supplier_index"]]
         found[objective] = values
-        remark = f"The objective {objective.name} is {meaning(objective)}."
+        note = f"The objective {objective.name} is {meaning(objective)}."
         if not objective.maximised:
-            remark += f" Less is better; if more is, write 'maximise {objective.column}'."
+            note += f" Less is better; if more is, write 'maximise {objective.column}'."
         is_odd = column == "shelf_life_days" and not objective.maximised
-        (data.faults.warn if is_odd else data.faults.note)(remark)
+        (data.faults.warn if is_odd else data.faults.note)(note)
     data.faults.raise_if_any()
     return found
 
@@ -170,72 +171,78 @@ def summands(
     Those of the cost are the goods, the fixed costs, and any freight in per cent that cannot be
     waived. Free shipping, top-ups and penalties depend on the whole plan, and are left out.
     """
-    parts, n_lines = order.parts, len(quotes.lines)
+    portions, n_lines = order.portions, len(quotes.lines)
     line, need = run_numbers(order.offsets), quotes.lines["need"].to_numpy()
     no_supplier, no_option = np.zeros(len(quotes.suppliers)), np.zeros(len(line))
-    late = over_parts(order, days_late(quotes)[parts.offer], np.maximum)
+    late = over_portions(order, days_late(quotes)[portions.offer], np.maximum)
     # Lead times compare across lines once they are counted towards one limit.
     allowed = quotes.lines["days_allowed"].to_numpy()
-    days = over_parts(order, quotes.offers["lead_time_days"].to_numpy()[parts.offer], np.maximum)
+    days = over_portions(
+        order, quotes.offers["lead_time_days"].to_numpy()[portions.offer], np.maximum
+    )
     days += (allowed.max() - allowed)[line]
 
     def summands_of(objective: Objective) -> Summands:
-        kind = objective.way or objective.name
-        if kind == "cost":
-            cost = over_parts(order, parts.value * (1 + order.terms.sure_rate()[parts.supplier]))
+        formula = objective.way or objective.name
+        if formula == "cost":
+            cost = over_portions(
+                order, portions.value * (1 + order.terms.sure_rate()[portions.supplier])
+            )
             prices = unit_prices(quotes, order, with_freight=True)
             return Summands(cost, order.terms.fixed_cost, order.scale, prices, False)
-        if kind == "late_fraction":  # Bosman (2022), equation 17
+        if formula == "late_fraction":  # Bosman (2022), equation 17
             return Summands((late > 0).astype(float), no_supplier, n_lines, days, True)
-        if kind == "days_late":
+        if formula == "days_late":
             return Summands(late, no_supplier, 1, days, True)
-        if kind == "expected_late":
-            chances = late_chances(quotes, order)
+        if formula == "expected_late":
+            chances = option_late_chances(quotes, order)
             return Summands(chances, no_supplier, n_lines, chances, True)
-        if kind in ("suppliers", "per_supplier"):
+        if formula in ("suppliers", "per_supplier"):
             each = columns.get(objective, no_supplier + 1)
-            spread = over_parts(order, (each / lines_offered(quotes))[parts.supplier])
+            spread = over_portions(order, (each / lines_offered(quotes))[portions.supplier])
             return Summands(no_option, each, 1, spread - min(spread.min(), 0), True)
-        of_part = columns[objective][parts.offer]
-        total = over_parts(order, of_part * parts.units)
-        mean = _of_part_unless_split(order, of_part, total / over_parts(order, parts.units))
+        of_portion = columns[objective][portions.offer]
+        total = over_portions(order, of_portion * portions.units)
+        mean = _of_portion_unless_split(
+            order, of_portion, total / over_portions(order, portions.units)
+        )
         attribute = mean - min(mean.min(), 0)
-        if kind == "per_unit":
+        if formula == "per_unit":
             return Summands(total, no_supplier, 1, attribute, False)
-        if kind == "unit_mean":
+        if formula == "unit_mean":
             return Summands(mean * need[line], no_supplier, need.sum(), attribute, True)
-        return Summands(mean, no_supplier, n_lines if kind == "mean" else 1, attribute, True)
+        return Summands(mean, no_supplier, n_lines if formula == "mean" else 1, attribute, True)
 
     return {objective.name: summands_of(objective) for objective in chosen}
 
 
-def late_chances(quotes: Quotes, order: OrderArrays) -> Floats:
-    """Return each option's chance that some part of it is late.
+def option_late_chances(quotes: Quotes, order: OrderArrays) -> Floats:
+    """Return each option's chance that some portion of it is late.
 
-    Suppliers are late independently of each other. One with several parts counts its worst.
+    Suppliers are late independently of each other. One with several portions counts its worst.
     """
-    option, part = options_and_parts(order)
-    of_part = pd.Series(quotes.offers["late_chance"].to_numpy()[order.parts.offer[part]])
-    in_time = 1 - of_part.groupby([option, order.parts.supplier[part]]).max()
+    option, portion = options_and_portions(order)
+    of_portion = pd.Series(quotes.offers["late_chance"].to_numpy()[order.portions.offer[portion]])
+    in_time = 1 - of_portion.groupby([option, order.portions.supplier[portion]]).max()
     of_split = (1 - in_time.groupby(level=0).prod().to_numpy()).round(14)
-    chances = quotes.offers["late_chance"].to_numpy()[order.parts.offer]
-    return _of_part_unless_split(order, chances, of_split)
+    chances = quotes.offers["late_chance"].to_numpy()[order.portions.offer]
+    return _of_portion_unless_split(order, chances, of_split)
 
 
 def unit_prices(quotes: Quotes, order: OrderArrays, *, with_freight: bool = False) -> Floats:
     """Return each option's unit price, raised by what it buys beyond the packs that cover its line.
 
-    For a split it is the value of all its parts, divided by the line's need. `with_freight` adds
+    For a split it is the value of all its portions, divided by the line's need. `with_freight` adds
     any freight in per cent that cannot be waived.
     """
-    parts, need = order.parts, quotes.lines["need"].to_numpy()
-    price, size = (quotes.offers[c].to_numpy()[parts.offer] for c in ("unit_price", "pack_size"))
+    portions, need = order.portions, quotes.lines["need"].to_numpy()
+    price, size = (quotes.offers[c].to_numpy()[portions.offer] for c in ("unit_price", "pack_size"))
     if with_freight:
-        price = price * (1 + order.terms.sure_rate()[parts.supplier])
-    covering = np.ceil(need[quotes.offers["line"].to_numpy()[parts.offer]] / size - 1e-9)
-    alone = price * np.maximum(parts.packs / np.maximum(covering, 1), 1)
-    of_split = over_parts(order, price * parts.units) / need[run_numbers(order.offsets)]
-    return _of_part_unless_split(order, alone, of_split)
+        price = price * (1 + order.terms.sure_rate()[portions.supplier])
+    covering = np.ceil(need[quotes.offers["line"].to_numpy()[portions.offer]] / size - 1e-9)
+    alone = price * np.maximum(portions.packs / np.maximum(covering, 1), 1)
+    of_split = over_portions(order, price * portions.units) / need[run_numbers(order.offsets)]
+    return _of_portion_unless_split(order, alone, of_split)
 
 
 def besides_cost(objectives: Mapping[str, Summands], order: OrderArrays) -> OtherObjectives:
@@ -266,7 +273,7 @@ def lines_offered(quotes: Quotes) -> Floats:
     return quotes.offers.groupby("supplier_index")["line"].nunique().to_numpy(float)
 
 
-def _of_part_unless_split(order: OrderArrays, of_part: Floats, of_option: Floats) -> Floats:
-    """Return each option's figure from `of_part` if it has one part, and else from `of_option`."""
-    first_part = order.members[order.starts[:-1]]
-    return np.where(np.diff(order.starts) == 1, of_part[first_part], of_option)
+def _of_portion_unless_split(order: OrderArrays, of_portion: Floats, of_option: Floats) -> Floats:
+    """Return for each option its one portion's `of_portion`, or for a split its `of_option`."""
+    first_portion = order.members[order.starts[:-1]]
+    return np.where(np.diff(order.starts) == 1, of_portion[first_portion], of_option)

@@ -4,8 +4,8 @@ The kernel adds up what a plan buys from each supplier in a *ledger*, which has 
 supplier. Most suppliers can be billed from that at once. The few at which a top-up may pay go on to
 `top_ups.cheapest_way_to_pay`.
 
-A *part* is what an option buys under one offer. A *top-up* buys more of it, to reach a supplier's
-minimum or free shipping. Money is in *ticks* of `1 / scale` until it is written into F.
+A *portion* is what an option buys under one offer. A *top-up* buys more of it, to reach a
+supplier's minimum or free shipping. Money is in *ticks* of `1 / scale` until it is written into F.
 """
 
 from typing import NamedTuple
@@ -18,7 +18,7 @@ from moaco_pymoo.problems.supplier.offers.breaks import NEARLY
 from moaco_pymoo.problems.supplier.options.arrays import NOT_SHARED, OrderArrays
 from moaco_pymoo.problems.supplier.top_ups import (
     LEDGER_ENTRY,
-    NO_PART,
+    NO_PORTION,
     NO_TOP_UP,
     Records,
     cheapest_way_to_pay,
@@ -26,14 +26,14 @@ from moaco_pymoo.problems.supplier.top_ups import (
 )
 
 NO_COLUMN = -1
-_PARTS_COPIED = 4  # so many parts are copied for every option, even if it has fewer
+_PORTIONS_COPIED = 4  # so many portions are copied for every option, even if it has fewer
 _LARGEST = 1e300  # stands for an infinite penalty, which could not be multiplied by 0
 
 
 class OtherObjectives(NamedTuple):
     """The objectives besides cost. Each is a sum over the options and the suppliers in use."""
 
-    columns: Ints  # (objectives,), their places in F
+    columns: Ints  # (objectives,), their positions in F
     of_option: Floats  # (objectives, options), or one row of zeros if there are none
     of_supplier: Floats  # (objectives, suppliers), or no rows if all are 0
     divisors: Floats  # (objectives,)
@@ -43,8 +43,8 @@ class Extras(NamedTuple):
     """What only some orders need. The kernel for all others gets None, and compiles sooner."""
 
     split: bool
-    starts: Ints  # option k has the parts members[starts[k] : starts[k + 1]]
-    members: Ints  # with spare entries at the end, since more parts are copied than there are
+    starts: Ints  # option k has the portions members[starts[k] : starts[k + 1]]
+    members: Ints  # with spare entries at the end, since more portions are copied than there are
     proportional: bool
     rounds_cost: bool
 
@@ -53,26 +53,26 @@ class Pricing:
     """Evaluates the plans of one order.
 
     Args:
-        cost_column: The place of the cost in F, or NO_COLUMN if it is no objective.
+        cost_column: The position of the cost in F, or NO_COLUMN if it is no objective.
         rounds_cost: Whether costs are fractions of ticks, whose sums need their noise removed.
     """
 
     def __init__(
         self, order: OrderArrays, others: OtherObjectives, cost_column: int, rounds_cost: bool
     ) -> None:
-        parts, top_ups = order.parts, order.top_ups._asdict()
+        portions, top_ups = order.portions, order.top_ups._asdict()
         starts = top_ups.pop("starts")
-        is_shared = parts.shared_stock != NOT_SHARED
+        is_shared = portions.shared_stock != NOT_SHARED
         stock = np.full(len(is_shared), np.inf)
-        stock[is_shared] = order.shared_stocks[parts.shared_stock[is_shared]] / NEARLY
+        stock[is_shared] = order.shared_stocks[portions.shared_stock[is_shared]] / NEARLY
         # Each table is one array of records, because every array that is passed slows a call.
-        self._parts = _records(
-            supplier=parts.supplier,
-            value=parts.value,
-            units=parts.units,
+        self._portions = _records(
+            supplier=portions.supplier,
+            value=portions.value,
+            units=portions.units,
             first_top_up=starts[:-1],
             end_top_up=starts[1:],
-            shared_stock=parts.shared_stock,
+            shared_stock=portions.shared_stock,
             stock=stock,
         )
         self._top_ups, self._terms = _records(**top_ups), _records(**order.terms._asdict())
@@ -80,12 +80,14 @@ class Pricing:
         self._others, self._cost_column = others, cost_column
         self._n_obj = len(others.columns) + (cost_column != NO_COLUMN)
         self._may_ship_free = bool(np.isfinite(order.terms.free_over).any())
-        most_parts = np.maximum.reduceat(np.diff(order.starts), order.offsets[:-1]).sum()
-        self._n_scratch = len(self._parts) + len(self._terms) + int(most_parts) + _PARTS_COPIED
+        most_portions = np.maximum.reduceat(np.diff(order.starts), order.offsets[:-1]).sum()
+        self._n_scratch = (
+            len(self._portions) + len(self._terms) + int(most_portions) + _PORTIONS_COPIED
+        )
         has_fractions = (others.of_option % 1).any() or (others.of_supplier % 1).any()
         self._extras = None
         if order.split or order.proportional or is_shared.any() or rounds_cost or has_fractions:
-            members = np.pad(order.members, (0, _PARTS_COPIED))
+            members = np.pad(order.members, (0, _PORTIONS_COPIED))
             self._extras = Extras(
                 order.split, order.starts, members, order.proportional, rounds_cost
             )
@@ -115,7 +117,7 @@ class Pricing:
             ledger,
             np.empty(self._n_scratch, np.int64),
             self._offsets,
-            self._parts,
+            self._portions,
             self._top_ups,
             self._terms,
             self._others,
@@ -141,7 +143,7 @@ def _evaluate_plans(
     ledger: Records,
     scratch: Ints,
     offsets: Ints,
-    parts: Records,
+    portions: Records,
     top_ups: Records,
     terms: Records,
     others: OtherObjectives,
@@ -151,18 +153,22 @@ def _evaluate_plans(
     may_ship_free: bool,
 ) -> None:
     """Write the objectives of the plans X into F, and their violations into G."""
-    previous = scratch[: len(parts)]  # for each part, its supplier's part that was entered before
-    pending = scratch[len(parts) :]  # the suppliers at which a top-up may pay
-    bought = pending[len(terms) :]  # the parts of one plan
+    previous = scratch[
+        : len(portions)
+    ]  # for each portion, its supplier's portion that was entered before
+    pending = scratch[len(portions) :]  # the suppliers at which a top-up may pay
+    bought = pending[len(terms) :]  # the portions of one plan
     for plan in range(len(X)):
         x = X[plan]
-        total = _fill_ledger(x, ledger, previous, bought, offsets, parts, others.of_option, extras)
+        total = _fill_ledger(
+            x, ledger, previous, bought, offsets, portions, others.of_option, extras
+        )
         cost, n_pending = _bill_without_top_ups(ledger, terms, pending, may_ship_free)
         violation = 0.0
-        for place in range(n_pending):
-            supplier = unsigned(pending[place])
+        for position in range(n_pending):
+            supplier = unsigned(pending[position])
             further, missed = cheapest_way_to_pay(
-                ledger[supplier], terms[supplier], parts, top_ups, previous, extras
+                ledger[supplier], terms[supplier], portions, top_ups, previous, extras
             )
             cost += further
             violation += missed
@@ -192,17 +198,17 @@ def _fill_ledger(
     previous: Ints,
     bought: Ints,
     offsets: Ints,
-    parts: Records,
+    portions: Records,
     weights: Floats,
     extras: Extras | None,
 ) -> float:
-    """Enter the parts of the plan x in the ledger, and return its options' sum of `weights[0]`.
+    """Enter the portions of the plan x in the ledger, and return its options' sum of `weights[0]`.
 
     Summing one objective on the way saves a second pass over the lines.
     """
     for supplier in range(len(ledger)):
         entry = ledger[supplier]
-        entry["value"], entry["units"], entry["last_part"] = 0.0, 0.0, NO_PART
+        entry["value"], entry["units"], entry["last_portion"] = 0.0, 0.0, NO_PORTION
     total = 0.0
     if extras is not None:  # noqa: SIM102 - numba drops this branch only if it is alone
         if extras.split:
@@ -212,30 +218,33 @@ def _fill_ledger(
                 total += weights[0, unsigned(option)]
                 first, end = extras.starts[unsigned(option)], extras.starts[unsigned(option + 1)]
                 # A loop of uneven length would be mispredicted on most lines. The next line
-                # overwrites whatever is copied beyond this option's parts.
-                for k in range(_PARTS_COPIED):
+                # overwrites whatever is copied beyond this option's portions.
+                for k in range(_PORTIONS_COPIED):
                     bought[unsigned(n_bought + k)] = extras.members[unsigned(first + k)]
-                for k in range(_PARTS_COPIED, end - first):
+                for k in range(_PORTIONS_COPIED, end - first):
                     bought[unsigned(n_bought + k)] = extras.members[unsigned(first + k)]
                 n_bought += end - first
-            for place in range(n_bought):
-                _enter_part(bought[place], parts, ledger, previous)
+            for position in range(n_bought):
+                _enter_portion(bought[position], portions, ledger, previous)
             return total
     for line in range(len(x)):
         option = offsets[line] + x[line]
         total += weights[0, unsigned(option)]
-        _enter_part(option, parts, ledger, previous)
+        _enter_portion(option, portions, ledger, previous)
     return total
 
 
 @subroutine
-def _enter_part(number: int, parts: Records, ledger: Records, previous: Ints) -> None:
-    """Add a part to its supplier's totals in the ledger, and to that supplier's list of parts."""
-    part = parts[unsigned(number)]
-    entry = ledger[unsigned(part["supplier"])]
-    entry["value"] = entry["value"] + part["value"]
-    entry["units"] = entry["units"] + part["units"]
-    previous[unsigned(number)], entry["last_part"] = entry["last_part"], number
+def _enter_portion(number: int, portions: Records, ledger: Records, previous: Ints) -> None:
+    """Add the portion with this number to its supplier's value and units in the ledger.
+
+    It becomes that entry's `last_portion`, and `previous[number]` is set to the one before.
+    """
+    portion = portions[unsigned(number)]
+    entry = ledger[unsigned(portion["supplier"])]
+    entry["value"] = entry["value"] + portion["value"]
+    entry["units"] = entry["units"] + portion["units"]
+    previous[unsigned(number)], entry["last_portion"] = entry["last_portion"], number
 
 
 @subroutine

@@ -1,6 +1,6 @@
 """A plan as tables: its lines, its totals and a purchase order for each supplier.
 
-A *part* is what the plan buys of one line under one offer. *Ticks* are the units in which the
+A *portion* is what the plan buys of one line under one offer. *Ticks* are the units in which the
 order's arrays count money, `OrderArrays.scale` of them to one unit of the currency.
 """
 
@@ -60,7 +60,9 @@ class OptionalColumns:
         of_option: Each column's value for every option.
     """
 
-    def __init__(self, quotes: Quotes, line_late_chances: Floats | None, has_splits: bool) -> None:
+    def __init__(
+        self, quotes: Quotes, option_late_chances: Floats | None, has_splits: bool
+    ) -> None:
         offers = quotes.offers
         self.of_plan: dict[str, np.ndarray] = {}
         self.of_order: dict[str, np.ndarray] = {}
@@ -76,15 +78,15 @@ class OptionalColumns:
         if quotes.lines["item"].duplicated().any():  # the days tell an item's lines apart
             days = _as_counts(offers["days_allowed"].to_numpy())
             self.of_plan["needed_in_days"] = self.of_order["needed_in_days"] = days
-        if line_late_chances is not None:
+        if option_late_chances is not None:
             for name in ("late_chance", "late_chance_source"):
                 self.of_plan[name] = offers[name].to_numpy()
             if has_splits:
-                self.of_option["line_late_chance"] = line_late_chances
+                self.of_option["line_late_chance"] = option_late_chances
 
 
 class Purchase:
-    """One plan's parts with their top-ups, and what each supplier charges for them.
+    """One plan's portions with their top-ups, and what each supplier charges for them.
 
     Args:
         x: The plan, which must be within every shared stock.
@@ -100,19 +102,19 @@ class Purchase:
         ledger: Records,
     ) -> None:
         self._quotes, self._optional, self._scale = quotes, optional, order.scale
-        parts, top_ups, terms = order.parts, order.top_ups, order.terms
+        portions, top_ups, terms = order.portions, order.top_ups, order.terms
         options = order.offsets[:-1] + x
-        places, self._line = run_entries(order.starts, options)
-        self._option, part = options[self._line], order.members[places]
-        self._supplier, self._offer = parts.supplier[part], parts.offer[part]
+        positions, self._line = run_entries(order.starts, options)
+        self._option, portion = options[self._line], order.members[positions]
+        self._supplier, self._offer = portions.supplier[portion], portions.offer[portion]
         # Money is in ticks. "Plain" is before any top-up.
-        self._plain_units, self._plain_value = parts.units[part], parts.value[part]
+        self._plain_units, self._plain_value = portions.units[portion], portions.value[portion]
         self._units, self._value = self._plain_units.copy(), self._plain_value.copy()
         for supplier in np.flatnonzero(ledger["top_up"] != NO_TOP_UP):
             entry = ledger[supplier]
             if entry["top_up"] == PROPORTIONAL:
                 grown = np.flatnonzero(self._supplier == supplier)
-                taken = top_ups.starts[part[grown]]
+                taken = top_ups.starts[portion[grown]]
                 targets = entry["target_value"], entry["target_units"]
                 further = [
                     proportional_packs(top_ups.packs[k], top_ups.pack_price[k], entry, *targets)
@@ -120,7 +122,7 @@ class Purchase:
                 ]
             else:
                 taken, further = np.array([entry["top_up"]]), [entry["top_up_packs"]]
-                grown = np.flatnonzero(part == run_numbers(top_ups.starts)[taken])
+                grown = np.flatnonzero(portion == run_numbers(top_ups.starts)[taken])
             packs = top_ups.packs[taken] + further
             self._offer[grown] = top_ups.offer[taken]
             self._units[grown] = packs * top_ups.pack_size[taken]
@@ -133,7 +135,11 @@ class Purchase:
         self._is_late = days_late(quotes)[self._offer] > 0
 
     def lines(self) -> pd.DataFrame:
-        """Return a row for each part, with each supplier's freight and penalty on its first row."""
+        """Return a row for each portion, in the order of the lines and the currency of the results.
+
+        A supplier's freight and penalty stand on its first row. If the plan misses a strict
+        minimum, a column `below_minimum` marks that supplier's rows.
+        """
         _, first_rows = np.unique(self._supplier, return_index=True)
         is_first = np.isin(np.arange(len(self._supplier)), first_rows)
         pack_size = np.where(
@@ -161,17 +167,17 @@ class Purchase:
 
     def totals(self) -> pd.DataFrame:
         """Return a row of totals for each supplier in use, in the currency of the results."""
-        used, place = np.unique(self._supplier, return_inverse=True)
+        used, position = np.unique(self._supplier, return_inverse=True)
         amounts = {
-            "value": np.bincount(place, self._plain_value),
+            "value": np.bincount(position, self._plain_value),
             "fixed_cost": self._freight[used],
-            "top_up": np.bincount(place, self._value - self._plain_value),
+            "top_up": np.bincount(position, self._value - self._plain_value),
             "penalty": self._penalty[used],
         }
         columns = {
             "supplier": self._quotes.suppliers["supplier"].to_numpy()[used],
-            "lines": np.bincount(place),
-            "late_lines": np.bincount(place, self._is_late).astype(np.int64),
+            "lines": np.bincount(position),
+            "late_lines": np.bincount(position, self._is_late).astype(np.int64),
             **{name: self._money(ticks) for name, ticks in amounts.items()},
             "total": self._money(np.sum(list(amounts.values()), axis=0)),
         }
@@ -188,17 +194,17 @@ class Purchase:
                 "this plan cannot be ordered: stock keeps it below the minimum order of "
                 + listed(suppliers["supplier"][self._misses_strict_minimum])
             )
-        used, first, place = np.unique(self._supplier, return_index=True, return_inverse=True)
+        used, first, position = np.unique(self._supplier, return_index=True, return_inverse=True)
         price, per, discount, rate, currency = map(
             self._of_offers, ("quoted_price", "price_per", "discount_percent", "rate", "currency")
         )
         # An order is in the currency of its prices, or in its supplier's if those are in several.
-        is_mixed = np.bincount(place, currency != currency[first][place]) > 0
+        is_mixed = np.bincount(position, currency != currency[first][position]) > 0
         order_rate = np.where(is_mixed, suppliers["rate"].to_numpy()[used], rate[first])
         order_currency = np.where(is_mixed, suppliers["currency"].to_numpy()[used], currency[first])
         decimals = np.array([decimals_of(name) for name in order_currency])
-        net_price = price / per * (100 - discount) / 100 * (rate / order_rate[place])
-        amounts = _rounded_half_up(self._units * net_price, decimals[place])
+        net_price = price / per * (100 - discount) / 100 * (rate / order_rate[position])
+        amounts = _rounded_half_up(self._units * net_price, decimals[position])
         lines = {
             **{name: self._of_offers(name) for name in ("supplier", "item", "sku")},
             "units": _as_counts(self._units),
@@ -210,7 +216,7 @@ class Purchase:
             **{name: cells[self._offer] for name, cells in self._optional.of_order.items()},
         }
         sums = {
-            "goods": _rounded_half_up(np.bincount(place, amounts).astype(float), decimals),
+            "goods": _rounded_half_up(np.bincount(position, amounts).astype(float), decimals),
             "freight": _rounded_half_up(self._money(self._freight[used] / order_rate), decimals),
             "penalty": _rounded_half_up(self._money(self._penalty[used] / order_rate), decimals),
         }
@@ -225,17 +231,17 @@ class Purchase:
     def orders(self) -> dict[str, PurchaseOrder]:
         """Return the purchase orders by supplier, or raise a ValueError as `order_tables` does."""
         lines, totals = self.order_tables()
-        places = lines.groupby("supplier").indices
+        positions = lines.groupby("supplier").indices
         lines = lines.drop(columns="supplier")
         return {
             row["supplier"]: PurchaseOrder(
-                lines=lines.iloc[places[row["supplier"]]].reset_index(drop=True), **row
+                lines=lines.iloc[positions[row["supplier"]]].reset_index(drop=True), **row
             )
             for row in totals.to_dict("records")
         }
 
     def _units_covered(self) -> Floats:
-        """Return how much of its line's need each part covers, not counting any surplus."""
+        """Return how much of its line's need each portion covers, not counting any surplus."""
         need = self._quotes.lines["need"].to_numpy()
         covered = self._plain_units.copy()
         is_last = np.diff(self._line, append=len(need)) > 0
@@ -243,7 +249,7 @@ class Purchase:
         return covered
 
     def _of_offers(self, column: str) -> np.ndarray:
-        """Return a column of the offers, with a value for each of the plan's parts."""
+        """Return a column of the offers, with a value for each of the plan's portions."""
         return np.asarray(self._quotes.offers[column].array.take(self._offer))
 
     def _money(self, ticks: Floats) -> Floats:

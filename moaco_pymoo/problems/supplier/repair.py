@@ -1,7 +1,7 @@
 """Moving lines so that suppliers meet their minimums (Bosman 2022, Algorithms 2 to 4).
 
-A supplier is *short* if it is used but is below one of its minimums. A *part* is what an option
-buys under one offer, and a *top-up* buys more of a part than its line needs.
+A supplier is *short* if it is used but is below one of its minimums. A *portion* is what an option
+buys under one offer, and a *top-up* buys more of a portion than its line needs.
 """
 
 from collections.abc import Mapping
@@ -17,7 +17,7 @@ from moaco_pymoo.problems.supplier.offers.quotes import Quotes
 from moaco_pymoo.problems.supplier.options.arrays import (
     OrderArrays,
     Terms,
-    options_and_parts,
+    options_and_portions,
     run_numbers,
 )
 from moaco_pymoo.problems.supplier.top_ups import is_below_minimum
@@ -49,7 +49,7 @@ class MinimumsRepair(Repair):
         draft = Draft(
             options=np.empty(n_lines, np.int64),
             replaced=np.empty(n_lines, np.int64),
-            n_parts=np.empty(n_suppliers, np.int64),
+            n_portions=np.empty(n_suppliers, np.int64),
             value=np.empty(n_suppliers),
             units=np.empty(n_suppliers),
             slowness=np.empty(n_suppliers),
@@ -65,8 +65,8 @@ class RepairTables(NamedTuple):
     # For each option:
     line: Ints
     rank: Floats  # a line that leaves its supplier goes to the option of the lowest rank
-    starts: Ints  # option k has the parts starts[k] to starts[k + 1] - 1
-    # For each part of each option:
+    starts: Ints  # option k has the portions starts[k] to starts[k + 1] - 1
+    # For each portion of each option:
     supplier: Ints
     value: Floats
     units: Floats
@@ -79,7 +79,7 @@ class RepairTables(NamedTuple):
     largest_option: Ints  # the one in which the supplier sells the most
     # For each supplier, whether its minimums are strict and its stock limits a top-up:
     may_be_stuck: Bools
-    split: bool  # whether options and parts differ; if not, option k is part k
+    split: bool  # whether options and portions differ; if not, option k is portion k
 
 
 class Draft(NamedTuple):
@@ -89,7 +89,7 @@ class Draft(NamedTuple):
     options: Ints
     replaced: Ints  # the options that the current move has given up, so that it can be undone
     # For each supplier:
-    n_parts: Ints
+    n_portions: Ints
     value: Floats
     units: Floats
     slowness: Floats
@@ -99,27 +99,27 @@ def _repair_tables(
     order: OrderArrays, quotes: Quotes, objectives: Mapping[str, Summands]
 ) -> RepairTables:
     """Return the repair's arrays, with options ranked by unit price if the cost is an objective."""
-    option, part = options_and_parts(order)
-    line, supplier = run_numbers(order.offsets), order.parts.supplier[part]
+    option, portion = options_and_portions(order)
+    line, supplier = run_numbers(order.offsets), order.portions.supplier[portion]
     n_suppliers = len(quotes.suppliers)
     rank = prices = unit_prices(quotes, order, with_freight=True)
     if "cost" not in objectives:
         keys = [summands.of_option for summands in reversed(list(objectives.values()))]
         rank = np.argsort(np.lexsort((prices, *keys))).astype(float)
     if objectives.keys() & LATENESS:
-        days = quotes.offers["lead_time_days"].to_numpy()[order.parts.offer[part]]
+        days = quotes.offers["lead_time_days"].to_numpy()[order.portions.offer[portion]]
         slowness = days * NEARLY - quotes.lines["days_allowed"].to_numpy()[line[option]]
     else:  # giving lines away comes first if losing the supplier improves another objective
         counted = [own.of_supplier > 0 for name, own in objectives.items() if name != "cost"]
         slowness = np.any([np.zeros(n_suppliers), *counted], axis=0)[supplier].astype(float)
 
     by_rank = np.lexsort((rank[option], np.diff(order.starts)[option]))  # splits come last
-    by_units = by_rank[np.argsort(-order.parts.units[part][by_rank], kind="stable")]
+    by_units = by_rank[np.argsort(-order.portions.units[portion][by_rank], kind="stable")]
     line_and_supplier = line[option] * n_suppliers + supplier
 
-    def first_of_each_line_and_supplier(places: Ints) -> Ints:
-        _, first = np.unique(line_and_supplier[places], return_index=True)
-        return places[first]
+    def first_of_each_line_and_supplier(positions: Ints) -> Ints:
+        _, first = np.unique(line_and_supplier[positions], return_index=True)
+        return positions[first]
 
     best, largest = map(first_of_each_line_and_supplier, (by_rank, by_units))
     worth = (prices * quotes.lines["need"].to_numpy()[line])[option[best]]
@@ -133,11 +133,11 @@ def _repair_tables(
         rank=rank,
         starts=order.starts,
         supplier=supplier,
-        value=order.parts.value[part],
-        units=order.parts.units[part],
+        value=order.portions.value[portion],
+        units=order.portions.units[portion],
         slowness=slowness,
-        value_room=value_room[part],
-        units_room=units_room[part],
+        value_room=value_room[portion],
+        units_room=units_room[portion],
         catalogue_starts=np.searchsorted(supplier[best], np.arange(n_suppliers + 1)),
         best_option=option[best],
         largest_option=option[largest],
@@ -147,13 +147,15 @@ def _repair_tables(
 
 
 def _top_up_room(order: OrderArrays) -> tuple[Floats, Floats]:
-    """Return the most value, and the most units, that a top-up is sure to add to each part."""
-    top_ups, part = order.top_ups, run_numbers(order.top_ups.starts)
-    value, units = np.zeros((2, len(order.parts.offer)))
+    """Return the most value, and the most units, that a top-up is sure to add to each portion."""
+    top_ups, portion = order.top_ups, run_numbers(order.top_ups.starts)
+    value, units = np.zeros((2, len(order.portions.offer)))
     packs, is_sure = top_ups.sure_room, top_ups.sure_room >= 0
     priced_packs = np.where(top_ups.pack_price > 0, packs, 0)
-    np.maximum.at(value, part, (top_ups.added_value + priced_packs * top_ups.pack_price) * is_sure)
-    np.maximum.at(units, part, (top_ups.added_units + packs * top_ups.pack_size) * is_sure)
+    np.maximum.at(
+        value, portion, (top_ups.added_value + priced_packs * top_ups.pack_price) * is_sure
+    )
+    np.maximum.at(units, portion, (top_ups.added_units + packs * top_ups.pack_size) * is_sure)
     return value, units
 
 
@@ -186,17 +188,17 @@ def _repair_plans(tables: RepairTables, terms: Terms, draft: Draft, X: Ints) -> 
 def _start_draft(tables: RepairTables, draft: Draft, x: Ints) -> None:
     """Set the draft to the plan x, with its totals for each supplier."""
     for supplier in range(len(draft.value)):
-        draft.n_parts[supplier] = 0
+        draft.n_portions[supplier] = 0
         draft.value[supplier] = draft.units[supplier] = draft.slowness[supplier] = 0.0
     for line in range(len(x)):
         draft.options[line] = tables.offsets[line] + x[line]
-        for number in _parts_of(tables, draft.options[line]):
-            part = unsigned(number)
-            own = unsigned(tables.supplier[part])
-            draft.n_parts[own] += 1
-            draft.value[own] += tables.value[part]
-            draft.units[own] += tables.units[part]
-            draft.slowness[own] += tables.slowness[part]
+        for number in _portions_of(tables, draft.options[line]):
+            portion = unsigned(number)
+            own = unsigned(tables.supplier[portion])
+            draft.n_portions[own] += 1
+            draft.value[own] += tables.value[portion]
+            draft.units[own] += tables.units[portion]
+            draft.slowness[own] += tables.slowness[portion]
 
 
 @subroutine
@@ -218,9 +220,9 @@ def _disperse_lines(
         best, lowest = _NO_OPTION, np.inf
         for option in range(tables.offsets[line], tables.offsets[line + unsigned(1)]):
             fits = tables.rank[unsigned(option)] < lowest
-            for part in _parts_of(tables, option):
-                other = tables.supplier[unsigned(part)]
-                fits &= (other != supplier) & (draft.n_parts[unsigned(other)] > 0)
+            for portion in _portions_of(tables, option):
+                other = tables.supplier[unsigned(portion)]
+                fits &= (other != supplier) & (draft.n_portions[unsigned(other)] > 0)
             if fits:
                 best, lowest = option, tables.rank[unsigned(option)]
         if best == _NO_OPTION:
@@ -245,14 +247,14 @@ def _attract_lines(
         option = tables.best_option[unsigned(entry)]
         current = draft.options[unsigned(tables.line[unsigned(option)])]
         stays = False
-        for part in _parts_of(tables, current):
-            other = tables.supplier[unsigned(part)]
+        for portion in _portions_of(tables, current):
+            other = tables.supplier[unsigned(portion)]
             n_lost, lost_value, lost_units = _bought_from(tables, current, other)
             n_kept, kept_value, kept_units = _bought_from(tables, option, other)
             value, units = draft.value[unsigned(other)], draft.units[unsigned(other)]
             new_value, new_units = value - lost_value + kept_value, units - lost_units + kept_units
             turns_short = (
-                (draft.n_parts[unsigned(other)] - n_lost + n_kept > 0)
+                (draft.n_portions[unsigned(other)] - n_lost + n_kept > 0)
                 & _is_short(terms, other, new_value, new_units)
                 & (not _is_short(terms, other, value, units))
             )
@@ -281,17 +283,17 @@ def _buy_whole_stocks(tables: RepairTables, terms: Terms, draft: Draft, supplier
 
 @subroutine
 def _is_stuck(tables: RepairTables, terms: Terms, draft: Draft, supplier: int) -> bool:
-    """Return whether a supplier is in use, and no top-up of one part reaches its minimums."""
+    """Return whether a supplier is in use, and no top-up of one portion reaches its minimums."""
     value, units = draft.value[supplier], draft.units[supplier]
     for entry in range(tables.catalogue_starts[supplier], tables.catalogue_starts[supplier + 1]):
         line = unsigned(tables.line[unsigned(tables.best_option[unsigned(entry)])])
-        for part in _parts_of(tables, draft.options[line]):
-            if tables.supplier[part] == supplier:
+        for portion in _portions_of(tables, draft.options[line]):
+            if tables.supplier[portion] == supplier:
                 # The minimum value of free goods is simply paid.
-                most_value = value + tables.value_room[part] if value > 0 else np.inf
-                if not _is_short(terms, supplier, most_value, units + tables.units_room[part]):
+                most_value = value + tables.value_room[portion] if value > 0 else np.inf
+                if not _is_short(terms, supplier, most_value, units + tables.units_room[portion]):
                     return False
-    return draft.n_parts[supplier] > 0
+    return draft.n_portions[supplier] > 0
 
 
 @subroutine
@@ -301,15 +303,15 @@ def _move_line(tables: RepairTables, terms: Terms, draft: Draft, option: int) ->
     old, draft.options[line] = draft.options[line], option
     increase = 0.0
     for moved, sign in ((old, -1), (option, 1)):
-        for number in _parts_of(tables, moved):
-            part = unsigned(number)
-            own = unsigned(tables.supplier[part])
-            increase += sign * tables.value[part] - _freight(terms, draft, own)
-            draft.n_parts[own] += sign
-            in_use = draft.n_parts[own] > 0  # an emptied supplier must not keep float noise
-            draft.value[own] = (draft.value[own] + sign * tables.value[part]) * in_use
-            draft.units[own] = (draft.units[own] + sign * tables.units[part]) * in_use
-            draft.slowness[own] = (draft.slowness[own] + sign * tables.slowness[part]) * in_use
+        for number in _portions_of(tables, moved):
+            portion = unsigned(number)
+            own = unsigned(tables.supplier[portion])
+            increase += sign * tables.value[portion] - _freight(terms, draft, own)
+            draft.n_portions[own] += sign
+            in_use = draft.n_portions[own] > 0  # an emptied supplier must not keep float noise
+            draft.value[own] = (draft.value[own] + sign * tables.value[portion]) * in_use
+            draft.units[own] = (draft.units[own] + sign * tables.units[portion]) * in_use
+            draft.slowness[own] = (draft.slowness[own] + sign * tables.slowness[portion]) * in_use
             increase += _freight(terms, draft, own)
     return increase
 
@@ -318,7 +320,7 @@ def _move_line(tables: RepairTables, terms: Terms, draft: Draft, option: int) ->
 def _freight(terms: Terms, draft: Draft, supplier: int) -> float:
     """Return the freight that a supplier charges for what the draft buys from it."""
     value = draft.value[supplier]
-    is_due = (draft.n_parts[supplier] > 0) & (value < terms.free_over[supplier] * NEARLY)
+    is_due = (draft.n_portions[supplier] > 0) & (value < terms.free_over[supplier] * NEARLY)
     return (terms.fixed_cost[supplier] + terms.freight_rate[supplier] * value) * is_due
 
 
@@ -330,8 +332,8 @@ def _is_short(terms: Terms, supplier: int, value: float, units: float) -> bool:
 
 
 @subroutine
-def _parts_of(tables: RepairTables, option: int) -> range:
-    """Return the positions of an option's parts in the tables."""
+def _portions_of(tables: RepairTables, option: int) -> range:
+    """Return the positions of an option's portions in the tables."""
     if tables.split:
         return range(tables.starts[unsigned(option)], tables.starts[unsigned(option + 1)])
     return range(option, option + 1)
@@ -339,11 +341,11 @@ def _parts_of(tables: RepairTables, option: int) -> range:
 
 @subroutine
 def _bought_from(tables: RepairTables, option: int, supplier: int) -> tuple[int, float, float]:
-    """Return how many parts an option buys from a supplier, and their value and units."""
+    """Return how many portions an option buys from a supplier, and their value and units."""
     count, value, units = 0, 0.0, 0.0
-    for part in _parts_of(tables, option):
-        is_own = tables.supplier[unsigned(part)] == supplier
+    for portion in _portions_of(tables, option):
+        is_own = tables.supplier[unsigned(portion)] == supplier
         count += is_own
-        value += tables.value[unsigned(part)] * is_own
-        units += tables.units[unsigned(part)] * is_own
+        value += tables.value[unsigned(portion)] * is_own
+        units += tables.units[unsigned(portion)] * is_own
     return count, value, units

@@ -1,10 +1,10 @@
 """Paying a supplier that is below its minimum or its free shipping: by a top-up or a penalty.
 
-These are subroutines of the kernel in `pricing`. They take its arrays of records: `parts`,
-`top_ups`, one supplier's `terms` and its ledger `entry`. The supplier's parts in the plan form a
-list, which starts at the entry's `last_part` and goes on through `previous`.
+These are subroutines of the kernel in `pricing`. They take its arrays of records: `portions`,
+`top_ups`, one supplier's `terms` and its ledger `entry`. The supplier's portions in the plan form a
+list, which starts at the entry's `last_portion` and goes on through `previous`.
 
-A *part* is what the plan buys of one line under one offer, and a *top-up* buys more of it. The
+A *portion* is what the plan buys of one line under one offer, and a *top-up* buys more of it. The
 *ledger* has an entry of totals for each supplier. A minimum is *strict* if it has no penalty.
 """
 
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 Records = np.ndarray  # with named fields
 Record = Any  # one of them
 
-NO_PART = -1  # ends a supplier's list of parts
+NO_PORTION = -1  # ends a supplier's list of portions
 NO_TOP_UP, PROPORTIONAL = -1, -2  # in place of a top-up's number
 
 # What a plan buys from one supplier, and how that supplier is paid.
@@ -30,7 +30,7 @@ LEDGER_ENTRY = np.dtype(
     [
         ("value", float),
         ("units", float),
-        ("last_part", np.int64),
+        ("last_portion", np.int64),
         ("charge", float),  # the penalty; infinite if a strict minimum is out of reach
         ("top_up", np.int64),
         ("top_up_packs", float),  # the further packs after that top-up's jump (see `TopUps`)
@@ -53,7 +53,7 @@ def is_below_minimum(value: float, units: float, min_value: float, min_units: fl
 def cheapest_way_to_pay(
     entry: Record,
     terms: Record,
-    parts: Records,
+    portions: Records,
     top_ups: Records,
     previous: Ints,
     extras: "Extras | None",
@@ -87,11 +87,11 @@ def cheapest_way_to_pay(
         if extras is not None:  # noqa: SIM102 - numba drops this branch only if it is alone
             if extras.proportional:
                 added = _value_of_proportional_top_up(
-                    entry, target_value, target_units, parts, top_ups, previous
+                    entry, target_value, target_units, portions, top_ups, previous
                 )
         if added == np.inf:
             added, number, packs = _cheapest_top_up(
-                entry, target_value, target_units, parts, top_ups, previous, extras
+                entry, target_value, target_units, portions, top_ups, previous, extras
             )
         if added == np.inf:
             continue
@@ -113,25 +113,26 @@ def _cheapest_top_up(
     entry: Record,
     target_value: float,
     target_units: float,
-    parts: Records,
+    portions: Records,
     top_ups: Records,
     previous: Ints,
     extras: "Extras | None",
 ) -> tuple[float, int, float]:
-    """Find the top-up of a single part that reaches both targets with the least added value.
+    """Find the top-up of a single portion that reaches both targets with the least added value.
 
     Return that value, the top-up's number, and its further packs. The value is infinite if the
     stock allows none.
     """
     least, best_number, best_packs = np.inf, NO_TOP_UP, 0.0
-    place = entry["last_part"]
-    while place != NO_PART:
-        part, spare_units = parts[unsigned(place)], np.inf
+    position = entry["last_portion"]
+    while position != NO_PORTION:
+        portion, spare_units = portions[unsigned(position)], np.inf
         if extras is not None:
-            spare_units = _spare_shared_units(part, entry, parts, previous)
-        # Backwards, as the list of parts is, so that a tie goes to the first line's lowest break.
-        number = part["end_top_up"]
-        while number > part["first_top_up"]:
+            spare_units = _spare_shared_units(portion, entry, portions, previous)
+        # The top-ups are tried from the last to the first, as the portions are, and a later try
+        # wins a tie. So a tie goes to the first line's lowest break.
+        number = portion["end_top_up"]
+        while number > portion["first_top_up"]:
             number -= 1
             top_up = top_ups[unsigned(number)]
             price, size = top_up["pack_price"], top_up["pack_size"]
@@ -143,19 +144,19 @@ def _cheapest_top_up(
             fits = (packs <= top_up["room"]) & (top_up["added_units"] + packs * size <= spare_units)
             if fits & (added <= least):  # `added` is NaN for infinitely many free packs
                 least, best_number, best_packs = added, number, packs
-        place = previous[unsigned(place)]
+        position = previous[unsigned(position)]
     return least, best_number, best_packs
 
 
 @subroutine
-def _spare_shared_units(part: Record, entry: Record, parts: Records, previous: Ints) -> float:
-    """Return the units that the plan leaves of a part's stock, or infinity if it is not shared."""
-    spare = part["stock"]
-    place = entry["last_part"] if part["shared_stock"] != NOT_SHARED else NO_PART
-    while place != NO_PART:
-        other = parts[unsigned(place)]
-        spare -= other["units"] * (other["shared_stock"] == part["shared_stock"])
-        place = previous[unsigned(place)]
+def _spare_shared_units(portion: Record, entry: Record, portions: Records, previous: Ints) -> float:
+    """Return the units that the plan leaves of a portion's shared stock, or else infinity."""
+    spare = portion["stock"]
+    position = entry["last_portion"] if portion["shared_stock"] != NOT_SHARED else NO_PORTION
+    while position != NO_PORTION:
+        other = portions[unsigned(position)]
+        spare -= other["units"] * (other["shared_stock"] == portion["shared_stock"])
+        position = previous[unsigned(position)]
     return spare
 
 
@@ -164,33 +165,33 @@ def _value_of_proportional_top_up(
     entry: Record,
     target_value: float,
     target_units: float,
-    parts: Records,
+    portions: Records,
     top_ups: Records,
     previous: Ints,
 ) -> float:
-    """Return the value that is added if all parts grow alike up to the targets.
+    """Return the value that is added if all portions grow alike up to the targets.
 
     This is Algorithm 5 of Bosman (2022). The value is infinite if free goods must reach a value, if
-    a part would pass its stock or reach a break, or if the parts on shared stocks together would
-    add more than one of those stocks has left.
+    a portion would pass its stock or reach a break, or if the portions on shared stocks together
+    would add more than one of those stocks has left.
     """
     if entry["value"] == 0 < target_value:
         return np.inf
     added, shared_units, least_spare = 0.0, 0.0, np.inf
-    place = entry["last_part"]
-    while place != NO_PART:
-        part = parts[unsigned(place)]
-        top_up = top_ups[unsigned(part["first_top_up"])]
+    position = entry["last_portion"]
+    while position != NO_PORTION:
+        portion = portions[unsigned(position)]
+        top_up = top_ups[unsigned(portion["first_top_up"])]
         price = top_up["pack_price"]
         packs = proportional_packs(top_up["packs"], price, entry, target_value, target_units)
         if packs > top_up["room"]:
             return np.inf
         added += price * packs
-        if part["shared_stock"] != NOT_SHARED:
+        if portion["shared_stock"] != NOT_SHARED:
             shared_units += packs * top_up["pack_size"]
-            spare = _spare_shared_units(part, entry, parts, previous)
+            spare = _spare_shared_units(portion, entry, portions, previous)
             least_spare = spare if spare < least_spare else least_spare
-        place = previous[unsigned(place)]
+        position = previous[unsigned(position)]
     return added if shared_units <= least_spare else np.inf
 
 
@@ -198,9 +199,11 @@ def _value_of_proportional_top_up(
 def proportional_packs(
     packs: float, price: float, entry: Record, target_value: float, target_units: float
 ) -> float:
-    """Return the packs that a part gains if all of its supplier's parts grow alike to the targets.
+    """Return the packs that a portion gains if all of its supplier's portions grow by one factor.
 
-    The part has `packs` packs, at `price` each.
+    The factor is the least that takes the supplier's ledger `entry` to both targets, and the result
+    is rounded up. The portion has `packs` packs, at `price` each. Free packs grow only for the sake
+    of the units.
     """
     for_value = target_value / entry["value"] if price > 0 else 0.0
     for_units = target_units / entry["units"]

@@ -1,4 +1,4 @@
-"""From each table's raw frames to parts (rows that share a header) whose columns are known."""
+"""From each table's raw frames to subtables (rows that share a header) whose columns are known."""
 
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
@@ -12,7 +12,7 @@ from moaco_pymoo.tables.layout.columns import find_columns
 from moaco_pymoo.tables.layout.further_files import spell_authors, without_unfit_files
 from moaco_pymoo.tables.layout.header_names import DOUBTFUL
 from moaco_pymoo.tables.layout.linking import link_names
-from moaco_pymoo.tables.layout.part import Part, PartsByTable
+from moaco_pymoo.tables.layout.subtable import Subtable, SubtablesByTable
 from moaco_pymoo.tables.layout.unread import report_unread_row
 from moaco_pymoo.tables.names import as_text, folded
 from moaco_pymoo.tables.raw import Origin, frames_of
@@ -21,26 +21,31 @@ from moaco_pymoo.tables.schema import Column, Schema, Table
 
 def arrange(
     schema: Schema, frames: Mapping[str, Any], settings: Mapping[str, Any], faults: Faults
-) -> PartsByTable:
-    """Return the parts of each table, with their columns found and their layout's rules applied.
+) -> SubtablesByTable:
+    """Return each table's subtables, with their columns found and their layout's rules applied.
 
-    An empty table has no parts, and a table that cannot be used is left out.
+    An empty table has no subtables, and a table that cannot be used is left out. What is wrong is
+    recorded in `faults`, and nothing is raised.
+
+    Args:
+        frames: Each table's raw DataFrame, by the table's name.
+        settings: The values of the family's settings, and the reading settings that were given.
     """
     setting = ColumnSetting(settings.get("columns"))
     faults.unread.ignore(settings.get("ignore", ""))
     tables = list(schema.tables.values())
-    given = {t.name: _raw_parts(t, frames.get(t.name), setting, faults) for t in tables}
+    given = {t.name: _raw_subtables(t, frames.get(t.name), setting, faults) for t in tables}
     unusable = {name for name, own in given.items() if own is None}
-    parts = {name: own or [] for name, own in given.items()}
+    subtables = {name: own or [] for name, own in given.items()}
     for table in tables:
-        table.layout.split(table, parts, faults)
-    link_names(schema, parts, faults)
+        table.layout.split(table, subtables, faults)
+    link_names(schema, subtables, faults)
     for table in tables:
-        _find_columns_of_table(table, parts, settings, faults)
+        _find_columns_of_table(table, subtables, settings, faults)
     for table in tables:
-        table.layout.complete(table, parts, faults)
+        table.layout.complete(table, subtables, faults)
     for table in tables:
-        n_rows = sum(len(part.frame) for part in parts[table.name])
+        n_rows = sum(len(subtable.frame) for subtable in subtables[table.name])
         if n_rows > table.max_rows:
             faults.add(table.name, None, None, table.too_long)
             unusable.add(table.name)
@@ -53,20 +58,20 @@ def arrange(
         faults.add("the setting columns", None, None, cause)
     if setting.proposed:
         faults.advice = f"If this is what the headers mean, add {setting.proposed_line()}"
-    return {name: own for name, own in parts.items() if name not in unusable}
+    return {name: own for name, own in subtables.items() if name not in unusable}
 
 
-def _raw_parts(
+def _raw_subtables(
     table: Table, given: Any, setting: ColumnSetting, faults: Faults
-) -> list[Part] | None:
-    """Return a part for each file of the table that has rows, or None if it cannot be used."""
+) -> list[Subtable] | None:
+    """Return a subtable for each file of the table that has rows, or None if it cannot be used."""
     if given is None and table.optional:
         return []
     if not isinstance(given, pd.DataFrame):
         wrong = f"the table must be a DataFrame, not {type(given).__name__}"
         faults.add(table.name, None, None, "the table is missing" if given is None else wrong)
         return None
-    parts, is_usable = [], True
+    subtables, is_usable = [], True
     frames = frames_of(given)
     for frame in frames:
         origin, cause = Origin.of(frame, table.name), ""
@@ -78,47 +83,59 @@ def _raw_parts(
             faults.add(table.name, None, None, cause, source=origin.source)
         is_usable &= not (cause or origin.failure)
         if len(frame) and not cause:
-            parts.append(Part(table, frame, origin, setting, origin.label))
+            subtables.append(Subtable(table, frame, origin, setting, origin.label))
         else:
             faults.add_from_reader(table.name, origin, lenient=table.lenient)
-    return parts if is_usable else None
+    return subtables if is_usable else None
 
 
 def _find_columns_of_table(
-    table: Table, parts: PartsByTable, settings: Mapping[str, Any], faults: Faults
+    table: Table, subtables: SubtablesByTable, settings: Mapping[str, Any], faults: Faults
 ) -> None:
-    """Decide which of the table's files are read, and find the columns of each of their parts."""
+    """Decide which of the table's files are read, and find the columns of each subtable.
+
+    The files that are not read are dropped from `subtables`. The reader's notes and faults on the
+    others, and their titles, are passed on to `faults`.
+    """
     if table.layout.author_column:
-        spell_authors(table, parts)
-    own = parts[table.name] = without_unfit_files(parts[table.name], faults)
-    origins = list(dict.fromkeys(part.origin for part in own))
+        spell_authors(table, subtables)
+    own = subtables[table.name] = without_unfit_files(subtables[table.name], faults)
+    origins = list(dict.fromkeys(subtable.origin for subtable in own))
     for origin in origins:
         faults.add_from_reader(table.name, origin, lenient=table.lenient)
         for row, text in origin.titles.items():
             report_unread_row(table, origin.source, row, [text], faults)
-    excused = _excused_columns(table, parts, settings)
-    for part in own:
-        find_columns(part, faults, excused | {table.layout.author_column if part.author else ""})
+    excused = _excused_columns(table, subtables, settings)
+    for subtable in own:
+        find_columns(
+            subtable, faults, excused | {table.layout.author_column if subtable.author else ""}
+        )
     if any(origin.is_further for origin in origins):
         sources = " and ".join(dict.fromkeys(origin.source for origin in origins))
         faults.note(f"The table {table.name} was read from {sources}.")
 
 
-def _excused_columns(table: Table, parts: PartsByTable, settings: Mapping[str, Any]) -> set[str]:
+def _excused_columns(
+    table: Table, subtables: SubtablesByTable, settings: Mapping[str, Any]
+) -> set[str]:
     """Return the table's needed columns that a file may lack.
 
     They are those with an `otherwise`, if that setting or another table gives their values, or if
     no file surely has them.
     """
-    others = [part for name, own in parts.items() if name != table.name for part in own]
+    others = [subtable for name, own in subtables.items() if name != table.name for subtable in own]
     return {
         name
         for name, column in table.columns.items()
         if column.otherwise
         and (
             settings[column.otherwise] is not None
-            or any(part.candidates.get(name) for part in others)
-            or all(c.rank >= DOUBTFUL for part in parts[table.name] for c in part.candidates[name])
+            or any(subtable.candidates.get(name) for subtable in others)
+            or all(
+                c.rank >= DOUBTFUL
+                for subtable in subtables[table.name]
+                for c in subtable.candidates[name]
+            )
         )
     }
 
@@ -132,7 +149,7 @@ def with_further_columns(
     must be a header in one of the tables that allow further columns (`Table.open`). A name that is
     in none of them, or is ambiguous, is recorded as a fault and left out.
     """
-    tables, places = dict(schema.tables), {}
+    tables, found = dict(schema.tables), {}
     headers = {name: _headers(t, frames.get(name)) for name, t in tables.items() if t.open}
     for name in names:
         holders = [table for table, own in headers.items() if folded(name) in map(folded, own)]
@@ -154,8 +171,8 @@ def with_further_columns(
         )
         if column.kind not in ("number", "integer"):
             faults.add("the setting objectives", None, None, f"{name!r} holds no numbers")
-        tables[table.name], places[name] = table.with_column(column), (table.name, column.name)
-    return Schema(*tables.values(), settings=tuple(schema.settings.values())), places
+        tables[table.name], found[name] = table.with_column(column), (table.name, column.name)
+    return Schema(*tables.values(), settings=tuple(schema.settings.values())), found
 
 
 def _headers(table: Table, given: Any) -> Collection[str]:

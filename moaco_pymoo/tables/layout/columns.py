@@ -1,7 +1,7 @@
 """Deciding which of the user's columns is read as each column of a table.
 
-A *part* is the rows of one table that share a header. A *candidate* is a column of the user's whose
-header may mean a certain column of the schema. Its *rank* is lower the surer that is.
+A *subtable* is the rows of one table that share a header. A *candidate* is a column of the user's
+whose header may mean a certain column of the schema. Its *rank* is lower the surer that is.
 """
 
 import re
@@ -12,7 +12,14 @@ import numpy as np
 from moaco_pymoo.tables.faults import Faults
 from moaco_pymoo.tables.layout.column_setting import IGNORE
 from moaco_pymoo.tables.layout.header_names import CHOSEN, DOUBTFUL, EXACT, parse_header
-from moaco_pymoo.tables.layout.part import Candidate, Part, ReadColumn, is_blank, precedence, texts
+from moaco_pymoo.tables.layout.subtable import (
+    Candidate,
+    ReadColumn,
+    Subtable,
+    is_blank,
+    precedence,
+    texts,
+)
 from moaco_pymoo.tables.layout.unread import is_line_total, is_running_number
 from moaco_pymoo.tables.names import ALIKE, closest, folded, is_misspelling
 from moaco_pymoo.tables.raw import Units
@@ -24,48 +31,50 @@ _OTHER_BASIS = re.compile(r"(?i)\bper\b|/ *\w")
 _SAMPLE = 500  # cells that are looked at to see what a column holds
 
 
-def find_columns(part: Part, faults: Faults, excused: Collection[str] = ()) -> None:
-    """Choose among the candidates, fill `part.read`, and say how each header was read.
+def find_columns(subtable: Subtable, faults: Faults, excused: Collection[str] = ()) -> None:
+    """Choose among the candidates, fill `subtable.read`, and say how each header was read.
 
     Args:
         excused: Needed columns that may be missing, as their values come from elsewhere.
     """
     readings = []
-    for column, chosen in _choose_candidates(part, faults):
-        _read_column(part, column, chosen)
+    for column, chosen in _choose_candidates(subtable, faults):
+        _read_column(subtable, column, chosen)
         # A percentage is chosen by a doubtful header only if its cells leave no doubt.
         if chosen.rank >= DOUBTFUL and column.decides and column.measure != "percent":
-            faults.warn(_doubt(part, column, chosen))
+            faults.warn(_doubt(subtable, column, chosen))
         elif chosen.rank != EXACT:
             readings.append(f"{chosen.header!r} as {column.name}{_units_in_words(chosen, column)}")
     if readings:
-        faults.note(f"{part.origin.source}: read {', '.join(readings)}.")
-    absent = [column for name, column in part.table.columns.items() if part.get(name) is None]
+        faults.note(f"{subtable.origin.source}: read {', '.join(readings)}.")
+    absent = [
+        column for name, column in subtable.table.columns.items() if subtable.get(name) is None
+    ]
     # Numbers are easier to recognise, so they get their proposals before the names do.
     for column in sorted(absent, key=lambda column: column.kind == "name"):
         _check_absent(
-            part, column, faults, is_needed=column.required and column.name not in excused
+            subtable, column, faults, is_needed=column.required and column.name not in excused
         )
 
 
-def _read_column(part: Part, column: Column, chosen: Candidate) -> None:
-    """Add the chosen candidate to `part.read`, with a unit from the column beside it if any."""
-    cells = part.cells(chosen.position)
-    if renamed := part.renamed.get(column.name):
+def _read_column(subtable: Subtable, column: Column, chosen: Candidate) -> None:
+    """Add the chosen candidate to `subtable.read`, with a unit from the column beside it if any."""
+    cells = subtable.cells(chosen.position)
+    if renamed := subtable.renamed.get(column.name):
         cells = texts(cells).map(lambda text: renamed.get(text, text))
     if column.measure == "days":
         unit_headers = [folded(chosen.header) + word for word in ("unit", "units", "uom")]
-        for position in [p for p, h in part.unused().items() if folded(h) in unit_headers][:1]:
-            numbers, units = texts(cells), part.texts(position).to_numpy()
+        for position in [p for p, h in subtable.unused().items() if folded(h) in unit_headers][:1]:
+            numbers, units = texts(cells), subtable.texts(position).to_numpy()
             cells = numbers.mask(numbers.str.contains(r"\d$"), numbers + " " + units)
-            part.used.add(position)
-    part.read.append(ReadColumn(column.name, cells, chosen.units, chosen.rank, chosen.header))
-    part.used.add(chosen.position)
+            subtable.used.add(position)
+    subtable.read.append(ReadColumn(column.name, cells, chosen.units, chosen.rank, chosen.header))
+    subtable.used.add(chosen.position)
 
 
-def _doubt(part: Part, column: Column, chosen: Candidate) -> str:
+def _doubt(subtable: Subtable, column: Column, chosen: Candidate) -> str:
     """Return the warning for a column that was read by a doubtful header."""
-    source, header = part.origin.source, chosen.header
+    source, header = subtable.origin.source, chosen.header
     if parse_header(header).includes_tax:
         return (
             f"{source}: {header!r} was read as {column.name} with the tax in it. "
@@ -73,44 +82,48 @@ def _doubt(part: Part, column: Column, chosen: Candidate) -> str:
         )
     return (
         f"{source}: {header!r} can mean several things, and was read as {column.name}. "
-        f"{column.help} If that is wrong, add {part.setting.line_with(header, IGNORE)}, "
+        f"{column.help} If that is wrong, add {subtable.setting.line_with(header, IGNORE)}, "
         "or name the right column after the =."
     )
 
 
-def _choose_candidates(part: Part, faults: Faults) -> list[tuple[Column, Candidate]]:
-    """Return each column of the schema that the part has, with the candidate that it is read from.
+def _choose_candidates(subtable: Subtable, faults: Faults) -> list[tuple[Column, Candidate]]:
+    """Return each column of the schema that the subtable has, with the candidate to read it from.
 
-    The needed columns choose first. Two equally good candidates that disagree are a fault. A column
-    that `takes_greatest` is listed once for each usable candidate. The pairs come in the order of
-    the user's columns.
+    The required columns choose first. Two equally good candidates that disagree are a fault. A
+    column that `takes_greatest` is listed once for each usable candidate. The pairs come in the
+    order of the user's columns.
     """
     chosen: list[tuple[Column, Candidate]] = []
-    for column in sorted(part.table.columns.values(), key=lambda column: not column.required):
+    for column in sorted(subtable.table.columns.values(), key=lambda column: not column.required):
         # A column that is an objective too keeps its usual meaning.
         taken = {own.position for other, own in chosen if other.measure != "any"}
-        usable = [c for c in part.candidates[column.name] if _is_usable(part, column, c, taken)]
+        usable = [
+            c for c in subtable.candidates[column.name] if _is_usable(subtable, column, c, taken)
+        ]
         if not column.takes_greatest:
-            refuse_rivals(part, column, usable, faults)
+            refuse_rivals(subtable, column, usable, faults)
             usable = usable[:1]
         chosen += [(column, candidate) for candidate in usable]
     return sorted(chosen, key=lambda pair: pair[1].position)
 
 
-def _is_usable(part: Part, column: Column, candidate: Candidate, taken: set[int]) -> bool:
+def _is_usable(subtable: Subtable, column: Column, candidate: Candidate, taken: set[int]) -> bool:
     """Return whether the candidate may be read as the column, given the positions taken so far."""
     if candidate.rank == CHOSEN or (candidate.rank == EXACT and not column.is_only_shown):
         return True
     if candidate.position in taken:
         return False
     if column.measure == "money":  # percentages are left for a column that takes them
-        cells = [text for text in texts(part.cells(candidate.position)[:_SAMPLE]) if text]
+        cells = [text for text in texts(subtable.cells(candidate.position)[:_SAMPLE]) if text]
         if cells and all(text.endswith("%") for text in cells):
             return False
-    return candidate.rank < DOUBTFUL or _cells_fit(part, candidate, column)
+    return candidate.rank < DOUBTFUL or _cells_fit(subtable, candidate, column)
 
 
-def refuse_rivals(part: Part, column: Column, candidates: list[Candidate], faults: Faults) -> None:
+def refuse_rivals(
+    subtable: Subtable, column: Column, candidates: list[Candidate], faults: Faults
+) -> None:
     """Record a fault if another candidate is as good as the first, but holds other values.
 
     Two headers that are both the column's exact name are a fault whatever they hold, unless the
@@ -119,7 +132,7 @@ def refuse_rivals(part: Part, column: Column, candidates: list[Candidate], fault
     for rival in candidates[1:]:
         first = candidates[0]
         is_equal = precedence(rival) == precedence(first)
-        disagree = is_equal and _disagree(part, column, first, rival)
+        disagree = is_equal and _disagree(subtable, column, first, rival)
         is_twin = folded(first.header) == folded(rival.header) and first.units == rival.units
         if (rival.rank == first.rank == EXACT and not column.is_only_shown) or (
             disagree and is_twin
@@ -129,33 +142,33 @@ def refuse_rivals(part: Part, column: Column, candidates: list[Candidate], fault
                 cause = f"two columns are called {first.header!r}. Rename them to tell them apart"
         elif disagree:
             cause = f"both {first.header!r} and {rival.header!r} can be this column. Say which"
-            part.setting.proposed[first.header] = column.name
+            subtable.setting.proposed[first.header] = column.name
         else:
             continue
-        part.refuse(faults, column.name, cause)
-        part.used.add(rival.position)
+        subtable.refuse(faults, column.name, cause)
+        subtable.used.add(rival.position)
 
 
-def _disagree(part: Part, column: Column, first: Candidate, rival: Candidate) -> bool:
+def _disagree(subtable: Subtable, column: Column, first: Candidate, rival: Candidate) -> bool:
     """Return whether the two candidates differ in their units or cells.
 
     It is always False for a column of names, and for one that does not bear on the evaluation.
     """
     if column.kind == "name" or not column.decides:  # a thing may well have several names
         return False
-    same_cells = part.texts(first.position).equals(part.texts(rival.position))
+    same_cells = subtable.texts(first.position).equals(subtable.texts(rival.position))
     return first.units != rival.units or not same_cells
 
 
-def _cells_fit(part: Part, candidate: Candidate, column: Column) -> bool:
+def _cells_fit(subtable: Subtable, candidate: Candidate, column: Column) -> bool:
     """Return whether the cells bear out a doubtful header.
 
     The first 500 filled cells must all be readable, and there must be one. A time must name its
     unit in some cell, and a percentage in some cell and in all that are not 0.
     """
-    cells = part.cells(candidate.position)
+    cells = subtable.cells(candidate.position)
     cells = cells[~is_blank(cells)][:_SAMPLE]
-    read = Cells(cells, column, part.origin, units=candidate.units)
+    read = Cells(cells, column, subtable.origin, units=candidate.units)
     if read.causes or cells.empty:
         return False
     if column.measure == "percent":
@@ -177,34 +190,34 @@ def _units_in_words(candidate: Candidate, column: Column) -> str:
     return f" ({', '.join(said)})" if said else ""
 
 
-def _check_absent(part: Part, column: Column, faults: Faults, *, is_needed: bool) -> None:
-    """Record a fault if a column that the part lacks is needed, or seems to be misspelt.
+def _check_absent(subtable: Subtable, column: Column, faults: Faults, *, is_needed: bool) -> None:
+    """Record a fault if a column that the subtable lacks is needed, or seems to be misspelt.
 
     A misspelling is no fault in an optional column that does not bear on the evaluation.
     """
-    misspelt = [p for p, header in part.unused().items() if is_misspelling(header, column.name)]
+    misspelt = [p for p, header in subtable.unused().items() if is_misspelling(header, column.name)]
     if is_needed and misspelt:
-        cause = f"the column is missing. Is it {part.headers[misspelt[0]]!r}? Then rename that."
-        part.refuse(faults, column.name, cause)
+        cause = f"the column is missing. Is it {subtable.headers[misspelt[0]]!r}? Then rename that."
+        subtable.refuse(faults, column.name, cause)
     elif is_needed:
-        refuse_missing(part, column, faults)
+        refuse_missing(subtable, column, faults)
     elif misspelt and column.decides:
         cause = (
-            f"unknown column {part.headers[misspelt[0]]!r}. Did you mean {column.name!r}? "
+            f"unknown column {subtable.headers[misspelt[0]]!r}. Did you mean {column.name!r}? "
             "Rename it to that, or to something quite different to have it ignored"
         )
-        part.refuse(faults, None, cause)
+        subtable.refuse(faults, None, cause)
     else:
         return
-    part.used.update(misspelt[:1])
+    subtable.used.update(misspelt[:1])
 
 
-def refuse_missing(part: Part, column: Column, faults: Faults) -> None:
+def refuse_missing(subtable: Subtable, column: Column, faults: Faults) -> None:
     """Record a fault for a missing needed column, and propose a header for it if one is likely.
 
-    The proposal is added to `part.setting.proposed`, and that header's column counts as used.
+    The proposal is added to `subtable.setting.proposed`, and that header's column counts as used.
     """
-    headers = [header for header in part.unused().values() if header]
+    headers = [header for header in subtable.unused().values() if header]
     cause = "the column is missing."
     if column.help and headers:
         cause += f" It is for this: {column.help}"
@@ -212,16 +225,16 @@ def refuse_missing(part: Part, column: Column, faults: Faults) -> None:
         cause += f" {total!r} is for a whole line, and cannot stand in for it."
     if column.otherwise:
         cause += f" The setting {column.otherwise} gives one value for all rows."
-    if (position := _likeliest_position(part, column)) is not None:
-        part.setting.proposed[part.headers[position]] = column.name
-        part.used.add(position)
+    if (position := _likeliest_position(subtable, column)) is not None:
+        subtable.setting.proposed[subtable.headers[position]] = column.name
+        subtable.used.add(position)
     elif headers:
-        line = part.setting.line_with("HEADER", column.name)
+        line = subtable.setting.line_with("HEADER", column.name)
         cause += f" If a column holds just that, in the same unit, add {line}"
-    part.refuse(faults, column.name, cause)
+    subtable.refuse(faults, column.name, cause)
 
 
-def _likeliest_position(part: Part, column: Column) -> int | None:
+def _likeliest_position(subtable: Subtable, column: Column) -> int | None:
     """Return the position of the unused column that most likely is the missing one, or None.
 
     Half its cells must be readable. A header like a usual name is preferred, and so are cells
@@ -229,13 +242,13 @@ def _likeliest_position(part: Part, column: Column) -> int | None:
     """
     usual_names = [column.name, *(name for group in column.also for name in group.split(","))]
     scores = {}
-    for position, header in part.unused().items():
-        cells = part.cells(position)
+    for position, header in subtable.unused().items():
+        cells = subtable.cells(position)
         cells = cells[~is_blank(cells)][:_SAMPLE]
-        if not folded(header) or cells.empty or header in part.setting.proposed:
+        if not folded(header) or cells.empty or header in subtable.setting.proposed:
             continue
-        read = Cells(cells, column, part.origin, units=Units())
-        if len(read.rows(read.causes)) > len(cells) / 2 or is_running_number(part, position):
+        read = Cells(cells, column, subtable.origin, units=Units())
+        if len(read.rows(read.causes)) > len(cells) / 2 or is_running_number(subtable, position):
             continue
         if column.kind == "name":
             form = texts(cells)[texts(cells).str.contains(r"[^\W\d]")].nunique() / len(cells)

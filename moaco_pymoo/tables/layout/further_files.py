@@ -1,75 +1,80 @@
 """A table in several files: whose rows each file holds, and which files must not be added.
 
-A file's *author* is whoever its rows come from, such as Acme in a file `fares-acme.csv`. A *part*
-is the rows of one table that share a header.
+A file's *author* is whoever its rows come from, such as Acme in a file `fares-acme.csv`. A
+*subtable* is the rows of one table that share a header.
 """
 
 from moaco_pymoo.tables.faults import Faults
-from moaco_pymoo.tables.layout.part import Part, PartsByTable
+from moaco_pymoo.tables.layout.subtable import Subtable, SubtablesByTable
 from moaco_pymoo.tables.names import folded, words_of
 from moaco_pymoo.tables.raw import Origin
 from moaco_pymoo.tables.schema import Table
 
 
-def listed_authors(table: Table, parts: PartsByTable) -> list[str]:
+def listed_authors(table: Table, subtables: SubtablesByTable) -> list[str]:
     """Return the names in the table that this table's author column refers to.
 
     The list is empty if that table is not given.
     """
     reference = table.columns[table.layout.author_column].refers_to or ""
     target, _, key = reference.partition(".")
-    return [name for part in parts.get(target, ()) for name in _names(part, key)]
+    return [name for subtable in subtables.get(target, ()) for name in _names(subtable, key)]
 
 
-def _names(part: Part, column: str) -> list[str]:
+def _names(subtable: Subtable, column: str) -> list[str]:
     """Return the distinct cells of the best candidate for a column, or none."""
     return [
-        name for best in part.candidates[column][:1] for name in part.texts(best.position).unique()
+        name
+        for best in subtable.candidates[column][:1]
+        for name in subtable.texts(best.position).unique()
     ]
 
 
-def spell_authors(table: Table, parts: PartsByTable) -> None:
+def spell_authors(table: Table, subtables: SubtablesByTable) -> None:
     """Give the `acme` of a file's name the spelling that the tables have, such as `Acme Ltd`.
 
-    A part that has the author column loses the author that its file's name suggested.
+    A subtable that has the author column loses the author that its file's name suggested.
     """
     column = table.layout.author_column
-    for part in parts[table.name]:
-        if part.candidates[column]:
-            part.author = ""
-    by_file_name = [part for part in parts[table.name] if part.author]
+    for subtable in subtables[table.name]:
+        if subtable.candidates[column]:
+            subtable.author = ""
+    by_file_name = [subtable for subtable in subtables[table.name] if subtable.author]
     if not by_file_name:
         return
-    listed = listed_authors(table, parts)
-    known = [*listed, *(name for part in parts[table.name] for name in _names(part, column))]
+    listed = listed_authors(table, subtables)
+    known = [
+        *listed,
+        *(name for subtable in subtables[table.name] for name in _names(subtable, column)),
+    ]
     spellings = {folded(name): name for name in reversed(known)}
-    for part in by_file_name:
-        start = f"{words_of(part.author)} "
+    for subtable in by_file_name:
+        start = f"{words_of(subtable.author)} "
         fuller = {name for name in listed if words_of(name).startswith(start)}
-        if part.author not in known:
-            full = fuller.pop() if len(fuller) == 1 else part.author
-            part.author = spellings.setdefault(folded(part.author), full)
+        if subtable.author not in known:
+            full = fuller.pop() if len(fuller) == 1 else subtable.author
+            subtable.author = spellings.setdefault(folded(subtable.author), full)
 
 
-def without_unfit_files(parts: list[Part], faults: Faults) -> list[Part]:
-    """Return a table's parts without the files that lack its columns or repeat another file.
+def without_unfit_files(subtables: list[Subtable], faults: Faults) -> list[Subtable]:
+    """Return a table's subtables without the files that lack its columns or repeat another file.
 
     Each file that is dropped gets a warning, or a fault if it is unclear which of two versions
     holds. One file is always kept, whatever it lacks.
     """
-    files: dict[Origin, list[Part]] = {}
-    for part in parts:
-        files.setdefault(part.origin, []).append(part)
+    files: dict[Origin, list[Subtable]] = {}
+    for subtable in subtables:
+        files.setdefault(subtable.origin, []).append(subtable)
     if len(files) < 2:
-        return parts
-    table = parts[0].table
+        return subtables
+    table = subtables[0].table
     has_authors = bool(table.layout.author_column)
     needed = [name for name, column in table.columns.items() if column.required]
     kept: dict[Origin, set[tuple[str, ...]]] = {}
     for origin in sorted(files, key=lambda origin: (origin.is_version, origin.is_further)):
         first = files[origin][0]
         missing = [name for name in needed if not first.candidates[name]]
-        keys = {key for part in files[origin] for key in _row_keys(part)}
+        keys = {key for subtable in files[origin] for key in _row_keys(subtable)}
         # Two authors' files are added up whatever they hold, unless one is named like a copy.
         rivals = kept if origin.is_version or not has_authors else {}
         twin = next((other for other, its in rivals.items() if its & keys), None)
@@ -89,17 +94,17 @@ def without_unfit_files(parts: list[Part], faults: Faults) -> list[Part]:
                 f"{origin.source} was not read: it looks like another version of {twin.source}, "
                 "whose rows it repeats."
             )
-    return [part for part in parts if part.origin in kept]
+    return [subtable for subtable in subtables if subtable.origin in kept]
 
 
-def _row_keys(part: Part) -> set[tuple[str, ...]]:
+def _row_keys(subtable: Subtable) -> set[tuple[str, ...]]:
     """Return the names that identify each row: its unique columns, or else its needed names."""
-    table = part.table
+    table = subtable.table
     names = table.unique or [n for n, c in table.columns.items() if c.kind == "name" and c.required]
     columns = [
-        part.texts(part.candidates[name][0].position)
-        if part.candidates[name]
-        else part.constant(part.author)
+        subtable.texts(subtable.candidates[name][0].position)
+        if subtable.candidates[name]
+        else subtable.constant(subtable.author)
         for name in names
     ]
     return set(zip(*columns, strict=True))

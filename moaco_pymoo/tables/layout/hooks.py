@@ -1,7 +1,7 @@
 """Where a family brings its own words and rules to the reading of a table.
 
-A *part* is the rows of one table that share a header, and a *block* is a part whose cells have been
-converted to values. A file's *author* is whoever its rows come from, such as a company.
+A *subtable* is the rows of one table that share a header, and a *block* is a subtable whose cells
+have been converted to values. A file's *author* is whoever its rows come from, such as a company.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     import numpy as np
 
     from moaco_pymoo.tables.faults import Faults
-    from moaco_pymoo.tables.layout.part import PartsByTable
+    from moaco_pymoo.tables.layout.subtable import SubtablesByTable
     from moaco_pymoo.tables.raw import Row
     from moaco_pymoo.tables.schema import Table
     from moaco_pymoo.tables.values.block import Block
@@ -61,11 +61,11 @@ class Layout:
         """Return the header. The row at `position` in `top` is the one that names most columns."""
         return Header(position, top[position][1], top[:position])
 
-    def split(self, table: Table, parts: PartsByTable, faults: Faults) -> None:
-        """Replace the table's parts with ones that have one record in each row."""
+    def split(self, table: Table, subtables: SubtablesByTable, faults: Faults) -> None:
+        """Replace the table's subtables with ones that have one record in each row."""
 
-    def complete(self, table: Table, parts: PartsByTable, faults: Faults) -> None:
-        """Fill in cells and drop rows of the table's parts, once their columns are known."""
+    def complete(self, table: Table, subtables: SubtablesByTable, faults: Faults) -> None:
+        """Fill in cells and drop rows of the table's subtables, once their columns are known."""
 
     def finish(
         self, block: Block, values: dict[str, np.ndarray], start: int, faults: Faults

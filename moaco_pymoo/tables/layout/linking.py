@@ -15,7 +15,7 @@ import pandas as pd
 from moaco_pymoo.tables.faults import Faults
 from moaco_pymoo.tables.layout.column_setting import IGNORE
 from moaco_pymoo.tables.layout.header_names import EXACT
-from moaco_pymoo.tables.layout.part import Candidate, Part
+from moaco_pymoo.tables.layout.subtable import Candidate, Subtable
 from moaco_pymoo.tables.schema import Schema
 
 _CODE = 1  # the rank of a column's surest other headers, which stand for codes and not for words
@@ -35,49 +35,53 @@ class _Pairing(NamedTuple):
         return self.target.rank <= EXACT and self.referrer.rank <= EXACT
 
 
-def link_names(schema: Schema, parts: Mapping[str, list[Part]], faults: Faults) -> None:
+def link_names(schema: Schema, subtables: Mapping[str, list[Subtable]], faults: Faults) -> None:
     """Narrow the candidates for each column of names to the one that matches the other table.
 
-    The parts are changed in place, and names such as `[M6] bolt` may be shortened. Candidates stay
-    as they are where no names match. Lenient tables are not looked at as referrers.
+    The subtables are changed in place, and names such as `[M6] bolt` may be shortened. Candidates
+    stay as they are where no names match. Lenient tables are not looked at as referrers.
     """
-    referrers: dict[str, list[tuple[Part, str]]] = {}
+    referrers: dict[str, list[tuple[Subtable, str]]] = {}
     for table in (table for table in schema.tables.values() if not table.lenient):
         for name, column in table.columns.items():
             if reference := column.refers_to or column.matches:
                 referrers.setdefault(reference, []).extend(
-                    (part, name) for part in parts[table.name]
+                    (subtable, name) for subtable in subtables[table.name]
                 )
     for reference, own in referrers.items():
         target, key = reference.split(".")
-        for part in parts.get(target, [])[:1]:
+        for subtable in subtables.get(target, [])[:1]:
             for referrer, name in own:
-                _shorten_bracketed_names(part, key, referrer, name, faults)
-                _shorten_bracketed_names(referrer, name, part, key, faults)
-            if len(part.candidates[key]) > 1 or any(len(p.candidates[name]) > 1 for p, name in own):
-                _link_to_table(part, key, own, faults)
-        if not parts.get(target) and schema.tables[target].implied:
-            for part, name in own:  # with no table to explain them, numbers say less than names
-                if len(part.candidates[name]) > 1:
-                    part.candidates[name].sort(key=partial(_holds_only_digits, part))
+                _shorten_bracketed_names(subtable, key, referrer, name, faults)
+                _shorten_bracketed_names(referrer, name, subtable, key, faults)
+            if len(subtable.candidates[key]) > 1 or any(
+                len(p.candidates[name]) > 1 for p, name in own
+            ):
+                _link_to_table(subtable, key, own, faults)
+        if not subtables.get(target) and schema.tables[target].implied:
+            for subtable, name in own:  # with no table to explain them, numbers say less than names
+                if len(subtable.candidates[name]) > 1:
+                    subtable.candidates[name].sort(key=partial(_holds_only_digits, subtable))
 
 
-def _holds_only_digits(part: Part, candidate: Candidate) -> bool:
+def _holds_only_digits(subtable: Subtable, candidate: Candidate) -> bool:
     """Return whether every filled cell of the candidate column is a whole number.
 
     Only digits count, with no sign or separator. An empty column gives True.
     """
-    return all(not name or name.isdigit() for name in part.texts(candidate.position).unique())
+    return all(not name or name.isdigit() for name in subtable.texts(candidate.position).unique())
 
 
-def _shorten_bracketed_names(other: Part, key: str, part: Part, name: str, faults: Faults) -> None:
+def _shorten_bracketed_names(
+    other: Subtable, key: str, subtable: Subtable, name: str, faults: Faults
+) -> None:
     """Shorten names such as `[M6] bolt` to `M6` or `bolt`, whichever the other table uses.
 
-    The column `name` of `part` is changed, and the column `key` of `other` is compared with.
+    The column `name` of `subtable` is changed, and the column `key` of `other` is compared with.
     """
-    for candidate in part.candidates[name]:
+    for candidate in subtable.candidates[name]:
         distinct = dict.fromkeys(
-            c for c in part.cells(candidate.position).tolist() if type(c) is str
+            c for c in subtable.cells(candidate.position).tolist() if type(c) is str
         )
         found = [m for c in distinct if c[:1] == "[" and (m := _BRACKETED.fullmatch(c.strip()))]
         if not found:
@@ -91,14 +95,16 @@ def _shorten_bracketed_names(other: Part, key: str, part: Part, name: str, fault
             m.string: m["name"] for m in found if m["name"] in known and counts[m["name"]] == 1
         }
         if short:
-            part.frame = part.frame.copy()
-            part.frame.isetitem(candidate.position, part.cells(candidate.position).replace(short))
+            subtable.frame = subtable.frame.copy()
+            subtable.frame.isetitem(
+                candidate.position, subtable.cells(candidate.position).replace(short)
+            )
             example = min(short)
-            faults.note(f"{part.origin.source}: read {example!r} as {short[example]!r}.")
+            faults.note(f"{subtable.origin.source}: read {example!r} as {short[example]!r}.")
 
 
 def _link_to_table(
-    target: Part, key: str, referrers: list[tuple[Part, str]], faults: Faults
+    target: Subtable, key: str, referrers: list[tuple[Subtable, str]], faults: Faults
 ) -> None:
     """Choose the column `key` of the target, and the column that refers to it in each referrer.
 
@@ -116,25 +122,25 @@ def _link_to_table(
     )
     _refuse_shared_names(target, key, own, names, faults)
     target.candidates[key] = [own]
-    for (part, name), pairing in chosen.items():
-        part.candidates[name] = [pairing.referrer]
+    for (subtable, name), pairing in chosen.items():
+        subtable.candidates[name] = [pairing.referrer]
         if pairing.target != own:  # one file goes by part numbers, and another by names
             _refuse_shared_names(target, key, pairing.target, {own: names[own]} | names, faults)
             pairs = zip(names[pairing.target], names[own], strict=True)
-            part.renamed[name] = {theirs: ours for theirs, ours in pairs if theirs}
+            subtable.renamed[name] = {theirs: ours for theirs, ours in pairs if theirs}
 
 
 def _best_pairing(
-    part: Part, name: str, names: Mapping[Candidate, pd.Series], faults: Faults
+    subtable: Subtable, name: str, names: Mapping[Candidate, pd.Series], faults: Faults
 ) -> _Pairing | None:
-    """Return the best pair of columns by which the part's rows match the target's, or None.
+    """Return the best pair of columns by which the subtable's rows match the target's, or None.
 
     `names` holds the cells of each of the target's candidates. A warning is recorded if another
     pair would match other rows.
     """
     pairings = []
-    for referrer in part.candidates[name]:
-        cells = part.texts(referrer.position)
+    for referrer in subtable.candidates[name]:
+        cells = subtable.texts(referrer.position)
         for target, known in names.items():
             pairing = _Pairing(target, referrer, cells.isin(known) & (cells != ""))
             if pairing.hits.any() and (pairing.is_exact or not _only_numbers_rows(known, names)):
@@ -145,32 +151,34 @@ def _best_pairing(
     for code in (
         p for p in pairings if p.target.rank == p.referrer.rank == _CODE and best.is_exact
     ):
-        if _contradict(part, best, code, names):
+        if _contradict(subtable, best, code, names):
             if _only_numbers_rows(
                 names[best.target], names
             ):  # an `Item` that only numbers the lines
                 return code
             faults.warn(
-                f"{part.origin.source}: rows were matched by {best.referrer.header!r}, but by "
+                f"{subtable.origin.source}: rows were matched by {best.referrer.header!r}, but by "
                 f"{code.referrer.header!r} some belong to another {name}."
             )
-    stated = part.texts(best.referrer.position) != ""
+    stated = subtable.texts(best.referrer.position) != ""
     rival = max(pairings, key=lambda p: (p.hits & ~best.hits).sum())
     if not best.is_exact and (lost := rival.hits & ~best.hits).any():
         how = "differ in" if (lost & stated).any() else "have no"
         faults.warn(
-            f"{part.origin.source}: rows were matched by {best.referrer.header!r}. "
+            f"{subtable.origin.source}: rows were matched by {best.referrer.header!r}. "
             f"{lost.sum():,} more would match by {rival.referrer.header!r}, but {how} "
             f"{best.referrer.header!r}. To match by the other, add "
-            f"{part.setting.line_with(rival.referrer.header, name)}"
+            f"{subtable.setting.line_with(rival.referrer.header, name)}"
         )
     return best
 
 
-def _contradict(part: Part, a: _Pairing, b: _Pairing, names: Mapping[Candidate, pd.Series]) -> bool:
+def _contradict(
+    subtable: Subtable, a: _Pairing, b: _Pairing, names: Mapping[Candidate, pd.Series]
+) -> bool:
     """Return whether the pairings `a` and `b` match some row to different rows of the target."""
     known_pairs = set(zip(names[a.target], names[b.target], strict=True))
-    first, second = (part.texts(p.referrer.position)[b.hits.to_numpy()] for p in (a, b))
+    first, second = (subtable.texts(p.referrer.position)[b.hits.to_numpy()] for p in (a, b))
     return not known_pairs.issuperset(zip(first, second, strict=True))
 
 
@@ -183,7 +191,7 @@ def _only_numbers_rows(cells: pd.Series, names: Mapping[Candidate, pd.Series]) -
 
 
 def _refuse_shared_names(
-    target: Part, key: str, own: Candidate, names: Mapping[Candidate, pd.Series], faults: Faults
+    target: Subtable, key: str, own: Candidate, names: Mapping[Candidate, pd.Series], faults: Faults
 ) -> None:
     """Record a fault if rows share a name in the column `own`, but differ in part number."""
     for other, cells in names.items():

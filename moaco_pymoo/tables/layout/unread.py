@@ -13,7 +13,7 @@ import numpy as np
 
 from moaco_pymoo.tables.faults import Faults
 from moaco_pymoo.tables.layout.header_names import matches, parse_header
-from moaco_pymoo.tables.layout.part import Part, filled_texts
+from moaco_pymoo.tables.layout.subtable import Subtable, filled_texts
 from moaco_pymoo.tables.names import NEAR_MISS, closest, words_of
 from moaco_pymoo.tables.schema import Table
 from moaco_pymoo.tables.unread_warning import quoted
@@ -62,20 +62,20 @@ _MOST_FACTORS = 12  # columns that are tried as the factors of a total
 _SEARCHED = 500  # only this many characters at the start of a cell are searched
 
 
-def report_unread_columns(part: Part, faults: Faults) -> None:
-    """Add the part's unread columns that may matter to the warning, and note the others."""
+def report_unread_columns(subtable: Subtable, faults: Faults) -> None:
+    """Add the subtable's unread columns that may matter to the warning, and note the others."""
     harmless = []
-    for position, header in part.unused().items():
-        if header in part.setting.proposed:
+    for position, header in subtable.unused().items():
+        if header in subtable.setting.proposed:
             continue
-        cells = [text for text in part.texts(position).unique() if text]
+        cells = [text for text in subtable.texts(position).unique() if text]
         name = header or "(no name)"
-        if telling := _telling_cells(part, position, cells):
-            faults.unread.add_column(part.origin.source, name, ", ".join(map(quoted, telling)))
+        if telling := _telling_cells(subtable, position, cells):
+            faults.unread.add_column(subtable.origin.source, name, ", ".join(map(quoted, telling)))
         elif header or cells:
             harmless.append(repr(name))
     if harmless:
-        faults.note(f"{part.origin.source}: ignored columns: {', '.join(harmless)}.")
+        faults.note(f"{subtable.origin.source}: ignored columns: {', '.join(harmless)}.")
 
 
 def report_unread_row(
@@ -103,35 +103,37 @@ def is_line_total(header: str) -> bool:
     return bool(_LINE_TOTAL.fullmatch(words.removesuffix(" in")))
 
 
-def is_running_number(part: Part, position: int) -> bool:
+def is_running_number(subtable: Subtable, position: int) -> bool:
     """Return whether a column only numbers the rows.
 
     Either its header says so and its numbers never fall, or it is the first column and counts from
     1 to at least 4.
     """
-    cells = [text.rstrip(".") for text in part.texts(position) if text[:1].isdigit()]
+    cells = [text.rstrip(".") for text in subtable.texts(position) if text[:1].isdigit()]
     if not cells or not all(text.isdecimal() and len(text) < 8 for text in cells):
         return False
     numbers = [int(text) for text in cells]
-    if _COUNTER.fullmatch(words_of(part.headers[position])):
+    if _COUNTER.fullmatch(words_of(subtable.headers[position])):
         return all(a <= b for a, b in pairwise(numbers)) and (
-            bool(part.headers[position]) or position == 0
+            bool(subtable.headers[position]) or position == 0
         )
     return position == 0 and len(numbers) > 3 and numbers == list(range(1, len(numbers) + 1))
 
 
-def _telling_cells(part: Part, position: int, cells: list[str]) -> list[str]:
+def _telling_cells(subtable: Subtable, position: int, cells: list[str]) -> list[str]:
     """Return those of a column's distinct `cells` that show why it may matter, or none.
 
     For a column of remarks, these are up to ten that state a figure, a unit or a term. For any
     other column, one cell is enough.
     """
-    table, header = part.table, part.headers[position]
+    table, header = subtable.table, subtable.headers[position]
     cells = [text for text in cells if not _CHANGES_NOTHING.fullmatch(text)]
-    absent = [n for n, column in table.columns.items() if column.decides and part.get(n) is None]
+    absent = [
+        n for n, column in table.columns.items() if column.decides and subtable.get(n) is None
+    ]
     is_watched = re.search(table.layout.watched, words_of(header[:_SEARCHED]))
     if not cells or is_watched or closest(header, absent)[1] >= NEAR_MISS:
-        return [] if not cells or _repeats_what_was_read(part, position) else cells[:1]
+        return [] if not cells or _repeats_what_was_read(subtable, position) else cells[:1]
     if table.lenient or not table.decides:  # such a table is expected to hold much more
         return []
     if _REMARKS.search(header):
@@ -139,7 +141,7 @@ def _telling_cells(part: Part, position: int, cells: list[str]) -> list[str]:
         return list(islice(remarks, _MOST_REMARKS))
     examples = (t for t in cells if _FIGURE.search(t[:_SEARCHED]) or _UNIT_OR_FLAG.fullmatch(t))
     telling = list(islice(examples, 1))
-    return [] if telling and _repeats_what_was_read(part, position) else telling
+    return [] if telling and _repeats_what_was_read(subtable, position) else telling
 
 
 def _states_something(text: str, table: Table) -> bool:
@@ -149,31 +151,35 @@ def _states_something(text: str, table: Table) -> bool:
     return bool(has_term or _FIGURE.search(without_section_number(text)))
 
 
-def _names_the_row(part: Part, header: str) -> bool:
-    """Return whether a header is one more name for something that the part has a name for."""
-    columns = [part.table.columns[match.column] for match in matches(header, part.table)]
-    is_name = any(column.kind == "name" and part.get(column.name) for column in columns)
+def _names_the_row(subtable: Subtable, header: str) -> bool:
+    """Return whether a header is one more name for something that the subtable has a name for."""
+    columns = [subtable.table.columns[match.column] for match in matches(header, subtable.table)]
+    is_name = any(column.kind == "name" and subtable.get(column.name) for column in columns)
     return is_name and all(column.kind in ("name", "text") for column in columns)
 
 
-def _repeats_what_was_read(part: Part, position: int) -> bool:
+def _repeats_what_was_read(subtable: Subtable, position: int) -> bool:
     """Return whether a column is another name, a running number, a copy or a row's total."""
-    if _names_the_row(part, part.headers[position]) or is_running_number(part, position):
+    if _names_the_row(subtable, subtable.headers[position]) or is_running_number(
+        subtable, position
+    ):
         return True
-    cells = part.texts(position)
+    cells = subtable.texts(position)
     is_varied = cells.nunique() > 2  # or two columns could agree by chance
-    if is_varied and any(cells.equals(part.texts(other)) for other in part.used):
+    if is_varied and any(cells.equals(subtable.texts(other)) for other in subtable.used):
         return True
-    return is_line_total(part.headers[position]) and _is_product(part, position)
+    return is_line_total(subtable.headers[position]) and _is_product(subtable, position)
 
 
-def _is_product(part: Part, position: int) -> bool:
+def _is_product(subtable: Subtable, position: int) -> bool:
     """Return whether a column's numbers are, within rounding, the products of two other columns.
 
     Only the first 12 other columns with numbers are tried. Rows with no total are passed over.
     """
-    totals = possible_numbers(part.cells(position), part.origin, "money")
-    others = (possible_numbers(part.cells(p), part.origin) for p in range(len(part.headers)))
+    totals = possible_numbers(subtable.cells(position), subtable.origin, "money")
+    others = (
+        possible_numbers(subtable.cells(p), subtable.origin) for p in range(len(subtable.headers))
+    )
     numeric = (own for p, own in enumerate(others) if p != position and not np.isnan(own).all())
     stated = ~np.isnan(totals).all(axis=1)
     return any(

@@ -53,7 +53,7 @@ def _garbage_collector_paused() -> Iterator[None]:
 
 @_garbage_collector_paused()
 def read_tables(
-    places: list[Place], tables: Iterable[Table], encoding: str | None = None, **options: Any
+    places: list[Place], tables: Iterable[Table], encoding: str | None = None, **settings: Any
 ) -> dict[str, pd.DataFrame]:
     """Return a raw DataFrame for each of the tables that is there, and for the settings.
 
@@ -62,19 +62,19 @@ def read_tables(
     further files travel in its origin too. A ValueError is raised at once if the files are too
     large, or if several places could each be the single sheet.
 
-    Of the settings in `options`, only `columns` and `ignore` bear on the reading.
+    Of the settings in `settings`, only `columns` and `ignore` bear on the reading.
     """
-    return _Reader(places, tables, {**options, "encoding": encoding}).read()
+    return _Reader(places, tables, {**settings, "encoding": encoding}).read()
 
 
 class _Reader:
     """Decides by their names which places hold which tables, and reads them."""
 
-    def __init__(self, places: list[Place], tables: Iterable[Table], options: Mapping[str, Any]):
+    def __init__(self, places: list[Place], tables: Iterable[Table], settings: Mapping[str, Any]):
         self._places = places
         self._tables = {table.name: table for table in (*tables, SETTINGS)}
         self._names = {place: table_named(place.name, self._tables) for place in places}
-        self._options = {name: value for name, value in options.items() if value is not None}
+        self._settings = {name: value for name, value in settings.items() if value is not None}
         self._book = cache(Workbook)
         self._texts = TextFiles([])
         self._single_sheet: Place | None = None
@@ -85,7 +85,7 @@ class _Reader:
         frames = self._read_table(
             SETTINGS, self._places_of(SETTINGS)
         )  # it says how to read the others
-        self._options = _stated_settings(frames.get("settings", pd.DataFrame())) | self._options
+        self._settings = _stated_settings(frames.get("settings", pd.DataFrame())) | self._settings
         for place in filter(self._is_ignored, self._places):
             del self._names[place]
             self._unread[place] = ""
@@ -104,7 +104,7 @@ class _Reader:
         for place in (place for place, named in self._names.items() if named is None):
             self._record_unread(place)
         for name, frame in list(frames.items())[-1:]:
-            Origin.of(frame, name).notes += self._remarks()
+            Origin.of(frame, name).notes += self._notes_on_unread()
         if single:
             frames[single.layout.also_holds] = frames[single.name]
         return frames
@@ -129,7 +129,7 @@ class _Reader:
 
     def _is_ignored(self, place: Place) -> bool:
         """Return whether the setting `ignore` names this file or sheet."""
-        given = self._options.get("ignore", "")
+        given = self._settings.get("ignore", "")
         listed = [given, *re.split("[;,]", given)] if isinstance(given, str) else given
         return not {folded(place.name), folded(place)}.isdisjoint(map(folded, listed))
 
@@ -138,7 +138,7 @@ class _Reader:
 
         The header row is found by its known headers, and the setting may give all of them.
         """
-        given = self._options.get("columns", "")
+        given = self._settings.get("columns", "")
         if isinstance(given, Mapping):
             given = ";".join(f"{header}={column}" for header, column in given.items())
         for pair in re.findall(r"([^;,:=\n]+)=([^;,=\n]+)", str(given)):
@@ -210,7 +210,7 @@ class _Reader:
             origin.label, origin.is_single_sheet = place.path.stem, True
         try:
             if is_text(place.path):
-                page = self._options.get("encoding", "latin-1" if table is SETTINGS else None)
+                page = self._settings.get("encoding", "latin-1" if table is SETTINGS else None)
                 text = self._texts.text(place.path, page, origin)
                 return [grids.table_from_text(text, table, origin)]
             book = self._book(place.path)
@@ -301,7 +301,7 @@ class _Reader:
                 why = f"it has columns of {best.name}, but a name that does not say so"
         self._unread[place] = why or "its name is that of no table" * is_large
 
-    def _remarks(self) -> list[str]:
+    def _notes_on_unread(self) -> list[str]:
         """Return the warnings and the note on the files and sheets that were not read."""
         unread = {str(place): why for place, why in self._unread.items()}
         if self._places and self._places[0].sheet is None and len(self._places) > 1:
@@ -311,13 +311,13 @@ class _Reader:
                 is_data = file.is_file() and file.suffix.lower() not in _NO_DATA
                 if not is_known and not self._is_ignored(Place(file)) and (is_table or is_data):
                     unread[file.name] = "it is no CSV file or workbook" * is_table
-        remarks = [
+        warnings = [
             f"{WARNING}{name} was not read: {why.rstrip('?')}{'?' if why.endswith('?') else '.'}"
             for name, why in unread.items()
             if why
         ]
         others = [name for name, why in unread.items() if not why]
-        return remarks + [f"Not read: {'; '.join(others)}."] * bool(others)
+        return warnings + [f"Not read: {'; '.join(others)}."] * bool(others)
 
 
 def _origin(place: Place, named: Named, table: Table) -> Origin:

@@ -26,7 +26,7 @@ class Xlsx:
 
     def __init__(self, archive: ZipFile) -> None:
         book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
-        self._parts = _sheet_parts(book, archive)
+        self._paths = _sheet_paths(book, archive)
         self._formats = _meaningful_formats(archive)
         # A program that writes formulas without calculating them stores 0, and sets one of these.
         self._is_stale = any(
@@ -34,11 +34,11 @@ class Xlsx:
             for e in book.findall("{*}calcPr")
         )
         self.from_1904 = any(e.get("date1904") in _TRUE for e in book.findall("{*}workbookPr"))
-        self.sheets = list(self._parts)
+        self.sheets = list(self._paths)
 
     def extras(self, archive: ZipFile, sheet: str) -> SheetExtras:
         """Return the cell formats, unreadable cells and hidden rows of one sheet."""
-        xml = archive.read(self._parts[sheet])
+        xml = archive.read(self._paths[sheet])
         scan = _SheetScan(self._formats, self._is_stale)
         if self._may_have_extras(xml):
             parser = expat.ParserCreate(namespace_separator=" ")
@@ -100,13 +100,17 @@ class _SheetScan:
 
     def _record_cell(self) -> None:
         """Record the current cell's error, missing result or cell format."""
-        position, kind, value = (self._row, self._column), self._cell.get("t"), self._value.strip()
+        position, cell_type, value = (
+            (self._row, self._column),
+            self._cell.get("t"),
+            self._value.strip(),
+        )
         self._widest = max(self._widest, self._column)
         check_extent(self._row + 1, self._widest + 1)
         self.extras.hidden_rows += self._is_hidden
         self._is_hidden = False
-        is_placeholder = value in ("", "0") if self._is_stale else not value and kind != "str"
-        if kind == "e":
+        is_placeholder = value in ("", "0") if self._is_stale else not value and cell_type != "str"
+        if cell_type == "e":
             self.extras.unreadable.append((*position, f"the cell shows the error {value}"))
         elif self._has_formula and is_placeholder:
             self.extras.unreadable.append((*position, NO_RESULT))
@@ -114,7 +118,7 @@ class _SheetScan:
             self.extras.formats.append((*position, form))
 
 
-def _sheet_parts(book: ElementTree.Element, archive: ZipFile) -> dict[str, str]:
+def _sheet_paths(book: ElementTree.Element, archive: ZipFile) -> dict[str, str]:
     """Return the path in the archive of each worksheet, by the sheet's name."""
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     targets = {

@@ -32,7 +32,7 @@ def resolve_ambiguities(
                 "the setting": {chosen.get(setting)},
                 "the other tables": set() if origin.is_further else wide,
             }
-            remark = None
+            note = None
             for code, cell in list(cells.ambiguous.items()):
                 decided = _decide(cell, {**evidence, "custom": {cell.usual} if own else set()})
                 if decided is None:
@@ -41,13 +41,13 @@ def resolve_ambiguities(
                 cells.resolve(code, cell.readings[convention])
                 against_setting = chosen.get(setting, convention) != convention
                 if against_setting or (source == "the other tables" and convention != cell.usual):
-                    remark = (
+                    note = (
                         f"{origin.source}, column {cells.column.name}: {cell.text!r} was read as "
                         f"{_shown(cell.readings[convention])}, going by {source} "
                         f"({setting} {convention})."
                     )
-            if remark:
-                faults.note(remark)
+            if note:
+                faults.note(note)
 
 
 def _decide(cell: AmbiguousCell, evidence: Mapping[str, set[Any]]) -> tuple[str, str] | None:
@@ -63,12 +63,12 @@ def _decide(cell: AmbiguousCell, evidence: Mapping[str, set[Any]]) -> tuple[str,
     return None
 
 
-def ambiguity_message(cell: AmbiguousCell, kind: str) -> str:
+def ambiguity_message(cell: AmbiguousCell, column_kind: str) -> str:
     """Return the message for a cell whose readings nothing decides between."""
     values = " or ".join(dict.fromkeys(map(_shown, cell.readings.values())))
     return (
         f"{cell.text!r} is ambiguous: it can be {values}. Give the setting "
-        f"{SETTING_OF[kind]} as {' or '.join(cell.readings)}"
+        f"{SETTING_OF[column_kind]} as {' or '.join(cell.readings)}"
     )
 
 

@@ -1,4 +1,4 @@
-"""A block: the cells of one part (rows of a table that share a header), converted to values."""
+"""A block: the cells of one subtable (rows of a table that share a header), converted to values."""
 
 import re
 from dataclasses import replace
@@ -8,7 +8,7 @@ import pandas as pd
 
 from moaco_pymoo.tables.faults import Faults
 from moaco_pymoo.tables.layout.header_names import CHOSEN, EXACT
-from moaco_pymoo.tables.layout.part import Part, ReadColumn
+from moaco_pymoo.tables.layout.subtable import ReadColumn, Subtable
 from moaco_pymoo.tables.schema import Column
 from moaco_pymoo.tables.values.ambiguity import ambiguity_message
 from moaco_pymoo.tables.values.cells import Cells, without_noise
@@ -18,24 +18,24 @@ UNKNOWN_PACK = "the price is for a pack, and no column gives the units in a pack
 
 
 class Block:
-    """The converted cells of a part.
+    """The converted cells of a subtable.
 
     Attributes:
-        columns: The cells of the columns that the part has, and empty ones for the optional columns
-            that it lacks.
+        columns: The cells of the columns that the subtable has, and empty ones for the optional
+            columns that it lacks.
     """
 
-    def __init__(self, part: Part, *, year_first: bool = False) -> None:
-        self.part, self.table, self.origin = part, part.table, part.origin
-        nothing = pd.Series([None] * len(part.frame), dtype=object)
+    def __init__(self, subtable: Subtable, *, year_first: bool = False) -> None:
+        self.subtable, self.table, self.origin = subtable, subtable.table, subtable.origin
+        nothing = pd.Series([None] * len(subtable.frame), dtype=object)
         absent = [
             ReadColumn(name, nothing)
             for name, column in self.table.columns.items()
-            if part.get(name) is None and (not column.required or not len(nothing))
+            if subtable.get(name) is None and (not column.required or not len(nothing))
         ]
         self.columns = [
             Cells(r.cells, self._rules(r), self.origin, units=r.units, year_first=year_first)
-            for r in (*part.read, *absent)
+            for r in (*subtable.read, *absent)
         ]
 
     def __getitem__(self, name: str) -> Cells:
@@ -60,7 +60,7 @@ class Block:
             start: The position in the table of the block's first row.
             has_totals: Whether the last row holds totals, and so is left out.
         """
-        table, rows = self.table, self.part.frame.index
+        table, rows = self.table, self.subtable.frame.index
         wanted = np.ones(len(rows), dtype=bool)
         if table.lenient and self.origin.bad_rows:  # their cells have shifted
             wanted &= ~rows.isin(list(self.origin.bad_rows))
@@ -80,7 +80,7 @@ class Block:
                 report(table.name, start + row, name, cells.causes[cells.codes[row]])
             if table.lenient and not cells.column.may_be_empty:
                 keep[bad] = False
-            if read := self.part.get(name):
+            if read := self.subtable.get(name):
                 self._note_conversions(cells, read, faults)
                 self._note_odd_numbers(cells, read, faults)
         return keep
@@ -114,46 +114,46 @@ class Block:
     def _note_conversions(self, cells: Cells, read: ReadColumn, faults: Faults) -> None:
         """Say which words and units in a column were turned into numbers, and which were not."""
         column = cells.column
-        place = f"{self.origin.source}, column {column.name}"
+        where = f"{self.origin.source}, column {column.name}"
         examples = [(text, cells.value(code)) for text, code in cells.examples.values()]
         if examples:
             said = (f"{text!r} as {_in_words(value)}" for text, value in examples)
-            faults.note(f"{place}: read {', '.join(said)}.")
+            faults.note(f"{where}: read {', '.join(said)}.")
         for words in sorted(cells.passed_over)[:3]:
             may_be_unit = column.measure == "days" or re.match("/|per ", words)
             say = faults.warn if may_be_unit else faults.note
-            say(f"{place}: the format shows {words!r} beside the number, which was passed over.")
+            say(f"{where}: the format shows {words!r} beside the number, which was passed over.")
         bare = _bare_numbers(cells)
         units = [key[0] for key in cells.examples if isinstance(key, tuple) and key[0]]
         header_has_unit = read.units.unit or read.rank == EXACT
         mixes_percent = "%" in units and column.measure != "fraction"
         if bare and units and (not header_has_unit or mixes_percent):
-            faults.warn(f"{place}: some cells are in {units[0]}, but {bare[0]:g} names no unit.")
+            faults.warn(f"{where}: some cells are in {units[0]}, but {bare[0]:g} names no unit.")
         if column.any_unit and (unit := next(iter(units), read.units.unit)) not in ("", "days"):
-            faults.warn(f"{place}: {unit} were turned into days. {column.any_unit}")
+            faults.warn(f"{where}: {unit} were turned into days. {column.any_unit}")
 
     def _note_odd_numbers(self, cells: Cells, read: ReadColumn, faults: Faults) -> None:
         """Point out dashes, ones, zeros and fractions that may mean something else in a column."""
         column, bare = cells.column, _bare_numbers(cells)
-        place = f"{self.origin.source}, column {column.name}"
+        where = f"{self.origin.source}, column {column.name}"
         is_guessed = read.rank not in (EXACT, CHOSEN)
         if column.is_limit and "dash" in cells.examples:
-            faults.warn(f"{place}: a dash was read as no limit. If it means none, write 0.")
+            faults.warn(f"{where}: a dash was read as no limit. If it means none, write 0.")
         if column.is_limit and is_guessed and set(bare) == {1}:
-            faults.warn(f"{place}: 1 was read as one unit. If it means yes, write yes.")
+            faults.warn(f"{where}: 1 was read as one unit. If it means yes, write yes.")
         percents = bare if column.measure == "percent" else []
         if read.units.unit == "%":
             percents = [100 * fraction for fraction in bare]
         if percents and max(percents) < 1:
             faults.warn(
-                f"{place}: {percents[0]:g} was read as {percents[0]:g}%. "
+                f"{where}: {percents[0]:g} was read as {percents[0]:g}%. "
                 f"If it means {100 * percents[0]:g}%, write that."
             )
         if column.zero_is_odd and len(rows := np.flatnonzero(cells.values() == 0)):
             more = f" and {len(rows) - 1:,} more" if len(rows) > 1 else ""
             faults.note(
-                f"{place}: 0 was taken to mean that it costs nothing, in row "
-                f"{self.part.frame.index[rows[0]]}{more}. "
+                f"{where}: 0 was taken to mean that it costs nothing, in row "
+                f"{self.subtable.frame.index[rows[0]]}{more}. "
                 "If the amount is only unknown, delete the row."
             )
 

@@ -327,12 +327,12 @@ def _distinct(cells: pd.Series) -> tuple[np.ndarray, list[Any]]:
     if has_flags:  # True equals 1
         keys = [(type(cell), cell) for cell in keys]
     try:
-        places = {key: place for place, key in enumerate(dict.fromkeys(keys))}
+        code_of = {key: code for code, key in enumerate(dict.fromkeys(keys))}
     except TypeError:
         plain = Unreadable("a cell must hold one value, not a list or the like")
         return _distinct(cells.map(lambda cell: cell if pd.api.types.is_hashable(cell) else plain))
-    codes = np.fromiter(map(places.__getitem__, keys), np.intp, len(keys))
-    return codes, [key[1] for key in places] if has_flags else list(places)
+    codes = np.fromiter(map(code_of.__getitem__, keys), np.intp, len(keys))
+    return codes, [key[1] for key in code_of] if has_flags else list(code_of)
 
 
 def _choice(text: str, choices: tuple[str, ...]) -> str:

@@ -76,7 +76,7 @@ class _CurrencyCheck:
         for row in np.flatnonzero((signs != "") & (currencies != "")):
             sign, currency = signs[row], currencies[row]
             if currency not in self._agreed:
-                first = meanings(sign), f"{self._faults.place(table, row)} is in {sign}"
+                first = meanings(sign), f"{self._faults.describe_row(table, row)} is in {sign}"
                 known = meanings(currency), f"its currency is {currency}"
                 self._agreed[currency] = known if known[0] <= CODES else first
             possible, reason = self._agreed[currency]
@@ -100,7 +100,7 @@ class _CurrencyCheck:
             if not self._possible and len(rows) >= least and (each[rows] != "").all():
                 self.name = sign = each[rows[0]]
                 self._possible = meanings(sign)
-                self._reason = f"{self._faults.place(table, rows[0])} is in {sign}"
+                self._reason = f"{self._faults.describe_row(table, rows[0])} is in {sign}"
                 if least > 1:
                     self._faults.warn(
                         f"{self._faults.source(table)}, column {name} is in {sign}, so all amounts "

@@ -19,7 +19,7 @@ def _grammar(decimal: str, group: str) -> re.Pattern[str]:
     """Return the pattern of numbers that have this decimal mark and this thousands separator."""
     thousands = rf"[1-9][0-9]{{0,2}}(?P<gap>[{group}' ])[0-9]{{3}}(?:(?P=gap)[0-9]{{3}})*"
     lakhs = r"|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}" if group == "," else ""
-    return re.compile(rf"(?P<whole>[0-9]*|{thousands}{lakhs})(?:[{decimal}](?P<part>[0-9]*))?")
+    return re.compile(rf"(?P<whole>[0-9]*|{thousands}{lakhs})(?:[{decimal}](?P<fraction>[0-9]*))?")
 
 
 _GRAMMARS = {"point": _grammar(".", ","), "comma": _grammar(",", ".")}
@@ -46,10 +46,10 @@ def read_number(text: str) -> tuple[dict[str, float], str]:
     minus = found["minus"] or found["inner"] or ""
     readings = {}
     for convention, grammar in _GRAMMARS.items():
-        if parts := grammar.fullmatch(found["digits"]):
-            whole = re.sub(r"\D", "", parts["whole"])
+        if split := grammar.fullmatch(found["digits"]):
+            whole = re.sub(r"\D", "", split["whole"])
             readings[convention] = float(
-                f"{minus}0{whole}.{parts['part'] or 0}{found['exponent'] or ''}"
+                f"{minus}0{whole}.{split['fraction'] or 0}{found['exponent'] or ''}"
             )
     if found["exponent"] and len(readings) == 2:  # 1.234E+03 has no thousands separator
         readings.pop("comma" if "." in found["digits"] else "point" if "," in text else "", None)

@@ -1,7 +1,7 @@
 """How many packs each offer sells at its price.
 
-A *price list* is a supplier's rows for one line that differ only in price and minimum quantity. The
-supplier charges the lowest price that a quantity reaches, so a row holds up to the next break.
+A *price schedule* is a supplier's rows for one line that differ only in price and minimum quantity.
+The supplier charges the lowest price that a quantity reaches, so a row holds up to the next break.
 """
 
 import numpy as np
@@ -18,8 +18,8 @@ def pack_sizes(offers: pd.DataFrame, quantities: Floats) -> Floats:
     """Return each offer's pack size. `quantities` has, for each offer, that of its line.
 
     An offer that states none sells single units. If its line's quantity is a fraction, it sells in
-    steps of the last decimal of that line's quantity, stocks and minimum quantities instead. So
-    2.5 kg are bought as 25 steps of 0.1 kg.
+    increments of the last decimal of that line's quantity, stocks and minimum quantities instead.
+    So 2.5 kg are bought as 25 increments of 0.1 kg.
     """
     sizes = offers["pack_size"].fillna(1).to_numpy(float, copy=True)
     is_fractional = _decimals(quantities) > 0
@@ -27,11 +27,11 @@ def pack_sizes(offers: pd.DataFrame, quantities: Floats) -> Floats:
         own, quantity = offers[is_fractional], quantities[is_fractional]
         amounts = np.column_stack((quantity, own["stock"], own["min_quantity"]))
         decimals = pd.Series(_decimals(amounts).max(axis=1), own.index)
-        steps = 1 / 10.0 ** decimals.groupby(own["line"]).transform("max").to_numpy()
-        # A quantity with yet more decimals, such as a third, is divided into equal steps.
-        divided = quantity / np.ceil(quantity / steps)
-        steps = np.where(_decimals(quantity) < _MOST_DECIMALS, steps, divided)
-        sizes[is_fractional] = np.where(own["pack_size"].isna(), steps, sizes[is_fractional])
+        increments = 1 / 10.0 ** decimals.groupby(own["line"]).transform("max").to_numpy()
+        # A quantity with yet more decimals, such as a third, is divided into equal increments.
+        divided = quantity / np.ceil(quantity / increments)
+        increments = np.where(_decimals(quantity) < _MOST_DECIMALS, increments, divided)
+        sizes[is_fractional] = np.where(own["pack_size"].isna(), increments, sizes[is_fractional])
     return sizes
 
 
@@ -58,15 +58,17 @@ def pack_ranges(offers: pd.DataFrame) -> dict[str, Floats]:
 
 
 def price_breaks(offers: pd.DataFrame) -> tuple[Ints, Ints]:
-    """Return every pair of an offer and a cheaper one that starts higher up in its price list.
+    """Return every pair of an offer and a cheaper one that starts higher up in its price schedule.
 
     The pairs come as two arrays of positions in `offers`, sorted by the first.
     """
     if not offers["min_quantity"].any():
         return np.empty(0, np.int64), np.empty(0, np.int64)
-    rows = offers[["price_list", "min_quantity", "unit_price"]].assign(place=np.arange(len(offers)))
-    pairs = rows.merge(rows[rows["min_quantity"] > 0], on="price_list", suffixes=("", "_above"))
+    rows = offers[["schedule", "min_quantity", "unit_price"]].assign(
+        position=np.arange(len(offers))
+    )
+    pairs = rows.merge(rows[rows["min_quantity"] > 0], on="schedule", suffixes=("", "_above"))
     is_above = pairs["min_quantity_above"] > pairs["min_quantity"]
     pairs = pairs[is_above & (pairs["unit_price_above"] < pairs["unit_price"])]
-    pairs = pairs.sort_values(["place", "min_quantity_above", "place_above"])
-    return pairs["place"].to_numpy(np.int64), pairs["place_above"].to_numpy(np.int64)
+    pairs = pairs.sort_values(["position", "min_quantity_above", "position_above"])
+    return pairs["position"].to_numpy(np.int64), pairs["position_above"].to_numpy(np.int64)

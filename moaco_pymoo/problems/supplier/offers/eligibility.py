@@ -172,8 +172,9 @@ def _warn_of_rival_prices(data: Checked, eligible: Bools) -> None:
         first, second = rivals.index[rivals == rivals.iloc[0]][:2]
         item, supplier = offers.loc[first, ["item", "supplier"]]
         more = f", as do those of {rivals.nunique() - 1:,} more" if rivals.nunique() > 1 else ""
+        first_row = data.faults.describe_row("offers", first)
         data.faults.warn(
-            f"{data.faults.place('offers', first)} and row {data.faults.row('offers', second)}: "
+            f"{first_row} and row {data.faults.row('offers', second)}: "
             f"the offers of {supplier!r} for {item!r} differ only in price{more}. The lowest will "
             "be chosen. If they are price breaks, give each its min_quantity; if one is old, "
             "delete it."
@@ -214,7 +215,7 @@ def _unpriced(data: Checked, rows: Ints, lines: Ints) -> Reasons:
     if zero.any() or never.any():  # so that the tables say it too, and with them the fingerprint
         offers["unit_price"] = offers["unit_price"].mask(zero | never)
         offers["lead_time_days"] = offers["lead_time_days"].mask(never)
-    for applies, remark in (
+    for applies, note in (
         (unpriced, "Offers with no price are left out: {}."),
         (never, "Offers that are not to be had are left out: {}."),
         (zero, "Offers with a price of 0 are left out: {}. If they are free, set zero_price=free."),
@@ -222,7 +223,7 @@ def _unpriced(data: Checked, rows: Ints, lines: Ints) -> Reasons:
         if len(found := np.unique(rows[applies[rows] & (lines != NO_LINE)])):
             item, supplier = offers.loc[found[0], ["item", "supplier"]]
             more = f" and {len(found) - 1:,} more" if len(found) > 1 else ""
-            data.faults.note(remark.format(f"that of {supplier!r} for {item!r}{more}"))
+            data.faults.note(note.format(f"that of {supplier!r} for {item!r}{more}"))
     reasons = np.select([never, zero], ["not to be had", "a price of 0"], "no price")
     excluded = np.flatnonzero((unpriced | zero | never)[rows])
     return [(match, str(reasons[rows[match]])) for match in excluded]

@@ -48,7 +48,7 @@ def lead_times(data: Checked, offers: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(dict(zip(columns, found, strict=True)), index=offers.index)
 
 
-def late_chances(data: Checked, offers: pd.DataFrame) -> pd.DataFrame:
+def offer_late_chances(data: Checked, offers: pd.DataFrame) -> pd.DataFrame:
     """Return `late_chance`, the probability of being late, and `late_chance_source` for each offer.
 
     It is the fraction of past deliveries that took longer than the offer's `days_allowed`, from the
@@ -107,8 +107,8 @@ def unusable_history(data: Checked) -> pd.DataFrame:
     skipped = data.faults.skipped().query("table == 'history'").fillna({"column": ""})
     skipped = skipped.drop_duplicates(["row", "column"])  # an unreadable date is missing too
     is_own = skipped["cause"].isin([_NO_DATE, _TOO_EARLY])
-    kinds = skipped.assign(cause=skipped["cause"].where(is_own, "empty or unreadable"))
-    counts = kinds.groupby(["column", "cause"], sort=False)["row"].agg(
+    flaws = skipped.assign(cause=skipped["cause"].where(is_own, "empty or unreadable"))
+    counts = flaws.groupby(["column", "cause"], sort=False)["row"].agg(
         rows="size", first_row="first"
     )
     return counts.reset_index()

@@ -17,7 +17,7 @@ _COPIED = [
     *("item", "supplier", "sku", "description", "unit", "pack_size", "min_quantity"),
     *("price_per", "discount_percent", "lead_time_days"),
 ]
-_MAY_DIFFER_IN_A_PRICE_LIST = {
+_MAY_DIFFER_IN_A_SCHEDULE = {
     "unit_price",
     "price_per",
     "discount_percent",
@@ -29,7 +29,7 @@ _MOST_NAMED = 5  # the most items that a warning names
 
 
 class Quotes(NamedTuple):
-    """The part of an order that can be bought, and the offers and suppliers for it.
+    """The lines of an order that can be bought, and the offers and suppliers for them.
 
     Attributes:
         currency: The name of the results' currency, or an empty text.
@@ -94,7 +94,7 @@ def usable_quotes(
     )
     offers = offers.assign(**estimates.lead_times(data, offers))
     if with_late_chances:
-        offers = offers.assign(**estimates.late_chances(data, offers))
+        offers = offers.assign(**estimates.offer_late_chances(data, offers))
     suppliers = suppliers.assign(**estimates.fixed_costs(data, suppliers))
     _warn_of_free_shipping_from_zero(data, suppliers)
     order = order.reset_index(drop=True)
@@ -105,7 +105,7 @@ def usable_quotes(
 def _converted_offers(
     data: Checked, matches: pd.DataFrame, rates: Exchange, objective_columns: Sequence[str]
 ) -> pd.DataFrame:
-    """Return these matches' offers with their net unit prices, price lists and pack ranges."""
+    """Return these matches' offers with their net unit prices, price schedules and pack ranges."""
     given = data["offers"].iloc[matches["row"]].set_axis(matches.index)
     converted = rates.offers.iloc[matches["row"]].set_axis(matches.index)
     after_discount = (100 - given["discount_percent"]) / 100
@@ -126,9 +126,9 @@ def _converted_offers(
     offers = offers.assign(pack_size=sizes, sells_fractions=is_fraction)
     alike = [offers[name] for name in ("line", "supplier", "stock_id", "pack_size")]
     for name in dict.fromkeys(["lead_time_days", "shelf_life_days", *objective_columns]):
-        if name not in {"pack_size", *_MAY_DIFFER_IN_A_PRICE_LIST}:
+        if name not in {"pack_size", *_MAY_DIFFER_IN_A_SCHEDULE}:
             alike.append(given[name])
-    offers["price_list"] = offers.groupby(alike, sort=False, dropna=False).ngroup()
+    offers["schedule"] = offers.groupby(alike, sort=False, dropna=False).ngroup()
     return offers.assign(**pack_ranges(offers))
 
 

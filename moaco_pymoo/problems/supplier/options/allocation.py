@@ -1,7 +1,7 @@
-"""The cheapest way to divide a line among some price lists, by branch and bound on whole packs.
+"""The cheapest way to divide a line among some price schedules, by branch and bound on whole packs.
 
-A *price list* is a supplier's offers for one line that differ only in price and minimum quantity,
-and each of those is a *tier*. A *part* is some packs that are bought at one tier.
+A *price schedule* is a supplier's offers for one line that differ only in price and minimum
+quantity, and each of those is a *tier*. A *portion* is some packs that are bought at one tier.
 """
 
 import itertools
@@ -12,12 +12,12 @@ from typing import NamedTuple
 from moaco_pymoo.problems.supplier.offers.breaks import NEARLY
 
 MOST_NODES = 2_000  # after so many nodes, a branch and bound stops and keeps its best so far
-MOST_PRICE_LISTS = 30  # no search is made among more price lists than this
+MOST_SCHEDULES = 30  # no search is made among more price schedules than this
 _IMPROVEMENT = 1 - 1e-11  # a bound must be below this fraction of the best cost, to beat noise
 
 
 class Tier(NamedTuple):
-    """One row of a price list: an offer, and how many packs it sells at its price."""
+    """One row of a price schedule: an offer, and how many packs it sells at its price."""
 
     offer: int
     supplier: int
@@ -34,24 +34,24 @@ class Tier(NamedTuple):
         return self.max_packs * self.size
 
 
-class PriceList(NamedTuple):
+class Schedule(NamedTuple):
     """A supplier's tiers for one line that differ only in price and minimum quantity."""
 
     supplier: int
-    stock_id: int  # an option takes at most one part from each stock
+    stock_id: int  # an option takes at most one portion from each stock
     tiers: list[Tier]
     top: Tier  # the cheapest tier that sells all of the stock
     stock: float  # the units that it can sell, in whole packs
 
     @classmethod
-    def of(cls, tiers: list[Tier], stock_id: int) -> "PriceList":
-        """Return the price list that has these tiers."""
+    def of(cls, tiers: list[Tier], stock_id: int) -> "Schedule":
+        """Return the price schedule that has these tiers."""
         top = min(tiers, key=lambda tier: (-tier.max_packs, tier.price))
         return cls(top.supplier, stock_id, tiers, top, top.max_units)
 
 
-Part = tuple[Tier, float]  # a tier, and the packs that are bought at it
-Option = tuple[Part, ...]  # a way to buy one line, with its parts in the order of the offers
+Portion = tuple[Tier, float]  # a tier, and the packs that are bought at it
+Option = tuple[Portion, ...]  # a way to buy one line, with its portions in the order of the offers
 
 
 class _Relaxation(NamedTuple):
@@ -62,30 +62,32 @@ class _Relaxation(NamedTuple):
 
 
 class CheapestAllocation:
-    """Finds the cheapest way to buy `need` units or more, with a part from each of the price lists.
+    """Finds the cheapest way to buy `need` units or more, with one portion from every schedule.
+
+    The constructor runs the search.
 
     Attributes:
         best: That option, or an empty one if none was found.
         proven: False if the search was cut short at `MOST_NODES`, or skipped for having more than
-            `MOST_PRICE_LISTS`. `best` may then be dearer than the cheapest, or empty.
+            `MOST_SCHEDULES`. `best` may then be dearer than the cheapest, or empty.
     """
 
-    def __init__(self, price_lists: Sequence[PriceList], need: float) -> None:
+    def __init__(self, schedules: Sequence[Schedule], need: float) -> None:
         self.best: Option = ()
         self._cost, self._nodes = math.inf, 0
         self.proven = False
-        if len(price_lists) > MOST_PRICE_LISTS:
+        if len(schedules) > MOST_SCHEDULES:
             return
         # Only multiples of the packs' common divisor can be bought. Without rounding the need up
         # to one, no bound would be tight and equal prices would make a long search.
-        millionths = [prices.top.size * 1e6 for prices in price_lists]
+        millionths = [schedule.top.size * 1e6 for schedule in schedules]
         if all(math.isclose(size, round(size), rel_tol=1e-14) for size in millionths):
             divisor = math.gcd(*map(round, millionths)) / 1e6
             need = math.ceil(need / divisor) * divisor * NEARLY
         choices = []
-        for prices in price_lists:
-            others = sum(other.stock for other in price_lists if other is not prices)
-            choices.append([tier for tier in prices.tiers if tier.max_units + others >= need])
+        for schedule in schedules:
+            others = sum(other.stock for other in schedules if other is not schedule)
+            choices.append([tier for tier in schedule.tiers if tier.max_units + others >= need])
         for tiers in itertools.islice(itertools.product(*choices), MOST_NODES + 1):
             # The smallest packs come last, where their number follows from the others'.
             self._tiers = sorted(tiers, key=lambda tier: -tier.size)
@@ -106,37 +108,41 @@ class CheapestAllocation:
             missing: The units that these and all the minimums leave to be bought.
             cost: What these and all the minimums cost.
         """
-        place = len(decided)
-        tier = self._tiers[place]
+        position = len(decided)
+        tier = self._tiers[position]
         enough = max(math.ceil(missing / tier.size), 0)
-        if place == len(self._tiers) - 1:
+        if position == len(self._tiers) - 1:
             if tier.min_packs + enough <= tier.max_packs and cost + enough * tier.cost < self._cost:
                 self._cost = cost + enough * tier.cost
-                parts = zip(self._tiers, (*decided, enough), strict=True)
-                self.best = tuple(sorted((own, own.min_packs + packs) for own, packs in parts))
+                portions = zip(self._tiers, (*decided, enough), strict=True)
+                self.best = tuple(sorted((own, own.min_packs + packs) for own, packs in portions))
             return
         # The bound is convex in the packs, so it rises on both sides of the relaxed optimum.
-        start = math.floor(self._relax(place, missing).first_packs)
+        start = math.floor(self._relax(position, missing).first_packs)
         most = int(min(enough, tier.max_packs - tier.min_packs))
         for side in (range(start, -1, -1), range(start + 1, most + 1)):
             for packs in side:
                 rest, paid = missing - packs * tier.size, cost + packs * tier.cost
-                bound = paid + self._relax(place + 1, rest).cost
+                bound = paid + self._relax(position + 1, rest).cost
                 if bound >= self._cost * _IMPROVEMENT or self._nodes > MOST_NODES:
                     break
                 self._nodes += 1
                 self._branch((*decided, packs), rest, paid)
 
     def _relax(self, first: int, missing: float) -> _Relaxation:
-        """Buy the missing units from the tiers at place `first` or later, in fractions of packs."""
+        """Return the cheapest way to buy the missing units if packs could be divided.
+
+        Only the tiers from position `first` on are used, and only their packs beyond their
+        minimums.
+        """
         cost = first_packs = 0.0
-        for place in self._cheapest_first:
-            if place >= first and missing > 0:
-                tier = self._tiers[place]
+        for position in self._cheapest_first:
+            if position >= first and missing > 0:
+                tier = self._tiers[position]
                 room = tier.max_packs - tier.min_packs
                 packs = min(missing / tier.size, room)
                 missing = missing - packs * tier.size if packs == room else 0.0
                 cost += packs * tier.cost
-                if place == first:
+                if position == first:
                     first_packs = packs
         return _Relaxation(math.inf if missing > 0 else cost, first_packs)

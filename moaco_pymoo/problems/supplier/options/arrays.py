@@ -1,7 +1,7 @@
 """An order as the arrays that the kernels and the MILP read.
 
-A *part* is what an option buys under one offer. An option has several where the line is *split*. A
-*top-up* buys more of a part, to reach its supplier's minimum or free shipping.
+A *portion* is what an option buys under one offer. An option has several where the line is *split*.
+A *top-up* buys more of a portion, to reach its supplier's minimum or free shipping.
 
 Money is counted in *ticks* of `1 / scale`. Amounts with few decimals are then whole numbers, their
 sums are exact in any order, and plans of equal cost get the very same float.
@@ -19,8 +19,8 @@ MOST_DECIMALS = 12
 NOT_SHARED = -1  # in place of a shared stock's number
 
 
-class Parts(NamedTuple):
-    """What options buy under one offer, before any top-up. Equal parts are stored once."""
+class Portions(NamedTuple):
+    """What options buy under one offer, before any top-up. Equal portions are stored once."""
 
     offer: Ints
     supplier: Ints
@@ -31,13 +31,13 @@ class Parts(NamedTuple):
 
 
 class TopUps(NamedTuple):
-    """The ways to buy more of each part: at its own price, and from each break above it.
+    """The ways to buy more of each portion: at its own price, and from each break above it.
 
-    A top-up first jumps to `packs`, which adds nothing at the part's own price, and then goes on
-    pack by pack. The parts of a supplier with no minimum and no free shipping have none.
+    A top-up first jumps to `packs`, which adds nothing at the portion's own price, and then goes on
+    pack by pack. The portions of a supplier with no minimum and no free shipping have none.
     """
 
-    starts: Ints  # (parts + 1,): those of part k are starts[k] to starts[k + 1] - 1
+    starts: Ints  # (portions + 1,): those of portion k are starts[k] to starts[k + 1] - 1
     offer: Ints
     packs: Floats
     added_value: Floats  # the value that the jump adds, which is never below 0
@@ -77,28 +77,28 @@ class Terms(NamedTuple):
 
 
 class OrderArrays(NamedTuple):
-    """The options of all lines, numbered one after another, with their parts and the terms."""
+    """The options of all lines, numbered one after another, with their portions and the terms."""
 
     offsets: Ints  # (lines + 1,): the options of line i are offsets[i] to offsets[i + 1] - 1
-    starts: Ints  # (options + 1,): option k has the parts members[starts[k] : starts[k + 1]]
+    starts: Ints  # (options + 1,): option k has the portions members[starts[k] : starts[k + 1]]
     members: Ints
-    parts: Parts
+    portions: Portions
     top_ups: TopUps
     terms: Terms
     shared_stocks: Floats  # the units of each stock on which several lines draw
     scale: float  # ticks in one unit of the currency
-    split: bool  # whether any option is more than one offer's cover; if not, option k is part k
-    proportional: bool  # whether a top-up is spread over a supplier's parts
+    split: bool  # whether any option is more than one offer's cover; if not, option k is portion k
+    proportional: bool  # whether a top-up is spread over a supplier's portions
 
 
-def options_and_parts(order: OrderArrays) -> tuple[Ints, Ints]:
-    """Return two arrays that list every part of every option: the option, and the part."""
+def options_and_portions(order: OrderArrays) -> tuple[Ints, Ints]:
+    """Return two arrays that list every portion of every option: the option, and the portion."""
     return run_numbers(order.starts), order.members
 
 
-def over_parts(order: OrderArrays, of_part: np.ndarray, join: np.ufunc = np.add) -> Floats:
-    """Return, for each option, its parts' figures joined by `join`: by default, their sum."""
-    return join.reduceat(of_part[order.members], order.starts[:-1])
+def over_portions(order: OrderArrays, of_portion: np.ndarray, join: np.ufunc = np.add) -> Floats:
+    """Return, for each option, its portions' figures joined by `join`: by default, their sum."""
+    return join.reduceat(of_portion[order.members], order.starts[:-1])
 
 
 def run_starts(lengths: np.ndarray) -> Ints:
@@ -112,10 +112,15 @@ def run_numbers(starts: Ints) -> Ints:
 
 
 def run_entries(starts: Ints, runs: Ints) -> tuple[Ints, Ints]:
-    """Return the positions of all entries of some runs, and for each its run's place in `runs`."""
+    """Return the positions of all entries of these runs, and for each its run's index in `runs`.
+
+    With the starts [0, 2, 3], the runs [1, 0] give [2, 0, 1] and [0, 1, 1].
+    """
     counts = starts[runs + 1] - starts[runs]
-    places = np.repeat(np.arange(len(runs)), counts)
-    return np.arange(len(places)) + (starts[runs] + counts - np.cumsum(counts))[places], places
+    positions = np.repeat(np.arange(len(runs)), counts)
+    return np.arange(len(positions)) + (starts[runs] + counts - np.cumsum(counts))[
+        positions
+    ], positions
 
 
 def packs_to_reach(target: Floats | float, bought: Floats, of_pack: Floats) -> Floats:

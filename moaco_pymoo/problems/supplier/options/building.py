@@ -1,7 +1,7 @@
 """Building the options of every line, and their top-ups.
 
-A *part* is what an option buys under one offer, and a *split* is an option with several parts. A
-*top-up* buys more of a part, to reach its supplier's minimum or free shipping.
+A *portion* is what an option buys under one offer, and a *split* is an option with several
+portions. A *top-up* buys more of a portion, to reach its supplier's minimum or free shipping.
 """
 
 from collections.abc import Sequence
@@ -13,11 +13,11 @@ from moaco_pymoo.core.compiled import Bools, Floats, Ints
 from moaco_pymoo.problems.supplier.offers.breaks import NEARLY, price_breaks
 from moaco_pymoo.problems.supplier.offers.quotes import MONEY, Quotes
 from moaco_pymoo.problems.supplier.offers.stock import is_shared
-from moaco_pymoo.problems.supplier.options.allocation import Option, PriceList, Tier
+from moaco_pymoo.problems.supplier.options.allocation import Option, Schedule, Tier
 from moaco_pymoo.problems.supplier.options.arrays import (
     NOT_SHARED,
     OrderArrays,
-    Parts,
+    Portions,
     Terms,
     TopUps,
     floats,
@@ -48,7 +48,7 @@ def order_arrays(
     Args:
         columns: The user's columns that are objectives and are summed over the lines.
         is_rewarded: For each supplier, whether merely using it improves an objective.
-        proportional: Whether a top-up is spread over a supplier's parts.
+        proportional: Whether a top-up is spread over a supplier's portions.
     """
     unit_price, size, min_packs, max_packs = floats(
         quotes.offers, "unit_price", "pack_size", "min_packs", "max_packs"
@@ -81,13 +81,13 @@ def order_arrays(
     singles = np.flatnonzero(covering <= max_packs)
     further, truncated = _further_options(offers, need, terms, columns, is_rewarded)
 
-    part_numbers = {(offer, covering[offer]): k for k, offer in enumerate(singles.tolist())}
+    portion_numbers = {(offer, covering[offer]): k for k, offer in enumerate(singles.tolist())}
     members = list(range(len(singles)))
-    for tier, count in (part for option in further for part in option):
-        members.append(part_numbers.setdefault((tier.offer, count), len(part_numbers)))
-    offer, packs = np.array(list(part_numbers)).T.copy()
+    for tier, count in (portion for option in further for portion in option):
+        members.append(portion_numbers.setdefault((tier.offer, count), len(portion_numbers)))
+    offer, packs = np.array(list(portion_numbers)).T.copy()
     offer = offer.astype(np.int64)
-    parts = Parts(
+    portions = Portions(
         offer=offer,
         supplier=supplier[offer],
         packs=packs,
@@ -95,17 +95,17 @@ def order_arrays(
         value=packs * pack_price[offer],
         shared_stock=shared_stock[offer],
     )
-    n_parts = np.array([1] * len(singles) + [len(option) for option in further])
-    starts = run_starts(n_parts)
+    n_portions = np.array([1] * len(singles) + [len(option) for option in further])
+    starts = run_starts(n_portions)
     line_of_option = line[offer[np.array(members)[starts[:-1]]]]
     by_line = np.argsort(line_of_option, kind="stable")
     entries, _ = run_entries(starts, by_line)
     arrays = OrderArrays(
         offsets=run_starts(np.bincount(line_of_option)),
-        starts=run_starts(n_parts[by_line]),
+        starts=run_starts(n_portions[by_line]),
         members=np.array(members, np.int64)[entries],
-        parts=parts,
-        top_ups=_top_ups(offers, parts, terms),
+        portions=portions,
+        top_ups=_top_ups(offers, portions, terms),
         terms=terms,
         shared_stocks=shared_stocks,
         scale=scale,
@@ -124,25 +124,26 @@ def days_late(quotes: Quotes) -> Floats:
 def may_miss_a_minimum(order: OrderArrays) -> bool:
     """Return whether a plan may be infeasible, because stock limits the top-ups to a minimum.
 
-    It is true if some part, bought alone, cannot surely be topped up to its supplier's strict
+    It is true if some portion, bought alone, cannot surely be topped up to its supplier's strict
     minimum (one with no penalty). Every plan may be feasible all the same.
     """
-    part = run_numbers(order.top_ups.starts)
+    portion = run_numbers(order.top_ups.starts)
     packs = top_up_packs(order, order.terms.min_value, order.terms.min_units)
-    is_strict = np.isinf(order.terms.penalty)[order.parts.supplier[part]]
-    return bool(np.setdiff1d(part[is_strict], part[packs <= order.top_ups.sure_room]).size)
+    is_strict = np.isinf(order.terms.penalty)[order.portions.supplier[portion]]
+    return bool(np.setdiff1d(portion[is_strict], portion[packs <= order.top_ups.sure_room]).size)
 
 
 def top_up_packs(order: OrderArrays, value: Floats, units: Floats) -> Floats:
-    """Return the further packs with which each top-up's part alone reaches its supplier's targets.
+    """Return for each top-up the packs, after its jump, that reach its supplier's targets.
 
-    The targets are a `value` and `units` for each supplier. For free packs only the units count.
+    The targets are a `value` and `units` for each supplier, and the top-up's portion must reach
+    them alone. For free packs only the units count. The stock is not looked at.
     """
-    parts, top_ups = order.parts, order.top_ups
-    part = run_numbers(top_ups.starts)
-    supplier = parts.supplier[part]
-    start_value = parts.value[part] + top_ups.added_value
-    start_units = parts.units[part] + top_ups.added_units
+    portions, top_ups = order.portions, order.top_ups
+    portion = run_numbers(top_ups.starts)
+    supplier = portions.supplier[portion]
+    start_value = portions.value[portion] + top_ups.added_value
+    start_units = portions.units[portion] + top_ups.added_units
     for_value = packs_to_reach(value[supplier], start_value, top_ups.pack_price)
     for_units = packs_to_reach(units[supplier], start_units, top_ups.pack_size)
     return np.maximum(np.where(top_ups.pack_price > 0, for_value, 0), for_units)
@@ -174,7 +175,7 @@ def _further_options(
     allocations = min(DEARER_ALLOCATIONS // n_short, most * 4 // 5)
     budget = Budget(most, allocations, tries=TRIED_ALLOCATIONS // n_short)
     splitter = Splitter(suppliers_of(offers, terms, is_rewarded), columns, budget)
-    lines = _lines_with_price_lists(offers[np.isin(line, limited)], need)
+    lines = _lines_with_schedules(offers[np.isin(line, limited)], need)
     splits, truncated = {}, set()
     for number, own in lines.items():
         splits[number], is_complete = splitter.options(own)
@@ -193,48 +194,51 @@ def _further_options(
     return further, sorted(truncated)
 
 
-def _lines_with_price_lists(offers: pd.DataFrame, need: Floats) -> dict[int, Line]:
+def _lines_with_schedules(offers: pd.DataFrame, need: Floats) -> dict[int, Line]:
     """Return each line of these offers by its number."""
     of_tier = ["supplier_index", "pack_size", "pack_price", "pack_cost", "min_packs", "max_packs"]
     tiers = map(Tier._make, offers[[*of_tier, "days_late", "late_chance"]].itertuples())
-    keys = offers[["line", "stock_id", "price_list"]].itertuples(index=False, name=None)
+    keys = offers[["line", "stock_id", "schedule"]].itertuples(index=False, name=None)
     grouped: dict[tuple[int, int, int], list[Tier]] = {}
     for key, tier in zip(keys, tiers, strict=True):
         grouped.setdefault(key, []).append(tier)
     lines: dict[int, Line] = {}
     for (number, stock_id, _), own in grouped.items():
         line = lines.setdefault(number, Line(number, float(need[number]), []))
-        line.price_lists.append(PriceList.of(own, stock_id))
+        line.schedules.append(Schedule.of(own, stock_id))
     return lines
 
 
-def _top_ups(offers: pd.DataFrame, parts: Parts, terms: Terms) -> TopUps:
-    """Return the ways to top up each part whose supplier has a minimum or free shipping."""
+def _top_ups(offers: pd.DataFrame, portions: Portions, terms: Terms) -> TopUps:
+    """Return the ways to top up each portion whose supplier has a minimum or free shipping."""
     price, size, min_packs, max_packs = floats(
         offers, "pack_price", "pack_size", "min_packs", "max_packs"
     )
-    own = np.flatnonzero(terms.has_threshold()[parts.supplier])
+    own = np.flatnonzero(terms.has_threshold()[portions.supplier])
     lower, higher = price_breaks(offers)
     break_starts = np.searchsorted(lower, np.arange(len(offers) + 1))
-    pairs, places = run_entries(break_starts, parts.offer[own])
-    raised, above = own[places], higher[pairs]
-    # A top-up never lowers a part's value. Buying up to a break that does is an option of its own.
-    same_value = packs_to_reach(parts.value[raised], np.zeros(len(above)), price[above])
+    pairs, positions = run_entries(break_starts, portions.offer[own])
+    raised, above = own[positions], higher[pairs]
+    # A top-up never lowers a portion's value. A break that does so is an option of its own.
+    same_value = packs_to_reach(portions.value[raised], np.zeros(len(above)), price[above])
     first = np.maximum(min_packs[above], same_value)
     fits = (first <= max_packs[above]) & np.isfinite(first)
 
-    part = np.concatenate((own, raised[fits]))
-    by_part = np.argsort(part, kind="stable")
-    part, offer = part[by_part], np.concatenate((parts.offer[own], above[fits]))[by_part]
-    packs = np.concatenate((parts.packs[own], first[fits]))[by_part]
+    portion = np.concatenate((own, raised[fits]))
+    by_portion = np.argsort(portion, kind="stable")
+    portion, offer = (
+        portion[by_portion],
+        np.concatenate((portions.offer[own], above[fits]))[by_portion],
+    )
+    packs = np.concatenate((portions.packs[own], first[fits]))[by_portion]
     room = max_packs[offer] - packs
-    sure_packs = np.floor(_sure_units(offers, parts)[part] / size[offer] / NEARLY)
+    sure_packs = np.floor(_sure_units(offers, portions)[portion] / size[offer] / NEARLY)
     return TopUps(
-        starts=run_starts(np.bincount(part, minlength=len(parts.offer))),
+        starts=run_starts(np.bincount(portion, minlength=len(portions.offer))),
         offer=offer,
         packs=packs,
-        added_value=np.maximum(packs * price[offer] - parts.value[part], 0),
-        added_units=packs * size[offer] - parts.units[part],
+        added_value=np.maximum(packs * price[offer] - portions.value[portion], 0),
+        added_units=packs * size[offer] - portions.units[portion],
         pack_price=price[offer],
         pack_size=size[offer],
         room=room,
@@ -242,17 +246,18 @@ def _top_ups(offers: pd.DataFrame, parts: Parts, terms: Terms) -> TopUps:
     )
 
 
-def _sure_units(offers: pd.DataFrame, parts: Parts) -> Floats:
-    """Return the units to which each part can grow, whatever other lines take of its stock.
+def _sure_units(offers: pd.DataFrame, portions: Portions) -> Floats:
+    """Return the units to which each portion can grow, whatever other lines take of its stock.
 
-    They are infinite for a part whose stock is not shared, and never below the part's own units.
+    They are infinite for a portion whose stock is not shared, and never below the portion's own
+    units.
     """
-    units = np.full(len(parts.offer), np.inf)
-    shared = np.flatnonzero(parts.shared_stock != NOT_SHARED)
+    units = np.full(len(portions.offer), np.inf)
+    shared = np.flatnonzero(portions.shared_stock != NOT_SHARED)
     if len(shared):
-        own = offers.iloc[parts.offer[shared]].assign(units=parts.units[shared])
+        own = offers.iloc[portions.offer[shared]].assign(units=portions.units[shared])
         most = own.groupby(["stock_id", "line"])["units"].max()
         of_others = (most.groupby(level="stock_id").transform("sum") - most).rename("of_others")
         left = own["stock"] - own.join(of_others, on=["stock_id", "line"])["of_others"].to_numpy()
-        units[shared] = np.maximum(left, parts.units[shared])
+        units[shared] = np.maximum(left, portions.units[shared])
     return units

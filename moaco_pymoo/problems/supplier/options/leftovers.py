@@ -13,7 +13,7 @@ import numpy as np
 
 from moaco_pymoo.core.compiled import Floats
 from moaco_pymoo.problems.supplier.offers.breaks import NEARLY
-from moaco_pymoo.problems.supplier.options.allocation import Option, PriceList
+from moaco_pymoo.problems.supplier.options.allocation import Option, Schedule
 from moaco_pymoo.problems.supplier.options.splits import Line, Splitter
 
 # The competing lines share a budget of cases, which are leftovers of each of a line's stocks.
@@ -67,7 +67,9 @@ class LeftoverSplitter:
 
     def _keep_new(self, line: Line, options: Iterable[Option]) -> list[Option]:
         """Record what the options take from the stocks, and return those not seen before."""
-        stock_of = {t.offer: prices.stock_id for prices in line.price_lists for t in prices.tiers}
+        stock_of = {
+            t.offer: schedule.stock_id for schedule in line.schedules for t in schedule.tiers
+        }
         new = []
         for option in options:
             key = tuple((tier.offer, packs) for tier, packs in option)
@@ -111,7 +113,7 @@ class LeftoverSplitter:
             leftovers = {stock_id: _spread(left, count) for stock_id, left in leftovers.items()}
         combinations = itertools.islice(itertools.product(*leftovers.values()), self._most_cases)
         # The reserved units come first, so that no budget can cost the line its sure option.
-        stock_ids = sorted({prices.stock_id for prices in line.price_lists} & self._stocks.keys())
+        stock_ids = sorted({schedule.stock_id for schedule in line.schedules} & self._stocks.keys())
         cases = [tuple((own, self._reserved[line.number, own]) for own in stock_ids)]
         cases += [tuple(zip(leftovers, left, strict=True)) for left in combinations]
         tried, found = self._tried[line.number], []
@@ -121,7 +123,7 @@ class LeftoverSplitter:
                 break
             tried.add(case)
             limited = _with_stocks(line, dict(case))
-            if limited.price_lists:
+            if limited.schedules:
                 splits, is_complete = self._splitter.options(limited, scarce=leftovers)
                 found += self._keep_new(line, [*limited.single_offers(), *splits])
                 if not is_complete:
@@ -140,20 +142,22 @@ def _left_after(leftovers: Floats, draws: set[float]) -> Floats:
 
 def _spread(values: list[float], count: int) -> list[float]:
     """Return at most `count` of the values, evenly spread from the first to the last."""
-    places = np.linspace(0, len(values) - 1, min(count, len(values))).round().astype(int)
-    return [values[place] for place in places]
+    positions = np.linspace(0, len(values) - 1, min(count, len(values))).round().astype(int)
+    return [values[position] for position in positions]
 
 
 def _with_stocks(line: Line, stocks: Mapping[int, float]) -> Line:
     """Return the line as it would be if the stocks with these ids held only so many units."""
-    price_lists = []
-    for prices in line.price_lists:
-        packs = np.floor(stocks.get(prices.stock_id, math.inf) / prices.top.size / NEARLY).item()
+    schedules = []
+    for schedule in line.schedules:
+        packs = np.floor(
+            stocks.get(schedule.stock_id, math.inf) / schedule.top.size / NEARLY
+        ).item()
         tiers = [
             tier._replace(max_packs=min(tier.max_packs, packs))
-            for tier in prices.tiers
+            for tier in schedule.tiers
             if tier.min_packs <= packs
         ]
         if tiers:
-            price_lists.append(PriceList.of(tiers, prices.stock_id))
-    return line._replace(price_lists=price_lists)
+            schedules.append(Schedule.of(tiers, schedule.stock_id))
+    return line._replace(schedules=schedules)

@@ -15,8 +15,8 @@ from moaco_pymoo.problems.supplier.offers.quotes import Quotes
 from moaco_pymoo.problems.supplier.options.arrays import (
     NOT_SHARED,
     OrderArrays,
-    options_and_parts,
-    over_parts,
+    options_and_portions,
+    over_portions,
     run_numbers,
     run_starts,
 )
@@ -40,7 +40,7 @@ class Rationing(NamedTuple):
     lines: Ints  # those that can draw on a scarce stock, the last first
     sure_options: Ints  # an option for each of these lines, such that all fit the stocks together
     cost: Floats  # each option's goods, with any freight in per cent that cannot be waived
-    days_late: Floats  # by how many days each option's latest part is late
+    days_late: Floats  # by how many days each option's latest portion is late
 
     def fitted(self, X: Ints) -> Ints:
         """Return a copy of one plan or of several in which no stock is overdrawn."""
@@ -51,34 +51,34 @@ class Rationing(NamedTuple):
 
 def rationing_of(order: OrderArrays, quotes: Quotes) -> Rationing | None:
     """Return the order's rationing, or None if no plan can overdraw a shared stock."""
-    parts, (option, part) = order.parts, options_and_parts(order)
-    is_shared = parts.shared_stock[part] != NOT_SHARED
-    option, part = option[is_shared], part[is_shared]
-    line_of_option, stock = run_numbers(order.offsets), parts.shared_stock[part]
+    portions, (option, portion) = order.portions, options_and_portions(order)
+    is_shared = portions.shared_stock[portion] != NOT_SHARED
+    option, portion = option[is_shared], portion[is_shared]
+    line_of_option, stock = run_numbers(order.offsets), portions.shared_stock[portion]
     pairs = np.column_stack((stock, line_of_option[option]))
     pairs, pair = np.unique(pairs, axis=0, return_inverse=True)
     most_of_line = np.zeros(len(pairs))
-    np.maximum.at(most_of_line, pair.ravel(), parts.units[part])
+    np.maximum.at(most_of_line, pair.ravel(), portions.units[portion])
     most = np.bincount(pairs[:, 0], most_of_line, len(order.shared_stocks))
     is_scarce = (most * NEARLY > order.shared_stocks)[stock]
     if not is_scarce.any():
         return None
-    option, part = option[is_scarce], part[is_scarce]
-    cost = over_parts(order, parts.value * (1 + order.terms.sure_rate()[parts.supplier]))
-    reserved = quotes.offers["reserved"].to_numpy()[parts.offer[part]]
+    option, portion = option[is_scarce], portion[is_scarce]
+    cost = over_portions(order, portions.value * (1 + order.terms.sure_rate()[portions.supplier]))
+    reserved = quotes.offers["reserved"].to_numpy()[portions.offer[portion]]
     cost_if_sure = cost.copy()
-    cost_if_sure[option[parts.units[part] * NEARLY > reserved]] = np.inf
+    cost_if_sure[option[portions.units[portion] * NEARLY > reserved]] = np.inf
     lines = np.unique(line_of_option[option])[::-1].copy()
     ranges = zip(order.offsets[lines], order.offsets[lines + 1], strict=True)
     starts = run_starts(np.bincount(option, minlength=len(cost)))
     return Rationing(
         stocks=order.shared_stocks / NEARLY,
-        draws=Draws(starts, parts.shared_stock[part], parts.units[part]),
+        draws=Draws(starts, portions.shared_stock[portion], portions.units[portion]),
         offsets=order.offsets,
         lines=lines,
         sure_options=np.array([first + cost_if_sure[first:end].argmin() for first, end in ranges]),
         cost=cost,
-        days_late=over_parts(order, days_late(quotes)[parts.offer], np.maximum),
+        days_late=over_portions(order, days_late(quotes)[portions.offer], np.maximum),
     )
 
 
@@ -96,8 +96,8 @@ def _fit_plans(rationing: Rationing, X: Ints, left: Floats) -> None:
         has_changed = True
         while has_changed:
             has_changed = False
-            for place, line in enumerate(rationing.lines):
-                option, sure = offsets[line] + x[line], rationing.sure_options[place]
+            for position, line in enumerate(rationing.lines):
+                option, sure = offsets[line] + x[line], rationing.sure_options[position]
                 if option != sure and not _fits(draws, option, 0.0, left):
                     _add_to_stocks(draws, option, 1.0, left)
                     option = _substitute(rationing, line, option, sure, left)

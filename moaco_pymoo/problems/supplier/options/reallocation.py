@@ -1,7 +1,7 @@
 """Ways to divide a split line that cost more than the cheapest way, and may still be on a front.
 
 Moving units to a dearer supplier can reach its minimum or its free shipping, and can improve a
-column that is an objective. A *group* is the price lists among which a line is divided, and an
+column that is an objective. A *group* is the price schedules among which a line is divided, and an
 *allocation* is one such division. A *threshold* is a supplier's minimum or its free shipping.
 """
 
@@ -17,7 +17,7 @@ from moaco_pymoo.core.compiled import Floats
 from moaco_pymoo.problems.supplier.options.allocation import (
     CheapestAllocation,
     Option,
-    PriceList,
+    Schedule,
     Tier,
 )
 from moaco_pymoo.problems.supplier.options.thresholds import Supplier
@@ -33,7 +33,7 @@ class ObjectiveColumn(NamedTuple):
 
 
 def all_allocations(
-    groups: Sequence[Sequence[PriceList]],
+    groups: Sequence[Sequence[Schedule]],
     need: float,
     suppliers: Sequence[Supplier],
     columns: Sequence[ObjectiveColumn],
@@ -45,7 +45,7 @@ def all_allocations(
     """
     searches, tries = [], 0
     for group in groups:
-        for tiers in itertools.product(*(prices.tiers for prices in group)):
+        for tiers in itertools.product(*(schedule.tiers for schedule in group)):
             ranges = _possible_packs(tiers, need)
             # The widest range is not tried, since its packs follow from the others'.
             tries += _TRIES_TO_SET_UP + math.prod(sorted(map(len, ranges))[:-1])
@@ -63,7 +63,7 @@ def all_allocations(
 
 
 def allocations_to_thresholds(
-    group: Sequence[PriceList],
+    group: Sequence[Schedule],
     cheapest: Option,
     need: float,
     suppliers: Sequence[Supplier],
@@ -74,28 +74,28 @@ def allocations_to_thresholds(
     The option is empty where none was found. These are the likeliest to matter where
     `all_allocations` has too many to try.
     """
-    tier_of = {tier.offer: tier for prices in group for tier in prices.tiers}
-    for prices in group:
-        others = [other for other in group if other is not prices]
-        tier, packs = part_from(prices, cheapest)
-        for threshold in suppliers[prices.supplier].remaining_thresholds(line):
+    tier_of = {tier.offer: tier for schedule in group for tier in schedule.tiers}
+    for schedule in group:
+        others = [other for other in group if other is not schedule]
+        tier, packs = portion_from(schedule, cheapest)
+        for threshold in suppliers[schedule.supplier].remaining_thresholds(line):
             if packs < threshold.packs_to_reach(tier):
                 raised = [
                     own._replace(min_packs=max(own.min_packs, threshold.packs_to_reach(own)))
-                    for own in prices.tiers
+                    for own in schedule.tiers
                 ]
                 raised = [
                     own
                     for own in raised
                     if own.min_packs <= own.max_packs and own.min_packs * own.size < need
                 ]
-                best = CheapestAllocation([prices._replace(tiers=raised), *others], need).best
+                best = CheapestAllocation([schedule._replace(tiers=raised), *others], need).best
                 yield tuple((tier_of[own.offer], count) for own, count in best)
 
 
-def part_from(prices: PriceList, option: Option) -> tuple[Tier, float]:
-    """Return the tier and the packs that an option buys from one of its price lists."""
-    return next((tier, packs) for tier, packs in option if tier in prices.tiers)
+def portion_from(schedule: Schedule, option: Option) -> tuple[Tier, float]:
+    """Return the tier and the packs that an option buys from one of its price schedules."""
+    return next((tier, packs) for tier, packs in option if tier in schedule.tiers)
 
 
 def _possible_packs(tiers: Sequence[Tier], need: float) -> list[range]:
@@ -112,14 +112,14 @@ def _possible_packs(tiers: Sequence[Tier], need: float) -> list[range]:
 
 
 def _packs_without_surplus(tiers: Sequence[Tier], ranges: Sequence[range], need: float) -> Floats:
-    """Return a row of packs for each allocation that needs all of its parts and packs."""
-    widest = max(range(len(ranges)), key=lambda place: len(ranges[place]))
+    """Return a row of packs for each allocation that needs all of its portions and packs."""
+    widest = max(range(len(ranges)), key=lambda position: len(ranges[position]))
     size, least, most = np.array([(t.size, t.min_packs, t.max_packs) for t in tiers]).T
-    axes = [[0] if place == widest else own for place, own in enumerate(ranges)]
+    axes = [[0] if position == widest else own for position, own in enumerate(ranges)]
     packs = np.array(list(itertools.product(*axes)), float)
     packs[:, widest] = np.maximum(np.ceil((need - packs @ size) / size[widest]), least[widest])
     surplus = (packs @ size - need)[:, None]
-    # A part at its minimum can only be given up as a whole.
+    # A portion at its minimum can only be given up as a whole.
     is_needed = surplus < np.where(packs == least, packs, 1) * size
     return packs[((packs <= most) & is_needed).all(axis=1)]
 
@@ -142,7 +142,7 @@ def _criteria(
         if supplier.thresholds:
             progress = np.minimum(own_packs, supplier.packs_for_all_thresholds(tier))
             criteria.append(-progress)
-            # Below a threshold, a smaller part can be better too. It pays less freight in per
+            # Below a threshold, a smaller portion can be better too. It pays less freight in per
             # cent, and it has more breaks to be topped up to, which add units cheaply.
             if supplier.has_waivable_rate or supplier.thresholds[0].units > 0:
                 criteria.append(progress)

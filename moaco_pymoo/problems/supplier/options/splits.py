@@ -2,11 +2,12 @@
 
 A split takes all of some stocks, which together are less than the line needs, and the rest from one
 more. Packs and breaks can make that overshoot, so the cheapest way to divide the line among the
-same price lists is an option too, and so are those of `reallocation`.
+same price schedules is an option too, and so are those of `reallocation`.
 
-A *part* is what an option buys under one offer. A *threshold* is a supplier's minimum or its free
-shipping. A *price list* is a supplier's offers for one line that differ only in price and minimum
-quantity, and each of those is a *tier*. A *group* is price lists that cover a line together.
+A *portion* is what an option buys under one offer. A *threshold* is a supplier's minimum or its
+free shipping. A *price schedule* is a supplier's offers for one line that differ only in price and
+minimum quantity, and each of those is a *tier*. A *group* is price schedules that cover a line
+together.
 """
 
 import itertools
@@ -21,21 +22,21 @@ from moaco_pymoo.problems.supplier.offers.breaks import NEARLY
 from moaco_pymoo.problems.supplier.options.allocation import (
     CheapestAllocation,
     Option,
-    Part,
-    PriceList,
+    Portion,
+    Schedule,
     Tier,
 )
 from moaco_pymoo.problems.supplier.options.reallocation import (
     ObjectiveColumn,
     all_allocations,
     allocations_to_thresholds,
-    part_from,
+    portion_from,
 )
 from moaco_pymoo.problems.supplier.options.thresholds import Supplier
 
-# For each option that a line may keep: the steps of the search for groups, and the groups found.
-_STEPS_PER_OPTION, _GROUPS_PER_OPTION = 25, 4
-_MOST_RAISED = 28  # the most variants of one option that are tried; three parts have up to 27
+# For each option that a line may keep: the nodes of the search for groups, and the groups found.
+_NODES_PER_OPTION, _GROUPS_PER_OPTION = 25, 4
+_MOST_RAISED = 28  # the most variants of one option that are tried; three portions have up to 27
 
 
 class Line(NamedTuple):
@@ -43,12 +44,12 @@ class Line(NamedTuple):
 
     number: int
     need: float
-    price_lists: list[PriceList]
+    schedules: list[Schedule]
 
     def single_offers(self) -> list[Option]:
         """Return the options that cover the line with one offer."""
         options: list[Option] = []
-        for tier in (tier for prices in self.price_lists for tier in prices.tiers):
+        for tier in (tier for schedule in self.schedules for tier in schedule.tiers):
             packs = max(float(math.ceil(self.need / tier.size * NEARLY)), tier.min_packs)
             if packs <= tier.max_packs:
                 options.append(((tier, packs),))
@@ -58,8 +59,8 @@ class Line(NamedTuple):
 class Group(NamedTuple):
     """Price lists that cover a line together."""
 
-    sold_out: tuple[PriceList, ...]  # those that sell all of their stock
-    last: PriceList  # the one that sells the rest
+    sold_out: tuple[Schedule, ...]  # those that sell all of their stock
+    last: Schedule  # the one that sells the rest
 
 
 class Budget(NamedTuple):
@@ -84,89 +85,91 @@ class Splitter:
         `scarce` has the ids of the stocks that other lines need too. Taking less of one is a merit.
         """
         need, singles, limit = line.need * NEARLY, line.single_offers(), self._budget.options
-        most_steps = _STEPS_PER_OPTION * limit
-        steps = list(itertools.islice(_all_groups(line.price_lists, need), most_steps + 1))
-        groups = [group for group in steps if group]
-        is_complete = len(steps) <= most_steps and len(groups) <= _GROUPS_PER_OPTION * limit
+        most_nodes = _NODES_PER_OPTION * limit
+        nodes = list(itertools.islice(_all_groups(line.schedules, need), most_nodes + 1))
+        groups = [group for group in nodes if group]
+        is_complete = len(nodes) <= most_nodes and len(groups) <= _GROUPS_PER_OPTION * limit
         if not is_complete:
-            groups = [*self._greedy_groups(line.price_lists, need), *groups[:limit]]
+            groups = [*self._greedy_groups(line.schedules, need), *groups[:limit]]
         found, seen, improvable = list(singles), set(), []
         for group in groups:
             found += _sold_out_then_rest(group, need)
             members = (*group.sold_out, group.last)
-            if (key := frozenset(prices.top.offer for prices in members)) not in seen:
+            if (key := frozenset(schedule.top.offer for schedule in members)) not in seen:
                 seen.add(key)
                 cheapest = CheapestAllocation(members, need)
                 found.append(cheapest.best)
                 is_complete &= cheapest.proven
                 if cheapest.proven and not self._is_best_in_every_way(members, cheapest.best):
                     improvable.append((members, cheapest.best))
-        found = [option for option in dict.fromkeys(found) if _needs_every_part(option, need)]
-        found += self._raised_to_whole_stock(found, line.price_lists, need)
+        found = [option for option in dict.fromkeys(found) if _needs_every_portion(option, need)]
+        found += self._raised_to_whole_stock(found, line.schedules, need)
         dearer, has_all_dearer = self._dearer_allocations(line.number, improvable, need)
         scarce_offers = [
-            {tier.offer for prices in same for tier in prices.tiers}
-            for same in _by_stock([p for p in line.price_lists if p.stock_id in scarce])
+            {tier.offer for schedule in same for tier in schedule.tiers}
+            for same in _by_stock([p for p in line.schedules if p.stock_id in scarce])
         ]
         kept = self._non_dominated(list(dict.fromkeys(found + dearer)), set(singles), scarce_offers)
         if len(kept) > limit:
             return self._most_promising(kept), False
         return kept, is_complete and has_all_dearer
 
-    def _is_best_in_every_way(self, group: Sequence[PriceList], cheapest: Option) -> bool:
-        """Return True if no other division among these price lists can beat the cheapest one.
+    def _is_best_in_every_way(self, group: Sequence[Schedule], cheapest: Option) -> bool:
+        """Return True if no other division among these price schedules can beat the cheapest one.
 
         The test is cautious, so False means only that one might.
         """
-        for prices in group:
-            supplier = self._suppliers[prices.supplier]
-            if not supplier.is_best_for_thresholds(prices, *part_from(prices, cheapest)):
+        for schedule in group:
+            supplier = self._suppliers[schedule.supplier]
+            if not supplier.is_best_for_thresholds(schedule, *portion_from(schedule, cheapest)):
                 return False
         for column in self._columns:
-            figures = {column.of_offer[tier.offer] for prices in group for tier in prices.tiers}
+            figures = {column.of_offer[tier.offer] for schedule in group for tier in schedule.tiers}
             if len(figures) > 1 or (column.per_unit and any(figures)):
                 return False
         return True
 
     def _dearer_allocations(
-        self, line: int, groups: list[tuple[tuple[PriceList, ...], Option]], need: float
+        self, line: int, groups: list[tuple[tuple[Schedule, ...], Option]], need: float
     ) -> tuple[list[Option], bool]:
         """Return other ways to divide the line, and whether they are all that a front could need.
 
-        `groups` has pairs of some price lists and the cheapest way to divide the line among them.
+        `groups` has pairs of some price schedules and the cheapest way to divide the line among
+        them.
 
         If finding all ways would exceed the budget, only those that reach a threshold are sought,
         and the flag is False.
         """
         suppliers, budget = self._suppliers, self._budget
-        members = [price_lists for price_lists, _ in groups]
+        members = [schedules for schedules, _ in groups]
         found = all_allocations(members, need, suppliers, self._columns, budget.tries)
         if found is not None and len(found) <= budget.allocations:
             return found, True
         likely = itertools.chain.from_iterable(
-            allocations_to_thresholds(price_lists, cheapest, need, suppliers, line)
-            for price_lists, cheapest in groups
+            allocations_to_thresholds(schedules, cheapest, need, suppliers, line)
+            for schedules, cheapest in groups
         )
         tried = itertools.islice(likely, budget.options)
-        return [option for option in tried if _needs_every_part(option, need)], False
+        return [option for option in tried if _needs_every_portion(option, need)], False
 
-    def _greedy_groups(self, price_lists: list[PriceList], need: float) -> Iterator[Group]:
+    def _greedy_groups(self, schedules: list[Schedule], need: float) -> Iterator[Group]:
         """Yield some groups that are built greedily, for a line that has too many to try them all.
 
-        The price lists are sorted by each key of `_rankings`: unit cost, unit cost with the fixed
-        cost, largest stock, each objective column and any chance of being late. They are sold out
-        in that order, and after each a group is yielded for every list that could sell the rest.
+        The price schedules are sorted by each key of `_rankings`: unit cost, unit cost with the
+        fixed cost, largest stock, each objective column and any chance of being late. They are sold
+        out in that order, and after each a group is yielded for every list that could sell the
+        rest.
 
-        This is done with all price lists, and again with the least late ones that together cover
-        the line. A group may be yielded more than once.
+        This is done with all price schedules, and again with the least late ones that together
+        cover the line. A group may be yielded more than once.
         """
-        for days in sorted({prices.top.days_late for prices in price_lists}):
-            quickest = [prices for prices in price_lists if prices.top.days_late <= days]
+        for days in sorted({schedule.top.days_late for schedule in schedules}):
+            quickest = [schedule for schedule in schedules if schedule.top.days_late <= days]
             if sum(max(p.stock for p in same) for same in _by_stock(quickest)) >= need:
                 break
-        rankings = self._rankings(need, any(prices.top.late_chance for prices in price_lists))
-        for among, ranking in itertools.product((price_lists, quickest), rankings):
-            sold_out: tuple[PriceList, ...] = ()
+        rankings = self._rankings(need, any(schedule.top.late_chance for schedule in schedules))
+        for among, ranking in itertools.product((schedules, quickest), rankings):
+            sold_out: tuple[Schedule, ...] = ()
             others, total = sorted(among, key=ranking), 0.0
             while others:
                 if sold_out:
@@ -177,58 +180,61 @@ class Splitter:
                 sold_out, total = (*sold_out, short[0]), total + short[0].stock
                 others = [other for other in others if other.stock_id != short[0].stock_id]
 
-    def _rankings(self, need: float, by_chance: bool) -> list[Callable[[PriceList], float]]:
-        """Return the sort keys by which price lists are taken greedily, the lowest first.
+    def _rankings(self, need: float, by_chance: bool) -> list[Callable[[Schedule], float]]:
+        """Return the sort keys by which price schedules are taken greedily, the lowest first.
 
         They are the unit cost; the unit cost plus the supplier's fixed cost per line, spread over
         the units that the list can supply; the negated stock; each column that is an objective;
         and, with `by_chance`, the chance of being late. All go by the list's `top` tier.
         """
 
-        def unit_cost(prices: PriceList) -> float:
-            return prices.top.cost / prices.top.size
+        def unit_cost(schedule: Schedule) -> float:
+            return schedule.top.cost / schedule.top.size
 
-        def with_fixed_cost(prices: PriceList) -> float:
-            fixed_cost = self._suppliers[prices.supplier].fixed_cost_per_line
-            return unit_cost(prices) + fixed_cost / min(prices.stock, need)
+        def with_fixed_cost(schedule: Schedule) -> float:
+            fixed_cost = self._suppliers[schedule.supplier].fixed_cost_per_line
+            return unit_cost(schedule) + fixed_cost / min(schedule.stock, need)
 
-        def by_column(column: ObjectiveColumn) -> Callable[[PriceList], float]:
-            return lambda prices: column.of_offer[prices.top.offer]
+        def by_column(column: ObjectiveColumn) -> Callable[[Schedule], float]:
+            return lambda schedule: column.of_offer[schedule.top.offer]
 
         # Taking the largest stocks first covers the line whenever any choice of stocks can.
-        def largest_stock(prices: PriceList) -> float:
-            return -prices.stock
+        def largest_stock(schedule: Schedule) -> float:
+            return -schedule.stock
 
         rankings = [unit_cost, with_fixed_cost, largest_stock, *map(by_column, self._columns)]
-        return [*rankings, lambda prices: prices.top.late_chance] if by_chance else rankings
+        return [*rankings, lambda schedule: schedule.top.late_chance] if by_chance else rankings
 
     def _raised_to_whole_stock(
-        self, options: list[Option], price_lists: list[PriceList], need: float
+        self, options: list[Option], schedules: list[Schedule], need: float
     ) -> list[Option]:
-        """Return variants of the options in which one or more parts grow to their whole stock.
+        """Return variants of the options in which one or more portions grow to their whole stock.
 
-        A part is raised only if its whole stock is below one of its supplier's thresholds, that
+        A portion is raised only if its whole stock is below one of its supplier's thresholds, that
         supplier has other stocks, and the added value is less than the threshold may save. The
-        options themselves are not returned, and nor is a variant with a part that it does not need.
+        options themselves are not returned, and nor is a variant with a portion that it does not
+        need.
 
         The evaluation's *top-up*, which buys more than is needed to reach a threshold, adds to one
-        part only. With these variants, several parts can reach a threshold together.
+        portion only. With these variants, several portions can reach a threshold together.
         """
         whole_stocks: dict[int, list[tuple[Tier, float]]] = {}  # by offer: tiers and their saving
-        for prices in price_lists:
-            supplier = self._suppliers[prices.supplier]
+        for schedule in schedules:
+            supplier = self._suppliers[schedule.supplier]
             savings = [
                 threshold.saving
                 for threshold in supplier.thresholds
-                if all(tier.max_packs < threshold.packs_to_reach(tier) for tier in prices.tiers)
+                if all(tier.max_packs < threshold.packs_to_reach(tier) for tier in schedule.tiers)
             ]
-            if savings and prices.stock < math.inf and supplier.n_stocks > 1:
-                most_valuable = max(prices.tiers, key=lambda tier: tier.max_packs * tier.price)
-                own = [(tier, max(savings)) for tier in dict.fromkeys((prices.top, most_valuable))]
-                whole_stocks |= {tier.offer: own for tier in prices.tiers}
+            if savings and schedule.stock < math.inf and supplier.n_stocks > 1:
+                most_valuable = max(schedule.tiers, key=lambda tier: tier.max_packs * tier.price)
+                own = [
+                    (tier, max(savings)) for tier in dict.fromkeys((schedule.top, most_valuable))
+                ]
+                whole_stocks |= {tier.offer: own for tier in schedule.tiers}
 
-        def variants(tier: Tier, packs: float) -> Iterator[Part]:
-            """Yield a part as it is, and then raised wherever that costs less than it may save."""
+        def variants(tier: Tier, packs: float) -> Iterator[Portion]:
+            """Yield a portion as it is, and then raised where that costs less than it may save."""
             yield tier, packs
             for whole, saving in whole_stocks.get(tier.offer, ()):
                 added = whole.max_packs * whole.price - packs * tier.price
@@ -239,7 +245,7 @@ class Splitter:
         for option in options:
             combinations = itertools.product(*itertools.starmap(variants, option))
             raised += [tuple(sorted(c)) for c in itertools.islice(combinations, 1, _MOST_RAISED)]
-        return [option for option in raised if _needs_every_part(option, need)]
+        return [option for option in raised if _needs_every_portion(option, need)]
 
     def _criteria(self, option: Option) -> tuple[float, ...]:
         """Return an option's cost, its days late, its chance of being late, and its columns."""
@@ -272,16 +278,16 @@ class Splitter:
             ]
             return (*self._criteria(option), *draws)
 
-        comparable: dict[frozenset[Part | int], list[tuple[set[int], tuple[float, ...]]]] = {}
+        comparable: dict[frozenset[Portion | int], list[tuple[set[int], tuple[float, ...]]]] = {}
         kept = []
         for criteria, _, option in sorted((criteria_of(o), len(o), o) for o in options):
             used = {tier.supplier for tier, _ in option}
-            rewarded_parts = frozenset(
+            rewarded_portions = frozenset(
                 tier.supplier if packs >= supplier.packs_for_all_thresholds(tier) else (tier, packs)
                 for tier, packs in option
                 if (supplier := self._suppliers[tier.supplier]).rewards_buying
             )
-            rivals = comparable.setdefault(rewarded_parts, [])
+            rivals = comparable.setdefault(rewarded_portions, [])
             if not any(
                 rival_uses <= used and all(a <= b for a, b in zip(rival, criteria, strict=True))
                 for rival_uses, rival in rivals
@@ -295,7 +301,7 @@ class Splitter:
 
         The best in each criterion come first, and then the others by Pareto rank, with ties going
         to the lowest total cost. The criteria are that cost, which includes the suppliers' fixed
-        costs per line, the figures of `_criteria`, and the number of parts.
+        costs per line, the figures of `_criteria`, and the number of portions.
         """
         fixed_costs = [
             sum(self._suppliers[tier.supplier].fixed_cost_per_line for tier, _ in option)
@@ -310,53 +316,56 @@ class Splitter:
         return [options[k] for k in np.sort(best)]
 
 
-def _all_groups(price_lists: list[PriceList], need: float) -> Iterator[Group | None]:
-    """Yield every group, and None at each other step so that the caller can bound the work."""
-    short = [prices for prices in price_lists if prices.stock < need]
-    stocks = _by_stock(sorted(short, key=lambda prices: -prices.stock))
-    for last in price_lists:
+def _all_groups(schedules: list[Schedule], need: float) -> Iterator[Group | None]:
+    """Yield every group, and None at each other node so that the caller can bound the work."""
+    short = [schedule for schedule in schedules if schedule.stock < need]
+    stocks = _by_stock(sorted(short, key=lambda schedule: -schedule.stock))
+    for last in schedules:
         others = [same for same in stocks if same[0].stock_id != last.stock_id]
-        # What the stocks from each place on hold together with the last one.
+        # What the stocks from each position on hold together with the last one.
         sizes = (same[0].stock for same in reversed(others))
         remaining = list(itertools.accumulate(sizes, initial=last.stock))[::-1]
-        stack: list[tuple[int, float, tuple[PriceList, ...]]] = [(0, 0.0, ())]
+        stack: list[tuple[int, float, tuple[Schedule, ...]]] = [(0, 0.0, ())]
         while stack:
             first, total, sold_out = stack.pop()
             yield Group(sold_out, last) if sold_out and total + last.stock >= need else None
-            for place in range(first, len(others)):
-                if total + remaining[place] < need:
+            for position in range(first, len(others)):
+                if total + remaining[position] < need:
                     break
-                for prices in others[place]:
-                    if total + prices.stock < need:
-                        stack.append((place + 1, total + prices.stock, (*sold_out, prices)))
+                for schedule in others[position]:
+                    if total + schedule.stock < need:
+                        stack.append((position + 1, total + schedule.stock, (*sold_out, schedule)))
 
 
 def _sold_out_then_rest(group: Group, need: float) -> Iterator[Option]:
     """Yield a group's usual splits, one for each tier at which its last list can sell the rest."""
-    parts = [(prices.top, prices.top.max_packs) for prices in group.sold_out]
-    rest = need - sum(prices.stock for prices in group.sold_out)
+    portions = [(schedule.top, schedule.top.max_packs) for schedule in group.sold_out]
+    rest = need - sum(schedule.stock for schedule in group.sold_out)
     for tier in group.last.tiers:
         if (packs := max(math.ceil(rest / tier.size), tier.min_packs)) <= tier.max_packs:
-            yield tuple(sorted([*parts, (tier, float(packs))]))
+            yield tuple(sorted([*portions, (tier, float(packs))]))
 
 
-def _needs_every_part(option: Option, need: float) -> bool:
-    """Return whether an option has parts, and would not cover the line without any one of them."""
+def _needs_every_portion(option: Option, need: float) -> bool:
+    """Return whether an option is not empty, and falls short without any one of its portions."""
     units = [tier.size * packs for tier, packs in option]
     return bool(units) and sum(units) - min(units) < need
 
 
 def _late_chance(option: Option) -> float:
-    """Return the chance that some part is late. Suppliers are late independently of each other."""
+    """Return the chance that some portion is late.
+
+    Suppliers are late independently of each other. One with several portions counts its worst.
+    """
     of_supplier: dict[int, float] = {}
     for tier, _ in option:
         of_supplier[tier.supplier] = max(of_supplier.get(tier.supplier, 0.0), tier.late_chance)
     return 1 - math.prod(1 - chance for chance in of_supplier.values())
 
 
-def _by_stock(price_lists: list[PriceList]) -> list[list[PriceList]]:
-    """Return the price lists grouped by the stock that they draw on."""
-    grouped: dict[int, list[PriceList]] = {}
-    for prices in price_lists:
-        grouped.setdefault(prices.stock_id, []).append(prices)
+def _by_stock(schedules: list[Schedule]) -> list[list[Schedule]]:
+    """Return the price schedules grouped by the stock that they draw on."""
+    grouped: dict[int, list[Schedule]] = {}
+    for schedule in schedules:
+        grouped.setdefault(schedule.stock_id, []).append(schedule)
     return list(grouped.values())

@@ -12,7 +12,7 @@ import pandas as pd
 
 from moaco_pymoo.core.compiled import Bools
 from moaco_pymoo.problems.supplier.offers.breaks import NEARLY
-from moaco_pymoo.problems.supplier.options.allocation import PriceList, Tier
+from moaco_pymoo.problems.supplier.options.allocation import Schedule, Tier
 from moaco_pymoo.problems.supplier.options.arrays import Terms
 
 MOST_OTHER_LINES = 12  # about how many of a supplier's other lines are counted towards a threshold
@@ -58,13 +58,18 @@ class Supplier(NamedTuple):
         """
         return max((threshold.packs_to_reach(tier) for threshold in self.thresholds), default=0)
 
-    def is_best_for_thresholds(self, prices: PriceList, tier: Tier, packs: float) -> bool:
-        """Return whether no other part from this price list could make the supplier charge less."""
+    def is_best_for_thresholds(self, schedule: Schedule, tier: Tier, packs: float) -> bool:
+        """Return True if no other portion from this schedule could make the supplier charge less.
+
+        That is so if these packs of this tier reach all thresholds. It is so too if they are the
+        most packs and the most value that the schedule sells, and free shipping would save no
+        freight in per cent.
+        """
         if packs >= self.packs_for_all_thresholds(tier):
             return True
         return not self.has_waivable_rate and all(
             other.max_packs <= packs and other.max_packs * other.price <= packs * tier.price
-            for other in prices.tiers
+            for other in schedule.tiers
         )
 
     def remaining_thresholds(self, line: int) -> list[Threshold]:

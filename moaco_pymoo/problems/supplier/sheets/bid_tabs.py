@@ -1,6 +1,6 @@
 """Bid tabs: price lists with a row for each item, and columns for each supplier.
 
-A *part* is rows of one table that share a header, and a *bid* is one supplier's columns.
+A *subtable* is rows of one table that share a header, and a *bid* is one supplier's columns.
 """
 
 import re
@@ -10,17 +10,17 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from moaco_pymoo.problems.supplier import vocabulary
-from moaco_pymoo.problems.supplier.sheets.breaks import price_breaks
+from moaco_pymoo.problems.supplier.sheets.breaks import break_columns
 from moaco_pymoo.problems.supplier.sheets.reshaping import (
     ASKED,
     Columns,
     columns_except,
     is_total_header,
-    part_with,
+    subtable_with,
 )
 from moaco_pymoo.tables.faults import Faults
 from moaco_pymoo.tables.layout.header_names import DOUBTFUL, matches, names_column
-from moaco_pymoo.tables.layout.part import Part, is_blank
+from moaco_pymoo.tables.layout.subtable import Subtable, is_blank
 from moaco_pymoo.tables.names import folded, words_of
 from moaco_pymoo.tables.schema import Table
 from moaco_pymoo.tables.values.cells import Cells, possible_numbers
@@ -42,45 +42,47 @@ class _Bid:
 
 
 def split_by_supplier(
-    part: Part, suppliers: Collection[str], order: Table, faults: Faults
-) -> list[Part]:
-    """Return a part for each supplier if this one is a bid tab, and else the part itself.
+    subtable: Subtable, suppliers: Collection[str], order: Table, faults: Faults
+) -> list[Subtable]:
+    """Return a subtable for each supplier if this one is a bid tab, and else the subtable itself.
 
     Args:
         suppliers: The names in the table of suppliers, if there is one.
         order: The table of the order, which knows the headers of quantities.
     """
-    pieces = _split_repeated_groups(part, order, faults)
-    if not pieces and not part.candidates["unit_price"] and not part.candidates["supplier"]:
-        known = {*map(folded, suppliers), folded(part.author)}
-        pieces = _split_named_columns(part, known, order, faults)
-    return pieces or [part]
+    pieces = _split_repeated_groups(subtable, order, faults)
+    if not pieces and not subtable.candidates["unit_price"] and not subtable.candidates["supplier"]:
+        known = {*map(folded, suppliers), folded(subtable.author)}
+        pieces = _split_named_columns(subtable, known, order, faults)
+    return pieces or [subtable]
 
 
-def _split_repeated_groups(part: Part, order: Table, faults: Faults) -> list[Part]:
+def _split_repeated_groups(subtable: Subtable, order: Table, faults: Faults) -> list[Subtable]:
     """Split `Supplier 1, Price 1, Supplier 2, Price 2`, with or without the numbers.
 
-    The result is empty if the part has another layout.
+    The result is empty if the subtable has another layout.
     """
-    stems = [re.sub(r"[ _#]*(?<![\d,.])\d\d?(?=$| [^\d])", "", h, count=1) for h in part.headers]
-    starts = [p for p, stem in enumerate(stems) if names_column(stem, "supplier", part.table)]
+    stems = [
+        re.sub(r"[ _#]*(?<![\d,.])\d\d?(?=$| [^\d])", "", h, count=1) for h in subtable.headers
+    ]
+    starts = [p for p, stem in enumerate(stems) if names_column(stem, "supplier", subtable.table)]
     starts = [p for p in starts if folded(stems[p]) == folded(stems[starts[0]])]
-    groups = _equal_groups(stems, starts) or _numbered_groups(part.headers, stems, starts)
+    groups = _equal_groups(stems, starts) or _numbered_groups(subtable.headers, stems, starts)
     if not groups or not all(
-        any(names_column(stems[p], "unit_price", part.table) for p in group) for group in groups
+        any(names_column(stems[p], "unit_price", subtable.table) for p in group) for group in groups
     ):
         return []
-    if all(_holds_prices(part, start) for start in starts):
+    if all(_holds_prices(subtable, start) for start in starts):
         return []
     if len(groups) > 1:
         faults.note(
-            f"{part.origin.source} was read as a bid tab, with {len(groups)} bids in a row."
+            f"{subtable.origin.source} was read as a bid tab, with {len(groups)} bids in a row."
         )
-    shared = _shared_columns(part, {position for group in groups for position in group}, order)
+    shared = _shared_columns(subtable, {position for group in groups for position in group}, order)
     pieces = []
     for group in groups:
-        piece = part_with(part, [*shared, *((stems[p], part.cells(p)) for p in group)])
-        piece.keep_rows(~np.all([is_blank(part.cells(p)) for p in group], axis=0))
+        piece = subtable_with(subtable, [*shared, *((stems[p], subtable.cells(p)) for p in group)])
+        piece.keep_rows(~np.all([is_blank(subtable.cells(p)) for p in group], axis=0))
         pieces.append(piece)
     return [piece for piece in pieces if len(piece.frame)]
 
@@ -112,67 +114,79 @@ def _equal_groups(stems: list[str], starts: list[int]) -> list[list[int]]:
     return groups if all(own == names[0] for own in names) and len(set(names[0])) == width else []
 
 
-def _split_named_columns(part: Part, known: set[str], order: Table, faults: Faults) -> list[Part]:
+def _split_named_columns(
+    subtable: Subtable, known: set[str], order: Table, faults: Faults
+) -> list[Subtable]:
     """Split a bid tab whose headers name the suppliers, as `Acme price` or just `Acme` do.
 
-    The result is empty if the part is no such tab. `known` holds folded names of suppliers.
+    The result is empty if the subtable is no such tab. `known` holds folded names of suppliers.
     """
-    taken = {c.position for candidates in part.candidates.values() for c in candidates}
+    taken = {c.position for candidates in subtable.candidates.values() for c in candidates}
     # `LCSC` may head that distributor's numbers, or its prices.
-    doubtful = {c.position for c in part.candidates["sku"] if c.rank >= DOUBTFUL}
-    taken -= doubtful - {c.position for c in part.candidates["item"]}
-    taken |= {position for found in price_breaks(part) for position in found.positions}
-    free = {p: h for p, h in part.unused().items() if h not in ("", ASKED) and p not in taken}
+    doubtful = {c.position for c in subtable.candidates["sku"] if c.rank >= DOUBTFUL}
+    taken -= doubtful - {c.position for c in subtable.candidates["item"]}
+    taken |= {position for found in break_columns(subtable) for position in found.positions}
+    free = {p: h for p, h in subtable.unused().items() if h not in ("", ASKED) and p not in taken}
     estimates = {p: h for p, h in free.items() if re.search(vocabulary.ESTIMATE, words_of(h))}
     free = {p: h for p, h in free.items() if p not in estimates or folded(h) in known}
-    bids = _bids_by_header(part, free, known)
+    bids = _bids_by_header(subtable, free, known)
     is_explicit = any(bid.price is not None for bid in bids.values())
-    _add_bare_prices(part, free, bids, known, only_known=is_explicit)
+    _add_bare_prices(subtable, free, bids, known, only_known=is_explicit)
     bids = {key: bid for key, bid in bids.items() if bid.price is not None}
     has_rival = len(bids) > 1 or (is_explicit and estimates)
     if not has_rival and not bids.keys() & known:
         return []
     is_sure = is_explicit or bids.keys() <= known
-    if not is_sure and not _are_comparable(part, list(bids.values())):
+    if not is_sure and not _are_comparable(subtable, list(bids.values())):
         return []
     (faults.note if is_sure else faults.warn)(
-        f"{part.origin.source} was read as a bid tab, with the unit prices of "
+        f"{subtable.origin.source} was read as a bid tab, with the unit prices of "
         f"{', '.join(repr(bid.supplier) for bid in bids.values())}."
     )
-    _add_totals_and_skus(part, bids)
+    _add_totals_and_skus(subtable, bids)
     used = {position for bid in bids.values() for position in bid.headers}
     if estimates := {p: h for p, h in estimates.items() if p not in used}:
         left_out = ", ".join(map(repr, estimates.values()))
         faults.note(
-            f"{part.origin.source}: estimates are no offers, and were left out: {left_out}."
+            f"{subtable.origin.source}: estimates are no offers, and were left out: {left_out}."
         )
-    shared, footers = _shared_columns(part, used | set(estimates), order), _footers(part)
+    shared, footers = _shared_columns(subtable, used | set(estimates), order), _footers(subtable)
     pieces = []
     for bid in bids.values():
         assert bid.price is not None
-        own = [(header, part.cells(position)) for position, header in bid.headers.items()]
-        own += [(h, part.constant(part.cells(bid.price).iloc[row])) for row, h in footers.items()]
-        piece = part_with(part, [*shared, *own], bid.supplier)
-        piece.keep_rows(~np.isin(np.arange(len(part.frame)), list(footers)))
+        own = [(header, subtable.cells(position)) for position, header in bid.headers.items()]
+        own += [
+            (h, subtable.constant(subtable.cells(bid.price).iloc[row]))
+            for row, h in footers.items()
+        ]
+        piece = subtable_with(subtable, [*shared, *own], bid.supplier)
+        piece.keep_rows(~np.isin(np.arange(len(subtable.frame)), list(footers)))
         pieces.append(piece)
     return pieces
 
 
-def _bids_by_header(part: Part, headers: dict[int, str], known: set[str]) -> dict[str, _Bid]:
+def _bids_by_header(
+    subtable: Subtable, headers: dict[int, str], known: set[str]
+) -> dict[str, _Bid]:
     """Group the headers that name both a supplier and a column, by the supplier's folded name."""
     bids: dict[str, _Bid] = {}
     for position, header in headers.items():
-        if found := _supplier_and_column(header, part.table, known):
+        if found := _supplier_and_column(header, subtable.table, known):
             supplier, column = found
             bid = bids.setdefault(folded(supplier), _Bid(supplier))
             bid.headers[position] = column
-            if bid.price is None and names_column(column, "unit_price", part.table):
+            if bid.price is None and names_column(column, "unit_price", subtable.table):
                 bid.price = position
     return bids
 
 
 def _add_bare_prices(
-    part: Part, headers: dict[int, str], bids: dict[str, _Bid], known: set[str], *, only_known: bool
+    subtable: Subtable,
+    headers: dict[int, str],
+    bids: dict[str, _Bid],
+    known: set[str],
+    *,
+    only_known: bool,
 ) -> None:
     """Add to `bids` the columns of prices whose header is just a supplier's name.
 
@@ -181,59 +195,64 @@ def _add_bare_prices(
     used = {position for bid in bids.values() for position in bid.headers}
     for position, header in headers.items():
         supplier, bracket, units = header.partition("(")
-        if not names_column(f"unit_price ({units}", "unit_price", part.table):
+        if not names_column(f"unit_price ({units}", "unit_price", subtable.table):
             supplier, bracket, units = header, "", ""
         supplier, key = supplier.strip(), folded(supplier)
         may_be_name = not re.search(vocabulary.NO_BARE_SUPPLIER, supplier.lower())
         may_be_name = (
-            may_be_name and not _is_no_supplier(supplier) and part.headers.count(header) < 2
+            may_be_name and not _is_no_supplier(supplier) and subtable.headers.count(header) < 2
         )
         if position in used or not (
             key in known or key in bids or (may_be_name and not only_known)
         ):
             continue
-        if _holds_prices(part, position) and not _holds_catalogue_numbers(part, position):
+        if _holds_prices(subtable, position) and not _holds_catalogue_numbers(subtable, position):
             bid = bids.setdefault(key, _Bid(supplier))
             if bid.price is None:
                 bid.headers[position], bid.price = f"unit_price {bracket}{units}".strip(), position
 
 
-def _add_totals_and_skus(part: Part, bids: dict[str, _Bid]) -> None:
+def _add_totals_and_skus(subtable: Subtable, bids: dict[str, _Bid]) -> None:
     """Add to each bid its totals and its own part numbers, as in `Acme total` and `Acme PN`."""
-    for position, header in part.unused().items():
+    for position, header in subtable.unused().items():
         for bid in bids.values():
             rest = re.sub(re.escape(bid.supplier), " ", header, count=1, flags=re.IGNORECASE)
             if rest == header or position in bid.headers:
                 continue
             is_number = rest.strip() == "#" or any(
-                (match.column, match.rank) == ("item", 1) for match in matches(rest, part.table)
+                (match.column, match.rank) == ("item", 1) for match in matches(rest, subtable.table)
             )
             if is_total_header(rest):
                 bid.headers[position] = rest.strip(_GAPS + "()")
-            elif is_number or names_column(header, "sku", part.table):
+            elif is_number or names_column(header, "sku", subtable.table):
                 bid.headers[position] = "sku"
 
 
-def _shared_columns(part: Part, left_out: set[int], order: Table) -> Columns:
+def _shared_columns(subtable: Subtable, left_out: set[int], order: Table) -> Columns:
     """Return the columns that hold for every bid. Their quantity is what was asked for."""
-    minimums = {c.position for c in part.candidates["min_quantity"] if c.rank < DOUBTFUL}
-    minimums |= {c.position for name in ("stock", "pack_size") for c in part.candidates[name]}
+    minimums = {c.position for c in subtable.candidates["min_quantity"] if c.rank < DOUBTFUL}
+    minimums |= {c.position for name in ("stock", "pack_size") for c in subtable.candidates[name]}
     quantities = [
         position
-        for position, header in part.unused().items()
+        for position, header in subtable.unused().items()
         if position not in left_out | minimums
         and names_column(header, "quantity", order)
-        and _holds_prices(part, position)
+        and _holds_prices(subtable, position)
     ]
-    if ASKED in part.headers or not quantities:
-        return columns_except(part, left_out)
-    return [*columns_except(part, {*left_out, quantities[0]}), (ASKED, part.cells(quantities[0]))]
+    if ASKED in subtable.headers or not quantities:
+        return columns_except(subtable, left_out)
+    return [
+        *columns_except(subtable, {*left_out, quantities[0]}),
+        (ASKED, subtable.cells(quantities[0])),
+    ]
 
 
 def _supplier_and_column(header: str, table: Table, known: set[str]) -> tuple[str, str] | None:
-    """Split a header such as `Acme price` or `Price (Acme)` into its two parts, or return None.
+    """Return the supplier and the rest of a header such as `Acme price` or `Price (Acme)`.
 
     Of several ways to split it, one with a known supplier wins, and then the longest column name.
+    The result is None if no rest names a column other than the item or the supplier, or if the name
+    is not in `known` (folded names) and only qualifies a price, as `List` does.
     """
     pairs = []
     for gap in re.finditer(r"[\W_]+", header[:200]):
@@ -260,33 +279,33 @@ def _is_no_supplier(name: str) -> bool:
     return bool(re.search(vocabulary.NO_SUPPLIER, words_of(name)))
 
 
-def _holds_prices(part: Part, position: int) -> bool:
+def _holds_prices(subtable: Subtable, position: int) -> bool:
     """Return whether a column has a price, and at least as many prices as unreadable cells.
 
     Empty cells and words such as `no bid` count as neither.
     """
-    cells = Cells(part.cells(position), part.table.columns["unit_price"], part.origin)
+    cells = Cells(subtable.cells(position), subtable.table.columns["unit_price"], subtable.origin)
     n_numbers = len(cells.rows([*cells.bare, *cells.pers]))
     return n_numbers > 0 and n_numbers >= len(cells.rows(cells.causes))
 
 
-def _holds_catalogue_numbers(part: Part, position: int) -> bool:
+def _holds_catalogue_numbers(subtable: Subtable, position: int) -> bool:
     """Return whether a column's numbers are all long runs of digits, and not all round."""
-    numbers = [text for text in part.texts(position) if re.search(r"\d", text)]
+    numbers = [text for text in subtable.texts(position) if re.search(r"\d", text)]
     are_long = all(re.fullmatch(r"\d{6,}|0\d+|.*[^\W\d]-?\d+", text) for text in numbers)
     return are_long and any(re.fullmatch(r"\d+[1-9]", text) for text in numbers)
 
 
-def _are_comparable(part: Part, bids: list[_Bid]) -> bool:
+def _are_comparable(subtable: Subtable, bids: list[_Bid]) -> bool:
     """Return whether the bids' numbers are near enough in size to be prices of the same items.
 
     It is also true where they cannot be compared: a header names a unit or a currency, or no row
     has two prices.
     """
-    cells = [part.cells(bid.price) for bid in bids if bid.price is not None]
+    cells = [subtable.cells(bid.price) for bid in bids if bid.price is not None]
     if any("(" in header for bid in bids for header in bid.headers.values()):
         return True  # they are in different currencies or units
-    prices = np.array([possible_numbers(own, part.origin, "price")[:, 0] for own in cells])
+    prices = np.array([possible_numbers(own, subtable.origin, "price")[:, 0] for own in cells])
     prices[~(prices > 0)] = np.nan
     prices = prices[:, np.isfinite(prices).sum(axis=0) > 1]
     if not prices.size:
@@ -294,16 +313,16 @@ def _are_comparable(part: Part, bids: list[_Bid]) -> bool:
     return bool(np.median(np.nanmax(prices, axis=0) / np.nanmin(prices, axis=0)) <= _MOST_APART)
 
 
-def _footers(part: Part) -> dict[int, str]:
+def _footers(subtable: Subtable) -> dict[int, str]:
     """Return the labels of the last rows that state a bid's lead time, shelf life or currency.
 
     The keys are the rows' positions.
     """
     footers = {}
-    first = max(0, len(part.frame) - _FOOTER_ROWS)
-    for candidate in part.candidates["item"]:
-        for row, text in enumerate(part.texts(candidate.position).iloc[first:], first):
-            columns = {match.column for match in matches(text, part.table)}
+    first = max(0, len(subtable.frame) - _FOOTER_ROWS)
+    for candidate in subtable.candidates["item"]:
+        for row, text in enumerate(subtable.texts(candidate.position).iloc[first:], first):
+            columns = {match.column for match in matches(text, subtable.table)}
             if columns & {"lead_time_days", "shelf_life_days", "currency"}:
                 footers[row] = text
     return footers

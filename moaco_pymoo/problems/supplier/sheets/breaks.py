@@ -1,6 +1,7 @@
 """Rows of a price list that hold several offers: price breaks across, and back orders.
 
-A *part* is rows of one table that share a header. Breaks run *across* if each has its own column.
+A *subtable* is rows of one table that share a header. Breaks run *across* if each has its own
+column.
 """
 
 import re
@@ -14,11 +15,11 @@ import pandas as pd
 from moaco_pymoo.problems.supplier.sheets.reshaping import (
     columns_except,
     is_total_header,
-    part_with,
+    subtable_with,
 )
 from moaco_pymoo.tables.faults import Faults
 from moaco_pymoo.tables.layout.header_names import names_column
-from moaco_pymoo.tables.layout.part import Part, is_blank
+from moaco_pymoo.tables.layout.subtable import Subtable, is_blank
 
 _QUANTITY = r"\d{1,3}(?:[,.]000)+|\d+k?"
 _BREAK = re.compile(
@@ -33,7 +34,7 @@ _BACK_ORDER = re.compile(
 )
 
 
-class PriceBreak(NamedTuple):
+class BreakColumn(NamedTuple):
     """A column of prices that hold from some quantity on."""
 
     positions: list[int]  # of the prices, and of the quantities if they have a column
@@ -41,23 +42,28 @@ class PriceBreak(NamedTuple):
     min_quantities: pd.Series
 
 
-def split_by_break(part: Part, faults: Faults) -> list[Part]:
-    """Return a part for each price break that runs across this one, or else the part itself."""
-    breaks = list(price_breaks(part))
+def split_by_break(subtable: Subtable, faults: Faults) -> list[Subtable]:
+    """Return a subtable for each column of price breaks, or just this subtable if it has none.
+
+    Each has that column as its price, a column `min_quantity`, and the other columns except for the
+    rows' totals. A plain column of prices gets a subtable too, which comes first. Only the first
+    subtable keeps its rows with no price. A note is recorded.
+    """
+    breaks = list(break_columns(subtable))
     if not breaks:
-        return [part]
-    named = ", ".join(repr(part.headers[own.positions[0]]) for own in breaks)
-    faults.note(f"{part.origin.source}: read {named} as price breaks.")
+        return [subtable]
+    named = ", ".join(repr(subtable.headers[own.positions[0]]) for own in breaks)
+    faults.note(f"{subtable.origin.source}: read {named} as price breaks.")
     left_out = {position for own in breaks for position in own.positions}
     # A row's total is for one of its prices only, so it cannot be checked against each.
-    left_out |= {position for position, h in enumerate(part.headers) if is_total_header(h)}
-    plain_prices = {candidate.position for candidate in part.candidates["unit_price"]}
-    pieces = [part_with(part, columns_except(part, left_out))] if plain_prices else []
-    shared = columns_except(part, left_out | plain_prices)
+    left_out |= {position for position, h in enumerate(subtable.headers) if is_total_header(h)}
+    plain_prices = {candidate.position for candidate in subtable.candidates["unit_price"]}
+    pieces = [subtable_with(subtable, columns_except(subtable, left_out))] if plain_prices else []
+    shared = columns_except(subtable, left_out | plain_prices)
     for own in breaks:
-        prices = part.cells(own.positions[0])
-        piece = part_with(
-            part, [*shared, (own.header, prices), ("min_quantity", own.min_quantities)]
+        prices = subtable.cells(own.positions[0])
+        piece = subtable_with(
+            subtable, [*shared, (own.header, prices), ("min_quantity", own.min_quantities)]
         )
         if pieces:  # the first piece keeps the rows with no price, so that they are reported once
             piece.keep_rows(~is_blank(prices))
@@ -65,30 +71,30 @@ def split_by_break(part: Part, faults: Faults) -> list[Part]:
     return [piece for piece in pieces if len(piece.frame)]
 
 
-def price_breaks(part: Part) -> Iterator[PriceBreak]:
+def break_columns(subtable: Subtable) -> Iterator[BreakColumn]:
     """Yield each column such as `Price 100+`, and each `Price 2` that has a `Quantity 2`."""
-    headers = {position: h for position, h in part.unused().items() if len(h) < 100}
+    headers = {position: h for position, h in subtable.unused().items() if len(h) < 100}
     numbered = {p: found for p, h in headers.items() if (found := _NUMBERED.fullmatch(h))}
     quantities = {
         int(found["number"]): position
         for position, found in numbered.items()
-        if names_column(found["stem"], "min_quantity", part.table)
+        if names_column(found["stem"], "min_quantity", subtable.table)
     }
-    if not part.candidates["unit_price"]:
+    if not subtable.candidates["unit_price"]:
         headers |= _bare_quantities(headers)
     for position, header in headers.items():
         if found := _BREAK.fullmatch(header):
             price = (found["price"] or "unit_price") + (found["units"] or "")
             digits = (found["a"] or found["b"] or found["c"]).lower().replace("k", "000")
-            positions, least = [position], part.constant(int(re.sub(r"\D", "", digits)))
+            positions, least = [position], subtable.constant(int(re.sub(r"\D", "", digits)))
         elif position in numbered and int(numbered[position]["number"]) in quantities:
             price = numbered[position]["stem"]
             positions = [position, quantities[int(numbered[position]["number"])]]
-            least = part.cells(positions[1])
+            least = subtable.cells(positions[1])
         else:
             continue
-        if names_column(price, "unit_price", part.table):
-            yield PriceBreak(positions, price.strip(" \n-\u2013_:/|,."), least)
+        if names_column(price, "unit_price", subtable.table):
+            yield BreakColumn(positions, price.strip(" \n-\u2013_:/|,."), least)
 
 
 def _bare_quantities(headers: dict[int, str]) -> dict[int, str]:
@@ -96,19 +102,23 @@ def _bare_quantities(headers: dict[int, str]) -> dict[int, str]:
 
     Years and suppliers' numbers grow more slowly, and give an empty dict.
     """
-    steps = {p: int(h) for p, h in headers.items() if re.fullmatch(r"[1-9][0-9]*", h)}
-    grows = len(steps) > 1 and all(b >= max(2 * a, 5) for a, b in pairwise(steps.values()))
-    return {position: f"{step}+" for position, step in steps.items()} if grows else {}
+    quantities = {p: int(h) for p, h in headers.items() if re.fullmatch(r"[1-9][0-9]*", h)}
+    grows = len(quantities) > 1 and all(
+        b >= max(2 * a, 5) for a, b in pairwise(quantities.values())
+    )
+    return {position: f"{quantity}+" for position, quantity in quantities.items()} if grows else {}
 
 
-def split_back_orders(part: Part, faults: Faults) -> None:
+def split_back_orders(subtable: Subtable, faults: Faults) -> None:
     """Make two offers, in place, of a row that says `400 in stock, the rest in 60 days`.
 
     The first has that stock and a lead time of 0. The second has that lead time and no limit.
     """
-    availability = [p for p, h in part.unused().items() if names_column(h, "stock", part.table)]
-    columns = [read.cells for read in part.read if read.column in ("lead_time_days", "stock")]
-    columns += [part.cells(position) for position in availability]
+    availability = [
+        p for p, h in subtable.unused().items() if names_column(h, "stock", subtable.table)
+    ]
+    columns = [read.cells for read in subtable.read if read.column in ("lead_time_days", "stock")]
+    columns += [subtable.cells(position) for position in availability]
     found = {
         row: match
         for cells in columns
@@ -118,15 +128,17 @@ def split_back_orders(part: Part, faults: Faults) -> None:
     if not found:
         return
     for position in availability:  # it is accounted for if it says nothing else
-        if set(np.flatnonzero(~is_blank(part.cells(position)))) <= set(found):
-            part.used.add(position)
-    rows = np.sort(np.concatenate([np.arange(len(part.frame)), list(found)]))
-    part.keep_rows(rows)
-    stocks, lead_times = (part[name].astype(object).copy() for name in ("stock", "lead_time_days"))
+        if set(np.flatnonzero(~is_blank(subtable.cells(position)))) <= set(found):
+            subtable.used.add(position)
+    rows = np.sort(np.concatenate([np.arange(len(subtable.frame)), list(found)]))
+    subtable.keep_rows(rows)
+    stocks, lead_times = (
+        subtable[name].astype(object).copy() for name in ("stock", "lead_time_days")
+    )
     for row, match in found.items():
         first = int(np.searchsorted(rows, row))
         stocks.iloc[first : first + 2] = [match["stock"], None]
         lead_times.iloc[first : first + 2] = [0, match["lead_time"]]
-    part.replace("stock", stocks)
-    part.replace("lead_time_days", lead_times)
-    faults.note(f"{part.origin.source}: read {found[min(found)][0]!r} as two offers.")
+    subtable.replace("stock", stocks)
+    subtable.replace("lead_time_days", lead_times)
+    faults.note(f"{subtable.origin.source}: read {found[min(found)][0]!r} as two offers.")

@@ -1,6 +1,6 @@
 """What a price list leaves to its file's name, or to the rows above.
 
-The functions change a *part*, which is rows of one table that share a header, in place.
+The functions change a *subtable*, which is rows of one table that share a header, in place.
 """
 
 import re
@@ -16,7 +16,7 @@ from moaco_pymoo.problems.supplier.sheets.rows import (
 )
 from moaco_pymoo.tables.faults import Faults
 from moaco_pymoo.tables.layout.header_names import names_column, parse_header
-from moaco_pymoo.tables.layout.part import Part, is_blank, texts
+from moaco_pymoo.tables.layout.subtable import Subtable, is_blank, texts
 from moaco_pymoo.tables.names import folded
 from moaco_pymoo.tables.values.cells import possible_numbers
 from moaco_pymoo.tables.values.currencies import CODES
@@ -25,118 +25,124 @@ DITTO = ('"', "''", '-"-', "\u201d", "\u3003", "ditto", "Ditto")
 _TERMS_OF_AN_OFFER = ("lead_time_days", "pack_size", "valid_from", "valid_until", "sku", "currency")
 
 
-def fill_in(part: Part, ordered: Collection[str], faults: Faults) -> None:
+def fill_in(subtable: Subtable, ordered: Collection[str], faults: Faults) -> None:
     """Fill in a price list's blank items and suppliers, and drop the rows that are no offer.
 
     A cell is filled only where the file's name or the rows above make its value clear. No rows are
-    filled from above or dropped if the part lacks the item, the supplier or the price. `ordered`
-    has the items of the order.
+    filled from above or dropped if the subtable lacks the item, the supplier or the price.
+    `ordered` has the items of the order.
     """
-    names_suppliers = part.get("supplier") is not None
-    if part.author and not names_suppliers:
-        _take_supplier_from_name(part, faults)
-    _warn_of_currency_in_name(part, faults)
-    part.replace("lead_time_days", part["lead_time_days"])  # empty, if the part has none
-    if any(part.get(name) is None for name in ("item", "supplier", "unit_price")):
+    names_suppliers = subtable.get("supplier") is not None
+    if subtable.author and not names_suppliers:
+        _take_supplier_from_name(subtable, faults)
+    _warn_of_currency_in_name(subtable, faults)
+    subtable.replace(
+        "lead_time_days", subtable["lead_time_days"]
+    )  # empty, if the subtable has none
+    if any(subtable.get(name) is None for name in ("item", "supplier", "unit_price")):
         return
-    has_ditto = part["item"].isin(DITTO).to_numpy()
+    has_ditto = subtable["item"].isin(DITTO).to_numpy()
     for name in ("item", "supplier"):
-        part.replace(name, part[name].mask(part[name].isin(DITTO), ""))
-    if is_blank(part["item"]).any() and not part.origin.is_single_sheet:
-        _name_unnumbered_items(part, faults)
-    if is_blank(part["supplier"]).any():
-        _carry_suppliers_down(part, faults)
-    if is_blank(part["item"]).any():
-        _carry_items_down(part, has_ditto, faults, names_suppliers=names_suppliers)
-    drop_rows_without_offer(part, ordered, faults)
+        subtable.replace(name, subtable[name].mask(subtable[name].isin(DITTO), ""))
+    if is_blank(subtable["item"]).any() and not subtable.origin.is_single_sheet:
+        _name_unnumbered_items(subtable, faults)
+    if is_blank(subtable["supplier"]).any():
+        _carry_suppliers_down(subtable, faults)
+    if is_blank(subtable["item"]).any():
+        _carry_items_down(subtable, has_ditto, faults, names_suppliers=names_suppliers)
+    drop_rows_without_offer(subtable, ordered, faults)
 
 
-def _take_supplier_from_name(part: Part, faults: Faults) -> None:
+def _take_supplier_from_name(subtable: Subtable, faults: Faults) -> None:
     """Fill the column `supplier` with the name that the file or the bid tab's header gives."""
-    part.replace("supplier", part.constant(part.author))
-    if part.origin.label and folded(part.author).startswith(folded(part.origin.label)):
+    subtable.replace("supplier", subtable.constant(subtable.author))
+    if subtable.origin.label and folded(subtable.author).startswith(folded(subtable.origin.label)):
         faults.note(
-            f"{part.origin.source} names no supplier, and was read as from {part.author!r}."
+            f"{subtable.origin.source} names no supplier, and was read as from {subtable.author!r}."
         )
 
 
-def _warn_of_currency_in_name(part: Part, faults: Faults) -> None:
+def _warn_of_currency_in_name(subtable: Subtable, faults: Faults) -> None:
     """Warn if the file's name has a currency code, and its columns name no currency."""
-    codes = CODES.intersection(re.split(r"[\W_]", part.origin.label))
-    if codes and part.get("currency") is None and not any(read.units.sign for read in part.read):
+    codes = CODES.intersection(re.split(r"[\W_]", subtable.origin.label))
+    if (
+        codes
+        and subtable.get("currency") is None
+        and not any(read.units.sign for read in subtable.read)
+    ):
         faults.warn(
-            f"{part.origin.source}: the {min(codes)} in its name is not taken for its prices' "
+            f"{subtable.origin.source}: the {min(codes)} in its name is not taken for its prices' "
             "currency."
         )
 
 
-def _other_name_columns(part: Part) -> list[int]:
+def _other_name_columns(subtable: Subtable) -> list[int]:
     """Return the positions of the columns that name the item too, but are not read as `item`."""
-    read = {own.header for own in part.read if own.column != "description"}
+    read = {own.header for own in subtable.read if own.column != "description"}
     return [
         position
-        for position, header in enumerate(part.headers)
+        for position, header in enumerate(subtable.headers)
         if header not in read
-        and position not in part.ignored
-        and names_column(header, "item", part.table)
+        and position not in subtable.ignored
+        and names_column(header, "item", subtable.table)
         and not parse_header(header, vocabulary.RELATED).is_related
     ]
 
 
-def _name_unnumbered_items(part: Part, faults: Faults) -> None:
+def _name_unnumbered_items(subtable: Subtable, faults: Faults) -> None:
     """Name a row that has no part number by its product name, if that differs from the row above.
 
     Descriptions do not count, since each supplier may word them in its own way.
     """
-    for position in _other_name_columns(part):
-        header, no_item = part.headers[position], is_blank(part["item"])
+    for position in _other_name_columns(subtable):
+        header, no_item = subtable.headers[position], is_blank(subtable["item"])
         if "description" in folded(header) or no_item.all():
             continue
-        names = part.texts(position).to_numpy()
+        names = subtable.texts(position).to_numpy()
         apart = no_item & (names != "") & (names != names[_rows_above(no_item)])
         if apart.any():
             faults.note(
-                f"{part.origin.source}: row {part.frame.index[apart][0]} has no item, and so goes "
-                f"by its {header!r}, as do others like it."
+                f"{subtable.origin.source}: row {subtable.frame.index[apart][0]} has no item, "
+                f"and so goes by its {header!r}, as do others like it."
             )
-            part.replace("item", part["item"].astype(object).mask(apart, names))
+            subtable.replace("item", subtable["item"].astype(object).mask(apart, names))
 
 
-def _carry_suppliers_down(part: Part, faults: Faults) -> None:
+def _carry_suppliers_down(subtable: Subtable, faults: Faults) -> None:
     """Fill in the supplier, currency and dates where only a quotation's first row states them.
 
     Nothing is filled in if the blanks look more like suppliers that were forgotten.
     """
-    no_supplier = is_blank(part["supplier"])
-    rows = no_supplier & ~is_blank(part["item"]) & ~is_blank(part["unit_price"])
-    rows &= ~texts(part["item"]).str.fullmatch(ONLY_TOTAL).to_numpy(bool)
+    no_supplier = is_blank(subtable["supplier"])
+    rows = no_supplier & ~is_blank(subtable["item"]) & ~is_blank(subtable["unit_price"])
+    rows &= ~texts(subtable["item"]).str.fullmatch(ONLY_TOTAL).to_numpy(bool)
     if not rows.any() or no_supplier[0]:
         return
-    named = texts(part["supplier"])[~no_supplier]
-    is_export = parse_header(part.candidates["item"][0].header, vocabulary.RELATED).is_related
+    named = texts(subtable["supplier"])[~no_supplier]
+    is_export = parse_header(subtable.candidates["item"][0].header, vocabulary.RELATED).is_related
     if not is_export and (len(named) < 2 or not named.is_unique):
         return  # the supplier was more likely forgotten
-    if part.origin.is_single_sheet and rows.sum() < len(named):
+    if subtable.origin.is_single_sheet and rows.sum() < len(named):
         return  # a bill of materials with a few gaps, and no list that is grouped by supplier
     sources = np.where(rows, _rows_above(no_supplier), np.arange(len(rows)))
-    for read in list(part.read):
-        is_date = part.table.columns[read.column].kind == "date"
+    for read in list(subtable.read):
+        is_date = subtable.table.columns[read.column].kind == "date"
         if (is_date or read.column in ("supplier", "currency")) and is_blank(read.cells)[
             rows
         ].all():
-            part.replace(read.column, read.cells.iloc[sources])
-    (faults.note if is_export else faults.warn)(_carried_message(part, "supplier", rows))
+            subtable.replace(read.column, read.cells.iloc[sources])
+    (faults.note if is_export else faults.warn)(_carried_message(subtable, "supplier", rows))
 
 
 def _carry_items_down(
-    part: Part, has_ditto: np.ndarray, faults: Faults, *, names_suppliers: bool
+    subtable: Subtable, has_ditto: np.ndarray, faults: Faults, *, names_suppliers: bool
 ) -> None:
     """Give each row that clearly continues the one above that row's item.
 
     A further price break of the same supplier takes its other blank cells from above too.
     """
-    evidence = _Continuations(part, names_suppliers)
-    no_item = is_blank(part["item"])
+    evidence = _Continuations(subtable, names_suppliers)
+    no_item = is_blank(subtable["item"])
     follows, is_break = np.zeros((2, len(no_item)), dtype=bool)
     for row in np.flatnonzero(no_item).tolist():
         if row > 0 and (follows[row - 1] or not no_item[row - 1]):
@@ -146,18 +152,18 @@ def _carry_items_down(
         return
     for row in np.flatnonzero(follows & evidence.is_described_anew)[:1]:
         faults.warn(
-            f"{part.origin.source}: row {part.frame.index[row]} has no item, and takes that of the "
-            "row above, whose description differs."
+            f"{subtable.origin.source}: row {subtable.frame.index[row]} has no item, and takes "
+            "that of the row above, whose description differs."
         )
-    for index, read in enumerate(part.read):
+    for index, read in enumerate(subtable.read):
         if read.column not in ("unit_price", "min_quantity"):
             rows = follows & is_break & is_blank(read.cells)
             if read.column == "item":
                 rows = follows
             elif read.column in ("supplier", "unit"):
                 rows = follows & is_blank(read.cells)
-            part.read[index] = read._replace(cells=read.cells.iloc[_rows_above(rows)])
-    faults.note(_carried_message(part, "item", follows))
+            subtable.read[index] = read._replace(cells=read.cells.iloc[_rows_above(rows)])
+    faults.note(_carried_message(subtable, "item", follows))
 
 
 class _Continuations:
@@ -170,20 +176,22 @@ class _Continuations:
         is_described_anew: For each row, whether its description differs from that of the last item.
     """
 
-    def __init__(self, part: Part, names_suppliers: bool) -> None:
-        self._cells = part.frame.to_numpy()
-        no_supplier = is_blank(part["supplier"])
+    def __init__(self, subtable: Subtable, names_suppliers: bool) -> None:
+        self._cells = subtable.frame.to_numpy()
+        no_supplier = is_blank(subtable["supplier"])
         self._states_supplier = ~no_supplier & names_suppliers
-        self._suppliers = texts(part["supplier"]).to_numpy()[_rows_above(no_supplier)]
-        self._terms = np.array([texts(part[name]).to_numpy() for name in _TERMS_OF_AN_OFFER]).T
-        least = [r.cells for r in part.read if r.column == "min_quantity"] or [part.constant(None)]
+        self._suppliers = texts(subtable["supplier"]).to_numpy()[_rows_above(no_supplier)]
+        self._terms = np.array([texts(subtable[name]).to_numpy() for name in _TERMS_OF_AN_OFFER]).T
+        least = [r.cells for r in subtable.read if r.column == "min_quantity"] or [
+            subtable.constant(None)
+        ]
         # Of the two readings of 1,000 the greater is a quantity. A row with none sells from 1.
-        quantities = np.hstack([possible_numbers(cells, part.origin) for cells in least])
+        quantities = np.hstack([possible_numbers(cells, subtable.origin) for cells in least])
         self._quantities = np.fmax.reduce(quantities, axis=1)
-        self._prices = possible_numbers(part["unit_price"], part.origin, "price")
+        self._prices = possible_numbers(subtable["unit_price"], subtable.origin, "price")
         descriptions, last_item = (
-            texts(part["description"]).to_numpy(),
-            _rows_above(is_blank(part["item"])),
+            texts(subtable["description"]).to_numpy(),
+            _rows_above(is_blank(subtable["item"])),
         )
         self.is_described_anew = (descriptions != "") & (descriptions != descriptions[last_item])
 
@@ -213,11 +221,11 @@ class _Continuations:
         )
 
 
-def _carried_message(part: Part, column: str, rows: np.ndarray) -> str:
+def _carried_message(subtable: Subtable, column: str, rows: np.ndarray) -> str:
     """Return the sentence which says that these rows took a column's value from above."""
     return (
-        f"{part.origin.source}: a blank {column} was taken to be that of the row above "
-        f"({rows.sum():,} in all, from row {part.frame.index[rows][0]})."
+        f"{subtable.origin.source}: a blank {column} was taken to be that of the row above "
+        f"({rows.sum():,} in all, from row {subtable.frame.index[rows][0]})."
     )
 
 

@@ -15,7 +15,7 @@ from moaco_pymoo.tables.faults import Faults
 from moaco_pymoo.tables.layout.further_files import listed_authors
 from moaco_pymoo.tables.layout.header_names import CHOSEN, DOUBTFUL, EXACT, names_column
 from moaco_pymoo.tables.layout.hooks import Header, Layout
-from moaco_pymoo.tables.layout.part import Part, PartsByTable, filled_texts
+from moaco_pymoo.tables.layout.subtable import Subtable, SubtablesByTable, filled_texts
 from moaco_pymoo.tables.raw import Row
 from moaco_pymoo.tables.schema import Table
 from moaco_pymoo.tables.values.block import Block
@@ -38,12 +38,12 @@ class HistoryLayout(PurchasingLayout):
 class OrderLayout(PurchasingLayout):
     """An order, which may have section headings and rows of totals."""
 
-    def complete(self, table: Table, parts: PartsByTable, faults: Faults) -> None:
+    def complete(self, table: Table, subtables: SubtablesByTable, faults: Faults) -> None:
         """Leave out the headings and totals of an order that comes from a file of its own."""
-        offered = rows.items_with("unit_price", parts["offers"])
-        for part in parts["order"]:
-            if part.origin.style != "python" and not part.origin.is_single_sheet:
-                rows.drop_headings_and_totals(part, offered, faults)
+        offered = rows.items_with("unit_price", subtables["offers"])
+        for subtable in subtables["order"]:
+            if subtable.origin.style != "python" and not subtable.origin.is_single_sheet:
+                rows.drop_headings_and_totals(subtable, offered, faults)
 
 
 class PriceListLayout(PurchasingLayout):
@@ -73,56 +73,58 @@ class PriceListLayout(PurchasingLayout):
         """Return the header, which in a bid tab is put together from several rows."""
         return stacked_header(top, position, table) or super().find_header(top, position, table)
 
-    def split(self, table: Table, parts: PartsByTable, faults: Faults) -> None:
-        """Separate a single sheet's order, and make a part for each bidder and price break."""
-        if single_sheet.is_single_sheet(parts):
-            single_sheet.split_off_the_order(parts, faults)
-        suppliers = listed_authors(table, parts)
-        parts["offers"] = [
+    def split(self, table: Table, subtables: SubtablesByTable, faults: Faults) -> None:
+        """Separate a single sheet's order, and make a subtable for each bidder and price break."""
+        if single_sheet.is_single_sheet(subtables):
+            single_sheet.split_off_the_order(subtables, faults)
+        suppliers = listed_authors(table, subtables)
+        subtables["offers"] = [
             piece
-            for part in parts["offers"]
-            for bid in split_by_supplier(part, suppliers, self._order, faults)
+            for subtable in subtables["offers"]
+            for bid in split_by_supplier(subtable, suppliers, self._order, faults)
             for piece in split_by_break(bid, faults)
         ]
-        for part in parts["offers"]:
-            line_totals.set_quantities_aside(part)
-            _keep_discount_off_net_prices(part)
-            packs.trust_pack_content(part)
-            if part.origin.is_single_sheet:  # a second `Qty` there is a need too, and no minimum
-                minimums = part.candidates["min_quantity"]
+        for subtable in subtables["offers"]:
+            line_totals.set_quantities_aside(subtable)
+            _keep_discount_off_net_prices(subtable)
+            packs.trust_pack_content(subtable)
+            if (
+                subtable.origin.is_single_sheet
+            ):  # a second `Qty` there is a need too, and no minimum
+                minimums = subtable.candidates["min_quantity"]
                 minimums[:] = [candidate for candidate in minimums if candidate.rank < DOUBTFUL]
 
-    def complete(self, table: Table, parts: PartsByTable, faults: Faults) -> None:
+    def complete(self, table: Table, subtables: SubtablesByTable, faults: Faults) -> None:
         """Fill in items and suppliers, drop the rows that are no offers, and compare units."""
-        ordered = rows.items_with("quantity", parts["order"])
-        for part in parts["offers"]:
-            line_totals.price_lump_sums(part, faults)
-            fill_in(part, ordered, faults)
-        if single_sheet.is_single_sheet(parts):
-            form_lines(parts, faults)
-        for order in parts["order"][:1]:
-            for part in parts["offers"]:
-                split_back_orders(part, faults)
-                packs.compare_units(order, part, faults)
-                line_totals.attach_quantities(order, part)
+        ordered = rows.items_with("quantity", subtables["order"])
+        for subtable in subtables["offers"]:
+            line_totals.price_lump_sums(subtable, faults)
+            fill_in(subtable, ordered, faults)
+        if single_sheet.is_single_sheet(subtables):
+            form_lines(subtables, faults)
+        for order in subtables["order"][:1]:
+            for subtable in subtables["offers"]:
+                split_back_orders(subtable, faults)
+                packs.compare_units(order, subtable, faults)
+                line_totals.attach_quantities(order, subtable)
 
     def finish(
         self, block: Block, values: dict[str, np.ndarray], start: int, faults: Faults
     ) -> None:
         """Work out how many units each price is for, and check the prices against the totals."""
-        if {"item", "supplier", "unit_price"} <= values.keys() and len(block.part.frame):
+        if {"item", "supplier", "unit_price"} <= values.keys() and len(block.subtable.frame):
             packs.apply_price_basis(block, values, start, faults)
             if not line_totals.check_prices(block, values, faults):
                 packs.warn_of_unconfirmed_packs(block, values, faults)
 
 
-def _keep_discount_off_net_prices(part: Part) -> None:
+def _keep_discount_off_net_prices(subtable: Subtable) -> None:
     """Leave a discount unread, and so warned of, if the price may have it taken off already."""
-    prices = part.candidates["unit_price"]
+    prices = subtable.candidates["unit_price"]
     if not prices:
         return
-    others = [header for header in part.headers if header != prices[0].header]
+    others = [header for header in subtable.headers if header != prices[0].header]
     is_net = re.search(vocabulary.NET_PRICE, prices[0].header)
     if is_net or any(re.search(vocabulary.LIST_PRICE, header) for header in others):
-        discounts = part.candidates["discount_percent"]
+        discounts = subtable.candidates["discount_percent"]
         discounts[:] = [candidate for candidate in discounts if candidate.rank in (EXACT, CHOSEN)]

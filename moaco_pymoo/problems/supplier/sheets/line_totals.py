@@ -1,7 +1,7 @@
 """Checking a price list's prices against its own totals for each row.
 
-A *part* is rows of one table that share a header, and a *block* is a part converted to values. The
-column `ASKED` of a part holds the quantities that its totals are for.
+A *subtable* is rows of one table that share a header, and a *block* is a subtable converted to
+values. The column `ASKED` of a subtable holds the quantities that its totals are for.
 """
 
 import re
@@ -14,36 +14,39 @@ from moaco_pymoo.problems.supplier import vocabulary
 from moaco_pymoo.problems.supplier.sheets.reshaping import ASKED, is_total_header
 from moaco_pymoo.tables.faults import Faults
 from moaco_pymoo.tables.layout.header_names import DOUBTFUL, names_column
-from moaco_pymoo.tables.layout.part import Part, filled_texts, is_blank, texts
+from moaco_pymoo.tables.layout.subtable import Subtable, filled_texts, is_blank, texts
 from moaco_pymoo.tables.values.block import Block
 from moaco_pymoo.tables.values.cells import possible_numbers
 
 _CENT = 0.0101  # a total may be off by a cent from rounding, and a little for float noise
 
 
-def set_quantities_aside(part: Part) -> None:
-    """Keep the quantities that travel with a part from being reported as unread."""
-    if ASKED in part.headers:
-        part.used.add(part.headers.index(ASKED))
+def set_quantities_aside(subtable: Subtable) -> None:
+    """Keep the quantities that travel with a subtable from being reported as unread."""
+    if ASKED in subtable.headers:
+        subtable.used.add(subtable.headers.index(ASKED))
 
 
-def price_lump_sums(part: Part, faults: Faults) -> None:
+def price_lump_sums(subtable: Subtable, faults: Faults) -> None:
     """Where a row asks for a quantity of 1 and gives only a total, take that total as its price."""
-    totals = _total_columns(part)
-    if ASKED not in part.headers or len(totals) != 1 or part.get("unit_price") is None:
+    totals = _total_columns(subtable)
+    if ASKED not in subtable.headers or len(totals) != 1 or subtable.get("unit_price") is None:
         return
-    prices, amounts = texts(part["unit_price"]), part.cells(totals[0])
+    prices, amounts = texts(subtable["unit_price"]), subtable.cells(totals[0])
     rows = (prices == "") | prices.str.fullmatch(vocabulary.LUMP_SUM)
-    rows &= (possible_numbers(part.cells(part.headers.index(ASKED)), part.origin) == 1).any(axis=1)
-    rows &= (possible_numbers(amounts, part.origin, "money") > 0).any(axis=1)
+    rows &= (
+        possible_numbers(subtable.cells(subtable.headers.index(ASKED)), subtable.origin) == 1
+    ).any(axis=1)
+    rows &= (possible_numbers(amounts, subtable.origin, "money") > 0).any(axis=1)
     if rows.any():
-        part.replace("unit_price", part["unit_price"].astype(object).mask(rows, amounts))
+        subtable.replace("unit_price", subtable["unit_price"].astype(object).mask(rows, amounts))
         faults.note(
-            f"{part.origin.source}: row {rows.idxmax()} is a lump sum, so its total is its price."
+            f"{subtable.origin.source}: row {rows.idxmax()} is a lump sum, "
+            "so its total is its price."
         )
 
 
-def attach_quantities(order: Part, offers: Part) -> None:
+def attach_quantities(order: Subtable, offers: Subtable) -> None:
     """Give a price list that has totals the column of the quantities that those are for.
 
     They are the price list's own if it has any, and else the order's. A column of its own that only
@@ -69,42 +72,44 @@ def attach_quantities(order: Part, offers: Part) -> None:
 def check_prices(block: Block, values: dict[str, np.ndarray], faults: Faults) -> bool:
     """Compare each row's total with its quantity times its price, and warn if they differ.
 
-    Returns whether the part has totals, which then either confirmed the prices or gave the warning.
+    Returns whether the subtable has totals, which then either confirmed the prices or gave the
+    warning.
     """
-    part = block.part
-    if ASKED not in part.headers:
+    subtable = block.subtable
+    if ASKED not in subtable.headers:
         return False
-    quantities = possible_numbers(part.cells(part.headers.index(ASKED)), part.origin)
+    quantities = possible_numbers(subtable.cells(subtable.headers.index(ASKED)), subtable.origin)
     wrong_rows = {}
-    for position in _total_columns(part):
-        totals = possible_numbers(part.cells(position), part.origin, "money")
+    for position in _total_columns(subtable):
+        totals = possible_numbers(subtable.cells(position), subtable.origin, "money")
         is_stated = (totals > 0).any(axis=1) & (quantities > 0).any(axis=1)
         is_stated &= values["unit_price"] > 0
         if is_stated.any():
-            agrees = _agree(quantities, totals, values, in_packs=part.origin.is_single_sheet)
+            agrees = _agree(quantities, totals, values, in_packs=subtable.origin.is_single_sheet)
             wrong_rows[position] = np.flatnonzero(is_stated & ~agrees)
     if not wrong_rows:
         return False
     position = min(wrong_rows, key=lambda position: len(wrong_rows[position]))
-    part.used.add(position)
+    subtable.used.add(position)
     if len(rows := wrong_rows[position]):
-        faults.warn(_mismatch_message(part, position, rows, quantities[:, 0], values))
+        faults.warn(_mismatch_message(subtable, position, rows, quantities[:, 0], values))
     return True
 
 
-def totals_agree(quantities: pd.Series, prices: pd.Series, part: Part) -> bool:
-    """Return whether some column of the part's totals is these quantities times these prices.
+def totals_agree(quantities: pd.Series, prices: pd.Series, subtable: Subtable) -> bool:
+    """Return whether some column of the subtable's totals is these quantities times these prices.
 
     Only the rows that have all three are compared, to within 1% and a cent. With no such row, the
     result is False.
     """
-    totals = (part.cells(position) for position in _total_columns(part))
+    totals = (subtable.cells(position) for position in _total_columns(subtable))
     return any(
-        not own.equals(quantities) and _is_product(own, quantities, prices, part) for own in totals
+        not own.equals(quantities) and _is_product(own, quantities, prices, subtable)
+        for own in totals
     )
 
 
-def totals_among_prices(sheet: Part, quantities: pd.Series) -> set[int]:
+def totals_among_prices(sheet: Subtable, quantities: pd.Series) -> set[int]:
     """Return the positions of the columns that seem to be prices, but are their rows' totals.
 
     Beside `Each`, a column `Cost` may hold totals, although its header alone makes it the price.
@@ -120,7 +125,7 @@ def totals_among_prices(sheet: Part, quantities: pd.Series) -> set[int]:
     }
 
 
-def warn_of_summed_prices(sheet: Part, quantities: pd.Series, faults: Faults) -> None:
+def warn_of_summed_prices(sheet: Subtable, quantities: pd.Series, faults: Faults) -> None:
     """Warn if a row of totals adds up the bare prices, which may then be for whole lines."""
     if not sheet.candidates["unit_price"] or _total_columns(sheet):
         return
@@ -139,23 +144,25 @@ def warn_of_summed_prices(sheet: Part, quantities: pd.Series, faults: Faults) ->
         )
 
 
-def _is_product(totals: pd.Series, quantities: pd.Series, prices: pd.Series, part: Part) -> bool:
+def _is_product(
+    totals: pd.Series, quantities: pd.Series, prices: pd.Series, subtable: Subtable
+) -> bool:
     """Return whether the totals are the quantities times the prices, to within 1% and a cent.
 
     Only the rows in which all three are given count, and there must be one.
     """
-    amounts = possible_numbers(totals, part.origin, "money")
-    products = possible_numbers(quantities, part.origin)
-    products *= possible_numbers(prices, part.origin, "price")
+    amounts = possible_numbers(totals, subtable.origin, "money")
+    products = possible_numbers(quantities, subtable.origin)
+    products *= possible_numbers(prices, subtable.origin, "price")
     is_stated = (products * amounts > 0).any(axis=1)
     agrees = np.isclose(products, amounts, rtol=0.01, atol=_CENT).any(axis=1)
     return bool(is_stated.any() and agrees[is_stated].all())
 
 
-def _total_columns(part: Part) -> list[int]:
+def _total_columns(subtable: Subtable) -> list[int]:
     """Return the positions of the unused columns that hold a total for each row."""
-    totals = [position for position, header in part.unused().items() if is_total_header(header)]
-    return [position for position in totals if not is_blank(part.cells(position)).all()]
+    totals = [position for position, header in subtable.unused().items() if is_total_header(header)]
+    return [position for position in totals if not is_blank(subtable.cells(position)).all()]
 
 
 def _amounts(
@@ -193,7 +200,7 @@ def _agree(
 
 
 def _mismatch_message(
-    part: Part,
+    subtable: Subtable,
     position: int,
     rows: np.ndarray,
     quantities: np.ndarray,
@@ -201,18 +208,19 @@ def _mismatch_message(
 ) -> str:
     """Return the warning for these rows, whose totals at `position` contradict their prices."""
     row = rows[0]
-    amounts = _amounts(quantities, values, in_packs=part.origin.is_single_sheet)
-    totals = possible_numbers(part.cells(position), part.origin, "money")[:, 0]
+    amounts = _amounts(quantities, values, in_packs=subtable.origin.is_single_sheet)
+    totals = possible_numbers(subtable.cells(position), subtable.origin, "money")[:, 0]
     advice = "Check for a price per 100 or per pack, a minimum, a discount or a tax."
-    price = part.get("unit_price")
+    price = subtable.get("unit_price")
     for basis in (10, 100, 1000):
         if price and np.allclose(amounts / basis, totals, rtol=0.01, atol=_CENT, equal_nan=True):
-            line = part.setting.line_with(price.header, f"unit_price per {basis}")
+            line = subtable.setting.line_with(price.header, f"unit_price per {basis}")
             advice = f"If the prices are for {basis} units, add {line}"
     more = f", and {len(rows) - 1:,} more rows differ too" if len(rows) > 1 else ""
     return (
-        f"{part.origin.source}, row {part.frame.index[row]}: {part.headers[position]!r} of "
-        f"{values['supplier'][row]!r} is {part.texts(position).iloc[row]}, but "
+        f"{subtable.origin.source}, row {subtable.frame.index[row]}: "
+        f"{subtable.headers[position]!r} of "
+        f"{values['supplier'][row]!r} is {subtable.texts(position).iloc[row]}, but "
         f"{quantities[row]:,.12g} of {values['item'][row]!r} come to {amounts[row]:,.2f} "
         f"as read{more}. The prices were used, and not the totals. {advice}"
     )

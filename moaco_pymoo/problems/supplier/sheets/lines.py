@@ -1,7 +1,7 @@
 """Which rows of a single sheet are offers for the same line, and which are lines of their own.
 
-A *single sheet* is both the order and the offers. Each of those tables comes as *parts*, which are
-rows that share a header.
+A *single sheet* is both the order and the offers. Each of those tables comes as *subtables*, which
+are rows that share a header.
 """
 
 from bisect import bisect_right
@@ -13,7 +13,7 @@ import pandas as pd
 
 from moaco_pymoo.problems.supplier.sheets.rows import leave_out
 from moaco_pymoo.tables.faults import Faults
-from moaco_pymoo.tables.layout.part import Part, PartsByTable, is_blank, texts
+from moaco_pymoo.tables.layout.subtable import Subtable, SubtablesByTable, is_blank, texts
 
 _MOST_TRIED = 50  # earlier lines of the same item that a row is compared with
 
@@ -42,23 +42,23 @@ class _Line:
     offers: set[_Offer]
 
 
-def form_lines(parts: PartsByTable, faults: Faults) -> None:
+def form_lines(subtables: SubtablesByTable, faults: Faults) -> None:
     """Leave the order a row for each line of the sheet, and each offer the name of its line.
 
-    The parts are changed in place. Rows with no supplier get the file's name as theirs. Offers are
-    dropped if their item is not ordered, or if they only repeat those of an earlier line. Nothing
-    is done if a part of the offers lacks the item or the price.
+    The subtables are changed in place. Rows with no supplier get the file's name as theirs. Offers
+    are dropped if their item is not ordered, or if they only repeat those of an earlier line.
+    Nothing is done if a subtable of the offers lacks the item or the price.
     """
-    order, offers = parts["order"][0], parts["offers"]
-    if any(part.get(name) is None for part in offers for name in ("item", "unit_price")):
+    order, offers = subtables["order"][0], subtables["offers"]
+    if any(subtable.get(name) is None for subtable in offers for name in ("item", "unit_price")):
         return
-    for part in offers:
-        _name_unnamed_suppliers(part, faults)
+    for subtable in offers:
+        _name_unnamed_suppliers(subtable, faults)
     # The offers have had blank items filled in from the rows above.
     names = {
         row: name
-        for part in offers
-        for row, name in zip(part.frame.index, texts(part["item"]), strict=True)
+        for subtable in offers
+        for row, name in zip(subtable.frame.index, texts(subtable["item"]), strict=True)
     }
     own = zip(order.frame.index, texts(order["item"]), strict=True)
     order.replace(
@@ -66,8 +66,8 @@ def form_lines(parts: PartsByTable, faults: Faults) -> None:
     )
     order.keep_rows(~is_blank(order["item"]))
     ordered = set(order["item"])
-    for part in offers:
-        leave_out(part, ~texts(part["item"]).isin(ordered).to_numpy(), faults)
+    for subtable in offers:
+        leave_out(subtable, ~texts(subtable["item"]).isin(ordered).to_numpy(), faults)
 
     lines = _lines_by_item(order, offers, faults)
     new_names, repeats = _name_lines(lines)
@@ -75,30 +75,35 @@ def form_lines(parts: PartsByTable, faults: Faults) -> None:
     order.keep_rows(
         order.frame.index.isin([line.rows[0] for own in lines.values() for line in own])
     )
-    for part in (order, *offers):
-        renamed = [new_names[row] for row in part.frame.index]
-        part.replace("item", pd.Series(renamed, part.frame.index, dtype=object))
-    for part in offers:
-        part.keep_rows(~part.frame.index.isin(repeats))
+    for subtable in (order, *offers):
+        renamed = [new_names[row] for row in subtable.frame.index]
+        subtable.replace("item", pd.Series(renamed, subtable.frame.index, dtype=object))
+    for subtable in offers:
+        subtable.keep_rows(~subtable.frame.index.isin(repeats))
 
 
-def _name_unnamed_suppliers(part: Part, faults: Faults) -> None:
+def _name_unnamed_suppliers(subtable: Subtable, faults: Faults) -> None:
     """Give the rows that name no supplier the file's name as their supplier."""
-    unnamed = is_blank(part["supplier"])
-    part.replace("supplier", part["supplier"].astype(object).mask(unnamed, part.origin.label))
-    if (unnamed := unnamed & ~is_blank(part["unit_price"])).any():
+    unnamed = is_blank(subtable["supplier"])
+    subtable.replace(
+        "supplier", subtable["supplier"].astype(object).mask(unnamed, subtable.origin.label)
+    )
+    if (unnamed := unnamed & ~is_blank(subtable["unit_price"])).any():
         faults.warn(
-            f"{part.origin.source}: rows with no supplier are bought from {part.origin.label!r} "
-            f"({unnamed.sum():,} in all, from row {part.frame.index[unnamed][0]})."
+            f"{subtable.origin.source}: rows with no supplier are bought from "
+            f"{subtable.origin.label!r} ({unnamed.sum():,} in all, "
+            f"from row {subtable.frame.index[unnamed][0]})."
         )
 
 
-def _lines_by_item(order: Part, offers: list[Part], faults: Faults) -> dict[str, list[_Line]]:
+def _lines_by_item(
+    order: Subtable, offers: list[Subtable], faults: Faults
+) -> dict[str, list[_Line]]:
     """Group the sheet's rows into the lines of each item."""
     offers_in: defaultdict[Any, set[_Offer]] = defaultdict(set)
-    for part in offers:
-        columns = [texts(part[name]) for name in _Offer._fields]
-        for row, *cells in zip(part.frame.index, *columns, strict=True):
+    for subtable in offers:
+        columns = [texts(subtable[name]) for name in _Offer._fields]
+        for row, *cells in zip(subtable.frame.index, *columns, strict=True):
             offers_in[row].add(_Offer(*cells))
     lines: defaultdict[str, list[_Line]] = defaultdict(list)
     joined = []
@@ -116,8 +121,8 @@ def _lines_by_item(order: Part, offers: list[Part], faults: Faults) -> dict[str,
         line.offers |= new.offers
         joined.append((item, row, description not in ("", line.description)))
     _report_joined(order.origin.source, joined, faults)
-    for part in offers:  # a row with no quantity belongs to its item's last line above it
-        for row, item in zip(part.frame.index, texts(part["item"]), strict=True):
+    for subtable in offers:  # a row with no quantity belongs to its item's last line above it
+        for row, item in zip(subtable.frame.index, texts(subtable["item"]), strict=True):
             if row not in order.frame.index:
                 above = bisect_right(lines[item], row, key=lambda line: line.rows[0])
                 lines[item][max(above - 1, 0)].rows.append(row)
@@ -171,11 +176,11 @@ def _name_lines(lines: dict[str, list[_Line]]) -> tuple[dict[Any, str], list[Any
 
 
 def _report_lines_named_apart(
-    lines: dict[str, list[_Line]], names: dict[Any, str], offers: list[Part], faults: Faults
+    lines: dict[str, list[_Line]], names: dict[Any, str], offers: list[Subtable], faults: Faults
 ) -> None:
     """Say that rows of one item became several lines. Outside a bid tab that is a warning."""
     apart = [name for name in dict.fromkeys(names.values()) if name not in lines]
-    is_bid_tab = len({part.author for part in offers}) > 1
+    is_bid_tab = len({subtable.author for subtable in offers}) > 1
     if apart:
         (faults.note if is_bid_tab else faults.warn)(
             f"{offers[0].origin.source}: rows of the same item that differ in their terms "

@@ -1,6 +1,7 @@
 """What a price is for: so many units, a whole pack, or a unit of measure.
 
-A *part* is rows of one table that share a header, and a *block* is a part converted to values.
+A *subtable* is rows of one table that share a header, and a *block* is a subtable converted to
+values.
 """
 
 import re
@@ -11,7 +12,7 @@ import pandas as pd
 
 from moaco_pymoo.tables.faults import Faults
 from moaco_pymoo.tables.layout.header_names import DOUBTFUL
-from moaco_pymoo.tables.layout.part import Part, texts
+from moaco_pymoo.tables.layout.subtable import Subtable, texts
 from moaco_pymoo.tables.names import folded
 from moaco_pymoo.tables.raw import Shown
 from moaco_pymoo.tables.unread_warning import quoted
@@ -23,10 +24,10 @@ _SINGLE = re.compile(rf"{PIECES}|1|e|no|st|u|un|")
 _THOUSAND_OR_METRE = re.compile(r"(?i)(?:^|/ *|per )m\.?$")
 
 
-def trust_pack_content(part: Part) -> None:
+def trust_pack_content(subtable: Subtable) -> None:
     """Take a header such as `Qty per box` for the pack size without doubt if prices are per box."""
-    if any(price.units.per == PER_PACK for price in part.candidates["unit_price"][:1]):
-        sizes = part.candidates["pack_size"]
+    if any(price.units.per == PER_PACK for price in subtable.candidates["unit_price"][:1]):
+        sizes = subtable.candidates["pack_size"]
         sizes[:] = [size._replace(rank=min(size.rank, DOUBTFUL - 1)) for size in sizes]
 
 
@@ -39,10 +40,10 @@ def apply_price_basis(
         values: The block's typed columns, which are changed in place.
         start: The position in the table of the block's first row.
     """
-    part, prices = block.part, block["unit_price"]
+    subtable, prices = block.subtable, block["unit_price"]
     if prices.pers:
         pers, stated = prices.by_row(prices.pers, np.nan), values["price_per"]
-        if part.get("pack_size"):
+        if subtable.get("pack_size"):
             pers = np.where(pers == PER_PACK, np.nan_to_num(values["pack_size"], nan=1), pers)
         faults.add("offers", start + np.flatnonzero(pers == PER_PACK), "unit_price", UNKNOWN_PACK)
         rows = np.flatnonzero((stated != 1) & (pers > 1) & (pers != stated))
@@ -51,13 +52,13 @@ def apply_price_basis(
         values["price_per"] = np.where(pers > 1, pers, stated)
     if not (values["price_per"] > 1).any():
         return
-    bases = [read for read in part.read if read.column in ("unit_price", "price_per")]
+    bases = [read for read in subtable.read if read.column in ("unit_price", "price_per")]
     is_pack = np.any([_says(_PACK, r.cells) | bool(_PACK.search(r.header)) for r in bases], axis=0)
     is_pack &= (values["price_per"] > 1) & ~(values["pack_size"] > 1)
     values["pack_size"] = np.where(is_pack, values["price_per"], values["pack_size"])
     if any(_says(_THOUSAND_OR_METRE, read.cells).any() for read in bases):
         faults.warn(
-            f"{part.origin.source}: a price per M was read as one for a thousand units. "
+            f"{subtable.origin.source}: a price per M was read as one for a thousand units. "
             "If M is a metre, write 'each' in its place."
         )
 
@@ -75,12 +76,12 @@ def _says(pattern: re.Pattern[str], cells: pd.Series) -> np.ndarray:
 
 def warn_of_unconfirmed_packs(block: Block, values: dict[str, np.ndarray], faults: Faults) -> None:
     """Warn where prices or quantities may count packs, and no line totals say that they do not."""
-    part, source = block.part, block.origin.source
-    price, has_packs = part.get("unit_price"), (values["pack_size"] > 1).any()
+    subtable, source = block.subtable, block.origin.source
+    price, has_packs = subtable.get("unit_price"), (values["pack_size"] > 1).any()
     assert price is not None
-    has_basis = block["unit_price"].pers or part.get("price_per")
+    has_basis = block["unit_price"].pers or subtable.get("price_per")
     if has_packs and price.rank > 1 and not has_basis:  # a bare `Price`, unlike `Unit price`
-        line = part.setting.line_with(price.header, "unit_price per pack")
+        line = subtable.setting.line_with(price.header, "unit_price per pack")
         faults.warn(
             f"{source}: {price.header!r} was taken to be for one unit. "
             f"If it is for a pack, add {line}"
@@ -93,11 +94,11 @@ def warn_of_unconfirmed_packs(block: Block, values: dict[str, np.ndarray], fault
             "whole packs. If they count packs, leave the pack sizes out."
         )
     counted = [unit for unit in dict.fromkeys(values["unit"]) if _counts_units(unit)]
-    if counted and (unit := part.get("unit")):
+    if counted and (unit := subtable.get("unit")):
         faults.warn(
             f"{source}: both the quantity and the price were taken to be per {counted[0]!r}. "
             "If the quantities count single units, add "
-            + part.setting.line_with(unit.header, "price_per")
+            + subtable.setting.line_with(unit.header, "price_per")
         )
 
 
@@ -106,7 +107,7 @@ def _counts_units(unit: str) -> bool:
     return bool(re.search(r"\d\d|(?<![^\W\d])[2-9]", unit))
 
 
-def compare_units(order: Part, offers: Part, faults: Faults) -> None:
+def compare_units(order: Subtable, offers: Subtable, faults: Faults) -> None:
     """Name the column of units in the warning if an offer's unit is not that of its line.
 
     Units are never converted, so a price per box would be taken for that of one piece.
@@ -117,8 +118,8 @@ def compare_units(order: Part, offers: Part, faults: Faults) -> None:
     pairs = zip(texts(offers["item"]), texts(offers["unit"]), strict=True)
     for item, unit in dict.fromkeys(pairs):
         if item in wanted and _unit_key(unit) != _unit_key(wanted[item]):
-            part = offers if unit or not order.get("unit") else order
-            read = part.get("unit")
+            subtable = offers if unit or not order.get("unit") else order
+            read = subtable.get("unit")
             assert read is not None
             sample = (
                 f"{quoted(item)} is ordered by {quoted(wanted[item] or 'each')} and priced by "
@@ -126,7 +127,7 @@ def compare_units(order: Part, offers: Part, faults: Faults) -> None:
             )
             if _counts_units(unit):
                 sample += f"; to convert, add {offers.setting.line_with(read.header, 'price_per')}"
-            faults.unread.add_column(part.origin.source, read.header, sample)
+            faults.unread.add_column(subtable.origin.source, read.header, sample)
 
 
 def _unit_key(unit: str) -> str:

@@ -1,11 +1,11 @@
-"""Picking columns from a part (rows that share a header), and building another part from them."""
+"""Picking columns from a subtable (rows that share a header), and building another from them."""
 
 import re
 from collections.abc import Collection
 
 import pandas as pd
 
-from moaco_pymoo.tables.layout.part import Part
+from moaco_pymoo.tables.layout.subtable import Subtable
 from moaco_pymoo.tables.layout.unread import is_line_total
 
 Columns = list[tuple[str, pd.Series]]  # each with its header
@@ -20,13 +20,13 @@ def is_total_header(header: str) -> bool:
     return is_line_total(re.sub(r"(?i)\b(?:bid|supplier|vendor|quoted?)\b", " ", header))
 
 
-def columns_except(part: Part, left_out: Collection[int]) -> Columns:
-    """Return the part's columns, without those at these positions."""
-    return [(h, part.cells(p)) for p, h in enumerate(part.headers) if p not in left_out]
+def columns_except(subtable: Subtable, left_out: Collection[int]) -> Columns:
+    """Return the subtable's columns, without those at these positions."""
+    return [(h, subtable.cells(p)) for p, h in enumerate(subtable.headers) if p not in left_out]
 
 
-def part_with(like: Part, columns: Columns, supplier: str | None = None) -> Part:
-    """Return a part of the same table and file that has these columns.
+def subtable_with(like: Subtable, columns: Columns, supplier: str | None = None) -> Subtable:
+    """Return a subtable of the same table and file that has these columns.
 
     Args:
         supplier: Whose offers they are. Left out, they are of the same supplier as `like`.
@@ -35,4 +35,4 @@ def part_with(like: Part, columns: Columns, supplier: str | None = None) -> Part
     frame = pd.DataFrame(cells, index=columns[0][1].index, dtype=object)
     frame = frame.set_axis([header for header, _ in columns], axis=1)
     author = like.author if supplier is None else supplier
-    return Part(like.table, frame, like.origin, like.setting, author)
+    return Subtable(like.table, frame, like.origin, like.setting, author)

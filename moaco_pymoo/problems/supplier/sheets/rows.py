@@ -1,6 +1,6 @@
 """Rows that are no offer and no line: headings, totals, charges and small print.
 
-A *part* is rows of one table that share a header. Rows are dropped from it in place.
+A *subtable* is rows of one table that share a header. Rows are dropped from it in place.
 """
 
 import re
@@ -11,7 +11,7 @@ import numpy as np
 
 from moaco_pymoo.problems.supplier import vocabulary
 from moaco_pymoo.tables.faults import Faults
-from moaco_pymoo.tables.layout.part import Part, filled_texts, is_blank, texts
+from moaco_pymoo.tables.layout.subtable import Subtable, filled_texts, is_blank, texts
 from moaco_pymoo.tables.layout.unread import report_unread_row
 from moaco_pymoo.tables.values.cells import possible_numbers
 
@@ -20,13 +20,13 @@ _TOTAL = re.compile(vocabulary.TOTAL)
 _CHARGE = re.compile(vocabulary.CHARGE)
 
 
-def items_with(column: str, parts: Iterable[Part]) -> set[str]:
-    """Return the items of the rows of these parts that have a value in this column."""
-    cells = (part["item"][~is_blank(part[column])] for part in parts)
+def items_with(column: str, subtables: Iterable[Subtable]) -> set[str]:
+    """Return the items of the rows of these subtables that have a value in this column."""
+    cells = (subtable["item"][~is_blank(subtable[column])] for subtable in subtables)
     return {name for own in cells for name in texts(own) if name}
 
 
-def drop_headings_and_totals(order: Part, offered: Collection[str], faults: Faults) -> None:
+def drop_headings_and_totals(order: Subtable, offered: Collection[str], faults: Faults) -> None:
     """Leave out the rows of an order that are section headings, totals or remarks.
 
     A row that names an offered item stays, so that a forgotten quantity is a fault, unless that
@@ -70,37 +70,39 @@ def _is_sum_of_rows_above(numbers: np.ndarray, row: int) -> bool:
     return bool(np.isclose(sums, numbers[row]).any())
 
 
-def leave_out(part: Part, unwanted: np.ndarray, faults: Faults) -> None:
+def leave_out(subtable: Subtable, unwanted: np.ndarray, faults: Faults) -> None:
     """Drop these rows with a note. Those that may matter are quoted in the warning too."""
-    source = part.origin.source
-    first_of_kind: dict[str, object] = {}
-    for row, cells in zip(part.frame.index[unwanted], part.frame[unwanted].to_numpy(), strict=True):
+    source = subtable.origin.source
+    first_rows: dict[str, object] = {}
+    for row, cells in zip(
+        subtable.frame.index[unwanted], subtable.frame[unwanted].to_numpy(), strict=True
+    ):
         filled = filled_texts(cells)
         words = [cell for cell in filled if re.search(r"[^\W\d]{3}", cell)]
         if any(map(_TOTAL.search, words)) and not any(_is_sentence(cell) for cell in words):
-            first_of_kind.setdefault("holds totals", row)
+            first_rows.setdefault("holds totals", row)
         elif filled:
-            first_of_kind.setdefault(
-                f"is no {'line' if part.table.name == 'order' else 'offer'}", row
+            first_rows.setdefault(
+                f"is no {'line' if subtable.table.name == 'order' else 'offer'}", row
             )
             if any(_is_charge(cell) for cell in words) and len(filled) > len(words):
                 faults.unread.add_row(source, row, " ".join(filled))
             else:
-                report_unread_row(part.table, source, row, filled, faults)
-    for kind, row in first_of_kind.items():
-        faults.note(f"{source}: row {row} {kind}, and was left out with any others like it.")
-    part.keep_rows(~unwanted)
+                report_unread_row(subtable.table, source, row, filled, faults)
+    for reason, row in first_rows.items():
+        faults.note(f"{source}: row {row} {reason}, and was left out with any others like it.")
+    subtable.keep_rows(~unwanted)
 
 
-def drop_rows_without_offer(part: Part, ordered: Collection[str], faults: Faults) -> None:
+def drop_rows_without_offer(subtable: Subtable, ordered: Collection[str], faults: Faults) -> None:
     """Leave out the rows of a price list that are no offer, and warn of rows that are charges.
 
     If every row would be dropped, none is.
     """
-    unwanted = _rows_without_offer(part, ordered)
+    unwanted = _rows_without_offer(subtable, ordered)
     if unwanted.any() and not unwanted.all():
-        leave_out(part, unwanted, faults)
-    _warn_of_charges(part, ordered, faults)
+        leave_out(subtable, unwanted, faults)
+    _warn_of_charges(subtable, ordered, faults)
 
 
 def has_footer_label(cells: Iterable[Any]) -> bool:
@@ -118,33 +120,35 @@ def _is_sentence(text: str) -> bool:
     return len(text.split()) > 8 or "%" in text
 
 
-def _rows_without_offer(part: Part, ordered: Collection[str]) -> np.ndarray:
+def _rows_without_offer(subtable: Subtable, ordered: Collection[str]) -> np.ndarray:
     """Return for each row whether it is a heading, a total, small print or a gap in a bid tab."""
-    no_price = is_blank(part["unit_price"])
-    unwanted = no_price & is_blank(part["supplier"])
-    if part.origin.is_single_sheet:  # such a row is a line, which is reported as having no price
-        unwanted &= ~texts(part["item"]).isin(ordered).to_numpy()
+    no_price = is_blank(subtable["unit_price"])
+    unwanted = no_price & is_blank(subtable["supplier"])
+    if (
+        subtable.origin.is_single_sheet
+    ):  # such a row is a line, which is reported as having no price
+        unwanted &= ~texts(subtable["item"]).isin(ordered).to_numpy()
     # A DataFrame has no footer, so there a missing item stays as a fault.
-    unwanted |= is_blank(part["item"]) & (no_price | (part.origin.style != "python"))
-    items, cells = part["item"].to_numpy(), part.frame.to_numpy()
+    unwanted |= is_blank(subtable["item"]) & (no_price | (subtable.origin.style != "python"))
+    items, cells = subtable["item"].to_numpy(), subtable.frame.to_numpy()
     for row in np.flatnonzero(no_price & ~unwanted):
         is_alone = len(filled_texts(cells[row])) == 1
         unwanted[row] = is_alone and str(items[row]).strip() not in ordered
-    totals = [name for name in _unordered_names(part, ordered) if _TOTAL.search(name)]
-    is_labelled = part["item"].isin(totals).to_numpy()
-    is_plain_total = part["item"].isin([n for n in totals if ONLY_TOTAL.fullmatch(n.strip())])
+    totals = [name for name in _unordered_names(subtable, ordered) if _TOTAL.search(name)]
+    is_labelled = subtable["item"].isin(totals).to_numpy()
+    is_plain_total = subtable["item"].isin([n for n in totals if ONLY_TOTAL.fullmatch(n.strip())])
     return unwanted | (is_labelled & no_price) | is_plain_total.to_numpy()
 
 
-def _unordered_names(part: Part, ordered: Collection[str]) -> list[str]:
+def _unordered_names(subtable: Subtable, ordered: Collection[str]) -> list[str]:
     """Return the distinct cells of the column `item` that are text and are not in the order."""
-    names = (cell for cell in part["item"].tolist() if type(cell) is str)
+    names = (cell for cell in subtable["item"].tolist() if type(cell) is str)
     return [name for name in dict.fromkeys(names) if name.strip() not in ordered]
 
 
-def _warn_of_charges(part: Part, ordered: Collection[str], faults: Faults) -> None:
+def _warn_of_charges(subtable: Subtable, ordered: Collection[str], faults: Faults) -> None:
     """Quote in the warning each row that lists freight or the like as if it were an item."""
-    charges = [name for name in _unordered_names(part, ordered) if _is_charge(name.strip())]
-    rows = part["item"].isin(charges).to_numpy() & ~is_blank(part["unit_price"])
-    for row, cells in zip(part.frame.index[rows], part.frame[rows].to_numpy(), strict=True):
-        faults.unread.add_row(part.origin.source, row, " ".join(filled_texts(cells)))
+    charges = [name for name in _unordered_names(subtable, ordered) if _is_charge(name.strip())]
+    rows = subtable["item"].isin(charges).to_numpy() & ~is_blank(subtable["unit_price"])
+    for row, cells in zip(subtable.frame.index[rows], subtable.frame[rows].to_numpy(), strict=True):
+        faults.unread.add_row(subtable.origin.source, row, " ".join(filled_texts(cells)))

@@ -15,15 +15,20 @@ from moaco_pymoo.problems.supplier.sheets.line_totals import (
     totals_among_prices,
     warn_of_summed_prices,
 )
-from moaco_pymoo.problems.supplier.sheets.reshaping import ASKED, Columns, columns_except, part_with
+from moaco_pymoo.problems.supplier.sheets.reshaping import (
+    ASKED,
+    Columns,
+    columns_except,
+    subtable_with,
+)
 from moaco_pymoo.problems.supplier.sheets.rows import is_total_row, leave_out
 from moaco_pymoo.tables.faults import Faults
 from moaco_pymoo.tables.layout.columns import refuse_missing, refuse_rivals
 from moaco_pymoo.tables.layout.header_names import CHOSEN, DOUBTFUL, EXACT
-from moaco_pymoo.tables.layout.part import (
+from moaco_pymoo.tables.layout.subtable import (
     Candidate,
-    Part,
-    PartsByTable,
+    Subtable,
+    SubtablesByTable,
     is_blank,
     texts,
 )
@@ -44,9 +49,9 @@ _PLACEHOLDER = re.compile(vocabulary.PLACEHOLDER)
 _NOT_WANTED = re.compile(vocabulary.NOT_WANTED)
 
 
-def is_single_sheet(parts: PartsByTable) -> bool:
+def is_single_sheet(subtables: SubtablesByTable) -> bool:
     """Return whether the order and the offers come from one and the same sheet."""
-    order, offers = parts["order"], parts["offers"]
+    order, offers = subtables["order"], subtables["offers"]
     return (
         bool(order and offers)
         and order[0].origin is offers[0].origin
@@ -54,28 +59,31 @@ def is_single_sheet(parts: PartsByTable) -> bool:
     )
 
 
-def split_off_the_order(parts: PartsByTable, faults: Faults) -> None:
+def split_off_the_order(subtables: SubtablesByTable, faults: Faults) -> None:
     """Divide the sheet's columns between the order and the offers, and name each row's item.
 
-    The two tables' entries in `parts` are replaced, without the rows of totals and those with a
+    The two tables' entries in `subtables` are replaced, without the rows of totals and those with a
     quantity of 0. If the sheet has no quantities, no items or too many, the order is left empty,
     and a fault is recorded here or when the offers' columns are found.
     """
-    as_order, sheet = parts["order"][0], parts["offers"][0]
+    as_order, sheet = subtables["order"][0], subtables["offers"][0]
     quantity = _choose_quantity(as_order, sheet, faults)
     if quantity is None:
-        parts["order"] = []
+        subtables["order"] = []
         return
     dates = [c for name in _ONLY_OF_THE_ORDER for c in as_order.candidates[name][:1]]
     of_order = {candidate.position for candidate in (quantity, *dates)}
     names = _name_columns(sheet, quantity.position)
     if not names:  # the offers will report that the item is missing
-        parts["order"], parts["offers"] = [], [part_with(sheet, columns_except(sheet, of_order))]
+        subtables["order"], subtables["offers"] = (
+            [],
+            [subtable_with(sheet, columns_except(sheet, of_order))],
+        )
         return
     with_quantity = sheet.cells(names[0].position)[~is_blank(sheet.cells(quantity.position))]
     if with_quantity[~is_blank(with_quantity)].nunique() > as_order.table.max_rows:
         as_order.refuse(faults, None, as_order.table.too_long)
-        parts["order"], parts["offers"] = [], []
+        subtables["order"], subtables["offers"] = [], []
         return
     faults.note(
         f"{sheet.origin.source} was read as both the order and the offers, "
@@ -99,15 +107,15 @@ def split_off_the_order(parts: PartsByTable, faults: Faults) -> None:
         columns.append(("unit", units))
     items = _item_names(sheet, names, quantities)
     needs = [(quantity.header, quantities), *((c.header, sheet.cells(c.position)) for c in dates)]
-    order = part_with(as_order, [("item", items), *needs, *shown.items()])
-    offers = part_with(sheet, [("item", items), *columns, (ASKED, quantities)])
+    order = subtable_with(as_order, [("item", items), *needs, *shown.items()])
+    offers = subtable_with(sheet, [("item", items), *columns, (ASKED, quantities)])
     order.candidates["quantity"] = [quantity._replace(position=1)]
     order.candidates["item"] = offers.candidates["item"] = [Candidate(0, "item", EXACT, Units())]
     _keep_lines(order, offers, faults)
-    parts["order"], parts["offers"] = [order], [offers]
+    subtables["order"], subtables["offers"] = [order], [offers]
 
 
-def _replaced_by_item(sheet: Part, chosen: Candidate) -> set[int]:
+def _replaced_by_item(sheet: Subtable, chosen: Candidate) -> set[int]:
     """Return the positions of the columns that are not needed once each row has its item.
 
     They are the line numbers, and the column that names the items unless it holds SKUs.
@@ -119,7 +127,7 @@ def _replaced_by_item(sheet: Part, chosen: Candidate) -> set[int]:
     return (named - skus) | (numbers - read)
 
 
-def _with_supplier_named(columns: Columns, sheet: Part) -> Columns:
+def _with_supplier_named(columns: Columns, sheet: Subtable) -> Columns:
     """Return the columns with a header such as `Source` renamed, if no other names the supplier."""
     if sheet.candidates["supplier"]:
         return columns
@@ -132,7 +140,7 @@ def _with_supplier_named(columns: Columns, sheet: Part) -> Columns:
 
 
 def _split_units(
-    sheet: Part, quantity: Candidate, units: pd.Series | None, faults: Faults
+    sheet: Subtable, quantity: Candidate, units: pd.Series | None, faults: Faults
 ) -> tuple[pd.Series, pd.Series | None]:
     """Return the quantities without words, as in `2x`, `LS` and `2.5 m`, and the units they named.
 
@@ -160,7 +168,7 @@ def _split_units(
     return cells, named
 
 
-def _choose_quantity(as_order: Part, sheet: Part, faults: Faults) -> Candidate | None:
+def _choose_quantity(as_order: Subtable, sheet: Subtable, faults: Faults) -> Candidate | None:
     """Return the column of the quantities to buy, or None after recording a fault.
 
     If no header or several headers fit, as with `Qty` per board and `Order qty`, the sheet's line
@@ -190,7 +198,7 @@ def _choose_quantity(as_order: Part, sheet: Part, faults: Faults) -> Candidate |
     return candidates[0]
 
 
-def _name_columns(sheet: Part, quantity: int) -> list[Candidate]:
+def _name_columns(sheet: Subtable, quantity: int) -> list[Candidate]:
     """Return the columns that name the rows, the best first. `quantity` is a position to skip.
 
     Line numbers count only if nothing else names the rows. A supplier's own number comes after the
@@ -206,14 +214,14 @@ def _name_columns(sheet: Part, quantity: int) -> list[Candidate]:
     return [c for c in names if not _numbers_each_row(sheet, c.position)] or names
 
 
-def _numbers_each_row(sheet: Part, position: int) -> bool:
+def _numbers_each_row(sheet: Subtable, position: int) -> bool:
     """Return whether a column gives each row a small number of its own, as `Item no.` does."""
     numbers = [text.rstrip(".") for text in sheet.texts(position) if text[:1].isdigit()]
     is_running = is_running_number(sheet, position) and len(set(numbers)) == len(numbers)
     return is_running and int(numbers[0]) <= 10
 
 
-def _item_names(sheet: Part, names: list[Candidate], quantities: pd.Series) -> pd.Series:
+def _item_names(sheet: Subtable, names: list[Candidate], quantities: pd.Series) -> pd.Series:
     """Return each row's item: its first name, or for a row with a quantity the next that it has.
 
     `names` are the columns that name the rows, the best first. A row that may be another supplier's
@@ -234,7 +242,7 @@ def _item_names(sheet: Part, names: list[Candidate], quantities: pd.Series) -> p
     return _with_variants(sheet, items, names[0])
 
 
-def _with_variants(sheet: Part, items: pd.Series, first: Candidate) -> pd.Series:
+def _with_variants(sheet: Subtable, items: pd.Series, first: Candidate) -> pd.Series:
     """Add a value or a colour to each name that several kinds of part share: `Resistor, 10k`.
 
     A name that is a part number, from the column `first`, is left as it is.
@@ -249,7 +257,7 @@ def _with_variants(sheet: Part, items: pd.Series, first: Candidate) -> pd.Series
     return items
 
 
-def _keep_lines(order: Part, offers: Part, faults: Faults) -> None:
+def _keep_lines(order: Subtable, offers: Subtable, faults: Faults) -> None:
     """Keep the order's rows that have a quantity, and drop totals and unwanted rows from both."""
     header, items = order.headers[1], order.texts(0).tolist()
     quantities, numbers = order.texts(1), possible_numbers(order.cells(1), order.origin)

@@ -1,4 +1,4 @@
-"""A part: rows of one table that share a header, such as one file's."""
+"""A subtable: rows of one table that share a header, such as one file's."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -36,7 +36,7 @@ class ReadColumn(NamedTuple):
 
 
 @dataclass(eq=False)
-class Part:
+class Subtable:
     """Rows of one table that share a header, before their cells are converted.
 
     Attributes:
@@ -127,11 +127,11 @@ class Part:
         self.read = [read._replace(cells=read.cells.iloc[rows]) for read in self.read]
 
     def refuse(self, faults: Faults, column: str | None, cause: str) -> None:
-        """Record a fault in the part as a whole, or in one of its columns."""
+        """Record a fault in the subtable as a whole, or in one of its columns."""
         faults.add(self.table.name, None, column, cause, source=self.origin.source)
 
 
-PartsByTable = dict[str, list[Part]]
+SubtablesByTable = dict[str, list[Subtable]]
 
 
 def precedence(candidate: Candidate) -> tuple[int, bool]:
