@@ -81,7 +81,7 @@ class Runner:
 
     def with_large_population(self, label: str):
         """Return the entry of an evolutionary algorithm with the settings for long runs."""
-        return replace(self.entries[label], label=f"{label}, 100 plans", options=LONG_RUN_SETTINGS)
+        return replace(self.entries[label], label=f"{label}, 100 plans", keywords=LONG_RUN_SETTINGS)
 
 
 def run_all(runner: Runner) -> Scores:

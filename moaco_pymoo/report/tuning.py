@@ -50,7 +50,7 @@ def tuning_tables(tuning: Tuning) -> dict[str, Table]:
 
 def tuning_figures(tuning: Tuning) -> list[drawing.FigureSpec]:
     """Return the figures of a tuning: the scores by trial, and Taguchi's main effects."""
-    entries = [(e.label, e.source, len(e.options)) for e in tuning.study.algorithms]
+    entries = [(e.label, e.source, len(e.keywords)) for e in tuning.study.algorithms]
     looks, outcomes = style.looks_of(entries), tuning.outcomes
     trials = [partial(_plot_trials, o, tuning.study.indicator, looks[o.label]) for o in outcomes]
     found = [drawing.FigureSpec("trials", trials, 2.4, columns=1)]

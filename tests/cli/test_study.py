@@ -111,7 +111,7 @@ def test_a_tunings_result_runs_as_a_study(tmp_path):
     printed = result.stdout[result.stdout.index("algorithms = ") : result.stdout.index("Study:")]
     assert tomllib.loads(printed) == {"algorithms": [{"name": "tuned_things:bowl", "b": 1, "a": 3}]}
     tuned = Study.from_file("t/tuned.toml")
-    assert tuned.algorithms[0].options == {"b": 1, "a": 3}
+    assert tuned.algorithms[0].keywords == {"b": 1, "a": 3}
     split = pd.read_csv("t/tables/split.csv").set_index("part")["problem"]
     assert run_study(tuned).runs[["problem", "status"]].values.tolist() == [[split["test"], "ok"]]
     assert pd.read_csv("t/tables/trials.csv")["settings"].fillna("")[:2].tolist() == ["", "a=1"]

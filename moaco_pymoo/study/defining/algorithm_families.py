@@ -43,17 +43,17 @@ def family_of(name: str, algorithm: Algorithm | None = None) -> str:
     """Return the family of the built-in algorithm `name`, or else that of the object.
 
     An object of one of pymoo's or this package's classes has the family of that class. One of the
-    user's own class, even a subclass, is the user's own. So is a class that is neither listed here
-    nor a genetic algorithm.
+    user's own class, even a subclass, is in `USERS_OWN`. So is a class that is neither in
+    `_CLASSES` nor a genetic algorithm.
     """
     for family, names in _NAMES.items():
         if name in names:
             return family
-    kind = type(algorithm)
-    if not kind.__module__.startswith(("pymoo.", "moaco_pymoo.")):
+    cls = type(algorithm)
+    if not cls.__module__.startswith(("pymoo.", "moaco_pymoo.")):
         return USERS_OWN
     for family, classes in _CLASSES.items():
-        if kind.__name__ in classes:
+        if cls.__name__ in classes:
             return family
     return EVOLUTIONARY if isinstance(algorithm, GeneticAlgorithm) else USERS_OWN
 

@@ -1,4 +1,8 @@
-"""A study's comparisons: the same problems and algorithms under several conditions."""
+"""A study's comparisons: the same problems and algorithms under several conditions.
+
+A comparison's *conditions* are a dict of its `label` and any of `hints`, `local_search` and a
+budget. A *table* is a dict, as in TOML.
+"""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -9,7 +13,7 @@ from moaco_pymoo.files import encodable_name
 from moaco_pymoo.study.defining.entries import BUDGETS, check_budget
 from moaco_pymoo.suggest import unknown
 
-Conditions = dict[str, Any]  # one comparison's label, and its values for the other keys below
+Conditions = dict[str, Any]
 _KEYS = ("label", "hints", "local_search", *BUDGETS)
 
 
@@ -21,13 +25,16 @@ def parse_comparisons(listed: Any) -> tuple[Conditions, ...]:
     if isinstance(listed, str) or not isinstance(listed, Sequence):
         raise ValueError(f"comparisons must be a list of tables, not {listed!r}")
     comparisons: dict[str, Conditions] = {}
-    for place, item in enumerate(listed, start=1):
+    for position, item in enumerate(listed, start=1):
         try:
             comparison = _parse_comparison(item)
             if (name := file_suffix(comparison["label"])) in comparisons:
-                raise ValueError(f"its label is too like {comparisons[name]['label']!r}")
+                raise ValueError(
+                    f"its label is too like {comparisons[name]['label']!r}: "
+                    "the two would get the same file names"
+                )
         except ValueError as error:
-            raise ValueError(f"comparisons, entry {place}: {error}") from error
+            raise ValueError(f"comparisons, entry {position}: {error}") from error
         comparisons[name] = comparison
     return tuple(comparisons.values())
 

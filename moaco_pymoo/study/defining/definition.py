@@ -27,6 +27,9 @@ FILE_CONTENTS: "WeakKeyDictionary[Study, bytes]" = WeakKeyDictionary()
 class Study:
     """Every algorithm on every problem with every seed.
 
+    The arguments are checked at once, and a bad one raises a ValueError. Afterwards `problems` and
+    `algorithms` are tuples of `Entry`, and `seeds` is a tuple of the seeds themselves.
+
     Args:
         problems: Library names, paths, "module:factory", factories or pymoo problems. An entry
             may be a dict of such a `name`, a `label`, `run`, `front` or `best_known`, and the
@@ -51,10 +54,11 @@ class Study:
         indicator: What the algorithms are ranked by.
         margin: The largest difference in the indicator's medians that is too small to be a win.
             By default it is 0.001 for the scaled hypervolumes and distances, and otherwise 0.
-        control: The label that the table "paper" tests against; by default the first in rank.
+        control: The label of the algorithm that the table "paper" tests the others against; by
+            default the first in rank.
         prove: The seconds in which to prove each unknown front by MILP; 0 for none. By default
             only the users' own linear problems are proven, for up to 60 seconds each.
-        clock: What `seconds` holds: "wall" time, or the "cpu" time of the run's own thread.
+        clock: What `seconds` measures: "wall" time, or the "cpu" time of the run's own thread.
         title: The heading of the report.
         folder: What paths and modules are relative to.
     """
@@ -115,6 +119,8 @@ class Study:
     ) -> "Study":
         """Read a TOML file, or the built-in study of that name.
 
+        Paths in the file are relative to its folder, and its name is the default title.
+
         Args:
             data: The folder with the files of its `public_problems`. Without it they are left out.
         """
@@ -154,26 +160,29 @@ class Study:
     ) -> "Study":
         """Return a copy with another number of seeds, or with another budget.
 
-        The budget replaces every budget in the study. But if some comparisons already have a budget
-        in that unit, only those comparisons change.
+        The budget replaces every budget in the study, those of its entries too. But if some of the
+        study's `comparisons` already run on a budget in that unit, only budgets in that unit
+        change, and the other comparisons keep theirs.
         """
         study = self if seeds is None else replace(self, seeds=seeds)
         budgets = {"evaluations": evaluations, "seconds": seconds}
         if not (given := {unit: n for unit, n in budgets.items() if n is not None}):
             return study
-        own = budget_unit(vars(study))
+        study_unit = budget_unit(vars(study))
         changes: dict[str, Any]
-        if given.keys() <= {budget_unit(c) or own for c in study.comparisons}:
-            replaced, changes = tuple(given), {u: n for u, n in given.items() if u == own}
+        if given.keys() <= {budget_unit(c) or study_unit for c in study.comparisons}:
+            replaced = tuple(given)
+            changes = {unit: n for unit, n in given.items() if unit == study_unit}
             comparisons = [c | {u: given[u] for u in given if u in c} for c in study.comparisons]
         else:
-            replaced, changes = BUDGETS, dict.fromkeys(BUDGETS) | given
+            replaced = BUDGETS
+            changes = dict.fromkeys(BUDGETS) | given
             comparisons = [without(c, BUDGETS) for c in study.comparisons]
         return replace(
             study,
             problems=[replace(e, run=without(e.run, replaced)) for e in study.problems],
             algorithms=[
-                replace(e, run=without(e.run, replaced), options=without(e.options, replaced))
+                replace(e, run=without(e.run, replaced), keywords=without(e.keywords, replaced))
                 for e in study.algorithms
             ],
             comparisons=comparisons,
@@ -210,7 +219,7 @@ def _study_file(source: str | os.PathLike[str]) -> Path:
 
 
 def _parse_seeds(given: Any) -> tuple[int, ...]:
-    """Return the seeds themselves, given a list of them or their number."""
+    """Return the seeds, given a list of distinct ones or a number n that stands for 1 to n."""
     if isinstance(given, str) or not isinstance(given, Iterable):
         return tuple(range(1, checks.count("seeds", given) + 1))
     seeds = tuple(checks.count("each of the seeds", seed, 0) for seed in given)
@@ -223,8 +232,8 @@ def _parse_hints(given: Any) -> bool | tuple[bool, ...] | None:
     """Check a study's `hints`. Return a list as a tuple, and a boolean or None as it is."""
     if isinstance(given, bool | None):
         return given
-    flags = isinstance(given, list | tuple) and all(isinstance(flag, bool) for flag in given)
-    if not flags or not 0 < len(given) == len(set(given)):
+    is_list = isinstance(given, list | tuple) and all(isinstance(item, bool) for item in given)
+    if not is_list or not 0 < len(given) == len(set(given)):
         raise ValueError(f"hints must be true, false or [true, false], not {given!r}")
     return tuple(given)
 
@@ -235,7 +244,8 @@ def _with_public_problems(
     """Return the entries of `problems`, and then those of `public_problems` with their full paths.
 
     `data` is the folder of the public files. Without it those problems are left out, with a
-    warning. The key `public_problems` is removed from `settings`.
+    warning, or with a ValueError if the study has no others. A missing file raises one too. The key
+    `public_problems` is removed from `settings`.
     """
     public = parse_entries("problem", settings.pop("public_problems"))
     own = parse_entries("problem", settings["problems"]) if settings.get("problems") else ()
@@ -247,7 +257,9 @@ def _with_public_problems(
         if not own:
             raise ValueError(f"its problems are public files. {remedy}")
         labels = ", ".join(entry.label for entry in public)
-        warnings.warn(f"left out, for want of their files: {labels}. {remedy}", stacklevel=3)
+        warnings.warn(
+            f"left out, because their files were not given: {labels}. {remedy}", stacklevel=3
+        )
         return list(own)
     folder = Path(data).expanduser().resolve()
 

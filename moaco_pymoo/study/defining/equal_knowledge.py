@@ -34,7 +34,10 @@ class SamplingWithStarts(Sampling):
 
 
 def starting_plans(problem: Problem) -> np.ndarray:
-    """Return the plans that the problem's hints call best for a range of weights, as rows of x."""
+    """Return the distinct plans that the hints favour for 50 directions, as rows of X.
+
+    There are none for a problem without hints.
+    """
     space = space_of(problem)
     return space.decode(weighted_plans(space))
 
@@ -43,7 +46,8 @@ def give_starts(algorithm: Any, problem: Problem) -> None:
     """Make a pymoo genetic algorithm start from the hints' starting plans, in place.
 
     Its other operators stay as they are. If the hints give no plans, nothing happens. Otherwise a
-    ValueError is raised for an algorithm that cannot take them.
+    ValueError is raised for an algorithm that cannot take them: one that is not genetic, makes or
+    was given its own first population, or has a fixed population that is too small.
     """
     if not len(starts := starting_plans(problem)):
         return
@@ -54,7 +58,7 @@ def give_starts(algorithm: Any, problem: Problem) -> None:
     if not isinstance(algorithm, GeneticAlgorithm) or not _samples_as_usual(algorithm):
         fault = "cannot be given them"
     elif not callable(algorithm.initialization.sampling):
-        fault = "has its own"
+        fault = "has its own first population"
     elif is_fixed and algorithm.pop_size < len(starts):
         fault = f"holds only {algorithm.pop_size} of the {len(starts)}"
     if fault:
@@ -105,8 +109,9 @@ def searches_locally(algorithm: Any, problem: Problem) -> bool:
 def use_of_hints(algorithm: Any, problem: Problem, started: bool) -> str:
     """Return the value of the column `hints` in runs.csv for this algorithm on this problem.
 
-    It is "yes", "no", "starts" if only its first plans come from the hints, or "unknown" for the
-    user's own code. `started` says whether the study gives it such first plans.
+    It is "yes", "no", or "starts" if only its first plans come from the hints. `started` says
+    whether the study gives it such first plans. It is "unknown" if the problem has hints and
+    nothing tells whether the user's own algorithm or operators read them.
     """
     if not has_hints(problem):
         return "no"
@@ -114,10 +119,12 @@ def use_of_hints(algorithm: Any, problem: Problem, started: bool) -> str:
         only_starts = started and not getattr(algorithm, "guided", True)
         if only_starts and not searches_locally(algorithm, problem):
             return "starts"
-        return "yes" if algorithm.reads_hints(problem) else "starts" if started else "no"
+        if algorithm.reads_hints(problem):
+            return "yes"
+        return "starts" if started else "no"
     if started:
         return "starts"
-    parts = [algorithm, *operators_of(algorithm)]
-    parts = [part for part in parts if part is not getattr(problem, "repair", None)]
-    homes = {type(part).__module__.partition(".")[0] for part in parts}
-    return "no" if homes == {"pymoo"} else "unknown"
+    problems_repair = getattr(problem, "repair", None)
+    used = [item for item in (algorithm, *operators_of(algorithm)) if item is not problems_repair]
+    packages = {type(item).__module__.partition(".")[0] for item in used}
+    return "no" if packages == {"pymoo"} else "unknown"

@@ -16,7 +16,8 @@ _REFERENCE = re.compile(r"([^\W\d][\w.]*):([^\W\d][\w.]*)")
 def find_factory(source: Any, folder: Path) -> Any:
     """Import and return the object that "module:name" names. Any other source is returned as it is.
 
-    The module is looked for in `folder` first.
+    The module is looked for in `folder` first. A failed import or an unknown name raises a
+    ValueError.
     """
     match = _REFERENCE.fullmatch(source) if isinstance(source, str) else None
     # On Windows, "C:order.xlsx" is a file on a drive, and not a factory in the module C.
@@ -31,7 +32,11 @@ def find_factory(source: Any, folder: Path) -> Any:
 
 
 def _import(module: str, folder: Path) -> Any:
-    """Import a module, preferring a file in `folder` to a loaded module of the same name."""
+    """Import a module, preferring a file in `folder` to a loaded module of the same name.
+
+    That loaded module is dropped from `sys.modules`. A ValueError is raised if it is one of
+    Python's own, and if the import fails.
+    """
     beside, loaded = folder / f"{module}.py", sys.modules.get(module)
     if loaded and beside.is_file() and Path(getattr(loaded, "__file__", "") or "") != beside:
         if module in sys.stdlib_module_names:
@@ -47,16 +52,21 @@ def _import(module: str, folder: Path) -> Any:
         sys.path.remove(str(folder))
 
 
-def call_factory(factory: Any, keywords: Mapping[str, Any], kind: type) -> Any:
-    """Return what the factory makes, and raise ValueError unless it is an instance of `kind`."""
+def call_factory(factory: Any, keywords: Mapping[str, Any], expected: type) -> Any:
+    """Call the factory with the keywords, and return what it makes.
+
+    A ValueError is raised if it cannot be called, raises, or returns no instance of `expected`.
+    """
     if not callable(factory):
-        raise ValueError(f"{factory!r} is neither a pymoo {kind.__name__} nor a factory of one")
+        raise ValueError(f"{factory!r} is neither a pymoo {expected.__name__} nor a factory of one")
     try:
         made = factory(**keywords)
     except ValueError:
         raise
     except Exception as error:
         raise ValueError(f"its factory raised {type(error).__name__}: {error}") from error
-    if not isinstance(made, kind):
-        raise ValueError(f"its factory returned {type(made).__name__}, not a pymoo {kind.__name__}")
+    if not isinstance(made, expected):
+        raise ValueError(
+            f"its factory returned {type(made).__name__}, not a pymoo {expected.__name__}"
+        )
     return made

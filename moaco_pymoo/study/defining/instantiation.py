@@ -32,37 +32,44 @@ from moaco_pymoo.suggest import did_you_mean
 
 
 def build_problem(entry: Entry, folder: Path) -> Problem:
-    """Return the problem that an entry describes. Paths and modules are relative to `folder`."""
+    """Return the problem that an entry describes. Paths and modules are relative to `folder`.
+
+    An entry that holds a built problem gives that same object, and may have no keywords.
+    """
     source = find_factory(entry.source, folder)
     if isinstance(source, Problem):
-        if entry.options:
-            raise ValueError(f"it is already built, so it cannot take {', '.join(entry.options)}")
+        if entry.keywords:
+            raise ValueError(f"it is already built, so it cannot take {', '.join(entry.keywords)}")
         return source
     if isinstance(source, list | tuple):  # a benchmark's files
-        return load_problem([folder / Path(name).expanduser() for name in source], **entry.options)
+        return load_problem([folder / Path(name).expanduser() for name in source], **entry.keywords)
     if not isinstance(source, str | os.PathLike):
-        return _problem_from_factory(source, entry.options)
+        return _problem_from_factory(source, entry.keywords)
 
     # An unknown name is passed on as a name, so that the error suggests one from the library.
     path = folder / Path(source).expanduser()
     is_name = source in library_names() or not (path.exists() or Path(source).exists())
-    return load_problem(source if is_name else path, **entry.options)
+    return load_problem(source if is_name else path, **entry.keywords)
 
 
-def _problem_from_factory(factory: Any, options: Mapping[str, Any]) -> Problem:
-    """Call a problem's factory with the keywords `options`, and return the problem.
+def _problem_from_factory(factory: Any, keywords: Mapping[str, Any]) -> Problem:
+    """Call a problem's factory with the keywords, and return the problem.
 
     A keyword that the problem merely stores in its `data` raises a ValueError for one of pymoo's
     own problems, and otherwise gives a warning.
     """
-    problem = call_factory(factory, options, Problem)
+    problem = call_factory(factory, keywords, Problem)
     # pymoo files the keywords that no class took under `data`.
     data = problem.data if isinstance(getattr(problem, "data", None), dict) else {}
-    unused = [key for key in options if key in data and key not in keywords_of(factory)]
+    unused = [key for key in keywords if key in data and key not in keywords_of(factory)]
     if type(problem).__module__.startswith("pymoo."):
         refuse_unknown(type(problem), unused, ())
     for key in unused:
-        warnings.warn(f"{type(problem).__name__} only keeps {key} in its `data`", stacklevel=1)
+        warnings.warn(
+            f"{type(problem).__name__} has no parameter {key}, and only keeps it in its `data`: "
+            "check the spelling",
+            stacklevel=1,
+        )
     return problem
 
 
@@ -71,16 +78,19 @@ def build_algorithm(
     problem: Problem,
     settings: Mapping[str, Any],
     folder: Path,
-    factory_options: Mapping[str, Any],
+    factory_keywords: Mapping[str, Any],
 ) -> Algorithm:
     """Return a fresh algorithm for one problem, with the repair and hints that the study gives all.
 
+    An entry that holds a built algorithm gives a copy. A ValueError is raised if the algorithm has
+    been set up before, or cannot take one of the settings.
+
     Args:
-        settings: Its parameters, with `repair`, `greedy_start`, `hints`, `permutation` and
-            `local_search`.
+        settings: The algorithm's parameters, and the study's `repair`, `greedy_start`, `hints`,
+            `permutation` and `local_search`. Those five keys must be there, but may be None.
         folder: Where the module of a factory is looked for.
-        factory_options: Arguments for the user's factory that merely have the same names as such
-            settings.
+        factory_keywords: Keywords that go to the user's factory unchanged, although their names
+            are those of a study's settings, such as `seconds`.
     """
     keywords = dict(settings)
     repair = resolve_repair(problem, keywords.pop("repair"))
@@ -102,7 +112,7 @@ def build_algorithm(
         algorithm = source
     else:
         algorithm = _algorithm_from_factory(
-            source, problem, {**keywords, **taken, **factory_options}
+            source, problem, {**keywords, **taken, **factory_keywords}
         )
     if algorithm.problem is not None:
         raise ValueError("it has been set up or run before: give the study a fresh one")
@@ -120,11 +130,12 @@ def build_algorithm(
 
 
 def _algorithm_from_factory(factory: Any, problem: Problem, keywords: dict[str, Any]) -> Algorithm:
-    """Call an algorithm's factory, and refuse any keyword that has no effect on the algorithm.
+    """Call an algorithm's factory, and raise ValueError for a keyword that is seen to be ignored.
 
-    A factory that has a parameter `problem` is given the problem.
+    A factory that has a parameter `problem` is given the problem. With `published=True`, the
+    factory's method `published` is called instead, if it has one. `keywords` may be changed.
     """
-    kind = factory
+    given_factory = factory
     if hasattr(factory, "published") and keywords.pop("published", False):
         factory = factory.published
     if isinstance(factory, type) and factory.__module__.startswith("pymoo."):
@@ -133,7 +144,7 @@ def _algorithm_from_factory(factory: Any, problem: Problem, keywords: dict[str, 
         keywords["problem"] = problem
     algorithm = call_factory(factory, keywords, Algorithm)
     # Any other **kwargs may end in pymoo's Algorithm, which drops what it does not know.
-    for key in [key for key in keywords if key not in keywords_of(kind)]:
+    for key in [key for key in keywords if key not in keywords_of(given_factory)]:
         if not is_ours(algorithm) and _is_ignored_keyword(factory, keywords, key, algorithm):
             raise ValueError(
                 f"{key} has no effect on it.{did_you_mean(key, keywords_of(type(algorithm)))}"
@@ -159,7 +170,10 @@ def _is_ignored_keyword(
 
 
 def _warn_of_replaced_settings(label: str, algorithm: Algorithm) -> None:
-    """Warn if the algorithm has a seed or a termination of its own, since a study replaces both."""
+    """Warn if the algorithm has a seed or a termination of its own, since a study replaces both.
+
+    pymoo's default terminations do not count.
+    """
     is_default = type(algorithm.termination).__name__.startswith("Default")
     for key in ("seed", *(() if is_default else ("termination",))):
         if getattr(algorithm, key) is not None:
@@ -177,7 +191,9 @@ def _apply_shared_settings(algorithm: Algorithm, problem: Problem, shared: dict[
     """
     if is_ours(algorithm):
         if shared.get("permutation") and getattr(algorithm, "permutation", None) is False:
-            raise ValueError("the problem is a permutation for all, so permutation cannot be False")
+            raise ValueError(
+                "the plans are permutations for all algorithms, so permutation cannot be False"
+            )
         equip(algorithm, problem, **shared)
         return
     for key in ("greedy_start", "local_search"):
@@ -193,9 +209,9 @@ def _apply_shared_settings(algorithm: Algorithm, problem: Problem, shared: dict[
 def _with_repair(algorithm: Algorithm, repair: Repair | None) -> Algorithm:
     """Give the study's repair in place to an algorithm that has none, and return the algorithm.
 
-    A colony or a `BaselineGA` is changed only if its repair is None. If the study has no repair,
-    it then gets False, so that it does not follow the problem's default. For any other algorithm, a
-    ValueError is raised if there is a repair and it is not one of pymoo's genetic algorithms.
+    A colony or a `BaselineGA` is changed only if its repair is None. If the study has no repair, it
+    then gets False, so that it does not follow the problem's default. Any other algorithm must be
+    one of pymoo's genetic algorithms to take a repair, or a ValueError is raised.
     """
     own = getattr(algorithm, _repair_attribute(algorithm), None)
     if isinstance(own, Repair) and not isinstance(own, NoRepair):
@@ -218,9 +234,8 @@ def uses_repair(algorithm: Algorithm, problem: Problem) -> bool:
 
     A repair of None counts as no repair, whatever the problem's default is.
     """
-    return bool(
-        resolve_repair(problem, getattr(algorithm, _repair_attribute(algorithm), 0) or False)
-    )
+    own = getattr(algorithm, _repair_attribute(algorithm), None)
+    return bool(resolve_repair(problem, own or False))
 
 
 def _repair_attribute(algorithm: Algorithm) -> str:

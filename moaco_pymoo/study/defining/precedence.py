@@ -1,6 +1,9 @@
 """Which setting holds for an algorithm on a problem, when the study and its entries disagree.
 
 A setting that would have no effect is refused or warned of, and never dropped in silence.
+
+The *switches* are `hints`, `permutation` and `local_search`. An entry's table `run` holds settings
+for its runs.
 """
 
 import warnings
@@ -67,15 +70,16 @@ def own_keywords(entry: Entry, folder: Path) -> list[str]:
 def with_switches_in_run(entry: Entry, folder: Path) -> Entry:
     """Return a problem's entry with `hints`, `permutation` and `local_search` moved into `run`.
 
-    They are settings for the algorithms, unless the problem's factory declares them itself.
+    They are settings for the algorithms. One that the problem's factory declares stays a keyword.
+    A ValueError is raised if one is not a boolean, or if `run` contradicts it.
     """
-    switches = {key: entry.options[key] for key in SWITCHES if key in entry.options}
+    switches = {key: entry.keywords[key] for key in SWITCHES if key in entry.keywords}
     own = own_keywords(entry, folder) if switches else []
     switches = {key: value for key, value in switches.items() if key not in own}
     refuse_conflicts(switches, entry.run)
-    options = {key: value for key, value in entry.options.items() if key not in switches}
+    keywords = {key: value for key, value in entry.keywords.items() if key not in switches}
     check_switches(run := {**switches, **entry.run})
-    return replace(entry, options=options, run=run)
+    return replace(entry, keywords=keywords, run=run)
 
 
 def check_switches(settings: Mapping[str, Any]) -> None:
@@ -84,9 +88,9 @@ def check_switches(settings: Mapping[str, Any]) -> None:
         checks.flag_or_none(key, settings.get(key))
 
 
-def refuse_conflicts(options: Mapping[str, Any], run: Mapping[str, Any]) -> None:
-    """Raise ValueError if an entry's table `run` contradicts one of its keywords, `options`."""
-    for key, value in options.items():
+def refuse_conflicts(keywords: Mapping[str, Any], run: Mapping[str, Any]) -> None:
+    """Raise ValueError if an entry's table `run` contradicts one of the entry's keywords."""
+    for key, value in keywords.items():
         if _is_set_in(key, run) and run.get(key) is not value and run.get(key) != value:
             raise ValueError(f"its table run would override its own {key}: leave one of them out")
 
@@ -98,28 +102,31 @@ def settings_of(
 
     The problem's `run` overrides the algorithm's entry, which overrides the study's `shared`
     settings. The keywords `seconds`, `hints`, `permutation` and `local_search` are for the factory
-    alone if the factory declares them.
+    alone if the factory declares them. A ValueError is raised for settings that contradict each
+    other, and for those in `SET_BY_STUDY`, such as `seed`, unless the factory declares them.
     """
     own = own_keywords(algorithm, folder)
-    factory_options = {
-        k: v for k, v in algorithm.options.items() if k in own and k in ("seconds", *SWITCHES)
+    factory_keywords = {
+        k: v for k, v in algorithm.keywords.items() if k in own and k in ("seconds", *SWITCHES)
     }
-    options = {key: value for key, value in algorithm.options.items() if key not in factory_options}
+    keywords = {
+        key: value for key, value in algorithm.keywords.items() if key not in factory_keywords
+    }
     if algorithm.family and "family" in own:  # it is then the factory's argument, and no more
-        options.setdefault("family", algorithm.family)
-    check_budget(options)
-    refuse_conflicts(options, algorithm.run)
-    settings = merge_settings(shared, options, algorithm.run, problem.run)
+        keywords.setdefault("family", algorithm.family)
+    check_budget(keywords)
+    refuse_conflicts(keywords, algorithm.run)
+    settings = merge_settings(shared, keywords, algorithm.run, problem.run)
     check_switches(settings)
     for key, remedy in SET_BY_STUDY.items():
         if key not in own and settings.get(key) is not None and settings[key] is not False:
             raise ValueError(f"{key} would have no effect: {remedy}")
-    return settings, factory_options
+    return settings, factory_keywords
 
 
 def warn_of_overridden(problems: list[Entry], algorithm: Entry) -> None:
     """Warn of each setting of an algorithm that every problem's table `run` overrides."""
-    for key in {**algorithm.options, **algorithm.run}:
+    for key in {**algorithm.keywords, **algorithm.run}:
         if not algorithm.fronts and all(_is_set_in(key, problem.run) for problem in problems):
             message = f"{key} has no effect, because every problem's table run overrides it"
             warnings.warn(f"{algorithm.label}: {message}", stacklevel=1)

@@ -76,17 +76,26 @@ def _reads_files(study: Study) -> bool:
 
 def _entry_as_data(entry: Entry) -> Any:
     """Return an entry as a study file states it: a table, or just a name if that says it all."""
-    options = {**entry.options, "family": entry.family} if entry.family else entry.options
+    keywords = {**entry.keywords, "family": entry.family} if entry.family else entry.keywords
     if entry.fronts:
-        return {"label": entry.label, "fronts": entry.fronts, **options}
+        return {"label": entry.label, "fronts": entry.fronts, **keywords}
     label = entry.label if entry.label != short_name(entry.source) else None
-    extras = {"label": label, "run": entry.run or None, "front": entry.front, "tune": entry.tune}
-    extras["best_known"] = entry.best_known
-    rest = {**options, **{key: value for key, value in extras.items() if value is not None}}
+    extras = {
+        "label": label,
+        "run": entry.run or None,
+        "front": entry.front,
+        "tune": entry.tune,
+        "best_known": entry.best_known,
+    }
+    rest = {**keywords, **{key: value for key, value in extras.items() if value is not None}}
     return {"name": entry.source, **rest} if rest else entry.source
 
 
 def _toml_value(value: Any) -> str:
+    """Return a value as TOML on one line. An object that JSON cannot hold raises a TypeError.
+
+    Paths, dates and times are allowed too. None gives "null", which is not valid TOML.
+    """
     if isinstance(value, Mapping):
         pairs = [f"{_toml_key(key)} = {_toml_value(item)}" for key, item in value.items()]
         return f"{{ {', '.join(pairs)} }}"
@@ -101,4 +110,5 @@ def _toml_value(value: Any) -> str:
 
 
 def _toml_key(key: str) -> str:
+    """Return a TOML key, in quotation marks if it needs them."""
     return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _toml_value(key)

@@ -1,6 +1,7 @@
 """Where runs are carried out: in this process, in joblib's workers or on a dask cluster.
 
-A *cell* is one algorithm on one problem (see cells.py).
+A *task* is one run that is still to be done. An *attempt* is a function that carries out tasks
+until they are all done or a worker dies.
 """
 
 import gc
@@ -41,6 +42,10 @@ class Task(NamedTuple):
 _ONE_AT_A_TIME = threading.Lock()
 _MUST_MATCH = ("moaco-pymoo", "pymoo", "numpy", "numba")  # what a seed gives depends on these
 _CONNECT_SECONDS = 10.0  # for a scheduler to answer
+_WORKER_DIED = (
+    "its worker died, also when the run was tried alone: it may need more memory than there is, "
+    "or its code may crash Python"
+)
 
 Finished = tuple[Task, Run]
 # Yields what finishes. If a worker dies, it stops and returns the tasks that were under way.
@@ -48,10 +53,11 @@ Attempt = Callable[[Iterator[Task]], Generator[Finished, None, list[Task]]]
 
 
 def execute(tasks: list[Task], jobs: int, scheduler: str | None) -> Iterator[Finished]:
-    """Carry out the tasks, and yield each with its run as it finishes.
+    """Carry out the tasks, and yield each with its run as it finishes. A run may have failed.
 
-    They run on the dask cluster at `scheduler` if there is one, and otherwise in `jobs` processes.
-    Those that cannot be sent to another process run in this one, last.
+    They run on the dask cluster at `scheduler` if there is one, and otherwise in `jobs` worker
+    processes, or in this process if `jobs` is 1. Tasks that cannot be pickled also run in this
+    process, last and with a warning.
     """
     if tasks and (scheduler is not None or jobs > 1):
         pack = _CellPickler()
@@ -68,7 +74,10 @@ def execute(tasks: list[Task], jobs: int, scheduler: str | None) -> Iterator[Fin
 
 
 def _in_local_workers(tasks: list[Task], jobs: int, pack: "_CellPickler") -> Iterator[Finished]:
-    """Carry out the tasks in `jobs` processes, which share the work of compiling."""
+    """Yield each task with its run from `jobs` processes, which share the work of compiling.
+
+    The tasks of a worker that dies are tried again.
+    """
     compiled: set[_KernelSet] = set()
     attempt = partial(_in_processes, jobs, pack)
     for task, run in _retry_after_crashes(attempt, _spreading_compilation(tasks, compiled)):
@@ -86,17 +95,19 @@ class _KernelSet(NamedTuple):
 
 
 def _kernel_set(task: Task) -> _KernelSet:
-    """Return a key that is equal for tasks that need the same kernels."""
+    """Return a key that is equal for tasks that are likely to need the same kernels."""
     algorithm, problem = type(task.cell.algorithm), type(task.cell.problem)
     package = ".".join(algorithm.__module__.split(".")[:3])
     return _KernelSet(package, algorithm, problem, task.cell.about["hints"])
 
 
 def _spreading_compilation(tasks: list[Task], compiled: set[_KernelSet]) -> Iterator[Task]:
-    """Yield the tasks so that workers seldom wait for a kernel that another is compiling.
+    """Yield the tasks in an order in which workers seldom wait for another's compilation.
 
-    The first run with each set of kernels goes early, but only one at a time from each package.
-    The other tasks keep their order. The caller adds to `compiled` as runs finish.
+    The first task of each set of kernels goes early, FrontACO's first of all, unless another set of
+    the same package is being compiled. Next come the tasks whose kernels are in `compiled`, in
+    their given order. If there is neither, a task is yielded that will have to wait. The caller
+    adds to `compiled` as runs finish.
     """
     queues: dict[_KernelSet, deque[int]] = {}
     for position, task in enumerate(tasks):
@@ -123,7 +134,7 @@ def _retry_after_crashes(attempt: Attempt, tasks: Iterable[Task]) -> Iterator[Fi
     while interrupted := (yield from attempt(waiting)):
         for task in interrupted:
             if (yield from attempt(iter([task]))) and (yield from attempt(iter([task]))):
-                yield task, Run(error="its worker died, also when it was tried alone")
+                yield task, Run(error=_WORKER_DIED)
 
 
 class _CellPickler:
@@ -175,7 +186,8 @@ class _CellPickler:
 def _run_pickled(key: str, packed: bytes, seed: int, expected: dict[str, str]) -> tuple[str, Run]:
     """Carry out one run of a pickled cell in a worker, and return the key with the run.
 
-    The run fails if the worker's library versions differ from the `expected` ones.
+    The run is a failed one if the cell cannot be unpickled, or if the worker's version of a library
+    in `_MUST_MATCH` is not the `expected` one.
     """
     try:
         for name in _MUST_MATCH:
@@ -188,8 +200,8 @@ def _run_pickled(key: str, packed: bytes, seed: int, expected: dict[str, str]) -
         return key, perform_run(problem, algorithm, rules, seed)
 
 
-def _run_unless_begun(ticket: str, *task: Any) -> tuple[str, Run] | None:
-    """Carry out a task on a dask worker, or return None if a worker has begun it before.
+def _run_unless_begun(ticket: str, *arguments: Any) -> tuple[str, Run] | None:
+    """Call `_run_pickled` on a dask worker, or return None if a worker began this task before.
 
     Dask repeats a task whose worker died. The event named `ticket` stops that, since the study does
     its own retries.
@@ -199,18 +211,21 @@ def _run_unless_begun(ticket: str, *task: Any) -> tuple[str, Run] | None:
     if (begun := Event(ticket)).is_set():
         return None
     begun.set()
-    return _run_pickled(*task)
+    return _run_pickled(*arguments)
 
 
-def _run_in_child(parent: int, *task: Any) -> tuple[str, Run]:
-    """Carry out a task in a worker process that ends when the process `parent` does."""
+def _run_in_child(parent: int, *arguments: Any) -> tuple[str, Run]:
+    """Call `_run_pickled` in a local worker, which is first prepared by `_prepare_worker`."""
     _prepare_worker(parent)
-    return _run_pickled(*task)
+    return _run_pickled(*arguments)
 
 
 @cache
 def _prepare_worker(parent: int) -> None:
-    """Make a new worker collect garbage less often, and end once the process `parent` is gone."""
+    """Make a new worker collect garbage less often, and end once the process `parent` is gone.
+
+    The second works only on POSIX systems. Nothing is done in the process `parent` itself.
+    """
 
     def watch() -> None:
         while os.getppid() == parent:
@@ -286,8 +301,8 @@ def _on_cluster(
     finishing = as_completed(loop=client.loop)
     while True:
         # A window of tasks keeps the scheduler small, and lets workers join at any time.
-        room = 0 if interrupted else 4 * sum(client.nthreads().values()) + 4 - len(under_way)
-        for task in islice(tasks, max(room, 0)):
+        window = 0 if interrupted else 4 * sum(client.nthreads().values()) + 4
+        for task in islice(tasks, max(window - len(under_way), 0)):
             arguments = task.key, pack(task.cell), task.seed, versions()
             ticket = f"moaco-{uuid.uuid4().hex}"
             future = client.submit(_run_unless_begun, ticket, *arguments, key=ticket)

@@ -41,16 +41,25 @@ from moaco_pymoo.study.scoring.known_front import KnownFront, known_front
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """One problem of a study in one of its comparisons, with what is known of its front."""
+    """One problem of a study in one of its comparisons, with what is known of its front.
+
+    Attributes:
+        entry: The problem's entry. Its label is unique among the instances of all comparisons.
+        hints: Whether the algorithms get the hints. None leaves that to each algorithm.
+        permutation: Whether every algorithm must treat the plans as permutations.
+        origin: The label, as listed, of the problem whose reference front it shares.
+        conditions: The label and the settings of its comparison.
+        name: Its label as the study lists it, which does not name the comparison.
+    """
 
     entry: Entry
     problem: Problem
     known: KnownFront
-    hints: bool | None = None  # the setting of the comparison that it is in
+    hints: bool | None = None
     permutation: bool = False
-    origin: str = ""  # the label of the entry whose reference front it shares
-    conditions: Conditions = field(default_factory=dict)  # of its comparison
-    name: str = ""  # its label within that comparison
+    origin: str = ""
+    conditions: Conditions = field(default_factory=dict)
+    name: str = ""
 
     @cached_property
     def black_box(self) -> Problem:
@@ -89,7 +98,7 @@ class Cell:
     algorithm: Algorithm
     rules: RunRules
     about: dict[str, Any]
-    given: dict[int, Run] = field(default_factory=dict)  # by seed
+    given: dict[int, Run] = field(default_factory=dict)
 
 
 def run_key(cell: Mapping[str, Any], seed: int) -> str:
@@ -98,15 +107,20 @@ def run_key(cell: Mapping[str, Any], seed: int) -> str:
 
 
 def load_instances(study: Study) -> list[Instance]:
-    """Build the study's problems, and return them with the conditions of its first comparison."""
+    """Build the study's problems, and return them with the conditions of its first comparison.
+
+    A problem that cannot be built or scored raises a ValueError that names it. Remarks on the
+    user's own tables are given as warnings.
+    """
     instances: list[Instance] = []
-    folder, first = Path(study.folder), conditions_of(study)[0]
+    folder = Path(study.folder)
+    first = conditions_of(study)[0]
     for entry in study.problems:
         with errors_prefixed(f"problem {entry.label!r}"):
             entry = with_switches_in_run(entry, folder)
             for key in SWITCHES:
                 if key in entry.run and any(key in own for own in study.comparisons):
-                    raise ValueError(f"the comparisons set {key}, so it cannot set its own")
+                    raise ValueError(f"the comparisons set {key}, so remove it from this entry")
             problem = build_problem(entry, folder)
             if problem.n_obj > MOST_OBJECTIVES:
                 limit = f"a study scores up to {MOST_OBJECTIVES}"
@@ -142,13 +156,16 @@ def in_all_comparisons(study: Study, instances: list[Instance]) -> list[Instance
                 every.append(replace(instance, entry=entry, hints=hints, conditions=conditions))
     for label, count in Counter(instance.entry.label for instance in every).items():
         if count > 1:
-            raise ValueError(f"the label {label!r} is needed for another comparison")
+            raise ValueError(
+                f"the label {label!r} is also the one that a comparison gives to another "
+                "problem: choose another label"
+            )
     return every
 
 
 def _are_same_problem(a: Instance, b: Instance) -> bool:
-    """Tell whether two entries list the same problem, with different settings of `hints`."""
-    same = a.entry.source == b.entry.source and repr(a.entry.options) == repr(b.entry.options)
+    """Tell whether two instances have one source, keywords and known front, but other `hints`."""
+    same = a.entry.source == b.entry.source and repr(a.entry.keywords) == repr(b.entry.keywords)
     return same and a.hints is not b.hints and np.array_equal(a.known.F, b.known.F)
 
 
@@ -156,17 +173,19 @@ def _is_permutation(study: Study, instance: Instance) -> bool:
     """Tell whether the problem's plans are permutations, which then holds for all algorithms.
 
     They are if the problem, its entry, or any algorithm or its operators say so. A ValueError is
-    then raised if the problem's entry or an algorithm's sets `permutation = false`.
+    then raised if the problem's entry or an algorithm's sets `permutation = false`, or if the
+    problem's variables cannot form a permutation.
     """
-    problem, entries = instance.problem, [e for e in study.algorithms if not e.fronts]
-    stated = [e.run.get("permutation", e.options.get("permutation")) for e in entries]
+    problem = instance.problem
+    entries = [entry for entry in study.algorithms if not entry.fronts]
+    stated = [e.run.get("permutation", e.keywords.get("permutation")) for e in entries]
     if is_permutation(problem) or True in (instance.entry.run.get("permutation"), *stated):
         found = True
     else:
         customised = [
             e
             for e in entries
-            if not isinstance(e.source, str) or ":" in e.source or e.options or e.run
+            if not isinstance(e.source, str) or ":" in e.source or e.keywords or e.run
         ]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # they are built again for their runs
@@ -178,9 +197,10 @@ def _is_permutation(study: Study, instance: Instance) -> bool:
         with errors_prefixed(f"problem {instance.entry.label!r}"):
             if False in (instance.entry.run.get("permutation"), *stated):
                 raise ValueError(
-                    "it is a permutation for all or for none, so permutation cannot be false"
+                    "its plans are permutations for all algorithms or for none, and here they are "
+                    "permutations: remove permutation = false"
                 )
-            space_of(problem, permutation=True)
+            space_of(problem, permutation=True)  # raises if the bounds allow no permutation
     return found
 
 
@@ -190,7 +210,8 @@ def _build_pair(
     """Return the problem as this algorithm may see it, the algorithm, and their settings.
 
     The problem has no hints where `hints` is false. The settings are those of the study, the
-    comparison and both entries, merged, and include the budget.
+    comparison and both entries, merged, and include the budget. A setting that the algorithm cannot
+    take raises a ValueError that names the algorithm and the problem.
     """
     shared = {name: getattr(study, name) for name in ("repair", "greedy_start", *BUDGETS)}
     shared["hints"] = instance.hints
@@ -200,11 +221,12 @@ def _build_pair(
         shared = merge_settings(shared, {unit: conditions[unit]})
         others = [other for other in BUDGETS if other != unit]
         own = replace(own, run=without(own.run, others))
-        is_private = "seconds" in own_keywords(entry, Path(study.folder))
-        options = without(entry.options, [u for u in others if not (is_private and u == "seconds")])
-        entry = replace(entry, run=without(entry.run, others), options=options)
+        entry = replace(entry, run=without(entry.run, others))
+        if "seconds" in own_keywords(entry, Path(study.folder)):  # it is then not a budget
+            others = [other for other in others if other != "seconds"]
+        entry = replace(entry, keywords=without(entry.keywords, others))
     with errors_prefixed(f"algorithm {entry.label!r} on {instance.entry.label!r}"):
-        settings, factory_options = settings_of(shared, entry, own, Path(study.folder))
+        settings, factory_keywords = settings_of(shared, entry, own, Path(study.folder))
         if (
             settings["hints"]
             and settings["repair"] is None
@@ -221,7 +243,7 @@ def _build_pair(
         settings["local_search"] = wanted if equal_knowledge.has_local_search(problem) else None
         settings["permutation"] = instance.permutation or settings.get("permutation")
         keywords = {key: value for key, value in settings.items() if key not in BUDGETS}
-        algorithm = build_algorithm(entry, problem, keywords, Path(study.folder), factory_options)
+        algorithm = build_algorithm(entry, problem, keywords, Path(study.folder), factory_keywords)
     return problem, algorithm, settings
 
 
@@ -275,7 +297,7 @@ def _cell_from_files(
         "budget": ["", 0],
         "repair": False,
         "greedy_start": False,
-        "hints": {True: "yes", False: "no", None: "unknown"}[entry.options.get("hints")],
+        "hints": {True: "yes", False: "no", None: "unknown"}[entry.keywords.get("hints")],
         "parameters": {},
     }
     return Cell(instance.problem, Algorithm(), RunRules("", 0, study.score), about, given)
@@ -284,21 +306,24 @@ def _cell_from_files(
 def _signs_of_file_values(instance: Instance, entry: Entry, F: np.ndarray) -> np.ndarray:
     """Return for each objective -1 if another tool's points F are maximised, and otherwise 1.
 
-    The entry's `maximise` decides. Without it all are 1, but a ValueError is raised if F is
-    positive in an objective whose values in the problem are negative.
+    The entry's `maximise` decides. Without it all are 1, but a ValueError is raised if F has only
+    values from 0 up, not all 0, in an objective that the problem seems to negate. The known front
+    tells which those are, or else the problem's `maximised`.
     """
     names, known = objective_names(instance.problem), instance.known.F
-    if (stated := entry.options.get("maximise")) is not None:
-        flags = [stated] * len(names) if isinstance(stated, bool) else stated
-        if not isinstance(flags, list | tuple) or [type(f) for f in flags] != [bool] * len(names):
+    if (stated := entry.keywords.get("maximise")) is not None:
+        maximised = [stated] * len(names) if isinstance(stated, bool) else stated
+        if not isinstance(maximised, list | tuple) or [type(f) for f in maximised] != [bool] * len(
+            names
+        ):
             raise ValueError(f"maximise must be true, false or a list of {len(names)} of them")
-        return np.where(flags, -1.0, 1.0)
+        return np.where(maximised, -1.0, 1.0)
     is_negated: Any = np.isin(names, _maximised_names(instance.problem))
     if len(known):
         is_negated = (known <= 0).all(axis=0) & known.any(axis=0)
     for k in np.flatnonzero(is_negated & (F >= 0).all(axis=0) & F.any(axis=0)):
         raise ValueError(
-            f"its values of {names[k]} are positive, and the problem's negative: say "
+            f"its values of {names[k]} are positive, and the problem's negative: add "
             "maximise = true if they were maximised, or maximise = false if not"
         )
     return np.ones(len(names))

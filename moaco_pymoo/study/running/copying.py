@@ -19,8 +19,8 @@ _CONTAINERS = (dict, list, tuple, set, deque, SimpleNamespace, MethodType, funct
 def copy_for_run(value: Value, memo: Mapping[int, Any] | None = None) -> Value:
     """Return a deep copy that shares with the original whatever cannot be copied.
 
-    Locks, open files, connections and pools cannot be copied. `memo` says, by the id of a part,
-    what is to stand for that part in the copy, as it does for `copy.deepcopy`.
+    Locks, open files, connections and pools cannot be copied. `memo` says, by an object's id,
+    what is to stand for that object in the copy, as it does for `copy.deepcopy`.
 
     If a deep copy fails even so, it warns and returns a shallow one.
     """
@@ -46,22 +46,25 @@ def copy_for_run(value: Value, memo: Mapping[int, Any] | None = None) -> Value:
 class _UncopyableFinder(pickle.Pickler):
     """Walks through an object as pickle does, and adds what cannot be copied to `memo_for_copy`.
 
-    A library's object is taken whole, since a pool with a copy of half its parts would not work.
+    A library's object is taken whole, since a pool with a copy of half its members would not work.
     """
 
     def __init__(self, memo_for_copy: dict[int, Any]) -> None:
         super().__init__(io.BytesIO())
         self.memo_for_copy = memo_for_copy
 
-    def persistent_id(self, part: Any) -> int | None:
-        """Return None to let pickle look inside an object, or any number to pass over it."""
-        if isinstance(part, type | FunctionType) or id(part) in self.memo_for_copy:
+    def persistent_id(self, member: Any) -> int | None:
+        """Return None to let pickle look inside an object, or any number to pass over it.
+
+        A library's object that cannot be copied is also added to `memo_for_copy`.
+        """
+        if isinstance(member, type | FunctionType) or id(member) in self.memo_for_copy:
             return 0
-        module = type(part).__module__
-        if isinstance(part, _CONTAINERS) or not is_library(module) or module.startswith("pymoo."):
+        module = type(member).__module__
+        if isinstance(member, _CONTAINERS) or not is_library(module) or module.startswith("pymoo."):
             return None
         try:
-            copy.deepcopy(part)
+            copy.deepcopy(member)
         except Exception:
-            self.memo_for_copy[id(part)] = part
+            self.memo_for_copy[id(member)] = member
         return 0

@@ -1,8 +1,9 @@
-"""Fingerprints of problems and algorithms, which change whenever a run's result could.
+"""Fingerprints of problems and algorithms, meant to change whenever a run's result could.
 
 An object counts by its class and its attributes. The code of an installed library counts by its
 name and version. Any other code, this package's too, counts by its instructions and by what they
-read or import. So an edited objective or default is noticed, and an edited comment is not.
+read or import. So an edited objective or default is noticed. An edited comment is not, and nor is a
+change to a file that the code reads while it runs.
 """
 
 import dis
@@ -40,8 +41,9 @@ _PROCESS_STATE = re.compile(
     r"|concurrent|distributed|joblib\.parallel|_?socket|subprocess"
     r"|multiprocessing\.(connection|pool|process|queues|synchronize))(\.|$)"
 )
-# What this package's other parts import inside functions only loads files and proves fronts.
-_SEARCH_CODE = tuple(f"{PACKAGE}.{part}" for part in ("algorithms", "colony", "core"))
+# An import of one of these subpackages inside a function counts for a fingerprint. Other such
+# imports of this package only load files or prove fronts, and cannot change a run.
+_SEARCH_CODE = tuple(f"{PACKAGE}.{name}" for name in ("algorithms", "colony", "core"))
 
 _SCALARS = (type(None), bool, int, float, str)
 
@@ -72,7 +74,10 @@ class Fingerprinter:
         self._used: set[_Definition] = set()
 
     def fingerprint(self, value: Any) -> str:
-        """Return a hash of the object, of all that it holds, and of all the code that it uses."""
+        """Return a hash of the object, of all that it holds, and of all the code that it uses.
+
+        A problem's fingerprint is remembered, so a later change to that same object goes unnoticed.
+        """
         if id(value) in self._problems:
             _, fingerprint = self._problems[id(value)]
             return fingerprint
@@ -92,7 +97,10 @@ class Fingerprinter:
         return fingerprint
 
     def _hash_with_uses(self, value: Any) -> tuple[str, set[_Definition]]:
-        """Return the hash of an object's data, and the methods and globals that it refers to."""
+        """Return an object's hash without the class members and globals that it uses, and those.
+
+        The caller hashes each of those definitions in turn.
+        """
         self._used = set()
         return _hash_graph(value, self._node), self._used
 
@@ -165,7 +173,7 @@ class Fingerprinter:
 
     def _function_node(self, function: FunctionType) -> _Node:
         """Describe a function, and note the globals and the imports that its code reads."""
-        closure = [_cell_value(cell) for cell in function.__closure__ or ()]
+        closure = [_closure_value(cell) for cell in function.__closure__ or ()]
         if is_library(function.__globals__.get("__name__")):
             return _Node(_versioned_name(function), closure)
         code, namespace = function.__code__, function.__globals__
@@ -209,7 +217,8 @@ def _hash_graph(root: Any, describe: Callable[[Any], _Node]) -> str:
         links.append((indices, node.is_ordered))
     n_distinct = 0
     while len(set(hashes)) > n_distinct:
-        n_distinct, mixed = len(set(hashes)), []
+        n_distinct = len(set(hashes))
+        mixed = []
         for own, (indices, is_ordered) in zip(hashes, links, strict=True):
             members = [hashes[index] for index in indices]
             text = own + "".join(members if is_ordered else sorted(members))
@@ -246,9 +255,10 @@ def _names_in(code: CodeType) -> _Names:
 
 
 def _import_unless_library(name: str, namespace: dict[str, Any]) -> ModuleType | None:
-    """Return the module that a function imports, if it is the user's or this package's search.
+    """Import and return the module `name`, if it is the user's or belongs to `_SEARCH_CODE`.
 
-    `namespace` is the function's globals. The result is None for any other module.
+    `namespace` is the globals of the function that imports it. The result is None for any other
+    module, and if the import fails.
     """
     with suppress(Exception):  # if the import fails, so does any run that reaches it
         name = importlib.util.resolve_name(name, namespace.get("__package__"))
@@ -266,6 +276,7 @@ def _modules_in(value: Any) -> list[ModuleType]:
 
 
 def _is_scalar(value: Any) -> bool:
+    """Tell whether the value is None, a boolean, a Python integer or float, or a string."""
     return isinstance(value, _SCALARS)
 
 
@@ -285,7 +296,7 @@ def _versioned_name(definition: Any) -> str:
     return f"{module}.{definition.__qualname__} {version}"
 
 
-def _cell_value(cell: Any) -> Any:
+def _closure_value(cell: Any) -> Any:
     """Return the value of a closure's variable, or None if it has no value yet."""
     try:
         return cell.cell_contents
@@ -300,7 +311,7 @@ def _state(value: Any) -> dict[str, Any]:
     pickle cannot.
     """
     if getattr(value, "__dict__", None):
-        left_out = [n for kind, own in _BOOKKEEPING.items() if isinstance(value, kind) for n in own]
+        left_out = [n for cls, own in _BOOKKEEPING.items() if isinstance(value, cls) for n in own]
         return {
             name: member
             for name, member in sorted(vars(value).items())

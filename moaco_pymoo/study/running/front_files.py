@@ -1,4 +1,8 @@
-"""Runs as text: reading those of other tools, and writing ours in moocore's format."""
+"""Runs as text: reading those of other tools, and writing ours in moocore's format.
+
+That format has a row of numbers for each point, and a blank line or a `#` comment between runs. A
+*field* is the text between two separators in a row.
+"""
 
 import csv
 import gzip
@@ -37,14 +41,16 @@ def read_runs(
 ) -> dict[int, Floats]:
     """Read another tool's runs on one problem, and return the points of each seed.
 
-    `pattern` is the file name, in which "{problem}" and "{seed}" are filled in. Without "{seed}",
-    one file holds all runs in the order of the seeds.
+    `pattern` is the path from `folder`, in which "{problem}" and "{seed}" are filled in. Without
+    "{seed}", one file holds all runs in the order of the seeds. `problem` is the problem's label.
+    The points have a column for each of the names in `objectives`, with the signs of the file.
 
     Too few runs raise a ValueError, and extra ones are dropped with a warning.
     """
 
     def path(seed: int) -> Path:
-        name = re.sub("{problem}|{seed}", lambda m: problem if "p" in m[0] else str(seed), pattern)
+        values = {"{problem}": problem, "{seed}": str(seed)}
+        name = re.sub("{problem}|{seed}", lambda match: values[match[0]], pattern)
         return folder / Path(name).expanduser()
 
     if "{seed}" in pattern:
@@ -52,9 +58,12 @@ def read_runs(
     runs = read_sets(path(0), objectives)
     counts = f"the runs in {path(0)} number {len(runs)}, and the study's seeds {len(seeds)}"
     if len(runs) < len(seeds):
-        raise ValueError(f"{counts}. Part runs by blank lines, or put {{seed}} in the files' name")
+        raise ValueError(
+            f"{counts}. Separate the runs by blank lines, or give each its own file and put "
+            "{seed} in fronts"
+        )
     if len(runs) > len(seeds):
-        warnings.warn(f"{counts}: only the first are scored", stacklevel=1)
+        warnings.warn(f"{counts}: only the first {len(seeds)} are scored", stacklevel=1)
     return dict(zip(seeds, runs, strict=False))
 
 
@@ -71,7 +80,9 @@ def _read_one_run(path: Path, objectives: Sequence[str]) -> Floats:
 def read_sets(path: Path, objectives: Sequence[str]) -> list[Floats]:
     """Return the sets of points in a file, each as an array with a column for each objective.
 
-    Blank lines or comments separate the sets, or else a column `set`, `run` or `seed` does.
+    A column headed `set`, `run` or `seed` says which set a row is in. Without one, blank lines or
+    comments separate the sets. They come in the order of the file. A comment that ends in "no
+    feasible plan" gives an empty set. A row that cannot be read raises a ValueError with its line.
     """
     blocks = _split_into_blocks(_read_text(path))
     lines = [line for block in blocks for line in block]
@@ -79,30 +90,36 @@ def read_sets(path: Path, objectives: Sequence[str]) -> list[Floats]:
         return [np.empty((0, len(objectives)))] * len(blocks)
     separator = _guess_separator(lines[-1].text, len(objectives))
     first = _split_row(lines[0].text, separator)
-    columns, run_column, width = list(range(len(objectives))), None, len(objectives)
+    width = len(objectives)
+    columns = list(range(width))
+    run_column = None
     if _is_header(first):
         columns, run_column = _find_columns(path, first, objectives)
         width = len(first)
-        headed = next(place for place, block in enumerate(blocks) if block)
+        headed = next(index for index, block in enumerate(blocks) if block)
         blocks[headed : headed + 1] = [blocks[headed][1:]] if blocks[headed][1:] else []
     sets: dict[object, list[list[float]]] = {}
-    for place, block in enumerate(blocks):
+    for index, block in enumerate(blocks):
         if not block:
-            sets[place] = []
+            sets[index] = []
         for number, line in block:
-            cells = _split_row(line, separator, width)
-            if cells == first and _is_header(cells):
+            fields = _split_row(line, separator, width)
+            if fields == first and _is_header(fields):
                 continue  # files that were joined repeat their header
             try:
-                point = _parse_point(cells, columns, width, separator)
+                point = _parse_point(fields, columns, width, separator)
             except ValueError as error:
                 raise ValueError(f"{path}, line {number}: {error}") from None
-            sets.setdefault(place if run_column is None else cells[run_column], []).append(point)
+            sets.setdefault(index if run_column is None else fields[run_column], []).append(point)
     return [np.array(points, float).reshape(-1, len(objectives)) for points in sets.values()]
 
 
 def _read_text(path: Path) -> str:
-    """Return the text of a file, which may be compressed. One that is too large is refused."""
+    """Return the text of a file, which may be compressed as .gz or .xz.
+
+    Text that is not Unicode is read as Windows-1252. A file that is missing, unreadable or larger
+    than `_MOST_BYTES` raises a ValueError.
+    """
     if not path.is_file():
         raise ValueError(f"there is no file {path}")
     compression: Any = _COMPRESSIONS.get(path.suffix.lower(), io)
@@ -153,29 +170,32 @@ def _guess_separator(line: str, n_obj: int) -> str:
 
 
 def _split_row(line: str, separator: str, width: int = 0) -> list[str]:
-    """Return the cells of a row, without empty ones at its end beyond the expected `width`."""
+    """Return the fields of a row, without empty ones at its end beyond the expected `width`.
+
+    Quotation marks and white space around a field are removed.
+    """
     if separator == " " or (separator == "\t" and '"' not in line and len(line.split()) == width):
         return [word.strip('"') for word in line.split()]
-    cells = [
+    fields = [
         c.strip() for c in next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     ]
-    while len(cells) > max(width, 1) and not cells[-1]:
-        cells.pop()
-    return cells
+    while len(fields) > max(width, 1) and not fields[-1]:
+        fields.pop()
+    return fields
 
 
-def _parse_number(cell: str, separator: str) -> float | None:
+def _parse_number(field: str, separator: str) -> float | None:
     """Return a field's number, or None. A comma is a decimal sign unless it is the separator."""
-    plain = cell.replace("\u2212", "-")
+    plain = field.replace("\u2212", "-")
     try:
         return float(plain if separator == "," else plain.replace(",", "."))
     except ValueError:
         return None
 
 
-def _is_header(cells: list[str]) -> bool:
-    """Tell whether none of the cells is a number."""
-    return all(_parse_number(cell, " ") is None for cell in cells)
+def _is_header(fields: list[str]) -> bool:
+    """Tell whether none of the fields is a number."""
+    return all(_parse_number(field, " ") is None for field in fields)
 
 
 def _find_columns(
@@ -187,13 +207,13 @@ def _find_columns(
     there are just as many columns besides the run's and none bears another objective's name (f0,
     f1, ... always pass). Any other header raises a ValueError.
     """
-    names, wanted = [folded(cell) for cell in header], [folded(name) for name in objectives]
+    names, wanted = [folded(field) for field in header], [folded(name) for name in objectives]
     run = next((names.index(n) for n in _RUN_COLUMNS if n in names and n not in wanted), None)
     if all(names.count(name) == 1 for name in wanted):
         return [names.index(name) for name in wanted], run
-    rest = [place for place, cell in enumerate(header) if cell and place != run]
+    rest = [index for index, field in enumerate(header) if field and index != run]
     in_place = (names[p] == n or names[p] not in wanted for p, n in zip(rest, wanted, strict=False))
-    from_zero = [names[place] for place in rest] == [f"f{k}" for k in range(len(wanted))]
+    from_zero = [names[index] for index in rest] == [f"f{k}" for k in range(len(wanted))]
     if len(rest) == len(wanted) and (from_zero or all(in_place)):
         return rest, run
     raise ValueError(
@@ -202,15 +222,18 @@ def _find_columns(
     )
 
 
-def _parse_point(cells: list[str], columns: list[int], width: int, separator: str) -> list[float]:
-    """Return the finite numbers in the given columns of a row, which must have `width` cells."""
-    if len(cells) != width:
-        raise ValueError(f"it has {len(cells)} values, but a row needs {width}")
+def _parse_point(fields: list[str], columns: list[int], width: int, separator: str) -> list[float]:
+    """Return the finite numbers in the given columns of a row, which must have `width` fields.
+
+    Anything else raises a ValueError.
+    """
+    if len(fields) != width:
+        raise ValueError(f"it has {len(fields)} values, but a row needs {width}")
     point = []
     for column in columns:
-        value = _parse_number(cells[column], separator)
+        value = _parse_number(fields[column], separator)
         if value is None or not np.isfinite(value):
-            raise ValueError(f"{cells[column][:40]!r} is not a finite number")
+            raise ValueError(f"{fields[column][:40]!r} is not a finite number")
         point.append(value)
     return point
 
@@ -220,10 +243,11 @@ def write_fronts(
 ) -> list[Path]:
     """Write a file PROBLEM-ALGORITHM.txt for each item of `fronts`, and return the paths.
 
-    An item is a problem's label, an algorithm's label and the front of each seed.
+    An item is a problem's label, an algorithm's label and the front of each seed. Files of the same
+    names in `folder` are replaced. Runs without points give a warning, since moocore skips them.
 
-    Labels are cut to 50 characters, and characters that a file name cannot hold are replaced. A
-    name that is taken gets a number.
+    Labels are cut to 50 characters, and characters that a file name cannot hold are replaced. If
+    two items would get one name, the later gets a number too.
     """
     names: dict[str, str] = {}  # some file systems do not tell capitals from small letters
     with replacing_in(folder) as scratch:
@@ -234,13 +258,14 @@ def write_fronts(
             while name.casefold() in names:
                 number += 1
                 name = f"{stem}-{number}"
-            names[name.casefold()] = name = f"{name}.txt"
+            file_name = f"{name}.txt"
+            names[name.casefold()] = file_name
             if empty := sum(F.empty for F in by_seed.values()):
                 warnings.warn(
-                    f"{name}: moocore will skip {empty} runs without points", stacklevel=3
+                    f"{file_name}: moocore will skip {empty} runs without points", stacklevel=3
                 )
             blocks = [_run_as_text(seed, F) for seed, F in by_seed.items()]
-            (scratch / name).write_bytes("\n".join(blocks).encode())
+            (scratch / file_name).write_bytes("\n".join(blocks).encode())
     return [folder / name for name in names.values()]
 
 

@@ -38,7 +38,7 @@ def is_users_module(module: str) -> bool:
 
 @cache
 def _is_installed(file: str) -> bool:
-    """Tell whether a module's file is compiled, or in site-packages or the standard library."""
+    """Tell whether a module's file is in site-packages or the standard library, or is not .py."""
     path = Path(file)
     return (
         path.suffix != ".py"

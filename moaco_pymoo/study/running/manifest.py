@@ -30,7 +30,8 @@ def make_manifest(study: Study, instances: list[Instance], cells: list[Cell]) ->
                 "label": entry.label,
                 "name": entry.source if isinstance(entry.source, str) else "",
                 "family": _family(study, entry, algorithms[entry.label]),
-                "options": {key: str(value) for key, value in entry.options.items()},
+                # The stored format calls an entry's keywords "options".
+                "options": {key: str(value) for key, value in entry.keywords.items()},
             }
             for entry in study.algorithms
         ],
@@ -39,7 +40,10 @@ def make_manifest(study: Study, instances: list[Instance], cells: list[Cell]) ->
 
 
 def _family(study: Study, entry: Entry, algorithm: Algorithm) -> str:
-    """Return the algorithm family that the entry states, or else that of its algorithm."""
+    """Return the algorithm family that the entry states, or else that of its algorithm.
+
+    A stated `family` does not count if the entry's factory takes it as its own parameter.
+    """
     if entry.family.strip() and "family" not in own_keywords(entry, Path(study.folder)):
         return canonical_family(entry.family)
     return family_of(entry.source if isinstance(entry.source, str) else "", algorithm)

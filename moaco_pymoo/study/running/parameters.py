@@ -44,8 +44,8 @@ def parameters_of(algorithm: Any, problem: Problem) -> dict[str, Any]:
 def _colony_parameters(colony: Colony, own: dict[str, Any], problem: Problem) -> dict[str, Any]:
     """Return a colony's attributes `own`, in the order of its signature.
 
-    Left out are `_SHARED`, `grid` on a discrete space, and a `sampling` that is not callable.
-    `local_search` is included only if the colony uses it on this problem.
+    Left out are `_SHARED`, `grid` if no variable is put on a grid, and a `sampling` that is not
+    callable. `local_search` is included only if the colony uses it on this problem.
     """
     left_out = set(_SHARED)
     if space_of(problem, colony.grid, permutation=colony.permutation).exact:
@@ -61,7 +61,8 @@ def _flatten(attributes: dict[str, Any], prefix: str, depth: int) -> dict[str, A
     """Return the public attributes as plain values, with `prefix` before each name.
 
     The attributes of nested objects are included under dotted names, down to `depth` levels.
-    None, `NoRepair` and the nested attributes in `_OPERATOR_INTERNALS` are left out.
+    Problems, repairs and classes give only their names, and a duplicate elimination gives True or
+    False. None, `NoRepair` and the nested attributes in `_OPERATOR_INTERNALS` are left out.
     """
     flat: dict[str, Any] = {}
     for name, value in attributes.items():

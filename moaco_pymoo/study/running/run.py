@@ -30,22 +30,32 @@ class RunRules:
     unit: str  # "evaluations", "generations" or "seconds"
     amount: float
     score: str  # "archive" for all that it evaluated, or "result" for the front that it returns
-    by_cpu: bool = False  # for a budget in seconds
-    permutation: bool = False  # whether only permutations count
+    by_cpu: bool = False  # whether a budget in seconds counts CPU time, and not wall time
+    permutation: bool = False  # whether a plan that is no permutation makes the run fail
 
 
 @dataclass
 class Run:
-    """What is kept of a run. One that failed has an `error`, and no front, trace or times."""
+    """What is kept of a run. One that failed has an `error`, and no front, trace or times.
 
-    evaluations: int | None = 0  # None for a run of another tool
+    Attributes:
+        evaluations: How many it used, or None for a run of another tool.
+        F, X: The points and the plans of its final front. Another tool's run has no plans.
+        trace_evaluations: The evaluations used at each checkpoint of the trace.
+        trace_seconds: The time used at each checkpoint. It is empty unless the budget is in time.
+        trace_sizes, trace_F: The front at checkpoint i is the non-dominated points among
+            `trace_F[:trace_sizes[i]]`.
+        pheromone: A colony's `PheromoneLog.table`.
+        about: Its labels, seed, budget and parameters.
+    """
+
+    evaluations: int | None = 0
     seconds: float = np.nan
     cpu_seconds: float = np.nan
     F: Floats = field(default_factory=lambda: np.empty((0, 0)))
     X: NDArray[Any] = field(default_factory=lambda: np.empty((0, 0)))
-    # The front after trace_evaluations[i] is the best of trace_F[:trace_sizes[i]].
     trace_evaluations: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
-    trace_seconds: Floats = field(default_factory=lambda: np.empty(0))  # for a budget in time
+    trace_seconds: Floats = field(default_factory=lambda: np.empty(0))
     trace_sizes: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
     trace_F: Floats = field(default_factory=lambda: np.empty((0, 0)))
     pheromone: Floats = field(default_factory=lambda: np.empty((0, 0)))
@@ -53,7 +63,7 @@ class Run:
     traceback: str = ""
     warnings: list[str] = field(default_factory=list)
     versions: dict[str, str] = field(default_factory=versions)
-    about: dict[str, Any] = field(default_factory=dict)  # labels, seed, budget and parameters
+    about: dict[str, Any] = field(default_factory=dict)
 
 
 def failed_run(error: BaseException) -> Run:
@@ -63,8 +73,8 @@ def failed_run(error: BaseException) -> Run:
 
 
 def run_from_points(F: Floats) -> Run:
-    """Return the record of another tool's run, which holds only the non-dominated points of F."""
-    F = np.unique(F + 0.0, axis=0) if len(F) else F
+    """Return the record of another tool's run: the distinct non-dominated points of F, sorted."""
+    F = np.unique(F + 0.0, axis=0) if len(F) else F  # adding 0.0 turns -0.0 into 0.0
     return Run(evaluations=None, F=F[front_rows(F)], versions={})
 
 
@@ -90,21 +100,26 @@ def _copies(problem: Problem, algorithm: Algorithm) -> tuple[Problem, Algorithm]
     if isinstance(problem, TableProblem):  # no run changes these, and they are slow to copy
         names += ["schema", "checked"]
     shared = {name: getattr(problem, name) for name in names}
-    memo = {id(part): part for part in shared.values()}
+    memo = {id(value): value for value in shared.values()}
     own_problem = copy_for_run(problem, memo)
     vars(own_problem).update(shared)
     return own_problem, copy_for_run(algorithm, memo | {id(problem): own_problem})
 
 
 def _record_search(problem: Problem, algorithm: Algorithm, rules: RunRules, seed: int) -> Run:
-    """Run the algorithm until its budget is spent, and return its front, trace and times."""
+    """Run the algorithm until it stops or its budget is spent, and return the run's record.
+
+    The problem and the algorithm are changed, so pass copies. A plan that the problem does not
+    allow raises a ValueError, and a run without any evaluation a RuntimeError.
+    """
     limit = rules.amount if rules.unit == "evaluations" else np.inf
     check_plans = PlanCheck(problem, rules.permutation)
     recorder = Recorder(problem.n_obj, limit, problem.callback, check_plans)
     termination: Any = ("n_eval" if limit < np.inf else "n_gen", rules.amount)
     if rules.unit == "seconds":
         termination = recorder.limit_time(rules.amount, by_cpu=rules.by_cpu)
-    pheromone, returned = PheromoneLog(), None
+    pheromone = PheromoneLog()
+    returned = None
     with check_plans.explaining_errors():
         for _ in recorder.follow(problem, algorithm, termination=termination, seed=seed):
             pheromone.observe(algorithm, recorder.evaluations)

@@ -51,17 +51,22 @@ def run_study(
 ) -> Results:
     """Run a study and score it.
 
+    A fault in the study raises a ValueError before any run. A run that fails does not stop the
+    others: its message is in the column `error` of the results.
+
     Args:
         study: A `Study`, a TOML file or the name of a built-in study.
         out: A folder for the runs, runs.csv and a copy of the study file. Runs that it already
-            holds are not repeated.
+            holds are not repeated, unless they failed. With None the runs are kept in memory.
         jobs: The number of processes, or -1 for one a core.
         scheduler: The address of a dask scheduler, to run there instead.
         progress: Called with the runs done and the runs in all, at the start and after each run.
         only: The labels of the comparisons to run now. Stored runs of the others are scored too.
     """
     study = study if isinstance(study, Study) else Study.from_file(study)
-    jobs, store, fingerprinter = job_count(jobs), Store(out), Fingerprinter()
+    jobs = job_count(jobs)
+    store = Store(out)
+    fingerprinter = Fingerprinter()
     store.check_usable()
     only = [only] if isinstance(only, str) else list(only)
     labels = [comparison["label"] for comparison in study.comparisons]
@@ -91,29 +96,33 @@ def run_study(
 
 
 def _warn_of_unused_keys(study: Study, instances: list[Instance]) -> None:
-    """Warn of settings that every problem overrides, and of a `local_search` that none can use."""
+    """Warn of algorithm settings that every problem overrides, and of a useless `local_search`."""
     entries = [instance.entry for instance in instances]
     for entry in study.algorithms:
         warn_of_overridden(entries, entry)
-    tables = (table for e in (*entries, *study.algorithms) for table in (e.run, e.options))
+    tables = (table for e in (*entries, *study.algorithms) for table in (e.run, e.keywords))
     wanted = any(table.get("local_search") for table in (vars(study), *study.comparisons, *tables))
     if wanted and not any(has_local_search(instance.problem) for instance in instances):
-        warnings.warn("local_search has no effect: no problem has hints on edges", stacklevel=3)
+        warnings.warn(
+            "local_search has no effect: it improves tours, and no problem has hints on edges",
+            stacklevel=3,
+        )
 
 
 def _warn_of_outdated_runs(store: Store, manifest: dict[str, Any]) -> None:
     """Warn if the folder's study has runs that another version made, since none is reused."""
     if not store.has_manifest():
         return
-    earlier, present = store.read_manifest(), versions()["moaco-pymoo"]
+    earlier = store.read_manifest()
+    present = versions()["moaco-pymoo"]
     keys = {cell["key"] for cell in manifest["cells"]}
     outdated = (cell for cell in earlier["cells"] if cell["key"] not in keys)
     for cell in outdated:
         run = store.load(run_key(cell, earlier["seeds"][0]), "F")
         if run and (version := run.versions.get("moaco-pymoo", present)) != present:
             warnings.warn(
-                f"{store.folder} has runs by moaco-pymoo {version}, which may search otherwise "
-                f"than {present}. They stay on disk, but the study does its runs again",
+                f"{store.folder} has runs by moaco-pymoo {version}, whose results may differ "
+                f"from those of {present}. They stay on disk, but the study does its runs again",
                 stacklevel=3,
             )
             return
@@ -126,7 +135,7 @@ def _with_proofs(
 
     `proof_seconds` says which problems are tried, and for how long. A proof that is cut short warns
     and gives a partial front. If it proves no point, the instance keeps what it had. Results are
-    cached under proofs/ in the store's folder.
+    cached under proofs/ in the store's folder. It also warns if `prove` finds nothing to try.
     """
     proven = {}
     for instance in instances:
@@ -158,7 +167,10 @@ def run_missing(
     scheduler: str | None,
     progress: Progress | None,
 ) -> None:
-    """Carry out and store the runs of these cells that the store lacks, or that failed before."""
+    """Carry out and store the runs of these cells that the store lacks, or that failed before.
+
+    Each distinct warning of the runs is given once. `progress` is called as in `run_study`.
+    """
     # Seed by seed: an unfinished study is then balanced, and a busy spell slows all alike.
     tasks = [Task(run_key(cell.about, seed), cell, seed) for seed in seeds for cell in cells]
     unique = {task.key: task for task in tasks}
@@ -174,8 +186,8 @@ def run_missing(
         store.save(task.key, run)
         for message in set(run.warnings) - warned:
             warned.add(message)
-            place = f"{run.about['algorithm']} on {run.about['problem']}"
-            warnings.warn(f"{place}: {message}", stacklevel=3)
+            cell_name = f"{run.about['algorithm']} on {run.about['problem']}"
+            warnings.warn(f"{cell_name}: {message}", stacklevel=3)
         done += 1
         if progress:
             progress(done, len(unique))

@@ -1,7 +1,7 @@
 """A study's folder: `study.json` says which runs belong to it, and `runs/` holds a file a run.
 
-A run's file is named by a hash of all that decides its result, and appears in one step. So any
-number of studies can fill one folder at once, and one that is killed leaves no half of a run.
+A run's file is named by a hash of all that decides its result, and is written atomically. So
+any number of studies can fill one folder at once, and one that is killed leaves no half of a run.
 """
 
 import io
@@ -30,17 +30,24 @@ _DAMAGE = (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.err
 
 
 class Store:
-    """The runs in a folder, or in memory if there is no folder."""
+    """The runs in a folder, or in memory if there is no folder.
+
+    `kind` is "study", or "tuning" for the runs of a tuning, whose manifest is tuning.json.
+    """
 
     def __init__(self, folder: str | os.PathLike[str] | None, kind: str = "study") -> None:
-        self.kind = kind  # "study" or "tuning"
+        self.kind = kind
         self.folder = None if folder is None else Path(folder)
         # Results read their runs later, perhaps in a process with another working directory.
         self._runs_folder = Path(folder or "", "runs").absolute()
         self._memory: dict[str, Run] = {}
 
     def check_usable(self) -> None:
-        """Refuse a folder of a newer format, or one in which a study would replace other files."""
+        """Raise ValueError unless the folder is safe to write to.
+
+        It is not if it is a file, if its manifest is damaged or of a newer format, or if it has no
+        manifest but has files with the names of our outputs.
+        """
         if self.folder is None:
             return
         if self.folder.exists() and not self.folder.is_dir():
@@ -76,11 +83,14 @@ class Store:
             (self.folder / STUDY_COPY).unlink(missing_ok=True)
 
     def has_manifest(self) -> bool:
-        """Tell whether the folder already holds a study, or a tuning."""
+        """Tell whether the folder already has the manifest of this store's `kind`."""
         return self.folder is not None and self._manifest.exists()
 
     def read_manifest(self) -> dict[str, Any]:
-        """Return the content of study.json or tuning.json. A damaged or newer one is refused."""
+        """Return the content of study.json or tuning.json, without its `format`.
+
+        A file that is missing, damaged or of a newer format raises a ValueError.
+        """
         path = self._manifest
         if not path.is_file():
             raise ValueError(f"{self.folder} holds no {self.kind}: it has no {path.name}")
@@ -88,15 +98,15 @@ class Store:
             manifest = json.loads(path.read_bytes())
             newer = manifest.pop("format") > FORMAT
             if not newer and not {"problems", "algorithms", "seeds"} <= manifest.keys():
-                raise KeyError("a part is missing")
+                raise KeyError("a key is missing")
         except (ValueError, KeyError, TypeError, AttributeError) as error:
             raise ValueError(f"{path} is damaged, or was not written by a {self.kind}") from error
         if newer:
-            raise ValueError(f"{path} has a format above {FORMAT}, which needs a newer moaco-pymoo")
+            raise ValueError(f"{path} is in a later format, which needs a newer moaco-pymoo")
         return manifest
 
     def save(self, key: str, run: Run) -> None:
-        """Store a run under this key, in one step."""
+        """Store a run under this key, in place of any earlier one. Its file appears whole."""
         if self.folder is None:
             self._memory[key] = run
             return
@@ -143,6 +153,7 @@ class Store:
 
 
 def _write_atomically(path: Path, content: bytes) -> None:
+    """Create or replace a file so that no reader sees it half written. Its folder is created."""
     path.parent.mkdir(exist_ok=True)
     scratch = path.with_name(f".{uuid.uuid4().hex}.tmp")
     try:

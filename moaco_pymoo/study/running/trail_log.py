@@ -19,13 +19,17 @@ class PheromoneLog:
         self._snapshots: list[tuple[int, Floats]] = []
         self._variables: Ints = np.empty(0, dtype=np.int64)  # each recorded option's variable
         self._options: Ints = np.empty(0, dtype=np.int64)
-        self._due = 0.0
+        self._due = 0.0  # the fraction of the run at which the next snapshot is taken
 
     def observe(self, algorithm: Any, evaluations: int) -> None:
-        """Take a snapshot of a colony's trails, if another twentieth of its run has passed."""
+        """Take a snapshot of a colony's trails at first, and after each twentieth of its run.
+
+        Call it after each generation, with the evaluations so far. Other algorithms are ignored.
+        """
         progress = min(algorithm.termination.perc, 1.0)
         if progress < self._due or not isinstance(algorithm, Colony):
             return
+        # A little less than a twentieth, so that rounding does not put a snapshot off.
         self._due = min(progress + 0.999 / _SNAPSHOTS, 1.0)
         trails = np.atleast_2d(algorithm.trails())
         if not trails.size:  # random sampling is a colony without any
@@ -41,8 +45,9 @@ class PheromoneLog:
         """Return each option's fraction of its variable's pheromone in each snapshot.
 
         The first row gives each option's variable, and each further row is a snapshot. The first
-        column has the evaluations. Several trails are averaged. If nothing was recorded, the table
-        is empty.
+        column has the evaluations. If a colony has several sets of trails, their fractions are
+        averaged. A set with negative trails is first shifted up to start at 0. If nothing was
+        recorded, the table is empty.
         """
         if not self._snapshots or not len(self._options):
             return np.empty((0, 0))

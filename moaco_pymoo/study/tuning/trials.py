@@ -54,7 +54,7 @@ class TrialRunner:
 
 def with_settings(entry: Entry, configuration: Configuration) -> Entry:
     """Return an algorithm's entry with the configuration among its parameters, and no `tune`."""
-    return replace(entry, options=merge_settings(entry.options, configuration), tune=None)
+    return replace(entry, keywords=merge_settings(entry.keywords, configuration), tune=None)
 
 
 class Trials:

@@ -208,7 +208,7 @@ def _default_space(
     space is empty for an algorithm that is not built in.
     """
     levels = tuning_levels(entry.source) if entry.source in NAMES else {}
-    fixed = overridden | _with_synonyms(set(entry.options))
+    fixed = overridden | _with_synonyms(set(entry.keywords))
     # None is left out because a study file could not state it.
     space: ParameterSpace = {
         name: Levels(tuple(value for value in values if value is not None))

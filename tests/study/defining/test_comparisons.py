@@ -72,7 +72,7 @@ def test_a_problems_own_budget_does_not_end_a_comparison_at_equal_time():
         ({"comparisons": [{"label": "a", "seconds": 1, "evaluations": 2}]}, "not both"),
         ({"comparisons": [THREE[0] | {"local_search": True}]}, "cannot go with"),
         ({"hints": [True, False]}, "not both"),
-        ({"problem": {"name": Picks(), "hints": True}}, "cannot set its own"),
+        ({"problem": {"name": Picks(), "hints": True}}, "remove it from this entry"),
     ],
 )
 def test_bad_comparisons_are_refused(keys, message):

@@ -191,7 +191,7 @@ def test_tuning_keeps_to_the_permutation_of_an_entrant_that_it_does_not_tune(tmp
 
 
 def test_entrants_that_disagree_on_a_permutation_are_refused():
-    with pytest.raises(ValueError, match="for all or for none"):
+    with pytest.raises(ValueError, match="for all algorithms or for none"):
         run_study(Study([Order()], [ORDERING, {"name": "chac", "permutation": False}]))
 
 

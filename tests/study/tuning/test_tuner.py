@@ -22,7 +22,9 @@ def study(space, factors=(1.0,), **settings):
 def test_the_best_levels_are_found_and_checked_on_the_test_problem(method, indicator):
     tuning = tune(study(GRID, (1.0, 2.0), indicator=indicator), method=method)
     [outcome], best = tuning.outcomes, float(indicator == "hv_ratio")
-    assert outcome.chosen == tuning.study.algorithms[0].options == {"a": 3, "b": 1, "shape": "flat"}
+    assert (
+        outcome.chosen == tuning.study.algorithms[0].keywords == {"a": 3, "b": 1, "shape": "flat"}
+    )
     assert len(outcome.trials) == {"random": 1 + 24, "taguchi": 1 + 16 + 1}[method]
     assert outcome.scores["train_after"] == outcome.scores["test_after"] == best
     assert outcome.scores["test_before"] != best
@@ -81,7 +83,7 @@ def test_own_levels_leave_out_what_the_study_fixes():
     [outcome] = tuning.outcomes
     assert "alpha" in outcome.trials
     assert "beta" not in outcome.trials
-    assert tuning.study.algorithms[0].options["beta"] == 2
+    assert tuning.study.algorithms[0].keywords["beta"] == 2
 
 
 @pytest.mark.parametrize(
