@@ -8,9 +8,12 @@ from pymoo.operators.selection.tournament import TournamentSelection
 
 from moaco_pymoo.algorithms.baselines.genetic import BaselineGA
 from moaco_pymoo.algorithms.baselines.stand_ins import (
+    QuickDominator,
     SafeNormalization,
     data_column,
+    quick_distances,
     tournament_winners,
+    with_stand_ins,
 )
 from moaco_pymoo.core.compiled import Ints
 
@@ -47,6 +50,9 @@ class _SafeSurvival(SPEA2Survival):
     norm: SafeNormalization | None
 
     def _do(self, problem: Any, *args: Any, **kwargs: Any) -> Any:
-        """Return the survivors, as pymoo does, with our normalisation."""
+        """Return the survivors by pymoo's own code, with our normalisation and quicker tables."""
         self.norm = self.norm or SafeNormalization(problem.n_obj)
-        return super()._do(problem, *args, **kwargs)
+        survive = with_stand_ins(
+            SPEA2Survival._do, Dominator=QuickDominator, vectorized_cdist=quick_distances
+        )
+        return survive(self, problem, *args, **kwargs)

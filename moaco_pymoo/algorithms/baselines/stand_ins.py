@@ -1,17 +1,57 @@
-"""Stand-ins for parts of pymoo's algorithms that fail on some inputs or ignore the seed."""
+"""Stand-ins for pieces of pymoo that are slow, fail on some inputs or ignore the seed."""
 
 import threading
 import warnings
+from collections.abc import Callable
+from types import FunctionType
 from typing import Any
 
 import numpy as np
 from pymoo.algorithms.moo.nsga3 import HyperplaneNormalization
 from pymoo.core.population import Population
+from pymoo.util.dominator import Dominator
+from pymoo.util.misc import vectorized_cdist
 
 from moaco_pymoo.core.compiled import Floats, Ints
 
 # The warning filters belong to the process, so threads take turns in saving and restoring them.
 _FILTERS = threading.Lock()
+# NumPy adds up to this many numbers from left to right. More are grouped, and so round otherwise.
+_MOST_ADDED_IN_ORDER = 7
+
+
+def with_stand_ins(function: Any, **stand_ins: Any) -> Callable[..., Any]:
+    """Return a copy of one of pymoo's functions that uses stand-ins for these global names.
+
+    The code is still pymoo's, and other users of its module are not affected.
+    """
+    names = function.__globals__ | stand_ins
+    copy = FunctionType(function.__code__, names, None, function.__defaults__, function.__closure__)
+    copy.__kwdefaults__ = function.__kwdefaults__
+    return copy
+
+
+class QuickDominator(Dominator):
+    """pymoo's `Dominator`, but it goes objective by objective, which NumPy does far quicker."""
+
+    @staticmethod
+    def calc_domination_matrix(F: Floats) -> Ints:
+        """Return a matrix with 1 where row a dominates row b, -1 where b dominates a, or else 0."""
+        is_better = np.zeros((len(F), len(F)), dtype=bool)
+        for values in F.T:
+            is_better |= values[:, None] < values
+        return is_better.astype(np.int64) - is_better.T
+
+
+def quick_distances(A: Floats, B: Floats, fill_diag_with_inf: bool = False) -> Floats:
+    """Return the same distances between rows as pymoo's `vectorized_cdist`, to the last bit."""
+    if A.shape[1] > _MOST_ADDED_IN_ORDER:
+        return vectorized_cdist(A, B, fill_diag_with_inf=fill_diag_with_inf)
+    squares = sum((a[:, None] - b) ** 2 for a, b in zip(A.T, B.T, strict=True))
+    distances = np.sqrt(squares)
+    if fill_diag_with_inf:
+        np.fill_diagonal(distances, np.inf)
+    return distances
 
 
 class SafeNormalization(HyperplaneNormalization):

@@ -17,8 +17,11 @@ from pymoo.operators.sampling.rnd import FloatRandomSampling
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 from pymoo.util.archive import MultiObjectiveArchive
+from pymoo.util.dominator import Dominator
+from pymoo.util.misc import vectorized_cdist
 
 from moaco_pymoo import IBEA, get_algorithm
+from moaco_pymoo.algorithms.baselines.stand_ins import QuickDominator, quick_distances
 from moaco_pymoo.algorithms.registry import tuning_levels
 from moaco_pymoo.core.spaces.problem import ChoiceProblem
 from moaco_pymoo.problems import load_problem
@@ -79,6 +82,17 @@ def test_with_pymoos_operators_a_run_is_pymoos_own(make, stock):
     with warnings.catch_warnings():
         theirs = minimize(problem, stock(pop_size=20, **operators), ("n_eval", 200), seed=1)
     assert run(make, problem, 200, **operators).F.tolist() == theirs.F.tolist()
+
+
+@pytest.mark.parametrize("n_obj", [1, 2, 3, 7, 8, 12])
+def test_the_quick_tables_for_spea2_are_pymoos_to_the_last_bit(n_obj):
+    random = np.random.default_rng(n_obj)
+    F = random.choice(random.normal(size=4), (40, n_obj))  # with ties and repeated rows
+    quick, theirs = QuickDominator.calc_domination_matrix(F), Dominator.calc_domination_matrix(F)
+    assert quick.tolist() == theirs.tolist()
+    assert quick_distances(F[:3], F).tolist() == vectorized_cdist(F[:3], F).tolist()
+    quick, theirs = (f(F, F, fill_diag_with_inf=True) for f in (quick_distances, vectorized_cdist))
+    assert quick.tolist() == theirs.tolist()
 
 
 @genetic
