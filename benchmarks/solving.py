@@ -25,7 +25,7 @@ from moaco_pymoo.exact.forms import milp_form
 from moaco_pymoo.exact.solver import Solver
 from moaco_pymoo.exact.solver.highs import Highs
 from moaco_pymoo.problems import load_problem
-from moaco_pymoo.problems.fronts import FILE_NAME, non_dominated_rows, read_front, read_unproven
+from moaco_pymoo.problems.fronts import FILE_NAME, non_dominated_indices, read_front, read_unproven
 from moaco_pymoo.problems.library import library_folder
 from moaco_pymoo.solution import NoPlan, solve
 from moaco_pymoo.solution.comparing import hypervolume_ratio
@@ -110,7 +110,7 @@ def measured(method: str, name: str, problem: Any, cache: Path) -> Run:
             except NoPlan:
                 pass
         F = problem.evaluate(X, return_values_of=["F"]) if len(X) else np.empty((0, problem.n_obj))
-        kept = non_dominated_rows(F)
+        kept = non_dominated_indices(F)
         np.savez_compressed(path, X=X[kept], F=F[kept], seconds=clock.cpu, gap=gap)
     with np.load(path) as stored:
         return Run(stored["X"], stored["F"], float(stored["seconds"]), float(stored["gap"]))
@@ -123,7 +123,7 @@ def reference(name: str, problem: Any, fronts: Path | None) -> np.ndarray | None
     path = (library_folder(name) if fronts is None else fronts / name) / FILE_NAME
     X = np.vstack((read_front(path, problem).X, read_unproven(path, problem).X))
     F = problem.evaluate(X, return_values_of=["F"])
-    return F[non_dominated_rows(F)]
+    return F[non_dominated_indices(F)]
 
 
 def scores(run: Run, front: np.ndarray | None) -> tuple[float, float]:

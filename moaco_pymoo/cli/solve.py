@@ -95,7 +95,7 @@ def command(
     from moaco_pymoo.report import write_purchase_orders, write_solution
     from moaco_pymoo.report.solution import output
     from moaco_pymoo.solution import NoPlan, solve
-    from moaco_pymoo.solution.solution import check_orders
+    from moaco_pymoo.solution.labels import check_orders
     from moaco_pymoo.tables.faults import WARNING
 
     click.get_current_context().with_resource(on_compiling(lambda: say(_COMPILING, err=True)))

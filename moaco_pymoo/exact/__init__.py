@@ -18,6 +18,7 @@ _MODULES = {"Compromise": "metric", "lp_metric": "metric", "exact_front": "provi
 
 
 def __getattr__(name: str) -> Any:
+    """Import and return a name whose module loads HiGHS, when it is first used."""
     if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(importlib.import_module(f"{__name__}.{_MODULES[name]}"), name)

@@ -23,9 +23,13 @@ class Stopped(Exception):
 class Budget:
     """A time limit that does not count compiling, for use in a `with` block.
 
-    The block ends without an error when `Stopped` is raised in it, and `status` then says why.
-    Inside the block, Ctrl-C uses up the budget instead of raising `KeyboardInterrupt`. An exception
-    could not pass through the solver, and might leave a proof half recorded.
+    The clock starts when the budget is made. `seconds` must be above 0, or None for no limit. The
+    block ends without an error when `Stopped` or `KeyboardInterrupt` is raised in it, and `status`
+    then says why. Otherwise `status` stays "complete".
+
+    In the main thread, the first Ctrl-C inside the block uses up the budget instead of raising
+    `KeyboardInterrupt`. An exception could not pass through the solver, and might leave a proof
+    half recorded.
     """
 
     def __init__(self, seconds: float | None) -> None:
@@ -38,6 +42,7 @@ class Budget:
         self.was_cut_short = False  # whether any work was stopped, if only that of a `portion`
 
     def __enter__(self) -> "Budget":
+        """Take over Ctrl-C, if this is the main thread and nobody else has a handler for it."""
         self._listening = (
             threading.current_thread() is threading.main_thread()
             and signal.getsignal(signal.SIGINT) is signal.default_int_handler
@@ -46,7 +51,8 @@ class Budget:
             signal.signal(signal.SIGINT, self._interrupt)
         return self
 
-    def __exit__(self, kind: Any, error: BaseException | None, traceback: Any) -> bool:
+    def __exit__(self, error_type: Any, error: BaseException | None, traceback: Any) -> bool:
+        """Give Ctrl-C back. Swallow a `Stopped` or `KeyboardInterrupt`, and set `status` by it."""
         if self._listening:
             signal.signal(signal.SIGINT, signal.default_int_handler)
         if not isinstance(error, Stopped | KeyboardInterrupt):
@@ -55,9 +61,12 @@ class Budget:
         return True
 
     def _interrupt(self, *arguments: Any) -> None:
-        """Handle Ctrl-C by noting it, so that the next call of `left` stops the work."""
+        """Handle Ctrl-C by noting it, so that the next call of `left` stops the work.
+
+        The usual handler is restored, so that a second Ctrl-C raises `KeyboardInterrupt` at once.
+        """
         self.interrupted = True
-        signal.signal(signal.SIGINT, signal.default_int_handler)  # a second Ctrl-C raises at once
+        signal.signal(signal.SIGINT, signal.default_int_handler)
 
     @property
     def is_timed(self) -> bool:

@@ -13,10 +13,10 @@ from moaco_pymoo.core.front.batch import Batch
 from moaco_pymoo.core.spaces.any_space import space_of
 from moaco_pymoo.core.spaces.space import Space
 from moaco_pymoo.exact.budget import Budget
-from moaco_pymoo.problems.fronts import Front, non_dominated_rows
+from moaco_pymoo.problems.fronts import Front, non_dominated_indices
 
 BATCH_SECONDS = 0.1  # batches grow until they take this long, so that limits are met soon
-MOST_CELLS = 1_000_000  # plans times variables, at which a batch stops growing
+MOST_VALUES = 1_000_000  # plans times variables, at which a batch stops growing
 
 
 class BestSoFar(NamedTuple):
@@ -39,12 +39,12 @@ def enumerate_front(
     """Return the front of a pymoo problem with discrete variables, by evaluating every plan.
 
     No point is proven until the last plan is seen, so a time limit or Ctrl-C gives an empty front.
-    A plan with an objective that is NaN or infinite counts as infeasible.
+    A plan with an objective that is NaN or infinite counts as infeasible, with a warning.
 
     Args:
         problem: Its variables are integers, binaries or choices, or its plans are permutations.
         time_limit: In seconds.
-        max_plans: A problem with more plans is refused.
+        max_plans: A problem with more plans raises a ValueError, as does one with real variables.
         permutation: Whether a plan is a permutation, for a problem whose class does not tell.
         progress: Called after each batch with the number of proven points and the fraction done.
     """
@@ -67,7 +67,11 @@ def enumerate_front(
 
 
 def enumerate_in_batches(problem: Any, space: Space) -> Iterator[BestSoFar]:
-    """Evaluate every plan of a space, and yield the front so far after each batch."""
+    """Evaluate every plan of a space, and yield the front so far after each batch.
+
+    The first batch has 16 plans. The size doubles until a batch takes `BATCH_SECONDS` or holds
+    `MOST_VALUES` values.
+    """
     F, plans = np.empty((0, problem.n_obj)), np.empty((0, space.n_var), np.int64)
     n_evaluated, n_undefined, batch_size = 0, 0, 16
     while n_evaluated < space.n_enumerated:
@@ -78,15 +82,18 @@ def enumerate_in_batches(problem: Any, space: Space) -> Iterator[BestSoFar]:
         n_undefined += int(np.isinf(batch.CV).sum())
         feasible = batch.CV <= 0
         F, plans = np.vstack((F, batch.F[feasible])), np.vstack((plans, batch.X[feasible]))
-        kept = non_dominated_rows(F)
+        kept = non_dominated_indices(F)
         F, plans = F[kept], plans[kept]
-        if now() - started < BATCH_SECONDS and batch_size * space.n_var < MOST_CELLS:
+        if now() - started < BATCH_SECONDS and batch_size * space.n_var < MOST_VALUES:
             batch_size *= 2
         yield BestSoFar(F, plans, n_evaluated, n_undefined)
 
 
 def evaluated(problem: Any, space: Space, plans: Ints) -> Batch:
-    """Return one or more encoded plans with their objectives and constraint violations."""
+    """Decode and evaluate one or more of the space's encoded plans, and return them as a batch.
+
+    A plan with a NaN or infinite objective gets an infinite constraint violation.
+    """
     X = space.decode(plans)
     out = problem.evaluate(X, return_values_of=["F", "G", "H"], return_as_dictionary=True)
     given = {k: np.reshape(out[k], (len(plans), -1)) for k in "FGH" if np.size(out.get(k, ()))}

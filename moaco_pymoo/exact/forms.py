@@ -11,10 +11,14 @@ from moaco_pymoo.problems.milp import Milp, has_milp, is_built_in, states_milp
 
 
 def milp_form(problem: Any) -> Milp | None:
-    """Return the problem's MILP, or None if it states none.
+    """Build and return the problem's MILP, or return None if it states none.
+
+    The MILP of one of this package's own problems is marked `trusted`, so that solves skip its
+    checks.
 
     Raises:
-        ValueError: If it states one that its settings rule out.
+        ValueError: If `problem` is no pymoo problem, if its settings rule out the MILP that it
+            states, or if a user's MILP has the wrong objectives or variables.
     """
     if not hasattr(problem, "n_obj"):
         raise ValueError(f"{problem!r} is not a pymoo problem; load_problem gives one for a name")
@@ -41,7 +45,11 @@ def estimated_columns(problem: Any) -> int:
 
 
 def _users_form(problem: Any) -> Milp:
-    """Return a user's MILP, after checking that its objectives and variables fit the problem."""
+    """Build a user's MILP, and raise a ValueError unless its outline fits the problem.
+
+    It must be a `Milp` with a plan, and have as many objectives and variables as the problem, whose
+    variables must be discrete. Its rows are not checked here.
+    """
     name, milp, space = f"{type(problem).__name__}.milp()", problem.milp(), space_of(problem)
     if not isinstance(milp, Milp):
         raise ValueError(f"{name} must return a Milp, not {milp!r}")

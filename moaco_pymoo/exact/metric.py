@@ -61,8 +61,8 @@ def lp_metric(
 ) -> Compromise:
     """Return the plan that is nearest to a reference point.
 
-    With two objectives, only the part of the front near that plan is proven.
-    With more, the ends do not tell the ranges, so the whole front is proven first.
+    With two objectives and a MILP, only the front's ends and the points near that plan are proven.
+    Otherwise the whole front is proven first.
 
     The distance is `sum(weights * d**p) ** (1 / p)`, or `max(weights * d)` where p is infinite.
     `d` is how far each objective is above the reference, over its scale, or 0 if it is below.
@@ -115,7 +115,10 @@ class _Metric:
         self._fitted = False
 
     def fit(self, F: Floats) -> None:
-        """Set the scales and the default reference from points that include the front's ends."""
+        """Set the scales and the default reference from points that include the front's ends.
+
+        The scale "ideal" raises a ValueError if an objective's least value is 0.
+        """
         ideal = F.min(axis=0)
         if self._scale == "ideal" and not ideal.all():
             raise ValueError(
@@ -137,7 +140,10 @@ class _Metric:
         return most[..., 0] * np.linalg.norm(fractions, self.p, axis=-1)
 
     def nearest(self, front: Front) -> Compromise:
-        """Return the front's nearest plan. Before `fit`, the `Compromise` has no plan."""
+        """Return the front's nearest plan, the first of any that tie, with the front's status.
+
+        Before `fit`, the `Compromise` has no plan.
+        """
         if not self._fitted:
             return Compromise(None, None, math.inf, front.status)
         distances = self(front.F)
@@ -146,10 +152,12 @@ class _Metric:
 
 
 def _proven_front(search: EpsilonConstraint) -> Front:
+    """Return the points that the search has proven so far, as a `Front`."""
     return search.solver.front(search.proven_plans())
 
 
 def _is_valid_p(p: Any) -> bool:
+    """Whether p is a real number of 1 or more, which may be infinite."""
     return isinstance(p, Real) and float(p) >= 1
 
 
@@ -166,7 +174,11 @@ def _one_per_objective(name: str, given: Any, n_obj: int) -> Floats:
 
 
 def _narrow_nearest_gaps(search: EpsilonConstraint, metric: _Metric) -> None:
-    """Narrow the gaps that may hold a point nearer than all proven ones."""
+    """Add points to the search until no gap can hold one that is nearer than all proven ones.
+
+    The gap with the nearest corner goes first. Where the distance is a weighted sum (p is 1, and
+    the reference is at or below the ideal), one solve of that sum is enough.
+    """
     steps = search.solver.steps
 
     def bound(gap: Gap) -> float:

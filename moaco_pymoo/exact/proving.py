@@ -30,9 +30,13 @@ def exact_front(
     """Prove a problem's Pareto front: `.F`, a plan for each point in `.X`, and `.complete`.
 
     The four families, knapsacks, assignments and problems with a method `milp()` are solved as
-    MILPs, in any number of objectives. Any other problem goes to `enumerate_front`.
-    A limit or Ctrl-C gives the points that are proven by then: the ends first, then points in
-    the widest gaps. `.complete` is false and `.status` says why.
+    MILPs, in any number of objectives. A limit or Ctrl-C gives the points that are proven by then:
+    the ends first, then points in the widest gaps. `.complete` is then false, and `.status` says
+    why.
+
+    Any other problem goes to `enumerate_front`, which proves nothing until it has seen every plan.
+    A ValueError is raised if the problem is too large for that, if its settings rule out its MILP,
+    or if a user's MILP is found to disagree with the problem.
 
     Args:
         problem: A pymoo problem.
@@ -40,8 +44,8 @@ def exact_front(
         max_points: The most points to prove. One gives the best in the first objective.
         start: Plans to start from, such as those of a search. They may shorten the proof, and
             are in the result only once they are proven. Infeasible ones are ignored.
-        progress: Called after each solve with the number of proven points and the fraction of the
-            front in which no point is missing.
+        progress: Called between solves with the number of proven points and an estimate of the
+            fraction done.
     """
     if max_points is not None and not (isinstance(max_points, Integral) and max_points >= 1):
         raise ValueError(f"max_points must be a whole number of 1 or more, not {max_points!r}")
@@ -81,11 +85,11 @@ def _thinned_to(max_points: int | None, front: Front) -> Front:
     """
     if max_points is None or len(front.F) <= max_points:
         return front
-    kept = _spread_rows(front.F, max_points)
+    kept = _spread_indices(front.F, max_points)
     return Front(front.F[kept], front.X[kept], "point limit" if front.complete else front.status)
 
 
-def _spread_rows(F: Floats, count: int) -> Ints:
+def _spread_indices(F: Floats, count: int) -> Ints:
     """Return the sorted indices of `count` points that are spread over F.
 
     The first point is taken, and then each time the one furthest from those taken. Distances are

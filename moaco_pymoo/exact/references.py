@@ -9,14 +9,14 @@ import numpy as np
 
 from moaco_pymoo.core.compiled import Ints
 from moaco_pymoo.core.spaces.any_space import space_of
-from moaco_pymoo.exact.matheuristic.parts import thinned_rows
+from moaco_pymoo.exact.matheuristic.subproblems import thinned_indices
 from moaco_pymoo.exact.proving import exact_front
 from moaco_pymoo.problems import load_problem
 from moaco_pymoo.problems.fronts import (
     FILE_NAME,
     Front,
     Unproven,
-    non_dominated_rows,
+    non_dominated_indices,
     read_front,
     read_unproven,
     write_front,
@@ -28,10 +28,10 @@ MOST_BEST_KNOWN = 500  # plans that are stored beside a partial front
 
 
 def matching_names(patterns: Sequence[str]) -> list[str]:
-    """Return the library's instances that match names or patterns such as `order-*`.
+    """Return, once each, the library's instances that match names or patterns such as `order-*`.
 
-    No patterns stand for all instances.
-    Those that are too large for any proof are left out, or refused where they are named.
+    An empty list stands for all instances. Those that are too large for any proof are left out. A
+    pattern that matches nothing, or only such instances, raises a ValueError.
     """
     library = library_names()
     names = []
@@ -65,7 +65,8 @@ def current_front(name: str) -> Front | None:
 def rebuild(name: str, time_limit: float | None, max_points: int | None) -> tuple[Front, bool]:
     """Prove an instance's front and store it. Return the front, and whether it was stored.
 
-    A front is not stored if the proof was interrupted. Nor is a partial one that has no points or
+    The proof starts from the stored best known plans, and the limits are those of `exact_front`. A
+    front is not stored if the proof was interrupted. Nor is a partial one that has no points or
     fewer than the stored one, or that would replace a complete one.
     """
     old, problem, path = current_front(name), load_problem(name), library_folder(name) / FILE_NAME
@@ -92,8 +93,9 @@ def can_improve(name: str) -> bool:
 def store_best_known(name: str, X: Ints, command: str) -> int:
     """Merge feasible plans into an instance's best known plans, and return how many are stored.
 
-    The non-dominated ones are kept, thinned to `MOST_BEST_KNOWN`. The instance's stored front must
-    be up to date and partial, and have two objectives. `command` is what found the plans.
+    The non-dominated ones of X, the earlier best known plans and the proven ones are written to the
+    instance's front file, thinned to `MOST_BEST_KNOWN`. The instance's stored front must be up to
+    date and partial, and have two objectives. `command` is what found the plans.
     """
     front, problem, path = current_front(name), load_problem(name), library_folder(name) / FILE_NAME
     assert front is not None
@@ -102,8 +104,8 @@ def store_best_known(name: str, X: Ints, command: str) -> int:
         command = old.command if command in old.command.split("; ") else f"{old.command}; {command}"
         X = np.vstack((old.X, X))
     F = problem.evaluate(X, return_values_of=["F"])
-    rows = non_dominated_rows(F)
-    rows = rows[thinned_rows(F[rows], MOST_BEST_KNOWN)]
+    kept = non_dominated_indices(F)
+    kept = kept[thinned_indices(F[kept], MOST_BEST_KNOWN)]
     proof = json.loads(path.read_bytes())["command"]
-    write_front(path, problem, front, proof, Unproven(X[rows], command))
-    return len(rows)
+    write_front(path, problem, front, proof, Unproven(X[kept], command))
+    return len(kept)

@@ -1,10 +1,11 @@
 """The epsilon-constraint method for two objectives, in an order that is useful when cut short.
 
-The first objective is called the cost, and the value of the second is called the level. Both are
-counted in steps (see solver/steps.py). The classic method asks again and again for the cheapest
-plan whose level is below the last point's. That takes one solve for each point, but covers the
-front from one end only. So wide gaps between known points are first split, at the price of one more
-solve each.
+One objective is called the cost: the one named `cost`, or else the one with the finer steps. It
+counts as the first here, and the value of the second is called the level. Both are in steps. A
+*gap* is the space between two neighbouring known points, of which the *upper* is the cheaper. The
+classic method asks again and again for the cheapest plan whose level is below the last point's.
+That takes one solve for each point, but covers the front from one end only. So wide gaps between
+known points are first split, at the price of one more solve each.
 """
 
 import math
@@ -47,12 +48,12 @@ class Point:
     @property
     def cost(self) -> float:
         """The first objective, in steps."""
-        return float(self.plan.steps[0])
+        return float(self.plan.in_steps[0])
 
     @property
     def level(self) -> float:
         """The second objective, in steps."""
-        return float(self.plan.steps[1])
+        return float(self.plan.in_steps[1])
 
 
 class Gap(NamedTuple):
@@ -77,7 +78,8 @@ class EpsilonConstraint:
         """Prove the whole front, and yield after each end or gap, for a progress display.
 
         Raises:
-            Stopped: When `max_points` points are proven, or the solver's budget ends.
+            Stopped: When `max_points` points are proven and others may remain, or the solver's
+                budget ends.
         """
         ends = (self.find_lowest, self.find_cheapest)
         cost_first = max_points == 1 and self.solver.steps.order[0] == 0
@@ -90,7 +92,7 @@ class EpsilonConstraint:
         while gaps := self.gaps():
             if len(self.proven_plans()) >= max_points:
                 raise Stopped("point limit")
-            if self.solver.parts:  # weighted sums are solved part by part, and so much sooner
+            if self.solver.subproblems:  # a weighted sum is solved for each alone, which is quick
                 tall = [gap for gap in gaps if _spans_many_levels(gap)]
                 gaps = [gap for gap in tall if gap.upper.try_weights] or gaps
             upper, lower = gap = max(gaps, key=self.width)
@@ -111,25 +113,31 @@ class EpsilonConstraint:
         return max(0.0, 1 - unexplored / float(self.extent()[1]))
 
     def find_lowest(self) -> None:
-        """Add the point with the least second objective, unless nothing is feasible."""
+        """Add the cheapest plan with the least level as a proven point, unless none is feasible."""
         if lowest := self.solver.minimise(LOWEST):
-            self._add(self._cheapest_at(lowest.steps[1]), proven=True)
+            self._add(self._cheapest_at(lowest.in_steps[1]), proven=True)
 
     def find_cheapest(self) -> None:
-        """Add the point with the least cost, and prove that it is on the front."""
+        """Add the proven point with the least cost, unless no plan is feasible.
+
+        Proving it may add the next point down too, as an unproven one.
+        """
         if not (plan := self.solver.minimise(CHEAPEST)):
             return
         self._add(plan, proven=False, cheapest_up_to=math.inf)
-        if self.solver.parts and not self.points[0].proven:
-            # A limit on the level ties the parts together, which makes each solve slow. A small
-            # spacing has the gap below split by weighted sums, which need no limit.
+        if self.solver.subproblems and not self.points[0].proven:
+            # A limit on the level ties the subproblems together, which makes each solve slow. A
+            # small spacing has the gap below split by weighted sums, which need no limit.
             point = self._add(self.solver.lowest_as_cheap(plan), proven=True)
             point.spacing = 1
         while not self.points[0].proven:
             self._find_next_below(self.points[0])
 
     def find_least_weighted_sum(self, weights: Floats) -> None:
-        """Add the point with the least weighted sum. Both weights must be above 0."""
+        """Add the point with the least weighted sum of cost and level, as a proven one.
+
+        Both weights must be above 0.
+        """
         if plan := self.solver.minimise(weights):
             self._add(plan, proven=True)
 
@@ -139,17 +147,21 @@ class EpsilonConstraint:
 
     def extent(self) -> Floats:
         """Return each objective's range, which is at least one step. Both ends must be known."""
-        return np.maximum(1, np.abs(self.points[0].plan.steps - self.points[-1].plan.steps))
+        return np.maximum(1, np.abs(self.points[0].plan.in_steps - self.points[-1].plan.in_steps))
 
     def width(self, gap: Gap) -> float:
         """Return a gap's size as a fraction of the front's range, averaged over both objectives."""
-        return float(np.mean(np.abs(gap.upper.plan.steps - gap.lower.plan.steps) / self.extent()))
+        return float(
+            np.mean(np.abs(gap.upper.plan.in_steps - gap.lower.plan.in_steps) / self.extent())
+        )
 
     def narrow(self, gap: Gap, *, split: bool) -> None:
         """Find a point in a gap, or prove that some of the gap is empty.
 
-        With `split`, look near the middle of the gap. Otherwise look just below its upper point.
-        That is also done if the gap is under three levels high, or its lower part is proven empty.
+        Without `split`, find the next point below the upper one. With it, try a weighted sum, or a
+        limit at the gap's middle level if a weighted sum has failed there before. `split` is
+        ignored if the gap is under three levels high, or if some levels above its lower point are
+        proven empty.
         """
         upper, lower = gap
         height = round(upper.level - lower.cheapest_up_to)
@@ -164,7 +176,7 @@ class EpsilonConstraint:
                 self._find_next_below(point)
 
     def _find_next_below(self, upper: Point) -> None:
-        """Add the cheapest plan with a lower level than `upper`.
+        """Add the cheapest plan with a lower level than `upper`, if there is one.
 
         That proves `upper`, unless the new plan costs the same and so replaces it.
         """
@@ -178,17 +190,21 @@ class EpsilonConstraint:
     def _split_by_weights(self, upper: Point, lower: Point) -> None:
         """Add the point that is furthest below the line between two neighbours, if there is one.
 
-        It is proven at once, as both weights are positive, and the solver has no limit to keep.
+        It is proven at once, as both weights are positive. If the solve finds no point strictly
+        between the two, `upper.try_weights` is cleared.
         """
         weights = (upper.level - lower.level, lower.cost - upper.cost)
         plan = self.solver.minimise(weights)
-        if plan and upper.level - 0.5 > plan.steps[1] > lower.level + 0.5:
+        if plan and upper.level - 0.5 > plan.in_steps[1] > lower.level + 0.5:
             self._add(plan, proven=True).spacing = upper.spacing
         else:
             upper.try_weights = False
 
     def _add_cheapest_at(self, level: float) -> Point:
-        """Add the cheapest plan whose level is at most `level`, as an unproven point."""
+        """Add and return the cheapest plan whose level is at most `level`. One must be known.
+
+        The solve does not prove the point, but its neighbours may.
+        """
         return self._add(self._cheapest_at(level), proven=False, cheapest_up_to=level)
 
     def _cheapest_at(self, level: float) -> Plan:
@@ -200,9 +216,11 @@ class EpsilonConstraint:
     def _add(self, plan: Plan, *, proven: bool, cheapest_up_to: float = -math.inf) -> Point:
         """Insert a plan among the points, and return the point that stands for it.
 
-        Of points that cost the same, only the one with the lowest level is kept.
+        `cheapest_up_to` is a level up to which no plan is cheaper. Of points that cost the same,
+        only the one with the lowest level is kept. Any point with no unexplored level between it
+        and the next one down becomes proven.
         """
-        point = Point(plan, proven, max(cheapest_up_to, plan.steps[1]))
+        point = Point(plan, proven, max(cheapest_up_to, plan.in_steps[1]))
         same = [other for other in self.points if abs(other.cost - point.cost) <= 0.5]
         self.points = [other for other in self.points if other not in same]
         for other in same:
@@ -218,7 +236,7 @@ class EpsilonConstraint:
 
 
 def _spans_many_levels(gap: Gap) -> bool:
-    """Return whether a gap has room for more than `MANY` points."""
+    """Return whether the levels of a gap's two points differ by more than `MANY` steps."""
     return gap.upper.level - gap.lower.level > MANY
 
 

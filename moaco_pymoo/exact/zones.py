@@ -25,14 +25,14 @@ MOST_STEPS = 1e10  # of a weighted sum that the solver is trusted to minimise to
 FIRST_PROBES = 6
 PROBES_PER_POINT = 0.25  # without a limit on points, as a probe costs about one solve more
 FAILED_PROBE = 4  # a probe that finds no new point counts as this many
-SAMPLES = 128  # random places, which measure the progress and are the candidates for a probe
+SAMPLES = 128  # random spots, which measure the progress and are the candidates for a probe
 
 
 class Zones:
     """The known points of a front, and the zones in which others may lie.
 
-    All values are in steps, with the cost first (see solver/steps.py). A zone is stored as its
-    upper corner.
+    All values are in steps, with the cost first. The *cost* is the objective of that name, or else
+    the one with the finest steps. A zone is stored as its upper corner.
     """
 
     def __init__(self, solver: Solver) -> None:
@@ -55,7 +55,8 @@ class Zones:
         """Prove the whole front, and yield after each end or zone, for a progress display.
 
         Raises:
-            Stopped: When `max_points` points are proven, or the solver's budget ends.
+            Stopped: When `max_points` points are proven and a zone is still open, or the solver's
+                budget ends.
         """
         order = self.solver.steps.order
         for objective in np.argsort(order) if max_points == 1 else range(self._n_obj)[::-1]:
@@ -65,7 +66,8 @@ class Zones:
         if self._plans:
             spread = self._random.random((SAMPLES, self._n_obj)) * self._extent()
             self._samples = self._points.min(axis=0) + spread
-        probes, rate = 0, PROBES_PER_POINT if max_points == math.inf else FAILED_PROBE / 2
+        probes = 0
+        rate = PROBES_PER_POINT if max_points == math.inf else FAILED_PROBE / 2
         while len(self._open):
             self._stop_at(max_points)
             if (known := len(self._plans)) > 1 and probes < FIRST_PROBES + rate * known:
@@ -76,9 +78,10 @@ class Zones:
             yield
 
     def fraction_done(self) -> float:
-        """Estimate the progress, as the fraction of some random places that no open zone covers.
+        """Estimate the progress, as the fraction of some random spots that no open zone covers.
 
-        It is 0 until the ends are known, and 1 only once no zone is open.
+        The spots lie in the box of the front's ends, and their cost is ignored. It is 0 until the
+        ends are known, and 1 only once no zone is open.
         """
         if not len(self._open) or self._samples is None:
             return float(not len(self._open))
@@ -91,38 +94,46 @@ class Zones:
             raise Stopped("point limit")
 
     def _find_end(self, objective: int) -> None:
-        """Prove a point with the least value of one objective."""
+        """Prove a point with the least value of one objective, and rule out all below that value.
+
+        It does nothing once no zone is open.
+        """
         limits = np.full(self._n_obj, math.inf)
         if objective and len(self._open):
             lowest = self.solver.minimise(np.arange(self._n_obj) == objective)
-            limits[objective] = math.inf if lowest is None else lowest.steps[objective]
+            limits[objective] = math.inf if lowest is None else lowest.in_steps[objective]
             self._rule_out(limits - 1)
             self._least[objective] = limits[objective]
         if len(self._open):
             self._explore(limits[1:])
 
     def _explore(self, limits: Floats) -> None:
-        """Find the cheapest plan within limits on the other objectives; record it if new."""
+        """Find the cheapest plan within limits on the other objectives, and rule out all cheaper.
+
+        If it lies in an open zone, it is lowered to a non-dominated plan of the same cost. That is
+        recorded as proven, and the zones are split around it.
+        """
         weights = self._tie_breaking_weights(limits)
         plan = self._cheapest(limits, weights)
-        if plan is None or not _below_any(plan.steps[None] - 0.5, self._open)[0]:
+        if plan is None or not _below_any(plan.in_steps[None] - 0.5, self._open)[0]:
             return
         if weights is None:
             plan = self._lowest_as_cheap(plan)
         self._plans.append(plan)
-        self._points = np.vstack((self._points, plan.steps))
-        self._split(plan.steps)
+        self._points = np.vstack((self._points, plan.in_steps))
+        self._split(plan.in_steps)
 
     def _tie_breaking_weights(self, limits: Floats) -> Floats | None:
         """Return weights under which one step of cost outweighs all the other objectives together.
 
         No weight is 0, so no plan dominates the answer, and one solve proves a point. Return None
-        where the weighted sum would be too large for the solver's precision.
+        where the weighted sum would be too large for the solver's precision, or where the MILP has
+        independent subproblems.
         """
         factor = np.maximum(np.minimum(limits, self._most[1:]) - self._least[1:], 0).sum() + 2
         cost = max(np.abs(self.solver.steps.weights[0]).max(), 1)
         cost = np.abs(self._points[:, 0]).max(initial=cost)
-        if self.solver.parts or not factor * cost <= MOST_STEPS:
+        if self.solver.subproblems or not factor * cost <= MOST_STEPS:
             return None
         return np.array([math.ceil(factor), *np.ones(len(limits))])
 
@@ -133,7 +144,7 @@ class Zones:
         """
         weights = np.eye(self._n_obj)[0] if weights is None else weights
         plan = self.solver.minimise(weights, limits)
-        self._rule_out(np.array([math.inf if plan is None else plan.steps[0] - 1, *limits]))
+        self._rule_out(np.array([math.inf if plan is None else plan.in_steps[0] - 1, *limits]))
         return plan
 
     def _lowest_as_cheap(self, plan: Plan) -> Plan:
@@ -143,11 +154,11 @@ class Zones:
         """
         for objective in range(1, self._n_obj):
             while True:
-                corner = plan.steps - (np.arange(self._n_obj) == objective)
+                corner = plan.in_steps - (np.arange(self._n_obj) == objective)
                 if corner[objective] < self._least[objective] - 0.5 or self._is_empty(corner):
                     break
                 lower = self._cheapest(corner[1:])
-                if lower is None or lower.steps[0] > plan.steps[0] + 0.5:
+                if lower is None or lower.in_steps[0] > plan.in_steps[0] + 0.5:
                     break
                 plan = lower
         return plan
@@ -169,21 +180,23 @@ class Zones:
         self._open = self._open[~_below_any(self._open - self._allowance(), corner[None])]
 
     def _split(self, point: Floats) -> None:
-        """Replace each zone that holds a point by its parts that are lower in one objective."""
+        """Replace each zone that holds a point by children that are a step lower in one objective.
+
+        A child is dropped if it lies inside another zone or is known to be empty.
+        """
         holds = (point - 0.5 <= self._open).all(axis=1)
         parents, others = self._open[holds], self._open[~holds]
         zones = [others]
         for objective in np.flatnonzero(point - 1 >= self._least - 0.5):
-            parts = parents.copy()
-            parts[:, objective] = point[objective] - 1
-            parts = np.unique(parts, axis=0)
-            # Only a zone with the same bound on this objective can hold one of these parts.
+            children = parents.copy()
+            children[:, objective] = point[objective] - 1
+            children = np.unique(children, axis=0)
+            # Only a zone with the same bound on this objective can hold one of these children.
             rivals = others[np.abs(others[:, objective] - (point[objective] - 1)) <= NOISE]
-            inside = (parts[:, None] <= parts[None]).all(axis=2).sum(axis=1) > 1
-            inside |= _below_any(parts - NOISE, rivals) | _below_any(
-                parts - self._allowance(), self._empty
-            )
-            zones.append(parts[~inside])
+            inside = (children[:, None] <= children[None]).all(axis=2).sum(axis=1) > 1
+            inside |= _below_any(children - NOISE, rivals)
+            inside |= _below_any(children - self._allowance(), self._empty)
+            zones.append(children[~inside])
         self._open = np.vstack(zones)
 
     def _extent(self) -> Floats:
@@ -197,19 +210,22 @@ class Zones:
         return self._open[np.log(sides).sum(axis=1).argmax()]
 
     def _next_probe(self) -> Floats:
-        """Choose and record a spot between two known points, far from all points and probes."""
+        """Choose, record and return a spot between two known points, at which to probe.
+
+        Of `SAMPLES` random ones, it is the furthest from all known points and earlier probes.
+        """
         first, second = self._points[self._random.integers(len(self._points), size=(2, SAMPLES))]
-        places = first + np.floor((second - first) * self._random.random((SAMPLES, 1)) + 0.5)
+        spots = first + np.floor((second - first) * self._random.random((SAMPLES, 1)) + 0.5)
         seen = np.vstack((self._points, self._probed))
-        distances = np.abs((places[:, None] - seen[None]) / self._extent()).sum(axis=2)
-        place = places[distances.min(axis=1).argmax()]
-        self._probed = np.vstack((self._probed, place))
-        return place
+        distances = np.abs((spots[:, None] - seen[None]) / self._extent()).sum(axis=2)
+        spot = spots[distances.min(axis=1).argmax()]
+        self._probed = np.vstack((self._probed, spot))
+        return spot
 
 
-def _below_any(rows: Floats, corners: Floats) -> Bools:
-    """Return, for each row, whether it is at or below one of the corners in every objective."""
-    within = np.ones((len(rows), len(corners)), bool)
-    for column in range(rows.shape[1]):
-        within &= rows[:, column, None] <= corners[:, column]
+def _below_any(points: Floats, corners: Floats) -> Bools:
+    """Return, for each point, whether it is at or below one of the corners in every objective."""
+    within = np.ones((len(points), len(corners)), bool)
+    for column in range(points.shape[1]):
+        within &= points[:, column, None] <= corners[:, column]
     return np.asarray(within.any(axis=1))

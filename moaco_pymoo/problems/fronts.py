@@ -67,7 +67,7 @@ class Unproven(NamedTuple):
     command: str
 
 
-def non_dominated_rows(F: Floats) -> Ints:
+def non_dominated_indices(F: Floats) -> Ints:
     """Return the indices of the non-dominated points of F, in the points' lexicographic order.
 
     Of equal points the first is kept. An empty F gives no indices. No numba kernel is compiled.
@@ -103,7 +103,7 @@ def best_known_front(problem: Any) -> BestKnownFront | None:
         values, G = problem.evaluate(best.X, return_values_of=["F", "G"])
         feasible = (G <= 0).all(axis=1)
         F, X = np.vstack((F, values[feasible])), np.vstack((X, best.X[feasible]))
-    kept = non_dominated_rows(F)  # a proven point comes first, so it beats an equal unproven one
+    kept = non_dominated_indices(F)  # a proven point comes first, so it beats an equal unproven one
     return BestKnownFront(F[kept], X[kept], kept < len(front.F), front.complete)
 
 

@@ -1,4 +1,4 @@
-"""From one problem to its trade-offs: search, prove, pool the plans, and mark some."""
+"""From one problem to its trade-offs: search for plans, prove them, and label the notable ones."""
 
 from moaco_pymoo.solution.solution import Solution
 from moaco_pymoo.solution.solving import NoPlan, solve

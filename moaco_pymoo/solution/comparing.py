@@ -1,4 +1,7 @@
-"""Comparing a front with a plan from elsewhere, with lower bounds and with a published front."""
+"""Comparing a front with a plan from elsewhere, with lower bounds and with a published front.
+
+Objective values are minimised, as in pymoo's F. `measures` say how each is named and formatted.
+"""
 
 import math
 from collections.abc import Sequence
@@ -38,27 +41,31 @@ class Comparison:
 def compare(
     name: str, x: Ints, f: Floats, F: Floats, measures: Sequence[Measure], currency: str
 ) -> Comparison:
-    """Compare the plan x, whose objectives are f, with the front F."""
+    """Find the front's cheapest plan that is no worse than plan x, and say what it gains.
+
+    `f` are x's objectives, and F the front's. Differences within `NOISE` count as none. `currency`
+    follows the amount saved in the verdict, and may be empty.
+    """
     gains = np.where(np.abs(f - F) > NOISE * np.abs(f), f - F, 0)
     rivals = np.flatnonzero((gains >= 0).all(axis=1))
     if not len(rivals):
         verdict = "No plan that was found is as good in every objective."
         return Comparison(name, x, f, None, None, verdict)
     cost = next((k for k, measure in enumerate(measures) if measure.is_cost), None)
-    row = int(rivals[gains[rivals, cost or 0].argmax()])
-    saving = None if cost is None else round(float(gains[row, cost]), 8)
-    better = " and ".join(m.better for m, gain in zip(measures, gains[row], strict=True) if gain)
+    best = int(rivals[gains[rivals, cost or 0].argmax()])
+    saving = None if cost is None else round(float(gains[best, cost]), 8)
+    better = " and ".join(m.better for m, gain in zip(measures, gains[best], strict=True) if gain)
     if not better:
-        verdict = f"It is as good as plan {row + 1}."
+        verdict = f"It is as good as plan {best + 1}."
     elif cost is None:
-        verdict = f"Plan {row + 1} has {better}, and is no worse in anything."
+        verdict = f"Plan {best + 1} has {better}, and is no worse in anything."
     elif not saving:
-        verdict = f"Plan {row + 1} costs the same, with {better}."
+        verdict = f"Plan {best + 1} costs the same, with {better}."
     else:
         amount = f"{saving:,.{max(measures[cost].decimals, 2)}f} {currency}".strip()
         percent = f" ({saving / f[cost]:.1%})" if f[cost] > 0 else ""
-        verdict = f"Plan {row + 1} saves {amount}{percent}{_no_worse_phrase(measures)}."
-    return Comparison(name, x, f, row + 1, saving, verdict)
+        verdict = f"Plan {best + 1} saves {amount}{percent}{_no_worse_phrase(measures)}."
+    return Comparison(name, x, f, best + 1, saving, verdict)
 
 
 def _no_worse_phrase(measures: Sequence[Measure]) -> str:
@@ -86,7 +93,11 @@ def relative_gap(best: float, bound: float) -> float:
 
 
 def against_bounds(F: Floats, bounds: Floats, measures: Sequence[Measure]) -> list[str]:
-    """Return a sentence for each objective with a finite bound, on how good its best plan is."""
+    """Return a sentence for each objective with a finite bound, on how good its best plan is.
+
+    It says that the plan is the best possible, or by what percentage it may miss that. From 100%
+    on, it gives the bound itself.
+    """
     sentences = []
     for measure, values, bound in zip(measures, F.T, bounds.tolist(), strict=True):
         gap = relative_gap(values.min(), bound)
@@ -107,8 +118,9 @@ def against_bounds(F: Floats, bounds: Floats, measures: Sequence[Measure]) -> li
 def hypervolume_ratio(F: Floats, published: Floats) -> float:
     """Return F's hypervolume over a published front's, with both scaled to the latter's range.
 
-    The ratio is above 1 where F is the better front. An objective without a range is scaled by the
-    size of its value, or by 1 if that is larger.
+    The reference point is 1.1 in each scaled objective. The ratio is above 1 where F is the better
+    front. An objective without a range is scaled by the size of its value, or by 1 if that is
+    larger.
     """
     ideal, span = published.min(axis=0), np.ptp(published, axis=0)
     span = np.where(span > 0, span, np.maximum(np.abs(ideal), 1))
@@ -127,16 +139,20 @@ def against_published(
 ) -> str:
     """Return sentences on how near the front F comes to a published one.
 
-    `exact` says whether the published front is claimed to be exact, or only the best known.
+    With one objective they compare the two values, and with more they give `hv_ratio`. `exact` says
+    whether the published front is claimed to be exact, or only the best known. If it is, and F goes
+    beyond it, a further sentence says that the claim is wrong.
     """
     noise = NOISE * np.abs(published).max(axis=0)
     if len(measures) == 1:
         (measure,), best, gap = measures, published[0, 0], F[0, 0] - published[0, 0]
-        kind = "optimum" if exact else "best known value"
+        standing = "optimum" if exact else "best known value"
         by = f"{abs(gap / best):.3%}" if best else measure.text(abs(gap))
         worse = f"is {by} {'worse' if gap > 0 else 'better'}"
         outcome = "reaches it" if abs(gap) <= noise[0] else worse
-        text = f"The published {kind} is {measure.text(measure.sign * best)}. This plan {outcome}."
+        text = (
+            f"The published {standing} is {measure.text(measure.sign * best)}. This plan {outcome}."
+        )
     else:
         # Only the whole hypervolume may be shown as 100%.
         percent = min(hv_ratio, 0.99999) if hv_ratio < 1 else hv_ratio

@@ -1,4 +1,7 @@
-"""Numbers as people read them: in their natural sign, and without float noise."""
+"""Numbers as people read them: without float noise, and in their *natural sign*.
+
+That is the sign that a value has before a maximised objective is negated for pymoo's F.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -69,7 +72,10 @@ class Measure:
 
 
 def measures(about: Described, F: Floats, n_var: int) -> list[Measure]:
-    """Return a `Measure` for each objective of a problem, with decimals that suit the front F."""
+    """Return a `Measure` for each objective of a problem, with decimals that suit the front F.
+
+    `n_var` is the problem's number of variables, which for a supplier problem is its order's lines.
+    """
     found, taken = [], {*_OWN_COLUMNS, *about.objectives}
     for name, values in zip(about.objectives, F.T, strict=True):
         column = name
@@ -102,16 +108,18 @@ def _decimals(values: Floats) -> int:
 def tidy(values: Floats) -> Floats:
     """Return the values without floating-point noise, such as 0.91 for 0.9099999999999999.
 
-    Whole numbers, and values such as 2/3 that are no short decimal, stay as they are.
+    A value is rounded to 10 significant digits if that changes it by at most 1e-13 of its size, or
+    else to 13 if that changes it by at most 5e-16. Whole numbers, and values such as 2/3, stay as
+    they are.
     """
-    distinct, places = np.unique(values, return_inverse=True)
+    distinct, indices = np.unique(values, return_inverse=True)
     rough = np.flatnonzero(np.isfinite(distinct) & (distinct != np.floor(distinct)))
     for digits, noise in _NOISE:
         short = np.array([float(f"{value:.{digits}g}") for value in distinct[rough].tolist()])
         near = np.abs(short - distinct[rough]) <= noise * np.abs(short)
         distinct[rough[near]] = short[near]
         rough = rough[~near]
-    return (distinct[places] + 0.0).reshape(values.shape)  # adding turns -0 into 0
+    return (distinct[indices] + 0.0).reshape(values.shape)  # adding turns -0 into 0
 
 
 def tidy_table(table: pd.DataFrame) -> pd.DataFrame:

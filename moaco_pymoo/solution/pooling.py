@@ -5,7 +5,7 @@ Formatting each of those once is what keeps the output of a long front quick and
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -27,20 +27,32 @@ class Pooled:
 
     @classmethod
     def of(cls, tables: Iterable[pd.DataFrame]) -> "Pooled":
-        """Pool some tables, without holding all of them in memory at once."""
+        """Pool one or more tables, without holding all of them in memory at once."""
         pools: list[pd.DataFrame] = []
         members: list[Ints] = []
         for chunk in _chunks(tables):
-            rows, places = _distinct(chunk)
-            places += sum(map(len, pools))
-            members += np.split(places, np.cumsum([len(table) for table in chunk[:-1]], dtype=int))
+            rows, indices = _distinct(chunk)
+            indices += sum(map(len, pools))
+            members += np.split(indices, np.cumsum([len(table) for table in chunk[:-1]], dtype=int))
             pools.append(rows)
-        rows, places = _distinct(pools)
-        return cls(rows, [places[own] for own in members])
+        rows, indices = _distinct(pools)
+        return cls(rows, [indices[own] for own in members])
+
+    def with_column_freed(self, name: str) -> "Pooled":
+        """Return these tables with texts as column names, and no column called `name`.
+
+        Such a column gets `own_` before its name, as often as it takes to make the name new.
+        """
+        columns = [str(column) for column in self.rows]
+        own = f"own_{name}"
+        while own in columns:
+            own = f"own_{own}"
+        renamed = [own if column == name else column for column in columns]
+        return replace(self, rows=self.rows.set_axis(renamed, axis=1))
 
 
 def _chunks(tables: Iterable[pd.DataFrame]) -> Iterable[list[pd.DataFrame]]:
-    """Yield the tables in lists of about `_ROWS_AT_ONCE` rows."""
+    """Yield the tables in lists, each of which ends once it has `_ROWS_AT_ONCE` rows or more."""
     chunk, size = [], 0
     for table in tables:
         chunk.append(table)
@@ -56,5 +68,5 @@ def _distinct(tables: list[pd.DataFrame]) -> tuple[pd.DataFrame, Ints]:
     """Return the distinct rows of all the tables, and each original row's index among them."""
     together = pd.concat([table for table in tables if len(table)] or tables, ignore_index=True)
     groups = together.groupby(list(together), sort=False, dropna=False).ngroup().to_numpy()
-    _, first, places = np.unique(groups, return_index=True, return_inverse=True)
-    return together.iloc[first].reset_index(drop=True), places
+    _, first, indices = np.unique(groups, return_index=True, return_inverse=True)
+    return together.iloc[first].reset_index(drop=True), indices

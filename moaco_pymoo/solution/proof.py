@@ -10,7 +10,7 @@ from moaco_pymoo import exact
 from moaco_pymoo.core.clock import now
 from moaco_pymoo.core.compiled import Bools, Floats
 from moaco_pymoo.exact.budget import Budget
-from moaco_pymoo.problems.fronts import Front, Status, non_dominated_rows
+from moaco_pymoo.problems.fronts import Front, Status, non_dominated_indices
 from moaco_pymoo.problems.milp import has_milp
 from moaco_pymoo.solution.comparing import NOISE, weakly_dominated
 from moaco_pymoo.solution.search import Search
@@ -22,8 +22,9 @@ def search_and_prove(search: Search, limit: float, progress: Progress) -> tuple[
     """Search and then try to prove the front, within `limit` seconds in all.
 
     Return the non-dominated plans of both, and for each whether it is proven. The front's status
-    says why a proof is incomplete. A problem that has no MILP and cannot be enumerated raises a
-    ValueError before the search.
+    says why a proof is incomplete. If the search has tried every plan, or was itself stopped, no
+    proof is run. A problem that has no MILP and cannot be enumerated raises a ValueError before the
+    search.
     """
     if not has_milp(search.problem):
         _proof(search, 1e-9, None)  # refuses at once what cannot be proven
@@ -57,17 +58,17 @@ def best_of_both(proof: Front, F: Floats, X: np.ndarray) -> tuple[Front, Bools]:
         return proof, np.ones(len(proof.F), dtype=bool)
     if len(proof.F):
         F, X = np.concatenate((proof.F, F)), np.concatenate((proof.X, X))
-    rows = non_dominated_rows(F)
+    kept = non_dominated_indices(F)
     # A complete proof leaves nothing new, unless the solver could not tell some plans apart.
     status = "precision limit" if proof.complete else proof.status
-    return Front(F[rows], X[rows], status), rows < len(proof.F)
+    return Front(F[kept], X[kept], status), kept < len(proof.F)
 
 
 def _with_those_met(proof: Front, search: Search) -> tuple[Floats, np.ndarray]:
-    """Return F and X of the search's plans, and of the plans in `proof.met` that add to them.
+    """Return F and X of the search's plans, and of the new ones that an unfinished proof met.
 
-    A plan adds to them unless one of the search's is as good in every objective. Dominated plans
-    are not removed.
+    A plan of `proof.met` is new unless one of the search's is as good in every objective. Dominated
+    plans are not removed.
     """
     F, X = search.F, search.X
     if proof.met is None:
@@ -80,7 +81,7 @@ def _with_those_met(proof: Front, search: Search) -> tuple[Floats, np.ndarray]:
 
 
 def _proof(search: Search, seconds: float, progress: Progress) -> Front:
-    """Run the exact method that suits the problem, starting from the search's plans."""
+    """Try to prove the front in time: by a MILP from the search's plans, or by enumeration."""
     problem, limit = search.problem, None if seconds == math.inf else seconds
     if search.permutation and not has_milp(problem):
         return exact.enumerate_front(problem, limit, permutation=True, progress=progress)

@@ -1,4 +1,8 @@
-"""Finding a front without a proof: by an algorithm, with help from the problem's linear form."""
+"""Finding a front without a proof: by an algorithm, with help from the problem's linear form.
+
+The *matheuristic* is that help: it rounds the form's relaxation to first plans, polishes the
+algorithm's front with small MILPs, and gives lower bounds.
+"""
 
 import math
 import warnings
@@ -16,7 +20,7 @@ from moaco_pymoo.core.spaces.any_space import space_of, warn_if_like_permutation
 from moaco_pymoo.exact.budget import Budget, Stopped
 from moaco_pymoo.exact.enumeration import enumerate_in_batches
 from moaco_pymoo.exact.forms import estimated_columns, milp_form
-from moaco_pymoo.problems.fronts import non_dominated_rows
+from moaco_pymoo.problems.fronts import non_dominated_indices
 from moaco_pymoo.problems.milp import has_milp, states_milp
 
 if TYPE_CHECKING:
@@ -70,6 +74,9 @@ class Search:
     def run(self, budget: Budget) -> None:
         """Search until the evaluations are spent or every plan has been tried.
 
+        If the evaluations cover the whole space, the algorithm is the default and there is no time
+        limit, the plans are enumerated instead. Otherwise the linear form helps if `may_use_milp`.
+
         If the budget raises `Stopped`, it passes on, and `F` and `X` hold the best plans so far.
         """
         is_small = self.space.exact and self.space.size <= self._allowed
@@ -93,7 +100,11 @@ class Search:
 
     @property
     def is_complete(self) -> bool:
-        """Whether the front is known to be exact: all plans were tried, or one meets all bounds."""
+        """Whether the front is known to be exact.
+
+        It is if every plan was tried, or if one plan reaches the lower bounds of all objectives at
+        once.
+        """
         return self.has_tried_all or bool((self.bounds >= self.F).all(axis=1).any())
 
     @property
@@ -122,7 +133,12 @@ class Search:
                 budget.left()
 
     def _run_with_milp(self, budget: Budget) -> None:
-        """Round the relaxation, search, polish and search again. Each gets part of a time limit."""
+        """Round the relaxation to first plans, search, polish the front and search again.
+
+        Under a time limit, the first three stages get 1/3, 1/2 and 2/3 of the time that is then
+        left. If the form is easy or turns out faulty at the start, one search has all the
+        evaluations.
+        """
         from moaco_pymoo.exact.matheuristic import Matheuristic  # which loads HiGHS
 
         with self._dropping_a_faulty_form(), budget.portion(1 / 3):
@@ -148,7 +164,10 @@ class Search:
 
     @contextmanager
     def _dropping_a_faulty_form(self) -> Iterator[None]:
-        """Turn an error of the linear form into a warning, and claim no bound from that form."""
+        """Turn any error in the `with` block but `Stopped` into a warning, and drop the form.
+
+        The matheuristic's plans are kept, but it is not used again and its bounds are forgotten.
+        """
         try:
             yield
         except Stopped:
@@ -159,7 +178,12 @@ class Search:
             self._matheuristic, self.bounds = None, np.full(self.problem.n_obj, -np.inf)
 
     def _run_algorithm(self, evaluations: int, budget: Budget) -> None:
-        """Run a new algorithm, which starts from the best plans so far if there are any."""
+        """Run a new algorithm for up to this many evaluations, and keep its front.
+
+        It starts from the best plans so far, if there are any, and stops early once it has tried
+        every plan. Its seed is the search's plus the evaluations so far. What it found is kept even
+        if the budget raises `Stopped`.
+        """
         problem, callback = self.problem, self.problem.callback
         tried: set[int] = set()  # fingerprints, where the space is small enough to be exhausted
 
@@ -192,12 +216,12 @@ class Search:
         """
         from moaco_pymoo.algorithms import registry  # slow to import
 
-        options: dict[str, Any] = {}
+        keywords: dict[str, Any] = {}
         if self.permutation is not None:
-            options["permutation"] = self.permutation
+            keywords["permutation"] = self.permutation
         if getattr(self.problem, "repair_in_solve", False):
-            options["repair"] = True
-        algorithm = registry.get_algorithm(self._algorithm, self.problem, **options)
+            keywords["repair"] = True
+        algorithm = registry.get_algorithm(self._algorithm, self.problem, **keywords)
         self._take_matheuristics_results()
         if len(self.F):
             spread = np.linspace(0, len(self.F) - 1, min(len(self.F), most_starts)).astype(int)
@@ -209,7 +233,10 @@ class Search:
         return algorithm
 
     def _keep(self, F: Floats, X: np.ndarray) -> None:
-        """Join an algorithm's front with the plans that are known."""
+        """Join an algorithm's front with the known plans.
+
+        While a matheuristic is in use they go to its findings, and `F` and `X` are not yet updated.
+        """
         if not len(F):
             return
         if self._matheuristic is not None:
@@ -218,8 +245,8 @@ class Search:
             self.F, self.X = F, X
         else:
             F, X = np.vstack((self.F, F)), np.concatenate((self.X, X))
-            rows = non_dominated_rows(F)
-            self.F, self.X = F[rows], X[rows]
+            kept = non_dominated_indices(F)
+            self.F, self.X = F[kept], X[kept]
 
     def _take_matheuristics_results(self) -> None:
         """Copy the front and the bounds from the matheuristic, if one is in use."""

@@ -1,6 +1,11 @@
-"""A problem's front, with all that a reader needs in order to choose a plan from it."""
+"""A problem's front, with all that a reader needs in order to choose a plan from it.
 
-from collections.abc import Collection, Iterable
+A value's *natural sign* is the one that it has before a maximised objective is negated for F. A
+*plain* problem is a pymoo problem that does not describe its own plans. The *highlighted* plans are
+those with a label.
+"""
+
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Integral
@@ -13,12 +18,11 @@ from pymoo.core.problem import Problem
 
 from moaco_pymoo.core.compiled import Bools, Floats, Ints
 from moaco_pymoo.core.summary import Summarised
-from moaco_pymoo.problems.compromise import best_compromise, knee
 from moaco_pymoo.problems.described import Described, described
 from moaco_pymoo.solution import comparing
 from moaco_pymoo.solution.figures import Measure, measures, tidy, tidy_table
+from moaco_pymoo.solution.labels import COMPROMISE, check_orders, label_named, labelled_plans
 from moaco_pymoo.solution.pooling import Pooled
-from moaco_pymoo.suggest import unknown
 from moaco_pymoo.tables.faults import WARNING
 from moaco_pymoo.tables.writing import cell_text
 
@@ -29,8 +33,6 @@ if TYPE_CHECKING:
 _SHOWN_PLANS = 25
 MAX_PLAN_ROWS = 5_000_000  # of all plans together, which make a plans.csv of some 400 MB
 MAX_REAL_ROWS = 1_000_000  # where the values are real, so that the page must hold every one
-COMPROMISE = "best compromise"
-_OTHER_NAMES = {"compromise": COMPROMISE, "fewest late lines": "least late fraction"}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -44,6 +46,10 @@ class Solution(Summarised):
         standing: Some sentences on how the front was found and what is proven of it.
         proven: For each plan, whether it is proven that no other beats it.
         complete: Whether it is proven that no trade-off was missed.
+        stop: Why a proof was cut short, or an empty text.
+        n_left_out: How many plans `thinned` has dropped.
+        published: A published front to compare with, or None.
+        inputs: Files besides the problem's own that were read, which no output may replace.
         bounds: For each objective, a value that no plan's F is below; -inf where none is known.
     """
 
@@ -53,10 +59,10 @@ class Solution(Summarised):
     standing: str
     proven: Bools
     complete: bool = False
-    stop: str = ""  # why a proof was cut short
-    n_left_out: int = 0  # plans that the files have no room for
+    stop: str = ""
+    n_left_out: int = 0
     published: "PublishedFront | None" = None
-    inputs: tuple[Path, ...] = ()  # files besides the problem's own, which no output may replace
+    inputs: tuple[Path, ...] = ()
     bounds: Floats | None = None
 
     @cached_property
@@ -82,7 +88,7 @@ class Solution(Summarised):
 
     @cached_property
     def plans(self) -> pd.DataFrame:
-        """Each plan's table, with its number in the column `plan`, as in plans.csv."""
+        """All plans' tables as one, with the plan's number in the column `plan` (plans.csv)."""
         members = self.tables.members[: len(self.F)]
         plans = self.tables.rows.take(np.concatenate(members)).reset_index(drop=True)
         plans.insert(0, "plan", np.repeat(np.arange(1, len(self.F) + 1), list(map(len, members))))
@@ -90,11 +96,8 @@ class Solution(Summarised):
 
     @cached_property
     def marks(self) -> dict[str, int]:
-        """The highlighted plans' numbers by their labels: the ends, the compromise and the knee."""
-        ends = zip(self.measures, self.F.argmin(axis=0).tolist(), strict=True)
-        first, *others = ((measure.best, row) for measure, row in ends)
-        rows = [first, (COMPROMISE, best_compromise(self.F)), ("knee", knee(self.F)), *others]
-        return {name: row + 1 for name, row in rows}
+        """Plan numbers by label: the best in each objective, the best compromise and the knee."""
+        return labelled_plans(self.F, self.measures)
 
     @property
     def gaps(self) -> dict[str, float]:
@@ -124,7 +127,7 @@ class Solution(Summarised):
     def number(self, plan: int | str) -> int:
         """Return the number of the plan with this number or label, or raise a ValueError."""
         if isinstance(plan, str) and not plan.strip().isdecimal():
-            return self.marks[_label_named(plan, self.marks)]
+            return self.marks[label_named(plan, self.marks)]
         is_whole = isinstance(plan, str | Integral) and not isinstance(plan, bool)
         if not is_whole or not 1 <= int(plan) <= len(self.F):
             raise ValueError(f"there is no plan {plan}: the numbers run from 1 to {len(self.F)}")
@@ -139,7 +142,10 @@ class Solution(Summarised):
         return values if self._is_plain else tidy(values)
 
     def shown(self, F: Floats) -> list[list[str]]:
-        """Return each objective of each point as formatted text."""
+        """Return the points F, which are as pymoo has them, as texts in their natural sign.
+
+        There is a list for each point, with a text for each objective.
+        """
         points = self.natural(np.reshape(F, (-1, len(self.measures)))).tolist()
         return [[m.text(value) for m, value in zip(self.measures, f, strict=True)] for f in points]
 
@@ -156,7 +162,7 @@ class Solution(Summarised):
         return ", ".join(names if len(self.measures) > 1 else names[:1])
 
     def spread(self, most: int) -> list[int]:
-        """Return sorted plan numbers: the highlighted plans, and others spread over the front.
+        """Return sorted plan numbers: the highlighted plans, and others at even intervals.
 
         There are at most `most`, unless the highlighted plans alone are more.
         """
@@ -166,17 +172,22 @@ class Solution(Summarised):
         return sorted(highlighted | set(even.round().astype(int).tolist()))
 
     def thinned(self) -> "Solution":
-        """Return this solution with no more plans than the output files have room for."""
+        """Return this solution with no more plans than the output files have room for.
+
+        Plans times variables may be `MAX_PLAN_ROWS`, or `MAX_REAL_ROWS` for real or mixed
+        variables. A longer front keeps its highlighted plans and others that are evenly spread.
+        They are numbered anew, and `standing` and `n_left_out` say so. `complete` stays as it is.
+        """
         room = MAX_REAL_ROWS if self.X.dtype.kind in "fO" else MAX_PLAN_ROWS
-        rows = np.array(self.spread(room // self.problem.n_var)) - 1
-        if len(rows) == len(self.F):
+        kept = np.array(self.spread(room // self.problem.n_var)) - 1
+        if len(kept) == len(self.F):
             return self
         standing = (
-            f"{self.standing} The files have room for {len(rows):,} of its {len(self.F):,} "
+            f"{self.standing} The files have room for {len(kept):,} of its {len(self.F):,} "
             "plans, which are spread over the front and numbered anew."
         )
-        F, X, proven = self.F[rows], self.X[rows], self.proven[rows]
-        left_out = len(self.F) - len(rows)
+        F, X, proven = self.F[kept], self.X[kept], self.proven[kept]
+        left_out = len(self.F) - len(kept)
         return replace(self, F=F, X=X, proven=proven, standing=standing, n_left_out=left_out)
 
     @property
@@ -196,8 +207,8 @@ class Solution(Summarised):
     def heading(self) -> str:
         """The line above the overview, with the problem's label and the number of plans."""
         count, shown = len(self.F), len(self.spread(_SHOWN_PLANS))
-        part = f", of which {shown} are shown" if shown < count else ""
-        return f"{self.about.label}: {count:,} plan{'s' * (count > 1)}{part}"
+        remark = f", of which {shown} are shown" if shown < count else ""
+        return f"{self.about.label}: {count:,} plan{'s' * (count > 1)}{remark}"
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
         """Return the text and the table that printing a solution shows."""
@@ -210,9 +221,8 @@ class Solution(Summarised):
         found = []
         if self.bounds is not None and not self.complete:
             found += comparing.against_bounds(self.F, self.bounds, self.measures)
-        if (found or self.proven.any()) and any(
-            "too many ways to split" in n for n in self.about.notes
-        ):
+        omits_splits = any("too many ways to split" in note for note in self.about.notes)
+        if omits_splits and (found or self.proven.any()):
             claim = "proof" if self.proven.any() else "bound"
             found.append(
                 f"The {claim} covers only the likely ways to split lines between suppliers."
@@ -231,7 +241,7 @@ class Solution(Summarised):
 
     @cached_property
     def shortages(self) -> list[str]:
-        """A line of text for each item of an order that no plan buys in full."""
+        """For each item of an order that no plan buys in full, what is missing and why."""
         table = self.details.get("not_bought", pd.DataFrame())
         return [
             f"{row.item}: {cell_text(row.missing)} of the {cell_text(row.quantity)} needed "
@@ -248,6 +258,7 @@ class Solution(Summarised):
 
     @property
     def currency(self) -> str:
+        """The currency of the problem's amounts, or an empty text if it names none."""
         return getattr(self.about, "currency", "")
 
     @cached_property
@@ -286,13 +297,13 @@ class Solution(Summarised):
 
     @cached_property
     def summaries(self) -> dict[str, Pooled]:
-        """The family's further tables on each plan, in the order of `tables`."""
+        """The family's further tables by name, for each of `all_plans` in turn."""
         each = [self.about.summaries(x) for x in self.all_plans]
         return {name: self._pooled(tables[name] for tables in each) for name in each[0]}
 
     @cached_property
     def orders(self) -> dict[str, Pooled]:
-        """The lines and the totals of each plan's purchase orders, in the order of `tables`.
+        """The lines and the totals of the purchase orders, for the plans of `all_plans` in turn.
 
         The keys are "order_lines" and "order_totals". A problem without purchase orders has none.
         """
@@ -323,7 +334,7 @@ class Solution(Summarised):
 
     @property
     def _is_plain(self) -> bool:
-        """Whether the numbers are a user's own, which keep their last digits."""
+        """Whether the problem does not describe itself. Its numbers are then never tidied."""
         return self.about.family == "plain"
 
     def _pooled(self, tables: Iterable[pd.DataFrame]) -> Pooled:
@@ -331,38 +342,5 @@ class Solution(Summarised):
 
         Floating-point noise is removed, except for a plain pymoo problem.
         """
-        pooled = Pooled.of(tables)
-        rows = pooled.rows if self._is_plain else tidy_table(pooled.rows)
-        names = [str(name) for name in rows]
-        own = "own_plan"  # `plan` is the plan's number
-        while own in names:
-            own = f"own_{own}"
-        columns = [own if name == "plan" else name for name in names]
-        return replace(pooled, rows=rows.set_axis(columns, axis=1))
-
-
-def check_orders(problem: Problem, plan: int | str) -> None:
-    """Raise a ValueError if the problem has no purchase orders, or `plan` is an unknown label.
-
-    This needs no solution, so the command can refuse before it spends any time on solving.
-    """
-    about = described(problem)
-    if not hasattr(problem, "purchase_orders"):
-        raise ValueError(f"{about.label} is no order from suppliers, so it has no purchase orders")
-    if isinstance(plan, str) and not plan.strip().isdecimal():
-        ends = [m.best for m in measures(about, np.zeros((1, problem.n_obj)), problem.n_var)]
-        _label_named(plan, [*ends, COMPROMISE, "knee"])
-
-
-def _label_named(text: str, labels: Collection[str]) -> str:
-    """Return the label that a user's text stands for, or raise a ValueError with a suggestion."""
-    known = {_normalised(label): label for label in labels}
-    known |= {other: label for other, label in _OTHER_NAMES.items() if label in labels}
-    if _normalised(text) not in known:
-        raise unknown("plan", text, labels)
-    return known[_normalised(text)]
-
-
-def _normalised(name: str) -> str:
-    """Return a name in lower case, with single spaces for underscores and hyphens."""
-    return " ".join(name.lower().replace("_", " ").replace("-", " ").split())
+        pooled = Pooled.of(tables).with_column_freed("plan")  # for the plan's number
+        return pooled if self._is_plain else replace(pooled, rows=tidy_table(pooled.rows))

@@ -52,6 +52,8 @@ def solve(
 ) -> Solution:
     """Find a problem's trade-offs, as `moaco solve` does. `report.write_solution` writes them.
 
+    A front with more plans than the output files have room for is thinned: see `Solution.thinned`.
+
     Args:
         problem: A workbook, a folder of tables, a benchmark's file or a list of TSPLIB files, a
             name in the library or any pymoo problem.
@@ -60,25 +62,26 @@ def solve(
         seed: The same seed gives the same front, unless a time limit cuts the work short.
         linear: Whether to use the problem's linear form, if it has one: for the first plans, to
             polish the front, and for bounds on how good it is.
-        exact: Whether to go on from the search to a proof. Ctrl-C then gives the best so far.
+        exact: Whether to go on from the search to a proof. Ctrl-C then gives the best so far, where
+            otherwise it raises `KeyboardInterrupt`.
         time_limit: In seconds, for the search and the proof together. Compiling does not count.
         front: The file of a published front to compare with.
         permutation: Whether a plan is a permutation of the numbers from 0 to n_var - 1, for a
             problem whose class does not tell.
         progress: Called during a proof with the number of proven points and the fraction done.
-        **settings: As for `load_problem`, such as `late_after_days=21`.
+        **settings: As for `load_problem`, such as `late_after_days=21`. A problem that is already
+            built takes none.
 
     Raises:
         NoPlan: If no feasible plan is found.
+        ValueError: If an argument or the problem's files are faulty.
     """
     limit = math.inf
     if time_limit not in (None, math.inf):
         limit = checks.positive("time_limit", time_limit)
     evaluations, seed = checks.count("evaluations", evaluations), checks.count("seed", seed, 0)
-    exact, permutation = (
-        checks.flag("exact", exact),
-        checks.flag_or_none("permutation", permutation),
-    )
+    exact = checks.flag("exact", exact)
+    permutation = checks.flag_or_none("permutation", permutation)
     if not isinstance(algorithm, str):
         raise ValueError(f"algorithm must be a name, such as 'front-aco', not {algorithm!r}")
     problem = _as_problem(problem, settings)
@@ -87,12 +90,12 @@ def solve(
         problem, algorithm, evaluations, seed, permutation, checks.flag("linear", linear)
     )
     found = _proven(search, limit, progress) if exact else _searched(search, limit)
-    rows = np.lexsort(found.F.T[::-1])
+    order = np.lexsort(found.F.T[::-1])
     return replace(
         found,
-        F=found.F[rows],
-        X=found.X[rows],
-        proven=found.proven[rows],
+        F=found.F[order],
+        X=found.X[order],
+        proven=found.proven[order],
         bounds=_bounds(found, search),
         published=published,
         inputs=() if front is None else (Path(front).expanduser(),),
@@ -113,7 +116,11 @@ def _bounds(found: Solution, search: Search) -> Floats:
 
 
 def _as_problem(problem: Any, settings: dict[str, Any]) -> Problem:
-    """Return a pymoo problem as it is, or load one from its name or files with these settings."""
+    """Return a pymoo problem as it is, or load one from its name or files with these settings.
+
+    A ValueError is raised for settings with a problem that is already built, for the setting `out`,
+    and for anything that is no problem, name or path.
+    """
     if "out" in settings:
         raise ValueError("solve writes nothing: pass its result to report.write_solution")
     if isinstance(problem, Problem):
@@ -129,7 +136,10 @@ def _as_problem(problem: Any, settings: dict[str, Any]) -> Problem:
 
 
 def _published_front(problem: Problem, file: File | None) -> Any:
-    """Return the front to compare with: that in `file`, or else the problem's own, or None."""
+    """Return the front to compare with: that in `file`, or else the problem's own, or None.
+
+    A ValueError is raised if `file` is no readable front, or the front has too many objectives.
+    """
     if file is None:
         front = getattr(problem, "published_front", None)
     elif isinstance(file, str | os.PathLike):
@@ -144,7 +154,10 @@ def _published_front(problem: Problem, file: File | None) -> Any:
 
 
 def _searched(search: Search, limit: float) -> Solution:
-    """Run the search within a time limit, and return its front with a statement of its standing."""
+    """Run the search for at most `limit` seconds, and return its front as an unsorted `Solution`.
+
+    Raise `NoPlan` if it finds no feasible plan, and `KeyboardInterrupt` after Ctrl-C.
+    """
     budget = Budget(limit)
     # Ctrl-C cannot pass through the solver as an exception, so the budget takes it meanwhile.
     with budget if search.may_use_milp else suppress(Stopped):
@@ -168,7 +181,10 @@ def _searched(search: Search, limit: float) -> Solution:
 
 
 def _why_no_plan(search: Search, how: str) -> str:
-    """Return the message for a search that found no feasible plan, with advice on what to try."""
+    """Return the message for a search that found no feasible plan, with advice on what to try.
+
+    `how` names the search, in a phrase that can follow "found by".
+    """
     if search.has_tried_all:
         return "no plan is feasible."
     message = f"no feasible plan was found by {how}."
@@ -180,7 +196,11 @@ def _why_no_plan(search: Search, how: str) -> str:
 
 
 def _proven(search: Search, limit: float, progress: Any) -> Solution:
-    """Search and then prove within a time limit, and return the front with its standing."""
+    """Search and prove for at most `limit` seconds, and return the front as a `Solution`.
+
+    The proof may be incomplete, and `standing` then says which plans are proven. Raise `NoPlan` if
+    no feasible plan is found.
+    """
     front, proven = search_and_prove(search, limit, progress)
     stop = "" if front.complete else _STOPS.get(front.status, front.status)
     if not len(front.F):

@@ -10,7 +10,7 @@ import pytest
 
 from moaco_pymoo.exact.budget import Budget
 from moaco_pymoo.exact.forms import milp_form
-from moaco_pymoo.exact.matheuristic import Matheuristic, parts, patterns
+from moaco_pymoo.exact.matheuristic import Matheuristic, patterns, subproblems
 from moaco_pymoo.exact.matheuristic.assignment import assignment_at
 from moaco_pymoo.exact.matheuristic.relaxation import Goal, Relaxation
 from moaco_pymoo.exact.matheuristic.work import Work
@@ -128,12 +128,12 @@ def test_limits_on_a_maximum_steer_the_first_plans():
     assert worked(problem, 2e6, polish=False).F.tolist() == expected
 
 
-def test_the_parts_of_plans_are_combined_in_the_best_ways():
+def test_the_subproblems_of_plans_are_combined_in_the_best_ways():
     problem = instance("inventory", 1)
     X = np.random.default_rng(1).integers(problem.n_options, size=(12, problem.n_var))
     is_first = problem.plan(X[0])["item"].str.endswith("A0").to_numpy()
     pairs = np.array([np.where(is_first, a, b) for a, b in itertools.product(X, X)])
-    combined = parts.recombined(Solver(problem, milp_form(problem), Budget(None)), X)
+    combined = subproblems.recombined(Solver(problem, milp_form(problem), Budget(None)), X)
     expected = slow_front(problem.evaluate(pairs))
     assert problem.evaluate(combined).tolist() == expected != slow_front(problem.evaluate(X))
 
@@ -141,7 +141,7 @@ def test_the_parts_of_plans_are_combined_in_the_best_ways():
 def test_thinning_keeps_the_ends_and_nearly_all_of_the_area():
     x = np.sort(np.random.default_rng(0).random(3000))
     F = np.column_stack([x, (1 - x) ** 2])
-    kept = parts.thinned_rows(F, 500)
+    kept = subproblems.thinned_indices(F, 500)
     assert (len(kept), kept[0], kept[-1]) == (500, 0, len(F) - 1)
     assert moocore.hypervolume(F[kept], ref=1.1) > 0.999 * moocore.hypervolume(F, ref=1.1)
 

@@ -39,10 +39,10 @@ def test_nothing_is_called_proven_where_the_milp_and_the_problem_disagree(error)
     assert (front.status, len(front.F)) == ("precision limit", 0)
 
 
-@pytest.mark.parametrize(("seed", "n_parts"), [(1, 2), (2, 2), (0, 0), (7, 0)])
-def test_products_that_share_nothing_are_solved_apart(seed, n_parts):
+@pytest.mark.parametrize(("seed", "n_subproblems"), [(1, 2), (2, 2), (0, 0), (7, 0)])
+def test_products_that_share_nothing_are_solved_apart(seed, n_subproblems):
     problem = instance("inventory", seed)
-    assert len(Solver(problem, milp_form(problem), Budget(None)).parts) == n_parts
+    assert len(Solver(problem, milp_form(problem), Budget(None)).subproblems) == n_subproblems
 
 
 def test_a_start_is_kept_after_the_solves_have_taken_longer_than_is_left(monkeypatch):

@@ -1,4 +1,8 @@
-"""Solving an assignment by simulated annealing, in which rows may be violated at a price."""
+"""Solving an `Assignment` by simulated annealing, in which rows may be violated at a price.
+
+A *row* is a linear constraint, and its *load* is the sum of the chosen options' weights in it.
+Options are numbered across all variables, with each variable's most promising one first.
+"""
 
 from typing import NamedTuple
 
@@ -29,10 +33,11 @@ class State(NamedTuple):
 
 
 def annealed(problem: Assignment, sweeps: int, random: np.random.Generator, work: Work) -> Ints:
-    """Return the cheapest plan that is met within the rows' bounds, or else the start.
+    """Anneal, and return the cheapest plan seen that keeps the rows' bounds, or else the start.
 
-    The start is the rounded LP solution, and may be infeasible. A sweep is as many moves as there
-    are variables. The effort is added to `work.spent`.
+    The start has each variable's first option, and may be infeasible. It is returned at once if
+    there are no rows or no variable has a choice. A sweep is as many moves as there are variables.
+    The ticks that it takes are added to `work.spent`.
     """
     chosen = problem.first_option[:-1].copy()
     with_rival = chosen[np.diff(problem.first_option) > 1]
@@ -44,7 +49,7 @@ def annealed(problem: Assignment, sweeps: int, random: np.random.Generator, work
     penalty = FIRST_PENALTY * usual_cost / usual_weight
     state = State(chosen, chosen.copy(), np.zeros(len(penalty)), penalty)
     _anneal(problem, state, sweeps, usual_cost, new_stream(random))
-    members_per_row = len(problem.members) / len(penalty)  # which a move goes through
+    members_per_row = len(problem.members) / len(penalty)  # each move scans a row's members
     work.spent += sweeps * len(chosen) * (0.15 + members_per_row / 500)
     return problem.choice[state.best]
 
@@ -53,12 +58,17 @@ def annealed(problem: Assignment, sweeps: int, random: np.random.Generator, work
 def _anneal(
     problem: Assignment, state: State, sweeps: int, usual_cost: float, stream: Stream
 ) -> None:
-    """Anneal from `state.chosen`, and leave the cheapest feasible solution in `state.best`.
+    """Anneal from `state.chosen`, and leave the cheapest feasible choice seen in `state.best`.
+
+    `state.load` must start at 0, and `state.best` as a copy of `state.chosen`. `usual_cost` is the
+    typical cost of changing one option, which scales the temperature. A move changes one variable's
+    option, and most often that of a second variable which shares a row with the new option.
 
     Rows may be violated at a penalty. After each sweep the penalties of the violated rows rise and
     the others fall slightly. If no row is violated, they all fall.
     """
-    chosen, cost, best_cost = state.chosen, 0.0, np.inf
+    chosen = state.chosen
+    cost, best_cost = 0.0, np.inf
     dearer = np.exp(PENALTY_RATE / np.sqrt(sweeps))
     cheaper, slightly_cheaper = dearer**-4.0, dearer**-0.07
     for variable in range(len(chosen)):
@@ -108,7 +118,7 @@ def _anneal(
 
 @inlined
 def _any_option(problem: Assignment, variable: int, stream: Stream) -> int:
-    """Draw one of a variable's options. The earlier ones, which promise more, are more likely."""
+    """Draw one of a variable's options, perhaps its present one. Earlier ones are more likely."""
     first, draw = problem.first_option[variable], uniform(stream)
     return first + int(draw * (0.3 + 0.7 * draw) * (problem.first_option[variable + 1] - first))
 
@@ -117,7 +127,7 @@ def _any_option(problem: Assignment, variable: int, stream: Stream) -> int:
 def _in_violated_row(problem: Assignment, state: State, fallback: int, stream: Stream) -> int:
     """Draw a variable whose option is in a violated row, or return `fallback` if none is found.
 
-    At most `MOST_ROWS_SCANNED` rows are looked at.
+    Up to `MOST_ROWS_SCANNED` rows are scanned from a random one, and the first violated is used.
     """
     n_rows = len(state.load)
     row = below(n_rows, stream)
@@ -131,7 +141,10 @@ def _in_violated_row(problem: Assignment, state: State, fallback: int, stream: S
 
 @inlined
 def _rival(problem: Assignment, chosen: Ints, option: int, stream: Stream) -> int:
-    """Draw another variable's chosen option that shares a row with this option, or _NONE."""
+    """Draw one of this option's rows, and return another variable's chosen option in it.
+
+    The result is _NONE if the option is in no row, or the drawn row has no such option.
+    """
     first, end = problem.first_entry[option], problem.first_entry[option + 1]
     if first == end:
         return _NONE
@@ -143,22 +156,27 @@ def _rival(problem: Assignment, chosen: Ints, option: int, stream: Stream) -> in
 def _chosen_in_row(problem: Assignment, chosen: Ints, row: int, but: int, stream: Stream) -> int:
     """Draw one of a row's chosen options, except that of the variable `but`; _NONE for none."""
     found, count, draw = _NONE, 0, uniform(stream)
-    for place in range(problem.first_member[row], problem.first_member[row + 1]):
-        member = problem.members[place]
+    for index in range(problem.first_member[row], problem.first_member[row + 1]):
+        member = problem.members[index]
         owner = problem.variable[member]
         if chosen[owner] == member and owner != but:
             count += 1
-            draw *= count  # it replaces the earlier one with the chance 1 / count
+            draw *= count  # reservoir sampling: this one is taken with the chance 1 / count
             if draw < 1:
                 found = member
             else:
-                draw = (draw - 1) / (count - 1)  # which is uniform again
+                draw = (draw - 1) / (count - 1)  # rescaled, so that the draw is uniform again
     return found
 
 
 @inlined
 def _replacement(problem: Assignment, option: int, vacated: int, stream: Stream) -> int:
-    """Draw a new option for the variable of `option`, most often one in the row of `vacated`."""
+    """Draw an option for the variable that now has `option`, to use the room that `vacated` left.
+
+    With a chance of 0.7 it is the variable's first option whose first row is that of the option
+    `vacated`. Otherwise, or if there is none, it is drawn by `_any_option`. It may be `option`
+    itself.
+    """
     variable, entries = problem.variable[option], problem.first_entry
     if entries[vacated] < entries[vacated + 1] and uniform(stream) < 0.7:
         row = problem.entry_row[entries[vacated]]
@@ -170,7 +188,10 @@ def _replacement(problem: Assignment, option: int, vacated: int, stream: Stream)
 
 @inlined
 def _exchange(problem: Assignment, state: State, old: int, new: int) -> float:
-    """Choose option `new` in place of `old`, unless that is _NONE. Return the added penalties."""
+    """Replace option `old` by `new` in `state`, and return the change in the total penalty.
+
+    The rows' loads are updated too. If `old` is _NONE, nothing changes and the result is 0.
+    """
     if old == _NONE:
         return 0.0
     state.chosen[problem.variable[new]] = new
@@ -179,7 +200,7 @@ def _exchange(problem: Assignment, state: State, old: int, new: int) -> float:
 
 @inlined
 def _add_weights(problem: Assignment, state: State, option: int, sign: float) -> float:
-    """Add an option's weights, times `sign`, to the rows' loads. Return the added penalties."""
+    """Add an option's weights, times `sign`, to the loads. Return the change in total penalty."""
     added = 0.0
     for entry in range(problem.first_entry[option], problem.first_entry[option + 1]):
         row = problem.entry_row[entry]
@@ -199,6 +220,7 @@ def _excess(problem: Assignment, row: int, load: float) -> float:
 
 @inlined
 def _is_feasible(problem: Assignment, state: State) -> bool:
+    """Whether the load of every row is within its bounds."""
     for row in range(len(state.load)):  # noqa: SIM110 (numba has no generator expressions)
         if _excess(problem, row, state.load[row]) > 0:
             return False

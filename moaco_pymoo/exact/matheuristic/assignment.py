@@ -3,6 +3,8 @@
 With the other columns fixed, such as which centers are open, that is a generalised assignment
 problem. Where its capacities are tight, a MILP solver may take seconds to find any solution, so
 annealing.py and patterns.py solve it in other ways.
+
+A *row* is a linear constraint. `relaxed` is a solution of the MILP's relaxation.
 """
 
 from typing import NamedTuple
@@ -42,7 +44,9 @@ class Assignment(NamedTuple):
 def assignment_at(milp: Milp, relaxed: Relaxed, bounds: Bounds, costs: Floats) -> Assignment:
     """Return the problem that is left when the other integer columns keep their relaxed values.
 
-    Those values must be whole, and the MILP's plan must come from `add_choices`.
+    Those values must be whole, and the MILP's plan must come from `add_choices`. Unused options
+    whose upper bound in `bounds` is 0 are left out. `costs` has the cost of each column of the
+    MILP.
 
     The result is not equivalent to the MILP: it has at most `MOST_OPTIONS` options for each
     variable, and no row with a continuous column. So a plan for it must still be evaluated.
@@ -108,9 +112,10 @@ def _promising_options(
 
 
 def _can_bind(rows: Matrix, number: Ints, variable: Ints) -> Bools:
-    """Return which rows the options of several variables can break together.
+    """Return a mask of the rows that hold options of several variables and might be broken.
 
-    `number` is each column's option, or -1, and `variable` is each option's variable.
+    A row might be broken if some set of its options takes it out of its bounds. `number` is each
+    column's option, or -1, and `variable` is each option's variable.
     """
     least, most = _sum_ranges(rows, number >= 0)
     is_option = number[rows.column] >= 0

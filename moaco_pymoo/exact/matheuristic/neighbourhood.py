@@ -3,8 +3,10 @@
 The columns that are freed are first those on which the plan and the relaxation disagree, as in
 relaxation induced neighbourhood search (RINS), and then those with the least reduced costs.
 
-*Hard* refers to `Milp.hard`, and a *check* is counted as in `Highs.run_briefly`. Ticks are the unit
-of work (see work.py), and independent parts are described in parts.py.
+A *goal* is a weighted sum of the objectives to minimise within limits on them. A *tick* is about a
+microsecond of work, and each solve adds its ticks to `work.spent`. A *check* is one of the moments
+at which HiGHS asks whether to stop. A *subproblem* is a set of columns that shares no constraint
+with the rest. A *hard* MILP is one that says of itself that branching takes long.
 """
 
 import math
@@ -29,14 +31,17 @@ TICKS_PER_ITERATION, TICKS_PER_ITERATION_IF_HARD = 80, 500
 
 
 class Result(NamedTuple):
-    """What some MILPs gave."""
+    """The plans that one or more brief solves found, not yet evaluated, and a lower bound."""
 
     plans: list[Ints]
     bound: float  # the goal's value, in steps, that no plan at all is below; -inf if unknown
 
 
 class SmallMilps:
-    """Solves MILPs within limits on nodes and checks, and adapts their size to how they fare."""
+    """Solves MILPs within limits on nodes and checks. None of the solves need reach an optimum.
+
+    For a hard MILP, making one loosens the relative gap of the solver's HiGHS to `GAP_IF_HARD`.
+    """
 
     def __init__(
         self, solver: Solver, relaxation: Relaxation, work: Work, random: np.random.Generator
@@ -49,10 +54,11 @@ class SmallMilps:
             solver.highs.set(mip_rel_gap=GAP_IF_HARD)
 
     def near(self, goal: Goal, x: Ints, relaxed: Relaxed, ticks: float) -> Result:
-        """Look for a better plan than x for a goal, with about this much work.
+        """Solve a MILP in a neighbourhood of plan x for a goal, in about this many ticks.
 
-        `relaxed` is the relaxation's solution for the goal. Of a problem with independent parts,
-        each call takes the next part.
+        `relaxed` is the relaxation's solution for the goal. Where there are subproblems, each call
+        frees columns of only one, in turn. The next call frees more columns if this solve was
+        finished, and fewer if not. The result's bound is -inf unless no column was held.
         """
         solver = self._solver
         columns, values = solver.milp.encode(x)
@@ -60,8 +66,8 @@ class SmallMilps:
         if not solver.milp.hard:  # a variable cannot take a freed option unless it may drop its own
             is_held &= values == 0
         is_elsewhere = np.zeros(len(columns), bool)
-        if solver.parts:
-            is_elsewhere = ~solver.parts[self._n_solved % len(solver.parts)][columns]
+        if solver.subproblems:
+            is_elsewhere = ~solver.subproblems[self._n_solved % len(solver.subproblems)][columns]
         differs = np.abs(relaxed.values[columns] - values) > WHOLE
         noise = self._random.uniform(0.5, 2, len(columns))
         rank = np.where(differs, -1, np.abs(relaxed.reduced_costs[columns])) * noise
@@ -76,26 +82,29 @@ class SmallMilps:
         return Result(result.plans, -math.inf if is_held.any() else result.bound)
 
     def whole(self, goal: Goal, x: Ints, value: float, ticks: float) -> Result:
-        """Work on the whole MILP for a goal without limits, from a plan x with this value.
+        """Solve the whole MILP briefly for a goal that has no limits, mainly for its bound.
 
-        That is mainly for its bound. Independent parts are taken one by one.
+        It starts from plan x, in which the goal has this `value`. Subproblems are solved one by
+        one, with an equal share of the ticks, and what each could save at most is subtracted from
+        `value` for the bound.
         """
         columns = self._solver.milp.encode(x)[0]
-        parts = self._solver.parts or [np.ones(len(self._solver.milp.upper), bool)]
-        results = [self._solve(goal, x, ~part[columns], ticks / len(parts))[0] for part in parts]
+        masks = self._solver.subproblems or [np.ones(len(self._solver.milp.upper), bool)]
+        results = [self._solve(goal, x, ~mask[columns], ticks / len(masks))[0] for mask in masks]
         most_saved = sum(value - result.bound for result in results)
         return Result([plan for result in results for plan in result.plans], value - most_saved)
 
     def from_scratch(self, goal: Goal, ticks: float) -> Result:
-        """Work on the whole MILP for a goal at which no plan is known."""
+        """Solve the whole MILP for a goal in about this many ticks, with no plan to start from."""
         return self._solve(goal, None, np.empty(0, bool), ticks)[0]
 
     def _solve(
         self, goal: Goal, x: Ints | None, is_held: Bools, ticks: float
     ) -> tuple[Result, bool]:
-        """Solve from x with some of its columns held. Also return whether the solve was finished.
+        """Solve briefly from plan x, if any. Return the result, and whether it is proven optimal.
 
-        The result's bound is that of the plans that agree with x in the held columns.
+        `is_held` says which of the columns of `milp.encode(x)` are fixed at x's values. The
+        result's bound holds only for the plans that agree with x in those.
         """
         solver, highs = self._solver, self._solver.highs
         scale = solver.set_goal(np.array(goal.weights), np.array(goal.limits))

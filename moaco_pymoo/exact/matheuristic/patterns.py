@@ -3,6 +3,8 @@
 Where each center holds a few customers and there is hardly any room to spare, few sets of customers
 fill a center well enough. Such a set is a *pattern*. Choosing one pattern for each center is a MILP
 whose relaxation is nearly exact, and it finds packings that a local search misses.
+
+A *row* is one capacity constraint, such as a center's, and an option's *weight* is its load there.
 """
 
 import math
@@ -30,8 +32,9 @@ _MOST_MEMBERS = 62  # the most options of one row, since a pattern is held as an
 def is_tight_packing(problem: Assignment) -> bool:
     """Return whether an assignment is small and tight enough for `packed`.
 
-    Each option must load exactly one row, and the rows must be capacities that hold few variables
-    and have little to spare.
+    Each option must be in exactly one row, with a weight of 0 or more, and no row may have a lower
+    bound. There may be `MOST_VARIABLES` variables, and `MOST_PER_ROW` for each row. The spare room
+    of the average row must be from 0 to `MOST_SPARE` times the mean weight.
     """
     n_variables, n_rows = len(problem.first_option) - 1, len(problem.upper)
     if (np.diff(problem.first_entry) != 1).any() or np.isfinite(problem.lower).any():
@@ -44,7 +47,9 @@ def is_tight_packing(problem: Assignment) -> bool:
 def packed(problem: Assignment, most_excess: float, budget: Budget, work: Work) -> Ints | None:
     """Return a plan for an assignment that `is_tight_packing`, or None if none was found.
 
-    The search is given up if the plan would cost over `most_excess` more than the relaxed solution.
+    Only some patterns and `MOST_NODES` nodes are tried, so the plan need not be the cheapest, and
+    None proves nothing. It gives up early if the patterns' relaxation costs over `most_excess` more
+    than `problem.relaxed` does. The effort is added to `work.spent`.
     """
     patterns = [_patterns_of(problem, row) for row in range(len(problem.upper))]
     row = np.repeat(np.arange(len(patterns)), [len(own) for own in patterns])
@@ -80,7 +85,7 @@ def packed(problem: Assignment, most_excess: float, budget: Budget, work: Work) 
 
 
 def _spare_room(problem: Assignment) -> float:
-    """Return the most by which all capacities together can exceed their loads."""
+    """Return the total capacity less the sum of each variable's least weight."""
     least_weights = np.minimum.reduceat(problem.entry_weight, problem.first_option[:-1])
     return float(problem.upper.sum() - least_weights.sum())
 
@@ -88,8 +93,9 @@ def _spare_room(problem: Assignment) -> float:
 def _patterns_of(problem: Assignment, row: int) -> Bools:
     """Return up to `MOST_PATTERNS` sets of options that fill a row, as masks of all options.
 
-    A set fills the row if it fits and leaves no more than `_spare_room` unused. Of the sets that
-    are built, those with the least sum of reduced costs are returned. There may be none.
+    A set fills the row if it fits and leaves no more than `_spare_room` unused. Only each
+    variable's cheapest option in the row is used, and long lists of options and of partial sets are
+    cut by reduced cost. The sets with the least sum of reduced costs come first. There may be none.
     """
     members = problem.members[problem.first_member[row] : problem.first_member[row + 1]]
     members = members[np.argsort(problem.cost[members], kind="stable")]
@@ -100,11 +106,11 @@ def _patterns_of(problem: Assignment, row: int) -> Bools:
     load: Floats = np.zeros(1)
     reduced_cost: Floats = np.zeros(1)
     bits: Ints = np.zeros(1, np.int64)
-    for place, member in enumerate(members):
+    for index, member in enumerate(members):
         fits = load + problem.entry_weight[member] <= problem.upper[row]
         load = np.append(load, load[fits] + problem.entry_weight[member])
         reduced_cost = np.append(reduced_cost, reduced_cost[fits] + problem.reduced_cost[member])
-        bits = np.append(bits, bits[fits] | (1 << place))
+        bits = np.append(bits, bits[fits] | (1 << index))
         if len(load) > 2 * MOST_PARTIAL:
             kept = np.argsort(reduced_cost, kind="stable")[:MOST_PARTIAL]
             load, reduced_cost, bits = load[kept], reduced_cost[kept], bits[kept]

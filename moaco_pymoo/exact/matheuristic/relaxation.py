@@ -1,4 +1,8 @@
-"""A MILP's linear relaxation, in which integer columns may take fractions, and how to round it."""
+"""A MILP's linear relaxation, in which integer columns may take fractions, and how to round it.
+
+A *row* is a linear constraint. Objectives are counted in steps, with the cost first. Solves add
+their effort to `work.spent`.
+"""
 
 from typing import NamedTuple
 
@@ -12,7 +16,7 @@ from moaco_pymoo.exact.solver.solver import SLACK, cost_scale
 
 WHOLE = 1e-6  # a value this near a whole number counts as one
 TIGHTENING_PASSES = 3
-MOST_DIVE_STEPS = 12  # after which rounding and the problem's repair do the rest
+MOST_DIVE_ROUNDS = 12  # after these, plain rounding and the problem's repair do the rest
 SHORT_ROW = 5  # a row with at most this many entries may wait until a solution breaks it
 DEVEX = 1  # a pricing rule of HiGHS that needs no setting up after a bound has changed
 
@@ -55,8 +59,8 @@ class Relaxation:
     Attributes:
         size: The number of rows and columns together.
         binary: The columns that are either 0 or 1 in a plan.
-        is_maximum: For each objective in the order of the steps, whether it is the largest of
-            several sums, as a longest time is.
+        is_maximum: For each objective, with the cost first, whether it is the largest of several
+            sums, as a longest time is.
     """
 
     def __init__(self, solver: Solver, work: Work) -> None:
@@ -106,7 +110,7 @@ class Relaxation:
         return self._goals_bounds
 
     def solve(self, bounds: Bounds) -> Relaxed | None:
-        """Return the optimum within these bounds, or None if there is no solution.
+        """Return the optimum of the last `set_goal` within these bounds, or None if infeasible.
 
         Raises:
             OutOfWork: If the work runs out, or the solver cannot tell.
@@ -129,16 +133,17 @@ class Relaxation:
     def dive(self, bounds: Bounds, relaxed: Relaxed, random: np.random.Generator) -> Floats:
         """Try to make the binary columns of an LP solution whole, and return all columns' values.
 
-        Fractions may remain: the dive ends after `MOST_DIVE_STEPS` rounds, or when no rounding that
-        it tries is feasible. Other integer columns are not rounded. Like `solve`, it may raise
+        Fractions may remain: the dive ends after `MOST_DIVE_ROUNDS` rounds, or when no rounding
+        that it tries is feasible. Other integer columns are not rounded. Like `solve`, it may raise
         `OutOfWork`.
 
         The relaxation is solved again after each round, so that the other columns adapt. The larger
         half of the fractions go up in a round, and slight ones go down at the end. That suits a
         column that pays a fixed cost, which the relaxation opens only as far as it must.
         """
-        slight, values, binary = random.uniform(0.01, 0.16), relaxed.values, self.binary
-        for _ in range(MOST_DIVE_STEPS):
+        slight = random.uniform(0.01, 0.16)  # fractions below this are left to the last round
+        values, binary = relaxed.values, self.binary
+        for _ in range(MOST_DIVE_ROUNDS):
             uneven = binary[np.abs(values - np.rint(values))[binary] > WHOLE]
             if not len(uneven):
                 break
@@ -178,7 +183,7 @@ class Relaxation:
     def _unload_idle_rows(self) -> None:
         """Take back the rows that were loaded on demand and have a dual value of 0.
 
-        It does nothing until they are more than twice as many as the permanent rows.
+        It does nothing until more than twice as many rows were loaded on demand as at the start.
         """
         if len(self._loaded) > 3 * self._n_permanent:
             self._loaded = self._loaded[self._highs.delete_idle_rows(self._n_permanent)]
@@ -186,8 +191,8 @@ class Relaxation:
     def _maximum_columns(self) -> Bools:
         """Return a mask of the columns that stand for a maximum.
 
-        Such a column is continuous, is the only column of any objective that it is in, has no
-        negative weight there, and breaks no row by growing.
+        Such a column is continuous and breaks no row by growing. If it is in an objective, it is
+        that one's only column and has a positive weight.
         """
         rows, in_objective = self._rows, self._weights != 0
         is_capped = np.isfinite(
@@ -200,8 +205,10 @@ class Relaxation:
     def _tightened(self, limits: Floats) -> Bounds:
         """Return the columns' bounds that follow from limits on the objectives.
 
-        This is bound propagation. It matters where an objective is a maximum: the relaxation would
-        keep a limit on the longest time by mixing a route that is too slow with a fast one.
+        `limits` are upper limits on all objectives but the first. This is bound propagation through
+        the rows, for `TIGHTENING_PASSES` passes, so tighter bounds may exist. It matters where an
+        objective is a maximum: the relaxation would keep a limit on the longest time by mixing a
+        route that is too slow with a fast one.
         """
         matrix, limited = self._rows, self._weights[1:]
         limit_rows, limit_columns = np.nonzero(limited)

@@ -1,9 +1,12 @@
 """From the relaxation to plans that pick one option for each variable.
 
-A tree finds promising *settings* of the other integer columns, such as sets of open centers, and
-the options are then assigned for each setting.
+A branch-and-bound tree finds promising *fixings*, which are whole values for the other integer
+columns, such as a set of open centers. A *leaf* is the LP solution at one fixing, and its options
+are then assigned by annealing or by set partitioning.
 
-A *turn* is one call of `ChoiceRounding.improve`. Ticks are the unit of work (see work.py).
+A *goal* is a weighted sum of the objectives, in steps, to minimise within limits on them. A *tick*
+is about a microsecond of work. A *tight packing* is a small assignment with hardly any spare
+capacity. The plans and bounds that are found go to the `Findings`.
 """
 
 import math
@@ -20,20 +23,20 @@ from moaco_pymoo.exact.matheuristic.patterns import is_tight_packing, packed
 from moaco_pymoo.exact.matheuristic.relaxation import WHOLE, Bounds, Goal, Relaxation, Relaxed
 from moaco_pymoo.exact.matheuristic.work import Work
 from moaco_pymoo.exact.solver import Solver
-from moaco_pymoo.problems.fronts import non_dominated_rows
+from moaco_pymoo.problems.fronts import non_dominated_indices
 
 SWEEPS = 400  # the length of the first annealing at a leaf
 MORE_SWEEPS = 2500  # the length of each further annealing
 MOST_ATTEMPTS = 16  # the most attempts to assign one leaf's options
-FOR_THE_TREE = 0.5  # the fraction of a turn's work; the rest is for more attempts at leaves
+FOR_THE_TREE = 0.5  # of the work of one `improve`; the rest is for more attempts at leaves
 MORE_IF_TIGHT = 1.7  # times the work, for tight packings, where a search can do little
 KEPT_LEAVES = 8  # for each goal
-BORROWED_SETTINGS = 2  # how many settings a goal takes from the plans nearest to its limits
+BORROWED_FIXINGS = 2  # how many fixings a goal takes from the plans nearest to its limits
 
 
 @dataclass(eq=False)
 class Leaf:
-    """A relaxed solution with a whole setting, and how well its options were assigned."""
+    """A relaxed solution with a whole fixing, and how well its options were assigned."""
 
     relaxed: Relaxed
     best: float = math.inf  # the goal's value in the best feasible plan
@@ -58,30 +61,31 @@ class ChoiceRounding:
         self._columns = np.setdiff1d(np.flatnonzero(milp.integer), milp.choices.columns)
         self._trees: dict[Goal, Tree] = {}
         self._leaves: dict[Goal, list[Leaf]] = {}
-        self._settings: dict[bytes, Floats] = {}  # of the plans that were made, by their objectives
-        self._tried: set[tuple[Goal, bytes]] = set()  # each setting is a leaf once for each goal
+        self._fixings: dict[bytes, Floats] = {}  # each plan's fixing, keyed by its objectives
+        self._tried: set[tuple[Goal, bytes]] = set()  # each fixing is a leaf once for each goal
         self._work_if_tight = MORE_IF_TIGHT * work.total
-        self.n_unpacked = 0  # leaves for which the first annealing found no feasible plan
+        self.n_failed_leaves = 0  # leaves for which the first annealing found no feasible plan
         self._usual_excess = 0.0  # a moving average of a leaf's best value minus its relaxed value
 
     def first_plan(self, goal: Goal, ticks: float) -> None:
-        """Grow a goal's tree until it gives a feasible plan, or for about this much work."""
+        """Grow a goal's tree until a leaf gives a feasible plan, or for about this many ticks."""
         self._grow(goal, self._relaxation.set_goal(goal), ticks, until_feasible=True)
 
     def improve(self, goal: Goal, ticks: float) -> bool:
-        """Spend about this many ticks on a goal, and add the plans found to the findings.
+        """Look for better plans for a goal for about this many ticks.
 
-        Return whether the goal's tree is exhausted. A tight packing also raises `work.total`, once,
-        by the factor `MORE_IF_TIGHT`.
+        It tries the fixings of the nearest known plans, grows the goal's tree for up to half of the
+        ticks, and then assigns the most hopeful leaves again. Return whether the tree is exhausted.
+        A tight packing also raises `work.total`, once, by the factor `MORE_IF_TIGHT`.
         """
         bounds, end = self._relaxation.set_goal(goal), self._work.spent + ticks
-        for setting in self._settings_near(goal):
-            if (goal, setting.tobytes()) not in self._tried:
-                fixed = bounds.narrowed(self._columns, setting, setting)
+        for fixing in self._fixings_near(goal):
+            if (goal, fixing.tobytes()) not in self._tried:
+                fixed = bounds.narrowed(self._columns, fixing, fixing)
                 if (relaxed := self._relaxation.solve(fixed)) is not None:
                     self._try_leaf(goal, relaxed, bounds)
         self._grow(goal, bounds, FOR_THE_TREE * ticks, until_feasible=False)
-        if self._findings.best_row(goal) is not None:  # a MILP can start from that plan
+        if self._findings.best_index(goal) is not None:  # a MILP can start from that plan
             unused_by_tree = end - self._work.spent - (1 - FOR_THE_TREE) * ticks
             end -= max(unused_by_tree, 0) / 2  # so half of the tree's unused work is left for it
         while leaves := self._hopeful_leaves(goal):
@@ -91,9 +95,11 @@ class ChoiceRounding:
         return self._trees[goal].is_exhausted
 
     def _grow(self, goal: Goal, bounds: Bounds, ticks: float, *, until_feasible: bool) -> None:
-        """Solve nodes of a goal's tree for about this much work, and anneal its leaves.
+        """Solve nodes of a goal's tree for about this many ticks, and anneal each new leaf.
 
-        If no leaf has given a plan by then, the last node's fractions are rounded up to make one.
+        The tree is made on first use, and its bound is recorded. With `until_feasible`, the first
+        feasible plan ends the work. If none of the goal's kept leaves has given a plan at the end,
+        the last node's fractions are rounded up to a fixing, which is annealed too.
         """
         if goal not in self._trees:
             costs = np.array(goal.weights) @ self._weights
@@ -104,8 +110,8 @@ class ChoiceRounding:
             self._findings.raise_bound(goal, tree.bound)
             if relaxed is None:
                 continue
-            last, setting = relaxed, relaxed.values[self._columns]
-            is_leaf = (np.abs(setting - np.rint(setting)) <= WHOLE).all()
+            last, fixing = relaxed, relaxed.values[self._columns]
+            is_leaf = (np.abs(fixing - np.rint(fixing)) <= WHOLE).all()
             if is_leaf and self._try_leaf(goal, relaxed, bounds) and until_feasible:
                 return
         if last is not None and all(leaf.best == math.inf for leaf in self._leaves.get(goal, [])):
@@ -114,26 +120,29 @@ class ChoiceRounding:
             self._assign(goal, Leaf(last._replace(values=values)), bounds)
 
     def _try_leaf(self, goal: Goal, relaxed: Relaxed, bounds: Bounds) -> bool:
-        """Anneal a new setting once, and keep its leaf if it is among the goal's most hopeful.
+        """Anneal a new fixing once, and keep its leaf if it is among the goal's most hopeful.
 
-        Return whether that gave a feasible plan. A setting that was tried for this goal, or whose
+        Return whether that gave a feasible plan. A fixing that was tried for this goal, or whose
         relaxed value cannot beat the goal's best plan, is skipped and gives False.
         """
-        key = goal, self._setting_of(relaxed).tobytes()
+        key = goal, self._fixing_of(relaxed).tobytes()
         if key in self._tried or relaxed.value > self._findings.best_value(goal) - 0.5:
             return False
         self._tried.add(key)
         self._assign(goal, leaf := Leaf(relaxed), bounds)
         leaves = [*self._leaves.get(goal, []), leaf]
         self._leaves[goal] = sorted(leaves, key=self._hope)[:KEPT_LEAVES]
-        self.n_unpacked += leaf.best == math.inf
+        self.n_failed_leaves += leaf.best == math.inf
         return leaf.best < math.inf
 
     def _assign(self, goal: Goal, leaf: Leaf, bounds: Bounds) -> None:
-        """Make one more attempt to assign a leaf's options, and add the plan.
+        """Make one more attempt to assign a leaf's options, and record the plan if it is feasible.
 
-        The first is a short annealing. The others are longer ones, or for a tight packing one
-        solve by patterns. The goal's limits become costs, at their prices in the relaxation.
+        The first attempt is a short annealing, and the others are longer ones. For a tight packing
+        the second is a set partitioning and is the last, and it raises `work.total`. The goal's
+        limits become costs, at their prices in the relaxation, so the plan may exceed them. An
+        infeasible plan is given to the problem's repair. The leaf's `attempts` and `best` are
+        updated.
         """
         milp, work, relaxed = self._solver.milp, self._work, leaf.relaxed
         weights = np.array(goal.weights) + np.append(0, relaxed.limit_prices)
@@ -155,14 +164,17 @@ class ChoiceRounding:
             leaf.best = min(leaf.best, float(point @ goal.weights))
             excess = max(leaf.best - leaf.relaxed.value, 0)
             self._usual_excess = 0.8 * (self._usual_excess or excess) + 0.2 * excess
-            self._settings[point.tobytes()] = self._setting_of(relaxed)
+            self._fixings[point.tobytes()] = self._fixing_of(relaxed)
 
-    def _setting_of(self, relaxed: Relaxed) -> Floats:
-        """Return a leaf's values of the branching columns, with equal bytes for equal settings."""
+    def _fixing_of(self, relaxed: Relaxed) -> Floats:
+        """Return a leaf's values of the branching columns, with equal bytes for equal fixings."""
         return np.rint(relaxed.values[self._columns]) + 0.0  # adding turns -0 into 0
 
     def _hopeful_leaves(self, goal: Goal) -> list[Leaf]:
-        """Return the goal's leaves that may still give a better plan, the most hopeful first."""
+        """Return the goal's leaves that have attempts left and whose `_hope` beats its best plan.
+
+        The lowest `_hope` comes first.
+        """
         cutoff = self._findings.best_value(goal) - 0.5
         leaves = [leaf for leaf in self._leaves.get(goal, []) if leaf.attempts < MOST_ATTEMPTS]
         return sorted((leaf for leaf in leaves if self._hope(leaf) <= cutoff), key=self._hope)
@@ -170,7 +182,9 @@ class ChoiceRounding:
     def _hope(self, leaf: Leaf) -> float:
         """Estimate the goal's value that one more attempt at a leaf may reach. Lower is better.
 
-        It is the leaf's relaxed value plus an excess that grows with the attempts made so far.
+        It is the leaf's relaxed value plus an excess: the usual excess of plans over their leaves,
+        times the square root of this leaf's attempts. If the leaf has given a plan, that plan's own
+        excess caps this, and the result is scaled by 1 - 0.6 / sqrt(attempts).
         """
         excess = leaf.best - leaf.relaxed.value
         if excess == math.inf:
@@ -178,17 +192,18 @@ class ChoiceRounding:
         usual = min(excess, self._usual_excess * math.sqrt(leaf.attempts))
         return leaf.relaxed.value + usual * (1 - 0.6 / math.sqrt(leaf.attempts))
 
-    def _settings_near(self, goal: Goal) -> list[Floats]:
-        """Return the settings of the good plans made so far that are nearest to a goal's limits.
+    def _fixings_near(self, goal: Goal) -> list[Floats]:
+        """Return up to `BORROWED_FIXINGS` fixings of the plans that lie nearest to a goal's limits.
 
-        What suits one part of the front often suits the next, and a new tree takes long to find it.
+        Only the non-dominated ones of the plans that `_assign` made for any goal count. What suits
+        one region of the front often suits the next, and a new tree takes long to find it.
         """
-        if not self._settings or not len(self._columns):
+        if not self._fixings or not len(self._columns):
             return []
-        points = np.array([np.frombuffer(key) for key in self._settings])
-        points = points[non_dominated_rows(points)]
+        points = np.array([np.frombuffer(key) for key in self._fixings])
+        points = points[non_dominated_indices(points)]
         limits = np.minimum(goal.limits, points[:, 1:].max(axis=0))
         distances = np.abs(points[:, 1:] - limits) / np.maximum(np.ptp(points[:, 1:], axis=0), 1)
         nearest = points[np.argsort(distances.sum(axis=1), kind="stable")]
-        settings = {s.tobytes(): s for s in (self._settings[point.tobytes()] for point in nearest)}
-        return list(settings.values())[:BORROWED_SETTINGS]
+        fixings = {s.tobytes(): s for s in (self._fixings[point.tobytes()] for point in nearest)}
+        return list(fixings.values())[:BORROWED_FIXINGS]

@@ -3,9 +3,11 @@
 Before, the relaxation is solved and rounded for goals all along the front, which gives the search
 its first plans. After, the ends and the widest gaps of the search's front are polished in turn.
 
-A *start* is one goal that is rounded before the search, and a *turn* is one goal that is polished
-after it. A *gap* here is the space between two neighbouring points. Work is counted in ticks (see
-work.py).
+A *goal* is a weighted sum of the objectives to minimise within upper limits on them. A *start* is
+one goal that is rounded before the search, and a *turn* is one goal that is polished after it. An
+*end* is the best point in one objective, and a *gap* the space between two neighbouring points.
+Private methods count the objectives in steps, and number them with the *cost* as 0. An objective is
+a *maximum* if it is the largest of several sums. A *tick* is about a microsecond of work.
 """
 
 import itertools
@@ -31,7 +33,7 @@ from moaco_pymoo.problems.milp import Milp
 TICKS_FOR_BOUNDS = 4e6  # for the relaxation at the ends, however little work is allowed
 LESS_IF_HARD = 0.75  # times the work, since such a form's solves gain little over a search
 N_STARTS = 40  # goals between the ends
-MOST_UNPACKED = 6  # leaves without a feasible plan, after which the polishing gets the work
+MOST_FAILED_LEAVES = 6  # leaves without a feasible plan, after which the polishing gets the work
 # Fractions of the work.
 FOR_STARTS = 0.35
 FOR_A_START, FOR_A_START_AT_AN_END = 0.005, 0.05
@@ -59,7 +61,8 @@ class Matheuristic:
         problem: Its own evaluation judges every plan.
         milp: Its linear form.
         budget: A time limit or Ctrl-C ends any method by raising `Stopped`. What was found stays.
-        ticks: About how much work all calls together may take (see work.py).
+        ticks: About how much work all calls together may take. A hard form gets less and a tight
+            packing more, and `find_bounds` may always take `TICKS_FOR_BOUNDS`.
         seed: For the random choices.
     """
 
@@ -91,7 +94,7 @@ class Matheuristic:
         least = np.where(steps.whole, np.ceil(least - tolerance), least)
         if not len(findings.F):
             return steps.in_units(least)
-        best = findings.steps.min(axis=0)
+        best = findings.in_steps.min(axis=0)
         is_reached = np.abs(least - best) <= 0.5 + 1e-12 * np.abs(best)
         # A bound above a real plan is the solver's error, and nothing is claimed from it.
         bounds = steps.in_units(np.where(least > best, -math.inf, least))
@@ -99,15 +102,16 @@ class Matheuristic:
 
     @property
     def is_easy(self) -> bool:
-        """Whether the form says that a search needs no help from it, but for the bounds."""
+        """Whether the MILP declares that a search finds the front alone, and needs only bounds."""
         return self._solver.milp.easy
 
     @property
     def seems_provable(self) -> bool:
         """Whether `exact_front` is likely to prove the whole front within a few minutes.
 
-        It takes a solve or more for each point. So the front must be short and the MILP small, and
-        one solve must be known to be quick.
+        One solve must seem quick: the MILP is easy or has at most `FEW_COLUMNS` columns, or the
+        cheapest plan is proven already. And the number of solves, which is estimated from the front
+        so far, times the columns must be within `MOST_PROOF_EFFORT`.
         """
         milp = self._solver.milp
         n_solves = max(len(self.findings.F), 1) * max(milp.n_obj - 1, 1) ** 2
@@ -147,7 +151,7 @@ class Matheuristic:
                     break
                 if self._choices is None:
                     self._dive(goal)
-                elif self._choices.n_unpacked < MOST_UNPACKED or goal in ends:
+                elif self._choices.n_failed_leaves < MOST_FAILED_LEAVES or goal in ends:
                     fraction = FOR_A_START_AT_AN_END if goal in ends else FOR_A_START
                     self._choices.first_plan(goal, self._ticks(fraction))
         self._check_form()
@@ -202,11 +206,11 @@ class Matheuristic:
         """
         if len(self._ends) == 1:
             return
-        corners, cheapest = np.array(self._relaxed_ends), self.findings.best_row(self._ends[0])
+        corners, cheapest = np.array(self._relaxed_ends), self.findings.best_index(self._ends[0])
         # A real plan is the better corner, since the relaxation leaves a maximum at its highest
         # value when that costs nothing.
         if cheapest is not None:
-            corners[0] = self.findings.steps[cheapest]
+            corners[0] = self.findings.in_steps[cheapest]
         mixtures = self._random.dirichlet(np.ones(len(corners)), N_STARTS)
         if len(corners) == 2:  # the golden ratio spreads any number of them evenly
             fractions = np.arange(N_STARTS) * (math.sqrt(5) - 1) / 2 % 1
@@ -216,9 +220,10 @@ class Matheuristic:
             yield Goal(self._ends[0].weights, row)
 
     def _goals_to_polish(self) -> Iterator[Goal]:
-        """Yield the cheapest end, two gaps, another end and two gaps, again and again.
+        """Yield the goals of the cheapest end, two gaps, another end and two gaps, in a cycle.
 
-        Goals at which the best plan is proven are left out, so the series may end.
+        Goals at which the best plan is proven are left out. The series ends when a round of six,
+        with the last objective as its other end, yields nothing.
         """
         n_obj = len(self._ends)
         for other in itertools.cycle(range(1, n_obj) or [None]):
@@ -236,7 +241,8 @@ class Matheuristic:
 
         For a maximum other than the cost, once a plan is known, it is the least cost within a limit
         between the maximum's best value and its bound. The limit comes nearer to the best value
-        with each call. Only in that case is None returned, once the best value is proven.
+        with each call. A limit that is known to be infeasible raises the maximum's bound in
+        `findings`. Only for such a maximum is None returned, once its best value is proven.
         """
         end, findings = self._ends[objective], self.findings
         best = findings.best_value(end)
@@ -252,33 +258,35 @@ class Matheuristic:
         return None
 
     def _widest_gap(self) -> Goal | None:
-        """Return the goal of the cheapest plan inside the widest gap, or None if there is no gap.
+        """Choose a wide gap, count a turn there, and return the goal of the least cost inside it.
 
-        A gap lies between a point and the nearest cheaper one. At most `MOST_GAPS` random ones are
-        compared, by their width divided by (1 + earlier turns there) squared. The limits alternate
-        between the gap's middle and just below the cheaper point.
+        The result is None with fewer than two points. A gap lies between a point and the nearest
+        cheaper one. At most `MOST_GAPS` random ones are compared, by their width divided by (1 +
+        earlier turns there) squared. The limits alternate between the gap's middle and just below
+        the cheaper point.
         """
-        steps = self.findings.steps
-        if len(steps) < 2:
+        points = self.findings.in_steps
+        if len(points) < 2:
             return None
-        scaled = steps / np.maximum(np.ptp(steps, axis=0), 1)
-        rows = self._random.permutation(len(steps))[:MOST_GAPS]
-        distances = np.abs(scaled[rows, None] - scaled).sum(axis=2)
-        distances[steps[rows, None, 0] <= steps[:, 0]] = np.inf
+        scaled = points / np.maximum(np.ptp(points, axis=0), 1)
+        sample = self._random.permutation(len(points))[:MOST_GAPS]
+        distances = np.abs(scaled[sample, None] - scaled).sum(axis=2)
+        distances[points[sample, None, 0] <= points[:, 0]] = np.inf
         widths = np.nan_to_num(distances.min(axis=1), posinf=0)
-        turns = np.array([self._turns_above[steps[row, 1:].tobytes()] for row in rows])
-        place = (widths / (1 + turns) ** 2).argmax()
-        lower, upper = steps[rows[place], 1:], steps[distances[place].argmin(), 1:]
+        turns = np.array([self._turns_above[points[index, 1:].tobytes()] for index in sample])
+        widest = (widths / (1 + turns) ** 2).argmax()
+        lower, upper = points[sample[widest], 1:], points[distances[widest].argmin(), 1:]
         self._turns_above[lower.tobytes()] += 1
         room = np.maximum(np.rint(upper - lower) - 1, 0)
-        limits = lower + (room if turns[place] % 2 else np.ceil(room / 2))
+        limits = lower + (room if turns[widest] % 2 else np.ceil(room / 2))
         return Goal(self._ends[0].weights, tuple(limits.tolist()))
 
     def _take_turn(self, goal: Goal, ticks: float) -> None:
-        """Spend about this much work on a goal: first on rounding, and the rest on a small MILP.
+        """Spend about this many ticks on a goal: first on rounding, and the rest on a small MILP.
 
-        The plans and the bound go to `findings`. The MILP is skipped if the goal is proven, or if
-        the rounding of `choices` still has open nodes.
+        Where the plan is a choice of options, the rounding is by a tree of fixings, and otherwise
+        by one dive. The plans and the bound go to `findings`. The MILP is skipped if the goal is
+        proven, the ticks are spent, or the tree still has open nodes.
         """
         findings, end = self.findings, self._work.spent + ticks
         self._turns[goal] += 1
@@ -296,10 +304,10 @@ class Matheuristic:
 
         The caller adds them to `findings`. The whole MILP is used if no known plan is within the
         goal's limits. It is also used, with twice the ticks, in the first turn at an end if the
-        form is small and has no `choices`. Otherwise only a neighbourhood of the goal's best plan
-        is searched.
+        form is small and its plan is not from `Milp.add_choices`. Otherwise only a neighbourhood of
+        the goal's best plan is searched.
         """
-        row = self.findings.best_row(goal)
+        row = self.findings.best_index(goal)
         if row is None:
             return self._milps.from_scratch(goal, ticks)
         x = self.findings.plans[row]
@@ -312,7 +320,11 @@ class Matheuristic:
         return self._milps.near(goal, x, relaxed, ticks)
 
     def _dive(self, goal: Goal) -> None:
-        """Add the plan that one dive rounds the goal's relaxed solution to."""
+        """Solve the goal's relaxation, round it by one dive, and add that plan and its repair.
+
+        The goal's bound is recorded. There is no dive if the relaxation is infeasible or the goal
+        is proven.
+        """
         if (relaxed := self._relax(goal)) is not None and not self.findings.is_proven(goal):
             values = self._relaxation.dive(self._relaxation.set_goal(goal), relaxed, self._random)
             self.findings.add_with_repairs([self._solver.milp.decode(values)])

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 
 class OutOfWork(Exception):
-    """Raised when a linear programme cannot be solved with the work that is left."""
+    """Raised when a linear programme is left unsolved, usually because the work has run out."""
 
 
 @dataclass
@@ -20,4 +20,5 @@ class Work:
 
     @property
     def left(self) -> float:
+        """The ticks that remain, which is negative once too many were spent."""
         return self.total - self.spent

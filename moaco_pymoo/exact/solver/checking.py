@@ -22,6 +22,8 @@ class Checker:
     The solver's own answers reveal a form that allows too much. A form that rules out good plans is
     revealed only by other plans, and most of all by the neighbours of an optimum, where its rows
     are tight.
+
+    Making one raises a ValueError if an objective has continuous columns but no `Milp.set_amounts`.
     """
 
     def __init__(self, milp: Milp, pool: Pool, steps: Steps, budget: Budget) -> None:
@@ -54,7 +56,8 @@ class Checker:
     def raise_if_faulty(self, values: Floats | None, known: Plan | None) -> None:
         """Raise a ValueError if a fault in the form explains a solve that went wrong.
 
-        `values` are the columns of the solver's answer, and `known` is the plan it started from.
+        It checks the plan in `values`, the columns of the solver's answer, and then checks around
+        `known`, the plan that the solve started from. Either may be None.
         """
         if values is not None:
             self._check(self._milp.decode(values)[None])
@@ -72,7 +75,9 @@ class Checker:
     def _disagreement(self, x: Ints, f: Floats | None) -> str | None:
         """Return a sentence on how the MILP differs from the problem on plan x, if it does.
 
-        `f` is the problem's own evaluation, or None if the plan is infeasible.
+        `f` is the problem's own evaluation, or None if the plan is infeasible. They differ if only
+        one allows the plan, if an objective differs by over a quarter of a step, or if one that
+        should be a whole number of steps is not. Otherwise the result is None.
         """
         stated = self._milp_objectives(x)
         if stated is None:
@@ -82,9 +87,9 @@ class Checker:
         in_steps, noise = self._steps.measure(f), 1e-9 * np.abs(self._steps.measure(f))
         if (np.abs(self._steps.measure(stated) - in_steps) > np.maximum(0.25, noise)).any():
             return f"its objectives are {f.tolist()}, but the MILP gives {stated.tolist()}"
-        for k in self._steps.order[
-            self._steps.whole & (np.abs(in_steps - np.rint(in_steps)) > 0.01 + noise)
-        ]:
+        is_uneven = self._steps.whole & (np.abs(in_steps - np.rint(in_steps)) > 0.01 + noise)
+        if is_uneven.any():
+            k = self._steps.order[is_uneven.argmax()]
             return f"objective {k} is {f[k]}, which is no sum of the figures in set_amounts"
         return None
 

@@ -16,7 +16,7 @@ Outcome = highspy.HighsModelStatus
 Status = highspy.HighsStatus
 
 HUGE = 1e20  # HiGHS takes a cost of this size for infinite
-OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0}
+PARAMETERS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0}
 TOO_WIDE = (
     "the solver cannot take this problem's numbers: they span too many orders of magnitude. "
     "Leave out placeholders such as a price of 1e20"
@@ -56,7 +56,7 @@ class Highs:
         self._lower, self._upper = np.array(milp.lower), np.array(milp.upper)
         self._columns = np.arange(len(self._upper), dtype=np.int32)
         self._highs = highspy.Highs()
-        self.set(**OPTIONS)
+        self.set(**PARAMETERS)
         n = len(self._columns)
         self._call("addVars", n, self._lower, self._upper)
         if not relaxed:
@@ -70,14 +70,17 @@ class Highs:
         self._checks, self._most_checks = 0, math.inf
         self._highs.cbMipInterrupt.subscribe(self._check)
 
-    def set(self, **options: Any) -> None:
-        """Set options of HiGHS by their names."""
-        for name, value in options.items():
+    def set(self, **parameters: Any) -> None:
+        """Set parameters of HiGHS by their names. One that it refuses raises a RuntimeError."""
+        for name, value in parameters.items():
             if self._highs.setOptionValue(name, value) != Status.kOk:
                 raise RuntimeError(f"HiGHS {self._highs.version()} refuses {name} = {value!r}")
 
     def set_costs(self, costs: Floats) -> None:
-        """Set each column's weight in the sum that is minimised."""
+        """Set each column's weight in the sum that is minimised.
+
+        A weight that is NaN, or `HUGE` or more in size, raises a ValueError.
+        """
         if not (np.abs(costs) < HUGE).all():
             raise ValueError(TOO_WIDE)
         self._call("changeColsCost", len(costs), self._columns, costs)
@@ -105,7 +108,8 @@ class Highs:
     def run(self, start: tuple[Ints, Floats] | None = None) -> Outcome:
         """Solve the MILP and return HiGHS's status. Raise `Stopped` if the budget ends first.
 
-        `start` is a known solution: the numbers of some columns, and their values.
+        `start` is a known solution: the indices of some columns, and their values. It is ignored if
+        it breaks their bounds. An unbounded objective raises a ValueError.
         """
         seconds = self._budget.left()
         if start is not None and self._highs.getRunTime() > seconds / 2:
@@ -120,8 +124,8 @@ class Highs:
     def run_briefly(self, nodes: int, checks: float, start: tuple[Ints, Floats] | None) -> BriefRun:
         """Solve the MILP as `run` does, but for at most this many nodes and checks.
 
-        HiGHS checks whether to stop after each round of cuts, heuristic and node. Unlike its time,
-        that count is the same in every run.
+        A *check* is HiGHS's question whether to stop, after each round of cuts, heuristic and node.
+        Unlike its time, that count is the same in every run.
         """
         self.set(mip_max_nodes=nodes, mip_improving_solution_save=True)
         self._most_checks = checks
@@ -138,7 +142,11 @@ class Highs:
         return BriefRun(solutions, bound, outcome == Outcome.kOptimal, self.iterations)
 
     def run_relaxed(self, lower: Floats, upper: Floats, most_iterations: int) -> Outcome:
-        """Solve a relaxed model within these bounds on the columns, from the last solution."""
+        """Solve a relaxed model from its last solution, and return HiGHS's status.
+
+        `lower` and `upper` become the columns' bounds, and stay so. The simplex method stops after
+        `most_iterations`. `Stopped` is raised if the budget ends first.
+        """
         new = self._columns[(lower != self._lower) | (upper != self._upper)]
         self._call("changeColsBounds", len(new), new, lower[new], upper[new])
         self._lower, self._upper = lower, upper
@@ -150,8 +158,8 @@ class Highs:
     def delete_idle_rows(self, n_permanent: int) -> Bools:
         """Delete the added rows whose dual value was 0, except the first `n_permanent` rows.
 
-        Without a valid dual solution, all rows after those are deleted. Return, for each of the
-        added rows, whether it is kept.
+        The added rows are those from `add_rows`, and not the limits. Without a valid dual solution,
+        all rows after those are deleted. Return, for each of the added rows, whether it is kept.
         """
         first, solution = len(self._limit_scales), self._highs.getSolution()
         is_kept = np.zeros(self._highs.getNumRow() - first, bool)
@@ -201,7 +209,10 @@ class Highs:
         self._highs.cbMipInterrupt.subscribe(self._check)
 
     def _run(self) -> Outcome:
-        """Run HiGHS as it is set up, and turn the end of the budget into `Stopped`."""
+        """Run HiGHS as it is set up, and return its status.
+
+        Raise `Stopped` if the budget ends, and a ValueError if the objective is unbounded.
+        """
         # HiGHS refuses to run if this thread's last model had another number of threads.
         self._highs.resetGlobalScheduler(True)
         status = self._highs.run()
@@ -216,7 +227,7 @@ class Highs:
         return Outcome.kSolveError if status == Status.kError else outcome
 
     def _check(self, event: Any) -> None:
-        """Answer HiGHS's question, during a solve, whether to stop."""
+        """Count one check, and tell HiGHS to stop after Ctrl-C or once the checks are used up."""
         self._checks += 1
         event.interrupt(self._budget.interrupted or self._checks >= self._most_checks)
 
@@ -228,7 +239,8 @@ class Highs:
     def add_rows(self, rows: Matrix) -> Floats:
         """Add rows to the model, and return the factor by which each was scaled.
 
-        The factor centres a row's weights on 1, where the solver's tolerances fit.
+        The factor centres a row's weights on 1, where the solver's tolerances fit. A ValueError is
+        raised if they span so wide a range that HiGHS refuses or drops one.
         """
         n_rows, sizes, before = len(rows.lower), np.abs(rows.weight), self._highs.getNumNz()
         least, most = np.full(n_rows, math.inf), np.zeros(n_rows)

@@ -1,4 +1,7 @@
-"""The best plans met so far. They prove nothing, but each solve starts from one of them."""
+"""The best plans met so far. They prove nothing, but each solve starts from one of them.
+
+Weights and limits apply to the objectives counted in steps, with the cost first.
+"""
 
 from typing import Any, NamedTuple
 
@@ -10,7 +13,7 @@ from moaco_pymoo.core.spaces.any_space import space_of
 from moaco_pymoo.exact.enumeration import evaluated
 from moaco_pymoo.exact.solver.steps import Steps
 
-MOST_CELLS = 1_000_000  # the cap on neighbours times variables, for one plan
+MOST_VALUES = 1_000_000  # the cap on neighbours times variables, for one plan
 MOST_VISITS = 60  # plans whose neighbours are evaluated before one solve
 REACH = 4  # how many plans on either side of the best one are visited
 
@@ -20,7 +23,7 @@ class Plan(NamedTuple):
 
     x: Ints  # option numbers, as the problem's space encodes them
     f: Floats  # the problem's own evaluation
-    steps: Floats  # the same in steps
+    in_steps: Floats  # the same, counted in steps and with the cost first
 
 
 class Pool:
@@ -34,7 +37,7 @@ class Pool:
         self._random = np.random.default_rng(0)
 
     def add(self, X: Ints) -> None:
-        """Evaluate some plans, and keep those that are feasible."""
+        """Evaluate some encoded plans, and keep those that are feasible."""
         self._keep(*self._feasible(X))
 
     def evaluate(self, x: Ints) -> Plan | None:
@@ -47,26 +50,27 @@ class Pool:
         """Return the best known plan for a solve, after improving it by local search.
 
         It has the least weighted sum among the plans within `limits`, which apply to all objectives
-        but the first. The result is None if no known plan is within them.
+        but the first. The result is None if no known plan is within them. The local search moves to
+        the best neighbour, at most `MOST_VISITS` times, and keeps each plan that it moves to.
         """
-        if (place := _best_row(self._values, weights, limits)) is None:
+        if (index := _best_index(self._values, weights, limits)) is None:
             return None
         for _ in range(MOST_VISITS):
-            X, F = self._feasible(self.neighbours(self.plans[place].x))
+            X, F = self._feasible(self.neighbours(self.plans[index].x))
             values = self._steps.measure(F)
-            row = _best_row(values, weights, limits)
-            if row is None or (values[row] - self._values[place]) @ weights > -0.5:
+            move = _best_index(values, weights, limits)
+            if move is None or (values[move] - self._values[index]) @ weights > -0.5:
                 break
-            self._keep(X[[row]], F[[row]])
-            place = len(self.plans) - 1
-        return self.plans[place]
+            self._keep(X[[move]], F[[move]])
+            index = len(self.plans) - 1
+        return self.plans[index]
 
     def neighbours(self, x: Ints) -> Ints:
         """Return the plans one move away from x, in random order.
 
-        If they hold more than `MOST_CELLS` values together, a sample of that size is returned.
+        If they hold more than `MOST_VALUES` values together, a sample of that size is returned.
         """
-        return self.space.simplest_neighbours(x, max(1, MOST_CELLS // len(x)), self._random)
+        return self.space.simplest_neighbours(x, max(1, MOST_VALUES // len(x)), self._random)
 
     def objectives_of(self, X: Ints) -> tuple[Floats, Bools]:
         """Evaluate plans without keeping them. Return their objectives, and which are feasible."""
@@ -95,21 +99,27 @@ class SortedPool(Pool):
         self._visited: set[bytes] = set()
 
     def best(self, weights: Floats, limits: Floats) -> Plan | None:
-        """As `Pool.best`, but the local search also visits the plans beside the best one."""
+        """Return the known plan of least weighted sum within the limits, after a local search.
+
+        The search adds the neighbours of up to `MOST_VISITS` plans that were never visited and lie
+        within `REACH` of the best one in the pool. If no plan is within the limits, it starts from
+        the dearest plans, and the result is None unless it finds one.
+        """
         for _ in range(MOST_VISITS):
-            place = _best_row(self._values, weights, limits)
-            place = len(self.plans) if place is None else place
-            near = self.plans[max(0, place - REACH) : place + REACH + 1]
+            index = _best_index(self._values, weights, limits)
+            index = len(self.plans) if index is None else index
+            near = self.plans[max(0, index - REACH) : index + REACH + 1]
             fresh = [plan.x for plan in near if plan.x.tobytes() not in self._visited]
             if not fresh:
                 break
             x = fresh[len(fresh) // 2]
             self._visited.add(x.tobytes())
             self.add(self.neighbours(x))
-        place = _best_row(self._values, weights, limits)
-        return None if place is None else self.plans[place]
+        index = _best_index(self._values, weights, limits)
+        return None if index is None else self.plans[index]
 
     def _keep(self, X: Ints, F: Floats) -> None:
+        """Add evaluated, feasible plans, and drop all that are dominated in whole steps."""
         if not len(X):
             return
         n_old = len(self.plans)
@@ -126,7 +136,7 @@ class SortedPool(Pool):
         self._values = values[kept]
 
 
-def _best_row(values: Floats, weights: Floats, limits: Floats) -> int | None:
+def _best_index(values: Floats, weights: Floats, limits: Floats) -> int | None:
     """Return the index of the point with the least weighted sum within the limits, or None.
 
     `values` has a row for each point. The limits apply to all objectives but the first.

@@ -36,8 +36,11 @@ KEEP_SUMS = {"presolve_rule_off": sum(1 << rule for rule in (8, 9, 12, 14))}
 class Solver:
     """Minimises a weighted sum of the objectives, with upper limits on all but the first.
 
-    Weights and limits refer to objectives that are counted in steps and ordered as in
-    `steps.order`. The first of those is called the cost.
+    Weights and limits refer to objectives that are counted in steps and reordered. The first is the
+    *cost*: the objective of that name, or else the one with the finest steps.
+
+    A *subproblem* is a set of columns that shares no constraint with the rest. `subproblems` has a
+    mask of columns for each, if the MILP is `hard` and has several, and is otherwise empty.
     """
 
     def __init__(self, problem: Any, milp: Milp, budget: Budget) -> None:
@@ -51,8 +54,8 @@ class Solver:
         # A column that is off a whole number by the tolerance must not be worth a step.
         self._tolerance = float(np.clip(0.1 / self.steps.largest, TIGHTEST, LOOSEST))
         self._lowest = np.full(milp.n_obj, -math.inf)  # each objective's least value, once proven
-        self.parts = _independent_parts(milp) if milp.hard else []
-        if self.parts:  # each is solved while the others stand as in some plan
+        self.subproblems = _subproblems(milp) if milp.hard else []
+        if self.subproblems:  # each is solved with the others fixed at a plan, so one is needed
             self.pool.evaluate(np.zeros(problem.n_var, np.int64))
 
     def front(self, plans: list[Plan]) -> Front:
@@ -71,23 +74,31 @@ class Solver:
     def minimise(self, weights: ArrayLike, limits: ArrayLike = math.inf) -> Plan | None:
         """Return a plan proven optimal to within a step, or None if no plan meets the limits.
 
+        Weights are 0 or more, and are scaled so that the least positive one is 1. `limits` has an
+        upper limit for each objective but the first, or one for them all.
+
         Raises:
             Stopped: If the budget ends, or the solver's answers stay at odds with the problem.
+            ValueError: If a user's MILP is found to disagree with the problem.
         """
         weights = np.array(weights, float)
         weights /= weights[weights > 0].min()
         limits = np.broadcast_to(np.asarray(limits, float), len(weights) - 1)
         plan = self.pool.best(weights, limits + SLACK)
-        # A limit ties the parts together, unless it holds each of them at its own lowest.
-        if plan and self.parts and (np.isinf(limits) | (limits <= self._lowest[1:] + SLACK)).all():
-            for part in self.parts:
-                with self.fixing_all_but(part, plan):
-                    plan = self._solve(weights, limits, plan, fraction=1 / len(self.parts))
+        # A limit ties the subproblems together, unless it holds each of them at its own lowest.
+        if (
+            plan
+            and self.subproblems
+            and (np.isinf(limits) | (limits <= self._lowest[1:] + SLACK)).all()
+        ):
+            for subproblem in self.subproblems:
+                with self.fixing_all_but(subproblem, plan):
+                    plan = self._solve(weights, limits, plan, fraction=1 / len(self.subproblems))
                 assert plan is not None
         else:
             plan = self._solve(weights, limits, plan)
         if plan and np.count_nonzero(weights) == 1 and np.isinf(limits).all():
-            self._lowest[weights > 0] = plan.steps[weights > 0]
+            self._lowest[weights > 0] = plan.in_steps[weights > 0]
         self.check_around(None if plan is None else plan.x)
         return plan
 
@@ -99,26 +110,31 @@ class Solver:
     def lowest_as_cheap(self, cheapest: Plan) -> Plan:
         """Return the plan with the least second objective among those as cheap as `cheapest`.
 
-        The independent parts of the MILP are solved one by one. So there must be such parts, or
-        `cheapest` is returned as it is. The problem must have two objectives.
+        That must be a plan of the least cost, and the problem must have two objectives. The
+        subproblems are solved one by one, and without any `cheapest` is returned as it is.
         """
-        for part in self.parts:
-            with self.fixing_all_but(part, cheapest):
-                while plan := self._solve(np.array([1.0, 0.0]), cheapest.steps[1:] - 1, None):
-                    if plan.steps[0] > cheapest.steps[0] + 0.5:
+        for subproblem in self.subproblems:
+            with self.fixing_all_but(subproblem, cheapest):
+                while plan := self._solve(np.array([1.0, 0.0]), cheapest.in_steps[1:] - 1, None):
+                    if plan.in_steps[0] > cheapest.in_steps[0] + 0.5:
                         break
                     cheapest = plan
         return cheapest
 
     def fixing_all_but(self, free: Bools, plan: Plan) -> AbstractContextManager[None]:
-        """Inside a `with` block, fix all columns but the `free` ones as a plan has them."""
+        """Return a context in which the plan's columns outside the mask `free` are fixed.
+
+        The plan's columns are those of `Milp.encode`, and they get the values that `plan` gives
+        them.
+        """
         columns, values = self.milp.encode(plan.x)
         return self.highs.holding(columns[~free[columns]], values[~free[columns]])
 
     def set_goal(self, weights: Floats, limits: Floats, fraction: float = 1) -> float:
         """Give HiGHS the weighted sum and the limits, and return the sum's scaling factor.
 
-        `fraction` tightens the optimality gap, for a solve that covers only one part of the MILP.
+        HiGHS's values are in steps times that factor. It may stop a quarter of a step from the
+        optimum, times `fraction`, which is below 1 for a solve of one subproblem.
         """
         costs = weights @ self.steps.weights
         scale = cost_scale(costs)
@@ -132,21 +148,23 @@ class Solver:
     ) -> Plan | None:
         """Solve from `known`, with ever tighter tolerances until the problem confirms the answer.
 
-        Return None if no plan is within the limits, and raise `Stopped` if no answer is confirmed.
-        `fraction` is as for `set_goal`.
+        An answer is confirmed if, by the problem's own evaluation, it is feasible, keeps the
+        limits, and is within `fraction` times half a step of the solver's bound and no worse than
+        `known`. Return None if no plan is within the limits. If three attempts fail, raise a
+        ValueError where a user's MILP is at fault, and otherwise `Stopped`.
         """
         scale = self.set_goal(weights, limits, fraction)
         first = LOOSEST if np.isinf(limits).all() else self._tolerance
         for tolerance, presolve in ((first, "on"), (TIGHTEST, "on"), (TIGHTEST, "off")):
-            to_match = math.inf if known is None else weights @ known.steps
+            to_match = math.inf if known is None else weights @ known.in_steps
             self.highs.set(presolve=presolve, mip_feasibility_tolerance=tolerance)
             outcome = self.highs.run(None if known is None else self.milp.encode(known.x))
             if outcome == Outcome.kInfeasible and known is None:
                 return None
             if outcome != Outcome.kOptimal or (plan := self._last_plan()) is None:
                 continue
-            if (plan.steps[1:] <= limits + 0.5).all():
-                value = float(weights @ plan.steps)
+            if (plan.in_steps[1:] <= limits + 0.5).all():
+                value = float(weights @ plan.in_steps)
                 error = max(abs(value - self.highs.bound / scale), value - to_match)
                 if error <= _margin(value, fraction):
                     return plan
@@ -156,7 +174,7 @@ class Solver:
         raise Stopped("precision limit")
 
     def _last_plan(self) -> Plan | None:
-        """Return the last run's solution as a `Plan`; None if it is missing or infeasible."""
+        """Evaluate, pool and return the last run's plan; None if it is missing or infeasible."""
         values = self.highs.values
         return None if values is None else self.pool.evaluate(self.milp.decode(values))
 
@@ -164,24 +182,25 @@ class Solver:
 def cost_scale(costs: Floats) -> float:
     """Return the power of 2 by which to multiply costs, in steps, for the solver.
 
-    The solver wants costs below a million, but a step must stay well above its tolerances.
+    It is the greatest that keeps them at or below 2**20, which suits the solver. But it is at most
+    1, and at least 2**-13 so that a step stays well above the solver's tolerances.
     """
     return float(2.0 ** np.clip(np.floor(20 - np.log2(max(1, np.abs(costs).max()))), -13, 0))
 
 
-def _independent_parts(milp: Milp) -> list[Bools]:
-    """Return a mask of columns for each part that shares no row with the rest of the MILP.
+def _subproblems(milp: Milp) -> list[Bools]:
+    """Return a mask of columns for each subproblem that shares no row with the rest of the MILP.
 
-    Parts without integer columns are left out. The list is empty unless several parts remain.
+    Those without integer columns are left out. The list is empty unless several remain.
     """
     numbers = milp.parts()
-    parts = [numbers == number for number in np.unique(numbers[milp.integer])]
-    return parts if len(parts) > 1 else []
+    masks = [numbers == number for number in np.unique(numbers[milp.integer])]
+    return masks if len(masks) > 1 else []
 
 
 def _margin(value: float, fraction: float) -> float:
-    """Return the error in steps that a proven value may have: a fraction of half a step.
+    """Return the error in steps that a proven value may have: `fraction` times half a step.
 
-    A sum that is too large for such precision is allowed its rounding error.
+    A value that is too large for such precision may be off by 1e-12 of its size.
     """
     return max(0.5 * fraction, 1e-12 * abs(value))

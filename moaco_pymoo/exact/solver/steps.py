@@ -24,9 +24,9 @@ class Steps(NamedTuple):
     Where no objective is called `cost`, the one with the finest steps takes that role.
     """
 
-    order: Ints  # (objectives,), the place of each among the problem's
+    order: Ints  # (objectives,), the index of each among the problem's objectives
     sizes: Floats  # (objectives,), a step in the problem's units
-    origin: Floats  # (objectives,), the constant parts in the problem's units
+    origin: Floats  # (objectives,), the constant terms in the problem's units
     weights: Floats  # (objectives, columns)
     whole: Bools  # (objectives,), whether every value is a whole number of steps
     largest: float  # the largest figure in the objectives after the first
@@ -52,12 +52,15 @@ class Steps(NamedTuple):
         return cls(order, sizes, origin, weights, whole, round(figures.max()))
 
     def measure(self, F: Floats) -> Floats:
-        """Convert objectives from the problem's units and order to steps."""
+        """Convert objectives from the problem's units and order to steps.
+
+        Each objective's constant term is subtracted first. F is one point, or has a row for each.
+        """
         return (F[..., self.order] - self.origin) / self.sizes
 
-    def in_units(self, steps: Floats) -> Floats:
+    def in_units(self, counts: Floats) -> Floats:
         """Convert objectives from steps back to the problem's units and order."""
-        return (self.origin + steps * self.sizes)[..., np.argsort(self.order)]
+        return (self.origin + counts * self.sizes)[..., np.argsort(self.order)]
 
     def bounds(self, milp: Milp) -> tuple[Floats, Floats]:
         """Return each objective's least and greatest value in steps, by the columns' bounds."""
@@ -76,6 +79,7 @@ def _finest_objective(amounts: list[Floats]) -> int:
 
 
 def _is_whole(values: Floats) -> Bools:
+    """Return which values are whole numbers, to within 1e-13 of their size."""
     return np.isclose(values, np.rint(values), rtol=1e-13, atol=0)
 
 
@@ -91,18 +95,18 @@ def step_size(amounts: Floats, finest: float) -> float:
     floor = finest * float(np.median(sizes))
     if _is_whole(100 * sizes).all():  # cents count for as long as the solver can tell them apart
         floor = min(floor, FINEST_CENT * float(sizes[-1]))
-    parts = 1  # the candidate step is the smallest figure divided by this
-    while (step := sizes[0] / parts) > floor:
+    divisor = 1  # the candidate step is the smallest figure divided by this
+    while (step := sizes[0] / divisor) > floor:
         counts = sizes / step
         uneven = counts[~np.isclose(counts, np.rint(counts), rtol=1e-14, atol=0)]
         if not len(uneven):
             return float(step)
-        parts *= _denominator(uneven[0])
+        divisor *= _denominator(uneven[0])
     return floor
 
 
 def _denominator(ratio: float) -> int:
-    """Return the denominator, 2 or more, of the simplest fraction that nearly equals `ratio`."""
+    """Return the denominator, 2 or more, of a simple fraction that equals `ratio` to 14 digits."""
     most = 2
     while abs((near := Fraction(ratio).limit_denominator(most)) - ratio) > 1e-14 * ratio:
         most *= 2
