@@ -41,7 +41,7 @@ class TableProblem(ChoiceProblem, Described):
         data: The checked tables and settings.
         n_options: How many options each variable has.
         objectives: Those that the setting `objectives` chose. Left out, they are the class's own.
-        options: Whatever else decides the evaluation, for the fingerprint. Prefer a `Setting`,
+        fingerprint_facts: Whatever else decides the evaluation, by name. Prefer a `Setting`,
             which is exported with the tables too.
         **hints: Passed to `ChoiceProblem`.
     """
@@ -57,7 +57,7 @@ class TableProblem(ChoiceProblem, Described):
         n_options: ArrayLike,
         *,
         objectives: Sequence[Objective] | None = None,
-        options: Mapping[str, Any] | None = None,
+        fingerprint_facts: Mapping[str, Any] | None = None,
         **hints: Any,
     ) -> None:
         data.faults.raise_if_any()
@@ -69,28 +69,28 @@ class TableProblem(ChoiceProblem, Described):
             data.settings[SETTING] = ", ".join(map(str, objectives))
         self.label: str = self.family
         self.inputs: list[Path] = []  # the files that it was read from
-        self._options = dict(options or {})
+        self._other_facts = dict(fingerprint_facts or {})
         super().__init__(n_options, len(self.objectives), **hints)
 
     @classmethod
-    def read(cls, source: str | os.PathLike[str], /, **options: Any) -> Self:
+    def read(cls, source: str | os.PathLike[str], /, **keywords: Any) -> Self:
         """Read a workbook or a folder of this family's tables.
 
-        `options` are settings, which override those of the `settings` table, and DataFrames, which
+        `keywords` are settings, which override those of the `settings` table, and DataFrames, which
         replace the tables of their names. A ValueError is raised if `source` does not exist or the
         tables have faults.
         """
         path = Path(source).expanduser()
         if not path.exists():
             raise ValueError(f"no folder or workbook is called {str(source)!r}")
-        return cls.from_places(path, find_places(path), options)
+        return cls.from_places(path, find_places(path), keywords)
 
     @classmethod
-    def from_places(cls, path: Path, places: list[Place], options: dict[str, Any]) -> Self:
+    def from_places(cls, path: Path, places: list[Place], keywords: dict[str, Any]) -> Self:
         """Build a problem from the files or sheets, `places`, that were found at `path`."""
-        reading = {name: options.get(name) for name in ("encoding", "columns", "ignore")}
+        reading = {name: keywords.get(name) for name in ("encoding", "columns", "ignore")}
         frames = read_tables(places, cls.schema.tables.values(), **reading)
-        problem = cls.from_tables(frames, options)
+        problem = cls.from_tables(frames, keywords)
         problem.label = path.resolve().name if path.is_dir() else path.stem
         sources = {Origin.of(frame, name).source for name, frame in frames.items()}
         read = (p for p in places if table_named(p.name, frames) or str(p) in sources)
@@ -98,15 +98,15 @@ class TableProblem(ChoiceProblem, Described):
         return problem
 
     @classmethod
-    def from_tables(cls, tables: Mapping[str, Any], options: Mapping[str, Any]) -> Self:
-        """Build a problem from its tables. `options` are settings, or tables that replace those.
+    def from_tables(cls, tables: Mapping[str, Any], keywords: Mapping[str, Any]) -> Self:
+        """Build a problem from its tables. `keywords` are settings, or tables that replace those.
 
-        A ValueError is raised if `options` has an unknown name, or if the tables have faults.
+        A ValueError is raised if `keywords` has an unknown name, or if the tables have faults.
         """
         settings = list(cls.schema.all_settings)
-        for name in options.keys() - {*settings, *cls.schema.tables, "settings"}:
+        for name in keywords.keys() - {*settings, *cls.schema.tables, "settings"}:
             raise unknown("setting", name, settings)
-        return cls(**{**tables, **options})
+        return cls(**{**tables, **keywords})
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -135,7 +135,7 @@ class TableProblem(ChoiceProblem, Described):
     @cached_property
     def fingerprint(self) -> str:
         """A hash of all that decides the evaluation, the same on every platform."""
-        facts = {"family": self.family, **self._changed_settings(), **self._options}
+        facts = {"family": self.family, **self._changed_settings(), **self._other_facts}
         return fingerprint(self.schema, self.checked.tables, facts)
 
     def _changed_settings(self) -> dict[str, Any]:

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def load_problem(
-    source: str | os.PathLike[str] | Sequence[str | os.PathLike[str]], /, **options: Any
+    source: str | os.PathLike[str] | Sequence[str | os.PathLike[str]], /, **keywords: Any
 ) -> Any:
     """Load a problem by its name in the library, from a folder of tables or from a workbook.
 
@@ -22,7 +22,7 @@ def load_problem(
     file of a published front. Several TSPLIB files, an objective each, are given as a list.
 
     Args:
-        options: Settings, which override those of the `settings` table, and DataFrames, which
+        **keywords: Settings, which override those of the `settings` table, and DataFrames, which
             replace the tables of their names.
 
     Raises:
@@ -32,11 +32,11 @@ def load_problem(
     from moaco_pymoo.tables.sources.reading import find_places
 
     if not isinstance(source, str | os.PathLike):
-        return read_benchmark(source, **options)
+        return read_benchmark(source, **keywords)
     path, names = Path(source).expanduser(), library.library_names()
     in_library = isinstance(source, str) and source in names
     if in_library and not (path.is_dir() and _likely_families(find_places(path))):
-        return _from_library(str(source), options)
+        return _from_library(str(source), keywords)
     if not path.exists():
         nearby = [str(p) for p in path.parent.iterdir()] if path.parent.is_dir() else []
         raise ValueError(
@@ -44,25 +44,25 @@ def load_problem(
             + (did_you_mean(str(source), [*names, *nearby]) or " `moaco list` shows the library.")
         )
     if is_benchmark(path):
-        return read_benchmark(path, **options)
+        return read_benchmark(path, **keywords)
     places = find_places(path)
-    problem = library.family_class(_family_of(path, places)).from_places(path, places, options)
+    problem = library.family_class(_family_of(path, places)).from_places(path, places, keywords)
     if in_library:
         problem.checked.faults.note(f"The folder {source} was read, not the library's {source}.")
     return problem
 
 
-def _from_library(name: str, options: dict[str, Any]) -> Any:
+def _from_library(name: str, keywords: dict[str, Any]) -> Any:
     """Build the library's instance of this name, from its generator or from its tables."""
     from moaco_pymoo.problems.benchmarks.loading import library_benchmark
 
     about = library.library_source(name)
     if about["family"] not in library.FAMILIES:
-        return library_benchmark(name, **options)
+        return library_benchmark(name, **keywords)
     kind = library.family_class(about["family"])
     if "generator" not in about:
-        return kind.read(library.library_folder(name), **options)
-    problem = kind.from_tables(kind.generate_tables(**about["generator"]), options)
+        return kind.read(library.library_folder(name), **keywords)
+    problem = kind.from_tables(kind.generate_tables(**about["generator"]), keywords)
     problem.label = name
     return problem
 

@@ -40,11 +40,11 @@ def is_benchmark(source: File) -> bool:
     return is_named or formats.family_of(Reader(source, _HEAD)) is not None
 
 
-def read_benchmark(files: File | Sequence[File], /, **options: Any) -> Any:
+def read_benchmark(files: File | Sequence[File], /, **keywords: Any) -> Any:
     """Read one file of any benchmark format, or several TSPLIB files, an objective each.
 
     Args:
-        options: `front`, the file of a published front; a flow shop's `objectives`; and the
+        **keywords: `front`, the file of a published front; a flow shop's `objectives`; and the
             settings of a family that is built from tables.
     """
     paths: Any = list(files) if isinstance(files, list | tuple) else [files]
@@ -54,24 +54,24 @@ def read_benchmark(files: File | Sequence[File], /, **options: Any) -> Any:
     for path, family in zip(paths, families, strict=True):
         if len(paths) > 1 and family != "tsp":
             raise ValueError(f"only TSPLIB files make one problem together, and {path} is none")
-    family, front = families[0], options.pop("front", None)
+    family, front = families[0], keywords.pop("front", None)
     if family in _TABLE_READERS:
-        return _with_front(_TABLE_READERS[family](*paths, **options), front)
-    _refuse_unknown_options(family, options)
-    return _with_front(CLASSES[family].read(*paths, **options), front)
+        return _with_front(_TABLE_READERS[family](*paths, **keywords), front)
+    _refuse_unknown_keywords(family, keywords)
+    return _with_front(CLASSES[family].read(*paths, **keywords), front)
 
 
-def library_benchmark(name: str, /, **options: Any) -> Any:
+def library_benchmark(name: str, /, **keywords: Any) -> Any:
     """Build one of the library's generated instances.
 
     The keywords are `front`, the file of a published front, and a flow shop's `objectives`.
     """
     about = library.library_source(name)
-    front = options.pop("front", None)
-    _refuse_unknown_options(about["family"], options)
+    front = keywords.pop("front", None)
+    _refuse_unknown_keywords(about["family"], keywords)
     problem = CLASSES[about["family"]].generate(**about["generator"])
-    if options:  # only a flow shop has any
-        problem = FlowShop(problem.times, problem.due_dates, **options)
+    if keywords:  # only a flow shop has any
+        problem = FlowShop(problem.times, problem.due_dates, **keywords)
     problem.label = name
     return _with_front(problem, front)
 
@@ -85,10 +85,10 @@ def _family_of_file(path: File) -> str:
     return family
 
 
-def _refuse_unknown_options(family: str, options: dict[str, Any]) -> None:
+def _refuse_unknown_keywords(family: str, keywords: dict[str, Any]) -> None:
     """Raise for any keyword other than `front` and, for a flow shop, `objectives`."""
     known = ["front", "objectives"] if family == "flowshop" else ["front"]
-    for name in options.keys() - set(known):
+    for name in keywords.keys() - set(known):
         raise unknown("setting", name, known)
 
 

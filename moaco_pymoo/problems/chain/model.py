@@ -82,7 +82,7 @@ class SupplyChainConfiguration(TableProblem):
             shares, attributes = hints.stock_hints(network, stock)
             n_choices = (np.diff(network.offsets) > 1).sum()
             for_stock = {
-                "options": _stock_data(data),
+                "fingerprint_facts": _stock_data(data),
                 "ordered": np.arange(len(n_options)) >= n_choices,
                 "repair": PlacementRepair(network, stock),
                 "repair_by_default": True,

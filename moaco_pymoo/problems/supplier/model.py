@@ -114,7 +114,7 @@ class SupplierSelection(TableProblem):
             data,
             np.diff(arrays.offsets),
             objectives=chosen,
-            options=quotes.fingerprint_facts,
+            fingerprint_facts=quotes.fingerprint_facts,
             n_ieq_constr=int(may_miss_a_minimum(arrays)),
             repair=MinimumsRepair(arrays, quotes, summands),
             **hints(summands, quotes, arrays),
