@@ -4,10 +4,40 @@ theme:
   name: readthedocs
   highlightjs: false  # it would be fetched from elsewhere
 extra_css: [site.css]
-hooks: [docs/navigation.py]
-exclude_docs: |
-  *.py
-  __pycache__/
+nav:
+  - Home: index.md
+  - Tutorials: [guides/buyers.md, guides/pymoo.md, guides/studies.md]
+  - Guides:
+      - guides/hints.md
+      - guides/permutations.md
+      - guides/tuning.md
+      - guides/adding-an-algorithm.md
+      - guides/adding-a-family.md
+  - Reference:
+      - reference/solution.md
+      - reference/exact.md
+      - reference/files.md
+      - reference/price-lists.md
+      - reference/supplier-selection.md
+      - reference/supply-chain.md
+      - reference/benchmarks.md
+      - reference/pymoo.md
+      - reference/front-aco.md
+      - reference/colonies.md
+      - reference/baselines.md
+      - reference/study-files.md
+      - reference/report.md
+      - reference/glossary.md
+      - reference/api.md
+      - reference/limits.md
+      - reference/upgrading.md
+      - reference/architecture.md
+  - Evidence:
+      - evidence/head-to-head.md
+      - evidence/front-aco.md
+      - evidence/findings.md
+      - evidence/models.md
+      - evidence/speed.md
 validation:
   omitted_files: warn
   unrecognized_links: warn
