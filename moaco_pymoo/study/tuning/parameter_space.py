@@ -1,4 +1,9 @@
-"""The values that each tuned parameter may take."""
+"""The values that each tuned parameter may take.
+
+A *configuration* is a value for each tuned parameter. A *space* here is a parameter space, which
+maps each parameter's name to its `Range` or `Levels`. A condition `when` maps the names of other
+parameters to values, and holds if each of them has one of its values.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -34,6 +39,7 @@ class Range:
         return isinstance(self.low, int) and isinstance(self.high, int)
 
     def draw(self, random: np.random.Generator) -> Any:
+        """Return a random value from the range, rounded as by `rounded`."""
         if self.whole and not self.log:
             return int(random.integers(int(self.low), int(self.high), endpoint=True))
         return self._at_fraction(random.random())
@@ -91,6 +97,7 @@ class Levels:
         return all(map(_is_number, self.values))
 
     def draw(self, random: np.random.Generator) -> Any:
+        """Return one of the values at random, each equally likely."""
         return self.values[random.integers(len(self.values))]
 
     def near(self, value: Any, random: np.random.Generator) -> Any:
@@ -98,14 +105,14 @@ class Levels:
 
         Among numbers, those near `value` in the list are likelier.
         """
-        steps = np.abs(np.arange(len(self.values)) - self.values.index(value))
-        odds = (steps > 0) * (0.3**steps if self.numeric else 1.0)
+        distances = np.abs(np.arange(len(self.values)) - self.values.index(value))
+        odds = (distances > 0) * (0.3**distances if self.numeric else 1.0)
         return self.values[random.choice(len(odds), p=odds / odds.sum())] if odds.any() else value
 
     def spread(self, most: int) -> tuple[Any, ...]:
         """Return up to `most` values, evenly spaced along the list."""
-        places = np.linspace(0, len(self.values) - 1, min(most, len(self.values)))
-        return tuple(self.values[round(place)] for place in places)
+        indices = np.linspace(0, len(self.values) - 1, min(most, len(self.values)))
+        return tuple(self.values[round(index)] for index in indices)
 
     def around(self, values: Sequence[Any]) -> Self:
         """Return these levels restricted to the given values."""
@@ -119,8 +126,8 @@ class Levels:
         """
         if not self.numeric:
             return self
-        kind = int if all(isinstance(value, int) for value in self.values) else float
-        low, high = kind(min(self.values)), kind(max(self.values))
+        number_type = int if all(isinstance(value, int) for value in self.values) else float
+        low, high = number_type(min(self.values)), number_type(max(self.values))
         return Range(low, high, log=0 < _LOGARITHMIC_FROM * low <= high, when=self.when)
 
 
@@ -128,12 +135,15 @@ ParameterSpace = dict[str, Levels | Range]
 
 
 def draw(space: ParameterSpace, random: np.random.Generator) -> Configuration:
-    """Return a random configuration."""
+    """Return a random configuration, without the parameters whose conditions do not hold."""
     return active(space, {name: values.draw(random) for name, values in space.items()})
 
 
 def active(space: ParameterSpace, configuration: Configuration) -> Configuration:
-    """Return the configuration without the parameters whose `when` conditions do not hold."""
+    """Return the configuration without the parameters whose `when` conditions do not hold.
+
+    A parameter whose condition names one that is left out is left out too.
+    """
 
     def exists(name: str) -> bool:
         return all(
@@ -192,14 +202,16 @@ def _parse_table(given: Mapping[str, Any]) -> Levels | Range:
 
 
 def _parse_levels(values: Any) -> Levels:
+    """Return a list of values as levels. It must not be empty or have a value twice."""
     if not isinstance(values, list | tuple) or not values:
         raise ValueError(f"give a list of values, or {{ low = ..., high = ... }}, not {values!r}")
-    if any(value in values[:place] for place, value in enumerate(values)):
+    if any(value in values[:index] for index, value in enumerate(values)):
         raise ValueError(f"a value stands twice in {list(values)}")
     return Levels(tuple(values))
 
 
 def _parse_range(given: Mapping[str, Any]) -> Range:
+    """Return the range of a table with `low`, `high` and perhaps `log`, or raise ValueError."""
     low, high, log = given.get("low"), given.get("high"), given.get("log", False)
     if low is None or high is None or not (_is_number(low) and _is_number(high) and low < high):
         raise ValueError(f"low and high must be numbers, low the lesser, not {low!r} and {high!r}")
@@ -212,4 +224,5 @@ def _parse_range(given: Mapping[str, Any]) -> Range:
 
 
 def _is_number(value: Any) -> bool:
+    """Tell whether the value is a finite integer or float, and not a boolean."""
     return isinstance(value, int | float) and not isinstance(value, bool) and np.isfinite(value)

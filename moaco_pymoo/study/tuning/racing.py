@@ -1,6 +1,8 @@
-"""Iterated racing: settings run problem by problem, and those that fall behind are dropped.
+"""Iterated racing: configurations run problem by problem, and those that fall behind are dropped.
 
 It follows the idea of F-Race (Birattari and others 2002) and irace (López-Ibáñez and others 2016).
+A *configuration* is a value for each tuned parameter, and a *trial* is one with its runs. The
+*elites* are the three best trials that have run every problem.
 """
 
 import numpy as np
@@ -10,8 +12,8 @@ from moaco_pymoo.core.compiled import Bools, Floats, Ints
 from moaco_pymoo.study.tuning.parameter_space import Configuration, ParameterSpace, active, draw
 from moaco_pymoo.study.tuning.trials import Trials
 
-_FIRST_TEST = 3  # the number of problems that every setting runs before any is dropped
-_FIRST_RACE_SIZE, _RACE_SIZE = 30, 12  # new settings in a race
+_FIRST_TEST = 3  # the number of problems that every trial runs before any is dropped
+_FIRST_RACE_SIZE, _RACE_SIZE = 30, 12  # new trials in a race
 _ELITES = 3
 _ALPHA = 0.05
 
@@ -25,7 +27,9 @@ def race(trials: Trials, space: ParameterSpace, budget: int, random: np.random.G
     n_problems = trials.n_problems
     left = total = budget * n_problems
     while left >= n_problems:
-        elites, is_first = trials.ranking()[:_ELITES], left == total
+        elites = trials.ranking()[:_ELITES]
+        is_first = left == total
+        # The budget must let one trial finish, and each of the others reach the first test.
         size = 1 + (left - n_problems) // min(_FIRST_TEST, n_problems)
         parents = [] if is_first else [trials.configurations[number] for number in elites]
         wanted = min(size, _FIRST_RACE_SIZE if is_first else _RACE_SIZE)
@@ -41,16 +45,16 @@ def _run_race(trials: Trials, alive: Ints, elites: Ints, order: Ints, allowed: i
     """Run the trials `alive` on the problems in `order`, dropping those that fall behind.
 
     They are ranked together with the `elites`, which have run every problem. The result is the
-    number of pairs of a configuration and a problem that were run, at most `allowed`.
+    number of pairs of a configuration and a problem that were run, at most `allowed`. To keep to
+    that, the last in rank are dropped even if they are not significantly behind.
     """
     spent = 0
-    for done, place in enumerate(order, start=1):
+    for done, problem_index in enumerate(order, start=1):
         alive = alive[: allowed - spent - (len(order) - done)]  # so that the leader can finish
-        trials.run(alive, [place])
+        trials.run(alive, [problem_index])
         spent += len(alive)
-        signed_scores = trials.signed_scores[np.concatenate((alive, elites))][:, order[:done]].mean(
-            axis=2
-        )
+        racing = np.concatenate((alive, elites))
+        signed_scores = trials.signed_scores[racing][:, order[:done]].mean(axis=2)
         ranks = stats.rankdata(-signed_scores.round(10), axis=0)
         standing = ranks.mean(axis=1)[: len(alive)].argsort(kind="stable")
         if _FIRST_TEST <= done < len(order):
@@ -63,12 +67,13 @@ def _run_race(trials: Trials, alive: Ints, elites: Ints, order: Ints, allowed: i
 def behind(ranks: Floats) -> Bools:
     """Tell for each row of `ranks` whether it is significantly worse than the best row.
 
-    A row is a configuration and a column is a problem. The test is Conover's.
+    A row is a configuration and a column is a problem. A lower rank is better. The test is
+    Conover's, at 5%.
     """
     k, n = ranks.shape
-    means, free = ranks.mean(axis=1), (k - 1) * (n - 1)
-    variance = np.square(ranks - means[:, None]).sum() / free
-    return means - means.min() > stats.t.ppf(1 - _ALPHA / 2, free) * np.sqrt(2 * variance / n)
+    means, df = ranks.mean(axis=1), (k - 1) * (n - 1)
+    variance = np.square(ranks - means[:, None]).sum() / df
+    return means - means.min() > stats.t.ppf(1 - _ALPHA / 2, df) * np.sqrt(2 * variance / n)
 
 
 def _new_configurations(
@@ -102,10 +107,12 @@ def _recombined(
 ) -> Configuration:
     """Return a mix of two parents, in which each value is changed with the probability `rate`.
 
-    The parents are listed best first, and the better ones are likelier to be chosen.
+    The parents are listed best first, and the better ones are likelier to be chosen. One may be
+    chosen twice. A parameter that its parent lacks gets a random value.
     """
     odds = np.arange(len(parents), 0, -1)
-    pair, child = random.choice(len(parents), 2, p=odds / odds.sum()), {}
+    pair = random.choice(len(parents), 2, p=odds / odds.sum())
+    child = {}
     for name, values in space.items():
         parent = parents[pair[random.integers(2)]]
         if name not in parent:

@@ -1,4 +1,7 @@
-"""Random search, range narrowing and Optuna. Each tries up to `budget` configurations."""
+"""Random search, range narrowing and Optuna. Each adds up to `budget` trials, and runs them.
+
+A *configuration* is a value for each tuned parameter, and a *trial* is one with its runs.
+"""
 
 import itertools
 import math
@@ -29,7 +32,7 @@ def random_search(
 ) -> None:
     """Add random configurations to the trials, without repeats (Bosman 2022, section 5.3).
 
-    A grid that fits the budget is tried whole.
+    If every parameter is a list and their combinations fit the budget, all of those are tried.
     """
     lists = [values.values for values in space.values() if isinstance(values, Levels)]
     if len(lists) == len(space) and math.prod(map(len, lists)) <= budget:
@@ -68,6 +71,7 @@ def with_optuna(
     """Add the configurations that Optuna's TPE sampler proposes to the trials.
 
     Optuna is told all scores anew in each round, since new runs can move the reference fronts.
+    No configuration is tried twice: where TPE only repeats itself, random ones are drawn.
     """
     optuna = import_optuna()
     distributions = {name: _distribution(optuna, values) for name, values in space.items()}
@@ -86,7 +90,8 @@ def with_optuna(
                         params=point, distributions=distributions, value=value
                     )
                 )
-            seen, points = {repr(_configuration(space, point)) for point in asked.values()}, []
+            seen = {repr(_configuration(space, point)) for point in asked.values()}
+            points = []
             for attempt in range(200 * _OPTUNA_ROUND):
                 if attempt == 4 * _OPTUNA_ROUND:  # TPE only repeats itself, so draw at random
                     search.sampler = optuna.samplers.RandomSampler(int(random.integers(2**32)))
@@ -128,13 +133,13 @@ def _draw_distinct(
 
 def _distribution(optuna: Any, values: Levels | Range) -> Any:
     """Return the Optuna distribution of one parameter. A list is sampled by index."""
-    kinds = optuna.distributions
+    module = optuna.distributions
     if isinstance(values, Range):
-        kind = kinds.IntDistribution if values.whole else kinds.FloatDistribution
-        return kind(values.low, values.high, log=values.log)
-    if values.numeric:  # by their places in the list, so that neighbours count as alike
-        return kinds.IntDistribution(0, len(values.values) - 1)
-    return kinds.CategoricalDistribution(range(len(values.values)))
+        distribution = module.IntDistribution if values.whole else module.FloatDistribution
+        return distribution(values.low, values.high, log=values.log)
+    if values.numeric:  # by their indices in the list, so that neighbours count as alike
+        return module.IntDistribution(0, len(values.values) - 1)
+    return module.CategoricalDistribution(range(len(values.values)))
 
 
 def _configuration(space: ParameterSpace, point: dict[str, Any]) -> Configuration:

@@ -19,7 +19,8 @@ def held_out(problems: list[Problem], fraction: float, random: np.random.Generat
         [[problem.n_var, _mean_option_count(problem)] for problem in problems], dtype=float
     )
     groups = (sizes > sizes.mean(axis=0)) @ np.array([2, 1])
-    wanted = min(max(round(fraction * len(problems)), fraction > 0), len(problems) - 1)
+    fewest = 1 if fraction > 0 else 0
+    wanted = min(max(round(fraction * len(problems)), fewest), len(problems) - 1)
     # Largest remainders, so that the groups' quotas add up to the fraction of the whole.
     exact = np.bincount(groups, minlength=4) * wanted / len(problems)
     quotas = exact.astype(int)

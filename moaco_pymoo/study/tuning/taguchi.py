@@ -1,4 +1,8 @@
-"""Taguchi's L16 design with main effects and ANOVA (Türk, Özcan and John 2017, section 4.4)."""
+"""Taguchi's L16 design with main effects and ANOVA (Türk, Özcan and John 2017, section 4.4).
+
+A parameter's *levels* are the values that it is tried at. The L16 array combines up to five
+parameters of up to four levels in sixteen configurations.
+"""
 
 from typing import Any, NamedTuple
 
@@ -26,9 +30,10 @@ class Analysis(NamedTuple):
 
 
 def taguchi(trials: Trials, space: ParameterSpace) -> Analysis:
-    """Try the design's sixteen configurations and then the best levels, and return the analysis.
+    """Add the design's sixteen configurations to the trials, and return their analysis.
 
-    The configurations are ranked on each problem and seed.
+    They are ranked on each problem and seed. A range gets four evenly spaced levels. The
+    combination of the best levels is then run too, as the last trial.
     """
     levels = {name: values.spread(N_LEVELS) for name, values in space.items()}
     numbers = trials.add([active(space, row) for row in design(levels)])
@@ -67,12 +72,14 @@ def analyse(levels: dict[str, tuple[Any, ...]], ranks: Floats) -> Analysis:
         effects += [(name, str(v), ranks.mean() + m) for v, m in zip(own, means, strict=True)]
         sources.append((name, len(own) - 1, (means[column] ** 2).sum()))
         residuals -= means[column]
-    free = len(L16) - 1 - sum(df for _, df, _ in sources)
+    error_df = len(L16) - 1 - sum(df for _, df, _ in sources)
     error = (residuals**2).sum().round(10)
-    anova = pd.DataFrame([*sources, ("error", free, error)], columns=["source", "df", "squares"])
+    anova = pd.DataFrame(
+        [*sources, ("error", error_df, error)], columns=["source", "df", "squares"]
+    )
     anova["percent"] = 100 * anova["squares"] / (centred**2).sum()
     # Five factors of four levels leave no degree of freedom for the error, and so no test.
     mean_squares = anova["squares"] / anova["df"].where(anova["df"] > 0)
     anova["F"] = (mean_squares / mean_squares.iloc[-1]).iloc[:-1]
-    anova["p"] = stats.f.sf(anova["F"], anova["df"], free)
+    anova["p"] = stats.f.sf(anova["F"], anova["df"], error_df)
     return Analysis(best, pd.DataFrame(effects, columns=["parameter", "level", "mean_rank"]), anova)

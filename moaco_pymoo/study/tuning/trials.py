@@ -1,7 +1,7 @@
 """Running and scoring the configurations that are tried for one algorithm.
 
 A *configuration* is a value for each tuned parameter, and a *trial* is one configuration with its
-runs. A *cell* is one algorithm on one problem (see running/cells.py).
+runs.
 """
 
 from collections.abc import Callable, Sequence
@@ -20,13 +20,17 @@ from moaco_pymoo.study.running.run import Run
 from moaco_pymoo.study.running.runner import run_missing
 from moaco_pymoo.study.running.store import Store
 from moaco_pymoo.study.scoring.indicators import INDICATORS, measure
+from moaco_pymoo.study.scoring.known_front import KnownFront
 from moaco_pymoo.study.scoring.reference import Reference
 from moaco_pymoo.study.tuning.parameter_space import Configuration
 
 
 @dataclass
 class TrialRunner:
-    """Carries out and stores the runs of a tuning, and reports how many are `done`."""
+    """Carries out and stores the runs of a tuning, and reports how many are `done`.
+
+    `progress` is called with the number of runs so far, stored ones included.
+    """
 
     study: Study
     store: Store
@@ -37,9 +41,12 @@ class TrialRunner:
     done: int = 0
 
     def cell(self, instance: Instance, entry: Entry, configuration: Configuration) -> Cell:
-        """Build the algorithm of `entry` with this configuration, for one problem."""
+        """Build the algorithm of `entry` with this configuration, for one problem.
+
+        A ValueError is raised if the algorithm refuses the configuration.
+        """
         return make_cell(
-            self.study, instance, with_settings(entry, configuration), self.fingerprinter
+            self.study, instance, with_configuration(entry, configuration), self.fingerprinter
         )
 
     def carry_out(self, cells: list[Cell]) -> None:
@@ -52,7 +59,7 @@ class TrialRunner:
         self.done += len(cells) * len(self.study.seeds)
 
 
-def with_settings(entry: Entry, configuration: Configuration) -> Entry:
+def with_configuration(entry: Entry, configuration: Configuration) -> Entry:
     """Return an algorithm's entry with the configuration among its parameters, and no `tune`."""
     return replace(entry, keywords=merge_settings(entry.keywords, configuration), tune=None)
 
@@ -73,13 +80,13 @@ class Trials:
         self._scores: dict[int, dict[int, list[float]]] = {}  # by problem, configuration and seed
 
     def add(self, configurations: Sequence[Configuration]) -> Ints:
-        """Run the configurations on every problem, and return their numbers."""
+        """Add the configurations as trials, run them on every problem, and return their numbers."""
         numbers = self.enter(configurations)
         self.run(numbers, range(self.n_problems))
         return numbers
 
     def enter(self, configurations: Sequence[Configuration]) -> Ints:
-        """Number the configurations, and run nothing yet."""
+        """Add the configurations as trials that have not run yet, and return their numbers."""
         self.configurations += configurations
         self._runs += [{} for _ in configurations]
         return np.arange(len(self.configurations) - len(configurations), len(self.configurations))
@@ -99,15 +106,15 @@ class Trials:
     def signed_scores(self) -> Floats:
         """The study's indicator by configuration, problem and seed, signed so that more is better.
 
-        It is NaN on the problems that a configuration has not run.
+        It is NaN on the problems that a configuration has not run. Unless a problem's exact front
+        is known, its scores may change as more trials improve the reference front.
         """
         scores = np.full((len(self.configurations), self.n_problems, len(self._seeds)), np.nan)
         for problem_index in range(self.n_problems):
             if problem_index not in self._scores:
                 self._scores[problem_index] = self._score(problem_index)
-            scores[list(self._scores[problem_index]), problem_index] = list(
-                self._scores[problem_index].values()
-            )
+            by_trial = self._scores[problem_index]
+            scores[list(by_trial), problem_index] = list(by_trial.values())
         return INDICATORS[self._runner.study.indicator].sign * scores
 
     @property
@@ -133,7 +140,7 @@ class Trials:
         """
         counts = np.zeros(len(numbers), dtype=np.int64)
         for problem_index, instance in enumerate(self._instances):
-            nothing = replace(instance.known, F=instance.known.F[:0], status="none")
+            nothing = KnownFront(instance.known.F[:0], "none")
             for runs in zip(
                 *(self._runs[number][problem_index] for number in numbers), strict=True
             ):
@@ -142,7 +149,10 @@ class Trials:
         return counts
 
     def table(self) -> pd.DataFrame:
-        """Return a row for each trial: its number, settings, mean score and first error."""
+        """Return a row for each trial: its number, its parameters, its mean score and an error.
+
+        The last two columns are the score, with its own sign, and the first error or "".
+        """
         name = self._runner.study.indicator
         errors = [
             next((run.error for row in runs.values() for run in row if run.error), "")
@@ -168,7 +178,10 @@ class Trials:
         return Run(seconds=run.seconds, cpu_seconds=run.cpu_seconds, F=run.F, error=run.error)
 
     def _score(self, problem_index: int) -> dict[int, list[float]]:
-        """Return each trial's scores on one problem, by trial number and then by seed."""
+        """Return each trial's scores on one problem, by trial number and then by seed.
+
+        A ValueError is raised if the study's indicator is not defined on the problem.
+        """
         study, instance = self._runner.study, self._instances[problem_index]
         runs = {
             number: own[problem_index]

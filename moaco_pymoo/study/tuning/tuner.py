@@ -1,4 +1,9 @@
-"""Tuning each algorithm of a study with the same effort."""
+"""Tuning each algorithm of a study with the same effort.
+
+A *configuration* is a value for each tuned parameter, and a *trial* is one configuration with its
+runs. A *space* here is a parameter space: the values that each tuned parameter may take. Listed
+values are *levels*.
+"""
 
 import os
 import warnings
@@ -24,7 +29,7 @@ from moaco_pymoo.study.tuning.parameter_space import (
     parse_space,
 )
 from moaco_pymoo.study.tuning.split import held_out
-from moaco_pymoo.study.tuning.trials import TrialRunner, Trials, with_settings
+from moaco_pymoo.study.tuning.trials import TrialRunner, Trials, with_configuration
 from moaco_pymoo.suggest import unknown
 
 _SEARCHES = {
@@ -39,14 +44,24 @@ DEFAULT_TRIALS = 100  # as in Bosman (2022), and Bagherinejad and Dehghani (2016
 
 @dataclass(frozen=True)
 class Outcome:
-    """The result of tuning one algorithm. Trial 0 is the algorithm as the study gives it."""
+    """The result of tuning one algorithm. Trial 0 is the algorithm as the study gives it.
+
+    Attributes:
+        chosen: The best trial's configuration, which is empty if that is trial 0. With Taguchi's
+            design it is always the best levels.
+        trials: A row for each trial, as `Trials.table` gives it.
+        scores: The mean indicator as `train_before` and `train_after`, and then as `test_before`
+            and `test_after` if any problem was held out.
+        analysis: The main effects and the ANOVA, for Taguchi's design only.
+        problems_run: How many problems each trial ran, for a race only.
+    """
 
     label: str
     chosen: Configuration
     trials: pd.DataFrame
-    scores: dict[str, float]  # before and after, on the training and the test problems
+    scores: dict[str, float]
     analysis: taguchi.Analysis | None
-    problems_run: Ints | None = None  # by each trial of a race
+    problems_run: Ints | None = None
 
 
 @dataclass(frozen=True)
@@ -77,6 +92,9 @@ def tune(
     configurations, but makes no more runs than `trials` of them would need. Taguchi's design takes
     no `trials`. An algorithm without values to try stays as it is, and a ValueError is raised if no
     algorithm has any. Runs that `out` already holds are not repeated.
+
+    Of a study with several comparisons, only the first is used. `jobs`, `scheduler` and `progress`
+    are as in `run_study`.
     """
     budget = _trial_count(method, trials)
     runner = TrialRunner(study, Store(out, "tuning"), job_count(jobs), scheduler)
@@ -90,7 +108,10 @@ def tune(
     ]
     spaces = [(entry, space) for entry, space in spaces if space]
     if not spaces:
-        raise ValueError("there is nothing to tune: give an algorithm a table `tune` of values")
+        raise ValueError(
+            "there is nothing to tune: give an algorithm the values to try, such as "
+            "tune = { beta = [0, 1, 2] }"
+        )
     with runner.store.publishing(_manifest(study, method)):
         pass
     total = len(spaces) * len(study.seeds) * ((budget + 1) * len(train) + 2 * len(test))
@@ -103,9 +124,9 @@ def tune(
     tuned = replace(
         study,
         problems=[instance.entry for instance in test or train],
-        algorithms=[with_settings(e, chosen.get(e.label, {})) for e in study.algorithms],
+        algorithms=[with_configuration(e, chosen.get(e.label, {})) for e in study.algorithms],
     )
-    trained_on, tested_on = ([i.entry.label for i in part] for part in (train, test))
+    trained_on, tested_on = ([i.entry.label for i in group] for group in (train, test))
     return Tuning(method, outcomes, trained_on, tested_on, tuned)
 
 
@@ -121,7 +142,7 @@ def _trial_count(method: str, trials: int | None) -> int:
     if method != "taguchi":
         return checks.count("trials", DEFAULT_TRIALS if trials is None else trials)
     if trials is not None:
-        raise ValueError("Taguchi's design always has 16 trials, so it takes no number of them")
+        raise ValueError("Taguchi's design always has 16 trials, so leave out the number of trials")
     return len(taguchi.L16) + 1
 
 
@@ -142,18 +163,20 @@ def _tune_algorithm(
 ) -> Outcome:
     """Search one algorithm's parameters on `train`, and score it before and after on `test`.
 
+    `budget` is the number of configurations, as `_trial_count` gives it.
+
     A ValueError is raised if the chosen trial failed. Other failed trials give a warning.
     """
-    trials, analysis = Trials(runner, entry, train), None
-    trials.add([{}])
+    trials = Trials(runner, entry, train)
+    trials.add([{}])  # the algorithm as the study gives it
+    analysis = None
     if method == "taguchi":
         analysis = taguchi.taguchi(trials, space)
+        best = len(trials.configurations) - 1
     else:
         _SEARCHES[method](trials, space, budget, np.random.default_rng(0))
-    table, best = (
-        trials.table(),
-        len(trials.configurations) - 1 if analysis else trials.ranking()[0],
-    )
+        best = trials.ranking()[0]
+    table = trials.table()
     errors = table.iloc[:, -1]
     if errors[best]:
         raise ValueError(f"the best trial of {entry.label!r} failed: {errors[best]}")
@@ -178,7 +201,7 @@ def _parameter_space(
     raised if `tune` names a parameter that the study fixes or that the algorithm refuses.
     """
     for instance in instances:
-        runner.cell(instance, entry, {})
+        runner.cell(instance, entry, {})  # raises if even the untuned algorithm cannot be built
     overridden = _with_synonyms({*entry.run, *(key for i in instances for key in i.entry.run)})
     try:
         if entry.tune is None:
@@ -258,7 +281,9 @@ def _within_l16(entry: Entry, space: ParameterSpace) -> ParameterSpace:
         if names[most:]:
             left = ", ".join(names[most:])
             warnings.warn(
-                f"L16 holds {most} parameters; {entry.label} keeps its {left}", stacklevel=1
+                f"Taguchi's L16 holds {most} parameters, so {entry.label} keeps its {left} "
+                "untuned. Any other method tunes them all",
+                stacklevel=1,
             )
         return {
             name: space[name] for name in names[:most] if set(space[name].when) <= {*names[:most]}

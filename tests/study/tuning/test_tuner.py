@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
@@ -50,6 +52,16 @@ def test_narrowing_draws_each_round_between_the_best_three_of_the_last():
                 trials[name][start + 10 : start + 20].between(*kept[name].agg(["min", "max"])).all()
             )
     assert outcome.scores["train_after"] > trials["hv_ratio"][:10].max()
+
+
+def test_narrowing_works_where_only_some_of_the_stored_front_is_proven(monkeypatch):
+    F = np.array([[0.0, 10], [5, 5], [10, 0]])
+    stored = SimpleNamespace(F=F, proven=np.array([True, False, True]))
+    monkeypatch.setattr("moaco_pymoo.problems.fronts.best_known_front", lambda problem: stored)
+    partly_proven = Study([Line()], [{"name": bowl, "tune": RANGES}], seeds=1, evaluations=3)
+    [outcome] = tune(partly_proven, method="narrowing", trials=10).outcomes
+    [expected] = tune(study(RANGES), method="narrowing", trials=10).outcomes
+    assert outcome.chosen == expected.chosen != {}
 
 
 def test_optuna_closes_in_and_repeats_itself():
