@@ -19,7 +19,7 @@ from moaco_pymoo.core.spaces.any_space import has_hints, is_permutation, space_o
 from moaco_pymoo.problems.base import TableProblem
 from moaco_pymoo.problems.benchmarks.base import Benchmark
 from moaco_pymoo.problems.described import objective_names
-from moaco_pymoo.problems.library import library_names, library_source
+from moaco_pymoo.problems.library import library_names
 from moaco_pymoo.study.defining import equal_knowledge
 from moaco_pymoo.study.defining.comparisons import Conditions, budget_unit
 from moaco_pymoo.study.defining.definition import Study, conditions_of
@@ -66,24 +66,6 @@ class Instance:
         """The problem without its hints."""
         return without_hints(self.problem)
 
-    def about(self) -> dict[str, Any]:
-        """Return the problem's description for the study's manifest, as plain data."""
-        problem = self.problem
-        return {
-            "label": self.entry.label,
-            "origin": self.origin,
-            "name": self.name,
-            "comparison": self.conditions.get("label"),
-            "variables": int(problem.n_var),
-            "objectives": objective_names(problem),
-            "maximised": _maximised_names(problem),
-            **self.known.about(),
-            "synthetic": _is_synthetic(self.entry.source),
-            "hints": self.hints,
-            "has_hints": has_hints(problem),
-            **(_tour_maps(problem) if self.permutation else {}),
-        }
-
 
 @dataclass(frozen=True, eq=False)
 class Cell:
@@ -126,7 +108,7 @@ def load_instances(study: Study) -> list[Instance]:
                 limit = f"a study scores up to {MOST_OBJECTIVES}"
                 raise ValueError(f"it has {problem.n_obj} objectives, and {limit}")
             known = known_front(problem, entry.front, folder, entry.best_known)
-        if isinstance(problem, TableProblem) and not _in_library(entry.source):
+        if isinstance(problem, TableProblem) and not is_in_library(entry.source):
             for remark in problem.checked.faults.remarks():
                 warnings.warn(f"{entry.label}: {remark}", stacklevel=3)
         hints = entry.run.get("hints", first["hints"])
@@ -318,7 +300,7 @@ def _signs_of_file_values(instance: Instance, entry: Entry, F: np.ndarray) -> np
         ):
             raise ValueError(f"maximise must be true, false or a list of {len(names)} of them")
         return np.where(maximised, -1.0, 1.0)
-    is_negated: Any = np.isin(names, _maximised_names(instance.problem))
+    is_negated: Any = np.isin(names, maximised_names(instance.problem))
     if len(known):
         is_negated = (known <= 0).all(axis=0) & known.any(axis=0)
     for k in np.flatnonzero(is_negated & (F >= 0).all(axis=0) & F.any(axis=0)):
@@ -329,35 +311,15 @@ def _signs_of_file_values(instance: Instance, entry: Entry, F: np.ndarray) -> np
     return np.ones(len(names))
 
 
-def _maximised_names(problem: Problem) -> list[str]:
+def maximised_names(problem: Problem) -> list[str]:
     """Return the names of the objectives that the problem negates, because they are maximised."""
     names = getattr(problem, "maximised", ())
     return [str(name) for name in names] if isinstance(names, list | tuple) else []
 
 
-def _tour_maps(problem: Any) -> dict[str, Any]:
-    """Return the cities' `coordinates` for each objective, and whether a tour is `closed`.
-
-    A problem with one map gives a list of one, and an objective without a map has None. The result
-    is empty for a problem that has no coordinates at all.
-    """
-    places = getattr(problem, "coordinates", getattr(problem, "cities", None))
-    maps = [
-        np.asarray(given, dtype=float).tolist() if np.shape(given) == (problem.n_var, 2) else None
-        for given in (getattr(problem, "maps", None) or [places])
-    ]
-    closed = bool(getattr(getattr(problem, "hints", None), "closed", True))
-    return {"coordinates": maps, "closed": closed} if any(maps) else {}
-
-
-def _in_library(source: Any) -> bool:
+def is_in_library(source: Any) -> bool:
     """Tell whether a problem's source is the name of one of the library's instances."""
     return isinstance(source, str) and source in library_names()
-
-
-def _is_synthetic(source: Any) -> bool:
-    """Tell whether a problem's source names a library instance whose data are generated."""
-    return _in_library(source) and bool(library_source(source).get("synthetic"))
 
 
 @contextmanager

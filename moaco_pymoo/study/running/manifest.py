@@ -3,13 +3,17 @@
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from pymoo.core.algorithm import Algorithm
 
+from moaco_pymoo.core.spaces.any_space import has_hints
+from moaco_pymoo.problems.described import objective_names
+from moaco_pymoo.problems.library import library_source
 from moaco_pymoo.study.defining.algorithm_families import canonical_family, family_of
 from moaco_pymoo.study.defining.definition import Study
 from moaco_pymoo.study.defining.entries import Entry
 from moaco_pymoo.study.defining.precedence import own_keywords
-from moaco_pymoo.study.running.cells import Cell, Instance
+from moaco_pymoo.study.running.cells import Cell, Instance, is_in_library, maximised_names
 
 
 def make_manifest(study: Study, instances: list[Instance], cells: list[Cell]) -> dict[str, Any]:
@@ -24,7 +28,7 @@ def make_manifest(study: Study, instances: list[Instance], cells: list[Cell]) ->
         "clock": study.clock,
         "flat_scale": "range",
         "seeds": list(study.seeds),
-        "problems": [instance.about() for instance in instances],
+        "problems": [_about_problem(instance) for instance in instances],
         "algorithms": [
             {
                 "label": entry.label,
@@ -47,3 +51,42 @@ def _family(study: Study, entry: Entry, algorithm: Algorithm) -> str:
     if entry.family.strip() and "family" not in own_keywords(entry, Path(study.folder)):
         return canonical_family(entry.family)
     return family_of(entry.source if isinstance(entry.source, str) else "", algorithm)
+
+
+def _about_problem(instance: Instance) -> dict[str, Any]:
+    """Return a problem's description for the manifest, as plain data."""
+    problem = instance.problem
+    return {
+        "label": instance.entry.label,
+        "origin": instance.origin,
+        "name": instance.name,
+        "comparison": instance.conditions.get("label"),
+        "variables": int(problem.n_var),
+        "objectives": objective_names(problem),
+        "maximised": maximised_names(problem),
+        **instance.known.about(),
+        "synthetic": _is_synthetic(instance.entry.source),
+        "hints": instance.hints,
+        "has_hints": has_hints(problem),
+        **(_tour_maps(problem) if instance.permutation else {}),
+    }
+
+
+def _tour_maps(problem: Any) -> dict[str, Any]:
+    """Return the cities' `coordinates` for each objective, and whether a tour is `closed`.
+
+    A problem with one map gives a list of one, and an objective without a map has None. The result
+    is empty for a problem that has no coordinates at all.
+    """
+    places = getattr(problem, "coordinates", getattr(problem, "cities", None))
+    maps = [
+        np.asarray(given, dtype=float).tolist() if np.shape(given) == (problem.n_var, 2) else None
+        for given in (getattr(problem, "maps", None) or [places])
+    ]
+    closed = bool(getattr(getattr(problem, "hints", None), "closed", True))
+    return {"coordinates": maps, "closed": closed} if any(maps) else {}
+
+
+def _is_synthetic(source: Any) -> bool:
+    """Tell whether a problem's source names a library instance whose data are generated."""
+    return is_in_library(source) and bool(library_source(source).get("synthetic"))
