@@ -25,9 +25,11 @@ class _Commands(click.Group):
     """The group of commands, which imports each one only when it is needed."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
+        """Return the names of this package's public modules, without importing them."""
         return [m.name for m in pkgutil.iter_modules(__path__) if not m.name.startswith("_")]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        """Import and return the command of this name, or return None if there is none."""
         if cmd_name not in self.list_commands(ctx):
             return None
         return importlib.import_module(f"{__name__}.{cmd_name}").command
@@ -40,7 +42,7 @@ class _Commands(click.Group):
         return super().resolve_command(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
-        """Run the command, and turn errors of input or memory into short messages."""
+        """Run the command. A ValueError, OSError or MemoryError becomes a short message."""
         try:
             return super().invoke(ctx)
         except BrokenPipeError:  # click ends quietly when a reader such as `head` has left

@@ -1,4 +1,4 @@
-"""What `study`, `report` and `tune` share: options, the progress bar and the ranked table."""
+"""What `study`, `report` and `tune` share: flags, the progress bar and the ranked table."""
 
 import textwrap
 import warnings
@@ -14,23 +14,50 @@ from moaco_pymoo.report import DETAILS
 
 if TYPE_CHECKING:
     from moaco_pymoo.report.formats import Table
-    from moaco_pymoo.report.page import Part
+    from moaco_pymoo.report.page import Section
     from moaco_pymoo.study import Results
 
 POSITIVE = click.IntRange(min=1)
-_RUN_OPTIONS = [
-    click.option("--out", type=Path, metavar="DIR", help="[default: a folder under results/]"),
-    click.option("--jobs", type=int, default=-1, metavar="N", help="[default: one a core]"),
-    click.option("--seeds", type=POSITIVE, metavar="N", help="Use the seeds 1 to N instead."),
-    click.option("--evaluations", type=POSITIVE, metavar="N", help="Use this budget instead."),
-    click.option("--scheduler", metavar="ADDRESS", help="Run on this dask.distributed cluster."),
+jobs_flag = click.option(
+    "--jobs",
+    type=int,
+    default=-1,
+    metavar="N",
+    help="The number of processes to use.  [default: one for each core]",
+)
+_RUN_FLAGS = [
+    click.option(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="The folder for the runs and the results.  [default: a folder under results/]",
+    ),
+    jobs_flag,
+    click.option(
+        "--seeds",
+        type=POSITIVE,
+        metavar="N",
+        help="Run each algorithm N times on each problem, with the seeds 1 to N.  "
+        "[default: the study's]",
+    ),
+    click.option(
+        "--evaluations",
+        type=POSITIVE,
+        metavar="N",
+        help="Give each run N evaluations instead of the study's budget.",
+    ),
+    click.option(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="Run on the dask cluster whose scheduler is at this address, such as tcp://host:8786.",
+    ),
 ]
 
 
-def run_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Add the options that `moaco study` and `moaco tune` share to a command."""
-    for option in reversed(_RUN_OPTIONS):
-        command = option(command)
+def run_flags(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the flags that `moaco study` and `moaco tune` share to a command."""
+    for flag in reversed(_RUN_FLAGS):
+        command = flag(command)
     return command
 
 
@@ -83,33 +110,32 @@ def _say_wrapped(text: str, bullet: str = "") -> None:
         say(line)
 
 
-def _print_opening(part: "Part") -> None:
+def _print_opening(section: "Section") -> None:
     """Print how the algorithm families do in one comparison, with an item for each."""
-    if part.heading:
-        say(f"{part.heading}:")
-    for sentences in part.opening:
+    if section.heading:
+        say(f"{section.heading}:")
+    for sentences in section.opening:
         _say_wrapped(sentences, "- ")
     say()
 
 
-def _print_ranking(part: "Part") -> None:
+def _print_ranking(section: "Section") -> None:
     """Print the ranking of one comparison, and under it the tests of its first two algorithms."""
     from moaco_pymoo.report.formats import Table
     from moaco_pymoo.report.tables import spelled, without_powerless_tests
 
-    comparison, finding = part.comparison, part.finding
+    comparison, finding = section.comparison, section.finding
     ranking = without_powerless_tests(comparison, comparison.ranking).drop(columns=["low", "high"])
-    ranking = ranking.rename(
-        columns={"seconds": "median"} if comparison.indicator == "seconds" else {}
-    )
+    if comparison.indicator == "seconds":  # the column of the mean is about to take that name
+        ranking = ranking.rename(columns={"seconds": "median"})
     ranking = ranking.rename(columns={"mean": comparison.indicator})
     if not ranking["failed"].any():
         ranking = ranking.drop(columns="failed")
-    if part.title:
-        say(part.title)
-    print_table(spelled(Table(ranking), part.results))
+    if section.title:
+        say(section.title)
+    print_table(spelled(Table(ranking), section.results))
     say()
-    headline = [] if finding.headline in part.opening else [finding.headline]
+    headline = [] if finding.headline in section.opening else [finding.headline]
     _say_wrapped(" ".join([*headline, *finding.evidence, finding.conditions]))
     say()
 
@@ -125,22 +151,23 @@ def present(
 ) -> None:
     """Write the report, and print how the algorithm families compare and then each ranking.
 
-    It exits with status 1 if every run failed.
+    Cautions and up to five distinct failures go to standard error. It exits with status 1 if every
+    run failed. The arguments are those of `write_report`, and `jobs` processes draw the figures.
     """
-    from moaco_pymoo.report.page import rank_parts, write_study
+    from moaco_pymoo.report.page import ranked_sections, write_study
     from moaco_pymoo.study.running.runner import job_count
 
-    parts = rank_parts(results, indicator, margin)
+    sections = ranked_sections(results, indicator, margin)
     click.echo("Drawing the report.", err=True)
     with warnings.catch_warnings():
         warnings.filterwarnings("once", "Glyph .* missing")
-        page = write_study(results, parts, out, details, control, job_count(jobs))
-    for part in parts:
-        _print_opening(part)
-    for part in parts:
-        _print_ranking(part)
+        page = write_study(results, sections, out, details, control, job_count(jobs))
+    for section in sections:
+        _print_opening(section)
+    for section in sections:
+        _print_ranking(section)
     say(f"Report: {page}")
-    for caution in dict.fromkeys(text for part in parts for text in part.finding.cautions):
+    for caution in dict.fromkeys(text for section in sections for text in section.finding.cautions):
         say(f"Note: {caution}", err=True)
     failures = results.runs[results.runs["status"] == "failed"]
     for run in failures.drop_duplicates(["algorithm", "error"]).head(5).itertuples():

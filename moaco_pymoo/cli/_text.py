@@ -27,8 +27,10 @@ def say_table(rows: Sequence[Sequence[str]], *, right: Collection[int] = ()) -> 
 
 
 def _width(text: str) -> int:
-    """Return how many terminal cells the text takes.
+    """Return how many columns of a terminal the text takes.
 
     A wide East Asian character takes two, and a combining accent none.
     """
-    return sum((east_asian_width(c) in "WF") + (not combining(c)) for c in text)
+    n_wide = sum(east_asian_width(character) in "WF" for character in text)
+    n_accents = sum(combining(character) != 0 for character in text)
+    return len(text) + n_wide - n_accents

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from moaco_pymoo.cli._settings import settings_option
+from moaco_pymoo.cli._settings import settings_flag
 from moaco_pymoo.cli._text import say
 
 if TYPE_CHECKING:
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 @click.command("export")
 @click.argument("name")
 @click.argument("target", metavar="DIR", type=click.Path(path_type=Path))
-@settings_option
+@settings_flag
 def command(name: str, target: Path, settings: dict[str, str]) -> None:
     """Write a problem's tables, or empty ones to fill in.
 
@@ -29,7 +29,7 @@ def command(name: str, target: Path, settings: dict[str, str]) -> None:
 
     if name in library.FAMILIES:
         if settings:
-            raise click.UsageError("empty tables take no --set")
+            raise click.UsageError("empty tables take no --set: fill in their table of settings")
         schema = library.family_class(name).schema
         tables = writing.blank_tables(schema)
     else:
@@ -58,7 +58,10 @@ def _to_workbook(path: Path, schema: "Schema", tables: "Tables") -> None:
 
 
 def _to_folder(folder: Path, schema: "Schema", tables: "Tables") -> None:
-    """Write the tables as CSV files, or raise a ValueError if the folder has different ones."""
+    """Write the tables as CSV files into the folder, which is created if need be.
+
+    A ValueError is raised if it already has a table of the family that differs from these files.
+    """
     from moaco_pymoo.files import replacing_in
     from moaco_pymoo.tables.sources.naming import table_named
     from moaco_pymoo.tables.sources.reading import find_places

@@ -18,19 +18,21 @@ SEED = 987_654  # which no study's runs are likely to share
     "--time-limit",
     type=click.FloatRange(min=0, min_open=True),
     metavar="S",
-    help="Seconds for each instance. What is proven by then is stored as partial.",
+    help="Stop each instance after S seconds. What is proven by then is stored as partial.",
 )
 @click.option(
     "--max-points",
     type=click.IntRange(min=1),
     metavar="N",
-    help="Points for each instance. Unlike a time limit, it does not depend on the machine.",
+    help="Stop each instance after N proven points. Unlike a time limit, this gives the same front "
+    "on any machine.",
 )
 @click.option(
     "--best-known",
     type=click.IntRange(min=1),
     metavar="N",
-    help="Beside partial fronts, store best known points from a solve of 3,000 N evaluations.",
+    help="For each partial front, also search for N times 3,000 evaluations, and store the best "
+    "known points.",
 )
 @click.option("--again", is_flag=True, help="Also solve instances whose front is up to date.")
 @click.option("--check", is_flag=True, help="Solve nothing; fail if a front is missing or stale.")
@@ -46,7 +48,7 @@ def command(
 
     NAMES are instances, or patterns such as 'order-*'; the default is all. Fronts that are up to
     date are left alone, so a run that was stopped goes on where it was. Most DC and inventory
-    instances need a limit.
+    instances need --time-limit or --max-points.
     """
     from moaco_pymoo.exact.references import can_improve, current_front, matching_names, rebuild
 

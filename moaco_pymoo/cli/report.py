@@ -1,26 +1,35 @@
-"""`moaco report`"""
+"""`moaco report`: draw a study's report again from its stored runs."""
 
 from pathlib import Path
 
 import click
 
-from moaco_pymoo.cli._studies import POSITIVE, plain_warnings, present
+from moaco_pymoo.cli._studies import POSITIVE, jobs_flag, plain_warnings, present
 from moaco_pymoo.cli._text import say
 from moaco_pymoo.report import DETAILS
 
 
 @click.command(short_help="Draw a study's report again from its stored runs.")
 @click.argument("folder", metavar="DIR", type=Path)
-@click.option("--indicator", metavar="NAME", help="Rank by this column of runs.csv instead.")
+@click.option(
+    "--indicator",
+    metavar="NAME",
+    help="Rank by this column of runs.csv, such as igd_plus.  [default: the study's]",
+)
 @click.option(
     "--details",
     type=click.IntRange(min=0),
     default=DETAILS,
     show_default=True,
     metavar="N",
-    help="The most problems that get figures of their own.",
+    help="Draw figures of up to N single problems: those on which the algorithms differ most.",
 )
-@click.option("--control", metavar="LABEL", help="What the paper's table compares with.")
+@click.option(
+    "--control",
+    metavar="LABEL",
+    help="The algorithm that tables/paper tests the others against.  "
+    "[default: the study's, or the first in rank]",
+)
 @click.option(
     "--at",
     type=POSITIVE,
@@ -31,10 +40,16 @@ from moaco_pymoo.report import DETAILS
     "--margin",
     type=click.FloatRange(min=0),
     metavar="X",
-    help="The largest difference in medians that is no win.  [default: the study's]",
+    help="Count a difference in medians of up to X as a tie, even if it is significant.  "
+    " [default: the study's]",
 )
-@click.option("--export", type=Path, metavar="DIR", help="Write the fronts there too, for moocore.")
-@click.option("--jobs", type=int, default=-1, metavar="N", help="[default: one a core]")
+@click.option(
+    "--export",
+    type=Path,
+    metavar="DIR",
+    help="Also write each run's front to this folder, as text files that moocore reads.",
+)
+@jobs_flag
 def command(
     folder: Path,
     indicator: str | None,

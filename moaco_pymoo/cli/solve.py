@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from moaco_pymoo.cli._settings import settings_option
+from moaco_pymoo.cli._settings import settings_flag
 from moaco_pymoo.cli._text import say, say_table
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ _COMPILING = "Compiling for this computer, which may take half a minute. Later r
     metavar="NAME",
     default="front-aco",
     show_default=True,
-    help="One of those that `moaco list` shows.",
+    help="The algorithm that searches. `moaco list` shows their names.",
 )
 @click.option(
     "--evaluations",
@@ -46,10 +46,14 @@ _COMPILING = "Compiling for this computer, which may take half a minute. Later r
 @click.option(
     "--linear/--no-linear",
     default=True,
-    help="Use the problem's linear form for first plans, polishing and bounds.  [default: on]",
+    help="If the problem can be written as a linear program, use a solver to find first plans, to "
+    "improve plans and to bound the front.  [default: on]",
 )
 @click.option(
-    "--exact", is_flag=True, help="Go on to prove the front. Ctrl-C writes the best so far."
+    "--exact",
+    is_flag=True,
+    help="After the search, prove that no better plans exist, which may take long. Ctrl-C writes "
+    "the best so far.",
 )
 @click.option(
     "--time-limit",
@@ -61,7 +65,7 @@ _COMPILING = "Compiling for this computer, which may take half a minute. Later r
     "--front",
     metavar="FILE",
     type=click.Path(path_type=Path),
-    help="A published front to compare with.",
+    help="A file with a published front of this problem, to compare the result with.",
 )
 @click.option(
     "--orders",
@@ -74,7 +78,7 @@ _COMPILING = "Compiling for this computer, which may take half a minute. Later r
     type=click.Path(path_type=Path),
     help="The folder for the results.  [default: PROBLEM-solution]",
 )
-@settings_option
+@settings_flag
 def command(
     source: tuple[str, ...],
     orders: str | None,
@@ -130,7 +134,10 @@ def command(
 
 @contextmanager
 def _proof_bar() -> Iterator[Callable[[int, float], None]]:
-    """Show a progress bar for a proof, and yield the function that updates it."""
+    """Show a progress bar for a proof, and yield the function that updates it.
+
+    That function takes the number of plans proven and the fraction of the work that is done.
+    """
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TimeElapsedColumn
 
@@ -162,7 +169,7 @@ def _print_findings(solution: "Solution") -> None:
 
 
 def _print_list(heading: str, lines: list[str]) -> None:
-    """Print a heading and the first few lines of a list."""
+    """Print a heading and the first ten lines of a list, and say how many the workbook adds."""
     say()
     say(heading)
     for line in lines[:_SHOWN_LINES]:

@@ -1,20 +1,33 @@
-"""`moaco study`"""
+"""`moaco study`: compare algorithms on problems, and write a report."""
 
 from pathlib import Path
 
 import click
 
-from moaco_pymoo.cli._studies import present, progress_bar, run_options
+from moaco_pymoo.cli._studies import present, progress_bar, run_flags
 
 
 @click.command(short_help="Compare algorithms, and write a report.")
 @click.argument("source", metavar="[STUDY]", default="quick")
-@run_options
-@click.option("--seconds", type=float, metavar="S", help="Use this budget in time instead.")
+@run_flags
 @click.option(
-    "--only", multiple=True, metavar="LABEL", help="Run this comparison alone. Repeatable."
+    "--seconds",
+    type=float,
+    metavar="S",
+    help="Give each run S seconds instead of the study's budget.",
 )
-@click.option("--data", type=Path, metavar="DIR", help="The files of the study's public problems.")
+@click.option(
+    "--only",
+    multiple=True,
+    metavar="LABEL",
+    help="Run only the comparison with this label, such as 'black box'. Repeatable.",
+)
+@click.option(
+    "--data",
+    type=Path,
+    metavar="DIR",
+    help="The folder with the files of the study's public_problems, which you download yourself.",
+)
 def command(
     source: str,
     out: Path | None,
@@ -28,8 +41,9 @@ def command(
 ) -> None:
     """Compare algorithms, and write runs.csv, figures, tables and report.html.
 
-    STUDY is a TOML file or the name of a built-in study; without it, a quick one is run. It can
-    also be a problem, to run the quick study on. Runs that --out already holds are not repeated.
+    STUDY is a TOML file or the name of a built-in study, which `moaco list` shows. Without it, the
+    study quick is run. STUDY can also be a problem, to run the quick study on. Runs that --out
+    already holds are not repeated, so a study that was stopped goes on where it was.
     """
     from dataclasses import replace
 

@@ -1,10 +1,10 @@
-"""`moaco tune`"""
+"""`moaco tune`: choose the parameters of a study's algorithms."""
 
 from pathlib import Path
 
 import click
 
-from moaco_pymoo.cli._studies import POSITIVE, print_table, progress_bar, run_options
+from moaco_pymoo.cli._studies import POSITIVE, print_table, progress_bar, run_flags
 from moaco_pymoo.cli._text import say
 
 
@@ -15,12 +15,15 @@ from moaco_pymoo.cli._text import say
     type=click.Choice(["random", "taguchi", "narrowing", "optuna", "race"]),
     default="random",
     show_default=True,
+    help="How to choose the configurations: at random, by Taguchi's design of 16, from shrinking "
+    "ranges, by Optuna, or by a race that drops bad ones early.",
 )
 @click.option(
     "--trials",
     type=POSITIVE,
     metavar="N",
-    help="For each algorithm. A race gets the runs of so many.  [default: 100]",
+    help="How many configurations to try for each algorithm. A race tries more, with the runs that "
+    "N would take.  [default: 100]",
 )
 @click.option(
     "--test-share",
@@ -30,7 +33,7 @@ from moaco_pymoo.cli._text import say
     metavar="SHARE",
     help="The share of the problems that is kept out of the tuning, to check its result on.",
 )
-@run_options
+@run_flags
 def command(
     source: str,
     method: str,
@@ -45,7 +48,8 @@ def command(
     """Tune each algorithm of STUDY with the same effort, and write tuned.toml, a study file.
 
     STUDY is a TOML file or the name of a built-in study. An algorithm's table `tune` gives the
-    values to try; without one, its own levels are used. Runs that --out holds are not repeated.
+    values to try; without one, a built-in algorithm has default values to try. Runs that
+    --out already holds are not repeated.
     """
     from moaco_pymoo.report.tuning import tuning_tables, write_tuning
     from moaco_pymoo.study import Study
@@ -67,8 +71,8 @@ def command(
             progress=progress,
         )
     path, tables = write_tuning(tuning, out), tuning_tables(tuning)
-    parts = f"{len(tuning.train)} to train on, {len(tuning.test)} to test on"
-    say(f"Mean {study.indicator}, before and after tuning (problems: {parts})")
+    split = f"{len(tuning.train)} to train on, {len(tuning.test)} to test on"
+    say(f"Mean {study.indicator}, before and after tuning (problems: {split})")
     for name in ("summary", "anova"):
         if name in tables:
             print_table(tables[name])
@@ -84,4 +88,8 @@ def command(
             where = "test" if tuning.test else "training"
             say(f"Note: tuning made {outcome.label} worse on the {where} problems.", err=True)
     if not tuning.test:
-        say("Note: no problem was held out, so the gain is likely to be overstated.", err=True)
+        say(
+            "Note: no problem was held out, so the gain is likely to be overstated. Holding some "
+            "out takes two problems or more, and a --test-share above 0.",
+            err=True,
+        )

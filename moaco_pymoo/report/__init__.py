@@ -26,16 +26,17 @@ def write_report(
 
     Args:
         results: From `run_study` or `load_results`.
-        out: The folder.
+        out: The folder. An earlier report in it is replaced. A ValueError is raised if it holds no
+            study but has other files of those names.
         indicator: What to rank by, if not the study's own indicator.
         details: The most problems that get figures of their own. Those on which the algorithms
             differ most are chosen.
         control: The algorithm that tables/paper tests against, if not the study's own control.
-        margin: The largest difference in medians that is no win, if not the study's own.
+        margin: The largest difference in medians that counts as a tie, if not the study's own.
     """
-    from moaco_pymoo.report.page import rank_parts, write_study  # seaborn is slow to import
+    from moaco_pymoo.report.page import ranked_sections, write_study  # seaborn is slow to import
 
-    return write_study(results, rank_parts(results, indicator, margin), out, details, control)
+    return write_study(results, ranked_sections(results, indicator, margin), out, details, control)
 
 
 def write_solution(solution: "Solution", out: str | os.PathLike[str]) -> Path:

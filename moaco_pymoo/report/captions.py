@@ -9,12 +9,17 @@ from moaco_pymoo.study.scoring.results import (
     about_problem,
     budget_of,
     budgets_of,
-    name_in_part,
+    name_in_comparison,
     provenance_of,
+    started_comparisons,
 )
 
-_PART_TITLES = {True: "With hints", False: "Without hints", None: "With each algorithm's default"}
-FAILURES = "A failed run scores worst, and a problem on which every run failed counts for nobody."
+_TITLES_BY_HINTS = {
+    True: "With hints",
+    False: "Without hints",
+    None: "With each algorithm's default",
+}
+FAILURES = "A failed run scores worst, and a problem on which every run failed is not ranked."
 _SPELLINGS = {
     "g-aco": "g-ACO",
     "t-aco": "t-ACO",
@@ -94,19 +99,21 @@ def budget_in_words(results: Results) -> str:
     return "" if others or not unit else f"{amount:,.12g} {unit[:-1] if amount == 1 else unit}"
 
 
-def title_of_part(key: str | bool | None) -> str:
+def comparison_title(key: str | bool | None) -> str:
     """Return the heading of a comparison, given its key in `Results.parts`."""
-    return key[0].upper() + key[1:] if isinstance(key, str) else _PART_TITLES[key]
+    return key[0].upper() + key[1:] if isinstance(key, str) else _TITLES_BY_HINTS[key]
 
 
 def who_read_hints(results: Results) -> str:
-    """Return a sentence for each comparison that says which algorithms read hints."""
-    parts = {key: part for key, part in results.parts.items() if len(part.runs)} or results.parts
+    """Return a sentence for each comparison with runs that says which algorithms read hints."""
+    comparisons = started_comparisons(results)
     sentences = []
-    for key, part in parts.items():
-        subject = "Hints" if len(parts) == 1 else title_of_part(key)
-        subject = f"Hints ({key})" if isinstance(key, str) else subject
-        sentences.append(f"{subject}: {_describe_readers(part)}.")
+    for key, own in comparisons.items():
+        if isinstance(key, str):
+            subject = f"Hints ({key})"
+        else:
+            subject = "Hints" if len(comparisons) == 1 else comparison_title(key)
+        sentences.append(f"{subject}: {_describe_readers(own)}.")
     return " ".join(sentences)
 
 
@@ -122,7 +129,7 @@ def _describe_readers(results: Results) -> str:
     groups: dict[str, list[str]] = {}
     for algorithm, uses in runs.groupby("algorithm", sort=False)["hints"].unique().items():
         groups.setdefault(uses[0] if len(uses) == 1 else "some", []).append(names[str(algorithm)])
-    where = listed([name_in_part(results, problem) for problem in hinted])
+    where = listed([name_in_comparison(results, problem) for problem in hinted])
     where = f" (on {where}; the rest have none)" if hinted != results.problems else ""
     if set(groups) <= {"no"}:
         return "nobody read any"

@@ -25,24 +25,34 @@ WIDE = 7.0  # inches: the text of a journal's page, across both columns
 NARROW = 4.75  # the text of LaTeX's article class
 _DPI = 150
 _SMALL_FONT = "Small DejaVu Sans"
-_LINE_HEIGHT = 0.145  # of 8-point text
+_LINE_HEIGHT = 0.145  # inches, of 8-point text
 _LETTER_WIDTH = 0.075
 
 Panel = Callable[..., Any]  # draws on its keyword `ax`
 
 
 class FigureSpec(NamedTuple):
-    """What one saved figure holds, and its size in inches."""
+    """What one saved figure holds, and its size in inches.
+
+    Attributes:
+        kind: The start of its files' names, such as "heat-map".
+        panels: A function for each panel, which draws on its keyword `ax`.
+        legend: Entries that the panels share, which are drawn above them.
+        suffix: The rest of its files' names, which tells it from other figures of its kind.
+        subject: The problems that it shows, for its heading on the page.
+        columns: The most panels in a row.
+        note: The conditions of the runs, which are drawn at its foot.
+    """
 
     kind: str
     panels: Sequence[Panel]
     row_height: float
-    legend: Sequence[Line2D] = ()  # shared by the panels, and drawn above them
-    suffix: str = ""  # tells it from other figures of its kind
-    subject: str = ""  # the problems that it shows
+    legend: Sequence[Line2D] = ()
+    suffix: str = ""
+    subject: str = ""
     width: float = WIDE
     columns: int = 2
-    note: str = ""  # the conditions of the runs, which are drawn at its foot
+    note: str = ""
 
     @property
     def name(self) -> str:
@@ -80,12 +90,12 @@ def _small_font() -> list[str]:
     try:
         folder = tempfile.mkdtemp(prefix="moaco-font-")
         atexit.register(shutil.rmtree, folder, ignore_errors=True)
-        options = subset.Options(hinting=False, legacy_kern=True, glyph_names=True)
-        options.drop_tables += ["GSUB", "GPOS", "GDEF", "MATH", "FFTM"]
-        subsetter = subset.Subsetter(options)
+        subsetting = subset.Options(hinting=False, legacy_kern=True, glyph_names=True)
+        subsetting.drop_tables += ["GSUB", "GPOS", "GDEF", "MATH", "FFTM"]
+        subsetter = subset.Subsetter(subsetting)
         subsetter.populate(unicodes=range(0x20, 0x7F), text="\u2212…")
         path = os.path.join(folder, "font.ttf")
-        with subset.load_font(str(font_manager.findfont("DejaVu Sans")), options) as font:
+        with subset.load_font(str(font_manager.findfont("DejaVu Sans")), subsetting) as font:
             font.recalcTimestamp = False  # so that the same figure gives the same file
             subsetter.subset(font)
             font.save(path)

@@ -38,7 +38,7 @@ def detailed_problems(comparison: Comparison, most: int) -> list[str]:
 
 
 def opening_figure(results: Results, indicator: str) -> FigureSpec:
-    """Return the report's first figure: the algorithms by family, with a panel a comparison."""
+    """Return the report's first figure: mean scores by algorithm family, in each comparison."""
     n_rows = len(results.algorithms) + 0.5 * len(set(results.families.values()))
     height = (0.7 + 0.145 * n_rows) * ceil(len(results.parts) / MOST_COLUMNS)
     width = NARROW if len(results.parts) == 1 else WIDE
@@ -49,11 +49,20 @@ def opening_figure(results: Results, indicator: str) -> FigureSpec:
 def overview(
     results: Results, comparison: Comparison, anytime: Anytime | None, suffix: str = ""
 ) -> Iterator[FigureSpec]:
-    """Yield the figures that sum up one comparison over all its problems."""
+    """Yield the figures that sum up one comparison over all its problems.
 
-    def spec(kind: str, plot: Panel, width: float, height: float, **options: Any) -> FigureSpec:
-        panel = partial(plot, results, **options)
-        return _with_note(results, FigureSpec(kind, [panel], height, suffix=suffix, width=width))
+    The heat map always comes. The others come only if they can show something: for example, the
+    critical difference needs enough problems, and the ranks by budget need `anytime`. `suffix` ends
+    the names of their files.
+    """
+
+    def spec(
+        figure_kind: str, plot: Panel, width: float, height: float, **keywords: Any
+    ) -> FigureSpec:
+        panel = partial(plot, results, **keywords)
+        return _with_note(
+            results, FigureSpec(figure_kind, [panel], height, suffix=suffix, width=width)
+        )
 
     n, k = comparison.medians.shape
     indicator = comparison.indicator
@@ -68,13 +77,18 @@ def overview(
         yield spec("ecdf", plots.plot_ecdf, NARROW, height)
     if len(results.traces) and n > 1:
         yield spec("convergence-overall", plots.plot_convergence, *_size_by_family(results))
-    has_free_time = "seconds" not in results.traces or results.traces["seconds"].isna().any()
-    if len(results.traces) and has_free_time and results.runs["seconds"].notna().any():
+    # If every budget is in seconds, all runs take the same time, and there is nothing to plot.
+    times_differ = "seconds" not in results.traces or results.traces["seconds"].isna().any()
+    if len(results.traces) and times_differ and results.runs["seconds"].notna().any():
         yield spec("quality-time", plots.plot_quality_time, NARROW, height, indicator=indicator)
 
 
 def details(results: Results, comparison: Comparison, problems: list[str]) -> Iterator[FigureSpec]:
-    """Yield the figures of single problems. Each problem gets those that suit its objectives."""
+    """Yield the figures of single problems. Each problem gets those that suit its objectives.
+
+    A problem without a reference front gets no figure of fronts. The figures of attainment and of
+    convergence show at most five algorithms.
+    """
     by_objectives: dict[int, list[str]] = {1: [], 2: [], 3: [], 4: []}
     for problem in problems:
         n_points, n_obj = results.reference(problem).shape
@@ -115,7 +129,7 @@ def details(results: Results, comparison: Comparison, problems: list[str]) -> It
 
 def _series(
     results: Results,
-    kind: str,
+    figure_kind: str,
     plot: Panel,
     problems: list[str],
     row_height: float,
@@ -123,13 +137,17 @@ def _series(
     *,
     alone: bool = False,
 ) -> Iterator[FigureSpec]:
-    """Yield figures with a panel for each problem, six to a figure or each `alone` in its own."""
+    """Yield figures with a panel for each problem, six to a figure or each `alone` in its own.
+
+    `plot` is called with the results and a problem. Several figures get numbered file names.
+    """
     size = 1 if alone else _PANELS_PER_FIGURE
     for number, start in enumerate(range(0, len(problems), size), start=1):
         some = problems[start : start + size]
-        shown, is_small = results.select(problems=some), len(some) == 1 and not alone
+        shown = results.select(problems=some)
+        is_small = len(some) == 1 and not alone
         spec = FigureSpec(
-            kind,
+            figure_kind,
             [partial(plot, shown, problem) for problem in some],
             1.2 * row_height if is_small else row_height,
             legend,
@@ -152,10 +170,10 @@ def _first_two(results: Results, problem: str, indicator: str) -> list[str]:
 
 
 def _difference(
-    leaders: dict[str, list[str]], results: Results, problem: str, **options: Any
+    leaders: dict[str, list[str]], results: Results, problem: str, **keywords: Any
 ) -> None:
     """Plot the difference in attainment between the problem's two algorithms in `leaders`."""
-    plots.plot_attainment_difference(results, problem, leaders[problem], **options)
+    plots.plot_attainment_difference(results, problem, leaders[problem], **keywords)
 
 
 def _best_of_each_family(results: Results, comparison: Comparison) -> list[str]:

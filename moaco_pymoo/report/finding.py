@@ -12,8 +12,8 @@ from moaco_pymoo.study.scoring.comparison import Comparison
 from moaco_pymoo.study.scoring.results import (
     Results,
     budget_of,
-    first_part,
-    name_in_part,
+    first_comparison,
+    name_in_comparison,
     provenance_of,
 )
 
@@ -30,9 +30,10 @@ class Finding(NamedTuple):
 def find(results: Results, comparison: Comparison) -> Finding:
     """Put the outcome of a comparison into words.
 
-    If `results` has several parts, only the first is described (see `first_part`).
+    If the study has several comparisons, only the first that has runs is described, and
+    `comparison` must be its ranking.
     """
-    results = first_part(results)
+    results = first_comparison(results)
     headline, *evidence = _headline_and_evidence(results, comparison)
     cautions = [*_cautions_on_runs(results, comparison), *_cautions_on_fairness(results)]
     return Finding(headline, evidence, cautions, conditions(results))
@@ -77,7 +78,8 @@ def _headline_and_evidence(results: Results, comparison: Comparison) -> list[str
 def _standing(comparison: Comparison, pair: Any, rival: str) -> str:
     """Return the end of the headline, which says how sure the lead over the next algorithm is.
 
-    `pair` is their row of `Comparison.pairs`, and `rival` is the name of the second.
+    `pair` is the row of `Comparison.pairs` for the first and the next, and `rival` is the name of
+    the next.
     """
     if pair.losses:
         return f"but {rival} is better on {count(pair.losses, 'problem')}"
@@ -91,7 +93,10 @@ def _standing(comparison: Comparison, pair: Any, rival: str) -> str:
 
 
 def _tests_on_each_problem(comparison: Comparison, pair: Any, rival: str) -> Iterator[str]:
-    """Yield sentences on the leader's lead over the rival, and on its wins and losses."""
+    """Yield sentences on the leader's lead over the rival, and on its wins and losses.
+
+    The first is left out if the lead is not finite, and the second if there are too few seeds.
+    """
     if np.isfinite([pair.lead, pair.low, pair.high]).all():
         spread = f" ({number(pair.low)} to {number(pair.high)})" if pair.low < pair.high else ""
         behind = ", so it is ahead by rank only" if pair.lead < 0 else ""
@@ -99,7 +104,8 @@ def _tests_on_each_problem(comparison: Comparison, pair: Any, rival: str) -> Ite
     if comparison.enough_seeds:
         yield (
             f"It beats {rival} on {pair.wins} of {count(len(comparison.medians), 'problem')} "
-            f"and loses on {pair.losses}. The chance that one of its runs is the better (A12) is "
+            f"and loses on {pair.losses}. The chance that one of its runs beats one of the rival's "
+            f"(A12) is "
             f"{pair.a12:.2f}. {what_wins(comparison)}"
         )
 
@@ -143,7 +149,10 @@ def _cautions_on_runs(results: Results, comparison: Comparison) -> Iterator[str]
     runs, seeds = results.runs, len(provenance_of(results).manifest["seeds"])
     planned = seeds * len(results.problems) * len(results.algorithms)
     if len(runs) < planned:
-        yield f"The study is unfinished: {len(runs):,} of its {planned:,} runs are done."
+        yield (
+            f"The study is unfinished: {len(runs):,} of its {planned:,} runs are done. Running it "
+            "again does only the rest."
+        )
     if failures := (runs["status"] == "failed").sum():
         yield f"{failures:,} of {count(len(runs), 'run')} failed, and score worst in the ranking."
     if empty := (runs["onvg"] == 0).sum():
@@ -152,27 +161,45 @@ def _cautions_on_runs(results: Results, comparison: Comparison) -> Iterator[str]
     if far and comparison.indicator in ("hv", "hv_ratio"):
         yield (
             f"{far:,} of {count(len(runs), 'run')} ended too far from the reference front to have "
-            "any hypervolume, and tie at 0. The indicator igd_plus tells them apart."
+            "any hypervolume, and tie at 0. The indicator igd_plus tells them apart: "
+            "use `moaco report DIR --indicator igd_plus`."
         )
     dead = [p for p, own in runs.groupby("problem")["status"] if (own == "failed").all()]
     if dead and failures < len(runs):
-        yield f"Every run failed on {listed(dead)}, which counts for nobody."
+        yield f"Every run failed on {listed(dead)}, so it is not ranked."
     if left_out := [p for p in results.problems if p not in (*comparison.medians.index, *dead)]:
-        yield f"Not ranked, for want of runs or of {comparison.indicator}: {listed(left_out)}."
+        yield (
+            f"Not ranked, because an algorithm has no run yet or {comparison.indicator} is not "
+            f"defined there: {listed(left_out)}."
+        )
     if len(beaten := runs.loc[runs["hv_ratio"] > 1 + 1e-6, "problem"].unique()):
-        yield f"A run is better than the front given as exact on {listed(beaten)}: check it."
+        yield (
+            f"A run is better than the front given as exact on {listed(beaten)}. Check that front, "
+            "or give it as best_known."
+        )
     if len(inexact := runs.loc[runs["reference"] != "exact", "problem"].unique()):
-        names = listed([name_in_part(results, problem) for problem in inexact])
+        names = listed([name_in_comparison(results, problem) for problem in inexact])
         yield (
             f"The exact front is not known for {names}. Scores there are relative to "
             "the best points known, this study's included."
         )
-    pairs = len(comparison.pairs) // 2
-    if pairs and not comparison.enough_seeds:
-        yield (
-            f"With {count(seeds, 'seed')} and {count(pairs, 'pair')} of algorithms, no test "
-            "on a problem can find a significant difference. Use more seeds."
-        )
+    if len(comparison.order) > 1 and not comparison.enough_seeds:
+        yield _too_few_seeds(comparison, seeds)
+
+
+def _too_few_seeds(comparison: Comparison, seeds: int) -> str:
+    """Return why no wins are counted in a study with this many seeds, and what to do about it."""
+    needed = comparison.seeds_needed
+    cause = (
+        "No wins or losses are counted: to find a significant difference on a problem, a test "
+        f"among {len(comparison.order)} algorithms needs at least {needed} seeds"
+    )
+    if seeds >= needed:
+        return f"{cause}, and fewer are done so far."
+    return (
+        f"{cause}, and the study has {seeds}. Run it again with --seeds {needed} or more, or set "
+        "seeds in the study. Runs that are already stored are not repeated."
+    )
 
 
 def _cautions_on_fairness(results: Results) -> Iterator[str]:
@@ -193,20 +220,20 @@ def _cautions_on_fairness(results: Results) -> Iterator[str]:
                 f"The budget is in generations, so evaluations differ: from {spent.min():,.0f} a "
                 f"run ({names[spent.idxmin()]}) to {spent.max():,.0f} ({names[spent.idxmax()]})."
             )
-    unequal = {"budget": "budget", "repair": "repair", "greedy_start": "greedy start"}
-    unequal["local_search"] = "local search"
-    for key, name in unequal.items():
+    for key in ("budget", "repair", "greedy_start", "local_search"):
         mixed = [
             problem
             for problem in results.problems
             if len({str(provenance.cells[problem, a].get(key)) for a in ours}) > 1
         ]
         if mixed:
+            name = key.replace("_", " ")
             yield f"The {name} is not the same for all algorithms on {listed(mixed)}."
     uses = results.runs.groupby("problem")["hints"].agg(set)
     if any("yes" in own and own & {"no", "starts"} for own in uses):
-        advice = " Set hints to true or false to compare like with like." * (None in results.parts)
-        yield f"Some algorithms read more of the hints than others.{advice}"
+        advice = " Set hints to true or false in the study to compare like with like."
+        is_unset = None in results.parts
+        yield f"Some algorithms read more of the hints than others.{advice if is_unset else ''}"
     if provenance.cut_at:
         yield (
             "These are the beginnings of longer runs, scored on all that they had evaluated. An "

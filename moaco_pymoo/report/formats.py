@@ -40,7 +40,7 @@ _FORMS = dict.fromkeys(("mean_rank", "a12", "percent"), _two_places)
 
 @dataclass(frozen=True)
 class Table:
-    """A table of a report, which can be written as CSV, Markdown, LaTeX or HTML."""
+    """A table of a report, which can be written as CSV, Markdown or LaTeX, or put on the page."""
 
     frame: pd.DataFrame
     best: Bools | None = None  # the cells to set in bold
@@ -58,7 +58,7 @@ class Table:
         return [dtype.kind in "iuf" for dtype in self.frame.dtypes]
 
     def rows(self) -> list[list[Cell]]:
-        """Return the cells of each row as text."""
+        """Return the cells of each row below the header: their text and whether they are bold."""
         best = np.zeros(self.frame.shape, dtype=bool) if self.best is None else self.best
         forms = [_FORMS.get(name, number) for name in self.frame.columns]
         return [
@@ -94,5 +94,6 @@ class Table:
 
 
 def _escape_markdown(text: str) -> str:
+    """Put a backslash before each character that Markdown could read as markup."""
     # An underscore inside a word starts no emphasis.
     return re.sub(r"[\\`*\[\]<>|$~&]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", text)

@@ -47,6 +47,7 @@ class Cell(NamedTuple):
 
 
 def escape_latex(text: str) -> str:
+    """Return text that LaTeX prints as it is. Signs such as ≈, † and β become their commands."""
     return text.translate(str.maketrans(_ESCAPES))
 
 
@@ -79,7 +80,7 @@ def tabular(rows: Sequence[Sequence[Cell]], numeric: Sequence[bool]) -> str:
 def _block_size(widths: Sequence[float], room: float) -> int:
     """Return how many of these columns go into one block, so that blocks are few and even.
 
-    A block must fit the width `room`. If no larger one does, the result is 1.
+    A block must fit the width `room`. If not even two columns do, the result is 1.
     """
     for n_blocks in range(1, len(widths)):
         size = ceil(len(widths) / n_blocks)
@@ -89,7 +90,7 @@ def _block_size(widths: Sequence[float], room: float) -> int:
 
 
 def _width(cell: Cell) -> float:
-    """Return an estimate of a cell's width on one line, which errs on the wide side."""
+    """Return an estimate of a cell's width on one line in points, which errs on the wide side."""
     plain = sum(_LETTER_WIDTHS.get(letter, _OTHER_LETTER_WIDTH) for letter in cell.text)
     return plain * _BOLD_FACTOR if cell.is_bold else plain
 

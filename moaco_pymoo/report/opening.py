@@ -1,4 +1,8 @@
-"""The first sentences of a report: how the algorithm families compare, in plain words."""
+"""The first sentences of a report: how the algorithm families compare, in plain words.
+
+An algorithm's *place* is its rank in the study, from 1. The *yardstick* is the algorithm family
+that the others are compared with.
+"""
 
 import re
 from typing import NamedTuple
@@ -72,18 +76,18 @@ def opening_sentences(results: Results, comparison: Comparison) -> list[str]:
     families, ranking = _ranked_families(results, comparison), comparison.ranking
     if len(families) < 2 or (ranking["rank"] == 1).all():
         return []
-    baseline = next((f for f in families if f.title == EVOLUTIONARY), families[1])
-    others = [family for family in families if family is not baseline]
-    # Beside other families, these two serve as yardsticks, and get just their places.
+    yardstick = next((f for f in families if f.title == EVOLUTIONARY), families[1])
+    others = [family for family in families if family is not yardstick]
+    # Beside other families, these two get just their places, unless they rank first.
     brief = [f for f in others if f.title in (LOCAL_SEARCH, RANDOM) and f.places[0] > 1]
     brief = brief if len(brief) < len(others) else []
     is_shared = (ranking["rank"] == 1).sum() > 1
     first = "shares first place" if is_shared else f"ranks first of {len(ranking)}"
-    sentences = [f"{baseline.best} {first}."] if baseline.places[0] == 1 else []
+    sentences = [f"{yardstick.best} {first}."] if yardstick.places[0] == 1 else []
     for family in others:
         if family not in brief:
-            position = _position(family, baseline, first)
-            sentences.append(f"{position}{_wins_and_losses(comparison, family, baseline)}.")
+            position = _position(family, yardstick, first)
+            sentences.append(f"{position}{_wins_and_losses(comparison, family, yardstick)}.")
     if brief:
         sentences.append(f"{listed([f'{f.best} ranks {_ordinal(f.places[0])}' for f in brief])}.")
     return [re.sub(f"^{RANDOM}", RANDOM.capitalize(), sentence) for sentence in sentences]
@@ -104,53 +108,58 @@ def _ranked_families(results: Results, comparison: Comparison) -> list[_Family]:
     ]
 
 
-def _position(family: _Family, baseline: _Family, first: str) -> str:
-    """Say how many of a family rank above, among and below the members of the baseline.
+def _position(family: _Family, yardstick: _Family, first: str) -> str:
+    """Say how many of a family rank above, among and below the members of the yardstick.
 
     `first` is what to say of an algorithm in first place.
     """
-    n_above = sum(place < baseline.places[0] for place in family.places)
-    n_below = sum(place > baseline.places[-1] for place in family.places)
-    level = "level with" if len(baseline.names) == 1 else "among"
+    n_above = sum(place < yardstick.places[0] for place in family.places)
+    n_below = sum(place > yardstick.places[-1] for place in family.places)
+    level = "level with" if len(yardstick.names) == 1 else "among"
     counts = {"above": n_above, level: len(family.places) - n_above - n_below, "below": n_below}
     (side, n), *more = [(side, n) for side, n in counts.items() if n]
-    target = f"the {len(baseline.names)} {baseline.plural}" if side == "among" else baseline.whole
+    target = (
+        f"the {len(yardstick.names)} {yardstick.plural}" if side == "among" else yardstick.whole
+    )
     if len(family.names) == 1:
         place = first if family.places[0] == 1 else f"ranks {_ordinal(family.places[0])}"
         return f"{family.best} {place}, {side} {target}"
     start = f"{family.names[0]} {first}. " if family.places[0] == 1 else ""
     if not more:
         return f"{start}{family.whole[0].upper()}{family.whole[1:]} rank {side} {target}"
-    them = "it" if len(baseline.names) == 1 else "them"
+    them = "it" if len(yardstick.names) == 1 else "them"
     clauses = [f"{n} rank{'s' if n == 1 else ''} {side} {target}"]
     clauses += [f"{n} {side} {them}" for side, n in more]
     return f"{start}Of the {len(family.names)} {family.plural}, {listed(clauses)}"
 
 
-def _wins_and_losses(comparison: Comparison, family: _Family, baseline: _Family) -> str:
-    """Return a sentence's ending that says how the best of two families do against each other.
+def _wins_and_losses(comparison: Comparison, family: _Family, yardstick: _Family) -> str:
+    """Return ". " and a sentence, without its full stop, on the best of two families.
 
-    It is empty if the study has too few seeds for any test to be significant.
+    It counts their wins and losses against each other. It is empty if the study has too few seeds
+    for any test to be significant.
     """
     if not comparison.enough_seeds:
         return ""
     pair = comparison.pairs.set_index(["algorithm", "rival"])
-    wins, losses = map(int, pair.loc[(family.labels[0], baseline.labels[0]), ["wins", "losses"]])
+    wins, losses = map(int, pair.loc[(family.labels[0], yardstick.labels[0]), ["wins", "losses"]])
     subject = "It" if len(family.names) == 1 else f"Their best, {family.names[0]},"
-    rival = baseline.names[0]
-    if len(baseline.names) > 1:
-        kind = "evolutionary one" if baseline.title == EVOLUTIONARY else "of the latter"
-        rival = f"the best {kind}, {rival},"
+    rival = yardstick.names[0]
+    if len(yardstick.names) > 1:
+        which = "evolutionary one" if yardstick.title == EVOLUTIONARY else "of the latter"
+        rival = f"the best {which}, {rival},"
     n_problems = len(comparison.medians)
     problems, n_ties = count(n_problems, "problem"), n_problems - wins - losses
     if n_ties == n_problems:
         return f". {subject} ties with {rival} on {n_ties} of {problems}"
     if wins >= losses:
-        clauses = [f"beats {rival} on {wins} of {problems}", f"loses on {losses}" * (losses > 0)]
+        outcome = f"beats {rival} on {wins} of {problems}"
+        outcome += f" and loses on {losses}" if losses else ""
     else:
-        clauses = [f"loses to {rival} on {losses} of {problems}", f"wins on {wins}" * (wins > 0)]
+        outcome = f"loses to {rival} on {losses} of {problems}"
+        outcome += f" and wins on {wins}" if wins else ""
     ties = f", with no clear difference on the other {n_ties}" if n_ties else ""
-    return f". {subject} {' and '.join(filter(None, clauses))}{ties.removesuffix(' 1')}"
+    return f". {subject} {outcome}{ties.removesuffix(' 1')}"
 
 
 def _ordinal(place: int) -> str:

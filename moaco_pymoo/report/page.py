@@ -4,6 +4,7 @@ import base64
 import os
 from collections.abc import Iterator
 from itertools import chain
+from math import ceil
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,7 +14,7 @@ import joblib
 from moaco_pymoo.core import checks
 from moaco_pymoo.files import csv_text, replacing_in
 from moaco_pymoo.report import drawing, figures
-from moaco_pymoo.report.captions import budget_in_words, names_of, title_of_part
+from moaco_pymoo.report.captions import budget_in_words, comparison_title, names_of
 from moaco_pymoo.report.drawing import FigureSpec
 from moaco_pymoo.report.finding import Finding, find, what_wins
 from moaco_pymoo.report.formats import Table
@@ -34,14 +35,14 @@ _PIXELS_PER_INCH = 125  # on the page
 _SUFFIXES = {True: "-hints", False: "-no-hints", None: "-default-hints"}
 
 
-class Part(NamedTuple):
-    """One comparison of a study, with all that the report says of it."""
+class Section(NamedTuple):
+    """One comparison of a study, such as "black box", with all that the report says of it."""
 
     title: str  # empty if it is the only one and has no label
     name: str  # the title as it stands within a sentence
     suffix: str  # of its files' names
     results: Results
-    comparison: Comparison
+    comparison: Comparison  # its ranking and its tests
     anytime: Anytime | None  # None if its runs have no traces in common
     opening: list[str]  # plain sentences by algorithm family
     finding: Finding
@@ -55,38 +56,48 @@ class Part(NamedTuple):
         return f"At {budget} a run" if budget else self.title
 
 
-def rank_parts(results: Results, indicator: str | None, margin: float | None = None) -> list[Part]:
-    """Rank each comparison of a study. One that cannot be ranked yet is left out with a caution.
+def ranked_sections(
+    results: Results, indicator: str | None, margin: float | None = None
+) -> list[Section]:
+    """Rank each comparison of a study, and return a section for each.
 
-    The caution is added to the first part's. If none can be ranked, the first one's ValueError is
-    raised.
+    None for `indicator` or `margin` means the study's own. A comparison that cannot be ranked yet
+    is left out, with a caution in the first section. If none can be ranked, the first one's
+    ValueError is raised.
     """
-    parts, faults, every = list[Part](), {}, results.parts
-    for key, part in every.items():
-        title = title_of_part(key) if len(every) > 1 or isinstance(key, str) else ""
+    sections: list[Section] = []
+    faults = {}
+    every = results.parts
+    for key, own in every.items():
+        title = comparison_title(key) if len(every) > 1 or isinstance(key, str) else ""
         try:
-            comparison = part.compare(indicator, margin=margin)
+            comparison = own.compare(indicator, margin=margin)
         except ValueError as fault:  # as in a study that is still running
             faults[title] = fault
             continue
         try:
-            anytime = part.anytime()
+            anytime = own.anytime()
         except ValueError:
             anytime = None
-        name = key if isinstance(key, str) else title.lower()
-        suffix = file_suffix(key) if isinstance(key, str) else _SUFFIXES[key] if parts else ""
-        finding = find(part, comparison)
-        opening = opening_sentences(part, comparison) or [finding.headline]
-        parts.append(Part(title, name, suffix, part, comparison, anytime, opening, finding))
-    if not parts:
+        if isinstance(key, str):
+            name, suffix = key, file_suffix(key)
+        else:
+            name = title.lower()
+            suffix = _SUFFIXES[key] if sections else ""
+        finding = find(own, comparison)
+        opening = opening_sentences(own, comparison) or [finding.headline]
+        sections.append(Section(title, name, suffix, own, comparison, anytime, opening, finding))
+    if not sections:
         raise next(iter(faults.values()))
-    parts[0].finding.cautions.extend(f'"{t}" is left out: {fault}.' for t, fault in faults.items())
-    return parts
+    sections[0].finding.cautions.extend(
+        f'"{t}" is left out: {fault}.' for t, fault in faults.items()
+    )
+    return sections
 
 
 def write_study(
     results: Results,
-    parts: list[Part],
+    sections: list[Section],
     out: str | os.PathLike[str],
     details: int,
     control: str | None = None,
@@ -94,17 +105,20 @@ def write_study(
 ) -> Path:
     """Write report.html, runs.csv, figures/ and tables/ into `out`, and return the page's path.
 
-    `parts` come from `rank_parts`. At most `details` problems get figures of their own, which are
-    drawn in up to `jobs` processes. `control` is the algorithm that the table "paper" tests
-    against: by default the study's own, or else the first in rank.
+    The manifest is written there too, and an earlier report is replaced. `sections` come from
+    `ranked_sections`. At most `details` problems get figures of their own. Figures are drawn in up
+    to `jobs` processes. `control` is the algorithm that the table "paper" tests against: by default
+    the study's own, or else the first in rank.
     """
     if control is not None and control not in results.algorithms:
         raise unknown("control", control, results.algorithms)
     manifest = provenance_of(results).manifest
     if control is None and manifest.get("control") in results.algorithms:
         control = manifest["control"]
-    each = -(-checks.count("details", details, 0) // len(parts))
-    problems = [p for part in parts for p in figures.detailed_problems(part.comparison, each)]
+    each = ceil(checks.count("details", details, 0) / len(sections))
+    problems = [
+        p for section in sections for p in figures.detailed_problems(section.comparison, each)
+    ]
     problems = [problem for problem in results.problems if problem in problems[:details]]
     store = Store(out)
     store.check_usable()
@@ -112,7 +126,7 @@ def write_study(
         (scratch / "runs.csv").write_bytes(csv_text(results.runs).encode())
         (scratch / "tables").mkdir()
         (scratch / "figures").mkdir()
-        placed = list(placed_figures(results, parts, problems))
+        placed = list(placed_figures(results, sections, problems))
         save = joblib.delayed(drawing.save)
         n_jobs = min(jobs, 1 + len(placed) // _FIGURES_PER_JOB)
         largest_first = sorted((spec for _, spec in placed), key=lambda spec: -spec.height)
@@ -120,36 +134,38 @@ def write_study(
             save(spec, scratch.resolve() / "figures") for spec in largest_first
         )
         tables = shared_tables(results)  # while the workers draw
-        for part in parts:
-            own = ranked_tables(part.results, part.comparison, part.anytime, control)
-            tables |= {name + part.suffix: table for name, table in own.items()}
+        for section in sections:
+            own = ranked_tables(section.results, section.comparison, section.anytime, control)
+            tables |= {name + section.suffix: table for name, table in own.items()}
         for name, table in tables.items():
             table.save(scratch / "tables", name)
         list(saving)
         images: dict[str, list[dict[str, Any]]] = {}
-        for place, spec in placed:
+        for slot, spec in placed:
             png = base64.b64encode((scratch / "figures" / f"{spec.name}.png").read_bytes())
             image = {"name": spec.name, "subject": spec.subject, "png": png.decode()}
             image["width"] = f"{spec.width * _PIXELS_PER_INCH:.0f}"
-            images.setdefault(place, []).append(image)
-        page = _render_page(results, parts, tables, images, len(problems))
+            images.setdefault(slot, []).append(image)
+        page = _render_page(results, sections, tables, images, len(problems))
         (scratch / "report.html").write_bytes(page.encode())
     return Path(out, "report.html")
 
 
 def placed_figures(
-    results: Results, parts: list[Part], problems: list[str]
+    results: Results, sections: list[Section], problems: list[str]
 ) -> Iterator[tuple[str, FigureSpec]]:
-    """Yield each figure of a report, after the name of its place in the page's template.
+    """Yield pairs of a slot's name in the page's template, and a figure for that slot.
 
     `problems` are those that get figures of their own.
     """
-    first, comparison = parts[0].results, parts[0].comparison
-    ranked = [problem for part in parts for problem in part.results.problems]
+    first, comparison = sections[0].results, sections[0].comparison
+    ranked = [problem for section in sections for problem in section.results.problems]
     opening = figures.opening_figure(results.select(problems=ranked), comparison.indicator)
     yield opening.kind, opening
-    for part in parts:
-        for spec in figures.overview(part.results, part.comparison, part.anytime, part.suffix):
+    for section in sections:
+        for spec in figures.overview(
+            section.results, section.comparison, section.anytime, section.suffix
+        ):
             yield spec.name, spec
     for spec in chain(
         figures.details(results, comparison, problems),
@@ -159,26 +175,27 @@ def placed_figures(
         yield spec.kind, spec
 
 
-def _part_for_template(part: Part) -> dict[str, Any]:
-    """Return a part's fields, with its ranking and the table of its leader against each rival."""
-    comparison = part.comparison
+def _section_for_template(section: Section) -> dict[str, Any]:
+    """Return a section's fields, with its ranking and its leader's table against each rival."""
+    comparison = section.comparison
     ranking = without_powerless_tests(comparison, comparison.ranking)
-    ranking.insert(2, "family", ranking["algorithm"].map(part.results.families))
-    leader, pairs = comparison.order[0], without_powerless_tests(comparison, comparison.pairs)
+    ranking.insert(2, "family", ranking["algorithm"].map(section.results.families))
+    leader = comparison.order[0]
+    pairs = without_powerless_tests(comparison, comparison.pairs)
     rivals = pairs[pairs["algorithm"] == leader].drop(columns="algorithm")
     return {
-        **part._asdict(),
-        "heading": part.heading,
-        "leader": names_of(part.results)[leader],
-        "ranking": spelled(Table(ranking), part.results),
-        "rivals": spelled(Table(rivals.sort_values("lead", kind="stable")), part.results),
+        **section._asdict(),
+        "heading": section.heading,
+        "leader": names_of(section.results)[leader],
+        "ranking": spelled(Table(ranking), section.results),
+        "rivals": spelled(Table(rivals.sort_values("lead", kind="stable")), section.results),
         "has_tests_across": "p_friedman_holm" in pairs,
     }
 
 
 def _render_page(
     results: Results,
-    parts: list[Part],
+    sections: list[Section],
     tables: dict[str, Table],
     images: dict[str, list[dict[str, Any]]],
     n_detailed: int,
@@ -197,13 +214,13 @@ def _render_page(
         versions=provenance.versions,
         n_runs=len(results.runs),
         n_algorithms=len(results.algorithms),
-        problems=[about_problem(results, problem) for problem in parts[0].results.problems],
+        problems=[about_problem(results, problem) for problem in sections[0].results.problems],
         n_problems=len(results.problems),
-        parts=[_part_for_template(part) for part in parts],
-        indicator=parts[0].comparison.indicator,
+        sections=[_section_for_template(section) for section in sections],
+        indicator=sections[0].comparison.indicator,
         indicators=INDICATORS,
         has_published=PUBLISHED in results.families.values(),
-        what_wins=what_wins(parts[0].comparison),
+        what_wins=what_wins(sections[0].comparison),
         colors={names[label]: colors[family] for label, family in results.families.items()},
         tables=tables,
         images=images,

@@ -18,7 +18,7 @@ from moaco_pymoo.study.scoring.results import (
     Results,
     about_problem,
     budget_of,
-    name_in_part,
+    name_in_comparison,
     provenance_of,
 )
 from moaco_pymoo.study.scoring.statistics import FEWEST_PROBLEMS
@@ -55,9 +55,9 @@ def ranked_tables(
     }
     about = conditions(results)
     tables = {name: replace(spelled(t, results), caption=about) for name, t in tables.items()}
-    for name in () if comparison.enough_seeds else ("wins-ties-losses", "tests-by-problem"):
-        caption = f"There are too few runs for any test to be significant. {about}"
-        tables[name] = replace(tables[name], caption=caption)
+    if not comparison.enough_seeds:
+        for name in ("wins-ties-losses", "tests-by-problem"):
+            tables[name] = replace(tables[name], caption=f"{_too_few_runs(comparison)} {about}")
     tables["paper"] = _paper_table(results, comparison, order[0] if control is None else control)
     return {name: table for name, table in tables.items() if len(table.frame)}
 
@@ -84,13 +84,20 @@ def spelled(table: Table, results: Results) -> Table:
 
 
 def without_powerless_tests(comparison: Comparison, frame: pd.DataFrame) -> pd.DataFrame:
-    """Drop the columns of the tests that cannot be significant in a study of this size."""
+    """Return a copy without the columns of the tests that a study this small cannot pass."""
     powerless = [] if comparison.enough_seeds else ["wins", "ties", "losses"]
     if len(comparison.medians) < comparison.problems_needed:
         powerless += ["p_signed_rank", "p_signed_rank_holm"]
     if len(comparison.medians) < FEWEST_PROBLEMS:
         powerless += ["p_friedman_holm"]
     return frame.drop(columns=powerless, errors="ignore")
+
+
+def _too_few_runs(comparison: Comparison) -> str:
+    """Return the caption's sentence for a study with too few seeds to test on one problem."""
+    return (
+        f"There are too few runs for a test, which needs {comparison.seeds_needed} seeds or more."
+    )
 
 
 def _best_cells(comparison: Comparison, order: list[str]) -> Bools:
@@ -104,7 +111,11 @@ def _best_cells(comparison: Comparison, order: list[str]) -> Bools:
 
 
 def _paper_table(results: Results, comparison: Comparison, control: str) -> Table:
-    """Return problems by algorithms, with the median, the IQR and the outcome against `control`."""
+    """Return a table of problems by algorithms, with "median (IQR)" and a sign in each entry.
+
+    The sign is a win, a loss or a tie against `control`, whose column comes first, and a last row
+    counts the signs. With too few seeds for a test there are none. IQR is the interquartile range.
+    """
     order = [a for a in results.algorithms if a in comparison.medians.columns]
     order.sort(key=lambda algorithm: algorithm != control)
     tests = comparison.by_problem[comparison.by_problem["rival"] == control]
@@ -112,7 +123,7 @@ def _paper_table(results: Results, comparison: Comparison, control: str) -> Tabl
     signs = {(test.problem, test.algorithm): _SIGNS[test.outcome] for test in tests.itertuples()}
     texts = _medians_as_text(results, comparison)
     rows = [
-        [name_in_part(results, p), *(f"{texts[p, a]} {signs.get((p, a), '')}" for a in order)]
+        [name_in_comparison(results, p), *(f"{texts[p, a]} {signs.get((p, a), '')}" for a in order)]
         for p in comparison.medians.index
     ]
     best, names = _best_cells(comparison, order), names_of(results)
@@ -131,7 +142,7 @@ def _paper_table(results: Results, comparison: Comparison, control: str) -> Tabl
         meaning = f"mean a win, a loss and a tie against {names[control]}."
         caption += [f"The signs {', '.join(_SIGNS.values())} {meaning}", what_wins(comparison)]
     elif len(order) > 1:
-        caption.append("There are too few runs for a test.")
+        caption.append(_too_few_runs(comparison))
     if any(text.endswith(_SOME_FAILED) for text in texts.values()):
         caption.append(f"{_SOME_FAILED} Some of these runs failed.")
     frame = pd.DataFrame(rows, columns=["Problem", *(names[a] for a in order)])
@@ -142,15 +153,17 @@ def _medians_as_text(results: Results, comparison: Comparison) -> dict[tuple[str
     """Return the text "median (IQR)" by problem and algorithm.
 
     Where half of the runs or more failed, the median is no score, and the text counts the failures.
+    Where fewer failed, it ends in a dagger.
     """
     runs = results.runs
     failures = (runs["status"] == "failed").groupby([runs["problem"], runs["algorithm"]])
     n_failed, n_runs = failures.sum().to_dict(), failures.size().to_dict()
     rows = comparison.medians.to_numpy()
+    # One more decimal is shown if two different medians of a problem would look the same.
     needs_a_digit = any(len(set(row.round(_decimals(row)))) < len(set(row)) for row in rows)
     texts = {}
     for problem, medians in comparison.medians.iterrows():
-        places = _decimals(medians.to_numpy()) + needs_a_digit
+        places = _decimals(medians.to_numpy()) + (1 if needs_a_digit else 0)
         for algorithm, median in medians.items():
             failed, total = n_failed[problem, algorithm], n_runs[problem, algorithm]
             text = f"{median:,.{places}f} ({comparison.spread(problem, algorithm):,.{places}f})"
@@ -212,7 +225,10 @@ def _run_scores(results: Results) -> pd.DataFrame:
 
 
 def _indicators_table(results: Results, order: list[str]) -> Table:
-    """Return the mean of every indicator, with a column for each algorithm in `order`."""
+    """Return each indicator's mean over the seeds and then the problems, in a row of its own.
+
+    The columns are the algorithms in `order`.
+    """
     means = _run_scores(results).groupby(_CELL).mean().groupby("algorithm").mean()
     frame = means.reindex(order).T.dropna(how="all").rename_axis("indicator")
     return Table(frame.reset_index(allow_duplicates=True))
@@ -222,15 +238,16 @@ def _indicators_by_problem(results: Results) -> Table:
     """Return each indicator's mean and standard deviation, for each problem and algorithm."""
     with np.errstate(invalid="ignore"):
         frame = _run_scores(results).groupby(_CELL, sort=False).agg(["mean", "std"])
-    frame.columns = [name if kind == "mean" else f"{name}_std" for name, kind in frame.columns]
+    frame.columns = [name if how == "mean" else f"{name}_std" for name, how in frame.columns]
     return Table(frame.reset_index(), caption=conditions(results))
 
 
 def _problems_table(results: Results) -> Table:
     """Return each problem's size, reference front and budget, and who had its repair and hints."""
-    cells, rows = provenance_of(results).cells, []
+    cells = provenance_of(results).cells
+    rows = []
     by_problem = results.runs.groupby("problem")
-    kinds, uses = by_problem["reference"].first(), by_problem["hints"].agg(set)
+    reference_kinds, uses = by_problem["reference"].first(), by_problem["hints"].agg(set)
     for label in results.problems:
         about = about_problem(results, label)
         run_here = [a for a in results.algorithms if budget_of(results, label, a).unit]
@@ -243,7 +260,7 @@ def _problems_table(results: Results) -> Table:
                 "data": "synthetic" if about["synthetic"] else "",
                 "variables": about["variables"],
                 "objectives": ", ".join(about["objectives"]),
-                "reference": kinds.get(label, ""),
+                "reference": reference_kinds.get(label, ""),
                 "points": len(results.reference(label)),
                 "budget": ", ".join(f"{amount:,.12g} {unit}" for unit, amount in budgets),
                 "repair": _all_some_or_none([cell["repair"] for cell in own]),
@@ -262,9 +279,11 @@ def _problems_table(results: Results) -> Table:
     )
 
 
-def _all_some_or_none(flags: list[bool]) -> str:
-    """Return "all", "some" or "none", by how many of the flags are true. No flags give "none"."""
-    return "none" if not any(flags) else "all" if all(flags) else "some"
+def _all_some_or_none(values: list[bool]) -> str:
+    """Return "all", "some" or "none", by how many values are true. An empty list gives "none"."""
+    if not any(values):
+        return "none"
+    return "all" if all(values) else "some"
 
 
 def _parameters_table(results: Results) -> Table:
@@ -281,7 +300,8 @@ def _parameter_rows(results: Results, choose: Callable[..., dict[str, Any]]) -> 
     `choose` takes the stored parameters of one problem, and returns those to show. Up to three
     different values are joined by "or", and more become "depends on the problem".
     """
-    cells, rows = provenance_of(results).cells, []
+    cells = provenance_of(results).cells
+    rows = []
     for algorithm in results.algorithms:
         values: dict[str, dict[str, None]] = {}
         for problem in results.problems:

@@ -35,11 +35,11 @@ def write_tuning(tuning: Tuning, out: Path) -> Path:
 def tuning_tables(tuning: Tuning) -> dict[str, Table]:
     """Return the tables of a tuning, by the names of their files."""
     outcomes = tuning.outcomes
-    parts = [(label, part) for part in ("train", "test") for label in getattr(tuning, part)]
+    uses = [(label, use) for use in ("train", "test") for label in getattr(tuning, use)]
     analyses = {o.label: o.analysis for o in outcomes if o.analysis}
     frames = {
         "summary": pd.DataFrame([{"algorithm": o.label, **o.scores} for o in outcomes]),
-        "split": pd.DataFrame(parts, columns=["problem", "part"]),
+        "split": pd.DataFrame(uses, columns=["problem", "part"]),
         "trials": _stacked({o.label: _trials_table(o) for o in outcomes}),
     }
     if analyses:
@@ -86,7 +86,10 @@ def _stacked(frames: dict[str, pd.DataFrame]) -> pd.DataFrame:
 
 
 def _plot_trials(outcome: Outcome, indicator: str, look: style.Look, *, ax: Axes) -> Axes:
-    """Plot each trial's score, the best score so far and that of the untuned algorithm."""
+    """Plot each trial's score, the best score so far and that of the untuned algorithm.
+
+    Trials that a race dropped are grey dots, and do not count for the best so far.
+    """
     scores, sign = outcome.trials.iloc[:, -2].to_numpy(), INDICATORS[indicator].sign
     numbers = np.arange(len(scores))
     run = np.ones(len(scores)) if outcome.problems_run is None else outcome.problems_run

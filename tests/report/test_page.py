@@ -119,8 +119,16 @@ def test_an_unfair_or_weak_study_is_pointed_out():
     algorithms = {"a": Offset(), "b": {"name": Offset(1), "run": {"evaluations": 9}}}
     results = results_of(algorithms, [{"name": Line(), "front": [[1, 11], [11, 1]]}], seeds=2)
     cautions = " ".join(find(results, results.compare()).cautions)
-    for words in ("budget is not the same", "Use more seeds", "better than the front given"):
+    for words in ("budget is not the same", "--seeds 4 or more", "better than the front given"):
         assert words in cautions
+
+
+def test_an_unfinished_study_is_not_told_to_use_more_seeds():
+    results = results_of({"a": Offset(), "b": Offset(1)}, [Line()], seeds=5)
+    results.runs = results.runs[results.runs["seed"] <= 2]
+    cautions = " ".join(find(results, results.compare()).cautions)
+    assert "at least 4 seeds, and fewer are done so far" in cautions
+    assert "--seeds" not in cautions
 
 
 @pytest.mark.parametrize(

@@ -94,7 +94,9 @@ def test_each_plot_draws_the_chosen_algorithms_and_says_who_read_hints(name, thi
 
 
 def test_no_label_overlaps_another_or_is_cut_off_or_too_small(thirteen):
-    placed = page.placed_figures(thirteen, page.rank_parts(thirteen, None), thirteen.problems[1:])
+    placed = page.placed_figures(
+        thirteen, page.ranked_sections(thirteen, None), thirteen.problems[1:]
+    )
     specs = [spec for _, spec in placed]
     assert len(specs) >= 11
     check_layout(specs)

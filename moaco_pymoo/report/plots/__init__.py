@@ -1,5 +1,9 @@
 """The figures of a study. Each function draws on `ax`, or on the current Axes, and returns it.
 
+Where `problem` is None or is not asked for, a plot shows the first comparison that has runs, except
+that `plot_families` shows them all. `indicator` is by default the study's own. A plot of several
+panels divides `ax` among them.
+
 `algorithms` chooses some by their labels. Under the title, a note says who read hints and how
 failed runs count; `note=False` leaves that to your own caption.
 """

@@ -1,4 +1,7 @@
-"""Attainment functions: the fraction of an algorithm's runs that reach each point of a plane."""
+"""Attainment functions: the fraction of an algorithm's runs that reach each point of a plane.
+
+A front *reaches* a point if one of its own points is at least as good in both objectives.
+"""
 
 import textwrap
 
@@ -11,7 +14,7 @@ from moaco_pymoo.core.front.dominance import front_rows
 from moaco_pymoo.report.plots import fronts, panels, style
 from moaco_pymoo.study.scoring.results import Results
 
-_CELLS = 400  # the most grid lines along each side of a plot of a difference
+_MOST_GRID_LINES = 400  # along each side of a plot of a difference
 _VISIBLE_AREA = 0.005  # the fraction of a plot that must differ, or it looks blank
 
 
@@ -28,7 +31,8 @@ def plot_attainment(
 ) -> Axes:
     """Plot the border of what `percent` of each algorithm's runs reach, over the reference front.
 
-    More than five algorithms are drawn as small multiples by family.
+    More than five algorithms are drawn as small multiples by family. For a problem with more than
+    two objectives, `objectives` must name two.
     """
     if not 0 < percent <= 100:
         raise ValueError(f"percent must be above 0 and at most 100, not {percent}")
@@ -41,10 +45,10 @@ def plot_attainment(
     for panel, group in grouped:
         for algorithm in group.algorithms:
             if len(F := surfaces[algorithm]):
-                steps = signs * np.vstack([[F[0, 0], top], F, [right, F[-1, 1]]])
+                corners = signs * np.vstack([[F[0, 0], top], F, [right, F[-1, 1]]])
                 markers = np.linspace(1, len(F), min(len(F), 4)).round().astype(int).tolist()
                 keywords = style.stroke(looks[algorithm])
-                panel.step(*steps.T, where="post", markevery=markers, **keywords)
+                panel.step(*corners.T, where="post", markevery=markers, **keywords)
         if legend:
             first = [fronts.reference_entry()] if panel is ax else []
             panels.add_group_legend(panel, results, group, lines=True, first=first)
@@ -63,7 +67,8 @@ def plot_attainment_difference(
 ) -> Axes:
     """Plot the fraction of one algorithm's runs that reach each point, less that of another's.
 
-    By default the two are those that rank first on the problem.
+    By default the two are those that rank first on the problem. A ValueError is raised unless there
+    are two algorithms, both with runs, and two objectives.
     """
     if algorithms is None:
         algorithms = panels.scope(results, problem, None).compare().order[:2]
@@ -139,8 +144,12 @@ def _lowest_second_objective(F: Floats, x: Floats) -> Floats:
 
 def _grid_lines(values: Floats, limits: Floats) -> Floats:
     """Return a mesh's edges: the limits and the values, or an even grid if they are too many."""
-    steps = np.unique([*limits, *values])
-    return steps if len(steps) <= _CELLS else np.linspace(limits.min(), limits.max(), _CELLS)
+    edges = np.unique([*limits, *values])
+    return (
+        edges
+        if len(edges) <= _MOST_GRID_LINES
+        else np.linspace(limits.min(), limits.max(), _MOST_GRID_LINES)
+    )
 
 
 def _two_objectives(results: Results, objectives: fronts.Objectives) -> list[int]:

@@ -1,4 +1,7 @@
-"""Figures that colour the algorithms by family: their scores, and their course over the budget."""
+"""Figures that colour the algorithms by family: their scores, and their course over the budget.
+
+A *family* here is an algorithm family, such as the published colonies.
+"""
 
 import textwrap
 from collections.abc import Sequence
@@ -8,12 +11,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from moaco_pymoo.report.captions import budget_in_words, title_of_part
+from moaco_pymoo.report.captions import budget_in_words, comparison_title
 from moaco_pymoo.report.plots import panels, style
 from moaco_pymoo.report.plots.scores import axis_label, name_in_margin
 from moaco_pymoo.study.scoring.anytime import TARGETS
 from moaco_pymoo.study.scoring.comparison import Comparison
-from moaco_pymoo.study.scoring.results import Results
+from moaco_pymoo.study.scoring.results import Results, started_comparisons
 
 MOST_COLUMNS = 2  # of comparisons, side by side
 _FAMILY_GAP = 0.5  # rows
@@ -30,26 +33,26 @@ def plot_families(
 ) -> Axes:
     """Plot each algorithm's mean score with its 95% interval, grouped and coloured by family.
 
-    Each comparison of the study gets a panel, on the same scale. Families, and the algorithms
+    Each comparison that has runs gets a panel, on the same scale. Families, and the algorithms
     within them, are in the order of their ranks in the first comparison.
     """
     results, ax = results.select(algorithms=algorithms), style.axes(ax)
-    parts = {key: part for key, part in results.parts.items() if len(part.runs)} or results.parts
-    comparisons = [part.compare(indicator) for part in parts.values()]
+    started = started_comparisons(results)
+    comparisons = [own.compare(indicator) for own in started.values()]
     rows = _rows_by_family(results, comparisons[0].order)
-    _, n_columns = panels.grid_of(len(parts), MOST_COLUMNS)
-    axes = panels.divide(ax, len(parts), n_columns, shared=False)
+    _, n_columns = panels.grid_of(len(started), MOST_COLUMNS)
+    axes = panels.divide(ax, len(started), n_columns, shared=False)
     names = style.names(results)
     ends = np.concatenate([comparison.ranking[["low", "high"]] for comparison in comparisons])
     finite = ends[np.isfinite(ends)]
     limits = (finite.min(), finite.max()) if finite.size else (0.0, 1.0)
-    for position, (key, part) in enumerate(parts.items()):
+    for position, (key, own) in enumerate(started.items()):
         panel, column = axes[position], position % n_columns
         _draw_means(panel, results, comparisons[position], rows, limits)
         panel.set_yticks(list(rows.values()), [names[a] if column == 0 else "" for a in rows])
         _shade_families(panel, results, rows, labelled=column == n_columns - 1 or panel is axes[-1])
-        title = [style.plain(title_of_part(key))] if len(parts) > 1 else []
-        title += [budget] if (budget := budget_in_words(part)) else []
+        title = [style.plain(comparison_title(key))] if len(started) > 1 else []
+        title += [budget] if (budget := budget_in_words(own)) else []
         text = textwrap.fill(", ".join(title), 34)
         panels.set_title(panel, text, results, note and position == 0)
         panel.set_xlabel(f"mean {axis_label(comparisons[0].indicator)}")
@@ -119,7 +122,8 @@ def _draw_means(
 ) -> None:
     """Draw each algorithm's mean score in its row, as a dot with its interval and its value.
 
-    `limits` are the least and the greatest score that the axis must show.
+    `rows` has each algorithm's height. `limits` are the least and the greatest score that the axis
+    must show. An algorithm whose runs all failed gets just the word "failed".
     """
     ranking, colors = comparison.ranking, style.family_colors(results)
     runs = results.runs[results.runs["problem"].isin(comparison.medians.index)]

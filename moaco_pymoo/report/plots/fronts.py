@@ -43,7 +43,7 @@ def plot_fronts(
 
     More than five algorithms are drawn as small multiples by family. Three objectives are drawn
     pair by pair, and more as parallel coordinates with a panel for each algorithm. `objectives`
-    chooses some, by name or counted from 0, for a projection.
+    chooses some, by name or counted from 0, for a projection. At most 40 points of a run are drawn.
     """
     results = panels.scope(results, problem, algorithms)
     columns, ax = columns_of(results, objectives), style.axes(ax)
@@ -115,12 +115,15 @@ def columns_of(results: Results, objectives: Objectives) -> list[int]:
 
 
 def title_of(results: Results, n_shown: int) -> str:
-    """Return the title of a plot of `n_shown` objectives, which says if it is a projection."""
+    """Return a plot's title: its one problem, and whether the reference front is exact.
+
+    If `n_shown` is fewer than the problem's objectives, the title says that it is a projection.
+    """
     [problem] = results.problems
     n_obj = len(about_problem(results, problem)["objectives"])
-    kind = "exact" if (results.runs["reference"] == "exact").any() else "best known"
-    part = f", projection on {n_shown} of {n_obj} objectives" if n_shown < n_obj else ""
-    return f"{style.plain(problem)} ({kind} front){part}"
+    front_kind = "exact" if (results.runs["reference"] == "exact").any() else "best known"
+    projection = f", projection on {n_shown} of {n_obj} objectives" if n_shown < n_obj else ""
+    return f"{style.plain(problem)} ({front_kind} front){projection}"
 
 
 def objective_label(results: Results, column: int) -> str:

@@ -1,4 +1,8 @@
-"""What a plot shows, its title, and dividing its Axes into small multiples."""
+"""What a plot shows, its title, and dividing its Axes into small multiples.
+
+*Small multiples* are panels side by side, each with a few of the algorithms. A *family* here is an
+algorithm family.
+"""
 
 import textwrap
 from collections.abc import Iterable, Sequence
@@ -12,7 +16,7 @@ from matplotlib.ticker import LogLocator, NullLocator
 
 from moaco_pymoo.report.captions import conditions
 from moaco_pymoo.report.plots import style
-from moaco_pymoo.study.scoring.results import Results, first_part
+from moaco_pymoo.study.scoring.results import Results, first_comparison
 
 Labels = Iterable[str] | None
 MOST_TOGETHER = 5  # algorithms in one panel; more are drawn as small multiples
@@ -27,13 +31,16 @@ class Group(NamedTuple):
 
 
 def scope(results: Results, problem: str | None, algorithms: Labels) -> Results:
-    """Return the results to plot: one problem's, or for None the first comparison with runs."""
-    results = first_part(results) if problem is None else results.select(problems=[problem])
+    """Return the results of these algorithms on one problem, for a plot.
+
+    None for `problem` gives the first comparison that has runs, and for `algorithms` all.
+    """
+    results = first_comparison(results) if problem is None else results.select(problems=[problem])
     return results.select(algorithms=algorithms)
 
 
 def note_of(results: Results, inches: float) -> str:
-    """Return the conditions of the runs, wrapped to that width."""
+    """Return the conditions of the runs, wrapped to that width and escaped for matplotlib."""
     letters = max(int(inches / _LETTER_WIDTH), 30)
     return textwrap.fill(conditions(results), letters, break_on_hyphens=False).replace("$", r"\$")
 

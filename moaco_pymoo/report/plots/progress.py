@@ -65,7 +65,8 @@ def plot_convergence(
         ax.set_xlim(10, 1000)
     panels.budget_axis(ax)
     smallest = min(panel.dataLim.minposy for panel, _ in grouped)
-    if INDICATORS[indicator].worst == np.inf and seen.y1 > 30 * smallest:  # first plans are far off
+    # The distances of a run's first plans would otherwise flatten the rest of the curves.
+    if INDICATORS[indicator].worst == np.inf and seen.y1 > 30 * smallest:
         ax.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(smallest)))
         ax.set_ylim(bottom=max(ax.get_ylim()[0], min(seen.y0, 0)))
         ax.yaxis.set_major_formatter(style.number_format())

@@ -11,7 +11,7 @@ from moaco_pymoo.report.captions import count
 from moaco_pymoo.report.plots import panels, style
 from moaco_pymoo.report.plots.scores import axis_label
 from moaco_pymoo.study.scoring.indicators import INDICATORS
-from moaco_pymoo.study.scoring.results import Results, name_in_part
+from moaco_pymoo.study.scoring.results import Results, name_in_comparison
 from moaco_pymoo.study.scoring.statistics import critical_difference
 
 _MOST_NUMBERED_COLUMNS = 10  # of a heat map; numbers in more would not fit across a page
@@ -28,7 +28,8 @@ def plot_heat_map(
 ) -> Axes:
     """Plot the median score of each algorithm on each problem. Darker is better.
 
-    The algorithms are the rows if there are more of them than problems.
+    The algorithms are the rows if there are more of them than problems. The scores are written in
+    if they fit, with "failed" where half of the runs or more failed.
     """
     results = panels.scope(results, None, algorithms)
     comparison = results.compare(indicator)
@@ -37,7 +38,7 @@ def plot_heat_map(
     failures = is_failed.groupby([results.runs["problem"], results.runs["algorithm"]]).mean()
     texts = medians.map(style.short_number).mask(failures.unstack() >= 0.5, "failed")
     names = style.names(results)
-    rows = [style.plain(name_in_part(results, problem)) for problem in medians.index]
+    rows = [style.plain(name_in_comparison(results, problem)) for problem in medians.index]
     columns = [names[algorithm] for algorithm in medians.columns]
     if len(columns) > len(rows):
         medians, texts, rows, columns = medians.T, texts.T, columns, rows
@@ -87,7 +88,8 @@ def plot_critical_difference(
     """
     results = panels.scope(results, None, algorithms)
     comparison = results.compare(indicator)
-    ranks, (n, k) = comparison.ranks.mean()[comparison.order], comparison.ranks.shape
+    ranks = comparison.ranks.mean()[comparison.order]
+    n, k = comparison.ranks.shape
     if k < 2:
         raise ValueError("a critical difference needs two algorithms or more")
     ax, looks, difference = style.axes(ax), style.looks(results), critical_difference(k, n)

@@ -41,7 +41,11 @@ def plot_best_values(
     ax: Axes | None = None,
     note: bool = True,
 ) -> Axes:
-    """Plot a box of the values that each algorithm reaches on a problem with one objective."""
+    """Plot a box of the values that each algorithm reaches on a problem with one objective.
+
+    The best value known is a line. A run without a feasible plan is drawn at a mark "infinite". A
+    problem with more objectives raises a ValueError.
+    """
     results, ax = panels.scope(results, problem, algorithms), style.axes(ax)
     if (reference := results.reference(problem)).shape[1] > 1:
         raise ValueError(f"{problem!r} has {reference.shape[1]} objectives: see plot_fronts")
@@ -67,11 +71,15 @@ def plot_quality_time(
     legend: bool = True,
     note: bool = True,
 ) -> Axes:
-    """Plot each algorithm's mean score against its median time, with the quartiles of the time."""
+    """Plot each algorithm's mean score against its median time, with the quartiles of the time.
+
+    An algorithm without times, such as another tool, is a dotted line at its score.
+    """
     results, ax = panels.scope(results, problem, algorithms), style.axes(ax)
     indicator, runs = _scored_runs(results, indicator)
     means = runs.groupby(["algorithm", "problem"])[indicator].mean().groupby("algorithm").mean()
-    means, untimed, spots = _clip_infinite(means, ax, "y"), [], {}
+    means = _clip_infinite(means, ax, "y")
+    untimed, spots = [], {}
     colors = style.family_colors(results)
     for algorithm, look in style.looks(results).items():
         look = look._replace(color=colors[results.families[algorithm]])
@@ -98,7 +106,7 @@ def plot_quality_time(
 
 
 def axis_label(indicator: str) -> str:
-    """Return an indicator's name with its direction, as in "gd (less is better)"."""
+    """Return an indicator's name and which way is better, as in "gd (less is better)"."""
     return f"{indicator} ({'more' if INDICATORS[indicator].sign > 0 else 'less'} is better)"
 
 
@@ -155,7 +163,10 @@ def _clip_infinite(scores: pd.Series, ax: Axes, axis: str, sign: float = 1) -> p
 
 
 def _draw_boxes(results: Results, scores: pd.Series, ax: Axes, sign: float = 1) -> None:
-    """Draw a horizontal box of each algorithm's `scores`, which are multiplied by `sign`."""
+    """Draw a horizontal box of each algorithm's `scores`, which are multiplied by `sign`.
+
+    `scores` has the index of `results.runs`, or some of it.
+    """
     shown = _clip_infinite(scores, ax, "x", sign)
     colors, names = style.family_colors(results), style.names(results)
     owners = results.runs.loc[scores.index, "algorithm"]

@@ -74,7 +74,7 @@ def looks(results: Results) -> dict[str, Look]:
 
 
 def names(results: Results) -> dict[str, str]:
-    """Return each algorithm's name as a figure prints it, by its label."""
+    """Return the name that a figure prints for each algorithm of the whole study, by its label."""
     return {label: plain(name) for label, name in names_of(results).items()}
 
 
@@ -103,7 +103,10 @@ def looks_of(entries: Sequence[tuple[str, str, int]]) -> dict[str, Look]:
 
 
 def _spare_look(number: int) -> Look:
-    """Return the look with this number: those of `LOOKS`, then their colours with new dashes."""
+    """Return the look with this number, from 0: those of `LOOKS`, and then ever new ones.
+
+    The new ones have the same colours, with other markers and dashes.
+    """
     base, lap = list(LOOKS.values()), number // len(LOOKS)
     marker = base[(number + lap) % len(base)].marker
     dashes = (0, (lap + 4, 1, 1, 1, 1, 1)) if lap else base[number].linestyle

@@ -44,7 +44,8 @@ def _untangled(columns: list[Ints], links: Ints, n_stages: int) -> list[list[int
     """Sort each column so that few links cross, by the barycentre method.
 
     Sweeps go leftwards and rightwards in turn. Each puts a stage at the mean height of its
-    neighbours on the side that the sweep comes from.
+    neighbours on the side that the sweep comes from. The arrays in `columns` are sorted in place,
+    and returned as lists.
     """
     height = np.zeros(n_stages)
     for column in columns:

@@ -1,4 +1,7 @@
-"""A plan's purchase orders as files: a workbook to send and a CSV file to import, for each."""
+"""A plan's purchase orders as files: a workbook to send and a CSV file to import, for each.
+
+An *order* here is a purchase order: what one plan buys from one supplier.
+"""
 
 import re
 import textwrap

@@ -19,7 +19,7 @@ FRONT, PLANS, WORKBOOK, PAGE = FILES = SOLUTION_FILES
 def check_destination(folder: Path, inputs: Sequence[Path]) -> None:
     """Raise a ValueError if the folder cannot be written or an output would replace an input.
 
-    This is called before any time is spent on solving.
+    It creates nothing, so it can be called before any time is spent on solving.
     """
     real = folder.resolve()  # new/.. is no folder until the output has made it one
     existing = next(path for path in (real, *real.parents) if path.exists())

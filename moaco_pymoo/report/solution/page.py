@@ -1,4 +1,8 @@
-"""The page of a solution: one file that works offline."""
+"""The page of a solution: one file that works offline.
+
+The *script data* is the JSON that the page's scripts read. Plans' tables are *pooled*: each
+distinct row is kept once, and a plan is a list of row indices.
+"""
 
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -35,8 +39,8 @@ def page(solution: Solution) -> str:
         return (files(__package__) / "assets" / name).read_text(encoding="utf-8")
 
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    options = {"separators": (",", ":"), "allow_nan": False, "default": str}
-    environment.policies["json.dumps_kwargs"] = options
+    keywords = {"separators": (",", ":"), "allow_nan": False, "default": str}
+    environment.policies["json.dumps_kwargs"] = keywords
     # What cannot be bought has a box of its own, which the warnings on it would only repeat.
     repeats = [
         text for text in solution.warnings if solution.shortages and _SHORTAGE_PHRASE in text
@@ -106,7 +110,11 @@ def _order_format(solution: Solution) -> dict[str, Any]:
 
 
 def _plans_and_tours(solution: Solution) -> dict[str, Any]:
-    """Return the script data `plans`, which is each plan's table, and `tours`, for any maps."""
+    """Return the script data `plans`, which is each plan's table, and `tours`, for any maps.
+
+    For a TSP, `plans` has only the columns and the distinct edges, and the page builds each plan's
+    table from its tour.
+    """
     tables, maps = solution.tables, maps_of(solution.problem)
     hints = getattr(solution.problem, "hints", None)
     tour = {
@@ -115,14 +123,14 @@ def _plans_and_tours(solution: Solution) -> dict[str, Any]:
         "symmetric": getattr(hints, "symmetric", False),
     }
     if solution.about.family != "tsp":
-        steps = differences(solution.all_plans) if maps else []
-        return {"plans": _pool_as_json(tables), "tours": {**tour, "steps": steps}}
+        encoded = differences(solution.all_plans) if maps else []
+        return {"plans": _pool_as_json(tables), "tours": {**tour, "differences": encoded}}
     # One move renumbers and turns round many legs, so the page gets the cities and each edge once.
     cities = tables.rows["from"].to_numpy() - 1
-    steps = differences([cities[members] for members in tables.members])
+    encoded = differences([cities[members] for members in tables.members])
     edges = _table_as_json(tables.rows.drop(columns="leg").drop_duplicates())
     plans = {"columns": list(tables.rows), "edges": edges["rows"]}
-    return {"plans": plans, "tours": {**tour, "steps": steps}}
+    return {"plans": plans, "tours": {**tour, "differences": encoded}}
 
 
 def _table_as_json(frame: pd.DataFrame) -> dict[str, Any]:
@@ -134,25 +142,25 @@ def _table_as_json(frame: pd.DataFrame) -> dict[str, Any]:
 def _pool_as_json(pooled: Pooled) -> dict[str, Any]:
     """Return the distinct rows of many plans' tables, and which of them each plan has.
 
-    The key `steps` holds each plan's row indices, encoded by `differences`.
+    The key `differences` holds each plan's row indices, encoded by the function of that name.
     """
-    return {**_table_as_json(pooled.rows), "steps": differences(pooled.members)}
+    return {**_table_as_json(pooled.rows), "differences": differences(pooled.members)}
 
 
 def differences(lists: Sequence[Ints]) -> list[list[int]]:
     """Encode each list of non-negative integers by its differences from the list before it.
 
-    In an encoded list, a number of 0 or more stands for itself. A run that is copied from the list
-    before takes two entries: its negated length, and then its first place there. If the run is
-    copied backwards, the second entry is -1 - place.
+    In an encoded list, a number of 0 or more stands for itself. A stretch that is copied from the
+    list before takes two entries: its negated length, and then the index at which it starts there.
+    If it is copied backwards, the second entry is -1 - index.
     """
     places = np.full(1 + max(int(own.max(initial=0)) for own in lists), -1)
-    steps: list[list[int]] = []
+    encoded: list[list[int]] = []
     for own in lists:
         at = places[own]  # where each number stood in the list before, or -1
-        step = np.diff(at) * ((at[1:] >= 0) & (at[:-1] >= 0))
-        linked = np.abs(step) == 1
-        linked[1:] &= step[1:] != -step[:-1]
+        stride = np.diff(at) * ((at[1:] >= 0) & (at[:-1] >= 0))
+        linked = np.abs(stride) == 1
+        linked[1:] &= stride[1:] != -stride[:-1]
         starts = np.flatnonzero(np.append(True, ~linked)[: len(own)])
         pieces: list[int] = []
         for start, size in zip(
@@ -161,9 +169,9 @@ def differences(lists: Sequence[Ints]) -> list[list[int]]:
             if size == 1:
                 pieces.append(int(own[start]))
             else:
-                pieces += [-size, int(at[start] if step[start] > 0 else -1 - at[start])]
-        if steps:
-            places[lists[len(steps) - 1]] = -1
+                pieces += [-size, int(at[start] if stride[start] > 0 else -1 - at[start])]
+        if encoded:
+            places[lists[len(encoded) - 1]] = -1
         places[own] = np.arange(len(own))
-        steps.append(pieces)
-    return steps
+        encoded.append(pieces)
+    return encoded

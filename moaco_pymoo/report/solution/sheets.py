@@ -2,6 +2,8 @@
 
 XlsxWriter takes microseconds a cell, and the plans of a front have millions. Here the XML of each
 distinct row is made once. Cells need no addresses as long as none is left out.
+
+A *cell* here is a spreadsheet cell.
 """
 
 import math
@@ -56,7 +58,9 @@ def copy_with_rows(
 
     Each of those sheets must have an autofilter over its final size, and no row but its header.
     """
-    parts = {f"xl/worksheets/sheet{number + 1}.xml": body for number, body in bodies.items()}
+    bodies_by_file = {
+        f"xl/worksheets/sheet{number + 1}.xml": body for number, body in bodies.items()
+    }
     with (
         zipfile.ZipFile(skeleton) as source,
         zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as target,
@@ -64,9 +68,9 @@ def copy_with_rows(
         for name in source.namelist():
             with target.open(name, "w") as file:
                 head, end, tail = source.read(name).partition(b"</sheetData>")
-                file.write(_with_full_extent(head, tail) if name in parts else head)
+                file.write(_with_full_extent(head, tail) if name in bodies_by_file else head)
                 first = 2
-                for block in parts.get(name, ()):
+                for block in bodies_by_file.get(name, ()):
                     rows = [f'<row r="{n}">{cells}</row>' for n, cells in enumerate(block, first)]
                     file.write("".join(rows).encode())
                     first += len(block)

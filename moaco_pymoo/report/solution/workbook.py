@@ -26,9 +26,11 @@ _CONTROL = re.compile(r"[\x00-\x1f\ufffe\uffff]")  # which XlsxWriter does not e
 def write_workbook(path: Path, solution: Solution) -> None:
     """Write solution.xlsx: the front, the plans' tables, the purchase orders and the notes.
 
-    Where the plans would not fit on a sheet, it gets some that are spread over the front.
+    Where the plans would not fit on a sheet, it gets some that are spread over the front, and a
+    note says so. Other tables are cut at `MAX_ROWS`.
     """
-    count, details = len(solution.F), dict(solution.details)
+    count = len(solution.F)
+    details = dict(solution.details)
     notes = [solution.about.label, *solution.warnings, solution.standing, *solution.findings]
     notes += [solution.settings, *solution.notes]
     skeleton = io.BytesIO()
@@ -74,7 +76,10 @@ def write_workbook(path: Path, solution: Solution) -> None:
 
 
 def _comparisons_table(solution: Solution) -> pd.DataFrame:
-    """Return a row for each plan to compare with: its objectives, and which plan matches it."""
+    """Return a row for each plan that the front is compared with, such as today's purchases.
+
+    It has that plan's objectives, a plan of the front that is no worse, and the saving.
+    """
     names = [measure.column for measure in solution.measures]
     columns = ["compared_with", *names, "no_worse_plan", "saving", "finding"]
     rows = [
@@ -84,7 +89,10 @@ def _comparisons_table(solution: Solution) -> pd.DataFrame:
 
 
 def _add_remarks_and_charts(book: Any, sheet: Any, solution: Solution, column: int) -> None:
-    """Put a box with the warnings and findings, and charts of the front, at this column."""
+    """Put a box with any warnings and findings at this column, and charts of the front below it.
+
+    There is a chart for each pair of two or three objectives, and none for more.
+    """
     measures, last = solution.measures, len(solution.F)
     remarks = [*solution.warnings, *solution.findings]
     if len(measures) > 3:
@@ -157,7 +165,7 @@ class _SheetWriter:
     def add_plans(self, title: str, pooled: Pooled, names: Mapping[int, Any]) -> None:
         """Add a sheet with the tables of several plans, each row with its plan's name in front.
 
-        `names` maps a plan's place in `pooled` to that name.
+        `names` maps the index in `pooled` of each plan that is wanted to that name.
         """
 
         def blocks() -> Iterator[list[str]]:

@@ -13,7 +13,7 @@ from moaco_pymoo.core.compiled import Floats
 from moaco_pymoo.study.scoring.traces import scores_at
 
 # Ten targets for each factor of ten in the distance from 1: from 0.206 to 0.999.
-TARGETS = tuple(1 - 10 ** (-step / 10) for step in range(1, 31))
+TARGETS = tuple(1 - 10 ** (-k / 10) for k in range(1, 31))
 
 
 class Anytime:
@@ -71,7 +71,7 @@ class Anytime:
 
     @cached_property
     def area(self) -> pd.DataFrame:
-        """The area under the convergence curve, with a row for each problem.
+        """The area under the convergence curve, with problems as rows and algorithms as columns.
 
         It is the mean hv_ratio over the logarithm of the budget, and then over the seeds. The
         curve keeps each checkpoint's score until the next. So 1 means the whole front at once.
@@ -85,7 +85,10 @@ class Anytime:
         return pd.DataFrame(values, self._cells).groupby(["problem", "algorithm"], sort=False)
 
     def _mean_by_budget(self, by_cell: pd.DataFrame) -> pd.DataFrame:
-        """Average over the problems, and return a row for each budget, a column an algorithm."""
+        """Average over the problems. The result has the budgets as rows, algorithms as columns.
+
+        `by_cell` has a row for each problem and algorithm, and a column for each budget.
+        """
         means = by_cell.groupby("algorithm", sort=False).mean().T
         return means.set_axis(pd.Index(self.budgets, name=self.unit))
 

@@ -1,4 +1,7 @@
-"""The budgets of a study's runs, and those smaller budgets at which their traces compare."""
+"""The budgets of a study's runs, and those smaller budgets at which their traces compare.
+
+A *checkpoint* is a budget at which a trace records the front, such as 10, 15, 20 or 30 evaluations.
+"""
 
 import warnings
 from typing import NamedTuple
@@ -37,6 +40,8 @@ def traced_algorithms(budgets: Budgets) -> list[str]:
 def nearest_cut(budgets: Budgets, runs: pd.DataFrame, evaluations: int) -> Cut:
     """Return how the runs can be ranked at `evaluations`, or at the last checkpoint before.
 
+    A number that is the budget of every run counts as a checkpoint.
+
     It warns if it rounds the number down, or leaves out problems or algorithms. A ValueError is
     raised if no problem's runs reach that number, or if it is before the first checkpoint.
     """
@@ -48,7 +53,9 @@ def nearest_cut(budgets: Budgets, runs: pd.DataFrame, evaluations: int) -> Cut:
         raise ValueError(f"cannot rank at {evaluations:,} evaluations: the runs {cause}")
     if {budgets[p, a] for p in problems for a in algorithms} != {("evaluations", evaluations)}:
         if not (passed := checkpoints_up_to(evaluations)):
-            raise ValueError(f"a trace starts at 10 evaluations, and not at {evaluations}")
+            raise ValueError(
+                f"a trace starts at 10 evaluations, so choose at least 10, not {evaluations}"
+            )
         if passed[-1] < evaluations:
             message = f"the traces have no checkpoint at {evaluations:,} evaluations"
             warnings.warn(f"{message}, so the ranking is at {passed[-1]:,}", stacklevel=3)
@@ -56,7 +63,7 @@ def nearest_cut(budgets: Budgets, runs: pd.DataFrame, evaluations: int) -> Cut:
     left_out = [problem for problem in reach if problem not in problems]
     left_out += dict.fromkeys(algorithm for _, algorithm in budgets if algorithm not in algorithms)
     if left_out:
-        message = f"left out, for want of a trace up to {evaluations:,} evaluations"
+        message = f"left out, because they have no trace up to {evaluations:,} evaluations"
         warnings.warn(f"{message}: {'; '.join(left_out)}", stacklevel=3)
     return Cut(evaluations, problems, algorithms)
 
@@ -67,13 +74,13 @@ def common_checkpoints(budgets: Budgets, runs: pd.DataFrame) -> tuple[str, list[
     The unit is seconds only if every budget is. Without a common checkpoint, as where budgets in
     time and in evaluations are mixed, a ValueError is raised.
     """
-    kinds = set(budgets.values())
-    if all(budget.unit == "seconds" for budget in kinds):
-        unit, end = "seconds", min(budget.amount for budget in kinds)
+    distinct = set(budgets.values())
+    if all(budget.unit == "seconds" for budget in distinct):
+        unit, end = "seconds", min(budget.amount for budget in distinct)
     else:
         unit, end = "evaluations", min(_evaluations_in_common(budgets, runs).values())
     checkpoints = checkpoints_up_to(end, unit)
-    if kinds == {Budget(unit, end)} and end not in checkpoints:  # the last point of every trace
+    if distinct == {Budget(unit, end)} and end not in checkpoints:  # the last point of every trace
         checkpoints.append(end)
     if not checkpoints:
         raise ValueError("the runs have no checkpoint in common, in evaluations or in seconds")

@@ -1,7 +1,7 @@
 """Who wins by one indicator, by how much and how surely."""
 
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, count
 from math import comb
 
 import numpy as np
@@ -31,7 +31,10 @@ class Comparison(Summarised):
     """The algorithms of a study, compared by one indicator.
 
     A failed run scores worst. A problem is left out if every run on it failed, if the indicator is
-    not defined on it, or if an algorithm has no run on it yet.
+    not defined on it, or if an algorithm has no run on it yet. A ValueError is raised if no problem
+    is left. But if every run of the study failed, all problems stay and all algorithms tie.
+
+    It is the ranking within one of a study's comparisons, such as "black box".
 
     Attributes:
         indicator: Its name.
@@ -47,8 +50,8 @@ class Comparison(Summarised):
             raise ValueError("it has no finished run yet")
         self._sign, self._runs = about.sign, runs
         self._algorithms = list(runs["algorithm"].unique())
-        # Where nothing ran at all, the algorithms tie.
-        runs = scored if len(scored := runs_to_rank(runs, indicator)) else runs
+        if len(scored := runs_to_rank(runs, indicator)):  # otherwise every run failed
+            runs = scored
         scores = runs[indicator].astype(float).mask(runs["status"] == "failed", about.worst)
         by_cell = scores.groupby([runs["problem"], runs["algorithm"]], sort=False)
         self._samples: dict[tuple[str, str], Floats] = {c: s.to_numpy() for c, s in by_cell}
@@ -66,6 +69,16 @@ class Comparison(Summarised):
         self.ranks = (-self._sign * self.medians).rank(axis=1)
 
     @property
+    def seeds_needed(self) -> int:
+        """The fewest seeds with which a test on one problem can be significant.
+
+        It allows for Holm's correction over all pairs of algorithms.
+        """
+        pairs = max(comb(len(self._algorithms), 2), 1)
+        # The least p of n runs against n is 2 / comb(2 * n, n): all of one's beat all the other's.
+        return next(n for n in count(1) if 2 * pairs / comb(2 * n, n) < statistics.ALPHA)
+
+    @property
     def enough_seeds(self) -> bool:
         """Whether a test on one problem can be significant after Holm's correction.
 
@@ -73,13 +86,16 @@ class Comparison(Summarised):
         a single algorithm.
         """
         most = max(map(len, self._samples.values()))
-        return 0 < 2 * comb(len(self._algorithms), 2) / comb(2 * most, most) < statistics.ALPHA
+        return len(self._algorithms) > 1 and most >= self.seeds_needed
 
     @property
     def problems_needed(self) -> int:
-        """The fewest problems on which a signed-rank test can be significant after Holm's."""
+        """The fewest problems on which a signed-rank test can be significant.
+
+        It allows for Holm's correction over all pairs of algorithms.
+        """
         pairs = max(comb(len(self._algorithms), 2), 1)
-        return int(np.log2(pairs / statistics.ALPHA)) + 2
+        return int(np.log2(pairs / statistics.ALPHA)) + 2  # the least p on n problems is 2 / 2**n
 
     @cached_property
     def order(self) -> list[str]:
@@ -89,10 +105,12 @@ class Comparison(Summarised):
 
     @cached_property
     def ranking(self) -> pd.DataFrame:
-        """A row an algorithm, the best mean rank first.
+        """A table with a row for each algorithm, the best mean rank first.
 
         `mean` is over seeds and then problems, and lies between `low` and `high` with 95%
-        confidence. `wins`, `ties` and `losses` count the rows of `by_problem`.
+        confidence. `wins`, `ties` and `losses` count the rows of `by_problem`. `seconds` is the
+        median time of a run, and `failed` counts the failed runs. Algorithms share a `rank` if both
+        their mean rank and their mean are equal.
         """
         counts = self.pairs.groupby("algorithm")[_OUTCOMES].sum()
         runs = self._runs.assign(failed=self._runs["status"] == "failed").groupby("algorithm")
@@ -132,7 +150,9 @@ class Comparison(Summarised):
                 effect = statistics.a12(good[a], good[b])
                 is_decided = adjusted < statistics.ALPHA and not self._is_close(problem, a, b)
                 for algorithm, rival, a12 in (a, b, effect), (b, a, 1 - effect):
-                    outcome = "tie" if not is_decided else "win" if a12 > 0.5 else "loss"
+                    outcome = "tie"
+                    if is_decided:
+                        outcome = "win" if a12 > 0.5 else "loss"
                     rows.append((problem, algorithm, rival, a12, p, adjusted, outcome))
         columns = ["problem", "algorithm", "rival", "a12", "p", "p_holm", "outcome"]
         return pd.DataFrame(rows, columns=columns)
@@ -151,6 +171,7 @@ class Comparison(Summarised):
         It is infinite if the upper quartile is, as where many runs failed and score infinity.
         """
         scores = self._samples[problem, algorithm]
+        # A huge number stands for infinity, between which no quartile can be taken.
         low, high = np.percentile(np.minimum(scores, 1e200), [25, 75])
         return np.inf if high > 1e100 else float(high - low)
 
@@ -168,7 +189,8 @@ class Comparison(Summarised):
         the problems' medians, Friedman's takes the mean ranks, and Holm corrects over all pairs.
         """
         pairs = list(combinations(self._algorithms, 2))
-        ranks, (n, k) = self.ranks.mean(), self.ranks.shape
+        ranks = self.ranks.mean()
+        n, k = self.ranks.shape
         medians = {a: column.to_numpy() for a, column in self.medians.items()}
         signed = [statistics.wilcoxon(medians[a], medians[b]) for a, b in pairs]
         friedman = statistics.mean_rank_p([ranks[a] - ranks[b] for a, b in pairs], k, n)
@@ -193,7 +215,9 @@ class Comparison(Summarised):
     def _summary(self) -> tuple[str, pd.DataFrame]:
         """Return the sentence and the ranking that `print` and notebooks show."""
         problems = list(self.medians.index)
-        named = "; ".join(problems[:3]) + f"; and {len(problems) - 3} more" * (len(problems) > 3)
+        named = "; ".join(problems[:3])
+        if len(problems) > 3:
+            named += f"; and {len(problems) - 3} more"
         return f"Ranked by {self.indicator} on {named}.", self.ranking.round(4)
 
     @cached_property

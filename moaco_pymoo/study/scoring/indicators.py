@@ -61,6 +61,7 @@ def measure(F: Floats, reference: Reference, names: Sequence[str] = SCORES) -> d
 
     F is first snapped to the reference front (`Reference.snap`). If either front is empty, the
     indicators take their worst values, except that `exact_share` stays NaN without proven points.
+    Values are rounded to ten significant digits.
     """
     F, R = reference.snap(F), reference.F
     proven = len(reference.exact)
@@ -120,6 +121,7 @@ def hyperarea(F: Floats) -> float:
 
 @lru_cache(maxsize=1)
 def _reference_hyperarea(reference: Reference) -> float:
+    """Return the hyperarea of the reference front, which is kept for the next run's score."""
     return hyperarea(reference.F)
 
 

@@ -45,15 +45,15 @@ class KnownFront:
 
     def about(self) -> dict[str, Any]:
         """Return the front as plain data, for the study's manifest."""
-        flags = {} if self.is_proven is None else {"proven": self.is_proven.tolist()}
-        return {"known": self.F.tolist(), "known_status": self.status, **flags}
+        proofs = {} if self.is_proven is None else {"proven": self.is_proven.tolist()}
+        return {"known": self.F.tolist(), "known_status": self.status, **proofs}
 
     @classmethod
     def from_about(cls, about: dict[str, Any]) -> "KnownFront":
         """Return the front that a problem's description in a manifest holds."""
         F = np.reshape(about["known"], (-1, len(about["objectives"]))).astype(float)
-        flags = np.array(about["proven"], dtype=bool) if "proven" in about else None
-        return cls(F, about["known_status"], flags)
+        proofs = np.array(about["proven"], dtype=bool) if "proven" in about else None
+        return cls(F, about["known_status"], proofs)
 
 
 def known_front(problem: Problem, given: Any, folder: Path, best_known: Any = None) -> KnownFront:
@@ -67,11 +67,9 @@ def known_front(problem: Problem, given: Any, folder: Path, best_known: Any = No
     if isinstance(front, str | os.PathLike):
         if not (path := folder / Path(front).expanduser()).is_file():
             raise ValueError(f"its front {path} does not exist")
-        # A published file tells by itself whether it is exact. The user's own is, by its key.
-        states_exactness = isinstance(problem, Benchmark) or path.suffix.lower() in (
-            ".json",
-            ".front",
-        )
+        # A published file says whether it is exact. Any other counts as exact under `front`.
+        has_published_format = path.suffix.lower() in (".json", ".front")
+        states_exactness = isinstance(problem, Benchmark) or has_published_format
         front = read_front(path, problem, exact=None if states_exactness else True)
     if front is None:
         front = getattr(problem, "published_front", None)
@@ -108,7 +106,8 @@ def proven_front(problem: Problem, label: str, seconds: float, cache: Path | Non
     """Return the front that a MILP proves within `seconds`, with a warning if it is incomplete.
 
     The file `cache` keeps the result. It is reused, without a warning, if it is complete or had at
-    least as many seconds. Ctrl-C raises KeyboardInterrupt.
+    least as many seconds. `label` names the problem in the warning. If no point is proven, the
+    status is "none". Ctrl-C raises KeyboardInterrupt.
     """
     from moaco_pymoo.exact import exact_front
 
@@ -121,9 +120,13 @@ def proven_front(problem: Problem, label: str, seconds: float, cache: Path | Non
     if front.status == "interrupted":
         raise KeyboardInterrupt
     if not front.complete:
-        message = f"{len(front.F):,} points of its front are proven, and then came the"
-        warnings.warn(f"{label}: {message} {front.status}. `prove` sets the seconds", stacklevel=1)
-    status = "complete" if front.complete else "partial" if len(front.F) else "none"
+        message = f"only {len(front.F):,} points of its front are proven ({front.status})"
+        if front.status == "time limit":
+            message += f". To allow more than {seconds:g} seconds, set `prove` in the study"
+        warnings.warn(f"{label}: {message}", stacklevel=1)
+    status = "partial" if len(front.F) else "none"
+    if front.complete:
+        status = "complete"
     known = KnownFront(np.reshape(front.F, (-1, problem.n_obj)), status)
     if cache is not None:
         about = {"objectives": list(range(problem.n_obj)), "seconds": seconds, **known.about()}

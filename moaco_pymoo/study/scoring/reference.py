@@ -26,8 +26,15 @@ class Reference:
     """The exact front where it is complete, else the best of the known points and all runs.
 
     Args:
-        by_size: Whether an objective that is constant on the front is scaled by its size, as in
-            studies stored by version 0.1, and not by its range over the runs.
+        fronts: The final front of each run on the problem.
+        by_size: Whether an objective that is constant on the front is divided by its magnitude, or
+            by 1 if that is more, as in studies stored by version 0.1.
+
+    Attributes:
+        F: Its points, sorted.
+        kind: Where they come from, as in the column `reference` of runs.csv.
+        exact: The known points that are proven.
+        best_found, worst_found: Each objective's least and greatest value on the runs' fronts.
     """
 
     def __init__(self, known: KnownFront, fronts: Iterable[Floats], by_size: bool = False) -> None:
@@ -40,13 +47,12 @@ class Reference:
         self._rounding, self._tolerance = _tolerances(everything, _column_ranges(candidates))
         self.F = self._non_dominated(candidates)
         self.ideal = self.F.min(axis=0, initial=np.inf)
-        wide = np.where(
-            _column_ranges(everything) > self._tolerance, _column_ranges(everything), 1.0
-        )
-        stand_in = np.maximum(np.abs(self.ideal), 1.0) if by_size else wide
-        self.span = np.where(
-            _column_ranges(self.F) > self._tolerance, _column_ranges(self.F), stand_in
-        )
+        overall, on_front = _column_ranges(everything), _column_ranges(self.F)
+        if by_size:
+            span_if_constant = np.maximum(np.abs(self.ideal), 1.0)
+        else:
+            span_if_constant = np.where(overall > self._tolerance, overall, 1.0)
+        self.span = np.where(on_front > self._tolerance, on_front, span_if_constant)
 
     def for_runs(self, fronts: Iterable[Floats]) -> "Reference":
         """Return the same reference front, with `best_found` and `worst_found` of other runs."""
@@ -66,7 +72,9 @@ class Reference:
     def snap(self, F: Floats) -> Floats:
         """Return the non-dominated points of F, with rounding error removed.
 
-        A point within the tolerance of a reference point is replaced by that point.
+        A point within the tolerance of a reference point is replaced by that point. The tolerance
+        is about a billionth of each objective's range (see `_tolerances`). Without a reference
+        front, F is returned as it is.
         """
         if not len(F) or not len(self.F):
             return F.reshape(-1, self.F.shape[1])
@@ -135,7 +143,8 @@ def _tolerances(points: Floats, spread: Floats) -> tuple[Floats, Floats]:
 
     `spread` is each objective's range on the front. Rounding error grows with the size of the
     values. So that a large offset cannot merge points, it counts only up to a millionth of that
-    range, and not at all among whole numbers.
+    range, and among whole numbers it is 1e-9 at most. The distance is the rounding error, or
+    `TOLERANCE` times the range if that is more.
     """
     size = np.abs(points).max(axis=0, initial=0.0)
     rounding = np.maximum(16 * np.spacing(size), np.minimum(1e-13 * size, 1e-6))

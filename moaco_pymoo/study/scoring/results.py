@@ -1,7 +1,6 @@
-"""A study's runs, scored.
+"""A study's runs, scored, and what a report may ask about them.
 
-A *part* is the results of one comparison (see `Results.parts`). A *cell* is one algorithm on one
-problem, and the *manifest* is the content of study.json.
+A function here whose first argument is `results` serves the report, and is not for users.
 """
 
 import copy
@@ -31,22 +30,12 @@ from moaco_pymoo.study.scoring.budgets import (
     traced_algorithms,
 )
 from moaco_pymoo.study.scoring.comparison import Comparison, runs_to_rank
-from moaco_pymoo.study.scoring.indicators import INDICATORS, SCORES, check_indicator, measure
+from moaco_pymoo.study.scoring.indicators import INDICATORS, SCORES, check_indicator
 from moaco_pymoo.study.scoring.known_front import KnownFront
 from moaco_pymoo.study.scoring.reference import Reference
-from moaco_pymoo.study.scoring.traces import (
-    RUN_COLUMNS,
-    TRACE_ARRAYS,
-    cut_short,
-    score_trace,
-    trace_frame,
-)
+from moaco_pymoo.study.scoring.run_table import run_table, scored_row
+from moaco_pymoo.study.scoring.traces import TRACE_ARRAYS, cut_short, score_trace, trace_frame
 from moaco_pymoo.suggest import unknown
-
-_COLUMNS = [*RUN_COLUMNS, "evaluations", "seconds", *SCORES]
-_COLUMNS += ["reference", "status", "error", "hints"]
-# Version 0.1 did not record who read hints, but these algorithms could not.
-_NEVER_READ_HINTS = ("nsga2", "spea2", "ibea", "random")
 
 _RunKey = tuple[str, str, int]  # a problem, an algorithm and a seed
 
@@ -74,15 +63,15 @@ class Results(Summarised):
 
     @property
     def parts(self) -> dict[str | bool | None, "Results"]:
-        """The study's comparisons, by their labels or else by their value of `hints`.
+        """The results of each comparison, by its label or else by its value of `hints`.
 
-        Each part is ranked on its own. Where one ranking is needed, the first part gives it.
+        Each is ranked on its own. A study of one comparison has one entry, which is `self`.
         """
         abouts = [self._problems[label] for label in self.problems]
         keys = {about["label"]: about.get("comparison") or about.get("hints") for about in abouts}
-        if len(kinds := dict.fromkeys(keys.values())) == 1:
-            return dict.fromkeys(kinds, self)
-        return {k: self.select(problems=[p for p in keys if keys[p] == k]) for k in kinds}
+        if len(distinct := dict.fromkeys(keys.values())) == 1:
+            return dict.fromkeys(distinct, self)
+        return {k: self.select(problems=[p for p in keys if keys[p] == k]) for k in distinct}
 
     @property
     def families(self) -> dict[str, str]:
@@ -99,14 +88,14 @@ class Results(Summarised):
         """Return some of the problems and algorithms, with their scores in the whole study."""
         if problems is None and algorithms is None:
             return self
-        part = copy.copy(self)
-        part.problems = _chosen_labels("problem", problems, self.problems)
-        part.algorithms = _chosen_labels("algorithm", algorithms, self.algorithms)
-        part.runs, part.traces = (
-            frame[frame["problem"].isin(part.problems) & frame["algorithm"].isin(part.algorithms)]
+        some = copy.copy(self)
+        some.problems = _chosen_labels("problem", problems, self.problems)
+        some.algorithms = _chosen_labels("algorithm", algorithms, self.algorithms)
+        some.runs, some.traces = (
+            frame[frame["problem"].isin(some.problems) & frame["algorithm"].isin(some.algorithms)]
             for frame in (self.runs, self.traces)
         )
-        return part
+        return some
 
     def at(self, evaluations: int) -> "Results":
         """Return the results as they stood after that many evaluations of each run.
@@ -114,7 +103,8 @@ class Results(Summarised):
         They are scored from the runs' traces against the same reference fronts, and have neither
         plans nor times. A trace has checkpoints at 10, 15, 20, 30, 50, 70, 100, 150 and so on, so
         another number is rounded down. Problems whose budget is smaller or in seconds are left
-        out, and so are other tools' runs. Each of those changes gives a warning.
+        out, and so are other tools' runs. Each of those changes gives a warning. A ValueError is
+        raised if no problem is left.
         """
         checks.count("evaluations", evaluations, 1)
         nearest = nearest_cut(budgets_of(self), self.runs, evaluations)
@@ -129,7 +119,8 @@ class Results(Summarised):
         """Return the ranks, tests and effect sizes by one indicator; by default the study's own.
 
         A difference in medians of at most `margin` is no win. It is by default the study's margin
-        for its own indicator, and each other indicator's usual one.
+        for its own indicator, or else the indicator's usual one. A study that was stored before
+        version 0.3 has a default of 0.
 
         In a study of several comparisons, only the first that has runs is ranked. See `parts`.
         """
@@ -139,29 +130,29 @@ class Results(Summarised):
         elif margin is None and indicator == self._manifest["indicator"]:
             margin = self._manifest["margin"]
         margin = INDICATORS[indicator].margin if margin is None else checks.number("margin", margin)
-        return Comparison(first_part(self).runs, indicator, margin)
+        return Comparison(first_comparison(self).runs, indicator, margin)
 
     def anytime(self) -> Anytime:
         """Return the anytime measures: ranks by budget, targets reached and areas under curves.
 
-        They go up to the largest budget that all runs had. Other tools' runs are left out.
-
-        As in `compare`, only the first comparison that has runs counts.
+        They go up to the largest budget that all runs had. Other tools' runs are left out. As in
+        `compare`, only the first comparison that has runs counts. A ValueError is raised if there
+        are no traces, or if they have no checkpoint in common.
         """
-        part = first_part(self)
-        part = part.select(algorithms=traced_algorithms(budgets_of(part)))
-        part = part.select(problems=part.compare("hv_ratio").medians.index)
-
-        if part.traces.empty:
+        first = first_comparison(self)
+        traced = first.select(algorithms=traced_algorithms(budgets_of(first)))
+        ranked = traced.select(problems=traced.compare("hv_ratio").medians.index)
+        if ranked.traces.empty:
             raise ValueError("every run failed, so there are no traces")
-        return Anytime(part.runs, part.traces, *common_checkpoints(budgets_of(part), part.runs))
+        unit, checkpoints = common_checkpoints(budgets_of(ranked), ranked.runs)
+        return Anytime(ranked.runs, ranked.traces, unit, checkpoints)
 
     def trace(self, indicator: str) -> pd.DataFrame:
         """Return a table like `traces` for any indicator of a front."""
         if check_indicator(indicator) == "hv_ratio":
             return self.traces
         if indicator not in SCORES:
-            raise ValueError(f"{indicator} is no score of a front, so it has no trace")
+            raise ValueError(f"{indicator} is not a score of a front, so it has no trace")
         traces = {
             (problem, algorithm, seed): score_trace(run, self._references[problem], indicator)
             for (problem, algorithm, seed), run in self._stored_runs(self.problems).items()
@@ -169,7 +160,7 @@ class Results(Summarised):
         return trace_frame(traces, indicator)
 
     def export(self, folder: str | os.PathLike[str]) -> list[Path]:
-        """Write each algorithm's fronts on each problem to a file, in moocore's format."""
+        """Write each algorithm's fronts on each problem in moocore's format; return the paths."""
         cells = self.runs.groupby(["problem", "algorithm"], sort=False)["seed"]
         fronts = (
             (problem, algorithm, {seed: self.front(problem, algorithm, seed) for seed in seeds})
@@ -178,11 +169,14 @@ class Results(Summarised):
         return write_fronts(Path(folder), fronts)
 
     def front(self, problem: str, algorithm: str, seed: int) -> pd.DataFrame:
-        """Return a run's front, with a column for each objective. All are minimised."""
+        """Return a run's front, with a column for each objective. Maximised ones are negated."""
         return self._as_table(problem, self._run(problem, algorithm, seed, "F").F)
 
     def plans(self, problem: str, algorithm: str, seed: int) -> NDArray[Any]:
-        """Return the x of each row of a run's front. Results from `at` raise a ValueError."""
+        """Return the plan of each row of a run's front. Results from `at` raise a ValueError.
+
+        The array is empty for a failed run, and for another tool's.
+        """
         if self._cut_at is not None:
             raise ValueError("only the plans of a run's final front are stored")
         return self._run(problem, algorithm, seed, "X").X
@@ -216,7 +210,7 @@ class Results(Summarised):
         return pd.DataFrame(F.reshape(-1, len(names)), columns=names)
 
     def _run(self, problem: str, algorithm: str, seed: int, array: str) -> Run:
-        """Return a stored run with the named array. An unknown label or seed raises ValueError."""
+        """Return a stored run with the named array, or raise ValueError if there is no such run."""
         if problem not in self.problems:
             raise unknown("problem", problem, self.problems)
         if algorithm not in self.algorithms:
@@ -242,7 +236,7 @@ class Results(Summarised):
         return [(p, algorithm, s) for p in problems for algorithm in self.algorithms for s in seeds]
 
     def _stored_runs(self, problems: list[str]) -> dict[_RunKey, Run]:
-        """Read the front and the trace of each finished run on these problems."""
+        """Read the front and the trace of each stored run on these problems, failed ones too."""
         runs = {key: self._load(*key, "F", *TRACE_ARRAYS) for key in self._planned_runs(problems)}
         return {key: run for key, run in runs.items() if run}
 
@@ -264,45 +258,28 @@ class Results(Summarised):
                 reference = self._references[labels[0]].for_runs(fronts)
             self._references = self._references | dict.fromkeys(labels, reference)
             for key, run in runs.items():
+                problem, algorithm, seed = key
+                cell = self._cells[problem, algorithm]
                 self._versions |= run.versions.items()
-                rows[key] = self._row(*key, run)
+                rows[key] = scored_row(run, seed, cell, self._manifest, reference)
                 traces[key] = score_trace(run, reference, "hv_ratio")
         keys = [key for key in self._planned_runs(self.problems) if key in rows]
-        table = pd.DataFrame([rows[key] for key in keys], columns=_COLUMNS)
-        whole = "Int64" if table["evaluations"].isna().any() else int
-        self.runs = table.astype({"onvg": "Int64", "evaluations": whole, "seconds": float})
+        self.runs = run_table([rows[key] for key in keys])
         self.traces = trace_frame({key: traces[key] for key in keys}, "hv_ratio")
 
-    def _row(self, problem: str, algorithm: str, seed: int, run: Run) -> dict[str, Any]:
-        """Score one run, and return its row of runs.csv."""
-        cell, reference = self._cells[problem, algorithm], self._references[problem]
-        if (hints := cell.get("hints")) is None:
-            [name] = (a["name"] for a in self._manifest["algorithms"] if a["label"] == algorithm)
-            hints = "starts" if cell["greedy_start"] else "no"
-            hints = hints if name in _NEVER_READ_HINTS else "unknown"
-        seconds = run.cpu_seconds if self._manifest["clock"] == "cpu" else run.seconds
-        return {
-            "problem": problem,
-            "algorithm": algorithm,
-            "seed": seed,
-            "evaluations": run.evaluations,
-            "seconds": round(seconds, 6),
-            **({} if run.error else measure(run.F, reference)),
-            "reference": reference.kind,
-            "status": "failed" if run.error else "ok",
-            "error": run.error,
-            "hints": hints,
-        }
 
+def _chosen_labels(noun: str, given: Iterable[str] | None, known: list[str]) -> list[str]:
+    """Return the `given` labels once each, or all `known` ones for None.
 
-def _chosen_labels(kind: str, given: Iterable[str] | None, known: list[str]) -> list[str]:
-    """Return the `given` labels once each, or all `known` ones for None. Others are refused."""
-    chosen = known if given is None else [given] if isinstance(given, str) else list(given)
+    An unknown label or an empty list raises a ValueError, which calls the labels `noun`s.
+    """
+    given = known if given is None else given
+    chosen = [given] if isinstance(given, str) else list(given)
     for label in chosen:
         if label not in known:
-            raise unknown(kind, label, known)
+            raise unknown(noun, label, known)
     if not chosen:
-        raise ValueError(f"{kind}s is empty: name at least one")
+        raise ValueError(f"{noun}s is empty: name at least one")
     return list(dict.fromkeys(chosen))
 
 
@@ -316,16 +293,21 @@ def budget_of(results: Results, problem: str, algorithm: str) -> Budget:
     return Budget(*results._cells[problem, algorithm]["budget"])
 
 
-def first_part(results: Results) -> Results:
+def started_comparisons(results: Results) -> dict[str | bool | None, Results]:
+    """Return those of `results.parts` that have any runs, or all of them if none has."""
+    return {key: own for key, own in results.parts.items() if len(own.runs)} or results.parts
+
+
+def first_comparison(results: Results) -> Results:
     """Return the first of the study's comparisons that has any runs, or else `results` itself."""
-    return next((part for part in results.parts.values() if len(part.runs)), results)
+    return next((own for own in results.parts.values() if len(own.runs)), results)
 
 
 class Provenance(NamedTuple):
     """How results came about, for the captions and the setup section of a report."""
 
     manifest: dict[str, Any]
-    cells: dict[tuple[str, str], dict[str, Any]]  # each pair's settings, by problem and algorithm
+    cells: dict[tuple[str, str], dict[str, Any]]  # each cell's settings, by problem and algorithm
     versions: list[tuple[str, str]]  # of the libraries, as names and numbers
     cut_at: int | None  # the evaluations, for results that `Results.at` returned
 
@@ -342,13 +324,16 @@ def about_problem(results: Results, problem: str) -> dict[str, Any]:
     return results._problems[problem]
 
 
-def name_in_part(results: Results, problem: str) -> str:
+def name_in_comparison(results: Results, problem: str) -> str:
     """Return a problem's label without the ending that names its comparison."""
     return str(about_problem(results, problem).get("name") or problem)
 
 
 def load_results(folder: str | os.PathLike[str]) -> Results:
-    """Score the runs that a study has stored so far. It needs neither problems nor algorithms."""
+    """Score the runs that a study has stored so far. It needs neither problems nor algorithms.
+
+    A ValueError is raised if the folder holds no study, or no run yet.
+    """
     store = Store(folder)
     results = Results(store.read_manifest(), store)
     if results.runs.empty:

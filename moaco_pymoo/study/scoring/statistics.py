@@ -35,8 +35,9 @@ def mann_whitney(a: ArrayLike, b: ArrayLike, *, asymptotic: bool = False) -> flo
         return float(2 * stats.norm.sf(observed / deviation))
     doubled = tuple(np.sort(np.rint(2 * ranks).astype(int)).tolist())
     counts = _rank_sums(doubled, n) if len(ranks) <= _MOST_EXACT else _shuffled_sums(doubled, n)
+    # The sums are of doubled ranks, which are whole numbers. The 0.25 allows for rounding.
     extreme = counts[np.abs(np.arange(len(counts)) - 2 * centre) >= 2 * observed - 0.25].sum()
-    seen = len(ranks) > _MOST_EXACT  # the observed split is one more shuffle
+    seen = 1 if len(ranks) > _MOST_EXACT else 0  # the observed split is one more shuffle
     return min(1.0, float((extreme + seen) / (counts.sum() + seen)))
 
 
@@ -99,7 +100,10 @@ def friedman(ranks: Floats) -> Friedman:
 
 
 def mean_rank_p(difference: ArrayLike, k: int, n: int) -> Floats:
-    """Return the p of a difference in mean rank between two of k algorithms on n problems."""
+    """Return the p of a difference in mean rank between two of k algorithms on n problems.
+
+    It is two-sided, from the normal approximation, and not corrected for multiple tests.
+    """
     return 2 * stats.norm.sf(np.abs(difference) / np.sqrt(k * (k + 1) / (6 * n)))
 
 

@@ -19,7 +19,10 @@ TRACE_ARRAYS = ("trace_evaluations", "trace_seconds", "trace_sizes", "trace_F")
 
 
 def checkpoints_up_to(budget: float, unit: str = "evaluations") -> list[float]:
-    """Return the checkpoints that are at most `budget`, in "evaluations" or in "seconds"."""
+    """Return the checkpoints that are at most `budget`, in "evaluations" or in "seconds".
+
+    Those in evaluations are 10, 15, 20, 30, 50, 70, 100, 150 and so on.
+    """
     every = time_checkpoints() if unit == "seconds" else checkpoints()
     return list(takewhile(lambda checkpoint: checkpoint <= budget, every))
 
@@ -29,7 +32,9 @@ def score_trace(run: Run, reference: Reference, indicator: str) -> Floats:
 
     The seconds are NaN unless the budget was in time. A run without a trace gives no rows.
     """
-    front, taken, scores = reference.F[:0], 0, list[float]()
+    front = reference.F[:0]
+    taken = 0  # the rows of `trace_F` that the front has been given
+    scores: list[float] = []
     for size in run.trace_sizes:
         if size > taken:
             front = np.concatenate([front, run.trace_F[taken:size]])
@@ -46,7 +51,10 @@ def score_trace(run: Run, reference: Reference, indicator: str) -> Floats:
 
 
 def trace_frame(traces: dict[tuple[str, str, int], Floats], indicator: str) -> pd.DataFrame:
-    """Join the results of `score_trace`, given by problem, algorithm and seed, into one table."""
+    """Join the results of `score_trace`, given by problem, algorithm and seed, into one table.
+
+    It has a row for each checkpoint of each run, and a column `seconds` only if a run has them.
+    """
     owners = pd.DataFrame(list(traces), columns=RUN_COLUMNS)
     owners = owners.take(np.repeat(np.arange(len(traces)), [len(t) for t in traces.values()]))
     evaluations, seconds, scores = np.concatenate([np.empty((0, 3)), *traces.values()]).T

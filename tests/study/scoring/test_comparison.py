@@ -78,6 +78,18 @@ def test_the_problems_needed_are_the_fewest_at_which_a_sweep_is_significant(k):
     )
 
 
+@pytest.mark.parametrize("k", [2, 3, 13])
+def test_the_seeds_needed_are_the_fewest_at_which_a_clear_lead_is_a_win(k):
+    def apart(seeds):
+        return Comparison(runs_of([{str(a): a for a in range(k)}], seeds=seeds), "hv_ratio")
+
+    n = apart(1).seeds_needed
+    assert apart(n).enough_seeds
+    assert set(apart(n).by_problem["outcome"]) == {"win", "loss"}
+    assert not apart(n - 1).enough_seeds
+    assert set(apart(n - 1).by_problem["outcome"]) == {"tie"}
+
+
 @pytest.mark.parametrize(
     ("margin", "outcomes"),
     [(0, ["win", "win"]), (0.0007, ["tie", "win"]), (0.001, ["tie", "win"]), (0.1, ["tie", "tie"])],

@@ -29,15 +29,15 @@ function axis(m, pixels, isAcross) {
   const scale = measures[m].lines ? 100 : 1;
   const isWhole = scale === 1 && measures[m].decimals === 0;
   const power = Math.max(10 ** Math.floor(Math.log10((high - low) / 10)), isWhole ? 1 : 0);
-  const labelled = (step) => {
-    const digits = Math.min(Math.max(0, -Math.floor(Math.log10(step * scale) + 1e-9)), 20);
-    const first = Math.ceil((least >= 0 ? Math.max(low, 0) : low) / step);
-    const last = Math.floor(Math.min(high, scale > 1 ? 1.0001 : high) / step);
-    const values = Array.from({ length: Math.min(last - first + 1, 200) }, (_, k) => (first + k) * step);
+  const labelled = (spacing) => {
+    const digits = Math.min(Math.max(0, -Math.floor(Math.log10(spacing * scale) + 1e-9)), 20);
+    const first = Math.ceil((least >= 0 ? Math.max(low, 0) : low) / spacing);
+    const last = Math.floor(Math.min(high, scale > 1 ? 1.0001 : high) / spacing);
+    const values = Array.from({ length: Math.min(last - first + 1, 200) }, (_, k) => (first + k) * spacing);
     return values.map((value) => [value, formatNumber(value * scale, digits, digits) + (scale > 1 ? "%" : "")]);
   };
   const widthOf = (ticks) => 7 * Math.max(1, ...ticks.map(([, text]) => text.length));
-  const fits = (step) => (pixels * step) / (high - low) >= (isAcross ? widthOf(labelled(step)) + 16 : 36);
+  const fits = (spacing) => (pixels * spacing) / (high - low) >= (isAcross ? widthOf(labelled(spacing)) + 16 : 36);
   const ticks = labelled([1, 2, 5, 10, 20, 50].map((factor) => factor * power).find(fits) ?? 50 * power);
   return { fraction: (value) => (value - low) / (high - low), ticks, width: widthOf(ticks) };
 }
@@ -95,8 +95,8 @@ function drawLabels(right, bottom, labels) {
     const width = label.getComputedTextLength() + 4; // the reader's fonts decide it
     const x = Math.min(px + 10, right - 2 - width);
     let y = py - 12;
-    const step = py > bottom - 40 ? -16 : 16; // away from the axis and its numbers
-    while (taken.some((box) => Math.abs(box.y - y) < 15 && x < box.end && box.x < x + width)) y += step;
+    const shift = py > bottom - 40 ? -16 : 16; // away from the axis and its numbers
+    while (taken.some((box) => Math.abs(box.y - y) < 15 && x < box.end && box.x < x + width)) y += shift;
     if (y > py - 12 && y < py + 22 && x < px + 10) y = py + 22;
     taken.push({ x, y, end: x + width });
     label.setAttribute("x", x);
@@ -118,7 +118,7 @@ function drawPairs(room, within) {
     caption: `${caption}Click a point, or use the left and right arrow keys.` +
       (data.proven ? " Hollow points are not proven." : "") + (published.length ? " The published front is green." : ""),
     distance: (plan, x, y) => Math.min(...panels.map((spots) => Math.hypot(spots[plan - 1][0] - x, spots[plan - 1][1] - y))),
-    marker: (plan, kind) => panels.map((spots) => shape("circle", { class: kind, r: 10, cx: spots[plan - 1][0], cy: spots[plan - 1][1] })),
+    marker: (plan, className) => panels.map((spots) => shape("circle", { class: className, r: 10, cx: spots[plan - 1][0], cy: spots[plan - 1][1] })),
   };
 }
 
@@ -149,11 +149,11 @@ function drawParallel(room, within) {
     draw("text", { class: "name", x: left, y: y - 8 }, [best]);
     draw("text", { class: "name", x: right, y: y - 8, "text-anchor": "end" }, [worst]);
   });
-  const part = inside.length < within.size ?
+  const thinned = inside.length < within.size ?
     ` ${formatNumber(inside.length, 0, 0)} of the ${formatNumber(within.size, 0, 0)} plans are drawn; set limits to see the others.` : "";
   const drawn = new Set([...inside, ...comparisons]);
   return {
-    caption: `Parallel coordinates: each line is a plan, and the best values are on the left. Click a line, or use the arrow keys.${part}` +
+    caption: `Parallel coordinates: each line is a plan, and the best values are on the left. Click a line, or use the arrow keys.${thinned}` +
       (data.proven ? " Dashed lines are not proven." : ""),
     distance(plan, x, y) {
       if (!drawn.has(plan)) return Infinity;
@@ -161,7 +161,7 @@ function drawParallel(room, within) {
       const [[from], [to]] = spotsOf(plan).slice(Math.floor(place));
       return Math.abs(from + (to - from) * (place % 1) - x);
     },
-    marker: (plan, kind) => [shape("path", { class: kind, d: path(spotsOf(plan)) })],
+    marker: (plan, className) => [shape("path", { class: className, d: path(spotsOf(plan)) })],
   };
 }
 
@@ -173,8 +173,8 @@ function drawTours(plan, base) {
     const [[west, east], [south, north]] = [0, 1].map((k) => extent(places.map((place) => place[k])));
     const scale = 380 / (Math.max(east - west, north - south) || 1);
     const spots = places.map(([x, y]) => [10 + (x - west) * scale, 10 + (north - y) * scale]);
-    const tour = (own, kind) =>
-      shape("path", { class: kind, d: path(listOf(data.tours, own).map((city) => spots[city])) + (data.tours.closed ? "z" : "") });
+    const tour = (own, className) =>
+      shape("path", { class: className, d: path(listOf(data.tours, own).map((city) => spots[city])) + (data.tours.closed ? "z" : "") });
     const cities = shape("path", { class: "cities", d: spots.map((spot) => `${path([spot])}h0`).join("") });
     const where = name ? `, on the map of ${title(name).toLowerCase()}` : "";
     const other = base && base !== plan ? `. Legs that only ${nameOf(base).toLowerCase()} has are orange.` : "";

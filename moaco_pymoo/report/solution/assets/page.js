@@ -90,8 +90,8 @@ function showSelection() {
   byId("chart").append(...markers);
   byId("chart").setAttribute("aria-valuenow", Math.min(chosen, count));
   byId("chart").setAttribute("aria-valuetext", `${nameOf(chosen)}: ${data.shown[chosen - 1].join("; ")}`);
-  byId("left").disabled = planAfterSteps(leftwards) === chosen;
-  byId("right").disabled = planAfterSteps(-leftwards) === chosen;
+  byId("left").disabled = planFurtherOn(leftwards) === chosen;
+  byId("right").disabled = planFurtherOn(-leftwards) === chosen;
   for (const element of document.querySelectorAll("button[data-plan]"))
     element.setAttribute("aria-pressed", Number(element.dataset.plan) === chosen);
   showHeadline(chosen, chosen > count || within.includes(chosen));
@@ -124,7 +124,7 @@ function keepToCompare(plan) {
 
 // Return the plan within the limits that is `by` places after the chosen one, or else the last in that
 // direction.
-function planAfterSteps(by) {
+function planFurtherOn(by) {
   if (chosen > count) return data.comparisons[chosen - count - 1].rival ?? 1;
   const ahead = by > 0 ? within.filter((plan) => plan > chosen) : within.filter((plan) => plan < chosen).reverse();
   return ahead[Math.min(Math.abs(by), ahead.length) - 1] ?? chosen;
@@ -152,10 +152,10 @@ document.addEventListener("keydown", (event) => {
     Object.assign(moves, { ArrowUp: 1, ArrowDown: -1, PageUp: leap, PageDown: -leap, Home: -count, End: count });
   if (!(event.key in moves)) return;
   event.preventDefault();
-  choose(planAfterSteps(moves[event.key]));
+  choose(planFurtherOn(moves[event.key]));
 });
 
-const on = (id, kind, act) => byId(id)?.addEventListener(kind, act);
+const on = (id, eventType, act) => byId(id)?.addEventListener(eventType, act);
 const fileName = () => `${data.label} ${nameOf(chosen).toLowerCase()}`;
 on("number", "input", ({ target }) => target.value <= count && choose(Number(target.value)));
 on("other", "input", ({ target }) => keepToCompare(isPlan(Number(target.value), count) ? Number(target.value) : 0));
@@ -163,8 +163,8 @@ on("keep", "click", () => {
   keepToCompare(kept ? 0 : chosen);
   byId("other").value = isPlan(kept, count) ? kept : "";
 });
-on("left", "click", () => choose(planAfterSteps(leftwards)));
-on("right", "click", () => choose(planAfterSteps(-leftwards)));
+on("left", "click", () => choose(planFurtherOn(leftwards)));
+on("right", "click", () => choose(planFurtherOn(-leftwards)));
 on("clear", "click", () => {
   for (const { box, slider, loosest } of limits) [box.value, slider.value] = ["", loosest];
   applyLimits();

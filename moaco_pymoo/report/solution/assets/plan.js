@@ -48,8 +48,8 @@ function withArrows([was, is], columns) {
   return { ...(is ?? was)[0], ...Object.fromEntries(cells) };
 }
 
-// Return one part of a line in words, such as "47 kg from Bolto at 0.80, in 40 days (late)".
-function partInWords(row) {
+// Return one row of a split line in words, such as "47 kg from Bolto at 0.80, in 40 days (late)".
+function purchaseInWords(row) {
   const amount = `${cellText(row.units, "units")} ${row.unit ?? ""}`.trim();
   const days = row.lead_time_days;
   const when = days === null ? "" : days === 0 ? ", at once" : `, in ${cellText(days, "days")} day${days === 1 ? "" : "s"}`;
@@ -61,7 +61,7 @@ function splitLinesTable(changed, plan, base) {
   if (!changed.length) return "";
   const inWords = (rows) => {
     const value = rows.reduce((sum, row) => sum + row.value, 0);
-    return [...rows.map(partInWords), `Goods: ${cellText(value, "value")}`].join("\n");
+    return [...rows.map(purchaseInWords), `Goods: ${cellText(value, "value")}`].join("\n");
   };
   const rows = changed.map(([was, is]) => ({ ...is[0], before: inWords(was), after: inWords(is) }));
   const headings = { item: "Split item", before: nameOf(base), after: nameOf(plan) };
@@ -88,7 +88,7 @@ function changesSection(plan, base, rows, isKept) {
   if (!base) return [];
   if (base === plan) return [make("p", { class: "hint" }, ["Now choose another plan, to see how it differs."])];
   const changed = changedLines(rowsOf(data.plans, base), rows, view.key, view.decisions);
-  const isSplit = (pair) => isPurchase && pair.some((parts) => parts.length > 1);
+  const isSplit = (pair) => isPurchase && pair.some((own) => own.length > 1);
   const [split, whole] = [changed.filter(isSplit), changed.filter((pair) => !isSplit(pair))];
   const why = !isKept && plan <= count && measures[0].isCost ? ", the next cheaper" : "";
   const compared = [...view.decisions, ...view.effects];

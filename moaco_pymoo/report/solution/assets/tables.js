@@ -74,7 +74,7 @@ const asRecord = (columns, row) => Object.fromEntries(columns.map((name, k) => [
 function listOf(pool, plan) {
   pool.lists ??= [new Int32Array()];
   while (pool.lists.length <= plan) {
-    const [before, pieces, list] = [pool.lists.at(-1), pool.steps[pool.lists.length - 1], []];
+    const [before, pieces, list] = [pool.lists.at(-1), pool.differences[pool.lists.length - 1], []];
     for (let k = 0; k < pieces.length; k++) {
       if (pieces[k] >= 0) list.push(pieces[k]);
       else {
