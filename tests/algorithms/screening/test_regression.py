@@ -5,10 +5,10 @@ import pytest
 from pymoo.core.problem import Problem
 from scipy.optimize import approx_fprime
 from scipy.stats import multivariate_normal
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from moaco_pymoo.algorithms.screening import gaussian_process as gp
 from moaco_pymoo.algorithms.screening.choosing import Prediction, ranked, refine
-from moaco_pymoo.algorithms.screening.one_thread import thread_count
 from moaco_pymoo.algorithms.screening.regression import KernelRegression
 from moaco_pymoo.core.front.archive import Archive
 from moaco_pymoo.core.front.batch import Batch
@@ -148,17 +148,17 @@ def test_it_keeps_the_best_plans_and_the_newest_of_a_long_run():
     assert regression._known.X.ravel().tolist() == [*range(200), *range(900, 1000)]
 
 
-@pytest.mark.skipif(thread_count() is None, reason="SciPy does not use OpenBLAS here")
+def blas_threads():
+    return {one["num_threads"] for one in threadpool_info() if one["user_api"] == "blas"}
+
+
+@pytest.mark.skipif(not blas_threads(), reason="threadpoolctl knows no BLAS that is used here")
 def test_it_fits_on_one_thread_and_restores_the_users_number(monkeypatch, random):
-    count, seen = thread_count(), []
-    before = count.get()
-    monkeypatch.setattr(KernelRegression, "_fit", lambda self: seen.append(count.get()))
-    count.set(2)
-    try:
+    seen = []
+    monkeypatch.setattr(KernelRegression, "_fit", lambda self: seen.append(blas_threads()))
+    with threadpool_limits(2, user_api="blas"):
         predicted(integers(2, 5), lambda X: X, random)
-        assert (seen, count.get()) == ([1], 2)
-    finally:
-        count.set(before)
+        assert (seen, blas_threads()) == ([{1}], {2})
 
 
 def test_candidates_go_by_violation_and_then_by_what_they_add_to_the_front():
@@ -169,7 +169,7 @@ def test_candidates_go_by_violation_and_then_by_what_they_add_to_the_front():
     assert ranked(prediction, front, 5).tolist() == [0, 3, 1, 4, 2]
 
 
-def test_refining_takes_several_steps_from_the_best_candidates():
+def test_refining_makes_several_moves_from_the_best_candidates():
     class Exact:
         def predict(self, plans):
             return Prediction(np.hstack((plans, plans)).astype(float), np.zeros(len(plans)))
