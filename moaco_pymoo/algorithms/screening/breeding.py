@@ -28,7 +28,8 @@ class Breeder:
         space: The space of those operators' plans.
         mating: The user's mating, or one that holds their selection, crossover and mutation.
             They are read from it at each use, so a callback may change them.
-        names: Which of "mating", "selection", "crossover" and "mutation" the user has given.
+        names: Which of "mating", "selection", "crossover" and "mutation" to use. With "mating",
+            the other three are ignored.
         most_parents: The best 20 plans are always kept. Further non-dominated ones are kept up
             to this number in all.
 
@@ -39,7 +40,9 @@ class Breeder:
     def __init__(
         self, space: Space, mating: Any, names: Collection[str], most_parents: int
     ) -> None:
-        self._space, self._mating, self._most_parents = space, mating, most_parents
+        self._space = space
+        self._mating = mating
+        self._most_parents = most_parents
         self._names = {"mating"} if "mating" in names else set(names)
         self.parents = Batch.empty(space.n_var, space.n_obj)
         self._ranks: Ints = np.empty(0, dtype=np.int64)
@@ -47,11 +50,15 @@ class Breeder:
 
     @property
     def can_mutate(self) -> bool:
-        """Whether the user gave a `mutation`. One inside their `mating` is never called alone."""
+        """Whether `mutated` may be called: `names` has "mutation", and no "mating"."""
         return "mutation" in self._names
 
     def move_chances(self) -> dict[str, float]:
-        """Return the fraction of the children that start with each of the user's operators."""
+        """Return, by name, the fraction of the children that each operator starts.
+
+        The "crossover" and the "mutation" get a half each, or all if only one is used, and a
+        "mating" gets all. A child that starts with the mutation is a mutated copy of one parent.
+        """
         used = sorted(self._names - {"selection"})
         return dict.fromkeys(used, 1 / len(used))
 
@@ -62,21 +69,24 @@ class Breeder:
         """
         # Among equals the newer plan wins, so that the parents drift across plateaus.
         pool = batch.join(self.parents) if self.parents.size else batch
-        rank, crowding = ranks(pool), np.zeros(pool.size)
-        n_kept = max(min(int((rank == 1).sum()), self._most_parents), _FEWEST_PARENTS)
+        rank = ranks(pool)
+        n_non_dominated = int((rank == 1).sum())
+        n_kept = max(min(n_non_dominated, self._most_parents), _FEWEST_PARENTS)
+        crowding = np.zeros(pool.size)
         for level in np.unique(np.sort(rank)[:n_kept]):
             crowding[rank == level] = crowding_distances(pool.F[rank == level])
         kept = np.lexsort((-crowding, rank))[:n_kept]
         self.parents, self._ranks, self._crowding = pool.take(kept), rank[kept], crowding[kept]
 
     def children(self, n_children: int, tried: Memory, algorithm: Any) -> tuple[Ints, np.ndarray]:
-        """Return about so many children, as the space's rows and as X.
+        """Return about so many children, as the space's rows and as X. There must be parents.
 
-        Children that `tried` holds are bred further, but some may remain. `algorithm` is the
-        colony, which the operators receive as they would a genetic algorithm.
+        A child that `tried` holds, or that repeats another, is mutated again, or replaced if there
+        is no mutation. That is done up to four times, so some repeats may remain. `algorithm` is
+        the colony, which the operators receive as they would a genetic algorithm.
         """
         parents = self.parents.to_population(self._space)
-        parents.set(rank=self._ranks - 1, crowding=self._crowding)
+        parents.set(rank=self._ranks - 1, crowding=self._crowding)  # pymoo's ranks start at 0
         X = self._bred(parents, n_children, algorithm)
         plans = self._space.encode(X)
         for _ in range(_MOST_ROUNDS):
@@ -100,8 +110,9 @@ class Breeder:
     def _bred(self, parents: Population, n_children: int, algorithm: Any) -> np.ndarray:
         """Return the X of about so many children, in random order.
 
-        With a mutation, every child passes through it, since it may be what mends a crossover's
-        children. If the user's mating makes no child, a copy of the best parent is returned.
+        Either the user's mating makes them all, or they are crossed and copied in the fractions of
+        `move_chances`. Any mutation is then applied to the crossed children too, since it may be
+        what makes them valid. If the mating makes no child, a copy of the best parent is returned.
         """
         if "mating" in self._names:
             children = self._mated(parents, n_children, algorithm)
@@ -118,7 +129,7 @@ class Breeder:
         return children.get("X")[algorithm.random_state.permutation(len(children))]
 
     def _mated(self, parents: Population, n_children: int, algorithm: Any) -> Population:
-        """Return children of the user's mating, which chooses among the parents itself."""
+        """Return about so many children of the user's mating, or fewer if it runs out of them."""
         children = Population.empty()
         # A mating may compare all its children in pairs, so it makes a few at a time.
         n_at_a_time = max(len(parents), _FEWEST_PARENTS)
@@ -131,7 +142,10 @@ class Breeder:
         return children
 
     def _crossed(self, parents: Population, n_children: int, algorithm: Any) -> Population:
-        """Return at least so many children of the user's crossover."""
+        """Return at least so many children of the user's crossover.
+
+        The user's selection chooses their parents, or else binary tournaments do.
+        """
         crossover = self._mating.crossover
         shape = math.ceil(n_children / crossover.n_offsprings), crossover.n_parents
         if "selection" in self._names:
@@ -141,11 +155,15 @@ class Breeder:
         return self._apply("crossover", _copies(mates.ravel()).reshape(shape), algorithm)
 
     def _tournaments(self, n_winners: int, random_state: np.random.Generator) -> Ints:
-        """Return rows of `parents`, each the better of two that are drawn at random."""
+        """Return indices into `parents`, each the better of two that are drawn at random."""
         return random_state.integers(self.parents.size, size=(2, n_winners)).min(axis=0)
 
     def _apply(self, name: str, pop: Population, algorithm: Any, *args: Any, **kwargs: Any) -> Any:
-        """Call one of the user's operators with the arguments that pymoo would give it."""
+        """Return what the operator `name`, such as "mutation", makes of `pop`.
+
+        It is called as pymoo would call it: with the problem, `pop`, the further arguments, the
+        algorithm and its random state.
+        """
         context = {"algorithm": algorithm, "random_state": algorithm.random_state}
         operator = self._mating if name == "mating" else getattr(self._mating, name)
         return operator(algorithm.problem, pop, *args, **kwargs, **context)
@@ -161,7 +179,7 @@ def _own_copy(X: np.ndarray) -> Population:
 
 
 def _copies(individuals: Population) -> Population:
-    """Return copies of individuals, so that an operator which writes to them spoils no parent."""
+    """Return shallow copies of individuals, each with its own X, which an operator may change."""
     copies = Population.create(*map(copy.copy, individuals))
     for one in copies:
         one.X = copy.deepcopy(one.X)

@@ -1,4 +1,8 @@
-"""Choosing which candidates to evaluate, from what a predictor expects of them."""
+"""Choosing which candidates to evaluate, from what a predictor expects of them.
+
+A plan's *outputs* are its objectives followed by its constraints. A prediction is *optimistic* if
+it is better than the expected value by the model's uncertainty, which favours unexplored plans.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
@@ -18,7 +22,7 @@ _MOST_TYPICAL_EXCESSES = 100
 
 
 class Prediction(NamedTuple):
-    """What some candidates are expected to be worth, a row for each."""
+    """The predicted objectives and total violation of some candidates, a row for each."""
 
     F: Floats
     violation: Floats  # 0 for a candidate that is expected to be feasible
@@ -28,7 +32,7 @@ class Predictor(Protocol):
     """A model of the objectives and the constraints."""
 
     def n_candidates(self, n_plans: int) -> int:
-        """Return among how many candidates it is worth choosing so many plans."""
+        """Return how many candidates to make, so that `n_plans` can be chosen among them."""
 
     def learn(self, batch: Batch) -> None:
         """Take in plans that have just been evaluated."""
@@ -38,10 +42,10 @@ class Predictor(Protocol):
 
 
 def outputs_of(batch: Batch) -> Floats:
-    """Return what a predictor learns: each plan's objectives, and then its constraints.
+    """Return the outputs of each plan of a batch as a row: F, then any G, then any H and -H.
 
-    A constraint holds where it is at most 0, so an equality makes two. The row of a plan that
-    could not be evaluated is NaN.
+    So each constraint holds where it is at most 0. A plan that could not be evaluated, which has an
+    infinite violation, gets a row of NaN.
     """
     columns = [batch.F]
     if "G" in batch.extra:
@@ -53,10 +57,11 @@ def outputs_of(batch: Batch) -> Floats:
 
 
 def without_extremes(outputs: Floats, n_obj: int) -> Floats:
-    """Return outputs that a model can fit, in which huge penalties and failures are merely bad.
+    """Return a copy of the outputs in which huge penalties and failures are merely bad values.
 
-    Each objective is capped at 100 times as far above its least value as the median of its distinct
-    values is. Constraints are not. NaN becomes its column's worst value, or 0 if it has no other.
+    An objective with three or more distinct values is capped at least + 100 * (median - least) of
+    those values. Constraints are not capped. Each NaN then becomes its column's largest value, or 0
+    if the whole column is NaN.
     """
     outputs = outputs.copy()
     for values in outputs.T[:n_obj]:
@@ -69,7 +74,11 @@ def without_extremes(outputs: Floats, n_obj: int) -> Floats:
 
 
 def total_violation(predicted: Floats, known: Floats) -> Floats:
-    """Return each row's sum of predicted violations, in units of the known constraints' spreads."""
+    """Return, for each row of `predicted` constraint values, the sum of those above 0.
+
+    Each is first divided by that constraint's standard deviation in `known`, unless that is 0.
+    `known` has the constraint values of evaluated plans.
+    """
     spreads = known.std(axis=0)
     return (np.maximum(predicted, 0) / np.where(spreads > 0, spreads, 1.0)).sum(axis=1)
 
@@ -77,9 +86,10 @@ def total_violation(predicted: Floats, known: Floats) -> Floats:
 def ranked(prediction: Prediction, front: Archive, n_chosen: int) -> Ints:
     """Return all candidates' indices, from the one that should improve the front most.
 
-    Less predicted violation comes first. Among equals, a candidate's gain is its additive epsilon:
-    by how much all its objectives could worsen before a plan on the front dominated it. Each of the
-    first `n_chosen` candidates then counts as part of the front, which spreads them along it.
+    Less predicted violation comes first, and among equals the larger gain over the front (see
+    `_gains_over`), with each objective divided by its range. An infeasible front is ignored, and a
+    long one is thinned to 200 plans at most. The first `n_chosen` candidates are picked one at a
+    time, and each then counts as a plan of the front. That spreads them along it.
     """
     known = front.F[:: 1 + len(front) // _MOST_FRONT_PLANS]
     units = _objective_units(known, prediction.F)
@@ -87,11 +97,12 @@ def ranked(prediction: Prediction, front: Archive, n_chosen: int) -> Ints:
     gains = np.full(len(F), np.inf)
     if front.violation == 0:
         gains = _gains_over(known / units, F)
-    violation, chosen = prediction.violation.copy(), np.empty(min(n_chosen, len(F)), dtype=np.int64)
+    violation = prediction.violation.copy()
+    chosen = np.empty(min(n_chosen, len(F)), dtype=np.int64)
     for k in range(len(chosen)):
         least_violating = np.flatnonzero(violation == violation.min())
         chosen[k] = best = least_violating[gains[least_violating].argmax()]
-        violation[best] = np.inf
+        violation[best] = np.inf  # so that it is not picked again
         np.minimum(gains, _gains_over(F[[best]], F), out=gains)
     rest = np.lexsort((-gains, violation))[: len(F) - len(chosen)]
     return np.concatenate((chosen, rest))
@@ -100,11 +111,13 @@ def ranked(prediction: Prediction, front: Archive, n_chosen: int) -> Ints:
 def refine(
     plans: Ints, predictor: Predictor, front: Archive, vary: Callable[[Ints, Ints], None]
 ) -> None:
-    """Replace the least promising candidates by variants of the most promising, a few times over.
+    """Replace the least promising `plans`, in place, by variants of the most promising.
 
-    `vary(sources, targets)` must write a variant of each source row of `plans` to its target row.
-    Each round builds on the last, so the search takes several steps for one evaluation. Nothing
-    changes among fewer than ten candidates, or while the predictor knows too little.
+    In each of two rounds, the best tenth of the plans, but at most 20, get five variants each.
+    `vary(sources, targets)` takes two arrays of indices, and must write a variant of each source
+    row of `plans` to its target row. The second round builds on the first without an evaluation
+    between them. Nothing changes among fewer than ten plans, or while the predictor knows too
+    little.
     """
     n_refined = min(_N_REFINED, len(plans) // (2 * _N_VARIANTS))
     prediction = predictor.predict(plans) if n_refined else None
@@ -119,7 +132,11 @@ def refine(
 
 
 def _gains_over(front: Floats, F: Floats) -> Floats:
-    """Return the additive epsilon of each row of F, which is below 0 if the front dominates it."""
+    """Return the gain of each row of F over the points of `front`: its additive epsilon.
+
+    That is the amount by which all its objectives could worsen before a point of the front were as
+    good in all of them. It is above 0 only if no such point exists yet.
+    """
     leads = np.full((len(front), len(F)), -np.inf)
     for front_values, values in zip(front.T, F.T, strict=True):
         np.maximum(leads, front_values[:, None] - values, out=leads)
@@ -127,9 +144,10 @@ def _gains_over(front: Floats, F: Floats) -> Floats:
 
 
 def _objective_units(front: Floats, predicted: Floats) -> Floats:
-    """Return each objective's range on the front, to measure gains in.
+    """Return each objective's range over the points of `front`, to measure gains in.
 
-    The candidates count too if the front has under three plans or no range. Failing that, it is 1.
+    With under three points, the range includes the `predicted` ones. A range of 0 is replaced by
+    that of the predicted points, or else by 1.
     """
     units = np.ptp(front if len(front) > 2 else np.vstack((front, predicted)), axis=0)
     units = np.where(units > 0, units, np.ptp(predicted, axis=0))

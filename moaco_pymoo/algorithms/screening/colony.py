@@ -1,4 +1,10 @@
-"""What FrontACO adds to a colony: the user's operators as moves, and screening by regression."""
+"""What FrontACO adds to a colony: the user's genetic operators, and screening.
+
+A colony *breeds* if the user's operators make its plans, in place of ants. Its candidates are
+screened by a *predictor*: the regression (`KernelRegression`) if the run uses it, or else trails
+(`TrailPredictor`) if the colony breeds. Otherwise nothing is screened. With the regression and no
+repair, the run also *refines* its candidates before it screens them (see `refine`).
+"""
 
 import math
 import warnings
@@ -25,12 +31,14 @@ _BREEDING_NAMES = ("selection", "crossover", "mutation", "mating")
 # By default the regression screens runs of fewer evaluations, on no more variables, than these.
 _SMALL_BUDGET = 1000
 _MOST_VARIABLES = 500
-# It then splits the budget into about so many generations, of which the first is larger.
+# It then splits the budget into about so many generations.
 _N_GENERATIONS = 30
+# The first generation is larger: this fraction of the budget, but at least so many plans.
 _FIRST_FRACTION, _SMALLEST_FIRST_GENERATION = 1 / 15, 8
-# A variant of an ant's plan has up to so many moves. Many small steps do better than a few large
-# ones, so the sizes of an ordered variable's steps lie this factor apart.
-_MOST_MOVES, _STEP_RATIO = 16, 16
+_MOST_MOVES = 16  # between an ant's plan and a variant of it
+# Many small strides do better than a few large ones, so an ordered variable's strides lie this
+# factor apart.
+_STRIDE_RATIO = 16
 
 
 class ScreeningColony(Colony):
@@ -80,23 +88,30 @@ class ScreeningColony(Colony):
 
     @property
     def trail_offsets(self) -> Ints:
-        """Where each group of rival components starts in `trails()`, and where the last ends."""
+        """Where each group of rival components starts in `trails()`, and where the last ends.
+
+        Rivals exclude each other, as a variable's options do. If no trails screen, this is [0].
+        """
         if not isinstance(self._predictor, TrailPredictor):
             return np.zeros(1, dtype=np.int64)
         return self._predictor.components.rivals().offsets
 
     def trails(self) -> Floats:
-        """Return the trails that screen children, a row an objective; none if no trails do."""
+        """Return how the trails that screen children favour each component over its rivals.
+
+        There is a row for each objective, in which each group of rivals sums to 1. The array is
+        empty if no trails screen, or if they have not learnt anything yet.
+        """
         if not isinstance(self._predictor, TrailPredictor) or self._predictor.trails is None:
             return np.empty((0, 0))
         return self._predictor.trails.preferences(np.eye(self.space.n_obj))
 
     def _new_trails(self, components: Components, n_outputs: int) -> Any:
-        """Return the trails that screen the children of the user's operators."""
+        """Return blank trails for a `TrailPredictor`, for so many objectives and constraints."""
         raise NotImplementedError
 
     def _may_fit(self) -> bool:
-        """Whether the colony's settings let it fit a model to the evaluations unasked."""
+        """Whether a predictor may be used although the user has not set `surrogate=True`."""
         return True
 
     def _ignored_operators(self) -> dict[str, Any]:
@@ -105,17 +120,22 @@ class ScreeningColony(Colony):
         return {name: one for name, one in self._genetic.items() if name not in used}
 
     def _make_space(self, problem: Problem) -> Space:
-        """Return the space of the user's operators, or else the problem's own.
+        """Return an `OperatorSpace` if the colony breeds, and else the problem's own space.
 
-        The generations are sized first, since the space may be read from the first of them.
+        This also decides whether the run uses the regression, and sizes the generations for it. A
+        colony that breeds and has no sampling draws its first plans here, at random, since an
+        `OperatorSpace` reads the form of the plans from them.
         """
         self._uses_regression = self._wants_regression(problem)
         usual_ants = self.n_ants
         self._size_for_regression()
         if not self.breeds:
             space = self._problem_space(problem)
-            if self.surrogate is None and space.size <= (self.budget or 0):  # all plans get tried
-                self._uses_regression, self._first_size, self.n_ants = False, None, usual_ants
+            can_try_all_plans = space.size <= (self.budget or 0)
+            if self.surrogate is None and can_try_all_plans:
+                self._uses_regression = False
+                self._first_size = None
+                self.n_ants = usual_ants
             return space
         if not len(self._given_sample()):
             space = self._problem_space(problem)
@@ -125,7 +145,11 @@ class ScreeningColony(Colony):
         return OperatorSpace(problem, self._given_sample().get("X"))  # type: ignore[abstract]
 
     def _wants_regression(self, problem: Problem) -> bool:
-        """Whether `surrogate`, or else the budget, hints and variables, call for the regression."""
+        """Return `surrogate` if it is given, and else whether the regression suits this run.
+
+        It does with a budget of under 1,000 evaluations and at most 500 variables, provided that no
+        ants read hints and that `_may_fit` allows it.
+        """
         if self.surrogate is not None:
             return self.surrogate
         is_small = (self.budget or math.inf) < _SMALL_BUDGET
@@ -133,11 +157,14 @@ class ScreeningColony(Colony):
         return is_small and not has_hints and problem.n_var <= _MOST_VARIABLES and self._may_fit()
 
     def _size_for_regression(self) -> None:
-        """Make generations small, since the regression learns only between them.
+        """Make generations small if the run uses the regression, which learns only between them.
 
-        The user's `pop_size` is then an upper limit, while their `n_offsprings` holds as it is.
+        `n_ants` becomes a thirtieth of the budget, but at least 2. The first generation gets a
+        fifteenth, but at least 8. Neither exceeds the user's `pop_size`, or else the usual size.
+        Nothing changes without a budget, or if the user gave `n_offsprings`.
         """
-        self._first_size, budget = None, self.budget
+        self._first_size = None
+        budget = self.budget
         if self._uses_regression and budget is not None and self._given_offsprings is None:
             largest = self._given_pop_size or self.default_ants
             first = max(math.ceil(budget * _FIRST_FRACTION), _SMALLEST_FIRST_GENERATION)
@@ -145,8 +172,13 @@ class ScreeningColony(Colony):
             self.n_ants = min(largest, max(math.ceil(budget / _N_GENERATIONS), 2))
 
     def _prepare_screening(self) -> None:
-        """Make the breeder and the predictor that the run needs. `_prepare` must call this."""
-        space, self._predictor = self.space, None
+        """Make the breeder and the predictor that the run needs. `_prepare` must call this.
+
+        Bred plans that are not made of numbers get no predictor, with a warning if the user asked
+        for a `surrogate`.
+        """
+        space = self.space
+        self._predictor = None
         self._breeder = self._new_breeder() if self.breeds else None
         if self.breeds and space.outlines is None:
             if self.surrogate:
@@ -164,8 +196,9 @@ class ScreeningColony(Colony):
     def _new_breeder(self) -> Breeder:
         """Return a breeder with the user's operators, and NSGA2's for missing ones if that is safe.
 
-        It is safe for real variables with no sampling of the user's: plans drawn at random keep no
-        rule that a default operator could break.
+        It is safe for real variables with no sampling or mating of the user's: plans drawn at
+        random keep no rule that a default operator could break. The added crossover or mutation is
+        also set on `self.mating`.
         """
         names = self._genetic.keys() & _BREEDING_NAMES
         is_real = self._given_sample().get("X").dtype.kind == "f"
@@ -186,7 +219,11 @@ class ScreeningColony(Colony):
         return self.n_ants if self._predictor is None else self._predictor.n_candidates(self.n_ants)
 
     def _build_once(self) -> tuple[Ints, np.ndarray, Bools]:
-        """Make candidates once. Return them as rows and as X, and which are new."""
+        """Make candidates once. Return them as rows and as X, and which are new.
+
+        Ants build them, unless the colony breeds. Then they are the sampled plans at first, and
+        children after that. The new ones are remembered as tried.
+        """
         if self._breeder is None:
             return super()._build_once()
         if self._breeder.parents.size:
@@ -214,9 +251,12 @@ class ScreeningColony(Colony):
         return plans, X
 
     def _improved(self, plans: Ints) -> Ints:
-        """Return the ants' plans, changed in place by `refine` if the run refines candidates."""
+        """Return the ants' plans, changed in place by any refining and then by any local search.
+
+        The variants for refining are made by 1 to 16 random moves.
+        """
         if self._refines and self._predictor is not None:
-            neighbourhood = self.space.neighbourhood(step_ratio=_STEP_RATIO)
+            neighbourhood = self.space.neighbourhood(step_ratio=_STRIDE_RATIO)
             most_moves = min(self.space.n_var // 2 + 1, _MOST_MOVES)
 
             def perturb(sources: Ints, targets: Ints) -> None:
@@ -231,8 +271,10 @@ class ScreeningColony(Colony):
     def _select_candidates(self, candidates: Proposal) -> Ints | None:
         """Return the indices of up to `n_ants` candidates that the predictor favours, best first.
 
-        Without a predictor, and in the first generation, return None to keep all candidates. While
-        the predictor knows too little, the first candidates are taken.
+        Without a predictor, and in the first generation, return None to keep all candidates. If
+        there are no more than `n_ants`, or the predictor knows too little, they are taken in their
+        given order. Those that the user's rule for duplicates rejects are left out, but one is
+        always kept.
         """
         if self._predictor is None or not self.is_initialized:
             return None
@@ -251,13 +293,16 @@ class ScreeningColony(Colony):
         return rows[: self.n_ants]
 
     def _are_distinct(self, X: np.ndarray) -> Bools:
-        """Apply the user's rule for duplicates, unless `_select_candidates` will apply it later."""
+        """Say which plans the user's rule for duplicates keeps.
+
+        Where `_select_candidates` will apply that rule later, all plans pass here.
+        """
         if self._predictor is None or not self.is_initialized:
             return super()._are_distinct(X)
         return np.ones(len(X), dtype=bool)
 
     def _absorb(self, batch: Batch) -> bool:
-        """Let the breeder and the predictor learn from evaluated plans, and then the colony."""
+        """Let the breeder, the predictor and the colony learn. Say if the generation is over."""
         for learner in (self._breeder, self._predictor):
             if learner is not None:
                 learner.learn(batch)

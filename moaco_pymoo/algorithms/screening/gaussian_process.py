@@ -1,8 +1,12 @@
 """Gaussian-process regression with a linear plus Matérn 5/2 kernel.
 
-Equations are numbered as in Rasmussen and Williams, "Gaussian Processes for Machine Learning"
-(2006). Each group of inputs has its own weight in the kernel, so that inputs which do not matter
-stop counting as distance. The kernel's overall variance is not tuned: its best value has a formula.
+Here the *kernel* is the covariance function, and a *point* is one row of inputs. Equations are
+numbered as in Rasmussen and Williams, "Gaussian Processes for Machine Learning" (2006).
+
+`logs` holds the logarithms of the hyperparameters: a weight on all inputs, the variances of the
+linear term and of the noise, and then a weight for each group of inputs. With those weights, inputs
+that do not matter stop counting as distance. The kernel's overall variance is not tuned, since its
+best value has a formula. `Y` has a row for each point and a column for each output.
 """
 
 from typing import NamedTuple
@@ -13,14 +17,15 @@ from scipy.optimize import minimize
 
 from moaco_pymoo.core.compiled import Floats, Ints
 
-# The hyperparameters are logarithms, in one vector. It starts with the weight of all inputs, and
-# the variances of the linear part and of the noise. Each group's own weight follows.
+# The indices in `logs` of the three general hyperparameters, and their number.
 _COMMON, _LINEAR, _NOISE, _N_GENERAL = range(4)
-_GENERAL_BOUNDS, _GROUP_BOUNDS = [(-5.0, 2.0), (-5.0, 7.0), (-12.0, 1.0)], (-4.0, 3.0)
-# Their prior is normal, with these standard deviations around `prior_hyperparameters`.
-_GENERAL_DEVIATIONS, _GROUP_DEVIATION = [0.7, 1.5, 2.0], 1.0
-# Tuning goes on from its last result as the data grow, so a few steps at a time are enough.
-_TUNING_STEPS = 12
+_GENERAL_BOUNDS = [(-5.0, 2.0), (-5.0, 7.0), (-12.0, 1.0)]
+_GROUP_BOUNDS = (-4.0, 3.0)
+# The prior on `logs` is normal, with these standard deviations around `prior_hyperparameters`.
+_GENERAL_DEVIATIONS = [0.7, 1.5, 2.0]
+_GROUP_DEVIATION = 1.0
+# Tuning goes on from its last result as the data grow, so a few iterations at a time are enough.
+_TUNING_ITERATIONS = 12
 
 
 class Inputs(NamedTuple):
@@ -31,20 +36,20 @@ class Inputs(NamedTuple):
     n_groups: int
 
     def take(self, rows: Ints) -> "Inputs":
-        """Return the points in these rows."""
+        """Return the points with these indices. They are not centred anew."""
         return self._replace(values=self.values[rows])
 
 
 class _Kernel(NamedTuple):
-    """The kernel between two sets of weighted points, with the parts that its gradient needs."""
+    """The kernel between two sets of weighted points, with the arrays that its gradient needs."""
 
     covariances: Floats
-    products: Floats  # of the points, which make the linear part
-    slopes: Floats  # of the Matérn part, with respect to the squared distance
+    products: Floats  # of the points, which make the linear term
+    slopes: Floats  # of the Matérn term, with respect to the squared distance
 
 
 def prior_hyperparameters(inputs: Inputs) -> Floats:
-    """Return hyperparameters under which two typical points are strongly correlated."""
+    """Return the prior's mean for `logs`, under which typical points are strongly correlated."""
     logs = np.zeros(_N_GENERAL + inputs.n_groups)
     spread = np.sqrt(inputs.values.var(axis=0).sum()) or 1.0
     logs[_COMMON] = np.clip(-np.log(spread) - 1, *_GENERAL_BOUNDS[_COMMON])
@@ -53,17 +58,21 @@ def prior_hyperparameters(inputs: Inputs) -> Floats:
 
 
 def tuned(logs: Floats, inputs: Inputs, Y: Floats) -> Floats:
-    """Return hyperparameters that explain the outputs Y better than `logs` does."""
+    """Return new `logs` after at most 12 iterations of minimising `loss`, from the given ones.
+
+    The columns of Y must have a mean of 0. The result need not be a minimum.
+    """
     bounds = _GENERAL_BOUNDS + [_GROUP_BOUNDS] * inputs.n_groups
-    options = {"maxfun": _TUNING_STEPS, "maxiter": _TUNING_STEPS}
-    return minimize(loss, logs, (inputs, Y), "L-BFGS-B", jac=True, bounds=bounds, options=options).x
+    limits = {"maxfun": _TUNING_ITERATIONS, "maxiter": _TUNING_ITERATIONS}
+    return minimize(loss, logs, (inputs, Y), "L-BFGS-B", jac=True, bounds=bounds, options=limits).x
 
 
 def loss(logs: Floats, inputs: Inputs, Y: Floats) -> tuple[float, Floats]:
-    """Return the negative log posterior of the hyperparameters for each value of Y, and its slope.
+    """Return the negative log posterior of `logs`, up to a constant, and its gradient.
 
-    The columns of Y are outputs that share the kernel, each with a variance of its own. The
-    likelihood is equation 5.8.
+    Both are divided by the number of entries of Y. The columns of Y must have a mean of 0. They
+    share the kernel, and each has the overall variance that makes it most likely. The likelihood is
+    equation 5.8.
     """
     n_points, n_outputs = Y.shape
     linear, noise = np.exp(logs[_LINEAR]), np.exp(logs[_NOISE])
@@ -110,10 +119,14 @@ class GaussianProcess:
         self.variances = (self._whitened**2).mean(axis=0)
 
     def predict(self, values: Floats) -> tuple[Floats, Floats]:
-        """Return the mean and the standard deviation of each output at each row of `values`."""
+        """Return the outputs' means and standard deviations, with a row for each row of `values`.
+
+        `values` must be centred as the known inputs were. The deviations leave out the noise.
+        """
         points = values * self._weights
         covariances = _kernel(points, self._points, self._linear).covariances
         whitened = _product(covariances, self._root.T)
+        # A point's covariance with itself has 1 from the constant and 1 from the Matérn term.
         prior = 2 + self._linear * (points**2).sum(axis=1)
         unexplained = np.maximum(prior - (whitened**2).sum(axis=1), 0)  # equation 2.26
         means = self._means + _product(whitened, self._whitened)  # equation 2.25
@@ -127,7 +140,10 @@ def _column_weights(logs: Floats, inputs: Inputs) -> Floats:
 
 
 def _kernel(A: Floats, B: Floats, linear: float) -> _Kernel:
-    """Return the kernel between the rows of A and of B: 1, plus the linear and Matérn parts."""
+    """Return the kernel between the rows of A and of B, which are points already weighted.
+
+    Each covariance is 1, plus `linear` times the points' dot product, plus the Matérn term.
+    """
     products = _product(A, B.T)
     squares = (A**2).sum(axis=1)[:, None] + (B**2).sum(axis=1) - 2 * products
     distances = np.sqrt(5 * np.maximum(squares, 0))
@@ -138,7 +154,10 @@ def _kernel(A: Floats, B: Floats, linear: float) -> _Kernel:
 
 
 def _inverse_root(covariances: Floats, noise: float) -> Floats:
-    """Return the inverse of the lower Cholesky factor of the covariances with the noise added."""
+    """Return the inverse of the lower Cholesky factor of covariances + noise * identity.
+
+    If rounding makes the factorisation fail, the noise is raised a hundredfold until it succeeds.
+    """
     identity = np.eye(len(covariances))
     factor, failed = lapack.dpotrf(covariances + noise * identity, lower=True)
     while failed:  # rounding errors were larger than the noise
@@ -148,5 +167,5 @@ def _inverse_root(covariances: Floats, noise: float) -> Floats:
 
 
 def _product(A: Floats, B: Floats) -> Floats:
-    """Return A @ B by SciPy's BLAS, which can be kept on one thread. NumPy brings another."""
+    """Return A @ B by SciPy's BLAS, the library that also makes the factorisations."""
     return blas.dgemm(1.0, B.T, A.T).T

@@ -1,4 +1,10 @@
-"""The kernel regression that predicts plans' values where evaluations are few."""
+"""The Gaussian-process regression that predicts plans' values where evaluations are few.
+
+The *known* plans are the evaluated ones that it keeps. Their `Features` are *numbers*, which have
+an order, and *categories*, which do not. *Outputs* are objectives and constraints, and `Y` holds
+some of them, with a row for each known plan. To *tune* is to choose the hyperparameters and the
+outputs' scales, which is slow. To *fit* is to compute the posterior under those.
+"""
 
 from typing import NamedTuple
 
@@ -25,16 +31,21 @@ from moaco_pymoo.core.spaces.space import Features, Space
 
 # A fit takes time in the cube of the number of plans, and tuning takes a dozen fits.
 _FEWEST_PLANS, _MOST_TUNING_PLANS, _MOST_PLANS = 4, 150, 300
-_MOST_CATEGORIES = 600  # that get a column each; the commonest do
-_GROWTH_BETWEEN_TUNINGS = 1.4  # in the number of plans evaluated
+# Only so many categories get a column each: the commonest ones.
+_MOST_CATEGORIES = 600
+# Tuning is due again once the number of evaluated plans has grown by this factor.
+_GROWTH_BETWEEN_TUNINGS = 1.4
 # Small whole numbers count as mere names once that raises the log likelihood by so much.
 _CLEAR_GAIN = 3.0
-_HUGE_UNIT = 1e6  # times an output's range. Its logarithmic scale is then as good as linear
-_LARGEST_LOGARITHM = 50.0  # of a prediction, which must not overflow
+# With a unit of so many times an output's range, its logarithmic scale is as good as linear.
+_HUGE_UNIT = 1e6
+# A prediction on the logarithmic scale is capped here, so that it cannot overflow.
+_LARGEST_LOGARITHM = 50.0
 # An output's logarithmic scale may have half of one of these quantiles as its unit.
 _UNIT_QUANTILES = (0.5, 0.1)
 # By how many standard deviations a predicted objective is better than its mean. Constraints get
-# that benefit only beside an equality, which no mean meets. Otherwise it leads to near misses.
+# that benefit only if one is an equality, which no mean meets exactly. With inequalities alone, it
+# would lead to plans that are just infeasible.
 _OPTIMISM = 1.0
 _N_CANDIDATES = 300
 
@@ -42,8 +53,9 @@ _N_CANDIDATES = 300
 class _Columns:
     """The inputs of a regression on some known plans: their numbers, and then their categories.
 
-    What all those plans agree in is left out, since nothing can be learnt of it. A variable that is
-    given both as a number and as a category keeps the second only if `numbers_are_names`.
+    Each number is a column, and so is each of the 600 commonest categories. What all those plans
+    agree in is left out, since nothing can be learnt of it. A variable that is given both as a
+    number and as a category keeps the second only if `numbers_are_names`.
 
     Attributes:
         inputs: The known plans in these columns.
@@ -57,18 +69,23 @@ class _Columns:
             is_useful &= ~np.isin(groups, known.number_groups)
         useful = np.flatnonzero(is_useful)
         kept = np.sort(useful[np.argsort(-counts[useful], kind="stable")[:_MOST_CATEGORIES]])
-        self._categories, self._varies = codes[kept], np.ptp(known.numbers, axis=0) > 0
+        self._categories = codes[kept]
+        self._varies = np.ptp(known.numbers, axis=0) > 0
         values = self._uncentred(known)
         self._centre = values.mean(axis=0)
         groups = np.concatenate((known.number_groups[self._varies], groups[kept]))
         self.inputs = Inputs(values - self._centre, groups, known.n_groups)
 
     def values_of(self, features: Features) -> Floats:
-        """Return other plans in these columns, a row for each."""
+        """Return a row of these columns for each plan, centred on the known plans' mean."""
         return self._uncentred(features) - self._centre
 
     def _uncentred(self, features: Features) -> Floats:
-        """Return a row for each plan. Two that differ in one category are a distance of 1 apart."""
+        """Return a row for each plan: its numbers, and then an indicator for each category.
+
+        An indicator is 0 or the root of a half, so that changing one category into another moves a
+        plan by a distance of 1.
+        """
         indicators = np.zeros((len(features.categories), len(self._categories)))
         rows, places = np.nonzero(np.isin(features.categories, self._categories))
         columns = self._categories.searchsorted(features.categories[rows, places])
@@ -79,8 +96,9 @@ class _Columns:
 class _Model:
     """The tuned settings of a Gaussian process for some outputs, and a scale for each output.
 
-    A scale is log(1 + (output - low) / unit). A small unit suits an output whose bad values are far
-    worse than its good ones are good, and a huge unit leaves an output as it is.
+    A scale is log(1 + (output - low) / unit), where low is the output's least value at the last
+    tuning. A small unit suits an output with a long tail of bad values, and with a huge unit the
+    scale is as good as linear.
     """
 
     def __init__(self, inputs: Inputs) -> None:
@@ -105,14 +123,22 @@ class _Model:
         return GaussianProcess(self._hyperparameters, inputs, self._scaled(Y))
 
     def lower_bounds(self, process: GaussianProcess, values: Floats, n_deviations: float) -> Floats:
-        """Return the outputs at these inputs, so many standard deviations below their means."""
+        """Return the outputs' means less `n_deviations` deviations, at each row of `values`.
+
+        `process` must come from `fitted`. The subtraction is made on the outputs' scales, and the
+        result is turned back into their own units. It is an optimistic guess, and no sure bound.
+        """
         means, deviations = process.predict(values)
         low = means - n_deviations * deviations
         excess = np.where(low > 0, np.expm1(np.minimum(low, _LARGEST_LOGARITHM)), low)
         return self._lows + self._units * excess
 
     def _best_units(self, inputs: Inputs, excess: Floats) -> Floats:
-        """Return the unit of each output's scale, given the outputs' excess over their least."""
+        """Return each output's likeliest unit, given the outputs' excess over their least.
+
+        The choice is between a huge unit, and half of the median or of the first decile of the
+        excess.
+        """
         spreads = np.where(excess.any(axis=0), excess.max(axis=0), 1.0)
         small_units = np.maximum(
             np.quantile(excess, _UNIT_QUANTILES, axis=0) / 2, spreads / _HUGE_UNIT
@@ -128,7 +154,7 @@ class _Model:
         return units[losses.argmin(axis=0), np.arange(excess.shape[1])]
 
     def _scaled(self, Y: Floats) -> Floats:
-        """Return the outputs on their scales, which go on linearly below their lows."""
+        """Return the outputs on their scales. Below its low, one is (output - low) / unit."""
         excess = (Y - self._lows) / self._units
         return np.where(excess > 0, np.log1p(np.maximum(excess, 0)), excess)
 
@@ -144,8 +170,8 @@ class _Fitted(NamedTuple):
 class KernelRegression:
     """A Gaussian process for each objective and one for all constraints, on the space's features.
 
-    It is a `Predictor`. Its cost does not grow beyond that of a few hundred plans, since it then
-    keeps only the best plans and the newest.
+    It is a `Predictor`. To bound its cost, it keeps at most 300 plans: the newest 100, and the best
+    of the others by non-dominated rank.
 
     Attributes:
         numbers_are_names: Whether the evaluations show that variables with a few whole values
@@ -161,7 +187,7 @@ class KernelRegression:
         self.numbers_are_names = False
 
     def n_candidates(self, n_plans: int) -> int:
-        """Return among how many candidates to choose so many plans: 300, or four for each."""
+        """Return how many candidates to make for so many plans: four for each, or 300 if more."""
         return max(_N_CANDIDATES, 4 * n_plans)
 
     def learn(self, batch: Batch) -> None:
@@ -178,21 +204,29 @@ class KernelRegression:
 
     @one_blas_thread()
     def predict(self, plans: Ints) -> Prediction | None:
-        """Return an optimistic prediction for each plan, or None if too little is known yet."""
+        """Return an optimistic prediction for each plan, or None if `_fit` has too little to fit.
+
+        Objectives are one standard deviation below their means, and so are constraints if any is an
+        equality. The first call after `learn` fits the known plans.
+        """
         fitted = self._fitted = self._fitted or self._fit()
         if fitted is None:
             return None
-        values, n_obj = fitted.columns.values_of(self._space.features(plans)), self._space.n_obj
+        n_obj = self._space.n_obj
+        values = fitted.columns.values_of(self._space.features(plans))
         optimism = [_OPTIMISM] * n_obj + [_OPTIMISM if "H" in self._known.extra else 0.0]
-        parts = zip(self._models, fitted.processes, optimism, strict=False)
-        outputs = np.hstack([model.lower_bounds(gp, values, by) for model, gp, by in parts])
+        # Without constraints, the last model has no process.
+        models = zip(self._models, fitted.processes, optimism, strict=False)
+        outputs = np.hstack([model.lower_bounds(gp, values, by) for model, gp, by in models])
         violation = total_violation(outputs[:, n_obj:], fitted.outputs[:, n_obj:])
         return Prediction(outputs[:, :n_obj], violation)
 
     def _fit(self) -> _Fitted | None:
-        """Fit the known plans, after tuning if that is due.
+        """Return the regression on the known plans, after tuning if that is due.
 
-        Return None if fewer than four have values, or if their features are all the same.
+        Tuning is due whenever 40% more plans have been learnt, and also sets `numbers_are_names`.
+        The result is None if fewer than four plans have finite values, or if all have the same
+        features.
         """
         if np.isfinite(self._known.CV).sum() < _FEWEST_PLANS:
             return None
@@ -202,14 +236,15 @@ class KernelRegression:
         if is_due:
             self._next_tuning = int(_GROWTH_BETWEEN_TUNINGS * self._n_learnt)
             if _are_numbers_names(features, outputs[:, :n_obj]) != self.numbers_are_names:
-                self.numbers_are_names, self._models = not self.numbers_are_names, []
+                self.numbers_are_names = not self.numbers_are_names
+                self._models = []  # they were tuned on other columns
         columns = _Columns(features, self.numbers_are_names)
         if not columns.inputs.values.size:
             return None
         self._models = self._models or [_Model(columns.inputs) for _ in range(n_obj + 1)]
-        parts = [Y for Y in np.hsplit(outputs, np.arange(1, n_obj + 1)) if Y.size]
+        outputs_by_model = [Y for Y in np.hsplit(outputs, np.arange(1, n_obj + 1)) if Y.size]
         processes = []
-        for model, Y in zip(self._models, parts, strict=False):
+        for model, Y in zip(self._models, outputs_by_model, strict=False):
             if is_due or not model.suits(Y):
                 model.tune(columns.inputs, Y)
             processes.append(model.fitted(columns.inputs, Y))
@@ -217,7 +252,11 @@ class KernelRegression:
 
 
 def _are_numbers_names(known: Features, F: Floats) -> bool:
-    """Whether the objectives are clearly likelier if small whole numbers also count as names."""
+    """Whether the objectives' ranks are clearly likelier if numbers also count as categories.
+
+    This concerns the variables that `known` gives in both forms, and is False if there are none.
+    The log likelihood under the prior's hyperparameters must rise by more than 3.
+    """
     rows = _tuning_rows(len(F))
     # Ranks keep a few extreme values from deciding.
     Y = _standardised(np.column_stack([np.sort(f).searchsorted(f) for f in F[rows].T]))

@@ -1,4 +1,8 @@
-"""Predicting whole plans with trails, which know only how values change between plans."""
+"""Predicting whole plans with trails, which know only how values change between plans.
+
+An *outline* is a plan as integers on which trails can lie (see `OperatorSpace`), and its *outputs*
+are its objectives and constraints. Each kind of component has its own trails and its own trust.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -16,14 +20,16 @@ from moaco_pymoo.core.front.batch import Batch
 from moaco_pymoo.core.spaces.components import Components
 from moaco_pymoo.core.spaces.operators import OperatorSpace
 
-_MOST_CANDIDATES_PER_PLAN = 4  # under full trust. The user's operators are the main cost
-_N_RECENT = 500  # plans that are kept to compare new ones with
+# Even under full trust there are few candidates, since the user's operators are the main cost.
+_MOST_CANDIDATES_PER_PLAN = 4
+# So many of the latest plans are kept, to compare new ones with.
+_N_RECENT = 500
 
 
 class TrailPredictor:
     """A `Predictor` for the children of a user's operators, which do not say what they changed.
 
-    Each plan is therefore compared with the most similar of those evaluated lately.
+    Each plan is therefore compared with the most similar of the last 500 that were evaluated.
 
     Args:
         space: The plans' space, which must have outlines.
@@ -48,7 +54,11 @@ class TrailPredictor:
         self._outputs: Floats = np.empty((0, 0))
 
     def n_candidates(self, n_plans: int) -> int:
-        """Return how many candidates to make for so many plans, which grows with the trust."""
+        """Return how many candidates to make for so many plans.
+
+        That is one for each until the best trust on an objective passes a half, and four at a trust
+        of 1.
+        """
         if self.trails is None:
             return n_plans
         # Trails that know nothing have a trust of about a half.
@@ -56,41 +66,55 @@ class TrailPredictor:
         return round(n_plans * (1 + (_MOST_CANDIDATES_PER_PLAN - 1) * usefulness))
 
     def learn(self, batch: Batch) -> None:
-        """Fit the trails to the change between each new plan and its nearest earlier one."""
+        """Fit the trails to the change between each new plan and its nearest earlier one.
+
+        Plans with NaN or infinite values are skipped. The first batch makes the trails, and its
+        plans are compared with its own first one.
+        """
         outputs = outputs_of(batch)
         has_values = ~np.isnan(outputs).any(axis=1)
         outlines, outputs = self._space.outlines_of(batch.X[has_values]), outputs[has_values]
         if not len(outputs):
             return
-        if outputs.shape[1] != self._outputs.shape[1]:  # the first plans tell the constraints
+        if outputs.shape[1] != self._outputs.shape[1]:  # true only for the first batch
             self.trails = self._new_trails(self.components, outputs.shape[1])
             self._outlines, self._outputs = outlines[:1], outputs[:1]
         recent = np.concatenate((self._outputs, outputs))
         outputs = without_extremes(recent, self._space.n_obj)[-len(outputs) :]
         nearest = _nearest_rows(outlines, self._outlines)
         old, changes = self._outlines[nearest], outputs - self._outputs[nearest]
-        for kind in range(self.components.n_kinds):
-            self.trails.fit(old, outlines, changes, self._random_state, kind)
+        for component_kind in range(self.components.n_kinds):
+            self.trails.fit(old, outlines, changes, self._random_state, component_kind)
         self._outlines = np.concatenate((self._outlines, outlines))[-_N_RECENT:]
         self._outputs = np.concatenate((self._outputs, outputs))[-_N_RECENT:]
 
     def predict(self, plans: Ints) -> Prediction | None:
-        """Return an optimistic prediction for each plan, by each output's most trusted trails."""
+        """Return an optimistic prediction for each plan, or None before any plan is learnt.
+
+        Each output is that of the nearest evaluated plan, plus the change that the output's most
+        trusted trails expect, less one standard deviation.
+        """
         if self.trails is None:
             return None
         outlines, n_obj = self._space.outlines_of(plans), self._space.n_obj
         nearest = _nearest_rows(outlines, self._outlines)
-        outputs, kinds = self._outputs[nearest], self.trails.trust.argmax(axis=0)
-        for kind in np.unique(kinds):
-            changes, deviations = self.trails.predict(self._outlines[nearest], outlines, kind)
-            outputs += np.where(kinds == kind, changes - deviations, 0)
+        outputs = self._outputs[nearest]
+        trusted_kinds = self.trails.trust.argmax(axis=0)  # one for each output
+        for component_kind in np.unique(trusted_kinds):
+            changes, deviations = self.trails.predict(
+                self._outlines[nearest], outlines, component_kind
+            )
+            outputs += np.where(trusted_kinds == component_kind, changes - deviations, 0)
         violation = total_violation(outputs[:, n_obj:], self._outputs[:, n_obj:])
         return Prediction(outputs[:, :n_obj], violation)
 
 
 @kernel
 def _nearest_rows(plans: Ints, known: Ints) -> Ints:
-    """Return for each plan the index of the last row of `known` that differs from it least."""
+    """Return for each plan the index of the row of `known` with the fewest different entries.
+
+    Among equals, it is the last.
+    """
     nearest = np.zeros(len(plans), dtype=np.int64)
     n_var = plans.shape[1]
     for k in range(len(plans)):
