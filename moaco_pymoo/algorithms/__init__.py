@@ -1,1 +1,1 @@
-"""One module an algorithm, the baselines, and the registry of their names."""
+"""The colonies, the baselines, and the registry of their names."""

@@ -70,11 +70,11 @@ def get_algorithm(name: str, problem: Problem, **parameters: Any) -> Algorithm:
         permutation: Whether a plan is a permutation of the numbers from 0 to n_var - 1.
         local_search: Whether each tour is shortened by the edge hints before it is evaluated.
     """
-    make = kind = _class_of(name)
+    make = algorithm_class = _class_of(name)
     if checks.flag("published", parameters.pop("published", False)):
-        if not hasattr(kind, "published_settings"):
+        if not hasattr(algorithm_class, "published_settings"):
             raise ValueError(f"{name} has no published settings")
-        make = kind.published
+        make = algorithm_class.published
     repair = resolve_repair(problem, parameters.pop("repair", None))
     parameters = _named_settings(name, problem, parameters) | parameters
     shared = {key: parameters.pop(key) for key in _EQUIPMENT if key in parameters}
@@ -84,7 +84,11 @@ def get_algorithm(name: str, problem: Problem, **parameters: Any) -> Algorithm:
 
 
 def _named_settings(name: str, problem: Problem, parameters: dict[str, Any]) -> dict[str, Any]:
-    """Return the settings of MOACO that a name such as "p-aco" stands for; none for other names."""
+    """Return the settings of MOACO that a name such as "p-aco" stands for; none for other names.
+
+    Those of "moaco-configured" depend on whether the problem or the user's `parameters` call for
+    permutations. They leave out `n_ants` if the user gave a `pop_size`.
+    """
     if name != "moaco-configured":
         return CLASSICS.get(name, {})
     operators = [parameters.get(key) for key in ("sampling", "crossover", "mutation")]
@@ -136,25 +140,24 @@ def equip(
 
 
 def _start_from_hints(algorithm: Any, problem: Problem, weighted: bool, greedy: bool) -> None:
-    """Set the algorithm's first plans to those that the problem's hints call best.
+    """Set the algorithm's first plans to those that the problem's hints call best, if any.
 
     `weighted` adds the best plans for a spread of weights on the objectives, and `greedy` the best
-    plan for each objective alone.
+    plan for each objective alone. Raises ValueError if the algorithm already has first plans.
     """
     space = space_of(problem, permutation=algorithm.permutation)
-    parts = [space.greedy_plans()] if greedy else []
+    groups = [space.greedy_plans()] if greedy else []
     if weighted:
-        parts.append(weighted_plans(space))
-    plans = np.concatenate(parts)
+        groups.append(weighted_plans(space))
+    plans = np.concatenate(groups)
     if not len(plans):
         return
     for name in ("sampling", "starts"):
         if getattr(algorithm, name, None) is not None:
-            option = "hints=True" if weighted else "greedy_start"
-            raise ValueError(f"{option} and {name} both set the first plans; give one")
-    setattr(
-        algorithm, "sampling" if isinstance(algorithm, Colony) else "starts", space.decode(plans)
-    )
+            keyword = "hints=True" if weighted else "greedy_start"
+            raise ValueError(f"{keyword} and {name} both set the first plans; give one")
+    attribute = "sampling" if isinstance(algorithm, Colony) else "starts"
+    setattr(algorithm, attribute, space.decode(plans))
     if isinstance(algorithm, Baseline):
         algorithm.hinted_start = True
 
@@ -166,10 +169,12 @@ def tuning_levels(name: str) -> dict[str, tuple[Any, ...]]:
 
 
 def _class_of(name: str) -> Any:
-    """Return the class of the algorithm with this name, importing it if it is a baseline."""
+    """Return the class of the algorithm with this name. An unknown name raises a ValueError."""
     if name not in NAMES:
         raise unknown("algorithm", name, NAMES)
     if name not in _BASELINES:
         return COLONIES.get(name, MOACO)
-    module, _, kind = _BASELINES[name].rpartition(".")
-    return getattr(importlib.import_module(f"moaco_pymoo.algorithms.baselines.{module}"), kind)
+    module, _, class_name = _BASELINES[name].rpartition(".")
+    return getattr(
+        importlib.import_module(f"moaco_pymoo.algorithms.baselines.{module}"), class_name
+    )

@@ -1,4 +1,4 @@
-"""What every colony shares, and the parts from which to write a new one."""
+"""What every colony shares, and the building blocks with which to write a new one."""
 
 from moaco_pymoo.colony.base import Colony
 from moaco_pymoo.colony.construction import construct

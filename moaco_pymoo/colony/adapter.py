@@ -1,8 +1,9 @@
 """pymoo's Algorithm on arrays: no Individual is built until somebody reads one.
 
-A *turn* builds, evaluates and learns from one batch. Most colonies have one turn in a
-generation. The *outdated front* holds the plans that must be evaluated again because the problem
-has changed.
+A *turn* builds, evaluates and learns from one batch. Most colonies have one turn in a generation. A
+plan's *row* is its form as integers in the space, and `X` is its form for the problem. If the user
+gives a known plan new values, the problem has changed. The plans that were then on the front are
+the *outdated front*, and must be evaluated again.
 """
 
 import math
@@ -47,7 +48,7 @@ class Proposal(NamedTuple):
     built: Ints  # the rows before any repair
 
     def take(self, rows: Any) -> "Proposal":
-        """Return the proposal of these rows."""
+        """Return a proposal of the plans that these indices, or this mask, select."""
         return Proposal(*(column[rows] for column in self))
 
 
@@ -103,7 +104,11 @@ class ArrayAlgorithm(Resumable):
         raise NotImplementedError
 
     def setup(self, problem: Problem, verbose: bool = False, *args: Any, **kwargs: Any) -> Any:
-        """Prepare a run on this problem, as pymoo's algorithms do."""
+        """Prepare a run on this problem as pymoo's algorithms do, and return the algorithm.
+
+        A run that has begun may carry on instead: see `_continues_in_setup`. An algorithm that is
+        wrapped in one of pymoo's `MetaAlgorithm` classes raises a ValueError.
+        """
         if isinstance(self, MetaAlgorithm):
             raise ValueError(
                 f"{type(self).__name__} revises a population between generations, which a colony "
@@ -129,7 +134,7 @@ class ArrayAlgorithm(Resumable):
         return self
 
     def next(self) -> None:
-        """Build and evaluate one batch of plans, and learn from it."""
+        """Take one turn: build and evaluate one batch of plans, and learn from it."""
         self._get_ready()
         if self._has_given_plans() or self.archive is not None or not is_stock(self.evaluator):
             pop = self.infill()
@@ -152,7 +157,10 @@ class ArrayAlgorithm(Resumable):
         return pop.set(n_gen=self.n_iter, n_iter=self.n_iter)
 
     def advance(self, infills: Any = None, **kwargs: Any) -> Any:
-        """Learn from evaluated individuals, and return `opt` or the result. This is `tell`."""
+        """Learn from the evaluated individuals `infills`, if any. This is pymoo's `tell`.
+
+        It returns `opt` while the run goes on, and the result once it has ended.
+        """
         if infills is not None and np.size(infills):
             self._get_ready()
             is_population = isinstance(infills, Population)
@@ -184,7 +192,11 @@ class ArrayAlgorithm(Resumable):
         return result
 
     def _get_ready(self) -> None:
-        """Do what must come before plans are built or learnt from."""
+        """Start the run if it has not started, and take in any values that the user has changed.
+
+        A copy from a run's history is first made able to run. Before `setup`, this raises a
+        ValueError.
+        """
         if self.problem is None:
             raise ValueError("call setup(problem) before asking for plans")
         self._wake_from_history()
@@ -200,12 +212,17 @@ class ArrayAlgorithm(Resumable):
         )
 
     def _given_plans(self) -> Population:
-        """Return the user's first plans or the outdated front, as far as the budget allows."""
+        """Return the outdated front if there is one, and else the user's first plans.
+
+        The outdated front is returned only once. Plans that were tried before are left out, and so
+        are those that would need an evaluation beyond the budget. The rest now count as tried.
+        """
         if self._outdated_front is None:
             self._tried.forget_asked()  # an earlier ask for these plans went unanswered
             pop = self._first_population()
         else:
-            pop, self._outdated_front, self._is_updating_front = self._outdated_front, None, True
+            pop, self._outdated_front = self._outdated_front, None
+            self._is_updating_front = True
             pop = pop[self._tried.add(pop.get("X"))]
         fits = np.cumsum([not one.evaluated for one in pop]) <= self._most_to_evaluate()
         if not fits.all():
@@ -214,12 +231,18 @@ class ArrayAlgorithm(Resumable):
         return pop[fits]
 
     def _most_to_evaluate(self) -> float:
-        """Return the evaluations left, or infinity for a user who goes on beyond the budget."""
+        """Return the evaluations left; infinity without a budget, or if it is already spent.
+
+        A spent budget sets no limit, because a user who still asks for plans means to go beyond it.
+        """
         n_left = self.evaluations_left
         return n_left if n_left > 0 else math.inf
 
     def _evaluate_arrays(self, proposal: Proposal) -> None:
-        """Evaluate the plans without making individuals of them, and learn from them."""
+        """Evaluate the plans without making individuals of them, and learn from them.
+
+        If the evaluation raises, the plans no longer count as tried.
+        """
         plans, X = proposal.plans, proposal.X
         kept = {} if self.space.exact else {"X": X.copy()}  # a repair may have left the grid
         try:
@@ -236,7 +259,11 @@ class ArrayAlgorithm(Resumable):
         self._finish_turn(batch, batch)
 
     def _tell(self, pop: Population) -> None:
-        """Learn from evaluated individuals, which need not be those that were asked for."""
+        """Learn from evaluated individuals, which need not be those that were asked for.
+
+        One with NaN or infinite values is given an infinite `CV`. The others also go into pymoo's
+        `archive`, if the user gave one.
+        """
         batch = self._as_batch(pop)
         self._tried.note_told(pop)
         is_broken = np.isinf(batch.CV)
@@ -247,12 +274,19 @@ class ArrayAlgorithm(Resumable):
         self._finish_turn(batch, pop)
 
     def _as_batch(self, pop: Population) -> Batch:
-        """Return individuals as a Batch. Those that no ant built are shared out among the ants."""
+        """Return individuals as a Batch, whose `ids` are the numbers of the ants that built them.
+
+        An individual that no ant built is assigned to an ant by its index in `pop`.
+        """
         ids = np.array([one.data.get("ant", k % self.n_ants) for k, one in enumerate(pop)])
         return Batch.from_population(pop, self.space, ids.astype(np.int64) % self._n_asked)
 
     def _finish_turn(self, batch: Batch, shown: Batch | Population) -> None:
-        """Learn from a batch, and end the generation if it is over. `pop` will show `shown`."""
+        """Learn from a batch. If that ends the generation, run pymoo's callback and termination.
+
+        The end of the budget or of the run also ends a generation. `shown` is the same plans, as
+        `pop` and `off` will show them after those of the generation's earlier turns.
+        """
         if not self._warned and "F" in batch.extra:
             self._warned = True
             checks.warn_of_broken_plans()
@@ -262,7 +296,8 @@ class ArrayAlgorithm(Resumable):
         # The outdated front is no generation of its own, or a problem that changes in every
         # generation would leave none to the ants.
         is_over = self._absorb(batch) and not self._is_updating_front
-        self.is_initialized, self._is_updating_front = True, False
+        self.is_initialized = True
+        self._is_updating_front = False
         self._set_optimum()
         is_over = is_over or (self.evaluations_left <= 0 and self.has_next())
         if is_over or self.termination.force_termination:
@@ -272,6 +307,7 @@ class ArrayAlgorithm(Resumable):
                 self.finalize()
 
     def _set_optimum(self) -> None:
+        """Let `opt` show the present front."""
         self.opt = self.front
 
     def _take_in_changed_values(self) -> None:
@@ -299,7 +335,10 @@ class ArrayAlgorithm(Resumable):
         self._set_optimum()
 
     def _contradicts(self, old: Snapshot, fresh: Population, plans: Ints) -> bool:
-        """Whether a fresh individual, whose row is in `plans`, had other values in the snapshot."""
+        """Whether the snapshot `old` has other values for the plan of any individual of `fresh`.
+
+        `plans` holds the rows of those individuals.
+        """
         hashes = self.space.fingerprints(self.space.encode(old.X))
         row_of = {hashed: row for row, hashed in enumerate(hashes.tolist())}
         return any(

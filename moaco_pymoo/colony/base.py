@@ -24,7 +24,7 @@ from moaco_pymoo.colony.running.budget import evaluation_budget
 from moaco_pymoo.colony.running.proposing import ProposingAlgorithm
 from moaco_pymoo.colony.running.tried import TriedPlans
 from moaco_pymoo.colony.scale import Scale
-from moaco_pymoo.colony.walking import favour_better_trails, paths_of, with_trail_rows
+from moaco_pymoo.colony.walking import favour_better_trails, trail_rows_of, with_trail_rows
 from moaco_pymoo.core import checks
 from moaco_pymoo.core.compiled import Floats, Ints
 from moaco_pymoo.core.front.archive import Archive
@@ -63,7 +63,7 @@ class Colony(ProposingAlgorithm):
             drops each plan that it finds in its generation, the last one or the front.
         repair: A pymoo `Repair`; True for the problem's own; None for the problem's default.
         sampling: The first generation: a pymoo `Sampling`, an array of plans or a `Population`.
-        scaled: Whether the rules see objectives scaled to the range found so far.
+        scaled: Whether deposits go by objectives that are scaled to the range found so far.
         grid: The most values that a real variable is given, or an integer one with over 1,001.
         archive_size: The most plans kept on the front. By default 500 for real variables. For
             discrete ones it is 20,000 with three or more objectives, and else there is no limit;
@@ -112,8 +112,10 @@ class Colony(ProposingAlgorithm):
         self.ref_dirs = checked_directions(ref_dirs)
         self._set_sizes(n_ants, pop_size, n_offsprings)
         self._duplicates = own_duplicate_rule(eliminate_duplicates)
-        if isinstance(choice := eliminate_duplicates, DuplicateElimination | None):
-            eliminate_duplicates = not isinstance(choice, NoDuplicateElimination | None)
+        if isinstance(eliminate_duplicates, NoDuplicateElimination | None):
+            eliminate_duplicates = False
+        elif isinstance(eliminate_duplicates, DuplicateElimination):
+            eliminate_duplicates = True
         self.eliminate_duplicates = checks.flag("eliminate_duplicates", eliminate_duplicates)
         self.repair = repair
         self.sampling = sampling
@@ -127,7 +129,11 @@ class Colony(ProposingAlgorithm):
         self.local_search = checks.flag_or_none("local_search", local_search)
 
     def _set_sizes(self, n_ants: Any, pop_size: Any, n_offsprings: Any) -> None:
-        """Check the parameters that give a generation's size, and set `n_ants` from them."""
+        """Check the parameters that give a generation's size, and set `n_ants` from them.
+
+        `n_offsprings` comes first, then `n_ants` or `pop_size`, which must agree, then the number
+        of `ref_dirs`, and last `default_ants`.
+        """
         if None not in (n_ants, pop_size) and n_ants != pop_size:
             raise ValueError(f"n_ants ({n_ants}) and pop_size ({pop_size}) are one setting")
         given = {"n_ants": n_ants, "pop_size": pop_size, "n_offsprings": n_offsprings}
@@ -163,7 +169,7 @@ class Colony(ProposingAlgorithm):
         return self.space.offsets
 
     def trails(self) -> Floats:
-        """Return a copy of the pheromone, with a row a matrix and a column an option.
+        """Return a copy of the pheromone: a row for each matrix, and a column for each option.
 
         Before `setup`, or in a colony without a `pheromone`, the array is empty.
         """
@@ -215,11 +221,16 @@ class Colony(ProposingAlgorithm):
         return self.sampling, self.repair, *self._genetic.values()
 
     def _make_space(self, problem: Problem) -> Space:
-        """Return the space in which this colony builds its plans."""
+        """Return the space in which this colony builds its plans, ready for `Pheromone`."""
+        # NSACO builds two plans for each ant, which is the most of any colony.
         return with_trail_rows(self._problem_space(problem), 2 * self.n_ants)
 
     def _problem_space(self, problem: Problem) -> Space:
-        """Return the problem's own space. The sampling may show what the problem leaves open."""
+        """Return the problem's own space of choices or permutations.
+
+        The user's sampling may be drawn for this. It can show that plans are permutations, or show
+        a type or bounds that the problem does not state.
+        """
         operators, permutation = self.given_operators, self.permutation
         is_stated = permutation or is_permutation(problem, operators)
         if not is_stated and may_show_form(self.sampling, problem) and len(self._given_sample()):
@@ -233,13 +244,16 @@ class Colony(ProposingAlgorithm):
         return space_of(problem, self.grid, operators, permutation, self.hints)
 
     def _given_sample(self) -> Population:
-        """Return the plans of the user's `sampling`, if any. They are drawn once in a run."""
+        """Return the plans of the user's `sampling`, or an empty population without one.
+
+        A `Sampling` draws `pop_size` plans at the first call in a run. Later calls return those.
+        """
         if self._sampled is None:
             self._sampled = self._drawn_plans(self.pop_size)
         return self._sampled
 
     def _drawn_plans(self, n_plans: int) -> Population:
-        """Return so many plans of a `Sampling`, or else all the plans that the user gave."""
+        """Return `n_plans` new plans of a `Sampling`, or else a copy of any given plans."""
         start = self.sampling
         if callable(start):
             start = start(self.problem, n_plans, random_state=self.random_state)
@@ -274,13 +288,16 @@ class Colony(ProposingAlgorithm):
         self._joined_front: Ints = np.empty(0, dtype=np.int64)
 
     def _discard_values(self) -> None:
-        """Empty the front and the memory of plans, since the problem has changed."""
+        """Forget the front, the tried plans and all other values, since the problem has changed."""
         self._tried.clear()
         self._empty_front()
         self._values_changed()
 
     def _first_population(self) -> Population:
-        """Return the new plans among those of the user's `sampling`, repaired."""
+        """Return copies of the new plans among those of the user's `sampling`.
+
+        Those that have no values yet are repaired first. The plans now count as tried.
+        """
         pop = copy.deepcopy(self._given_sample())
         if not len(pop):
             return pop
@@ -294,11 +311,14 @@ class Colony(ProposingAlgorithm):
         return pop if self._duplicates is None else self._duplicates.do(pop)
 
     def _absorb(self, batch: Batch) -> bool:
-        """Update the front and the trails, and return whether the generation is over."""
+        """Update the front and the trails, and return whether the generation is over.
+
+        Once every plan of the space has been evaluated, this ends the run.
+        """
         self.scale.update(batch)
         self._joined_front = self.front.add(batch)
-        if (paths := paths_of(self.space)) is not None:
-            favour_better_trails(paths, batch)
+        if (trail_rows := trail_rows_of(self.space)) is not None:
+            favour_better_trails(trail_rows, batch)
         self._learn(batch)
         if self._tried.exhausted:
             self.termination.terminate()

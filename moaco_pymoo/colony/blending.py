@@ -1,4 +1,8 @@
-"""Blending the objectives' matrices into one matrix, by an ant's weights."""
+"""Blending the objectives' matrices into one matrix, by an ant's weights.
+
+A *matrix* of trails or heuristic values is stored flat, as one row with an entry for each option.
+Powers are good to about nine digits (see `powers`).
+"""
 
 from moaco_pymoo.colony.powers import exp2, log2
 from moaco_pymoo.core.compiled import Floats, subroutine

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from moaco_pymoo.colony.walking import offsets_of, paths_of, walk_all
+from moaco_pymoo.colony.walking import offsets_of, trail_rows_of, walk_all
 from moaco_pymoo.core.compiled import Floats, Ints, kernel, subroutine, unsigned
 from moaco_pymoo.core.draws import Stream, fill_uniform, new_stream
 from moaco_pymoo.core.spaces.space import Space
@@ -22,32 +22,33 @@ def construct(
 ) -> Ints:
     """Return a plan for each ant. Ant k draws each option in proportion to `weights[rows[k]]`.
 
-    `rows` is taken modulo the number of rows, so a single row serves every ant.
+    `weights` has a column for each option, or else this raises a ValueError. `rows` has an entry
+    for each ant. It is taken modulo the number of rows of `weights`, so a single row serves every
+    ant.
 
-    With the chance `q0`, an ant takes a variable's heaviest option instead: the pseudo-random
-    proportional rule.
+    With the chance `q0`, an ant takes a variable's heaviest option instead, or one of them at
+    random: the pseudo-random proportional rule. Where all of a variable's weights are 0, its
+    options are equally likely.
 
-    Give the colony's `space` as `offsets`, and the ants build permutations where it has them. The
-    result has a row for each entry of `rows`. Where all of a variable's weights are 0, its options
-    are equally likely.
+    Give the colony's `space` as `offsets`, and the ants build permutations where it has them.
     """
-    starts, paths = offsets_of(offsets), paths_of(offsets)
+    starts, trail_rows = offsets_of(offsets), trail_rows_of(offsets)
     weights, stream = np.atleast_2d(weights), new_stream(random_state)
     n_rows, n_options = weights.shape
     if n_options != starts[-1]:
         raise ValueError(f"there are {starts[-1]} options, but {n_options} weights a row")
-    if paths is not None:
+    if trail_rows is not None:
         by_row = np.ascontiguousarray(weights, dtype=float)
-        return walk_all(paths, by_row, rows % n_rows, float(q0), stream)
+        return walk_all(trail_rows, by_row, rows % n_rows, float(q0), stream)
     by_option = np.ascontiguousarray(weights.T, dtype=float)
     return _construct(by_option, rows % n_rows, starts, float(q0), stream)
 
 
 @kernel
 def _construct(weights: Floats, rows: Ints, offsets: Ints, q0: float, stream: Stream) -> Ints:
-    """Do `construct` for choices, given `weights` with a row an option and a column a weighting.
+    """Do `construct` for choices, with `weights` transposed: ant k uses the column `rows[k]`.
 
-    It takes one variable at a time for all ants, whose steps then overlap in the processor.
+    It takes one variable at a time for all ants, so that the processor can overlap their work.
     """
     n_ants, n_rows = len(rows), weights.shape[1]
     X = np.empty((n_ants, len(offsets) - 1), dtype=np.int64)
@@ -87,8 +88,10 @@ def _lay_wheels(
 ) -> None:
     """Fill each column of `wheels` with the running sums of one variable's probabilities.
 
-    The variable has `size` options from `start` on, and the heaviest ones together get `q0` more.
-    The last three arrays are scratch space, with an entry for each column.
+    The variable has `size` options from `start` on. They divide 1 - `q0` in proportion to their
+    weights in the same column of `weights`, and the heaviest ones divide `q0` equally. If all
+    weights are 0, all options are equally likely. The last three arrays are scratch space, with an
+    entry for each column.
     """
     for row in range(len(total)):
         total[row] = top[row] = tied[row] = 0.0
@@ -96,8 +99,10 @@ def _lay_wheels(
         for row in range(len(total)):
             weight, most = weights[option, row], top[row]
             total[row] += weight
+            # This counts the heaviest options with no branch: a heavier one restarts the count.
             tied[row] = tied[row] * (weight <= most) + (weight >= most)
             top[row] = max(most, weight)
+    # Now `tied` becomes each heaviest option's extra chance, and `total` the factor on a weight.
     for row in range(len(total)):
         # Where every trail has vanished, all options tie as the heaviest.
         tied[row] = (q0 if total[row] > _LEAST else 1.0) / tied[row]
@@ -114,7 +119,11 @@ def _lay_wheels(
 
 @subroutine
 def spin_all(wheels: Floats, size: int, columns: Ints, draws: Floats, choices: Ints) -> None:
-    """Set each ant's choice to the first of its column's `size` running sums above its draw."""
+    """Set `choices[ant]` to the index of the first running sum that is above `draws[ant]`.
+
+    The ant's sums are the first `size` entries of the column `columns[ant]` of `wheels`. If none is
+    above its draw, it gets the last.
+    """
     for ant in range(len(choices)):
         choices[ant] = 0
     while size > 1:  # a binary search with no branch to mispredict

@@ -1,4 +1,7 @@
-"""The heuristic values (eta) of the published colonies, computed from a problem's hints."""
+"""The heuristic values (eta) of the published colonies, computed from a problem's hints.
+
+`values` has an entry, or a row with a column for each objective, for every option. Less is better.
+"""
 
 import numpy as np
 

@@ -1,7 +1,8 @@
 """Choosing all of one ant's options at once, for ants that must run in turn.
 
 The weights lie in jagged rows: all first options, then all second ones, and so on, with the
-variables that have the most options in front. Each row is then a loop of vector instructions.
+variables that have the most options in front. A loop over one row then compiles to vector
+instructions.
 """
 
 from typing import NamedTuple
@@ -33,24 +34,25 @@ def jagged(offsets: Ints) -> Jagged:
 
 @kernel
 def workspace(n_var: int) -> Floats:
-    """Return the scratch space that `choose_all` needs as its `room`."""
+    """Return the scratch space that `choose_all` needs for so many variables."""
     return np.empty((_N_SCRATCH_ROWS, n_var))
 
 
 @subroutine
 def choose_all(
-    weights: Floats, layout: Jagged, draws: Floats, q0: float, room: Floats, x: Ints
+    weights: Floats, layout: Jagged, draws: Floats, q0: float, scratch: Floats, x: Ints
 ) -> None:
-    """Choose an option for each variable of x, by that variable's uniform draw.
+    """Fill x with an option for each variable, chosen by that variable's uniform draw.
 
-    A draw below `q0` takes a heaviest option, and any other turns the roulette wheel. `weights` lie
-    as `layout` says, and `room` is scratch space from `workspace`.
+    A draw below `q0` takes one of the heaviest options. Any other takes an option in proportion to
+    its weight, or any option alike if all weigh 0. `weights` lie as `layout` says, and `scratch`
+    comes from `workspace`.
     """
     columns, starts = layout.columns, layout.starts
     # For each variable: the sum of its weights, the heaviest, and how many options have that.
-    total, top, tied = room[0], room[1], room[2]
+    total, top, tied = scratch[0], scratch[1], scratch[2]
     # What is left of its draw, the weight that a greedy draw looks for, and the options passed.
-    point, wanted, passed = room[3], room[4], room[5]
+    point, wanted, passed = scratch[3], scratch[4], scratch[5]
     for i in range(len(x)):
         total[i] = top[i] = tied[i] = passed[i] = 0.0
         point[unsigned(columns[i])] = draws[i]
@@ -71,9 +73,11 @@ def choose_all(
         point[j] = draw * (ties if greedy else weight * ALMOST_ONE)
         wanted[j] = heaviest if greedy else -1.0
     for k in range(len(starts) - 3):
-        row = weights[starts[k] : starts[k] + starts[k + 2] - starts[k + 1]]  # no last options
+        # No draw passes a variable's last option, so only variables with a further one count.
+        row = weights[starts[k] : starts[k] + starts[k + 2] - starts[k + 1]]
         for j in range(len(row)):
             weight, heaviest = row[j], wanted[j]
+            # A roulette draw loses the option's weight, and a greedy one 1 for a heaviest option.
             point[j] -= weight * (heaviest < 0) + (weight == heaviest)
             passed[j] += point[j] >= 0
     for i in range(len(x)):

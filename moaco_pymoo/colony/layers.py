@@ -1,4 +1,7 @@
-"""A choice space in three layers: which facilities are open, a route for each variable, a mode."""
+"""A choice space in three layers: which facilities are open, a route, and a mode on it.
+
+A *mode* is a hint that tells apart a variable's options at one facility, such as a vehicle type.
+"""
 
 from collections import Counter
 from typing import Any, NamedTuple
@@ -6,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from moaco_pymoo.colony.heuristics import inverse, per_variable
-from moaco_pymoo.colony.walking import WalkedSpace, paths_of
+from moaco_pymoo.colony.walking import WalkedSpace, trail_rows_of
 from moaco_pymoo.core.compiled import Floats, Ints
 from moaco_pymoo.core.spaces.choice import ChoiceSpace
 from moaco_pymoo.core.spaces.hints import Hints
@@ -35,7 +38,10 @@ class LayerHeuristics(NamedTuple):
 
 
 def split_into_layers(space: ChoiceSpace | WalkedSpace) -> Layers:
-    """Group the options into routes by the hints. Without hints, each option is a route."""
+    """Group the options into routes by the hints. Without hints, each option is a route.
+
+    A second option with the same variable, facility and mode belongs to a second route.
+    """
     total = space.offsets[-1]
     variables = np.repeat(np.arange(len(space.n_options)), space.n_options)
     if (hints := _option_hints(space)) is None:  # each option is a route
@@ -73,9 +79,11 @@ def layer_heuristics(
     """Return NSACO's heuristic values (Bagherinejad and Dehghani 2016, equations 18 to 20).
 
     A facility gets its opening cost in the first objective for being closed, and the inverse for
-    being open. With `scaled`, these costs are divided by their mean. A route gets the geometric
-    mean of its options' inverse attributes, scaled to 1 for the variable's best route. An option
-    gets its inverse share of the first objective. Values whose hints are missing are 1.
+    being open. A cost of 0 or less counts as half of the least one above 0. With `scaled`, these
+    costs are divided by their mean. A route gets the geometric mean of its options' inverse
+    attributes, scaled to 1 for the variable's best route. An option gets its inverse share of the
+    first objective. Both inverses are those of `heuristics.inverse`. Values whose hints are missing
+    are 1.
     """
     hints = _option_hints(space)
     costs = np.empty(0) if hints is None else np.maximum(hints.opening_costs[:, 0], 0)
@@ -96,10 +104,10 @@ def layer_heuristics(
 
 def _option_hints(space: Any) -> Hints | None:
     """Return a choice space's hints, or None if it has none or if plans are permutations."""
-    return space.hints if paths_of(space) is None else None
+    return space.hints if trail_rows_of(space) is None else None
 
 
 def _number_rows(*columns: np.ndarray) -> tuple[Ints, Ints]:
-    """Return the distinct rows that the columns make, and each row's number among those."""
+    """Return the sorted distinct rows that the columns make, and each row's index among those."""
     rows, numbers = np.unique(np.column_stack(columns), axis=0, return_inverse=True)
     return rows, numbers.ravel()

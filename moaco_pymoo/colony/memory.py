@@ -15,6 +15,10 @@ _TOO_MANY = -1  # in place of a number of plans that the memory cannot hold
 class Memory:
     """A set of plans of one space, which keeps only their fingerprints.
 
+    Args:
+        space: The space whose rows the plans are.
+        capacity: The most plans that it holds. It starts afresh when more would be added.
+
     Attributes:
         table: The fingerprints, for kernels. It is replaced as it grows.
         count: How many it holds.
@@ -33,7 +37,7 @@ class Memory:
         return self.count == self._n_plans
 
     def add(self, plans: Ints) -> Bools:
-        """Remember the plans, and say which were new.
+        """Remember the plans, and say which were new. Of equal ones, only the first is.
 
         If they would take it past its capacity, the memory first forgets all earlier plans.
         """
@@ -67,7 +71,7 @@ class Memory:
             self.count -= _remove(self.table.slots, hashed)
 
     def _make_room(self, n_plans: int) -> None:
-        """Grow the table for so many more plans, or empty it if they would pass the capacity."""
+        """Grow the table for so many more plans, and empty it if they would pass the capacity."""
         slots = self.table.slots
         needed = self.count + n_plans
         if self._n_plans != _TOO_MANY:

@@ -20,7 +20,10 @@ _BREEDING_KEYWORDS = ("crossover", "mutation", "mating")
 
 
 def take_genetic_operators(keywords: dict[str, Any]) -> dict[str, Any]:
-    """Remove a genetic algorithm's operators from the keywords, and return those that are set."""
+    """Remove a genetic algorithm's keywords from the dict, and return those that are not None.
+
+    They are its operators, such as `crossover` and `survival`, and MOEA/D's own settings.
+    """
     taken = {name: keywords.pop(name, None) for name in _GENETIC_KEYWORDS}
     return {name: operator for name, operator in taken.items() if operator is not None}
 
@@ -30,19 +33,22 @@ def own_operators(keywords: Mapping[str, Any]) -> list[str]:
     return [
         name
         for name in _BREEDING_KEYWORDS
-        if not all(map(_is_pymoos, _with_parts(keywords.get(name))))
+        if not all(map(_is_pymoos, _with_inner_operators(keywords.get(name))))
     ]
 
 
-def _with_parts(operator: Any) -> Iterator[Any]:
-    """Yield an operator and all those inside it, as in a mating or a dict of them by type."""
+def _with_inner_operators(operator: Any) -> Iterator[Any]:
+    """Yield an operator and its own `crossover` and `mutation`, at any depth; nothing for None.
+
+    For a dict of operators, as mixed variables have, it does so for each value.
+    """
     if isinstance(operator, Mapping):
-        for part in operator.values():
-            yield from _with_parts(part)
+        for inner in operator.values():
+            yield from _with_inner_operators(inner)
     elif operator is not None:
         yield operator
         for name in ("crossover", "mutation"):
-            yield from _with_parts(getattr(operator, name, None))
+            yield from _with_inner_operators(getattr(operator, name, None))
 
 
 def _is_pymoos(operator: Any) -> bool:
@@ -65,7 +71,10 @@ def warn_of_ignored(colony_name: str, ignored: Mapping[str, Any]) -> None:
 
 
 def mating_of(colony_name: str, operators: Mapping[str, Any]) -> Any:
-    """Return the user's mating, or one of their operators with a stand-in for each missing one."""
+    """Return `operators["mating"]`, or else a new `Mating` of the other operators.
+
+    A missing selection, crossover or mutation gets a stand-in, which cannot be called.
+    """
     if "mating" in operators:
         return operators["mating"]
     names = "selection", "crossover", "mutation"
@@ -73,7 +82,7 @@ def mating_of(colony_name: str, operators: Mapping[str, Any]) -> Any:
 
 
 class _AbsentOperator:
-    """Lets a callback that tunes an operator run on a colony without one, and warns it."""
+    """Stands in for a missing operator. A callback may set its attributes, and gets a warning."""
 
     def __init__(self, colony_name: str, name: str) -> None:
         message = f"{colony_name} has no {name}, so its settings have no effect"
@@ -84,20 +93,27 @@ class _AbsentOperator:
         vars(self)[name] = value
 
 
-def own_duplicate_rule(choice: Any) -> DuplicateElimination | None:
-    """Return `eliminate_duplicates` if it may take different plans for duplicates, or else None."""
-    if not isinstance(choice, DuplicateElimination):
+def own_duplicate_rule(given: Any) -> DuplicateElimination | None:
+    """Return the `given` value of `eliminate_duplicates` if it is a rule to apply, or else None.
+
+    A colony itself avoids equal plans. So there is nothing to apply for True, False or None, nor
+    for pymoo's rules that drop only equal plans or none.
+    """
+    if not isinstance(given, DuplicateElimination):
         return None
-    if not _is_pymoos(choice):
-        return choice
-    if type(choice).__name__ in ("NoDuplicateElimination", "MixedVariableDuplicateElimination"):
+    if not _is_pymoos(given):
+        return given
+    if type(given).__name__ in ("NoDuplicateElimination", "MixedVariableDuplicateElimination"):
         return None
-    is_default = type(choice) is DefaultDuplicateElimination
-    return None if is_default and vars(choice) == vars(DefaultDuplicateElimination()) else choice
+    is_default = type(given) is DefaultDuplicateElimination
+    return None if is_default and vars(given) == vars(DefaultDuplicateElimination()) else given
 
 
 def checked_directions(ref_dirs: Any) -> Floats | None:
-    """Return the `ref_dirs` parameter as a table with a row a direction, or None, or else raise."""
+    """Return `ref_dirs` as a new table with a row for each direction, or None for None.
+
+    Raises ValueError unless all entries are finite and 0 or more, and no row is all 0.
+    """
     if ref_dirs is None:
         return None
     directions = np.array(ref_dirs, dtype=float)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from moaco_pymoo.colony.walking import offsets_of, options_taken, paths_of
+from moaco_pymoo.colony.walking import offsets_of, options_taken, trail_rows_of
 from moaco_pymoo.core.compiled import Floats, Ints, kernel, unsigned
 from moaco_pymoo.core.spaces.permutation import checked_permutations
 from moaco_pymoo.core.spaces.space import Space
@@ -12,11 +12,12 @@ from moaco_pymoo.core.spaces.space import Space
 class Pheromone:
     """Matrices of trails: `tau[m, offsets[i] + k]` lies on option k of variable i.
 
-    Give the colony's `space` as `offsets`, and the trails suit permutations too.
+    All trails begin at the level `start`. Give the colony's `space` as `offsets`, and the trails
+    suit permutations too.
     """
 
     def __init__(self, offsets: Ints | Space, start: float, n_matrices: int = 1) -> None:
-        self.offsets, self._paths = offsets_of(offsets), paths_of(offsets)
+        self.offsets, self._trail_rows = offsets_of(offsets), trail_rows_of(offsets)
         self.tau: Floats = np.full((n_matrices, self.offsets[-1]), float(start))
 
     def reset(self, level: float) -> None:
@@ -28,22 +29,25 @@ class Pheromone:
         self.tau[matrix] *= 1 - rate
 
     def deposit(self, X: Ints, amounts: ArrayLike, matrix: int | Ints = 0) -> None:
-        """Add each plan's amount, or one amount for all, to the options that it chose.
+        """Add each plan's amount, or one amount for all, to the trails of its options.
 
         `matrix` is one for all plans or one for each. Where the amounts have columns, those go to
-        that matrix and the ones after it.
+        that matrix and the ones after it. An option or a matrix that does not exist raises a
+        ValueError, after the plans before it have deposited.
         """
-        if self._paths is None:
+        if self._trail_rows is None:
             plans = np.ascontiguousarray(X, dtype=np.int64).reshape(-1, len(self.offsets) - 1)
         else:
-            n = self._paths.option.shape[1]
-            plans = options_taken(self._paths, checked_permutations(X, n).reshape(-1, n).copy())
+            n = self._trail_rows.option.shape[1]
+            plans = options_taken(
+                self._trail_rows, checked_permutations(X, n).reshape(-1, n).copy()
+            )
         given = np.asarray(amounts, dtype=float)
         each = np.empty((len(plans), given.shape[1] if given.ndim == 2 else 1))
         each.T[:] = given.T
         matrices = np.empty(len(plans), dtype=np.int64)
         matrices[:] = matrix
-        offsets = self.offsets if self._paths is None else None
+        offsets = self.offsets if self._trail_rows is None else None
         if not _deposit(self.tau, offsets, plans, each, matrices):
             raise ValueError("a plan deposits on an option or a matrix that does not exist")
 
@@ -54,7 +58,8 @@ class Pheromone:
     def attraction(self, alpha: float, matrix: int | slice = slice(None)) -> Floats:
         """Return the trails to the power alpha, up to a factor that keeps them from overflowing.
 
-        With an alpha of 1 the result is a view of the trails, so do not write to it.
+        They are those of one `matrix`, or by default of all. With an alpha of 1 the result is a
+        view of the trails, so do not write to it.
         """
         tau = self.tau[matrix]
         return tau if alpha == 1 else (tau / (tau.max() or 1.0)) ** alpha

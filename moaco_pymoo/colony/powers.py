@@ -11,8 +11,10 @@ import numpy as np
 from moaco_pymoo.core.compiled import kernel
 
 _MANTISSA_BITS, _BIAS = 52, 1023
+# The bits of the root of a half. Subtracting them leaves a mantissa within a root of 2 from 1.
 _ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
 _LN_2 = math.log(2)
+# The coefficients of the series for log2 and for exp2, from the highest power down.
 _ATANH = tuple(2 / _LN_2 / k for k in (11, 9, 7, 5, 3, 1))
 _EXP = tuple(_LN_2**k / math.factorial(k) for k in range(8, -1, -1))
 

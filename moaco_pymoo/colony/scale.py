@@ -1,4 +1,8 @@
-"""Objective values as the deposit rules need them."""
+"""Objective values in the forms from which colonies compute their deposits.
+
+Here a plan's *gap* in an objective is its distance from the best feasible value seen so far, and
+its *scaled gap* is that divided by the objective's range.
+"""
 
 import numpy as np
 

@@ -1,9 +1,11 @@
-"""Trails on permutations, and how an ant walks one.
+"""Trails on permutations, and how an ant builds one.
 
-Trails lie in rows, as those on choices do: a row for each item with the items that may follow it,
-and then a row for each position with the items that may stand there. With hints, a row holds only
-its candidates, the at most 60 items that the hints rank best, so that a thousand cities need no
-million trails.
+Trails lie in rows, as those on choices do. A row of *edges* belongs to an item, and has the items
+that may follow it. A row of *positions* belongs to a position, and has the items that may stand
+there. A space has one set of rows or both, with the edges first. An *option* is one entry of a row,
+numbered through all rows. With hints, a row holds only its *candidates*, the at most 60 items that
+the hints rank best, so that a thousand cities need no million trails. An item is *free* until the
+ant has placed it.
 """
 
 from typing import Any, NamedTuple
@@ -19,27 +21,31 @@ from moaco_pymoo.core.spaces.permutation import PermutationSpace
 from moaco_pymoo.core.spaces.space import Space
 
 _LEAST_CHANCE = 0.1  # the least chance of following edges, or positions, while it adapts
+# That chance changes by this much for each standard deviation between the two groups' mean ranks.
+_ADAPTATION_RATE = 0.1
+# An ant starts with this cost in each objective, so that `_fall_back` can divide by it.
+_SPENT_AT_START = 0.1
 # An item of a permutation takes at most its edge, that edge's reverse, and its position.
 MOST_OPTIONS_PER_VARIABLE = 3
 
 
 class TrailRows(NamedTuple):
-    """The rows of trails on a permutation, for kernels. An option is one entry of a row."""
+    """The rows of trails on a permutation, for kernels."""
 
-    offsets: Ints
+    offsets: Ints  # where each row's options start
     items: Ints  # the item that each option stands for
     option: np.ndarray  # (rows, items): each item's option in a row, or -1 if it is no candidate
     edges: int  # the first row of edges, or -1 where there are none
     positions: int  # the first row of positions, or -1 where there are none
-    closed: bool
-    symmetric: bool
+    closed: bool  # whether the first item follows the last
+    symmetric: bool  # whether a plan that takes an edge also takes its reverse
     # The hints, scaled by `_scaled_excess`, by which an ant chooses when no candidate is free.
     # They are empty without such hints.
     edge_costs: Floats
     position_costs: Floats
     edge_chance: Floats  # one entry: the chance that an ant follows the edges
     by_edges: Bools  # whether each ant of the last generation followed the edges
-    adapts: bool  # whether that chance follows the results, since the hints favour neither kind
+    adapts: bool  # whether that chance follows the results, as it does if hints favour neither set
 
 
 class WalkedSpace(PermutationSpace):
@@ -56,40 +62,46 @@ class WalkedSpace(PermutationSpace):
         on_positions = not (on_edges and self.cyclic)  # an open path needs a first item
         edge_costs = _scaled_excess(hints.edges, diagonal=False)
         position_costs = _scaled_excess(hints.positions, diagonal=True)
-        blocks = (
-            [_rows_of_candidates(edge_costs, hints.edges, n, diagonal=False)] if on_edges else []
-        )
+        row_sets = []
+        if on_edges:
+            row_sets.append(_rows_of_candidates(edge_costs, hints.edges, n, diagonal=False))
         if on_positions:
-            blocks.append(_rows_of_candidates(position_costs, hints.positions, n, diagonal=True))
-        self.n_options: Ints = np.repeat([items.shape[1] for items, _ in blocks], n)
+            row_sets.append(_rows_of_candidates(position_costs, hints.positions, n, diagonal=True))
+        self.n_options: Ints = np.repeat([items.shape[1] for items, _ in row_sets], n)
         self.offsets: Ints = np.concatenate(([0], np.cumsum(self.n_options)))
         self.common_range = False
         self.attributes: Floats | None = None
         if len(edge_costs) or len(position_costs):
-            parts = [np.ones((i.size, self.n_obj)) if a is None else a for i, a in blocks]
-            self.attributes = np.concatenate(parts)
-        items = np.concatenate([items.ravel() for items, _ in blocks])
+            self.attributes = np.concatenate(
+                [
+                    np.ones((items.size, self.n_obj)) if costs is None else costs
+                    for items, costs in row_sets
+                ]
+            )
+        items = np.concatenate([items.ravel() for items, _ in row_sets])
         option = np.full((len(self.n_options), n), -1, dtype=np.int32)
         option[np.repeat(np.arange(len(option)), self.n_options), items] = np.arange(len(items))
-        undecided = on_edges and on_positions and len(edge_costs) == len(position_costs)
-        self.paths = TrailRows(
-            self.offsets,
-            items,
-            option,
-            0 if on_edges else -1,
-            n * on_edges if on_positions else -1,
-            hints.closed,
-            hints.symmetric,
-            edge_costs,
-            position_costs,
-            np.array([0.5 if undecided else float(on_edges)]),
-            np.zeros(most_ants, dtype=bool),
-            undecided,
+        n_edge_rows = n if on_edges else 0
+        hints_favour_neither = len(edge_costs) == len(position_costs)
+        adapts = on_edges and on_positions and hints_favour_neither
+        self.trail_rows = TrailRows(
+            offsets=self.offsets,
+            items=items,
+            option=option,
+            edges=0 if on_edges else -1,
+            positions=n_edge_rows if on_positions else -1,
+            closed=hints.closed,
+            symmetric=hints.symmetric,
+            edge_costs=edge_costs,
+            position_costs=position_costs,
+            edge_chance=np.array([0.5 if adapts else float(on_edges)]),
+            by_edges=np.zeros(most_ants, dtype=bool),
+            adapts=adapts,
         )
 
     def options(self, plans: Ints) -> Ints:
-        """Return the options that each plan takes, filled up with -1."""
-        return options_taken(self.paths, plans)
+        """Return a row for each plan with the options that it takes, padded with -1."""
+        return options_taken(self.trail_rows, plans)
 
 
 def with_trail_rows(space: Space, most_ants: int) -> Space:
@@ -97,19 +109,20 @@ def with_trail_rows(space: Space, most_ants: int) -> Space:
     return WalkedSpace(space, most_ants) if isinstance(space, PermutationSpace) else space
 
 
-def favour_better_trails(paths: TrailRows, ants: Batch) -> None:
-    """Send more ants along the kind of trail, edges or positions, whose ants ranked better.
+def favour_better_trails(trail_rows: TrailRows, ants: Batch) -> None:
+    """Send more ants along edges, or along positions, whichever ants had the better mean rank.
 
-    This changes `paths.edge_chance` in place, and only if `paths.adapts`.
+    The ranks are those of non-dominated sorting. This changes `trail_rows.edge_chance` in place,
+    within 0.1 and 0.9, and only if `trail_rows.adapts`.
     """
-    if not paths.adapts:
+    if not trail_rows.adapts:
         return
-    by_edges = paths.by_edges[ants.ids % len(paths.by_edges)]
+    by_edges = trail_rows.by_edges[ants.ids % len(trail_rows.by_edges)]
     if by_edges.any() and not by_edges.all():
         rank = ranks(ants)
         lead = (rank[~by_edges].mean() - rank[by_edges].mean()) / (rank.std() or 1)
-        chance = paths.edge_chance
-        chance[0] = np.clip(chance[0] + 0.1 * lead, _LEAST_CHANCE, 1 - _LEAST_CHANCE)
+        chance = trail_rows.edge_chance
+        chance[0] = np.clip(chance[0] + _ADAPTATION_RATE * lead, _LEAST_CHANCE, 1 - _LEAST_CHANCE)
 
 
 def offsets_of(space: Any) -> Ints:
@@ -117,18 +130,19 @@ def offsets_of(space: Any) -> Ints:
     return getattr(space, "offsets", space)
 
 
-def paths_of(space: object) -> TrailRows | None:
+def trail_rows_of(space: object) -> TrailRows | None:
     """Return a space's rows of trails for walking, or None if ants do not walk in it.
 
     Given None, numba compiles none of a kernel's code for permutations.
     """
-    return space.paths if isinstance(space, WalkedSpace) else None
+    return space.trail_rows if isinstance(space, WalkedSpace) else None
 
 
 def _scaled_excess(costs: Floats | None, *, diagonal: bool) -> Floats:
-    """Return the costs less the mean of the rows' least, in each objective's usual unit.
+    """Return each objective's matrix of costs less the mean of its rows' least entries, scaled.
 
-    Without costs the result is empty. `diagonal` says whether the diagonal entries count.
+    The divisor is the objective's unit from `floors_and_units`. Without costs the result is empty.
+    `diagonal` says whether the diagonal entries count.
     """
     if costs is None:
         return np.empty((0, 0, 0))
@@ -139,9 +153,12 @@ def _scaled_excess(costs: Floats | None, *, diagonal: bool) -> Floats:
 def _rows_of_candidates(
     excess: Floats, raw: Floats | None, n: int, *, diagonal: bool
 ) -> tuple[Ints, Floats | None]:
-    """Return the candidate items of each of n rows, and each candidate's `raw` costs.
+    """Return a table with the candidate items of each of n rows, and those candidates' costs.
 
-    Without costs, every item is a candidate, and the second result is None.
+    `excess` is the `_scaled_excess` of the `raw` costs, and chooses the candidates. The second
+    result has their raw costs, with a row for each option and a column for each objective. Without
+    costs, every item is a candidate, and the second result is None. `diagonal` says whether row i
+    may have item i.
     """
     if raw is None:
         return (np.arange(n)[:, None] + np.arange(not diagonal, n)) % n, None
@@ -150,31 +167,39 @@ def _rows_of_candidates(
 
 
 @kernel
-def options_taken(paths: TrailRows, X: Ints) -> Ints:
-    """Return the options that each permutation of X takes, filled up with -1."""
-    taken = np.full((len(X), most_taken(paths)), -1)
+def options_taken(trail_rows: TrailRows, X: Ints) -> Ints:
+    """Return a row for each permutation of X with the options that it takes, padded with -1."""
+    taken = np.full((len(X), most_taken(trail_rows)), -1)
     for k in range(len(X)):
-        options_of(paths, X[k], taken[k])
+        options_of(trail_rows, X[k], taken[k])
     return taken
 
 
 @subroutine
-def most_taken(paths: TrailRows) -> int:
+def most_taken(trail_rows: TrailRows) -> int:
     """Return the most options that one permutation can take."""
-    per_item = (paths.edges >= 0) * (1 + paths.symmetric) + (paths.positions >= 0)
-    return paths.option.shape[1] * per_item
+    per_item = 0
+    if trail_rows.edges >= 0:
+        per_item += 2 if trail_rows.symmetric else 1
+    if trail_rows.positions >= 0:
+        per_item += 1
+    return trail_rows.option.shape[1] * per_item
 
 
 @subroutine
-def options_of(paths: TrailRows, x: Ints, taken: Ints) -> int:
-    """Write the options that the permutation x takes to the front of `taken`, and count them."""
+def options_of(trail_rows: TrailRows, x: Ints, taken: Ints) -> int:
+    """Write the options that the permutation x takes to the front of `taken`, and count them.
+
+    They are its edges, their reverses if those are symmetric, and its items' positions, as far as
+    these are candidates.
+    """
     count = 0
     for i in range(len(x)):
-        linked = paths.edges >= 0 and (i > 0 or paths.closed)
+        linked = trail_rows.edges >= 0 and (i > 0 or trail_rows.closed)
         for option in (
-            paths.option[x[i - 1], x[i]] if linked else -1,
-            paths.option[x[i], x[i - 1]] if linked and paths.symmetric else -1,
-            paths.option[paths.positions + i, x[i]] if paths.positions >= 0 else -1,
+            trail_rows.option[x[i - 1], x[i]] if linked else -1,
+            trail_rows.option[x[i], x[i - 1]] if linked and trail_rows.symmetric else -1,
+            trail_rows.option[trail_rows.positions + i, x[i]] if trail_rows.positions >= 0 else -1,
         ):
             if option >= 0:
                 taken[count] = option
@@ -183,59 +208,67 @@ def options_of(paths: TrailRows, x: Ints, taken: Ints) -> int:
 
 
 @kernel
-def walk_all(paths: TrailRows, weights: Floats, rows: Ints, q0: float, stream: Stream) -> Ints:
+def walk_all(trail_rows: TrailRows, weights: Floats, rows: Ints, q0: float, stream: Stream) -> Ints:
     """Return a permutation for each ant. Ant k walks by the weights `weights[rows[k]]`."""
-    X = np.empty((len(rows), paths.option.shape[1]), dtype=np.int64)
+    X = np.empty((len(rows), trail_rows.option.shape[1]), dtype=np.int64)
     for ant in range(len(rows)):
-        walk(paths, weights[rows[ant]], q0, stream, ant, X[ant])
+        walk(trail_rows, weights[rows[ant]], q0, stream, ant, X[ant])
     return X
 
 
 @kernel
-def walk(paths: TrailRows, weights: Floats, q0: float, stream: Stream, ant: int, x: Ints) -> None:
-    """Fill x with a permutation, each step drawn among the free items by their weights.
+def walk(
+    trail_rows: TrailRows, weights: Floats, q0: float, stream: Stream, ant: int, x: Ints
+) -> None:
+    """Fill x with a permutation, drawing each item among the free ones by its option's weight.
 
-    Where no free candidate has any weight, the ant takes the cheapest free item by the hints, or
-    without hints a random one. Whether it went by edges or by positions is noted in
-    `paths.by_edges`.
+    The ant goes by edges with the chance `trail_rows.edge_chance`, and else fills the positions in
+    random order. Which it did is noted in `trail_rows.by_edges`, at the index `ant`. With the
+    chance `q0`, a draw takes a heaviest option. Where no free candidate has any weight, the ant
+    takes the cheapest free item by the hints, or without hints a random one.
     """
     n = len(x)
-    by_edges = uniform(stream) < paths.edge_chance[0]
-    paths.by_edges[ant % len(paths.by_edges)] = by_edges
-    costs = paths.edge_costs if by_edges else paths.position_costs
-    free, spent, places = np.ones(n), np.full(len(costs), 0.1), np.arange(n)
-    for step in range(n):
+    by_edges = uniform(stream) < trail_rows.edge_chance[0]
+    trail_rows.by_edges[ant % len(trail_rows.by_edges)] = by_edges
+    costs = trail_rows.edge_costs if by_edges else trail_rows.position_costs
+    free = np.ones(n)
+    spent = np.full(len(costs), _SPENT_AT_START)
+    places = np.arange(n)
+    for n_placed in range(n):
         if not by_edges:  # in a random order, or the last positions would always get the rest
-            other = step + below(n - step, stream)
-            places[step], places[other] = places[other], places[step]
-        place = places[step]
-        if by_edges and step == 0 and paths.positions < 0:
+            other = n_placed + below(n - n_placed, stream)
+            places[n_placed], places[other] = places[other], places[n_placed]
+        place = places[n_placed]
+        if by_edges and n_placed == 0 and trail_rows.positions < 0:
             item = below(n, stream)
         else:
-            follows = by_edges and step > 0
+            follows = by_edges and n_placed > 0
             origin = x[place - 1] if follows else place
-            row = origin if follows else paths.positions + origin
-            guided = len(costs) > 0 and follows == by_edges
-            item = draw_item(paths, weights, row, free, q0, stream)
+            row = origin if follows else trail_rows.positions + origin
+            # The edge costs say nothing about a first item, which is drawn by its position.
+            n_costs = len(costs) if follows == by_edges else 0
+            item = draw_item(trail_rows, weights, row, free, q0, stream)
             if item < 0:
-                item = _fall_back(costs[: len(costs) * guided], origin, spent, free, stream)
-            for m in range(len(costs) * guided):
+                item = _fall_back(costs[:n_costs], origin, spent, free, stream)
+            for m in range(n_costs):
                 spent[m] += max(costs[m, origin, item], 0.0)
-        x[place], free[item] = item, 0.0
+        x[place] = item
+        free[item] = 0.0
 
 
 @subroutine
 def draw_item(
-    paths: TrailRows, weights: Floats, row: int, free: Floats, q0: float, stream: Stream
+    trail_rows: TrailRows, weights: Floats, row: int, free: Floats, q0: float, stream: Stream
 ) -> int:
-    """Draw one of a row's items by weight among those whose `free` is 1; -1 if none has any.
+    """Return one of a row's items, drawn by weight among those whose entry in `free` is 1.
 
-    With the chance q0, it is one of the heaviest.
+    With the chance `q0`, it is one of the heaviest. The result is -1 if the free items' weights sum
+    to 0, or to no finite number.
     """
-    start, end = paths.offsets[row], paths.offsets[row + 1]
+    start, end = trail_rows.offsets[row], trail_rows.offsets[row + 1]
     total = top = 0.0
     for option in range(start, end):
-        weight = weights[option] * free[paths.items[option]]
+        weight = weights[option] * free[trail_rows.items[option]]
         total, top = total + weight, max(top, weight)
     if not 0 < total < np.inf:
         return -1
@@ -243,13 +276,13 @@ def draw_item(
     if least:
         total = 0.0
         for option in range(start, end):
-            weight = weights[option] * free[paths.items[option]]
+            weight = weights[option] * free[trail_rows.items[option]]
             total += weight * (weight >= least)
     point, item = uniform(stream) * total, -1
     for option in range(start, end):
-        weight = weights[option] * free[paths.items[option]]
+        weight = weights[option] * free[trail_rows.items[option]]
         if weight > 0 and weight >= least:
-            point, item = point - weight, paths.items[option]
+            point, item = point - weight, trail_rows.items[option]
             if point < 0:
                 break
     return item
@@ -257,9 +290,10 @@ def draw_item(
 
 @subroutine
 def _fall_back(costs: Floats, origin: int, spent: Floats, free: Floats, stream: Stream) -> int:
-    """Return the free item that is cheapest from `origin`, or without costs a random one.
+    """Return the free item that is cheapest in the row `origin`.
 
-    Each objective counts the more, the less the ant has `spent` on it so far.
+    Each objective's cost is divided by what the ant has `spent` on it so far, and these are summed.
+    If `costs` is empty, a random free item is returned.
     """
     best, least = -1, np.inf
     for item in range(len(free)):

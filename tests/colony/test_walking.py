@@ -18,7 +18,7 @@ def walked(n, kind):
 
 def as_rows(space, values):
     """Values on options as a table of rows by items."""
-    return np.where(space.paths.option >= 0, values[space.paths.option], 0)
+    return np.where(space.trail_rows.option >= 0, values[space.trail_rows.option], 0)
 
 
 def slow_chances(rows, by_edges, q0):
@@ -65,14 +65,14 @@ def test_a_large_problem_has_trails_on_candidates_with_each_objectives_nearest_c
     problem, space = Orders(120, "directed"), walked(120, "directed")
     assert space.offsets[-1] == 120 * 40
     costs = np.where(np.eye(120), np.inf, problem.between)
-    on_candidates = np.where(space.paths.option >= 0, costs, np.inf)
+    on_candidates = np.where(space.trail_rows.option >= 0, costs, np.inf)
     assert (on_candidates.min(axis=2) == costs.min(axis=2)).all()
 
 
 @pytest.mark.parametrize(("kind", "by_edges"), [("blind", True), ("positions", False)])
 def test_without_hints_the_ants_find_out_which_trails_pay(kind, by_edges):
     result = minimize(without_hints(Orders(15, kind, 1)), CPACO(), ("n_eval", 3000), seed=1)
-    assert result.algorithm.space.paths.edge_chance[0] == pytest.approx(
+    assert result.algorithm.space.trail_rows.edge_chance[0] == pytest.approx(
         0.1 + 0.8 * by_edges, abs=0.1
     )
 

@@ -1,1 +1,1 @@
-"""One colony composed from parts, of which the classic colonies are settings."""
+"""One colony whose design choices are parameters. The classic colonies are settings of it."""

@@ -1,4 +1,9 @@
-"""How MOACO's ants build their plans, each with its own blend of trails and heuristics."""
+"""How MOACO's ants build their plans, each with its own blend of trails and heuristics.
+
+A *matrix* is one row with a trail, or a heuristic value, for each option. A *blend* makes one
+matrix of the objectives' matrices. In the *local update*, an ant moves the trails of its options
+towards the least trail.
+"""
 
 from typing import NamedTuple
 
@@ -19,7 +24,7 @@ class Rule(NamedTuple):
     """The parameters of `MOACO` that govern an ant's choices and its local update."""
 
     trail_aggregation: int  # SUM, PRODUCT or RANDOM
-    random_heuristics: bool  # whether each step takes the heuristic of one objective at random
+    random_heuristics: bool  # whether each choice takes the heuristic of one objective at random
     alpha: float
     q0: float
     local_evaporation: float  # 0 for no local update
@@ -73,21 +78,22 @@ def build_plans(
     rule: Rule,
     offsets: Ints,
     layout: Jagged | None,  # for choices
-    paths: TrailRows | None,  # for permutations
+    trail_rows: TrailRows | None,  # for permutations
     X: Ints,
     stream: Stream,
 ) -> None:
-    """Fill each row of X with an ant's plan, and apply the local update after each ant.
+    """Fill each row of X with an ant's plan, and apply any local update after each ant.
 
-    `rows` gives each ant's row of `colonies.lambdas`. The ants run in the given `sequence`, and
-    neighbours in it that have the same row reuse one blend. Give `layout` for a choice of options
-    or `paths` for a permutation, and None for the other.
+    `rows` gives each ant's row of `colonies.lambdas`, which also tells its colony. The ants run in
+    the given `sequence`, and successive ones with the same row reuse one blend. Give `layout` for a
+    choice of options or `trail_rows` for a permutation, and None for the other.
 
     An ant meets each variable's trails once. So its objectives can all be drawn before it sets out,
     and its local update can wait until its plan is complete.
     """
     tau, lambdas, heuristics = colonies.tau, colonies.lambdas, colonies.heuristics
-    (n_colonies, n_matrices, n_options), n_var = tau.shape, X.shape[1]
+    n_colonies, n_matrices, n_options = tau.shape
+    n_var = X.shape[1]
     weights, blended, picked = np.empty(n_options), np.empty(n_options), np.empty(n_options)
     objectives = np.empty(n_options, dtype=np.int64)
     taken = np.empty(MOST_OPTIONS_PER_VARIABLE * n_var, dtype=np.int64)
@@ -121,13 +127,13 @@ def build_plans(
         if layout is not None:
             fill_uniform(stream, draws)
             choose_all(weights, layout, draws, rule.q0, scratch, x)
-        if paths is not None:
-            walk(paths, weights, rule.q0, stream, ant, x)
+        if trail_rows is not None:
+            walk(trail_rows, weights, rule.q0, stream, ant, x)
         if rule.local_evaporation > 0:
             for i in range(n_var):
                 taken[i] = offsets[i] + x[i]
-            if paths is not None:
-                n_taken = options_of(paths, x, taken)
+            if trail_rows is not None:
+                n_taken = options_of(trail_rows, x, taken)
             for m in range(n_matrices):
                 for i in range(n_taken):
                     option = unsigned(taken[i])

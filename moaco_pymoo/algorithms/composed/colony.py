@@ -1,4 +1,7 @@
-"""MOACO, after López-Ibáñez and Stützle (2012): a colony whose components are parameters.
+"""MOACO, after López-Ibáñez and Stützle (2012): a colony whose design choices are parameters.
+
+A *matrix* has a trail, or a heuristic value, for each option. A *weight* is a vector of weights on
+the objectives, and `lambdas` holds those of all colonies. A *depositor* is a plan that deposits.
 
 result = minimize(problem, MOACO(trail_matrices="one", n_colonies=3), ("n_eval", 3000), seed=1)
 result = minimize(problem, MOACO.classic("p-aco"), ("n_eval", 3000), seed=1)
@@ -15,7 +18,7 @@ from moaco_pymoo.algorithms.composed.weights import rows_of_ants, weight_vectors
 from moaco_pymoo.colony import Batch, Colony, Pheromone
 from moaco_pymoo.colony.heuristics import inverse, linear
 from moaco_pymoo.colony.jagged import jagged
-from moaco_pymoo.colony.walking import paths_of
+from moaco_pymoo.colony.walking import trail_rows_of
 from moaco_pymoo.core import checks
 from moaco_pymoo.core.compiled import Floats, Ints
 from moaco_pymoo.core.draws import new_stream
@@ -29,7 +32,7 @@ class MOACO(Colony):
     Args:
         trail_matrices, heuristic_matrices: "one", or one for "each" objective.
         trail_aggregation, heuristic_aggregation: How an ant's weights make one matrix of several:
-            by their "sum" or "product", or by taking one at "random" for each step.
+            by their "sum" or "product", or by taking one at "random" for each variable.
         weights: A colony's weight vectors: a number of them, as many as it has "ants", the
             "corners" of the simplex, or "corners-and-middle".
         sweep: Whether a colony's ants all take one weight, the next one in each generation.
@@ -121,7 +124,7 @@ class MOACO(Colony):
         return cls(**settings.CLASSICS[name] | changes)
 
     def _prepare(self) -> None:
-        """Give each colony its weight vectors and level trails, and compute the heuristics."""
+        """Give each colony its weight vectors and equal trails, and compute the heuristics."""
         space, is_acs = self.space, self.rule == "acs"
         colony_size = math.ceil(self.n_ants / self.n_colonies)
         points = weight_vectors(self.weights, colony_size, space.n_obj)
@@ -135,13 +138,13 @@ class MOACO(Colony):
         self._deposits = Pheromone(space, 0.0, n_all)
         self._elite = Batch.empty(space.n_var, space.n_obj)
         self._heuristics = self._heuristic_rows()
-        self._layout = None if paths_of(space) else jagged(space.offsets)
+        self._layout = None if trail_rows_of(space) else jagged(space.offsets)
         self._rule = Rule(
             trail_aggregation=AGGREGATIONS.index(self.trail_aggregation),
             random_heuristics=self.heuristic_aggregation == "random" and len(self._heuristics) > 1,
             alpha=self.alpha,
             q0=self.q0,
-            local_evaporation=self.local_evaporation * is_acs,
+            local_evaporation=self.local_evaporation if is_acs else 0.0,
             floor=self._least_trail,
         )
         self._assign_weights()
@@ -149,8 +152,8 @@ class MOACO(Colony):
     def _heuristic_rows(self) -> Floats:
         """Return the options' heuristic values, raised to `beta`.
 
-        There is a row for each weight vector, or for each objective if ants draw one at random at
-        each step. Where all ants have the same heuristics there is a single row.
+        There is a row for each weight vector, or for each objective if ants draw one at random for
+        each variable. Where all ants have the same heuristics there is a single row.
         """
         space = self.space
         if space.attributes is None or self.beta == 0:
@@ -186,19 +189,23 @@ class MOACO(Colony):
         tau = self.pheromone.tau.reshape(self.n_colonies, self._n_matrices, -1)
         colonies = Colonies(tau, self.lambdas, self._heuristics)
         sequence = rows.argsort(kind="stable")  # ants with the same weights then reuse one blend
-        paths, stream = paths_of(space), new_stream(self.random_state)
+        trail_rows, stream = trail_rows_of(space), new_stream(self.random_state)
         X = np.empty((self.n_ants, space.n_var), dtype=np.int64)
         build_plans(
-            colonies, rows, sequence, self._rule, space.offsets, self._layout, paths, X, stream
+            colonies, rows, sequence, self._rule, space.offsets, self._layout, trail_rows, X, stream
         )
         return X
 
     def _learn(self, ants: Batch) -> None:
-        """Move the trails towards this generation's deposits, and give the ants new weights."""
+        """Move the trails towards this generation's deposits, and give the ants new weights.
+
+        Under "max-min", each trail moves the fraction `evaporation` of the way to its deposit,
+        which is from 0 to 1. Under "acs", it moves `evaporation` times its deposit of the way to 1.
+        """
         # An unchanged front deposits as before.
         if len(self._joined_front) or not (self.best_so_far and self.depositors == "non-dominated"):
             self._deposits.reset(0)
-            self._add_deposits(self._candidates(ants))
+            self._add_deposits(self._possible_depositors(ants))
         tau, deposit = self.pheromone.tau, self._deposits.tau
         if self.deposit_once:
             np.sign(deposit, out=deposit)
@@ -206,8 +213,13 @@ class MOACO(Colony):
         self.pheromone.clamp(self._least_trail, 1.0)
         self._assign_weights()
 
-    def _candidates(self, ants: Batch) -> Batch:
-        """Return the plans from which depositors are chosen, with rows of `lambdas` as `ids`."""
+    def _possible_depositors(self, ants: Batch) -> Batch:
+        """Return the plans from which depositors are chosen, with rows of `lambdas` as `ids`.
+
+        For non-dominated depositors, or colonies that are updated by region, they are a front: the
+        run's with `best_so_far`, and else that of these ants. Otherwise they are these ants, and
+        with `best_so_far` the last depositors too.
+        """
         regional = self.n_colonies > 1 and self.colony_update == "region"
         if regional or self.depositors == "non-dominated":
             front = self.front.plans if self.best_so_far else ants.take(non_dominated(ants))
@@ -222,7 +234,8 @@ class MOACO(Colony):
         """Choose the depositors among these plans, and add their amounts to `_deposits`.
 
         The amounts on each matrix are scaled to sum to 1, unless all are 0. A plan with NaN or
-        infinite values deposits nothing.
+        infinite values deposits nothing. With `best_so_far`, depositors that were chosen as the
+        best are kept to compete again.
         """
         colonies, limit = plans.ids // self._n_weights, self.n_depositors
         if self.depositors == "non-dominated":

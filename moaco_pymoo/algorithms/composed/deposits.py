@@ -42,13 +42,15 @@ def of_front(front: Batch, colonies: Ints, n_matrices: int, limit: int | None) -
     amounts would keep the matrices alike. Those amounts run from 1 down to 0.01. With a single
     matrix, every amount is 1.
     """
-    parts = [np.flatnonzero(colonies == colony) for colony in np.unique(colonies)]
+    groups = [np.flatnonzero(colonies == colony) for colony in np.unique(colonies)]
     if limit is not None:
-        parts = [rows[thin(front.F[rows], limit)] if len(rows) > limit else rows for rows in parts]
-    rows = np.concatenate(parts)
+        groups = [
+            rows[thin(front.F[rows], limit)] if len(rows) > limit else rows for rows in groups
+        ]
+    rows = np.concatenate(groups)
     if n_matrices == 1:
         return Deposits(rows, np.ones((len(rows), 1)))
-    offsets = np.cumsum([0, *map(len, parts)])
+    offsets = np.cumsum([0, *map(len, groups)])
     return Deposits(rows, linear(front.F[rows], offsets))
 
 

@@ -35,7 +35,7 @@ LEVELS: dict[str, tuple[Any, ...]] = {
     "deposit_once": (False, True),
     "n_colonies": (1, 2, 3, 5, 10),
 }
-# For a parameter, the other parameter and the value of it under which the first has no effect.
+# Each of these parameters has no effect while the other parameter has the given value.
 IDLE_WITH: dict[str, tuple[str, Any]] = {
     "trail_aggregation": ("trail_matrices", "one"),
     "heuristic_aggregation": ("heuristic_matrices", "one"),

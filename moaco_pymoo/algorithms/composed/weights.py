@@ -24,8 +24,9 @@ def weights_by_colony(points: Floats, n_colonies: int, ranges: str) -> Floats:
     """Return a copy of the weight vectors `points` for each colony, colony after colony.
 
     Unless `ranges` is "same", each copy has the first objective's weight compressed into that
-    colony's part of the range from 0 to 1. The parts are "disjoint", or else each overlaps the next
-    by half. The other objectives divide the rest in the proportions that they had.
+    colony's interval of the range from 0 to 1. The intervals are "disjoint", or else each overlaps
+    the next by half. The other objectives divide the rest in the proportions that they had, or
+    equally if they had nothing.
     """
     if ranges == "same" or n_colonies == 1 or points.shape[1] == 1:
         return np.tile(points, (n_colonies, 1))
@@ -39,13 +40,14 @@ def weights_by_colony(points: Floats, n_colonies: int, ranges: str) -> Floats:
 def rows_of_ants(
     n_ants: int, n_colonies: int, n_weights: int, sweep: bool, generation: int
 ) -> Ints:
-    """Return the row of `weights_by_colony` that each ant uses in this generation.
+    """Return the index of the row of `weights_by_colony` that each ant uses in this generation.
 
     Ant k belongs to colony k modulo `n_colonies`, and each colony has `n_weights` rows. With
-    `sweep`, all ants of a colony use the same row. Without, they use its rows in turn.
+    `sweep`, all ants of a colony use the same row, which moves by one in each generation, up to the
+    last and back again. Without, they use its rows in turn, from where the last generation stopped.
     """
     places, colonies = np.divmod(np.arange(n_ants), n_colonies)
-    if sweep:  # up through the weights and down again, one step in each generation
+    if sweep:
         last = n_weights - 1
         return colonies * n_weights + last - abs(generation % max(2 * last, 1) - last)
     # A generation goes on where the last one stopped, so that no weight is left out for good.

@@ -18,7 +18,7 @@ from moaco_pymoo.colony.walking import (
     MOST_OPTIONS_PER_VARIABLE,
     TrailRows,
     options_of,
-    paths_of,
+    trail_rows_of,
     walk,
 )
 from moaco_pymoo.core import checks
@@ -44,7 +44,8 @@ class CHAC(PublishedColony):
 
     Args:
         q0: The chance that an ant takes the most attractive option instead of drawing one.
-        tau_0: The level towards which an ant pulls the trails of the options that it takes.
+        tau_0: The level towards which an ant pulls the trails of the options that it takes, by the
+            fraction `evaporation`.
         n_islands: The number of sub-colonies, at most one for each ant.
         migration: The chance that plans migrate after a generation.
         **kwargs: See `Colony`. The other parameters are those of `GACO`.
@@ -99,7 +100,7 @@ class CHAC(PublishedColony):
         self.fronts = Batch.empty(self.space.n_var, n_obj)
         heuristics = appeal(self.space, self.beta * self.lambdas)
         self._heuristics = np.ascontiguousarray(heuristics * np.ones((self.n_islands, 1)))
-        self._layout = None if paths_of(self.space) else jagged(self.space.offsets)
+        self._layout = None if trail_rows_of(self.space) else jagged(self.space.offsets)
 
     def _construct(self) -> Ints:
         """Return a plan for each ant. Building them also updates the trails locally."""
@@ -111,12 +112,16 @@ class CHAC(PublishedColony):
         rule = _Rule(self.q0, self.evaporation, self.tau_0, self.tau_min, self.tau_max)
         stream = new_stream(self.random_state)
         X = np.empty((self.n_ants, self.space.n_var), dtype=np.int64)
-        offsets, paths = self.space.offsets, paths_of(self.space)
-        _build_plans(islands, rule, offsets, self._layout, paths, X, stream)
+        offsets, trail_rows = self.space.offsets, trail_rows_of(self.space)
+        _build_plans(islands, rule, offsets, self._layout, trail_rows, X, stream)
         return X
 
     def _learn(self, ants: Batch) -> None:
-        """Update the islands' fronts, perhaps migrate, and let each front deposit at home."""
+        """Update the islands' fronts, perhaps migrate, evaporate, and let each front deposit.
+
+        A plan adds 1 / `Scale.divisors` to each objective's matrix of its own island. All trails
+        are then kept between `tau_min` and `tau_max`.
+        """
         self._admit(Batch(ants.X, ants.F, ants.CV, ants.ids % self.n_islands, {}))
         if self.random_state.random() < self.migration:
             self._admit(self._migrants())
@@ -126,7 +131,10 @@ class CHAC(PublishedColony):
         self.pheromone.clamp(self.tau_min, self.tau_max)
 
     def _admit(self, plans: Batch) -> None:
-        """Merge each plan into the front of the island whose number it has in `plans.ids`."""
+        """Merge each plan into the front of the island whose number it has in `plans.ids`.
+
+        Each island's front is thinned to the limit of the colony's archive, if that has one.
+        """
         pool, limit = self.fronts.join(plans), self.front.limit
         rows = _merge_islands(pool.F, pool.CV, pool.ids, self.fronts.size, self.n_islands)
         if limit is not None and len(rows) > limit:
@@ -156,7 +164,7 @@ def _merge_islands(F: Floats, CV: Floats, islands: Ints, n_old: int, n_islands: 
     """Return the indices of the rows of F that are on their island's front, island by island.
 
     `islands` gives each row's island. The first `n_old` rows are the fronts so far, in the order of
-    their islands, and the other rows are new plans.
+    their islands, and the other rows are new plans. Only an island's least violating plans count.
     """
     rows, violations = np.empty(len(F), dtype=np.int64), np.empty(len(F) - n_old)
     size = end = 0
@@ -200,17 +208,19 @@ def _build_plans(
     rule: _Rule,
     offsets: Ints,
     layout: Jagged | None,  # for choices
-    paths: TrailRows | None,  # for permutations
+    trail_rows: TrailRows | None,  # for permutations
     X: Ints,
     stream: Stream,
 ) -> None:
     """Fill each row of X with an ant's plan, and update its island's trails after each ant.
 
-    Give `layout` for a choice of options or `paths` for a permutation, and None for the other. The
-    thesis updates a trail after each step. That affects no later step of the same ant, so the
-    updates wait until its plan is complete.
+    That update moves the trails of the ant's options towards `tau_0`. Give `layout` for a choice of
+    options or `trail_rows` for a permutation, and None for the other. The thesis updates a trail
+    after each choice. That affects no later choice of the same ant, so the updates wait until its
+    plan is complete.
     """
-    (n_islands, n_obj, n_options), (n_ants, n_var) = islands.tau.shape, X.shape
+    n_islands, n_obj, n_options = islands.tau.shape
+    n_ants, n_var = X.shape
     weights = np.empty(n_options)  # the numerators of equation 27, kept up to date
     blended = np.empty(n_options)  # the island's matrices as one
     taken = np.empty(MOST_OPTIONS_PER_VARIABLE * n_var, dtype=np.int64)
@@ -232,9 +242,9 @@ def _build_plans(
                 choose_all(weights, layout, draws, rule.q0, scratch, x)  # equations 26 and 27
                 for i in range(n_var):
                     taken[i] = offsets[i] + x[i]
-            if paths is not None:
-                walk(paths, weights, rule.q0, stream, ant, x)
-                n_taken = options_of(paths, x, taken)
+            if trail_rows is not None:
+                walk(trail_rows, weights, rule.q0, stream, ant, x)
+                n_taken = options_of(trail_rows, x, taken)
             for m in range(n_obj):
                 for i in range(n_taken):
                     option = unsigned(taken[i])

@@ -75,7 +75,7 @@ class CPACO(PublishedColony):
         return n_ants
 
     def _prepare(self) -> None:
-        """Lay level trails, start an empty population, and draw each ant's weights."""
+        """Lay equal trails, start an empty population, and draw each ant's weights."""
         self.pheromone = Pheromone(self.space, self.tau_0)
         self.population = Batch.empty(self.space.n_var, self.space.n_obj)
         self.lambdas = self.random_state.dirichlet(np.ones(self.space.n_obj), self.n_ants)
@@ -89,13 +89,17 @@ class CPACO(PublishedColony):
         return construct(weights, np.arange(self.n_ants), self.space, self.random_state)
 
     def _learn(self, ants: Batch) -> None:
-        """Let the ants' plans compete for places in the population, and rebuild the trails."""
+        """Let the ants' plans fill the population or compete for places in it.
+
+        If any competed, the trails are rebuilt: `tau_0`, plus 1 / rank for each member that uses
+        the option. The rank is that of non-dominated sorting, from 1.
+        """
         pool = self.population.join(ants)
         members = np.arange(min(self.n_members, pool.size))
         draws = self.random_state.random((pool.size - len(members), self.n_rivals))
         _crowd_in(pool.X, pool.F, pool.CV, members, draws)  # Algorithm 11
         self.pop = self.population = pool.take(members)
-        if len(draws):  # in Algorithm 9, the first ants still walk on level trails
+        if len(draws):  # in Algorithm 9, the first ants still walk on equal trails
             self.pheromone.reset(self.tau_0)
             self.pheromone.deposit(self.population.X, 1 / ranks(self.population))  # section 4.4.1
 
@@ -109,7 +113,8 @@ def _crowd_in(X: Ints, F: Floats, CV: Floats, members: Ints, draws: Floats) -> N
     plan, one for each rival that it meets. The most similar rival has the most equal entries of X.
     Better means less violation, or at equal violation dominating.
     """
-    size, (n_new, n_rivals), n_var = len(members), draws.shape, X.shape[1]
+    size, n_var = len(members), X.shape[1]
+    n_new, n_rivals = draws.shape
     shuffled = np.arange(size)
     for k in range(n_new):
         new = size + k

@@ -66,7 +66,11 @@ class GACO(PublishedColony):
         return construct(weights, self.objectives, self.space, self.random_state)
 
     def _learn(self, ants: Batch) -> None:
-        """Evaporate, then let the best ant in each objective deposit on that objective's matrix."""
+        """Evaporate, then let the best plan in each objective deposit on that objective's matrix.
+
+        It is the best among all these ants, and deposits 1 / (1 + g), where g is its distance from
+        the best value so far (`Scale.gaps`). Trails then stay between `tau_min` and `tau_max`.
+        """
         self.pheromone.evaporate(self.evaporation)  # equation 14
         objectives = np.arange(self.space.n_obj)
         best = [ants.best(m) for m in range(self.space.n_obj)]

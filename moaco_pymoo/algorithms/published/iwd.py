@@ -17,7 +17,7 @@ from moaco_pymoo.colony.walking import (
     MOST_OPTIONS_PER_VARIABLE,
     TrailRows,
     options_of,
-    paths_of,
+    trail_rows_of,
     walk,
 )
 from moaco_pymoo.core import checks
@@ -97,13 +97,21 @@ class IWD(PublishedColony):
         """Return one row with each option's weight, 1 / (theta + soil), in place of trails.
 
         Where a variable has negative soil, all its soil is first shifted up to 0 (equation 8).
+        Before `setup`, the array is empty.
         """
+        if not hasattr(self, "soil"):
+            return super().trails()
         weights = np.empty_like(self.soil)
         _weigh_options(self.soil, self.space.offsets, self.theta, weights)
         return weights[None]
 
     def _prepare(self) -> None:
-        """Put the first soil on each option, and compute the options' lengths from the hints."""
+        """Put the first soil on each option, and compute the options' lengths from the hints.
+
+        A length is the sum of exp(1 / attribute) over the objectives, so a good option is a long
+        one. With `scaled`, or if any attribute is negative, each variable's attributes are first
+        mapped to run from 1 to 2. Without hints they are all 1.
+        """
         self.soil = np.full(self.space.offsets[-1], self.initial_soil)
         self.carried = np.full(self.n_ants, self.drop_soil)
         values = self.space.attributes
@@ -120,7 +128,7 @@ class IWD(PublishedColony):
         bed = _RiverBed(self.soil, self._lengths, self.space.offsets, self.theta, self.local_rate)
         X = np.empty((self.n_ants, self.space.n_var), dtype=np.int64)
         stream = new_stream(self.random_state)
-        _run_drops(bed, paths_of(self.space), self.velocity, self.carried, X, stream)
+        _run_drops(bed, trail_rows_of(self.space), self.velocity, self.carried, X, stream)
         return X
 
     def _learn(self, ants: Batch) -> None:
@@ -160,16 +168,18 @@ def _weigh_options(soil: Floats, offsets: Ints, theta: float, weights: Floats) -
 @kernel
 def _run_drops(
     bed: _RiverBed,
-    paths: TrailRows | None,
+    trail_rows: TrailRows | None,
     first_velocity: float,
     carried: Floats,
     X: Ints,
     stream: Stream,
 ) -> None:
-    """Fill each row of X with a drop's plan, and move soil from its options into `carried`.
+    """Fill each row of X with a drop's plan, and wash soil off the options that it took.
 
-    `paths` is None unless plans are permutations. The paper moves soil after each step. That
-    affects no later step of the same drop, so it waits until the plan is complete.
+    The drops run in turn, and change `bed.soil` in place. Each adds the soil that it picks up to
+    its entry of `carried`. `trail_rows` is None unless plans are permutations. The paper moves soil
+    after each choice. That affects no later choice of the same drop, so it waits until the plan is
+    complete.
     """
     soil, lengths, offsets, rate = bed.soil, bed.lengths, bed.offsets, bed.local_rate
     n_drops, n_var = X.shape
@@ -177,14 +187,14 @@ def _run_drops(
     taken, n_taken = np.empty(MOST_OPTIONS_PER_VARIABLE * n_var, dtype=np.int64), n_var
     for drop in range(n_drops):
         _weigh_options(soil, offsets, bed.theta, weights)
-        if paths is None:
+        if trail_rows is None:
             fill_uniform(stream, draws)
             for i in range(n_var):
                 X[drop, i] = spin(weights, offsets[i], offsets[i + 1], draws[i])
                 taken[i] = offsets[i] + X[drop, i]
         else:
-            walk(paths, weights, 0.0, stream, drop, X[drop])
-            n_taken = options_of(paths, X[drop], taken)
+            walk(trail_rows, weights, 0.0, stream, drop, X[drop])
+            n_taken = options_of(trail_rows, X[drop], taken)
         velocity, load = first_velocity, carried[drop]
         for i in range(n_taken):
             option = unsigned(taken[i])
@@ -197,9 +207,10 @@ def _run_drops(
 
 @kernel
 def _erode(soil: Floats, taken: Ints, loads: Floats, rate: float) -> None:
-    """Remove soil from the options that each drop took, the more the heavier its load.
+    """For each drop, set the soil of its options to (1 - rate) * soil - rate * its load.
 
-    `taken` has a row of options for each drop, padded with -1.
+    `taken` has a row of options for each drop, padded with -1. A drop's load is the soil that it
+    carries, divided by the number of variables less one.
     """
     for drop in range(len(taken)):
         for option in taken[drop]:

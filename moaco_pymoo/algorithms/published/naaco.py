@@ -90,22 +90,26 @@ class NAACO(PublishedColony):
         self._is_greedy_turn = False
 
     def _construct(self) -> Ints:
-        """Return the greedy plans at first, and then the plans of the colony whose turn it is."""
+        """Return the greedy plans at first, if any, and then those of the colony whose turn it is.
+
+        A colony has an equal fraction of the `n_ants` ants, but at least one.
+        """
         self._is_greedy_turn = len(self._greedy_to_evaluate) > 0
         if self._is_greedy_turn:
             plans = self._greedy_to_evaluate
             self._greedy_to_evaluate = plans[:0]
             return plans
         k = self._turns[self._turn]
-        ants = np.arange(k, self.n_ants, self.space.n_obj) if k < self.n_ants else np.arange(1)
+        n_ants = max(len(range(k, self.n_ants, self.space.n_obj)), 1)
         weights = self.pheromone.attraction(self.alpha, k) * self._heuristics[k]  # equations 32, 33
-        return construct(weights, ants, self.space, self.random_state, q0=self.q0)
+        return construct(weights, np.arange(n_ants), self.space, self.random_state, q0=self.q0)
 
     def _learn(self, ants: Batch) -> None:
         """Update the trails after one turn.
 
-        Within a generation, the colony that builds next learns from the best of these ants in its
-        own objective. After the last turn, all trails are rebuilt from the archive.
+        Within a generation, the colony that builds next evaporates, and learns from the best of
+        these ants in its own objective. After the last turn, all trails are reset to `tau_0`, and
+        the front of all the ants' plans deposits. The greedy plans are only kept, for `_deposits`.
         """
         if self._is_greedy_turn:
             self.greedy = ants if ants.CV.min() == 0 else None

@@ -14,7 +14,7 @@ from moaco_pymoo.colony import Batch, construct
 from moaco_pymoo.colony.base import PublishedColony
 from moaco_pymoo.colony.construction import most_options, spin, spin_all
 from moaco_pymoo.colony.layers import Layers, layer_heuristics, split_into_layers
-from moaco_pymoo.colony.walking import paths_of
+from moaco_pymoo.colony.walking import trail_rows_of
 from moaco_pymoo.core import checks
 from moaco_pymoo.core.compiled import Floats, Ints, kernel, unsigned
 from moaco_pymoo.core.draws import Stream, fill_uniform, new_stream, uniform
@@ -54,7 +54,7 @@ class NSACO(PublishedColony):
         alpha_facility: The exponent of the trails in opening or closing each facility.
         beta_facility: The exponent of its opening cost.
         alpha: The exponent of the trails in choosing among the open facilities.
-        beta: The exponent of their nearness.
+        beta: The exponent of their nearness, which is the inverse of the options' attributes.
         alpha_mode: The exponent of the trails in choosing a mode.
         beta_mode: The exponent of the mode's cost.
         evaporation: The fraction of each trail that a generation removes, rho in the paper.
@@ -110,11 +110,16 @@ class NSACO(PublishedColony):
         self.tau_0 = checks.positive("tau_0", tau_0)
 
     def trails(self) -> Floats:
-        """Return two rows: the trail on each option's route, and the trail on its mode."""
+        """Return two rows: the trail on each option's route, and the trail on its mode.
+
+        Before `setup`, the array is empty.
+        """
+        if not hasattr(self, "layers"):
+            return super().trails()
         return np.array([self.tau_route[self.layers.route], self.tau_mode[self.layers.mode]])
 
     def _prepare(self) -> None:
-        """Split the options into layers, and lay level trails on each layer."""
+        """Split the options into layers, and lay equal trails on each layer."""
         self.layers = split_into_layers(self.space)
         states, nearness, cheapness = layer_heuristics(self.space, self.layers, self.scaled)
         self._heuristics = _ByLayer(
@@ -130,7 +135,7 @@ class NSACO(PublishedColony):
         states = self.tau_state**self.alpha_facility * eta.states  # equation 14, for each layer
         routes = self.tau_route**self.alpha * eta.routes
         modes = (self.tau_mode**self.alpha_mode)[self.layers.mode] * eta.modes
-        if paths_of(self.space):  # with no facilities or modes, one layer is left
+        if trail_rows_of(self.space):  # with no facilities or modes, one layer is left
             return construct(routes, np.arange(n_plans), self.space, self.random_state)
         # Routes weigh more than 0, so that one to an open facility always beats a closed one.
         weights = _ByLayer(states, routes + 1e-300, modes[self.layers.members])
@@ -150,9 +155,9 @@ class NSACO(PublishedColony):
 
 
 def _truncate(ants: Batch, rank: Ints, size: int) -> Ints:
-    """Return the indices of the `size` best ants, by rank and then by crowding distance.
+    """Return the indices of the `size` best ants: by least `rank`, and then the least crowded.
 
-    If there are no more than `size` ants, all are kept.
+    They are not sorted. If there are no more than `size` ants, all are kept.
     """
     if ants.size <= size:
         return np.arange(ants.size)
@@ -164,7 +169,7 @@ def _truncate(ants: Batch, rank: Ints, size: int) -> Ints:
 
 @kernel
 def _deposit(layers: Layers, taken: Ints, trails: _ByLayer) -> None:
-    """Let the plans deposit 1 between them on the facility states, routes and modes they use.
+    """Let each of n plans add 1 / n to each facility state, route and mode that it uses.
 
     `taken` has a row of options for each plan, padded with -1. A plan deposits on the open state of
     each facility that it uses, and on the closed state of the others.
@@ -180,7 +185,8 @@ def _deposit(layers: Layers, taken: Ints, trails: _ByLayer) -> None:
             trails.modes[layers.mode[option]] += amount
             last_user[layers.facility[layers.route[option]]] = k
         for facility in range(n_facilities):
-            trails.states[2 * facility + (last_user[facility] == k)] += amount
+            is_used = last_user[facility] == k
+            trails.states[2 * facility + (1 if is_used else 0)] += amount
 
 
 @kernel
@@ -208,8 +214,9 @@ def _allocate(
 ) -> Ints:
     """Return a plan for each ant, which opens facilities and then draws routes and their modes.
 
-    `weights.modes` is in the order of `layers.members`. The loop takes one variable at a time for
-    all ants, so that the processor can overlap their steps.
+    A route is drawn among those to the ant's open facilities. If a variable has none, one is drawn
+    among all, and its facility opens. `weights.modes` is in the order of `layers.members`. The loop
+    takes one variable at a time for all ants, so that the processor can overlap their work.
     """
     routes, modes = weights.routes, weights.modes
     route_offsets, facility = layers.route_offsets, layers.facility

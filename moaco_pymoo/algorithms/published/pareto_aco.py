@@ -80,7 +80,11 @@ class ParetoACO(PublishedColony):
         return construct(weights, np.arange(self.n_ants), self.space, self.random_state)
 
     def _learn(self, ants: Batch) -> None:
-        """Evaporate, then let the non-dominated plans of this generation deposit."""
+        """Evaporate, then let the non-dominated plans of this generation deposit.
+
+        A plan deposits the sum of exp(-value) over its `_normalised` objectives, divided by
+        `n_ants`.
+        """
         front = ants.take(non_dominated(ants))
         self.pheromone.evaporate(self.evaporation)  # equation 9
         amounts = np.exp(-self._normalised(front)).sum(axis=1) / self.n_ants  # equation 10

@@ -72,7 +72,11 @@ class TACO(PublishedColony):
         return construct(weights, ants, self.space, self.random_state, q0=self.q0)
 
     def _learn(self, ants: Batch) -> None:
-        """Evaporate, then let every plan on the front so far deposit, the better ones more."""
+        """Evaporate, then let every plan on the front so far deposit, the better ones more.
+
+        A plan deposits the sum over the objectives of 1 / (1 + g), where g is its distance from the
+        best value so far (`Scale.gaps`). Trails then stay between `tau_min` and `tau_max`.
+        """
         self.pheromone.evaporate(self.evaporation)  # equation 19
         front = self.front.plans
         amounts = (1 / (1 + self.scale.gaps(front))).sum(axis=1)  # equation 20

@@ -16,7 +16,8 @@ def evaluation_budget(termination: Any) -> int | None:
     """Return the number of evaluations at which the user wants the run to end, or None.
 
     Where any of several criteria ends the run, that is the least of their budgets. In pymoo's
-    default termination, the preset limit of 100,000 does not count as a budget.
+    default termination, the preset limit of 100,000 does not count as a budget. Other classes of
+    termination, such as `TerminateIfAll` or a user's own, give None.
     """
     if isinstance(termination, MaximumFunctionCallTermination):
         limit = termination.n_max_evals

@@ -28,18 +28,22 @@ class LazyPopulation:
     def __get__(self, algorithm: Any, owner: type) -> Any:
         if algorithm is None:
             return self
-        stored = vars(algorithm)
-        if not isinstance(stored[self.name], Population | None):
-            stored[self.name] = _as_population(stored[self.name], algorithm.space)
-            algorithm._snapshots[self.name] = Snapshot(stored[self.name])
-        return stored[self.name]
+        attributes = vars(algorithm)
+        if not isinstance(attributes[self.name], Population | None):
+            attributes[self.name] = _as_population(attributes[self.name], algorithm.space)
+            algorithm._snapshots[self.name] = Snapshot(attributes[self.name])
+        return attributes[self.name]
 
 
 def _as_population(value: Any, space: Any) -> Population:
-    """Return a Batch, an Archive, a Population or a list of batches and populations as one."""
+    """Return a Batch, an Archive, a Population or a list of batches and populations as one.
+
+    The batches in a list are replaced by populations, in place. An archive with no feasible plan
+    gives only its first plan.
+    """
     if isinstance(value, list):
         # In place, so that `pop` and `off` share their individuals.
-        value[:] = [_as_population(part, space) for part in value]
+        value[:] = [_as_population(entry, space) for entry in value]
         return functools.reduce(Population.merge, value)
     if isinstance(value, Archive):
         # Where nothing is feasible, pymoo's optimum is a single plan.
@@ -48,7 +52,10 @@ def _as_population(value: Any, space: Any) -> Population:
 
 
 def front_first(front: Population, last: Population) -> Population:
-    """Return the front, and then the individuals of the last generation that are not on it."""
+    """Return the front, and then the individuals of the `last` generation that are not on it.
+
+    They are matched by their objective values: each plan of the front cancels one with the same.
+    """
     n_to_skip = Counter(np.asarray(one.F).tobytes() for one in front)
     is_off_front = np.empty(len(last), dtype=bool)
     for k, one in enumerate(last):

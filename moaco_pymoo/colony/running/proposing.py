@@ -1,4 +1,8 @@
-"""The steps from the plans that ants build to those that are evaluated."""
+"""The stages between the plans that ants build and those that are evaluated.
+
+A plan's *row* is its form as integers in the space, and `X` is its form for the problem. The
+*user's rule* is a pymoo `DuplicateElimination` that was given as `eliminate_duplicates`.
+"""
 
 from typing import Any
 
@@ -18,7 +22,11 @@ _MAX_FRUITLESS_BATCHES = 100
 
 
 class ProposingAlgorithm(ArrayAlgorithm):
-    """Checks the plans of `_construct`, shortens them, makes them new, repairs and selects them."""
+    """Turns the plans of `_construct` into those that are evaluated.
+
+    They are checked, improved by any local search, changed if they were tried before, repaired, and
+    then selected.
+    """
 
     _local_search: LocalSearch | None
     _repair: Repair | None
@@ -29,7 +37,7 @@ class ProposingAlgorithm(ArrayAlgorithm):
         raise NotImplementedError
 
     def _ant_weights(self) -> Floats | None:
-        """Return the weights of the ants just built, for the local search, if they have any."""
+        """Return each ant's weights on the objectives for the local search; None to draw them."""
         return None
 
     def _select_candidates(self, candidates: Proposal) -> Ints | None:
@@ -41,7 +49,7 @@ class ProposingAlgorithm(ArrayAlgorithm):
 
     @property
     def _built(self) -> Memory:
-        """The plans that the ants have built so far."""
+        """The memory of the plans that the ants have built, as they were before any repair."""
         return self._tried.built
 
     def _propose(self) -> Proposal:
@@ -84,13 +92,17 @@ class ProposingAlgorithm(ArrayAlgorithm):
         return Proposal(plans[:1], np.zeros(1, dtype=np.int64), X[:1], built[:1])
 
     def _build_once(self) -> tuple[Ints, np.ndarray, Bools]:
-        """Let the ants build once. Return their plans as rows and as X, and which are new."""
+        """Let the ants build once. Return their plans as rows and as X, and which are new.
+
+        The plans are checked and improved, and those that were built before are changed where
+        possible. All now count as tried. They are not yet repaired.
+        """
         built = self._improved(self._checked(self._construct()))
         is_new = self._tried.make_new(built, self.random_state)
         return built, self.space.decode(built), is_new
 
     def _are_distinct(self, X: np.ndarray) -> Bools:
-        """Say which plans the user's rule tells apart from each other, `opt` and `pop`."""
+        """Say which plans the user's rule keeps: no duplicate of another, or of `opt` or `pop`."""
         assert self._duplicates is not None
         pop = Population.new(X=X)
         others = (self.opt, self.pop) if self.is_initialized else ()

@@ -20,7 +20,7 @@ class Resumable(Saved, Algorithm):
     _tried: Any = None  # TriedPlans; in the history a Bookmark; None where plans are not tracked
     _is_from_history = False
     _is_copy = False  # whether it was pickled or copied during its run
-    _problem_outline: tuple[Any, ...] = ()
+    _problem_signature: tuple[Any, ...] = ()  # its class's name, n_var and n_obj
 
     termination: Any
     history: Any
@@ -30,6 +30,7 @@ class Resumable(Saved, Algorithm):
     is_initialized: bool
 
     def __getstate__(self) -> dict[str, Any]:
+        """Return the state to copy. A copy for the history only refers to the tried plans."""
         state = super().__getstate__()
         # pymoo unsets these two while it copies the algorithm into the history.
         if self.history is None and self.callback is None:
@@ -39,6 +40,7 @@ class Resumable(Saved, Algorithm):
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        """Restore the state, and note whether this is a copy of a run that had begun."""
         super().__setstate__(state)
         self._is_copy = self.is_initialized
 
@@ -54,25 +56,29 @@ class Resumable(Saved, Algorithm):
         if isinstance(self._tried, Bookmark):
             self._tried = self._tried.restore(Population.merge(self.opt, self.pop))
 
-    def _continues_in_setup(self, problem: Problem, verbose: bool, options: dict[str, Any]) -> bool:
+    def _continues_in_setup(
+        self, problem: Problem, verbose: bool, keywords: dict[str, Any]
+    ) -> bool:
         """Begin `setup`, and return whether it carries on a run and so has nothing more to do.
 
-        As in pymoo, a run that has begun carries on under the new keywords, such as a later
-        termination. But for another problem or another seed, the algorithm starts afresh. A copy
-        holds only a copy of its problem, so it carries on with any of the same class and size.
+        As in pymoo, a run that has begun carries on, and the `keywords` of `setup`, such as a later
+        termination, become its attributes. But for another problem or another seed, it is marked as
+        not begun, and its count of evaluations returns to 0. A copy or an unpickled algorithm holds
+        only a copy of its problem. So it carries on with any problem of the same class and size,
+        even under a new seed.
         """
         self._wake_from_history()
-        outline = type(problem).__qualname__, problem.n_var, problem.n_obj
-        has_new_seed = options.get("seed", self.seed) != self.seed
+        signature = type(problem).__qualname__, problem.n_var, problem.n_obj
+        has_new_seed = keywords.get("seed", self.seed) != self.seed
         is_same_run = problem is self.problem and not has_new_seed
-        is_same_run |= self._is_copy and outline == self._problem_outline
+        is_same_run |= self._is_copy and signature == self._problem_signature
         if not (self.is_initialized and is_same_run):
             if self.is_initialized:
                 self.evaluator.n_eval = 0
             self.is_initialized = self._is_copy = False
-            self._problem_outline = outline
+            self._problem_signature = signature
             return False
-        self.__dict__.update(options, problem=problem)
+        self.__dict__.update(keywords, problem=problem)
         self.termination = termination_from_tuple(self.termination)
         if has_new_seed:
             self.random_state = np.random.default_rng(self.seed)

@@ -34,9 +34,9 @@ class Snapshot:
         return _joined(map(_values_of, pop.tolist())).tobytes() != self._values.tobytes()
 
     def evaluated_since(self, pop: Population) -> list[Individual]:
-        """Return the individuals that have been given values since, be they the same as before.
+        """Return the individuals that were given values since the snapshot, even unchanged ones.
 
-        Their violations are cleared, since pymoo would keep those of the old constraint values.
+        Their `CV` is set to None, since pymoo would keep that of the old constraint values.
         """
         row_of = {id(F): row for row, (F, _, _) in enumerate(self._arrays)}
         found = [
@@ -59,15 +59,15 @@ class Snapshot:
 
     @functools.cached_property
     def _rows(self) -> list[Floats]:
-        """The values that each individual had."""
+        """The F, G and H that each individual had, as one flat array for each."""
         sizes = [len(_joined([arrays])) for arrays in self._arrays]
         return np.split(self._values, np.cumsum(sizes))
 
 
 def _joined(values: Iterable[tuple[Any, ...]]) -> Floats:
     """Return the F, G and H of some individuals as one flat array. None becomes NaN."""
-    parts = [np.empty(0), *itertools.chain.from_iterable(values)]
+    arrays = [np.empty(0), *itertools.chain.from_iterable(values)]
     try:
-        return np.concatenate(parts, dtype=float)
+        return np.concatenate(arrays, dtype=float)
     except (TypeError, ValueError):  # a user has set a plain number, or None
-        return np.concatenate([np.asarray(part, dtype=float).ravel() for part in parts])
+        return np.concatenate([np.asarray(array, dtype=float).ravel() for array in arrays])

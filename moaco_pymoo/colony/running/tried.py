@@ -1,7 +1,8 @@
 """Which plans a run has tried, so that it avoids evaluating one twice and loses none.
 
 The record is a `Memory`, which starts afresh when it is full. An *ask* is one call of pymoo's
-`ask`, and its plans are *told* when they come back with their values.
+`ask`, and its plans are *told* when they come back with their values. `plans` and `built` are rows
+of the space, the second from before any repair. `X` is in the problem's own form.
 """
 
 import copy
@@ -61,7 +62,10 @@ class TriedPlans:
         return (self.built.exhausted or self._evaluated.exhausted) and not self._asks
 
     def make_new(self, plans: Ints, random_state: np.random.Generator) -> Bools:
-        """Try to change in place each plan that was built before, and say which are now new."""
+        """Try to change in place each plan that was built before, and say which are now new.
+
+        The new ones are remembered as built.
+        """
         if not self._is_active:
             return np.ones(len(plans), dtype=bool)
         return self.built.make_new(plans, random_state)
@@ -95,8 +99,9 @@ class TriedPlans:
     def note_told(self, pop: Population) -> None:
         """Remember the plans that came back, and forget those that the user has dropped.
 
-        Dropped are the other plans of the same ask, and those of earlier asks. Later asks may
-        still be under way.
+        Dropped are the other plans of the same ask, and those of earlier asks. Later asks may still
+        be under way. If `pop` has none of the very individuals that were handed out, all asks count
+        as over.
         """
         if not self._is_active or not len(pop):
             return
@@ -113,7 +118,10 @@ class TriedPlans:
             self.add(pop[[id(one) not in asked for one in pop]].get("X"))
 
     def _forget_unless_told(self, ask: _Ask, is_back: Bools, told: Population) -> None:
-        """Forget the plans of an ask that came back neither as themselves nor as copies."""
+        """Forget the plans of an ask that came back neither as themselves nor as copies.
+
+        `is_back` says which of the ask's own individuals are among those `told`.
+        """
         if not is_back.all():
             is_dropped = ~is_back & ~np.isin(self._hashes(ask.X), self._hashes(told.get("X")))
             self.forget(ask.built[is_dropped], ask.X[is_dropped])
@@ -130,7 +138,7 @@ class TriedPlans:
         return bool(asks)
 
     def bookmark(self) -> "Bookmark":
-        """Return a stand-in that costs no memory, for the copies in a run's history."""
+        """Return a reference to these plans, which a run's history keeps in place of a copy."""
         return Bookmark(self, self.built, self.built.count)
 
 
@@ -145,7 +153,11 @@ class Bookmark(NamedTuple):
         return self
 
     def restore(self, at_hand: Population) -> TriedPlans:
-        """Return the tried plans as they were, or if the run has moved on, just those at hand."""
+        """Return a copy of the tried plans as they were when the bookmark was made.
+
+        If the run has built more since, that state is lost, and the copy holds only the plans
+        `at_hand`.
+        """
         tried = copy.deepcopy(self.tried)
         if self.tried.built is not self.built or self.built.count != self.n_built:
             tried.clear()

@@ -107,7 +107,7 @@ def test_on_a_tour_the_local_update_lowers_the_edges_walked():
     colony.pheromone.reset(1)
     [tour], expected = colony._construct(), colony.trails() * 0 + 1
     for a, b in zip(tour, np.roll(tour, 1), strict=True):
-        expected[:, colony.space.paths.option[[a, b], [b, a]]] = 0.9 + 0.1 * 0.1
+        expected[:, colony.space.trail_rows.option[[a, b], [b, a]]] = 0.9 + 0.1 * 0.1
     assert colony.trails() == pytest.approx(expected)
 
 

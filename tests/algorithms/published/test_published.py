@@ -40,3 +40,8 @@ def test_each_parameter_refuses_a_negative_value_by_name(kind):
     for name in PAPERS[kind]:
         with pytest.raises(ValueError, match=name):
             kind(**{name: -1})
+
+
+@pytest.mark.parametrize("kind", PAPERS)
+def test_there_are_no_trails_before_setup(kind):
+    assert kind().trails().shape == (0, 0)
