@@ -44,6 +44,7 @@ __all__ = [
     "get_algorithm",
 ]
 
+# The module of each name that `algorithms.registry` does not import.
 _HOMES = {
     "ChoiceProblem": "core.spaces.problem",
     "PermutationProblem": "core.spaces.permutation",
@@ -54,6 +55,7 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    """Import and return one of the names in `__all__`, or raise AttributeError."""
     # Names load on first use, so that `moaco --help` does not wait for NumPy and numba.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

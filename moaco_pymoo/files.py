@@ -33,7 +33,7 @@ def data_folder(name: str) -> Path:
 def encodable_name(name: str) -> str:
     """Return a file name with a code such as `u6771` for each character that the system lacks.
 
-    Only a locale without Unicode lacks any.
+    Only a locale without Unicode lacks any. Backslashes are removed from the name.
     """
     encoding = sys.getfilesystemencoding()
     return name.encode(encoding, "backslashreplace").decode(encoding).replace("\\", "")
@@ -74,7 +74,10 @@ def replacing_in(folder: Path) -> Iterator[Path]:
 
 
 def _move_in(entries: list[Path], folder: Path, old: Path) -> None:
-    """Move the entries into `folder`, and what they replace into `old`. Undo all on a failure."""
+    """Move the entries into `folder`, and what they replace into `old`. Undo all on a failure.
+
+    A file never replaces a folder: that raises IsADirectoryError before anything has moved.
+    """
     for entry in entries:
         target = folder / entry.name
         if entry.is_file() and target.is_dir():
@@ -97,7 +100,7 @@ def _move_in(entries: list[Path], folder: Path, old: Path) -> None:
 
 
 def write_text(path: Path, text: str) -> None:
-    """Replace a file in one step, as UTF-8 with the same line ends on every platform."""
+    """Write or replace a file, whole or not at all, as UTF-8 with the line ends of `text`."""
     with replacing(path) as scratch:
         scratch.write_bytes(text.encode())
 
@@ -128,5 +131,5 @@ def csv_text(frame: "pd.DataFrame", *, header: bool = True) -> str:
 
 
 def write_csv(path: Path, frame: "pd.DataFrame") -> None:
-    """Replace a CSV file in one step."""
+    """Write or replace a file with the table's `csv_text`, whole or not at all."""
     write_text(path, csv_text(frame))

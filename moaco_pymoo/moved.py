@@ -84,7 +84,7 @@ class _OldNames:
 
 
 def _refusing_module(spec: ModuleSpec) -> ModuleType:
-    """Return an empty module that raises the version's error when its gone class is asked for."""
+    """Return the module object to load `spec` into, which raises `outdated` for its gone class."""
     module = ModuleType(spec.name)
 
     def missing_attribute(name: str) -> Any:

@@ -17,9 +17,12 @@ def _folded(name: str) -> str:
     return unicodedata.normalize("NFKC", name).casefold()
 
 
-def unknown(kind: str, name: str, known: Iterable[str]) -> ValueError:
-    """Return the error for an unknown name of some `kind`, which lists the known names."""
+def unknown(what: str, name: str, known: Iterable[str]) -> ValueError:
+    """Return a ValueError for an unknown name, with any close known one and a list of them all.
+
+    `what` says what was to be named, such as "algorithm".
+    """
     names = list(known)
     return ValueError(
-        f"unknown {kind} {name!r}.{did_you_mean(str(name), names)} Choose from: {', '.join(names)}"
+        f"unknown {what} {name!r}.{did_you_mean(str(name), names)} Choose from: {', '.join(names)}"
     )

@@ -26,11 +26,13 @@ class _Listener(event.Listener):
     """Is told by numba when a thread starts and ends compiling, which may be nested."""
 
     def on_start(self, _: event.Event) -> None:
+        """Start counting the time, unless this thread was compiling already."""
         _compiling.depth += 1
         if _compiling.depth == 1:
             _compiling.read(-1)
 
     def on_end(self, _: event.Event) -> None:
+        """Stop counting the time, if this ends the outermost compiling."""
         _compiling.depth -= 1
         if _compiling.depth == 0:
             _compiling.read(1)
@@ -46,7 +48,7 @@ def now() -> float:
 
 
 class Clock:
-    """A stopwatch that sums the `wall` and the `cpu` seconds of its `with` blocks."""
+    """A stopwatch that sums the `wall` and `cpu` seconds of its `with` blocks, less compiling."""
 
     wall = _charged_cpu = 0.0
 
@@ -59,11 +61,11 @@ class Clock:
         """
         return min(self.wall, self._charged_cpu + _CPU_TICK) if _CPU_TICK else self._charged_cpu
 
-    def minus(self, part: "Clock") -> "Clock":
+    def minus(self, inner: "Clock") -> "Clock":
         """Return a stopped clock with this one's time, less that of a clock which ran within it."""
         rest = Clock()
-        rest.wall = max(self.wall - part.wall, 0.0)
-        rest._charged_cpu = max(self._charged_cpu - part._charged_cpu, 0.0)
+        rest.wall = max(self.wall - inner.wall, 0.0)
+        rest._charged_cpu = max(self._charged_cpu - inner._charged_cpu, 0.0)
         return rest
 
     def __enter__(self) -> None:

@@ -28,12 +28,15 @@ _PYMOO_KEYWORDS = keywords_of(Algorithm)
 
 
 def refuse_unknown(
-    kind: type, given: Iterable[str], known: Collection[str] = _PYMOO_KEYWORDS
+    algorithm_class: type, given: Iterable[str], known: Collection[str] = _PYMOO_KEYWORDS
 ) -> None:
-    """Raise for the first of the `given` keywords that is not `known`, as a parameter of `kind`.
+    """Raise ValueError for the first of the `given` keywords that is not `known`.
 
-    By default the known keywords are those of pymoo's `Algorithm`.
+    By default the known keywords are those of pymoo's `Algorithm`. The message calls it a parameter
+    of `algorithm_class`, and lists the keywords which that class takes.
     """
     for name in given:
         if name not in known:
-            raise unknown(f"{kind.__name__} parameter", name, keywords_of(kind))
+            raise unknown(
+                f"{algorithm_class.__name__} parameter", name, keywords_of(algorithm_class)
+            )

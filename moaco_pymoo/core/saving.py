@@ -15,11 +15,13 @@ class Saved:
     archive: Any
 
     def __getstate__(self) -> dict[str, Any]:
+        """Return the attributes, the package's version and the settings of pymoo's `archive`."""
         # pymoo's archives are arrays, and so lose their settings in a pickle.
         settings = getattr(self.archive, "__dict__", {})
         return vars(self) | {"moaco_pymoo": __version__, "archive_settings": settings}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        """Restore the attributes, or raise ValueError if another version saved them."""
         vars(self).update(state)
         if (version := vars(self).pop("moaco_pymoo")) != __version__:
             raise outdated(type(self).__name__, version)

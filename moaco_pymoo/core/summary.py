@@ -21,5 +21,5 @@ class Summarised:
     def _repr_html_(self) -> str:
         text, table = self._summary()
         # The class keeps a notebook from reading names with dollar signs as formulas.
-        parts = f"<p>{escape(text)}</p>{table.to_html(index=False)}"
-        return f'<div class="tex2jax_ignore mathjax_ignore">{parts}</div>'
+        body = f"<p>{escape(text)}</p>{table.to_html(index=False)}"
+        return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'

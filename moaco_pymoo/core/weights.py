@@ -29,10 +29,7 @@ def spread_weights(n_points: int, n_obj: int) -> Floats:
 
 @inlined
 def weigh(values: Floats, row: int, weights: Floats) -> float:
-    """Return the weighted sum of the objectives, which are the first columns, in one row.
-
-    The row is `values[row]`. Only its first `len(weights)` columns count.
-    """
+    """Return the dot product of `weights` and the first `len(weights)` entries of `values[row]`."""
     at = unsigned(row)
     if len(weights) == 2:  # the usual case, without a loop
         return values[at, 0] * weights[0] + values[at, 1] * weights[1]

@@ -8,16 +8,13 @@ from typing import Any
 import numpy as np
 from pymoo.core.problem import Problem
 
-from moaco_pymoo.core.spaces.choice import FINE_GRID, ChoiceSpace
+from moaco_pymoo.core.spaces.choice import ChoiceSpace
 from moaco_pymoo.core.spaces.hints import Hints, PermutationHints
 from moaco_pymoo.core.spaces.moves.permutations import ORDERINGS
-from moaco_pymoo.core.spaces.permutation import (
-    PermutationProblem,
-    PermutationSpace,
-)
+from moaco_pymoo.core.spaces.permutation import PermutationProblem, PermutationSpace
 from moaco_pymoo.core.spaces.problem import ChoiceProblem
 from moaco_pymoo.core.spaces.space import Space
-from moaco_pymoo.core.spaces.variables import PERMUTATION_CLASSES, class_names
+from moaco_pymoo.core.spaces.variables import FINE_GRID, PERMUTATION_CLASSES, class_names
 
 # What the permutations of pymoo's own problems stand for.
 _PYMOO_ORDERINGS = {"TravelingSalesman": "tour", "FlowshopScheduling": "schedule"}
@@ -73,12 +70,12 @@ def space_of(
 
 
 def _stated_ordering(problem: Problem) -> str | None:
-    """Return what a permutation stands for by the problem's `ordering` or its class, or None."""
+    """Return "tour", "assignment" or "schedule" by the problem's `ordering` or class, or None."""
     own = getattr(problem, "ordering", None)
     if isinstance(own, str) and own in ORDERINGS:
         return own
     names = class_names(problem)
-    return next((kind for name, kind in _PYMOO_ORDERINGS.items() if name in names), None)
+    return next((ordering for name, ordering in _PYMOO_ORDERINGS.items() if name in names), None)
 
 
 def warn_if_like_permutation(space: Space) -> None:
@@ -98,17 +95,19 @@ def warn_if_like_permutation(space: Space) -> None:
 
 
 def has_hints(problem: Problem) -> bool:
-    """Whether the problem gives shares, facilities or modes, or costs of edges or positions."""
+    """Whether the problem has shares, facilities, modes, loads, or edge or position hints."""
     if isinstance(problem, PermutationProblem):
         return problem.hints.edges is not None or problem.hints.positions is not None
     if not isinstance(problem, ChoiceProblem):
         return False
     hints = problem.hints
-    return hints.shares is not None or bool((hints.facilities >= 0).any() or hints.modes.any())
+    has_facilities = bool((hints.facilities >= 0).any())
+    has_loads = hints.loads.size > 0
+    return hints.shares is not None or has_facilities or bool(hints.modes.any()) or has_loads
 
 
 def has_edge_hints(problem: Problem) -> bool:
-    """Whether the problem estimates what each step from one item to the next costs."""
+    """Whether the problem estimates what it costs to put each item straight after another."""
     return isinstance(problem, PermutationProblem) and problem.hints.edges is not None
 
 

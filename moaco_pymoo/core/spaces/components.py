@@ -2,7 +2,10 @@
 
 A component is something that a plan has or lacks, such as one option of a variable or one edge
 of a tour. The components of a space are numbered from 0, so that arrays can hold a figure for
-each. A space may have several kinds of component, each of which describes a plan fully.
+each. A space may have several kinds of component, each of which describes a plan on its own.
+Options are one kind, numbered 0. A permutation has up to four: EDGE (two items are neighbours),
+ARC (one comes straight after another), POSITION (an item stands at a position) and PRECEDENCE (one
+item comes anywhere before another).
 """
 
 from typing import NamedTuple, Protocol
@@ -16,8 +19,6 @@ from moaco_pymoo.core.spaces.moves.rearranging import locate
 # An ordered variable with more values than this has a component for each of as many intervals.
 MOST_INTERVALS = 32
 
-# The kinds of component of a permutation: two items are neighbours, one comes straight after
-# another, an item stands at a position, and one item comes anywhere before another.
 EDGE, ARC, POSITION, PRECEDENCE = range(4)
 
 
@@ -50,8 +51,8 @@ class Components(Protocol):
     def rivals(self) -> Rivals:
         """Return the groups of components that compete."""
 
-    def differences(self, old: Ints, new: Ints, kind: int) -> Differences:
-        """List the components, of one kind, in which each old and new plan differ."""
+    def differences(self, old: Ints, new: Ints, component_kind: int) -> Differences:
+        """List the components, of one kind, in which `old[k]` and `new[k]` differ, for each k."""
 
 
 class OptionComponents(NamedTuple):
@@ -62,18 +63,23 @@ class OptionComponents(NamedTuple):
 
     @property
     def size(self) -> int:
+        """The number of components."""
         return int(self.offsets[-1])
 
     @property
     def n_kinds(self) -> int:
+        """The number of kinds of component, which is 1."""
         return 1
 
     def rivals(self) -> Rivals:
         """Return the components of each variable as a group."""
         return Rivals(self.offsets, np.arange(self.size))
 
-    def differences(self, old: Ints, new: Ints, kind: int) -> Differences:
-        """List the components in which each old and new plan differ."""
+    def differences(self, old: Ints, new: Ints, component_kind: int) -> Differences:
+        """List the components in which `old[k]` and `new[k]` differ, for each k.
+
+        Two options in the same interval do not differ.
+        """
         return _option_differences(self, old, new)
 
 
@@ -104,12 +110,14 @@ def option_of(components: OptionComponents, variable: int, component: int, strea
     count, number = components.offsets[variable + 1] - first, component - first
     if count == n_options:
         return number
+    # Division that rounds up gives the interval's first option, and the first of the next.
     low, end = -(-number * n_options // count), -(-(number + 1) * n_options // count)
     return low + below(end - low, stream)
 
 
 @kernel
 def _option_differences(components: OptionComponents, old: Ints, new: Ints) -> Differences:
+    """Do `OptionComponents.differences`."""
     bounds = np.empty(len(old) + 1, np.int64)
     listed, signs = np.empty(2 * old.size, np.int64), np.empty(2 * old.size)
     bounds[0] = count = 0
@@ -136,14 +144,22 @@ class PermutationComponents(NamedTuple):
 
     @property
     def size(self) -> int:
+        """The number of components: all entries of all tables, though some are never used."""
         return self.n_kinds * self.side**2
 
-    def table(self, values: Floats, kind: int) -> Floats:
-        """Return a view of one kind's rows of `values` as a square table, without the depot."""
-        return values.reshape(self.n_kinds, self.side, self.side, -1)[kind, :-1, :-1]
+    def table(self, values: Floats, component_kind: int) -> Floats:
+        """Return a view of one kind's rows of `values`, which has a row for each component.
+
+        Its shape is (items, items, columns of `values`), without the depot.
+        """
+        return values.reshape(self.n_kinds, self.side, self.side, -1)[component_kind, :-1, :-1]
 
     def rivals(self) -> Rivals:
-        """Return a group of neighbours for each item, and one of items for each position."""
+        """Return a group for each item with its EDGE components to all others.
+
+        If the space has POSITION components, a group follows for each position, with all items
+        there. ARC and PRECEDENCE components are in no group.
+        """
         n = self.side - 1
         a, b = np.indices((n, n))
         tables = [(np.minimum(a, b) * self.side + np.maximum(a, b))[a != b].reshape(n, n - 1)]
@@ -152,17 +168,23 @@ class PermutationComponents(NamedTuple):
         groups = [row for table in tables for row in table if len(row)] or [np.zeros(1, np.int64)]
         return Rivals(np.cumsum([0, *map(len, groups)]), np.concatenate(groups))
 
-    def differences(self, old: Ints, new: Ints, kind: int) -> Differences:
-        """List the components, of one kind, in which each old and new plan differ."""
-        return _permutation_differences(self, old, new, kind)
+    def differences(self, old: Ints, new: Ints, component_kind: int) -> Differences:
+        """List the components, of one kind, in which `old[k]` and `new[k]` differ, for each k.
+
+        A pair that differs in more than `2 * side` precedences gets no PRECEDENCE entries.
+        """
+        return _permutation_differences(self, old, new, component_kind)
 
 
 @inlined
-def pair_component(components: PermutationComponents, kind: int, a: int, b: int) -> int:
-    """Return the component of two items, or for POSITION that of the item b at position a."""
-    if kind == EDGE and a > b:
+def pair_component(components: PermutationComponents, component_kind: int, a: int, b: int) -> int:
+    """Return the number of the component of the items a and b, in this order unless for EDGE.
+
+    For POSITION, it is that of the item b at position a.
+    """
+    if component_kind == EDGE and a > b:
         a, b = b, a
-    return (kind * components.side + a) * components.side + b
+    return (component_kind * components.side + a) * components.side + b
 
 
 @inlined
@@ -180,16 +202,19 @@ def item_at(components: PermutationComponents, x: Ints, place: int) -> int:
 
 @kernel
 def _permutation_differences(
-    components: PermutationComponents, old: Ints, new: Ints, kind: int
+    components: PermutationComponents, old: Ints, new: Ints, component_kind: int
 ) -> Differences:
+    """Do `PermutationComponents.differences`."""
     most = 4 * components.side
     bounds, places = np.empty(len(old) + 1, np.int64), np.empty(components.side, np.int64)
     listed, signs = np.empty(most * len(old), np.int64), np.empty(most * len(old))
     bounds[0] = count = 0
     for k in range(len(old)):
-        room = listed[count : count + most]
-        n_gained = list_gained(components, kind, old[k], new[k], places, room)
-        n_lost = list_gained(components, kind, new[k], old[k], places, room[n_gained:])
+        free_entries = listed[count : count + most]
+        n_gained = list_gained(components, component_kind, old[k], new[k], places, free_entries)
+        n_lost = list_gained(
+            components, component_kind, new[k], old[k], places, free_entries[n_gained:]
+        )
         for entry in range(n_gained + n_lost):
             signs[count + entry] = 1 if entry < n_gained else -1
         count += n_gained + n_lost
@@ -199,7 +224,12 @@ def _permutation_differences(
 
 @subroutine
 def list_gained(
-    components: PermutationComponents, kind: int, old: Ints, new: Ints, places: Ints, out: Ints
+    components: PermutationComponents,
+    component_kind: int,
+    old: Ints,
+    new: Ints,
+    places: Ints,
+    out: Ints,
 ) -> int:
     """Write to `out` the components that only the new permutation has, and return their number.
 
@@ -208,28 +238,29 @@ def list_gained(
     """
     n, count = len(old), 0
     locate(old, places)
-    if kind == POSITION:
+    if component_kind == POSITION:
         for place in range(n):
             if old[place] != new[place]:
-                out[count] = pair_component(components, kind, place, new[place])
+                out[count] = pair_component(components, component_kind, place, new[place])
                 count += 1
-    elif kind == PRECEDENCE:
+    elif component_kind == PRECEDENCE:
         latest = -1  # the latest place that an item so far has in the old plan
         for j in range(n):
-            for i in range(j if places[new[j]] < latest else 0):
+            may_be_overtaken = places[new[j]] < latest
+            for i in range(j if may_be_overtaken else 0):
                 if places[new[i]] > places[new[j]]:
                     if count == 2 * components.side:
                         return 0
-                    out[count] = pair_component(components, kind, new[i], new[j])
+                    out[count] = pair_component(components, component_kind, new[i], new[j])
                     count += 1
             latest = max(latest, places[new[j]])
     else:
         for place in range(n if components.closed else n + 1):
             a, b = item_at(components, new, place - 1), item_at(components, new, place)
             is_old = item_at(components, old, 0 if a == n else places[a] + 1) == b
-            if kind == EDGE:
+            if component_kind == EDGE:
                 is_old |= item_at(components, old, n - 1 if a == n else places[a] - 1) == b
             if not is_old:
-                out[count] = pair_component(components, kind, a, b)
+                out[count] = pair_component(components, component_kind, a, b)
                 count += 1
     return count

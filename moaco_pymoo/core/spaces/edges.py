@@ -12,14 +12,14 @@ N_NEAR = 8  # the neighbours of a city that a search with one set of weights loo
 
 
 class Edges(NamedTuple):
-    """Edge hints for kernels. An open path is a tour through one more city, with free edges."""
+    """Edge hints for kernels. An open path is a tour through an added city, whose edges cost 0."""
 
     costs: Floats  # (objectives, cities, cities)
     units: Floats  # for each objective, the median positive excess of an edge over its city's least
     floors: Floats  # for each objective, the sum of each city's least edge
     targets: Ints  # (cities, candidates): where to go from a city, the most promising first
     sources: Ints  # the same for where to come from
-    symmetric: bool
+    symmetric: bool  # whether each edge costs the same in both directions
 
 
 def edges_of(hints: PermutationHints) -> Edges | None:
@@ -62,11 +62,14 @@ def floors_and_units(costs: Floats, *, diagonal: bool) -> CostScale:
 def candidates(costs: Floats, units: Floats, *, diagonal: bool) -> Ints:
     """Return, for each row of the matrices, the columns that rank best for some weights.
 
-    There are 20 for each objective, but at most 60 and no more than exist, with the most promising
-    first. `units` scales the objectives, and `diagonal` says whether a row may have its own column.
+    A column's merit is the best rank that its weighted cost has in its row, over a spread of
+    weights on the objectives. A row gets 20 columns for each objective, but at most 60 and no more
+    than exist, with the best first. The costs are divided by `units`, and `diagonal` says whether a
+    row may have its own column.
     """
     n_obj, n, _ = costs.shape
-    size = min(n - (not diagonal), 20 * min(n_obj, 3))
+    n_allowed = n if diagonal else n - 1
+    size = min(n_allowed, 20 * min(n_obj, 3))
     best_rank = np.full((n, n), float(n))
     for weights in spread_weights(1 if n_obj == 1 else 8 * n_obj + 1, n_obj):
         weighted = np.einsum("k,kij->ij", (weights + 1e-9) / units, costs)
@@ -80,16 +83,16 @@ def candidates(costs: Floats, units: Floats, *, diagonal: bool) -> Ints:
 
 @kernel
 def _least_columns(values: Floats, size: int) -> Ints:
-    """Return the columns of each row's `size` least values, in order.
+    """Return the columns of each row's `size` least values, from the least. The table is square.
 
     Of equal values, those in the columns just after the row's own come first.
     """
     n = len(values)
     columns, kept = np.empty((n, size), dtype=np.int64), np.empty(size)
     for i in range(n):
-        for step in range(n):
-            j = (i + 1 + step) % n
-            insert_sorted(columns[i], kept, step, j, values[i, j])
+        for n_seen in range(n):
+            j = (i + 1 + n_seen) % n
+            insert_sorted(columns[i], kept, n_seen, j, values[i, j])
     return columns
 
 

@@ -7,15 +7,11 @@ import numpy as np
 
 from moaco_pymoo.core.compiled import Ints, kernel, subroutine
 
-# How often a known plan is changed at random. After that, the search for a new one goes through
-# the plans in order if the space is small, and else gives up.
-MAX_RANDOM_CHANGES = 50
-
 
 class FingerprintSet(NamedTuple):
     """A hash set with linear probing. Its owner keeps it at most half full."""
 
-    keys: Ints  # a plan's fingerprint is its dot product with these, modulo 2**64
+    keys: Ints  # the multipliers with which `fingerprint` hashes a plan
     slots: Ints  # as many as a power of 2; each holds a fingerprint, or 0 if it is free
 
 
@@ -27,7 +23,7 @@ def keys_for(n_var: int) -> Ints:
 
 @subroutine
 def fingerprint(keys: Ints, x: Ints) -> int:
-    """Return the hash of one row, which is never 0."""
+    """Return the hash of one row: the dot product of x + 1 and `keys`, modulo 2**64; 1 for 0."""
     total = 0
     for i in range(len(x)):
         total += keys[i] * (x[i] + 1)
@@ -60,14 +56,8 @@ def holds(known: FingerprintSet, hashed: int) -> bool:
 
 
 @subroutine
-def remember(known: FingerprintSet, hashed: int) -> bool:
-    """Add a fingerprint to the set, and return whether it was new."""
-    return put(known.slots, hashed)
-
-
-@subroutine
 def put(slots: Ints, hashed: int) -> bool:
-    """Write a fingerprint into its slot, and return whether that slot was free."""
+    """Add a fingerprint to the slots, and return whether it was new. One slot must be free."""
     slot = slot_of(slots, hashed)
     was_free = slots[slot] == 0
     slots[slot] = hashed

@@ -10,7 +10,7 @@ from moaco_pymoo.core.compiled import Bools, Floats, Ints
 
 @dataclass(frozen=True)
 class Hints:
-    """Checked hints. The options of all variables stand in one run, variable after variable.
+    """Checked hints. The options of all variables stand in one array, variable after variable.
 
     `ChoiceProblem` says what each field means.
     """
@@ -48,13 +48,17 @@ class Hints:
         max_loads: Any = None,
         shortfall_costs: Any = None,
     ) -> "Hints":
-        """Return the hints in one form, or raise an error that names one of the wrong size."""
+        """Return the hints as arrays of the fields' shapes, with defaults for those not given.
+
+        Shares and attributes stand in for each other. A ValueError names any hint that has the
+        wrong size or invalid values, or lacks another that it needs.
+        """
         total = int(n_options.sum())
         if shares is not None:
             shares = _per_option("shares", shares, n_options, (n_obj,))
         if attributes is not None:
             attributes = _per_option("attributes", attributes, n_options, (n_obj,))
-        bottlenecks = _flags("bottlenecks", bottlenecks, n_obj, "objectives")
+        bottlenecks = _booleans("bottlenecks", bottlenecks, n_obj, "objectives")
         if bottlenecks.any() and shares is None and attributes is None:
             raise ValueError("bottlenecks needs shares, of which such an objective is the largest")
         if facilities is None and opening_costs is not None:
@@ -72,10 +76,10 @@ class Hints:
         if shortfall_costs is not None:
             shortfall_costs = _limits("shortfall_costs", shortfall_costs, (n_rows, n_obj), 0.0)
         return cls(
-            ordered=_flags("ordered", ordered, len(n_options), "variables"),
+            ordered=_booleans("ordered", ordered, len(n_options), "variables"),
             shares=attributes if shares is None else shares,
             attributes=shares if attributes is None else attributes,
-            common_range=_flags("common_range", common_range, n_obj, "objectives"),
+            common_range=_booleans("common_range", common_range, n_obj, "objectives"),
             bottlenecks=bottlenecks,
             facilities=facilities,
             opening_costs=opening_costs,
@@ -165,12 +169,12 @@ def _whole_per_option(name: str, given: Any, n_options: Ints, lowest: int) -> In
     return values.astype(np.int64)
 
 
-def _flags(name: str, given: Any, size: int, things: str) -> Bools:
-    """Return a flag for each of `size` things, given one for each or one for all."""
-    flags = np.array(given, dtype=bool)
-    if flags.shape not in ((), (size,)):
-        raise ValueError(f"{name} has {flags.size} entries, but there are {size} {things}")
-    return np.broadcast_to(flags, size).copy()
+def _booleans(name: str, given: Any, size: int, things: str) -> Bools:
+    """Return `size` booleans, given so many or one for all. An error calls them `things`."""
+    booleans = np.array(given, dtype=bool)
+    if booleans.shape not in ((), (size,)):
+        raise ValueError(f"{name} has {booleans.size} entries, but there are {size} {things}")
+    return np.broadcast_to(booleans, size).copy()
 
 
 def _opening_costs(given: Any, n_facilities: int, n_obj: int) -> Floats:
@@ -205,9 +209,10 @@ def _loads(given: Any, n_options: Ints) -> Floats:
 
 
 def _limits(name: str, given: Any, shape: tuple[int, int], default: float) -> Floats:
-    """Return a table of this shape with a row a facility, given in full or in short.
+    """Return a table of this shape with a row for each facility; all `default` if none is given.
 
-    One number serves all entries, and a list serves a table of one row or one column.
+    One number serves all entries, and a list serves a table of one row or one column. Another shape
+    or a negative entry raises a ValueError, and so does infinity if `name` is "min_loads".
     """
     values = _as_floats(default if given is None else given, ())
     if values.ndim == 0 or (values.ndim == 1 and 1 in shape and values.size == np.prod(shape)):
@@ -218,6 +223,8 @@ def _limits(name: str, given: Any, shape: tuple[int, int], default: float) -> Fl
             f"{name} must have a row for each of the {shape[0]} facilities and a column for each "
             f"of the {shape[1]} {columns}; it has the shape {values.shape}"
         )
-    if not (values >= 0).all() or (name == "min_loads" and np.isinf(values).any()):
-        raise ValueError(f"{name} must be 0 or more" + ", and finite" * (name == "min_loads"))
+    if name == "min_loads" and not (np.isfinite(values) & (values >= 0)).all():
+        raise ValueError(f"{name} must be 0 or more, and finite")
+    if not (values >= 0).all():
+        raise ValueError(f"{name} must be 0 or more")
     return np.ascontiguousarray(values)

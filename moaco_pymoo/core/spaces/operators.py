@@ -19,7 +19,8 @@ from moaco_pymoo.core.spaces.problem import ChoiceProblem
 from moaco_pymoo.core.spaces.space import Features, Space
 from moaco_pymoo.core.spaces.variables import named_bounds, number_of_value
 
-_MOST_LEVELS = 1024  # to which a model rounds a real or a wide integer variable
+# In an outline, a real or a wide integer variable is rounded to one of so many levels.
+_MOST_LEVELS = 1024
 # Among fewer plans, or fewer items, the same items may turn up in every plan by chance.
 _FEWEST_PLANS_TO_TELL = 4
 _FEWEST_ITEMS = 4
@@ -54,7 +55,12 @@ class OperatorSpace(Space):
         self.n_var = 1 if self.outlines is None else self.outlines.n_var + 1
 
     def _read_form(self, problem: Problem, table: Floats, is_float: bool) -> None:
-        """Choose the space of the outlines from sampled plans, which may have come as floats."""
+        """Set `outlines` from a table of sampled plans. `is_float` says that they came as floats.
+
+        If all plans are rearrangements of the same distinct items, the outlines are permutations.
+        Otherwise each column is a variable with up to 1,024 evenly spaced levels, one for each
+        whole number where that is enough.
+        """
         n_columns = table.shape[1]
         self._sequence = slice(0, 0) if self._vars else _rearranged_columns(table)
         n_items = self._sequence.stop - self._sequence.start
@@ -72,8 +78,8 @@ class OperatorSpace(Space):
         is_counted = is_whole & (high - self._low < _MOST_LEVELS)
         is_counted[self._sequence] = n_items <= _MOST_LEVELS
         self._n_levels = np.where(is_counted, high - self._low + 1, _MOST_LEVELS).astype(np.int64)
-        self._step = np.where(is_counted, 1.0, (high - self._low) / (_MOST_LEVELS - 1))
-        self._step[self._step == 0] = 1.0
+        self._spacing = np.where(is_counted, 1.0, (high - self._low) / (_MOST_LEVELS - 1))
+        self._spacing[self._spacing == 0] = 1.0
         ordered: Any = True
         if self._vars:
             ordered = [not isinstance(var, Choice | Binary) for var in self._vars.values()]
@@ -119,7 +125,10 @@ class OperatorSpace(Space):
         return self.outlines.features(self.outlines_of(plans))
 
     def _table(self, X: Any) -> Floats | None:
-        """Return the plans as a table of numbers, or None if they are anything else."""
+        """Return the plans as a table of numbers, or None if they are anything else.
+
+        With `vars`, a `Choice` gives the number of its option.
+        """
         if not self._vars:
             return number_table(X)
         try:
@@ -131,14 +140,19 @@ class OperatorSpace(Space):
             return None
 
     def _outline(self, table: Floats) -> Ints:
-        """Return the outlines of a table of plans."""
+        """Return the outlines of a table of plans.
+
+        For permutations, the items are numbered from 0 by their values. Otherwise each value
+        becomes its nearest level. But where only some columns are a sequence of the same items in
+        every plan, those get the position of each item, from the least item to the greatest.
+        """
         places = table[:, self._sequence].argsort(axis=1, kind="stable")
         if self._is_permutation:
             return places.argsort(axis=1)  # the items, numbered from 0
         # Where each item stands says more about a sequence than which item stands at each place.
         table = table.copy()
         table[:, self._sequence] = places
-        levels = np.rint((table - self._low) / self._step)
+        levels = np.rint((table - self._low) / self._spacing)
         return np.nan_to_num(levels).clip(0, self._n_levels - 1).astype(np.int64)
 
     def _fingerprint(self, x: Any) -> int:
@@ -156,7 +170,7 @@ class OperatorSpace(Space):
 
 
 def _pickled(x: Any) -> bytes:
-    """Return the bytes of an object, which do not depend on which of its equal parts are shared."""
+    """Return an object's pickle, made the same whether equal objects in it are shared or not."""
     pickler = pickle.Pickler(stream := io.BytesIO())
     pickler.fast = True
     pickler.dump(x)
@@ -164,7 +178,7 @@ def _pickled(x: Any) -> bytes:
 
 
 def number_table(X: Any) -> Floats | None:
-    """Return X as a table of floats, or None unless each plan is a row of numbers."""
+    """Return X as floats with a flat row for each plan; None unless all are arrays of numbers."""
     X = np.asarray(X)
     if X.ndim < 2 or not X.size:
         return None
@@ -224,8 +238,9 @@ def _bounds_or_range(problem: Problem, table: Floats) -> tuple[Floats, Floats]:
 def may_show_form(sampling: Any, problem: Problem) -> bool:
     """Whether this sampling may show something of the variables that the problem does not state.
 
-    pymoo's own samplings are known by their class. Given plans may be a few special ones, such as
-    all zeros, so they can show only that the variables are booleans.
+    It may if it is a user's own `Sampling` or an array of booleans, and the problem has no `vars`
+    and is no `ChoiceProblem`. pymoo's samplings are known by their class. Other given plans may be
+    a few special ones, such as all zeros, and so show nothing.
     """
     if isinstance(problem, ChoiceProblem) or getattr(problem, "vars", None) is not None:
         return False
@@ -235,7 +250,7 @@ def may_show_form(sampling: Any, problem: Problem) -> bool:
 
 
 def with_sampled_form(problem: Problem, sample: np.ndarray) -> Problem:
-    """Return a copy of the problem that has the sample's type and range where it states none.
+    """Return a copy of the problem with the sample's type, length and range where it has none.
 
     Raise ValueError if the sampled plans are not rows of numbers.
     """

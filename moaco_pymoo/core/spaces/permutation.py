@@ -1,6 +1,5 @@
 """Problems whose plans are permutations of n items, and the space of those permutations."""
 
-import inspect
 import math
 from functools import cached_property
 from typing import Any
@@ -18,16 +17,13 @@ from moaco_pymoo.core.spaces.edges import edges_of
 from moaco_pymoo.core.spaces.fingerprints import FingerprintSet, fingerprint, keys_for
 from moaco_pymoo.core.spaces.hints import PermutationHints
 from moaco_pymoo.core.spaces.moves.local_search import LocalSearch
+from moaco_pymoo.core.spaces.moves.making_new import make_permutations_new
 from moaco_pymoo.core.spaces.moves.neighbourhood import sample_moves
-from moaco_pymoo.core.spaces.moves.permutations import (
-    ORDERINGS,
-    PermutationNeighbourhood,
-    make_permutations_new,
-)
+from moaco_pymoo.core.spaces.moves.permutations import ORDERINGS, PermutationNeighbourhood
 from moaco_pymoo.core.spaces.moves.rearranging import standardise
+from moaco_pymoo.core.spaces.problem import check_problem_keywords
 from moaco_pymoo.core.spaces.space import Features, Space
 from moaco_pymoo.core.spaces.starting import nearest_neighbour_tours, optimal_assignments
-from moaco_pymoo.suggest import unknown
 
 
 class PermutationProblem(Problem):
@@ -62,13 +58,7 @@ class PermutationProblem(Problem):
         repair_by_default: bool = False,
         **kwargs: Any,
     ) -> None:
-        known = {*inspect.signature(PermutationProblem).parameters}
-        known |= {*inspect.signature(Problem).parameters}
-        known -= {"kwargs", "n_var", "xl", "xu", "vtype", "vars"}  # these follow from n
-        for name in sorted(kwargs.keys() - known):
-            raise unknown("PermutationProblem parameter", name, sorted(known))
-        if not isinstance(repair, Repair | None):
-            raise ValueError(f"repair must be a pymoo Repair, not {repair!r}")
+        check_problem_keywords(PermutationProblem, kwargs, repair)
         n, n_obj = checks.count("n", n), checks.count("n_obj", n_obj)
         closed = checks.flag("closed", closed)
         between = _matrices("edges", edges, n_obj, n)
@@ -91,7 +81,11 @@ class PermutationProblem(Problem):
 
 
 def _matrices(name: str, given: Any, n_obj: int, n: int) -> Floats | None:
-    """Return a hint as an n by n matrix for each objective, or None, or else raise."""
+    """Return a hint as a new n by n matrix for each objective, or None for None.
+
+    The diagonals of "edges" are set to 0. A wrong shape, or any other entry that is not finite,
+    raises a ValueError.
+    """
     if given is None:
         return None
     try:
@@ -130,7 +124,7 @@ def checked_permutations(X: ArrayLike, n: int) -> Ints:
 
 @kernel
 def _first_non_permutation(X: Ints) -> int:
-    """Return the number of the first row that is no permutation, or -1 if all are."""
+    """Return the index of the first row that is no permutation, or -1 if all are."""
     n = X.shape[1]
     last_row_with = np.full(n, -1)  # for each item, the last row in which it was seen
     for k in range(len(X)):
@@ -175,7 +169,10 @@ class PermutationSpace(Space):
         return math.factorial(self.n_var - 1 if self.cyclic else self.n_var)
 
     def plans_numbered(self, numbers: Ints) -> Ints:
-        """Return the permutations with these places in lexicographic order, counted from 0."""
+        """Return the permutations with these indices in lexicographic order, counted from 0.
+
+        The first `n_enumerated` of a cyclic space are those that start with item 0.
+        """
         plans = np.empty((len(numbers), self.n_var), np.int64)
         for place in reversed(range(self.n_var)):
             # Each digit of a Lehmer code is a rank among the items that are left.
@@ -227,11 +224,11 @@ class PermutationSpace(Space):
         """Try to change each plan that is not `is_new`, in place, until `known` lacks it.
 
         It makes reversals in a symmetric tour, and otherwise swaps. Each plan that becomes new is
-        added to `known` and flagged in `is_new`, and their number is returned. `n_left` is the
+        added to `known` and marked in `is_new`, and their number is returned. `n_left` is the
         number of plans that `known` lacks, or -1 for too many to go through.
         """
         return make_permutations_new(
-            known, plans, is_new, self.cyclic, self.mirrored, n_left, stream
+            known.keys, known.slots, plans, is_new, self.cyclic, self.mirrored, n_left, stream
         )
 
     def orderings(self, given: str | None = None) -> tuple[str, ...]:
@@ -253,7 +250,10 @@ class PermutationSpace(Space):
     def neighbourhood(
         self, ordering: str | None = None, step_ratio: int = 2
     ) -> PermutationNeighbourhood:
-        """Return the reversals, swaps and insertions. Those that suit the ordering come first."""
+        """Return the reversals, swaps and insertions. `step_ratio` has no effect here.
+
+        The near moves are those that suit any of `orderings(ordering)`, and the rest are far ones.
+        """
         return PermutationNeighbourhood(self.n_var, self.hints, self.orderings(ordering))
 
     def simplest_neighbours(self, x: Ints, most: int, random_state: np.random.Generator) -> Ints:
@@ -270,14 +270,21 @@ class PermutationSpace(Space):
         return plans
 
     def components(self) -> PermutationComponents:
-        """Return the kinds of component that tell plans apart. A tour has no positions."""
-        last_kind = PRECEDENCE
+        """Return the components: edges for a symmetric tour, and edges and arcs for another tour.
+
+        A space that is not cyclic also has items at positions, and one item before another.
+        """
+        last_component_kind = PRECEDENCE
         if self.cyclic:
-            last_kind = EDGE if self.hints.symmetric else ARC
-        return PermutationComponents(self.n_var + 1, self.hints.closed, last_kind + 1)
+            last_component_kind = EDGE if self.hints.symmetric else ARC
+        return PermutationComponents(self.n_var + 1, self.hints.closed, last_component_kind + 1)
 
     def move_names(self) -> tuple[str, ...]:
-        """Return the moves that change few components, and those that the hints allow."""
+        """Return the names of FrontACO's moves on permutations.
+
+        Two are always there. Four more need a space that is not cyclic, and "shorten" needs edge
+        hints.
+        """
         names: tuple[str, ...] = ("reverse", "slide")
         if not self.cyclic:
             names += ("swap", "insert", "cross", "assign")
@@ -286,9 +293,10 @@ class PermutationSpace(Space):
         return names
 
     def features(self, plans: Ints) -> Features:
-        """Describe permutations in three groups: by edges, items at positions, and items' places.
+        """Describe permutations for a regression, in three groups of columns.
 
-        The places are numbers, and so tell which items come early. A tour has only edges.
+        The edges and the items at positions are categories. The items' positions are also numbers,
+        which tell which items come early. A cyclic space has only the edges.
         """
         n = self.n_var
         following = np.roll(plans, -1, axis=1)

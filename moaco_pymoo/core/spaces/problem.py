@@ -18,8 +18,8 @@ class ChoiceProblem(Problem):
     """A problem in which `x[i]` is the number of variable i's option, counted from 0.
 
     Subclass it and write `_evaluate` as for any pymoo problem; X arrives as integers. Every hint
-    is optional, and only steers the search. A hint on options has one entry an option, in one run
-    or as one block a variable.
+    is optional, and only steers the search. A hint on options has an entry for each option: all in
+    one list, variable after variable, or as one list for each variable.
 
     Args:
         n_options: How many options each variable has.
@@ -69,11 +69,8 @@ class ChoiceProblem(Problem):
         repair_by_default: bool = False,
         **kwargs: Any,
     ) -> None:
-        if kwargs:
-            _refuse_unknown(kwargs)
+        check_problem_keywords(ChoiceProblem, kwargs, repair)
         n_obj = checks.count("n_obj", n_obj)
-        if not isinstance(repair, Repair | None):
-            raise ValueError(f"repair must be a pymoo Repair, not {repair!r}")
         counts = np.array(n_options, dtype=float)
         is_count = np.isfinite(counts) & (counts >= 1) & (counts == np.rint(counts))
         if counts.ndim != 1 or not counts.size or not is_count.all():
@@ -131,17 +128,26 @@ class ChoiceProblem(Problem):
         return super().do(self.choices(X), return_values_of, *args, **kwargs)
 
 
-def _refuse_unknown(keywords: dict[str, Any]) -> None:
-    """Raise for an unknown keyword. pymoo would swallow a misspelt hint without a word."""
-    known = {*inspect.signature(ChoiceProblem).parameters, *inspect.signature(Problem).parameters}
-    known -= {"kwargs", "n_var", "xl", "xu", "vtype", "vars"}  # these follow from n_options
-    for name in sorted(keywords.keys() - known):
-        raise unknown("ChoiceProblem parameter", name, sorted(known))
+def check_problem_keywords(problem_class: type, others: dict[str, Any], repair: Any) -> None:
+    """Raise ValueError for a keyword that is not pymoo's, or a `repair` that is no Repair or None.
+
+    `others` are the keywords that `problem_class` would pass on to pymoo's `Problem`, which
+    swallows a misspelt hint without a word. Those that describe the variables are refused too,
+    since the class sets them itself.
+    """
+    if others:
+        known = {*inspect.signature(problem_class).parameters}
+        known |= {*inspect.signature(Problem).parameters}
+        known -= {"kwargs", "n_var", "xl", "xu", "vtype", "vars"}
+        for name in sorted(others.keys() - known):
+            raise unknown(f"{problem_class.__name__} parameter", name, sorted(known))
+    if not isinstance(repair, Repair | None):
+        raise ValueError(f"repair must be a pymoo Repair, not {repair!r}")
 
 
 @kernel(allocates=False)
 def within(X: Ints, n_options: Ints) -> bool:
-    """Whether every choice is one of its variable's options."""
+    """Whether every entry of the table X is from 0 to below its column's `n_options`."""
     valid = True
     for k in range(len(X)):
         for i in range(len(n_options)):

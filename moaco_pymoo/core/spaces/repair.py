@@ -11,21 +11,26 @@ from pymoo.core.repair import NoRepair, Repair
 def resolve_repair(problem: Problem, repair: Repair | bool | None) -> Repair | None:
     """Return the repair that a run uses, or None.
 
-    `repair` is a pymoo `Repair`, False for none, True for the problem's own if it has one, or None
-    for that only if the problem uses it by default.
+    `repair` is a pymoo `Repair`, False or a `NoRepair` for none, True for the problem's own if it
+    has one, or None for that only if the problem uses it by default. Anything else raises a
+    ValueError.
     """
     if isinstance(repair, Repair):
         return None if type(repair) is NoRepair else repair
     if repair is not None and not isinstance(repair, bool | np.bool_):
         raise ValueError(f"repair must be True, False or a pymoo Repair, not {repair!r}")
     wanted = getattr(problem, "repair_by_default", False) if repair is None else repair
-    return own if wanted and isinstance(own := getattr(problem, "repair", None), Repair) else None
+    own = getattr(problem, "repair", None)
+    return own if wanted and isinstance(own, Repair) else None
 
 
 def apply_repair(repair: Repair, problem: Problem, X: np.ndarray, **kwargs: Any) -> np.ndarray:
-    """Return X after the repair, with no Population in between unless the repair needs one."""
-    kind = type(repair)
-    stock = kind.do is Repair.do and kind.__call__ is Repair.__call__
+    """Return X after the repair, which gets the `kwargs` and may also change X in place.
+
+    No Population is made in between unless the repair needs one.
+    """
+    repair_class = type(repair)
+    stock = repair_class.do is Repair.do and repair_class.__call__ is Repair.__call__
     if stock and repair.vtype is None and repair.repair is None:
         return np.asarray(repair._do(problem, X, **kwargs))
     return repair(problem, Population.new(X=X), **kwargs).get("X")

@@ -104,7 +104,7 @@ class Space(Protocol):
     ) -> int:
         """Try to change each plan that is not new, in place, until `known` does not hold it.
 
-        Each plan that becomes new is added to `known` and flagged in `is_new`. `n_left` is the
+        Each plan that becomes new is added to `known` and marked in `is_new`. `n_left` is the
         number of plans that `known` lacks, or -1 where they are too many to go through. With -1,
         a plan is given up after `MAX_RANDOM_CHANGES` changes. By default a space changes no
         plans.
@@ -119,7 +119,7 @@ class Space(Protocol):
         raise NotImplementedError
 
     def plans_numbered(self, numbers: Ints) -> Ints:
-        """Return the rows that have these places in lexicographic order, counted from 0."""
+        """Return the rows that have these indices in lexicographic order, counted from 0."""
         raise NotImplementedError
 
     def neighbourhood(self, ordering: str | None = None, step_ratio: int = 2) -> Neighbourhood:
@@ -127,7 +127,7 @@ class Space(Protocol):
 
         Args:
             ordering: What a permutation stands for: "tour", "assignment" or "schedule".
-            step_ratio: An ordered variable moves by 1, by this, by its square and so on.
+            step_ratio: An ordered variable moves by strides of 1, of this, of its square and so on.
         """
         raise NotImplementedError
 

@@ -17,7 +17,10 @@ _TIE_BREAK = 1e-9
 
 
 def given_population(plans: Any, problem: Problem) -> Population:
-    """Return a copy of a Population, or of one or several plans, as a Population."""
+    """Return a deep copy of a Population, or of one or several plans, as a Population.
+
+    A plan is a dict if the problem has `vars`, and otherwise a row.
+    """
     plans = copy.deepcopy(plans)
     if isinstance(plans, Population):
         return plans
@@ -51,7 +54,10 @@ def best_options(shares: Floats, offsets: Ints, weights: Floats) -> Ints:
 
 
 def nearest_neighbour_tours(edges: Floats, weights: Floats) -> Ints:
-    """Return a nearest-neighbour tour for each row of weights. Tour k starts at city k modulo n."""
+    """Return a nearest-neighbour tour for each row of weights. Tour k starts at city k modulo n.
+
+    Each objective's `edges` are first divided by their unit from `floors_and_units`.
+    """
     n = edges.shape[1]
     scaled = (weights + _TIE_BREAK) / floors_and_units(edges, diagonal=False).units
     tours = np.empty((len(weights), n), dtype=np.int64)
@@ -62,7 +68,10 @@ def nearest_neighbour_tours(edges: Floats, weights: Floats) -> Ints:
 
 
 def optimal_assignments(positions: Floats, weights: Floats) -> Ints:
-    """Return the permutation of least weighted position costs for each row of weights."""
+    """Return the permutation of least weighted position costs for each row of weights.
+
+    Each objective's costs are first divided by their unit from `floors_and_units`.
+    """
     from scipy.optimize import linear_sum_assignment  # slow to import
 
     scaled = (weights + _TIE_BREAK) / floors_and_units(positions, diagonal=True).units
@@ -74,7 +83,7 @@ def optimal_assignments(positions: Floats, weights: Floats) -> Ints:
 
 @kernel(allocates=False)
 def _go_to_nearest(cost: Floats, start: int, x: Ints) -> None:
-    """Turn x, the cities in order, into the tour from `start` that takes the cheapest free edge."""
+    """Turn x, which must be 0, 1, 2 and so on, into the nearest-neighbour tour from `start`."""
     x[0], x[start] = start, 0
     for i in range(1, len(x)):
         best = i

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from moaco_pymoo import ChoiceProblem
+from moaco_pymoo.core.spaces.any_space import has_hints, space_of
 
 INF = np.inf
 
@@ -51,3 +52,10 @@ def test_without_facilities_the_loads_make_one_sum():
 def test_wrong_loads_are_refused(given, message):
     with pytest.raises(ValueError, match=message):
         hints(**given)
+
+
+def test_loads_alone_are_hints_that_a_black_box_run_does_not_see():
+    problem = ChoiceProblem([2, 2], loads=[0, 3, 0, 4], max_loads=5)
+    assert has_hints(problem)
+    assert space_of(problem).hints.loads.ravel().tolist() == [0, 3, 0, 4]
+    assert space_of(problem, hints=False).hints.loads.size == 0

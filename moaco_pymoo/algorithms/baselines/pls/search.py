@@ -105,7 +105,7 @@ class ParetoLocalSearch(Baseline, Colony):
         names = "pop_size", "n_descents", "width", "haste", "perturbation", "kick"
         own = {name: getattr(self, name) for name in names} | {"moves": moves.name}
         own["eliminate_duplicates"] = self.eliminate_duplicates
-        if moves.has_steps:
+        if moves.has_strides:
             own["step_ratio"] = self.step_ratio
         if self.guided and moves.n_hinted:
             own["guided"] = True

@@ -1,7 +1,9 @@
 """The moves on a plan of options: its numbered neighbours, and random changes.
 
-A *near* move changes one variable, and a *far* move two. A *stepped* variable is an ordered one
-with more than `FEW_OPTIONS` options, which moves up or down by steps of several sizes.
+A *near* move changes one variable, and a *far* move two. A *stride* is the number of options by
+which an ordered variable moves up or down. A *strided* variable is an ordered one with more than
+five options, whose near moves are strides of several sizes. Any other has a near move to each of
+its other options. A *free* variable has more than one option.
 """
 
 from typing import NamedTuple
@@ -10,14 +12,13 @@ import numpy as np
 
 from moaco_pymoo.core.compiled import Bools, Floats, Ints, inlined, kernel, subroutine
 from moaco_pymoo.core.draws import Stream, any_scale, below, few, new_stream, uniform
-from moaco_pymoo.core.spaces.fingerprints import MAX_RANDOM_CHANGES, fingerprint, put
 from moaco_pymoo.core.spaces.hints import Hints
 from moaco_pymoo.core.spaces.moves.neighbourhood import Neighbourhood
 
 # An ordered variable with no more options than this tries them all.
 FEW_OPTIONS = 5
-# The least step of an ordered variable, as a fraction of its range, where that is more than 1.
-FINEST_STEP = 1e-6
+# The least stride of an ordered variable, as a fraction of its range, where that is more than 1.
+FINEST_STRIDE = 1e-6
 
 
 class SingleChanges(NamedTuple):
@@ -27,7 +28,7 @@ class SingleChanges(NamedTuple):
     shift: Ints
     first_move: Ints  # variable i has the moves from first_move[i] up to first_move[i + 1]
     n_options: Ints  # the number of options of each variable
-    stepped: Bools  # whether a variable's shifts stop at its bounds; otherwise they wrap around
+    strided: Bools  # whether a variable's shifts stop at its bounds; otherwise they wrap around
     free: Ints  # the variables that have more than one option
 
 
@@ -47,15 +48,17 @@ class ChoiceNeighbourhood(Neighbourhood):
         offsets: Where each variable's options start, and where the last one's end.
         ordered: Whether each variable's neighbouring options are alike.
         hints: The problem's, if it has any.
-        step_ratio: An ordered variable moves up or down by 1, by this, by its square and so on.
+        stride_ratio: A strided variable moves up or down by 1, by this, by its square and so on.
     """
 
-    def __init__(self, offsets: Ints, ordered: Bools, hints: Hints | None, step_ratio: int) -> None:
+    def __init__(
+        self, offsets: Ints, ordered: Bools, hints: Hints | None, stride_ratio: int
+    ) -> None:
         n_options = np.diff(offsets)
-        stepped = ordered & (n_options > FEW_OPTIONS)
+        strided = ordered & (n_options > FEW_OPTIONS)
         shifts = [
-            _steps(n, step_ratio) if by_steps else np.arange(1, n)
-            for n, by_steps in zip(n_options.tolist(), stepped, strict=True)
+            _strides(n, stride_ratio) if by_strides else np.arange(1, n)
+            for n, by_strides in zip(n_options.tolist(), strided, strict=True)
         ]
         n_moves = np.array([len(own) for own in shifts])
         free = np.flatnonzero(n_moves)
@@ -64,10 +67,10 @@ class ChoiceNeighbourhood(Neighbourhood):
             shift=np.concatenate(shifts),
             first_move=np.concatenate(([0], np.cumsum(n_moves))),
             n_options=n_options,
-            stepped=stepped,
+            strided=strided,
             free=free,
         )
-        self.name, self.has_steps = "single changes", bool(stepped.any())
+        self.name, self.has_strides = "single changes", bool(strided.any())
         self.n_near, self.n_far = int(n_moves.sum()), len(free) * (len(free) - 1)
         self.n_hinted = 0
         if hints is not None and (hints.shares is not None or hints.opening_costs.any()):
@@ -92,23 +95,23 @@ class ChoiceNeighbourhood(Neighbourhood):
         return _cost_changes(self._changes, self._costs, plans, weights, moves)
 
 
-def _steps(n_options: int, ratio: int) -> Ints:
-    """Return the shifts of an ordered variable: geometrically growing steps up, and then down.
+def _strides(n_options: int, ratio: int) -> Ints:
+    """Return the shifts of a strided variable: growing strides up, and then the same ones down.
 
-    Each is `ratio` times the last and less than `n_options`. The first is 1, or `FINEST_STEP` of
-    the options if that is more.
+    Each is `ratio` times the last and less than `n_options`. The first is 1, or a millionth of the
+    options if that is more.
     """
-    sizes = [max(1, int(n_options * FINEST_STEP))]
+    sizes = [max(1, int(n_options * FINEST_STRIDE))]
     while sizes[-1] * ratio < n_options:
         sizes.append(sizes[-1] * ratio)
     return np.array([*sizes, *(-size for size in sizes)])
 
 
 @inlined
-def _shifted(option: int, shift: int, n_options: int, stepped: bool) -> int:
-    """Return the option after a shift, which stops at the bounds if `stepped` and else wraps."""
+def _shifted(option: int, shift: int, n_options: int, strided: bool) -> int:
+    """Return the option after a shift, which stops at the bounds if `strided` and else wraps."""
     option += shift
-    if stepped:
+    if strided:
         return min(max(option, 0), n_options - 1)
     return option if option < n_options else option - n_options
 
@@ -123,7 +126,7 @@ def _apply_moves(changes: SingleChanges, plans: Ints, moves: Ints, stream: Strea
         if move < n_near:
             i = changes.variable[move]
             old = x[i]
-            x[i] = _shifted(old, changes.shift[move], changes.n_options[i], changes.stepped[i])
+            x[i] = _shifted(old, changes.shift[move], changes.n_options[i], changes.strided[i])
             changed[k] = x[i] != old
         else:  # there is a far move for each ordered pair of free variables
             first, second = (move - n_near) // n_others, (move - n_near) % n_others
@@ -136,21 +139,22 @@ def _apply_moves(changes: SingleChanges, plans: Ints, moves: Ints, stream: Strea
 def _change_pair(changes: SingleChanges, x: Ints, i: int, j: int, stream: Stream) -> bool:
     """Change variables i and j of x together, and return whether either has changed.
 
-    Of two stepped variables, i gains what j loses. Two unstepped ones swap their options if i < j
-    and the options exist. Otherwise each makes a random near move.
+    Of two strided variables, i goes up and j down by one random stride, as far as their bounds
+    allow. If neither is strided, they swap their options, provided that i < j and the options
+    exist. Otherwise each makes a random near move.
     """
-    n_options, stepped, first_move = changes.n_options, changes.stepped, changes.first_move
+    n_options, strided, first_move = changes.n_options, changes.strided, changes.first_move
     old_i, old_j = x[i], x[j]
     by_i = changes.shift[first_move[i] + below(first_move[i + 1] - first_move[i], stream)]
     by_j = changes.shift[first_move[j] + below(first_move[j + 1] - first_move[j], stream)]
-    if stepped[i] and stepped[j]:
+    if strided[i] and strided[j]:
         by_i, by_j = abs(by_i), -abs(by_i)
-    can_swap = not (stepped[i] or stepped[j]) and old_j < n_options[i] and old_i < n_options[j]
+    can_swap = not (strided[i] or strided[j]) and old_j < n_options[i] and old_i < n_options[j]
     if i < j and can_swap:
         x[i], x[j] = old_j, old_i
     else:
-        x[i] = _shifted(old_i, by_i, n_options[i], stepped[i])
-        x[j] = _shifted(old_j, by_j, n_options[j], stepped[j])
+        x[i] = _shifted(old_i, by_i, n_options[i], strided[i])
+        x[j] = _shifted(old_j, by_j, n_options[j], strided[j])
     return x[i] != old_i or x[j] != old_j
 
 
@@ -158,7 +162,10 @@ def _change_pair(changes: SingleChanges, x: Ints, i: int, j: int, stream: Stream
 def _cost_changes(
     changes: SingleChanges, costs: OptionCosts, plans: Ints, weights: Floats, moves: Ints
 ) -> Floats:
-    """Return what each near move in row k of `moves` adds to plan k's weighted hints."""
+    """Return what each near move in row k of `moves` adds to plan k's weighted hints.
+
+    Those are its shares and opening costs. A move that changes nothing gets infinity.
+    """
     offsets, shares, facility, opening = costs.offsets, costs.shares, costs.facility, costs.opening
     added, n_users = np.empty(moves.shape), np.empty(len(opening), dtype=np.int64)
     for k in range(len(plans)):
@@ -169,13 +176,16 @@ def _cost_changes(
         for column in range(moves.shape[1]):
             move = moves[k, column]
             i = changes.variable[move]
-            option = _shifted(x[i], changes.shift[move], changes.n_options[i], changes.stepped[i])
+            option = _shifted(x[i], changes.shift[move], changes.n_options[i], changes.strided[i])
             old, new = offsets[i] + x[i], offsets[i] + option
             left, joined = facility[old], facility[new]
-            opens, closes = n_users[joined] == 0, n_users[left] == 1 and left != joined
+            opens = n_users[joined] == 0
+            closes = n_users[left] == 1 and left != joined
             total = 0.0
             for m in range(weights.shape[1]):
-                fixed = opens * opening[joined, m] - closes * opening[left, m]
+                fixed = opening[joined, m] if opens else 0.0
+                if closes:
+                    fixed -= opening[left, m]
                 total += weights[k, m] * (shares[new, m] - shares[old, m] + fixed)
             added[k, column] = total if new != old else np.inf
     return added
@@ -185,19 +195,20 @@ def _cost_changes(
 def other_option(option: int, n_options: int, ordered: bool, draw: float) -> int:
     """Return another option of a variable, chosen by a uniform draw from 0 to 1.
 
-    For an unordered variable all are equally likely. An ordered one steps up or down, and every
-    order of magnitude of the step is equally likely.
+    For an unordered variable all are equally likely. An ordered one goes up for a draw below a half
+    and else down, except from a bound. Every order of magnitude of the stride is equally likely,
+    and it stops at the bound.
 
     The variable must have at least two options.
     """
     if not ordered:
         return (option + 1 + int(draw * (n_options - 1))) % n_options
     up = draw < 0.5
-    finest = max(1.0, n_options * FINEST_STEP)
-    step = int(finest * (n_options / finest) ** (2 * draw % 1))
+    finest = max(1.0, n_options * FINEST_STRIDE)
+    stride = int(finest * (n_options / finest) ** (2 * draw % 1))
     if option == 0 or (up and option < n_options - 1):
-        return min(option + step, n_options - 1)
-    return max(option - step, 0)
+        return min(option + stride, n_options - 1)
+    return max(option - stride, 0)
 
 
 class Variables(NamedTuple):
@@ -210,11 +221,11 @@ class Variables(NamedTuple):
 
 @inlined
 def change_a_few(variables: Variables, x: Ints, stream: Stream) -> None:
-    """Change a few variables of x at random, ordered ones by steps of any scale.
+    """Change a few variables of x in place at random, ordered ones by strides of any scale.
 
-    Each further variable is often close to the last, and may make the same or the opposite step. It
-    makes one change with a probability of a half, two with a quarter, and so on. They may hit the
-    same variable and so cancel out. At least one variable must be free.
+    It makes one change with a probability of a half, two with a quarter, and so on. Each further
+    variable is often close to the last, and may make the same or the opposite stride. Changes may
+    hit the same variable and so cancel out. At least one variable must be free.
     """
     n_options, ordered, free = variables
     place, draw = below(len(free), stream), uniform(stream)
@@ -223,6 +234,7 @@ def change_a_few(variables: Variables, x: Ints, stream: Stream) -> None:
         x[i] = other_option(x[i], n_options[i], ordered[i], draw)
         reach = any_scale(len(free), stream) if uniform(stream) < 0.5 else below(len(free), stream)
         place = (place + reach * (2 * below(2, stream) - 1)) % len(free)
+        # The same draw repeats the stride, and one that differs by a half reverses it.
         draw = uniform(stream) if uniform(stream) < 0.5 else (draw + 0.5 * below(2, stream)) % 1
 
 
@@ -230,68 +242,29 @@ def change_a_few(variables: Variables, x: Ints, stream: Stream) -> None:
 def repeat_change(
     variables: Variables, x: Ints, old: Ints, new: Ints, wholly: bool, stream: Stream
 ) -> None:
-    """Make in x the change that leads from an old plan to a new one: `wholly`, or a random part.
+    """Make in x, in place, the changes that lead from an old plan to a new one.
 
-    An ordered variable makes the same step, or half of it. Any other takes the new option. Options
-    are clipped to their bounds. If the old and the new plan are equal, x stays as it is.
+    With `wholly`, every variable in which those differ is changed. Otherwise a random number of
+    them are, either successive ones or any. An ordered variable makes the same stride, and any
+    other takes the new option. In some calls, all strides are halved. Options are clipped to their
+    bounds. If the old and the new plan are equal, x stays as it is.
     """
     n_left = 0
     for i in range(len(x)):
         n_left += old[i] != new[i]
-    i, in_a_run = below(len(x), stream), uniform(stream) < 0.5
-    stride = 0.5 if variables.ordered[i] and uniform(stream) < 0.5 else 1.0
+    i = below(len(x), stream)
+    in_a_run = uniform(stream) < 0.5
+    fraction = 0.5 if variables.ordered[i] and uniform(stream) < 0.5 else 1.0
     n_wanted = any_scale(n_left, stream) if uniform(stream) < 0.5 else 1 + below(n_left, stream)
-    if wholly or uniform(stream) < 1 - stride:
+    if wholly or uniform(stream) < 1 - fraction:
         n_wanted = n_left
     while n_wanted > 0 and n_left:
         i = i + 1 if i + 1 < len(x) else 0
         if old[i] == new[i]:
             continue
         if in_a_run or uniform(stream) * n_left < n_wanted:
-            shift = int((new[i] - old[i]) * stride + (0.5 if new[i] > old[i] else -0.5))
+            shift = int((new[i] - old[i]) * fraction + (0.5 if new[i] > old[i] else -0.5))
             option = x[i] + shift if variables.ordered[i] else new[i]
             x[i] = min(max(option, 0), variables.n_options[i] - 1)
             n_wanted -= 1
         n_left -= 1
-
-
-@kernel(allocates=False)
-def make_choices_new(
-    keys: Ints,
-    slots: Ints,
-    plans: Ints,
-    is_new: Bools,
-    n_options: Ints,
-    ordered: Bools,
-    free: Ints,
-    n_left: int,
-    stream: Stream,
-) -> int:
-    """Try to change each plan that is not `is_new`, in place, until it is unknown.
-
-    Returns how many became new. Those are flagged in `is_new` and added to the set of known plans.
-    Each change gives one of the `free` variables another option at random. `n_left` is the number
-    of plans that the set lacks, or -1 for too many to go through. After `MAX_RANDOM_CHANGES`
-    changes, a plan is given up if `n_left` is -1, and otherwise counts through all plans in turn.
-
-    `keys` and `slots` are the fields of the `FingerprintSet`. This runs in most generations, and
-    numba takes longer to accept a named tuple than two arrays.
-    """
-    n_made_new = 0
-    for k in range(len(plans)):
-        if is_new[k] or n_made_new == n_left:
-            continue
-        x, n_changes = plans[k], 0
-        while not is_new[k] and (n_left > 0 or n_changes < MAX_RANDOM_CHANGES):
-            if n_changes < MAX_RANDOM_CHANGES:
-                i = free[below(len(free), stream)]
-                x[i] = other_option(x[i], n_options[i], ordered[i], uniform(stream))
-            else:  # so few are left that only counting through the plans finds one
-                for i in free:
-                    x[i] = (x[i] + 1) % n_options[i]
-                    if x[i] > 0:
-                        break
-            n_changes += 1
-            is_new[k] = put(slots, fingerprint(keys, x))
-        n_made_new += is_new[k]
-    return n_made_new

@@ -2,6 +2,7 @@
 
 It makes every sequential exchange of up to three edges between near cities: 2-opt, and Or-opt
 with segments of any length. With asymmetric edges it makes only those that reverse nothing.
+A tour's *length* is the weighted sum of its edge hints. A `direction` is the way along the tour.
 """
 
 from typing import NamedTuple
@@ -48,7 +49,7 @@ class LocalSearch:
         self.edges = edges
 
     def workspace(self) -> Workspace:
-        """Return new arrays for the subroutines of this module."""
+        """Return a new `Workspace`, which `set_weights` must fill before it is used."""
         n, n_near = len(self.edges.sources), min(N_NEAR, self.edges.sources.shape[1])
         cities, places, waiting = (np.zeros(size, dtype=np.int64) for size in (n, n, n + 1))
         tour = Tour(cities, places, np.zeros(n, dtype=bool), waiting)
@@ -72,8 +73,9 @@ class LocalSearch:
 def _improve(work: Workspace, X: Ints, weights: Floats, favour_strengths: bool) -> None:
     """Shorten each plan of X in place, by its row of weights.
 
-    With `favour_strengths`, each weight is first divided by the plan's excess over that
-    objective's floor. That changes `weights` in place.
+    With `favour_strengths`, each weight is first divided by the plan's excess over that objective's
+    floor, in the objective's units, plus a twentieth of the number of cities. That changes
+    `weights` in place.
     """
     edges, tour = work.edges, work.tour
     n_obj, n, _ = edges.costs.shape
@@ -107,7 +109,7 @@ def set_weights(work: Workspace | None, weights: Floats) -> None:
 
 @subroutine
 def kick_and_descend(work: Workspace | None, x: Ints, stream: Stream) -> None:
-    """Take a step of an iterated local search on x, in place. x may end up longer than before.
+    """Make one iteration of an iterated local search on x, in place. x may end up longer.
 
     Once or twice, two adjacent segments are swapped, and then the tour is shortened. The search
     starts from the cities at the cuts, and one time in ten from all cities. `set_weights` must
@@ -145,8 +147,8 @@ def wake(tour: Tour, city: int) -> None:
 def descend(tour: Tour, cost: Floats, near: Ints, symmetric: bool) -> None:
     """Make improving exchanges of edges, in place, until no city is left on the stack.
 
-    Only the cities that `wake` has put there are looked at. `near` holds each city's cheapest
-    predecessors.
+    It starts from the cities that `wake` has put there, and each exchange adds the cities at its
+    ends. `near` holds each city's cheapest predecessors.
     """
     n = len(tour.cities)
     for i in range(n):
@@ -155,8 +157,9 @@ def descend(tour: Tour, cost: Floats, near: Ints, symmetric: bool) -> None:
         tour.waiting[n] -= 1
         city = tour.waiting[tour.waiting[n]]
         tour.awake[city] = False
-        for side in range(1 + symmetric):
-            if _try_exchange(tour, cost, near, symmetric, city, 1 - 2 * side):
+        for side in range(2 if symmetric else 1):
+            direction = 1 if side == 0 else -1
+            if _try_exchange(tour, cost, near, symmetric, city, direction):
                 break
 
 
@@ -176,7 +179,8 @@ def _try_exchange(
         first = cost[t1, t2] - cost[t3, t2]
         if first <= 0:
             break
-        for crossed in range(1 + symmetric):
+        # If crossed, t4 comes before t3, so that the exchange reverses a segment.
+        for crossed in range(2 if symmetric else 1):
             t4 = _next(cities, places, t3, -direction if crossed else direction)
             if t4 == t2:
                 continue
@@ -232,13 +236,16 @@ def _next(cities: Ints, places: Ints, city: int, direction: int) -> int:
 @subroutine
 def _distance_along(places: Ints, start: int, end: int, direction: int) -> int:
     """Return the number of edges from one city to another, going in this direction."""
-    steps = (places[end] - places[start]) * direction
-    return steps + len(places) if steps < 0 else steps
+    n_edges = (places[end] - places[start]) * direction
+    return n_edges + len(places) if n_edges < 0 else n_edges
 
 
 @subroutine
 def _two_opt(tour: Tour, symmetric: bool, a: int, b: int, c: int, d: int) -> None:
-    """Turn the stretch a b .. c d into a c .. b d, in whichever direction the tour now runs."""
+    """Turn the stretch a b .. c d into a c .. b d, in whichever direction the tour now runs.
+
+    The four cities are put on the stack.
+    """
     cities, places, n = tour.cities, tour.places, len(tour.cities)
     for city in (a, b, c, d):
         wake(tour, city)

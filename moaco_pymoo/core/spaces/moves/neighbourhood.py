@@ -16,13 +16,13 @@ class Neighbourhood:
 
     Attributes:
         name: What the near moves are called, such as "swap".
-        has_steps: Whether some variable moves up and down by steps.
+        has_strides: Whether some variable moves up and down by strides of several sizes.
         n_near, n_far: How many moves there are of each sort.
         n_hinted: How many of the first moves `predict` can price; 0 without hints.
     """
 
     name: str
-    has_steps = False
+    has_strides = False
     n_near: int
     n_far: int
     n_hinted: int

@@ -19,23 +19,26 @@ REVERSE, SWAP, POSTPONE, ADVANCE = range(4)
 
 
 @subroutine
-def apply_move(x: Ints, kind: int, i: int, j: int) -> None:
+def apply_move(x: Ints, move_kind: int, i: int, j: int) -> None:
     """Make a move in the permutation x, in place. The places are in order: i <= j."""
-    if kind == REVERSE:
+    if move_kind == REVERSE:
         reverse(x, i, j)
-    elif kind == SWAP:
+    elif move_kind == SWAP:
         x[i], x[j] = x[j], x[i]
     else:
-        swap_blocks(x, i, i + 1 if kind == POSTPONE else j, j)
+        swap_blocks(x, i, i + 1 if move_kind == POSTPONE else j, j)
 
 
 @subroutine
-def bring(x: Ints, kind: int, source: int, target: int) -> None:
-    """Bring the item at one place to another by a move. POSTPONE stands for either insertion."""
+def bring(x: Ints, move_kind: int, source: int, target: int) -> None:
+    """Bring the item at the place `source` to `target`, by a move of this kind in x.
+
+    The places may be in either order. POSTPONE becomes ADVANCE if the item must come earlier.
+    """
     if source <= target:
-        apply_move(x, kind, source, target)
+        apply_move(x, move_kind, source, target)
     else:
-        apply_move(x, ADVANCE if kind == POSTPONE else kind, target, source)
+        apply_move(x, ADVANCE if move_kind == POSTPONE else move_kind, target, source)
 
 
 @subroutine
@@ -88,15 +91,17 @@ def adopt_order(x: Ints, other: Ints, first: int, last: int, places: Ints) -> No
 
 
 @inlined
-def source_place(kind: int, i: int, j: int, place: int) -> int:
+def source_place(move_kind: int, i: int, j: int, place: int) -> int:
     """Return the place whose item the move would bring to `place`."""
     if place < i or place > j:
         return place
-    if kind == REVERSE:
+    if move_kind == REVERSE:
         return i + j - place
-    if kind == SWAP:
-        return j if place == i else i if place == j else place
-    if kind == POSTPONE:
+    if move_kind == SWAP:
+        if place == i:
+            return j
+        return i if place == j else place
+    if move_kind == POSTPONE:
         return i if place == j else place + 1
     return j if place == i else place - 1
 
@@ -108,14 +113,14 @@ def standardise(x: Ints, cyclic: bool, mirrored: bool, out: Ints) -> None:
     If rotations are one plan (`cyclic`), that form starts at item 0. If reflections are too
     (`mirrored`), it goes on to the lesser of that item's two neighbours.
     """
-    n, i, step = len(x), 0, 1
+    n, i, increment = len(x), 0, 1
     while cyclic and x[i] != 0:
         i += 1
     if mirrored and x[i - 1] < x[(i + 1) % n]:
-        step = n - 1
+        increment = n - 1
     for place in range(n):
         out[place] = x[i]
-        i += step
+        i += increment
         if i >= n:
             i -= n
 
@@ -130,7 +135,10 @@ def weighted(costs: Floats, weights: Floats, row: int, column: int) -> float:
 
 
 class PathSums(NamedTuple):
-    """Running sums over a permutation's edges. Entry p covers the path up to place p, of n + 1."""
+    """Running sums of a permutation's weighted edge costs, with n + 1 entries for n items.
+
+    Entry p covers the path up to place p. The last one includes the edge back to the first item.
+    """
 
     forwards: Floats
     backwards: Floats  # what the same edges would cost in the other direction
@@ -149,28 +157,35 @@ def sum_path(edges: Floats, weights: Floats, x: Ints, sums: PathSums) -> None:
 
 @inlined
 def edge_change(
-    edges: Floats, weights: Floats, closed: bool, x: Ints, sums: PathSums, kind: int, i: int, j: int
+    edges: Floats,
+    weights: Floats,
+    closed: bool,
+    x: Ints,
+    sums: PathSums,
+    move_kind: int,
+    i: int,
+    j: int,
 ) -> float:
     """Return what a move adds to the weighted length of x, whose `sums` are from `sum_path`."""
     n, forwards, backwards = len(x), sums.forwards, sums.backwards
     total = forwards[i] - forwards[j]
     # After any move, the places strictly between i and j hold a stretch of the old path.
     if j > i + 2:
-        start, end = source_place(kind, i, j, i + 1), source_place(kind, i, j, j - 1)
+        start, end = source_place(move_kind, i, j, i + 1), source_place(move_kind, i, j, j - 1)
         if start < end:
             total += forwards[end] - forwards[start]
         else:
             total += backwards[start] - backwards[end]
     # The edges that join the new items at i and j to that stretch.
-    first, last = x[source_place(kind, i, j, i)], x[source_place(kind, i, j, j)]
-    total += weighted(edges, weights, first, x[source_place(kind, i, j, i + 1)])
+    first, last = x[source_place(move_kind, i, j, i)], x[source_place(move_kind, i, j, j)]
+    total += weighted(edges, weights, first, x[source_place(move_kind, i, j, i + 1)])
     if j > i + 1:
-        total += weighted(edges, weights, x[source_place(kind, i, j, j - 1)], last)
+        total += weighted(edges, weights, x[source_place(move_kind, i, j, j - 1)], last)
     # The edges that join them to the rest. If the move spans a whole tour, those are one edge.
     before = i - 1 if i > 0 else n - 1
     after = j + 1 if j + 1 < n else 0
     if i > 0 or closed:
-        total += weighted(edges, weights, x[source_place(kind, i, j, before)], first)
+        total += weighted(edges, weights, x[source_place(move_kind, i, j, before)], first)
         total -= forwards[before + 1] - forwards[before]
     if after > 0 or (closed and i > 0):
         total += weighted(edges, weights, last, x[after]) - (forwards[j + 1] - forwards[j])
@@ -198,19 +213,19 @@ def sum_shifts(positions: Floats, weights: Floats, x: Ints, sums: ShiftSums) -> 
 
 @inlined
 def position_change(
-    positions: Floats, weights: Floats, x: Ints, sums: ShiftSums, kind: int, i: int, j: int
+    positions: Floats, weights: Floats, x: Ints, sums: ShiftSums, move_kind: int, i: int, j: int
 ) -> float:
     """Return what a move adds to the weighted position costs of x, with its `sum_shifts`."""
     total = 0.0
-    if kind != ADVANCE:
+    if move_kind != ADVANCE:
         total += weighted(positions, weights, j, x[i]) - sums.present[i]
-    if kind != POSTPONE:
+    if move_kind != POSTPONE:
         total += weighted(positions, weights, i, x[j]) - sums.present[j]
-    if kind == POSTPONE:
+    if move_kind == POSTPONE:
         total += sums.earlier[j + 1] - sums.earlier[i + 1]
-    elif kind == ADVANCE:
+    elif move_kind == ADVANCE:
         total += sums.later[j] - sums.later[i]
-    elif kind == REVERSE:
+    elif move_kind == REVERSE:
         for p in range(i + 1, j):
             total += weighted(positions, weights, i + j - p, x[p]) - sums.present[p]
     return total
