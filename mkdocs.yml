@@ -28,7 +28,7 @@ nav:
       - reference/study-files.md
       - reference/report.md
       - reference/glossary.md
-      - reference/api.md
+      - API: reference/api.md
       - reference/limits.md
       - reference/upgrading.md
       - reference/architecture.md
