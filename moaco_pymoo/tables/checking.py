@@ -26,7 +26,7 @@ from moaco_pymoo.tables.layout.unread import report_unread_columns
 from moaco_pymoo.tables.raw import Origin
 from moaco_pymoo.tables.schema import Schema, Table
 from moaco_pymoo.tables.settings import GivenSettings, Settings
-from moaco_pymoo.tables.sources.totals import with_totals
+from moaco_pymoo.tables.sources.totals import blocks_with_totals
 from moaco_pymoo.tables.values.ambiguity import ambiguity_message, resolve_ambiguities
 from moaco_pymoo.tables.values.block import Block
 from moaco_pymoo.tables.values.money import Signs, reconcile_currencies
@@ -41,6 +41,7 @@ class Checked:
     Attributes:
         schema: The family's schema, widened by the further columns.
         further: For each further column that was asked for by name, its table and its name there.
+        faults: What was wrong or worth noting. It may hold faults that are not yet raised.
         currency: The currency of the results, if only the signs in the cells tell it.
     """
 
@@ -62,12 +63,16 @@ def check_tables(
     keywords: Mapping[str, Any] | None = None,
     further: Callable[[dict[str, Any]], Iterable[str]] | None = None,
 ) -> Checked:
-    """Check and convert the tables, and the settings, which `keywords` override.
+    """Check and convert the tables and the settings.
 
-    A missing table or column raises a ValueError. A bad cell is left empty and is only recorded,
-    so that the caller can add its own faults before it calls `faults.raise_if_any()`.
+    A missing table or column raises a ValueError, as does a keyword that is no setting. A bad cell
+    is left empty and is only recorded, so that the caller can add its own faults before it calls
+    `faults.raise_if_any()`. The given frames are not changed.
 
     Args:
+        frames: Each table by its name. An optional one may be None or left out.
+        settings: A table with the columns `setting` and `value`, or a dict.
+        keywords: Settings that override those. A value of None counts as not given.
         further: A function that takes the settings, and returns the names of more columns of
             numbers to read from the tables that allow them (`Table.open`).
     """
@@ -88,7 +93,9 @@ def check_tables(
         for cause in [*cell.causes.values(), *doubts]:
             given.report(name, cause)
 
-    totalled = [blocks[position] for position in with_totals([block.columns for block in blocks])]
+    totalled = [
+        blocks[position] for position in blocks_with_totals([block.columns for block in blocks])
+    ]
     tables = {name: pd.DataFrame() for name in schema.tables}
     signs: Signs = {}
     for table in sorted(map(schema.tables.__getitem__, subtables), key=lambda table: table.implied):
@@ -123,7 +130,8 @@ def _typed_table(
     """Join a table's blocks into one typed DataFrame, and report their bad cells.
 
     A lenient table's unusable rows are dropped, and so is the last row of each block in `totalled`.
-    A column that some block lacks is left out. Each column's currency signs are added to `signs`.
+    A column that some block lacks is left out. Each column's currency signs are added to `signs`,
+    and `faults` learns the rows' numbers and the columns that were not read.
     """
     faults.register_rows(
         table.name, [(block.origin.source, block.subtable.frame.index) for block in blocks]

@@ -30,13 +30,16 @@ class Fault(NamedTuple):
 
 
 class Faults:
-    """Faults, which stop the loading, and remarks, which do not.
+    """Collects faults, which stop the loading, and notes and warnings, which do not.
 
     A row is given by its position in the checked table. Messages turn that into the row of the
-    user's file, or into the label in the index of the user's DataFrame.
+    user's file, or into the label in the index of the user's DataFrame. So a table's rows must be
+    registered (`register_rows`) before one is named. `tables` gives the order in which the tables'
+    faults are listed.
 
     Attributes:
-        unread: Collects the columns and remarks that were not read, for one warning.
+        notes: The notes and warnings so far. A warning begins with `WARNING`.
+        unread: Collects the user's columns and remarks that were not read, for one warning.
         advice: The last line of the error, such as a setting that would mend the faults.
     """
 
@@ -65,17 +68,17 @@ class Faults:
         bad = [Fault(table, row, None, why, origin.source) for row, why in origin.bad_rows.items()]
         (self._skipped if lenient else self._faults).extend(bad)
 
-    def register_rows(self, table: str, blocks: Sequence[tuple[str, pd.Index]]) -> None:
+    def register_rows(self, table: str, runs: Sequence[tuple[str, pd.Index]]) -> None:
         """Store the file and the row number of each row of a table, for later messages.
 
-        `blocks` holds the source and the row numbers of each run of rows, in the table's order.
+        `runs` holds the source and the row numbers of each run of rows, in the table's order.
         """
-        sources = list(dict.fromkeys(source for source, _ in blocks))
+        sources = list(dict.fromkeys(source for source, _ in runs))
         self._sources[table] = sources[0] if len(sources) == 1 else table
-        self._rows[table] = blocks[0][1].append([rows for _, rows in blocks[1:]])
+        self._rows[table] = runs[0][1].append([rows for _, rows in runs[1:]])
         if len(sources) > 1:
-            each = np.array([source for source, _ in blocks], dtype=object)
-            self._files[table] = each.repeat([len(rows) for _, rows in blocks])
+            each = np.array([source for source, _ in runs], dtype=object)
+            self._files[table] = each.repeat([len(rows) for _, rows in runs])
 
     def keep_rows(self, table: str, rows: np.ndarray) -> None:
         """Forget the rows that were dropped from a table. `rows` is True for those that stay."""
@@ -91,12 +94,12 @@ class Faults:
         return self._sources.get(table, table)
 
     def row(self, table: str, position: int | np.integer) -> Any:
-        """Return the user's number for a row, with its file if the table has several."""
+        """Return the number that the user sees for a row: 7, or `7 of a.csv` with several files."""
         label, source = self._locate(table, position)
         return f"{label} of {source}" if table in self._files else label
 
     def describe_row(self, table: str, position: int | np.integer) -> str:
-        """Return a row's file and number, to begin a sentence with."""
+        """Return a row's file and number in words, such as `routes.csv, row 7`."""
         label, source = self._locate(table, position)
         return f"{source}, row {label}"
 
@@ -112,7 +115,10 @@ class Faults:
         self._faults += [Fault(table, row, column, cause, source or at) for row, at in located]
 
     def skip(self, table: str, rows: Rows, column: str | None, cause: str) -> None:
-        """Record cells or rows that could not be used, which is reported but is no fault."""
+        """Record cells or rows that could not be used, which is reported but is no fault.
+
+        The arguments are those of `add`. Nothing is dropped from the table.
+        """
         located = self._locate_all(table, rows)
         self._skipped += [Fault(table, row, column, cause, at) for row, at in located]
 
@@ -125,19 +131,23 @@ class Faults:
         self.notes.append(WARNING + text)
 
     def remarks(self) -> list[str]:
-        """Return the warnings, the other notes, and a count of what was skipped in each table."""
-        remarks = self._warnings()
-        remarks += [note for note in dict.fromkeys(self.notes) if not note.startswith(WARNING)]
+        """Return all that the user should read beside the results, with no text twice.
+
+        The warnings come first, and then the notes. Last is a sentence for each file in which
+        something was skipped, with the number of such rows and the first cause.
+        """
+        sentences = self._warnings()
+        sentences += [note for note in dict.fromkeys(self.notes) if not note.startswith(WARNING)]
         skipped = self._in_order(self._skipped)
         for source in dict.fromkeys(fault.source for fault in skipped):
             own = [fault for fault in skipped if fault.source == source]
             first = _describe_location(source, [own[0].row], own[0].column)
-            remarks.append(
+            sentences.append(
                 f"{source}: {len({fault.row for fault in own}):,} of the rows could "
                 f"not be used, wholly or in part. The first is {first}: "
                 f"{own[0].cause.rstrip('.')}."
             )
-        return remarks
+        return sentences
 
     def skipped(self) -> pd.DataFrame:
         """Return the table, row, column and cause of each cell or row that could not be used."""
@@ -188,7 +198,10 @@ class Faults:
         return label.item() if isinstance(label, np.generic) else label, source
 
     def _locate_all(self, table: str, rows: Rows) -> list[tuple[Any, str]]:
-        """Return the number and the source of each of these rows. None stands for the table."""
+        """Return the user's number and the file or sheet of each of these rows.
+
+        None stands for the whole table, and gives one pair with None as its number.
+        """
         if rows is None:
             return [(None, self.source(table))]
         positions = [rows] if isinstance(rows, int | np.integer) else rows
@@ -214,7 +227,11 @@ def _describe_location(source: str, rows: list[Any], column: str | None) -> str:
 
 
 def _gathered(faults: list[Fault]) -> Iterator[tuple[Fault, list[Any]]]:
-    """Yield each fault with a list of rows. A fault that four or more rows share comes once."""
+    """Yield each fault with a list of its rows, in the given order.
+
+    Faults with the same file, column and cause come once, with all their rows, if there are four or
+    more. Any other fault comes with just its own row.
+    """
     sharing = defaultdict(list)
     for _, row, column, cause, source in faults:
         sharing[source, column, cause].append(row)
@@ -228,7 +245,7 @@ def _gathered(faults: list[Fault]) -> Iterator[tuple[Fault, list[Any]]]:
 
 
 def _ranges(rows: list[Any]) -> str:
-    """Return row numbers as a short text, such as `2 to 5, 9`."""
+    """Return row numbers as a text such as `2 to 5, 9`, with `...` after twenty of many ranges."""
     runs = [[rows[0], rows[0]]]
     for row in rows[1:]:
         if type(row) is int and row - 1 == runs[-1][1]:

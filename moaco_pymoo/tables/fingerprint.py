@@ -20,6 +20,9 @@ def fingerprint(
     Tables, columns and settings whose `decides` is false are left out. So are empty tables and
     unused columns (see `is_used`), so that a family can gain optional ones without changing the
     fingerprints that are stored.
+
+    `facts` holds the settings by their names, and anything else that decides the evaluation. The
+    order of the rows counts, and that of the columns does not.
     """
     idle = {name for name, setting in schema.settings.items() if not setting.decides}
     facts = {name: fact for name, fact in facts.items() if name not in idle}

@@ -18,8 +18,9 @@ def merge_repeats(table: Table, frame: pd.DataFrame, faults: Faults) -> pd.DataF
     """Return the table with one row for each set of rows that share its unique columns.
 
     Each column's `repeats` says how its values are combined, and without one the first row's value
-    is kept. Only a table with a column to sum is merged. `faults` gets a note, and forgets the
-    dropped rows.
+    is kept. Only a table with a column to sum is merged. `faults` gets a note and forgets the
+    dropped rows. It gets a warning too if merged rows differ in another column that bears on the
+    evaluation.
     """
     ways = {name: column.repeats for name, column in table.columns.items() if column.repeats}
     if "sum" not in ways.values():
@@ -32,9 +33,10 @@ def merge_repeats(table: Table, frame: pd.DataFrame, faults: Faults) -> pd.DataF
     for name, way in ways.items():
         merged.loc[repeated, name] = groups[name].transform(_joined if way == "join" else way)
     names = list(frame.loc[repeated, key].unique())
+    more = f" and {len(names) - 5:,} more" if len(names) > 5 else ""
     faults.note(
         f"{faults.source(table.name)}: the rows of a repeated {key} were summed: "
-        f"{', '.join(map(repr, names[:5]))}{f' and {len(names) - 5:,} more' * (len(names) > 5)}."
+        f"{', '.join(map(repr, names[:5]))}{more}."
     )
     for name in (name for name, way in ways.items() if way != "sum"):
         differs = groups[name].transform("nunique", dropna=False) > 1
@@ -98,7 +100,11 @@ def check_unique(table: Table, frame: pd.DataFrame, faults: Faults) -> None:
 
 
 def note_near_matches(schema: Schema, tables: Mapping[str, pd.DataFrame], faults: Faults) -> None:
-    """Note the names in lenient tables that miss a known name only by case or punctuation."""
+    """Note the names in lenient tables that miss a known name only by case or punctuation.
+
+    The known names are those that identify the rows of a table which bears on the evaluation. They
+    are compared with the lenient table's column of the same name. No name is changed.
+    """
     tables_by_key = {
         t.unique[0]: t.name
         for t in schema.tables.values()

@@ -29,12 +29,15 @@ def as_text(cell: Any) -> str:
 
 
 def folded(name: Any) -> str:
-    """Return a name without its case, spacing and punctuation, for comparing."""
+    """Return only the letters and digits of a name, in small letters, for comparing."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", str(name))).casefold()
 
 
 def words_of(name: str) -> str:
-    """Return a name in small letters, with a space between its words however they were joined."""
+    """Return a name in small letters, with one space between its words: `unit price`.
+
+    Words end at punctuation and spaces, and where a capital follows a small letter.
+    """
     return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))).casefold()
 
 

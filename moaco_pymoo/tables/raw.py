@@ -26,6 +26,7 @@ class Shown:
     words: str
 
     def __str__(self) -> str:
+        """Return the amount alone, without its words."""
         return f"{self.amount:.15g}"
 
 
@@ -44,7 +45,9 @@ class Origin:
     """Where a raw table came from, and what its reader found.
 
     It travels in the DataFrame's `attrs`, so a family's constructor takes tables from files and
-    from Python alike. The frame's index holds the file's row numbers.
+    from Python alike. The frame's index holds the file's row numbers. `source` names the file or
+    sheet in messages. A table's *further* files are those that are added to its first, such as
+    `routes-north.csv` beside `routes.csv`.
     """
 
     source: str
@@ -53,20 +56,21 @@ class Origin:
     label: str = ""  # what that name has besides the table's: north for routes-north.csv
     is_version: bool = False  # whether the name has a number or a date, as copies do
     is_single_sheet: bool = False  # whether it holds two tables at once; see `Layout.also_holds`
-    counts_from_1904: bool = False
+    counts_from_1904: bool = False  # whether the workbook counts its dates from 1904, not 1900
     failure: str | None = None  # why nothing could be read
-    bad_rows: dict[int, str] = field(default_factory=dict)
+    bad_rows: dict[int, str] = field(default_factory=dict)  # what is wrong, by row number
     notes: list[str] = field(default_factory=list)
     titles: dict[int, str] = field(default_factory=dict)  # the rows above the header, by number
     further: list[pd.DataFrame] = field(default_factory=list)  # the same table's other files
 
     @property
     def is_further(self) -> bool:
-        """Whether its name has more than the table's name in it, as a further file's has."""
+        """Whether its name has a label or a version, unless it is a single sheet."""
         return (bool(self.label) or self.is_version) and not self.is_single_sheet
 
     def __deepcopy__(self, memo: Any) -> "Origin":
-        return self  # pandas copies `attrs` at every step
+        """Return this very origin, since pandas would copy it in every operation on its frame."""
+        return self
 
     def attach(self, frame: pd.DataFrame) -> pd.DataFrame:
         """Store this origin in the frame's `attrs`, and return the frame."""

@@ -64,7 +64,7 @@ class Column:
             Without this it is divided, to 0.12.
         takes_greatest: Several headers may mean this column, and the greatest value holds.
         repeats: How the values are combined in rows that share the table's unique columns.
-        otherwise: A setting that stands in for the column. A needed column that has one may be
+        otherwise: A setting that stands in for the column. A required column that has one may be
             left out, unless only some of the table's files lack it and nothing stands in.
         decides: Whether it bears on the evaluation, and so on the fingerprint.
         hashed_as: The number that an empty cell counts as in the fingerprint. It keeps stored
@@ -185,7 +185,7 @@ class Table:
         self.help = help
 
     def with_column(self, column: Column) -> "Table":
-        """Return a copy of the table that has this column too, in place of any of its name."""
+        """Return a copy of the table with this column added, or in place of one of its name."""
         wider = copy(self)
         wider.columns = {**self.columns, column.name: column}
         return wider
@@ -205,7 +205,7 @@ class Schema:
 
     @property
     def all_settings(self) -> dict[str, Setting]:
-        """The family's settings, and those that say how files are read."""
+        """The family's settings and then the reading settings (`READING`), by their names."""
         return self.settings | {s.name: s for s in READING if s.name not in self.settings}
 
 

@@ -20,7 +20,11 @@ Settings: TypeAlias = pd.DataFrame | Mapping[str, Any] | None
 
 
 class GivenSettings:
-    """The settings from a table or a dict, overridden by keywords.
+    """The settings from a table or a dict, overridden by the keywords that are not None.
+
+    An unknown name in the table is recorded as a fault. One in a dict or among the keywords raises
+    a ValueError at once. A bad value is only kept in its cell's `causes`, for the caller to
+    `report`.
 
     Attributes:
         cells: Each setting that was given, read as a column of one cell.
@@ -53,7 +57,8 @@ class GivenSettings:
         A decimal mark that was given as `.` or `,` is returned as `point` or `comma`.
         """
         words = {s.name: self._value(s) for s in READING}
-        return {name: {".": "point", ",": "comma"}.get(w, w) for name, w in words.items() if w}
+        marks = {".": "point", ",": "comma"}
+        return {name: marks.get(word, word) for name, word in words.items() if word}
 
     def values(self) -> dict[str, Any]:
         """Return each family setting's value, or its default if none was given or readable."""
@@ -96,7 +101,8 @@ class GivenSettings:
     def _take(self, setting: Setting, value: Any, origin: Origin) -> None:
         """Store a setting's value as a cell.
 
-        A list for a text setting, or a dict for `columns`, is first turned into text.
+        A list for a text setting, or a dict for `columns`, is first turned into text. An empty list
+        is recorded as a fault.
         """
         if isinstance(value, list | tuple) and setting.kind == "text":
             if not value:

@@ -27,12 +27,16 @@ def blank_tables(schema: Schema) -> dict[str, pd.DataFrame]:
 
 
 def as_csv_files(tables: Tables) -> dict[str, bytes]:
-    """Return the content of each table's CSV file, by the file's name."""
+    """Return each table's CSV file in UTF-8, by a name such as `routes.csv`. Nothing is written."""
     return {f"{name}.csv": csv_text(t.map(cell_text)).encode() for name, t in tables.items()}
 
 
 def write_workbook(path: Path, schema: Schema, tables: Tables) -> None:
-    """Write a workbook with a sheet of help, and a sheet with all columns for every table."""
+    """Write a workbook with a sheet of help, and a sheet with all columns for every table.
+
+    A table that `tables` lacks gets only its headers, and columns that the schema lacks are left
+    out. The last sheet lists every setting, with the values of `tables["settings"]`.
+    """
     blank = blank_tables(schema)
     given = dict(tables["settings"].to_numpy()) if "settings" in tables else {}
     blank["settings"]["value"] = pd.Series(
@@ -51,7 +55,7 @@ def write_workbook(path: Path, schema: Schema, tables: Tables) -> None:
 
 
 def _styles(book: Any) -> dict[str, Any]:
-    """Add the cell formats for headers, names and dates to the workbook, and return them."""
+    """Add the cell formats `needed` and `optional` (headers), `name` and `date`. Return them."""
     styles = {
         "needed": {"bold": True, "font_color": "white", "bg_color": "#1f4e79"},
         "optional": {"bold": True, "bg_color": "#dde7f0"},
@@ -104,7 +108,7 @@ def _write_help(sheet: Any, schema: Schema, styles: Any) -> None:
 
 
 def _if_empty(column: Column) -> str:
-    """Say for the help sheet what an empty cell of this column means."""
+    """Return the help sheet's words on a column: `5 if empty`, `may be empty` or `needed`."""
     if column.default is not None:
         return f"{cell_text(column.default)} if empty"
     return "may be empty" if column.may_be_empty else "needed"
@@ -128,4 +132,5 @@ class AllDigits(float):
     """A float that XlsxWriter writes with all its digits: it would use 16, and some need 17."""
 
     def __format__(self, spec: str) -> str:
+        """Return the shortest text that gives this float again, whatever `spec` asks for."""
         return cell_text(float(self))

@@ -10,7 +10,10 @@ from moaco_pymoo.tables.checking import Checked
 
 
 def lowest_prices(prices: Floats, offsets: Ints) -> Ints:
-    """Return the plan that takes each line's option of the lowest price, or the first of equals."""
+    """Return the plan that takes each line's option of the lowest price, or the first of equals.
+
+    `prices` has one for each option of every line, and `offsets` says where each line starts.
+    """
     return np.array([block.argmin() for block in np.split(prices, offsets[1:-1])], dtype=np.int64)
 
 
@@ -36,8 +39,8 @@ def check_actual(data: Checked) -> None:
 def actual_plan(data: Checked, quotes: Quotes, order: OrderArrays, prices: Floats) -> Ints | None:
     """Return the plan that buys each line from its supplier in `actual`, at the lowest price.
 
-    `prices` has one for each option. Return None if there is no such table, or, with a note, if one
-    of those suppliers cannot cover its line.
+    `prices` has one for each option. Return None if `actual` names no line that can be bought, or,
+    with a note, if one of those suppliers cannot cover its line.
     """
     actual = data["actual"][data["actual"]["item"].isin(quotes.lines["item"])]
     if actual.empty:
@@ -58,4 +61,5 @@ def actual_plan(data: Checked, quotes: Quotes, order: OrderArrays, prices: Float
 
 
 def _items_and_suppliers(table: pd.DataFrame) -> pd.MultiIndex:
+    """Return each row's pair of item and supplier."""
     return pd.MultiIndex.from_frame(table[["item", "supplier"]])

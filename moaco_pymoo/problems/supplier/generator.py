@@ -28,7 +28,11 @@ def generate(
 ) -> dict[str, pd.DataFrame]:
     """Return the tables of a synthetic order in which every line and every supplier has an offer.
 
+    The tables are `order`, `offers` and `suppliers`. A ValueError is raised if there are fewer
+    offers than lines or than suppliers.
+
     Args:
+        offers_per_line: The mean number of offers for a line, not counting price breaks.
         breaks: How many further rows each offer has, with lower prices from larger quantities.
         stock: Whether every offer has a stock. About four in ten are below the line's quantity.
         free_shipping: Whether about half of the suppliers ship for free from some value on.
@@ -93,7 +97,10 @@ def _who_offers_what(
 
 
 def _pack_sizes(random: np.random.RandomState, quantity: Floats) -> Floats:
-    """Draw a pack size for each quantity: 1 with a chance of 0.4, else one up to 1.25 times it."""
+    """Draw a pack size for each quantity.
+
+    It is 1 with a chance of 0.4, and else any of the `PACK_SIZES` up to 1.25 times the quantity.
+    """
     n_fitting = np.searchsorted(PACK_SIZES, 1.25 * quantity, side="right")
     sizes = PACK_SIZES[(random.random_sample(len(quantity)) * n_fitting).astype(int)]
     return np.where(random.random_sample(len(quantity)) < 0.4, 1.0, sizes)
@@ -102,7 +109,11 @@ def _pack_sizes(random: np.random.RandomState, quantity: Floats) -> Floats:
 def _stocks(
     random: np.random.RandomState, quantity: Floats, line: Ints, supplier: Ints, pack_size: Floats
 ) -> Floats:
-    """Return each offer's stock in whole packs, such that every line can be covered."""
+    """Return each offer's stock in whole packs, such that every line can be covered.
+
+    `quantity` has an entry for each line, and the other arrays one for each offer. A supplier's
+    offers for one line get the same stock.
+    """
     pairs = pd.Series(quantity[line] * random.lognormal(0.25, 1, len(line))).groupby(
         [line, supplier]
     )
@@ -119,6 +130,9 @@ def _with_breaks(
     """Return the offers with price breaks around their lines' quantities.
 
     Each break starts at about 2.5 times the quantity of the last, and is 3% to 15% cheaper.
+
+    Each offer is followed by `breaks` further rows. `quantity` has, for each offer, that of its
+    line.
     """
     first = quantity * random.lognormal(0, 0.7, len(offers)) / 2.5 ** ((breaks - 1) / 2)
     tiers = [offers.assign(min_quantity=1.0)]
@@ -172,6 +186,7 @@ def _to_two_digits(values: Floats) -> Floats:
 
 
 def _nearest_round_number(values: Floats) -> Floats:
+    """Return for each value the nearest of the `ROUND_NUMBERS`, which run from 1 to 75,000."""
     return ROUND_NUMBERS[np.abs(ROUND_NUMBERS - values[:, None]).argmin(axis=1)]
 
 

@@ -22,6 +22,9 @@ def hints(objectives: Mapping[str, Summands], quotes: Quotes, order: OrderArrays
     Hints give an option one facility, which is the supplier of its most valuable portion. Each
     other supplier of a split adds its opening costs, spread over the lines that it offers, to the
     shares.
+
+    If the cost is an objective, the suppliers' minimums are given too: `loads` and `min_loads` have
+    a column for the value and one for the units, and `shortfall_costs` holds the penalties.
     """
     portions, terms = order.portions, _with_one_threshold(order)
     option, portion = options_and_portions(order)

@@ -1,7 +1,9 @@
 """Supplier selection as a MILP.
 
 A *portion* is what an option buys under one offer. A *top-up* buys more of one portion, to reach a
-*threshold*: its supplier's minimum or free shipping.
+*threshold*: its supplier's minimum or free shipping. It first *jumps* to a price break, if it uses
+one, and then adds *further packs*. A *column* is a variable of the MILP, and a *row* is a
+constraint. Values are in the ticks of `OrderArrays`.
 """
 
 from typing import TYPE_CHECKING, NamedTuple
@@ -113,7 +115,7 @@ def formulate(problem: "SupplierSelection") -> Milp:
 
 
 def _by_line(columns: Ints, lines: Ints) -> list[Ints]:
-    """Split some columns, which are sorted by their lines, into an array for each line."""
+    """Return the columns as an array for each line. `lines` has each one's line, and is sorted."""
     return np.split(columns, np.flatnonzero(np.diff(lines)) + 1)
 
 
@@ -149,7 +151,11 @@ def _goods(order: OrderArrays, own: SupplierColumns, columns: TopUpColumns) -> G
 def _add_thresholds(
     milp: Milp, order: OrderArrays, own: SupplierColumns, top_ups: TopUpColumns, goods: Goods
 ) -> None:
-    """Add rows by which a supplier in use meets its minimums or gets its penalty, or ships free."""
+    """Add rows by which a supplier in use meets its minimums or gets its penalty, or ships free.
+
+    The penalty and the freight that is saved go into the cost. At most one top-up may be taken. A
+    supplier whose chosen goods are all free may be paid its minimum value instead.
+    """
     terms, supplier, used = order.terms, own.supplier, own.used
     min_value, penalty = terms.min_value[supplier], terms.penalty[supplier]
     free_over, may_miss = terms.free_over[supplier], _may_be_below_a_minimum(order, own)
@@ -209,7 +215,8 @@ def _add_top_ups(
     """Add the columns of a supplier's top-ups, each allowed only if its portion is bought.
 
     The top-ups at one offer's own price differ only in how many packs they may add, so they share
-    their columns.
+    their columns. Their value goes into the cost. `most_packs` is what `_most_packs` returns, and
+    top-ups that can never pay get no columns.
     """
     top_ups, portion = order.top_ups, run_numbers(order.top_ups.starts)
     useful = np.flatnonzero(np.isin(portion, own.portions) & (most_packs != _NEVER))

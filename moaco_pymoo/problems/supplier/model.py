@@ -34,7 +34,11 @@ class SupplierSelection(TableProblem):
     Variable i is the i-th row of `order` that can be bought. Its options are the item's offers
     that cover it, in the order of their rows, and then the splits that short stock calls for. A
     supplier's minimum that is missed costs the lesser of its penalty and a top-up. So every plan
-    is feasible, unless stock keeps a top-up from a strict minimum: then there is one constraint.
+    is feasible, unless stock keeps a top-up from a strict minimum (one with no penalty): then there
+    is one constraint.
+
+    Each table is listed with its columns, the optional ones in brackets. Faults in the tables raise
+    one ValueError that lists them all.
 
     Args:
         order: item, quantity, [needed_in_days, need_by, min_shelf_life_days, documents,
@@ -121,6 +125,7 @@ class SupplierSelection(TableProblem):
         )
 
     def _evaluate(self, X: Ints, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        """Write the plans' F, and G if there is a constraint, after fitting them into the stock."""
         out["F"], violations = self._pricing.evaluate(self._within_stock(X))
         if self.n_ieq_constr:
             out["G"] = violations
@@ -135,7 +140,10 @@ class SupplierSelection(TableProblem):
         return self._purchase(x).lines()
 
     def summaries(self, x: ArrayLike) -> dict[str, pd.DataFrame]:
-        """Return the plan's totals for each supplier in use; `value` is without the top-up."""
+        """Return `{"suppliers": table}`, with the plan's totals for each supplier in use.
+
+        There `value` is without the top-up, which has a column of its own.
+        """
         return {"suppliers": self._purchase(x).totals()}
 
     def purchase_orders(self, x: ArrayLike) -> dict[str, PurchaseOrder]:
@@ -175,7 +183,11 @@ class SupplierSelection(TableProblem):
         return {name: table.copy() for name, table in details.items() if len(table)}
 
     def comparisons(self) -> dict[str, Ints]:
-        """Return the plans `lowest unit price` and `actual`, as far as given and feasible."""
+        """Return the plans `lowest unit price` and `actual`, as far as they exist and are feasible.
+
+        The first takes each line's lowest unit price, whatever the freight and the minimums. The
+        second buys from the suppliers in the table `actual`.
+        """
         plans = {"lowest unit price": comparisons.lowest_prices(self._unit_prices, self.offsets)}
         if self._actual is not None:
             plans["actual"] = self._actual.copy()

@@ -46,7 +46,10 @@ _DERIVED = {"offers": ["unit_price", "lead_time_days", "pack_size"], "suppliers"
 
 
 class Summands(NamedTuple):
-    """An objective as (the sum over a plan's options + the sum over its suppliers) / divisor."""
+    """An objective as (the sum over a plan's options + the sum over its suppliers) / divisor.
+
+    For the cost, the summands are in ticks, and the divisor turns them into money.
+    """
 
     of_option: Floats
     of_supplier: Floats
@@ -56,7 +59,11 @@ class Summands(NamedTuple):
 
 
 def parse_setting(text: str, frames: Mapping[str, pd.DataFrame | None]) -> tuple[Objective, ...]:
-    """Return the objectives that the setting's text names, given the tables before checking."""
+    """Return the objectives that the text of the setting `objectives` names.
+
+    Besides the built-in ones, they may be columns of the offers or the suppliers. `frames` holds
+    those tables as the user gave them. A ValueError is raised if the text cannot be read.
+    """
     tables = ("offers", "suppliers")
     headers = [as_text(h) for name in tables for h in getattr(frames[name], "columns", ())]
     own = [column for name in tables for column in SCHEMA.tables[name].columns.values()]
@@ -82,9 +89,10 @@ def schema_for(chosen: Sequence[Objective]) -> Schema:
 def without_lead_times(
     chosen: Sequence[Objective], data: Checked, settings: Settings, keywords: Mapping[str, Any]
 ) -> tuple[Objective, ...]:
-    """Return the objectives for an order that has no lead times: by default, the cost alone.
+    """Return the objectives for an order that has no lead times.
 
-    A fault is recorded if the user asked for an objective that needs them.
+    If the user chose none, they are the cost alone, with a note. Otherwise they stay as chosen, and
+    a fault is recorded for each that needs lead times.
     """
     no_default = {**SCHEMA.settings, SETTING: replace(OBJECTIVES.setting, default="")}
     schema = Schema(*SCHEMA.tables.values(), settings=tuple(no_default.values()))
@@ -105,7 +113,8 @@ def with_ways_of_summing(chosen: Sequence[Objective], data: Checked) -> tuple[Ob
     """Return the objectives with each column's default way filled in. Raise any faults so far.
 
     The default is `mean` for a maximised column. Otherwise it is `per_unit` for a column of the
-    offers, and `per_supplier` for one of the suppliers.
+    offers, and `per_supplier` for one of the suppliers. `per_supplier` for a column of the offers
+    is recorded as a fault, and is not yet raised.
     """
     data.faults.raise_if_any()
     complete = []
@@ -135,7 +144,7 @@ def column_values(
     """Return the values of each objective that is a user's column, negated if more is better.
 
     There is one for each offer, or with `per_supplier` for each supplier. An empty cell is a fault,
-    and all faults so far are raised.
+    and all faults so far are raised. A note says how each such objective is counted.
     """
     found = {}
     for objective in chosen:
@@ -230,10 +239,12 @@ def option_late_chances(quotes: Quotes, order: OrderArrays) -> Floats:
 
 
 def unit_prices(quotes: Quotes, order: OrderArrays, *, with_freight: bool = False) -> Floats:
-    """Return each option's unit price, raised by what it buys beyond the packs that cover its line.
+    """Return a price for one unit of each option, in the currency of the results.
 
-    For a split it is the value of all its portions, divided by the line's need. `with_freight` adds
-    any freight in per cent that cannot be waived.
+    For one offer it is the unit price, times the packs bought over the fewest packs that cover the
+    line. So a minimum quantity above the need raises it. For a split it is the value of all its
+    portions, divided by the line's need. `with_freight` adds any freight in per cent that cannot be
+    waived.
     """
     portions, need = order.portions, quotes.lines["need"].to_numpy()
     price, size = (quotes.offers[c].to_numpy()[portions.offer] for c in ("unit_price", "pack_size"))

@@ -33,7 +33,7 @@ _LARGEST = 1e300  # stands for an infinite penalty, which could not be multiplie
 class OtherObjectives(NamedTuple):
     """The objectives besides cost. Each is a sum over the options and the suppliers in use."""
 
-    columns: Ints  # (objectives,), their positions in F
+    columns: Ints  # (objectives,), their columns in F
     of_option: Floats  # (objectives, options), or one row of zeros if there are none
     of_supplier: Floats  # (objectives, suppliers), or no rows if all are 0
     divisors: Floats  # (objectives,)
@@ -53,7 +53,7 @@ class Pricing:
     """Evaluates the plans of one order.
 
     Args:
-        cost_column: The position of the cost in F, or NO_COLUMN if it is no objective.
+        cost_column: The column of the cost in F, or NO_COLUMN if it is no objective.
         rounds_cost: Whether costs are fractions of ticks, whose sums need their noise removed.
     """
 
@@ -152,7 +152,11 @@ def _evaluate_plans(
     scale: float,
     may_ship_free: bool,
 ) -> None:
-    """Write the objectives of the plans X into F, and their violations into G."""
+    """Write the objectives of the plans X into F, and their violations into G.
+
+    `ledger` is left with the last plan's entries. `scratch` is working space, of the size that
+    `Pricing` works out. `may_ship_free` says whether any supplier has free shipping.
+    """
     previous = scratch[
         : len(portions)
     ]  # for each portion, its supplier's portion that was entered before
@@ -204,7 +208,8 @@ def _fill_ledger(
 ) -> float:
     """Enter the portions of the plan x in the ledger, and return its options' sum of `weights[0]`.
 
-    Summing one objective on the way saves a second pass over the lines.
+    Summing one objective on the way saves a second pass over the lines. `previous` links each
+    supplier's portions, as `_enter_portion` says, and `bought` is working space.
     """
     for supplier in range(len(ledger)):
         entry = ledger[supplier]
@@ -251,11 +256,13 @@ def _enter_portion(number: int, portions: Records, ledger: Records, previous: In
 def _bill_without_top_ups(
     ledger: Records, all_terms: Records, pending: Ints, may_ship_free: bool
 ) -> tuple[float, int]:
-    """Return the cost of the goods, the freight and the sure penalties, and a count of suppliers.
+    """Return the plan's cost in ticks before any top-up, and how many suppliers are pending.
 
-    Those are the suppliers at which a top-up may pay, and `pending` then starts with them. Flags
-    are multiplied in, because branches that depend on the plan would often be mispredicted.
+    A supplier is *pending* if a top-up may pay there, and `pending` then starts with those. The
+    cost has the goods and the freight of all suppliers, and the penalties of those that are not
+    pending, which are written into their entries' `charge` too.
     """
+    # Flags are multiplied in, because branches that depend on the plan are often mispredicted.
     cost, n_pending = 0.0, 0
     for supplier in range(len(ledger)):
         terms, entry = all_terms[supplier], ledger[supplier]

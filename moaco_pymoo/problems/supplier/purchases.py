@@ -54,9 +54,13 @@ class PurchaseOrder:
 class OptionalColumns:
     """The columns that plans and purchase orders have only if the problem has a use for them.
 
+    Args:
+        option_late_chances: Each option's chance of being late, or None if that is no objective.
+        has_splits: Whether some option has several portions.
+
     Attributes:
-        of_plan: Each column's value for every offer. The order's description and unit come first.
-        of_order: The same for purchase orders, where the supplier's own words come first.
+        of_plan: Each column's value for every offer. The order's description and unit win.
+        of_order: The same for purchase orders, where the supplier's own words win.
         of_option: Each column's value for every option.
     """
 
@@ -105,7 +109,8 @@ class Purchase:
         portions, top_ups, terms = order.portions, order.top_ups, order.terms
         options = order.offsets[:-1] + x
         positions, self._line = run_entries(order.starts, options)
-        self._option, portion = options[self._line], order.members[positions]
+        self._option = options[self._line]
+        portion = order.members[positions]
         self._supplier, self._offer = portions.supplier[portion], portions.offer[portion]
         # Money is in ticks. "Plain" is before any top-up.
         self._plain_units, self._plain_value = portions.units[portion], portions.value[portion]
@@ -166,7 +171,10 @@ class Purchase:
         return pd.DataFrame(columns)
 
     def totals(self) -> pd.DataFrame:
-        """Return a row of totals for each supplier in use, in the currency of the results."""
+        """Return a row of totals for each supplier in use, in the currency of the results.
+
+        `lines` and `late_lines` count portions. `value` is without the `top_up`.
+        """
         used, position = np.unique(self._supplier, return_inverse=True)
         amounts = {
             "value": np.bincount(position, self._plain_value),
@@ -241,7 +249,10 @@ class Purchase:
         }
 
     def _units_covered(self) -> Floats:
-        """Return how much of its line's need each portion covers, not counting any surplus."""
+        """Return how much of its line's need each portion covers, not counting any surplus.
+
+        A line's last portion gets whatever the others leave of the need.
+        """
         need = self._quotes.lines["need"].to_numpy()
         covered = self._plain_units.copy()
         is_last = np.diff(self._line, append=len(need)) > 0

@@ -1,7 +1,9 @@
 """Moving lines so that suppliers meet their minimums (Bosman 2022, Algorithms 2 to 4).
 
 A supplier is *short* if it is used but is below one of its minimums. A *portion* is what an option
-buys under one offer, and a *top-up* buys more of a portion than its line needs.
+buys under one offer, and a *top-up* buys more of a portion than its line needs. A minimum is
+*strict* if it has no penalty. The kernels number the options across all lines, and count money in
+the ticks of `OrderArrays`.
 """
 
 from collections.abc import Mapping
@@ -44,6 +46,7 @@ class MinimumsRepair(Repair):
             self.terms = order.terms._replace(penalty=np.full_like(order.terms.penalty, np.inf))
 
     def _do(self, problem: Any, X: Any, **kwargs: Any) -> Ints:
+        """Return a repaired copy of the plans X, as integers."""
         plans = problem.choices(X).copy()
         n_lines, n_suppliers = problem.n_var, len(self.terms.fixed_cost)
         draft = Draft(
@@ -98,7 +101,11 @@ class Draft(NamedTuple):
 def _repair_tables(
     order: OrderArrays, quotes: Quotes, objectives: Mapping[str, Summands]
 ) -> RepairTables:
-    """Return the repair's arrays, with options ranked by unit price if the cost is an objective."""
+    """Return the repair's arrays.
+
+    Options are ranked by unit price if the cost is an objective, and else by the objectives in
+    their order.
+    """
     option, portion = options_and_portions(order)
     line, supplier = run_numbers(order.offsets), order.portions.supplier[portion]
     n_suppliers = len(quotes.suppliers)
@@ -239,8 +246,10 @@ def _attract_lines(
 ) -> tuple[bool, int, float]:
     """Give a supplier lines that others can spare, until it meets its minimums (Algorithm 4).
 
-    Return whether it then meets them, how many lines moved, and by how much the goods and the
-    freight rose. Nothing is undone: the options that were given up are left in `draft.replaced`.
+    Its most valuable lines are tried first. Another supplier can spare a line unless losing it
+    would make that supplier short. Return whether it then meets them, how many lines moved, and by
+    how much the goods and the freight rose. Nothing is undone: the options that were given up are
+    left in `draft.replaced`.
     """
     n_moved, increase = 0, 0.0
     for entry in range(tables.catalogue_starts[supplier], tables.catalogue_starts[supplier + 1]):
@@ -283,7 +292,7 @@ def _buy_whole_stocks(tables: RepairTables, terms: Terms, draft: Draft, supplier
 
 @subroutine
 def _is_stuck(tables: RepairTables, terms: Terms, draft: Draft, supplier: int) -> bool:
-    """Return whether a supplier is in use, and no top-up of one portion reaches its minimums."""
+    """Return whether a supplier is used, and no one portion's sure top-up reaches its minimums."""
     value, units = draft.value[supplier], draft.units[supplier]
     for entry in range(tables.catalogue_starts[supplier], tables.catalogue_starts[supplier + 1]):
         line = unsigned(tables.line[unsigned(tables.best_option[unsigned(entry)])])
@@ -326,7 +335,7 @@ def _freight(terms: Terms, draft: Draft, supplier: int) -> float:
 
 @subroutine
 def _is_short(terms: Terms, supplier: int, value: float, units: float) -> bool:
-    """Return whether a supplier would be below one of its minimums with this value and units."""
+    """Return whether a supplier would be in use, yet below a minimum, with this value and units."""
     own = unsigned(supplier)
     return is_below_minimum(value, units, terms.min_value[own], terms.min_units[own])
 

@@ -5,7 +5,8 @@ These are subroutines of the kernel in `pricing`. They take its arrays of record
 list, which starts at the entry's `last_portion` and goes on through `previous`.
 
 A *portion* is what the plan buys of one line under one offer, and a *top-up* buys more of it. The
-*ledger* has an entry of totals for each supplier. A minimum is *strict* if it has no penalty.
+*ledger* has an entry of totals for each supplier. A minimum is *strict* if it has no penalty. Money
+is in the ticks of `OrderArrays`.
 """
 
 from typing import TYPE_CHECKING, Any
@@ -60,8 +61,12 @@ def cheapest_way_to_pay(
 ) -> tuple[float, float]:
     """Choose between a supplier's penalty and its top-ups, and write the choice into its entry.
 
-    Return what that adds to the cost, and the fraction by which a strict minimum is missed if
-    nothing reaches it. Of equally cheap ways, no top-up comes first, and then the aims in order.
+    Return what that adds to the cost, which is negative if it saves more freight, and a violation.
+    The violation is 0 unless nothing reaches a strict minimum. Then it is the fraction by which
+    that is missed, and the cost is 0.
+
+    A top-up may aim at the minimums, at those and free shipping, or at free shipping with the
+    penalty paid. Of equally cheap ways, no top-up wins, and then the first of these aims.
     """
     value, units = entry["value"], entry["units"]
     min_value, min_units = terms["min_value"] * NEARLY, terms["min_units"] * NEARLY
@@ -120,8 +125,8 @@ def _cheapest_top_up(
 ) -> tuple[float, int, float]:
     """Find the top-up of a single portion that reaches both targets with the least added value.
 
-    Return that value, the top-up's number, and its further packs. The value is infinite if the
-    stock allows none.
+    Return that value, the top-up's number, and the packs that it adds after its jump (see
+    `TopUps`). The value is infinite if the stock allows none.
     """
     least, best_number, best_packs = np.inf, NO_TOP_UP, 0.0
     position = entry["last_portion"]

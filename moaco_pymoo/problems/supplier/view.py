@@ -42,7 +42,10 @@ VIEW = View(
 
 
 def view_with(columns: Collection[str]) -> View:
-    """Return the view for plans that have these optional columns."""
+    """Return the view for plans that have these optional columns.
+
+    With `needed_in_days`, rows are matched by that too. With `unit`, `units` is headed "To order".
+    """
     view = VIEW
     if "needed_in_days" in columns:  # an item has several lines
         view = replace(view, key=("item", "needed_in_days"))

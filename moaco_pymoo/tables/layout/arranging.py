@@ -64,7 +64,12 @@ def arrange(
 def _raw_subtables(
     table: Table, given: Any, setting: ColumnSetting, faults: Faults
 ) -> list[Subtable] | None:
-    """Return a subtable for each file of the table that has rows, or None if it cannot be used."""
+    """Return a subtable for each file of the table that has rows, or None if it cannot be used.
+
+    `given` is the table's raw DataFrame. An optional table that is not given has no subtables. A
+    table cannot be used, and gets a fault, if it is missing, no DataFrame, unreadable, too long, or
+    empty where it needs rows.
+    """
     if given is None and table.optional:
         return []
     if not isinstance(given, pd.DataFrame):
@@ -118,10 +123,10 @@ def _find_columns_of_table(
 def _excused_columns(
     table: Table, subtables: SubtablesByTable, settings: Mapping[str, Any]
 ) -> set[str]:
-    """Return the table's needed columns that a file may lack.
+    """Return the names of the table's required columns that a file may lack.
 
-    They are those with an `otherwise`, if that setting or another table gives their values, or if
-    no file surely has them.
+    They are those with an `otherwise`, if that setting is given, if another table has a column of
+    the same name, or if none of the table's files has more than a doubtful header for it.
     """
     others = [subtable for name, own in subtables.items() if name != table.name for subtable in own]
     return {
@@ -147,7 +152,8 @@ def with_further_columns(
 
     Returns the wider schema, and for each name its table and its column's name there. Each name
     must be a header in one of the tables that allow further columns (`Table.open`). A name that is
-    in none of them, or is ambiguous, is recorded as a fault and left out.
+    in none of them, or is ambiguous, is recorded as a fault and left out. A column that the schema
+    has already is kept as it is, and is a fault if it holds no numbers.
     """
     tables, found = dict(schema.tables), {}
     headers = {name: _headers(t, frames.get(name)) for name, t in tables.items() if t.open}

@@ -28,7 +28,8 @@ class ColumnSetting:
         for piece in _ENTRY.split(text or ""):
             pending += piece  # a header may have a comma in it
             if "=" in pending:
-                self.unused[pending.strip()], pending = None, ""
+                self.unused[pending.strip()] = None
+                pending = ""
         if pending.strip():
             self.unused[pending.strip()] = None
         self._entries = list(self.unused)
@@ -38,6 +39,9 @@ class ColumnSetting:
 
         The list is empty if the header is to be ignored. None means that no entry names it. The
         entries that fit are removed from `unused`.
+
+        An entry may be written either way round. One that begins with a name and a colon holds only
+        for the table, file or sheet of that name.
         """
         found: list[Match] | None = None
         if not self._entries or not folded(header):
@@ -59,11 +63,14 @@ class ColumnSetting:
         return found
 
     def line_with(self, header: str, column: str) -> str:
-        """Return the command-line argument that gives this setting with one more entry."""
+        """Return `--set columns="..."` with the given entries and `header = column`, for a message.
+
+        The setting itself is not changed.
+        """
         return self._line({header: column})
 
     def proposed_line(self) -> str:
-        """Return the command-line argument that gives this setting with the proposed entries."""
+        """Return `--set columns="..."` with the given entries and the proposed ones."""
         return self._line(self.proposed)
 
     def _line(self, columns: dict[str, str]) -> str:

@@ -1,7 +1,8 @@
 """Deciding which of the user's columns is read as each column of a table.
 
 A *subtable* is the rows of one table that share a header. A *candidate* is a column of the user's
-whose header may mean a certain column of the schema. Its *rank* is lower the surer that is.
+whose header may mean a certain column of the schema. Its *rank* is lower the surer that is. A
+header is *doubtful* if it can mean something else too.
 """
 
 import re
@@ -32,17 +33,20 @@ _SAMPLE = 500  # cells that are looked at to see what a column holds
 
 
 def find_columns(subtable: Subtable, faults: Faults, excused: Collection[str] = ()) -> None:
-    """Choose among the candidates, fill `subtable.read`, and say how each header was read.
+    """Choose among the candidates, and fill `subtable.read` and `subtable.used`.
+
+    A header that is not the column's own name gets a note, or as a rule a warning if it is
+    doubtful. Faults are recorded for missing and misspelt columns, and for rival candidates.
 
     Args:
-        excused: Needed columns that may be missing, as their values come from elsewhere.
+        excused: Required columns that may be missing, as their values come from elsewhere.
     """
     readings = []
     for column, chosen in _choose_candidates(subtable, faults):
         _read_column(subtable, column, chosen)
         # A percentage is chosen by a doubtful header only if its cells leave no doubt.
         if chosen.rank >= DOUBTFUL and column.decides and column.measure != "percent":
-            faults.warn(_doubt(subtable, column, chosen))
+            faults.warn(_doubt_message(subtable, column, chosen))
         elif chosen.rank != EXACT:
             readings.append(f"{chosen.header!r} as {column.name}{_units_in_words(chosen, column)}")
     if readings:
@@ -58,7 +62,11 @@ def find_columns(subtable: Subtable, faults: Faults, excused: Collection[str] = 
 
 
 def _read_column(subtable: Subtable, column: Column, chosen: Candidate) -> None:
-    """Add the chosen candidate to `subtable.read`, with a unit from the column beside it if any."""
+    """Add the chosen candidate to `subtable.read`, and count its position as used.
+
+    The names in `subtable.renamed` are replaced. A time takes its unit from a column such as
+    `Lead time unit`, if there is one, which then counts as used too.
+    """
     cells = subtable.cells(chosen.position)
     if renamed := subtable.renamed.get(column.name):
         cells = texts(cells).map(lambda text: renamed.get(text, text))
@@ -72,7 +80,7 @@ def _read_column(subtable: Subtable, column: Column, chosen: Candidate) -> None:
     subtable.used.add(chosen.position)
 
 
-def _doubt(subtable: Subtable, column: Column, chosen: Candidate) -> str:
+def _doubt_message(subtable: Subtable, column: Column, chosen: Candidate) -> str:
     """Return the warning for a column that was read by a doubtful header."""
     source, header = subtable.origin.source, chosen.header
     if parse_header(header).includes_tax:
@@ -109,7 +117,12 @@ def _choose_candidates(subtable: Subtable, faults: Faults) -> list[tuple[Column,
 
 
 def _is_usable(subtable: Subtable, column: Column, candidate: Candidate, taken: set[int]) -> bool:
-    """Return whether the candidate may be read as the column, given the positions taken so far."""
+    """Return whether the candidate may be read as the column, given the positions taken so far.
+
+    One that the setting `columns` chose always may, and so may one with the column's own name
+    unless the column is only shown. Any other must not be taken, must not hold only percentages if
+    the column is for money, and must have cells that fit if its header is doubtful.
+    """
     if candidate.rank == CHOSEN or (candidate.rank == EXACT and not column.is_only_shown):
         return True
     if candidate.position in taken:
@@ -127,7 +140,8 @@ def refuse_rivals(
     """Record a fault if another candidate is as good as the first, but holds other values.
 
     Two headers that are both the column's exact name are a fault whatever they hold, unless the
-    column is only shown. `candidates` must be sorted with the best first.
+    column is only shown. `candidates` must be sorted with the best first. A refused rival counts as
+    used, and where the headers differ the first is proposed for the setting `columns`.
     """
     for rival in candidates[1:]:
         first = candidates[0]

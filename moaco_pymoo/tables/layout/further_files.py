@@ -22,7 +22,7 @@ def listed_authors(table: Table, subtables: SubtablesByTable) -> list[str]:
 
 
 def _names(subtable: Subtable, column: str) -> list[str]:
-    """Return the distinct cells of the best candidate for a column, or none."""
+    """Return the distinct cells, as text, of a column's best candidate, or [] if it has none."""
     return [
         name
         for best in subtable.candidates[column][:1]
@@ -33,7 +33,9 @@ def _names(subtable: Subtable, column: str) -> list[str]:
 def spell_authors(table: Table, subtables: SubtablesByTable) -> None:
     """Give the `acme` of a file's name the spelling that the tables have, such as `Acme Ltd`.
 
-    A subtable that has the author column loses the author that its file's name suggested.
+    A subtable that has the author column loses the author that its file's name suggested. The
+    table's subtables are changed in place. A short name is completed only if exactly one listed
+    author begins with it.
     """
     column = table.layout.author_column
     for subtable in subtables[table.name]:
@@ -59,8 +61,12 @@ def spell_authors(table: Table, subtables: SubtablesByTable) -> None:
 def without_unfit_files(subtables: list[Subtable], faults: Faults) -> list[Subtable]:
     """Return a table's subtables without the files that lack its columns or repeat another file.
 
+    Where files have authors, one may lack up to half of the required columns, and only one that is
+    named like a version can be a repeat. A repeat shares at least one row's key with a file that is
+    kept. Files with plain names are preferred, and the first is kept whatever it lacks.
+
     Each file that is dropped gets a warning, or a fault if it is unclear which of two versions
-    holds. One file is always kept, whatever it lacks.
+    holds.
     """
     files: dict[Origin, list[Subtable]] = {}
     for subtable in subtables:
@@ -98,7 +104,10 @@ def without_unfit_files(subtables: list[Subtable], faults: Faults) -> list[Subta
 
 
 def _row_keys(subtable: Subtable) -> set[tuple[str, ...]]:
-    """Return the names that identify each row: its unique columns, or else its needed names."""
+    """Return the rows' keys: their cells in the unique columns, or else in the required names.
+
+    The subtable's author stands in for a column that it lacks.
+    """
     table = subtable.table
     names = table.unique or [n for n, c in table.columns.items() if c.kind == "name" and c.required]
     columns = [

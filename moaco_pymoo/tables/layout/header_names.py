@@ -1,4 +1,8 @@
-"""What a header says: which column it is, and in which unit."""
+"""What a header says: which column it is, and in which unit.
+
+A *rank* says how surely a header means a column, and is lower the surer that is. A *folded* text
+has only its letters and digits, in small letters.
+"""
 
 import re
 from functools import lru_cache
@@ -58,7 +62,7 @@ class ParsedHeader(NamedTuple):
 
 
 def matches(header: str, table: Table) -> list[Match]:
-    """Return the columns of the table that a header may stand for."""
+    """Return a match for each column that a header may stand for, in the order of the table."""
     plain = folded(header)
     if len(header) > _LONGEST:
         return [Match(name, EXACT, Units()) for name in table.columns if folded(name) == plain]
@@ -68,7 +72,7 @@ def matches(header: str, table: Table) -> list[Match]:
 
 
 def names_column(header: str, column: str, table: Table) -> bool:
-    """Return whether a header may stand for this column of the table."""
+    """Return whether a header may stand for this column of the table, if only doubtfully."""
     return any(match.column == column for match in matches(header, table))
 
 
@@ -130,13 +134,18 @@ def _suited(units: Units, column: Column) -> Units:
 
 @lru_cache(maxsize=4096)
 def parse_header(header: str, related: str = NEVER) -> ParsedHeader:
-    """Split a header into its stem and what it says besides. `related` is `Layout.related`."""
+    """Split a header into its stem and what it says besides: units, per cent and tax.
+
+    `related` is the pattern of what a system adds to the headers of a record's lines, such as
+    `Order lines/`. That is taken off the stem too.
+    """
     text = " ".join(re.sub(r"_|(?<=[a-z]{2})(?=[A-Z])", " ", header).split())
     unit, per, sign, scale = "", None, "", 1
     if found := _SIGN.search(text):
         sign = found["sign"] or found["attached"]
         sign = sign.upper() if sign.upper() in CODES else sign
-        text, scale = text.replace(found[0], " ", 1), 1000 if found["k"] else 1
+        text = text.replace(found[0], " ", 1)
+        scale = 1000 if found["k"] else 1
     text, n_related = re.subn(related, "", text.lower())
     text, n_percent = _PERCENT.subn(" ", text)
     text, n_taxes = _WITH_TAX.subn(" ", text)
@@ -155,7 +164,11 @@ def parse_header(header: str, related: str = NEVER) -> ParsedHeader:
 
 @lru_cache(maxsize=1024)
 def _ranks(name: str, also: tuple[str, ...], maybe: str, measure: str) -> dict[str, int]:
-    """Return the rank of each folded header that means the column with these attributes."""
+    """Return the rank of each folded header that means a column, given that `Column`'s fields.
+
+    The groups of `also` count from 1, and the headers of `maybe` are `DOUBTFUL`. The column's own
+    name has rank 1, without its unit if it is a time or a percentage.
+    """
     ranks = {folded(word): DOUBTFUL for word in maybe.split(",") if word}
     for rank, group in reversed(list(enumerate(also, 1))):
         ranks |= {folded(word): rank for word in group.split(",")}

@@ -54,15 +54,25 @@ class Layout:
     terms = NEVER
 
     def holds_both_tables(self, top: list[Row], table: Table) -> bool:
-        """Return whether a sheet's first rows have the headers of `table` and of `also_holds`."""
+        """Return whether a sheet's first rows have the headers of `table` and of `also_holds`.
+
+        In this base class they never have.
+        """
         return False
 
     def find_header(self, top: list[Row], position: int, table: Table) -> Header:
-        """Return the header. The row at `position` in `top` is the one that names most columns."""
+        """Return the header among `top`, a file's first filled rows.
+
+        The row at `position` names most columns. This base class takes it as it stands.
+        """
         return Header(position, top[position][1], top[:position])
 
     def split(self, table: Table, subtables: SubtablesByTable, faults: Faults) -> None:
-        """Replace the table's subtables with ones that have one record in each row."""
+        """Replace the table's subtables with ones that have one record in each row.
+
+        `subtables` holds those of all tables, and is changed in place. This base class does nothing
+        here, nor in `complete` and `finish`.
+        """
 
     def complete(self, table: Table, subtables: SubtablesByTable, faults: Faults) -> None:
         """Fill in cells and drop rows of the table's subtables, once their columns are known."""
@@ -70,4 +80,7 @@ class Layout:
     def finish(
         self, block: Block, values: dict[str, np.ndarray], start: int, faults: Faults
     ) -> None:
-        """Adjust and check a block's typed `values`. Its first row is the table's row `start`."""
+        """Adjust a block's typed columns, `values`, in place, and check them.
+
+        `start` is the position in the table of the block's first row.
+        """

@@ -1,7 +1,8 @@
 """Choosing among columns of names, such as a name and a part number, by what they match.
 
 A column of one table, the *referrer*, names rows of another, the *target*. Where either has several
-columns that could hold those names, the pair whose cells agree is taken.
+columns that could hold those names, the pair whose cells agree is taken. A *candidate* is such a
+column, and its *rank* is lower the surer its header is.
 """
 
 import re
@@ -39,7 +40,8 @@ def link_names(schema: Schema, subtables: Mapping[str, list[Subtable]], faults: 
     """Narrow the candidates for each column of names to the one that matches the other table.
 
     The subtables are changed in place, and names such as `[M6] bolt` may be shortened. Candidates
-    stay as they are where no names match. Lenient tables are not looked at as referrers.
+    stay as they are where no names match. If the target is left out and implied, those that hold
+    only digits go last. Lenient tables are not looked at as referrers.
     """
     referrers: dict[str, list[tuple[Subtable, str]]] = {}
     for table in (table for table in schema.tables.values() if not table.lenient):
@@ -78,6 +80,7 @@ def _shorten_bracketed_names(
     """Shorten names such as `[M6] bolt` to `M6` or `bolt`, whichever the other table uses.
 
     The column `name` of `subtable` is changed, and the column `key` of `other` is compared with.
+    Nothing is shortened if the other table has one of the full names.
     """
     for candidate in subtable.candidates[name]:
         distinct = dict.fromkeys(
@@ -108,7 +111,9 @@ def _link_to_table(
 ) -> None:
     """Choose the column `key` of the target, and the column that refers to it in each referrer.
 
-    A referrer that matches another column of the target has its names translated to the chosen one.
+    A referrer that matches another column of the target gets the translations in its `renamed`.
+    Each of `referrers` is a subtable and its column's name. The choices are left as the only
+    `candidates`. Nothing changes if no names match.
     """
     names = {candidate: target.texts(candidate.position) for candidate in target.candidates[key]}
     chosen = {
@@ -135,15 +140,20 @@ def _best_pairing(
 ) -> _Pairing | None:
     """Return the best pair of columns by which the subtable's rows match the target's, or None.
 
-    `names` holds the cells of each of the target's candidates. A warning is recorded if another
-    pair would match other rows.
+    Of the pairs that match some row, it has the least sum of ranks, and then the most matches. A
+    column that only numbers the target's rows gives way to part numbers that contradict it. A
+    warning is recorded if another pair would match other rows.
+
+    Args:
+        name: The subtable's column that refers to the target.
+        names: The cells of each of the target's candidates.
     """
     pairings = []
     for referrer in subtable.candidates[name]:
         cells = subtable.texts(referrer.position)
         for target, known in names.items():
             pairing = _Pairing(target, referrer, cells.isin(known) & (cells != ""))
-            if pairing.hits.any() and (pairing.is_exact or not _only_numbers_rows(known, names)):
+            if pairing.hits.any() and (pairing.is_exact or not _is_row_counter(known, names)):
                 pairings.append(pairing)
     if not pairings:
         return None
@@ -152,9 +162,7 @@ def _best_pairing(
         p for p in pairings if p.target.rank == p.referrer.rank == _CODE and best.is_exact
     ):
         if _contradict(subtable, best, code, names):
-            if _only_numbers_rows(
-                names[best.target], names
-            ):  # an `Item` that only numbers the lines
+            if _is_row_counter(names[best.target], names):
                 return code
             faults.warn(
                 f"{subtable.origin.source}: rows were matched by {best.referrer.header!r}, but by "
@@ -176,13 +184,13 @@ def _best_pairing(
 def _contradict(
     subtable: Subtable, a: _Pairing, b: _Pairing, names: Mapping[Candidate, pd.Series]
 ) -> bool:
-    """Return whether the pairings `a` and `b` match some row to different rows of the target."""
+    """Return whether `a` fails to match some row to the row of the target that `b` gives it."""
     known_pairs = set(zip(names[a.target], names[b.target], strict=True))
     first, second = (subtable.texts(p.referrer.position)[b.hits.to_numpy()] for p in (a, b))
     return not known_pairs.issuperset(zip(first, second, strict=True))
 
 
-def _only_numbers_rows(cells: pd.Series, names: Mapping[Candidate, pd.Series]) -> bool:
+def _is_row_counter(cells: pd.Series, names: Mapping[Candidate, pd.Series]) -> bool:
     """Return whether the cells are 1, 2, 3 and so on, while `names` has another column.
 
     Such line numbers match any other table's numbers by chance.
@@ -195,7 +203,7 @@ def _refuse_shared_names(
 ) -> None:
     """Record a fault if rows share a name in the column `own`, but differ in part number."""
     for other, cells in names.items():
-        if other.rank == _CODE != own.rank and not _only_numbers_rows(cells, names):
+        if other.rank == _CODE != own.rank and not _is_row_counter(cells, names):
             stated = ((cells != "") & (names[own] != "")).to_numpy()
             counts = cells[stated].groupby(names[own][stated].to_numpy()).nunique()
             if (counts > 1).any():

@@ -41,6 +41,7 @@ class Subtable:
 
     Attributes:
         frame: The user's cells, under the user's headers and with the user's row numbers.
+        setting: The setting `columns`, which all subtables share.
         author: Whose rows these are, if the file's name or a header says so and no column does.
         read: The columns that are read. `find_columns` fills it, and may name a column twice.
         used: The positions of the user's columns that are read, or are otherwise accounted for.
@@ -69,7 +70,11 @@ class Subtable:
 
     @cached_property
     def candidates(self) -> dict[str, list[Candidate]]:
-        """For each column of the schema, the user's columns that may be it, the best first."""
+        """For each column of the schema, the user's columns that may be it, the best first.
+
+        Columns that the setting `columns` names replace the guessed ones. The lists are kept, and
+        later stages narrow them in place.
+        """
         guessed: dict[str, list[Candidate]] = {name: [] for name in self.table.columns}
         chosen: dict[str, list[Candidate]] = {}
         for position, header in enumerate(self.headers):
@@ -105,13 +110,16 @@ class Subtable:
         return self.constant(None) if read is None else read.cells
 
     def replace(self, name: str, cells: pd.Series) -> None:
-        """Read these cells as the schema's column of this name."""
+        """Read these cells as the schema's column of this name, whether or not it was read before.
+
+        The user's `frame` is not changed.
+        """
         if self.get(name) is None:
             self.read.append(ReadColumn(name, cells))
         self.read = [r._replace(cells=cells) if r.column == name else r for r in self.read]
 
     def add_column(self, header: str, cells: pd.Series) -> None:
-        """Add a column to the user's that is neither read nor reported as unread."""
+        """Append a column to the user's. It counts as used, so it is neither read nor reported."""
         self.used.add(len(self.headers))
         self.headers.append(header)
         self.frame = self.frame.copy()
@@ -122,7 +130,7 @@ class Subtable:
         return pd.Series([value] * len(self.frame), index=self.frame.index, dtype=object)
 
     def keep_rows(self, rows: np.ndarray) -> None:
-        """Keep only these rows, given as a mask or as positions, which may repeat."""
+        """Keep only these rows in `frame` and `read`: a mask, or positions, which may repeat."""
         self.frame = self.frame.iloc[rows]
         self.read = [read._replace(cells=read.cells.iloc[rows]) for read in self.read]
 

@@ -1,7 +1,8 @@
-"""Deciding which of the columns, titles and remarks that were not read deserve the warning.
+"""Deciding which of the columns, titles and remarks that were not read deserve a warning.
 
 The rule is the same for every header: what holds a number, a date, a unit, or yes and no may change
-the answer, unless it only repeats what was read.
+the answer, unless it only repeats what was read. All such things go into one warning,
+`Faults.unread`. A *remark* is free text in a user's file, and a *term* is a word of `Layout.terms`.
 """
 
 import re
@@ -121,10 +122,15 @@ def is_running_number(subtable: Subtable, position: int) -> bool:
 
 
 def _telling_cells(subtable: Subtable, position: int, cells: list[str]) -> list[str]:
-    """Return those of a column's distinct `cells` that show why it may matter, or none.
+    """Return those of a column's distinct `cells` that show why it may matter, or [].
 
-    For a column of remarks, these are up to ten that state a figure, a unit or a term. For any
-    other column, one cell is enough.
+    Zeros, dashes, links and the like never count. Any other cell counts if the header is watched
+    (`Layout.watched`) or is nearly the name of a missing column. Failing that, none counts in a
+    table that is lenient or does not bear on the evaluation.
+
+    For a column of remarks, the result is up to ten cells that state a figure, a unit or a term.
+    For any other it is one cell with a figure, a unit, or yes or no, unless the column only repeats
+    what was read.
     """
     table, header = subtable.table, subtable.headers[position]
     cells = [text for text in cells if not _CHANGES_NOTHING.fullmatch(text)]
@@ -132,8 +138,10 @@ def _telling_cells(subtable: Subtable, position: int, cells: list[str]) -> list[
         n for n, column in table.columns.items() if column.decides and subtable.get(n) is None
     ]
     is_watched = re.search(table.layout.watched, words_of(header[:_SEARCHED]))
-    if not cells or is_watched or closest(header, absent)[1] >= NEAR_MISS:
-        return [] if not cells or _repeats_what_was_read(subtable, position) else cells[:1]
+    if not cells:
+        return []
+    if is_watched or closest(header, absent)[1] >= NEAR_MISS:
+        return [] if _repeats_what_was_read(subtable, position) else cells[:1]
     if table.lenient or not table.decides:  # such a table is expected to hold much more
         return []
     if _REMARKS.search(header):

@@ -27,7 +27,11 @@ class CellFormat(NamedTuple):
     percent: float = 0  # what the stored number is multiplied by, if it is shown with %
 
     def apply(self, value: float) -> Any:
-        """Return the stored number as the cell shows it: as text, or with its words attached."""
+        """Return the stored number as the cell shows it.
+
+        That is text for a percentage (`5%`) and for leading zeros (`007`), and else a `Shown`. A
+        fraction in a format with leading zeros stays a number.
+        """
         if self.percent:  # a fee of 5% must not be read as an amount of 0.05
             return f"{self.percent * value:.12g}%"
         if self.zeros:
@@ -38,7 +42,8 @@ class CellFormat(NamedTuple):
 def read_format(code: str) -> CellFormat | None:
     """Return what a format code adds to positive numbers.
 
-    The result is None for a date's format, and for one that only arranges digits.
+    The result is None for a date's format, and for one that only arranges digits, unless it is all
+    zeros, as `000` is.
     """
     if re.fullmatch("00+", code):
         return CellFormat(zeros=len(code))
@@ -66,7 +71,9 @@ def format_showing(words: str) -> CellFormat | None:
     A lone `%` gives a percentage whose stored number is not multiplied by 100.
     """
     words = " ".join(words.replace("(s)", "s").split()).strip(" -(),.:")
-    return CellFormat(percent=1) if words == "%" else CellFormat(words) if words else None
+    if words == "%":
+        return CellFormat(percent=1)
+    return CellFormat(words) if words else None
 
 
 @dataclass
@@ -79,7 +86,10 @@ class SheetExtras:
     hidden_rows: int = 0
 
     def apply(self, grid: list[list[Any]]) -> None:
-        """Apply the cell formats to the grid of values in place, and flag its unreadable cells."""
+        """Apply the cell formats to the grid of values, and put in an `Unreadable` for each error.
+
+        The grid is changed in place, and grows if an unreadable cell lies outside it.
+        """
         for row, column, form in self.formats:
             cells = grid[row] if row < len(grid) else []
             if column < len(cells) and type(cells[column]) in (int, float):
@@ -88,9 +98,10 @@ class SheetExtras:
             grid += [[] for _ in range(row + 1 - len(grid))]
             grid[row] += [""] * (column + 1 - len(grid[row]))
             grid[row][column] = Unreadable(cause)
-        width = max(map(len, grid), default=0) if self.unreadable else 0
-        for cells in grid if self.unreadable else ():
-            cells += [""] * (width - len(cells))
+        if self.unreadable:
+            width = max(map(len, grid))
+            for cells in grid:
+                cells += [""] * (width - len(cells))
 
 
 def check_extent(rows: int, columns: int) -> None:

@@ -57,9 +57,8 @@ def as_unicode(data: bytes) -> str | None:
     """
     encoding = next((name for bom, name in _BYTE_ORDER_MARKS if data.startswith(bom)), "utf-8-sig")
     start = data[:200]
-    if (
-        encoding == "utf-8-sig" and start.count(0) > len(start) // 4
-    ):  # UTF-16 with no byte order mark
+    # Many zero bytes mean UTF-16 with no byte order mark.
+    if encoding == "utf-8-sig" and start.count(0) > len(start) // 4:
         encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     try:
         return data.decode(encoding)
@@ -73,7 +72,7 @@ def as_unicode(data: bytes) -> str | None:
 
 
 def in_code_page(data: bytes, page: str) -> str:
-    """Decode the bytes with this code page, or raise a ValueError that names the bad line."""
+    """Decode the bytes with this code page. An unknown page or a bad line raises a ValueError."""
     try:
         return data.decode(page)
     except LookupError:
@@ -87,8 +86,9 @@ def in_code_page(data: bytes, page: str) -> str:
 def guess_code_page(files: Iterable[bytes], unicode_texts: Iterable[str]) -> tuple[str, str]:
     """Return the code page of files that were saved together, and a sample for the user.
 
-    The sample shows one word as each likely page reads it. Words that also stand in the folder's
-    Unicode files are the best evidence. A ValueError is raised if no page stands out.
+    The sample shows one word as each likely page reads it. Words that also stand in
+    `unicode_texts`, the folder's other files, are the best evidence. Of equally good pages, cp1252
+    wins. A ValueError is raised if no page stands out.
     """
     words = list(dict.fromkeys(w for data in files for w in _WORD.findall(data) if not w.isascii()))
     readings = {page: r for page in _PAGES if (r := _decoded(words[:_SAMPLE], page))}
@@ -163,9 +163,8 @@ def _plausible_letters(word: str) -> bool:
         enough_plain = len(foreign) < len(word) or len(word) == 1
         return enough_plain and any(accents <= set(alphabet) for alphabet in _ALPHABETS)
     if "\u0370" < foreign[0] < "\u0400" and len(word) > 3 and not word.isupper():
-        return (
-            unicodedata.normalize("NFD", word).count("\u0301") == 1
-        )  # a Greek word has one accent
+        # A Greek word has exactly one accent.
+        return unicodedata.normalize("NFD", word).count("\u0301") == 1
     return len(foreign) == len(word)
 
 

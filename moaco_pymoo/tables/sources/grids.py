@@ -30,7 +30,8 @@ def table_from_text(text: str, table: Table, origin: Origin) -> pd.DataFrame:
     """Read delimited text, with the separator that brings out the most known headers.
 
     The separator is stored in `origin.style`. Errors are those of `table_from_rows`, and a
-    ValueError for a quotation mark that is not closed.
+    ValueError for a quotation mark that is not closed. The apostrophe that keeps a cell from being
+    taken for a formula, as in `'=1`, is removed.
     """
     text = text.replace("\0", "").rstrip("\x1a")
     start = text[:100_000]
@@ -138,7 +139,10 @@ def _with_units(header: Sequence[Any], below: Sequence[Any]) -> list[str] | None
 
 
 def _rejoined(cells: Sequence[Any]) -> Sequence[Any]:
-    """Join a setting's list again that was typed without quotation marks, or over several cells."""
+    """Return a row of the settings as a name and one value, if its list runs over several cells.
+
+    That happens where a list is typed without quotation marks. Any other row is returned as it is.
+    """
     if folded(cells[0]) not in _LISTS or len(cells) < 3:
         return cells
     return [cells[0], "; ".join(str(cell) for cell in cells[1:] if str(cell).strip())]

@@ -34,7 +34,10 @@ class Named(NamedTuple):
 
 
 def table_named(name: str, tables: Collection[str]) -> Named | None:
-    """Return which of the tables this name is, begins with or ends with, or None."""
+    """Return what the name of a file or sheet says, or None if it names none of the tables.
+
+    It must be a table's name, or begin or end with one. Case is ignored.
+    """
     for table in tables:
         if folded(name) == folded(table):
             return Named(table)

@@ -22,7 +22,10 @@ _BY_XLWT = b"\x5c\x00\x70\x00None    "  # the record that names the last writer
 
 
 def ods_extras(archive: ZipFile) -> dict[str, SheetExtras]:
-    """Return the extras of each sheet of an OpenDocument workbook, by the sheet's name."""
+    """Return the extras of each sheet of an OpenDocument workbook, by the sheet's name.
+
+    A ValueError is raised if a sheet has too many cells.
+    """
     sheets: dict[str, SheetExtras] = {}
     extras, row, widest = SheetExtras(), 0, 0
     with archive.open("content.xml") as content:
@@ -36,9 +39,8 @@ def ods_extras(archive: ZipFile) -> dict[str, SheetExtras]:
                 if width := _scan_ods_row(element, rows, extras):
                     widest = max(widest, width)
                     check_extent(rows.stop, widest)
-                    extras.hidden_rows += len(rows) * (
-                        about.get("visibility", "visible") != "visible"
-                    )
+                    if about.get("visibility", "visible") != "visible":
+                        extras.hidden_rows += len(rows)
                 row = rows.stop
                 element.clear()
     return sheets
@@ -76,7 +78,7 @@ def _scan_ods_row(cells: ElementTree.Element, rows: range, extras: SheetExtras) 
 
 
 def _ods_format(about: dict[str, str], text: str) -> CellFormat | None:
-    """Return the cell format of a number, from its attributes and the text that it shows."""
+    """Return a number's cell format from its XML attributes and its text, or None for none."""
     if about["value-type"] == "percentage":
         return CellFormat(percent=100)
     if re.fullmatch(r"0\d+", text):
@@ -95,7 +97,10 @@ def _attributes(element: ElementTree.Element) -> dict[str, str]:
 
 
 def xls_extras(path: Path) -> tuple[dict[str, SheetExtras], bool]:
-    """Return the extras of each sheet of an .xls workbook, and whether dates count from 1904."""
+    """Return the extras of each sheet of an .xls workbook, and whether dates count from 1904.
+
+    A damaged file raises an EOFError.
+    """
     import xlrd
 
     content = path.read_bytes()

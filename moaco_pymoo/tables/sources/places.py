@@ -151,7 +151,8 @@ class TextFiles:
 def is_text(path: Path) -> bool:
     """Return whether a file holds delimited text, going by its content as well as its name.
 
-    A workbook that was only renamed is still a workbook, and some systems export text as .xls.
+    A .csv, .tsv or .txt file does, unless it is a renamed workbook. An .xls file does if it is text
+    with tabs, as some systems export it. No other file does.
     """
     if path.suffix.lower() not in (*TEXT, ".xls"):
         return False

@@ -62,7 +62,9 @@ def read_tables(
     further files travel in its origin too. A ValueError is raised at once if the files are too
     large, or if several places could each be the single sheet.
 
-    Of the settings in `settings`, only `columns` and `ignore` bear on the reading.
+    `encoding` is the code page of text files that are not in Unicode. Of the other `settings`, only
+    `columns` and `ignore` bear on the reading. All three override the settings table. A single
+    sheet is returned under the names of both its tables.
     """
     return _Reader(places, tables, {**settings, "encoding": encoding}).read()
 
@@ -82,9 +84,8 @@ class _Reader:
 
     def read(self) -> dict[str, pd.DataFrame]:
         """Return the raw frame of each table that is there, by the table's name."""
-        frames = self._read_table(
-            SETTINGS, self._places_of(SETTINGS)
-        )  # it says how to read the others
+        # The settings come first, because they say how to read the other tables.
+        frames = self._read_table(SETTINGS, self._places_of(SETTINGS))
         self._settings = _stated_settings(frames.get("settings", pd.DataFrame())) | self._settings
         for place in filter(self._is_ignored, self._places):
             del self._names[place]
@@ -110,7 +111,10 @@ class _Reader:
         return frames
 
     def _name_single_sheet(self, tables: list[Table]) -> Table | None:
-        """If one place holds two tables, name it as the first of them and return that table."""
+        """Assign a place that holds two tables to the one with `also_holds`, and return that table.
+
+        The result is None if there is no such place. Several raise a ValueError.
+        """
         found = single_sheets(list(self._names), tables)
         if not found:
             return None
@@ -173,7 +177,8 @@ class _Reader:
         """Read a table from its places, and return `{name: frame}`, or `{}` if it is left out.
 
         The frames of further places travel in the first frame's origin. A table that cannot be read
-        gives an empty frame whose origin says why.
+        gives an empty frame whose origin says why. So do a missing table that is required, a
+        misspelt name, and two places of one name.
         """
         names = [folded(place.name) for place in places]
         if twins := [p for p, name in zip(places, names, strict=True) if names.count(name) > 1]:
@@ -185,8 +190,9 @@ class _Reader:
         for place, named in self._names.items():
             if named is None and is_misspelling(place.name, table.name):
                 cause = f"unknown table. Did you mean {table.name!r}? Rename it to that"
-                other = ", or to something quite different to have it ignored" * table.optional
-                return {table.name: _failed(str(place), cause + other)}
+                if table.optional:
+                    cause += ", or to something quite different to have it ignored"
+                return {table.name: _failed(str(place), cause)}
         if table.optional:
             return {}
         in_book = self._places and self._places[0].sheet
@@ -226,7 +232,10 @@ class _Reader:
     def _sheets(self, place: Place, table: Table, origin: Origin) -> dict[str, Origin]:
         """Return the sheets to read from a workbook that holds one table, each with its origin.
 
-        Such a workbook may have notes too, or a sheet for each author.
+        They are those named after the table, or else those with its columns, or else the first.
+        Sheets that are ignored or named like copies are passed over, and the others are recorded as
+        unread. A ValueError is raised if there is no sheet, or if several have the columns of a
+        table that has no authors.
         """
         book = self._book(place.path)
         sheets = [sheet for sheet in book.sheets if not self._is_ignored(Place(place.path, sheet))]
@@ -282,7 +291,11 @@ class _Reader:
         return any(grids.known_headers(cells, table) >= needed for _, cells in rows)
 
     def _record_unread(self, place: Place) -> None:
-        """Record a place that is named like no table, for a warning if it seems to hold one."""
+        """Record a place as not read, with a reason if that deserves a warning.
+
+        It does if it has a table's columns or nearly its name, or is too large to look into. Empty
+        places and the sheet `help` are not recorded.
+        """
         if place.sheet == "help":  # as `moaco export` writes it
             return
         name, likeness = closest(place.name, self._tables)
@@ -299,7 +312,9 @@ class _Reader:
             )
             if best and max(grids.known_headers(cells, best) for _, cells in top) > 1:
                 why = f"it has columns of {best.name}, but a name that does not say so"
-        self._unread[place] = why or "its name is that of no table" * is_large
+        if is_large and not why:
+            why = "its name is that of no table"
+        self._unread[place] = why
 
     def _notes_on_unread(self) -> list[str]:
         """Return the warnings and the note on the files and sheets that were not read."""
@@ -317,7 +332,7 @@ class _Reader:
             if why
         ]
         others = [name for name, why in unread.items() if not why]
-        return warnings + [f"Not read: {'; '.join(others)}."] * bool(others)
+        return [*warnings, f"Not read: {'; '.join(others)}."] if others else warnings
 
 
 def _origin(place: Place, named: Named, table: Table) -> Origin:

@@ -10,7 +10,7 @@ from moaco_pymoo.tables.values.cells import Cells
 TOTAL = re.compile(r"(?i)(grand |sub-?)?(totals?|totaal|totale|sum|summe|gesamt):?")
 
 
-def with_totals(blocks: Sequence[Sequence[Cells]]) -> set[int]:
+def blocks_with_totals(blocks: Sequence[Sequence[Cells]]) -> set[int]:
     """Return the positions of the blocks whose last row is called Total and sums the others.
 
     A block is the converted columns of rows that share a header. One column that adds up is enough,
@@ -31,7 +31,10 @@ def with_totals(blocks: Sequence[Sequence[Cells]]) -> set[int]:
 
 
 def _total_label(columns: Sequence[Cells]) -> str | None:
-    """Return the word for a total in the last row, if that row is the sum of the rows above."""
+    """Return the last row's word for a total, if that row holds totals, and else None.
+
+    The word must be the row's only name, and at least one column must add up.
+    """
     from_files = [c for c in columns if c.origin.style != "python" and len(c.codes) > 1]
     values = [cells.values() for cells in from_files]
     # An author that comes from the file's name stands in every row.

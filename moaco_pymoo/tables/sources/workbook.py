@@ -37,7 +37,11 @@ class Workbook:
         self.sheets = self._xlsx.sheets if self._xlsx else list(self._extras)
 
     def rows(self, sheet: str, origin: Origin) -> Iterator[Row]:
-        """Return the sheet's numbered rows, and record in `origin` what was noticed on the way."""
+        """Return all rows of the sheet, numbered from 1, with their cell formats applied.
+
+        Hidden rows are included, and a cell that is merged downwards fills each of its rows.
+        `origin` gets notes on both, and the workbook's style and date system.
+        """
         origin.style, origin.counts_from_1904 = "workbook", self._from_1904
         with self._path.open("rb") as file, _damage_as_value_error():
             xlsx = self._xlsx
@@ -89,7 +93,8 @@ def _damage_as_value_error() -> Iterator[None]:
 def _fill_merged(ranges: list[Any], grid: list[list[Any]], origin: Origin) -> None:
     """Copy the value of each cell that is merged down several rows into all of those rows.
 
-    Only the range's first column is filled, and rows that are otherwise empty stay empty.
+    Only the range's first column is filled, and rows that are otherwise empty stay empty. Each
+    range is its first and its last (row, column). `origin` gets a note.
     """
     tall = [(top, left, low) for (top, left), (low, _) in ranges if top < low and top < len(grid)]
     for top, left, low in tall:

@@ -37,7 +37,10 @@ class Xlsx:
         self.sheets = list(self._paths)
 
     def extras(self, archive: ZipFile, sheet: str) -> SheetExtras:
-        """Return the cell formats, unreadable cells and hidden rows of one sheet."""
+        """Return the cell formats, unreadable cells and hidden rows of one sheet.
+
+        A ValueError is raised if the sheet has too many cells.
+        """
         xml = archive.read(self._paths[sheet])
         scan = _SheetScan(self._formats, self._is_stale)
         if self._may_have_extras(xml):
@@ -64,6 +67,9 @@ class _SheetScan:
     """Handlers for the XML parser, which collect a sheet's extras.
 
     They count rows and columns themselves, because the XML need not state a cell's position.
+
+    `formats` holds the cell formats by their style's index. `is_stale` says that the workbook's
+    formulas were never calculated, so that a stored 0 is no result.
     """
 
     def __init__(self, formats: dict[str, CellFormat], is_stale: bool) -> None:

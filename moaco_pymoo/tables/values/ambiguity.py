@@ -1,4 +1,7 @@
-"""Resolving ambiguous numbers and dates by the way in which other cells are written."""
+"""Resolving ambiguous numbers and dates by the way in which other cells are written.
+
+A *convention* is a decimal mark (`point` or `comma`) or an order of dates, such as `day-first`.
+"""
 
 from collections.abc import Mapping, Sequence
 from datetime import date
@@ -16,6 +19,10 @@ def resolve_ambiguities(
     That is, in this order: the column's other cells, the file's, the setting, the tables that were
     saved in the same way, and the plain reading of `1.234` in a plain file or of `03.04.2021`.
     A table's further files have other authors, so they are not compared with the other tables.
+
+    The columns are changed in place, and a cell that nothing decides stays in `ambiguous`. A note
+    is recorded where the setting was overruled, or where only the other tables decided. `chosen`
+    holds the settings `decimal_mark` and `date_order`, as far as they were given.
     """
     for setting, conventions in CONVENTIONS.items():
         alike = [cells for cells in columns if SETTING_OF.get(cells.column.kind) == setting]
@@ -54,6 +61,8 @@ def _decide(cell: AmbiguousCell, evidence: Mapping[str, set[Any]]) -> tuple[str,
     """Return the convention to read the cell by, and the evidence that decided, or None.
 
     `evidence` holds the conventions that each source allows, with the most trusted source first.
+    They narrow the cell's readings in turn until one value is left. A source that allows none of
+    them is passed over.
     """
     possible = set(cell.readings)
     for source, fitting in evidence.items():

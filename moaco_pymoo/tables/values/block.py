@@ -18,11 +18,11 @@ UNKNOWN_PACK = "the price is for a pack, and no column gives the units in a pack
 
 
 class Block:
-    """The converted cells of a subtable.
+    """The converted cells of a subtable. With `year_first`, 21/03/04 may be in 2021.
 
     Attributes:
         columns: The cells of the columns that the subtable has, and empty ones for the optional
-            columns that it lacks.
+            columns that it lacks. A column that is read twice is there twice.
     """
 
     def __init__(self, subtable: Subtable, *, year_first: bool = False) -> None:
@@ -43,10 +43,10 @@ class Block:
         return next(cells for cells in self.columns if cells.column.name == name)
 
     def _rules(self, read: ReadColumn) -> Column:
-        """Return the column to check the cells by.
+        """Return the column to check the cells by, which as a rule is the schema's.
 
-        Under another system's header, an optional column that must be above 0 accepts 0, since
-        that is how such systems write an empty cell.
+        An optional column that must be above 0 accepts 0 if its header is not the schema's own
+        name. Other systems write 0 for an empty cell, and `values` empties it again.
         """
         column = self.table.columns[read.column]
         if read.rank != EXACT and column.above == 0 and not column.required:
@@ -55,6 +55,11 @@ class Block:
 
     def report(self, start: int, faults: Faults, *, has_totals: bool) -> np.ndarray:
         """Report the bad cells, and return for each row whether to keep it.
+
+        Bad cells are faults, and their rows are kept. In a lenient table they are recorded as
+        skipped, and a row is dropped if it lacks a value that it needs or has too many cells. An
+        ambiguous cell is a fault in any table. Notes and warnings on units and odd numbers are
+        recorded too.
 
         Args:
             start: The position in the table of the block's first row.
@@ -67,7 +72,8 @@ class Block:
         if has_totals:
             wanted[-1] = False
             faults.note(f"{self.origin.source}: row {rows[-1]} holds totals, and was left out.")
-        keep, report = wanted.copy(), faults.skip if table.lenient else faults.add
+        keep = wanted.copy()
+        report = faults.skip if table.lenient else faults.add
         names = list(table.columns)
         for cells in sorted(self.columns, key=lambda cells: names.index(cells.column.name)):
             name = cells.column.name
@@ -164,7 +170,7 @@ def _bare_numbers(cells: Cells) -> list[float]:
 
 
 def _in_words(value: float | None) -> str:
-    """Return a converted value as a note shows it."""
+    """Return a converted value for a note: `empty` for none, and `never` for infinity."""
     if value is None or np.isnan(value):
         return "empty"
     return "never" if np.isinf(value) else f"{value:g}"

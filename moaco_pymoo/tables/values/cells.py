@@ -1,7 +1,9 @@
 """Turning the cells of one column into values of its kind.
 
-It takes two steps, because `1,234` and `03/04/2021` can be resolved only once all cells are seen.
-Each distinct cell is read once, which keeps long tables quick.
+It takes two passes, because `1,234` and `03/04/2021` can be resolved only once all cells are seen.
+Each distinct cell is read once, which keeps long tables quick. Its number among the distinct cells
+is its *code*. A *convention* is a decimal mark or an order of dates, and a *reading* is a cell's
+value under one convention.
 """
 
 import datetime
@@ -47,7 +49,9 @@ class AmbiguousCell(NamedTuple):
 
 
 class Cells:
-    """One column of one table.
+    """The cells of one column, converted as `column` asks. A bad cell raises nothing.
+
+    `units` are those that the header names. With `year_first`, 21/03/04 may be in 2021.
 
     Attributes:
         fitting: The conventions under which every readable cell makes sense.
@@ -110,7 +114,10 @@ class Cells:
         return np.array(self._values, dtype=_DTYPES.get(self.column.kind, float))[self.codes]
 
     def possible_numbers(self) -> np.ndarray:
-        """Return two numbers for each row: its readings with a decimal point and with a comma."""
+        """Return an array (rows, 2): each number as read with a decimal point, and with a comma.
+
+        The two are equal unless the cell is ambiguous. A cell with no number gives NaN.
+        """
         readings = np.repeat(np.array(self._values, dtype=float)[:, None], 2, axis=1)
         for code, cell in self.ambiguous.items():
             readings[code] = [cell.readings[name] for name in DECIMAL_MARKS]
@@ -180,7 +187,10 @@ class Cells:
             self._read_number(code, cell, text, shown)
 
     def _read_number(self, code: int, cell: Any, text: str, shown: str) -> None:
-        """Read a number with its unit and currency. `shown` is what its cell format adds to it."""
+        """Store a cell's number, with its unit and currency, or raise a ValueError.
+
+        `text` is the cell as text, and `shown` is the words that its cell format adds to it.
+        """
         wording, sign = None, ""
         if not isinstance(cell, str | bool) and isinstance(cell, Real | Decimal):
             readings = dict.fromkeys(DECIMAL_MARKS, float(cell))
@@ -228,7 +238,7 @@ class Cells:
         return True
 
     def _wording(self, text: str) -> Wording | None:
-        """Split a short text into its number and its unit, or return None."""
+        """Return a text's number and unit, or None if it is no amount or is very long."""
         if len(text) >= 80:
             return None
         if self.column.filler:
@@ -236,7 +246,10 @@ class Cells:
         return read_wording(text, self.column.measure, self.column.ranges)
 
     def _read_format(self, shown: str) -> tuple[Wording | None, str]:
-        """Return the unit and the currency sign in the words of a cell format."""
+        """Return the unit and the currency sign in the words of a cell format.
+
+        Words that are neither are added to `passed_over`.
+        """
         sign = sign_in(shown)
         rest = shown.replace(sign, "", 1).strip()
         if rest.lower() == "k":  # such a format divides what it shows
@@ -249,7 +262,11 @@ class Cells:
     def _in_units(
         self, code: int, text: str, readings: dict[str, float], wording: Wording
     ) -> dict[str, float]:
-        """Convert the readings to days or single units. A cell's unit overrides its header's."""
+        """Convert the readings to days or single units. A cell's unit overrides its header's.
+
+        A price is not divided: the units that it is for go into `pers`. The cell is entered in
+        `with_unit` and `examples` where those apply.
+        """
         if (per := wording.per or self.units.per) is not None:
             self.pers[code] = per
         if wording.unit and self.column.measure in ("days", "percent"):
@@ -272,7 +289,7 @@ class Cells:
         cause = f"{_quoted(text)} is not a number"
         if isinstance(cell, datetime.date) and self.column.ranges:
             return f"{cause}; a spreadsheet turns 3-5 into a date, but not '3 to 5'"
-        return cause + "; leave the cell empty if there is none" * (not self.column.required)
+        return cause if self.column.required else f"{cause}; leave the cell empty if there is none"
 
     def _read_date(self, code: int, cell: Any, text: str) -> None:
         """Read a date from a workbook's date cell or from text, or raise a ValueError."""
@@ -310,9 +327,11 @@ class Cells:
 
 
 def possible_numbers(cells: pd.Series, origin: Origin, measure: Measure = "units") -> np.ndarray:
-    """Return each cell's number with a decimal point and with a comma, or NaN if it has none.
+    """Return an array (cells, 2): each number as read with a decimal point, and with a comma.
 
-    It serves to look at columns that are not read, or whose decimal mark is not yet known.
+    A cell with no number gives NaN, and a range its lower end. `measure` says which units may stand
+    beside a number. It serves to look at columns that are not read, or whose decimal mark is not
+    yet known.
     """
     column = Column("any", blank=True, minimum=None, measure=measure, ranges="lower")
     return Cells(cells, column, origin).possible_numbers()

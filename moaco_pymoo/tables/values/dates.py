@@ -34,8 +34,8 @@ _DIGITS = re.compile(r"(\d{4}|\d\d?)([-/. ]) ?(\d\d?)\2 ?(\d{4}|\d\d?)\.?")
 def read_date(text: str, *, serials: bool = True, year_first: bool = False) -> dict[str, date]:
     """Return the date under each order of day, month and year that fits the text.
 
-    Text that is no date, or a date before 1900, gives an empty dict. A year of two digits lies
-    between 1970 and 2069.
+    The keys are those of `ORDERS`. Text that is no date, or a date before 1900, gives an empty
+    dict. A year of two digits lies between 1970 and 2069.
 
     Args:
         serials: Whether a number such as 44259 counts days, as spreadsheets do from 1900.
@@ -60,7 +60,7 @@ def read_date(text: str, *, serials: bool = True, year_first: bool = False) -> d
 
 
 def _with_month_name(text: str) -> dict[str, date]:
-    """Read a date such as `31 March 2021`, which is the same under every order of its fields."""
+    """Return a date such as `31 March 2021` under each of the `ORDERS`, or {} if it is none."""
     words, numbers = re.findall(r"[^\W\d]+", text), re.findall(r"\d+", text)
     if len(words) != 1 or len(words[0]) < 3 or len(numbers) != 2:
         return {}

@@ -19,10 +19,12 @@ def reconcile_currencies(
 
     A foreign amount's currency goes into its row's column `currency`. In a table without that
     column, the amount is converted. Both change `tables` in place, and some of `signs` are cleared.
-    The result is a code or a sign such as `$`, and is empty if no cell's sign tells it.
+    The result is a code or a sign such as `$`, and is empty if no cell's sign tells it. A foreign
+    sign with no exchange rate is recorded as a fault.
 
     Args:
-        own: The setting `currency`.
+        signs: By table and column, each row's currency sign or an empty text.
+        own: The setting `currency`, or an empty text.
     """
     # An exchange rate may be shown with the sign of either of its currencies.
     signs = {key: each for key, each in signs.items() if not schema.tables[key[0]].exchange_rate}
@@ -67,7 +69,7 @@ class _CurrencyCheck:
         self._agreed: dict[str, tuple[frozenset[str], str]] = {}
         self.name = ""
 
-    def check_against_rows(self, table: str, name: str, signs: np.ndarray) -> None:
+    def check_against_rows(self, table: str, column: str, signs: np.ndarray) -> None:
         """Record a fault for each sign that contradicts its row's column `currency`.
 
         The signs of rows that have a currency are then cleared from `signs`.
@@ -81,7 +83,7 @@ class _CurrencyCheck:
                 self._agreed[currency] = known if known[0] <= CODES else first
             possible, reason = self._agreed[currency]
             if not possible & meanings(sign):
-                self._faults.add(table, row, name, f"this amount is in {sign}, but {reason}")
+                self._faults.add(table, row, column, f"this amount is in {sign}, but {reason}")
             signs[row] = ""
 
     def infer_results_currency(self, signs: Signs) -> None:
@@ -109,7 +111,11 @@ class _CurrencyCheck:
                     )
 
     def convert(self, table: Table, signs: dict[str, np.ndarray]) -> None:
-        """Convert the table's foreign amounts, or put their currency in the column `currency`."""
+        """Convert the table's foreign amounts, or put their currency in the column `currency`.
+
+        The latter is done if the table has such a column. It is then a fault if another amount in
+        the row is not in that currency. `signs` has each row's sign, by column.
+        """
         frame = self._tables[table.name]
         found = {name: self._foreign_currencies(table, name, each) for name, each in signs.items()}
         if "currency" not in table.columns:
@@ -129,7 +135,8 @@ class _CurrencyCheck:
     def _foreign_currencies(self, table: Table, name: str, signs: np.ndarray) -> np.ndarray:
         """Return each row's foreign currency, or an empty text for that of the results.
 
-        A sign that is neither is recorded as a fault.
+        A sign that is neither is recorded as a fault. One that fits the results' currency narrows
+        down what that can be, and may set `name`.
         """
         currencies = np.full(len(signs), "", dtype=object)
         is_money = table.columns[name].measure in ("money", "price")

@@ -30,7 +30,8 @@ def read_number(text: str) -> tuple[dict[str, float], str]:
     """Return the number under each decimal mark that fits the text, and its currency sign.
 
     `1,234` gives 1234 for `point` and 1.234 for `comma`. Text that is no number gives an empty
-    dict.
+    dict. The sign is an empty text if there is none. A number in brackets is negative, as
+    accountants write it.
     """
     if _PLAIN.fullmatch(text):
         return dict.fromkeys(("point",) if "." in text else DECIMAL_MARKS, float(text)), ""

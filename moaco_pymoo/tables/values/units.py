@@ -31,7 +31,7 @@ _NUMBER = r"\d(?:[\d.,' ]*\d)?"
 _ROUGHLY = r"(?:(?:usually )?ships (?:with)?in|approx(?:\.|imately)?|about|ca\.?|~|in)"
 
 
-def _amount(unit: str, lead_in: str, ending: str) -> re.Pattern[str]:
+def _amount_pattern(unit: str, lead_in: str, ending: str) -> re.Pattern[str]:
     """Return the pattern of a number or a range with a unit, such as `about 3-5 days`.
 
     `unit`, `lead_in` and `ending` are the patterns of the units, and of the words that may stand
@@ -48,8 +48,8 @@ def _amount(unit: str, lead_in: str, ending: str) -> re.Pattern[str]:
 
 
 _AMOUNTS = {
-    "days": _amount(TIME, _ROUGHLY, "(?: lead time)?"),
-    "units": _amount(
+    "days": _amount_pattern(TIME, _ROUGHLY, "(?: lead time)?"),
+    "units": _amount_pattern(
         rf"{PIECES}|dozens?|doz|k",
         rf"(?:per|/|(?:per )?(?:{PACKS})(?: of| ?/)?)",
         rf"(?: *(?:/|per|-)? *(?:{PACKS}|ct|count)| available)?",
@@ -72,8 +72,9 @@ class Wording(NamedTuple):
 def read_wording(text: str, measure: str, ranges: str = "") -> Wording | None:
     """Split a cell into its number and its unit, or return None if it is no such amount.
 
-    `measure` is the column's. `ranges` says which end of a range to take; with none, a range cannot
-    be read.
+    `measure` is the column's, and only `price`, `days` and `units` have such words. `ranges` says
+    which end of a range to take, `upper` or `lower`. With neither, a range cannot be read.
+    `up to 5` has only an upper end, and `5+` only a lower one.
     """
     if measure == "price" and (found := _PRICE.fullmatch(text)):
         return Wording(found["number"] + (found["sign"] or ""), per=units_per(found["per"] or "1"))

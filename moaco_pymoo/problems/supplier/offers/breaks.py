@@ -47,6 +47,8 @@ def pack_ranges(offers: pd.DataFrame) -> dict[str, Floats]:
     """Return the `min_packs` and `max_packs` at each offer's price, and the `packs_in_stock`.
 
     The last two may be infinite. An offer whose `min_packs` exceeds its `max_packs` sells nothing.
+
+    `max_packs` ends at the stock, or one pack below the next cheaper price break.
     """
     size = offers["pack_size"].to_numpy()
     min_packs = np.maximum(np.ceil(offers["min_quantity"].to_numpy() / size * NEARLY), 1)
@@ -60,7 +62,8 @@ def pack_ranges(offers: pd.DataFrame) -> dict[str, Floats]:
 def price_breaks(offers: pd.DataFrame) -> tuple[Ints, Ints]:
     """Return every pair of an offer and a cheaper one that starts higher up in its price schedule.
 
-    The pairs come as two arrays of positions in `offers`, sorted by the first.
+    The pairs come as two arrays of positions in `offers`: the dearer offers in rising order, and
+    the cheaper ones.
     """
     if not offers["min_quantity"].any():
         return np.empty(0, np.int64), np.empty(0, np.int64)

@@ -43,7 +43,9 @@ class Exchange(NamedTuple):
 def exchange_rates(data: Checked, eligible: Bools) -> Exchange:
     """Return the currency and the exchange rate of each offer and each supplier.
 
-    A missing rate is recorded as a fault if an `eligible` offer or its supplier needs it.
+    A missing rate is recorded as a fault if an `eligible` offer or its supplier needs it. So is a
+    currency with two rates. Warnings point out rates that seem inverted, and prices with no
+    currency from a supplier whose freight is in a foreign one.
     """
     in_play = data["suppliers"]["supplier"].isin(data["offers"]["supplier"][eligible]).to_numpy()
     used = {"offers": eligible, "suppliers": in_play}

@@ -1,7 +1,11 @@
 """Which offers may be chosen for which lines, and why the others may not.
 
 A *match* is a row of the offers together with a line of the order that has the same item. An item
-that is needed on two dates has two lines, so each of its offers has two matches.
+that is needed on two dates has two lines, so each of its offers has two matches. An offer for an
+item that is not ordered has one match, whose line is `NO_LINE`.
+
+The functions that exclude offers take each match's row of the offers and its line, as `rows` and
+`lines`. They return `Reasons`: pairs of a match's position and why it is ruled out.
 """
 
 import re
@@ -65,6 +69,9 @@ def days_allowed(data: Checked) -> Floats:
 
     That is the lesser of its `needed_in_days` and the days from `order_date` to its `need_by`. A
     line with neither gets the setting `late_after_days`.
+
+    A `need_by` in the past gives a negative number and a warning. One without an `order_date` is
+    recorded as a fault, unless no offer has a lead time.
     """
     order, today = data["order"], data.settings["order_date"]
     own, need_by = order["needed_in_days"].to_numpy(), as_days(order["need_by"])
@@ -115,7 +122,10 @@ def unserved_lines(data: Checked, matches: pd.DataFrame) -> pd.DataFrame:
 
 
 def _rows_and_lines(data: Checked) -> tuple[Ints, Ints]:
-    """Return the offer's row and the order's line of each match."""
+    """Return the offer's row and the order's line of each match, both as positions.
+
+    A ValueError is raised at once if there are more than `MAX_ROWS` matches.
+    """
     offered, ordered = data["offers"]["item"], data["order"]["item"]
     ordered = ordered[ordered != ""]
     if (count := offered.map(ordered.value_counts()).sum()) > MAX_ROWS:
@@ -233,7 +243,7 @@ def _out_of_date(data: Checked, rows: Ints, lines: Ints) -> Reasons:
     """Exclude the offers that are not valid on the order's day.
 
     With no `order_date`, none is excluded, and a fault is recorded if an ordered item's offer has a
-    date.
+    date. An offer that ends before it begins is a fault in any case.
     """
     first, last = (as_days(data["offers"][column]) for column in ("valid_from", "valid_until"))
     cause = "the offer ends before its valid_from"
@@ -285,6 +295,7 @@ def _missing_documents(needed: str, offered: str) -> str:
 
 
 def _document_names(cell: str) -> list[str]:
+    """Return the names in a cell, which has `;`, `,`, `|` or line breaks between them."""
     return [" ".join(name.split()) for name in re.split(r"[;,|\n]", cell) if name.strip()]
 
 

@@ -30,7 +30,8 @@ def lead_times(data: Checked, offers: pd.DataFrame) -> pd.DataFrame:
     """Return `lead_time_days`, its `lead_time_source` and its `observations` for each offer.
 
     It is the mean of the supplier's past deliveries of the item, or else of all its past purchases,
-    where there are at least `min_observations` of them. Otherwise it is the agreed lead time.
+    where there are at least `min_observations` of them. Otherwise it is the agreed lead time. With
+    a history, a note counts the offers of each source.
     """
     sources = {
         source: _for_offers(days.groupby(level=days.index.names).agg(["mean", "count"]), offers)
@@ -103,7 +104,10 @@ def fixed_costs(data: Checked, suppliers: pd.DataFrame) -> pd.DataFrame:
 
 
 def unusable_history(data: Checked) -> pd.DataFrame:
-    """Return how many rows of the history have each kind of flaw, and the first such row."""
+    """Return a table of the history's flaws: `column`, `cause`, `rows` and `first_row`.
+
+    `rows` counts the rows with that flaw, and `first_row` is the user's number of the first.
+    """
     skipped = data.faults.skipped().query("table == 'history'").fillna({"column": ""})
     skipped = skipped.drop_duplicates(["row", "column"])  # an unreadable date is missing too
     is_own = skipped["cause"].isin([_NO_DATE, _TOO_EARLY])
@@ -115,7 +119,10 @@ def unusable_history(data: Checked) -> pd.DataFrame:
 
 
 def _deliveries(data: Checked) -> pd.DataFrame:
-    """Return the rows of the history that give a lead time, and record the others as skipped."""
+    """Return the rows of the history that give a lead time, and record the others as skipped.
+
+    They get a column `days`, and their dates become whole numbers of days.
+    """
     history = data["history"]
     ordered, delivered = as_days(history["ordered"]), as_days(history["delivered"])
     data.faults.skip("history", np.flatnonzero(np.isnat(ordered)), "ordered", _NO_DATE)
@@ -130,7 +137,8 @@ def _past_lead_times(data: Checked) -> dict[str, pd.Series]:
     """Return the days that past deliveries took, for each kind of history, the most specific first.
 
     The item's history is indexed by item and supplier. The supplier's is indexed by supplier, and
-    counts each purchase once, as having arrived when its last item has.
+    counts each purchase once, as having arrived when its last item has. With no history, the dict
+    is empty.
     """
     if data["history"].empty:
         return {}

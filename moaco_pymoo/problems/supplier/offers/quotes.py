@@ -105,7 +105,13 @@ def usable_quotes(
 def _converted_offers(
     data: Checked, matches: pd.DataFrame, rates: Exchange, objective_columns: Sequence[str]
 ) -> pd.DataFrame:
-    """Return these matches' offers with their net unit prices, price schedules and pack ranges."""
+    """Return a row for each of these matches (an offer with a line), with the matches' index.
+
+    `unit_price` is for one unit, in the currency of the results and after any discount. `schedule`
+    numbers the price schedules, which are a supplier's offers for a line that differ only in price
+    and minimum quantity. The columns of `pack_ranges` are added, and a note names the items that
+    are bought in fractions.
+    """
     given = data["offers"].iloc[matches["row"]].set_axis(matches.index)
     converted = rates.offers.iloc[matches["row"]].set_axis(matches.index)
     after_discount = (100 - given["discount_percent"]) / 100
@@ -170,7 +176,8 @@ def _within_stock(
 ) -> tuple[pd.DataFrame, pd.Series]:
     """Return the offers that their stock does not rule out, and the units that each line can get.
 
-    The reason for each offer that is dropped is written into `matches`.
+    The reason for each offer that is dropped is written into `matches`, except for one that sells
+    no pack because a price break hides it. The offers get the column `reserved` of `stock.supply`.
     """
 
     def without(reasons: pd.Series) -> pd.DataFrame:
@@ -202,7 +209,10 @@ def _too_little_stock(offers: pd.DataFrame) -> pd.Series:
 
 
 def _minimum_out_of_reach(offers: pd.DataFrame, suppliers: pd.DataFrame) -> pd.Series:
-    """Return a reason for each offer of a supplier whose whole stock misses its strict minimum."""
+    """Return a reason for each offer of a supplier whose whole stock misses its strict minimum.
+
+    A minimum is strict if it has no penalty. Only the stock of the ordered items counts.
+    """
     strict = suppliers[suppliers["penalty"].isna()].set_index("supplier")
     own = _without_hidden_tiers(offers[offers["supplier"].isin(strict.index)])
     units = own["max_packs"] * own["pack_size"]
@@ -217,7 +227,10 @@ def _minimum_out_of_reach(offers: pd.DataFrame, suppliers: pd.DataFrame) -> pd.S
 
 
 def _excluded_offers(data: Checked, matches: pd.DataFrame) -> pd.DataFrame:
-    """Return the `item`, `supplier`, `unit_price` and `reason` of the excluded offers."""
+    """Return the `item`, `supplier`, `unit_price` and `reason` of the excluded offers.
+
+    An offer has a row for each distinct reason among its lines. A note counts the offers.
+    """
     refused = matches[matches["reason"] != ""].drop_duplicates(["row", "reason"])
     if len(refused):
         count = refused["row"].nunique()

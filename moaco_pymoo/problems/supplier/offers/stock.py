@@ -23,8 +23,9 @@ def stocks(data: Checked, is_relevant: Bools) -> pd.DataFrame:
     """Return each offer's `stock` in units and its `stock_id`: infinity and UNLIMITED if no limit.
 
     Rows of one SKU may state the stock once or each time. Different figures for one lead time
-    contradict each other, so the least holds. For different lead times they are separate stocks.
-    A row with no figure that takes longer than those with one is a back order, and has no limit.
+    contradict each other, so the least above 0 holds, with a warning. A row that states 0 has none.
+    For different lead times they are separate stocks. A row with no figure that takes longer than
+    those with one is a back order, and has no limit.
 
     Args:
         is_relevant: For each row, whether it is for an ordered item and valid on the order's day.

@@ -2,6 +2,7 @@
 
 A *price schedule* is a supplier's offers for one line that differ only in price and minimum
 quantity, and each of those is a *tier*. A *portion* is some packs that are bought at one tier.
+Prices and costs are in the ticks of `OrderArrays`.
 """
 
 import itertools
@@ -31,6 +32,7 @@ class Tier(NamedTuple):
 
     @property
     def max_units(self) -> float:
+        """The most units that it sells at its price, which may be infinite."""
         return self.max_packs * self.size
 
 

@@ -92,17 +92,20 @@ class OrderArrays(NamedTuple):
 
 
 def options_and_portions(order: OrderArrays) -> tuple[Ints, Ints]:
-    """Return two arrays that list every portion of every option: the option, and the portion."""
+    """Return the option's and the portion's number for every portion of every option, by option."""
     return run_numbers(order.starts), order.members
 
 
 def over_portions(order: OrderArrays, of_portion: np.ndarray, join: np.ufunc = np.add) -> Floats:
-    """Return, for each option, its portions' figures joined by `join`: by default, their sum."""
+    """Return, for each option, its portions' figures joined by `join`: by default, their sum.
+
+    `of_portion` has an entry for each of `order.portions`.
+    """
     return join.reduceat(of_portion[order.members], order.starts[:-1])
 
 
 def run_starts(lengths: np.ndarray) -> Ints:
-    """Return where each of some consecutive runs starts, and where the last ends."""
+    """Return where consecutive runs start and the last ends: the lengths [2, 1] give [0, 2, 3]."""
     return np.concatenate(([0], np.cumsum(lengths))).astype(np.int64)
 
 
@@ -142,7 +145,7 @@ def in_ticks(amounts: list[Floats]) -> tuple[float, list[Floats]]:
     """Return the least power of ten that makes all amounts whole, and the amounts times it.
 
     Where there is none up to `10**MOST_DECIMALS`, as with a price of 10/3, it is 1 and the amounts
-    stay as they are.
+    stay as they are. NaN is passed over, and stays NaN.
     """
     given = np.concatenate(amounts)
     given = given[~np.isnan(given)]

@@ -43,7 +43,8 @@ def order_arrays(
 ) -> tuple[OrderArrays, list[int]]:
     """Return the order's arrays, and the indices of the lines whose splits may be incomplete.
 
-    A line's options are the offers that cover it, in the order of their rows, and then the others.
+    A line's options are the offers that cover it, in the order of their rows, and then those that
+    limited stock calls for.
 
     Args:
         columns: The user's columns that are objectives and are summed over the lines.
@@ -116,7 +117,7 @@ def order_arrays(
 
 
 def days_late(quotes: Quotes) -> Floats:
-    """Return by how many days each offer misses its line's limit; 0 if it has no lead time."""
+    """Return by how many days each offer is late: 0 if it is in time or has no lead time."""
     days, allowed = floats(quotes.offers, "lead_time_days", "days_allowed")
     return np.where(days * NEARLY > allowed, days - allowed, 0.0)
 
@@ -163,7 +164,11 @@ def _further_options(
     columns: Sequence[ObjectiveColumn],
     is_rewarded: Bools,
 ) -> tuple[list[Option], list[int]]:
-    """Return the options that limited stock calls for, and the lines that had too many to keep."""
+    """Return the options that limited stock calls for, and the lines that had too many to keep.
+
+    They are sought for each line with an offer whose stock is short or shared, or is finite at a
+    supplier with a minimum or free shipping.
+    """
     line, supplier = offers["line"].to_numpy(), offers["supplier_index"].to_numpy()
     stock = (offers["packs_in_stock"] * offers["pack_size"]).to_numpy()
     is_short = (stock < need[line] * NEARLY) | offers["is_shared"].to_numpy()
@@ -195,7 +200,7 @@ def _further_options(
 
 
 def _lines_with_schedules(offers: pd.DataFrame, need: Floats) -> dict[int, Line]:
-    """Return each line of these offers by its number."""
+    """Return a `Line` for each line of these offers, by its number, with its offers as tiers."""
     of_tier = ["supplier_index", "pack_size", "pack_price", "pack_cost", "min_packs", "max_packs"]
     tiers = map(Tier._make, offers[[*of_tier, "days_late", "late_chance"]].itertuples())
     keys = offers[["line", "stock_id", "schedule"]].itertuples(index=False, name=None)

@@ -53,7 +53,10 @@ class LeftoverSplitter:
         self.truncated: set[int] = set()  # the lines for which some options were left out
 
     def options(self, splits: Mapping[int, list[Option]]) -> list[Option]:
-        """Return the options to add, given each line's `splits` for the whole of the stocks."""
+        """Return the options to add, given each line's `splits` for the whole of the stocks.
+
+        The search is bounded. The lines for which it left something out are added to `truncated`.
+        """
         for line in self._lines.values():
             self._keep_new(line, [*line.single_offers(), *splits[line.number]])
         added: list[Option] = []
@@ -84,8 +87,11 @@ class LeftoverSplitter:
     def _leftovers_by_line(self) -> dict[int, dict[int, list[float]]]:
         """Return, by line and stock id, what the other lines may leave of each stock, most first.
 
-        Stocks that are enough for all lines are left out, and so are leftovers that a line cannot
-        tell from the whole stock.
+        Stocks that are enough for all lines are left out, and so are leftovers that are at least
+        the most that the line takes. Each list begins with the whole stock and ends with 0.
+
+        With more than `MOST_RIVALS` lines on a stock, only the earlier lines count, and the line
+        is added to `truncated`.
         """
         by_line: dict[int, dict[int, list[float]]] = {}
         for stock_id, draws in self._draws.items():
@@ -106,7 +112,12 @@ class LeftoverSplitter:
         return by_line
 
     def _options_within(self, line: Line, leftovers: dict[int, list[float]]) -> list[Option]:
-        """Return the line's new options for the combinations of its stocks' leftovers."""
+        """Return the line's new options for the combinations of its stocks' leftovers.
+
+        A *case* is one such combination. The line's reserved units are tried first, and no case
+        twice. If cases or options are too many, some are left out and the line is added to
+        `truncated`.
+        """
         if math.prod(map(len, leftovers.values())) > self._most_cases:
             self.truncated.add(line.number)
             count = max(2, int(self._most_cases ** (1 / len(leftovers))))

@@ -2,7 +2,8 @@
 
 A plan that asks for too much is read as a plan that does not: from the last line upwards, lines on
 an overdrawn stock give way to their best option that fits. So every x is within the stock, and an
-algorithm needs no constraint for it. A plan that fits is left as it is.
+algorithm needs no constraint for it. A plan that fits is left as it is. Each line has a *sure*
+option, and the sure options of all lines fit together.
 """
 
 from typing import NamedTuple
@@ -43,7 +44,7 @@ class Rationing(NamedTuple):
     days_late: Floats  # by how many days each option's latest portion is late
 
     def fitted(self, X: Ints) -> Ints:
-        """Return a copy of one plan or of several in which no stock is overdrawn."""
+        """Return a copy of one plan or of several, changed so that no stock is overdrawn."""
         plans = np.array(X, np.int64, order="C")
         _fit_plans(self, plans.reshape(-1, len(self.offsets) - 1), np.empty(len(self.stocks)))
         return plans
@@ -110,6 +111,7 @@ def _substitute(rationing: Rationing, line: int, wanted: int, sure: int, left: F
     """Return the line's option that fits what is `left` and best replaces `wanted`, or else `sure`.
 
     That is the cheapest one that is no later than `wanted`, or failing that the least late one.
+    Options are numbered across all lines here, and `left` holds the units left of each stock.
     """
     best, best_days, best_cost = sure, np.inf, np.inf
     for option in range(rationing.offsets[line], rationing.offsets[line + 1]):

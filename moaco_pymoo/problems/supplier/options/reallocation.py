@@ -69,9 +69,11 @@ def allocations_to_thresholds(
     suppliers: Sequence[Supplier],
     line: int,
 ) -> Iterator[Option]:
-    """Yield, for each threshold that `cheapest` misses, the cheapest allocation found to reach it.
+    """Yield allocations in which one supplier sells enough to reach a threshold.
 
-    The option is empty where none was found. These are the likeliest to matter where
+    `cheapest` is the group's cheapest allocation, and `line` the line's number. For each of the
+    suppliers' `remaining_thresholds` that it misses, the cheapest allocation found to reach it is
+    yielded, or an empty option if none was found. These are the likeliest to matter where
     `all_allocations` has too many to try.
     """
     tier_of = {tier.offer: tier for schedule in group for tier in schedule.tiers}
@@ -112,7 +114,10 @@ def _possible_packs(tiers: Sequence[Tier], need: float) -> list[range]:
 
 
 def _packs_without_surplus(tiers: Sequence[Tier], ranges: Sequence[range], need: float) -> Floats:
-    """Return a row of packs for each allocation that needs all of its portions and packs."""
+    """Return the allocations that cover `need` and could spare no pack and no portion.
+
+    Each is a row, with the packs of each tier. `ranges` is what `_possible_packs` returns.
+    """
     widest = max(range(len(ranges)), key=lambda position: len(ranges[position]))
     size, least, most = np.array([(t.size, t.min_packs, t.max_packs) for t in tiers]).T
     axes = [[0] if position == widest else own for position, own in enumerate(ranges)]
@@ -130,7 +135,11 @@ def _criteria(
     suppliers: Sequence[Supplier],
     columns: Sequence[ObjectiveColumn],
 ) -> Floats:
-    """Return, for each row of packs, figures of which less is better whatever else a plan buys."""
+    """Return, for each row of packs, figures of which less is better whatever else a plan buys.
+
+    They are the cost, a constant, the objective columns, and how far each portion gets towards its
+    supplier's thresholds.
+    """
     units = packs * [tier.size for tier in tiers]
     # moocore needs two criteria at least, so the second is a constant.
     criteria = [packs @ [tier.cost for tier in tiers], np.zeros(len(packs))]

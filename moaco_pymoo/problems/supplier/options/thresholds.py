@@ -26,7 +26,10 @@ class Threshold(NamedTuple):
     saving: float
 
     def packs_to_reach(self, tier: Tier) -> float:
-        """Return the fewest packs of a tier that reach the threshold alone, or infinity."""
+        """Return the fewest packs of a tier that reach the threshold alone, whatever its stock.
+
+        That is infinite if free packs would have to reach a value.
+        """
         if self.value > 0 and not tier.price:
             return math.inf
         for_value = self.value / tier.price if tier.price else 0
@@ -90,7 +93,7 @@ class Supplier(NamedTuple):
 
 
 def suppliers_of(offers: pd.DataFrame, terms: Terms, is_rewarded: Bools) -> list[Supplier]:
-    """Return each supplier's thresholds and sales.
+    """Return a `Supplier` for each supplier, in the order of `terms`.
 
     `is_rewarded` says of each supplier whether merely using it improves an objective.
     """

@@ -1,6 +1,7 @@
 """Bid tabs: price lists with a row for each item, and columns for each supplier.
 
-A *subtable* is rows of one table that share a header, and a *bid* is one supplier's columns.
+A *subtable* is rows of one table that share a header, and a *bid* is one supplier's columns. The
+functions that split a bid tab record a note, or a warning where they are unsure.
 """
 
 import re
@@ -44,7 +45,9 @@ class _Bid:
 def split_by_supplier(
     subtable: Subtable, suppliers: Collection[str], order: Table, faults: Faults
 ) -> list[Subtable]:
-    """Return a subtable for each supplier if this one is a bid tab, and else the subtable itself.
+    """Return a subtable for each bid if this one is a bid tab, and else a list of just this one.
+
+    Each has the bid's own columns and those that all bids share. Columns of estimates are left out.
 
     Args:
         suppliers: The names in the table of suppliers, if there is one.
@@ -88,9 +91,10 @@ def _split_repeated_groups(subtable: Subtable, order: Table, faults: Faults) -> 
 
 
 def _numbered_groups(headers: list[str], stems: list[str], starts: list[int]) -> list[list[int]]:
-    """Return the positions of the columns that have each supplier column's number, or none.
+    """Return for each column of suppliers the positions of the columns with its number, or [].
 
-    `stems` are the headers without their numbers, and `starts` the positions of the suppliers.
+    `stems` are the headers without their numbers, and `starts` the positions of the suppliers. The
+    result is empty unless each of those has a number of its own.
     """
     numbers = [
         re.findall(r"\d+", header)[:1] if header != stem else []
@@ -105,7 +109,11 @@ def _numbered_groups(headers: list[str], stems: list[str], starts: list[int]) ->
 
 
 def _equal_groups(stems: list[str], starts: list[int]) -> list[list[int]]:
-    """Return the positions of the runs of equal headers that begin at `starts`, or none."""
+    """Return the positions of each group of columns, if all groups have the same headers, or [].
+
+    `stems` are the headers without their numbers. A group begins at each of `starts`, of which
+    there must be at least two.
+    """
     if len(starts) < 2:
         return []
     width = starts[1] - starts[0]
@@ -119,7 +127,9 @@ def _split_named_columns(
 ) -> list[Subtable]:
     """Split a bid tab whose headers name the suppliers, as `Acme price` or just `Acme` do.
 
-    The result is empty if the subtable is no such tab. `known` holds folded names of suppliers.
+    The result is empty if the subtable is no such tab. `known` holds folded names of suppliers. One
+    bid is enough only if its supplier is known, or if it says `price` and stands beside an
+    estimate. Last rows such as `Lead time` become columns of each bid.
     """
     taken = {c.position for candidates in subtable.candidates.values() for c in candidates}
     # `LCSC` may head that distributor's numbers, or its prices.
@@ -229,7 +239,10 @@ def _add_totals_and_skus(subtable: Subtable, bids: dict[str, _Bid]) -> None:
 
 
 def _shared_columns(subtable: Subtable, left_out: set[int], order: Table) -> Columns:
-    """Return the columns that hold for every bid. Their quantity is what was asked for."""
+    """Return the columns that hold for every bid, which are all but those at `left_out`.
+
+    The first column of ordered quantities among them is moved to the end, under the header `ASKED`.
+    """
     minimums = {c.position for c in subtable.candidates["min_quantity"] if c.rank < DOUBTFUL}
     minimums |= {c.position for name in ("stock", "pack_size") for c in subtable.candidates[name]}
     quantities = [
@@ -290,7 +303,11 @@ def _holds_prices(subtable: Subtable, position: int) -> bool:
 
 
 def _holds_catalogue_numbers(subtable: Subtable, position: int) -> bool:
-    """Return whether a column's numbers are all long runs of digits, and not all round."""
+    """Return whether a column's numbers look like codes rather than prices.
+
+    Each must have six digits or more, a leading zero, or letters before its digits. At least one
+    must be all digits and not end in 0.
+    """
     numbers = [text for text in subtable.texts(position) if re.search(r"\d", text)]
     are_long = all(re.fullmatch(r"\d{6,}|0\d+|.*[^\W\d]-?\d+", text) for text in numbers)
     return are_long and any(re.fullmatch(r"\d+[1-9]", text) for text in numbers)

@@ -72,7 +72,10 @@ def split_by_break(subtable: Subtable, faults: Faults) -> list[Subtable]:
 
 
 def break_columns(subtable: Subtable) -> Iterator[BreakColumn]:
-    """Yield each column such as `Price 100+`, and each `Price 2` that has a `Quantity 2`."""
+    """Yield each column such as `Price 100+`, and each `Price 2` that has a `Quantity 2`.
+
+    With no plain column of prices, headers that are just growing quantities count too.
+    """
     headers = {position: h for position, h in subtable.unused().items() if len(h) < 100}
     numbered = {p: found for p, h in headers.items() if (found := _NUMBERED.fullmatch(h))}
     quantities = {
@@ -98,8 +101,9 @@ def break_columns(subtable: Subtable) -> Iterator[BreakColumn]:
 
 
 def _bare_quantities(headers: dict[int, str]) -> dict[int, str]:
-    """Return headers such as `1`, `10`, `100` with a plus sign, if they grow as breaks do.
+    """Return the headers that are just numbers, as `1+`, `10+`, `100+`, by their positions.
 
+    There must be two or more. Each after the first must be at least 5, and twice the one before.
     Years and suppliers' numbers grow more slowly, and give an empty dict.
     """
     quantities = {p: int(h) for p, h in headers.items() if re.fullmatch(r"[1-9][0-9]*", h)}

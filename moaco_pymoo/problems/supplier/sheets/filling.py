@@ -30,7 +30,8 @@ def fill_in(subtable: Subtable, ordered: Collection[str], faults: Faults) -> Non
 
     A cell is filled only where the file's name or the rows above make its value clear. No rows are
     filled from above or dropped if the subtable lacks the item, the supplier or the price.
-    `ordered` has the items of the order.
+    `ordered` has the items of the order. A subtable with no lead times gets an empty column of
+    them.
     """
     names_suppliers = subtable.get("supplier") is not None
     if subtable.author and not names_suppliers:
@@ -139,7 +140,9 @@ def _carry_items_down(
 ) -> None:
     """Give each row that clearly continues the one above that row's item.
 
-    A further price break of the same supplier takes its other blank cells from above too.
+    A further price break of the same supplier takes its other blank cells from above too, except
+    for its price and minimum. Any such row takes a blank supplier or unit from above. `has_ditto`
+    marks the rows whose item was a ditto mark, which always continue.
     """
     evidence = _Continuations(subtable, names_suppliers)
     no_item = is_blank(subtable["item"])
@@ -189,14 +192,16 @@ class _Continuations:
         quantities = np.hstack([possible_numbers(cells, subtable.origin) for cells in least])
         self._quantities = np.fmax.reduce(quantities, axis=1)
         self._prices = possible_numbers(subtable["unit_price"], subtable.origin, "price")
-        descriptions, last_item = (
-            texts(subtable["description"]).to_numpy(),
-            _rows_above(is_blank(subtable["item"])),
-        )
+        descriptions = texts(subtable["description"]).to_numpy()
+        last_item = _rows_above(is_blank(subtable["item"]))
         self.is_described_anew = (descriptions != "") & (descriptions != descriptions[last_item])
 
     def continues(self, row: int) -> bool:
-        """Return whether the row has another supplier, a price break or other terms of its own."""
+        """Return whether the row has another supplier, a price break or other terms of its own.
+
+        A row that is labelled as a total or a charge never continues. One with another description
+        does only if it names another supplier.
+        """
         if has_footer_label(self._cells[row]):
             return False
         if self._states_supplier[row] and self._suppliers[row] != self._suppliers[row - 1]:

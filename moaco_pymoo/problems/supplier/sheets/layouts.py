@@ -74,7 +74,11 @@ class PriceListLayout(PurchasingLayout):
         return stacked_header(top, position, table) or super().find_header(top, position, table)
 
     def split(self, table: Table, subtables: SubtablesByTable, faults: Faults) -> None:
-        """Separate a single sheet's order, and make a subtable for each bidder and price break."""
+        """Separate a single sheet's order, and make a subtable for each bidder and price break.
+
+        `subtables` is changed in place. The candidates for discounts, pack sizes and minimums are
+        then narrowed where other headers show what they mean.
+        """
         if single_sheet.is_single_sheet(subtables):
             single_sheet.split_off_the_order(subtables, faults)
         suppliers = listed_authors(table, subtables)
@@ -95,7 +99,12 @@ class PriceListLayout(PurchasingLayout):
                 minimums[:] = [candidate for candidate in minimums if candidate.rank < DOUBTFUL]
 
     def complete(self, table: Table, subtables: SubtablesByTable, faults: Faults) -> None:
-        """Fill in items and suppliers, drop the rows that are no offers, and compare units."""
+        """Fill in items and suppliers, drop the rows that are no offers, and compare units.
+
+        Lump sums get their total as their price, a single sheet's rows are formed into lines, and a
+        row with a back order becomes two offers. Price lists with totals get the quantities to
+        check them by.
+        """
         ordered = rows.items_with("quantity", subtables["order"])
         for subtable in subtables["offers"]:
             line_totals.price_lump_sums(subtable, faults)
@@ -119,7 +128,11 @@ class PriceListLayout(PurchasingLayout):
 
 
 def _keep_discount_off_net_prices(subtable: Subtable) -> None:
-    """Leave a discount unread, and so warned of, if the price may have it taken off already."""
+    """Leave a discount unread, and so warned of, if the price may have it taken off already.
+
+    That is so if the price is called net or stands beside a list price. A column that is called
+    `discount_percent`, or that the setting `columns` names, is read all the same.
+    """
     prices = subtable.candidates["unit_price"]
     if not prices:
         return

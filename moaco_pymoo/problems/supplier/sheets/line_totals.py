@@ -22,13 +22,16 @@ _CENT = 0.0101  # a total may be off by a cent from rounding, and a little for f
 
 
 def set_quantities_aside(subtable: Subtable) -> None:
-    """Keep the quantities that travel with a subtable from being reported as unread."""
+    """Count the subtable's column `ASKED` as used, so that it is not reported as unread."""
     if ASKED in subtable.headers:
         subtable.used.add(subtable.headers.index(ASKED))
 
 
 def price_lump_sums(subtable: Subtable, faults: Faults) -> None:
-    """Where a row asks for a quantity of 1 and gives only a total, take that total as its price."""
+    """Where a row asks for a quantity of 1 and gives only a total, take that total as its price.
+
+    This needs the column `ASKED` and exactly one column of totals. A note is recorded.
+    """
     totals = _total_columns(subtable)
     if ASKED not in subtable.headers or len(totals) != 1 or subtable.get("unit_price") is None:
         return
@@ -47,10 +50,10 @@ def price_lump_sums(subtable: Subtable, faults: Faults) -> None:
 
 
 def attach_quantities(order: Subtable, offers: Subtable) -> None:
-    """Give a price list that has totals the column of the quantities that those are for.
+    """Add the column `ASKED` to a price list that has totals or quantities, unless it has one.
 
-    They are the price list's own if it has any, and else the order's. A column of its own that only
-    repeats the order's quantities is accounted for.
+    It holds the price list's own quantities if there are any, and else the order's. A column of its
+    own that only repeats the order's quantities counts as used, and so is not warned of.
     """
     if ASKED in offers.headers:
         return
@@ -73,7 +76,8 @@ def check_prices(block: Block, values: dict[str, np.ndarray], faults: Faults) ->
     """Compare each row's total with its quantity times its price, and warn if they differ.
 
     Returns whether the subtable has totals, which then either confirmed the prices or gave the
-    warning.
+    warning. Of several columns of totals, the one that fits best is taken, and counts as used.
+    `values` holds the block's typed columns.
     """
     subtable = block.subtable
     if ASKED not in subtable.headers:
@@ -168,7 +172,10 @@ def _total_columns(subtable: Subtable) -> list[int]:
 def _amounts(
     quantities: np.ndarray, values: dict[str, np.ndarray], *, in_packs: bool
 ) -> np.ndarray:
-    """Return what each row's quantity costs by the terms as read, if `in_packs` in whole packs."""
+    """Return what each row's quantity costs at its price, after any discount.
+
+    With `in_packs`, the quantity is first raised to the row's minimum and to whole packs.
+    """
     if in_packs:
         packs, bought = values["pack_size"], np.fmax(quantities, values["min_quantity"])
         quantities = np.where(packs > 1, np.ceil(np.round(bought / packs, 9)) * packs, bought)

@@ -43,7 +43,7 @@ class _Line:
 
 
 def form_lines(subtables: SubtablesByTable, faults: Faults) -> None:
-    """Leave the order a row for each line of the sheet, and each offer the name of its line.
+    """Reduce the order to one row for each line, and name each offer's item after its line.
 
     The subtables are changed in place. Rows with no supplier get the file's name as theirs. Offers
     are dropped if their item is not ordered, or if they only repeat those of an earlier line.
@@ -99,7 +99,11 @@ def _name_unnamed_suppliers(subtable: Subtable, faults: Faults) -> None:
 def _lines_by_item(
     order: Subtable, offers: list[Subtable], faults: Faults
 ) -> dict[str, list[_Line]]:
-    """Group the sheet's rows into the lines of each item."""
+    """Group the sheet's rows into the lines of each item.
+
+    A row with a quantity joins an earlier line if `_are_rivals` says so, with a note, and else
+    begins a new one. A row with no quantity joins its item's last line above it, or else its first.
+    """
     offers_in: defaultdict[Any, set[_Offer]] = defaultdict(set)
     for subtable in offers:
         columns = [texts(subtable[name]) for name in _Offer._fields]

@@ -36,6 +36,9 @@ def apply_price_basis(
 ) -> None:
     """Fill `price_per` from prices such as `12 per 100`, and `pack_size` from `box of 100`.
 
+    A price per pack takes the pack size as its `price_per`. It is a fault if there is no column of
+    pack sizes, or if a price contradicts its row's `price_per`.
+
     Args:
         values: The block's typed columns, which are changed in place.
         start: The position in the table of the block's first row.
@@ -75,7 +78,11 @@ def _says(pattern: re.Pattern[str], cells: pd.Series) -> np.ndarray:
 
 
 def warn_of_unconfirmed_packs(block: Block, values: dict[str, np.ndarray], faults: Faults) -> None:
-    """Warn where prices or quantities may count packs, and no line totals say that they do not."""
+    """Warn where prices or quantities may count packs rather than single units.
+
+    It is for price lists with no totals to settle that. The quantities are doubted only in a single
+    sheet.
+    """
     subtable, source = block.subtable, block.origin.source
     price, has_packs = subtable.get("unit_price"), (values["pack_size"] > 1).any()
     assert price is not None
@@ -108,7 +115,7 @@ def _counts_units(unit: str) -> bool:
 
 
 def compare_units(order: Subtable, offers: Subtable, faults: Faults) -> None:
-    """Name the column of units in the warning if an offer's unit is not that of its line.
+    """Warn of the column of units, as of an unread one, if an offer's unit is not its line's.
 
     Units are never converted, so a price per box would be taken for that of one piece.
     """

@@ -1,6 +1,7 @@
 """Rows that are no offer and no line: headings, totals, charges and small print.
 
-A *subtable* is rows of one table that share a header. Rows are dropped from it in place.
+A *subtable* is rows of one table that share a header. Rows are dropped from it in place. *The
+warning* is the one on all that was not read, `Faults.unread`.
 """
 
 import re
@@ -51,8 +52,10 @@ def drop_headings_and_totals(order: Subtable, offered: Collection[str], faults: 
 def is_total_row(item: str, cells: Iterable[Any], quantities: np.ndarray, row: int) -> bool:
     """Return whether the row with this item and these cells holds totals.
 
-    `quantities` are those of all rows. A quantity that is the sum of those above it tells `Total
-    parts` from an item such as a `Total station`.
+    `quantities` are those of all rows, as `possible_numbers` gives them, and `row` is this one's
+    position. A row with no item holds totals if some cell says so or its quantity is a sum. A
+    quantity that is the sum of those above it tells `Total parts` from an item such as a
+    `Total station`.
     """
     if not item:
         return any(map(_TOTAL.search, filled_texts(cells))) or _is_sum_of_rows_above(

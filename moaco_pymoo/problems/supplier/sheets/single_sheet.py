@@ -2,6 +2,9 @@
 
 Each row with a quantity is a line to buy. Rows of the same item and quantity that name other
 suppliers or other terms are offers for one line, and so are the item's rows with no quantity.
+
+The sheet comes as two subtables of the same cells: `as_order`, whose headers are matched with the
+order's columns, and `sheet`, whose headers are matched with those of the offers.
 """
 
 import re
@@ -144,8 +147,11 @@ def _split_units(
 ) -> tuple[pd.Series, pd.Series | None]:
     """Return the quantities without words, as in `2x`, `LS` and `2.5 m`, and the units they named.
 
+    If a cell names a unit, a warning says that the price is taken to be for that unit.
+
     Args:
-        units: The sheet's own column of units, if it has one. A cell's unit must then agree.
+        units: The sheet's own column of units, if it has one. A cell that names another unit is
+            then left as it is.
 
     Returns:
         The quantities, with 1 for a lump sum, and each row's unit, or None if no cell names one.
@@ -169,10 +175,11 @@ def _split_units(
 
 
 def _choose_quantity(as_order: Subtable, sheet: Subtable, faults: Faults) -> Candidate | None:
-    """Return the column of the quantities to buy, or None after recording a fault.
+    """Return the column of the quantities to buy, or None, with a fault, if there is none.
 
     If no header or several headers fit, as with `Qty` per board and `Order qty`, the sheet's line
-    totals may show which column it is. Otherwise the user is asked.
+    totals may show which column it is. If several remain and disagree, the first is returned, and a
+    fault asks the user which is meant.
     """
     column = as_order.table.columns["quantity"]
     candidates = [
@@ -243,7 +250,7 @@ def _item_names(sheet: Subtable, names: list[Candidate], quantities: pd.Series) 
 
 
 def _with_variants(sheet: Subtable, items: pd.Series, first: Candidate) -> pd.Series:
-    """Add a value or a colour to each name that several kinds of part share: `Resistor, 10k`.
+    """Return the items with a value or a colour added where a name has several: `Screw, red`.
 
     A name that is a part number, from the column `first`, is left as it is.
     """
@@ -258,7 +265,11 @@ def _with_variants(sheet: Subtable, items: pd.Series, first: Candidate) -> pd.Se
 
 
 def _keep_lines(order: Subtable, offers: Subtable, faults: Faults) -> None:
-    """Keep the order's rows that have a quantity, and drop totals and unwanted rows from both."""
+    """Keep the order's rows that have a quantity, and drop totals and unwanted rows from both.
+
+    A row is unwanted if its quantity is 0 or a word such as `DNP`. The order's first two columns
+    must be the item and the quantity. A fault is recorded if none of its rows is left.
+    """
     header, items = order.headers[1], order.texts(0).tolist()
     quantities, numbers = order.texts(1), possible_numbers(order.cells(1), order.origin)
     is_zero = quantities.str.fullmatch(_NOT_WANTED).to_numpy(bool)

@@ -23,6 +23,8 @@ def stacked_header(top: list[Row], position: int, table: Table) -> Header | None
 
     The lowest row repeats the same columns for each bidder, and a row above it names the bidders.
 
+    The result is None if the file has no such rows.
+
     Args:
         top: The file's first filled rows.
         position: The index in `top` of the row that names the most columns.
