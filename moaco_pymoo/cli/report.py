@@ -41,7 +41,7 @@ from moaco_pymoo.report import DETAILS
     type=click.FloatRange(min=0),
     metavar="X",
     help="Count a difference in medians of up to X as a tie, even if it is significant.  "
-    " [default: the study's]",
+    "[default: the study's]",
 )
 @click.option(
     "--export",

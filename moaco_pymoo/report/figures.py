@@ -59,6 +59,7 @@ def overview(
     def spec(
         figure_kind: str, plot: Panel, width: float, height: float, **keywords: Any
     ) -> FigureSpec:
+        """Return a figure of one panel, which `plot` draws with these keywords."""
         panel = partial(plot, results, **keywords)
         return _with_note(
             results, FigureSpec(figure_kind, [panel], height, suffix=suffix, width=width)

@@ -173,6 +173,7 @@ def _parallel_coordinates(
     span = everything.max(axis=0, initial=-np.inf) - low
 
     def lines(F: Floats, most: int, color: str, alpha: float) -> LineCollection:
+        """Return up to `most` points of F as lines, with each objective scaled to 0 to 1."""
         heights = (panels.thinned(F, most)[:, columns] - low) / np.where(span > 0, span, 1)
         paths = [np.column_stack([np.arange(len(columns)), row]) for row in heights]
         return LineCollection(paths, colors=color, linewidths=0.6, alpha=alpha)

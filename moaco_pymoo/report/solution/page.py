@@ -36,6 +36,7 @@ def page(solution: Solution) -> str:
     """Return the HTML of a solution's page, with its style, scripts and data inside it."""
 
     def asset(name: str) -> str:
+        """Return the text of a file in the folder assets."""
         return (files(__package__) / "assets" / name).read_text(encoding="utf-8")
 
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)

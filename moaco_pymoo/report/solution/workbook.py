@@ -169,6 +169,7 @@ class _SheetWriter:
         """
 
         def blocks() -> Iterator[list[str]]:
+            """Yield the XML of each plan's rows, one plan at a time."""
             rows = rows_xml(pooled.rows)
             for place, name in names.items():
                 first = cell_xml(name)

@@ -264,6 +264,7 @@ def _with_public_problems(
     folder = Path(data).expanduser().resolve()
 
     def full_path(name: Any) -> Any:
+        """Return the path of a public file, which must exist. What is not text stays as it is."""
         if not isinstance(name, str):  # no front, or a list of points
             return name
         if not (folder / name).exists():

@@ -67,6 +67,7 @@ def measure(F: Floats, reference: Reference, names: Sequence[str] = SCORES) -> d
     proven = len(reference.exact)
 
     def fraction_found() -> float:
+        """Return the fraction of the proven points that F has, or NaN if there are none."""
         return reference.count_among(reference.exact, F) / proven if proven else np.nan
 
     if not len(F) or not len(R):

@@ -146,6 +146,7 @@ def active(space: ParameterSpace, configuration: Configuration) -> Configuration
     """
 
     def exists(name: str) -> bool:
+        """Tell whether the parameter's condition holds, and those of the ones that it names."""
         return all(
             exists(p) and configuration[p] in values for p, values in space[name].when.items()
         )
