@@ -37,6 +37,8 @@ class TableProblem(ChoiceProblem, Described):
     - `generate_tables`, if it can make synthetic instances;
     - `milp`, if it is linear, and `why_not_linear`, if some settings make it otherwise.
 
+    The constructor raises a ValueError if `data` has recorded any faults.
+
     Args:
         data: The checked tables and settings.
         n_options: How many options each variable has.
@@ -87,7 +89,11 @@ class TableProblem(ChoiceProblem, Described):
 
     @classmethod
     def from_places(cls, path: Path, places: list[Place], keywords: dict[str, Any]) -> Self:
-        """Build a problem from the files or sheets, `places`, that were found at `path`."""
+        """Build a problem from the files or sheets, `places`, that were found at `path`.
+
+        `keywords` are as for `read`. The problem's `label` becomes the name of the folder or
+        workbook, and its `inputs` the files that were used.
+        """
         reading = {name: keywords.get(name) for name in ("encoding", "columns", "ignore")}
         frames = read_tables(places, cls.schema.tables.values(), **reading)
         problem = cls.from_tables(frames, keywords)
@@ -99,9 +105,10 @@ class TableProblem(ChoiceProblem, Described):
 
     @classmethod
     def from_tables(cls, tables: Mapping[str, Any], keywords: Mapping[str, Any]) -> Self:
-        """Build a problem from its tables. `keywords` are settings, or tables that replace those.
+        """Build a problem from its tables, by name, without reading any file.
 
-        A ValueError is raised if `keywords` has an unknown name, or if the tables have faults.
+        `keywords` are settings, or tables that replace those of the same name. A ValueError is
+        raised if one has an unknown name, or if the tables have faults.
         """
         settings = list(cls.schema.all_settings)
         for name in keywords.keys() - {*settings, *cls.schema.tables, "settings"}:
@@ -120,7 +127,11 @@ class TableProblem(ChoiceProblem, Described):
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """The tables that would build this problem again, without unused tables and columns."""
+        """Copies of the checked tables, which would build this problem again.
+
+        Empty optional tables and unused columns are left out. A table `settings` is added if any
+        setting differs from its default.
+        """
         tables = {}
         for name, table in self.schema.tables.items():
             frame = self.checked[name]
@@ -139,7 +150,7 @@ class TableProblem(ChoiceProblem, Described):
         return fingerprint(self.schema, self.checked.tables, facts)
 
     def _changed_settings(self) -> dict[str, Any]:
-        """Return the settings whose values are not their defaults."""
+        """Return the settings whose values are not their defaults, with timestamps as dates."""
         return {
             name: value.date() if isinstance(value, pd.Timestamp) else value
             for name, value in self.checked.settings.items()
@@ -147,7 +158,10 @@ class TableProblem(ChoiceProblem, Described):
         }
 
     def _calc_pareto_front(self, *args: Any, **kwargs: Any) -> Floats | None:
-        """Return the published or the stored front for pymoo's `pareto_front`, or None."""
+        """Return the published front for pymoo's `pareto_front`, or else the library's, or None.
+
+        Either may be only the best that is known.
+        """
         from moaco_pymoo.problems.fronts import best_known_front
 
         front = self.published_front or best_known_front(self)

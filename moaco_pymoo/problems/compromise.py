@@ -27,9 +27,9 @@ def best_compromise(F: ArrayLike) -> int:
 def knee(F: ArrayLike) -> int:
     """Return the index of the point that lies furthest below the plane through the front's ends.
 
-    An end is the best point in one objective. With two objectives the plane is the line between
-    the ends, on which the summed membership is constant, so the knee is the best compromise. So
-    it is too where the ends span no plane that faces the ideal.
+    An end is the best point in one objective. Each objective is first scaled from 0 to 1. With two
+    objectives, or where the ends span no plane that faces the ideal point, the result is that of
+    `best_compromise`. Ties and errors are as there.
 
     >>> knee([[10, 9], [12, 3], [20, 1]])
     1
@@ -69,7 +69,7 @@ def _least(score: Floats, scaled: Floats) -> int:
     Ties go to the point whose worst `scaled` objective is lowest, and then by the objectives in
     turn. So the choice does not depend on the order of the rows.
     """
-    rows = np.arange(len(scaled))
+    tied = np.arange(len(scaled))
     for key in (score, scaled.max(axis=1), *scaled.T):
-        rows = rows[key[rows] <= key[rows].min() + _TIE]
-    return int(rows[0])
+        tied = tied[key[tied] <= key[tied].min() + _TIE]
+    return int(tied[0])

@@ -27,11 +27,11 @@ class View:
         group_by: The column by which rows are grouped.
         needs: Rows in which this column is 0 or "no" are left out.
         sparse: Columns that are mostly 0, which is shown as an empty cell.
-        lists: Further lists, by their titles. Each is some columns: it has the rows in which the
-            first is not 0, and shows the others.
+        lists: Further lists to show, each as a title and some columns. A list has the rows in which
+            its first column is not 0, and shows its other columns.
         words: The headings of columns and tables, where their own names will not do.
-        charges: The name of a summary that is compared too, and then those of its columns that
-            belong to no single row of the plan.
+        charges: The name of a table of `summaries(x)`, followed by those of its columns that hold
+            costs of no single row of the plan, such as opening costs. They are compared too.
         prominent: The tables of `details()` that a reader needs in order to choose a plan. The
             others are folded away.
     """
@@ -96,7 +96,11 @@ class Described:
 
 
 class Plain(Described):
-    """The default description, for a pymoo problem that does not describe itself."""
+    """The default description, for a pymoo problem that does not describe itself.
+
+    Its label is the name of the problem's class. The objectives that the problem's attribute
+    `maximised` names, if any, are shown with their signs reversed.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self.label, self.objectives = type(problem).__name__, tuple(objective_names(problem))
@@ -114,21 +118,22 @@ def described(problem: Problem) -> Described:
 def maps_of(problem: Problem) -> dict[str, Floats]:
     """Return the coordinates of a tour's cities, n by 2, for each objective that has any.
 
-    The key is the objective's name, or an empty text where one map serves all. The result is empty
-    for a problem that is no tour.
+    The key is the objective's name, or an empty text where one map serves all. They come from a
+    benchmark's `maps`, a permutation problem's `coordinates` or the `cities` of pymoo's travelling
+    salesman. The result is empty if there are none of that shape.
     """
     if isinstance(problem, Described) and hasattr(problem, "maps"):
         named = zip(problem.objectives, problem.maps, strict=True)
-        return {name: places for name, places in named if places is not None}
+        return {name: xy for name, xy in named if xy is not None}
     is_pymoos = "TravelingSalesman" in class_names(problem)
-    places = getattr(problem, "cities" if is_pymoos else "coordinates", None)
-    if not (is_pymoos or isinstance(problem, PermutationProblem)) or places is None:
+    xy = getattr(problem, "cities" if is_pymoos else "coordinates", None)
+    if not (is_pymoos or isinstance(problem, PermutationProblem)) or xy is None:
         return {}
     try:
-        places = np.array(places, dtype=float)
+        xy = np.array(xy, dtype=float)
     except (TypeError, ValueError):  # the attribute means something else
         return {}
-    return {"": places} if places.shape == (problem.n_var, 2) and np.isfinite(places).all() else {}
+    return {"": xy} if xy.shape == (problem.n_var, 2) and np.isfinite(xy).all() else {}
 
 
 def objective_names(problem: Problem) -> list[str]:

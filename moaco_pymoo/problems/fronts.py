@@ -74,8 +74,8 @@ def non_dominated_indices(F: Floats) -> Ints:
     """
     if F.shape[1] == 1 or not len(F):
         return np.argsort(F[:, 0], kind="stable")[:1]
-    rows = np.flatnonzero(moocore.is_nondominated(F, keep_weakly=True))
-    return rows[np.unique(F[rows], axis=0, return_index=True)[1]]
+    front = np.flatnonzero(moocore.is_nondominated(F, keep_weakly=True))
+    return front[np.unique(F[front], axis=0, return_index=True)[1]]
 
 
 def stored_front(problem: Any) -> Front | None:
@@ -108,7 +108,10 @@ def best_known_front(problem: Any) -> BestKnownFront | None:
 
 
 def _stored_path(problem: Any) -> Path | None:
-    """Return the library's front file that has this problem's fingerprint, or None."""
+    """Return the library's front file with this problem's fingerprint; None for a user's class.
+
+    It is None too if no file has that fingerprint.
+    """
     fingerprint = getattr(problem, "fingerprint", None)
     # A subclass from elsewhere may evaluate the same tables in another way.
     if fingerprint is None or not is_built_in(type(problem)):
@@ -121,7 +124,7 @@ def _stored_path(problem: Any) -> Path | None:
 
 
 def read_front(path: Path, problem: Any) -> Front | None:
-    """Return the proven points in a file, or None if it belongs to other data.
+    """Return the proven points in a front.json, or None if its fingerprint is not the problem's.
 
     A ValueError is raised if the file is malformed or has a newer format.
     """
@@ -166,8 +169,9 @@ def write_front(
 ) -> None:
     """Store a front as JSON: its description on the first line, then a line a point.
 
-    The plans of `best` follow on one line, unless the front is complete. Consecutive plans differ
-    little, so their differences are stored, compressed.
+    The file is replaced, and `command` is recorded as the way to make it again. The plans of `best`
+    follow on one line, unless the front is complete. Consecutive plans differ little, so their
+    differences are stored, compressed.
     """
     description = {
         "format": FORMAT,

@@ -16,19 +16,19 @@ def positions(names: Iterable[Hashable], among: Iterable[Hashable]) -> Ints:
 
     A name that `among` has several times gets its last index.
     """
-    place = {name: position for position, name in enumerate(among)}
-    return np.array([place.get(name, -1) for name in names], dtype=np.int64)
+    index_of = {name: position for position, name in enumerate(among)}
+    return np.array([index_of.get(name, -1) for name in names], dtype=np.int64)
 
 
 def grouped(groups: Ints, n_groups: int) -> tuple[Ints, Ints]:
     """Sort rows by the group that each belongs to, given as a number from 0.
 
-    Returns `rows` and `starts`, such that the indices of group g's rows are
-    `rows[starts[g] : starts[g + 1]]`, in ascending order.
+    Return `order` and `starts`, such that the indices of group g's rows are `order[starts[g] :
+    starts[g + 1]]`, in ascending order.
     """
-    rows = np.argsort(groups, kind="stable").astype(np.int64)
-    starts = np.searchsorted(groups[rows], np.arange(n_groups + 1)).astype(np.int64)
-    return rows, starts
+    order = np.argsort(groups, kind="stable").astype(np.int64)
+    starts = np.searchsorted(groups[order], np.arange(n_groups + 1)).astype(np.int64)
+    return order, starts
 
 
 def one_plan(problem: ChoiceProblem, x: ArrayLike) -> Ints:
@@ -40,6 +40,11 @@ def one_plan(problem: ChoiceProblem, x: ArrayLike) -> Ints:
     if plans.size != problem.n_var:
         raise ValueError(f"expected one plan, but the shape is {plans.shape}")
     return plans.reshape(problem.n_var)
+
+
+def numbered_names(noun: str, count: int) -> list[str]:
+    """Return `count` names for a generated table, such as "plant 1" and "plant 2"."""
+    return [f"{noun} {number}" for number in range(1, count + 1)]
 
 
 def listed(names: Iterable[Hashable]) -> str:

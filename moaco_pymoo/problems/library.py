@@ -36,14 +36,16 @@ def library_names() -> list[str]:
 
 
 def library_folder(name: str) -> Path:
-    """Return the folder of the library's instance with this name."""
+    """Return the folder of the library's instance with this name, without checking it exists."""
     return data_folder("problems") / name
 
 
 def library_source(name: str) -> dict[str, Any]:
-    """Return an instance's `family`, `description`, `synthetic`, `credit` and `generator`.
+    """Return the entries of an instance's source.toml.
 
-    `provable` is false for one that is too large for any point of its front to be proven.
+    They are `family`, `description`, `synthetic` and `credit`, and for a generated instance
+    `generator`, the generator's keywords. `provable` is there, and false, only for one that is too
+    large for any point of its front to be proven.
     """
     return tomllib.loads((library_folder(name) / "source.toml").read_text(encoding="utf-8"))
 

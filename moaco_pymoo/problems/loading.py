@@ -1,4 +1,7 @@
-"""A problem from a name in the library, a folder of tables, a workbook or a benchmark's files."""
+"""A problem from a name in the library, a folder of tables, a workbook or a benchmark's files.
+
+A *place* is one file or one sheet of a workbook, which may hold a table.
+"""
 
 import os
 from collections.abc import Sequence
@@ -17,16 +20,18 @@ def load_problem(
 ) -> Any:
     """Load a problem by its name in the library, from a folder of tables or from a workbook.
 
-    The names of the tables tell the family. A folder of tables goes before the library's instance
-    of the same name. A benchmark's file is known by its content, and takes the keyword `front`, the
-    file of a published front. Several TSPLIB files, an objective each, are given as a list.
+    The names of the tables tell the family, and a single sheet of quotations is known by its
+    headers. A folder of tables goes before the library's instance of the same name. A benchmark's
+    file is known by its content, and takes the keyword `front`, the file of a published front.
+    Several TSPLIB files, an objective each, are given as a list.
 
     Args:
         **keywords: Settings, which override those of the `settings` table, and DataFrames, which
             replace the tables of their names.
 
     Raises:
-        ValueError: With every fault in the tables, and its file, row and column.
+        ValueError: If nothing has this name, or with every fault in the tables and its file, row
+            and column.
     """
     from moaco_pymoo.problems.benchmarks.loading import is_benchmark, read_benchmark
     from moaco_pymoo.tables.sources.reading import find_places
@@ -59,10 +64,10 @@ def _from_library(name: str, keywords: dict[str, Any]) -> Any:
     about = library.library_source(name)
     if about["family"] not in library.FAMILIES:
         return library_benchmark(name, **keywords)
-    kind = library.family_class(about["family"])
+    family = library.family_class(about["family"])
     if "generator" not in about:
-        return kind.read(library.library_folder(name), **keywords)
-    problem = kind.from_tables(kind.generate_tables(**about["generator"]), keywords)
+        return family.read(library.library_folder(name), **keywords)
+    problem = family.from_tables(family.generate_tables(**about["generator"]), keywords)
     problem.label = name
     return problem
 
@@ -106,7 +111,12 @@ def _needed_tables(family: str) -> list[str]:
 
 
 def _family_of(path: Path, places: "list[Place]") -> str:
-    """Return the one family whose tables are at `path`, or raise a ValueError that says why not."""
+    """Return the one family whose tables are at `path`, or raise a ValueError that says why not.
+
+    The names of the `places` decide. If no family has all its tables, a family that can read a
+    single sheet by its headers is next, and then the only one that matches best, though it lacks
+    tables.
+    """
     from moaco_pymoo.tables.sources.places import single_sheets
 
     families = _likely_families(places)

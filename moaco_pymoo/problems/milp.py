@@ -1,4 +1,8 @@
-"""A problem as a mixed-integer linear programme, in a form that needs no solver."""
+"""A problem as a mixed-integer linear programme, in a form that needs no solver.
+
+A *column* is a variable of the MILP, and a *row* is a linear constraint. A *term* is some columns
+with a weight for each.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -21,13 +25,13 @@ class Matrix(NamedTuple):
     upper: Floats  # (rows,) the most that it may be
 
     def only(self, is_kept: Bools) -> "Matrix":
-        """Return a matrix of some of the rows, which are numbered anew."""
+        """Return a matrix of the rows that the mask `is_kept` selects, numbered anew."""
         kept, number = is_kept[self.row], np.cumsum(is_kept) - 1
         bounds = self.lower[is_kept], self.upper[is_kept]
         return Matrix(number[self.row[kept]], self.column[kept], self.weight[kept], *bounds)
 
     def contain(self, is_wanted: Bools) -> Bools:
-        """Return, for each row, whether it has one of the wanted columns."""
+        """Return, for each row, whether it has a column that the mask `is_wanted` selects."""
         return np.bincount(self.row, is_wanted[self.column], len(self.lower)) > 0
 
     def sums(self, values: Floats) -> Floats:
@@ -59,9 +63,9 @@ class Milp:
     objectives must be the problem's.
 
     Args:
-        objectives: Their number, or their names. An objective is then given by its place or by
-            its name, and what is said of a name that is not among them is left out. So a form may
-            state all that a family offers.
+        objectives: Their number, or their names. With names, an objective may be given by its index
+            or by its name, and a call for any other name is ignored. So a form may state all the
+            objectives that a family offers, whichever were chosen.
     """
 
     decode: Callable[[Floats], Ints]  # from the columns' values to a plan
@@ -79,7 +83,7 @@ class Milp:
         # Left at None, they are the objective's own weights.
         self.amounts: list[Floats | None] = [None] * self.n_obj
         # Whether branching is long even from a good plan, as it is with batch sizes. Then it pays
-        # to solve independent parts one by one, and to let the solver look for plans itself.
+        # to solve subproblems one by one, and to let the solver look for plans itself.
         self.hard = False
         # The package's own forms are tested against enumeration, and not checked at each use. They
         # may leave out any plan that another one matches or dominates.
@@ -95,7 +99,11 @@ class Milp:
     def add_columns(
         self, count: int, *, lower: ArrayLike = 0, upper: ArrayLike = 1, integer: bool = True
     ) -> Ints:
-        """Add columns, which are binary by default, and return their numbers."""
+        """Add `count` columns, which are binary by default, and return their indices.
+
+        Each bound is one number or one for each column. A lower bound above its upper one raises a
+        ValueError.
+        """
         first = len(self.upper)
         least, most = (np.full(count, bound, float) for bound in (lower, upper))
         if not (least <= most).all():
@@ -106,7 +114,10 @@ class Milp:
         return np.arange(first, first + count)
 
     def add_variables(self, problem: Any) -> Ints:
-        """Add and return a column for each integer or binary variable. They are the plan."""
+        """Add an integer column for each variable of the problem, and return their indices.
+
+        They are the plan. Each holds its variable's own value, within the variable's bounds.
+        """
         space = ChoiceSpace(problem)
         low, columns = space.low, self.add_columns(space.n_var, lower=space.low, upper=space.high)
         self.decode = lambda values: np.rint(values[columns] - low).astype(np.int64)
@@ -114,7 +125,10 @@ class Milp:
         return columns
 
     def add_permutation(self, n: int) -> Ints:
-        """Add and return n by n binary columns as the plan. Column [i, j] is 1 if `x[i] == j`."""
+        """Add and return n by n binary columns as the plan. Column [i, j] is 1 if `x[i] == j`.
+
+        The constraints that make them a permutation are added too.
+        """
         square = self.add_columns(n * n).reshape(n, n)
         for line in (*square, *square.T):
             self.add_row((line, 1), lower=1, upper=1)
@@ -125,7 +139,9 @@ class Milp:
     def add_choices(self, offsets: Ints, *, useful: ArrayLike = True) -> Ints:
         """Add and return a binary column for each option, as the plan.
 
-        Exactly one column of each variable is 1. An option that is not `useful` is never chosen.
+        Variable i has the options `offsets[i]` to `offsets[i + 1] - 1`, and a row is added that
+        makes exactly one of them 1. `useful` is a mask of the options, and the others are fixed at
+        0.
         """
         chosen = self.add_columns(offsets[-1], upper=useful)
         self.choices = Choices(chosen, np.asarray(offsets, np.int64))
@@ -139,7 +155,7 @@ class Milp:
     def add_row(
         self, *terms: tuple[ArrayLike, ArrayLike], lower: float = -np.inf, upper: float = np.inf
     ) -> None:
-        """Add a constraint on a sum of terms.
+        """Add the constraint that the sum of these terms is from `lower` to `upper`.
 
         Each term is a pair of some columns and their weights. One weight may stand for all.
         """
@@ -159,9 +175,9 @@ class Milp:
         `objective` is an index or a name. A name that is not among the chosen objectives is
         ignored.
         """
-        if (place := self._place(objective)) is not None:
-            self._terms[place].append(self._term(columns, weights))
-            self.constants[place] += float(constant)
+        if (index := self._index(objective)) is not None:
+            self._terms[index].append(self._term(columns, weights))
+            self.constants[index] += float(constant)
 
     def set_amounts(self, objective: int | str, amounts: ArrayLike) -> None:
         """Name figures of which each of an objective's values is a sum with whole factors.
@@ -171,11 +187,14 @@ class Milp:
 
         A name that is not among the chosen objectives is ignored.
         """
-        if (place := self._place(objective)) is not None:
-            self.amounts[place] = np.asarray(amounts, float).ravel()
+        if (index := self._index(objective)) is not None:
+            self.amounts[index] = np.asarray(amounts, float).ravel()
 
     def _term(self, columns: ArrayLike, weights: ArrayLike) -> Term:
-        """Return copies of a term's columns and weights as flat arrays of one length."""
+        """Return copies of a term's columns and weights as flat arrays of one length.
+
+        They are broadcast together, and a ValueError is raised if they cannot be.
+        """
         numbers, factors = np.array(columns, np.int64), np.array(weights, float)
         if not factors.ndim:  # as in most terms, for which broadcasting would take much longer
             factors = factors.repeat(numbers.size)
@@ -188,7 +207,7 @@ class Milp:
         return Term(numbers.ravel(), factors.ravel())
 
     def _joined(self, terms: list[Term]) -> Term:
-        """Return some terms as one, after checking their columns and weights."""
+        """Return terms as one. Raise a ValueError unless columns exist and weights are finite."""
         columns = np.concatenate([np.empty(0, np.int64), *(term.columns for term in terms)])
         weights = np.concatenate([np.empty(0), *(term.weights for term in terms)])
         if not np.isfinite(weights).all():
@@ -197,8 +216,11 @@ class Milp:
             raise ValueError("a term is some columns that were added, and then their weights")
         return Term(columns, weights)
 
-    def _place(self, objective: int | str) -> int | None:
-        """Return an objective's position, or None for a name that is not among those chosen."""
+    def _index(self, objective: int | str) -> int | None:
+        """Return an objective's index, or None for a name that is not among those chosen.
+
+        An index out of range raises a ValueError, as does any name if the objectives have none.
+        """
         if isinstance(objective, str) and self.names:
             return self.names.index(objective) if objective in self.names else None
         if isinstance(objective, str) or not 0 <= objective < self.n_obj:
@@ -206,7 +228,7 @@ class Milp:
         return objective
 
     def objective(self, objective: int) -> Floats:
-        """Return each column's weight in an objective."""
+        """Return each column's weight in the objective with this index, without its constant."""
         term = self._joined(self._terms[objective])
         return np.bincount(term.columns, term.weights, len(self.upper)).astype(float)
 
@@ -216,17 +238,17 @@ class Milp:
             joined, n_columns = self._joined(self._row_terms), len(self.upper)
             lengths = [len(term.columns) for term in self._row_terms]
             rows = np.repeat(np.array(self._row_of_term, np.int64), lengths)
-            cells, places = np.unique(rows * n_columns + joined.columns, return_inverse=True)
-            weight = np.bincount(places, joined.weights).astype(float)
+            cells, entries = np.unique(rows * n_columns + joined.columns, return_inverse=True)
+            weight = np.bincount(entries, joined.weights).astype(float)
             row, column = np.divmod(cells[weight != 0], n_columns)
             lower, upper = np.array(self._row_bounds, float).reshape(-1, 2).T
             self._matrix = Matrix(row, column, weight[weight != 0], lower, upper)
         return self._matrix
 
     def parts(self) -> Ints:
-        """Return, for each column, the number of its independent part of the MILP.
+        """Return, for each column, the number of the independent subproblem that it is in.
 
-        The parts are the connected components of the columns, where a row connects all that it has.
+        Two columns are in the same subproblem if a chain of rows connects them.
         """
         from scipy.sparse import coo_array
         from scipy.sparse.csgraph import connected_components
@@ -241,13 +263,13 @@ class Milp:
 def states_milp(problem: Any) -> bool:
     """Whether the problem has a method `milp` that describes its own evaluation.
 
-    A subclass that overrides `_evaluate` does not inherit the method. Nor does any subclass of one
-    of this package's problems, whose MILPs are used unchecked.
+    An inherited method does not count if the subclass overrides `_evaluate`. Nor does one that is
+    inherited from this package's problems, whose MILPs are used unchecked.
     """
-    for kind in type(problem).__mro__:
-        if "milp" in vars(kind) or "_evaluate" in vars(kind):
-            is_inherited_from_us = is_built_in(kind) and kind is not type(problem)
-            return callable(vars(kind).get("milp")) and not is_inherited_from_us
+    for problem_class in type(problem).__mro__:
+        if "milp" in vars(problem_class) or "_evaluate" in vars(problem_class):
+            is_inherited_from_us = is_built_in(problem_class) and problem_class is not type(problem)
+            return callable(vars(problem_class).get("milp")) and not is_inherited_from_us
     return False
 
 
@@ -262,6 +284,6 @@ def has_milp(problem: Any) -> bool:
     return not (hasattr(problem, "why_not_linear") and problem.why_not_linear())
 
 
-def is_built_in(kind: type) -> bool:
+def is_built_in(problem_class: type) -> bool:
     """Whether a class is one of this package's problems, and not a user's subclass of one."""
-    return kind.__module__.startswith(f"{__package__}.")
+    return problem_class.__module__.startswith(f"{__package__}.")

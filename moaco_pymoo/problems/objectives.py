@@ -6,7 +6,8 @@
 
 The setting lists entries such as `cost, co2, maximise mean(shelf_life)`. Each is one of the
 family's own objectives or, where the family allows it, a column of the user's tables. A column may
-have a way of summing around it, and `maximise` before it.
+have `maximise` before it. It may also be wrapped in a *way of summing*, such as `mean`, which says
+how its values add up over a plan.
 """
 
 import re
@@ -97,7 +98,12 @@ class Menu:
             raise ValueError(f"the setting {SETTING}: {error}") from None
 
     def _read_entry(self, entry: str, columns: list[str]) -> Objective:
-        """Return the objective that one entry, such as `maximise mean(quality)`, stands for."""
+        """Return the objective that one entry, such as `maximise mean(quality)`, stands for.
+
+        Names match whatever their case and punctuation, and the family's own go before `columns`. A
+        ValueError is raised for an unknown name or way, a leading minus sign, and `maximise` or a
+        way on one of the family's own objectives.
+        """
         known = {folded(name): name for name in (*columns, *self.names)}
         rest, maximised, way = entry, False, None
         # A header may itself look like a direction or a way, as "max load" and "CO2 (kg)" do.
@@ -121,7 +127,7 @@ class Menu:
             raise ValueError(f"{name} is always minimised as it is; write {name!r}, not {entry!r}")
         return Objective(name)
 
-    def places(self, chosen: Sequence[Objective]) -> Ints:
+    def indices(self, chosen: Sequence[Objective]) -> Ints:
         """Return the index in `names` of each chosen objective. All must be the family's own."""
         return np.array([self.names.index(objective.name) for objective in chosen])
 
@@ -129,9 +135,9 @@ class Menu:
 def requested(schema: Schema, settings: Settings, keywords: Mapping[str, Any]) -> str:
     """Return the text of the setting `objectives`, before the tables are checked.
 
-    A family whose objectives may be a user's columns needs it to know which columns to read.
-
-    If the setting is not given, this is its default in the schema.
+    It comes from `keywords`, or else from the table or mapping `settings`, or else it is the
+    schema's default. A family whose objectives may be a user's columns needs it to know which
+    columns to read.
     """
     return GivenSettings(schema, settings, keywords, Faults(schema.tables)).values()[SETTING]
 
@@ -142,9 +148,10 @@ def _unclear_direction(entry: str, name: str) -> str:
 
 
 def _with_distinct_names(chosen: list[Objective]) -> tuple[Objective, ...]:
-    """Return the objectives with distinct names, and refuse any that is listed twice.
+    """Return the objectives with distinct names.
 
-    A column that is summed in two ways gets each way into its name, as in `mean_quality`.
+    A column that is summed in two ways gets each way into its name, as in `mean_quality`. A
+    ValueError is raised if there are none, or if one is listed twice with the same way.
     """
     if not chosen:
         raise ValueError("name at least one objective")

@@ -9,13 +9,13 @@ import pytest
 from moaco_pymoo.exact import budget, enumerate_front, exact_front, lp_metric, zones
 from moaco_pymoo.exact.solver import Solver
 from moaco_pymoo.problems.benchmarks import Assignment, Knapsack
-from moaco_pymoo.problems.inventory.schema import COST_PARTS
+from moaco_pymoo.problems.inventory.schema import COST_TERMS
 from tests.exact.instances import FAMILIES, assert_own_evaluation, lopsided, swept_front
 
 OFFERED = {
     "supplier": ["cost", "late_fraction", "days_late", "suppliers"],
     "dc": ["cost", "transit_time", "longest_time", "centers"],
-    "inventory": ["cost", "risk", *COST_PARTS],
+    "inventory": ["cost", "risk", *COST_TERMS],
     "chain": ["cost", "lead_time"],
 }
 

@@ -35,7 +35,7 @@ class Assignment(base.Benchmark, PermutationProblem):
 
     @classmethod
     def read(cls, file: File) -> Self:
-        """Read one of Tuyttens's or Kirlik's files."""
+        """Read a file in Tuyttens's format, which has two cost matrices, or in Kirlik's."""
         reader = Reader(file)
         return cls(formats.assignment(reader))._with_source(reader)
 
@@ -43,7 +43,7 @@ class Assignment(base.Benchmark, PermutationProblem):
     def generate(cls, n: int, n_obj: int = 2, *, seed: int = 1) -> Self:
         """Draw a synthetic instance of `n` agents, with whole costs, uniform from 1 to 20."""
         n = base.checked_count("n", n, MAX_ORDER)
-        random, shape = base.stream_and_shape(seed, n_obj, n, n)
+        random, shape = base.generator_and_shape(seed, n_obj, n, n)
         return cls(random.integers(1, 21, shape))
 
     def _defining_arrays(self) -> tuple[Floats, ...]:

@@ -42,22 +42,28 @@ class Benchmark(Described):
         return digest.hexdigest()[:32]
 
     def _calc_pareto_front(self, *args: Any, **kwargs: Any) -> Floats | None:
-        """Return the published or the stored front for pymoo's `pareto_front`, or None."""
+        """Return the published front for pymoo's `pareto_front`, or else the library's, or None.
+
+        The former may be only the best that is known, and the latter only some of the front.
+        """
         from moaco_pymoo.problems.fronts import stored_front
 
         front = self.published_front or stored_front(self)
         return None if front is None else np.array(front.F)
 
     def _name_objectives(self, objective: str, n_obj: int) -> None:
-        """Name the objectives `objective_1`, `objective_2` and so on, and set the default label.
+        """Set `objectives` to names such as `cost_1` and `cost_2`, and `label` to the family.
 
-        A single objective gets no number.
+        `objective` is the word before the number. A single objective gets no number.
         """
         self.label = self.family
         self.objectives = numbered(objective, n_obj)
 
     def _with_source(self, *readers: Reader) -> Self:
-        """Record that the problem came from these readers' files, name it so, and return it."""
+        """Set `inputs` to these readers' files and `label` to their names, and return the problem.
+
+        Several names are joined by hyphens.
+        """
         self.label = "-".join(reader.name for reader in readers)
         self.inputs = [reader.path for reader in readers]
         return self
@@ -113,10 +119,14 @@ def checked_count(name: str, value: Any, most: int) -> int:
     return count
 
 
-def stream_and_shape(
+def generator_and_shape(
     seed: Any, n_obj: Any, *shape: int
 ) -> tuple[np.random.Generator, tuple[int, ...]]:
-    """Check the arguments of `generate`. Return a seeded NumPy generator and `(n_obj, *shape)`."""
+    """Check the arguments of `generate`. Return a seeded NumPy generator and `(n_obj, *shape)`.
+
+    A ValueError is raised for a bad seed or `n_obj`, or if an array of that shape would be too
+    large.
+    """
     full = (checked_count("n_obj", n_obj, MAX_OBJECTIVES), *shape)
     check_size(*full)
     return np.random.default_rng(checks.count("seed", seed, 0)), full

@@ -18,13 +18,16 @@ _OTHER_PROBLEM = re.compile(r"_(CFLP|UFLP)_")
 
 
 def read_facility_location(file: File, format: str | None = None, **settings: Any) -> DCAllocation:
-    """Read a facility-location file, with the objectives of its set unless `settings` name others.
+    """Read a facility-location file as a DC allocation.
 
-    If the problem is the published one, and its front or its optimum lies beside the file, that
-    becomes its `published_front`.
+    The objectives are those for which its format was published, unless `settings` name others. An
+    objective of time raises a ValueError if the file has no times. If no setting changes the
+    published problem, and its front or its optimum lies beside the file, that becomes its
+    `published_front`.
 
     Args:
-        format: Which format it is, for a file so small that it fits several.
+        format: "holmberg", "delmaire", "diaz", "gadegaard" or "voptlib", for a file so small that
+            it fits several.
     """
     reader = Reader(file)
     sites = read_sites(reader, format)
@@ -45,7 +48,10 @@ def read_facility_location(file: File, format: str | None = None, **settings: An
 
 
 def _tables(sites: Sites) -> dict[str, pd.DataFrame]:
-    """Return the instance as the tables of a DC allocation, with names that count from 1."""
+    """Return the instance as the tables of a DC allocation, with names that count from 1.
+
+    Every customer has a route from every center, with a time of 0 if the instance has none.
+    """
     n_customers, n_centers = sites.cost.shape
     customers = [f"customer {number + 1}" for number in range(n_customers)]
     centers = {

@@ -55,7 +55,7 @@ class FlowShop(base.Benchmark, PermutationProblem):
 
     @classmethod
     def read(cls, file: File, objectives: str | Sequence[str] = OBJECTIVES[:2]) -> Self:
-        """Read one of Liefooghe's files."""
+        """Read a file in Liefooghe's format: sizes, a seed, and each job's due date and times."""
         reader = Reader(file)
         return cls(*formats.flowshop(reader), objectives)._with_source(reader)
 
@@ -63,15 +63,13 @@ class FlowShop(base.Benchmark, PermutationProblem):
     def generate(cls, n: int, n_obj: int = 2, *, seed: int = 1, n_machines: int = 5) -> Self:
         """Draw a synthetic instance of `n` jobs, with the first `n_obj` of the five objectives.
 
-        Times are whole and uniform from 1 to 99. Due dates are uniform from 50 times the number
-        of machines to 50 times that of the jobs and machines less one.
+        Times are whole and uniform from 1 to 99. Due dates are whole and uniform from `50 *
+        n_machines` to `50 * (n + n_machines - 1)`.
         """
-        n, m = (
-            base.checked_count("n", n, MAX_ORDER),
-            base.checked_count("n_machines", n_machines, MAX_ORDER),
-        )
+        n = base.checked_count("n", n, MAX_ORDER)
+        m = base.checked_count("n_machines", n_machines, MAX_ORDER)
         objectives = OBJECTIVES[: base.checked_count("n_obj", n_obj, len(OBJECTIVES))]
-        random, _ = base.stream_and_shape(seed, 1, n, m)
+        random, _ = base.generator_and_shape(seed, 1, n, m)
         times = random.integers(1, 100, (n, m))
         return cls(times, random.integers(50 * m, 50 * (n + m - 1) + 1, n), objectives)
 
@@ -79,12 +77,14 @@ class FlowShop(base.Benchmark, PermutationProblem):
         return self.times, self.due_dates
 
     def _evaluate(self, X: Ints, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        out["F"] = _all_objectives(self.permutations(X), self.times, self.due_dates)[
-            :, self._columns
-        ]
+        F = _all_objectives(self.permutations(X), self.times, self.due_dates)
+        out["F"] = F[:, self._columns]
 
     def plan(self, x: ArrayLike) -> pd.DataFrame:
-        """Return a row for each job, in their order, with its start, finish and tardiness."""
+        """Return a row for each job, in their order, with its start, finish and tardiness.
+
+        The start is that on the first machine, and the finish that on the last. Jobs count from 1.
+        """
         jobs = base.one_plan(self.permutations(x))
         free = np.zeros(self.times.shape[1])
         starts, finishes = np.array(
@@ -97,7 +97,10 @@ class FlowShop(base.Benchmark, PermutationProblem):
 
 
 def _checked_objectives(objectives: str | Sequence[str]) -> tuple[str, ...]:
-    """Return the names of the objectives, given as a list or as one text, once they are checked."""
+    """Return the names of the objectives, given as a list or as one text.
+
+    A ValueError is raised if there are none, or if one is unknown or repeated.
+    """
     names = objectives.replace(",", " ").split() if isinstance(objectives, str) else objectives
     if not isinstance(names, Sequence) or not names or len(set(map(str, names))) < len(names):
         raise ValueError(f"objectives must name one or more, each once, not {objectives!r}")

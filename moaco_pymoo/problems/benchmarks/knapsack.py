@@ -69,7 +69,10 @@ class Knapsack(base.Benchmark, ChoiceProblem):
 
     @classmethod
     def read(cls, file: File) -> Self:
-        """Read a file of vOptLib, Zitzler, Kirlik or mobkp. The last holds the exact front too."""
+        """Read a file in the format of vOptLib, Zitzler, Kirlik or mobkp.
+
+        The exact front that a mobkp file may hold becomes the `published_front`.
+        """
         reader = Reader(file)
         data = formats.knapsack(reader)
         problem = cls(data.profits, data.weights, data.capacities)._with_source(reader)
@@ -86,7 +89,7 @@ class Knapsack(base.Benchmark, ChoiceProblem):
         Each capacity is the fraction `room` of the weight of all `n` items, rounded down.
         """
         n = base.checked_count("n", n, MAX_ITEMS)
-        random, shape = base.stream_and_shape(seed, n_obj, n)
+        random, shape = base.generator_and_shape(seed, n_obj, n)
         n_constraints = base.checked_count("n_constraints", n_constraints, MAX_OBJECTIVES)
         base.check_size(shape[0] + n_constraints, n)
         profits = random.integers(10, 101, shape)
@@ -97,6 +100,7 @@ class Knapsack(base.Benchmark, ChoiceProblem):
         return self.profits, self.weights, self.capacities
 
     def _evaluate(self, X: Ints, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        """Set F to the negated profits, and G to each load less its capacity."""
         X = self.choices(X)
         excess = _totals(X, self.weights) - self.capacities
         out["F"] = 0.0 - _totals(X, self.profits)
@@ -136,9 +140,10 @@ def _forgone(profits: Floats, weights: Floats, capacities: Floats) -> Floats:
     """Return the options' attributes: what each gives up, with a column for each objective.
 
     Leaving an item out gives up its profit, and packing it gives up capacity. The published
-    heuristics know no constraints, and by profits alone would pack everything. A unit of `_bulk` is
-    priced at the profit per bulk of the first item that greedy packing cannot fit. Where all items
-    fit, that price is 0. Row 2i is for leaving item i out, and row 2i + 1 for packing it.
+    heuristics know no constraints, and by profits alone would pack everything. An item's bulk is
+    the sum of the fractions of the capacities that it takes. A unit of bulk is priced at the profit
+    per bulk of the first item that greedy packing cannot fit. Where all items fit, that price is 0.
+    Row 2i is for leaving item i out, and row 2i + 1 for packing it.
     """
     bulk, forgone = _bulk(weights, capacities), np.empty((2 * profits.shape[1], len(profits)))
     for k, profit in enumerate(profits):
@@ -180,6 +185,7 @@ class GreedyRepair(Repair):
         random_state: np.random.Generator | None = None,
         **kwargs: Any,
     ) -> Ints:
+        """Return a repaired copy of the plans X. Another number of items raises a ValueError."""
         plans = np.array(problem.choices(X), ndmin=2)
         n_obj, n_items = self.items.yields.shape
         if plans.shape[1] != n_items:
@@ -204,7 +210,12 @@ def _totals(X: Ints, values: Floats) -> Floats:
 
 @kernel
 def _drop_and_fill(items: Items, objective_weights: Floats, X: Ints) -> None:
-    """Repair each plan of X in place, by its own row of `objective_weights`."""
+    """Repair each plan of X in place, by its own row of `objective_weights`.
+
+    Items are ranked by their weighted yield. From the worst up, each one that loads an exceeded
+    capacity is unpacked. Then from the best down, each one that fits and has a positive yield is
+    packed.
+    """
     room = np.empty(len(items.capacities))
     score = np.empty(X.shape[1])
     loads = _totals(X, items.weights)

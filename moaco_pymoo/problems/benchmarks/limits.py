@@ -13,7 +13,7 @@ MAX_VALUE = 1e100  # so that no sum of products overflows
 
 
 def check_size(*shape: int) -> None:
-    """Refuse matrices that are too large, given their shape, before they are built."""
+    """Raise a ValueError if an array of this shape would hold more than `MAX_NUMBERS` numbers."""
     if math.prod(shape) > MAX_NUMBERS:
         sizes = " by ".join(f"{length:,}" for length in shape)
         raise ValueError(f"{sizes} numbers are more than the limit of {MAX_NUMBERS:,}")

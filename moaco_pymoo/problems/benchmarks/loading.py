@@ -19,7 +19,7 @@ from moaco_pymoo.problems.benchmarks.willems import read_chain
 from moaco_pymoo.suggest import unknown
 
 # The families that are built from arrays.
-CLASSES: dict[str, Any] = {kind.family: kind for kind in (TSP, Assignment, QAP, FlowShop, Knapsack)}
+CLASSES: dict[str, Any] = {cls.family: cls for cls in (TSP, Assignment, QAP, FlowShop, Knapsack)}
 # The families that are built from tables, but have public sets in formats of their own.
 _TABLE_READERS: dict[str, Callable[..., Any]] = {"dc": read_facility_location, "chain": read_chain}
 _HEAD = 200_000  # bytes, which hold the first lines of the largest instance
@@ -43,6 +43,10 @@ def is_benchmark(source: File) -> bool:
 def read_benchmark(files: File | Sequence[File], /, **keywords: Any) -> Any:
     """Read one file of any benchmark format, or several TSPLIB files, an objective each.
 
+    A facility-location file gives a `DCAllocation`, and one of Willems's a
+    `SupplyChainConfiguration`. A ValueError is raised for a damaged file, an unknown format or an
+    unknown keyword.
+
     Args:
         **keywords: `front`, the file of a published front; a flow shop's `objectives`; and the
             settings of a family that is built from tables.
@@ -62,7 +66,7 @@ def read_benchmark(files: File | Sequence[File], /, **keywords: Any) -> Any:
 
 
 def library_benchmark(name: str, /, **keywords: Any) -> Any:
-    """Build one of the library's generated instances.
+    """Generate the library's TSP, assignment, QAP, flow shop or knapsack of this name.
 
     The keywords are `front`, the file of a published front, and a flow shop's `objectives`.
     """
@@ -86,14 +90,17 @@ def _family_of_file(path: File) -> str:
 
 
 def _refuse_unknown_keywords(family: str, keywords: dict[str, Any]) -> None:
-    """Raise for any keyword other than `front` and, for a flow shop, `objectives`."""
+    """Raise a ValueError for any keyword other than `front` and, for a flow shop, `objectives`."""
     known = ["front", "objectives"] if family == "flowshop" else ["front"]
     for name in keywords.keys() - set(known):
         raise unknown("setting", name, known)
 
 
 def _with_front(problem: Any, front: File | None) -> Any:
-    """Return the problem, with the points in the file `front`, if given, as its published front."""
+    """Read the file `front`, if given, as the problem's published front, and return the problem.
+
+    The file is added to the problem's `inputs`.
+    """
     if front is not None:
         problem.published_front = read_front(front, problem)
         problem.inputs = [*problem.inputs, Path(front).expanduser()]

@@ -42,7 +42,7 @@ class QAP(base.Benchmark, PermutationProblem):
 
     @classmethod
     def read(cls, file: File) -> Self:
-        """Read one of Knowles and Corne's files."""
+        """Read a file in Knowles and Corne's format: a header, the distances and the flows."""
         reader = Reader(file)
         return cls(*formats.qap(reader))._with_source(reader)
 
@@ -53,7 +53,7 @@ class QAP(base.Benchmark, PermutationProblem):
         Distances are rounded, and flows are whole, symmetric and uniform from 0 to 100.
         """
         n = base.checked_count("n", n, MAX_ORDER)
-        random, shape = base.stream_and_shape(seed, n_obj, n, n)
+        random, shape = base.generator_and_shape(seed, n_obj, n, n)
         distances = np.empty((n, n))
         fill_distances(distances, random.integers(0, 101, (n, 2)).astype(float), "EUC_2D")
         return cls(distances, base.mirrored(random.integers(0, 101, shape)))
@@ -66,9 +66,9 @@ class QAP(base.Benchmark, PermutationProblem):
 
     def plan(self, x: ArrayLike) -> pd.DataFrame:
         """Return each facility's location, counted from 1, and the cost of what it sends."""
-        places = base.one_plan(self.permutations(x))
-        sent = (self.flows * self.distances[np.ix_(places, places)]).sum(axis=2)
-        columns = {"facility": np.arange(1, self.n_var + 1), "location": places + 1}
+        locations = base.one_plan(self.permutations(x))
+        sent = (self.flows * self.distances[np.ix_(locations, locations)]).sum(axis=2)
+        columns = {"facility": np.arange(1, self.n_var + 1), "location": locations + 1}
         return pd.DataFrame(columns | dict(zip(self.objectives, sent, strict=True)))
 
 
@@ -92,11 +92,11 @@ def _costs(X: Ints, distances: Floats, flows: Floats) -> Floats:
     F = np.empty((len(X), len(flows)))
     n = X.shape[1]
     for k, flow in enumerate(flows):
-        for plan, places in enumerate(X):
+        for plan, locations in enumerate(X):
             total = 0.0
             for i in range(n):
-                distance = distances[places[i]]
+                distance = distances[locations[i]]
                 for j in range(n):
-                    total += flow[i, j] * distance[unsigned(places[j])]
+                    total += flow[i, j] * distance[unsigned(locations[j])]
             F[plan, k] = total
     return F

@@ -19,7 +19,7 @@ from moaco_pymoo.problems.benchmarks.limits import MAX_OBJECTIVES, MAX_ORDER
 from moaco_pymoo.problems.described import View
 from moaco_pymoo.suggest import unknown
 
-_KINDS = ("euclidean", "random", "asymmetric")
+_DISTANCE_KINDS = ("euclidean", "random", "asymmetric")
 _SIDE = 3000  # of the square that generated cities lie in
 
 
@@ -65,7 +65,10 @@ class TSP(base.Benchmark, PermutationProblem):
 
     @classmethod
     def read(cls, *files: File | Iterable[File]) -> Self:
-        """Read TSPLIB files, one for each objective. They may also be given as one list."""
+        """Read TSPLIB files, one for each objective. They may also be given as one list.
+
+        A file's fixed edges are not enforced, and give a warning.
+        """
         paths: list[Any] = []
         for file in files:
             is_list = isinstance(file, Iterable) and not isinstance(file, str | os.PathLike)
@@ -94,10 +97,10 @@ class TSP(base.Benchmark, PermutationProblem):
         The `kind` "euclidean" has uniform places in a square of side 3,000 for each objective.
         "random" has symmetric distances, uniform from 1 to 3,000; "asymmetric" drops the symmetry.
         """
-        if kind not in _KINDS:
-            raise unknown("kind", str(kind), _KINDS)
+        if kind not in _DISTANCE_KINDS:
+            raise unknown("kind", str(kind), _DISTANCE_KINDS)
         n = base.checked_count("n", n, MAX_ORDER)
-        random, shape = base.stream_and_shape(seed, n_obj, n, n)
+        random, shape = base.generator_and_shape(seed, n_obj, n, n)
         if kind != "euclidean":
             drawn = random.integers(1, _SIDE + 1, shape, dtype=np.int32)
             return cls(drawn if kind == "asymmetric" else base.mirrored(drawn))

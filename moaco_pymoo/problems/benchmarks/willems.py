@@ -17,9 +17,10 @@ _FIELDS = (
 
 
 def read_chain(file: File, **settings: Any) -> SupplyChainConfiguration:
-    """Read a chain whose stages have one option each. Its default objective is `safety_stock_cost`.
+    """Read one of Willems's CSV files as a chain whose stages have one option each.
 
-    The setting `safety_factor` or `service_level` replaces the factors in the file.
+    Its default objective is `safety_stock_cost`. The setting `safety_factor` or `service_level`
+    replaces the factors in the file. A damaged file raises a ValueError.
     """
     reader = Reader(file)
     reader.restart(comments=False)  # a stage may be called "Part #5"
@@ -39,7 +40,11 @@ def read_chain(file: File, **settings: Any) -> SupplyChainConfiguration:
 
 
 def _tables(reader: Reader) -> dict[str, pd.DataFrame]:
-    """Read the file as a chain's tables. Each row's label is its line in the file."""
+    """Read the file as the tables `stages`, `options` and `links`.
+
+    Each row's index is its line in the file. Cells may be separated by commas, or by semicolons or
+    tabs with decimal commas.
+    """
     header = reader.take("the header")
     separator = next(sign for sign in ",;\t" if sign in header)
     names = [name.strip().lower() for name in next(csv.reader([header], delimiter=separator))]
@@ -70,7 +75,11 @@ def _tables(reader: Reader) -> dict[str, pd.DataFrame]:
 
 
 def _stage(reader: Reader, cells: list[str]) -> dict[str, Any]:
-    """Return what the first cells of the current line say of a stage, by our columns' names."""
+    """Return a stage's name, demand, time, cost and stock figures from its line's first cells.
+
+    The keys are the columns of the chain's tables, and an empty cell gives NaN. A ValueError is
+    raised for too few cells, a bad number, or a `risk_pool` other than 2 or empty.
+    """
     if len(cells) < len(_FIELDS):
         raise reader.fault(f"a stage needs {len(_FIELDS)} fields, but this line has {len(cells)}")
     fields = dict(zip(_FIELDS, cells, strict=True))
@@ -89,7 +98,11 @@ def _stage(reader: Reader, cells: list[str]) -> dict[str, Any]:
 
 
 def _inputs(reader: Reader, cells: list[str]) -> list[tuple[str, float]]:
-    """Return the stages that the last cells of the current line name, each with its quantity."""
+    """Return the stages that the last cells of the current line name, each with its quantity.
+
+    Empty cells at the end are ignored. Any other name or quantity without its partner raises a
+    ValueError.
+    """
     while cells and not cells[-1]:  # a spreadsheet pads all rows to the longest
         cells = cells[:-1]
     if len(cells) % 2 or not all(cells):
@@ -101,7 +114,10 @@ def _inputs(reader: Reader, cells: list[str]) -> list[tuple[str, float]]:
 
 
 def _number(reader: Reader, cell: str, what: str) -> float:
-    """Return the number in a cell of the current line, or NaN if the cell is empty."""
+    """Return the number in a cell of the current line, or NaN if the cell is empty.
+
+    Anything but one number raises a ValueError, in which `what` names the cell.
+    """
     values = reader.parse(cell, what)
     if len(values) > 1:
         raise reader.fault(f"expected one number for {what}, but found {quoted(cell)}")

@@ -6,8 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from moaco_pymoo.problems.indexing import numbered_names
 
-class _Kind(NamedTuple):
+
+class _Ranges(NamedTuple):
     """The ranges from which a kind of stage draws its options.
 
     They are near those of the published supply chain of a notebook computer.
@@ -19,10 +21,10 @@ class _Kind(NamedTuple):
     premium: tuple[float, float]  # the fraction of that cost that taking no time would add
 
 
-_KINDS = {
-    "part": _Kind("supplier", (10, 70), (5, 300), (0.02, 0.25)),
-    "assembly": _Kind("line", (5, 20), (30, 150), (0.1, 0.4)),
-    "delivery": _Kind("carrier", (5, 15), (10, 20), (0.6, 1.2)),
+_STAGE_RANGES = {
+    "part": _Ranges("supplier", (10, 70), (5, 300), (0.02, 0.25)),
+    "assembly": _Ranges("line", (5, 20), (30, 150), (0.1, 0.4)),
+    "delivery": _Ranges("carrier", (5, 15), (10, 20), (0.6, 1.2)),
 }
 
 
@@ -37,6 +39,9 @@ def generate(
     extra_links: int = 0,
 ) -> dict[str, pd.DataFrame]:
     """Return the tables of a synthetic chain, in which all products use one main assembly.
+
+    A ValueError is raised unless there is an assembly for each product, one more if there are
+    several products, and a part for each assembly.
 
     Args:
         seed: The same seed and shape always give the same tables.
@@ -59,10 +64,13 @@ def generate(
     if not 0 <= extra_links <= parts * (assemblies - 1):
         raise ValueError(f"extra_links must be from 0 to {parts * (assemblies - 1)}")
     random = np.random.RandomState(seed)
-    part_names, assembly_names = _names("part", parts), _names("assembly", assemblies)
+    part_names, assembly_names = (
+        numbered_names("part", parts),
+        numbered_names("assembly", assemblies),
+    )
     links = _assembly_links(random, part_names, assembly_names, products, extra_links)
     demand = dict.fromkeys(part_names + assembly_names, np.nan)
-    customers = iter(_names("delivery", sum(map(len, demands))))
+    customers = iter(numbered_names("delivery", sum(map(len, demands))))
     for product, units in zip(assembly_names[-products:], demands, strict=True):
         if not deliveries:
             demand[product] = sum(units)
@@ -83,11 +91,6 @@ def generate(
     }
 
 
-def _names(kind: str, count: int) -> list[str]:
-    """Return the names of so many stages of a kind: `part 1`, `part 2` and so on."""
-    return [f"{kind} {number}" for number in range(1, count + 1)]
-
-
 def _assembly_links(
     random: np.random.RandomState,
     parts: list[str],
@@ -97,8 +100,10 @@ def _assembly_links(
 ) -> list[tuple[str, str]]:
     """Draw the links among parts and assemblies, as pairs of a source and a target.
 
-    Each part and sub-assembly feeds one later assembly, and the main assembly feeds all products.
-    Then `extra_links` further links go from a part to an assembly.
+    The last `products` assemblies are the products, and the one before them is the main assembly,
+    which feeds them all. Each earlier assembly feeds one later one. Each part feeds one assembly,
+    and no assembly is left without an input. Then `extra_links` further links go from a part to an
+    assembly.
     """
     main = len(assemblies) - products - 1
     links = [
@@ -136,16 +141,20 @@ def _option_counts(
 def _options(
     random: np.random.RandomState, stage: str, count: int
 ) -> list[tuple[str, str, int, float]]:
-    """Draw a stage's rows of the options table, from the slowest and cheapest to the fastest."""
-    kind = _KINDS[stage.split()[0]]
-    least_days, most_days = kind.days
+    """Draw `count` options for a stage, from the slowest and cheapest to the fastest.
+
+    Each is a tuple of the stage, the option's name, its days and its cost. The first word of the
+    stage's name selects the ranges in `_STAGE_RANGES`.
+    """
+    ranges = _STAGE_RANGES[stage.split()[0]]
+    least_days, most_days = ranges.days
     slowest = max(random.randint(least_days, most_days + 1), count)
     faster = np.sort(random.permutation(slowest - 1)[: count - 1] + 1)[::-1]
-    cost = base = random.uniform(*kind.cost)
-    rows = [(stage, f"{kind.option} 1", slowest, round(cost, 2))]
+    cost = base = random.uniform(*ranges.cost)
+    rows = [(stage, f"{ranges.option} 1", slowest, round(cost, 2))]
     previous = slowest
     for number, days in enumerate(faster.tolist(), start=2):
         saved, previous = (previous - days) / slowest, days
-        cost += max(base * saved * random.uniform(*kind.premium), 0.02)
-        rows.append((stage, f"{kind.option} {number}", days, round(cost, 2)))
+        cost += max(base * saved * random.uniform(*ranges.premium), 0.02)
+        rows.append((stage, f"{ranges.option} {number}", days, round(cost, 2)))
     return rows

@@ -1,4 +1,8 @@
-"""Estimates of what each option of a chain adds to each objective."""
+"""Estimates of what each option of a chain adds to each objective.
+
+With safety stock, a stage *covers* some days of demand from stock, at a cost that grows with their
+square root. A plan then also holds *limits* on the service times that stages promise.
+"""
 
 import numpy as np
 
@@ -21,9 +25,9 @@ def option_hints(network: SupplyNetwork) -> tuple[Floats, Floats]:
 def stock_hints(network: SupplyNetwork, stock: Stock) -> tuple[Floats, Floats]:
     """Return the shares and the attributes of a chain with safety stock, for all four objectives.
 
-    The columns are `cost`, `lead_time`, `safety_stock_cost` and `service_time`. The cost of stock
-    is estimated from the plan in which each stage has an average option, and covers its own time
-    from stock.
+    Each has a row for each option of each variable, limits included. The columns are `cost`,
+    `lead_time`, `safety_stock_cost` and `service_time`. The cost of stock is estimated from the
+    plan in which each stage has an average option, and covers its own time from stock.
     """
     counts = np.diff(network.offsets)
     cost, days = (
@@ -63,8 +67,9 @@ def _covering(rate: float | Floats, days: Floats | Ints) -> Floats:
 def _stock_cost_of_options(
     network: SupplyNetwork, stock: Stock, rate: Floats, days: Floats
 ) -> Floats:
-    """Estimate what each option adds: its time needs stock, and its cost makes stock dearer.
+    """Estimate what each option of each stage adds to the cost of safety stock.
 
+    Its time must be covered, and its cost makes the stock at its own and later stages dearer.
     `rate` is each stage's cost of covering one day, and `days` its time with an average option.
     """
     units_held = _covering(stock.one_day, days)  # at the stage, or inside later stages' units
@@ -81,9 +86,9 @@ def _stock_cost_of_limits(
 ) -> list[Floats]:
     """Estimate what each limit on a service time adds, with an array for each stage that has one.
 
-    A longer service time saves the stage's own stock, and needs more at the stages that it feeds.
-    Each of those divides that cost among its inputs. `rate` is each stage's cost of covering one
-    day, and `days` its time with an average option.
+    Entry t is for a limit of t days. A longer service time saves the stage's own stock, and needs
+    more at the stages that it feeds. Each of those divides that cost among its inputs. `rate` is
+    each stage's cost of covering one day, and `days` its time with an average option.
     """
     n_inputs = np.diff(network.input_starts)
     costs = {

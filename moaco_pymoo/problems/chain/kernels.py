@@ -11,7 +11,7 @@ from moaco_pymoo.problems.rounding import rounded_sum
 
 
 def evaluate(network: SupplyNetwork, X: Ints) -> Floats:
-    """Return each plan's cost of goods sold and lead time."""
+    """Return a row for each plan in X, with its cost over the period and its lead time."""
     F = np.empty((len(X), 2))
     _evaluate(network, X, F, np.empty(X.shape[1]), np.empty(X.shape[1]))
     return F
@@ -28,7 +28,10 @@ def start_finish_and_slack(network: SupplyNetwork, x: Ints) -> tuple[Floats, Flo
 
 @kernel
 def _evaluate(network: SupplyNetwork, X: Ints, F: Floats, time: Floats, start: Floats) -> None:
-    """Fill F. Each stage's `time` and `start` are left as the last plan has them."""
+    """Fill F with each plan's cost and lead time.
+
+    `time` and `start` are scratch arrays by stage, and are left as the last plan has them.
+    """
     for plan in range(len(X)):
         cost = lead_time = 0.0
         for stage in range(len(time)):
@@ -45,8 +48,9 @@ def _evaluate(network: SupplyNetwork, X: Ints, F: Floats, time: Floats, start: F
 def _longest_paths(links: Ints, time: Floats, start: Floats) -> None:
     """Raise each stage's `start`, in place, to the finish of all that feed it (equation 4).
 
-    The links into a stage must come before those out of it. A loop over each stage's inputs would
-    mispredict its end, and so slow down on large networks.
+    `links` has a row of source and target for each link, and those into a stage must come before
+    those out of it. One flat loop is faster on large networks than a loop over each stage's inputs,
+    whose end the processor cannot predict.
     """
     for link in range(len(links)):
         source, target = unsigned(links[link, 0]), unsigned(links[link, 1])

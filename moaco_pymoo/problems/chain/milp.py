@@ -16,7 +16,10 @@ if TYPE_CHECKING:
 
 
 def why_not_linear(problem: "SupplyChainConfiguration") -> str:
-    """Return why the problem has no MILP, or an empty text if it has one."""
+    """Return why the problem has no MILP, or an empty text if it has one.
+
+    It has none if it has safety stock and some stage has several options.
+    """
     has_choice = np.diff(problem.network.offsets) > 1
     if problem.stock is None or not has_choice.any():
         return ""
@@ -69,9 +72,11 @@ def _options_milp(problem: "SupplyChainConfiguration") -> Milp:
 
 
 def _service_times_milp(problem: "SupplyChainConfiguration", stock: Stock) -> Milp:
-    """Return the MILP with a binary for each stage and each number of days that it may cover.
+    """Return the MILP that chooses the service times of a chain with one option for each stage.
 
-    A stage may wait longer here than its inputs take. That never pays, so the optima are the same.
+    Each stage has an integer service time and wait, and a binary for each number of days that it
+    may cover from stock. `cost` and `lead_time` are constants. A stage may wait longer here than
+    its inputs take. That never pays, so the optima are the same.
     """
     network, n_stages = problem.network, len(stock.days)
     milp = Milp(problem.objectives)
@@ -102,9 +107,11 @@ def _service_times_milp(problem: "SupplyChainConfiguration", stock: Stock) -> Mi
     limits = np.append(service[stock.service_variable != NO_VARIABLE], promise)
 
     def decode(values: Floats) -> Ints:
+        """Return the plan whose limits are the service times in these columns' values."""
         return np.rint(values[limits]).astype(np.int64).clip(0, problem.n_options - 1)
 
     def encode(x: Ints) -> tuple[Ints, Floats]:
+        """Return all columns, and the values that plan x gives them."""
         schedule = schedule_of(network, stock, x)
         values = np.zeros(len(milp.upper))
         values[service], values[wait] = schedule.service, schedule.wait

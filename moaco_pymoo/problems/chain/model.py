@@ -66,7 +66,7 @@ class SupplyChainConfiguration(TableProblem):
         data = check_tables(self.schema, frames, settings, keywords)
         self.network = network = build_network(data)
         chosen = OBJECTIVES.choose(data.settings["objectives"])
-        self._places = places = OBJECTIVES.places(chosen)
+        self._wanted = wanted = OBJECTIVES.indices(chosen)
         names = {objective.name for objective in chosen}
         for_stock: dict[str, Any] = {}
         if names <= set(OBJECTIVES.default):
@@ -91,26 +91,27 @@ class SupplyChainConfiguration(TableProblem):
             data,
             n_options,
             objectives=chosen,
-            shares=shares[:, places],
-            attributes=attributes[:, places],
+            shares=shares[:, wanted],
+            attributes=attributes[:, wanted],
             common_range=[objective.name == "lead_time" for objective in chosen],
             **for_stock,
         )
 
     def _evaluate(self, X: Ints, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         if self.stock is None:
-            out["F"] = kernels.evaluate(self.network, X).take(self._places, axis=1)
+            out["F"] = kernels.evaluate(self.network, X).take(self._wanted, axis=1)
             return
         cost_and_lead_time = np.zeros((len(X), len(OBJECTIVES.default)))
         if not set(self.objectives).isdisjoint(OBJECTIVES.default):
             cost_and_lead_time = kernels.evaluate(self.network, chosen_options(self.stock, X))
         F = np.hstack([cost_and_lead_time, service.evaluate(self.network, self.stock, X)])
-        out["F"] = F.take(self._places, axis=1)
+        out["F"] = F.take(self._wanted, axis=1)
 
     def plan(self, x: ArrayLike) -> pd.DataFrame:
-        """Return a row for each stage. Those with no `slack` are on a longest path.
+        """Return a row for each stage, with its option, cost, start, finish and slack.
 
-        With safety stock, a row also has the stage's `service_time` and the stock that it holds.
+        The stages with a `slack` of 0 are on a longest path. With safety stock, a row also has the
+        stage's `service_time` and the stock that it holds.
         """
         network, table = self.network, self.checked["options"]
         x = one_plan(self, x)
@@ -135,6 +136,7 @@ class SupplyChainConfiguration(TableProblem):
         )
 
     def plan_links(self) -> Ints:
+        """Return a row for each link, with the indices of its source and target stages."""
         return self.network.links
 
     def _stock_columns(self, stock: Stock, x: Ints) -> dict[str, Floats | Ints]:

@@ -34,7 +34,10 @@ def inputs_of(network: SupplyNetwork, stage: int) -> slice:
 
 
 def build_network(data: Checked) -> SupplyNetwork:
-    """Turn checked tables into a `SupplyNetwork`, or raise a ValueError that lists their faults."""
+    """Turn checked tables into a `SupplyNetwork`, or raise a ValueError that lists their faults.
+
+    Stages that no demand reaches get a note.
+    """
     stages, options, links = data["stages"], data["options"], data["links"]
     sources, targets = (positions(links[end], stages["stage"]) for end in ("from", "to"))
     order = _feeding_order(data, sources, targets)
@@ -76,7 +79,11 @@ def build_network(data: Checked) -> SupplyNetwork:
 
 
 def _feeding_order(data: Checked, sources: Ints, targets: Ints) -> Ints:
-    """Return the stages in topological order, or none with a fault if the links form a cycle."""
+    """Return the stages' indices, sorted so that each comes after all that feed it.
+
+    `sources` and `targets` are the ends of each link, with -1 for an unknown stage, whose links are
+    skipped. If the links form a cycle, a fault is recorded and the result is empty.
+    """
     names = data["stages"]["stage"].tolist()
     sorter: graphlib.TopologicalSorter[int] = graphlib.TopologicalSorter(
         dict.fromkeys(range(len(names)), ())

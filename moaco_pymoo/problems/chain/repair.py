@@ -1,4 +1,9 @@
-"""A repair that moves safety stock to the stages where it costs less."""
+"""A repair that moves safety stock to the stages where it costs less.
+
+A plan holds a *limit* on the service time of each stage that feeds another. A stage's *wait* is the
+longest service time among its inputs. The repair cuts the chain down to a random spanning tree, on
+which it finds the best service times.
+"""
 
 from typing import Any, NamedTuple
 
@@ -55,6 +60,7 @@ class PlacementRepair(Repair):
         random_state: np.random.Generator | None = None,
         **kwargs: Any,
     ) -> Ints:
+        """Return a copy of the plans X, in which some have new limits on their service times."""
         plans = np.array(problem.choices(X), ndmin=2)
         stream = new_stream(repair_generator(random_state, plans))
         schedule, tree = Schedule.empty(len(self.chain.group)), Tree.empty(self.chain.graph)
@@ -63,7 +69,10 @@ class PlacementRepair(Repair):
 
 
 def _groups(graph: Graph) -> Ints:
-    """Return a number for each stage, which is the same for stages whose waits are connected."""
+    """Return a number for each stage, which is the same for stages that share an input.
+
+    Stages that are joined through a series of shared inputs get the same number too.
+    """
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
@@ -77,7 +86,12 @@ def _groups(graph: Graph) -> Ints:
 def _improve(
     chain: Chain, probability: float, stream: Stream, schedule: Schedule, tree: Tree, X: Ints
 ) -> None:
-    """With the given probability, make one attempt to improve each plan of X in place."""
+    """With the given probability, make one attempt to improve each plan of X in place.
+
+    An attempt may first change some limits at random, and then optimises the service times on a
+    spanning tree. Its result replaces the plan unless the stock costs more. `schedule` and `tree`
+    are scratch space.
+    """
     network, stock = chain.network, chain.stock
     trial = np.empty(X.shape[1], np.int64)
     for x in X:
@@ -96,6 +110,7 @@ def _improve(
 
 @subroutine
 def _copy(source: Ints, target: Ints) -> None:
+    """Copy `source` into `target`."""
     for index in range(len(source)):  # a slice assignment takes seconds to compile
         target[index] = source[index]
 
@@ -104,8 +119,9 @@ def _copy(source: Ints, target: Ints) -> None:
 def _perturb(chain: Chain, stream: Stream, x: Ints) -> None:
     """Give the inputs of a random stage, or of its whole group, one random limit in the plan x.
 
-    Where many stages share many inputs, the cut links hold each other in place, and no tree can
-    move them one at a time. The limit is 0, or none, or a day in between.
+    The stage is the target of a random link, and its group is taken half of the time. The limit is
+    0, the stage's longest wait, or a random day between them. This helps where many stages share
+    many inputs: the links that a tree leaves out then hold each other in place.
     """
     network, stock = chain.network, chain.stock
     chosen = network.links[below(len(network.links), stream), 1]  # the target of a random link

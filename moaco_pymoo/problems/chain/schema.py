@@ -64,7 +64,7 @@ SCHEMA = Schema(
         *STOCK_COLUMNS,
         unique=("stage",),
         max_rows=100_000,
-        help="One row for each step of the chain.",
+        help="One row for each stage of the chain.",
     ),
     Table(
         "options",

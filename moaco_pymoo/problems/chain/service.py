@@ -1,4 +1,8 @@
-"""Compiled evaluation of a plan's service times and safety stock."""
+"""Compiled evaluation of a plan's service times and safety stock.
+
+Each stage waits SI days for its inputs, takes T days and promises a service time of S days. It
+covers the other SI + T - S days of demand from stock.
+"""
 
 from typing import NamedTuple
 
@@ -21,19 +25,23 @@ class Schedule(NamedTuple):
 
     @classmethod
     def empty(cls, n_stages: int) -> "Schedule":
+        """Return a schedule of zeros."""
         days, wait, allowed, service = np.zeros((4, n_stages), np.int64)
         return cls(days, wait, allowed, service, np.zeros(n_stages))
 
 
 def schedule_of(network: SupplyNetwork, stock: Stock, x: Ints) -> Schedule:
-    """Return what the plan x means for each stage."""
+    """Return each stage's time, wait, service time and unit value under the plan x."""
     schedule = Schedule.empty(len(network.order))
     _evaluate(network, stock, x[None], schedule, np.empty((1, 2)))
     return schedule
 
 
 def evaluate(network: SupplyNetwork, stock: Stock, X: Ints) -> Floats:
-    """Return each plan's `safety_stock_cost` and `service_time`."""
+    """Return a row for each plan, with its `safety_stock_cost` and its `service_time`.
+
+    The latter is the longest service time of any stage that has customers.
+    """
     F = np.empty((len(X), 2))
     _evaluate(network, stock, X, Schedule.empty(len(network.order)), F)
     return F
@@ -52,7 +60,7 @@ def _evaluate(network: SupplyNetwork, stock: Stock, X: Ints, schedule: Schedule,
 
 @subroutine
 def fill_schedule(network: SupplyNetwork, stock: Stock, x: Ints, schedule: Schedule) -> float:
-    """Work out the plan x in `schedule`, and return the cost of its safety stock."""
+    """Fill `schedule` for the plan x, and return the cost of holding its safety stock."""
     value_in_stock = 0.0
     for stage in network.order:
         option = network.offsets[stage]

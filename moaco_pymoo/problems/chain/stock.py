@@ -39,7 +39,11 @@ class Stock(NamedTuple):
 
 
 def build_stock(data: Checked, network: SupplyNetwork, *, trades_service_time: bool) -> Stock:
-    """Turn checked tables into a `Stock`, or raise a ValueError that lists their faults."""
+    """Turn checked tables into a `Stock`, or raise a ValueError that lists their faults.
+
+    `trades_service_time` says whether `service_time` is an objective. Likely mistakes in the tables
+    are recorded as warnings.
+    """
     stages = data["stages"]
     if stages["demand_std"].isna().all():
         cause = "safety stock needs the standard deviation of a day's demand at one stage or more"
@@ -118,7 +122,8 @@ def _max_service_times(data: Checked) -> Floats:
 def _longest_times(data: Checked, network: SupplyNetwork, days: Floats) -> tuple[Floats, Floats]:
     """Return the longest that each stage may wait, and the longest that it may promise.
 
-    A fault is recorded if the stages' longest replenishment times sum to more than `MAX_DAYS`.
+    `days` is each option's time. A fault is recorded if the stages' greatest values of SI + T sum
+    to more than `MAX_DAYS`.
     """
     allowed = _max_service_times(data)
     slowest = np.maximum.reduceat(days, network.offsets[:-1])
@@ -138,8 +143,10 @@ def _longest_times(data: Checked, network: SupplyNetwork, days: Floats) -> tuple
 def _stock_for_one_day(data: Checked, network: SupplyNetwork, deviation: Floats) -> Floats:
     """Return each stage's safety factor times the standard deviation of its demand in a day.
 
-    Each demand from outside has its stage's factor, or else the setting's, and keeps it as it is
-    pooled upstream. A stage that only feeds others may have a factor of its own, for its own stock.
+    `deviation` is that of each stage's demand from outside. It is multiplied by that stage's
+    factor, or else the setting's, and the products are pooled into the stages upstream. A stage
+    with a factor but no deviation of its own uses that factor for all its pooled demand instead. A
+    missing factor is recorded as a fault, and a setting without effect as a warning.
     """
     own = data["stages"]["safety_factor"].to_numpy(float)
     common = _common_factor(data)
@@ -160,7 +167,8 @@ def _stock_for_one_day(data: Checked, network: SupplyNetwork, deviation: Floats)
 def _pooled(network: SupplyNetwork, deviation: Floats) -> Floats:
     """Combine each stage's standard deviation with those of the stages that it feeds.
 
-    They are taken as independent, so their squares add.
+    Those count times the links' quantities, and include what they have pooled themselves. All are
+    taken as independent, so their squares add.
     """
     variance = np.square(deviation)
     for stage in network.order[::-1]:
@@ -188,7 +196,10 @@ def _common_factor(data: Checked) -> float | None:
 
 
 def _holding_rate(data: Checked) -> float:
-    """Return the setting `holding_rate`, or 1 with a note if it is not given."""
+    """Return the setting `holding_rate`, or 1 with a note if it is not given.
+
+    A rate above 1 gets a warning, as it may be meant as a percentage.
+    """
     rate = data.settings["holding_rate"]
     if rate is None:
         data.faults.note("With no holding_rate, safety_stock_cost is the value of the stock.")

@@ -38,6 +38,7 @@ def service_node(stage: Any) -> Any:
 
 @inlined
 def _stage_of(node: int) -> int:
+    """Return the stage whose wait or service time this node is."""
     return node // 2
 
 
@@ -60,10 +61,11 @@ class Graph(NamedTuple):
     arc_starts: Ints  # the arcs arc_starts[v] to arc_starts[v + 1] - 1 leave node v
     tails: Ints  # (arcs,) the node that each leaves
     heads: Ints  # (arcs,) the node that each enters
-    roots: Floats  # the square roots of 0, 1, 2 and so on
+    square_roots: Floats  # of 0, 1, 2 and so on
 
     @classmethod
     def of(cls, network: SupplyNetwork, stock: Stock) -> "Graph":
+        """Return the graph of a chain, in which each node has the days from 0 to its longest."""
         n_days = np.column_stack([stock.longest_wait, stock.longest_service]).ravel() + 1
         sources, targets = network.links.T
         tails = np.concatenate([service_node(sources), wait_node(targets)])
@@ -74,7 +76,7 @@ class Graph(NamedTuple):
             arc_starts=arc_starts,
             tails=tails[by_tail],
             heads=heads[by_tail],
-            roots=np.sqrt(np.arange(stock.longest_wait.max() + stock.days.max() + 1)),
+            square_roots=np.sqrt(np.arange(stock.longest_wait.max() + stock.days.max() + 1)),
         )
 
 
@@ -94,11 +96,12 @@ class Tree(NamedTuple):
 
     @classmethod
     def empty(cls, graph: Graph) -> "Tree":
+        """Return uninitialised arrays of the sizes that this graph needs."""
         order, parent, visited, first, last, day = np.empty(
             (6, len(graph.day_starts) - 1), np.int64
         )
         tight_arcs, slack_arcs = np.empty((2, len(graph.heads)), np.int64)
-        costs, least = np.empty(graph.day_starts[-1]), np.empty(len(graph.roots))
+        costs, least = np.empty(graph.day_starts[-1]), np.empty(len(graph.square_roots))
         return cls(order, parent, visited, first, last, day, tight_arcs, slack_arcs, costs, least)
 
 
@@ -106,7 +109,10 @@ class Tree(NamedTuple):
 def optimise_days(
     stock: Stock, graph: Graph, schedule: Schedule, stream: Stream, tree: Tree
 ) -> None:
-    """Fill `tree.day` with waits and service times that cost no more than those of the schedule."""
+    """Fill `tree.day` with waits and service times that cost no more than those of the schedule.
+
+    They are the cheapest on a random spanning forest. The rest of `tree` is scratch space.
+    """
     for stage in range(len(schedule.wait)):
         tree.day[wait_node(stage)] = schedule.wait[stage]
         tree.day[service_node(stage)] = schedule.service[stage]
@@ -120,7 +126,8 @@ def optimise_days(
 def _grow_tree(graph: Graph, stream: Stream, tree: Tree) -> None:
     """Fill the tree's `order` and `parent` with a random spanning forest.
 
-    Tight arcs are taken first, since cutting one would pin both of its ends to their day.
+    Arcs whose ends have the same `tree.day` are taken first, since cutting one would pin both of
+    its ends to that day. A stage's two nodes are always joined.
     """
     tree.visited[:] = 0
     size = n_tight = n_slack = next_root = 0
@@ -164,7 +171,8 @@ def _cut_other_links(
     """Set each node's `first` and `last` day, so that every link outside the tree holds.
 
     Such a link is fixed at its target's wait if `favours_sources`, and else at its source's service
-    time. The days between the two can be left to only one of its ends.
+    time. The source's service time may be at most that day, and the target's wait must be at least
+    that day.
     """
     for stage in range(len(schedule.wait)):
         tree.first[wait_node(stage)], tree.last[wait_node(stage)] = 0, stock.longest_wait[stage]
@@ -181,7 +189,10 @@ def _cut_other_links(
 
 @subroutine
 def _sum_costs_upwards(stock: Stock, graph: Graph, schedule: Schedule, tree: Tree) -> None:
-    """From the leaves up, add each node's least cost for each day of its parent to the parent's."""
+    """Fill `tree.costs` with the least cost of each node's subtree, for each of its days.
+
+    It goes from the leaves up. The costs leave out the holding rate, which all have in common.
+    """
     tree.costs[:] = 0.0
     for node in tree.order[::-1]:
         parent = tree.parent[node]
@@ -198,7 +209,10 @@ def _sum_costs_upwards(stock: Stock, graph: Graph, schedule: Schedule, tree: Tre
 
 @subroutine
 def _least_across_link(graph: Graph, tree: Tree, node: int) -> None:
-    """Fill `least` with the node's least cost for each day of its parent, to which it is linked."""
+    """Fill `tree.least` with the node's least cost for each day of its parent.
+
+    A link joins the two, so only the node's days that keep the service time within the wait count.
+    """
     costs, parent = tree.costs[graph.day_starts[node] :], tree.parent[node]
     least = np.inf
     if _is_service(node):  # a service time may be at most the parent's wait
@@ -235,7 +249,7 @@ def _least_across_stage(
             continue
         for parent_day in range(tree.first[parent], tree.last[parent] + 1):
             covered = max(sign * (day - parent_day) + days, 0)
-            cost = costs[day] + rate * graph.roots[covered]
+            cost = costs[day] + rate * graph.square_roots[covered]
             tree.least[parent_day] = min(tree.least[parent_day], cost)
 
 
@@ -243,23 +257,22 @@ def _least_across_stage(
 def _choose_days_downwards(stock: Stock, graph: Graph, schedule: Schedule, tree: Tree) -> None:
     """From the roots down, set each node's `day` to its best, given the day of its parent."""
     for node in tree.order:
-        costs, parent, stage = (
-            tree.costs[graph.day_starts[node] :],
-            tree.parent[node],
-            _stage_of(node),
-        )
-        first, last, rate = tree.first[node], tree.last[node], 0.0
+        costs = tree.costs[graph.day_starts[node] :]
+        parent, stage = tree.parent[node], _stage_of(node)
+        first, last = tree.first[node], tree.last[node]
+        rate = 0.0  # the cost of covering one day, if the stage's stock joins node and parent
         if parent == _partner(node):
             rate = schedule.unit_value[stage] * stock.one_day[stage]
         elif parent != NO_NODE and _is_service(node):
             last = min(last, tree.day[parent])
         elif parent != NO_NODE:
             first = max(first, tree.day[parent])
-        sign, least = -1 if _is_service(node) else 1, np.inf
+        sign = -1 if _is_service(node) else 1
+        least = np.inf
         for day in range(first, last + 1):
             cost = costs[day]
             if rate:
                 covered = max(sign * (day - tree.day[parent]) + schedule.days[stage], 0)
-                cost += rate * graph.roots[covered]
+                cost += rate * graph.square_roots[covered]
             if cost < least:
                 tree.day[node], least = day, cost

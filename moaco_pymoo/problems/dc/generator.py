@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from moaco_pymoo.problems.indexing import numbered_names
+
 _SIDE_KM = 100
 _DEMAND = (10, 100)
 
@@ -28,7 +30,10 @@ def generate(
     if min(customers, centers, vehicles) < 1 or capacity_ratio < 1:
         raise ValueError("customers, centers, vehicles and capacity_ratio must each be 1 or more")
     random = np.random.RandomState(seed)
-    customer_names, center_names = _names("customer", customers), _names("center", centers)
+    customer_names, center_names = (
+        numbered_names("customer", customers),
+        numbered_names("center", centers),
+    )
     demand = random.randint(_DEMAND[0], _DEMAND[1] + 1, customers)
     gaps = random.randint(0, _SIDE_KM + 1, (customers, 1, 2))
     gaps = gaps - random.randint(0, _SIDE_KM + 1, (centers, 2))
@@ -56,19 +61,14 @@ def generate(
 def _vehicles(random: np.random.RandomState, count: int) -> pd.DataFrame:
     """Return a table of `count` vehicle types, from the slowest and cheapest to the fastest.
 
-    The slowest can carry any demand, and the fastest that of about two customers in three.
+    The capacities fall evenly from 100, which is the largest demand, to 70. A single type has 100.
     """
-    steps = np.concatenate(([random.uniform(0.8, 1.2)], random.uniform(0.3, 0.6, count - 1)))
+    rises = np.concatenate(([random.uniform(0.8, 1.2)], random.uniform(0.3, 0.6, count - 1)))
     return pd.DataFrame(
         {
-            "vehicle": _names("vehicle", count),
+            "vehicle": numbered_names("vehicle", count),
             "capacity": np.rint(np.linspace(_DEMAND[1], 70, count)),
-            "cost_rate": np.cumsum(steps).round(1),
+            "cost_rate": np.cumsum(rises).round(1),
             "speed": 40 + 20 * np.arange(count),
         }
     )
-
-
-def _names(kind: str, count: int) -> list[str]:
-    """Return numbered names, such as "center 1" and "center 2"."""
-    return [f"{kind} {number}" for number in range(1, count + 1)]

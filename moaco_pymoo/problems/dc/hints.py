@@ -1,4 +1,7 @@
-"""What each option and each open center adds to each objective, in the order of `OBJECTIVES`."""
+"""What each option and each open center adds to each objective.
+
+The columns of each result are `cost`, `transit_time`, `longest_time` and `centers`.
+"""
 
 import numpy as np
 
@@ -10,16 +13,22 @@ BOTTLENECKS = (False, False, True, False)  # `longest_time` is the largest of it
 
 
 def shares(routes: Routes) -> Floats:
-    """Return what each option adds to each objective, with a row for each option."""
+    """Return what each option adds to each objective, with a row for each option.
+
+    That is its cost, its time for both objectives of time, and 0 for `centers`.
+    """
     return np.column_stack([routes.cost, routes.time, routes.time, 0 * routes.time])
 
 
 def attributes(routes: Routes) -> Floats:
-    """Return the raw figure behind each objective for each option, for the published heuristics."""
+    """Return a row for each option with its cost, its time twice, and 1 for `centers`."""
     return np.column_stack([routes.cost, routes.time, routes.time, np.ones_like(routes.time)])
 
 
 def opening_costs(routes: Routes) -> Floats:
-    """Return what each open center adds to each objective, with a row for each center."""
+    """Return what each open center adds to each objective, with a row for each center.
+
+    That is its opening cost, its opening time, 0 for `longest_time` and 1 for `centers`.
+    """
     each = np.ones_like(routes.opening_cost)
     return np.column_stack([routes.opening_cost, routes.opening_time, 0 * each, each])

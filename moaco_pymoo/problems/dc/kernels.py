@@ -10,24 +10,30 @@ from moaco_pymoo.problems.rounding import rounded_sum
 _SLACK = 1e-12
 
 
-def evaluate(routes: Routes, places: Ints, X: Ints) -> tuple[Floats, Floats]:
+def evaluate(routes: Routes, wanted: Ints, X: Ints) -> tuple[Floats, Floats]:
     """Return each plan's objectives, and each center's overload as a fraction of its capacity.
 
-    `places` are the positions of the chosen objectives in `OBJECTIVES.names`.
+    `wanted` are the indices of the objectives to return, among `cost`, `transit_time`,
+    `longest_time` and `centers`.
 
-    The overload is load / capacity - 1, so it is negative for a center with spare capacity.
+    The overload is load / capacity - 1, so it is negative for a center with spare capacity. A
+    center with a capacity of 0 gets its load. Both results have a row for each plan.
     """
     n_centers = len(routes.capacity)
-    F, overload = np.empty((len(X), len(places))), np.empty((len(X), n_centers))
-    _evaluate(routes, places, X, F, overload, np.empty(n_centers), np.empty(n_centers, np.bool_))
+    F, overload = np.empty((len(X), len(wanted))), np.empty((len(X), n_centers))
+    _evaluate(routes, wanted, X, F, overload, np.empty(n_centers), np.empty(n_centers, np.bool_))
     return F, overload
 
 
 @kernel
 def _evaluate(
-    routes: Routes, places: Ints, X: Ints, F: Floats, overload: Floats, load: Floats, is_open: Bools
+    routes: Routes, wanted: Ints, X: Ints, F: Floats, overload: Floats, load: Floats, is_open: Bools
 ) -> None:
-    """Fill F and `overload` for the plans X. `load` and `is_open` are scratch arrays by center."""
+    """Fill F with the `wanted` objectives of the plans X, and `overload` for each center.
+
+    `wanted` and `overload` are as in `evaluate`. `load` and `is_open` are scratch arrays with an
+    entry for each center.
+    """
     for plan in range(len(X)):
         for center in range(len(load)):
             load[center], is_open[center] = 0.0, False
@@ -45,8 +51,8 @@ def _evaluate(
             time += routes.opening_time[center] * is_open[center]
             centers += is_open[center]
             overload[plan, center] = _overload(load[center], routes.capacity[center])
-        for k in range(len(places)):
-            F[plan, k] = rounded_sum((cost, time, longest, centers)[places[k]])
+        for k in range(len(wanted)):
+            F[plan, k] = rounded_sum((cost, time, longest, centers)[wanted[k]])
 
 
 @kernel(inline=True)
@@ -59,7 +65,7 @@ def fits(load: float, capacity: float) -> bool:
 def _overload(load: float, capacity: float) -> float:
     """Return load / capacity - 1, which is negative where there is room (equation 12).
 
-    A center with a capacity of 0 gets its load.
+    An excess within rounding error gives 0. A center with a capacity of 0 gets its load.
     """
     if capacity == 0:
         return load

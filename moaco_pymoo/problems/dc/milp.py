@@ -49,7 +49,10 @@ def formulate(problem: "DCAllocation") -> Milp:
 
 
 def _add_longest_time(milp: Milp, routes: Routes, chosen: Ints) -> None:
-    """Add the objective `longest_time`, as a column that is at least each customer's time."""
+    """Add the objective `longest_time`, as a column that is at least each customer's time.
+
+    `chosen` are the columns of all options.
+    """
     unit = routes.time.max() or 1.0  # times from 0 to 1 suit the solver's tolerances
     longest = milp.add_columns(1, integer=False)
     milp.add_to_objective("longest_time", longest, unit)
@@ -61,7 +64,8 @@ def _add_longest_time(milp: Milp, routes: Routes, chosen: Ints) -> None:
 def _add_center(milp: Milp, routes: Routes, center: int, chosen: Ints, opened: int) -> None:
     """Add the rows by which a center must be open to serve a customer, and keeps its capacity.
 
-    `chosen` are the columns of all options, and `opened` is this center's column.
+    `chosen` are the columns of all options, and `opened` is this center's column. The capacity gets
+    a row only if the customers that can reach the center could exceed it.
     """
     options = np.flatnonzero(routes.center == center)
     customers = np.searchsorted(routes.offsets, options, side="right") - 1

@@ -70,23 +70,23 @@ class DCAllocation(TableProblem):
         self._vehicle_names = np.array(vehicle_names(data), dtype=object)
         self._limited = np.flatnonzero(np.isfinite(built.capacity))
         chosen = OBJECTIVES.choose(data.settings["objectives"])
-        self._places = places = OBJECTIVES.places(chosen)
-        self._penalty = _worst_objectives(built)[places] + 1 if data.settings["penalty"] else None
+        self._wanted = wanted = OBJECTIVES.indices(chosen)
+        self._penalty = _worst_objectives(built)[wanted] + 1 if data.settings["penalty"] else None
         if self._penalty is not None:
             data.faults.note(
                 "With the penalty, a plan on the front may overload a center, and its objectives "
                 "then include the penalty."
             )
         constrained = self._penalty is None and len(self._limited) > 0
-        shares, opening = hints.shares(built)[:, places], hints.opening_costs(built)[:, places]
+        shares, opening = hints.shares(built)[:, wanted], hints.opening_costs(built)[:, wanted]
         super().__init__(
             data,
             np.diff(built.offsets),
             objectives=chosen,
             shares=shares,
-            attributes=hints.attributes(built)[:, places],
-            common_range=np.take(hints.COMMON_RANGE, places),
-            bottlenecks=np.take(hints.BOTTLENECKS, places),
+            attributes=hints.attributes(built)[:, wanted],
+            common_range=np.take(hints.COMMON_RANGE, wanted),
+            bottlenecks=np.take(hints.BOTTLENECKS, wanted),
             facilities=built.center,
             opening_costs=opening,
             loads=np.repeat(built.demand, np.diff(built.offsets)),
@@ -98,7 +98,8 @@ class DCAllocation(TableProblem):
         )
 
     def _evaluate(self, X: Ints, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        F, overload = kernels.evaluate(self.routes, self._places, X)
+        """Set F, with any penalty, and G: load / capacity - 1 for each center with a capacity."""
+        F, overload = kernels.evaluate(self.routes, self._wanted, X)
         if self._penalty is not None:
             F += np.outer(overload.clip(min=0).sum(axis=1), self._penalty)  # equation 11
         out["F"] = F
@@ -106,7 +107,10 @@ class DCAllocation(TableProblem):
             out["G"] = overload[:, self._limited]
 
     def plan(self, x: ArrayLike) -> pd.DataFrame:
-        """A row for each customer. The centers' opening costs are in `summaries`."""
+        """Return a row for each customer, with its center, vehicle, demand, cost and time.
+
+        The centers' opening costs are in `summaries`.
+        """
         routes = self.routes
         chosen = routes.offsets[:-1] + one_plan(self, x)
         return pd.DataFrame(
@@ -121,14 +125,18 @@ class DCAllocation(TableProblem):
         )
 
     def summaries(self, x: ArrayLike) -> dict[str, pd.DataFrame]:
-        """`centers`: a row for each open one, whose `cost` and `time` include its opening."""
+        """Return the table `centers`, with a row for each center that the plan uses.
+
+        It has the number of customers, the load, the capacity and the overload in units. Its `cost`
+        and `time` include the center's opening.
+        """
         routes, x = self.routes, one_plan(self, x)
         chosen = routes.offsets[:-1] + x
-        used, place, served = np.unique(
+        used, group, served = np.unique(
             routes.center[chosen], return_inverse=True, return_counts=True
         )
-        load, capacity = np.bincount(place, routes.demand), routes.capacity[used]
-        overloaded = kernels.evaluate(routes, self._places, x[None])[1][0, used] > 0
+        load, capacity = np.bincount(group, routes.demand), routes.capacity[used]
+        overloaded = kernels.evaluate(routes, self._wanted, x[None])[1][0, used] > 0
         centers = {
             "center": self.checked["centers"]["center"].to_numpy()[used],
             "customers": served,
@@ -136,14 +144,14 @@ class DCAllocation(TableProblem):
             "capacity": np.where(np.isfinite(capacity), capacity, np.nan),
             "overload": np.where(overloaded, load - capacity, 0),
             "opening_cost": routes.opening_cost[used],
-            "cost": np.bincount(place, routes.cost[chosen]) + routes.opening_cost[used],
-            "time": np.bincount(place, routes.time[chosen]) + routes.opening_time[used],
+            "cost": np.bincount(group, routes.cost[chosen]) + routes.opening_cost[used],
+            "time": np.bincount(group, routes.time[chosen]) + routes.opening_time[used],
         }
         return {"centers": pd.DataFrame(centers)}
 
 
 def _worst_objectives(routes: Routes) -> Floats:
-    """For each of `OBJECTIVES`, a value that no plan exceeds."""
+    """Return upper bounds on `cost`, `transit_time`, `longest_time` and `centers`."""
     worst = np.maximum.reduceat(np.column_stack([routes.cost, routes.time]), routes.offsets[:-1])
     sums = worst.sum(axis=0) + np.array([routes.opening_cost.sum(), routes.opening_time.sum()])
     return np.array([*sums, routes.time.max(), len(routes.capacity)])

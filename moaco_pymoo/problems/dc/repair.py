@@ -18,10 +18,10 @@ _NONE = -1  # in place of a customer or an option
 _UNKNOWN = -2  # an option that has not been looked up yet
 
 
-class Step(NamedTuple):
+class Move(NamedTuple):
     """One customer leaves an overloaded center, and another may come in exchange."""
 
-    outgoing: int  # _NONE if no step is possible
+    outgoing: int  # _NONE if no move is possible
     outgoing_option: int
     incoming: int  # _NONE if nobody comes
     incoming_option: int
@@ -56,7 +56,7 @@ class Workspace(NamedTuple):
 class OverloadRepair(Repair):
     """Relieves overloaded centers, and leaves a feasible plan as it is.
 
-    Each step moves the customer that adds the least to the objectives for each unit of overload
+    Each move takes the customer that adds the least to the objectives for each unit of overload
     that it removes, to a center with room. It keeps its vehicle where any such move does, because
     the vehicle decides where on the front a plan lies. Where nobody can move, a customer changes
     places with a smaller one. Packing centers is a hard problem, so a plan can stay infeasible.
@@ -67,6 +67,7 @@ class OverloadRepair(Repair):
         self.routes, self.scores = routes, _scores(routes, shares, opening_costs)
 
     def _do(self, problem: ChoiceProblem, X: Any, **kwargs: Any) -> Ints:
+        """Return a repaired copy of the plans X."""
         plans = problem.choices(X).copy()
         n_customers, n_centers = len(self.routes.demand), len(self.routes.capacity)
         chosen, at, back = (np.empty(n_customers, np.int64) for _ in range(3))
@@ -77,7 +78,7 @@ class OverloadRepair(Repair):
 
 
 def _scores(routes: Routes, shares: Floats, opening_costs: Floats) -> Scores:
-    """Combine the hints on all objectives into one score, and rank the options by it."""
+    """Return the options' and centers' `Scores`, from what they add to each chosen objective."""
     counts = np.diff(routes.offsets)
     weight = np.repeat(1 / counts, counts)
     usual = np.array([(share * weight).sum() or 1.0 for share in shares.T])
@@ -95,7 +96,7 @@ def _scores(routes: Routes, shares: Floats, opening_costs: Floats) -> Scores:
 
 @kernel
 def _repair(routes: Routes, scores: Scores, work: Workspace, X: Ints) -> None:
-    """Relieve the overloaded centers of each plan in X, in place, as far as single steps can."""
+    """Relieve the overloaded centers of each plan in X, in place, as far as single moves can."""
     load, served = work.load, work.served
     for plan in range(len(X)):
         for center in range(len(load)):
@@ -105,20 +106,20 @@ def _repair(routes: Routes, scores: Scores, work: Workspace, X: Ints) -> None:
             center = work.at[customer] = routes.center[unsigned(option)]
             load[unsigned(center)] += routes.demand[customer]
             served[unsigned(center)] += 1
-        # Every step lowers the total overload, so this ends.
+        # Every move lowers the total overload, so this ends.
         changed = True
         while changed:
             changed = False
             for center in range(len(load)):
                 while not fits(load[center], routes.capacity[center]):
-                    step = _best_move(routes, scores, work, center)
-                    if step.outgoing == _NONE:
-                        step = _best_exchange(routes, scores, work, center)
-                    if step.outgoing == _NONE:
+                    move = _best_transfer(routes, scores, work, center)
+                    if move.outgoing == _NONE:
+                        move = _best_exchange(routes, scores, work, center)
+                    if move.outgoing == _NONE:
                         break
                     changed = True
-                    leaves = (step.outgoing, step.outgoing_option)
-                    comes = (step.incoming, step.incoming_option)
+                    leaves = (move.outgoing, move.outgoing_option)
+                    comes = (move.incoming, move.incoming_option)
                     for customer, option in (leaves, comes):
                         if customer != _NONE:
                             old, new = work.at[customer], routes.center[option]
@@ -131,11 +132,12 @@ def _repair(routes: Routes, scores: Scores, work: Workspace, X: Ints) -> None:
 
 
 @kernel(inline=True)
-def _best_move(routes: Routes, scores: Scores, work: Workspace, center: int) -> Step:
-    """Return the step that moves one customer from `center` to a center with room.
+def _best_transfer(routes: Routes, scores: Scores, work: Workspace, center: int) -> Move:
+    """Return the best move that takes one customer from `center` to a center with room.
 
-    It adds the least score for each unit of overload removed, and keeps the vehicle if any such
-    step does. If there is no such step, `outgoing` is _NONE.
+    It adds the least score, including that of opening an unused center, for each unit of overload
+    removed. A move that changes the vehicle is considered only if none keeps it. If there is no
+    such move, `outgoing` is _NONE.
     """
     excess = work.load[center] - routes.capacity[center]
     best, mover, target = np.inf, _NONE, _NONE
@@ -159,30 +161,29 @@ def _best_move(routes: Routes, scores: Scores, work: Workspace, center: int) -> 
                         best, mover, target = added / relief, customer, new
         if mover != _NONE:
             break
-    return Step(mover, target, _NONE, _NONE)
+    return Move(mover, target, _NONE, _NONE)
 
 
 @kernel(inline=True)
-def _best_exchange(routes: Routes, scores: Scores, work: Workspace, center: int) -> Step:
-    """Return the step in which a customer of `center` changes places with a smaller one elsewhere.
+def _best_exchange(routes: Routes, scores: Scores, work: Workspace, center: int) -> Move:
+    """Return the best move in which a customer of `center` swaps with a smaller one elsewhere.
 
-    It adds the least score for each unit of overload removed. If there is no such step,
-    `outgoing` is _NONE.
+    Both need a route from their new center, and the other center needs room for the difference. The
+    best adds the least score for each unit of overload removed. If there is no such move,
+    `outgoing` is _NONE. `work.out` and `work.back` are overwritten.
     """
     excess = work.load[center] - routes.capacity[center]
     for incoming in range(len(work.at)):
         work.back[incoming] = _UNKNOWN
-    best, step = np.inf, Step(_NONE, _NONE, _NONE, _NONE)
+    best, move = np.inf, Move(_NONE, _NONE, _NONE, _NONE)
     for outgoing in range(len(work.at)):
         if work.at[outgoing] != center:
             continue
         for other in range(len(work.out)):
             work.out[other] = _UNKNOWN
         for incoming in range(len(work.at)):
-            other, relief = (
-                unsigned(work.at[incoming]),
-                routes.demand[outgoing] - routes.demand[incoming],
-            )
+            other = unsigned(work.at[incoming])
+            relief = routes.demand[outgoing] - routes.demand[incoming]
             if not (relief > 0) & fits(work.load[other] + relief, routes.capacity[other]):
                 continue
             here, there = work.chosen[outgoing], work.chosen[incoming]
@@ -196,8 +197,8 @@ def _best_exchange(routes: Routes, scores: Scores, work: Workspace, center: int)
                 added += scores.option[back] - scores.option[there]
                 added /= relief if relief < excess else excess
                 if added < best:
-                    best, step = added, Step(outgoing, out, incoming, back)
-    return step
+                    best, move = added, Move(outgoing, out, incoming, back)
+    return move
 
 
 @kernel

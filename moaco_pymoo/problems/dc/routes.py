@@ -28,7 +28,10 @@ class Routes(NamedTuple):
 
 
 def vehicle_names(data: Checked) -> list[str]:
-    """Return the vehicle types, followed by an empty name for the routes that have no vehicle."""
+    """Return the vehicle types, followed by an empty name for the routes that have no vehicle.
+
+    They are those of the table `vehicles`, and then any that only `routes` names.
+    """
     names = dict.fromkeys([*data["vehicles"]["vehicle"], *data["routes"]["vehicle"].unique()])
     return [*filter(None, names), ""]
 
@@ -73,9 +76,11 @@ def _capacities(table: pd.DataFrame) -> Floats:
 
 
 def _route_vehicle_pairs(data: Checked, fleet: pd.DataFrame) -> tuple[Ints, Ints]:
-    """Return the route's row and the vehicle's number for each pair that may serve a customer.
+    """Return the indices of the route and of the vehicle in `fleet` for each pair of the two.
 
-    A route that names no vehicle and needs one for its cost or time is paired with every vehicle.
+    A route that names no vehicle and needs one for its cost or time is paired with every vehicle,
+    whatever that can carry. Any other route gives one pair. A ValueError is raised if a route's
+    cost or time cannot be worked out, or if there are over `MAX_OPTIONS` pairs.
     """
     routes, n_vehicles = data["routes"], len(data["vehicles"])
     unpriced = routes[["cost", "time"]].isna().any(axis=1).to_numpy()
@@ -99,7 +104,7 @@ def _route_vehicle_pairs(data: Checked, fleet: pd.DataFrame) -> tuple[Ints, Ints
 def _costs_and_times(
     data: Checked, fleet: pd.DataFrame, row: Ints, vehicle: Ints, demand: Floats
 ) -> tuple[Floats, Floats]:
-    """Return the cost and the time of each pair of a route's `row` and a `vehicle`.
+    """Return the cost and the time of each pair of a route's index, `row`, and a `vehicle`.
 
     They are the route's own where it gives them, and otherwise follow from its distance. The cost
     is then `demand * distance * cost_rate`, where `demand` has an entry for each pair, and the time
@@ -134,7 +139,10 @@ def _check_each_demand_fits(data: Checked, customer: Ints, room: Floats, complai
 
 
 def _check_total_capacity(data: Checked, routes: Routes) -> None:
-    """Record a fault if the centers cannot hold the total demand, and note unused centers."""
+    """Record a fault if the centers that have routes cannot hold the total demand.
+
+    Centers without a route get a note.
+    """
     used = data["centers"]["center"].isin(data["routes"]["center"]).to_numpy()
     if idle := listed(data["centers"]["center"][~used]):
         data.faults.note(f"Centers that are never opened, because they have no route: {idle}.")

@@ -1,8 +1,9 @@
 """An inventory problem's tables as arrays.
 
-Several words have their inventory sense in this package. A *component* is a bought item from
-which products are made. An *order* is one purchase of a component from a supplier for a plant. A
-*batch* is the lot of one order or shipment. `Flows` defines *source*, *store* and *part*.
+Several words have their inventory sense here. A *component* is a bought item from which products
+are made, as the *bill of materials* (BOM) lists them. An *order* is one purchase of a component
+from a supplier for a plant. A *batch* is the lot of one order or shipment. A *stockpoint* is a
+plant's stock of one product or component.
 """
 
 from typing import NamedTuple
@@ -24,7 +25,7 @@ class Flows(NamedTuple):
 
     A variable is an order or a shipment in one period. Its option 0 is no units, and its option k
     is `minimum + (k - 1) * increment`. A source is a row of `supply` or, after those, a row of
-    `production`. A store is a plant's stock of one product or component.
+    `production`.
     """
 
     starts: Ints  # period t has the orders from starts[2t] and the shipments from starts[2t + 1]
@@ -33,7 +34,7 @@ class Flows(NamedTuple):
     minimum: Ints
     increment: Ints
     source: Ints  # the source whose capacity the variable uses
-    store: Ints  # the store that an order fills, or that a shipment draws on
+    stockpoint: Ints  # the stockpoint that an order fills, or that a shipment draws on
     sale: Ints  # the row of `demand` that a shipment serves; -1 for an order
     batch_cost: Floats
     price: Floats  # the price of one unit; 0 for a shipment
@@ -41,99 +42,103 @@ class Flows(NamedTuple):
     risk: Floats  # the risk of one unit; 0 for a shipment
     # By source
     capacity: Ints  # the most units in one period
-    # By store
+    # By stockpoint
     initial: Ints
     holding_cost: Floats
     making_cost: Floats  # 0 for a component
-    part_starts: Ints  # store s is made of the parts from part_starts[s] to part_starts[s + 1] - 1
-    # By part, which is one component in the bill of materials of one store's product
-    part_store: Ints  # the store that holds the component
-    part_count: Ints  # the units of the component in one unit of the product
+    bom_starts: Ints  # stockpoint s has the entries bom_starts[s] to bom_starts[s + 1] - 1
+    # By entry of the BOM, which is one component of one stockpoint's product
+    bom_component: Ints  # the stockpoint that holds the component
+    bom_count: Ints  # the units of the component in one unit of the product
     # By row of `demand`
     demand: Ints
     stockout_cost: Floats  # the lost price plus the shortage cost, for one unit not shipped
 
 
 class Names(NamedTuple):
-    """The user's names for things, as tables with a row for each variable and for each store."""
+    """The user's names for things, as tables with a row for each variable and each stockpoint."""
 
     variables: pd.DataFrame  # period, kind, item, from, to
-    stores: pd.DataFrame  # plant, item
+    stockpoints: pd.DataFrame  # plant, item
 
 
 def build_flows(data: Checked, risk: Floats) -> tuple[Flows, Names]:
     """Turn checked tables into arrays and names, or raise a ValueError that lists their faults.
 
     `risk` has the risk of each row of `suppliers`.
+
+    Rows of `supply` and `demand` that no plan can use get a note.
     """
     production, demand = data["production"], data["demand"]
-    parts = production[["plant", "product"]].reset_index(names="made")
-    parts = parts.merge(data["materials"], on="product")
-    stores = _store_table(data, parts)
-    keys = _store_keys(stores, "item")
-    part_rows, part_starts = grouped(parts["made"].to_numpy(), len(stores))
-    variables = _variable_table(
-        data, _possible_orders(data, parts, risk), _possible_shipments(data)
-    )
+    bom = production[["plant", "product"]].reset_index(names="made")
+    bom = bom.merge(data["materials"], on="product")
+    stockpoints = _stockpoint_table(data, bom)
+    keys = _stockpoint_keys(stockpoints, "item")
+    bom_order, bom_starts = grouped(bom["made"].to_numpy(), len(stockpoints))
+    variables = _variable_table(data, _possible_orders(data, bom, risk), _possible_shipments(data))
     _note_unused(data, variables)
-    steps = 2 * (variables["period"] - 1) + (variables["kind"] == "shipment")
+    phases = 2 * (variables["period"] - 1) + (variables["kind"] == "shipment")
     whole = ("n_options", "minimum", "increment", "source", "sale")
     real = ("batch_cost", "price", "transport", "risk")
     flows = Flows(
-        starts=grouped(steps.to_numpy(), 2 * demand["period"].max())[1],
+        starts=grouped(phases.to_numpy(), 2 * demand["period"].max())[1],
         **{name: variables[name].to_numpy(np.int64, copy=True) for name in whole},
         **{name: variables[name].to_numpy(float, copy=True) for name in real},
-        store=positions(_store_keys(variables, "item"), keys),
+        stockpoint=positions(_stockpoint_keys(variables, "item"), keys),
         capacity=np.concatenate([data["supply"]["capacity"], production["capacity"]]),
-        initial=stores["initial"].to_numpy(np.int64, copy=True),
-        holding_cost=stores["holding_cost"].to_numpy(float, copy=True),
-        making_cost=np.pad(production["unit_cost"], (0, len(stores) - len(production))),
-        part_starts=part_starts,
-        part_store=positions(_store_keys(parts, "component"), keys)[part_rows],
-        part_count=parts["quantity"].to_numpy(np.int64)[part_rows],
+        initial=stockpoints["initial"].to_numpy(np.int64, copy=True),
+        holding_cost=stockpoints["holding_cost"].to_numpy(float, copy=True),
+        making_cost=np.pad(production["unit_cost"], (0, len(stockpoints) - len(production))),
+        bom_starts=bom_starts,
+        bom_component=positions(_stockpoint_keys(bom, "component"), keys)[bom_order],
+        bom_count=bom["quantity"].to_numpy(np.int64)[bom_order],
         demand=demand["quantity"].to_numpy(np.int64, copy=True),
         stockout_cost=np.array(demand["price"] + demand["shortage_cost"]),
     )
     return flows, Names(
-        variables[["period", "kind", "item", "from", "to"]], stores[["plant", "item"]]
+        variables[["period", "kind", "item", "from", "to"]], stockpoints[["plant", "item"]]
     )
 
 
-def _store_keys(table: pd.DataFrame, item: str) -> list[tuple[str, str]]:
+def _stockpoint_keys(table: pd.DataFrame, item: str) -> list[tuple[str, str]]:
     """Return the pair of plant and item for each row, where `item` names the items' column."""
     return list(zip(table["plant"], table[item], strict=True))
 
 
-def _store_table(data: Checked, parts: pd.DataFrame) -> pd.DataFrame:
-    """Return a row for each store, with its initial stock and its holding cost.
+def _stockpoint_table(data: Checked, bom: pd.DataFrame) -> pd.DataFrame:
+    """Return a row for each stockpoint, with its initial stock and its holding cost.
 
-    Products come first, in the order of `production`, and then their components. `parts` has a row
-    for each component of each row of `production`.
+    Products come first, in the order of `production`, and then their components. `bom` has a row
+    for each component of each row of `production`. A ValueError is raised if an item is both a
+    product and a component, or if `stock` lists one that its plant neither makes nor uses.
     """
     materials, stock = data["materials"], data["stock"]
     for row in np.flatnonzero(materials["component"].isin(data["production"]["product"])):
         cause = f"{materials['component'][row]!r} is a product too, and it cannot be both"
         data.faults.add("materials", row, "component", cause)
     keys = list(
-        dict.fromkeys(_store_keys(data["production"], "product") + _store_keys(parts, "component"))
+        dict.fromkeys(
+            _stockpoint_keys(data["production"], "product") + _stockpoint_keys(bom, "component")
+        )
     )
-    for row in np.flatnonzero(positions(_store_keys(stock, "item"), keys) < 0):
+    for row in np.flatnonzero(positions(_stockpoint_keys(stock, "item"), keys) < 0):
         plant, item = stock["plant"][row], stock["item"][row]
         hint = did_you_mean(item, [other for place, other in keys if place == plant])
         data.faults.add("stock", row, "item", f"{plant!r} neither makes nor uses {item!r}.{hint}")
     data.faults.raise_if_any()
-    stores = pd.DataFrame(keys, columns=["plant", "item"], dtype=object)
-    return stores.merge(stock, how="left").fillna({"initial": 0, "holding_cost": 0})
+    stockpoints = pd.DataFrame(keys, columns=["plant", "item"], dtype=object)
+    return stockpoints.merge(stock, how="left").fillna({"initial": 0, "holding_cost": 0})
 
 
-def _possible_orders(data: Checked, parts: pd.DataFrame, risk: Floats) -> pd.DataFrame:
-    """Return a row for each order that can be placed in a period.
+def _possible_orders(data: Checked, bom: pd.DataFrame, risk: Floats) -> pd.DataFrame:
+    """Return a row for each supplier, component and plant for which an order can be placed.
 
-    A supplier's component can go to each plant that the supplier reaches and that uses it.
+    A supplier's component can go to each plant that the supplier reaches and that uses it, as `bom`
+    says. The rows hold for every period. `risk` has each supplier's risk.
     """
     orders = data["supply"].reset_index(names="source")
     orders = orders.merge(data["inbound"].reset_index(names="lane"), on="supplier")
-    orders = orders.merge(parts[["plant", "component"]].drop_duplicates())
+    orders = orders.merge(bom[["plant", "component"]].drop_duplicates())
     return orders.rename(columns={"supplier": "from", "component": "item"}).assign(
         to=orders["plant"],
         kind="order",
@@ -160,9 +165,11 @@ def _possible_shipments(data: Checked) -> pd.DataFrame:
 
 
 def _variable_table(data: Checked, orders: pd.DataFrame, shipments: pd.DataFrame) -> pd.DataFrame:
-    """Return a row for each variable, in the order of decoding.
+    """Return a row for each variable, with its smallest batch and its number of options.
 
-    The variables are the orders and shipments of each period whose smallest batch is possible.
+    The variables are each of the `orders` in each period, and the `shipments`, unless their
+    smallest batch is impossible. They go period by period, with the orders first. A ValueError is
+    raised if there are too many variables or batch sizes, or if nothing can be shipped.
     """
     periods = pd.DataFrame({"period": np.arange(1, data["demand"]["period"].max() + 1)})
     count = len(orders) * len(periods) + len(shipments)

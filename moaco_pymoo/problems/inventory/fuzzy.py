@@ -22,16 +22,18 @@ RATINGS = {  # Table 2
     "excellent": np.array([[7.0, 8, 10, 10], [5, 8, 10, 10]]),
 }
 
-_STEPS = 1000
+_N_INTERVALS = 1000
 
 
 def centroid(number: Floats) -> tuple[float, float]:
     """Return the lower and the upper end of a fuzzy number's centroid, which is an interval.
 
-    The membership functions are sampled in 1,000 steps each, so the ends are approximate.
+    The membership functions are sampled on 1,000 intervals each, so the ends are approximate.
     """
-    # Each trapezoid gets steps of its own, because the lower one can be far narrower.
-    edges = np.union1d(*(np.linspace(corners[0], corners[3], _STEPS + 1) for corners in number))
+    # Each trapezoid gets a grid of its own, because the lower one can be far narrower.
+    edges = np.union1d(
+        *(np.linspace(corners[0], corners[3], _N_INTERVALS + 1) for corners in number)
+    )
     points, widths = (edges[:-1] + edges[1:]) / 2, np.diff(edges)
     lower, upper = (np.interp(points, corners, [0, 1, 1, 0]) * widths for corners in number)
     return karnik_mendel(points, lower, upper)
@@ -40,9 +42,9 @@ def centroid(number: Floats) -> tuple[float, float]:
 def karnik_mendel(points: Floats, lower: Floats, upper: Floats) -> tuple[float, float]:
     """Return the least and the greatest weighted mean of ascending points.
 
-    Each point's weight may be anything from its `lower` to its `upper` value.
-    Karnik and Mendel showed that both switch from one bound to the other at a single point. Their
-    iteration searches for that point; running sums try every point at once.
+    Each point's weight may be anything from its `lower` to its `upper` value. Karnik and Mendel
+    showed that for both means the weights switch from one bound to the other at a single point.
+    Their iteration searches for that point; running sums try every point at once.
     """
     left = _switched_means(points, upper, lower).min()
     right = _switched_means(points, lower, upper).max()
@@ -52,10 +54,12 @@ def karnik_mendel(points: Floats, lower: Floats, upper: Floats) -> tuple[float, 
 def _switched_means(points: Floats, first: Floats, then: Floats) -> Floats:
     """Return the weighted mean of the points for each place at which the weights can switch.
 
-    Points before the switch have the weights `first`, and the others have the weights `then`.
+    Points before the switch have the weights `first`, and the others have the weights `then`. A
+    switch at which all weights are 0 is left out.
     """
 
     def sums(before: Floats, after: Floats) -> Floats:
+        """For each switch, sum `before` ahead of it and `after` from it on."""
         return np.append(0, np.cumsum(before)) + np.append(np.cumsum(after[::-1])[::-1], 0)
 
     weights = sums(first, then)

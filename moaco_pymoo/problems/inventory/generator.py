@@ -8,6 +8,8 @@ import itertools
 import numpy as np
 import pandas as pd
 
+from moaco_pymoo.problems.indexing import numbered_names
+
 _SCORES = (10.88, 24.80, 17.59, 5.96, 12.56)  # Table 7
 _COMPONENT_COSTS = {"component 1": 0.9, "component 2": 0.15, "component 3": 0.3, "component 4": 0.5}
 _PRODUCT_COSTS = {"product 1": 0.5, "product 2": 0.2}
@@ -37,8 +39,8 @@ def generate(
     if min(suppliers, plants, customers, periods) < 1:
         raise ValueError("suppliers, plants, customers and periods must each be 1 or more")
     random = np.random.RandomState(seed)
-    sellers, makers = _names("supplier", suppliers), _names("plant", plants)
-    buyers = _names("customer", customers)
+    sellers, makers = numbered_names("supplier", suppliers), numbered_names("plant", plants)
+    buyers = numbered_names("customer", customers)
     scores = [*_SCORES, *random.uniform(5, 25, max(suppliers - len(_SCORES), 0)).round(2)]
     supply = _combinations(supplier=sellers, component=list(_COMPONENT_COSTS))
     supply = _with_terms(random, supply, "price", _COMPONENT_COSTS, fixed)
@@ -60,18 +62,16 @@ def generate(
     }
 
 
-def _names(kind: str, count: int) -> list[str]:
-    """Return numbered names, such as "plant 1" and "plant 2"."""
-    return [f"{kind} {number}" for number in range(1, count + 1)]
-
-
 def _combinations(**columns: list) -> pd.DataFrame:
     """Return a table with a row for each combination of the columns' values."""
     return pd.DataFrame(itertools.product(*columns.values()), columns=list(columns))
 
 
 def _mean_cents(prices: pd.Series, n_sources: int) -> np.ndarray:
-    """Return each item's mean price in cents, from prices that are listed source by source."""
+    """Return each item's mean price in cents, from prices that are listed source by source.
+
+    A source is a supplier or a plant, and each lists the same items in the same order.
+    """
     return np.rint(prices.to_numpy() * 100).reshape(n_sources, -1).mean(axis=0)
 
 
@@ -82,18 +82,16 @@ def _with_terms(
     fixed_costs: dict[str, float],
     fixed: bool,
 ) -> pd.DataFrame:
-    """Return a table of supply or production with Table 5's costs, capacities and lot sizes.
+    """Return a table of supply or production with costs, capacities and lot sizes added.
 
-    With `fixed`, `cost_column` takes each item's value in `fixed_costs`. Otherwise all is drawn at
-    random.
+    The items are in the table's second column. With `fixed`, `cost_column` takes each item's value
+    in `fixed_costs`, the capacity is 1,000, and the minimum and increment are 100. Otherwise these
+    are drawn at random. A batch always costs 10.
     """
     size = len(table)
+    costs = table.iloc[:, 1].map(fixed_costs) if fixed else random.randint(20, 81, size) / 100
     return table.assign(
-        **{
-            cost_column: table.iloc[:, 1].map(fixed_costs)
-            if fixed
-            else random.randint(20, 81, size) / 100
-        },
+        **{cost_column: costs},
         capacity=1000 if fixed else random.randint(500, 1001, size),
         min_order=100 if fixed else random.randint(50, 201, size),
         increment=100 if fixed else random.randint(10, 51, size),
@@ -102,29 +100,32 @@ def _with_terms(
 
 
 def _demand(
-    random: np.random.RandomState, customers: list[str], periods: int, costs: np.ndarray, step: int
+    random: np.random.RandomState, customers: list[str], periods: int, costs: np.ndarray, unit: int
 ) -> pd.DataFrame:
-    """Return the table `demand`, with quantities that are multiples of `step`.
+    """Return the table `demand`, with quantities from 200 to 600 that are multiples of `unit`.
 
-    A product's price is two to three times its entry in `costs`.
+    Each customer's price for a product is two to three times that product's entry in `costs`.
     """
     table = _combinations(
         customer=customers, product=list(_PRODUCT_COSTS), period=[*range(1, periods + 1)]
     )
     prices = (costs * random.uniform(2, 3, (len(customers), len(costs)))).round(2)
     return table.assign(
-        quantity=random.randint(200 // step, 600 // step + 1, len(table)) * step,
+        quantity=random.randint(200 // unit, 600 // unit + 1, len(table)) * unit,
         price=np.repeat(prices.ravel(), periods),
     )
 
 
 def _with_distances(random: np.random.RandomState, table: pd.DataFrame) -> pd.DataFrame:
-    """Return a table of connections with a random distance and the common rate added."""
+    """Return a table of connections with a random distance of 50 to 300 and `_RATE` added."""
     return table.assign(distance=random.randint(1, 7, len(table)) * 50, rate=_RATE)
 
 
 def _stock(random: np.random.RandomState, plants: list[str], fixed: bool) -> pd.DataFrame:
-    """Return the table `stock`, with each plant's initial stock and holding cost of each item."""
+    """Return the table `stock`, with each plant's initial stock and holding cost of each item.
+
+    The initial stock is 250 if `fixed`, and otherwise drawn from 0 to 500.
+    """
     table = _combinations(plant=plants, item=[*_COMPONENT_COSTS, *_PRODUCT_COSTS])
     return table.assign(
         initial=250 if fixed else random.randint(0, 501, len(table)),

@@ -2,9 +2,10 @@
 
 An order pays only if a shipment uses it, and a shipment needs orders, so neither has a cost of its
 own. The estimate splits the stock-out that a product would avert between its components and its
-shipment. A lot is then charged for what it costs, and for the stock-out that it fails to avert.
+shipment. A batch is then charged for what it costs, and for the stock-out that it fails to avert.
 
-Component, order, batch and store have the inventory senses that `flows` defines.
+A *component* is a bought item, an *order* is one purchase of it, and a *batch* is the lot of one
+order or shipment. Each variable is an order or a shipment in one period.
 """
 
 import numpy as np
@@ -14,21 +15,24 @@ from moaco_pymoo.problems.inventory.flows import Flows
 
 
 def shares(flows: Flows) -> Floats:
-    """Estimate what each option adds to each of `OBJECTIVES`, with a row for each option."""
+    """Estimate what each option adds to each objective, with a row for each option.
+
+    The columns are cost, risk, and the batch, production, transport, stock-out and holding costs.
+    """
     owner = np.repeat(np.arange(len(flows.n_options)), flows.n_options)
     option = np.arange(len(owner)) - (np.cumsum(flows.n_options) - flows.n_options)[owner]
     quantity = (option > 0) * (flows.minimum[owner] + (option - 1.0) * flows.increment[owner])
-    unit_cost = flows.price + flows.transport + flows.making_cost[flows.store]
+    unit_cost = flows.price + flows.transport + flows.making_cost[flows.stockpoint]
     worth, need = _unit_values(flows, unit_cost)[owner], _expected_needs(flows)[owner]
     # Other suppliers may fill a need too, so each further unit of an order is less likely to be
     # used: the chance falls evenly to 0 at twice its expected need.
     filled = np.minimum(quantity / np.maximum(2 * need, 1), 1)
     used = np.where(flows.sale[owner] < 0, need * filled * (2 - filled), quantity)
     batch = (quantity > 0) * flows.batch_cost[owner]
-    production = quantity * (flows.price + flows.making_cost[flows.store])[owner]
+    production = quantity * (flows.price + flows.making_cost[flows.stockpoint])[owner]
     transport = quantity * flows.transport[owner]
     stockout = (need - used) * worth
-    holding = np.maximum(quantity - used, 0) * flows.holding_cost[flows.store[owner]]
+    holding = np.maximum(quantity - used, 0) * flows.holding_cost[flows.stockpoint[owner]]
     cost = batch + quantity * unit_cost[owner] + holding + stockout
     risk = quantity * flows.risk[owner]
     return np.column_stack([cost, risk, batch, production, transport, stockout, holding])
@@ -37,42 +41,48 @@ def shares(flows: Flows) -> Floats:
 def _unit_values(flows: Flows, unit_cost: Floats) -> Floats:
     """Return, for each variable, the stock-out cost that one of its units averts if it is used.
 
-    A product's margin is its mean stock-out cost less its usual costs, and at least 0. It is
-    divided equally among the components and the shipment. An ordered unit is worth its usual cost
-    plus its part of the margin, averaged over the products that use it. A shipped unit is worth its
-    own stock-out cost less the worth of its components, and at least 0.
+    `unit_cost` is that of each variable, and an item's usual cost at a plant is their mean. A
+    product's margin is its mean stock-out cost less the usual costs of it and its components, and
+    at least 0. It is divided equally among the components and the shipment. An ordered unit is
+    worth its usual cost plus its fraction of the margin, averaged over the products that use it. A
+    shipped unit is worth its own stock-out cost less the worth of its components, and at least 0.
     """
-    shipped, n_stores = flows.sale >= 0, len(flows.initial)
-    product = np.repeat(np.arange(n_stores), np.diff(flows.part_starts))  # by part
+    shipped, n_stockpoints = flows.sale >= 0, len(flows.initial)
+    product = np.repeat(np.arange(n_stockpoints), np.diff(flows.bom_starts))  # by entry of the BOM
     stockout = np.where(shipped, flows.stockout_cost[flows.sale], 0)
-    usual = _group_means(flows.store, unit_cost, n_stores)
-    parts_cost = np.bincount(product, usual[flows.part_store] * flows.part_count, n_stores)
-    margin = np.maximum(_group_means(flows.store, stockout, n_stores) - usual - parts_cost, 0)
-    cut = margin / (np.diff(flows.part_starts) + 1)
-    component = usual + _group_means(flows.part_store, cut[product] / flows.part_count, n_stores)
-    in_parts = np.bincount(product, component[flows.part_store] * flows.part_count, n_stores)
-    of_shipment = np.maximum(stockout - in_parts[flows.store], 0)
-    return np.where(shipped, of_shipment, component[flows.store])
+    usual = _group_means(flows.stockpoint, unit_cost, n_stockpoints)
+    used, count = flows.bom_component, flows.bom_count
+    components_cost = np.bincount(product, usual[used] * count, n_stockpoints)
+    mean_stockout = _group_means(flows.stockpoint, stockout, n_stockpoints)
+    margin = np.maximum(mean_stockout - usual - components_cost, 0)
+    cut = margin / (np.diff(flows.bom_starts) + 1)
+    component = usual + _group_means(used, cut[product] / count, n_stockpoints)
+    in_components = np.bincount(product, component[used] * count, n_stockpoints)
+    of_shipment = np.maximum(stockout - in_components[flows.stockpoint], 0)
+    return np.where(shipped, of_shipment, component[flows.stockpoint])
 
 
 def _expected_needs(flows: Flows) -> Floats:
     """Return, for each variable, how many units are likely to be useful.
 
     For a shipment that is the whole demand. For an order it is what the plant lacks in that period,
-    divided equally among the suppliers.
+    divided equally among the suppliers, if each demand is shared equally by the plants that can
+    meet it.
     """
     need = flows.demand[flows.sale].astype(float)
-    n_stores = len(flows.initial)
-    product = np.repeat(np.arange(n_stores), np.diff(flows.part_starts))
+    n_stockpoints = len(flows.initial)
+    product = np.repeat(np.arange(n_stockpoints), np.diff(flows.bom_starts))
     rivals = np.bincount(flows.sale[flows.sale >= 0])
     stock = flows.initial.astype(float)
     for start, middle, end in zip(
         flows.starts[:-1:2], flows.starts[1::2], flows.starts[2::2], strict=True
     ):
-        ordered, shipped = flows.store[start:middle], flows.store[middle:end]
-        sent = np.bincount(shipped, need[middle:end] / rivals[flows.sale[middle:end]], n_stores)
+        ordered, shipped = flows.stockpoint[start:middle], flows.stockpoint[middle:end]
+        plants_share = need[middle:end] / rivals[flows.sale[middle:end]]
+        sent = np.bincount(shipped, plants_share, n_stockpoints)
         made = np.maximum(sent - stock, 0)
-        drawn = sent + np.bincount(flows.part_store, made[product] * flows.part_count, n_stores)
+        consumed = made[product] * flows.bom_count
+        drawn = sent + np.bincount(flows.bom_component, consumed, n_stockpoints)
         need[start:middle] = np.maximum(drawn - stock, 0)[ordered] / np.bincount(ordered)[ordered]
         stock = np.maximum(stock - drawn, 0)
     return need

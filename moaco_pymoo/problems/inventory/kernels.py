@@ -2,8 +2,9 @@
 
 Equations are those of Türk, Özcan and John (2017).
 
-`ledger` is a `Ledger`, the arrays that receive a plan's results. Component, order, batch,
-source, store and part have the inventory senses that `flows` defines.
+Each variable is an *order* of a bought component or a *shipment* of a product, in one period. Its
+*batch* is its quantity. A *source* is a supplier's or a plant's capacity for one item, and a
+*stockpoint* is a plant's stock of one item.
 """
 
 from typing import NamedTuple
@@ -12,105 +13,113 @@ import numpy as np
 
 from moaco_pymoo.core.compiled import Floats, Ints, kernel, unsigned
 from moaco_pymoo.problems.inventory.flows import Flows
-from moaco_pymoo.problems.inventory.schema import COST_PARTS
+from moaco_pymoo.problems.inventory.schema import COST_TERMS
 from moaco_pymoo.problems.rounding import rounded_sum
 
 
-class Ledger(NamedTuple):
+class Outcome(NamedTuple):
     """The quantities, stocks and costs that result from a plan. Each evaluation overwrites them."""
 
     quantity: Ints  # (variables,)
-    made: Ints  # (variables,) the part of a shipment that does not come from stock
-    stock: Ints  # (periods + 1, stores) at the start, and at each period's end
+    made: Ints  # (variables,) the units of a shipment that do not come from stock
+    stock: Ints  # (periods + 1, stockpoints) at the start, and at each period's end
     unmet: Ints  # (rows of `demand`,) the units that were not shipped
     room: Ints  # (sources,) the capacity left in the last period
-    costs: Floats  # the five parts of the cost, in the order of COST_PARTS
+    costs: Floats  # the five terms of the cost, in the order of COST_TERMS
 
     @classmethod
-    def empty(cls, flows: Flows) -> "Ledger":
-        """Return a ledger of zeros with the right sizes for a problem."""
+    def empty(cls, flows: Flows) -> "Outcome":
+        """Return an outcome of zeros with the right sizes for a problem."""
         return cls(
             quantity=np.zeros(len(flows.minimum), dtype=np.int64),
             made=np.zeros(len(flows.minimum), dtype=np.int64),
             stock=np.zeros((len(flows.starts) // 2 + 1, len(flows.initial)), dtype=np.int64),
             unmet=np.zeros(len(flows.demand), dtype=np.int64),
             room=np.zeros(len(flows.capacity), dtype=np.int64),
-            costs=np.zeros(len(COST_PARTS)),
+            costs=np.zeros(len(COST_TERMS)),
         )
 
 
-def evaluate(flows: Flows, places: Ints, X: Ints, ledger: Ledger) -> Floats:
-    """Return each plan's objectives, and leave the last plan's results in the ledger.
+def evaluate(flows: Flows, wanted: Ints, X: Ints, outcome: Outcome) -> Floats:
+    """Return each plan's objectives, and leave the last plan's results in `outcome`.
 
-    `places` are the positions of the chosen objectives in `OBJECTIVES.names`.
+    `wanted` are the indices of the objectives to return, among cost, risk, and the batch,
+    production, transport, stock-out and holding costs.
     """
-    F = np.empty((len(X), len(places)))
-    _carry_out(flows, places, X, F, ledger)
+    F = np.empty((len(X), len(wanted)))
+    _carry_out(flows, wanted, X, F, outcome)
     return F
 
 
-def decode(flows: Flows, x: Ints, ledger: Ledger) -> None:
-    """Carry out one plan, and write its quantities, stocks and costs into the ledger."""
-    evaluate(flows, np.empty(0, np.int64), x[None], ledger)
+def decode(flows: Flows, x: Ints, outcome: Outcome) -> None:
+    """Carry out one plan, and write its quantities, stocks and costs into `outcome`."""
+    evaluate(flows, np.empty(0, np.int64), x[None], outcome)
 
 
 @kernel
-def _carry_out(flows: Flows, places: Ints, X: Ints, F: Floats, ledger: Ledger) -> None:
-    """Fill F by simulating each plan, with any lot that is not possible cut down until it is.
+def _carry_out(flows: Flows, wanted: Ints, X: Ints, F: Floats, outcome: Outcome) -> None:
+    """Simulate each plan of X, and fill F with its `wanted` objectives.
+
+    The variables are taken in their order. Each batch is cut down to what its source's capacity
+    allows, and a shipment also to the unmet demand and the components in stock. A shipment takes
+    finished stock first, and the rest is made. `outcome` is left as the last plan has it.
 
     This is one kernel, because passing the arrays on doubles the time to run and to compile.
     """
-    room, unmet, stock = ledger.room, ledger.unmet, ledger.stock
+    room, unmet, stock = outcome.room, outcome.unmet, outcome.stock
     for plan in range(len(X)):
         batch = production = transport = stockout = holding = risk = 0.0
         for row in range(len(unmet)):
             unmet[row] = flows.demand[row]
-        for store in range(len(flows.initial)):
-            stock[0, store] = flows.initial[store]
+        for stockpoint in range(len(flows.initial)):
+            stock[0, stockpoint] = flows.initial[stockpoint]
         for period in range(1, len(stock)):
             now = unsigned(period)
             for source in range(len(room)):
                 room[source] = flows.capacity[source]
-            for store in range(len(flows.initial)):
-                stock[now, store] = stock[period - 1, store]
+            for stockpoint in range(len(flows.initial)):
+                stock[now, stockpoint] = stock[period - 1, stockpoint]
             for variable in range(flows.starts[2 * period - 2], flows.starts[2 * period]):
                 i = unsigned(variable)
-                origin, held = unsigned(flows.source[i]), unsigned(flows.store[i])
-                option, limit, made = X[plan, i], room[origin], 0  # equations 17 and 18
+                origin, held = unsigned(flows.source[i]), unsigned(flows.stockpoint[i])
+                option, made = X[plan, i], 0
+                limit = room[origin]  # equations 17 and 18
                 if flows.sale[i] < 0:
                     quantity = batch_within(option, flows.minimum[i], flows.increment[i], limit)
                     stock[now, held] += quantity
                 else:
                     sale, ready = unsigned(flows.sale[i]), stock[now, held]
                     limit = min(limit, unmet[sale])  # equation 20
-                    parts = range(flows.part_starts[held], flows.part_starts[flows.store[i] + 1])
-                    for part in parts:
-                        at_hand, count = stock[now, flows.part_store[part]], flows.part_count[part]
+                    end = flows.bom_starts[flows.stockpoint[i] + 1]
+                    entries = range(flows.bom_starts[held], end)
+                    for entry in entries:
+                        at_hand = stock[now, flows.bom_component[entry]]
+                        count = flows.bom_count[entry]
                         if (limit - ready) * count > at_hand:
                             limit = ready + at_hand // count
                     quantity = batch_within(option, flows.minimum[i], flows.increment[i], limit)
                     made = quantity - min(quantity, ready)
                     unmet[sale] -= quantity  # equation 19
                     stock[now, held] -= quantity - made
-                    for part in parts:
-                        stock[now, flows.part_store[part]] -= made * flows.part_count[part]
+                    for entry in entries:
+                        stock[now, flows.bom_component[entry]] -= made * flows.bom_count[entry]
                 room[origin] -= quantity
-                ledger.quantity[i], ledger.made[i] = quantity, made
+                outcome.quantity[i], outcome.made[i] = quantity, made
                 batch += flows.batch_cost[i] * (quantity > 0)
                 production += quantity * flows.price[i] + made * flows.making_cost[held]
                 transport += quantity * flows.transport[i]
                 risk += quantity * flows.risk[i]  # equation 15
-            for store in range(len(flows.initial)):
-                holding += stock[now, store] * flows.holding_cost[store]
+            for stockpoint in range(len(flows.initial)):
+                holding += stock[now, stockpoint] * flows.holding_cost[stockpoint]
         for row in range(len(unmet)):
             stockout += unmet[row] * flows.stockout_cost[row]
         cost = batch + production + transport + stockout + holding
-        cost_parts = (batch, production, transport, stockout, holding)  # as in COST_PARTS
-        for k in range(len(cost_parts)):
-            ledger.costs[k] = cost_parts[k]
+        cost_terms = (batch, production, transport, stockout, holding)  # as in COST_TERMS
+        for k in range(len(cost_terms)):
+            outcome.costs[k] = cost_terms[k]
         values = (cost, risk, batch, production, transport, stockout, holding)  # as in OBJECTIVES
-        for k in range(len(places)):
-            F[plan, k] = rounded_sum(values[places[k]])
+        for k in range(len(wanted)):
+            F[plan, k] = rounded_sum(values[wanted[k]])
 
 
 @kernel

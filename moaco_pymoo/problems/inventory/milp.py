@@ -1,8 +1,10 @@
 """Inventory planning as a MILP. Equations are those of Türk, Özcan and John (2017).
 
-Decoding cuts a plan down to one that needs no cutting, so the MILP has only those plans.
+The evaluation cuts down any quantity that is impossible. So each plan has an equivalent in which
+nothing is cut, and the MILP allows only those.
 
-Component, order, batch, source, store and part have the inventory senses that `flows` defines.
+Each variable is an *order* of a bought component or a *shipment* of a product, in one period. Its
+*batch* is a minimum plus some increments. A *stockpoint* is a plant's stock of one item.
 """
 
 from typing import TYPE_CHECKING, NamedTuple
@@ -31,7 +33,11 @@ class Batches(NamedTuple):
 
 
 def formulate(problem: "InventoryPlanning") -> Milp:
-    """Return the problem as a MILP, with two integer columns for each order and shipment."""
+    """Return the problem as a MILP, with two integer columns for each order and shipment.
+
+    They say whether it is placed, and by how many increments it exceeds its minimum. The MILP is
+    marked `hard`.
+    """
     flows = problem.flows
     milp = Milp(problem.objectives)
     milp.hard = True
@@ -54,10 +60,10 @@ def formulate(problem: "InventoryPlanning") -> Milp:
 
     def encode(x: Ints) -> tuple[Ints, Floats]:
         """Return the batch columns and their values for the quantities that plan x really moves."""
-        ledger = kernels.Ledger.empty(flows)
-        kernels.decode(flows, x, ledger)
-        increments = np.maximum(ledger.quantity - flows.minimum, 0) / flows.increment
-        return batches.columns.ravel(), np.column_stack([ledger.quantity > 0, increments]).ravel()
+        outcome = kernels.Outcome.empty(flows)
+        kernels.decode(flows, x, outcome)
+        increments = np.maximum(outcome.quantity - flows.minimum, 0) / flows.increment
+        return batches.columns.ravel(), np.column_stack([outcome.quantity > 0, increments]).ravel()
 
     milp.encode = encode
     milp.decode = lambda values: np.rint(values[batches.columns]).sum(axis=1).astype(np.int64)
@@ -65,7 +71,11 @@ def formulate(problem: "InventoryPlanning") -> Milp:
 
 
 def _add_batches(milp: Milp, flows: Flows) -> Batches:
-    """Add the columns of all orders and shipments, with their costs and their risk."""
+    """Add and return the two columns of each order and shipment, with their costs and risk.
+
+    The stock-out cost of all demand is added as a constant, from which each unit shipped subtracts.
+    The costs of making and holding are left to `_add_period`.
+    """
     most = flows.n_options - 2
     placed = milp.add_columns(len(most))
     increments = milp.add_columns(len(most), upper=most)
@@ -85,74 +95,79 @@ def _add_batches(milp: Milp, flows: Flows) -> Batches:
 
 
 def _add_cost(
-    milp: Milp, part: str, columns: Ints, weights: ArrayLike, constant: float = 0
+    milp: Milp, name: str, columns: Ints, weights: ArrayLike, constant: float = 0
 ) -> None:
-    """Add a term to one part of the cost, such as `holding_cost`, and to the total `cost`."""
-    for objective in (part, "cost"):
+    """Add a term to the objective `name`, such as `holding_cost`, and to the total `cost`."""
+    for objective in (name, "cost"):
         milp.add_to_objective(objective, columns, weights, constant)
 
 
 def _add_totals(milp: Milp, flows: Flows, batches: Batches) -> None:
     """Limit what a plant ships over all periods by the components that it gets.
 
-    The balances imply this. But how much of a stock whole batches can use depends on their totals
-    alone, and without columns for those the solver tries every way of dealing them out. For each
-    store and lot size, two more columns sum the batches and their increments over all periods.
+    The balances imply this. But it lets the solver branch on totals, instead of trying every way to
+    spread the same batches over periods and routes. For each stockpoint and each pair of minimum
+    and increment, two more columns count the batches and their increments over all periods.
     """
-    keys = np.column_stack([flows.store, batches.sizes])
-    kinds, kind = np.unique(keys, axis=0, return_inverse=True)
-    columns = np.empty((len(kinds), 2), np.int64)
+    keys = np.column_stack([flows.stockpoint, batches.sizes])
+    groups, group_of = np.unique(keys, axis=0, return_inverse=True)
+    columns = np.empty((len(groups), 2), np.int64)
     for k, side in np.ndindex(columns.shape):
-        terms = batches.columns[kind.ravel() == k, side]
+        terms = batches.columns[group_of.ravel() == k, side]
         [columns[k, side]] = milp.add_columns(1, upper=sum(milp.upper[term] for term in terms))
         milp.add_row((terms, 1), (columns[k, side], -1), lower=0, upper=0)
-    totals = Batches(columns, kinds[:, 1:])
-    made_into = np.repeat(np.arange(len(flows.initial)), np.diff(flows.part_starts))
-    for product, part, count in zip(made_into, flows.part_store, flows.part_count, strict=True):
+    totals = Batches(columns, groups[:, 1:])
+    made_into = np.repeat(np.arange(len(flows.initial)), np.diff(flows.bom_starts))
+    for product, component, count in zip(
+        made_into, flows.bom_component, flows.bom_count, strict=True
+    ):
         milp.add_row(
-            totals.units(np.flatnonzero(kinds[:, 0] == product), count),
-            totals.units(np.flatnonzero(kinds[:, 0] == part), -1),
-            upper=count * flows.initial[product] + flows.initial[part],
+            totals.units(np.flatnonzero(groups[:, 0] == product), count),
+            totals.units(np.flatnonzero(groups[:, 0] == component), -1),
+            upper=count * flows.initial[product] + flows.initial[component],
         )
 
 
 def _add_period(milp: Milp, flows: Flows, batches: Batches, now: Ints, before: Ints) -> Ints:
     """Add a period's capacities and stock balances, and return the columns of its closing stock.
 
-    `now` are the period's variables. `before` are the columns of the previous period's closing
-    stock, of which the first period has none.
+    The costs of making and of holding stock are added too. `now` are the indices of the period's
+    variables. `before` are the columns of the previous period's closing stock, of which the first
+    period has none.
     """
     for source in np.unique(flows.source[now]):  # equations 17 and 18
         milp.add_row(batches.units(now[flows.source[now] == source]), upper=flows.capacity[source])
-    n_stores = len(flows.initial)
+    n_stockpoints = len(flows.initial)
     shipments = now[flows.sale[now] >= 0]
-    most_made = np.zeros(n_stores)
-    most_made[flows.store[shipments]] = flows.capacity[flows.source[shipments]]
-    made = milp.add_columns(n_stores, upper=most_made, integer=False)
-    stock = milp.add_columns(n_stores, upper=np.inf, integer=False)
+    most_made = np.zeros(n_stockpoints)
+    most_made[flows.stockpoint[shipments]] = flows.capacity[flows.source[shipments]]
+    made = milp.add_columns(n_stockpoints, upper=most_made, integer=False)
+    stock = milp.add_columns(n_stockpoints, upper=np.inf, integer=False)
     _add_cost(milp, "production_cost", made, flows.making_cost)
     _add_cost(milp, "holding_cost", stock, flows.holding_cost)
 
-    made_into = np.repeat(np.arange(n_stores), np.diff(flows.part_starts))
-    for store, initial in enumerate(flows.initial):
-        own, uses = now[flows.store[now] == store], flows.part_store == store
+    made_into = np.repeat(np.arange(n_stockpoints), np.diff(flows.bom_starts))
+    for stockpoint, initial in enumerate(flows.initial):
+        own, uses = now[flows.stockpoint[now] == stockpoint], flows.bom_component == stockpoint
         opening = 0 if len(before) else initial
         milp.add_row(
-            (stock[store], 1),
-            (before[store : store + 1], -1),
+            (stock[stockpoint], 1),
+            (before[stockpoint : stockpoint + 1], -1),
             batches.units(own[flows.sale[own] < 0], -1),
             batches.units(own[flows.sale[own] >= 0]),
-            (made[store], -1),
-            (made[made_into[uses]], flows.part_count[uses]),
+            (made[stockpoint], -1),
+            (made[made_into[uses]], flows.bom_count[uses]),
             lower=opening,
             upper=opening,
         )
         # Stock is shipped first: nothing is made while any is left. That needs saying only where
-        # making early would pay, as a product is cheaper to hold than its parts.
-        parts = made_into == store
-        parts_holding = flows.holding_cost[flows.part_store[parts]] @ flows.part_count[parts]
-        if most_made[store] and flows.holding_cost[store] < parts_holding:
+        # making early would pay, as a product is cheaper to hold than its components.
+        entries = made_into == stockpoint
+        components_holding = (
+            flows.holding_cost[flows.bom_component[entries]] @ flows.bom_count[entries]
+        )
+        if most_made[stockpoint] and flows.holding_cost[stockpoint] < components_holding:
             sold_out = milp.add_columns(1)
-            milp.add_row((made[store], 1), (sold_out, -most_made[store]), upper=0)
-            milp.add_row((stock[store], 1), (sold_out, initial), upper=initial)
+            milp.add_row((made[stockpoint], 1), (sold_out, -most_made[stockpoint]), upper=0)
+            milp.add_row((stock[stockpoint], 1), (sold_out, initial), upper=initial)
     return stock

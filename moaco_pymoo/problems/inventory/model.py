@@ -14,11 +14,11 @@ from moaco_pymoo.problems.inventory import kernels
 from moaco_pymoo.problems.inventory.flows import build_flows
 from moaco_pymoo.problems.inventory.generator import generate
 from moaco_pymoo.problems.inventory.hints import shares
-from moaco_pymoo.problems.inventory.kernels import Ledger
+from moaco_pymoo.problems.inventory.kernels import Outcome
 from moaco_pymoo.problems.inventory.milp import formulate
 from moaco_pymoo.problems.inventory.ranking import supplier_ranking
 from moaco_pymoo.problems.inventory.repair import OrderRepair
-from moaco_pymoo.problems.inventory.schema import COST_PARTS, OBJECTIVES, SCHEMA
+from moaco_pymoo.problems.inventory.schema import COST_TERMS, OBJECTIVES, SCHEMA
 from moaco_pymoo.tables.checking import Settings, check_tables
 
 
@@ -99,8 +99,8 @@ class InventoryPlanning(TableProblem):
         self._ranking = supplier_ranking(data)
         self.flows, self._names = build_flows(data, self._ranking["risk"].to_numpy())
         chosen = OBJECTIVES.choose(data.settings["objectives"])
-        self._places = OBJECTIVES.places(chosen)
-        estimates = shares(self.flows)[:, self._places]
+        self._wanted = OBJECTIVES.indices(chosen)
+        estimates = shares(self.flows)[:, self._wanted]
         super().__init__(
             data,
             self.flows.n_options,
@@ -111,46 +111,51 @@ class InventoryPlanning(TableProblem):
         )
 
     def _evaluate(self, X: Ints, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        out["F"] = kernels.evaluate(self.flows, self._places, X, Ledger.empty(self.flows))
+        out["F"] = kernels.evaluate(self.flows, self._wanted, X, Outcome.empty(self.flows))
 
-    def _ledger(self, x: ArrayLike) -> Ledger:
+    def _outcome(self, x: ArrayLike) -> Outcome:
         """Return the quantities, stocks and costs that result from one plan."""
-        ledger = Ledger.empty(self.flows)
-        kernels.decode(self.flows, one_plan(self, x), ledger)
-        return ledger
+        outcome = Outcome.empty(self.flows)
+        kernels.decode(self.flows, one_plan(self, x), outcome)
+        return outcome
 
     def plan(self, x: ArrayLike) -> pd.DataFrame:
-        """A row for each order and shipment that could be made, with its decoded quantity.
+        """Return a row for each order and shipment that could be made, with its actual quantity.
 
-        `cost` is its batch, production and transport cost. Stock-out and holding costs are in
-        `summaries`, with the service level.
+        That is the plan's batch after any cut, and may be 0. `made` is the units of a shipment that
+        do not come from stock. `cost` is its batch, production and transport cost. Stock-out and
+        holding costs are in `summaries`.
         """
-        flows, ledger = self.flows, self._ledger(x)
-        quantity = ledger.quantity
+        flows, outcome = self.flows, self._outcome(x)
+        quantity = outcome.quantity
         cost = (
             (quantity > 0) * flows.batch_cost
             + quantity * (flows.price + flows.transport)
-            + ledger.made * flows.making_cost[flows.store]
+            + outcome.made * flows.making_cost[flows.stockpoint]
         )
-        columns = {**self._names.variables, "quantity": quantity, "made": ledger.made}
+        columns = {**self._names.variables, "quantity": quantity, "made": outcome.made}
         return pd.DataFrame({**columns, "cost": cost, "risk": quantity * flows.risk})
 
     def summaries(self, x: ArrayLike) -> dict[str, pd.DataFrame]:
-        """`totals`: the five costs and the service level. `stock`: what each period leaves."""
-        flows, ledger, stores = self.flows, self._ledger(x), self._names.stores
-        totals = dict(zip(COST_PARTS, ledger.costs, strict=True))
-        totals["service_level"] = 1 - ledger.unmet.sum() / flows.demand.sum()
-        left = ledger.stock[1:]
-        period, store = np.nonzero(left)
+        """Return the tables `totals` and `stock`.
+
+        `totals` has one row, with the five costs and the fraction of the demand that is shipped.
+        `stock` has a row for each plant, item and period that ends with some stock.
+        """
+        flows, outcome, stockpoints = self.flows, self._outcome(x), self._names.stockpoints
+        totals = dict(zip(COST_TERMS, outcome.costs, strict=True))
+        totals["service_level"] = 1 - outcome.unmet.sum() / flows.demand.sum()
+        left = outcome.stock[1:]
+        period, stockpoint = np.nonzero(left)
         stock = {
-            "plant": stores["plant"].to_numpy()[store],
-            "item": stores["item"].to_numpy()[store],
+            "plant": stockpoints["plant"].to_numpy()[stockpoint],
+            "item": stockpoints["item"].to_numpy()[stockpoint],
             "period": period + 1,
-            "quantity": left[period, store],
-            "holding_cost": left[period, store] * flows.holding_cost[store],
+            "quantity": left[period, stockpoint],
+            "holding_cost": left[period, stockpoint] * flows.holding_cost[stockpoint],
         }
         return {"totals": pd.DataFrame([totals]), "stock": pd.DataFrame(stock)}
 
     def details(self) -> dict[str, pd.DataFrame]:
-        """`supplier_risks`: each supplier's score, rank and risk."""
+        """Return the table `supplier_risks`, with each supplier's score, rank and risk."""
         return {"supplier_risks": self._ranking.copy()}

@@ -19,8 +19,8 @@ def rank_suppliers(criteria: pd.DataFrame, ratings: pd.DataFrame) -> pd.DataFram
     Args:
         criteria: `criterion` and `importance` (low, moderate, high or very high), and optionally
             `parent`, the criterion that it is part of.
-        ratings: `supplier`, `criterion` and `rating` (poor, good, very good or excellent), for
-            each supplier and each criterion that has no parts.
+        ratings: `supplier`, `criterion` and `rating` (poor, good, very good or excellent), for each
+            supplier and each criterion that has no sub-criteria.
 
     Returns:
         A row for each supplier, in the order of `ratings`: its `score`, `rank` and `risk`, and
@@ -75,7 +75,8 @@ def _ranking_table(names: Sequence[str], ends: Floats) -> pd.DataFrame:
 def _centroids(data: Checked) -> dict[str, tuple[float, float]]:
     """Return the ends of the centroid of each rated supplier's weighted ratings, by its name.
 
-    Raise a ValueError that lists any missing or misplaced ratings.
+    Raise a ValueError for any earlier fault in `data`, a cycle among the criteria, a missing
+    rating, or a rating of a criterion that has sub-criteria.
     """
     data.faults.raise_if_any()  # a bad cell would look like an empty one below
     if len(data["ratings"]) and not len(data["criteria"]):
@@ -102,7 +103,7 @@ def _centroids(data: Checked) -> dict[str, tuple[float, float]]:
 
 
 def leaf_weights(data: Checked) -> dict[str, Floats]:
-    """Return the fuzzy weight of each criterion that has no parts.
+    """Return the fuzzy weight of each criterion that has no sub-criteria.
 
     It is the product of the importances on the path from that criterion to the top of the tree.
 

@@ -3,9 +3,10 @@
 Shipping more needs more of every component at once, so a change to one variable alone seldom does
 anything. With this repair a search changes the shipments, and the orders follow.
 
-`ledger` is a `Ledger`, the arrays that hold a plan's quantities and stocks. A supplier's *room*
-is its capacity left in the period. Component, order, batch and store have the inventory senses
-that `flows` defines.
+An *order* is one purchase of a *component*, a bought item, and a *stockpoint* is a plant's stock of
+one item. A supplier's *room* is its capacity left in the period. `outcome` holds the quantities and
+stocks of the plan under repair. `risk_weight` is the factor on a unit's risk: 1 for a plan that
+ships nothing, falling to 0 for one that meets all demand.
 """
 
 from typing import Any, NamedTuple
@@ -17,7 +18,7 @@ from moaco_pymoo.core.compiled import Floats, Ints, kernel, subroutine
 from moaco_pymoo.core.spaces.problem import ChoiceProblem
 from moaco_pymoo.problems.indexing import grouped
 from moaco_pymoo.problems.inventory.flows import Flows
-from moaco_pymoo.problems.inventory.kernels import Ledger, batch_within
+from moaco_pymoo.problems.inventory.kernels import Outcome, batch_within
 
 # How much more the usual risk of a unit counts than its usual cost, in a plan that ships nothing.
 # The weight falls to 0 for a plan that meets all demand, which lies at the cheap end of the front.
@@ -27,10 +28,10 @@ _NONE = -1  # in place of an order
 
 
 class Sourcing(NamedTuple):
-    """The orders that can fill each store in each period, and what their units add."""
+    """The orders that can fill each stockpoint in each period, and what their units add."""
 
-    # Store s in period t, counted from 0, is group g = t * stores + s. Its orders are the variables
-    # orders[starts[g] : starts[g + 1]].
+    # Stockpoint s in period t, counted from 0, is group g = t * stockpoints + s. Its orders are the
+    # variables orders[starts[g] : starts[g + 1]].
     orders: Ints
     starts: Ints
     unit_cost: Floats  # (variables,) price and transport
@@ -51,32 +52,39 @@ class OrderRepair(Repair):
         self.flows, self.sourcing = flows, _sourcing(flows, counts_risk)
 
     def _do(self, problem: ChoiceProblem, X: Any, **kwargs: Any) -> Ints:
+        """Return a repaired copy of the plans X."""
         plans = problem.choices(X).copy()
-        ledger = Ledger.empty(self.flows)
-        _repair(self.flows, self.sourcing, ledger, plans.reshape(-1, problem.n_var))
+        outcome = Outcome.empty(self.flows)
+        _repair(self.flows, self.sourcing, outcome, plans.reshape(-1, problem.n_var))
         return plans
 
 
 def _sourcing(flows: Flows, counts_risk: bool) -> Sourcing:
-    """Group the orders by period and store, and put their cost and risk on one scale."""
-    n_stores, n_periods = len(flows.initial), len(flows.starts) // 2
+    """Group the orders by period and stockpoint, and put their cost and risk on one scale.
+
+    Risk is scaled so that the orders' mean risk is `RISK_WEIGHT` times their mean cost. Without
+    `counts_risk`, it is 0.
+    """
+    n_stockpoints, n_periods = len(flows.initial), len(flows.starts) // 2
     period = np.repeat(np.arange(n_periods), np.diff(flows.starts[::2]))
     orders = np.flatnonzero(flows.sale < 0)
-    rows, starts = grouped(period[orders] * n_stores + flows.store[orders], n_periods * n_stores)
+    group = period[orders] * n_stockpoints + flows.stockpoint[orders]
+    by_group, starts = grouped(group, n_periods * n_stockpoints)
     unit_cost = flows.price + flows.transport
     money_per_risk = (unit_cost[orders].sum() or 1.0) / (flows.risk[orders].sum() or 1.0)
     unit_risk = flows.risk * (RISK_WEIGHT * money_per_risk if counts_risk else 0.0)
-    return Sourcing(orders[rows].astype(np.int64), starts, unit_cost, unit_risk)
+    return Sourcing(orders[by_group].astype(np.int64), starts, unit_cost, unit_risk)
 
 
 @kernel(allocates=False)
-def _repair(flows: Flows, sourcing: Sourcing, ledger: Ledger, X: Ints) -> None:
-    """Repair each plan of X in place. The ledger is scratch space."""
+def _repair(flows: Flows, sourcing: Sourcing, outcome: Outcome, X: Ints) -> None:
+    """Repair each plan of X in place. `outcome` is scratch space."""
     total_demand = 0
     for row in range(len(flows.demand)):
         total_demand += flows.demand[row]
     for plan in range(len(X)):
-        x, has_orders, shipped = X[plan], False, 0
+        x = X[plan]
+        has_orders, shipped = False, 0
         for i in range(len(x)):
             if x[i] > 0 and flows.sale[i] < 0:
                 has_orders = True
@@ -85,16 +93,16 @@ def _repair(flows: Flows, sourcing: Sourcing, ledger: Ledger, X: Ints) -> None:
         risk_weight = 1 - shipped / total_demand if shipped < total_demand else 0.0
 
         for row in range(len(flows.demand)):
-            ledger.unmet[row] = flows.demand[row]
-        for store in range(len(flows.initial)):
-            ledger.stock[0, store] = flows.initial[store]
-        for period in range(1, len(ledger.stock)):
-            _carry_out_period(flows, sourcing, ledger, x, period, has_orders, risk_weight)
-        for store in range(len(flows.initial)):
-            _cancel_unused(flows, sourcing, ledger, store, risk_weight)
+            outcome.unmet[row] = flows.demand[row]
+        for stockpoint in range(len(flows.initial)):
+            outcome.stock[0, stockpoint] = flows.initial[stockpoint]
+        for period in range(1, len(outcome.stock)):
+            _carry_out_period(flows, sourcing, outcome, x, period, has_orders, risk_weight)
+        for stockpoint in range(len(flows.initial)):
+            _cancel_unused(flows, sourcing, outcome, stockpoint, risk_weight)
 
         for i in range(len(x)):
-            quantity = ledger.quantity[i]
+            quantity = outcome.quantity[i]
             x[i] = 1 + (quantity - flows.minimum[i]) // flows.increment[i] if quantity else 0
 
 
@@ -102,75 +110,75 @@ def _repair(flows: Flows, sourcing: Sourcing, ledger: Ledger, X: Ints) -> None:
 def _carry_out_period(
     flows: Flows,
     sourcing: Sourcing,
-    ledger: Ledger,
+    outcome: Outcome,
     x: Ints,
     period: int,
     may_order: bool,
     risk_weight: float,
 ) -> None:
-    """Enter a period's quantities into the ledger, as the evaluation would.
+    """Enter a period's quantities and stocks into `outcome`, as the evaluation would.
 
     The difference is that, with `may_order`, components are ordered before a shipment is cut for
     lack of them. Periods count from 1.
     """
-    stock, room = ledger.stock[period], ledger.room
+    stock, room = outcome.stock[period], outcome.room
     for source in range(len(room)):
         room[source] = flows.capacity[source]
-    for store in range(len(stock)):
-        stock[store] = ledger.stock[period - 1, store]
+    for stockpoint in range(len(stock)):
+        stock[stockpoint] = outcome.stock[period - 1, stockpoint]
     for i in range(flows.starts[2 * period - 2], flows.starts[2 * period]):
-        store, sale, limit = flows.store[i], flows.sale[i], room[flows.source[i]]
-        if sale >= 0 and ledger.unmet[sale] < limit:
-            limit = ledger.unmet[sale]
+        stockpoint, sale, limit = flows.stockpoint[i], flows.sale[i], room[flows.source[i]]
+        if sale >= 0 and outcome.unmet[sale] < limit:
+            limit = outcome.unmet[sale]
         quantity = batch_within(x[i], flows.minimum[i], flows.increment[i], limit)
         if sale < 0:
-            stock[store] += quantity
+            stock[stockpoint] += quantity
         elif quantity > 0:
-            ready, parts = (
-                stock[store],
-                range(flows.part_starts[store], flows.part_starts[store + 1]),
-            )
-            for part in parts:
-                component, count = flows.part_store[part], flows.part_count[part]
+            ready = stock[stockpoint]
+            entries = range(flows.bom_starts[stockpoint], flows.bom_starts[stockpoint + 1])
+            for entry in entries:
+                component, count = flows.bom_component[entry], flows.bom_count[entry]
                 needed = (quantity - ready) * count
                 if may_order and needed > stock[component]:
-                    _order_up_to(flows, sourcing, ledger, period, component, needed, risk_weight)
+                    _order_up_to(flows, sourcing, outcome, period, component, needed, risk_weight)
                 if needed > stock[component]:
                     limit = ready + stock[component] // count
                     quantity = batch_within(x[i], flows.minimum[i], flows.increment[i], limit)
             made = quantity - ready if quantity > ready else 0
-            ledger.unmet[sale] -= quantity
-            stock[store] -= quantity - made
-            for part in parts:
-                stock[flows.part_store[part]] -= made * flows.part_count[part]
+            outcome.unmet[sale] -= quantity
+            stock[stockpoint] -= quantity - made
+            for entry in entries:
+                stock[flows.bom_component[entry]] -= made * flows.bom_count[entry]
         room[flows.source[i]] -= quantity
-        ledger.quantity[i] = quantity
+        outcome.quantity[i] = quantity
 
 
 @subroutine
 def _order_up_to(
     flows: Flows,
     sourcing: Sourcing,
-    ledger: Ledger,
+    outcome: Outcome,
     period: int,
-    store: int,
+    stockpoint: int,
     needed: int,
     risk_weight: float,
 ) -> None:
-    """Enlarge a period's orders until the store holds `needed` units, or no supplier has room.
+    """Enlarge a period's orders until the stockpoint holds `needed` units, or no supplier has room.
 
-    Each step takes the order that adds the least cost and weighted risk for each missing unit.
+    Each time it enlarges the order that adds the least cost and weighted risk for each missing
+    unit, to an allowed lot size, which may overshoot. The quantities, stock and room in `outcome`
+    are updated.
     """
-    group = (period - 1) * len(flows.initial) + store
-    while ledger.stock[period, store] < needed:
-        missing = needed - ledger.stock[period, store]
+    group = (period - 1) * len(flows.initial) + stockpoint
+    while outcome.stock[period, stockpoint] < needed:
+        missing = needed - outcome.stock[period, stockpoint]
         best, best_extra, best_score = _NONE, 0, np.inf
-        for place in range(sourcing.starts[group], sourcing.starts[group + 1]):
-            i = sourcing.orders[place]
-            ordered, minimum, increment = ledger.quantity[i], flows.minimum[i], flows.increment[i]
+        for index in range(sourcing.starts[group], sourcing.starts[group + 1]):
+            i = sourcing.orders[index]
+            ordered, minimum, increment = outcome.quantity[i], flows.minimum[i], flows.increment[i]
             beyond_minimum = ordered + missing - minimum
             enough = 2 + (beyond_minimum - 1) // increment if beyond_minimum > 0 else 1
-            limit = ordered + ledger.room[flows.source[i]]
+            limit = ordered + outcome.room[flows.source[i]]
             extra = batch_within(enough, minimum, increment, limit) - ordered
             if extra > 0:
                 added = extra * (sourcing.unit_cost[i] + risk_weight * sourcing.unit_risk[i])
@@ -180,38 +188,38 @@ def _order_up_to(
                     best, best_extra, best_score = i, extra, score
         if best == _NONE:
             return
-        ledger.quantity[best] += best_extra
-        ledger.room[flows.source[best]] -= best_extra
-        ledger.stock[period, store] += best_extra
+        outcome.quantity[best] += best_extra
+        outcome.room[flows.source[best]] -= best_extra
+        outcome.stock[period, stockpoint] += best_extra
 
 
 @subroutine
 def _cancel_unused(
-    flows: Flows, sourcing: Sourcing, ledger: Ledger, store: int, risk_weight: float
+    flows: Flows, sourcing: Sourcing, outcome: Outcome, stockpoint: int, risk_weight: float
 ) -> None:
-    """Reduce a store's orders by the units that no shipment uses, the latest and dearest first.
+    """Cancel a stockpoint's ordered units that no shipment uses, the latest and dearest first.
 
-    Each order keeps an allowed lot size, so some unused units may stay. Only the ledger's
+    Each order keeps an allowed lot size, so some unused units may stay. Only the outcome's
     quantities are updated. Its stocks are out of date afterwards.
     """
-    n_periods = len(ledger.stock) - 1
-    unused = ledger.stock[n_periods, store]  # the least stock from the present period on
+    n_periods = len(outcome.stock) - 1
+    unused = outcome.stock[n_periods, stockpoint]  # the least stock from the present period on
     for period in range(n_periods, 0, -1):
-        if ledger.stock[period, store] < unused:
-            unused = ledger.stock[period, store]
-        group = (period - 1) * len(flows.initial) + store
+        if outcome.stock[period, stockpoint] < unused:
+            unused = outcome.stock[period, stockpoint]
+        group = (period - 1) * len(flows.initial) + stockpoint
         while unused > 0:
             worst, worst_cut, worst_score = _NONE, 0, -np.inf
-            for place in range(sourcing.starts[group], sourcing.starts[group + 1]):
-                i = sourcing.orders[place]
-                needed = ledger.quantity[i] - unused
+            for index in range(sourcing.starts[group], sourcing.starts[group + 1]):
+                i = sourcing.orders[index]
+                needed = outcome.quantity[i] - unused
                 kept = flows.minimum[i] if needed > 0 else 0
                 if needed > flows.minimum[i]:
                     kept = needed + (flows.minimum[i] - needed) % flows.increment[i]
                 score = sourcing.unit_cost[i] + risk_weight * sourcing.unit_risk[i]
-                if kept < ledger.quantity[i] and score > worst_score:
-                    worst, worst_cut, worst_score = i, ledger.quantity[i] - kept, score
+                if kept < outcome.quantity[i] and score > worst_score:
+                    worst, worst_cut, worst_score = i, outcome.quantity[i] - kept, score
             if worst == _NONE:
                 break
-            ledger.quantity[worst] -= worst_cut
+            outcome.quantity[worst] -= worst_cut
             unused -= worst_cut

@@ -32,7 +32,7 @@ _LOTS = (
         default=1,
         above=0,
         maximum=_MAX_UNITS,
-        help="Batches grow from the smallest in steps of this size.",
+        help="Batches grow from the smallest by this many units.",
     ),
     Column(
         "batch_cost", default=0, measure="money", help="Paid for each batch, whatever its size."
@@ -81,8 +81,8 @@ def _word_tables(*, optional: bool, suppliers: str | None) -> tuple[Table, Table
 
 RANKING = Schema(*_word_tables(optional=False, suppliers=None))
 
-COST_PARTS = ("batch_cost", "production_cost", "transport_cost", "stockout_cost", "holding_cost")
-OBJECTIVES = Menu(default=("cost", "risk"), others=COST_PARTS)
+COST_TERMS = ("batch_cost", "production_cost", "transport_cost", "stockout_cost", "holding_cost")
+OBJECTIVES = Menu(default=("cost", "risk"), others=COST_TERMS)
 
 SCHEMA = Schema(
     Table(

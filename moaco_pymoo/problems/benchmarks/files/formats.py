@@ -1,4 +1,7 @@
-"""The formats of knapsacks, assignments, quadratic assignments and flow shops."""
+"""The formats of knapsacks, assignments, quadratic assignments and flow shops.
+
+Each reader raises a ValueError that names the line if the file is damaged or beyond the limits.
+"""
 
 import re
 from typing import NamedTuple
@@ -35,7 +38,9 @@ class KnapsackData(NamedTuple):
 def family_of(reader: Reader) -> str | None:
     """Guess the family from the file's first eight lines, or return None. The reader is rewound.
 
-    The layout decides, not the count of numbers: a damaged file must not pass for another kind.
+    The families are "tsp", "knapsack", "qap", "chain", "assignment", "flowshop" and "dc". The
+    layout of the lines decides, and not the count of all numbers, so that a damaged file does not
+    pass for another family.
     """
     head = [reader.take("") for _ in range(8) if reader.peek()]
     reader.restart()
@@ -72,7 +77,7 @@ def _is_numeric(lines: list[str]) -> bool:
 
 
 def knapsack(reader: Reader) -> KnapsackData:
-    """Read a knapsack in whichever of the four formats the file has."""
+    """Read a knapsack in Zitzler's, Kirlik's, mobkp's or vOptLib's format, whichever it has."""
     if _ZITZLER.match(reader.peek()):
         return _zitzler(reader)
     if _has_lists(reader):
@@ -164,7 +169,8 @@ def _labelled(reader: Reader, label: str, count: int, low: float = -np.inf) -> l
 def assignment(reader: Reader) -> Floats:
     """Read an assignment problem's costs, as objectives by agents by tasks.
 
-    Tuyttens's files do not state how many matrices they hold, so they must hold two.
+    The format is Kirlik's if it has bracketed lists, and otherwise Tuyttens's. Those files do not
+    state how many matrices they hold, so they must hold two.
     """
     has_lists = _has_lists(reader)
     n_obj = reader.count("the number of objectives", MAX_OBJECTIVES) if has_lists else 2
@@ -198,10 +204,11 @@ def flowshop(reader: Reader) -> tuple[Floats, Floats]:
     n = reader.count("the number of jobs", MAX_ORDER)
     n_machines = reader.count("the number of machines", MAX_ORDER)
     reader.number("the seed")
-    times, due_dates, first = [], [], None
+    times, due_dates = [], []
     for job in range(n):
         index = reader.number("the job's index")
-        first = (index == 1) if first is None else first
+        if job == 0:
+            first = 1 if index == 1 else 0  # the jobs may count from either
         if index != job + first:
             raise reader.fault(f"expected the index of job {job + first}, but found {index:g}")
         due_dates.append(reader.number("the due date"))

@@ -40,7 +40,11 @@ class PublishedFront:
 def read_front(
     file: File, problem: Any = None, *, exact: bool | None = None, maximised: bool | None = None
 ) -> PublishedFront:
-    """Read a published front, in any of the formats that the manual lists.
+    """Read a published front, whose format is told from its content.
+
+    It may be lines of numbers, a CSV file or workbook with the objectives' names as headers, a JSON
+    file of MOrepo or the library, a mobkp instance, a result of Gadegaard's, a TSPLIB tour, or a
+    list of optima.
 
     Args:
         file: The path.
@@ -49,8 +53,9 @@ def read_front(
         exact: Whether the front is proven. By default it is, unless the file says otherwise, holds
             several runs, has "best" in its name, or is that of a TSP, QAP or flow shop with
             several objectives and a size above 12.
-        maximised: Whether all values are to be negated, or none. By default a column is if the
-            file or else the problem calls it maximised; a knapsack's only if it is positive.
+        maximised: Whether all values are to be negated, or none. By default the file's format
+            decides if it can. Otherwise the problem's maximised objectives are negated, and a
+            knapsack's only if they are positive.
 
     Raises:
         ValueError: With the line and the cause, if the file is damaged or does not fit the problem.

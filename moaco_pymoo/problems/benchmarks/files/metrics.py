@@ -1,4 +1,7 @@
-"""TSPLIB's distance functions. Published optima hold only with this very rounding."""
+"""TSPLIB's distance functions. Published optima hold only with this very rounding.
+
+A *place* is a city's coordinates. Each function is named in `METRICS` by its EDGE_WEIGHT_TYPE.
+"""
 
 from collections.abc import Callable
 
@@ -21,27 +24,27 @@ def _squares(place: Floats, others: Floats) -> Floats:
 
 
 def _euclidean(place: Floats, others: Floats) -> Floats:
-    """Return the EUC_2D or EUC_3D distance from one place to each of the others."""
+    """Return the Euclidean distance, rounded by `_nearest`, from one place to the others."""
     return _nearest(np.sqrt(_squares(place, others)))
 
 
 def _ceiling(place: Floats, others: Floats) -> Floats:
-    """Return the CEIL_2D distance from one place to each of the others."""
+    """Return the Euclidean distance, rounded up, from one place to each of the others."""
     return np.ceil(np.sqrt(_squares(place, others)))
 
 
 def _pseudo_euclidean(place: Floats, others: Floats) -> Floats:
-    """Return the ATT distance from one place to each of the others."""
+    """Return the Euclidean distance over sqrt(10), rounded up, from one place to the others."""
     return np.ceil(np.sqrt(_squares(place, others) / 10))
 
 
 def _manhattan(place: Floats, others: Floats) -> Floats:
-    """Return the MAN_2D or MAN_3D distance from one place to each of the others."""
+    """Return the Manhattan distance, rounded by `_nearest`, from one place to the others."""
     return _nearest(np.abs(others - place).sum(axis=1))
 
 
 def _maximum(place: Floats, others: Floats) -> Floats:
-    """Return the MAX_2D or MAX_3D distance from one place to each of the others."""
+    """Return the largest difference in any coordinate, rounded, from one place to the others."""
     return _nearest(np.abs(others - place).max(axis=1))
 
 
@@ -52,7 +55,10 @@ def degrees(places: Floats) -> Floats:
 
 
 def _geographical(place: Floats, others: Floats) -> Floats:
-    """Return the GEO distance, in whole kilometres, from one place to each of the others."""
+    """Return the GEO distance, in whole kilometres, from one place to each of the others.
+
+    Each place is a latitude and a longitude in TSPLIB's DDD.MM.
+    """
     latitude, longitude = _PI * degrees(place) / 180
     latitudes, longitudes = _PI * degrees(others).T / 180
     q1 = np.cos(longitude - longitudes)

@@ -1,4 +1,7 @@
-"""TSPLIB's files of instances and of tours."""
+"""TSPLIB's files of instances and of tours.
+
+A damaged file raises a ValueError that names the line.
+"""
 
 import re
 from collections.abc import Collection, Sequence
@@ -56,7 +59,7 @@ class _Header:
             self.entries[key] = entry[3], reader.line
 
     def word(self, key: str, choices: Collection[str], default: str = "") -> str:
-        """Return the first word of an entry, which must be one of `choices`.
+        """Return the first word of an entry in capitals, which must be one of `choices`.
 
         Remarks may follow it, as in `TYPE: TSP (M.~Hofmeister)`. If the entry is missing, the
         result is `default`, and without a default that is an error.
@@ -70,7 +73,7 @@ class _Header:
         return word
 
     def dimension(self, n_files: int = 0, expected: int = 0, whose: str = "") -> int:
-        """Return the number of cities.
+        """Return the entry DIMENSION, the number of cities, which may be at most `MAX_ORDER`.
 
         Args:
             n_files: How many matrices of that size must fit within the limit on numbers.
@@ -107,7 +110,10 @@ def _heading(reader: Reader, line: str) -> str:
 
 
 def _next_section(reader: Reader, last: str) -> str:
-    """Read the heading after the section `last`, and return its name, or EOF."""
+    """Read the heading after the section `last`, and return its name, or EOF.
+
+    The end of the file counts as EOF.
+    """
     if not reader.peek():  # many published files have no EOF
         reader.end(last)
         return "EOF"
@@ -129,6 +135,9 @@ def _instance(header: _Header, matrix: Floats) -> tuple[Floats | None, int]:
     """Read a file's sections, and fill `matrix` with its distances.
 
     Returns the coordinates at which to draw the cities, or None, and the number of fixed edges.
+
+    The coordinates are those of a DISPLAY_DATA_SECTION if there is one, and otherwise the first two
+    of the cities' own. GEO coordinates become longitude and latitude in decimal degrees.
     """
     reader, section, n = header.reader, header.section, len(matrix)
     metric = header.word("EDGE_WEIGHT_TYPE", [*METRICS, "EXPLICIT"])
@@ -219,7 +228,10 @@ def _fill_explicit(reader: Reader, matrix: Floats, layout: str) -> Floats:
 
 
 def tours(reader: Reader, n: int) -> Ints:
-    """Read the tours of `n` cities in a tour file, a row each, with cities counted from 0."""
+    """Read the tours of `n` cities in a tour file, a row each, with cities counted from 0.
+
+    Each tour ends with -1, which the last may lack, and must have each city once.
+    """
     header = _Header(reader)
     header.word("TYPE", ("TOUR",), default="TOUR")
     if "DIMENSION" in header.entries:
