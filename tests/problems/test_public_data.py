@@ -48,6 +48,12 @@ def test_no_plan_is_below_the_optimum_of_holmbergs_p1(shared_data, name):
         assert f[0] == cost[x, range(50)].sum() + opening_cost[np.unique(x)].sum()
 
 
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize(("name", "last"), [("didactic1", 6), ("didactic2", 414)])
+def test_a_published_file_that_stops_at_a_digit_is_not_doubted(shared_data, name, last):
+    assert load_problem(shared_data / "uflp" / f"{name}.txt").routes.opening_time[-1] == last
+
+
 def test_enumerating_didactic1_gives_its_published_front(shared_data):
     problem = load_problem(shared_data / "uflp" / "didactic1.txt")
     F = problem.evaluate(np.indices(problem.n_options).reshape(problem.n_var, -1).T)

@@ -87,13 +87,20 @@ def test_or_librarys_layout_is_not_taken_for_holmbergs(tmp_path, between):
 @each_format
 def test_a_cut_or_a_number_lost_doubled_or_negative_is_refused_with_a_line(tmp_path, name):
     text = texts()[name]
-    damaged = [text[:length] for length in range(10, len(text))]
+    whole = text.rstrip() if name == "voptlib" else text  # as that set is published
+    damaged = [text[:length] for length in range(10, len(whole))]
     for number in list(re.finditer(r"\d+", text))[2:]:
         for word in "", f"{number[0]} {number[0]}", "-1":
             damaged.append(text[: number.start()] + word + text[number.end() :])
     for content in damaged:
         with pytest.raises((ValueError, UserWarning), match=r"sample, line \d+: "):
             load_problem(saved(tmp_path, content))
+
+
+@pytest.mark.parametrize("last", [[70, 80, 90], [52, 6, 7], [92, 214, 330]])
+def test_voptlibs_files_need_no_last_line_break(tmp_path, last):
+    text = lines([[5], [3], *COST, *TIME, OPENING, last]).rstrip()
+    assert load_problem(saved(tmp_path, text)).routes.opening_time.tolist() == last
 
 
 def test_a_huge_header_is_refused_at_once(tmp_path):

@@ -2,6 +2,9 @@
 
 All are bare numbers, and several have the same count of them. So a format is told by how the
 numbers are laid out in lines, and each reader checks the layout that sets its format apart.
+
+The *sizes* are the numbers of centers and of customers, with which each file starts. Each reader
+raises a ValueError that names the line if the file does not fit its format.
 """
 
 from collections.abc import Callable
@@ -31,7 +34,7 @@ def read_sites(reader: Reader, format: str | None = None) -> Sites:
     """Read an instance in the named format, or else in the only one that the file fits.
 
     Raises:
-        ValueError: If the file is damaged, or fits two formats.
+        ValueError: If `format` is unknown, or the file is damaged or fits two formats.
     """
     if format is not None and format not in FORMATS:
         raise unknown("format", str(format), FORMATS)
@@ -55,6 +58,8 @@ def _formats_by_layout(reader: Reader) -> list[str]:
 
     If the width of that line fits no format, the result is Delmaire's and Diaz's where the two
     sizes share a line, and otherwise vOptLib's. So it is never empty.
+
+    The reader is left after the sizes.
     """
     sizes_share_a_line = len(reader.peek().split()) == 2
     first, second = reader.numbers(2, "the sizes")
@@ -69,7 +74,10 @@ def _formats_by_layout(reader: Reader) -> list[str]:
 
 
 def _holmberg(reader: Reader) -> Sites:
-    """Read the sizes, each center's capacity and opening cost, the demands and the costs."""
+    """Read the sizes, each center's capacity and opening cost, the demands and the costs.
+
+    The reader's text is first cut at any zero byte. A file in OR-Library's layout is refused.
+    """
     # Published files are padded with zero bytes, and in one of them stray numbers follow those.
     reader.text = reader.text.partition("\0")[0]
     reader.restart()
@@ -111,7 +119,7 @@ def _diaz(reader: Reader) -> Sites:
 
 
 def _gadegaard(reader: Reader) -> Sites:
-    """Read what Holmberg's format has, and then the travel times."""
+    """Read the sizes, the centers' capacities and opening costs, the demands, costs and times."""
     n_centers, n_customers = _sizes(reader, centers_first=True)
     capacity, opening_cost = reader.rows(n_centers, 2, "the capacities and opening costs", 0).T
     demand = reader.whole_lines(n_customers, "the demands", 0)
@@ -122,18 +130,25 @@ def _gadegaard(reader: Reader) -> Sites:
 
 
 def _voptlib(reader: Reader) -> Sites:
-    """Read the sizes, each customer's costs in two objectives, and the opening costs in both."""
+    """Read the sizes, each customer's costs in two objectives, and the opening costs in both.
+
+    The second objective becomes the times and the opening times. Each demand is 1, and there are no
+    capacities.
+    """
     n_centers, n_customers = _sizes(reader, centers_first=False)
     cost = reader.rows(n_customers, n_centers, "the first costs", 0)
     time = reader.rows(n_customers, n_centers, "the second costs", 0)
     opening_cost, opening_time = reader.rows(2, n_centers, "the opening costs", 0)
-    reader.end("the opening costs")
+    reader.end("the opening costs", may_stop_at_digit=True)
     demand = np.ones(n_customers)
     return Sites("cost, transit_time", demand, opening_cost, cost, None, time, opening_time)
 
 
 def _sizes(reader: Reader, *, centers_first: bool) -> tuple[int, int]:
-    """Read a file's two sizes. Return the number of centers, and then that of customers."""
+    """Read a file's two sizes. Return the number of centers, and then that of customers.
+
+    `centers_first` is their order in the file. Sizes beyond the limits raise a ValueError.
+    """
     limits = [("centers", MAX_CENTERS), ("customers", MAX_CUSTOMERS)]
     in_file = limits if centers_first else limits[::-1]
     sizes = {name: reader.count(f"the number of {name}", most) for name, most in in_file}

@@ -1,4 +1,8 @@
-"""The formats in which the points of a front are written down."""
+"""The formats in which the points of a front are written down.
+
+A *run* is one set of points in a file, such as the result of one run of an algorithm. A damaged
+file, or one that does not fit the problem, raises a ValueError.
+"""
 
 import json
 import re
@@ -32,10 +36,14 @@ class Points(NamedTuple):
 
 
 def read_points(file: File, problem: Any) -> Points:
-    """Read the points in a front's file, of whichever format. `problem` may be None."""
+    """Read the points in a front's file, of whichever format.
+
+    `problem` may be None, except for a workbook, a TSPLIB tour or a list of optima. The values have
+    the file's own signs, unless a JSON file mixes maximised and minimised objectives.
+    """
     suffix = Path(file).suffix.lower()
     if suffix in WORKBOOKS:
-        return Points([_table(Reader(file, most=1), problem)])
+        return Points([_table(Reader(file, most_bytes=1), problem)])
     reader = Reader(file)
     first = reader.peek()
     if not first:
@@ -73,9 +81,10 @@ def read_points(file: File, problem: Any) -> Points:
 
 
 def _has_wider_third_line(reader: Reader) -> bool:
-    """Whether the third line is as wide as an item's row in a mobkp file with this first line.
+    """Whether the third line has one number more than the second number of the first line.
 
-    That tells a mobkp file from a front of two objectives whose second line is damaged.
+    An item's row in a mobkp file has that: a weight, and a profit for each objective. It tells such
+    a file from a front of two objectives whose second line is damaged. The reader is rewound.
     """
     head = [reader.take("").split() for _ in range(3) if reader.peek()]
     reader.restart()
@@ -96,8 +105,9 @@ def _mobkp_front(reader: Reader, problem: Any) -> Floats:
 def _rows(reader: Reader, problem: Any) -> list[Floats]:
     """Read one point from each line, and return the runs that empty lines divide them into.
 
-    A point may have a permutation before it, or a knapsack's 0s and 1s after it. Comment lines
-    divide runs too. If every point would be a run of its own, all make one run.
+    Values are separated by spaces, tabs, commas or semicolons, and beside tabs or semicolons may
+    have decimal commas. A point may have a permutation before it, or a knapsack's 0s and 1s after
+    it. Comment lines divide runs too. If every point would be a run of its own, all make one run.
     """
     rows: list[list[float]] = []
     lines: list[int] = []
@@ -171,7 +181,10 @@ def _without_permutations(reader: Reader, rows: Floats, lines: list[int], proble
 
 
 def _table(reader: Reader, problem: Any) -> Floats:
-    """Read the columns named as the problem's objectives from a CSV file or a workbook."""
+    """Read the columns named as the problem's objectives from a CSV file or a workbook.
+
+    Only the reader's path is used. Without a problem, a ValueError is raised.
+    """
     from moaco_pymoo.tables.checking import check_tables
     from moaco_pymoo.tables.schema import Column, Schema, Table
     from moaco_pymoo.tables.sources.reading import Place, read_tables
@@ -186,7 +199,12 @@ def _table(reader: Reader, problem: Any) -> Floats:
 
 
 def _json(reader: Reader, problem: Any) -> Points:
-    """Read a result file of MOrepo, or a front.json of the library."""
+    """Read a result file of MOrepo, or a front.json of the library, as one run.
+
+    It is exact if the file calls it optimal or complete. If only some objectives are maximised,
+    those are negated here and `maximised` is False. A fingerprint in the file must be the
+    problem's.
+    """
     try:
         result = json.loads(reader.text, parse_int=float)
     except json.JSONDecodeError as error:
@@ -204,10 +222,8 @@ def _json(reader: Reader, problem: Any) -> Points:
         raise fault('"points"', 'expected "points", a list of objects with "z1", "z2" and so on')
     if result.get("card", len(points)) != len(points):
         raise fault('"card"', f'"card" is not the number of points, which is {len(points):,}')
-    if problem is not None and result.get("fingerprint") not in (
-        None,
-        getattr(problem, "fingerprint", None),
-    ):
+    allowed = (None, getattr(problem, "fingerprint", None))
+    if problem is not None and result.get("fingerprint") not in allowed:
         raise fault('"fingerprint"', "it is the front of other data")
     n_obj = max(sum(bool(re.fullmatch(r"z\d+", key)) for key in point) for point in points)
     rows = [point.get("f", [point.get(f"z{k + 1}") for k in range(n_obj)]) for point in points]

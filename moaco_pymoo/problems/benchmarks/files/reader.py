@@ -36,10 +36,11 @@ def quoted(text: str) -> str:
     return repr(text if len(text) <= 40 else f"{text[:40]}...")
 
 
-def read_text(path: Path, most: int | None = None) -> str:
-    """Return a file's text, or that of its first `most` bytes. It may be gzipped or in UTF-16.
+def read_text(path: Path, most_bytes: int | None = None) -> str:
+    """Return a file's text, or that of its first `most_bytes`. It may be gzipped or in UTF-16.
 
-    Raises ValueError if the file is missing, unreadable or longer than `MAX_BYTES`.
+    All line ends become newlines, undecodable bytes are replaced, and padding at the end is
+    dropped. Raises ValueError if the file is missing, unreadable or longer than `MAX_BYTES`.
     """
     if not path.is_file():
         nearby = [p.name for p in path.parent.iterdir()] if path.parent.is_dir() else []
@@ -49,12 +50,12 @@ def read_text(path: Path, most: int | None = None) -> str:
         with path.open("rb") as file:
             is_packed = file.read(2) == b"\x1f\x8b"
         data = bytearray()
-        is_long = most is None and not is_packed and path.stat().st_size > MAX_BYTES
+        is_long = most_bytes is None and not is_packed and path.stat().st_size > MAX_BYTES
         with gzip.open(path) if is_packed else path.open("rb") as stream:
-            while not is_long and (part := stream.read(most or 1 << 20)):
-                data += part
+            while not is_long and (chunk := stream.read(most_bytes or 1 << 20)):
+                data += chunk
                 is_long = len(data) > MAX_BYTES
-                if most:
+                if most_bytes:
                     break
     except (OSError, EOFError, zlib.error) as error:
         raise ValueError(f"{path} cannot be read: {error}") from None
@@ -69,16 +70,19 @@ def read_text(path: Path, most: int | None = None) -> str:
 class Reader:
     """Reads a file line by line or number by number, and skips empty lines and `#` comments.
 
+    With `most_bytes`, only the start of the file is loaded. Each error is a ValueError that names
+    the file and the line. A method's argument `what` names the expected content for that error.
+
     Attributes:
         line: The number of the line that was last read from.
         lines: The line of each row that `rows` last gave.
     """
 
-    def __init__(self, file: File, most: int | None = None) -> None:
+    def __init__(self, file: File, most_bytes: int | None = None) -> None:
         if not isinstance(file, str | os.PathLike):
             raise ValueError(f"expected the path of a file, not {quoted(repr(file))}")
         self.path = Path(file).expanduser()
-        self.text = read_text(self.path, most)
+        self.text = read_text(self.path, most_bytes)
         self.restart()
 
     def restart(self, separators: str = "", *, comments: bool = True) -> None:
@@ -93,7 +97,10 @@ class Reader:
         self._rest: list[float] = []  # the unread numbers of the current line
 
     def _content(self, comments: bool) -> Iterator[tuple[int, str]]:
-        """Yield the number and the text of each line that is neither empty nor a comment."""
+        """Yield the number and the stripped text of each line that has content.
+
+        Comments are removed, or without `comments` only those that start a line.
+        """
         for number, match in enumerate(_LINE.finditer(self.text), 1):
             line = match[1]
             if "#" in line and (comments or line.startswith("#")):
@@ -128,7 +135,10 @@ class Reader:
         return text
 
     def parse(self, text: str, what: str) -> list[float]:
-        """Return the numbers in `text`, a piece of the current line. Any other word is an error."""
+        """Return the numbers in `text`, a piece of the current line. Any other word is an error.
+
+        So is a number whose size is above `MAX_VALUE`.
+        """
         words = text.split()
         try:
             values = [] if _NOT_IN_A_NUMBER.search(text) else list(map(float, words))
@@ -178,6 +188,7 @@ class Reader:
     def rows(self, count: int, width: int, what: str, low: float = -np.inf) -> Floats:
         """Read the next numbers as a matrix of `count` rows and `width` columns.
 
+        Reading stops early at a heading such as EOF, and numbers left on the last line stay unread.
         Rows may be wrapped over several lines. But if at least half of the lines hold exactly one
         row, then all must, so that a lost number is reported where it happened. Raises ValueError
         if numbers are missing or one is below `low`. `what` names them in the error.
@@ -222,14 +233,23 @@ class Reader:
         """Whether everything in the file has been read."""
         return not self._rest and self._next is None
 
-    def end(self, what: str) -> None:
-        """Raise an error if anything follows `what`, and warn if the file may be cut short."""
+    def end(self, what: str, *, may_stop_at_digit: bool = False) -> None:
+        """Raise an error if anything follows `what`, and warn if the file may be cut short.
+
+        It may be if it stops at a number, with no space or line break. `may_stop_at_digit` is for a
+        format that is published so. The last number must then also be shorter than all the others
+        on its line to get a warning.
+        """
         if self._rest:
             raise self.fault(f"it has {_count(len(self._rest))} too many, after {what}")
         if self._next:
             raise self.fault(f"the file should end after {what}, but has {quoted(self.take(''))}")
         # A cut in the last number leaves a valid file, and no other trace than this.
-        if self.text.endswith(tuple("0123456789.")) and "#" not in self.text.rpartition("\n")[2]:
+        last_line = self.text.rpartition("\n")[2]
+        if not last_line.endswith(tuple("0123456789.")) or "#" in last_line:
+            return
+        *others, last = last_line.split()
+        if not may_stop_at_digit or all(len(last) < len(other) for other in others):
             cause = "the file ends with no line break; check that its last number is not cut short"
             warnings.warn(str(self.fault(cause)), stacklevel=2)
 
@@ -240,5 +260,5 @@ def _count(n: int) -> str:
 
 
 def _named(what: str, needed: int) -> str:
-    """Return `what` for a message, without its article if only one number is `needed`."""
+    """Return `what` for a message, without a leading "the" if only one number is `needed`."""
     return what if needed > 1 else what.removeprefix("the ")
