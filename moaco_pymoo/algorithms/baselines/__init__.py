@@ -1,1 +1,1 @@
-"""The algorithms that the colonies are compared with, a module each."""
+"""The algorithms that the colonies are compared with, and what they share."""

@@ -11,7 +11,8 @@ class Baseline:
     """An algorithm with which colonies are compared, and what it may know beyond objective values.
 
     Attributes:
-        hints: Whether it may look at the hints at all, if only to see which kinds there are.
+        hints: Whether it may look at the hints at all, if only to choose moves that suit a
+            tour or an assignment.
         local_search: Whether it shortens each tour by the edge hints.
         guided: Whether the hints choose some of its moves.
         hinted_start: Whether its first plans came from the hints.
@@ -32,5 +33,5 @@ class Baseline:
         return bool(self.local_search and self.hints and has_edge_hints(problem))
 
     def _local_search_setting(self, problem: Problem) -> dict[str, Any]:
-        """Return the local search's entry for `effective_parameters`, or none if it is idle."""
+        """Return `{"local_search": True}` if a run would shorten its tours, and else {}."""
         return {"local_search": True} if self._searches_locally(problem) else {}

@@ -99,9 +99,8 @@ class FitnessTournament(Selection):
         fitness = np.array([one.data.get("fitness", 0.0) for one in pop])
         a, b = kwargs["random_state"].integers(len(pop), size=(2, n_select, n_parents))
         is_tied = violation[a] == violation[b]
-        return np.where(
-            np.where(is_tied, fitness[a] >= fitness[b], violation[a] < violation[b]), a, b
-        )
+        a_wins = np.where(is_tied, fitness[a] >= fitness[b], violation[a] < violation[b])
+        return np.where(a_wins, a, b)
 
 
 def pairwise_losses(F: Floats, indicator: str, kappa: float) -> Floats:
@@ -123,7 +122,8 @@ def pairwise_losses(F: Floats, indicator: str, kappa: float) -> Floats:
 def remove_worst(losses: Floats, n_survive: int) -> tuple[Ints, Floats]:
     """Remove the least fit plan until `n_survive` are left. Return their indices and fitness.
 
-    This is step 3, on the matrix of `pairwise_losses`. Of equally bad plans, the older one goes.
+    A plan's fitness is minus the sum of its `pairwise_losses` to the plans that are left. Of
+    equally unfit plans, the one with the lower index goes.
     """
     n = len(losses)
     fitness = np.zeros(n)
@@ -141,7 +141,10 @@ def remove_worst(losses: Floats, n_survive: int) -> tuple[Ints, Floats]:
 
 @kernel
 def epsilon_indicator(F: Floats) -> Floats:
-    """Return the matrix whose entry (a, b) is how far a must improve to be no worse than b."""
+    """Return the matrix whose entry (a, b) is the most by which a exceeds b in any objective.
+
+    That is how far a must improve in all objectives to be no worse than b. It may be negative.
+    """
     values = np.empty((len(F), len(F)))
     for a in range(len(F)):
         for b in range(len(F)):
@@ -156,7 +159,8 @@ def epsilon_indicator(F: Floats) -> Floats:
 def hypervolume_indicator(F: Floats) -> Floats:
     """Return the matrix whose entry (a, b) is the volume that b adds to a's.
 
-    Where a dominates b, it is minus the volume that a adds to b's.
+    Where a dominates b, it is minus the volume that a adds to b's. F must be scaled from 0 to 1,
+    and the reference point is 2 in each objective.
     """
     values = np.empty((len(F), len(F)))
     for a in range(len(F)):

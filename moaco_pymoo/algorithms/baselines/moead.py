@@ -1,4 +1,8 @@
-"""pymoo's generational MOEA/D, with our operators, scaled objectives and constraints."""
+"""pymoo's generational MOEA/D, with our operators, scaled objectives and constraints.
+
+A *subproblem* is one direction, and holds one plan of the population. Its *neighbours* are the
+subproblems with the nearest directions. A plan is *broken* if it has NaN or infinite values.
+"""
 
 from typing import Any
 
@@ -22,8 +26,8 @@ from moaco_pymoo.core.front.dominance import front_rows
 
 # With a weight of 0, a subproblem would keep a plan that another dominates.
 _LEAST_WEIGHT = 1e-6
-# In a space this small, a good plan that its neighbourhood refused may be the only one of its kind,
-# and is never bred again. So the result is the front of all plans evaluated.
+# In a space this small, a good plan that its neighbourhood refused is lost for good, since no
+# plan is bred twice. So the result is the front of all plans evaluated.
 _SMALL_SPACE = 1000
 
 
@@ -42,7 +46,9 @@ class _SubproblemMating(Mating):
 
 
 class BaselineMOEAD(BaselineGA, ParallelMOEAD):
-    """pymoo's MOEA/D, with `BaselineGA`'s keywords but `selection`, `survival`, `archive_size`.
+    """pymoo's MOEA/D. It takes the keywords of `BaselineGA`, with three exceptions.
+
+    `selection`, `survival` and `archive_size` are refused, since each subproblem keeps one plan.
 
     Args:
         ref_dirs: The weights of the subproblems; by default `pop_size` of them, evenly spread.
@@ -117,25 +123,25 @@ class BaselineMOEAD(BaselineGA, ParallelMOEAD):
         self._front = Population.empty() if is_small and self._tried is not None else None
 
     def _nearest_subproblems(self, k: int) -> Ints:
-        """Return the `n_neighbors` subproblems whose weights are nearest to those of number k."""
+        """Return the `n_neighbors` subproblems whose weights are nearest to number k's, k first."""
         distances = np.square(self.ref_dirs - self.ref_dirs[k]).sum(axis=1)
-        steps = np.abs(np.arange(self.pop_size) - k)  # with one objective, all weights are equal
-        return np.lexsort((steps, distances))[: self.n_neighbors]
+        # The subproblems' numbers break ties, since with one objective all weights are equal.
+        separations = np.abs(np.arange(self.pop_size) - k)
+        return np.lexsort((separations, distances))[: self.n_neighbors]
 
     def draw_parents(self, size: int, n_parents: int) -> tuple[Ints, Population]:
-        """Return `size` subproblems in random order, and a row of parents for each.
+        """Return the numbers of `size` subproblems in random order, and a row of parents for each.
 
-        The parents come from the subproblem's neighbours with the chance `prob_neighbor_mating`,
-        and else from the whole population.
+        A subproblem repeats only if `size` exceeds their number. Its parents come from its
+        neighbours with the chance `prob_neighbor_mating`, and else from the whole population.
         """
         random_state, n = self.random_state, self.pop_size
         subproblems = np.resize(random_state.permutation(n), size)
         places = np.arange(n_parents) % self.n_neighbors
         near = random_state.permuted(self.neighbors[subproblems], axis=1)[:, places]
         is_local = random_state.random((size, 1)) < self.prob_neighbor_mating
-        return subproblems, self.pop[
-            np.where(is_local, near, random_state.integers(n, size=near.shape))
-        ]
+        anywhere = random_state.integers(n, size=near.shape)
+        return subproblems, self.pop[np.where(is_local, near, anywhere)]
 
     def _new_children(self) -> Population:
         """Breed for `n_offsprings` subproblems, and return the children that could be made new."""
@@ -158,7 +164,10 @@ class BaselineMOEAD(BaselineGA, ParallelMOEAD):
         return None if None in subproblems else self._sum_weights(np.array(subproblems))
 
     def _sum_weights(self, subproblems: Ints) -> Floats:
-        """Return the weights of a weighted sum that aims where each of these subproblems does."""
+        """Return, for each of these subproblems, weights for a weighted sum with the same aim.
+
+        They are its direction, or with PBI that direction's inverse, scaled to sum to 1.
+        """
         # PBI's directions point to where an objective is bad.
         weights = self.ref_dirs[subproblems] ** (-1 if isinstance(self.decomposition, PBI) else 1)
         return weights / weights.sum(axis=1, keepdims=True)
@@ -173,10 +182,8 @@ class BaselineMOEAD(BaselineGA, ParallelMOEAD):
         if self._front is not None:
             found = Population.merge(self._front, pop[n_old:])
             self._front = filter_optimum(found, least_infeasible=True)
-        F, CV = (
-            self._scaled_objectives(pop, is_broken),
-            np.array([one.CV[0] for one in pop], dtype=float),
-        )
+        F = self._scaled_objectives(pop, is_broken)
+        CV = np.array([one.CV[0] for one in pop], dtype=float)
         subproblems = np.array(
             [one.data.pop("subproblem", -1) for one in pop[n_old:]], dtype=np.int64
         )
@@ -187,10 +194,8 @@ class BaselineMOEAD(BaselineGA, ParallelMOEAD):
             return pop
         # A plan that was not bred for a subproblem, such as a given start, competes for all.
         has_subproblem = (subproblems >= 0) & (subproblems < n)
-        unassigned, bred = (
-            n_old + np.flatnonzero(~has_subproblem),
-            n_old + np.flatnonzero(has_subproblem),
-        )
+        unassigned = n_old + np.flatnonzero(~has_subproblem)
+        bred = n_old + np.flatnonzero(has_subproblem)
         everywhere = np.tile(np.arange(n), (len(unassigned), 1))
         for rows, places in (
             (unassigned, everywhere),
@@ -205,7 +210,7 @@ class BaselineMOEAD(BaselineGA, ParallelMOEAD):
         """Return F with 0 at the best feasible value so far and 1 at the worst on the front.
 
         If no plan of `pop` is feasible, the range of all its plans is used instead. The plans that
-        `is_broken` flags get the values of another plan, or 0 if all are broken. This also updates
+        `is_broken` marks get the values of another plan, or 0 if all are broken. This also updates
         `ideal`.
         """
         F = np.array([one.F for one in pop], dtype=float)
@@ -222,7 +227,11 @@ class BaselineMOEAD(BaselineGA, ParallelMOEAD):
         return self.decomposition.do(F, self.ref_dirs[subproblems], _type="one_to_one")
 
     def _set_optimum(self) -> None:
-        """Set `opt` to the front of the population, or in a small space of all plans so far."""
+        """Set `opt` to the front of the population.
+
+        In a space of at most 1,000 plans, where no plan is evaluated twice, it is the front of all
+        plans so far instead.
+        """
         distinct = {id(one): k for k, one in enumerate(self.pop)}  # a plan may hold many places
         plans = self.pop[list(distinct.values())] if self._front is None else self._front
         self.opt = filter_optimum(plans, least_infeasible=True)
@@ -234,9 +243,10 @@ def replace_worse(
 ) -> None:
     """Let each new plan take over those of its subproblems whose present plan is worse.
 
-    `holders` and `values` give each subproblem's plan and that plan's value, and are updated. Plan
-    `rows[k]` competes for the subproblems `places[k]` with the values `new_values[k]`. It wins by
-    less violation in `CV`, or at equal violation by a lower value.
+    `holders` and `values` give the index of each subproblem's plan and that plan's value, and are
+    updated. The plan with the index `rows[k]` competes for the subproblems `places[k]` with the
+    values `new_values[k]`. It wins by less violation in `CV`, at equal violation by a lower value,
+    or if both violations are infinite.
     """
     for k in range(len(rows)):
         for column in range(places.shape[1]):

@@ -25,7 +25,10 @@ class QuickPopulation(Population):
         return columns[0] if len(names) == 1 else tuple(columns)
 
     def set(self, *args: Any, **columns: Any) -> Any:
-        """Give each individual its row of each column, as in `set("F", F)` or `set(F=F)`."""
+        """Give each individual its row of each column, and return the population.
+
+        It is called as `set("F", F)` or `set(F=F)`. A single value goes to all individuals.
+        """
         if len(args) == 2 and not columns:
             name, column = args
             args, columns = (), {name: column}
@@ -46,12 +49,15 @@ class QuickPopulation(Population):
 
 
 def _is_attribute(name: str) -> bool:
-    """Whether individuals have this as an attribute, such as F, and not as an entry of `data`."""
+    """Whether this is one of the usual attributes of an individual, such as X, F and CV."""
     return name in ("X", "F", "G", "H", "CV", "FEAS", "feas")
 
 
 def evaluate_new(algorithm: Any, pop: QuickPopulation) -> None:
-    """Evaluate new individuals as pymoo's own Evaluator would, and set all violations at once."""
+    """Evaluate individuals that have no values, in place, and count them on the evaluator.
+
+    This does what pymoo's own Evaluator would, but computes all violations at once.
+    """
     out = algorithm.problem.evaluate(
         pop.get("X"),
         return_values_of=["F", "G", "H"],

@@ -8,7 +8,7 @@ from moaco_pymoo.algorithms.baselines.baseline import Baseline
 from moaco_pymoo.colony.base import Colony
 from moaco_pymoo.core.compiled import Ints
 from moaco_pymoo.core.front.batch import Batch
-from moaco_pymoo.core.spaces.choice import FINE_GRID
+from moaco_pymoo.core.spaces.variables import FINE_GRID
 
 
 class RandomSearch(Baseline, Colony):

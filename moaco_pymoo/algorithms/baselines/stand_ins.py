@@ -60,7 +60,7 @@ class SafeNormalization(HyperplaneNormalization):
     nadir_point: Floats
 
     def update(self, F: Floats, nds: Any = None) -> None:
-        """Update the ideal and the nadir point from these objective values."""
+        """Update the ideal and the nadir point from F. `nds` indexes its non-dominated rows."""
         with _FILTERS, warnings.catch_warnings():  # pymoo switches all warnings off in here
             super().update(F, nds)
         ideal, nadir = self.ideal_point, self.nadir_point
@@ -102,5 +102,5 @@ def tournament_winners(
 
 
 def data_column(pop: Population, name: str) -> Floats:
-    """Return a number that a survival has noted on each individual, or NaN where it has not."""
+    """Return the number `name` from each individual's `data`, or NaN where it has none."""
     return np.array([one.data.get(name) for one in pop.tolist()], dtype=float)

@@ -11,8 +11,8 @@ from moaco_pymoo.algorithms.screening.colony import ScreeningColony
 from moaco_pymoo.colony import Batch
 from moaco_pymoo.core import checks
 from moaco_pymoo.core.compiled import Floats, Ints
-from moaco_pymoo.core.spaces.choice import FINE_GRID
 from moaco_pymoo.core.spaces.components import Components
+from moaco_pymoo.core.spaces.variables import FINE_GRID
 from moaco_pymoo.suggest import unknown
 
 _MODULE_OF_MOVE = {name: module for module in (choices, permutations) for name in module.MOVES}

@@ -3,7 +3,7 @@ import pytest
 from pymoo.optimize import minimize
 
 from moaco_pymoo import ChoiceProblem, get_algorithm
-from moaco_pymoo.algorithms.baselines.pls.members import Members, room_around
+from moaco_pymoo.algorithms.baselines.pls.members import Members, isolation
 from moaco_pymoo.algorithms.baselines.pls.scan import Scan
 from moaco_pymoo.core.spaces.any_space import space_of
 from tests.conformance.cases import Logged, front_of, points
@@ -52,7 +52,7 @@ def test_a_guided_scan_starts_with_the_changes_that_the_hints_like_best():
 
 def test_promise_is_the_optimistic_hypervolume_improvement():
     F = np.array([[0, 100], [1, 60], [4, 50], [10, 0]], dtype=float)
-    assert room_around(F) == pytest.approx([2 * 0.04, 0.04 + 0.03, 0.03 + 0.3, 2 * 0.3])
+    assert isolation(F) == pytest.approx([2 * 0.04, 0.04 + 0.03, 0.03 + 0.3, 2 * 0.3])
 
 
 def test_members_keep_their_tries_as_the_front_changes():

@@ -6,7 +6,8 @@ from pymoo.core.problem import Problem
 from pymoo.core.variable import Binary, Choice, Integer, Real, Variable
 
 from moaco_pymoo import ChoiceProblem
-from moaco_pymoo.core.spaces.choice import FINE_GRID, ChoiceSpace
+from moaco_pymoo.core.spaces.choice import ChoiceSpace
+from moaco_pymoo.core.spaces.variables import FINE_GRID
 
 NAMED = Problem(
     vars={

@@ -91,26 +91,36 @@ class Breeder:
             return None
 
     def _value_type(self, problem: Problem) -> type | None:
-        """Return the type of a plan's values by the problem or the operators; None if unknown."""
+        """Return the type to which a plan's values are converted, or None to leave them alone.
+
+        It is the space's type, or without a space the problem's `vtype`. It is None if all
+        operators are the user's and nothing states a type.
+        """
         is_declared = problem.vtype is not None
         if self.space is not None:
             is_guessed = self.is_all_given and not is_declared and self.space.dtype is float
             return None if is_guessed else self.space.dtype
-        kind = np.dtype(problem.vtype).kind if is_declared else "O"
-        return {"b": bool, "i": int, "u": int, "f": float}.get(kind)
+        dtype_kind = np.dtype(problem.vtype).kind if is_declared else "O"
+        return {"b": bool, "i": int, "u": int, "f": float}.get(dtype_kind)
 
     def _add_default_operators(self, ga: Any) -> None:
-        """Make the crossover and the mutation that the user did not give, to suit the space."""
+        """Make the crossover and the mutation that the user did not give, to suit the space.
+
+        The mutation is a `GuidedMutation` if `ga` is guided and the hints can price its moves.
+        """
         crossover_class, mutation_class = _DEFAULT_OPERATORS[type(self.space)]
         self.crossover = ga.crossover or crossover_class(self.space, ga.variation, ga.ordering)
         self.mutation = ga.mutation or mutation_class(self.space, ga.variation, ga.ordering)
         if ga.guided or ga.ordering is not None:
-            moves = self.space.neighbourhood(ga.ordering)  # it refuses an ordering that is idle
+            moves = self.space.neighbourhood(ga.ordering)  # raises for an ordering on choices
             if ga.guided and ga.mutation is None and moves.n_hinted:
                 self.mutation = GuidedMutation(self.mutation, moves)
 
     def settings(self) -> dict[str, Any]:
-        """Return the operators and their settings. A user's operator is named by its class."""
+        """Return the operators, their settings and `eliminate_duplicates`, by name.
+
+        A user's operator, or their whole mating, is given as the name of its class.
+        """
         found: dict[str, Any] = {}
         operators = {"crossover": self.crossover, "mutation": self.mutation}
         for name, one in (operators if self._mating is None else {"mating": self._mating}).items():
@@ -119,7 +129,11 @@ class Breeder:
         return found | {"eliminate_duplicates": not self._allows_repeats}
 
     def can_stand_in_for(self, mating: Any) -> bool:
-        """Whether `breed` does what this mating would, which a callback may since have changed."""
+        """Whether `breed` and `made_new` may be used in place of this pymoo mating.
+
+        That needs `avoids_repeats`, and that no callback has replaced the mating's crossover or
+        mutation, or changed how much mutates.
+        """
         is_same = self.avoids_repeats and (
             getattr(mating, "crossover", None) is self.crossover
             and getattr(mating, "mutation", None) is self.mutation
@@ -130,9 +144,10 @@ class Breeder:
     def first_plans(
         self, size: int, starts: Any, keep_all: bool, random_state: np.random.Generator
     ) -> Ints:
-        """Return the starts, filled up to `size` with random plans, or cut unless `keep_all`.
+        """Return `size` rows: the plans `starts`, if any, and then random ones.
 
-        Any local search then shortens all of them, the starts too.
+        More starts than that are cut off, unless `keep_all`. Any local search then shortens all
+        plans, the starts too.
         """
         plans = self.space.random(size, random_state)
         if starts is not None and len(starts):
@@ -143,10 +158,10 @@ class Breeder:
         return plans
 
     def checked_start(self, problem: Problem, pop: Population) -> Population:
-        """Return the user's first population, or raise if its plans are of another problem.
+        """Return the user's first population, after rounding and clipping its evaluated plans.
 
-        Individuals that have values are rounded and clipped in place, and lose them if that
-        changes them.
+        An individual that this changes loses its values. A plan outside the space raises a
+        ValueError, unless a repair may still mend it or all operators are the user's.
         """
         if self.space is not None and not self.is_all_given and self.repair is None:
             self.space.encode(pop.get("X"))
@@ -154,10 +169,11 @@ class Breeder:
         return pop
 
     def breed(self, algorithm: Any, pairs: Any, size: int, weights: Floats | None) -> Ints:
-        """Return `size` children of pairs of individuals: each pair's first, and then its second.
+        """Return `size` children as rows: the first child of every pair, and then the second ones.
 
-        They are crossed, mutated and, with `weights` on the objectives, shortened by any local
-        search. This is what pymoo's mating does, without making an individual at each step.
+        `pairs` holds pairs of individuals, which are crossed. The children are mutated, and
+        shortened by any local search, with a row of `weights` for each or else random ones. This is
+        what pymoo's mating does, without making individuals in between.
         """
         random_state = algorithm.random_state
         parents = np.array([self.space.encode([pair[k].X for pair in pairs]) for k in (0, 1)])
@@ -208,11 +224,15 @@ class Breeder:
         return self.conforming(problem, children.set(X=plans), **context)
 
 
-def duplicate_elimination(problem: Problem, choice: Any) -> DuplicateElimination:
-    """Return pymoo's object for the `eliminate_duplicates` parameter, which may be a flag."""
-    if isinstance(choice, DuplicateElimination):
-        return choice
-    if not choice:
+def duplicate_elimination(problem: Problem, given: Any) -> DuplicateElimination:
+    """Return pymoo's object for the value `given` for `eliminate_duplicates`.
+
+    That is an object as it is, pymoo's default for this problem for True, and else one that keeps
+    all plans.
+    """
+    if isinstance(given, DuplicateElimination):
+        return given
+    if not given:
         return NoDuplicateElimination()
     if getattr(problem, "vars", None) is None:
         return DefaultDuplicateElimination()

@@ -13,7 +13,9 @@ from moaco_pymoo.core.spaces.space import Space
 
 
 class ConformingRepair(Repair):
-    """Applies the run's repair, and then rounds and clips. What is no permutation is refused.
+    """Applies the run's repair, and then rounds each plan and clips it to the bounds.
+
+    In a space of permutations, a plan that is none raises a ValueError instead.
 
     Args:
         space: None where the problem does not describe its plans, which may then be anything.
@@ -48,7 +50,7 @@ class ConformingRepair(Repair):
         return pop
 
     def _conformed(self, problem: Problem, X: np.ndarray) -> np.ndarray:
-        """Return X in the problem's type and bounds; X itself if it needs no change."""
+        """Return X in the problem's type and bounds. The result may be X itself."""
         if self.space is not None and not self.space.has_bounds:
             return self.space.conform(X)
         if self.space is not None and self._dtype is not None:

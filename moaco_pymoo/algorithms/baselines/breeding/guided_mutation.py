@@ -19,7 +19,7 @@ N_CANDIDATES = 32
 
 
 class GuidedMutation(PlanMutation):
-    """Gives each child, with a chance of a half, the best of some random moves by the hints.
+    """Gives each child, with a chance of a half, the best of 32 random moves by the hints.
 
     The others get the `blind` mutation, which reads no hints.
     """
@@ -46,9 +46,9 @@ class GuidedMutation(PlanMutation):
     ) -> Ints:
         """Return a mutated copy of each plan.
 
-        The hints are weighed at random, in the ranges of the objectives in the population `pop`.
-        Where `parents` holds an individual for each plan, the weights favour the objectives in
-        which that parent is good.
+        A guided plan gets random weights on the objectives, divided by their ranges in the
+        population `pop`. Where `parents` holds an individual for each plan, the weights favour the
+        objectives in which that parent is good. With a `prob_var` of 0, no plan is guided.
         """
         self._blind.prob_var = self.prob_var
         mutants = self._blind.mutate(plans, random_state)

@@ -70,7 +70,10 @@ class PlanCrossover(Crossover):
         return np.where(is_crossed, children, parents)
 
     def do(self, problem: Problem, pop: Any, parents: Any = None, **kwargs: Any) -> Population:
-        """Return two children for each pair of individuals, for pymoo's mating."""
+        """Return two children for each pair of individuals, for pymoo's mating.
+
+        `pop` holds the pairs, or else `parents` holds them as indices into `pop`.
+        """
         pairs = pop if parents is None else pop[parents]
         plans = np.array([self.space.encode([pair[k].X for pair in pairs]) for k in (0, 1)])
         children = self.cross(plans, np.random.default_rng(kwargs.get("random_state")))
@@ -99,7 +102,7 @@ class PlanMutation(Mutation):
 
     @property
     def is_adjusted(self) -> bool:
-        """Whether somebody has set `prob` or `prob_var`, to say how much is to mutate."""
+        """Whether somebody has set `prob_var`, or lowered `prob` below 1."""
         return self.prob_var is not None or bool(np.any(get(self.prob) < 1))
 
     def _rate(self, n_variables: int) -> float:
@@ -119,7 +122,7 @@ class PlanMutation(Mutation):
         raise NotImplementedError
 
     def settings(self) -> dict[str, Any]:
-        """Return the name of the mutation and those settings that act in this space."""
+        """Return `mutation_rate` or else `mutations`. A subclass adds its name and settings."""
         rate = self.variation.mutation_rate
         return {"mutations": self.variation.mutations} if rate is None else {"mutation_rate": rate}
 
@@ -175,9 +178,8 @@ class ChoiceMutation(PlanMutation):
 
     def settings(self) -> dict[str, Any]:
         """Return the names of the mutations in use, and their settings."""
-        found = {
-            "mutation": _operator_names(self.space, "reset", "polynomial")
-        } | super().settings()
+        names = _operator_names(self.space, "reset", "polynomial")
+        found = {"mutation": names} | super().settings()
         if _is_ordered(self.space).any():
             found["mutation_eta"] = self.variation.mutation_eta
         return found
@@ -185,20 +187,22 @@ class ChoiceMutation(PlanMutation):
 
 def _operator_names(space: ChoiceSpace, unordered: str, ordered: str) -> str:
     """Return the name for unordered variables, for ordered ones or both, as the space has them."""
-    kinds = set(_is_ordered(space)[space.n_options > 1].tolist()) or {False}
-    return " and ".join(ordered if kind else unordered for kind in sorted(kinds))
+    is_ordered = _is_ordered(space)[space.n_options > 1]
+    if not is_ordered.any():
+        return unordered
+    return ordered if is_ordered.all() else f"{unordered} and {ordered}"
 
 
 def _is_ordered(space: ChoiceSpace) -> Bools:
-    """Say which variables take small steps: the ordered ones with more than two options.
+    """Say which variables get SBX and polynomial mutation: ordered ones with over two options.
 
-    Between two options, a rounded small step would hardly ever change anything.
+    Between two options, their small changes would hardly ever survive the rounding.
     """
     return space.ordered & (space.n_options > 2)
 
 
 def _widened_bounds(space: ChoiceSpace) -> tuple[Floats, Floats]:
-    """Return the ordered variables' lower and upper bounds, each widened by almost half a step.
+    """Return the ordered variables' first and last option numbers, each moved out by 0.499.
 
     Rounding then reaches the first and the last option as often as any other.
     """

@@ -6,7 +6,8 @@
 | assignment | cycle          | swap      |
 | schedule   | position-based | insertion |
 
-Where there are several orderings, each mating and each mutation draws one.
+An *ordering* is what a permutation stands for. Where it may stand for several, each mating and each
+move draws one. A *place* is an index into a permutation.
 """
 
 from typing import Any
@@ -39,12 +40,11 @@ class PermutationCrossover(PlanCrossover):
 
     def _children(self, parents: Ints, random_state: np.random.Generator) -> Ints:
         """Return two children for each pair of parents, in an array of the same shape."""
-        kinds = np.array(
-            [list(ORDERINGS).index(ordering) for ordering in self.space.orderings(self.ordering)]
-        )
+        names = self.space.orderings(self.ordering)
+        orderings = np.array([list(ORDERINGS).index(name) for name in names])
         # Order crossover would tear two mirror images of one tour apart.
         standard = np.array([self.space.canonical(side) for side in parents])
-        return _cross(standard, kinds, new_stream(random_state))
+        return _cross(standard, orderings, new_stream(random_state))
 
 
 class PermutationMutation(PlanMutation):
@@ -72,22 +72,23 @@ class PermutationMutation(PlanMutation):
 
 
 @kernel
-def _cross(parents: Ints, kinds: Ints, stream: Stream) -> Ints:
-    """Return two children for each pair, by the crossover for a random one of the `kinds`.
+def _cross(parents: Ints, orderings: Ints, stream: Stream) -> Ints:
+    """Return two children for each pair, by the crossover for a random one of the `orderings`.
 
-    Both arrays have the shape (2, pairs, items). The three crossovers differ only in the places
-    that a child keeps of its own parent.
+    Those are indices into `ORDERINGS`. Parents and children have the shape (2, pairs, items). The
+    three crossovers differ only in the places that a child keeps of its own parent.
     """
     n, children = parents.shape[2], np.empty(parents.shape, dtype=np.int64)
     kept, scratch = np.empty(n, dtype=np.bool_), np.empty(n, dtype=np.int64)
     for pair in range(parents.shape[1]):
-        kind, start = kinds[below(len(kinds), stream)], 0
-        if kind == _TOUR:
+        ordering = orderings[below(len(orderings), stream)]
+        start = 0
+        if ordering == _TOUR:
             a, b = below(n, stream), below(n, stream)
             for place in range(n):
                 kept[place] = min(a, b) <= place <= max(a, b)
             start = max(a, b) + 1
-        elif kind == _ASSIGNMENT:
+        elif ordering == _ASSIGNMENT:
             _draw_cycles(parents[0, pair], parents[1, pair], kept, scratch, stream)
         else:
             for place in range(n):
@@ -129,5 +130,7 @@ def _draw_cycles(first: Ints, second: Ints, kept: Bools, places: Ints, stream: S
     for start in range(len(first)):
         place, keep = start, uniform(stream) < 0.5
         while places[second[place]] >= 0:
-            kept[place], item = keep, second[place]
-            place, places[item] = places[item], -1
+            kept[place] = keep
+            item = second[place]
+            place = places[item]
+            places[item] = -1  # so that this cycle is followed only once

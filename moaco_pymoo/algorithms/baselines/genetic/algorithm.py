@@ -46,8 +46,8 @@ class BaselineGA(SurvivingGA):
         starts: Plans to put in an otherwise random first population.
         crossover_rate, crossover_eta, mutations, mutation_rate, mutation_eta:
             The default operators' settings: see `Variation`.
-        hints: True guides the default mutation by the problem's hints; False does not even look at
-            which kinds there are.
+        hints: True guides the default mutation by the problem's hints; None only lets them say
+            what a permutation stands for; False ignores them.
         permutation, local_search: As for a colony.
         ordering: What a permutation stands for: "tour", "assignment" or "schedule".
         **kwargs: pymoo's own keywords, such as `callback`. Others are refused.
@@ -58,14 +58,17 @@ class BaselineGA(SurvivingGA):
     output: Any
 
     def setup(self, problem: Problem, verbose: bool = False, *args: Any, **kwargs: Any) -> Any:
-        """Prepare a run on this problem, with operators that suit it."""
+        """Prepare a run on this problem, with operators that suit it, and return the algorithm.
+
+        A run that has begun may carry on instead: see `_continues_in_setup`.
+        """
         if self.output is None:
             self.output = SingleObjectiveOutput() if problem.n_obj == 1 else MultiObjectiveOutput()
         verbose = verbose or self.verbose
         if self._continues_in_setup(problem, verbose, kwargs):
             return self
         super().setup(problem, verbose, *args, **kwargs)
-        # This is no part of `_setup`, which pymoo's wrappers for constraints replace.
+        # This is kept out of `_setup`, which pymoo's wrappers for constraints replace.
         self._fit_to(problem, **kwargs)
         return self
 
@@ -76,7 +79,9 @@ class BaselineGA(SurvivingGA):
         if not callable(self.sampling) and not np.size(self.sampling):
             self.sampling = None
         self._breeder = breeder = Breeder(self, problem, kwargs.get("repair", self._own_repair))
-        self.space, self.repair, self._warned = breeder.space, breeder.repair or NoRepair(), False
+        self.space = breeder.space
+        self.repair = breeder.repair or NoRepair()
+        self._warned = False
         self._tried = None
         if breeder.avoids_repeats:
             self._tried = TriedPlans(self.space, has_repair=breeder.repair is not None)
@@ -127,7 +132,10 @@ class BaselineGA(SurvivingGA):
         return super()._initialize_infill()
 
     def _infill(self) -> Population:
-        """Return the children of the next generation. If there are none, end the run."""
+        """Return the next children, or an empty population if there are none, which ends the run.
+
+        The breeder makes them where it can stand in for pymoo's mating, and else that mating does.
+        """
         breeder = self._breeder
         if breeder.can_stand_in_for(self.mating):
             children = self._new_children()
@@ -145,7 +153,7 @@ class BaselineGA(SurvivingGA):
         return children
 
     def _new_children(self) -> Population:
-        """Select parents, and return children of theirs that have not been tried before."""
+        """Select parents, and return up to `n_offsprings` children that have not been tried."""
         n_pairs = (self.n_offsprings + 1) // 2
         pairs = self.mating.selection(self.problem, self.pop, n_pairs, n_parents=2, **self._context)
         children = self._breeder.breed(self, pairs, self.n_offsprings, None)
@@ -156,7 +164,10 @@ class BaselineGA(SurvivingGA):
         return self._breeder.made_new(self.problem, plans, self._tried, **self._context)
 
     def _as_asked(self, new: NewPlans, **columns: Any) -> Population:
-        """Return new plans as individuals with these further columns, and note them as asked."""
+        """Return new plans as individuals, and note that they are out for evaluation.
+
+        Each of the `columns` gives the individuals one more entry, such as their subproblem.
+        """
         pop = Population.empty(len(new.X)).view(QuickPopulation)
         pop.set(X=new.X)
         pop.set(**columns)
@@ -164,5 +175,5 @@ class BaselineGA(SurvivingGA):
         return pop
 
     def _search_weights(self, children: Population) -> Floats | None:
-        """Return the weights on the objectives for each child's local search, or None for any."""
+        """Return each child's weights on the objectives for the local search; None to draw them."""
         return None

@@ -10,9 +10,7 @@ from pymoo.core.problem import Problem
 from pymoo.core.repair import Repair
 
 from moaco_pymoo.algorithms.baselines.baseline import Baseline
-from moaco_pymoo.algorithms.baselines.breeding.breeder import (
-    Breeder,
-)
+from moaco_pymoo.algorithms.baselines.breeding.breeder import Breeder
 from moaco_pymoo.algorithms.baselines.breeding.operators import Variation
 from moaco_pymoo.colony.operators import checked_directions
 from moaco_pymoo.colony.running.resuming import Resumable
@@ -22,7 +20,7 @@ from moaco_pymoo.core.spaces.moves.permutations import checked_ordering
 
 
 class ConfiguredGA(Baseline, Resumable, GeneticAlgorithm):
-    """The constructor of `BaselineGA`, which describes its parameters."""
+    """Checks and keeps the settings of a `BaselineGA`, whose docstring describes them."""
 
     default_pop_size: ClassVar[int] = 100
     default_variation: ClassVar[Variation] = Variation()
@@ -120,8 +118,9 @@ class ConfiguredGA(Baseline, Resumable, GeneticAlgorithm):
     def published(cls, **changes: Any) -> Self:
         """Return the algorithm as Türk, Özcan and John (2017, Table 10) tuned it.
 
-        It may evaluate a plan more than once. `changes` override any setting. Raises ValueError
-        for an algorithm that has no published settings.
+        It may evaluate a plan more than once, and mutates one variable of a child on average.
+        `changes` override any setting. Raises ValueError for an algorithm that has no published
+        settings.
         """
         if not hasattr(cls, "published_settings"):
             raise ValueError(f"{cls.__name__} has no published settings")
@@ -153,7 +152,7 @@ def _given(**keywords: Any) -> dict[str, Any]:
 
 
 def _refuse_overridden(settings: dict[str, Any], overriding: dict[str, Any]) -> None:
-    """Raise if any of the settings is given together with a keyword that overrides it."""
+    """Raise ValueError unless one of the dicts is empty: `overriding` would undo `settings`."""
     if settings and overriding:
         idle, other = next(iter(settings)), next(iter(overriding))
         raise ValueError(f"{idle} has no effect where {other} is given: leave one of them out")

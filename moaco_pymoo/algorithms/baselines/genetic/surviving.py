@@ -17,7 +17,11 @@ from moaco_pymoo.core.compiled import Bools
 
 
 class SurvivingGA(ConfiguredGA):
-    """What `BaselineGA` does with values: those it is told, broken ones, and changed ones."""
+    """The half of `BaselineGA` that takes in evaluated individuals and keeps the survivors.
+
+    A plan is *broken* if it has NaN or infinite values. If the user gives the population other
+    values, the problem has *changed*.
+    """
 
     pop: Population
     start_time: float | None
@@ -45,7 +49,7 @@ class SurvivingGA(ConfiguredGA):
         return result
 
     def _take_in_changed_values(self) -> None:
-        """If the user has evaluated `pop` again with other values, drop all that is from before."""
+        """Call `_values_changed` if the user has given `pop` other values since it survived."""
         snapshot = getattr(self, "_snapshot", None)
         if snapshot is not None and snapshot.differs_from(self.pop):
             snapshot.evaluated_since(self.pop)
@@ -53,7 +57,7 @@ class SurvivingGA(ConfiguredGA):
             self._values_changed()
 
     def _values_changed(self) -> None:
-        """Let known plans be evaluated again, and find the optimum anew, for a changed problem."""
+        """Forget all tried plans but those of `pop`, and set `opt` to the front of `pop`."""
         if isinstance(self._tried, TriedPlans):
             self._tried.clear()
             self._tried.add(self.pop.get("X"))
@@ -66,7 +70,10 @@ class SurvivingGA(ConfiguredGA):
         self._advance(infills, **kwargs)
 
     def _advance(self, infills: Any = None, **kwargs: Any) -> None:
-        """Merge the evaluated individuals into the population, and keep the survivors."""
+        """Merge the evaluated individuals into the population, and keep the survivors.
+
+        Once every plan of the space has been evaluated, this ends the run.
+        """
         pop = Population.merge(self.pop, infills).view(QuickPopulation)
         told = pop[len(self.pop) :]
         checks.objectives(told, self.problem.n_obj)
@@ -79,7 +86,11 @@ class SurvivingGA(ConfiguredGA):
             self.termination.terminate()
 
     def _survivors(self, pop: Population, is_broken: Bools, **context: Any) -> Population:
-        """Return the next population. `is_broken` flags the plans with NaN or infinite values."""
+        """Return up to `archive_size` survivors of `pop`, in which `is_broken` marks broken plans.
+
+        The survival chooses among the others. The newest broken plans fill any places that are
+        left.
+        """
         size = self.archive_size
         survivors = self.survival.do(self.problem, pop[~is_broken], n_survive=size, **context)
         # While few plans have proper values, the newest broken plans keep the search moving.
@@ -88,7 +99,7 @@ class SurvivingGA(ConfiguredGA):
     def _make_broken_infeasible(self, pop: Population) -> Bools:
         """Make the plans with NaN or infinite values infeasible, and say which they are.
 
-        Such values would corrupt the sorting into fronts.
+        Such values would corrupt the sorting into fronts. The first in a run give a warning.
         """
         F = np.array(pop.get("F"), dtype=float).reshape(len(pop), self.problem.n_obj)
         is_broken = ~np.isfinite(F).all(axis=1) | ~np.isfinite(pop.get("CV").reshape(len(pop)))

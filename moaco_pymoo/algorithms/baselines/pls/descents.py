@@ -49,9 +49,12 @@ def accept_improvements(
     """Move each descent to the best of its evaluated neighbours, if that is an improvement.
 
     Row k of X, F and CV is a neighbour for descent `owners[k]`. It improves if it violates less, or
-    at equal violation has a lower weighted sum of objectives, each divided by its unit.
-    `n_shortlisted` is the length of the `Scan`'s shortlist. A descent that has no plan yet accepts
-    any. `descents` is changed in place.
+    at equal violation has a lower weighted sum of objectives, each divided by its unit. A descent
+    that has no plan yet accepts any. `descents` is changed in place.
+
+    A descent that moves counts its tries anew. If it was past the `n_shortlisted` moves of the
+    `Scan`'s shortlist, it skips those and goes on in the cycle where it was. Otherwise its count is
+    halved.
     """
     for k in range(len(owners)):
         descent = owners[k]

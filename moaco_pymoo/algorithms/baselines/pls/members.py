@@ -1,6 +1,6 @@
 """How far each plan of the front has been explored, and whose turn it is.
 
-The *room* around a point measures how far it is from its neighbours: see `room_around`.
+A *try* is one move from a plan, in the order of the `Scan`.
 """
 
 import numpy as np
@@ -23,7 +23,7 @@ class Members:
         self.F: Floats = np.empty((0, n_obj))
         self.n_tried: Ints = np.empty(0, dtype=np.int64)
         self.scan_starts: Ints = np.empty(0, dtype=np.int64)
-        self._room: Floats | None = None
+        self._isolation: Floats | None = None
 
     def follow(self, F: Floats, random_state: np.random.Generator) -> None:
         """Switch to the front F. Plans that stay keep their state, and new ones start afresh.
@@ -33,21 +33,22 @@ class Members:
         """
         scan_starts = random_state.integers(2**31, size=len(F))
         self.n_tried = _carry_over(self.F, F, self.n_tried, self.scan_starts, scan_starts)
-        self.F, self.scan_starts, self._room = F, scan_starts, None
+        self.F, self.scan_starts, self._isolation = F, scan_starts, None
 
     def choose(self, end: int, haste: float, most: int) -> Ints:
         """Return the indices of up to `most` plans with fewer than `end` tries, best first.
 
-        A plan's priority is `room_around(F) / (n_tried + 1) ** haste`.
+        A plan's priority is `isolation(F) / (n_tried + 1) ** haste`.
         """
-        if self._room is None:
-            self._room = room_around(self.F)
+        if self._isolation is None:
+            self._isolation = isolation(self.F)
         rows = np.flatnonzero(self.n_tried < end)
-        urgency = -self._room[rows] / (self.n_tried[rows] + 1.0) ** haste
+        # Priorities are negated, so that sorting puts the best first.
+        keys = -self._isolation[rows] / (self.n_tried[rows] + 1.0) ** haste
         if len(rows) > most:
-            kept = np.argpartition(urgency, most)[:most]
-            rows, urgency = rows[kept], urgency[kept]
-        return rows[np.argsort(urgency, kind="stable")]
+            kept = np.argpartition(keys, most)[:most]
+            rows, keys = rows[kept], keys[kept]
+        return rows[np.argsort(keys, kind="stable")]
 
     def trade_offs(self, rows: Ints, units: Floats) -> Floats:
         """Return weights on the scaled objectives under which each plan of `rows` is good.
@@ -67,7 +68,7 @@ class Members:
         return weights / weights.sum(axis=1, keepdims=True)
 
 
-def room_around(F: Floats) -> Floats:
+def isolation(F: Floats) -> Floats:
     """Return how isolated each point of a front is. F must be sorted by its first objective.
 
     With fewer than three points, each gets 1. Otherwise, with two objectives, it is the
@@ -78,8 +79,8 @@ def room_around(F: Floats) -> Floats:
         return np.ones(len(F))
     if F.shape[1] == 2:
         return _rectangle_areas(F)
-    room = crowding_distances(F) ** 2
-    return np.minimum(room, 2 * room[np.isfinite(room)].max(initial=1e-9))
+    squares = crowding_distances(F) ** 2
+    return np.minimum(squares, 2 * squares[np.isfinite(squares)].max(initial=1e-9))
 
 
 @kernel
@@ -89,15 +90,15 @@ def _rectangle_areas(F: Floats) -> Floats:
     F is a sorted front of two objectives and at least two points. Each objective is scaled to a
     range of 1. The first and the last point get twice the area of their one rectangle.
     """
-    room = np.zeros(len(F))
+    areas = np.zeros(len(F))
     width, height = F[-1, 0] - F[0, 0], F[0, 1] - F[-1, 1]
     for k in range(len(F) - 1):
         area = (F[k + 1, 0] - F[k, 0]) / width * ((F[k, 1] - F[k + 1, 1]) / height)
-        room[k] += area
-        room[k + 1] += area
-    room[0] *= 2
-    room[-1] *= 2
-    return room
+        areas[k] += area
+        areas[k + 1] += area
+    areas[0] *= 2
+    areas[-1] *= 2
+    return areas
 
 
 @kernel

@@ -14,7 +14,9 @@ SHORTLIST = 256
 class Scan:
     """The order of a plan's moves: the shortlist of the hints, the near moves, the far moves.
 
-    Near and far moves each stand in a scattered cycle, which a plan enters at a start of its own.
+    The *shortlist* holds the at most 256 moves that the hints like best for that plan. Near and far
+    moves each stand in a scattered cycle, which a plan enters at a start of its own. A *try* is one
+    move in this order.
 
     Attributes:
         n_shortlisted: The length of the shortlist; 0 unless it is guided and there are hints.
@@ -27,7 +29,7 @@ class Scan:
         self.end_of_near = self.n_shortlisted + moves.n_near
         self.end = self.end_of_near + moves.n_far
         self._sizes = np.array([moves.n_near, moves.n_far])
-        self._strides = np.array([_stride(moves.n_near), _stride(moves.n_far)])
+        self._increments = np.array([_cycle_increment(moves.n_near), _cycle_increment(moves.n_far)])
 
     def neighbours(
         self,
@@ -45,7 +47,7 @@ class Scan:
         yields no neighbour.
         """
         n_in_cycles = n_tried - self.n_shortlisted
-        owners, moves = _next_moves(self._sizes, self._strides, scan_starts, n_in_cycles, widths)
+        owners, moves = _next_moves(self._sizes, self._increments, scan_starts, n_in_cycles, widths)
         if weights is not None:
             first_rows = np.cumsum(widths) - widths
             for k in np.flatnonzero((n_tried < self.n_shortlisted) & (widths > 0)):
@@ -63,26 +65,27 @@ class Scan:
         return best[np.argsort(added[best], kind="stable")]
 
 
-def _stride(n: int) -> int:
-    """Return a step that visits all n places of a cycle, with successive ones far apart.
+def _cycle_increment(n: int) -> int:
+    """Return an increment that visits all n places of a cycle, with successive ones far apart.
 
     It is coprime to n and near the golden section of n, unless its product with n would
     overflow.
     """
-    stride = max(1, min(int(0.618 * n), 2**62 // max(n, 1)))
-    while n and math.gcd(stride, n) > 1:
-        stride -= 1
-    return stride
+    increment = max(1, min(int(0.618 * n), 2**62 // max(n, 1)))
+    while n and math.gcd(increment, n) > 1:
+        increment -= 1
+    return increment
 
 
 @kernel
 def _next_moves(
-    sizes: Ints, strides: Ints, scan_starts: Ints, n_tried: Ints, widths: Ints
+    sizes: Ints, increments: Ints, scan_starts: Ints, n_tried: Ints, widths: Ints
 ) -> tuple[Ints, Ints]:
     """Return the index of the plan and the number of the move, for `widths[k]` moves of plan k.
 
-    `sizes` and `strides` describe the cycle of near moves and that of far moves. `n_tried` leaves
-    out the shortlist.
+    `sizes` and `increments` describe the cycle of near moves and that of far moves. `n_tried`
+    leaves out the shortlist. A try that is still in the shortlist gets some near move, to be
+    replaced.
     """
     n_near, total = sizes[0], 0
     for width in widths:
@@ -90,9 +93,10 @@ def _next_moves(
     owners, moves, row = np.empty(total, dtype=np.int64), np.empty(total, dtype=np.int64), 0
     for k in range(len(widths)):
         for count in range(n_tried[k], n_tried[k] + widths[k]):
-            is_far = int(count >= n_near)
-            size, stride = sizes[is_far], strides[is_far]
+            cycle = 0 if count < n_near else 1
+            first_move = 0 if count < n_near else n_near
+            size, increment = sizes[cycle], increments[cycle]
             owners[row] = k
-            moves[row] = is_far * n_near + (scan_starts[k] + count) % size * stride % size
+            moves[row] = first_move + (scan_starts[k] + count) % size * increment % size
             row += 1
     return owners, moves

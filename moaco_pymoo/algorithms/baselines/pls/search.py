@@ -22,8 +22,8 @@ from moaco_pymoo.core import checks
 from moaco_pymoo.core.compiled import Ints
 from moaco_pymoo.core.front.batch import Batch
 from moaco_pymoo.core.spaces.any_space import space_of
-from moaco_pymoo.core.spaces.choice import FINE_GRID
 from moaco_pymoo.core.spaces.moves.permutations import checked_ordering
+from moaco_pymoo.core.spaces.variables import FINE_GRID
 from moaco_pymoo.core.weights import spread_weights
 
 # So many descents from perturbed plans run side by side; with a local search, as many as fit.
@@ -53,10 +53,10 @@ class ParetoLocalSearch(Baseline, Colony):
         perturbation: The fraction of the evaluations that go to descents from perturbed plans. It
             is at least a half while the front has only far neighbours left.
         kick: The least number of random moves in a perturbation.
-        step_ratio: An ordered variable moves by 1, by this, by its square and so on.
+        step_ratio: An ordered variable moves by strides of 1, of this, of its square and so on.
         ordering: What a permutation stands for: "tour", "assignment" or "schedule".
-        hints: True tries first the neighbours that the hints like; False does not even look at
-            which kinds there are.
+        hints: True tries first the neighbours that the hints like; None only lets them say
+            what a permutation stands for; False ignores them.
         **kwargs: See `Colony`.
     """
 
@@ -125,7 +125,11 @@ class ParetoLocalSearch(Baseline, Colony):
         self._n_fruitless = self._n_in_generation = 0
 
     def _construct(self) -> Ints:
-        """Return the next neighbours to evaluate, or random plans if the search is stuck."""
+        """Return the next neighbours to evaluate, or else `n_ants` random plans.
+
+        They are random while no plan has finite values, if the space has no moves, or after 20
+        batches in a row with nothing new.
+        """
         self._n_fruitless += 1
         self._owners = _NO_OWNERS
         is_stuck = self.front.violation == np.inf or self._n_fruitless > _MAX_FRUITLESS_BATCHES
@@ -177,7 +181,7 @@ class ParetoLocalSearch(Baseline, Colony):
         return self.front.store[:0]
 
     def _first_descents(self) -> Descents:
-        """Return a descent for each of a spread of weights, from the best plan for them."""
+        """Return a descent for each of a spread of weights, from the front's best plan for them."""
         front, n_obj = self.front, self.space.n_obj
         weights = spread_weights(max(self.n_descents, n_obj) if n_obj > 1 else 1, n_obj) + 1e-4
         best = ((front.F - front.F[0]) / self._units @ weights.T).argmin(axis=0)
@@ -210,7 +214,11 @@ class ParetoLocalSearch(Baseline, Colony):
         return plans
 
     def _explore(self, end: int, haste: float) -> Ints:
-        """Return unknown neighbours of the front's best plans with fewer than `end` tries."""
+        """Return unknown neighbours of the front's plans with fewer than `end` tries; maybe none.
+
+        `Members.choose` picks the plans, by `haste`. They make at most `n_ants` tries in all, which
+        are counted.
+        """
         members, front = self._members, self.front
         rows = members.choose(end, haste, math.ceil(self.n_ants / self.width))
         n_tried = members.n_tried[rows]
@@ -229,7 +237,11 @@ class ParetoLocalSearch(Baseline, Colony):
         return plans[~self._built.knows(plans)]
 
     def _descend(self, descents: Descents) -> Ints:
-        """Return the next unknown neighbours of each descent, or its first plan if it has none."""
+        """Return the next unknown neighbours of each descent, and count those tries.
+
+        A descent that waits for the values of its first plan gives that plan, after any local
+        search. `_owners` is set to the descent of each plan returned.
+        """
         X, n_tried, random_state = descents.X, descents.n_tried, self.random_state
         widths = self._widths(n_tried, self._end_of_descent, max(1, self.n_ants // len(X)))
         waiting = np.flatnonzero(n_tried == NO_PLAN_YET)
@@ -252,14 +264,13 @@ class ParetoLocalSearch(Baseline, Colony):
     def _widths(self, n_tried: Ints, end: int, most: int) -> Ints:
         """Return how many moves each plan tries next: up to `most`, and none beyond try `end`.
 
-        They are few while moves succeed, since a batch yields only one step, and more as they fail.
+        That is `width`, plus a quarter of the tries that have failed. The count of those starts
+        again after the shortlist. A descent takes only one move of a batch, so batches are small
+        while moves succeed.
         """
         n_shortlisted = self._scan.n_shortlisted
-        failed = (
-            np.where(n_tried < n_shortlisted, n_tried, n_tried - n_shortlisted)
-            if n_shortlisted
-            else n_tried
-        )
+        is_past_shortlist = n_tried >= n_shortlisted
+        failed = np.where(is_past_shortlist, n_tried - n_shortlisted, n_tried)
         return np.minimum(np.minimum(self.width + failed // 4, most), end - n_tried)
 
     def _perturbed_descents(self) -> Descents:
