@@ -62,7 +62,7 @@ def _describe_function(function: Any) -> tuple[str, list[FunctionType]]:
     """Return one function and the values that it names as text, and the functions among them."""
     names = _names_in(function.__code__)
     describer = _Describer(names, function.__doc__)
-    parts = (
+    ingredients = (
         _full_name(function),
         compile_options.get(function),
         function.__code__,
@@ -70,7 +70,7 @@ def _describe_function(function: Any) -> tuple[str, list[FunctionType]]:
         _closure_values(function),
         {name: function.__globals__[name] for name in names if name in function.__globals__},
     )
-    return describer.describe(parts), describer.functions
+    return describer.describe(ingredients), describer.functions
 
 
 class _Describer:
@@ -147,9 +147,11 @@ def _closure_values(function: Any) -> list[Any]:
 
 
 def _full_name(value: Any) -> str:
+    """Return `module.name` for a function or a class; with its class's name if it has none."""
     name = getattr(value, "__qualname__", None) or getattr(value, "__name__", type(value).__name__)
     return f"{getattr(value, '__module__', '')}.{name}"
 
 
 def _is_of_a_library(module_name: str | None) -> bool:
+    """Whether the module belongs to Python's standard library, numba, NumPy, llvmlite or SciPy."""
     return (module_name or "").partition(".")[0] in _LIBRARIES
