@@ -64,10 +64,8 @@ def generate(
     if not 0 <= extra_links <= parts * (assemblies - 1):
         raise ValueError(f"extra_links must be from 0 to {parts * (assemblies - 1)}")
     random = np.random.RandomState(seed)
-    part_names, assembly_names = (
-        numbered_names("part", parts),
-        numbered_names("assembly", assemblies),
-    )
+    part_names = numbered_names("part", parts)
+    assembly_names = numbered_names("assembly", assemblies)
     links = _assembly_links(random, part_names, assembly_names, products, extra_links)
     demand = dict.fromkeys(part_names + assembly_names, np.nan)
     customers = iter(numbered_names("delivery", sum(map(len, demands))))

@@ -30,10 +30,8 @@ def generate(
     if min(customers, centers, vehicles) < 1 or capacity_ratio < 1:
         raise ValueError("customers, centers, vehicles and capacity_ratio must each be 1 or more")
     random = np.random.RandomState(seed)
-    customer_names, center_names = (
-        numbered_names("customer", customers),
-        numbered_names("center", centers),
-    )
+    customer_names = numbered_names("customer", customers)
+    center_names = numbered_names("center", centers)
     demand = random.randint(_DEMAND[0], _DEMAND[1] + 1, customers)
     gaps = random.randint(0, _SIDE_KM + 1, (customers, 1, 2))
     gaps = gaps - random.randint(0, _SIDE_KM + 1, (centers, 2))
