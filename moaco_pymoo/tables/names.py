@@ -28,6 +28,11 @@ def as_text(cell: Any) -> str:
     return text.strip()
 
 
+def quoted(text: str, longest: int = 60) -> str:
+    """Return a user's text in quotation marks for a message, cut to `longest` characters."""
+    return repr(text if len(text) <= longest else text[: longest - 3] + "...")
+
+
 def folded(name: Any) -> str:
     """Return only the letters and digits of a name, in small letters, for comparing."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", str(name))).casefold()

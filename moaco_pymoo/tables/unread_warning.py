@@ -3,12 +3,12 @@
 import re
 from collections import defaultdict
 
-from moaco_pymoo.tables.names import folded
+from moaco_pymoo.tables.names import folded, quoted
 
 ALL_REMARKS = "remarks"  # in the setting `ignore`, it stands for every title and remark
 
 _MOST_ROWS = 30  # the most rows that are quoted from one file
-_LONGEST = 200  # characters of a quoted text
+LONGEST_QUOTE = 200  # the most characters that are quoted from one row or cell
 
 
 class UnreadWarning:
@@ -56,15 +56,10 @@ class UnreadWarning:
         """Describe each unread column and row of one file."""
         columns, rows = self._columns.get(source, {}), list(self._rows.get(source, {}).items())
         said = [f"the column {header!r} ({sample})" for header, sample in columns.items()]
-        said += [f"row {row}, {quoted(text)}" for row, text in rows[:_MOST_ROWS]]
+        said += [f"row {row}, {quoted(text, LONGEST_QUOTE)}" for row, text in rows[:_MOST_ROWS]]
         if len(rows) > _MOST_ROWS:
             said.append(f"{len(rows) - _MOST_ROWS:,} more rows")
         return said
-
-
-def quoted(text: str) -> str:
-    """Return a user's text in quotation marks, shortened if it is very long."""
-    return repr(text if len(text) <= _LONGEST else text[: _LONGEST - 3] + "...")
 
 
 def for_shell(header: str) -> str:

@@ -15,9 +15,9 @@ import numpy as np
 from moaco_pymoo.tables.faults import Faults
 from moaco_pymoo.tables.layout.header_names import matches, parse_header
 from moaco_pymoo.tables.layout.subtable import Subtable, filled_texts
-from moaco_pymoo.tables.names import NEAR_MISS, closest, words_of
+from moaco_pymoo.tables.names import NEAR_MISS, closest, quoted, words_of
 from moaco_pymoo.tables.schema import Table
-from moaco_pymoo.tables.unread_warning import quoted
+from moaco_pymoo.tables.unread_warning import LONGEST_QUOTE
 from moaco_pymoo.tables.values.cells import possible_numbers
 from moaco_pymoo.tables.values.currencies import SIGN
 from moaco_pymoo.tables.values.units import PACKS, PIECES, TIME
@@ -72,7 +72,8 @@ def report_unread_columns(subtable: Subtable, faults: Faults) -> None:
         cells = [text for text in subtable.texts(position).unique() if text]
         name = header or "(no name)"
         if telling := _telling_cells(subtable, position, cells):
-            faults.unread.add_column(subtable.origin.source, name, ", ".join(map(quoted, telling)))
+            sample = ", ".join(quoted(text, LONGEST_QUOTE) for text in telling)
+            faults.unread.add_column(subtable.origin.source, name, sample)
         elif header or cells:
             harmless.append(repr(name))
     if harmless:

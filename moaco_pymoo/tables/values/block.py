@@ -11,7 +11,8 @@ from moaco_pymoo.tables.layout.header_names import CHOSEN, EXACT
 from moaco_pymoo.tables.layout.subtable import ReadColumn, Subtable
 from moaco_pymoo.tables.schema import Column
 from moaco_pymoo.tables.values.ambiguity import ambiguity_message
-from moaco_pymoo.tables.values.cells import Cells, without_noise
+from moaco_pymoo.tables.values.cells import Cells
+from moaco_pymoo.tables.values.numbers import without_noise
 from moaco_pymoo.tables.values.units import PER_PACK
 
 UNKNOWN_PACK = "the price is for a pack, and no column gives the units in a pack"

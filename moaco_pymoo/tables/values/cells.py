@@ -17,16 +17,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from moaco_pymoo.suggest import did_you_mean
-from moaco_pymoo.tables.names import as_text, folded
+from moaco_pymoo.tables.names import as_text, folded, quoted
 from moaco_pymoo.tables.raw import Origin, Shown, Units, Unreadable
 from moaco_pymoo.tables.schema import Column, Measure
 from moaco_pymoo.tables.values.currencies import sign_in
 from moaco_pymoo.tables.values.dates import ORDERS, read_date
-from moaco_pymoo.tables.values.numbers import DECIMAL_MARKS, read_number
+from moaco_pymoo.tables.values.numbers import DECIMAL_MARKS, read_number, without_noise
+from moaco_pymoo.tables.values.rules import broken_rule, read_choice
 from moaco_pymoo.tables.values.units import Wording, converted, read_wording
-
-LARGEST = 1e15  # whole numbers are exact in floating point up to here
 
 # The setting that decides between the readings of a kind of cell, and its values.
 SETTING_OF = {"number": "decimal_mark", "integer": "decimal_mark", "date": "date_order"}
@@ -150,7 +148,7 @@ class Cells:
             found = _PLAIN.fullmatch(cell) if is_number and is_text else None
             if found or (is_number and type(cell) is float):
                 number = float(cell.replace(",", ".") if found else cell)
-                if not _broken_rule(number, column):
+                if not broken_rule(number, column):
                     self._values[code] = number
                     self.bare.append(code)
                     decimal_marks.add(found and found[1])
@@ -176,10 +174,10 @@ class Cells:
             if self.column.default is not None:
                 self._values[code] = self.column.default
         elif kind in ("name", "text"):
-            self._values[code] = _choice(text, self.column.choices)
+            self._values[code] = read_choice(text, self.column.choices)
         elif kind == "flag":
             if text.casefold() not in _FLAGS:
-                raise ValueError(f"{_quoted(text)} is neither yes nor no")
+                raise ValueError(f"{quoted(text)} is neither yes nor no")
             self._values[code] = _FLAGS[text.casefold()]
         elif kind == "date":
             self._read_date(code, cell, text)
@@ -213,7 +211,7 @@ class Cells:
         if not readings:
             raise ValueError(self._not_a_number_message(cell, text))
         if sign and self.column.measure == "percent":
-            raise ValueError(f"{_quoted(text)} is an amount of money, and not a percentage")
+            raise ValueError(f"{quoted(text)} is an amount of money, and not a percentage")
         if sign or self.units.sign:
             self.signs[code] = sign or self.units.sign
         if wording or self.units[:2] != ("", None) or self.units.scale != 1:
@@ -286,7 +284,7 @@ class Cells:
 
     def _not_a_number_message(self, cell: Any, text: str) -> str:
         """Return the message for a cell that is no number, with advice where there is some."""
-        cause = f"{_quoted(text)} is not a number"
+        cause = f"{quoted(text)} is not a number"
         if isinstance(cell, datetime.date) and self.column.ranges:
             return f"{cause}; a spreadsheet turns 3-5 into a date, but not '3 to 5'"
         return cause if self.column.required else f"{cause}; leave the cell empty if there is none"
@@ -301,7 +299,7 @@ class Cells:
         if not readings and self._read_word(code, text):
             return
         if not readings:
-            raise ValueError(f"{_quoted(text)} is not a date; write it like 2024-01-31")
+            raise ValueError(f"{quoted(text)} is not a date; write it like 2024-01-31")
         self._take_readings(code, text, readings, "day-first" if re.match(r"\d+\.", text) else None)
 
     def _take_readings(
@@ -321,7 +319,7 @@ class Cells:
 
     def _accept(self, code: int, value: Any, text: str) -> None:
         """Store the value, or raise a ValueError if it is outside the column's bounds."""
-        if self.column.kind != "date" and (rule := _broken_rule(value, self.column)):
+        if self.column.kind != "date" and (rule := broken_rule(value, self.column)):
             raise ValueError(f"{text[:40]} {rule}")
         self._values[code] = value
 
@@ -352,41 +350,3 @@ def _distinct(cells: pd.Series) -> tuple[np.ndarray, list[Any]]:
         return _distinct(cells.map(lambda cell: cell if pd.api.types.is_hashable(cell) else plain))
     codes = np.fromiter(map(code_of.__getitem__, keys), np.intp, len(keys))
     return codes, [key[1] for key in code_of] if has_flags else list(code_of)
-
-
-def _choice(text: str, choices: tuple[str, ...]) -> str:
-    """Return the choice that the text spells, or raise a ValueError. No choices allow any text."""
-    if not choices or text in choices:
-        return text
-    for choice in choices:
-        if folded(text) and folded(choice) == folded(text):
-            return choice
-    listed = ", ".join(map(repr, choices))
-    raise ValueError(f"{_quoted(text)} is none of {listed}.{did_you_mean(text, choices)}")
-
-
-def _broken_rule(number: float, column: Column) -> str | None:
-    """Return the column's rule that the number breaks, in words, or None."""
-    if not abs(number) <= LARGEST:
-        return f"is too large: the limit is {LARGEST:g}"
-    if number < 0 and column.minimum is not None and column.minimum >= 0:
-        return "must not be negative"
-    if column.above is not None and number <= column.above:
-        return f"must be above {column.above:g}"
-    if column.minimum is not None and number < column.minimum:
-        return f"must be at least {column.minimum:g}"
-    if column.maximum is not None and number > column.maximum:
-        return f"must be at most {column.maximum:g}"
-    if column.kind == "integer" and number % 1:
-        return "must be a whole number"
-    return None
-
-
-def without_noise(number: float) -> float:
-    """Round away a conversion's floating-point noise, so that the number equals a typed one."""
-    return float(f"{number:.15g}")
-
-
-def _quoted(text: str) -> str:
-    """Return the text in quotation marks, shortened for a message."""
-    return repr(text if len(text) <= 60 else text[:57] + "...")

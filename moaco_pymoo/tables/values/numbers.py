@@ -55,3 +55,8 @@ def read_number(text: str) -> tuple[dict[str, float], str]:
     if found["exponent"] and len(readings) == 2:  # 1.234E+03 has no thousands separator
         readings.pop("comma" if "." in found["digits"] else "point" if "," in text else "", None)
     return readings, found["before"] or found["after"] or ""
+
+
+def without_noise(number: float) -> float:
+    """Round away a conversion's floating-point noise, so that the number equals a typed one."""
+    return float(f"{number:.15g}")

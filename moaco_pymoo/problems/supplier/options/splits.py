@@ -12,7 +12,7 @@ together.
 
 import itertools
 import math
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 import moocore
@@ -25,6 +25,12 @@ from moaco_pymoo.problems.supplier.options.allocation import (
     Portion,
     Schedule,
     Tier,
+)
+from moaco_pymoo.problems.supplier.options.groups import (
+    all_groups,
+    by_stock,
+    greedy_groups,
+    sold_out_then_rest,
 )
 from moaco_pymoo.problems.supplier.options.reallocation import (
     ObjectiveColumn,
@@ -56,13 +62,6 @@ class Line(NamedTuple):
         return options
 
 
-class Group(NamedTuple):
-    """Price lists that cover a line together."""
-
-    sold_out: tuple[Schedule, ...]  # those that sell all of their stock
-    last: Schedule  # the one that sells the rest
-
-
 class Budget(NamedTuple):
     """How much work and how many options one line may take."""
 
@@ -82,18 +81,22 @@ class Splitter:
     def options(self, line: Line, scarce: Collection[int] = ()) -> tuple[list[Option], bool]:
         """Return a line's further options, and whether they are all that a front could need.
 
-        `scarce` has the ids of the stocks that other lines need too. Taking less of one is a merit.
+        `scarce` has the ids of the stocks that other lines need too. An option that takes less of
+        one is kept even if it is worse otherwise.
         """
-        need, singles, limit = line.need * NEARLY, line.single_offers(), self._budget.options
+        need = line.need * NEARLY
+        singles = line.single_offers()
+        limit = self._budget.options
         most_nodes = _NODES_PER_OPTION * limit
-        nodes = list(itertools.islice(_all_groups(line.schedules, need), most_nodes + 1))
+        nodes = list(itertools.islice(all_groups(line.schedules, need), most_nodes + 1))
         groups = [group for group in nodes if group]
         is_complete = len(nodes) <= most_nodes and len(groups) <= _GROUPS_PER_OPTION * limit
         if not is_complete:
-            groups = [*self._greedy_groups(line.schedules, need), *groups[:limit]]
+            greedy = greedy_groups(line.schedules, need, self._suppliers, self._columns)
+            groups = [*greedy, *groups[:limit]]
         found, seen, improvable = list(singles), set(), []
         for group in groups:
-            found += _sold_out_then_rest(group, need)
+            found += sold_out_then_rest(group, need)
             members = (*group.sold_out, group.last)
             if (key := frozenset(schedule.top.offer for schedule in members)) not in seen:
                 seen.add(key)
@@ -107,7 +110,7 @@ class Splitter:
         dearer, has_all_dearer = self._dearer_allocations(line.number, improvable, need)
         scarce_offers = [
             {tier.offer for schedule in same for tier in schedule.tiers}
-            for same in _by_stock([p for p in line.schedules if p.stock_id in scarce])
+            for same in by_stock([p for p in line.schedules if p.stock_id in scarce])
         ]
         kept = self._non_dominated(list(dict.fromkeys(found + dearer)), set(singles), scarce_offers)
         if len(kept) > limit:
@@ -152,59 +155,6 @@ class Splitter:
         tried = itertools.islice(likely, budget.options)
         return [option for option in tried if _needs_every_portion(option, need)], False
 
-    def _greedy_groups(self, schedules: list[Schedule], need: float) -> Iterator[Group]:
-        """Yield some groups that are built greedily, for a line that has too many to try them all.
-
-        The price schedules are sorted by each key of `_rankings`: unit cost, unit cost with the
-        fixed cost, largest stock, each objective column and any chance of being late. They are sold
-        out in that order, and after each a group is yielded for every list that could sell the
-        rest.
-
-        This is done with all price schedules, and again with the least late ones that together
-        cover the line. A group may be yielded more than once.
-        """
-        for days in sorted({schedule.top.days_late for schedule in schedules}):
-            quickest = [schedule for schedule in schedules if schedule.top.days_late <= days]
-            if sum(max(p.stock for p in same) for same in _by_stock(quickest)) >= need:
-                break
-        rankings = self._rankings(need, any(schedule.top.late_chance for schedule in schedules))
-        for among, ranking in itertools.product((schedules, quickest), rankings):
-            sold_out: tuple[Schedule, ...] = ()
-            others, total = sorted(among, key=ranking), 0.0
-            while others:
-                if sold_out:
-                    yield from (Group(sold_out, p) for p in others if total + p.stock >= need)
-                short = [other for other in others if total + other.stock < need]
-                if not short or (sold_out and short[0] is not others[0]):
-                    break
-                sold_out, total = (*sold_out, short[0]), total + short[0].stock
-                others = [other for other in others if other.stock_id != short[0].stock_id]
-
-    def _rankings(self, need: float, by_chance: bool) -> list[Callable[[Schedule], float]]:
-        """Return the sort keys by which price schedules are taken greedily, the lowest first.
-
-        They are the unit cost; the unit cost plus the supplier's fixed cost per line, spread over
-        the units that the list can supply; the negated stock; each column that is an objective;
-        and, with `by_chance`, the chance of being late. All go by the list's `top` tier.
-        """
-
-        def unit_cost(schedule: Schedule) -> float:
-            return schedule.top.cost / schedule.top.size
-
-        def with_fixed_cost(schedule: Schedule) -> float:
-            fixed_cost = self._suppliers[schedule.supplier].fixed_cost_per_line
-            return unit_cost(schedule) + fixed_cost / min(schedule.stock, need)
-
-        def by_column(column: ObjectiveColumn) -> Callable[[Schedule], float]:
-            return lambda schedule: column.of_offer[schedule.top.offer]
-
-        # Taking the largest stocks first covers the line whenever any choice of stocks can.
-        def largest_stock(schedule: Schedule) -> float:
-            return -schedule.stock
-
-        rankings = [unit_cost, with_fixed_cost, largest_stock, *map(by_column, self._columns)]
-        return [*rankings, lambda schedule: schedule.top.late_chance] if by_chance else rankings
-
     def _raised_to_whole_stock(
         self, options: list[Option], schedules: list[Schedule], need: float
     ) -> list[Option]:
@@ -248,7 +198,7 @@ class Splitter:
         return [option for option in raised if _needs_every_portion(option, need)]
 
     def _criteria(self, option: Option) -> tuple[float, ...]:
-        """Return an option's cost, its days late, its chance of being late, and its columns."""
+        """Return an option's cost, days late, chance of being late, and each objective column."""
         criteria = [
             sum(tier.cost * packs for tier, packs in option),
             max(tier.days_late for tier, _ in option),
@@ -299,9 +249,9 @@ class Splitter:
     def _most_promising(self, options: list[Option]) -> list[Option]:
         """Return as many of the options as the budget allows, in their given order.
 
-        The best in each criterion come first, and then the others by Pareto rank, with ties going
-        to the lowest total cost. The criteria are that cost, which includes the suppliers' fixed
-        costs per line, the figures of `_criteria`, and the number of portions.
+        The best in each criterion are chosen first, and then the others by Pareto rank, with ties
+        going to the lowest total cost. The criteria are that cost, which includes the suppliers'
+        fixed costs per line, the figures of `_criteria`, and the number of portions.
         """
         fixed_costs = [
             sum(self._suppliers[tier.supplier].fixed_cost_per_line for tier, _ in option)
@@ -314,36 +264,6 @@ class Splitter:
         ranks[criteria.argmin(axis=0)] = -1
         best = np.lexsort((total_cost, ranks))[: self._budget.options]
         return [options[k] for k in np.sort(best)]
-
-
-def _all_groups(schedules: list[Schedule], need: float) -> Iterator[Group | None]:
-    """Yield every group, and None at each other node so that the caller can bound the work."""
-    short = [schedule for schedule in schedules if schedule.stock < need]
-    stocks = _by_stock(sorted(short, key=lambda schedule: -schedule.stock))
-    for last in schedules:
-        others = [same for same in stocks if same[0].stock_id != last.stock_id]
-        # What the stocks from each position on hold together with the last one.
-        sizes = (same[0].stock for same in reversed(others))
-        remaining = list(itertools.accumulate(sizes, initial=last.stock))[::-1]
-        stack: list[tuple[int, float, tuple[Schedule, ...]]] = [(0, 0.0, ())]
-        while stack:
-            first, total, sold_out = stack.pop()
-            yield Group(sold_out, last) if sold_out and total + last.stock >= need else None
-            for position in range(first, len(others)):
-                if total + remaining[position] < need:
-                    break
-                for schedule in others[position]:
-                    if total + schedule.stock < need:
-                        stack.append((position + 1, total + schedule.stock, (*sold_out, schedule)))
-
-
-def _sold_out_then_rest(group: Group, need: float) -> Iterator[Option]:
-    """Yield a group's usual splits, one for each tier at which its last list can sell the rest."""
-    portions = [(schedule.top, schedule.top.max_packs) for schedule in group.sold_out]
-    rest = need - sum(schedule.stock for schedule in group.sold_out)
-    for tier in group.last.tiers:
-        if (packs := max(math.ceil(rest / tier.size), tier.min_packs)) <= tier.max_packs:
-            yield tuple(sorted([*portions, (tier, float(packs))]))
 
 
 def _needs_every_portion(option: Option, need: float) -> bool:
@@ -361,11 +281,3 @@ def _late_chance(option: Option) -> float:
     for tier, _ in option:
         of_supplier[tier.supplier] = max(of_supplier.get(tier.supplier, 0.0), tier.late_chance)
     return 1 - math.prod(1 - chance for chance in of_supplier.values())
-
-
-def _by_stock(schedules: list[Schedule]) -> list[list[Schedule]]:
-    """Return the price schedules grouped by the stock that they draw on."""
-    grouped: dict[int, list[Schedule]] = {}
-    for schedule in schedules:
-        grouped.setdefault(schedule.stock_id, []).append(schedule)
-    return list(grouped.values())

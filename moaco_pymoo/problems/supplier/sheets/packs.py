@@ -13,9 +13,8 @@ import pandas as pd
 from moaco_pymoo.tables.faults import Faults
 from moaco_pymoo.tables.layout.header_names import DOUBTFUL
 from moaco_pymoo.tables.layout.subtable import Subtable, texts
-from moaco_pymoo.tables.names import folded
+from moaco_pymoo.tables.names import folded, quoted
 from moaco_pymoo.tables.raw import Shown
-from moaco_pymoo.tables.unread_warning import quoted
 from moaco_pymoo.tables.values.block import UNKNOWN_PACK, Block
 from moaco_pymoo.tables.values.units import PACKS, PER_PACK, PIECES
 
