@@ -217,7 +217,7 @@ class Solution(Summarised):
 
     @cached_property
     def findings(self) -> list[str]:
-        """Sentences that go with the figures: on bounds, currency, signs and a published front."""
+        """Sentences to go with the figures: on bounds, currency, dates, signs, a published front."""
         found = []
         if self.bounds is not None and not self.complete:
             found += comparing.against_bounds(self.F, self.bounds, self.measures)
@@ -231,6 +231,7 @@ class Solution(Summarised):
             found.append(f"Amounts are in {self.currency}.")
         elif self.about.family == "supplier":
             found.append("Amounts are in the currency of your prices. Set currency to name it.")
+        found += getattr(self.about, "when_needed", [])
         if more := [measure.words for measure in self.measures if measure.sign < 0]:
             names = " and ".join(filter(None, [", ".join(more[:-1]), more[-1]]))
             found.append(f"More is better for {names}.")

@@ -24,7 +24,7 @@ from moaco_pymoo.problems.supplier.pricing import NO_COLUMN, Pricing
 from moaco_pymoo.problems.supplier.purchases import OptionalColumns, Purchase, PurchaseOrder
 from moaco_pymoo.problems.supplier.repair import MinimumsRepair
 from moaco_pymoo.problems.supplier.schema import OBJECTIVES, SCHEMA
-from moaco_pymoo.problems.supplier.view import VIEW, view_with
+from moaco_pymoo.problems.supplier.view import VIEW, view_with, when_needed
 from moaco_pymoo.tables.checking import Checked, Settings, check_tables
 
 
@@ -58,6 +58,7 @@ class SupplierSelection(TableProblem):
         currency: The name of the results' currency, or an empty text where nothing names it.
         has_lead_times: If false, the order is solved for cost alone by default.
         objective_meanings: For each objective's name, a phrase that says what it measures.
+        when_needed: Sentences on the dates by which the lines are needed, if the order has any.
     """
 
     family = "supplier"
@@ -99,6 +100,7 @@ class SupplierSelection(TableProblem):
 
         self.schema, self.currency = data.schema, quotes.currency
         self.objective_meanings = {o.name: objectives.meaning(o) for o in chosen}
+        self.when_needed = when_needed(data["order"], data.settings["order_date"])
         self._quotes, self.arrays = quotes, arrays
         self.summands = summands = objectives.summands(chosen, columns, quotes, arrays)
         self.rationing = rationing_of(arrays, quotes)
@@ -220,9 +222,9 @@ def _arrays(data: Checked, quotes: Quotes, columns: dict[Objective, Floats]) -> 
     arrays, truncated = order_arrays(quotes, of_lines, is_rewarded, proportional=proportional)
     if truncated:
         data.faults.note(
-            f"There are too many ways to split {listed(quotes.lines['item'][truncated])} to keep "
-            "them all. The cheapest, the least late and other likely ones are kept, and a "
-            "proven front is exact among those."
+            f"There are too many ways to split {listed(quotes.lines['item'][truncated])} "
+            "between suppliers to try them all. The cheapest, the least late and other likely "
+            "ones are compared, so a better split may exist, even for a plan that is proven."
         )
     return arrays
 

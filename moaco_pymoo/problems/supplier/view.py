@@ -1,7 +1,9 @@
-"""How the solution page shows an order's plans, in a buyer's words."""
+"""How an order and its plans are shown, in a buyer's words."""
 
 from collections.abc import Collection
 from dataclasses import replace
+
+import pandas as pd
 
 from moaco_pymoo.problems.described import View
 
@@ -52,3 +54,44 @@ def view_with(columns: Collection[str]) -> View:
     if "unit" in columns:  # "Units" beside "Unit" would confuse
         view = replace(view, words=view.words | {"units": "To order"})
     return view
+
+
+def when_needed(order: pd.DataFrame, order_date: pd.Timestamp | None) -> list[str]:
+    """Return a sentence on the order's `need_by` dates, and one on its `needed_in_days`.
+
+    Each gives the one value that the lines share, or else the first and the last. A column that no
+    line fills gets no sentence.
+    """
+    sentences = []
+    if len(dates := order["need_by"].dropna()):
+        first, last = dates.min(), dates.max()
+        if first != last:
+            when = f"by dates from {_date_in_words(first)} to {_date_in_words(last)}"
+        elif order_date is not None and first > order_date:
+            days = _days_in_words((first - order_date).days)
+            when = f"by {_date_in_words(first)}, which is {days} after the order date"
+        else:
+            when = f"by {_date_in_words(first)}"
+        sentences.append(f"{_lines_are(len(dates), len(order))} needed {when}.")
+    if len(limits := order["needed_in_days"].dropna()):
+        fewest, most = limits.min(), limits.max()
+        span = _days_in_words(most) if fewest == most else f"{fewest:g} to {most:g} days"
+        sentences.append(f"{_lines_are(len(limits), len(order))} needed within {span}.")
+    return sentences
+
+
+def _lines_are(count: int, n_lines: int) -> str:
+    """Return the start of a sentence, such as `Every line is` or `2 of the 5 lines are`."""
+    if count == n_lines:
+        return "Every line is"
+    return f"{count:,} of the {n_lines:,} lines {'is' if count == 1 else 'are'}"
+
+
+def _date_in_words(day: pd.Timestamp) -> str:
+    """Return a date such as `1 February 2027`, whose day and month cannot be confused."""
+    return f"{day.day} {day.month_name()} {day.year}"
+
+
+def _days_in_words(days: float) -> str:
+    """Return `1 day`, `2 days` and so on."""
+    return "1 day" if days == 1 else f"{days:g} days"

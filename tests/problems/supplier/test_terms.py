@@ -108,3 +108,36 @@ def test_an_order_with_no_lead_times_is_solved_for_cost_alone_and_says_so():
 def test_an_objective_of_lateness_needs_lead_times(name):
     with pytest.raises(ValueError, match=f"{name} needs lead times"):
         undated(objectives=["cost", name])
+
+
+@pytest.mark.parametrize(
+    ("needs", "expected"),
+    [
+        ({}, []),
+        (
+            {"need_by": ["2031-02-01", "2031-02-01"]},
+            ["Every line is needed by 1 February 2031, which is 28 days after the order date."],
+        ),
+        ({"need_by": ["2031-01-02", "2031-01-02"]}, ["Every line is needed by 2 January 2031."]),
+        (
+            {"need_by": ["9999-12-31", "2031-02-01"]},
+            ["Every line is needed by dates from 1 February 2031 to 31 December 9999."],
+        ),
+        ({"needed_in_days": [1, 1]}, ["Every line is needed within 1 day."]),
+        ({"needed_in_days": [45, 7]}, ["Every line is needed within 7 to 45 days."]),
+        (
+            {"need_by": ["2031-01-05", None], "needed_in_days": [None, 10]},
+            [
+                "1 of the 2 lines is needed by 5 January 2031, "
+                "which is 1 day after the order date.",
+                "1 of the 2 lines is needed within 10 days.",
+            ],
+        ),
+    ],
+)
+def test_the_results_say_when_the_lines_are_needed(needs, expected):
+    items = {"item": ["rope", "tar"]}
+    order = pd.DataFrame({**items, "quantity": 4, **needs})
+    offers = pd.DataFrame({**items, "supplier": "Acme", "unit_price": 2, "lead_time_days": 9})
+    solution = solve(SupplierSelection(order, offers, order_date="2031-01-04"))
+    assert [text for text in solution.findings if "needed" in text] == expected
