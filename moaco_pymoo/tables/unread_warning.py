@@ -1,7 +1,8 @@
-"""The one warning that names the columns and quotes the remarks that no result takes account of."""
+"""The one warning that names the user's columns and quotes the remarks that were not read."""
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable
 
 from moaco_pymoo.tables.names import folded, quoted
 
@@ -19,6 +20,8 @@ class UnreadWarning:
         self._rows: defaultdict[str, dict[object, str]] = defaultdict(dict)
         self._ignored: list[str] = []
         self._setting = ""
+        self._free_columns: dict[str, None] = {}  # what an unread column could be read as
+        self._advice_on_rows: dict[str, None] = {}
 
     def __bool__(self) -> bool:
         return bool(self._columns or self._rows)
@@ -29,28 +32,47 @@ class UnreadWarning:
         self._setting = setting
         self._ignored = [_key(entry) for entry in entries if entry.strip()]
 
-    def add_column(self, source: str, header: str, sample: str) -> None:
-        """Name a file's column in the warning, unless it is ignored. `sample` shows its cells."""
+    def add_column(self, source: str, header: str, sample: str, free: Iterable[str] = ()) -> None:
+        """Name a file's column in the warning, unless it is ignored.
+
+        `sample` shows its cells, and `free` names the schema's columns that it could be read as.
+        """
         if _key(header) not in self._ignored:
             self._columns[source].setdefault(header, sample)
+            self._free_columns |= dict.fromkeys(free)
 
-    def add_row(self, source: str, row: object, text: str) -> None:
-        """Quote a title or a remark from this row of a file, unless it is ignored."""
+    def add_row(self, source: str, row: object, text: str, advice: str) -> None:
+        """Quote a title or a remark from this row of a file, unless it is ignored.
+
+        `advice` is a sentence on what to do if the row matters. The warning gives it once.
+        """
         if ALL_REMARKS not in self._ignored and not _key(text).startswith(tuple(self._ignored)):
             known = self._rows[source].get(row, "")  # a row may be met in several subtables
             self._rows[source][row] = max(known, text, key=len)
+            self._advice_on_rows[advice] = None
 
     def text(self) -> str:
         """Return the warning, with the settings that apply or silence what it names."""
         sources = dict.fromkeys([*self._columns, *self._rows])
-        sentences = ["No result takes account of the following, which may change the answer."]
+        sentences = [
+            "Your files hold something that was not read, so the results leave it out. "
+            "Check whether it matters."
+        ]
         sentences += [f"{source}: {'; '.join(self._of_file(source))}." for source in sources]
         headers = list(dict.fromkeys(h for own in self._columns.values() for h in own))
-        if headers:
-            sentences.append('To have a column read, add --set columns="HEADER = COLUMN".')
+        if self._free_columns:
+            sentences.append(
+                'To have a column read, add --set columns="HEADER = COLUMN" to the command, '
+                "with your header for HEADER, and for COLUMN whichever of these means the same: "
+                f"{', '.join(self._free_columns)}."
+            )
+        sentences += self._advice_on_rows
         silenced = [self._setting, *map(for_shell, headers), ALL_REMARKS if self._rows else ""]
         listed = "; ".join(filter(None, silenced))
-        return " ".join([*sentences, f'If none of it matters, add --set ignore="{listed}"'])
+        sentences.append(
+            f'If none of it matters, silence this warning with --set ignore="{listed}"'
+        )
+        return " ".join(sentences)
 
     def _of_file(self, source: str) -> list[str]:
         """Describe each unread column and row of one file."""

@@ -83,7 +83,7 @@ def test_no_other_column_is_ignored_in_silence_either(tmp_path, header, note):
 def test_two_columns_of_one_name(tmp_path):
     order = [(*row, row[1]) for row in ORDER["order"]]
     assert faults_of(tmp_path, order=order) == [
-        "order.csv, column quantity: two columns have this name"
+        "order.csv, column quantity: two columns have this name. Delete or rename one of them"
     ]
 
 

@@ -39,7 +39,7 @@ def test_a_tie_with_the_western_page_shows_a_word_that_tells_them_apart(tmp_path
 
 
 def test_any_other_tie_names_the_setting(tmp_path):
-    with pytest.raises(ValueError, match=r"ambiguous .*'Dvořák'.*the setting encoding"):
+    with pytest.raises(ValueError, match=r"ambiguous .*'Dvořák'.*--set encoding="):
         read_names(tmp_path, ["Dvořák"], "cp1250")
 
 

@@ -96,7 +96,7 @@ def without_lead_times(
     """
     no_default = {**SCHEMA.settings, SETTING: replace(OBJECTIVES.setting, default="")}
     schema = Schema(*SCHEMA.tables.values(), settings=tuple(no_default.values()))
-    advice = "Give the offers a column lead_time_days, or set default_lead_time_days"
+    advice = "Give the offers a column lead_time_days, or add --set default_lead_time_days=DAYS"
     if not requested(schema, settings, keywords):
         data.faults.note(
             f"The offers have no lead times, so the order is solved for cost alone. {advice}, to "
@@ -274,8 +274,8 @@ def note_uncounted_top_ups(chosen: Sequence[Objective], data: Checked, order: Or
     for objective in chosen:
         if objective.way == "per_unit" and order.terms.has_threshold().any():
             data.faults.note(
-                f"{objective.name} does not count the units of a top-up to a supplier's minimum "
-                "or to free shipping."
+                f"{objective.name} does not count the units of a top-up, which are bought only "
+                "to reach a supplier's minimum or free shipping."
             )
 
 

@@ -34,6 +34,10 @@ class MinimumsRepair(Repair):
     as they are. The evaluation then tops it up (Algorithm 5) or pays the penalty. If the minimum is
     strict and stock rules out a top-up, the supplier sells all that it has of one line after
     another. A repaired plan may still be infeasible.
+
+    It first tries to give the supplier more lines. It tries taking them away first if the
+    supplier's lines are late on average or, where lateness is no objective, if merely using the
+    supplier worsens an objective besides the cost, such as `suppliers`.
     """
 
     def __init__(

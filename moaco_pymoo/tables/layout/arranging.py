@@ -53,8 +53,12 @@ def arrange(
             if not faults:
                 faults.add(table.name, None, None, "the table has no rows")
             unusable.add(table.name)
+    known = dict.fromkeys(name for table in tables for name in table.columns)
     for entry in () if unusable else setting.unused:
-        cause = f"{entry!r} fits no table. Write 'HEADER = COLUMN', or 'HEADER = ignore'"
+        cause = (
+            f"{entry!r} fits no table. Write 'HEADER = COLUMN', or 'HEADER = ignore', where HEADER "
+            f"stands in one of your files and COLUMN is one of {', '.join(known)}"
+        )
         faults.add("the setting columns", None, None, cause)
     if setting.proposed:
         faults.advice = f"If this is what the headers mean, add {setting.proposed_line()}"

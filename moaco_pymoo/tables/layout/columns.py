@@ -151,7 +151,7 @@ def refuse_rivals(
         if (rival.rank == first.rank == EXACT and not column.is_only_shown) or (
             disagree and is_twin
         ):
-            cause = "two columns have this name"
+            cause = "two columns have this name. Delete or rename one of them"
             if first.rank != EXACT:
                 cause = f"two columns are called {first.header!r}. Rename them to tell them apart"
         elif disagree:
@@ -238,7 +238,7 @@ def refuse_missing(subtable: Subtable, column: Column, faults: Faults) -> None:
     for total in [h for h in headers if column.measure == "price" and is_line_total(h)][:1]:
         cause += f" {total!r} is for a whole line, and cannot stand in for it."
     if column.otherwise:
-        cause += f" The setting {column.otherwise} gives one value for all rows."
+        cause += f" To give all rows one value, add --set {column.otherwise}=VALUE."
     if (position := _likeliest_position(subtable, column)) is not None:
         subtable.setting.proposed[subtable.headers[position]] = column.name
         subtable.used.add(position)

@@ -92,13 +92,13 @@ def without_unfit_files(subtables: list[Subtable], faults: Faults) -> list[Subta
         elif twin.is_version or (twin.is_further and not origin.is_version):
             cause = (
                 f"it looks like another version of {twin.source}. "
-                "Name the one that does not hold in the setting ignore"
+                f'Remove the one that does not hold, or name it as in --set ignore="{origin.name}"'
             )
             first.refuse(faults, None, cause)
         else:
             faults.warn(
                 f"{origin.source} was not read: it looks like another version of {twin.source}, "
-                "whose rows it repeats."
+                "whose rows it repeats. If it is the one that holds, remove the other."
             )
     return [subtable for subtable in subtables if subtable.origin in kept]
 

@@ -44,6 +44,7 @@ class Layout:
         related: The pattern of what a system adds to the headers of a record's lines.
         watched: The pattern of the headers that are warned of if unread, even if they hold words.
         terms: The pattern of the remarks that are warned of even if they hold no figure.
+        advice_on_remarks: A sentence on what to do about a title or a remark that was not read.
     """
 
     author_column = ""
@@ -52,6 +53,7 @@ class Layout:
     related = NEVER
     watched = NEVER
     terms = NEVER
+    advice_on_remarks = "If such a row changes a figure, correct that figure in the table."
 
     def holds_both_tables(self, top: list[Row], table: Table) -> bool:
         """Return whether a sheet's first rows have the headers of `table` and of `also_holds`.

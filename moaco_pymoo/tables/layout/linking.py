@@ -166,7 +166,8 @@ def _best_pairing(
                 return code
             faults.warn(
                 f"{subtable.origin.source}: rows were matched by {best.referrer.header!r}, but by "
-                f"{code.referrer.header!r} some belong to another {name}."
+                f"{code.referrer.header!r} some belong to another {name}. "
+                "Correct the rows in which the two columns disagree."
             )
     stated = subtable.texts(best.referrer.position) != ""
     rival = max(pairings, key=lambda p: (p.hits & ~best.hits).sum())

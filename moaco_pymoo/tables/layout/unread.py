@@ -73,7 +73,9 @@ def report_unread_columns(subtable: Subtable, faults: Faults) -> None:
         name = header or "(no name)"
         if telling := _telling_cells(subtable, position, cells):
             sample = ", ".join(quoted(text, LONGEST_QUOTE) for text in telling)
-            faults.unread.add_column(subtable.origin.source, name, sample)
+            faults.unread.add_column(
+                subtable.origin.source, name, sample, _may_be_read_as(subtable, header)
+            )
         elif header or cells:
             harmless.append(repr(name))
     if harmless:
@@ -90,7 +92,7 @@ def report_unread_row(
     """
     text = " ".join(filled_texts(cells))
     if table.decides and not table.lenient and _states_something(text, table):
-        faults.unread.add_row(source, row, text)
+        faults.unread.add_row(source, row, text, table.layout.advice_on_remarks)
 
 
 def without_section_number(text: str) -> str:
@@ -122,6 +124,18 @@ def is_running_number(subtable: Subtable, position: int) -> bool:
     return position == 0 and len(numbers) > 3 and numbers == list(range(1, len(numbers) + 1))
 
 
+def _may_be_read_as(subtable: Subtable, header: str) -> list[str]:
+    """Return the absent columns to suggest for an unread header. A maximum is no minimum."""
+    is_maximum = "max" in header.casefold()
+    return [n for n in _absent_columns(subtable) if not (is_maximum and n.startswith("min_"))]
+
+
+def _absent_columns(subtable: Subtable) -> list[str]:
+    """Return the names of the columns that bear on the evaluation, and that the subtable lacks."""
+    columns = subtable.table.columns.values()
+    return [c.name for c in columns if c.decides and subtable.get(c.name) is None]
+
+
 def _telling_cells(subtable: Subtable, position: int, cells: list[str]) -> list[str]:
     """Return those of a column's distinct `cells` that show why it may matter, or [].
 
@@ -135,13 +149,10 @@ def _telling_cells(subtable: Subtable, position: int, cells: list[str]) -> list[
     """
     table, header = subtable.table, subtable.headers[position]
     cells = [text for text in cells if not _CHANGES_NOTHING.fullmatch(text)]
-    absent = [
-        n for n, column in table.columns.items() if column.decides and subtable.get(n) is None
-    ]
     is_watched = re.search(table.layout.watched, words_of(header[:_SEARCHED]))
     if not cells:
         return []
-    if is_watched or closest(header, absent)[1] >= NEAR_MISS:
+    if is_watched or closest(header, _absent_columns(subtable))[1] >= NEAR_MISS:
         return [] if _repeats_what_was_read(subtable, position) else cells[:1]
     if table.lenient or not table.decides:  # such a table is expected to hold much more
         return []

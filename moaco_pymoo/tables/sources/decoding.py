@@ -79,7 +79,8 @@ def in_code_page(data: bytes, page: str) -> str:
         raise ValueError(f"the setting encoding names no known code page: {page!r}") from None
     except UnicodeDecodeError as error:
         raise ValueError(
-            f"line {_line_of(error)} is not in {page}; correct the setting encoding"
+            f"line {_line_of(error)} is not in {page}; correct the setting encoding, "
+            "or save the file as CSV UTF-8"
         ) from None
 
 
@@ -106,7 +107,7 @@ def guess_code_page(files: Iterable[bytes], unicode_texts: Iterable[str]) -> tup
             return page, shown
     raise ValueError(
         f"the file is not in UTF-8, and its code page is ambiguous ({shown or 'none fits'}). "
-        "Give the setting encoding, or save the file as CSV UTF-8"
+        "Save the file as CSV UTF-8, or add --set encoding=NAME with the code page that is right"
     )
 
 

@@ -133,7 +133,7 @@ class TextFiles:
             page, readings = self._code_page
             origin.notes.append(
                 f"{path.name} is not in UTF-8. It was read as {page} ({readings}). "
-                "If that is wrong, give the setting encoding."
+                "If that is wrong, save it as CSV UTF-8, or add --set encoding=NAME."
             )
         return decoding.in_code_page(data, page)
 

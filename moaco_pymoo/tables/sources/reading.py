@@ -167,9 +167,10 @@ class _Reader:
             others = []
         for place in (place for place in named if place not in plain + others):
             self._unread[place] = (
-                "its name says that it is a copy"
+                "its name says that it is a copy. To have it read, rename it"
                 if named[place].is_retired
-                else f"the table {table.name} is read only from what has just that name"
+                else f"the table {table.name} is read only from what has just that name. "
+                "To have its rows read, move them there"
             )
         return plain + others
 
@@ -299,7 +300,7 @@ class _Reader:
         if place.sheet == "help":  # as `moaco export` writes it
             return
         name, likeness = closest(place.name, self._tables)
-        why = f"is it meant as {name}?" if likeness >= NEAR_MISS else ""
+        why = f"is it meant as {name}? Then give it that name" if likeness >= NEAR_MISS else ""
         is_large = place.path.stat().st_size > _PEEK_WITHIN and not place.sheet
         with suppress(ValueError, IndexError):
             top = [] if is_large else self._top(place)
@@ -311,9 +312,15 @@ class _Reader:
                 held, key=lambda t: max(grids.known_headers(c, t) for _, c in top), default=None
             )
             if best and max(grids.known_headers(cells, best) for _, cells in top) > 1:
-                why = f"it has columns of {best.name}, but a name that does not say so"
+                remedy = f"put {best.name!r} at the start of its name"
+                if best.single:
+                    remedy = f"make it the one that is called {best.name!r}"
+                why = (
+                    f"it has columns of {best.name}, but a name that does not say so. "
+                    f"To have it read, {remedy}"
+                )
         if is_large and not why:
-            why = "its name is that of no table"
+            why = "its name is that of no table. If it holds one, name it after that table"
         self._unread[place] = why
 
     def _notes_on_unread(self) -> list[str]:
@@ -325,12 +332,9 @@ class _Reader:
                 is_known = file.suffix.lower() in (*TEXT, *WORKBOOK) or file.name[0] in ".~"
                 is_data = file.is_file() and file.suffix.lower() not in _NO_DATA
                 if not is_known and not self._is_ignored(Place(file)) and (is_table or is_data):
-                    unread[file.name] = "it is no CSV file or workbook" * is_table
-        warnings = [
-            f"{WARNING}{name} was not read: {why.rstrip('?')}{'?' if why.endswith('?') else '.'}"
-            for name, why in unread.items()
-            if why
-        ]
+                    why = "it is no CSV file or workbook. To have it read, save it as .csv or .xlsx"
+                    unread[file.name] = why if is_table else ""
+        warnings = [f"{WARNING}{name} was not read: {why}." for name, why in unread.items() if why]
         others = [name for name, why in unread.items() if not why]
         return [*warnings, f"Not read: {'; '.join(others)}."] if others else warnings
 

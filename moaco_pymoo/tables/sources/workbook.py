@@ -55,7 +55,8 @@ class Workbook:
         _fill_merged(merged, grid, origin)
         if extras.hidden_rows:
             origin.notes.append(
-                f"{origin.source}: hidden rows were read too ({extras.hidden_rows:,})."
+                f"{origin.source}: hidden rows were read too ({extras.hidden_rows:,}). "
+                "Delete those that should not count."
             )
         return enumerate(grid, 1)
 

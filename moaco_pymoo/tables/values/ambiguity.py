@@ -75,10 +75,11 @@ def _decide(cell: AmbiguousCell, evidence: Mapping[str, set[Any]]) -> tuple[str,
 def ambiguity_message(cell: AmbiguousCell, column_kind: str) -> str:
     """Return the message for a cell whose readings nothing decides between."""
     values = " or ".join(dict.fromkeys(map(_shown, cell.readings.values())))
-    return (
-        f"{cell.text!r} is ambiguous: it can be {values}. Give the setting "
-        f"{SETTING_OF[column_kind]} as {' or '.join(cell.readings)}"
+    remedies = ", or ".join(
+        f"--set {SETTING_OF[column_kind]}={convention} for {_shown(value)}"
+        for convention, value in cell.readings.items()
     )
+    return f"{cell.text!r} is ambiguous: it can be {values}. Add {remedies}"
 
 
 def _shown(value: Any) -> str:

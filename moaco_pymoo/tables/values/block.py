@@ -129,13 +129,19 @@ class Block:
         for words in sorted(cells.passed_over)[:3]:
             may_be_unit = column.measure == "days" or re.match("/|per ", words)
             say = faults.warn if may_be_unit else faults.note
-            say(f"{where}: the format shows {words!r} beside the number, which was passed over.")
+            say(
+                f"{where}: the format shows {words!r} beside the number, which was passed over. "
+                "The number was read as it stands. If that is wrong, convert it."
+            )
         bare = _bare_numbers(cells)
         units = [key[0] for key in cells.examples if isinstance(key, tuple) and key[0]]
         header_has_unit = read.units.unit or read.rank == EXACT
         mixes_percent = "%" in units and column.measure != "fraction"
         if bare and units and (not header_has_unit or mixes_percent):
-            faults.warn(f"{where}: some cells are in {units[0]}, but {bare[0]:g} names no unit.")
+            faults.warn(
+                f"{where}: some cells are in {units[0]}, but {bare[0]:g} names no unit. "
+                "Write the unit in every cell."
+            )
         if column.any_unit and (unit := next(iter(units), read.units.unit)) not in ("", "days"):
             faults.warn(f"{where}: {unit} were turned into days. {column.any_unit}")
 

@@ -106,8 +106,8 @@ class _CurrencyCheck:
                 if least > 1:
                     self._faults.warn(
                         f"{self._faults.source(table)}, column {name} is in {sign}, so all amounts "
-                        "that name no currency are taken to be. If they are not, give the "
-                        "setting currency."
+                        "that name no currency are taken to be. If they are not, add "
+                        "--set currency=CODE, with the code of their currency."
                     )
 
     def convert(self, table: Table, signs: dict[str, np.ndarray]) -> None:
@@ -148,7 +148,8 @@ class _CurrencyCheck:
                 self.name = min(self._possible) if len(self._possible) == 1 else self.name
                 if rated and self.name not in rated:
                     self._faults.warn(
-                        f"{source}: {sign} was taken for {self.name}, not {rated[0]}."
+                        f"{source}: {sign} was taken for {self.name}, not {rated[0]}. "
+                        f"If it means {rated[0]}, write that in its place."
                     )
             elif len(rated) == 1 and is_money:
                 currencies[rows] = rated[0]
@@ -165,12 +166,17 @@ class _CurrencyCheck:
             return f"{sign} can be {' or '.join(rated)}. Write the code in its place"
         remedy = "Convert the amounts to one currency"
         if self._rates_table and not rated:
-            remedy = f"Give it a row in {self._rates_table}"
+            rate = self._schema.tables[self._rates_table].exchange_rate
+            remedy = (
+                f"Give it a row in {self._rates_table}, a sheet or file with the columns currency "
+                f"and {rate} (what one {sign} is worth in the currency of the results)"
+            )
         if self._possible:
             return f"this amount is in {sign}, but {self._reason}. {remedy}"
+        code = min(meanings(sign)) if len(meanings(sign)) == 1 else "CODE"
         return (
             f"this amount is in {sign}, but others name no currency. {remedy}, or, if all are in "
-            f"it, give the setting currency as {sign}"
+            f"it, add --set currency={code}"
         )
 
     def _foreign_meanings(self, sign: str) -> list[str]:

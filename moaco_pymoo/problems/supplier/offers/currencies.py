@@ -52,7 +52,8 @@ def exchange_rates(data: Checked, eligible: Bools) -> Exchange:
     quoted = {table: data[table]["currency"].str.upper() for table in used}
     known = data["rates"]["currency"].str.upper()
     respelt = known.duplicated() & ~data["rates"]["currency"].duplicated()
-    data.faults.add("rates", np.flatnonzero(respelt), "currency", "this currency has a rate above")
+    cause = "this currency has a rate above. Keep only one of the two rows"
+    data.faults.add("rates", np.flatnonzero(respelt), "currency", cause)
     rates = dict(zip(known, data["rates"]["rate"], strict=True))
     named = {name for table, rows in used.items() for name in quoted[table][rows].unique() if name}
     own = _currency_of_results(data, rates, named | set(quoted["offers"][eligible]))
@@ -64,7 +65,11 @@ def exchange_rates(data: Checked, eligible: Bools) -> Exchange:
     converted = {}
     for table, currency in quoted.items():
         for name in currency[used[table] & ~currency.isin(rates)].unique():
-            advice = did_you_mean(name, known) or " The currency of the results has the rate 1."
+            advice = did_you_mean(name, known) or (
+                " Add one to a sheet or file called rates, with the columns currency and rate. "
+                f"The rate is what one {name} is worth in the currency of the results, "
+                "which has the rate 1."
+            )
             first = np.flatnonzero(used[table] & (currency == name))[0]
             data.faults.add(table, first, "currency", f"{name!r} has no row in rates.{advice}")
         columns = {"currency": currency.replace("", own), "rate": currency.map(rates).astype(float)}

@@ -24,6 +24,9 @@ from moaco_pymoo.tables.schema import MAX_ROWS
 
 Reasons = list[tuple[np.intp, str]]  # each with the position of the match that it excludes
 
+_GIVE_ORDER_DATE = (
+    "the setting order_date must give the order's day. Add --set order_date=YYYY-MM-DD"
+)
 NO_LINE = -1  # the line of an offer whose item is not in the order
 _NOT_ORDERED = "the item is not in the order"
 _MOST_SUGGESTIONS = 20  # the most names that get a "did you mean", which is slow to find
@@ -79,9 +82,12 @@ def days_allowed(data: Checked) -> Floats:
         left = (need_by - np.datetime64(today, "D")) / np.timedelta64(1, "D")
         own = np.fmin(own, left)
         if n_past := int((left < 0).sum()):
-            data.faults.warn(f"Lines needed before order_date, and so always late: {n_past:,}.")
+            data.faults.warn(
+                f"Lines needed before order_date, and so always late: {n_past:,}. "
+                "Check their need_by dates, and the order_date."
+            )
     elif not np.isnat(need_by).all() and data["offers"]["lead_time_days"].notna().any():
-        cause = "some lines have a need_by, so the setting order_date must give the order's day"
+        cause = f"some lines have a need_by, so {_GIVE_ORDER_DATE}"
         data.faults.add("settings", None, None, cause)
     return np.where(np.isnan(own), data.settings["late_after_days"], own)
 
@@ -155,9 +161,15 @@ def _check_lead_times(data: Checked, eligible: Bools, was_unstated: Bools) -> No
     """
     is_known = data["offers"]["lead_time_days"].notna().to_numpy()
     if n_filled := int((was_unstated & is_known & eligible).sum()):
-        data.faults.note(f"Offers with their supplier's lead time, or the default: {n_filled:,}.")
+        data.faults.note(
+            "Offers that state no lead time were given their supplier's, or else the "
+            f"default_lead_time_days: {n_filled:,} in all."
+        )
     if is_known[eligible].any() and not data.faults:  # or an unreadable cell is reported twice
-        cause = "the value is missing. The setting default_lead_time_days gives one for such offers"
+        cause = (
+            "the value is missing. Fill it in, or add --set default_lead_time_days=DAYS "
+            "for all such offers"
+        )
         data.faults.add("offers", np.flatnonzero(~is_known & eligible), "lead_time_days", cause)
 
 
@@ -201,7 +213,7 @@ def _unordered(data: Checked, rows: Ints, lines: Ints) -> Reasons:
         data.faults.warn(
             f"Offers for {len(respelt):,} of the items are left out, though their names differ "
             f"from the order's only in case, spacing or punctuation: {respelt[0]!r} is not "
-            f"{ordered[folded(respelt[0])]!r}."
+            f"{ordered[folded(respelt[0])]!r}. To have them compared, spell them as the order does."
         )
     advice = {}
     if len(unknown) <= _MOST_SUGGESTIONS:  # more are simply the rest of a long price list
@@ -227,8 +239,12 @@ def _unpriced(data: Checked, rows: Ints, lines: Ints) -> Reasons:
         offers["lead_time_days"] = offers["lead_time_days"].mask(never)
     for applies, note in (
         (unpriced, "Offers with no price are left out: {}."),
-        (never, "Offers that are not to be had are left out: {}."),
-        (zero, "Offers with a price of 0 are left out: {}. If they are free, set zero_price=free."),
+        (never, "Offers whose lead time says that they cannot be had are left out: {}."),
+        (
+            zero,
+            "Offers with a price of 0 are left out: {}. "
+            "If they are free, add --set zero_price=free.",
+        ),
     ):
         if len(found := np.unique(rows[applies[rows] & (lines != NO_LINE)])):
             item, supplier = offers.loc[found[0], ["item", "supplier"]]
@@ -251,7 +267,7 @@ def _out_of_date(data: Checked, rows: Ints, lines: Ints) -> Reasons:
     first, last = first[rows], last[rows]
     if pd.isna(data.settings["order_date"]):
         if not (np.isnat(first) & np.isnat(last))[lines != NO_LINE].all():
-            cause = "some offers have dates, so the setting order_date must give the order's day"
+            cause = f"some offers have dates, so {_GIVE_ORDER_DATE}"
             data.faults.add("settings", None, None, cause)
         return []
     today = np.datetime64(data.settings["order_date"], "D")
@@ -270,7 +286,7 @@ def _short_lived(data: Checked, rows: Ints, lines: Ints) -> Reasons:
     if n_unstated := len(np.unique(rows[np.isnan(offered) & (needed > 0)])):
         data.faults.note(
             f"Offers that state no shelf life where the order asks for one: {n_unstated:,}. "
-            "They are taken to keep, and may be chosen."
+            "They may be chosen, as goods that do not expire. If they do, fill in shelf_life_days."
         )
     return [
         (match, f"a shelf life of {offered[match]:g} days, where {needed[match]:g} are needed")

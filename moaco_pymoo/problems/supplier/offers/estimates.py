@@ -69,7 +69,8 @@ def offer_late_chances(data: Checked, offers: pd.DataFrame) -> pd.DataFrame:
     if (found.sources == _QUOTED).all():
         data.faults.note(
             "No chance of being late comes from a history or an on_time_rate, so each is 0 or 1 by "
-            "the quoted lead time, and expected_late equals late_fraction."
+            "the quoted lead time, and expected_late equals late_fraction. To tell reliable "
+            "suppliers from others, give the offers or the suppliers a column on_time_rate."
         )
     columns = {"late_chance": found.values, "late_chance_source": found.sources}
     return pd.DataFrame(columns, index=offers.index)

@@ -234,7 +234,10 @@ def _excluded_offers(data: Checked, matches: pd.DataFrame) -> pd.DataFrame:
     refused = matches[matches["reason"] != ""].drop_duplicates(["row", "reason"])
     if len(refused):
         count = refused["row"].nunique()
-        data.faults.note(f"Offers excluded: {count:,} of {len(data['offers']):,}.")
+        data.faults.note(
+            f"Offers excluded: {count:,} of {len(data['offers']):,}. "
+            "The results list each with its reason."
+        )
     excluded = data["offers"][["item", "supplier", "unit_price"]].iloc[refused["row"]]
     return excluded.assign(reason=refused["reason"].to_numpy()).reset_index(drop=True)
 

@@ -20,6 +20,7 @@ from moaco_pymoo.problems.supplier.sheets.reshaping import (
     subtable_with,
 )
 from moaco_pymoo.tables.faults import Faults
+from moaco_pymoo.tables.layout.column_setting import IGNORE
 from moaco_pymoo.tables.layout.header_names import DOUBTFUL, matches, names_column
 from moaco_pymoo.tables.layout.subtable import Subtable, is_blank
 from moaco_pymoo.tables.names import folded, words_of
@@ -149,10 +150,15 @@ def _split_named_columns(
     is_sure = is_explicit or bids.keys() <= known
     if not is_sure and not _are_comparable(subtable, list(bids.values())):
         return []
-    (faults.note if is_sure else faults.warn)(
+    message = (
         f"{subtable.origin.source} was read as a bid tab, with the unit prices of "
         f"{', '.join(repr(bid.supplier) for bid in bids.values())}."
     )
+    if is_sure:
+        faults.note(message)
+    else:
+        line = subtable.setting.line_with("HEADER", IGNORE)
+        faults.warn(f"{message} If one of these is not a supplier, add {line} with its header.")
     _add_totals_and_skus(subtable, bids)
     used = {position for bid in bids.values() for position in bid.headers}
     if estimates := {p: h for p, h in estimates.items() if p not in used}:

@@ -73,7 +73,7 @@ def _warn_of_currency_in_name(subtable: Subtable, faults: Faults) -> None:
     ):
         faults.warn(
             f"{subtable.origin.source}: the {min(codes)} in its name is not taken for its prices' "
-            "currency."
+            f"currency. If they are in {min(codes)}, add a column currency that says so."
         )
 
 
@@ -156,7 +156,7 @@ def _carry_items_down(
     for row in np.flatnonzero(follows & evidence.is_described_anew)[:1]:
         faults.warn(
             f"{subtable.origin.source}: row {subtable.frame.index[row]} has no item, and takes "
-            "that of the row above, whose description differs."
+            "that of the row above, whose description differs. If it is another item, name it."
         )
     for index, read in enumerate(subtable.read):
         if read.column not in ("unit_price", "min_quantity"):
@@ -230,7 +230,8 @@ def _carried_message(subtable: Subtable, column: str, rows: np.ndarray) -> str:
     """Return the sentence which says that these rows took a column's value from above."""
     return (
         f"{subtable.origin.source}: a blank {column} was taken to be that of the row above "
-        f"({rows.sum():,} in all, from row {subtable.frame.index[rows][0]})."
+        f"({rows.sum():,} in all, from row {subtable.frame.index[rows][0]}). "
+        f"Where that is wrong, fill in the {column}."
     )
 
 

@@ -27,6 +27,12 @@ class PurchasingLayout(Layout):
     related = vocabulary.RELATED
     watched = vocabulary.WATCHED_HEADERS
     terms = vocabulary.TERMS
+    advice_on_remarks = (
+        "If such a row changes a price, a quantity or a lead time, correct that cell. Freight and "
+        "minimum orders go in a sheet called suppliers (or a file suppliers.csv, in one folder "
+        "with the others), with a row for each supplier and the columns supplier, fixed_cost and "
+        "min_order_value."
+    )
 
 
 class HistoryLayout(PurchasingLayout):

@@ -52,8 +52,6 @@ def form_lines(subtables: SubtablesByTable, faults: Faults) -> None:
     order, offers = subtables["order"][0], subtables["offers"]
     if any(subtable.get(name) is None for subtable in offers for name in ("item", "unit_price")):
         return
-    for subtable in offers:
-        _name_unnamed_suppliers(subtable, faults)
     # The offers have had blank items filled in from the rows above.
     names = {
         row: name
@@ -68,6 +66,7 @@ def form_lines(subtables: SubtablesByTable, faults: Faults) -> None:
     ordered = set(order["item"])
     for subtable in offers:
         leave_out(subtable, ~texts(subtable["item"]).isin(ordered).to_numpy(), faults)
+        _name_unnamed_suppliers(subtable, faults)
 
     lines = _lines_by_item(order, offers, faults)
     new_names, repeats = _name_lines(lines)
@@ -92,7 +91,8 @@ def _name_unnamed_suppliers(subtable: Subtable, faults: Faults) -> None:
         faults.warn(
             f"{subtable.origin.source}: rows with no supplier are bought from "
             f"{subtable.origin.label!r} ({unnamed.sum():,} in all, "
-            f"from row {subtable.frame.index[unnamed][0]})."
+            f"from row {subtable.frame.index[unnamed][0]}). That is the file's name, and stands "
+            "for one supplier. If they come from several, name each in a column supplier."
         )
 
 
@@ -154,7 +154,8 @@ def _report_joined(source: str, joined: list[tuple[str, Any, bool]], faults: Fau
         (faults.warn if is_doubtful else faults.note)(
             f"{source}: rows of the same item and quantity were taken as offers for one line, "
             f"which is bought once ({len(joined):,} in all, such as row {row} for {item!r}"
-            f"{', whose description differs' if is_doubtful else ''})."
+            f"{', whose description differs' if is_doubtful else ''}). "
+            "If each is to be bought, give them different names."
         )
 
 

@@ -47,9 +47,10 @@ def apply_price_basis(
         pers, stated = prices.by_row(prices.pers, np.nan), values["price_per"]
         if subtable.get("pack_size"):
             pers = np.where(pers == PER_PACK, np.nan_to_num(values["pack_size"], nan=1), pers)
-        faults.add("offers", start + np.flatnonzero(pers == PER_PACK), "unit_price", UNKNOWN_PACK)
+        cause = f"{UNKNOWN_PACK}. Add a column pack_size that does"
+        faults.add("offers", start + np.flatnonzero(pers == PER_PACK), "unit_price", cause)
         rows = np.flatnonzero((stated != 1) & (pers > 1) & (pers != stated))
-        cause = "unit_price says that it is for another number of units"
+        cause = "unit_price says that it is for another number of units. Correct one of the two"
         faults.add("offers", start + rows, "price_per", cause)
         values["price_per"] = np.where(pers > 1, pers, stated)
     if not (values["price_per"] > 1).any():
@@ -133,6 +134,8 @@ def compare_units(order: Subtable, offers: Subtable, faults: Faults) -> None:
             )
             if _counts_units(unit):
                 sample += f"; to convert, add {offers.setting.line_with(read.header, 'price_per')}"
+            else:
+                sample += "; units are not converted, so give both in the same unit"
             faults.unread.add_column(subtable.origin.source, read.header, sample)
 
 

@@ -14,6 +14,7 @@ from moaco_pymoo.problems.supplier import vocabulary
 from moaco_pymoo.tables.faults import Faults
 from moaco_pymoo.tables.layout.subtable import Subtable, filled_texts, is_blank, texts
 from moaco_pymoo.tables.layout.unread import report_unread_row
+from moaco_pymoo.tables.names import quoted
 from moaco_pymoo.tables.values.cells import possible_numbers
 
 ONLY_TOTAL = re.compile(vocabulary.ONLY_TOTAL)
@@ -74,27 +75,52 @@ def _is_sum_of_rows_above(numbers: np.ndarray, row: int) -> bool:
 
 
 def leave_out(subtable: Subtable, unwanted: np.ndarray, faults: Faults) -> None:
-    """Drop these rows with a note. Those that may matter are quoted in the warning too."""
-    source = subtable.origin.source
-    first_rows: dict[str, object] = {}
-    for row, cells in zip(
-        subtable.frame.index[unwanted], subtable.frame[unwanted].to_numpy(), strict=True
-    ):
+    """Drop the rows for which `unwanted` is true. Those that may matter are quoted in the warning.
+
+    One note names the first row of totals, and one the first other row that is not empty.
+    """
+    source, dropped = subtable.origin.source, subtable.frame[unwanted]
+    totals, others = [], []
+    for row, cells in zip(dropped.index, dropped.to_numpy(), strict=True):
         filled = filled_texts(cells)
         words = [cell for cell in filled if re.search(r"[^\W\d]{3}", cell)]
         if any(map(_TOTAL.search, words)) and not any(_is_sentence(cell) for cell in words):
-            first_rows.setdefault("holds totals", row)
+            totals.append(row)
         elif filled:
-            first_rows.setdefault(
-                f"is no {'line' if subtable.table.name == 'order' else 'offer'}", row
-            )
+            others.append(f"row {row} ({quoted((words or filled)[0])})")
             if any(_is_charge(cell) for cell in words) and len(filled) > len(words):
-                faults.unread.add_row(source, row, " ".join(filled))
+                _quote_in_warning(subtable, row, filled, faults)
             else:
                 report_unread_row(subtable.table, source, row, filled, faults)
-    for reason, row in first_rows.items():
-        faults.note(f"{source}: row {row} {reason}, and was left out with any others like it.")
+    if totals:
+        faults.note(
+            f"{source}: row {totals[0]} holds totals, and was left out with any others like it."
+        )
+    if others:
+        faults.note(
+            f"{source}: {others[0]} was left out with any others like it, "
+            + _why_left_out(subtable)
+        )
     subtable.keep_rows(~unwanted)
+
+
+def _why_left_out(subtable: Subtable) -> str:
+    """Return the end of the note on a row that was left out: why, and how to have it read."""
+    if subtable.table.name == "order":
+        meant, needs = "something to buy", "an item and a quantity"
+    elif subtable.origin.is_single_sheet:
+        meant, needs = "something to buy", "an item, a quantity and a price"
+    else:
+        meant, needs = "an offer", "an item, a supplier and a price"
+    return (
+        f"because it looks like a heading, a charge or a remark. If it is {meant}, give it {needs}."
+    )
+
+
+def _quote_in_warning(subtable: Subtable, row: object, cells: list[str], faults: Faults) -> None:
+    """Quote a row's filled cells in the warning, whatever they say."""
+    advice = subtable.table.layout.advice_on_remarks
+    faults.unread.add_row(subtable.origin.source, row, " ".join(cells), advice)
 
 
 def drop_rows_without_offer(subtable: Subtable, ordered: Collection[str], faults: Faults) -> None:
@@ -154,4 +180,4 @@ def _warn_of_charges(subtable: Subtable, ordered: Collection[str], faults: Fault
     charges = [name for name in _unordered_names(subtable, ordered) if _is_charge(name.strip())]
     rows = subtable["item"].isin(charges).to_numpy() & ~is_blank(subtable["unit_price"])
     for row, cells in zip(subtable.frame.index[rows], subtable.frame[rows].to_numpy(), strict=True):
-        faults.unread.add_row(subtable.origin.source, row, " ".join(filled_texts(cells)))
+        _quote_in_warning(subtable, row, filled_texts(cells), faults)

@@ -169,7 +169,8 @@ def _split_units(
         return cells, None
     faults.warn(
         f"{sheet.origin.source}, row {has_unit.idxmax()}: for {written[has_unit].iloc[0]!r} the "
-        f"price was taken to be per {named[has_unit].iloc[0]}, and so on for other such rows."
+        f"price was taken to be per {named[has_unit].iloc[0]}, and so on for other such rows. "
+        "If a price is for the whole quantity, write 1 as that quantity."
     )
     return cells, named
 

@@ -110,7 +110,7 @@ def test_out_of_stock_is_not_given_the_default_lead_time(tmp_path):
     folder(tmp_path, offers=f"{HEADER} / bolt,Acme,0.5,out of stock / {BOLTO}")
     problem = load_problem(tmp_path, default_lead_time_days=5)
     assert least_cost(problem) == 40
-    assert "not to be had are left out: that of 'Acme'" in notes(problem)
+    assert "cannot be had are left out: that of 'Acme'" in notes(problem)
     assert type(problem)(**problem.tables).fingerprint == problem.fingerprint
 
 
