@@ -217,7 +217,7 @@ class Solution(Summarised):
 
     @cached_property
     def findings(self) -> list[str]:
-        """Sentences to go with the figures: on bounds, currency, dates, signs, a published front."""
+        """Sentences beside the figures: on bounds, currency, dates, signs, a published front."""
         found = []
         if self.bounds is not None and not self.complete:
             found += comparing.against_bounds(self.F, self.bounds, self.measures)

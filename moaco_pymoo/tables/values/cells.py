@@ -23,7 +23,7 @@ from moaco_pymoo.tables.schema import Column, Measure
 from moaco_pymoo.tables.values.currencies import sign_in
 from moaco_pymoo.tables.values.dates import ORDERS, read_date
 from moaco_pymoo.tables.values.numbers import DECIMAL_MARKS, read_number, without_noise
-from moaco_pymoo.tables.values.rules import broken_rule, read_choice
+from moaco_pymoo.tables.values.rules import broken_rule, read_choice, read_yes_or_no
 from moaco_pymoo.tables.values.units import Wording, converted, read_wording
 
 # The setting that decides between the readings of a kind of cell, and its values.
@@ -33,9 +33,6 @@ CONVENTIONS = {"decimal_mark": DECIMAL_MARKS, "date_order": ORDERS}
 _PLAIN = re.compile(r"[0-9]+(?:([.,])[0-9][0-9]?)?")  # no separator of thousands fits
 _NOTHING = {"name": "", "text": "", "date": None, "flag": False}
 _DTYPES: dict[str, Any] = {"name": object, "text": object, "date": "datetime64[s]", "flag": bool}
-_FLAGS = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(
-    ("false", "no", "n", "0"), False
-)
 
 
 class AmbiguousCell(NamedTuple):
@@ -176,9 +173,7 @@ class Cells:
         elif kind in ("name", "text"):
             self._values[code] = read_choice(text, self.column.choices)
         elif kind == "flag":
-            if text.casefold() not in _FLAGS:
-                raise ValueError(f"{quoted(text)} is neither yes nor no")
-            self._values[code] = _FLAGS[text.casefold()]
+            self._values[code] = read_yes_or_no(text)
         elif kind == "date":
             self._read_date(code, cell, text)
         else:

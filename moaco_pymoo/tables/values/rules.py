@@ -21,6 +21,15 @@ def read_choice(text: str, choices: tuple[str, ...]) -> str:
     raise ValueError(f"{quoted(text)} is none of {listed}.{did_you_mean(text, choices)}")
 
 
+def read_yes_or_no(text: str) -> bool:
+    """Return whether the text says yes. Raise a ValueError if it says neither yes nor no."""
+    if text.casefold() in ("true", "yes", "y", "1"):
+        return True
+    if text.casefold() in ("false", "no", "n", "0"):
+        return False
+    raise ValueError(f"{quoted(text)} is neither yes nor no")
+
+
 def broken_rule(number: float, column: Column) -> str | None:
     """Return the first rule that the number breaks, such as `must be above 0`, or None."""
     if not abs(number) <= LARGEST:
