@@ -47,6 +47,12 @@ def command(
     """
     from dataclasses import replace
 
+    from moaco_pymoo.workers import importing_in_workers
+
+    # The workers make the runs and then draw the report. They get ready during the imports below.
+    ready = importing_in_workers("moaco_pymoo.report.page", 1 if scheduler else jobs)
+    click.get_current_context().with_resource(ready)
+
     from moaco_pymoo.problems.benchmarks.loading import is_benchmark
     from moaco_pymoo.problems.library import library_names
     from moaco_pymoo.study import Study, run_study

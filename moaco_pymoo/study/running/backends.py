@@ -4,19 +4,17 @@ A *task* is one run that is still to be done. An *attempt* is a function that ca
 until they are all done or a worker dies.
 """
 
-import gc
 import os
 import pickle
 import sys
 import threading
-import time
 import uuid
 import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
-from functools import cache, partial
+from functools import partial
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -28,6 +26,7 @@ from moaco_pymoo.algorithms.front_aco import FrontACO
 from moaco_pymoo.study.running.cells import Cell
 from moaco_pymoo.study.running.libraries import PACKAGE, is_library, versions
 from moaco_pymoo.study.running.run import Run, failed_run, perform_run
+from moaco_pymoo.workers import prepare_worker
 
 
 class Task(NamedTuple):
@@ -215,30 +214,9 @@ def _run_unless_begun(ticket: str, *arguments: Any) -> tuple[str, Run] | None:
 
 
 def _run_in_child(parent: int, *arguments: Any) -> tuple[str, Run]:
-    """Call `_run_pickled` in a local worker, which is first prepared by `_prepare_worker`."""
-    _prepare_worker(parent)
+    """Call `_run_pickled` in a local worker, which is first prepared by `prepare_worker`."""
+    prepare_worker(parent)
     return _run_pickled(*arguments)
-
-
-@cache
-def _prepare_worker(parent: int) -> None:
-    """Make a new worker collect garbage less often, and end once the process `parent` is gone.
-
-    The second works only on POSIX systems. Nothing is done in the process `parent` itself.
-    """
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
-
-    if os.getpid() == parent:
-        return
-    # Searching the libraries' objects for garbage would take a tenth of the worker's time.
-    gc.freeze()
-    gc.set_threshold(50_000)
-    if os.name == "posix":
-        threading.Thread(target=watch, daemon=True).start()
 
 
 def _in_processes(
