@@ -144,7 +144,7 @@ def _typed_table(
         report_unread_columns(block.subtable, faults)
     faults.keep_rows(table.name, keep)
     signed = {cells.column.name for block in blocks for cells in block.columns if cells.signs}
-    typed = {}
+    typed, index = {}, pd.RangeIndex(keep.sum())  # one index spares pandas the aligning
     for name, column in table.columns.items():
         if not all(name in own for own in values):
             continue
@@ -152,7 +152,7 @@ def _typed_table(
         always_given = column.default is not None or not column.may_be_empty
         if column.kind == "integer" and always_given and not np.isnan(kept).any():
             kept = kept.astype(np.int64)
-        typed[name] = pd.Series(kept, dtype=kept.dtype)
+        typed[name] = pd.Series(kept, index, dtype=kept.dtype)
         if name in signed:
             signs[table.name, name] = np.concatenate([block.signs(name) for block in blocks])[keep]
-    return pd.DataFrame(typed)
+    return pd.DataFrame(typed, index if typed else None)

@@ -86,11 +86,12 @@ def check_unique(table: Table, frame: pd.DataFrame, faults: Faults) -> None:
     In a lenient table the row is recorded as skipped instead. `frame` is not changed.
     """
     key = list(table.unique)
-    if not key or not frame.duplicated(key).any():
+    rows = list(zip(*(frame[name].tolist() for name in key), strict=True))
+    if len(set(rows)) == len(rows):
         return
     needed = [not table.columns[name].may_be_empty for name in key]
     first: dict[tuple[object, ...], int] = {}
-    for row, values in enumerate(frame[key].itertuples(index=False, name=None)):
+    for row, values in enumerate(rows):
         if any(need and value == "" for need, value in zip(needed, values, strict=True)):
             continue  # reported as missing
         if first.setdefault(values, row) != row:
@@ -140,7 +141,8 @@ def check_references(table: Table, tables: Mapping[str, pd.DataFrame], faults: F
         if name not in tables[table.name] or key not in tables.get(other, ()):
             continue
         here, there = tables[table.name][name], tables[other][key]
-        if there.empty:
+        named, listed = set(here.tolist()) - {""}, set(there.tolist()) - {""}
+        if there.empty or (named <= listed and (not column.covers or listed <= named)):
             continue
         known = [value for value in there.unique() if value]
         unknown = here[~here.isin(known) & (here != "")]

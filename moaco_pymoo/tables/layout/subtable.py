@@ -152,7 +152,10 @@ def precedence(candidate: Candidate) -> tuple[int, bool]:
 
 def texts(cells: pd.Series) -> pd.Series:
     """Return the cells as text, with an empty text for a missing value."""
-    return cells.astype(object).where(cells.notna(), "").map(as_text).astype(object)
+    values = cells.to_numpy(dtype=object)
+    with_gaps = zip(values.tolist(), pd.isna(values).tolist(), strict=True)
+    found = ["" if is_missing else as_text(cell) for cell, is_missing in with_gaps]
+    return pd.Series(found, cells.index, dtype=object, name=cells.name)
 
 
 def filled_texts(cells: Iterable[Any]) -> list[str]:
@@ -164,4 +167,4 @@ def filled_texts(cells: Iterable[Any]) -> list[str]:
 def is_blank(cells: pd.Series) -> np.ndarray:
     """Return for each cell whether it is missing or holds only spaces."""
     spaces = [type(cell) is str and not cell.strip() for cell in cells.tolist()]
-    return cells.isna().to_numpy() | np.array(spaces, dtype=bool)
+    return pd.isna(cells.to_numpy()) | np.array(spaces, dtype=bool)

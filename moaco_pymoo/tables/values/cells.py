@@ -129,7 +129,9 @@ class Cells:
 
     def rows(self, codes: Iterable[int]) -> np.ndarray:
         """Return the positions of the rows whose cells have these codes."""
-        return np.flatnonzero(np.isin(self.codes, list(codes)))
+        is_wanted = np.zeros(len(self._values), dtype=bool)
+        is_wanted[list(codes)] = True
+        return np.flatnonzero(is_wanted[self.codes])
 
     def _read_plain(self, distinct: list[Any]) -> list[int]:
         """Read the plain names and numbers, which most cells are, and return the others' codes."""
@@ -333,7 +335,7 @@ def possible_numbers(cells: pd.Series, origin: Origin, measure: Measure = "units
 def _distinct(cells: pd.Series) -> tuple[np.ndarray, list[Any]]:
     """Return each row's code, and the distinct cells by code, with None for a missing one."""
     values = cells.to_numpy(dtype=object, copy=True)
-    values[cells.isna().to_numpy()] = None
+    values[pd.isna(values)] = None
     keys = values.tolist()
     has_flags = not {bool, np.bool_}.isdisjoint(map(type, keys))
     if has_flags:  # True equals 1
