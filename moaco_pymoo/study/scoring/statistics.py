@@ -4,8 +4,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+import scipy  # it loads scipy.stats on first use, which saves each worker a second
 from numpy.typing import ArrayLike
-from scipy import stats
 
 from moaco_pymoo.core.compiled import Floats
 
@@ -32,7 +32,7 @@ def mann_whitney(a: ArrayLike, b: ArrayLike, *, asymptotic: bool = False) -> flo
     observed = abs(ranks[:n].sum() - centre)
     if asymptotic:  # the variance of the ranks themselves carries the correction for ties
         deviation = np.sqrt(n * (len(ranks) - n) / len(ranks) * ranks.var(ddof=1))
-        return float(2 * stats.norm.sf(observed / deviation))
+        return float(2 * scipy.stats.norm.sf(observed / deviation))
     doubled = tuple(np.sort(np.rint(2 * ranks).astype(int)).tolist())
     counts = _rank_sums(doubled, n) if len(ranks) <= _MOST_EXACT else _shuffled_sums(doubled, n)
     # The sums are of doubled ranks, which are whole numbers. The 0.25 allows for rounding.
@@ -71,7 +71,7 @@ def wilcoxon(a: ArrayLike, b: ArrayLike) -> float:
     differ = first != second
     # Nine digits, so that differences such as 0.3 - 0.2 and 0.2 - 0.1 share a rank.
     differences = np.array([float(f"{d:.9g}") for d in first[differ] - second[differ]])
-    doubled = np.rint(2 * stats.rankdata(np.abs(differences))).astype(int)
+    doubled = np.rint(2 * scipy.stats.rankdata(np.abs(differences))).astype(int)
     chances = np.ones(1)  # of each sum of the ranks with a plus sign
     for rank in doubled:
         chances = (np.pad(chances, (0, rank)) + np.pad(chances, (rank, 0))) / 2
@@ -96,7 +96,7 @@ def friedman(ranks: Floats) -> Friedman:
     if not centred.any():
         return Friedman(0.0, 1.0)
     statistic = (k - 1) * (centred.sum(axis=0) ** 2).sum() / (centred**2).sum()
-    return Friedman(float(statistic), float(stats.chi2.sf(statistic, k - 1)))
+    return Friedman(float(statistic), float(scipy.stats.chi2.sf(statistic, k - 1)))
 
 
 def mean_rank_p(difference: ArrayLike, k: int, n: int) -> Floats:
@@ -104,12 +104,12 @@ def mean_rank_p(difference: ArrayLike, k: int, n: int) -> Floats:
 
     It is two-sided, from the normal approximation, and not corrected for multiple tests.
     """
-    return 2 * stats.norm.sf(np.abs(difference) / np.sqrt(k * (k + 1) / (6 * n)))
+    return 2 * scipy.stats.norm.sf(np.abs(difference) / np.sqrt(k * (k + 1) / (6 * n)))
 
 
 def critical_difference(k: int, n: int) -> float:
     """Return Nemenyi's critical difference in mean rank at 5%, for k algorithms on n problems."""
-    quantile = stats.studentized_range.ppf(1 - ALPHA, k, np.inf) / np.sqrt(2)
+    quantile = scipy.stats.studentized_range.ppf(1 - ALPHA, k, np.inf) / np.sqrt(2)
     return float(quantile * np.sqrt(k * (k + 1) / (6 * n)))
 
 
