@@ -1,8 +1,15 @@
+import gc
+import os
 import signal
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+# The cores are already full, so a command starts no workers unless a test asks for them.
+os.environ["LOKY_MAX_CPU_COUNT"] = "1"
+# As the `moaco` command does. Compiling and collecting make millions of objects.
+gc.set_threshold(100_000)
 
 # Seeded, and with no deadline, because a kernel's first call compiles it.
 settings.register_profile(
@@ -28,3 +35,7 @@ def shared_data():
 def pytest_configure():
     # A shell starts background jobs with SIGINT ignored, and the tests of Ctrl-C need it.
     signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # the tests and the libraries stay to the end, and need no searching for garbage

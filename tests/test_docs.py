@@ -1,11 +1,10 @@
 """The README and the manual: their examples run, and their links lead somewhere."""
 
-import multiprocessing
 from pathlib import Path
 
 import pytest
 
-from tests import pages
+from tests import forking, pages
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -14,12 +13,9 @@ WITH_EXAMPLES = [page for page in PAGES if pages.has_examples(page.read_text("ut
 
 def run_page(page, folder):
     """The exit status and the output of a page's examples, in a process of their own."""
-    # The libraries are loaded once, and each page starts from a copy of that process.
-    context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["moaco_pymoo.solution", "moaco_pymoo.study", "tests.pages"])
     folder.mkdir()
     log = folder.with_suffix(".log")
-    process = context.Process(target=pages.run_in, args=(folder, page, log))
+    process = forking.context().Process(target=pages.run_in, args=(folder, page, log))
     process.start()
     process.join()
     return process.exitcode, log.read_text("utf-8")

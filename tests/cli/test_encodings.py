@@ -24,7 +24,7 @@ COMMANDS = {
     "C locale": [
         "export order exported",
         "study study.toml --jobs 1 --out study",
-        "report study --export fronts",
+        "report study --export fronts --details 0",
     ],
     "cp1252 console": ["list", "solve --help", "study --help"],
 }

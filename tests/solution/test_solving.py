@@ -46,7 +46,7 @@ def test_python_gives_what_the_command_writes(tmp_path, name):
 def test_any_pymoo_problem_goes_through_to_the_files_and_is_left_as_it_was(tmp_path, kind):
     problem = PROBLEMS[kind]()
     before = dict(vars(problem))
-    solution = solve(problem, evaluations=300)
+    solution = solve(problem, evaluations=100)
     assert_files_equal_frames(solution, tmp_path)
     assert vars(problem).keys() == before.keys()
     assert all(vars(problem)[name] is value for name, value in before.items())

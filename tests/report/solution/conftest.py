@@ -19,6 +19,7 @@ def chromium():
     # The sandbox cannot start as root, which is the rule in containers.
     for flag in ("headless=new", "no-sandbox", "disable-dev-shm-usage", "window-size=1400,1000"):
         options.add_argument(f"--{flag}")
+    options.add_argument("--disable-gpu")  # without one, it is imitated at great cost
     with webdriver.Chrome(options, webdriver.ChromeService(driver)) as browser:
         yield browser
 

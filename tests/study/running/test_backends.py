@@ -1,6 +1,5 @@
 """Apart from its timings, runs.csv is the same however the runs are carried out."""
 
-import multiprocessing
 import signal
 import socket
 import sys
@@ -14,6 +13,7 @@ import pytest
 from moaco_pymoo import GACO, TACO, FrontACO
 from moaco_pymoo.study import Study, load_results, run_study
 from moaco_pymoo.study.running import backends
+from tests import forking
 from tests.study import toys
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the toys die by SIGKILL")
@@ -41,10 +41,7 @@ def home(tmp_path_factory):
 
 
 def start(home, out):
-    # The libraries are loaded once, and each study starts from a copy of that process.
-    context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["moaco_pymoo.study"])
-    process = context.Process(target=run_study, args=(home / "s.toml", out))
+    process = forking.context().Process(target=run_study, args=(home / "s.toml", out))
     process.start()
     return process
 
@@ -67,10 +64,13 @@ def test_two_jobs(home, tmp_path):
 
 def test_a_dask_cluster(home, tmp_path):
     distributed = pytest.importorskip("distributed")
-    # On a busy machine, the cluster would give up on a worker that is slow to start again.
-    patience = {"distributed.deploy.lost-worker-timeout": "10 minutes"}
+    settings = {
+        "distributed.worker.multiprocessing-method": forking.context().get_start_method(),
+        # On a busy machine, the cluster would give up on a worker that is slow to start again.
+        "distributed.deploy.lost-worker-timeout": "10 minutes",
+    }
     with (
-        pytest.importorskip("dask").config.set(patience),
+        pytest.importorskip("dask").config.set(settings),
         distributed.LocalCluster(
             n_workers=2,
             threads_per_worker=1,
