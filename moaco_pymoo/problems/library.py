@@ -3,6 +3,7 @@
 import importlib
 import re
 import tomllib
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -31,8 +32,13 @@ def family_class(family: str) -> "type[TableProblem]":
 
 def library_names() -> list[str]:
     """Return the names of the library's instances, sorted so that 2 comes before 10."""
-    names = [path.parent.name for path in data_folder("problems").glob("*/source.toml")]
-    return sorted(names, key=lambda name: re.sub(r"\d+", lambda n: n[0].zfill(9), name))
+    return sorted(_instances(), key=lambda name: re.sub(r"\d+", lambda n: n[0].zfill(9), name))
+
+
+@cache
+def _instances() -> list[str]:
+    """Return the names of the instances' folders. Every problem that is loaded asks for them."""
+    return [path.parent.name for path in data_folder("problems").glob("*/source.toml")]
 
 
 def library_folder(name: str) -> Path:

@@ -6,6 +6,7 @@ distinct row is kept once, and a plan is a list of row indices.
 
 from collections.abc import Sequence
 from dataclasses import asdict
+from functools import cache
 from importlib.resources import files
 from typing import Any
 
@@ -34,30 +35,36 @@ _SCRIPTS = ("tables.js", "plan.js", "orders.js", "chart.js", "network.js", "page
 
 def page(solution: Solution) -> str:
     """Return the HTML of a solution's page, with its style, scripts and data inside it."""
-
-    def asset(name: str) -> str:
-        """Return the text of a file in the folder assets."""
-        return (files(__package__) / "assets" / name).read_text(encoding="utf-8")
-
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    keywords = {"separators": (",", ":"), "allow_nan": False, "default": str}
-    environment.policies["json.dumps_kwargs"] = keywords
     # What cannot be bought has a box of its own, which the warnings on it would only repeat.
     repeats = [
         text for text in solution.warnings if solution.shortages and _SHORTAGE_PHRASE in text
     ]
     findings = [*solution.findings, lateness_sentence(solution)]
-    return environment.from_string(asset("page.html")).render(
+    return _template().render(
         solution=solution,
         findings=[in_buyers_words(solution, text) for text in findings],
         missing_items=missing_items(solution),
         warnings=[text for text in solution.warnings if text not in repeats],
         notes=[*repeats, *solution.notes],
         verdicts=[in_buyers_words(solution, c.verdict) for c in solution.comparisons],
-        style=asset("page.css") + asset("network.css"),
-        script="\n".join(map(asset, _SCRIPTS)),
+        style=_asset("page.css") + _asset("network.css"),
+        script="\n".join(map(_asset, _SCRIPTS)),
         data=_script_data(solution),
     )
+
+
+def _asset(name: str) -> str:
+    """Return the text of a file in the folder assets."""
+    return (files(__package__) / "assets" / name).read_text(encoding="utf-8")
+
+
+@cache
+def _template() -> jinja2.Template:
+    """Return the page's template, which takes longer to compile than to fill in."""
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    keywords = {"separators": (",", ":"), "allow_nan": False, "default": str}
+    environment.policies["json.dumps_kwargs"] = keywords
+    return environment.from_string(_asset("page.html"))
 
 
 def _script_data(solution: Solution) -> dict[str, Any]:

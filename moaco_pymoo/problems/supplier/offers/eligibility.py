@@ -132,15 +132,18 @@ def _rows_and_lines(data: Checked) -> tuple[Ints, Ints]:
 
     A ValueError is raised at once if there are more than `MAX_ROWS` matches.
     """
-    offered, ordered = data["offers"]["item"], data["order"]["item"]
-    ordered = ordered[ordered != ""]
-    if (count := offered.map(ordered.value_counts()).sum()) > MAX_ROWS:
-        cause = f"its lines have {count:,.0f} offers in all, and the limit is {MAX_ROWS:,}"
+    lines_of: dict[str, list[int]] = {}
+    for line, item in enumerate(data["order"]["item"].tolist()):
+        if item:
+            lines_of.setdefault(item, []).append(line)
+    offered = data["offers"]["item"].tolist()
+    if (count := sum(len(lines_of.get(item, ())) for item in offered)) > MAX_ROWS:
+        cause = f"its lines have {count:,} offers in all, and the limit is {MAX_ROWS:,}"
         data.faults.add("order", None, None, cause)
         data.faults.raise_if_any()
-    matches = offered.rename_axis("row").reset_index()
-    matches = matches.merge(ordered.rename_axis("line").reset_index(), "left", on="item")
-    return matches["row"].to_numpy(np.int64), matches["line"].fillna(NO_LINE).to_numpy(np.int64)
+    lines = [lines_of.get(item, [NO_LINE]) for item in offered]
+    rows = [row for row, own in enumerate(lines) for _ in own]
+    return np.array(rows, np.int64), np.array([line for own in lines for line in own], np.int64)
 
 
 def _fill_in_lead_times(data: Checked) -> None:

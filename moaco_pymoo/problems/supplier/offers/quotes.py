@@ -115,9 +115,7 @@ def _converted_offers(
     given = data["offers"].iloc[matches["row"]].set_axis(matches.index)
     converted = rates.offers.iloc[matches["row"]].set_axis(matches.index)
     after_discount = (100 - given["discount_percent"]) / 100
-    offers = given[_COPIED].assign(
-        **converted,
-        **matches.drop(columns="reason"),
+    offers = pd.concat([given[_COPIED], converted, matches.drop(columns="reason")], axis=1).assign(
         quoted_price=given["unit_price"],
         unit_price=given["unit_price"] / given["price_per"] * converted["rate"] * after_discount,
         reserved=0.0,
@@ -166,9 +164,8 @@ def _converted_suppliers(data: Checked, rates: Exchange) -> pd.DataFrame:
     """Return the suppliers with their amounts in the currency of the results."""
     given = data["suppliers"]
     money = given[MONEY].mul(rates.suppliers["rate"], axis=0)
-    return given[["supplier", "min_order_quantity", "freight_percent"]].assign(
-        **money, **rates.suppliers, row=np.arange(len(given))
-    )
+    unchanged = given[["supplier", "min_order_quantity", "freight_percent"]]
+    return pd.concat([unchanged, money, rates.suppliers], axis=1).assign(row=np.arange(len(given)))
 
 
 def _within_stock(
