@@ -1,6 +1,7 @@
 """Imports point one way, and the light entry points stay light."""
 
 import ast
+import functools
 import importlib.util
 import re
 import subprocess
@@ -28,7 +29,12 @@ for _part, _next in {
 HEAVY = {"pandas", "seaborn", "highspy", "matplotlib"}
 
 
+@functools.cache
 def imports_of(file):
+    return list(_imports_of(file))
+
+
+def _imports_of(file):
     """The full name of all that a file imports, inside functions and by importlib too."""
     package = ".".join(file.parent.relative_to(PACKAGE.parent).parts)
     for node in ast.walk(ast.parse(file.read_text("utf-8"))):

@@ -12,13 +12,14 @@ ENVIRONMENTS = {
     "C locale": {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"},
     "cp1252 console": {"PYTHONIOENCODING": "cp1252"},
 }
+# Embedding a Japanese font in a PDF is slow, so the labels that every figure shows are Russian.
 FILES = {
     "order/order.csv": "item,quantity\nMüsli,10\n手袋,4\n",
     "order/offers.csv": "item,supplier,unit_price,lead_time_days,備考\n"
     "Müsli,東京,1.5,40,1\nMüsli,Köln,2,5,2\n手袋,大阪,3,5,3\n",
     "study.toml": 'title = "東京"\nproblems = [{ name = "order", label = "注文" }]\n'
-    'algorithms = [{ name = "random", label = "乱数" }]\nseeds = 2\nevaluations = 10\n'
-    'comparisons = [{ label = "黒箱", hints = false }, { label = "白箱", hints = true }]\n',
+    'algorithms = [{ name = "random", label = "случай" }]\nseeds = 2\nevaluations = 10\n'
+    'comparisons = [{ label = "чёрный", hints = false }, { label = "белый", hints = true }]\n',
 }
 COMMANDS = {
     "C locale": [

@@ -144,10 +144,15 @@ def random_plans(problem, seed, count):
     return np.random.default_rng(seed).integers(0, problem.n_options, (count, problem.n_var))
 
 
-@given(seeds)
-def test_evaluation_plan_and_totals_agree_with_the_slow_version(seed):
-    tables = random_tables(seed)
-    problem = InventoryPlanning(**tables)
+@pytest.fixture(scope="module", params=range(40))
+def random_instance(request):
+    """A seed, its tables and their problem, which takes longer to build than to check."""
+    tables = random_tables(request.param)
+    return request.param, tables, InventoryPlanning(**tables)
+
+
+def test_evaluation_plan_and_totals_agree_with_the_slow_version(random_instance):
+    seed, tables, problem = random_instance
     X = np.vstack([random_plans(problem, seed, 2), problem.n_options - 1])
     for x, f in zip(X, problem.evaluate(X), strict=True):
         slow = SlowPlan(tables, x)
@@ -189,9 +194,8 @@ def check_balances(problem, x):
     assert min(wanted.values()) >= 0
 
 
-@given(seeds)
-def test_stock_balances_and_no_limit_is_exceeded(seed):
-    problem = InventoryPlanning(**random_tables(seed))
+def test_stock_balances_and_no_limit_is_exceeded(random_instance):
+    seed, _, problem = random_instance
     check_balances(problem, random_plans(problem, seed, 1)[0])
     check_balances(problem, problem.n_options - 1)
 

@@ -7,13 +7,17 @@ from itertools import islice
 from pathlib import Path
 from types import SimpleNamespace
 
+import joblib
 import pandas as pd
 import pytest
 
 from moaco_pymoo import GACO, TACO, FrontACO
+from moaco_pymoo.report import page
 from moaco_pymoo.study import Study, load_results, run_study
 from moaco_pymoo.study.running import backends
+from moaco_pymoo.workers import importing_in_workers
 from tests import forking
+from tests.cli.running import moaco
 from tests.study import toys
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the toys die by SIGKILL")
@@ -60,6 +64,28 @@ def check_with_a_killed_worker(home, out, **options):
 
 def test_two_jobs(home, tmp_path):
     check_with_a_killed_worker(home, tmp_path, jobs=2)
+
+
+def test_the_command_runs_and_draws_in_its_workers(home, tmp_path, monkeypatch):
+    placed = page.placed_figures
+    monkeypatch.setattr(page, "placed_figures", lambda *arguments: islice(placed(*arguments), 2))
+    monkeypatch.setattr(page, "_FIGURES_PER_JOB", 1)
+    moaco("study", home / "s.toml", "--jobs", 2, "--out", tmp_path)
+    assert untimed(tmp_path) == untimed(home / "one")
+    assert len(list(tmp_path.glob("figures/*.pdf"))) == 2
+
+
+def test_a_module_that_the_workers_import_early_is_there_for_later_work():
+    def has_module():
+        return "tabnanny" in sys.modules
+
+    def in_workers():
+        return joblib.Parallel(2)([joblib.delayed(has_module)()] * 20)
+
+    assert not any(in_workers())
+    with importing_in_workers("tabnanny", jobs=2):
+        pass
+    assert any(in_workers())
 
 
 def test_a_dask_cluster(home, tmp_path):
