@@ -118,25 +118,33 @@ def pairwise_losses(F: Floats, indicator: str, kappa: float) -> Floats:
     return losses
 
 
-@kernel
 def remove_worst(losses: Floats, n_survive: int) -> tuple[Ints, Floats]:
     """Remove the least fit plan until `n_survive` are left. Return their indices and fitness.
 
     A plan's fitness is minus the sum of its `pairwise_losses` to the plans that are left. Of
     equally unfit plans, the one with the lower index goes.
     """
+    fitness = np.zeros(len(losses))
+    _mark_worst(losses, n_survive, fitness)
+    survivors = np.flatnonzero(fitness < np.inf)
+    return survivors, fitness[survivors]
+
+
+@kernel(allocates=False)
+def _mark_worst(losses: Floats, n_survive: int, fitness: Floats) -> None:
+    """Turn the zeros in `fitness` into each survivor's fitness, and infinity for the others."""
     n = len(losses)
-    fitness = np.zeros(n)
     for a in range(n):
         for b in range(n):
             fitness[b] -= losses[a, b]
     for _ in range(n - n_survive):
-        worst = np.argmin(fitness)
+        worst = 0  # np.argmin takes longer to compile than all the rest
+        for b in range(n):
+            if fitness[b] < fitness[worst]:
+                worst = b
         fitness[worst] = np.inf
         for b in range(n):
             fitness[b] += losses[worst, b]
-    survivors = np.flatnonzero(fitness < np.inf)
-    return survivors, fitness[survivors]
 
 
 @kernel
