@@ -13,7 +13,7 @@ from numba.extending import intrinsic, register_jitable
 from numpy.typing import NDArray
 
 from moaco_pymoo.core.kernel_cache import PRIVATE_NAME_ERRORS, install_cache, warn_of_unknown_numba
-from moaco_pymoo.core.kernel_fingerprint import closure_fingerprint, compile_options
+from moaco_pymoo.core.kernel_fingerprint import closure_fingerprint, compile_keywords
 
 Bools = NDArray[np.bool_]
 Floats = NDArray[np.float64]
@@ -46,9 +46,9 @@ def kernel(function: Any = None, /, *, inline: bool = False, allocates: bool = T
     if numba.config.DISABLE_JIT:
         # Compiled code lets integers overflow and divides by zero without a warning.
         return np.errstate(all="ignore")(function)
-    options = _prepare(function, _nrt=allocates, no_cfunc_wrapper=True)
-    options |= {"nogil": True, "inline": "always" if inline else "never"}
-    dispatcher = numba.njit(**options)(function)
+    keywords = _prepare(function, _nrt=allocates, no_cfunc_wrapper=True)
+    keywords |= {"nogil": True, "inline": "always" if inline else "never"}
+    dispatcher = numba.njit(**keywords)(function)
     install_cache(dispatcher)
     return dispatcher
 
@@ -63,8 +63,8 @@ def subroutine(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """Declare a subroutine whose code is copied into its callers, which saves passing arrays."""
-    options = _prepare(function, _nrt=False, forceinline=True)
-    return register_jitable(**options, **_link_only())(function)
+    keywords = _prepare(function, _nrt=False, forceinline=True)
+    return register_jitable(**keywords, **_link_only())(function)
 
 
 def one_of(functions: Sequence[Callable[..., None]]) -> Callable[[int, tuple[Any, ...]], None]:
@@ -118,7 +118,7 @@ def on_compiling(notify: Callable[[], None]) -> AbstractContextManager[Any]:
     return event.install_listener("numba:compile", Listener())
 
 
-def _prepare(function: Any, **private_options: bool) -> dict[str, Any]:
+def _prepare(function: Any, **private_keywords: bool) -> dict[str, Any]:
     """Make a function ready for compiling, and return its keywords for numba.
 
     The private keywords only save time, so those that this numba does not know are left out.
@@ -126,9 +126,9 @@ def _prepare(function: Any, **private_options: bool) -> dict[str, Any]:
     if function.__closure__:
         # numba names machine code after the function, and would mix up those of one factory.
         function.__qualname__ += f"_{closure_fingerprint(function)[:8]}"
-    known = {name: value for name, value in private_options.items() if _numba_has_option(name)}
-    compile_options[function] = {"error_model": "numpy", **known}
-    return compile_options[function]
+    known = {name: value for name, value in private_keywords.items() if _numba_has_keyword(name)}
+    compile_keywords[function] = {"error_model": "numpy", **known}
+    return compile_keywords[function]
 
 
 @functools.cache
@@ -171,7 +171,7 @@ def _link_only() -> dict[str, Any]:
 
 
 @functools.cache
-def _numba_has_option(name: str) -> bool:
+def _numba_has_keyword(name: str) -> bool:
     try:
         from numba.core.cpu import CPUTargetOptions
 

@@ -21,7 +21,7 @@ import numpy as np
 _LIBRARIES = {"numba", "numpy", "llvmlite", "scipy", *sys.stdlib_module_names}
 
 # The numba keywords that each kernel and subroutine is compiled with, by its Python function.
-compile_options: dict[Callable[..., Any], dict[str, Any]] = {}
+compile_keywords: dict[Callable[..., Any], dict[str, Any]] = {}
 
 
 def code_fingerprint(function: Callable[..., Any]) -> str:
@@ -64,7 +64,7 @@ def _describe_function(function: Any) -> tuple[str, list[FunctionType]]:
     describer = _Describer(names, function.__doc__)
     ingredients = (
         _full_name(function),
-        compile_options.get(function),
+        compile_keywords.get(function),
         function.__code__,
         function.__defaults__,
         _closure_values(function),

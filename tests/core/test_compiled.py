@@ -33,7 +33,7 @@ def load(tmp_path, monkeypatch):
         for path in tmp_path.glob("*.py"):
             sys.modules.pop(path.stem, None)
         kernel_cache.warn_of_unknown_numba.cache_clear()
-        compiled._numba_has_option.cache_clear()
+        compiled._numba_has_keyword.cache_clear()
         compiled._link_only.cache_clear()
 
     def load(**sources):

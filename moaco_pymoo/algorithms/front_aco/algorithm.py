@@ -5,13 +5,12 @@ from collections.abc import Iterable
 from typing import Any
 
 from moaco_pymoo.algorithms.front_aco import choices, permutations
+from moaco_pymoo.algorithms.front_aco.ants import PARTY_SIZE
 from moaco_pymoo.algorithms.front_aco.search import Search
-from moaco_pymoo.algorithms.front_aco.trails import Trails
 from moaco_pymoo.algorithms.screening.colony import ScreeningColony
 from moaco_pymoo.colony import Batch
 from moaco_pymoo.core import checks
 from moaco_pymoo.core.compiled import Floats, Ints
-from moaco_pymoo.core.spaces.components import Components
 from moaco_pymoo.core.spaces.variables import FINE_GRID
 from moaco_pymoo.suggest import unknown
 
@@ -20,7 +19,10 @@ MOVES = tuple(name for name in _MODULE_OF_MOVE if name != "tabu")
 # The moves of earlier versions, and those that have taken their place.
 _FORMER_MOVES = {"echo": "borrow", "retune": "sweep", "turn": "reverse", "fetch": "slide"}
 _FORMER_MOVES |= {"place": "swap", "follow": "descend", "shift": "descend", "poach": "descend"}
-_PER_ANT, _PER_HINTED_ANT = 200, 50  # evaluations of a known budget
+# A known budget is split into about so many generations, or fewer while nothing needs fitting.
+_N_GENERATIONS = 200
+_N_UNFITTED_GENERATIONS = 50
+_FEWEST_ANTS, _MOST_ANTS = 20, 200
 
 
 class FrontACO(ScreeningColony):
@@ -35,7 +37,7 @@ class FrontACO(ScreeningColony):
         use_pheromone: Whether the trails are fitted. If not, they stay as the hints set them.
         estimate: Whether they are fitted even where there are no hints to start from.
         adaptive: Whether moves that paid lately are made more often.
-        scouts: Whether a tabu search takes over ants when the front stalls on a rugged landscape.
+        scouts: Whether a tabu search and path relinking take over ants when the front stalls.
         grid: As for `Colony`, but so fine by default that real variables are continuous.
         **kwargs: See `ScreeningColony` for `operators` and `surrogate`, and `Colony` for the rest.
     """
@@ -88,23 +90,22 @@ class FrontACO(ScreeningColony):
         """Return how likely an ant on the front now is to make each move; 0 if it never does."""
         if self._breeder is not None:
             return self._breeder.move_chances()
-        chances, search = dict.fromkeys((*MOVES, *_FORMER_MOVES), 0.0), self._search
-        for tactic, chance in zip(search.move_set.tactics, search.tactics.chances, strict=True):
-            chances[tactic.name] += float(chance)
+        search = self._search
+        chances = dict.fromkeys((*MOVES, *_FORMER_MOVES), 0.0)
+        for arm, chance in zip(search.move_set.arms, search.bandit.chances, strict=True):
+            chances[arm.name] += float(chance)
         return chances
 
     def _ants_for(self, budget: int | None) -> int:
         """Return a small generation for a small budget, so that the trails learn between them."""
         usual = super()._ants_for(budget)
-        return usual if budget is None else min(max(budget // _PER_ANT // 5 * 5, 20), usual)
+        if budget is None:
+            return usual
+        return min(max(_whole_parties(budget // _N_GENERATIONS), _FEWEST_ANTS), usual)
 
     def _may_fit(self) -> bool:
         """Whether the settings allow a model to be fitted without hints."""
         return self.use_pheromone and self.estimate
-
-    def _new_trails(self, components: Components, n_outputs: int) -> Trails:
-        """Return the trails that screen the children of the user's operators."""
-        return Trails(components, n_outputs, self.evaporation)
 
     def _prepare(self) -> None:
         self._prepare_screening()
@@ -116,26 +117,32 @@ class FrontACO(ScreeningColony):
         module = _MODULE_OF_MOVE[allowed[0]]
         learns = self.use_pheromone and (self.estimate or self.reads_hints(self.problem))
         move_set = module.SpaceMoves(self, learns)
-        tactics = [tactic for tactic in move_set.tactics if tactic.name in self.moves]
+        arms = [arm for arm in move_set.arms if arm.name in self.moves]
         if self.moves and not set(self.moves) & set(module.MOVES):
             warnings.warn("on this problem moves changes nothing", stacklevel=2)
-            tactics = move_set.tactics
-        if not tactics:
+            arms = move_set.arms
+        if not arms:
             raise ValueError(f"moves must include one that this problem allows: {allowed}")
-        move_set.tactics = tactics
+        move_set.arms = arms
         self._search = Search(self, move_set, learns)
 
     def _construct(self) -> Ints:
         n_ants = self._n_candidates()
-        if self.budget and not self._size_is_given and self._search.hints_hold:
+        if self.budget and not self._size_is_given and self._search.predicts_well:
             # With nothing to fit, larger generations do nearly as well in much less time.
-            n_ants = max(min(self.budget // _PER_HINTED_ANT // 5 * 5, 200), n_ants)
+            larger = _whole_parties(self.budget // _N_UNFITTED_GENERATIONS)
+            n_ants = max(min(larger, _MOST_ANTS), n_ants)
         return self._search.construct(n_ants)
 
     def _learn(self, ants: Batch) -> None:
         self._local_search = None  # after the first plans, only the move `shorten` applies it
         if not self.breeds:
             self._search.learn(ants, self._joined_front)
+
+
+def _whole_parties(n_ants: int) -> int:
+    """Round a number of ants down to a multiple of the size of a party."""
+    return n_ants // PARTY_SIZE * PARTY_SIZE
 
 
 def _current_names(moves: tuple[str, ...]) -> tuple[str, ...]:

@@ -1,39 +1,35 @@
 """The ants' loop, which is the same in every space, and the arrays that it works on.
 
-Ants set out in parties of five, which share a starting plan, weights and a tactic. A tactic is a
-move together with how far it relies on the trails. To mend a plan is to make the further changes
-that restore the limits of its facilities (see `ledger`). Walkers and kicks belong to `tabu`.
+Ants set out in *parties* of five, which share a starting plan, weights and an arm. An *arm* is a
+move together with how far it relies on the trails (see `bandit`). A party starts at a member of
+the front, or else at the plan of a *walker*, which is one tabu search (see `tabu`).
 """
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from moaco_pymoo.core.compiled import Floats, Ints, copy, inlined, kernel, record
+from moaco_pymoo.core.compiled import Floats, Ints, copy, kernel, record
 from moaco_pymoo.core.draws import Stream, uniform
 from moaco_pymoo.core.front.dominance import front_covers
 from moaco_pymoo.core.spaces.fingerprints import FingerprintSet, holds, put
 from moaco_pymoo.core.weights import weigh
 
 PARTY_SIZE = 5
-NOTHING = -1
+NOTHING = -1  # in place of an index
 
-
-TACTIC = record(
+ARM = record(
     move=int,  # The move's number among those of the space.
-    kind=int,  # The kind of component whose trails screen the move.
+    component_kind=int,  # The kind of component whose trails screen the move.
     n_candidates=int,  # How many candidates an ant samples, to take the most promising.
     n_tries=int,  # How often an ant may try for a plan that was not built before.
-    mending=float,  # The chance that the ants of a party mend their plans after the move.
-    n_demanding_tries=int,  # Extra first tries, whose plan must also be expected to join the front.
-    chains=bool,  # Whether the next ant goes on from a plan that is expected to be better.
+    mending_chance=float,  # The chance that a party mends its plans (see `mending`).
+    n_strict_tries=int,  # Extra first tries, whose plan must also be predicted to join the front.
+    chains=bool,  # Whether the next ant goes on from a plan that is predicted to be better.
 )
 PARTY = record(
-    tactic=int,  # The party's row in the table of tactics.
+    arm=int,  # The party's row in the table of arms.
     member=int,  # The member of the front at which the party starts.
-    walker=int,  # The tabu search's walker at whose plan it starts instead, or NOTHING.
-    n_kicks=int,  # How many extra random changes that walker's ants make, if it is new.
+    walker=int,  # The walker at whose plan it starts instead, or NOTHING.
     is_focused=bool,  # Whether the party's weights are one of the few fixed directions.
 )
 REPORT = record(
@@ -47,11 +43,11 @@ REPORT = record(
 
 
 class Front(NamedTuple):
-    """The front in the order of its first objective. Member k is the plan `store[rows[k]]`."""
+    """The front in the order of its first objective. Member k is the plan `plan_table[rows[k]]`."""
 
     F: Floats
     rows: Ints  # a newer member has a higher row
-    store: Ints
+    plan_table: Ints
     ideal: Floats
     ranges: Floats  # of each objective; never 0
 
@@ -66,18 +62,12 @@ class Parties(NamedTuple):
 
 
 class Generation(NamedTuple):
-    """What the ants bring back. All arrays but `seen` have a row an ant."""
+    """What the parties' ants bring back. All arrays but `seen` have a row an ant."""
 
     plans: Ints
-    expected: Floats  # the objectives that the ant predicts for its plan
+    predicted: Floats  # the objectives that the ant predicts for its plan
     reports: Any  # REPORT records
     seen: Ints  # the slots of a hash set of these plans
-
-
-def new_generation(n_ants: int, n_var: int, n_obj: int) -> Generation:
-    """Return a `Generation` for so many ants, whose arrays the loop is yet to fill."""
-    plans, seen = np.empty((n_ants, n_var), np.int64), np.zeros(2 << n_ants.bit_length(), np.int64)
-    return Generation(plans, np.empty((n_ants, n_obj)), np.zeros(n_ants, REPORT), seen)
 
 
 class Ant(NamedTuple):
@@ -85,12 +75,12 @@ class Ant(NamedTuple):
 
     plan: Ints  # at first a copy of `origin`
     origin: Ints
-    change: Floats  # where the move writes what it expects to add to each objective
+    change: Floats  # where the move writes what it predicts to add to each objective
     weights: Floats
-    losses: Floats  # in a tabu search, what each change last added to the weighted sum
+    memory: Any  # in a tabu search, the walker's record of each simple change
     report: Any
-    party: Any
-    kind: int
+    member: int  # of the front, at which the party started
+    component_kind: int
     n_candidates: int
     mends: bool
     stream: Stream
@@ -101,61 +91,52 @@ def ant_loop(
 ) -> Callable[..., None]:
     """Return the kernel `send_ants`, which fills a `Generation`, from three subroutines of a space.
 
-    The kernel takes the space's `data` (the arrays that its moves need), the table of `tactics`,
-    the walkers' `losses` and the `known` plans, among others. It hands `data` to each subroutine.
+    The kernel takes the space's `data` (the arrays that its moves need), the table of `arms`, the
+    walkers' `memories` and the `known` plans, among others. It hands `data` to each subroutine.
 
     Args:
         begin: `begin(data, move, start, values, weights, stream)` prepares for one party.
         make_move: `make_move(data, move, front, ant)` makes the move with that number, by the best
-            of some candidates, and returns the expected change in the violation of constraints.
+            of some candidates, and returns the predicted change in the violation of constraints.
         hash_plan: `hash_plan(data, keys, plan)` returns the plan's fingerprint under `known.keys`.
     """
 
     @kernel(allocates=False)
     def send_ants(
-        data: Any, front: Front, parties: Parties, tactics: Any, losses: Floats,
+        data: Any, front: Front, parties: Parties, arms: Any, memories: Any,
         known: FingerprintSet, generation: Generation, stream: Stream,
     ) -> None:  # fmt: skip
-        plans, expected, reports, seen = generation
         for p in range(len(parties.about)):
             party, weights = parties.about[p], parties.weights[p]
-            tactic = tactics[party.tactic]
+            arm = arms[party.arm]
             origin, origin_F, parent = parties.starts[p], parties.values[p], NOTHING
-            begin(data, tactic.move, origin, origin_F, weights, stream)
-            mends = uniform(stream) < tactic.mending
-            for k in range(p * PARTY_SIZE, min((p + 1) * PARTY_SIZE, len(plans))):
-                plan, F, report = plans[k], expected[k], reports[k]
-                for attempt in range(tactic.n_demanding_tries + tactic.n_tries):
+            begin(data, arm.move, origin, origin_F, weights, stream)
+            mends = uniform(stream) < arm.mending_chance
+            for k in range(p * PARTY_SIZE, min((p + 1) * PARTY_SIZE, len(generation.plans))):
+                plan, report = generation.plans[k], generation.reports[k]
+                F = generation.predicted[k]
+                for attempt in range(arm.n_strict_tries + arm.n_tries):
                     # The best of a large sample would be the same plan again.
-                    n_candidates = max(tactic.n_candidates // (1 + attempt) ** 2, 1)
+                    n_candidates = max(arm.n_candidates // (1 + attempt) ** 2, 1)
                     ant = Ant(
-                        plan, origin, F, weights, losses[party.walker], report,
-                        party, tactic.kind, n_candidates, mends, stream,
+                        plan, origin, F, weights, memories[party.walker], report,
+                        party.member, arm.component_kind, n_candidates, mends, stream,
                     )  # fmt: skip
                     copy(origin, plan)
-                    violation = make_move(data, tactic.move, front, ant)
-                    is_better = (violation or weigh(expected, k, weights)) < 0
+                    violation = make_move(data, arm.move, front, ant)
+                    is_better = (violation or weigh(generation.predicted, k, weights)) < 0
                     for m in range(len(F)):
                         F[m] += origin_F[m]
-                    is_demanding = attempt < tactic.n_demanding_tries
-                    if is_demanding and (violation or front_covers(front.F, F)) > 0:
+                    is_strict = attempt < arm.n_strict_tries
+                    if is_strict and (violation or front_covers(front.F, F)) > 0:
                         continue
                     hashed = hash_plan(data, known.keys, plan)
-                    report.is_new = not holds(known, hashed) and put(seen, hashed)
+                    report.is_new = not holds(known, hashed) and put(generation.seen, hashed)
                     if report.is_new:
                         break
                     report.n_repeats += 1
                 report.parent = parent
-                if is_better and tactic.chains:
+                if is_better and arm.chains:
                     origin, origin_F, parent = plan, F, k
 
     return send_ants
-
-
-@inlined
-def deviation_of(scales: Floats, weights: Floats) -> float:
-    """Return the standard deviation of an unfitted trail's weighted sum, from `Trails.scales`."""
-    total = 0.0
-    for m in range(len(weights)):
-        total += (scales[m] * weights[m]) ** 2
-    return np.sqrt(total)

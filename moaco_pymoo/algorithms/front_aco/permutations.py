@@ -1,18 +1,23 @@
-"""The moves on permutations. Each is screened by the kind of component that it changes least."""
+"""The moves on permutations, and what else the ants' loop needs of such a space.
+
+All moves have one signature, and change `ant.plan` in place. The first four sample candidates, and
+make the one whose predicted weighted change, less its standard deviation, is least. Each goes by
+the kind of component of which it changes the fewest.
+"""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from moaco_pymoo.algorithms.front_aco import ants as loop
-from moaco_pymoo.algorithms.front_aco.ants import Ant, Front, Generation, Parties, deviation_of
+from moaco_pymoo.algorithms.front_aco.ants import Ant, Front, Generation, Parties
+from moaco_pymoo.algorithms.front_aco.bandit import Arm, MoveSet
 from moaco_pymoo.algorithms.front_aco.starts import nearby_member
-from moaco_pymoo.algorithms.front_aco.tabu import change_picker, note_way_back
-from moaco_pymoo.algorithms.front_aco.tactics import MoveSet, Tactic
-from moaco_pymoo.algorithms.front_aco.trails import Trails
+from moaco_pymoo.algorithms.front_aco.tabu import change_picker
+from moaco_pymoo.algorithms.screening.trails import Trails, deviation_of
 from moaco_pymoo.core.compiled import Floats, Ints, inlined, one_of, unsigned
 from moaco_pymoo.core.draws import Stream, any_scale, two_places, uniform
-from moaco_pymoo.core.spaces import components as parts
+from moaco_pymoo.core.spaces import components as pairs
 from moaco_pymoo.core.spaces.components import ARC, EDGE, POSITION, PRECEDENCE, item_at
 from moaco_pymoo.core.spaces.fingerprints import fingerprint
 from moaco_pymoo.core.spaces.moves import local_search, rearranging
@@ -25,7 +30,7 @@ _MOST_CANDIDATES = 400
 class MoveData(NamedTuple):
     """All that the moves on permutations work with."""
 
-    components: parts.PermutationComponents
+    components: pairs.PermutationComponents
     means: Floats  # of the trails
     variances: Floats
     scales: Floats
@@ -39,8 +44,8 @@ class MoveData(NamedTuple):
 @inlined
 def _trade(data: MoveData, ant: Ant, a: int, b: int, c: int, d: int) -> tuple[float, float]:
     """Return the weighted mean and the variance of gaining component (a, b) and losing (c, d)."""
-    gained = parts.pair_component(data.components, ant.kind, a, b)
-    lost = parts.pair_component(data.components, ant.kind, c, d)
+    gained = pairs.pair_component(data.components, ant.component_kind, a, b)
+    lost = pairs.pair_component(data.components, ant.component_kind, c, d)
     mean = weigh(data.means, gained, ant.weights) - weigh(data.means, lost, ant.weights)
     return mean, data.variances[unsigned(gained)] + data.variances[unsigned(lost)]
 
@@ -105,10 +110,11 @@ def insert(data: MoveData, front: Front, ant: Ant) -> None:
         j = i + any_scale(j - i, ant.stream) if uniform(ant.stream) < 0.5 else j
         source, target = (i, j) if uniform(ant.stream) < 0.5 else (j, i)
         mean = variance = 0.0
-        for place in range(i, j + 1 if ant.n_candidates > 1 else i):
-            first, second = x[min(place, source)], x[max(place, source)]
-            passed = _trade(data, ant, second, first, first, second)
-            mean, variance = mean + passed[0], variance + passed[1] * (place != source)
+        for place in range(i, j + 1):
+            if place != source and ant.n_candidates > 1:
+                first, second = x[min(place, source)], x[max(place, source)]
+                mean_p, variance_p = _trade(data, ant, second, first, first, second)
+                mean, variance = mean + mean_p, variance + variance_p
         cost = mean - deviation * np.sqrt(variance)
         if cost < least:
             best, least = (source, target), cost
@@ -122,8 +128,8 @@ def cross(data: MoveData, front: Front, ant: Ant) -> None:
     Either its items are swapped into that member's positions, or the items of the ant's own
     stretch are put in that member's order.
     """
-    member = nearby_member(front.F, ant.party.member, ant.weights, ant.stream)
-    other = front.store[front.rows[member]]
+    member = nearby_member(front.F, ant.member, ant.weights, ant.stream)
+    other = front.plan_table[front.rows[member]]
     first, last = two_places(len(other), ant.stream)
     if uniform(ant.stream) < 0.5:
         rearranging.adopt_positions(ant.plan, other, first, last, data.places)
@@ -133,7 +139,7 @@ def cross(data: MoveData, front: Front, ant: Ant) -> None:
 
 @inlined
 def shorten(data: MoveData, front: Front, ant: Ant) -> None:
-    """Take one step of an iterated local search on the edge hints."""
+    """Perturb the tour, and then improve it by the local search on the edge hints."""
     local_search.kick_and_descend(data.workspace, ant.plan, ant.stream)
 
 
@@ -154,12 +160,15 @@ def tabu(data: MoveData, front: Front, ant: Ant) -> None:
     reversal, whichever suits the kind of component.
     """
     x, n = ant.plan, len(ant.plan)
-    for _ in range(1 + ant.party.n_kicks):
-        a, b = divmod(_next_change(data, ant), n)
-        rearranging.locate(x, data.places)
-        kind = SWAP if ant.kind == POSITION else POSTPONE if ant.kind == PRECEDENCE else REVERSE
-        rearranging.bring(x, kind, data.places[a], data.places[b])
-        note_way_back(ant, a * n + x[data.places[a]])
+    a, b = divmod(_next_change(data, ant), n)
+    move_kind = REVERSE
+    if ant.component_kind == POSITION:
+        move_kind = SWAP
+    elif ant.component_kind == PRECEDENCE:
+        move_kind = POSTPONE
+    rearranging.locate(x, data.places)
+    rearranging.bring(x, move_kind, data.places[a], data.places[b])
+    ant.report.way_back = a * n + x[data.places[a]]
 
 
 # Kernels cannot call SciPy, so ants that `assign` swap, and `move_in_python` may then do better.
@@ -180,13 +189,15 @@ def _begin(
 
 @inlined
 def _make_move(data: MoveData, move: int, front: Front, ant: Ant) -> float:
-    """Make a move, and predict its change by the trails of the ant's kind."""
+    """Make a move, and predict `ant.change`. Return 0, since no constraint has trails here."""
     _move(move, (data, front, ant))
     for m in range(len(ant.change)):
         ant.change[m] = 0.0
     for sign in range(-1, 2, 2):
         old, new = (ant.origin, ant.plan) if sign > 0 else (ant.plan, ant.origin)
-        n = parts.list_gained(data.components, ant.kind, old, new, data.places, data.listed)
+        n = pairs.list_gained(
+            data.components, ant.component_kind, old, new, data.places, data.listed
+        )
         for k in range(n):
             for m in range(len(ant.change)):
                 ant.change[m] += sign * data.means[data.listed[k], m]
@@ -204,7 +215,7 @@ class SpaceMoves(MoveSet):
     """The moves of a colony's space of permutations."""
 
     send_ants = staticmethod(loop.ant_loop(_begin, _make_move, _hash_plan))
-    n_demanding_tries = 10
+    n_strict_tries = 10
 
     def __init__(self, colony: Any, learns: bool) -> None:
         space, hints, n = colony.space, colony.space.hints, colony.space.n_var
@@ -223,28 +234,29 @@ class SpaceMoves(MoveSet):
             workspace=search.workspace() if search else None,
         )  # fmt: skip
         self.n_changes, self.n_neighbours = n * n, n * (n - 1)
-        self.most_kicks, self.wait = n // 4, max(self.n_neighbours // 25, 2)
+        self.wait = max(self.n_neighbours // 25, 2)
+
         kinds = {"reverse": EDGE, "slide": directed, "shorten": directed, "insert": PRECEDENCE}
-        self.tactics, self.tabu_tactics = [], []
+        self.arms, self.tabu_arms = [], []
         for name in space.move_names():
-            tactic = Tactic(name, MOVES.index(name), kinds.get(name, POSITION))
-            screened = tactic._replace(n_candidates=min(_MOST_CANDIDATES, n * n // 2 + 1))
+            arm = Arm(name, MOVES.index(name), kinds.get(name, POSITION))
+            screened = arm._replace(n_candidates=min(_MOST_CANDIDATES, n * n // 2 + 1))
             if name == "assign":
-                self.tactics.append(screened._replace(least_trust=0.95, prior=3.0))
+                self.arms.append(screened._replace(least_trust=0.95, prior=3.0))
             elif name == "shorten":  # its plans last, whereas most that others add soon give way
-                self.tactics += [tactic._replace(prior=10.0)] if search else []
+                self.arms += [arm._replace(prior=10.0)] if search else []
             else:
-                self.tactics += [tactic] if name == "cross" else [tactic, screened]
+                self.arms += [arm] if name == "cross" else [arm, screened]
             if name in ("swap", "reverse", "insert"):
-                self.tabu_tactics.append(tactic._replace(move=MOVES.index("tabu"), n_tries=6))
+                self.tabu_arms.append(arm._replace(move=MOVES.index("tabu"), n_tries=6))
 
     def move_in_python(self, front: Any, parties: Parties, ants: Generation, random: Any) -> None:
         """Give ants that `assign` the best assignment after noise, if that should join the front.
 
         The noise reaches points that are best for no weights.
         """
-        for p, tactic in enumerate(parties.about["tactic"].tolist()):
-            if tactic >= len(self.tactics) or self.tactics[tactic].name != "assign":
+        for p, arm in enumerate(parties.about["arm"].tolist()):
+            if arm >= len(self.arms) or self.arms[arm].name != "assign":
                 continue
             from scipy.optimize import linear_sum_assignment  # slow to import
 
@@ -257,4 +269,4 @@ class SpaceMoves(MoveSet):
                 _, plan = linear_sum_assignment(cost + blur)
                 F = parties.values[p] + (table[places, plan] - table[places, start]).sum(axis=0)
                 if not (F + 1e-6 * front.ranges >= front.F).all(axis=1).any():
-                    ants.plans[k], ants.expected[k] = plan, F
+                    ants.plans[k], ants.predicted[k] = plan, F

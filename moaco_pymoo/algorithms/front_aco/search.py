@@ -1,38 +1,52 @@
-"""A generation of FrontACO: where the ants start, and what the colony learns from them."""
+"""A generation of FrontACO: where the ants start, and what the colony learns from them.
+
+A generation has first the walkers' parties, then the parties that start from the front, and last
+an ant for each relinking path. There are walkers and paths only when the front has stalled.
+"""
 
 from typing import Any
 
 import numpy as np
 
 from moaco_pymoo.algorithms.front_aco import ants as loop
-from moaco_pymoo.algorithms.front_aco import tabu
+from moaco_pymoo.algorithms.front_aco import relinking, tabu
 from moaco_pymoo.algorithms.front_aco.ants import PARTY_SIZE, Front, Generation, Parties
+from moaco_pymoo.algorithms.front_aco.bandit import EXACT, TRUSTED, Bandit, MoveSet
+from moaco_pymoo.algorithms.front_aco.fitting import fit_trails
 from moaco_pymoo.algorithms.front_aco.starts import choose_starts
-from moaco_pymoo.algorithms.front_aco.tactics import EXACT, TRUSTED, MoveSet, Tactics
-from moaco_pymoo.algorithms.screening.choosing import without_extremes
 from moaco_pymoo.colony import Batch
 from moaco_pymoo.core.compiled import Floats, Ints
-from moaco_pymoo.core.draws import Stream, new_stream
+from moaco_pymoo.core.draws import new_stream
+from moaco_pymoo.core.front.crowding import measure_front
 from moaco_pymoo.core.spaces.starting import weighted_plans
 from moaco_pymoo.core.weights import spread_weights
 
-_GOOD_AGREEMENT = 0.8  # with which hints need no fitting
-_PROBATION = 2000  # evaluations, which are all fitted
+# With so much agreement between predictions and evaluations, the trails need no fitting.
+_AGREEMENT_OF_HINTS = 0.8
+_AGREEMENT_WITHOUT_HINTS = 0.99
+_PROBATION = 2000  # evaluations, which are fitted even if the trails are not trusted
 _FITTED_IN_DOUBT = 25  # ants of a later generation, on average, if the trails are not trusted
 _LEAST_FOCUS, _MOST_FOCUS = 0.05, 0.9
 _YOUNG = 0.05  # while this fraction of the focused ants advances, the front is young
 _LAST_STRETCH = 0.15  # of a known budget, in which the front is filled in however young it is
-_SMOOTH = 0.72  # with more trust, the landscape has few but deep traps, which take long kicks
-_MOST_WALKING = 0.85  # of the parties
-_STALLED = 2.0  # if this many of a plan's neighbours join the front, half as many parties walk
+_MOST_ESCAPING = 0.94  # the fraction of the ants that walkers and paths get on a stalled front
+_MOST_RELINKING = 0.8  # the fraction of those that paths get
+# A landscape is rugged up to the first agreement, and smooth from the second on.
+_RUGGED, _SMOOTH = 0.35, 0.55
+# On each, walkers and paths get half of their ants if this many of a plan's neighbours join.
+_STALLED_IF_RUGGED, _STALLED_IF_SMOOTH = 10.0, 3.0
 
 
 class Search:
     """The state of one run of a FrontACO, the `colony`. If it `learns`, it fits the trails."""
 
     def __init__(self, colony: Any, move_set: MoveSet, learns: bool) -> None:
-        self.colony, self.move_set, self.trails = colony, move_set, move_set.trails
-        self.tactics, self._learns, n_obj = Tactics(move_set), learns, colony.space.n_obj
+        n_var, n_obj = colony.space.n_var, colony.space.n_obj
+        self.colony = colony
+        self.move_set = move_set
+        self.trails = move_set.trails
+        self.bandit = Bandit(move_set)
+        self._learns = learns
         self._n_constraints = len(self.trails.scales) - n_obj  # those that have trails
         if move_set.hinted.any() or not learns:
             self.trails.start_from_hints(move_set.hinted, n_obj)
@@ -40,58 +54,107 @@ class Search:
         # No weight is 0, so that the ends of the front are not just weakly non-dominated.
         self.directions = spread_weights(max(colony.n_sections, n_obj + 1), n_obj) + 0.02
         self.ideal, self.ranges = np.zeros(n_obj), np.ones(n_obj)
+
         self._may_walk = colony.scouts and move_set.n_changes <= tabu.MOST_CHANGES
-        n_changes, parties = move_set.n_changes * self._may_walk, self._parties(colony.n_ants)
-        self._walkers, self._n_walking = tabu.new_walkers(parties, n_changes, move_set.wait), 0
-        self._out: tuple[Parties, Generation] | None = None  # the ants that are being evaluated
+        self._may_relink = colony.scouts and move_set.can_relink
+        n_changes = move_set.n_changes if self._may_walk else 0
+        self._walkers = tabu.new_walkers(self._new_parties(colony.n_ants), n_changes, move_set.wait)
+        self._paths = relinking.new_paths(colony.n_ants if self._may_relink else 0, n_var, n_obj)
+        # The generation that is being evaluated, and how many walkers and paths it has.
+        self._pending: tuple[Parties, Generation] | None = None
+        self._n_walkers = self._n_paths = 0
 
     @property
-    def hints_hold(self) -> bool:
-        """Whether there are hints, and they have lately predicted the ants' plans well."""
-        return self.tactics.recent[0]["agreement"] > _GOOD_AGREEMENT
+    def predicts_well(self) -> bool:
+        """Whether the ants have lately predicted their plans so well that nothing needs fitting."""
+        needed = _AGREEMENT_OF_HINTS if self.move_set.hinted.any() else _AGREEMENT_WITHOUT_HINTS
+        return self.bandit.recent["agreement"][0] > needed
+
+    @property
+    def _needs_fitting(self) -> bool:
+        """Whether the trails may be fitted, and predict poorly or have constraints to follow."""
+        return self._learns and (self._n_constraints > 0 or not self.predicts_well)
 
     def construct(self, n_ants: int) -> Ints:
-        """Return a new plan for each of so many ants."""
+        """Return a plan for each of so many ants. Most are new, and the colony changes the rest."""
         colony, archive, move_set = self.colony, self.colony.front, self.move_set
         if archive.violation == np.inf or colony.space.size == 1:  # no plan to start from
             return self._first_plans(n_ants)
-        front = Front(archive.F, archive.rows, archive.store, self.ideal, self.ranges)
-        parties, stream = self._parties(n_ants), new_stream(colony.random_state)
-        choose_starts(front, self.directions, self._focus(), self.tactics.chances, parties, stream)
+        stream = new_stream(colony.random_state)
+        front = Front(archive.F, archive.rows, archive.plan_table, self.ideal, self.ranges)
+        plans = np.empty((n_ants, colony.space.n_var), np.int64)
+        self._n_walkers, self._n_paths = self._count_walkers_and_paths(n_ants)
+        n_in_parties = n_ants - self._n_paths
+
+        parties = self._new_parties(n_in_parties)
+        choose_starts(front, self.directions, self._focus(), self.bandit.chances, parties, stream)
         if self._n_constraints:
             columns = archive.extra_of(parties.about["member"])
             parties.values[:, len(self.ideal) :] = self._constraints(columns, len(parties.about))
-        self._send_walkers(parties, stream)
-        generation = loop.new_generation(n_ants, colony.space.n_var, colony.space.n_obj)
-        tactics, losses, known = self.tactics.table, self._walkers.losses, colony._built.table
-        send_ants, data = move_set.send_ants, move_set.data
-        send_ants(data, front, parties, tactics, losses, known, generation, stream)
+        if self._n_paths:
+            tries, most_kicked = plans[n_in_parties:], self._most_kicked(n_ants)
+            relinking.propose(self._paths, move_set.data, parties, most_kicked, tries, stream)
+        if self._n_walkers:
+            # A new walker's changes are like a party's move, and so like one that pays.
+            arm = self.bandit.tabu_arm_like(parties.about["arm"][0])
+            tabu.take_over(self._walkers, self._n_walkers, arm, parties)
+
+        generation = self._new_generation(plans[:n_in_parties])
+        arms, memories, known = self.bandit.table, self._walkers.memories, colony._built.table
+        move_set.send_ants(move_set.data, front, parties, arms, memories, known, generation, stream)
         move_set.move_in_python(front, parties, generation, colony.random_state)
-        self._out = parties, generation
-        return generation.plans.copy()
+        self._pending = parties, generation
+        # The colony changes known plans in place, and fitting must see them as they were built.
+        return plans.copy() if self._needs_fitting else plans
 
     def learn(self, ants: Batch, joined: Ints) -> None:
-        """Learn from evaluated ants. `joined` are the rows whose plans have joined the front."""
+        """Learn from evaluated ants. `joined` indexes those whose plans have joined the front."""
         if len(joined):
             self._measure_front()
-        if self._out is None:  # no ant built these plans
+        if self._pending is None:  # no ant built these plans
             return
-        (parties, generation), self._out, values = self._out, None, ants.F
-        generation.reports["has_joined"][ants.ids[joined]] = True
+        parties, generation = self._pending
+        self._pending = None
+        joined_ids, n_in_parties = ants.ids[joined], len(generation.plans)
+        if self._n_paths:
+            on_path = ants.ids >= n_in_parties
+            numbers = ants.ids[on_path] - n_in_parties
+            relinking.advance(self._paths, numbers, ants.F[on_path], ants.CV[on_path])
+            ants = ants.take(np.flatnonzero(~on_path))
+            joined_ids = joined_ids[joined_ids < n_in_parties]
+        reports = generation.reports
+        reports["has_joined"][joined_ids] = True
+
+        values = ants.F
         if self._n_constraints:
             values = np.column_stack((values, self._constraints(ants.extra, ants.size)))
-        if n := self._n_walking:
-            tabu.advance(self._walkers, n, generation.reports, ants.ids, ants.X, values, ants.CV)
+        if self._n_walkers:
+            tabu.advance(self._walkers, self._n_walkers, reports, ants.ids, ants.X, values, ants.CV)
         if self._is_worth_fitting(ants.size):
-            self._fit(ants, values, parties, generation)
-        self.tactics.reward(parties, generation, ants, self.colony.adaptive)
+            kinds = self.bandit.table["component_kind"][parties.about["arm"]]
+            random_state = self.colony.random_state
+            fit_trails(self.move_set, parties, generation, ants, values, kinds, random_state)
+            self._adopt_trails()
+        self.bandit.reward(parties, generation, ants, self.colony.adaptive)
 
-    def _parties(self, n_ants: int) -> Parties:
-        """Return blank parties for so many ants."""
+    def _new_parties(self, n_ants: int) -> Parties:
+        """Return parties for so many ants, whose arrays are yet to be filled."""
         n, space = -(-n_ants // PARTY_SIZE), self.colony.space
-        starts, weights = np.empty((n, space.n_var), np.int64), np.empty((n, space.n_obj))
-        values = np.zeros((n, len(self.trails.scales)))
-        return Parties(np.zeros(n, loop.PARTY), starts, values, weights)
+        return Parties(
+            about=np.zeros(n, loop.PARTY),
+            starts=np.empty((n, space.n_var), np.int64),
+            values=np.zeros((n, len(self.trails.scales))),
+            weights=np.empty((n, space.n_obj)),
+        )
+
+    def _new_generation(self, plans: Ints) -> Generation:
+        """Return a generation whose ants are yet to write their plans to this array."""
+        return Generation(
+            plans=plans,
+            predicted=np.empty((len(plans), len(self.ideal))),
+            reports=np.zeros(len(plans), loop.REPORT),
+            seen=np.zeros(2 << len(plans).bit_length(), np.int64),
+        )
 
     def _first_plans(self, n_ants: int) -> Ints:
         """Return random plans. At first, up to half are instead those that the hints favour."""
@@ -107,70 +170,62 @@ class Search:
         budget = self.colony.budget
         if budget and self.colony.evaluations_left < _LAST_STRETCH * budget:
             return _LEAST_FOCUS
-        return min(max(self.tactics.recent[0]["advancing"] / _YOUNG, _LEAST_FOCUS), _MOST_FOCUS)
+        youth = self.bandit.recent["advancing"][0] / _YOUNG
+        return min(max(youth, _LEAST_FOCUS), _MOST_FOCUS)
 
-    def _send_walkers(self, parties: Parties, stream: Stream) -> None:
-        """Give parties to the tabu search, if the trails are inexact and the front has stalled."""
-        move_set, tactics, n_var = self.move_set, self.tactics, self.colony.space.n_var
-        self._n_walking = 0
-        if not self._may_walk or tactics.best_trust > EXACT or self.colony.front.violation:
-            return
-        n_joining = tactics.recent[0]["joining"] * move_set.n_neighbours
-        fraction = _MOST_WALKING / (1 + (n_joining / _STALLED) ** 2)
-        n = self._n_walking = int(fraction * min(len(parties.about), len(self._walkers.about)))
-        if n:
-            # A new walker's kind of change is that of a party's move, and so one that pays.
-            tactic = tactics.tabu_like(parties.about[0]["tactic"])
-            kicks = move_set.most_kicks if tactics.best_trust > _SMOOTH else n_var // 10
-            tabu.take_over(self._walkers, n, tactic, kicks, parties, stream)
+    def _count_walkers_and_paths(self, n_ants: int) -> tuple[int, int]:
+        """Return how many walkers and how many relinking paths a generation of so many ants has.
+
+        It has none while the trails are exact or no plan is feasible. The fewer plans join the
+        front, the more ants they get. Walkers get all on a rugged landscape, and paths most on a
+        smooth one, where the ants' predictions are mostly right.
+        """
+        if self.bandit.best_trust > EXACT or self.colony.front.violation:
+            return 0, 0
+        agreement = self.bandit.recent["agreement"][0]
+        smoothness = min(max((agreement - _RUGGED) / (_SMOOTH - _RUGGED), 0.0), 1.0)
+        stalled = _STALLED_IF_RUGGED + smoothness * (_STALLED_IF_SMOOTH - _STALLED_IF_RUGGED)
+        n_joining = self.bandit.recent["joining"][0] * self.move_set.n_neighbours
+        fraction = _MOST_ESCAPING / (1 + (n_joining / stalled) ** 2)
+        n_parties = int(fraction * min(n_ants, self.colony.n_ants) / PARTY_SIZE)
+        n_relinking = int(_MOST_RELINKING * smoothness * n_parties) if self._may_relink else 0
+        n_walkers = n_parties - n_relinking if self._may_walk else 0
+        return n_walkers, n_relinking * PARTY_SIZE
+
+    def _most_kicked(self, n_ants: int) -> int:
+        """Return how many variables a kick may change, so that its path is likely to reach its end.
+
+        A path takes about two generations for each. It should last no longer than the run has so
+        far, or than a known budget allows.
+        """
+        n_evaluations = min(self.colony.evaluator.n_eval, self.colony.evaluations_left)
+        return max(int(n_evaluations / n_ants / 2), 2)
 
     def _measure_front(self) -> None:
-        """Set the front's ideal point and ranges, from its two ends or a sample of it."""
+        """Set the front's ideal point and ranges. A single plan has those of all evaluations."""
         F, scale = self.colony.front.F, self.colony.scale
-        F = F[:: max(len(F) - 1, 1) if F.shape[1] == 2 else 1 + len(F) // 300]
-        self.ideal[:] = F.min(axis=0)
-        ranges = F.max(axis=0) - self.ideal if len(F) > 1 else scale.worst - scale.best
-        np.copyto(self.ranges, ranges, where=ranges > 0)
+        measure_front(F, self.ideal, self.ranges)
+        if len(F) == 1:
+            np.copyto(self.ranges, scale.worst - scale.best, where=scale.worst > scale.best)
 
     def _constraints(self, columns: dict[str, Any], n_plans: int) -> Floats:
         """Return the constraints that have trails, equalities first; 0 for what is not finite."""
-        given = [columns[name] for name in "HG" if name in columns]
+        given = [columns[name] for name in ("H", "G") if name in columns]
         found = np.column_stack([*given, np.zeros((n_plans, self._n_constraints))])
         return np.where(np.isfinite(found), found, 0)[:, : self._n_constraints]
 
     def _is_worth_fitting(self, n_ants: int) -> bool:
-        """Whether to fit this generation. Trails that stay untrusted get only a sample of them."""
-        if not self._learns or (self.hints_hold and not self._n_constraints):
+        """Decide whether to fit the trails to a generation with so many ants in its parties.
+
+        Trails that stay untrusted are fitted to only a random sample of the generations.
+        """
+        if not (n_ants and self._needs_fitting):
             return False
-        if self.tactics.best_trust > TRUSTED or self.colony.evaluator.n_eval < _PROBATION:
+        if self.bandit.best_trust > TRUSTED or self.colony.evaluator.n_eval < _PROBATION:
             return True
         return self.colony.random_state.random() < _FITTED_IN_DOUBT / n_ants
 
-    def _fit(self, ants: Batch, values: Floats, parties: Parties, generation: Generation) -> None:
-        """Fit the trails to how each ant's plan differs from the one that it changed."""
-        rows, n_obj = np.flatnonzero(np.isfinite(ants.CV)), ants.F.shape[1]
-        if len(rows):  # a huge penalty would swamp the trails
-            rows = rows[(without_extremes(values[rows], values.shape[1]) == values[rows]).all(1)]
-        if self.move_set.has_surcharges:  # which are known only for plans as the ants built them
-            rows = rows[(ants.X[rows] == generation.plans[ants.ids[rows]]).all(axis=1)]
-        ids = ants.ids[rows]
-        # `sources` index the starts and then the ants. Without its parent, an ant has its start.
-        source_of = np.zeros(len(generation.plans) + 1, dtype=np.int64)
-        source_of[ids] = len(parties.starts) + rows
-        sources = np.maximum(source_of[generation.reports["parent"][ids]], ids // PARTY_SIZE)
-        old, new = np.concatenate((parties.starts, ants.X))[sources], ants.X[rows]
-        changes = values[rows] - np.concatenate((parties.values, values))[sources]
-        if self.move_set.has_surcharges:  # which the trails must not learn
-            expected = np.concatenate((parties.values[:, :n_obj], generation.expected[ants.ids]))
-            summed, _ = self.trails.predict(old, new)
-            changes[:, :n_obj] -= generation.expected[ids] - expected[sources] - summed[:, :n_obj]
-        kinds = self.tactics.table["kind"][parties.about["tactic"][ids // PARTY_SIZE]]
-        for kind in set(kinds.tolist()):
-            own = kinds == kind
-            self.trails.fit(old[own], new[own], changes[own], self.colony.random_state, kind)
-        self._adopt_trails()
-
     def _adopt_trails(self) -> None:
-        """Let the moves and the tactics follow the trails, and the least trust in any objective."""
+        """Let the moves follow the trails, and the bandit the least trust in any objective."""
         self.move_set.adopt_trails()
-        self.tactics.rely_on(self.trails.trust[:, : self.colony.space.n_obj].min(axis=1))
+        self.bandit.rely_on(self.trails.trust[:, : self.colony.space.n_obj].min(axis=1))

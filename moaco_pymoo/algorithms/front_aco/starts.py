@@ -19,10 +19,10 @@ def choose_starts(
     parties: Parties,
     stream: Stream,
 ) -> None:
-    """Give each party a tactic, weights, and a member of the front that is about best for them.
+    """Give each party an arm, weights, and a member of the front that is about best for them.
 
     With the chance `focus`, the weights are one of the few `directions`. Those push the front
-    forwards fastest, and the other parties fill it in. `chances` holds each tactic's probability.
+    forwards fastest, and the other parties fill it in. `chances` holds each arm's probability.
 
     The member's plan and objectives are copied to `parties.starts` and `parties.values`. The
     weights are scaled so that their products with the front's ranges add up to 1.
@@ -47,11 +47,11 @@ def choose_starts(
         for m in range(n_obj):  # so that a weighted change of 1 is about as large as the front
             weights[m] /= total
             parties.values[p, m] = front.F[party.member, m]
-        copy(front.store[front.rows[party.member]], parties.starts[p])
-        point, party.tactic = uniform(stream), 0
-        for tactic in range(len(chances) - 1):
-            point -= chances[tactic]
-            party.tactic += point >= 0
+        copy(front.plan_table[front.rows[party.member]], parties.starts[p])
+        party.arm, draw = 0, uniform(stream)
+        while party.arm < len(chances) - 1 and draw >= chances[party.arm]:
+            draw -= chances[party.arm]
+            party.arm += 1
 
 
 @inlined

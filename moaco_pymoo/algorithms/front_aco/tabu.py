@@ -1,9 +1,9 @@
-"""The tabu search by which the colony leaves a front that has stalled.
+"""The tabu search, by which the colony leaves the local optima of a rugged landscape.
 
-A walker has a plan and weights of its own, and one party. It remembers what each simple change of
-its plan last added to the weighted sum, its loss. Its ants try only the most promising changes,
-and it goes on from the best of them even if that is worse. The way back gets a high loss, which
-fades. A walker often starts with a kick of many random changes, and undoes those that do not pay.
+A *walker* is one such search. It has a plan and weights of its own, and one party of ants. It
+remembers the *loss* of each simple change, which is what the change last added to its weighted sum.
+Its ants try only the changes with the least losses, and it goes on from the best of their plans
+even if that is worse. The change that would lead back gets a high loss. All losses fade.
 """
 
 from collections.abc import Callable
@@ -13,22 +13,24 @@ import numpy as np
 
 from moaco_pymoo.algorithms.front_aco.ants import PARTY_SIZE, Ant, Parties
 from moaco_pymoo.core.compiled import Floats, Ints, copy, inlined, kernel, record
-from moaco_pymoo.core.draws import Stream, below, uniform
+from moaco_pymoo.core.draws import below
 from moaco_pymoo.core.weights import weigh
 
 MOST_CHANGES = 20_000  # with more, a walker would hardly ever try the same change twice
 _MOST_SCANNED = 1024
 _TABU = 1.3  # the loss that the way back gets, in usual losses
-_SMALL = 0.15  # a step that loses less than so many usual losses is taken at once
+_SMALL = 0.15  # a change that loses less than so many usual losses is made at once
+_FADING = 0.2  # the fraction of each loss that fades while a walker waits
 
+# Of one simple change. It `is_tried` if an ant has made it from the walker's present plan.
+CHANGE = record(loss=float, is_tried=bool)
 _WALKER = record(
-    tactic=int,
-    n_kicks=int,  # that it is yet to make
+    arm=int,
     patience=int,  # the generations that it has left, unless it gets lower or reaches the front
     lowest=float,  # the least weighted sum that it has had
-    usual=float,  # the mean size of the losses that it sees
-    waited=int,  # generations since its last step
-    least=float,  # the least loss since then
+    usual_loss=float,  # the mean size of the losses that it sees
+    waited=int,  # the generations that it has spent at its plan
+    least_loss=float,  # in those generations
     way_back=int,  # from the plan that had that loss
 )
 
@@ -40,58 +42,56 @@ class Walkers(NamedTuple):
     plans: Ints
     values: Floats  # as in `Parties`
     weights: Floats
-    losses: Floats  # a column for each simple change
-    next_plans: Ints  # the best since the last step
+    memories: Any  # a CHANGE record for each simple change
+    next_plans: Ints  # the best of its ants' plans since it last went on
     next_values: Floats
-    wait: int  # the generations after which a step is taken, however poor
+    wait: int  # the generations after which it goes on, however poor that plan is
     patience: int
 
 
 def new_walkers(parties: Parties, n_changes: int, wait: int) -> Walkers:
-    """Return a walker for each of these parties, which has yet to start."""
-    (about, plans, values, weights), patience = parties, 10 + 3 * wait
-    own = plans.copy(), values.copy(), weights.copy(), np.zeros((len(about), n_changes))
-    return Walkers(np.zeros(len(about), _WALKER), *own, plans.copy(), values.copy(), wait, patience)
+    """Return a walker that has yet to start for each party. The parties give only the sizes."""
+    return Walkers(
+        about=np.zeros(len(parties.about), _WALKER),
+        plans=np.zeros_like(parties.starts),
+        values=np.zeros_like(parties.values),
+        weights=np.zeros_like(parties.weights),
+        memories=np.zeros((len(parties.about), n_changes), CHANGE),
+        next_plans=np.zeros_like(parties.starts),
+        next_values=np.zeros_like(parties.values),
+        wait=wait,
+        patience=10 + 3 * wait,
+    )
 
 
 def change_picker(is_allowed: Callable[[Any, int], bool]) -> Callable[[Any, Ant], int]:
-    """Return the subroutine that gives the number of a walker's ant's next change.
+    """Return the subroutine `next_change(data, ant)`, which gives a walker's ant a change's number.
 
-    That is the change with the least loss, or in a kick any, for which `is_allowed(data, number)`.
+    That is the untried change with the least loss for which `is_allowed(data, number)`, among at
+    most 1,024, or a random one if there is none. It is noted as tried, and in the ant's report.
     """
 
     @inlined
     def next_change(data: Any, ant: Ant) -> int:
-        losses, least = ant.losses, np.inf
-        best = number = below(len(losses), ant.stream)
-        for _ in range(min(len(losses), _MOST_SCANNED)):
-            number = number + 1 if number + 1 < len(losses) else 0
-            if losses[number] < least and is_allowed(data, number):
-                best, least = number, losses[number]
-                if ant.party.n_kicks:
-                    return best
-        losses[best] = 2 * max(losses[best], 0.0) + 0.2  # so that the next ant tries another
+        memory, least = ant.memory, np.inf
+        best = number = below(len(memory), ant.stream)
+        for _ in range(min(len(memory), _MOST_SCANNED)):
+            number = number + 1 if number + 1 < len(memory) else 0
+            change = memory[number]
+            if change.loss < least and not change.is_tried and is_allowed(data, number):
+                best, least = number, change.loss
+        memory[best].is_tried = True
         ant.report.change = best
         return best
 
     return next_change
 
 
-@inlined
-def note_way_back(ant: Ant, change: int) -> None:
-    """Note the change that would undo the ant's. After a kick, those are the first to be tried."""
-    ant.report.way_back = change
-    if ant.party.n_kicks:
-        ant.losses[change] = -1.0
-
-
 @kernel(allocates=False)
-def take_over(
-    walkers: Walkers, n: int, tactic: int, most_kicks: int, parties: Parties, stream: Stream
-) -> None:
-    """Give the first n parties to the walkers.
+def take_over(walkers: Walkers, n: int, arm: int, parties: Parties) -> None:
+    """Make the first n parties start at the walkers' plans, with the walkers' weights and arms.
 
-    One that has lost patience starts again where its party would have, with this tactic.
+    A walker that has lost patience first starts again where its party would have, with this `arm`.
     """
     for w in range(n):
         walker, party = walkers.about[w], parties.about[w]
@@ -99,48 +99,54 @@ def take_over(
             copy(parties.starts[w], walkers.plans[w])
             copy(parties.values[w], walkers.values[w])
             copy(parties.weights[w], walkers.weights[w])
-            for change in range(walkers.losses.shape[1]):
-                walkers.losses[w, change] = 0.0
-            walker.tactic, walker.patience = tactic, walkers.patience
-            walker.usual, walker.least, walker.lowest = 0.0, np.inf, np.inf
-            walker.n_kicks = int(most_kicks * uniform(stream))
-            walker.waited = walkers.wait if walker.n_kicks else 0
+            for change in walkers.memories[w]:
+                change.loss, change.is_tried = 0.0, False
+            walker.arm, walker.patience, walker.waited = arm, walkers.patience, 0
+            walker.usual_loss, walker.least_loss, walker.lowest = 0.0, np.inf, np.inf
         copy(walkers.plans[w], parties.starts[w])
         copy(walkers.values[w], parties.values[w])
         copy(walkers.weights[w], parties.weights[w])
-        party.walker, party.tactic, party.n_kicks = w, walker.tactic, walker.n_kicks
+        party.walker, party.arm = w, walker.arm
 
 
 @kernel(allocates=False)
 def advance(
     walkers: Walkers, n: int, reports: Any, ids: Ints, X: Ints, values: Floats, CV: Floats
 ) -> None:
-    """Let the first n walkers learn from their evaluated ants, and take the steps that are due."""
+    """Let the first n walkers learn from their feasible ants, and go on if that is due.
+
+    Row k of `X`, `values` and `CV` belongs to the ant `ids[k]`, which indexes `reports`.
+    """
     for row in range(len(ids)):
         w, report = ids[row] // PARTY_SIZE, reports[ids[row]]
         if w >= n or CV[row] > 0:
             continue
         walker, weights = walkers.about[w], walkers.weights[w]
         loss = weigh(values, row, weights) - weigh(walkers.values, w, weights)
-        if report.is_new and not walker.n_kicks:
-            walkers.losses[w, report.change] = loss
-            walker.usual += (abs(loss) - walker.usual) * (0.15 if walker.usual else 1.0)
+        if report.is_new:
+            walkers.memories[w, report.change].loss = loss
+            rate = 0.15 if walker.usual_loss else 1.0
+            walker.usual_loss += rate * (abs(loss) - walker.usual_loss)
         if report.has_joined:
             walker.patience = walkers.patience
-        if loss < walker.least:
-            walker.least, walker.way_back = loss, report.way_back
+        if loss < walker.least_loss:
+            walker.least_loss, walker.way_back = loss, report.way_back
             copy(X[row], walkers.next_plans[w])
             copy(values[row], walkers.next_values[w])
     for w in range(n):
-        walker, losses = walkers.about[w], walkers.losses[w]
-        walker.patience, walker.waited = walker.patience - 1, walker.waited + 1
-        for change in range(len(losses)):
-            losses[change] *= 1 - 0.2 / walkers.wait
-        if walker.least < (np.inf if walker.waited >= walkers.wait else _SMALL * walker.usual):
+        walker, memory = walkers.about[w], walkers.memories[w]
+        walker.patience -= 1
+        walker.waited += 1
+        tolerated = np.inf if walker.waited >= walkers.wait else _SMALL * walker.usual_loss
+        goes_on = walker.least_loss < tolerated
+        for change in memory:
+            change.loss *= 1 - _FADING / walkers.wait
+            change.is_tried &= not goes_on
+        if goes_on:
             copy(walkers.next_plans[w], walkers.plans[w])
             copy(walkers.next_values[w], walkers.values[w])
-            losses[walker.way_back] = _TABU * walker.usual - walker.least
-            walker.waited, walker.n_kicks, walker.least = 0, 0, np.inf
+            memory[walker.way_back].loss = _TABU * walker.usual_loss - walker.least_loss
+            walker.waited, walker.least_loss = 0, np.inf
             weighted_sum = weigh(walkers.values, w, walkers.weights[w])
             if weighted_sum < walker.lowest:
                 walker.lowest, walker.patience = weighted_sum, walkers.patience

@@ -23,7 +23,6 @@ from moaco_pymoo.colony.operators import own_operators
 from moaco_pymoo.core import checks
 from moaco_pymoo.core.compiled import Bools, Floats, Ints
 from moaco_pymoo.core.front.batch import Batch
-from moaco_pymoo.core.spaces.components import Components
 from moaco_pymoo.core.spaces.operators import OperatorSpace
 from moaco_pymoo.core.spaces.space import Space
 
@@ -57,6 +56,7 @@ class ScreeningColony(Colony):
     # pymoo's tournament for NSGA2 reads this, and may be part of the user's mating.
     tournament_type = "comp_by_dom_and_crowding"
 
+    evaporation: float | None = None  # of the trails that screen the children of the operators
     _breeder: Breeder | None = None
     _predictor: Predictor | None = None
     _uses_regression = _refines = False
@@ -105,10 +105,6 @@ class ScreeningColony(Colony):
         if not isinstance(self._predictor, TrailPredictor) or self._predictor.trails is None:
             return np.empty((0, 0))
         return self._predictor.trails.preferences(np.eye(self.space.n_obj))
-
-    def _new_trails(self, components: Components, n_outputs: int) -> Any:
-        """Return blank trails for a `TrailPredictor`, for so many objectives and constraints."""
-        raise NotImplementedError
 
     def _may_fit(self) -> bool:
         """Whether a predictor may be used although the user has not set `surrogate=True`."""
@@ -189,7 +185,7 @@ class ScreeningColony(Colony):
 
             self._predictor = KernelRegression(space)
         elif self.breeds and self._may_fit():
-            self._predictor = TrailPredictor(space, self._new_trails, self.random_state)
+            self._predictor = TrailPredictor(space, self.evaporation, self.random_state)
         # Refining would judge plans before their repair, and so pursue the wrong ones.
         self._refines = self._uses_regression and self._repair is None
 

@@ -4,9 +4,6 @@ An *outline* is a plan as integers on which trails can lie (see `OperatorSpace`)
 are its objectives and constraints. Each kind of component has its own trails and its own trust.
 """
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 
 from moaco_pymoo.algorithms.screening.choosing import (
@@ -15,9 +12,9 @@ from moaco_pymoo.algorithms.screening.choosing import (
     total_violation,
     without_extremes,
 )
+from moaco_pymoo.algorithms.screening.trails import Trails
 from moaco_pymoo.core.compiled import Floats, Ints, kernel
 from moaco_pymoo.core.front.batch import Batch
-from moaco_pymoo.core.spaces.components import Components
 from moaco_pymoo.core.spaces.operators import OperatorSpace
 
 # Even under full trust there are few candidates, since the user's operators are the main cost.
@@ -33,7 +30,7 @@ class TrailPredictor:
 
     Args:
         space: The plans' space, which must have outlines.
-        new_trails: Makes the trails for some components and a number of outputs.
+        evaporation: See `Trails`.
         random_state: For fitting the trails.
 
     Attributes:
@@ -43,13 +40,13 @@ class TrailPredictor:
     def __init__(
         self,
         space: OperatorSpace,
-        new_trails: Callable[[Components, int], Any],
+        evaporation: float | None,
         random_state: np.random.Generator,
     ) -> None:
         assert space.outlines is not None
-        self._space, self._new_trails, self._random_state = space, new_trails, random_state
+        self._space, self._evaporation, self._random_state = space, evaporation, random_state
         self.components = space.outlines.components()
-        self.trails: Any = None
+        self.trails: Trails | None = None
         self._outlines: Ints = np.empty((0, space.outlines.n_var), dtype=np.int64)
         self._outputs: Floats = np.empty((0, 0))
 
@@ -76,8 +73,8 @@ class TrailPredictor:
         outlines, outputs = self._space.outlines_of(batch.X[has_values]), outputs[has_values]
         if not len(outputs):
             return
-        if outputs.shape[1] != self._outputs.shape[1]:  # true only for the first batch
-            self.trails = self._new_trails(self.components, outputs.shape[1])
+        if self.trails is None or outputs.shape[1] != self._outputs.shape[1]:
+            self.trails = Trails(self.components, outputs.shape[1], self._evaporation)
             self._outlines, self._outputs = outlines[:1], outputs[:1]
         recent = np.concatenate((self._outputs, outputs))
         outputs = without_extremes(recent, self._space.n_obj)[-len(outputs) :]

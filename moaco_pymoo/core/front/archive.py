@@ -20,7 +20,7 @@ _HUGE_ROOM = 200 * _LONG_FRONT
 class Archive:
     """The non-dominated plans among those that violate least, sorted by the first objective.
 
-    The plan of member k is row `rows[k]` of the array `store`, and newer members have higher rows.
+    The plan of member k is row `rows[k]` of `plan_table`, and newer members have higher rows.
     Any `add` may renumber the rows. Plans are sorted only when read: going through a long front in
     each generation would cost more than the ants do.
 
@@ -32,11 +32,11 @@ class Archive:
     def __init__(self, n_var: int, n_obj: int, limit: int | None = None) -> None:
         self.limit = limit
         self.violation = np.inf
-        self.store: Ints = np.empty((0, n_var), dtype=np.int64)
+        self.plan_table: Ints = np.empty((0, n_var), dtype=np.int64)
         self._ids = np.empty(0, dtype=np.int64)
         self._extra: dict[str, np.ndarray] = {}
         self._index: Staircase | BoxTree = _empty_index(0, 0, n_obj)
-        # The front as it was when the store had `_n_sorted` rows.
+        # The front as it was when `plan_table` had `_n_sorted` rows.
         self._rows, self._F, self._n_sorted = self._ids, self._index.points, 0
         self._plans: Batch | None = None
 
@@ -48,7 +48,7 @@ class Archive:
 
     @property
     def rows(self) -> Ints:
-        """The row of `store` that holds each member, in the order of `F`."""
+        """The row of `plan_table` that holds each member, in the order of `F`."""
         self._sort()
         return self._rows
 
@@ -59,7 +59,7 @@ class Archive:
             rows = self.rows
             extra = {name: column[rows] for name, column in self._extra.items()}
             CV = np.full(len(rows), self.violation)
-            self._plans = Batch(self.store[rows], self._F, CV, self._ids[rows], extra)
+            self._plans = Batch(self.plan_table[rows], self._F, CV, self._ids[rows], extra)
         return self._plans
 
     def extra_of(self, members: Ints) -> dict[str, np.ndarray]:
@@ -85,7 +85,7 @@ class Archive:
             self.violation = least
             self._index.remove(self.rows)
         is_outgrown = isinstance(self._index, Staircase) and self._index.size >= _LONG_FRONT
-        if is_outgrown or self._index.n_points + len(CV) > len(self.store):
+        if is_outgrown or self._index.n_points + len(CV) > len(self.plan_table):
             self._make_room(len(CV))
         index = self._index
         start, was_empty = index.n_points, not index.size
@@ -93,7 +93,7 @@ class Archive:
         if not len(taken):
             return taken
         new = slice(start, start + len(taken))
-        self.store[new], self._ids[new] = batch.X.take(taken, axis=0), batch.ids[taken]
+        self.plan_table[new], self._ids[new] = batch.X.take(taken, axis=0), batch.ids[taken]
         self._keep_extra(batch.extra, taken, new, was_empty)
         self._plans = None
         joined = taken[index.alive[new]]
@@ -105,13 +105,15 @@ class Archive:
     def _keep_extra(
         self, extra: dict[str, np.ndarray], taken: Ints, new: slice, is_first: bool
     ) -> None:
-        """Copy the further columns, such as G, of a batch's rows `taken` to the store's rows `new`.
+        """Copy the further columns, such as G, of a batch's rows `taken` to the table's rows `new`.
 
         Only the columns that all members have are kept. `is_first` says that there were no members.
         """
         kept = {}
         for name, column in extra.items():
-            stored = _enlarged(column[:0], len(self.store)) if is_first else self._extra.get(name)
+            stored = (
+                _enlarged(column[:0], len(self.plan_table)) if is_first else self._extra.get(name)
+            )
             if stored is not None and stored.shape[1:] == column.shape[1:]:
                 kept[name] = stored.astype(np.result_type(stored, column), copy=False)
                 kept[name][new] = column[taken]
@@ -137,7 +139,10 @@ class Archive:
         """Forget the plans that have left the front, and make room for at least `n_new` more."""
         kept = np.flatnonzero(self._index.alive)
         room, F = 2 * (len(kept) + n_new), self._index.points[kept]
-        self.store, self._ids = _enlarged(self.store[kept], room), _enlarged(self._ids[kept], room)
+        self.plan_table, self._ids = (
+            _enlarged(self.plan_table[kept], room),
+            _enlarged(self._ids[kept], room),
+        )
         self._extra = {name: _enlarged(column[kept], room) for name, column in self._extra.items()}
         self._index = _empty_index(len(kept), room, F.shape[1])
         self._index.add(F, np.zeros(len(F)), 0.0, is_front=True)

@@ -113,3 +113,19 @@ def _more_crowded(distances: Floats, winners: Ints, place: int) -> int:
     a, b = winners[2 * place], winners[2 * place + 1]
     a, b = min(a, b), max(a, b)
     return b if distances[a] < 0 or 0 <= distances[b] < distances[a] else a
+
+
+@kernel(allocates=False)
+def measure_front(F: Floats, ideal: Floats, ranges: Floats) -> None:
+    """Write a front's ideal point, and those of its ranges that are not 0, from a sample of it.
+
+    With two objectives `F` must be sorted, and the sample is its two ends, so the result is exact.
+    """
+    stride = max(len(F) - 1, 1) if F.shape[1] == 2 else 1 + len(F) // 300
+    for m in range(F.shape[1]):
+        least, most = np.inf, -np.inf
+        for member in range(0, len(F), stride):
+            least, most = min(least, F[member, m]), max(most, F[member, m])
+        ideal[m] = least
+        if most > least:
+            ranges[m] = most - least

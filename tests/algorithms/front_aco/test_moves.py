@@ -9,7 +9,8 @@ import pytest
 from moaco_pymoo import ChoiceProblem, FrontACO, PermutationProblem
 from moaco_pymoo.algorithms.front_aco import choices
 from moaco_pymoo.algorithms.front_aco import permutations as orders
-from moaco_pymoo.algorithms.front_aco.ants import PARTY, REPORT, Ant, Front
+from moaco_pymoo.algorithms.front_aco.ants import REPORT, Ant, Front
+from moaco_pymoo.algorithms.front_aco.tabu import CHANGE
 from moaco_pymoo.core.draws import new_stream
 from moaco_pymoo.problems import load_problem
 
@@ -29,26 +30,25 @@ class Scene:
         self.stream, rows = new_stream(np.random.default_rng(0)), np.arange(len(plans))
         F = np.column_stack([rows * (-1.0) ** m for m in range(n_obj)])
         self.front = Front(F, rows, np.array(plans), np.zeros(n_obj), np.ones(n_obj))
-        self.losses = np.zeros(self.move_set.n_changes)
+        self.memory = np.zeros(self.move_set.n_changes, CHANGE)
 
     def move(self, name, weights=(1, 1), n_candidates=32, mends=True, kind=None):
         data, start, move = (
             self.move_set.data,
-            self.front.store[0],
+            self.front.plan_table[0],
             self.module.MOVES.index(name),
         )
         weights, change = np.array(weights, float), np.zeros(len(weights))
         if kind is None:
-            kind = next((t.kind for t in self.move_set.tactics if t.name == name), 0)
-        report, party = np.zeros(1, REPORT)[0], np.zeros(1, PARTY)[0]
+            kind = next((arm.component_kind for arm in self.move_set.arms if arm.name == name), 0)
         self.ant = Ant(
             start.copy(),
             start,
             change,
             weights,
-            self.losses.copy(),
-            report,
-            party,
+            self.memory.copy(),
+            np.zeros(1, REPORT)[0],
+            0,
             kind,
             n_candidates,
             mends,
@@ -86,7 +86,10 @@ def test_a_move_on_choices_stays_in_range_and_expects_what_the_hints_say(name):
         scene = Scene(problem, random.integers(0, n_options, (1 + seed % 5, len(n_options))))
         for weights in random.random((4, n_obj)):
             x, totals = problem.choices(scene.move(name, weights)), []
-            for options in (problem.offsets[:-1] + x, problem.offsets[:-1] + scene.front.store[0]):
+            for options in (
+                problem.offsets[:-1] + x,
+                problem.offsets[:-1] + scene.front.plan_table[0],
+            ):
                 used = list(set(facilities[options]) - {-1})
                 borne = np.array([loads[options][facilities[options] == f].sum() for f in used])
                 violation = abs(borne - borne.clip(0.3, 1)).sum() / loads.mean()
@@ -119,7 +122,7 @@ def test_mending_meets_a_limit_by_the_cheapest_change(limits, mended):
     scene.front = scene.front._replace(
         F=np.array([[0.0, 1], [1, 0]]),
         rows=np.arange(2),
-        store=np.array([[0, 0, 0, 1], [1, 0, 0, 1]]),
+        plan_table=np.array([[0, 0, 0, 1], [1, 0, 0, 1]]),
     )
     assert set(scene.outcomes("borrow", 30)) - {(0, 0, 0, 1)} == {mended}
 
@@ -199,9 +202,16 @@ def test_tighten_gives_all_at_the_bottleneck_their_cheapest_option_below_it():
 
 def test_the_tabu_search_makes_the_least_loss_that_fits_and_notes_the_way_back():
     scene = depots([[0, 0, 0]] * 2, [0, 1], loads=np.ones(6), max_loads=1)
-    scene.losses[:] = [-9, -5, -1, -5, -9, 0]
+    scene.memory["loss"] = [-9, -5, -1, -5, -9, 0]
     assert scene.move("tabu", mends=False) == (2, 1)
     assert (scene.ant.report.change, scene.ant.report.way_back) == (2, 0)
+
+
+def test_the_tabu_search_skips_a_tried_change_and_keeps_its_loss():
+    scene = Scene(ChoiceProblem([4]), [[0]])
+    scene.memory["loss"], scene.memory["is_tried"] = [0, -3, -2, -1], [False, True, False, False]
+    assert scene.move("tabu") == (2,)
+    assert scene.ant.memory.tolist() == [(0, False), (-3, True), (-2, True), (-1, False)]
 
 
 N = 6
@@ -242,7 +252,7 @@ def test_a_move_on_a_permutation_reaches_its_neighbours_and_screens_out_the_best
     assert len(reached) > 0.8 * len(neighbours)
 
     trails.means[:] = np.random.default_rng(0).random(trails.means.shape)
-    table = trails.means.reshape(4, N + 1, N + 1, 2)[scene.ant.kind]
+    table = trails.means.reshape(4, N + 1, N + 1, 2)[scene.ant.component_kind]
 
     def value(x):
         return sum(table[a, b] for a, b in PAIRS[name](x))
@@ -289,5 +299,5 @@ def test_shorten_finds_the_shortest_of_a_few_tours():
 )
 def test_the_tabu_search_brings_one_item_to_the_place_of_another(kind, plan, way_back):
     scene = Scene(PermutationProblem(N), [START], orders)
-    scene.losses[[0 * N + 4, 2 * N + 2]] = -1, -9  # the second names one item twice
+    scene.memory["loss"][[0 * N + 4, 2 * N + 2]] = -1, -9  # the second names one item twice
     assert (scene.move("tabu", kind=kind), scene.ant.report.way_back) == (plan, way_back)

@@ -10,9 +10,11 @@ from pymoo.optimize import minimize
 from scipy.optimize import linear_sum_assignment
 
 from moaco_pymoo import ChoiceProblem, FrontACO, PermutationProblem
+from moaco_pymoo.algorithms.front_aco import choices
 from moaco_pymoo.algorithms.front_aco.ants import PARTY, Front, Parties
 from moaco_pymoo.algorithms.front_aco.starts import choose_starts
 from moaco_pymoo.core.draws import new_stream
+from moaco_pymoo.core.front.crowding import measure_front
 from moaco_pymoo.problems import load_problem
 from tests.public_data import Knapsack
 
@@ -155,6 +157,45 @@ def test_the_tabu_search_leaves_the_local_optima_of_a_rugged_landscape():
     assert walked < 0.8 * alone
 
 
+def traps(X):
+    """Four bits trade off. In each later group every 1 costs, unless all of its bits are set."""
+    groups = np.split(X[:, 4:], np.cumsum([2, 2, 2, 2, 7, 7, 7, 7, 7]), axis=1)
+    cost = sum(np.where(group.all(axis=1), -2, group.sum(axis=1)) for group in groups)
+    position = X[:, :4].sum(axis=1)
+    return np.column_stack([cost + 3 * position, cost - 3 * position])
+
+
+def test_path_relinking_solves_traps_that_the_tabu_search_cannot(monkeypatch):
+    def n_unsolved():
+        runs = (run(BlackBox(traps, 54, 1), 10_000, seed, n_ants=25) for seed in range(4))
+        return sum(10 + colony.front.F.sum(axis=1).min() / 4 for colony in runs)
+
+    with_paths = n_unsolved()
+    monkeypatch.setattr(choices.SpaceMoves, "can_relink", False)
+    assert with_paths < 0.7 * n_unsolved()
+
+
+def test_exact_trails_are_no_longer_fitted_and_generations_grow():
+    colony = FrontACO().setup(BlackBox(lambda X: X @ COSTS, 40, 3), termination=("n_eval", 10_000))
+    while colony.evaluator.n_eval < 5_000:
+        colony.next()
+    means = colony._search.trails.means.copy()
+    assert means[1::4] - means[::4] == pytest.approx(COSTS, abs=1)
+    colony.next()
+    assert (colony._search.trails.means == means).all()
+    assert len(colony.ask()) == 200
+
+
+@pytest.mark.parametrize("n_obj", [1, 2, 3])
+def test_a_front_is_measured_as_numpy_does_and_keeps_its_ranges_above_zero(n_obj):
+    F = moocore.filter_dominated(np.random.default_rng(0).random((99, 3))[:, : max(n_obj, 2)])
+    F = F[F[:, 0].argsort()] if n_obj > 1 else F[:1, :1].copy()
+    ideal, ranges = np.zeros(n_obj), np.full(n_obj, 7.0)
+    measure_front(F, ideal, ranges)
+    assert (ideal == F.min(axis=0)).all()
+    assert (ranges == (np.ptp(F, axis=0) if n_obj > 1 else 7)).all()
+
+
 def two_ends(X):
     """The first ten variables trade one objective for the other. The rest are best at 2."""
     rest = (X[:, 10:] != 2).sum(axis=1)
@@ -196,7 +237,7 @@ def test_a_party_starts_from_a_plan_that_is_good_for_its_weights(n_obj, focus):
     assert (parties.values == F[parties.starts[:, 0]]).all()
     assert np.mean((parties.values * parties.weights).sum(1) - 1e-9 > F @ parties.weights.T) < 0.15
     assert (len(np.unique(parties.weights, axis=0)) == n_obj) == bool(focus)
-    assert parties.about["tactic"].mean() == pytest.approx(0.75, abs=0.1)
+    assert parties.about["arm"].mean() == pytest.approx(0.75, abs=0.1)
 
 
 @pytest.mark.parametrize(

@@ -32,7 +32,7 @@ def test_replaced_plans_free_their_room():
     for k in range(500):
         archive.add(Batch(one[:, None] + k, np.full((1, 2), -float(k)), np.zeros(1), one, {}))
     assert archive.plans.X.tolist() == [[499]]
-    assert len(archive.store) < 10
+    assert len(archive.plan_table) < 10
 
 
 @pytest.mark.parametrize("n_obj", [2, 3, 5])
@@ -49,7 +49,9 @@ def test_a_large_front_is_that_of_moocore(n_obj, in_order):
         assert len(archive) == len(best)
         assert rows[entrants].tolist() == best[best >= rows[0]].tolist()
     best = best[F[best, 0].argsort(kind="stable")]
-    assert archive.store[archive.rows, 0].tolist() == archive.plans.ids.tolist() == best.tolist()
+    assert (
+        archive.plan_table[archive.rows, 0].tolist() == archive.plans.ids.tolist() == best.tolist()
+    )
     assert np.array_equal(archive.plans.extra["G"], -archive.F)
     assert np.array_equal(archive.rows.argsort(), best.argsort())  # the newer, the higher
 

@@ -178,7 +178,7 @@ class ParetoLocalSearch(Baseline, Colony):
         if (self._descents.n_tried < self._end_of_descent).any():
             return self._descend(self._descents)
         self._in_first_phase, self._descents = False, None
-        return self.front.store[:0]
+        return self.front.plan_table[:0]
 
     def _first_descents(self) -> Descents:
         """Return a descent for each of a spread of weights, from the front's best plan for them."""
@@ -186,7 +186,7 @@ class ParetoLocalSearch(Baseline, Colony):
         weights = spread_weights(max(self.n_descents, n_obj) if n_obj > 1 else 1, n_obj) + 1e-4
         best = ((front.F - front.F[0]) / self._units @ weights.T).argmin(axis=0)
         descents = Descents.without_plans(weights, self.space.n_var, self.random_state)
-        descents.X[:], descents.F[:] = front.store[front.rows[best]], front.F[best]
+        descents.X[:], descents.F[:] = front.plan_table[front.rows[best]], front.F[best]
         descents.CV[:] = front.violation
         descents.n_tried[:] = 0 if self._local_search is None else NO_PLAN_YET
         return descents
@@ -228,7 +228,7 @@ class ParetoLocalSearch(Baseline, Colony):
         weights = None
         if self._scan.n_shortlisted:
             weights = members.trade_offs(rows, self._units) / self._units
-        centres, scan_starts = front.store[front.rows[rows]], members.scan_starts[rows]
+        centres, scan_starts = front.plan_table[front.rows[rows]], members.scan_starts[rows]
         plans, _ = self._scan.neighbours(
             centres, scan_starts, n_tried, widths, weights, self.random_state
         )
@@ -289,7 +289,7 @@ class ParetoLocalSearch(Baseline, Colony):
         )
         if len(over):
             rows = random_state.integers(len(front), size=len(over))
-            plans = front.store[front.rows[rows]]
+            plans = front.plan_table[front.rows[rows]]
             # Half are of the least size, and a few so large that they are restarts.
             sizes = self.kick * 2 ** np.minimum(random_state.geometric(0.5, len(over)) - 1, 20)
             self._scan.moves.perturb(plans, np.minimum(sizes, 2 * self.space.n_var), random_state)

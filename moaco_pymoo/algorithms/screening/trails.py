@@ -9,14 +9,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from moaco_pymoo.core.compiled import Bools, Floats, Ints, kernel
+from moaco_pymoo.core.compiled import Bools, Floats, Ints, inlined, kernel
 from moaco_pymoo.core.draws import Stream, below, new_stream
 from moaco_pymoo.core.spaces.components import Components
 
 _MOST_TERMS = 2**18  # in all the equations of one kind that are kept for replay
 _REPLAYED_TERMS = 240  # for each new equation, at full trust
 _TRUST_MEMORY = 450  # equations
-_HINTED_VARIANCE, _MISLEADING = 0.2, 0.45  # the second is the trust at which hints are dropped
+_HINTED_VARIANCE = 0.2
+_MISLEADING = 0.45  # the trust at which hints are dropped
+_FIRST_TRUST = 0.9
 _EVAPORATION = 0.1  # by default, without trust
 
 
@@ -54,7 +56,8 @@ class Trails:
         self.components, self.evaporation = components, evaporation
         self.means = np.zeros((components.size, n_outputs))
         self.variances = np.ones(components.size)
-        self.scales, self.trust = np.zeros(n_outputs), np.full((components.n_kinds, n_outputs), 0.9)
+        self.scales = np.zeros(n_outputs)
+        self.trust = np.full((components.n_kinds, n_outputs), _FIRST_TRUST)
         self._misses, self._sizes = np.zeros((2, components.n_kinds, n_outputs))
         self._hinted: set[int] = set()  # the kinds whose means still go back to hints
         self._kept: dict[int, tuple[Equations, int]] = {}  # by kind, with the number of rows in use
@@ -82,15 +85,23 @@ class Trails:
         evaporation = 0.003 + _EVAPORATION * doubt if self.evaporation is None else self.evaporation
         n_replayed = int(_REPLAYED_TERMS * len(new) * (1 - doubt) ** 2)
         misses, sizes = self._misses[kind], self._sizes[kind]
-        state = self.means, self.variances, self.scales, misses, sizes
-        stream = new_stream(random_state)
-        _fit(*state, equations, end - len(new), end, evaporation, n_replayed, stream)
+        _fit(
+            self.means, self.variances, self.scales, misses, sizes,
+            equations, end - len(new), end, evaporation, n_replayed, new_stream(random_state),
+        )  # fmt: skip
         # The added term gives the trails the benefit of the doubt until there is evidence.
         self.trust[kind] = 1 - misses / (sizes + 3 * self.scales + 1e-300)
-        if kind in self._hinted and self.trust[kind].mean() < _MISLEADING:  # start from nothing
-            self._hinted.remove(kind)
-            np.split(self.means, len(self.trust))[kind][:], misses[:], sizes[:] = 0, 0, 0
-            np.split(self.variances, len(self.trust))[kind][:], self.trust[kind] = 1, 0.9
+        if kind in self._hinted and self.trust[kind].mean() < _MISLEADING:
+            self._drop_hints(kind)
+
+    def _drop_hints(self, kind: int) -> None:
+        """Let the trails of this kind of component start from nothing."""
+        self._hinted.remove(kind)
+        per_kind = len(self.means) // len(self.trust)
+        own = slice(kind * per_kind, (kind + 1) * per_kind)
+        self.means[own], self.variances[own] = 0, 1
+        self._misses[kind] = self._sizes[kind] = 0
+        self.trust[kind] = _FIRST_TRUST
 
     def preferences(self, weights: Floats) -> Floats:
         """Return, a row for each row of weights, a softmax of the means in each group of rivals."""
@@ -136,22 +147,28 @@ def _fit(
     An equation's miss is shared among its components in proportion to their variances. Only a new
     equation shrinks the variances and adds to `misses` and `sizes`, the sums behind the trust.
     """
-    bounds, components, signs, changes = equations
+    bounds, components, signs = equations.bounds, equations.components, equations.signs
     while first < end or n_left > 0:
         is_new = first < end
-        row, first = first if is_new else below(end, stream), first + is_new
+        row = first if is_new else below(end, stream)
         terms = range(bounds[row], bounds[row + 1])
-        n_left -= 0 if is_new else max(len(terms), 1)
+        if is_new:
+            first += 1
+        else:
+            n_left -= max(len(terms), 1)
+        if not len(terms):
+            continue
         variance = 0.0
         for term in terms:
             variance += variances[components[term]]
-        for m in range(len(scales) if len(terms) else 0):
-            predicted, change = 0.0, changes[row, m]
+        for m in range(len(scales)):
+            predicted, change = 0.0, equations.changes[row, m]
             for term in terms:
                 predicted += signs[term] * means[components[term], m]
-            step = (change - predicted) / variance
+            correction = (change - predicted) / variance
             for term in terms:
-                means[components[term], m] += signs[term] * variances[components[term]] * step
+                component = components[term]
+                means[component, m] += signs[term] * variances[component] * correction
             if is_new:
                 # A miss counts only as far as the trails claimed to know the components.
                 claim, kept = (1.001 - variance / len(terms)) ** 2, 1 - 1 / _TRUST_MEMORY
@@ -159,6 +176,16 @@ def _fit(
                 sizes[m] = kept * sizes[m] + claim * (abs(change) + abs(predicted))
                 size = abs(change) / np.sqrt(len(terms))
                 scales[m] += (size - scales[m]) * (0.01 if scales[m] else 1.0)
-        for term in terms if is_new else range(0):
-            shrunk = variances[components[term]] * (1 - variances[components[term]] / variance)
-            variances[components[term]] = shrunk + (evaporation + 1e-9) * (1 - shrunk)
+        if is_new:
+            for term in terms:
+                shrunk = variances[components[term]] * (1 - variances[components[term]] / variance)
+                variances[components[term]] = shrunk + (evaporation + 1e-9) * (1 - shrunk)
+
+
+@inlined
+def deviation_of(scales: Floats, weights: Floats) -> float:
+    """Return the standard deviation of an unfitted trail's weighted sum, from `Trails.scales`."""
+    total = 0.0
+    for m in range(len(weights)):
+        total += (scales[m] * weights[m]) ** 2
+    return np.sqrt(total)

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from moaco_pymoo.algorithms.front_aco import trails as module
-from moaco_pymoo.algorithms.front_aco.trails import Trails
+from moaco_pymoo.algorithms.screening import trails as module
+from moaco_pymoo.algorithms.screening.trails import Trails
 from moaco_pymoo.core.spaces.components import option_components
 
 N_OPTIONS = np.array([2, 3, 4, 3, 5, 2])

@@ -1,0 +1,171 @@
+"""The moves on plans that choose an option for each variable.
+
+All have one signature, and change `ant.plan` in place. A move's *cost* is what the trails predict
+it to add to the ant's weighted sum. A move that finds nothing to change leaves the plan as it is.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from moaco_pymoo.algorithms.front_aco.ants import NOTHING, Ant, Front
+from moaco_pymoo.algorithms.front_aco.mending import fill, reassign, take
+from moaco_pymoo.algorithms.front_aco.starts import nearby_member
+from moaco_pymoo.algorithms.front_aco.tabu import change_picker
+from moaco_pymoo.algorithms.screening.trails import deviation_of
+from moaco_pymoo.core.compiled import Floats, Ints, inlined, subroutine, unsigned
+from moaco_pymoo.core.draws import Stream, any_scale, below, few, uniform
+from moaco_pymoo.core.spaces.components import component_of
+from moaco_pymoo.core.spaces.moves.choices import Variables, change_a_few, repeat_change
+from moaco_pymoo.core.spaces.moves.ledger import TOLERANCE, Ledger, price
+
+_RANDOM_DRAWS = 20  # of a facility, before they are gone through in turn
+
+
+class MoveData(NamedTuple):
+    """All that the moves on choices work with."""
+
+    variables: Variables
+    ledger: Ledger
+    variances: Floats  # of the trails
+    scales: Floats  # of the trails
+    bottlenecks: Ints  # the objectives that are the largest share, not the sum of the shares
+
+
+@inlined
+def borrow(data: MoveData, front: Front, ant: Ant) -> None:
+    """Repeat some or all of the difference between two members of the front near the start."""
+    F, source, stream = front.F, ant.member, ant.stream
+    if uniform(stream) < 0.5:
+        source = nearby_member(F, source, ant.weights, stream)
+    target = nearby_member(F, source, ant.weights, stream)
+    old, new = front.plan_table[front.rows[source]], front.plan_table[front.rows[target]]
+    wholly = source != ant.member and uniform(stream) < 0.8
+    repeat_change(data.variables, ant.plan, old, new, wholly, stream)
+
+
+@inlined
+def step(data: MoveData, front: Front, ant: Ant) -> None:
+    """Change a few variables at random."""
+    change_a_few(data.variables, ant.plan, ant.stream)
+
+
+@inlined
+def _optimistic_cost(data: MoveData, deviation: float, component: int) -> float:
+    """Return what the trails expect taking a component to add, less one standard deviation.
+
+    `deviation` is that of an unfitted trail. A component that the plan holds costs infinity.
+    """
+    entries, new = data.ledger.entries, unsigned(component)
+    old = unsigned(data.ledger.held[unsigned(entries[new].variable)])
+    if new == old:
+        return np.inf
+    variance = data.variances[old] + data.variances[new]
+    return entries[new].cost - entries[old].cost - deviation * np.sqrt(variance)
+
+
+@inlined
+def exchange(data: MoveData, front: Front, ant: Ant) -> None:
+    """Let two variables trade their options, which keeps a count or a sum of all variables."""
+    n_options, free = data.variables.n_options, data.variables.free
+    x, components = ant.plan, data.ledger.components
+    deviation = deviation_of(data.scales, ant.weights)
+    first, second, least = 0, 0, np.inf
+    n_wanted = any_scale(ant.n_candidates, ant.stream)
+    for _ in range(20 + 4 * n_wanted):
+        i, j = free[below(len(free), ant.stream)], free[below(len(free), ant.stream)]
+        if x[i] == x[j] or x[j] >= n_options[i] or x[i] >= n_options[j]:
+            continue
+        cost = _optimistic_cost(data, deviation, component_of(components, i, x[j]))
+        cost += _optimistic_cost(data, deviation, component_of(components, j, x[i]))
+        if cost < least:
+            first, second, least = i, j, cost
+        n_wanted -= 1
+        if not n_wanted:
+            break
+    x[first], x[second] = x[second], x[first]
+
+
+@inlined
+def descend(data: MoveData, front: Front, ant: Ant) -> None:
+    """Make a few changes of one variable, each the most promising of a sample."""
+    ledger, stream, deviation = data.ledger, ant.stream, deviation_of(data.scales, ant.weights)
+    count = len(ledger.entries)
+    for _ in range(few(stream) if uniform(stream) < 0.3 else 1):
+        best, least = NOTHING, np.inf
+        new, stride = below(count, stream), 1 + below(count, stream)
+        for _ in range(1 + any_scale(ant.n_candidates, stream)):
+            new += stride if new + stride < count else stride - count
+            cost = _optimistic_cost(data, deviation, new)
+            if cost < least:
+                best, least = new, cost
+        if best != NOTHING:
+            take(ledger, ant, best)
+
+
+@inlined
+def sweep(data: MoveData, front: Front, ant: Ant) -> None:
+    """Give each of a run of variables its best option, with opening costs and limits counted."""
+    n_var = len(ant.plan)
+    length = n_var if uniform(ant.stream) < 0.3 else any_scale(n_var, ant.stream)
+    reassign(data.ledger, ant, length, NOTHING)
+
+
+@inlined
+def tighten(data: MoveData, front: Front, ant: Ant) -> None:
+    """Lower a bottleneck objective: each variable at the bottleneck takes its best other option."""
+    reassign(data.ledger, ant, 0, NOTHING)
+
+
+@subroutine
+def _draw_facility(accounts: Any, is_open: bool, stream: Stream) -> int:
+    """Draw one of the open facilities, or one of the closed ones. Return 0 if there is none."""
+    n_facilities = len(accounts) - 1
+    for attempt in range(_RANDOM_DRAWS + n_facilities):
+        f = below(n_facilities, stream) if attempt < _RANDOM_DRAWS else attempt % n_facilities
+        if (accounts[f].n_users > 0) == is_open and accounts[f].end > accounts[f].first:
+            return f
+    return 0
+
+
+@inlined
+def close(data: MoveData, front: Front, ant: Ant) -> None:
+    """Close a random open facility: each of its users takes its best option elsewhere."""
+    reassign(data.ledger, ant, 0, _draw_facility(data.ledger.accounts, True, ant.stream))
+
+
+@inlined
+def open_(data: MoveData, front: Front, ant: Ant) -> None:
+    """Open a random closed facility, and bring to it the variables that gain there."""
+    fill(data.ledger, ant, _draw_facility(data.ledger.accounts, False, ant.stream))
+
+
+@inlined
+def replace(data: MoveData, front: Front, ant: Ant) -> None:
+    """Open a facility and close another, mostly one from which it has drawn users."""
+    ledger = data.ledger
+    closed = _draw_facility(ledger.accounts, True, ant.stream)
+    rival = fill(ledger, ant, _draw_facility(ledger.accounts, False, ant.stream))
+    reassign(ledger, ant, 0, rival if uniform(ant.stream) < 0.7 else closed)
+
+
+@inlined
+def _is_allowed(data: MoveData, component: int) -> bool:
+    """Whether taking this component would change the plan and add no violation."""
+    old = data.ledger.held[data.ledger.entries[component].variable]
+    _, violation = price(data.ledger, old, component)
+    return component != old and violation <= TOLERANCE
+
+
+_next_change = change_picker(_is_allowed)
+
+
+@inlined
+def tabu(data: MoveData, front: Front, ant: Ant) -> None:
+    """Make the change of one variable that the party's walker finds most promising.
+
+    The number of a simple change is that of the component that it takes.
+    """
+    component = _next_change(data, ant)
+    ant.report.way_back = data.ledger.held[data.ledger.entries[component].variable]
+    take(data.ledger, ant, component)
