@@ -18,6 +18,8 @@ def importing_in_workers(module: str, jobs: int) -> Iterator[None]:
 
     joblib hands the same workers to later calls for as many. They would otherwise spend their
     first seconds on imports, after this process has spent its own with the other cores idle.
+
+    Leaving the block waits for the imports, and ignores their errors. For one job, nothing starts.
     """
     jobs = joblib.cpu_count() if jobs == -1 else jobs
     if jobs <= 1:
@@ -41,7 +43,10 @@ def _import(module: str, parent: int) -> None:
 
 @cache
 def prepare_worker(parent: int) -> None:
-    """Make a new worker collect garbage less often, and end once the process `parent` is gone."""
+    """Make a new worker collect garbage less often, and end once the process `parent` is gone.
+
+    It ends that way only on POSIX systems. A repeated call, or one in `parent`, does nothing.
+    """
 
     def watch() -> None:
         while os.getppid() == parent:

@@ -121,6 +121,7 @@ def on_compiling(notify: Callable[[], None]) -> AbstractContextManager[Any]:
 def _prepare(function: Any, **private_keywords: bool) -> dict[str, Any]:
     """Make a function ready for compiling, and return its keywords for numba.
 
+    The keywords are noted for its fingerprint, and a closure gets a hash added to its name.
     The private keywords only save time, so those that this numba does not know are left out.
     """
     if function.__closure__:
@@ -184,6 +185,6 @@ def _numba_has_keyword(name: str) -> bool:
 
 @inlined
 def copy(source: np.ndarray, target: np.ndarray) -> None:
-    """Copy one row to another. This compiles much faster than assigning to a slice."""
+    """Copy `source` to `target`, which must be no shorter. It compiles faster than a slice does."""
     for i in range(len(source)):
         target[i] = source[i]

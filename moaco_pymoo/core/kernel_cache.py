@@ -158,7 +158,7 @@ def _read(path: Path, signature: Any) -> Any:
 
 
 def _write(path: Path, signature: Any, payload: Any) -> None:
-    """Write a file in one step, so that no process reads half of it. A failure is ignored."""
+    """Write a file atomically, so that no process reads half of it. An OSError is ignored."""
     import cloudpickle
 
     pickled = cloudpickle.dumps((signature, payload))

@@ -27,7 +27,8 @@ compile_keywords: dict[Callable[..., Any], dict[str, Any]] = {}
 def code_fingerprint(function: Callable[..., Any]) -> str:
     """Return a hash of the function, of the constants that it reads, and of all that it calls.
 
-    Comments, the wording of docstrings, line numbers and the file's path do not count.
+    Comments, the wording of docstrings, line numbers and the file's path do not count. Functions of
+    the standard library, numba, NumPy, llvmlite and SciPy count only by their names.
     """
     reached = [function]
     digest = hashlib.sha256()

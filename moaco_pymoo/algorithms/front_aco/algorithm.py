@@ -31,8 +31,8 @@ class FrontACO(ScreeningColony):
     Args:
         evaporation: The fraction of its lost variance that a trail regains whenever it is fitted.
             By default it is the higher, the less the trails are trusted.
-        n_sections: In how many directions the ants push a young front; at least one more than
-            there are objectives.
+        n_sections: In how many directions the ants push a front that still advances. Any fewer
+            than the objectives plus one are raised to that number.
         moves: The names of the moves that ants may make; by default all that the space allows.
         use_pheromone: Whether the trails are fitted. If not, they stay as the hints set them.
         estimate: Whether they are fitted even where there are no hints to start from.
@@ -79,15 +79,15 @@ class FrontACO(ScreeningColony):
     def trails(self) -> Floats:
         """Return how strongly each component is favoured over its rivals, a row a direction.
 
-        The figures of one group of rivals, such as a variable's options, sum to 1. They are even
-        at first, and sharpen as the means part and the variances shrink.
+        The figures of a group of rivals, such as a variable's options, sum to 1. Without hints they
+        are even at first. They sharpen as the trails grow surer. Before `setup` the array is empty.
         """
         if not hasattr(self, "_search"):
             return super().trails()
         return self._search.trails.preferences(self._search.directions / self._search.ranges)
 
     def move_chances(self) -> dict[str, float]:
-        """Return how likely an ant on the front now is to make each move; 0 if it never does."""
+        """After `setup`, return each move's present chance by name; 0 if unused or renamed."""
         if self._breeder is not None:
             return self._breeder.move_chances()
         search = self._search
@@ -97,7 +97,7 @@ class FrontACO(ScreeningColony):
         return chances
 
     def _ants_for(self, budget: int | None) -> int:
-        """Return a small generation for a small budget, so that the trails learn between them."""
+        """Return the usual size, or if less a 200th of the budget in whole parties, 20 or more."""
         usual = super()._ants_for(budget)
         if budget is None:
             return usual
@@ -146,7 +146,7 @@ def _whole_parties(n_ants: int) -> int:
 
 
 def _current_names(moves: tuple[str, ...]) -> tuple[str, ...]:
-    """Return the moves by their present names, with a warning for each former one."""
+    """Return the moves once each by their present names. Warn of former ones; raise for unknown."""
     for name in moves:
         if name in _FORMER_MOVES:
             message = f"the move {name!r} is now part of {_FORMER_MOVES[name]!r}"

@@ -30,12 +30,12 @@ PARTY = record(
     arm=int,  # The party's row in the table of arms.
     member=int,  # The member of the front at which the party starts.
     walker=int,  # The walker at whose plan it starts instead, or NOTHING.
-    is_focused=bool,  # Whether the party's weights are one of the few fixed directions.
+    is_focused=bool,  # Whether it drew one of the few fixed directions as its weights.
 )
 REPORT = record(
     parent=int,  # The ant whose plan this ant changed, or NOTHING for the party's start.
     n_repeats=int,  # How many of the ant's tries gave a plan that was built before.
-    is_new=bool,  # Whether its final plan is new. If not, the colony changes it at random.
+    is_new=bool,  # Whether its final plan is new. If not, the colony may change it at random.
     has_joined=bool,  # Whether its plan has joined the front.
     change=int,  # In a tabu search, the number of the simple change that the ant made.
     way_back=int,  # The number of the simple change that would undo it.
@@ -58,7 +58,7 @@ class Parties(NamedTuple):
     about: Any  # PARTY records
     starts: Ints
     values: Floats  # the start's objectives, and then its constraints that have trails
-    weights: Floats
+    weights: Floats  # on the unscaled objectives
 
 
 class Generation(NamedTuple):
@@ -77,12 +77,12 @@ class Ant(NamedTuple):
     origin: Ints
     change: Floats  # where the move writes what it predicts to add to each objective
     weights: Floats
-    memory: Any  # in a tabu search, the walker's record of each simple change
+    memory: Any  # in a tabu search, the walker's `tabu.CHANGE` record of each simple change
     report: Any
     member: int  # of the front, at which the party started
     component_kind: int
     n_candidates: int
-    mends: bool
+    mends: bool  # whether the move is followed by mending
     stream: Stream
 
 
@@ -96,8 +96,8 @@ def ant_loop(
 
     Args:
         begin: `begin(data, move, start, values, weights, stream)` prepares for one party.
-        make_move: `make_move(data, move, front, ant)` makes the move with that number, by the best
-            of some candidates, and returns the predicted change in the violation of constraints.
+        make_move: `make_move(data, move, front, ant)` makes the move with that number in
+            `ant.plan`, fills `ant.change`, and returns the predicted change in the violation.
         hash_plan: `hash_plan(data, keys, plan)` returns the plan's fingerprint under `known.keys`.
     """
 
@@ -116,7 +116,7 @@ def ant_loop(
                 plan, report = generation.plans[k], generation.reports[k]
                 F = generation.predicted[k]
                 for attempt in range(arm.n_strict_tries + arm.n_tries):
-                    # The best of a large sample would be the same plan again.
+                    # Later tries sample less, or they would find the same best plan again.
                     n_candidates = max(arm.n_candidates // (1 + attempt) ** 2, 1)
                     ant = Ant(
                         plan, origin, F, weights, memories[party.walker], report,

@@ -1,7 +1,7 @@
 """Which moves the ants make, and how far they rely on the trails in making them.
 
-The choice is a multi-armed bandit. An arm is a move with its settings, and its reward comes from
-the plans that joined the front.
+The choice is a multi-armed bandit. An arm is a move with its settings. Its *gain* grows with each
+of its plans that joins the front, and the more, the further that lowered its party's weighted sum.
 """
 
 from collections.abc import Callable
@@ -15,7 +15,7 @@ from moaco_pymoo.colony import Batch
 from moaco_pymoo.core.compiled import Bools, Floats, Ints, kernel, record
 from moaco_pymoo.core.weights import weigh
 
-# Levels of trust.
+# Above the first trust, ants screen in full and chain moves. Above the second, tries are strict.
 TRUSTED = 0.78
 EXACT = 0.97
 # So many ants are remembered in the arms' gains, and in each of the running means.
@@ -23,7 +23,7 @@ _GAIN_MEMORY = 2500
 _JOINING_MEMORY = 800
 _ADVANCING_MEMORY = 133
 _AGREEMENT_MEMORY = 400
-_EVEN_FRACTION = 0.2  # of the parties, which draw their arm whatever it has gained
+_EVEN_FRACTION = 0.2  # of the parties, which draw their arm by the priors alone
 _REPEAT_COST = 0.35  # what a known plan counts against its arm, in evaluations
 _FEW_CANDIDATES = 12  # the most that ants screen by trails that are not trusted
 
@@ -32,7 +32,7 @@ _SCORE = record(gain=float, tries=float, rate=float, prior=float)
 # Running means over the latest ants that started from the front.
 _RECENT = record(
     joining=float,  # the fraction whose plans joined the front
-    advancing=float,  # the fraction of the focused ones that improved on their start
+    advancing=float,  # the fraction of the focused ones that joined it and beat their start
     agreement=float,  # from 0 to 1, between what the ants predicted and what came
 )
 
@@ -46,7 +46,7 @@ class Arm(NamedTuple):
     n_candidates: int = 1
     n_tries: int = 2
     mending_chance: float = 1.0
-    least_trust: float = 0.0  # below which it is not drawn
+    least_trust: float = 0.0  # below which it is drawn only if no other arm can be
     prior: float = 1.0  # a factor on its chance
 
 
@@ -64,7 +64,7 @@ class MoveSet:
     tabu_arms: list[Arm]  # one for each kind of component that has simple changes
     n_changes: int  # how many numbers the tabu search needs for those changes
     n_neighbours: int  # to how many plans they lead from any one
-    wait: int  # the generations in which a walker looks for a good change
+    wait: int  # the generations after which a walker goes on even by a poor change
 
     def move_in_python(self, front: Any, parties: Parties, ants: Generation, random: Any) -> None:
         """After `send_ants`, let moves that cannot be compiled overwrite their ants' plans."""
@@ -103,7 +103,7 @@ class Bandit:
         self.recent["agreement"] = 1.0 if has_hints else 0.0
 
     def rely_on(self, trust: Floats) -> None:
-        """Set each arm's sample size, tries and prior from the trust in each kind of component."""
+        """Set `best_trust`, and the drawn arms' screening and priors, from each kind's trust."""
         self.best_trust = trust.max()
         table = self.table[: len(self.chances)]
         trust = trust[table["component_kind"]]

@@ -1,7 +1,7 @@
 """The moves on plans that choose an option for each variable.
 
-All have one signature, and change `ant.plan` in place. A move's *cost* is what the trails predict
-it to add to the ant's weighted sum. A move that finds nothing to change leaves the plan as it is.
+All change `ant.plan` in place, or leave it if they find no change. From `descend` on they also
+book it in the ledger. A *cost* is what the trails predict a change to add to the weighted sum.
 """
 
 from typing import Any, NamedTuple
@@ -66,7 +66,7 @@ def _optimistic_cost(data: MoveData, deviation: float, component: int) -> float:
 
 @inlined
 def exchange(data: MoveData, front: Front, ant: Ant) -> None:
-    """Let two variables trade their options, which keeps a count or a sum of all variables."""
+    """Swap the options of the most promising of some pairs of variables, which keeps their sum."""
     n_options, free = data.variables.n_options, data.variables.free
     x, components = ant.plan, data.ledger.components
     deviation = deviation_of(data.scales, ant.weights)
@@ -88,7 +88,7 @@ def exchange(data: MoveData, front: Front, ant: Ant) -> None:
 
 @inlined
 def descend(data: MoveData, front: Front, ant: Ant) -> None:
-    """Make a few changes of one variable, each the most promising of a sample."""
+    """Change one variable, or a few in turn, each time by the most promising of a sample."""
     ledger, stream, deviation = data.ledger, ant.stream, deviation_of(data.scales, ant.weights)
     count = len(ledger.entries)
     for _ in range(few(stream) if uniform(stream) < 0.3 else 1):
@@ -105,7 +105,7 @@ def descend(data: MoveData, front: Front, ant: Ant) -> None:
 
 @inlined
 def sweep(data: MoveData, front: Front, ant: Ant) -> None:
-    """Give each of a run of variables its best option, with opening costs and limits counted."""
+    """Give successive variables their best options, with opening costs and limits counted."""
     n_var = len(ant.plan)
     length = n_var if uniform(ant.stream) < 0.3 else any_scale(n_var, ant.stream)
     reassign(data.ledger, ant, length, NOTHING)
@@ -119,7 +119,7 @@ def tighten(data: MoveData, front: Front, ant: Ant) -> None:
 
 @subroutine
 def _draw_facility(accounts: Any, is_open: bool, stream: Stream) -> int:
-    """Draw one of the open facilities, or one of the closed ones. Return 0 if there is none."""
+    """Draw an open facility, or a closed one that some option needs. Return 0 if there is none."""
     n_facilities = len(accounts) - 1
     for attempt in range(_RANDOM_DRAWS + n_facilities):
         f = below(n_facilities, stream) if attempt < _RANDOM_DRAWS else attempt % n_facilities
@@ -130,13 +130,13 @@ def _draw_facility(accounts: Any, is_open: bool, stream: Stream) -> int:
 
 @inlined
 def close(data: MoveData, front: Front, ant: Ant) -> None:
-    """Close a random open facility: each of its users takes its best option elsewhere."""
+    """Close a random open facility: each of its users takes its best option elsewhere, if any."""
     reassign(data.ledger, ant, 0, _draw_facility(data.ledger.accounts, True, ant.stream))
 
 
 @inlined
 def open_(data: MoveData, front: Front, ant: Ant) -> None:
-    """Open a random closed facility, and bring to it the variables that gain there."""
+    """Open a random closed facility for the variable that loses least, and all that gain there."""
     fill(data.ledger, ant, _draw_facility(data.ledger.accounts, False, ant.stream))
 
 

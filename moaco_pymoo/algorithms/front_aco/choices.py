@@ -19,7 +19,7 @@ from moaco_pymoo.core.spaces.moves.ledger import TOLERANCE, Ledger, follow, new_
 _BARRED = 1e8  # the cost of a component beyond a bottleneck's cap
 _MOST_CONSTRAINTS = 16  # that get trails
 _TRUSTED_CONSTRAINT = 0.7  # with less trust, ants ignore a constraint's trails
-_SHORT_RUN = 7500  # evaluations
+_SHORT_RUN = 7500  # the largest budget with which ants make strict tries at facilities
 
 # The first moves change the plan without the ledger, which has to follow them.
 _UNBOOKED = (moves.borrow, moves.step, moves.exchange)
@@ -68,7 +68,7 @@ def _begin(
 
 @inlined
 def _make_move(data: MoveData, move: int, front: Front, ant: Ant) -> float:
-    """Make a move and mend after it. Fill `ant.change`, and return the change in the violation."""
+    """Make a move, mend if the ant does, fill `ant.change` and return the change in violation."""
     ledger, state = data.ledger, data.ledger.state[0]
     follow(ledger, ant.origin, False)
     _find_bottlenecks(ledger, data.bottlenecks)
@@ -92,7 +92,7 @@ def _hash_plan(data: MoveData, keys: Ints, plan: Ints) -> int:
 
 
 class SpaceMoves(MoveSet):
-    """The moves of a colony's space of choices. If it `learns`, constraints may get trails too."""
+    """Moves on choices. If it `learns`, constraints get trails unless facilities or loads exist."""
 
     send_ants = staticmethod(ant_loop(_begin, _make_move, _hash_plan))
     can_relink = True

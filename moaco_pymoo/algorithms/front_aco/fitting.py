@@ -22,7 +22,7 @@ def fit_trails(
 
     `values` has the ants' objectives, and then their constraints that have trails. An ant fits only
     the trails that screened its party's move, whose kind is in `component_kinds`, one a party.
-    Plans with a huge penalty or no finite values are left out.
+    Ants with a huge penalty or a value that is not finite are left out, but starts are not.
     """
     trails, n_obj = move_set.trails, ants.F.shape[1]
     rows = np.flatnonzero(np.isfinite(ants.CV))

@@ -18,7 +18,7 @@ _VIOLATION_COST = 1e5
 
 @inlined
 def take(ledger: Ledger, ant: Ant, component: int) -> None:
-    """Give the ant's plan a component, and book it. Of an interval, any value is taken."""
+    """Give the ant's plan a component, and book it. Of an interval, a random option is taken."""
     i = ledger.entries[component].variable
     ant.plan[i] = ledger.plan[i] = option_of(ledger.components, i, component, ant.stream)
     book(ledger, component, ant.mends)
@@ -28,9 +28,9 @@ def take(ledger: Ledger, ant: Ant, component: int) -> None:
 def reassign(ledger: Ledger, ant: Ant, n_optional: int, closed: int) -> None:
     """Go through the variables from a random one on, and give some their best other option.
 
-    Those at the facility `closed`, or beyond a bottleneck's cap, must change if they can. With
-    `n_optional`, only so many are visited, and each also changes where that gains and violates
-    nothing. `closed` may be NOTHING.
+    Those at the facility `closed`, or beyond a bottleneck's cap, must change if they can. If
+    `n_optional` is 0, all are visited and no other changes. Otherwise only so many are visited, and
+    each also changes where that gains and adds no violation. `closed` may be NOTHING.
     """
     entries, offsets, n_var = ledger.entries, ledger.components.offsets, len(ant.plan)
     i = below(n_var, ant.stream)
@@ -59,7 +59,7 @@ def reassign(ledger: Ledger, ant: Ant, n_optional: int, closed: int) -> None:
 def fill(ledger: Ledger, ant: Ant, facility: int) -> int:
     """Bring to a facility the variable that loses least, and then all that gain and fit.
 
-    Returns the facility that one of them, drawn at random, has left; or this one if none came.
+    The first need not fit. Returns the facility that a random one left, or this one if none came.
     """
     account, entries = ledger.accounts[facility], ledger.entries
     rival = facility
@@ -103,8 +103,8 @@ def _best_remedy(ledger: Ledger, ant: Ant, facility: int) -> int:
     """Return the component that best brings a variable to a facility or takes one away, or NOTHING.
 
     A violation, and half of the time a shortfall, is met by the change that costs least for what
-    it relieves. Otherwise the change must gain. Costs are blurred, so that ants differ. Variables
-    that the ant has already changed are left alone.
+    it relieves. Otherwise the change must gain. Costs are blurred, so that ants differ. At most 256
+    of the facility's components are tried, and none of a variable that the ant has changed.
     """
     entries, offsets, account = ledger.entries, ledger.components.offsets, ledger.accounts[facility]
     is_violated = account.violation > 0

@@ -1,8 +1,8 @@
 """The moves on permutations, and what else the ants' loop needs of such a space.
 
-All moves have one signature, and change `ant.plan` in place. The first four sample candidates, and
-make the one whose predicted weighted change, less its standard deviation, is least. Each goes by
-the kind of component of which it changes the fewest.
+All moves change `ant.plan` in place. `swap`, `reverse`, `slide` and `insert` sample candidates, and
+make the one whose predicted weighted change, less its standard deviation, is least. Each reads the
+trails of the kind of component that its docstring names. A *stretch* is a run of successive places.
 """
 
 from typing import Any, NamedTuple
@@ -43,7 +43,7 @@ class MoveData(NamedTuple):
 
 @inlined
 def _trade(data: MoveData, ant: Ant, a: int, b: int, c: int, d: int) -> tuple[float, float]:
-    """Return the weighted mean and the variance of gaining component (a, b) and losing (c, d)."""
+    """Return the weighted mean of component (a, b) less that of (c, d), and their variance sum."""
     gained = pairs.pair_component(data.components, ant.component_kind, a, b)
     lost = pairs.pair_component(data.components, ant.component_kind, c, d)
     mean = weigh(data.means, gained, ant.weights) - weigh(data.means, lost, ant.weights)
@@ -251,9 +251,9 @@ class SpaceMoves(MoveSet):
                 self.tabu_arms.append(arm._replace(move=MOVES.index("tabu"), n_tries=6))
 
     def move_in_python(self, front: Any, parties: Parties, ants: Generation, random: Any) -> None:
-        """Give ants that `assign` the best assignment after noise, if that should join the front.
+        """Let each ant that makes `assign` solve a linear assignment on noisy position trails.
 
-        The noise reaches points that are best for no weights.
+        That replaces its plan if predicted to join the front. Noise reaches unsupported points.
         """
         for p, arm in enumerate(parties.about["arm"].tolist()):
             if arm >= len(self.arms) or self.arms[arm].name != "assign":

@@ -25,7 +25,7 @@ _VIOLATION_COST = 1e3  # on the scale of a party's weights, on which the front m
 _N_CANDIDATES = 4  # for a variable's new option, in a kick that goes by the trails
 
 _PATH = record(
-    weighted_sum=float,  # of its plan
+    weighted_sum=float,  # of its plan, with any violation priced in; infinite until evaluated
     n_changed=int,  # the variables in which its plan differs from its member
     variable=int,  # whose return its ant tries, or NOTHING if the ant has the kicked plan
 )
@@ -58,10 +58,10 @@ def new_paths(n_paths: int, n_var: int, n_obj: int) -> Paths:
 def propose(
     paths: Paths, data: MoveData, parties: Parties, most_kicked: int, plans: Ints, stream: Stream
 ) -> None:
-    """Write the next try of path k to `plans[k]`, for each row of `plans`.
+    """Write the next try of path k to `plans[k]`. There must be a path for each row of `plans`.
 
-    A path that has ended starts again from the start of a random party, with its weights, and with
-    a kick of at most `most_kicked` variables.
+    A try is the path's plan with one variable returned. A path that is new or has ended tries a
+    kick of up to about `most_kicked` variables from a random party's start, and takes its weights.
     """
     for k in range(len(plans)):
         path = paths.about[k]
@@ -131,7 +131,7 @@ def _kick(paths: Paths, k: int, data: MoveData, most_kicked: int, stream: Stream
 
 @kernel(allocates=False)
 def advance(paths: Paths, numbers: Ints, F: Floats, CV: Floats) -> None:
-    """Let paths learn from their evaluated tries. Row k of `F` and `CV` is path `numbers[k]`'s."""
+    """Make each tried return that did not lose, or note its loss. Row k is path `numbers[k]`'s."""
     for row in range(len(numbers)):
         k = numbers[row]
         path, i = paths.about[k], paths.about[k].variable
@@ -139,7 +139,7 @@ def advance(paths: Paths, numbers: Ints, F: Floats, CV: Floats) -> None:
         if i == NOTHING:
             path.weighted_sum = weighted_sum
             continue
-        if paths.plans[k, i] == paths.members[k, i]:  # the same try was told twice
+        if paths.plans[k, i] == paths.members[k, i]:  # this batch holds the same try twice
             continue
         loss = weighted_sum - path.weighted_sum
         if loss > 0:

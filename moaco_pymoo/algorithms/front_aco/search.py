@@ -1,7 +1,7 @@
 """A generation of FrontACO: where the ants start, and what the colony learns from them.
 
 A generation has first the walkers' parties, then the parties that start from the front, and last
-an ant for each relinking path. There are walkers and paths only when the front has stalled.
+an ant for each relinking path. The fewer plans join the front, the more walkers and paths.
 """
 
 from typing import Any
@@ -27,8 +27,8 @@ _AGREEMENT_WITHOUT_HINTS = 0.99
 _PROBATION = 2000  # evaluations, which are fitted even if the trails are not trusted
 _FITTED_IN_DOUBT = 25  # ants of a later generation, on average, if the trails are not trusted
 _LEAST_FOCUS, _MOST_FOCUS = 0.05, 0.9
-_YOUNG = 0.05  # while this fraction of the focused ants advances, the front is young
-_LAST_STRETCH = 0.15  # of a known budget, in which the front is filled in however young it is
+_YOUNG = 0.05  # the focus is the fraction of focused ants that advance, divided by this
+_LAST_STRETCH = 0.15  # of a known budget, in which the focus is least, to fill the front in
 _MOST_ESCAPING = 0.94  # the fraction of the ants that walkers and paths get on a stalled front
 _MOST_RELINKING = 0.8  # the fraction of those that paths get
 # A landscape is rugged up to the first agreement, and smooth from the second on.
@@ -66,7 +66,7 @@ class Search:
 
     @property
     def predicts_well(self) -> bool:
-        """Whether the ants have lately predicted their plans so well that nothing needs fitting."""
+        """Whether the ants have lately predicted the objectives so well that those need no fit."""
         needed = _AGREEMENT_OF_HINTS if self.move_set.hinted.any() else _AGREEMENT_WITHOUT_HINTS
         return self.bandit.recent["agreement"][0] > needed
 
@@ -76,7 +76,7 @@ class Search:
         return self._learns and (self._n_constraints > 0 or not self.predicts_well)
 
     def construct(self, n_ants: int) -> Ints:
-        """Return a plan for each of so many ants. Most are new, and the colony changes the rest."""
+        """Return a plan for each ant; some may be known. `learn` will expect these plans next."""
         colony, archive, move_set = self.colony, self.colony.front, self.move_set
         if archive.violation == np.inf or colony.space.size == 1:  # no plan to start from
             return self._first_plans(n_ants)
@@ -108,7 +108,7 @@ class Search:
         return plans.copy() if self._needs_fitting else plans
 
     def learn(self, ants: Batch, joined: Ints) -> None:
-        """Learn from evaluated ants. `joined` indexes those whose plans have joined the front."""
+        """Learn once from the last `construct`'s ants. `joined` indexes those now on the front."""
         if len(joined):
             self._measure_front()
         if self._pending is None:  # no ant built these plans
@@ -157,7 +157,7 @@ class Search:
         )
 
     def _first_plans(self, n_ants: int) -> Ints:
-        """Return random plans. At first, up to half are instead those that the hints favour."""
+        """Return random plans. While the front is empty, up to about half come from the hints."""
         colony, space = self.colony, self.colony.space
         plans = space.random(n_ants, colony.random_state)
         if not len(colony.front):
@@ -176,9 +176,9 @@ class Search:
     def _count_walkers_and_paths(self, n_ants: int) -> tuple[int, int]:
         """Return how many walkers and how many relinking paths a generation of so many ants has.
 
-        It has none while the trails are exact or no plan is feasible. The fewer plans join the
-        front, the more ants they get. Walkers get all on a rugged landscape, and paths most on a
-        smooth one, where the ants' predictions are mostly right.
+        It has none without `scouts`, without a feasible plan, or while a trust is above `EXACT`.
+        The fewer plans join the front, the more ants they get: five a walker, and one a path. Paths
+        get none on a rugged landscape, and most on a smooth one, where predictions mostly hold.
         """
         if self.bandit.best_trust > EXACT or self.colony.front.violation:
             return 0, 0
@@ -196,20 +196,20 @@ class Search:
         """Return how many variables a kick may change, so that its path is likely to reach its end.
 
         A path takes about two generations for each. It should last no longer than the run has so
-        far, or than a known budget allows.
+        far, or than a known budget allows. The result is at least 2.
         """
         n_evaluations = min(self.colony.evaluator.n_eval, self.colony.evaluations_left)
         return max(int(n_evaluations / n_ants / 2), 2)
 
     def _measure_front(self) -> None:
-        """Set the front's ideal point and ranges. A single plan has those of all evaluations."""
+        """Set `ideal` and `ranges` from the front. A single plan gets the ranges of all so far."""
         F, scale = self.colony.front.F, self.colony.scale
         measure_front(F, self.ideal, self.ranges)
         if len(F) == 1:
             np.copyto(self.ranges, scale.worst - scale.best, where=scale.worst > scale.best)
 
     def _constraints(self, columns: dict[str, Any], n_plans: int) -> Floats:
-        """Return the constraints that have trails, equalities first; 0 for what is not finite."""
+        """Return the columns of H and then G that have trails; 0 where missing or not finite."""
         given = [columns[name] for name in ("H", "G") if name in columns]
         found = np.column_stack([*given, np.zeros((n_plans, self._n_constraints))])
         return np.where(np.isfinite(found), found, 0)[:, : self._n_constraints]
@@ -217,7 +217,7 @@ class Search:
     def _is_worth_fitting(self, n_ants: int) -> bool:
         """Decide whether to fit the trails to a generation with so many ants in its parties.
 
-        Trails that stay untrusted are fitted to only a random sample of the generations.
+        Never unless `_needs_fitting`. After `_PROBATION`, untrusted trails get a random sample.
         """
         if not (n_ants and self._needs_fitting):
             return False

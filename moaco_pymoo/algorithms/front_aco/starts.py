@@ -58,7 +58,7 @@ def choose_starts(
 def _member_of_curve(front: Front, weights: Floats, stream: Stream) -> int:
     """Draw a member of a two-objective front, and set the weights to about the normal there.
 
-    It is an extreme point, or the winner of a tournament by age or by crowding distance.
+    It is an end of the front, or of two random members the newer or the less crowded one.
     """
     F, last = front.F, len(front.F) - 1
     a, b = below(last + 1, stream), below(last + 1, stream)
@@ -109,7 +109,7 @@ def _best_member(front: Front, weights: Floats, by_sum: bool, stream: Stream) ->
 def nearby_member(F: Floats, member: int, weights: Floats, stream: Stream) -> int:
     """Draw the index of another member of the front, a close one more often than a distant one.
 
-    With two objectives, closeness is counted in rows of `F`. With more, the result is the member of
+    With two objectives and members, closeness is counted in rows of `F`. Else it is the member of
     a random sample that is worse than `member` by the least sum, weighted by `weights`. If none in
     the sample is worse in any objective, the result is 0, which may be `member` itself.
     """

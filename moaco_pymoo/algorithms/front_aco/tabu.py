@@ -1,9 +1,9 @@
 """The tabu search, by which the colony leaves the local optima of a rugged landscape.
 
 A *walker* is one such search. It has a plan and weights of its own, and one party of ants. It
-remembers the *loss* of each simple change, which is what the change last added to its weighted sum.
-Its ants try only the changes with the least losses, and it goes on from the best of their plans
-even if that is worse. The change that would lead back gets a high loss. All losses fade.
+keeps the *loss* of each *simple change* (of one variable, or one item's place): what that last
+added to its weighted sum. Its ants try the changes of least loss, and it goes on from the best of
+their plans even if that is worse. The change that would lead back gets a high loss. Losses fade.
 """
 
 from collections.abc import Callable
@@ -46,7 +46,7 @@ class Walkers(NamedTuple):
     next_plans: Ints  # the best of its ants' plans since it last went on
     next_values: Floats
     wait: int  # the generations after which it goes on, however poor that plan is
-    patience: int
+    patience: int  # the generations without progress after which a walker starts again
 
 
 def new_walkers(parties: Parties, n_changes: int, wait: int) -> Walkers:
@@ -91,7 +91,7 @@ def change_picker(is_allowed: Callable[[Any, int], bool]) -> Callable[[Any, Ant]
 def take_over(walkers: Walkers, n: int, arm: int, parties: Parties) -> None:
     """Make the first n parties start at the walkers' plans, with the walkers' weights and arms.
 
-    A walker that has lost patience first starts again where its party would have, with this `arm`.
+    A new walker, or one out of patience, first takes its party's start and weights, and this `arm`.
     """
     for w in range(n):
         walker, party = walkers.about[w], parties.about[w]
@@ -113,7 +113,7 @@ def take_over(walkers: Walkers, n: int, arm: int, parties: Parties) -> None:
 def advance(
     walkers: Walkers, n: int, reports: Any, ids: Ints, X: Ints, values: Floats, CV: Floats
 ) -> None:
-    """Let the first n walkers learn from their feasible ants, and go on if that is due.
+    """Let the first n walkers learn from feasible ants, and go on at a small loss or after `wait`.
 
     Row k of `X`, `values` and `CV` belongs to the ant `ids[k]`, which indexes `reports`.
     """

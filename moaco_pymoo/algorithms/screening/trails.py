@@ -3,6 +3,10 @@
 Two evaluated plans give one equation: the change in an output is the sum of the means of the
 components that were gained, less those that were lost. A Kalman filter with a diagonal covariance
 fits each new equation, and old ones are replayed so that the means approach least squares.
+
+An *output* is an objective or a constraint. A *term* is one component in an equation, and a *miss*
+is the true change less the predicted one. *Rivals* are components that exclude each other, such as
+a variable's options. A `kind` is the number of a kind of component (see `core.spaces.components`).
 """
 
 from typing import Any, NamedTuple
@@ -63,13 +67,20 @@ class Trails:
         self._kept: dict[int, tuple[Equations, int]] = {}  # by kind, with the number of rows in use
 
     def start_from_hints(self, hinted: Bools, n_obj: int) -> None:
-        """Trust the kinds of component whose means the caller has set from hints, and no other."""
+        """Trust the kinds of component whose means the caller has set from hints, and no other.
+
+        `hinted` has a flag for each kind. Those get a lower variance, and a trust of 1 in the first
+        `n_obj` outputs. The others get a trust of 0.4 there.
+        """
         self.trust[:, :n_obj] = np.where(hinted, 1.0, 0.4)[:, None]
         self.variances.reshape(len(hinted), -1)[hinted] = _HINTED_VARIANCE
         self._hinted = set(np.flatnonzero(hinted).tolist())
 
     def predict(self, old: Ints, new: Ints, kind: int = 0) -> tuple[Floats, Floats]:
-        """Return each output's change from each old plan to the new one, and its deviation."""
+        """Return the predicted changes from `old[k]` to `new[k]`, and their standard deviations.
+
+        Both arrays have a row for each pair of plans and a column for each output.
+        """
         bounds, components, signs = self.components.differences(old, new, kind)
         pairs = np.repeat(np.arange(len(new)), np.diff(bounds))
         changes = np.zeros((len(new), len(self.scales)))
@@ -78,7 +89,11 @@ class Trails:
         return changes, np.outer(np.sqrt(variances), self.scales)
 
     def fit(self, old: Ints, new: Ints, changes: Floats, random_state: Any, kind: int = 0) -> None:
-        """Learn from pairs of plans, and from the finite `changes` of the outputs between them."""
+        """Fit one kind's trails to pairs of plans, and update `scales` and that kind's trust.
+
+        Row k of `changes` holds the outputs of `new[k]` less those of `old[k]`, and must be finite.
+        If the trails began from hints and their mean trust falls below 0.45, they are reset.
+        """
         differences = self.components.differences(old, new, kind)
         equations, end = self._keep(kind, Equations(*differences, changes))
         doubt = min(2 * (1 - self.trust[kind].sum() / len(self.scales)), 1.0) ** 2
@@ -104,7 +119,11 @@ class Trails:
         self.trust[kind] = _FIRST_TRUST
 
     def preferences(self, weights: Floats) -> Floats:
-        """Return, a row for each row of weights, a softmax of the means in each group of rivals."""
+        """Return how strongly each component is favoured, a row for each row of `weights`.
+
+        The columns follow `components.rivals()`, and each group of rivals sums to 1. The lower a
+        component's weighted mean, the higher its figure, and the more so the surer the trails are.
+        """
         offsets, components = self.components.rivals()
         firsts, sizes, n_obj = offsets[:-1], np.diff(offsets), weights.shape[1]
         costs = weights @ self.means[components, :n_obj].T
@@ -142,7 +161,9 @@ def _fit(
     means: Floats, variances: Floats, scales: Floats, misses: Floats, sizes: Floats,
     equations: Equations, first: int, end: int, evaporation: float, n_left: int, stream: Stream,
 ) -> None:  # fmt: skip
-    """Fit the equations from `first` up to `end`, and then replay any, for `n_left` terms.
+    """Fit the equations from `first` up to `end`, and then replay random ones before `end`.
+
+    The replay stops once it has gone through `n_left` terms.
 
     An equation's miss is shared among its components in proportion to their variances. Only a new
     equation shrinks the variances and adds to `misses` and `sizes`, the sums behind the trust.

@@ -63,7 +63,7 @@ class Archive:
         return self._plans
 
     def extra_of(self, members: Ints) -> dict[str, np.ndarray]:
-        """Return the further columns, such as G, of the members at these places on the front."""
+        """Return the further columns, such as G, of the members with these indices in `F`."""
         rows = self.rows[members]
         return {name: column[rows] for name, column in self._extra.items()}
 
@@ -153,7 +153,7 @@ def _empty_index(size: int, room: int, n_obj: int) -> Staircase | BoxTree:
     """Return an empty structure for dominance checks, with space for `room` points.
 
     It is a sorted list if the front, now of `size` points, is short and has at most two
-    objectives. Otherwise it is a tree.
+    objectives, and `room` is not huge. Otherwise it is a tree.
     """
     is_short = n_obj <= 2 and size < _LONG_FRONT and room < _HUGE_ROOM
     return Staircase(room, n_obj) if is_short else BoxTree.with_room(room, n_obj)

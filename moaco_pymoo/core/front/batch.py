@@ -16,8 +16,8 @@ _EQUALITY_TOLERANCE = Individual.default_config()["cv_eq"]["eps"]
 class Batch(NamedTuple):
     """Evaluated plans, one a row.
 
-    A plan with an objective that is not finite has an infinite violation, and 0 for each
-    objective, so that arithmetic on F is always safe. The values as they came are then in `extra`.
+    A plan whose violation or any objective is not finite has an infinite violation, and 0 for each
+    objective, so that arithmetic on F is always safe. F as it came is then in `extra["F"]`.
     """
 
     X: Ints  # the space's rows: option numbers, or a permutation
@@ -36,7 +36,8 @@ class Batch(NamedTuple):
     def evaluated(cls, X: Ints, ids: Ints, out: dict[str, Any], CV: Any = None) -> "Batch":
         """Return the plans X with the values `out` that the problem returned for them.
 
-        The violation is computed from G and H, unless `out` or `CV` gives it.
+        The violation is computed from G and H, unless `out` or else `CV` gives it. Each other array
+        in `out` that has a row for each plan goes into `extra`.
         """
         extra = {k: v for k, v in out.items() if k != "F" and _is_column(v, len(X))}
         CV = extra.pop("CV", CV)

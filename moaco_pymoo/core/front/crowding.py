@@ -77,8 +77,8 @@ def _drop_crowded(F: Floats, links: Ints, distances: Floats, winners: Ints, size
     """Drop the most crowded point until `size` are left, by setting its distance to -1.
 
     The first three arguments are the fields of `Neighbours`. `winners` is scratch space for a
-    tournament tree: node n + k holds point k, and node p the more crowded of those at 2p and 2p
-    + 1.
+    tournament tree. Node len(F) + k holds point k, and node p the more crowded of the points
+    at the nodes 2p and 2p + 1.
     """
     n = len(F)
     for place in range(2 * n - 1, 0, -1):
@@ -108,7 +108,7 @@ def _set_distance(distances: Floats, winners: Ints, k: int, distance: float) -> 
 def _more_crowded(distances: Floats, winners: Ints, place: int) -> int:
     """Return the more crowded of the two points below node `place` of the tournament tree.
 
-    Of two that tie, the first wins. A point that has been dropped never does.
+    Of two that tie, the lower index wins. A dropped point wins only against another dropped one.
     """
     a, b = winners[2 * place], winners[2 * place + 1]
     a, b = min(a, b), max(a, b)
@@ -117,9 +117,10 @@ def _more_crowded(distances: Floats, winners: Ints, place: int) -> int:
 
 @kernel(allocates=False)
 def measure_front(F: Floats, ideal: Floats, ranges: Floats) -> None:
-    """Write a front's ideal point, and those of its ranges that are not 0, from a sample of it.
+    """Write a front's least value in each objective to `ideal`, and its range to `ranges`.
 
-    With two objectives `F` must be sorted, and the sample is its two ends, so the result is exact.
+    Where a range is 0, `ranges` keeps its old entry. With two objectives `F` must be sorted, and
+    the result is exact. With more, a front of 300 points or more is only sampled.
     """
     stride = max(len(F) - 1, 1) if F.shape[1] == 2 else 1 + len(F) // 300
     for m in range(F.shape[1]):

@@ -62,7 +62,7 @@ def count_up_to(front: Floats, value: float) -> int:
 def front_covers(front: Floats, point: Floats) -> bool:
     """Whether some point of a front is at least as good as `point` in every objective.
 
-    The front is sorted by its first objective.
+    The front must be sorted by its first objective, and none of its points may dominate another.
     """
     n_rivals = count_up_to(front, point[0])
     # With two objectives the last of those is the best in the second, so it alone decides.

@@ -10,8 +10,8 @@ MOST_OBJECTIVES = 31  # that moocore's estimate of the hypervolume takes
 def hypervolume(F: Floats, corner: float = REFERENCE_POINT) -> float:
     """Return the volume that the points dominate up to `corner` in every objective.
 
-    With more than five objectives it is an estimate, which takes at most `MOST_OBJECTIVES`. A point
-    that is not below `corner` in every objective adds nothing, and no points give 0.
+    With more than five objectives it is an estimate, which allows up to `MOST_OBJECTIVES` of them.
+    A point that is not below `corner` in every objective adds nothing, and an empty F gives 0.
     """
     import moocore
 

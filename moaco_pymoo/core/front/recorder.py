@@ -20,7 +20,7 @@ _IDLE_GENERATIONS = 1000  # without an evaluation; by then the space is exhauste
 
 
 def checkpoints() -> Iterator[int]:
-    """Yield the evaluations at which a trace has a point: six a decade, whatever the budget."""
+    """Yield the evaluations at which a trace has a point: 10, 15, 20, 30, 50, 70, 100 and so on."""
     for power in itertools.count():
         yield from (step * 10**power for step in (10, 15, 20, 30, 50, 70))
 
@@ -39,8 +39,9 @@ class Recorder:
 
     Attributes:
         count: All evaluations, those beyond the limit too.
-        n_undefined: The plans with a value that is NaN or infinite.
-        trace: For each checkpoint, its evaluations and the points that have joined the front.
+        n_undefined: How many of those had an objective or a violation that is NaN or infinite.
+        trace: For each checkpoint, its evaluations and those points of the feasible front that are
+            new since the checkpoint before.
         trace_seconds: The time of each checkpoint, where there is a time limit.
         clock: The time of the search that `follow` runs.
         own_clock: The part of it that went into recording.
@@ -105,7 +106,11 @@ class Recorder:
         return search.cpu if self._by_cpu else search.wall
 
     def limit_time(self, seconds: float, *, by_cpu: bool = False) -> TimeBasedTermination:
-        """Keep only what is evaluated within that time. Returns the termination for the run."""
+        """Keep only what is evaluated within that time, and return the termination for the run.
+
+        The trace then has its checkpoints by time, not by evaluations. The time is that of the
+        property `seconds`: CPU time with `by_cpu`, and otherwise wall time.
+        """
         self._time_limit, self._by_cpu, self._checkpoint = seconds, by_cpu, sys.maxsize
         self._time_checkpoints = time_checkpoints()
         self._time_checkpoint = next(self._time_checkpoints)
@@ -169,7 +174,7 @@ class Recorder:
             start = stop
 
     def _keep(self, plans: np.ndarray, batch: Batch) -> None:
-        """Add a batch to the archive, and keep a copy of those of its `plans` that join."""
+        """Add a batch to the archive, and keep a copy of the feasible `plans` that join."""
         rows = self._archive.add(batch)
         if not len(rows) or self._archive.violation:
             return

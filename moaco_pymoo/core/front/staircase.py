@@ -69,15 +69,16 @@ def _insert_all(
     violation: float,
     taken: Ints,
 ) -> tuple[int, int]:
-    """Do `Staircase.add` on a front of `size` steps, and write the indices taken into `taken`.
+    """Do `Staircase.add` on the front `steps[:size]`, and write the indices taken into `taken`.
 
+    `numbers` has the number of each of those points, and new ones count on from `first_number`.
     Returns the new size of the front, and the number of rows taken.
     """
     last, n_taken = F.shape[1] - 1, 0
     for k in range(len(F)):
         if CV[k] != violation or front_covers(steps[:size], F[k]):
             continue
-        # The new point dominates the steps from `start` up to `end`, and takes their place.
+        # The new point dominates the points from `start` up to `end`, and takes their place.
         start = count_up_to(steps[:size], F[k, 0])
         if start > 0 and steps[start - 1, 0] == F[k, 0]:
             start -= 1

@@ -36,7 +36,7 @@ class BoxTree(NamedTuple):
 
     @classmethod
     def with_room(cls, n_points: int, n_obj: int) -> "BoxTree":
-        """Return an empty tree that can take so many points, with those that leave it again."""
+        """Return an empty tree to which `n_points` can be added, counting any that leave again."""
         n_nodes = n_points // (_HALF - 1) + 3
         tree = cls(
             boxes=np.zeros((n_nodes, _MOST_ENTRIES, n_obj, 2)),
@@ -97,7 +97,7 @@ def _add(
 
 @inlined
 def _displace_dominated(tree: BoxTree, point: Floats) -> bool:
-    """Take the points that a new one dominates off the front. Return False if one covers it."""
+    """Return whether no point covers a new one. If so, those that it dominates leave the front."""
     boxes, stack = tree.boxes, tree.stack
     stack[0], height = tree.entries[_TOP, 0], 1
     while height:

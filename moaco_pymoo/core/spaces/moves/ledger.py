@@ -4,6 +4,10 @@ It has an *account* for each facility, with its users and loads. Without facilit
 bears all loads, as in a knapsack, or else the constraints that trails have learnt. A facility has
 a *shortfall* if it pays for missing its least loads, and is *upset* if a change may have made a
 further one there worthwhile. A ledger only steers: the problem evaluates every plan.
+
+A facility's *users* are the variables whose option needs it. A *measure* is one type of load, such
+as weight. A *charge* is the weighted cost of a facility's being open and of its shortfall. To
+*book* a plan or a change is to enter it in the ledger.
 """
 
 from typing import Any, NamedTuple
@@ -17,7 +21,7 @@ from moaco_pymoo.core.weights import weigh
 
 NOTHING = -1  # in place of a component or an objective
 TOLERANCE = 1e-9  # a smaller violation is a rounding error
-_NO_PRICE = 1e100
+_NO_PRICE = 1e100  # the price of a load that cannot be made up
 
 # Of a component. The cost is its weighted mean, and it is barred beyond a bottleneck's cap.
 _ENTRY = record(variable=int, facility=int, cost=float, is_barred=bool)
@@ -38,10 +42,10 @@ _ACCOUNT = record(
 _LOAD = record(amount=float, price=float)
 _MEASURE = record(load=float, price=float, least=float, most=float, unit=float)
 _STATE = record(
-    payer=int,  # the objective that pays for a shortfall, or NOTHING if that is a violation
+    payer=int,  # the first objective with shortfall costs, or NOTHING if being short violates
     payer_weight=float,
-    violation=float,
-    n_upset=int,
+    violation=float,  # what booked changes have added to it since the caller last set this to 0
+    n_upset=int,  # the height of the stack `upset`
 )
 
 
@@ -54,7 +58,11 @@ class Assessment(NamedTuple):
 
 
 class Ledger(NamedTuple):
-    """The books. The last account is for no facility, and the last row of `loads` for NOTHING."""
+    """One booked plan with its accounts.
+
+    The last account is for the options that need no facility. The last row of `loads` has no load,
+    so that NOTHING can index it.
+    """
 
     components: OptionComponents
     means: Floats  # of the trails
@@ -119,7 +127,11 @@ def new_ledger(
 
 @inlined
 def open_ledger(ledger: Ledger, plan: Ints, values: Floats, weights: Floats) -> None:
-    """Book a plan afresh. `values` are its objectives, and then any learnt constraints."""
+    """Book a plan afresh, price all components and facilities by `weights`, and bar none.
+
+    `values` are the plan's objectives and then any learnt constraints, of which only the latter are
+    read. `totals` is left as it is, so only its later changes mean anything.
+    """
     entries, accounts, measures = ledger.entries, ledger.accounts, ledger.measures
     ledger.state[0].payer_weight = weights[ledger.state[0].payer]
     first_weight = weights[0]
@@ -152,7 +164,7 @@ def open_ledger(ledger: Ledger, plan: Ints, values: Floats, weights: Floats) -> 
 def assess(ledger: Ledger, facility: int, gained: int, lost: int) -> Assessment:
     """Return a facility's charge, violation and shortfall if it gained and lost a component.
 
-    Either component may be NOTHING.
+    Either component may be NOTHING. A facility that would have no users gets 0 for all three.
     """
     account, state = ledger.accounts[unsigned(facility)], ledger.state[0]
     if account.n_users + (gained >= 0) - (lost >= 0) == 0:
@@ -180,7 +192,10 @@ def _update_account(ledger: Ledger, facility: int) -> None:
 
 @inlined
 def price(ledger: Ledger, old: int, new: int) -> tuple[float, float]:
-    """Return what a variable's change of component adds to the weighted sum and the violation."""
+    """Return what a variable's change of component adds to the weighted sum and the violation.
+
+    `old` must be the component that is booked. The facilities' charges count, and nothing changes.
+    """
     left, joined = ledger.entries[unsigned(old)], ledger.entries[unsigned(new)]
     cost, violation = joined.cost - left.cost, 0.0
     stays = joined.facility == left.facility
@@ -210,7 +225,10 @@ def book(ledger: Ledger, new: int, notes_upsets: bool) -> None:
 
 @inlined
 def _book_user(ledger: Ledger, component: int, sign: int, notes_upsets: bool) -> None:
-    """Add a component to the totals and its facility's account; with a `sign` of -1, remove it."""
+    """Add a component to the totals and its facility's account; with a `sign` of -1, remove it.
+
+    This also updates `state.violation`, and with `notes_upsets` the stack of upset facilities.
+    """
     c, state = unsigned(component), ledger.state[0]
     facility = ledger.entries[c].facility
     f = unsigned(facility)
@@ -254,7 +272,10 @@ def _book_user(ledger: Ledger, component: int, sign: int, notes_upsets: bool) ->
 
 @inlined
 def _least_price(ledger: Ledger, facility: int, measure: int) -> float:
-    """Return the least price at which a user of the facility makes up a unit of this measure."""
+    """Return the least price at which a user of the facility makes up a unit of this measure.
+
+    It is `_NO_PRICE` if no user has such a load.
+    """
     account, least = ledger.accounts[unsigned(facility)], _NO_PRICE
     for place in range(account.first, account.end):
         component = ledger.served[unsigned(place)]
