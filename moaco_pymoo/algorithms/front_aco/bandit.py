@@ -32,6 +32,7 @@ _SCORE = record(gain=float, tries=float, rate=float, prior=float)
 # Running means over the latest ants that started from the front.
 _RECENT = record(
     joining=float,  # the fraction whose plans joined the front
+    walkers_joining=float,  # the same fraction, but of the walkers' ants
     advancing=float,  # the fraction of the focused ones that joined it and beat their start
     agreement=float,  # from 0 to 1, between what the ants predicted and what came
 )
@@ -99,6 +100,7 @@ class Bandit:
         self._is_judged = move_set.hinted[self.table["component_kind"]] | ~has_hints
         self.recent = np.zeros(1, _RECENT)
         self.recent["joining"] = 0.1
+        self.recent["walkers_joining"] = 2.5 / max(move_set.n_neighbours, 1)  # a hopeful guess
         self.recent["advancing"] = 0.0 if has_hints else 0.1
         self.recent["agreement"] = 1.0 if has_hints else 0.0
 
@@ -147,6 +149,7 @@ def _score(
         p, report = ant // PARTY_SIZE, generation.reports[ant]
         party, weights = parties.about[p], parties.weights[p]
         if party.walker != NOTHING:
+            recent.walkers_joining += (report.has_joined - recent.walkers_joining) / _JOINING_MEMORY
             continue
         gain = weigh(parties.values, p, weights) - weigh(F, row, weights)
         scores[party.arm].tries += 1 + _REPEAT_COST * report.n_repeats

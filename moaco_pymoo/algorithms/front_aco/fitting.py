@@ -18,11 +18,12 @@ def fit_trails(
     component_kinds: Ints,
     random_state: np.random.Generator,
 ) -> None:
-    """Fit the move set's trails to how the ants' plans differ from those that they changed.
+    """Fit the move set's trails to how the ants' plans differ from their parents' or their starts.
 
     `values` has the ants' objectives, and then their constraints that have trails. An ant fits only
     the trails that screened its party's move, whose kind is in `component_kinds`, one a party.
-    Ants with a huge penalty or a value that is not finite are left out, but starts are not.
+    Ants with a huge penalty or a value that is not finite are left out. If the move set has
+    surcharges, those are subtracted, and plans changed since the ants built them are left out.
     """
     trails, n_obj = move_set.trails, ants.F.shape[1]
     rows = np.flatnonzero(np.isfinite(ants.CV))

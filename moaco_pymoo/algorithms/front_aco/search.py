@@ -29,12 +29,10 @@ _FITTED_IN_DOUBT = 25  # ants of a later generation, on average, if the trails a
 _LEAST_FOCUS, _MOST_FOCUS = 0.05, 0.9
 _YOUNG = 0.05  # the focus is the fraction of focused ants that advance, divided by this
 _LAST_STRETCH = 0.15  # of a known budget, in which the focus is least, to fill the front in
-_MOST_ESCAPING = 0.94  # the fraction of the ants that walkers and paths get on a stalled front
-_MOST_RELINKING = 0.8  # the fraction of those that paths get
-# A landscape is rugged up to the first agreement, and smooth from the second on.
-_RUGGED, _SMOOTH = 0.35, 0.55
-# On each, walkers and paths get half of their ants if this many of a plan's neighbours join.
-_STALLED_IF_RUGGED, _STALLED_IF_SMOOTH = 10.0, 3.0
+_MOST_WALKING, _MOST_RELINKING = 0.94, 0.8  # the largest fractions of the ants that each gets
+_STALLED = 4.0  # paths get half of theirs if so many of a plan's neighbours join the front
+_WALKERS_WORTH = 4.0  # and walkers, if other ants join it so many times as often as theirs do
+_RUGGED, _SMOOTH = 0.35, 0.55  # the agreement up to which a landscape is rugged, and then smooth
 
 
 class Search:
@@ -42,9 +40,7 @@ class Search:
 
     def __init__(self, colony: Any, move_set: MoveSet, learns: bool) -> None:
         n_var, n_obj = colony.space.n_var, colony.space.n_obj
-        self.colony = colony
-        self.move_set = move_set
-        self.trails = move_set.trails
+        self.colony, self.move_set, self.trails = colony, move_set, move_set.trails
         self.bandit = Bandit(move_set)
         self._learns = learns
         self._n_constraints = len(self.trails.scales) - n_obj  # those that have trails
@@ -59,10 +55,11 @@ class Search:
         self._may_relink = colony.scouts and move_set.can_relink
         n_changes = move_set.n_changes if self._may_walk else 0
         self._walkers = tabu.new_walkers(self._new_parties(colony.n_ants), n_changes, move_set.wait)
-        self._paths = relinking.new_paths(colony.n_ants if self._may_relink else 0, n_var, n_obj)
-        # The generation that is being evaluated, and how many walkers and paths it has.
+        n_paths = len(self._walkers.about) * PARTY_SIZE if self._may_relink else 0
+        self._paths = relinking.new_paths(n_paths, n_var, n_obj)
+        # The generation that is being evaluated, and how many ants, walkers and paths it has.
         self._pending: tuple[Parties, Generation] | None = None
-        self._n_walkers = self._n_paths = 0
+        self._n_ants = self._n_walkers = self._n_paths = 0
 
     @property
     def predicts_well(self) -> bool:
@@ -103,7 +100,7 @@ class Search:
         arms, memories, known = self.bandit.table, self._walkers.memories, colony._built.table
         move_set.send_ants(move_set.data, front, parties, arms, memories, known, generation, stream)
         move_set.move_in_python(front, parties, generation, colony.random_state)
-        self._pending = parties, generation
+        self._pending, self._n_ants = (parties, generation), n_ants
         # The colony changes known plans in place, and fitting must see them as they were built.
         return plans.copy() if self._needs_fitting else plans
 
@@ -111,8 +108,8 @@ class Search:
         """Learn once from the last `construct`'s ants. `joined` indexes those now on the front."""
         if len(joined):
             self._measure_front()
-        if self._pending is None:  # no ant built these plans
-            return
+        if self._pending is None or ants.ids.max(initial=0) >= self._n_ants:
+            return  # no ant of the last generation built these plans
         parties, generation = self._pending
         self._pending = None
         joined_ids, n_in_parties = ants.ids[joined], len(generation.plans)
@@ -178,19 +175,20 @@ class Search:
 
         It has none without `scouts`, without a feasible plan, or while a trust is above `EXACT`.
         The fewer plans join the front, the more ants they get: five a walker, and one a path. Paths
-        get none on a rugged landscape, and most on a smooth one, where predictions mostly hold.
+        get them on a smooth landscape, where predictions mostly hold, and walkers on a rugged one.
         """
         if self.bandit.best_trust > EXACT or self.colony.front.violation:
             return 0, 0
-        agreement = self.bandit.recent["agreement"][0]
-        smoothness = min(max((agreement - _RUGGED) / (_SMOOTH - _RUGGED), 0.0), 1.0)
-        stalled = _STALLED_IF_RUGGED + smoothness * (_STALLED_IF_SMOOTH - _STALLED_IF_RUGGED)
-        n_joining = self.bandit.recent["joining"][0] * self.move_set.n_neighbours
-        fraction = _MOST_ESCAPING / (1 + (n_joining / stalled) ** 2)
-        n_parties = int(fraction * min(n_ants, self.colony.n_ants) / PARTY_SIZE)
-        n_relinking = int(_MOST_RELINKING * smoothness * n_parties) if self._may_relink else 0
-        n_walkers = n_parties - n_relinking if self._may_walk else 0
-        return n_walkers, n_relinking * PARTY_SIZE
+        recent = self.bandit.recent[0]
+        smoothness = (recent["agreement"] - _RUGGED) / (_SMOOTH - _RUGGED)
+        smoothness = min(max(smoothness, 0.0), 1.0) if self._may_relink else 0.0
+        n_parties = min(n_ants // PARTY_SIZE, len(self._walkers.about))
+        stalled = _STALLED / max(self.move_set.n_neighbours, 1)
+        on_paths = _MOST_RELINKING * smoothness / (1 + (recent["joining"] / stalled) ** 2)
+        stalled = max(stalled / 2, _WALKERS_WORTH * recent["walkers_joining"])
+        walking = _MOST_WALKING * (1 - smoothness) / (1 + (recent["joining"] / stalled) ** 2)
+        n_walkers = int(walking * n_parties) if self._may_walk else 0
+        return n_walkers, int(on_paths * n_parties) * PARTY_SIZE
 
     def _most_kicked(self, n_ants: int) -> int:
         """Return how many variables a kick may change, so that its path is likely to reach its end.

@@ -175,6 +175,27 @@ def test_path_relinking_solves_traps_that_the_tabu_search_cannot(monkeypatch):
     assert with_paths < 0.7 * n_unsolved()
 
 
+@pytest.mark.parametrize("agreement", [0.0, 0.7])
+def test_more_ants_in_the_middle_of_a_run_get_no_more_walkers_or_paths_than_exist(agreement):
+    colony = run(BlackBox(traps, 54, 1), 3_000, n_ants=20)
+    search, colony.n_ants = colony._search, 100
+    search.bandit.recent["joining"], search.bandit.recent["agreement"] = 0, agreement
+    search.bandit.best_trust = 0.7
+    n_walkers, n_paths = search._count_walkers_and_paths(100)
+    assert 0 < 5 * n_walkers + n_paths <= 20
+
+
+def test_plans_of_an_earlier_and_larger_generation_join_the_front_but_teach_nothing():
+    colony = FrontACO(n_ants=50).setup(BlackBox(two_ends, 20, 3), seed=1)
+    colony.next()
+    earlier, colony.n_ants = colony.ask(), 5
+    colony._construct()
+    colony.evaluator.eval(colony.problem, earlier)
+    colony.tell(infills=earlier)
+    assert not colony._search.trails.means.any()
+    assert (colony.front.F.min(axis=0) <= earlier.get("F").min(axis=0)).all()
+
+
 def test_exact_trails_are_no_longer_fitted_and_generations_grow():
     colony = FrontACO().setup(BlackBox(lambda X: X @ COSTS, 40, 3), termination=("n_eval", 10_000))
     while colony.evaluator.n_eval < 5_000:

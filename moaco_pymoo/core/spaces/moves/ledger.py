@@ -134,6 +134,8 @@ def open_ledger(ledger: Ledger, plan: Ints, values: Floats, weights: Floats) -> 
     """
     entries, accounts, measures = ledger.entries, ledger.accounts, ledger.measures
     ledger.state[0].payer_weight = weights[ledger.state[0].payer]
+    for m in range(len(weights)):  # so that no rounding error outlives a plan
+        ledger.totals[m] = 0.0
     first_weight = weights[0]
     for c in range(len(entries)):
         entries[c].cost, entries[c].is_barred = first_weight * ledger.means[c, 0], False
