@@ -119,10 +119,9 @@ class SpaceMoves(MoveSet):
         self.has_surcharges = has_accounts or len(bottlenecks) > 0
 
         n_tries = 2
-        if hints and len(hints.opening_costs):
+        if hints and len(hints.opening_costs) and (colony.budget or np.inf) > _SHORT_RUN:
             # At facilities a try is slow, and more than one pays only in a short run.
-            self.n_strict_tries = int(min(_SHORT_RUN / (colony.budget or np.inf), 5))
-            n_tries = 2 if self.n_strict_tries else 1
+            n_tries, self.n_strict_tries = 1, 0
         # Some parties do not mend, so that plans which the ledger misjudges stay in reach.
         chances = [0.9 if move in _UNBOOKED else 1.0 for move in _MOVES]
         self.arms = [
