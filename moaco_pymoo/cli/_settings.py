@@ -4,7 +4,10 @@ import click
 
 
 def _as_dict(ctx: click.Context, flag: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
-    """Turn the NAME=VALUE pairs of `--set` into a dict. A repeated name keeps its last value."""
+    """Turn the NAME=VALUE pairs of `--set` into a dict. A repeated name keeps its last value.
+
+    A pair of another form raises `click.BadParameter`.
+    """
     for pair in pairs:
         if "=" not in pair:
             raise click.BadParameter(f"{pair!r} must be NAME=VALUE, such as late_after_days=21")

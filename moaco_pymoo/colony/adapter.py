@@ -285,7 +285,8 @@ class ArrayAlgorithm(Resumable):
         """Learn from a batch. If that ends the generation, run pymoo's callback and termination.
 
         The end of the budget or of the run also ends a generation. `shown` is the same plans, as
-        `pop` and `off` will show them after those of the generation's earlier turns.
+        `pop` and `off` will show them after those of the generation's earlier turns. Values that
+        are not finite give a warning, once in a run.
         """
         if not self._warned and "F" in batch.extra:
             self._warned = True

@@ -188,7 +188,10 @@ class Colony(ProposingAlgorithm):
         raise NotImplementedError
 
     def _generation_is_over(self) -> bool:
-        """Whether the ants just learnt from were the last of their generation."""
+        """Whether the ants just learnt from were the last of their generation.
+
+        Here they always are. A colony that builds a generation in several turns overrides this.
+        """
         return True
 
     def _ants_for(self, budget: int | None) -> int:
@@ -265,7 +268,11 @@ class Colony(ProposingAlgorithm):
         return Archive(self.space.n_var, self.space.n_obj, limit)
 
     def _setup(self, problem: Problem, **kwargs: Any) -> None:
-        """Make the state of a new run. pymoo's `setup` calls this."""
+        """Make the state of a new run. pymoo's `setup` calls this.
+
+        It warns if the variables look like an undeclared permutation, and raises a ValueError
+        unless any `ref_dirs` have a column for each objective.
+        """
         check_direction_width(self.ref_dirs, problem.n_obj)
         budget = evaluation_budget(self.termination)
         if not self._size_is_given and (budget is not None or self.ref_dirs is None):

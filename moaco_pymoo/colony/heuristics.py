@@ -29,7 +29,10 @@ def closeness(values: Floats, offsets: Ints, common_range: np.ndarray | bool = F
 
 
 def linear(values: Floats, offsets: Ints, common_range: np.ndarray | bool = False) -> Floats:
-    """Return `closeness`, but at least `EPSILON`, so that no option is ruled out."""
+    """Return `closeness`, but at least `EPSILON`, so that no option is ruled out.
+
+    For an objective with `common_range`, options are scaled over all variables and not within each.
+    """
     return np.maximum(closeness(values, offsets, common_range), EPSILON)
 
 

@@ -1,7 +1,4 @@
-"""A choice space in three layers: which facilities are open, a route, and a mode on it.
-
-A *mode* is a hint that tells apart a variable's options at one facility, such as a vehicle type.
-"""
+"""A choice space in three layers: which facilities are open, a route, and a mode on it."""
 
 from collections import Counter
 from typing import Any, NamedTuple

@@ -105,7 +105,10 @@ class WalkedSpace(PermutationSpace):
 
 
 def with_trail_rows(space: Space, most_ants: int) -> Space:
-    """Return the space as `construct` and `Pheromone` need it: permutations get rows of trails."""
+    """Return the space as `construct` and `Pheromone` need it: permutations get rows of trails.
+
+    `most_ants` is the most plans that will be built at once.
+    """
     return WalkedSpace(space, most_ants) if isinstance(space, PermutationSpace) else space
 
 

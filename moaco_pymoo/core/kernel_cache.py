@@ -42,7 +42,10 @@ def warn_of_unknown_numba() -> None:
 
 
 def install_cache(dispatcher: Any) -> None:
-    """Give a numba function a `KernelCache`. If no folder can be written to, it gets no cache."""
+    """Give a numba function a `KernelCache`. If no folder can be written to, it gets no cache.
+
+    If numba's internals are not as expected, it keeps numba's own cache, with a warning.
+    """
     try:
         dispatcher.enable_caching()
     except (RuntimeError, OSError):
@@ -112,7 +115,7 @@ class KernelCache:
             self._fall_back().save_overload(signature, compiled)
 
     def _fall_back(self) -> Any:
-        """Hand all later loading and saving over to numba's own cache, and return that."""
+        """Warn, hand all later loading and saving over to numba's own cache, and return that."""
         warn_of_unknown_numba()
         vars(self)["load_overload"] = self._numba_cache.load_overload
         vars(self)["save_overload"] = self._numba_cache.save_overload

@@ -50,7 +50,10 @@ class View:
 
 
 class Described:
-    """The methods by which a problem shows its plans as tables. Families override them."""
+    """The methods by which a problem shows its plans as tables. Families override them.
+
+    Except for `plan`, the versions here return an empty result or None.
+    """
 
     family: str = "plain"  # the name of its package
     view = View("Variables", key=("variable",), decisions=("value",))

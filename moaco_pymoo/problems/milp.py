@@ -58,9 +58,10 @@ class Milp:
     """Columns, linear rows and linear objectives, in the problem's own units.
 
     A problem's method `milp()` returns one, and `exact_front` then proves its front with it. One of
-    `add_variables`, `add_choices` and `add_permutation` says which columns are the plan. With those
-    held at a plan, the rows must allow it just if it is feasible, and the least values of the
-    objectives must be the problem's.
+    `add_variables`, `add_choices` and `add_permutation` says which columns are the plan, and sets
+    `decode` and `encode` to convert between their values and a plan. With those columns held at a
+    plan, the rows must allow it just if it is feasible, and the least values of the objectives must
+    be the problem's.
 
     Args:
         objectives: Their number, or their names. With names, an objective may be given by its index
@@ -116,7 +117,9 @@ class Milp:
     def add_variables(self, problem: Any) -> Ints:
         """Add an integer column for each variable of the problem, and return their indices.
 
-        They are the plan. Each holds its variable's own value, within the variable's bounds.
+        They are the plan. Each holds its variable's own value, within the variable's bounds. This
+        sets `decode` and `encode`, whose plans are option numbers, which count from 0 at the lower
+        bound.
         """
         space = ChoiceSpace(problem)
         low, columns = space.low, self.add_columns(space.n_var, lower=space.low, upper=space.high)
@@ -127,7 +130,7 @@ class Milp:
     def add_permutation(self, n: int) -> Ints:
         """Add and return n by n binary columns as the plan. Column [i, j] is 1 if `x[i] == j`.
 
-        The constraints that make them a permutation are added too.
+        The constraints that make them a permutation are added too. This sets `decode` and `encode`.
         """
         square = self.add_columns(n * n).reshape(n, n)
         for line in (*square, *square.T):
@@ -141,7 +144,7 @@ class Milp:
 
         Variable i has the options `offsets[i]` to `offsets[i + 1] - 1`, and a row is added that
         makes exactly one of them 1. `useful` is a mask of the options, and the others are fixed at
-        0.
+        0. This sets `choices`, `decode` and `encode`.
         """
         chosen = self.add_columns(offsets[-1], upper=useful)
         self.choices = Choices(chosen, np.asarray(offsets, np.int64))
@@ -158,6 +161,10 @@ class Milp:
         """Add the constraint that the sum of these terms is from `lower` to `upper`.
 
         Each term is a pair of some columns and their weights. One weight may stand for all.
+
+        A ValueError is raised at once if a term's shapes do not match or `lower` is above `upper`.
+        A column that does not exist, or a weight that is not finite, raises one only later, in
+        `matrix`.
         """
         checked = [self._term(columns, weights) for columns, weights in terms]
         if not lower <= upper:
@@ -174,6 +181,10 @@ class Milp:
 
         `objective` is an index or a name. A name that is not among the chosen objectives is
         ignored.
+
+        A ValueError is raised at once for an index out of range, a name where the objectives have
+        none, or shapes that do not match. A column that does not exist, or a weight that is not
+        finite, raises one only later, in the method `objective`.
         """
         if (index := self._index(objective)) is not None:
             self._terms[index].append(self._term(columns, weights))
@@ -185,7 +196,7 @@ class Milp:
         The objective's step is found from them. They are needed where it has columns that are not
         integer: a lead time, for example, is a sum of the options' times.
 
-        A name that is not among the chosen objectives is ignored.
+        `objective` is read as in `add_to_objective`, so a name that was not chosen is ignored.
         """
         if (index := self._index(objective)) is not None:
             self.amounts[index] = np.asarray(amounts, float).ravel()
@@ -228,12 +239,18 @@ class Milp:
         return objective
 
     def objective(self, objective: int) -> Floats:
-        """Return each column's weight in the objective with this index, without its constant."""
+        """Return each column's weight in the objective with this index, without its constant.
+
+        A ValueError is raised if a term has an unknown column or a weight that is not finite.
+        """
         term = self._joined(self._terms[objective])
         return np.bincount(term.columns, term.weights, len(self.upper)).astype(float)
 
     def matrix(self) -> Matrix:
-        """Return all rows as one matrix. A column that a row names twice gets the summed weight."""
+        """Return all rows as one matrix. A column that a row names twice gets the summed weight.
+
+        A ValueError is raised if a term has an unknown column or a weight that is not finite.
+        """
         if self._matrix is None:
             joined, n_columns = self._joined(self._row_terms), len(self.upper)
             lengths = [len(term.columns) for term in self._row_terms]

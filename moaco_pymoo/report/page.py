@@ -109,6 +109,9 @@ def write_study(
     `ranked_sections`. At most `details` problems get figures of their own. Figures are drawn in up
     to `jobs` processes. `control` is the algorithm that the table "paper" tests against: by default
     the study's own, or else the first in rank.
+
+    A ValueError is raised for an unknown `control`, or if `out` is not safe to write to, as when it
+    has such files but no manifest.
     """
     if control is not None and control not in results.algorithms:
         raise unknown("control", control, results.algorithms)

@@ -122,7 +122,11 @@ class Search:
         return f"{finder} in {self.evaluations:,} evaluations with seed {self._seed}"
 
     def _enumerate(self, budget: Budget) -> None:
-        """Evaluate every plan, which needs no algorithm and none of its compiling."""
+        """Evaluate every plan, which needs no algorithm and none of its compiling.
+
+        It sets `F`, `X`, `evaluations` and `has_tried_all` as it goes, so they hold even if the
+        budget raises `Stopped`. It warns if the variables look like an undeclared permutation.
+        """
         if self.permutation is None:
             warn_if_like_permutation(self.space)
         for best in enumerate_in_batches(self.problem, self.space):

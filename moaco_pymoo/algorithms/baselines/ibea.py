@@ -132,7 +132,11 @@ def remove_worst(losses: Floats, n_survive: int) -> tuple[Ints, Floats]:
 
 @kernel(allocates=False)
 def _mark_worst(losses: Floats, n_survive: int, fitness: Floats) -> None:
-    """Turn the zeros in `fitness` into each survivor's fitness, and infinity for the others."""
+    """Turn the zeros in `fitness` into each survivor's fitness, and infinity for the others.
+
+    `losses[a, b]` is what plan a takes off the fitness of plan b. The least fit plan is dropped,
+    and its losses are given back, until `n_survive` are left.
+    """
     n = len(losses)
     for a in range(n):
         for b in range(n):

@@ -112,7 +112,10 @@ class BaselineMOEAD(BaselineGA, ParallelMOEAD):
         """Skip pymoo's setup, which refuses constraints."""
 
     def _fit_to(self, problem: Problem, **kwargs: Any) -> None:
-        """Also lay out the subproblems and their neighbourhoods for this problem."""
+        """Also lay out the subproblems and their neighbourhoods for this problem.
+
+        This sets `ref_dirs`, `neighbors` and `decomposition`, and resets `ideal`.
+        """
         super()._fit_to(problem, **kwargs)
         directions = directions_for(self._own_directions, self.pop_size, problem.n_obj)
         self.ref_dirs = np.maximum(directions, _LEAST_WEIGHT)
@@ -176,7 +179,8 @@ class BaselineMOEAD(BaselineGA, ParallelMOEAD):
         """Return the best plan for each subproblem, from `pop`: the old ones and then the new.
 
         A child competes only for its subproblem's neighbours, and any other new plan for all
-        subproblems. A random first population of full size is kept as it is.
+        subproblems. A random first population of full size is kept as it is. `is_broken` marks the
+        plans whose values are not finite.
         """
         n, n_old = self.pop_size, len(self.pop)
         if self._front is not None:

@@ -118,7 +118,10 @@ class MOACO(Colony):
 
     @classmethod
     def classic(cls, name: str, **changes: Any) -> Self:
-        """Return a classic colony, such as "p-aco", with any of its parameters changed."""
+        """Return a classic colony, such as "p-aco", with any of its parameters changed.
+
+        An unknown name raises a ValueError.
+        """
         if name not in settings.CLASSICS:
             raise unknown("classic colony", name, settings.CLASSICS)
         return cls(**settings.CLASSICS[name] | changes)

@@ -108,6 +108,7 @@ class FrontACO(ScreeningColony):
         return self.use_pheromone and self.estimate
 
     def _prepare(self) -> None:
+        """Set up the search. `moves` that the problem cannot use give a warning or a ValueError."""
         self._prepare_screening()
         may_shorten = self.local_search is not False and not self.breeds
         self._local_search = self.space.local_search() if may_shorten else None

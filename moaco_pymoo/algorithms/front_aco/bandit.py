@@ -68,10 +68,10 @@ class MoveSet:
     wait: int  # the generations after which a walker goes on even by a poor change
 
     def move_in_python(self, front: Any, parties: Parties, ants: Generation, random: Any) -> None:
-        """After `send_ants`, let moves that cannot be compiled overwrite their ants' plans."""
+        """After `send_ants`, let uncompiled moves overwrite their ants' plans. Here, none do."""
 
     def adopt_trails(self) -> None:
-        """Update whatever in `data` is derived from the trails, after those were fitted."""
+        """Update what `data` derives from the trails, after those were fitted. Here, nothing."""
 
 
 class Bandit:

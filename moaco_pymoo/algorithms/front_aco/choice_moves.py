@@ -164,7 +164,7 @@ _next_change = change_picker(_is_allowed)
 def tabu(data: MoveData, front: Front, ant: Ant) -> None:
     """Make the change of one variable that the party's walker finds most promising.
 
-    The number of a simple change is that of the component that it takes.
+    A simple change has the number of the component that it takes. The report gets the `way_back`.
     """
     component = _next_change(data, ant)
     ant.report.way_back = data.ledger.held[data.ledger.entries[component].variable]

@@ -157,7 +157,7 @@ def tabu(data: MoveData, front: Front, ant: Ant) -> None:
     """Make the change that the party's walker finds most promising.
 
     Change number a * n + b brings item a to the place of item b: by a swap, an insertion or a
-    reversal, whichever suits the kind of component.
+    reversal, whichever suits the kind of component. The ant's report gets the `way_back`.
     """
     x, n = ant.plan, len(ant.plan)
     a, b = divmod(_next_change(data, ant), n)

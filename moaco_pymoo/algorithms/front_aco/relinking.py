@@ -106,8 +106,7 @@ def _next_variable(paths: Paths, k: int, stream: Stream) -> int:
 def _kick(paths: Paths, k: int, data: MoveData, most_kicked: int, stream: Stream) -> None:
     """Start path k at its member with random variables changed, at most about `most_kicked`.
 
-    In half of the kicks the new options are random, and in the others each is the best of a few
-    by the trails.
+    Half of the kicks take random options, and the others the best of a few by the trails.
     """
     path, plan, member, variables = paths.about[k], paths.plans[k], paths.members[k], data.variables
     fraction = (0.2 + 0.8 * uniform(stream)) * min(most_kicked / len(variables.free), 1.0)

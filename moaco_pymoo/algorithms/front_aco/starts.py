@@ -23,7 +23,6 @@ def choose_starts(
 
     With the chance `focus`, the weights are one of the few `directions`. Those push the front
     forwards fastest, and the other parties fill it in. `chances` holds each arm's probability.
-
     The member's plan and objectives are copied to `parties.starts` and `parties.values`. The
     weights are scaled so that their products with the front's ranges add up to 1.
     """

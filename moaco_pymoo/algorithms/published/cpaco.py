@@ -67,7 +67,10 @@ class CPACO(PublishedColony):
         self.n_rivals = min(checks.count("n_rivals", rivals), self.n_members)
 
     def _ants_for(self, budget: int | None) -> int:
-        """Return the size of a generation. If a small budget cuts it, cut the population too."""
+        """Return the size of a generation. If a small budget cuts it, cut the population too.
+
+        That lowers `n_members` and `n_rivals`.
+        """
         n_ants = super()._ants_for(budget)
         if n_ants < self.n_ants:
             self.n_members = min(self.n_members, n_ants)

@@ -1,7 +1,8 @@
 """NSACO (Bagherinejad and Dehghani 2016, section 4.2): three layers of choices, NSGA-II's sorting.
 
 Equations and figures are numbered as in that paper. The layers are those of `colony.layers`:
-which facilities are open, a route for each variable, and a mode on that route.
+which facilities are open, a route for each variable, and a mode on that route. Each variable has
+its own trails on modes, which its routes share.
 
 result = minimize(problem, NSACO(), ("n_eval", 3000), seed=1)
 """
@@ -40,8 +41,9 @@ class NSACO(PublishedColony):
     silent or contradicts itself, it is read as follows:
 
     - The paper gives neither the deposit nor the level at which trails start. Here the kept plans
-      of rank 1 share a deposit of 1 in each layer, and then trails evaporate, in the order of its
-      Figure 3. A facility counts as open if the plan uses it.
+      of rank 1 share a deposit of 1 on each facility's two states, 1 on each variable's routes and
+      1 on each variable's modes. Then trails evaporate, in the order of its Figure 3. A facility
+      counts as open if the plan uses it.
     - If all of a variable's facilities were drawn closed, one is opened, drawn by its route's
       weight.
     - The heuristics (equations 18 to 20) come from the hints. The heuristic for closing a facility
@@ -58,7 +60,7 @@ class NSACO(PublishedColony):
         alpha_mode: The exponent of the trails in choosing a mode.
         beta_mode: The exponent of the mode's cost.
         evaporation: The fraction of each trail that a generation removes, rho in the paper.
-        tau_0: The level at which trails start. A generation's front deposits 1 in all.
+        tau_0: The level at which trails start.
         **kwargs: See `Colony`.
     """
 
@@ -143,7 +145,7 @@ class NSACO(PublishedColony):
         return _allocate(self.layers, weights, self.space.offsets, n_plans, stream)
 
     def _learn(self, ants: Batch) -> None:
-        """Keep the best `n_ants` plans, let the non-dominated ones deposit, and evaporate."""
+        """Keep the best `n_ants` plans as `pop`, let those of rank 1 deposit, and evaporate."""
         rank = ranks(ants)
         kept = _truncate(ants, rank, self.n_ants)
         self.pop = ants.take(kept)
@@ -169,10 +171,12 @@ def _truncate(ants: Batch, rank: Ints, size: int) -> Ints:
 
 @kernel
 def _deposit(layers: Layers, taken: Ints, trails: _ByLayer) -> None:
-    """Let each of n plans add 1 / n to each facility state, route and mode that it uses.
+    """Let each of n plans add 1 / n to each facility's state, and each variable's route and mode.
 
     `taken` has a row of options for each plan, padded with -1. A plan deposits on the open state of
-    each facility that it uses, and on the closed state of the others.
+    each facility that it uses, and on the closed state of the others. Variables share no trails on
+    routes or modes, so the total is 1 for each facility, and 1 for each variable in each of the
+    other two layers.
     """
     n_facilities = len(trails.states) // 2
     last_user = np.full(n_facilities + 1, -1)  # the last entry serves options without a facility

@@ -107,7 +107,10 @@ class ScreeningColony(Colony):
         return self._predictor.trails.preferences(np.eye(self.space.n_obj))
 
     def _may_fit(self) -> bool:
-        """Whether a predictor may be used although the user has not set `surrogate=True`."""
+        """Whether a predictor may be used although the user has not set `surrogate=True`.
+
+        Here it always may. This is a hook, by which a subclass can forbid it.
+        """
         return True
 
     def _ignored_operators(self) -> dict[str, Any]:
@@ -249,7 +252,7 @@ class ScreeningColony(Colony):
     def _improved(self, plans: Ints) -> Ints:
         """Return the ants' plans, changed in place by any refining and then by any local search.
 
-        The variants for refining are made by 1 to 16 random moves.
+        The variants for refining are made by 1 to `min(n_var // 2 + 1, 16)` random moves.
         """
         if self._refines and self._predictor is not None:
             neighbourhood = self.space.neighbourhood(step_ratio=_STRIDE_RATIO)

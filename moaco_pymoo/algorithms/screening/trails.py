@@ -166,7 +166,8 @@ def _fit(
     The replay stops once it has gone through `n_left` terms.
 
     An equation's miss is shared among its components in proportion to their variances. Only a new
-    equation shrinks the variances and adds to `misses` and `sizes`, the sums behind the trust.
+    equation shrinks the variances and adds to `misses` and `sizes`, the sums behind the trust. It
+    also updates `scales`, the usual size of a component's effect on each output.
     """
     bounds, components, signs = equations.bounds, equations.components, equations.signs
     while first < end or n_left > 0:

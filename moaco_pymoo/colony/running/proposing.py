@@ -37,13 +37,17 @@ class ProposingAlgorithm(ArrayAlgorithm):
         raise NotImplementedError
 
     def _ant_weights(self) -> Floats | None:
-        """Return each ant's weights on the objectives for the local search; None to draw them."""
+        """Return each ant's weights on the objectives for the local search; None to draw them.
+
+        This is a hook for subclasses, and here it always returns None.
+        """
         return None
 
     def _select_candidates(self, candidates: Proposal) -> Ints | None:
         """Return the indices of the candidates that are worth evaluating, or None for all.
 
-        The others do not count as tried. If the budget is short, the first indices are taken.
+        The others do not count as tried. If the budget is short, the first indices are taken. This
+        is a hook for subclasses, and here it always returns None.
         """
         return None
 

@@ -37,7 +37,9 @@ class Batch(NamedTuple):
         """Return the plans X with the values `out` that the problem returned for them.
 
         The violation is computed from G and H, unless `out` or else `CV` gives it. Each other array
-        in `out` that has a row for each plan goes into `extra`.
+        in `out` that has a row for each plan goes into `extra`. `ids` says which of its
+        generation's ants built each plan. A plan with a value that is not finite gets an F of 0 and
+        an infinite CV, and `extra` then keeps the original F.
         """
         extra = {k: v for k, v in out.items() if k != "F" and _is_column(v, len(X))}
         CV = extra.pop("CV", CV)

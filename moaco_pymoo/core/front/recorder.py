@@ -146,7 +146,10 @@ class Recorder:
             self._searching = False
 
     def __call__(self, X: Any, out: Mapping[str, Any]) -> None:
-        """Record evaluated plans and their values. pymoo calls this after each evaluation."""
+        """Record evaluated plans and their values. pymoo calls this after each evaluation.
+
+        Any `chained` callback is called first, and `admit` may change the plans or raise.
+        """
         if self.chained is not None:
             self.chained(X, out)
         self._check_time()

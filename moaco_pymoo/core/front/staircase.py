@@ -72,7 +72,8 @@ def _insert_all(
     """Do `Staircase.add` on the front `steps[:size]`, and write the indices taken into `taken`.
 
     `numbers` has the number of each of those points, and new ones count on from `first_number`.
-    Returns the new size of the front, and the number of rows taken.
+    Returns the new size of the front, and the number of rows taken. `alive` is updated too: it
+    says, by number, which points are on the front.
     """
     last, n_taken = F.shape[1] - 1, 0
     for k in range(len(F)):

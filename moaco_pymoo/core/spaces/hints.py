@@ -160,7 +160,10 @@ def _as_floats(given: Any, tail: tuple[int, ...]) -> Floats:
 
 
 def _whole_per_option(name: str, given: Any, n_options: Ints, lowest: int) -> Ints:
-    """Return a whole number of `lowest` or more for each option; all `lowest` if none is given."""
+    """Return a whole number of `lowest` or more for each option; all `lowest` if none is given.
+
+    Any other values raise a ValueError.
+    """
     if given is None:
         return np.full(n_options.sum(), lowest, dtype=np.int64)
     values = _per_option(name, given, n_options, ())
@@ -178,7 +181,10 @@ def _booleans(name: str, given: Any, size: int, things: str) -> Bools:
 
 
 def _opening_costs(given: Any, n_facilities: int, n_obj: int) -> Floats:
-    """Return the opening costs with a row a facility and a column an objective; by default 0."""
+    """Return the opening costs with a row a facility and a column an objective; by default 0.
+
+    A wrong shape, or a cost that is not finite, raises a ValueError.
+    """
     if given is None:
         return np.zeros((n_facilities, n_obj))
     costs = np.array(given, dtype=float, order="C")
@@ -193,7 +199,10 @@ def _opening_costs(given: Any, n_facilities: int, n_obj: int) -> Floats:
 
 
 def _loads(given: Any, n_options: Ints) -> Floats:
-    """Return the loads with a row an option and a column a measure; by default no column."""
+    """Return the loads with a row an option and a column a measure; by default no column.
+
+    A negative load raises a ValueError.
+    """
     if given is None:
         return np.zeros((n_options.sum(), 0))
     whole = _as_floats(given, ())

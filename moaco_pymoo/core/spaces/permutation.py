@@ -331,7 +331,7 @@ class PermutationSpace(Space):
 
 @kernel
 def _standard_tours(tours: Ints, mirrored: bool) -> Ints:
-    """Return a copy of the tours, each as `standardise` writes it."""
+    """Return the tours as `standardise` writes them. If `mirrored`, a tour equals its reverse."""
     standard = np.empty(tours.shape, dtype=np.int64)
     for k in range(len(tours)):
         standardise(tours[k], True, mirrored, standard[k])

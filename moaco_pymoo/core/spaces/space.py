@@ -55,7 +55,7 @@ class Space(Protocol):
 
     @property
     def size(self) -> int | float:
-        """The number of different plans, or infinity if it is unknown."""
+        """The number of different plans, or infinity if it is unknown, as it is by default."""
         return np.inf
 
     def random(self, n_plans: int, random_state: np.random.Generator) -> Ints:
@@ -79,11 +79,17 @@ class Space(Protocol):
         self.encode(X)
 
     def on_grid(self, X: Any) -> Bools:
-        """Say which plans of X come back unchanged from `encode` and `decode`."""
+        """Say which plans of X come back unchanged from `encode` and `decode`.
+
+        By default a space has no grid, and all do.
+        """
         return np.ones(len(X), dtype=bool)
 
     def without_grid(self) -> "Space":
-        """Return a space whose rows tell apart even plans between the points of this one's grid."""
+        """Return a space whose rows tell apart even plans between the points of this one's grid.
+
+        By default a space has no grid, and returns itself.
+        """
         return self
 
     def contains(self, plans: Ints) -> bool:
@@ -144,7 +150,7 @@ class Space(Protocol):
         raise NotImplementedError
 
     def move_names(self) -> tuple[str, ...]:
-        """Return the names of FrontACO's moves that this space and its hints allow."""
+        """Name the moves of FrontACO that this space and its hints allow: by default none."""
         return ()
 
     def features(self, plans: Ints) -> Features:
@@ -153,7 +159,7 @@ class Space(Protocol):
         return Features(no_columns.astype(float), no_groups, no_columns, no_groups, 0)
 
     def local_search(self) -> LocalSearch | None:
-        """Return the local search that improves plans by the hints alone, if there is one."""
+        """Return the local search that improves plans by the hints alone, or by default None."""
         return None
 
     def best_plans(self, weights: Floats) -> Ints:

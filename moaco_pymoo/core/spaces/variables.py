@@ -171,7 +171,10 @@ class OptionGrid:
         return (self._as_numbers(self.decode(self.encode(X))) == self._as_numbers(X)).all(axis=1)
 
     def _as_numbers(self, X: Any) -> np.ndarray:
-        """Return X as a table of numbers, in which a `Choice` has the number of its option."""
+        """Return X as a table of numbers, in which a `Choice` has the number of its option.
+
+        Plans of the wrong length raise a ValueError.
+        """
         if self.vars is not None:
             X = [[number_of_value(name, var, x) for name, var in self.vars.items()] for x in X]
         values = np.asarray(X)

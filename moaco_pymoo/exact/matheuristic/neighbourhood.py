@@ -104,7 +104,8 @@ class SmallMilps:
         """Solve briefly from plan x, if any. Return the result, and whether it is proven optimal.
 
         `is_held` says which of the columns of `milp.encode(x)` are fixed at x's values. The
-        result's bound holds only for the plans that agree with x in those.
+        result's bound holds only for the plans that agree with x in those. The work is added to
+        `work.spent`.
         """
         solver, highs = self._solver, self._solver.highs
         scale = solver.set_goal(np.array(goal.weights), np.array(goal.limits))

@@ -86,7 +86,8 @@ class Knapsack(base.Benchmark, ChoiceProblem):
     ) -> Self:
         """Draw a synthetic instance with whole profits and weights, uniform from 10 to 100.
 
-        Each capacity is the fraction `room` of the weight of all `n` items, rounded down.
+        Each capacity is the fraction `room` of the weight of all `n` items, rounded down. An
+        instance beyond the limits on size raises a ValueError.
         """
         n = base.checked_count("n", n, MAX_ITEMS)
         random, shape = base.generator_and_shape(seed, n_obj, n)

@@ -68,7 +68,8 @@ def read_benchmark(files: File | Sequence[File], /, **keywords: Any) -> Any:
 def library_benchmark(name: str, /, **keywords: Any) -> Any:
     """Generate the library's TSP, assignment, QAP, flow shop or knapsack of this name.
 
-    The keywords are `front`, the file of a published front, and a flow shop's `objectives`.
+    The keywords are `front`, the file of a published front, and a flow shop's `objectives`. Any
+    other keyword raises a ValueError.
     """
     about = library.library_source(name)
     front = keywords.pop("front", None)

@@ -96,6 +96,7 @@ class TSP(base.Benchmark, PermutationProblem):
 
         The `kind` "euclidean" has uniform places in a square of side 3,000 for each objective.
         "random" has symmetric distances, uniform from 1 to 3,000; "asymmetric" drops the symmetry.
+        Another `kind`, or a size beyond the limits, raises a ValueError.
         """
         if kind not in _DISTANCE_KINDS:
             raise unknown("kind", str(kind), _DISTANCE_KINDS)

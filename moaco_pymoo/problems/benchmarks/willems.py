@@ -43,7 +43,7 @@ def _tables(reader: Reader) -> dict[str, pd.DataFrame]:
     """Read the file as the tables `stages`, `options` and `links`.
 
     Each row's index is its line in the file. Cells may be separated by commas, or by semicolons or
-    tabs with decimal commas.
+    tabs with decimal commas. A damaged file raises a ValueError.
     """
     header = reader.take("the header")
     separator = next(sign for sign in ",;\t" if sign in header)

@@ -15,6 +15,7 @@ def rank_suppliers(criteria: pd.DataFrame, ratings: pd.DataFrame) -> pd.DataFram
     """Rank suppliers by interval type-2 fuzzy arithmetic on words.
 
     Rank 1 has the highest score. A supplier's risk is the sum of all scores divided by its own.
+    Faults in the tables raise a ValueError.
 
     Args:
         criteria: `criterion` and `importance` (low, moderate, high or very high), and optionally

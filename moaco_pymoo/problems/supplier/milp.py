@@ -72,7 +72,8 @@ def why_not_linear(problem: "SupplierSelection") -> str:
 def formulate(problem: "SupplierSelection") -> Milp:
     """Return the order as a MILP: a binary for each option and supplier, and packs for top-ups.
 
-    A ValueError is raised if `why_not_linear` gives a reason.
+    A ValueError is raised if `why_not_linear` gives a reason. The MILP is marked `easy` if the
+    order has at most `EASY_OPTIONS` options.
     """
     if reason := why_not_linear(problem):
         raise ValueError(reason)

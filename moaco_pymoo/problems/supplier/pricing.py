@@ -155,7 +155,8 @@ def _evaluate_plans(
     """Write the objectives of the plans X into F, and their violations into G.
 
     `ledger` is left with the last plan's entries. `scratch` is working space, of the size that
-    `Pricing` works out. `may_ship_free` says whether any supplier has free shipping.
+    `Pricing` works out. `may_ship_free` says whether any supplier has free shipping. The cost is
+    divided by `scale` and goes into `cost_column` of F, unless that is `NO_COLUMN`.
     """
     previous = scratch[
         : len(portions)

@@ -139,6 +139,7 @@ def draw_plane(
     """Label the axes of a pair of objectives, and draw the reference front.
 
     `front` is drawn in its place if it is given, with a column for each objective of the pair.
+    `n_ticks` is the most intervals between ticks on the x axis.
     """
     R, signs = results.reference(results.problems[0]).to_numpy(), signs_of(results)[list(pair)]
     if front is None and R.shape[1] > 2:  # a cloud, which no line may join
@@ -157,7 +158,7 @@ def draw_plane(
 
 
 def reference_entry(*, is_cloud: bool = False) -> Line2D:
-    """Return the legend's entry for the reference front: a line, or dots above two objectives."""
+    """Return the legend's entry for the reference front: a line, or dots if it `is_cloud`."""
     if is_cloud:
         return Line2D([], [], color=_GREY, marker=".", linestyle="none", label="reference")
     return Line2D([], [], color="black", linewidth=0.7, label="reference")

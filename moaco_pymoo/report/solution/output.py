@@ -33,7 +33,10 @@ def check_destination(folder: Path, inputs: Sequence[Path]) -> None:
 
 
 def write_solution(solution: Solution, folder: Path) -> None:
-    """Write front.csv, plans.csv, the workbook and the page into the folder, all or none."""
+    """Write front.csv, plans.csv, the workbook and the page into the folder, all or none.
+
+    A ValueError is raised if the folder cannot be written, or if an input would be replaced.
+    """
     check_destination(folder, [*getattr(solution.about, "inputs", ()), *solution.inputs])
     with replacing_in(folder) as scratch:
         (scratch / FRONT).write_bytes(csv_text(solution.front).encode())

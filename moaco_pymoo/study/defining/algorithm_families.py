@@ -59,9 +59,10 @@ def family_of(name: str, algorithm: Algorithm | None = None) -> str:
 
 
 def canonical_family(given: str) -> str:
-    """Return the built-in family that a study's `family` means, or else the text as it is.
+    """Return the built-in family that a study's `family` means, or else the given text.
 
-    Capitals do not matter, and "published", "evolutionary" and "random" are enough.
+    Capitals do not matter, and "published", "evolutionary" and "random" are enough. White space is
+    stripped from the ends and collapsed to single spaces, in the result too.
     """
     text = " ".join(given.split())
     short = {"published": PUBLISHED, "evolutionary": EVOLUTIONARY, "random": RANDOM}

@@ -119,7 +119,8 @@ class Study:
     ) -> "Study":
         """Read a TOML file, or the built-in study of that name.
 
-        Paths in the file are relative to its folder, and its name is the default title.
+        Paths in the file are relative to its folder, and its name is the default title. A missing
+        or invalid file raises a ValueError.
 
         Args:
             data: The folder with the files of its `public_problems`. Without it they are left out.
@@ -206,7 +207,10 @@ def built_in_studies() -> list[str]:
 
 
 def _study_file(source: str | os.PathLike[str]) -> Path:
-    """Return the path of a study file, given that path or the name of a built-in study."""
+    """Return the path of a study file, given that path or the name of a built-in study.
+
+    If there is neither, a ValueError is raised.
+    """
     if Path(source).is_file():
         return Path(source)
     names = built_in_studies()
@@ -219,7 +223,10 @@ def _study_file(source: str | os.PathLike[str]) -> Path:
 
 
 def _parse_seeds(given: Any) -> tuple[int, ...]:
-    """Return the seeds, given a list of distinct ones or a number n that stands for 1 to n."""
+    """Return the seeds, given a list of distinct ones or a number n that stands for 1 to n.
+
+    An empty list or a repeated seed raises a ValueError.
+    """
     if isinstance(given, str) or not isinstance(given, Iterable):
         return tuple(range(1, checks.count("seeds", given) + 1))
     seeds = tuple(checks.count("each of the seeds", seed, 0) for seed in given)

@@ -89,7 +89,7 @@ def _parse_entry(entry_kind: str, item: Any) -> Entry:
     """Return the entry for one item of the list. Its label is "" unless the item gives one.
 
     The item is a source, a table with the source as its `name`, a table with `fronts`, or an
-    `Entry`, which is returned as it is.
+    `Entry`, which is returned as it is. A malformed item raises a ValueError.
     """
     if isinstance(item, Entry):
         return item
@@ -121,7 +121,10 @@ def _are_paths(names: Sequence[Any]) -> bool:
 
 
 def _entry_of_other_tool(label: str | None, keywords: dict[str, Any]) -> Entry:
-    """Return the entry for an algorithm whose runs another tool has written to files."""
+    """Return the entry for an algorithm whose runs another tool has written to files.
+
+    A bad pattern of file names, or a key that would have no effect, raises a ValueError.
+    """
     pattern = keywords.pop("fronts")
     if not isinstance(pattern, str | os.PathLike) or not str(pattern):
         raise ValueError(f'fronts must be like "runs/{{problem}}-{{seed}}.txt", not {pattern!r}')

@@ -34,7 +34,8 @@ from moaco_pymoo.suggest import did_you_mean
 def build_problem(entry: Entry, folder: Path) -> Problem:
     """Return the problem that an entry describes. Paths and modules are relative to `folder`.
 
-    An entry that holds a built problem gives that same object, and may have no keywords.
+    An entry that holds a built problem gives that same object, and raises a ValueError if it has
+    keywords.
     """
     source = find_factory(entry.source, folder)
     if isinstance(source, Problem):

@@ -214,7 +214,10 @@ def _run_unless_begun(ticket: str, *arguments: Any) -> tuple[str, Run] | None:
 
 
 def _run_in_child(parent: int, *arguments: Any) -> tuple[str, Run]:
-    """Call `_run_pickled` in a local worker, which is first prepared by `prepare_worker`."""
+    """Call `_run_pickled` in a local worker, which is first prepared by `prepare_worker`.
+
+    `parent` is the id of the process that started the worker.
+    """
     prepare_worker(parent)
     return _run_pickled(*arguments)
 

@@ -265,7 +265,10 @@ def make_cell(study: Study, instance: Instance, entry: Entry, fingerprinter: Fin
 def _cell_from_files(
     study: Study, instance: Instance, entry: Entry, fingerprinter: Fingerprinter
 ) -> Cell:
-    """Return a cell that holds another tool's runs, which are read from the entry's `fronts`."""
+    """Return a cell that holds another tool's runs, which are read from the entry's `fronts`.
+
+    A ValueError is raised if the study has several problems and `fronts` lacks `{problem}`.
+    """
     if "{problem}" not in entry.fronts and len(study.problems) > 1:
         raise ValueError("the study has several problems, so fronts needs {problem} in its name")
     names = objective_names(instance.problem)

@@ -196,7 +196,8 @@ def _hash_graph(root: Any, describe: Callable[[Any], _Node]) -> str:
 
     Each object is described once. Its hash is then mixed with those of its members, round after
     round, until no more objects can be told apart (colour refinement). So the result depends
-    neither on the order of a set nor on whether equal objects are one object.
+    neither on the order of a set nor on whether equal objects are one object. `describe` is called
+    with an object, and must return its `_Node`.
     """
     objects, index_of = [root], {id(root): 0}
     hashes: list[str] = []

@@ -60,8 +60,9 @@ def known_front(problem: Problem, given: Any, folder: Path, best_known: Any = No
     """Return what is known of a problem's front before any run.
 
     The first of these counts: the user's exact front `given` or `best_known` one, each as points or
-    as a file in `folder`; a published front; the library's; and pymoo's `pareto_front()`.
-    Without any, the result has no points and the status "none".
+    as a file in `folder`; a published front; the library's; and pymoo's `pareto_front()`. Without
+    any, the result has no points and the status "none". A file that is named but missing raises a
+    ValueError.
     """
     front = next((f for f in (given, best_known) if f is not None), None)
     if isinstance(front, str | os.PathLike):

@@ -148,7 +148,10 @@ class Results(Summarised):
         return Anytime(ranked.runs, ranked.traces, unit, checkpoints)
 
     def trace(self, indicator: str) -> pd.DataFrame:
-        """Return a table like `traces` for any indicator of a front."""
+        """Return a table like `traces` for any indicator of a front.
+
+        An unknown indicator, or one that does not score a front, raises a ValueError.
+        """
         if check_indicator(indicator) == "hv_ratio":
             return self.traces
         if indicator not in SCORES:

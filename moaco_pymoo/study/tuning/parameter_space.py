@@ -188,7 +188,10 @@ def _check_conditions(space: ParameterSpace, name: str, dependants: tuple[str, .
 
 
 def _parse_table(given: Mapping[str, Any]) -> Levels | Range:
-    """Return the values of a parameter given as a table, with `values` or `low` and `high`."""
+    """Return the values of a parameter given as a table, with `values` or `low` and `high`.
+
+    An unknown key or a malformed value raises a ValueError.
+    """
     keys = ("values", "when") if "values" in given else ("low", "high", "log", "when")
     for key in given:
         if key not in keys:

@@ -72,17 +72,20 @@ class Layout:
     def split(self, table: Table, subtables: SubtablesByTable, faults: Faults) -> None:
         """Replace the table's subtables with ones that have one record in each row.
 
-        `subtables` holds those of all tables, and is changed in place. This base class does nothing
-        here, nor in `complete` and `finish`.
+        `subtables` holds those of all tables, and is changed in place. This base class does
+        nothing.
         """
 
     def complete(self, table: Table, subtables: SubtablesByTable, faults: Faults) -> None:
-        """Fill in cells and drop rows of the table's subtables, once their columns are known."""
+        """Fill in cells and drop rows of the table's subtables, once their columns are known.
+
+        This base class does nothing.
+        """
 
     def finish(
         self, block: Block, values: dict[str, np.ndarray], start: int, faults: Faults
     ) -> None:
         """Adjust a block's typed columns, `values`, in place, and check them.
 
-        `start` is the position in the table of the block's first row.
+        `start` is the position in the table of the block's first row. This base class does nothing.
         """

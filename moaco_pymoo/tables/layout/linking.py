@@ -113,7 +113,8 @@ def _link_to_table(
 
     A referrer that matches another column of the target gets the translations in its `renamed`.
     Each of `referrers` is a subtable and its column's name. The choices are left as the only
-    `candidates`. Nothing changes if no names match.
+    `candidates`. Nothing changes if no names match. A fault is recorded if rows of the target share
+    the linking name but differ in part number.
     """
     names = {candidate: target.texts(candidate.position) for candidate in target.candidates[key]}
     chosen = {

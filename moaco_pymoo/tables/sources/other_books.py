@@ -49,7 +49,8 @@ def ods_extras(archive: ZipFile) -> dict[str, SheetExtras]:
 def _scan_ods_row(cells: ElementTree.Element, rows: range, extras: SheetExtras) -> int:
     """Add one row's extras, and return the row's width up to its last filled cell.
 
-    `rows` are the rows that the element stands for, since equal rows are stored once.
+    `rows` are the rows that the element stands for, since equal rows are stored once. A ValueError
+    is raised if the sheet has too many cells.
     """
     column = width = 0
     for cell in cells:

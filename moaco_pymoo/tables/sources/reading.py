@@ -83,7 +83,11 @@ class _Reader:
         self._unread: dict[Place, str] = {}  # why each place was not read, or "" for no warning
 
     def read(self) -> dict[str, pd.DataFrame]:
-        """Return the raw frame of each table that is there, by the table's name."""
+        """Return the raw frame of each table that is there, by the table's name.
+
+        A ValueError is raised if their files together exceed `MAX_BYTES`. Notes on what was left
+        unread go to the last frame's origin.
+        """
         # The settings come first, because they say how to read the other tables.
         frames = self._read_table(SETTINGS, self._places_of(SETTINGS))
         self._settings = _stated_settings(frames.get("settings", pd.DataFrame())) | self._settings

@@ -61,7 +61,10 @@ class Workbook:
         return enumerate(grid, 1)
 
     def _open_archive(self, archive: zipfile.ZipFile) -> None:
-        """Read the structure of a zipped workbook, which is an .ods or an .xlsx one."""
+        """Read the structure of a zipped workbook, which is an .ods or an .xlsx one.
+
+        A ValueError is raised if it is too large once unpacked.
+        """
         _check_size(sum(entry.file_size for entry in archive.infolist()), "unpacks to")
         if "content.xml" in archive.namelist():
             self._extras = ods_extras(archive)

@@ -136,7 +136,8 @@ class _CurrencyCheck:
         """Return each row's foreign currency, or an empty text for that of the results.
 
         A sign that is neither is recorded as a fault. One that fits the results' currency narrows
-        down what that can be, and may set `name`.
+        down what that can be, and may set `name`. If it also fits an exchange rate, there may be a
+        warning.
         """
         currencies = np.full(len(signs), "", dtype=object)
         is_money = table.columns[name].measure in ("money", "price")
@@ -161,7 +162,10 @@ class _CurrencyCheck:
         return currencies
 
     def _refusal(self, sign: str, rated: list[str]) -> str:
-        """Return the message for a sign that stands for no exchange rate, or for several."""
+        """Return the message for a sign that stands for no exchange rate, or for several.
+
+        `rated` lists the currencies with an exchange rate that the sign can mean.
+        """
         if len(rated) > 1:
             return f"{sign} can be {' or '.join(rated)}. Write the code in its place"
         remedy = "Convert the amounts to one currency"

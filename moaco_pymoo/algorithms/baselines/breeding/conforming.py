@@ -50,7 +50,10 @@ class ConformingRepair(Repair):
         return pop
 
     def _conformed(self, problem: Problem, X: np.ndarray) -> np.ndarray:
-        """Return X in the problem's type and bounds. The result may be X itself."""
+        """Return X in the problem's type and bounds. The result may be X itself.
+
+        A ValueError is raised for a value that should be an integer but does not fit into 64 bits.
+        """
         if self.space is not None and not self.space.has_bounds:
             return self.space.conform(X)
         if self.space is not None and self._dtype is not None:

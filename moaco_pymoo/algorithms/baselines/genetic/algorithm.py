@@ -73,7 +73,12 @@ class BaselineGA(SurvivingGA):
         return self
 
     def _fit_to(self, problem: Problem, **kwargs: Any) -> None:
-        """Make the operators and the memory of plans for a new run on this problem."""
+        """Make the operators and the memory of plans for a new run on this problem.
+
+        This sets `space`, `repair`, `mating` and `eliminate_duplicates`. It warns if the variables
+        look like an undeclared permutation. A plain `BaselineGA` without a selection or a survival
+        raises a ValueError.
+        """
         if type(self) is BaselineGA and (self.selection is None or self.survival is None):
             raise ValueError("BaselineGA needs a selection and a survival; BaselineNSGA2 has both")
         if not callable(self.sampling) and not np.size(self.sampling):
@@ -175,5 +180,8 @@ class BaselineGA(SurvivingGA):
         return pop
 
     def _search_weights(self, children: Population) -> Floats | None:
-        """Return each child's weights on the objectives for the local search; None to draw them."""
+        """Return each child's weights on the objectives for the local search; None to draw them.
+
+        This is a hook for subclasses, and here it always returns None.
+        """
         return None

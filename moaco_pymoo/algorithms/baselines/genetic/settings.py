@@ -142,7 +142,7 @@ class ConfiguredGA(Baseline, Resumable, GeneticAlgorithm):
         return {"pop_size": self.pop_size} | sizes | breeding | own
 
     def _own_settings(self, problem: Problem) -> dict[str, Any]:
-        """Return the settings that a subclass adds to `effective_parameters`."""
+        """Return the settings that a subclass adds to `effective_parameters`: here, none."""
         return {}
 
 

@@ -289,7 +289,10 @@ def _least_price(ledger: Ledger, facility: int, measure: int) -> float:
 
 @inlined
 def follow(ledger: Ledger, plan: Ints, notes_upsets: bool) -> None:
-    """Make this plan the booked one, by a `book` for each variable in which the two differ."""
+    """Make this plan the booked one, by a `book` for each variable in which the two differ.
+
+    If `notes_upsets`, the facilities that the changes upset are put on the stack `ledger.upset`.
+    """
     for i in range(len(plan)):
         if plan[i] != ledger.plan[i]:
             ledger.plan[i] = plan[i]

@@ -148,7 +148,8 @@ def descend(tour: Tour, cost: Floats, near: Ints, symmetric: bool) -> None:
     """Make improving exchanges of edges, in place, until no city is left on the stack.
 
     It starts from the cities that `wake` has put there, and each exchange adds the cities at its
-    ends. `near` holds each city's cheapest predecessors.
+    ends. `near` holds each city's cheapest predecessors. `cost` has each edge's length, and
+    `symmetric` says whether that is the same both ways.
     """
     n = len(tour.cities)
     for i in range(n):

@@ -101,7 +101,10 @@ def _apply_moves(move_kinds: Ints, plans: Ints, moves: Ints) -> None:
 def _edge_changes(
     move_kinds: Ints, edges: Floats, closed: bool, plans: Ints, weights: Floats, moves: Ints
 ) -> Floats:
-    """Return what each numbered move in row k of `moves` adds to plan k's weighted length."""
+    """Return what each numbered move in row k of `moves` adds to plan k's weighted length.
+
+    If `closed`, the length includes the edge from the last item back to the first.
+    """
     n = plans.shape[1]
     added, sums = np.empty(moves.shape), PathSums(np.empty(n + 1), np.empty(n + 1))
     for k in range(len(plans)):

@@ -166,7 +166,10 @@ def edge_change(
     i: int,
     j: int,
 ) -> float:
-    """Return what a move adds to the weighted length of x, whose `sums` are from `sum_path`."""
+    """Return what a move adds to the weighted length of x, whose `sums` are from `sum_path`.
+
+    If `closed`, the length includes the edge from the last item back to the first.
+    """
     n, forwards, backwards = len(x), sums.forwards, sums.backwards
     total = forwards[i] - forwards[j]
     # After any move, the places strictly between i and j hold a stretch of the old path.

@@ -38,7 +38,8 @@ def match_offers(data: Checked) -> pd.DataFrame:
 
     Its columns are the offer's `row`, the order's `line`, the offer's `stock` and `stock_id`, and
     `reason`: all that rules the match out, or an empty text. `data["offers"]` is changed in place:
-    missing lead times are filled in, and the prices of offers that cannot be had are emptied.
+    missing lead times are filled in, and the prices of offers that cannot be had are emptied. Lead
+    times that are still missing, and rival prices of one supplier, are reported in `data.faults`.
     """
     offers = data["offers"]
     rows, lines = _rows_and_lines(data)
@@ -161,6 +162,7 @@ def _check_lead_times(data: Checked, eligible: Bools, was_unstated: Bools) -> No
     """Note the lead times that were filled in, and record a fault for each that is still missing.
 
     If no eligible offer has one, that is no fault: the order is then solved for cost alone.
+    `was_unstated` marks the offers that had none before the filling in.
     """
     is_known = data["offers"]["lead_time_days"].notna().to_numpy()
     if n_filled := int((was_unstated & is_known & eligible).sum()):

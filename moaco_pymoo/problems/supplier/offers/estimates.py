@@ -180,7 +180,10 @@ def _first_reliable(
     fallback: Floats,
     fallback_source: str | np.ndarray,
 ) -> _Estimates:
-    """Return each row's `mean` from the first source whose `count` is enough, else the fallback."""
+    """Return each row's `mean` from the first reliable source, or else the fallback.
+
+    A source is reliable for a row if its `count` is at least `min_observations`.
+    """
     values, counts = fallback, np.zeros(len(fallback))
     names = np.broadcast_to(fallback_source, len(fallback))
     for source, table in reversed(sources.items()):

@@ -167,7 +167,8 @@ def _further_options(
     """Return the options that limited stock calls for, and the lines that had too many to keep.
 
     They are sought for each line with an offer whose stock is short or shared, or is finite at a
-    supplier with a minimum or free shipping.
+    supplier with a minimum or free shipping. `is_rewarded` says of each supplier whether merely
+    using it improves an objective.
     """
     line, supplier = offers["line"].to_numpy(), offers["supplier_index"].to_numpy()
     stock = (offers["packs_in_stock"] * offers["pack_size"]).to_numpy()

@@ -130,7 +130,8 @@ def _split_named_columns(
 
     The result is empty if the subtable is no such tab. `known` holds folded names of suppliers. One
     bid is enough only if its supplier is known, or if it says `price` and stands beside an
-    estimate. Last rows such as `Lead time` become columns of each bid.
+    estimate. Last rows such as `Lead time` become columns of each bid. A warning in `faults` may
+    ask whether all the headers are really suppliers.
     """
     taken = {c.position for candidates in subtable.candidates.values() for c in candidates}
     # `LCSC` may head that distributor's numbers, or its prices.

@@ -31,7 +31,7 @@ def fill_in(subtable: Subtable, ordered: Collection[str], faults: Faults) -> Non
     A cell is filled only where the file's name or the rows above make its value clear. No rows are
     filled from above or dropped if the subtable lacks the item, the supplier or the price.
     `ordered` has the items of the order. A subtable with no lead times gets an empty column of
-    them.
+    them. Notes and warnings on the changes go to `faults`.
     """
     names_suppliers = subtable.get("supplier") is not None
     if subtable.author and not names_suppliers:
@@ -112,7 +112,8 @@ def _name_unnumbered_items(subtable: Subtable, faults: Faults) -> None:
 def _carry_suppliers_down(subtable: Subtable, faults: Faults) -> None:
     """Fill in the supplier, currency and dates where only a quotation's first row states them.
 
-    Nothing is filled in if the blanks look more like suppliers that were forgotten.
+    Nothing is filled in if the blanks look more like suppliers that were forgotten. Otherwise
+    `faults` gets a warning, or only a note if the file looks like an export.
     """
     no_supplier = is_blank(subtable["supplier"])
     rows = no_supplier & ~is_blank(subtable["item"]) & ~is_blank(subtable["unit_price"])
@@ -142,7 +143,8 @@ def _carry_items_down(
 
     A further price break of the same supplier takes its other blank cells from above too, except
     for its price and minimum. Any such row takes a blank supplier or unit from above. `has_ditto`
-    marks the rows whose item was a ditto mark, which always continue.
+    marks the rows whose item was a ditto mark, which always continue. `faults` gets a note, and
+    also a warning if such a row has a different description.
     """
     evidence = _Continuations(subtable, names_suppliers)
     no_item = is_blank(subtable["item"])

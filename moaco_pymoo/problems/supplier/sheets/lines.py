@@ -82,7 +82,7 @@ def form_lines(subtables: SubtablesByTable, faults: Faults) -> None:
 
 
 def _name_unnamed_suppliers(subtable: Subtable, faults: Faults) -> None:
-    """Give the rows that name no supplier the file's name as their supplier."""
+    """Give the rows that name no supplier the file's name as their supplier, with a warning."""
     unnamed = is_blank(subtable["supplier"])
     subtable.replace(
         "supplier", subtable["supplier"].astype(object).mask(unnamed, subtable.origin.label)
