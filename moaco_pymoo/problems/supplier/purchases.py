@@ -22,6 +22,7 @@ from moaco_pymoo.problems.supplier.top_ups import (
     Records,
     proportional_packs,
 )
+from moaco_pymoo.tables.writing import cell_text
 
 _SIGNIFICANT_DIGITS = 13
 
@@ -36,7 +37,8 @@ class PurchaseOrder:
         currency: That of its prices or, where these are in several, that of its fixed cost.
         lines: `item`, `sku`, `units`, the quoted `price` for `price_per` units in its `currency`,
             the `amount` in the currency of the purchase order, and `lead_time_days`. Where the
-            problem has them, `description`, `unit`, `discount_percent` and `needed_in_days` follow.
+            problem has them, `description`, `unit`, `discount_percent`, `needed_in_days` and
+            `need_by` (a text such as 2025-03-31) follow.
         goods: The sum of the amounts.
         freight: The fixed cost and any freight in per cent, unless shipping is free.
         penalty: For an order below the minimum.
@@ -82,6 +84,10 @@ class OptionalColumns:
         if quotes.lines["item"].duplicated().any():  # the days tell an item's lines apart
             days = _as_counts(offers["days_allowed"].to_numpy())
             self.of_plan["needed_in_days"] = self.of_order["needed_in_days"] = days
+        elif (stated := quotes.lines["needed_in_days"]).notna().any():
+            self.of_order["needed_in_days"] = _as_counts(stated.to_numpy()[offers["line"]])
+        if (dates := quotes.lines["need_by"]).notna().any():
+            self.of_order["need_by"] = dates.map(cell_text).to_numpy(object)[offers["line"]]
         if option_late_chances is not None:
             for name in ("late_chance", "late_chance_source"):
                 self.of_plan[name] = offers[name].to_numpy()

@@ -25,8 +25,8 @@ _CSV_COLUMNS = [
     *("supplier", "item", "sku", "units", "price", "price_per", "price_currency"),
     *("amount", "currency", "lead_time_days"),
 ]
-_OPTIONAL_COLUMNS = ["description", "unit", "discount_percent", "needed_in_days"]
-_TEXT_COLUMNS = ("item", "description", "sku", "unit", "currency")
+_OPTIONAL_COLUMNS = ["description", "unit", "discount_percent", "needed_in_days", "need_by"]
+_TEXT_COLUMNS = ("item", "description", "sku", "unit", "currency", "need_by")
 CHARGES = {"goods": "Goods", "freight": "Freight", "penalty": "Small-order fee", "total": "Total"}
 ESTIMATE = "Freight (estimated)"
 _REPLACEABLE_FILE = re.compile(r"order-.*\.(csv|xlsx)|\.DS_Store|Thumbs\.db", re.DOTALL)
@@ -55,8 +55,13 @@ def write_orders(solution: Solution, out: Path, plan: int | str) -> Path:
             text = csv_text(_csv_table(order, charges))
             # With a byte-order mark, by which Excel knows UTF-8.
             (scratch / f"{name}.csv").write_bytes(text.encode("utf-8-sig"))
-            _write_workbook(scratch / f"{name}.xlsx", order, charges)
+            _write_workbook(scratch / f"{name}.xlsx", order, charges, order_date(solution))
     return folder
+
+
+def order_date(solution: Solution) -> str:
+    """Return the setting `order_date` as a text such as 2025-03-31, or "" if it is not set."""
+    return cell_text(solution.about.settings.get("order_date"))
 
 
 def csv_columns(of_lines: Iterable[str]) -> list[str]:
@@ -112,8 +117,8 @@ def _csv_table(order: PurchaseOrder, charges: dict[str, float]) -> pd.DataFrame:
     return pd.DataFrame([[cell_text(row.get(c)) for c in columns] for row in rows], columns=columns)
 
 
-def _write_workbook(path: Path, order: PurchaseOrder, charges: dict[str, float]) -> None:
-    """Write one purchase order as a workbook that is ready to print or send."""
+def _write_workbook(path: Path, order: PurchaseOrder, charges: dict[str, float], date: str) -> None:
+    """Write one purchase order as a workbook to print or send. An empty `date` is left blank."""
     in_currency = f" ({order.currency})" if order.currency else ""
     headers = {  # each column's header and its width in characters
         "item": ("Item", 40),
@@ -127,6 +132,7 @@ def _write_workbook(path: Path, order: PurchaseOrder, charges: dict[str, float])
         "discount_percent": ("Discount (%)", 11),
         "lead_time_days": ("Days to deliver", 9),
         "needed_in_days": ("Needed in days", 9),
+        "need_by": ("Needed by", 14),
         "amount": (f"Amount{in_currency}", 16),
     }
     lines = order.lines[[c for c in headers if c in order.lines]]
@@ -139,6 +145,8 @@ def _write_workbook(path: Path, order: PurchaseOrder, charges: dict[str, float])
         for row, words in enumerate(("To", "From", "Deliver to", "Order number", "Date"), 2):
             sheet.write_string(row, 0, words, styles["bold"])
         write_text(sheet, 2, 1, order.supplier, styles["bold"])
+        if date:
+            sheet.write_string(6, 1, date, styles["bold"])
         top, last = 8, lines.shape[1] - 1
         heights: Counter[int] = Counter()
         for place, name in enumerate(lines):

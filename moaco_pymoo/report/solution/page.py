@@ -18,7 +18,7 @@ from moaco_pymoo.core.compiled import Ints
 from moaco_pymoo.problems.described import maps_of
 from moaco_pymoo.problems.supplier.offers.currencies import decimals_of
 from moaco_pymoo.report.solution.network import network_data
-from moaco_pymoo.report.solution.orders import CHARGES, ESTIMATE, csv_columns
+from moaco_pymoo.report.solution.orders import CHARGES, ESTIMATE, csv_columns, order_date
 from moaco_pymoo.report.solution.views import (
     in_buyers_words,
     lateness_sentence,
@@ -103,7 +103,7 @@ def _script_data(solution: Solution) -> dict[str, Any]:
 
 
 def _order_format(solution: Solution) -> dict[str, Any]:
-    """Return the purchase orders' CSV columns, their charges, and each currency's decimals.
+    """Return the purchase orders' date, CSV columns and charges, and each currency's decimals.
 
     The result is empty for a problem without purchase orders.
     """
@@ -111,6 +111,7 @@ def _order_format(solution: Solution) -> dict[str, Any]:
         return {}
     currencies = solution.orders["order_totals"].rows["currency"].unique()
     return {
+        "date": order_date(solution),
         "columns": csv_columns(solution.orders["order_lines"].rows),
         "charges": list(CHARGES.items()),
         "decimals": [(name, decimals_of(name)) for name in currencies],

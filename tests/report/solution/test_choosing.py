@@ -169,6 +169,15 @@ def test_the_chosen_plans_purchase_orders_are_shown_saved_and_printed(browser, t
     assert (page.texts("#paper *"), browser.title) == ([], "march: choose a plan")
 
 
+def test_a_printed_order_has_the_order_date_and_the_date_of_need(browser, tmp_path):
+    order = [("item", "quantity", "need_by"), ("nut", 13, "2031-03-31")]
+    solution = solve(save_csv(tmp_path / "a", QUOTED | {"order": order}), order_date="2031-03-03")
+    page = Page(browser, solution, tmp_path)
+    browser.execute_script("window.print = () => {}; printOrders(ordersOf(1))")
+    assert page.texts("#paper dl > *")[-2:] == ["Date", "2031-03-03"]
+    assert page.texts("#paper tbody td[data-heading='Needed by']") == ["2031-03-31"]
+
+
 def test_the_page_says_which_plans_are_proven(browser, tmp_path):
     whole = solve(graded_order("cost, days_late"))
     proven = np.arange(len(whole.F)) < 2

@@ -83,6 +83,31 @@ def test_descriptions_units_and_discounts_reach_both_files_of_an_order(tmp_path)
     }
 
 
+@pytest.mark.parametrize(
+    ("column", "header", "needs", "order_date"),
+    [
+        ("need_by", "Needed by", ["2031-03-31", "2031-03-31"], "2031-03-03"),
+        ("need_by", "Needed by", ["2031-04-30", "2031-03-31"], "2031-03-03"),
+        ("need_by", "Needed by", [None, "2031-03-31"], "2031-03-03"),
+        ("needed_in_days", "Needed in days", [10, 10], "2031-03-03"),
+        ("needed_in_days", "Needed in days", [None, 10], None),
+    ],
+)
+def test_an_order_has_its_date_and_each_stated_need(tmp_path, column, header, needs, order_date):
+    items = ["bolt", "nut"]
+    tables = {
+        "order": [("item", "quantity", column), *zip(items, [5, 5], needs, strict=True)],
+        "offers": [QUOTED["offers"][0][:4], *((item, "Acme", 1, 1) for item in items[::-1])],
+    }
+    solution = solve(save_csv(tmp_path / "a", tables), order_date=order_date)
+    folder = write_purchase_orders(solution, tmp_path / "out")
+    rows = list(openpyxl.load_workbook(folder / "order-Acme.xlsx").active.values)
+    assert rows[6][:2] == ("Date", order_date)
+    assert [row[rows[8].index(header)] or None for row in rows[9:11]] == needs
+    saved = [row[column] for row in read_csv(folder / "order-Acme.csv")[:2]]
+    assert saved == [str(need or "") for need in needs]
+
+
 def test_a_long_name_gets_a_row_that_is_high_enough(tmp_path):
     names = ["pin", "Nevirapine 50mg, dispersible tablets, 30 Tabs", "a\nb\nc"]
     tables = {

@@ -17,17 +17,18 @@ function chargesOf(order) {
 
 // Return one purchase order as a section with a heading and a table.
 function orderSheet(order) {
-  const headings = { sku: "Your SKU", price_per: "Per", amount: inCurrency("Amount", order.currency) };
+  const headings = { sku: "Your SKU", price_per: "Per", need_by: "Needed by", amount: inCurrency("Amount", order.currency) };
   if (order.lines.some((line) => line.unit)) headings.units = "Quantity";
   const hasPer = order.lines.some((line) => line.price_per !== 1);
   const columns = [
     "item", "sku", "units", "unit", "price", "currency", "price_per", "discount_percent",
-    "lead_time_days", "needed_in_days", "amount",
+    "lead_time_days", "needed_in_days", "need_by", "amount",
   ].filter((name) => name !== "price_per" || hasPer);
   const goods = order.lines.map((line) => ({ ...line, discount_percent: line.discount_percent || "" }));
   const charges = chargesOf(order).map(([name, words]) => ({ item: words, amount: order[name] }));
   const lines = table(columns, [...goods, ...charges], {
     heading: (name) => headings[name] ?? title(name),
+    right: ["need_by"], // which also keeps a date on one line
     fixed: { amount: new Map(data.orderFile.decimals).get(order.currency) },
   });
   lines.querySelector("table").append(make("tfoot", {}, [...lines.querySelectorAll("tr")].slice(-charges.length)));
@@ -36,7 +37,7 @@ function orderSheet(order) {
 
 // Open the print dialog for these purchase orders alone, a page each.
 function printOrders(orders) {
-  const date = new Date().toLocaleDateString("en-GB", { dateStyle: "long" });
+  const date = data.orderFile.date || new Date().toLocaleDateString("en-GB", { dateStyle: "long" });
   const facts = [["From", byId("sender").value], ["Reference", byId("reference").value], ["Date", date]];
   const sheets = orders.map(orderSheet);
   for (const sheet of sheets) {
