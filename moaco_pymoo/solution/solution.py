@@ -230,7 +230,10 @@ class Solution(Summarised):
         if self.currency:
             found.append(f"Amounts are in {self.currency}.")
         elif self.about.family == "supplier":
-            found.append("Amounts are in the currency of your prices. Set currency to name it.")
+            found.append(
+                "Amounts are in the currency of your prices. "
+                "To name it, add a flag such as --set currency=EUR to the command."
+            )
         found += getattr(self.about, "when_needed", [])
         if more := [measure.words for measure in self.measures if measure.sign < 0]:
             names = " and ".join(filter(None, [", ".join(more[:-1]), more[-1]]))

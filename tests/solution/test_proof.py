@@ -1,6 +1,7 @@
 """`--exact`: a search, then a proof, and the best of both."""
 
 import signal
+from dataclasses import replace
 from itertools import count
 
 import numpy as np
@@ -146,9 +147,9 @@ def test_rounding_adds_no_plan_but_a_plan_that_a_proof_missed_ends_its_claim():
     assert (front.X.tolist(), front.complete, flags.tolist()) == ([[0], [2]], False, [True, False])
 
 
-@pytest.mark.parametrize("scale", [1, 1000])
-def test_a_proof_among_only_some_splits_says_so(tmp_path, scale):
-    tables = {
+def order_to_split(scale):
+    """Every split of 50 bolts can be tried, but not every split of 50,000."""
+    return {
         "order": [("item", "quantity"), ("bolt", 50 * scale)],
         "offers": [
             ("item", "supplier", "unit_price", "lead_time_days", "stock"),
@@ -156,10 +157,25 @@ def test_a_proof_among_only_some_splits_says_so(tmp_path, scale):
         ],
         "suppliers": [("supplier", "min_order_value"), ("Acme", 0), ("Bolto", 32 * scale)],
     }
+
+
+@pytest.mark.parametrize("scale", [1, 1000])
+def test_a_proof_among_only_some_splits_says_so(tmp_path, scale):
+    tables = order_to_split(scale)
     printed = moaco("solve", save_csv(tmp_path / "a", tables), "--exact", "--out", tmp_path).stdout
     assert "exact and complete" in printed
     for text in (printed, (tmp_path / "solution.html").read_text("utf-8").split("</header>")[0]):
         assert ("only the likely ways to split" in text) == (scale > 1)
+
+
+@pytest.mark.parametrize("scale", [1, 1000])
+def test_the_findings_limit_a_claim_to_the_splits_that_were_tried(tmp_path, scale):
+    """The findings know of omitted splits only by the wording of the problem's note."""
+    proven = solve(save_csv(tmp_path / "a", order_to_split(scale)))
+    bounded = replace(proven, proven=~proven.proven, complete=False, bounds=0.9 * proven.F[0])
+    for claim, solution in ("proof", proven), ("bound", bounded):
+        caveat = f"The {claim} covers only the likely ways to split lines between suppliers."
+        assert (caveat in solution.findings) == (scale > 1)
 
 
 def test_what_cannot_be_proven_is_refused_before_the_search():
