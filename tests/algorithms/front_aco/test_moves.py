@@ -127,6 +127,15 @@ def test_mending_meets_a_limit_by_the_cheapest_change(limits, mended):
     assert set(scene.outcomes("borrow", 30)) - {(0, 0, 0, 1)} == {mended}
 
 
+def test_a_shortfall_is_priced_by_the_cheapest_user_that_is_left():
+    limits = {"loads": np.ones(6), "min_loads": [5, 0], "shortfall_costs": [[99, 0], [0, 0]]}
+    scene = depots([[1, 0], [4, 0], [9, 0]], [0, 0, 0], **limits)
+    scene.memory["loss"][1] = -1  # so the first variable leaves
+    assert scene.move("tabu", mends=False) == (1, 0, 0)
+    # Two units at a price of 1 were missing, and now three are at a price of 4.
+    assert scene.ant.change.tolist() == [-1 + 3 * 4 - 2 * 1, -1]
+
+
 def test_borrow_takes_every_part_of_a_neighbour_and_nothing_else():
     scene = Scene(ChoiceProblem([3, 3, 3]), [[0, 0, 0], [1, 0, 2]])
     assert set(scene.outcomes("borrow")) - {(0, 0, 0)} == {(1, 0, 0), (0, 0, 2), (1, 0, 2)}
