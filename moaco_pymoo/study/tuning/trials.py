@@ -113,8 +113,8 @@ class Trials:
         for problem_index in range(self.n_problems):
             if problem_index not in self._scores:
                 self._scores[problem_index] = self._score(problem_index)
-            by_trial = self._scores[problem_index]
-            scores[list(by_trial), problem_index] = list(by_trial.values())
+            for number, by_seed in self._scores[problem_index].items():
+                scores[number, problem_index] = by_seed
         return INDICATORS[self._runner.study.indicator].sign * scores
 
     @property

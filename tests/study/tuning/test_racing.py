@@ -7,7 +7,10 @@ from scipy import stats
 
 from moaco_pymoo.report.tuning import write_tuning
 from moaco_pymoo.study import Study
+from moaco_pymoo.study.running.cells import load_instances
+from moaco_pymoo.study.running.store import Store
 from moaco_pymoo.study.tuning.racing import behind
+from moaco_pymoo.study.tuning.trials import TrialRunner, Trials
 from moaco_pymoo.study.tuning.tuner import METHODS, tune
 from tests.study.toys import Picks
 from tests.study.tuning.test_tuner import GRID, RANGES, study
@@ -100,3 +103,14 @@ def test_bad_conditions_are_refused(when, message):
     space = {"q0": {"values": [0, 0.5], "when": when}, "rule": ["max-min", "acs"]}
     with pytest.raises(ValueError, match=message):
         tune(Study([Picks()], [{"name": "moaco", "tune": space}]))
+
+
+def test_scores_are_nan_on_a_problem_that_no_trial_has_run(tmp_path):
+    own = study(GRID, (1.0, 2.0))
+    runner = TrialRunner(own, Store(tmp_path, "tuning"))
+    trials = Trials(runner, own.algorithms[0], load_instances(own))
+    numbers = trials.enter([{"a": 1}, {"a": 2}])
+    assert np.isnan(trials.signed_scores).all()
+    trials.run(numbers[:1], [1])
+    assert np.isfinite(trials.signed_scores[0, 1]).all()
+    assert np.isnan(trials.signed_scores).all(axis=2).tolist() == [[True, False], [True, True]]
