@@ -66,6 +66,18 @@ def test_a_total_in_the_order_repeats_what_its_row_says(tmp_path):
     assert "'Total'" in said
 
 
+@pytest.mark.parametrize(("header", "cell"), [("Total", "yes"), ("Amount", "per kg")])
+def test_a_column_without_numbers_is_no_total_whatever_its_header(tmp_path, header, cell):
+    order = f"item,qty,Budget,{header} / bolt,50,2,{cell}"
+    assert f"{header!r} ({cell!r})" in warnings(load_problem(folder(tmp_path, order=order)))
+
+
+@pytest.mark.parametrize(("cell", "n_mentions"), [("yes", 1), ("100", 0), ("", 0)])
+def test_beside_price_breaks_only_a_total_without_numbers_is_warned_of(tmp_path, cell, n_mentions):
+    text = f"item,supplier,lead time,Price 1+,Price 100+,Total / bolt,A,5,2,1,{cell}"
+    assert warnings(load_problem(folder(tmp_path, offers=text))).count("'Total'") == n_mentions
+
+
 @pytest.mark.parametrize(
     "remark", ["Add 7% for duty", "Holds until 3 May 2019", "Prices are without tax", "Freight,12"]
 )

@@ -3,6 +3,9 @@
 The rule is the same for every header: what holds a number, a date, a unit, or yes and no may change
 the answer, unless it only repeats what was read. All such things go into one warning,
 `Faults.unread`. A *remark* is free text in a user's file, and a *term* is a word of `Layout.terms`.
+
+A *watched* header is one that matches `Layout.watched`, so that its column matters even if it holds
+only words. A *lenient* table is one whose bad cells are skipped instead of refused.
 """
 
 import re
@@ -64,7 +67,11 @@ _SEARCHED = 500  # only this many characters at the start of a cell are searched
 
 
 def report_unread_columns(subtable: Subtable, faults: Faults) -> None:
-    """Add the subtable's unread columns that may matter to the warning, and note the others."""
+    """Add the subtable's unread columns that may matter to the warning, and note the others.
+
+    An empty column with no header is passed over. So is a *proposed* one, which the advice on a
+    fault already offers for the setting `columns`.
+    """
     harmless = []
     for position, header in subtable.unused().items():
         if header in subtable.setting.proposed:
@@ -74,7 +81,7 @@ def report_unread_columns(subtable: Subtable, faults: Faults) -> None:
         if telling := _telling_cells(subtable, position, cells):
             sample = ", ".join(quoted(text, LONGEST_QUOTE) for text in telling)
             faults.unread.add_column(
-                subtable.origin.source, name, sample, _may_be_read_as(subtable, header)
+                subtable.origin.source, name, sample, _columns_to_suggest(subtable, header)
             )
         elif header or cells:
             harmless.append(repr(name))
@@ -96,7 +103,11 @@ def report_unread_row(
 
 
 def without_section_number(text: str) -> str:
-    """Return a heading without its number, as in `Section 2` or `2. Earthworks`."""
+    """Return a heading without a leading number such as that of `Section 2` or `2. Earthworks`.
+
+    The spaces after the number are kept. A bare number goes only if it ends in `.`, `)` or `:` and
+    a word follows, so `2.1 Earthworks` stays as it is.
+    """
     return _SECTION_NUMBER.sub("", text, 1)
 
 
@@ -124,8 +135,11 @@ def is_running_number(subtable: Subtable, position: int) -> bool:
     return position == 0 and len(numbers) > 3 and numbers == list(range(1, len(numbers) + 1))
 
 
-def _may_be_read_as(subtable: Subtable, header: str) -> list[str]:
-    """Return the absent columns to suggest for an unread header. A maximum is no minimum."""
+def _columns_to_suggest(subtable: Subtable, header: str) -> list[str]:
+    """Return all absent columns that bear on the evaluation, however unlike the header they are.
+
+    Those that begin with `min_` are left out if the header has `max` in it.
+    """
     is_maximum = "max" in header.casefold()
     return [n for n in _absent_columns(subtable) if not (is_maximum and n.startswith("min_"))]
 
@@ -139,13 +153,14 @@ def _absent_columns(subtable: Subtable) -> list[str]:
 def _telling_cells(subtable: Subtable, position: int, cells: list[str]) -> list[str]:
     """Return those of a column's distinct `cells` that show why it may matter, or [].
 
-    Zeros, dashes, links and the like never count. Any other cell counts if the header is watched
-    (`Layout.watched`) or is nearly the name of a missing column. Failing that, none counts in a
-    table that is lenient or does not bear on the evaluation.
+    Zeros, dashes, links and the like never count. If the header is watched or is nearly the name of
+    a missing column, the result is the first other cell. Failing that, it is empty in a table that
+    is lenient or does not bear on the evaluation.
 
-    For a column of remarks, the result is up to ten cells that state a figure, a unit or a term.
-    For any other it is one cell with a figure, a unit, or yes or no, unless the column only repeats
-    what was read.
+    Otherwise a column of remarks gives up to ten cells that state a figure, a unit or a term, and
+    any other column gives its first cell with a figure, a unit, or yes or no.
+
+    Except for those remarks, the result is empty if the column only repeats what was read.
     """
     table, header = subtable.table, subtable.headers[position]
     cells = [text for text in cells if not _CHANGES_NOTHING.fullmatch(text)]
@@ -165,7 +180,11 @@ def _telling_cells(subtable: Subtable, position: int, cells: list[str]) -> list[
 
 
 def _states_something(text: str, table: Table) -> bool:
-    """Return whether free text holds a figure, a unit or one of the family's terms."""
+    """Return whether the first 500 characters of a text hold a figure, a unit or a term.
+
+    A leading section number is no figure. A unit counts only in a phrase such as `per box`,
+    `in weeks` or `prices in EUR`. A word for tax, such as `VAT`, counts too.
+    """
     text = text[:_SEARCHED]
     has_term = re.search(table.layout.terms, text, re.IGNORECASE) or _STATED_UNIT.search(text)
     return bool(has_term or _FIGURE.search(without_section_number(text)))
@@ -179,7 +198,12 @@ def _names_the_row(subtable: Subtable, header: str) -> bool:
 
 
 def _repeats_what_was_read(subtable: Subtable, position: int) -> bool:
-    """Return whether a column is another name, a running number, a copy or a row's total."""
+    """Return whether a column is another name, a running number, a copy or a row's total.
+
+    A copy equals a used column and has at least three distinct cells, of which one may be empty. A
+    total needs both a header such as `Amount` and numbers that are the products of two other
+    columns.
+    """
     if _names_the_row(subtable, subtable.headers[position]) or is_running_number(
         subtable, position
     ):
@@ -194,7 +218,8 @@ def _repeats_what_was_read(subtable: Subtable, position: int) -> bool:
 def _is_product(subtable: Subtable, position: int) -> bool:
     """Return whether a column's numbers are, within rounding, the products of two other columns.
 
-    Only the first 12 other columns with numbers are tried. Rows with no total are passed over.
+    Only the first 12 other columns with numbers are tried. Rows with no total are passed over. A
+    column with no number gives False.
     """
     totals = possible_numbers(subtable.cells(position), subtable.origin, "money")
     others = (
@@ -202,7 +227,7 @@ def _is_product(subtable: Subtable, position: int) -> bool:
     )
     numeric = (own for p, own in enumerate(others) if p != position and not np.isnan(own).all())
     stated = ~np.isnan(totals).all(axis=1)
-    return any(
+    return bool(stated.any()) and any(
         np.isclose(first * second, totals, rtol=1e-3, atol=0.011).any(axis=1)[stated].all()
         for first, second in combinations(islice(numeric, _MOST_FACTORS), 2)
     )

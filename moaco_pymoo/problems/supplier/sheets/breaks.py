@@ -20,6 +20,7 @@ from moaco_pymoo.problems.supplier.sheets.reshaping import (
 from moaco_pymoo.tables.faults import Faults
 from moaco_pymoo.tables.layout.header_names import names_column
 from moaco_pymoo.tables.layout.subtable import Subtable, is_blank
+from moaco_pymoo.tables.values.cells import possible_numbers
 
 _QUANTITY = r"\d{1,3}(?:[,.]000)+|\d+k?"
 _BREAK = re.compile(
@@ -47,7 +48,8 @@ def split_by_break(subtable: Subtable, faults: Faults) -> list[Subtable]:
 
     Each has that column as its price, a column `min_quantity`, and the other columns except for the
     rows' totals. A plain column of prices gets a subtable too, which comes first. Only the first
-    subtable keeps its rows with no price. A note is recorded.
+    subtable keeps its rows with no price. A note is recorded. A subtable that is left with no rows
+    is not returned.
     """
     breaks = list(break_columns(subtable))
     if not breaks:
@@ -56,7 +58,7 @@ def split_by_break(subtable: Subtable, faults: Faults) -> list[Subtable]:
     faults.note(f"{subtable.origin.source}: read {named} as price breaks.")
     left_out = {position for own in breaks for position in own.positions}
     # A row's total is for one of its prices only, so it cannot be checked against each.
-    left_out |= {position for position, h in enumerate(subtable.headers) if is_total_header(h)}
+    left_out |= {p for p in range(len(subtable.headers)) if _holds_totals(subtable, p)}
     plain_prices = {candidate.position for candidate in subtable.candidates["unit_price"]}
     pieces = [subtable_with(subtable, columns_except(subtable, left_out))] if plain_prices else []
     shared = columns_except(subtable, left_out | plain_prices)
@@ -69,6 +71,15 @@ def split_by_break(subtable: Subtable, faults: Faults) -> list[Subtable]:
             piece.keep_rows(~is_blank(prices))
         pieces.append(piece)
     return [piece for piece in pieces if len(piece.frame)]
+
+
+def _holds_totals(subtable: Subtable, position: int) -> bool:
+    """Return whether a column has the header of a row's total, and has a number or is empty."""
+    if not is_total_header(subtable.headers[position]):
+        return False
+    cells = subtable.cells(position)
+    has_number = np.isfinite(possible_numbers(cells, subtable.origin, "money")).any()
+    return bool(has_number or is_blank(cells).all())
 
 
 def break_columns(subtable: Subtable) -> Iterator[BreakColumn]:
