@@ -56,8 +56,9 @@ def ranked_tables(
     about = conditions(results)
     tables = {name: replace(spelled(t, results), caption=about) for name, t in tables.items()}
     if not comparison.enough_seeds:
+        caption = f"{_sentence_on_too_few_runs(comparison)} {about}"
         for name in ("wins-ties-losses", "tests-by-problem"):
-            tables[name] = replace(tables[name], caption=f"{_too_few_runs(comparison)} {about}")
+            tables[name] = replace(tables[name], caption=caption)
     tables["paper"] = _paper_table(results, comparison, order[0] if control is None else control)
     return {name: table for name, table in tables.items() if len(table.frame)}
 
@@ -93,7 +94,7 @@ def without_powerless_tests(comparison: Comparison, frame: pd.DataFrame) -> pd.D
     return frame.drop(columns=powerless, errors="ignore")
 
 
-def _too_few_runs(comparison: Comparison) -> str:
+def _sentence_on_too_few_runs(comparison: Comparison) -> str:
     """Return the caption's sentence for a study with too few seeds to test on one problem."""
     return (
         f"There are too few runs for a test, which needs {comparison.seeds_needed} seeds or more."
@@ -142,7 +143,7 @@ def _paper_table(results: Results, comparison: Comparison, control: str) -> Tabl
         meaning = f"mean a win, a loss and a tie against {names[control]}."
         caption += [f"The signs {', '.join(_SIGNS.values())} {meaning}", what_wins(comparison)]
     elif len(order) > 1:
-        caption.append(_too_few_runs(comparison))
+        caption.append(_sentence_on_too_few_runs(comparison))
     if any(text.endswith(_SOME_FAILED) for text in texts.values()):
         caption.append(f"{_SOME_FAILED} Some of these runs failed.")
     frame = pd.DataFrame(rows, columns=["Problem", *(names[a] for a in order)])
@@ -287,7 +288,10 @@ def _all_some_or_none(values: list[bool]) -> str:
 
 
 def _parameters_table(results: Results) -> Table:
-    """Return each algorithm's parameters in one row. The CSV file has a row for each parameter."""
+    """Return a row for each algorithm, with the parameters that were in effect.
+
+    The CSV file has a row for every stored parameter instead, whether or not it was in effect.
+    """
     shown, stored = _parameter_rows(results, _in_effect), _parameter_rows(results, dict)
     values = shown["value"].replace({"True": "true", "False": "false"}).str.replace("'", "")
     settings = (shown["parameter"] + " = " + values).groupby(shown["algorithm"], sort=False)
@@ -317,7 +321,8 @@ def _in_effect(parameters: dict[str, Any]) -> dict[str, Any]:
     """Return the stored parameters without those that are None or were never used.
 
     Studies stored by version 0.1 also list operators of pymoo's, which ours then replaced. Of such
-    an algorithm, only the parameters of its `variation` and its sizes are kept.
+    an algorithm, only the parameters of its `variation` and its sizes are kept. Their names lose
+    the prefix `variation.`.
     """
     parameters = {name: value for name, value in parameters.items() if value is not None}
     if "variation" not in parameters:

@@ -2,6 +2,7 @@
 
 A *subtable* is the rows of one table that share a header, and a *block* is a subtable whose cells
 have been converted to values. A *further column* is one that the schema lacks and a setting names.
+A *lenient* table is one whose bad cells are skipped instead of refused.
 """
 
 from collections.abc import Callable, Iterable, Mapping

@@ -1,4 +1,7 @@
-"""Collecting everything that is wrong with a set of tables, to report it all at once."""
+"""Collecting everything that is wrong with a set of tables, to report it all at once.
+
+A *lenient* table is one whose bad cells are skipped instead of refused.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence

@@ -1,4 +1,7 @@
-"""Checks across rows and tables: duplicates, and names that must stand elsewhere."""
+"""Checks across rows and tables: duplicates, and names that must stand elsewhere.
+
+A *lenient* table is one whose bad cells are skipped instead of refused.
+"""
 
 from collections.abc import Mapping
 

@@ -52,6 +52,7 @@ class Trails:
         trust: For each kind of component and each output, how well the trails predicted the latest
             changes before they were fitted to them: 1 less the misses over the sizes of the
             predicted and the true changes. Trails that know nothing useful get about a half.
+            It starts at 0.9.
     """
 
     def __init__(

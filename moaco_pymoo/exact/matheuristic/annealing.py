@@ -1,7 +1,8 @@
 """Solving an `Assignment` by simulated annealing, in which rows may be violated at a price.
 
 A *row* is a linear constraint, and its *load* is the sum of the chosen options' weights in it.
-Options are numbered across all variables, with each variable's most promising one first.
+Options are numbered across all variables, with each variable's most promising one first. A *tick*
+is about a microsecond of work.
 """
 
 from typing import NamedTuple
@@ -34,6 +35,9 @@ class State(NamedTuple):
 
 def annealed(problem: Assignment, sweeps: int, random: np.random.Generator, work: Work) -> Ints:
     """Anneal, and return the cheapest plan seen that keeps the rows' bounds, or else the start.
+
+    The plan holds each variable's value, from `problem.choice`, and not this module's option
+    numbers.
 
     The start has each variable's first option, and may be infeasible. It is returned at once if
     there are no rows or no variable has a choice. A sweep is as many moves as there are variables.

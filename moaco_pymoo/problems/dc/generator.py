@@ -17,7 +17,11 @@ def generate(
     vehicles: int = 3,
     capacity_ratio: float = 2.0,
 ) -> dict[str, pd.DataFrame]:
-    """Return the tables of customers and centers at random places in a square of 100 km.
+    """Return the tables `customers`, `centers`, `vehicles` and `routes` of a random instance.
+
+    Customers and centers lie in a square of 100 km. The tables hold no coordinates, only each
+    route's distance in whole km, which is at least 1. A ValueError is raised if a count or
+    `capacity_ratio` is below 1.
 
     Args:
         seed: The same seed and shape always give the same tables.

@@ -3,7 +3,7 @@
 A *portion* is what an option buys under one offer. A *top-up* buys more of one portion, to reach a
 *threshold*: its supplier's minimum or free shipping. It first *jumps* to a price break, if it uses
 one, and then adds *further packs*. A *column* is a variable of the MILP, and a *row* is a
-constraint. Values are in the ticks of `OrderArrays`.
+constraint. Values are in *ticks*, of which `OrderArrays.scale` make one unit of the currency.
 """
 
 from typing import TYPE_CHECKING, NamedTuple

@@ -1,4 +1,7 @@
-"""The supplier selection problem."""
+"""The supplier selection problem.
+
+Money is counted in *ticks*, of which `OrderArrays.scale` make one unit of the currency.
+"""
 
 from typing import Any
 

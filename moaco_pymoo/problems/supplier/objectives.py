@@ -2,7 +2,7 @@
 
 A *portion* is what an option buys under one offer, and a *split* is an option with several
 portions. An objective's *way* is how a user's column is summed over a plan, such as `per_unit` or
-`mean`.
+`mean`. Money is counted in *ticks*, of which `OrderArrays.scale` make one unit of the currency.
 """
 
 from collections.abc import Mapping, Sequence

@@ -3,7 +3,7 @@
 A supplier is *short* if it is used but is below one of its minimums. A *portion* is what an option
 buys under one offer, and a *top-up* buys more of a portion than its line needs. A minimum is
 *strict* if it has no penalty. The kernels number the options across all lines, and count money in
-the ticks of `OrderArrays`.
+*ticks*, of which `OrderArrays.scale` make one unit of the currency.
 """
 
 from collections.abc import Mapping

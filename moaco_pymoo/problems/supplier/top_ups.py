@@ -6,7 +6,7 @@ list, which starts at the entry's `last_portion` and goes on through `previous`.
 
 A *portion* is what the plan buys of one line under one offer, and a *top-up* buys more of it. The
 *ledger* has an entry of totals for each supplier. A minimum is *strict* if it has no penalty. Money
-is in the ticks of `OrderArrays`.
+is in *ticks*, of which `OrderArrays.scale` make one unit of the currency.
 """
 
 from typing import TYPE_CHECKING, Any

@@ -118,7 +118,10 @@ def _csv_table(order: PurchaseOrder, charges: dict[str, float]) -> pd.DataFrame:
 
 
 def _write_workbook(path: Path, order: PurchaseOrder, charges: dict[str, float], date: str) -> None:
-    """Write one purchase order as a workbook to print or send. An empty `date` is left blank."""
+    """Write one purchase order as a workbook to print or send. An empty `date` is left blank.
+
+    `charges` holds the amounts to list below the lines, by their wording, such as `Total`.
+    """
     in_currency = f" ({order.currency})" if order.currency else ""
     headers = {  # each column's header and its width in characters
         "item": ("Item", 40),

@@ -2,7 +2,8 @@
 
 A *subtable* is the rows of one table that share a header. A *candidate* is a column of the user's
 whose header may mean a certain column of the schema. Its *rank* is lower the surer that is. A
-header is *doubtful* if it can mean something else too.
+header is *doubtful* if it can mean something else too. A header is *proposed* for a column when the
+advice on a fault offers it for the setting `columns`. It is not read until the user sets that.
 """
 
 import re
@@ -120,8 +121,9 @@ def _is_usable(subtable: Subtable, column: Column, candidate: Candidate, taken: 
     """Return whether the candidate may be read as the column, given the positions taken so far.
 
     One that the setting `columns` chose always may, and so may one with the column's own name
-    unless the column is only shown. Any other must not be taken, must not hold only percentages if
-    the column is for money, and must have cells that fit if its header is doubtful.
+    unless the column is only shown. Any other must not be taken, must not hold only percentages in
+    its first 500 rows if the column is for money, and must have cells that fit if its header is
+    doubtful.
     """
     if candidate.rank == CHOSEN or (candidate.rank == EXACT and not column.is_only_shown):
         return True
@@ -140,8 +142,9 @@ def refuse_rivals(
     """Record a fault if another candidate is as good as the first, but holds other values.
 
     Two headers that are both the column's exact name are a fault whatever they hold, unless the
-    column is only shown. `candidates` must be sorted with the best first. A refused rival counts as
-    used, and where the headers differ the first is proposed for the setting `columns`.
+    column is only shown. Otherwise values may differ in a column of names, and in one that does not
+    bear on the evaluation. `candidates` must be sorted with the best first. A refused rival counts
+    as used, and where the headers differ the first is proposed for the setting `columns`.
     """
     for rival in candidates[1:]:
         first = candidates[0]
@@ -251,8 +254,10 @@ def refuse_missing(subtable: Subtable, column: Column, faults: Faults) -> None:
 def _likeliest_position(subtable: Subtable, column: Column) -> int | None:
     """Return the position of the unused column that most likely is the missing one, or None.
 
-    Half its cells must be readable. A header like a usual name is preferred, and so are cells
-    of the usual form: varied words for a name, decimals for money, and whole numbers otherwise.
+    Half its cells must be readable. A header like a usual name is preferred, and so are cells of
+    the usual form: varied words for a name, decimals for money, and whole numbers otherwise. Only
+    the first 500 filled cells are looked at. Running numbers and headers that are already proposed
+    are passed over.
     """
     usual_names = [column.name, *(name for group in column.also for name in group.split(","))]
     scores = {}

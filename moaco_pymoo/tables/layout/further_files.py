@@ -14,7 +14,8 @@ from moaco_pymoo.tables.schema import Table
 def listed_authors(table: Table, subtables: SubtablesByTable) -> list[str]:
     """Return the names in the table that this table's author column refers to.
 
-    The list is empty if that table is not given.
+    The list is empty if that table is not given. The names are those in its best candidate column,
+    and may repeat or be empty.
     """
     reference = table.columns[table.layout.author_column].refers_to or ""
     target, _, key = reference.partition(".")

@@ -62,7 +62,10 @@ class ParsedHeader(NamedTuple):
 
 
 def matches(header: str, table: Table) -> list[Match]:
-    """Return a match for each column that a header may stand for, in the order of the table."""
+    """Return a match for each column that a header may stand for, in the order of the table.
+
+    A header of more than 100 characters matches only a column whose name it is, once folded.
+    """
     plain = folded(header)
     if len(header) > _LONGEST:
         return [Match(name, EXACT, Units()) for name in table.columns if folded(name) == plain]
@@ -107,7 +110,8 @@ def _match(plain: str, parsed: ParsedHeader, column: Column) -> Match | None:
 def units_only(text: str) -> Units | None:
     """Return the units in a text that says nothing else, such as `EUR/100`, or else None.
 
-    An empty text, or a word for single pieces such as `pcs`, gives the empty `Units()`.
+    An empty text, or a word for single pieces such as `pcs`, gives the empty `Units()`. Only the
+    first 100 characters are looked at.
     """
     parsed = parse_header(text[:_LONGEST])
     return parsed.units if re.fullmatch(f"{PIECES}|", parsed.stem) else None

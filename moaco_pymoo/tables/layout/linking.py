@@ -2,7 +2,8 @@
 
 A column of one table, the *referrer*, names rows of another, the *target*. Where either has several
 columns that could hold those names, the pair whose cells agree is taken. A *candidate* is such a
-column, and its *rank* is lower the surer its header is.
+column, and its *rank* is lower the surer its header is. A *lenient* table is one whose bad cells
+are skipped instead of refused.
 """
 
 import re
@@ -80,7 +81,9 @@ def _shorten_bracketed_names(
     """Shorten names such as `[M6] bolt` to `M6` or `bolt`, whichever the other table uses.
 
     The column `name` of `subtable` is changed, and the column `key` of `other` is compared with.
-    Nothing is shortened if the other table has one of the full names.
+    Nothing is shortened if the other table has one of the full names. If it has some of the codes,
+    only those are shortened. Otherwise a name is shortened to its words if no other code has the
+    same words.
     """
     for candidate in subtable.candidates[name]:
         distinct = dict.fromkeys(

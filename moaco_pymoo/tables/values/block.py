@@ -1,4 +1,7 @@
-"""A block: the cells of one subtable (rows of a table that share a header), converted to values."""
+"""A block: the cells of one subtable (rows of a table that share a header), converted to values.
+
+A *lenient* table is one whose bad cells are skipped instead of refused.
+"""
 
 import re
 from dataclasses import replace
@@ -172,7 +175,10 @@ class Block:
 
 
 def _bare_numbers(cells: Cells) -> list[float]:
-    """Return the column's distinct numbers that name no unit and are not 0."""
+    """Return the value of each distinct cell whose number names no unit and is not 0.
+
+    Cells such as `1` and `1.0` each give one. A cell that is ambiguous or out of bounds gives NaN.
+    """
     return [number for number in map(cells.value, cells.bare) if number]
 
 

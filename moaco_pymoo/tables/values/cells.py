@@ -233,7 +233,7 @@ class Cells:
         return True
 
     def _wording(self, text: str) -> Wording | None:
-        """Return a text's number and unit, or None if it is no amount or is very long."""
+        """Return a text's number and unit, or None if it is no amount or is over 79 characters."""
         if len(text) >= 80:
             return None
         if self.column.filler:
@@ -243,7 +243,8 @@ class Cells:
     def _read_format(self, shown: str) -> tuple[Wording | None, str]:
         """Return the unit and the currency sign in the words of a cell format.
 
-        Words that are neither are added to `passed_over`.
+        Words that are neither are added to `passed_over`. A `k` for thousands is dropped, since the
+        cell holds the full number.
         """
         sign = sign_in(shown)
         rest = shown.replace(sign, "", 1).strip()

@@ -38,7 +38,8 @@ def read_date(text: str, *, serials: bool = True, year_first: bool = False) -> d
     dict. A year of two digits lies between 1970 and 2069.
 
     Args:
-        serials: Whether a number such as 44259 counts days, as spreadsheets do from 1900.
+        serials: Whether a number from 20000 to 79999 counts days, as spreadsheets do from 1900.
+            That covers 1954 to 2119.
         year_first: Whether 21/03/04 may begin with its year, as 21-03-04 always may.
     """
     text = unicodedata.normalize("NFKD", text.casefold())
@@ -60,7 +61,10 @@ def read_date(text: str, *, serials: bool = True, year_first: bool = False) -> d
 
 
 def _with_month_name(text: str) -> dict[str, date]:
-    """Return a date such as `31 March 2021` under each of the `ORDERS`, or {} if it is none."""
+    """Return a date such as `31 March 2021` under each of the `ORDERS`, or {} if it is none.
+
+    The month's name may be cut to three letters or more, if it then fits only one month.
+    """
     words, numbers = re.findall(r"[^\W\d]+", text), re.findall(r"\d+", text)
     if len(words) != 1 or len(words[0]) < 3 or len(numbers) != 2:
         return {}

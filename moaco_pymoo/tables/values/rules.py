@@ -8,9 +8,9 @@ LARGEST = 1e15  # whole numbers are exact in floating point up to here
 
 
 def read_choice(text: str, choices: tuple[str, ...]) -> str:
-    """Return the choice that the text spells, whatever its case, or raise a ValueError.
+    """Return the choice that the text spells, or raise a ValueError.
 
-    With no choices, any text is returned as it is.
+    Case, spaces and punctuation are ignored. With no choices, any text is returned as it is.
     """
     if not choices or text in choices:
         return text
@@ -22,7 +22,10 @@ def read_choice(text: str, choices: tuple[str, ...]) -> str:
 
 
 def read_yes_or_no(text: str) -> bool:
-    """Return whether the text says yes. Raise a ValueError if it says neither yes nor no."""
+    """Return True for `yes`, `y`, `true` or `1`, and False for `no`, `n`, `false` or `0`.
+
+    Case is ignored. Any other text raises a ValueError.
+    """
     if text.casefold() in ("true", "yes", "y", "1"):
         return True
     if text.casefold() in ("false", "no", "n", "0"):
@@ -31,7 +34,10 @@ def read_yes_or_no(text: str) -> bool:
 
 
 def broken_rule(number: float, column: Column) -> str | None:
-    """Return the first rule that the number breaks, such as `must be above 0`, or None."""
+    """Return the first rule that the number breaks, such as `must be above 0`, or None.
+
+    In any column, NaN and a size above 1e15 are too large.
+    """
     if not abs(number) <= LARGEST:
         return f"is too large: the limit is {LARGEST:g}"
     if number < 0 and column.minimum is not None and column.minimum >= 0:

@@ -74,7 +74,8 @@ def read_wording(text: str, measure: str, ranges: str = "") -> Wording | None:
 
     `measure` is the column's, and only `price`, `days` and `units` have such words. `ranges` says
     which end of a range to take, `upper` or `lower`. With neither, a range cannot be read.
-    `up to 5` has only an upper end, and `5+` only a lower one.
+    `up to 5` has only an upper end, and `5+` only a lower one. In a time or a quantity, the words
+    `one` to `ten` count as numbers.
     """
     if measure == "price" and (found := _PRICE.fullmatch(text)):
         return Wording(found["number"] + (found["sign"] or ""), per=units_per(found["per"] or "1"))

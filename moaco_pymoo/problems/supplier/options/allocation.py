@@ -2,7 +2,7 @@
 
 A *price schedule* is a supplier's offers for one line that differ only in price and minimum
 quantity, and each of those is a *tier*. A *portion* is some packs that are bought at one tier.
-Prices and costs are in the ticks of `OrderArrays`.
+Prices and costs are in *ticks*, of which `OrderArrays.scale` make one unit of the currency.
 """
 
 import itertools

@@ -64,7 +64,8 @@ def split_by_supplier(
 def _split_repeated_groups(subtable: Subtable, order: Table, faults: Faults) -> list[Subtable]:
     """Split `Supplier 1, Price 1, Supplier 2, Price 2`, with or without the numbers.
 
-    The result is empty if the subtable has another layout.
+    The result is empty if the subtable has another layout. Each piece keeps only the rows in which
+    its group has a filled cell, and a piece with no rows is left out.
     """
     stems = [
         re.sub(r"[ _#]*(?<![\d,.])\d\d?(?=$| [^\d])", "", h, count=1) for h in subtable.headers
@@ -324,7 +325,8 @@ def _are_comparable(subtable: Subtable, bids: list[_Bid]) -> bool:
     """Return whether the bids' numbers are near enough in size to be prices of the same items.
 
     It is also true where they cannot be compared: a header names a unit or a currency, or no row
-    has two prices.
+    has two prices. Near enough means that a row's highest price is at most 50 times its lowest, in
+    the median.
     """
     cells = [subtable.cells(bid.price) for bid in bids if bid.price is not None]
     if any("(" in header for bid in bids for header in bid.headers.values()):
@@ -340,7 +342,7 @@ def _are_comparable(subtable: Subtable, bids: list[_Bid]) -> bool:
 def _footers(subtable: Subtable) -> dict[int, str]:
     """Return the labels of the last rows that state a bid's lead time, shelf life or currency.
 
-    The keys are the rows' positions.
+    The keys are the rows' positions. Only the last 10 rows are looked at.
     """
     footers = {}
     first = max(0, len(subtable.frame) - _FOOTER_ROWS)

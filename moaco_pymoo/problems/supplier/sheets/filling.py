@@ -112,8 +112,10 @@ def _name_unnumbered_items(subtable: Subtable, faults: Faults) -> None:
 def _carry_suppliers_down(subtable: Subtable, faults: Faults) -> None:
     """Fill in the supplier, currency and dates where only a quotation's first row states them.
 
-    Nothing is filled in if the blanks look more like suppliers that were forgotten. Otherwise
-    `faults` gets a warning, or only a note if the file looks like an export.
+    Nothing is filled in if the blanks look more like suppliers that were forgotten: the first row
+    has none, a single sheet has fewer blanks than named suppliers, or a file that is no export
+    names only one supplier or repeats one. Otherwise `faults` gets a warning, or only a note if the
+    file looks like an export.
     """
     no_supplier = is_blank(subtable["supplier"])
     rows = no_supplier & ~is_blank(subtable["item"]) & ~is_blank(subtable["unit_price"])

@@ -75,9 +75,9 @@ def attach_quantities(order: Subtable, offers: Subtable) -> None:
 def check_prices(block: Block, values: dict[str, np.ndarray], faults: Faults) -> bool:
     """Compare each row's total with its quantity times its price, and warn if they differ.
 
-    Returns whether the subtable has totals, which then either confirmed the prices or gave the
-    warning. Of several columns of totals, the one that fits best is taken, and counts as used.
-    `values` holds the block's typed columns.
+    Returns whether anything was compared, which needs a row whose total, quantity (in `ASKED`) and
+    price are all above 0. Of several columns of totals, the one that fits best is taken, and counts
+    as used. `values` holds the block's typed columns.
     """
     subtable = block.subtable
     if ASKED not in subtable.headers:
@@ -117,6 +117,7 @@ def totals_among_prices(sheet: Subtable, quantities: pd.Series) -> set[int]:
     """Return the positions of the columns that seem to be prices, but are their rows' totals.
 
     Beside `Each`, a column `Cost` may hold totals, although its header alone makes it the price.
+    The set is empty unless some quantity is above 1.
     """
     if not (possible_numbers(quantities, sheet.origin) > 1).any():
         return set()
@@ -164,7 +165,10 @@ def _is_product(
 
 
 def _total_columns(subtable: Subtable) -> list[int]:
-    """Return the positions of the unused columns that hold a total for each row."""
+    """Return the positions of the unused columns that hold a total for each row.
+
+    They are known by their headers, and need only have a filled cell, which may be no number.
+    """
     totals = [position for position, header in subtable.unused().items() if is_total_header(header)]
     return [position for position in totals if not is_blank(subtable.cells(position)).all()]
 

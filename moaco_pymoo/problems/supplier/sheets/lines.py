@@ -101,8 +101,9 @@ def _lines_by_item(
 ) -> dict[str, list[_Line]]:
     """Group the sheet's rows into the lines of each item.
 
-    A row with a quantity joins an earlier line if `_are_rivals` says so, with a note, and else
-    begins a new one. A row with no quantity joins its item's last line above it, or else its first.
+    A row with a quantity joins the first of its item's last 50 lines for which it is another offer
+    (`_are_rivals`), with a note or a warning, and else begins a new line. A row with no quantity
+    joins its item's last line above it, or else its first.
     """
     offers_in: defaultdict[Any, set[_Offer]] = defaultdict(set)
     for subtable in offers:
@@ -137,7 +138,8 @@ def _lines_by_item(
 def _are_rivals(line: _Line, new: _Line) -> bool:
     """Return whether a new row of the same item is another offer for the line, and not more need.
 
-    It must have the same need, and each of its offers another supplier, minimum or lead time.
+    It must have the same need, and each of its offers another supplier, minimum or lead time. The
+    result is False if either has no offer.
     """
     taken = {(own.supplier, own.min_quantity, own.lead_time_days) for own in line.offers}
     terms = {(own.supplier, own.min_quantity, own.lead_time_days) for own in new.offers}

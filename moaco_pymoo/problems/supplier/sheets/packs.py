@@ -111,14 +111,18 @@ def warn_of_unconfirmed_packs(block: Block, values: dict[str, np.ndarray], fault
 
 
 def _counts_units(unit: str) -> bool:
-    """Return whether a unit of measure states a number, as `box of 100` does and `m2` does not."""
+    """Return whether a unit of measure states a count, as `box of 100` does and `m2` does not.
+
+    A count is two digits in a row, or a digit from 2 to 9 that follows no letter.
+    """
     return bool(re.search(r"\d\d|(?<![^\W\d])[2-9]", unit))
 
 
 def compare_units(order: Subtable, offers: Subtable, faults: Faults) -> None:
     """Warn of the column of units, as of an unread one, if an offer's unit is not its line's.
 
-    Units are never converted, so a price per box would be taken for that of one piece.
+    Units are never converted, so a price per box would be taken for that of one piece. Only the
+    first such offer is quoted. An empty unit counts as `each`.
     """
     if not (offers.get("unit") or order.get("unit")):
         return
@@ -141,6 +145,9 @@ def compare_units(order: Subtable, offers: Subtable, faults: Faults) -> None:
 
 
 def _unit_key(unit: str) -> str:
-    """Return what units of measure are compared by. All words for a single piece are equal."""
+    """Return what units of measure are compared by: their letters and digits, less a final `s`.
+
+    They are in small letters. Every word for a single piece gives an empty text.
+    """
     key = folded(unit)
     return "" if _SINGLE.fullmatch(key) else key.removesuffix("s")

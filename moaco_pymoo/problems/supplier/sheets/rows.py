@@ -32,7 +32,8 @@ def drop_headings_and_totals(order: Subtable, offered: Collection[str], faults: 
     """Leave out the rows of an order that are section headings, totals or remarks.
 
     A row that names an offered item stays, so that a forgotten quantity is a fault, unless that
-    name is only a word such as `Total`. If every row would be dropped, none is.
+    name is only a word such as `Total`. If every row would be dropped, none is. Nothing is done if
+    the order lacks the column of items or that of quantities.
     """
     if order.get("item") is None or order.get("quantity") is None:
         return
@@ -68,7 +69,11 @@ def is_total_row(item: str, cells: Iterable[Any], quantities: np.ndarray, row: i
 
 
 def _is_sum_of_rows_above(numbers: np.ndarray, row: int) -> bool:
-    """Return whether a row's number is the sum of two or more rows directly above it."""
+    """Return whether a row's number is the sum of two or more rows directly above it.
+
+    `numbers` has each row's two readings, one for each decimal mark, and either may fit. Rows with
+    no number are passed over.
+    """
     above = numbers[:row][::-1]
     sums = np.cumsum(above[~np.isnan(above).all(axis=1)], axis=0)[1:]
     return bool(np.isclose(sums, numbers[row]).any())
@@ -140,12 +145,12 @@ def has_footer_label(cells: Iterable[Any]) -> bool:
 
 
 def _is_charge(text: str) -> bool:
-    """Return whether a text names freight, a tax, a fee or a discount, and no goods."""
+    """Return whether a text of under 60 characters only names freight, tax, a fee or a discount."""
     return len(text) < 60 and bool(_CHARGE.fullmatch(text))
 
 
 def _is_sentence(text: str) -> bool:
-    """Return whether a text is too long for the label of a total, or states a percentage."""
+    """Return whether a text has more than 8 words or a `%`, and so is no label of a total."""
     return len(text.split()) > 8 or "%" in text
 
 

@@ -223,7 +223,7 @@ def _name_columns(sheet: Subtable, quantity: int) -> list[Candidate]:
 
 
 def _numbers_each_row(sheet: Subtable, position: int) -> bool:
-    """Return whether a column gives each row a small number of its own, as `Item no.` does."""
+    """Return whether a column is a running number that starts at 10 or less and never repeats."""
     numbers = [text.rstrip(".") for text in sheet.texts(position) if text[:1].isdigit()]
     is_running = is_running_number(sheet, position) and len(set(numbers)) == len(numbers)
     return is_running and int(numbers[0]) <= 10

@@ -22,6 +22,7 @@ def stacked_header(top: list[Row], position: int, table: Table) -> Header | None
     """Return one header such as `Acme Unit price` from a bid tab's several rows, or None.
 
     The lowest row repeats the same columns for each bidder, and a row above it names the bidders.
+    That lowest row must be the one at `position` or one of the next two.
 
     The result is None if the file has no such rows.
 
@@ -71,7 +72,10 @@ def _column_names(grid: list[list[str]], row: int) -> tuple[list[str], int]:
 
 
 def _bidders_columns(names: list[str], table: Table) -> list[range]:
-    """Return the columns of each bidder, if the names of a price and its neighbours repeat."""
+    """Return the range of columns of each bidder, or [] if no name of a price repeats.
+
+    A range begins at its price, or earlier if the names before all the prices are the same.
+    """
     keys = [folded(name) for name in names]
     prices = [p for p, name in enumerate(names) if names_column(name, "unit_price", table)]
     prices = [p for p in prices if keys.count(keys[p]) > 1]
