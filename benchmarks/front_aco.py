@@ -11,7 +11,6 @@ import argparse
 import hashlib
 import importlib
 import json
-import resource
 import sys
 import time
 import warnings
@@ -321,7 +320,9 @@ def show_ablation(seeds: int) -> None:
 def peak_memory(case: Case) -> int:
     """Return this process's peak memory in MiB, after one run."""
     run(case, 1)
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+    # getrusage would give the parent's peak if that is higher. This file is Linux's.
+    status = Path("/proc/self/status").read_text()
+    return int(status.split("VmHWM:")[1].split()[0]) // 1024
 
 
 def show_memory(seeds: int) -> None:

@@ -31,7 +31,7 @@ _YOUNG = 0.05  # the focus is the fraction of focused ants that advance, divided
 _LAST_STRETCH = 0.15  # of a known budget, in which the focus is least, to fill the front in
 _MOST_WALKING, _MOST_RELINKING = 0.94, 0.8  # the largest fractions of the ants that each gets
 _STALLED = 4.0  # paths get half of theirs if so many of a plan's neighbours join the front
-_WALKERS_WORTH = 4.0  # and walkers, if other ants join it so many times as often as theirs do
+_WALKERS_WORTH = 5.0  # and walkers, if others join it up to so many times as often as theirs
 _RUGGED, _SMOOTH = 0.35, 0.55  # the agreement up to which a landscape is rugged, and then smooth
 
 
@@ -155,10 +155,9 @@ class Search:
 
     def _first_plans(self, n_ants: int) -> Ints:
         """Return random plans. While the front is empty, up to about half come from the hints."""
-        colony, space = self.colony, self.colony.space
-        plans = space.random(n_ants, colony.random_state)
-        if not len(colony.front):
-            best = weighted_plans(space, (n_ants + 1) // 2)
+        plans = self.colony.space.random(n_ants, self.colony.random_state)
+        if not len(self.colony.front):
+            best = weighted_plans(self.colony.space, (n_ants + 1) // 2)
             plans[: len(best)] = best
         return plans
 
@@ -185,7 +184,8 @@ class Search:
         n_parties = min(n_ants // PARTY_SIZE, len(self._walkers.about))
         stalled = _STALLED / max(self.move_set.n_neighbours, 1)
         on_paths = _MOST_RELINKING * smoothness / (1 + (recent["joining"] / stalled) ** 2)
-        stalled = max(stalled / 2, _WALKERS_WORTH * recent["walkers_joining"])
+        worth = _WALKERS_WORTH * (1 - recent["agreement"] / _RUGGED)  # less if moves can be steered
+        stalled = max(stalled / 2, worth * recent["walkers_joining"])
         walking = _MOST_WALKING * (1 - smoothness) / (1 + (recent["joining"] / stalled) ** 2)
         n_walkers = int(walking * n_parties) if self._may_walk else 0
         return n_walkers, int(on_paths * n_parties) * PARTY_SIZE
