@@ -140,7 +140,7 @@ def _with_breaks(
         least = np.maximum(_to_two_digits(first * 2.5**tier), tiers[-1]["min_quantity"] + 1)
         price = np.round(tiers[-1]["unit_price"] * random.uniform(0.85, 0.97, len(offers)), 4)
         tiers.append(offers.assign(min_quantity=least, unit_price=price))
-    return pd.concat(tiers).sort_index(prefix="stable", ignore_index=True)
+    return pd.concat(tiers).sort_index(kind="stable", ignore_index=True)
 
 
 def _supplier_terms(
