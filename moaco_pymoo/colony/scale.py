@@ -1,7 +1,8 @@
 """Objective values in the forms from which colonies compute their deposits.
 
 Here a plan's *gap* in an objective is its distance from the best feasible value seen so far, and
-its *scaled gap* is that divided by the objective's range.
+its *scaled gap* is that divided by the objective's range. The published colonies call them its
+*excess* and its *scaled excess*.
 """
 
 import numpy as np

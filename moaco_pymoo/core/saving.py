@@ -9,7 +9,7 @@ from moaco_pymoo.moved import outdated
 class Saved:
     """Stamps a pickle with the package's version, since its contents are no stable format.
 
-    Loading a pickle of another version raises an error.
+    Loading a pickle from another version of this package raises an error.
     """
 
     archive: Any

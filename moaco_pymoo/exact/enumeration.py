@@ -101,7 +101,7 @@ def evaluated(problem: Any, space: Space, plans: Ints) -> Batch:
 
 
 def _small_space(problem: Any, max_plans: int, permutation: bool | None) -> Space:
-    """Return the problem's space, or raise a ValueError if it is not discrete or is too large."""
+    """Return the problem's space, or raise ValueError if it is not discrete or over `max_plans`."""
     space = space_of(problem, permutation=permutation)
     if not space.exact:
         raise ValueError(

@@ -1,4 +1,8 @@
-"""Proven fronts, and those that are stored with the library's instances, proven or best known."""
+"""Proven fronts, and those that are stored with the library's instances, proven or best known.
+
+The *library* is the set of instances that come with this package. A problem's `fingerprint` is a
+hash of its data and its choice of objectives, and not of its code.
+"""
 
 import base64
 import json
@@ -170,8 +174,8 @@ def write_front(
     """Store a front as JSON: its description on the first line, then a line a point.
 
     The file is replaced, and `command` is recorded as the way to make it again. The plans of `best`
-    follow on one line, unless the front is complete. Consecutive plans differ little, so their
-    differences are stored, compressed.
+    follow on one line, unless the front is complete. Only the plans of `best` are compressed: each
+    is stored as its difference from the one before, which is small.
     """
     description = {
         "format": FORMAT,

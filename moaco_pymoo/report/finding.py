@@ -28,10 +28,10 @@ class Finding(NamedTuple):
 
 
 def find(results: Results, comparison: Comparison) -> Finding:
-    """Put the outcome of a comparison into words.
+    """Put a ranking of the algorithms into words.
 
-    If the study has several comparisons, only the first that has runs is described, and
-    `comparison` must be its ranking.
+    A study may compare them under several conditions, such as black box and hinted. Only the first
+    condition that has runs is described, and `comparison` must be the ranking under it.
     """
     results = first_comparison(results)
     headline, *evidence = _headline_and_evidence(results, comparison)
@@ -93,9 +93,11 @@ def _standing(comparison: Comparison, pair: Any, rival: str) -> str:
 
 
 def _tests_on_each_problem(comparison: Comparison, pair: Any, rival: str) -> Iterator[str]:
-    """Yield sentences on the leader's lead over the rival, and on its wins and losses.
+    """Yield a sentence on the leader's lead over the rival, and then a text on its wins.
 
-    The first is left out if the lead is not finite, and the second if there are too few seeds.
+    That text gives the wins and losses, the effect size A12 and `what_wins`. It is left out unless
+    `comparison.enough_seeds` is true. The sentence is left out if the lead or its interval is not
+    finite.
     """
     if np.isfinite([pair.lead, pair.low, pair.high]).all():
         spread = f" ({number(pair.low)} to {number(pair.high)})" if pair.low < pair.high else ""
@@ -122,8 +124,10 @@ def what_wins(comparison: Comparison) -> str:
 def _tests_across_problems(comparison: Comparison, pair: Any) -> Iterator[str]:
     """Yield sentences on the signed-rank test of the pair, and on Friedman's test of all.
 
-    `pair` is a row of `Comparison.pairs`. One problem gives no sentences, and a test for which
-    there are too few problems gives no p.
+    `pair` is a row of `Comparison.pairs`. One problem gives no sentences. Otherwise the first says
+    how often each of the pair has the better median. The signed-rank test gets a p only if their
+    medians differ on `comparison.problems_needed` problems. Friedman's test is left out with fewer
+    than three algorithms or `statistics.FEWEST_PROBLEMS` problems.
     """
     ranks, needed = comparison.ranks, comparison.problems_needed
     n, gaps = len(ranks), ranks[pair.rival] - ranks[pair.algorithm]
@@ -145,7 +149,7 @@ def _tests_across_problems(comparison: Comparison, pair: Any) -> Iterator[str]:
 
 
 def _cautions_on_runs(results: Results, comparison: Comparison) -> Iterator[str]:
-    """Yield a warning for each weakness of the runs, such as failures or too few seeds."""
+    """Yield a caution for each weakness of the runs, such as failures or too few seeds."""
     runs, seeds = results.runs, len(provenance_of(results).manifest["seeds"])
     planned = seeds * len(results.problems) * len(results.algorithms)
     if len(runs) < planned:
@@ -188,7 +192,10 @@ def _cautions_on_runs(results: Results, comparison: Comparison) -> Iterator[str]
 
 
 def _too_few_seeds(comparison: Comparison, seeds: int) -> str:
-    """Return why no wins are counted in a study with this many seeds, and what to do about it."""
+    """Return why no wins are counted in a study that plans this many seeds.
+
+    If that is too few, the text says how to add more. Otherwise it says that too few are done yet.
+    """
     needed = comparison.seeds_needed
     cause = (
         "No wins or losses are counted: to find a significant difference on a problem, a test "
@@ -203,7 +210,11 @@ def _too_few_seeds(comparison: Comparison, seeds: int) -> str:
 
 
 def _cautions_on_fairness(results: Results) -> Iterator[str]:
-    """Yield a warning for each way in which the algorithms did not have the same conditions."""
+    """Yield a caution for each way in which the study may favour some algorithms.
+
+    They may differ in budget, repair, greedy start, local search or hints. Runs may also have been
+    read from files, cut from longer ones, or scored only on the front that they return.
+    """
     provenance, names, first = provenance_of(results), names_of(results), results.problems[0]
     outside = [a for a in results.algorithms if not budget_of(results, first, a).unit]
     ours = [algorithm for algorithm in results.algorithms if algorithm not in outside]

@@ -115,7 +115,8 @@ def _paper_table(results: Results, comparison: Comparison, control: str) -> Tabl
     """Return a table of problems by algorithms, with "median (IQR)" and a sign in each entry.
 
     The sign is a win, a loss or a tie against `control`, whose column comes first, and a last row
-    counts the signs. With too few seeds for a test there are none. IQR is the interquartile range.
+    counts the signs. There are no signs unless `comparison.enough_seeds` is true. IQR is the
+    interquartile range.
     """
     order = [a for a in results.algorithms if a in comparison.medians.columns]
     order.sort(key=lambda algorithm: algorithm != control)

@@ -129,7 +129,7 @@ def hypervolume_ratio(F: Floats, published: Floats) -> float:
 
 
 def check_published(published: Floats) -> None:
-    """Raise a ValueError if a published front has too many objectives for a hypervolume."""
+    """Raise a ValueError if a published front has more than `MOST_OBJECTIVES` objectives."""
     if published.shape[1] > MOST_OBJECTIVES:
         raise ValueError(f"fronts are compared in at most {MOST_OBJECTIVES} objectives")
 

@@ -119,10 +119,11 @@ def pairwise_losses(F: Floats, indicator: str, kappa: float) -> Floats:
 
 
 def remove_worst(losses: Floats, n_survive: int) -> tuple[Ints, Floats]:
-    """Remove the least fit plan until `n_survive` are left. Return their indices and fitness.
+    """Return the indices and the fitness of the `n_survive` plans that survive.
 
-    A plan's fitness is minus the sum of its `pairwise_losses` to the plans that are left. Of
-    equally unfit plans, the one with the lower index goes.
+    The least fit plan is removed again and again. A plan's fitness is minus the sum of its
+    `pairwise_losses` to the plans that are left. Of equally unfit plans, the one with the lower
+    index goes.
     """
     fitness = np.zeros(len(losses))
     _mark_worst(losses, n_survive, fitness)

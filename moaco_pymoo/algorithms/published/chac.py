@@ -42,6 +42,9 @@ class CHAC(PublishedColony):
     - The update after each choice is clamped too.
     - Algorithm 7 starts the trails at an L that it does not define. The text says the maximum.
 
+    A plan's *scaled excess* in an objective is its distance from the best feasible value so far,
+    divided by the objective's range (`Scale.gaps`).
+
     Args:
         q0: The chance that an ant takes the most attractive option instead of drawing one.
         tau_0: The level towards which an ant pulls the trails of the options that it takes, by the
@@ -119,8 +122,9 @@ class CHAC(PublishedColony):
     def _learn(self, ants: Batch) -> None:
         """Update the islands' fronts, perhaps migrate, evaporate, and let each front deposit.
 
-        A plan adds 1 / `Scale.divisors` to each objective's matrix of its own island. All trails
-        are then kept between `tau_min` and `tau_max`.
+        A plan adds 1 / f to each objective's matrix of its own island, where f is its value in that
+        objective or what `Scale.divisors` puts in its place. All trails are then kept between
+        `tau_min` and `tau_max`.
         """
         self._admit(Batch(ants.X, ants.F, ants.CV, ants.ids % self.n_islands, {}))
         if self.random_state.random() < self.migration:

@@ -24,6 +24,9 @@ class GACO(PublishedColony):
     Without scaling, an excess in money makes the deposit almost 0 unless the plan is the best so
     far.
 
+    A plan's *excess* in an objective is its distance from the best feasible value so far, divided
+    by the objective's range if `scaled` is set (`Scale.gaps`).
+
     Args:
         alpha: The exponent of the trails in an ant's choice.
         beta: The exponent of the heuristics in an ant's choice.

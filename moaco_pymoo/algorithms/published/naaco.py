@@ -36,6 +36,9 @@ class NAACO(PublishedColony):
       evaporating only the plan's options.
     - Trails are clamped, as section 4.5.2 says. Section 5.3 says that they are not.
 
+    A plan's *scaled excess* in an objective is its distance from the best feasible value so far,
+    divided by the objective's range (`Scale.gaps`).
+
     Args:
         q0: The chance that an ant takes the most attractive option instead of drawing one.
         tau_0: The level to which trails are reset after a generation.

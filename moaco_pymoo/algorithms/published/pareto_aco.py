@@ -35,6 +35,9 @@ class ParetoACO(PublishedColony):
       shifted up to 0.
     - The paper does not say at what level trails start. The published `tau_0` is about one deposit.
 
+    A plan's *scaled excess* in an objective is its distance from the best feasible value so far,
+    divided by the objective's range (`Scale.gaps`).
+
     Args:
         alpha: The exponent of the trails in an ant's choice.
         beta: The exponent of the heuristic in an ant's choice.

@@ -28,6 +28,9 @@ class TACO(PublishedColony):
     - Equations 21 and 22 lack beta. Each heuristic's exponent is beta times the ant's weight on
       that objective, and the ants' weights are evenly spaced.
 
+    A plan's *excess* in an objective is its distance from the best feasible value so far, divided
+    by the objective's range if `scaled` is set (`Scale.gaps`).
+
     Args:
         q0: The chance that an ant takes the most attractive option instead of drawing one.
         equal_weights: Whether every ant weighs the objectives alike (section 4.2.2). Otherwise

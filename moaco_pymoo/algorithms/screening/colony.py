@@ -250,7 +250,7 @@ class ScreeningColony(Colony):
         return plans, X
 
     def _improved(self, plans: Ints) -> Ints:
-        """Return the ants' plans, changed in place by any refining and then by any local search.
+        """Return the ants' plans, changed in place by any refining and then by `local_search`.
 
         The variants for refining are made by 1 to `min(n_var // 2 + 1, 16)` random moves.
         """

@@ -24,8 +24,8 @@ _MAX_FRUITLESS_BATCHES = 100
 class ProposingAlgorithm(ArrayAlgorithm):
     """Turns the plans of `_construct` into those that are evaluated.
 
-    They are checked, improved by any local search, changed if they were tried before, repaired, and
-    then selected.
+    They are checked, shortened if `local_search` is on, changed if they were tried before,
+    repaired, and then selected.
     """
 
     _local_search: LocalSearch | None

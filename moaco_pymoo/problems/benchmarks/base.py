@@ -44,7 +44,8 @@ class Benchmark(Described):
     def _calc_pareto_front(self, *args: Any, **kwargs: Any) -> Floats | None:
         """Return the published front for pymoo's `pareto_front`, or else the library's, or None.
 
-        The former may be only the best that is known, and the latter only some of the front.
+        A published front may be only the best that is known, and the library's only some of the
+        front.
         """
         from moaco_pymoo.problems.fronts import stored_front
 
@@ -124,8 +125,8 @@ def generator_and_shape(
 ) -> tuple[np.random.Generator, tuple[int, ...]]:
     """Check the arguments of `generate`. Return a seeded NumPy generator and `(n_obj, *shape)`.
 
-    A ValueError is raised for a bad seed or `n_obj`, or if an array of that shape would be too
-    large.
+    A ValueError is raised for a bad seed or `n_obj`, or if an array of that shape would hold more
+    than `MAX_NUMBERS` numbers.
     """
     full = (checked_count("n_obj", n_obj, MAX_OBJECTIVES), *shape)
     check_size(*full)

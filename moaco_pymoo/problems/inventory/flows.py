@@ -207,7 +207,7 @@ def _note_unused(data: Checked, variables: pd.DataFrame) -> None:
 
 
 def _check_sizes(data: Checked, variables: pd.DataFrame) -> None:
-    """Raise a ValueError if nothing can be shipped, or if there are too many batch sizes."""
+    """Raise a ValueError if nothing can be shipped, or the batch sizes exceed `MAX_OPTIONS`."""
     if not (variables["kind"] == "shipment").any():
         cause = (
             "nothing can be shipped: no plant that reaches a customer makes its product with a "

@@ -116,7 +116,8 @@ def attainment_surface(runs: list[Floats], percent: float) -> Floats:
     """Return the corners of the region that at least `percent` of the fronts reach.
 
     The fronts have two objectives, and the corners are sorted by the first. An empty front counts
-    as a run that reaches nothing. If too few fronts have points, there are no corners.
+    as a run that reaches nothing. If less than `percent` of the fronts have points, there are no
+    corners.
     """
     needed = max(int(np.ceil(len(runs) * percent / 100)), 1)
     runs = [F[front_rows(F)] for F in runs if len(F)]

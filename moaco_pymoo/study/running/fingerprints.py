@@ -35,7 +35,7 @@ _BOOKKEEPING = {
     Benchmark: ("inputs", "label", "published_front"),
 }
 # Loggers, locks, pools, progress bars and a notebook's shell hold the state of the process, and
-# not that of the problem. Objects from these modules count by their class alone.
+# not that of the problem. Objects from these modules all count alike, whatever they hold.
 _PROCESS_STATE = re.compile(
     r"(logging|loguru|structlog|tqdm|rich|IPython|ipykernel|_thread|threading|_?queue|asyncio"
     r"|concurrent|distributed|joblib\.parallel|_?socket|subprocess"
@@ -97,15 +97,18 @@ class Fingerprinter:
         return fingerprint
 
     def _hash_with_uses(self, value: Any) -> tuple[str, set[_Definition]]:
-        """Return an object's hash without the class members and globals that it uses, and those.
+        """Return an object's hash, and the keys of the class members and globals that it uses.
 
-        The caller hashes each of those definitions in turn.
+        The hash does not cover those definitions. The caller hashes each of them in turn.
         """
         self._used = set()
         return _hash_graph(value, self._node), self._used
 
     def _use(self, namespace: Any, name: str, value: Any) -> None:
-        """Note that the object being hashed depends on this member of a class or a module."""
+        """Record that the object being hashed depends on the definition `name`.
+
+        `namespace` is the class, or the dict of a module's globals, in which it has this value.
+        """
         self._definitions.setdefault((id(namespace), name), value)
         self._used.add((id(namespace), name))
 
@@ -163,7 +166,11 @@ class Fingerprinter:
         return None
 
     def _use_class(self, cls: type) -> str:
-        """Note the members of a class and of its bases outside libraries, and return its name."""
+        """Record the members of a class and of its bases as used, and return the class's name.
+
+        A class from an installed library is skipped, whether it is `cls` or a base. So is Python's
+        own data about a class, such as `__doc__`.
+        """
         for base in cls.__mro__:
             if not is_library(base.__module__):
                 for name, member in vars(base).items():
@@ -172,7 +179,11 @@ class Fingerprinter:
         return _versioned_name(cls)
 
     def _function_node(self, function: FunctionType) -> _Node:
-        """Describe a function, and note the globals and the imports that its code reads."""
+        """Describe a function, and record the globals and module attributes that it reads as used.
+
+        The attributes of an installed library are not recorded. A library's own function records
+        nothing, and is described by its name, its library's version and its closure.
+        """
         closure = [_closure_value(cell) for cell in function.__closure__ or ()]
         if is_library(function.__globals__.get("__name__")):
             return _Node(_versioned_name(function), closure)

@@ -96,7 +96,10 @@ def run_study(
 
 
 def _warn_of_unused_keys(study: Study, instances: list[Instance]) -> None:
-    """Warn of algorithm settings that every problem overrides, and of a useless `local_search`."""
+    """Warn of algorithm settings that every problem overrides.
+
+    It also warns if `local_search` is asked for, but no problem has the edge hints that it needs.
+    """
     entries = [instance.entry for instance in instances]
     for entry in study.algorithms:
         warn_of_overridden(entries, entry)
@@ -110,7 +113,7 @@ def _warn_of_unused_keys(study: Study, instances: list[Instance]) -> None:
 
 
 def _warn_of_outdated_runs(store: Store, manifest: dict[str, Any]) -> None:
-    """Warn if the folder's study has runs that another version made, since none is reused."""
+    """Warn if the folder has runs by another version of this package that will not be reused."""
     if not store.has_manifest():
         return
     earlier = store.read_manifest()
@@ -135,7 +138,8 @@ def _with_proofs(
 
     `proof_seconds` says which problems are tried, and for how long. A proof that is cut short warns
     and gives a partial front. If it proves no point, the instance keeps what it had. Results are
-    cached under proofs/ in the store's folder. It also warns if `prove` finds nothing to try.
+    cached under proofs/ in the store's folder. It also warns if `study.prove` is set but no problem
+    is tried.
     """
     proven = {}
     for instance in instances:
@@ -169,7 +173,8 @@ def run_missing(
 ) -> None:
     """Carry out and store the runs of these cells that the store lacks, or that failed before.
 
-    Each distinct warning of the runs is given once. `progress` is called as in `run_study`.
+    Runs that another tool made (`Cell.given`) are only stored. Each distinct warning of the runs is
+    given once. `progress` is called as in `run_study`.
     """
     # Seed by seed: an unfinished study is then balanced, and a busy spell slows all alike.
     tasks = [Task(run_key(cell.about, seed), cell, seed) for seed in seeds for cell in cells]

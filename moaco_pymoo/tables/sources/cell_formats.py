@@ -105,7 +105,7 @@ class SheetExtras:
 
 
 def check_extent(rows: int, columns: int) -> None:
-    """Raise a ValueError if a sheet of this size has too many cells.
+    """Raise a ValueError if a sheet of this size has more than `MAX_CELLS` cells.
 
     One stray cell far from the table would make calamine fill the memory with empty ones.
     """

@@ -88,8 +88,12 @@ def guess_code_page(files: Iterable[bytes], unicode_texts: Iterable[str]) -> tup
     """Return the code page of files that were saved together, and a sample for the user.
 
     The sample shows one word as each likely page reads it. Words that also stand in
-    `unicode_texts`, the folder's other files, are the best evidence. Of equally good pages, cp1252
-    wins. A ValueError is raised if no page stands out.
+    `unicode_texts`, the folder's other files, are the best evidence. A page scores 2 for each such
+    word, and 1 for any other plausible word.
+
+    If the best pages tie and read the words differently, cp1252 wins if it is one of them, and
+    otherwise `_by_language` chooses. A ValueError is raised if it cannot, or if no page scores at
+    least half the number of words.
     """
     words = list(dict.fromkeys(w for data in files for w in _WORD.findall(data) if not w.isascii()))
     readings = {page: r for page in _PAGES if (r := _decoded(words[:_SAMPLE], page))}

@@ -1,7 +1,11 @@
 """Pareto local search in two phases, with an anytime order and with perturbation.
 
-A *descent* is a local search on one weighted sum of the objectives. *Near* and *far* moves are
-those of the space's `Neighbourhood`, and `Scan` puts them in order.
+A *descent* is a local search on one weighted sum of the objectives. *Near* moves are the smallest
+changes of the space's `Neighbourhood`, such as of one variable, and *far* moves are the others,
+such as of two. A *try* is one move from a plan, and counts even if the neighbour is known. If the
+hints guide the search, a plan first tries its *shortlist*: the moves that they like best. `Scan`
+puts the moves in order. The setting `local_search` is another search, which shortens a tour by the
+edge hints without evaluating it.
 
 result = minimize(problem, get_algorithm("pls", problem), ("n_eval", 30_000), seed=1)
 """
@@ -26,7 +30,7 @@ from moaco_pymoo.core.spaces.moves.permutations import checked_ordering
 from moaco_pymoo.core.spaces.variables import FINE_GRID
 from moaco_pymoo.core.weights import spread_weights
 
-# So many descents from perturbed plans run side by side; with a local search, as many as fit.
+# So many descents from perturbed plans run side by side; with `local_search`, as many as fit.
 _N_PERTURBED = 8
 # After so many batches that the repair turned into known plans, the next are random.
 _MAX_FRUITLESS_BATCHES = 20
@@ -47,7 +51,7 @@ class ParetoLocalSearch(Baseline, Colony):
         n_ants: The most neighbours evaluated at once, and the least in a generation.
         n_descents: The weighted sums of the first phase; 0 skips it. It is raised to the number of
             objectives, and a single objective gets one.
-        width: How many neighbours a new plan tries at once. It grows as they fail.
+        width: How many neighbours a plan tries at once at first. It grows as they fail.
         haste: A plan's priority is divided by (its tries + 1) to this power. With 0, the most
             isolated plans keep their turn until they have tried their moves.
         perturbation: The fraction of the evaluations that go to descents from perturbed plans. It
@@ -57,6 +61,7 @@ class ParetoLocalSearch(Baseline, Colony):
         ordering: What a permutation stands for: "tour", "assignment" or "schedule".
         hints: True tries first the neighbours that the hints like; None only lets them say
             what a permutation stands for; False ignores them.
+        grid: The most values that a real variable is given, as in `Colony`.
         **kwargs: See `Colony`.
     """
 
@@ -98,7 +103,9 @@ class ParetoLocalSearch(Baseline, Colony):
         """Return the search's own settings and the name of its moves, as they act here.
 
         `step_ratio`, `guided` and `local_search` are listed only where they have an effect on this
-        problem. The grid, the sampling and the repair are not listed.
+        problem. The last two are then True: `guided` says that the hints choose the first moves to
+        try, and `local_search` that tours are shortened by the edge hints. The grid, the sampling
+        and the repair are not listed.
         """
         space = space_of(problem, self.grid, self.given_operators, self.permutation, self.hints)
         moves = space.neighbourhood(self.ordering, self.step_ratio)
@@ -118,7 +125,7 @@ class ParetoLocalSearch(Baseline, Colony):
         self._units = np.ones(self.space.n_obj)
         self._descents: Descents | None = None
         self._in_first_phase = self.n_descents > 0
-        # A local search leaves nothing for a descent to do.
+        # `local_search` leaves nothing for a descent to do.
         self._end_of_descent = self._scan.end_of_near if self._local_search is None else 0
         self._owners: Ints = _NO_OWNERS  # the descent of each plan that is being evaluated
         self._owed_to_descents = 0.0  # the evaluations that perturbed descents are still due
@@ -128,7 +135,7 @@ class ParetoLocalSearch(Baseline, Colony):
         """Return the next neighbours to evaluate, or else `n_ants` random plans.
 
         They are random while no plan has finite values, if the space has no moves, or after 20
-        batches in a row with nothing new.
+        batches in a row that held only known plans.
         """
         self._n_fruitless += 1
         self._owners = _NO_OWNERS
@@ -142,11 +149,11 @@ class ParetoLocalSearch(Baseline, Colony):
                 return plans
 
     def _improved(self, plans: Ints) -> Ints:
-        """Return the plans as they are, since a local search would only undo a neighbour's move."""
+        """Return the plans as they are, since `local_search` would only undo a neighbour's move."""
         return plans
 
     def _learn(self, ants: Batch) -> None:
-        """Follow the front if it has changed, and move each descent that found a better plan."""
+        """Bring `_members` up to date with the front, and move each descent to any better plan."""
         self._n_fruitless = 0
         self._n_in_generation += ants.size
         if len(self._joined_front):
@@ -194,7 +201,8 @@ class ParetoLocalSearch(Baseline, Colony):
     def _second_phase(self) -> Ints:
         """Return neighbours of the front's plans, or of the perturbed descents if it is their turn.
 
-        The front's plans try their far moves only when all have tried their near ones.
+        The front's plans try their far moves, the larger changes, only when all have tried their
+        near ones.
         """
         least = self._members.n_tried.min()
         fraction, end, haste = self.perturbation, self._scan.end_of_near, self.haste
@@ -239,8 +247,8 @@ class ParetoLocalSearch(Baseline, Colony):
     def _descend(self, descents: Descents) -> Ints:
         """Return the next unknown neighbours of each descent, and count those tries.
 
-        A descent that waits for the values of its first plan gives that plan, after any local
-        search. `_owners` is set to the descent of each plan returned.
+        A descent that waits for the values of its first plan gives that plan, shortened first if
+        `local_search` is on. `_owners` is set to the descent of each plan returned.
         """
         X, n_tried, random_state = descents.X, descents.n_tried, self.random_state
         widths = self._widths(n_tried, self._end_of_descent, max(1, self.n_ants // len(X)))
@@ -264,9 +272,9 @@ class ParetoLocalSearch(Baseline, Colony):
     def _widths(self, n_tried: Ints, end: int, most: int) -> Ints:
         """Return how many moves each plan tries next: up to `most`, and none beyond try `end`.
 
-        That is `width`, plus a quarter of the tries that have failed. The count of those starts
-        again after the shortlist. A descent takes only one move of a batch, so batches are small
-        while moves succeed.
+        That is `width`, plus a quarter of the tries that have failed. Those are `n_tried`, less the
+        length of the hints' shortlist once the plan has tried all of that list. A descent takes
+        only one move of a batch, so batches are small while moves succeed.
         """
         n_shortlisted = self._scan.n_shortlisted
         is_past_shortlist = n_tried >= n_shortlisted
@@ -274,9 +282,9 @@ class ParetoLocalSearch(Baseline, Colony):
         return np.minimum(np.minimum(self.width + failed // 4, most), end - n_tried)
 
     def _perturbed_descents(self) -> Descents:
-        """Return the descents, after restarting those that have ended from perturbed plans.
+        """Return the second phase's descents, after restarting those that have ended.
 
-        Each such plan is a random one of the front after some random moves.
+        Each restarts from a perturbed plan: a random one of the front after some random moves.
         """
         front, random_state = self.front, self.random_state
         if self._descents is None:

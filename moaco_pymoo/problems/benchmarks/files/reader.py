@@ -39,8 +39,9 @@ def quoted(text: str) -> str:
 def read_text(path: Path, most_bytes: int | None = None) -> str:
     """Return a file's text, or that of its first `most_bytes`. It may be gzipped or in UTF-16.
 
-    All line ends become newlines, undecodable bytes are replaced, and padding at the end is
-    dropped. Raises ValueError if the file is missing, unreadable or longer than `MAX_BYTES`.
+    All line ends become newlines, undecodable bytes are replaced, and NUL and Ctrl-Z characters at
+    the end are dropped. Raises ValueError if the file is missing, unreadable or longer than
+    `MAX_BYTES`.
     """
     if not path.is_file():
         nearby = [p.name for p in path.parent.iterdir()] if path.parent.is_dir() else []
@@ -99,7 +100,8 @@ class Reader:
     def _content(self, comments: bool) -> Iterator[tuple[int, str]]:
         """Yield the number and the stripped text of each line that has content.
 
-        Comments are removed, or without `comments` only those that start a line.
+        Comments are removed, or without `comments` only those whose `#` is the line's very first
+        character. A spreadsheet's error value, such as #N/A, is no comment.
         """
         for number, match in enumerate(_LINE.finditer(self.text), 1):
             line = match[1]
@@ -110,7 +112,7 @@ class Reader:
 
     @property
     def name(self) -> str:
-        """The file's name without the endings that tell only its format."""
+        """The file's name without .gz and without .tsp, .atsp, .csv, .dat, .txt, .raw or .in."""
         endings = r"(\.(a?tsp|csv|dat|txt|raw|in))?(\.gz)?$"
         return re.sub(endings, "", self.path.name, flags=re.IGNORECASE) or self.path.name
 
@@ -168,7 +170,7 @@ class Reader:
         return int(value)
 
     def check_size(self, *shape: int) -> None:
-        """Raise an error that names the current line if an array of this shape is too large."""
+        """Raise an error that names the current line if this shape exceeds `MAX_NUMBERS`."""
         try:
             check_size(*shape)
         except ValueError as error:
@@ -188,10 +190,11 @@ class Reader:
     def rows(self, count: int, width: int, what: str, low: float = -np.inf) -> Floats:
         """Read the next numbers as a matrix of `count` rows and `width` columns.
 
-        Reading stops early at a heading such as EOF, and numbers left on the last line stay unread.
-        Rows may be wrapped over several lines. But if at least half of the lines hold exactly one
-        row, then all must, so that a lost number is reported where it happened. Raises ValueError
-        if numbers are missing or one is below `low`. `what` names them in the error.
+        A heading such as EOF ends the numbers, so that any further ones count as missing. Numbers
+        left on the last line stay unread. Rows may be wrapped over several lines. But if at least
+        half of the lines hold exactly one row, then all must, so that a lost number is reported
+        where it happened. Raises ValueError if numbers are missing or one is below `low`. `what`
+        names them in the error.
         """
         needed = count * width
         values, self._rest = array("d", self._rest), []
@@ -236,9 +239,9 @@ class Reader:
     def end(self, what: str, *, may_stop_at_digit: bool = False) -> None:
         """Raise an error if anything follows `what`, and warn if the file may be cut short.
 
-        It may be if it stops at a number, with no space or line break. `may_stop_at_digit` is for a
-        format that is published so. The last number must then also be shorter than all the others
-        on its line to get a warning.
+        The warning comes if the file ends in a number, with no space or line break after it.
+        `may_stop_at_digit` is for a format whose published files end in that way. The last number
+        must then also be shorter than all the others on its line to get a warning.
         """
         if self._rest:
             raise self.fault(f"it has {_count(len(self._rest))} too many, after {what}")
