@@ -146,8 +146,8 @@ class Breeder:
     ) -> Ints:
         """Return `size` rows: the plans `starts`, if any, and then random ones.
 
-        More starts than that are cut off, unless `keep_all`. Any local search then shortens all
-        plans, the starts too.
+        More starts than that are cut off, unless `keep_all`. If `local_search` is on, it then
+        shortens all plans, the starts too.
         """
         plans = self.space.random(size, random_state)
         if starts is not None and len(starts):
@@ -172,8 +172,8 @@ class Breeder:
         """Return `size` children as rows: the first child of every pair, and then the second ones.
 
         `pairs` holds pairs of individuals, which are crossed. The children are mutated, and
-        shortened by any local search, with a row of `weights` for each or else random ones. This is
-        what pymoo's mating does, without making individuals in between.
+        shortened if `local_search` is on, with a row of `weights` for each or else random ones.
+        This is what pymoo's mating does, without making individuals in between.
         """
         random_state = algorithm.random_state
         parents = np.array([self.space.encode([pair[k].X for pair in pairs]) for k in (0, 1)])
@@ -214,7 +214,7 @@ class Breeder:
     def finish_children(
         self, problem: Problem, children: Population, weights: Floats | None, **context: Any
     ) -> Population:
-        """Return the children of a pymoo mating within bounds, and after any local search."""
+        """Return the children of a pymoo mating within bounds, and after `local_search` if on."""
         if self._mating is not None:
             children = self.conforming.conform(problem, children)
         if self._local_search is None:

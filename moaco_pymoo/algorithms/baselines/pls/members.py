@@ -1,7 +1,7 @@
 """How far each plan of the front has been explored, and whose turn it is.
 
 A *try* is one move from a plan, in the order of the `Scan`. It counts even if the neighbour is
-known, and so is not evaluated.
+skipped because it is known.
 """
 
 import numpy as np
