@@ -3,7 +3,7 @@
 A *subtable* is the rows of one table that share a header. A *candidate* is a column of the user's
 whose header may mean a certain column of the schema. Its *rank* is lower the surer that is. A
 header is *doubtful* if it can mean something else too. A header is *proposed* for a column when the
-advice on a fault offers it for the setting `columns`. It is not read until the user sets that.
+advice on a fault names it for the setting `columns`. It is not read until the user sets that.
 """
 
 import re

@@ -70,7 +70,7 @@ def report_unread_columns(subtable: Subtable, faults: Faults) -> None:
     """Add the subtable's unread columns that may matter to the warning, and note the others.
 
     An empty column with no header is passed over. So is a *proposed* one, which the advice on a
-    fault already offers for the setting `columns`.
+    fault already names for the setting `columns`.
     """
     harmless = []
     for position, header in subtable.unused().items():
