@@ -37,7 +37,7 @@ class FrontACO(ScreeningColony):
         use_pheromone: Whether the trails are fitted. If not, they stay as the hints set them.
         estimate: Whether they are fitted even where there are no hints to start from.
         adaptive: Whether moves that paid lately are made more often.
-        scouts: Whether a tabu search and path relinking take over ants when the front stalls.
+        scouts: Whether a stalled front gets a tabu search, path relinking and linkage learning.
         grid: As for `Colony`, but so fine by default that real variables are continuous.
         **kwargs: See `ScreeningColony` for `operators` and `surrogate`, and `Colony` for the rest.
     """

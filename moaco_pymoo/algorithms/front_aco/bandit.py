@@ -61,7 +61,7 @@ class MoveSet:
     arms: list[Arm]
     n_strict_tries = 5  # see `ants.ARM`; they apply only where trails are about exact
     has_surcharges = False  # whether predictions add to the trails' sum, as opening costs do
-    can_relink = False  # whether `data` suits the kernels of `relinking`
+    has_paths = False  # whether plans are options, on which `paths` can work
     tabu_arms: list[Arm]  # one for each kind of component that has simple changes
     n_changes: int  # how many numbers the tabu search needs for those changes
     n_neighbours: int  # to how many plans they lead from any one

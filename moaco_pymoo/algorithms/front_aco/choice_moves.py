@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from moaco_pymoo.algorithms.front_aco.ants import NOTHING, Ant, Front
-from moaco_pymoo.algorithms.front_aco.mending import fill, reassign, take
+from moaco_pymoo.algorithms.front_aco.mending import VIOLATION_COST, fill, reassign, take
 from moaco_pymoo.algorithms.front_aco.starts import nearby_member
 from moaco_pymoo.algorithms.front_aco.tabu import change_picker
 from moaco_pymoo.algorithms.screening.trails import deviation_of
@@ -19,7 +19,7 @@ from moaco_pymoo.core.spaces.components import component_of
 from moaco_pymoo.core.spaces.moves.choices import Variables, change_a_few, repeat_change
 from moaco_pymoo.core.spaces.moves.ledger import TOLERANCE, Ledger, price
 
-_RANDOM_DRAWS = 20  # of a facility, before they are gone through in turn
+_RANDOM_DRAWS = 20  # of a facility before they are gone through in turn, or of an option in use
 
 
 class MoveData(NamedTuple):
@@ -147,6 +147,41 @@ def replace(data: MoveData, front: Front, ant: Ant) -> None:
     closed = _draw_facility(ledger.accounts, True, ant.stream)
     rival = fill(ledger, ant, _draw_facility(ledger.accounts, False, ant.stream))
     reassign(ledger, ant, 0, rival if uniform(ant.stream) < 0.7 else closed)
+
+
+@inlined
+def regroup(data: MoveData, front: Front, ant: Ant) -> None:
+    """Give up an option in all variables, bring one into those where it costs least, or do both.
+
+    Variables with the same options often share what one stands for, such as a machine. Those that
+    lose theirs all take the option that is brought in, or else each the best of some in use.
+    """
+    ledger, stream, x, draw = data.ledger, ant.stream, ant.origin, uniform(ant.stream)
+    firsts, n = ledger.components.offsets, len(x)
+    dropped = x[below(n, stream)] if draw < 0.7 else NOTHING
+    added = below(data.variables.n_options[0], stream) if draw > 0.35 else NOTHING
+    is_renamed = 0.35 < draw < 0.525
+    # The trails of an unused option include what it costs to use at all, so no gain is demanded.
+    most_lost = np.inf
+    for _ in range(2 + any_scale(n, stream)):
+        i = below(n, stream)
+        if added != NOTHING and x[i] != added:
+            loss = ledger.entries[firsts[i] + added].cost - ledger.entries[ledger.held[i]].cost
+            most_lost = min(most_lost, loss)
+    i = below(n, stream)
+    for _ in range(n):
+        i = i + 1 if i + 1 < n else 0
+        must_change = x[i] == dropped
+        best, least = NOTHING, np.inf if must_change else -np.inf if is_renamed else most_lost
+        for attempt in range(_RANDOM_DRAWS if must_change and not is_renamed else 1):
+            option = x[below(n, stream)] if attempt else added
+            if option != NOTHING and option != x[i]:
+                cost, violation = price(ledger, ledger.held[i], firsts[i] + option)
+                cost += VIOLATION_COST * max(violation, 0.0)
+                if cost <= least:
+                    best, least = firsts[i] + option, cost
+        if best != NOTHING:
+            take(ledger, ant, best)
 
 
 @inlined

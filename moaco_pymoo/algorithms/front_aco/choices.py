@@ -23,8 +23,8 @@ _SHORT_RUN = 7500  # the largest budget with which ants make strict tries at fac
 
 # The first moves change the plan without the ledger, which has to follow them.
 _UNBOOKED = (moves.borrow, moves.step, moves.exchange)
-_AT_FACILITIES = (moves.close, moves.open_, moves.replace)
-_MOVES = (*_UNBOOKED, moves.descend, moves.sweep, *_AT_FACILITIES, moves.tighten, moves.tabu)
+_OF_GROUPS = (moves.close, moves.open_, moves.replace, moves.regroup)
+_MOVES = (*_UNBOOKED, moves.descend, moves.sweep, *_OF_GROUPS, moves.tighten, moves.tabu)
 MOVES = tuple(move.__name__.rstrip("_") for move in _MOVES)
 _N_UNBOOKED = len(_UNBOOKED)
 _TIGHTEN = MOVES.index("tighten")
@@ -95,7 +95,7 @@ class SpaceMoves(MoveSet):
     """Moves on choices. If it `learns`, constraints get trails unless facilities or loads exist."""
 
     send_ants = staticmethod(ant_loop(_begin, _make_move, _hash_plan))
-    can_relink = True
+    has_paths = True
 
     def __init__(self, colony: Any, learns: bool) -> None:
         space, problem, hints = colony.space, colony.problem, colony.space.hints

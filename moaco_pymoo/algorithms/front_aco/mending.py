@@ -13,7 +13,7 @@ from moaco_pymoo.core.spaces.components import option_of
 from moaco_pymoo.core.spaces.moves.ledger import NOTHING, TOLERANCE, Ledger, assess, book, price
 
 _MOST_SCANNED = 256  # of a facility's components, in the search for one mending change
-_VIOLATION_COST = 1e5
+VIOLATION_COST = 1e5
 
 
 @inlined
@@ -48,7 +48,7 @@ def reassign(ledger: Ledger, ant: Ant, n_optional: int, closed: int) -> None:
             if may_pay and new != old and entry.facility != closed:
                 cost, violation = price(ledger, old, new)
                 if violation > TOLERANCE:
-                    cost += _VIOLATION_COST * (1 + violation)
+                    cost += VIOLATION_COST * (1 + violation)
                 if cost < least:
                     best, least = new, cost
         if best != NOTHING:

@@ -1,7 +1,7 @@
 """A generation of FrontACO: where the ants start, and what the colony learns from them.
 
 A generation has first the walkers' parties, then the parties that start from the front, and last
-an ant for each relinking path. The fewer plans join the front, the more walkers and paths.
+the paths' ants. The fewer plans join the front, the more ants the walkers and paths get.
 """
 
 from typing import Any
@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from moaco_pymoo.algorithms.front_aco import ants as loop
-from moaco_pymoo.algorithms.front_aco import relinking, tabu
+from moaco_pymoo.algorithms.front_aco import tabu
 from moaco_pymoo.algorithms.front_aco.ants import PARTY_SIZE, Front, Generation, Parties
 from moaco_pymoo.algorithms.front_aco.bandit import EXACT, TRUSTED, Bandit, MoveSet
 from moaco_pymoo.algorithms.front_aco.fitting import fit_trails
+from moaco_pymoo.algorithms.front_aco.paths import Paths
 from moaco_pymoo.algorithms.front_aco.starts import choose_starts
 from moaco_pymoo.colony import Batch
 from moaco_pymoo.core.compiled import Floats, Ints
@@ -29,7 +30,7 @@ _FITTED_IN_DOUBT = 25  # ants of a later generation, on average, if the trails a
 _LEAST_FOCUS, _MOST_FOCUS = 0.05, 0.9
 _YOUNG = 0.05  # the focus is the fraction of focused ants that advance, divided by this
 _LAST_STRETCH = 0.15  # of a known budget, in which the focus is least, to fill the front in
-_MOST_WALKING, _MOST_RELINKING = 0.94, 0.8  # the largest fractions of the ants that each gets
+_MOST_WALKING, _MOST_ON_PATHS = 0.94, 0.8  # the largest fractions of the ants that each gets
 _STALLED = 4.0  # paths get half of theirs if so many of a plan's neighbours join the front
 _WALKERS_WORTH = 5.0  # and walkers, if others join it up to so many times as often as theirs
 _RUGGED, _SMOOTH = 0.35, 0.55  # the agreement up to which a landscape is rugged, and then smooth
@@ -39,7 +40,7 @@ class Search:
     """The state of one run of a FrontACO, the `colony`. If it `learns`, it fits the trails."""
 
     def __init__(self, colony: Any, move_set: MoveSet, learns: bool) -> None:
-        n_var, n_obj = colony.space.n_var, colony.space.n_obj
+        n_obj = colony.space.n_obj
         self.colony, self.move_set, self.trails = colony, move_set, move_set.trails
         self.bandit = Bandit(move_set)
         self._learns = learns
@@ -52,14 +53,12 @@ class Search:
         self.ideal, self.ranges = np.zeros(n_obj), np.ones(n_obj)
 
         self._may_walk = colony.scouts and move_set.n_changes <= tabu.MOST_CHANGES
-        self._may_relink = colony.scouts and move_set.can_relink
         n_changes = move_set.n_changes if self._may_walk else 0
         self._walkers = tabu.new_walkers(self._new_parties(colony.n_ants), n_changes, move_set.wait)
-        n_paths = len(self._walkers.about) * PARTY_SIZE if self._may_relink else 0
-        self._paths = relinking.new_paths(n_paths, n_var, n_obj)
-        # The generation that is being evaluated, and how many ants, walkers and paths it has.
+        self._paths = Paths(colony, self.trails) if colony.scouts and move_set.has_paths else None
+        # The generation that is being evaluated, and its numbers of ants, walkers and paths' ants.
         self._pending: tuple[Parties, Generation] | None = None
-        self._n_ants = self._n_walkers = self._n_paths = 0
+        self._n_ants = self._n_walkers = self._n_on_paths = 0
 
     @property
     def predicts_well(self) -> bool:
@@ -80,17 +79,16 @@ class Search:
         stream = new_stream(colony.random_state)
         front = Front(archive.F, archive.rows, archive.plan_table, self.ideal, self.ranges)
         plans = np.empty((n_ants, colony.space.n_var), np.int64)
-        self._n_walkers, self._n_paths = self._count_walkers_and_paths(n_ants)
-        n_in_parties = n_ants - self._n_paths
+        self._n_walkers, self._n_on_paths = self._count_walkers_and_paths(n_ants)
+        n_in_parties = n_ants - self._n_on_paths
 
         parties = self._new_parties(n_in_parties)
         choose_starts(front, self.directions, self._focus(), self.bandit.chances, parties, stream)
         if self._n_constraints:
             columns = archive.extra_of(parties.about["member"])
             parties.values[:, len(self.ideal) :] = self._constraints(columns, len(parties.about))
-        if self._n_paths:
-            tries, most_kicked = plans[n_in_parties:], self._most_kicked(n_ants)
-            relinking.propose(self._paths, move_set.data, parties, most_kicked, tries, stream)
+        if self._paths and self._n_on_paths:
+            self._paths.propose(parties, plans[n_in_parties:])
         if self._n_walkers:
             # A new walker's changes are like a party's move, and so like one that pays.
             arm = self.bandit.tabu_arm_like(parties.about["arm"][0])
@@ -113,10 +111,10 @@ class Search:
         parties, generation = self._pending
         self._pending = None
         joined_ids, n_in_parties = ants.ids[joined], len(generation.plans)
-        if self._n_paths:
+        if self._paths and self._n_on_paths:
             on_path = ants.ids >= n_in_parties
             numbers = ants.ids[on_path] - n_in_parties
-            relinking.advance(self._paths, numbers, ants.F[on_path], ants.CV[on_path])
+            self._paths.advance(self._n_on_paths, numbers, ants.F[on_path], ants.CV[on_path])
             ants = ants.take(np.flatnonzero(~on_path))
             joined_ids = joined_ids[joined_ids < n_in_parties]
         reports = generation.reports
@@ -170,34 +168,25 @@ class Search:
         return min(max(youth, _LEAST_FOCUS), _MOST_FOCUS)
 
     def _count_walkers_and_paths(self, n_ants: int) -> tuple[int, int]:
-        """Return how many walkers and how many relinking paths a generation of so many ants has.
+        """Return how many walkers, and how many ants on paths, a generation of so many ants has.
 
         It has none without `scouts`, without a feasible plan, or while a trust is above `EXACT`.
-        The fewer plans join the front, the more ants they get: five a walker, and one a path. Paths
-        get them on a smooth landscape, where predictions mostly hold, and walkers on a rugged one.
+        The fewer plans join the front, the more it has. Paths get the ants on a smooth landscape,
+        where predictions mostly hold, and walkers, with five each, on a rugged one.
         """
         if self.bandit.best_trust > EXACT or self.colony.front.violation:
             return 0, 0
         recent = self.bandit.recent[0]
         smoothness = (recent["agreement"] - _RUGGED) / (_SMOOTH - _RUGGED)
-        smoothness = min(max(smoothness, 0.0), 1.0) if self._may_relink else 0.0
+        smoothness = min(max(smoothness, 0.0), 1.0) if self._paths else 0.0
         n_parties = min(n_ants // PARTY_SIZE, len(self._walkers.about))
         stalled = _STALLED / max(self.move_set.n_neighbours, 1)
-        on_paths = _MOST_RELINKING * smoothness / (1 + (recent["joining"] / stalled) ** 2)
+        on_paths = _MOST_ON_PATHS * smoothness / (1 + (recent["joining"] / stalled) ** 2)
         worth = _WALKERS_WORTH * (1 - recent["agreement"] / _RUGGED)  # less if moves can be steered
         stalled = max(stalled / 2, worth * recent["walkers_joining"])
         walking = _MOST_WALKING * (1 - smoothness) / (1 + (recent["joining"] / stalled) ** 2)
         n_walkers = int(walking * n_parties) if self._may_walk else 0
         return n_walkers, int(on_paths * n_parties) * PARTY_SIZE
-
-    def _most_kicked(self, n_ants: int) -> int:
-        """Return how many variables a kick may change, so that its path is likely to reach its end.
-
-        A path takes about two generations for each. It should last no longer than the run has so
-        far, or than a known budget allows. The result is at least 2.
-        """
-        n_evaluations = min(self.colony.evaluator.n_eval, self.colony.evaluations_left)
-        return max(int(n_evaluations / n_ants / 2), 2)
 
     def _measure_front(self) -> None:
         """Set `ideal` and `ranges` from the front. A single plan gets the ranges of all so far."""

@@ -11,7 +11,7 @@ from pymoo.core.problem import Problem
 
 from moaco_pymoo.core.compiled import Bools, Floats, Ints
 from moaco_pymoo.core.draws import Stream
-from moaco_pymoo.core.spaces.components import OptionComponents, option_components
+from moaco_pymoo.core.spaces.components import MOST_INTERVALS, OptionComponents, option_components
 from moaco_pymoo.core.spaces.fingerprints import FingerprintSet
 from moaco_pymoo.core.spaces.hints import Hints
 from moaco_pymoo.core.spaces.moves.choices import ChoiceNeighbourhood
@@ -162,11 +162,15 @@ class ChoiceSpace(OptionGrid, Space):
         """Return the names of FrontACO's moves on options.
 
         Five are always there. Three more need at least two facilities, and one needs an objective
-        that is a bottleneck.
+        that is a bottleneck. `regroup` stands in for the three if all variables have equally many
+        options: at least three, and at most 32 if any is ordered.
         """
+        most_options = MOST_INTERVALS if self.ordered.any() else math.inf
         names: tuple[str, ...] = ("borrow", "step", "exchange", "descend", "sweep")
         if self.hints is not None and len(self.hints.opening_costs) > 1:
             names += ("close", "open", "replace")
+        elif 2 < self.n_options.min() == self.n_options.max() <= most_options:
+            names += ("regroup",)
         if self.hints is not None and self.hints.bottlenecks.any():
             names += ("tighten",)
         return names
