@@ -6,9 +6,12 @@ with the message about its version, and not at the first internal name that has 
 
 import importlib
 import sys
+import warnings
 from importlib.machinery import ModuleSpec, PathFinder
 from types import ModuleType
 from typing import Any
+
+from moaco_pymoo.suggest import unknown
 
 # The documented modules of 0.1, and where they are now.
 _MOVED_MODULES = {
@@ -44,6 +47,23 @@ _GONE_CLASSES_OF_0_2 = {
     "problems.dc.repair": "Burdens",
     "tables.schema": "PriceList",
 }
+# FrontACO's moves in earlier versions, and those that have taken their place.
+FORMER_MOVES = {"echo": "borrow", "retune": "sweep", "turn": "reverse", "fetch": "slide"}
+FORMER_MOVES |= {"place": "swap", "follow": "descend", "shift": "descend", "poach": "descend"}
+
+
+def present_moves(moves: tuple[str, ...], known: tuple[str, ...]) -> tuple[str, ...]:
+    """Return FrontACO's `moves` once each, by their present names.
+
+    A former name gives a warning. Any other that is not `known` raises a ValueError.
+    """
+    for name in moves:
+        if name in FORMER_MOVES:
+            message = f"the move {name!r} is now part of {FORMER_MOVES[name]!r}"
+            warnings.warn(f"{message}, which is made instead", stacklevel=3)
+        elif name not in known:
+            raise unknown("move", name, known)
+    return tuple(dict.fromkeys(FORMER_MOVES.get(name, name) for name in moves))
 
 
 def outdated(what: str, version: str) -> ValueError:

@@ -12,16 +12,13 @@ from moaco_pymoo.colony import Batch
 from moaco_pymoo.core import checks
 from moaco_pymoo.core.compiled import Floats, Ints
 from moaco_pymoo.core.spaces.variables import FINE_GRID
-from moaco_pymoo.suggest import unknown
+from moaco_pymoo.moved import FORMER_MOVES, present_moves
 
 _MODULE_OF_MOVE = {name: module for module in (choices, permutations) for name in module.MOVES}
 MOVES = tuple(name for name in _MODULE_OF_MOVE if name != "tabu")
-# The moves of earlier versions, and those that have taken their place.
-_FORMER_MOVES = {"echo": "borrow", "retune": "sweep", "turn": "reverse", "fetch": "slide"}
-_FORMER_MOVES |= {"place": "swap", "follow": "descend", "shift": "descend", "poach": "descend"}
-# A known budget is split into about so many generations, or fewer while nothing needs fitting.
-_N_GENERATIONS = 200
-_N_UNFITTED_GENERATIONS = 50
+# A generation gets a party for so many evaluations of a known budget, or for fewer while nothing
+# needs fitting.
+_BUDGET_A_PARTY, _UNFITTED_BUDGET_A_PARTY = 1000, 250
 _FEWEST_ANTS, _MOST_ANTS = 20, 200
 
 
@@ -64,7 +61,7 @@ class FrontACO(ScreeningColony):
             self.evaporation = checks.number("evaporation", evaporation, 0, 1)
         self.use_pheromone = checks.flag("use_pheromone", use_pheromone)
         self.n_sections = checks.count("n_sections", n_sections)
-        self.moves = _current_names((moves,) if isinstance(moves, str) else tuple(moves))
+        self.moves = present_moves((moves,) if isinstance(moves, str) else tuple(moves), MOVES)
         self.estimate = checks.flag("estimate", estimate)
         self.adaptive = checks.flag("adaptive", adaptive)
         self.scouts = checks.flag("scouts", scouts)
@@ -91,7 +88,7 @@ class FrontACO(ScreeningColony):
         if self._breeder is not None:
             return self._breeder.move_chances()
         search = self._search
-        chances = dict.fromkeys((*MOVES, *_FORMER_MOVES), 0.0)
+        chances = dict.fromkeys((*MOVES, *FORMER_MOVES), 0.0)
         for arm, chance in zip(search.move_set.arms, search.bandit.chances, strict=True):
             chances[arm.name] += float(chance)
         return chances
@@ -101,7 +98,7 @@ class FrontACO(ScreeningColony):
         usual = super()._ants_for(budget)
         if budget is None:
             return usual
-        return min(max(_whole_parties(budget // _N_GENERATIONS), _FEWEST_ANTS), usual)
+        return min(max(budget // _BUDGET_A_PARTY * PARTY_SIZE, _FEWEST_ANTS), usual)
 
     def _may_fit(self) -> bool:
         """Whether the settings allow a model to be fitted without hints."""
@@ -118,20 +115,19 @@ class FrontACO(ScreeningColony):
         module = _MODULE_OF_MOVE[allowed[0]]
         learns = self.use_pheromone and (self.estimate or self.reads_hints(self.problem))
         move_set = module.SpaceMoves(self, learns)
-        arms = [arm for arm in move_set.arms if arm.name in self.moves]
         if self.moves and not set(self.moves) & set(module.MOVES):
             warnings.warn("on this problem moves changes nothing", stacklevel=2)
-            arms = move_set.arms
-        if not arms:
+        else:
+            move_set.arms = [arm for arm in move_set.arms if arm.name in self.moves]
+        if not move_set.arms:
             raise ValueError(f"moves must include one that this problem allows: {allowed}")
-        move_set.arms = arms
         self._search = Search(self, move_set, learns)
 
     def _construct(self) -> Ints:
         n_ants = self._n_candidates()
         if self.budget and not self._size_is_given and self._search.predicts_well:
             # With nothing to fit, larger generations do nearly as well in much less time.
-            larger = _whole_parties(self.budget // _N_UNFITTED_GENERATIONS)
+            larger = self.budget // _UNFITTED_BUDGET_A_PARTY * PARTY_SIZE
             n_ants = max(min(larger, _MOST_ANTS), n_ants)
         return self._search.construct(n_ants)
 
@@ -139,19 +135,3 @@ class FrontACO(ScreeningColony):
         self._local_search = None  # after the first plans, only the move `shorten` applies it
         if not self.breeds:
             self._search.learn(ants, self._joined_front)
-
-
-def _whole_parties(n_ants: int) -> int:
-    """Round a number of ants down to a multiple of the size of a party."""
-    return n_ants // PARTY_SIZE * PARTY_SIZE
-
-
-def _current_names(moves: tuple[str, ...]) -> tuple[str, ...]:
-    """Return the moves once each by their present names. Warn of former ones; raise for unknown."""
-    for name in moves:
-        if name in _FORMER_MOVES:
-            message = f"the move {name!r} is now part of {_FORMER_MOVES[name]!r}"
-            warnings.warn(f"{message}, which is made instead", stacklevel=3)
-        elif name not in MOVES:
-            raise unknown("move", name, MOVES)
-    return tuple(dict.fromkeys(_FORMER_MOVES.get(name, name) for name in moves))

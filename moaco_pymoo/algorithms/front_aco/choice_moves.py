@@ -157,23 +157,21 @@ def regroup(data: MoveData, front: Front, ant: Ant) -> None:
     lose theirs all take the option that is brought in, or else each the best of some in use.
     """
     ledger, stream, x, draw = data.ledger, ant.stream, ant.origin, uniform(ant.stream)
-    firsts, n = ledger.components.offsets, len(x)
+    firsts, n, start = ledger.components.offsets, len(x), below(len(x), stream)
     dropped = x[below(n, stream)] if draw < 0.7 else NOTHING
     added = below(data.variables.n_options[0], stream) if draw > 0.35 else NOTHING
-    is_renamed = 0.35 < draw < 0.525
-    # The trails of an unused option include what it costs to use at all, so no gain is demanded.
-    most_lost = np.inf
+    is_replaced = 0.35 < draw < 0.525
+    # The trails of an unused option include the cost of using it at all, so no gain is demanded.
+    most_lost = -np.inf if is_replaced else np.inf
     for _ in range(2 + any_scale(n, stream)):
         i = below(n, stream)
         if added != NOTHING and x[i] != added:
             loss = ledger.entries[firsts[i] + added].cost - ledger.entries[ledger.held[i]].cost
             most_lost = min(most_lost, loss)
-    i = below(n, stream)
-    for _ in range(n):
-        i = i + 1 if i + 1 < n else 0
-        must_change = x[i] == dropped
-        best, least = NOTHING, np.inf if must_change else -np.inf if is_renamed else most_lost
-        for attempt in range(_RANDOM_DRAWS if must_change and not is_renamed else 1):
+    for place in range(start, start + n):
+        i = place % n
+        best, least = NOTHING, np.inf if x[i] == dropped else most_lost
+        for attempt in range(_RANDOM_DRAWS if x[i] == dropped and not is_replaced else 1):
             option = x[below(n, stream)] if attempt else added
             if option != NOTHING and option != x[i]:
                 cost, violation = price(ledger, ledger.held[i], firsts[i] + option)

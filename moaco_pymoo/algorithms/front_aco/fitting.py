@@ -10,14 +10,9 @@ from moaco_pymoo.core.compiled import Floats, Ints
 
 
 def fit_trails(
-    move_set: MoveSet,
-    parties: Parties,
-    generation: Generation,
-    ants: Batch,
-    values: Floats,
-    component_kinds: Ints,
-    random_state: np.random.Generator,
-) -> None:
+    move_set: MoveSet, parties: Parties, generation: Generation,
+    ants: Batch, values: Floats, component_kinds: Ints, random_state: np.random.Generator,
+) -> None:  # fmt: skip
     """Fit the move set's trails to how the ants' plans differ from their parents' or their starts.
 
     `values` has the ants' objectives, and then their constraints that have trails. An ant fits only

@@ -18,6 +18,7 @@ import numpy as np
 from moaco_pymoo.algorithms.front_aco.ants import Parties
 from moaco_pymoo.algorithms.screening.trails import Trails
 from moaco_pymoo.core.compiled import Floats, Ints
+from moaco_pymoo.core.spaces.moves.choices import with_changes
 from moaco_pymoo.core.spaces.moves.neighbourhood import sample_moves
 
 _VIOLATION_COST = 1e3  # on the scale of a party's weights, on which the front measures about 1
@@ -30,8 +31,7 @@ class Paths:
     """The paths of a colony on a space of choices. Each of their ants evaluates one try."""
 
     def __init__(self, colony: Any, trails: Trails) -> None:
-        self.colony, self._trails = colony, trails
-        self._neighbourhood = colony.space.neighbourhood()
+        self._colony, self._trails = colony, trails
         self._paths: list[Path] = []
 
     def propose(self, parties: Parties, plans: Ints) -> None:
@@ -48,63 +48,55 @@ class Paths:
 
     def advance(self, n_proposed: int, numbers: Ints, F: Floats, CV: Floats) -> None:
         """Tell the paths how their tries fared. Row k belongs to the proposed plan `numbers[k]`."""
-        values = np.full((n_proposed, F.shape[1] + 1), np.nan)
-        values[numbers] = np.column_stack((F, np.minimum(CV, 1e6)))
+        values, told = np.full((n_proposed, F.shape[1] + 1), np.nan), np.column_stack((F, CV))
+        values[numbers] = np.where(np.isfinite(told), told, np.nan)  # a failed plan tells nothing
         for path in self._paths:
             own, values = values[: len(path.waiting)], values[len(path.waiting) :]
             path.tell(own @ np.append(path.weights, _VIOLATION_COST))
 
-    def single_changes(self, plan: Ints) -> tuple[Ints, Ints]:
-        """Return the variables and new options of up to 1,024 near moves of a plan, shuffled."""
-        moves = sample_moves(self._neighbourhood.n_near, _MOST_CHANGES, self.colony.random_state)
-        plans = np.tile(plan, (len(moves), 1))
-        self._neighbourhood.apply(plans, moves, self.colony.random_state)
-        rows, variables = np.nonzero(plans != plan)
-        return variables, plans[rows, variables]
-
     def _start(self, member: Ints, weights: Floats) -> "Path":
-        """Return a new path. It gives a variable the option that the trails favour, mostly."""
-        random = self.colony.random_state
-        variables, options = self.single_changes(member)
-        members = np.tile(member, (len(options), 1))
-        predicted, _ = self._trails.predict(members, _changed(member, variables, options))
-        costs = predicted[:, : len(weights)] @ weights
+        """Return a new path, whose changes mostly take the options that the trails favour."""
+        random = self._colony.random_state
+        variables, options = _single_changes(self._colony, member)
+        old, new = np.tile(member, (len(options), 1)), with_changes(member, variables, options)
+        costs = self._trails.predict(old, new)[0][:, : len(weights)] @ weights
         costs[random.random(len(costs)) < _PASSED_OVER] = np.inf
         best_first = np.argsort(costs, kind="stable")
         _, firsts = np.unique(variables[best_first], return_index=True)
         chosen = random.permutation(best_first[firsts])  # one change of each variable
-        path = Path(self, member, weights)
-        if random.random() < 0.5:
-            path.learn_linkage(variables[chosen], options[chosen])
+        variables, options = variables[chosen], options[chosen]
+        relinks = random.random() < 0.5
+        # Even linkage learning leaves the member, whose known neighbours cannot be evaluated again.
+        n_kicked = round(random.uniform(0.2, 1) * len(chosen)) if relinks else 1
+        path = Path(self._colony, member, weights)
+        path.plan[variables[:n_kicked]] = options[:n_kicked]
+        if relinks:
+            path.relink()
         else:
-            kicked = chosen[: round(random.uniform(0.2, 1) * len(chosen))]
-            path.relink(variables[kicked], options[kicked])
+            path.learn_linkage(variables[1:], options[1:])
         return path
 
 
 class Path:
-    """One path from a member of the front. `relink` or `learn_linkage` starts it.
+    """One path, whose `plan` is at first its member. `relink` or `learn_linkage` starts it.
 
-    Attributes:
-        tries: The plans of the present round: one for each change, and last the path's own.
-        waiting: The rows of `tries` that are yet to be evaluated. If none is, the path has ended.
+    `tries` holds the plans of the present round: one for each change, and last `plan` itself.
+    `waiting` lists the rows that are yet to be evaluated. If there are none, the path has ended.
     """
 
-    def __init__(self, paths: Paths, member: Ints, weights: Floats) -> None:
-        self._paths, self._member, self.weights = paths, member, weights
-        self._plan, self._weighted_sum = member.copy(), np.nan  # NaN until it is evaluated
+    def __init__(self, colony: Any, member: Ints, weights: Floats) -> None:
+        self._colony, self._member, self.weights = colony, member, weights
+        self.plan, self._weighted_sum = member.copy(), np.nan  # NaN until it is evaluated
         self._may_widen = True  # whether its descent has yet to try all variables
 
-    def relink(self, variables: Ints, options: Ints) -> None:
-        """Start path relinking: make all these changes, which are then undone."""
-        self._plan[variables] = options
-        self._try_returns()
+    def relink(self) -> None:
+        """Start a round of path relinking, which tries to return each variable to the member's."""
+        changed = np.flatnonzero(self.plan != self._member)
+        self._try(changed, self._member[changed], self._make_returns)
 
     def learn_linkage(self, variables: Ints, options: Ints) -> None:
-        """Start linkage learning: find which of the later changes are linked to the second."""
-        # The member's own neighbours are mostly known, and so cannot be evaluated again.
-        self._plan[variables[:1]] = options[:1]
-        self._try(variables[1:], options[1:], self._make_first)
+        """Start linkage learning, to find which of these changes are linked to the first."""
+        self._try(variables, options, self._make_first)
 
     def tell(self, weighted_sums: Floats) -> None:
         """Note the sums of the first waiting tries, NaN where unknown. End a complete round."""
@@ -117,27 +109,22 @@ class Path:
     def _try(self, variables: Ints, options: Ints, end_round: Callable[[Floats], None]) -> None:
         """Start a round of changes. `end_round` will get their losses, NaN for known plans."""
         self._variables, self._options, self._end_round = variables, options, end_round
-        self.tries = np.vstack((_changed(self._plan, variables, options), self._plan))
+        self.tries = np.vstack((with_changes(self.plan, variables, options), self.plan))
         self._sums = np.append(np.full(len(variables), np.nan), self._weighted_sum)
-        is_new = ~self._paths.colony._built.knows(self.tries)
+        is_new = ~self._colony._built.knows(self.tries)
         can_measure = len(variables) > 0 and (is_new[-1] or not np.isnan(self._weighted_sum))
         self.waiting = np.flatnonzero(is_new & can_measure)
 
     def _make(self, rows: Any) -> None:
         """Make the changes of these rows of the round in the path's plan."""
-        self._plan[self._variables[rows]] = self._options[rows]
+        self.plan[self._variables[rows]] = self._options[rows]
         self._weighted_sum = self._sums[rows[0]] if len(rows) == 1 else np.nan
-
-    def _try_returns(self) -> None:
-        """Start a round that tries each changed variable at the member's option."""
-        changed = np.flatnonzero(self._plan != self._member)
-        self._try(changed, self._member[changed], self._make_returns)
 
     def _make_returns(self, losses: Floats) -> None:
         """Make all returns that do not lose, or else the one that loses least. Try the rest."""
         harmless = np.flatnonzero(losses <= 0)
         self._make(harmless if len(harmless) else np.argsort(losses)[:1])
-        self._try_returns()
+        self.relink()
 
     def _make_first(self, losses: Floats) -> None:
         """Keep these losses, make the first change, and try the others again."""
@@ -149,10 +136,10 @@ class Path:
         """Go to the member with the first change and those linked to it. Try others for these."""
         linked = np.flatnonzero(losses > self._former_losses + 1e-9)
         if len(linked):
-            self._plan = self._member.copy()
+            self.plan = self._member.copy()
             self._make(np.append(0, linked))
-            variables, options = self._paths.single_changes(self._plan)
-            is_changed = (self._plan != self._member)[variables]
+            variables, options = _single_changes(self._colony, self.plan)
+            is_changed = (self.plan != self._member)[variables]
             self._try(variables[is_changed], options[is_changed], self._descend)
 
     def _descend(self, losses: Floats) -> None:
@@ -160,16 +147,19 @@ class Path:
         gains = losses < 0
         if gains.any():
             self._make([np.nanargmin(losses)])
-            gains &= self._options != self._plan[self._variables]
+            gains &= self._options != self.plan[self._variables]
         if gains.any():
             self._try(self._variables[gains], self._options[gains], self._descend)
-        elif self._may_widen and np.count_nonzero(self._plan != self._member) > 1:
+        elif self._may_widen and np.count_nonzero(self.plan != self._member) > 1:
             self._may_widen = False
-            self._try(*self._paths.single_changes(self._plan), self._descend)
+            self._try(*_single_changes(self._colony, self.plan), self._descend)
 
 
-def _changed(plan: Ints, variables: Ints, options: Ints) -> Ints:
-    """Return copies of a plan, in the k-th of which `variables[k]` has `options[k]`."""
-    plans = np.tile(plan, (len(variables), 1))
-    plans[np.arange(len(variables)), variables] = options
-    return plans
+def _single_changes(colony: Any, plan: Ints) -> tuple[Ints, Ints]:
+    """Return the variables and the new options of up to 1,024 of a plan's near moves, shuffled."""
+    neighbourhood = colony.space.neighbourhood()
+    moves = sample_moves(neighbourhood.n_near, _MOST_CHANGES, colony.random_state)
+    plans = np.tile(plan, (len(moves), 1))
+    neighbourhood.apply(plans, moves, colony.random_state)
+    rows, variables = np.nonzero(plans != plan)
+    return variables, plans[rows, variables]

@@ -66,11 +66,6 @@ class Search:
         needed = _AGREEMENT_OF_HINTS if self.move_set.hinted.any() else _AGREEMENT_WITHOUT_HINTS
         return self.bandit.recent["agreement"][0] > needed
 
-    @property
-    def _needs_fitting(self) -> bool:
-        """Whether the trails may be fitted, and predict poorly or have constraints to follow."""
-        return self._learns and (self._n_constraints > 0 or not self.predicts_well)
-
     def construct(self, n_ants: int) -> Ints:
         """Return a plan for each ant; some may be known. `learn` will expect these plans next."""
         colony, archive, move_set = self.colony, self.colony.front, self.move_set
@@ -94,13 +89,17 @@ class Search:
             arm = self.bandit.tabu_arm_like(parties.about["arm"][0])
             tabu.take_over(self._walkers, self._n_walkers, arm, parties)
 
-        generation = self._new_generation(plans[:n_in_parties])
+        generation = Generation(
+            plans=plans[:n_in_parties],
+            predicted=np.empty((n_in_parties, len(self.ideal))),
+            reports=np.zeros(n_in_parties, loop.REPORT),
+            seen=np.zeros(2 << int(n_in_parties).bit_length(), np.int64),
+        )
         arms, memories, known = self.bandit.table, self._walkers.memories, colony._built.table
         move_set.send_ants(move_set.data, front, parties, arms, memories, known, generation, stream)
         move_set.move_in_python(front, parties, generation, colony.random_state)
         self._pending, self._n_ants = (parties, generation), n_ants
-        # The colony changes known plans in place, and fitting must see them as they were built.
-        return plans.copy() if self._needs_fitting else plans
+        return plans.copy()  # the colony changes known plans, but fitting needs them as built
 
     def learn(self, ants: Batch, joined: Ints) -> None:
         """Learn once from the last `construct`'s ants. `joined` indexes those now on the front."""
@@ -140,15 +139,6 @@ class Search:
             starts=np.empty((n, space.n_var), np.int64),
             values=np.zeros((n, len(self.trails.scales))),
             weights=np.empty((n, space.n_obj)),
-        )
-
-    def _new_generation(self, plans: Ints) -> Generation:
-        """Return a generation whose ants are yet to write their plans to this array."""
-        return Generation(
-            plans=plans,
-            predicted=np.empty((len(plans), len(self.ideal))),
-            reports=np.zeros(len(plans), loop.REPORT),
-            seen=np.zeros(2 << len(plans).bit_length(), np.int64),
         )
 
     def _first_plans(self, n_ants: int) -> Ints:
@@ -204,9 +194,10 @@ class Search:
     def _is_worth_fitting(self, n_ants: int) -> bool:
         """Decide whether to fit the trails to a generation with so many ants in its parties.
 
-        Never unless `_needs_fitting`. After `_PROBATION`, untrusted trails get a random sample.
+        Never if the run does not learn, or if the trails predict well and no constraint has any.
+        After `_PROBATION` evaluations, untrusted trails get a random sample of the generations.
         """
-        if not (n_ants and self._needs_fitting):
+        if not (n_ants and self._learns) or (self.predicts_well and not self._n_constraints):
             return False
         if self.bandit.best_trust > TRUSTED or self.colony.evaluator.n_eval < _PROBATION:
             return True

@@ -12,13 +12,9 @@ _MOST_COMPARED = 256  # members of a long front, in the search for the best one
 
 @kernel(allocates=False)
 def choose_starts(
-    front: Front,
-    directions: Floats,
-    focus: float,
-    chances: Floats,
-    parties: Parties,
-    stream: Stream,
-) -> None:
+    front: Front, directions: Floats, focus: float, chances: Floats,
+    parties: Parties, stream: Stream,
+) -> None:  # fmt: skip
     """Give each party an arm, weights, and a member of the front that is about best for them.
 
     With the chance `focus`, the weights are one of the few `directions`. Those push the front

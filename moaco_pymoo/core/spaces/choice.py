@@ -14,7 +14,7 @@ from moaco_pymoo.core.draws import Stream
 from moaco_pymoo.core.spaces.components import MOST_INTERVALS, OptionComponents, option_components
 from moaco_pymoo.core.spaces.fingerprints import FingerprintSet
 from moaco_pymoo.core.spaces.hints import Hints
-from moaco_pymoo.core.spaces.moves.choices import ChoiceNeighbourhood
+from moaco_pymoo.core.spaces.moves.choices import ChoiceNeighbourhood, with_changes
 from moaco_pymoo.core.spaces.moves.making_new import make_choices_new
 from moaco_pymoo.core.spaces.moves.neighbourhood import sample_moves
 from moaco_pymoo.core.spaces.problem import ChoiceProblem, within
@@ -107,7 +107,7 @@ class ChoiceSpace(OptionGrid, Space):
 
         It changes one variable at a time. Each plan that becomes new is added to `known` and
         marked in `is_new`, and their number is returned. `n_left` is the number of plans that
-        `known` lacks, or -1 for too many to go through.
+        `known` lacks, or -1 if the space has more than the memory of plans can hold.
         """
         variables = self.n_options, self.ordered, self._free
         return make_choices_new(known.keys, known.slots, plans, is_new, *variables, n_left, stream)
@@ -144,9 +144,7 @@ class ChoiceSpace(OptionGrid, Space):
         """
         options = sample_moves(self.offsets[-1], most, random_state)
         variables = np.searchsorted(self.offsets, options, side="right") - 1
-        plans = np.tile(x, (len(options), 1))
-        plans[np.arange(len(options)), variables] = options - self.offsets[variables]
-        return plans
+        return with_changes(x, variables, options - self.offsets[variables])
 
     def components(self) -> OptionComponents:
         """Return a component for each option, or for each interval of a wide ordered variable.

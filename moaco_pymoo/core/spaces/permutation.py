@@ -225,7 +225,7 @@ class PermutationSpace(Space):
 
         It makes reversals in a symmetric tour, and otherwise swaps. Each plan that becomes new is
         added to `known` and marked in `is_new`, and their number is returned. `n_left` is the
-        number of plans that `known` lacks, or -1 for too many to go through.
+        number of plans that `known` lacks, or -1 if the memory of plans cannot hold the space.
         """
         return make_permutations_new(
             known.keys, known.slots, plans, is_new, self.cyclic, self.mirrored, n_left, stream

@@ -111,7 +111,7 @@ class Space(Protocol):
         """Try to change each plan that is not new, in place, until `known` does not hold it.
 
         Each plan that becomes new is added to `known` and marked in `is_new`. `n_left` is the
-        number of plans that `known` lacks, or -1 where they are too many to go through. With -1,
+        number of plans that `known` lacks, or -1 if the memory cannot hold the space. With -1,
         a plan is given up after `MAX_RANDOM_CHANGES` changes. By default a space changes no
         plans.
 

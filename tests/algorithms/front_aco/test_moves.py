@@ -76,6 +76,8 @@ def test_a_move_on_choices_stays_in_range_and_expects_what_the_hints_say(name):
     for seed in range(12):
         random = np.random.default_rng(seed)
         n_options, n_obj = np.append(random.integers(1, 5, seed % 6), 3), 1 + seed % 3
+        if name == "regroup":  # which a space offers only with equally many options
+            n_options[:] = 3
         facilities = np.append(random.integers(-1, 3, n_options.sum() - 1), 3)
         shares, loads = random.normal(size=(len(facilities), n_obj)), random.random(len(facilities))
         is_largest = np.arange(n_obj) == 2
@@ -134,6 +136,58 @@ def test_a_shortfall_is_priced_by_the_cheapest_user_that_is_left():
     assert scene.move("tabu", mends=False) == (1, 0, 0)
     # Two units at a price of 1 were missing, and now three are at a price of 4.
     assert scene.ant.change.tolist() == [-1 + 3 * 4 - 2 * 1, -1]
+
+
+def regrouped_naively(start, costs):
+    """Return the plans that `regroup` may give, by what it did, if it sees all options in use."""
+    n_options, rows = costs.shape[1], np.arange(len(start))
+    dropped, replaced, brought = set(), set(), set()
+    for old in set(start):
+        others = np.array(sorted(set(start) - {old}))
+        dropped.add(tuple(np.where(start == old, others[costs[:, others].argmin(1)], start)))
+        replaced |= {tuple(np.where(start == old, new, start)) for new in range(n_options)}
+    for new in range(n_options):
+        losses = costs[:, new] - costs[rows, start]
+        brought |= {tuple(np.where(losses <= most, new, start)) for most in losses[start != new]}
+    return dropped, replaced, brought
+
+
+def test_regroup_drops_an_option_replaces_it_or_brings_one_in_where_it_loses_least():
+    costs, start = np.random.default_rng(0).random((6, 4)), np.array([0, 0, 1, 1, 2, 2])
+    scene = Scene(ChoiceProblem([4] * 6, shares=np.stack([costs, costs], axis=2)), [start])
+    outcomes = scene.outcomes("regroup", 1500)
+    dropped, replaced, brought = regrouped_naively(start, costs)
+    assert dropped | replaced <= set(outcomes)
+    only_added = [x for x in outcomes if set(x) == {0, 1, 2, 3}]
+    assert len(only_added) > 1
+    assert set(only_added) <= brought
+    # The rest drop one option and bring in another, which is under a fifth of the moves.
+    mixed = set(outcomes) - dropped - replaced - brought
+    assert sum(outcomes[x] for x in mixed) < 0.2 * 1500
+
+
+def test_regroup_keeps_within_a_capacity_where_it_can():
+    shares, loads = [[[0, 0], [1, 1], [5, 5]]] * 4, [0, 1, 0] * 4
+    scene = Scene(ChoiceProblem([3] * 4, shares=shares, loads=loads, max_loads=2), [[0, 0, 1, 2]])
+    outcomes = scene.outcomes("regroup", 400, mends=False)
+    emptied = Counter({x: n for x, n in outcomes.items() if 0 not in x})
+    assert {x for x, _ in emptied.most_common(2)} == {(1, 2, 1, 2), (2, 1, 1, 2)}
+
+
+@pytest.mark.parametrize(
+    ("n_options", "ordered", "is_offered"),
+    [
+        ([3, 3], False, True),
+        ([40, 40], False, True),
+        ([32, 32], True, True),
+        ([33, 33], True, False),  # the components are intervals
+        ([2, 2], False, False),
+        ([3, 4], False, False),
+    ],
+)
+def test_regroup_needs_equally_many_options_with_a_trail_each(n_options, ordered, is_offered):
+    colony = FrontACO().setup(ChoiceProblem(n_options, ordered=ordered))
+    assert (colony.move_chances()["regroup"] > 0) == is_offered
 
 
 def test_borrow_takes_every_part_of_a_neighbour_and_nothing_else():

@@ -1,92 +1,143 @@
-"""A relinking path against a naive one, with tries evaluated by hand."""
+"""Paths on problems whose groups are known, with each try evaluated by hand."""
+
+import pickle
 
 import numpy as np
 import pytest
 
 from moaco_pymoo import ChoiceProblem, FrontACO
-from moaco_pymoo.algorithms.front_aco import relinking
-from moaco_pymoo.algorithms.front_aco.ants import NOTHING, PARTY, Parties
-from moaco_pymoo.core.draws import new_stream
+from moaco_pymoo.algorithms.front_aco.ants import PARTY, Parties
+from moaco_pymoo.algorithms.front_aco.paths import Path, Paths
 
 N = 12
+ZEROS, WEIGHTS = np.zeros(N, np.int64), np.array([1.0, 0.0])
+PARTIES = Parties(np.zeros(1, PARTY), ZEROS[None], np.zeros((1, 2)), WEIGHTS[None])
 
 
-class Path:
-    """One path that returns to the plan of zeros, under the weights (1, 0)."""
+def colony_of(n_options=2, seed=0, **hints):
+    """Return a colony that has evaluated only the plan of zeros."""
+    colony = FrontACO().setup(ChoiceProblem([n_options] * N, **hints), seed=seed)
+    colony._built.add(ZEROS[None])
+    return colony
 
-    def __init__(self, seed, n_options=2, **hints):
-        problem = ChoiceProblem([n_options] * N, **hints)
-        self.data = FrontACO().setup(problem)._search.move_set.data
-        self.paths = relinking.new_paths(1, N, 2)
-        starts, weights = np.zeros((1, N), np.int64), np.array([[1.0, 0.0]])
-        self.parties = Parties(np.zeros(1, PARTY), starts, np.zeros((1, 2)), weights)
-        self.stream = new_stream(np.random.default_rng(seed))
 
-    def ask(self, most_kicked=N):
-        plans = np.empty((1, N), np.int64)
-        relinking.propose(self.paths, self.data, self.parties, most_kicked, plans, self.stream)
-        return plans[0]
+def rounds_of(path, cost):
+    """Follow a path to its end, three tries at a time. Return the plan of each round."""
+    plans = []
+    while len(path.waiting):
+        if not plans or (plans[-1] != path.plan).any():
+            plans.append(path.plan.copy())
+        tries = path.tries[path.waiting[:3]]
+        assert path._colony._built.add(tries).all(), "a known plan cannot be evaluated"
+        path.tell(np.array([cost(x) for x in tries], float))
+    return [np.flatnonzero(x).tolist() for x in plans]
 
-    def tell(self, cost, violation=0.0):
-        F = np.array([[cost, 0.0]])
-        relinking.advance(self.paths, np.zeros(1, np.int64), F, np.array([violation]))
 
-    def tries(self, cost, violation=lambda x: 0.0):
-        """Return the kicked plan and all tries, until the path starts again."""
-        found = [self.ask()]
-        while len(found) == 1 or self.paths.about["variable"][0] != NOTHING:
-            self.tell(cost(found[-1]), violation(found[-1]))
-            found.append(self.ask())
-        return found[:-1]
+def relinked(kicked, cost):
+    path = Path(colony_of(), ZEROS, WEIGHTS)
+    path.plan[kicked] = 1
+    path.relink()
+    return rounds_of(path, cost)
 
 
 def with_two_groups(x):
     """Every 1 costs. The first two together get some of it back, and the next three gain."""
-    return float(2 * x.sum() - 3 * x[:2].all() - 9 * x[2:5].all())
+    return 2 * x.sum() - 3 * x[:2].all() - 9 * x[2:5].all()
 
 
-def test_a_path_ends_with_just_the_changes_that_pay_together():
-    n_with_both = 0
-    for seed in range(60):
-        tries = Path(seed).tries(with_two_groups)
-        has_group = tries[0][2:5].all()
-        n_with_both += tries[0][:5].all()
-        assert any(np.flatnonzero(x).tolist() == [2, 3, 4] for x in tries) == has_group
-        assert all((x <= tries[0]).all() for x in tries)
-    assert n_with_both > 3
+def test_relinking_drops_lone_changes_at_once_and_then_the_weaker_group():
+    rounds = relinked(list(range(9)), with_two_groups)
+    assert rounds[1] == [0, 1, 2, 3, 4]
+    assert [2, 3, 4] in rounds
 
 
-def test_a_path_whose_returns_all_gain_tries_each_once_and_stops_short_of_its_member():
-    for seed in range(5):
-        sizes = [x.sum() for x in Path(seed).tries(lambda x: float(x.sum()))]
-        assert sizes == list(range(sizes[0], 0, -1))
+def test_relinking_does_not_invent_a_group_that_the_kick_left_incomplete():
+    assert relinked([0, 1, 2, 3, 7], with_two_groups)[1] == [0, 1]
 
 
-def test_a_return_that_violates_comes_last():
-    for seed in range(20):
-        tries = Path(seed).tries(lambda x: float(x.sum()), violation=lambda x: float(x[0] == 0))
-        if tries[0][0]:
-            assert any(np.flatnonzero(x).tolist() == [0] for x in tries)
+def with_a_minimum(x):
+    """Lines 2 to 6 cost 10 each at a supplier with a minimum of 48, and 7 or 4 elsewhere.
+
+    Line 9 pays to change only once that supplier is dropped. Any other change costs 1.
+    """
+    value = 10 * (x[2:7] == 0).sum()
+    others = (x[:2] > 0).sum() + (x[7:] > 0).sum() - 3 * (x[9] == 2 and not value)
+    return max(value, 48) * (value > 0) + np.array([0, 7, 4])[x[2:7]].sum() + others
 
 
-def test_a_try_that_is_told_twice_counts_once():
-    path = Path(1)
-    n_kicked = path.ask().sum()
-    path.tell(9.0)
-    path.ask()
-    path.tell(8.0)
-    path.tell(8.0)
-    assert path.paths.about["n_changed"][0] == path.paths.plans.sum() == n_kicked - 1
+def linked(first):
+    path = Path(colony_of(3), ZEROS, WEIGHTS)
+    path.plan[0] = 1
+    variables = np.roll(np.arange(1, N), 1 - first)
+    path.learn_linkage(variables, np.ones_like(variables))
+    return path, rounds_of(path, with_a_minimum)
 
 
-@pytest.mark.parametrize("most_kicked", [3, N])
-def test_a_kick_keeps_to_its_size_and_leans_to_what_the_trails_favour(most_kicked):
-    path = Path(0, n_options=3, shares=[[[0, 0], [5, 0], [1, 9]]] * N)
-    kicks = []
-    for _ in range(300):
-        kicks.append(path.ask(most_kicked))
-        path.paths.about["n_changed"] = 0
-    _, n_dear, n_cheap = np.bincount(np.ravel(kicks))
-    assert (n_dear + n_cheap) / 300 == pytest.approx(0.6 * most_kicked, rel=0.1)
-    # Half of the kicks are even, and the rest miss the cheaper option only if all four draws do.
-    assert n_dear / (n_dear + n_cheap) == pytest.approx((0.5 + 0.5**4) / 2, abs=0.06)
+@pytest.mark.parametrize("first", [2, 4, 6])
+def test_linkage_learning_moves_all_lines_of_a_supplier_and_descends(first):
+    path, rounds = linked(first)
+    assert rounds[:3] == [[0], [0, first], [2, 3, 4, 5, 6]]
+    assert path.plan.tolist() == [0, 0, 2, 2, 2, 2, 2, 0, 0, 2, 0, 0]
+
+
+def test_a_change_that_is_linked_to_none_ends_its_path():
+    assert linked(8)[1] == [[0], [0, 8]]
+
+
+def run_paths(colony, values, n_generations, n_ants=7):
+    """Return all plans that the paths propose. `values` gives a plan's cost and violation."""
+    paths, found = Paths(colony, colony._search.trails), []
+    for _ in range(n_generations):
+        plans = np.empty((n_ants, N), np.int64)
+        paths.propose(PARTIES, plans)
+        numbers = np.flatnonzero(colony._built.add(plans))[::-1]
+        cost, violation = np.reshape([values(x) for x in plans[numbers]], (-1, 2)).T
+        paths.advance(n_ants, numbers, np.column_stack((cost, -cost)), violation)
+        found += plans[numbers].tolist()
+    return np.array(found)
+
+
+def test_several_paths_share_the_ants_and_each_gets_its_own_results():
+    for seed in range(3):
+        X = run_paths(colony_of(3, seed), lambda x: (with_a_minimum(x), 0), 150)
+        assert min(map(with_a_minimum, X)) == 5 * 4 - 2
+
+
+def test_a_return_that_would_violate_a_constraint_is_not_made():
+    colony = colony_of()
+    paths, path = Paths(colony, colony._search.trails), Path(colony, ZEROS, WEIGHTS)
+    path.plan[:4] = 1
+    path.relink()
+    paths._paths, X = [path], np.empty((5, N), np.int64)
+    paths.propose(PARTIES, X)
+    paths.advance(5, np.arange(5), np.outer(X.sum(axis=1), [1, -1]), 0.1 * (X[:, 2] == 0))
+    assert np.flatnonzero(path.plan).tolist() == [2]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("failure", [np.inf, np.nan])
+def test_plans_that_fail_give_no_warning_and_stop_no_path(failure):
+    def values(x):
+        return (failure, np.inf) if x[11] == 1 else (with_a_minimum(x), 0)
+
+    assert min(map(with_a_minimum, run_paths(colony_of(3), values, 300))) == 5 * 4 - 2
+
+
+def test_a_new_path_mostly_takes_the_options_that_the_trails_favour():
+    colony = colony_of(3, shares=[[[0, 0], [5, 0], [1, 9]]] * N)
+    paths = Paths(colony, colony._search.trails)
+    _, n_dear, n_cheap = np.bincount(
+        np.ravel([paths._start(ZEROS, WEIGHTS).plan for _ in range(400)])
+    )
+    # The dear option wins if only the cheap one is passed over, and half of the time if both are.
+    assert n_dear / (n_dear + n_cheap) == pytest.approx(0.3 * 0.7 + 0.3**2 / 2, abs=0.03)
+    # Half of the paths change one variable, and the others from a fifth of them to all.
+    assert (n_dear + n_cheap) / 400 == pytest.approx((1 + 0.6 * N) / 2, rel=0.1)
+
+
+def test_a_pickled_path_goes_on_from_where_it_was():
+    path = Path(colony_of(), ZEROS, WEIGHTS)
+    path.plan[:9] = 1
+    path.relink()
+    assert [2, 3, 4] in rounds_of(pickle.loads(pickle.dumps(path)), with_two_groups)
+    assert path.plan.sum() == 9

@@ -165,14 +165,31 @@ def traps(X):
     return np.column_stack([cost + 3 * position, cost - 3 * position])
 
 
-def test_path_relinking_solves_traps_that_the_tabu_search_cannot(monkeypatch):
+def test_paths_solve_traps_that_the_tabu_search_cannot(monkeypatch):
     def n_unsolved():
         runs = (run(BlackBox(traps, 54, 1), 10_000, seed, n_ants=25) for seed in range(4))
         return sum(10 + colony.front.F.sum(axis=1).min() / 4 for colony in runs)
 
     with_paths = n_unsolved()
-    monkeypatch.setattr(choices.SpaceMoves, "can_relink", False)
+    monkeypatch.setattr(choices.SpaceMoves, "has_paths", False)
     assert with_paths < 0.7 * n_unsolved()
+
+
+def test_regroup_finds_the_few_sites_to_open_without_hints():
+    random = np.random.default_rng(0)
+    costs, opening = random.integers(1, 100, (30, 10, 2)), random.integers(200, 600, (10, 2))
+
+    def totals(X):
+        is_open = (X[:, :, None] == np.arange(10)).any(axis=1)
+        return costs[np.arange(30), X].sum(axis=1) + is_open @ opening
+
+    # For each set of sites and each of some weights, every customer takes its best open site.
+    sets = np.array(list(product([0, np.inf], repeat=10))[:-1])
+    weighted = (costs @ [w, 1 - w] for w in np.linspace(0, 1, 9))
+    plans = np.vstack([(one + sets[:, None]).argmin(axis=2) for one in weighted])
+    best, problem = moocore.filter_dominated(totals(plans)), BlackBox(totals, 30, 9)
+    others = ["borrow", "step", "exchange", "descend", "sweep"]
+    assert gap(problem, best, 4000) < 0.5 * gap(problem, best, 4000, moves=others)
 
 
 @pytest.mark.parametrize("agreement", [0.0, 0.7])

@@ -66,3 +66,29 @@ def test_the_seed_decides_the_order():
 def test_too_few_offers_for_the_suppliers_are_refused():
     with pytest.raises(ValueError, match="make 4"):
         generate(lines=2, suppliers=5, offers_per_line=2, seed=0)
+
+
+def test_each_offer_is_followed_by_its_breaks_at_rising_quantities_and_lower_prices():
+    shape = {"lines": 30, "suppliers": 8, "offers_per_line": 3, "seed": 1}
+    plain, tables = generate(**shape)["offers"], generate(**shape, breaks=2)
+    quantities, prices = (
+        tables["offers"][column].to_numpy().reshape(-1, 3)
+        for column in ("min_quantity", "unit_price")
+    )
+    assert prices[:, 0].tolist() == plain["unit_price"].tolist()
+    assert (np.diff(quantities) > 0).all()
+    assert (np.diff(prices) < 0).all()
+    assert SupplierSelection(**tables).n_var == 30
+
+
+def test_stocks_come_in_whole_packs_and_cover_every_line():
+    tables = generate(lines=30, suppliers=8, offers_per_line=3, seed=1, stock=True)
+    offers, wanted = tables["offers"], tables["order"].set_index("item")["quantity"]
+    assert (offers["stock"] % offers["pack_size"] == 0).all()
+    assert (offers.groupby("item")["stock"].sum() >= wanted).all()
+    assert (offers["stock"] < offers["item"].map(wanted)).mean() == pytest.approx(0.4, abs=0.15)
+
+
+def test_about_half_of_the_suppliers_ship_for_free():
+    tables = generate(lines=300, suppliers=200, offers_per_line=3, seed=1, free_shipping=True)
+    assert tables["suppliers"]["free_shipping_over"].notna().mean() == pytest.approx(0.5, abs=0.1)

@@ -1,6 +1,6 @@
 """Pareto local search in two phases, with an anytime order and with perturbation.
 
-A *descent* is a local search on one weighted sum of the objectives. *Near* moves are the smallest
+A *descent* is a local search on one weighted sum of the objectives. *Near* moves are the simplest
 changes of the space's `Neighbourhood`, such as of one variable, and *far* moves are the others,
 such as of two. A *try* is one move from a plan, and counts even if the neighbour is known. If the
 hints guide the search, a plan first tries its *shortlist*: the moves that they like best. `Scan`

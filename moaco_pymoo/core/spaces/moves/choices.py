@@ -191,6 +191,13 @@ def _cost_changes(
     return added
 
 
+def with_changes(plan: Ints, variables: Ints, options: Ints) -> Ints:
+    """Return copies of a plan, in the k-th of which variable `variables[k]` has `options[k]`."""
+    plans = np.tile(plan, (len(variables), 1))
+    plans[np.arange(len(variables)), variables] = options
+    return plans
+
+
 @subroutine
 def other_option(option: int, n_options: int, ordered: bool, draw: float) -> int:
     """Return another option of a variable, chosen by a uniform draw from 0 to 1.

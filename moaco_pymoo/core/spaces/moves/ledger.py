@@ -129,7 +129,7 @@ def new_ledger(
 def open_ledger(ledger: Ledger, plan: Ints, values: Floats, weights: Floats) -> None:
     """Book a plan afresh, price all components and facilities by `weights`, and bar none.
 
-    `values` are the plan's objectives and then any learnt constraints, of which only the latter are
+    `values` are the plan's objectives and then any learnt constraints, and only the constraints are
     read. `totals` is left as it is, so only its later changes mean anything.
     """
     entries, accounts, measures = ledger.entries, ledger.accounts, ledger.measures

@@ -40,7 +40,7 @@ def change_until_new(
 
     Returns how many became new. Those are marked in `is_new`, and added to `slots`.
 
-    `n_left` is the number of unknown plans, or -1 for too many to go through. A plan first gets up
+    `n_left` is the number of unknown plans, or -1 if no memory holds them all. A plan first gets up
     to `MAX_RANDOM_CHANGES` random changes. Then it is given up if `n_left` is -1, and otherwise
     goes through all plans in turn. Once no unknown plan is left, the other plans stay as they are.
 
