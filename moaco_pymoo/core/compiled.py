@@ -3,7 +3,6 @@
 import functools
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
-from types import SimpleNamespace
 from typing import Any, TypeVar, overload
 
 import numba
@@ -14,6 +13,7 @@ from numpy.typing import NDArray
 
 from moaco_pymoo.core.kernel_cache import PRIVATE_NAME_ERRORS, install_cache, warn_of_unknown_numba
 from moaco_pymoo.core.kernel_fingerprint import closure_fingerprint, compile_keywords
+from moaco_pymoo.core.kernel_pipelines import link_only, plain_loops
 
 Bools = NDArray[np.bool_]
 Floats = NDArray[np.float64]
@@ -29,8 +29,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 @overload
 def kernel(function: Function, /) -> Function: ...
 @overload
-def kernel(*, inline: bool = False, allocates: bool = True) -> Callable[[Function], Function]: ...
-def kernel(function: Any = None, /, *, inline: bool = False, allocates: bool = True) -> Any:
+def kernel(
+    *, inline: bool = False, allocates: bool = True, unrolls: bool = True
+) -> Callable[[Function], Function]: ...
+def kernel(
+    function: Any = None, /, *, inline: bool = False, allocates: bool = True, unrolls: bool = True
+) -> Any:
     """Compile a function on its first call, and keep its machine code on disk.
 
     A kernel releases the GIL and checks no bounds. With `NUMBA_DISABLE_JIT=1` it runs as Python.
@@ -40,15 +44,17 @@ def kernel(function: Any = None, /, *, inline: bool = False, allocates: bool = T
             an inner loop. Measure it: with a tuple of arrays, inlining can be much slower.
         allocates: Pass False if it neither makes nor returns an array. It then counts no
             references to arrays, and compiles sooner.
+        unrolls: Pass False for a long kernel that has only short loops and does not allocate. Its
+            loops are then neither unrolled nor vectorised, and it compiles several times sooner.
     """
     if function is None:
-        return functools.partial(kernel, inline=inline, allocates=allocates)
+        return functools.partial(kernel, inline=inline, allocates=allocates, unrolls=unrolls)
     if numba.config.DISABLE_JIT:
         # Compiled code lets integers overflow and divides by zero without a warning.
         return np.errstate(all="ignore")(function)
-    keywords = _prepare(function, _nrt=allocates, no_cfunc_wrapper=True)
+    keywords = _prepare(function, _nrt=allocates)
     keywords |= {"nogil": True, "inline": "always" if inline else "never"}
-    dispatcher = numba.njit(**keywords)(function)
+    dispatcher = numba.njit(**keywords, **({} if unrolls else plain_loops()))(function)
     install_cache(dispatcher)
     return dispatcher
 
@@ -58,13 +64,13 @@ def subroutine(function: Function) -> Function:
 
     It counts no references to arrays, so passing it tuples of arrays costs nothing.
     """
-    return register_jitable(**_prepare(function, _nrt=False), **_link_only())(function)
+    return register_jitable(**_prepare(function, _nrt=False), **link_only())(function)
 
 
 def inlined(function: Function) -> Function:
     """Declare a subroutine whose code is copied into its callers, which saves passing arrays."""
     keywords = _prepare(function, _nrt=False, forceinline=True)
-    return register_jitable(**keywords, **_link_only())(function)
+    return register_jitable(**keywords, **link_only())(function)
 
 
 def one_of(functions: Sequence[Callable[..., None]]) -> Callable[[int, tuple[Any, ...]], None]:
@@ -127,48 +133,10 @@ def _prepare(function: Any, **private_keywords: bool) -> dict[str, Any]:
     if function.__closure__:
         # numba names machine code after the function, and would mix up those of one factory.
         function.__qualname__ += f"_{closure_fingerprint(function)[:8]}"
+    private_keywords["no_cfunc_wrapper"] = True  # nothing calls it through a C pointer
     known = {name: value for name, value in private_keywords.items() if _numba_has_keyword(name)}
     compile_keywords[function] = {"error_model": "numpy", **known}
     return compile_keywords[function]
-
-
-@functools.cache
-def _link_only() -> dict[str, Any]:
-    """Return the numba keyword with which a subroutine gets no machine code of its own.
-
-    numba would optimise a subroutine, with all that it calls, and generate machine code for it,
-    only to do both again in each caller. The kernel's own turn is enough. The result is empty, with
-    a warning, if this numba lacks the private names that it takes.
-    """
-    try:
-        from numba.core.codegen import JITCodeLibrary
-        from numba.core.compiler import Compiler
-
-        for name in ("_optimize_final_module", "_finalize_final_module", "codegen"):
-            getattr(JITCodeLibrary, name)
-    except PRIVATE_NAME_ERRORS:
-        warn_of_unknown_numba()
-        return {}
-
-    class LinkOnlyLibrary(JITCodeLibrary):
-        # numba would register the subroutine's environment in machine code that does not exist.
-        codegen = SimpleNamespace(set_env=lambda name, environment: None)
-
-        def _optimize_final_module(self) -> None:
-            pass
-
-        def _finalize_final_module(self) -> None:
-            self._finalized = True
-
-        def get_pointer_to_function(self, name: str) -> int:
-            return 0
-
-    class LinkOnlyCompiler(Compiler):
-        def __init__(self, typing: Any, target: Any, _library: Any, *others: Any) -> None:
-            library = LinkOnlyLibrary(target.codegen(), "subroutine")
-            super().__init__(typing, target, library, *others)
-
-    return {"pipeline_class": LinkOnlyCompiler}
 
 
 @functools.cache

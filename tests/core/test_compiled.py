@@ -34,7 +34,8 @@ def load(tmp_path, monkeypatch):
             sys.modules.pop(path.stem, None)
         kernel_cache.warn_of_unknown_numba.cache_clear()
         compiled._numba_has_keyword.cache_clear()
-        compiled._link_only.cache_clear()
+        compiled.link_only.cache_clear()
+        compiled.plain_loops.cache_clear()
 
     def load(**sources):
         for name, source in sources.items():

@@ -101,7 +101,7 @@ def ant_loop(
         hash_plan: `hash_plan(data, keys, plan)` returns the plan's fingerprint under `known.keys`.
     """
 
-    @kernel(allocates=False)
+    @kernel(allocates=False, unrolls=False)
     def send_ants(
         data: Any, front: Front, parties: Parties, arms: Any, memories: Any,
         known: FingerprintSet, generation: Generation, stream: Stream,
