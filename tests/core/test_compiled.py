@@ -7,6 +7,7 @@ import threading
 from pathlib import Path
 
 import numba
+import numpy as np
 import pytest
 from filelock import FileLock
 from numba.core import caching, codegen, cpu
@@ -189,7 +190,7 @@ def test_without_a_private_name_kernels_are_still_cached_and_one_warning_is_give
 ):
     change(monkeypatch)
     source = "@subroutine\ndef g(): return 1\n@kernel\ndef f(): return g()\n"
-    source += "@kernel\ndef h(): return 2\nVALUES = f(), h()"
+    source += "@kernel(allocates=False, unrolls=False)\ndef h(): return 2\nVALUES = f(), h()"
     notices = []
     for sources in {"outer": source}, {}:  # the second time, the file stays as it is
         with (
@@ -198,6 +199,26 @@ def test_without_a_private_name_kernels_are_still_cached_and_one_warning_is_give
         ):
             module = load(**sources)
         assert (module.VALUES, len(caught), notices) == ((1, 2), 1, ["compiling"])
+
+
+def test_a_kernel_with_plain_loops_has_less_code_and_the_same_result_and_is_cached(load):
+    body = """
+def {}(x):
+    total = 0
+    for i in range(len(x)):
+        total += x[i] * i
+    return total
+"""
+    source = "@kernel(allocates=False)" + body.format("usual")
+    source += "@kernel(allocates=False, unrolls=False)" + body.format("plain")
+    module, x = load(outer=source), np.arange(100)
+    assert module.usual(x) == module.plain(x) == 99 * 100 * 199 // 6
+    usual, plain = (
+        f.inspect_llvm(f.signatures[0]).count(" = mul ") for f in (module.usual, module.plain)
+    )
+    assert plain < usual
+    with on_compiling(lambda: pytest.fail("the kernel was compiled again")):
+        assert load().plain(x[:3]) == 5
 
 
 def test_every_algorithm_runs_without_the_compiler():

@@ -101,7 +101,7 @@ class Path:
     def tell(self, weighted_sums: Floats) -> None:
         """Note the sums of the first waiting tries, NaN where unknown. End a complete round."""
         self._sums[self.waiting[: len(weighted_sums)]] = weighted_sums
-        self.waiting = self.waiting[len(weighted_sums) :]
+        self.waiting: Ints = self.waiting[len(weighted_sums) :]
         if len(weighted_sums) and not len(self.waiting):
             self._weighted_sum = self._sums[-1]
             self._end_round(self._sums[:-1] - self._weighted_sum)

@@ -60,7 +60,7 @@ def new_walkers(parties: Parties, n_changes: int, wait: int) -> Walkers:
         next_plans=np.zeros_like(parties.starts),
         next_values=np.zeros_like(parties.values),
         wait=wait,
-        patience=10 + 3 * wait,
+        patience=10 + (1 + wait) * wait,  # a larger neighbourhood needs more steps, and slower ones
     )
 
 
