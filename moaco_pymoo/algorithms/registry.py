@@ -64,9 +64,10 @@ def get_algorithm(name: str, problem: Problem, **parameters: Any) -> Algorithm:
         published: Whether to take the settings of the algorithm's paper; for the genetic
             algorithms, those of Türk, Özcan and John (2017). True raises a ValueError for an
             algorithm that has no such settings.
-        hints: False for a black box. True gives every algorithm the same knowledge: starting
-            plans that the hints call best, moves that the hints guide, and on tours the local
-            search. With None, the colonies read the hints and the baselines do not.
+        hints: False for a black box. True gives every algorithm the same knowledge: starting plans
+            that the hints call best, guidance for any moves that it makes, and on tours the local
+            search. With None, the colonies read the hints, and the baselines use them only to tell
+            what a permutation stands for.
         permutation: Whether a plan is a permutation of the numbers from 0 to n_var - 1.
         local_search: Whether each tour is shortened by the edge hints before it is evaluated.
     """

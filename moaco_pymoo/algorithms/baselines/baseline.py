@@ -1,4 +1,4 @@
-"""Which hints a baseline reads. Unlike a colony, it reads none unless it is asked to."""
+"""Which hints a baseline reads. By default they only tell it what a permutation stands for."""
 
 from typing import Any
 
@@ -24,7 +24,7 @@ class Baseline:
     hinted_start = False
 
     def reads_hints(self, problem: Problem) -> bool:
-        """Whether a run on this problem would use hints."""
+        """Whether hints would guide a run on this problem, start it or shorten its tours."""
         is_guided = self.guided and self.hints and has_hints(problem)
         return is_guided or self.hinted_start or self._searches_locally(problem)
 

@@ -112,7 +112,7 @@ class BaselineMOEAD(BaselineGA, ParallelMOEAD):
         """Skip pymoo's setup, which refuses constraints."""
 
     def _fit_to(self, problem: Problem, **kwargs: Any) -> None:
-        """Also lay out the subproblems and their neighbourhoods for this problem.
+        """Do as `BaselineGA` does, and lay out the subproblems and their neighbourhoods.
 
         This sets `ref_dirs`, `neighbors` and `decomposition`, and resets `ideal`.
         """
@@ -154,7 +154,7 @@ class BaselineMOEAD(BaselineGA, ParallelMOEAD):
         return self._as_asked(new, subproblem=subproblems[new.origins])
 
     def _values_changed(self) -> None:
-        """Drop the ideal point and the kept front too, since they are from before the change."""
+        """Forget old plans, the ideal point and the kept front, as `pop` has been revalued."""
         super()._values_changed()
         self.ideal = np.full(self.problem.n_obj, np.inf)
         if self._front is not None:
@@ -211,7 +211,7 @@ class BaselineMOEAD(BaselineGA, ParallelMOEAD):
         return pop[holders]
 
     def _scaled_objectives(self, pop: Population, is_broken: Bools) -> Floats:
-        """Return F with 0 at the best feasible value so far and 1 at the worst on the front.
+        """Return F with 0 at the best feasible value so far and 1 at the worst on `pop`'s front.
 
         If no plan of `pop` is feasible, the range of all its plans is used instead. The plans that
         `is_broken` marks get the values of another plan, or 0 if all are broken. This also updates
@@ -233,8 +233,8 @@ class BaselineMOEAD(BaselineGA, ParallelMOEAD):
     def _set_optimum(self) -> None:
         """Set `opt` to the front of the population.
 
-        In a space of at most 1,000 plans, where no plan is evaluated twice, it is the front of all
-        plans so far instead.
+        If the space has at most 1,000 plans and the run avoids repeated ones, it is the front of
+        all plans so far instead.
         """
         distinct = {id(one): k for k, one in enumerate(self.pop)}  # a plan may hold many places
         plans = self.pop[list(distinct.values())] if self._front is None else self._front

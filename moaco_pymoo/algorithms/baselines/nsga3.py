@@ -44,13 +44,13 @@ class BaselineNSGA3(BaselineGA, NSGA3):
         """Skip pymoo's setup, which needs the directions before `_fit_to` has made them."""
 
     def _fit_to(self, problem: Problem, **kwargs: Any) -> None:
-        """Also make the reference directions and the survival for this problem."""
+        """Do as `BaselineGA` does, and make the reference directions and the survival."""
         super()._fit_to(problem, **kwargs)
         self.ref_dirs = directions_for(self._own_directions, self.archive_size, problem.n_obj)
         self.survival = self._own_survival or _SafeSurvival(self.ref_dirs)
 
     def _set_optimum(self, **kwargs: Any) -> None:
-        """Set `opt` to the whole front. pymoo's keeps only the plan nearest to each direction."""
+        """Set `opt` to the population's front. pymoo keeps at most one plan per direction."""
         Algorithm._set_optimum(self)
 
 

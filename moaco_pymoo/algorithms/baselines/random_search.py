@@ -12,7 +12,7 @@ from moaco_pymoo.core.spaces.variables import FINE_GRID
 
 
 class RandomSearch(Baseline, Colony):
-    """A colony that learns nothing, and so needs no coarse grid. It takes `Colony`'s keywords."""
+    """A colony that learns nothing. It takes `Colony`'s keywords, with a finer default `grid`."""
 
     def __init__(self, n_ants: int | None = None, *, grid: int = FINE_GRID, **kwargs: Any) -> None:
         super().__init__(n_ants, grid=grid, **kwargs)

@@ -80,8 +80,9 @@ def tournament_winners(
     """Return a column with the index of each pair's winner. `pairs` holds indices into `pop`.
 
     Less violation wins. Between feasible plans, dominance decides if `by_dominance`, and then the
-    lesser of any `losses`. Chance breaks the remaining ties. pymoo plays the tournaments one by
-    one, and in NSGA-III draws some of its lots from an unseeded generator.
+    lesser of any `losses`, which hold a number for each individual. Chance breaks the remaining
+    ties. pymoo plays the tournaments one by one, and in NSGA-III draws some of its lots from an
+    unseeded generator.
     """
     CV = pop.get("CV")[:, 0]
     a, b = pairs.T

@@ -204,6 +204,7 @@ class MOACO(Colony):
 
         Under "max-min", each trail moves the fraction `evaporation` of the way to its deposit,
         which is from 0 to 1. Under "acs", it moves `evaporation` times its deposit of the way to 1.
+        No trail falls below `floor / n_var`.
         """
         # An unchanged front deposits as before.
         if len(self._joined_front) or not (self.best_so_far and self.depositors == "non-dominated"):
@@ -237,8 +238,8 @@ class MOACO(Colony):
         """Choose the depositors among these plans, and add their amounts to `_deposits`.
 
         The amounts on each matrix are scaled to sum to 1, unless all are 0. A plan with NaN or
-        infinite values deposits nothing. With `best_so_far`, depositors that were chosen as the
-        best are kept to compete again.
+        infinite values deposits nothing. With `best_so_far`, "best-of-objective" and
+        "best-of-weight" depositors are kept to compete again.
         """
         colonies, limit = plans.ids // self._n_weights, self.n_depositors
         if self.depositors == "non-dominated":

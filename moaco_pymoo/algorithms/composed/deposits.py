@@ -1,7 +1,8 @@
 """Which plans deposit, on which matrix, and how much.
 
 Here `ids` holds each plan's row of the weight vectors: its colony's number times `n_weights`, plus
-the number of its weight vector within the colony.
+the number of its weight vector within the colony. A *matrix* has a trail for each option. Each
+colony has `n_matrices` of them: one, or one for each objective.
 """
 
 from typing import NamedTuple

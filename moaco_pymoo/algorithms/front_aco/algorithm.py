@@ -32,7 +32,7 @@ class FrontACO(ScreeningColony):
             than the objectives plus one are raised to that number.
         moves: The names of the moves that ants may make; by default all that the space allows.
         use_pheromone: Whether the trails are fitted. If not, they stay as the hints set them.
-        estimate: Whether they are fitted even where there are no hints to start from.
+        estimate: Whether the trails are fitted even where there are no hints to start from.
         adaptive: Whether moves that paid lately are made more often.
         scouts: Whether a stalled front gets a tabu search, path relinking and linkage learning.
         grid: As for `Colony`, but so fine by default that real variables are continuous.
@@ -84,7 +84,7 @@ class FrontACO(ScreeningColony):
         return self._search.trails.preferences(self._search.directions / self._search.ranges)
 
     def move_chances(self) -> dict[str, float]:
-        """After `setup`, return each move's present chance by name; 0 if unused or renamed."""
+        """After `setup`, return each move's or user operator's chance. Old move names get 0."""
         if self._breeder is not None:
             return self._breeder.move_chances()
         search = self._search
@@ -94,7 +94,7 @@ class FrontACO(ScreeningColony):
         return chances
 
     def _ants_for(self, budget: int | None) -> int:
-        """Return the usual size, or if less a 200th of the budget in whole parties, 20 or more."""
+        """Return 5 ants per 1,000 evaluations, at least 20, but no more than `Colony` would."""
         usual = super()._ants_for(budget)
         if budget is None:
             return usual
@@ -105,7 +105,7 @@ class FrontACO(ScreeningColony):
         return self.use_pheromone and self.estimate
 
     def _prepare(self) -> None:
-        """Set up the search. `moves` that the problem cannot use give a warning or a ValueError."""
+        """Set up the search. Warn if all `moves` are for another space, or raise if none fits."""
         self._prepare_screening()
         may_shorten = self.local_search is not False and not self.breeds
         self._local_search = self.space.local_search() if may_shorten else None

@@ -105,7 +105,7 @@ class Bandit:
         self.recent["agreement"] = 1.0 if has_hints else 0.0
 
     def rely_on(self, trust: Floats) -> None:
-        """Set `best_trust`, and the drawn arms' screening and priors, from each kind's trust."""
+        """From each kind's trust, set `best_trust` and the non-tabu arms' screening and priors."""
         self.best_trust = trust.max()
         table = self.table[: len(self.chances)]
         trust = trust[table["component_kind"]]
@@ -125,7 +125,7 @@ class Bandit:
         return first + int((kinds[first:] == kinds[arm]).argmax())
 
     def reward(self, parties: Parties, generation: Generation, ants: Batch, adapts: bool) -> None:
-        """Score the ants, and set `chances` by the priors and, if it `adapts`, the gains."""
+        """Score the ants, and set `chances` by the arms' priors and, with `adapts`, gains."""
         scores = self._scores
         _score(scores, self.recent, self._is_judged, parties, generation, ants.ids, ants.F, ants.CV)
         earned = scores["prior"] * (scores["rate"] if adapts else 1.0)
@@ -138,10 +138,10 @@ def _score(
     scores: Any, running_means: Any, is_judged: Bools, parties: Parties, generation: Generation,
     ids: Ints, F: Floats, CV: Floats,
 ) -> None:  # fmt: skip
-    """Add the evaluated ants that started from the front to their arms' scores and the means.
+    """Add the evaluated ants to the running means, and all but walkers' to their arms' scores.
 
     Row k of `F` and `CV` belongs to the ant `ids[k]`. Only arms that are `is_judged` count for the
-    agreement. Old scores fade, but only if some plan has joined the front.
+    agreement of predictions with evaluations. Scores fade only if a scored plan joined the front.
     """
     recent, kept = running_means[0], 1.0
     for row in range(len(ids)):

@@ -1,7 +1,8 @@
 """The moves on plans that choose an option for each variable.
 
-All change `ant.plan` in place, or leave it if they find no change. From `descend` on they also
-book it in the ledger. A *cost* is what the trails predict a change to add to the weighted sum.
+All change `ant.plan` in place, if they find a change. All but `borrow`, `step` and `exchange` also
+update the ledger. A *cost*, or loss, is what the trails predict a change to add to the weighted
+sum. A *bottleneck* objective is the largest of a plan's shares instead of their sum.
 """
 
 from typing import Any, NamedTuple
@@ -66,7 +67,7 @@ def _optimistic_cost(data: MoveData, deviation: float, component: int) -> float:
 
 @inlined
 def exchange(data: MoveData, front: Front, ant: Ant) -> None:
-    """Swap the options of the most promising of some pairs of variables, which keeps their sum."""
+    """Swap the option numbers of two variables: the most promising of some random pairs."""
     n_options, free = data.variables.n_options, data.variables.free
     x, components = ant.plan, data.ledger.components
     deviation = deviation_of(data.scales, ant.weights)
@@ -153,8 +154,8 @@ def replace(data: MoveData, front: Front, ant: Ant) -> None:
 def regroup(data: MoveData, front: Front, ant: Ant) -> None:
     """Give up an option in all variables, bring one into those where it costs least, or do both.
 
-    Variables with the same options often share what one stands for, such as a machine. Those that
-    lose theirs all take the option that is brought in, or else each the best of some in use.
+    An option number often means the same in all variables, such as a machine. Variables that lose
+    their option all take the one brought in, or else each takes the best of a random sample.
     """
     ledger, stream, x, draw = data.ledger, ant.stream, ant.origin, uniform(ant.stream)
     firsts, n, start = ledger.components.offsets, len(x), below(len(x), stream)
@@ -197,7 +198,7 @@ _next_change = change_picker(_is_allowed)
 def tabu(data: MoveData, front: Front, ant: Ant) -> None:
     """Make the change of one variable that the party's walker finds most promising.
 
-    A simple change has the number of the component that it takes. The report gets the `way_back`.
+    A change has the number of the component that it takes. `ant.report.way_back` is set to undo it.
     """
     component = _next_change(data, ant)
     ant.report.way_back = data.ledger.held[data.ledger.entries[component].variable]

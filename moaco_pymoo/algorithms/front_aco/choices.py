@@ -46,8 +46,8 @@ def _begin(
 ) -> None:
     """Book a party's start, with its `values` and `weights`, and cap each bottleneck objective.
 
-    Such an objective is left out of the costs. Instead the components whose share exceeds its cap
-    are barred. The cap is the start's value or sometimes more, and for `tighten` a little less.
+    Such an objective is a plan's largest share. It adds no cost, but a share above the cap gets a
+    huge one. The cap is the start's value or sometimes more, and for `tighten` a little less.
     """
     ledger = data.ledger
     open_ledger(ledger, start, values, weights)
@@ -92,7 +92,7 @@ def _hash_plan(data: MoveData, keys: Ints, plan: Ints) -> int:
 
 
 class SpaceMoves(MoveSet):
-    """Moves on choices. If it `learns`, constraints get trails unless facilities or loads exist."""
+    """Moves on choices. With `learns` and no facility or load, up to 16 constraints get trails."""
 
     send_ants = staticmethod(ant_loop(_begin, _make_move, _hash_plan))
     has_paths = True

@@ -13,7 +13,7 @@ def fit_trails(
     move_set: MoveSet, parties: Parties, generation: Generation,
     ants: Batch, values: Floats, component_kinds: Ints, random_state: np.random.Generator,
 ) -> None:  # fmt: skip
-    """Fit the move set's trails to how the ants' plans differ from their parents' or their starts.
+    """Fit the trails to how each ant's plan differs from an earlier ant's or its party's start.
 
     `values` has the ants' objectives, and then their constraints that have trails. An ant fits only
     the trails that screened its party's move, whose kind is in `component_kinds`, one a party.

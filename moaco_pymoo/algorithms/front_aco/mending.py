@@ -1,7 +1,8 @@
 """The changes that an ant makes by its ledger: moving variables between facilities, and mending.
 
 A move may *upset* a facility, by taking it beyond a limit or by making room at it. To *mend* a
-plan is to make the best further change at each upset facility, until none is left.
+plan is to make the best further change at each upset facility, until none is left. A facility with
+a *shortfall* pays for being below its least load. For *bottlenecks* and caps, see `choices._begin`.
 """
 
 import numpy as np
@@ -18,7 +19,7 @@ VIOLATION_COST = 1e5
 
 @inlined
 def take(ledger: Ledger, ant: Ant, component: int) -> None:
-    """Give the ant's plan a component, and book it. Of an interval, a random option is taken."""
+    """Put a component in the plan and the ledger. If it spans several options, draw one."""
     i = ledger.entries[component].variable
     ant.plan[i] = ledger.plan[i] = option_of(ledger.components, i, component, ant.stream)
     book(ledger, component, ant.mends)
@@ -59,7 +60,7 @@ def reassign(ledger: Ledger, ant: Ant, n_optional: int, closed: int) -> None:
 def fill(ledger: Ledger, ant: Ant, facility: int) -> int:
     """Bring to a facility the variable that loses least, and then all that gain and fit.
 
-    The first need not fit. Returns the facility that a random one left, or this one if none came.
+    The first may break a limit. Returns a random newcomer's old facility, or this one if none came.
     """
     account, entries = ledger.accounts[facility], ledger.entries
     rival = facility
@@ -83,12 +84,9 @@ def fill(ledger: Ledger, ant: Ant, facility: int) -> int:
 
 @inlined
 def mend(ledger: Ledger, ant: Ant) -> None:
-    """At each facility that was upset, make the best further change, until none is left to make.
-
-    That ends, because no variable that differs from the ant's origin is changed again.
-    """
+    """At each upset facility that has users, make the best further change, until none is left."""
     state = ledger.state[0]
-    while state.n_upset:
+    while state.n_upset:  # this ends, since no variable that the ant has changed is changed again
         state.n_upset -= 1
         facility = ledger.upset[state.n_upset]
         account = ledger.accounts[facility]

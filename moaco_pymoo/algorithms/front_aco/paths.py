@@ -35,7 +35,7 @@ class Paths:
         self._paths: list[Path] = []
 
     def propose(self, parties: Parties, plans: Ints) -> None:
-        """Fill `plans` with the waiting tries, path by path. If too few wait, start new paths."""
+        """Fill `plans` with waiting tries, of up to 4 new paths too, and then a known plan."""
         self._paths = [path for path in self._paths if len(path.waiting)]
         for p in range(min(len(parties.starts), _MOST_STARTED)):
             if sum(len(path.waiting) for path in self._paths) < len(plans):
@@ -90,7 +90,7 @@ class Path:
         self._may_widen = True  # whether its descent has yet to try all variables
 
     def relink(self) -> None:
-        """Start a round of path relinking, which tries to return each variable to the member's."""
+        """Start a round of path relinking. Each try gives one variable the member's option."""
         changed = np.flatnonzero(self.plan != self._member)
         self._try(changed, self._member[changed], self._make_returns)
 
@@ -121,7 +121,7 @@ class Path:
         self._weighted_sum = self._sums[rows[0]] if len(rows) == 1 else np.nan
 
     def _make_returns(self, losses: Floats) -> None:
-        """Make all returns that do not lose, or else the one that loses least. Try the rest."""
+        """Undo the changes whose undoing loses nothing, or else the cheapest, and relink again."""
         harmless = np.flatnonzero(losses <= 0)
         self._make(harmless if len(harmless) else np.argsort(losses)[:1])
         self.relink()
@@ -133,7 +133,7 @@ class Path:
         self._try(self._variables, self._options, self._make_linked)
 
     def _make_linked(self, losses: Floats) -> None:
-        """Go to the member with the first change and those linked to it. Try others for these."""
+        """Apply the first change and its linked ones to the member and descend, or end if none."""
         linked = np.flatnonzero(losses > self._former_losses + 1e-9)
         if len(linked):
             self.plan = self._member.copy()
@@ -143,7 +143,7 @@ class Path:
             self._try(variables[is_changed], options[is_changed], self._descend)
 
     def _descend(self, losses: Floats) -> None:
-        """Make the change that gains most, and retry the others that gained. Once, widen to all."""
+        """Make the best gain and retry the others. If none is left, it may try all changes once."""
         gains = losses < 0
         if gains.any():
             self._make([np.nanargmin(losses)])

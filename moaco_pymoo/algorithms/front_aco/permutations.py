@@ -125,8 +125,8 @@ def insert(data: MoveData, front: Front, ant: Ant) -> None:
 def cross(data: MoveData, front: Front, ant: Ant) -> None:
     """Take over a stretch of a nearby member of the front.
 
-    Either its items are swapped into that member's positions, or the items of the ant's own
-    stretch are put in that member's order.
+    Either swaps give the ant's plan that member's items in the stretch, or the ant's own items
+    there are put in that member's order.
     """
     member = nearby_member(front.F, ant.member, ant.weights, ant.stream)
     other = front.plan_table[front.rows[member]]
@@ -157,7 +157,7 @@ def tabu(data: MoveData, front: Front, ant: Ant) -> None:
     """Make the change that the party's walker finds most promising.
 
     Change number a * n + b brings item a to the place of item b: by a swap, an insertion or a
-    reversal, whichever suits the kind of component. The ant's report gets the `way_back`.
+    reversal, whichever suits the kind of component. `ant.report.way_back` is set to undo it.
     """
     x, n = ant.plan, len(ant.plan)
     a, b = divmod(_next_change(data, ant), n)
@@ -253,7 +253,7 @@ class SpaceMoves(MoveSet):
     def move_in_python(self, front: Any, parties: Parties, ants: Generation, random: Any) -> None:
         """Let each ant that makes `assign` solve a linear assignment on noisy position trails.
 
-        That replaces its plan if predicted to join the front. Noise reaches unsupported points.
+        The ant takes the solution if predicted to join the front. Noise reaches concave parts too.
         """
         for p, arm in enumerate(parties.about["arm"].tolist()):
             if arm >= len(self.arms) or self.arms[arm].name != "assign":

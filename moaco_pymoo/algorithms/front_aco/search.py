@@ -62,7 +62,7 @@ class Search:
 
     @property
     def predicts_well(self) -> bool:
-        """Whether the ants have lately predicted the objectives so well that those need no fit."""
+        """Whether the ants' latest predictions were so good that the objectives need no fit."""
         needed = _AGREEMENT_OF_HINTS if self.move_set.hinted.any() else _AGREEMENT_WITHOUT_HINTS
         return self.bandit.recent["agreement"][0] > needed
 
@@ -160,7 +160,7 @@ class Search:
     def _count_walkers_and_paths(self, n_ants: int) -> tuple[int, int]:
         """Return how many walkers, and how many ants on paths, a generation of so many ants has.
 
-        It has none without `scouts`, without a feasible plan, or while a trust is above `EXACT`.
+        It has none without `scouts`, without a feasible plan, or while a trust is above 0.97.
         The fewer plans join the front, the more it has. Paths get the ants on a smooth landscape,
         where predictions mostly hold, and walkers, with five each, on a rugged one.
         """
@@ -179,7 +179,7 @@ class Search:
         return n_walkers, int(on_paths * n_parties) * PARTY_SIZE
 
     def _measure_front(self) -> None:
-        """Set `ideal` and `ranges` from the front. A single plan gets the ranges of all so far."""
+        """Set `ideal` and `ranges` from the front. With one member, the run's ranges are used."""
         F, scale = self.colony.front.F, self.colony.scale
         measure_front(F, self.ideal, self.ranges)
         if len(F) == 1:
@@ -194,8 +194,8 @@ class Search:
     def _is_worth_fitting(self, n_ants: int) -> bool:
         """Decide whether to fit the trails to a generation with so many ants in its parties.
 
-        Never if the run does not learn, or if the trails predict well and no constraint has any.
-        After `_PROBATION` evaluations, untrusted trails get a random sample of the generations.
+        Never if the run does not learn, or if it `predicts_well` and no constraint has trails.
+        After 2,000 evaluations, untrusted trails get a random sample of the generations.
         """
         if not (n_ants and self._learns) or (self.predicts_well and not self._n_constraints):
             return False
@@ -204,6 +204,6 @@ class Search:
         return self.colony.random_state.random() < _FITTED_IN_DOUBT / n_ants
 
     def _adopt_trails(self) -> None:
-        """Let the moves follow the trails, and the bandit the least trust in any objective."""
+        """Update the moves, and give the bandit each kind's least trust over the objectives."""
         self.move_set.adopt_trails()
         self.bandit.rely_on(self.trails.trust[:, : self.colony.space.n_obj].min(axis=1))

@@ -53,7 +53,7 @@ def choose_starts(
 def _member_of_curve(front: Front, weights: Floats, stream: Stream) -> int:
     """Draw a member of a two-objective front, and set the weights to about the normal there.
 
-    It is an end of the front, or of two random members the newer or the less crowded one.
+    It is an end, or the newer or less crowded of two members. At an end, weights tilt outwards.
     """
     F, last = front.F, len(front.F) - 1
     a, b = below(last + 1, stream), below(last + 1, stream)
@@ -82,7 +82,7 @@ def _best_member(front: Front, weights: Floats, by_sum: bool, stream: Stream) ->
 
     With `by_sum`, it has the least weighted sum. Otherwise it has the least augmented Tchebycheff
     distance from a point a little beyond the ideal, which also reaches the concave parts of a
-    front. Of a long front, only a sample is compared.
+    front. From 512 members on, only an evenly spaced sample is compared.
     """
     F = front.F
     stride = max(len(F) // _MOST_COMPARED, 1)
@@ -104,9 +104,9 @@ def _best_member(front: Front, weights: Floats, by_sum: bool, stream: Stream) ->
 def nearby_member(F: Floats, member: int, weights: Floats, stream: Stream) -> int:
     """Draw the index of another member of the front, a close one more often than a distant one.
 
-    With two objectives and members, closeness is counted in rows of `F`. Else it is the member of
-    a random sample that is worse than `member` by the least sum, weighted by `weights`. If none in
-    the sample is worse in any objective, the result is 0, which may be `member` itself.
+    With two objectives and several members, closeness is counted in rows of `F`. Else the result is
+    the one of a random sample that is worse than `member` by the least weighted sum. If none in the
+    sample is worse in any objective, the result is 0, which may be `member` itself.
     """
     if len(weights) == 2 and len(F) > 1:
         if member == 0 or (member < len(F) - 1 and uniform(stream) < 0.5):

@@ -1,9 +1,9 @@
 """The tabu search, by which the colony leaves the local optima of a rugged landscape.
 
 A *walker* is one such search. It has a plan and weights of its own, and one party of ants. It
-keeps the *loss* of each *simple change* (of one variable, or one item's place): what that last
-added to its weighted sum. Its ants try the changes of least loss, and it goes on from the best of
-their plans even if that is worse. The change that would lead back gets a high loss. Losses fade.
+keeps the *loss* of each *simple change* (of one variable or one item's place): the rise in its
+weighted sum when last tried. Its ants try the changes of least loss, and it goes on from their best
+plan even if that is worse. The change that would lead back gets a high loss. Losses fade.
 """
 
 from collections.abc import Callable
@@ -91,7 +91,7 @@ def change_picker(is_allowed: Callable[[Any, int], bool]) -> Callable[[Any, Ant]
 def take_over(walkers: Walkers, n: int, arm: int, parties: Parties) -> None:
     """Make the first n parties start at the walkers' plans, with the walkers' weights and arms.
 
-    A new walker, or one out of patience, first takes its party's start and weights, and this `arm`.
+    A new or long stalled walker first takes its party's start and weights, and this `arm`.
     """
     for w in range(n):
         walker, party = walkers.about[w], parties.about[w]
@@ -113,9 +113,10 @@ def take_over(walkers: Walkers, n: int, arm: int, parties: Parties) -> None:
 def advance(
     walkers: Walkers, n: int, reports: Any, ids: Ints, X: Ints, values: Floats, CV: Floats
 ) -> None:
-    """Let the first n walkers learn from feasible ants, and go on at a small loss or after `wait`.
+    """Let the first n walkers learn from their feasible ants, and perhaps go on from the best.
 
-    Row k of `X`, `values` and `CV` belongs to the ant `ids[k]`, which indexes `reports`.
+    A walker goes on if that loses under 0.15 of its usual loss, or after `wait` generations at one
+    plan. Row k of `X`, `values` and `CV` belongs to the ant `ids[k]`, which indexes `reports`.
     """
     for row in range(len(ids)):
         w, report = ids[row] // PARTY_SIZE, reports[ids[row]]

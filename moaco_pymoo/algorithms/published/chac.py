@@ -1,6 +1,6 @@
 """CHAC (Bosman 2022, section 4.3): islands, each with its own weights, matrices and front.
 
-Equations and sections are numbered as in that thesis.
+Equations and sections are numbered as in that thesis. A *matrix* has a trail for each option.
 
 result = minimize(problem, CHAC(), ("n_eval", 3000), seed=1)
 """

@@ -1,6 +1,6 @@
 """g-ACO (Bosman 2022, section 4.1): a matrix for each objective, and one objective for each ant.
 
-Equations are numbered as in that thesis.
+Equations are numbered as in that thesis. A *matrix* has a trail for each option.
 
 result = minimize(problem, GACO(), ("n_eval", 3000), seed=1)
 """

@@ -110,7 +110,7 @@ class IWD(PublishedColony):
 
         A length is the sum of exp(1 / attribute) over the objectives, so a good option is a long
         one. With `scaled`, or if any attribute is negative, each variable's attributes are first
-        mapped to run from 1 to 2. Without hints they are all 1.
+        mapped to run from 1 to 2. Without hints, every attribute counts as 1.
         """
         self.soil = np.full(self.space.offsets[-1], self.initial_soil)
         self.carried = np.full(self.n_ants, self.drop_soil)

@@ -1,7 +1,7 @@
 """na-ACO (Bosman 2022, section 4.5): a colony for each objective, learning from the others' plans.
 
-Equations, sections and algorithms are numbered as in that thesis. A *greedy plan* takes the
-options that the hints call best in one objective.
+Equations, sections and algorithms are numbered as in that thesis. A *matrix* has a trail for each
+option. A *greedy plan* takes the options that the hints call best in one objective.
 
 result = minimize(problem, NAACO(), ("n_eval", 3000), seed=1)
 """

@@ -197,8 +197,9 @@ def _deposit(layers: Layers, taken: Ints, trails: _ByLayer) -> None:
 def _draw_open_facilities(states: Floats, n_ants: int, stream: Stream) -> Floats:
     """Draw which facilities each ant opens, by the weights of their closed and open `states`.
 
-    The result has a row for each facility and a column for each ant, with 1 for open. An extra last
-    row, which is always open, serves the options that need no facility.
+    `states` has two entries for each facility, closed first. The result has a row for each facility
+    and a column for each ant, with 1 for open. An extra last row, which is always open, serves the
+    options that need no facility.
     """
     is_open = np.ones((len(states) // 2 + 1, n_ants))
     for facility in range(len(is_open) - 1):

@@ -1,6 +1,6 @@
 """Pareto-ACO (Moncayo-Martínez and Recio 2014, section 3): each generation's front deposits.
 
-Equations are numbered as in that paper.
+Equations are numbered as in that paper. A *matrix* has a trail for each option.
 
 result = minimize(problem, ParetoACO(), ("n_eval", 3000), seed=1)
 """
@@ -27,8 +27,8 @@ class ParetoACO(PublishedColony):
     - Equation 9 as printed nearly doubles a chosen trail. The text is followed: evaporate, then
       add.
     - The paper gives no values for its constants omega and epsilon. In the deposit, each is the
-      largest absolute value that its objective has had. If `scaled` is set, or for an infeasible
-      plan, f / omega is the scaled excess.
+      largest absolute value that its objective has had in a feasible plan. If `scaled` is set, or
+      for an infeasible plan, f / omega is the scaled excess.
     - The heuristic omega / cost + epsilon / time misprints the time as tau. Here each term is the
       variable's least value divided by the option's value, so that cost and time weigh alike. A
       value of 0 counts as half of the variable's least positive one, and negative values are first

@@ -1,6 +1,6 @@
 """t-ACO (Bosman 2022, section 4.2): one matrix, on which the whole front deposits.
 
-Equations and sections are numbered as in that thesis.
+Equations and sections are numbered as in that thesis. A *matrix* has a trail for each option.
 
 result = minimize(problem, TACO(), ("n_eval", 3000), seed=1)
 """

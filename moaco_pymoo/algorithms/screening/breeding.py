@@ -54,7 +54,7 @@ class Breeder:
         return "mutation" in self._names
 
     def move_chances(self) -> dict[str, float]:
-        """Return, by name, the fraction of the children that each operator starts.
+        """Return, by name, the fraction of the children for which each operator is the first.
 
         The "crossover" and the "mutation" get a half each, or all if only one is used, and a
         "mating" gets all. A child that starts with the mutation is a mutated copy of one parent.

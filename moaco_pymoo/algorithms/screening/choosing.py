@@ -59,9 +59,9 @@ def outputs_of(batch: Batch) -> Floats:
 def without_extremes(outputs: Floats, n_obj: int) -> Floats:
     """Return a copy of the outputs in which huge penalties and failures are merely bad values.
 
-    An objective with three or more distinct values is capped at least + 100 * (median - least) of
-    those values. Constraints are not capped. Each NaN then becomes its column's largest value, or 0
-    if the whole column is NaN.
+    An objective with three or more distinct values is capped at `least + 100 * (median - least)`,
+    taken over those values. Constraints are not capped. Each NaN then becomes its column's largest
+    value, or 0 if the whole column is NaN.
     """
     outputs = outputs.copy()
     for values in outputs.T[:n_obj]:

@@ -93,8 +93,9 @@ class Breeder:
     def _value_type(self, problem: Problem) -> type | None:
         """Return the type to which a plan's values are converted, or None to leave them alone.
 
-        It is the space's type, or without a space the problem's `vtype`. It is None if all
-        operators are the user's and nothing states a type.
+        It is the space's type, or without a space the problem's `vtype`. It is None if the space's
+        type is `float`, all operators are the user's and no `vtype` is declared. Without a space,
+        it is None unless `vtype` is a Boolean, integer or float type.
         """
         is_declared = problem.vtype is not None
         if self.space is not None:
@@ -106,7 +107,8 @@ class Breeder:
     def _add_default_operators(self, ga: Any) -> None:
         """Make the crossover and the mutation that the user did not give, to suit the space.
 
-        The mutation is a `GuidedMutation` if `ga` is guided and the hints can price its moves.
+        The mutation is a `GuidedMutation` if `ga` is guided and the hints predict some moves'
+        effects.
         """
         crossover_class, mutation_class = _DEFAULT_OPERATORS[type(self.space)]
         self.crossover = ga.crossover or crossover_class(self.space, ga.variation, ga.ordering)
@@ -132,7 +134,7 @@ class Breeder:
         """Whether `breed` and `made_new` may be used in place of this pymoo mating.
 
         That needs `avoids_repeats`, and that no callback has replaced the mating's crossover or
-        mutation, or changed how much mutates.
+        mutation, or set the mutation's `prob_var`, or lowered its `prob`.
         """
         is_same = self.avoids_repeats and (
             getattr(mating, "crossover", None) is self.crossover
@@ -146,8 +148,8 @@ class Breeder:
     ) -> Ints:
         """Return `size` rows: the plans `starts`, if any, and then random ones.
 
-        More starts than that are cut off, unless `keep_all`. If `local_search` is on, it then
-        shortens all plans, the starts too.
+        With `keep_all`, starts beyond `size` are returned too. If `local_search` is on, all tours
+        are then shortened, the starts included.
         """
         plans = self.space.random(size, random_state)
         if starts is not None and len(starts):
@@ -172,8 +174,9 @@ class Breeder:
         """Return `size` children as rows: the first child of every pair, and then the second ones.
 
         `pairs` holds pairs of individuals, which are crossed. The children are mutated, and
-        shortened if `local_search` is on, with a row of `weights` for each or else random ones.
-        This is what pymoo's mating does, without making individuals in between.
+        shortened if `local_search` is on, which weighs the objectives by each child's row of
+        `weights`, or at random if that is None. This is what pymoo's mating does, without making
+        individuals in between.
         """
         random_state = algorithm.random_state
         parents = np.array([self.space.encode([pair[k].X for pair in pairs]) for k in (0, 1)])
@@ -214,7 +217,10 @@ class Breeder:
     def finish_children(
         self, problem: Problem, children: Population, weights: Floats | None, **context: Any
     ) -> Population:
-        """Return the children of a pymoo mating within bounds, and after `local_search` if on."""
+        """Return the children of a pymoo mating within bounds, and after `local_search` if on.
+
+        The local search takes `weights` as in `breed`, and its results are repaired again.
+        """
         if self._mating is not None:
             children = self.conforming.conform(problem, children)
         if self._local_search is None:
@@ -227,8 +233,8 @@ class Breeder:
 def duplicate_elimination(problem: Problem, given: Any) -> DuplicateElimination:
     """Return pymoo's object for the value `given` for `eliminate_duplicates`.
 
-    That is an object as it is, pymoo's default for this problem for True, and else one that keeps
-    all plans.
+    A `DuplicateElimination` is returned as it is. True gives pymoo's default for this problem, and
+    False or None gives one that keeps all plans.
     """
     if isinstance(given, DuplicateElimination):
         return given

@@ -15,7 +15,8 @@ from moaco_pymoo.core.spaces.space import Space
 class ConformingRepair(Repair):
     """Applies the run's repair, and then rounds each plan and clips it to the bounds.
 
-    In a space of permutations, a plan that is none raises a ValueError instead.
+    Only values that should be whole are rounded. In a space of permutations, a plan that is not a
+    permutation raises a ValueError instead.
 
     Args:
         space: None where the problem does not describe its plans, which may then be anything.

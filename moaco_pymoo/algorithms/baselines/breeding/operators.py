@@ -1,7 +1,8 @@
 """Crossover and mutation that suit each variable of any bounded pymoo problem.
 
-Unordered options get uniform crossover and a random reset. Ordered ones get pymoo's SBX and
-polynomial mutation, rounded where they are integers. All work on a `ChoiceSpace`'s option numbers.
+Unordered variables get uniform crossover and a random reset. Ordered ones get pymoo's SBX and
+polynomial mutation, but count as unordered here if they have only two options. All operators work
+on a `ChoiceSpace`'s option numbers, so their results are rounded to those.
 """
 
 from dataclasses import dataclass
@@ -160,7 +161,10 @@ class ChoiceMutation(PlanMutation):
     """A random other option for unordered variables, and polynomial mutation for ordered ones."""
 
     def mutate(self, plans: Ints, random_state: np.random.Generator) -> Ints:
-        """Return a copy of each plan in which each variable has mutated with the same chance."""
+        """Return a copy of each plan in which each variable has mutated with the same chance.
+
+        An ordered variable that mutates may be rounded back to the option that it had.
+        """
         n_plans, ordered = len(plans), _is_ordered(self.space)
         rate = self._rate(int(np.count_nonzero(self.space.n_options > 1)))
         mutants = plans.copy()

@@ -72,7 +72,7 @@ class SurvivingGA(ConfiguredGA):
     def _advance(self, infills: Any = None, **kwargs: Any) -> None:
         """Merge the evaluated individuals into the population, and keep the survivors.
 
-        Once every plan of the space has been evaluated, this ends the run.
+        If the run avoids repeated plans and has evaluated every plan of the space, this ends it.
         """
         pop = Population.merge(self.pop, infills).view(QuickPopulation)
         told = pop[len(self.pop) :]

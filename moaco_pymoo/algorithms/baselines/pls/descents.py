@@ -1,4 +1,8 @@
-"""Local searches on weighted sums, which may pass through plans that are off the front."""
+"""Local searches on weighted sums, which may pass through plans that are off the front.
+
+A *try* is one move from a descent's plan. The `Scan` orders the moves: first any shortlist, and
+then a fixed *cycle* through the moves, which each descent enters at a start of its own.
+"""
 
 from typing import NamedTuple
 
@@ -49,8 +53,8 @@ def accept_improvements(
     """Move each descent to the best of its evaluated neighbours, if that is an improvement.
 
     Row k of X, F and CV is a neighbour for descent `owners[k]`. It improves if it violates less, or
-    at equal violation has a lower weighted sum of objectives, each divided by its unit. A descent
-    that has no plan yet accepts any. `descents` is changed in place.
+    at equal violation has a lower weighted sum of objectives, each divided by its entry of `units`.
+    A descent that has no plan yet accepts any. `descents` is changed in place.
 
     A descent that moves counts its tries anew. If it was past the `n_shortlisted` moves of the
     `Scan`'s shortlist, it skips those and goes on in the cycle where it was. Otherwise its count is

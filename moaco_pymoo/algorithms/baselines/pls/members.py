@@ -56,7 +56,7 @@ class Members:
 
         `rows` are indices into the front, and `units` holds the range of each objective. With two
         objectives and at least two plans, the weights are at right angles to the front. At either
-        end, the weight of the objective that is worst there is divided by 100. Otherwise they are
+        end, the weight of the objective that is worst there is divided by 100. Any other front gets
         the `strength_weights`. Each row of weights sums to 1.
         """
         F, last = self.F, len(self.F) - 1

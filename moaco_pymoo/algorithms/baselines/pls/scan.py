@@ -68,8 +68,8 @@ class Scan:
 def _cycle_increment(n: int) -> int:
     """Return an increment that visits all n places of a cycle, with successive ones far apart.
 
-    It is coprime to n and near the golden section of n, unless its product with n would
-    overflow.
+    It is coprime to n and near the golden section of n, or smaller where its product with n would
+    otherwise exceed 2**62.
     """
     increment = max(1, min(int(0.618 * n), 2**62 // max(n, 1)))
     while n and math.gcd(increment, n) > 1:
@@ -84,8 +84,8 @@ def _next_moves(
     """Return the index of the plan and the number of the move, for `widths[k]` moves of plan k.
 
     `sizes` and `increments` describe the cycle of near moves and that of far moves. `n_tried`
-    leaves out the shortlist. A try that is still in the shortlist gets some near move, to be
-    replaced.
+    leaves out the shortlist. A try that is still in the shortlist gets some near move, which the
+    caller replaces.
     """
     n_near, total = sizes[0], 0
     for width in widths:

@@ -40,12 +40,13 @@ _NO_OWNERS = np.empty(0, dtype=np.int64)
 class ParetoLocalSearch(Baseline, Colony):
     """Descends on a few weighted sums, and then explores the neighbours of the front's plans.
 
-    The first phase makes a first-improvement descent for each of `n_descents` weight vectors. In
-    the second, the plans of the front try their near neighbours a few at a time, the most isolated
-    plan first, and try their far neighbours once no near one is left. Meanwhile further descents
-    start from perturbed plans of the front. The order is like that of Dubois-Lacoste, López-Ibáñez
-    and Stützle (2015). Unlike their variants, it evaluates in batches, keeps every non-dominated
-    plan and skips neighbours that were evaluated before.
+    The first phase makes a descent for each of `n_descents` weight vectors, which moves as soon as
+    a batch of neighbours holds an improvement. In the second, the plans of the front try their near
+    neighbours a few at a time, the most isolated plan first, and try their far neighbours once no
+    near one is left. Meanwhile further descents start from perturbed plans of the front. The order
+    is like that of Dubois-Lacoste, López-Ibáñez and Stützle (2015). Unlike their variants, it
+    evaluates in batches, keeps every non-dominated plan and skips neighbours that were evaluated
+    before.
 
     Args:
         n_ants: The most neighbours evaluated at once, and the least in a generation.
@@ -153,7 +154,7 @@ class ParetoLocalSearch(Baseline, Colony):
         return plans
 
     def _learn(self, ants: Batch) -> None:
-        """Bring `_members` up to date with the front, and move each descent to any better plan."""
+        """Carry the tries over to the new front, and move each descent to any better plan."""
         self._n_fruitless = 0
         self._n_in_generation += ants.size
         if len(self._joined_front):
@@ -224,8 +225,8 @@ class ParetoLocalSearch(Baseline, Colony):
     def _explore(self, end: int, haste: float) -> Ints:
         """Return unknown neighbours of the front's plans with fewer than `end` tries; maybe none.
 
-        `Members.choose` picks the plans, by `haste`. They make at most `n_ants` tries in all, which
-        are counted.
+        The most isolated plans go first, discounted for their tries by `haste`. They make at most
+        `n_ants` tries in all, which are counted.
         """
         members, front = self._members, self.front
         rows = members.choose(end, haste, math.ceil(self.n_ants / self.width))
