@@ -76,7 +76,8 @@ def replacing_in(folder: Path) -> Iterator[Path]:
 def _move_in(entries: list[Path], folder: Path, old: Path) -> None:
     """Move the entries into `folder`, and what they replace into `old`. Undo all on a failure.
 
-    A file never replaces a folder: that raises IsADirectoryError before anything has moved.
+    A single file replaces its target in one step, and nothing goes to `old`. A file never replaces
+    a folder: that raises IsADirectoryError before anything has moved.
     """
     for entry in entries:
         target = folder / entry.name
@@ -108,7 +109,9 @@ def write_text(path: Path, text: str) -> None:
 def guard(cell: Any) -> Any:
     """Put an apostrophe before text that a spreadsheet would run as a formula.
 
-    Any other text, and any value that is not text, is returned as it is.
+    Such text starts with =, +, -, @, a tab or a carriage return. It gets a further apostrophe if it
+    has some before that already, so that `unguard` restores it exactly. Any other text, and any
+    value that is not text, is returned as it is.
     """
     return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
 

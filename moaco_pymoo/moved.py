@@ -80,7 +80,7 @@ class _OldNames:
     """An import hook for the modules in the tables above. It leaves all others alone."""
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
-        """Return how to load the module `name` if it is one of them, and otherwise None."""
+        """Return how to load the module `name` if it has moved, gone or lost a class, or None."""
         package, _dot, module = name.partition(".")
         if package != __package__:
             return None
@@ -104,7 +104,10 @@ class _OldNames:
 
 
 def _refusing_module(spec: ModuleSpec) -> ModuleType:
-    """Return the module object to load `spec` into, which raises `outdated` for its gone class."""
+    """Return the module object to load `spec` into, which raises `outdated` for its gone class.
+
+    That class is the one that `_GONE_CLASSES_OF_0_2` lists for the module.
+    """
     module = ModuleType(spec.name)
 
     def missing_attribute(name: str) -> Any:

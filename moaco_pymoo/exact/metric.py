@@ -1,6 +1,7 @@
 """The LP-metric method (Bagherinejad and Dehghani, 2016, section 4.1).
 
-A *gap* here is the box between two neighbouring known points of a front.
+A *gap* here is the box between two neighbouring known points of a front. Its *best corner* has the
+lower value of each objective. The *distance* is that from a reference point (see `lp_metric`).
 
 The distance never falls as an objective grows, so its least value is on the front, and no point in
 a gap is nearer than the gap's best corner. Narrowing the gap with the nearest corner, until none
@@ -33,7 +34,9 @@ class Compromise:
     """A plan that no other plan dominates, near a reference point.
 
     Attributes:
-        F: Its objectives, or None if no plan is feasible or the front's ends were not proven.
+        F: Its objectives, or None if no plan is feasible or the proof was cut short too early. A
+            MILP of two objectives needs both ends of its front proven, and any other problem one
+            point.
         X: The plan, or None likewise.
         distance: How far it is from the reference point; infinite if there is no plan.
         status: "complete", or why a nearer plan may exist.

@@ -31,8 +31,8 @@ def exact_front(
 
     The four families, knapsacks, assignments and problems with a method `milp()` are solved as
     MILPs, in any number of objectives. A limit or Ctrl-C gives the points that are proven by then:
-    the ends first, then points in the widest gaps. `.complete` is then false, and `.status` says
-    why.
+    first the best in each objective, then points in the widest gaps. `.complete` is then false, and
+    `.status` says why.
 
     Any other problem goes to `enumerate_front`, which proves nothing until it has seen every plan.
     A ValueError is raised if the problem is too large for that, if its settings rule out its MILP,

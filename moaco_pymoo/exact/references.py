@@ -48,7 +48,8 @@ def matching_names(patterns: Sequence[str]) -> list[str]:
 def current_front(name: str) -> Front | None:
     """Return an instance's stored front, or None if it is missing or out of date.
 
-    Its plans are evaluated again, and must be feasible and give the stored objectives.
+    It is out of date if its fingerprint is not the problem's, or if its plans, evaluated again, are
+    not all feasible with the stored objectives.
     """
     path, problem = library_folder(name) / FILE_NAME, load_problem(name)
     front = read_front(path, problem) if path.exists() else None
@@ -67,7 +68,8 @@ def rebuild(name: str, time_limit: float | None, max_points: int | None) -> tupl
 
     The proof starts from the stored best known plans, and the limits are those of `exact_front`. A
     front is not stored if the proof was interrupted. Nor is a partial one that has no points or
-    fewer than the stored one, or that would replace a complete one.
+    fewer than the stored one, or that would replace a complete one. A stored front that is out of
+    date counts as missing.
     """
     old, problem, path = current_front(name), load_problem(name), library_folder(name) / FILE_NAME
     best = None if old is None else read_unproven(path, problem)

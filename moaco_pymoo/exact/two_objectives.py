@@ -160,7 +160,7 @@ class EpsilonConstraint:
 
         Without `split`, find the next point below the upper one. With it, try a weighted sum, or a
         limit at the gap's middle level if a weighted sum has failed there before. `split` is
-        ignored if the gap is under three levels high, or if some levels above its lower point are
+        ignored if the gap is under three steps high, or if some levels above its lower point are
         proven empty.
         """
         upper, lower = gap
@@ -201,9 +201,9 @@ class EpsilonConstraint:
             upper.try_weights = False
 
     def _add_cheapest_at(self, level: float) -> Point:
-        """Add and return the cheapest plan whose level is at most `level`. One must be known.
+        """Add and return the cheapest plan whose level is at most `level`.
 
-        The solve does not prove the point, but its neighbours may.
+        One such plan must be known. The solve does not prove the point, but its neighbours may.
         """
         return self._add(self._cheapest_at(level), proven=False, cheapest_up_to=level)
 

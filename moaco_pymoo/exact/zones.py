@@ -5,7 +5,8 @@ This follows Tamby and Vanderpooten (2021). What the known points do not dominat
 cost, and ask for the cheapest plan within its other bounds. Either that plan is in the zone, which
 is then split around it, or the zone is empty. Both answers also show a box that holds no plan, and
 zones inside such a box need no solve. As with Kirlik and Sayin (2014), the objective that is
-minimised is always the same, so the one with the finest steps is never a constraint.
+minimised is always the same, so the cost, whose steps are usually the finest, is never a
+constraint.
 
 The largest zone first would sweep the front from its cheap end. So some solves *probe* between
 points that are far apart instead, and a front that is cut short is still spread out.
@@ -110,8 +111,9 @@ class Zones:
     def _explore(self, limits: Floats) -> None:
         """Find the cheapest plan within limits on the other objectives, and rule out all cheaper.
 
-        If it lies in an open zone, it is lowered to a non-dominated plan of the same cost. That is
-        recorded as proven, and the zones are split around it.
+        Only what is within the limits is ruled out. If the plan lies in an open zone, it is lowered
+        to a non-dominated plan of the same cost. That is recorded as proven, and the zones are
+        split around it.
         """
         weights = self._tie_breaking_weights(limits)
         plan = self._cheapest(limits, weights)
@@ -127,8 +129,8 @@ class Zones:
         """Return weights under which one step of cost outweighs all the other objectives together.
 
         No weight is 0, so no plan dominates the answer, and one solve proves a point. Return None
-        where the weighted sum would be too large for the solver's precision, or where the MILP has
-        independent subproblems.
+        where the weighted sum may exceed `MOST_STEPS`, the limit of the solver's precision, or
+        where the MILP has independent subproblems.
         """
         factor = np.maximum(np.minimum(limits, self._most[1:]) - self._least[1:], 0).sum() + 2
         cost = max(np.abs(self.solver.steps.weights[0]).max(), 1)
@@ -138,7 +140,7 @@ class Zones:
         return np.array([math.ceil(factor), *np.ones(len(limits))])
 
     def _cheapest(self, limits: Floats, weights: Floats | None = None) -> Plan | None:
-        """Return the cheapest plan within the limits, or None. Rule out all that is cheaper.
+        """Return the cheapest plan within the limits, or None. Rule out all cheaper within them.
 
         `weights` are those of `_tie_breaking_weights`. Without them, only the cost is minimised.
         """
@@ -170,7 +172,7 @@ class Zones:
     def _allowance(self) -> Floats:
         """Return how far a corner may stand out of an empty box and still count as inside it.
 
-        The cost is proven to half a step, and the other objectives to within noise.
+        The cost is proven to half a step, and the other objectives to within `NOISE` steps.
         """
         return np.array([0.5, *[NOISE] * (self._n_obj - 1)])
 

@@ -108,7 +108,7 @@ class TableProblem(ChoiceProblem, Described):
         """Build a problem from its tables, by name, without reading any file.
 
         `keywords` are settings, or tables that replace those of the same name. A ValueError is
-        raised if one has an unknown name, or if the tables have faults.
+        raised if a keyword has an unknown name, or if the tables have faults.
         """
         settings = list(cls.schema.all_settings)
         for name in keywords.keys() - {*settings, *cls.schema.tables, "settings"}:

@@ -1,8 +1,8 @@
 """From the relaxation to plans that pick one option for each variable.
 
-A branch-and-bound tree finds promising *fixings*, which are whole values for the other integer
-columns, such as a set of open centers. A *leaf* is the LP solution at one fixing, and its options
-are then assigned by annealing or by set partitioning.
+A branch-and-bound tree finds promising *fixings*, which are whole values for the integer columns
+that are not options, such as a set of open centers. A *leaf* is the LP solution at one fixing, and
+its options are then assigned by annealing or by set partitioning.
 
 A *goal* is a weighted sum of the objectives, in steps, to minimise within limits on them. A *tick*
 is about a microsecond of work. A *tight packing* is a small assignment with hardly any spare
@@ -120,10 +120,11 @@ class ChoiceRounding:
             self._assign(goal, Leaf(last._replace(values=values)), bounds)
 
     def _try_leaf(self, goal: Goal, relaxed: Relaxed, bounds: Bounds) -> bool:
-        """Anneal a new fixing once, and keep its leaf if it is among the goal's most hopeful.
+        """Anneal a new fixing once, and keep its leaf if it has one of the goal's lowest `_hope`s.
 
-        Return whether that gave a feasible plan. A fixing that was tried for this goal, or whose
-        relaxed value cannot beat the goal's best plan, is skipped and gives False.
+        The goal keeps `KEPT_LEAVES` leaves. Return whether the annealing gave a feasible plan. A
+        fixing that was tried for this goal, or whose relaxed value cannot beat the goal's best
+        plan, is skipped and gives False.
         """
         key = goal, self._fixing_of(relaxed).tobytes()
         if key in self._tried or relaxed.value > self._findings.best_value(goal) - 0.5:
@@ -140,7 +141,7 @@ class ChoiceRounding:
 
         The first attempt is a short annealing, and the others are longer ones. For a tight packing
         the second is a set partitioning and is the last, and it raises `work.total`. The goal's
-        limits become costs, at their prices in the relaxation, so the plan may exceed them. An
+        limits become costs, at their dual prices in the relaxation, so the plan may exceed them. An
         infeasible plan is given to the problem's repair. The leaf's `attempts` and `best` are
         updated.
         """
@@ -182,9 +183,10 @@ class ChoiceRounding:
     def _hope(self, leaf: Leaf) -> float:
         """Estimate the goal's value that one more attempt at a leaf may reach. Lower is better.
 
-        It is the leaf's relaxed value plus an excess: the usual excess of plans over their leaves,
-        times the square root of this leaf's attempts. If the leaf has given a plan, that plan's own
-        excess caps this, and the result is scaled by 1 - 0.6 / sqrt(attempts).
+        It is the leaf's relaxed value plus a margin: the usual amount by which plans exceed their
+        leaves' relaxed values, times the square root of this leaf's attempts. If the leaf has given
+        a plan, the margin is capped at that amount for its best plan, and then scaled by 1 - 0.6 /
+        sqrt(attempts).
         """
         excess = leaf.best - leaf.relaxed.value
         if excess == math.inf:

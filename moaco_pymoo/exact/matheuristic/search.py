@@ -6,8 +6,13 @@ its first plans. After, the ends and the widest gaps of the search's front are p
 A *goal* is a weighted sum of the objectives to minimise within upper limits on them. A *start* is
 one goal that is rounded before the search, and a *turn* is one goal that is polished after it. An
 *end* is the best point in one objective, and a *gap* the space between two neighbouring points.
-Private methods count the objectives in steps, and number them with the *cost* as 0. An objective is
-a *maximum* if it is the largest of several sums. A *tick* is about a microsecond of work.
+Private methods count the objectives in steps, and number them with the *cost* as 0. That is the
+objective named `cost`, or else the one with the finest steps. An objective is a *maximum* if it is
+the largest of several sums. A *tick* is about a microsecond of work.
+
+A *dive* rounds some fractions of an LP solution and solves it again, round after round. A form is
+*hard* if it sets `Milp.hard`. A *tight packing* is a small assignment with hardly any spare
+capacity.
 """
 
 import itertools
@@ -52,10 +57,11 @@ HARDER = 30  # the factor on that effort for a hard form
 
 
 class Matheuristic:
-    """Finds good plans and lower bounds with a problem's MILP. Nothing depends on the clock.
+    """Finds good plans and lower bounds with a problem's MILP. Work is counted in ticks.
 
     Call `find_bounds`, `find_starts` and `polish` in that order. Between them, give a search's
-    plans to `findings`, which holds the front.
+    plans to `findings`, which holds the front. The result depends on the clock only if a time limit
+    ends the work.
 
     Args:
         problem: Its own evaluation judges every plan.
@@ -111,7 +117,8 @@ class Matheuristic:
 
         One solve must seem quick: the MILP is easy or has at most `FEW_COLUMNS` columns, or the
         cheapest plan is proven already. And the number of solves, which is estimated from the front
-        so far, times the columns must be within `MOST_PROOF_EFFORT`.
+        so far, times the columns must be within `MOST_PROOF_EFFORT`. For a hard form that product
+        counts `HARDER` times.
         """
         milp = self._solver.milp
         n_solves = max(len(self.findings.F), 1) * max(milp.n_obj - 1, 1) ** 2
@@ -138,7 +145,9 @@ class Matheuristic:
         """Round the relaxation at the ends of the front, and at limits spread between them.
 
         The plans go to `findings`. It stops once the fraction `FOR_STARTS` of the work is spent.
-        The end of an objective that is a maximum, other than the cost, is not rounded directly.
+        The end of an objective that is a maximum, other than the cost, is not rounded directly. The
+        goals between the ends are skipped once `MOST_FAILED_LEAVES` relaxed solutions have failed
+        to round to a feasible plan.
         """
         if len(self._relaxed_ends) < len(self._ends):
             return
@@ -159,8 +168,10 @@ class Matheuristic:
     def polish(self) -> None:
         """Improve the ends and the widest gaps in turn, until the work is spent or adds nothing.
 
-        The number of turns is limited too (see `MOST_TURNS`). The plans in `findings` are
-        recombined before the first turn and after the last.
+        It stops after `PATIENCE` turns in a row that leave the front unchanged, or
+        `PATIENCE_IF_PROVEN` once the cheapest plan is proven. The number of turns is limited too
+        (see `MOST_TURNS`). Plans are recombined by subproblem (see `Findings.recombine`) before the
+        first turn and after the last.
         """
         if len(self._relaxed_ends) < len(self._ends):
             return
@@ -262,8 +273,8 @@ class Matheuristic:
 
         The result is None with fewer than two points. A gap lies between a point and the nearest
         cheaper one. At most `MOST_GAPS` random ones are compared, by their width divided by (1 +
-        earlier turns there) squared. The limits alternate between the gap's middle and just below
-        the cheaper point.
+        earlier turns there) squared. The limits on the other objectives alternate between the gap's
+        middle and a step below the cheaper point's values.
         """
         points = self.findings.in_steps
         if len(points) < 2:
@@ -284,9 +295,10 @@ class Matheuristic:
     def _take_turn(self, goal: Goal, ticks: float) -> None:
         """Spend about this many ticks on a goal: first on rounding, and the rest on a small MILP.
 
-        Where the plan is a choice of options, the rounding is by a tree of fixings, and otherwise
-        by one dive. The plans and the bound go to `findings`. The MILP is skipped if the goal is
-        proven, the ticks are spent, or the tree still has open nodes.
+        If the form uses `Milp.add_choices`, the rounding is by the branch-and-bound tree of
+        `ChoiceRounding`, and otherwise by one dive. The plans and the bound go to `findings`. The
+        MILP is skipped if the goal is proven, the ticks are spent, or the tree still has open
+        nodes.
         """
         findings, end = self.findings, self._work.spent + ticks
         self._turns[goal] += 1
@@ -304,8 +316,8 @@ class Matheuristic:
 
         The caller adds them to `findings`. The whole MILP is used if no known plan is within the
         goal's limits. It is also used, with twice the ticks, in the first turn at an end if the
-        form is small and its plan is not from `Milp.add_choices`. Otherwise only a neighbourhood of
-        the goal's best plan is searched.
+        form has at most `MOST_FOR_WHOLE` rows and columns together and does not use
+        `Milp.add_choices`. Otherwise only a neighbourhood of the goal's best plan is searched.
         """
         row = self.findings.best_index(goal)
         if row is None:

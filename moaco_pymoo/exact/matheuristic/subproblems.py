@@ -1,7 +1,7 @@
 """Combining plans, where a problem falls into *subproblems* that share no constraint.
 
-Two products with components of their own are such subproblems. The front of the whole is made of
-sums of points of the subproblems' fronts, so good halves of different plans make better plans.
+Two products that are made of different parts are such subproblems. The front of the whole is made
+of sums of points of the subproblems' fronts, so good halves of different plans make better plans.
 """
 
 import moocore

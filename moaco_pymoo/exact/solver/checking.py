@@ -44,7 +44,9 @@ class Checker:
     def check_around(self, x: Ints | None) -> None:
         """Raise a ValueError if form and problem disagree on plan x or a sample of its neighbours.
 
-        The first call checks random plans too. With x None, it checks only those.
+        The sample has up to `AT_FIRST` neighbours in the first `FIRST_ANSWERS` calls, and `LATER`
+        after those. The first call checks `AT_FIRST` random plans too. With x None, nothing else is
+        checked.
         """
         if not self._n_answers:
             self._check(self._pool.space.random(AT_FIRST, np.random.default_rng(0)))

@@ -32,7 +32,7 @@ class PrimalAndDual(NamedTuple):
 
 
 class BriefRun(NamedTuple):
-    """What a solve found before a limit on its nodes or checks ended it."""
+    """What `Highs.run_briefly` found, whether it finished or one of its limits ended it."""
 
     solutions: list[Floats]  # the columns' values, each better than the last
     bound: float  # no solution is below it
@@ -159,7 +159,8 @@ class Highs:
         """Delete the added rows whose dual value was 0, except the first `n_permanent` rows.
 
         The added rows are those from `add_rows`, and not the limits. Without a valid dual solution,
-        all rows after those are deleted. Return, for each of the added rows, whether it is kept.
+        all but the permanent ones are deleted. Return, for each of the added rows, whether it is
+        kept.
         """
         first, solution = len(self._limit_scales), self._highs.getSolution()
         is_kept = np.zeros(self._highs.getNumRow() - first, bool)
@@ -232,7 +233,7 @@ class Highs:
         event.interrupt(self._budget.interrupted or self._checks >= self._most_checks)
 
     def _call(self, method: str, *arguments: Any) -> None:
-        """Call a method of HiGHS, and raise an error unless it reports success."""
+        """Call a method of HiGHS, and raise a RuntimeError unless it reports success."""
         if (status := getattr(self._highs, method)(*arguments)) != Status.kOk:
             raise RuntimeError(f"HiGHS {self._highs.version()} answers {method} with {status.name}")
 

@@ -1,6 +1,7 @@
-"""The best plans met so far. They prove nothing, but each solve starts from one of them.
+"""The best plans met so far. They prove nothing, but a solve can start from one of them.
 
-Weights and limits apply to the objectives counted in steps, with the cost first.
+Weights and limits apply to the objectives counted in steps, with the *cost* first. That is the
+objective named `cost`, or else the one with the finest steps.
 """
 
 from typing import Any, NamedTuple
@@ -66,9 +67,10 @@ class Pool:
         return self.plans[index]
 
     def neighbours(self, x: Ints) -> Ints:
-        """Return the plans one move away from x, in random order.
+        """Return plans that differ from x in one option or by one swap, in random order.
 
-        If they hold more than `MOST_VALUES` values together, a sample of that size is returned.
+        They may include x itself, and repeats. There are at most `MOST_VALUES // len(x)` of them,
+        which for a large problem is a sample.
         """
         return self.space.simplest_neighbours(x, max(1, MOST_VALUES // len(x)), self._random)
 
@@ -102,8 +104,8 @@ class SortedPool(Pool):
         """Return the known plan of least weighted sum within the limits, after a local search.
 
         The search adds the neighbours of up to `MOST_VISITS` plans that were never visited and lie
-        within `REACH` of the best one in the pool. If no plan is within the limits, it starts from
-        the dearest plans, and the result is None unless it finds one.
+        within `REACH` places of the best one in the sorted pool. If no plan is within the limits,
+        it starts from the dearest plans, and the result is None unless it finds one.
         """
         for _ in range(MOST_VISITS):
             index = _best_index(self._values, weights, limits)

@@ -40,7 +40,7 @@ class Solver:
     *cost*: the objective of that name, or else the one with the finest steps.
 
     A *subproblem* is a set of columns that shares no constraint with the rest. `subproblems` has a
-    mask of columns for each, if the MILP is `hard` and has several, and is otherwise empty.
+    mask of columns for each, if there are several and `Milp.hard` is set, and is otherwise empty.
     """
 
     def __init__(self, problem: Any, milp: Milp, budget: Budget) -> None:
@@ -103,15 +103,20 @@ class Solver:
         return plan
 
     def check_around(self, x: Ints | None) -> None:
-        """Raise a ValueError if a user's MILP disagrees with the problem at or near plan x."""
+        """Raise a ValueError if a user's MILP disagrees with the problem at or near plan x.
+
+        With x None, only random plans are checked, and only if this is the first check. A form that
+        sets `Milp.trusted` is never checked.
+        """
         if self._checker is not None:
             self._checker.check_around(x)
 
     def lowest_as_cheap(self, cheapest: Plan) -> Plan:
         """Return the plan with the least second objective among those as cheap as `cheapest`.
 
-        That must be a plan of the least cost, and the problem must have two objectives. The
-        subproblems are solved one by one, and without any `cheapest` is returned as it is.
+        `cheapest` must be a plan of the least cost, and the problem must have two objectives. The
+        subproblems are solved one by one. If `subproblems` is empty, nothing is solved and
+        `cheapest` is returned as it is.
         """
         for subproblem in self.subproblems:
             with self.fixing_all_but(subproblem, cheapest):
@@ -180,7 +185,7 @@ class Solver:
 
 
 def cost_scale(costs: Floats) -> float:
-    """Return the power of 2 by which to multiply costs, in steps, for the solver.
+    """Return the power of 2 by which to multiply the columns' weights, in steps, for HiGHS.
 
     It is the greatest that keeps them at or below 2**20, which suits the solver. But it is at most
     1, and at least 2**-13 so that a step stays well above the solver's tolerances.

@@ -1,7 +1,8 @@
 """Objectives counted in steps, so that the unit of money or time does not affect a proof.
 
-An objective's step is the least difference between two of its values, such as a cent. Its
-*figures* are the numbers that its values are sums of: its weights, or else `Milp.amounts`.
+An objective's step is the least difference between two of its values, such as a cent. Its *figures*
+are the numbers that its values are sums of: its `Milp.amounts` if they are set, and otherwise its
+weights.
 """
 
 from fractions import Fraction
@@ -33,7 +34,7 @@ class Steps(NamedTuple):
 
     @classmethod
     def of(cls, milp: Milp) -> "Steps":
-        """Work out the steps of a MILP's objectives from their coefficients."""
+        """Work out the steps of a MILP's objectives from their figures."""
         used = (np.array(milp.upper) != 0) | (np.array(milp.lower) != 0)
         weights = np.array([milp.objective(k) for k in range(milp.n_obj)]) * used
         amounts = [w if a is None else a for w, a in zip(weights, milp.amounts, strict=True)]
@@ -87,7 +88,7 @@ def step_size(amounts: Floats, finest: float) -> float:
     """Return the figures' greatest common divisor, or a floor if the divisor is smaller.
 
     The floor is `finest` times the median of the distinct non-zero magnitudes. If all figures are
-    whole cents, it is at most `FINEST_CENT` times the largest. If all are 0, the step is 1.
+    whole cents, the floor is at most `FINEST_CENT` times the largest. If all are 0, the step is 1.
     """
     sizes = np.unique(np.abs(amounts[amounts != 0]))
     if not len(sizes):

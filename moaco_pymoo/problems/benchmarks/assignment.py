@@ -61,7 +61,7 @@ class Assignment(base.Benchmark, PermutationProblem):
         return milp
 
     def plan(self, x: ArrayLike) -> pd.DataFrame:
-        """Return a row for each agent, with its task and their costs. Both count from 1."""
+        """Return a row for each agent, with its task and costs. Agents and tasks count from 1."""
         tasks, agents = base.one_plan(self.permutations(x)), np.arange(self.n_var)
         costs = zip(self.objectives, self.costs[:, agents, tasks], strict=True)
         return pd.DataFrame({"agent": agents + 1, "task": tasks + 1, **dict(costs)})

@@ -20,7 +20,7 @@ class Benchmark(Described):
     """A problem whose data are a few arrays. It goes before the pymoo class among the bases.
 
     Attributes:
-        label: The name of its file or of the library's instance.
+        label: The name of its file or of the library's instance, or else that of its family.
         inputs: The files that it was read from.
         published_front: The front that came with it, if any, which `pareto_front()` gives.
     """

@@ -21,9 +21,10 @@ def read_facility_location(file: File, format: str | None = None, **settings: An
     """Read a facility-location file as a DC allocation.
 
     The objectives are those for which its format was published, unless `settings` name others. An
-    objective of time raises a ValueError if the file has no times. If no setting changes the
-    published problem, and its front or its optimum lies beside the file, that becomes its
-    `published_front`.
+    objective of time raises a ValueError if the file has no times. A front or an optimum that lies
+    beside the file becomes the `published_front`, unless the objectives are changed or any other
+    setting is given. Nor is it used if the file's name has `_CFLP_` or `_UFLP_`, which mark other
+    problems. Such a name gives a note.
 
     Args:
         format: "holmberg", "delmaire", "diaz", "gadegaard" or "voptlib", for a file so small that

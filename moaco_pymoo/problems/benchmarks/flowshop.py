@@ -55,7 +55,10 @@ class FlowShop(base.Benchmark, PermutationProblem):
 
     @classmethod
     def read(cls, file: File, objectives: str | Sequence[str] = OBJECTIVES[:2]) -> Self:
-        """Read a file in Liefooghe's format: sizes, a seed, and each job's due date and times."""
+        """Read a file in Liefooghe's format.
+
+        It has the numbers of jobs and machines, a seed, and each job's index, due date and times.
+        """
         reader = Reader(file)
         return cls(*formats.flowshop(reader), objectives)._with_source(reader)
 
@@ -81,7 +84,7 @@ class FlowShop(base.Benchmark, PermutationProblem):
         out["F"] = F[:, self._columns]
 
     def plan(self, x: ArrayLike) -> pd.DataFrame:
-        """Return a row for each job, in their order, with its start, finish and tardiness.
+        """Return a row for each job, in the order `x`, with its start, finish and tardiness.
 
         The start is that on the first machine, and the finish that on the last. Jobs count from 1.
         """
@@ -111,7 +114,7 @@ def _checked_objectives(objectives: str | Sequence[str]) -> tuple[str, ...]:
 
 
 def _position_hints(objective: str, times: Floats, due_dates: Floats) -> Floats:
-    """Estimate what each job adds to an objective at each position, among average jobs.
+    """Estimate what each job adds to an objective at each position, if the others are average.
 
     The result is positions by jobs.
     """

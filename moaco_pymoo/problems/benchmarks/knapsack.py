@@ -26,7 +26,8 @@ class Knapsack(base.Benchmark, ChoiceProblem):
     """Pack the items with `x[i] == 1`. The objectives are the negated profits.
 
     Each constraint is a load less its capacity. An algorithm that is given `repair=True` unpacks
-    the least rewarding items of a plan until it fits, and fills it up with the most rewarding.
+    the least rewarding items of a plan until it fits, and fills it up with the most rewarding (see
+    `GreedyRepair`).
 
     Args:
         profits: Objectives by items.
@@ -169,9 +170,10 @@ class GreedyRepair(Repair):
     """Unpacks items until a plan fits, and then packs further ones for as long as they fit.
 
     For each plan it draws random weights for the objectives, and ranks the items by their weighted
-    profit over their bulk, which is the sum of the fractions of the capacities that they take. The
-    worst are unpacked first, and the best are packed first. An item whose weighted profit is not
-    above 0 is never added.
+    profit over their bulk, which is the sum of the fractions of the capacities that they take. Each
+    objective's profits are first divided by the sum of their sizes. The worst items are unpacked
+    first, and the best are packed first. An item whose weighted profit is not above 0 is never
+    added.
     """
 
     def __init__(self, profits: Floats, weights: Floats, capacities: Floats) -> None:
@@ -186,7 +188,10 @@ class GreedyRepair(Repair):
         random_state: np.random.Generator | None = None,
         **kwargs: Any,
     ) -> Ints:
-        """Return a repaired copy of the plans X. Another number of items raises a ValueError."""
+        """Return a repaired copy of the plans X.
+
+        A ValueError is raised if they do not have the number of items that the repair was made for.
+        """
         plans = np.array(problem.choices(X), ndmin=2)
         n_obj, n_items = self.items.yields.shape
         if plans.shape[1] != n_items:
@@ -213,9 +218,9 @@ def _totals(X: Ints, values: Floats) -> Floats:
 def _drop_and_fill(items: Items, objective_weights: Floats, X: Ints) -> None:
     """Repair each plan of X in place, by its own row of `objective_weights`.
 
-    Items are ranked by their weighted yield. From the worst up, each one that loads an exceeded
-    capacity is unpacked. Then from the best down, each one that fits and has a positive yield is
-    packed.
+    An item's *yield* is its profit over its bulk (see `_bulk`), and items are ranked by the
+    weighted sum of their yields. From the worst up, each one that loads an exceeded capacity is
+    unpacked. Then from the best down, each one that fits and has a positive sum is packed.
     """
     room = np.empty(len(items.capacities))
     score = np.empty(X.shape[1])
@@ -240,7 +245,10 @@ def _drop_and_fill(items: Items, objective_weights: Floats, X: Ints) -> None:
 
 @kernel(inline=True)
 def _relieves(weights: Floats, room: Floats, item: int) -> bool:
-    """Whether unpacking the item would lessen the load on a capacity that is exceeded."""
+    """Whether unpacking the item would lessen the load on a capacity that is exceeded.
+
+    `room` is what each capacity has left, which is negative where it is exceeded.
+    """
     relieves = False
     for constraint in range(len(room)):
         relieves |= room[constraint] < 0 and weights[constraint, item] > 0

@@ -48,8 +48,9 @@ def read_benchmark(files: File | Sequence[File], /, **keywords: Any) -> Any:
     unknown keyword.
 
     Args:
-        **keywords: `front`, the file of a published front; a flow shop's `objectives`; and the
-            settings of a family that is built from tables.
+        **keywords: `front`, the file of a published front; a flow shop's `objectives`; a
+            facility-location file's `format`; and the settings of a family that is built from
+            tables.
     """
     paths: Any = list(files) if isinstance(files, list | tuple) else [files]
     if not paths:

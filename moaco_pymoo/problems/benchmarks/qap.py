@@ -65,7 +65,7 @@ class QAP(base.Benchmark, PermutationProblem):
         out["F"] = _costs(self.permutations(X), self.distances, self.flows)
 
     def plan(self, x: ArrayLike) -> pd.DataFrame:
-        """Return each facility's location, counted from 1, and the cost of what it sends."""
+        """Return each facility's location, counted from 1, and the costs of its outgoing flows."""
         locations = base.one_plan(self.permutations(x))
         sent = (self.flows * self.distances[np.ix_(locations, locations)]).sum(axis=2)
         columns = {"facility": np.arange(1, self.n_var + 1), "location": locations + 1}

@@ -92,11 +92,12 @@ class TSP(base.Benchmark, PermutationProblem):
 
     @classmethod
     def generate(cls, n: int, n_obj: int = 2, *, seed: int = 1, kind: str = "euclidean") -> Self:
-        """Draw a synthetic instance of `n` cities, with whole and independent distances.
+        """Draw a synthetic instance of `n` cities, with whole distances.
 
-        The `kind` "euclidean" has uniform places in a square of side 3,000 for each objective.
-        "random" has symmetric distances, uniform from 1 to 3,000; "asymmetric" drops the symmetry.
-        Another `kind`, or a size beyond the limits, raises a ValueError.
+        The objectives are drawn independently. The `kind` "euclidean" has uniform places in a
+        square of side 3,000 for each objective. "random" has symmetric distances, uniform from 1 to
+        3,000; "asymmetric" drops the symmetry. Another `kind`, or a size beyond the limits, raises
+        a ValueError.
         """
         if kind not in _DISTANCE_KINDS:
             raise unknown("kind", str(kind), _DISTANCE_KINDS)

@@ -41,7 +41,8 @@ def generate(
     """Return the tables of a synthetic chain, in which all products use one main assembly.
 
     A ValueError is raised unless there is an assembly for each product, one more if there are
-    several products, and a part for each assembly.
+    several products, and a part for each assembly. It is also raised if `extra_links` or
+    `option_counts` does not fit the number of stages.
 
     Args:
         seed: The same seed and shape always give the same tables.
@@ -101,7 +102,7 @@ def _assembly_links(
     The last `products` assemblies are the products, and the one before them is the main assembly,
     which feeds them all. Each earlier assembly feeds one later one. Each part feeds one assembly,
     and no assembly is left without an input. Then `extra_links` further links go from a part to an
-    assembly.
+    assembly. If there is only one assembly, it is the product and there is no main one.
     """
     main = len(assemblies) - products - 1
     links = [

@@ -1,7 +1,9 @@
 """Estimates of what each option of a chain adds to each objective.
 
-With safety stock, a stage *covers* some days of demand from stock, at a cost that grows with their
-square root. A plan then also holds *limits* on the service times that stages promise.
+A *stage* is one step of the chain, such as a part or an assembly, and the *period* is the setting
+`period_days`. With safety stock, a stage *covers* some days of demand from stock, at a cost that
+grows with their square root. A plan then also holds *limits* on the service times that stages
+promise: one for each stage that feeds another, and a last one for all that sell to customers.
 """
 
 import numpy as np
@@ -105,8 +107,9 @@ def criticality(network: SupplyNetwork) -> Floats:
     """Estimate each stage's chance to lie on the longest path.
 
     Only that path counts towards the lead time, and which one it is depends on the plan. So every
-    path gets a chance that grows exponentially with its length at middling times, and the more
-    steeply the less the options can change a length. No chance is below 1e-6.
+    path gets a chance that grows exponentially with its length, where each stage takes the mean of
+    its fastest and slowest time. The growth is steeper where the options' times differ less. No
+    chance is below 1e-6.
     """
     fastest = np.minimum.reduceat(network.time, network.offsets[:-1])
     slowest = np.maximum.reduceat(network.time, network.offsets[:-1])

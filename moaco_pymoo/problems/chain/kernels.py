@@ -11,7 +11,10 @@ from moaco_pymoo.problems.rounding import rounded_sum
 
 
 def evaluate(network: SupplyNetwork, X: Ints) -> Floats:
-    """Return a row for each plan in X, with its cost over the period and its lead time."""
+    """Return a row for each plan in X, with its cost over the period and its lead time.
+
+    X has an option number for each stage. The period is the setting `period_days`.
+    """
     F = np.empty((len(X), 2))
     _evaluate(network, X, F, np.empty(X.shape[1]), np.empty(X.shape[1]))
     return F

@@ -74,9 +74,9 @@ def _options_milp(problem: "SupplyChainConfiguration") -> Milp:
 def _service_times_milp(problem: "SupplyChainConfiguration", stock: Stock) -> Milp:
     """Return the MILP that chooses the service times of a chain with one option for each stage.
 
-    Each stage has an integer service time and wait, and a binary for each number of days that it
-    may cover from stock. `cost` and `lead_time` are constants. A stage may wait longer here than
-    its inputs take. That never pays, so the optima are the same.
+    Each stage has an integer service time, an integer wait for its inputs, and a binary for each
+    number of days that it may cover from stock. `cost` and `lead_time` are constants. A stage may
+    wait longer here than its inputs take. That never pays, so the optima are the same.
     """
     network, n_stages = problem.network, len(stock.days)
     milp = Milp(problem.objectives)

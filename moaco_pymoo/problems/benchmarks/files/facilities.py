@@ -56,8 +56,8 @@ def read_sites(reader: Reader, format: str | None = None) -> Sites:
 def _formats_by_layout(reader: Reader) -> list[str]:
     """Return the formats that the sizes and the first line after them allow, likeliest first.
 
-    If the width of that line fits no format, the result is Delmaire's and Diaz's where the two
-    sizes share a line, and otherwise vOptLib's. So it is never empty.
+    If the count of numbers on that line fits no format, the result is Delmaire's and Diaz's where
+    the two sizes share a line, and otherwise vOptLib's. So it is never empty.
 
     The reader is left after the sizes.
     """

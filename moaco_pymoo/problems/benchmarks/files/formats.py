@@ -1,6 +1,8 @@
 """The formats of knapsacks, assignments, quadratic assignments and flow shops.
 
-Each reader raises a ValueError that names the line if the file is damaged or beyond the limits.
+A knapsack's *sizes* are its numbers of items and of objectives, and in vOptLib's format also of
+constraints. Each reader raises a ValueError that names the line if the file is damaged or beyond
+the limits.
 """
 
 import re
@@ -38,9 +40,9 @@ class KnapsackData(NamedTuple):
 def family_of(reader: Reader) -> str | None:
     """Guess the family from the file's first eight lines, or return None. The reader is rewound.
 
-    The families are "tsp", "knapsack", "qap", "chain", "assignment", "flowshop" and "dc". The
-    layout of the lines decides, and not the count of all numbers, so that a damaged file does not
-    pass for another family.
+    The families are "tsp", "knapsack", "qap", "chain", "assignment", "flowshop" and "dc". A known
+    header decides, or else the layout of the lines, and not the count of all numbers, so that a
+    damaged file does not pass for another family.
     """
     head = [reader.take("") for _ in range(8) if reader.peek()]
     reader.restart()
@@ -153,7 +155,10 @@ def _zitzler(reader: Reader) -> KnapsackData:
 
 
 def _labelled(reader: Reader, label: str, count: int, low: float = -np.inf) -> list[float]:
-    """Read a line such as `weight: +94`, and return its `count` numbers, each `low` or more."""
+    """Read a line such as `weight: +94`, with `label` before the colon, and return its numbers.
+
+    It must have `count` numbers, which is 0 or 1. A number must be `low` or more.
+    """
     line = reader.take(f"'{label}:'")
     found, colon, rest = line.partition(":")
     if not colon or found.lower().split() != label.split() or len(rest.split()) != count:
@@ -169,8 +174,8 @@ def _labelled(reader: Reader, label: str, count: int, low: float = -np.inf) -> l
 def assignment(reader: Reader) -> Floats:
     """Read an assignment problem's costs, as objectives by agents by tasks.
 
-    The format is Kirlik's if it has bracketed lists, and otherwise Tuyttens's. Those files do not
-    state how many matrices they hold, so they must hold two.
+    The format is Kirlik's if it has bracketed lists, and otherwise Tuyttens's. Tuyttens's files do
+    not state how many matrices they hold, so they must hold two.
     """
     has_lists = _has_lists(reader)
     n_obj = reader.count("the number of objectives", MAX_OBJECTIVES) if has_lists else 2

@@ -40,7 +40,7 @@ class PublishedFront:
 def read_front(
     file: File, problem: Any = None, *, exact: bool | None = None, maximised: bool | None = None
 ) -> PublishedFront:
-    """Read a published front, whose format is told from its content.
+    """Read a published front, whose format is told from its content and its name's ending.
 
     It may be lines of numbers, a CSV file or workbook with the objectives' names as headers, a JSON
     file of MOrepo or the library, a mobkp instance, a result of Gadegaard's, a TSPLIB tour, or a
@@ -49,10 +49,12 @@ def read_front(
     Args:
         file: The path.
         problem: The problem whose front it is. It tells the number and the signs of the objectives,
-            and any plans in the file must evaluate to the values beside them.
-        exact: Whether the front is proven. By default it is, unless the file says otherwise, holds
-            several runs, has "best" in its name, or is that of a TSP, QAP or flow shop with
-            several objectives and a size above 12.
+            and any permutations in the file must evaluate to the values beside them.
+        exact: Whether the front is proven. By default a mobkp front and a list of optima are, and a
+            result of Gadegaard's is not. A JSON file must call itself optimal or complete, and a
+            tour must have ".opt." in its name. Any other front counts as proven, unless it holds
+            several runs, has "best" in its name, or is that of a TSP, QAP or flow shop with several
+            objectives and over 12 variables.
         maximised: Whether all values are to be negated, or none. By default the file's format
             decides if it can. Otherwise the problem's maximised objectives are negated, and a
             knapsack's only if they are positive.
@@ -99,7 +101,7 @@ def _seems_exact(path: Path, runs: list[Floats], problem: Any) -> bool:
     """Guess whether a front is proven, where its file does not say.
 
     It is, unless there are several runs, the file has "best" in its name, or the problem is a TSP,
-    QAP or flow shop with several objectives and a size above 12.
+    QAP or flow shop with several objectives and over 12 variables.
     """
     is_hard = getattr(problem, "family", None) in ("tsp", "qap", "flowshop") and (
         problem.n_obj > 1 and problem.n_var > _MOST_PROVEN

@@ -28,7 +28,7 @@ class NotListed(ValueError):
 
 
 class Points(NamedTuple):
-    """A file's points, run by run. `exact` and `maximised` are None unless the file says."""
+    """A file's points, run by run. `exact` and `maximised` are None unless its format decides."""
 
     runs: list[Floats]
     exact: bool | None = None
@@ -92,7 +92,10 @@ def _has_wider_third_line(reader: Reader) -> bool:
 
 
 def _mobkp_front(reader: Reader, problem: Any) -> Floats:
-    """Read the front at the end of a mobkp file, whose instance must be the problem's."""
+    """Read the front at the end of a mobkp file, as profits.
+
+    If `problem` is a knapsack, the file's instance must be the same.
+    """
     data = formats.knapsack(reader)
     if data.front is None:
         raise reader.fault("the file ends before the front")
@@ -138,7 +141,7 @@ def _rows(reader: Reader, problem: Any) -> list[Floats]:
 
 
 def _rows_after_rule(reader: Reader, problem: Any) -> list[Floats]:
-    """Read the points of one of Gadegaard's results, which follow its timings and a rule of `=`."""
+    """Read the points of one of Gadegaard's results, which follow its timings and a line of `=`."""
     while not reader.take("the rule of '=' above the points").startswith("="):
         pass
     return _rows(reader, problem)

@@ -72,7 +72,8 @@ class Reader:
     """Reads a file line by line or number by number, and skips empty lines and `#` comments.
 
     With `most_bytes`, only the start of the file is loaded. Each error is a ValueError that names
-    the file and the line. A method's argument `what` names the expected content for that error.
+    the file, and also the line if the fault is in the content. A method's argument `what` names the
+    expected content for that error.
 
     Attributes:
         line: The number of the line that was last read from.
@@ -177,7 +178,10 @@ class Reader:
             raise self.fault(str(error)) from None
 
     def numbers(self, count: int, what: str, low: float = -np.inf) -> Floats:
-        """Read the next `count` numbers, however they are spread over lines."""
+        """Read the next `count` numbers, however they are spread over lines.
+
+        Each must be `low` or more.
+        """
         return self.rows(1, count, what, low)[0]
 
     def whole_lines(self, count: int, what: str, low: float = -np.inf) -> Floats:
@@ -193,8 +197,9 @@ class Reader:
         A heading such as EOF ends the numbers, so that any further ones count as missing. Numbers
         left on the last line stay unread. Rows may be wrapped over several lines. But if at least
         half of the lines hold exactly one row, then all must, so that a lost number is reported
-        where it happened. Raises ValueError if numbers are missing or one is below `low`. `what`
-        names them in the error.
+        where it happened. That check needs several rows and columns, and a start on a new line.
+        Raises ValueError if numbers are missing or one is below `low`. `what` names them in the
+        error.
         """
         needed = count * width
         values, self._rest = array("d", self._rest), []

@@ -59,7 +59,7 @@ class _Header:
             self.entries[key] = entry[3], reader.line
 
     def word(self, key: str, choices: Collection[str], default: str = "") -> str:
-        """Return the first word of an entry in capitals, which must be one of `choices`.
+        """Return the first word of an entry's value, in capitals. It must be one of `choices`.
 
         Remarks may follow it, as in `TYPE: TSP (M.~Hofmeister)`. If the entry is missing, the
         result is `default`, and without a default that is an error.
@@ -137,7 +137,8 @@ def _instance(header: _Header, matrix: Floats) -> tuple[Floats | None, int]:
     Returns the coordinates at which to draw the cities, or None, and the number of fixed edges.
 
     The coordinates are those of a DISPLAY_DATA_SECTION if there is one, and otherwise the first two
-    of the cities' own. GEO coordinates become longitude and latitude in decimal degrees.
+    of the cities' own. The cities' own GEO coordinates become longitude and latitude in decimal
+    degrees.
     """
     reader, section, n = header.reader, header.section, len(matrix)
     metric = header.word("EDGE_WEIGHT_TYPE", [*METRICS, "EXPLICIT"])
@@ -215,7 +216,7 @@ def _fixed_edges(reader: Reader, n: int) -> Floats:
 
 
 def _fill_explicit(reader: Reader, matrix: Floats, layout: str) -> Floats:
-    """Read an EDGE_WEIGHT_SECTION in this EDGE_WEIGHT_FORMAT into `matrix`, and return that."""
+    """Fill and return `matrix` from an EDGE_WEIGHT_SECTION in the EDGE_WEIGHT_FORMAT `layout`."""
     n, what = len(matrix), f"the distances ({layout}, {len(matrix)} cities)"
     if layout == "FULL_MATRIX":
         matrix[:] = reader.rows(n, n, what)
