@@ -14,10 +14,11 @@ import joblib
 
 @contextmanager
 def importing_in_workers(module: str, jobs: int) -> Iterator[None]:
-    """Start `jobs` workers, or with -1 one a core, which import a module while this block runs.
+    """Start `jobs` workers (one per core for -1), which import a module while this block runs.
 
-    joblib hands the same workers to later calls for as many. They would otherwise spend their
-    first seconds on imports, after this process has spent its own with the other cores idle.
+    joblib hands the same workers to later calls with the same number of jobs. They would otherwise
+    begin their imports only after this process has finished its own, with the other cores idle
+    meanwhile.
 
     Leaving the block waits for the imports, and ignores their errors. For one job, nothing starts.
     """
@@ -35,7 +36,7 @@ def importing_in_workers(module: str, jobs: int) -> Iterator[None]:
 
 
 def _import(module: str, parent: int) -> None:
-    """Import a module in a worker of the process `parent`."""
+    """Prepare a worker of the process `parent` (see `prepare_worker`), and import a module."""
     prepare_worker(parent)
     importlib.import_module(module)
     gc.freeze()

@@ -37,13 +37,13 @@ __all__ = ["Checked", "Settings", "check_tables"]
 
 @dataclass(frozen=True)
 class Checked:
-    """Every table of a schema, with all its columns and rows counted from 0, and every setting.
+    """A schema's tables, each with all its columns and an index from 0, and the family's settings.
 
     Attributes:
         schema: The family's schema, widened by the further columns.
-        further: For each further column that was asked for by name, its table and its name there.
+        further: For each name that was asked for, the table and the column that it stands for.
         faults: What was wrong or worth noting. It may hold faults that are not yet raised.
-        currency: The currency of the results, if only the signs in the cells tell it.
+        currency: The currency of the results, as far as the signs in the cells tell it, or else "".
     """
 
     tables: dict[str, pd.DataFrame]
@@ -66,9 +66,9 @@ def check_tables(
 ) -> Checked:
     """Check and convert the tables and the settings.
 
-    A missing table or column raises a ValueError, as does a keyword that is no setting. A bad cell
-    is left empty and is only recorded, so that the caller can add its own faults before it calls
-    `faults.raise_if_any()`. The given frames are not changed.
+    A required table or column that is missing raises a ValueError, as does a keyword that is no
+    setting. A bad cell is left empty and is only recorded, so that the caller can add its own
+    faults before it calls `faults.raise_if_any()`. The given frames are not changed.
 
     Args:
         frames: Each table by its name. An optional one may be None or left out.
@@ -130,9 +130,9 @@ def _typed_table(
 ) -> pd.DataFrame:
     """Join a table's blocks into one typed DataFrame, and report their bad cells.
 
-    A lenient table's unusable rows are dropped, and so is the last row of each block in `totalled`.
-    A column that some block lacks is left out. Each column's currency signs are added to `signs`,
-    and `faults` learns the rows' numbers and the columns that were not read.
+    A lenient table's unusable rows are dropped, and so is the last row of each block in `totalled`,
+    which holds totals. A column that some block lacks is left out. Each column's currency signs are
+    added to `signs`, and `faults` learns the rows' numbers and the columns that were not read.
     """
     faults.register_rows(
         table.name, [(block.origin.source, block.subtable.frame.index) for block in blocks]

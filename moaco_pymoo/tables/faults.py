@@ -63,7 +63,7 @@ class Faults:
     def add_from_reader(self, table: str, origin: Origin, *, lenient: bool = False) -> None:
         """Record the notes and faults that the reader found in one file or sheet.
 
-        Bad rows of a lenient table are recorded as skipped, and are no faults.
+        A row with more cells than the header is a fault, or in a lenient table is skipped.
         """
         self.notes += origin.notes
         if origin.failure:
@@ -74,7 +74,7 @@ class Faults:
     def register_rows(self, table: str, runs: Sequence[tuple[str, pd.Index]]) -> None:
         """Store the file and the row number of each row of a table, for later messages.
 
-        `runs` holds the source and the row numbers of each run of rows, in the table's order.
+        `runs` holds pairs of a file or sheet and the numbers of its rows, in the table's order.
         """
         sources = list(dict.fromkeys(source for source, _ in runs))
         self._sources[table] = sources[0] if len(sources) == 1 else table
@@ -92,7 +92,8 @@ class Faults:
     def source(self, table: str) -> str:
         """Return the name of the table's file or sheet.
 
-        It is the table's own name if the table has several, or if its rows are not registered.
+        It is the table's own name if the table has several files or sheets, or if its rows are not
+        registered.
         """
         return self._sources.get(table, table)
 
@@ -248,7 +249,10 @@ def _gathered(faults: list[Fault]) -> Iterator[tuple[Fault, list[Any]]]:
 
 
 def _ranges(rows: list[Any]) -> str:
-    """Return row numbers as a text such as `2 to 5, 9`, with `...` after twenty of many ranges."""
+    """Return row numbers as a text such as `2 to 5, 9`.
+
+    Of more than 21 ranges, only the first 20 and the last are shown, with `...` between them.
+    """
     runs = [[rows[0], rows[0]]]
     for row in rows[1:]:
         if type(row) is int and row - 1 == runs[-1][1]:

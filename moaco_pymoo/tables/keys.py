@@ -22,8 +22,9 @@ def merge_repeats(table: Table, frame: pd.DataFrame, faults: Faults) -> pd.DataF
 
     Each column's `repeats` says how its values are combined, and without one the first row's value
     is kept. Only a table with a column to sum is merged. `faults` gets a note and forgets the
-    dropped rows. It gets a warning too if merged rows differ in another column that bears on the
-    evaluation.
+    dropped rows. It gets a warning too if merged rows differ in a column that bears on the
+    evaluation and has a `repeats` other than `sum`. Rows whose first unique column is empty are not
+    merged.
     """
     ways = {name: column.repeats for name, column in table.columns.items() if column.repeats}
     if "sum" not in ways.values():
@@ -86,7 +87,8 @@ def implied_names(
 def check_unique(table: Table, frame: pd.DataFrame, faults: Faults) -> None:
     """Record a fault for each row that repeats an earlier row's unique columns.
 
-    In a lenient table the row is recorded as skipped instead. `frame` is not changed.
+    In a lenient table the row is recorded as skipped instead. A row that lacks a needed name in
+    those columns is passed over. `frame` is not changed.
     """
     key = list(table.unique)
     rows = list(zip(*(frame[name].tolist() for name in key), strict=True))

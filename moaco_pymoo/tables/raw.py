@@ -65,7 +65,10 @@ class Origin:
 
     @property
     def is_further(self) -> bool:
-        """Whether its name has a label or a version, unless it is a single sheet."""
+        """Whether the file or sheet is named like a further one, such as `routes-north`.
+
+        That is so if it has a `label` or `is_version`, unless it holds two tables at once.
+        """
         return (bool(self.label) or self.is_version) and not self.is_single_sheet
 
     def __deepcopy__(self, memo: Any) -> "Origin":

@@ -51,7 +51,7 @@ class Column:
         also: Other headers that mean this column. Each text is a group of headers with commas
             between them, and earlier groups are preferred.
         maybe: Headers that can mean something else too. One is taken only if its cells fit, and
-            then with a warning.
+            then with a warning, or with a note for a `percent` or a column that does not decide.
         words: The number that each of some words stands for, with commas between equal ones.
             NaN is an empty cell.
         filler: A pattern of the words that may follow a number without changing it.
@@ -59,14 +59,16 @@ class Column:
         any_unit: For a time that may be in any unit, the advice to give when one is converted to
             days.
         zero_is_odd: A 0 is noted, as systems export it for an amount that they do not know.
-        is_limit: An empty cell means no limit. A dash, or only ones and zeros, get a warning.
+        is_limit: An empty cell means no limit. A dash gets a warning. So do only ones and zeros, if
+            the column's header was guessed.
         keeps_basis: A price such as `12 per 100` stays 12, for the table's layout to complete.
             Without this it is divided, to 0.12.
         takes_greatest: Several headers may mean this column, and the greatest value holds.
-        repeats: How the values are combined in rows that share the table's unique columns.
+        repeats: How the values are combined in rows that share the table's unique columns. Rows are
+            merged only if some column has `sum`.
         otherwise: A setting that stands in for the column. A required column that has one may be
             left out, unless only some of the table's files lack it and nothing stands in.
-        decides: Whether it bears on the evaluation, and so on the fingerprint.
+        decides: Whether it bears on the evaluation of plans, and so on the fingerprint.
         hashed_as: The number that an empty cell counts as in the fingerprint. It keeps stored
             fingerprints valid for a column that has lost its default.
         help: What the column holds, for the workbook that users fill in.
@@ -143,7 +145,7 @@ class Table:
             its column allows that; else its row is dropped.
         decides: Whether the table bears on the evaluation, and so on the fingerprint.
         single: It has one file or sheet, and others with its name in theirs are not added to it.
-        implied: Left out, it has a row for each name in the deciding tables that refer to it.
+        implied: Left out, it has a row for each name by which tables with `decides` refer to it.
         layout: The family's own rules for reading the table, if it has any.
         exchange_rate: In a table of exchange rates, the column that gives the worth of the row's
             `currency` in the currency of the results.

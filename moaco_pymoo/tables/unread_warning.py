@@ -27,7 +27,10 @@ class UnreadWarning:
         return bool(self._columns or self._rows)
 
     def ignore(self, setting: str) -> None:
-        """Keep silent on what the setting `ignore` lists: headers, and the starts of remarks."""
+        """Keep silent on what the setting `ignore` lists: headers, and the starts of remarks.
+
+        The word `remarks` stands for every title and remark.
+        """
         entries = [*setting.split(";"), *re.split("[;,]", setting)]
         self._setting = setting
         self._ignored = [_key(entry) for entry in entries if entry.strip()]
@@ -75,7 +78,7 @@ class UnreadWarning:
         return " ".join(sentences)
 
     def _of_file(self, source: str) -> list[str]:
-        """Describe each unread column and row of one file."""
+        """Describe one file's unread columns and its first 30 unread rows, and count the others."""
         columns, rows = self._columns.get(source, {}), list(self._rows.get(source, {}).items())
         said = [f"the column {header!r} ({sample})" for header, sample in columns.items()]
         said += [f"row {row}, {quoted(text, LONGEST_QUOTE)}" for row, text in rows[:_MOST_ROWS]]

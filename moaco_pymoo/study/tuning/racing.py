@@ -22,7 +22,8 @@ def race(trials: Trials, space: ParameterSpace, budget: int, random: np.random.G
     """Add configurations to the trials by iterated racing.
 
     It spends at most the runs that `budget` configurations would take on all problems. Since bad
-    ones are dropped early, it tries more configurations than that.
+    ones are dropped early, it can try more configurations than that if there are over three
+    problems.
     """
     n_problems = trials.n_problems
     left = total = budget * n_problems
@@ -84,7 +85,7 @@ def _new_configurations(
     fraction_left: float,
     random: np.random.Generator,
 ) -> list[Configuration]:
-    """Return up to `count` untried configurations near the parents, or random ones without parents.
+    """Return up to `count` untried configurations: near the parents, or random if there are none.
 
     The smaller the `fraction_left` of the budget, the fewer values are changed. If too few new ones
     are found near the parents, the rest are random.
@@ -108,7 +109,8 @@ def _recombined(
     """Return a mix of two parents, in which each value is changed with the probability `rate`.
 
     The parents are listed best first, and the better ones are likelier to be chosen. One may be
-    chosen twice. A parameter that its parent lacks gets a random value.
+    chosen twice. Each parameter comes from one of the two, and gets a random value if that parent
+    lacks it.
     """
     odds = np.arange(len(parents), 0, -1)
     pair = random.choice(len(parents), 2, p=odds / odds.sum())

@@ -1,6 +1,8 @@
 """Random search, range narrowing and Optuna. Each adds up to `budget` trials, and runs them.
 
-A *configuration* is a value for each tuned parameter, and a *trial* is one with its runs.
+A *configuration* is a value for each tuned parameter, and a *trial* is one with its runs. A
+parameter's values are a *list* or a *range*. Its `when` names the values that other parameters must
+have for it to apply.
 """
 
 import itertools
@@ -47,9 +49,10 @@ def narrowing(
 ) -> None:
     """Add configurations from shrinking ranges (Bagherinejad and Dehghani 2016, section 4.4).
 
-    A round draws ten configurations and pools their fronts. Each range then shrinks to the span of
-    the three configurations with the most points on the pooled front, with ties broken by mean
-    score. A list of numbers is first widened to a range, unless a `when` refers to it.
+    A round draws up to ten configurations and pools their fronts. Each range then shrinks to the
+    span of the three configurations with the most points on the pooled front, with ties broken by
+    mean score. A list of numbers is first widened to a range, unless another parameter's `when`
+    names it.
     """
     parents = {parent for values in space.values() for parent in values.when}
     space = {

@@ -10,7 +10,7 @@ def held_out(problems: list[Problem], fraction: float, random: np.random.Generat
     """Return for each problem whether it is kept out of the tuning, to test the result on.
 
     Problems fall into four groups: above or below the mean in their number of variables, and in
-    their number of options. About that `fraction` of each group is held out. A fraction above 0
+    their options per variable. About that `fraction` of each group is held out. A fraction above 0
     holds out at least one problem, but never all, so a single problem is not held out.
     """
     if not 0 <= fraction < 1:

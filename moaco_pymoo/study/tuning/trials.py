@@ -178,7 +178,7 @@ class Trials:
         return Run(seconds=run.seconds, cpu_seconds=run.cpu_seconds, F=run.F, error=run.error)
 
     def _score(self, problem_index: int) -> dict[int, list[float]]:
-        """Return each trial's scores on one problem, by trial number and then by seed.
+        """Return the scores of the trials that ran this problem, by trial number and then seed.
 
         A ValueError is raised if the study's indicator is not defined on the problem.
         """

@@ -2,7 +2,8 @@
 
 A *configuration* is a value for each tuned parameter, and a *trial* is one configuration with its
 runs. A *space* here is a parameter space: the values that each tuned parameter may take. Listed
-values are *levels*.
+values are *levels*. A parameter's `when` names the values that other parameters must have for it to
+apply.
 """
 
 import os
@@ -88,10 +89,10 @@ def tune(
 ) -> Tuning:
     """Tune each algorithm on the training problems, and check it on the `test_share` held out.
 
-    Each algorithm gets up to `trials` configurations, 100 by default. The method "race" tries more
-    configurations, but makes no more runs than `trials` of them would need. Taguchi's design takes
-    no `trials`. An algorithm without values to try stays as it is, and a ValueError is raised if no
-    algorithm has any. Runs that `out` already holds are not repeated.
+    Each algorithm gets up to `trials` configurations, 100 by default, besides its untuned one. The
+    method "race" may try more configurations, but makes no more runs than `trials` of them would
+    need. Taguchi's design takes no `trials`. An algorithm without values to try stays as it is, and
+    a ValueError is raised if no algorithm has any. Runs that `out` already holds are not repeated.
 
     Of a study with several comparisons, only the first is used. `jobs`, `scheduler` and `progress`
     are as in `run_study`.
@@ -147,7 +148,7 @@ def _trial_count(method: str, trials: int | None) -> int:
 
 
 def _manifest(study: Study, method: str) -> dict[str, Any]:
-    """Return the content of tuning.json."""
+    """Return the content of tuning.json: the method, seeds, and problem and algorithm labels."""
     labels = {k: [entry.label for entry in getattr(study, k)] for k in ("problems", "algorithms")}
     return {"method": method, "seeds": list(study.seeds), **labels}
 
@@ -225,10 +226,10 @@ def _default_space(
 ) -> ParameterSpace:
     """Return a built-in algorithm's own levels, for the parameters that the study leaves open.
 
-    Left out are the parameters that are in `overridden` or that the entry sets, those that the
-    algorithm refuses on this instance, and those that another, untuned parameter switches off. One
-    that a tuned parameter can switch off gets a `when` condition. The level None is dropped. The
-    space is empty for an algorithm that is not built in.
+    Left out are the parameters that the entry sets or that are in `overridden` (those that a table
+    `run` of the study sets), those that the algorithm refuses on this instance, and those that
+    another, untuned parameter switches off. One that a tuned parameter can switch off gets a `when`
+    condition. The level None is dropped. The space is empty for an algorithm that is not built in.
     """
     levels = tuning_levels(entry.source) if entry.source in NAMES else {}
     fixed = overridden | _with_synonyms(set(entry.keywords))

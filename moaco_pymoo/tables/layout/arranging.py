@@ -29,7 +29,8 @@ def arrange(
 
     Args:
         frames: Each table's raw DataFrame, by the table's name.
-        settings: The values of the family's settings, and the reading settings that were given.
+        settings: The values of the family's settings, and of the given settings that say how to
+            read files, such as `columns`.
     """
     setting = ColumnSetting(settings.get("columns"))
     faults.unread.ignore(settings.get("ignore", ""))
@@ -71,8 +72,8 @@ def _raw_subtables(
     """Return a subtable for each file of the table that has rows, or None if it cannot be used.
 
     `given` is the table's raw DataFrame. An optional table that is not given has no subtables. A
-    table cannot be used, and gets a fault, if it is missing, no DataFrame, unreadable, too long, or
-    empty where it needs rows.
+    table cannot be used, and gets a fault, if it is missing, no DataFrame, unreadable, longer than
+    its `max_rows`, or empty where it needs rows.
     """
     if given is None and table.optional:
         return []
@@ -104,7 +105,7 @@ def _find_columns_of_table(
     """Decide which of the table's files are read, and find the columns of each subtable.
 
     The files that are not read are dropped from `subtables`. The reader's notes and faults on the
-    others, and their titles, are passed on to `faults`.
+    others, and the titles above their headers, are passed on to `faults`.
     """
     if table.layout.author_column:
         spell_authors(table, subtables)
@@ -129,8 +130,9 @@ def _excused_columns(
 ) -> set[str]:
     """Return the names of the table's required columns that a file may lack.
 
-    They are those with an `otherwise`, if that setting is given, if another table has a column of
-    the same name, or if none of the table's files has more than a doubtful header for it.
+    Such a column names a setting that can stand in for it (`Column.otherwise`). It is excused if
+    that setting is given, if another table's file has a column of the same name, or if none of this
+    table's files has a header that surely means it.
     """
     others = [subtable for name, own in subtables.items() if name != table.name for subtable in own]
     return {
@@ -156,8 +158,9 @@ def with_further_columns(
 
     Returns the wider schema, and for each name its table and its column's name there. Each name
     must be a header in one of the tables that allow further columns (`Table.open`). A name that is
-    in none of them, or is ambiguous, is recorded as a fault and left out. A column that the schema
-    has already is kept as it is, and is a fault if it holds no numbers.
+    in none of them, or is in several and is not a column of the schema in each, is recorded as a
+    fault and left out. A column that the schema has already is kept as it is, and is a fault if it
+    holds no numbers.
     """
     tables, found = dict(schema.tables), {}
     headers = {name: _headers(t, frames.get(name)) for name, t in tables.items() if t.open}

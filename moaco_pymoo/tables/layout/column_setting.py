@@ -14,7 +14,7 @@ _ENTRY = re.compile(r"[;\n]|,(?=[^;=]*=)")
 
 
 class ColumnSetting:
-    """The entries of the setting `columns`.
+    """The entries of the setting `columns`. An *entry* here is one `header = column`.
 
     Attributes:
         unused: The entries that have fitted no header so far. Any that remain are mistakes.
@@ -63,18 +63,18 @@ class ColumnSetting:
         return found
 
     def line_with(self, header: str, column: str) -> str:
-        """Return `--set columns="..."` with the given entries and `header = column`, for a message.
+        """Return `--set columns="..."` with the user's entries and `header = column`.
 
         The setting itself is not changed.
         """
         return self._line({header: column})
 
     def proposed_line(self) -> str:
-        """Return `--set columns="..."` with the given entries and the proposed ones."""
+        """Return `--set columns="..."` with the user's entries and the proposed ones."""
         return self._line(self.proposed)
 
     def _line(self, columns: dict[str, str]) -> str:
-        """Return `--set columns=...` with the entries so far, and a column for these headers."""
+        """Return `--set columns=...` with the user's entries, and one for each of `columns`."""
         entries = [f"{for_shell(header)} = {column}" for header, column in columns.items()]
         return f'--set columns="{"; ".join([*self._entries, *entries])}"'
 

@@ -3,7 +3,8 @@
 A *subtable* is the rows of one table that share a header. A *candidate* is a column of the user's
 whose header may mean a certain column of the schema. Its *rank* is lower the surer that is. A
 header is *doubtful* if it can mean something else too. A header is *proposed* for a column when the
-advice on a fault names it for the setting `columns`. It is not read until the user sets that.
+advice on a fault names it for the setting `columns`. It is not read until the user sets that. A
+column is *only shown* if it is free text that no result depends on.
 """
 
 import re
@@ -36,8 +37,9 @@ _SAMPLE = 500  # cells that are looked at to see what a column holds
 def find_columns(subtable: Subtable, faults: Faults, excused: Collection[str] = ()) -> None:
     """Choose among the candidates, and fill `subtable.read` and `subtable.used`.
 
-    A header that is not the column's own name gets a note, or as a rule a warning if it is
-    doubtful. Faults are recorded for missing and misspelt columns, and for rival candidates.
+    A header that is not the column's own name gets a note. A doubtful one gets a warning instead,
+    unless the column is a percentage or does not bear on the evaluation. Faults are recorded for
+    missing and misspelt columns, and for rival candidates.
 
     Args:
         excused: Required columns that may be missing, as their values come from elsewhere.
@@ -122,8 +124,8 @@ def _is_usable(subtable: Subtable, column: Column, candidate: Candidate, taken: 
 
     One that the setting `columns` chose always may, and so may one with the column's own name
     unless the column is only shown. Any other must not be taken, must not hold only percentages in
-    its first 500 rows if the column is for money, and must have cells that fit if its header is
-    doubtful.
+    its first 500 rows if the column's measure is `money`, and must have cells that fit if its
+    header is doubtful.
     """
     if candidate.rank == CHOSEN or (candidate.rank == EXACT and not column.is_only_shown):
         return True
@@ -254,10 +256,11 @@ def refuse_missing(subtable: Subtable, column: Column, faults: Faults) -> None:
 def _likeliest_position(subtable: Subtable, column: Column) -> int | None:
     """Return the position of the unused column that most likely is the missing one, or None.
 
-    Half its cells must be readable. A header like a usual name is preferred, and so are cells of
-    the usual form: varied words for a name, decimals for money, and whole numbers otherwise. Only
-    the first 500 filled cells are looked at. Running numbers and headers that are already proposed
-    are passed over.
+    Half its cells must be readable. A header like the column's name or one in its `also` is
+    preferred, and so are cells of the usual form: varied words for a name, decimals for money, and
+    whole numbers otherwise. Only the first 500 filled cells are looked at. Passed over are running
+    numbers, headers that are already proposed, and codes of six digits or more. For a price, so are
+    a row's total and a header with `per` or `/`.
     """
     usual_names = [column.name, *(name for group in column.also for name in group.split(","))]
     scores = {}

@@ -1,7 +1,9 @@
 """A table in several files: whose rows each file holds, and which files must not be added.
 
 A file's *author* is whoever its rows come from, such as Acme in a file `fares-acme.csv`. A
-*subtable* is the rows of one table that share a header.
+*subtable* is the rows of one table that share a header. A *candidate* is a column of the user's
+whose header may mean a certain column of the schema. A file is named like a *version* if its name
+ends in a number, a date or a word such as `final`.
 """
 
 from moaco_pymoo.tables.faults import Faults
@@ -64,7 +66,8 @@ def without_unfit_files(subtables: list[Subtable], faults: Faults) -> list[Subta
 
     Where files have authors, one may lack up to half of the required columns, and only one that is
     named like a version can be a repeat. A repeat shares at least one row's key with a file that is
-    kept. Files with plain names are preferred, and the first is kept whatever it lacks.
+    kept. The file with just the table's name is considered first and versions last, and the first
+    file is kept whatever it lacks.
 
     Each file that is dropped gets a warning, or a fault if it is unclear which of two versions
     holds.
@@ -105,7 +108,7 @@ def without_unfit_files(subtables: list[Subtable], faults: Faults) -> list[Subta
 
 
 def _row_keys(subtable: Subtable) -> set[tuple[str, ...]]:
-    """Return the rows' keys: their cells in the unique columns, or else in the required names.
+    """Return each row's key: its cells in the unique columns, or else the required name columns.
 
     The subtable's author stands in for a column that it lacks.
     """

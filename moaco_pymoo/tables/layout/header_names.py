@@ -1,7 +1,8 @@
 """What a header says: which column it is, and in which unit.
 
 A *rank* says how surely a header means a column, and is lower the surer that is. A *folded* text
-has only its letters and digits, in small letters.
+has only its letters and digits, in small letters. A header's *stem* is what is left of it, folded,
+without its words on units, per cent and tax.
 """
 
 import re
@@ -140,8 +141,8 @@ def _suited(units: Units, column: Column) -> Units:
 def parse_header(header: str, related: str = NEVER) -> ParsedHeader:
     """Split a header into its stem and what it says besides: units, per cent and tax.
 
-    `related` is the pattern of what a system adds to the headers of a record's lines, such as
-    `Order lines/`. That is taken off the stem too.
+    `related` is the pattern of what an exporting system adds to the headers of a document's line
+    items, such as `Order lines/`. That is taken off the stem too.
     """
     text = " ".join(re.sub(r"_|(?<=[a-z]{2})(?=[A-Z])", " ", header).split())
     unit, per, sign, scale = "", None, "", 1
@@ -170,8 +171,9 @@ def parse_header(header: str, related: str = NEVER) -> ParsedHeader:
 def _ranks(name: str, also: tuple[str, ...], maybe: str, measure: str) -> dict[str, int]:
     """Return the rank of each folded header that means a column, given that `Column`'s fields.
 
-    The groups of `also` count from 1, and the headers of `maybe` are `DOUBTFUL`. The column's own
-    name has rank 1, without its unit if it is a time or a percentage.
+    The headers in the first group of `also` have rank 1, those in the second 2, and so on, and the
+    headers of `maybe` are `DOUBTFUL`. The column's own name has rank 1, without its unit if it is a
+    time or a percentage.
     """
     ranks = {folded(word): DOUBTFUL for word in maybe.split(",") if word}
     for rank, group in reversed(list(enumerate(also, 1))):

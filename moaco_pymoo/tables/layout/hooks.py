@@ -34,14 +34,16 @@ class Layout:
     """How a table's files are laid out. This base class reads one header with rows below it.
 
     A family subclasses it to read other layouts. The methods are called in the order in which they
-    stand here, and the attributes that are patterns ignore case.
+    stand here, and the attributes that are patterns must be written in small letters. They then
+    match text in any case.
 
     Attributes:
         author_column: A column that a file's name fills if the file lacks it. A table that has one
             may come in a file or sheet for each author.
         numbered_author: The pattern of a name whose number tells authors apart, and not versions.
         also_holds: Another table. A lone file or sheet is read as this table and as that one.
-        related: The pattern of what a system adds to the headers of a record's lines.
+        related: The pattern of what an exporting system adds to the headers of a document's line
+            items, such as `Invoice lines/`.
         watched: The pattern of the headers that are warned of if unread, even if they hold words.
         terms: The pattern of the remarks that are warned of even if they hold no figure.
         advice_on_remarks: A sentence on what to do about a title or a remark that was not read.
@@ -70,7 +72,7 @@ class Layout:
         return Header(position, top[position][1], top[:position])
 
     def split(self, table: Table, subtables: SubtablesByTable, faults: Faults) -> None:
-        """Replace the table's subtables with ones that have one record in each row.
+        """Replace the table's subtables with ones in which each row is one row of the table.
 
         `subtables` holds those of all tables, and is changed in place. This base class does
         nothing.

@@ -3,7 +3,8 @@
 A column of one table, the *referrer*, names rows of another, the *target*. Where either has several
 columns that could hold those names, the pair whose cells agree is taken. A *candidate* is such a
 column, and its *rank* is lower the surer its header is. A *lenient* table is one whose bad cells
-are skipped instead of refused.
+are skipped instead of refused. A column of *part numbers* is a candidate whose header is in the
+first group of `Column.also`, which holds the headers of codes.
 """
 
 import re
@@ -41,8 +42,9 @@ def link_names(schema: Schema, subtables: Mapping[str, list[Subtable]], faults: 
     """Narrow the candidates for each column of names to the one that matches the other table.
 
     The subtables are changed in place, and names such as `[M6] bolt` may be shortened. Candidates
-    stay as they are where no names match. If the target is left out and implied, those that hold
-    only digits go last. Lenient tables are not looked at as referrers.
+    stay as they are where no names match. If the target is left out and takes its rows from the
+    referrers (`Table.implied`), the candidates that hold only digits go last. Of a target in
+    several subtables, only the first is looked at. Lenient tables are not looked at as referrers.
     """
     referrers: dict[str, list[tuple[Subtable, str]]] = {}
     for table in (table for table in schema.tables.values() if not table.lenient):
@@ -114,10 +116,10 @@ def _link_to_table(
 ) -> None:
     """Choose the column `key` of the target, and the column that refers to it in each referrer.
 
-    A referrer that matches another column of the target gets the translations in its `renamed`.
-    Each of `referrers` is a subtable and its column's name. The choices are left as the only
-    `candidates`. Nothing changes if no names match. A fault is recorded if rows of the target share
-    the linking name but differ in part number.
+    A referrer that matches another column of the target gets, in its `renamed`, the target's chosen
+    name for each name in that column. Each of `referrers` is a subtable and its column's name. The
+    choices are left as the only `candidates`. Nothing changes if no names match. A fault is
+    recorded if rows of the target share the linking name but differ in part number.
     """
     names = {candidate: target.texts(candidate.position) for candidate in target.candidates[key]}
     chosen = {
@@ -145,8 +147,9 @@ def _best_pairing(
     """Return the best pair of columns by which the subtable's rows match the target's, or None.
 
     Of the pairs that match some row, it has the least sum of ranks, and then the most matches. A
-    column that only numbers the target's rows gives way to part numbers that contradict it. A
-    warning is recorded if another pair would match other rows.
+    column that only numbers the target's rows gives way to part numbers that contradict it. If the
+    best pair `is_exact`, a warning is recorded where part numbers contradict it but do not replace
+    it. If not, one is recorded where another pair matches rows that it misses.
 
     Args:
         name: The subtable's column that refers to the target.
@@ -189,7 +192,7 @@ def _best_pairing(
 def _contradict(
     subtable: Subtable, a: _Pairing, b: _Pairing, names: Mapping[Candidate, pd.Series]
 ) -> bool:
-    """Return whether `a` fails to match some row to the row of the target that `b` gives it."""
+    """Return whether `b` matches some row to a row of the target that `a` does not match it to."""
     known_pairs = set(zip(names[a.target], names[b.target], strict=True))
     first, second = (subtable.texts(p.referrer.position)[b.hits.to_numpy()] for p in (a, b))
     return not known_pairs.issuperset(zip(first, second, strict=True))

@@ -72,8 +72,8 @@ class Subtable:
     def candidates(self) -> dict[str, list[Candidate]]:
         """For each column of the schema, the user's columns that may be it, the best first.
 
-        Columns that the setting `columns` names replace the guessed ones. The lists are kept, and
-        later stages narrow them in place.
+        Columns that the setting `columns` names replace those guessed from their headers. The lists
+        are kept, and later stages narrow them in place.
         """
         guessed: dict[str, list[Candidate]] = {name: [] for name in self.table.columns}
         chosen: dict[str, list[Candidate]] = {}
@@ -145,7 +145,8 @@ SubtablesByTable = dict[str, list[Subtable]]
 def precedence(candidate: Candidate) -> tuple[int, bool]:
     """Return the key that sorts candidates from the best to the worst.
 
-    Of equal headers, one that names a currency comes last: systems repeat a price in their own.
+    Of equal ranks, a header that names a currency comes last, because exporting systems repeat a
+    price in their own currency.
     """
     return candidate.rank, bool(candidate.units.sign)
 

@@ -122,7 +122,7 @@ def is_running_number(subtable: Subtable, position: int) -> bool:
     """Return whether a column only numbers the rows.
 
     Either its header says so and its numbers never fall, or it is the first column and counts from
-    1 to at least 4.
+    1 to at least 4. Cells that do not begin with a digit are passed over.
     """
     cells = [text.rstrip(".") for text in subtable.texts(position) if text[:1].isdigit()]
     if not cells or not all(text.isdecimal() and len(text) < 8 for text in cells):
@@ -154,8 +154,8 @@ def _telling_cells(subtable: Subtable, position: int, cells: list[str]) -> list[
     """Return those of a column's distinct `cells` that show why it may matter, or [].
 
     Zeros, dashes, links and the like never count. If the header is watched or is nearly the name of
-    a missing column, the result is the first other cell. Failing that, it is empty in a table that
-    is lenient or does not bear on the evaluation.
+    a missing column, the result is the first cell that counts. For any other header, it is empty in
+    a table that is lenient or does not bear on the evaluation.
 
     Otherwise a column of remarks gives up to ten cells that state a figure, a unit or a term, and
     any other column gives its first cell with a figure, a unit, or yes or no.
@@ -191,7 +191,10 @@ def _states_something(text: str, table: Table) -> bool:
 
 
 def _names_the_row(subtable: Subtable, header: str) -> bool:
-    """Return whether a header is one more name for something that the subtable has a name for."""
+    """Return whether a header may mean a column of names that is already read from another.
+
+    It is False if the header may also mean a column that holds neither names nor text.
+    """
     columns = [subtable.table.columns[match.column] for match in matches(header, subtable.table)]
     is_name = any(column.kind == "name" and subtable.get(column.name) for column in columns)
     return is_name and all(column.kind in ("name", "text") for column in columns)

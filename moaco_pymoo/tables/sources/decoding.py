@@ -1,7 +1,8 @@
 """From the bytes of text files to their text.
 
-Unicode announces itself, but a Windows code page does not. One is taken only where it alone gives
-plausible words, or where the Western one does; the user is then told which.
+Unicode announces itself, but a Windows code page does not. The page that gives the most plausible
+words is taken, and the user is told which. Ties go to the Western page, or else to the best fit to
+a language.
 """
 
 import codecs
@@ -87,9 +88,10 @@ def in_code_page(data: bytes, page: str) -> str:
 def guess_code_page(files: Iterable[bytes], unicode_texts: Iterable[str]) -> tuple[str, str]:
     """Return the code page of files that were saved together, and a sample for the user.
 
-    The sample shows one word as each likely page reads it. Words that also stand in
-    `unicode_texts`, the folder's other files, are the best evidence. A page scores 2 for each such
-    word, and 1 for any other plausible word.
+    Only words that are not ASCII count, and only the first 2,000. The sample shows one word as up
+    to four of the best pages read it. Words that also stand in `unicode_texts`, the folder's other
+    files, are the best evidence. A page scores 2 for each such word, and 1 for any other plausible
+    word.
 
     If the best pages tie and read the words differently, cp1252 wins if it is one of them, and
     otherwise `_by_language` chooses. A ValueError is raised if it cannot, or if no page scores at

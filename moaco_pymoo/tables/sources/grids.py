@@ -46,7 +46,7 @@ def table_from_rows(rows: Iterable[Row], table: Table, origin: Origin) -> pd.Dat
 
     Empty rows and repeats of the header are dropped, and a row of units is joined to the header.
     Titles, notes and bad rows are recorded in `origin`. Raises a NoHeaderError if there is no
-    header, and a ValueError if there are too many rows or columns.
+    header, and a ValueError if there are more than `table.max_rows` rows or `MAX_COLUMNS` columns.
 
     An optional table with no filled row is no error, and gives a frame with no rows.
     """
@@ -112,7 +112,7 @@ def known_headers(cells: Sequence[Any], table: Table) -> int:
 
 
 def _preference(match: Match, table: Table) -> tuple[bool, int]:
-    """Return the key that sorts a header's meanings, with columns that are only shown last."""
+    """Return the key that sorts a header's meanings: surest first, but descriptive text last."""
     return table.columns[match.column].is_only_shown, match.rank
 
 
@@ -122,7 +122,7 @@ def _is_word(cell: Any) -> bool:
 
 
 def _with_units(header: Sequence[Any], below: Sequence[Any]) -> list[str] | None:
-    """Return the header with the units of the row below it, or None if that row holds more.
+    """Return the header with the units of the row below it, or None if that is no row of units.
 
     That row's first cell must be empty or a dash, and every other cell empty or only a unit.
     """
@@ -188,7 +188,8 @@ def _separator_score(text: str, separator: str, table: Table) -> tuple[int, int]
 def _check_widths(header: Sequence[Any], body: list[Row], origin: Origin) -> None:
     """Record the rows with more cells than the header as bad, and note those with fewer.
 
-    A separator too many shifts every later cell of its row into the wrong column.
+    A separator too many shifts every later cell of its row into the wrong column. Extra cells that
+    are empty are accepted if all rows have the same number of cells.
     """
     widths = {len(cells) for _, cells in body}
     if widths <= {len(header)}:

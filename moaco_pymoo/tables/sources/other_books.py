@@ -24,7 +24,7 @@ _BY_XLWT = b"\x5c\x00\x70\x00None    "  # the record that names the last writer
 def ods_extras(archive: ZipFile) -> dict[str, SheetExtras]:
     """Return the extras of each sheet of an OpenDocument workbook, by the sheet's name.
 
-    A ValueError is raised if a sheet has too many cells.
+    A ValueError is raised if a sheet spans more than `cell_formats.MAX_CELLS` cells.
     """
     sheets: dict[str, SheetExtras] = {}
     extras, row, widest = SheetExtras(), 0, 0
@@ -50,7 +50,7 @@ def _scan_ods_row(cells: ElementTree.Element, rows: range, extras: SheetExtras) 
     """Add one row's extras, and return the row's width up to its last filled cell.
 
     `rows` are the rows that the element stands for, since equal rows are stored once. A ValueError
-    is raised if the sheet has too many cells.
+    is raised if the sheet spans more than `cell_formats.MAX_CELLS` cells.
     """
     column = width = 0
     for cell in cells:

@@ -114,7 +114,7 @@ def single_sheets(places: list[Place], tables: list[Table], *, strict: bool = Fa
 
 
 class TextFiles:
-    """The text files of one folder, which share a code page if they have one."""
+    """The text files of one folder. Those that are not in Unicode share one code page."""
 
     def __init__(self, paths: list[Path]) -> None:
         self._data = {path: path.read_bytes() for path in paths}

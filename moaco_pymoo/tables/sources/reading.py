@@ -1,7 +1,9 @@
 """The one reader of tables: a folder with a file for each, or a workbook with a sheet for each.
 
 A *place* is a file or a sheet. A table's *further* places are those that are added to its first,
-such as `routes-north.csv`. A *single sheet* is a place that holds two tables at once.
+such as `routes-north.csv`. A *single sheet* is a place that holds two tables at once. A place's
+*author* is whoever its rows come from, such as Acme in `fares-acme.csv`. A frame's *origin*
+(`Origin`) says where it came from and what the reader found there.
 """
 
 import gc
@@ -59,8 +61,8 @@ def read_tables(
 
     Most faults travel with the frames, for `check_tables` to report with all others: a needed table
     that is missing or unreadable gets an empty frame whose origin says why. The frames of a table's
-    further files travel in its origin too. A ValueError is raised at once if the files are too
-    large, or if several places could each be the single sheet.
+    further files travel in its origin too. A ValueError is raised at once if the files together
+    exceed `MAX_BYTES`, or if several places could each be the single sheet.
 
     `encoding` is the code page of text files that are not in Unicode. Of the other `settings`, only
     `columns` and `ignore` bear on the reading. All three override the settings table. A single
@@ -83,7 +85,7 @@ class _Reader:
         self._unread: dict[Place, str] = {}  # why each place was not read, or "" for no warning
 
     def read(self) -> dict[str, pd.DataFrame]:
-        """Return the raw frame of each table that is there, by the table's name.
+        """Return the raw frames by their tables' names, as `read_tables` describes them.
 
         A ValueError is raised if their files together exceed `MAX_BYTES`. Notes on what was left
         unread go to the last frame's origin.
@@ -158,8 +160,9 @@ class _Reader:
     def _places_of(self, table: Table) -> list[Place]:
         """Return the table's places, beginning with the one that has just the table's name.
 
-        Places that are named like copies are left out, and so are the further places of a `single`
-        table, unless a needed table has just that one. They are recorded as unread.
+        Places that are named like copies are left out, and so are the further places of a table
+        that allows only one (`Table.single`). They are recorded as unread. Such a place is kept,
+        though, if it is the only one and a needed table would otherwise have nothing to read.
         """
         named = {p: n for p, n in self._names.items() if n and n.table == table.name}
         plain = [place for place, name in named.items() if name == Named(table.name)]
@@ -209,10 +212,11 @@ class _Reader:
     def _read_place(self, place: Place, table: Table, is_first: bool) -> list[pd.DataFrame]:
         """Return the frame of a file or sheet, or the frames of a workbook's sheets.
 
-        `is_first` says whether this is the table's main place, which must have a header.
+        `is_first` says whether this is the first of the table's places.
 
-        A place that cannot be read gives one empty frame whose origin says why. A further place
-        with no header gives no frame, unless it is the main place of a needed table.
+        A place that cannot be read gives one empty frame whose origin says why. A place that is
+        named like a further one and has no header gives no frame, unless it is the first of a
+        needed table.
         """
         named = self._names[place]
         assert named
@@ -237,10 +241,10 @@ class _Reader:
     def _sheets(self, place: Place, table: Table, origin: Origin) -> dict[str, Origin]:
         """Return the sheets to read from a workbook that holds one table, each with its origin.
 
-        They are those named after the table, or else those with its columns, or else the first.
-        Sheets that are ignored or named like copies are passed over, and the others are recorded as
-        unread. A ValueError is raised if there is no sheet, or if several have the columns of a
-        table that has no authors.
+        They are the one with just the table's name and its further ones, or else those with the
+        table's columns, or else the first. Sheets that are ignored or named like copies are passed
+        over, and the others are recorded as unread. A ValueError is raised if there is no sheet, or
+        if several have the columns of a table that has no authors.
         """
         book = self._book(place.path)
         sheets = [sheet for sheet in book.sheets if not self._is_ignored(Place(place.path, sheet))]
@@ -298,8 +302,8 @@ class _Reader:
     def _record_unread(self, place: Place) -> None:
         """Record a place as not read, with a reason if that deserves a warning.
 
-        It does if it has a table's columns or nearly its name, or is too large to look into. Empty
-        places and the sheet `help` are not recorded.
+        A warning is due if the place has a table's columns or nearly its name, or is a file of over
+        2 MB, which is not looked into. Empty places and the sheet `help` are not recorded.
         """
         if place.sheet == "help":  # as `moaco export` writes it
             return

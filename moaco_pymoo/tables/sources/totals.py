@@ -33,7 +33,8 @@ def blocks_with_totals(blocks: Sequence[Sequence[Cells]]) -> set[int]:
 def _total_label(columns: Sequence[Cells]) -> str | None:
     """Return the last row's word for a total, if that row holds totals, and else None.
 
-    The word must be the row's only name, and at least one column must add up.
+    The word must be the row's only name or text, apart from columns that are the same in every row,
+    and at least one column must add up.
     """
     from_files = [c for c in columns if c.origin.style != "python" and len(c.codes) > 1]
     values = [cells.values() for cells in from_files]

@@ -21,7 +21,7 @@ ZIP, XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # how the files begin, whatever t
 
 
 class Workbook:
-    """An open workbook. Whatever is wrong with the file is a ValueError."""
+    """An open workbook. Whatever is wrong with the file's content is a ValueError."""
 
     def __init__(self, path: Path) -> None:
         self._path = path
@@ -40,7 +40,7 @@ class Workbook:
         """Return all rows of the sheet, numbered from 1, with their cell formats applied.
 
         Hidden rows are included, and a cell that is merged downwards fills each of its rows.
-        `origin` gets notes on both, and the workbook's style and date system.
+        `origin` gets notes on both, the style `workbook`, and whether dates count from 1904.
         """
         origin.style, origin.counts_from_1904 = "workbook", self._from_1904
         with self._path.open("rb") as file, _damage_as_value_error():
@@ -63,7 +63,7 @@ class Workbook:
     def _open_archive(self, archive: zipfile.ZipFile) -> None:
         """Read the structure of a zipped workbook, which is an .ods or an .xlsx one.
 
-        A ValueError is raised if it is too large once unpacked.
+        A ValueError is raised if it exceeds `MAX_BYTES` once unpacked.
         """
         _check_size(sum(entry.file_size for entry in archive.infolist()), "unpacks to")
         if "content.xml" in archive.namelist():
@@ -74,7 +74,7 @@ class Workbook:
 
 
 def _check_size(size: int, verb: str) -> None:
-    """Raise a ValueError if `size` bytes are over the limit. `verb` is for the message."""
+    """Raise a ValueError if `size` bytes exceed `MAX_BYTES`. `verb` is for the message."""
     if size > MAX_BYTES:
         raise ValueError(
             f"the workbook {verb} {size / 1e6:,.0f} MB, and the limit is {MAX_BYTES / 1e6:.0f} MB"

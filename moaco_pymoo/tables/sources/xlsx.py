@@ -1,7 +1,8 @@
 """Finding the cell formats, errors and hidden rows of an xlsx workbook.
 
-A library such as openpyxl builds an object for every cell, which is slow. So the XML is parsed
-with expat, and only where a search of its bytes shows that there may be something to find.
+These are a sheet's *extras*. A library such as openpyxl builds an object for every cell, which is
+slow. So the XML is parsed with expat, and only where a search of its bytes shows that there may be
+something to find.
 """
 
 import posixpath
@@ -39,7 +40,7 @@ class Xlsx:
     def extras(self, archive: ZipFile, sheet: str) -> SheetExtras:
         """Return the cell formats, unreadable cells and hidden rows of one sheet.
 
-        A ValueError is raised if the sheet has too many cells.
+        A ValueError is raised if the sheet spans more than `cell_formats.MAX_CELLS` cells.
         """
         xml = archive.read(self._paths[sheet])
         scan = _SheetScan(self._formats, self._is_stale)

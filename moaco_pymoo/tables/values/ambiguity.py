@@ -16,13 +16,16 @@ def resolve_ambiguities(
 ) -> None:
     """Resolve cells such as `1,234` wherever there is something to go by.
 
-    That is, in this order: the column's other cells, the file's, the setting, the tables that were
-    saved in the same way, and the plain reading of `1.234` in a plain file or of `03.04.2021`.
-    A table's further files have other authors, so they are not compared with the other tables.
+    That is, in this order: the column's other cells, the file's, the setting, the tables of the
+    same `Origin.style` (such as the same separator), and custom. By custom, `1.234` has a decimal
+    point if it comes from Python or a comma-separated file, and `03.04.2021` is day-first. A
+    table's further files, such as `routes-north.csv`, come from other people, so they are not
+    compared with the other tables.
 
     The columns are changed in place, and a cell that nothing decides stays in `ambiguous`. A note
-    is recorded where the setting was overruled, or where only the other tables decided. `chosen`
-    holds the settings `decimal_mark` and `date_order`, as far as they were given.
+    is recorded where the setting was overruled, or where only the other tables decided and custom
+    would not have given the same. `chosen` holds the settings `decimal_mark` and `date_order`, as
+    far as they were given.
     """
     for setting, conventions in CONVENTIONS.items():
         alike = [cells for cells in columns if SETTING_OF.get(cells.column.kind) == setting]

@@ -62,8 +62,8 @@ class Block:
 
         Bad cells are faults, and their rows are kept. In a lenient table they are recorded as
         skipped, and a row is dropped if it lacks a value that it needs or has too many cells. An
-        ambiguous cell is a fault in any table. Notes and warnings on units and odd numbers are
-        recorded too.
+        ambiguous cell is a fault in any table. A bad cell in free text that no result depends on is
+        not reported. Notes and warnings on units and odd numbers are recorded too.
 
         Args:
             start: The position in the table of the block's first row.

@@ -54,7 +54,8 @@ class Cells:
             currency sign, and how many units each price is for. Their keys are the codes of
             distinct cells, which `rows` turns into positions.
         codes: For each row, the code of its distinct cell.
-        with_unit, bare: The codes of the numbers with a unit of time or `%`, and of the others.
+        with_unit, bare: The codes of the numbers that name a unit in a column of `days` or
+            `percent`, and the codes of the numbers that name no unit.
         examples: A cell for each way in which words were turned into a number.
         passed_over: Words in the cells' formats that are no unit of this column.
     """
@@ -134,7 +135,11 @@ class Cells:
         return np.flatnonzero(is_wanted[self.codes])
 
     def _read_plain(self, distinct: list[Any]) -> list[int]:
-        """Read the plain names and numbers, which most cells are, and return the others' codes."""
+        """Read the plain names and numbers, which most cells are, and return the others' codes.
+
+        A plain name is printable ASCII. A plain number is a float, or digits with up to two
+        decimals, that keeps the column's rules and has no units in its header.
+        """
         column, others = self.column, []
         is_name = column.kind in ("name", "text") and not column.choices
         is_number = column.kind in ("number", "integer") and self.units == Units()
@@ -219,7 +224,7 @@ class Cells:
         self._take_readings(code, text, readings, "point" if plain else None)
 
     def _read_word(self, code: int, text: str) -> bool:
-        """Read one of the column's words for a number, and return whether the text was one.
+        """Read a word that stands for a number (`Column.words`), and return whether it was one.
 
         The #N/A of a failed look-up does not count as `n/a`.
         """

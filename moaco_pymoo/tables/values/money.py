@@ -87,7 +87,9 @@ class _CurrencyCheck:
             signs[row] = ""
 
     def infer_results_currency(self, signs: Signs) -> None:
-        """If nothing names the results' currency, take that of a column that is all in one.
+        """If nothing names the results' currency, take it from a column's signs.
+
+        It is the first sign of the first column in which every amount has a sign.
 
         Amounts of 0, rows that name their currency and signs with a foreign exchange rate do not
         count. An optional column needs two amounts, and gives a warning.
@@ -136,8 +138,8 @@ class _CurrencyCheck:
         """Return each row's foreign currency, or an empty text for that of the results.
 
         A sign that is neither is recorded as a fault. One that fits the results' currency narrows
-        down what that can be, and may set `name`. If it also fits an exchange rate, there may be a
-        warning.
+        down what that can be, and may set `name`. If it also fits a currency with an exchange rate
+        other than `name`, there is a warning.
         """
         currencies = np.full(len(signs), "", dtype=object)
         is_money = table.columns[name].measure in ("money", "price")
@@ -162,7 +164,7 @@ class _CurrencyCheck:
         return currencies
 
     def _refusal(self, sign: str, rated: list[str]) -> str:
-        """Return the message for a sign that stands for no exchange rate, or for several.
+        """Return the message for a foreign sign whose amounts cannot be converted.
 
         `rated` lists the currencies with an exchange rate that the sign can mean.
         """
@@ -188,7 +190,10 @@ class _CurrencyCheck:
         return [n for n, rate in self._rates.items() if rate != 1 and meanings(n) & meanings(sign)]
 
     def _row_currencies(self, table: str) -> np.ndarray:
-        """Return the table's column `currency` in capitals, or empty texts if it has none."""
+        """Return the table's column `currency` in capitals, or empty texts if it has none.
+
+        The table of exchange rates gives empty texts too.
+        """
         frame = self._tables[table]
         if table == self._rates_table or "currency" not in frame:
             return np.full(len(frame), "", dtype=object)
