@@ -42,7 +42,10 @@ class _Commands(click.Group):
         return super().resolve_command(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
-        """Run the command. A ValueError, OSError or MemoryError becomes a short message."""
+        """Run the command. A ValueError, OSError or MemoryError becomes a short message.
+
+        A BrokenPipeError is left to click, which ends quietly.
+        """
         try:
             return super().invoke(ctx)
         except BrokenPipeError:  # click ends quietly when a reader such as `head` has left

@@ -111,7 +111,7 @@ def _say_wrapped(text: str, bullet: str = "") -> None:
 
 
 def _print_opening(section: "Section") -> None:
-    """Print how the algorithm families do in one comparison, with an item for each."""
+    """Print how the algorithm families do in one comparison, as a bulleted list."""
     if section.heading:
         say(f"{section.heading}:")
     for sentences in section.opening:
@@ -120,7 +120,10 @@ def _print_opening(section: "Section") -> None:
 
 
 def _print_ranking(section: "Section") -> None:
-    """Print the ranking of one comparison, and under it the tests of its first two algorithms."""
+    """Print the ranking of one comparison, and under it the evidence for the first place.
+
+    The text also says who read hints, and how failed runs count.
+    """
     from moaco_pymoo.report.formats import Table
     from moaco_pymoo.report.tables import spelled, without_powerless_tests
 
@@ -151,8 +154,9 @@ def present(
 ) -> None:
     """Write the report, and print how the algorithm families compare and then each ranking.
 
-    Cautions and up to five distinct failures go to standard error. It exits with status 1 if every
-    run failed. The arguments are those of `write_report`, and `jobs` processes draw the figures.
+    Notes on what makes the study weak or unfair go to standard error, and so do up to five distinct
+    failures. The program exits with status 1 if every run failed. The arguments are those of
+    `write_report`, and `jobs` processes draw the figures.
     """
     from moaco_pymoo.report.page import ranked_sections, write_study
     from moaco_pymoo.study.running.runner import job_count

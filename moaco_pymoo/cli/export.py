@@ -60,7 +60,8 @@ def _to_workbook(path: Path, schema: "Schema", tables: "Tables") -> None:
 def _to_folder(folder: Path, schema: "Schema", tables: "Tables") -> None:
     """Write the tables as CSV files into the folder, which is created if need be.
 
-    A ValueError is raised if it already has a table of the family that differs from these files.
+    A ValueError is raised if it already has a table of the family that differs from these files, or
+    if the path is a file or ends in .csv, .xls, .xlsm or .ods.
     """
     from moaco_pymoo.files import replacing_in
     from moaco_pymoo.tables.sources.naming import table_named

@@ -156,7 +156,10 @@ def _print_front(solution: "Solution") -> None:
 
 
 def _print_findings(solution: "Solution") -> None:
-    """Print the comparisons with other plans, the excluded offers and what cannot be bought."""
+    """Print how plans from elsewhere, such as what was really bought, compare with the front.
+
+    Any excluded offers follow, and then anything that cannot be bought.
+    """
     for comparison in solution.comparisons:
         say()
         say(f"{comparison.name.capitalize()}: {solution.figures(comparison.f)}.")
@@ -169,7 +172,7 @@ def _print_findings(solution: "Solution") -> None:
 
 
 def _print_list(heading: str, lines: list[str]) -> None:
-    """Print a heading and the first ten lines of a list, and say how many the workbook adds."""
+    """Print a heading and the first ten `lines`, and say how many more the workbook lists."""
     say()
     say(heading)
     for line in lines[:_SHOWN_LINES]:

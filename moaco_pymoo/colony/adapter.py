@@ -53,7 +53,10 @@ class Proposal(NamedTuple):
 
 
 def is_stock(evaluator: Any) -> bool:
-    """Whether an evaluator is pymoo's own with its defaults, so that it may be bypassed."""
+    """Whether an evaluator may be bypassed by calling the problem directly.
+
+    It must be of pymoo's own class, have no callback, and evaluate just F, G and H.
+    """
     is_plain = type(evaluator) is Evaluator and evaluator.callback is None
     return is_plain and evaluator.evaluate_values_of == _VALUES
 
@@ -78,12 +81,12 @@ class ArrayAlgorithm(Resumable):
 
     @replaceable
     def budget(self) -> int | None:
-        """The evaluations at which the run's termination ends it, or None if it counts none."""
+        """The evaluations that the user allows the run, or None (see `evaluation_budget`)."""
         return evaluation_budget(self.termination)
 
     @property
     def evaluations_left(self) -> float:
-        """What remains of the budget; infinity without one."""
+        """What remains of the budget, which is below 0 if it is overspent; infinity without one."""
         budget = evaluation_budget(self.termination)
         return math.inf if budget is None else budget - self.evaluator.n_eval
 
@@ -284,9 +287,10 @@ class ArrayAlgorithm(Resumable):
     def _finish_turn(self, batch: Batch, shown: Batch | Population) -> None:
         """Learn from a batch. If that ends the generation, run pymoo's callback and termination.
 
-        The end of the budget or of the run also ends a generation. `shown` is the same plans, as
-        `pop` and `off` will show them after those of the generation's earlier turns. Values that
-        are not finite give a warning, once in a run.
+        The end of the budget or of the run also ends a generation, and nothing else does after the
+        outdated front's turn. `shown` holds the same plans as `batch`. It is what `pop` and `off`
+        will show, after the plans of the generation's earlier turns. Values that are not finite
+        give a warning, once in a run.
         """
         if not self._warned and "F" in batch.extra:
             self._warned = True
@@ -336,7 +340,7 @@ class ArrayAlgorithm(Resumable):
         self._set_optimum()
 
     def _contradicts(self, old: Snapshot, fresh: Population, plans: Ints) -> bool:
-        """Whether the snapshot `old` has other values for the plan of any individual of `fresh`.
+        """Whether any individual of `fresh` has other values than its plan had in `old`.
 
         `plans` holds the rows of those individuals.
         """

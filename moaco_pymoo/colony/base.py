@@ -60,14 +60,15 @@ class Colony(ProposingAlgorithm):
             Their number is the default for `n_ants`. The front is not confined to them.
         eliminate_duplicates: Whether a plan that was built before is changed until it is new.
             The run then ends when the space has no plan left. A pymoo `DuplicateElimination` also
-            drops each plan that it finds in its generation, the last one or the front.
+            drops each plan that has a duplicate in its generation, the last one or the front.
         repair: A pymoo `Repair`; True for the problem's own; None for the problem's default.
         sampling: The first generation: a pymoo `Sampling`, an array of plans or a `Population`.
         scaled: Whether deposits go by objectives that are scaled to the range found so far.
         grid: The most values that a real variable is given, or an integer one with over 1,001.
-        archive_size: The most plans kept on the front. By default 500 for real variables. For
-            discrete ones it is 20,000 with three or more objectives, and else there is no limit;
-            but with three or more, and for permutations, the plans must also fit into 80 MB.
+        archive_size: The most plans kept on the front. By default 500 if a variable lies on a
+            grid or has over 10,000 options. Otherwise it is as many as fit into 80 MB, but at
+            least 500, and at most 20,000 with three or more objectives. Choices with one or two
+            objectives have no such limit.
         hints: Whether to read the problem's hints.
         permutation: Whether a plan is a permutation of the numbers from 0 to n_var - 1. By default
             the class of the problem or of the sampling tells.
@@ -165,7 +166,10 @@ class Colony(ProposingAlgorithm):
 
     @property
     def trail_offsets(self) -> Ints:
-        """Where each variable's columns start in `trails()`, and where the last one's end."""
+        """Where each variable's columns start in `trails()`, and where the last one's end.
+
+        For permutations, the rows of trails (see `walking`) take the place of the variables.
+        """
         return self.space.offsets
 
     def trails(self) -> Floats:
@@ -176,11 +180,14 @@ class Colony(ProposingAlgorithm):
         return self.pheromone.tau.copy() if hasattr(self, "pheromone") else np.empty((0, 0))
 
     def _prepare(self) -> None:
-        """Lay the first trails. `space` and `random_state` are ready."""
+        """Lay the first trails. `space` and `random_state` are ready.
+
+        This is called at the start of a run, and by `_values_changed` if the problem changes.
+        """
         raise NotImplementedError
 
     def _construct(self) -> Ints:
-        """Build a plan of option numbers for each ant, in a new array."""
+        """Return a new array with a row for each ant: its option numbers, or a permutation."""
         raise NotImplementedError
 
     def _learn(self, ants: Batch) -> None:
@@ -303,7 +310,8 @@ class Colony(ProposingAlgorithm):
     def _first_population(self) -> Population:
         """Return copies of the new plans among those of the user's `sampling`.
 
-        Those that have no values yet are repaired first. The plans now count as tried.
+        Those that have no values yet are repaired first. The plans now count as tried. If the user
+        gave a `DuplicateElimination`, the plans that it rejects are left out.
         """
         pop = copy.deepcopy(self._given_sample())
         if not len(pop):

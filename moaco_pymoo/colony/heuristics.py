@@ -1,6 +1,7 @@
 """The heuristic values (eta) of the published colonies, computed from a problem's hints.
 
 `values` has an entry, or a row with a column for each objective, for every option. Less is better.
+`common_range` is one flag for all objectives, or an array with a flag for each.
 """
 
 import numpy as np
@@ -19,9 +20,10 @@ def per_variable(reduce: np.ufunc, values: Floats, offsets: Ints) -> Floats:
 
 
 def closeness(values: Floats, offsets: Ints, common_range: np.ndarray | bool = False) -> Floats:
-    """Return for each option 1 at its variable's least value and 0 at the most; 1 if all agree.
+    """Return each option's value mapped linearly from 1 at its variable's least to 0 at its most.
 
-    For an objective with `common_range`, the least and the most are those of all variables.
+    Where the least and the most are equal, the result is 1. For an objective with `common_range`,
+    they are the least and the most of all variables.
     """
     low = np.where(common_range, values.min(axis=0), per_variable(np.minimum, values, offsets))
     high = np.where(common_range, values.max(axis=0), per_variable(np.maximum, values, offsets))
@@ -55,7 +57,7 @@ def appeal(space: ChoiceSpace | WalkedSpace, exponents: Floats) -> Floats:
 
 
 def inverse(values: Floats, offsets: Ints) -> Floats:
-    """Return the least value of each option's variable over the option's own, a unitless 1 / value.
+    """Return for each option its variable's least value divided by its own: a unitless 1 / value.
 
     A variable with a negative value is shifted up to 0, and 0 counts as half of the variable's
     least value above it. If all of a variable's values are equal, each of its options gets 1.

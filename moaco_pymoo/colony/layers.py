@@ -75,12 +75,14 @@ def layer_heuristics(
 ) -> LayerHeuristics:
     """Return NSACO's heuristic values (Bagherinejad and Dehghani 2016, equations 18 to 20).
 
-    A facility gets its opening cost in the first objective for being closed, and the inverse for
-    being open. A cost of 0 or less counts as half of the least one above 0. With `scaled`, these
-    costs are divided by their mean. A route gets the geometric mean of its options' inverse
-    attributes, scaled to 1 for the variable's best route. An option gets its inverse share of the
-    first objective. Both inverses are those of `heuristics.inverse`. Values whose hints are missing
-    are 1.
+    A facility gets its opening cost in the first objective for being closed, and 1 / cost for being
+    open. A cost of 0 or less counts as half of the least one above 0. With `scaled`, these costs
+    are divided by the mean opening cost. If no cost is above 0, both values are 1.
+
+    A route gets the geometric mean of its options' inverse attributes, scaled to 1 for the
+    variable's best route. An option gets its inverse share of the first objective. Both inverses
+    are those of `heuristics.inverse`. Shares and attributes stand in for each other, and without
+    either, all routes and options get 1.
     """
     hints = _option_hints(space)
     costs = np.empty(0) if hints is None else np.maximum(hints.opening_costs[:, 0], 0)

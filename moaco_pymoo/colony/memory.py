@@ -39,7 +39,8 @@ class Memory:
     def add(self, plans: Ints) -> Bools:
         """Remember the plans, and say which were new. Of equal ones, only the first is.
 
-        If they would take it past its capacity, the memory first forgets all earlier plans.
+        If the space is larger than the capacity, and the plans, new or not, would take the memory
+        past it, the memory first forgets all earlier plans.
         """
         self._make_room(len(plans))
         is_new = _put_all(self.table.slots, self._space.fingerprints(plans))
@@ -55,7 +56,7 @@ class Memory:
 
         All new plans are remembered. Returns which plans are new. One stays known if the space
         has run out, if it has no way to change plans, or if it is larger than the memory and
-        `MAX_RANDOM_CHANGES` changes found nothing new.
+        50 random changes found nothing new.
         """
         before = self.count
         is_new = self.add(plans)

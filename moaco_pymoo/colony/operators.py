@@ -29,7 +29,11 @@ def take_genetic_operators(keywords: dict[str, Any]) -> dict[str, Any]:
 
 
 def own_operators(keywords: Mapping[str, Any]) -> list[str]:
-    """Return which of "crossover", "mutation" and "mating" run code that is not pymoo's own."""
+    """Return which of "crossover", "mutation" and "mating" are the user's own code.
+
+    One is if its class is not pymoo's, or if that of a crossover or mutation inside it is not. A
+    mating's selection does not count.
+    """
     return [
         name
         for name in _BREEDING_KEYWORDS
@@ -57,7 +61,10 @@ def _is_pymoos(operator: Any) -> bool:
 
 
 def warn_of_ignored(colony_name: str, ignored: Mapping[str, Any]) -> None:
-    """Warn that a colony ignores these operators, and of the risk if they are the user's own."""
+    """Warn that a colony ignores these operators, if there are any.
+
+    For the user's own, the warning adds that plans may break the rules that they would have kept.
+    """
     if not ignored:
         return
     message = f"{colony_name} breeds no plans, so it ignores {', '.join(ignored)}"

@@ -31,9 +31,9 @@ class Pheromone:
     def deposit(self, X: Ints, amounts: ArrayLike, matrix: int | Ints = 0) -> None:
         """Add each plan's amount, or one amount for all, to the trails of its options.
 
-        `matrix` is one for all plans or one for each. Where the amounts have columns, those go to
-        that matrix and the ones after it. An option or a matrix that does not exist raises a
-        ValueError, after the plans before it have deposited.
+        `matrix` is one for all plans or one for each. Where the amounts have columns, column j goes
+        to the matrix `matrix + j`. An option or a matrix that does not exist raises a ValueError,
+        by which time the earlier plans may have deposited.
         """
         if self._trail_rows is None:
             plans = np.ascontiguousarray(X, dtype=np.int64).reshape(-1, len(self.offsets) - 1)

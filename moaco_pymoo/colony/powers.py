@@ -1,7 +1,7 @@
 """Logarithms and powers of 2 for kernels, good to nine digits.
 
-numba calls the C library for each `np.log` and `np.exp`. These are plain arithmetic, so a loop
-over them compiles to vector instructions and is several times quicker.
+numba calls the C library for each `np.log` and `np.exp`. The functions here are plain arithmetic,
+so a loop over them compiles to vector instructions and is several times quicker.
 """
 
 import math

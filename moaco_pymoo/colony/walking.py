@@ -113,10 +113,10 @@ def with_trail_rows(space: Space, most_ants: int) -> Space:
 
 
 def favour_better_trails(trail_rows: TrailRows, ants: Batch) -> None:
-    """Send more ants along edges, or along positions, whichever ants had the better mean rank.
+    """Send more ants along edges if such ants had the better mean rank, and fewer if the worse.
 
-    The ranks are those of non-dominated sorting. This changes `trail_rows.edge_chance` in place,
-    within 0.1 and 0.9, and only if `trail_rows.adapts`.
+    They are compared with the ants that went by positions, in non-dominated sorting. This changes
+    `trail_rows.edge_chance` in place, within 0.1 and 0.9, and only if `trail_rows.adapts`.
     """
     if not trail_rows.adapts:
         return
@@ -144,8 +144,9 @@ def trail_rows_of(space: object) -> TrailRows | None:
 def _scaled_excess(costs: Floats | None, *, diagonal: bool) -> Floats:
     """Return each objective's matrix of costs less the mean of its rows' least entries, scaled.
 
-    The divisor is the objective's unit from `floors_and_units`. Without costs the result is empty.
-    `diagonal` says whether the diagonal entries count.
+    The divisor is the median of the amounts above 0 by which entries exceed their row's least, or 1
+    if there are none. Without costs the result is empty. `diagonal` says whether the diagonal
+    entries count.
     """
     if costs is None:
         return np.empty((0, 0, 0))
@@ -229,6 +230,9 @@ def walk(
     random order. Which it did is noted in `trail_rows.by_edges`, at the index `ant`. With the
     chance `q0`, a draw takes a heaviest option. Where no free candidate has any weight, the ant
     takes the cheapest free item by the hints, or without hints a random one.
+
+    An ant that goes by edges draws its first item from the first position's row. If there are no
+    rows of positions, all first items are equally likely.
     """
     n = len(x)
     by_edges = uniform(stream) < trail_rows.edge_chance[0]

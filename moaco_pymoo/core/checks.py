@@ -1,4 +1,7 @@
-"""Checks of what an algorithm is given. Each raises a ValueError that names the parameter."""
+"""Checks of what an algorithm is given. A check that fails raises a ValueError.
+
+`name` is the name of the checked parameter, for the error's message.
+"""
 
 import math
 import warnings

@@ -54,7 +54,7 @@ class Clock:
 
     @property
     def cpu(self) -> float:
-        """The CPU seconds of this thread.
+        """The CPU seconds that the `with` blocks took on the thread that ran them.
 
         Windows counts them in ticks of 1/64 second. There the result is the wall time, but at most
         one tick more than the count. So a short run takes neither no time nor a whole tick.

@@ -102,7 +102,10 @@ def one_of(functions: Sequence[Callable[..., None]]) -> Callable[[int, tuple[Any
 
 
 def record(**fields: type) -> np.dtype:
-    """Return the type of an array of records, whose fields kernels read as attributes."""
+    """Return the type of an array of records, whose fields kernels read as attributes.
+
+    Each keyword names a field, and gives its type.
+    """
     return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
 
 
@@ -141,6 +144,7 @@ def _prepare(function: Any, **private_keywords: bool) -> dict[str, Any]:
 
 @functools.cache
 def _numba_has_keyword(name: str) -> bool:
+    """Whether this version of numba knows a private keyword for compiling. If not, this warns."""
     try:
         from numba.core.cpu import CPUTargetOptions
 

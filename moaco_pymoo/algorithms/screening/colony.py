@@ -2,8 +2,9 @@
 
 A colony *breeds* if the user's operators make its plans, in place of ants. Its candidates are
 screened by a *predictor*: the regression (`KernelRegression`) if the run uses it, or else trails
-(`TrailPredictor`) if the colony breeds. Otherwise nothing is screened. With the regression and no
-repair, the run also *refines* its candidates before it screens them (see `refine`).
+(`TrailPredictor`) if the colony breeds and `_may_fit` allows it. Otherwise nothing is screened.
+With the regression and no repair, the run also *refines* its candidates before it screens them: it
+replaces the least promising by *variants*, which are changed copies of the most promising.
 """
 
 import math
@@ -45,11 +46,11 @@ class ScreeningColony(Colony):
 
     Args:
         operators: Whether plans are made by the given `crossover` and `mutation`, or `mating`,
-            and by nothing else. By default they are if one of those is, or holds, a class that is
-            not pymoo's.
+            and by nothing else. By default they are if one of those, or a crossover or mutation
+            inside one, is of a class that is not pymoo's.
         surrogate: Whether a kernel regression chooses each generation among many candidates. By
-            default it does for a budget of under 1,000 evaluations, unless the run reads hints,
-            has over 500 variables, or can afford to evaluate every plan.
+            default it does for a budget of under 1,000 evaluations, unless there are over 500
+            variables, or ants build the plans and either read hints or can afford every plan.
         **kwargs: See `Colony`.
     """
 
@@ -114,7 +115,10 @@ class ScreeningColony(Colony):
         return True
 
     def _ignored_operators(self) -> dict[str, Any]:
-        """Return the user's genetic operators, less those that breed if this colony does."""
+        """Return the user's genetic operators that this colony does not use, by name.
+
+        A colony that breeds uses the selection, crossover, mutation and mating. Others use none.
+        """
         used = _BREEDING_NAMES if self.breeds else ()
         return {name: one for name, one in self._genetic.items() if name not in used}
 
@@ -146,7 +150,7 @@ class ScreeningColony(Colony):
     def _wants_regression(self, problem: Problem) -> bool:
         """Return `surrogate` if it is given, and else whether the regression suits this run.
 
-        It does with a budget of under 1,000 evaluations and at most 500 variables, provided that no
+        It suits a budget of under 1,000 evaluations and at most 500 variables, provided that no
         ants read hints and that `_may_fit` allows it.
         """
         if self.surrogate is not None:
@@ -159,7 +163,7 @@ class ScreeningColony(Colony):
         """Make generations small if the run uses the regression, which learns only between them.
 
         `n_ants` becomes a thirtieth of the budget, but at least 2. The first generation gets a
-        fifteenth, but at least 8. Neither exceeds the user's `pop_size`, or else the usual size.
+        fifteenth, but at least 8. Neither exceeds the user's `pop_size`, or else `default_ants`.
         Nothing changes without a budget, or if the user gave `n_offsprings`.
         """
         self._first_size = None
@@ -235,7 +239,7 @@ class ScreeningColony(Colony):
     def _children(self, breeder: Breeder) -> tuple[Ints, np.ndarray]:
         """Return children of the user's operators, as rows and as X.
 
-        If the run refines candidates, it does so with the user's mutation.
+        If the run refines candidates and the breeder can mutate, its mutation makes the variants.
         """
         plans, X = breeder.children(self._n_candidates(), self._built, self)
 

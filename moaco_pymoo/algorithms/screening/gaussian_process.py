@@ -4,9 +4,10 @@ Here the *kernel* is the covariance function, and a *point* is one row of inputs
 numbered as in Rasmussen and Williams, "Gaussian Processes for Machine Learning" (2006).
 
 `logs` holds the logarithms of the hyperparameters: a weight on all inputs, the variances of the
-linear term and of the noise, and then a weight for each group of inputs. With those weights, inputs
-that do not matter stop counting as distance. The kernel's overall variance is not tuned, since its
-best value has a formula. `Y` has a row for each point and a column for each output.
+linear term and of the noise, and then a weight for each *group*: columns of the inputs that belong
+together, such as one variable's. With those weights, inputs that do not matter stop counting as
+distance. The kernel's overall variance is not tuned, since its best value has a formula. `Y` has a
+row for each point and a column for each output.
 """
 
 from typing import NamedTuple

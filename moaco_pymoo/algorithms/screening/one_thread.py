@@ -24,9 +24,10 @@ def _blas_libraries() -> ThreadpoolController:
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """Within this block, have NumPy's and SciPy's BLAS use one thread, if threadpoolctl knows it.
+    """Within this block, have NumPy's and SciPy's BLAS use one thread.
 
-    Other threads that enter such a block wait until this one has ended.
+    A BLAS library that threadpoolctl does not know is left as it is. Other threads that enter such
+    a block wait until this one has ended.
     """
     with _lock, _blas_libraries().limit(limits=1):
         yield

@@ -55,7 +55,7 @@ class _Columns:
 
     Each number is a column, and so is each of the 600 commonest categories. What all those plans
     agree in is left out, since nothing can be learnt of it. A variable that is given both as a
-    number and as a category keeps the second only if `numbers_are_names`.
+    number and as a category keeps its categories only if `numbers_are_names`.
 
     Attributes:
         inputs: The known plans in these columns.
@@ -154,7 +154,7 @@ class _Model:
         return units[losses.argmin(axis=0), np.arange(excess.shape[1])]
 
     def _scaled(self, Y: Floats) -> Floats:
-        """Return the outputs on their scales. Below its low, one is (output - low) / unit."""
+        """Return the outputs on their scales. A value below its low gives (value - low) / unit."""
         excess = (Y - self._lows) / self._units
         return np.where(excess > 0, np.log1p(np.maximum(excess, 0)), excess)
 
@@ -187,7 +187,7 @@ class KernelRegression:
         self.numbers_are_names = False
 
     def n_candidates(self, n_plans: int) -> int:
-        """Return how many candidates to make for so many plans: four for each, or 300 if more."""
+        """Return how many candidates to make for `n_plans`: four for each, but at least 300."""
         return max(_N_CANDIDATES, 4 * n_plans)
 
     def learn(self, batch: Batch) -> None:
@@ -224,9 +224,9 @@ class KernelRegression:
     def _fit(self) -> _Fitted | None:
         """Return the regression on the known plans, after tuning if that is due.
 
-        Tuning is due whenever 40% more plans have been learnt, and also sets `numbers_are_names`.
-        The result is None if fewer than four plans have finite values, or if all have the same
-        features.
+        Tuning is due at the first fit, and whenever 40% more plans have been learnt than at the
+        last tuning. It also sets `numbers_are_names`. The result is None if fewer than four plans
+        have finite values, or if all have the same features.
         """
         if np.isfinite(self._known.CV).sum() < _FEWEST_PLANS:
             return None

@@ -53,8 +53,8 @@ class TrailPredictor:
     def n_candidates(self, n_plans: int) -> int:
         """Return how many candidates to make for so many plans.
 
-        That is one for each until the best trust on an objective passes a half, and four at a trust
-        of 1.
+        That is one for each until the best trust on an objective passes a half. From there it rises
+        linearly to four for each at a trust of 1.
         """
         if self.trails is None:
             return n_plans
@@ -63,10 +63,10 @@ class TrailPredictor:
         return round(n_plans * (1 + (_MOST_CANDIDATES_PER_PLAN - 1) * usefulness))
 
     def learn(self, batch: Batch) -> None:
-        """Fit the trails to the change between each new plan and its nearest earlier one.
+        """Fit the trails to the change between each plan and the nearest of earlier batches.
 
-        Plans with NaN or infinite values are skipped. The first batch makes the trails, and its
-        plans are compared with its own first one.
+        Plans with NaN or infinite values are skipped. The first batch makes the trails, as does one
+        with another number of outputs. Such a batch is compared with its own first plan.
         """
         outputs = outputs_of(batch)
         has_values = ~np.isnan(outputs).any(axis=1)

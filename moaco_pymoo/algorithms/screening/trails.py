@@ -41,8 +41,8 @@ class Trails:
     Args:
         components: The components of the space.
         n_outputs: The number of objectives, and of the constraints that follow them.
-        evaporation: The fraction of its lost variance that a trail regains whenever it is fitted.
-            By default it is the higher, the less the trails are trusted.
+        evaporation: The fraction of its lost variance that a trail regains with each new equation
+            that it is in. By default it rises as the trust in the trails falls.
 
     Attributes:
         means: What each component adds to each output, up to a constant for each group of rivals.
@@ -137,7 +137,7 @@ class Trails:
         return odds / np.repeat(np.add.reduceat(odds, firsts, axis=1), sizes, axis=1)
 
     def _keep(self, kind: int, new: Equations) -> tuple[Equations, int]:
-        """Add equations to the kept ones of their kind, and return those with their number.
+        """Keep the `new` equations for replay. Return all the kind's kept ones, and their count.
 
         When the arrays are full, the old equations are forgotten: they have long been fitted.
         """
@@ -207,7 +207,10 @@ def _fit(
 
 @inlined
 def deviation_of(scales: Floats, weights: Floats) -> float:
-    """Return the standard deviation of an unfitted trail's weighted sum, from `Trails.scales`."""
+    """Return the standard deviation of the weighted sum of a trail's outputs, at a variance of 1.
+
+    That is the variance of a trail that was never fitted or hinted. `scales` is `Trails.scales`.
+    """
     total = 0.0
     for m in range(len(weights)):
         total += (scales[m] * weights[m]) ** 2

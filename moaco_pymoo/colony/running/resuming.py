@@ -15,7 +15,7 @@ from moaco_pymoo.core.saving import Saved
 
 
 class Resumable(Saved, Algorithm):
-    """An algorithm of which every copy can run on. A subclass keeps its memory in `_tried`."""
+    """An algorithm of which every copy can run on. Its tried plans, if any, are in `_tried`."""
 
     _tried: Any = None  # TriedPlans; in the history a Bookmark; None where plans are not tracked
     _is_from_history = False

@@ -18,8 +18,8 @@ _values_of = operator.attrgetter("F", "G", "H")
 class Snapshot:
     """The plans and values of a population at one moment.
 
-    Genetic algorithms take one in every generation, so all that is not needed until something has
-    changed is put off until then.
+    The genetic baselines take one in every generation, so it must be cheap. Work that is needed
+    only after a change is put off until then. Values are compared exactly, bit for bit.
     """
 
     def __init__(self, pop: Population) -> None:

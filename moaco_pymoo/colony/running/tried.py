@@ -57,7 +57,9 @@ class TriedPlans:
     def exhausted(self) -> bool:
         """Whether every plan of the space has been evaluated.
 
-        It is never true where repeats are wanted, or where the space is larger than the memory.
+        With a repair, a plan counts once its repaired form has been evaluated. This is never true
+        while an ask is unanswered, where repeats are wanted, or where the space is larger than the
+        memory.
         """
         return (self.built.exhausted or self._evaluated.exhausted) and not self._asks
 
@@ -85,7 +87,7 @@ class TriedPlans:
         return self.add(X)
 
     def forget(self, built: Ints, X: np.ndarray) -> None:
-        """Forget plans that were not evaluated, given as they were built and as they became."""
+        """Forget plans that were not evaluated, given both before and after any repair."""
         if self._is_active and len(built):
             self.built.forget(built)
             if self._evaluated is not self.built:

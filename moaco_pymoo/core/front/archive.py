@@ -1,4 +1,7 @@
-"""The best front found so far."""
+"""The best front found so far.
+
+Its plans are its *members*. Their *further columns* are those of `Batch.extra`, such as G.
+"""
 
 import numpy as np
 
@@ -26,7 +29,8 @@ class Archive:
 
     Attributes:
         limit: The most members, or None. Beyond it, the most crowded ones go.
-        violation: The constraint violation that all members have; 0 once a plan is feasible.
+        violation: The constraint violation that all members have. It is infinite at first, and 0
+            once a plan is feasible.
     """
 
     def __init__(self, n_var: int, n_obj: int, limit: int | None = None) -> None:
@@ -76,8 +80,8 @@ class Archive:
         The indices are those in the batch. `among` flags the only plans to consider. A plan with
         the same values as a member is left out, and one that violates less than the members
         displaces them all. If the front passes its `limit`, it is thinned afterwards, so a plan
-        whose index is returned may be gone already. A limit above 1,000 is then undercut by a
-        twentieth.
+        whose index is returned may be gone already. It is thinned to the limit, or to 95% of a
+        limit above 1,000.
         """
         CV = batch.CV if among is None else np.where(among, batch.CV, np.nan)
         least = np.fmin.reduce(CV, initial=np.inf) if self.violation else 0.0
@@ -152,8 +156,8 @@ class Archive:
 def _empty_index(size: int, room: int, n_obj: int) -> Staircase | BoxTree:
     """Return an empty structure for dominance checks, with space for `room` points.
 
-    It is a sorted list if the front, now of `size` points, is short and has at most two
-    objectives, and `room` is not huge. Otherwise it is a tree.
+    It is a sorted list if there are at most two objectives, the front's present `size` is under
+    2,000, and `room` is under 400,000. Otherwise it is a tree.
     """
     is_short = n_obj <= 2 and size < _LONG_FRONT and room < _HUGE_ROOM
     return Staircase(room, n_obj) if is_short else BoxTree.with_room(room, n_obj)

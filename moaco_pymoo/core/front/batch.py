@@ -38,8 +38,8 @@ class Batch(NamedTuple):
 
         The violation is computed from G and H, unless `out` or else `CV` gives it. Each other array
         in `out` that has a row for each plan goes into `extra`. `ids` says which of its
-        generation's ants built each plan. A plan with a value that is not finite gets an F of 0 and
-        an infinite CV, and `extra` then keeps the original F.
+        generation's ants built each plan. A plan whose violation or any objective is not finite
+        gets an F of 0 and an infinite CV, and `extra` then keeps the original F.
         """
         extra = {k: v for k, v in out.items() if k != "F" and _is_column(v, len(X))}
         CV = extra.pop("CV", CV)
@@ -135,14 +135,15 @@ class Batch(NamedTuple):
 
 
 def _is_column(value: Any, size: int) -> bool:
-    """Whether a value is an array with a row for each of `size` plans."""
+    """Whether a value is a non-empty array with a row for each of `size` plans."""
     return isinstance(value, np.ndarray) and value.size > 0 and value.shape[:1] == (size,)
 
 
 def _column(pop: Population, name: str) -> np.ndarray | None:
-    """Return one value of all individuals as an array, or None if only some have it.
+    """Return the individuals' values of this name as one array, or None if they differ in shape.
 
-    None is also the result if the values differ in shape.
+    A missing value counts as a scalar None. So it gives the result None among arrays, but an entry
+    None among scalars.
     """
     try:
         return pop.get(name)

@@ -160,7 +160,10 @@ def _ranks(F: Floats, CV: Floats, order: Ints) -> Ints:
 
 @inlined
 def _dominates(F: Floats, CV: Floats, a: int, b: int) -> bool:
-    """Whether plan a dominates plan b, which does not come before it in the order of `_ranks`."""
+    """Whether plan a dominates plan b, which does not come before it in the order of `_ranks`.
+
+    If b is infeasible, only the violations are compared.
+    """
     better, worse = False, False
     for m in range(F.shape[1]):
         better |= F[a, m] < F[b, m]

@@ -10,7 +10,7 @@ MOST_OBJECTIVES = 31  # that moocore's estimate of the hypervolume takes
 def hypervolume(F: Floats, corner: float = REFERENCE_POINT) -> float:
     """Return the volume that the points dominate up to `corner` in every objective.
 
-    With more than five objectives it is an estimate, which allows up to `MOST_OBJECTIVES` of them.
+    With more than five objectives it is an estimate, and there may be at most 31 objectives.
     A point that is not below `corner` in every objective adds nothing, and an empty F gives 0.
     """
     import moocore

@@ -1,4 +1,7 @@
-"""Counting evaluations at the problem, and passing them to an archive."""
+"""Counting evaluations at the problem, and passing them to an archive.
+
+A *record* is what the trace holds for one checkpoint (see `Recorder.trace`).
+"""
 
 import copy
 import itertools
@@ -20,13 +23,13 @@ _IDLE_GENERATIONS = 1000  # without an evaluation; by then the space is exhauste
 
 
 def checkpoints() -> Iterator[int]:
-    """Yield the evaluations at which a trace has a point: 10, 15, 20, 30, 50, 70, 100 and so on."""
+    """Yield the evaluations at which a trace has a record: 10, 15, 20, 30, 50, 70, 100, etc."""
     for power in itertools.count():
         yield from (step * 10**power for step in (10, 15, 20, 30, 50, 70))
 
 
 def time_checkpoints() -> Iterator[float]:
-    """Yield the seconds at which a trace has a point: six a decade, from a millisecond."""
+    """Yield the seconds at which a trace has a record: six for each factor of 10, from 0.001."""
     return (count / 10_000 for count in checkpoints())
 
 
@@ -106,7 +109,7 @@ class Recorder:
         return search.cpu if self._by_cpu else search.wall
 
     def limit_time(self, seconds: float, *, by_cpu: bool = False) -> TimeBasedTermination:
-        """Keep only what is evaluated within that time, and return the termination for the run.
+        """Keep only what is evaluated within `seconds`, and return the termination for the run.
 
         The trace then has its checkpoints by time, not by evaluations. The time is that of the
         property `seconds`: CPU time with `by_cpu`, and otherwise wall time.
@@ -117,12 +120,13 @@ class Recorder:
         return _OutOfTime(self, seconds)
 
     def follow(self, problem: Problem, algorithm: Algorithm, **setup: Any) -> Iterator[None]:
-        """Run an algorithm to its end or to the limit, and yield after each generation.
+        """Run an algorithm to its end or to the limit, and yield after each call of its `next`.
 
-        The recorder becomes the problem's callback. `setup` holds keywords for the algorithm's
-        setup.
+        Such a call is a generation, or a part of one in some colonies. The recorder becomes the
+        problem's callback. `setup` holds keywords for the algorithm's setup. If the algorithm
+        counts more evaluations than the problem saw, `count` is raised to match.
 
-        With a limit, the run also ends after 1,000 generations in a row without an evaluation.
+        With a limit, the run also ends after 1,000 calls in a row without an evaluation.
         """
         problem.callback, idle = self, 0
         self._timed(algorithm.setup, problem, verbose=False, **setup)
@@ -191,7 +195,7 @@ class Recorder:
             self._plans = {number: self._plans[number] for number in self._front_numbers}
 
     def finish(self) -> None:
-        """End the trace with a point at the last evaluation."""
+        """End the trace with a record at the last evaluation."""
         if self._time_limit < np.inf:
             self._check_time()
             self._add_to_trace(self.evaluations)
@@ -200,7 +204,10 @@ class Recorder:
             self._add_to_trace(self.evaluations)
 
     def _check_time(self) -> None:
-        """Trace the time checkpoints that have passed, and stop counting at the time limit."""
+        """Add a record to the trace for each time checkpoint that has passed.
+
+        Once the time is up, `limit` becomes the evaluations so far, so later plans are not kept.
+        """
         if self._time_limit == np.inf:
             return
         seconds = self.seconds
@@ -213,13 +220,13 @@ class Recorder:
             self.limit = self.evaluations
 
     def _trace_up_to(self, evaluations: int) -> None:
-        """Add a point to the trace for each checkpoint up to so many evaluations."""
+        """Add a record to the trace for each checkpoint up to so many evaluations."""
         while self._checkpoint <= evaluations:
             self._add_to_trace(self._checkpoint)
             self._checkpoint = next(self._checkpoints)
 
     def _add_to_trace(self, evaluations: int) -> None:
-        """Add a point to the trace, with the front's points that are new since the last one."""
+        """Add a record to the trace, with the front's points that are new since the last one."""
         traced = self.trace[-1][0] if self.trace else 0
         self.trace.append((evaluations, self.F[np.array(self._front_numbers) >= traced]))
 
