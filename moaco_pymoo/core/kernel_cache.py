@@ -1,8 +1,8 @@
 """The machine code of kernels on disk: one file for each kernel and its argument types.
 
-A file is named by the fingerprint of all that went into it, so it can never be stale. To put
-this cache in the place of numba's takes some of numba's private names. If one of them goes,
-numba's own cache takes over, with one warning.
+A file is named by a fingerprint of the kernel and of all that it uses, so a change to any of that
+leads to a new file. Putting this cache in the place of numba's relies on some of numba's private
+names. If this numba lacks one of them, its own cache takes over, with one warning.
 """
 
 import functools
@@ -149,7 +149,7 @@ class KernelCache:
 
 
 def _read(path: Path, signature: Any) -> Any:
-    """Return the serialised code in a file, or None if it is missing, damaged or of other types."""
+    """Return a file's serialised code; None if it is missing, damaged or for another signature."""
     with suppress(Exception):  # unpickling may raise anything
         content = path.read_bytes()
         checksum, pickled = content[:_CHECKSUM_SIZE], content[_CHECKSUM_SIZE:]

@@ -40,7 +40,10 @@ def code_fingerprint(function: Callable[..., Any]) -> str:
 
 
 def closure_fingerprint(function: FunctionType) -> str:
-    """Return a hash that tells apart the functions which one factory makes from other values."""
+    """Return a hash of the values in a function's closure, and in those of the functions there.
+
+    It tells apart the functions that one factory makes from different arguments.
+    """
     describer = _Describer(())
     describer.functions.append(function)
     digest = hashlib.sha256()
@@ -80,10 +83,13 @@ class _Describer:
     Args:
         names: The names that the code uses. Of a module, only these attributes are described.
         docstring: The code's docstring, which is left out.
+
+    Attributes:
+        functions: The Python functions met so far, except a library's. The text only names them.
     """
 
     def __init__(self, names: Collection[str], docstring: str | None = None) -> None:
-        self.functions: list[FunctionType] = []  # those met so far, which the text only names
+        self.functions: list[FunctionType] = []
         self._names = names
         self._docstring = docstring
         self._modules_met: set[ModuleType] = set()
@@ -148,7 +154,7 @@ def _closure_values(function: Any) -> list[Any]:
 
 
 def _full_name(value: Any) -> str:
-    """Return `module.name` for a function or a class; with its class's name if it has none."""
+    """Return `module.name` for a function or class. An unnamed object gets its class's name."""
     name = getattr(value, "__qualname__", None) or getattr(value, "__name__", type(value).__name__)
     return f"{getattr(value, '__module__', '')}.{name}"
 

@@ -18,7 +18,7 @@ def link_only() -> dict[str, Any]:
     """Return the keywords with which a subroutine gets no machine code of its own.
 
     numba would optimise a subroutine, with all that it calls, and generate machine code for it,
-    only to do both again in each caller. The kernel's own turn is enough.
+    only to do both again in each caller. Doing both once, for the calling kernel, is enough.
     """
 
     class LinkOnly:

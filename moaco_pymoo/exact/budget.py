@@ -27,9 +27,9 @@ class Budget:
     block ends without an error when `Stopped` or `KeyboardInterrupt` is raised in it, and `status`
     then says why. Otherwise `status` stays "complete".
 
-    In the main thread, the first Ctrl-C inside the block uses up the budget instead of raising
-    `KeyboardInterrupt`. An exception could not pass through the solver, and might leave a proof
-    half recorded.
+    In the main thread, unless another handler is set, the first Ctrl-C inside the block uses up the
+    budget instead of raising `KeyboardInterrupt`. An exception could not pass through the solver,
+    and might leave a proof half recorded.
     """
 
     def __init__(self, seconds: float | None) -> None:

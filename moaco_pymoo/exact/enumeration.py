@@ -69,8 +69,8 @@ def enumerate_front(
 def enumerate_in_batches(problem: Any, space: Space) -> Iterator[BestSoFar]:
     """Evaluate every plan of a space, and yield the front so far after each batch.
 
-    The first batch has 16 plans. The size doubles until a batch takes `BATCH_SECONDS` or holds
-    `MOST_VALUES` values.
+    The first batch has 16 plans. The size doubles after each batch that took less than
+    `BATCH_SECONDS` and held fewer than `MOST_VALUES` values.
     """
     F, plans = np.empty((0, problem.n_obj)), np.empty((0, space.n_var), np.int64)
     n_evaluated, n_undefined, batch_size = 0, 0, 16
@@ -92,7 +92,7 @@ def enumerate_in_batches(problem: Any, space: Space) -> Iterator[BestSoFar]:
 def evaluated(problem: Any, space: Space, plans: Ints) -> Batch:
     """Decode and evaluate one or more of the space's encoded plans, and return them as a batch.
 
-    A plan with a NaN or infinite objective gets an infinite constraint violation.
+    A plan with a NaN or infinite objective or violation gets an infinite violation and an F of 0.
     """
     X = space.decode(plans)
     out = problem.evaluate(X, return_values_of=["F", "G", "H"], return_as_dictionary=True)

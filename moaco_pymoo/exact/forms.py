@@ -36,8 +36,8 @@ def milp_form(problem: Any) -> Milp | None:
 def estimated_columns(problem: Any) -> int:
     """Return about how many columns a plan takes in the problem's MILP, without building it.
 
-    That is one for each option (two for an ordered variable), the square of a permutation's length,
-    or else one for each variable.
+    A `ChoiceProblem` takes two for each ordered variable, and one for each option of the others. A
+    `PermutationProblem` takes the square of its length, and any other one for each variable.
     """
     if isinstance(problem, ChoiceProblem):  # an ordered variable is a number, in a column or two
         return int(np.where(problem.hints.ordered, 2, problem.n_options).sum())
@@ -47,8 +47,8 @@ def estimated_columns(problem: Any) -> int:
 def _users_form(problem: Any) -> Milp:
     """Build a user's MILP, and raise a ValueError unless its outline fits the problem.
 
-    It must be a `Milp` with a plan, and have as many objectives and variables as the problem, whose
-    variables must be discrete. Its rows are not checked here.
+    It must be a `Milp` that says which columns hold the plan, and have as many objectives and
+    variables as the problem, whose variables must be discrete. Its constraints are not checked.
     """
     name, milp, space = f"{type(problem).__name__}.milp()", problem.milp(), space_of(problem)
     if not isinstance(milp, Milp):

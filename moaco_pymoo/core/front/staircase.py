@@ -71,7 +71,9 @@ def _insert_all(
 ) -> tuple[int, int]:
     """Do `Staircase.add` on the front `steps[:size]`, and write the indices taken into `taken`.
 
-    `numbers` has the number of each of those points, and new ones count on from `first_number`.
+    `steps` holds the front's points by ascending first objective, and `numbers` their numbers. New
+    points are numbered from `first_number` on.
+
     Returns the new size of the front, and the number of rows taken. `alive` is updated too: it
     says, by number, which points are on the front.
     """

@@ -4,7 +4,9 @@ As in the ND-tree of Jaszkiewicz and Lust (2018), each branch knows the ideal an
 points. Unlike it, this one grows at the root, and so stays balanced in whatever order points come.
 A point that leaves the front is only flagged: the archive builds a new tree now and then.
 
-A point *covers* another if it is at least as good in every objective.
+A point *covers* another if it is at least as good in every objective. A node has up to eight
+*entries*, each of which is a child node or, in a leaf, a point. An entry's *box* runs from the
+ideal to the nadir of the points below it, including those that have left the front.
 """
 
 from typing import NamedTuple
@@ -85,7 +87,7 @@ class BoxTree(NamedTuple):
 def _add(
     tree: BoxTree, F: Floats, CV: Floats, violation: float, is_front: bool, taken: Ints
 ) -> int:
-    """Do `BoxTree.add`. Write the indices of the rows taken into `taken`, and count them."""
+    """Do `BoxTree.add`. Write the indices of the rows taken into `taken`; return how many."""
     n_taken = 0
     for k in range(len(F)):
         if CV[k] == violation and (is_front or _displace_dominated(tree, F[k])):
@@ -97,7 +99,7 @@ def _add(
 
 @inlined
 def _displace_dominated(tree: BoxTree, point: Floats) -> bool:
-    """Return whether no point covers a new one. If so, those that it dominates leave the front."""
+    """Return whether no point on the front covers `point`. If so, remove those it dominates."""
     boxes, stack = tree.boxes, tree.stack
     stack[0], height = tree.entries[_TOP, 0], 1
     while height:
@@ -158,7 +160,7 @@ def _widen(boxes: Floats, node: int, entry: int, point: Floats) -> None:
 
 @inlined
 def _range_of_all(boxes: Floats, m: int) -> float:
-    """Return the range of objective m over all points, which is never quite 0."""
+    """Return the range of objective m over all points ever added, plus `_TINY` to avoid 0."""
     return boxes[_TOP, 0, m, _HIGH] - boxes[_TOP, 0, m, _LOW] + _TINY
 
 
@@ -199,7 +201,11 @@ def _nearest_entry(tree: BoxTree, node: int, split_entry: int, point: Floats) ->
 
 @subroutine
 def _split(tree: BoxTree, node: int, entry: int) -> None:
-    """Move the upper half of an entry's child, along its widest side, to a new child beside it."""
+    """Split the full child at this entry of `node` in two, which gives `node` one more entry.
+
+    The new child takes the four entries that lie highest in the objective in which the old child's
+    box is widest, relative to the range of all points.
+    """
     boxes, entries, n_obj = tree.boxes, tree.entries, tree.points.shape[1]
     old, new = entries[node, entry], tree.counts[_N_NODES]
     axis, widest = 0, 0.0

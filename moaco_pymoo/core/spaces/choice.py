@@ -107,7 +107,7 @@ class ChoiceSpace(OptionGrid, Space):
 
         It changes one variable at a time. Each plan that becomes new is added to `known` and
         marked in `is_new`, and their number is returned. `n_left` is the number of plans that
-        `known` lacks, or -1 if the space has more than the memory of plans can hold.
+        `known` lacks, or -1 if the space has more plans than a run can remember.
         """
         variables = self.n_options, self.ordered, self._free
         return make_choices_new(known.keys, known.slots, plans, is_new, *variables, n_left, stream)
@@ -159,9 +159,10 @@ class ChoiceSpace(OptionGrid, Space):
     def move_names(self) -> tuple[str, ...]:
         """Return the names of FrontACO's moves on options.
 
-        Five are always there. Three more need at least two facilities, and one needs an objective
-        that is a bottleneck. `regroup` stands in for the three if all variables have equally many
-        options: at least three, and at most 32 if any is ordered.
+        "borrow", "step", "exchange", "descend" and "sweep" are always there. Two or more facilities
+        add "close", "open" and "replace". With fewer, "regroup" is added if all variables have
+        equally many options: at least three, and at most 32 if any is ordered. "tighten" needs an
+        objective that is a bottleneck, which is the largest of its shares and not their sum.
         """
         most_options = MOST_INTERVALS if self.ordered.any() else math.inf
         names: tuple[str, ...] = ("borrow", "step", "exchange", "descend", "sweep")

@@ -23,11 +23,14 @@ EDGE, ARC, POSITION, PRECEDENCE = range(4)
 
 
 class Differences(NamedTuple):
-    """How pairs of plans differ. Pair k has the entries from `bounds[k]` up to `bounds[k + 1]`."""
+    """How pairs of plans differ. Pair k has the entries from `bounds[k]` up to `bounds[k + 1]`.
+
+    An entry is a component, with the sign 1 if only the new plan has it and -1 if only the old one.
+    """
 
     bounds: Ints
     components: Ints
-    signs: Floats  # 1 for a component that only the new plan has, and -1 if only the old one has
+    signs: Floats
 
 
 class Rivals(NamedTuple):
@@ -133,9 +136,10 @@ def _option_differences(components: OptionComponents, old: Ints, new: Ints) -> D
 
 
 class PermutationComponents(NamedTuple):
-    """A square table of components for each kind, with a row and a column an item or position.
+    """A square table of components for each kind, whose rows and columns are items or positions.
 
-    The tables have one more row and column, for a depot at which an open path starts and ends.
+    The tables have one more row and column, for a depot at which an open path starts and ends. So
+    `side` is the number of items plus 1.
     """
 
     side: int  # the number of items, and one for the depot
@@ -191,7 +195,8 @@ def pair_component(components: PermutationComponents, component_kind: int, a: in
 def item_at(components: PermutationComponents, x: Ints, place: int) -> int:
     """Return the item at a position from -1 to len(x).
 
-    A tour wraps around. Beyond either end of an open path is the depot, numbered len(x).
+    If `components.closed`, the positions wrap around. Otherwise the depot, numbered len(x), lies
+    beyond either end.
     """
     if 0 <= place < len(x):
         return x[place]

@@ -1,4 +1,8 @@
-"""Edge hints as kernels need them: closed tours, objectives of one size, and candidate lists."""
+"""Edge hints as kernels need them: closed tours, objectives of one size, and candidate lists.
+
+A *city* is an item of the permutation. Its *candidates* are the cities that are most worth joining
+to it. `costs` has a square matrix for each objective.
+"""
 
 from typing import NamedTuple
 
@@ -39,7 +43,7 @@ def edges_of(hints: PermutationHints) -> Edges | None:
 class CostScale(NamedTuple):
     """The size of each objective's matrix of costs."""
 
-    floors: Floats  # the sum of each row's least entry, below which no plan can cost
+    floors: Floats  # the sum of each row's least entry, which no closed tour or assignment beats
     units: Floats  # by how much an entry usually exceeds the least of its row
 
 

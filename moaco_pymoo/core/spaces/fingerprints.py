@@ -23,7 +23,10 @@ def keys_for(n_var: int) -> Ints:
 
 @subroutine
 def fingerprint(keys: Ints, x: Ints) -> int:
-    """Return the hash of one row: the dot product of x + 1 and `keys`, modulo 2**64; 1 for 0."""
+    """Return the hash of one row: the dot product of x + 1 and `keys`, modulo 2**64.
+
+    A hash of 0 becomes 1, since 0 marks a free slot.
+    """
     total = 0
     for i in range(len(x)):
         total += keys[i] * (x[i] + 1)

@@ -96,7 +96,10 @@ class Hints:
         return self.shares is not None or len(self.opening_costs) > 0 or self.loads.size > 0
 
     def for_objectives(self, n_obj: int) -> "Hints":
-        """Return these hints, but none on objectives if a wrapper has changed their number."""
+        """Return these hints, but without those on objectives unless they are for `n_obj` of them.
+
+        The numbers differ where a problem that wraps another has changed the objectives.
+        """
         if n_obj == len(self.common_range):
             return self
         return replace(
@@ -147,9 +150,9 @@ def _per_option(name: str, given: Any, n_options: Ints, tail: tuple[int, ...]) -
 
 
 def _as_floats(given: Any, tail: tuple[int, ...]) -> Floats:
-    """Return a hint as an array of floats, or an empty one if it is not numbers in even rows.
+    """Return a hint as an array of floats, which is empty if the hint is ragged or not numbers.
 
-    `tail` is the shape of one entry.
+    `tail` is the shape of one entry. If it is (1,), a plain list becomes a column.
     """
     try:
         values = np.array(given, dtype=float)
@@ -183,7 +186,8 @@ def _booleans(name: str, given: Any, size: int, things: str) -> Bools:
 def _opening_costs(given: Any, n_facilities: int, n_obj: int) -> Floats:
     """Return the opening costs with a row a facility and a column an objective; by default 0.
 
-    A wrong shape, or a cost that is not finite, raises a ValueError.
+    There may be more rows than `n_facilities`. A wrong shape, or a cost that is not finite, raises
+    a ValueError.
     """
     if given is None:
         return np.zeros((n_facilities, n_obj))
@@ -201,7 +205,8 @@ def _opening_costs(given: Any, n_facilities: int, n_obj: int) -> Floats:
 def _loads(given: Any, n_options: Ints) -> Floats:
     """Return the loads with a row an option and a column a measure; by default no column.
 
-    A negative load raises a ValueError.
+    A measure is one type of load, such as weight. A wrong shape, or a load that is negative or not
+    finite, raises a ValueError.
     """
     if given is None:
         return np.zeros((n_options.sum(), 0))

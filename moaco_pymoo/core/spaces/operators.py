@@ -1,4 +1,7 @@
-"""The space of whatever a user's own operators make, and what their sampling tells of a problem."""
+"""The space of whatever a user's own operators make, and what their sampling tells of a problem.
+
+The *form* of plans is their type, their length and the range of their values.
+"""
 
 import copy
 import hashlib
@@ -57,9 +60,9 @@ class OperatorSpace(Space):
     def _read_form(self, problem: Problem, table: Floats, is_float: bool) -> None:
         """Set `outlines` from a table of sampled plans. `is_float` says that they came as floats.
 
-        If all plans are rearrangements of the same distinct items, the outlines are permutations.
-        Otherwise each column is a variable with up to 1,024 evenly spaced levels, one for each
-        whole number where that is enough.
+        The outlines are permutations if the problem has no `vars`, and `_rearranged_columns` finds
+        that whole plans are rearrangements of the same distinct items. Otherwise each column is a
+        variable with 1,024 evenly spaced levels, or one for each whole number where that is enough.
         """
         n_columns = table.shape[1]
         self._sequence = slice(0, 0) if self._vars else _rearranged_columns(table)
@@ -143,8 +146,8 @@ class OperatorSpace(Space):
         """Return the outlines of a table of plans.
 
         For permutations, the items are numbered from 0 by their values. Otherwise each value
-        becomes its nearest level. But where only some columns are a sequence of the same items in
-        every plan, those get the position of each item, from the least item to the greatest.
+        becomes its nearest level. But columns that held the same items in every sampled plan get
+        the position of each item instead, from the least item to the greatest.
         """
         places = table[:, self._sequence].argsort(axis=1, kind="stable")
         if self._is_permutation:
@@ -211,7 +214,7 @@ def _rearranged_columns(table: Floats) -> slice:
 
 
 def _longest_agreement(running_sums: Ints) -> int:
-    """Return the number of columns up to the last one in which all rows are equal."""
+    """Return the number of columns up to and including the last in which all rows are equal."""
     agreeing = np.ptp(running_sums, axis=0) == 0
     return int(np.flatnonzero(agreeing).max(initial=-1)) + 1
 

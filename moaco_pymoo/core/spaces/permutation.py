@@ -141,7 +141,8 @@ class PermutationSpace(Space):
     Attributes:
         cyclic: Whether a permutation's rotations are one plan.
         mirrored: Whether its reflections are that plan too.
-        ordering: What the problem says that a permutation stands for, if it does.
+        ordering: What the problem says that a permutation stands for: "tour", "assignment" or
+            "schedule". It is None if the problem does not say.
     """
 
     exact = True
@@ -160,7 +161,7 @@ class PermutationSpace(Space):
 
     @cached_property
     def size(self) -> int:
-        """The number of plans, of which a tour's rotations and reflections are one."""
+        """The number of plans. Rotations are one if `cyclic`, and reflections if `mirrored`."""
         return self.n_enumerated // (2 if self.mirrored else 1)
 
     @property
@@ -206,14 +207,15 @@ class PermutationSpace(Space):
         return "a permutation: give `construct` and `Pheromone` the space, not its offsets"
 
     def canonical(self, plans: Ints) -> Ints:
-        """Return each plan in the one form that all its rotations and reflections share.
+        """Return each plan in the one form that all its rotations share.
 
-        If the space is not `cyclic`, the result is `plans` itself.
+        If the space is `mirrored`, its reflections share that form too. If the space is not
+        `cyclic`, the result is `plans` itself.
         """
         return _standard_tours(plans, self.mirrored) if self.cyclic else plans
 
     def fingerprints(self, plans: Ints) -> Ints:
-        """Return a hash of each plan, which a tour's rotations and reflections share."""
+        """Return a hash of each plan, which all rows with the same `canonical` form share."""
         if not self.cyclic:
             return super().fingerprints(plans)
         return _tour_fingerprints(keys_for(self.n_var), plans, self.mirrored)
@@ -225,7 +227,7 @@ class PermutationSpace(Space):
 
         It makes reversals in a symmetric tour, and otherwise swaps. Each plan that becomes new is
         added to `known` and marked in `is_new`, and their number is returned. `n_left` is the
-        number of plans that `known` lacks, or -1 if the memory of plans cannot hold the space.
+        number of plans that `known` lacks, or -1 if there are more than a run can remember.
         """
         return make_permutations_new(
             known.keys, known.slots, plans, is_new, self.cyclic, self.mirrored, n_left, stream
@@ -282,8 +284,8 @@ class PermutationSpace(Space):
     def move_names(self) -> tuple[str, ...]:
         """Return the names of FrontACO's moves on permutations.
 
-        Two are always there. Four more need a space that is not cyclic, and "shorten" needs edge
-        hints.
+        "reverse" and "slide" are always there. "swap", "insert", "cross" and "assign" need a space
+        that is not cyclic, and "shorten" needs edge hints.
         """
         names: tuple[str, ...] = ("reverse", "slide")
         if not self.cyclic:
@@ -331,7 +333,10 @@ class PermutationSpace(Space):
 
 @kernel
 def _standard_tours(tours: Ints, mirrored: bool) -> Ints:
-    """Return the tours as `standardise` writes them. If `mirrored`, a tour equals its reverse."""
+    """Return the tours in standard form, which starts at item 0.
+
+    If `mirrored`, that form goes on to the lesser of that item's two neighbours.
+    """
     standard = np.empty(tours.shape, dtype=np.int64)
     for k in range(len(tours)):
         standardise(tours[k], True, mirrored, standard[k])

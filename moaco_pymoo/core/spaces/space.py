@@ -111,8 +111,8 @@ class Space(Protocol):
         """Try to change each plan that is not new, in place, until `known` does not hold it.
 
         Each plan that becomes new is added to `known` and marked in `is_new`. `n_left` is the
-        number of plans that `known` lacks, or -1 if the memory cannot hold the space. With -1,
-        a plan is given up after `MAX_RANDOM_CHANGES` changes. By default a space changes no
+        number of plans that `known` lacks, or -1 if there are more than a run can remember. With
+        -1, a plan is given up after `MAX_RANDOM_CHANGES` changes. By default a space changes no
         plans.
 
         Returns how many plans became new.
@@ -133,7 +133,8 @@ class Space(Protocol):
 
         Args:
             ordering: What a permutation stands for: "tour", "assignment" or "schedule".
-            step_ratio: An ordered variable moves by strides of 1, of this, of its square and so on.
+            step_ratio: The factor by which the strides of an ordered variable grow, if it has more
+                than five options.
         """
         raise NotImplementedError
 

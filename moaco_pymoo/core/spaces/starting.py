@@ -43,7 +43,8 @@ def weighted_plans(space: Space, n: int = 50) -> Ints:
 def best_options(shares: Floats, offsets: Ints, weights: Floats) -> Ints:
     """Return a plan for each row of weights: each variable's option of least weighted shares.
 
-    Each objective's shares are first scaled by their total excess over each variable's least.
+    Each objective's shares are first divided by the sum, over all options, of the amount by which
+    an option's share exceeds the least of its variable.
     """
     starts, n_options = offsets[:-1], np.diff(offsets)
     excess = shares - np.repeat(np.minimum.reduceat(shares, starts), n_options, axis=0)

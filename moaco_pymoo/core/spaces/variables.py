@@ -97,7 +97,11 @@ class OptionGrid:
             )
 
     def _lay_grid(self, grid: int) -> None:
-        """Number each variable's options. Reals and wide integers get `grid` evenly spaced ones."""
+        """Number each variable's options, and set `n_options`, `spacing`, `offsets` and `exact`.
+
+        A real variable gets `grid` evenly spaced options, unless its bounds are equal. So does an
+        integer one with more than `grid` values and more than 1,001.
+        """
         width = self.high - self.low
         gridded = (self.real & (width > 0)) | (self.ordered & (width >= max(grid, WHOLE_RANGE)))
         self.n_options: Ints = np.where(gridded, grid, width + 1).astype(np.int64)
@@ -214,7 +218,7 @@ def variable_type(problem: Problem, operator_names: set[str]) -> type:
     """Return the type of the variables of a problem without `vars`: bool, int or float.
 
     Where `vtype` is missing or float, the class names of pymoo's operators may tell otherwise, as
-    "BinaryRandomSampling" does. Any other `vtype` raises a ValueError.
+    "BinaryRandomSampling" does. A `vtype` that is none of the three raises a ValueError.
     """
     dtype_kind = np.dtype(problem.vtype or float).kind
     for name, implied in _IMPLIED_TYPES.items():

@@ -1,7 +1,8 @@
 """The plans and the lower bounds that the matheuristic has found.
 
 A *goal* is a weighted sum of the objectives, in steps, to minimise within limits on them. A
-*subproblem* is a set of the MILP's columns that shares no constraint with the rest.
+*subproblem* is a set of the MILP's columns that shares no constraint with the rest. The *cost* is
+the objective of that name, or else the one with the finest steps.
 """
 
 import math

@@ -40,7 +40,8 @@ class Result(NamedTuple):
 class SmallMilps:
     """Solves MILPs within limits on nodes and checks. None of the solves need reach an optimum.
 
-    For a hard MILP, making one loosens the relative gap of the solver's HiGHS to `GAP_IF_HARD`.
+    For a hard MILP, the constructor sets the relative gap of the solver's HiGHS to `GAP_IF_HARD`.
+    A solve gets at least `LEAST_CHECKS` checks, however few ticks it is given.
     """
 
     def __init__(
@@ -58,7 +59,8 @@ class SmallMilps:
 
         `relaxed` is the relaxation's solution for the goal. Where there are subproblems, each call
         frees columns of only one, in turn. The next call frees more columns if this solve was
-        finished, and fewer if not. The result's bound is -inf unless no column was held.
+        finished, and fewer if not. Unless the MILP is hard, only binary columns that are 0 in x are
+        held. The result's bound is -inf if any column was held.
         """
         solver = self._solver
         columns, values = solver.milp.encode(x)

@@ -33,8 +33,8 @@ def is_tight_packing(problem: Assignment) -> bool:
     """Return whether an assignment is small and tight enough for `packed`.
 
     Each option must be in exactly one row, with a weight of 0 or more, and no row may have a lower
-    bound. There may be `MOST_VARIABLES` variables, and `MOST_PER_ROW` for each row. The spare room
-    of the average row must be from 0 to `MOST_SPARE` times the mean weight.
+    bound. There may be at most `MOST_VARIABLES` variables, and at most `MOST_PER_ROW` times as many
+    as rows. The spare room of the average row must be from 0 to `MOST_SPARE` times the mean weight.
     """
     n_variables, n_rows = len(problem.first_option) - 1, len(problem.upper)
     if (np.diff(problem.first_entry) != 1).any() or np.isfinite(problem.lower).any():

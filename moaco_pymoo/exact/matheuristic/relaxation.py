@@ -1,7 +1,8 @@
 """A MILP's linear relaxation, in which integer columns may take fractions, and how to round it.
 
-A *row* is a linear constraint. Objectives are counted in steps, with the cost first. Solves add
-their effort to `work.spent`.
+A *row* is a linear constraint. Objectives are counted in steps, with the cost first. The *cost*
+is the objective of that name, or else the one with the finest steps. Solves add their effort to
+`work.spent`.
 """
 
 from typing import NamedTuple
@@ -53,12 +54,13 @@ class Relaxed(NamedTuple):
 class Relaxation:
     """The relaxation in a HiGHS model of its own, so that each solve starts from the last.
 
-    Most short rows, such as "this option needs its center open", never bind. They are loaded only
-    once a solution breaks them, which makes each solve several times faster.
+    Most rows of up to `SHORT_ROW` entries, such as "this option needs its center open", never bind.
+    They and the rows of a maximum are loaded only once a solution breaks them, which makes each
+    solve several times faster. Equalities and rows with an unbounded column are always loaded.
 
     Attributes:
         size: The number of rows and columns together.
-        binary: The columns that are either 0 or 1 in a plan.
+        binary: The integer columns that have just two values, usually 0 and 1.
         is_maximum: For each objective, with the cost first, whether it is the largest of several
             sums, as a longest time is.
     """
@@ -137,9 +139,11 @@ class Relaxation:
         that it tries is feasible. Other integer columns are not rounded. Like `solve`, it may raise
         `OutOfWork`.
 
-        The relaxation is solved again after each round, so that the other columns adapt. The larger
-        half of the fractions go up in a round, and slight ones go down at the end. That suits a
-        column that pays a fixed cost, which the relaxation opens only as far as it must.
+        The relaxation is solved again after each round, so that the other columns adapt. A round
+        rounds up the larger half of the fractions above a random threshold from 0.01 to 0.16. Once
+        none is above it, the rest go down. If a round is infeasible, the largest fraction alone is
+        tried up and then down. Rounding up suits a column that pays a fixed cost, which the
+        relaxation opens only as far as it must.
         """
         slight = random.uniform(0.01, 0.16)  # fractions below this are left to the last round
         values, binary = relaxed.values, self.binary

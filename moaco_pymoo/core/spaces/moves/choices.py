@@ -49,6 +49,7 @@ class ChoiceNeighbourhood(Neighbourhood):
         ordered: Whether each variable's neighbouring options are alike.
         hints: The problem's, if it has any.
         stride_ratio: A strided variable moves up or down by 1, by this, by its square and so on.
+            With millions of options, the strides start at a millionth of them instead of at 1.
     """
 
     def __init__(
@@ -231,8 +232,8 @@ def change_a_few(variables: Variables, x: Ints, stream: Stream) -> None:
     """Change a few variables of x in place at random, ordered ones by strides of any scale.
 
     It makes one change with a probability of a half, two with a quarter, and so on. Each further
-    variable is often close to the last, and may make the same or the opposite stride. Changes may
-    hit the same variable and so cancel out. At least one variable must be free.
+    variable often stands close to the last in x, and may make the same or the opposite stride.
+    Changes may hit the same variable and so cancel out. At least one variable must be free.
     """
     n_options, ordered, free = variables
     place, draw = below(len(free), stream), uniform(stream)
@@ -251,10 +252,10 @@ def repeat_change(
 ) -> None:
     """Make in x, in place, the changes that lead from an old plan to a new one.
 
-    With `wholly`, every variable in which those differ is changed. Otherwise a random number of
-    them are, either successive ones or any. An ordered variable makes the same stride, and any
-    other takes the new option. In some calls, all strides are halved. Options are clipped to their
-    bounds. If the old and the new plan are equal, x stays as it is.
+    With `wholly`, it treats every variable in which `old` and `new` differ. Otherwise it treats a
+    random number of them, either successive ones or any. An ordered variable makes the same stride,
+    and any other takes the new option. At random, in up to half of the calls, all strides are
+    halved. Options are clipped to their bounds. If `old` and `new` are equal, x stays as it is.
     """
     n_left = 0
     for i in range(len(x)):

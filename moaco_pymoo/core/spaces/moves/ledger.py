@@ -7,7 +7,8 @@ further one there worthwhile. A ledger only steers: the problem evaluates every 
 
 A facility's *users* are the variables whose option needs it. A *measure* is one type of load, such
 as weight. A *charge* is the weighted cost of a facility's being open and of its shortfall. To
-*book* a plan or a change is to enter it in the ledger.
+*book* a plan or a change is to enter it in the ledger. A load's *price* is what it costs to make up
+one missing unit with more of an option. A *barred* component is one that mending must replace.
 """
 
 from typing import Any, NamedTuple
@@ -60,8 +61,8 @@ class Assessment(NamedTuple):
 class Ledger(NamedTuple):
     """One booked plan with its accounts.
 
-    The last account is for the options that need no facility. The last row of `loads` has no load,
-    so that NOTHING can index it.
+    Where there are facilities, the last account is for the options that need none. Otherwise all
+    options are in the first. The last row of `loads` has no load, so that NOTHING can index it.
     """
 
     components: OptionComponents
@@ -130,7 +131,7 @@ def open_ledger(ledger: Ledger, plan: Ints, values: Floats, weights: Floats) -> 
     """Book a plan afresh, price all components and facilities by `weights`, and bar none.
 
     `values` are the plan's objectives and then any learnt constraints, and only the constraints are
-    read. `totals` is left as it is, so only its later changes mean anything.
+    read. `totals` is set to 0, and so from then on holds what changes add to the objectives.
     """
     entries, accounts, measures = ledger.entries, ledger.accounts, ledger.measures
     ledger.state[0].payer_weight = weights[ledger.state[0].payer]

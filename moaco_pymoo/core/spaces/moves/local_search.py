@@ -1,7 +1,7 @@
 """A weighted local search on edge hints, which any algorithm may apply to its tours.
 
-It makes every sequential exchange of up to three edges between near cities: 2-opt, and Or-opt
-with segments of any length. With asymmetric edges it makes only those that reverse nothing.
+It tries the sequential exchanges of two or three edges between near cities (2-opt and 3-opt), and
+makes those that shorten the tour. With asymmetric edges it tries only those that reverse nothing.
 A tour's *length* is the weighted sum of its edge hints. A `direction` is the way along the tour.
 """
 
@@ -33,7 +33,7 @@ class Tour(NamedTuple):
 
 
 class Workspace(NamedTuple):
-    """The local search's arrays, `work` for short. `set_weights` fills them."""
+    """The local search's arrays, `work` for short. `set_weights` fills `cost` and `near`."""
 
     edges: Edges
     tour: Tour
@@ -73,9 +73,9 @@ class LocalSearch:
 def _improve(work: Workspace, X: Ints, weights: Floats, favour_strengths: bool) -> None:
     """Shorten each plan of X in place, by its row of weights.
 
-    With `favour_strengths`, each weight is first divided by the plan's excess over that objective's
-    floor, in the objective's units, plus a twentieth of the number of cities. That changes
-    `weights` in place.
+    With `favour_strengths`, each weight is first divided, in place, by `excess + n / 20` for n
+    cities. The excess is how far the plan lies above that objective's entry in `work.edges.floors`,
+    counted in `work.edges.units`. So the objectives that the plan is good in weigh more.
     """
     edges, tour = work.edges, work.tour
     n_obj, n, _ = edges.costs.shape
@@ -97,7 +97,8 @@ def _improve(work: Workspace, X: Ints, weights: Floats, favour_strengths: bool) 
 def set_weights(work: Workspace | None, weights: Floats) -> None:
     """Fill `work` with the weighted edge costs and each city's cheapest predecessors.
 
-    If `work` is None, nothing is done, and numba compiles none of this code.
+    Those are up to `N_NEAR` of the city's candidates in `work.edges.sources`. If `work` is None,
+    nothing is done, and numba compiles none of this code.
     """
     if work is None:
         return

@@ -40,9 +40,10 @@ def change_until_new(
 
     Returns how many became new. Those are marked in `is_new`, and added to `slots`.
 
-    `n_left` is the number of unknown plans, or -1 if no memory holds them all. A plan first gets up
-    to `MAX_RANDOM_CHANGES` random changes. Then it is given up if `n_left` is -1, and otherwise
-    goes through all plans in turn. Once no unknown plan is left, the other plans stay as they are.
+    `n_left` is the number of unknown plans, or -1 if the space has more than a run can remember. A
+    plan first gets up to `MAX_RANDOM_CHANGES` random changes. If it is still known, it is left in
+    its changed state if `n_left` is -1, and otherwise goes through all plans in turn. Once no
+    unknown plan is left, the other plans stay as they are.
 
     `change(form, keys, x, at_random, stream)` must change x, at random or else to the next plan in
     a cycle through all plans, and return its fingerprint. `form` is whatever else `change` needs.
@@ -75,8 +76,8 @@ def make_choices_new(
 ) -> int:
     """Do `change_until_new` for plans of options, and return how many became new.
 
-    A random change gives one variable another option. `n_options`, `ordered` and `free` are the
-    fields of `Variables`.
+    A random change gives one variable another option. `n_options` and `ordered` have an entry for
+    each variable, and `free` lists the variables with more than one option.
     """
     variables = Variables(n_options, ordered, free)
     return change_until_new(_change_choices, variables, keys, slots, plans, is_new, n_left, stream)
@@ -136,8 +137,8 @@ def _change_permutation(
 ) -> int:
     """Make a random reversal or swap in x, or else go to its successor. Return its hash.
 
-    The two random places may be the same, which changes nothing. The hash is that of the standard
-    form of x.
+    The two random places may be the same, which changes nothing. The hash is shared by all the
+    permutations that `symmetry` counts as one plan.
     """
     if at_random:
         i, j = below(len(x), stream), below(len(x), stream)

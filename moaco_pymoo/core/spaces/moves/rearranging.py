@@ -9,6 +9,9 @@ and two places i < j, and changes only the places from i to j:
 | SWAP     | d b c a                       |
 | POSTPONE | b c d a                       |
 | ADVANCE  | d a b c                       |
+
+POSTPONE and ADVANCE are the *insertions*. In objective m, `edges[m, a, b]` is the cost of item b
+straight after item a, and `positions[m, p, a]` is that of item a at place p.
 """
 
 from typing import NamedTuple
@@ -33,7 +36,8 @@ def apply_move(x: Ints, move_kind: int, i: int, j: int) -> None:
 def bring(x: Ints, move_kind: int, source: int, target: int) -> None:
     """Bring the item at the place `source` to `target`, by a move of this kind in x.
 
-    The places may be in either order. POSTPONE becomes ADVANCE if the item must come earlier.
+    The places may be in either order. For an insertion, pass POSTPONE and never ADVANCE: it becomes
+    ADVANCE if the item must come earlier.
     """
     if source <= target:
         apply_move(x, move_kind, source, target)
@@ -218,7 +222,7 @@ def sum_shifts(positions: Floats, weights: Floats, x: Ints, sums: ShiftSums) -> 
 def position_change(
     positions: Floats, weights: Floats, x: Ints, sums: ShiftSums, move_kind: int, i: int, j: int
 ) -> float:
-    """Return what a move adds to the weighted position costs of x, with its `sum_shifts`."""
+    """Return what a move adds to the weighted position costs of x. `sum_shifts` fills `sums`."""
     total = 0.0
     if move_kind != ADVANCE:
         total += weighted(positions, weights, j, x[i]) - sums.present[i]
