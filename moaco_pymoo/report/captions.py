@@ -82,7 +82,10 @@ def names_of(results: Results) -> dict[str, str]:
 
 
 def conditions(results: Results) -> str:
-    """Return sentences on who read hints, and on any failed, timed or shortened runs."""
+    """Return sentences on who read hints, and on what else a reader must know of the runs.
+
+    They say so if runs failed, had a budget in seconds, or were cut short by `Results.at`.
+    """
     sentences = [who_read_hints(results)]
     if (results.runs["status"] == "failed").any():
         sentences.append(FAILURES)
@@ -100,7 +103,10 @@ def budget_in_words(results: Results) -> str:
 
 
 def comparison_title(key: str | bool | None) -> str:
-    """Return the heading of a comparison, given its key in `Results.parts`."""
+    """Return the heading of a comparison, given its key in `Results.parts`.
+
+    The key is its label, or else its value of the setting `hints`.
+    """
     return key[0].upper() + key[1:] if isinstance(key, str) else _TITLES_BY_HINTS[key]
 
 

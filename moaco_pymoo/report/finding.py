@@ -95,7 +95,8 @@ def _standing(comparison: Comparison, pair: Any, rival: str) -> str:
 def _tests_on_each_problem(comparison: Comparison, pair: Any, rival: str) -> Iterator[str]:
     """Yield a sentence on the leader's lead over the rival, and then a text on its wins.
 
-    That text gives the wins and losses, the effect size A12 and `what_wins`. It is left out unless
+    `pair` is their row of `Comparison.pairs`, and `rival` is a name to print. The text gives the
+    wins and losses, the effect size A12 and `what_wins`. It is left out unless
     `comparison.enough_seeds` is true. The sentence is left out if the lead or its interval is not
     finite.
     """
@@ -126,8 +127,8 @@ def _tests_across_problems(comparison: Comparison, pair: Any) -> Iterator[str]:
 
     `pair` is a row of `Comparison.pairs`. One problem gives no sentences. Otherwise the first says
     how often each of the pair has the better median. The signed-rank test gets a p only if their
-    medians differ on `comparison.problems_needed` problems. Friedman's test is left out with fewer
-    than three algorithms or `statistics.FEWEST_PROBLEMS` problems.
+    medians differ on at least `comparison.problems_needed` problems. Friedman's test is left out
+    with fewer than three algorithms or `statistics.FEWEST_PROBLEMS` problems.
     """
     ranks, needed = comparison.ranks, comparison.problems_needed
     n, gaps = len(ranks), ranks[pair.rival] - ranks[pair.algorithm]

@@ -70,8 +70,9 @@ class _Family(NamedTuple):
 def opening_sentences(results: Results, comparison: Comparison) -> list[str]:
     """Return a few sentences that compare each algorithm family with the evolutionary algorithms.
 
-    Without those, the family that ranks second takes their place. The result is empty if there is
-    nothing to compare: one family only, or a tie of all.
+    Without those, the family that ranks second takes their place. Beside other families, local
+    search and random sampling get only their best place, unless that is the first. The result is
+    empty if there is nothing to compare: one family only, or a tie of all.
     """
     families, ranking = _ranked_families(results, comparison), comparison.ranking
     if len(families) < 2 or (ranking["rank"] == 1).all():
@@ -111,7 +112,8 @@ def _ranked_families(results: Results, comparison: Comparison) -> list[_Family]:
 def _position(family: _Family, yardstick: _Family, first: str) -> str:
     """Say how many of a family rank above, among and below the members of the yardstick.
 
-    `first` is what to say of an algorithm in first place.
+    The text has no final full stop. A family of one gets its place instead of a count. `first` is
+    what to say of an algorithm in first place.
     """
     n_above = sum(place < yardstick.places[0] for place in family.places)
     n_below = sum(place > yardstick.places[-1] for place in family.places)
@@ -134,7 +136,7 @@ def _position(family: _Family, yardstick: _Family, first: str) -> str:
 
 
 def _wins_and_losses(comparison: Comparison, family: _Family, yardstick: _Family) -> str:
-    """Return ". " and a sentence, without its full stop, on the best of two families.
+    """Return ". " and a sentence, without its full stop, on the two families' best members.
 
     It counts their wins and losses against each other. It is empty if the study has too few seeds
     for any test to be significant.

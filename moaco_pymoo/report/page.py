@@ -111,7 +111,7 @@ def write_study(
     the study's own, or else the first in rank.
 
     A ValueError is raised for an unknown `control`, or if `out` is not safe to write to, as when it
-    has such files but no manifest.
+    has files of those names but no manifest.
     """
     if control is not None and control not in results.algorithms:
         raise unknown("control", control, results.algorithms)
@@ -203,7 +203,10 @@ def _render_page(
     images: dict[str, list[dict[str, Any]]],
     n_detailed: int,
 ) -> str:
-    """Return the HTML of the report. `n_detailed` problems have figures of their own."""
+    """Return the HTML of the report. `n_detailed` problems have figures of their own.
+
+    `images` has the figures for each slot of the template, with their PNG files in base64.
+    """
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("moaco_pymoo.report"),
         autoescape=True,

@@ -85,7 +85,7 @@ def spelled(table: Table, results: Results) -> Table:
 
 
 def without_powerless_tests(comparison: Comparison, frame: pd.DataFrame) -> pd.DataFrame:
-    """Return a copy without the columns of the tests that a study this small cannot pass."""
+    """Return a copy without the columns of tests that have too few seeds or problems."""
     powerless = [] if comparison.enough_seeds else ["wins", "ties", "losses"]
     if len(comparison.medians) < comparison.problems_needed:
         powerless += ["p_signed_rank", "p_signed_rank_holm"]
@@ -289,7 +289,7 @@ def _all_some_or_none(values: list[bool]) -> str:
 
 
 def _parameters_table(results: Results) -> Table:
-    """Return a row for each algorithm, with the parameters that were in effect.
+    """Return a row for each algorithm that had parameters in effect, which lists them.
 
     The CSV file has a row for every stored parameter instead, whether or not it was in effect.
     """
@@ -322,8 +322,8 @@ def _in_effect(parameters: dict[str, Any]) -> dict[str, Any]:
     """Return the stored parameters without those that are None or were never used.
 
     Studies stored by version 0.1 also list operators of pymoo's, which ours then replaced. Of such
-    an algorithm, only the parameters of its `variation` and its sizes are kept. Their names lose
-    the prefix `variation.`.
+    an algorithm, only the parameters of its `variation` are kept, without the prefix `variation.`,
+    and `pop_size`, `n_offsprings` and `archive_size`.
     """
     parameters = {name: value for name, value in parameters.items() if value is not None}
     if "variation" not in parameters:

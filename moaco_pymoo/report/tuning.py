@@ -1,4 +1,8 @@
-"""What a tuning leaves in its folder: a study file, tables and figures."""
+"""What a tuning leaves in its folder: a study file, tables and figures.
+
+An `Outcome` is the result of tuning one algorithm. A *race* is a method of tuning that drops poor
+trials before they have run on every problem.
+"""
 
 from functools import partial
 from pathlib import Path

@@ -43,8 +43,9 @@ def compare(
 ) -> Comparison:
     """Find the front's cheapest plan that is no worse than plan x, and say what it gains.
 
-    `f` are x's objectives, and F the front's. Differences within `NOISE` count as none. `currency`
-    follows the amount saved in the verdict, and may be empty.
+    `f` are x's objectives, and F the front's. Where no objective is a cost, the first takes its
+    place. Differences of at most `NOISE` times x's value count as none. `currency` follows the
+    amount saved in the verdict, and may be empty.
     """
     gains = np.where(np.abs(f - F) > NOISE * np.abs(f), f - F, 0)
     rivals = np.flatnonzero((gains >= 0).all(axis=1))

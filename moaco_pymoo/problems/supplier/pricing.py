@@ -6,6 +6,8 @@ supplier. Most suppliers can be billed from that at once. The few at which a top
 
 A *portion* is what an option buys under one offer. A *top-up* buys more of it, to reach a
 supplier's minimum or free shipping. Money is in *ticks* of `1 / scale` until it is written into F.
+
+A minimum is *strict* if it has no penalty. A *shared stock* is one on which several lines draw.
 """
 
 from typing import NamedTuple
@@ -101,7 +103,7 @@ class Pricing:
         return self._evaluate(X, np.empty(len(self._terms), LEDGER_ENTRY))
 
     def ledger(self, x: Ints) -> Records:
-        """Return what one plan buys from each supplier, and how each is topped up or paid off."""
+        """Return what one plan buys from each supplier, with each one's top-up and penalty."""
         ledger = np.zeros(len(self._terms), LEDGER_ENTRY)
         ledger["top_up"] = NO_TOP_UP
         self._evaluate(x[None], ledger)
@@ -209,8 +211,9 @@ def _fill_ledger(
 ) -> float:
     """Enter the portions of the plan x in the ledger, and return its options' sum of `weights[0]`.
 
-    Summing one objective on the way saves a second pass over the lines. `previous` links each
-    supplier's portions, as `_enter_portion` says, and `bought` is working space.
+    `weights` is `OtherObjectives.of_option`. Summing its first objective on the way saves a second
+    pass over the lines. `previous` links each supplier's portions, as `_enter_portion` says, and
+    `bought` is working space.
     """
     for supplier in range(len(ledger)):
         entry = ledger[supplier]

@@ -2,6 +2,9 @@
 
 A *portion* is what the plan buys of one line under one offer. *Ticks* are the units in which the
 order's arrays count money, `OrderArrays.scale` of them to one unit of the currency.
+
+A minimum is *strict* if it has no penalty. A *shared stock* is one on which several lines draw. The
+*currency of the results* is the one into which all prices are converted for comparing plans.
 """
 
 from dataclasses import dataclass
@@ -61,8 +64,9 @@ class OptionalColumns:
         has_splits: Whether some option has several portions.
 
     Attributes:
-        of_plan: Each column's value for every offer. The order's description and unit win.
-        of_order: The same for purchase orders, where the supplier's own words win.
+        of_plan: Each column's value for every offer. The order's description and unit are
+            preferred to the offer's.
+        of_order: The same for purchase orders, where the offer's own are preferred.
         of_option: Each column's value for every option.
     """
 
@@ -198,9 +202,10 @@ class Purchase:
         return pd.DataFrame(columns)
 
     def order_tables(self) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """Return the lines of all purchase orders, and a row of totals for each, as quoted.
+        """Return the lines of all purchase orders, and a row of totals for each.
 
-        A ValueError is raised if the plan misses a supplier's strict minimum.
+        Prices are as quoted, and amounts are in each purchase order's own currency. A ValueError is
+        raised if the plan misses a supplier's strict minimum.
         """
         suppliers = self._quotes.suppliers
         if self._misses_strict_minimum.any():

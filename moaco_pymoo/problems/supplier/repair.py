@@ -30,10 +30,10 @@ _NO_OPTION = -1
 class MinimumsRepair(Repair):
     """Tries to give a supplier that is below its minimum more lines, or to take all of them away.
 
-    Where neither works, or where the change costs more than the supplier's penalty, its lines stay
-    as they are. The evaluation then tops it up (Algorithm 5) or pays the penalty. If the minimum is
-    strict and stock rules out a top-up, the supplier sells all that it has of one line after
-    another. A repaired plan may still be infeasible.
+    Where neither works, or where cost is an objective and the change costs more than the supplier's
+    penalty, its lines stay as they are. The evaluation then tops it up (Algorithm 5) or pays the
+    penalty. If the minimum is strict and stock rules out a top-up, one line after another gets the
+    option that buys the most from that supplier. A repaired plan may still be infeasible.
 
     It first tries to give the supplier more lines. It tries taking them away first if the
     supplier's lines are late on average or, where lateness is no objective, if merely using the
@@ -107,8 +107,8 @@ def _repair_tables(
 ) -> RepairTables:
     """Return the repair's arrays.
 
-    Options are ranked by unit price if the cost is an objective, and else by the objectives in
-    their order.
+    Options are ranked by unit price, with any freight in per cent that cannot be waived, if the
+    cost is an objective, and else by the objectives in their order.
     """
     option, portion = options_and_portions(order)
     line, supplier = run_numbers(order.offsets), order.portions.supplier[portion]
@@ -218,9 +218,9 @@ def _disperse_lines(
 ) -> tuple[bool, int, float]:
     """Move each of a supplier's lines to its best option at other suppliers in use (Algorithm 3).
 
-    Return whether all of them could move, how many did, and by how much the goods and the freight
-    rose. It stops at the first line that cannot. Nothing is undone: the options that were given up
-    are left in `draft.replaced`.
+    The best option is the one of the lowest `tables.rank`. Return whether all lines could move, how
+    many did, and by how much the goods and the freight rose. It stops at the first line that
+    cannot. Nothing is undone: the options that were given up are left in `draft.replaced`.
     """
     n_moved, increase = 0, 0.0
     for entry in range(tables.catalogue_starts[supplier], tables.catalogue_starts[supplier + 1]):
@@ -250,10 +250,10 @@ def _attract_lines(
 ) -> tuple[bool, int, float]:
     """Give a supplier lines that others can spare, until it meets its minimums (Algorithm 4).
 
-    Its most valuable lines are tried first. Another supplier can spare a line unless losing it
-    would make that supplier short. Return whether it then meets them, how many lines moved, and by
-    how much the goods and the freight rose. Nothing is undone: the options that were given up are
-    left in `draft.replaced`.
+    Of the lines that it offers, the most valuable are tried first. Another supplier can spare a
+    line unless losing it would make that supplier short. Return whether `supplier` then meets its
+    minimums, how many lines moved, and by how much the goods and the freight rose. Nothing is
+    undone: the options that were given up are left in `draft.replaced`.
     """
     n_moved, increase = 0, 0.0
     for entry in range(tables.catalogue_starts[supplier], tables.catalogue_starts[supplier + 1]):
@@ -284,9 +284,10 @@ def _attract_lines(
 
 @subroutine
 def _buy_whole_stocks(tables: RepairTables, terms: Terms, draft: Draft, supplier: int) -> None:
-    """Buy all that a supplier has of one line after another, until a top-up can do the rest.
+    """Move one line after another to a supplier, until a top-up can reach its minimums.
 
-    If its lines run out first, it stays below its minimum.
+    Each line gets the option that buys the most from that supplier. If the lines run out first, the
+    supplier stays below its minimum.
     """
     for entry in range(tables.catalogue_starts[supplier], tables.catalogue_starts[supplier + 1]):
         if not _is_stuck(tables, terms, draft, supplier):
@@ -296,7 +297,11 @@ def _buy_whole_stocks(tables: RepairTables, terms: Terms, draft: Draft, supplier
 
 @subroutine
 def _is_stuck(tables: RepairTables, terms: Terms, draft: Draft, supplier: int) -> bool:
-    """Return whether a supplier is used, and no one portion's sure top-up reaches its minimums."""
+    """Return whether a supplier is used, and no one portion's sure top-up reaches its minimums.
+
+    A top-up is *sure* if the stock allows it whatever the other lines take. If all the goods from
+    the supplier are free, only its minimum units count.
+    """
     value, units = draft.value[supplier], draft.units[supplier]
     for entry in range(tables.catalogue_starts[supplier], tables.catalogue_starts[supplier + 1]):
         line = unsigned(tables.line[unsigned(tables.best_option[unsigned(entry)])])

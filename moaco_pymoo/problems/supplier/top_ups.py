@@ -7,6 +7,8 @@ list, which starts at the entry's `last_portion` and goes on through `previous`.
 A *portion* is what the plan buys of one line under one offer, and a *top-up* buys more of it. The
 *ledger* has an entry of totals for each supplier. A minimum is *strict* if it has no penalty. Money
 is in *ticks*, of which `OrderArrays.scale` make one unit of the currency.
+
+A *shared stock* is one on which several lines draw.
 """
 
 from typing import TYPE_CHECKING, Any
@@ -66,7 +68,9 @@ def cheapest_way_to_pay(
     that is missed, and the cost is 0.
 
     A top-up may aim at the minimums, at those and free shipping, or at free shipping with the
-    penalty paid. Of equally cheap ways, no top-up wins, and then the first of these aims.
+    penalty paid. Of equally cheap ways, the one without a top-up wins, and then the first of these
+    aims. With `extras.proportional`, all portions grow alike where they can. If all the goods are
+    free, the minimum value is paid as a charge.
     """
     value, units = entry["value"], entry["units"]
     min_value, min_units = terms["min_value"] * NEARLY, terms["min_units"] * NEARLY
@@ -125,8 +129,9 @@ def _cheapest_top_up(
 ) -> tuple[float, int, float]:
     """Find the top-up of a single portion that reaches both targets with the least added value.
 
-    Return that value, the top-up's number, and the packs that it adds after its jump (see
-    `TopUps`). The value is infinite if the stock allows none.
+    Return that value, the top-up's number, and the packs that it adds after its *jump*, which is
+    the rise to the price break that it starts from, if any (see `TopUps`). The value is infinite if
+    the stock allows none.
     """
     least, best_number, best_packs = np.inf, NO_TOP_UP, 0.0
     position = entry["last_portion"]

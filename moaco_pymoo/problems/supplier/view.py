@@ -46,7 +46,8 @@ VIEW = View(
 def view_with(columns: Collection[str]) -> View:
     """Return the view for plans that have these optional columns.
 
-    With `needed_in_days`, rows are matched by that too. With `unit`, `units` is headed "To order".
+    A *view* says how the page shows a plan's table. With `needed_in_days`, that column and the item
+    together identify a row. With `unit`, `units` is headed "To order".
     """
     view = VIEW
     if "needed_in_days" in columns:  # an item has several lines

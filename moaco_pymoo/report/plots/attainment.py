@@ -102,7 +102,7 @@ def plot_attainment_difference(
 def visibly_differ(results: Results, problem: str, algorithms: list[str]) -> bool:
     """Tell whether two algorithms' attainment differs on at least 0.5% of the plot's area.
 
-    Only the first two objectives count.
+    The problem must have exactly two objectives.
     """
     results = panels.scope(results, problem, algorithms)
     first, second = (_fronts_of(results, algorithm, [0, 1]) for algorithm in algorithms)
@@ -144,7 +144,7 @@ def _lowest_second_objective(F: Floats, x: Floats) -> Floats:
 
 
 def _grid_lines(values: Floats, limits: Floats) -> Floats:
-    """Return a mesh's edges: the limits and the values, or an even grid if they are too many."""
+    """Return a mesh's edges: the limits and the values, or an even grid if they are over 400."""
     edges = np.unique([*limits, *values])
     return (
         edges

@@ -67,7 +67,10 @@ def plot_rank_by_budget(
     ax: Axes | None = None,
     note: bool = True,
 ) -> Axes:
-    """Plot each algorithm's mean rank by hv_ratio against the budget, coloured by family."""
+    """Plot each algorithm's mean rank by hv_ratio against the budget, coloured by family.
+
+    With no `problem`, all problems of the first comparison that has runs count.
+    """
     results, ax = panels.scope(results, problem, algorithms), style.axes(ax)
     ranks = results.anytime().ranks
     ax.set(ylim=(ranks.shape[1] + 0.5, 0.5), ylabel="mean rank (1 is best)")
@@ -88,7 +91,8 @@ def plot_ecdf(
 ) -> Axes:
     """Plot the fraction of the targets that each algorithm's runs reach against the budget.
 
-    `targets` are values of hv_ratio: by default 30 from 0.206 to 0.999, ever closer together.
+    `targets` are values of hv_ratio: by default 30 from 0.206 to 0.999, ever closer together. With
+    no `problem`, all problems of the first comparison that has runs count.
     """
     results, ax = panels.scope(results, problem, algorithms), style.axes(ax)
     ax.set(ylim=(-0.02, 1.02), ylabel="fraction of targets reached")

@@ -30,8 +30,9 @@ def plot_convergence(
     """Plot the median score over the seeds against the budget, in a band between the quartiles.
 
     The budget is in seconds where all budgets are, and otherwise in evaluations. With no problem,
-    each seed stands for its mean over all problems. Other tools' runs are a level, dotted line.
-    More than five algorithms are drawn as small multiples by family.
+    each seed stands for its mean over the problems of the first comparison that has runs. Runs that
+    were read from another tool's files are a level, dotted line. More than five algorithms are
+    drawn as small multiples by family.
     """
     results, ax = panels.scope(results, problem, algorithms), style.axes(ax)
     traces, runs = results.trace(indicator), runs_to_rank(results.runs, indicator)
@@ -87,8 +88,8 @@ def plot_pheromone(
 ) -> Axes:
     """Plot each option's fraction of its variable's pheromone over one run.
 
-    Only the first few variables are shown, and `seed` is by default the study's first. A run
-    without recorded trails raises a ValueError.
+    Only the variables whose trails were recorded are shown, which are the first few, and `seed` is
+    by default the study's first. A run without recorded trails raises a ValueError.
     """
     seed = provenance_of(results).manifest["seeds"][0] if seed is None else seed
     fractions = results.pheromone(problem, algorithm, seed)

@@ -1,4 +1,4 @@
-"""The algorithms side by side over all problems."""
+"""The algorithms side by side over all problems of the first comparison that has runs."""
 
 from typing import Any
 
@@ -29,7 +29,7 @@ def plot_heat_map(
     """Plot the median score of each algorithm on each problem. Darker is better.
 
     The algorithms are the rows if there are more of them than problems. The scores are written in
-    if they fit, with "failed" where half of the runs or more failed.
+    up to 10 columns and 1,200 scores, with "failed" where half of the runs or more failed.
     """
     results = panels.scope(results, None, algorithms)
     comparison = results.compare(indicator)

@@ -24,7 +24,10 @@ def plot_boxes(
     ax: Axes | None = None,
     note: bool = True,
 ) -> Axes:
-    """Plot a box of each algorithm's scores on one problem, or on all. A circle is the median."""
+    """Plot a box of each algorithm's scores on a problem. A circle is the median.
+
+    With no `problem`, a box has all problems of the first comparison that has runs.
+    """
     results, ax = panels.scope(results, problem, algorithms), style.axes(ax)
     indicator, runs = _scored_runs(results, indicator)
     _draw_boxes(results, runs[indicator], ax)
@@ -73,7 +76,8 @@ def plot_quality_time(
 ) -> Axes:
     """Plot each algorithm's mean score against its median time, with the quartiles of the time.
 
-    An algorithm without times, such as another tool, is a dotted line at its score.
+    An algorithm without times, such as another tool, is a dotted line at its score. With no
+    `problem`, all problems of the first comparison that has runs count.
     """
     results, ax = panels.scope(results, problem, algorithms), style.axes(ax)
     indicator, runs = _scored_runs(results, indicator)
@@ -113,7 +117,8 @@ def axis_label(indicator: str) -> str:
 def name_in_margin(ax: Axes, results: Results, points: dict[str, tuple[float, float]]) -> None:
     """Name each algorithm to the right of the Axes, in its family's colour.
 
-    A thin line leads from each name to the algorithm's point, and the names are in that order.
+    A thin line leads from each name to the algorithm's point in `points`, which are in data
+    coordinates. The names are in the order of the points' heights.
     """
     names, colors = style.names(results), style.family_colors(results)
     ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())  # the lines are placed by these limits

@@ -67,7 +67,7 @@ _WIDE_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "Arial
 
 
 def looks(results: Results) -> dict[str, Look]:
-    """Return each algorithm's look by its label. It is the same in every figure of a study."""
+    """Return each algorithm's look by its label. Selecting from a study does not change it."""
     entries = provenance_of(results).manifest["algorithms"]
     every = looks_of([(entry["label"], entry["name"], len(entry["options"])) for entry in entries])
     return {label: every[label] for label in results.algorithms}

@@ -1,4 +1,8 @@
-"""Where the page draws each stage of a chain."""
+"""Where the page draws each stage of a chain.
+
+A *chain* is a supply chain. Each of its *stages* is a row of a plan's table, and a *link* leads
+from a stage to one that it supplies. The *script data* is the JSON that the page's scripts read.
+"""
 
 import graphlib
 from typing import Any

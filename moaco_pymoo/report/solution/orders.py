@@ -76,8 +76,9 @@ def csv_columns(of_lines: Iterable[str]) -> list[str]:
 def _file_names(suppliers: Iterable[str]) -> list[str]:
     """Return a name "order-SUPPLIER" for each supplier's files, without an ending.
 
-    Characters that a file system may refuse become hyphens, and long names are cut. Names that
-    would be equal but for capitals get "-2", "-3" and so on.
+    Each run of characters other than letters, digits, `_`, `&` and `+` becomes a hyphen, and long
+    names are cut. Names that would then be equal, whatever their capitals, get "-2", "-3" and so
+    on.
     """
     names, taken = [], set()
     for supplier in suppliers:

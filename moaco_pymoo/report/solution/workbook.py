@@ -26,8 +26,9 @@ _CONTROL = re.compile(r"[\x00-\x1f\ufffe\uffff]")  # which XlsxWriter does not e
 def write_workbook(path: Path, solution: Solution) -> None:
     """Write solution.xlsx: the front, the plans' tables, the purchase orders and the notes.
 
-    Where the plans would not fit on a sheet, it gets some that are spread over the front, and a
-    note says so. Other tables are cut at `MAX_ROWS`.
+    Where the plans could take more than `MAX_ROWS` rows of a sheet, or a tenth of that for purchase
+    orders, the sheet gets some that are spread over the front, and a note says so. Other tables are
+    cut at `MAX_ROWS`.
     """
     count = len(solution.F)
     details = dict(solution.details)
@@ -91,7 +92,7 @@ def _comparisons_table(solution: Solution) -> pd.DataFrame:
 def _add_remarks_and_charts(book: Any, sheet: Any, solution: Solution, column: int) -> None:
     """Put a box with any warnings and findings at this column, and charts of the front below it.
 
-    There is a chart for each pair of two or three objectives, and none for more.
+    With two or three objectives there is a chart for each pair, and otherwise there is none.
     """
     measures, last = solution.measures, len(solution.F)
     remarks = [*solution.warnings, *solution.findings]

@@ -2,6 +2,9 @@
 
 A *threshold* is an amount from which a supplier's order gets cheaper: its minimums, or its free
 shipping. It can pay to buy more of a split line from a supplier that is just below one.
+
+A *pack* is the quantity in which an offer is sold, and a *tier* is one offer of a schedule.
+*Freight in per cent* is freight that is charged as a percentage of the value of the goods.
 """
 
 import math
@@ -37,7 +40,7 @@ class Threshold(NamedTuple):
 
 
 class Sale(NamedTuple):
-    """What a supplier sells of a line if it gets as much of that line as it can."""
+    """What a supplier sells of a line under its cheapest offer that covers it, or its largest."""
 
     line: int
     value: float
@@ -78,7 +81,7 @@ class Supplier(NamedTuple):
     def remaining_thresholds(self, line: int) -> list[Threshold]:
         """Return what a line must add to reach each threshold, alone or beside other lines.
 
-        The supplier's other lines are added one by one, its best bargains first. Only its first
+        The supplier's other lines are added one by one, in the order of `sales`. Only its first
         `MOST_OTHER_LINES + 1` sales are looked at.
         """
         others = [sale for sale in self.sales[: MOST_OTHER_LINES + 1] if sale.line != line]

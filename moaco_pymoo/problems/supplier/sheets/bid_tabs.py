@@ -2,6 +2,9 @@
 
 A *subtable* is rows of one table that share a header, and a *bid* is one supplier's columns. The
 functions that split a bid tab record a note, or a warning where they are unsure.
+
+An *estimate* is a column of the buyer's own expected prices, such as `Engineer's estimate`. A
+*folded* name has only its letters and digits, in small letters.
 """
 
 import re
@@ -48,7 +51,8 @@ def split_by_supplier(
 ) -> list[Subtable]:
     """Return a subtable for each bid if this one is a bid tab, and else a list of just this one.
 
-    Each has the bid's own columns and those that all bids share. Columns of estimates are left out.
+    Each has the bid's own columns and those that all bids share. Where the headers name the
+    suppliers, estimates are left out.
 
     Args:
         suppliers: The names in the table of suppliers, if there is one.
@@ -249,7 +253,8 @@ def _add_totals_and_skus(subtable: Subtable, bids: dict[str, _Bid]) -> None:
 def _shared_columns(subtable: Subtable, left_out: set[int], order: Table) -> Columns:
     """Return the columns that hold for every bid, which are all but those at `left_out`.
 
-    The first column of ordered quantities among them is moved to the end, under the header `ASKED`.
+    The first column of ordered quantities among them is moved to the end, under the header `ASKED`,
+    unless the subtable has that header already.
     """
     minimums = {c.position for c in subtable.candidates["min_quantity"] if c.rank < DOUBTFUL}
     minimums |= {c.position for name in ("stock", "pack_size") for c in subtable.candidates[name]}

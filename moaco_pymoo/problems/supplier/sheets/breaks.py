@@ -112,10 +112,10 @@ def break_columns(subtable: Subtable) -> Iterator[BreakColumn]:
 
 
 def _bare_quantities(headers: dict[int, str]) -> dict[int, str]:
-    """Return the headers that are just numbers, as `1+`, `10+`, `100+`, by their positions.
+    """Return the headers that are just numbers, with a `+` added to each, by their positions.
 
-    There must be two or more. Each after the first must be at least 5, and twice the one before.
-    Years and suppliers' numbers grow more slowly, and give an empty dict.
+    There must be two or more. Each after the first must be at least 5, and at least twice the one
+    before. Years and suppliers' numbers grow more slowly, and give an empty dict.
     """
     quantities = {p: int(h) for p, h in headers.items() if re.fullmatch(r"[1-9][0-9]*", h)}
     grows = len(quantities) > 1 and all(
@@ -127,7 +127,8 @@ def _bare_quantities(headers: dict[int, str]) -> dict[int, str]:
 def split_back_orders(subtable: Subtable, faults: Faults) -> None:
     """Make two offers, in place, of a row that says `400 in stock, the rest in 60 days`.
 
-    The first has that stock and a lead time of 0. The second has that lead time and no limit.
+    The first has that stock and a lead time of 0. The second has that lead time and unlimited
+    stock.
     """
     availability = [
         p for p, h in subtable.unused().items() if names_column(h, "stock", subtable.table)

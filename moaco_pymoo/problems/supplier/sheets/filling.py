@@ -1,6 +1,10 @@
 """What a price list leaves to its file's name, or to the rows above.
 
 The functions change a *subtable*, which is rows of one table that share a header, in place.
+
+A *minimum* here is an offer's least quantity. A *single sheet* is both the order and the offers. A
+file looks like an *export* of an ERP system if the header of its items names a list of related
+records, as `Order Lines/Product` does.
 """
 
 import re
@@ -91,9 +95,10 @@ def _other_name_columns(subtable: Subtable) -> list[int]:
 
 
 def _name_unnumbered_items(subtable: Subtable, faults: Faults) -> None:
-    """Name a row that has no part number by its product name, if that differs from the row above.
+    """Name a row that has no part number by its product name, if that name is a new one.
 
-    Descriptions do not count, since each supplier may word them in its own way.
+    The name must differ from that of the last row above with a part number. Descriptions do not
+    count, since each supplier may word them in its own way.
     """
     for position in _other_name_columns(subtable):
         header, no_item = subtable.headers[position], is_blank(subtable["item"])
@@ -145,8 +150,9 @@ def _carry_items_down(
 
     A further price break of the same supplier takes its other blank cells from above too, except
     for its price and minimum. Any such row takes a blank supplier or unit from above. `has_ditto`
-    marks the rows whose item was a ditto mark, which always continue. `faults` gets a note, and
-    also a warning if such a row has a different description.
+    marks the rows whose item was a ditto mark, which need no other evidence. `names_suppliers` says
+    whether the file has a column of suppliers. `faults` gets a note, and also a warning if a
+    continuing row has a different description.
     """
     evidence = _Continuations(subtable, names_suppliers)
     no_item = is_blank(subtable["item"])
@@ -177,7 +183,7 @@ class _Continuations:
     """Judges whether a row with no item is another offer for the item of the row above.
 
     Args:
-        names_suppliers: Whether the rows name their suppliers, and the file's name does not.
+        names_suppliers: Whether the file has a column of suppliers.
 
     Attributes:
         is_described_anew: For each row, whether its description differs from that of the last item.
@@ -204,7 +210,8 @@ class _Continuations:
         """Return whether the row has another supplier, a price break or other terms of its own.
 
         A row that is labelled as a total or a charge never continues. One with another description
-        does only if it names another supplier.
+        does only if it names another supplier. Other terms, such as a lead time, count only in a
+        row that names its supplier.
         """
         if has_footer_label(self._cells[row]):
             return False

@@ -1,4 +1,8 @@
-"""The rules that purchasing adds to the general reader of tables, for each table of an order."""
+"""The rules that purchasing adds to the general reader of tables, for each table of an order.
+
+A *single sheet* is both the order and the offers. The *candidates* for a column are the headers
+that may stand for it. A *lump sum* is a row with a quantity of 1 and a total, but no price.
+"""
 
 import re
 
@@ -45,7 +49,7 @@ class OrderLayout(PurchasingLayout):
     """An order, which may have section headings and rows of totals."""
 
     def complete(self, table: Table, subtables: SubtablesByTable, faults: Faults) -> None:
-        """Leave out the headings and totals of an order that comes from a file of its own."""
+        """Leave out an order's headings and totals, unless it is a single sheet or Python data."""
         offered = rows.items_with("unit_price", subtables["offers"])
         for subtable in subtables["order"]:
             if subtable.origin.style != "python" and not subtable.origin.is_single_sheet:
@@ -126,7 +130,12 @@ class PriceListLayout(PurchasingLayout):
     def finish(
         self, block: Block, values: dict[str, np.ndarray], start: int, faults: Faults
     ) -> None:
-        """Work out how many units each price is for, and check the prices against the totals."""
+        """Work out how many units each price is for, and check the prices against the totals.
+
+        `values` holds the block's typed columns, and is changed in place. `start` is the position
+        in the table of the block's first row. With no totals to check, a warning may ask whether
+        prices or quantities count packs.
+        """
         if {"item", "supplier", "unit_price"} <= values.keys() and len(block.subtable.frame):
             packs.apply_price_basis(block, values, start, faults)
             if not line_totals.check_prices(block, values, faults):

@@ -131,7 +131,10 @@ def totals_among_prices(sheet: Subtable, quantities: pd.Series) -> set[int]:
 
 
 def warn_of_summed_prices(sheet: Subtable, quantities: pd.Series, faults: Faults) -> None:
-    """Warn if a row of totals adds up the bare prices, which may then be for whole lines."""
+    """Warn if a row of totals adds up the prices without multiplying them by the quantities.
+
+    The prices may then be for whole lines. A sheet with a column of totals is not checked.
+    """
     if not sheet.candidates["unit_price"] or _total_columns(sheet):
         return
     price = sheet.candidates["unit_price"][0]
@@ -190,7 +193,7 @@ def _amounts(
 def _agree(
     quantities: np.ndarray, totals: np.ndarray, values: dict[str, np.ndarray], *, in_packs: bool
 ) -> np.ndarray:
-    """Return for each row whether its total is its amount, allowing for a rounded price.
+    """Return for each row whether its total matches `_amounts`, allowing for a rounded price.
 
     `quantities` and `totals` have two readings in each row, one for each decimal mark. Unless the
     goods must be bought `in_packs`, a total may be for whole packs or for the bare quantity.

@@ -82,7 +82,10 @@ def form_lines(subtables: SubtablesByTable, faults: Faults) -> None:
 
 
 def _name_unnamed_suppliers(subtable: Subtable, faults: Faults) -> None:
-    """Give the rows that name no supplier the file's name as their supplier, with a warning."""
+    """Give the rows that name no supplier the file's name as their supplier.
+
+    A warning is recorded if any of those rows has a price.
+    """
     unnamed = is_blank(subtable["supplier"])
     subtable.replace(
         "supplier", subtable["supplier"].astype(object).mask(unnamed, subtable.origin.label)
@@ -138,8 +141,8 @@ def _lines_by_item(
 def _are_rivals(line: _Line, new: _Line) -> bool:
     """Return whether a new row of the same item is another offer for the line, and not more need.
 
-    It must have the same need, and each of its offers another supplier, minimum or lead time. The
-    result is False if either has no offer.
+    It must have the same quantity and date of need, and each of its offers another supplier,
+    minimum or lead time. The result is False if either has no offer.
     """
     taken = {(own.supplier, own.min_quantity, own.lead_time_days) for own in line.offers}
     terms = {(own.supplier, own.min_quantity, own.lead_time_days) for own in new.offers}

@@ -81,8 +81,8 @@ def _says(pattern: re.Pattern[str], cells: pd.Series) -> np.ndarray:
 def warn_of_unconfirmed_packs(block: Block, values: dict[str, np.ndarray], faults: Faults) -> None:
     """Warn where prices or quantities may count packs rather than single units.
 
-    It is for price lists with no totals to settle that. The quantities are doubted only in a single
-    sheet.
+    Call this for price lists that have no totals to settle the question. The quantities are doubted
+    only in a sheet that is both the order and the offers.
     """
     subtable, source = block.subtable, block.origin.source
     price, has_packs = subtable.get("unit_price"), (values["pack_size"] > 1).any()
@@ -119,7 +119,7 @@ def _counts_units(unit: str) -> bool:
 
 
 def compare_units(order: Subtable, offers: Subtable, faults: Faults) -> None:
-    """Warn of the column of units, as of an unread one, if an offer's unit is not its line's.
+    """Name the column of units in `Faults.unread` if an offer's unit is not its line's.
 
     Units are never converted, so a price per box would be taken for that of one piece. Only the
     first such offer is quoted. An empty unit counts as `each`.

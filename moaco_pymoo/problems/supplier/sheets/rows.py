@@ -80,9 +80,10 @@ def _is_sum_of_rows_above(numbers: np.ndarray, row: int) -> bool:
 
 
 def leave_out(subtable: Subtable, unwanted: np.ndarray, faults: Faults) -> None:
-    """Drop the rows for which `unwanted` is true. Those that may matter are quoted in the warning.
+    """Drop the rows for which `unwanted` is true. Some are quoted in the warning.
 
-    One note names the first row of totals, and one the first other row that is not empty.
+    A row is quoted if it holds no totals, but states a charge, a figure, a unit or a commercial
+    term. One note names the first row of totals, and one the first other row that is not empty.
     """
     source, dropped = subtable.origin.source, subtable.frame[unwanted]
     totals, others = [], []
@@ -155,7 +156,12 @@ def _is_sentence(text: str) -> bool:
 
 
 def _rows_without_offer(subtable: Subtable, ordered: Collection[str]) -> np.ndarray:
-    """Return for each row whether it is a heading, a total, small print or a gap in a bid tab."""
+    """Return for each row whether it is no offer, but a heading, a total or small print.
+
+    Such a row has no item, has neither a price nor a supplier, has only the name of something that
+    is not `ordered`, or is labelled as a total. A single sheet's line without a price stays, and so
+    does a DataFrame's row with a price and no item.
+    """
     no_price = is_blank(subtable["unit_price"])
     unwanted = no_price & is_blank(subtable["supplier"])
     if (

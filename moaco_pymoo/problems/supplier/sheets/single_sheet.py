@@ -66,8 +66,9 @@ def split_off_the_order(subtables: SubtablesByTable, faults: Faults) -> None:
     """Divide the sheet's columns between the order and the offers, and name each row's item.
 
     The two tables' entries in `subtables` are replaced, without the rows of totals and those with a
-    quantity of 0. If the sheet has no quantities, no items or too many, the order is left empty,
-    and a fault is recorded here or when the offers' columns are found.
+    quantity of 0. If the sheet has no quantities, no items, or more items than an order may have
+    rows, the order is left empty, and a fault is recorded here or when the offers' columns are
+    found.
     """
     as_order, sheet = subtables["order"][0], subtables["offers"][0]
     quantity = _choose_quantity(as_order, sheet, faults)
@@ -230,10 +231,11 @@ def _numbers_each_row(sheet: Subtable, position: int) -> bool:
 
 
 def _item_names(sheet: Subtable, names: list[Candidate], quantities: pd.Series) -> pd.Series:
-    """Return each row's item: its first name, or for a row with a quantity the next that it has.
+    """Return each row's item, which is its cell in the first of the columns `names`.
 
-    `names` are the columns that name the rows, the best first. A row that may be another supplier's
-    offer for the row above is not given a name of its own, and its item is an empty text.
+    Where that cell is blank, a row with a quantity takes its next filled cell in those columns,
+    unless it may be another supplier's offer for the row above. Otherwise the item is an empty
+    text. `_with_variants` then tells apart the items of one name.
     """
     columns = [sheet.texts(candidate.position) for candidate in names]
     columns = [cells.mask(cells.str.fullmatch(_PLACEHOLDER), "") for cells in columns]
@@ -251,9 +253,10 @@ def _item_names(sheet: Subtable, names: list[Candidate], quantities: pd.Series) 
 
 
 def _with_variants(sheet: Subtable, items: pd.Series, first: Candidate) -> pd.Series:
-    """Return the items with a value or a colour added where a name has several: `Screw, red`.
+    """Return the items with a variant added where a name has several, as in `Screw, red`.
 
-    A name that is a part number, from the column `first`, is left as it is.
+    Variants come from columns such as `Colour`, `Length` or `Value`. A name that is a part number,
+    from the column `first`, is left as it is.
     """
     is_number = (items == sheet.texts(first.position)) & (first.rank == 1)
     for position, header in sheet.unused().items():
