@@ -74,7 +74,8 @@ class Measure:
 def measures(about: Described, F: Floats, n_var: int) -> list[Measure]:
     """Return a `Measure` for each objective of a problem, with decimals that suit the front F.
 
-    `n_var` is the problem's number of variables, which for a supplier problem is its order's lines.
+    `n_var` is the problem's number of variables, which for a supplier problem is the number of
+    lines in its order.
     """
     found, taken = [], {*_OWN_COLUMNS, *about.objectives}
     for name, values in zip(about.objectives, F.T, strict=True):

@@ -19,7 +19,9 @@ def labelled_plans(F: Floats, objectives: Sequence[Measure]) -> dict[str, int]:
     """Return the numbers, from 1, of a front's notable plans, by their labels.
 
     In this order they are the best plan in the first objective, the best compromise, the knee, and
-    the best plan in each other objective. One plan may have several labels.
+    the best plan in each other objective. One plan may have several labels. The best compromise has
+    the least sum of scaled objectives, and the knee lies furthest below the plane through the best
+    plans in each objective (see `problems.compromise`).
     """
     ends = zip(objectives, F.argmin(axis=0).tolist(), strict=True)
     first, *others = ((measure.best, index) for measure, index in ends)
@@ -30,7 +32,7 @@ def labelled_plans(F: Floats, objectives: Sequence[Measure]) -> dict[str, int]:
 def check_orders(problem: Problem, plan: int | str) -> None:
     """Raise a ValueError if the problem has no purchase orders, or `plan` is an unknown label.
 
-    A plan's number is not checked. This needs no solution, so the command can refuse before it
+    A plan's number is not checked. This needs no solution, so `moaco solve` can refuse before it
     spends any time on solving.
     """
     about = described(problem)

@@ -1,7 +1,7 @@
 """One table for each of many plans, with every distinct row held once.
 
 Neighbours on a front differ in a few rows, so a million rows are a few thousand distinct ones.
-Formatting each of those once is what keeps the output of a long front quick and the page small.
+Formatting each of those once is what keeps the output of a long front quick and its report small.
 """
 
 from collections.abc import Iterable

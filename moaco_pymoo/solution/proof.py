@@ -1,4 +1,4 @@
-"""Proving a front from the plans of a search, and keeping the best of both."""
+"""Proving a front from the plans of a search, and joining the proven plans with the others."""
 
 import math
 from collections.abc import Callable
@@ -24,7 +24,8 @@ def search_and_prove(search: Search, limit: float, progress: Progress) -> tuple[
     Return the non-dominated plans of both, and for each whether it is proven. The front's status
     says why a proof is incomplete. If the search has tried every plan, or was itself stopped, no
     proof is run. A problem that has no MILP and cannot be enumerated raises a ValueError before the
-    search.
+    search. `progress` is called during the proof with the number of proven points and the fraction
+    done.
     """
     if not has_milp(search.problem):
         _proof(search, 1e-9, None)  # refuses at once what cannot be proven
@@ -65,10 +66,10 @@ def best_of_both(proof: Front, F: Floats, X: np.ndarray) -> tuple[Front, Bools]:
 
 
 def _with_those_met(proof: Front, search: Search) -> tuple[Floats, np.ndarray]:
-    """Return F and X of the search's plans, and of the new ones that an unfinished proof met.
+    """Return F and X of the search's plans, and of new ones that an unfinished proof found.
 
-    A plan of `proof.met` is new unless one of the search's is as good in every objective. Dominated
-    plans are not removed.
+    `proof.met` holds the feasible plans that the proof came across, proven or not. Such a plan is
+    new unless one of the search's is as good in every objective. Dominated plans are not removed.
     """
     F, X = search.F, search.X
     if proof.met is None:
@@ -81,7 +82,7 @@ def _with_those_met(proof: Front, search: Search) -> tuple[Floats, np.ndarray]:
 
 
 def _proof(search: Search, seconds: float, progress: Progress) -> Front:
-    """Try to prove the front in time: by a MILP from the search's plans, or by enumeration."""
+    """Try to prove the front in `seconds`: by a MILP from the search's plans, or by enumeration."""
     problem, limit = search.problem, None if seconds == math.inf else seconds
     if search.permutation and not has_milp(problem):
         return exact.enumerate_front(problem, limit, permutation=True, progress=progress)

@@ -37,13 +37,16 @@ _MOST_ENUMERATED = {False: 100_000_000, True: 5_000_000}
 class Search:
     """The non-dominated plans of one run of `solve`, before any proof.
 
+    The arguments are as for `solve`.
+
     Attributes:
         F: The objectives of those plans.
         X: The plans, as the problem takes them.
         bounds: For each objective, a value that no plan is below; -inf if none is known.
         evaluations: How many plans the algorithm has tried.
-        has_tried_all: Whether those were all the plans that there are.
-        may_use_milp: Whether the problem's linear form is wanted, and is small enough.
+        has_tried_all: Whether those are known to be all the plans that there are.
+        may_use_milp: Whether `linear` is set and the problem has a linear form of about
+            `MOST_COLUMNS` columns at most. A problem can opt out by `linear_in_solve = False`.
     """
 
     def __init__(
@@ -109,7 +112,10 @@ class Search:
 
     @property
     def seems_provable(self) -> bool:
-        """Whether an exact method is likely to prove the whole front within a few minutes."""
+        """Whether an exact method is likely to prove the whole front within a few minutes.
+
+        For a problem that states a MILP, it is false unless the matheuristic is in use.
+        """
         if states_milp(self.problem):  # such a problem is never enumerated
             return self._matheuristic is not None and self._matheuristic.seems_provable
         most = _MOST_ENUMERATED[bool(self.problem.elementwise)]
@@ -140,8 +146,9 @@ class Search:
         """Round the relaxation to first plans, search, polish the front and search again.
 
         Under a time limit, the first three stages get 1/3, 1/2 and 2/3 of the time that is then
-        left. If the form is easy or turns out faulty at the start, one search has all the
-        evaluations.
+        left. One search has all the evaluations if the form turns out faulty at the start, or is
+        *easy*, which means that it declares that the algorithm needs no help. An easy form gives
+        only bounds.
         """
         from moaco_pymoo.exact.matheuristic import Matheuristic  # which loads HiGHS
 
@@ -239,7 +246,8 @@ class Search:
     def _keep(self, F: Floats, X: np.ndarray) -> None:
         """Join an algorithm's front with the known plans.
 
-        While a matheuristic is in use they go to its findings, and `F` and `X` are not yet updated.
+        While a matheuristic is in use the plans go to the front that it keeps, and `self.F` and
+        `self.X` are not yet updated.
         """
         if not len(F):
             return

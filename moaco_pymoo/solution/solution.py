@@ -2,7 +2,8 @@
 
 A value's *natural sign* is the one that it has before a maximised objective is negated for F. A
 *plain* problem is a pymoo problem that does not describe its own plans. The *highlighted* plans are
-those with a label.
+those with a label. A *comparison* here is a plan from elsewhere, such as what was really bought,
+set beside the front.
 """
 
 from collections.abc import Iterable
@@ -51,6 +52,7 @@ class Solution(Summarised):
         published: A published front to compare with, or None.
         inputs: Files besides the problem's own that were read, which no output may replace.
         bounds: For each objective, a value that no plan's F is below; -inf where none is known.
+            None means that there are no bounds at all.
     """
 
     problem: Problem
@@ -88,7 +90,7 @@ class Solution(Summarised):
 
     @cached_property
     def plans(self) -> pd.DataFrame:
-        """All plans' tables as one, with the plan's number in the column `plan` (plans.csv)."""
+        """The tables of the front's plans as one, with a column `plan` of numbers (plans.csv)."""
         members = self.tables.members[: len(self.F)]
         plans = self.tables.rows.take(np.concatenate(members)).reset_index(drop=True)
         plans.insert(0, "plan", np.repeat(np.arange(1, len(self.F) + 1), list(map(len, members))))
@@ -101,10 +103,10 @@ class Solution(Summarised):
 
     @property
     def gaps(self) -> dict[str, float]:
-        """By objective, how far its best plan may be from the best possible, as a fraction of that.
+        """By objective, how far its best plan may be from the optimum, relative to the optimum.
 
         A gap is 0 where the plan is proven the best. Otherwise it is infinite where there is no
-        bound, or where the best possible value may be 0.
+        bound, or where the optimum may be 0.
         """
         bounds = np.full(len(self.measures), -np.inf) if self.bounds is None else self.bounds
         gaps = map(comparing.relative_gap, self.F.min(axis=0).tolist(), bounds.tolist())
@@ -217,7 +219,11 @@ class Solution(Summarised):
 
     @cached_property
     def findings(self) -> list[str]:
-        """Sentences beside the figures: on bounds, currency, dates, signs, a published front."""
+        """Sentences that help to read the front.
+
+        They cover, where these apply, the bounds, splits that were left out, the currency, when
+        the goods are needed, the maximised objectives and a published front.
+        """
         found = []
         if self.bounds is not None and not self.complete:
             found += comparing.against_bounds(self.F, self.bounds, self.measures)
@@ -255,7 +261,7 @@ class Solution(Summarised):
 
     @cached_property
     def estimated_freight(self) -> list[str]:
-        """The suppliers whose fixed cost comes from the history, and not from a quotation."""
+        """The suppliers whose fixed cost is not given but estimated above 0 from past purchases."""
         table = self.details.get("fixed_costs", pd.DataFrame())
         rows = table.itertuples()
         return [row.supplier for row in rows if row.fixed_cost and row.fixed_cost_source != "given"]
@@ -309,7 +315,8 @@ class Solution(Summarised):
     def orders(self) -> dict[str, Pooled]:
         """The lines and the totals of the purchase orders, for the plans of `all_plans` in turn.
 
-        The keys are "order_lines" and "order_totals". A problem without purchase orders has none.
+        The keys are "order_lines" and "order_totals". The dict is empty for a problem without
+        purchase orders.
         """
         if not hasattr(self.about, "order_tables"):
             return {}

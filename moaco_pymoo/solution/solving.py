@@ -33,7 +33,7 @@ _STOPS = {
 
 
 class NoPlan(RuntimeError):
-    """No feasible plan was found. The message says whether there is none."""
+    """No feasible plan was found. The message tells if it is proven that none exists."""
 
 
 def solve(
@@ -58,10 +58,12 @@ def solve(
         problem: A workbook, a folder of tables, a benchmark's file or a list of TSPLIB files, a
             name in the library or any pymoo problem.
         algorithm: A name that `moaco list` shows.
-        evaluations: How many plans the algorithm tries. The work on the linear form grows with it.
+        evaluations: The most plans that the algorithm tries. The work on the linear form grows with
+            it.
         seed: The same seed gives the same front, unless a time limit cuts the work short.
-        linear: Whether to use the problem's linear form, if it has one: for the first plans, to
-            polish the front, and for bounds on how good it is.
+        linear: Whether the search may use the problem's linear form: for the first plans, to polish
+            the front, and for bounds on how good it is. A form of over about 100,000 columns is not
+            used, and a problem may opt out. A proof uses the form in any case.
         exact: Whether to go on from the search to a proof. Ctrl-C then gives the best so far, where
             otherwise it raises `KeyboardInterrupt`.
         time_limit: In seconds, for the search and the proof together. Compiling does not count.
@@ -105,8 +107,8 @@ def solve(
 def _bounds(found: Solution, search: Search) -> Floats:
     """Return a lower bound on each objective, or -inf where none is known.
 
-    It is the front's least value if the ends are proven. Otherwise it is the search's bound, but
-    never above that value.
+    It is the front's least value if the best plans in all objectives are proven. Otherwise it is
+    the search's bound, but never above that value.
     """
     least = found.F.min(axis=0)
     # A proof takes the ends first, so they are all proven once there is a point for each.

@@ -27,7 +27,8 @@ FILE_CONTENTS: "WeakKeyDictionary[Study, bytes]" = WeakKeyDictionary()
 class Study:
     """Every algorithm on every problem with every seed.
 
-    The arguments are checked at once, and a bad one raises a ValueError. Afterwards `problems` and
+    The form of the arguments is checked at once, and a bad one raises a ValueError. The entries'
+    names, files and parameters are checked only when the study is run. Afterwards `problems` and
     `algorithms` are tuples of `Entry`, and `seeds` is a tuple of the seeds themselves.
 
     Args:
@@ -41,21 +42,24 @@ class Study:
         evaluations: The budget of a run; 3,000 if there is no other.
         generations: A budget in generations instead, to repeat a paper's protocol.
         seconds: A budget in time instead, by `clock`. Such runs do not repeat exactly.
-        hints: False hides the problems' hints from all. True gives all the same weighted starting
-            plans. `[True, False]` makes both comparisons. With None each algorithm does as it
+        hints: False hides the problems' hints from all algorithms. True lets them read the hints,
+            and gives them the same starting plans, which the hints favour for a spread of
+            directions. `[True, False]` makes both comparisons. With None each algorithm does as it
             does by itself.
         comparisons: Dicts of a `label` and any of `hints`, `local_search` and a budget. Every
             problem is run in each, and each is ranked on its own.
         local_search: Whether all algorithms improve tours by the local search.
         repair: Whether all algorithms get a problem's repair. None is each problem's default, but
             with `hints` a benchmark's greedy repair goes to all.
-        greedy_start: Whether all algorithms start from the greedy plans.
+        greedy_start: Whether all algorithms start from the plan that the hints favour for each
+            objective alone. It does not apply where a problem has no hints or they are hidden.
         score: "archive" scores all that a run evaluated, "result" the front that it returns.
         indicator: What the algorithms are ranked by.
         margin: The largest difference in the indicator's medians that is too small to be a win.
-            By default it is 0.001 for the scaled hypervolumes and distances, and otherwise 0.
-        control: The label of the algorithm that the table "paper" tests the others against; by
-            default the first in rank.
+            By default it is 0.001 for `hv_ratio`, `hv`, `igd_plus`, `epsilon`, `gd` and `igd`, and
+            otherwise 0.
+        control: The label of the algorithm that the report's table "paper" tests the others
+            against; by default the first in rank.
         prove: The seconds in which to prove each unknown front by MILP; 0 for none. By default
             only the users' own linear problems are proven, for up to 60 seconds each.
         clock: What `seconds` measures: "wall" time, or the "cpu" time of the run's own thread.
@@ -119,11 +123,13 @@ class Study:
     ) -> "Study":
         """Read a TOML file, or the built-in study of that name.
 
-        Paths in the file are relative to its folder, and its name is the default title. A missing
-        or invalid file raises a ValueError.
+        Paths in the file are relative to its folder, unless its key `folder` names another. The
+        file's name without its extension is the default title. A missing or invalid file raises a
+        ValueError.
 
         Args:
-            data: The folder with the files of its `public_problems`. Without it they are left out.
+            data: The folder with the files of the study's `public_problems`, which are published
+                benchmarks. With None those problems are left out, with a warning.
         """
         path = _study_file(source)
         known = [*(key.name for key in fields(cls)), "public_problems"]

@@ -24,7 +24,8 @@ class Entry:
     """One problem or algorithm of a study.
 
     Attributes:
-        keywords: The keywords that are passed to the source.
+        keywords: The entry's other keys. They are passed to the source, except those that the study
+            applies itself, such as an algorithm's budget.
         run: Settings for its runs, such as a budget, which override those of the study.
         front: A problem's exact front, as a file or as points.
         tune: The values over which an algorithm's parameters are tuned.
@@ -140,7 +141,7 @@ def _entry_of_other_tool(label: str | None, keywords: dict[str, Any]) -> Entry:
 
 
 def _with_unique_labels(entry_kind: str, entries: list[Entry]) -> tuple[Entry, ...]:
-    """Label each unlabelled entry by its short name, or by its long name if that is shared.
+    """Label each unlabelled entry by `short_name`, or by `_long_name` if short names clash.
 
     Labels that still repeat raise a ValueError.
     """

@@ -19,7 +19,7 @@ _OPERATORS = ("sampling", "crossover", "mutation", "repair")
 
 
 class SamplingWithStarts(Sampling):
-    """A sampling that gives the plans `starts` first, and fills the population from `rest`."""
+    """A sampling that gives the plans `starts` first, and then plans from the sampling `rest`."""
 
     def __init__(self, starts: np.ndarray, rest: Any) -> None:
         super().__init__()
@@ -110,8 +110,8 @@ def use_of_hints(algorithm: Any, problem: Problem, started: bool) -> str:
     """Return the value of the column `hints` in runs.csv for this algorithm on this problem.
 
     It is "yes", "no", or "starts" if only its first plans come from the hints. `started` says
-    whether the study gives it such first plans. It is "unknown" if the problem has hints and
-    nothing tells whether the user's own algorithm or operators read them.
+    whether the study gives it such first plans. It is "unknown" if the problem has hints, `started`
+    is false and nothing tells whether the user's own algorithm or operators read them.
     """
     if not has_hints(problem):
         return "no"

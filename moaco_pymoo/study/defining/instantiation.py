@@ -81,7 +81,7 @@ def build_algorithm(
     folder: Path,
     factory_keywords: Mapping[str, Any],
 ) -> Algorithm:
-    """Return a fresh algorithm for one problem, with the repair and hints that the study gives all.
+    """Return a fresh algorithm for one problem, with the study's repair and hints applied.
 
     An entry that holds a built algorithm gives a copy. A ValueError is raised if the algorithm has
     been set up before, or cannot take one of the settings.
@@ -156,7 +156,11 @@ def _algorithm_from_factory(factory: Any, problem: Problem, keywords: dict[str, 
 def _is_ignored_keyword(
     factory: Any, keywords: dict[str, Any], key: str, algorithm: Algorithm
 ) -> bool:
-    """Tell whether the factory makes the same `algorithm` without `key` and with a junk value."""
+    """Tell whether the keyword `key` has no effect on `algorithm`, which the factory made.
+
+    The factory is called twice more, without the key and with a junk value for it. The key is
+    ignored if neither call raises and all three algorithms have the same fingerprint.
+    """
     fingerprinter = Fingerprinter()
     try:
         other = factory(**keywords | {key: "nonsense"})

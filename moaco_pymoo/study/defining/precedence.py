@@ -1,6 +1,7 @@
 """Which setting holds for an algorithm on a problem, when the study and its entries disagree.
 
-A setting that would have no effect is refused or warned of, and never dropped in silence.
+An entry that contradicts itself is refused, and so is a setting that a study cannot honour. An
+algorithm's setting that every problem overrides gives a warning.
 
 The *switches* are `hints`, `permutation` and `local_search`. An entry's table `run` holds settings
 for its runs.
@@ -34,8 +35,8 @@ SET_BY_STUDY = {
 def merge_settings(*layers: Mapping[str, Any]) -> dict[str, Any]:
     """Merge mappings of settings, of which the later ones win.
 
-    A setting also replaces its alternatives: `seconds` replaces `evaluations`, and `n_ants`
-    replaces `pop_size`.
+    A setting also replaces its alternatives in earlier mappings. The three budgets are alternatives
+    to each other, and so are `n_ants` and `pop_size`.
     """
     merged: dict[str, Any] = {}
     for layer in layers:
@@ -53,8 +54,8 @@ def _is_set_in(key: str, layer: Mapping[str, Any]) -> bool:
 def own_keywords(entry: Entry, folder: Path) -> list[str]:
     """Return the names of the parameters that the user's own factory declares.
 
-    Those inherited from a class of pymoo or of this package do not count. An entry that is no such
-    factory has none.
+    Those inherited from a class of pymoo or of this package do not count. The list is empty if the
+    entry's source is not a factory that the user wrote.
     """
     factory = find_factory(entry.source, folder)
     home = getattr(factory, "__module__", "").partition(".")[0]
@@ -103,7 +104,8 @@ def settings_of(
     The problem's `run` overrides the algorithm's entry, which overrides the study's `shared`
     settings. The keywords `seconds`, `hints`, `permutation` and `local_search` are for the factory
     alone if the factory declares them. A ValueError is raised for settings that contradict each
-    other, and for those in `SET_BY_STUDY`, such as `seed`, unless the factory declares them.
+    other, and for those in `SET_BY_STUDY`, such as `seed`, unless they are None or False or the
+    factory declares them.
     """
     own = own_keywords(algorithm, folder)
     factory_keywords = {

@@ -17,9 +17,11 @@ from moaco_pymoo.study.defining.entries import Entry, short_name
 
 
 def study_text(study: Study, folder: Path) -> str:
-    """Return the study as TOML, with its paths made relative to a file that is saved in `folder`.
+    """Return the study as TOML, for a file that is to be saved in `folder`.
 
-    The study's problems and algorithms must be names and paths, and not objects.
+    The entries' paths stay as they are. If the study reads files, the TOML key `folder` leads back
+    to the study's own folder. The study's problems and algorithms must be names and paths, and not
+    objects.
     """
     settings = {
         field.name: getattr(study, field.name)
@@ -42,7 +44,7 @@ def study_file_for(study: Study, folder: Path) -> bytes | None:
     """Return the content of a study file that describes this study, to be kept in `folder`.
 
     It is that of the study's own file, unless the study was changed or made in Python. It is None
-    for a study that holds objects, which no file can state.
+    for a study that TOML cannot state, such as one that holds objects or a keyword of None.
     """
     if study in FILE_CONTENTS:
         return FILE_CONTENTS[study]
@@ -64,7 +66,8 @@ def entries_text(key: str, entries: tuple[Entry, ...]) -> str:
 def _reads_files(study: Study) -> bool:
     """Tell whether the study names any file or module, and so depends on its folder.
 
-    Any source that is not a built-in name counts as one.
+    Any source that is not a built-in name counts as one. A `front` or `best_known` counts only if
+    it is a string.
     """
     built_in = {*NAMES, *library_names()}
     entries = (*study.problems, *study.algorithms)

@@ -90,7 +90,7 @@ class _KernelSet(NamedTuple):
     package: str  # that of the algorithm; the algorithms of one package share many kernels
     algorithm: type
     problem: type
-    hints: str
+    hints: str  # the cell's use of hints, as in the column `hints` of runs.csv
 
 
 def _kernel_set(task: Task) -> _KernelSet:
@@ -151,7 +151,7 @@ class _CellPickler:
         ]
 
     def __call__(self, cell: Cell) -> bytes:
-        """Return the pickled problem, algorithm and rules of a cell.
+        """Return the pickled problem, algorithm and `RunRules` of a cell.
 
         If they cannot be pickled, it warns and returns b"".
         """
@@ -203,7 +203,7 @@ def _run_unless_begun(ticket: str, *arguments: Any) -> tuple[str, Run] | None:
     """Call `_run_pickled` on a dask worker, or return None if a worker began this task before.
 
     Dask repeats a task whose worker died. The event named `ticket` stops that, since the study does
-    its own retries.
+    its own retries. The `arguments` are those of `_run_pickled`.
     """
     from distributed import Event
 

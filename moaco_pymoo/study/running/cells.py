@@ -47,7 +47,8 @@ class Instance:
         entry: The problem's entry. Its label is unique among the instances of all comparisons.
         hints: Whether the algorithms get the hints. None leaves that to each algorithm.
         permutation: Whether every algorithm must treat the plans as permutations.
-        origin: The label, as listed, of the problem whose reference front it shares.
+        origin: The listed label of the problem whose reference front it shares. That is `name`,
+            unless the study lists the same problem earlier with other `hints`.
         conditions: The label and the settings of its comparison.
         name: Its label as the study lists it, which does not name the comparison.
     """
@@ -146,7 +147,7 @@ def in_all_comparisons(study: Study, instances: list[Instance]) -> list[Instance
 
 
 def _are_same_problem(a: Instance, b: Instance) -> bool:
-    """Tell whether two instances have one source, keywords and known front, but other `hints`."""
+    """Tell whether two instances differ in `hints`, but not in source, keywords or known front."""
     same = a.entry.source == b.entry.source and repr(a.entry.keywords) == repr(b.entry.keywords)
     return same and a.hints is not b.hints and np.array_equal(a.known.F, b.known.F)
 

@@ -74,9 +74,11 @@ class Fingerprinter:
         self._used: set[_Definition] = set()
 
     def fingerprint(self, value: Any) -> str:
-        """Return a hash of the object, of all that it holds, and of all the code that it uses.
+        """Return a hash of the object, of what it holds, and of the code that it uses.
 
-        A problem's fingerprint is remembered, so a later change to that same object goes unnoticed.
+        Cached properties, the attributes in `_BOOKKEEPING` and the contents of loggers, locks and
+        the like do not count. A problem's fingerprint is remembered, so a later change to that same
+        object goes unnoticed.
         """
         if id(value) in self._problems:
             _, fingerprint = self._problems[id(value)]
@@ -243,7 +245,7 @@ class _Names(NamedTuple):
     """The names that a function's code reads. A relative import keeps its leading dots."""
 
     globals: set[str]
-    attributes: set[str]
+    attributes: set[str]  # all of `co_names`, since any of them may be a module's attribute
     imports: set[str]
 
 

@@ -45,7 +45,7 @@ def read_runs(
     "{seed}", one file holds all runs in the order of the seeds. `problem` is the problem's label.
     The points have a column for each of the names in `objectives`, with the signs of the file.
 
-    Too few runs raise a ValueError, and extra ones are dropped with a warning.
+    Fewer runs than seeds raise a ValueError, and extra ones are dropped with a warning.
     """
 
     def path(seed: int) -> Path:
@@ -158,8 +158,9 @@ def _split_into_blocks(text: str) -> list[list[Line]]:
 def _guess_separator(line: str, n_obj: int) -> str:
     """Return the character between the values of a row. A space stands for any white space.
 
-    A semicolon comes first, then a tab and then a comma. But commas are decimal signs if the row is
-    `n_obj` numbers between spaces and no comma has a space after it.
+    It is the first of semicolon, tab and comma that the row contains, or else a space. But commas
+    are decimal signs if the row is `n_obj` numbers between spaces and no comma has a space after
+    it.
     """
     for sign in ";\t":
         if sign in line.strip():

@@ -34,7 +34,10 @@ class PlanCheck:
         self._plan_type = "permutation" if permutation else _variable_type(problem)
 
     def __call__(self, X: np.ndarray) -> np.ndarray:
-        """Return the plans as the problem reads them, or raise ValueError if one is not allowed."""
+        """Return the plans as the problem reads them, or raise ValueError if one is not allowed.
+
+        A `ChoiceProblem` reads them rounded to its options. For any other, X is returned as it is.
+        """
         if isinstance(self._problem, ChoiceProblem):  # it rounds before it evaluates
             X = self._problem.choices(X)
         try:

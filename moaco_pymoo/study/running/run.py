@@ -39,7 +39,7 @@ class Run:
     """What is kept of a run. One that failed has an `error`, and no front, trace or times.
 
     Attributes:
-        evaluations: How many it used, or None for a run of another tool.
+        evaluations: How many it used; 0 for a failed run, and None for a run of another tool.
         F, X: The points and the plans of its final front. Another tool's run has no plans.
         trace_evaluations: The evaluations used at each checkpoint of the trace.
         trace_seconds: The time used at each checkpoint. It is empty unless the budget is in time.
@@ -81,8 +81,8 @@ def run_from_points(F: Floats) -> Run:
 def perform_run(problem: Problem, algorithm: Algorithm, rules: RunRules, seed: int) -> Run:
     """Run a copy of the algorithm on a copy of the problem, and return the record of the run.
 
-    An exception is caught, and gives the record of a failed run. Ctrl-C passes on. The record of
-    any other run holds its first ten distinct warnings.
+    An exception is caught, and gives the record of a failed run. Ctrl-C passes on. A run that does
+    not fail has its first ten distinct warnings in its record. Warnings are not shown.
     """
     try:
         with warnings.catch_warnings(record=True) as caught, _seeded_globals(seed):
@@ -94,7 +94,11 @@ def perform_run(problem: Problem, algorithm: Algorithm, rules: RunRules, seed: i
 
 
 def _copies(problem: Problem, algorithm: Algorithm) -> tuple[Problem, Algorithm]:
-    """Return copies for one run. An algorithm that refers to the problem refers to its copy."""
+    """Return copies for one run. An algorithm that refers to the problem refers to its copy.
+
+    The problem's runner, the attributes that pymoo does not serialise, and a `TableProblem`'s
+    schema and checked tables are shared with the original.
+    """
     # pymoo leaves the attributes in `exclude_from_serialization` out of any copy.
     names = ["elementwise_runner", *(problem.exclude_from_serialization or ())]
     if isinstance(problem, TableProblem):  # no run changes these, and they are slow to copy

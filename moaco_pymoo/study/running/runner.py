@@ -51,7 +51,7 @@ def run_study(
 ) -> Results:
     """Run a study and score it.
 
-    A fault in the study raises a ValueError before any run. A run that fails does not stop the
+    A mistake in the study raises a ValueError before any run. A run that fails does not stop the
     others: its message is in the column `error` of the results.
 
     Args:

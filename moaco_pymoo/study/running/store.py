@@ -1,7 +1,7 @@
 """A study's folder: `study.json` says which runs belong to it, and `runs/` holds a file a run.
 
-A run's file is named by a hash of all that decides its result, and is written atomically. So
-any number of studies can fill one folder at once, and one that is killed leaves no half of a run.
+A run's file is named by its cell's fingerprint and its seed, and is written atomically. So any
+number of studies can fill one folder at once, and one that is killed leaves no half of a run.
 """
 
 import io
@@ -124,8 +124,9 @@ class Store:
     def load(self, key: str, *arrays: str) -> Run | None:
         """Return a stored run, or None if it is missing or damaged.
 
-        If `arrays` are named, only those are read from the file, and the run's others are empty. A
-        file of a newer format raises a ValueError.
+        If `arrays` are named, only those are read from the file, and the run's others are empty,
+        except for plans that are objects. A store in memory returns the whole run. A file of a
+        newer format raises a ValueError.
         """
         if self.folder is None:
             return self._memory.get(key)

@@ -45,9 +45,9 @@ class PheromoneLog:
         """Return each option's fraction of its variable's pheromone in each snapshot.
 
         The first row gives each option's variable, and each further row is a snapshot. The first
-        column has the evaluations. If a colony has several sets of trails, their fractions are
-        averaged. A set with negative trails is first shifted up to start at 0. If nothing was
-        recorded, the table is empty.
+        column has the evaluations. If a colony has several sets of trails, such as one for each
+        objective, their fractions are averaged. A set with negative trails is first shifted up to
+        start at 0. If nothing was recorded, the table is empty.
         """
         if not self._snapshots or not len(self._options):
             return np.empty((0, 0))

@@ -19,7 +19,8 @@ TARGETS = tuple(1 - 10 ** (-k / 10) for k in range(1, 31))
 class Anytime:
     """The hv_ratio of all that each run had evaluated, at a series of budgets.
 
-    A failed run scores 0 throughout. Every problem has the same weight.
+    A failed run scores 0 throughout. Every problem has the same weight. The arguments `runs` and
+    `traces` are those tables of `Results`.
 
     Attributes:
         unit: "evaluations" or "seconds".
@@ -74,7 +75,8 @@ class Anytime:
         """The area under the convergence curve, with problems as rows and algorithms as columns.
 
         It is the mean hv_ratio over the logarithm of the budget, and then over the seeds. The
-        curve keeps each checkpoint's score until the next. So 1 means the whole front at once.
+        curve keeps each checkpoint's score until the next. So 1 means that every run had the whole
+        reference front from the first checkpoint on.
         """
         widths = np.diff(np.log(self.budgets))
         areas = self._scores[:, :-1] @ widths / widths.sum() if len(widths) else self._scores[:, 0]

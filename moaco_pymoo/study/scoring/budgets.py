@@ -1,6 +1,7 @@
 """The budgets of a study's runs, and those smaller budgets at which their traces compare.
 
 A *checkpoint* is a budget at which a trace records the front, such as 10, 15, 20 or 30 evaluations.
+An argument `runs` is the table `Results.runs`.
 """
 
 import warnings
@@ -38,9 +39,9 @@ def traced_algorithms(budgets: Budgets) -> list[str]:
 
 
 def nearest_cut(budgets: Budgets, runs: pd.DataFrame, evaluations: int) -> Cut:
-    """Return how the runs can be ranked at `evaluations`, or at the last checkpoint before.
+    """Return the last checkpoint up to `evaluations`, and what can be ranked there.
 
-    A number that is the budget of every run counts as a checkpoint.
+    A number that is the budget of every run that is ranked counts as a checkpoint.
 
     It warns if it rounds the number down, or leaves out problems or algorithms. A ValueError is
     raised if no problem's runs reach that number, or if it is before the first checkpoint.

@@ -17,7 +17,7 @@ _OUTCOMES = ["wins", "ties", "losses"]
 
 
 def runs_to_rank(runs: pd.DataFrame, *indicators: str) -> pd.DataFrame:
-    """Return the runs as every table and figure counts them.
+    """Return the table `Results.runs` as rankings count it.
 
     A failed run gets the worst value of each of the `indicators`. A problem on which every run
     failed is left out.
@@ -37,7 +37,7 @@ class Comparison(Summarised):
     It is the ranking within one of a study's comparisons, such as "black box".
 
     Attributes:
-        indicator: Its name.
+        indicator: The name of the indicator.
         margin: The largest difference in medians that is too small to count as a win.
         medians: The median over the seeds, with a row a problem and a column an algorithm.
         ranks: The algorithms' ranks by those medians; 1 is the best, and ties share.
@@ -138,8 +138,8 @@ class Comparison(Summarised):
 
         `p_holm` is corrected over the pairs of one problem. `a12` is the chance that a run of the
         algorithm is better than one of the rival. The `outcome` is a win or a loss if the test is
-        significant and the medians differ by more than the margin. Every table and sentence of a
-        report takes its wins from here.
+        significant and the medians differ by more than the margin. A report takes its wins on
+        single problems from here.
         """
         rows = []
         pairs = list(combinations(self._algorithms, 2))
@@ -185,8 +185,10 @@ class Comparison(Summarised):
     def pairs(self) -> pd.DataFrame:
         """Each algorithm against each rival over all problems.
 
-        `lead` is how much better its mean is, between `low` and `high`. The signed-rank test pairs
-        the problems' medians, Friedman's takes the mean ranks, and Holm corrects over all pairs.
+        `lead` is how much better the algorithm's mean is than the rival's, and `low` and `high` are
+        its 95% interval. `wins`, `ties`, `losses` and the mean `a12` sum up `by_problem`.
+        `p_signed_rank` tests the two algorithms' medians on the problems, and `p_friedman_holm` the
+        difference of their mean ranks. A column that ends in `_holm` is corrected over all pairs.
         """
         pairs = list(combinations(self._algorithms, 2))
         ranks = self.ranks.mean()

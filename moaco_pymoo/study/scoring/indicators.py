@@ -1,4 +1,4 @@
-"""The quality of one front, by pymoo's indicators and by those of the papers."""
+"""The quality of one front, by the usual indicators and by those of the colonies' papers."""
 
 from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
@@ -23,7 +23,7 @@ class Indicator(NamedTuple):
     margin: float = 0.0  # by default, a difference of at most this much is no win
 
 
-_MARGIN = 0.001  # for indicators that are scaled to the reference front
+_MARGIN = 0.001  # for the scaled indicators of how near a front is to the reference front
 INDICATORS = {
     "hv_ratio": Indicator(1, 0.0, "hypervolume over that of the reference front", _MARGIN),
     "hv": Indicator(1, 0.0, "hypervolume, scaled to the reference front", _MARGIN),

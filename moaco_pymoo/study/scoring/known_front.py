@@ -60,9 +60,9 @@ def known_front(problem: Problem, given: Any, folder: Path, best_known: Any = No
     """Return what is known of a problem's front before any run.
 
     The first of these counts: the user's exact front `given` or `best_known` one, each as points or
-    as a file in `folder`; a published front; the library's; and pymoo's `pareto_front()`. Without
-    any, the result has no points and the status "none". A file that is named but missing raises a
-    ValueError.
+    as a path from `folder`; the problem's `published_front`; the front that this package stores for
+    an instance of its library; and pymoo's `pareto_front()`. Without any, the result has no points
+    and the status "none". A file that is named but missing raises a ValueError.
     """
     front = next((f for f in (given, best_known) if f is not None), None)
     if isinstance(front, str | os.PathLike):
@@ -107,8 +107,8 @@ def proven_front(problem: Problem, label: str, seconds: float, cache: Path | Non
     """Return the front that a MILP proves within `seconds`, with a warning if it is incomplete.
 
     The file `cache` keeps the result. It is reused, without a warning, if it is complete or had at
-    least as many seconds. `label` names the problem in the warning. If no point is proven, the
-    status is "none". Ctrl-C raises KeyboardInterrupt.
+    least as many seconds. `label` names the problem in the warning. If an incomplete proof has no
+    point, the status is "none". Ctrl-C raises KeyboardInterrupt.
     """
     from moaco_pymoo.exact import exact_front
 

@@ -1,4 +1,4 @@
-"""The front that a problem's runs are measured against, and the one place where they are scaled."""
+"""The front that a problem's runs are measured against, and the scaling of points to it."""
 
 import copy
 from collections.abc import Iterable
@@ -143,8 +143,9 @@ def _tolerances(points: Floats, spread: Floats) -> tuple[Floats, Floats]:
 
     `spread` is each objective's range on the front. Rounding error grows with the size of the
     values. So that a large offset cannot merge points, it counts only up to a millionth of that
-    range, and among whole numbers it is 1e-9 at most. The distance is the rounding error, or
-    `TOLERANCE` times the range if that is more.
+    range, unless the range itself is within the rounding error. Among whole numbers the error is
+    1e-9 at most. The distance is the rounding error, or `TOLERANCE` times the range if that is
+    more.
     """
     size = np.abs(points).max(axis=0, initial=0.0)
     rounding = np.maximum(16 * np.spacing(size), np.minimum(1e-13 * size, 1e-6))

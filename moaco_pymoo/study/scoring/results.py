@@ -46,8 +46,8 @@ class Results(Summarised):
     Attributes:
         runs: A row for each run, as in runs.csv.
         traces: Each run's `hv_ratio` after so many `evaluations`, and `seconds` for time budgets.
-        problems: The problems' labels, in the study's order.
-        algorithms: The algorithms' labels, in the study's order.
+        problems: The problems' labels, in the study's order or in that given to `select`.
+        algorithms: The algorithms' labels, in the study's order or in that given to `select`.
     """
 
     def __init__(self, manifest: dict[str, Any], store: Store) -> None:
@@ -85,7 +85,10 @@ class Results(Summarised):
     def select(
         self, *, problems: Iterable[str] | None = None, algorithms: Iterable[str] | None = None
     ) -> "Results":
-        """Return some of the problems and algorithms, with their scores in the whole study."""
+        """Return the results of the problems and algorithms with these labels. None keeps all.
+
+        The runs are not scored again, so the reference fronts are those of the whole study.
+        """
         if problems is None and algorithms is None:
             return self
         some = copy.copy(self)
@@ -102,9 +105,9 @@ class Results(Summarised):
 
         They are scored from the runs' traces against the same reference fronts, and have neither
         plans nor times. A trace has checkpoints at 10, 15, 20, 30, 50, 70, 100, 150 and so on, so
-        another number is rounded down. Problems whose budget is smaller or in seconds are left
-        out, and so are other tools' runs. Each of those changes gives a warning. A ValueError is
-        raised if no problem is left.
+        another number is rounded down, unless it is the budget of all those runs. Problems whose
+        budget is smaller or in seconds are left out, and so are other tools' runs. Each of those
+        changes gives a warning. A ValueError is raised if no problem is left.
         """
         checks.count("evaluations", evaluations, 1)
         nearest = nearest_cut(budgets_of(self), self.runs, evaluations)
@@ -135,9 +138,9 @@ class Results(Summarised):
     def anytime(self) -> Anytime:
         """Return the anytime measures: ranks by budget, targets reached and areas under curves.
 
-        They go up to the largest budget that all runs had. Other tools' runs are left out. As in
-        `compare`, only the first comparison that has runs counts. A ValueError is raised if there
-        are no traces, or if they have no checkpoint in common.
+        They go up to the last checkpoint that is within every run's budget. Other tools' runs are
+        left out. As in `compare`, only the first comparison that has runs counts. A ValueError is
+        raised if there are no traces, or if they have no checkpoint in common.
         """
         first = first_comparison(self)
         traced = first.select(algorithms=traced_algorithms(budgets_of(first)))

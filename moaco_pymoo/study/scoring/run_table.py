@@ -47,9 +47,9 @@ def run_table(rows: Sequence[dict[str, Any]]) -> pd.DataFrame:
 
 
 def _use_of_hints(cell: dict[str, Any], manifest: dict[str, Any]) -> str:
-    """Return the cell's `hints` as stored, or for a study of version 0.1 what its algorithm tells.
+    """Return the cell's `hints` as stored, or else as inferred from its algorithm's name.
 
-    It is "yes", "no", "starts" or "unknown".
+    It is "yes", "no", "starts" or "unknown". Studies of version 0.1 did not store it.
     """
     if cell.get("hints") is not None:
         return str(cell["hints"])

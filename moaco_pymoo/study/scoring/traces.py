@@ -82,7 +82,7 @@ def scores_at(
 
 
 def cut_short(run: Run, evaluations: int) -> Run:
-    """Return a run as it stood after that many evaluations, which must be one of its checkpoints.
+    """Return a run as it stood at its last checkpoint up to `evaluations`. There must be one.
 
     A trace holds neither plans nor times, so the result has none. A failed run stays as it is.
     """

@@ -64,7 +64,7 @@ class Range:
         )
 
     def around(self, values: Sequence[Any]) -> Self:
-        """Return the smallest range that holds these values."""
+        """Return the smallest range that holds these values, with the same `log` and `when`."""
         return replace(self, low=min(values), high=max(values))
 
     def rounded(self, value: float) -> Any:
@@ -78,7 +78,10 @@ class Range:
         return float(min(max(float(f"{value:.4g}"), self.low), self.high))
 
     def _at_fraction(self, fraction: float) -> Any:
-        """Return the value that lies this fraction of the way from `low` to `high`."""
+        """Return the value that lies this fraction of the way from `low` to `high`, rounded.
+
+        With `log`, the way is measured in the logarithm.
+        """
         if self.log:
             return self.rounded(self.low * (self.high / self.low) ** fraction)
         return self.rounded(self.low + fraction * (self.high - self.low))
@@ -121,8 +124,8 @@ class Levels:
     def widened(self) -> "Levels | Range":
         """Return the range that the levels span if they are numbers, and otherwise the levels.
 
-        The range is logarithmic if the largest level is at least 20 times the least, which must be
-        positive.
+        The range is logarithmic if the least level is positive and the largest is at least 20 times
+        as large.
         """
         if not self.numeric:
             return self
@@ -174,6 +177,7 @@ def parse_space(given: Any) -> ParameterSpace:
 def _check_conditions(space: ParameterSpace, name: str, dependants: tuple[str, ...]) -> None:
     """Raise ValueError if a parameter's `when` names an unknown value, or leads in a circle.
 
+    It also raises one if `when` names a parameter that is not tuned over a list of values.
     `dependants` are the parameters whose conditions have led to this one.
     """
     if name in dependants:
