@@ -58,7 +58,8 @@ def _tables(reader: Reader) -> dict[str, pd.DataFrame]:
         if separator == "\t":  # the reader strips a line of its last, empty cells
             cells += [""] * (len(_FIELDS) - len(cells))
         if separator != ",":  # as spreadsheets save it where numbers have decimal commas
-            cells[1:] = [cell.replace(",", ".") for cell in cells[1:]]
+            named = {0, *range(len(_FIELDS), len(cells), 2)}  # the cells with stages' names
+            cells = [cell if k in named else cell.replace(",", ".") for k, cell in enumerate(cells)]
         stages[reader.line] = _stage(reader, cells[: len(_FIELDS)])
         for source, quantity in _inputs(reader, cells[len(_FIELDS) :]):
             links.append((source, stages[reader.line]["stage"], quantity))

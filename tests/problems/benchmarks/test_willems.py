@@ -66,3 +66,16 @@ def test_all_published_chains_are_read_whole(shared_data):
         assert problem.tables["stages"]["stage"].tolist() == [row[0] for row in rows]
         assert len(problem.tables["links"]) == sum(len(row[9::2]) for row in rows)
         assert not any(note.startswith("Warning") for note in problem.notes), file
+
+
+@pytest.mark.parametrize("separator", [";", "\t"])
+def test_a_comma_in_a_name_is_no_decimal_comma(tmp_path, separator):
+    lines = [
+        "stage_id;lead_time;max_s_time;cost_rate;risk_pool;ext_demand_mean;ext_demand_std;"
+        "ext_demand_thres",
+        "Bolt, M8;2;;1,5;;;;",
+        "Shop;1;0;2;2;10;3;1,645;Bolt, M8;2,5",
+    ]
+    (tmp_path / "chain.csv").write_text("\n".join(lines).replace(";", separator))
+    links = load_problem(tmp_path / "chain.csv").tables["links"]
+    assert links[["from", "to", "quantity"]].to_numpy().tolist() == [["Bolt, M8", "Shop", 2.5]]
