@@ -47,7 +47,8 @@ def knee(F: ArrayLike) -> int:
 def _scaled(F: ArrayLike) -> Floats:
     """Return the front with each objective scaled from 0, its best, to 1. A constant one is 0.
 
-    A ValueError is raised if the front is empty, is no matrix or single point, or is not finite.
+    A vector is read as a single point. A ValueError is raised if F is empty, is not finite, or is
+    neither a matrix nor a vector.
     """
     front = np.asarray(F, dtype=float)
     if front.ndim == 1:  # pymoo's shape for a single point

@@ -152,7 +152,7 @@ def read_front(path: Path, problem: Any) -> Front | None:
 
 
 def read_unproven(path: Path, problem: Any) -> Unproven | None:
-    """Return the best known plans in a file, or None if it has none for this problem's data.
+    """Return the unproven plans in a front.json, or None if it has none for this problem's data.
 
     A ValueError is raised if the file is malformed.
     """

@@ -37,7 +37,7 @@ def library_names() -> list[str]:
 
 @cache
 def _instances() -> list[str]:
-    """Return the names of the instances' folders. Every problem that is loaded asks for them."""
+    """Return the names of the instances' folders. They are cached, as `load_problem` needs them."""
     return [path.parent.name for path in data_folder("problems").glob("*/source.toml")]
 
 

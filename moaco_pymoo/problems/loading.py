@@ -76,8 +76,8 @@ def _likely_families(places: "list[Place]") -> list[str]:
     """Return the families whose tables best match these files or sheets, by their names.
 
     The best have all their needed tables here under their exact names. Next come those that have
-    them all under any name, and then those that have the largest fraction of them. The list is
-    empty if no needed table is named.
+    them all if a longer name such as offers-acme counts too, and then those that have the largest
+    fraction of them. The list is empty if no needed table is named.
     """
     from moaco_pymoo.tables.sources.naming import Named, table_named
 
@@ -96,7 +96,10 @@ def _likely_families(places: "list[Place]") -> list[str]:
 
 
 def _has_all_tables(family: str, places: "list[Place]") -> bool:
-    """Return whether each table that the family needs has a file or sheet with its name."""
+    """Return whether each table that the family needs has a file or sheet with its name.
+
+    A name that begins or ends with the table's, such as offers-acme, counts too.
+    """
     from moaco_pymoo.tables.sources.naming import table_named
 
     tables = library.family_class(family).schema.tables

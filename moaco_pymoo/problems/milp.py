@@ -59,9 +59,9 @@ class Milp:
 
     A problem's method `milp()` returns one, and `exact_front` then proves its front with it. One of
     `add_variables`, `add_choices` and `add_permutation` says which columns are the plan, and sets
-    `decode` and `encode` to convert between their values and a plan. With those columns held at a
-    plan, the rows must allow it just if it is feasible, and the least values of the objectives must
-    be the problem's.
+    `decode` and `encode` to convert between their values and a plan. A form with other columns for
+    its plan sets these two itself. With those columns held at a plan, the rows must allow it if and
+    only if it is feasible, and the least values of the objectives must be the problem's.
 
     Args:
         objectives: Their number, or their names. With names, an objective may be given by its index
@@ -191,10 +191,10 @@ class Milp:
             self.constants[index] += float(constant)
 
     def set_amounts(self, objective: int | str, amounts: ArrayLike) -> None:
-        """Name figures of which each of an objective's values is a sum with whole factors.
+        """Give amounts such that each of an objective's values is a sum of whole multiples of them.
 
-        The objective's step is found from them. They are needed where it has columns that are not
-        integer: a lead time, for example, is a sum of the options' times.
+        The objective's step is found from them. They are needed where the objective has columns
+        that are not integer: a lead time, for example, is a sum of the options' times.
 
         `objective` is read as in `add_to_objective`, so a name that was not chosen is ignored.
         """
@@ -281,7 +281,8 @@ def states_milp(problem: Any) -> bool:
     """Whether the problem has a method `milp` that describes its own evaluation.
 
     An inherited method does not count if the subclass overrides `_evaluate`. Nor does one that is
-    inherited from this package's problems, whose MILPs are used unchecked.
+    inherited from this package's problems, because their MILPs are used without being checked
+    against the evaluation.
     """
     for problem_class in type(problem).__mro__:
         if "milp" in vars(problem_class) or "_evaluate" in vars(problem_class):

@@ -151,7 +151,7 @@ def _with_distinct_names(chosen: list[Objective]) -> tuple[Objective, ...]:
     """Return the objectives with distinct names.
 
     A column that is summed in two ways gets each way into its name, as in `mean_quality`. A
-    ValueError is raised if there are none, or if one is listed twice with the same way.
+    ValueError is raised if `chosen` is empty, or if an objective is listed twice with the same way.
     """
     if not chosen:
         raise ValueError("name at least one objective")

@@ -1,4 +1,9 @@
-"""A chain's tables as arrays."""
+"""A chain's tables as arrays.
+
+A *stage* is one step of a supply chain, such as buying a part or assembling a product. A *link*
+says that one stage, its source, *feeds* another, its target. The sources of a stage's links are its
+*inputs*.
+"""
 
 import graphlib
 from itertools import pairwise
@@ -12,7 +17,7 @@ from moaco_pymoo.tables.checking import Checked
 
 
 class SupplyNetwork(NamedTuple):
-    """All that decides a plan's objectives. Stages are numbered as the rows of their table."""
+    """A chain's stages, options and links. Stages are numbered as the rows of their table."""
 
     offsets: Ints  # stage s has the options offsets[s] to offsets[s + 1] - 1
     rows: Ints  # (options,) each one's row in the options table
@@ -105,8 +110,8 @@ def _feeding_order(data: Checked, sources: Ints, targets: Ints) -> Ints:
 def _outside_demand(data: Checked, sources: Ints) -> Floats:
     """Return the units a day that each stage sells to customers.
 
-    If the table gives no demand at all, each stage that is not among the links' `sources` sells
-    one, with a note. Otherwise an empty cell is 0.
+    If the table gives no demand at all, each stage that is not among the links' `sources` sells one
+    unit a day, with a note. Otherwise an empty cell is 0.
     """
     demand = data["stages"]["demand"].to_numpy(float)
     if not np.isnan(demand).all():

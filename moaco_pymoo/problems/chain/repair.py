@@ -1,8 +1,9 @@
 """A repair that moves safety stock to the stages where it costs less.
 
-A plan holds a *limit* on the service time of each stage that feeds another. A stage's *wait* is the
-longest service time among its inputs. The repair cuts the chain down to a random spanning tree, on
-which it finds the best service times.
+A stage's *service time* is the days within which it promises to deliver. A plan holds a *limit* on
+the service time of each stage that feeds another, and one common limit for all stages that have
+customers. A stage's *wait* is the longest service time among its inputs. The repair cuts the chain
+down to a random spanning tree, on which it finds the best service times.
 """
 
 from typing import Any, NamedTuple
@@ -39,9 +40,10 @@ class Chain(NamedTuple):
 
 
 class PlacementRepair(Repair):
-    """Tries to lower the cost of some plans' safety stock by new service times. It never raises it.
+    """Gives some plans new service times, at which their safety stock costs less or the same.
 
-    The options and the customers' common limit stay as they are. Every plan is feasible without it.
+    The stages' options and the customers' common limit stay as they are. Every plan is feasible
+    without this repair.
 
     Attributes:
         probability: The chance with which each plan is worked on.
@@ -119,9 +121,10 @@ def _copy(source: Ints, target: Ints) -> None:
 def _perturb(chain: Chain, stream: Stream, x: Ints) -> None:
     """Give the inputs of a random stage, or of its whole group, one random limit in the plan x.
 
-    The stage is the target of a random link, and its group is taken half of the time. The limit is
-    0, the stage's longest wait, or a random day between them. This helps where many stages share
-    many inputs: the links that a tree leaves out then hold each other in place.
+    The stage is the target of a random link. Its group, as `_groups` finds it, is taken half of the
+    time. The limit is 0, the stage's longest wait, or a random day between them, and is cut to each
+    input's longest service time. This helps where many stages share many inputs: the links that a
+    tree leaves out then hold each other in place.
     """
     network, stock = chain.network, chain.stock
     chosen = network.links[below(len(network.links), stream), 1]  # the target of a random link
@@ -139,8 +142,8 @@ def _perturb(chain: Chain, stream: Stream, x: Ints) -> None:
 def _write_limits(stock: Stock, schedule: Schedule, tree: Tree, x: Ints) -> None:
     """Write the tree's service times into the plan x, as the stages' limits.
 
-    A stage that holds no stock gets no limit, so that it still holds none if an earlier stage or an
-    option is changed.
+    A stage that holds no stock gets its highest possible limit, so that it still holds none if an
+    earlier stage or an option is changed.
     """
     for stage in range(len(schedule.wait)):
         wait, limit = tree.day[wait_node(stage)], tree.day[service_node(stage)]

@@ -144,9 +144,10 @@ def _stock_for_one_day(data: Checked, network: SupplyNetwork, deviation: Floats)
     """Return each stage's safety factor times the standard deviation of its demand in a day.
 
     `deviation` is that of each stage's demand from outside. It is multiplied by that stage's
-    factor, or else the setting's, and the products are pooled into the stages upstream. A stage
-    with a factor but no deviation of its own uses that factor for all its pooled demand instead. A
-    missing factor is recorded as a fault, and a setting without effect as a warning.
+    factor, or else by the `_common_factor` of the settings, and the products are pooled into the
+    stages upstream. A stage with a factor but no deviation of its own uses that factor for all its
+    pooled demand instead. A missing factor is recorded as a fault, and a setting without effect as
+    a warning.
     """
     own = data["stages"]["safety_factor"].to_numpy(float)
     common = _common_factor(data)
@@ -167,8 +168,8 @@ def _stock_for_one_day(data: Checked, network: SupplyNetwork, deviation: Floats)
 def _pooled(network: SupplyNetwork, deviation: Floats) -> Floats:
     """Combine each stage's standard deviation with those of the stages that it feeds.
 
-    Those count times the links' quantities, and include what they have pooled themselves. All are
-    taken as independent, so their squares add.
+    The deviation of a stage that is fed is pooled first, and then multiplied by the link's
+    quantity. All demands are taken as independent, so their variances add.
     """
     variance = np.square(deviation)
     for stage in network.order[::-1]:

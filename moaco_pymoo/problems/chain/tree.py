@@ -191,7 +191,8 @@ def _cut_other_links(
 def _sum_costs_upwards(stock: Stock, graph: Graph, schedule: Schedule, tree: Tree) -> None:
     """Fill `tree.costs` with the least cost of each node's subtree, for each of its days.
 
-    It goes from the leaves up. The costs leave out the holding rate, which all have in common.
+    The work goes from the leaves up, and covers each node's days from `first` to `last`. The costs
+    leave out the holding rate, which is the same for all stages.
     """
     tree.costs[:] = 0.0
     for node in tree.order[::-1]:
@@ -231,7 +232,7 @@ def _least_across_link(graph: Graph, tree: Tree, node: int) -> None:
 def _least_across_stage(
     stock: Stock, graph: Graph, schedule: Schedule, tree: Tree, node: int
 ) -> None:
-    """Fill `least` with the node's least cost, with its stage's stock, for each day of its parent.
+    """Fill `tree.least` with the node's least cost, stock included, for each day of its parent.
 
     The parent is the stage's other node. The cost of stock is concave in the days covered, so the
     best day of the node needs no stock, or is an end of its range, or is one at which its own costs

@@ -1,4 +1,4 @@
-"""Synthetic allocations. Bagherinejad and Dehghani (2016) give the sizes of their cases alone."""
+"""Synthetic allocations. Bagherinejad and Dehghani (2016) give only the sizes of their cases."""
 
 import numpy as np
 import pandas as pd
@@ -24,7 +24,7 @@ def generate(
     `capacity_ratio` is below 1.
 
     Args:
-        seed: The same seed and shape always give the same tables.
+        seed: The same seed and other arguments always give the same tables.
         customers: Each demands 10 to 100 units.
         centers: They differ up to threefold in capacity. Larger ones tend to cost less a unit.
         vehicles: Each type is 20 km/h faster than the last, carries less and costs more.

@@ -21,7 +21,10 @@ def shares(routes: Routes) -> Floats:
 
 
 def attributes(routes: Routes) -> Floats:
-    """Return a row for each option with its cost, its time twice, and 1 for `centers`."""
+    """Return a row for each option: its cost, its time in two columns, and 1 for `centers`.
+
+    Those two columns are for the objectives `transit_time` and `longest_time`.
+    """
     return np.column_stack([routes.cost, routes.time, routes.time, np.ones_like(routes.time)])
 
 

@@ -65,7 +65,7 @@ def fits(load: float, capacity: float) -> bool:
 def _overload(load: float, capacity: float) -> float:
     """Return load / capacity - 1, which is negative where there is room (equation 12).
 
-    An excess within rounding error gives 0. A center with a capacity of 0 gets its load.
+    An overload within rounding error gives 0. A center with a capacity of 0 gets its load.
     """
     if capacity == 0:
         return load

@@ -1,4 +1,7 @@
-"""DC allocation as a MILP. Equations are those of Bagherinejad and Dehghani (2016)."""
+"""DC allocation as a MILP. Equations are those of Bagherinejad and Dehghani (2016).
+
+A *column* is a variable of the MILP, and a *row* is a constraint.
+"""
 
 from typing import TYPE_CHECKING
 

@@ -22,9 +22,10 @@ from moaco_pymoo.tables.checking import Settings, check_tables
 class DCAllocation(TableProblem):
     """Pick a center and a vehicle for each customer, for a low cost and a short transit time.
 
-    Variable i is row i of `customers`. Its options are its routes in the order of their rows,
-    each with the vehicles that can carry its demand. Every center with a capacity is one
-    constraint, and algorithms try to repair overloads unless given `repair=False`.
+    A *route* here joins a center to a customer. Variable i is row i of `customers`. Its options are
+    its routes in the order of their rows, each with the vehicles that can carry its demand. Every
+    center with a capacity is one constraint, and algorithms try to repair overloads unless given
+    `repair=False`.
 
     Args:
         customers: `customer` and `demand`.
@@ -34,11 +35,11 @@ class DCAllocation(TableProblem):
         routes: `customer`, `center`, and either `distance` or `cost` and `time`; optionally
             `vehicle`.
         settings: A table or a mapping with `objectives`, out of `cost`, `transit_time`,
-            `longest_time` and `centers`, and `penalty`. If that is true, overloads add a penalty
-            to each objective, there are no constraints, and the repair is off by default. The
-            penalty is the sum of the overloads, as fractions of the capacities, times a value
+            `longest_time` and `centers`, and `penalty`. If `penalty` is true, overloads add a
+            penalty to each objective, there are no constraints, and the repair is off by default.
+            The penalty is the sum of the overloads, as fractions of the capacities, times a value
             above that objective's worst.
-        **keywords: Settings, which override those.
+        **keywords: Settings, which override those in `settings`.
     """
 
     family = "dc"
@@ -98,7 +99,10 @@ class DCAllocation(TableProblem):
         )
 
     def _evaluate(self, X: Ints, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        """Set F, with any penalty, and G: load / capacity - 1 for each center with a capacity."""
+        """Set F, with any penalty, and G if there are constraints.
+
+        G is load / capacity - 1 for each center with a capacity.
+        """
         F, overload = kernels.evaluate(self.routes, self._wanted, X)
         if self._penalty is not None:
             F += np.outer(overload.clip(min=0).sum(axis=1), self._penalty)  # equation 11

@@ -57,9 +57,10 @@ class OverloadRepair(Repair):
     """Relieves overloaded centers, and leaves a feasible plan as it is.
 
     Each move takes the customer that adds the least to the objectives for each unit of overload
-    that it removes, to a center with room. It keeps its vehicle where any such move does, because
-    the vehicle decides where on the front a plan lies. Where nobody can move, a customer changes
-    places with a smaller one. Packing centers is a hard problem, so a plan can stay infeasible.
+    that it removes, to a center with room. A move that keeps the customer's vehicle goes before any
+    that changes it, because the vehicle decides where on the front a plan lies. Where nobody can
+    move, a customer changes places with a smaller one. Packing centers is a hard problem, so a plan
+    can stay infeasible.
     """
 
     def __init__(self, routes: Routes, shares: Floats, opening_costs: Floats) -> None:
@@ -168,9 +169,9 @@ def _best_transfer(routes: Routes, scores: Scores, work: Workspace, center: int)
 def _best_exchange(routes: Routes, scores: Scores, work: Workspace, center: int) -> Move:
     """Return the best move in which a customer of `center` swaps with a smaller one elsewhere.
 
-    Both need a route from their new center, and the other center needs room for the difference. The
-    best adds the least score for each unit of overload removed. If there is no such move,
-    `outgoing` is _NONE. `work.out` and `work.back` are overwritten.
+    Both customers need an option at their new center, and the other center needs room for the
+    difference. The best adds the least score for each unit of overload removed. If there is no such
+    move, `outgoing` is _NONE. `work.out` and `work.back` are overwritten.
     """
     excess = work.load[center] - routes.capacity[center]
     for incoming in range(len(work.at)):
@@ -203,7 +204,7 @@ def _best_exchange(routes: Routes, scores: Scores, work: Workspace, center: int)
 
 @kernel
 def _option_at(routes: Routes, scores: Scores, customer: int, old: int, center: int) -> int:
-    """Return the customer's option at a center, or _NONE if it has no route from there.
+    """Return the customer's option at a center, or _NONE if it has no option there.
 
     That is the option with the same vehicle as option `old` if there is one, or else the one with
     the lowest score.

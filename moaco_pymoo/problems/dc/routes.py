@@ -1,4 +1,8 @@
-"""Each customer's options: its routes, with the vehicles that can carry its demand."""
+"""Each customer's options: its routes, with the vehicles that can carry its demand.
+
+A *route* here is a row of the table `routes`, which joins a center to a customer. `fleet` is the
+table `vehicles` with a row for each of the `vehicle_names`.
+"""
 
 from typing import NamedTuple
 
@@ -14,7 +18,7 @@ MAX_OPTIONS = 5_000_000
 
 
 class Routes(NamedTuple):
-    """The arrays that decide a plan's objectives. Things are numbered by their table rows."""
+    """The arrays that decide a plan's objectives. Customers and centers go by their table rows."""
 
     offsets: Ints  # customer c has the options offsets[c] to offsets[c + 1] - 1
     center: Ints  # (options,)
@@ -78,9 +82,9 @@ def _capacities(table: pd.DataFrame) -> Floats:
 def _route_vehicle_pairs(data: Checked, fleet: pd.DataFrame) -> tuple[Ints, Ints]:
     """Return the indices of the route and of the vehicle in `fleet` for each pair of the two.
 
-    A route that names no vehicle and needs one for its cost or time is paired with every vehicle,
-    whatever that can carry. Any other route gives one pair. A ValueError is raised if a route's
-    cost or time cannot be worked out, or if there are over `MAX_OPTIONS` pairs.
+    A route that names no vehicle and needs one for its cost or time is paired with every vehicle of
+    the table `vehicles`, whatever its capacity. Any other route gives one pair. A ValueError is
+    raised if a route's cost or time cannot be worked out, or if there are over `MAX_OPTIONS` pairs.
     """
     routes, n_vehicles = data["routes"], len(data["vehicles"])
     unpriced = routes[["cost", "time"]].isna().any(axis=1).to_numpy()

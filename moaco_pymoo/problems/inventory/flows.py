@@ -168,8 +168,9 @@ def _variable_table(data: Checked, orders: pd.DataFrame, shipments: pd.DataFrame
     """Return a row for each variable, with its smallest batch and its number of options.
 
     The variables are each of the `orders` in each period, and the `shipments`, unless their
-    smallest batch is impossible. They go period by period, with the orders first. A ValueError is
-    raised if there are too many variables or batch sizes, or if nothing can be shipped.
+    smallest batch exceeds the capacity or, for a shipment, the demand. They go period by period,
+    with the orders first. A ValueError is raised if there are over `MAX_VARIABLES` possible orders
+    and shipments or over `MAX_OPTIONS` options, or if nothing can be shipped.
     """
     periods = pd.DataFrame({"period": np.arange(1, data["demand"]["period"].max() + 1)})
     count = len(orders) * len(periods) + len(shipments)
@@ -207,7 +208,7 @@ def _note_unused(data: Checked, variables: pd.DataFrame) -> None:
 
 
 def _check_sizes(data: Checked, variables: pd.DataFrame) -> None:
-    """Raise a ValueError if nothing can be shipped, or the batch sizes exceed `MAX_OPTIONS`."""
+    """Raise a ValueError if nothing can be shipped, or if there are over `MAX_OPTIONS` options."""
     if not (variables["kind"] == "shipment").any():
         cause = (
             "nothing can be shipped: no plant that reaches a customer makes its product with a "

@@ -31,7 +31,7 @@ def generate(
     three times what its components and its making cost on average, so meeting demand pays.
 
     Args:
-        seed: The same seed and shape always give the same tables.
+        seed: The same seed and other arguments always give the same tables.
         suppliers: The first five have the scores of Table 7.
         fixed: Whether costs, capacities, batch sizes and stocks are the fixed ones of Table 5,
             rather than drawn from its ranges.

@@ -1,8 +1,9 @@
 """An estimate of what each batch size adds to each objective.
 
-An order pays only if a shipment uses it, and a shipment needs orders, so neither has a cost of its
-own. The estimate splits the stock-out that a product would avert between its components and its
-shipment. A batch is then charged for what it costs, and for the stock-out that it fails to avert.
+An order pays only if a shipment uses it, and a shipment needs orders, so what either adds to the
+cost depends on the other. The estimate splits the stock-out that a product would avert between its
+components and its shipment. A batch is then charged for what it costs, and for the stock-out that
+it fails to avert.
 
 A *component* is a bought item, an *order* is one purchase of it, and a *batch* is the lot of one
 order or shipment. Each variable is an order or a shipment in one period.
@@ -41,11 +42,12 @@ def shares(flows: Flows) -> Floats:
 def _unit_values(flows: Flows, unit_cost: Floats) -> Floats:
     """Return, for each variable, the stock-out cost that one of its units averts if it is used.
 
-    `unit_cost` is that of each variable, and an item's usual cost at a plant is their mean. A
-    product's margin is its mean stock-out cost less the usual costs of it and its components, and
-    at least 0. It is divided equally among the components and the shipment. An ordered unit is
-    worth its usual cost plus its fraction of the margin, averaged over the products that use it. A
-    shipped unit is worth its own stock-out cost less the worth of its components, and at least 0.
+    `unit_cost` has each variable's cost for one unit. An item's usual cost at a plant is the mean
+    of it over that item's variables there. A product's margin is its mean stock-out cost less the
+    usual costs of it and its components, and at least 0. The margin is divided equally among the
+    components and the shipment. An ordered unit is worth its usual cost plus its fraction of the
+    margin, averaged over the products that use it. A shipped unit is worth its own stock-out cost
+    less the worth of its components, and at least 0.
     """
     shipped, n_stockpoints = flows.sale >= 0, len(flows.initial)
     product = np.repeat(np.arange(n_stockpoints), np.diff(flows.bom_starts))  # by entry of the BOM
@@ -65,9 +67,9 @@ def _unit_values(flows: Flows, unit_cost: Floats) -> Floats:
 def _expected_needs(flows: Flows) -> Floats:
     """Return, for each variable, how many units are likely to be useful.
 
-    For a shipment that is the whole demand. For an order it is what the plant lacks in that period,
-    divided equally among the suppliers, if each demand is shared equally by the plants that can
-    meet it.
+    For a shipment that is the whole demand. For an order it is what the plant needs of the
+    component in that period beyond what is left of its initial stock, divided equally among the
+    suppliers. Each demand is taken to be shared equally by the plants that can meet it.
     """
     need = flows.demand[flows.sale].astype(float)
     n_stockpoints = len(flows.initial)

@@ -61,8 +61,9 @@ def _carry_out(flows: Flows, wanted: Ints, X: Ints, F: Floats, outcome: Outcome)
     """Simulate each plan of X, and fill F with its `wanted` objectives.
 
     The variables are taken in their order. Each batch is cut down to what its source's capacity
-    allows, and a shipment also to the unmet demand and the components in stock. A shipment takes
-    finished stock first, and the rest is made. `outcome` is left as the last plan has it.
+    allows, and a shipment also to the unmet demand and to what the stocks of the product and its
+    components allow. A shipment takes finished stock first, and the rest is made. `outcome` is left
+    as the last plan has it.
 
     This is one kernel, because passing the arrays on doubles the time to run and to compile.
     """

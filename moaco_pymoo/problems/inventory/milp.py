@@ -4,7 +4,8 @@ The evaluation cuts down any quantity that is impossible. So each plan has an eq
 nothing is cut, and the MILP allows only those.
 
 Each variable is an *order* of a bought component or a *shipment* of a product, in one period. Its
-*batch* is a minimum plus some increments. A *stockpoint* is a plant's stock of one item.
+*batch* is a minimum plus some increments. A *stockpoint* is a plant's stock of one item. A *column*
+is a variable of the MILP.
 """
 
 from typing import TYPE_CHECKING, NamedTuple
@@ -35,8 +36,8 @@ class Batches(NamedTuple):
 def formulate(problem: "InventoryPlanning") -> Milp:
     """Return the problem as a MILP, with two integer columns for each order and shipment.
 
-    They say whether it is placed, and by how many increments it exceeds its minimum. The MILP is
-    marked `hard`.
+    They say whether it is placed, and by how many increments it exceeds its minimum. `Milp.hard` is
+    set, which says that branching takes long even from a good plan.
     """
     flows = problem.flows
     milp = Milp(problem.objectives)
@@ -105,9 +106,10 @@ def _add_cost(
 def _add_totals(milp: Milp, flows: Flows, batches: Batches) -> None:
     """Limit what a plant ships over all periods by the components that it gets.
 
-    The balances imply this. But it lets the solver branch on totals, instead of trying every way to
-    spread the same batches over periods and routes. For each stockpoint and each pair of minimum
-    and increment, two more columns count the batches and their increments over all periods.
+    The periods' stock balances imply this limit. But stating it lets the solver branch on totals,
+    instead of trying every way to spread the same batches over periods and routes. For each
+    stockpoint and each pair of minimum and increment, two more columns count the batches and their
+    increments over all periods.
     """
     keys = np.column_stack([flows.stockpoint, batches.sizes])
     groups, group_of = np.unique(keys, axis=0, return_inverse=True)

@@ -48,7 +48,7 @@ class InventoryPlanning(TableProblem):
         ratings: As for `rank_suppliers`.
         settings: A table or a mapping with `objectives`, out of `cost`, `risk`, `batch_cost`,
             `production_cost`, `transport_cost`, `stockout_cost` and `holding_cost`.
-        **keywords: Settings, which override those.
+        **keywords: Settings, which override those in `settings`.
 
     Columns after a semicolon are optional.
     """
@@ -123,8 +123,8 @@ class InventoryPlanning(TableProblem):
         """Return a row for each order and shipment that could be made, with its actual quantity.
 
         That is the plan's batch after any cut, and may be 0. `made` is the units of a shipment that
-        do not come from stock. `cost` is its batch, production and transport cost. Stock-out and
-        holding costs are in `summaries`.
+        do not come from stock. `cost` is the row's batch cost, its transport, and the price of an
+        order or the making of a shipment. Stock-out and holding costs are in `summaries`.
         """
         flows, outcome = self.flows, self._outcome(x)
         quantity = outcome.quantity

@@ -6,7 +6,8 @@ anything. With this repair a search changes the shipments, and the orders follow
 An *order* is one purchase of a *component*, a bought item, and a *stockpoint* is a plant's stock of
 one item. A supplier's *room* is its capacity left in the period. `outcome` holds the quantities and
 stocks of the plan under repair. `risk_weight` is the factor on a unit's risk: 1 for a plan that
-ships nothing, falling to 0 for one that meets all demand.
+asks to ship nothing, falling to 0 for one whose shipments, before any cut, add up to the total
+demand.
 """
 
 from typing import Any, NamedTuple
@@ -45,6 +46,7 @@ class OrderRepair(Repair):
     and risk. Where no supplier has room, the shipment is cut. Unused units are cancelled as far as
     the lot sizes allow. Each variable is then set to the quantity that it really moves. A plan that
     orders nothing at all keeps to that, since it is the end of the front that has no risk.
+    `counts_risk` says whether risk is an objective. If it is not, only the cost counts.
     """
 
     def __init__(self, flows: Flows, *, counts_risk: bool) -> None:

@@ -1,4 +1,7 @@
-"""Plans made without optimising, to set beside the front (Bosman 2022, section 5.4.2)."""
+"""Plans made without optimising, to set beside the front (Bosman 2022, section 5.4.2).
+
+`actual` is the user's table of the suppliers from which each item was really bought.
+"""
 
 import numpy as np
 import pandas as pd
@@ -20,7 +23,8 @@ def lowest_prices(prices: Floats, offsets: Ints) -> Ints:
 def check_actual(data: Checked) -> None:
     """Record a fault where `actual` misses a line, or names an offer that does not exist.
 
-    An empty table is no fault, and neither is a missing row for an item that nobody offers.
+    An empty table is no fault. Items that are not ordered or that nobody offers are not checked
+    here, and neither are unknown suppliers.
     """
     actual, items = data["actual"], data["order"]["item"]
     if actual.empty:

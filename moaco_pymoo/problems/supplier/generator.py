@@ -109,7 +109,7 @@ def _pack_sizes(random: np.random.RandomState, quantity: Floats) -> Floats:
 def _stocks(
     random: np.random.RandomState, quantity: Floats, line: Ints, supplier: Ints, pack_size: Floats
 ) -> Floats:
-    """Return each offer's stock in whole packs, such that every line can be covered.
+    """Return each offer's stock in units, rounded up to packs, so that every line can be covered.
 
     `quantity` has an entry for each line, and the other arrays one for each offer. A supplier's
     offers for one line get the same stock.

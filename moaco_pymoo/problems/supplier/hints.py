@@ -1,7 +1,7 @@
 """The hints of an order: what each option and each supplier add to the chosen objectives.
 
 A *portion* is what an option buys under one offer, and a *split* is an option with several
-portions.
+portions. A *threshold* is a supplier's minimum or its free shipping.
 """
 
 from collections.abc import Mapping
@@ -21,7 +21,7 @@ def hints(objectives: Mapping[str, Summands], quotes: Quotes, order: OrderArrays
 
     Hints give an option one facility, which is the supplier of its most valuable portion. Each
     other supplier of a split adds its opening costs, spread over the lines that it offers, to the
-    shares.
+    shares. Its fixed cost is left out if its portion alone reaches free shipping.
 
     If the cost is an objective, the suppliers' minimums are given too: `loads` and `min_loads` have
     a column for the value and one for the units, and `shortfall_costs` holds the penalties.
@@ -60,8 +60,10 @@ def hints(objectives: Mapping[str, Summands], quotes: Quotes, order: OrderArrays
 def _with_one_threshold(order: OrderArrays) -> Terms:
     """Return the terms with free shipping written as a minimum whose penalty is the freight.
 
-    Hints allow one threshold, so a supplier keeps its terms if it has a lower minimum that can be
-    missed. A freight in per cent that can be waived counts as it would halfway to free shipping.
+    Hints allow one threshold, so free shipping is not rewritten where the supplier has a lower
+    minimum that can be missed. If a minimum that can be missed is at least the value for free
+    shipping, the freight is added to its penalty. A freight in per cent that can be waived counts
+    as it would halfway to free shipping.
     """
     portions, terms = order.portions, order.terms
     is_short = portions.value < terms.min_value[portions.supplier] * NEARLY

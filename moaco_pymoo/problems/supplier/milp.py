@@ -72,8 +72,8 @@ def why_not_linear(problem: "SupplierSelection") -> str:
 def formulate(problem: "SupplierSelection") -> Milp:
     """Return the order as a MILP: a binary for each option and supplier, and packs for top-ups.
 
-    A ValueError is raised if `why_not_linear` gives a reason. The MILP is marked `easy` if the
-    order has at most `EASY_OPTIONS` options.
+    A ValueError is raised if `why_not_linear` gives a reason. If the order has at most
+    `EASY_OPTIONS` options, `Milp.easy` is set, so that `solve` takes only bounds from the MILP.
     """
     if reason := why_not_linear(problem):
         raise ValueError(reason)
@@ -155,7 +155,8 @@ def _add_thresholds(
     """Add rows by which a supplier in use meets its minimums or gets its penalty, or ships free.
 
     The penalty and the freight that is saved go into the cost. At most one top-up may be taken. A
-    supplier whose chosen goods are all free may be paid its minimum value instead.
+    supplier whose chosen goods are all free may be paid its minimum value, since no top-up can
+    reach that.
     """
     terms, supplier, used = order.terms, own.supplier, own.used
     min_value, penalty = terms.min_value[supplier], terms.penalty[supplier]
@@ -194,7 +195,7 @@ def _add_waivable_freight(
     """Charge `rate` times the goods' value, unless the supplier ships free.
 
     Each of the goods' columns gets a twin that takes its freight off again. The twin is at most the
-    column itself, and is 0 without free shipping.
+    column itself, and is 0 unless the binary column `ships_free` is 1.
     """
     columns, first, position = np.unique(goods.columns, return_index=True, return_inverse=True)
     freight, upper = rate * np.bincount(position, goods.value), np.array(milp.upper)[columns]
@@ -216,8 +217,8 @@ def _add_top_ups(
     """Add the columns of a supplier's top-ups, each allowed only if its portion is bought.
 
     The top-ups at one offer's own price differ only in how many packs they may add, so they share
-    their columns. Their value goes into the cost. `most_packs` is what `_most_packs` returns, and
-    top-ups that can never pay get no columns.
+    their columns. The value that top-ups add goes into the cost. `most_packs` is what `_most_packs`
+    returns, and top-ups that can never pay get no columns.
     """
     top_ups, portion = order.top_ups, run_numbers(order.top_ups.starts)
     useful = np.flatnonzero(np.isin(portion, own.portions) & (most_packs != _NEVER))

@@ -34,14 +34,14 @@ from moaco_pymoo.tables.checking import Checked, Settings, check_tables
 class SupplierSelection(TableProblem):
     """Choose how to buy each line of an order, by default for a low cost and few late lines.
 
-    Variable i is the i-th row of `order` that can be bought. Its options are the item's offers
-    that cover it, in the order of their rows, and then the splits that short stock calls for. A
-    supplier's minimum that is missed costs the lesser of its penalty and a top-up. So every plan
-    is feasible, unless stock keeps a top-up from a strict minimum (one with no penalty): then there
-    is one constraint.
+    Variable i is the i-th row of `order` that can be bought. Its options are the item's offers that
+    cover it, in the order of their rows, and then the further options, mostly splits, that limited
+    stock calls for. A supplier's minimum that is missed costs the lesser of its penalty and a
+    top-up. So every plan is feasible, unless stock keeps a top-up from a strict minimum (one with
+    no penalty): then there is one constraint.
 
     Each table is listed with its columns, the optional ones in brackets. Faults in the tables raise
-    one ValueError that lists them all.
+    one ValueError that lists all those found so far. Some checks run only once others have passed.
 
     Args:
         order: item, quantity, [needed_in_days, need_by, min_shelf_life_days, documents,
@@ -190,8 +190,9 @@ class SupplierSelection(TableProblem):
     def comparisons(self) -> dict[str, Ints]:
         """Return the plans `lowest unit price` and `actual`, as far as they exist and are feasible.
 
-        The first takes each line's lowest unit price, whatever the freight and the minimums. The
-        second buys from the suppliers in the table `actual`.
+        The first takes each line's lowest unit price, whatever the suppliers' freight and minimums.
+        An offer whose `min_quantity` is above the need counts as that much dearer. The second buys
+        from the suppliers in the table `actual`.
         """
         plans = {"lowest unit price": comparisons.lowest_prices(self._unit_prices, self.offsets)}
         if self._actual is not None:
@@ -211,7 +212,7 @@ class SupplierSelection(TableProblem):
 
 
 def _arrays(data: Checked, quotes: Quotes, columns: dict[Objective, Floats]) -> OrderArrays:
-    """Build the options of all lines, with a note if some have too many splits to keep them all.
+    """Build the options of all lines, with a note if the search for splits was cut short for some.
 
     `columns` has the values of the user's columns that are objectives.
     """

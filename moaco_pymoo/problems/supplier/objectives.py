@@ -143,8 +143,9 @@ def column_values(
 ) -> dict[Objective, Floats]:
     """Return the values of each objective that is a user's column, negated if more is better.
 
-    There is one for each offer, or with `per_supplier` for each supplier. An empty cell is a fault,
-    and all faults so far are raised. A note says how each such objective is counted.
+    There is a value for each row of `quotes.offers`, or with `per_supplier` of `quotes.suppliers`.
+    An empty cell is a fault, and all faults so far are raised. A note says how each such objective
+    is counted.
     """
     found = {}
     for objective in chosen:
@@ -228,7 +229,8 @@ def summands(
 def option_late_chances(quotes: Quotes, order: OrderArrays) -> Floats:
     """Return each option's chance that some portion of it is late.
 
-    Suppliers are late independently of each other. One with several portions counts its worst.
+    Suppliers are late independently of each other. For a supplier with several portions, the
+    highest of their chances counts.
     """
     option, portion = options_and_portions(order)
     of_portion = pd.Series(quotes.offers["late_chance"].to_numpy()[order.portions.offer[portion]])
@@ -257,7 +259,7 @@ def unit_prices(quotes: Quotes, order: OrderArrays, *, with_freight: bool = Fals
 
 
 def besides_cost(objectives: Mapping[str, Summands], order: OrderArrays) -> OtherObjectives:
-    """Return the objectives other than the cost, in the form that the pricing kernel reads."""
+    """Return the objectives other than the cost, in the form in which `Pricing` sums them."""
     others = {k: own for k, (name, own) in enumerate(objectives.items()) if name != "cost"}
     of_option = [own.of_option for own in others.values()] or [np.zeros(order.offsets[-1])]
     of_supplier = np.array([own.of_supplier for own in others.values()])

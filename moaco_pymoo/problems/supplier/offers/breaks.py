@@ -17,9 +17,9 @@ _MOST_DECIMALS = 6
 def pack_sizes(offers: pd.DataFrame, quantities: Floats) -> Floats:
     """Return each offer's pack size. `quantities` has, for each offer, that of its line.
 
-    An offer that states none sells single units. If its line's quantity is a fraction, it sells in
-    increments of the last decimal of that line's quantity, stocks and minimum quantities instead.
-    So 2.5 kg are bought as 25 increments of 0.1 kg.
+    An offer that states none sells single units. If such an offer's line has a quantity that is not
+    whole, the offer sells in increments of the last decimal of that line's quantity, stocks and
+    minimum quantities instead. So 2.5 kg are bought as 25 increments of 0.1 kg.
     """
     sizes = offers["pack_size"].fillna(1).to_numpy(float, copy=True)
     is_fractional = _decimals(quantities) > 0
@@ -60,10 +60,10 @@ def pack_ranges(offers: pd.DataFrame) -> dict[str, Floats]:
 
 
 def price_breaks(offers: pd.DataFrame) -> tuple[Ints, Ints]:
-    """Return every pair of an offer and a cheaper one that starts higher up in its price schedule.
+    """Return each pair of an offer and a cheaper one of its schedule with a higher `min_quantity`.
 
-    The pairs come as two arrays of positions in `offers`: the dearer offers in rising order, and
-    the cheaper ones.
+    The pairs come as two arrays of positions in `offers`: those of the dearer offers, which ascend,
+    and those of the cheaper ones.
     """
     if not offers["min_quantity"].any():
         return np.empty(0, np.int64), np.empty(0, np.int64)

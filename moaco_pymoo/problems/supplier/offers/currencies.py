@@ -21,9 +21,10 @@ _DECIMALS = {
 
 @lru_cache
 def decimals_of(currency: str) -> int:
-    """Return the decimals of a currency's smallest unit: 0 for JPY, and 2 for most or for none.
+    """Return the decimals of a currency's smallest unit: 0 for JPY, and 2 for most currencies.
 
-    A sign that stands for several currencies gets the most that any of them has.
+    An empty or unknown name gets 2. A sign such as $ that stands for several currencies gets the
+    most that any of them has.
     """
     return max((_DECIMALS.get(code, 2) for code in meanings(currency)), default=2)
 
@@ -111,10 +112,10 @@ def _warn_of_inverted_rates(data: Checked, quoted: pd.DataFrame) -> None:
 def _currency_of_results(data: Checked, rates: dict[str, float], named: set[str]) -> str:
     """Return the currency of the results, or an empty text if nothing decides it.
 
-    It is the setting `currency`, or else the one that the signs in the cells tell. Failing those,
-    it is the only one whose rate is 1 or, if there are no rates, the only one in `named`. That has
-    the currencies in use, with an empty name if some price has none, because that price may be in
-    yet another currency.
+    It is the setting `currency`, or else the one that the currency signs in the cells tell. Failing
+    those, it is the only one whose rate is 1 or, if there are no rates, the only one in `named`.
+    `named` has the currencies in use, with an empty name if some price has none, because that price
+    may be in yet another currency.
     """
     if own := (data.settings["currency"] or "").upper():
         if rates.get(own, 1) != 1:

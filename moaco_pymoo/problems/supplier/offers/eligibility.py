@@ -38,8 +38,9 @@ def match_offers(data: Checked) -> pd.DataFrame:
 
     Its columns are the offer's `row`, the order's `line`, the offer's `stock` and `stock_id`, and
     `reason`: all that rules the match out, or an empty text. `data["offers"]` is changed in place:
-    missing lead times are filled in, and the prices of offers that cannot be had are emptied. Lead
-    times that are still missing, and rival prices of one supplier, are reported in `data.faults`.
+    missing lead times are filled in, and the prices that `_unpriced` rejects are emptied. Lead
+    times that are still missing, and a supplier's two prices for an item on the same terms, are
+    reported in `data.faults`.
     """
     offers = data["offers"]
     rows, lines = _rows_and_lines(data)
@@ -161,8 +162,9 @@ def _fill_in_lead_times(data: Checked) -> None:
 def _check_lead_times(data: Checked, eligible: Bools, was_unstated: Bools) -> None:
     """Note the lead times that were filled in, and record a fault for each that is still missing.
 
-    If no eligible offer has one, that is no fault: the order is then solved for cost alone.
-    `was_unstated` marks the offers that had none before the filling in.
+    If no eligible offer has one, that is no fault: the order is then solved for cost alone by
+    default. Nor is a fault recorded while `data` has other faults. `was_unstated` marks the offers
+    that had none before the filling in.
     """
     is_known = data["offers"]["lead_time_days"].notna().to_numpy()
     if n_filled := int((was_unstated & is_known & eligible).sum()):
@@ -310,7 +312,10 @@ def _undocumented(data: Checked, rows: Ints, lines: Ints) -> Reasons:
 
 @lru_cache(maxsize=4096)
 def _missing_documents(needed: str, offered: str) -> str:
-    """Return the names in the cell `needed` that the cell `offered` lacks, joined by commas."""
+    """Return the names in the cell `needed` that the cell `offered` lacks, joined by commas.
+
+    Case is ignored.
+    """
     at_hand = {name.casefold() for name in _document_names(offered)}
     return ", ".join(name for name in _document_names(needed) if name.casefold() not in at_hand)
 

@@ -29,9 +29,10 @@ class _Estimates(NamedTuple):
 def lead_times(data: Checked, offers: pd.DataFrame) -> pd.DataFrame:
     """Return `lead_time_days`, its `lead_time_source` and its `observations` for each offer.
 
-    It is the mean of the supplier's past deliveries of the item, or else of all its past purchases,
-    where there are at least `min_observations` of them. Otherwise it is the agreed lead time. With
-    a history, a note counts the offers of each source.
+    The lead time is the mean of the supplier's past deliveries of the item, or else of all its past
+    purchases, where there are at least `min_observations` of them. Otherwise it is the one that
+    `offers` has, whose source is called "agreed". With a history, a note counts the offers of each
+    source.
     """
     sources = {
         source: _for_offers(days.groupby(level=days.index.names).agg(["mean", "count"]), offers)
@@ -81,7 +82,7 @@ def fixed_costs(data: Checked, suppliers: pd.DataFrame) -> pd.DataFrame:
 
     A given cost is kept, and a supplier with only a freight in per cent gets 0. Any other gets the
     mean extra cost of its past purchases, if it has at least `min_observations`. Failing that, it
-    gets the mean over all suppliers in the history, or 0 if there is none.
+    gets the mean of all suppliers' means in the history, or 0 if the history has no extra cost.
     """
     given = suppliers["fixed_cost"].to_numpy()
     # Past extra costs include the freight, so they must not be added to a freight in per cent.

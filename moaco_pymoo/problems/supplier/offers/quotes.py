@@ -173,8 +173,9 @@ def _within_stock(
 ) -> tuple[pd.DataFrame, pd.Series]:
     """Return the offers that their stock does not rule out, and the units that each line can get.
 
-    The reason for each offer that is dropped is written into `matches`, except for one that sells
-    no pack because a price break hides it. The offers get the column `reserved` of `stock.supply`.
+    The reason for each offer that is dropped is written into `matches`, except for those that
+    `_without_hidden_tiers` drops. The offers get the column `reserved`: the units of a shared stock
+    that `stock.supply` sets aside for the offer's line.
     """
 
     def without(reasons: pd.Series) -> pd.DataFrame:
@@ -190,7 +191,7 @@ def _within_stock(
 
 
 def _without_hidden_tiers(offers: pd.DataFrame) -> pd.DataFrame:
-    """Drop the offers that sell no pack, because their first pack already reaches a price break."""
+    """Drop the offers that sell no pack, as their least purchase already reaches a price break."""
     return offers[offers["min_packs"] <= offers["max_packs"]]
 
 
@@ -242,7 +243,7 @@ def _excluded_offers(data: Checked, matches: pd.DataFrame) -> pd.DataFrame:
 def _not_bought(
     data: Checked, unserved: pd.DataFrame, short: pd.DataFrame, offers: pd.DataFrame
 ) -> pd.DataFrame:
-    """Return the `item`, `quantity`, `missing` units and `reason` of lines that no plan covers.
+    """Return the `item`, `quantity`, `missing` units and `reason` of lines not covered in full.
 
     If there are none, the table has no columns either.
 

@@ -23,9 +23,9 @@ def stocks(data: Checked, is_relevant: Bools) -> pd.DataFrame:
     """Return each offer's `stock` in units and its `stock_id`: infinity and UNLIMITED if no limit.
 
     Rows of one SKU may state the stock once or each time. Different figures for one lead time
-    contradict each other, so the least above 0 holds, with a warning. A row that states 0 has none.
-    For different lead times they are separate stocks. A row with no figure that takes longer than
-    those with one is a back order, and has no limit.
+    contradict each other, so the least above 0 holds, with a warning. A row that states 0 has no
+    stock. Different figures for different lead times are separate stocks. A row with no figure that
+    takes longer than those with one is a back order, and has no limit.
 
     Args:
         is_relevant: For each row, whether it is for an ordered item and valid on the order's day.
@@ -129,9 +129,9 @@ def supply(offers: pd.DataFrame, order: pd.DataFrame) -> Supply:
 
 
 def _units_to_take(offers: pd.DataFrame, missing: float, left: float) -> float:
-    """Return the fewest units that cover `missing`, or else the most, that one offer can sell.
+    """Return the fewest units with which one offer covers `missing`, or else the most one sells.
 
-    The offers draw on one stock, of which `left` units remain. The result is 0 if that is below
+    The offers draw on one stock, of which `left` units remain. The result is 0 if `left` is below
     every offer's minimum.
     """
     amounts = [0.0]

@@ -71,7 +71,7 @@ class CheapestAllocation:
     Attributes:
         best: That option, or an empty one if none was found.
         proven: False if the search was cut short at `MOST_NODES`, or skipped for having more than
-            `MOST_SCHEDULES`. `best` may then be dearer than the cheapest, or empty.
+            `MOST_SCHEDULES` schedules. `best` may then be dearer than the cheapest, or empty.
     """
 
     def __init__(self, schedules: Sequence[Schedule], need: float) -> None:

@@ -1,7 +1,8 @@
 """An order as the arrays that the kernels and the MILP read.
 
 A *portion* is what an option buys under one offer. An option has several where the line is *split*.
-A *top-up* buys more of a portion, to reach its supplier's minimum or free shipping.
+A *top-up* buys more of a portion, to reach its supplier's minimum or free shipping. A *run* here is
+a stretch of consecutive entries in an array, such as one option's portions.
 
 Money is counted in *ticks* of `1 / scale`. Amounts with few decimals are then whole numbers, their
 sums are exact in any order, and plans of equal cost get the very same float.
@@ -144,8 +145,8 @@ def floats(table: pd.DataFrame, *columns: str) -> list[Floats]:
 def in_ticks(amounts: list[Floats]) -> tuple[float, list[Floats]]:
     """Return the least power of ten that makes all amounts whole, and the amounts times it.
 
-    Where there is none up to `10**MOST_DECIMALS`, as with a price of 10/3, it is 1 and the amounts
-    stay as they are. NaN is passed over, and stays NaN.
+    Where there is none up to `10**MOST_DECIMALS`, as with a price of 10/3, the factor is 1 and the
+    amounts stay as they are. NaN is passed over, and stays NaN.
     """
     given = np.concatenate(amounts)
     given = given[~np.isnan(given)]

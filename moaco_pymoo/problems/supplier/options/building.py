@@ -1,7 +1,8 @@
 """Building the options of every line, and their top-ups.
 
 A *portion* is what an option buys under one offer, and a *split* is an option with several
-portions. A *top-up* buys more of a portion, to reach its supplier's minimum or free shipping.
+portions. A *top-up* buys more of a portion, to reach its supplier's minimum or free shipping. It
+first *jumps* to a price break, if it uses one, and then adds further packs.
 """
 
 from collections.abc import Sequence
@@ -43,8 +44,8 @@ def order_arrays(
 ) -> tuple[OrderArrays, list[int]]:
     """Return the order's arrays, and the indices of the lines whose splits may be incomplete.
 
-    A line's options are the offers that cover it, in the order of their rows, and then those that
-    limited stock calls for.
+    A line's options are the offers that cover it, in the order of their rows, and then the further
+    options, mostly splits, that limited stock calls for.
 
     Args:
         columns: The user's columns that are objectives and are summed over the lines.
@@ -151,7 +152,10 @@ def top_up_packs(order: OrderArrays, value: Floats, units: Floats) -> Floats:
 
 
 def _number_shared_stocks(offers: pd.DataFrame) -> tuple[Ints, Floats]:
-    """Return the number from 0 of each offer's shared stock or NOT_SHARED, and each one's units."""
+    """Return the number of each offer's shared stock or NOT_SHARED, and each such stock's units.
+
+    A stock is shared if several lines draw on it. The numbers count from 0.
+    """
     stocks = offers[is_shared(offers)].groupby("stock_id")["stock"].first()
     numbers = stocks.index.get_indexer(offers["stock_id"])
     return np.where(numbers < 0, NOT_SHARED, numbers).astype(np.int64), stocks.to_numpy(float)
@@ -164,9 +168,9 @@ def _further_options(
     columns: Sequence[ObjectiveColumn],
     is_rewarded: Bools,
 ) -> tuple[list[Option], list[int]]:
-    """Return the options that limited stock calls for, and the lines that had too many to keep.
+    """Return the options that limited stock calls for, and the lines whose search was cut short.
 
-    They are sought for each line with an offer whose stock is short or shared, or is finite at a
+    Options are sought for each line with an offer whose stock is short or shared, or is finite at a
     supplier with a minimum or free shipping. `is_rewarded` says of each supplier whether merely
     using it improves an objective.
     """

@@ -52,11 +52,12 @@ def greedy_groups(
     suppliers: Sequence[Supplier],
     columns: Sequence[ObjectiveColumn],
 ) -> Iterator[Group]:
-    """Yield some groups that are built greedily, for a line that has too many to try them all.
+    """Yield some groups that are built greedily, for a line on which `all_groups` was cut short.
 
     The schedules are sorted by each key of `_rankings`: unit cost, unit cost with the fixed cost,
     largest stock, each objective column and any chance of being late. They are sold out in that
-    order, and after each a group is yielded for every schedule that could sell the rest.
+    order, and after each a group is yielded for every schedule that could sell the rest. That ends
+    once the next schedule in the order could sell the rest itself.
 
     This is done with all schedules, and again with the least late ones that together cover the
     line. A group may be yielded more than once.
@@ -89,9 +90,10 @@ def _rankings(
 ) -> list[Callable[[Schedule], float]]:
     """Return the sort keys by which schedules are taken greedily, the lowest first.
 
-    They are the unit cost; the unit cost plus the supplier's fixed cost per line, spread over the
-    units that the schedule can supply; the negated stock; each column that is an objective; and,
-    with `by_chance`, the chance of being late. All go by the schedule's `top` tier.
+    They are the unit cost; the unit cost plus the supplier's fixed cost, divided by the lines that
+    it offers and by the needed units that the schedule can supply; the negated stock; each column
+    that is an objective; and, with `by_chance`, the chance of being late. All go by the schedule's
+    `top` tier, which is the cheapest that sells all of its stock.
     """
 
     def unit_cost(schedule: Schedule) -> float:

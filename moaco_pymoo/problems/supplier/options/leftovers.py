@@ -55,7 +55,9 @@ class LeftoverSplitter:
     def options(self, splits: Mapping[int, list[Option]]) -> list[Option]:
         """Return the options to add, given each line's `splits` for the whole of the stocks.
 
-        The search is bounded. The lines for which it left something out are added to `truncated`.
+        New options leave new leftovers, so the search is repeated, at most `_ROUNDS` times. The
+        numbers of the lines that reach a limit on cases, options or competing lines are added to
+        the attribute `truncated`.
         """
         for line in self._lines.values():
             self._keep_new(line, [*line.single_offers(), *splits[line.number]])
@@ -115,8 +117,9 @@ class LeftoverSplitter:
         """Return the line's new options for the combinations of its stocks' leftovers.
 
         A *case* is one such combination. The line's reserved units are tried first, and no case
-        twice. If cases or options are too many, some are left out and the line is added to
-        `truncated`.
+        twice. Some cases are left out if there are more than the line's part of `CASES`, or once it
+        has over `MOST_OPTIONS` options. The line is then added to `truncated`, as it is if a search
+        for its splits is cut short.
         """
         if math.prod(map(len, leftovers.values())) > self._most_cases:
             self.truncated.add(line.number)
@@ -145,7 +148,8 @@ class LeftoverSplitter:
 def _left_after(leftovers: Floats, draws: set[float]) -> Floats:
     """Return what may remain of the leftovers after one of the draws, the smallest first.
 
-    Only the smallest `_MOST_LEFTOVERS` distinct amounts are returned.
+    `draws` are the numbers of units that one line may take. Negative amounts are dropped, and only
+    the smallest `_MOST_LEFTOVERS` distinct ones are returned.
     """
     left = np.unique(np.subtract.outer(leftovers, list(draws)).round(9))
     return left[left >= 0][:_MOST_LEFTOVERS]

@@ -110,8 +110,9 @@ def _fit_plans(rationing: Rationing, X: Ints, left: Floats) -> None:
 def _substitute(rationing: Rationing, line: int, wanted: int, sure: int, left: Floats) -> int:
     """Return the line's option that fits what is `left` and best replaces `wanted`, or else `sure`.
 
-    That is the cheapest one that is no later than `wanted`, or failing that the least late one.
-    Options are numbered across all lines here, and `left` holds the units left of each stock.
+    That is the cheapest one that arrives no more days late than `wanted`, or failing that the least
+    late one. Options are numbered across all lines here, and `left` holds the units left of each
+    stock.
     """
     best, best_days, best_cost = sure, np.inf, np.inf
     for option in range(rationing.offsets[line], rationing.offsets[line + 1]):

@@ -2,7 +2,8 @@
 
 Moving units to a dearer supplier can reach its minimum or its free shipping, and can improve a
 column that is an objective. A *group* is the price schedules among which a line is divided, and an
-*allocation* is one such division. A *threshold* is a supplier's minimum or its free shipping.
+*allocation* is one such division. A *threshold* is a supplier's minimum or its free shipping. A
+*tier* is one offer of a price schedule.
 """
 
 import itertools
@@ -41,7 +42,9 @@ def all_allocations(
 ) -> list[Option] | None:
     """Return the groups' non-dominated ways to divide a line with no pack to spare.
 
-    Return None if finding them would take more than `most_tries` tries.
+    Only ways that use the same tiers are compared, by `_criteria`. Return None if finding them
+    would take more than `most_tries` tries. A try is one combination of packs, and each choice of
+    tiers counts as `_TRIES_TO_SET_UP` more.
     """
     searches, tries = [], 0
     for group in groups:
@@ -71,10 +74,11 @@ def allocations_to_thresholds(
 ) -> Iterator[Option]:
     """Yield allocations in which one supplier sells enough to reach a threshold.
 
-    `cheapest` is the group's cheapest allocation, and `line` the line's number. For each of the
-    suppliers' `remaining_thresholds` that it misses, the cheapest allocation found to reach it is
-    yielded, or an empty option if none was found. These are the likeliest to matter where
-    `all_allocations` has too many to try.
+    `cheapest` is the group's cheapest allocation, and `line` the line's number. A supplier's
+    `remaining_thresholds` are what this line must add to reach a threshold, alone or beside other
+    lines. For each that `cheapest` misses, the cheapest allocation found to reach it is yielded, or
+    an empty option if none was found. These are the likeliest to matter where `all_allocations` has
+    too many to try.
     """
     tier_of = {tier.offer: tier for schedule in group for tier in schedule.tiers}
     for schedule in group:
@@ -101,7 +105,7 @@ def portion_from(schedule: Schedule, option: Option) -> tuple[Tier, float]:
 
 
 def _possible_packs(tiers: Sequence[Tier], need: float) -> list[range]:
-    """Return, for each tier, the numbers of packs that leave the others a rest that they sell."""
+    """Return, for each tier, the numbers of packs that leave a rest which the others can sell."""
     ranges = []
     for tier in tiers:
         others = [other for other in tiers if other is not tier]
@@ -137,8 +141,9 @@ def _criteria(
 ) -> Floats:
     """Return, for each row of packs, figures of which less is better whatever else a plan buys.
 
-    They are the cost, a constant, the objective columns, and how far each portion gets towards its
-    supplier's thresholds.
+    They are the cost, a column of zeros since moocore needs two criteria, the objective columns,
+    and the negated packs by which each portion gets towards its supplier's thresholds. Where a
+    smaller portion may be better too, those packs also count with a positive sign.
     """
     units = packs * [tier.size for tier in tiers]
     # moocore needs two criteria at least, so the second is a constant.

@@ -82,7 +82,7 @@ class Splitter:
         """Return a line's further options, and whether they are all that a front could need.
 
         `scarce` has the ids of the stocks that other lines need too. An option that takes less of
-        one is kept even if it is worse otherwise.
+        one is kept even if it is worse otherwise, as far as the budget allows.
         """
         need = line.need * NEARLY
         singles = line.single_offers()
@@ -163,7 +163,7 @@ class Splitter:
         A portion is raised only if its whole stock is below one of its supplier's thresholds, that
         supplier has other stocks, and the added value is less than the threshold may save. The
         options themselves are not returned, and nor is a variant with a portion that it does not
-        need.
+        need. An option gets fewer than `_MOST_RAISED` variants.
 
         The evaluation's *top-up*, which buys more than is needed to reach a threshold, adds to one
         portion only. With these variants, several portions can reach a threshold together.
@@ -216,9 +216,9 @@ class Splitter:
         """Return the options that some front could need, cheapest first and without the `singles`.
 
         An option is dominated by one that is no worse in any criterion and adds no supplier. Both
-        must also buy the very same from each supplier that rewards buying, or else both enough for
-        all of its thresholds. `scarce_offers` has the offers of each scarce stock, and the units
-        taken from each are further criteria.
+        must also buy the very same from each supplier that has a threshold or whose mere use
+        improves an objective, or else both enough for all of its thresholds. `scarce_offers` has
+        the offers of each scarce stock, and the units taken from each are further criteria.
         """
 
         def criteria_of(option: Option) -> tuple[float, ...]:
@@ -275,7 +275,8 @@ def _needs_every_portion(option: Option, need: float) -> bool:
 def _late_chance(option: Option) -> float:
     """Return the chance that some portion is late.
 
-    Suppliers are late independently of each other. One with several portions counts its worst.
+    Suppliers are late independently of each other. For a supplier with several portions, the
+    highest of their chances counts.
     """
     of_supplier: dict[int, float] = {}
     for tier, _ in option:
