@@ -82,6 +82,10 @@ class Colony(ProposingAlgorithm):
     # The values that tuning tries for each parameter.
     levels: ClassVar[dict[str, tuple[Any, ...]]] = {}
 
+    # The parameters that a small budget may lower, and each one's value before and after that.
+    _sizes: ClassVar[tuple[str, ...]] = ("n_ants",)
+    _lowered: tuple[tuple[str, int, int], ...] = ()
+
     pheromone: Pheromone
     _sampled: Population | None
 
@@ -281,11 +285,16 @@ class Colony(ProposingAlgorithm):
         unless any `ref_dirs` have a column for each objective.
         """
         check_direction_width(self.ref_dirs, problem.n_obj)
+        for name, usual, lowered in self._lowered:  # an earlier run's budget no longer counts
+            if getattr(self, name) == lowered:
+                setattr(self, name, usual)
+        sizes = {name: getattr(self, name) for name in self._sizes}
         budget = evaluation_budget(self.termination)
         if not self._size_is_given and (budget is not None or self.ref_dirs is None):
             self.n_ants = self._ants_for(budget)
         self._sampled = None
         self.space = space = self._make_space(problem)
+        self._lowered = tuple((name, usual, getattr(self, name)) for name, usual in sizes.items())
         if self.permutation is None:
             warn_if_like_permutation(space)
         self._local_search = space.local_search() if self.local_search else None

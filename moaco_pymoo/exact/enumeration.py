@@ -39,7 +39,7 @@ def enumerate_front(
     """Return the front of a pymoo problem with discrete variables, by evaluating every plan.
 
     No point is proven until the last plan is seen, so a time limit or Ctrl-C gives an empty front.
-    A plan with an objective that is NaN or infinite counts as infeasible, with a warning.
+    A plan with a NaN or infinite objective or violation counts as infeasible, with a warning.
 
     Args:
         problem: Its variables are integers, binaries or choices, or its plans are permutations.
@@ -61,7 +61,7 @@ def enumerate_front(
                 budget.left()
         F, plans = best.F, best.plans
         if n := best.n_undefined:
-            message = f"{n:,} plans have a NaN or infinite objective, and count as infeasible"
+            message = f"{n:,} plans have a NaN or infinite value, and count as infeasible"
             warnings.warn(message, stacklevel=2)
     return Front(F, space.decode(plans), budget.status)
 

@@ -16,14 +16,15 @@ from moaco_pymoo.report.latex import Cell, escape_latex, tabular
 def number(value: Any) -> str:
     """Return a table's value as text for people, with "-" for a missing one.
 
-    Integers, and floats from 1,000 to 1e12, are shown whole. Others have four decimals up to 1,
-    four digits above it, and an exponent below 0.001 or from 1e12. Text stays text, on one line.
+    Integers, and floats that round to 1,000 or more, are shown whole. Others have four decimals
+    up to 1 and four digits above it. Floats below 0.001 or from 1e12 get an exponent. Text stays
+    text, on one line.
     """
     if isinstance(value, str):
         return " ".join(value.split())
     if pd.isna(value):
         return "-"
-    if isinstance(value, int | np.integer) or 1e3 <= abs(value) < 1e12:
+    if isinstance(value, int | np.integer) or 999.95 <= abs(value) < 1e12:
         return f"{value:,.0f}"
     if value and not 1e-3 <= abs(value) < 1e12:
         return f"{value:.1e}"

@@ -41,7 +41,8 @@ class GivenSettings:
         if isinstance(given, pd.DataFrame):
             self._from_table(given)
         elif isinstance(given, Mapping):
-            keywords = {**given, **keywords}
+            stated = {name: value for name, value in keywords.items() if value is not None}
+            keywords = {**keywords, **given, **stated}
         elif given is not None:
             raise ValueError(f"settings must be a DataFrame or a dict, not {type(given).__name__}")
         for name, value in keywords.items():

@@ -4,9 +4,10 @@ from pymoo.core.individual import Individual
 from pymoo.core.repair import NoRepair
 from pymoo.optimize import minimize
 
-from moaco_pymoo import GACO, NAACO, ChoiceProblem
+from moaco_pymoo import GACO, NAACO, ChoiceProblem, get_algorithm
 from moaco_pymoo.colony import Colony
 from moaco_pymoo.core.spaces.repair import resolve_repair
+from moaco_pymoo.problems import load_problem
 from tests.conformance.cases import COLONIES, Hinted, Logged, NoTwins
 
 
@@ -123,3 +124,15 @@ def test_a_subclass_may_have_a_budget_of_its_own():
     colony = Stubborn([[0], [1], [2]])
     colony.budget = "in euros"
     assert minimize(Logged(1), colony, ("n_eval", 4), seed=1).algorithm.evaluator.n_eval == 4
+
+
+@pytest.mark.parametrize("name", ["c-paco", "chac", "front-aco"])
+def test_a_small_budget_does_not_shrink_the_generations_of_a_later_run(name):
+    def sizes(*budgets):
+        problem = load_problem("order-02")
+        colony = get_algorithm(name, problem, hints=False)
+        for seed, budget in enumerate(budgets):
+            colony.setup(problem, termination=("n_eval", budget), seed=seed)
+        return [getattr(colony, size, None) for size in ("n_ants", "n_members", "n_rivals")]
+
+    assert sizes(20, 20_000) == sizes(20_000) != sizes(20)

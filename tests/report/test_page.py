@@ -7,7 +7,7 @@ import pytest
 
 from moaco_pymoo.report import drawing, write_report
 from moaco_pymoo.report.finding import find
-from moaco_pymoo.report.formats import Table
+from moaco_pymoo.report.formats import Table, number
 from moaco_pymoo.study import Study, run_study
 from tests.study.toys import Broken, Line, Offset, Picks
 
@@ -251,3 +251,10 @@ def test_a_study_of_other_tools_alone_has_a_report(tmp_path):
     results = results_of([{"label": "x", "fronts": "runs.txt"}], seeds=2, folder=tmp_path)
     texts = Page(write_report(results, tmp_path / "out")).texts
     assert any("read from files" in text for text in texts)
+
+
+@pytest.mark.parametrize(
+    ("value", "text"), [(999.94, "999.9"), (999.96, "1,000"), (-999.99, "-1,000")]
+)
+def test_a_number_that_rounds_to_a_thousand_is_shown_whole(value, text):
+    assert number(value) == text

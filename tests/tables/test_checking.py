@@ -1,6 +1,7 @@
 import pytest
 
-from moaco_pymoo.problems import load_problem
+from moaco_pymoo.problems import SupplierSelection, load_problem
+from moaco_pymoo.tables.checking import check_tables
 from tests.tables.saving import ORDER, notes_of, read_back, save_csv
 
 HISTORY = ("purchase", "item", "supplier", "ordered", "delivered")
@@ -132,3 +133,10 @@ def test_the_limit_on_bytes(tmp_path):
         file.truncate(201_000_000)
     with pytest.raises(ValueError, match="the tables take 201 MB, and the limit is 200 MB"):
         load_problem(tmp_path)
+
+
+@pytest.mark.parametrize(("keyword", "expected"), [(None, 5), (7, 7)])
+def test_a_keyword_overrides_a_dict_of_settings_unless_it_is_none(keyword, expected):
+    tables, name = load_problem("small-clinic").tables, "late_after_days"
+    checked = check_tables(SupplierSelection.schema, tables, {name: 5}, {name: keyword})
+    assert checked.settings[name] == expected

@@ -40,6 +40,7 @@ class CPACO(PublishedColony):
     """
 
     published_settings = {"n_ants": 100, "alpha": 1, "beta": 0, "tau_0": thesis.TAU_0}
+    _sizes = ("n_ants", "n_members", "n_rivals")
     levels = {
         "alpha": thesis.LEVELS["alpha"],
         "beta": thesis.LEVELS["beta"],

@@ -62,7 +62,7 @@ class Findings:
         """
         if not len(plans):
             return
-        if self._solver.subproblems:
+        if self._solver.subproblems and F.shape[1] == 2:
             self._to_recombine.append(plans)
         plans, F = np.vstack((self.plans, plans)), np.vstack((self.F, F))
         kept = non_dominated_indices(F)
@@ -75,7 +75,7 @@ class Findings:
         Those are all that `keep` has been given since the last call. It does nothing unless the
         MILP has subproblems and two objectives.
         """
-        if self._to_recombine and self.F.shape[1] == 2:
+        if self._to_recombine:
             plans, self._to_recombine = np.vstack(self._to_recombine), []
             self.add(recombined(self._solver, plans))
 

@@ -13,6 +13,7 @@ from moaco_pymoo.core import checks
 from moaco_pymoo.files import data_folder
 from moaco_pymoo.study.defining.comparisons import Conditions, budget_unit, parse_comparisons
 from moaco_pymoo.study.defining.entries import BUDGETS, Entry, check_budget, parse_entries, without
+from moaco_pymoo.study.defining.precedence import without_budgets
 from moaco_pymoo.study.scoring.indicators import check_indicator
 from moaco_pymoo.suggest import did_you_mean, unknown
 from moaco_pymoo.tables.sources.decoding import as_unicode
@@ -188,10 +189,7 @@ class Study:
         return replace(
             study,
             problems=[replace(e, run=without(e.run, replaced)) for e in study.problems],
-            algorithms=[
-                replace(e, run=without(e.run, replaced), keywords=without(e.keywords, replaced))
-                for e in study.algorithms
-            ],
+            algorithms=[without_budgets(e, replaced, Path(study.folder)) for e in study.algorithms],
             comparisons=comparisons,
             **changes,
         )

@@ -8,7 +8,7 @@ for its runs.
 """
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,14 @@ from pymoo.core.algorithm import Algorithm
 
 from moaco_pymoo.core import checks
 from moaco_pymoo.core.keywords import keywords_of
-from moaco_pymoo.study.defining.entries import BUDGETS, SIZES, SWITCHES, Entry, check_budget
+from moaco_pymoo.study.defining.entries import (
+    BUDGETS,
+    SIZES,
+    SWITCHES,
+    Entry,
+    check_budget,
+    without,
+)
 from moaco_pymoo.study.defining.factories import find_factory
 
 # pymoo's algorithms take these, but in a study they would do nothing.
@@ -66,6 +73,16 @@ def own_keywords(entry: Entry, folder: Path) -> list[str]:
         bases = [b for b in factory.__mro__ if b.__module__.startswith(("pymoo.", "moaco_pymoo."))]
         return [name for name in names if not bases or name not in keywords_of(bases[0])]
     return names
+
+
+def without_budgets(entry: Entry, units: Collection[str], folder: Path) -> Entry:
+    """Return an algorithm's entry without its budgets in these units.
+
+    A keyword `seconds` that the user's factory declares is no budget, and stays.
+    """
+    is_own = "seconds" in entry.keywords and "seconds" in own_keywords(entry, folder)
+    dropped = [unit for unit in units if unit != "seconds" or not is_own]
+    return replace(entry, run=without(entry.run, units), keywords=without(entry.keywords, dropped))
 
 
 def with_switches_in_run(entry: Entry, folder: Path) -> Entry:

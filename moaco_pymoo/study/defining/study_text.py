@@ -66,15 +66,14 @@ def entries_text(key: str, entries: tuple[Entry, ...]) -> str:
 def _reads_files(study: Study) -> bool:
     """Tell whether the study names any file or module, and so depends on its folder.
 
-    Any source that is not a built-in name counts as one. A `front` or `best_known` counts only if
-    it is a string.
+    Any source that is not a built-in name counts as one. So does a `front` or `best_known` that is
+    a path.
     """
     built_in = {*NAMES, *library_names()}
     entries = (*study.problems, *study.algorithms)
-    return any(
-        str(entry.source) not in built_in or str in (type(entry.front), type(entry.best_known))
-        for entry in entries
-    )
+    fronts = [front for entry in entries for front in (entry.front, entry.best_known)]
+    names_front = any(isinstance(front, str | os.PathLike) for front in fronts)
+    return names_front or any(str(entry.source) not in built_in for entry in entries)
 
 
 def _entry_as_data(entry: Entry) -> Any:

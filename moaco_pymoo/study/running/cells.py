@@ -27,9 +27,9 @@ from moaco_pymoo.study.defining.entries import BUDGETS, SWITCHES, Entry, without
 from moaco_pymoo.study.defining.instantiation import build_algorithm, build_problem, uses_repair
 from moaco_pymoo.study.defining.precedence import (
     merge_settings,
-    own_keywords,
     settings_of,
     with_switches_in_run,
+    without_budgets,
 )
 from moaco_pymoo.study.running.fingerprints import Fingerprinter, hash_of
 from moaco_pymoo.study.running.front_files import read_runs
@@ -204,10 +204,7 @@ def _build_pair(
         shared = merge_settings(shared, {unit: conditions[unit]})
         others = [other for other in BUDGETS if other != unit]
         own = replace(own, run=without(own.run, others))
-        entry = replace(entry, run=without(entry.run, others))
-        if "seconds" in own_keywords(entry, Path(study.folder)):  # it is then not a budget
-            others = [other for other in others if other != "seconds"]
-        entry = replace(entry, keywords=without(entry.keywords, others))
+        entry = without_budgets(entry, others, Path(study.folder))
     with errors_prefixed(f"algorithm {entry.label!r} on {instance.entry.label!r}"):
         settings, factory_keywords = settings_of(shared, entry, own, Path(study.folder))
         if (

@@ -1,10 +1,14 @@
 """No key is accepted and then ignored."""
 
+import tomllib
+from pathlib import Path
+
 import pytest
 from pymoo.algorithms.moo.nsga2 import NSGA2
 
 from moaco_pymoo import CPACO
 from moaco_pymoo.study import Study, run_study
+from moaco_pymoo.study.defining.study_text import study_text
 from tests.study.toys import Line, Offset, Picks
 
 
@@ -98,6 +102,21 @@ def test_a_factorys_own_keywords_reach_it_whatever_they_are_called():
         run({"name": make, "seconds": 7, "hints": "few", "seed": 2}, Line())["evaluations"][0] == 8
     )
     assert run({"name": Mine, "tilt": 0}, Line())["status"][0] == "ok"
+
+
+def test_a_new_budget_leaves_a_factorys_own_seconds_alone():
+    def make(seconds):
+        return Offset()
+
+    study = Study([Line()], [{"name": make, "seconds": 7}], seeds=1).scaled(evaluations=4)
+    assert study.algorithms[0].keywords == {"seconds": 7}
+
+
+@pytest.mark.parametrize("key", ["front", "best_known"])
+@pytest.mark.parametrize("form", [str, Path])
+def test_a_copy_of_a_study_leads_back_to_the_folder_of_its_front(tmp_path, key, form):
+    study = Study([{"name": "order-01", key: form("front.txt")}], ["chac"], folder=tmp_path)
+    assert tomllib.loads(study_text(study, tmp_path / "results"))["folder"] == ".."
 
 
 def test_a_new_budget_replaces_that_of_an_entry_too():
