@@ -8,7 +8,7 @@ for its runs.
 """
 
 import warnings
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -75,7 +75,7 @@ def own_keywords(entry: Entry, folder: Path) -> list[str]:
     return names
 
 
-def without_budgets(entry: Entry, units: Collection[str], folder: Path) -> Entry:
+def without_budgets(entry: Entry, units: Sequence[str], folder: Path) -> Entry:
     """Return an algorithm's entry without its budgets in these units.
 
     A keyword `seconds` that the user's factory declares is no budget, and stays.
