@@ -142,7 +142,7 @@ def against_published(
 
     With one objective they compare the two values, and with more they give `hv_ratio`. `exact` says
     whether the published front is claimed to be exact, or only the best known. If it is, and F goes
-    beyond it, a further sentence says that the claim is wrong.
+    beyond it, a further sentence says that it is not exact or is another problem's.
     """
     noise = NOISE * np.abs(published).max(axis=0)
     if len(measures) == 1:

@@ -177,8 +177,9 @@ class Solution(Summarised):
         """Return this solution with no more plans than the output files have room for.
 
         Plans times variables may be `MAX_PLAN_ROWS`, or `MAX_REAL_ROWS` for real or mixed
-        variables. A longer front keeps its highlighted plans and others that are evenly spread.
-        They are numbered anew, and `standing` and `n_left_out` say so. `complete` stays as it is.
+        variables. A longer front keeps its highlighted plans and others at evenly spaced plan
+        numbers. They are numbered anew, and `standing` and `n_left_out` say so. `complete` stays as
+        it is.
         """
         room = MAX_REAL_ROWS if self.X.dtype.kind in "fO" else MAX_PLAN_ROWS
         kept = np.array(self.spread(room // self.problem.n_var)) - 1

@@ -54,9 +54,10 @@ def _is_attribute(name: str) -> bool:
 
 
 def evaluate_new(algorithm: Any, pop: QuickPopulation) -> None:
-    """Evaluate individuals that have no values, in place, and count them on the evaluator.
+    """Evaluate all individuals of `pop`, in place, and count them on the evaluator.
 
-    This does what pymoo's own Evaluator would, but computes all violations at once.
+    None is skipped, so the caller must pass only unevaluated ones. For those this does what pymoo's
+    own Evaluator would, but computes all violations at once.
     """
     out = algorithm.problem.evaluate(
         pop.get("X"),

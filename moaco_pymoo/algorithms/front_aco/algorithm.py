@@ -26,8 +26,8 @@ class FrontACO(ScreeningColony):
     """The project's own colony. Ants change plans of the front by the moves that the trails favour.
 
     Args:
-        evaporation: The fraction of its lost variance that a trail regains whenever it is fitted.
-            By default it is the higher, the less the trails are trusted.
+        evaporation: A trail is an estimate whose variance falls with each fit. Each fit also gives
+            back this fraction of all that was lost. By default it rises as trust falls.
         n_sections: In how many directions the ants push a front that still advances. Any fewer
             than the objectives plus one are raised to that number.
         moves: The names of the moves that ants may make; by default all that the space allows.
@@ -84,7 +84,7 @@ class FrontACO(ScreeningColony):
         return self._search.trails.preferences(self._search.directions / self._search.ranges)
 
     def move_chances(self) -> dict[str, float]:
-        """After `setup`, return each move's or user operator's chance. Old move names get 0."""
+        """After `setup`, return each move's or user operator's chance. `FORMER_MOVES` get 0."""
         if self._breeder is not None:
             return self._breeder.move_chances()
         search = self._search
@@ -94,18 +94,18 @@ class FrontACO(ScreeningColony):
         return chances
 
     def _ants_for(self, budget: int | None) -> int:
-        """Return 5 ants per 1,000 evaluations, at least 20, but no more than `Colony` would."""
+        """Return 5 ants for each full 1,000 evaluations, at least 20, but at most `Colony`'s."""
         usual = super()._ants_for(budget)
         if budget is None:
             return usual
         return min(max(budget // _BUDGET_A_PARTY * PARTY_SIZE, _FEWEST_ANTS), usual)
 
     def _may_fit(self) -> bool:
-        """Whether the settings allow a model to be fitted without hints."""
+        """Whether the settings allow screening by a predictor without `surrogate=True`."""
         return self.use_pheromone and self.estimate
 
     def _prepare(self) -> None:
-        """Set up the search. Warn if all `moves` are for another space, or raise if none fits."""
+        """Set up the search. If all `moves` are for another space, warn and use this space's."""
         self._prepare_screening()
         may_shorten = self.local_search is not False and not self.breeds
         self._local_search = self.space.local_search() if may_shorten else None

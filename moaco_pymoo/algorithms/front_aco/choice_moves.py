@@ -35,7 +35,7 @@ class MoveData(NamedTuple):
 
 @inlined
 def borrow(data: MoveData, front: Front, ant: Ant) -> None:
-    """Repeat some or all of the difference between two members of the front near the start."""
+    """Repeat some or all of the difference between two members with objectives near the start's."""
     F, source, stream = front.F, ant.member, ant.stream
     if uniform(stream) < 0.5:
         source = nearby_member(F, source, ant.weights, stream)

@@ -43,7 +43,7 @@ class MoveData(NamedTuple):
 
 @inlined
 def _trade(data: MoveData, ant: Ant, a: int, b: int, c: int, d: int) -> tuple[float, float]:
-    """Return the weighted mean of component (a, b) less that of (c, d), and their variance sum."""
+    """Return component (a, b)'s weighted mean less (c, d)'s, and their unweighted variance sum."""
     gained = pairs.pair_component(data.components, ant.component_kind, a, b)
     lost = pairs.pair_component(data.components, ant.component_kind, c, d)
     mean = weigh(data.means, gained, ant.weights) - weigh(data.means, lost, ant.weights)
@@ -123,10 +123,9 @@ def insert(data: MoveData, front: Front, ant: Ant) -> None:
 
 @inlined
 def cross(data: MoveData, front: Front, ant: Ant) -> None:
-    """Take over a stretch of a nearby member of the front.
+    """Take over a stretch of a member of the front whose objectives are near the start's.
 
-    Either swaps give the ant's plan that member's items in the stretch, or the ant's own items
-    there are put in that member's order.
+    At even odds, the stretch gets that member's items by swaps, or is sorted into its order.
     """
     member = nearby_member(front.F, ant.member, ant.weights, ant.stream)
     other = front.plan_table[front.rows[member]]
@@ -182,14 +181,14 @@ _move, _SHORTEN = one_of(tuple(_MOVES.values())), MOVES.index("shorten")
 def _begin(
     data: MoveData, move: int, start: Ints, values: Floats, weights: Floats, stream: Stream
 ) -> None:
-    """Prepare the local search for a party that will use it."""
+    """If the party's move is `shorten`, give the local search the edge costs under `weights`."""
     if move == _SHORTEN:
         local_search.set_weights(data.workspace, weights)
 
 
 @inlined
 def _make_move(data: MoveData, move: int, front: Front, ant: Ant) -> float:
-    """Make a move, and predict `ant.change`. Return 0, since no constraint has trails here."""
+    """Make a move and fill `ant.change`. Return 0, as no change in violation is predicted here."""
     _move(move, (data, front, ant))
     for m in range(len(ant.change)):
         ant.change[m] = 0.0
@@ -253,7 +252,8 @@ class SpaceMoves(MoveSet):
     def move_in_python(self, front: Any, parties: Parties, ants: Generation, random: Any) -> None:
         """Let each ant that makes `assign` solve a linear assignment on noisy position trails.
 
-        The ant takes the solution if predicted to join the front. Noise reaches concave parts too.
+        The ant takes the solution if it is predicted to join the front, and else keeps its swap.
+        The noise lets it reach concave parts of the front, which a weighted sum would miss.
         """
         for p, arm in enumerate(parties.about["arm"].tolist()):
             if arm >= len(self.arms) or self.arms[arm].name != "assign":

@@ -96,8 +96,8 @@ class IWD(PublishedColony):
     def trails(self) -> Floats:
         """Return one row with each option's weight, 1 / (theta + soil), in place of trails.
 
-        Where a variable has negative soil, all its soil is first shifted up to 0 (equation 8).
-        Before `setup`, the array is empty.
+        Where a variable has negative soil, its options' soil counts from the least of it (equation
+        8). The soil itself is not changed. Before `setup`, the array is empty.
         """
         if not hasattr(self, "soil"):
             return super().trails()
@@ -153,7 +153,8 @@ class _RiverBed(NamedTuple):
 def _weigh_options(soil: Floats, offsets: Ints, theta: float, weights: Floats) -> None:
     """Fill `weights` with 1 / (theta + soil) for each option, the numerators of equation 8.
 
-    A variable with negative soil on some option has all its soil shifted up to 0 first.
+    Where a variable has negative soil, its options' soil counts from the least of it. The array
+    `soil` is not changed.
     """
     for i in range(len(offsets) - 1):
         least = 0.0
@@ -209,8 +210,8 @@ def _run_drops(
 def _erode(soil: Floats, taken: Ints, loads: Floats, rate: float) -> None:
     """For each drop, set the soil of its options to (1 - rate) * soil - rate * its load.
 
-    `taken` has a row of options for each drop, padded with -1. A drop's load is the soil that it
-    carries, divided by the number of variables less one.
+    `taken` has a row of options for each drop, padded with -1. `loads` has the soil that each drop
+    carries, which the caller has already divided by the number of variables less one.
     """
     for drop in range(len(taken)):
         for option in taken[drop]:

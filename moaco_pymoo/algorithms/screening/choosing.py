@@ -13,7 +13,7 @@ from moaco_pymoo.core.compiled import Floats, Ints
 from moaco_pymoo.core.front.archive import Archive
 from moaco_pymoo.core.front.batch import Batch
 
-# Candidates are compared with at most so many plans, evenly spread over the front.
+# Candidates are compared with at most so many plans, from evenly spaced rows of the front.
 _MOST_FRONT_PLANS = 200
 # In each round of refining, so many of the best candidates get so many variants each.
 _N_ROUNDS, _N_REFINED, _N_VARIANTS = 2, 20, 5

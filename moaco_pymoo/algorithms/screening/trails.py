@@ -41,8 +41,9 @@ class Trails:
     Args:
         components: The components of the space.
         n_outputs: The number of objectives, and of the constraints that follow them.
-        evaporation: The fraction of its lost variance that a trail regains with each new equation
-            that it is in. By default it rises as the trust in the trails falls.
+        evaporation: A trail's variance falls from 1 as it is fitted. Each new equation that it is
+            in also moves the variance back towards 1 by this fraction of the way. By default the
+            fraction rises as the trust in the trails falls.
 
     Attributes:
         means: What each component adds to each output, up to a constant for each group of rivals.

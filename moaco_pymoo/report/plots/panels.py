@@ -31,9 +31,10 @@ class Group(NamedTuple):
 
 
 def scope(results: Results, problem: str | None, algorithms: Labels) -> Results:
-    """Return the results of these algorithms on one problem, for a plot.
+    """Return the results that a plot shows: those of these algorithms on this problem.
 
-    None for `problem` gives the first comparison that has runs, and for `algorithms` all.
+    If `problem` is None, all problems of the first comparison that has runs are kept. If
+    `algorithms` is None, all algorithms are kept.
     """
     results = first_comparison(results) if problem is None else results.select(problems=[problem])
     return results.select(algorithms=algorithms)
@@ -91,7 +92,10 @@ def divide_by_family(ax: Axes, results: Results) -> list[tuple[Axes, Group]]:
 def add_group_legend(
     ax: Axes, results: Results, group: Group, *, lines: bool, first: Sequence[Line2D] = ()
 ) -> None:
-    """Name the algorithms of one panel to its right, after the entries `first`."""
+    """Name the algorithms of one panel to its right, after the entries `first`.
+
+    Each algorithm's entry shows its marker and, if `lines`, its line too.
+    """
     entries = style.legend_entries(results.select(algorithms=group.algorithms), lines=lines)
     style.add_legend(ax, [*first, *entries], title=style.plain(group.family))
 
@@ -146,5 +150,5 @@ def name_panel(ax: Axes, name: str) -> None:
 
 
 def thinned(F: np.ndarray, most: int) -> np.ndarray:
-    """Return at most `most` rows of F, evenly spread over its length."""
+    """Return at most `most` rows of F, at evenly spaced row numbers from the first to the last."""
     return F[np.linspace(0, len(F) - 1, min(len(F), most)).round().astype(int)]

@@ -44,8 +44,9 @@ def parameters_of(algorithm: Any, problem: Problem) -> dict[str, Any]:
 def _colony_parameters(colony: Colony, own: dict[str, Any], problem: Problem) -> dict[str, Any]:
     """Return a colony's attributes `own`, in the order of its signature.
 
-    Left out are `_SHARED`, `grid` if no variable has to be discretised, and a `sampling` that is
-    not callable. `local_search` is included only if the colony uses it on this problem.
+    Left out are the names in `_SHARED`, which the report shows elsewhere, `grid` if no variable has
+    to be discretised, and a `sampling` that is not callable. One of those names, `local_search`, is
+    then added at the end as True if the colony uses a local search on this problem.
     """
     left_out = set(_SHARED)
     if space_of(problem, colony.grid, permutation=colony.permutation).exact:

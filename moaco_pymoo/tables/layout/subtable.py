@@ -105,7 +105,10 @@ class Subtable:
         return next((read for read in self.read if read.column == name), None)
 
     def __getitem__(self, name: str) -> pd.Series:
-        """Return the cells that are read as the schema's column of this name, or empty ones."""
+        """Return the cells that are read as the schema's column of this name.
+
+        If no column is read as that, the result has None in every row.
+        """
         read = self.get(name)
         return self.constant(None) if read is None else read.cells
 
@@ -119,7 +122,10 @@ class Subtable:
         self.read = [r._replace(cells=cells) if r.column == name else r for r in self.read]
 
     def add_column(self, header: str, cells: pd.Series) -> None:
-        """Append a column to the user's. It counts as used, so it is neither read nor reported."""
+        """Append a column to `frame`, for a family's own checks to find by its header.
+
+        It counts as used, so it is not reported as unread. It is not added to `read`.
+        """
         self.used.add(len(self.headers))
         self.headers.append(header)
         self.frame = self.frame.copy()
@@ -135,7 +141,7 @@ class Subtable:
         self.read = [read._replace(cells=read.cells.iloc[rows]) for read in self.read]
 
     def refuse(self, faults: Faults, column: str | None, cause: str) -> None:
-        """Record a fault in the subtable as a whole, or in one of its columns."""
+        """Record a fault in the subtable as a whole, or in one column. Nothing is raised."""
         faults.add(self.table.name, None, column, cause, source=self.origin.source)
 
 

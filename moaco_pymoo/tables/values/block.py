@@ -25,8 +25,8 @@ class Block:
     """The converted cells of a subtable. With `year_first`, 21/03/04 may be in 2021.
 
     Attributes:
-        columns: The cells of the columns that the subtable has, and empty ones for the optional
-            columns that it lacks. A column that is read twice is there twice.
+        columns: The cells of the columns that the subtable has, and a blank cell in every row
+            for each optional column that it lacks. A column that is read twice is there twice.
     """
 
     def __init__(self, subtable: Subtable, *, year_first: bool = False) -> None:

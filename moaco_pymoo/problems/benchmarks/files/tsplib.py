@@ -76,7 +76,8 @@ class _Header:
         """Return the entry DIMENSION, the number of cities, which may be at most `MAX_ORDER`.
 
         Args:
-            n_files: How many matrices of that size must fit within the limit on numbers.
+            n_files: How many n by n matrices will be read. Together they may hold at most
+                `MAX_NUMBERS` numbers.
             expected: The number that it must be, if above 0.
             whose: What has the expected number, for an error.
         """
@@ -121,7 +122,10 @@ def _next_section(reader: Reader, last: str) -> str:
 
 
 def cities(readers: Sequence[Reader]) -> Cities:
-    """Read one instance from each reader. All must have the same number of cities."""
+    """Read one instance from each reader. All must have the same number of cities.
+
+    The fixed edges are counted over all files together.
+    """
     headers, n = [_Header(reader) for reader in readers], 0
     for header in headers:
         header.word("TYPE", ("TSP", "ATSP"), default="TSP")

@@ -156,7 +156,7 @@ def _left_after(leftovers: Floats, draws: set[float]) -> Floats:
 
 
 def _spread(values: list[float], count: int) -> list[float]:
-    """Return at most `count` of the values, evenly spread from the first to the last."""
+    """Return at most `count` of the values, at evenly spaced indices from the first on."""
     positions = np.linspace(0, len(values) - 1, min(count, len(values))).round().astype(int)
     return [values[position] for position in positions]
 

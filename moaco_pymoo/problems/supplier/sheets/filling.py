@@ -34,8 +34,8 @@ def fill_in(subtable: Subtable, ordered: Collection[str], faults: Faults) -> Non
 
     A cell is filled only where the file's name or the rows above make its value clear. No rows are
     filled from above or dropped if the subtable lacks the item, the supplier or the price.
-    `ordered` has the items of the order. A subtable with no lead times gets an empty column of
-    them. Notes and warnings on the changes go to `faults`.
+    `ordered` has the items of the order. A subtable with no lead times gets a blank one in
+    every row. Notes and warnings on the changes go to `faults`.
     """
     names_suppliers = subtable.get("supplier") is not None
     if subtable.author and not names_suppliers:
