@@ -47,7 +47,7 @@ class Arm(NamedTuple):
     n_candidates: int = 1
     n_tries: int = 2
     mending_chance: float = 1.0
-    least_trust: float = 0.0  # below which it is drawn only if no other arm can be
+    trusts: tuple[float, float] = (0.0, 1.0)  # outside which it is drawn only if no other can be
     prior: float = 1.0  # a factor on its chance
 
 
@@ -93,7 +93,7 @@ class Bandit:
         self.chances = np.full(len(move_set.arms), 1 / len(move_set.arms))
         self._scores = np.zeros(len(move_set.arms), _SCORE)
         self._most_candidates = np.array([arm.n_candidates for arm in move_set.arms])
-        self._least_trust = np.array([arm.least_trust for arm in move_set.arms])
+        self._least_trust, self._most_trust = np.transpose([arm.trusts for arm in move_set.arms])
         self._priors = np.array([arm.prior for arm in move_set.arms])
         # Where there are hints, only the predictions that rest on them count for the agreement.
         has_hints = move_set.hinted.any()
@@ -116,7 +116,7 @@ class Bandit:
         table["n_strict_tries"] = np.where(trust > EXACT, self._move_set.n_strict_tries, 0)
         # The kind of component that predicts best also tells which moves suit the problem.
         priors = self._priors * np.maximum(trust / (self.best_trust + 1e-9), 0.4) ** 4
-        priors[trust < self._least_trust] = 1e-12
+        priors[(trust < self._least_trust) | (trust > self._most_trust)] = 1e-12
         self._scores["prior"] = priors / priors.sum()
 
     def tabu_arm_like(self, arm: int) -> int:

@@ -6,7 +6,7 @@ import numpy as np
 
 from moaco_pymoo.algorithms.front_aco import choice_moves as moves
 from moaco_pymoo.algorithms.front_aco.ants import Ant, Front, ant_loop
-from moaco_pymoo.algorithms.front_aco.bandit import Arm, MoveSet
+from moaco_pymoo.algorithms.front_aco.bandit import EXACT, Arm, MoveSet
 from moaco_pymoo.algorithms.front_aco.choice_moves import MoveData
 from moaco_pymoo.algorithms.front_aco.mending import mend
 from moaco_pymoo.algorithms.screening.trails import Trails
@@ -26,8 +26,7 @@ _UNBOOKED = (moves.borrow, moves.step, moves.exchange)
 _OF_GROUPS = (moves.close, moves.open_, moves.replace, moves.regroup)
 _MOVES = (*_UNBOOKED, moves.descend, moves.sweep, *_OF_GROUPS, moves.tighten, moves.tabu)
 MOVES = tuple(move.__name__.rstrip("_") for move in _MOVES)
-_N_UNBOOKED = len(_UNBOOKED)
-_TIGHTEN = MOVES.index("tighten")
+_N_UNBOOKED, _TIGHTEN = len(_UNBOOKED), MOVES.index("tighten")
 _move = one_of(_MOVES)
 
 
@@ -123,12 +122,12 @@ class SpaceMoves(MoveSet):
             # At facilities a try is slow, and more than one pays only in a short run.
             n_tries, self.n_strict_tries = 1, 0
         # Some parties do not mend, so that plans which the ledger misjudges stay in reach.
-        chances = [0.9 if move in _UNBOOKED else 1.0 for move in _MOVES]
-        self.arms = [
-            Arm(name, move, n_candidates=48, n_tries=n_tries, mending_chance=chances[move])
-            for move, name in enumerate(MOVES)
-            if name in space.move_names()
-        ]
+        self.arms = []
+        for name in space.move_names():
+            arm = Arm(name, MOVES.index(name), n_candidates=48, n_tries=n_tries)
+            if name == "regroup":  # exact trails show that sharing an option has no effect
+                arm = arm._replace(trusts=(0.0, EXACT))
+            self.arms.append(arm._replace(mending_chance=0.9) if arm.move < _N_UNBOOKED else arm)
         self.tabu_arms = [Arm("tabu", MOVES.index("tabu"), n_tries=6, mending_chance=0.0)]
         self.n_changes = components.size
         self.n_neighbours = components.size - space.n_var

@@ -213,6 +213,12 @@ def test_plans_of_an_earlier_and_larger_generation_join_the_front_but_teach_noth
     assert (colony.front.F.min(axis=0) <= earlier.get("F").min(axis=0)).all()
 
 
+def test_regroup_rests_once_the_trails_are_exact():
+    problem = BlackBox(lambda X: X @ COSTS, 40, 3)
+    early, late = (run(problem, budget).move_chances()["regroup"] for budget in (40, 5000))
+    assert late < 1e-6 < 0.01 < early
+
+
 def test_exact_trails_are_no_longer_fitted_and_generations_grow():
     colony = FrontACO().setup(BlackBox(lambda X: X @ COSTS, 40, 3), termination=("n_eval", 10_000))
     while colony.evaluator.n_eval < 5_000:
