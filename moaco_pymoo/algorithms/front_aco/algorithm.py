@@ -16,9 +16,9 @@ from moaco_pymoo.moved import FORMER_MOVES, present_moves
 
 _MODULE_OF_MOVE = {name: module for module in (choices, permutations) for name in module.MOVES}
 MOVES = tuple(name for name in _MODULE_OF_MOVE if name != "tabu")
-# A generation gets a party for so many evaluations of a known budget, or for fewer while nothing
-# needs fitting.
-_BUDGET_A_PARTY, _UNFITTED_BUDGET_A_PARTY = 1000, 250
+# A generation has one party of ants for every so many evaluations of a known budget.
+_EVALUATIONS_PER_PARTY = 1000
+_EVALUATIONS_PER_UNFITTED_PARTY = 250  # while the trails need no fitting
 _FEWEST_ANTS, _MOST_ANTS = 20, 200
 
 
@@ -98,7 +98,7 @@ class FrontACO(ScreeningColony):
         usual = super()._ants_for(budget)
         if budget is None:
             return usual
-        return min(max(budget // _BUDGET_A_PARTY * PARTY_SIZE, _FEWEST_ANTS), usual)
+        return min(max(budget // _EVALUATIONS_PER_PARTY * PARTY_SIZE, _FEWEST_ANTS), usual)
 
     def _may_fit(self) -> bool:
         """Whether the settings allow screening by a predictor without `surrogate=True`."""
@@ -127,7 +127,7 @@ class FrontACO(ScreeningColony):
         n_ants = self._n_candidates()
         if self.budget and not self._size_is_given and self._search.predicts_well:
             # With nothing to fit, larger generations do nearly as well in much less time.
-            larger = self.budget // _UNFITTED_BUDGET_A_PARTY * PARTY_SIZE
+            larger = self.budget // _EVALUATIONS_PER_UNFITTED_PARTY * PARTY_SIZE
             n_ants = max(min(larger, _MOST_ANTS), n_ants)
         return self._search.construct(n_ants)
 

@@ -47,7 +47,7 @@ class Arm(NamedTuple):
     n_candidates: int = 1
     n_tries: int = 2
     mending_chance: float = 1.0
-    trusts: tuple[float, float] = (0.0, 1.0)  # outside which it is drawn only if no other can be
+    trust_range: tuple[float, float] = (0.0, 1.0)  # outside it, the arm is a last resort
     prior: float = 1.0  # a factor on its chance
 
 
@@ -93,7 +93,7 @@ class Bandit:
         self.chances = np.full(len(move_set.arms), 1 / len(move_set.arms))
         self._scores = np.zeros(len(move_set.arms), _SCORE)
         self._most_candidates = np.array([arm.n_candidates for arm in move_set.arms])
-        self._least_trust, self._most_trust = np.transpose([arm.trusts for arm in move_set.arms])
+        self._least_trust, self._most_trust = np.transpose([a.trust_range for a in move_set.arms])
         self._priors = np.array([arm.prior for arm in move_set.arms])
         # Where there are hints, only the predictions that rest on them count for the agreement.
         has_hints = move_set.hinted.any()

@@ -158,16 +158,16 @@ def regroup(data: MoveData, front: Front, ant: Ant) -> None:
     their option all take the one brought in, or else each takes the best of a random sample.
     """
     ledger, stream, x, draw = data.ledger, ant.stream, ant.origin, uniform(ant.stream)
-    firsts, n, start = ledger.components.offsets, len(x), below(len(x), stream)
+    offsets, n, start = ledger.components.offsets, len(x), below(len(x), stream)
     dropped = x[below(n, stream)] if draw < 0.7 else NOTHING
     added = below(data.variables.n_options[0], stream) if draw > 0.35 else NOTHING
-    is_replaced = 0.35 < draw < 0.525
+    is_replaced = 0.35 < draw < 0.525  # half of the moves that both drop and add an option
     # The trails of an unused option include the cost of using it at all, so no gain is demanded.
     most_lost = -np.inf if is_replaced else np.inf
     for _ in range(2 + any_scale(n, stream)):
         i = below(n, stream)
         if added != NOTHING and x[i] != added:
-            loss = ledger.entries[firsts[i] + added].cost - ledger.entries[ledger.held[i]].cost
+            loss = ledger.entries[offsets[i] + added].cost - ledger.entries[ledger.held[i]].cost
             most_lost = min(most_lost, loss)
     for place in range(start, start + n):
         i = place % n
@@ -175,10 +175,10 @@ def regroup(data: MoveData, front: Front, ant: Ant) -> None:
         for attempt in range(_RANDOM_DRAWS if x[i] == dropped and not is_replaced else 1):
             option = x[below(n, stream)] if attempt else added
             if option != NOTHING and option != x[i]:
-                cost, violation = price(ledger, ledger.held[i], firsts[i] + option)
+                cost, violation = price(ledger, ledger.held[i], offsets[i] + option)
                 cost += VIOLATION_COST * max(violation, 0.0)
                 if cost <= least:
-                    best, least = firsts[i] + option, cost
+                    best, least = offsets[i] + option, cost
         if best != NOTHING:
             take(ledger, ant, best)
 

@@ -126,7 +126,7 @@ class SpaceMoves(MoveSet):
         for name in space.move_names():
             arm = Arm(name, MOVES.index(name), n_candidates=48, n_tries=n_tries)
             if name == "regroup":  # exact trails show that sharing an option has no effect
-                arm = arm._replace(trusts=(0.0, EXACT))
+                arm = arm._replace(trust_range=(0.0, EXACT))
             self.arms.append(arm._replace(mending_chance=0.9) if arm.move < _N_UNBOOKED else arm)
         self.tabu_arms = [Arm("tabu", MOVES.index("tabu"), n_tries=6, mending_chance=0.0)]
         self.n_changes = components.size

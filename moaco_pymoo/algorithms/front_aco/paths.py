@@ -35,7 +35,7 @@ class Paths:
         self._paths: list[Path] = []
 
     def propose(self, parties: Parties, plans: Ints) -> None:
-        """Fill `plans` with waiting tries, of up to 4 new paths too, and then a known plan."""
+        """Fill `plans` with the paths' waiting tries. If too few wait, start up to 4 new paths."""
         self._paths = [path for path in self._paths if len(path.waiting)]
         for p in range(min(len(parties.starts), _MOST_STARTED)):
             if sum(len(path.waiting) for path in self._paths) < len(plans):
@@ -58,8 +58,9 @@ class Paths:
         """Return a new path, whose changes mostly take the options that the trails favour."""
         random = self._colony.random_state
         variables, options = _single_changes(self._colony, member)
-        old, new = np.tile(member, (len(options), 1)), with_changes(member, variables, options)
-        costs = self._trails.predict(old, new)[0][:, : len(weights)] @ weights
+        changed = with_changes(member, variables, options)
+        predicted, _ = self._trails.predict(np.tile(member, (len(changed), 1)), changed)
+        costs = predicted[:, : len(weights)] @ weights
         costs[random.random(len(costs)) < _PASSED_OVER] = np.inf
         best_first = np.argsort(costs, kind="stable")
         _, firsts = np.unique(variables[best_first], return_index=True)
@@ -143,7 +144,7 @@ class Path:
             self._try(variables[is_changed], options[is_changed], self._descend)
 
     def _descend(self, losses: Floats) -> None:
-        """Make the best gain and retry the others. If none is left, it may try all changes once."""
+        """Make the most improving change and retry the others. At last, try all variables once."""
         gains = losses < 0
         if gains.any():
             self._make([np.nanargmin(losses)])

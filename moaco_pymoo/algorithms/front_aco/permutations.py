@@ -241,7 +241,7 @@ class SpaceMoves(MoveSet):
             arm = Arm(name, MOVES.index(name), kinds.get(name, POSITION))
             screened = arm._replace(n_candidates=min(_MOST_CANDIDATES, n * n // 2 + 1))
             if name == "assign":
-                self.arms.append(screened._replace(trusts=(0.95, 1.0), prior=3.0))
+                self.arms.append(screened._replace(trust_range=(0.95, 1.0), prior=3.0))
             elif name == "shorten":  # its plans last, whereas most that others add soon give way
                 self.arms += [arm._replace(prior=10.0)] if search else []
             else:

@@ -53,6 +53,7 @@ class ChoiceSpace(OptionGrid, Space):
             grid = FINE_GRID
         super().__init__(problem, grid, operators)
         self._free = np.flatnonzero(self.n_options > 1)
+        self._neighbourhoods: dict[int, ChoiceNeighbourhood] = {}  # those built, by `step_ratio`
         if self.hints is not None:
             self.ordered = self.hints.ordered
 
@@ -88,6 +89,7 @@ class ChoiceSpace(OptionGrid, Space):
             return self
         fine = copy.copy(self)
         vars(fine).pop("size", None)  # it is cached
+        fine._neighbourhoods = {}
         fine._lay_grid(FINE_GRID)
         return fine
 
@@ -134,7 +136,10 @@ class ChoiceSpace(OptionGrid, Space):
         """
         if ordering is not None:
             raise ValueError("ordering has no effect where plans are no permutations: leave it out")
-        return ChoiceNeighbourhood(self.offsets, self.ordered, self.hints, step_ratio)
+        if step_ratio not in self._neighbourhoods:
+            built = ChoiceNeighbourhood(self.offsets, self.ordered, self.hints, step_ratio)
+            self._neighbourhoods[step_ratio] = built
+        return self._neighbourhoods[step_ratio]
 
     def simplest_neighbours(self, x: Ints, most: int, random_state: np.random.Generator) -> Ints:
         """Return up to `most` copies of x with one variable set to any option, in random order.
