@@ -8,6 +8,7 @@ the stock. `rationing` sees to it that no plan takes more than there is.
 import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,6 +25,20 @@ _MOST_LEFTOVERS = 256  # only so many of a stock's leftovers are kept, the small
 _ROUNDS = 3  # new options leave new leftovers for the other lines
 
 Case = tuple[tuple[int, float], ...]  # pairs of a stock's id and the units that are left of it
+
+
+class _Leftovers(NamedTuple):
+    """The amounts that some lines may leave of one stock."""
+
+    amounts: Floats  # the smallest first, and at most `_MOST_LEFTOVERS`
+    least_omitted: float = math.inf  # no amount that is missing from them is below this
+
+    def after(self, draws: set[float]) -> "_Leftovers":
+        """Return what may remain after one more line has taken one of these numbers of units."""
+        left = np.unique(np.subtract.outer(self.amounts, list(draws)).round(9))
+        left = left[left >= 0]
+        least_omitted = left[_MOST_LEFTOVERS:].min(initial=self.least_omitted - max(draws))
+        return _Leftovers(left[:_MOST_LEFTOVERS], float(least_omitted))
 
 
 class LeftoverSplitter:
@@ -50,14 +65,14 @@ class LeftoverSplitter:
         self._draws: dict[int, dict[int, set[float]]] = {stock_id: {} for stock_id in stocks}
         self._known: dict[int, set[tuple[tuple[int, float], ...]]] = {k: set() for k in self._lines}
         self._tried: dict[int, set[Case]] = {number: set() for number in self._lines}
-        self.truncated: set[int] = set()  # the lines for which some options were left out
+        self.truncated: set[int] = set()  # the lines whose search stopped at a limit
 
     def options(self, splits: Mapping[int, list[Option]]) -> list[Option]:
         """Return the options to add, given each line's `splits` for the whole of the stocks.
 
-        New options leave new leftovers, so the search is repeated, at most `_ROUNDS` times. The
-        numbers of the lines that reach a limit on cases, options or competing lines are added to
-        the attribute `truncated`.
+        New options leave new leftovers, so the search is repeated, at most `_ROUNDS` times. A line
+        that one more round would give a new option is added to the attribute `truncated`. So is a
+        line that reaches the limit on cases, options, leftovers or competing lines.
         """
         for line in self._lines.values():
             self._keep_new(line, [*line.single_offers(), *splits[line.number]])
@@ -67,7 +82,11 @@ class LeftoverSplitter:
             for number, leftovers in self._leftovers_by_line().items():
                 added += self._options_within(self._lines[number], leftovers)
             if len(added) == n_before:
-                break
+                return added
+        for number, leftovers in self._leftovers_by_line().items():
+            line = self._lines[number]
+            if number not in self.truncated and self._options_within(line, leftovers):
+                self.truncated.add(number)
         return added
 
     def _keep_new(self, line: Line, options: Iterable[Option]) -> list[Option]:
@@ -93,24 +112,26 @@ class LeftoverSplitter:
         the most that the line takes. Each list begins with the whole stock and ends with 0.
 
         With more than `MOST_RIVALS` lines on a stock, only the earlier lines count, and the line
-        is added to `truncated`.
+        is added to `truncated`. It is also added if `_MOST_LEFTOVERS` may have cost it a leftover
+        that is less than the most that it takes.
         """
         by_line: dict[int, dict[int, list[float]]] = {}
         for stock_id, draws in self._draws.items():
             stock = self._stocks[stock_id]
             if sum(map(max, draws.values())) * NEARLY <= stock:
                 continue
-            after_earlier_lines = np.array([stock])
+            after_earlier_lines = _Leftovers(np.array([stock]))
             for number in sorted(draws):
                 left = after_earlier_lines
                 if len(draws) <= MOST_RIVALS:
                     for later in (other for other in draws if other > number):
-                        left = _left_after(left, draws[later])
-                else:
+                        left = left.after(draws[later])
+                most_taken = max(draws[number])
+                if len(draws) > MOST_RIVALS or left.least_omitted < most_taken:
                     self.truncated.add(number)
-                limiting = left[(left > 0) & (left < max(draws[number]))]
+                limiting = left.amounts[(left.amounts > 0) & (left.amounts < most_taken)]
                 by_line.setdefault(number, {})[stock_id] = [stock, *limiting[::-1].tolist(), 0.0]
-                after_earlier_lines = _left_after(after_earlier_lines, draws[number])
+                after_earlier_lines = after_earlier_lines.after(draws[number])
         return by_line
 
     def _options_within(self, line: Line, leftovers: dict[int, list[float]]) -> list[Option]:
@@ -143,16 +164,6 @@ class LeftoverSplitter:
                 if not is_complete:
                     self.truncated.add(line.number)
         return found
-
-
-def _left_after(leftovers: Floats, draws: set[float]) -> Floats:
-    """Return what may remain of the leftovers after one of the draws, the smallest first.
-
-    `draws` are the numbers of units that one line may take. Negative amounts are dropped, and only
-    the smallest `_MOST_LEFTOVERS` distinct ones are returned.
-    """
-    left = np.unique(np.subtract.outer(leftovers, list(draws)).round(9))
-    return left[left >= 0][:_MOST_LEFTOVERS]
 
 
 def _spread(values: list[float], count: int) -> list[float]:

@@ -106,7 +106,8 @@ class Splitter:
                 if cheapest.proven and not self._is_best_in_every_way(members, cheapest.best):
                     improvable.append((members, cheapest.best))
         found = [option for option in dict.fromkeys(found) if _needs_every_portion(option, need)]
-        found += self._raised_to_whole_stock(found, line.schedules, need)
+        raised, has_all_raised = self._raised_to_whole_stock(found, line.schedules, need)
+        found += raised
         dearer, has_all_dearer = self._dearer_allocations(line.number, improvable, need)
         scarce_offers = [
             {tier.offer for schedule in same for tier in schedule.tiers}
@@ -115,7 +116,7 @@ class Splitter:
         kept = self._non_dominated(list(dict.fromkeys(found + dearer)), set(singles), scarce_offers)
         if len(kept) > limit:
             return self._most_promising(kept), False
-        return kept, is_complete and has_all_dearer
+        return kept, is_complete and has_all_raised and has_all_dearer
 
     def _is_best_in_every_way(self, group: Sequence[Schedule], cheapest: Option) -> bool:
         """Return True if no other division among these price schedules can beat the cheapest one.
@@ -157,13 +158,13 @@ class Splitter:
 
     def _raised_to_whole_stock(
         self, options: list[Option], schedules: list[Schedule], need: float
-    ) -> list[Option]:
-        """Return variants of the options in which one or more portions grow to their whole stock.
+    ) -> tuple[list[Option], bool]:
+        """Return variants in which portions grow to their whole stock, and whether they are all.
 
         A portion is raised only if its whole stock is below one of its supplier's thresholds, that
         supplier has other stocks, and the added value is less than the threshold may save. The
         options themselves are not returned, and nor is a variant with a portion that it does not
-        need. An option gets fewer than `_MOST_RAISED` variants.
+        need. An option gets fewer than `_MOST_RAISED` variants; the flag is False if one has more.
 
         The evaluation's *top-up*, which buys more than is needed to reach a threshold, adds to one
         portion only. With these variants, several portions can reach a threshold together.
@@ -191,11 +192,13 @@ class Splitter:
                 if whole.max_packs > packs and added < saving:
                     yield whole, whole.max_packs
 
-        raised = []
+        raised, is_complete = [], True
         for option in options:
-            combinations = itertools.product(*itertools.starmap(variants, option))
+            choices = [list(variants(tier, packs)) for tier, packs in option]
+            is_complete &= math.prod(map(len, choices)) <= _MOST_RAISED
+            combinations = itertools.product(*choices)
             raised += [tuple(sorted(c)) for c in itertools.islice(combinations, 1, _MOST_RAISED)]
-        return [option for option in raised if _needs_every_portion(option, need)]
+        return [option for option in raised if _needs_every_portion(option, need)], is_complete
 
     def _criteria(self, option: Option) -> tuple[float, ...]:
         """Return an option's cost, days late, chance of being late, and each objective column."""
