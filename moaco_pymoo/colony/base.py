@@ -58,12 +58,14 @@ class Colony(ProposingAlgorithm):
             plans that a `sampling` draws.
         ref_dirs: Reference directions, as for NSGA-III, which may also be the first argument.
             Their number is the default for `n_ants`. The front is not confined to them.
-        eliminate_duplicates: Whether a plan that was built before is changed until it is new.
-            The run then ends when the space has no plan left. A pymoo `DuplicateElimination` also
-            drops each plan that has a duplicate in its generation, the last one or the front.
+        eliminate_duplicates: Whether a plan that was built before is changed until it is new. The
+            run then ends when the space has no plan left, if its bounded memory can hold them all.
+            A pymoo `DuplicateElimination` also drops each plan that has a duplicate in its
+            generation, the last one or the front.
         repair: A pymoo `Repair`; True for the problem's own; None for the problem's default.
         sampling: The first generation: a pymoo `Sampling`, an array of plans or a `Population`.
-        scaled: Whether deposits go by objectives that are scaled to the range found so far.
+        scaled: Whether a published colony's deposits go by objectives that are scaled to the range
+            found so far. FrontACO and MOACO ignore it.
         grid: The most values that a real variable is given, or an integer one with over 1,001.
         archive_size: The most plans kept on the front. By default 500 if a variable lies on a
             grid or has over 10,000 options. Otherwise it is as many as fit into 80 MB, but at
@@ -136,8 +138,9 @@ class Colony(ProposingAlgorithm):
     def _set_sizes(self, n_ants: Any, pop_size: Any, n_offsprings: Any) -> None:
         """Check the parameters that give a generation's size, and set `n_ants` from them.
 
-        `n_offsprings` comes first, then `n_ants` or `pop_size`, which must agree, then the number
-        of `ref_dirs`, and last `default_ants`.
+        If `n_ants` and `pop_size` are both given and differ, this raises a ValueError. The size is
+        the first that is given of `n_offsprings`, `n_ants` or `pop_size`, and the number of
+        `ref_dirs`. Without any, it is `default_ants`.
         """
         if None not in (n_ants, pop_size) and n_ants != pop_size:
             raise ValueError(f"n_ants ({n_ants}) and pop_size ({pop_size}) are one setting")
@@ -165,14 +168,19 @@ class Colony(ProposingAlgorithm):
 
     @replaceable
     def mating(self) -> Any:
-        """The user's genetic operators, where a callback written for NSGA2 looks for them."""
+        """The user's `mating`, or else a pymoo `Mating` that holds the user's genetic operators.
+
+        A callback written for NSGA2 looks for them here. A missing selection, crossover or mutation
+        has a stand-in, which cannot be called and warns if one of its attributes is set.
+        """
         return self._mating
 
     @property
     def trail_offsets(self) -> Ints:
         """Where each variable's columns start in `trails()`, and where the last one's end.
 
-        For permutations, the rows of trails (see `walking`) take the place of the variables.
+        For permutations, a group of columns belongs to an item or a position instead. It holds the
+        items that may follow that item, or stand at that position (see `walking`).
         """
         return self.space.offsets
 
@@ -206,19 +214,20 @@ class Colony(ProposingAlgorithm):
         return True
 
     def _ants_for(self, budget: int | None) -> int:
-        """Return the size of a generation for this budget of evaluations, if the user gave none.
+        """Return the size of a generation for this budget, in a run whose user gave no size.
 
-        It is `n_ants`, unless the budget is less than that. Then it is a fifth of the budget,
-        rounded up.
+        It is `n_ants`, unless the budget is fewer evaluations than that. Then it is a fifth of the
+        budget, rounded up.
         """
         if budget is None or budget >= self.n_ants:
             return self.n_ants
         return max(math.ceil(budget / _GENERATIONS_OF_A_SMALL_BUDGET), 1)
 
     def _values_changed(self) -> None:
-        """Drop the objective values that the colony holds, since the problem has changed.
+        """Call `_prepare` again since the problem has changed, but keep the trails in `pheromone`.
 
-        This prepares the colony anew, and then gives it its old pheromone back.
+        So a subclass loses its objective values, and any trails that it keeps elsewhere.
+        `_discard_values` calls this after it has cleared the front, the scale and the tried plans.
         """
         old = getattr(self, "pheromone", None)
         self._prepare()
@@ -235,7 +244,11 @@ class Colony(ProposingAlgorithm):
         return self.sampling, self.repair, *self._genetic.values()
 
     def _make_space(self, problem: Problem) -> Space:
-        """Return the space in which this colony builds its plans, ready for `Pheromone`."""
+        """Return the space in which this colony builds its plans.
+
+        It is that of `_problem_space`. A space of permutations also gets the tables of edges or
+        positions on which `Pheromone` lays trails (see `with_trail_rows`).
+        """
         # NSACO builds two plans for each ant, which is the most of any colony.
         return with_trail_rows(self._problem_space(problem), 2 * self.n_ants)
 
@@ -267,7 +280,11 @@ class Colony(ProposingAlgorithm):
         return self._sampled
 
     def _drawn_plans(self, n_plans: int) -> Population:
-        """Return `n_plans` new plans of a `Sampling`, or else a copy of any given plans."""
+        """Draw `n_plans` plans from the user's `sampling` if it is a `Sampling`, and return them.
+
+        An array or a `Population` is copied whole, whatever `n_plans` is. Without a sampling, the
+        result is empty.
+        """
         start = self.sampling
         if callable(start):
             start = start(self.problem, n_plans, random_state=self.random_state)
@@ -281,8 +298,8 @@ class Colony(ProposingAlgorithm):
     def _setup(self, problem: Problem, **kwargs: Any) -> None:
         """Make the state of a new run. pymoo's `setup` calls this.
 
-        It warns if the variables look like an undeclared permutation, and raises a ValueError
-        unless any `ref_dirs` have a column for each objective.
+        A small budget may lower `n_ants`. Variables that look like an undeclared permutation give a
+        warning, and `ref_dirs` without a column for each objective raise a ValueError.
         """
         check_direction_width(self.ref_dirs, problem.n_obj)
         for name, usual, lowered in self._lowered:  # an earlier run's budget no longer counts
@@ -311,16 +328,17 @@ class Colony(ProposingAlgorithm):
         self._joined_front: Ints = np.empty(0, dtype=np.int64)
 
     def _discard_values(self) -> None:
-        """Forget the front, the tried plans and all other values, since the problem has changed."""
+        """Clear the front, the scale and the tried plans, and then call `_values_changed`."""
         self._tried.clear()
         self._empty_front()
         self._values_changed()
 
     def _first_population(self) -> Population:
-        """Return copies of the new plans among those of the user's `sampling`.
+        """Return copies of the plans of the user's `sampling`, to serve as the first generation.
 
-        Those that have no values yet are repaired first. The plans now count as tried. If the user
-        gave a `DuplicateElimination`, the plans that it rejects are left out.
+        Any repair is applied to those that have no values yet. If `eliminate_duplicates` is set,
+        repeats are left out and the other plans now count as tried. Plans that a user's
+        `DuplicateElimination` rejects are left out too.
         """
         pop = copy.deepcopy(self._given_sample())
         if not len(pop):
@@ -335,9 +353,10 @@ class Colony(ProposingAlgorithm):
         return pop if self._duplicates is None else self._duplicates.do(pop)
 
     def _absorb(self, batch: Batch) -> bool:
-        """Update the front and the trails, and return whether the generation is over.
+        """Update the scale, the front and the trails, and return whether the generation is over.
 
-        Once every plan of the space has been evaluated, this ends the run.
+        This ends the run once every plan of the space has been evaluated, provided that
+        `eliminate_duplicates` is set and the run can remember all those plans.
         """
         self.scale.update(batch)
         self._joined_front = self.front.add(batch)

@@ -16,7 +16,10 @@ _N_SCRATCH_ROWS = 6
 
 
 class Jagged(NamedTuple):
-    """Where each option's weight lies: that of option k of variable i at starts[k] + columns[i]."""
+    """Where each option's weight lies: that of option k of variable i at starts[k] + columns[i].
+
+    `places` lists those indices for all options, variable by variable.
+    """
 
     columns: Ints  # the column of each variable
     starts: Ints  # where each row starts; the last row is empty

@@ -16,20 +16,30 @@ class Layers(NamedTuple):
     """The options of a space, grouped into routes.
 
     A route is those options of one variable at one facility that differ in their mode alone.
+
+    Attributes:
+        route_offsets: Where each variable's routes start, and where the last one's end.
+        facility: The facility of each route, or -1 for none.
+        member_offsets: Route r has the options `members[member_offsets[r]:member_offsets[r + 1]]`.
+        members: All options, route by route.
+        route, mode: Those of each option. No two variables share the number of a mode.
     """
 
-    route_offsets: Ints  # variable i has the routes from route_offsets[i] to route_offsets[i + 1]
-    facility: Ints  # the facility of each route, or -1 for none
-    member_offsets: Ints  # route r has members[member_offsets[r] : member_offsets[r + 1]]
-    members: Ints  # all options, route by route
-    route: Ints  # the route of each option
-    mode: Ints  # the mode of each option, numbered so that no two variables share a number
+    route_offsets: Ints
+    facility: Ints
+    member_offsets: Ints
+    members: Ints
+    route: Ints
+    mode: Ints
 
 
 class LayerHeuristics(NamedTuple):
-    """The heuristic values of the three layers."""
+    """The heuristic values of the facilities' states, of each route and of each option.
 
-    states: Floats  # for each facility, of its being closed and then of its being open
+    `states` has two entries for each facility: for its being closed, and then open.
+    """
+
+    states: Floats
     routes: Floats
     options: Floats
 
@@ -37,7 +47,8 @@ class LayerHeuristics(NamedTuple):
 def split_into_layers(space: ChoiceSpace | WalkedSpace) -> Layers:
     """Group the options into routes by the hints. Without hints, each option is a route.
 
-    A second option with the same variable, facility and mode belongs to a second route.
+    A second option with the same variable, facility and mode belongs to a second route. For
+    permutations, each option is a route whatever the hints.
     """
     total = space.offsets[-1]
     variables = np.repeat(np.arange(len(space.n_options)), space.n_options)

@@ -31,8 +31,8 @@ def take_genetic_operators(keywords: dict[str, Any]) -> dict[str, Any]:
 def own_operators(keywords: Mapping[str, Any]) -> list[str]:
     """Return which of "crossover", "mutation" and "mating" are the user's own code.
 
-    One is if its class is not pymoo's, or if that of a crossover or mutation inside it is not. A
-    mating's selection does not count.
+    An operator counts if it, or a crossover or mutation inside it, is of a class that is not
+    pymoo's. A mating's selection is not looked at.
     """
     return [
         name
@@ -63,7 +63,7 @@ def _is_pymoos(operator: Any) -> bool:
 def warn_of_ignored(colony_name: str, ignored: Mapping[str, Any]) -> None:
     """Warn that a colony ignores these operators, if there are any.
 
-    For the user's own, the warning adds that plans may break the rules that they would have kept.
+    If there are `own_operators` among them, it adds that plans may break those operators' rules.
     """
     if not ignored:
         return

@@ -1,7 +1,7 @@
 """Objective values in the forms from which colonies compute their deposits.
 
-Here a plan's *gap* in an objective is its distance from the best feasible value seen so far, and
-its *scaled gap* is that divided by the objective's range. The published colonies call them its
+Here a feasible plan's *gap* in an objective is its distance from the best feasible value so far,
+and its *scaled gap* is that divided by the objective's range. The published colonies call them its
 *excess* and its *scaled excess*.
 """
 
@@ -32,10 +32,10 @@ class Scale:
     def gaps(self, batch: Batch, scaled: bool = False) -> Floats:
         """Return how far each objective of each plan is from the best feasible value seen.
 
-        If this call or the scale is `scaled`, gaps are divided by the objective's range, unless
-        that is 0, and so run from 0 to 1 for feasible plans. An infeasible plan gets the worst
-        feasible gap, or 0 if there is none, plus `1 - least violation seen / its violation`. A plan
-        with NaN or infinite values has infinite gaps. `update` must have seen the batch.
+        If this call or the scale is `scaled`, gaps are divided by the objective's range (or by 1 if
+        that is 0), so feasible plans get from 0 to 1. An infeasible plan gets the worst feasible
+        gap, or 0 if there is none, plus `1 - least violation seen / its violation`. A plan with NaN
+        or infinite values has infinite gaps. `update` must have seen the batch.
         """
         bounds = self.best, self.worst, self._least_violation
         return _gaps(batch.F, batch.CV, *bounds, scaled or self.scaled)

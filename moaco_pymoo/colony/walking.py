@@ -30,22 +30,35 @@ MOST_OPTIONS_PER_VARIABLE = 3
 
 
 class TrailRows(NamedTuple):
-    """The rows of trails on a permutation, for kernels."""
+    """The rows of trails on a permutation, for kernels.
 
-    offsets: Ints  # where each row's options start
-    items: Ints  # the item that each option stands for
-    option: np.ndarray  # (rows, items): each item's option in a row, or -1 if it is no candidate
-    edges: int  # the first row of edges, or -1 where there are none
-    positions: int  # the first row of positions, or -1 where there are none
-    closed: bool  # whether the first item follows the last
-    symmetric: bool  # whether a plan that takes an edge also takes its reverse
-    # The hints, scaled by `_scaled_excess`, by which an ant chooses when no candidate is free.
-    # They are empty without such hints.
+    Attributes:
+        offsets: Where each row's options start.
+        items: The item that each option stands for.
+        option: `option[row, item]` is the item's option in that row, or -1 if it is no candidate.
+        edges, positions: The first row of each set, or -1 if the space lacks that set.
+        closed: Whether the first item follows the last.
+        symmetric: Whether a plan that takes an edge also takes its reverse.
+        edge_costs, position_costs: The hints' `_scaled_costs`, by which an ant chooses when no
+            candidate is free. Each is empty without such hints.
+        edge_chance: One entry, the chance that an ant goes by edges and not by positions.
+        by_edges: Whether each ant of the last generation went by edges.
+        adapts: Whether `edge_chance` follows the results. It does if the space has both sets of
+            rows, and hints for both or for neither.
+    """
+
+    offsets: Ints
+    items: Ints
+    option: np.ndarray
+    edges: int
+    positions: int
+    closed: bool
+    symmetric: bool
     edge_costs: Floats
     position_costs: Floats
-    edge_chance: Floats  # one entry: the chance that an ant follows the edges
-    by_edges: Bools  # whether each ant of the last generation followed the edges
-    adapts: bool  # whether that chance follows the results, as it does if hints favour neither set
+    edge_chance: Floats
+    by_edges: Bools
+    adapts: bool
 
 
 class WalkedSpace(PermutationSpace):
@@ -56,12 +69,17 @@ class WalkedSpace(PermutationSpace):
     """
 
     def __init__(self, space: PermutationSpace, most_ants: int) -> None:
+        """Choose the sets of rows and their candidates, and build `trail_rows`.
+
+        Edges get rows unless there is one item, or there are hints for positions alone. Positions
+        get rows unless edges do and the permutation is cyclic.
+        """
         super().__init__(space.n_var, space.n_obj, space.hints, space.ordering)
         hints, n = self.hints, self.n_var
         on_edges = n > 1 and (hints.edges is not None or hints.positions is None)
         on_positions = not (on_edges and self.cyclic)  # an open path needs a first item
-        edge_costs = _scaled_excess(hints.edges, diagonal=False)
-        position_costs = _scaled_excess(hints.positions, diagonal=True)
+        edge_costs = _scaled_costs(hints.edges, diagonal=False)
+        position_costs = _scaled_costs(hints.positions, diagonal=True)
         row_sets = []
         if on_edges:
             row_sets.append(_rows_of_candidates(edge_costs, hints.edges, n, diagonal=False))
@@ -141,7 +159,7 @@ def trail_rows_of(space: object) -> TrailRows | None:
     return space.trail_rows if isinstance(space, WalkedSpace) else None
 
 
-def _scaled_excess(costs: Floats | None, *, diagonal: bool) -> Floats:
+def _scaled_costs(costs: Floats | None, *, diagonal: bool) -> Floats:
     """Return each objective's matrix of costs less the mean of its rows' least entries, scaled.
 
     The divisor is the median of the amounts above 0 by which entries exceed their row's least, or 1
@@ -155,18 +173,18 @@ def _scaled_excess(costs: Floats | None, *, diagonal: bool) -> Floats:
 
 
 def _rows_of_candidates(
-    excess: Floats, raw: Floats | None, n: int, *, diagonal: bool
+    scaled: Floats, raw: Floats | None, n: int, *, diagonal: bool
 ) -> tuple[Ints, Floats | None]:
     """Return a table with the candidate items of each of n rows, and those candidates' costs.
 
-    `excess` is the `_scaled_excess` of the `raw` costs, and chooses the candidates. The second
+    `scaled` is the `_scaled_costs` of the `raw` costs, and chooses the candidates. The second
     result has their raw costs, with a row for each option and a column for each objective. Without
     costs, every item is a candidate, and the second result is None. `diagonal` says whether row i
     may have item i.
     """
     if raw is None:
         return (np.arange(n)[:, None] + np.arange(not diagonal, n)) % n, None
-    items = candidates(excess, np.ones(len(raw)), diagonal=diagonal)
+    items = candidates(scaled, np.ones(len(raw)), diagonal=diagonal)
     return items, np.take_along_axis(raw, items[None], 2).reshape(len(raw), -1).T
 
 

@@ -1,7 +1,8 @@
 """The stages between the plans that ants build and those that are evaluated.
 
 A plan's *row* is its form as integers in the space, and `X` is its form for the problem. The
-*user's rule* is a pymoo `DuplicateElimination` that was given as `eliminate_duplicates`.
+*user's rule* is a pymoo `DuplicateElimination` that was given as `eliminate_duplicates`. If that
+setting is off, no plan is remembered as tried, and so every plan counts as new.
 """
 
 from typing import Any
@@ -98,8 +99,8 @@ class ProposingAlgorithm(ArrayAlgorithm):
     def _build_once(self) -> tuple[Ints, np.ndarray, Bools]:
         """Let the ants build once. Return their plans as rows and as X, and which are new.
 
-        The plans are checked and improved, and those that were built before are changed where
-        possible. All now count as tried. They are not yet repaired.
+        The plans pass through `_checked` and `_improved`, and those that were built before are
+        changed where possible. All now count as tried. They are not yet repaired.
         """
         built = self._improved(self._checked(self._construct()))
         is_new = self._tried.make_new(built, self.random_state)
@@ -135,7 +136,7 @@ class ProposingAlgorithm(ArrayAlgorithm):
         return plans
 
     def _repair_plans(self, X: np.ndarray) -> tuple[Ints, np.ndarray]:
-        """Repair X, if there is a repair. Return it as the space's rows and in its own form."""
+        """Apply any repair to X. Return the plans as the space's rows and in the problem's form."""
         if self._repair is not None:
             context = {"random_state": self.random_state, "algorithm": self}
             X = apply_repair(self._repair, self.problem, X, **context)

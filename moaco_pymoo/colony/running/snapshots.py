@@ -23,6 +23,7 @@ class Snapshot:
     """
 
     def __init__(self, pop: Population) -> None:
+        """Keep a reference to each individual's X, and a copy of its F, G and H."""
         individuals = pop.tolist()
         self._plans = [one.X for one in individuals]
         # The very arrays, which an evaluation replaces even where the values stay the same.
@@ -54,7 +55,7 @@ class Snapshot:
         return np.array(self._plans)
 
     def has_other_values(self, row: int, one: Individual) -> bool:
-        """Whether an individual's values differ from those that this row of the snapshot had."""
+        """Whether the values of `one` differ from those that individual number `row` had."""
         return _joined([_values_of(one)]).tobytes() != self._rows[row].tobytes()
 
     @functools.cached_property

@@ -33,7 +33,7 @@ class TriedPlans:
     Args:
         space: The run's space.
         has_repair: Whether plans are repaired between being built and being evaluated.
-        is_active: False where repeats are wanted. Every plan then counts as new.
+        is_active: False where repeats are wanted. No plan is then remembered, and all count as new.
 
     Attributes:
         built: The plans as they were built, before any repair.
