@@ -58,7 +58,7 @@ def get_algorithm(name: str, problem: Problem, **parameters: Any) -> Algorithm:
     """Return the algorithm of this name, with operators that suit the problem.
 
     Besides its own parameters, each takes:
-        repair: True or False for the problem's own repair, or a pymoo `Repair`.
+        repair: A pymoo `Repair`; True for the problem's own; False for none.
         greedy_start: Whether to start from the plans that are greedy in each objective. A problem
             without hints has none.
         published: Whether to take the settings of the algorithm's paper; for the genetic
@@ -164,7 +164,7 @@ def _start_from_hints(algorithm: Any, problem: Problem, weighted: bool, greedy: 
 
 
 def tuning_levels(name: str) -> dict[str, tuple[Any, ...]]:
-    """Return the values that tuning tries for each parameter that the name does not fix."""
+    """Return the values that tuning tries, by parameter. A classic's fixed ones are left out."""
     fixed = CLASSICS.get(name, {})
     return {key: values for key, values in _class_of(name).levels.items() if key not in fixed}
 

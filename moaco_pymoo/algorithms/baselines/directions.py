@@ -13,8 +13,8 @@ from moaco_pymoo.core.weights import spread_weights
 def directions_for(given: Floats | None, size: int, n_obj: int) -> Floats:
     """Return the given directions, or else `size` of them for so many objectives, one a row.
 
-    Those are Das and Dennis's lattice if one has this size, and otherwise an even spread. Given
-    directions without a column for each objective raise a ValueError.
+    The default is Das and Dennis's lattice if one has this size, and otherwise an even spread.
+    Given directions without a column for each objective raise a ValueError.
     """
     if given is not None:
         check_direction_width(given, n_obj)

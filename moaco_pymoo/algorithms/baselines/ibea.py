@@ -32,7 +32,8 @@ class IBEA(BaselineGA):
     settings and the further keywords, such as `archive_size` and `repair`.
 
     Args:
-        indicator: "epsilon" (additive) or "hypervolume".
+        indicator: "epsilon" (additive) or "hypervolume". Like `kappa`, it has no effect if a
+            `survival` is given.
         kappa: The fitness scaling factor. The smaller it is, the more a plan's fitness depends on
             its strongest rival alone.
     """
@@ -59,7 +60,7 @@ class IBEA(BaselineGA):
         self.selection: Selection = self.selection or FitnessTournament()
 
     def _own_settings(self, problem: Problem) -> dict[str, Any]:
-        """Return IBEA's own settings, unless the user's survival replaces them."""
+        """Return `indicator` and `kappa` by name, or {} if the survival is of another class."""
         in_use = isinstance(self.survival, IndicatorSurvival)
         return {"indicator": self.indicator, "kappa": self.kappa} if in_use else {}
 

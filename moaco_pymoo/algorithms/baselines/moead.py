@@ -53,7 +53,7 @@ class BaselineMOEAD(BaselineGA, ParallelMOEAD):
     Args:
         ref_dirs: The weights of the subproblems; by default `pop_size` of them, evenly spread.
         n_neighbors, prob_neighbor_mating: As in pymoo's `MOEAD`.
-        decomposition: By default pymoo's choice, or weighted sums where a local search uses them.
+        decomposition: By default pymoo's choice, or weighted sums where `local_search` acts.
     """
 
     default_pop_size = 25
@@ -154,7 +154,10 @@ class BaselineMOEAD(BaselineGA, ParallelMOEAD):
         return self._as_asked(new, subproblem=subproblems[new.origins])
 
     def _values_changed(self) -> None:
-        """Forget old plans, the ideal point and the kept front, as `pop` has been revalued."""
+        """Keep only the plans of `pop` as tried and for the front, and reset the ideal point.
+
+        This is called when the user has given `pop` other values.
+        """
         super()._values_changed()
         self.ideal = np.full(self.problem.n_obj, np.inf)
         if self._front is not None:
@@ -176,11 +179,11 @@ class BaselineMOEAD(BaselineGA, ParallelMOEAD):
         return weights / weights.sum(axis=1, keepdims=True)
 
     def _survivors(self, pop: Population, is_broken: Bools, **context: Any) -> Population:
-        """Return the best plan for each subproblem, from `pop`: the old ones and then the new.
+        """Return a plan for each subproblem from `pop`: the population, and then its challengers.
 
-        A child competes only for its subproblem's neighbours, and any other new plan for all
-        subproblems. A random first population of full size is kept as it is. `is_broken` marks the
-        plans whose values are not finite.
+        A child competes only for its subproblem's neighbours, and any other challenger for all
+        subproblems. A first population of full size that was drawn, and not given as plans, is kept
+        as it is. `is_broken` marks the plans whose values are not finite.
         """
         n, n_old = self.pop_size, len(self.pop)
         if self._front is not None:
@@ -245,7 +248,7 @@ class BaselineMOEAD(BaselineGA, ParallelMOEAD):
 def replace_worse(
     holders: Ints, values: Floats, CV: Floats, rows: Ints, places: Ints, new_values: Floats
 ) -> None:
-    """Let each new plan take over those of its subproblems whose present plan is worse.
+    """Let each plan of `rows` take over those of its subproblems whose present plan is worse.
 
     `holders` and `values` give the index of each subproblem's plan and that plan's value, and are
     updated. The plan with the index `rows[k]` competes for the subproblems `places[k]` with the

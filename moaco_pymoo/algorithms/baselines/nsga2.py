@@ -29,7 +29,7 @@ class BaselineNSGA2(BaselineGA, NSGA2):
     }
 
     def _init_pymoo(self, pop_size: int, **keywords: Any) -> None:
-        """Call pymoo's constructor with a quicker form of its tournament, unless one is given."""
+        """Call pymoo's constructor, with a quicker form of its tournament as default selection."""
         super()._init_pymoo(pop_size, **{"selection": TournamentSelection(_winners)} | keywords)
 
 

@@ -30,7 +30,7 @@ class BaselineNSGA3(BaselineGA, NSGA3):
         self._own_survival = self.survival
 
     def _init_pymoo(self, pop_size: int, **keywords: Any) -> None:
-        """Call pymoo's constructor with a seeded tournament. `_fit_to` adds the survival."""
+        """Call pymoo's constructor, with a seeded tournament as the default selection."""
         selection = TournamentSelection(partial(tournament_winners, by_dominance=False))
         defaults = {"ref_dirs": None, "selection": selection, "survival": None}
         super()._init_pymoo(pop_size, **defaults | keywords)
@@ -44,7 +44,7 @@ class BaselineNSGA3(BaselineGA, NSGA3):
         """Skip pymoo's setup, which needs the directions before `_fit_to` has made them."""
 
     def _fit_to(self, problem: Problem, **kwargs: Any) -> None:
-        """Do as `BaselineGA` does, and make the reference directions and the survival."""
+        """Do as `BaselineGA` does, and set `ref_dirs` and `survival`: the user's, or else ours."""
         super()._fit_to(problem, **kwargs)
         self.ref_dirs = directions_for(self._own_directions, self.archive_size, problem.n_obj)
         self.survival = self._own_survival or _SafeSurvival(self.ref_dirs)
@@ -62,7 +62,7 @@ class _SafeSurvival(ReferenceDirectionSurvival):
         self.norm = SafeNormalization(ref_dirs.shape[1])
 
     def _do(self, problem: Problem, pop: Population, n_survive: int, **kwargs: Any) -> Population:
-        """Return the survivors; with one objective, simply the best."""
+        """Return `n_survive` survivors. With one objective, they are those of least value."""
         if problem.n_obj == 1:  # where all directions are one
             return pop[np.argsort(pop.get("F")[:, 0], kind="stable")[:n_survive]]
         return super()._do(problem, pop, n_survive, **kwargs)

@@ -56,8 +56,8 @@ def _is_attribute(name: str) -> bool:
 def evaluate_new(algorithm: Any, pop: QuickPopulation) -> None:
     """Evaluate all individuals of `pop`, in place, and count them on the evaluator.
 
-    None is skipped, so the caller must pass only unevaluated ones. For those this does what pymoo's
-    own Evaluator would, but computes all violations at once.
+    No individual is skipped, so the caller must pass only unevaluated ones. For those this does
+    what pymoo's own Evaluator would, but computes all violations at once.
     """
     out = algorithm.problem.evaluate(
         pop.get("X"),

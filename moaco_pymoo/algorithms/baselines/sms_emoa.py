@@ -22,7 +22,10 @@ class BaselineSMSEMOA(BaselineGA, SMSEMOA):
     default_variation = Variation(crossover_rate=1.0, crossover_eta=2, mutation_eta=2)
 
     def _init_pymoo(self, pop_size: int, **keywords: Any) -> None:
-        """Call pymoo's constructor with our tournament and survival, unless the user gave any."""
+        """Call pymoo's constructor with our tournament selection and our survival as defaults.
+
+        A `selection` or a `survival` in `keywords` replaces only the default of the same name.
+        """
         selection = TournamentSelection(partial(tournament_winners, by_dominance=True))
         defaults = {"selection": selection, "survival": _SafeSurvival()}
         super()._init_pymoo(pop_size, **defaults | keywords)
@@ -34,7 +37,7 @@ class _SafeSurvival(LeastHypervolumeContributionSurvival):
     def _do(
         self, problem: Problem, pop: Population, *, n_survive: int, **kwargs: Any
     ) -> Population:
-        """Return the survivors; with one objective, simply the best."""
+        """Return `n_survive` survivors. With one objective, they are those of least value."""
         F = np.array([one.F for one in pop], dtype=float)
         if problem.n_obj == 1:  # where there is no hypervolume
             return pop[np.argsort(F[:, 0], kind="stable")[:n_survive]]

@@ -34,7 +34,7 @@ class BaselineSPEA2(BaselineGA, SPEA2):
         super().__init__(survival=survival or _SafeSurvival(normalize=True), **kwargs)
 
     def _init_pymoo(self, pop_size: int, **keywords: Any) -> None:
-        """Call pymoo's constructor with a quicker form of its tournament, unless one is given."""
+        """Call pymoo's constructor, with a quicker form of its tournament as default selection."""
         super()._init_pymoo(pop_size, **{"selection": TournamentSelection(_winners)} | keywords)
 
 

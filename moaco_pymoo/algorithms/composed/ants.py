@@ -32,12 +32,17 @@ class Rule(NamedTuple):
 
 
 class Colonies(NamedTuple):
-    """What the ants of all colonies go by."""
+    """What the ants of all colonies go by.
 
-    tau: Floats  # the trails: (colonies, matrices, options)
-    lambdas: Floats  # the weight vectors, colony after colony: (vectors, objectives)
-    # Already raised to beta. There is one row for all ants, a row for each weight vector, or with
-    # `random_heuristics` a row for each objective.
+    Attributes:
+        tau: The trails, of the shape (colonies, matrices, options).
+        lambdas: The weight vectors, one a row, colony after colony.
+        heuristics: Already raised to beta. There is one row for all ants, a row for each weight
+            vector, or with `Rule.random_heuristics` a row for each objective.
+    """
+
+    tau: Floats
+    lambdas: Floats
     heuristics: Floats
 
 

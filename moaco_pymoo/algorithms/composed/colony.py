@@ -200,7 +200,7 @@ class MOACO(Colony):
         return X
 
     def _learn(self, ants: Batch) -> None:
-        """Move the trails towards this generation's deposits, and give the ants new weights.
+        """Move the trails towards this generation's deposits, and reassign the weights.
 
         Under "max-min", each trail moves the fraction `evaporation` of the way to its deposit,
         which is from 0 to 1. Under "acs", it moves `evaporation` times its deposit of the way to 1.
@@ -220,9 +220,9 @@ class MOACO(Colony):
     def _possible_depositors(self, ants: Batch) -> Batch:
         """Return the plans from which depositors are chosen, with rows of `lambdas` as `ids`.
 
-        For non-dominated depositors, or colonies that are updated by region, they are a front: the
-        run's with `best_so_far`, and else that of these ants. Otherwise they are these ants, and
-        with `best_so_far` the last depositors too.
+        For "non-dominated" depositors, or several colonies that are updated by region, they are a
+        front: the run's with `best_so_far`, and else that of these ants. Under all other settings
+        they are these ants, and with `best_so_far` the last depositors too.
         """
         regional = self.n_colonies > 1 and self.colony_update == "region"
         if regional or self.depositors == "non-dominated":

@@ -16,10 +16,13 @@ from moaco_pymoo.core.front.crowding import thin
 
 
 class Deposits(NamedTuple):
-    """The plans that deposit, and their relative amounts."""
+    """The plans that deposit, as indices into their batch (`rows`), and their relative amounts.
 
-    rows: Ints  # the depositors' indices in the batch of plans
-    amounts: Floats  # a row for each of those plans, and a column for each matrix of its colony
+    `amounts` has a row for each of those plans, and a column for each matrix of its colony.
+    """
+
+    rows: Ints
+    amounts: Floats
 
 
 def by_region(front: Batch, n_colonies: int, n_weights: int) -> Batch:

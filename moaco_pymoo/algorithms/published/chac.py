@@ -31,9 +31,9 @@ from moaco_pymoo.core.front.dominance import merge
 class CHAC(PublishedColony):
     """The island colony. Ant k lives on island k modulo `n_islands`.
 
-    Each island has its own weights, a matrix for each objective and a front, whose plans deposit 1
-    / f for an objective's value f. Where the thesis is silent or contradicts itself, it is read as
-    follows:
+    Each island has its own weights, a matrix for each objective and a front. Without `scaled`, the
+    front's plans deposit 1 / f for an objective's value f. Where the thesis is silent or
+    contradicts itself, it is read as follows:
 
     - Algorithm 8 sends migrants the opposite way to the text. The text is followed, as it agrees
       with equation 26: a copy of the cheapest plan goes towards the island that favours cost.
@@ -42,8 +42,8 @@ class CHAC(PublishedColony):
     - The update after each choice is clamped too.
     - Algorithm 7 starts the trails at an L that it does not define. The text says the maximum.
 
-    A plan's *scaled excess* in an objective is its distance from the best feasible value so far,
-    divided by the objective's range (`Scale.gaps`).
+    A feasible plan's *scaled excess* in an objective is its distance from the best feasible value
+    so far, divided by the objective's range. For infeasible plans, see `Scale.gaps`.
 
     Args:
         q0: The chance that an ant takes the most attractive option instead of drawing one.
@@ -147,7 +147,7 @@ class CHAC(PublishedColony):
         self.fronts = pool.take(rows)
 
     def _migrants(self) -> Batch:
-        """Return the plans that migrate, with their new islands in `ids` (section 4.3.3).
+        """Return the plans that migrate, with their target islands in `ids` (section 4.3.3).
 
         An island sends its best plan in each objective that it favours to the island with the next
         larger weight on that objective. It favours an objective whose weight is at least 1 /
@@ -168,7 +168,8 @@ def _merge_islands(F: Floats, CV: Floats, islands: Ints, n_old: int, n_islands: 
     """Return the indices of the rows of F that are on their island's front, island by island.
 
     `islands` gives each row's island. The first `n_old` rows are the fronts so far, in the order of
-    their islands, and the other rows are new plans. Only an island's least violating plans count.
+    their islands, and the other rows are plans to add. Only an island's least violating plans
+    count.
     """
     rows, violations = np.empty(len(F), dtype=np.int64), np.empty(len(F) - n_old)
     size = end = 0

@@ -20,9 +20,10 @@ from moaco_pymoo.core.front.dominance import no_worse, ranks
 class CPACO(PublishedColony):
     """The crowding population-based colony. Its first generation is the random population.
 
-    Each new plan draws `n_rivals` members, and replaces the most similar one if it dominates it.
-    Trails are then reset to `tau_0`, and each member deposits 1 / rank. Where the thesis is silent
-    or contradicts itself, it is read as follows:
+    Each ant's plan meets `n_rivals` random members. It replaces the most similar one if it violates
+    less, or at equal violation dominates that member. Trails are then reset to `tau_0`, and each
+    member deposits 1 / rank. Where the thesis is silent or contradicts itself, it is read as
+    follows:
 
     - The first generation counts as evaluations and deposits nothing, so the first ants walk on
       equal trails as in Algorithm 9.
@@ -35,7 +36,7 @@ class CPACO(PublishedColony):
         beta: The exponent of the heuristics in an ant's choice.
         tau_0: The trail on an option that no member uses.
         n_members: The size of the population, S in the thesis; by default half of the ants.
-        n_rivals: How many members a new plan is compared with, S'; by default a tenth of the ants.
+        n_rivals: How many members a plan is compared with, S'; by default a tenth of the ants.
         **kwargs: See `Colony`.
     """
 
@@ -110,12 +111,12 @@ class CPACO(PublishedColony):
 
 @kernel
 def _crowd_in(X: Ints, F: Floats, CV: Floats, members: Ints, draws: Floats) -> None:
-    """Let each new plan replace the most similar of a few random members, if it is better.
+    """Let each ant's plan replace the most similar of a few random members, if it is better.
 
-    X, F and CV hold the population followed by the new plans. `members` holds the indices of the
-    population's plans, and is updated in place. `draws` has a row of uniform numbers for each new
-    plan, one for each rival that it meets. The most similar rival has the most equal entries of X.
-    Better means less violation, or at equal violation dominating.
+    X, F and CV hold the population followed by the ants' plans. `members` holds the indices of the
+    population's plans, and is updated in place. `draws` has a row of uniform numbers for each ant,
+    one for each rival that it meets. The most similar rival has the most equal entries of X. Better
+    means less violation, or at equal violation dominating.
     """
     size, n_var = len(members), X.shape[1]
     n_new, n_rivals = draws.shape

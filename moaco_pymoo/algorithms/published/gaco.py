@@ -24,8 +24,8 @@ class GACO(PublishedColony):
     Without scaling, an excess in money makes the deposit almost 0 unless the plan is the best so
     far.
 
-    A plan's *excess* in an objective is its distance from the best feasible value so far, divided
-    by the objective's range if `scaled` is set (`Scale.gaps`).
+    A feasible plan's *excess* in an objective is its distance from the best feasible value so far,
+    divided by the objective's range if `scaled` is set. For infeasible plans, see `Scale.gaps`.
 
     Args:
         alpha: The exponent of the trails in an ant's choice.
@@ -57,7 +57,10 @@ class GACO(PublishedColony):
         self.tau_min, self.tau_max = checks.trail_limits(tau_min, tau_max)
 
     def _prepare(self) -> None:
-        """Lay a matrix of trails for each objective, and give each ant an objective at random."""
+        """Lay a matrix of trails for each objective, and give each ant an objective at random.
+
+        An ant keeps its objective in every generation, unless the problem changes during the run.
+        """
         n_obj = self.space.n_obj
         self.pheromone = Pheromone(self.space, self.tau_max, n_obj)
         self.objectives = self.random_state.integers(n_obj, size=self.n_ants)
@@ -71,8 +74,9 @@ class GACO(PublishedColony):
     def _learn(self, ants: Batch) -> None:
         """Evaporate, then let the best plan in each objective deposit on that objective's matrix.
 
-        It is the best among all these ants, and deposits 1 / (1 + g), where g is its distance from
-        the best value so far (`Scale.gaps`). Trails then stay between `tau_min` and `tau_max`.
+        That plan is the best of all the ants that violate least. It deposits 1 / (1 + g), where g
+        is its excess, or for an infeasible plan a measure of its violation (`Scale.gaps`). Trails
+        are then clipped to lie between `tau_min` and `tau_max`.
         """
         self.pheromone.evaporate(self.evaporation)  # equation 14
         objectives = np.arange(self.space.n_obj)

@@ -23,9 +23,10 @@ class NAACO(PublishedColony):
     A generation has 1 + `n_cycles` * objectives turns, in each of which one colony builds plans.
     Ask and tell take one turn at a time.
 
-    After a generation all trails are reset, and every plan of the archive deposits L / f. Here f is
-    an objective's value, and L is its best value among the greedy plans, which are built from the
-    hints alone. Where the thesis is silent or contradicts itself, it is read as follows:
+    After a generation all trails are reset, and every plan of the archive deposits. Without
+    `scaled`, the amount is L / f. Here f is an objective's value, and L is its best value among the
+    greedy plans, which are built from the hints alone. Where the thesis is silent or contradicts
+    itself, it is read as follows:
 
     - The greedy plans are evaluated first and count towards the budget. They can be in the result,
       but do not deposit. Without hints, or if none is feasible, L is the best value found.
@@ -36,8 +37,8 @@ class NAACO(PublishedColony):
       evaporating only the plan's options.
     - Trails are clamped, as section 4.5.2 says. Section 5.3 says that they are not.
 
-    A plan's *scaled excess* in an objective is its distance from the best feasible value so far,
-    divided by the objective's range (`Scale.gaps`).
+    A feasible plan's *scaled excess* in an objective is its distance from the best feasible value
+    so far, divided by the objective's range. For infeasible plans, see `Scale.gaps`.
 
     Args:
         q0: The chance that an ant takes the most attractive option instead of drawing one.
@@ -112,7 +113,8 @@ class NAACO(PublishedColony):
 
         Within a generation, the colony that builds next evaporates, and learns from the best of
         these ants in its own objective. After the last turn, all trails are reset to `tau_0`, and
-        the front of all the ants' plans deposits. The greedy plans are only kept, for `_deposits`.
+        the front of all plans that ants have built in the run deposits. The greedy plans are only
+        kept, for `_deposits`.
         """
         if self._is_greedy_turn:
             self.greedy = ants if ants.CV.min() == 0 else None

@@ -27,10 +27,13 @@ _BETAS = (0, 0.5, 1, 2, 4)
 
 
 class _ByLayer(NamedTuple):
-    """An array of trails, heuristics or weights for each layer of an ant's choices."""
+    """An array of trails, heuristics or weights for each layer of an ant's choices.
 
-    states: Floats  # two entries for each facility: closed, then open
-    routes: Floats  # a route is a variable's options at one facility, which differ in mode alone
+    `states` has two entries for each facility: for its being closed, and then open.
+    """
+
+    states: Floats
+    routes: Floats
     modes: Floats
 
 
@@ -132,7 +135,7 @@ class NSACO(PublishedColony):
         self.tau_mode = np.full(self.layers.mode.max() + 1, self.tau_0)  # equation 17
 
     def _construct(self) -> Ints:
-        """Return twice `n_ants` plans, each built layer by layer."""
+        """Return twice `n_ants` plans, each built layer by layer. Permutations have one layer."""
         eta, n_plans = self._heuristics, 2 * self.n_ants
         states = self.tau_state**self.alpha_facility * eta.states  # equation 14, for each layer
         routes = self.tau_route**self.alpha * eta.routes

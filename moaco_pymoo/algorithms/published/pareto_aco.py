@@ -35,8 +35,8 @@ class ParetoACO(PublishedColony):
       shifted up to 0.
     - The paper does not say at what level trails start. The published `tau_0` is about one deposit.
 
-    A plan's *scaled excess* in an objective is its distance from the best feasible value so far,
-    divided by the objective's range (`Scale.gaps`).
+    A feasible plan's *scaled excess* in an objective is its distance from the best feasible value
+    so far, divided by the objective's range. For infeasible plans, see `Scale.gaps`.
 
     Args:
         alpha: The exponent of the trails in an ant's choice.
@@ -98,8 +98,8 @@ class ParetoACO(PublishedColony):
 
         Each objective is divided by the largest absolute value that it has had in a feasible plan,
         or by 1 if that is 0. This stands for the paper's constants omega and epsilon. If the colony
-        is `scaled`, or if any of these plans is infeasible, all of them get their scaled gaps from
-        the best values instead (`Scale.gaps`).
+        is `scaled`, or if any of these plans is infeasible, all of them get their scaled excess
+        instead (`Scale.gaps`).
         """
         if self.scaled or plans.CV.max() > 0:
             return self.scale.gaps(plans, scaled=True)

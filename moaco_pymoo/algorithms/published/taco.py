@@ -28,8 +28,8 @@ class TACO(PublishedColony):
     - Equations 21 and 22 lack beta. Each heuristic's exponent is beta times the ant's weight on
       that objective, and the ants' weights are evenly spaced.
 
-    A plan's *excess* in an objective is its distance from the best feasible value so far, divided
-    by the objective's range if `scaled` is set (`Scale.gaps`).
+    A feasible plan's *excess* in an objective is its distance from the best feasible value so far,
+    divided by the objective's range if `scaled` is set. For infeasible plans, see `Scale.gaps`.
 
     Args:
         q0: The chance that an ant takes the most attractive option instead of drawing one.
@@ -77,8 +77,8 @@ class TACO(PublishedColony):
     def _learn(self, ants: Batch) -> None:
         """Evaporate, then let every plan on the front so far deposit, the better ones more.
 
-        A plan deposits the sum over the objectives of 1 / (1 + g), where g is its distance from the
-        best value so far (`Scale.gaps`). Trails then stay between `tau_min` and `tau_max`.
+        A plan deposits the sum over the objectives of 1 / (1 + g), where g is its excess. Trails
+        are then clipped to lie between `tau_min` and `tau_max`.
         """
         self.pheromone.evaporate(self.evaporation)  # equation 19
         front = self.front.plans

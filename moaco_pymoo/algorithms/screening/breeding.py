@@ -170,7 +170,7 @@ class Breeder:
 
 
 def _own_copy(X: np.ndarray) -> Population:
-    """Return new individuals for these plans, which share no object with them or each other."""
+    """Return unevaluated individuals for these plans, sharing no object with X or each other."""
     X = X.copy()
     if X.dtype == object:
         for row in range(len(X)):

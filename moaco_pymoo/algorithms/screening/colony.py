@@ -2,7 +2,7 @@
 
 A colony *breeds* if the user's operators make its plans, in place of ants. Its candidates are
 screened by a *predictor*: the regression (`KernelRegression`) if the run uses it, or else trails
-(`TrailPredictor`) if the colony breeds and `_may_fit` allows it. Otherwise nothing is screened.
+(`TrailPredictor`) if the colony breeds and `_may_fit` allows it. Without either, none is screened.
 With the regression and no repair, the run also *refines* its candidates before it screens them: it
 replaces the least promising by *variants*, which are changed copies of the most promising.
 """
@@ -49,8 +49,9 @@ class ScreeningColony(Colony):
             and by nothing else. By default they are if one of those, or a crossover or mutation
             inside one, is of a class that is not pymoo's.
         surrogate: Whether a kernel regression chooses each generation among many candidates. By
-            default it does for a budget of under 1,000 evaluations, unless there are over 500
-            variables, or ants build the plans and either read hints or can afford every plan.
+            default it does for a budget of under 1,000 evaluations and at most 500 variables, if
+            `_may_fit` allows it. That default is off where ants build the plans and either read
+            hints or can afford every plan.
         **kwargs: See `Colony`.
     """
 
@@ -163,8 +164,8 @@ class ScreeningColony(Colony):
         """Make generations small if the run uses the regression, which learns only between them.
 
         `n_ants` becomes a thirtieth of the budget, but at least 2. The first generation gets a
-        fifteenth, but at least 8. Neither exceeds the user's `pop_size`, or else `default_ants`.
-        Nothing changes without a budget, or if the user gave `n_offsprings`.
+        fifteenth, but at least 8. Neither exceeds the user's `n_ants` or `pop_size`, or without
+        those `default_ants`. Nothing changes without a budget, or if the user gave `n_offsprings`.
         """
         self._first_size = None
         budget = self.budget
@@ -225,7 +226,7 @@ class ScreeningColony(Colony):
         """Make candidates once. Return them as rows and as X, and which are new.
 
         Ants build them, unless the colony breeds. Then they are the sampled plans at first, and
-        children after that. The new ones are remembered as tried.
+        children after that. With `eliminate_duplicates`, the new ones are remembered as tried.
         """
         if self._breeder is None:
             return super()._build_once()

@@ -30,10 +30,14 @@ _TUNING_ITERATIONS = 12
 
 
 class Inputs(NamedTuple):
-    """The points of a regression."""
+    """The points of a regression.
 
-    values: Floats  # a row for each point, with each column centred on 0
-    groups: Ints  # for each column, the group whose weight it has
+    `values` has a row for each point, with each column centred on 0. `groups` gives the group of
+    each column, as a number below `n_groups`.
+    """
+
+    values: Floats
+    groups: Ints
     n_groups: int
 
     def take(self, rows: Ints) -> "Inputs":
@@ -59,7 +63,7 @@ def prior_hyperparameters(inputs: Inputs) -> Floats:
 
 
 def tuned(logs: Floats, inputs: Inputs, Y: Floats) -> Floats:
-    """Return new `logs` after at most 12 iterations of minimising `loss`, from the given ones.
+    """Return better `logs`, by at most 12 iterations of minimising `loss` from the given ones.
 
     The columns of Y must have a mean of 0. The result need not be a minimum.
     """
@@ -111,6 +115,7 @@ class GaussianProcess:
     """
 
     def __init__(self, logs: Floats, inputs: Inputs, Y: Floats) -> None:
+        """Fit the process, by factorising the inputs' covariances. `logs` is not tuned here."""
         self._weights, self._linear = _column_weights(logs, inputs), np.exp(logs[_LINEAR])
         self._points = inputs.values * self._weights
         covariances = _kernel(self._points, self._points, self._linear).covariances

@@ -110,8 +110,11 @@ class _Model:
         return len(self._lows) == Y.shape[1]
 
     def tune(self, inputs: Inputs, Y: Floats) -> None:
-        """Choose each output's scale and then the hyperparameters, by how likely they make Y."""
-        rows = _tuning_rows(len(Y))
+        """Choose each output's scale and then the hyperparameters, by how likely they make Y.
+
+        Of more than 150 plans, only the `_tuning_indices` count towards the likelihood.
+        """
+        rows = _tuning_indices(len(Y))
         self._lows = Y.min(axis=0)
         self._units = self._best_units(inputs.take(rows), Y[rows] - self._lows)
         standard = _standardised(self._scaled(Y[rows]))
@@ -225,8 +228,8 @@ class KernelRegression:
         """Return the regression on the known plans, after tuning if that is due.
 
         Tuning is due at the first fit, and whenever 40% more plans have been learnt than at the
-        last tuning. It also sets `numbers_are_names`. The result is None if fewer than four plans
-        have finite values, or if all have the same features.
+        last tuning. Tuning also sets `numbers_are_names`. The result is None if fewer than four
+        plans have finite values, or if all have the same features.
         """
         if np.isfinite(self._known.CV).sum() < _FEWEST_PLANS:
             return None
@@ -257,7 +260,7 @@ def _are_numbers_names(known: Features, F: Floats) -> bool:
     This concerns the variables that `known` gives in both forms, and is False if there are none.
     The log likelihood under the prior's hyperparameters must rise by more than 3.
     """
-    rows = _tuning_rows(len(F))
+    rows = _tuning_indices(len(F))
     # Ranks keep a few extreme values from deciding.
     Y = _standardised(np.column_stack([np.sort(f).searchsorted(f) for f in F[rows].T]))
     if not (Y.size and np.isin(known.category_groups, known.number_groups).any()):
@@ -272,7 +275,7 @@ def _are_numbers_names(known: Features, F: Floats) -> bool:
     return bool(as_numbers - as_names > _CLEAR_GAIN)
 
 
-def _tuning_rows(n_plans: int) -> Ints:
+def _tuning_indices(n_plans: int) -> Ints:
     """Return the indices of up to 150 known plans to tune on, spread from oldest to newest."""
     return np.linspace(0, n_plans - 1, min(n_plans, _MOST_TUNING_PLANS)).astype(np.int64)
 

@@ -41,11 +41,15 @@ _MAX_ATTEMPTS = 100
 
 
 class NewPlans(NamedTuple):
-    """Plans that have not been tried before."""
+    """Plans that have not been tried before.
 
-    X: np.ndarray  # in the problem's form, and repaired
-    built: Ints  # the space's rows before the repair
-    origins: Ints  # the index of the given plan that each was made from
+    `X` has them in the problem's form and after any repair, and `built` as the space's rows before
+    it. `origins` has the index of the given plan that each was made from.
+    """
+
+    X: np.ndarray
+    built: Ints
+    origins: Ints
 
 
 class Breeder:
@@ -55,11 +59,13 @@ class Breeder:
         space: None where all operators are given and the problem does not describe its plans.
         conforming: The repair for pymoo's mating: the run's own, and then rounding and clipping.
         avoids_repeats: Whether a child that was evaluated before is changed until it is new. That
-            is done only with our crossover and mutation, since a user's may keep hidden rules.
+            needs `eliminate_duplicates=True`, and our crossover and mutation, since a user's may
+            keep hidden rules.
         is_all_given: Whether sampling and mating are wholly the user's.
     """
 
     def __init__(self, ga: Any, problem: Problem, repair: Repair | bool | None) -> None:
+        """Find the space and the repair, and make the crossover and mutation that `ga` lacks."""
         self.repair = resolve_repair(problem, repair)
         self.crossover, self.mutation, self._mating = ga.crossover, ga.mutation, ga.own_mating
         duplicates = ga.own_duplicates
@@ -93,9 +99,9 @@ class Breeder:
     def _value_type(self, problem: Problem) -> type | None:
         """Return the type to which a plan's values are converted, or None to leave them alone.
 
-        It is the space's type, or without a space the problem's `vtype`. It is None if the space's
-        type is `float`, all operators are the user's and no `vtype` is declared. Without a space,
-        it is None unless `vtype` is a Boolean, integer or float type.
+        It is the space's type, or without a space the problem's `vtype`. But a space's `float`
+        gives None if `is_all_given` and no `vtype` is declared. Without a space, a `vtype` that is
+        not a Boolean, integer or float type gives None.
         """
         is_declared = problem.vtype is not None
         if self.space is not None:

@@ -107,7 +107,7 @@ class PlanMutation(Mutation):
         return self.prob_var is not None or bool(np.any(get(self.prob) < 1))
 
     def _rate(self, n_variables: int) -> float:
-        """Return the probability that one of so many variables mutates.
+        """Return the probability with which each of so many variables mutates.
 
         It is `prob_var` if that is set, or else `mutation_rate`, or else `mutations` divided by the
         number of variables, but then at most 0.5.

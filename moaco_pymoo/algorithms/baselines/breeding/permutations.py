@@ -61,7 +61,7 @@ class PermutationMutation(PlanMutation):
         return {"mutation": self.moves.name} | super().settings()
 
     def mutate(self, plans: Ints, random_state: np.random.Generator) -> Ints:
-        """Return a copy of each plan after some random moves.
+        """Return a copy of each plan after a random number of random moves, which may be 0.
 
         Each variable adds one move with the probability of the mutation rate.
         """

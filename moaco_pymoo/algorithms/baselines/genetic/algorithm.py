@@ -29,9 +29,10 @@ from moaco_pymoo.core.spaces.starting import given_population
 class BaselineGA(SurvivingGA):
     """A pymoo genetic algorithm with the operators that this package's baselines use.
 
-    It chooses a sampling, a crossover and a mutation to suit the problem, avoids repeated plans,
-    and takes the hints and the repair as the other baselines do. A subclass brings `selection` and
-    `survival`: as arguments, or from one of pymoo's algorithms as a second base class.
+    It chooses a sampling, a crossover and a mutation to suit the problem, by default avoids
+    repeated plans, and takes the hints and the repair as the other baselines do. A subclass brings
+    `selection` and `survival`: as arguments, or from one of pymoo's algorithms as a second base
+    class.
 
     Args:
         pop_size: The size of the first population, and by default of all others.
@@ -40,8 +41,9 @@ class BaselineGA(SurvivingGA):
         ref_dirs: Reference directions, as for NSGA-III. Here only their number counts, as the
             default for `pop_size`.
         archive_size: How many plans survive each generation; by default `pop_size`.
-        eliminate_duplicates: With the default crossover and mutation, True changes a child that
-            was evaluated before until it is new. Otherwise it is as in pymoo's `NSGA2`.
+        eliminate_duplicates: With the default crossover and mutation, True changes a child that was
+            evaluated before until it is new. With a user's crossover, mutation or mating, True acts
+            as in pymoo's `NSGA2`. Other values always do.
         repair: A pymoo `Repair`; True for the problem's own; None for the problem's default.
         starts: Plans to put in an otherwise random first population.
         crossover_rate, crossover_eta, mutations, mutation_rate, mutation_eta:
@@ -73,7 +75,7 @@ class BaselineGA(SurvivingGA):
         return self
 
     def _fit_to(self, problem: Problem, **kwargs: Any) -> None:
-        """Make the operators and the memory of plans for a new run on this problem.
+        """Make the operators, and any memory of tried plans, for a new run on this problem.
 
         This sets `space`, `repair`, `mating` and `eliminate_duplicates`. It warns if the variables
         look like an undeclared permutation. A plain `BaselineGA` without a selection or a survival

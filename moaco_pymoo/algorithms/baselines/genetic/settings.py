@@ -65,6 +65,11 @@ class ConfiguredGA(Baseline, Resumable, GeneticAlgorithm):
         ordering: str | None = None,
         **kwargs: Any,
     ) -> None:
+        """Check and keep the settings, and call pymoo's constructor.
+
+        A setting that another would undo, such as `crossover_rate` with a `crossover`, raises a
+        ValueError.
+        """
         refuse_unknown(type(self), kwargs)
         if isinstance(pop_size, np.ndarray | list) and np.ndim(pop_size) == 2 and ref_dirs is None:
             pop_size, ref_dirs = None, pop_size  # as in NSGA3(ref_dirs)

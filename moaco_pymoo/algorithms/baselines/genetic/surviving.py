@@ -72,7 +72,7 @@ class SurvivingGA(ConfiguredGA):
     def _advance(self, infills: Any = None, **kwargs: Any) -> None:
         """Merge the evaluated individuals into the population, and keep the survivors.
 
-        If the run avoids repeated plans and has evaluated every plan of the space, this ends it.
+        This ends a run that remembers its tried plans, once those are all the plans of the space.
         """
         pop = Population.merge(self.pop, infills).view(QuickPopulation)
         told = pop[len(self.pop) :]
@@ -88,8 +88,8 @@ class SurvivingGA(ConfiguredGA):
     def _survivors(self, pop: Population, is_broken: Bools, **context: Any) -> Population:
         """Return up to `archive_size` survivors of `pop`, in which `is_broken` marks broken plans.
 
-        The survival chooses among the others. The newest broken plans fill any places that are
-        left.
+        The survival chooses among the plans that are not broken. The newest broken plans fill any
+        places that are left.
         """
         size = self.archive_size
         survivors = self.survival.do(self.problem, pop[~is_broken], n_survive=size, **context)

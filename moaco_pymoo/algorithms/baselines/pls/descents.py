@@ -15,14 +15,21 @@ NO_PLAN_YET = -1
 
 
 class Descents(NamedTuple):
-    """Several descents that run side by side, one in each row of these arrays."""
+    """Several descents that run side by side, one in each row of these arrays.
 
-    X: Ints  # the present plan
+    Attributes:
+        X, F, CV: The present plan and its values.
+        weights: The weights on the scaled objectives.
+        scan_starts: Where the descent enters the cycle.
+        n_tried: How far it is in the order of its moves, or `NO_PLAN_YET`.
+    """
+
+    X: Ints
     F: Floats
     CV: Floats
-    weights: Floats  # on the scaled objectives
-    scan_starts: Ints  # where it enters the cycle of moves
-    n_tried: Ints  # how many moves it has tried since then
+    weights: Floats
+    scan_starts: Ints
+    n_tried: Ints
 
     @classmethod
     def without_plans(
@@ -56,9 +63,10 @@ def accept_improvements(
     at equal violation has a lower weighted sum of objectives, each divided by its entry of `units`.
     A descent that has no plan yet accepts any. `descents` is changed in place.
 
-    A descent that moves counts its tries anew. If it was past the `n_shortlisted` moves of the
-    `Scan`'s shortlist, it skips those and goes on in the cycle where it was. Otherwise its count is
-    halved.
+    Each accepted neighbour also sets its descent's `n_tried`. If the descent had tried all
+    `n_shortlisted` moves of the shortlist, `n_tried` becomes `n_shortlisted`, and `scan_starts`
+    advances so that the cycle goes on where it was. If it was still in the shortlist, `n_tried` is
+    halved. A descent that gets its first plan starts at 0.
     """
     for k in range(len(owners)):
         descent = owners[k]

@@ -27,7 +27,7 @@ class Members:
         self._isolation: Floats | None = None
 
     def follow(self, F: Floats, random_state: np.random.Generator) -> None:
-        """Switch to the front F. Plans that stay keep their state, and new ones start afresh.
+        """Switch to the front F. Plans that stay keep their state, and the others start afresh.
 
         F must be sorted by its first objective. A plan counts as staying if the old front has a
         point with exactly the same values.

@@ -45,8 +45,9 @@ class ParetoLocalSearch(Baseline, Colony):
     neighbours a few at a time, the most isolated plan first, and try their far neighbours once no
     near one is left. Meanwhile further descents start from perturbed plans of the front. The order
     is like that of Dubois-Lacoste, López-Ibáñez and Stützle (2015). Unlike their variants, it
-    evaluates in batches, keeps every non-dominated plan and skips neighbours that were evaluated
-    before.
+    evaluates in batches, keeps all non-dominated plans up to `archive_size`, and with
+    `eliminate_duplicates` skips known neighbours. Where `local_search` acts, a descent tries no
+    moves: its first plan is only shortened and evaluated.
 
     Args:
         n_ants: The most neighbours evaluated at once, and the least in a generation.
@@ -173,7 +174,7 @@ class ParetoLocalSearch(Baseline, Colony):
             )
 
     def _generation_is_over(self) -> bool:
-        """Whether at least `n_ants` plans have been evaluated since the last generation ended."""
+        """Whether this generation has had at least `n_ants` evaluations. If so, reset its count."""
         if self._n_in_generation < self.n_ants:
             return False
         self._n_in_generation = 0
