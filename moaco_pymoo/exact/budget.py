@@ -25,7 +25,8 @@ class Budget:
 
     The clock starts when the budget is made. `seconds` must be above 0, or None for no limit. The
     block ends without an error when `Stopped` or `KeyboardInterrupt` is raised in it, and `status`
-    then says why. Otherwise `status` stays "complete".
+    then says why. If neither is raised, `status` stays "complete". `was_cut_short` says whether the
+    time or Ctrl-C stopped any work, if only that of a `portion`.
 
     In the main thread, unless another handler is set, the first Ctrl-C inside the block uses up the
     budget instead of raising `KeyboardInterrupt`. An exception could not pass through the solver,
@@ -39,7 +40,7 @@ class Budget:
         self.interrupted = False
         self._end = now() + (math.inf if seconds is None else float(seconds))
         self._listening = False
-        self.was_cut_short = False  # whether any work was stopped, if only that of a `portion`
+        self.was_cut_short = False
 
     def __enter__(self) -> "Budget":
         """Take over Ctrl-C, if this is the main thread and nobody else has a handler for it."""

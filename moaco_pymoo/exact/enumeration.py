@@ -20,12 +20,15 @@ MOST_VALUES = 1_000_000  # plans times variables, at which a batch stops growing
 
 
 class BestSoFar(NamedTuple):
-    """The front of the plans that an enumeration has evaluated, by ascending first objective."""
+    """The front of the plans that an enumeration has evaluated, by ascending first objective.
+
+    `plans` are the space's rows. `n_undefined` counts the plans with a NaN or infinite value.
+    """
 
     F: Floats
-    plans: Ints  # as the space encodes them
+    plans: Ints
     n_evaluated: int
-    n_undefined: int  # plans with a value that is NaN or infinite, which count as infeasible
+    n_undefined: int
 
 
 def enumerate_front(

@@ -37,7 +37,7 @@ def estimated_columns(problem: Any) -> int:
     """Return about how many columns a plan takes in the problem's MILP, without building it.
 
     A `ChoiceProblem` takes two for each ordered variable, and one for each option of the others. A
-    `PermutationProblem` takes the square of its length, and any other one for each variable.
+    `PermutationProblem` takes `n_var` squared, and any other problem takes `n_var`.
     """
     if isinstance(problem, ChoiceProblem):  # an ordered variable is a number, in a column or two
         return int(np.where(problem.hints.ordered, 2, problem.n_options).sum())

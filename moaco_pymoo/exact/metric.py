@@ -65,7 +65,7 @@ def lp_metric(
     """Return the plan that is nearest to a reference point.
 
     With two objectives and a MILP, only the front's ends and the points near that plan are proven.
-    Otherwise the whole front is proven first.
+    For any other problem, the whole front is proven first.
 
     The distance is `sum(weights * d**p) ** (1 / p)`, or `max(weights * d)` where p is infinite.
     `d` is how far each objective is above the reference, over its scale, or 0 if it is below.
@@ -78,7 +78,8 @@ def lp_metric(
         scale: "range" is each objective's range on the front, "ideal" the size of its least
             value, and "none" leaves the problem's own units. A range of 0 counts as 1, and
             "ideal" raises a ValueError if a least value is 0.
-        time_limit: In seconds. It and Ctrl-C give the nearest of the points proven by then.
+        time_limit: In seconds. It and Ctrl-C give the nearest of the points proven by then, or no
+            plan if too few are proven (see `Compromise`).
     """
     budget, milp = Budget(time_limit), milp_form(problem)
     metric = _Metric(problem.n_obj, p, weights, reference, scale)
@@ -101,6 +102,7 @@ class _Metric:
     """The weighted Lp distance from a reference point (see `lp_metric`). Call `fit` first."""
 
     def __init__(self, n_obj: int, p: float, weights: Any, reference: Any, scale: Scale) -> None:
+        """Check these arguments of `lp_metric`, and raise a ValueError for an invalid one."""
         if not _is_valid_p(p):
             raise ValueError(f"p must be a number of 1 or more, or math.inf, not {p!r}")
         if scale not in get_args(Scale):

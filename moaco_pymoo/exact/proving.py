@@ -35,8 +35,9 @@ def exact_front(
     `.status` says why.
 
     Any other problem goes to `enumerate_front`, which proves nothing until it has seen every plan.
-    A ValueError is raised if the problem is too large for that, if its settings rule out its MILP,
-    or if a user's MILP is found to disagree with the problem.
+    There `start` has no effect, and `max_points` only thins the result. A ValueError is raised if
+    the problem has real variables or too many plans to enumerate, if its settings rule out its
+    MILP, or if a user's MILP is found to disagree with the problem.
 
     Args:
         problem: A pymoo problem.
@@ -64,7 +65,7 @@ def exact_front(
 
 
 def _start_plans(problem: Any, start: Any) -> Ints:
-    """Return the user's start plans as option numbers, with a row for each plan.
+    """Return the user's start plans as rows of the problem's space.
 
     None gives no rows. Plans that do not fit the problem raise a ValueError.
     """

@@ -103,7 +103,7 @@ class EpsilonConstraint:
     def fraction_done(self) -> float:
         """Return the fraction of the second objective's range in which no point is missing.
 
-        It is 0 until the cheapest end is known, and 1 if there are no points at all.
+        It is 1 if there are no points at all. With points, it is 0 until the cheapest end is known.
         """
         if not self.points:
             return 1.0  # nothing is feasible
@@ -158,8 +158,8 @@ class EpsilonConstraint:
     def narrow(self, gap: Gap, *, split: bool) -> None:
         """Find a point in a gap, or prove that some of the gap is empty.
 
-        Without `split`, find the next point below the upper one. With it, try a weighted sum, or a
-        limit at the gap's middle level if a weighted sum has failed there before. `split` is
+        Without `split`, find the next point below the upper one. With `split`, try a weighted sum,
+        or a limit at the gap's middle level if a weighted sum has failed there before. `split` is
         ignored if the gap is under three steps high, or if some levels above its lower point are
         proven empty.
         """
@@ -178,7 +178,7 @@ class EpsilonConstraint:
     def _find_next_below(self, upper: Point) -> None:
         """Add the cheapest plan with a lower level than `upper`, if there is one.
 
-        That proves `upper`, unless the new plan costs the same and so replaces it.
+        If that plan costs the same as `upper`, it replaces `upper`. If not, `upper` is proven.
         """
         level = upper.level - 1
         if plan := self.solver.minimise(CHEAPEST, level):

@@ -37,6 +37,7 @@ class Zones:
     """
 
     def __init__(self, solver: Solver) -> None:
+        """Start with no points, and with one open zone that has no bounds. Nothing is solved."""
         self.solver = solver
         self._plans: list[Plan] = []
         self._n_obj = n_obj = len(solver.steps.sizes)
@@ -130,7 +131,7 @@ class Zones:
 
         No weight is 0, so no plan dominates the answer, and one solve proves a point. Return None
         where the weighted sum may exceed `MOST_STEPS`, the limit of the solver's precision, or
-        where the MILP has independent subproblems.
+        where the solver has `subproblems`.
         """
         factor = np.maximum(np.minimum(limits, self._most[1:]) - self._least[1:], 0).sum() + 2
         cost = max(np.abs(self.solver.steps.weights[0]).max(), 1)

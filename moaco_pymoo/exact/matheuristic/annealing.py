@@ -25,12 +25,16 @@ _NONE = -1  # in place of an option
 
 
 class State(NamedTuple):
-    """The arrays that the annealing changes."""
+    """The arrays that the annealing changes.
 
-    chosen: Ints  # (variables,) the present option
-    best: Ints  # (variables,) that of the cheapest feasible solution so far
-    load: Floats  # (rows,) the sum of the chosen options' weights
-    penalty: Floats  # (rows,) the price of one unit beyond a bound
+    `chosen` holds each variable's present option, and `best` its option in the cheapest feasible
+    plan so far. `load` holds each row's load, and `penalty` the price of one unit beyond a bound.
+    """
+
+    chosen: Ints  # (variables,)
+    best: Ints  # (variables,)
+    load: Floats  # (rows,)
+    penalty: Floats  # (rows,)
 
 
 def annealed(problem: Assignment, sweeps: int, random: np.random.Generator, work: Work) -> Ints:
@@ -41,7 +45,7 @@ def annealed(problem: Assignment, sweeps: int, random: np.random.Generator, work
 
     The start has each variable's first option, and may be infeasible. It is returned at once if
     there are no rows or no variable has a choice. A sweep is as many moves as there are variables.
-    The ticks that it takes are added to `work.spent`.
+    The ticks of the whole annealing are added to `work.spent`.
     """
     chosen = problem.first_option[:-1].copy()
     with_rival = chosen[np.diff(problem.first_option) > 1]
@@ -66,7 +70,7 @@ def _anneal(
 
     `state.load` must start at 0, and `state.best` as a copy of `state.chosen`. `usual_cost` is the
     typical cost of changing one option, which scales the temperature. A move changes one variable's
-    option, and most often that of a second variable which shares a row with the new option.
+    option, and most often that of a second variable which shares a row with the option taken.
 
     Rows may be violated at a penalty. After each sweep the penalties of the violated rows rise and
     the others fall slightly. If no row is violated, they all fall.
@@ -178,8 +182,8 @@ def _replacement(problem: Assignment, option: int, vacated: int, stream: Stream)
     """Draw an option for the variable that now has `option`, to use the room that `vacated` left.
 
     With a chance of 0.7 it is the variable's first option whose first row is that of the option
-    `vacated`. Otherwise, or if there is none, it is drawn by `_any_option`. It may be `option`
-    itself.
+    `vacated`, if it has such an option. In all other cases it is drawn by `_any_option`. It may be
+    `option` itself.
     """
     variable, entries = problem.variable[option], problem.first_entry
     if entries[vacated] < entries[vacated + 1] and uniform(stream) < 0.7:

@@ -23,14 +23,16 @@ class Assignment(NamedTuple):
     """Choose one option for each variable, for the least cost within some rows' bounds.
 
     Only the options and rows that matter are here, and they are numbered anew. Each variable's most
-    promising option comes first.
+    promising option comes first. For each option, `choice` is its number in the problem's own
+    plans, and `relaxed` its value in the relaxed solution. An *entry* is one option's weight in one
+    row, and a row's `members` are the options that have an entry there.
     """
 
     first_option: Ints  # variable i has the options first_option[i] to first_option[i + 1] - 1
     variable: Ints  # (options,)
-    choice: Ints  # (options,) the variable's value in a plan
+    choice: Ints  # (options,)
     cost: Floats  # (options,)
-    relaxed: Floats  # (options,) its value in the relaxed solution
+    relaxed: Floats  # (options,)
     reduced_cost: Floats  # (options,)
     first_entry: Ints  # option k has the entries first_entry[k] to first_entry[k + 1] - 1
     entry_row: Ints  # (entries,)

@@ -1,8 +1,9 @@
 """The plans and the lower bounds that the matheuristic has found.
 
 A *goal* is a weighted sum of the objectives, in steps, to minimise within limits on them. A
-*subproblem* is a set of the MILP's columns that shares no constraint with the rest. The *cost* is
-the objective of that name, or else the one with the finest steps.
+*subproblem* is a set of the MILP's columns that shares no constraint with the rest. Only a MILP
+that sets `Milp.hard` is split into subproblems. The *cost* is the objective of that name, or else
+the one with the finest steps.
 """
 
 import math
@@ -47,7 +48,7 @@ class Findings:
         return self._solver.steps.measure(F[feasible])
 
     def add_with_repairs(self, found: list[Ints]) -> None:
-        """Call `add` with the plans `found`, and with their repaired forms if there is a repair."""
+        """Call `add` with these plans, and with repaired copies if the problem has a repair."""
         pool, plans = self._solver.pool, np.array(found, np.int64)
         if found and self._repair is not None:
             X = pool.space.decode(plans)
@@ -58,7 +59,7 @@ class Findings:
     def keep(self, plans: Ints, F: Floats) -> None:
         """Join feasible plans, whose objectives F are known, with the front.
 
-        If the MILP has subproblems, all the plans are also saved for `recombine`.
+        With subproblems and two objectives, all these plans are also saved for `recombine`.
         """
         if not len(plans):
             return
@@ -72,8 +73,8 @@ class Findings:
     def recombine(self) -> None:
         """Add plans that take each subproblem's choices from one of the recently kept plans.
 
-        Those are all that `keep` has been given since the last call. It does nothing unless the
-        MILP has subproblems and two objectives.
+        Those plans are all that `keep` has been given since the last call, dominated ones too.
+        Nothing is done unless the MILP has subproblems and two objectives.
         """
         if self._to_recombine:
             plans, self._to_recombine = np.vstack(self._to_recombine), []

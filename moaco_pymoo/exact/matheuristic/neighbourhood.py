@@ -6,7 +6,8 @@ relaxation induced neighbourhood search (RINS), and then those with the least re
 A *goal* is a weighted sum of the objectives to minimise within limits on them. A *tick* is about a
 microsecond of work, and each solve adds its ticks to `work.spent`. A *check* is one of the moments
 at which HiGHS asks whether to stop. A *subproblem* is a set of columns that shares no constraint
-with the rest. A *hard* MILP is one that says of itself that branching takes long.
+with the rest. A *hard* MILP is one that says of itself that branching takes long, and only such a
+MILP is split into subproblems.
 """
 
 import math
@@ -31,10 +32,13 @@ TICKS_PER_ITERATION, TICKS_PER_ITERATION_IF_HARD = 80, 500
 
 
 class Result(NamedTuple):
-    """The plans that one or more brief solves found, not yet evaluated, and a lower bound."""
+    """The plans that one or more brief solves found, not yet evaluated, and a lower bound.
+
+    `bound` is a value of the goal, in steps, that no plan is below. It is -inf if unknown.
+    """
 
     plans: list[Ints]
-    bound: float  # the goal's value, in steps, that no plan at all is below; -inf if unknown
+    bound: float
 
 
 class SmallMilps:
@@ -87,8 +91,8 @@ class SmallMilps:
         """Solve the whole MILP briefly for a goal that has no limits, mainly for its bound.
 
         It starts from plan x, in which the goal has this `value`. Subproblems are solved one by
-        one, with an equal share of the ticks, and what each could save at most is subtracted from
-        `value` for the bound.
+        one, with equally many ticks each. The bound is `value` less what each of them could save at
+        most.
         """
         columns = self._solver.milp.encode(x)[0]
         masks = self._solver.subproblems or [np.ones(len(self._solver.milp.upper), bool)]

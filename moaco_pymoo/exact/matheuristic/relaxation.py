@@ -43,20 +43,24 @@ class Bounds(NamedTuple):
 
 
 class Relaxed(NamedTuple):
-    """An optimal solution of the relaxation. Costs are in steps."""
+    """An optimal solution of the relaxation. Costs are in steps.
+
+    `values` are those of the columns. `value` is the goal's weighted sum, which no plan within the
+    bounds is below. `limit_prices` holds what one more step of each limit would save.
+    """
 
     values: Floats  # (columns,)
-    value: float  # of the goal's weighted sum, which no plan within the bounds is below
+    value: float
     reduced_costs: Floats  # (columns,)
-    limit_prices: Floats  # (objectives - 1,) what one more step of each limit would save
+    limit_prices: Floats  # (objectives - 1,)
 
 
 class Relaxation:
     """The relaxation in a HiGHS model of its own, so that each solve starts from the last.
 
     Most rows of up to `SHORT_ROW` entries, such as "this option needs its center open", never bind.
-    They and the rows of a maximum are loaded only once a solution breaks them, which makes each
-    solve several times faster. Equalities and rows with an unbounded column are always loaded.
+    So short rows and those of a maximum are loaded only once a solution breaks them, which makes
+    each solve several times faster. Equalities and rows with an unbounded column are always loaded.
 
     Attributes:
         size: The number of rows and columns together.
@@ -179,10 +183,10 @@ class Relaxation:
             raise OutOfWork
         return outcome == Outcome.kOptimal
 
-    def _load(self, is_new: Bools) -> None:
-        """Give HiGHS the rows of the MILP that the mask `is_new` selects."""
-        self._highs.add_rows(self._rows.only(is_new))
-        self._loaded = np.append(self._loaded, np.flatnonzero(is_new))
+    def _load(self, is_needed: Bools) -> None:
+        """Give HiGHS the rows of the MILP that the mask `is_needed` selects."""
+        self._highs.add_rows(self._rows.only(is_needed))
+        self._loaded = np.append(self._loaded, np.flatnonzero(is_needed))
 
     def _unload_idle_rows(self) -> None:
         """Take back the rows that were loaded on demand and have a dual value of 0.

@@ -36,15 +36,21 @@ BORROWED_FIXINGS = 2  # how many fixings a goal takes from the plans nearest to 
 
 @dataclass(eq=False)
 class Leaf:
-    """A relaxed solution with a whole fixing, and how well its options were assigned."""
+    """A relaxed solution with a whole fixing, and how well its options were assigned.
+
+    `best` is the goal's value in the best feasible plan of the `attempts` so far, or infinity.
+    """
 
     relaxed: Relaxed
-    best: float = math.inf  # the goal's value in the best feasible plan
+    best: float = math.inf
     attempts: int = 0
 
 
 class ChoiceRounding:
-    """Keeps a tree and its best leaves for each goal, and adds their plans to the findings."""
+    """Keeps a tree and its best leaves for each goal, and adds their plans to the findings.
+
+    The MILP's plan must come from `Milp.add_choices`.
+    """
 
     def __init__(
         self,
@@ -95,7 +101,7 @@ class ChoiceRounding:
         return self._trees[goal].is_exhausted
 
     def _grow(self, goal: Goal, bounds: Bounds, ticks: float, *, until_feasible: bool) -> None:
-        """Solve nodes of a goal's tree for about this many ticks, and anneal each new leaf.
+        """Solve nodes of a goal's tree for about this many ticks, and anneal each untried leaf.
 
         The tree is made on first use, and its bound is recorded. With `until_feasible`, the first
         feasible plan ends the work. If none of the goal's kept leaves has given a plan at the end,
@@ -120,7 +126,7 @@ class ChoiceRounding:
             self._assign(goal, Leaf(last._replace(values=values)), bounds)
 
     def _try_leaf(self, goal: Goal, relaxed: Relaxed, bounds: Bounds) -> bool:
-        """Anneal a new fixing once, and keep its leaf if it has one of the goal's lowest `_hope`s.
+        """Anneal a fixing once, and keep its leaf if it has one of the goal's lowest `_hope`s.
 
         The goal keeps `KEPT_LEAVES` leaves. Return whether the annealing gave a feasible plan. A
         fixing that was tried for this goal, or whose relaxed value cannot beat the goal's best
@@ -142,8 +148,8 @@ class ChoiceRounding:
         The first attempt is a short annealing, and the others are longer ones. For a tight packing
         the second is a set partitioning and is the last, and it raises `work.total`. The goal's
         limits become costs, at their dual prices in the relaxation, so the plan may exceed them. An
-        infeasible plan is given to the problem's repair. The leaf's `attempts` and `best` are
-        updated.
+        infeasible plan is given to the problem's repair, if it has one. The leaf's `attempts` and
+        `best` are updated, but a repaired plan does not count towards `best`.
         """
         milp, work, relaxed = self._solver.milp, self._work, leaf.relaxed
         weights = np.array(goal.weights) + np.append(0, relaxed.limit_prices)
@@ -185,8 +191,8 @@ class ChoiceRounding:
 
         It is the leaf's relaxed value plus a margin: the usual amount by which plans exceed their
         leaves' relaxed values, times the square root of this leaf's attempts. If the leaf has given
-        a plan, the margin is capped at that amount for its best plan, and then scaled by 1 - 0.6 /
-        sqrt(attempts).
+        a plan, the margin is capped at `leaf.best` minus the relaxed value, and then scaled by
+        1 - 0.6 / sqrt(attempts).
         """
         excess = leaf.best - leaf.relaxed.value
         if excess == math.inf:

@@ -59,9 +59,9 @@ HARDER = 30  # the factor on that effort for a hard form
 class Matheuristic:
     """Finds good plans and lower bounds with a problem's MILP. Work is counted in ticks.
 
-    Call `find_bounds`, `find_starts` and `polish` in that order. Between them, give a search's
-    plans to `findings`, which holds the front. The result depends on the clock only if a time limit
-    ends the work.
+    The constructor only loads the MILP into HiGHS. Call `find_bounds`, `find_starts` and `polish`
+    in that order. Before `polish`, give a search's plans to `findings`, which holds the front. The
+    result depends on the clock only if a time limit ends the work.
 
     Args:
         problem: Its own evaluation judges every plan.
@@ -129,8 +129,8 @@ class Matheuristic:
     def find_bounds(self) -> None:
         """Solve the relaxation for each objective alone, as far as the work allows.
 
-        Unless all of them are solved, `find_starts` and `polish` do nothing. All three raise a
-        ValueError if they find that a user's MILP disagrees with the problem.
+        If any of those solves finds no optimum, `find_starts` and `polish` will do nothing. All
+        three methods raise a ValueError if they find that a user's MILP disagrees with the problem.
         """
         allowed, self._work.total = self._work.total, max(self._work.total, TICKS_FOR_BOUNDS)
         with suppress(OutOfWork):
@@ -145,9 +145,9 @@ class Matheuristic:
         """Round the relaxation at the ends of the front, and at limits spread between them.
 
         The plans go to `findings`. It stops once the fraction `FOR_STARTS` of the work is spent.
-        The end of an objective that is a maximum, other than the cost, is not rounded directly. The
-        goals between the ends are skipped once `MOST_FAILED_LEAVES` relaxed solutions have failed
-        to round to a feasible plan.
+        The end of an objective that is a maximum, other than the cost, is not rounded directly. If
+        the form uses `Milp.add_choices`, the goals between the ends are skipped once
+        `MOST_FAILED_LEAVES` relaxed solutions have failed to round to a feasible plan.
         """
         if len(self._relaxed_ends) < len(self._ends):
             return
@@ -170,8 +170,8 @@ class Matheuristic:
 
         It stops after `PATIENCE` turns in a row that leave the front unchanged, or
         `PATIENCE_IF_PROVEN` once the cheapest plan is proven. The number of turns is limited too
-        (see `MOST_TURNS`). Plans are recombined by subproblem (see `Findings.recombine`) before the
-        first turn and after the last.
+        (see `MOST_TURNS`). Where the solver has subproblems, `Findings.recombine` combines the
+        plans before the first turn and after the last.
         """
         if len(self._relaxed_ends) < len(self._ends):
             return
@@ -203,8 +203,8 @@ class Matheuristic:
         if not len(self.findings.F):
             self._solver.check_around(None)
             return
-        for row in np.unique(self.findings.F.argmin(axis=0)):
-            self._solver.check_around(self.findings.plans[row])
+        for index in np.unique(self.findings.F.argmin(axis=0)):
+            self._solver.check_around(self.findings.plans[index])
 
     def _is_limited_maximum(self, objective: int) -> bool:
         """Return whether an objective is a maximum and is not the cost, so a goal can limit it."""
@@ -227,8 +227,8 @@ class Matheuristic:
             fractions = np.arange(N_STARTS) * (math.sqrt(5) - 1) / 2 % 1
             mixtures = np.column_stack((fractions, 1 - fractions))
         limits = np.ceil(mixtures @ corners - SLACK)[:, 1:]
-        for row in dict.fromkeys(map(tuple, limits.tolist())):
-            yield Goal(self._ends[0].weights, row)
+        for own_limits in dict.fromkeys(map(tuple, limits.tolist())):
+            yield Goal(self._ends[0].weights, own_limits)
 
     def _goals_to_polish(self) -> Iterator[Goal]:
         """Yield the goals of the cheapest end, two gaps, another end and two gaps, in a cycle.
@@ -317,12 +317,12 @@ class Matheuristic:
         The caller adds them to `findings`. The whole MILP is used if no known plan is within the
         goal's limits. It is also used, with twice the ticks, in the first turn at an end if the
         form has at most `MOST_FOR_WHOLE` rows and columns together and does not use
-        `Milp.add_choices`. Otherwise only a neighbourhood of the goal's best plan is searched.
+        `Milp.add_choices`. All other turns search only a neighbourhood of the goal's best plan.
         """
-        row = self.findings.best_index(goal)
-        if row is None:
+        index = self.findings.best_index(goal)
+        if index is None:
             return self._milps.from_scratch(goal, ticks)
-        x = self.findings.plans[row]
+        x = self.findings.plans[index]
         has_only_a_relaxed_bound = self._choices is None and self._turns[goal] == 1
         is_small = self._relaxation.size <= MOST_FOR_WHOLE
         if goal in self._ends and has_only_a_relaxed_bound and is_small:
@@ -332,10 +332,10 @@ class Matheuristic:
         return self._milps.near(goal, x, relaxed, ticks)
 
     def _dive(self, goal: Goal) -> None:
-        """Solve the goal's relaxation, round it by one dive, and add that plan and its repair.
+        """Solve the goal's relaxation, round it by one dive, and give the plan to `findings`.
 
-        The goal's bound is recorded. There is no dive if the relaxation is infeasible or the goal
-        is proven.
+        The plan goes through `Findings.add_with_repairs`, and the goal's bound is recorded. There
+        is no dive if the relaxation is infeasible or the goal is proven.
         """
         if (relaxed := self._relax(goal)) is not None and not self.findings.is_proven(goal):
             values = self._relaxation.dive(self._relaxation.set_goal(goal), relaxed, self._random)

@@ -45,8 +45,8 @@ class Checker:
         """Raise a ValueError if form and problem disagree on plan x or a sample of its neighbours.
 
         The sample has up to `AT_FIRST` neighbours in the first `FIRST_ANSWERS` calls, and `LATER`
-        after those. The first call checks `AT_FIRST` random plans too. With x None, nothing else is
-        checked.
+        in later calls. The first call checks `AT_FIRST` random plans too. If x is None, the first
+        call checks only those random plans, and a later call checks nothing.
         """
         if not self._n_answers:
             self._check(self._pool.space.random(AT_FIRST, np.random.default_rng(0)))

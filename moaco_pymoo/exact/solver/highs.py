@@ -24,20 +24,30 @@ TOO_WIDE = (
 
 
 class PrimalAndDual(NamedTuple):
-    """An optimal solution of a linear programme."""
+    """An optimal solution of a linear programme.
+
+    `limit_prices` holds what one more unit of each limit of `Highs.set_limits` would save.
+    """
 
     values: Floats  # (columns,)
     reduced_costs: Floats  # (columns,)
-    limit_prices: Floats  # (limits,) what one more unit of each limit would save
+    limit_prices: Floats  # (limits,)
 
 
 class BriefRun(NamedTuple):
-    """What `Highs.run_briefly` found, whether it finished or one of its limits ended it."""
+    """What `Highs.run_briefly` found, whether it finished or one of its limits ended it.
 
-    solutions: list[Floats]  # the columns' values, each better than the last
-    bound: float  # no solution is below it
-    is_finished: bool  # whether the last solution is optimal, so that no limit was needed
-    iterations: int  # of the simplex method
+    Attributes:
+        solutions: The columns' values in each solution found, each better than the one before.
+        bound: A value that no solution is below; -inf if the run gives none.
+        is_finished: Whether the run proved its last solution optimal, to within HiGHS's set gap.
+        iterations: Those of the simplex method.
+    """
+
+    solutions: list[Floats]
+    bound: float
+    is_finished: bool
+    iterations: int
 
 
 class Highs:
@@ -147,8 +157,8 @@ class Highs:
         `lower` and `upper` become the columns' bounds, and stay so. The simplex method stops after
         `most_iterations`. `Stopped` is raised if the budget ends first.
         """
-        new = self._columns[(lower != self._lower) | (upper != self._upper)]
-        self._call("changeColsBounds", len(new), new, lower[new], upper[new])
+        changed = self._columns[(lower != self._lower) | (upper != self._upper)]
+        self._call("changeColsBounds", len(changed), changed, lower[changed], upper[changed])
         self._lower, self._upper = lower, upper
         # The limit on a linear programme applies to the time of all runs of this model together.
         seconds = self._highs.getRunTime() + self._budget.left()

@@ -20,11 +20,14 @@ REACH = 4  # how many plans on either side of the best one are visited
 
 
 class Plan(NamedTuple):
-    """A feasible plan with its objectives."""
+    """A feasible plan `x`, as a row of its space, with its objectives.
 
-    x: Ints  # option numbers, as the problem's space encodes them
-    f: Floats  # the problem's own evaluation
-    in_steps: Floats  # the same, counted in steps and with the cost first
+    `f` is the problem's own evaluation. `in_steps` is the same in steps, with the cost first.
+    """
+
+    x: Ints
+    f: Floats
+    in_steps: Floats
 
 
 class Pool:
@@ -50,9 +53,9 @@ class Pool:
     def best(self, weights: Floats, limits: Floats) -> Plan | None:
         """Return the best known plan for a solve, after improving it by local search.
 
-        It has the least weighted sum among the plans within `limits`, which apply to all objectives
-        but the first. The result is None if no known plan is within them. The local search moves to
-        the best neighbour, at most `MOST_VISITS` times, and keeps each plan that it moves to.
+        It has the least weighted sum of the known plans within `limits`, which apply to all
+        objectives but the first. The result is None if there is no such plan. The local search
+        moves to the best neighbour at most `MOST_VISITS` times, and keeps each plan on its way.
         """
         if (index := _best_index(self._values, weights, limits)) is None:
             return None

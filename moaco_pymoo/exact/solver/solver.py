@@ -44,6 +44,11 @@ class Solver:
     """
 
     def __init__(self, problem: Any, milp: Milp, budget: Budget) -> None:
+        """Work out the steps and load the MILP into HiGHS, but solve nothing.
+
+        A MILP that is not `trusted` gets a `Checker`. Numbers that span too wide a range for HiGHS
+        raise a ValueError.
+        """
         self.steps = Steps.of(milp)
         self.budget = budget
         self.pool = (SortedPool if milp.n_obj == 2 else Pool)(problem, self.steps)
@@ -138,7 +143,7 @@ class Solver:
     def set_goal(self, weights: Floats, limits: Floats, fraction: float = 1) -> float:
         """Give HiGHS the weighted sum and the limits, and return the sum's scaling factor.
 
-        HiGHS's values are in steps times that factor. It may stop a quarter of a step from the
+        HiGHS's values are in steps times that factor. HiGHS may stop a quarter of a step from the
         optimum, times `fraction`, which is below 1 for a solve of one subproblem.
         """
         costs = weights @ self.steps.weights

@@ -23,14 +23,23 @@ class Steps(NamedTuple):
     """The objectives of a MILP, counted in steps and reordered so that the cost is first.
 
     Where no objective is called `cost`, the one with the finest steps takes that role.
+
+    Attributes:
+        order: The index of each objective among the problem's own.
+        sizes: Each objective's step, in the problem's units (see `step_size`).
+        origin: Each objective's constant term, in the problem's units.
+        weights: Each column's weight in each objective, in steps.
+        whole: Whether every value of each objective is a whole number of steps from its origin. It
+            is false where the figures' common divisor is too small to be the step.
+        largest: The largest figure in the objectives after the first, in steps.
     """
 
-    order: Ints  # (objectives,), the index of each among the problem's objectives
-    sizes: Floats  # (objectives,), a step in the problem's units
-    origin: Floats  # (objectives,), the constant terms in the problem's units
+    order: Ints  # (objectives,)
+    sizes: Floats  # (objectives,)
+    origin: Floats  # (objectives,)
     weights: Floats  # (objectives, columns)
-    whole: Bools  # (objectives,), whether every value is a whole number of steps
-    largest: float  # the largest figure in the objectives after the first
+    whole: Bools  # (objectives,)
+    largest: float
 
     @classmethod
     def of(cls, milp: Milp) -> "Steps":
