@@ -47,7 +47,7 @@ def flag_or_none(name: str, value: Any) -> bool | None:
 
 
 def trail_limits(tau_min: Any, tau_max: Any) -> tuple[float, float]:
-    """Return `tau_min` and `tau_max`, the least and the most pheromone on an option.
+    """Return `tau_min` and `tau_max`, the least and the most pheromone on a component.
 
     Raises ValueError unless both are finite, `tau_max` is above 0, and `tau_min` is from 0 to
     `tau_max`.

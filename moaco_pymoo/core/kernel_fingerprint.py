@@ -128,7 +128,7 @@ class _Describer:
         return self.describe({name: attributes[name] for name in self._names if name in attributes})
 
     def _describe_callable(self, value: Any) -> str:
-        """Return a callable's name, and add it to `functions` if it is new and of no library."""
+        """Return a callable's name. A Python function of no library also joins `functions`."""
         function = inspect.unwrap(value)  # numba's decorators wrap the Python function
         is_new = isinstance(function, FunctionType) and function not in self.functions
         if is_new and not _is_of_a_library(function.__module__):

@@ -18,13 +18,18 @@ class Batch(NamedTuple):
 
     A plan whose violation or any objective is not finite has an infinite violation, and 0 for each
     objective, so that arithmetic on F is always safe. F as it came is then in `extra["F"]`.
+
+    Attributes:
+        X: The space's rows: option numbers, or a permutation's items. `columns` decodes them.
+        ids: Which of its generation's ants built each plan.
+        extra: The *further columns* by name: whatever else a pymoo Individual must show, such as G.
     """
 
-    X: Ints  # the space's rows: option numbers, or a permutation
+    X: Ints
     F: Floats
     CV: Floats
-    ids: Ints  # which of its generation's ants built the plan
-    extra: dict[str, np.ndarray]  # whatever else a pymoo Individual must show, such as G
+    ids: Ints
+    extra: dict[str, np.ndarray]
 
     @classmethod
     def empty(cls, n_var: int, n_obj: int) -> "Batch":
@@ -36,10 +41,9 @@ class Batch(NamedTuple):
     def evaluated(cls, X: Ints, ids: Ints, out: dict[str, Any], CV: Any = None) -> "Batch":
         """Return the plans X with the values `out` that the problem returned for them.
 
-        The violation is computed from G and H, unless `out` or else `CV` gives it. Each other array
-        in `out` that has a row for each plan goes into `extra`. `ids` says which of its
-        generation's ants built each plan. A plan whose violation or any objective is not finite
-        gets an F of 0 and an infinite CV, and `extra` then keeps the original F.
+        The violation is `out["CV"]` if that is given, or else `CV`. Without either, it is computed
+        from G and H. Each array in `out` besides F and CV that has a row for each plan goes into
+        `extra`. Values that are not finite are treated as the class describes.
         """
         extra = {k: v for k, v in out.items() if k != "F" and _is_column(v, len(X))}
         CV = extra.pop("CV", CV)
@@ -54,7 +58,10 @@ class Batch(NamedTuple):
 
     @classmethod
     def from_population(cls, pop: Population, space: Space, ids: Ints) -> "Batch":
-        """Return evaluated individuals as a batch. Raise if any has no objective values."""
+        """Return evaluated individuals as a batch. Raise if any has no objective values.
+
+        If the space is not `exact`, the individuals' own X is kept in `extra`.
+        """
         checks.objectives(pop, space.n_obj)
         names = set.intersection(*(set(one.evaluated) for one in pop)) | {"F", "G", "H"}
         out = {name: _column(pop, name) for name in sorted(names)}

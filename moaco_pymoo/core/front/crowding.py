@@ -10,11 +10,14 @@ _BELOW, _ABOVE = range(2)
 
 
 class Neighbours(NamedTuple):
-    """The points of a front, each linked to its neighbours in each objective."""
+    """The points of a front, each linked to its neighbours in each objective.
 
-    scaled: Floats  # the objective values, each divided by its range
+    `scaled` has the objectives divided by their ranges, and `distances` the crowding distances.
+    """
+
+    scaled: Floats
     links: Ints  # (sides, points, objectives): the point just below or above, or -1 at an end
-    distances: Floats  # the crowding distance of each point
+    distances: Floats
 
 
 def crowding_distances(F: Floats) -> Floats:
@@ -120,7 +123,8 @@ def measure_front(F: Floats, ideal: Floats, ranges: Floats) -> None:
     """Write a front's least value in each objective to `ideal`, and its range to `ranges`.
 
     Where a range is 0, `ranges` keeps its old entry. With two objectives `F` must be sorted, and
-    the result is exact. Otherwise only every k-th point is read, where k is 1 + len(F) // 300.
+    the result is exact. With any other number, only every k-th point is read, where k is
+    1 + len(F) // 300.
     """
     stride = max(len(F) - 1, 1) if F.shape[1] == 2 else 1 + len(F) // 300
     for m in range(F.shape[1]):

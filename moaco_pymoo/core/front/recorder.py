@@ -25,7 +25,7 @@ _IDLE_GENERATIONS = 1000  # without an evaluation; by then the space is exhauste
 def checkpoints() -> Iterator[int]:
     """Yield the evaluations at which a trace has a record: 10, 15, 20, 30, 50, 70, 100, etc."""
     for power in itertools.count():
-        yield from (step * 10**power for step in (10, 15, 20, 30, 50, 70))
+        yield from (first * 10**power for first in (10, 15, 20, 30, 50, 70))
 
 
 def time_checkpoints() -> Iterator[float]:
@@ -43,11 +43,11 @@ class Recorder:
     Attributes:
         count: All evaluations, those beyond the limit too.
         n_undefined: How many of those had an objective or a violation that is NaN or infinite.
-        trace: For each checkpoint, its evaluations and those points of the feasible front that are
-            new since the checkpoint before.
+        trace: For each checkpoint, its evaluations and those points of the feasible front that have
+            joined it since the checkpoint before.
         trace_seconds: The time of each checkpoint, where there is a time limit.
         clock: The time of the search that `follow` runs.
-        own_clock: The part of it that went into recording.
+        own_clock: How much of that time went into recording.
     """
 
     def __init__(
@@ -71,7 +71,8 @@ class Recorder:
         self._checkpoint = next(self._checkpoints)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Recorder":
-        return self  # an algorithm that copies its problem still spends the same budget
+        """Return this very recorder, so that a copy of its problem spends the same budget."""
+        return self
 
     @property
     def evaluations(self) -> int:
@@ -122,7 +123,7 @@ class Recorder:
     def follow(self, problem: Problem, algorithm: Algorithm, **setup: Any) -> Iterator[None]:
         """Run an algorithm to its end or to the limit, and yield after each call of its `next`.
 
-        Such a call is a generation, or a part of one in some colonies. The recorder becomes the
+        Such a call is a generation, or less than one in some colonies. The recorder becomes the
         problem's callback. `setup` holds keywords for the algorithm's setup. If the algorithm
         counts more evaluations than the problem saw, `count` is raised to match.
 
@@ -140,12 +141,12 @@ class Recorder:
             idle = idle + 1 if self.count == before and self.limit < np.inf else 0
             yield
 
-    def _timed(self, step: Callable[..., Any], *args: Any, **kwargs: Any) -> None:
-        """Call one step of the algorithm, and add its time to `clock`."""
+    def _timed(self, method: Callable[..., Any], *args: Any, **kwargs: Any) -> None:
+        """Call one of the algorithm's methods, and add its time to `clock`."""
         self._searching = True
         try:
             with self.clock:
-                step(*args, **kwargs)
+                method(*args, **kwargs)
         finally:
             self._searching = False
 
@@ -166,7 +167,7 @@ class Recorder:
             self._record(plans, out)
 
     def _record(self, plans: np.ndarray, out: Mapping[str, Any]) -> None:
-        """Count the plans and keep their front, in parts that end at the checkpoints."""
+        """Count all the plans, and update the front and the trace with those within the limit."""
         size, first = np.size(out["F"]) // self.n_obj, self.count
         values = {k: np.reshape(out[k], (size, -1)) for k in "FGH" if np.size(out.get(k, ()))}
         numbers = np.arange(first, first + size)
@@ -195,7 +196,7 @@ class Recorder:
             self._plans = {number: self._plans[number] for number in self._front_numbers}
 
     def finish(self) -> None:
-        """End the trace with a record at the last evaluation."""
+        """End the trace with a record at the last evaluation within the limit."""
         if self._time_limit < np.inf:
             self._check_time()
             self._add_to_trace(self.evaluations)
@@ -204,7 +205,7 @@ class Recorder:
             self._add_to_trace(self.evaluations)
 
     def _check_time(self) -> None:
-        """Add a record to the trace for each time checkpoint that has passed.
+        """If there is a time limit, add a record to the trace for each checkpoint that has passed.
 
         Once the time is up, `limit` becomes the evaluations so far, so later plans are not kept.
         """
@@ -226,7 +227,7 @@ class Recorder:
             self._checkpoint = next(self._checkpoints)
 
     def _add_to_trace(self, evaluations: int) -> None:
-        """Add a record to the trace, with the front's points that are new since the last one."""
+        """Add a record to the trace, with the points that joined the front since the last one."""
         traced = self.trace[-1][0] if self.trace else 0
         self.trace.append((evaluations, self.F[np.array(self._front_numbers) >= traced]))
 

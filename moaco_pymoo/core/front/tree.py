@@ -25,14 +25,17 @@ _TINY = 1e-300  # keeps a range of 0 from being divided by
 
 
 class BoxTree(NamedTuple):
-    """The non-dominated points among those added. Points are numbered as they come."""
+    """The non-dominated points among those added. Points are numbered as they come.
+
+    `points` holds each point that was ever on the front, and `alive` says which still are.
+    """
 
     boxes: Floats  # (nodes, entries, objectives, sides): the box around each entry's points
     entries: Ints  # (nodes, entries): each entry's child node or, in a leaf, its point
     n_entries: Ints  # how many entries each node has
     is_leaf: Bools  # whether each node is a leaf
-    points: Floats  # each point that was ever on the front
-    alive: Bools  # whether each of those points is still on the front
+    points: Floats
+    alive: Bools
     counts: Ints  # the points on the front, the points in all, and the nodes
     stack: Ints  # scratch space for a search
 
@@ -67,9 +70,10 @@ class BoxTree(NamedTuple):
     def add(self, F: Floats, CV: Floats, violation: float, is_front: bool = False) -> Ints:
         """Take in each row of F that no point covers, and return the indices of those rows.
 
-        Only rows whose CV equals `violation` count. The points that a new one dominates leave the
-        front, even if they came in the same call. There must be room for all rows. With `is_front`,
-        they are known not to cover each other or any point of the tree, and are not compared.
+        Only rows whose CV equals `violation` count, and they are taken in order. The points that a
+        row dominates leave the front. A row that leaves again in the same call is still returned,
+        so see `alive` for those that remain. There must be room for all rows. With `is_front`, the
+        rows are trusted to form one front with the tree's points, and are not compared.
         """
         taken = np.empty(len(F), dtype=np.int64)
         return taken[: _add(self, F, CV, violation, is_front, taken)]

@@ -1,4 +1,4 @@
-"""Which kind of space a problem has, and whether it gives hints."""
+"""Which type of space a problem has, and whether it gives hints."""
 
 import copy
 import warnings
@@ -41,6 +41,7 @@ def space_of(
     Args:
         problem: Any pymoo problem with bounds or `vars`, or a permutation problem.
         grid: The most options that a real variable gets, or an integer one with over 1,001 values.
+            A `ChoiceProblem` keeps all its options.
         operators: The user's sampling, repair and so on, whose classes may tell what a plan is.
         permutation: Whether a plan is a permutation, where no class tells it.
         hints: Whether the space gets the problem's hints.
@@ -81,7 +82,7 @@ def _stated_ordering(problem: Problem) -> str | None:
 def warn_if_like_permutation(space: Space) -> None:
     """Warn if n integer variables each run from 0 to n - 1, as those of a permutation would.
 
-    There is no warning with fewer than five variables, or where the space has hints.
+    There is no warning with fewer than five variables, or for a `ChoiceProblem` or one with `vars`.
     """
     if not isinstance(space, ChoiceSpace) or space.hints is not None or space.dtype is not int:
         return

@@ -59,12 +59,12 @@ class ChoiceSpace(OptionGrid, Space):
 
     @property
     def attributes(self) -> Floats | None:
-        """The raw figure behind each objective for each option, where the problem gives one."""
+        """Each option's attributes, or its shares if only those are given; None without either."""
         return None if self.hints is None else self.hints.attributes
 
     @property
     def common_range(self) -> Bools | bool:
-        """Whether each objective's attribute compares across variables."""
+        """Whether each objective's attribute compares across variables; False without hints."""
         return self.hints is not None and self.hints.common_range
 
     @cached_property
@@ -165,9 +165,9 @@ class ChoiceSpace(OptionGrid, Space):
         """Return the names of FrontACO's moves on options.
 
         "borrow", "step", "exchange", "descend" and "sweep" are always there. Two or more facilities
-        add "close", "open" and "replace". With fewer, "regroup" is added if all variables have
-        equally many options: at least three, and at most 32 if any is ordered. "tighten" needs an
-        objective that is a bottleneck, which is the largest of its shares and not their sum.
+        add "close", "open" and "replace". With fewer facilities, "regroup" is added if all
+        variables have equally many options: at least three, and at most 32 if any is ordered.
+        "tighten" needs a bottleneck, an objective that is the largest of its shares.
         """
         most_options = MOST_INTERVALS if self.ordered.any() else math.inf
         names: tuple[str, ...] = ("borrow", "step", "exchange", "descend", "sweep")
@@ -216,8 +216,9 @@ class ChoiceSpace(OptionGrid, Space):
     def default_archive_size(self) -> int | None:
         """Return the most plans that a front keeps by default, or None for no limit.
 
-        It is 500 if a variable lies on a grid or has over 10,000 options. Otherwise one or two
-        objectives get no limit. More get as many plans as fit into 80 MB, but from 500 to 20,000.
+        It is 500 if a variable lies on a grid or has over 10,000 options. Any other space has no
+        limit with one or two objectives. With more objectives, it is as many plans as fit into
+        80 MB, but from 500 to 20,000.
         """
         if not self.exact or self.n_options.max() > _MANY_OPTIONS:
             return DEFAULT_ARCHIVE_SIZE

@@ -25,7 +25,7 @@ EDGE, ARC, POSITION, PRECEDENCE = range(4)
 class Differences(NamedTuple):
     """How pairs of plans differ. Pair k has the entries from `bounds[k]` up to `bounds[k + 1]`.
 
-    An entry is a component, with the sign 1 if only the new plan has it and -1 if only the old one.
+    An entry is a component. Its sign is 1 if only `new[k]` has it, and -1 if only `old[k]` does.
     """
 
     bounds: Ints
@@ -34,9 +34,12 @@ class Differences(NamedTuple):
 
 
 class Rivals(NamedTuple):
-    """Groups of components that compete, as the options of one variable do."""
+    """Groups of components that compete, as the options of one variable do.
 
-    offsets: Ints  # group k has the entries from offsets[k] up to offsets[k + 1]
+    Group k is `components[offsets[k] : offsets[k + 1]]`.
+    """
+
+    offsets: Ints
     components: Ints
 
 
@@ -139,12 +142,13 @@ class PermutationComponents(NamedTuple):
     """A square table of components for each kind, whose rows and columns are items or positions.
 
     The tables have one more row and column, for a depot at which an open path starts and ends. So
-    `side` is the number of items plus 1.
+    `side` is the number of items plus 1. `closed` says that the first item follows the last. The
+    kinds are the first `n_kinds` of EDGE, ARC, POSITION and PRECEDENCE.
     """
 
-    side: int  # the number of items, and one for the depot
-    closed: bool  # whether the first item follows the last
-    n_kinds: int  # the first so many of EDGE, ARC, POSITION and PRECEDENCE
+    side: int
+    closed: bool
+    n_kinds: int
 
     @property
     def size(self) -> int:
@@ -159,10 +163,10 @@ class PermutationComponents(NamedTuple):
         return values.reshape(self.n_kinds, self.side, self.side, -1)[component_kind, :-1, :-1]
 
     def rivals(self) -> Rivals:
-        """Return a group for each item with its EDGE components to all others.
+        """Return a group for each item, which holds its EDGE components to all other items.
 
         If the space has POSITION components, a group follows for each position, with all items
-        there. ARC and PRECEDENCE components are in no group.
+        there. Edges to the depot are in no group, and neither are ARC and PRECEDENCE components.
         """
         n = self.side - 1
         a, b = np.indices((n, n))
@@ -175,16 +179,18 @@ class PermutationComponents(NamedTuple):
     def differences(self, old: Ints, new: Ints, component_kind: int) -> Differences:
         """List the components, of one kind, in which `old[k]` and `new[k]` differ, for each k.
 
-        A pair that differs in more than `2 * side` precedences gets no PRECEDENCE entries.
+        For PRECEDENCE, two plans get no entries if more than `2 * side` pairs of items stand in the
+        opposite order in them.
         """
         return _permutation_differences(self, old, new, component_kind)
 
 
 @inlined
 def pair_component(components: PermutationComponents, component_kind: int, a: int, b: int) -> int:
-    """Return the number of the component of the items a and b, in this order unless for EDGE.
+    """Return the number of the component of one kind that joins a and b.
 
-    For POSITION, it is that of the item b at position a.
+    For ARC and PRECEDENCE, item a comes before item b. For EDGE, their order does not matter. For
+    POSITION, item b stands at position a.
     """
     if component_kind == EDGE and a > b:
         a, b = b, a
@@ -236,10 +242,11 @@ def list_gained(
     places: Ints,
     out: Ints,
 ) -> int:
-    """Write to `out` the components that only the new permutation has, and return their number.
+    """Write to `out` the components of one kind that only `new` has, and return their number.
 
-    `places` is scratch space of `components.side` entries. Plans that differ in more than
-    `2 * components.side` precedences are too far apart to learn from, and none is listed for them.
+    `places` is scratch space of `components.side` entries. For PRECEDENCE alone, the result is 0 if
+    more than `2 * components.side` pairs of items have changed their order. Such plans are too far
+    apart to learn from.
     """
     n, count = len(old), 0
     locate(old, places)

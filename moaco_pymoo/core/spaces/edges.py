@@ -16,14 +16,21 @@ N_NEAR = 8  # the neighbours of a city that a search with one set of weights loo
 
 
 class Edges(NamedTuple):
-    """Edge hints for kernels. An open path is a tour through an added city, whose edges cost 0."""
+    """Edge hints for kernels. An open path is a tour through an added city, whose edges cost 0.
+
+    Attributes:
+        units, floors: The size of each objective's costs (see `floors_and_units`).
+        targets: Each city's candidates to go to, with the most promising first.
+        sources: Each city's candidates to come from, likewise.
+        symmetric: Whether each edge costs the same in both directions.
+    """
 
     costs: Floats  # (objectives, cities, cities)
-    units: Floats  # for each objective, the median positive excess of an edge over its city's least
-    floors: Floats  # for each objective, the sum of each city's least edge
-    targets: Ints  # (cities, candidates): where to go from a city, the most promising first
-    sources: Ints  # the same for where to come from
-    symmetric: bool  # whether each edge costs the same in both directions
+    units: Floats  # (objectives,)
+    floors: Floats  # (objectives,)
+    targets: Ints  # (cities, candidates)
+    sources: Ints  # (cities, candidates)
+    symmetric: bool
 
 
 def edges_of(hints: PermutationHints) -> Edges | None:
@@ -106,7 +113,7 @@ def insert_sorted(items: Ints, values: Floats, n_seen: int, item: int, value: fl
 
     `n_seen` is the number of items that were given to the list before. `values` holds the values of
     `items`, and both are changed in place. A full list drops its last item, or stays as it is if
-    the new value is no less than that item's.
+    `value` is no less than that item's.
     """
     place = min(n_seen, len(items))
     if place == len(items):

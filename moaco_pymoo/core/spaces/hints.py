@@ -96,9 +96,10 @@ class Hints:
         return self.shares is not None or len(self.opening_costs) > 0 or self.loads.size > 0
 
     def for_objectives(self, n_obj: int) -> "Hints":
-        """Return these hints, but without those on objectives unless they are for `n_obj` of them.
+        """Return these hints if they are for `n_obj` objectives, or else a reduced copy.
 
-        The numbers differ where a problem that wraps another has changed the objectives.
+        The copy has no shares, attributes, bottlenecks or shortfall costs, and its opening costs
+        are 0. It is needed where a problem that wraps another has changed the objectives.
         """
         if n_obj == len(self.common_range):
             return self
@@ -115,13 +116,17 @@ class Hints:
 
 @dataclass(frozen=True)
 class PermutationHints:
-    """Checked hints, as `PermutationProblem` describes them, and what follows for its plans."""
+    """Checked hints, as `PermutationProblem` describes them, and what follows for its plans.
+
+    `cyclic` says that a rotation is the same plan, and `symmetric` that an edge is the same in
+    both directions.
+    """
 
     edges: Floats | None = None  # (objectives, n, n), with 0 on the diagonals
     positions: Floats | None = None  # (objectives, n, n)
     closed: bool = True
-    cyclic: bool = False  # whether a rotation is the same plan
-    symmetric: bool = False  # whether an edge is the same in both directions
+    cyclic: bool = False
+    symmetric: bool = False
 
     def blank(self) -> "PermutationHints":
         """Return these hints without the matrices of costs."""
@@ -131,7 +136,7 @@ class PermutationHints:
 def _per_option(name: str, given: Any, n_options: Ints, tail: tuple[int, ...]) -> Floats:
     """Return a hint as one array with an entry of shape `tail` for each option, or raise.
 
-    It may be given that way, or as one block for each variable.
+    It may be given that way, or as one list of entries for each variable.
     """
     shape = (int(n_options.sum()), *tail)
     values = _as_floats(given, tail)

@@ -35,7 +35,7 @@ class OperatorSpace(Space):
     This space never changes a plan and cannot decode one, so algorithms keep each plan's X beside
     its row. A row is the plan's outline followed by the fingerprint of its exact X. The outline
     serves only to predict the plan's values: it rounds real numbers, and clips what is out of
-    bounds. Plans that are not made of numbers have an empty outline.
+    bounds. If the sampled plans are not all made of finite numbers, every outline is empty.
 
     Args:
         problem: The user's problem, which need not state the types or bounds of its variables.
@@ -61,8 +61,9 @@ class OperatorSpace(Space):
         """Set `outlines` from a table of sampled plans. `is_float` says that they came as floats.
 
         The outlines are permutations if the problem has no `vars`, and `_rearranged_columns` finds
-        that whole plans are rearrangements of the same distinct items. Otherwise each column is a
-        variable with 1,024 evenly spaced levels, or one for each whole number where that is enough.
+        that whole plans are rearrangements of the same distinct items. In any other case, each
+        column is a variable with 1,024 evenly spaced levels. A column of whole numbers that needs
+        no more than that has a level for each whole number instead.
         """
         n_columns = table.shape[1]
         self._sequence = slice(0, 0) if self._vars else _rearranged_columns(table)
@@ -136,7 +137,7 @@ class OperatorSpace(Space):
             return number_table(X)
         try:
             for name, var in self._vars.items():
-                named_bounds(name, var)  # refuses a kind of variable that is not pymoo's
+                named_bounds(name, var)  # refuses a class of variable that is not pymoo's
             rows = [[number_of_value(name, var, x) for name, var in self._vars.items()] for x in X]
             return number_table(np.array(rows, dtype=object))
         except ValueError:
@@ -196,8 +197,8 @@ def _rearranged_columns(table: Floats) -> slice:
     """Return the longest run of first or last columns in which all plans hold the same items.
 
     Those columns are a sequence, such as an order of jobs. The slice is empty if there are under
-    four plans, if most of those columns never vary, or if they hold only two kinds of item, as a
-    subset of a fixed size does.
+    four plans, if most of those columns never vary, or if they hold at most two different values,
+    as a subset of a fixed size does.
     """
     n_plans, n_columns = table.shape
     # Give each value a random tag. Plans' sums of tags then agree just where their items do.

@@ -105,7 +105,7 @@ def _matrices(name: str, given: Any, n_obj: int, n: int) -> Floats | None:
 
 
 def checked_permutations(X: ArrayLike, n: int) -> Ints:
-    """Return X as integers, and raise unless each row is a permutation. It may be X itself."""
+    """Return X as integers, perhaps without a copy. Raise unless each row is a permutation."""
     given = np.asarray(X)
     if given.ndim not in (1, 2) or given.shape[-1] != n:
         raise ValueError(f"a plan is a permutation of {n} items, but the shape is {given.shape}")
@@ -152,6 +152,7 @@ class PermutationSpace(Space):
     def __init__(
         self, n_var: int, n_obj: int, hints: PermutationHints, ordering: str | None = None
     ) -> None:
+        """Keep the hints, but drop their matrices if those are not for `n_obj` objectives."""
         self.n_var, self.n_obj, self.ordering = n_var, n_obj, ordering
         given = [m for m in (hints.edges, hints.positions) if m is not None]
         # One of pymoo's wrappers may have changed the number of objectives.
@@ -236,9 +237,9 @@ class PermutationSpace(Space):
     def orderings(self, given: str | None = None) -> tuple[str, ...]:
         """Return all that a permutation may stand for, by the user, the problem or its hints.
 
-        An ordering that is `given`, or else one that the problem states, is the only one. Otherwise
-        a cyclic space, or edge hints alone, give "tour". Position hints alone give "assignment" and
-        "schedule", and any other case all three.
+        An ordering that is `given`, or else one that the problem states, is the only one. Without
+        either, a cyclic space, or edge hints alone, give "tour". Position hints alone give
+        "assignment" and "schedule", and any other case all three.
         """
         if (stated := given or self.ordering) is not None:
             return (stated,)
@@ -274,7 +275,7 @@ class PermutationSpace(Space):
     def components(self) -> PermutationComponents:
         """Return the components: edges for a symmetric tour, and edges and arcs for another tour.
 
-        A space that is not cyclic also has items at positions, and one item before another.
+        A space that is not cyclic has edges, arcs, items at positions, and one item before another.
         """
         last_component_kind = PRECEDENCE
         if self.cyclic:

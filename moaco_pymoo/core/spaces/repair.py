@@ -11,9 +11,9 @@ from pymoo.core.repair import NoRepair, Repair
 def resolve_repair(problem: Problem, repair: Repair | bool | None) -> Repair | None:
     """Return the repair that a run uses, or None.
 
-    `repair` is a pymoo `Repair`, False or a `NoRepair` for none, True for the problem's own if it
-    has one, or None for that only if the problem uses it by default. Anything else raises a
-    ValueError.
+    A pymoo `Repair` is used as it is. False or a `NoRepair` gives none. True gives the problem's
+    own repair, if it has one. None counts as the problem's `repair_by_default`, or as False without
+    that attribute. Anything else raises a ValueError.
     """
     if isinstance(repair, Repair):
         return None if type(repair) is NoRepair else repair

@@ -19,12 +19,18 @@ _MOST_ARCHIVE_VALUES = 10**7  # over all plans of an archive: 80 MB
 
 
 class Features(NamedTuple):
-    """Plans as a regression sees them. Columns of one group are thought to matter equally."""
+    """Plans as a regression sees them. Columns of one group are thought to matter equally.
 
-    numbers: Floats  # a row for each plan, of quantities from 0 to 1
-    number_groups: Ints  # the group of each column of `numbers`
-    categories: Ints  # a row for each plan, with a code for each thing that it has, such as an edge
-    category_groups: Ints  # the group of each column of `categories`
+    Attributes:
+        numbers: A row for each plan, of quantities from 0 to 1.
+        categories: A row for each plan, with a code for each thing that it has, such as an edge.
+        number_groups, category_groups: The group of each column of those two tables.
+    """
+
+    numbers: Floats
+    number_groups: Ints
+    categories: Ints
+    category_groups: Ints
     n_groups: int
 
 
@@ -63,7 +69,7 @@ class Space(Protocol):
         raise NotImplementedError
 
     def encode(self, X: Any) -> Ints:
-        """Return a new row for each plan of X. Raise ValueError for one outside the space."""
+        """Return X as rows, in a new array. Raise ValueError for a plan outside the space."""
         raise NotImplementedError
 
     def decode(self, plans: Ints) -> np.ndarray:
@@ -108,7 +114,7 @@ class Space(Protocol):
     def make_new(
         self, known: FingerprintSet, plans: Ints, is_new: Bools, n_left: int, stream: Stream
     ) -> int:
-        """Try to change each plan that is not new, in place, until `known` does not hold it.
+        """Try to change each plan that is not `is_new`, in place, until `known` lacks it.
 
         Each plan that becomes new is added to `known` and marked in `is_new`. `n_left` is the
         number of plans that `known` lacks, or -1 if there are more than a run can remember. With

@@ -19,7 +19,7 @@ _TIE_BREAK = 1e-9
 def given_population(plans: Any, problem: Problem) -> Population:
     """Return a deep copy of a Population, or of one or several plans, as a Population.
 
-    A plan is a dict if the problem has `vars`, and otherwise a row.
+    A plan is a dict if the problem has `vars`, and otherwise an array of the problem's values.
     """
     plans = copy.deepcopy(plans)
     if isinstance(plans, Population):

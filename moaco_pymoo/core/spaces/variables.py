@@ -153,7 +153,7 @@ class OptionGrid:
     def conform(self, X: np.ndarray) -> np.ndarray:
         """Return X in the problem's type, with real values between those of the grid left alone.
 
-        Other values are rounded. Raises ValueError if one is out of bounds.
+        Variables that are not real are rounded. Raises ValueError if any value is out of bounds.
         """
         return self._in_own_type(self._within_bounds(self._as_numbers(X)))
 
@@ -232,7 +232,7 @@ def variable_type(problem: Problem, operator_names: set[str]) -> type:
 def variable_bounds(problem: Problem, dtype: type) -> tuple[Floats, Floats]:
     """Return each variable's lower and upper bound, for a problem without `vars`.
 
-    Booleans default to 0 and 1. Otherwise a missing bound raises a ValueError.
+    Booleans default to 0 and 1. For any other type, a missing bound raises a ValueError.
     """
     low, high = problem.xl, problem.xu
     if dtype is bool:

@@ -24,12 +24,15 @@ from moaco_pymoo.core.spaces.moves.rearranging import swap_blocks
 
 
 class Tour(NamedTuple):
-    """A tour that is being shortened, with the cities that still have to be looked at."""
+    """A tour that is being shortened, with the cities that still have to be looked at.
+
+    Those cities are `awake`, since an exchange near them may gain. They form the stack `waiting`.
+    """
 
     cities: Ints
     places: Ints  # the index of each city in `cities`
-    awake: Bools  # the cities near which an exchange may gain
-    waiting: Ints  # a stack of the awake cities, with its height in the last entry
+    awake: Bools
+    waiting: Ints  # the last entry holds the stack's height
 
 
 class Workspace(NamedTuple):

@@ -36,14 +36,14 @@ def change_until_new(
     n_left: int,
     stream: Stream,
 ) -> int:
-    """Try to change each plan that is not `is_new`, in place, until it is unknown.
+    """Try to change each plan that is not `is_new`, in place, until it is new.
 
     Returns how many became new. Those are marked in `is_new`, and added to `slots`.
 
-    `n_left` is the number of unknown plans, or -1 if the space has more than a run can remember. A
-    plan first gets up to `MAX_RANDOM_CHANGES` random changes. If it is still known, it is left in
-    its changed state if `n_left` is -1, and otherwise goes through all plans in turn. Once no
-    unknown plan is left, the other plans stay as they are.
+    `n_left` is the number of new plans in the space, or -1 if it has more than a run can remember.
+    A plan first gets up to `MAX_RANDOM_CHANGES` random changes. A plan that is still known then
+    goes through all plans in turn, except that with an `n_left` of -1 it is left in its changed
+    state. Once the space has no new plan left, the remaining `plans` stay as they are.
 
     `change(form, keys, x, at_random, stream)` must change x, at random or else to the next plan in
     a cycle through all plans, and return its fingerprint. `form` is whatever else `change` needs.
@@ -87,9 +87,10 @@ def make_choices_new(
 def _change_choices(
     variables: Variables, keys: Ints, x: Ints, at_random: bool, stream: Stream
 ) -> int:
-    """Give a random variable of x another option, or else count x up by one. Return its hash.
+    """Change x in place, and return its fingerprint.
 
-    In counting, the first variable runs fastest, and the first plan follows the last.
+    With `at_random`, a random variable gets another option. Without it, x is counted up by one: the
+    first variable runs fastest, and the first plan follows the last.
     """
     n_options, free = variables.n_options, variables.free
     if at_random:
@@ -135,7 +136,7 @@ def make_permutations_new(
 def _change_permutation(
     symmetry: _Symmetry, keys: Ints, x: Ints, at_random: bool, stream: Stream
 ) -> int:
-    """Make a random reversal or swap in x, or else go to its successor. Return its hash.
+    """Make a reversal or swap in x if `at_random`, or else go to its successor. Return its hash.
 
     The two random places may be the same, which changes nothing. The hash is shared by all the
     permutations that `symmetry` counts as one plan.

@@ -35,6 +35,7 @@ class Neighbourhood:
         """Return what the hints expect each move to add to the weighted sum of the objectives.
 
         Plan k has the weights `weights[k]`, and the result has the shape of `moves`: a row a plan.
+        The moves must be among the first `n_hinted`.
         """
         raise NotImplementedError
 

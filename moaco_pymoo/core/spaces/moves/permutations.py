@@ -120,7 +120,10 @@ def _edge_changes(
 def _position_changes(
     move_kinds: Ints, positions: Floats, plans: Ints, weights: Floats, moves: Ints
 ) -> Floats:
-    """Return what each numbered move in row k of `moves` adds to plan k's position costs."""
+    """Return what each numbered move in row k of `moves` adds to plan k's position costs.
+
+    The costs in the objectives are summed with the weights in `weights[k]`.
+    """
     n = plans.shape[1]
     added, sums = np.empty(moves.shape), ShiftSums(np.empty(n), np.empty(n + 1), np.empty(n + 1))
     for k in range(len(plans)):
