@@ -1,18 +1,24 @@
 """A problem from a name in the library, a folder of tables, a workbook or a benchmark's files.
 
-A *place* is one file or one sheet of a workbook, which may hold a table.
+A *place* is one file or one sheet of a workbook, which may hold a table. A *single sheet* is a
+place that holds a whole problem, such as a sheet of quotations with the quantities needed.
 """
 
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from moaco_pymoo.files import SOLUTION_FILES
 from moaco_pymoo.problems import library
 from moaco_pymoo.suggest import did_you_mean
 
 if TYPE_CHECKING:
     from moaco_pymoo.tables.sources.reading import Place
+
+# The first header of each file that a solution or a study leaves in its folder.
+_RESULT_HEADERS = {**dict.fromkeys(SOLUTION_FILES, "plan"), "runs.csv": "problem"}
 
 
 def load_problem(
@@ -21,9 +27,10 @@ def load_problem(
     """Load a problem by its name in the library, from a folder of tables or from a workbook.
 
     The names of the tables tell the family, and a single sheet of quotations is known by its
-    headers. A folder of tables goes before the library's instance of the same name. A benchmark's
-    file is known by its content, and takes the keyword `front`, the file of a published front.
-    Several TSPLIB files, an objective each, are given as a list.
+    headers. A folder of tables, or one with such a sheet, goes before the library's instance of the
+    same name. A folder of results does not. A benchmark's file is known by its content, and takes
+    the keyword `front`, the file of a published front. Several TSPLIB files, an objective each, are
+    given as a list.
 
     Args:
         **keywords: Settings, which override those of the `settings` table, and DataFrames, which
@@ -40,7 +47,7 @@ def load_problem(
         return read_benchmark(source, **keywords)
     path, names = Path(source).expanduser(), library.library_names()
     in_library = isinstance(source, str) and source in names
-    if in_library and not (path.is_dir() and _likely_families(find_places(path))):
+    if in_library and not (path.is_dir() and _holds_tables(find_places(path), keywords)):
         return _from_library(str(source), keywords)
     if not path.exists():
         nearby = [str(p) for p in path.parent.iterdir()] if path.parent.is_dir() else []
@@ -72,12 +79,65 @@ def _from_library(name: str, keywords: dict[str, Any]) -> Any:
     return problem
 
 
-def _likely_families(places: "list[Place]") -> list[str]:
-    """Return the families whose tables best match these files or sheets, by their names.
+def _holds_tables(places: "list[Place]", keywords: dict[str, Any]) -> bool:
+    """Return whether a folder's files are meant as a problem, even a faulty or incomplete one.
 
-    The best have all their needed tables here under their exact names. Next come those that have
-    them all if a longer name such as offers-acme counts too, and then those that have the largest
-    fraction of them. The list is empty if no needed table is named.
+    They are if one is named after a table that a family needs, or may be a single sheet. Results
+    are no single sheet. Nor are notes in a .txt file, unless the keyword `columns` is given.
+    """
+    if _likely_families(places):
+        return True
+    places = [p for p in places if not _is_result(p) and ("columns" in keywords or not _is_note(p))]
+    return _single_sheet_family(places, strict=False) is not None
+
+
+def _is_result(place: "Place") -> bool:
+    """Return whether a file has the name of a result, and no first header that says otherwise."""
+    from moaco_pymoo.tables.sources.places import first_rows
+
+    if place.path.name not in _RESULT_HEADERS:
+        return False
+    with suppress(ValueError, IndexError):  # a damaged or empty file
+        _, headers = first_rows(place)[0]
+        return bool(headers[0] == _RESULT_HEADERS[place.path.name])
+    return True
+
+
+def _is_note(place: "Place") -> bool:
+    """Return whether this is a .txt file whose first rows name no column of a single sheet."""
+    from moaco_pymoo.tables.sources.grids import known_headers
+    from moaco_pymoo.tables.sources.places import first_rows, is_text
+
+    if place.path.suffix.lower() != ".txt" or not is_text(place.path):
+        return False
+    schemas = [library.family_class(family).schema for family in library.FAMILIES]
+    tables = [t for schema in schemas for t in schema.tables.values() if t.layout.also_holds]
+    with suppress(ValueError):  # it cannot be decoded
+        return not any(known_headers(row, t) for _, row in first_rows(place) for t in tables)
+    return True
+
+
+def _single_sheet_family(places: "list[Place]", *, strict: bool) -> str | None:
+    """Return the first family that can read one of the places as a single sheet, or None.
+
+    Such a sheet is known by its headers. Unless `strict` is set, a lone file or sheet that is named
+    after none of the family's tables counts too, whatever its headers.
+    """
+    from moaco_pymoo.tables.sources.places import single_sheets
+
+    for family in library.FAMILIES:
+        tables = list(library.family_class(family).schema.tables.values())
+        if single_sheets(places, tables, strict=strict):
+            return family
+    return None
+
+
+def _likely_families(places: "list[Place]") -> list[str]:
+    """Return only the families that tie for the best match with the names of these places.
+
+    A family matches best if all its needed tables are here under their exact names. If no family
+    does, longer names such as offers-acme count too, and the families with the largest fraction of
+    their needed tables are returned. The list is empty if no needed table is named.
     """
     from moaco_pymoo.tables.sources.naming import Named, table_named
 
@@ -98,7 +158,8 @@ def _likely_families(places: "list[Place]") -> list[str]:
 def _has_all_tables(family: str, places: "list[Place]") -> bool:
     """Return whether each table that the family needs has a file or sheet with its name.
 
-    A name that begins or ends with the table's, such as offers-acme, counts too.
+    A longer name counts too if it begins or ends with the table's name as a separate word. So
+    offers-acme counts, and offersheet does not.
     """
     from moaco_pymoo.tables.sources.naming import table_named
 
@@ -116,19 +177,18 @@ def _needed_tables(family: str) -> list[str]:
 def _family_of(path: Path, places: "list[Place]") -> str:
     """Return the one family whose tables are at `path`, or raise a ValueError that says why not.
 
-    The names of the `places` decide. If no family has all its tables, a family that can read a
-    single sheet by its headers is next, and then the only one that matches best, though it lacks
-    tables.
-    """
-    from moaco_pymoo.tables.sources.places import single_sheets
+    The names of the `places` decide first. If no family has all its tables, a family that can read
+    a single sheet is next. It knows that sheet by its headers, but it also accepts any lone file or
+    sheet that is named after no table.
 
+    Failing that, a single file that is not a workbook is refused. A folder or a workbook gets the
+    family that matches best, though it lacks tables, unless none matches or several tie.
+    """
     families = _likely_families(places)
-    if not any(_has_all_tables(family, places) for family in families):
-        for family in library.FAMILIES:
-            tables = list(library.family_class(family).schema.tables.values())
-            # A sheet that is named like some table must prove by its headers that it is more.
-            if single_sheets(places, tables, strict=bool(families)):
-                return family
+    is_complete = any(_has_all_tables(family, places) for family in families)
+    # A sheet that is named like some table must prove by its headers that it is more.
+    if not is_complete and (family := _single_sheet_family(places, strict=bool(families))):
+        return family
     if places and not places[0].sheet and path.is_file():
         raise ValueError(f"{path} is a single table. Give the folder that holds all the tables")
     if len(families) == 1:

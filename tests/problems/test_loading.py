@@ -1,8 +1,16 @@
+import shutil
+
 import pandas as pd
 import pytest
 
 from moaco_pymoo.problems import load_problem
+from moaco_pymoo.report import write_solution
+from moaco_pymoo.solution import solve
 from tests.tables.saving import ORDER, read_back, save_csv, save_workbook
+
+QUOTES = [("Item", "Quantity", "Supplier", "Unit price"), ("bolt", 5, "A", 2), ("bolt", 5, "B", 3)]
+ODD_HEADERS = [("aa", "bb", "cc", "dd"), *QUOTES[1:]]
+COLUMNS = {"columns": "aa=item; bb=quantity; cc=supplier; dd=unit_price"}
 
 
 def test_a_problem_knows_its_name_and_its_files(tmp_path):
@@ -38,6 +46,84 @@ def test_a_folder_of_tables_goes_before_the_library(tmp_path, monkeypatch):
     assert load_problem("notebook").family == "chain"
     save_csv(tmp_path / "notebook")
     assert read_back("notebook") == ORDER
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """An empty folder in the working directory, with the name of one of the library's chains."""
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "chain-3").mkdir()
+    return tmp_path / "chain-3"
+
+
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    """An order's output folder, whose plans.csv has the headers of a sheet of quotations."""
+    order = save_csv(tmp_path_factory.mktemp("order"), {"quotes": QUOTES})
+    return write_solution(solve(order), tmp_path_factory.mktemp("results")).parent
+
+
+def save_sheet(path, rows):
+    if path.suffix == ".xlsx":
+        save_workbook(path, {"Sheet1": rows})
+    else:
+        path.write_text("".join("\t".join(map(str, row)) + "\n" for row in rows))
+
+
+@pytest.mark.parametrize(("rows", "keywords"), [(QUOTES, {}), (ODD_HEADERS, COLUMNS)])
+@pytest.mark.parametrize(
+    "name", ["quotes.csv", "quotes.txt", "quotes.xlsx", "plans.csv", "solution.xlsx", "runs.csv"]
+)
+def test_a_single_sheet_goes_before_the_library(folder, name, rows, keywords):
+    save_sheet(folder / name, rows)
+    problem = load_problem("chain-3", **keywords)
+    assert problem.fingerprint == load_problem(folder, **keywords).fingerprint
+    assert "The folder chain-3 was read, not the library's chain-3." in problem.notes
+
+
+def test_a_single_sheet_among_other_files_goes_before_the_library(folder, results):
+    shutil.copytree(results, folder, dirs_exist_ok=True)
+    save_csv(folder, {"quotes": QUOTES, "addresses": [("street",), ("High Street",)]})
+    assert load_problem("chain-3").family == "supplier"
+
+
+@pytest.mark.parametrize(
+    ("files", "message"),
+    [
+        ({"quotes.csv": ODD_HEADERS}, "the column is missing"),
+        ({"quotes.txt": [row[:3] for row in QUOTES]}, "the column is missing"),
+        ({"march.csv": QUOTES, "april.csv": QUOTES}, "could each hold both"),
+        ({"quotes.ods": QUOTES}, "quotes.ods"),
+    ],
+)
+def test_a_faulty_single_sheet_does_not_give_way_to_the_library(folder, files, message):
+    for name, rows in files.items():
+        save_sheet(folder / name, rows)
+    with pytest.raises(ValueError, match=message):
+        load_problem("chain-3")
+
+
+@pytest.mark.parametrize(
+    "kept", ["*", "*.csv", "*.[cx]*", "front.csv", "plans.csv", "solution.xlsx"]
+)
+def test_a_solution_or_what_is_left_of_it_gives_way_to_the_library(folder, results, kept):
+    for path in results.glob(kept):
+        shutil.copy(path, folder)
+    assert load_problem("chain-3").family == "chain"
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("runs.csv", "problem,algorithm,seed\nchain-3,nsga2,1\n"),
+        ("log.txt", "Found by front-aco in 30,000 evaluations.\nplan  cost\n1  1,200\n"),
+        ("front.csv", ""),
+        ("solution.xlsx", "damaged"),
+    ],
+)
+def test_a_file_that_is_no_table_gives_way_to_the_library(folder, name, text):
+    (folder / name).write_text(text)
+    assert load_problem("chain-3").family == "chain"
 
 
 @pytest.mark.parametrize(
