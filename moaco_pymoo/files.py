@@ -50,20 +50,21 @@ def replacing(path: Path) -> Iterator[Path]:
 def replacing_in(folder: Path) -> Iterator[Path]:
     """Yield an empty scratch folder, whose contents move into `folder` unless the block raises.
 
-    They replace those of the same names, all or none. The rest of `folder` is left alone.
+    They replace the files and folders of the same names, all or none. The rest of `folder` is left
+    alone.
 
     `folder` and its parents are made if they are missing, and removed again on a failure.
     """
     made = [path for path in (folder, *folder.parents) if not path.exists()]
     # On Windows, files from a folder of `tempfile` would stay closed to the user's colleagues.
     scratch = folder / f".moaco-{uuid.uuid4().hex[:12]}"
-    new, old = scratch / "new", scratch / "old"
+    incoming, old = scratch / "new", scratch / "old"
     try:
         try:
-            new.mkdir(parents=True)
+            incoming.mkdir(parents=True)
             old.mkdir()
-            yield new
-            _move_in(sorted(new.iterdir()), folder, old)
+            yield incoming
+            _move_in(sorted(incoming.iterdir()), folder, old)
         finally:
             shutil.rmtree(scratch, ignore_errors=True)
     except BaseException:
@@ -73,22 +74,22 @@ def replacing_in(folder: Path) -> Iterator[Path]:
         raise
 
 
-def _move_in(entries: list[Path], folder: Path, old: Path) -> None:
-    """Move the entries into `folder`, and what they replace into `old`. Undo all on a failure.
+def _move_in(paths: list[Path], folder: Path, old: Path) -> None:
+    """Move the paths into `folder`, and what they replace into `old`. Undo all on a failure.
 
-    A single file replaces its target in one step, and nothing goes to `old`. A file never replaces
-    a folder: that raises IsADirectoryError before anything has moved.
+    A single file replaces its target atomically, and nothing goes to `old`. A file never replaces a
+    folder: that raises IsADirectoryError before anything has moved.
     """
-    for entry in entries:
-        target = folder / entry.name
-        if entry.is_file() and target.is_dir():
+    for path in paths:
+        target = folder / path.name
+        if path.is_file() and target.is_dir():
             raise IsADirectoryError(f"cannot write the file {target}: a folder has that name")
-    if len(entries) == 1 and entries[0].is_file():
-        os.replace(entries[0], folder / entries[0].name)
+    if len(paths) == 1 and paths[0].is_file():
+        os.replace(paths[0], folder / paths[0].name)
         return
-    moves = [(folder / entry.name, old / entry.name) for entry in entries]
+    moves = [(folder / path.name, old / path.name) for path in paths]
     moves = [move for move in moves if os.path.lexists(move[0])]
-    moves += [(entry, folder / entry.name) for entry in entries]
+    moves += [(path, folder / path.name) for path in paths]
     done = []
     try:
         for source, target in moves:

@@ -55,7 +55,7 @@ FORMER_MOVES |= {"place": "swap", "follow": "descend", "shift": "descend", "poac
 def present_moves(moves: tuple[str, ...], known: tuple[str, ...]) -> tuple[str, ...]:
     """Return FrontACO's `moves` once each, by their present names.
 
-    A former name gives a warning. Any other that is not `known` raises a ValueError.
+    A former name gives a warning. Any other name that is not in `known` raises a ValueError.
     """
     for name in moves:
         if name in FORMER_MOVES:
@@ -77,7 +77,7 @@ def outdated(what: str, version: str) -> ValueError:
 
 
 class _OldNames:
-    """An import hook for the modules in the tables above. It leaves all others alone."""
+    """An import hook for this package's modules that have moved, gone or lost a class."""
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
         """Return how to load the module `name` if it has moved, gone or lost a class, or None."""

@@ -44,9 +44,9 @@ def _import(module: str, parent: int) -> None:
 
 @cache
 def prepare_worker(parent: int) -> None:
-    """Make a new worker collect garbage less often, and end once the process `parent` is gone.
+    """Make this worker collect garbage less often, and exit when the process `parent` is gone.
 
-    It ends that way only on POSIX systems. A repeated call, or one in `parent`, does nothing.
+    It exits that way only on POSIX systems. A repeated call, or one in `parent`, does nothing.
     """
 
     def watch() -> None:

@@ -11,7 +11,7 @@ _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 def say(line: str = "", *, err: bool = False) -> None:
-    """Print one line, with escapes for control characters and for what the terminal lacks."""
+    """Print one line, with escapes for control characters and for any that cannot be encoded."""
     line = _CONTROL.sub(lambda found: repr(found[0])[1:-1], line)
     encoding = getattr(sys.stderr if err else sys.stdout, "encoding", None) or "utf-8"
     click.echo(line.encode(encoding, "backslashreplace").decode(encoding), err=err)

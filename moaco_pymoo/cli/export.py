@@ -20,9 +20,9 @@ if TYPE_CHECKING:
 def command(name: str, target: Path, settings: dict[str, str]) -> None:
     """Write a problem's tables, or empty ones to fill in.
 
-    NAME is a problem, as for `moaco solve`; or, for empty tables, a family: supplier, chain, dc or
-    inventory. DIR is a folder for CSV files; or, if it ends in .xlsx, a workbook. Nothing is
-    overwritten.
+    NAME is a problem, as for `moaco solve` but not a benchmark; or, for empty tables, a family:
+    supplier, chain, dc or inventory. DIR is a folder for CSV files; or, if it ends in .xlsx, a
+    workbook. Nothing is overwritten.
     """
     from moaco_pymoo.problems import library, load_problem
     from moaco_pymoo.tables import writing
@@ -60,8 +60,8 @@ def _to_workbook(path: Path, schema: "Schema", tables: "Tables") -> None:
 def _to_folder(folder: Path, schema: "Schema", tables: "Tables") -> None:
     """Write the tables as CSV files into the folder, which is created if need be.
 
-    A ValueError is raised if it already has a table of the family that differs from these files, or
-    if the path is a file or ends in .csv, .xls, .xlsm or .ods.
+    A ValueError is raised if the folder already has a table of the family that differs from these
+    files, or if the path is a file or ends in .csv, .xls, .xlsm or .ods.
     """
     from moaco_pymoo.files import replacing_in
     from moaco_pymoo.tables.sources.naming import table_named

@@ -117,7 +117,7 @@ def command(
         raise click.ClickException(f"{error} Nothing was written.") from error
     page = write_solution(solution, folder)
     _print_front(solution)
-    _print_findings(solution)
+    _print_comparisons_and_omissions(solution)
     say()
     say(f"Open {page} to choose a plan.")
     say(f"Beside it are {output.WORKBOOK}, {output.FRONT} and {output.PLANS}.")
@@ -148,14 +148,14 @@ def _proof_bar() -> Iterator[Callable[[int, float], None]]:
 
 
 def _print_front(solution: "Solution") -> None:
-    """Print how the front was found, and a table of some of its plans."""
+    """Print how the front was found, the solution's `findings`, and a table of some plans."""
     table = solution.overview
     for line in (solution.heading, solution.standing, *solution.findings, ""):
         say(line)
     say_table([list(table), *table.to_numpy().tolist()], right=range(table.shape[1] - 1))
 
 
-def _print_findings(solution: "Solution") -> None:
+def _print_comparisons_and_omissions(solution: "Solution") -> None:
     """Print how plans from elsewhere, such as what was really bought, compare with the front.
 
     Any excluded offers follow, and then anything that cannot be bought.

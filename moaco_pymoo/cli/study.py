@@ -43,7 +43,8 @@ def command(
 
     STUDY is a TOML file or the name of a built-in study, which `moaco list` shows. Without it, the
     study quick is run. STUDY can also be a problem, to run the quick study on. Runs that --out
-    already holds are not repeated, so a study that was stopped goes on where it was.
+    already holds are not repeated unless they failed, so a study that was stopped goes on where it
+    was.
     """
     from dataclasses import replace
 

@@ -40,11 +40,10 @@ FAMILIES = (*_NAMES, USERS_OWN)
 
 
 def family_of(name: str, algorithm: Algorithm | None = None) -> str:
-    """Return the family of the built-in algorithm `name`, or else that of the object.
+    """Return the family of the built-in algorithm `name`, or else that of the object's class.
 
-    An object of one of pymoo's or this package's classes has the family of that class. One of the
-    user's own class, even a subclass, is in `USERS_OWN`. So is a class that is neither in
-    `_CLASSES` nor a genetic algorithm.
+    The user's own class, even a subclass, is in `USERS_OWN`. So is a class of pymoo's that is not a
+    genetic algorithm, a random search or one of the local searches in `_CLASSES`.
     """
     for family, names in _NAMES.items():
         if name in names:

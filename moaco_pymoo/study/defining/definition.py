@@ -33,9 +33,9 @@ class Study:
     `algorithms` are tuples of `Entry`, and `seeds` is a tuple of the seeds themselves.
 
     Args:
-        problems: Library names, paths, "module:factory", factories or pymoo problems. An entry
-            may be a dict of such a `name`, a `label`, `run`, `front` or `best_known`, and the
-            problem's settings.
+        problems: Library names, paths, "module:factory", factories or pymoo problems. An entry may
+            be a dict of such a `name`, a `label`, `run`, `front` or `best_known`, and the problem's
+            settings.
         algorithms: Names, "module:factory", factories or pymoo algorithms. An entry may be a dict
             of such a `name`, a `label`, a `family`, `run`, `tune` and the algorithm's parameters;
             or of a `label` and `fronts`, the files of another tool's runs.
@@ -49,20 +49,24 @@ class Study:
             does by itself.
         comparisons: Dicts of a `label` and any of `hints`, `local_search` and a budget. Every
             problem is run in each, and each is ranked on its own.
-        local_search: Whether all algorithms improve tours by the local search.
+        local_search: Whether all algorithms improve tours by the local search, on problems with
+            hints on edges. None leaves it to each, but `hints=True` turns it on for this package's.
         repair: Whether all algorithms get a problem's repair. None is each problem's default, but
-            with `hints` a benchmark's greedy repair goes to all.
+            with `hints=True` a benchmark's greedy repair goes to all. An algorithm that was built
+            with a repair keeps it.
         greedy_start: Whether all algorithms start from the plan that the hints favour for each
-            objective alone. It does not apply where a problem has no hints or they are hidden.
+            objective alone. It does not apply where a problem has no hints or a comparison hides
+            them, and it cannot go with the study's `hints=False`.
         score: "archive" scores all that a run evaluated, "result" the front that it returns.
         indicator: What the algorithms are ranked by.
-        margin: The largest difference in the indicator's medians that is too small to be a win.
-            By default it is 0.001 for `hv_ratio`, `hv`, `igd_plus`, `epsilon`, `gd` and `igd`, and
-            otherwise 0.
+        margin: The largest difference in the indicator's medians that is too small to be a win. By
+            default it is 0.001 for `hv_ratio`, `hv`, `igd_plus`, `epsilon`, `gd` and `igd`, and 0
+            for the other indicators.
         control: The label of the algorithm that the report's table "paper" tests the others
             against; by default the first in rank.
-        prove: The seconds in which to prove each unknown front by MILP; 0 for none. By default
-            only the users' own linear problems are proven, for up to 60 seconds each.
+        prove: The seconds in which to prove each unknown front by MILP; 0 for none. By default a
+            linear problem of the user's own class gets 60 seconds. A problem of a built-in family
+            gets none, even if it is read from the user's tables.
         clock: What `seconds` measures: "wall" time, or the "cpu" time of the run's own thread.
         title: The heading of the report.
         folder: What paths and modules are relative to.
@@ -254,8 +258,8 @@ def _with_public_problems(
 ) -> list[Entry]:
     """Return the entries of `problems`, and then those of `public_problems` with their full paths.
 
-    `data` is the folder of the public files. Without it those problems are left out, with a
-    warning, or with a ValueError if the study has no others. A missing file raises one too. The key
+    `data` is the folder of the public files. If it is None, the public problems are left out with a
+    warning. A ValueError is raised if that leaves no problem, or if `data` lacks a file. The key
     `public_problems` is removed from `settings`.
     """
     public = parse_entries("problem", settings.pop("public_problems"))

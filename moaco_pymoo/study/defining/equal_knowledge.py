@@ -26,7 +26,7 @@ class SamplingWithStarts(Sampling):
         self.starts, self.rest = starts, rest
 
     def do(self, problem: Problem, n_samples: int, *args: Any, **kwargs: Any) -> Population:
-        """Return all the starting plans, and as many others as make `n_samples`."""
+        """Return all the starting plans, even beyond `n_samples`, and others up to that number."""
         first = Population.new(X=self.starts.copy())
         if n_samples <= len(first):
             return first
@@ -34,7 +34,7 @@ class SamplingWithStarts(Sampling):
 
 
 def starting_plans(problem: Problem) -> np.ndarray:
-    """Return the distinct plans that the hints favour for 50 directions, as rows of X.
+    """Return the distinct plans that the hints favour for 50 directions, as an array `X`.
 
     There are none for a problem without hints.
     """
@@ -45,26 +45,26 @@ def starting_plans(problem: Problem) -> np.ndarray:
 def give_starts(algorithm: Any, problem: Problem) -> None:
     """Make a pymoo genetic algorithm start from the hints' starting plans, in place.
 
-    Its other operators stay as they are. If the hints give no plans, nothing happens. Otherwise a
-    ValueError is raised for an algorithm that cannot take them: one that is not genetic, makes or
-    was given its own first population, or has a fixed population that is too small.
+    Its other operators stay as they are. If the hints give no plans, nothing happens. If they give
+    some, a ValueError is raised for an algorithm that cannot take them: one that is not genetic,
+    makes or was given its own first population, or has a fixed population that is too small.
     """
     if not len(starts := starting_plans(problem)):
         return
     remedy = "make it by a factory with a parameter `starts`, or give it run = { hints = false }"
     # An algorithm such as MOEA/D keeps one plan for each weight vector, and has no room for more.
     is_fixed = isinstance(algorithm, LoopwiseAlgorithm) or hasattr(algorithm, "n_neighbors")
-    fault = ""
+    obstacle = ""
     if not isinstance(algorithm, GeneticAlgorithm) or not _samples_as_usual(algorithm):
-        fault = "cannot be given them"
+        obstacle = "cannot be given them"
     elif not callable(algorithm.initialization.sampling):
-        fault = "has its own first population"
+        obstacle = "has its own first population"
     elif is_fixed and algorithm.pop_size < len(starts):
-        fault = f"holds only {algorithm.pop_size} of the {len(starts)}"
-    if fault:
+        obstacle = f"holds only {algorithm.pop_size} of the {len(starts)}"
+    if obstacle:
         raise ValueError(
-            f"hints = true gives all algorithms the same starting plans, and this one {fault}: "
-            f"{remedy}"
+            "hints = true gives all algorithms the same starting plans, and this one "
+            f"{obstacle}: {remedy}"
         )
     algorithm.initialization.sampling = SamplingWithStarts(
         starts, algorithm.initialization.sampling
@@ -77,7 +77,7 @@ def _samples_as_usual(algorithm: GeneticAlgorithm) -> bool:
 
 
 def operators_of(algorithm: Algorithm) -> list[Any]:
-    """Return the sampling, crossover, mutation and repair objects that an algorithm was given."""
+    """Return an algorithm's samplings, crossovers, mutations and repairs, defaults included."""
     owners = (algorithm, *(getattr(algorithm, name, None) for name in ("initialization", "mating")))
     found = [getattr(owner, name, None) for owner in owners for name in _OPERATORS]
     found += getattr(algorithm, "given_operators", ())  # a colony keeps these, but runs none
@@ -110,8 +110,10 @@ def use_of_hints(algorithm: Any, problem: Problem, started: bool) -> str:
     """Return the value of the column `hints` in runs.csv for this algorithm on this problem.
 
     It is "yes", "no", or "starts" if only its first plans come from the hints. `started` says
-    whether the study gives it such first plans. It is "unknown" if the problem has hints, `started`
-    is false and nothing tells whether the user's own algorithm or operators read them.
+    whether the study gives it such first plans. A problem without hints always gives "no".
+
+    An algorithm without a method `reads_hints` gets "starts" if `started` is true. Without such
+    first plans it gets "no" if it and its operators are all pymoo's, or else "unknown".
     """
     if not has_hints(problem):
         return "no"

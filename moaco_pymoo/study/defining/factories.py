@@ -34,8 +34,8 @@ def find_factory(source: Any, folder: Path) -> Any:
 def _import(module: str, folder: Path) -> Any:
     """Import a module, preferring a file in `folder` to a loaded module of the same name.
 
-    That loaded module is dropped from `sys.modules`. A ValueError is raised if it is one of
-    Python's own, and if the import fails.
+    That loaded module is dropped from `sys.modules`. A ValueError is raised if the loaded module is
+    one of Python's own, and also if the import fails.
     """
     beside, loaded = folder / f"{module}.py", sys.modules.get(module)
     if loaded and beside.is_file() and Path(getattr(loaded, "__file__", "") or "") != beside:

@@ -35,7 +35,7 @@ def build_problem(entry: Entry, folder: Path) -> Problem:
     """Return the problem that an entry describes. Paths and modules are relative to `folder`.
 
     An entry that holds a built problem gives that same object, and raises a ValueError if it has
-    keywords.
+    keywords. The name of one of the library's instances is never looked for in `folder`.
     """
     source = find_factory(entry.source, folder)
     if isinstance(source, Problem):
@@ -190,9 +190,9 @@ def _warn_of_replaced_settings(label: str, algorithm: Algorithm) -> None:
 def _apply_shared_settings(algorithm: Algorithm, problem: Problem, shared: dict[str, Any]) -> None:
     """Give the algorithm the study's `hints`, `permutation`, `local_search` and `greedy_start`.
 
-    It is changed in place. An algorithm from outside this package gets the hints as starting plans
-    and ignores `permutation`, and `greedy_start` or `local_search` raises a ValueError for it. One
-    of ours raises a ValueError if it sets `permutation=False` on a permutation problem.
+    It is changed in place. An algorithm from outside this package gets starting plans if `hints` is
+    true, and ignores `permutation`. A true `greedy_start` or `local_search` raises a ValueError for
+    it. One of ours raises a ValueError if it sets `permutation=False` on a permutation problem.
     """
     if is_ours(algorithm):
         if shared.get("permutation") and getattr(algorithm, "permutation", None) is False:

@@ -39,23 +39,23 @@ SET_BY_STUDY = {
 }
 
 
-def merge_settings(*layers: Mapping[str, Any]) -> dict[str, Any]:
+def merge_settings(*mappings: Mapping[str, Any]) -> dict[str, Any]:
     """Merge mappings of settings, of which the later ones win.
 
     A setting also replaces its alternatives in earlier mappings. The three budgets are alternatives
     to each other, and so are `n_ants` and `pop_size`.
     """
     merged: dict[str, Any] = {}
-    for layer in layers:
-        merged = {key: value for key, value in merged.items() if not _is_set_in(key, layer)}
-        merged |= layer
+    for mapping in mappings:
+        merged = {key: value for key, value in merged.items() if not _is_set_in(key, mapping)}
+        merged |= mapping
     return merged
 
 
-def _is_set_in(key: str, layer: Mapping[str, Any]) -> bool:
+def _is_set_in(key: str, mapping: Mapping[str, Any]) -> bool:
     """Tell whether the mapping has this key or one of its alternatives, such as another budget."""
     words = next((words for words in (BUDGETS, SIZES) if key in words), (key,))
-    return any(word in layer for word in words)
+    return any(word in mapping for word in words)
 
 
 def own_keywords(entry: Entry, folder: Path) -> list[str]:
@@ -120,9 +120,11 @@ def settings_of(
 
     The problem's `run` overrides the algorithm's entry, which overrides the study's `shared`
     settings. The keywords `seconds`, `hints`, `permutation` and `local_search` are for the factory
-    alone if the factory declares them. A ValueError is raised for settings that contradict each
-    other, and for those in `SET_BY_STUDY`, such as `seed`, unless they are None or False or the
-    factory declares them.
+    alone if the factory declares them.
+
+    An algorithm's entry that contradicts itself raises a ValueError. So does a setting that a study
+    makes itself, such as `seed`. Such a setting passes if it is None or False, or if the factory
+    declares it.
     """
     own = own_keywords(algorithm, folder)
     factory_keywords = {

@@ -43,8 +43,9 @@ def study_text(study: Study, folder: Path) -> str:
 def study_file_for(study: Study, folder: Path) -> bytes | None:
     """Return the content of a study file that describes this study, to be kept in `folder`.
 
-    It is that of the study's own file, unless the study was changed or made in Python. It is None
-    for a study that TOML cannot state, such as one that holds objects or a keyword of None.
+    A study that was read from a file gives that file's bytes, whose paths are not adjusted to
+    `folder`. One that was changed or made in Python gives its `study_text`, or None if TOML cannot
+    state it, as when it holds objects or a keyword of None.
     """
     if study in FILE_CONTENTS:
         return FILE_CONTENTS[study]

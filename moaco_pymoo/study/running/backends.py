@@ -85,12 +85,17 @@ def _in_local_workers(tasks: list[Task], jobs: int, pack: "_CellPickler") -> Ite
 
 
 class _KernelSet(NamedTuple):
-    """What decides which kernels a run needs."""
+    """What decides which kernels a run needs.
 
-    package: str  # that of the algorithm; the algorithms of one package share many kernels
+    Attributes:
+        package: That of the algorithm. The algorithms of one package share many kernels.
+        hints: The cell's use of hints, as in the column `hints` of runs.csv.
+    """
+
+    package: str
     algorithm: type
     problem: type
-    hints: str  # the cell's use of hints, as in the column `hints` of runs.csv
+    hints: str
 
 
 def _kernel_set(task: Task) -> _KernelSet:
@@ -116,9 +121,9 @@ def _spreading_compilation(tasks: list[Task], compiled: set[_KernelSet]) -> Iter
         busy = {kernels.package for kernels in begun - compiled}
         # FrontACO takes longest to compile, so it starts first and is waited for last.
         waiting.sort(key=lambda k: (not issubclass(k.algorithm, FrontACO), queues[k][0]))
-        new = [k for k in waiting if k not in begun and k.package not in busy]
+        startable = [k for k in waiting if k not in begun and k.package not in busy]
         ready = sorted((k for k in waiting if k in compiled), key=lambda k: queues[k][0])
-        chosen = next(iter([*new, *ready]), waiting[-1])
+        chosen = next(iter([*startable, *ready]), waiting[-1])
         begun.add(chosen)
         yield tasks[queues[chosen].popleft()]
 
@@ -126,8 +131,8 @@ def _spreading_compilation(tasks: list[Task], compiled: set[_KernelSet]) -> Iter
 def _retry_after_crashes(attempt: Attempt, tasks: Iterable[Task]) -> Iterator[Finished]:
     """Carry out the tasks by `attempt`, and go on when a worker dies.
 
-    The tasks that were under way are then tried alone, twice at most. A task whose worker dies both
-    times is yielded with a failed run.
+    The tasks that were under way are then tried one at a time, each twice at most. A task whose
+    worker dies both times is yielded with a failed run.
     """
     waiting = iter(tasks)
     while interrupted := (yield from attempt(waiting)):
@@ -140,6 +145,7 @@ class _CellPickler:
     """Pickles each cell once, with the user's modules inside, so that workers need no copy."""
 
     def __init__(self) -> None:
+        """Note which of the user's modules are loaded now. Only those go inside the pickles."""
         self._packed: dict[Cell, bytes] = {}
         self._warned: set[str] = set()
         self._modules = [
@@ -185,8 +191,8 @@ class _CellPickler:
 def _run_pickled(key: str, packed: bytes, seed: int, expected: dict[str, str]) -> tuple[str, Run]:
     """Carry out one run of a pickled cell in a worker, and return the key with the run.
 
-    The run is a failed one if the cell cannot be unpickled, or if the worker's version of a library
-    in `_MUST_MATCH` is not the `expected` one.
+    The run is a failed one if the cell cannot be unpickled, or if the worker's version of this
+    package, pymoo, NumPy or numba is not the `expected` one.
     """
     try:
         for name in _MUST_MATCH:

@@ -45,6 +45,7 @@ class Instance:
 
     Attributes:
         entry: The problem's entry. Its label is unique among the instances of all comparisons.
+        known: The points of its front that are known before any run.
         hints: Whether the algorithms get the hints. None leaves that to each algorithm.
         permutation: Whether every algorithm must treat the plans as permutations.
         origin: The listed label of the problem whose reference front it shares. That is `name`,
@@ -74,7 +75,8 @@ class Cell:
 
     Attributes:
         about: Its labels, fingerprint (`key`), budget and parameters, as the manifest stores them.
-        given: The runs by seed, if another tool has already made them.
+        given: The runs by seed, if another tool has already made them. `algorithm` is then a
+            stand-in that is never run.
     """
 
     problem: Problem
@@ -92,8 +94,8 @@ def run_key(cell: Mapping[str, Any], seed: int) -> str:
 def load_instances(study: Study) -> list[Instance]:
     """Build the study's problems, and return them with the conditions of its first comparison.
 
-    A problem that cannot be built or scored raises a ValueError that names it. Remarks on the
-    user's own tables are given as warnings.
+    A problem that cannot be built or scored raises a ValueError that names it. Notes on the user's
+    own tables are given as warnings.
     """
     instances: list[Instance] = []
     folder = Path(study.folder)
@@ -290,8 +292,9 @@ def _signs_of_file_values(instance: Instance, entry: Entry, F: np.ndarray) -> np
     """Return for each objective -1 if another tool's points F are maximised, and otherwise 1.
 
     The entry's `maximise` decides. Without it all are 1, but a ValueError is raised if F has only
-    values from 0 up, not all 0, in an objective that the problem seems to negate. The known front
-    tells which those are, or else the problem's `maximised`.
+    values from 0 up, not all 0, in an objective that the problem seems to negate. An objective
+    seems negated if its values on the known front are at most 0, and not all 0. Without known
+    points, the problem's `maximised` names the negated objectives.
     """
     names, known = objective_names(instance.problem), instance.known.F
     if (stated := entry.keywords.get("maximise")) is not None:

@@ -52,7 +52,10 @@ _Definition = tuple[int, str]
 
 
 class _Node(NamedTuple):
-    """One object in a graph of objects: a JSON value for itself, and the objects that it holds."""
+    """One object in a graph of objects: a JSON value for itself, and the objects that it holds.
+
+    The order of the `members` counts for the hash only if `is_ordered` is set.
+    """
 
     label: Any
     members: Iterable[Any] = ()
@@ -76,9 +79,9 @@ class Fingerprinter:
     def fingerprint(self, value: Any) -> str:
         """Return a hash of the object, of what it holds, and of the code that it uses.
 
-        Cached properties, the attributes in `_BOOKKEEPING` and the contents of loggers, locks and
-        the like do not count. A problem's fingerprint is remembered, so a later change to that same
-        object goes unnoticed.
+        Cached properties, a problem's bookkeeping (such as its `cache` and `label`) and the
+        contents of loggers, locks and the like do not count. A problem's fingerprint is remembered,
+        so a later change to that same object goes unnoticed.
         """
         if id(value) in self._problems:
             _, fingerprint = self._problems[id(value)]
@@ -145,7 +148,7 @@ class Fingerprinter:
         return _Node([self._use_class(type(value)), *state], state.values())
 
     def _code_node(self, value: Any) -> _Node | None:
-        """Describe a class, a module or any kind of function. Return None for other objects."""
+        """Describe a class, module, function, method or property. Return None for other objects."""
         if isinstance(value, type):
             return _Node(self._use_class(value))
         if isinstance(value, ModuleType):
@@ -242,10 +245,13 @@ def _hash_graph(root: Any, describe: Callable[[Any], _Node]) -> str:
 
 
 class _Names(NamedTuple):
-    """The names that a function's code reads. A relative import keeps its leading dots."""
+    """The names that a function's code reads. A relative import keeps its leading dots.
+
+    `attributes` holds all of `co_names`, since any of those may be a module's attribute.
+    """
 
     globals: set[str]
-    attributes: set[str]  # all of `co_names`, since any of them may be a module's attribute
+    attributes: set[str]
     imports: set[str]
 
 
@@ -269,10 +275,10 @@ def _names_in(code: CodeType) -> _Names:
 
 
 def _import_unless_library(name: str, namespace: dict[str, Any]) -> ModuleType | None:
-    """Import and return the module `name`, if it is the user's or belongs to `_SEARCH_CODE`.
+    """Import and return the module `name`, if it is the user's or can change a search.
 
-    `namespace` is the globals of the function that imports it. The result is None for any other
-    module, and if the import fails.
+    Of this package, only `algorithms`, `colony` and `core` can. `namespace` is the globals of the
+    function that imports it. The result is None for any other module, and if the import fails.
     """
     with suppress(Exception):  # if the import fails, so does any run that reaches it
         name = importlib.util.resolve_name(name, namespace.get("__package__"))

@@ -45,7 +45,8 @@ def read_runs(
     "{seed}", one file holds all runs in the order of the seeds. `problem` is the problem's label.
     The points have a column for each of the names in `objectives`, with the signs of the file.
 
-    Fewer runs than seeds raise a ValueError, and extra ones are dropped with a warning.
+    In a file of all runs, fewer runs than seeds raise a ValueError, and extra ones are dropped with
+    a warning.
     """
 
     def path(seed: int) -> Path:
@@ -80,9 +81,10 @@ def _read_one_run(path: Path, objectives: Sequence[str]) -> Floats:
 def read_sets(path: Path, objectives: Sequence[str]) -> list[Floats]:
     """Return the sets of points in a file, each as an array with a column for each objective.
 
-    A column headed `set`, `run` or `seed` says which set a row is in. Without one, blank lines or
-    comments separate the sets. They come in the order of the file. A comment that ends in "no
-    feasible plan" gives an empty set. A row that cannot be read raises a ValueError with its line.
+    A column headed `set`, `run` or `seed` says which set a row is in. Without such a column, blank
+    lines or comments separate the sets. The sets come in the order of the file. A comment that ends
+    in "no feasible plan" gives an empty set. A row that cannot be read raises a ValueError with its
+    line.
     """
     blocks = _split_into_blocks(_read_text(path))
     lines = [line for block in blocks for line in block]
@@ -118,7 +120,7 @@ def _read_text(path: Path) -> str:
     """Return the text of a file, which may be compressed as .gz or .xz.
 
     Text that is not Unicode is read as Windows-1252. A file that is missing, unreadable or larger
-    than `_MOST_BYTES` raises a ValueError.
+    than 256 MiB when unpacked raises a ValueError.
     """
     if not path.is_file():
         raise ValueError(f"there is no file {path}")

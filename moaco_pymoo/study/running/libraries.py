@@ -15,7 +15,8 @@ def is_library(module: str | None) -> bool:
     """Tell whether a loaded module is Python's own, or from an installed package but this one.
 
     None stands for the built-ins. pymoo always counts, wherever it is, and `__main__` never does.
-    Apart from `__main__` and this package, a loaded module without a file counts too.
+    Apart from `__main__` and this package, a loaded module without a file counts too. The Python
+    files of an editable install do not count.
     """
     top = (module or "builtins").partition(".")[0]
     if top in (PACKAGE, "__main__"):

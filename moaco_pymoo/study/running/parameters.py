@@ -44,9 +44,9 @@ def parameters_of(algorithm: Any, problem: Problem) -> dict[str, Any]:
 def _colony_parameters(colony: Colony, own: dict[str, Any], problem: Problem) -> dict[str, Any]:
     """Return a colony's attributes `own`, in the order of its signature.
 
-    Left out are the names in `_SHARED`, which the report shows elsewhere, `grid` if no variable has
-    to be discretised, and a `sampling` that is not callable. One of those names, `local_search`, is
-    then added at the end as True if the colony uses a local search on this problem.
+    `repair`, `hints`, `permutation` and `pop_size` are left out, as the report shows them
+    elsewhere. So are `grid` if no variable has to be discretised, and a `sampling` that is not
+    callable. `local_search` comes last, and only if the colony uses it on this problem.
     """
     left_out = set(_SHARED)
     if space_of(problem, colony.grid, permutation=colony.permutation).exact:
@@ -63,7 +63,7 @@ def _flatten(attributes: dict[str, Any], prefix: str, depth: int) -> dict[str, A
 
     The attributes of nested objects are included under dotted names, down to `depth` levels.
     Problems, repairs and classes give only their names, and a duplicate elimination gives True or
-    False. None, `NoRepair` and the nested attributes in `_OPERATOR_INTERNALS` are left out.
+    False. None, `NoRepair` and an operator's internals, such as `n_parents`, are left out.
     """
     flat: dict[str, Any] = {}
     for name, value in attributes.items():

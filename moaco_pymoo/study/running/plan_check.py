@@ -28,6 +28,7 @@ class PlanCheck:
     """
 
     def __init__(self, problem: Problem, permutation: bool) -> None:
+        """Build the problem's space. If it has none, only types and bounds will be checked."""
         self._problem, self._space = problem, None
         with suppress(ValueError, TypeError):  # X may be a string, a tree or any other object
             self._space = space_of(problem, permutation=permutation or None, hints=False)
@@ -58,8 +59,8 @@ class PlanCheck:
     def explaining_errors(self) -> Iterator[None]:
         """Within this block, check the plans that the problem was evaluating when it raised.
 
-        If one is not allowed, the ValueError that says so replaces the exception. Otherwise the
-        exception passes on.
+        If a plan is not allowed, the ValueError that says so replaces the exception. If all plans
+        are allowed, or none was being evaluated, the exception passes on.
         """
         try:
             yield

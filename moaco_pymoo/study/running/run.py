@@ -25,13 +25,20 @@ from moaco_pymoo.study.running.trail_log import PheromoneLog
 
 @dataclass(frozen=True)
 class RunRules:
-    """The budget of a run, and which of its plans are scored."""
+    """The budget of a run, and which of its plans are scored.
 
-    unit: str  # "evaluations", "generations" or "seconds"
+    Attributes:
+        unit, amount: The budget, in "evaluations", "generations" or "seconds".
+        score: "archive" for all that the run evaluated, or "result" for the front that it returns.
+        by_cpu: Whether a budget in seconds counts CPU time, and not wall time.
+        permutation: Whether a plan that is no permutation makes the run fail.
+    """
+
+    unit: str
     amount: float
-    score: str  # "archive" for all that it evaluated, or "result" for the front that it returns
-    by_cpu: bool = False  # whether a budget in seconds counts CPU time, and not wall time
-    permutation: bool = False  # whether a plan that is no permutation makes the run fail
+    score: str
+    by_cpu: bool = False
+    permutation: bool = False
 
 
 @dataclass
@@ -40,13 +47,15 @@ class Run:
 
     Attributes:
         evaluations: How many it used; 0 for a failed run, and None for a run of another tool.
-        F, X: The points and the plans of its final front. Another tool's run has no plans.
+        seconds, cpu_seconds: The wall and CPU time of the search, without compiling and recording.
+        F, X: The points and the plans of its final, feasible front, as `RunRules.score` chooses it.
+            Another tool's run has no plans.
         trace_evaluations: The evaluations used at each checkpoint of the trace.
         trace_seconds: The time used at each checkpoint. It is empty unless the budget is in time.
         trace_sizes, trace_F: The front at checkpoint i is the non-dominated points among
-            `trace_F[:trace_sizes[i]]`.
+            `trace_F[:trace_sizes[i]]`. It covers all that was evaluated, whatever the `score`.
         pheromone: A colony's `PheromoneLog.table`.
-        about: Its labels, seed, budget and parameters.
+        about: Its labels, seed, budget and parameters. It is empty until `run_missing` stores it.
     """
 
     evaluations: int | None = 0
@@ -115,6 +124,9 @@ def _record_search(problem: Problem, algorithm: Algorithm, rules: RunRules, seed
 
     The problem and the algorithm are changed, so pass copies. A plan that the problem does not
     allow raises a ValueError, and a run without any evaluation a RuntimeError.
+
+    With the score "result", the front is the algorithm's last `opt` within the budget. If even the
+    first generation exceeds the budget, it is the front of the evaluations within it.
     """
     limit = rules.amount if rules.unit == "evaluations" else np.inf
     check_plans = PlanCheck(problem, rules.permutation)
@@ -145,7 +157,7 @@ def _record_search(problem: Problem, algorithm: Algorithm, rules: RunRules, seed
         X=X[order] if len(X) else np.empty((0, problem.n_var)),
         trace_evaluations=np.array(checkpoints),
         trace_seconds=np.array(recorder.trace_seconds),
-        trace_sizes=np.cumsum([len(new) for new in points]),
+        trace_sizes=np.cumsum([len(added) for added in points]),
         trace_F=np.concatenate(points),
         pheromone=pheromone.table(),
     )

@@ -56,8 +56,9 @@ def run_study(
 
     Args:
         study: A `Study`, a TOML file or the name of a built-in study.
-        out: A folder for the runs, runs.csv and a copy of the study file. Runs that it already
-            holds are not repeated, unless they failed. With None the runs are kept in memory.
+        out: A folder for the runs, runs.csv and a copy of the study file. A run that it already
+            holds is repeated only if it failed, or if its problem, algorithm, settings or code have
+            changed. With None the runs are kept in memory.
         jobs: The number of processes, or -1 for one a core.
         scheduler: The address of a dask scheduler, to run there instead.
         progress: Called with the runs done and the runs in all, at the start and after each run.
@@ -173,8 +174,8 @@ def run_missing(
 ) -> None:
     """Carry out and store the runs of these cells that the store lacks, or that failed before.
 
-    Runs that another tool made (`Cell.given`) are only stored. Each distinct warning of the runs is
-    given once. `progress` is called as in `run_study`.
+    Runs that another tool made (`Cell.given`) are only stored. Each distinct warning of the runs
+    that are made now is given once. `progress` is called as in `run_study`.
     """
     # Seed by seed: an unfinished study is then balanced, and a busy spell slows all alike.
     tasks = [Task(run_key(cell.about, seed), cell, seed) for seed in seeds for cell in cells]

@@ -45,8 +45,8 @@ class Store:
     def check_usable(self) -> None:
         """Raise ValueError unless the folder is safe to write to.
 
-        It is not if it is a file, if its manifest is damaged or of a newer format, or if it has no
-        manifest but has files with the names of our outputs.
+        The folder is refused if it is a file, if its manifest is damaged or of a newer format, or
+        if it has no manifest but has files with the names of our outputs. A missing folder passes.
         """
         if self.folder is None:
             return

@@ -13,7 +13,10 @@ _VARIABLES, _OPTIONS = 8, 48  # about as many as a picture can show
 
 
 class PheromoneLog:
-    """Snapshots of a colony's trails during one run, for its first few variables."""
+    """Snapshots of a colony's trails during one run, for its first few variables.
+
+    For permutations, an item or a position stands for a variable (see `Colony.trail_offsets`).
+    """
 
     def __init__(self) -> None:
         self._snapshots: list[tuple[int, Floats]] = []
@@ -65,9 +68,9 @@ class PheromoneLog:
     def _choose_options(self, offsets: Ints) -> None:
         """Choose the options to record: those of the first variables that have more than one.
 
-        At most `_VARIABLES` variables with `_OPTIONS` options in all are taken. A first variable
-        with more is taken alone, unless it has over ten times as many, and then none is. `offsets`
-        gives the index of each variable's first option.
+        At most 8 variables with 48 options in all are taken. A first variable with 49 to 480
+        options is taken alone. If it has more than 480, nothing is recorded. `offsets` gives the
+        index of each variable's first option.
         """
         sizes = np.diff(offsets)
         variables = np.flatnonzero(sizes > 1)[:_VARIABLES]

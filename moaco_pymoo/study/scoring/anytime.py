@@ -30,6 +30,7 @@ class Anytime:
     def __init__(
         self, runs: pd.DataFrame, traces: pd.DataFrame, unit: str, budgets: Sequence[float]
     ) -> None:
+        """Look up each run's score at each of the `budgets` in its trace."""
         self.unit, self.budgets = unit, list(budgets)
         self._cells = pd.MultiIndex.from_frame(runs[["problem", "algorithm"]])
         self._scores = scores_at(budgets, unit, runs, traces, "hv_ratio")
@@ -56,7 +57,7 @@ class Anytime:
 
         `expected` is the expected running time (ERT): what all its `runs` spent until they reached
         the target or the end of the budget, over the number of `successes`. It is infinite without
-        any. A run counts as reaching a target at the first checkpoint where it has done so.
+        a success. A run counts as reaching a target at the first checkpoint where it has done so.
         """
         tables = []
         for target in _checked(targets):

@@ -34,7 +34,7 @@ class Comparison(Summarised):
     not defined on it, or if an algorithm has no run on it yet. A ValueError is raised if no problem
     is left. But if every run of the study failed, all problems stay and all algorithms tie.
 
-    It is the ranking within one of a study's comparisons, such as "black box".
+    This class is the ranking within one of a study's comparisons, such as "black box".
 
     Attributes:
         indicator: The name of the indicator.
@@ -44,6 +44,7 @@ class Comparison(Summarised):
     """
 
     def __init__(self, runs: pd.DataFrame, indicator: str, margin: float = 0.0) -> None:
+        """Compute `medians` and `ranks` from the table `Results.runs`. Tests are made on demand."""
         self.indicator, self.margin = indicator, margin
         about = INDICATORS[indicator]
         if runs.empty:
@@ -107,10 +108,11 @@ class Comparison(Summarised):
     def ranking(self) -> pd.DataFrame:
         """A table with a row for each algorithm, the best mean rank first.
 
-        `mean` is over seeds and then problems, and lies between `low` and `high` with 95%
-        confidence. `wins`, `ties` and `losses` count the rows of `by_problem`. `seconds` is the
-        median time of a run, and `failed` counts the failed runs. Algorithms share a `rank` if both
-        their mean rank and their mean are equal.
+        `mean` is over seeds and then problems. `low` and `high` are its 95% bootstrap interval, for
+        which the seeds are resampled and the problems are not. `wins`, `ties` and `losses` count
+        its outcomes in `by_problem`, against all rivals. `seconds` is the median time of a run, and
+        `failed` counts the failed runs. Algorithms share a `rank` if both their mean rank and their
+        mean are equal.
         """
         counts = self.pairs.groupby("algorithm")[_OUTCOMES].sum()
         runs = self._runs.assign(failed=self._runs["status"] == "failed").groupby("algorithm")
@@ -137,9 +139,9 @@ class Comparison(Summarised):
         """Each algorithm against each rival on each problem, by Mann-Whitney across the seeds.
 
         `p_holm` is corrected over the pairs of one problem. `a12` is the chance that a run of the
-        algorithm is better than one of the rival. The `outcome` is a win or a loss if the test is
-        significant and the medians differ by more than the margin. A report takes its wins on
-        single problems from here.
+        algorithm is better than one of the rival. The `outcome` is a win or a loss if `p_holm` is
+        below 0.05 and the medians differ by more than `margin`, if that is above 0. All else is a
+        tie. A report takes its wins on single problems from here.
         """
         rows = []
         pairs = list(combinations(self._algorithms, 2))

@@ -15,12 +15,18 @@ from moaco_pymoo.suggest import unknown
 
 
 class Indicator(NamedTuple):
-    """How to read a quality indicator: its direction, its worst value and its meaning."""
+    """How to read a quality indicator.
 
-    sign: int  # 1 where more is better, -1 where less is
-    worst: float  # the score of an empty front
+    Attributes:
+        sign: 1 where more is better, and -1 where less is.
+        worst: The score of an empty front, and of a failed run in a ranking.
+        margin: The largest difference in medians that is no win by default.
+    """
+
+    sign: int
+    worst: float
     meaning: str
-    margin: float = 0.0  # by default, a difference of at most this much is no win
+    margin: float = 0.0
 
 
 _MARGIN = 0.001  # for the scaled indicators of how near a front is to the reference front
@@ -61,7 +67,8 @@ def measure(F: Floats, reference: Reference, names: Sequence[str] = SCORES) -> d
 
     F is first snapped to the reference front (`Reference.snap`). If either front is empty, the
     indicators take their worst values, except that `exact_share` stays NaN without proven points.
-    Values are rounded to ten significant digits.
+    Values are rounded to ten significant digits. Pass F unscaled. `names` must be among `SCORES`,
+    which lacks `seconds`.
     """
     F, R = reference.snap(F), reference.F
     proven = len(reference.exact)

@@ -63,6 +63,8 @@ def known_front(problem: Problem, given: Any, folder: Path, best_known: Any = No
     as a path from `folder`; the problem's `published_front`; the front that this package stores for
     an instance of its library; and pymoo's `pareto_front()`. Without any, the result has no points
     and the status "none". A file that is named but missing raises a ValueError.
+
+    For a benchmark, or a .json or .front file, `read_front` decides whether `given` is exact.
     """
     front = next((f for f in (given, best_known) if f is not None), None)
     if isinstance(front, str | os.PathLike):
@@ -93,8 +95,9 @@ def known_front(problem: Problem, given: Any, folder: Path, best_known: Any = No
 def proof_seconds(problem: Problem, known: KnownFront, wanted: float | None) -> float:
     """Return the seconds that a study may spend on proving this problem's front, or 0 for no proof.
 
-    It is 0 if the problem has no MILP, or a known front other than pymoo's sample. Otherwise it is
-    `wanted`, the study's `prove`. None gives `PROOF_SECONDS` for a user's class, and else 0.
+    It is 0 if the problem has no MILP, or a known front other than pymoo's sample. Any other
+    problem gets `wanted`, the study's `prove`. If that is None, a problem of the user's own class
+    gets `PROOF_SECONDS`, and one of this package's classes gets 0.
     """
     if known.status not in ("none", "sample") or not has_milp(problem):
         return 0.0

@@ -13,7 +13,7 @@ from moaco_pymoo.core.front.hypervolume import hypervolume
 from moaco_pymoo.study.scoring.known_front import KnownFront
 
 TOLERANCE = 1e-9  # of an objective's range on the front
-_KINDS = {
+_SOURCE_BY_STATUS = {
     "complete": "exact",
     "partial": "proven points and runs",
     "best known": "best known and runs",
@@ -33,14 +33,16 @@ class Reference:
     Attributes:
         F: Its points, sorted.
         kind: Where they come from, as in the column `reference` of runs.csv.
+        ideal, span: What `scale` subtracts from each objective, and what it then divides by.
         exact: The known points that are proven.
         best_found, worst_found: Each objective's least and greatest value on the runs' fronts.
     """
 
     def __init__(self, known: KnownFront, fronts: Iterable[Floats], by_size: bool = False) -> None:
+        """Find the reference front, its scaling and the tolerance within which points are equal."""
         found = np.concatenate([known.F[:0], *(F for F in fronts if len(F))])
         everything = np.concatenate([known.F, found])
-        self.kind, self.exact = _KINDS[known.status], known.proven
+        self.kind, self.exact = _SOURCE_BY_STATUS[known.status], known.proven
         self.best_found, self.worst_found = _extremes(found)
         candidates = known.F if known.status == "complete" else everything
         candidates = candidates[front_rows(candidates)]
@@ -65,7 +67,8 @@ class Reference:
         """Return the points scaled so that the reference front's ideal is 0 and its nadir 1.
 
         An objective that is constant on that front is divided by its range over the known points
-        and the runs instead, or by 1 if it is constant there too. `by_size` changes this.
+        and the runs instead, or by 1 if it is constant there too. With `by_size`, it is divided by
+        its magnitude, or by 1 if that is more.
         """
         return (F - self.ideal) / self.span
 

@@ -46,11 +46,13 @@ class Results(Summarised):
     Attributes:
         runs: A row for each run, as in runs.csv.
         traces: Each run's `hv_ratio` after so many `evaluations`, and `seconds` for time budgets.
+            It scores all that the run had evaluated, whatever the study's `score` is.
         problems: The problems' labels, in the study's order or in that given to `select`.
         algorithms: The algorithms' labels, in the study's order or in that given to `select`.
     """
 
     def __init__(self, manifest: dict[str, Any], store: Store) -> None:
+        """Read the manifest's runs from the store and score them. Missing runs are left out."""
         self._manifest, self._store = manifest, store
         self._problems = {about["label"]: about for about in manifest["problems"]}
         self._cells = {(cell["problem"], cell["algorithm"]): cell for cell in manifest["cells"]}
@@ -65,7 +67,7 @@ class Results(Summarised):
     def parts(self) -> dict[str | bool | None, "Results"]:
         """The results of each comparison, by its label or else by its value of `hints`.
 
-        Each is ranked on its own. A study of one comparison has one entry, which is `self`.
+        Each is ranked on its own. A study of one comparison gives `self` as the only value.
         """
         abouts = [self._problems[label] for label in self.problems]
         keys = {about["label"]: about.get("comparison") or about.get("hints") for about in abouts}
@@ -103,11 +105,11 @@ class Results(Summarised):
     def at(self, evaluations: int) -> "Results":
         """Return the results as they stood after that many evaluations of each run.
 
-        They are scored from the runs' traces against the same reference fronts, and have neither
-        plans nor times. A trace has checkpoints at 10, 15, 20, 30, 50, 70, 100, 150 and so on, so
-        another number is rounded down, unless it is the budget of all those runs. Problems whose
-        budget is smaller or in seconds are left out, and so are other tools' runs. Each of those
-        changes gives a warning. A ValueError is raised if no problem is left.
+        All that a run had evaluated by then is scored, against the same reference fronts. These
+        results have neither plans nor times. A trace has checkpoints at 10, 15, 20, 30, 50, 70,
+        100, 150 and so on, so another number is rounded down, unless it is the budget of all those
+        runs. Problems whose budget is smaller or in seconds are left out, and so are other tools'
+        runs. Rounding and leaving out give warnings. A ValueError is raised if no problem is left.
         """
         checks.count("evaluations", evaluations, 1)
         nearest = nearest_cut(budgets_of(self), self.runs, evaluations)
@@ -166,7 +168,10 @@ class Results(Summarised):
         return trace_frame(traces, indicator)
 
     def export(self, folder: str | os.PathLike[str]) -> list[Path]:
-        """Write each algorithm's fronts on each problem in moocore's format; return the paths."""
+        """Write each algorithm's fronts on each problem in moocore's format; return the paths.
+
+        A failed run is written as one without a feasible plan. Files of these names are replaced.
+        """
         cells = self.runs.groupby(["problem", "algorithm"], sort=False)["seed"]
         fronts = (
             (problem, algorithm, {seed: self.front(problem, algorithm, seed) for seed in seeds})
@@ -175,7 +180,10 @@ class Results(Summarised):
         return write_fronts(Path(folder), fronts)
 
     def front(self, problem: str, algorithm: str, seed: int) -> pd.DataFrame:
-        """Return a run's front, with a column for each objective. Maximised ones are negated."""
+        """Return a run's front, with a column for each objective. Maximised ones are negated.
+
+        The table is empty if the run failed or found no feasible plan.
+        """
         return self._as_table(problem, self._run(problem, algorithm, seed, "F").F)
 
     def plans(self, problem: str, algorithm: str, seed: int) -> NDArray[Any]:
@@ -247,7 +255,7 @@ class Results(Summarised):
         return {key: run for key, run in runs.items() if run}
 
     def _score_runs(self) -> None:
-        """Fill `runs` and `traces`, reading the runs of one problem at a time to save memory."""
+        """Fill `runs`, `traces` and the reference fronts, reading one problem's runs at a time."""
         labels_by_origin: dict[str, list[str]] = {}
         for label in self.problems:  # a problem has a label in each comparison
             origin = self._problems[label].get("origin", label)
@@ -310,12 +318,18 @@ def first_comparison(results: Results) -> Results:
 
 
 class Provenance(NamedTuple):
-    """How results came about, for the captions and the setup section of a report."""
+    """How results came about, for the captions and the setup section of a report.
+
+    Attributes:
+        cells: The settings of every cell of the study, by problem and algorithm.
+        versions: The name and the version of each library that the runs used.
+        cut_at: The evaluations at which `Results.at` cut the runs short, or None.
+    """
 
     manifest: dict[str, Any]
-    cells: dict[tuple[str, str], dict[str, Any]]  # each cell's settings, by problem and algorithm
-    versions: list[tuple[str, str]]  # of the libraries, as names and numbers
-    cut_at: int | None  # the evaluations, for results that `Results.at` returned
+    cells: dict[tuple[str, str], dict[str, Any]]
+    versions: list[tuple[str, str]]
+    cut_at: int | None
 
 
 def provenance_of(results: Results) -> Provenance:

@@ -13,7 +13,7 @@ from moaco_pymoo.study.tuning.parameter_space import Configuration, ParameterSpa
 from moaco_pymoo.study.tuning.trials import Trials
 
 _FIRST_TEST = 3  # the number of problems that every trial runs before any is dropped
-_FIRST_RACE_SIZE, _RACE_SIZE = 30, 12  # new trials in a race
+_FIRST_RACE_SIZE, _RACE_SIZE = 30, 12  # trials that enter a race
 _ELITES = 3
 _ALPHA = 0.05
 
@@ -34,20 +34,23 @@ def race(trials: Trials, space: ParameterSpace, budget: int, random: np.random.G
         size = 1 + (left - n_problems) // min(_FIRST_TEST, n_problems)
         parents = [] if is_first else [trials.configurations[number] for number in elites]
         wanted = min(size, _FIRST_RACE_SIZE if is_first else _RACE_SIZE)
-        new = _new_configurations(
+        entrants = _untried_configurations(
             space, parents, trials.configurations, wanted, left / total, random
         )
-        if not new:  # the space is used up
+        if not entrants:  # the space is used up
             return
-        left -= _run_race(trials, trials.enter(new), elites, random.permutation(n_problems), left)
+        left -= _run_race(
+            trials, trials.enter(entrants), elites, random.permutation(n_problems), left
+        )
 
 
 def _run_race(trials: Trials, alive: Ints, elites: Ints, order: Ints, allowed: int) -> int:
     """Run the trials `alive` on the problems in `order`, dropping those that fall behind.
 
-    They are ranked together with the `elites`, which have run every problem. The result is the
-    number of pairs of a configuration and a problem that were run, at most `allowed`. To keep to
-    that, the last in rank are dropped even if they are not significantly behind.
+    They are ranked together with the `elites`, which have run every problem. Tests begin after the
+    third problem. The result is the number of pairs of a configuration and a problem that were run,
+    at most `allowed`. To stay within `allowed`, the last in rank are dropped even if they are not
+    significantly behind.
     """
     spent = 0
     for done, problem_index in enumerate(order, start=1):
@@ -77,7 +80,7 @@ def behind(ranks: Floats) -> Bools:
     return means - means.min() > stats.t.ppf(1 - _ALPHA / 2, df) * np.sqrt(2 * variance / n)
 
 
-def _new_configurations(
+def _untried_configurations(
     space: ParameterSpace,
     parents: list[Configuration],
     tried: list[Configuration],
@@ -87,8 +90,8 @@ def _new_configurations(
 ) -> list[Configuration]:
     """Return up to `count` untried configurations: near the parents, or random if there are none.
 
-    The smaller the `fraction_left` of the budget, the fewer values are changed. If too few new ones
-    are found near the parents, the rest are random.
+    The smaller the `fraction_left` of the budget, the fewer values are changed. If too few are
+    found near the parents, the rest are random.
     """
     seen, found = set(map(repr, tried)), []
     rate = max(0.1 + 0.3 * fraction_left, 1 / len(space))

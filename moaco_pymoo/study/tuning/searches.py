@@ -38,8 +38,8 @@ def random_search(
     """
     lists = [values.values for values in space.values() if isinstance(values, Levels)]
     if len(lists) == len(space) and math.prod(map(len, lists)) <= budget:
-        rows = (dict(zip(space, row, strict=True)) for row in itertools.product(*lists))
-        trials.add(list({repr(one): one for one in (active(space, r) for r in rows)}.values()))
+        every = (dict(zip(space, values, strict=True)) for values in itertools.product(*lists))
+        trials.add(list({repr(one): one for one in (active(space, c) for c in every)}.values()))
     else:
         trials.add(_draw_distinct(space, budget, random))
 
@@ -51,8 +51,10 @@ def narrowing(
 
     A round draws up to ten configurations and pools their fronts. Each range then shrinks to the
     span of the three configurations with the most points on the pooled front, with ties broken by
-    mean score. A list of numbers is first widened to a range, unless another parameter's `when`
-    names it.
+    mean score. A later round may repeat a configuration.
+
+    A list of numbers is first widened to a range, unless another parameter's `when` names it. A
+    list that is not widened shrinks to the values of those three configurations.
     """
     parents = {parent for values in space.values() for parent in values.when}
     space = {

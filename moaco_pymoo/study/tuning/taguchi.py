@@ -32,8 +32,9 @@ class Analysis(NamedTuple):
 def taguchi(trials: Trials, space: ParameterSpace) -> Analysis:
     """Add the design's sixteen configurations to the trials, and return their analysis.
 
-    They are ranked on each problem and seed. A range gets four evenly spaced levels. The
-    combination of the best levels is then run too, as the last trial.
+    They are ranked on each problem and seed. Each parameter gets up to four evenly spaced levels,
+    and `space` must have at most five parameters. The combination of the best levels is then run
+    too, as the last trial.
     """
     levels = {name: values.spread(N_LEVELS) for name, values in space.items()}
     numbers = trials.add([active(space, row) for row in design(levels)])

@@ -50,7 +50,7 @@ class TrialRunner:
         )
 
     def carry_out(self, cells: list[Cell]) -> None:
-        """Run each cell with every seed, unless the store already has the run."""
+        """Run each cell with every seed, except for the stored runs that did not fail."""
 
         def show(done: int, _: int) -> None:
             self.progress(self.done + done)
@@ -151,11 +151,12 @@ class Trials:
     def table(self) -> pd.DataFrame:
         """Return a row for each trial: its number, its parameters, its mean score and an error.
 
-        The last two columns are the score, with its own sign, and the first error or "".
+        The last two columns are the score, with its own sign, and the first error or "". The mean
+        is over the problems that the trial ran, which in a race may be only some.
         """
         name = self._runner.study.indicator
         errors = [
-            next((run.error for row in runs.values() for run in row if run.error), "")
+            next((run.error for own in runs.values() for run in own if run.error), "")
             for runs in self._runs
         ]
         scores = {name: INDICATORS[name].sign * self.mean_signed_scores, "error": errors}
@@ -188,7 +189,7 @@ class Trials:
             for number, own in enumerate(self._runs)
             if problem_index in own
         }
-        reference = Reference(instance.known, (run.F for row in runs.values() for run in row))
+        reference = Reference(instance.known, (run.F for own in runs.values() for run in own))
 
         def score(run: Run) -> float:
             if run.error:
@@ -199,7 +200,7 @@ class Trials:
                 return reference.hv_ratio(run.F)
             return measure(run.F, reference)[study.indicator]
 
-        scores = {number: [score(run) for run in row] for number, row in runs.items()}
+        scores = {number: [score(run) for run in own] for number, own in runs.items()}
         if np.isnan(np.array(list(scores.values()), dtype=float)).any():
             raise ValueError(f"{study.indicator} is not defined on {instance.entry.label!r}")
         return scores

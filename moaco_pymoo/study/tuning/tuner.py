@@ -67,13 +67,19 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Tuning:
-    """The result of `tune`: each algorithm's outcome, and the labels of the problems used."""
+    """The result of `tune`.
+
+    Attributes:
+        outcomes: One for each algorithm that had values to try.
+        train, test: The labels of the training problems, and of those that were held out.
+        study: The tuned algorithms on the test problems, or on all if none was held out.
+    """
 
     method: str
     outcomes: list[Outcome]
     train: list[str]
     test: list[str]
-    study: Study  # the tuned algorithms on the test problems, or on all where there are none
+    study: Study
 
 
 def tune(
@@ -91,11 +97,13 @@ def tune(
 
     Each algorithm gets up to `trials` configurations, 100 by default, besides its untuned one. The
     method "race" may try more configurations, but makes no more runs than `trials` of them would
-    need. Taguchi's design takes no `trials`. An algorithm without values to try stays as it is, and
-    a ValueError is raised if no algorithm has any. Runs that `out` already holds are not repeated.
+    need. Taguchi's design takes no `trials`. The values to try are those of the algorithm's table
+    `tune`, or else the default levels of a built-in name. An algorithm without values stays as it
+    is, and a ValueError is raised if no algorithm has any.
 
-    Of a study with several comparisons, only the first is used. `jobs`, `scheduler` and `progress`
-    are as in `run_study`.
+    `out` gets the runs and a manifest, but no report. Stored runs are reused as in `run_study`. Of
+    a study with several comparisons, only the first is used. `jobs`, `scheduler` and `progress` are
+    as in `run_study`.
     """
     budget = _trial_count(method, trials)
     runner = TrialRunner(study, Store(out, "tuning"), job_count(jobs), scheduler)
