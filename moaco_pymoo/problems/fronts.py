@@ -29,6 +29,8 @@ Status = Literal["complete", "time limit", "point limit", "interrupted", "precis
 class Front:
     """Plans that no other plan dominates, one for each point, by ascending first objective.
 
+    All points are proven, except in a front that `solution.proof` has joined with a search's.
+
     Attributes:
         F: The objectives, a row a point, as the problem itself evaluates them.
         X: The plans.

@@ -59,7 +59,8 @@ def write_purchase_orders(
 
     Args:
         solution: From `solve`, for an order from suppliers.
-        out: Where the folder orders-plan-N goes. An earlier one is replaced.
+        out: Where the folder orders-plan-N goes. An earlier one is replaced, but a ValueError is
+            raised if it holds anything but purchase orders.
         plan: Its number, or a label such as "cheapest".
     """
     from moaco_pymoo.report.solution.orders import write_orders

@@ -74,7 +74,7 @@ def spelling(label: str) -> str:
 def names_of(results: Results) -> dict[str, str]:
     """Return the name that people read for each algorithm of the study, by its label.
 
-    It is the papers' spelling, unless two labels would then look the same.
+    It is the papers' spelling. Labels that would have the same spelling stay as they are.
     """
     labels = [about["label"] for about in provenance_of(results).manifest["algorithms"]]
     uses = Counter(map(spelling, labels))
@@ -82,7 +82,7 @@ def names_of(results: Results) -> dict[str, str]:
 
 
 def conditions(results: Results) -> str:
-    """Return sentences on who read hints, and on what else a reader must know of the runs.
+    """Return sentences on which algorithms read hints, and on anything unusual in the runs.
 
     They say so if runs failed, had a budget in seconds, or were cut short by `Results.at`.
     """

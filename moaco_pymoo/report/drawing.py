@@ -41,7 +41,7 @@ class FigureSpec(NamedTuple):
         suffix: The rest of its files' names, which tells it from other figures of its kind.
         subject: The problems that it shows, for its heading on the page.
         columns: The most panels in a row.
-        note: The conditions of the runs, which are drawn at its foot.
+        note: Text that is drawn at its foot, such as which algorithms read hints.
     """
 
     kind: str
@@ -61,7 +61,7 @@ class FigureSpec(NamedTuple):
 
     @property
     def height(self) -> float:
-        """The height of all its rows of panels."""
+        """The height of all its rows of panels. The legend and the note add to that."""
         return ceil(len(self.panels) / self.columns) * self.row_height
 
 

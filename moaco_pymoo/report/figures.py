@@ -166,7 +166,7 @@ def _size_by_family(results: Results) -> tuple[float, float]:
 
 
 def _first_two(results: Results, problem: str, indicator: str) -> list[str]:
-    """Return the two algorithms that rank first on a problem, or the only one."""
+    """Return the best and the second-best algorithm on a problem, or the only one."""
     return results.select(problems=[problem]).compare(indicator).order[:2]
 
 
@@ -233,6 +233,6 @@ def pheromone(results: Results, comparison: Comparison) -> Iterator[FigureSpec]:
 
 
 def _with_note(results: Results, spec: FigureSpec) -> FigureSpec:
-    """Return the figure with the runs' conditions once at its foot, and not on each panel."""
+    """Return the figure with `panels.note_of` once at its foot, and not on each panel."""
     quiet = [partial(panel, note=False) for panel in spec.panels]
     return spec._replace(panels=quiet, note=panels.note_of(results, spec.width - 0.1))

@@ -19,12 +19,19 @@ from moaco_pymoo.study.scoring.results import (
 
 
 class Finding(NamedTuple):
-    """The outcome of one comparison, as sentences."""
+    """The outcome of one comparison, as sentences.
 
-    headline: str  # who ranks first, and whether the lead is significant
-    evidence: list[str]  # the intervals and tests behind the headline
-    cautions: list[str]  # what makes the study weak or unfair
-    conditions: str  # who read hints, and how failed runs count
+    Attributes:
+        headline: Who ranks first and whether the lead is significant, or why nobody leads.
+        evidence: The intervals and tests behind the headline.
+        cautions: What makes the study weak or unfair.
+        conditions: Which algorithms read hints, and the other remarks of `captions.conditions`.
+    """
+
+    headline: str
+    evidence: list[str]
+    cautions: list[str]
+    conditions: str
 
 
 def find(results: Results, comparison: Comparison) -> Finding:
@@ -96,9 +103,9 @@ def _tests_on_each_problem(comparison: Comparison, pair: Any, rival: str) -> Ite
     """Yield a sentence on the leader's lead over the rival, and then a text on its wins.
 
     `pair` is their row of `Comparison.pairs`, and `rival` is a name to print. The text gives the
-    wins and losses, the effect size A12 and `what_wins`. It is left out unless
-    `comparison.enough_seeds` is true. The sentence is left out if the lead or its interval is not
-    finite.
+    wins and losses, the effect size A12 and `what_wins`. That text is left out unless
+    `comparison.enough_seeds` is true. The sentence on the lead is left out if the lead or its
+    interval is not finite.
     """
     if np.isfinite([pair.lead, pair.low, pair.high]).all():
         spread = f" ({number(pair.low)} to {number(pair.high)})" if pair.low < pair.high else ""
@@ -195,7 +202,8 @@ def _cautions_on_runs(results: Results, comparison: Comparison) -> Iterator[str]
 def _too_few_seeds(comparison: Comparison, seeds: int) -> str:
     """Return why no wins are counted in a study that plans this many seeds.
 
-    If that is too few, the text says how to add more. Otherwise it says that too few are done yet.
+    If the study plans too few, the text says how to add more. If it plans enough, the text says
+    that too few are done yet.
     """
     needed = comparison.seeds_needed
     cause = (
@@ -213,8 +221,8 @@ def _too_few_seeds(comparison: Comparison, seeds: int) -> str:
 def _cautions_on_fairness(results: Results) -> Iterator[str]:
     """Yield a caution for each way in which the study may favour some algorithms.
 
-    They may differ in budget, repair, greedy start, local search or hints. Runs may also have been
-    read from files, cut from longer ones, or scored only on the front that they return.
+    The algorithms may differ in budget, repair, greedy start, local search or hints. Runs may also
+    have been read from files, cut from longer ones, or scored only on the front that they return.
     """
     provenance, names, first = provenance_of(results), names_of(results), results.problems[0]
     outside = [a for a in results.algorithms if not budget_of(results, first, a).unit]

@@ -41,12 +41,17 @@ _FORMS = dict.fromkeys(("mean_rank", "a12", "percent"), _two_places)
 
 @dataclass(frozen=True)
 class Table:
-    """A table of a report, which can be written as CSV, Markdown or LaTeX, or put on the page."""
+    """A table of a report, which can be written as CSV, Markdown or LaTeX, or put on the page.
+
+    Attributes:
+        best: For each cell of `frame`, whether it is set in bold. None sets none in bold.
+        data: What the CSV file holds, or None if that is `frame` too.
+    """
 
     frame: pd.DataFrame
-    best: Bools | None = None  # the cells to set in bold
+    best: Bools | None = None
     caption: str = ""
-    data: pd.DataFrame | None = None  # for the CSV file, if that differs from what is shown
+    data: pd.DataFrame | None = None
 
     @property
     def header(self) -> list[str]:

@@ -78,7 +78,7 @@ def tabular(rows: Sequence[Sequence[Cell]], numeric: Sequence[bool]) -> str:
 
 
 def _block_size(widths: Sequence[float], room: float) -> int:
-    """Return how many of these columns go into one block, so that blocks are few and even.
+    """Return the number of columns in a block, for the fewest blocks of about the same size.
 
     A block must fit the width `room`. If not even two columns do, the result is 1.
     """

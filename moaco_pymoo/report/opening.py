@@ -52,14 +52,14 @@ class _Family(NamedTuple):
 
     @property
     def whole(self) -> str:
-        """The words for all its members, such as "all 8 published colonies"."""
+        """The words for all its members, such as "all 8 published colonies"; `best` for one."""
         if len(self.names) == 1:
             return self.best
         return f"{'both' if len(self.names) == 2 else f'all {len(self.names)}'} {self.plural}"
 
     @property
     def best(self) -> str:
-        """The name of its best member, with the family in brackets."""
+        """The words for its best member, such as "CHAC (a published colony)"."""
         if self.title == RANDOM and self.names[0] == "Random":
             return RANDOM
         if self.title == LOCAL_SEARCH and self.names[0] == "PLS":
@@ -70,9 +70,10 @@ class _Family(NamedTuple):
 def opening_sentences(results: Results, comparison: Comparison) -> list[str]:
     """Return a few sentences that compare each algorithm family with the evolutionary algorithms.
 
-    Without those, the family that ranks second takes their place. Beside other families, local
-    search and random sampling get only their best place, unless that is the first. The result is
-    empty if there is nothing to compare: one family only, or a tie of all.
+    In a study without evolutionary algorithms, the yardstick is the family that ranks second. Local
+    search and random sampling get only a mention of their best place. They are compared in full if
+    that place is the first, or if no other family would be. The result is empty if there is nothing
+    to compare: one family only, or a tie of all.
     """
     families, ranking = _ranked_families(results, comparison), comparison.ranking
     if len(families) < 2 or (ranking["rank"] == 1).all():

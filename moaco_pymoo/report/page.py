@@ -36,20 +36,30 @@ _SUFFIXES = {True: "-hints", False: "-no-hints", None: "-default-hints"}
 
 
 class Section(NamedTuple):
-    """One comparison of a study, such as "black box", with all that the report says of it."""
+    """One comparison of a study, such as "black box", with all that the report says of it.
 
-    title: str  # empty if it is the only one and has no label
-    name: str  # the title as it stands within a sentence
-    suffix: str  # of its files' names
+    Attributes:
+        title: Its name as a heading. It is empty if this is the only comparison and has no label.
+        name: The title as it stands within a sentence.
+        suffix: The end of its files' names.
+        results: The runs of this comparison alone.
+        comparison: Their ranking and tests.
+        anytime: Their anytime measures, or None if they have no traces with a checkpoint in common.
+        opening: Sentences on how the algorithm families compare, or else the finding's headline.
+    """
+
+    title: str
+    name: str
+    suffix: str
     results: Results
-    comparison: Comparison  # its ranking and its tests
-    anytime: Anytime | None  # None if its runs have no traces in common
-    opening: list[str]  # plain sentences by algorithm family
+    comparison: Comparison
+    anytime: Anytime | None
+    opening: list[str]
     finding: Finding
 
     @property
     def heading(self) -> str:
-        """Its title and its budget, such as "With hints, at 3,000 evaluations a run"."""
+        """Its title and any common budget, such as "With hints, at 3,000 evaluations a run"."""
         budget = budget_in_words(self.results)
         if self.title and budget:
             return f"{self.title}, at {budget} a run"

@@ -34,7 +34,7 @@ def ranked_tables(
     """Return the tables of one comparison, by the names of their files. Empty ones are left out.
 
     The table "paper" is laid out for publication. It tests each algorithm against `control`, which
-    is by default the first in rank.
+    is by default the first in rank. There are no tables by budget if `anytime` is None.
     """
     order = comparison.ranking["algorithm"].tolist()
     tables = {
@@ -204,7 +204,7 @@ def _decimals(medians: Floats) -> int:
 
 
 def _wins_table(comparison: Comparison, order: list[str]) -> Table:
-    """Return each algorithm's wins, ties and losses against each other one."""
+    """Return each algorithm's wins, ties and losses against each rival; no rows without rivals."""
     counts = {
         (pair.algorithm, pair.rival): f"{pair.wins}/{pair.ties}/{pair.losses}"
         for pair in comparison.pairs.itertuples()

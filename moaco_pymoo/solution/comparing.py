@@ -27,7 +27,7 @@ class Comparison:
         rival: The number, from 1, of the front's cheapest plan that is no worse in any objective,
             or None. Where no objective is a cost, it is the best such plan in the first objective.
         saving: How much less the rival costs, or None if there is no rival or no cost.
-        verdict: A sentence that says so.
+        verdict: A sentence on what the rival gains, or that there is no rival.
     """
 
     name: str
@@ -43,9 +43,10 @@ def compare(
 ) -> Comparison:
     """Find the front's cheapest plan that is no worse than plan x, and say what it gains.
 
-    `f` are x's objectives, and F the front's. Where no objective is a cost, the first takes its
-    place. Differences of at most `NOISE` times x's value count as none. `currency` follows the
-    amount saved in the verdict, and may be empty.
+    `f` are x's objectives, and F the front's. If every plan is worse than x in some objective, the
+    result has no `rival`. Where no objective is a cost, the rival is chosen by the first objective,
+    and there is no `saving`. Differences of at most `NOISE` times x's value count as none.
+    `currency` follows the amount saved in the verdict, and may be empty.
     """
     gains = np.where(np.abs(f - F) > NOISE * np.abs(f), f - F, 0)
     rivals = np.flatnonzero((gains >= 0).all(axis=1))
@@ -96,8 +97,8 @@ def relative_gap(best: float, bound: float) -> float:
 def against_bounds(F: Floats, bounds: Floats, measures: Sequence[Measure]) -> list[str]:
     """Return a sentence for each objective with a finite bound, on how good its best plan is.
 
-    It says that the plan is the best possible, or by what percentage it may miss that. From 100%
-    on, it gives the bound itself.
+    It says that the plan is the best possible, or by what percentage it may miss that. Where the
+    `relative_gap` is 100% or more, it gives the bound itself.
     """
     sentences = []
     for measure, values, bound in zip(measures, F.T, bounds.tolist(), strict=True):
@@ -141,8 +142,9 @@ def against_published(
     """Return sentences on how near the front F comes to a published one.
 
     With one objective they compare the two values, and with more they give `hv_ratio`. `exact` says
-    whether the published front is claimed to be exact, or only the best known. If it is, and F goes
-    beyond it, a further sentence says that it is not exact or is another problem's.
+    whether the published front is claimed to be exact, or only the best known. If F goes beyond a
+    front that is claimed to be exact, a further sentence says that this front is not exact or is
+    another problem's.
     """
     noise = NOISE * np.abs(published).max(axis=0)
     if len(measures) == 1:

@@ -22,14 +22,22 @@ _NOISE = ((10, 1e-13), (13, 5e-16))
 
 @dataclass(frozen=True)
 class Measure:
-    """How one objective is named and formatted for readers."""
+    """How one objective is named and formatted for readers.
+
+    Attributes:
+        column: Its header in the front's tables. It is `name`, unless another column has that.
+        sign: -1 if it is maximised, so that F holds the negated value, and 1 if it is minimised.
+        decimals: How many decimals to show, so that the plans can be told apart.
+        lines: The order's number of lines if this objective is their late fraction, or else 0.
+        line_decimals: The decimals of the count of late lines. An expected count is not whole.
+    """
 
     name: str
-    column: str  # the name, unless the front's tables have another use for that
-    sign: int  # -1 where more is better, so that F holds the negated value
-    decimals: int  # enough to tell the plans apart
-    lines: int = 0  # the order's number of lines, if this objective is the fraction that is late
-    line_decimals: int = 0  # of the count of late lines, which is not whole if it is an expectation
+    column: str
+    sign: int
+    decimals: int
+    lines: int = 0
+    line_decimals: int = 0
 
     @property
     def words(self) -> str:

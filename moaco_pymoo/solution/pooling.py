@@ -41,7 +41,7 @@ class Pooled:
     def with_column_freed(self, name: str) -> "Pooled":
         """Return these tables with texts as column names, and no column called `name`.
 
-        Such a column gets `own_` before its name, as often as it takes to make the name new.
+        Such a column gets `own_` before its name, as often as it takes to make the name unique.
         """
         columns = [str(column) for column in self.rows]
         own = f"own_{name}"

@@ -21,11 +21,11 @@ Progress = Callable[[int, float], Any] | None
 def search_and_prove(search: Search, limit: float, progress: Progress) -> tuple[Front, Bools]:
     """Search and then try to prove the front, within `limit` seconds in all.
 
-    Return the non-dominated plans of both, and for each whether it is proven. The front's status
-    says why a proof is incomplete. If the search has tried every plan, or was itself stopped, no
-    proof is run. A problem that has no MILP and cannot be enumerated raises a ValueError before the
-    search. `progress` is called during the proof with the number of proven points and the fraction
-    done.
+    Return the non-dominated plans of the search and the proof together, and for each whether it is
+    proven. The front's status says why a proof is incomplete. No proof is run if the search has
+    tried every plan, which proves its front, or if it was stopped, which proves nothing. A problem
+    that has no MILP and cannot be enumerated raises a ValueError before the search. `progress` is
+    called during the proof with the number of proven points and the fraction done.
     """
     if not has_milp(search.problem):
         _proof(search, 1e-9, None)  # refuses at once what cannot be proven
@@ -66,10 +66,10 @@ def best_of_both(proof: Front, F: Floats, X: np.ndarray) -> tuple[Front, Bools]:
 
 
 def _with_those_met(proof: Front, search: Search) -> tuple[Floats, np.ndarray]:
-    """Return F and X of the search's plans, and of new ones that an unfinished proof found.
+    """Return F and X of the search's plans, and of further ones that an unfinished proof found.
 
     `proof.met` holds the feasible plans that the proof came across, proven or not. Such a plan is
-    new unless one of the search's is as good in every objective. Dominated plans are not removed.
+    added unless one of the search's is as good in every objective. Dominated plans are not removed.
     """
     F, X = search.F, search.X
     if proof.met is None:

@@ -37,7 +37,7 @@ _MOST_ENUMERATED = {False: 100_000_000, True: 5_000_000}
 class Search:
     """The non-dominated plans of one run of `solve`, before any proof.
 
-    The arguments are as for `solve`.
+    The arguments are as for `solve`. There are no plans until `run` is called.
 
     Attributes:
         F: The objectives of those plans.
@@ -58,6 +58,7 @@ class Search:
         permutation: bool | None,
         linear: bool,
     ) -> None:
+        """Find the problem's `space` and decide `may_use_milp`. No linear form is built yet."""
         self.problem, self.permutation = problem, permutation
         self.space = space_of(problem, permutation=permutation)
         self.F: Floats = np.empty((0, problem.n_obj))
@@ -75,10 +76,11 @@ class Search:
         self._n_undefined = 0  # plans with a value that is NaN or infinite
 
     def run(self, budget: Budget) -> None:
-        """Search until the evaluations are spent or every plan has been tried.
+        """Search until the evaluations are spent, every plan is tried or the algorithm ends.
 
-        If the evaluations cover the whole space, the algorithm is the default and there is no time
-        limit, the plans are enumerated instead. Otherwise the linear form helps if `may_use_milp`.
+        The plans are enumerated instead if the evaluations cover a whole discrete space, the
+        algorithm is the default and there is no time limit. Whenever the algorithm does run, the
+        linear form helps it if `may_use_milp`.
 
         If the budget raises `Stopped`, it passes on, and `F` and `X` hold the best plans so far.
         """
@@ -145,10 +147,10 @@ class Search:
     def _run_with_milp(self, budget: Budget) -> None:
         """Round the relaxation to first plans, search, polish the front and search again.
 
-        Under a time limit, the first three stages get 1/3, 1/2 and 2/3 of the time that is then
-        left. One search has all the evaluations if the form turns out faulty at the start, or is
-        *easy*, which means that it declares that the algorithm needs no help. An easy form gives
-        only bounds.
+        Under a time limit, the first three phases get 1/3, 1/2 and 2/3 of the time that is then
+        left. A form is *easy* if it declares that the algorithm needs no help, and it then gives
+        only bounds. If the form is easy or turns out faulty at the start, the algorithm runs just
+        once, with all the evaluations.
         """
         from moaco_pymoo.exact.matheuristic import Matheuristic  # which loads HiGHS
 
@@ -189,7 +191,7 @@ class Search:
             self._matheuristic, self.bounds = None, np.full(self.problem.n_obj, -np.inf)
 
     def _run_algorithm(self, evaluations: int, budget: Budget) -> None:
-        """Run a new algorithm for up to this many evaluations, and keep its front.
+        """Build the algorithm afresh, run it for up to this many evaluations, and keep its front.
 
         It starts from the best plans so far, if there are any, and stops early once it has tried
         every plan. Its seed is the search's plus the evaluations so far. What it found is kept even
@@ -223,7 +225,7 @@ class Search:
     def _new_algorithm(self, most_starts: int) -> Any:
         """Return the algorithm, which starts from up to `most_starts` plans of the front so far.
 
-        They are evenly spaced in the order of the first objective.
+        Those plans are evenly spaced in the order of the first objective.
         """
         from moaco_pymoo.algorithms import registry  # slow to import
 

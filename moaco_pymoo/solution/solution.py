@@ -105,8 +105,8 @@ class Solution(Summarised):
     def gaps(self) -> dict[str, float]:
         """By objective, how far its best plan may be from the optimum, relative to the optimum.
 
-        A gap is 0 where the plan is proven the best. Otherwise it is infinite where there is no
-        bound, or where the optimum may be 0.
+        A gap is 0 where the plan is proven the best. Any other plan's gap is infinite if there is
+        no bound, or if the optimum may be 0.
         """
         bounds = np.full(len(self.measures), -np.inf) if self.bounds is None else self.bounds
         gaps = map(comparing.relative_gap, self.F.min(axis=0).tolist(), bounds.tolist())
@@ -176,10 +176,10 @@ class Solution(Summarised):
     def thinned(self) -> "Solution":
         """Return this solution with no more plans than the output files have room for.
 
-        Plans times variables may be `MAX_PLAN_ROWS`, or `MAX_REAL_ROWS` for real or mixed
+        Plans times variables may be at most `MAX_PLAN_ROWS`, or `MAX_REAL_ROWS` for real or mixed
         variables. A longer front keeps its highlighted plans and others at evenly spaced plan
-        numbers. They are numbered anew, and `standing` and `n_left_out` say so. `complete` stays as
-        it is.
+        numbers. The plans that stay are numbered anew, `standing` says so, and `n_left_out` counts
+        the others. `complete` stays as it is.
         """
         room = MAX_REAL_ROWS if self.X.dtype.kind in "fO" else MAX_PLAN_ROWS
         kept = np.array(self.spread(room // self.problem.n_var)) - 1

@@ -107,8 +107,8 @@ def solve(
 def _bounds(found: Solution, search: Search) -> Floats:
     """Return a lower bound on each objective, or -inf where none is known.
 
-    It is the front's least value if the best plans in all objectives are proven. Otherwise it is
-    the search's bound, but never above that value.
+    It is the front's least value if the best plans in all objectives are proven. If they are not,
+    it is the lesser of that value and the search's bound.
     """
     least = found.F.min(axis=0)
     # A proof takes the ends first, so they are all proven once there is a point for each.

@@ -19,11 +19,16 @@ _UNKNOWN = -2  # an option that has not been looked up yet
 
 
 class Move(NamedTuple):
-    """One customer leaves an overloaded center, and another may come in exchange."""
+    """One customer leaves an overloaded center, and another may come in exchange.
 
-    outgoing: int  # _NONE if no move is possible
+    Attributes:
+        outgoing: The customer that leaves, or _NONE if no move is possible.
+        incoming: The customer that comes, or _NONE. A move without one is a *transfer*.
+    """
+
+    outgoing: int
     outgoing_option: int
-    incoming: int  # _NONE if nobody comes
+    incoming: int
     incoming_option: int
 
 
@@ -32,38 +37,53 @@ class Scores(NamedTuple):
 
     Each objective is divided by the mean sum of a random plan's shares of it, and the results are
     summed.
+
+    Attributes:
+        option: Each option's score. Options are numbered through all customers, as in `Routes`.
+        opening: The score of opening each center.
+        ranked: The options, sorted by customer, then by vehicle, and then by ascending score.
+        start, end: The options of option k's customer and vehicle are `ranked[start[k]:end[k]]`.
     """
 
-    option: Floats  # (options,)
-    opening: Floats  # (centers,) the score of opening each center
-    ranked: Ints  # each customer's options, vehicle by vehicle and the lowest score first
-    # By option: those of the same customer and vehicle are ranked[start:end].
+    option: Floats
+    opening: Floats
+    ranked: Ints
     start: Ints
     end: Ints
 
 
 class Workspace(NamedTuple):
-    """The arrays that describe the plan under repair. They are reused for each plan."""
+    """The arrays that describe the plan under repair. The plans of one call use them in turn.
 
-    chosen: Ints  # (customers,) each customer's present option
-    at: Ints  # (customers,) the center that serves each customer
-    back: Ints  # (customers,) the option that would bring it to the center being relieved
-    load: Floats  # (centers,)
-    served: Ints  # (centers,) the number of customers
-    out: Ints  # (centers,) the option that would take the outgoing customer to each center
+    Attributes:
+        chosen: Each customer's present option.
+        at: The center that serves each customer.
+        back: For each customer, the option that would bring it to the center being relieved.
+        load: Each center's load.
+        served: Each center's number of customers.
+        out: For each center, the option that would take the outgoing customer there.
+    """
+
+    chosen: Ints
+    at: Ints
+    back: Ints
+    load: Floats
+    served: Ints
+    out: Ints
 
 
 class OverloadRepair(Repair):
-    """Relieves overloaded centers, and leaves a feasible plan as it is.
+    """Relieves overloaded centers, and leaves a plan without an overload as it is.
 
     Each move takes the customer that adds the least to the objectives for each unit of overload
     that it removes, to a center with room. A move that keeps the customer's vehicle goes before any
-    that changes it, because the vehicle decides where on the front a plan lies. Where nobody can
-    move, a customer changes places with a smaller one. Packing centers is a hard problem, so a plan
-    can stay infeasible.
+    that changes it, because the vehicle decides where on the front a plan lies. Where no other
+    center has room, a customer changes places with one of smaller demand. Packing centers is a hard
+    problem, so a plan can stay infeasible.
     """
 
     def __init__(self, routes: Routes, shares: Floats, opening_costs: Floats) -> None:
+        """Keep the routes and compute their `Scores`. Each `_do` makes its own `Workspace`."""
         super().__init__()
         self.routes, self.scores = routes, _scores(routes, shares, opening_costs)
 
@@ -79,7 +99,7 @@ class OverloadRepair(Repair):
 
 
 def _scores(routes: Routes, shares: Floats, opening_costs: Floats) -> Scores:
-    """Return the options' and centers' `Scores`, from what they add to each chosen objective."""
+    """Return the `Scores`, from `shares` and `opening_costs` with a column for each objective."""
     counts = np.diff(routes.offsets)
     weight = np.repeat(1 / counts, counts)
     usual = np.array([(share * weight).sum() or 1.0 for share in shares.T])
@@ -97,7 +117,11 @@ def _scores(routes: Routes, shares: Floats, opening_costs: Floats) -> Scores:
 
 @kernel
 def _repair(routes: Routes, scores: Scores, work: Workspace, X: Ints) -> None:
-    """Relieve the overloaded centers of each plan in X, in place, as far as single moves can."""
+    """Relieve the overloaded centers of each plan in X, in place, by one `Move` after another.
+
+    Each move is the best transfer from a center, or the best exchange if no transfer is possible. A
+    plan stays overloaded if neither is possible. `work` is overwritten.
+    """
     load, served = work.load, work.served
     for plan in range(len(X)):
         for center in range(len(load)):
@@ -137,8 +161,8 @@ def _best_transfer(routes: Routes, scores: Scores, work: Workspace, center: int)
     """Return the best move that takes one customer from `center` to a center with room.
 
     It adds the least score, including that of opening an unused center, for each unit of overload
-    removed. A move that changes the vehicle is considered only if none keeps it. If there is no
-    such move, `outgoing` is _NONE.
+    removed. A move that changes the vehicle is considered only if none keeps it. If no customer can
+    move, `outgoing` is _NONE.
     """
     excess = work.load[center] - routes.capacity[center]
     best, mover, target = np.inf, _NONE, _NONE

@@ -1,11 +1,12 @@
 """The figures of a study. Each function draws on `ax`, or on the current Axes, and returns it.
 
 Where `problem` is None or is not asked for, a plot shows the first comparison that has runs, except
-that `plot_families` shows them all. `indicator` is by default the study's own. A plot of several
-panels divides `ax` among them.
+that `plot_families` shows them all. `indicator` is the study's own where it is None. A plot of
+several panels divides `ax` among them.
 
-`algorithms` chooses some by their labels. Under the title, a note says who read hints and how
-failed runs count; `note=False` leaves that to your own caption.
+`algorithms` chooses some by their labels. Under the title, a note says who read hints. It also says
+so if runs failed, had a budget in seconds, or were cut short. `note=False` leaves all that to your
+own caption.
 """
 
 from moaco_pymoo.report.plots.attainment import plot_attainment, plot_attainment_difference

@@ -67,8 +67,8 @@ def plot_attainment_difference(
 ) -> Axes:
     """Plot the fraction of one algorithm's runs that reach each point, less that of another's.
 
-    By default the two are those that rank first on the problem. A ValueError is raised unless there
-    are two algorithms, both with runs, and two objectives.
+    By default the two are the best and the second best on the problem, by the study's indicator. A
+    ValueError is raised unless there are two algorithms, both with runs, and two objectives.
     """
     if algorithms is None:
         algorithms = panels.scope(results, problem, None).compare().order[:2]
@@ -144,7 +144,7 @@ def _lowest_second_objective(F: Floats, x: Floats) -> Floats:
 
 
 def _grid_lines(values: Floats, limits: Floats) -> Floats:
-    """Return a mesh's edges: the limits and the values, or an even grid if they are over 400."""
+    """Return a mesh's edges: the limits and values, or 400 evenly spaced if those are more."""
     edges = np.unique([*limits, *values])
     return (
         edges

@@ -44,6 +44,7 @@ def plot_fronts(
     More than five algorithms are drawn as small multiples by family. Three objectives are drawn
     pair by pair, and more as parallel coordinates with a panel for each algorithm. `objectives`
     chooses some, by name or counted from 0, for a projection. At most 40 points of a run are drawn.
+    A problem with one objective raises a ValueError.
     """
     results = panels.scope(results, problem, algorithms)
     columns, ax = columns_of(results, objectives), style.axes(ax)

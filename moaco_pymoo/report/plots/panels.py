@@ -24,7 +24,7 @@ _LETTER_WIDTH = 0.56 * style.TEXT_SIZE / 72  # inches
 
 
 class Group(NamedTuple):
-    """The algorithms that share one panel of small multiples, and their family if they have one."""
+    """The algorithms that share one panel of small multiples. See `family_groups` for `family`."""
 
     family: str
     algorithms: list[str]
@@ -41,13 +41,17 @@ def scope(results: Results, problem: str | None, algorithms: Labels) -> Results:
 
 
 def note_of(results: Results, inches: float) -> str:
-    """Return the conditions of the runs, wrapped to that width and escaped for matplotlib."""
+    """Return the note for a plot, wrapped to a width of `inches` and with each `$` escaped.
+
+    It says who read hints. It also says so if runs failed, had a budget in seconds or were cut
+    short.
+    """
     letters = max(int(inches / _LETTER_WIDTH), 30)
     return textwrap.fill(conditions(results), letters, break_on_hyphens=False).replace("$", r"\$")
 
 
 def set_title(ax: Axes, title: str, results: Results, note: bool, across: int = 1) -> None:
-    """Set a title over `across` panels, and if `note` put the conditions of the runs under it."""
+    """Set a title over `across` panels, and if `note` put the text of `note_of` under it."""
     pad = 5.0
     if note:
         text = note_of(results, across * ax.bbox.width / ax.figure.dpi)
@@ -64,9 +68,9 @@ def set_title(ax: Axes, title: str, results: Results, note: bool, across: int = 
 def family_groups(results: Results) -> list[Group]:
     """Split the algorithms into the groups of small multiples, by family.
 
-    Up to `MOST_TOGETHER` algorithms make one group, whose family is "". Of more, each family is a
-    group, and the families of one member share the family "". A group above that size is split
-    evenly.
+    Up to `MOST_TOGETHER` algorithms make one group, whose family is "". With more algorithms, each
+    family is a group, and those that are alone in their families share a group whose family is "".
+    A group of more than `MOST_TOGETHER` algorithms is split into groups of about the same size.
     """
     if len(results.algorithms) <= MOST_TOGETHER:
         return [Group("", results.algorithms)]
@@ -101,7 +105,7 @@ def add_group_legend(
 
 
 def grid_of(n_panels: int, most_columns: int = 4) -> tuple[int, int]:
-    """Return the rows and the columns of the most even grid for that many panels."""
+    """Return the fewest rows, and then the fewest columns, of a grid that holds the panels."""
     rows = ceil(n_panels / most_columns)
     return rows, ceil(n_panels / rows)
 
@@ -134,7 +138,7 @@ def divide(ax: Axes, n_panels: int, columns: int, *, shared: bool) -> list[Axes]
 
 
 def budget_axis(ax: Axes) -> None:
-    """Make the x axis a logarithmic one of evaluations or seconds, with plain numbers."""
+    """Make the x axis logarithmic, with ticks written in full, such as 1,000. It sets no label."""
     ax.set_xscale("log")
     low, high = ax.get_xlim()
     ax.xaxis.set_major_locator(LogLocator(subs=(1, 3) if high < 60 * low else (1,), numticks=6))

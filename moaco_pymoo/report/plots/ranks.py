@@ -28,8 +28,9 @@ def plot_heat_map(
 ) -> Axes:
     """Plot the median score of each algorithm on each problem. Darker is better.
 
-    The algorithms are the rows if there are more of them than problems. The scores are written in
-    up to 10 columns and 1,200 scores, with "failed" where half of the runs or more failed.
+    The algorithms are the rows if there are more of them than problems. A map of up to 10 columns
+    and 1,200 scores also has the scores written in it, with "failed" where half of the runs or more
+    failed.
     """
     results = panels.scope(results, None, algorithms)
     comparison = results.compare(indicator)

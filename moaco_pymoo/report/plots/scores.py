@@ -26,7 +26,7 @@ def plot_boxes(
 ) -> Axes:
     """Plot a box of each algorithm's scores on a problem. A circle is the median.
 
-    With no `problem`, a box has all problems of the first comparison that has runs.
+    With no `problem`, a box pools the runs on all problems of the first comparison that has runs.
     """
     results, ax = panels.scope(results, problem, algorithms), style.axes(ax)
     indicator, runs = _scored_runs(results, indicator)

@@ -103,9 +103,9 @@ def looks_of(entries: Sequence[tuple[str, str, int]]) -> dict[str, Look]:
 
 
 def _spare_look(number: int) -> Look:
-    """Return the look with this number, from 0: those of `LOOKS`, and then ever new ones.
+    """Return the look with this number, from 0: those of `LOOKS`, and then endless further ones.
 
-    The new ones have the same colours, with other markers and dashes.
+    The further ones repeat the colours, with other markers and dashes.
     """
     base, lap = list(LOOKS.values()), number // len(LOOKS)
     marker = base[(number + lap) % len(base)].marker

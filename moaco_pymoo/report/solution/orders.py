@@ -67,7 +67,7 @@ def order_date(solution: Solution) -> str:
 def csv_columns(of_lines: Iterable[str]) -> list[str]:
     """Return the columns of an order's CSV file, given those of its lines.
 
-    The optional ones come last, so that the others are always in the same place for an import.
+    A fixed set always comes first, for imports. The `_OPTIONAL_COLUMNS` that the lines have follow.
     """
     present = set(of_lines)
     return [*_CSV_COLUMNS, *(name for name in _OPTIONAL_COLUMNS if name in present)]

@@ -23,8 +23,8 @@ def view_of(solution: Solution) -> View:
     """Return the problem's view, with its key and its decisions spelt out for this solution.
 
     If the plan's table lacks a column that the view names, as a user's own table may, the first
-    column is the key and all others are decisions. If a line is split or cannot be bought in full,
-    the quantity is headed "Covers".
+    column is the key and all others are decisions. If some line of an order is split or cannot be
+    bought in full, the quantity is headed "Covers".
     """
     columns, view = tuple(solution.tables.rows), solution.about.view
     if not {*view.key, *view.decisions} <= set(columns):  # a user's own table
@@ -40,7 +40,7 @@ def view_of(solution: Solution) -> View:
 
 
 def in_buyers_words(solution: Solution, text: str) -> str:
-    """Return a plan's label or a sentence, reworded for objectives that count an order's lines.
+    """Return a label or a sentence, reworded if one of the objectives counts an order's lines.
 
     For example, "least late fraction" becomes "fewest late lines". Other text stays as it is.
     """

@@ -27,8 +27,8 @@ def write_workbook(path: Path, solution: Solution) -> None:
     """Write solution.xlsx: the front, the plans' tables, the purchase orders and the notes.
 
     Where the plans could take more than `MAX_ROWS` rows of a sheet, or a tenth of that for purchase
-    orders, the sheet gets some that are spread over the front, and a note says so. Other tables are
-    cut at `MAX_ROWS`.
+    orders, the sheet gets only some plans, which are spread over the front, and a note says so.
+    Other tables are cut at `MAX_ROWS`.
     """
     count = len(solution.F)
     details = dict(solution.details)
@@ -79,7 +79,8 @@ def write_workbook(path: Path, solution: Solution) -> None:
 def _comparisons_table(solution: Solution) -> pd.DataFrame:
     """Return a row for each plan that the front is compared with, such as today's purchases.
 
-    It has that plan's objectives, a plan of the front that is no worse, and the saving.
+    It has that plan's objectives, the verdict, and the `rival` and the `saving` of its `Comparison`
+    where there are any.
     """
     names = [measure.column for measure in solution.measures]
     columns = ["compared_with", *names, "no_worse_plan", "saving", "finding"]
@@ -129,6 +130,7 @@ class _SheetWriter:
     """
 
     def __init__(self, book: Any) -> None:
+        """Add the formats of headers and of text to `book`, an XlsxWriter workbook."""
         self.bodies: dict[int, Iterable[list[str]]] = {}
         self._book = book
         header = {"bold": True, "bg_color": "#dde7f0"}

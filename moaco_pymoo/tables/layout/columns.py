@@ -37,9 +37,9 @@ _SAMPLE = 500  # cells that are looked at to see what a column holds
 def find_columns(subtable: Subtable, faults: Faults, excused: Collection[str] = ()) -> None:
     """Choose among the candidates, and fill `subtable.read` and `subtable.used`.
 
-    A header that is not the column's own name gets a note. A doubtful one gets a warning instead,
-    unless the column is a percentage or does not bear on the evaluation. Faults are recorded for
-    missing and misspelt columns, and for rival candidates.
+    A doubtful header gets a warning if its column bears on the evaluation and is not a percentage.
+    Every other header that is read gets a note, unless it is the column's own name. Faults are
+    recorded for missing and misspelt columns, and for rival candidates.
 
     Args:
         excused: Required columns that may be missing, as their values come from elsewhere.
@@ -67,8 +67,9 @@ def find_columns(subtable: Subtable, faults: Faults, excused: Collection[str] = 
 def _read_column(subtable: Subtable, column: Column, chosen: Candidate) -> None:
     """Add the chosen candidate to `subtable.read`, and count its position as used.
 
-    The names in `subtable.renamed` are replaced. A time takes its unit from a column such as
-    `Lead time unit`, if there is one, which then counts as used too.
+    If `subtable.renamed` has a mapping for this column, each cell that it lists is read as its
+    replacement. A time takes its unit from an unused column whose header is the time's own with
+    `unit`, `units` or `uom` after it, if there is one. That column then counts as used too.
     """
     cells = subtable.cells(chosen.position)
     if renamed := subtable.renamed.get(column.name):
@@ -84,7 +85,12 @@ def _read_column(subtable: Subtable, column: Column, chosen: Candidate) -> None:
 
 
 def _doubt_message(subtable: Subtable, column: Column, chosen: Candidate) -> str:
-    """Return the warning for a column that was read by a doubtful header."""
+    """Return the warning for a column that was read by a doubtful header.
+
+    If the header says that tax is included, the warning says that other amounts must include it
+    too. For any other header, it says what the header was read as, and how the setting `columns`
+    can change that.
+    """
     source, header = subtable.origin.source, chosen.header
     if parse_header(header).includes_tax:
         return (
@@ -101,9 +107,9 @@ def _doubt_message(subtable: Subtable, column: Column, chosen: Candidate) -> str
 def _choose_candidates(subtable: Subtable, faults: Faults) -> list[tuple[Column, Candidate]]:
     """Return each column of the schema that the subtable has, with the candidate to read it from.
 
-    The required columns choose first. Two equally good candidates that disagree are a fault. A
-    column that `takes_greatest` is listed once for each usable candidate. The pairs come in the
-    order of the user's columns.
+    The required columns choose first. A column that `takes_greatest` is listed once for each usable
+    candidate. Any other gets its best one, and a rival may be a fault (see `refuse_rivals`). The
+    pairs come in the order of the user's columns.
     """
     chosen: list[tuple[Column, Candidate]] = []
     for column in sorted(subtable.table.columns.values(), key=lambda column: not column.required):
@@ -123,9 +129,9 @@ def _is_usable(subtable: Subtable, column: Column, candidate: Candidate, taken: 
     """Return whether the candidate may be read as the column, given the positions taken so far.
 
     One that the setting `columns` chose always may, and so may one with the column's own name
-    unless the column is only shown. Any other must not be taken, must not hold only percentages in
-    its first 500 rows if the column's measure is `money`, and must have cells that fit if its
-    header is doubtful.
+    unless the column is only shown. Any other must not be at a position in `taken`, and must have
+    cells that fit if its header is doubtful. If the column's measure is `money` (not `price`), such
+    a candidate must also not hold only percentages in its first 500 rows.
     """
     if candidate.rank == CHOSEN or (candidate.rank == EXACT and not column.is_only_shown):
         return True
@@ -143,10 +149,13 @@ def refuse_rivals(
 ) -> None:
     """Record a fault if another candidate is as good as the first, but holds other values.
 
-    Two headers that are both the column's exact name are a fault whatever they hold, unless the
-    column is only shown. Otherwise values may differ in a column of names, and in one that does not
-    bear on the evaluation. `candidates` must be sorted with the best first. A refused rival counts
-    as used, and where the headers differ the first is proposed for the setting `columns`.
+    A column of names, and one that does not bear on the evaluation, is exempt from that rule. Two
+    headers that are both the column's exact name are a fault whatever they hold, unless the column
+    is only shown. `candidates` must be sorted with the best first.
+
+    A refused rival counts as used. If the two headers count as one name, as `Net cost` and
+    `net_cost` do, the advice is to rename one. For two different names, the first is proposed for
+    the setting `columns`.
     """
     for rival in candidates[1:]:
         first = candidates[0]
@@ -182,8 +191,9 @@ def _disagree(subtable: Subtable, column: Column, first: Candidate, rival: Candi
 def _cells_fit(subtable: Subtable, candidate: Candidate, column: Column) -> bool:
     """Return whether the cells bear out a doubtful header.
 
-    The first 500 filled cells must all be readable, and there must be one. A time must name its
-    unit in some cell, and a percentage in some cell and in all that are not 0.
+    At least one cell must be filled, and the first 500 filled cells must all be readable. For a
+    time, at least one of those must name its unit. For a percentage, at least one must be marked as
+    a percentage, and so must every one that is not 0.
     """
     cells = subtable.cells(candidate.position)
     cells = cells[~is_blank(cells)][:_SAMPLE]
@@ -196,7 +206,11 @@ def _cells_fit(subtable: Subtable, candidate: Candidate, column: Column) -> bool
 
 
 def _units_in_words(candidate: Candidate, column: Column) -> str:
-    """Return the units that a header was read with, such as ` (in EUR, per 100)`, for a note."""
+    """Return the units that a header was read with, such as ` (in EUR, per 100)`, for a note.
+
+    A time whose header names no unit gives ` (in days)`. Any other column gives an empty text if
+    its header names no currency, no thousands and no amount that a price is for.
+    """
     units, said = candidate.units, []
     if column.measure == "days":
         said.append(f"in {units.unit or 'days'}")
@@ -256,11 +270,12 @@ def refuse_missing(subtable: Subtable, column: Column, faults: Faults) -> None:
 def _likeliest_position(subtable: Subtable, column: Column) -> int | None:
     """Return the position of the unused column that most likely is the missing one, or None.
 
-    Half its cells must be readable. A header like the column's name or one in its `also` is
-    preferred, and so are cells of the usual form: varied words for a name, decimals for money, and
-    whole numbers otherwise. Only the first 500 filled cells are looked at. Passed over are running
-    numbers, headers that are already proposed, and codes of six digits or more. For a price, so are
-    a row's total and a header with `per` or `/`.
+    Only the first 500 filled cells are looked at, and at least half of them must be readable. A
+    header is preferred if it resembles the column's name or any of its synonyms in `column.also`.
+    So are cells of the usual form: varied words for a name, decimals for money and prices, and
+    whole numbers for the rest. Running numbers, headers that are already proposed, and codes of six
+    digits or more are passed over. For a price, so are a row's total and a header with `per` or
+    `/`.
     """
     usual_names = [column.name, *(name for group in column.also for name in group.split(","))]
     scores = {}
