@@ -66,6 +66,8 @@ WAYS = {
     "headers in words": {"edit": header(lambda line: line.replace("_", " ").title() + " ")},
     "headers run together": {"edit": header(lambda line: line.title().replace("_", ""))},
     "a title": {"edit": lambda text: "Order; March, 2021\nItem list\n\n" + text},
+    "a code fence": {"edit": lambda text: f"```csv\n{text}```\n"},
+    "a code fence and CRLF": {"edit": lambda text: f"```\n{text}```".replace("\n", "\r\n")},
     "empty rows": {"edit": lambda text: text.replace("\n", "\n\n,,\n  \n")},
     "trailing separators": {"lineterminator": ",\n"},
     "a repeated header": {"edit": lambda text: text + text.splitlines()[0]},
@@ -82,6 +84,12 @@ WAYS = {
 @pytest.mark.parametrize("way", WAYS)
 def test_each_way_of_saving_csv_gives_the_same_tables(tmp_path, way):
     assert read_back(save_csv(tmp_path, **WAYS[way])) == ORDER
+
+
+def test_backticks_in_a_name_are_no_code_fence(tmp_path):
+    (tmp_path / "names.csv").write_text("```\nname\n```a b\nb```\n```\n")
+    table, _ = read_file(tmp_path / "names.csv", Column("name", "name"))
+    assert table["name"].tolist() == ["```a b", "b```"]
 
 
 def test_big_endian_utf_16_with_its_mark(tmp_path):

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
     from moaco_pymoo.tables.faults import Faults
     from moaco_pymoo.tables.layout.subtable import SubtablesByTable
-    from moaco_pymoo.tables.raw import Row
+    from moaco_pymoo.tables.raw import Origin, Row
     from moaco_pymoo.tables.schema import Table
     from moaco_pymoo.tables.values.block import Block
 
@@ -70,6 +70,16 @@ class Layout:
         The row at `position` names most columns. This base class takes it as it stands.
         """
         return Header(position, top[position][1], top[:position])
+
+    def fit_rows(
+        self, header: Sequence[Any], body: list[Row], table: Table, origin: Origin
+    ) -> tuple[Sequence[Any], list[Row]]:
+        """Return the header and the rows below it, as they are to be compared in width.
+
+        A layout whose rows may run on beyond the header gathers their further cells here. It may
+        record notes and bad rows in `origin`. This base class changes nothing.
+        """
+        return header, body
 
     def split(self, table: Table, subtables: SubtablesByTable, faults: Faults) -> None:
         """Replace the table's subtables with ones in which each row is one row of the table.

@@ -19,6 +19,7 @@ HEADER_WITHIN = 50  # the header must be among this many filled rows at the top
 MAX_COLUMNS = 1000
 _SEPARATORS = ",;\t|"
 _LETTER = re.compile(r"[^\W\d]")
+_FENCE = re.compile(r"(?<![^\r\n])`{3,}\w* *(?![^\r\n])")  # a line of Markdown, such as ```csv
 _LISTS = ("objectives", "columns", "ignore")  # settings whose values have separators in them
 
 
@@ -31,14 +32,22 @@ def table_from_text(text: str, table: Table, origin: Origin) -> pd.DataFrame:
 
     The separator is stored in `origin.style`. Errors are those of `table_from_rows`, and a
     ValueError for a quotation mark that is not closed. The apostrophe that keeps a cell from being
-    taken for a formula, as in `'=1`, is removed.
+    taken for a formula, as in `'=1`, is removed. So are the fences around a table that was copied
+    from Markdown.
     """
     text = text.replace("\0", "").rstrip("\x1a")
+    if "```" in text:
+        text = _FENCE.sub("", text)
     start = text[:100_000]
     separators = [s for s in _SEPARATORS if s in start or s == ","]
     origin.style = max(separators, key=lambda separator: _separator_score(start, separator, table))
     frame = table_from_rows(_records(text, origin.style), table, origin)
-    return origin.attach(frame.map(unguard)) if re.search(r"'[=+\-@\t\r]", text) else frame
+    return origin.attach(frame.map(_unguarded)) if re.search(r"'[=+\-@\t\r]", text) else frame
+
+
+def _unguarded(cell: Any) -> Any:
+    """Return a text without the apostrophe that guards a formula, and any other cell as it is."""
+    return unguard(cell) if isinstance(cell, str) else cell
 
 
 def table_from_rows(rows: Iterable[Row], table: Table, origin: Origin) -> pd.DataFrame:
@@ -71,6 +80,7 @@ def table_from_rows(rows: Iterable[Row], table: Table, origin: Origin) -> pd.Dat
         header, body = fuller, [*body[1:], *islice(below, 1)]
     if len(body) > table.max_rows:
         raise ValueError(table.too_long)
+    header, body = table.layout.fit_rows(header, body, table, origin)
     if table is SETTINGS and not any(header[2:]):
         body = [(number, _rejoined(cells)) for number, cells in body]
     _check_widths(header, body, origin)

@@ -1,7 +1,7 @@
 """Places, which are the files and sheets that may hold tables, and a first look into them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -114,10 +114,14 @@ def single_sheets(places: list[Place], tables: list[Table], *, strict: bool = Fa
 
 
 class TextFiles:
-    """The text files of one folder. Those that are not in Unicode share one code page."""
+    """The text files of one folder. Those that are not in Unicode share one code page.
 
-    def __init__(self, paths: list[Path]) -> None:
-        self._data = {path: path.read_bytes() for path in paths}
+    `read` returns a file's bytes, and may unpack them.
+    """
+
+    def __init__(self, paths: list[Path], read: Callable[[Path], bytes] = Path.read_bytes) -> None:
+        self._read = read
+        self._data = {path: read(path) for path in paths}
 
     def text(self, path: Path, page: str | None, origin: Origin) -> str:
         """Return a file's text, or raise a ValueError if it cannot be decoded.
@@ -125,7 +129,7 @@ class TextFiles:
         A file in Unicode is read as such, whatever `page` says. Any other is read in the code page
         `page`. If that is None, the page is guessed from all the files and noted in `origin`.
         """
-        data = self._data[path] if path in self._data else path.read_bytes()
+        data = self._data[path] if path in self._data else self._read(path)
         text = decoding.as_unicode(data)
         if text is not None:
             return text
