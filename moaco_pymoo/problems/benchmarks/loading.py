@@ -15,7 +15,7 @@ from moaco_pymoo.problems.benchmarks.flowshop import FlowShop
 from moaco_pymoo.problems.benchmarks.knapsack import Knapsack
 from moaco_pymoo.problems.benchmarks.qap import QAP
 from moaco_pymoo.problems.benchmarks.tsp import TSP
-from moaco_pymoo.problems.benchmarks.willems import read_chain
+from moaco_pymoo.problems.benchmarks.willems import is_chain_workbook, read_chain
 from moaco_pymoo.suggest import unknown
 
 # The families that are built from arrays.
@@ -29,15 +29,18 @@ def is_benchmark(source: File) -> bool:
     """Whether `source` is a file that is named or starts like one of the benchmark formats.
 
     The endings .tsp, .atsp, .dat, .raw, .in and .gz count whatever the file holds. A workbook
-    never counts.
+    counts only if its one sheet holds a chain in Willems's form.
     """
     if not Path(source).expanduser().is_file():
         return False
     # A file with such a name is no table, however damaged its start is.
-    is_named = str(source).lower().endswith((".tsp", ".atsp", ".dat", ".raw", ".in", ".gz"))
+    if str(source).lower().endswith((".tsp", ".atsp", ".dat", ".raw", ".in", ".gz")):
+        return True
+    if is_chain_workbook(Path(source).expanduser()):
+        return True
     if str(source).lower().endswith(WORKBOOKS):
         return False
-    return is_named or formats.family_of(Reader(source, _HEAD)) is not None
+    return formats.family_of(Reader(source, _HEAD)) is not None
 
 
 def read_benchmark(files: File | Sequence[File], /, **keywords: Any) -> Any:
@@ -85,6 +88,8 @@ def library_benchmark(name: str, /, **keywords: Any) -> Any:
 def _family_of_file(path: File) -> str:
     """Return the family whose format the file has, or raise a ValueError if it has none."""
     reader = Reader(path, _HEAD)
+    if is_chain_workbook(reader.path):
+        return "chain"
     if (family := formats.family_of(reader)) is None:
         first = quoted(reader.take("any instance"))
         raise reader.fault(f"no benchmark format starts like this, with {first}")

@@ -6,6 +6,7 @@ the limits.
 """
 
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -18,10 +19,17 @@ from moaco_pymoo.problems.benchmarks.limits import (
     MAX_OBJECTIVES,
     MAX_ORDER,
 )
+from moaco_pymoo.tables.names import folded
+from moaco_pymoo.tables.sources.grids import HEADER_WITHIN
+
+# The fields with which each row of Willems's files starts.
+WILLEMS_FIELDS = (
+    *("stage_id", "lead_time", "max_s_time", "cost_rate", "risk_pool"),
+    *("ext_demand_mean", "ext_demand_std", "ext_demand_thres"),
+)
 
 _ZITZLER = re.compile(r"knapsack problem specification", re.IGNORECASE)
 _KNOWLES = re.compile(r"facilities\s*[=:]", re.IGNORECASE)
-_WILLEMS = re.compile(r'"?stage_id"?\s*[,;\t]\s*"?lead_time', re.IGNORECASE)
 _TSPLIB = re.compile(
     r"(NAME|TYPE|COMMENT|DIMENSION|(EDGE_WEIGHT|NODE_COORD|DISPLAY_DATA)_\w+)\s*(:|\s[^,;\t]*$)",
     re.IGNORECASE,
@@ -38,17 +46,19 @@ class KnapsackData(NamedTuple):
 
 
 def family_of(reader: Reader) -> str | None:
-    """Guess the family from the file's first eight lines, or return None. The reader is rewound.
+    """Guess the family from the file's first lines, or return None. The reader is rewound.
 
     The families are "tsp", "knapsack", "qap", "chain", "assignment", "flowshop" and "dc". A known
     header decides, or else the layout of the lines, and not the count of all numbers, so that a
-    damaged file does not pass for another family.
+    damaged file does not pass for another family. Only a chain's header may stand below titles.
     """
-    head = [reader.take("") for _ in range(8) if reader.peek()]
+    top = [reader.take("") for _ in range(HEADER_WITHIN) if reader.peek()]
     reader.restart()
-    if not head:
+    if any(is_willems_header(re.split(r"[,;\t|]", line)) for line in top):
+        return "chain"
+    if not (head := top[:8]):
         return None
-    headers = {"tsp": _TSPLIB, "knapsack": _ZITZLER, "qap": _KNOWLES, "chain": _WILLEMS}
+    headers = {"tsp": _TSPLIB, "knapsack": _ZITZLER, "qap": _KNOWLES}
     for family, pattern in headers.items():
         if pattern.match(head[0]):
             return family
@@ -71,6 +81,14 @@ def family_of(reader: Reader) -> str | None:
         case [1, *_]:
             return "assignment"
     return None
+
+
+def is_willems_header(cells: Iterable[object]) -> bool:
+    """Whether a row names at least four of Willems's fields, in any order.
+
+    Case and punctuation do not matter.
+    """
+    return len(set(map(folded, cells)) & set(map(folded, WILLEMS_FIELDS))) >= 4
 
 
 def _is_numeric(lines: list[str]) -> bool:

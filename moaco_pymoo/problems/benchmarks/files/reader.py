@@ -31,6 +31,11 @@ def is_number(word: str) -> bool:
     return _NUMBER.fullmatch(word) is not None
 
 
+def is_comment(text: str) -> bool:
+    """Whether the text starts with `#`, and is no spreadsheet's error value such as #N/A."""
+    return _COMMENT.match(text) is not None
+
+
 def quoted(text: str) -> str:
     """Return the text in quotes for a message, cut short after 40 characters."""
     return repr(text if len(text) <= 40 else f"{text[:40]}...")
@@ -42,6 +47,18 @@ def read_text(path: Path, most_bytes: int | None = None) -> str:
     All line ends become newlines, undecodable bytes are replaced, and NUL and Ctrl-Z characters at
     the end are dropped. Raises ValueError if the file is missing, unreadable or longer than
     `MAX_BYTES`.
+    """
+    data = read_bytes(path, most_bytes)
+    is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    # Only comments have letters outside ASCII, so their code page does not matter.
+    text = data.decode("utf-16" if is_wide else "utf-8-sig", errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\0\x1a")
+
+
+def read_bytes(path: Path, most_bytes: int | None = None) -> bytes:
+    """Return a file's bytes, or its first `most_bytes`, unpacked if it is gzipped.
+
+    Raises ValueError if the file is missing, unreadable or longer than `MAX_BYTES`.
     """
     if not path.is_file():
         nearby = [p.name for p in path.parent.iterdir()] if path.parent.is_dir() else []
@@ -62,10 +79,7 @@ def read_text(path: Path, most_bytes: int | None = None) -> str:
         raise ValueError(f"{path} cannot be read: {error}") from None
     if is_long:
         raise ValueError(f"{path} holds more than the limit of {MAX_BYTES // 10**6} MB")
-    is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    # Only comments have letters outside ASCII, so their code page does not matter.
-    text = data.decode("utf-16" if is_wide else "utf-8-sig", errors="replace")
-    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\0\x1a")
+    return bytes(data)
 
 
 class Reader:
@@ -87,26 +101,22 @@ class Reader:
         self.text = read_text(self.path, most_bytes)
         self.restart()
 
-    def restart(self, separators: str = "", *, comments: bool = True) -> None:
-        """Go back to the first line. From now on, `separators` count as spaces.
-
-        Without `comments`, a `#` is ordinary text, except at the start of a line.
-        """
+    def restart(self, separators: str = "") -> None:
+        """Go back to the first line. From now on, `separators` count as spaces."""
         self.line, self.lines = 1, array("q")
         self._spaces = str.maketrans(separators, " " * len(separators))
-        self._waiting = self._content(comments)
+        self._waiting = self._content()
         self._next = next(self._waiting, None)
         self._rest: list[float] = []  # the unread numbers of the current line
 
-    def _content(self, comments: bool) -> Iterator[tuple[int, str]]:
+    def _content(self) -> Iterator[tuple[int, str]]:
         """Yield the number and the stripped text of each line that has content.
 
-        Comments are removed, or without `comments` only those whose `#` is the line's very first
-        character. A spreadsheet's error value, such as #N/A, is no comment.
+        Comments are removed. A spreadsheet's error value, such as #N/A, is no comment.
         """
         for number, match in enumerate(_LINE.finditer(self.text), 1):
             line = match[1]
-            if "#" in line and (comments or line.startswith("#")):
+            if "#" in line:
                 line = _COMMENT.sub("", line)
             if line := (line.translate(self._spaces) if self._spaces else line).strip():
                 yield number, line
@@ -242,16 +252,19 @@ class Reader:
         return not self._rest and self._next is None
 
     def end(self, what: str, *, may_stop_at_digit: bool = False) -> None:
-        """Raise an error if anything follows `what`, and warn if the file may be cut short.
-
-        The warning comes if the file ends in a number, with no space or line break after it.
-        `may_stop_at_digit` is for a format whose published files end in that way. The last number
-        must then also be shorter than all the others on its line to get a warning.
-        """
+        """Raise an error if anything follows `what`, and then call `warn_if_cut_short`."""
         if self._rest:
             raise self.fault(f"it has {_count(len(self._rest))} too many, after {what}")
         if self._next:
             raise self.fault(f"the file should end after {what}, but has {quoted(self.take(''))}")
+        self.warn_if_cut_short(may_stop_at_digit=may_stop_at_digit)
+
+    def warn_if_cut_short(self, *, may_stop_at_digit: bool = False) -> None:
+        """Warn if the file ends in a number, with no space or line break after it.
+
+        `may_stop_at_digit` is for a format whose published files end in that way. The last number
+        must then also be shorter than all the others on its line to get a warning.
+        """
         # A cut in the last number leaves a valid file, and no other trace than this.
         last_line = self.text.rpartition("\n")[2]
         if not last_line.endswith(tuple("0123456789.")) or "#" in last_line:
@@ -259,7 +272,7 @@ class Reader:
         *others, last = last_line.split()
         if not may_stop_at_digit or all(len(last) < len(other) for other in others):
             cause = "the file ends with no line break; check that its last number is not cut short"
-            warnings.warn(str(self.fault(cause)), stacklevel=2)
+            warnings.warn(str(self.fault(cause, self.text.count("\n") + 1)), stacklevel=2)
 
 
 def _count(n: int) -> str:
