@@ -41,7 +41,7 @@ class Checked:
 
     Attributes:
         schema: The family's schema, widened by the further columns.
-        further: For each name that was asked for, the table and the column that it stands for.
+        further: For the name of each further column that was found, its table and its name there.
         faults: What was wrong or worth noting. It may hold faults that are not yet raised.
         currency: The currency of the results, as far as the signs in the cells tell it, or else "".
     """
@@ -66,14 +66,16 @@ def check_tables(
 ) -> Checked:
     """Check and convert the tables and the settings.
 
-    A required table or column that is missing raises a ValueError, as does a keyword that is no
-    setting. A bad cell is left empty and is only recorded, so that the caller can add its own
-    faults before it calls `faults.raise_if_any()`. The given frames are not changed.
+    A ValueError is raised if a required table or column is missing, if a table cannot be used at
+    all, or if a keyword is no setting. A bad cell is left empty and is only recorded, so that the
+    caller can add its own faults before it calls `faults.raise_if_any()`. A row of totals and a
+    lenient table's unusable rows are dropped, and rows may be merged (see `merge_repeats`). The
+    given frames are not changed.
 
     Args:
         frames: Each table by its name. An optional one may be None or left out.
         settings: A table with the columns `setting` and `value`, or a dict.
-        keywords: Settings that override those. A value of None counts as not given.
+        keywords: Values that override `settings`. A value of None counts as not given.
         further: A function that takes the settings, and returns the names of more columns of
             numbers to read from the tables that allow them (`Table.open`).
     """
@@ -131,8 +133,9 @@ def _typed_table(
     """Join a table's blocks into one typed DataFrame, and report their bad cells.
 
     A lenient table's unusable rows are dropped, and so is the last row of each block in `totalled`,
-    which holds totals. A column that some block lacks is left out. Each column's currency signs are
-    added to `signs`, and `faults` learns the rows' numbers and the columns that were not read.
+    which holds totals. A required column that some block lacks is left out. Each column's currency
+    signs are added to `signs`, and `faults` learns the rows' numbers and the columns that were not
+    read.
     """
     faults.register_rows(
         table.name, [(block.origin.source, block.subtable.frame.index) for block in blocks]

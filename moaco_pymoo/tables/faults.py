@@ -23,10 +23,13 @@ _GATHERED_FROM = 4  # a fault that at least this many rows share is listed once,
 
 
 class Fault(NamedTuple):
-    """One thing that is wrong, and where: `source` is the file or sheet."""
+    """One thing that is wrong, and where: `source` is the file or sheet.
+
+    `row` is a number in the file or a label in the DataFrame, or None if no row is meant.
+    """
 
     table: str
-    row: Any  # the row's number in the file or its label in the DataFrame, or None
+    row: Any
     column: str | None
     cause: str
     source: str
@@ -63,7 +66,8 @@ class Faults:
     def add_from_reader(self, table: str, origin: Origin, *, lenient: bool = False) -> None:
         """Record the notes and faults that the reader found in one file or sheet.
 
-        A row with more cells than the header is a fault, or in a lenient table is skipped.
+        The origin's `failure` is always a fault. Its `bad_rows`, such as those with too many cells,
+        are faults too, but in a lenient table they are recorded as skipped.
         """
         self.notes += origin.notes
         if origin.failure:
@@ -164,8 +168,8 @@ class Faults:
     def raise_if_any(self) -> None:
         """Raise one ValueError that lists the faults, if there are any.
 
-        Only the first 100 entries of each file's column are spelt out, and the rest are counted. Up
-        to ten warnings and the `advice` follow.
+        A fault that four or more rows share takes one line. Each column of a file gets at most 100
+        lines, and its other faults are only counted. Up to ten warnings and the `advice` follow.
         """
         if not self._faults:
             return

@@ -18,13 +18,13 @@ _COMPARISONS = 200_000
 
 
 def merge_repeats(table: Table, frame: pd.DataFrame, faults: Faults) -> pd.DataFrame:
-    """Return the table with one row for each set of rows that share its unique columns.
+    """Merge the rows that share the table's unique columns, if it has a column to sum.
 
-    Each column's `repeats` says how its values are combined, and without one the first row's value
-    is kept. Only a table with a column to sum is merged. `faults` gets a note and forgets the
-    dropped rows. It gets a warning too if merged rows differ in a column that bears on the
-    evaluation and has a `repeats` other than `sum`. Rows whose first unique column is empty are not
-    merged.
+    The result is the merged table, or `frame` itself if nothing is merged. Each column's `repeats`
+    says how its values are combined, and without one the first row's value is kept. `faults` gets a
+    note and forgets the dropped rows. It gets a warning too if merged rows differ in a column that
+    bears on the evaluation and has a `repeats` other than `sum`. Rows whose first unique column is
+    empty are not merged.
     """
     ways = {name: column.repeats for name, column in table.columns.items() if column.repeats}
     if "sum" not in ways.values():
@@ -139,7 +139,7 @@ def check_references(table: Table, tables: Mapping[str, pd.DataFrame], faults: F
 
     In a lenient table the name is recorded as skipped instead. Nothing is checked against an empty
     table. For a column with `covers`, each name of the other table that has no row here is a fault
-    too. `tables` holds only the columns that could be read.
+    too, provided that this table has rows. `tables` holds only the columns that could be read.
     """
     for name, column in table.columns.items():
         other, _, key = (column.refers_to or "").partition(".")

@@ -10,12 +10,19 @@ Row = tuple[int, Sequence[Any]]  # its number as a spreadsheet shows it, and its
 
 
 class Units(NamedTuple):
-    """What a header, or a cell format, says about the numbers that it belongs to."""
+    """What a header, or a cell format, says about the numbers that it belongs to.
 
-    unit: str = ""  # a unit of time, or % for a fraction
-    per: float | None = None  # how many units a price is for, or `PER_PACK`
-    sign: str = ""  # a currency's sign or code
-    scale: int = 1  # 1000 if the numbers are in thousands
+    Attributes:
+        unit: A unit of time, or `%` for a fraction that is written in per cent.
+        per: How many units a price is for, or `PER_PACK`.
+        sign: A currency's sign or code.
+        scale: 1000 if the numbers are in thousands.
+    """
+
+    unit: str = ""
+    per: float | None = None
+    sign: str = ""
+    scale: int = 1
 
 
 @dataclass(frozen=True)
@@ -45,23 +52,34 @@ class Origin:
     """Where a raw table came from, and what its reader found.
 
     It travels in the DataFrame's `attrs`, so a family's constructor takes tables from files and
-    from Python alike. The frame's index holds the file's row numbers. `source` names the file or
-    sheet in messages. A table's *further* files are those that are added to its first, such as
-    `routes-north.csv` beside `routes.csv`.
+    from Python alike. The frame's index holds the file's row numbers.
+
+    Attributes:
+        source: What messages call the file or sheet.
+        style: `python`, `workbook`, or the separator of a text file.
+        name: The file's name without its suffix, or the sheet's name.
+        label: What that name has besides the table's: `north` for `routes-north.csv`.
+        is_version: Whether the name ends in a number, a date or a word such as `final`.
+        is_single_sheet: Whether it holds two tables at once (see `Layout.also_holds`).
+        counts_from_1904: Whether the workbook counts its dates from 1904, not 1900.
+        failure: Why nothing could be read.
+        bad_rows, titles: What is wrong with a row, and each row above the header, by row number.
+        further: The frames of the table's *further* files, which are added to its first, as
+            `routes-north.csv` is to `routes.csv`.
     """
 
     source: str
-    style: str = "python"  # "python", "workbook", or the separator of a text file
-    name: str = ""  # the file's name without its suffix, or the sheet's name
-    label: str = ""  # what that name has besides the table's: north for routes-north.csv
-    is_version: bool = False  # whether the name has a number or a date, as copies do
-    is_single_sheet: bool = False  # whether it holds two tables at once; see `Layout.also_holds`
-    counts_from_1904: bool = False  # whether the workbook counts its dates from 1904, not 1900
-    failure: str | None = None  # why nothing could be read
-    bad_rows: dict[int, str] = field(default_factory=dict)  # what is wrong, by row number
+    style: str = "python"
+    name: str = ""
+    label: str = ""
+    is_version: bool = False
+    is_single_sheet: bool = False
+    counts_from_1904: bool = False
+    failure: str | None = None
+    bad_rows: dict[int, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    titles: dict[int, str] = field(default_factory=dict)  # the rows above the header, by number
-    further: list[pd.DataFrame] = field(default_factory=list)  # the same table's other files
+    titles: dict[int, str] = field(default_factory=dict)
+    further: list[pd.DataFrame] = field(default_factory=list)
 
     @property
     def is_further(self) -> bool:
@@ -82,7 +100,7 @@ class Origin:
 
     @classmethod
     def of(cls, frame: pd.DataFrame, table: str) -> "Origin":
-        """Return the frame's origin. A frame that was built in Python is named after `table`."""
+        """Return the frame's origin, or if it has none, a fresh one whose `source` is `table`."""
         return frame.attrs.get("moaco_origin") or cls(table)
 
 

@@ -41,13 +41,13 @@ class Column:
         above: A number that every value must exceed.
         maximum: The greatest number allowed.
         choices: The only words allowed, in any case.
-        refers_to: `"table.column"`, where each name must stand if that table is given.
+        refers_to: `"table.column"`, where each name must stand if that table has rows.
         covers: Each name in the column referred to must stand here too.
         matches: As `refers_to`, but a name need not stand there.
         measure: Which units a header or a cell may name. A `price` is for one unit, and other
             `money` is not. `5%` is 5 in a column of `percent`, and 0.05 in one of `fraction` or
-            `any`. A `fraction` also heeds a `%` in its header. A column whose name
-            ends in `_days` has the measure `days`.
+            `any`. A `fraction` also heeds a `%` in its header. If the column's name ends in
+            `_days`, the default is `days`.
         also: Other headers that mean this column. Each text is a group of headers with commas
             between them, and earlier groups are preferred.
         maybe: Headers that can mean something else too. One is taken only if its cells fit, and
@@ -59,15 +59,15 @@ class Column:
         any_unit: For a time that may be in any unit, the advice to give when one is converted to
             days.
         zero_is_odd: A 0 is noted, as systems export it for an amount that they do not know.
-        is_limit: An empty cell means no limit. A dash gets a warning. So do only ones and zeros, if
-            the column's header was guessed.
+        is_limit: An empty cell means no limit. A dash gets a warning. So does a column whose
+            numbers other than 0 are all 1, if its header was guessed.
         keeps_basis: A price such as `12 per 100` stays 12, for the table's layout to complete.
             Without this it is divided, to 0.12.
         takes_greatest: Several headers may mean this column, and the greatest value holds.
         repeats: How the values are combined in rows that share the table's unique columns. Rows are
             merged only if some column has `sum`.
         otherwise: A setting that stands in for the column. A required column that has one may be
-            left out, unless only some of the table's files lack it and nothing stands in.
+            left out if that setting is given, or if none of the table's files has the column.
         decides: Whether it bears on the evaluation of plans, and so on the fingerprint.
         hashed_as: The number that an empty cell counts as in the fingerprint. It keeps stored
             fingerprints valid for a column that has lost its default.
@@ -142,14 +142,14 @@ class Table:
         may_be_empty: The table must be there, but need have no rows.
         unique: Columns whose values, taken together, no two rows share.
         lenient: Bad cells are counted and reported, not refused. Such a cell becomes empty where
-            its column allows that; else its row is dropped.
+            its column allows that; else its row is dropped. An ambiguous cell is still a fault.
         decides: Whether the table bears on the evaluation, and so on the fingerprint.
         single: It has one file or sheet, and others with its name in theirs are not added to it.
         implied: Left out, it has a row for each name by which tables with `decides` refer to it.
         layout: The family's own rules for reading the table, if it has any.
         exchange_rate: In a table of exchange rates, the column that gives the worth of the row's
             `currency` in the currency of the results.
-        open: Further columns of numbers are read where the settings name them.
+        open: Columns of numbers that are not listed here are read too, if the settings name them.
         max_rows: The most rows allowed, in all the table's files together.
         help: What a row is, for the workbook that users fill in.
     """

@@ -24,8 +24,9 @@ def arrange(
 ) -> SubtablesByTable:
     """Return each table's subtables, with their columns found and their layout's rules applied.
 
-    An empty table has no subtables, and a table that cannot be used is left out. What is wrong is
-    recorded in `faults`, and nothing is raised.
+    A table that cannot be used is left out, such as one that needs rows and has none. An optional
+    table that is not given has no subtables. What is wrong is recorded in `faults`, and nothing is
+    raised.
 
     Args:
         frames: Each table's raw DataFrame, by the table's name.
@@ -158,9 +159,9 @@ def with_further_columns(
 
     Returns the wider schema, and for each name its table and its column's name there. Each name
     must be a header in one of the tables that allow further columns (`Table.open`). A name that is
-    in none of them, or is in several and is not a column of the schema in each, is recorded as a
-    fault and left out. A column that the schema has already is kept as it is, and is a fault if it
-    holds no numbers.
+    in none of them is recorded as a fault and left out. So is one that is in several, except that
+    the first table is taken if the schema has the column in each. A column that the schema has
+    already is kept as it is, and is a fault if it holds no numbers.
     """
     tables, found = dict(schema.tables), {}
     headers = {name: _headers(t, frames.get(name)) for name, t in tables.items() if t.open}

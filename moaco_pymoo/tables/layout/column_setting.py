@@ -22,6 +22,7 @@ class ColumnSetting:
     """
 
     def __init__(self, text: str | None) -> None:
+        """Split the text into entries, which all start as `unused`. Nothing is checked yet."""
         self.unused: dict[str, None] = {}
         self.proposed: dict[str, str] = {}
         pending = ""
@@ -40,8 +41,8 @@ class ColumnSetting:
         The list is empty if the header is to be ignored. None means that no entry names it. The
         entries that fit are removed from `unused`.
 
-        An entry may be written either way round. One that begins with a name and a colon holds only
-        for the table, file or sheet of that name.
+        `column = header` is accepted too, if the header is not itself a column's name. An entry
+        that begins with a name and a colon holds only for the table, file or sheet of that name.
         """
         found: list[Match] | None = None
         if not self._entries or not folded(header):

@@ -36,9 +36,9 @@ def _names(subtable: Subtable, column: str) -> list[str]:
 def spell_authors(table: Table, subtables: SubtablesByTable) -> None:
     """Give the `acme` of a file's name the spelling that the tables have, such as `Acme Ltd`.
 
-    A subtable that has the author column loses the author that its file's name suggested. The
-    table's subtables are changed in place. A short name is completed only if exactly one listed
-    author begins with it.
+    A subtable that has a candidate for the author column loses the author that its file's name
+    suggested. The table's subtables are changed in place. A short name is completed only if exactly
+    one listed author begins with its words.
     """
     column = table.layout.author_column
     for subtable in subtables[table.name]:
@@ -64,10 +64,10 @@ def spell_authors(table: Table, subtables: SubtablesByTable) -> None:
 def without_unfit_files(subtables: list[Subtable], faults: Faults) -> list[Subtable]:
     """Return a table's subtables without the files that lack its columns or repeat another file.
 
-    Where files have authors, one may lack up to half of the required columns, and only one that is
-    named like a version can be a repeat. A repeat shares at least one row's key with a file that is
-    kept. The file with just the table's name is considered first and versions last, and the first
-    file is kept whatever it lacks.
+    If the table has an author column, a file may lack up to half of the required columns, and only
+    a file that is named like a version can be a repeat. A repeat shares at least one row's key with
+    a file that is kept. The file with just the table's name is considered first and versions last,
+    and the first file is kept whatever it lacks.
 
     Each file that is dropped gets a warning, or a fault if it is unclear which of two versions
     holds.
@@ -108,9 +108,10 @@ def without_unfit_files(subtables: list[Subtable], faults: Faults) -> list[Subta
 
 
 def _row_keys(subtable: Subtable) -> set[tuple[str, ...]]:
-    """Return each row's key: its cells in the unique columns, or else the required name columns.
+    """Return the rows' distinct keys. A key is a row's cells in the table's unique columns.
 
-    The subtable's author stands in for a column that it lacks.
+    A table with no unique columns uses its required columns of names. The subtable's author stands
+    in for a column that the subtable lacks.
     """
     table = subtable.table
     names = table.unique or [n for n, c in table.columns.items() if c.kind == "name" and c.required]

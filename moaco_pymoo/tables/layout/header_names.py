@@ -53,11 +53,15 @@ class Match(NamedTuple):
 
 
 class ParsedHeader(NamedTuple):
-    """A header, taken apart."""
+    """A header, taken apart.
 
-    stem: str  # the folded header, without the words that the other fields stand for
+    `stem` is the folded header without the words that the other fields stand for. `is_related` says
+    that an exporting system marked it as a field of a document's lines (see `Layout.related`).
+    """
+
+    stem: str
     units: Units
-    is_related: bool  # whether a system exported it as a field of a record's lines
+    is_related: bool
     is_percent: bool
     includes_tax: bool
 

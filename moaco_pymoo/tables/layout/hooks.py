@@ -23,11 +23,14 @@ NEVER = r"(?!)"  # a pattern that matches nothing
 
 
 class Header(NamedTuple):
-    """The header among the first rows of a file."""
+    """The header among the first filled rows of a file.
 
-    position: int  # the index of the header's last row among those rows
+    `position` is the index of its last row among those rows, and `titles` are the rows above it.
+    """
+
+    position: int
     names: Sequence[Any]
-    titles: list[Row]  # what stands above it, and is no part of it
+    titles: list[Row]
 
 
 class Layout:
@@ -41,7 +44,7 @@ class Layout:
         author_column: A column that a file's name fills if the file lacks it. A table that has one
             may come in a file or sheet for each author.
         numbered_author: The pattern of a name whose number tells authors apart, and not versions.
-        also_holds: Another table. A lone file or sheet is read as this table and as that one.
+        also_holds: Another table. One file or sheet may hold both (see `places.single_sheets`).
         related: The pattern of what an exporting system adds to the headers of a document's line
             items, such as `Invoice lines/`.
         watched: The pattern of the headers that are warned of if unread, even if they hold words.
@@ -67,7 +70,7 @@ class Layout:
     def find_header(self, top: list[Row], position: int, table: Table) -> Header:
         """Return the header among `top`, a file's first filled rows.
 
-        The row at `position` names most columns. This base class takes it as it stands.
+        The row at `position` is the likeliest header. This base class takes it as it stands.
         """
         return Header(position, top[position][1], top[:position])
 

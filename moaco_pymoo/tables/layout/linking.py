@@ -26,11 +26,14 @@ _BRACKETED = re.compile(r"\[(?P<code>.+?)\] +(?P<name>.+)")  # as Odoo names a p
 
 
 class _Pairing(NamedTuple):
-    """A column of the referring table, paired with a column of the table that it refers to."""
+    """A column of the referring table, paired with a column of the table that it refers to.
+
+    `hits` says for each row of the referring table whether its name is in the target's column.
+    """
 
     target: Candidate
     referrer: Candidate
-    hits: pd.Series  # for each row of the referring table, whether its name is in the target
+    hits: pd.Series
 
     @property
     def is_exact(self) -> bool:
@@ -84,8 +87,8 @@ def _shorten_bracketed_names(
 
     The column `name` of `subtable` is changed, and the column `key` of `other` is compared with.
     Nothing is shortened if the other table has one of the full names. If it has some of the codes,
-    only those are shortened. Otherwise a name is shortened to its words if no other code has the
-    same words.
+    only the names with those codes are shortened. If it has none of the codes, a name is shortened
+    to its words where the other table has them and no other code shares them.
     """
     for candidate in subtable.candidates[name]:
         distinct = dict.fromkeys(
@@ -149,7 +152,8 @@ def _best_pairing(
     Of the pairs that match some row, it has the least sum of ranks, and then the most matches. A
     column that only numbers the target's rows gives way to part numbers that contradict it. If the
     best pair `is_exact`, a warning is recorded where part numbers contradict it but do not replace
-    it. If not, one is recorded where another pair matches rows that it misses.
+    it. If the best pair is not exact, a warning is recorded where another pair matches rows that
+    the best one misses.
 
     Args:
         name: The subtable's column that refers to the target.

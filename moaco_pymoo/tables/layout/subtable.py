@@ -17,11 +17,14 @@ from moaco_pymoo.tables.schema import Table
 
 
 class Candidate(NamedTuple):
-    """A column of the user's file that may be a certain column of the schema."""
+    """A column of the user's file that may be a certain column of the schema.
+
+    The lower its `rank`, the more surely its header means that column.
+    """
 
     position: int
     header: str
-    rank: int  # the lower, the surer
+    rank: int
     units: Units
 
 
@@ -72,8 +75,8 @@ class Subtable:
     def candidates(self) -> dict[str, list[Candidate]]:
         """For each column of the schema, the user's columns that may be it, the best first.
 
-        Columns that the setting `columns` names replace those guessed from their headers. The lists
-        are kept, and later stages narrow them in place.
+        Columns that the setting `columns` names replace those guessed from their headers. The
+        result is cached, and `link_names` and the table's layout may narrow it in place.
         """
         guessed: dict[str, list[Candidate]] = {name: [] for name in self.table.columns}
         chosen: dict[str, list[Candidate]] = {}

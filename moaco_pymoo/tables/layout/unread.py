@@ -70,7 +70,8 @@ def report_unread_columns(subtable: Subtable, faults: Faults) -> None:
     """Add the subtable's unread columns that may matter to the warning, and note the others.
 
     An empty column with no header is passed over. So is a *proposed* one, which the advice on a
-    fault already names for the setting `columns`.
+    fault already names for the setting `columns`. A column that the setting `ignore` lists is kept
+    out of the warning.
     """
     harmless = []
     for position, header in subtable.unused().items():
@@ -95,7 +96,7 @@ def report_unread_row(
     """Quote a title, a heading or a remark in the warning if it holds a figure, a unit or a term.
 
     The terms are those of `Layout.terms`. Nothing is quoted from a lenient table, or from one that
-    does not bear on the evaluation.
+    does not bear on the evaluation. The setting `ignore` can silence a row too.
     """
     text = " ".join(filled_texts(cells))
     if table.decides and not table.lenient and _states_something(text, table):
@@ -154,11 +155,11 @@ def _telling_cells(subtable: Subtable, position: int, cells: list[str]) -> list[
     """Return those of a column's distinct `cells` that show why it may matter, or [].
 
     Zeros, dashes, links and the like never count. If the header is watched or is nearly the name of
-    a missing column, the result is the first cell that counts. For any other header, it is empty in
-    a table that is lenient or does not bear on the evaluation.
+    a missing column, the result is the first cell that counts.
 
-    Otherwise a column of remarks gives up to ten cells that state a figure, a unit or a term, and
-    any other column gives its first cell with a figure, a unit, or yes or no.
+    Any other header gives cells only in a table that bears on the evaluation and is not lenient.
+    There, a column of remarks gives up to ten cells that state a figure, a unit or a term, and any
+    other column gives its first cell with a figure, a unit, or yes or no.
 
     Except for those remarks, the result is empty if the column only repeats what was read.
     """
@@ -191,7 +192,7 @@ def _states_something(text: str, table: Table) -> bool:
 
 
 def _names_the_row(subtable: Subtable, header: str) -> bool:
-    """Return whether a header may mean a column of names that is already read from another.
+    """Return whether a header may mean a column of names that is already read.
 
     It is False if the header may also mean a column that holds neither names nor text.
     """
@@ -201,11 +202,11 @@ def _names_the_row(subtable: Subtable, header: str) -> bool:
 
 
 def _repeats_what_was_read(subtable: Subtable, position: int) -> bool:
-    """Return whether a column is another name, a running number, a copy or a row's total.
+    """Return whether a column is a second name, a running number, a copy or a row's total.
 
-    A copy equals a used column and has at least three distinct cells, of which one may be empty. A
-    total needs both a header such as `Amount` and numbers that are the products of two other
-    columns.
+    A second name has a header that may mean a column of names which is already read. A copy equals
+    a used column and has at least three distinct cells, of which one may be empty. A total needs
+    both a header such as `Amount` and numbers that are the products of two other columns.
     """
     if _names_the_row(subtable, subtable.headers[position]) or is_running_number(
         subtable, position

@@ -20,11 +20,15 @@ _TOKEN = re.compile(
 
 
 class CellFormat(NamedTuple):
-    """What a cell's number format adds to its number: words, leading zeros or a per cent sign."""
+    """What a cell's number format adds to its number: words, leading zeros or a per cent sign.
+
+    `zeros` is the width to which a whole number is padded. `percent` is what the stored number is
+    multiplied by if it is shown with `%`. Each is 0 where it does not apply.
+    """
 
     words: str = ""
-    zeros: int = 0  # the width to which a whole number is padded with leading zeros
-    percent: float = 0  # what the stored number is multiplied by, if it is shown with %
+    zeros: int = 0
+    percent: float = 0
 
     def apply(self, value: float) -> Any:
         """Return the stored number as the cell shows it.
@@ -78,15 +82,19 @@ def format_showing(words: str) -> CellFormat | None:
 
 @dataclass
 class SheetExtras:
-    """What a sheet holds besides plain values. Rows and columns count from 0."""
+    """What a sheet holds besides plain values. Rows and columns count from 0.
+
+    `unreadable` has the row, column and cause of each error and of each formula with no result.
+    `merged` has the merged ranges only where calamine does not give them.
+    """
 
     formats: list[tuple[int, int, CellFormat]] = field(default_factory=list)
     unreadable: list[tuple[int, int, str]] = field(default_factory=list)
-    merged: list[Any] = field(default_factory=list)  # where calamine does not give them
+    merged: list[Any] = field(default_factory=list)
     hidden_rows: int = 0
 
     def apply(self, grid: list[list[Any]]) -> None:
-        """Apply the cell formats to the grid of values, and put in an `Unreadable` for each error.
+        """Apply the cell formats to the grid of values, and put in the `Unreadable` cells.
 
         The grid is changed in place, and grows if an unreadable cell lies outside it.
         """

@@ -53,9 +53,10 @@ def _unguarded(cell: Any) -> Any:
 def table_from_rows(rows: Iterable[Row], table: Table, origin: Origin) -> pd.DataFrame:
     """Find the header, and return the rows below it with their numbers as the index.
 
-    Empty rows and repeats of the header are dropped, and a row of units is joined to the header.
-    Titles, notes and bad rows are recorded in `origin`. Raises a NoHeaderError if there is no
-    header, and a ValueError if there are more than `table.max_rows` rows or `MAX_COLUMNS` columns.
+    Empty rows and repeats of the header are dropped, and a row of units right below the header is
+    joined to it. Every row is cut or padded to the header's width. Titles, notes and bad rows are
+    recorded in `origin`. Raises a NoHeaderError if there is no header, and a ValueError if there
+    are more than `table.max_rows` rows or `MAX_COLUMNS` columns.
 
     An optional table with no filled row is no error, and gives a frame with no rows.
     """
@@ -151,7 +152,8 @@ def _with_units(header: Sequence[Any], below: Sequence[Any]) -> list[str] | None
 def _rejoined(cells: Sequence[Any]) -> Sequence[Any]:
     """Return a row of the settings as a name and one value, if its list runs over several cells.
 
-    That happens where a list is typed without quotation marks. Any other row is returned as it is.
+    That happens where a list is typed without quotation marks. Only the settings `objectives`,
+    `columns` and `ignore` are joined, and any other row is returned as it is.
     """
     if folded(cells[0]) not in _LISTS or len(cells) < 3:
         return cells

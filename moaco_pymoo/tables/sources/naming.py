@@ -36,7 +36,8 @@ class Named(NamedTuple):
 def table_named(name: str, tables: Collection[str]) -> Named | None:
     """Return what the name of a file or sheet says, or None if it names none of the tables.
 
-    It must be a table's name, or begin or end with one. Case is ignored.
+    It must be a table's name in any case, or begin or end with one as a separate word. So
+    `routes-north` and `North routes` name the table `routes`, and `routesheet` does not.
     """
     for table in tables:
         if folded(name) == folded(table):

@@ -57,11 +57,11 @@ def _garbage_collector_paused() -> Iterator[None]:
 def read_tables(
     places: list[Place], tables: Iterable[Table], encoding: str | None = None, **settings: Any
 ) -> dict[str, pd.DataFrame]:
-    """Return a raw DataFrame for each of the tables that is there, and for the settings.
+    """Return a raw DataFrame for each table that is there or needed, and any settings table.
 
     Most faults travel with the frames, for `check_tables` to report with all others: a needed table
     that is missing or unreadable gets an empty frame whose origin says why. The frames of a table's
-    further files travel in its origin too. A ValueError is raised at once if the files together
+    further files travel in its origin too. A ValueError is raised at once if the files to be read
     exceed `MAX_BYTES`, or if several places could each be the single sheet.
 
     `encoding` is the code page of text files that are not in Unicode. Of the other `settings`, only
@@ -242,9 +242,10 @@ class _Reader:
         """Return the sheets to read from a workbook that holds one table, each with its origin.
 
         They are the one with just the table's name and its further ones, or else those with the
-        table's columns, or else the first. Sheets that are ignored or named like copies are passed
-        over, and the others are recorded as unread. A ValueError is raised if there is no sheet, or
-        if several have the columns of a table that has no authors.
+        table's columns, or else the first. Ignored sheets are never chosen, and those named like
+        copies only if there are no others. Sheets that are neither chosen nor ignored go to
+        `_record_unread`. A ValueError is raised if there is no sheet, or if several have the
+        columns of a table that has no authors.
         """
         book = self._book(place.path)
         sheets = [sheet for sheet in book.sheets if not self._is_ignored(Place(place.path, sheet))]

@@ -24,6 +24,7 @@ class Workbook:
     """An open workbook. Whatever is wrong with the file's content is a ValueError."""
 
     def __init__(self, path: Path) -> None:
+        """Check the file's size, and list its `sheets`. Their values are read only by `rows`."""
         self._path = path
         self._xlsx: Xlsx | None = None
         self._extras: dict[str, SheetExtras] = {}

@@ -26,6 +26,7 @@ class Xlsx:
     """The sheet names, number formats and date system of an xlsx workbook."""
 
     def __init__(self, archive: ZipFile) -> None:
+        """Read what holds for the whole workbook. A sheet's cells are scanned only by `extras`."""
         book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
         self._paths = _sheet_paths(book, archive)
         self._formats = _meaningful_formats(archive)
@@ -82,7 +83,7 @@ class _SheetScan:
         self._has_formula = self._is_hidden = False
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
-        """Handle an opening tag: a new row, a new cell, or a cell's formula."""
+        """Handle the opening tag of a row, a cell or a cell's formula."""
         self._inside = tag = name.rpartition(" ")[2]
         if tag == "c":
             self._cell, self._value, self._has_formula = attributes, "", False
@@ -106,7 +107,7 @@ class _SheetScan:
             self._record_cell()
 
     def _record_cell(self) -> None:
-        """Record the current cell's error, missing result or cell format."""
+        """Record the cell's error, missing result or cell format, and count its row if hidden."""
         position, cell_type, value = (
             (self._row, self._column),
             self._cell.get("t"),

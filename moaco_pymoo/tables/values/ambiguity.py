@@ -18,9 +18,9 @@ def resolve_ambiguities(
 
     That is, in this order: the column's other cells, the file's, the setting, the tables of the
     same `Origin.style` (such as the same separator), and custom. By custom, `1.234` has a decimal
-    point if it comes from Python or a comma-separated file, and `03.04.2021` is day-first. A
-    table's further files, such as `routes-north.csv`, come from other people, so they are not
-    compared with the other tables.
+    point if it comes from Python or a comma-separated file, and `03.04.2021` is day-first. Custom
+    is not used if the file's cells contradict each other. A table's further files, such as
+    `routes-north.csv`, come from other people, so they are not compared with the other tables.
 
     The columns are changed in place, and a cell that nothing decides stays in `ambiguous`. A note
     is recorded where the setting was overruled, or where only the other tables decided and custom

@@ -43,7 +43,7 @@ class Block:
         ]
 
     def __getitem__(self, name: str) -> Cells:
-        """Return the converted cells of the schema's column of this name."""
+        """Return the first of `columns` that has this name in the schema."""
         return next(cells for cells in self.columns if cells.column.name == name)
 
     def _rules(self, read: ReadColumn) -> Column:

@@ -36,11 +36,14 @@ _DTYPES: dict[str, Any] = {"name": object, "text": object, "date": "datetime64[s
 
 
 class AmbiguousCell(NamedTuple):
-    """A cell that different conventions read differently."""
+    """A cell that different conventions read differently.
+
+    `readings` has its value by convention. `usual` is the customary convention, if there is one.
+    """
 
     text: str
     readings: dict[str, Any]
-    usual: str | None  # the convention to take where nothing speaks against it
+    usual: str | None
 
 
 class Cells:
@@ -55,8 +58,10 @@ class Cells:
             distinct cells, which `rows` turns into positions.
         codes: For each row, the code of its distinct cell.
         with_unit, bare: The codes of the numbers that name a unit in a column of `days` or
-            `percent`, and the codes of the numbers that name no unit.
-        examples: A cell for each way in which words were turned into a number.
+            `percent`, and the codes of the numbers that name no unit. A currency, `pcs` and
+            `per 100` are no units here.
+        examples: The text and the code of one cell for each way in which words were turned into a
+            number.
         passed_over: Words in the cells' formats that are no unit of this column.
     """
 
@@ -330,9 +335,9 @@ class Cells:
 def possible_numbers(cells: pd.Series, origin: Origin, measure: Measure = "units") -> np.ndarray:
     """Return an array (cells, 2): each number as read with a decimal point, and with a comma.
 
-    A cell with no number gives NaN, and a range its lower end. `measure` says which units may stand
-    beside a number. It serves to look at columns that are not read, or whose decimal mark is not
-    yet known.
+    A cell with no number gives NaN. `measure` says which units may stand beside a number. A range
+    gives its lower end for the measures `units` and `days`, and NaN for any other. This serves to
+    look at columns that are not read, or whose decimal mark is not yet known.
     """
     column = Column("any", blank=True, minimum=None, measure=measure, ranges="lower")
     return Cells(cells, column, origin).possible_numbers()

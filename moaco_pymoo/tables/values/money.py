@@ -19,8 +19,8 @@ def reconcile_currencies(
 
     A foreign amount's currency goes into its row's column `currency`. In a table without that
     column, the amount is converted. Both change `tables` in place, and some of `signs` are cleared.
-    The result is a code or a sign such as `$`, and is empty if no cell's sign tells it. A foreign
-    sign with no exchange rate is recorded as a fault.
+    The result is a code or a sign such as `$`, and is empty if no cell's sign tells it, even if
+    `own` is given. A foreign sign with no exchange rate is recorded as a fault.
 
     Args:
         signs: By table and column, each row's currency sign or an empty text.
@@ -51,6 +51,11 @@ class _CurrencyCheck:
     def __init__(
         self, schema: Schema, tables: Mapping[str, pd.DataFrame], own: str, faults: Faults
     ) -> None:
+        """Read the exchange rates, and find what the currency of the results can be.
+
+        It is `own` if that is given, or else a currency whose rate is 1. With no rates at all, it
+        is one of those in the tables' columns `currency`.
+        """
         self._schema, self._tables, self._faults = schema, tables, faults
         self._rates: dict[str, float] = {}
         self._rates_table = ""
@@ -115,8 +120,9 @@ class _CurrencyCheck:
     def convert(self, table: Table, signs: dict[str, np.ndarray]) -> None:
         """Convert the table's foreign amounts, or put their currency in the column `currency`.
 
-        The latter is done if the table has such a column. It is then a fault if another amount in
-        the row is not in that currency. `signs` has each row's sign, by column.
+        The amounts are converted only if the table has no such column. If it has one, it is a fault
+        if another amount in the row is not in that currency. `signs` has each row's sign, by
+        column.
         """
         frame = self._tables[table.name]
         found = {name: self._foreign_currencies(table, name, each) for name, each in signs.items()}
@@ -137,9 +143,10 @@ class _CurrencyCheck:
     def _foreign_currencies(self, table: Table, name: str, signs: np.ndarray) -> np.ndarray:
         """Return each row's foreign currency, or an empty text for that of the results.
 
-        A sign that is neither is recorded as a fault. One that fits the results' currency narrows
-        down what that can be, and may set `name`. If it also fits a currency with an exchange rate
-        other than `name`, there is a warning.
+        A sign that fits the results' currency narrows down what that can be, and may set
+        `self.name`. It gets a warning if it also fits another currency that has an exchange rate.
+        Any other sign is a fault, unless it is in a column of money or prices and fits exactly one
+        foreign currency with an exchange rate.
         """
         currencies = np.full(len(signs), "", dtype=object)
         is_money = table.columns[name].measure in ("money", "price")

@@ -61,12 +61,16 @@ _SPELT = re.compile(rf"(?ia)\b(?:{'|'.join(_NUMERALS)})\b")
 
 
 class Wording(NamedTuple):
-    """A cell's number as text, and what the words around it said."""
+    """A cell's number as text, and what the words around it said.
+
+    `unit` is a unit of time, `dozen`, `thousand`, `%` or empty. `per` is how many units a price is
+    for. `is_bound` says that the number is one end of a range, as in `3-5` or `up to 5`.
+    """
 
     number: str
-    unit: str = ""  # a unit of time, "dozen", "thousand" or "%"
+    unit: str = ""
     per: float | None = None
-    is_bound: bool = False  # whether the number is one end of a range, as in `3-5` or `up to 5`
+    is_bound: bool = False
 
 
 def read_wording(text: str, measure: str, ranges: str = "") -> Wording | None:
