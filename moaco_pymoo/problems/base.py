@@ -35,14 +35,15 @@ class TableProblem(ChoiceProblem, Described):
     - `schema`, its tables and settings, with a constructor's argument for each table;
     - `view`, how the solution page shows the table that `plan(x)` returns;
     - `generate_tables`, if it can make synthetic instances;
-    - `milp`, if it is linear, and `why_not_linear`, if some settings make it otherwise.
+    - `milp`, if it has a linear form, and `why_not_linear`, if some settings rule that out.
 
-    The constructor raises a ValueError if `data` has recorded any faults.
+    The constructor raises a ValueError if `data` has recorded any faults, and keeps `data` as
+    `checked`. The attribute `maximised` names the objectives that F holds negated.
 
     Args:
         data: The checked tables and settings.
         n_options: How many options each variable has.
-        objectives: Those that the setting `objectives` chose. Left out, they are the class's own.
+        objectives: The result of `Menu.choose`. With None, the class's `objectives` are used.
         fingerprint_facts: Whatever else decides the evaluation, by name. Prefer a `Setting`,
             which is exported with the tables too.
         **hints: Passed to `ChoiceProblem`.
@@ -91,8 +92,8 @@ class TableProblem(ChoiceProblem, Described):
     def from_places(cls, path: Path, places: list[Place], keywords: dict[str, Any]) -> Self:
         """Build a problem from the files or sheets, `places`, that were found at `path`.
 
-        `keywords` are as for `read`. The problem's `label` becomes the name of the folder or
-        workbook, and its `inputs` the files that were used.
+        `keywords` are as for `read`. The problem's `label` becomes the name of the folder, or of
+        the file without its ending, and its `inputs` the files that were used.
         """
         reading = {name: keywords.get(name) for name in ("encoding", "columns", "ignore")}
         frames = read_tables(places, cls.schema.tables.values(), **reading)
@@ -129,8 +130,8 @@ class TableProblem(ChoiceProblem, Described):
     def tables(self) -> dict[str, pd.DataFrame]:
         """Copies of the checked tables, which would build this problem again.
 
-        Empty optional tables and unused columns are left out. A table `settings` is added if any
-        setting differs from its default.
+        Empty optional tables are left out, and so are optional columns that hold only their default
+        or nothing. A table `settings` is added if any setting differs from its default.
         """
         tables = {}
         for name, table in self.schema.tables.items():

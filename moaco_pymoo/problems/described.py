@@ -53,9 +53,14 @@ class Described:
     """The methods by which a problem shows its plans as tables. Families override them.
 
     Except for `plan`, the versions here return an empty result or None.
+
+    Attributes:
+        family: The name of the problem's family, such as "dc" or "tsp".
+        label: The name under which this instance is shown.
+        objectives: The names of the columns of F.
     """
 
-    family: str = "plain"  # the name of its package
+    family: str = "plain"
     view = View("Variables", key=("variable",), decisions=("value",))
     label: str
     objectives: tuple[str, ...]
@@ -121,9 +126,9 @@ def described(problem: Problem) -> Described:
 def maps_of(problem: Problem) -> dict[str, Floats]:
     """Return the coordinates of a tour's cities, n by 2, for each objective that has any.
 
-    The key is the objective's name, or an empty text where one map serves all. They come from a
-    benchmark's `maps`, a permutation problem's `coordinates` or the `cities` of pymoo's travelling
-    salesman. The result is empty if there are none of that shape.
+    A benchmark's `maps` have their objectives' names as keys. A permutation problem's
+    `coordinates`, or the `cities` of pymoo's travelling salesman, serve all objectives and have an
+    empty text as their key. The result is empty if there are no coordinates of that shape.
     """
     if isinstance(problem, Described) and hasattr(problem, "maps"):
         named = zip(problem.objectives, problem.maps, strict=True)

@@ -21,10 +21,10 @@ def positions(names: Iterable[Hashable], among: Iterable[Hashable]) -> Ints:
 
 
 def grouped(groups: Ints, n_groups: int) -> tuple[Ints, Ints]:
-    """Sort rows by the group that each belongs to, given as a number from 0.
+    """Sort the indices of `groups` by their entries, which are group numbers from 0.
 
-    Return `order` and `starts`, such that the indices of group g's rows are `order[starts[g] :
-    starts[g + 1]]`, in ascending order.
+    Return `order` and `starts`, such that `order[starts[g]:starts[g + 1]]` are the indices that
+    belong to group g, in ascending order. `groups` is not changed.
     """
     order = np.argsort(groups, kind="stable").astype(np.int64)
     starts = np.searchsorted(groups[order], np.arange(n_groups + 1)).astype(np.int64)

@@ -16,13 +16,18 @@ from moaco_pymoo.core.spaces.choice import ChoiceSpace
 
 
 class Matrix(NamedTuple):
-    """A MILP's rows as a sparse matrix, whose entries are sorted by row and then by column."""
+    """A MILP's rows as a sparse matrix, whose entries are sorted by row and then by column.
 
-    row: Ints  # (entries,)
-    column: Ints  # (entries,)
-    weight: Floats  # (entries,), never 0
-    lower: Floats  # (rows,) the least that a row's weighted sum may be
-    upper: Floats  # (rows,) the most that it may be
+    Attributes:
+        row, column, weight: Each entry's place, and its weight, which is never 0.
+        lower, upper: The least and the most that each row's weighted sum may be.
+    """
+
+    row: Ints
+    column: Ints
+    weight: Floats
+    lower: Floats
+    upper: Floats
 
     def only(self, is_kept: Bools) -> "Matrix":
         """Return a matrix of the rows that the mask `is_kept` selects, numbered anew."""
@@ -59,18 +64,30 @@ class Milp:
 
     A problem's method `milp()` returns one, and `exact_front` then proves its front with it. One of
     `add_variables`, `add_choices` and `add_permutation` says which columns are the plan, and sets
-    `decode` and `encode` to convert between their values and a plan. A form with other columns for
-    its plan sets these two itself. With those columns held at a plan, the rows must allow it if and
-    only if it is feasible, and the least values of the objectives must be the problem's.
+    `decode` and `encode` to convert between their values and a plan. A form that calls none of the
+    three sets `decode` and `encode` itself. With the plan's columns fixed, the rows must allow the
+    plan if and only if it is feasible, and the least values of the objectives must be the
+    problem's.
 
     Args:
         objectives: Their number, or their names. With names, an objective may be given by its index
             or by its name, and a call for any other name is ignored. So a form may state all the
             objectives that a family offers, whichever were chosen.
+
+    Attributes:
+        decode: Turns the values of all columns into a plan.
+        encode: Turns a plan into the columns that fix it, and their values.
+        amounts: For each objective, what `set_amounts` gave. With None, its own weights are used.
+        hard: Whether branching is long even from a good plan, as it is with batch sizes. Then it
+            pays to solve subproblems one by one, and to let the solver look for plans itself.
+        easy: Whether the search alone finds the front, so that `solve` takes only bounds from here.
+        trusted: Whether solves skip the checks against the problem's evaluation. The package's own
+            forms are trusted, as they are tested against enumeration. They may leave out any plan
+            that another one matches or dominates.
     """
 
-    decode: Callable[[Floats], Ints]  # from the columns' values to a plan
-    encode: Callable[[Ints], tuple[Ints, Floats]]  # from a plan to the columns that fix it
+    decode: Callable[[Floats], Ints]
+    encode: Callable[[Ints], tuple[Ints, Floats]]
 
     def __init__(self, objectives: int | Sequence[str] = 2) -> None:
         self.names = tuple(objectives) if isinstance(objectives, Sequence) else ()
@@ -80,16 +97,9 @@ class Milp:
         self.integer: list[bool] = []
         self.choices: Choices | None = None  # set by `add_choices`
         self.constants = [0.0] * self.n_obj
-        # For each objective, figures of which each of its values is a sum with whole factors.
-        # Left at None, they are the objective's own weights.
         self.amounts: list[Floats | None] = [None] * self.n_obj
-        # Whether branching is long even from a good plan, as it is with batch sizes. Then it pays
-        # to solve subproblems one by one, and to let the solver look for plans itself.
         self.hard = False
-        # The package's own forms are tested against enumeration, and not checked at each use. They
-        # may leave out any plan that another one matches or dominates.
         self.trusted = False
-        # Whether the search alone finds the front, so that `solve` takes only bounds from this.
         self.easy = False
         self._terms: list[list[Term]] = [[] for _ in range(self.n_obj)]  # of each objective
         self._row_terms: list[Term] = []
@@ -143,8 +153,8 @@ class Milp:
         """Add and return a binary column for each option, as the plan.
 
         Variable i has the options `offsets[i]` to `offsets[i + 1] - 1`, and a row is added that
-        makes exactly one of them 1. `useful` is a mask of the options, and the others are fixed at
-        0. This sets `choices`, `decode` and `encode`.
+        makes exactly one of them 1. `useful` is a mask of the options, and the columns of those
+        that it leaves out are fixed at 0. This sets `choices`, `decode` and `encode`.
         """
         chosen = self.add_columns(offsets[-1], upper=useful)
         self.choices = Choices(chosen, np.asarray(offsets, np.int64))
@@ -193,7 +203,7 @@ class Milp:
     def set_amounts(self, objective: int | str, amounts: ArrayLike) -> None:
         """Give amounts such that each of an objective's values is a sum of whole multiples of them.
 
-        The objective's step is found from them. They are needed where the objective has columns
+        The objective's step is found from them. Amounts are needed where the objective has columns
         that are not integer: a lead time, for example, is a sum of the options' times.
 
         `objective` is read as in `add_to_objective`, so a name that was not chosen is ignored.
@@ -280,9 +290,9 @@ class Milp:
 def states_milp(problem: Any) -> bool:
     """Whether the problem has a method `milp` that describes its own evaluation.
 
-    An inherited method does not count if the subclass overrides `_evaluate`. Nor does one that is
-    inherited from this package's problems, because their MILPs are used without being checked
-    against the evaluation.
+    An inherited method does not count if the subclass overrides `_evaluate`. A method that is
+    inherited from one of this package's problems never counts, because the package's MILPs are used
+    without being checked against the evaluation.
     """
     for problem_class in type(problem).__mro__:
         if "milp" in vars(problem_class) or "_evaluate" in vars(problem_class):

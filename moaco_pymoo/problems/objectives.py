@@ -34,12 +34,18 @@ _WAY = re.compile(r"([\w ]+?)\s*\((.+)\)")
 
 @dataclass(frozen=True)
 class Objective:
-    """One objective that the user chose: the family's own, or a column of the user's tables."""
+    """One objective that the user chose: the family's own, or a column of the user's tables.
 
-    name: str  # in `problem.objectives`
-    column: str | None = None  # the user's column, or None for an objective of the family's own
-    way: str | None = None  # how that column is summed over a plan, such as "mean"
-    maximised: bool = False  # F then holds the negated value
+    Attributes:
+        name: Its name in `problem.objectives`.
+        column, way: The user's column and its way of summing. Both are None for the family's own.
+        maximised: Whether more is better. F then holds the negated value.
+    """
+
+    name: str
+    column: str | None = None
+    way: str | None = None
+    maximised: bool = False
 
     @property
     def sign(self) -> int:
@@ -59,7 +65,7 @@ class Menu:
     Attributes:
         default: The objectives where none are chosen.
         others: The rest of its own objectives. All of its own are minimised.
-        ways: The ways of summing a user's column, the default first, if it takes any columns.
+        ways: The ways of summing a user's column, the default first. If empty, no column is taken.
     """
 
     default: tuple[str, ...]
@@ -136,8 +142,8 @@ def requested(schema: Schema, settings: Settings, keywords: Mapping[str, Any]) -
     """Return the text of the setting `objectives`, before the tables are checked.
 
     It comes from `keywords`, or else from the table or mapping `settings`, or else it is the
-    schema's default. A family whose objectives may be a user's columns needs it to know which
-    columns to read.
+    schema's default. A family whose objectives may be a user's columns needs this text to know
+    which columns to read.
     """
     return GivenSettings(schema, settings, keywords, Faults(schema.tables)).values()[SETTING]
 

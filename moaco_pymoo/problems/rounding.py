@@ -11,9 +11,9 @@ _DIGITS = 13
 def rounded_sum(value: float) -> float:
     """Return a positive sum rounded to 13 significant digits.
 
-    Equal sums then nearly always compare equal in whatever order they were added. Otherwise a plan
-    that is better only in the last bit would stand on the front. A value that is not between 1e-200
-    and 1e200, such as a negative one, is returned as it is.
+    Equal sums then nearly always compare equal in whatever order they were added. Without the
+    rounding, a plan that is better only in the last bit would stand on the front. A value that is
+    not between 1e-200 and 1e200, such as a negative one, is returned as it is.
     """
     if not 1e-200 < value < 1e200:
         return value

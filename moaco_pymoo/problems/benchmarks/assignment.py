@@ -28,6 +28,7 @@ class Assignment(base.Benchmark, PermutationProblem):
     ordering = "assignment"
 
     def __init__(self, costs: ArrayLike) -> None:
+        """Copy and check the costs, which also serve as the hints on positions."""
         self.costs = base.checked_array("costs", costs, "objectives, n, n")
         n_obj, n, _ = self.costs.shape
         self._name_objectives("cost", n_obj)

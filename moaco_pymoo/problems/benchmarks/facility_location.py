@@ -22,9 +22,9 @@ def read_facility_location(file: File, format: str | None = None, **settings: An
 
     The objectives are those for which its format was published, unless `settings` name others. An
     objective of time raises a ValueError if the file has no times. A front or an optimum that lies
-    beside the file becomes the `published_front`, unless the objectives are changed or any other
-    setting is given. Nor is it used if the file's name has `_CFLP_` or `_UFLP_`, which mark other
-    problems. Such a name gives a note.
+    beside the file becomes the `published_front`, but only with the format's own objectives and no
+    other setting. A file with `_CFLP_` or `_UFLP_` in its name was published for another problem.
+    It gets a warning in `notes` instead of a front.
 
     Args:
         format: "holmberg", "delmaire", "diaz", "gadegaard" or "voptlib", for a file so small that

@@ -39,6 +39,7 @@ class FlowShop(base.Benchmark, PermutationProblem):
         due_dates: ArrayLike,
         objectives: str | Sequence[str] = OBJECTIVES[:2],
     ) -> None:
+        """Copy and check the arrays, and estimate the hints on positions from them."""
         self.times = base.checked_array("times", times, "jobs, machines", low=0)
         self.due_dates = base.checked_array("due_dates", due_dates, "jobs")
         n = base.checked_count("the number of jobs", len(self.due_dates), MAX_ORDER)

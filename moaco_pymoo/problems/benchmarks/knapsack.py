@@ -39,6 +39,7 @@ class Knapsack(base.Benchmark, ChoiceProblem):
     view = View("Packed items", key=("item",), decisions=("packed",), needs="packed")
 
     def __init__(self, profits: ArrayLike, weights: ArrayLike, capacities: ArrayLike) -> None:
+        """Copy and check the arrays, and build the hints and the repair from them."""
         self.profits = base.checked_array("profits", profits, "objectives, items")
         self.weights = base.checked_array("weights", weights, "constraints, items", low=0)
         self.capacities = base.checked_array("capacities", capacities, "constraints", low=0)
@@ -167,16 +168,17 @@ class Items(NamedTuple):
 
 
 class GreedyRepair(Repair):
-    """Unpacks items until a plan fits, and then packs further ones for as long as they fit.
+    """Unpacks items until a plan fits, and then packs each further one that still fits.
 
     For each plan it draws random weights for the objectives, and ranks the items by their weighted
     profit over their bulk, which is the sum of the fractions of the capacities that they take. Each
-    objective's profits are first divided by the sum of their sizes. The worst items are unpacked
-    first, and the best are packed first. An item whose weighted profit is not above 0 is never
-    added.
+    objective's profits are first divided by the sum of their absolute values. Of the items that
+    load an exceeded capacity, the worst is unpacked first. The best items are packed first. An item
+    whose weighted profit is not above 0 is never added.
     """
 
     def __init__(self, profits: Floats, weights: Floats, capacities: Floats) -> None:
+        """Compute each item's scaled profits over its bulk. The random weights are drawn later."""
         super().__init__()
         scaled = profits / (np.abs(profits).sum(axis=1, keepdims=True) + _TINY)
         self.items = Items(scaled / _bulk(weights, capacities), weights, capacities)
@@ -218,9 +220,9 @@ def _totals(X: Ints, values: Floats) -> Floats:
 def _drop_and_fill(items: Items, objective_weights: Floats, X: Ints) -> None:
     """Repair each plan of X in place, by its own row of `objective_weights`.
 
-    An item's *yield* is its profit over its bulk (see `_bulk`), and items are ranked by the
-    weighted sum of their yields. From the worst up, each one that loads an exceeded capacity is
-    unpacked. Then from the best down, each one that fits and has a positive sum is packed.
+    An item's *yield* is its scaled profit over its bulk (see `GreedyRepair`), and items are ranked
+    by the weighted sum of their yields. From the worst up, each one that loads an exceeded capacity
+    is unpacked. Then from the best down, each one that fits and has a positive sum is packed.
     """
     room = np.empty(len(items.capacities))
     score = np.empty(X.shape[1])

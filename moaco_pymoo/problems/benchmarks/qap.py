@@ -31,6 +31,7 @@ class QAP(base.Benchmark, PermutationProblem):
     ordering = "assignment"
 
     def __init__(self, distances: ArrayLike, flows: ArrayLike) -> None:
+        """Copy and check the matrices, and estimate the hints on positions from them."""
         self.distances = base.checked_array("distances", distances, "n, n")
         self.flows = base.checked_array("flows", flows, "objectives, n, n")
         n_obj, n, _ = self.flows.shape

@@ -29,12 +29,12 @@ class TSP(base.Benchmark, PermutationProblem):
     Args:
         distances: Objectives by n by n, from the row's city to the column's. They need not be
             symmetric, and the diagonals are ignored.
-        coordinates: The cities' places, n by 2, or one such array an objective. They serve for
-            drawing only.
+        coordinates: The cities' places, n by 2, or one such array for each objective. They serve
+            for drawing only.
 
     Attributes:
         distances: The matrices, with zeros on their diagonals.
-        maps: For each objective, its cities' places or None.
+        maps: For each objective, its cities' places or None. A single array goes to the first.
     """
 
     family = "tsp"
@@ -42,6 +42,7 @@ class TSP(base.Benchmark, PermutationProblem):
     ordering = "tour"
 
     def __init__(self, distances: ArrayLike, coordinates: ArrayLike | None = None) -> None:
+        """Copy and check the arrays. The distances also serve as the hints on edges."""
         self.distances = base.checked_array(
             "distances", distances, "objectives, n, n", zero_diagonal=True
         )

@@ -47,8 +47,9 @@ class _StagesWithInputs(Layout):
     ) -> tuple[Sequence[Any], list[Row]]:
         """Gather each row's inputs into one last cell, as a list of pairs, and drop the comments.
 
-        A row that lacks a field, or half of a pair, is recorded as bad. A ValueError is raised if
-        the inputs do not come after the fields.
+        A row with half of a pair is recorded as bad. So is a row that lacks a field, except in a
+        file that is separated by tabs. A ValueError is raised if the inputs do not come after the
+        fields.
         """
         width = _start_of_inputs(header, table)
         rows: list[Row] = []
@@ -142,7 +143,7 @@ def _workbook_rows(path: Path) -> pd.DataFrame:
 
 
 def _text_rows(path: Path, encoding: str | None) -> pd.DataFrame:
-    """Return the raw table of stages in a text file, whose code page is guessed if it is None."""
+    """Return the raw table of stages in a text file. An `encoding` of None is guessed."""
     origin = Origin(path.name)
     text = TextFiles([path], read_bytes).text(path, encoding, origin)
     return grids.table_from_text(text, _STAGES, origin)
@@ -173,7 +174,8 @@ def _tables(
 def _checked(stages: pd.DataFrame, links: pd.DataFrame, settings: Mapping[str, Any]) -> Checked:
     """Convert the raw cells of the stages and their inputs, or raise a ValueError with the faults.
 
-    Of the `settings`, only those that say how a file was saved are used.
+    Of the `settings`, only those that say how a file was saved are used. A `risk_pool` that is
+    neither 2 nor empty is a fault.
     """
     reading = {setting.name: settings.get(setting.name) for setting in READING}
     reading["decimal_mark"] = reading["decimal_mark"] or _decimal_mark(stages)

@@ -10,7 +10,7 @@ from moaco_pymoo.problems.indexing import numbered_names
 
 
 class _Ranges(NamedTuple):
-    """The ranges from which a kind of stage draws its options.
+    """The ranges from which a part, an assembly or a delivery draws its options.
 
     They are near those of the published supply chain of a notebook computer.
     """
@@ -45,7 +45,7 @@ def generate(
     `option_counts` does not fit the number of stages.
 
     Args:
-        seed: The same seed and shape always give the same tables.
+        seed: The same seed and other arguments always give the same tables.
         parts: The number of supplying stages.
         assemblies: The number of manufacturing stages, with one for each product among them.
         demands: For each product, the units a day of each of its customers.

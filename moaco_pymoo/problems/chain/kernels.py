@@ -21,7 +21,10 @@ def evaluate(network: SupplyNetwork, X: Ints) -> Floats:
 
 
 def start_finish_and_slack(network: SupplyNetwork, x: Ints) -> tuple[Floats, Floats, Floats]:
-    """Return each stage's start, its finish, and the days it may slip within the lead time."""
+    """Return each stage's start, its finish, and the days it may slip within the lead time.
+
+    x has an option number for each stage.
+    """
     time, start, after = np.zeros((3, len(x)))
     _evaluate(network, x[None], np.empty((1, 2)), time, start)
     _longest_paths(np.ascontiguousarray(network.links[::-1, ::-1]), time, after)
@@ -49,7 +52,7 @@ def _evaluate(network: SupplyNetwork, X: Ints, F: Floats, time: Floats, start: F
 
 @kernel
 def _longest_paths(links: Ints, time: Floats, start: Floats) -> None:
-    """Raise each stage's `start`, in place, to the finish of all that feed it (equation 4).
+    """Raise each stage's `start`, in place, to the latest finish of its inputs (equation 4).
 
     `links` has a row of source and target for each link, and those into a stage must come before
     those out of it. One flat loop is faster on large networks than a loop over each stage's inputs,

@@ -33,7 +33,8 @@ class SupplyChainConfiguration(TableProblem):
 
     Variable i is row i of `stages`, and its options are in the order of their rows. With the
     objective `safety_stock_cost` or `service_time`, a plan also decides each stage's service time,
-    and has other variables: read it with `plan(x)`.
+    and has other variables: read it with `plan(x)`. With either objective the chain has *safety
+    stock*, and algorithms use a `PlacementRepair` unless given `repair=False`.
 
     Args:
         stages: `stage`, and optionally `demand`, the units a day that it sells. For safety stock,
@@ -42,7 +43,7 @@ class SupplyChainConfiguration(TableProblem):
         links: `from` and `to`, and optionally the `quantity` supplied for each unit made.
         settings: A table or a mapping with `period_days` (250) and `objectives`. For safety stock,
             `holding_rate`, `service_level` or `safety_factor`, and `ignore_max_service_time`.
-        **keywords: Settings, which override those.
+        **keywords: Settings, which override those in `settings`.
     """
 
     family = "chain"
@@ -62,6 +63,7 @@ class SupplyChainConfiguration(TableProblem):
         settings: Settings = None,
         **keywords: Any,
     ) -> None:
+        """Check the tables, and build the network, hints and any stock. Faults raise ValueError."""
         frames = {"stages": stages, "options": options, "links": links}
         data = check_tables(self.schema, frames, settings, keywords)
         self.network = network = build_network(data)
@@ -110,8 +112,8 @@ class SupplyChainConfiguration(TableProblem):
     def plan(self, x: ArrayLike) -> pd.DataFrame:
         """Return a row for each stage, with its option, cost, start, finish and slack.
 
-        The stages with a `slack` of 0 are on a longest path. With safety stock, a row also has the
-        stage's `service_time` and the stock that it holds.
+        `cost` is for the whole period. The stages with a `slack` of 0 are on a longest path. With
+        safety stock, a row also has the stage's `service_time` and the stock that it holds.
         """
         network, table = self.network, self.checked["options"]
         x = one_plan(self, x)

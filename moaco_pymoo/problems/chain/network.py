@@ -17,20 +17,29 @@ from moaco_pymoo.tables.checking import Checked
 
 
 class SupplyNetwork(NamedTuple):
-    """A chain's stages, options and links. Stages are numbered as the rows of their table."""
+    """A chain's stages, options and links. Stages are numbered as the rows of their table.
+
+    Attributes:
+        cost: Each option's cost over the period: days times its stage's `demand` times `unit_cost`.
+        sold: Each stage's units a day that customers take.
+        demand: Each stage's units a day, for customers and for the stages that it feeds.
+        inputs, quantities: Each link's source, and its units in one unit of the target. They are
+            grouped by target (see `inputs_of`).
+        links: Each link's source and target. Those into a stage come before those out of it.
+    """
 
     offsets: Ints  # stage s has the options offsets[s] to offsets[s + 1] - 1
     rows: Ints  # (options,) each one's row in the options table
-    cost: Floats  # (options,) over the whole period: days x the stage's demand x the unit cost
+    cost: Floats
     unit_cost: Floats  # (options,)
     time: Floats  # (options,)
-    sold: Floats  # (stages,) units a day that customers take
-    demand: Floats  # (stages,) units a day, from outside and from the stages that it feeds
+    sold: Floats
+    demand: Floats
     order: Ints  # (stages,) the stages, sorted so that each comes after all that feed it
     input_starts: Ints  # stage s is fed by inputs[input_starts[s] : input_starts[s + 1]]
-    inputs: Ints  # (links,) the source of each link, grouped by the stage that it feeds
-    quantities: Floats  # (links,) the units of each of those inputs that go into one unit
-    links: Ints  # (links, 2) from and to; those into a stage come before those out of it
+    inputs: Ints
+    quantities: Floats
+    links: Ints
 
 
 def inputs_of(network: SupplyNetwork, stage: int) -> slice:
@@ -111,7 +120,7 @@ def _outside_demand(data: Checked, sources: Ints) -> Floats:
     """Return the units a day that each stage sells to customers.
 
     If the table gives no demand at all, each stage that is not among the links' `sources` sells one
-    unit a day, with a note. Otherwise an empty cell is 0.
+    unit a day, with a note. If it gives any, an empty cell is 0.
     """
     demand = data["stages"]["demand"].to_numpy(float)
     if not np.isnan(demand).all():

@@ -31,7 +31,7 @@ PERTURBED = 0.75  # the fraction of its attempts that start with a random change
 
 
 class Chain(NamedTuple):
-    """What the repair knows of a chain."""
+    """What the repair knows of a chain. `group` has each stage's number from `_groups`."""
 
     network: SupplyNetwork
     stock: Stock
@@ -40,7 +40,7 @@ class Chain(NamedTuple):
 
 
 class PlacementRepair(Repair):
-    """Gives some plans new service times, at which their safety stock costs less or the same.
+    """Gives some plans other service times, at which their safety stock costs less or the same.
 
     The stages' options and the customers' common limit stay as they are. Every plan is feasible
     without this repair.
@@ -50,6 +50,7 @@ class PlacementRepair(Repair):
     """
 
     def __init__(self, network: SupplyNetwork, stock: Stock) -> None:
+        """Build the `Graph`, and set `probability`: `MOST_IMPROVED`, or less on a large chain."""
         super().__init__()
         graph = Graph.of(network, stock)
         self.chain = Chain(network, stock, graph, _groups(graph))
@@ -62,7 +63,7 @@ class PlacementRepair(Repair):
         random_state: np.random.Generator | None = None,
         **kwargs: Any,
     ) -> Ints:
-        """Return a copy of the plans X, in which some have new limits on their service times."""
+        """Return a copy of the plans X, in which some have other limits on their service times."""
         plans = np.array(problem.choices(X), ndmin=2)
         stream = new_stream(repair_generator(random_state, plans))
         schedule, tree = Schedule.empty(len(self.chain.group)), Tree.empty(self.chain.graph)
@@ -142,8 +143,8 @@ def _perturb(chain: Chain, stream: Stream, x: Ints) -> None:
 def _write_limits(stock: Stock, schedule: Schedule, tree: Tree, x: Ints) -> None:
     """Write the tree's service times into the plan x, as the stages' limits.
 
-    A stage that holds no stock gets its highest possible limit, so that it still holds none if an
-    earlier stage or an option is changed.
+    Only a stage that feeds another has such a limit. One that holds no stock gets its highest
+    possible limit, so that it still holds none if an earlier stage or an option is changed.
     """
     for stage in range(len(schedule.wait)):
         wait, limit = tree.day[wait_node(stage)], tree.day[service_node(stage)]

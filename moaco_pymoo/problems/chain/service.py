@@ -1,7 +1,7 @@
 """Compiled evaluation of a plan's service times and safety stock.
 
 Each stage waits SI days for its inputs, takes T days and promises a service time of S days. It
-covers the other SI + T - S days of demand from stock.
+covers the other SI + T - S days of demand from stock. Plans are laid out as `Stock` describes.
 """
 
 from typing import NamedTuple
@@ -15,13 +15,19 @@ from moaco_pymoo.problems.rounding import rounded_sum
 
 
 class Schedule(NamedTuple):
-    """What one plan means for each stage."""
+    """What one plan means for each stage.
 
-    days: Ints  # T, the time that its option takes
-    wait: Ints  # SI, the longest service time among its inputs
-    allowed: Ints  # the longest service time that the tables and the customers' common limit allow
-    service: Ints  # S, the time that it promises
-    unit_value: Floats  # the cost of one unit, with all that went into it
+    Attributes:
+        days, wait, service: Its T, its SI and its S. SI is the longest S among its inputs.
+        allowed: The longest S that the tables and the customers' common limit allow.
+        unit_value: The cost of one unit, with all that went into it.
+    """
+
+    days: Ints
+    wait: Ints
+    allowed: Ints
+    service: Ints
+    unit_value: Floats
 
     @classmethod
     def empty(cls, n_stages: int) -> "Schedule":

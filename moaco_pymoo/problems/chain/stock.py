@@ -24,18 +24,29 @@ class Stock(NamedTuple):
 
     A plan holds, in this order: the option of each stage that has several; a limit on the service
     time of each stage that feeds another; and one limit on the service times of all customers.
-    Every stage promises the longest time that its limits allow, but never more than SI + T.
+    Every stage promises the longest time that its limits and its `max_service_time` allow, but
+    never more than SI + T.
+
+    Attributes:
+        days: Each option's T, which is its time rounded up.
+        one_day: Each stage's safety stock for one day: a safety factor times a standard deviation.
+        longest_wait, longest_service: Each stage's greatest SI and greatest S in any plan.
+        is_customer: Whether a stage has a `demand` or a `demand_std` of its own above 0.
+        option_variable, service_variable: Where a plan has each stage's option and its own limit,
+            or NO_VARIABLE.
+        trades_service_time: Whether `service_time` is an objective. If not, the last limit is
+            ignored.
     """
 
-    days: Ints  # (options,) T, the time rounded up
-    one_day: Floats  # (stages,) the safety stock that covers one day: factor x standard deviation
-    longest_wait: Ints  # (stages,) the greatest SI of any plan
-    longest_service: Ints  # (stages,) the greatest S of any plan
-    is_customer: Bools  # (stages,) whether it has demand from outside
-    option_variable: Ints  # (stages,) the index in a plan of its option, or NO_VARIABLE
-    service_variable: Ints  # (stages,) the index in a plan of its own limit, or NO_VARIABLE
+    days: Ints
+    one_day: Floats
+    longest_wait: Ints
+    longest_service: Ints
+    is_customer: Bools
+    option_variable: Ints
+    service_variable: Ints
     holding_rate: float
-    trades_service_time: bool  # if `service_time` is no objective, the last limit has no effect
+    trades_service_time: bool
 
 
 def build_stock(data: Checked, network: SupplyNetwork, *, trades_service_time: bool) -> Stock:
@@ -144,10 +155,10 @@ def _stock_for_one_day(data: Checked, network: SupplyNetwork, deviation: Floats)
     """Return each stage's safety factor times the standard deviation of its demand in a day.
 
     `deviation` is that of each stage's demand from outside. It is multiplied by that stage's
-    factor, or else by the `_common_factor` of the settings, and the products are pooled into the
-    stages upstream. A stage with a factor but no deviation of its own uses that factor for all its
-    pooled demand instead. A missing factor is recorded as a fault, and a setting without effect as
-    a warning.
+    factor, or by the settings' `_common_factor` if the stage has none, and the products are pooled
+    into the stages upstream. A stage with a factor but no deviation of its own uses that factor for
+    all its pooled demand instead. A missing factor is recorded as a fault, and a setting without
+    effect as a warning.
     """
     own = data["stages"]["safety_factor"].to_numpy(float)
     common = _common_factor(data)

@@ -55,12 +55,18 @@ def _partner(node: int) -> int:
 
 
 class Graph(NamedTuple):
-    """The nodes of a chain. Each link is two arcs between them, one in each direction."""
+    """The nodes of a chain. Each link is two arcs between them, one in each direction.
 
-    day_starts: Ints  # node v has the entries day_starts[v] to day_starts[v + 1] - 1 of `costs`
-    arc_starts: Ints  # the arcs arc_starts[v] to arc_starts[v + 1] - 1 leave node v
-    tails: Ints  # (arcs,) the node that each leaves
-    heads: Ints  # (arcs,) the node that each enters
+    Attributes:
+        day_starts: Where each node's days start in `Tree.costs`.
+        arc_starts: The arcs `arc_starts[v]` to `arc_starts[v + 1] - 1` leave node v.
+        tails, heads: The node that each arc leaves, and the one that it enters.
+    """
+
+    day_starts: Ints
+    arc_starts: Ints
+    tails: Ints
+    heads: Ints
     square_roots: Floats  # of 0, 1, 2 and so on
 
     @classmethod
@@ -81,18 +87,26 @@ class Graph(NamedTuple):
 
 
 class Tree(NamedTuple):
-    """Scratch arrays for a spanning forest of the nodes, and for the dynamic program on it."""
+    """Scratch arrays for a spanning forest of the nodes, and for the dynamic program on it.
 
-    order: Ints  # (nodes,) the nodes, sorted so that each comes after its parent
-    parent: Ints  # (nodes,) each node's parent, or NO_NODE for a root
+    Attributes:
+        order, parent: The nodes, each after its parent; and each node's parent, or NO_NODE.
+        first, last: Each node's earliest and latest day that the cut links allow.
+        day: Each node's day in the present plan, and afterwards in the best one.
+        costs: For each node and day, the least cost of the stock in its subtree.
+        least: What one node adds to its parent's costs, for each day of the parent.
+    """
+
+    order: Ints
+    parent: Ints
     visited: Ints  # (nodes,) 1 once it is in the tree
-    first: Ints  # (nodes,) the earliest day that the cut links allow
-    last: Ints  # (nodes,) the latest day that they allow
-    day: Ints  # (nodes,) each node's day in the present plan, and afterwards in the best one
+    first: Ints
+    last: Ints
+    day: Ints
     tight_arcs: Ints  # arcs that leave the growing tree, and whose ends have the same day
     slack_arcs: Ints  # the other arcs that leave it
-    costs: Floats  # for each node and day, the least cost of the stock in its subtree
-    least: Floats  # (days,) one node's contribution to its parent's costs
+    costs: Floats
+    least: Floats
 
     @classmethod
     def empty(cls, graph: Graph) -> "Tree":
@@ -236,7 +250,7 @@ def _least_across_stage(
 
     The parent is the stage's other node. The cost of stock is concave in the days covered, so the
     best day of the node needs no stock, or is an end of its range, or is one at which its own costs
-    bend upwards. Trying only those makes the work nearly linear in the number of days.
+    bend upwards. Trying only such days makes the work nearly linear in the number of days.
     """
     costs, parent, stage = tree.costs[graph.day_starts[node] :], _partner(node), _stage_of(node)
     first, last = tree.first[node], tree.last[node]

@@ -17,7 +17,8 @@ def evaluate(routes: Routes, wanted: Ints, X: Ints) -> tuple[Floats, Floats]:
     `longest_time` and `centers`.
 
     The overload is load / capacity - 1, so it is negative for a center with spare capacity. A
-    center with a capacity of 0 gets its load. Both results have a row for each plan.
+    center without a limit gets -1, and one with a capacity of 0 gets its load. Both results have a
+    row for each plan.
     """
     n_centers = len(routes.capacity)
     F, overload = np.empty((len(X), len(wanted))), np.empty((len(X), n_centers))

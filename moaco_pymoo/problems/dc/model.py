@@ -23,9 +23,10 @@ class DCAllocation(TableProblem):
     """Pick a center and a vehicle for each customer, for a low cost and a short transit time.
 
     A *route* here joins a center to a customer. Variable i is row i of `customers`. Its options are
-    its routes in the order of their rows, each with the vehicles that can carry its demand. Every
-    center with a capacity is one constraint, and algorithms try to repair overloads unless given
-    `repair=False`.
+    its routes in the order of their rows. A route that names no vehicle, and needs one for its cost
+    or time, gives an option for each vehicle. A vehicle that cannot carry the demand gives none.
+    Without `penalty`, every center with a capacity is one constraint, and algorithms try to repair
+    overloads unless given `repair=False`.
 
     Args:
         customers: `customer` and `demand`.
@@ -65,6 +66,7 @@ class DCAllocation(TableProblem):
         settings: Settings = None,
         **keywords: Any,
     ) -> None:
+        """Check the tables, and build the options, hints and repair. Faults raise a ValueError."""
         frames = {"customers": customers, "centers": centers, "vehicles": vehicles}
         data = check_tables(self.schema, {**frames, "routes": routes}, settings, keywords)
         self.routes = built = build_routes(data)

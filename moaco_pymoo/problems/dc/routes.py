@@ -18,17 +18,26 @@ MAX_OPTIONS = 5_000_000
 
 
 class Routes(NamedTuple):
-    """The arrays that decide a plan's objectives. Customers and centers go by their table rows."""
+    """The arrays that decide a plan's objectives. Customers and centers go by their table rows.
 
-    offsets: Ints  # customer c has the options offsets[c] to offsets[c + 1] - 1
-    center: Ints  # (options,)
-    vehicle: Ints  # (options,) an index into `vehicle_names`
-    cost: Floats  # (options,)
-    time: Floats  # (options,)
-    demand: Floats  # (customers,)
-    capacity: Floats  # (centers,) infinite where there is no limit
-    opening_cost: Floats  # (centers,)
-    opening_time: Floats  # (centers,)
+    Attributes:
+        offsets: Customer c has the options `offsets[c]` to `offsets[c + 1] - 1`.
+        center, vehicle, cost, time: Those of each option. A vehicle is an index into
+            `vehicle_names`.
+        demand: Each customer's units.
+        capacity, opening_cost, opening_time: Those of each center. No limit is an infinite
+            capacity.
+    """
+
+    offsets: Ints
+    center: Ints
+    vehicle: Ints
+    cost: Floats
+    time: Floats
+    demand: Floats
+    capacity: Floats
+    opening_cost: Floats
+    opening_time: Floats
 
 
 def vehicle_names(data: Checked) -> list[str]:
@@ -110,10 +119,9 @@ def _costs_and_times(
 ) -> tuple[Floats, Floats]:
     """Return the cost and the time of each pair of a route's index, `row`, and a `vehicle`.
 
-    They are the route's own where it gives them, and otherwise follow from its distance. The cost
-    is then `demand * distance * cost_rate`, where `demand` has an entry for each pair, and the time
-    is `distance / speed`. If the vehicle lacks that figure, the result is NaN and a fault is
-    recorded.
+    Each is the route's own if it gives one. A missing cost is `demand * distance * cost_rate`,
+    where `demand` has an entry for each pair, and a missing time is `distance / speed`. If the
+    vehicle lacks the rate or the speed that is needed, the result is NaN and a fault is recorded.
     """
     distance, cost, time = data["routes"][["distance", "cost", "time"]].to_numpy(float)[row].T
     rate, speed = fleet[["cost_rate", "speed"]].to_numpy(float)[vehicle].T

@@ -26,15 +26,21 @@ class Flows(NamedTuple):
     A variable is an order or a shipment in one period. Its option 0 is no units, and its option k
     is `minimum + (k - 1) * increment`. A source is a row of `supply` or, after those, a row of
     `production`.
+
+    Attributes:
+        starts: Period t, counted from 0, has its orders from variable `starts[2t]` on, and its
+            shipments from `starts[2t + 1]`.
+        stockpoint: For each variable, the one that an order fills, or that a shipment draws on.
+        stockout_cost: For each row of `demand`, the lost price plus the shortage cost of one unit.
     """
 
-    starts: Ints  # period t has the orders from starts[2t] and the shipments from starts[2t + 1]
+    starts: Ints
     # By variable
     n_options: Ints
     minimum: Ints
     increment: Ints
     source: Ints  # the source whose capacity the variable uses
-    stockpoint: Ints  # the stockpoint that an order fills, or that a shipment draws on
+    stockpoint: Ints
     sale: Ints  # the row of `demand` that a shipment serves; -1 for an order
     batch_cost: Floats
     price: Floats  # the price of one unit; 0 for a shipment
@@ -52,7 +58,7 @@ class Flows(NamedTuple):
     bom_count: Ints  # the units of the component in one unit of the product
     # By row of `demand`
     demand: Ints
-    stockout_cost: Floats  # the lost price plus the shortage cost, for one unit not shipped
+    stockout_cost: Floats
 
 
 class Names(NamedTuple):
@@ -167,10 +173,10 @@ def _possible_shipments(data: Checked) -> pd.DataFrame:
 def _variable_table(data: Checked, orders: pd.DataFrame, shipments: pd.DataFrame) -> pd.DataFrame:
     """Return a row for each variable, with its smallest batch and its number of options.
 
-    The variables are each of the `orders` in each period, and the `shipments`, unless their
-    smallest batch exceeds the capacity or, for a shipment, the demand. They go period by period,
-    with the orders first. A ValueError is raised if there are over `MAX_VARIABLES` possible orders
-    and shipments or over `MAX_OPTIONS` options, or if nothing can be shipped.
+    The variables are each of the `orders` in each period, and the `shipments`. Any whose smallest
+    batch exceeds its capacity, or a shipment's demand, is left out. They go period by period, with
+    the orders first. A ValueError is raised if there are over `MAX_VARIABLES` possible orders and
+    shipments or over `MAX_OPTIONS` options, or if nothing can be shipped.
     """
     periods = pd.DataFrame({"period": np.arange(1, data["demand"]["period"].max() + 1)})
     count = len(orders) * len(periods) + len(shipments)

@@ -43,11 +43,11 @@ def _unit_values(flows: Flows, unit_cost: Floats) -> Floats:
     """Return, for each variable, the stock-out cost that one of its units averts if it is used.
 
     `unit_cost` has each variable's cost for one unit. An item's usual cost at a plant is the mean
-    of it over that item's variables there. A product's margin is its mean stock-out cost less the
-    usual costs of it and its components, and at least 0. The margin is divided equally among the
-    components and the shipment. An ordered unit is worth its usual cost plus its fraction of the
-    margin, averaged over the products that use it. A shipped unit is worth its own stock-out cost
-    less the worth of its components, and at least 0.
+    of `unit_cost` over that item's variables there. A product's margin is its mean stock-out cost
+    less its own and its components' usual costs, and at least 0. The margin is divided equally
+    among the components and the shipment. An ordered unit is worth its usual cost plus its fraction
+    of the margin, averaged over the products that use it. A shipped unit is worth its own stock-out
+    cost less the worth of its components, and at least 0.
     """
     shipped, n_stockpoints = flows.sale >= 0, len(flows.initial)
     product = np.repeat(np.arange(n_stockpoints), np.diff(flows.bom_starts))  # by entry of the BOM

@@ -18,11 +18,17 @@ from moaco_pymoo.problems.rounding import rounded_sum
 
 
 class Outcome(NamedTuple):
-    """The quantities, stocks and costs that result from a plan. Each evaluation overwrites them."""
+    """The quantities, stocks and costs that result from a plan. Each evaluation overwrites them.
 
-    quantity: Ints  # (variables,)
-    made: Ints  # (variables,) the units of a shipment that do not come from stock
-    stock: Ints  # (periods + 1, stockpoints) at the start, and at each period's end
+    Attributes:
+        quantity, made: Each variable's units after any cut, and those of a shipment that do not
+            come from stock.
+        stock: Row 0 has each stockpoint's initial units, and row t those at the end of period t.
+    """
+
+    quantity: Ints
+    made: Ints
+    stock: Ints
     unmet: Ints  # (rows of `demand`,) the units that were not shipped
     room: Ints  # (sources,) the capacity left in the last period
     costs: Floats  # the five terms of the cost, in the order of COST_TERMS

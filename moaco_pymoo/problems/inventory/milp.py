@@ -1,7 +1,7 @@
 """Inventory planning as a MILP. Equations are those of Türk, Özcan and John (2017).
 
 The evaluation cuts down any quantity that is impossible. So each plan has an equivalent in which
-nothing is cut, and the MILP allows only those.
+nothing is cut, and the MILP allows only plans without a cut.
 
 Each variable is an *order* of a bought component or a *shipment* of a product, in one period. Its
 *batch* is a minimum plus some increments. A *stockpoint* is a plant's stock of one item. A *column*

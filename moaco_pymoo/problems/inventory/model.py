@@ -30,8 +30,8 @@ class InventoryPlanning(TableProblem):
     Variables go period by period: the orders by their rows in `supply` and then in `inbound`, and
     the shipments by theirs in `production` and then in `outbound`.
 
-    Its repair fits the orders to the shipments. `solve` uses it, and so does any algorithm that is
-    given `repair=True`.
+    Its repair fits the orders to the shipments. `solve` uses the repair, but an algorithm on its
+    own does so only if it is given `repair=True`.
 
     Args:
         demand: `customer`, `product`, `period`, `quantity` and `price`; `shortage_cost`.
@@ -83,6 +83,7 @@ class InventoryPlanning(TableProblem):
         settings: Settings = None,
         **keywords: Any,
     ) -> None:
+        """Check the tables, rank the suppliers and build the flows. Faults raise a ValueError."""
         frames = {
             "demand": demand,
             "suppliers": suppliers,

@@ -29,14 +29,18 @@ _NONE = -1  # in place of an order
 
 
 class Sourcing(NamedTuple):
-    """The orders that can fill each stockpoint in each period, and what their units add."""
+    """The orders that can fill each stockpoint in each period, and what their units add.
+
+    Attributes:
+        unit_cost, unit_risk: Each variable's price plus transport, and its risk scaled to money.
+    """
 
     # Stockpoint s in period t, counted from 0, is group g = t * stockpoints + s. Its orders are the
     # variables orders[starts[g] : starts[g + 1]].
     orders: Ints
     starts: Ints
-    unit_cost: Floats  # (variables,) price and transport
-    unit_risk: Floats  # (variables,) scaled to money; 0 where risk is no objective
+    unit_cost: Floats
+    unit_risk: Floats  # 0 where risk is no objective
 
 
 class OrderRepair(Repair):
@@ -45,11 +49,12 @@ class OrderRepair(Repair):
     A shortage is ordered in its own period, from the supplier with room that adds the least cost
     and risk. Where no supplier has room, the shipment is cut. Unused units are cancelled as far as
     the lot sizes allow. Each variable is then set to the quantity that it really moves. A plan that
-    orders nothing at all keeps to that, since it is the end of the front that has no risk.
-    `counts_risk` says whether risk is an objective. If it is not, only the cost counts.
+    orders nothing at all gets no orders, since it is the end of the front that has no risk.
+    `counts_risk` says whether risk is an objective. If not, only the cost counts.
     """
 
     def __init__(self, flows: Flows, *, counts_risk: bool) -> None:
+        """Keep the flows and compute their `Sourcing`. Each `_do` makes its own `Outcome`."""
         super().__init__()
         self.flows, self.sourcing = flows, _sourcing(flows, counts_risk)
 
@@ -65,7 +70,7 @@ def _sourcing(flows: Flows, counts_risk: bool) -> Sourcing:
     """Group the orders by period and stockpoint, and put their cost and risk on one scale.
 
     Risk is scaled so that the orders' mean risk is `RISK_WEIGHT` times their mean cost. Without
-    `counts_risk`, it is 0.
+    `counts_risk`, every risk is 0.
     """
     n_stockpoints, n_periods = len(flows.initial), len(flows.starts) // 2
     period = np.repeat(np.arange(n_periods), np.diff(flows.starts[::2]))
@@ -201,8 +206,9 @@ def _cancel_unused(
 ) -> None:
     """Cancel a stockpoint's ordered units that no shipment uses, the latest and dearest first.
 
-    Each order keeps an allowed lot size, so some unused units may stay. Only the outcome's
-    quantities are updated. Its stocks are out of date afterwards.
+    The dearest has the highest cost plus weighted risk for a unit. Each order keeps an allowed lot
+    size, so some unused units may stay. Only the outcome's quantities are updated. Its stocks are
+    out of date afterwards.
     """
     n_periods = len(outcome.stock) - 1
     unused = outcome.stock[n_periods, stockpoint]  # the least stock from the present period on

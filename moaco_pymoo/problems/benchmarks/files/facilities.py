@@ -19,14 +19,19 @@ from moaco_pymoo.suggest import unknown
 
 
 class Sites(NamedTuple):
-    """A facility-location instance. What its format does not have is None."""
+    """A facility-location instance. What its format does not have is None.
 
-    objectives: str  # those of `DCAllocation` for which the set was published
+    Attributes:
+        objectives: Those of `DCAllocation` for which the set was published, as one text.
+        cost, time: Customers by centers. A cost is that of the customer's whole demand.
+    """
+
+    objectives: str
     demand: Floats  # (customers,)
     opening_cost: Floats  # (centers,)
-    cost: Floats  # (customers, centers) of a customer's whole demand
+    cost: Floats
     capacity: Floats | None = None  # (centers,)
-    time: Floats | None = None  # (customers, centers)
+    time: Floats | None = None
     opening_time: Floats | None = None  # (centers,)
 
 

@@ -37,19 +37,19 @@ _TSPLIB = re.compile(
 
 
 class KnapsackData(NamedTuple):
-    """The arguments of a `Knapsack`, and the front if its file holds one."""
+    """The arguments of a `Knapsack`, and the front, as profits, if its file holds one."""
 
     profits: Floats
     weights: Floats
     capacities: Floats
-    front: Floats | None = None  # as profits
+    front: Floats | None = None
 
 
 def family_of(reader: Reader) -> str | None:
     """Guess the family from the file's first lines, or return None. The reader is rewound.
 
     The families are "tsp", "knapsack", "qap", "chain", "assignment", "flowshop" and "dc". A known
-    header decides, or else the layout of the lines, and not the count of all numbers, so that a
+    header decides, or else the layout of the lines. The count of all numbers is not used, so that a
     damaged file does not pass for another family. Only a chain's header may stand below titles.
     """
     top = [reader.take("") for _ in range(HEADER_WITHIN) if reader.peek()]
@@ -106,7 +106,7 @@ def knapsack(reader: Reader) -> KnapsackData:
 
 
 def _voptlib(reader: Reader) -> KnapsackData:
-    """Read vOptLib's format: three sizes, the profits, the weights and the capacity."""
+    """Read vOptLib's format: three sizes, the profits, the weights and one capacity."""
     n = reader.count("the number of items", MAX_ITEMS)
     n_obj = reader.count("the number of objectives", MAX_OBJECTIVES)
     reader.count("the number of constraints", 1)

@@ -28,7 +28,10 @@ class NotListed(ValueError):
 
 
 class Points(NamedTuple):
-    """A file's points, run by run. `exact` and `maximised` are None unless its format decides."""
+    """A file's points, run by run. `exact` and `maximised` are None unless its format decides.
+
+    `maximised` says whether all values must still be negated to be minimised.
+    """
 
     runs: list[Floats]
     exact: bool | None = None
@@ -109,8 +112,9 @@ def _rows(reader: Reader, problem: Any) -> list[Floats]:
     """Read one point from each line, and return the runs that empty lines divide them into.
 
     Values are separated by spaces, tabs, commas or semicolons, and beside tabs or semicolons may
-    have decimal commas. A point may have a permutation before it, or a knapsack's 0s and 1s after
-    it. Comment lines divide runs too. If every point would be a run of its own, all make one run.
+    have decimal commas. A point may have a permutation before it, or, if `problem` is a knapsack, a
+    word of 0s and 1s after it. Comment lines divide runs too. If every point would be a run of its
+    own, all make one run.
     """
     rows: list[list[float]] = []
     lines: list[int] = []

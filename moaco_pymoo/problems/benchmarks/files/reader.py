@@ -45,8 +45,7 @@ def read_text(path: Path, most_bytes: int | None = None) -> str:
     """Return a file's text, or that of its first `most_bytes`. It may be gzipped or in UTF-16.
 
     All line ends become newlines, undecodable bytes are replaced, and NUL and Ctrl-Z characters at
-    the end are dropped. Raises ValueError if the file is missing, unreadable or longer than
-    `MAX_BYTES`.
+    the end are dropped. Errors are those of `read_bytes`.
     """
     data = read_bytes(path, most_bytes)
     is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
@@ -58,7 +57,7 @@ def read_text(path: Path, most_bytes: int | None = None) -> str:
 def read_bytes(path: Path, most_bytes: int | None = None) -> bytes:
     """Return a file's bytes, or its first `most_bytes`, unpacked if it is gzipped.
 
-    Raises ValueError if the file is missing, unreadable or longer than `MAX_BYTES`.
+    Raises ValueError if the file is missing or unreadable, or the result is over `MAX_BYTES`.
     """
     if not path.is_file():
         nearby = [p.name for p in path.parent.iterdir()] if path.parent.is_dir() else []
@@ -95,6 +94,7 @@ class Reader:
     """
 
     def __init__(self, file: File, most_bytes: int | None = None) -> None:
+        """Load the text at once with `read_text`, and stand before its first line."""
         if not isinstance(file, str | os.PathLike):
             raise ValueError(f"expected the path of a file, not {quoted(repr(file))}")
         self.path = Path(file).expanduser()
@@ -207,9 +207,9 @@ class Reader:
         A heading such as EOF ends the numbers, so that any further ones count as missing. Numbers
         left on the last line stay unread. Rows may be wrapped over several lines. But if at least
         half of the lines hold exactly one row, then all must, so that a lost number is reported
-        where it happened. That check needs several rows and columns, and a start on a new line.
-        Raises ValueError if numbers are missing or one is below `low`. `what` names them in the
-        error.
+        where it happened. That is checked only for several rows and columns that start on a line of
+        their own. Raises ValueError if numbers are missing or one is below `low`. `what` names them
+        in the error.
         """
         needed = count * width
         values, self._rest = array("d", self._rest), []
@@ -262,8 +262,8 @@ class Reader:
     def warn_if_cut_short(self, *, may_stop_at_digit: bool = False) -> None:
         """Warn if the file ends in a number, with no space or line break after it.
 
-        `may_stop_at_digit` is for a format whose published files end in that way. The last number
-        must then also be shorter than all the others on its line to get a warning.
+        `may_stop_at_digit` is for a format whose published files end in that way. With it, the
+        warning comes only if the last number is also shorter than every other on its line.
         """
         # A cut in the last number leaves a valid file, and no other trace than this.
         last_line = self.text.rpartition("\n")[2]
