@@ -129,10 +129,8 @@ def _with_breaks(
 ) -> pd.DataFrame:
     """Return the offers with price breaks around their lines' quantities.
 
-    Each break starts at about 2.5 times the quantity of the last, and is 3% to 15% cheaper.
-
-    Each offer is followed by `breaks` further rows. `quantity` has, for each offer, that of its
-    line.
+    Each break starts at about 2.5 times the quantity of the last, and is 3% to 15% cheaper. Each
+    offer is followed by `breaks` further rows. `quantity` has, for each offer, that of its line.
     """
     first = quantity * random.lognormal(0, 0.7, len(offers)) / 2.5 ** ((breaks - 1) / 2)
     tiers = [offers.assign(min_quantity=1.0)]
@@ -178,10 +176,7 @@ def _lognormal(random: np.random.RandomState, mean: float, sigma: float, size: i
 
 
 def _to_two_digits(values: Floats) -> Floats:
-    """Round to whole numbers of 1 or more with two significant digits, as people order.
-
-    A value below 1 becomes 1.
-    """
+    """Round to whole numbers with two significant digits, as people order, but to at least 1."""
     return np.array([max(1, round(float(f"{value:.2g}"))) for value in values], dtype=float)
 
 

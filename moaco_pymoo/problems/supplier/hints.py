@@ -24,7 +24,8 @@ def hints(objectives: Mapping[str, Summands], quotes: Quotes, order: OrderArrays
     shares. Its fixed cost is left out if its portion alone reaches free shipping.
 
     If the cost is an objective, the suppliers' minimums are given too: `loads` and `min_loads` have
-    a column for the value and one for the units, and `shortfall_costs` holds the penalties.
+    a column for the value and one for the units, and `shortfall_costs` holds the penalties. Free
+    shipping may be given as a minimum whose penalty is the freight (see `_with_one_threshold`).
     """
     portions, terms = order.portions, _with_one_threshold(order)
     option, portion = options_and_portions(order)

@@ -29,25 +29,25 @@ _NEVER = -1  # stands in place of the most packs for a top-up that no plan takes
 
 
 class SupplierColumns(NamedTuple):
-    """One supplier's columns in the MILP.
+    """One supplier's columns in the MILP. `used` is the binary that says whether it is used.
 
     The last three fields have an entry for each of the supplier's portions in each option, sorted
-    by line.
+    by line. `chosen` is the binary of the option that has the portion.
     """
 
     supplier: int
-    used: Ints  # one binary column, which says whether the supplier is used
-    chosen: Ints  # the binary of the option that has the portion
+    used: Ints
+    chosen: Ints
     portions: Ints
     lines: Ints
 
 
 class TopUpColumns(NamedTuple):
-    """The top-ups that one supplier may get, each with two columns."""
+    """The top-ups that one supplier may get, each with a binary `taken` and its further `packs`."""
 
     numbers: Ints  # their indices in `OrderArrays.top_ups`
-    taken: Ints  # for each, the binary column that says whether it is taken
-    packs: Ints  # for each, the integer column of its further packs
+    taken: Ints
+    packs: Ints
 
 
 class Goods(NamedTuple):
@@ -60,7 +60,10 @@ class Goods(NamedTuple):
 
 
 def why_not_linear(problem: "SupplierSelection") -> str:
-    """Return why the problem's settings rule out a MILP, or an empty text if they do not."""
+    """Return why the problem's settings rule out a MILP, or an empty text if they do not.
+
+    Only `top_up="proportional"` does, where cost is an objective or there is a constraint.
+    """
     if problem.arrays.proportional and ("cost" in problem.objectives or problem.n_ieq_constr):
         return (
             "the exact method does not model top_up='proportional'. Use the default top-up, or "
@@ -70,7 +73,7 @@ def why_not_linear(problem: "SupplierSelection") -> str:
 
 
 def formulate(problem: "SupplierSelection") -> Milp:
-    """Return the order as a MILP: a binary for each option and supplier, and packs for top-ups.
+    """Return the order as a MILP: binaries for the options and the suppliers, packs for top-ups.
 
     A ValueError is raised if `why_not_linear` gives a reason. If the order has at most
     `EASY_OPTIONS` options, `Milp.easy` is set, so that `solve` takes only bounds from the MILP.
@@ -121,7 +124,7 @@ def _by_line(columns: Ints, lines: Ints) -> list[Ints]:
 
 
 def _may_be_below_a_minimum(order: OrderArrays, own: SupplierColumns) -> bool:
-    """Return whether one of the supplier's portions alone is less than one of its minimums."""
+    """Return whether any portion of the supplier, bought alone, misses any of its minimums."""
     value, units = (
         order.portions.value[own.portions].min(),
         order.portions.units[own.portions].min(),

@@ -34,11 +34,12 @@ from moaco_pymoo.tables.checking import Checked, Settings, check_tables
 class SupplierSelection(TableProblem):
     """Choose how to buy each line of an order, by default for a low cost and few late lines.
 
-    Variable i is the i-th row of `order` that can be bought. Its options are the item's offers that
-    cover it, in the order of their rows, and then the further options, mostly splits, that limited
-    stock calls for. A supplier's minimum that is missed costs the lesser of its penalty and a
-    top-up. So every plan is feasible, unless stock keeps a top-up from a strict minimum (one with
-    no penalty): then there is one constraint.
+    Rows of `order` with the same item and date of need are added up to one line. Variable i is the
+    i-th line that can be bought. Its options are the item's offers that cover it, in the order of
+    their rows, and then the further options, mostly splits, that limited stock calls for. A
+    supplier's minimum that is missed costs the lesser of its penalty and a top-up. The problem has
+    a constraint only if stock may keep a top-up from reaching a strict minimum (one with no
+    penalty).
 
     Each table is listed with its columns, the optional ones in brackets. Faults in the tables raise
     one ValueError that lists all those found so far. Some checks run only once others have passed.
@@ -83,6 +84,7 @@ class SupplierSelection(TableProblem):
         settings: Settings = None,
         **keywords: Any,
     ) -> None:
+        """Check the tables, and build each line's options, the hints and the repair."""
         given = (order, offers, suppliers, history, rates, actual)
         frames = dict(zip(SCHEMA.tables, given, strict=True))
         chosen = objectives.parse_setting(requested(SCHEMA, settings, keywords), frames)
@@ -138,16 +140,18 @@ class SupplierSelection(TableProblem):
     def plan(self, x: ArrayLike) -> pd.DataFrame:
         """Return what to buy: a row for each line, or for each offer used by a line that is split.
 
-        `units` and `value` include any top-up. A supplier's `fixed_cost` and `penalty` stand on its
-        first row, so that the plan's cost is the sum of `value`, `fixed_cost` and `penalty`. A plan
-        that overdraws a shared stock is first fitted into it, as it is for its evaluation.
+        `units` and `value` include any top-up. A supplier's `fixed_cost` (all the freight that it
+        charges) and `penalty` stand on its first row, so that the plan's cost is the sum of
+        `value`, `fixed_cost` and `penalty`. A plan that overdraws a shared stock is first fitted
+        into it, as it is for its evaluation.
         """
         return self._purchase(x).lines()
 
     def summaries(self, x: ArrayLike) -> dict[str, pd.DataFrame]:
         """Return `{"suppliers": table}`, with the plan's totals for each supplier in use.
 
-        There `value` is without the top-up, which has a column of its own.
+        There `value` is without the top-up, which has a column of its own. `lines` and `late_lines`
+        count the rows of `plan`, so a split line counts once for each of its offers.
         """
         return {"suppliers": self._purchase(x).totals()}
 

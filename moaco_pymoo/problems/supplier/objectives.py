@@ -48,14 +48,16 @@ _DERIVED = {"offers": ["unit_price", "lead_time_days", "pack_size"], "suppliers"
 class Summands(NamedTuple):
     """An objective as (the sum over a plan's options + the sum over its suppliers) / divisor.
 
-    For the cost, the summands are in ticks, and the divisor turns them into money.
+    For the cost, the summands are in ticks, and the divisor turns them into money. `attribute` has
+    each option's raw figure, such as its unit price, and `common_range` says whether such figures
+    compare across lines.
     """
 
     of_option: Floats
     of_supplier: Floats
     divisor: float
-    attribute: Floats  # each option's raw figure, such as its unit price, for published heuristics
-    common_range: bool  # whether attributes compare across lines
+    attribute: Floats
+    common_range: bool
 
 
 def parse_setting(text: str, frames: Mapping[str, pd.DataFrame | None]) -> tuple[Objective, ...]:
@@ -145,7 +147,7 @@ def column_values(
 
     There is a value for each row of `quotes.offers`, or with `per_supplier` of `quotes.suppliers`.
     An empty cell is a fault, and all faults so far are raised. A note says how each such objective
-    is counted.
+    is counted. For a minimised `shelf_life_days`, a warning says so instead.
     """
     found = {}
     for objective in chosen:

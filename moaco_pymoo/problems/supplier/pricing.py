@@ -6,7 +6,6 @@ supplier. Most suppliers can be billed from that at once. The few at which a top
 
 A *portion* is what an option buys under one offer. A *top-up* buys more of it, to reach a
 supplier's minimum or free shipping. Money is in *ticks* of `1 / scale` until it is written into F.
-
 A minimum is *strict* if it has no penalty. A *shared stock* is one on which several lines draw.
 """
 
@@ -62,6 +61,7 @@ class Pricing:
     def __init__(
         self, order: OrderArrays, others: OtherObjectives, cost_column: int, rounds_cost: bool
     ) -> None:
+        """Copy the order's portions, top-ups and terms into the records that the kernel reads."""
         portions, top_ups = order.portions, order.top_ups._asdict()
         starts = top_ups.pop("starts")
         is_shared = portions.shared_stock != NOT_SHARED
@@ -103,14 +103,18 @@ class Pricing:
         return self._evaluate(X, np.empty(len(self._terms), LEDGER_ENTRY))
 
     def ledger(self, x: Ints) -> Records:
-        """Return what one plan buys from each supplier, with each one's top-up and penalty."""
+        """Return what one plan buys from each supplier, with each one's top-up and penalty.
+
+        An entry's `value` and `units` are without its `top_up`. Its `charge` is the penalty, which
+        is infinite if a strict minimum is out of reach. The plan must be within every shared stock.
+        """
         ledger = np.zeros(len(self._terms), LEDGER_ENTRY)
         ledger["top_up"] = NO_TOP_UP
         self._evaluate(x[None], ledger)
         return ledger
 
     def _evaluate(self, X: Ints, ledger: Records) -> tuple[Floats, Floats]:
-        """Return F and G, and leave the last plan's entries in the ledger."""
+        """Return F and G, and leave the last plan's totals and charges in the ledger."""
         F, G = np.empty((len(X), self._n_obj)), np.empty((len(X), 1))
         _evaluate_plans(
             X,
@@ -156,9 +160,10 @@ def _evaluate_plans(
 ) -> None:
     """Write the objectives of the plans X into F, and their violations into G.
 
-    `ledger` is left with the last plan's entries. `scratch` is working space, of the size that
-    `Pricing` works out. `may_ship_free` says whether any supplier has free shipping. The cost is
-    divided by `scale` and goes into `cost_column` of F, unless that is `NO_COLUMN`.
+    `ledger` is left with the last plan's totals and charges, but an entry's `top_up` is never
+    reset. `scratch` is working space, of the size that `Pricing` works out. `may_ship_free` says
+    whether any supplier has free shipping. The cost is divided by `scale` and goes into
+    `cost_column` of F, unless that is `NO_COLUMN`.
     """
     previous = scratch[
         : len(portions)

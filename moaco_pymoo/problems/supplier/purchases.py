@@ -1,10 +1,9 @@
 """A plan as tables: its lines, its totals and a purchase order for each supplier.
 
 A *portion* is what the plan buys of one line under one offer. *Ticks* are the units in which the
-order's arrays count money, `OrderArrays.scale` of them to one unit of the currency.
-
-A minimum is *strict* if it has no penalty. A *shared stock* is one on which several lines draw. The
-*currency of the results* is the one into which all prices are converted for comparing plans.
+order's arrays count money, `OrderArrays.scale` of them to one unit of the currency. A minimum is
+*strict* if it has no penalty. A *shared stock* is one on which several lines draw. The *currency of
+the results* is the one into which all prices are converted for comparing plans.
 """
 
 from dataclasses import dataclass
@@ -39,12 +38,13 @@ class PurchaseOrder:
     Attributes:
         currency: That of its prices or, where these are in several, that of its fixed cost.
         lines: `item`, `sku`, `units`, the quoted `price` for `price_per` units in its `currency`,
-            the `amount` in the currency of the purchase order, and `lead_time_days`. Where the
-            problem has them, `description`, `unit`, `discount_percent`, `needed_in_days` and
-            `need_by` (a text such as 2025-03-31) follow.
+            the `amount` in the currency of the purchase order, and the agreed `lead_time_days`.
+            Where the problem has them, `description`, `unit`, `discount_percent`, `needed_in_days`
+            and `need_by` (a text such as 2025-03-31) follow.
         goods: The sum of the amounts.
         freight: The fixed cost and any freight in per cent, unless shipping is free.
-        penalty: For an order below the minimum.
+        penalty: The fee for an order below the minimum. If all the goods are free, it may be the
+            minimum value itself.
     """
 
     supplier: str
@@ -115,6 +115,7 @@ class Purchase:
         x: Ints,
         ledger: Records,
     ) -> None:
+        """Apply the ledger's top-ups to the plan's portions, and work out the freight."""
         self._quotes, self._optional, self._scale = quotes, optional, order.scale
         portions, top_ups, terms = order.portions, order.top_ups, order.terms
         options = order.offsets[:-1] + x

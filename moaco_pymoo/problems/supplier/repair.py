@@ -37,12 +37,14 @@ class MinimumsRepair(Repair):
 
     It first tries to give the supplier more lines. It tries taking them away first if the
     supplier's lines are late on average or, where lateness is no objective, if merely using the
-    supplier worsens an objective besides the cost, such as `suppliers`.
+    supplier worsens an objective besides the cost, such as `suppliers`. If the way that is tried
+    first works but costs too much, the other is not tried.
     """
 
     def __init__(
         self, order: OrderArrays, quotes: Quotes, objectives: Mapping[str, Summands]
     ) -> None:
+        """Build the `RepairTables`. Each call of `_do` makes its own `Draft`."""
         super().__init__()
         self.tables = _repair_tables(order, quotes, objectives)
         self.terms = order.terms
@@ -66,12 +68,16 @@ class MinimumsRepair(Repair):
 
 
 class RepairTables(NamedTuple):
-    """The options of an order, arranged for moving lines between suppliers."""
+    """The options of an order, arranged for moving lines between suppliers.
+
+    A line that leaves its supplier goes to an option of the lowest possible `rank`. A supplier's
+    *catalogue* has an entry for each line that it offers, the most valuable first.
+    """
 
     offsets: Ints  # (lines + 1,)
     # For each option:
     line: Ints
-    rank: Floats  # a line that leaves its supplier goes to the option of the lowest rank
+    rank: Floats
     starts: Ints  # option k has the portions starts[k] to starts[k + 1] - 1
     # For each portion of each option:
     supplier: Ints
@@ -90,7 +96,7 @@ class RepairTables(NamedTuple):
 
 
 class Draft(NamedTuple):
-    """A plan under repair."""
+    """A plan under repair: each line's option, and the totals of each supplier."""
 
     # For each line:
     options: Ints

@@ -6,9 +6,8 @@ list, which starts at the entry's `last_portion` and goes on through `previous`.
 
 A *portion* is what the plan buys of one line under one offer, and a *top-up* buys more of it. The
 *ledger* has an entry of totals for each supplier. A minimum is *strict* if it has no penalty. Money
-is in *ticks*, of which `OrderArrays.scale` make one unit of the currency.
-
-A *shared stock* is one on which several lines draw.
+is in *ticks*, of which `OrderArrays.scale` make one unit of the currency. A *shared stock* is one
+on which several lines draw.
 """
 
 from typing import TYPE_CHECKING, Any
@@ -63,9 +62,9 @@ def cheapest_way_to_pay(
 ) -> tuple[float, float]:
     """Choose between a supplier's penalty and its top-ups, and write the choice into its entry.
 
-    Return what that adds to the cost, which is negative if it saves more freight, and a violation.
-    The violation is 0 unless nothing reaches a strict minimum. Then it is the fraction by which
-    that is missed, and the cost is 0.
+    Return what the choice adds to the cost, which is negative if it saves more freight, and a
+    violation, which is usually 0. If no top-up reaches a strict minimum, the violation is the
+    fraction of it that is missing, the added cost is 0, and the entry's `charge` is infinite.
 
     A top-up may aim at the minimums, at those and free shipping, or at free shipping with the
     penalty paid. Of equally cheap ways, the one without a top-up wins, and then the first of these
@@ -160,7 +159,7 @@ def _cheapest_top_up(
 
 @subroutine
 def _spare_shared_units(portion: Record, entry: Record, portions: Records, previous: Ints) -> float:
-    """Return the units that the plan leaves of a portion's shared stock, or else infinity."""
+    """Return the units that the plan leaves of a portion's stock, or infinity if not shared."""
     spare = portion["stock"]
     position = entry["last_portion"] if portion["shared_stock"] != NOT_SHARED else NO_PORTION
     while position != NO_PORTION:

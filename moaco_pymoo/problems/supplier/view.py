@@ -60,8 +60,8 @@ def view_with(columns: Collection[str]) -> View:
 def when_needed(order: pd.DataFrame, order_date: pd.Timestamp | None) -> list[str]:
     """Return a sentence on the order's `need_by` dates, and one on its `needed_in_days`.
 
-    Each gives the one value that the lines share, or else the first and the last. A column that no
-    line fills gets no sentence. If the lines share a date that is later than `order_date`, the
+    Each gives the one value that the lines share, or else the range of their values. A column that
+    no line fills gets no sentence. If the lines share a date that is later than `order_date`, the
     sentence also gives the days between the two.
     """
     sentences = []

@@ -1,7 +1,7 @@
 """How many packs each offer sells at its price.
 
-A *price schedule* is a supplier's rows for one line that differ only in price and minimum quantity.
-The supplier charges the lowest price that a quantity reaches, so a row holds up to the next break.
+A *price schedule* is a supplier's offers for one line that differ only in price and minimum
+quantity. A quantity gets the lowest price that it reaches, so an offer ends at a cheaper break.
 """
 
 import numpy as np

@@ -112,10 +112,11 @@ def _warn_of_inverted_rates(data: Checked, quoted: pd.DataFrame) -> None:
 def _currency_of_results(data: Checked, rates: dict[str, float], named: set[str]) -> str:
     """Return the currency of the results, or an empty text if nothing decides it.
 
-    It is the setting `currency`, or else the one that the currency signs in the cells tell. Failing
-    those, it is the only one whose rate is 1 or, if there are no rates, the only one in `named`.
-    `named` has the currencies in use, with an empty name if some price has none, because that price
-    may be in yet another currency.
+    It is the setting `currency`, or else the one that the currency signs in the cells tell. If
+    neither names one, it is the only currency whose rate is 1 or, if there are no rates, the only
+    one in `named`. `named` has the currencies in use, with an empty name if some price has none,
+    because that price may be in yet another currency. A fault is recorded if the setting's currency
+    has a rate other than 1.
     """
     if own := (data.settings["currency"] or "").upper():
         if rates.get(own, 1) != 1:

@@ -75,8 +75,8 @@ def days_allowed(data: Checked) -> Floats:
     That is the lesser of its `needed_in_days` and the days from `order_date` to its `need_by`. A
     line with neither gets the setting `late_after_days`.
 
-    A `need_by` in the past gives a negative number and a warning. One without an `order_date` is
-    recorded as a fault, unless no offer has a lead time.
+    A `need_by` before `order_date` gives a negative number and a warning. With no `order_date`, a
+    `need_by` is not used, and is recorded as a fault if some offer has a lead time.
     """
     order, today = data["order"], data.settings["order_date"]
     own, need_by = order["needed_in_days"].to_numpy(), as_days(order["need_by"])
@@ -149,7 +149,7 @@ def _rows_and_lines(data: Checked) -> tuple[Ints, Ints]:
 
 
 def _fill_in_lead_times(data: Checked) -> None:
-    """Give each offer that states no lead time its supplier's, or else the default one."""
+    """Fill in missing lead times from the supplier's, or else `default_lead_time_days` if set."""
     offers = data["offers"]
     if offers["lead_time_days"].isna().any():
         of_supplier = dict(data["suppliers"][["supplier", "lead_time_days"]].to_numpy())
@@ -162,9 +162,8 @@ def _fill_in_lead_times(data: Checked) -> None:
 def _check_lead_times(data: Checked, eligible: Bools, was_unstated: Bools) -> None:
     """Note the lead times that were filled in, and record a fault for each that is still missing.
 
-    If no eligible offer has one, that is no fault: the order is then solved for cost alone by
-    default. Nor is a fault recorded while `data` has other faults. `was_unstated` marks the offers
-    that had none before the filling in.
+    Only `eligible` offers count. No fault is recorded if none of them has a lead time, or while
+    `data` has other faults. `was_unstated` marks the offers that had none before the filling in.
     """
     is_known = data["offers"]["lead_time_days"].notna().to_numpy()
     if n_filled := int((was_unstated & is_known & eligible).sum()):

@@ -30,8 +30,8 @@ def lead_times(data: Checked, offers: pd.DataFrame) -> pd.DataFrame:
     """Return `lead_time_days`, its `lead_time_source` and its `observations` for each offer.
 
     The lead time is the mean of the supplier's past deliveries of the item, or else of all its past
-    purchases, where there are at least `min_observations` of them. Otherwise it is the one that
-    `offers` has, whose source is called "agreed". With a history, a note counts the offers of each
+    purchases. Either mean needs `min_observations` values. With too few for both, the lead time in
+    `offers` is kept, and its source is "agreed". With a history, a note counts the offers of each
     source.
     """
     sources = {
@@ -55,7 +55,7 @@ def offer_late_chances(data: Checked, offers: pd.DataFrame) -> pd.DataFrame:
 
     It is the fraction of past deliveries that took longer than the offer's `days_allowed`, from the
     same history as the lead time. With too little history it is 1 if the quoted time is too long,
-    and else 1 minus the `on_time_rate` of the offer or its supplier, or 0 if there is none.
+    and else 1 minus the `on_time_rate` of the offer or its supplier, or 0 if neither has a rate.
     """
     of_supplier = data["suppliers"].set_index("supplier")["on_time_rate"]
     rate = data["offers"]["on_time_rate"].iloc[offers["row"]].set_axis(offers.index)
@@ -136,7 +136,7 @@ def _deliveries(data: Checked) -> pd.DataFrame:
 
 
 def _past_lead_times(data: Checked) -> dict[str, pd.Series]:
-    """Return the days that past deliveries took, for each kind of history, the most specific first.
+    """Return the days that past deliveries took, by the name of the source, the item's first.
 
     The item's history is indexed by item and supplier. The supplier's is indexed by supplier, and
     counts each purchase once, as having arrived when its last item has. With no history, the dict

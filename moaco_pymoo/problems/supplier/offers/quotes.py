@@ -39,7 +39,8 @@ class Quotes(NamedTuple):
             `line` and `supplier_index` are positions in the other two tables, and `row` is one in
             the user's. `unit_price` is for one unit, converted, and after any discount.
         suppliers: Only those with such an offer, since others would slow every evaluation.
-        excluded: The offers that cannot be used, with the reasons.
+        excluded: The offers that cannot be used, with the reasons. An offer is neither here nor in
+            `offers` if its least purchase already reaches a cheaper price break.
         not_bought: The lines that no plan covers in full.
         fingerprint_facts: What decides the evaluation but is not hashed with the tables.
     """
@@ -209,7 +210,8 @@ def _too_little_stock(offers: pd.DataFrame) -> pd.Series:
 def _minimum_out_of_reach(offers: pd.DataFrame, suppliers: pd.DataFrame) -> pd.Series:
     """Return a reason for each offer of a supplier whose whole stock misses its strict minimum.
 
-    A minimum is strict if it has no penalty. Only the stock of the ordered items counts.
+    A minimum is strict if it has no penalty. Only the stock of the ordered items counts, and a
+    stock that several lines share counts in full for each of them.
     """
     strict = suppliers[suppliers["penalty"].isna()].set_index("supplier")
     own = _without_hidden_tiers(offers[offers["supplier"].isin(strict.index)])
@@ -277,7 +279,7 @@ def _not_bought(
 
 
 def _warn_of_savings_by_merging(data: Checked, offers: pd.DataFrame, order: pd.DataFrame) -> None:
-    """Warn where lines with the same item or SKU would cost less as one line.
+    """Warn where lines with the same item or SKU would cost over 1% less as one line.
 
     Each line is bought by itself, so each rounds up to whole packs and reaches its own breaks.
     """
@@ -306,7 +308,7 @@ def _warn_of_savings_by_merging(data: Checked, offers: pd.DataFrame, order: pd.D
 
 
 def _warn_of_free_shipping_from_zero(data: Checked, suppliers: pd.DataFrame) -> None:
-    """Warn of a `free_shipping_over` of 0, which systems export for "never" but means "always"."""
+    """Warn where a `free_shipping_over` of 0 waives a freight. Exports write 0 for "never"."""
     has_freight = (suppliers["fixed_cost"] > 0) | (suppliers["freight_percent"] > 0)
     always_free = (suppliers["free_shipping_over"] == 0) & has_freight
     if always_free.any():

@@ -89,10 +89,15 @@ def is_shared(offers: pd.DataFrame) -> pd.Series:
 
 
 class Supply(NamedTuple):
-    """How much of the order can be bought."""
+    """How much of the order can be bought.
 
-    units: pd.Series  # for each line, the units that it is sure to get, which may be infinite
-    reserved: pd.Series  # for each offer, the units of its shared stock that its line relies on
+    Attributes:
+        units: For each line, the units that it is sure to get, which may be infinite.
+        reserved: For each offer, the units of its shared stock that its line relies on.
+    """
+
+    units: pd.Series
+    reserved: pd.Series
 
 
 def supply(offers: pd.DataFrame, order: pd.DataFrame) -> Supply:

@@ -18,13 +18,17 @@ _IMPROVEMENT = 1 - 1e-11  # a bound must be below this fraction of the best cost
 
 
 class Tier(NamedTuple):
-    """One row of a price schedule: an offer, and how many packs it sells at its price."""
+    """One offer of a price schedule, and how many packs it sells at its price.
+
+    A pack has `size` units. Its `price` counts towards the supplier's minimum and free shipping.
+    Its `cost` is that price with any freight in per cent that cannot be waived.
+    """
 
     offer: int
     supplier: int
-    size: float  # the units in a pack
-    price: float  # a pack's price, as it counts towards the supplier's minimum and free shipping
-    cost: float  # a pack's price with any freight in per cent that cannot be waived
+    size: float
+    price: float
+    cost: float
     min_packs: float
     max_packs: float
     days_late: float
@@ -37,13 +41,17 @@ class Tier(NamedTuple):
 
 
 class Schedule(NamedTuple):
-    """A supplier's tiers for one line that differ only in price and minimum quantity."""
+    """A supplier's tiers for one line that differ only in price and minimum quantity.
+
+    `stock` is the units that it can sell in whole packs, and `top` the cheapest tier that sells all
+    of them. An option takes at most one portion from each `stock_id`.
+    """
 
     supplier: int
-    stock_id: int  # an option takes at most one portion from each stock
+    stock_id: int
     tiers: list[Tier]
-    top: Tier  # the cheapest tier that sells all of the stock
-    stock: float  # the units that it can sell, in whole packs
+    top: Tier
+    stock: float
 
     @classmethod
     def of(cls, tiers: list[Tier], stock_id: int) -> "Schedule":
@@ -103,7 +111,7 @@ class CheapestAllocation:
         self.proven = self._nodes <= MOST_NODES
 
     def _branch(self, decided: tuple[float, ...], missing: float, cost: float) -> None:
-        """Try each promising number of packs for the next tier, and keep any new best option.
+        """Try each promising number of packs for the next tier, and keep any cheaper option found.
 
         Args:
             decided: The packs of the tiers before it, beyond their minimums.
@@ -135,7 +143,7 @@ class CheapestAllocation:
         """Return the cheapest way to buy the missing units if packs could be divided.
 
         Only the tiers from position `first` on are used, and only their packs beyond their
-        minimums.
+        minimums. The cost is infinite if they have too few.
         """
         cost = first_packs = 0.0
         for position in self._cheapest_first:

@@ -36,28 +36,40 @@ class TopUps(NamedTuple):
 
     A top-up first jumps to `packs`, which adds nothing at the portion's own price, and then goes on
     pack by pack. The portions of a supplier with no minimum and no free shipping have none.
+
+    Attributes:
+        starts: The top-ups of portion k are `starts[k]` to `starts[k + 1] - 1`.
+        added_value: The value that the jump adds, which is never below 0.
+        room: The most further packs after the jump.
+        sure_room: The room that is left whatever other lines take. It may be negative.
     """
 
-    starts: Ints  # (portions + 1,): those of portion k are starts[k] to starts[k + 1] - 1
+    starts: Ints
     offer: Ints
     packs: Floats
-    added_value: Floats  # the value that the jump adds, which is never below 0
+    added_value: Floats
     added_units: Floats
     pack_price: Floats
     pack_size: Floats
-    room: Floats  # the most further packs after the jump
-    sure_room: Floats  # the room that is left whatever other lines take; it may be negative
+    room: Floats
+    sure_room: Floats
 
 
 class Terms(NamedTuple):
-    """What each supplier charges and requires beyond the prices."""
+    """What each supplier charges and requires beyond the prices.
+
+    Attributes:
+        freight_rate: The freight in per cent, as a fraction of the goods' value.
+        penalty: The fee for missing a minimum. It is infinite where the minimums are strict.
+        free_over: The value from which no freight is paid. It is infinite if none can be saved.
+    """
 
     fixed_cost: Floats
-    freight_rate: Floats  # the freight in per cent, as a fraction of the goods' value
+    freight_rate: Floats
     min_value: Floats
     min_units: Floats
-    penalty: Floats  # infinite where the minimums are strict
-    free_over: Floats  # the value from which no freight is paid; infinite if there is none to save
+    penalty: Floats
+    free_over: Floats
 
     def has_threshold(self) -> Bools:
         """Return whether each supplier has a minimum or free shipping to top up to."""
@@ -78,18 +90,25 @@ class Terms(NamedTuple):
 
 
 class OrderArrays(NamedTuple):
-    """The options of all lines, numbered one after another, with their portions and the terms."""
+    """The options of all lines, numbered one after another, with their portions and the terms.
+
+    Attributes:
+        starts: Option k has the portions `members[starts[k] : starts[k + 1]]`.
+        shared_stocks: The units of each stock on which several lines draw.
+        split: Whether limited stock added any options. If not, option k is portion k.
+        proportional: Whether a top-up is spread over a supplier's portions.
+    """
 
     offsets: Ints  # (lines + 1,): the options of line i are offsets[i] to offsets[i + 1] - 1
-    starts: Ints  # (options + 1,): option k has the portions members[starts[k] : starts[k + 1]]
+    starts: Ints
     members: Ints
     portions: Portions
     top_ups: TopUps
     terms: Terms
-    shared_stocks: Floats  # the units of each stock on which several lines draw
+    shared_stocks: Floats
     scale: float  # ticks in one unit of the currency
-    split: bool  # whether any option is more than one offer's cover; if not, option k is portion k
-    proportional: bool  # whether a top-up is spread over a supplier's portions
+    split: bool
+    proportional: bool
 
 
 def options_and_portions(order: OrderArrays) -> tuple[Ints, Ints]:

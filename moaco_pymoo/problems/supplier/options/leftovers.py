@@ -28,10 +28,14 @@ Case = tuple[tuple[int, float], ...]  # pairs of a stock's id and the units that
 
 
 class _Leftovers(NamedTuple):
-    """The amounts that some lines may leave of one stock."""
+    """The amounts that some lines may leave of one stock.
 
-    amounts: Floats  # the smallest first, and at most `_MOST_LEFTOVERS`
-    least_omitted: float = math.inf  # no amount that is missing from them is below this
+    `amounts` has only the `_MOST_LEFTOVERS` smallest, in ascending order. No amount that is missing
+    from them is below `least_omitted`.
+    """
+
+    amounts: Floats
+    least_omitted: float = math.inf
 
     def after(self, draws: set[float]) -> "_Leftovers":
         """Return what may remain after one more line has taken one of these numbers of units."""
@@ -70,12 +74,12 @@ class LeftoverSplitter:
     def options(self, splits: Mapping[int, list[Option]]) -> list[Option]:
         """Return the options to add, given each line's `splits` for the whole of the stocks.
 
-        New options leave new leftovers, so the search is repeated, at most `_ROUNDS` times. A line
-        that one more round would give a new option is added to the attribute `truncated`. So is a
-        line that reaches the limit on cases, options, leftovers or competing lines.
+        Added options leave other leftovers, so the search is repeated, at most `_ROUNDS` times. A
+        line that one more round would give another option is added to the attribute `truncated`. So
+        is a line that reaches the limit on cases, options, leftovers or competing lines.
         """
         for line in self._lines.values():
-            self._keep_new(line, [*line.single_offers(), *splits[line.number]])
+            self._keep_unseen(line, [*line.single_offers(), *splits[line.number]])
         added: list[Option] = []
         for _ in range(_ROUNDS):
             n_before = len(added)
@@ -89,21 +93,21 @@ class LeftoverSplitter:
                 self.truncated.add(number)
         return added
 
-    def _keep_new(self, line: Line, options: Iterable[Option]) -> list[Option]:
+    def _keep_unseen(self, line: Line, options: Iterable[Option]) -> list[Option]:
         """Record what the options take from the stocks, and return those not seen before."""
         stock_of = {
             t.offer: schedule.stock_id for schedule in line.schedules for t in schedule.tiers
         }
-        new = []
+        unseen = []
         for option in options:
             key = tuple((tier.offer, packs) for tier, packs in option)
             if key not in self._known[line.number]:
                 self._known[line.number].add(key)
-                new.append(option)
+                unseen.append(option)
                 for tier, packs in option:
                     if (draws := self._draws.get(stock_of[tier.offer])) is not None:
                         draws.setdefault(line.number, {0.0}).add(packs * tier.size)
-        return new
+        return unseen
 
     def _leftovers_by_line(self) -> dict[int, dict[int, list[float]]]:
         """Return, by line and stock id, what the other lines may leave of each stock, most first.
@@ -135,12 +139,12 @@ class LeftoverSplitter:
         return by_line
 
     def _options_within(self, line: Line, leftovers: dict[int, list[float]]) -> list[Option]:
-        """Return the line's new options for the combinations of its stocks' leftovers.
+        """Return the line's unseen options for the combinations of its stocks' leftovers.
 
         A *case* is one such combination. The line's reserved units are tried first, and no case
-        twice. Some cases are left out if there are more than the line's part of `CASES`, or once it
-        has over `MOST_OPTIONS` options. The line is then added to `truncated`, as it is if a search
-        for its splits is cut short.
+        twice. Some cases are left out if there are more than the line's allowance of `CASES`, or
+        once the line has over `MOST_OPTIONS` options. The line is then added to `truncated`, as it
+        is if a search for its splits is cut short.
         """
         if math.prod(map(len, leftovers.values())) > self._most_cases:
             self.truncated.add(line.number)
@@ -160,14 +164,14 @@ class LeftoverSplitter:
             limited = _with_stocks(line, dict(case))
             if limited.schedules:
                 splits, is_complete = self._splitter.options(limited, scarce=leftovers)
-                found += self._keep_new(line, [*limited.single_offers(), *splits])
+                found += self._keep_unseen(line, [*limited.single_offers(), *splits])
                 if not is_complete:
                     self.truncated.add(line.number)
         return found
 
 
 def _spread(values: list[float], count: int) -> list[float]:
-    """Return at most `count` of the values, at evenly spaced indices from the first on."""
+    """Return at most `count` of the values, at evenly spaced indices from first to last."""
     positions = np.linspace(0, len(values) - 1, min(count, len(values))).round().astype(int)
     return [values[position] for position in positions]
 

@@ -1,9 +1,9 @@
 """Keeping the lines that share a stock from taking more than there is.
 
 A plan that asks for too much is read as a plan that does not: from the last line upwards, lines on
-an overdrawn stock give way to their best option that fits. So every x is within the stock, and an
-algorithm needs no constraint for it. A plan that fits is left as it is. Each line has a *sure*
-option, and the sure options of all lines fit together.
+an overdrawn stock give way to their best option that fits, or else to their sure one. So every x is
+within the stock, and an algorithm needs no constraint for it. A plan that fits is left as it is.
+Each line has a *sure* option, and the sure options of all lines fit together.
 """
 
 from typing import NamedTuple
@@ -33,15 +33,20 @@ class Draws(NamedTuple):
 
 
 class Rationing(NamedTuple):
-    """The arrays with which plans are fitted into the scarce stocks."""
+    """The arrays with which plans are fitted into the scarce stocks.
+
+    `lines` are those that can draw on a scarce stock, the last first, and `sure_options` has an
+    option for each. An option's `cost` is that of its goods, with any freight in per cent that
+    cannot be waived. Its `days_late` are those of its latest portion.
+    """
 
     stocks: Floats  # the units of each shared stock
     draws: Draws
     offsets: Ints  # the options of line i are offsets[i] to offsets[i + 1] - 1
-    lines: Ints  # those that can draw on a scarce stock, the last first
+    lines: Ints
     sure_options: Ints  # an option for each of these lines, such that all fit the stocks together
-    cost: Floats  # each option's goods, with any freight in per cent that cannot be waived
-    days_late: Floats  # by how many days each option's latest portion is late
+    cost: Floats
+    days_late: Floats
 
     def fitted(self, X: Ints) -> Ints:
         """Return a copy of one plan or of several, changed so that no stock is overdrawn."""

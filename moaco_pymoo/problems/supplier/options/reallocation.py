@@ -27,9 +27,12 @@ _TRIES_TO_SET_UP = 20  # preparing one choice of tiers takes as long as trying s
 
 
 class ObjectiveColumn(NamedTuple):
-    """A user's column that is an objective, with its sign such that less is better."""
+    """A user's column that is an objective, with its sign such that less is better.
 
-    per_unit: bool  # whether it counts for each unit bought, and not as a mean over a line's units
+    With `per_unit` it counts for each unit bought, and without it as a mean over a line's units.
+    """
+
+    per_unit: bool
     of_offer: Sequence[float]
 
 

@@ -63,11 +63,17 @@ class Line(NamedTuple):
 
 
 class Budget(NamedTuple):
-    """How much work and how many options one line may take."""
+    """How much work and how many options one line may take.
 
-    options: int  # the most options that are kept besides the single offers
-    allocations: int  # if `all_allocations` finds more, `allocations_to_thresholds` replaces it
-    tries: int  # the most allocations that `all_allocations` may try before it gives up
+    Attributes:
+        options: The most options that are kept besides the single offers.
+        allocations: If `all_allocations` finds more, `allocations_to_thresholds` replaces it.
+        tries: The most tries that `all_allocations` may make before it gives up.
+    """
+
+    options: int
+    allocations: int
+    tries: int
 
 
 class Splitter:
@@ -218,10 +224,10 @@ class Splitter:
     ) -> list[Option]:
         """Return the options that some front could need, cheapest first and without the `singles`.
 
-        An option is dominated by one that is no worse in any criterion and adds no supplier. Both
-        must also buy the very same from each supplier that has a threshold or whose mere use
-        improves an objective, or else both enough for all of its thresholds. `scarce_offers` has
-        the offers of each scarce stock, and the units taken from each are further criteria.
+        An option is dominated by one that is no worse in any criterion and adds no supplier. At
+        each supplier that `rewards_buying`, the two must also buy the very same, or each buy enough
+        for all of that supplier's thresholds. `scarce_offers` has the offers of each scarce stock,
+        and the units taken from each are further criteria.
         """
 
         def criteria_of(option: Option) -> tuple[float, ...]:

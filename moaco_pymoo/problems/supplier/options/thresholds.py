@@ -40,7 +40,7 @@ class Threshold(NamedTuple):
 
 
 class Sale(NamedTuple):
-    """What a supplier sells of a line under its cheapest offer that covers it, or its largest."""
+    """A supplier's cheapest offer that covers a line or, if none does, its largest offer."""
 
     line: int
     value: float
@@ -48,13 +48,19 @@ class Sale(NamedTuple):
 
 
 class Supplier(NamedTuple):
-    """A supplier's terms, as the search for splits needs them."""
+    """A supplier's terms, as the search for splits needs them.
 
-    fixed_cost_per_line: float  # its fixed cost, divided by the number of lines that it offers
-    rewards_buying: bool  # whether buying more from it, or using it at all, can improve a plan
+    Attributes:
+        fixed_cost_per_line: Its fixed cost, divided by the number of lines that it offers.
+        rewards_buying: Whether it has a threshold, or merely using it improves an objective.
+        sales: One for each line that it offers, by unit price relative to the line's lowest.
+    """
+
+    fixed_cost_per_line: float
+    rewards_buying: bool
     has_waivable_rate: bool  # whether free shipping saves a freight in per cent
     thresholds: list[Threshold]
-    sales: list[Sale]  # sorted by unit price relative to each line's lowest
+    sales: list[Sale]
     n_stocks: int  # how many pairs of a line and a stock it offers
 
     def packs_for_all_thresholds(self, tier: Tier) -> float:

@@ -127,8 +127,7 @@ def _bare_quantities(headers: dict[int, str]) -> dict[int, str]:
 def split_back_orders(subtable: Subtable, faults: Faults) -> None:
     """Make two offers, in place, of a row that says `400 in stock, the rest in 60 days`.
 
-    The first has that stock and a lead time of 0. The second has that lead time and unlimited
-    stock.
+    The first has a stock of 400 and a lead time of 0. The second has no limit, and takes 60 days.
     """
     availability = [
         p for p, h in subtable.unused().items() if names_column(h, "stock", subtable.table)

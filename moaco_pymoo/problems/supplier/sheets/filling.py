@@ -1,8 +1,7 @@
 """What a price list leaves to its file's name, or to the rows above.
 
-The functions change a *subtable*, which is rows of one table that share a header, in place.
-
-A *minimum* here is an offer's least quantity. A *single sheet* is both the order and the offers. A
+The functions change a *subtable*, which is rows of one table that share a header, in place. A
+*minimum* here is an offer's least quantity. A *single sheet* is both the order and the offers. A
 file looks like an *export* of an ERP system if the header of its items names a list of related
 records, as `Order Lines/Product` does.
 """
@@ -32,10 +31,10 @@ _TERMS_OF_AN_OFFER = ("lead_time_days", "pack_size", "valid_from", "valid_until"
 def fill_in(subtable: Subtable, ordered: Collection[str], faults: Faults) -> None:
     """Fill in a price list's blank items and suppliers, and drop the rows that are no offer.
 
-    A cell is filled only where the file's name or the rows above make its value clear. No rows are
-    filled from above or dropped if the subtable lacks the item, the supplier or the price.
-    `ordered` has the items of the order. A subtable with no lead times gets a blank one in
-    every row. Notes and warnings on the changes go to `faults`.
+    A cell is filled only where the file's name, the row's other names or the rows above make its
+    value clear. No rows are filled from above or dropped if the subtable lacks the item, the
+    supplier or the price. `ordered` has the items of the order. A subtable with no lead times gets
+    a blank one in every row. Notes and warnings on the changes go to `faults`.
     """
     names_suppliers = subtable.get("supplier") is not None
     if subtable.author and not names_suppliers:
@@ -95,7 +94,7 @@ def _other_name_columns(subtable: Subtable) -> list[int]:
 
 
 def _name_unnumbered_items(subtable: Subtable, faults: Faults) -> None:
-    """Name a row that has no part number by its product name, if that name is a new one.
+    """Name a row that has no part number by its product name, if it is another product.
 
     The name must differ from that of the last row above with a part number. Descriptions do not
     count, since each supplier may word them in its own way.
@@ -119,8 +118,8 @@ def _carry_suppliers_down(subtable: Subtable, faults: Faults) -> None:
 
     Nothing is filled in if the blanks look more like suppliers that were forgotten: the first row
     has none, a single sheet has fewer blanks than named suppliers, or a file that is no export
-    names only one supplier or repeats one. Otherwise `faults` gets a warning, or only a note if the
-    file looks like an export.
+    names only one supplier or repeats one. Where cells are filled in, `faults` gets a warning, or
+    only a note if the file looks like an export.
     """
     no_supplier = is_blank(subtable["supplier"])
     rows = no_supplier & ~is_blank(subtable["item"]) & ~is_blank(subtable["unit_price"])

@@ -103,8 +103,8 @@ def check_prices(block: Block, values: dict[str, np.ndarray], faults: Faults) ->
 def totals_agree(quantities: pd.Series, prices: pd.Series, subtable: Subtable) -> bool:
     """Return whether some column of the subtable's totals is these quantities times these prices.
 
-    Only the rows that have all three are compared, to within 1% and a cent. With no such row, the
-    result is False.
+    Only the rows in which all three are above 0 are compared, to within 1% and a cent. With no such
+    row, the result is False.
     """
     totals = (subtable.cells(position) for position in _total_columns(subtable))
     return any(
@@ -157,7 +157,7 @@ def _is_product(
 ) -> bool:
     """Return whether the totals are the quantities times the prices, to within 1% and a cent.
 
-    Only the rows in which all three are given count, and there must be one.
+    Only the rows in which all three are above 0 count. With no such row, the result is False.
     """
     amounts = possible_numbers(totals, subtable.origin, "money")
     products = possible_numbers(quantities, subtable.origin)

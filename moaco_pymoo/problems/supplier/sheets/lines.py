@@ -105,7 +105,7 @@ def _lines_by_item(
     """Group the sheet's rows into the lines of each item.
 
     A row with a quantity joins the first of its item's last 50 lines for which it is another offer
-    (`_are_rivals`), with a note or a warning, and else begins a new line. A row with no quantity
+    (`_are_rivals`), with a note or a warning, and else begins another line. A row with no quantity
     joins its item's last line above it, or else its first.
     """
     offers_in: defaultdict[Any, set[_Offer]] = defaultdict(set)
@@ -120,13 +120,13 @@ def _lines_by_item(
         for name in ("item", "description", "quantity", "needed_in_days", "need_by")
     ]
     for row, item, description, *need in zip(order.frame.index, *columns, strict=True):
-        new = _Line(tuple(need), description, [row], offers_in[row])
-        line = next((own for own in lines[item][-_MOST_TRIED:] if _are_rivals(own, new)), None)
+        later = _Line(tuple(need), description, [row], offers_in[row])
+        line = next((own for own in lines[item][-_MOST_TRIED:] if _are_rivals(own, later)), None)
         if line is None:
-            lines[item].append(new)
+            lines[item].append(later)
             continue
         line.rows.append(row)
-        line.offers |= new.offers
+        line.offers |= later.offers
         joined.append((item, row, description not in ("", line.description)))
     _report_joined(order.origin.source, joined, faults)
     for subtable in offers:  # a row with no quantity belongs to its item's last line above it
@@ -138,15 +138,15 @@ def _lines_by_item(
     return lines
 
 
-def _are_rivals(line: _Line, new: _Line) -> bool:
-    """Return whether a new row of the same item is another offer for the line, and not more need.
+def _are_rivals(line: _Line, later: _Line) -> bool:
+    """Return whether a later row of the same item is another offer for the line, not more need.
 
-    It must have the same quantity and date of need, and each of its offers another supplier,
-    minimum or lead time. The result is False if either has no offer.
+    The row must have the line's quantity and date of need. Each of its offers must differ from each
+    of the line's in supplier, minimum or lead time. The result is False if either has no offer.
     """
     taken = {(own.supplier, own.min_quantity, own.lead_time_days) for own in line.offers}
-    terms = {(own.supplier, own.min_quantity, own.lead_time_days) for own in new.offers}
-    return line.need == new.need and bool(taken and terms) and taken.isdisjoint(terms)
+    terms = {(own.supplier, own.min_quantity, own.lead_time_days) for own in later.offers}
+    return line.need == later.need and bool(taken and terms) and taken.isdisjoint(terms)
 
 
 def _report_joined(source: str, joined: list[tuple[str, Any, bool]], faults: Faults) -> None:

@@ -35,9 +35,9 @@ def apply_price_basis(
 ) -> None:
     """Fill `price_per` from prices such as `12 per 100`, and `pack_size` from `box of 100`.
 
-    A price per pack takes the pack size as its `price_per`. It is a fault if there is no column of
-    pack sizes, or if a price contradicts its row's `price_per`. A price per M counts as one for a
-    thousand, with a warning.
+    A price per pack takes the pack size as its `price_per`. Such a price is a fault if there is no
+    column of pack sizes. So is any price that contradicts its row's `price_per`. A price per M
+    counts as one for a thousand, with a warning.
 
     Args:
         values: The block's typed columns, which are changed in place.

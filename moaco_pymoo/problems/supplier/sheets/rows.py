@@ -31,9 +31,10 @@ def items_with(column: str, subtables: Iterable[Subtable]) -> set[str]:
 def drop_headings_and_totals(order: Subtable, offered: Collection[str], faults: Faults) -> None:
     """Leave out the rows of an order that are section headings, totals or remarks.
 
-    A row that names an offered item stays, so that a forgotten quantity is a fault, unless that
-    name is only a word such as `Total`. If every row would be dropped, none is. Nothing is done if
-    the order lacks the column of items or that of quantities.
+    A row with no quantity counts as a heading. But a row that names an `offered` item stays, so
+    that a forgotten quantity is a fault. Only if that name is a word such as `Total`, with a
+    quantity that is blank or a sum, is such a row dropped. If every row would be dropped, none is.
+    Nothing is done if the order lacks the column of items or that of quantities.
     """
     if order.get("item") is None or order.get("quantity") is None:
         return
@@ -55,9 +56,9 @@ def is_total_row(item: str, cells: Iterable[Any], quantities: np.ndarray, row: i
     """Return whether the row with this item and these cells holds totals.
 
     `quantities` are those of all rows, as `possible_numbers` gives them, and `row` is this one's
-    position. A row with no item holds totals if some cell says so or its quantity is a sum. A
-    quantity that is the sum of those above it tells `Total parts` from an item such as a
-    `Total station`.
+    position. A row with no item holds totals if some cell says so or its quantity is a sum. A row
+    named `Grand total` or the like always does. One named `Total parts` or `Total station` does
+    only if its quantity is the sum of rows above it.
     """
     if not item:
         return any(map(_TOTAL.search, filled_texts(cells))) or _is_sum_of_rows_above(
@@ -159,8 +160,9 @@ def _rows_without_offer(subtable: Subtable, ordered: Collection[str]) -> np.ndar
     """Return for each row whether it is no offer, but a heading, a total or small print.
 
     Such a row has no item, has neither a price nor a supplier, has only the name of something that
-    is not `ordered`, or is labelled as a total. A single sheet's line without a price stays, and so
-    does a DataFrame's row with a price and no item.
+    is not `ordered`, or is a total. A total is not `ordered`, and has either a bare label such as
+    `Total`, or a longer one and no price. A single sheet's line without a price stays, and so does
+    a DataFrame's row with a price and no item.
     """
     no_price = is_blank(subtable["unit_price"])
     unwanted = no_price & is_blank(subtable["supplier"])
@@ -187,7 +189,7 @@ def _unordered_names(subtable: Subtable, ordered: Collection[str]) -> list[str]:
 
 
 def _warn_of_charges(subtable: Subtable, ordered: Collection[str], faults: Faults) -> None:
-    """Quote in the warning each row that lists freight or the like as if it were an item."""
+    """Quote in the warning each priced row whose item is freight or the like, and not ordered."""
     charges = [name for name in _unordered_names(subtable, ordered) if _is_charge(name.strip())]
     rows = subtable["item"].isin(charges).to_numpy() & ~is_blank(subtable["unit_price"])
     for row, cells in zip(subtable.frame.index[rows], subtable.frame[rows].to_numpy(), strict=True):

@@ -1,7 +1,8 @@
 """One sheet that is both the order and the offers: a cart, a bill of materials or a bid tab.
 
-Each row with a quantity is a line to buy. Rows of the same item and quantity that name other
-suppliers or other terms are offers for one line, and so are the item's rows with no quantity.
+Each row with a quantity is a line to buy. But rows of the same item, quantity and date of need are
+offers for one line if they differ in supplier, minimum quantity or lead time. So are the item's
+rows with no quantity.
 
 The sheet comes as two subtables of the same cells: `as_order`, whose headers are matched with the
 order's columns, and `sheet`, whose headers are matched with those of the offers.
@@ -180,8 +181,8 @@ def _choose_quantity(as_order: Subtable, sheet: Subtable, faults: Faults) -> Can
     """Return the column of the quantities to buy, or None, with a fault, if there is none.
 
     If no header or several headers fit, as with `Qty` per board and `Order qty`, the sheet's line
-    totals may show which column it is. If several remain and disagree, the first is returned, and a
-    fault asks the user which is meant.
+    totals may show which column it is. If several remain, the first is returned. A fault asks which
+    is meant if columns disagree whose headers can only mean a quantity.
     """
     column = as_order.table.columns["quantity"]
     candidates = [
@@ -234,8 +235,8 @@ def _item_names(sheet: Subtable, names: list[Candidate], quantities: pd.Series) 
     """Return each row's item, which is its cell in the first of the columns `names`.
 
     Where that cell is blank, a row with a quantity takes its next filled cell in those columns,
-    unless it may be another supplier's offer for the row above. Otherwise the item is an empty
-    text. `_with_variants` then tells apart the items of one name.
+    unless the row may be another supplier's offer for the row above. A row that gets no name has an
+    empty text. `_with_variants` then tells apart the items of one name.
     """
     columns = [sheet.texts(candidate.position) for candidate in names]
     columns = [cells.mask(cells.str.fullmatch(_PLACEHOLDER), "") for cells in columns]

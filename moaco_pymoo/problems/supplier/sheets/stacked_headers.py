@@ -60,8 +60,8 @@ def stacked_header(top: list[Row], position: int, table: Table) -> Header | None
 def _column_names(grid: list[list[str]], row: int) -> tuple[list[str], int]:
     """Return the columns' names in this row, and the position of the row in which they begin.
 
-    They may be broken over two rows, as `Unit` above `Price` beside `Total` above `Price`.
-    Otherwise a `Unit` just before a total is renamed `Unit price`.
+    They may be broken over two rows, as `Unit` above `Price` beside `Total` above `Price`. If they
+    are on one row, a `Unit` just before a total is renamed `Unit price`.
     """
     above, names = grid[row - 1], list(grid[row])
     if sum(folded(cell) == "unit" for cell in above) > 1:
