@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
@@ -82,12 +83,14 @@ def _start_plans(problem: Any, start: Any) -> Ints:
 def _thinned_to(max_points: int | None, front: Front) -> Front:
     """Return the front with at most `max_points` points, which are spread over it.
 
-    None means no limit. A complete front that loses points gets the status "point limit".
+    None means no limit. A complete front that loses points gets the status "point limit". The plans
+    in `met` are all kept.
     """
     if max_points is None or len(front.F) <= max_points:
         return front
     kept = _spread_indices(front.F, max_points)
-    return Front(front.F[kept], front.X[kept], "point limit" if front.complete else front.status)
+    status = "point limit" if front.complete else front.status
+    return replace(front, F=front.F[kept], X=front.X[kept], status=status)
 
 
 def _spread_indices(F: Floats, count: int) -> Ints:

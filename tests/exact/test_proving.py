@@ -125,6 +125,16 @@ def test_one_point_is_the_cheapest(family):
         assert front.complete == (len(expected) == 1)
 
 
+def test_a_proof_that_passes_its_point_limit_keeps_the_plans_that_it_met():
+    problem, counts = instance("dc", 2), []
+    front = exact_front(problem, max_points=3, progress=lambda count, _: counts.append(count))
+    assert (len(front.F), counts[-1], front.status) == (3, 4, "point limit")
+    assert front.met is not None
+    met = problem.evaluate(front.met, return_values_of=["F"]).tolist()
+    assert all(point in met for point in front.F.tolist())
+    assert sum(point in met for point in swept_front(problem)) >= 4
+
+
 def test_a_point_limit_that_is_not_reached_changes_nothing(crowded):
     problem, expected = crowded
     front = exact_front(problem, max_points=len(expected) + 1)
