@@ -224,15 +224,24 @@ class Colony(ProposingAlgorithm):
         return max(math.ceil(budget / _GENERATIONS_OF_A_SMALL_BUDGET), 1)
 
     def _values_changed(self) -> None:
-        """Call `_prepare` again since the problem has changed, but keep the trails in `pheromone`.
+        """Call `_prepare` again since the problem has changed, but keep the `_lasting_trails`.
 
-        So a subclass loses its objective values, and any trails that it keeps elsewhere.
+        So a subclass loses all else that `_prepare` makes, such as plans with their old values.
         `_discard_values` calls this after it has cleared the front, the scale and the tried plans.
         """
-        old = getattr(self, "pheromone", None)
+        kept = [tau.copy() for tau in self._lasting_trails()]
         self._prepare()
-        if isinstance(old, Pheromone):
-            self.pheromone.tau[:] = old.tau
+        for tau, old in zip(self._lasting_trails(), kept, strict=True):
+            tau[:] = old
+
+    def _lasting_trails(self) -> list[Floats]:
+        """Return the colony's own arrays of trails that are to be kept when the problem changes.
+
+        Here that is the array of `pheromone`, if the colony has one. A colony that holds its trails
+        elsewhere overrides this, and returns the arrays themselves and not copies.
+        """
+        pheromone = getattr(self, "pheromone", None)
+        return [pheromone.tau] if isinstance(pheromone, Pheromone) else []
 
     def _ignored_operators(self) -> dict[str, Any]:
         """Return those of the user's genetic operators that this colony does not use, by name."""

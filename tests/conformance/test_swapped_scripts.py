@@ -25,7 +25,21 @@ from pymoo.termination import get_termination
 from pymoo.termination.collection import TerminationCollection
 from pymoo.termination.default import DefaultMultiObjectiveTermination
 
-from moaco_pymoo import GACO, IBEA, BaselineGA, BaselineNSGA2, get_algorithm
+from moaco_pymoo import (
+    CHAC,
+    CPACO,
+    GACO,
+    IBEA,
+    IWD,
+    MOACO,
+    NAACO,
+    NSACO,
+    TACO,
+    BaselineGA,
+    BaselineNSGA2,
+    ParetoACO,
+    get_algorithm,
+)
 from tests.conformance.cases import (
     ALGORITHMS,
     COLONIES,
@@ -276,6 +290,18 @@ def test_a_colony_keeps_its_pheromone_when_the_problem_changes():
     drift(algorithm)
     algorithm.result()
     assert algorithm.trails().min() == before.min() < before.max() / 10
+
+
+@pytest.mark.parametrize("kind", [GACO, TACO, CHAC, NAACO, CPACO, ParetoACO, IWD, NSACO, MOACO])
+def test_each_colony_has_the_same_trails_after_the_problem_has_changed(kind):
+    algorithm = solve(kind, Logged(), ("n_gen", 20)).algorithm
+    before, learnt = algorithm.trails(), []
+    algorithm._learn = learnt.append  # so that the new values leave the trails alone
+    drift(algorithm)
+    algorithm.result()
+    assert len(learnt) == 1
+    assert np.ptp(before) > 0
+    np.testing.assert_array_equal(algorithm.trails(), before)
 
 
 def test_a_plan_that_a_callback_improves_joins_the_front_at_no_cost():

@@ -122,6 +122,10 @@ class IWD(PublishedColony):
         with np.errstate(divide="ignore", over="ignore"):  # infinity gives an increment of 0
             self._lengths = np.exp(1 / values).sum(axis=1)  # HV in equation 10
 
+    def _lasting_trails(self) -> list[Floats]:
+        """Return the soil on the options, which is kept when the problem changes."""
+        return [self.soil]
+
     def _construct(self) -> Ints:
         """Return a plan for each drop. Building them also washes soil off their options."""
         self.carried.fill(self.drop_soil)

@@ -134,6 +134,10 @@ class NSACO(PublishedColony):
         self.tau_route = np.full(len(nearness), self.tau_0)  # equation 16
         self.tau_mode = np.full(self.layers.mode.max() + 1, self.tau_0)  # equation 17
 
+    def _lasting_trails(self) -> list[Floats]:
+        """Return the trails of all three layers, which are kept when the problem changes."""
+        return [self.tau_state, self.tau_route, self.tau_mode]
+
     def _construct(self) -> Ints:
         """Return twice `n_ants` plans, each built layer by layer. Permutations have one layer."""
         eta, n_plans = self._heuristics, 2 * self.n_ants

@@ -2,8 +2,10 @@ import itertools
 
 import numpy as np
 import pytest
+from pymoo.optimize import minimize
 
 from moaco_pymoo import NSACO
+from moaco_pymoo.problems import load_problem
 from tests.algorithms.published import slow
 
 # Two customers, each with (center, vehicle) options. The second cannot use center 0.
@@ -87,3 +89,12 @@ def test_without_facilities_or_modes_one_layer_is_left():
     colony = slow.started(NSACO, slow.Sums(hinted=False), n_ants=1000, alpha=2)
     colony.tau_route[:] = tau = np.random.default_rng(0).uniform(0.2, 1, 12)
     slow.assert_drawn_from(colony.ask().get("X"), slow.chances(tau**2))
+
+
+def test_all_three_layers_keep_their_trails_when_the_problem_changes():
+    colony = minimize(load_problem("small-depots"), NSACO(8), ("n_gen", 3), seed=1).algorithm
+    before = {name: getattr(colony, name).copy() for name in ("tau_state", "tau_route", "tau_mode")}
+    colony._discard_values()
+    for name, tau in before.items():
+        assert (tau != colony.tau_0).any()
+        np.testing.assert_array_equal(getattr(colony, name), tau)
