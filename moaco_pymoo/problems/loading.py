@@ -10,15 +10,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from moaco_pymoo.files import SOLUTION_FILES
 from moaco_pymoo.problems import library
 from moaco_pymoo.suggest import did_you_mean
 
 if TYPE_CHECKING:
     from moaco_pymoo.tables.sources.reading import Place
-
-# The first header of each file that a solution or a study leaves in its folder.
-_RESULT_HEADERS = {**dict.fromkeys(SOLUTION_FILES, "plan"), "runs.csv": "problem"}
 
 
 def load_problem(
@@ -82,25 +78,13 @@ def _from_library(name: str, keywords: dict[str, Any]) -> Any:
 def _holds_tables(places: "list[Place]", keywords: dict[str, Any]) -> bool:
     """Return whether a folder's files are meant as a problem, even a faulty or incomplete one.
 
-    They are if one is named after a table that a family needs, or may be a single sheet. Results
-    are no single sheet. Nor are notes in a .txt file, unless the keyword `columns` is given.
+    They are if one is named after a table that a family needs, or may be a single sheet. Notes in a
+    .txt file are no single sheet, unless the keyword `columns` is given.
     """
     if _likely_families(places):
         return True
-    places = [p for p in places if not _is_result(p) and ("columns" in keywords or not _is_note(p))]
+    places = [p for p in places if "columns" in keywords or not _is_note(p)]
     return _single_sheet_family(places, strict=False) is not None
-
-
-def _is_result(place: "Place") -> bool:
-    """Return whether a file has the name of a result, and no first header that says otherwise."""
-    from moaco_pymoo.tables.sources.places import first_rows
-
-    if place.path.name not in _RESULT_HEADERS:
-        return False
-    with suppress(ValueError, IndexError):  # a damaged or empty file
-        _, headers = first_rows(place)[0]
-        return bool(headers[0] == _RESULT_HEADERS[place.path.name])
-    return True
 
 
 def _is_note(place: "Place") -> bool:

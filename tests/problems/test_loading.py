@@ -103,13 +103,45 @@ def test_a_faulty_single_sheet_does_not_give_way_to_the_library(folder, files, m
         load_problem("chain-3")
 
 
-@pytest.mark.parametrize(
-    "kept", ["*", "*.csv", "*.[cx]*", "front.csv", "plans.csv", "solution.xlsx"]
-)
-def test_a_solution_or_what_is_left_of_it_gives_way_to_the_library(folder, results, kept):
-    for path in results.glob(kept):
+@pytest.fixture(params=["*", "*.csv", "*.[cx]*", "front.csv", "plans.csv", "solution.xlsx"])
+def leftovers(request, folder, results):
+    """The folder chain-3, with all or some of a solution's files."""
+    for path in results.glob(request.param):
         shutil.copy(path, folder)
+    return folder
+
+
+def test_a_solution_or_what_is_left_of_it_gives_way_to_the_library(leftovers):
     assert load_problem("chain-3").family == "chain"
+
+
+def test_a_solution_or_what_is_left_of_it_is_no_problem(leftovers):
+    with pytest.raises(ValueError, match="holds no tables"):
+        load_problem(leftovers)
+
+
+@pytest.mark.parametrize("tables", [{"quotes": QUOTES}, ORDER], ids=["single sheet", "tables"])
+def test_results_beside_the_input_change_nothing(leftovers, tmp_path, tables):
+    (leftovers / "runs.csv").write_text("problem,algorithm,seed\nchain-3,nsga2,1\n")
+    problem = load_problem(save_csv(leftovers, tables))
+    alone = load_problem(save_csv(tmp_path / "alone", tables))
+    assert (problem.fingerprint, problem.notes) == (alone.fingerprint, alone.notes)
+
+
+@pytest.mark.parametrize("name", ["front.csv", "plans.csv", "solution.xlsx", "runs.csv"])
+def test_a_users_sheet_with_the_name_of_a_result_is_read_among_results(folder, results, name):
+    shutil.copytree(results, folder, dirs_exist_ok=True)
+    save_sheet(folder / name, QUOTES)
+    assert load_problem(folder).inputs == [folder / name]
+
+
+def test_a_result_that_another_program_has_locked_is_passed_over(folder, results, monkeypatch):
+    def locked(path):
+        raise PermissionError(path)
+
+    shutil.copytree(results, folder, dirs_exist_ok=True)
+    monkeypatch.setattr("moaco_pymoo.tables.sources.places.Workbook", locked)
+    assert load_problem(save_csv(folder, {"quotes": QUOTES})).inputs == [folder / "quotes.csv"]
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,8 @@ from moaco_pymoo.tables.sources.workbook import XLS, ZIP, Workbook
 TEXT = (".csv", ".tsv", ".txt")
 WORKBOOK = (".xlsx", ".xlsm", ".xls", ".ods", ".xlsb", ".numbers")  # the last two, to be refused
 _START = 200_000  # bytes of a text file that hold its first rows
+# The first header of each file that a solution or a study leaves in its folder.
+_RESULT_HEADERS = {**dict.fromkeys(SOLUTION_FILES, "plan"), "runs.csv": "problem"}
 
 
 @dataclass(frozen=True)
@@ -45,15 +47,27 @@ def find_places(path: Path) -> list[Place]:
     if path.is_dir():
         suffixes = (*TEXT, *WORKBOOK)
         files = [f for f in sorted(path.iterdir()) if f.suffix.lower() in suffixes and f.is_file()]
-        if all((path / name).exists() for name in SOLUTION_FILES):  # an earlier run's results
-            files = [file for file in files if file.name not in SOLUTION_FILES]
-        return [Place(file) for file in files if not file.name.startswith((".", "~$"))]
+        return [Place(f) for f in files if not f.name.startswith((".", "~$")) and not _is_result(f)]
     if path.suffix.lower() in TEXT:
         return [Place(path)]
     try:
         return [Place(path, sheet) for sheet in Workbook(path).sheets]
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
+
+
+def _is_result(file: Path) -> bool:
+    """Return whether this file was written by a solution or a study, and so holds no input.
+
+    Such a file is known by its name together with its first header. If it is empty or cannot be
+    read, its name alone decides.
+    """
+    if file.name not in _RESULT_HEADERS:
+        return False
+    with suppress(ValueError, IndexError, OSError):  # it is damaged, empty or locked
+        _, headers = first_rows(Place(file))[0]
+        return bool(headers[0] == _RESULT_HEADERS[file.name])
+    return True
 
 
 def first_rows(place: Place, book: Workbook | None = None) -> list[Row]:
