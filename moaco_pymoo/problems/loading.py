@@ -5,7 +5,7 @@ place that holds a whole problem, such as a sheet of quotations with the quantit
 """
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -36,28 +36,54 @@ def load_problem(
         ValueError: If nothing has this name, or with every fault in the tables and its file, row
             and column.
     """
+    return load_relative_to(Path(), source, keywords)
+
+
+def load_relative_to(
+    folder: Path,
+    source: str | os.PathLike[str] | Sequence[str | os.PathLike[str]],
+    keywords: Mapping[str, Any],
+) -> Any:
+    """Load a problem as `load_problem` does, but look in `folder` and not the working directory."""
     from moaco_pymoo.problems.benchmarks.loading import is_benchmark, read_benchmark
     from moaco_pymoo.tables.sources.reading import find_places
 
     if not isinstance(source, str | os.PathLike):
-        return read_benchmark(source, **keywords)
-    path, names = Path(source).expanduser(), library.library_names()
-    in_library = isinstance(source, str) and source in names
-    if in_library and not (path.is_dir() and _holds_tables(find_places(path), keywords)):
-        return _from_library(str(source), keywords)
+        return read_benchmark([folder / Path(name).expanduser() for name in source], **keywords)
+    if is_from_library(folder, source, keywords):
+        return _from_library(str(source), dict(keywords))
+    path, names = folder / Path(source).expanduser(), library.library_names()
     if not path.exists():
-        nearby = [str(p) for p in path.parent.iterdir()] if path.parent.is_dir() else []
+        siblings = path.parent.iterdir() if path.parent.is_dir() else ()
+        nearby = [str(Path(source).parent / sibling.name) for sibling in siblings]
+        is_plain = path.resolve() == Path(source).expanduser().resolve()
         raise ValueError(
-            f"no folder, workbook or library problem is called {str(source)!r}."
+            f"no folder, workbook or library problem is called {str(source)!r}"
+            + ("." if is_plain else f" in {folder}.")
             + (did_you_mean(str(source), [*names, *nearby]) or " `moaco list` shows the library.")
         )
     if is_benchmark(path):
         return read_benchmark(path, **keywords)
     places = find_places(path)
-    problem = library.family_class(_family_of(path, places)).from_places(path, places, keywords)
-    if in_library:
+    family = library.family_class(_family_of(path, places))
+    problem = family.from_places(path, places, dict(keywords))
+    if source in names:
         problem.checked.faults.note(f"The folder {source} was read, not the library's {source}.")
     return problem
+
+
+def is_from_library(folder: Path, source: Any, keywords: Mapping[str, Any]) -> bool:
+    """Return whether `load_relative_to` would give one of the library's instances.
+
+    It would if `source` is an instance's name, unless `folder` has a folder of that name which
+    holds tables or a single sheet.
+    """
+    from moaco_pymoo.tables.sources.reading import find_places
+
+    if not isinstance(source, str) or source not in library.library_names():
+        return False
+    path = folder / source
+    return not (path.is_dir() and _holds_tables(find_places(path), keywords))
 
 
 def _from_library(name: str, keywords: dict[str, Any]) -> Any:
@@ -75,7 +101,7 @@ def _from_library(name: str, keywords: dict[str, Any]) -> Any:
     return problem
 
 
-def _holds_tables(places: "list[Place]", keywords: dict[str, Any]) -> bool:
+def _holds_tables(places: "list[Place]", keywords: Mapping[str, Any]) -> bool:
     """Return whether a folder's files are meant as a problem, even a faulty or incomplete one.
 
     They are if one is named after a table that a family needs, or may be a single sheet. Notes in a

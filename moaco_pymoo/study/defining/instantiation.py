@@ -17,8 +17,7 @@ from moaco_pymoo.colony.base import Colony
 from moaco_pymoo.core.keywords import keywords_of, refuse_unknown
 from moaco_pymoo.core.spaces.any_space import has_hints
 from moaco_pymoo.core.spaces.repair import resolve_repair
-from moaco_pymoo.problems import load_problem
-from moaco_pymoo.problems.library import library_names
+from moaco_pymoo.problems.loading import load_relative_to
 from moaco_pymoo.study.defining import equal_knowledge
 from moaco_pymoo.study.defining.entries import SWITCHES, Entry
 from moaco_pymoo.study.defining.factories import (
@@ -35,22 +34,16 @@ def build_problem(entry: Entry, folder: Path) -> Problem:
     """Return the problem that an entry describes. Paths and modules are relative to `folder`.
 
     An entry that holds a built problem gives that same object, and raises a ValueError if it has
-    keywords. The name of one of the library's instances is never looked for in `folder`.
+    keywords.
     """
     source = find_factory(entry.source, folder)
     if isinstance(source, Problem):
         if entry.keywords:
             raise ValueError(f"it is already built, so it cannot take {', '.join(entry.keywords)}")
         return source
-    if isinstance(source, list | tuple):  # a benchmark's files
-        return load_problem([folder / Path(name).expanduser() for name in source], **entry.keywords)
-    if not isinstance(source, str | os.PathLike):
-        return _problem_from_factory(source, entry.keywords)
-
-    # An unknown name is passed on as a name, so that the error suggests one from the library.
-    path = folder / Path(source).expanduser()
-    is_name = source in library_names() or not (path.exists() or Path(source).exists())
-    return load_problem(source if is_name else path, **entry.keywords)
+    if isinstance(source, str | os.PathLike | list | tuple):  # several paths are a benchmark's
+        return load_relative_to(folder, source, entry.keywords)
+    return _problem_from_factory(source, entry.keywords)
 
 
 def _problem_from_factory(factory: Any, keywords: Mapping[str, Any]) -> Problem:

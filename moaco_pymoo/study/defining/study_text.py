@@ -12,6 +12,7 @@ from typing import Any
 
 from moaco_pymoo.algorithms.registry import NAMES
 from moaco_pymoo.problems.library import library_names
+from moaco_pymoo.problems.loading import is_from_library
 from moaco_pymoo.study.defining.definition import FILE_CONTENTS, Study
 from moaco_pymoo.study.defining.entries import Entry, short_name
 
@@ -19,9 +20,9 @@ from moaco_pymoo.study.defining.entries import Entry, short_name
 def study_text(study: Study, folder: Path) -> str:
     """Return the study as TOML, for a file that is to be saved in `folder`.
 
-    The entries' paths stay as they are. If the study reads files, the TOML key `folder` leads back
-    to the study's own folder. The study's problems and algorithms must be names and paths, and not
-    objects.
+    The entries' paths stay as they are. If the study reads files, or could take tables in `folder`
+    for one of the library's instances, the TOML key `folder` leads back to the study's own folder.
+    The study's problems and algorithms must be names and paths, and not objects.
     """
     settings = {
         field.name: getattr(study, field.name)
@@ -31,7 +32,7 @@ def study_text(study: Study, folder: Path) -> str:
     if study.seeds == tuple(range(1, len(study.seeds) + 1)):
         settings["seeds"] = len(study.seeds)
     settings.pop("folder", None)
-    if _reads_files(study):
+    if _reads_files(study) or _has_shadowed_name(study, folder):
         home = Path(study.folder).resolve()
         same_drive = home.anchor == folder.resolve().anchor
         settings["folder"] = Path(os.path.relpath(home, folder.resolve())) if same_drive else home
@@ -46,8 +47,11 @@ def study_file_for(study: Study, folder: Path) -> bytes | None:
     A study that was read from a file gives that file's bytes, whose paths are not adjusted to
     `folder`. One that was changed or made in Python gives its `study_text`, or None if TOML cannot
     state it, as when it holds objects or a keyword of None.
+
+    The `study_text` is also given if the study's folder or `folder` has tables under the name of a
+    library instance that the study lists, since the bytes could then stand for other data.
     """
-    if study in FILE_CONTENTS:
+    if study in FILE_CONTENTS and not _has_shadowed_name(study, folder):
         return FILE_CONTENTS[study]
     try:
         text = study_text(study, folder)
@@ -67,14 +71,30 @@ def entries_text(key: str, entries: tuple[Entry, ...]) -> str:
 def _reads_files(study: Study) -> bool:
     """Tell whether the study names any file or module, and so depends on its folder.
 
-    Any source that is not a built-in name counts as one. So does a `front` or `best_known` that is
-    a path.
+    Any source counts as one, except a problem with a name from the library and an algorithm with a
+    built-in name. So does a `front` or `best_known` that is a path.
     """
-    built_in = {*NAMES, *library_names()}
     entries = (*study.problems, *study.algorithms)
     fronts = [front for entry in entries for front in (entry.front, entry.best_known)]
     names_front = any(isinstance(front, str | os.PathLike) for front in fronts)
-    return names_front or any(str(entry.source) not in built_in for entry in entries)
+    return (
+        names_front
+        or any(entry.source not in library_names() for entry in study.problems)
+        or any(str(entry.source) not in NAMES for entry in study.algorithms)
+    )
+
+
+def _has_shadowed_name(study: Study, folder: Path) -> bool:
+    """Tell whether local tables would be read in place of a library instance that the study names.
+
+    Such tables are looked for both in the study's own folder and in `folder`.
+    """
+    return any(
+        not is_from_library(place, entry.source, entry.keywords)
+        for entry in study.problems
+        if entry.source in library_names()
+        for place in (Path(study.folder), folder)
+    )
 
 
 def _entry_as_data(entry: Entry) -> Any:

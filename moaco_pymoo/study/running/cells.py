@@ -19,7 +19,8 @@ from moaco_pymoo.core.spaces.any_space import has_hints, is_permutation, space_o
 from moaco_pymoo.problems.base import TableProblem
 from moaco_pymoo.problems.benchmarks.base import Benchmark
 from moaco_pymoo.problems.described import objective_names
-from moaco_pymoo.problems.library import library_names
+from moaco_pymoo.problems.library import library_source
+from moaco_pymoo.problems.loading import is_from_library
 from moaco_pymoo.study.defining import equal_knowledge
 from moaco_pymoo.study.defining.comparisons import Conditions, budget_unit
 from moaco_pymoo.study.defining.definition import Study, conditions_of
@@ -52,6 +53,7 @@ class Instance:
             unless the study lists the same problem earlier with other `hints`.
         conditions: The label and the settings of its comparison.
         name: Its label as the study lists it, which does not name the comparison.
+        synthetic: Whether it was taken from the library, and its data there are generated.
     """
 
     entry: Entry
@@ -62,6 +64,7 @@ class Instance:
     origin: str = ""
     conditions: Conditions = field(default_factory=dict)
     name: str = ""
+    synthetic: bool = False
 
     @cached_property
     def black_box(self) -> Problem:
@@ -111,12 +114,20 @@ def load_instances(study: Study) -> list[Instance]:
                 limit = f"a study scores up to {MOST_OBJECTIVES}"
                 raise ValueError(f"it has {problem.n_obj} objectives, and {limit}")
             known = known_front(problem, entry.front, folder, entry.best_known)
-        if isinstance(problem, TableProblem) and not is_in_library(entry.source):
+        from_library = is_from_library(folder, entry.source, entry.keywords)
+        if isinstance(problem, TableProblem) and not from_library:
             for remark in problem.checked.faults.remarks():
                 warnings.warn(f"{entry.label}: {remark}", stacklevel=3)
         hints = entry.run.get("hints", first["hints"])
         instance = Instance(
-            entry, problem, known, hints, origin=entry.label, conditions=first, name=entry.label
+            entry,
+            problem,
+            known,
+            hints,
+            origin=entry.label,
+            conditions=first,
+            name=entry.label,
+            synthetic=from_library and bool(library_source(entry.source).get("synthetic")),
         )
         first_listed = next((i for i in instances if _are_same_problem(i, instance)), instance)
         permutation = _is_permutation(study, instance)
@@ -319,11 +330,6 @@ def maximised_names(problem: Problem) -> list[str]:
     """Return the names of the objectives that the problem negates, because they are maximised."""
     names = getattr(problem, "maximised", ())
     return [str(name) for name in names] if isinstance(names, list | tuple) else []
-
-
-def is_in_library(source: Any) -> bool:
-    """Tell whether a problem's source is the name of one of the library's instances."""
-    return isinstance(source, str) and source in library_names()
 
 
 @contextmanager

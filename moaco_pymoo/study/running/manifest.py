@@ -8,12 +8,11 @@ from pymoo.core.algorithm import Algorithm
 
 from moaco_pymoo.core.spaces.any_space import has_hints
 from moaco_pymoo.problems.described import objective_names
-from moaco_pymoo.problems.library import library_source
 from moaco_pymoo.study.defining.algorithm_families import canonical_family, family_of
 from moaco_pymoo.study.defining.definition import Study
 from moaco_pymoo.study.defining.entries import Entry
 from moaco_pymoo.study.defining.precedence import own_keywords
-from moaco_pymoo.study.running.cells import Cell, Instance, is_in_library, maximised_names
+from moaco_pymoo.study.running.cells import Cell, Instance, maximised_names
 
 
 def make_manifest(study: Study, instances: list[Instance], cells: list[Cell]) -> dict[str, Any]:
@@ -65,7 +64,7 @@ def _about_problem(instance: Instance) -> dict[str, Any]:
         "objectives": objective_names(problem),
         "maximised": maximised_names(problem),
         **instance.known.about(),
-        "synthetic": _is_synthetic(instance.entry.source),
+        "synthetic": instance.synthetic,
         "hints": instance.hints,
         "has_hints": has_hints(problem),
         **(_tour_maps(problem) if instance.permutation else {}),
@@ -85,8 +84,3 @@ def _tour_maps(problem: Any) -> dict[str, Any]:
     ]
     closed = bool(getattr(getattr(problem, "hints", None), "closed", True))
     return {"coordinates": maps, "closed": closed} if any(maps) else {}
-
-
-def _is_synthetic(source: Any) -> bool:
-    """Tell whether a problem's source names a library instance whose data are generated."""
-    return is_in_library(source) and bool(library_source(source).get("synthetic"))
