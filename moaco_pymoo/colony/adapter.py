@@ -18,7 +18,7 @@ from pymoo.core.problem import Problem
 from pymoo.core.result import Result
 
 from moaco_pymoo.colony.running.budget import evaluation_budget
-from moaco_pymoo.colony.running.populations import LazyPopulation, front_first
+from moaco_pymoo.colony.running.populations import LazyPopulation, LazyResult, front_first
 from moaco_pymoo.colony.running.resuming import Resumable
 from moaco_pymoo.colony.running.snapshots import Snapshot
 from moaco_pymoo.core import checks
@@ -177,21 +177,20 @@ class ArrayAlgorithm(Resumable):
         """
         self._take_in_changed_values()
         front = vars(self)["opt"]
-        if isinstance(front, Archive) and not front.violation:
-            # pymoo would read each column of a long front back from its individuals, which is
-            # slow. So it is shown one plan, and the columns are filled in from the arrays.
-            self.opt = front.plans.take(slice(1))
+        if not isinstance(front, Archive) or front.violation:
             result = super().result()
-            self.opt = front
-            result.opt = self.opt
-            columns = front.plans.columns(self.space)
-            for name in ("X", "F", "CV", "G", "H"):
-                column = columns[name].copy() if name in columns else np.empty((len(front), 0))
-                setattr(result, name, column[0] if front.F.size == 1 else column)
-        else:
-            result = super().result()
-        if self.is_initialized:
-            result.pop = front_first(self.opt, self.pop)
+            if self.is_initialized:
+                result.pop = front_first(self.opt, self.pop)
+            return result
+        # pymoo would read each column of a long front back from its individuals, which is slow.
+        # So it is shown one plan, and the columns are filled in from the arrays.
+        self.opt = front.plans.take(slice(1))
+        result = LazyResult(super().result(), self, front.plans)
+        del self._snapshots["opt"]  # which was of the one plan
+        columns = front.plans.columns(self.space)
+        for name in ("X", "F", "CV", "G", "H"):
+            column = columns[name].copy() if name in columns else np.empty((len(front), 0))
+            setattr(result, name, column[0] if front.F.size == 1 else column)
         return result
 
     def _get_ready(self) -> None:

@@ -2,10 +2,11 @@
 
 import functools
 from collections import Counter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from pymoo.core.population import Population
+from pymoo.core.result import Result
 
 from moaco_pymoo.colony.running.snapshots import Snapshot
 from moaco_pymoo.core.front.archive import Archive
@@ -33,6 +34,53 @@ class LazyPopulation:
             attributes[self.name] = _as_population(attributes[self.name], algorithm.space)
             algorithm._snapshots[self.name] = Snapshot(attributes[self.name])
         return attributes[self.name]
+
+
+class LazyResult(Result):
+    """pymoo's result, whose `opt` and `pop` are made when they are first read.
+
+    Making the individuals of a long front can take longer than the search, and most callers read
+    only `X` and `F`. A copy or a pickle of it is a plain `Result`.
+
+    Args:
+        result: The result whose other attributes it takes. Its `pop` is the last generation.
+        algorithm: The algorithm, whose `opt` is set to the same `front`, so that the two share
+            their individuals.
+        front: The plans of `opt`.
+    """
+
+    def __init__(self, result: Result, algorithm: Any, front: Batch) -> None:
+        vars(self).update(vars(result))
+        del self.opt, self.pop
+        algorithm.opt = shared = [front]
+        self._source = _Source(algorithm, algorithm.space, shared, result.pop)
+
+    @functools.cached_property
+    def opt(self) -> Population:
+        """The front as it was when the result was made."""
+        source = self._source
+        if vars(source.algorithm)["opt"] is source.front:
+            return source.algorithm.opt  # so that it notices if the reader changes the values
+        return _as_population(source.front, source.space)
+
+    @functools.cached_property
+    def pop(self) -> Population:
+        """The front, and then the rest of the last generation."""
+        return front_first(self.opt, self._source.last_generation)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        attributes = {"opt": self.opt, "pop": self.pop, **vars(self)}
+        del attributes["_source"]
+        return Result, (), attributes
+
+
+class _Source(NamedTuple):
+    """What a `LazyResult` makes its populations from."""
+
+    algorithm: Any
+    space: Any
+    front: list[Any]  # one Batch, which the first reading replaces by a Population
+    last_generation: Population
 
 
 def _as_population(value: Any, space: Any) -> Population:
