@@ -4,7 +4,7 @@ import numpy as np
 
 from moaco_pymoo.algorithms.front_aco.ants import PARTY_SIZE, Generation, Parties
 from moaco_pymoo.algorithms.front_aco.bandit import MoveSet
-from moaco_pymoo.algorithms.screening.choosing import without_extremes
+from moaco_pymoo.algorithms.screening.choosing import penalty_limits
 from moaco_pymoo.colony import Batch
 from moaco_pymoo.core.compiled import Floats, Ints
 
@@ -22,9 +22,8 @@ def fit_trails(
     """
     trails, n_obj = move_set.trails, ants.F.shape[1]
     rows = np.flatnonzero(np.isfinite(ants.CV))
-    if len(rows):  # a huge penalty would swamp the trails
-        finite = values[rows]
-        rows = rows[(without_extremes(finite, finite.shape[1]) == finite).all(axis=1)]
+    finite = values[rows]
+    rows = rows[(finite <= penalty_limits(finite)).all(axis=1)]  # a penalty would swamp the trails
     if move_set.has_surcharges:  # which are known only for plans as the ants built them
         rows = rows[(ants.X[rows] == generation.plans[ants.ids[rows]]).all(axis=1)]
     ids = ants.ids[rows]

@@ -56,19 +56,30 @@ def outputs_of(batch: Batch) -> Floats:
     return np.where(np.isfinite(batch.CV)[:, None] & np.isfinite(outputs), outputs, np.nan)
 
 
+def penalty_limits(F: Floats) -> Floats:
+    """Return, for each column of F, the value above which an entry counts as a huge penalty.
+
+    It is `least + 100 * (median - least)` over the column's distinct values other than NaN. With
+    fewer than three such values it is infinite.
+    """
+    limits = np.full(F.shape[1], np.inf)
+    for m, column in enumerate(F.T):
+        # A fixed penalty counts only once. On so few values, a set is quicker than `np.unique`.
+        levels = sorted(set(column[~np.isnan(column)].tolist()))
+        if len(levels) > 2:
+            typical_excess = levels[(len(levels) - 1) // 2] - levels[0]
+            limits[m] = levels[0] + _MOST_TYPICAL_EXCESSES * typical_excess
+    return limits
+
+
 def without_extremes(outputs: Floats, n_obj: int) -> Floats:
     """Return a copy of the outputs in which huge penalties and failures are merely bad values.
 
-    An objective with three or more distinct values is capped at `least + 100 * (median - least)`,
-    taken over those values. Constraints are not capped. Each NaN then becomes its column's largest
-    value, or 0 if the whole column is NaN.
+    The objectives, which are the first `n_obj` columns, are capped at their `penalty_limits`. Each
+    NaN then becomes its column's largest value, or 0 if the whole column is NaN.
     """
     outputs = outputs.copy()
-    for values in outputs.T[:n_obj]:
-        levels = np.unique(values[~np.isnan(values)])  # a fixed penalty then counts only once
-        if len(levels) > 2:
-            typical_excess = levels[(len(levels) - 1) // 2] - levels[0]
-            np.minimum(values, levels[0] + _MOST_TYPICAL_EXCESSES * typical_excess, out=values)
+    outputs[:, :n_obj] = np.minimum(outputs[:, :n_obj], penalty_limits(outputs[:, :n_obj]))
     worst = np.nan_to_num(np.fmax.reduce(outputs, axis=0))
     return np.where(np.isnan(outputs), worst, outputs)
 

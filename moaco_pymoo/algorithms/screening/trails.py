@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from moaco_pymoo.core.compiled import Bools, Floats, Ints, inlined, kernel
+from moaco_pymoo.core.compiled import Bools, Floats, Ints, inlined, kernel, unsigned
 from moaco_pymoo.core.draws import Stream, below, new_stream
 from moaco_pymoo.core.spaces.components import Components
 
@@ -175,7 +175,7 @@ def _fit(
     while first < end or n_left > 0:
         is_new = first < end
         row = first if is_new else below(end, stream)
-        terms = range(bounds[row], bounds[row + 1])
+        terms = range(unsigned(bounds[row]), unsigned(bounds[row + 1]))
         if is_new:
             first += 1
         else:
@@ -184,14 +184,14 @@ def _fit(
             continue
         variance = 0.0
         for term in terms:
-            variance += variances[components[term]]
+            variance += variances[unsigned(components[term])]
         for m in range(len(scales)):
             predicted, change = 0.0, equations.changes[row, m]
             for term in terms:
-                predicted += signs[term] * means[components[term], m]
+                predicted += signs[term] * means[unsigned(components[term]), m]
             correction = (change - predicted) / variance
             for term in terms:
-                component = components[term]
+                component = unsigned(components[term])
                 means[component, m] += signs[term] * variances[component] * correction
             if is_new:
                 # A miss counts only as far as the trails claimed to know the components.
@@ -202,8 +202,8 @@ def _fit(
                 scales[m] += (size - scales[m]) * (0.01 if scales[m] else 1.0)
         if is_new:
             for term in terms:
-                shrunk = variances[components[term]] * (1 - variances[components[term]] / variance)
-                variances[components[term]] = shrunk + (evaporation + 1e-9) * (1 - shrunk)
+                shrunk = variances[unsigned(components[term])] * (1 - variances[unsigned(components[term])] / variance)
+                variances[unsigned(components[term])] = shrunk + (evaporation + 1e-9) * (1 - shrunk)
 
 
 @inlined

@@ -9,7 +9,7 @@ that can ever be added, those that leave again included.
 
 import numpy as np
 
-from moaco_pymoo.core.compiled import Floats, Ints, kernel
+from moaco_pymoo.core.compiled import Floats, Ints, inlined, kernel, unsigned
 from moaco_pymoo.core.front.dominance import count_up_to, front_covers
 
 
@@ -77,7 +77,8 @@ def _insert_all(
     Returns the new size of the front, and the number of rows taken. `alive` is updated too: it
     says, by number, which points are on the front.
     """
-    last, n_taken = F.shape[1] - 1, 0
+    n_obj, n_taken = F.shape[1], 0
+    last = n_obj - 1
     for k in range(len(F)):
         if CV[k] != violation or front_covers(steps[:size], F[k]):
             continue
@@ -90,12 +91,21 @@ def _insert_all(
             alive[numbers[end]] = False
             end += 1
         shift = start + 1 - end
-        for step in range(size - end if shift else 0):
-            old = size - 1 - step if shift > 0 else end + step
-            steps[old + shift, 0], steps[old + shift, last] = steps[old, 0], steps[old, last]
-            numbers[old + shift] = numbers[old]
+        _shift(steps.reshape(-1), end * n_obj, size * n_obj, shift * n_obj)
+        _shift(numbers, end, size, shift)
         steps[start, 0], steps[start, last] = F[k, 0], F[k, last]
         numbers[start], alive[first_number + n_taken] = first_number + n_taken, True
         taken[n_taken] = k
         size, n_taken = size + shift, n_taken + 1
     return size, n_taken
+
+
+@inlined
+def _shift(values: np.ndarray, start: int, end: int, distance: int) -> None:
+    """Copy `values[start:end]` to the places that lie `distance` further on, or back if below 0."""
+    if distance > 0:
+        for place in range(end - 1, start - 1, -1):
+            values[unsigned(place + distance)] = values[unsigned(place)]
+    elif distance < 0:
+        for place in range(start, end):
+            values[unsigned(place + distance)] = values[unsigned(place)]
