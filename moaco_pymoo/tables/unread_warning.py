@@ -29,11 +29,16 @@ class UnreadWarning:
     def ignore(self, setting: str) -> None:
         """Keep silent on what the setting `ignore` lists: headers, and the starts of remarks.
 
-        The word `remarks` stands for every title and remark.
+        The word `remarks` stands for every title and remark. Columns that were added earlier are
+        silenced too, since the table that holds the setting is read before it is known.
         """
         entries = [*setting.split(";"), *re.split("[;,]", setting)]
         self._setting = setting
         self._ignored = [_key(entry) for entry in entries if entry.strip()]
+        earlier, self._columns = self._columns, defaultdict(dict)
+        for source, samples in earlier.items():
+            for header, sample in samples.items():
+                self.add_column(source, header, sample)
 
     def add_column(self, source: str, header: str, sample: str, free: Iterable[str] = ()) -> None:
         """Name a file's column in the warning, unless it is ignored.

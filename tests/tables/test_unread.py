@@ -103,6 +103,12 @@ def test_there_is_one_warning_and_the_line_that_it_prints_silences_it(tmp_path):
     assert offers(partly, "stock") == [[70]]  # a column that is read stays read
 
 
+def test_an_unread_column_of_the_table_of_settings_can_be_silenced_too(tmp_path):
+    folder(tmp_path, settings="setting,value,old / top_up,proportional,5")
+    assert "'old'" in warnings(load_problem(tmp_path, ignore="other"))
+    assert warnings(load_problem(tmp_path, ignore="old")) == ""
+
+
 @pytest.mark.parametrize(("header", "cell"), [("rate", 0.95), ("rate", "95%"), ("Rate (%)", 95)])
 def test_a_fraction_may_be_written_in_per_cent(header, cell):
     schema = Schema(Table("t", Column("rate", measure="fraction", maximum=1)))
