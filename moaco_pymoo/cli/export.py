@@ -25,6 +25,7 @@ def command(name: str, target: Path, settings: dict[str, str]) -> None:
     workbook. Nothing is overwritten.
     """
     from moaco_pymoo.problems import library, load_problem
+    from moaco_pymoo.problems.loading import is_from_library
     from moaco_pymoo.tables import writing
 
     if name in library.FAMILIES:
@@ -39,11 +40,13 @@ def command(name: str, target: Path, settings: dict[str, str]) -> None:
         schema, tables = problem.schema, problem.tables
         for remark in problem.notes:
             say(f"Note: {remark}", err=True)
+    # Asked before writing, since the target may be a folder of the instance's name.
+    about = library.library_source(name) if is_from_library(Path(), name, settings) else {}
     write = _to_workbook if target.suffix.lower() == ".xlsx" else _to_folder
     write(target.resolve(), schema, tables)
     say(f"Wrote {target}: {', '.join(tables)}.")
-    if name in library.library_names() and (credit := library.library_source(name).get("credit")):
-        say(credit)
+    if about.get("credit"):
+        say(about["credit"])
 
 
 def _to_workbook(path: Path, schema: "Schema", tables: "Tables") -> None:

@@ -11,7 +11,6 @@ from moaco_pymoo.core.compiled import Ints
 from moaco_pymoo.core.spaces.any_space import space_of
 from moaco_pymoo.exact.matheuristic.subproblems import thinned_indices
 from moaco_pymoo.exact.proving import exact_front
-from moaco_pymoo.problems import load_problem
 from moaco_pymoo.problems.fronts import (
     FILE_NAME,
     Front,
@@ -22,6 +21,7 @@ from moaco_pymoo.problems.fronts import (
     write_front,
 )
 from moaco_pymoo.problems.library import library_folder, library_names, library_source
+from moaco_pymoo.problems.loading import load_from_library
 from moaco_pymoo.suggest import did_you_mean
 
 MOST_BEST_KNOWN = 500  # plans that are stored beside a partial front
@@ -51,7 +51,7 @@ def current_front(name: str) -> Front | None:
     It is out of date if its fingerprint is not the problem's, or if its plans, evaluated again, are
     not all feasible with the stored objectives.
     """
-    path, problem = library_folder(name) / FILE_NAME, load_problem(name)
+    path, problem = library_folder(name) / FILE_NAME, load_from_library(name)
     front = read_front(path, problem) if path.exists() else None
     if front is None or not len(front.X):
         return front
@@ -71,7 +71,8 @@ def rebuild(name: str, time_limit: float | None, max_points: int | None) -> tupl
     fewer than the stored one, or that would replace a complete one. A stored front that is out of
     date counts as missing.
     """
-    old, problem, path = current_front(name), load_problem(name), library_folder(name) / FILE_NAME
+    path, problem = library_folder(name) / FILE_NAME, load_from_library(name)
+    old = current_front(name)
     best = None if old is None else read_unproven(path, problem)
     front = exact_front(problem, time_limit, max_points, start=None if best is None else best.X)
     needed = 1 if old is None else math.inf if old.complete else len(old.F)
@@ -99,7 +100,8 @@ def store_best_known(name: str, X: Ints, command: str) -> int:
     instance's front file, thinned to `MOST_BEST_KNOWN`. The instance's stored front must be up to
     date and partial, and have two objectives. `command` is what found the plans.
     """
-    front, problem, path = current_front(name), load_problem(name), library_folder(name) / FILE_NAME
+    path, problem = library_folder(name) / FILE_NAME, load_from_library(name)
+    front = current_front(name)
     assert front is not None
     X = np.vstack((front.X, X))  # a later proof may prove other points in place of these
     if (old := read_unproven(path, problem)) is not None:

@@ -51,7 +51,7 @@ def load_relative_to(
     if not isinstance(source, str | os.PathLike):
         return read_benchmark([folder / Path(name).expanduser() for name in source], **keywords)
     if is_from_library(folder, source, keywords):
-        return _from_library(str(source), dict(keywords))
+        return load_from_library(str(source), **keywords)
     path, names = folder / Path(source).expanduser(), library.library_names()
     if not path.exists():
         siblings = path.parent.iterdir() if path.parent.is_dir() else ()
@@ -86,8 +86,8 @@ def is_from_library(folder: Path, source: Any, keywords: Mapping[str, Any]) -> b
     return not (path.is_dir() and _holds_tables(find_places(path), keywords))
 
 
-def _from_library(name: str, keywords: dict[str, Any]) -> Any:
-    """Build the library's instance of this name, from its generator or from its tables."""
+def load_from_library(name: str, /, **keywords: Any) -> Any:
+    """Build the library's instance of this name, even if a local folder has the same name."""
     from moaco_pymoo.problems.benchmarks.loading import library_benchmark
 
     about = library.library_source(name)

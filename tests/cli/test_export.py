@@ -4,6 +4,7 @@ import openpyxl
 import pytest
 
 from moaco_pymoo.problems import load_problem
+from moaco_pymoo.problems.library import library_source
 from tests.cli.running import ODD_ORDER, contents, moaco, save_odd_order
 from tests.tables.saving import ORDER, read_back, save_csv
 
@@ -63,3 +64,10 @@ def test_nothing_is_overwritten(tmp_path, target):
     for path in (tmp_path / target, tmp_path / "new" / ".." / target):
         assert "exists already" in moaco("export", "supplier", path, status=2).stderr
     assert contents(tmp_path) == before
+
+
+def test_the_librarys_credit_is_not_given_for_local_tables(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    credit = library_source("chain-3")["credit"]
+    assert credit in moaco("export", "chain-3", "chain-3").output
+    assert credit not in moaco("export", "chain-3", "copy").output

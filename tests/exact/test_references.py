@@ -8,11 +8,13 @@ from pymoo.indicators.igd import IGD
 from pymoo.optimize import minimize
 
 from moaco_pymoo import get_algorithm
+from moaco_pymoo.cli.export import command as export
 from moaco_pymoo.cli.fronts import command
 from moaco_pymoo.exact import exact_front, references
 from moaco_pymoo.problems import load_problem
 from moaco_pymoo.problems.fronts import Front, read_front, stored_front
 from moaco_pymoo.problems.library import library_folder
+from moaco_pymoo.problems.loading import load_from_library
 from tests.exact.instances import rescaled, swept_front
 
 
@@ -126,3 +128,11 @@ def test_a_damaged_file_is_named(path, edit, cause):
 def test_an_unknown_name_gets_a_suggestion():
     with pytest.raises(ValueError, match=r"no 'notebok'.*notebook"):
         references.matching_names(["notebok"])
+
+
+def test_a_local_folder_of_the_same_name_never_replaces_the_librarys_front(path, monkeypatch):
+    monkeypatch.chdir(path.parent)
+    assert CliRunner().invoke(export, ["small-clinic", "small-depots"]).exit_code == 0
+    stored = read_front(path, load_from_library("small-depots"))
+    assert references.current_front("small-depots").F.tolist() == stored.F.tolist()
+    assert references.rebuild("small-depots", None, None)[0].F.tolist() == stored.F.tolist()
