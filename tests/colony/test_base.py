@@ -1,10 +1,14 @@
+import copy
+import pickle
+
 import numpy as np
 import pytest
 from pymoo.core.individual import Individual
 from pymoo.core.repair import NoRepair
+from pymoo.core.result import Result
 from pymoo.optimize import minimize
 
-from moaco_pymoo import GACO, NAACO, ChoiceProblem, get_algorithm
+from moaco_pymoo import GACO, NAACO, ChoiceProblem, FrontACO, get_algorithm
 from moaco_pymoo.colony import Colony
 from moaco_pymoo.core.spaces.repair import resolve_repair
 from moaco_pymoo.problems import load_problem
@@ -37,7 +41,35 @@ def test_a_run_builds_no_individual_until_the_result_is_read(colony, monkeypatch
         algorithm.next()
     assert built == []
     result = algorithm.result()
-    assert len(built) <= len(algorithm.pop) + len(result.opt) + 1
+    assert len(built) <= len(algorithm.pop) + 1
+    assert result.opt is algorithm.opt
+    assert result.opt.get("F").tolist() == result.F.tolist()
+
+
+def test_a_result_keeps_its_front_when_the_run_goes_on():
+    colony = FrontACO(10).setup(Hinted(), termination=("n_gen", 30), seed=1)
+    colony.next()
+    result, last = colony.result(), colony.pop.get("F").tolist()
+    assert colony.run().F.tolist() != result.F.tolist()
+    assert result.opt.get("F").tolist() == result.F.tolist()
+    assert {*map(tuple, result.pop.get("F"))} == {*map(tuple, last)}
+
+
+def test_new_values_in_a_result_tell_the_colony_that_the_problem_has_changed():
+    result = minimize(Hinted(), FrontACO(10), ("n_gen", 3), seed=1)
+    result.opt.set("F", result.F + 100)
+    assert result.algorithm.result().F.tolist() == (result.F + 100).tolist()
+
+
+@pytest.mark.parametrize("copied", [copy.deepcopy, lambda one: pickle.loads(pickle.dumps(one))])
+def test_a_copy_of_a_result_is_pymoos_own_with_both_populations(copied):
+    result = minimize(Hinted(), FrontACO(10), ("n_gen", 3), seed=1)
+    result.algorithm = None
+    twin = copied(result)
+    assert type(twin) is Result
+    assert vars(twin).keys() == vars(Result()).keys()
+    assert twin.opt.get("F").tolist() == result.F.tolist()
+    assert twin.pop.get("X").tolist() == result.pop.get("X").tolist()
 
 
 def test_known_plans_are_changed_and_the_ants_learn_what_was_evaluated():
