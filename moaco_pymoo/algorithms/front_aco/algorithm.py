@@ -18,7 +18,7 @@ _MODULE_OF_MOVE = {name: module for module in (choices, permutations) for name i
 MOVES = tuple(name for name in _MODULE_OF_MOVE if name != "tabu")
 # A generation has one party of ants for every so many evaluations of a known budget.
 _EVALUATIONS_PER_PARTY = 1000
-_EVALUATIONS_PER_UNFITTED_PARTY = 250  # while the trails need no fitting
+_EVALUATIONS_PER_UNFITTED_PARTY = 250  # while the trails have little to learn
 _FEWEST_ANTS, _MOST_ANTS = 20, 200
 
 
@@ -124,12 +124,13 @@ class FrontACO(ScreeningColony):
         self._search = Search(self, move_set, learns)
 
     def _construct(self) -> Ints:
-        n_ants = self._n_candidates()
-        if self.budget and not self._size_is_given and self._search.predicts_well:
-            # With nothing to fit, larger generations do nearly as well in much less time.
+        search, n_ants = self._search, self._n_candidates()
+        has_little_to_learn = search.predicts_well or search.bandit.is_easy
+        if self.budget and not self._size_is_given and has_little_to_learn:
+            # Larger generations then do nearly as well, in much less time.
             larger = self.budget // _EVALUATIONS_PER_UNFITTED_PARTY * PARTY_SIZE
             n_ants = max(min(larger, _MOST_ANTS), n_ants)
-        return self._search.construct(n_ants)
+        return search.construct(n_ants)
 
     def _learn(self, ants: Batch) -> None:
         self._local_search = None  # after the first plans, only the move `shorten` applies it

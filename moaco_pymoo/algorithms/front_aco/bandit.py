@@ -60,6 +60,7 @@ class MoveSet:
     hinted: Bools  # for each kind of component, whether its trails start from hints
     arms: list[Arm]
     n_strict_tries = 5  # see `ants.ARM`; they apply only where trails are about exact
+    easy_joining = 1.0  # the search may be easy if a larger fraction of the plans joins the front
     has_surcharges = False  # whether predictions add to the trails' sum, as opening costs do
     has_paths = False  # whether plans are options, on which `paths` can work
     tabu_arms: list[Arm]  # one for each kind of component that has simple changes
@@ -104,6 +105,11 @@ class Bandit:
         self.recent["advancing"] = 0.0 if has_hints else 0.1
         self.recent["agreement"] = 1.0 if has_hints else 0.0
 
+    @property
+    def is_easy(self) -> bool:
+        """Whether the trails are about exact, and many of the latest plans joined the front."""
+        return self.best_trust > EXACT and self.recent["joining"][0] > self._move_set.easy_joining
+
     def rely_on(self, trust: Floats) -> None:
         """From each kind's trust, set `best_trust` and the non-tabu arms' screening and priors."""
         self.best_trust = trust.max()
@@ -113,7 +119,8 @@ class Bandit:
         few = np.minimum(self._most_candidates, _FEW_CANDIDATES)
         table["chains"] = is_trusted
         table["n_candidates"] = np.where(is_trusted, self._most_candidates, few)
-        table["n_strict_tries"] = np.where(trust > EXACT, self._move_set.n_strict_tries, 0)
+        self._n_strict_tries = np.where(trust > EXACT, self._move_set.n_strict_tries, 0)
+        table["n_strict_tries"] = self._n_strict_tries
         # The kind of component that predicts best also tells which moves suit the problem.
         priors = self._priors * np.maximum(trust / (self.best_trust + 1e-9), 0.4) ** 4
         priors[(trust < self._least_trust) | (trust > self._most_trust)] = 1e-12
@@ -125,12 +132,16 @@ class Bandit:
         return first + int((kinds[first:] == kinds[arm]).argmax())
 
     def reward(self, parties: Parties, generation: Generation, ants: Batch, adapts: bool) -> None:
-        """Score the ants, and set `chances` by the arms' priors and, with `adapts`, gains."""
+        """Score the ants, and set `chances` by the arms' priors and, with `adapts`, their gains.
+
+        While the search `is_easy`, this also turns the strict tries off, as they gain little.
+        """
         scores = self._scores
         _score(scores, self.recent, self._is_judged, parties, generation, ants.ids, ants.F, ants.CV)
         earned = scores["prior"] * (scores["rate"] if adapts else 1.0)
         earned *= (1 - _EVEN_FRACTION) / earned.sum()
         self.chances = earned + _EVEN_FRACTION * scores["prior"]
+        self.table["n_strict_tries"][: len(scores)] = 0 if self.is_easy else self._n_strict_tries
 
 
 @kernel(allocates=False)

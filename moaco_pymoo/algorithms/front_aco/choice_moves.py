@@ -11,11 +11,11 @@ import numpy as np
 
 from moaco_pymoo.algorithms.front_aco.ants import NOTHING, Ant, Front
 from moaco_pymoo.algorithms.front_aco.mending import VIOLATION_COST, fill, reassign, take
-from moaco_pymoo.algorithms.front_aco.starts import nearby_member
 from moaco_pymoo.algorithms.front_aco.tabu import change_picker
 from moaco_pymoo.algorithms.screening.trails import deviation_of
 from moaco_pymoo.core.compiled import Floats, Ints, inlined, subroutine, unsigned
 from moaco_pymoo.core.draws import Stream, any_scale, below, few, uniform
+from moaco_pymoo.core.front.nearby import nearby_member
 from moaco_pymoo.core.spaces.components import component_of
 from moaco_pymoo.core.spaces.moves.choices import Variables, change_a_few, repeat_change
 from moaco_pymoo.core.spaces.moves.ledger import TOLERANCE, Ledger, price
@@ -151,34 +151,48 @@ def replace(data: MoveData, front: Front, ant: Ant) -> None:
 
 
 @inlined
+def _least_loss(ledger: Ledger, ant: Ant, option: int) -> float:
+    """Return the least that any of a random sample of variables loses by changing to an option.
+
+    It is infinite if the option is NOTHING, or if all in the sample have it already.
+    """
+    n_var, least = len(ant.plan), np.inf
+    for _ in range(2 + any_scale(n_var, ant.stream)):
+        i = below(n_var, ant.stream)
+        if option != NOTHING and ant.origin[i] != option:
+            new = ledger.components.offsets[i] + option
+            least = min(least, ledger.entries[new].cost - ledger.entries[ledger.held[i]].cost)
+    return least
+
+
+@inlined
 def regroup(data: MoveData, front: Front, ant: Ant) -> None:
     """Give up an option in all variables, bring one into those where it costs least, or do both.
 
     An option number often means the same in all variables, such as a machine. Variables that lose
     their option all take the one brought in, or else each takes the best of a random sample.
     """
-    ledger, stream, x, draw = data.ledger, ant.stream, ant.origin, uniform(ant.stream)
-    offsets, n, start = ledger.components.offsets, len(x), below(len(x), stream)
-    dropped = x[below(n, stream)] if draw < 0.7 else NOTHING
+    ledger, stream, x, n_var = data.ledger, ant.stream, ant.origin, len(ant.origin)
+    draw, start = uniform(stream), below(n_var, stream)
+    dropped = x[below(n_var, stream)] if draw < 0.7 else NOTHING
     added = below(data.variables.n_options[0], stream) if draw > 0.35 else NOTHING
     is_replaced = 0.35 < draw < 0.525  # half of the moves that both drop and add an option
     # The trails of an unused option include the cost of using it at all, so no gain is demanded.
-    most_lost = -np.inf if is_replaced else np.inf
-    for _ in range(2 + any_scale(n, stream)):
-        i = below(n, stream)
-        if added != NOTHING and x[i] != added:
-            loss = ledger.entries[offsets[i] + added].cost - ledger.entries[ledger.held[i]].cost
-            most_lost = min(most_lost, loss)
-    for place in range(start, start + n):
-        i = place % n
-        best, least = NOTHING, np.inf if x[i] == dropped else most_lost
-        for attempt in range(_RANDOM_DRAWS if x[i] == dropped and not is_replaced else 1):
-            option = x[below(n, stream)] if attempt else added
+    most_lost = _least_loss(ledger, ant, added)
+    for place in range(start, start + n_var):
+        i = place % n_var
+        must_change = x[i] == dropped
+        if not must_change and (is_replaced or added == NOTHING):
+            continue
+        best, least = NOTHING, np.inf if must_change else most_lost
+        for attempt in range(_RANDOM_DRAWS if must_change and not is_replaced else 1):
+            option = x[below(n_var, stream)] if attempt else added
             if option != NOTHING and option != x[i]:
-                cost, violation = price(ledger, ledger.held[i], offsets[i] + option)
+                new = ledger.components.offsets[i] + option
+                cost, violation = price(ledger, ledger.held[i], new)
                 cost += VIOLATION_COST * max(violation, 0.0)
                 if cost <= least:
-                    best, least = offsets[i] + option, cost
+                    best, least = new, cost
         if best != NOTHING:
             take(ledger, ant, best)
 

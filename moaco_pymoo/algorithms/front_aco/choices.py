@@ -9,16 +9,23 @@ from moaco_pymoo.algorithms.front_aco.ants import Ant, Front, ant_loop
 from moaco_pymoo.algorithms.front_aco.bandit import EXACT, Arm, MoveSet
 from moaco_pymoo.algorithms.front_aco.choice_moves import MoveData
 from moaco_pymoo.algorithms.front_aco.mending import mend
-from moaco_pymoo.algorithms.screening.trails import Trails
+from moaco_pymoo.algorithms.screening.slopes import option_trails
 from moaco_pymoo.core.compiled import Floats, Ints, inlined, one_of
 from moaco_pymoo.core.draws import Stream, below, uniform
 from moaco_pymoo.core.spaces.fingerprints import fingerprint
 from moaco_pymoo.core.spaces.moves.choices import Variables
-from moaco_pymoo.core.spaces.moves.ledger import TOLERANCE, Ledger, follow, new_ledger, open_ledger
+from moaco_pymoo.core.spaces.moves.ledger import (
+    TOLERANCE,
+    cap_bottleneck,
+    find_bottlenecks,
+    follow,
+    new_ledger,
+    open_ledger,
+)
 
-_BARRED = 1e8  # the cost of a component beyond a bottleneck's cap
 _MOST_CONSTRAINTS = 16  # that get trails
 _TRUSTED_CONSTRAINT = 0.7  # with less trust, ants ignore a constraint's trails
+_EASY_JOINING = 0.25  # see `MoveSet`
 _SHORT_RUN = 7500  # the largest budget with which ants make strict tries at facilities
 
 # The first moves change the plan without the ledger, which has to follow them.
@@ -28,15 +35,6 @@ _MOVES = (*_UNBOOKED, moves.descend, moves.sweep, *_OF_GROUPS, moves.tighten, mo
 MOVES = tuple(move.__name__.rstrip("_") for move in _MOVES)
 _N_UNBOOKED, _TIGHTEN = len(_UNBOOKED), MOVES.index("tighten")
 _move = one_of(_MOVES)
-
-
-@inlined
-def _find_bottlenecks(ledger: Ledger, bottlenecks: Ints) -> None:
-    """Set the total of each bottleneck objective to the booked plan's largest share in it."""
-    for m in bottlenecks:
-        ledger.totals[m] = -np.inf
-        for component in ledger.held:
-            ledger.totals[m] = max(ledger.totals[m], ledger.means[component, m])
 
 
 @inlined
@@ -50,19 +48,14 @@ def _begin(
     """
     ledger = data.ledger
     open_ledger(ledger, start, values, weights)
-    _find_bottlenecks(ledger, data.bottlenecks)
+    find_bottlenecks(ledger, data.bottlenecks)
     for m in data.bottlenecks:
         cap, shares = ledger.totals[m], ledger.means[:, m]
         if move == _TIGHTEN:
             cap -= 1e-9 * abs(cap) + 1e-300
         elif uniform(stream) < 0.3:
             cap = max(cap, shares[below(len(shares), stream)])
-        for c in range(len(shares)):
-            entry = ledger.entries[c]
-            entry.cost -= weights[m] * shares[c]
-            if shares[c] > cap:
-                entry.cost += _BARRED
-                entry.is_barred = True
+        cap_bottleneck(ledger, m, weights[m], cap)
 
 
 @inlined
@@ -70,7 +63,7 @@ def _make_move(data: MoveData, move: int, front: Front, ant: Ant) -> float:
     """Make a move, mend if the ant does, fill `ant.change` and return the change in violation."""
     ledger, state = data.ledger, data.ledger.state[0]
     follow(ledger, ant.origin, False)
-    _find_bottlenecks(ledger, data.bottlenecks)
+    find_bottlenecks(ledger, data.bottlenecks)
     state.violation = 0.0
     for m in range(len(ant.change)):
         ant.change[m] = -ledger.totals[m]
@@ -78,7 +71,7 @@ def _make_move(data: MoveData, move: int, front: Front, ant: Ant) -> float:
     if move < _N_UNBOOKED:
         follow(ledger, ant.plan, ant.mends)
     mend(ledger, ant)
-    _find_bottlenecks(ledger, data.bottlenecks)
+    find_bottlenecks(ledger, data.bottlenecks)
     for m in range(len(ant.change)):
         ant.change[m] += ledger.totals[m]
     return state.violation if abs(state.violation) > TOLERANCE else 0.0
@@ -106,8 +99,9 @@ class SpaceMoves(MoveSet):
         self._n_obj = space.n_obj
         self._n_equalities = min(problem.n_eq_constr, n_constraints)
 
-        components = space.components()
-        self.trails = trails = Trails(components, space.n_obj + n_constraints, colony.evaporation)
+        components, n_outputs = space.components(), space.n_obj + n_constraints
+        may_slope = space.ordered & (hints is None)
+        self.trails = trails = option_trails(components, may_slope, n_outputs, colony.evaporation)
         self.hinted = np.array([hints is not None and hints.shares is not None])
         if self.hinted[0]:
             trails.means[:, : space.n_obj] = space.hints.shares
@@ -117,6 +111,8 @@ class SpaceMoves(MoveSet):
         self.data = MoveData(variables, ledger, trails.variances, trails.scales, bottlenecks)
         self.has_surcharges = has_accounts or len(bottlenecks) > 0
 
+        if hints is None and not problem.has_constraints():  # with those, strict tries always pay
+            self.easy_joining = _EASY_JOINING
         n_tries = 2
         if hints and len(hints.opening_costs) and (colony.budget or np.inf) > _SHORT_RUN:
             # At facilities a try is slow, and more than one pays only in a short run.

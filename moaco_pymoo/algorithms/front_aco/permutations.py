@@ -12,11 +12,11 @@ import numpy as np
 from moaco_pymoo.algorithms.front_aco import ants as loop
 from moaco_pymoo.algorithms.front_aco.ants import Ant, Front, Generation, Parties
 from moaco_pymoo.algorithms.front_aco.bandit import Arm, MoveSet
-from moaco_pymoo.algorithms.front_aco.starts import nearby_member
 from moaco_pymoo.algorithms.front_aco.tabu import change_picker
 from moaco_pymoo.algorithms.screening.trails import Trails, deviation_of
 from moaco_pymoo.core.compiled import Floats, Ints, inlined, one_of, unsigned
 from moaco_pymoo.core.draws import Stream, any_scale, two_places, uniform
+from moaco_pymoo.core.front.nearby import nearby_member
 from moaco_pymoo.core.spaces import components as pairs
 from moaco_pymoo.core.spaces.components import ARC, EDGE, POSITION, PRECEDENCE, item_at
 from moaco_pymoo.core.spaces.fingerprints import fingerprint

@@ -24,7 +24,7 @@ from moaco_pymoo.core.weights import spread_weights
 
 # With so much agreement between predictions and evaluations, the trails need no fitting.
 _AGREEMENT_OF_HINTS = 0.8
-_AGREEMENT_WITHOUT_HINTS = 0.99
+_AGREEMENT_WITHOUT_HINTS = 0.97
 _PROBATION = 2000  # evaluations, which are fitted even if the trails are not trusted
 _FITTED_IN_DOUBT = 25  # ants of a later generation, on average, if the trails are not trusted
 _LEAST_FOCUS, _MOST_FOCUS = 0.05, 0.9

@@ -3,7 +3,7 @@
 import numpy as np
 
 from moaco_pymoo.algorithms.front_aco.ants import NOTHING, Front, Parties
-from moaco_pymoo.core.compiled import Floats, copy, inlined, kernel, subroutine
+from moaco_pymoo.core.compiled import Floats, copy, inlined, kernel
 from moaco_pymoo.core.draws import Stream, any_scale, below, uniform
 from moaco_pymoo.core.weights import weigh
 
@@ -97,26 +97,4 @@ def _best_member(front: Front, weights: Floats, by_sum: bool, stream: Stream) ->
             value = largest + 0.1 * value
         if value < least:
             best, least = member, value
-    return best
-
-
-@subroutine
-def nearby_member(F: Floats, member: int, weights: Floats, stream: Stream) -> int:
-    """Draw the index of another member of the front, a close one more often than a distant one.
-
-    With two objectives and several members, closeness is counted in rows of `F`. Else the result is
-    the one of a random sample that is worse than `member` by the least weighted sum. If none in the
-    sample is worse in any objective, the result is 0, which may be `member` itself.
-    """
-    if len(weights) == 2 and len(F) > 1:
-        if member == 0 or (member < len(F) - 1 and uniform(stream) < 0.5):
-            return member + any_scale(len(F) - 1 - member, stream)
-        return member - any_scale(member, stream)
-    best, least = 0, np.inf
-    for _ in range(any_scale(min(len(F), 32), stream)):
-        other, distance = below(len(F), stream), 0.0
-        for m in range(len(weights)):  # only what the other is worse by counts
-            distance += max(F[other, m] - F[member, m], 0.0) * weights[m]
-        if 0 < distance < least:
-            best, least = other, distance
     return best

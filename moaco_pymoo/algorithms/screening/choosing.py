@@ -63,9 +63,11 @@ def penalty_limits(F: Floats) -> Floats:
     fewer than three such values it is infinite.
     """
     limits = np.full(F.shape[1], np.inf)
-    for m, column in enumerate(F.T):
-        # A fixed penalty counts only once. On so few values, a set is quicker than `np.unique`.
-        levels = sorted(set(column[~np.isnan(column)].tolist()))
+    for m, ascending in enumerate(np.sort(F.T)):  # NaN comes last, and is greater than nothing
+        # A fixed penalty counts only once. On so few values, this is quicker than `np.unique`.
+        is_distinct = np.ones(len(ascending), dtype=bool)
+        is_distinct[1:] = ascending[1:] > ascending[:-1]
+        levels = ascending[is_distinct]
         if len(levels) > 2:
             typical_excess = levels[(len(levels) - 1) // 2] - levels[0]
             limits[m] = levels[0] + _MOST_TYPICAL_EXCESSES * typical_excess

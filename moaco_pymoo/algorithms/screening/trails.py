@@ -4,9 +4,11 @@ Two evaluated plans give one equation: the change in an output is the sum of the
 components that were gained, less those that were lost. A Kalman filter with a diagonal covariance
 fits each new equation, and old ones are replayed so that the means approach least squares.
 
-An *output* is an objective or a constraint. A *term* is one component in an equation, and a *miss*
-is the true change less the predicted one. *Rivals* are components that exclude each other, such as
-a variable's options. A `kind` is the number of a kind of component (see `core.spaces.components`).
+An *output* is an objective or a constraint. The *unknowns* are the components' means, and any
+others that a subclass adds (see `slopes`). A *term* is one unknown in an equation, with its factor:
+1 for a gained component, and -1 for a lost one. A *miss* is the true change less the predicted one.
+*Rivals* are components that exclude each other, such as a variable's options. A `kind` is the
+number of a kind of component (see `core.spaces.components`).
 """
 
 from typing import Any, NamedTuple
@@ -27,12 +29,16 @@ _EVAPORATION = 0.1  # by default, without trust
 
 
 class Equations(NamedTuple):
-    """Equations in arrays with room to spare. Row k has the terms from `bounds[k]` to the next."""
+    """Equations in arrays that may have room to spare.
+
+    Equation k has the terms from `bounds[k]` up to `bounds[k + 1]`. A term is an unknown times its
+    factor, and the terms should add up to `changes[k]`, which has a column for each output.
+    """
 
     bounds: Ints
-    components: Ints
-    signs: Floats
-    changes: Floats  # of each output
+    unknowns: Ints
+    factors: Floats
+    changes: Floats
 
 
 class Trails:
@@ -62,6 +68,7 @@ class Trails:
         self.components, self.evaporation = components, evaporation
         self.means = np.zeros((components.size, n_outputs))
         self.variances = np.ones(components.size)
+        self._unknown_means, self._unknown_variances = self.means, self.variances
         self.scales = np.zeros(n_outputs)
         self.trust = np.full((components.n_kinds, n_outputs), _FIRST_TRUST)
         self._misses, self._sizes = np.zeros((2, components.n_kinds, n_outputs))
@@ -96,20 +103,23 @@ class Trails:
         Row k of `changes` holds the outputs of `new[k]` less those of `old[k]`, and must be finite.
         If the trails began from hints and their mean trust falls below 0.45, they are reset.
         """
-        differences = self.components.differences(old, new, kind)
-        equations, end = self._keep(kind, Equations(*differences, changes))
+        equations, end = self._keep(kind, self._equations(old, new, changes, kind))
         doubt = min(2 * (1 - self.trust[kind].sum() / len(self.scales)), 1.0) ** 2
         evaporation = 0.003 + _EVAPORATION * doubt if self.evaporation is None else self.evaporation
         n_replayed = int(_REPLAYED_TERMS * len(new) * (1 - doubt) ** 2)
         misses, sizes = self._misses[kind], self._sizes[kind]
         _fit(
-            self.means, self.variances, self.scales, misses, sizes,
+            self._unknown_means, self._unknown_variances, self.scales, misses, sizes,
             equations, end - len(new), end, evaporation, n_replayed, new_stream(random_state),
         )  # fmt: skip
         # The added term gives the trails the benefit of the doubt until there is evidence.
         self.trust[kind] = 1 - misses / (sizes + 3 * self.scales + 1e-300)
         if kind in self._hinted and self.trust[kind].mean() < _MISLEADING:
             self._drop_hints(kind)
+
+    def _equations(self, old: Ints, new: Ints, changes: Floats, kind: int) -> Equations:
+        """Return an equation for each pair of plans, with a term for each changed component."""
+        return Equations(*self.components.differences(old, new, kind), changes)
 
     def _drop_hints(self, kind: int) -> None:
         """Let the trails of this kind of component start from nothing."""
@@ -143,15 +153,15 @@ class Trails:
         When the arrays are full, the old equations are forgotten: they have long been fitted.
         """
         kept, end = self._kept.get(kind, (new, 0))
-        n_rows, n_terms = len(new.changes), len(new.signs)
-        fits = end + n_rows <= len(kept.changes) and kept.bounds[end] + n_terms <= len(kept.signs)
+        n_rows, n_terms = len(new.changes), len(new.factors)
+        fits = end + n_rows <= len(kept.changes) and kept.bounds[end] + n_terms <= len(kept.factors)
         if not (end and fits):
             room = min(3000 + 40 * len(self.means), _MOST_TERMS) + n_terms + 2 * n_rows
-            bounds, components = np.zeros(room // 2 + 1, np.int64), np.empty(room, np.int64)
+            bounds, unknowns = np.zeros(room // 2 + 1, np.int64), np.empty(room, np.int64)
             changes = np.empty((room // 2, len(self.scales)))
-            kept, end = Equations(bounds, components, np.empty(room), changes), 0
+            kept, end = Equations(bounds, unknowns, np.empty(room), changes), 0
         terms = slice(kept.bounds[end], kept.bounds[end] + n_terms)
-        kept.components[terms], kept.signs[terms] = new.components, new.signs
+        kept.unknowns[terms], kept.factors[terms] = new.unknowns, new.factors
         kept.bounds[end : end + n_rows + 1] = new.bounds + terms.start
         kept.changes[end : end + n_rows] = new.changes
         self._kept[kind] = kept, end + n_rows
@@ -167,11 +177,12 @@ def _fit(
 
     The replay stops once it has gone through `n_left` terms.
 
-    An equation's miss is shared among its components in proportion to their variances. Only a new
-    equation shrinks the variances and adds to `misses` and `sizes`, the sums behind the trust. It
-    also updates `scales`, the usual size of a component's effect on each output.
+    An equation's miss is shared among its terms in proportion to their variances, which are those
+    of their unknowns times their squared factors. Only a new equation shrinks the variances and
+    adds to `misses` and `sizes`, the sums behind the trust. It also updates `scales`, the usual
+    size of a component's effect on each output.
     """
-    bounds, components, signs = equations.bounds, equations.components, equations.signs
+    bounds, unknowns, factors = equations.bounds, equations.unknowns, equations.factors
     while first < end or n_left > 0:
         is_new = first < end
         row = first if is_new else below(end, stream)
@@ -182,28 +193,31 @@ def _fit(
             n_left -= max(len(terms), 1)
         if not len(terms):
             continue
-        variance = 0.0
+        variance = unfitted_variance = 0.0
         for term in terms:
-            variance += variances[unsigned(components[term])]
+            variance += factors[term] ** 2 * variances[unsigned(unknowns[term])]
+            unfitted_variance += factors[term] ** 2
         for m in range(len(scales)):
             predicted, change = 0.0, equations.changes[row, m]
             for term in terms:
-                predicted += signs[term] * means[unsigned(components[term]), m]
+                predicted += factors[term] * means[unsigned(unknowns[term]), m]
             correction = (change - predicted) / variance
             for term in terms:
-                component = unsigned(components[term])
-                means[component, m] += signs[term] * variances[component] * correction
+                unknown = unsigned(unknowns[term])
+                means[unknown, m] += factors[term] * variances[unknown] * correction
             if is_new:
-                # A miss counts only as far as the trails claimed to know the components.
-                claim, kept = (1.001 - variance / len(terms)) ** 2, 1 - 1 / _TRUST_MEMORY
+                # A miss counts only as far as the trails claimed to know the unknowns.
+                claim, kept = (1.001 - variance / unfitted_variance) ** 2, 1 - 1 / _TRUST_MEMORY
                 misses[m] = kept * misses[m] + claim * abs(change - predicted)
                 sizes[m] = kept * sizes[m] + claim * (abs(change) + abs(predicted))
                 size = abs(change) / np.sqrt(len(terms))
                 scales[m] += (size - scales[m]) * (0.01 if scales[m] else 1.0)
         if is_new:
             for term in terms:
-                shrunk = variances[unsigned(components[term])] * (1 - variances[unsigned(components[term])] / variance)
-                variances[unsigned(components[term])] = shrunk + (evaporation + 1e-9) * (1 - shrunk)
+                unknown = unsigned(unknowns[term])
+                share = factors[term] ** 2 * variances[unknown] / variance
+                shrunk = variances[unknown] * (1 - share)
+                variances[unknown] = shrunk + (evaporation + 1e-9) * (1 - shrunk)
 
 
 @inlined

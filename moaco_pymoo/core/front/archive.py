@@ -115,9 +115,9 @@ class Archive:
         """
         kept = {}
         for name, column in extra.items():
-            stored = (
-                _enlarged(column[:0], len(self.plan_table)) if is_first else self._extra.get(name)
-            )
+            stored = self._extra.get(name)
+            if is_first:
+                stored = _enlarged(column, taken[:0], len(self.plan_table))
             if stored is not None and stored.shape[1:] == column.shape[1:]:
                 kept[name] = stored.astype(np.result_type(stored, column), copy=False)
                 kept[name][new] = column[taken]
@@ -143,11 +143,9 @@ class Archive:
         """Forget the plans that have left the front, and make room for at least `n_new` more."""
         kept = np.flatnonzero(self._index.alive)
         room, F = 2 * (len(kept) + n_new), self._index.points[kept]
-        self.plan_table, self._ids = (
-            _enlarged(self.plan_table[kept], room),
-            _enlarged(self._ids[kept], room),
-        )
-        self._extra = {name: _enlarged(column[kept], room) for name, column in self._extra.items()}
+        self.plan_table = _enlarged(self.plan_table, kept, room)
+        self._ids = _enlarged(self._ids, kept, room)
+        self._extra = {name: _enlarged(column, kept, room) for name, column in self._extra.items()}
         self._index = _empty_index(len(kept), room, F.shape[1])
         self._index.add(F, np.zeros(len(F)), 0.0, is_front=True)
         self._rows, self._F, self._n_sorted = kept[:0], F[:0], 0
@@ -163,8 +161,9 @@ def _empty_index(size: int, room: int, n_obj: int) -> Staircase | BoxTree:
     return Staircase(room, n_obj) if is_short else BoxTree.with_room(room, n_obj)
 
 
-def _enlarged(column: np.ndarray, n_rows: int) -> np.ndarray:
-    """Return a copy of the column, filled up with zeros to so many rows."""
+def _enlarged(column: np.ndarray, rows: Ints, n_rows: int) -> np.ndarray:
+    """Return a copy of these rows of the column, filled up with zeros to `n_rows` rows."""
     larger = np.zeros((n_rows, *column.shape[1:]), dtype=column.dtype)
-    larger[: len(column)] = column
+    # In its default mode, `take` would copy the rows twice.
+    column.take(rows, axis=0, out=larger[: len(rows)], mode="clip")
     return larger

@@ -32,9 +32,10 @@ class Staircase:
     def add(self, F: Floats, CV: Floats, violation: float, is_front: bool = False) -> Ints:
         """Take in each row of F that no point covers, and return the indices of those rows.
 
-        Only rows whose CV equals `violation` count. The points that a new one dominates leave the
-        front, even if they came in the same call. There must be room for all rows. `is_front` is a
-        shortcut that only `BoxTree` takes.
+        Only rows whose CV equals `violation` count, and they are taken in order. The points that a
+        row dominates leave the front. A row that leaves again in the same call is still returned,
+        so see `alive` for those that remain. There must be room for all rows. `is_front` is ignored
+        here, as it is a shortcut that only `BoxTree` takes.
         """
         taken, first = np.empty(len(F), dtype=np.int64), self.n_points
         self.size, n_taken = _insert_all(

@@ -7,12 +7,14 @@ import numpy as np
 import pytest
 from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
+from pymoo.termination import get_termination
 from scipy.optimize import linear_sum_assignment
 
 from moaco_pymoo import ChoiceProblem, FrontACO, PermutationProblem
 from moaco_pymoo.algorithms.front_aco import choices
 from moaco_pymoo.algorithms.front_aco.ants import PARTY, Front, Parties
 from moaco_pymoo.algorithms.front_aco.starts import choose_starts
+from moaco_pymoo.algorithms.screening import slopes
 from moaco_pymoo.core.draws import new_stream
 from moaco_pymoo.core.front.crowding import measure_front
 from moaco_pymoo.problems import load_problem
@@ -296,6 +298,35 @@ def test_a_party_starts_from_a_plan_that_is_good_for_its_weights(n_obj, focus):
 def test_a_generation_is_small_while_trails_must_be_fitted(budget, settings, size):
     colony = FrontACO(**settings).setup(load_problem("order-29"), termination=("n_eval", budget))
     assert len(colony.ask()) == size
+
+
+RISES = np.random.default_rng(0).random((60, 2)) * [1, -1]
+
+
+def opposed_sums(X):
+    return X @ RISES
+
+
+def test_slopes_bring_integers_nearer_their_front(monkeypatch):
+    # The supported front raises the variables one by one, in the order of their ratios.
+    steps = np.repeat(RISES[np.argsort(RISES[:, 0] / -RISES[:, 1])], 20, axis=0)
+    problem, exact = BlackBox(opposed_sums, 60, 20), np.cumsum([[0, 0], *steps], axis=0)
+    with_slopes = gap(problem, exact, 1500)
+    monkeypatch.setattr(slopes, "FEW_OPTIONS", 21)
+    assert with_slopes < 0.6 * gap(problem, exact, 1500)
+
+
+@pytest.mark.parametrize(("n_equalities", "is_easy"), [(0, True), (1, False)])
+def test_an_easy_search_makes_no_strict_tries_unless_it_has_constraints(n_equalities, is_easy):
+    colony = run(BlackBox(opposed_sums, 60, 9, n_eq_constr=n_equalities), 3000)
+    colony.termination = get_termination("n_eval", 10_000)
+    bandit = colony._search.bandit
+    assert bandit.best_trust > 0.97
+    for joining, is_strict in ((0.9, not is_easy), (0.0, True)):
+        bandit.recent["joining"], bandit.recent["agreement"] = joining, 0.0
+        assert len(colony._construct()) == (20 if is_strict else 200)
+        colony.next()
+        assert bandit.table["n_strict_tries"].any() == is_strict
 
 
 def test_former_moves_are_accepted_with_a_warning():

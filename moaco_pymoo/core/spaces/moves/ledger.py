@@ -8,7 +8,8 @@ further one there worthwhile. A ledger only steers: the problem evaluates every 
 A facility's *users* are the variables whose option needs it. A *measure* is one type of load, such
 as weight. A *charge* is the weighted cost of a facility's being open and of its shortfall. To
 *book* a plan or a change is to enter it in the ledger. A load's *price* is what it costs to make up
-one missing unit with more of an option. A *barred* component is one that mending must replace.
+one missing unit with more of an option. A *barred* component is one that mending must replace. A
+*bottleneck* objective is the largest of a plan's shares instead of their sum.
 """
 
 from typing import Any, NamedTuple
@@ -22,6 +23,7 @@ from moaco_pymoo.core.weights import weigh
 
 NOTHING = -1  # in place of a component or an objective
 TOLERANCE = 1e-9  # a smaller violation is a rounding error
+_BARRED = 1e8  # the cost of a component beyond a bottleneck's cap
 _NO_PRICE = 1e100  # the price of a load that cannot be made up
 
 # Of a component. The cost is its weighted mean, and it is barred beyond a bottleneck's cap.
@@ -127,6 +129,12 @@ def new_ledger(
 
 
 @inlined
+def _keeps_accounts(ledger: Ledger) -> bool:
+    """Whether there is any facility or load. If not, the one account stays empty, to save time."""
+    return len(ledger.accounts) > 1
+
+
+@inlined
 def open_ledger(ledger: Ledger, plan: Ints, values: Floats, weights: Floats) -> None:
     """Book a plan afresh, price all components and facilities by `weights`, and bar none.
 
@@ -151,6 +159,8 @@ def open_ledger(ledger: Ledger, plan: Ints, values: Floats, weights: Floats) -> 
     for i in range(len(plan)):
         ledger.plan[i] = plan[i]
         c = ledger.held[i] = component_of(ledger.components, i, plan[i])
+        if not _keeps_accounts(ledger):
+            continue
         f = unsigned(entries[unsigned(c)].facility)
         accounts[f].n_users += 1
         for k in range(measures.shape[1]):
@@ -201,6 +211,8 @@ def price(ledger: Ledger, old: int, new: int) -> tuple[float, float]:
     """
     left, joined = ledger.entries[unsigned(old)], ledger.entries[unsigned(new)]
     cost, violation = joined.cost - left.cost, 0.0
+    if not _keeps_accounts(ledger):
+        return cost, violation
     stays = joined.facility == left.facility
     for side in range(1 if stays else 2):
         if side == 0:
@@ -222,8 +234,13 @@ def book(ledger: Ledger, new: int, notes_upsets: bool) -> None:
     variable = unsigned(ledger.entries[unsigned(new)].variable)
     old = ledger.held[variable]
     ledger.held[variable] = new
-    _book_user(ledger, old, -1, notes_upsets)
-    _book_user(ledger, new, 1, notes_upsets)
+    if _keeps_accounts(ledger):
+        _book_user(ledger, old, -1, notes_upsets)
+        _book_user(ledger, new, 1, notes_upsets)
+    else:
+        for m in range(len(ledger.totals)):
+            ledger.totals[m] -= ledger.means[unsigned(old), m]
+            ledger.totals[m] += ledger.means[unsigned(new), m]
 
 
 @inlined
@@ -298,3 +315,26 @@ def follow(ledger: Ledger, plan: Ints, notes_upsets: bool) -> None:
         if plan[i] != ledger.plan[i]:
             ledger.plan[i] = plan[i]
             book(ledger, component_of(ledger.components, i, plan[i]), notes_upsets)
+
+
+@inlined
+def find_bottlenecks(ledger: Ledger, bottlenecks: Ints) -> None:
+    """Set the total of each of these objectives to the booked plan's largest share in it."""
+    for m in bottlenecks:
+        ledger.totals[m] = -np.inf
+        for component in ledger.held:
+            ledger.totals[m] = max(ledger.totals[m], ledger.means[component, m])
+
+
+@inlined
+def cap_bottleneck(ledger: Ledger, objective: int, weight: float, cap: float) -> None:
+    """Take a bottleneck objective out of the components' costs, and bar all shares above `cap`.
+
+    `weight` is the objective's weight in those costs. A barred component gets a huge cost.
+    """
+    for c in range(len(ledger.entries)):
+        entry, share = ledger.entries[c], ledger.means[c, objective]
+        entry.cost -= weight * share
+        if share > cap:
+            entry.cost += _BARRED
+            entry.is_barred = True
