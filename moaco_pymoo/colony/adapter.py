@@ -18,7 +18,7 @@ from pymoo.core.problem import Problem
 from pymoo.core.result import Result
 
 from moaco_pymoo.colony.running.budget import evaluation_budget
-from moaco_pymoo.colony.running.populations import LazyPopulation, LazyResult, front_first
+from moaco_pymoo.colony.running.populations import LazyPopulation, front_first, make_lazy
 from moaco_pymoo.colony.running.resuming import Resumable
 from moaco_pymoo.colony.running.snapshots import Snapshot
 from moaco_pymoo.core import checks
@@ -185,7 +185,8 @@ class ArrayAlgorithm(Resumable):
         # pymoo would read each column of a long front back from its individuals, which is slow.
         # So it is shown one plan, and the columns are filled in from the arrays.
         self.opt = front.plans.take(slice(1))
-        result = LazyResult(super().result(), self, front.plans)
+        result = super().result()
+        make_lazy(result, self, front.plans)
         del self._snapshots["opt"]  # which was of the one plan
         columns = front.plans.columns(self.space)
         for name in ("X", "F", "CV", "G", "H"):

@@ -36,51 +36,60 @@ class LazyPopulation:
         return attributes[self.name]
 
 
-class LazyResult(Result):
-    """pymoo's result, whose `opt` and `pop` are made when they are first read.
+class PendingFront(NamedTuple):
+    """The front of a `LazyResult`, whose individuals are yet to be made.
 
-    Making the individuals of a long front can take longer than the search, and most callers read
-    only `X` and `F`. A copy or a pickle of it is a plain `Result`.
-
-    Args:
-        result: The result whose other attributes it takes. Its `pop` is the last generation.
-        algorithm: The algorithm, whose `opt` is set to the same `front`, so that the two share
-            their individuals.
-        front: The plans of `opt`.
+    `plans` is a list of one Batch, which was also set as the algorithm's `opt`. The first reading
+    replaces it by a Population in place, so that the result and the algorithm share individuals.
     """
 
-    def __init__(self, result: Result, algorithm: Any, front: Batch) -> None:
-        vars(self).update(vars(result))
-        del self.opt, self.pop
-        algorithm.opt = shared = [front]
-        self._source = _Source(algorithm, algorithm.space, shared, result.pop)
-
-    @functools.cached_property
-    def opt(self) -> Population:
-        """The front as it was when the result was made."""
-        source = self._source
-        if vars(source.algorithm)["opt"] is source.front:
-            return source.algorithm.opt  # so that it notices if the reader changes the values
-        return _as_population(source.front, source.space)
-
-    @functools.cached_property
-    def pop(self) -> Population:
-        """The front, and then the rest of the last generation."""
-        return front_first(self.opt, self._source.last_generation)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        attributes = {"opt": self.opt, "pop": self.pop, **vars(self)}
-        del attributes["_source"]
-        return Result, (), attributes
-
-
-class _Source(NamedTuple):
-    """What a `LazyResult` makes its populations from."""
-
+    plans: list[Any]
     algorithm: Any
     space: Any
-    front: list[Any]  # one Batch, which the first reading replaces by a Population
+
+    def population(self) -> Population:
+        """Return the front's individuals, even if the algorithm has gone on to another front."""
+        if vars(self.algorithm)["opt"] is self.plans:
+            return self.algorithm.opt  # so that it notices if the reader changes the values
+        return _as_population(self.plans, self.space)
+
+
+class PendingPopulation(NamedTuple):
+    """The `pop` of a `LazyResult`, which will be the front and then the last generation."""
+
+    front: PendingFront
     last_generation: Population
+
+    def population(self) -> Population:
+        """Return the front's individuals, followed by the others of the last generation."""
+        return front_first(self.front.population(), self.last_generation)
+
+
+class LazyResult(Result):
+    """pymoo's result, whose `opt` and `pop` are made when one of them is first read.
+
+    Making the individuals of a long front can take longer than the search, and most callers read
+    only `X` and `F`. It also makes them when it is copied, pickled or given to `vars`. From then on
+    it is a plain `Result`.
+    """
+
+    def __getattribute__(self, name: str) -> Any:
+        """Return an attribute, but first make the populations if they would show in it."""
+        if name in ("opt", "pop", "__dict__", "__reduce_ex__"):
+            self.__class__ = Result  # type: ignore[assignment]
+            for attribute in ("opt", "pop"):
+                value = getattr(self, attribute)
+                if isinstance(value, PendingFront | PendingPopulation):  # else the user has set it
+                    setattr(self, attribute, value.population())
+        return object.__getattribute__(self, name)
+
+
+def make_lazy(result: Result, algorithm: Any, front: Batch) -> None:
+    """Turn a result into a `LazyResult` of this front, and make that the algorithm's `opt`."""
+    algorithm.opt = plans = [front]
+    pending = PendingFront(plans, algorithm, algorithm.space)
+    vars(result).update(opt=pending, pop=PendingPopulation(pending, algorithm.pop))
+    result.__class__ = LazyResult
 
 
 def _as_population(value: Any, space: Any) -> Population:

@@ -85,7 +85,7 @@ def test_a_comma_in_a_name_is_no_decimal_comma(tmp_path, separator):
         "Bolt, M8;2;;1,5;;;;",
         "Shop;1;0;2;2;10;3;1,645;Bolt, M8;2,5",
     ]
-    (tmp_path / "chain.csv").write_text("\n".join(lines).replace(";", separator))
+    (tmp_path / "chain.csv").write_text("\n".join([*lines, ""]).replace(";", separator))
     links = load_problem(tmp_path / "chain.csv").tables["links"]
     assert links[["from", "to", "quantity"]].to_numpy().tolist() == [["Bolt, M8", "Shop", 2.5]]
 
