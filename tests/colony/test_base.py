@@ -58,7 +58,8 @@ def test_a_result_keeps_its_front_when_the_run_goes_on():
 def test_new_values_in_a_result_tell_the_colony_that_the_problem_has_changed():
     result = minimize(Hinted(), FrontACO(10), ("n_gen", 3), seed=1)
     result.opt.set("F", result.F + 100)
-    assert result.algorithm.result().F.tolist() == (result.F + 100).tolist()
+    result.algorithm.ask()
+    assert result.algorithm.front.F.tolist() == (result.F + 100).tolist()
 
 
 @pytest.mark.parametrize("copied", [copy.deepcopy, lambda one: pickle.loads(pickle.dumps(one))])

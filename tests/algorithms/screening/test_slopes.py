@@ -82,6 +82,7 @@ def test_one_equation_is_a_kalman_step_on_own_effects_and_slopes(monkeypatch):
     trails.fit(old, new, np.array([[7.0]]), np.random.default_rng(0))
     assert trails.means[:, 0] == pytest.approx(features @ h * 7 / (h @ h))
     assert trails.variances == pytest.approx(1 - h[:21] ** 2 / (h @ h))
+    assert trails._unknown_variances[21] == pytest.approx(1 - h[21] ** 2 / (h @ h))
 
 
 def test_a_change_of_the_gain_keeps_the_fitted_equations_true():
