@@ -58,10 +58,12 @@ def command(
     from moaco_pymoo.problems.library import library_names
     from moaco_pymoo.study import Study, run_study
     from moaco_pymoo.study.defining.definition import built_in_studies
+    from moaco_pymoo.tables.sources.places import WORKBOOK
 
     path = Path(source)
     name = path.resolve().stem
-    is_problem = path.is_dir() or path.suffix.lower() == ".xlsx" or source in library_names()
+    holds_tables = path.is_dir() or path.suffix.lower() in (".csv", ".tsv", *WORKBOOK)
+    is_problem = holds_tables or source in library_names()
     is_problem |= path.suffix.lower() != ".toml" and is_benchmark(source)
     is_problem &= source not in built_in_studies()
     out = out or Path("results", name)

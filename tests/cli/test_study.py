@@ -116,3 +116,13 @@ def test_a_tunings_result_runs_as_a_study(tmp_path):
     assert run_study(tuned).runs[["problem", "status"]].values.tolist() == [[split["test"], "ok"]]
     assert pd.read_csv("t/tables/trials.csv")["settings"].fillna("")[:2].tolist() == ["", "a=1"]
     assert (tmp_path / "t" / "figures" / "main-effects-1.pdf").is_file()
+
+
+@pytest.mark.usefixtures("_no_drawing")
+@pytest.mark.parametrize("name", ["quotes.csv", "quotes.xls"])
+def test_any_file_of_tables_is_a_problem_and_no_study_file(tmp_path, name):
+    rows = ["item,supplier,price,quantity,lead time", "bolt,Acme,3,50,9", "bolt,Best,4,50,2"]
+    (tmp_path / name).write_text("\n".join([*rows, ""]).replace(",", "\t"))
+    result = moaco("study --seeds 1 --evaluations 20 --jobs 1", name)
+    assert result.exit_code == 0, result.output
+    assert set(pd.read_csv(tmp_path / "results" / "quotes" / "runs.csv")["status"]) == {"ok"}

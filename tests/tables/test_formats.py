@@ -111,6 +111,11 @@ def test_text_that_a_system_calls_xls(tmp_path):
     assert offers(load_problem(tmp_path), "lead_time_days") == [[9]]
 
 
+def test_such_text_may_be_given_by_itself(tmp_path):
+    (tmp_path / "quotes.xls").write_text("item\tsupplier\tprice\tquantity\nbolt\tAcme\t3\t50\n")
+    assert offers(load_problem(tmp_path / "quotes.xls"), "unit_price") == [[3]]
+
+
 def rewrite(path, change):
     with zipfile.ZipFile(path) as archive:
         entries = {name: archive.read(name) for name in archive.namelist()}

@@ -84,7 +84,8 @@ def scores_at(
 def cut_short(run: Run, evaluations: int) -> Run:
     """Return a run as it stood at its last checkpoint up to `evaluations`. There must be one.
 
-    A trace holds neither plans nor times, so the result has none. A failed run stays as it is.
+    Its budget must be in evaluations. The result has no plans and no times, since its trace holds
+    neither. A failed run stays as it is.
     """
     if run.error:
         return run

@@ -48,7 +48,7 @@ def find_places(path: Path) -> list[Place]:
         suffixes = (*TEXT, *WORKBOOK)
         files = [f for f in sorted(path.iterdir()) if f.suffix.lower() in suffixes and f.is_file()]
         return [Place(f) for f in files if not f.name.startswith((".", "~$")) and not _is_result(f)]
-    if path.suffix.lower() in TEXT:
+    if path.suffix.lower() in TEXT or is_text(path):
         return [Place(path)]
     try:
         return [Place(path, sheet) for sheet in Workbook(path).sheets]
