@@ -26,11 +26,11 @@ def write_report(
 
     Args:
         results: From `run_study` or `load_results`.
-        out: The folder. An earlier report in it is replaced. A ValueError is raised if it holds no
-            study but has other files of those names.
+        out: The folder. An earlier report and study.json in it are replaced. A ValueError is raised
+            if it holds no study but has other files of those names.
         indicator: What to rank by, if not the study's own indicator.
         details: The most problems that get figures of their own. Those on which the algorithms
-            differ most are chosen.
+            differ most are chosen. The one figure of trails is drawn even with 0.
         control: The algorithm that tables/paper tests against, if not the study's own control.
         margin: The largest difference in medians that counts as a tie, if not the study's own.
     """
@@ -44,7 +44,8 @@ def write_solution(solution: "Solution", out: str | os.PathLike[str]) -> Path:
 
     Args:
         solution: From `solve`.
-        out: The folder. Files of these names are replaced, all or none.
+        out: The folder. Files of these names are replaced, all or none. A ValueError is raised if
+            one of them is an input of the solution, or if the folder cannot be written.
     """
     from moaco_pymoo.report.solution import output
 

@@ -138,7 +138,7 @@ def _series(
     *,
     alone: bool = False,
 ) -> Iterator[FigureSpec]:
-    """Yield figures with a panel for each problem, six to a figure or each `alone` in its own.
+    """Yield figures with a panel for each problem: up to six in each, or just one if `alone`.
 
     `plot` is called with the results and a problem. Several figures get numbered file names.
     """
@@ -193,9 +193,9 @@ def _best_of_each_family(results: Results, comparison: Comparison) -> list[str]:
 def tours(results: Results, comparison: Comparison, problems: list[str]) -> Iterator[FigureSpec]:
     """Yield at most one figure of shortest tours, for the first three `problems` with maps.
 
-    Each problem shows the median run of the best-ranked algorithm that has a tour in that run, on
-    the maps of its first two objectives. Results cut at a budget by `Results.at` have no plans, and
-    give no figure.
+    Each problem shows the median run of the algorithm that ranks best on it and has a tour in that
+    run, on the maps of its first two objectives. Results cut at a budget by `Results.at` have no
+    plans, and give no figure.
     """
     if provenance_of(results).cut_at:  # the plans of that moment are not stored
         return

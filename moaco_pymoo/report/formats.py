@@ -16,9 +16,9 @@ from moaco_pymoo.report.latex import Cell, escape_latex, tabular
 def number(value: Any) -> str:
     """Return a table's value as text for people, with "-" for a missing one.
 
-    Integers, and floats that round to 1,000 or more, are shown whole. Others have four decimals
-    up to 1 and four digits above it. Floats below 0.001 or from 1e12 get an exponent. Text stays
-    text, on one line.
+    Integers are shown whole. A float has four decimals up to a size of 1, then four digits, and no
+    decimals from 1,000. Sizes between 0 and 0.001, or from 1e12, get an exponent instead. Text
+    stays text, on one line.
     """
     if isinstance(value, str):
         return " ".join(value.split())

@@ -47,7 +47,7 @@ class Cell(NamedTuple):
 
 
 def escape_latex(text: str) -> str:
-    """Return text that LaTeX prints as it is. Signs such as ≈, † and β become their commands."""
+    """Escape LaTeX's special characters. A few signs, such as ≈, † and β, become commands."""
     return text.translate(str.maketrans(_ESCAPES))
 
 
@@ -55,7 +55,8 @@ def tabular(rows: Sequence[Sequence[Cell]], numeric: Sequence[bool]) -> str:
     """Return a `tabular` in 8-point type, whose first row is the header.
 
     Columns that do not fit go on in further blocks below, each of which repeats the first column.
-    Text that is too long for a line is wrapped. The `numeric` columns are aligned right.
+    Text that is too long for a line is wrapped. The `numeric` columns are aligned right, unless a
+    column of text stands above or below them in another block.
     """
     widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
     first_width = min(widths[0], _WIDEST_FIRST_COLUMN)

@@ -116,9 +116,9 @@ def write_study(
     """Write report.html, runs.csv, figures/ and tables/ into `out`, and return the page's path.
 
     The manifest is written there too, and an earlier report is replaced. `sections` come from
-    `ranked_sections`. At most `details` problems get figures of their own. Figures are drawn in up
-    to `jobs` processes. `control` is the algorithm that the table "paper" tests against: by default
-    the study's own, or else the first in rank.
+    `ranked_sections`. At most `details` problems get figures of their own, apart from the one
+    figure of trails. Figures are drawn in up to `jobs` processes. `control` is the algorithm that
+    the table "paper" tests against: by default the study's own, or else the first in rank.
 
     A ValueError is raised for an unknown `control`, or if `out` is not safe to write to, as when it
     has files of those names but no manifest.
@@ -169,7 +169,7 @@ def placed_figures(
 ) -> Iterator[tuple[str, FigureSpec]]:
     """Yield pairs of a slot's name in the page's template, and a figure for that slot.
 
-    `problems` are those that get figures of their own.
+    `problems` are those that get figures of their own. The figure of trails ignores that list.
     """
     first, comparison = sections[0].results, sections[0].comparison
     ranked = [problem for section in sections for problem in section.results.problems]
@@ -189,7 +189,10 @@ def placed_figures(
 
 
 def _section_for_template(section: Section) -> dict[str, Any]:
-    """Return a section's fields, with its ranking and its leader's table against each rival."""
+    """Return a section's fields and heading for the template, with its leader and two tables.
+
+    `ranking` ranks all algorithms. `rivals` compares the leader with the others, a row for each.
+    """
     comparison = section.comparison
     ranking = without_powerless_tests(comparison, comparison.ranking)
     ranking.insert(2, "family", ranking["algorithm"].map(section.results.families))

@@ -112,11 +112,11 @@ def _best_cells(comparison: Comparison, order: list[str]) -> Bools:
 
 
 def _paper_table(results: Results, comparison: Comparison, control: str) -> Table:
-    """Return a table of problems by algorithms, with "median (IQR)" and a sign in each entry.
+    """Return a table of problems by algorithms, with entries such as "median (IQR) +".
 
-    The sign is a win, a loss or a tie against `control`, whose column comes first, and a last row
-    counts the signs. There are no signs unless `comparison.enough_seeds` is true. IQR is the
-    interquartile range.
+    The sign is a win, a loss or a tie against `control`, whose column comes first and has no signs.
+    A last row counts the signs. There are no signs unless `comparison.enough_seeds` is true. IQR is
+    the interquartile range.
     """
     order = [a for a in results.algorithms if a in comparison.medians.columns]
     order.sort(key=lambda algorithm: algorithm != control)
@@ -198,7 +198,7 @@ def _anytime_tables(anytime: Anytime) -> dict[str, Table]:
 
 
 def _decimals(medians: Floats) -> int:
-    """Return the decimals, from 0 to 9, that give the largest finite median three digits."""
+    """Return the decimals, from 0 to 9, that give the largest finite median about three digits."""
     size = np.abs(medians[np.isfinite(medians)]).max(initial=0) or 1
     return int(np.clip(3 - np.ceil(np.log10(size)), 0, 9))
 

@@ -69,7 +69,8 @@ def cheapest_way_to_pay(
     A top-up may aim at the minimums, at those and free shipping, or at free shipping with the
     penalty paid. Of equally cheap ways, the one without a top-up wins, and then the first of these
     aims. With `extras.proportional`, all portions grow alike where they can. If all the goods are
-    free, the minimum value is paid as a charge.
+    free, the minimum value may be paid as a charge. If no top-up is chosen, the entry's `top_up` is
+    left as it was.
     """
     value, units = entry["value"], entry["units"]
     min_value, min_units = terms["min_value"] * NEARLY, terms["min_units"] * NEARLY
@@ -130,7 +131,7 @@ def _cheapest_top_up(
 
     Return that value, the top-up's number, and the packs that it adds after its *jump*, which is
     the rise to the price break that it starts from, if any (see `TopUps`). The value is infinite if
-    the stock allows none.
+    no top-up reaches them.
     """
     least, best_number, best_packs = np.inf, NO_TOP_UP, 0.0
     position = entry["last_portion"]

@@ -68,7 +68,8 @@ def plot_attainment_difference(
     """Plot the fraction of one algorithm's runs that reach each point, less that of another's.
 
     By default the two are the best and the second best on the problem, by the study's indicator. A
-    ValueError is raised unless there are two algorithms, both with runs, and two objectives.
+    ValueError is raised unless there are two algorithms, both with runs. For a problem with more
+    than two objectives, `objectives` must name two.
     """
     if algorithms is None:
         algorithms = panels.scope(results, problem, None).compare().order[:2]

@@ -69,8 +69,8 @@ def plot_rank_by_budget(
 ) -> Axes:
     """Plot each algorithm's mean rank by hv_ratio against the budget, coloured by family.
 
-    With no `problem`, all problems of the first comparison that has runs count. Other tools' runs
-    have no trace, and are left out.
+    With no `problem`, the ranked problems of the first comparison that has runs count. Other tools'
+    runs have no trace, and are left out.
     """
     results, ax = panels.scope(results, problem, algorithms), style.axes(ax)
     ranks = results.anytime().ranks
@@ -93,8 +93,8 @@ def plot_ecdf(
     """Plot the fraction of the targets that each algorithm's runs reach against the budget.
 
     `targets` are values of hv_ratio: by default 30 from 0.206 to 0.999, ever closer together. With
-    no `problem`, all problems of the first comparison that has runs count. Other tools' runs have
-    no trace, and are left out.
+    no `problem`, the ranked problems of the first comparison that has runs count. Other tools' runs
+    have no trace, and are left out.
     """
     results, ax = panels.scope(results, problem, algorithms), style.axes(ax)
     ax.set(ylim=(-0.02, 1.02), ylabel="fraction of targets reached")

@@ -1,4 +1,4 @@
-"""The algorithms side by side over all problems of the first comparison that has runs."""
+"""The algorithms side by side over the ranked problems of the first comparison that has runs."""
 
 from typing import Any
 
@@ -26,7 +26,7 @@ def plot_heat_map(
     ax: Axes | None = None,
     note: bool = True,
 ) -> Axes:
-    """Plot the median score of each algorithm on each problem. Darker is better.
+    """Plot the median score of each algorithm on each ranked problem. Darker is better.
 
     The algorithms are the rows if there are more of them than problems. A map of up to 10 columns
     and 1,200 scores also has the scores written in it, with "failed" where half of the runs or more

@@ -26,7 +26,8 @@ def plot_boxes(
 ) -> Axes:
     """Plot a box of each algorithm's scores on a problem. A circle is the median.
 
-    With no `problem`, a box pools the runs on all problems of the first comparison that has runs.
+    With no `problem`, a box pools the problems of the first comparison that has runs. A problem is
+    left out if every run on it failed, or if the indicator is not defined on it.
     """
     results, ax = panels.scope(results, problem, algorithms), style.axes(ax)
     indicator, runs = _scored_runs(results, indicator)
@@ -77,7 +78,7 @@ def plot_quality_time(
     """Plot each algorithm's mean score against its median time, with the quartiles of the time.
 
     An algorithm without times, such as another tool, is a dotted line at its score. With no
-    `problem`, all problems of the first comparison that has runs count.
+    `problem`, the same problems count as in `plot_boxes`.
     """
     results, ax = panels.scope(results, problem, algorithms), style.axes(ax)
     indicator, runs = _scored_runs(results, indicator)

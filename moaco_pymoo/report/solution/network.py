@@ -21,8 +21,8 @@ def network_data(solution: Solution) -> dict[str, Any] | None:
 
     It has the `links`, as pairs of row indices of a plan's table, and the `columns` of the drawing:
     lists of such indices, from left to right and from top to bottom. It is None for a problem that
-    is no chain, for a chain beyond `MOST_STAGES` or `MOST_LINKS`, and for a subclass with a table
-    of its own.
+    is no chain, for a chain beyond `MOST_STAGES` or `MOST_LINKS`, and for a table that lacks a
+    linked row or the column `stage` or `slack`.
     """
     links, n_stages = solution.about.plan_links(), len(solution.tables.members[0])
     if links is None or n_stages > MOST_STAGES or len(links) > MOST_LINKS:

@@ -46,7 +46,7 @@ def write_solution(solution: Solution, folder: Path) -> None:
 
 
 def _write_plans_csv(path: Path, solution: Solution) -> None:
-    """Write the rows of every plan, each with its plan's number in front.
+    """Write the rows of the front's plans, each with its plan's number in front.
 
     Plans have most rows in common, so each distinct row is formatted only once.
     """

@@ -21,7 +21,7 @@ _LONGEST_TEXT = 32_767
 
 
 def cell_xml(value: Any) -> str:
-    """Return the XML of a cell: a number as a number, and text that no spreadsheet will run.
+    """Return the XML of a cell: a Python number as a number, and text that will not be run.
 
     A missing or infinite value gives an empty cell. Text is cut to Excel's 32,767 characters.
     """

@@ -27,8 +27,8 @@ def write_workbook(path: Path, solution: Solution) -> None:
     """Write solution.xlsx: the front, the plans' tables, the purchase orders and the notes.
 
     Where the plans could take more than `MAX_ROWS` rows of a sheet, or a tenth of that for purchase
-    orders, the sheet gets only some plans, which are spread over the front, and a note says so.
-    Other tables are cut at `MAX_ROWS`.
+    orders, the sheet gets only some plans, which are spread over the front, and a note says so. The
+    tables of `Solution.details`, except for `not_bought`, are cut at `MAX_ROWS`.
     """
     count = len(solution.F)
     details = dict(solution.details)

@@ -212,7 +212,8 @@ def _add_bare_prices(
 ) -> None:
     """Add to `bids` the columns of prices whose header is just a supplier's name.
 
-    With `only_known` it must be a known name: beside `Acme price`, bare numbers are something else.
+    With `only_known` the name must be in `known` or already in `bids`: beside `Acme price`, bare
+    numbers are something else.
     """
     used = {position for bid in bids.values() for position in bid.headers}
     for position, header in headers.items():
@@ -329,9 +330,9 @@ def _holds_catalogue_numbers(subtable: Subtable, position: int) -> bool:
 def _are_comparable(subtable: Subtable, bids: list[_Bid]) -> bool:
     """Return whether the bids' numbers are near enough in size to be prices of the same items.
 
-    It is also true where they cannot be compared: a header names a unit or a currency, or no row
-    has two prices. Near enough means that a row's highest price is at most 50 times its lowest, in
-    the median.
+    It is also true where they cannot be compared: a header has brackets, as for a unit or a
+    currency, or no row has two prices. Near enough means that a row's highest price is at most 50
+    times its lowest, in the median.
     """
     cells = [subtable.cells(bid.price) for bid in bids if bid.price is not None]
     if any("(" in header for bid in bids for header in bid.headers.values()):

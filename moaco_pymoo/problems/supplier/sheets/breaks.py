@@ -46,10 +46,10 @@ class BreakColumn(NamedTuple):
 def split_by_break(subtable: Subtable, faults: Faults) -> list[Subtable]:
     """Return a subtable for each column of price breaks, or just this subtable if it has none.
 
-    Each has that column as its price, a column `min_quantity`, and the other columns except for the
-    rows' totals. A plain column of prices gets a subtable too, which comes first. Only the first
-    subtable keeps its rows with no price. A note is recorded. A subtable that is left with no rows
-    is not returned.
+    A break's subtable has that column as its price, a new column `min_quantity`, and the other
+    columns except for prices and totals. A plain column of prices gets a subtable too, which comes
+    first and has no new column. Only the first subtable keeps its rows with no price. A note is
+    recorded. A subtable that is left with no rows is not returned.
     """
     breaks = list(break_columns(subtable))
     if not breaks:
@@ -74,7 +74,7 @@ def split_by_break(subtable: Subtable, faults: Faults) -> list[Subtable]:
 
 
 def _holds_totals(subtable: Subtable, position: int) -> bool:
-    """Return whether a column has the header of a row's total, and has a number or is empty."""
+    """Return whether a column has a total's header, and either some number or only blanks."""
     if not is_total_header(subtable.headers[position]):
         return False
     cells = subtable.cells(position)
@@ -128,6 +128,7 @@ def split_back_orders(subtable: Subtable, faults: Faults) -> None:
     """Make two offers, in place, of a row that says `400 in stock, the rest in 60 days`.
 
     The first has a stock of 400 and a lead time of 0. The second has no limit, and takes 60 days.
+    If any row is split, one note is recorded.
     """
     availability = [
         p for p, h in subtable.unused().items() if names_column(h, "stock", subtable.table)

@@ -31,10 +31,10 @@ _TERMS_OF_AN_OFFER = ("lead_time_days", "pack_size", "valid_from", "valid_until"
 def fill_in(subtable: Subtable, ordered: Collection[str], faults: Faults) -> None:
     """Fill in a price list's blank items and suppliers, and drop the rows that are no offer.
 
-    A cell is filled only where the file's name, the row's other names or the rows above make its
-    value clear. No rows are filled from above or dropped if the subtable lacks the item, the
-    supplier or the price. `ordered` has the items of the order. A subtable with no lead times gets
-    a blank one in every row. Notes and warnings on the changes go to `faults`.
+    A cell is filled only where the file's name, the row's other names or the rows above suggest its
+    value. No rows are filled from above or dropped if the subtable lacks the item, the supplier or
+    the price. `ordered` has the items of the order. A subtable with no lead times gets a blank one
+    in every row. Notes and warnings on the changes go to `faults`.
     """
     names_suppliers = subtable.get("supplier") is not None
     if subtable.author and not names_suppliers:
@@ -58,7 +58,7 @@ def fill_in(subtable: Subtable, ordered: Collection[str], faults: Faults) -> Non
 
 
 def _take_supplier_from_name(subtable: Subtable, faults: Faults) -> None:
-    """Fill the column `supplier` with the name that the file or the bid tab's header gives."""
+    """Take the supplier from the bid tab's header, or with a note from the file's name."""
     subtable.replace("supplier", subtable.constant(subtable.author))
     if subtable.origin.label and folded(subtable.author).startswith(folded(subtable.origin.label)):
         faults.note(
@@ -67,7 +67,10 @@ def _take_supplier_from_name(subtable: Subtable, faults: Faults) -> None:
 
 
 def _warn_of_currency_in_name(subtable: Subtable, faults: Faults) -> None:
-    """Warn if the file's name has a currency code, and its columns name no currency."""
+    """Warn of a currency code in the file's name.
+
+    There is no warning if a column of currencies is read, or one whose header names a currency.
+    """
     codes = CODES.intersection(re.split(r"[\W_]", subtable.origin.label))
     if (
         codes
@@ -81,7 +84,7 @@ def _warn_of_currency_in_name(subtable: Subtable, faults: Faults) -> None:
 
 
 def _other_name_columns(subtable: Subtable) -> list[int]:
-    """Return the positions of the columns that name the item too, but are not read as `item`."""
+    """Return the positions of further names of the item: unread, or read as its description."""
     read = {own.header for own in subtable.read if own.column != "description"}
     return [
         position
@@ -96,8 +99,9 @@ def _other_name_columns(subtable: Subtable) -> list[int]:
 def _name_unnumbered_items(subtable: Subtable, faults: Faults) -> None:
     """Name a row that has no part number by its product name, if it is another product.
 
-    The name must differ from that of the last row above with a part number. Descriptions do not
-    count, since each supplier may word them in its own way.
+    The name must differ from that of the last row above with a part number. A column with
+    `description` in its header does not count, since each supplier may word that in its own way. A
+    note is recorded.
     """
     for position in _other_name_columns(subtable):
         header, no_item = subtable.headers[position], is_blank(subtable["item"])
@@ -185,10 +189,11 @@ class _Continuations:
         names_suppliers: Whether the file has a column of suppliers.
 
     Attributes:
-        is_described_anew: For each row, whether its description differs from that of the last item.
+        is_described_anew: For each row, whether it states a description other than the last item's.
     """
 
     def __init__(self, subtable: Subtable, names_suppliers: bool) -> None:
+        """Read the rows as they stand now. A blank supplier counts as that of the row above."""
         self._cells = subtable.frame.to_numpy()
         no_supplier = is_blank(subtable["supplier"])
         self._states_supplier = ~no_supplier & names_suppliers

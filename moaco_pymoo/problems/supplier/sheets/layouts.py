@@ -80,14 +80,14 @@ class PriceListLayout(PurchasingLayout):
         return has_prices and any(names_column(text, "quantity", self._order) for text in headers)
 
     def find_header(self, top: list[Row], position: int, table: Table) -> Header:
-        """Return the header, which in a bid tab is put together from several rows."""
+        """Return the header, which in a bid tab may be put together from several rows."""
         return stacked_header(top, position, table) or super().find_header(top, position, table)
 
     def split(self, table: Table, subtables: SubtablesByTable, faults: Faults) -> None:
         """Separate a single sheet's order, and make a subtable for each bidder and price break.
 
         `subtables` is changed in place. The candidates for discounts, pack sizes and minimums are
-        then narrowed where other headers show what they mean.
+        then revised where other headers show what they mean.
         """
         if single_sheet.is_single_sheet(subtables):
             single_sheet.split_off_the_order(subtables, faults)

@@ -50,7 +50,7 @@ def price_lump_sums(subtable: Subtable, faults: Faults) -> None:
 
 
 def attach_quantities(order: Subtable, offers: Subtable) -> None:
-    """Add the column `ASKED` to a price list that has totals or quantities, unless it has one.
+    """Add the column `ASKED`, if missing, to a price list with totals or unread quantities.
 
     It holds the price list's own quantities if there are any, and else the order's. A column of its
     own that only repeats the order's quantities counts as used, and so is not warned of.
@@ -73,7 +73,7 @@ def attach_quantities(order: Subtable, offers: Subtable) -> None:
 
 
 def check_prices(block: Block, values: dict[str, np.ndarray], faults: Faults) -> bool:
-    """Compare each row's total with its quantity times its price, and warn if they differ.
+    """Compare each row's total with what its quantity costs, and warn if they differ.
 
     Returns whether anything was compared, which needs a row whose total, quantity (in `ASKED`) and
     price are all above 0. Of several columns of totals, the one that fits best is taken, and counts
@@ -104,7 +104,7 @@ def totals_agree(quantities: pd.Series, prices: pd.Series, subtable: Subtable) -
     """Return whether some column of the subtable's totals is these quantities times these prices.
 
     Only the rows in which all three are above 0 are compared, to within 1% and a cent. With no such
-    row, the result is False.
+    row, the result is False. A column that equals `quantities` does not count.
     """
     totals = (subtable.cells(position) for position in _total_columns(subtable))
     return any(

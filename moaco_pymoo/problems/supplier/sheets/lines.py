@@ -188,7 +188,10 @@ def _name_lines(lines: dict[str, list[_Line]]) -> tuple[dict[Any, str], list[Any
 def _report_lines_named_apart(
     lines: dict[str, list[_Line]], names: dict[Any, str], offers: list[Subtable], faults: Faults
 ) -> None:
-    """Say that rows of one item became several lines. Outside a bid tab that is a warning."""
+    """Say that rows of one item became several lines.
+
+    It is a note in a bid tab whose headers name several suppliers, and otherwise a warning.
+    """
     apart = [name for name in dict.fromkeys(names.values()) if name not in lines]
     is_bid_tab = len({subtable.author for subtable in offers}) > 1
     if apart:

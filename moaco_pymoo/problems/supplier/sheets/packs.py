@@ -24,7 +24,7 @@ _THOUSAND_OR_METRE = re.compile(r"(?i)(?:^|/ *|per )m\.?$")
 
 
 def trust_pack_content(subtable: Subtable) -> None:
-    """Take a header such as `Qty per box` for the pack size without doubt if prices are per box."""
+    """Trust a header such as `Qty per box` as the pack size if the price's header says per pack."""
     if any(price.units.per == PER_PACK for price in subtable.candidates["unit_price"][:1]):
         sizes = subtable.candidates["pack_size"]
         sizes[:] = [size._replace(rank=min(size.rank, DOUBTFUL - 1)) for size in sizes]
@@ -36,8 +36,8 @@ def apply_price_basis(
     """Fill `price_per` from prices such as `12 per 100`, and `pack_size` from `box of 100`.
 
     A price per pack takes the pack size as its `price_per`. Such a price is a fault if there is no
-    column of pack sizes. So is any price that contradicts its row's `price_per`. A price per M
-    counts as one for a thousand, with a warning.
+    column of pack sizes. So is a price for several units if its row's `price_per` is neither that
+    number nor 1. A price per M counts as one for a thousand, with a warning.
 
     Args:
         values: The block's typed columns, which are changed in place.
@@ -68,9 +68,10 @@ def apply_price_basis(
 
 
 def _says(pattern: re.Pattern[str], cells: pd.Series) -> np.ndarray:
-    """Return for each cell whether the pattern is found in its text, or in its cell format."""
+    """Return for each cell whether the pattern is found in its text, or its format if `Shown`."""
 
     def text_or_format(cell: Any) -> str:
+        """Return the words of a `Shown` cell's number format, or any other cell's text."""
         return cell.words if isinstance(cell, Shown) else str(cell).strip()
 
     return np.array(
@@ -121,8 +122,8 @@ def _counts_units(unit: str) -> bool:
 def compare_units(order: Subtable, offers: Subtable, faults: Faults) -> None:
     """Name the column of units in `Faults.unread` if an offer's unit is not its line's.
 
-    Units are never converted, so a price per box would be taken for that of one piece. Only the
-    first such offer is quoted. An empty unit counts as `each`.
+    Units are never converted, so a price per box would be taken for that of one piece. An empty
+    unit counts as `each`.
     """
     if not (offers.get("unit") or order.get("unit")):
         return

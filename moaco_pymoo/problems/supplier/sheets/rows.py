@@ -83,8 +83,8 @@ def _is_sum_of_rows_above(numbers: np.ndarray, row: int) -> bool:
 def leave_out(subtable: Subtable, unwanted: np.ndarray, faults: Faults) -> None:
     """Drop the rows for which `unwanted` is true. Some are quoted in the warning.
 
-    A row is quoted if it holds no totals, but states a charge, a figure, a unit or a commercial
-    term. One note names the first row of totals, and one the first other row that is not empty.
+    A row is quoted if it holds no totals, but states a figure, a unit or a commercial term. One
+    note names the first row of totals, and one the first other row that is not empty.
     """
     source, dropped = subtable.origin.source, subtable.frame[unwanted]
     totals, others = [], []
@@ -125,7 +125,7 @@ def _why_left_out(subtable: Subtable) -> str:
 
 
 def _quote_in_warning(subtable: Subtable, row: object, cells: list[str], faults: Faults) -> None:
-    """Quote a row's filled cells in the warning, whatever they say."""
+    """Quote a row's filled cells in the warning, unless the setting `ignore` silences it."""
     advice = subtable.table.layout.advice_on_remarks
     faults.unread.add_row(subtable.origin.source, row, " ".join(cells), advice)
 

@@ -123,7 +123,8 @@ def split_off_the_order(subtables: SubtablesByTable, faults: Faults) -> None:
 def _replaced_by_item(sheet: Subtable, chosen: Candidate) -> set[int]:
     """Return the positions of the columns that are not needed once each row has its item.
 
-    They are the line numbers, and the column that names the items unless it holds SKUs.
+    They are the `chosen` column and any that is called `item`, unless they hold SKUs, and the line
+    numbers whose header means no other column.
     """
     named = {c.position for c in sheet.candidates["item"] if c.rank <= EXACT or c == chosen}
     skus = {c.position for c in sheet.candidates["sku"] if c.rank < DOUBTFUL}
@@ -133,7 +134,10 @@ def _replaced_by_item(sheet: Subtable, chosen: Candidate) -> set[int]:
 
 
 def _with_supplier_named(columns: Columns, sheet: Subtable) -> Columns:
-    """Return the columns with a header such as `Source` renamed, if no other names the supplier."""
+    """Return the columns with a header such as `Source` renamed, if no other names the supplier.
+
+    The new header is `supplier`. A column that is empty or holds a link is not renamed.
+    """
     if sheet.candidates["supplier"]:
         return columns
     for position, (header, cells) in enumerate(columns):
@@ -211,9 +215,9 @@ def _choose_quantity(as_order: Subtable, sheet: Subtable, faults: Faults) -> Can
 def _name_columns(sheet: Subtable, quantity: int) -> list[Candidate]:
     """Return the columns that name the rows, the best first. `quantity` is a position to skip.
 
-    Line numbers count only if nothing else names the rows. A supplier's own number comes after the
-    item's names, and references to places on a drawing come last. Empty columns are left out. If
-    the setting `columns` names the item's column, only that is returned.
+    Line numbers count only if nothing else names the rows. A column that can only be a supplier's
+    own number comes after the item's names, and references to places on a drawing come last. Empty
+    columns are left out. If the setting `columns` names the item's column, only that is returned.
     """
     names = [c for c in sheet.candidates["item"] if c.position != quantity]
     if names and names[0].rank == CHOSEN:
