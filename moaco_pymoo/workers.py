@@ -50,6 +50,7 @@ def prepare_worker(parent: int) -> None:
     """
 
     def watch() -> None:
+        """End this process at once when `parent` is gone, checking twice a second."""
         while os.getppid() == parent:
             time.sleep(0.5)
         os._exit(1)

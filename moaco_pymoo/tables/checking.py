@@ -54,6 +54,7 @@ class Checked:
     currency: str = ""
 
     def __getitem__(self, table: str) -> pd.DataFrame:
+        """Return the checked table of this name."""
         return self.tables[table]
 
 
@@ -121,7 +122,7 @@ def check_tables(
 
 
 def _block_of_names(table: Table, names: list[str]) -> Block:
-    """Return a block for a table that is not given, with a row for each of these names."""
+    """Return a block with a row for each of these names, for a table with no subtables."""
     frame = pd.DataFrame(index=range(len(names)))
     read = [ReadColumn(table.unique[0], pd.Series(names, dtype=object))] if names else []
     return Block(Subtable(table, frame, Origin(table.name), ColumnSetting(None), read=read))

@@ -50,6 +50,7 @@ class Faults:
     """
 
     def __init__(self, tables: Iterable[str] = ()) -> None:
+        """Start with no faults, no notes and no registered rows."""
         self.notes: list[str] = []
         self.unread = UnreadWarning()
         self.advice = ""

@@ -65,9 +65,9 @@ def implied_names(
 ) -> list[str]:
     """Return the names for a table that was left out: those by which others refer to it.
 
-    Names that differ only in case or punctuation are changed, in `tables`, to their first spelling.
-
-    Only the tables that bear on the evaluation (`Table.decides`) are searched for names.
+    Names that differ only in case or punctuation are changed, in `tables`, to their first spelling,
+    with a note. Only the tables that bear on the evaluation (`Table.decides`) are searched for
+    names.
     """
     target = f"{table.name}.{table.unique[0]}"
     spellings: dict[str, str] = {}

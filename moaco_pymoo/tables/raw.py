@@ -44,6 +44,7 @@ class Unreadable:
     cause: str
 
     def __str__(self) -> str:
+        """Return `#ERROR` whatever the cause, so that the cell counts as filled."""
         return "#ERROR"
 
 
@@ -58,8 +59,10 @@ class Origin:
         source: What messages call the file or sheet.
         style: `python`, `workbook`, or the separator of a text file.
         name: The file's name without its suffix, or the sheet's name.
-        label: What that name has besides the table's: `north` for `routes-north.csv`.
-        is_version: Whether the name ends in a number, a date or a word such as `final`.
+        label: What that name has besides the table's: `north` for `routes-north.csv`. For a single
+            sheet it is the file's name without its suffix.
+        is_version: Whether the name ends in a number, a date or a word such as `final`. An author's
+            number (`Layout.numbered_author`) does not count.
         is_single_sheet: Whether it holds two tables at once (see `Layout.also_holds`).
         counts_from_1904: Whether the workbook counts its dates from 1904, not 1900.
         failure: Why nothing could be read.

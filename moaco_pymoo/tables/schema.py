@@ -42,7 +42,7 @@ class Column:
         maximum: The greatest number allowed.
         choices: The only words allowed, in any case.
         refers_to: `"table.column"`, where each name must stand if that table has rows.
-        covers: Each name in the column referred to must stand here too.
+        covers: Each name in the column referred to must stand here too, if this table has rows.
         matches: As `refers_to`, but a name need not stand there.
         measure: Which units a header or a cell may name. A `price` is for one unit, and other
             `money` is not. `5%` is 5 in a column of `percent`, and 0.05 in one of `fraction` or
@@ -52,6 +52,7 @@ class Column:
             between them, and earlier groups are preferred.
         maybe: Headers that can mean something else too. One is taken only if its cells fit, and
             then with a warning, or with a note for a `percent` or a column that does not decide.
+            One that names a unit of time counts as sure.
         words: The number that each of some words stands for, with commas between equal ones.
             NaN is an empty cell.
         filler: A pattern of the words that may follow a number without changing it.
@@ -59,8 +60,8 @@ class Column:
         any_unit: For a time that may be in any unit, the advice to give when one is converted to
             days.
         zero_is_odd: A 0 is noted, as systems export it for an amount that they do not know.
-        is_limit: An empty cell means no limit. A dash gets a warning. So does a column whose
-            numbers other than 0 are all 1, if its header was guessed.
+        is_limit: An empty cell means no limit. A dash that `words` allows gets a warning. So does a
+            column whose numbers other than 0 are all 1, if its header was guessed.
         keeps_basis: A price such as `12 per 100` stays 12, for the table's layout to complete.
             Without this it is divided, to 0.12.
         takes_greatest: Several headers may mean this column, and the greatest value holds.
@@ -105,6 +106,7 @@ class Column:
     help: str = ""
 
     def __post_init__(self) -> None:
+        """Give a column whose name ends in `_days` the measure `days`, unless it has one."""
         if not self.measure and self.name.endswith("_days"):
             object.__setattr__(self, "measure", "days")
 
@@ -138,11 +140,12 @@ class Table:
     """One table.
 
     Args:
-        optional: The table may be left out, and is then a DataFrame with no rows.
+        optional: The table may be left out, and then has no rows, unless it is `implied`.
         may_be_empty: The table must be there, but need have no rows.
         unique: Columns whose values, taken together, no two rows share.
         lenient: Bad cells are counted and reported, not refused. Such a cell becomes empty where
-            its column allows that; else its row is dropped. An ambiguous cell is still a fault.
+            its column allows that; else its row is dropped. An ambiguous cell is still a fault, and
+            so is an amount whose currency or pack size cannot be converted.
         decides: Whether the table bears on the evaluation, and so on the fingerprint.
         single: It has one file or sheet, and others with its name in theirs are not added to it.
         implied: Left out, it has a row for each name by which tables with `decides` refer to it.

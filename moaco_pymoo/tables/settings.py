@@ -33,6 +33,7 @@ class GivenSettings:
     def __init__(
         self, schema: Schema, given: Settings, keywords: Mapping[str, Any], faults: Faults
     ) -> None:
+        """Read the settings into `cells` now. A `given` of another type raises a ValueError."""
         self.cells: dict[str, Cells] = {}
         self._schema = schema
         self._faults = faults

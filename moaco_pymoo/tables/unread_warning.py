@@ -16,6 +16,7 @@ class UnreadWarning:
     """Collects what was not read in all files. It is true if there is anything to warn of."""
 
     def __init__(self) -> None:
+        """Start with nothing to warn of, and nothing ignored."""
         self._columns: defaultdict[str, dict[str, str]] = defaultdict(dict)
         self._rows: defaultdict[str, dict[object, str]] = defaultdict(dict)
         self._ignored: list[str] = []
@@ -24,6 +25,7 @@ class UnreadWarning:
         self._advice_on_rows: dict[str, None] = {}
 
     def __bool__(self) -> bool:
+        """Return whether there is a column or a row to warn of."""
         return bool(self._columns or self._rows)
 
     def ignore(self, setting: str) -> None:

@@ -90,8 +90,8 @@ def _untried_configurations(
 ) -> list[Configuration]:
     """Return up to `count` untried configurations: near the parents, or random if there are none.
 
-    The smaller the `fraction_left` of the budget, the fewer values are changed. If too few are
-    found near the parents, the rest are random.
+    The chance that a value is changed falls with the `fraction_left` of the budget, but not below
+    one in the number of parameters. If too few are found near the parents, the rest are random.
     """
     seen, found = set(map(repr, tried)), []
     rate = max(0.1 + 0.3 * fraction_left, 1 / len(space))
@@ -113,7 +113,7 @@ def _recombined(
 
     The parents are listed best first, and the better ones are likelier to be chosen. One may be
     chosen twice. Each parameter comes from one of the two, and gets a random value if that parent
-    lacks it.
+    lacks it. Parameters whose `when` conditions then do not hold are left out.
     """
     odds = np.arange(len(parents), 0, -1)
     pair = random.choice(len(parents), 2, p=odds / odds.sum())

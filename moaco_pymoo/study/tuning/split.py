@@ -32,7 +32,7 @@ def held_out(problems: list[Problem], fraction: float, random: np.random.Generat
 
 
 def _mean_option_count(problem: Problem) -> float:
-    """Return the mean number of options of a variable, or 0 if the bounds do not tell."""
+    """Return the mean of `xu - xl + 1`, for real variables too, or 0 if the bounds give none."""
     try:
         width = float(np.mean(problem.xu - problem.xl)) + 1
     except TypeError:

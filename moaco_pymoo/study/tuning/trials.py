@@ -53,6 +53,7 @@ class TrialRunner:
         """Run each cell with every seed, except for the stored runs that did not fail."""
 
         def show(done: int, _: int) -> None:
+            """Report the runs done in this call, added to those of earlier calls."""
             self.progress(self.done + done)
 
         run_missing(cells, self.study.seeds, self.store, self.jobs, self.scheduler, show)
@@ -72,6 +73,7 @@ class Trials:
     """
 
     def __init__(self, runner: TrialRunner, entry: Entry, instances: list[Instance]) -> None:
+        """Start with no trials, not even the algorithm as `entry` gives it. Nothing is run yet."""
         self._runner, self._entry, self._instances = runner, entry, instances
         self._seeds = runner.study.seeds
         self.configurations: list[Configuration] = []
@@ -192,6 +194,7 @@ class Trials:
         reference = Reference(instance.known, (run.F for own in runs.values() for run in own))
 
         def score(run: Run) -> float:
+            """Return the run's indicator with its own sign, or the worst value if it failed."""
             if run.error:
                 return INDICATORS[study.indicator].worst
             if study.indicator == "seconds":

@@ -207,7 +207,8 @@ def _parameter_space(
     """Return the values to try for an algorithm: its table `tune`, or else its default space.
 
     For Taguchi's design, the space must fit the L16 array (see `_within_l16`). A ValueError is
-    raised if `tune` names a parameter that the study fixes or that the algorithm refuses.
+    raised if `tune` names a budget, `repair`, `greedy_start`, a parameter that a table `run` sets,
+    or one that the algorithm refuses on the first instance.
     """
     for instance in instances:
         runner.cell(instance, entry, {})  # raises if even the untuned algorithm cannot be built
@@ -281,9 +282,9 @@ def _refusal(
 def _within_l16(entry: Entry, space: ParameterSpace) -> ParameterSpace:
     """Return the space cut to the five parameters that Taguchi's L16 array can hold.
 
-    A default space keeps its first five with a warning, except any that depend on a dropped one.
-    The user's own is never cut: more than five parameters, or a list of more than four values,
-    raise a ValueError.
+    A default space with more keeps its first five, except any that depend on a dropped one, and a
+    warning is given. The user's own is never cut: more than five parameters, or a list of more than
+    four values, raise a ValueError.
     """
     names, most = list(space), taguchi.N_FACTORS
     if entry.tune is None:

@@ -73,8 +73,9 @@ def _raw_subtables(
     """Return a subtable for each file of the table that has rows, or None if it cannot be used.
 
     `given` is the table's raw DataFrame. An optional table that is not given has no subtables. A
-    table cannot be used, and gets a fault, if it is missing, no DataFrame, unreadable, longer than
-    its `max_rows`, or empty where it needs rows.
+    table cannot be used, and gets a fault, if it is missing, no DataFrame, unreadable, or empty
+    where it needs rows. The same holds if a file has more than `max_rows` rows, unless it holds two
+    tables.
     """
     if given is None and table.optional:
         return []
@@ -158,10 +159,10 @@ def with_further_columns(
     """Widen the schema by columns of numbers with these names.
 
     Returns the wider schema, and for each name its table and its column's name there. Each name
-    must be a header in one of the tables that allow further columns (`Table.open`). A name that is
-    in none of them is recorded as a fault and left out. So is one that is in several, except that
-    the first table is taken if the schema has the column in each. A column that the schema has
-    already is kept as it is, and is a fault if it holds no numbers.
+    must be a header or a known column in one of the tables that allow further columns
+    (`Table.open`). A name that is in none of them is recorded as a fault and left out. So is one
+    that is in several, except that the first table is taken if the schema has the column in each. A
+    column that the schema has already is kept as it is, and is a fault if it holds no numbers.
     """
     tables, found = dict(schema.tables), {}
     headers = {name: _headers(t, frames.get(name)) for name, t in tables.items() if t.open}

@@ -38,8 +38,8 @@ class ColumnSetting:
     def meaning(self, header: str, table: Table, origin: Origin) -> list[Match] | None:
         """Return the columns that the setting says a header stands for.
 
-        The list is empty if the header is to be ignored. None means that no entry names it. The
-        entries that fit are removed from `unused`.
+        The list is empty if the header is to be ignored. None means that no entry fits both the
+        header and this table. The entries that fit are removed from `unused`.
 
         `column = header` is accepted too, if the header is not itself a column's name. An entry
         that begins with a name and a colon holds only for the table, file or sheet of that name.

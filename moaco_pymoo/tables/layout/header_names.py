@@ -115,8 +115,8 @@ def _match(plain: str, parsed: ParsedHeader, column: Column) -> Match | None:
 def units_only(text: str) -> Units | None:
     """Return the units in a text that says nothing else, such as `EUR/100`, or else None.
 
-    An empty text, or a word for single pieces such as `pcs`, gives the empty `Units()`. Only the
-    first 100 characters are looked at.
+    An empty text, `pcs`, `%` and words on tax such as `incl. VAT` give the empty `Units()`. Only
+    the first 100 characters are looked at.
     """
     parsed = parse_header(text[:_LONGEST])
     return parsed.units if re.fullmatch(f"{PIECES}|", parsed.stem) else None

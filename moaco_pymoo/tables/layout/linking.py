@@ -150,10 +150,10 @@ def _best_pairing(
     """Return the best pair of columns by which the subtable's rows match the target's, or None.
 
     Of the pairs that match some row, it has the least sum of ranks, and then the most matches. A
-    column that only numbers the target's rows gives way to part numbers that contradict it. If the
-    best pair `is_exact`, a warning is recorded where part numbers contradict it but do not replace
-    it. If the best pair is not exact, a warning is recorded where another pair matches rows that
-    the best one misses.
+    row counter (`_is_row_counter`) in the target counts only in a pair that `is_exact`, and even
+    then gives way to part numbers that contradict it. If the best pair `is_exact`, a warning is
+    recorded where part numbers contradict it but do not replace it. If the best pair is not exact,
+    a warning is recorded where another pair matches rows that the best one misses.
 
     Args:
         name: The subtable's column that refers to the target.

@@ -1,8 +1,8 @@
 """Deciding which of the columns, titles and remarks that were not read deserve a warning.
 
-The rule is the same for every header: what holds a number, a date, a unit, or yes and no may change
-the answer, unless it only repeats what was read. All such things go into one warning,
-`Faults.unread`. A *remark* is free text in a user's file, and a *term* is a word of `Layout.terms`.
+As a rule, what holds a number, a date, a unit, or yes and no may change the answer, unless it only
+repeats what was read. All such things go into one warning, `Faults.unread`. A *remark* is free text
+in a user's file, and a *term* is a word of `Layout.terms`.
 
 A *watched* header is one that matches `Layout.watched`, so that its column matters even if it holds
 only words. A *lenient* table is one whose bad cells are skipped instead of refused.
@@ -122,8 +122,9 @@ def is_line_total(header: str) -> bool:
 def is_running_number(subtable: Subtable, position: int) -> bool:
     """Return whether a column only numbers the rows.
 
-    Either its header says so and its numbers never fall, or it is the first column and counts from
-    1 to at least 4. Cells that do not begin with a digit are passed over.
+    Its numbers must never fall, and its header must say so. The first column may instead have no
+    header, or any header if it counts from 1 to at least 4. Cells that do not begin with a digit
+    are passed over.
     """
     cells = [text.rstrip(".") for text in subtable.texts(position) if text[:1].isdigit()]
     if not cells or not all(text.isdecimal() and len(text) < 8 for text in cells):

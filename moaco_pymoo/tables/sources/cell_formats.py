@@ -46,8 +46,8 @@ class CellFormat(NamedTuple):
 def read_format(code: str) -> CellFormat | None:
     """Return what a format code adds to positive numbers.
 
-    The result is None for a date's format, and for one that only arranges digits, unless it is all
-    zeros, as `000` is.
+    The result is None for a code that only arranges digits, unless it is two or more zeros alone,
+    as `000` is. It is None for a date's code too, provided that it has no `0` in it.
     """
     if re.fullmatch("00+", code):
         return CellFormat(zeros=len(code))

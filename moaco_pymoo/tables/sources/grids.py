@@ -53,10 +53,10 @@ def _unguarded(cell: Any) -> Any:
 def table_from_rows(rows: Iterable[Row], table: Table, origin: Origin) -> pd.DataFrame:
     """Find the header, and return the rows below it with their numbers as the index.
 
-    Empty rows and repeats of the header are dropped, and a row of units right below the header is
-    joined to it. Every row is cut or padded to the header's width. Titles, notes and bad rows are
-    recorded in `origin`. Raises a NoHeaderError if there is no header, and a ValueError if there
-    are more than `table.max_rows` rows or `MAX_COLUMNS` columns.
+    Empty rows are dropped, and so are repeats of a header of several cells. A row of units right
+    below the header is joined to it. Every row is cut or padded to the header's width. Titles,
+    notes and bad rows are recorded in `origin`. Raises a NoHeaderError if there is no header, and a
+    ValueError if there are more than `table.max_rows` rows or `MAX_COLUMNS` columns.
 
     An optional table with no filled row is no error, and gives a frame with no rows.
     """

@@ -37,7 +37,8 @@ def table_named(name: str, tables: Collection[str]) -> Named | None:
     """Return what the name of a file or sheet says, or None if it names none of the tables.
 
     It must be a table's name in any case, or begin or end with one as a separate word. So
-    `routes-north` and `North routes` name the table `routes`, and `routesheet` does not.
+    `routes-north` and `North routes` name the table `routes`, and `routesheet` does not. Only a
+    small letter after the table's name continues its word, so `ROUTESHEET` does name it.
     """
     for table in tables:
         if folded(name) == folded(table):

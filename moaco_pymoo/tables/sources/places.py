@@ -35,6 +35,7 @@ class Place:
         return self.path.stem if self.sheet is None else self.sheet
 
     def __str__(self) -> str:
+        """Return a label for messages, such as `routes.csv` or `plan.xlsx, sheet Routes`."""
         return self.path.name + ("" if self.sheet is None else f", sheet {self.sheet}")
 
 
@@ -134,6 +135,7 @@ class TextFiles:
     """
 
     def __init__(self, paths: list[Path], read: Callable[[Path], bytes] = Path.read_bytes) -> None:
+        """Read the bytes of all these files now. `text` decodes them, and reads any other file."""
         self._read = read
         self._data = {path: read(path) for path in paths}
 

@@ -75,6 +75,7 @@ class _Reader:
     """Decides by their names which places hold which tables, and reads them."""
 
     def __init__(self, places: list[Place], tables: Iterable[Table], settings: Mapping[str, Any]):
+        """Find which table each place is named after, and drop the settings that are None."""
         self._places = places
         self._tables = {table.name: table for table in (*tables, SETTINGS)}
         self._names = {place: table_named(place.name, self._tables) for place in places}
@@ -244,8 +245,8 @@ class _Reader:
         They are the one with just the table's name and its further ones, or else those with the
         table's columns, or else the first. Ignored sheets are never chosen, and those named like
         copies only if there are no others. Sheets that are neither chosen nor ignored go to
-        `_record_unread`. A ValueError is raised if there is no sheet, or if several have the
-        columns of a table that has no authors.
+        `_record_unread`. A ValueError is raised if there is no sheet, or if the table has no
+        authors and several sheets have its columns but none has just its name.
         """
         book = self._book(place.path)
         sheets = [sheet for sheet in book.sheets if not self._is_ignored(Place(place.path, sheet))]

@@ -24,7 +24,7 @@ class Workbook:
     """An open workbook. Whatever is wrong with the file's content is a ValueError."""
 
     def __init__(self, path: Path) -> None:
-        """Check the file's size, and list its `sheets`. Their values are read only by `rows`."""
+        """Check the file's size, and list its `sheets`. An .xls or .ods file is scanned now."""
         self._path = path
         self._xlsx: Xlsx | None = None
         self._extras: dict[str, SheetExtras] = {}
@@ -40,8 +40,9 @@ class Workbook:
     def rows(self, sheet: str, origin: Origin) -> Iterator[Row]:
         """Return all rows of the sheet, numbered from 1, with their cell formats applied.
 
-        Hidden rows are included, and a cell that is merged downwards fills each of its rows.
-        `origin` gets notes on both, the style `workbook`, and whether dates count from 1904.
+        Hidden rows are included, and a cell that is merged downwards fills those of its rows that
+        are not empty. `origin` gets notes on both, the style `workbook`, and whether dates count
+        from 1904.
         """
         origin.style, origin.counts_from_1904 = "workbook", self._from_1904
         with self._path.open("rb") as file, _damage_as_value_error():

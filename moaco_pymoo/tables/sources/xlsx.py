@@ -75,6 +75,7 @@ class _SheetScan:
     """
 
     def __init__(self, formats: dict[str, CellFormat], is_stale: bool) -> None:
+        """Start before the sheet's first row, with no extras."""
         self.extras = SheetExtras()
         self._formats, self._is_stale = formats, is_stale
         self._row = self._column = self._widest = -1

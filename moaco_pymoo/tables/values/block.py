@@ -30,6 +30,7 @@ class Block:
     """
 
     def __init__(self, subtable: Subtable, *, year_first: bool = False) -> None:
+        """Convert all cells now. Bad and ambiguous ones are not reported until `report`."""
         self.subtable, self.table, self.origin = subtable, subtable.table, subtable.origin
         nothing = pd.Series([None] * len(subtable.frame), dtype=object)
         absent = [

@@ -74,6 +74,7 @@ class Cells:
         units: Units | None = None,
         year_first: bool = False,
     ) -> None:
+        """Read each distinct cell now. An ambiguous one stays empty until `resolve`."""
         self.units = units or Units()
         self.column = column
         self.origin = origin

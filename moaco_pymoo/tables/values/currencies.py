@@ -60,6 +60,7 @@ def with_code(text: str) -> str:
     """
 
     def as_code(word: re.Match[str]) -> str:
+        """Return the word's code or `$`, or the word itself if it names no currency."""
         capitals = word[0].upper()
         return capitals if capitals in CODES else _NAMES.get(capitals, word[0])
 

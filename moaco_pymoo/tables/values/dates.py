@@ -76,7 +76,7 @@ def _with_month_name(text: str) -> dict[str, date]:
 
 
 def _dates(fields: dict[str, tuple[str, str, str]]) -> dict[str, date]:
-    """Turn each order's year, month and day into a date, and leave out impossible ones."""
+    """Turn each order's year, month and day into a date, if it is a valid one from 1900 on."""
     dates = {}
     for order, (year, month, day) in fields.items():
         if len(year) == 2:

@@ -54,7 +54,8 @@ class _CurrencyCheck:
         """Read the exchange rates, and find what the currency of the results can be.
 
         It is `own` if that is given, or else a currency whose rate is 1. With no rates at all, it
-        is one of those in the tables' columns `currency`.
+        is one of those in the tables' columns `currency`. A currency that is not in `CODES` does
+        not count, even if it is `own`.
         """
         self._schema, self._tables, self._faults = schema, tables, faults
         self._rates: dict[str, float] = {}
@@ -92,7 +93,7 @@ class _CurrencyCheck:
             signs[row] = ""
 
     def infer_results_currency(self, signs: Signs) -> None:
-        """If nothing names the results' currency, take it from a column's signs.
+        """If nothing names a known currency for the results, take it from a column's signs.
 
         It is the first sign of the first column in which every amount has a sign.
 
