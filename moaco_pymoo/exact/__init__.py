@@ -25,4 +25,5 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
+    """List the module's names, with those that are not imported yet."""
     return sorted({*globals(), *__all__})

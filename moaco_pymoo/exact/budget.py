@@ -26,7 +26,7 @@ class Budget:
     The clock starts when the budget is made. `seconds` must be above 0, or None for no limit. The
     block ends without an error when `Stopped` or `KeyboardInterrupt` is raised in it, and `status`
     then says why. If neither is raised, `status` stays "complete". `was_cut_short` says whether the
-    time or Ctrl-C stopped any work, if only that of a `portion`.
+    budget has raised `Stopped` for the time or Ctrl-C, if only in a `portion`.
 
     In the main thread, unless another handler is set, the first Ctrl-C inside the block uses up the
     budget instead of raising `KeyboardInterrupt`. An exception could not pass through the solver,
@@ -34,6 +34,7 @@ class Budget:
     """
 
     def __init__(self, seconds: float | None) -> None:
+        """Check `seconds` and start the clock. Ctrl-C is taken over only in the `with` block."""
         if seconds is not None and not (isinstance(seconds, Real) and seconds > 0):
             raise ValueError(f"time_limit must be a number of seconds above 0, not {seconds!r}")
         self.status: Status = "complete"

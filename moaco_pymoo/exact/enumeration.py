@@ -22,7 +22,7 @@ MOST_VALUES = 1_000_000  # plans times variables, at which a batch stops growing
 class BestSoFar(NamedTuple):
     """The front of the plans that an enumeration has evaluated, by ascending first objective.
 
-    `plans` are the space's rows. `n_undefined` counts the plans with a NaN or infinite value.
+    `plans` are the space's rows. `n_undefined` counts the plans whose F or CV is not finite.
     """
 
     F: Floats
@@ -41,13 +41,14 @@ def enumerate_front(
 ) -> Front:
     """Return the front of a pymoo problem with discrete variables, by evaluating every plan.
 
-    No point is proven until the last plan is seen, so a time limit or Ctrl-C gives an empty front.
+    The front is empty if a time limit or Ctrl-C ends the work before the last plan is seen.
     A plan with a NaN or infinite objective or violation counts as infeasible, with a warning.
 
     Args:
         problem: Its variables are integers, binaries or choices, or its plans are permutations.
         time_limit: In seconds.
         max_plans: A problem with more plans raises a ValueError, as does one with real variables.
+            A symmetric tour counts twice, once in each direction.
         permutation: Whether a plan is a permutation, for a problem whose class does not tell.
         progress: Called after each batch with the number of proven points and the fraction done.
     """

@@ -79,7 +79,8 @@ def lp_metric(
             value, and "none" leaves the problem's own units. A range of 0 counts as 1, and
             "ideal" raises a ValueError if a least value is 0.
         time_limit: In seconds. It and Ctrl-C give the nearest of the points proven by then, or no
-            plan if too few are proven (see `Compromise`).
+            plan if too few are proven (see `Compromise`). The ideal and the ranges are then those
+            of the proven points.
     """
     budget, milp = Budget(time_limit), milp_form(problem)
     metric = _Metric(problem.n_obj, p, weights, reference, scale)

@@ -33,10 +33,10 @@ def exact_front(
     The four families, knapsacks, assignments and problems with a method `milp()` are solved as
     MILPs, in any number of objectives. A limit or Ctrl-C gives the points that are proven by then:
     first the best in each objective, then points in the widest gaps. `.complete` is then false, and
-    `.status` says why.
+    `.status` says why. A subclass of one of this package's problems does not inherit its MILP.
 
     Any other problem goes to `enumerate_front`, which proves nothing until it has seen every plan.
-    There `start` has no effect, and `max_points` only thins the result. A ValueError is raised if
+    There `start` is only checked, and `max_points` only thins the result. A ValueError is raised if
     the problem has real variables or too many plans to enumerate, if its settings rule out its
     MILP, or if a user's MILP is found to disagree with the problem.
 
@@ -45,7 +45,7 @@ def exact_front(
         time_limit: In seconds.
         max_points: The most points to prove. One gives the best in the first objective.
         start: Plans to start from, such as those of a search. They may shorten the proof, and
-            are in the result only once they are proven. Infeasible ones are ignored.
+            are in `.X` only once they are proven. Infeasible ones are ignored.
         progress: Called between solves with the number of proven points and an estimate of the
             fraction done.
     """

@@ -46,6 +46,7 @@ class ChoiceSpace(OptionGrid, Space):
     def __init__(
         self, problem: Problem, grid: int = FINE_GRID, operators: Iterable[Any] = ()
     ) -> None:
+        """Number the options, and take the hints if the problem is a `ChoiceProblem`."""
         self.n_obj: int = problem.n_obj
         self.hints: Hints | None = None
         if isinstance(problem, ChoiceProblem):
@@ -107,9 +108,9 @@ class ChoiceSpace(OptionGrid, Space):
     ) -> int:
         """Try to change each plan that is not `is_new`, in place, until `known` lacks it.
 
-        It changes one variable at a time. Each plan that becomes new is added to `known` and
-        marked in `is_new`, and their number is returned. `n_left` is the number of plans that
-        `known` lacks, or -1 if the space has more plans than a run can remember.
+        It first tries random changes of one variable. Each plan that becomes new is added to
+        `known` and marked in `is_new`, and their number is returned. `n_left` is the number of
+        plans that `known` lacks, or -1 if the space has more plans than a run can remember.
         """
         variables = self.n_options, self.ordered, self._free
         return make_choices_new(known.keys, known.slots, plans, is_new, *variables, n_left, stream)

@@ -50,7 +50,7 @@ class Hints:
     ) -> "Hints":
         """Return the hints as arrays of the fields' shapes, with defaults for those not given.
 
-        Shares and attributes stand in for each other. A ValueError names any hint that has the
+        Shares and attributes stand in for each other. A ValueError is raised if a hint has the
         wrong size or invalid values, or lacks another that it needs.
         """
         total = int(n_options.sum())

@@ -35,7 +35,8 @@ class OperatorSpace(Space):
     This space never changes a plan and cannot decode one, so algorithms keep each plan's X beside
     its row. A row is the plan's outline followed by the fingerprint of its exact X. The outline
     serves only to predict the plan's values: it rounds real numbers, and clips what is out of
-    bounds. If the sampled plans are not all made of finite numbers, every outline is empty.
+    bounds. Every outline is empty unless the sample is a table of finite numbers, or dicts of such
+    numbers and the options of a `Choice`.
 
     Args:
         problem: The user's problem, which need not state the types or bounds of its variables.
@@ -48,6 +49,7 @@ class OperatorSpace(Space):
     exact = False
 
     def __init__(self, problem: Problem, sample: np.ndarray) -> None:
+        """Choose the space of the outlines by the sample, which is not kept."""
         self.n_obj = problem.n_obj
         self.outlines: Space | None = None
         self._vars = getattr(problem, "vars", None)
@@ -62,8 +64,8 @@ class OperatorSpace(Space):
 
         The outlines are permutations if the problem has no `vars`, and `_rearranged_columns` finds
         that whole plans are rearrangements of the same distinct items. In any other case, each
-        column is a variable with 1,024 evenly spaced levels. A column of whole numbers that needs
-        no more than that has a level for each whole number instead.
+        column is a variable with 1,024 evenly spaced levels. A column that is judged to take only
+        whole numbers, and needs no more levels than that, has one for each whole number instead.
         """
         n_columns = table.shape[1]
         self._sequence = slice(0, 0) if self._vars else _rearranged_columns(table)
@@ -92,7 +94,7 @@ class OperatorSpace(Space):
     def encode(self, X: Any) -> Ints:
         """Return a row for each plan of X: its outline, and then its fingerprint.
 
-        The outline of a plan whose form differs from the sample's is a placeholder.
+        If any plan is not as many numbers as a sampled one, all outlines are placeholders.
         """
         plans = np.zeros((len(X), self.n_var), dtype=np.int64)
         table = None if self.outlines is None else self._table(X)
@@ -147,7 +149,7 @@ class OperatorSpace(Space):
         """Return the outlines of a table of plans.
 
         For permutations, the items are numbered from 0 by their values. Otherwise each value
-        becomes its nearest level. But columns that held the same items in every sampled plan get
+        becomes its nearest level. But the columns that `_rearranged_columns` found in a sample get
         the position of each item instead, from the least item to the greatest.
         """
         places = table[:, self._sequence].argsort(axis=1, kind="stable")

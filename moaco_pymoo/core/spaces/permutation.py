@@ -226,7 +226,7 @@ class PermutationSpace(Space):
     ) -> int:
         """Try to change each plan that is not `is_new`, in place, until `known` lacks it.
 
-        It makes reversals in a symmetric tour, and otherwise swaps. Each plan that becomes new is
+        It first tries random swaps, or reversals in a symmetric tour. Each plan that becomes new is
         added to `known` and marked in `is_new`, and their number is returned. `n_left` is the
         number of plans that `known` lacks, or -1 if there are more than a run can remember.
         """

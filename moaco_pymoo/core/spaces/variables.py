@@ -57,6 +57,7 @@ class OptionGrid:
     dtype: type
 
     def __init__(self, problem: Problem, grid: int, operators: Iterable[Any] = ()) -> None:
+        """Read the variables' types and bounds, and number their options."""
         names = class_names(problem, *operators)
         for name in sorted(PERMUTATION_CLASSES & names):
             raise ValueError(
@@ -141,7 +142,7 @@ class OptionGrid:
         return X
 
     def encode(self, X: Any) -> Ints:
-        """Return the option numbers nearest to the problem's X. Raise if it is out of bounds."""
+        """Return the option numbers nearest to X. Raise if it is out of bounds beyond rounding."""
         values = self._as_numbers(X)
         if self._is_identity and values.dtype.kind == "i":
             plans = np.array(values, dtype=np.int64, order="C")
@@ -153,12 +154,13 @@ class OptionGrid:
     def conform(self, X: np.ndarray) -> np.ndarray:
         """Return X in the problem's type, with real values between those of the grid left alone.
 
-        Variables that are not real are rounded. Raises ValueError if any value is out of bounds.
+        Variables that are not real are rounded. A value that misses a bound by mere rounding is
+        clipped, and one further out raises a ValueError.
         """
         return self._in_own_type(self._within_bounds(self._as_numbers(X)))
 
     def check(self, X: Any) -> None:
-        """Raise unless every plan has values of the problem's types, within its bounds."""
+        """Raise unless all values are in bounds, up to rounding, and whole where they must be."""
         values = self._as_numbers(X)
         if self._is_identity and values.dtype == np.int64 and within(values, self.n_options):
             return

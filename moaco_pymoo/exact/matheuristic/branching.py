@@ -42,6 +42,7 @@ class Tree:
     def __init__(
         self, relaxation: Relaxation, bounds: Bounds, columns: Ints, costs: Floats
     ) -> None:
+        """Start with the root as the only node, and solve nothing."""
         self._relaxation, self._bounds, self._columns = relaxation, bounds, columns
         sizes = np.abs(costs[columns])
         self._importance = sizes + 0.1 * (sizes.max(initial=0) or 1)
@@ -66,8 +67,8 @@ class Tree:
 
         Return the LP solution, or None if the node is infeasible or its value is above `cutoff`. If
         a branching column is fractional, the node is split in two. Otherwise it is a leaf, and
-        nodes for its other fixings are opened. If even the best node's bound is above `cutoff`, all
-        nodes are dropped without a solve. `OutOfWork` passes on, and leaves the node open.
+        nodes for some other fixings may be opened. If even the best node's bound is above `cutoff`,
+        all nodes are dropped without a solve. `OutOfWork` passes on, and leaves the node open.
         """
         self._next = node = self._take(cutoff)  # it stays open if the solve is cut short
         if node.bound > cutoff:

@@ -29,6 +29,7 @@ class Findings:
     """
 
     def __init__(self, solver: Solver, random: np.random.Generator) -> None:
+        """Start with no plans and no bounds. `random` serves only the problem's repair."""
         problem = solver.pool.problem
         self._solver, self._random, self._repair = solver, random, resolve_repair(problem, True)
         self.plans: Ints = np.empty((0, problem.n_var), np.int64)
@@ -41,7 +42,7 @@ class Findings:
     def add(self, plans: Ints) -> Floats:
         """Evaluate plans, and join the feasible ones with the front.
 
-        Return the objectives in steps of all the feasible ones, whether dominated or not.
+        Return the objectives of all feasible ones, dominated or not, in steps with the cost first.
         """
         F, feasible = self._solver.pool.objectives_of(plans)
         self.keep(plans[feasible], F[feasible])
@@ -91,7 +92,7 @@ class Findings:
         return math.inf if index is None else float(self.in_steps[index] @ goal.weights)
 
     def bound(self, goal: Goal) -> float:
-        """Return a goal's lower bound: -inf if unknown, and +inf if no plan meets its limits."""
+        """Return a goal's lower bound: -inf if unknown, and +inf if it is proven infeasible."""
         return self._bounds.get(goal, -math.inf)
 
     def raise_bound(self, goal: Goal, bound: float) -> None:

@@ -44,13 +44,13 @@ class Result(NamedTuple):
 class SmallMilps:
     """Solves MILPs within limits on nodes and checks. None of the solves need reach an optimum.
 
-    For a hard MILP, the constructor sets the relative gap of the solver's HiGHS to `GAP_IF_HARD`.
     A solve gets at least `LEAST_CHECKS` checks, however few ticks it is given.
     """
 
     def __init__(
         self, solver: Solver, relaxation: Relaxation, work: Work, random: np.random.Generator
     ) -> None:
+        """Share the solver's HiGHS, and for a hard MILP set its relative gap to `GAP_IF_HARD`."""
         self._solver, self._work, self._random = solver, work, random
         self._binary, self._size = relaxation.binary, relaxation.size
         self._n_free: float = FREE_AT_FIRST_IF_HARD if solver.milp.hard else FREE_AT_FIRST
@@ -107,7 +107,7 @@ class SmallMilps:
     def _solve(
         self, goal: Goal, x: Ints | None, is_held: Bools, ticks: float
     ) -> tuple[Result, bool]:
-        """Solve briefly from plan x, if any. Return the result, and whether it is proven optimal.
+        """Solve briefly from plan x, if any. Return the result, and whether the solve finished.
 
         `is_held` says which of the columns of `milp.encode(x)` are fixed at x's values. The
         result's bound holds only for the plans that agree with x in those. The work is added to

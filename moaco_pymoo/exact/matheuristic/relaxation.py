@@ -70,6 +70,7 @@ class Relaxation:
     """
 
     def __init__(self, solver: Solver, work: Work) -> None:
+        """Load the columns and the rows that cannot wait. Call `set_goal` before any `solve`."""
         milp = solver.milp
         self._weights, self._work = solver.steps.weights, work
         self._highs = Highs(milp, self._weights[1:], solver.budget, relaxed=True)

@@ -38,7 +38,7 @@ BORROWED_FIXINGS = 2  # how many fixings a goal takes from the plans nearest to 
 class Leaf:
     """A relaxed solution with a whole fixing, and how well its options were assigned.
 
-    `best` is the goal's value in the best feasible plan of the `attempts` so far, or infinity.
+    `best` is the goal's least value in the `attempts` that were feasible unrepaired, or infinity.
     """
 
     relaxed: Relaxed
@@ -60,6 +60,7 @@ class ChoiceRounding:
         work: Work,
         random: np.random.Generator,
     ) -> None:
+        """Start with no trees. They will branch on the integer columns that are not options."""
         milp = solver.milp
         assert milp.choices is not None
         self._relaxation, self._findings, self._work = relaxation, findings, work
@@ -82,7 +83,7 @@ class ChoiceRounding:
 
         It tries the fixings of the nearest known plans, grows the goal's tree for up to half of the
         ticks, and then assigns the most hopeful leaves again. Return whether the tree is exhausted.
-        A tight packing also raises `work.total`, once, by the factor `MORE_IF_TIGHT`.
+        A tight packing may also raise `work.total`, once, by the factor `MORE_IF_TIGHT`.
         """
         bounds, end = self._relaxation.set_goal(goal), self._work.spent + ticks
         for fixing in self._fixings_near(goal):
@@ -104,8 +105,8 @@ class ChoiceRounding:
         """Solve nodes of a goal's tree for about this many ticks, and anneal each untried leaf.
 
         The tree is made on first use, and its bound is recorded. With `until_feasible`, the first
-        feasible plan ends the work. If none of the goal's kept leaves has given a plan at the end,
-        the last node's fractions are rounded up to a fixing, which is annealed too.
+        plan that needs no repair ends the work. If none of the goal's kept leaves has given one at
+        the end, the last node's fractions are rounded up to a fixing, which is annealed too.
         """
         if goal not in self._trees:
             costs = np.array(goal.weights) @ self._weights

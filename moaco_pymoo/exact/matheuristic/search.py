@@ -59,20 +59,21 @@ HARDER = 30  # the factor on that effort for a hard form
 class Matheuristic:
     """Finds good plans and lower bounds with a problem's MILP. Work is counted in ticks.
 
-    The constructor only loads the MILP into HiGHS. Call `find_bounds`, `find_starts` and `polish`
-    in that order. Before `polish`, give a search's plans to `findings`, which holds the front. The
-    result depends on the clock only if a time limit ends the work.
+    Call `find_bounds`, `find_starts` and `polish` in that order. Before `polish`, give a search's
+    plans to `findings`, which holds the front. The result depends on the clock only if a time limit
+    ends the work.
 
     Args:
         problem: Its own evaluation judges every plan.
         milp: Its linear form.
-        budget: A time limit or Ctrl-C ends any method by raising `Stopped`. What was found stays.
+        budget: After its time limit or Ctrl-C, the next solve raises `Stopped`. The findings stay.
         ticks: About how much work all calls together may take. A hard form gets less and a tight
             packing more, and `find_bounds` may always take `TICKS_FOR_BOUNDS`.
         seed: For the random choices.
     """
 
     def __init__(self, problem: Any, milp: Milp, budget: Budget, ticks: float, seed: int) -> None:
+        """Load the MILP and its relaxation into HiGHS, but solve nothing."""
         self._solver = solver = Solver(problem, milp, budget)
         self._work = work = Work(ticks * LESS_IF_HARD if milp.hard else ticks)
         self._random = random = np.random.default_rng(seed)
@@ -170,7 +171,7 @@ class Matheuristic:
 
         It stops after `PATIENCE` turns in a row that leave the front unchanged, or
         `PATIENCE_IF_PROVEN` once the cheapest plan is proven. The number of turns is limited too
-        (see `MOST_TURNS`). Where the solver has subproblems, `Findings.recombine` combines the
+        (see `MOST_TURNS`). With subproblems and two objectives, `Findings.recombine` combines the
         plans before the first turn and after the last.
         """
         if len(self._relaxed_ends) < len(self._ends):
@@ -274,7 +275,7 @@ class Matheuristic:
         The result is None with fewer than two points. A gap lies between a point and the nearest
         cheaper one. At most `MOST_GAPS` random ones are compared, by their width divided by (1 +
         earlier turns there) squared. The limits on the other objectives alternate between the gap's
-        middle and a step below the cheaper point's values.
+        middle and a step below the cheaper point's values, but are never below the dearer point's.
         """
         points = self.findings.in_steps
         if len(points) < 2:

@@ -22,11 +22,10 @@ class Checker:
     The solver's own answers reveal a form that allows too much. A form that rules out good plans is
     revealed only by other plans, and most of all by the neighbours of an optimum, where its rows
     are tight.
-
-    Making one raises a ValueError if an objective has continuous columns but no `Milp.set_amounts`.
     """
 
     def __init__(self, milp: Milp, pool: Pool, steps: Steps, budget: Budget) -> None:
+        """Raise a ValueError if an objective has continuous columns but no `Milp.set_amounts`."""
         self._milp, self._pool, self._steps = milp, pool, steps
         self._name = type(pool.problem).__name__
         self._weights = np.array([milp.objective(k) for k in range(milp.n_obj)])

@@ -56,12 +56,13 @@ class Highs:
     Args:
         milp: The columns and rows. Its objectives are not loaded: see `set_costs`.
         limited: The weights of the sums on which `set_limits` can put an upper limit, a row each.
-        budget: The time limit and Ctrl-C, which end any solve.
+        budget: The time limit and Ctrl-C. Ctrl-C does not end a relaxed solve that has begun.
         relaxed: Whether integer columns may take fractions, for `run_relaxed`. The MILP's rows are
             then left for the caller to add.
     """
 
     def __init__(self, milp: Milp, limited: Floats, budget: Budget, relaxed: bool = False) -> None:
+        """Load the model with no costs and infinite limits. `add_rows` may raise a ValueError."""
         self._budget = budget
         self._lower, self._upper = np.array(milp.lower), np.array(milp.upper)
         self._columns = np.arange(len(self._upper), dtype=np.int32)
@@ -119,7 +120,8 @@ class Highs:
         """Solve the MILP and return HiGHS's status. Raise `Stopped` if the budget ends first.
 
         `start` is a known solution: the indices of some columns, and their values. It is ignored if
-        it breaks their bounds. An unbounded objective raises a ValueError.
+        it breaks their bounds. An unbounded objective raises a ValueError, unless presolve cannot
+        tell it from infeasibility and gives `kUnboundedOrInfeasible`.
         """
         seconds = self._budget.left()
         if start is not None and self._highs.getRunTime() > seconds / 2:
@@ -222,7 +224,7 @@ class Highs:
     def _run(self) -> Outcome:
         """Run HiGHS as it is set up, and return its status.
 
-        Raise `Stopped` if the budget ends, and a ValueError if the objective is unbounded.
+        Raise `Stopped` if the budget ends, and a ValueError if HiGHS proves the model unbounded.
         """
         # HiGHS refuses to run if this thread's last model had another number of threads.
         self._highs.resetGlobalScheduler(True)

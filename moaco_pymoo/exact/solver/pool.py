@@ -34,6 +34,7 @@ class Pool:
     """The feasible plans that a proof has met, for any number of objectives."""
 
     def __init__(self, problem: Any, steps: Steps) -> None:
+        """Start with no plans. Neighbours are drawn from a fixed seed, so that a proof repeats."""
         self.problem, self.space = problem, space_of(problem)
         self.plans: list[Plan] = []
         self._steps = steps
@@ -100,6 +101,7 @@ class SortedPool(Pool):
     """A pool for two objectives, which keeps only non-dominated plans, by ascending cost."""
 
     def __init__(self, problem: Any, steps: Steps) -> None:
+        """Start with no plans, and with none marked as visited by the local search."""
         super().__init__(problem, steps)
         self._visited: set[bytes] = set()
 

@@ -55,6 +55,7 @@ class ChoiceNeighbourhood(Neighbourhood):
     def __init__(
         self, offsets: Ints, ordered: Bools, hints: Hints | None, stride_ratio: int
     ) -> None:
+        """Number the moves. `predict` will work only if the hints have shares or opening costs."""
         n_options = np.diff(offsets)
         strided = ordered & (n_options > FEW_OPTIONS)
         shifts = [

@@ -9,7 +9,7 @@ _MOST_SHUFFLED = 1_000_000
 
 
 class Neighbourhood:
-    """The moves of a space, numbered from 0.
+    """The moves of a space, numbered from 0. A subclass implements `apply` and `predict`.
 
     The near moves come first. They are the simple changes that suit the problem best. The
     far moves follow, for a search that has tried all near ones.

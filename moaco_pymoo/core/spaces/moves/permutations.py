@@ -44,6 +44,7 @@ class PermutationNeighbourhood(Neighbourhood):
     """
 
     def __init__(self, n: int, hints: PermutationHints, orderings: tuple[str, ...]) -> None:
+        """Number the moves. With edge or position hints, `n_hinted` covers the near ones."""
         near = [move_kind for ordering in orderings for move_kind in ORDERINGS[ordering]]
         far = [
             move_kind for move_kind in (POSTPONE, ADVANCE, SWAP, REVERSE) if move_kind not in near
