@@ -21,7 +21,7 @@ def labelled_plans(F: Floats, objectives: Sequence[Measure]) -> dict[str, int]:
     In this order they are the best plan in the first objective, the best compromise, the knee, and
     the best plan in each other objective. One plan may have several labels. The best compromise has
     the least sum of scaled objectives, and the knee lies furthest below the plane through the best
-    plans in each objective (see `problems.compromise`).
+    plans in each objective. Where no such plane faces the ideal point, it is the best compromise.
     """
     ends = zip(objectives, F.argmin(axis=0).tolist(), strict=True)
     first, *others = ((measure.best, index) for measure, index in ends)

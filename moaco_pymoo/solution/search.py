@@ -43,7 +43,7 @@ class Search:
         F: The objectives of those plans.
         X: The plans, as the problem takes them.
         bounds: For each objective, a value that no plan is below; -inf if none is known.
-        evaluations: How many plans the algorithm has tried.
+        evaluations: How many plans the algorithm, or an enumeration, has tried.
         has_tried_all: Whether those are known to be all the plans that there are.
         may_use_milp: Whether `linear` is set and the problem has a linear form of about
             `MOST_COLUMNS` columns at most. A problem can opt out by `linear_in_solve = False`.
@@ -79,8 +79,8 @@ class Search:
         """Search until the evaluations are spent, every plan is tried or the algorithm ends.
 
         The plans are enumerated instead if the evaluations cover a whole discrete space, the
-        algorithm is the default and there is no time limit. Whenever the algorithm does run, the
-        linear form helps it if `may_use_milp`.
+        algorithm is the default and there is no time limit. Otherwise the linear form is tried if
+        `may_use_milp`. One that turns out faulty is dropped with a warning.
 
         If the budget raises `Stopped`, it passes on, and `F` and `X` hold the best plans so far.
         """
@@ -193,14 +193,15 @@ class Search:
     def _run_algorithm(self, evaluations: int, budget: Budget) -> None:
         """Build the algorithm afresh, run it for up to this many evaluations, and keep its front.
 
-        It starts from the best plans so far, if there are any, and stops early once it has tried
-        every plan. Its seed is the search's plus the evaluations so far. What it found is kept even
-        if the budget raises `Stopped`.
+        Up to a quarter of them, rounded up, go to plans of the front so far, from which it starts.
+        It stops early once it has tried every plan. Its seed is the search's plus the evaluations
+        so far. What it found is kept even if the budget raises `Stopped`.
         """
         problem, callback = self.problem, self.problem.callback
         tried: set[int] = set()  # fingerprints, where the space is small enough to be exhausted
 
         def note(X: Any, out: Any) -> None:
+            """Call the problem's own callback, and fill `tried` if the space may be exhausted."""
             if callback is not None:
                 callback(X, out)
             if self.space.exact and self.space.size <= evaluations:

@@ -105,8 +105,8 @@ class Solution(Summarised):
     def gaps(self) -> dict[str, float]:
         """By objective, how far its best plan may be from the optimum, relative to the optimum.
 
-        A gap is 0 where the plan is proven the best. Any other plan's gap is infinite if there is
-        no bound, or if the optimum may be 0.
+        A gap is 0 where the plan reaches the objective's entry in `bounds`. Otherwise it is
+        infinite if there is no bound, or if the optimum may be 0.
         """
         bounds = np.full(len(self.measures), -np.inf) if self.bounds is None else self.bounds
         gaps = map(comparing.relative_gap, self.F.min(axis=0).tolist(), bounds.tolist())
@@ -324,6 +324,7 @@ class Solution(Summarised):
         totals = []
 
         def lines_of(x: Ints) -> pd.DataFrame:  # one by one, as all would take gigabytes
+            """Return a plan's order lines, and add its totals to `totals`."""
             lines, own = self.problem.order_tables(x)
             totals.append(own)
             return lines

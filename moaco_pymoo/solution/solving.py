@@ -57,7 +57,8 @@ def solve(
     Args:
         problem: A workbook, a folder of tables, a benchmark's file or a list of TSPLIB files, a
             name in the library or any pymoo problem.
-        algorithm: A name that `moaco list` shows.
+        algorithm: A name that `moaco list` shows. With the default one and no time limit, a
+            discrete problem with no more plans than `evaluations` is enumerated instead.
         evaluations: The most plans that the algorithm tries. The work on the linear form grows with
             it.
         seed: The same seed gives the same front, unless a time limit cuts the work short.
@@ -67,7 +68,7 @@ def solve(
         exact: Whether to go on from the search to a proof. Ctrl-C then gives the best so far, where
             otherwise it raises `KeyboardInterrupt`.
         time_limit: In seconds, for the search and the proof together. Compiling does not count.
-        front: The file of a published front to compare with.
+        front: The file of a published front to compare with, in place of any that the problem has.
         permutation: Whether a plan is a permutation of the numbers from 0 to n_var - 1, for a
             problem whose class does not tell.
         progress: Called during a proof with the number of proven points and the fraction done.
@@ -107,8 +108,8 @@ def solve(
 def _bounds(found: Solution, search: Search) -> Floats:
     """Return a lower bound on each objective, or -inf where none is known.
 
-    It is the front's least value if the best plans in all objectives are proven. If they are not,
-    it is the lesser of that value and the search's bound.
+    It is the front's least value if the front is complete, or has at least as many proven points as
+    objectives. Otherwise it is the lesser of that value and the search's bound.
     """
     least = found.F.min(axis=0)
     # A proof takes the ends first, so they are all proven once there is a point for each.
@@ -140,7 +141,8 @@ def _as_problem(problem: Any, settings: dict[str, Any]) -> Problem:
 def _published_front(problem: Problem, file: File | None) -> Any:
     """Return the front to compare with: that in `file`, or else the problem's own, or None.
 
-    A ValueError is raised if `file` is no readable front, or the front has too many objectives.
+    A ValueError is raised if `file` is no readable front of this problem, or if the front has more
+    than the 31 objectives that can be compared.
     """
     if file is None:
         front = getattr(problem, "published_front", None)
@@ -183,9 +185,10 @@ def _searched(search: Search, limit: float) -> Solution:
 
 
 def _why_no_plan(search: Search, how: str) -> str:
-    """Return the message for a search that found no feasible plan, with advice on what to try.
+    """Return the message for a search that found no feasible plan.
 
-    `how` names the search, in a phrase that can follow "found by".
+    If every plan was tried, it says only that none is feasible. Otherwise it names the search by
+    `how`, a phrase that can follow "found by", and may advise more evaluations or `--exact`.
     """
     if search.has_tried_all:
         return "no plan is feasible."
@@ -200,8 +203,8 @@ def _why_no_plan(search: Search, how: str) -> str:
 def _proven(search: Search, limit: float, progress: Any) -> Solution:
     """Search and prove for at most `limit` seconds, and return the front as a `Solution`.
 
-    The proof may be incomplete, and `standing` then says which plans are proven. Raise `NoPlan` if
-    no feasible plan is found.
+    The proof may be incomplete, and `standing` then says how many plans are proven. Raise `NoPlan`
+    if no feasible plan is found.
     """
     front, proven = search_and_prove(search, limit, progress)
     stop = "" if front.complete else _STOPS.get(front.status, front.status)

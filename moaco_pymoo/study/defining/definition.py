@@ -29,8 +29,9 @@ class Study:
     """Every algorithm on every problem with every seed.
 
     The form of the arguments is checked at once, and a bad one raises a ValueError. The entries'
-    names, files and parameters are checked only when the study is run. Afterwards `problems` and
-    `algorithms` are tuples of `Entry`, and `seeds` is a tuple of the seeds themselves.
+    names, files and parameters are checked only when the study is run. The attributes `problems`
+    and `algorithms` are tuples of `Entry`, and `seeds` is a tuple of the seeds themselves. An entry
+    may override the study's own budget, `hints`, `local_search`, `repair` and `greedy_start`.
 
     Args:
         problems: Library names, paths, "module:factory", factories or pymoo problems. An entry may
@@ -57,7 +58,8 @@ class Study:
         greedy_start: Whether all algorithms start from the plan that the hints favour for each
             objective alone. It does not apply where a problem has no hints or a comparison hides
             them, and it cannot go with the study's `hints=False`.
-        score: "archive" scores all that a run evaluated, "result" the front that it returns.
+        score: "archive" scores all that a run evaluated within its budget, and "result" the front
+            that it returns.
         indicator: What the algorithms are ranked by.
         margin: The largest difference in the indicator's medians that is too small to be a win. By
             default it is 0.001 for `hv_ratio`, `hv`, `igd_plus`, `epsilon`, `gd` and `igd`, and 0
@@ -94,6 +96,7 @@ class Study:
     folder: str | os.PathLike[str] = "."
 
     def __post_init__(self) -> None:
+        """Check the arguments, parse the lists, and set 3,000 evaluations if there is no budget."""
         check_budget(vars(self))
         check_indicator(self.indicator)
         for name in ("repair", "greedy_start", "local_search"):
@@ -134,7 +137,8 @@ class Study:
 
         Args:
             data: The folder with the files of the study's `public_problems`, which are published
-                benchmarks. With None those problems are left out, with a warning.
+                benchmarks. With None those problems are left out with a warning, and a study that
+                has no others is refused. A study without `public_problems` refuses a folder.
         """
         path = _study_file(source)
         known = [*(key.name for key in fields(cls)), "public_problems"]
@@ -287,6 +291,7 @@ def _with_public_problems(
         return str(folder / name)
 
     def with_full_paths(entry: Entry) -> Entry:
+        """Return the entry with its files and its front's file looked up in the folder of data."""
         paths = [full_path(name) for name in _file_names(entry.source)]
         source = paths if isinstance(entry.source, list) else paths[0]
         fronts = {"front": full_path(entry.front), "best_known": full_path(entry.best_known)}

@@ -26,7 +26,8 @@ class Entry:
     Attributes:
         keywords: The entry's other keys. They are passed to the source, except those that the study
             applies itself, such as an algorithm's budget.
-        run: Settings for its runs, such as a budget, which override those of the study.
+        run: Settings for its runs, such as a budget, which override those of the study. But a
+            comparison's budget replaces one in another unit.
         front: A problem's exact front, as a file or as points.
         tune: The values over which an algorithm's parameters are tuned.
         best_known: A problem's front that is not proven, in place of `front`.
@@ -66,7 +67,7 @@ def parse_entries(entry_kind: str, listed: Any) -> tuple[Entry, ...]:
     """Check a study's list of problems or algorithms, and return entries with unique labels.
 
     `entry_kind` is "problem" or "algorithm". A mapping in place of the list gives the labels as its
-    keys. An empty list or a bad entry raises a ValueError.
+    keys, which cannot be "name" or "fronts". An empty list or a bad entry raises a ValueError.
     """
     if isinstance(listed, Mapping) and "name" not in listed and "fronts" not in listed:
         listed = [

@@ -113,7 +113,8 @@ def use_of_hints(algorithm: Any, problem: Problem, started: bool) -> str:
     whether the study gives it such first plans. A problem without hints always gives "no".
 
     An algorithm without a method `reads_hints` gets "starts" if `started` is true. Without such
-    first plans it gets "no" if it and its operators are all pymoo's, or else "unknown".
+    first plans it gets "no" if it and its operators, the problem's own repair aside, are all
+    pymoo's, or else "unknown".
     """
     if not has_hints(problem):
         return "no"

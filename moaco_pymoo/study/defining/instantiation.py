@@ -183,9 +183,10 @@ def _warn_of_replaced_settings(label: str, algorithm: Algorithm) -> None:
 def _apply_shared_settings(algorithm: Algorithm, problem: Problem, shared: dict[str, Any]) -> None:
     """Give the algorithm the study's `hints`, `permutation`, `local_search` and `greedy_start`.
 
-    It is changed in place. An algorithm from outside this package gets starting plans if `hints` is
-    true, and ignores `permutation`. A true `greedy_start` or `local_search` raises a ValueError for
-    it. One of ours raises a ValueError if it sets `permutation=False` on a permutation problem.
+    It is changed in place. An algorithm from outside this package ignores `permutation`. With
+    `hints` it gets any starting plans that the hints give. A ValueError is raised if it cannot take
+    them, and for a true `greedy_start` or `local_search`. One of ours raises a ValueError if
+    `equip` refuses the settings, or if it sets `permutation=False` on a permutation problem.
     """
     if is_ours(algorithm):
         if shared.get("permutation") and getattr(algorithm, "permutation", None) is False:

@@ -61,8 +61,8 @@ def _is_set_in(key: str, mapping: Mapping[str, Any]) -> bool:
 def own_keywords(entry: Entry, folder: Path) -> list[str]:
     """Return the names of the parameters that the user's own factory declares.
 
-    Those inherited from a class of pymoo or of this package do not count. The list is empty if the
-    entry's source is not a factory that the user wrote.
+    One that a base class from pymoo or this package also takes does not count, even if the user's
+    class declares it again. The list is empty if the source is not a factory that the user wrote.
     """
     factory = find_factory(entry.source, folder)
     home = getattr(factory, "__module__", "").partition(".")[0]

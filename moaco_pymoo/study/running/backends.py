@@ -238,6 +238,7 @@ def _in_processes(
     under_way: dict[str, Task] = {}
 
     def calls() -> Iterator[Any]:
+        """Yield joblib's call for each task, which counts as under way from then on."""
         for task in tasks:
             under_way[task.key] = task
             arguments = task.key, pack(task.cell), task.seed, versions()

@@ -47,16 +47,18 @@ class _UncopyableFinder(pickle.Pickler):
     """Walks through an object as pickle does, and adds what cannot be copied to `memo_for_copy`.
 
     A library's object is taken whole, since a pool with a copy of half its members would not work.
+    Only plain containers and pymoo's objects are looked into, as the user's are.
     """
 
     def __init__(self, memo_for_copy: dict[int, Any]) -> None:
+        """Pickle into a buffer that is never read. The given memo is filled in place."""
         super().__init__(io.BytesIO())
         self.memo_for_copy = memo_for_copy
 
     def persistent_id(self, member: Any) -> int | None:
         """Return None to let pickle look inside an object, or any number to pass over it.
 
-        A library's object that cannot be copied is also added to `memo_for_copy`.
+        An object that is taken whole and cannot be copied is also added to `memo_for_copy`.
         """
         if isinstance(member, type | FunctionType) or id(member) in self.memo_for_copy:
             return 0

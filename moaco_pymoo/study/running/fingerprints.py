@@ -71,6 +71,7 @@ class Fingerprinter:
     """Computes fingerprints. It remembers the code that it has read, so use one for one study."""
 
     def __init__(self) -> None:
+        """Start with no remembered code and no remembered problems."""
         self._definitions: dict[_Definition, Any] = {}
         self._hashed: dict[_Definition, tuple[str, set[_Definition]]] = {}
         self._problems: dict[int, tuple[Problem, str]] = {}
@@ -148,7 +149,7 @@ class Fingerprinter:
         return _Node([self._use_class(type(value)), *state], state.values())
 
     def _code_node(self, value: Any) -> _Node | None:
-        """Describe a class, module, function, method or property. Return None for other objects."""
+        """Describe code, such as a class, function, partial or kernel. Return None for data."""
         if isinstance(value, type):
             return _Node(self._use_class(value))
         if isinstance(value, ModuleType):

@@ -50,6 +50,7 @@ def read_runs(
     """
 
     def path(seed: int) -> Path:
+        """Return the path that the pattern gives for this seed."""
         values = {"{problem}": problem, "{seed}": str(seed)}
         name = re.sub("{problem}|{seed}", lambda match: values[match[0]], pattern)
         return folder / Path(name).expanduser()

@@ -86,8 +86,8 @@ def _flatten(attributes: dict[str, Any], prefix: str, depth: int) -> dict[str, A
 def _as_json_value(value: Any) -> Any:
     """Return a value that JSON can hold.
 
-    An array of over 12 values or a list of over 24 becomes a text with its size. Any other object
-    that JSON lacks becomes its name, or that of its class.
+    An array of over 12 values or a list of over 24 becomes a text with its size. A dict, or an
+    object that JSON lacks, becomes its name or that of its class.
     """
     if isinstance(value, np.generic) or (isinstance(value, np.ndarray) and value.size <= 12):
         value = value.tolist()

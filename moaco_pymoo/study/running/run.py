@@ -29,7 +29,8 @@ class RunRules:
 
     Attributes:
         unit, amount: The budget, in "evaluations", "generations" or "seconds".
-        score: "archive" for all that the run evaluated, or "result" for the front that it returns.
+        score: "archive" for all that is evaluated within the budget, or "result" for the front that
+            the run returns.
         by_cpu: Whether a budget in seconds counts CPU time, and not wall time.
         permutation: Whether a plan that is no permutation makes the run fail.
     """

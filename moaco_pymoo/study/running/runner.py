@@ -51,14 +51,14 @@ def run_study(
 ) -> Results:
     """Run a study and score it.
 
-    A mistake in the study raises a ValueError before any run. A run that fails does not stop the
-    others: its message is in the column `error` of the results.
+    A problem or algorithm that cannot be built raises a ValueError before any run. A run that fails
+    does not stop the others: its message is in the column `error` of the results.
 
     Args:
         study: A `Study`, a TOML file or the name of a built-in study.
-        out: A folder for the runs, runs.csv and a copy of the study file. A run that it already
-            holds is repeated only if it failed, or if its problem, algorithm, settings or code have
-            changed. With None the runs are kept in memory.
+        out: A folder for the runs, runs.csv and, if TOML can state the study, a copy of it. A run
+            that it already holds is repeated only if it failed, its file is damaged, or its
+            problem, algorithm, settings or code have changed. With None the runs stay in memory.
         jobs: The number of processes, or -1 for one a core.
         scheduler: The address of a dask scheduler, to run there instead.
         progress: Called with the runs done and the runs in all, at the start and after each run.
@@ -137,10 +137,9 @@ def _with_proofs(
 ) -> list[Instance]:
     """Try to prove the unknown fronts by MILP, and return the instances with what was proven.
 
-    `proof_seconds` says which problems are tried, and for how long. A proof that is cut short warns
-    and gives a partial front. If it proves no point, the instance keeps what it had. Results are
-    cached under proofs/ in the store's folder. It also warns if `study.prove` is set but no problem
-    is tried.
+    `proof_seconds` says which problems are tried, and for how long. A proof that is cut short gives
+    a partial front. If it proves no point, the instance keeps what it had. A store with a folder
+    caches the results under proofs/. It warns if `study.prove` is above 0 but no problem is tried.
     """
     proven = {}
     for instance in instances:
@@ -174,8 +173,8 @@ def run_missing(
 ) -> None:
     """Carry out and store the runs of these cells that the store lacks, or that failed before.
 
-    Runs that another tool made (`Cell.given`) are only stored. Each distinct warning of the runs
-    that are made now is given once. `progress` is called as in `run_study`.
+    Runs that another tool made (`Cell.given`) are only stored. Each distinct warning that the new
+    runs recorded is given once. `progress` is called as in `run_study`.
     """
     # Seed by seed: an unfinished study is then balanced, and a busy spell slows all alike.
     tasks = [Task(run_key(cell.about, seed), cell, seed) for seed in seeds for cell in cells]

@@ -36,6 +36,7 @@ class Store:
     """
 
     def __init__(self, folder: str | os.PathLike[str] | None, kind: str = "study") -> None:
+        """Note where the runs are. The folder is neither checked nor created yet."""
         self.kind = kind
         self.folder = None if folder is None else Path(folder)
         # Results read their runs later, perhaps in a process with another working directory.

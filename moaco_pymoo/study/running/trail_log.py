@@ -19,6 +19,7 @@ class PheromoneLog:
     """
 
     def __init__(self) -> None:
+        """Start with no snapshots. The options to record are chosen at the first one."""
         self._snapshots: list[tuple[int, Floats]] = []
         self._variables: Ints = np.empty(0, dtype=np.int64)  # each recorded option's variable
         self._options: Ints = np.empty(0, dtype=np.int64)

@@ -31,8 +31,9 @@ class Comparison(Summarised):
     """The algorithms of a study, compared by one indicator.
 
     A failed run scores worst. A problem is left out if every run on it failed, if the indicator is
-    not defined on it, or if an algorithm has no run on it yet. A ValueError is raised if no problem
-    is left. But if every run of the study failed, all problems stay and all algorithms tie.
+    not defined for one of its runs, or if an algorithm has runs on other problems only. An
+    algorithm with no run at all is left out itself. A ValueError is raised if no problem is left.
+    But if every run of the study failed, the problems are not left out for that, and all tie.
 
     This class is the ranking within one of a study's comparisons, such as "black box".
 
@@ -111,8 +112,8 @@ class Comparison(Summarised):
         `mean` is over seeds and then problems. `low` and `high` are its 95% bootstrap interval, for
         which the seeds are resampled and the problems are not. `wins`, `ties` and `losses` count
         its outcomes in `by_problem`, against all rivals. `seconds` is the median time of a run, and
-        `failed` counts the failed runs. Algorithms share a `rank` if both their mean rank and their
-        mean are equal.
+        `failed` counts the failed runs; these two cover left-out problems too. Algorithms share a
+        `rank` if both their mean rank and their mean are equal.
         """
         counts = self.pairs.groupby("algorithm")[_OUTCOMES].sum()
         runs = self._runs.assign(failed=self._runs["status"] == "failed").groupby("algorithm")

@@ -56,7 +56,7 @@ SCORES = tuple(name for name in INDICATORS if name != "seconds")
 
 
 def check_indicator(name: str) -> str:
-    """Return the name if it is that of an indicator, and otherwise raise ValueError."""
+    """Return the name if it is an indicator's, or raise a ValueError that suggests valid names."""
     if not isinstance(name, str) or name not in INDICATORS:
         raise unknown("indicator", name, INDICATORS)
     return name
@@ -65,10 +65,10 @@ def check_indicator(name: str) -> str:
 def measure(F: Floats, reference: Reference, names: Sequence[str] = SCORES) -> dict[str, float]:
     """Return the named indicators of the front F. One that is not defined for it is NaN.
 
-    F is first snapped to the reference front (`Reference.snap`). If either front is empty, the
-    indicators take their worst values, except that `exact_share` stays NaN without proven points.
-    Values are rounded to ten significant digits. Pass F unscaled. `names` must be among `SCORES`,
-    which lacks `seconds`.
+    First, a point that differs from a reference point only by rounding error is replaced by it, and
+    dominated points are dropped. If either front is empty, the indicators take their worst values,
+    except that `exact_share` stays NaN without proven points. Values are rounded to ten significant
+    digits. Pass F unscaled. `names` must be among `SCORES`, which lacks `seconds`.
     """
     F, R = reference.snap(F), reference.F
     proven = len(reference.exact)

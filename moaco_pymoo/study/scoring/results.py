@@ -108,8 +108,9 @@ class Results(Summarised):
         All that a run had evaluated by then is scored, against the same reference fronts. These
         results have neither plans nor times. A trace has checkpoints at 10, 15, 20, 30, 50, 70,
         100, 150 and so on, so another number is rounded down, unless it is the budget of all those
-        runs. Problems whose budget is smaller or in seconds are left out, and so are other tools'
-        runs. Rounding and leaving out give warnings. A ValueError is raised if no problem is left.
+        runs. A problem is left out if any algorithm's budget on it is smaller or in seconds, and so
+        are other tools' runs. Rounding and leaving out give warnings. A ValueError is raised if no
+        problem is left, or if the number cannot be rounded down because it is below 10.
         """
         checks.count("evaluations", evaluations, 1)
         nearest = nearest_cut(budgets_of(self), self.runs, evaluations)
@@ -141,8 +142,8 @@ class Results(Summarised):
         """Return the anytime measures: ranks by budget, targets reached and areas under curves.
 
         They go up to the last checkpoint that is within every run's budget. Other tools' runs are
-        left out. As in `compare`, only the first comparison that has runs counts. A ValueError is
-        raised if there are no traces, or if they have no checkpoint in common.
+        left out. Only the problems that `compare` ranks count, so only those of one comparison. A
+        ValueError is raised if there are no traces, or if they have no checkpoint in common.
         """
         first = first_comparison(self)
         traced = first.select(algorithms=traced_algorithms(budgets_of(first)))

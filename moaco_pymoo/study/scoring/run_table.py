@@ -47,9 +47,10 @@ def run_table(rows: Sequence[dict[str, Any]]) -> pd.DataFrame:
 
 
 def _use_of_hints(cell: dict[str, Any], manifest: dict[str, Any]) -> str:
-    """Return the cell's `hints` as stored, or else as inferred from its algorithm's name.
+    """Return whether the cell's algorithm used hints: "yes", "no", "starts" or "unknown".
 
-    It is "yes", "no", "starts" or "unknown". Studies of version 0.1 did not store it.
+    "starts" means that only its first plans came from them. Version 0.1 did not store this. Its
+    cells give "unknown", but those of `_NEVER_READ_HINTS` give "starts" or "no" by `greedy_start`.
     """
     if cell.get("hints") is not None:
         return str(cell["hints"])

@@ -84,7 +84,7 @@ def scores_at(
 def cut_short(run: Run, evaluations: int) -> Run:
     """Return a run as it stood at its last checkpoint up to `evaluations`. There must be one.
 
-    Its budget must be in evaluations. The result has no plans and no times, since its trace holds
+    Its budget must not be in seconds. The result has no plans and no times, since its trace holds
     neither. A failed run stays as it is.
     """
     if run.error:
