@@ -33,7 +33,7 @@ def data_folder(name: str) -> Path:
 def encodable_name(name: str) -> str:
     """Return a file name with a code such as `u6771` for each character that the system lacks.
 
-    Only a locale without Unicode lacks any. Backslashes are removed from the name.
+    Those are the ones that the file system's encoding cannot hold. Backslashes are removed.
     """
     encoding = sys.getfilesystemencoding()
     return name.encode(encoding, "backslashreplace").decode(encoding).replace("\\", "")
@@ -51,7 +51,7 @@ def replacing_in(folder: Path) -> Iterator[Path]:
     """Yield an empty scratch folder, whose contents move into `folder` unless the block raises.
 
     They replace the files and folders of the same names, all or none. The rest of `folder` is left
-    alone.
+    alone. A file that would replace a folder raises IsADirectoryError.
 
     `folder` and its parents are made if they are missing, and removed again on a failure.
     """

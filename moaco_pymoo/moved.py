@@ -111,6 +111,7 @@ def _refusing_module(spec: ModuleSpec) -> ModuleType:
     module = ModuleType(spec.name)
 
     def missing_attribute(name: str) -> Any:
+        """Raise `outdated` for the gone class, and an AttributeError for any other name."""
         if name == _GONE_CLASSES_OF_0_2[spec.name.partition(".")[2]]:
             raise outdated("algorithm", "0.2.0")
         raise AttributeError(f"module {spec.name!r} has no attribute {name!r}")

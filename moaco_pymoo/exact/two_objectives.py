@@ -67,6 +67,7 @@ class EpsilonConstraint:
     """The known points of a two-objective front by ascending cost, and solves that add more."""
 
     def __init__(self, solver: Solver) -> None:
+        """Start with no points. Nothing is solved."""
         self.solver = solver
         self.points: list[Point] = []
 
@@ -75,11 +76,11 @@ class EpsilonConstraint:
         return [point.plan for point in self.points if point.proven]
 
     def run(self, max_points: float) -> Iterator[None]:
-        """Prove the whole front, and yield after each end or gap, for a progress display.
+        """Prove the whole front. Yield after each end and each `narrow`, for a progress display.
 
         Raises:
-            Stopped: When `max_points` points are proven and others may remain, or the solver's
-                budget ends.
+            Stopped: When `max_points` points are proven and others may remain, or the solver
+                reaches the limit of its budget or its precision.
         """
         ends = (self.find_lowest, self.find_cheapest)
         cost_first = max_points == 1 and self.solver.steps.order[0] == 0
@@ -120,7 +121,7 @@ class EpsilonConstraint:
     def find_cheapest(self) -> None:
         """Add the proven point with the least cost, unless no plan is feasible.
 
-        Proving it may add the next point down too, as an unproven one.
+        Proving it may add the next point down too, which need not be proven.
         """
         if not (plan := self.solver.minimise(CHEAPEST)):
             return
@@ -201,7 +202,7 @@ class EpsilonConstraint:
             upper.try_weights = False
 
     def _add_cheapest_at(self, level: float) -> Point:
-        """Add and return the cheapest plan whose level is at most `level`.
+        """Add the cheapest plan whose level is at most `level`, and return its point.
 
         One such plan must be known. The solve does not prove the point, but its neighbours may.
         """

@@ -57,8 +57,8 @@ class Zones:
         """Prove the whole front, and yield after each end or zone, for a progress display.
 
         Raises:
-            Stopped: When `max_points` points are proven and a zone is still open, or the solver's
-                budget ends.
+            Stopped: When `max_points` points are proven and a zone is still open, or the solver
+                reaches the limit of its budget or its precision.
         """
         order = self.solver.steps.order
         for objective in np.argsort(order) if max_points == 1 else range(self._n_obj)[::-1]:
@@ -183,7 +183,7 @@ class Zones:
         self._open = self._open[~_below_any(self._open - self._allowance(), corner[None])]
 
     def _split(self, point: Floats) -> None:
-        """Replace each zone that holds a point by children that are a step lower in one objective.
+        """Replace each zone that holds a point by children, each a step below it in one objective.
 
         A child is dropped if it lies inside another zone or is known to be empty.
         """
@@ -207,7 +207,10 @@ class Zones:
         return np.maximum(np.ptp(self._points, axis=0), 1)
 
     def _largest_zone(self) -> Floats:
-        """Return the corner of the open zone with the largest volume, leaving the cost aside."""
+        """Return the corner of the open zone with the largest volume, leaving the cost aside.
+
+        A side is measured from the known points' least value, and counts up to twice their range.
+        """
         low = self._points.min(axis=0)
         sides = np.clip(self._open - low, 0, 2 * self._extent())[:, 1:] + 1
         return self._open[np.log(sides).sum(axis=1).argmax()]

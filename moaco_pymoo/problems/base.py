@@ -63,6 +63,7 @@ class TableProblem(ChoiceProblem, Described):
         fingerprint_facts: Mapping[str, Any] | None = None,
         **hints: Any,
     ) -> None:
+        """Set `label` to the family, and write any `objectives` into the settings of `data`."""
         data.faults.raise_if_any()
         self.checked = data  # pymoo's Problem already has an attribute `data`
         if objectives is not None:
@@ -118,7 +119,7 @@ class TableProblem(ChoiceProblem, Described):
 
     @property
     def settings(self) -> dict[str, Any]:
-        """The value of every setting, with defaults filled in."""
+        """The family's settings, with defaults filled in. Those on reading files are left out."""
         return dict(self.checked.settings)
 
     @property
@@ -146,7 +147,7 @@ class TableProblem(ChoiceProblem, Described):
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hash of all that decides the evaluation, the same on every platform."""
+        """A hash of the data and settings that decide the evaluation, the same on any platform."""
         facts = {"family": self.family, **self._changed_settings(), **self._other_facts}
         return fingerprint(self.schema, self.checked.tables, facts)
 

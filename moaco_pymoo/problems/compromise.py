@@ -28,8 +28,8 @@ def knee(F: ArrayLike) -> int:
     """Return the index of the point that lies furthest below the plane through the front's ends.
 
     An end is the best point in one objective. Each objective is first scaled from 0 to 1. With two
-    objectives, or where the ends span no plane that faces the ideal point, the result is that of
-    `best_compromise`. Ties and errors are as there.
+    objectives and no dominated points, or where the ends span no plane that faces the ideal point,
+    the result is that of `best_compromise`. Ties and errors are as there.
 
     >>> knee([[10, 9], [12, 3], [20, 1]])
     1

@@ -111,6 +111,7 @@ class Plain(Described):
     """
 
     def __init__(self, problem: Problem) -> None:
+        """Copy the problem's names. Its `maximised` counts only as a text, list, tuple or set."""
         self.label, self.objectives = type(problem).__name__, tuple(objective_names(problem))
         maximised = getattr(problem, "maximised", ())
         self.maximised = (maximised,) if isinstance(maximised, str) else maximised

@@ -29,7 +29,7 @@ Status = Literal["complete", "time limit", "point limit", "interrupted", "precis
 class Front:
     """Plans that no other plan dominates, one for each point, by ascending first objective.
 
-    All points are proven, except in a front that `solution.proof` has joined with a search's.
+    All points are proven, except in a front to which `solution.proof` gave a search's plans.
 
     Attributes:
         F: The objectives, a row a point, as the problem itself evaluates them.

@@ -34,7 +34,7 @@ def grouped(groups: Ints, n_groups: int) -> tuple[Ints, Ints]:
 def one_plan(problem: ChoiceProblem, x: ArrayLike) -> Ints:
     """Return x as a vector of option numbers, or raise a ValueError if it is not one valid plan.
 
-    It may also be given as a matrix of one row.
+    It may also be given as a matrix of one row. Real values are rounded.
     """
     plans = problem.choices(x)
     if plans.size != problem.n_var:

@@ -40,7 +40,8 @@ class Solver:
     *cost*: the objective of that name, or else the one with the finest steps.
 
     A *subproblem* is a set of columns that shares no constraint with the rest. `subproblems` has a
-    mask of columns for each, if there are several and `Milp.hard` is set, and is otherwise empty.
+    mask for each that has integer columns. It is empty unless they are several and `Milp.hard` is
+    set.
     """
 
     def __init__(self, problem: Any, milp: Milp, budget: Budget) -> None:
@@ -156,12 +157,12 @@ class Solver:
     def _solve(
         self, weights: Floats, limits: Floats, known: Plan | None, fraction: float = 1
     ) -> Plan | None:
-        """Solve from `known`, with ever tighter tolerances until the problem confirms the answer.
+        """Solve from `known`, and again with safer settings, until the problem confirms the answer.
 
         An answer is confirmed if, by the problem's own evaluation, it is feasible, keeps the
-        limits, and is within `fraction` times half a step of the solver's bound and no worse than
-        `known`. Return None if no plan is within the limits. If three attempts fail, raise a
-        ValueError where a user's MILP is at fault, and otherwise `Stopped`.
+        limits, and, to within `_margin`, equals the solver's bound and is no worse than `known`.
+        Return None if no plan is within the limits. If three attempts fail, raise a ValueError
+        where a user's MILP is found to be at fault, and otherwise `Stopped`.
         """
         scale = self.set_goal(weights, limits, fraction)
         first = LOOSEST if np.isinf(limits).all() else self._tolerance

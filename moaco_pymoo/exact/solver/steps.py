@@ -28,10 +28,11 @@ class Steps(NamedTuple):
         order: The index of each objective among the problem's own.
         sizes: Each objective's step, in the problem's units (see `step_size`).
         origin: Each objective's constant term, in the problem's units.
-        weights: Each column's weight in each objective, in steps.
+        weights: Each column's weight in each objective, in steps; 0 if the column is fixed at 0.
         whole: Whether every value of each objective is a whole number of steps from its origin. It
             is false where the figures' common divisor is too small to be the step.
-        largest: The largest figure in the objectives after the first, in steps.
+        largest: The largest magnitude, in steps, of a figure or an integer column's weight in the
+            objectives after the first. It is at least 1.
     """
 
     order: Ints  # (objectives,)

@@ -48,9 +48,11 @@ class Assignment(base.Benchmark, PermutationProblem):
         return cls(random.integers(1, 21, shape))
 
     def _defining_arrays(self) -> tuple[Floats, ...]:
+        """Return the costs, which identify the instance."""
         return (self.costs,)
 
     def _evaluate(self, X: Ints, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        """Set F to each plan's total cost by each matrix. There are no constraints."""
         out["F"] = _costs(self.permutations(X), self.costs)
 
     def milp(self) -> Milp:

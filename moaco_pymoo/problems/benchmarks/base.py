@@ -29,12 +29,15 @@ class Benchmark(Described):
     published_front: PublishedFront | None = None
 
     def _defining_arrays(self) -> tuple[Floats, ...]:
-        """Return the arrays that decide the evaluation, from which the fingerprint is made."""
+        """Return the arrays that decide the evaluation, from which the fingerprint is made.
+
+        A subclass must implement this.
+        """
         raise NotImplementedError
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hash of all that decides the evaluation, the same on every platform."""
+        """A hash of the family, the objectives' names and the data, the same on every platform."""
         digest = hashlib.sha256(repr((self.family, self.objectives)).encode())
         for values in self._defining_arrays():
             digest.update(repr(values.shape).encode())

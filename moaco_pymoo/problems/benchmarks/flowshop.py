@@ -78,9 +78,11 @@ class FlowShop(base.Benchmark, PermutationProblem):
         return cls(times, random.integers(50 * m, 50 * (n + m - 1) + 1, n), objectives)
 
     def _defining_arrays(self) -> tuple[Floats, ...]:
+        """Return the times and the due dates, even if no chosen objective uses the latter."""
         return self.times, self.due_dates
 
     def _evaluate(self, X: Ints, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        """Compute all five objectives, and set F to the chosen ones, in the order given."""
         F = _all_objectives(self.permutations(X), self.times, self.due_dates)
         out["F"] = F[:, self._columns]
 

@@ -100,10 +100,14 @@ class Knapsack(base.Benchmark, ChoiceProblem):
         return cls(profits, weights, np.floor(checks.number("room", room, 0, 1) * weights.sum(1)))
 
     def _defining_arrays(self) -> tuple[Floats, ...]:
+        """Return the profits, the weights and the capacities, which identify the instance."""
         return self.profits, self.weights, self.capacities
 
     def _evaluate(self, X: Ints, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        """Set F to the negated profits, and G to each load less its capacity."""
+        """Set F to the negated profits, and G to each load less its capacity.
+
+        A load that differs from its capacity only by rounding error gives 0.
+        """
         X = self.choices(X)
         excess = _totals(X, self.weights) - self.capacities
         out["F"] = 0.0 - _totals(X, self.profits)
@@ -145,8 +149,8 @@ def _forgone(profits: Floats, weights: Floats, capacities: Floats) -> Floats:
     Leaving an item out gives up its profit, and packing it gives up capacity. The published
     heuristics know no constraints, and by profits alone would pack everything. An item's bulk is
     the sum of the fractions of the capacities that it takes. A unit of bulk is priced at the profit
-    per bulk of the first item that greedy packing cannot fit. Where all items fit, that price is 0.
-    Row 2i is for leaving item i out, and row 2i + 1 for packing it.
+    per bulk of the first item that greedy packing cannot fit, or at 0 if that is negative or all
+    items fit. Row 2i is for leaving item i out, and row 2i + 1 for packing it.
     """
     bulk, forgone = _bulk(weights, capacities), np.empty((2 * profits.shape[1], len(profits)))
     for k, profit in enumerate(profits):

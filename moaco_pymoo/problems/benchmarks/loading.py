@@ -28,8 +28,8 @@ _HEAD = 200_000  # bytes, which hold the first lines of the largest instance
 def is_benchmark(source: File) -> bool:
     """Whether `source` is a file that is named or starts like one of the benchmark formats.
 
-    The endings .tsp, .atsp, .dat, .raw, .in and .gz count whatever the file holds. A workbook
-    counts only if its one sheet holds a chain in Willems's form.
+    The endings .tsp, .atsp, .dat, .raw, .in and .gz count whatever the file holds. Any other
+    workbook counts only if its one sheet holds a chain in Willems's form.
     """
     if not Path(source).expanduser().is_file():
         return False

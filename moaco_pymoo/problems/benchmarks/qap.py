@@ -60,9 +60,11 @@ class QAP(base.Benchmark, PermutationProblem):
         return cls(distances, base.mirrored(random.integers(0, 101, shape)))
 
     def _defining_arrays(self) -> tuple[Floats, ...]:
+        """Return the distances and the flows, which identify the instance."""
         return self.distances, self.flows
 
     def _evaluate(self, X: Ints, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        """Set F to each plan's sum of flows times distances, for each matrix of flows."""
         out["F"] = _costs(self.permutations(X), self.distances, self.flows)
 
     def plan(self, x: ArrayLike) -> pd.DataFrame:

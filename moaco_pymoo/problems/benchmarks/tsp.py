@@ -88,7 +88,10 @@ class TSP(base.Benchmark, PermutationProblem):
         return problem
 
     def read_tours(self, file: File) -> Ints:
-        """Return the tours in a TSPLIB tour file, a row each, with the cities counted from 0."""
+        """Return the tours in a TSPLIB tour file, a row each, with the cities counted from 0.
+
+        A ValueError is raised unless each tour visits each of this problem's cities once.
+        """
         return tsplib.tours(Reader(file), self.n_var)
 
     @classmethod
@@ -113,13 +116,18 @@ class TSP(base.Benchmark, PermutationProblem):
         return cls(distances, maps)
 
     def _defining_arrays(self) -> tuple[Floats, ...]:
+        """Return the distances, which identify the instance. The coordinates do not count."""
         return (self.distances,)
 
     def _evaluate(self, X: Ints, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        """Set F to each tour's lengths, with the leg back to its first city."""
         out["F"] = _lengths(self.permutations(X), self.distances)
 
     def plan(self, x: ArrayLike) -> pd.DataFrame:
-        """Return a row for each leg, from city 1 and back. Cities count from 1, as in TSPLIB."""
+        """Return a row for each leg, from city 1 and back. Cities count from 1, as in TSPLIB.
+
+        The columns are `leg`, `from`, `to`, and one for each objective with the leg's length.
+        """
         tour = base.one_plan(self.permutations(x))
         tour = np.roll(tour, -int(tour.argmin()))
         following = np.roll(tour, -1)

@@ -47,9 +47,9 @@ class _StagesWithInputs(Layout):
     ) -> tuple[Sequence[Any], list[Row]]:
         """Gather each row's inputs into one last cell, as a list of pairs, and drop the comments.
 
-        A row with half of a pair is recorded as bad. So is a row that lacks a field, except in a
-        file that is separated by tabs. A ValueError is raised if the inputs do not come after the
-        fields.
+        A row with half of a pair is recorded as bad. So is a row that ends before its last field,
+        except in a file that is separated by tabs. A ValueError is raised if the inputs do not come
+        after the fields.
         """
         width = _start_of_inputs(header, table)
         rows: list[Row] = []
@@ -91,7 +91,7 @@ _LINKS = Table("links", Column(_INPUTS, "name"), Column("quantity", above=0), ma
 def read_chain(file: File, **settings: Any) -> SupplyChainConfiguration:
     """Read one of Willems's files as a chain whose stages have one option each.
 
-    The file may be saved in any of the ways that a table may, or be gzipped. The chain's default
+    The file may be text, gzipped text, or a workbook whose first sheet is read. The chain's default
     objective is `safety_stock_cost`. The setting `safety_factor` or `service_level` replaces the
     factors in the file. A damaged file raises a ValueError.
     """

@@ -38,7 +38,7 @@ def generate(
     option_counts: Sequence[int] | None = None,
     extra_links: int = 0,
 ) -> dict[str, pd.DataFrame]:
-    """Return the tables of a synthetic chain, in which all products use one main assembly.
+    """Return the tables of a synthetic chain. Several products share one main assembly.
 
     A ValueError is raised unless there is an assembly for each product, one more if there are
     several products, and a part for each assembly. It is also raised if `extra_links` or

@@ -108,8 +108,7 @@ def criticality(network: SupplyNetwork) -> Floats:
 
     Only that path counts towards the lead time, and which one it is depends on the plan. So every
     path gets a chance that grows exponentially with its length, where each stage takes the mean of
-    its fastest and slowest time. The growth is steeper where the options' times differ less. No
-    chance is below 1e-6.
+    its fastest and slowest time. No chance is below 1e-6.
     """
     fastest = np.minimum.reduceat(network.time, network.offsets[:-1])
     slowest = np.maximum.reduceat(network.time, network.offsets[:-1])

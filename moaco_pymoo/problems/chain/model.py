@@ -100,6 +100,7 @@ class SupplyChainConfiguration(TableProblem):
         )
 
     def _evaluate(self, X: Ints, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        """Set F to the chosen objectives, in their order. Every plan is feasible."""
         if self.stock is None:
             out["F"] = kernels.evaluate(self.network, X).take(self._wanted, axis=1)
             return

@@ -144,7 +144,7 @@ def _write_limits(stock: Stock, schedule: Schedule, tree: Tree, x: Ints) -> None
     """Write the tree's service times into the plan x, as the stages' limits.
 
     Only a stage that feeds another has such a limit. One that holds no stock gets its highest
-    possible limit, so that it still holds none if an earlier stage or an option is changed.
+    possible limit, so that this forces no stock on it if an earlier stage or an option changes.
     """
     for stage in range(len(schedule.wait)):
         wait, limit = tree.day[wait_node(stage)], tree.day[service_node(stage)]

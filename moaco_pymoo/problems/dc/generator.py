@@ -27,7 +27,7 @@ def generate(
         seed: The same seed and other arguments always give the same tables.
         customers: Each demands 10 to 100 units.
         centers: They differ up to threefold in capacity. Larger ones tend to cost less a unit.
-        vehicles: Each type is 20 km/h faster than the last, carries less and costs more.
+        vehicles: Each type is 20 km/h faster than the last, costs more and carries no more.
         capacity_ratio: The centers' capacity over the customers' demand. Each capacity is then
             rounded up to a multiple of 10, and to at least 100.
     """

@@ -103,7 +103,7 @@ class DCAllocation(TableProblem):
     def _evaluate(self, X: Ints, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         """Set F, with any penalty, and G if there are constraints.
 
-        G is load / capacity - 1 for each center with a capacity.
+        G is load / capacity - 1 for each center with a capacity, or the load if that capacity is 0.
         """
         F, overload = kernels.evaluate(self.routes, self._wanted, X)
         if self._penalty is not None:

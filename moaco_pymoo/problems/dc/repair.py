@@ -75,11 +75,11 @@ class Workspace(NamedTuple):
 class OverloadRepair(Repair):
     """Relieves overloaded centers, and leaves a plan without an overload as it is.
 
-    Each move takes the customer that adds the least to the objectives for each unit of overload
-    that it removes, to a center with room. A move that keeps the customer's vehicle goes before any
-    that changes it, because the vehicle decides where on the front a plan lies. Where no other
-    center has room, a customer changes places with one of smaller demand. Packing centers is a hard
-    problem, so a plan can stay infeasible.
+    A *transfer* takes a customer to a center with room. The one that adds the least to the
+    objectives for each unit of overload removed is made first. But one that keeps the customer's
+    vehicle goes before any that changes it, because the vehicle decides where on the front a plan
+    lies. Where no transfer is possible, a customer changes places with one of smaller demand.
+    Packing centers is a hard problem, so a plan can stay infeasible.
     """
 
     def __init__(self, routes: Routes, shares: Floats, opening_costs: Floats) -> None:
@@ -193,7 +193,7 @@ def _best_transfer(routes: Routes, scores: Scores, work: Workspace, center: int)
 def _best_exchange(routes: Routes, scores: Scores, work: Workspace, center: int) -> Move:
     """Return the best move in which a customer of `center` swaps with a smaller one elsewhere.
 
-    Both customers need an option at their new center, and the other center needs room for the
+    Each customer gets the option of `_option_at`, and the other center needs room for the
     difference. The best adds the least score for each unit of overload removed. If there is no such
     move, `outgoing` is _NONE. `work.out` and `work.back` are overwritten.
     """

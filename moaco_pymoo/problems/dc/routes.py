@@ -93,7 +93,8 @@ def _route_vehicle_pairs(data: Checked, fleet: pd.DataFrame) -> tuple[Ints, Ints
 
     A route that names no vehicle and needs one for its cost or time is paired with every vehicle of
     the table `vehicles`, whatever its capacity. Any other route gives one pair. A ValueError is
-    raised if a route's cost or time cannot be worked out, or if there are over `MAX_OPTIONS` pairs.
+    raised if a route lacks its cost or time, and either its distance or that table is missing. One
+    is also raised if there are over `MAX_OPTIONS` pairs.
     """
     routes, n_vehicles = data["routes"], len(data["vehicles"])
     unpriced = routes[["cost", "time"]].isna().any(axis=1).to_numpy()

@@ -19,7 +19,7 @@ from moaco_pymoo.suggest import unknown
 
 
 class Sites(NamedTuple):
-    """A facility-location instance. What its format does not have is None.
+    """A facility-location instance. Each of the last three fields is None if its format lacks it.
 
     Attributes:
         objectives: Those of `DCAllocation` for which the set was published, as one text.

@@ -23,7 +23,8 @@ class PublishedFront:
     Attributes:
         F: The points that no other dominates, once each, by ascending first objective.
         exact: Whether they are the whole true front, rather than the best that are known.
-        runs: All points of each of the file's sets, which empty lines or comments divide.
+        runs: All points of each of the file's sets. Empty lines or comments divide plain lines of
+            numbers into sets, and a table, a JSON file or a file of tours is one set.
     """
 
     F: Floats
@@ -48,8 +49,9 @@ def read_front(
 
     Args:
         file: The path.
-        problem: The problem whose front it is. It tells the number and the signs of the objectives,
-            and any permutations in the file must evaluate to the values beside them.
+        problem: The problem whose front it is. It tells the number and the signs of the objectives.
+            A workbook, a tour and a list of optima need it. In plain lines of numbers, a
+            permutation must evaluate to the values after it.
         exact: Whether the front is proven. By default a mobkp front and a list of optima are, and a
             result of Gadegaard's is not. A JSON file must call itself optimal or complete, and a
             tour must have ".opt." in its name. Any other front counts as proven, unless it holds
@@ -60,7 +62,7 @@ def read_front(
             knapsack's only if they are positive.
 
     Raises:
-        ValueError: With the line and the cause, if the file is damaged or does not fit the problem.
+        ValueError: If the file is damaged or does not fit the problem.
     """
     path = Path(file)
     runs, says_exact, says_maximised = read_points(file, problem)

@@ -160,9 +160,9 @@ def _is_packing(word: str, problem: Any) -> bool:
 def _without_permutations(reader: Reader, rows: Floats, lines: list[int], problem: Any) -> Floats:
     """Return the rows' objectives, without the permutations that may stand before them.
 
-    Given a problem, each permutation must evaluate to its objectives. `lines` has each row's line
-    in the file. Without a problem, only permutations of five or more items are recognised. Where
-    there are none, the rows are returned as they are.
+    Given a permutation problem and rows as wide as a plan and a point together, each must hold a
+    permutation that evaluates to that point. Without a problem, permutations of five or more items
+    are dropped unchecked. Other rows are returned as they are. `lines` has each row's line.
     """
 
     def are_permutations(n: int) -> bool:

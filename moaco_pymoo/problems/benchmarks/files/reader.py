@@ -260,7 +260,7 @@ class Reader:
         self.warn_if_cut_short(may_stop_at_digit=may_stop_at_digit)
 
     def warn_if_cut_short(self, *, may_stop_at_digit: bool = False) -> None:
-        """Warn if the file ends in a number, with no space or line break after it.
+        """Warn if the file ends in a number, with nothing after it and no comment on its line.
 
         `may_stop_at_digit` is for a format whose published files end in that way. With it, the
         warning comes only if the last number is also shorter than every other on its line.

@@ -42,6 +42,7 @@ class _Header:
     """The `KEY: value` entries before a file's first section. Making one reads them."""
 
     def __init__(self, reader: Reader) -> None:
+        """Read through the first heading, and keep its name as `section` and its line as `end`."""
         self.reader = reader
         self.entries: dict[str, tuple[str, int]] = {}
         while True:
