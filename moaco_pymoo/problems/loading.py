@@ -33,8 +33,8 @@ def load_problem(
             replace the tables of their names.
 
     Raises:
-        ValueError: If nothing has this name, or with every fault in the tables and its file, row
-            and column.
+        ValueError: If nothing has this name, or if the tables have faults. It then lists those
+            found so far, with their places in the files.
     """
     return load_relative_to(Path(), source, keywords)
 
@@ -75,8 +75,8 @@ def load_relative_to(
 def is_from_library(folder: Path, source: Any, keywords: Mapping[str, Any]) -> bool:
     """Return whether `load_relative_to` would give one of the library's instances.
 
-    It would if `source` is an instance's name, unless `folder` has a folder of that name which
-    holds tables or a single sheet.
+    It would if `source` is an instance's name as a `str`, unless `folder` has a folder of that name
+    which holds tables or a single sheet.
     """
     from moaco_pymoo.tables.sources.reading import find_places
 

@@ -70,8 +70,8 @@ class Milp:
     problem's.
 
     Args:
-        objectives: Their number, or their names. With names, an objective may be given by its index
-            or by its name, and a call for any other name is ignored. So a form may state all the
+        objectives: Their number, or their names. With names, `add_to_objective` and `set_amounts`
+            take a name as well as an index, and ignore any other name. So a form may state all the
             objectives that a family offers, whichever were chosen.
 
     Attributes:
@@ -90,6 +90,7 @@ class Milp:
     encode: Callable[[Ints], tuple[Ints, Floats]]
 
     def __init__(self, objectives: int | Sequence[str] = 2) -> None:
+        """Start with no columns or rows. `decode` and `encode` do not exist until they are set."""
         self.names = tuple(objectives) if isinstance(objectives, Sequence) else ()
         self.n_obj = checks.count("objectives", len(self.names) or objectives)
         self.lower: list[float] = []

@@ -107,8 +107,8 @@ class Menu:
         """Return the objective that one entry, such as `maximise mean(quality)`, stands for.
 
         Names match whatever their case and punctuation, and the family's own go before `columns`. A
-        ValueError is raised for an unknown name or way, a leading minus sign, and `maximise` or a
-        way on one of the family's own objectives.
+        ValueError is raised for an unknown name or way, a minus sign before a name, and `maximise`
+        or a way on one of the family's own objectives.
         """
         known = {folded(name): name for name in (*columns, *self.names)}
         rest, maximised, way = entry, False, None

@@ -73,7 +73,7 @@ def build_flows(data: Checked, risk: Floats) -> tuple[Flows, Names]:
 
     `risk` has the risk of each row of `suppliers`.
 
-    Rows of `supply` and `demand` that no plan can use get a note.
+    A note names the rows of `supply` that no plan can use, and the demand that none can ship.
     """
     production, demand = data["production"], data["demand"]
     bom = production[["plant", "product"]].reset_index(names="made")
@@ -137,7 +137,7 @@ def _stockpoint_table(data: Checked, bom: pd.DataFrame) -> pd.DataFrame:
 
 
 def _possible_orders(data: Checked, bom: pd.DataFrame, risk: Floats) -> pd.DataFrame:
-    """Return a row for each supplier, component and plant for which an order can be placed.
+    """Return a row for each supplier, component and plant that an order could connect.
 
     A supplier's component can go to each plant that the supplier reaches and that uses it, as `bom`
     says. The rows hold for every period. `risk` has each supplier's risk.
@@ -197,7 +197,7 @@ def _variable_table(data: Checked, orders: pd.DataFrame, shipments: pd.DataFrame
 
 
 def _note_unused(data: Checked, variables: pd.DataFrame) -> None:
-    """Note the rows of `supply` and `demand` that no plan can use, since they may be mistakes."""
+    """Note the rows of `supply` that no plan can use, and the demand that none can ship."""
     supply, demand = data["supply"], data["demand"]
     unused = supply[~np.isin(np.arange(len(supply)), variables["source"])]
     if offers := listed(zip(unused["supplier"], unused["component"], strict=True)):

@@ -112,6 +112,7 @@ class InventoryPlanning(TableProblem):
         )
 
     def _evaluate(self, X: Ints, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        """Write the plans' F, after each batch is cut down to what is possible. There is no G."""
         out["F"] = kernels.evaluate(self.flows, self._wanted, X, Outcome.empty(self.flows))
 
     def _outcome(self, x: ArrayLike) -> Outcome:

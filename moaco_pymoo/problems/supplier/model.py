@@ -35,7 +35,7 @@ class SupplierSelection(TableProblem):
     """Choose how to buy each line of an order, by default for a low cost and few late lines.
 
     Rows of `order` with the same item and date of need are added up to one line. Variable i is the
-    i-th line that can be bought. Its options are the item's offers that cover it, in the order of
+    i-th line that can be bought. Its options are the usable offers that cover it, in the order of
     their rows, and then the further options, mostly splits, that limited stock calls for. A
     supplier's minimum that is missed costs the lesser of its penalty and a top-up. The problem has
     a constraint only if stock may keep a top-up from reaching a strict minimum (one with no
@@ -238,11 +238,11 @@ def _arrays(data: Checked, quotes: Quotes, columns: dict[Objective, Floats]) -> 
 
 
 def _has_noisy_costs(quotes: Quotes, arrays: OrderArrays) -> bool:
-    """Return whether equal costs could differ in their last digits.
+    """Return whether costs are to be rounded, so that equal ones agree in their last digits.
 
-    That is so if some supplier charges freight in per cent. It is also so if some offer has a
+    They are if some supplier charges freight in per cent. They also are if some offer has a
     `price_per`, a discount or fractional units, and some portion's value is no whole number of
-    ticks.
+    ticks. An exchange rate alone does not count.
     """
     offers = quotes.offers
     is_divided = (offers["price_per"] != 1) | (offers["discount_percent"] > 0)

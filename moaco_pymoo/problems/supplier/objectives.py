@@ -48,9 +48,9 @@ _DERIVED = {"offers": ["unit_price", "lead_time_days", "pack_size"], "suppliers"
 class Summands(NamedTuple):
     """An objective as (the sum over a plan's options + the sum over its suppliers) / divisor.
 
-    For the cost, the summands are in ticks, and the divisor turns them into money. `attribute` has
-    each option's raw figure, such as its unit price, and `common_range` says whether such figures
-    compare across lines.
+    The cost's summands leave out free shipping, top-ups and penalties. They are in ticks, and the
+    divisor turns them into money. `attribute` has each option's raw figure, such as its unit price,
+    and `common_range` says whether such figures compare across lines.
     """
 
     of_option: Floats
@@ -77,7 +77,7 @@ def parse_setting(text: str, frames: Mapping[str, pd.DataFrame | None]) -> tuple
 def schema_for(chosen: Sequence[Objective]) -> Schema:
     """Return the schema, with `on_time_rate` for offers and suppliers if expected_late is chosen.
 
-    Otherwise that column is not read, so that it changes no fingerprint.
+    Otherwise that column changes no fingerprint, since it is read only if it is an objective.
     """
     if Objective("expected_late") not in chosen:
         return SCHEMA
@@ -91,7 +91,7 @@ def schema_for(chosen: Sequence[Objective]) -> Schema:
 def without_lead_times(
     chosen: Sequence[Objective], data: Checked, settings: Settings, keywords: Mapping[str, Any]
 ) -> tuple[Objective, ...]:
-    """Return the objectives for an order that has no lead times.
+    """Return the objectives for an order in which some usable offer has no lead time.
 
     If the user chose none, they are the cost alone, with a note. Otherwise they stay as chosen, and
     a fault is recorded for each that needs lead times.
@@ -146,8 +146,8 @@ def column_values(
     """Return the values of each objective that is a user's column, negated if more is better.
 
     There is a value for each row of `quotes.offers`, or with `per_supplier` of `quotes.suppliers`.
-    An empty cell is a fault, and all faults so far are raised. A note says how each such objective
-    is counted. For a minimised `shelf_life_days`, a warning says so instead.
+    An empty cell in those rows is a fault, and all faults so far are raised. A note says how each
+    such objective is counted. For a minimised `shelf_life_days`, a warning says so instead.
     """
     found = {}
     for objective in chosen:
@@ -195,6 +195,7 @@ def summands(
     days += (allowed.max() - allowed)[line]
 
     def summands_of(objective: Objective) -> Summands:
+        """Return one objective's summands, by its way or, if it is built in, by its name."""
         formula = objective.way or objective.name
         if formula == "cost":
             cost = over_portions(

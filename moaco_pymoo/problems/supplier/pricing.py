@@ -55,7 +55,7 @@ class Pricing:
 
     Args:
         cost_column: The column of the cost in F, or NO_COLUMN if it is no objective.
-        rounds_cost: Whether costs are fractions of ticks, whose sums need their noise removed.
+        rounds_cost: Whether to round each plan's cost, to remove the noise of float sums.
     """
 
     def __init__(
@@ -106,7 +106,8 @@ class Pricing:
         """Return what one plan buys from each supplier, with each one's top-up and penalty.
 
         An entry's `value` and `units` are without its `top_up`. Its `charge` is the penalty, which
-        is infinite if a strict minimum is out of reach. The plan must be within every shared stock.
+        is infinite if a strict minimum is out of reach. If all the goods are free, the charge may
+        be the minimum value instead. The plan must be within every shared stock.
         """
         ledger = np.zeros(len(self._terms), LEDGER_ENTRY)
         ledger["top_up"] = NO_TOP_UP

@@ -73,6 +73,7 @@ class OptionalColumns:
     def __init__(
         self, quotes: Quotes, option_late_chances: Floats | None, has_splits: bool
     ) -> None:
+        """Decide which columns the problem has a use for, and compute their values once."""
         offers = quotes.offers
         self.of_plan: dict[str, np.ndarray] = {}
         self.of_order: dict[str, np.ndarray] = {}

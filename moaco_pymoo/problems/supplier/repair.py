@@ -70,8 +70,8 @@ class MinimumsRepair(Repair):
 class RepairTables(NamedTuple):
     """The options of an order, arranged for moving lines between suppliers.
 
-    A line that leaves its supplier goes to an option of the lowest possible `rank`. A supplier's
-    *catalogue* has an entry for each line that it offers, the most valuable first.
+    When a supplier's lines are given away, each goes to an option of the lowest possible `rank`. A
+    supplier's *catalogue* has an entry for each line that it offers, the most valuable first.
     """
 
     offsets: Ints  # (lines + 1,)
@@ -135,6 +135,7 @@ def _repair_tables(
     line_and_supplier = line[option] * n_suppliers + supplier
 
     def first_of_each_line_and_supplier(positions: Ints) -> Ints:
+        """Return the first of these positions for each pair of a line and a supplier."""
         _, first = np.unique(line_and_supplier[positions], return_index=True)
         return positions[first]
 

@@ -19,7 +19,8 @@ def pack_sizes(offers: pd.DataFrame, quantities: Floats) -> Floats:
 
     An offer that states none sells single units. If such an offer's line has a quantity that is not
     whole, the offer sells in increments of the last decimal of that line's quantity, stocks and
-    minimum quantities instead. So 2.5 kg are bought as 25 increments of 0.1 kg.
+    minimum quantities instead. So 2.5 kg are bought as 25 increments of 0.1 kg. A quantity with
+    `_MOST_DECIMALS` decimals or more is divided into equal increments.
     """
     sizes = offers["pack_size"].fillna(1).to_numpy(float, copy=True)
     is_fractional = _decimals(quantities) > 0

@@ -38,9 +38,8 @@ def match_offers(data: Checked) -> pd.DataFrame:
 
     Its columns are the offer's `row`, the order's `line`, the offer's `stock` and `stock_id`, and
     `reason`: all that rules the match out, or an empty text. `data["offers"]` is changed in place:
-    missing lead times are filled in, and the prices that `_unpriced` rejects are emptied. Lead
-    times that are still missing, and a supplier's two prices for an item on the same terms, are
-    reported in `data.faults`.
+    missing lead times are filled in, and the prices that `_unpriced` rejects are emptied. Faults,
+    warnings and notes are recorded in `data.faults`.
     """
     offers = data["offers"]
     rows, lines = _rows_and_lines(data)
@@ -76,7 +75,8 @@ def days_allowed(data: Checked) -> Floats:
     line with neither gets the setting `late_after_days`.
 
     A `need_by` before `order_date` gives a negative number and a warning. With no `order_date`, a
-    `need_by` is not used, and is recorded as a fault if some offer has a lead time.
+    `need_by` is not used, and is recorded as a fault if some offer has a lead time. Lead times from
+    the history do not count for that.
     """
     order, today = data["order"], data.settings["order_date"]
     own, need_by = order["needed_in_days"].to_numpy(), as_days(order["need_by"])
@@ -132,7 +132,7 @@ def unserved_lines(data: Checked, matches: pd.DataFrame) -> pd.DataFrame:
 def _rows_and_lines(data: Checked) -> tuple[Ints, Ints]:
     """Return the offer's row and the order's line of each match, both as positions.
 
-    A ValueError is raised at once if there are more than `MAX_ROWS` matches.
+    A ValueError is raised at once if the ordered items have more than `MAX_ROWS` matches.
     """
     lines_of: dict[str, list[int]] = {}
     for line, item in enumerate(data["order"]["item"].tolist()):

@@ -55,7 +55,8 @@ def offer_late_chances(data: Checked, offers: pd.DataFrame) -> pd.DataFrame:
 
     It is the fraction of past deliveries that took longer than the offer's `days_allowed`, from the
     same history as the lead time. With too little history it is 1 if the quoted time is too long,
-    and else 1 minus the `on_time_rate` of the offer or its supplier, or 0 if neither has a rate.
+    and else 1 minus the `on_time_rate` of the offer or its supplier, or 0 if neither has a rate. A
+    note is recorded if all chances rest on the quoted times alone.
     """
     of_supplier = data["suppliers"].set_index("supplier")["on_time_rate"]
     rate = data["offers"]["on_time_rate"].iloc[offers["row"]].set_axis(offers.index)
@@ -81,8 +82,9 @@ def fixed_costs(data: Checked, suppliers: pd.DataFrame) -> pd.DataFrame:
     """Return `fixed_cost`, its `fixed_cost_source` and its `observations` for each supplier.
 
     A given cost is kept, and a supplier with only a freight in per cent gets 0. Any other gets the
-    mean extra cost of its past purchases, if it has at least `min_observations`. Failing that, it
-    gets the mean of all suppliers' means in the history, or 0 if the history has no extra cost.
+    mean extra cost of its past purchases that state one, if there are at least `min_observations`.
+    Failing that, it gets the mean of all suppliers' means in the history, or 0 if the history has
+    no extra cost.
     """
     given = suppliers["fixed_cost"].to_numpy()
     # Past extra costs include the freight, so they must not be added to a freight in per cent.

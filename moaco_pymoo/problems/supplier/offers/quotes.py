@@ -34,10 +34,10 @@ class Quotes(NamedTuple):
     Attributes:
         currency: The name of the results' currency, or an empty text.
         lines: A row for each variable, with `item`, `days_allowed` and `need`. The need is the
-            line's quantity, or all that it can get if the stock is short.
+            line's quantity, or what it is sure to get if the stock is short.
         offers: A row for each line and each offer that can serve it, sorted by `line`. The columns
             `line` and `supplier_index` are positions in the other two tables, and `row` is one in
-            the user's. `unit_price` is for one unit, converted, and after any discount.
+            the checked table. `unit_price` is for one unit, converted, and after any discount.
         suppliers: Only those with such an offer, since others would slow every evaluation.
         excluded: The offers that cannot be used, with the reasons. An offer is neither here nor in
             `offers` if its least purchase already reaches a cheaper price break.
@@ -172,7 +172,7 @@ def _converted_suppliers(data: Checked, rates: Exchange) -> pd.DataFrame:
 def _within_stock(
     offers: pd.DataFrame, suppliers: pd.DataFrame, order: pd.DataFrame, matches: pd.DataFrame
 ) -> tuple[pd.DataFrame, pd.Series]:
-    """Return the offers that their stock does not rule out, and the units that each line can get.
+    """Return the offers that stock does not rule out, and the units that each line is sure of.
 
     The reason for each offer that is dropped is written into `matches`, except for those that
     `_without_hidden_tiers` drops. The offers get the column `reserved`: the units of a shared stock
@@ -180,6 +180,7 @@ def _within_stock(
     """
 
     def without(reasons: pd.Series) -> pd.DataFrame:
+        """Write these reasons into `matches`, and return the offers that have none."""
         matches.loc[reasons.index, "reason"] = reasons
         return offers.drop(reasons.index)
 
@@ -211,7 +212,8 @@ def _minimum_out_of_reach(offers: pd.DataFrame, suppliers: pd.DataFrame) -> pd.S
     """Return a reason for each offer of a supplier whose whole stock misses its strict minimum.
 
     A minimum is strict if it has no penalty. Only the stock of the ordered items counts, and a
-    stock that several lines share counts in full for each of them.
+    stock that several lines share counts in full for each of them. A supplier with a free offer
+    is not ruled out by its minimum value, since that can simply be paid.
     """
     strict = suppliers[suppliers["penalty"].isna()].set_index("supplier")
     own = _without_hidden_tiers(offers[offers["supplier"].isin(strict.index)])
@@ -289,6 +291,7 @@ def _warn_of_savings_by_merging(data: Checked, offers: pd.DataFrame, order: pd.D
     is_first = ~offers[["line"]].assign(product=product).duplicated()
 
     def units_for(quantity: pd.Series) -> pd.Series:
+        """Return the fewest units that each offer sells to cover a quantity, whatever its stock."""
         packs = np.maximum(np.ceil(quantity / offers["pack_size"] * NEARLY), offers["min_packs"])
         return packs * offers["pack_size"]
 

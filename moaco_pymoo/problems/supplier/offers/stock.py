@@ -64,7 +64,8 @@ def product_numbers(offers: pd.DataFrame) -> pd.Series:
     """Return a number for each row, which is the same for the rows of one supplier's SKU.
 
     Price breaks may name their SKU only once, so a row with none takes the only one that its
-    supplier names for the item. Failing that, the item stands for the SKU.
+    supplier names for the item. Failing that, the item stands for the SKU. Case is ignored, and a
+    placeholder such as "n/a" counts as no SKU.
     """
     if (offers["sku"] == "").all():
         return offers.groupby(["supplier", "item"], sort=False).ngroup()

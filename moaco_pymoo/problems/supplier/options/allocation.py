@@ -74,8 +74,6 @@ class _Relaxation(NamedTuple):
 class CheapestAllocation:
     """Finds the cheapest way to buy `need` units or more, with one portion from every schedule.
 
-    The constructor runs the search.
-
     Attributes:
         best: That option, or an empty one if none was found.
         proven: False if the search was cut short at `MOST_NODES`, or skipped for having more than
@@ -83,6 +81,7 @@ class CheapestAllocation:
     """
 
     def __init__(self, schedules: Sequence[Schedule], need: float) -> None:
+        """Run the whole search, and leave its result in `best` and `proven`."""
         self.best: Option = ()
         self._cost, self._nodes = math.inf, 0
         self.proven = False

@@ -4,8 +4,8 @@ A *portion* is what an option buys under one offer. An option has several where 
 A *top-up* buys more of a portion, to reach its supplier's minimum or free shipping. A *run* here is
 a stretch of consecutive entries in an array, such as one option's portions.
 
-Money is counted in *ticks* of `1 / scale`. Amounts with few decimals are then whole numbers, their
-sums are exact in any order, and plans of equal cost get the very same float.
+Money is counted in *ticks* of `1 / scale`. If all amounts have few decimals, they are then whole
+numbers, their sums are exact in any order, and plans of equal cost get the very same float.
 """
 
 from typing import NamedTuple
@@ -32,7 +32,7 @@ class Portions(NamedTuple):
 
 
 class TopUps(NamedTuple):
-    """The ways to buy more of each portion: at its own price, and from each break above it.
+    """The ways to buy more of each portion: at its own price, and from breaks above it.
 
     A top-up first jumps to `packs`, which adds nothing at the portion's own price, and then goes on
     pack by pack. The portions of a supplier with no minimum and no free shipping have none.
@@ -96,7 +96,7 @@ class OrderArrays(NamedTuple):
         starts: Option k has the portions `members[starts[k] : starts[k + 1]]`.
         shared_stocks: The units of each stock on which several lines draw.
         split: Whether limited stock added any options. If not, option k is portion k.
-        proportional: Whether a top-up is spread over a supplier's portions.
+        proportional: Whether a top-up is spread over a supplier's portions where it can be.
     """
 
     offsets: Ints  # (lines + 1,): the options of line i are offsets[i] to offsets[i + 1] - 1

@@ -50,7 +50,7 @@ def order_arrays(
     Args:
         columns: The user's columns that are objectives and are summed over the lines.
         is_rewarded: For each supplier, whether merely using it improves an objective.
-        proportional: Whether a top-up is spread over a supplier's portions.
+        proportional: Whether a top-up is spread over a supplier's portions where it can be.
     """
     unit_price, size, min_packs, max_packs = floats(
         quotes.offers, "unit_price", "pack_size", "min_packs", "max_packs"

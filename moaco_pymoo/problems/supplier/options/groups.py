@@ -54,10 +54,10 @@ def greedy_groups(
 ) -> Iterator[Group]:
     """Yield some groups that are built greedily, for a line on which `all_groups` was cut short.
 
-    The schedules are sorted by each key of `_rankings`: unit cost, unit cost with the fixed cost,
-    largest stock, each objective column and any chance of being late. They are sold out in that
-    order, and after each a group is yielded for every schedule that could sell the rest. That ends
-    once the next schedule in the order could sell the rest itself.
+    The schedules are sorted by each key of `_rankings`. They are sold out in that order, starting
+    with the first that cannot cover the line alone. After each, a group is yielded for every
+    schedule that could sell the rest. That ends once the next schedule in the order could sell the
+    rest itself.
 
     This is done with all schedules, and again with the least late ones that together cover the
     line. A group may be yielded more than once.
@@ -97,17 +97,21 @@ def _rankings(
     """
 
     def unit_cost(schedule: Schedule) -> float:
+        """Return the cost of one unit, with any freight in per cent that cannot be waived."""
         return schedule.top.cost / schedule.top.size
 
     def with_fixed_cost(schedule: Schedule) -> float:
+        """Return the unit cost plus one needed unit's part of the fixed cost per line."""
         fixed_cost = suppliers[schedule.supplier].fixed_cost_per_line
         return unit_cost(schedule) + fixed_cost / min(schedule.stock, need)
 
     def by_column(column: ObjectiveColumn) -> Callable[[Schedule], float]:
+        """Return the key that is the `top` tier's value in this column."""
         return lambda schedule: column.of_offer[schedule.top.offer]
 
     # Taking the largest stocks first covers the line whenever any choice of stocks can.
     def largest_stock(schedule: Schedule) -> float:
+        """Return the negated stock, so that the largest sorts first."""
         return -schedule.stock
 
     rankings = [unit_cost, with_fixed_cost, largest_stock, *map(by_column, columns)]

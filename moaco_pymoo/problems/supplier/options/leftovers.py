@@ -62,6 +62,7 @@ class LeftoverSplitter:
         stocks: Mapping[int, float],
         reserved: Mapping[tuple[int, int], float],
     ) -> None:
+        """Divide `CASES` among the lines. The search itself runs in `options`."""
         self._splitter, self._stocks, self._reserved = splitter, stocks, reserved
         self._lines = {line.number: line for line in lines}
         self._most_cases = int(np.clip(CASES // len(lines), FEWEST_CASES, MOST_CASES))

@@ -1,9 +1,10 @@
 """Keeping the lines that share a stock from taking more than there is.
 
-A plan that asks for too much is read as a plan that does not: from the last line upwards, lines on
-an overdrawn stock give way to their best option that fits, or else to their sure one. So every x is
+A plan that asks for too much is read as a plan that does not: from the last line upwards, a line on
+an overdrawn stock changes to its best option that fits, or else to its sure one. So every x is
 within the stock, and an algorithm needs no constraint for it. A plan that fits is left as it is.
-Each line has a *sure* option, and the sure options of all lines fit together.
+Each line has a *sure* option, and the sure options of all lines fit together. A line that has its
+sure option is never changed.
 """
 
 from typing import NamedTuple

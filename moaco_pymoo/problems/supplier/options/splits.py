@@ -1,8 +1,8 @@
 """The further options of a line whose offers have too little stock.
 
-A split takes all of some stocks, which together are less than the line needs, and the rest from one
-more. Packs and breaks can make that overshoot, so the cheapest way to divide the line among the
-same price schedules is an option too, and so are those of `reallocation`.
+The simplest split takes all of some stocks, which together are less than the line needs, and the
+rest from one more. Packs and breaks can make that overshoot, so the cheapest way to divide the line
+among the same price schedules is an option too, and so are those of `reallocation`.
 
 A *portion* is what an option buys under one offer. A *threshold* is a supplier's minimum or its
 free shipping. A *price schedule* is a supplier's offers for one line that differ only in price and
@@ -63,7 +63,7 @@ class Line(NamedTuple):
 
 
 class Budget(NamedTuple):
-    """How much work and how many options one line may take.
+    """How much work and how many options one search for a line's splits may take.
 
     Attributes:
         options: The most options that are kept besides the single offers.
@@ -82,6 +82,7 @@ class Splitter:
     def __init__(
         self, suppliers: Sequence[Supplier], columns: Sequence[ObjectiveColumn], budget: Budget
     ) -> None:
+        """Keep all suppliers by number, the objective columns, and the budget of each search."""
         self._suppliers, self._columns, self._budget = suppliers, columns, budget
 
     def options(self, line: Line, scarce: Collection[int] = ()) -> tuple[list[Option], bool]:
@@ -168,12 +169,14 @@ class Splitter:
         """Return variants in which portions grow to their whole stock, and whether they are all.
 
         A portion is raised only if its whole stock is below one of its supplier's thresholds, that
-        supplier has other stocks, and the added value is less than the threshold may save. The
-        options themselves are not returned, and nor is a variant with a portion that it does not
-        need. An option gets fewer than `_MOST_RAISED` variants; the flag is False if one has more.
+        supplier offers another line or stock, and the added value is less than the threshold may
+        save. The options themselves are not returned, and nor is a variant with a portion that it
+        does not need. An option gets fewer than `_MOST_RAISED` variants; the flag is False if one
+        has more. A portion may also grow only to the end of the tier that sells the most value.
 
-        The evaluation's *top-up*, which buys more than is needed to reach a threshold, adds to one
-        portion only. With these variants, several portions can reach a threshold together.
+        The evaluation's *top-up*, which buys more than is needed to reach a threshold, by default
+        adds to one portion only. With these variants, several portions can reach a threshold
+        together.
         """
         whole_stocks: dict[int, list[tuple[Tier, float]]] = {}  # by offer: tiers and their saving
         for schedule in schedules:
@@ -231,6 +234,7 @@ class Splitter:
         """
 
         def criteria_of(option: Option) -> tuple[float, ...]:
+            """Return the option's `_criteria`, and the units that it takes of each scarce stock."""
             draws = [
                 sum(tier.size * packs for tier, packs in option if tier.offer in offers)
                 for offers in scarce_offers
