@@ -122,7 +122,7 @@ def _print_opening(section: "Section") -> None:
 def _print_ranking(section: "Section") -> None:
     """Print the ranking of one comparison, and under it the evidence for the first place.
 
-    The text also says who read hints, and how failed runs count.
+    The text also says who read hints, and how any failed runs count.
     """
     from moaco_pymoo.report.formats import Table
     from moaco_pymoo.report.tables import spelled, without_powerless_tests

@@ -46,10 +46,10 @@ def command(
 ) -> None:
     """Prove and store the library's reference fronts.
 
-    NAMES are instances, or patterns such as 'order-*'; the default is all. Without --again, a front
-    that is up to date is not proven again, even if it is partial. So a run that was stopped goes on
-    with the instances that are left. Most DC and inventory instances need --time-limit or
-    --max-points.
+    NAMES are instances, or patterns such as 'order-*'; the default is all. Those that are too large
+    for any proof are left out. Without --again, a front that is up to date is not proven again,
+    even if it is partial. So a run that was stopped goes on with the instances that are left. Most
+    DC and inventory instances need --time-limit or --max-points.
     """
     from moaco_pymoo.exact.references import can_improve, current_front, matching_names, rebuild
 
@@ -82,7 +82,7 @@ def command(
 def _improve(name: str, rounds: int) -> None:
     """Search an instance with `solve`, and merge the plans into its stored best known ones.
 
-    The search takes `rounds` times `EVALUATIONS_A_ROUND` evaluations.
+    The search takes up to `rounds` times `EVALUATIONS_A_ROUND` evaluations.
     """
     from moaco_pymoo.exact.references import store_best_known
     from moaco_pymoo.solution import solve

@@ -88,8 +88,8 @@ def command(
 ) -> None:
     """Find a problem's trade-offs, and write a page to choose a plan on.
 
-    PROBLEM is a workbook, a folder of tables, a benchmark's file or a name that `moaco list` shows.
-    Several TSPLIB files make one problem, with an objective each.
+    PROBLEM is a workbook, a CSV file, a folder of tables, a benchmark's file or a name that
+    `moaco list` shows. Several TSPLIB files make one problem, with an objective each.
     """
     if math.isnan(how["time_limit"] or 0):
         raise click.BadParameter("it must be a number of seconds", param_hint="--time-limit")

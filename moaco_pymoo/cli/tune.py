@@ -48,8 +48,8 @@ def command(
     """Tune each algorithm of STUDY with the same effort, and write tuned.toml, a study file.
 
     STUDY is a TOML file or the name of a built-in study. An algorithm's table `tune` gives the
-    values to try; without one, a built-in algorithm has default values to try. Runs that --out
-    already holds are not repeated unless they failed.
+    values to try; without one, most built-in algorithms have default values. One with no values to
+    try stays as it is. Runs that --out already holds are not repeated unless they failed.
     """
     from moaco_pymoo.report.tuning import tuning_tables, write_tuning
     from moaco_pymoo.study import Study

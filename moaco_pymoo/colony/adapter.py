@@ -2,8 +2,8 @@
 
 A *turn* builds, evaluates and learns from one batch. Most colonies have one turn in a generation. A
 plan's *row* is its form as integers in the space, and `X` is its form for the problem. If the user
-gives a known plan new values, the problem has changed. The plans that were then on the front are
-the *outdated front*, and must be evaluated again.
+writes new values to a plan of `pop`, `off` or `opt`, the problem has changed. The plans that were
+then on the front are the *outdated front*, and must be evaluated again.
 """
 
 import math
@@ -33,9 +33,11 @@ class replaceable:
     """A computed attribute that, unlike a property, a user's subclass may set for its own ends."""
 
     def __init__(self, compute: Callable[[Any], Any]) -> None:
+        """Keep the method that computes the value, and take over its docstring."""
         self._compute, self.__doc__ = compute, compute.__doc__
 
     def __get__(self, instance: Any, owner: type) -> Any:
+        """Compute the value afresh. A reading on the class gives the descriptor itself."""
         return self if instance is None else self._compute(instance)
 
 
@@ -76,12 +78,13 @@ class ArrayAlgorithm(Resumable):
     output: Any
 
     def __init__(self, **kwargs: Any) -> None:
+        """Start with no snapshots, and pass the keywords on. `setup` makes the state of a run."""
         self._snapshots: dict[str, Snapshot] = {}
         super().__init__(**kwargs)
 
     @replaceable
     def budget(self) -> int | None:
-        """The evaluations that the user allows the run, or None (see `evaluation_budget`)."""
+        """The termination's limit on evaluations, or None. pymoo's preset one does not count."""
         return evaluation_budget(self.termination)
 
     @property
@@ -91,19 +94,19 @@ class ArrayAlgorithm(Resumable):
         return math.inf if budget is None else budget - self.evaluator.n_eval
 
     def _first_population(self) -> Population:
-        """Return the new plans among those of the user's `sampling`, repaired."""
+        """In a subclass, return the new plans among those of the user's `sampling`, repaired."""
         raise NotImplementedError
 
     def _propose(self) -> Proposal:
-        """Return the next plans to evaluate: at least one, and no more than the budget allows."""
+        """In a subclass, return the next plans: at least one, and at most `_most_to_evaluate`."""
         raise NotImplementedError
 
     def _absorb(self, batch: Batch) -> bool:
-        """Learn from evaluated plans, and return whether they complete a generation."""
+        """In a subclass, learn from evaluated plans, and say if they complete a generation."""
         raise NotImplementedError
 
     def _discard_values(self) -> None:
-        """Empty the front and drop all other objective values, since the problem has changed."""
+        """In a subclass, drop the front and all other values, since the problem has changed."""
         raise NotImplementedError
 
     def setup(self, problem: Problem, verbose: bool = False, *args: Any, **kwargs: Any) -> Any:
@@ -147,7 +150,10 @@ class ArrayAlgorithm(Resumable):
             self._evaluate_arrays(self._propose())
 
     def infill(self) -> Population:
-        """Return the next plans to evaluate. This is pymoo's `ask`."""
+        """Return the next plans to evaluate. This is pymoo's `ask`.
+
+        Individuals from the user's `sampling` keep any values that they already have.
+        """
         self._get_ready()
         pop = self._given_plans() if self._has_given_plans() else Population.empty()
         if len(pop):
@@ -171,9 +177,10 @@ class ArrayAlgorithm(Resumable):
         return self.opt if self.has_next() else self.result()
 
     def result(self) -> Result:
-        """Return pymoo's result, in which `pop` is the front and then the last generation.
+        """Return pymoo's result. Its `pop` is the front, and then the rest of the last generation.
 
-        While no plan is feasible, the front shows as a single plan of least violation.
+        While no plan is feasible, the front shows there as a single plan of least violation. `opt`,
+        `X` and `F` are then None, unless `return_least_infeasible` is set.
         """
         self._take_in_changed_values()
         front = vars(self)["opt"]
@@ -217,8 +224,9 @@ class ArrayAlgorithm(Resumable):
     def _given_plans(self) -> Population:
         """Return the outdated front if there is one, and else the user's first plans.
 
-        The outdated front is returned only once. Plans that were tried before are left out, and so
-        are those that would need an evaluation beyond the budget. The rest now count as tried.
+        The outdated front is returned only once. Plans tried since the problem last changed are
+        left out, and so are those that would need an evaluation beyond `_most_to_evaluate`. The
+        rest now count as tried.
         """
         if self._outdated_front is None:
             self._tried.forget_asked()  # an earlier ask for these plans went unanswered
@@ -264,8 +272,8 @@ class ArrayAlgorithm(Resumable):
     def _tell(self, pop: Population) -> None:
         """Learn from evaluated individuals, which need not be those that were asked for.
 
-        One with NaN or infinite values is given an infinite `CV`. The others also go into pymoo's
-        `archive`, if the user gave one.
+        One whose objectives or violation are not finite is given an infinite `CV`. The others also
+        go into pymoo's `archive`, if the user gave one.
         """
         batch = self._as_batch(pop)
         self._tried.note_told(pop)
@@ -279,7 +287,8 @@ class ArrayAlgorithm(Resumable):
     def _as_batch(self, pop: Population) -> Batch:
         """Return individuals as a Batch, whose `ids` are the numbers of the ants that built them.
 
-        An individual that no ant built is assigned to an ant by its index in `pop`.
+        One that no ant built gets its index in `pop`, modulo `n_ants`. All numbers are then wrapped
+        around, so that none exceeds the highest of the ants' last ask.
         """
         ids = np.array([one.data.get("ant", k % self.n_ants) for k, one in enumerate(pop)])
         return Batch.from_population(pop, self.space, ids.astype(np.int64) % self._n_asked)
@@ -287,10 +296,10 @@ class ArrayAlgorithm(Resumable):
     def _finish_turn(self, batch: Batch, shown: Batch | Population) -> None:
         """Learn from a batch. If that ends the generation, run pymoo's callback and termination.
 
-        The end of the budget or of the run also ends a generation, and nothing else does after the
-        outdated front's turn. `shown` holds the same plans as `batch`. It is what `pop` and `off`
-        will show, after the plans of the generation's earlier turns. Values that are not finite
-        give a warning, once in a run.
+        A generation ends when `_absorb` says so, except in the turn that evaluates the outdated
+        front. It also ends when the budget is spent or the run is stopped by force. `shown` holds
+        the same plans as `batch`. It is what `pop` and `off` will show, after the plans of the
+        generation's earlier turns. Values that are not finite give a warning, once in a run.
         """
         if not self._warned and "F" in batch.extra:
             self._warned = True
@@ -312,14 +321,14 @@ class ArrayAlgorithm(Resumable):
                 self.finalize()
 
     def _set_optimum(self) -> None:
-        """Let `opt` show the present front."""
+        """Set `opt` to the front. Its individuals are made only when `opt` is read."""
         self.opt = self.front
 
     def _take_in_changed_values(self) -> None:
         """Learn from the values that the user has written to `pop`, `off` or `opt`, if any.
 
-        New values for a known plan mean that the problem has changed. The front is then rebuilt
-        from the individuals that were evaluated again, and its other plans are evaluated next.
+        New values for a plan that they showed mean that the problem has changed. The front is then
+        rebuilt from the individuals that were evaluated again. Its other plans are evaluated next.
         """
         if not self._snapshots:
             return

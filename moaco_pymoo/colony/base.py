@@ -52,32 +52,32 @@ class Colony(ProposingAlgorithm):
 
     Args:
         n_ants: The ants of a generation, over all sub-colonies. By default the colony's usual
-            number, or fewer if the run's budget of evaluations is small.
+            number, adapted to the run's budget. FrontACO's `surrogate` may lower even a given one.
         pop_size: pymoo's word for `n_ants`.
-        n_offsprings: The ants of a generation, as in pymoo. `pop_size` is then only the number of
-            plans that a `sampling` draws.
+        n_offsprings: The ants of a generation, as in pymoo. `pop_size` is then the number of plans
+            that a `sampling` draws.
         ref_dirs: Reference directions, as for NSGA-III, which may also be the first argument.
-            Their number is the default for `n_ants`. The front is not confined to them.
-        eliminate_duplicates: Whether a plan that was built before is changed until it is new. The
-            run then ends when the space has no plan left, if its bounded memory can hold them all.
-            A pymoo `DuplicateElimination` also drops each plan that has a duplicate in its
-            generation, the last one or the front.
+            Their number replaces the usual number of ants. The front is not confined to them.
+        eliminate_duplicates: Whether a plan that was built before is changed until it is new, or
+            else dropped. The run then ends when the space has no plan left, if its bounded memory
+            can hold them all. A pymoo `DuplicateElimination` also drops each plan that has a
+            duplicate in its generation, the last one or the front.
         repair: A pymoo `Repair`; True for the problem's own; None for the problem's default.
         sampling: The first generation: a pymoo `Sampling`, an array of plans or a `Population`.
-        scaled: Whether a published colony's deposits go by objectives that are scaled to the range
-            found so far. FrontACO and MOACO ignore it.
+        scaled: Whether a published colony scales the values in its formulas, so that their units do
+            not matter. FrontACO and MOACO ignore it.
         grid: The most values that a real variable is given, or an integer one with over 1,001.
         archive_size: The most plans kept on the front. By default 500 if a variable lies on a
-            grid or has over 10,000 options. Otherwise it is as many as fit into 80 MB, but at
-            least 500, and at most 20,000 with three or more objectives. Choices with one or two
-            objectives have no such limit.
+            grid or has over 10,000 options, or if the user's operators make the plans. Otherwise it
+            is as many as fit into 80 MB, but at least 500, and at most 20,000 with three or more
+            objectives. Choices with one or two objectives have no such limit.
         hints: Whether to read the problem's hints.
         permutation: Whether a plan is a permutation of the numbers from 0 to n_var - 1. By default
-            the class of the problem or of the sampling tells.
-        local_search: Whether each tour is shortened by the edge hints before it is evaluated.
-            By default only FrontACO does so.
+            the class of the problem or of an operator tells, or else the sampled plans may.
+        local_search: Whether tours are shortened by the edge hints before they are evaluated. By
+            default only FrontACO does so, for its first plans and in its move "shorten".
         **kwargs: pymoo's own keywords, such as `callback`. A genetic algorithm's operators are
-            ignored with a warning, and other keywords are refused.
+            ignored with a warning, unless FrontACO uses them. Other keywords are refused.
     """
 
     default_ants: ClassVar[int] = 100
@@ -109,6 +109,7 @@ class Colony(ProposingAlgorithm):
         local_search: bool | None = None,
         **kwargs: Any,
     ) -> None:
+        """Check and store the settings. The sampling and the repair are checked only in a run."""
         self._genetic = take_genetic_operators(kwargs)
         warn_of_ignored(type(self).__name__, self._ignored_operators())
         refuse_unknown(type(self), kwargs)
@@ -153,7 +154,7 @@ class Colony(ProposingAlgorithm):
         self.n_ants = self._given_offsprings or self._given_pop_size or usual
 
     def reads_hints(self, problem: Problem) -> bool:
-        """Whether a run on this problem would use hints."""
+        """Whether a run on this problem may use hints: here, if `hints` is set and it has any."""
         return self.hints and has_hints(problem)
 
     @property
@@ -171,7 +172,7 @@ class Colony(ProposingAlgorithm):
         """The user's `mating`, or else a pymoo `Mating` that holds the user's genetic operators.
 
         A callback written for NSGA2 looks for them here. A missing selection, crossover or mutation
-        has a stand-in, which cannot be called and warns if one of its attributes is set.
+        starts as a stand-in, which cannot be called and warns if one of its attributes is set.
         """
         return self._mating
 

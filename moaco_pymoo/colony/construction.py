@@ -30,7 +30,8 @@ def construct(
     random: the pseudo-random proportional rule. Where all of a variable's weights are 0, its
     options are equally likely.
 
-    `offsets` may be the colony's `space`. If its plans are permutations, the ants build those.
+    `offsets` may be the colony's `space`. If its plans are permutations, the ants build those
+    instead, by the rules of `walking.walk`.
     """
     starts, trail_rows = offsets_of(offsets), trail_rows_of(offsets)
     weights, stream = np.atleast_2d(weights), new_stream(random_state)

@@ -25,6 +25,7 @@ class Memory:
     """
 
     def __init__(self, space: Space, capacity: int = CAPACITY) -> None:
+        """Start empty, with a small table. Its size does not depend on `capacity`."""
         self.table = FingerprintSet(keys_for(space.n_var), np.zeros(64, dtype=np.int64))
         self.count = 0
         self._capacity = capacity
@@ -72,7 +73,7 @@ class Memory:
             self.count -= _remove(self.table.slots, hashed)
 
     def _make_room(self, n_plans: int) -> None:
-        """Grow the table for so many more plans, and empty it if they would pass the capacity."""
+        """Grow the table for so many more plans. It is emptied first where `add` says so."""
         slots = self.table.slots
         needed = self.count + n_plans
         if self._n_plans != _TOO_MANY:

@@ -92,10 +92,12 @@ class _AbsentOperator:
     """Stands in for a missing operator. A callback may set its attributes, and gets a warning."""
 
     def __init__(self, colony_name: str, name: str) -> None:
+        """Set `prob` and `prob_var`, which a callback may read, without giving the warning."""
         message = f"{colony_name} has no {name}, so its settings have no effect"
         vars(self).update(_message=message, prob=Real(1.0), prob_var=None)
 
     def __setattr__(self, name: str, value: Any) -> None:
+        """Set the attribute, and warn that this has no effect."""
         warnings.warn(vars(self)["_message"], stacklevel=2)
         vars(self)[name] = value
 

@@ -69,8 +69,8 @@ class Pheromone:
 def _deposit(tau: Floats, offsets: Ints | None, X: Ints, amounts: Floats, matrices: Ints) -> bool:
     """Add row k of `amounts` to plan k's options, from matrix `matrices[k]` on.
 
-    Without offsets, X holds the columns of tau themselves, or -1 for none. Returns False on meeting
-    an option or a matrix that does not exist.
+    Without offsets, X holds the columns of tau themselves, or -1 for none, and is not checked.
+    Returns False on meeting a matrix, or with offsets an option, that does not exist.
     """
     for k in range(len(X)):
         valid = 0 <= matrices[k] <= len(tau) - amounts.shape[1]

@@ -19,6 +19,7 @@ class Scale:
     """
 
     def __init__(self, n_obj: int, scaled: bool) -> None:
+        """Start with no range: `best` is inf and `worst` -inf until a plan is feasible."""
         self.scaled = scaled
         self.best = np.full(n_obj, np.inf)
         self.worst = np.full(n_obj, -np.inf)

@@ -3,9 +3,9 @@
 Trails lie in rows, as those on choices do. A row of *edges* belongs to an item, and has the items
 that may follow it. A row of *positions* belongs to a position, and has the items that may stand
 there. A space has one set of rows or both, with the edges first. An *option* is one entry of a row,
-numbered through all rows. With hints, a row holds only its *candidates*, the at most 60 items that
-the hints rank best, so that a thousand cities need no million trails. An item is *free* until the
-ant has placed it.
+numbered through all rows. With hints for its set, a row holds only its *candidates*, the at most 60
+items that the hints rank best, so that a thousand cities need no million trails. An item is *free*
+until the ant has placed it.
 """
 
 from typing import Any, NamedTuple

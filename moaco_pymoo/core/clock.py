@@ -69,9 +69,11 @@ class Clock:
         return rest
 
     def __enter__(self) -> None:
+        """Start timing. Until the block ends, `wall` and `cpu` are meaningless."""
         self._read(-1)
 
     def __exit__(self, *exception: object) -> None:
+        """Add the block's time, even if it raised."""
         self._read(1)
 
     def _read(self, sign: int) -> None:

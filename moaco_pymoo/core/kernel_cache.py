@@ -77,6 +77,7 @@ class KernelCache:
     """
 
     def __init__(self, function: Any, numba_cache: Any) -> None:
+        """Choose the folder: one within `NUMBA_CACHE_DIR` if that is set, or else numba's own."""
         self.held_locks = ExitStack()
         self._function = function
         self._numba_cache = numba_cache
@@ -86,6 +87,7 @@ class KernelCache:
         self._folder = Path(chosen, "moaco_pymoo") if chosen else Path(numba_cache.cache_path)
 
     def __getattr__(self, name: str) -> Any:
+        """Take any other attribute from numba's own cache."""
         return getattr(self._numba_cache, name)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
@@ -122,7 +124,7 @@ class KernelCache:
         return self._numba_cache
 
     def _path(self, signature: Any, code_generator: Any) -> Path:
-        """Return the file for these argument types, named by a hash of all that shapes the code."""
+        """Return the file for these argument types, named by a hash of the code and platform."""
         key = (
             code_fingerprint(self._function),
             describe_types(signature),

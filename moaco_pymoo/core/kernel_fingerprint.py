@@ -78,7 +78,7 @@ def _describe_function(function: Any) -> tuple[str, list[FunctionType]]:
 
 
 class _Describer:
-    """Turns values into text that is the same in every process.
+    """Turns values into text that is meant to be the same in every process.
 
     Args:
         names: The names that the code uses. Of a module, only these attributes are described.
@@ -95,7 +95,7 @@ class _Describer:
         self._modules_met: set[ModuleType] = set()
 
     def describe(self, value: Any) -> str:
-        """Return the value as text."""
+        """Return the value as text. One of an unknown type gives its `repr`, which may vary."""
         if isinstance(value, ModuleType):
             return self._describe_module(value)
         if isinstance(value, CodeType):

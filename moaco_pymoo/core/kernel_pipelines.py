@@ -22,6 +22,8 @@ def link_only() -> dict[str, Any]:
     """
 
     class LinkOnly:
+        """Makes a code library skip the final optimising and the generating of machine code."""
+
         # numba would register the subroutine's environment in machine code that does not exist.
         codegen = SimpleNamespace(set_env=lambda name, environment: None)
 
@@ -46,6 +48,8 @@ def plain_loops() -> dict[str, Any]:
     """
 
     class PlainLoops:
+        """Makes a code library optimise without unrolling or vectorising."""
+
         _final_module: Any
 
         def _optimize_final_module(self) -> None:
@@ -73,6 +77,8 @@ def _with_library(overrides: type) -> dict[str, Any]:
     library_class = type(overrides.__name__, (overrides, JITCodeLibrary), {})
 
     class OwnLibraryCompiler(Compiler):
+        """numba's compiler, with a new library of that class in place of the given one."""
+
         def __init__(self, typing: Any, target: Any, _library: Any, *others: Any) -> None:
             library = library_class(target.codegen(), overrides.__name__)
             library.enable_object_caching()

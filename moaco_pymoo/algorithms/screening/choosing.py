@@ -59,8 +59,8 @@ def outputs_of(batch: Batch) -> Floats:
 def penalty_limits(F: Floats) -> Floats:
     """Return, for each column of F, the value above which an entry counts as a huge penalty.
 
-    It is `least + 100 * (median - least)` over the column's distinct values other than NaN. With
-    fewer than three such values it is infinite.
+    It is `least + 100 * (median - least)` over the column's distinct values other than NaN. Of two
+    middle values, the lower is the median. With fewer than three such values it is infinite.
     """
     limits = np.full(F.shape[1], np.inf)
     for m, ascending in enumerate(np.sort(F.T)):  # NaN comes last, and is greater than nothing
@@ -100,9 +100,9 @@ def ranked(prediction: Prediction, front: Archive, n_chosen: int) -> Ints:
     """Return all candidates' indices, from the one that should improve the front most.
 
     Less predicted violation comes first, and among equals the larger gain over the front (see
-    `_gains_over`), with each objective divided by its range. An infeasible front is ignored, and a
-    long one is thinned to 200 plans at most. The first `n_chosen` candidates are picked one at a
-    time, and each then counts as a plan of the front. That spreads them along it.
+    `_gains_over`), with each objective divided by its range. An infeasible front counts only for
+    those ranges, and a long one is thinned to 200 plans at most. The first `n_chosen` candidates
+    are picked one at a time, and each then counts as a plan of the front, which spreads them out.
     """
     known = front.F[:: 1 + len(front) // _MOST_FRONT_PLANS]
     units = _objective_units(known, prediction.F)

@@ -2,9 +2,10 @@
 
 A colony *breeds* if the user's operators make its plans, in place of ants. Its candidates are
 screened by a *predictor*: the regression (`KernelRegression`) if the run uses it, or else trails
-(`TrailPredictor`) if the colony breeds and `_may_fit` allows it. Without either, none is screened.
-With the regression and no repair, the run also *refines* its candidates before it screens them: it
-replaces the least promising by *variants*, which are changed copies of the most promising.
+(`TrailPredictor`) if the colony breeds and `_may_fit` allows it. Bred plans that are not made of
+numbers are never screened. With the regression and no repair, the run may also *refine* its
+candidates before it screens them: it replaces the least promising by *variants*, which are changed
+copies of the most promising.
 """
 
 import math
@@ -46,12 +47,12 @@ class ScreeningColony(Colony):
 
     Args:
         operators: Whether plans are made by the given `crossover` and `mutation`, or `mating`,
-            and by nothing else. By default they are if one of those, or a crossover or mutation
-            inside one, is of a class that is not pymoo's.
-        surrogate: Whether a kernel regression chooses each generation among many candidates. By
-            default it does for a budget of under 1,000 evaluations and at most 500 variables, if
-            `_may_fit` allows it. That default is off where ants build the plans and either read
-            hints or can afford every plan.
+            in place of ants. By default they are if one of those, or a crossover or mutation inside
+            one, is of a class that is not pymoo's.
+        surrogate: Whether a kernel regression chooses each generation after the first among many
+            candidates. By default it does for a budget of under 1,000 evaluations and at most 500
+            variables, if `_may_fit` allows it. That default is off where ants build the plans and
+            either read hints or can afford every plan.
         **kwargs: See `Colony`.
     """
 
@@ -72,6 +73,7 @@ class ScreeningColony(Colony):
         surrogate: bool | None = None,
         **kwargs: Any,
     ) -> None:
+        """Check the settings. `operators=True` without a crossover, mutation or mating raises."""
         self.operators = checks.flag_or_none("operators", operators)
         self.surrogate = checks.flag_or_none("surrogate", surrogate)
         super().__init__(n_ants, **kwargs)
@@ -85,7 +87,7 @@ class ScreeningColony(Colony):
 
     @property
     def pop_size(self) -> int:
-        """The number of plans that a sampling draws, which a small budget may lower."""
+        """The number of plans that a sampling draws. With the regression, the budget may set it."""
         return self._first_size or super().pop_size
 
     @property
@@ -116,9 +118,9 @@ class ScreeningColony(Colony):
         return True
 
     def _ignored_operators(self) -> dict[str, Any]:
-        """Return the user's genetic operators that this colony does not use, by name.
+        """Return the user's genetic operators that are to be reported as ignored, by name.
 
-        A colony that breeds uses the selection, crossover, mutation and mating. Others use none.
+        That is all of them, less the selection, crossover, mutation and mating if it breeds.
         """
         used = _BREEDING_NAMES if self.breeds else ()
         return {name: one for name, one in self._genetic.items() if name not in used}
@@ -198,11 +200,11 @@ class ScreeningColony(Colony):
         self._refines = self._uses_regression and self._repair is None
 
     def _new_breeder(self) -> Breeder:
-        """Return a breeder with the user's operators, and NSGA2's for missing ones if that is safe.
+        """Return a breeder with the user's operators, adding NSGA2's crossover or mutation if safe.
 
-        It is safe for real variables with no sampling or mating of the user's: plans drawn at
-        random keep no rule that a default operator could break. The added crossover or mutation is
-        also set on `self.mating`.
+        A missing one is added for real variables with no sampling or mating of the user's: plans
+        drawn at random keep no rule that a default operator could break. The added crossover or
+        mutation is also set on `self.mating`.
         """
         names = self._genetic.keys() & _BREEDING_NAMES
         is_real = self._given_sample().get("X").dtype.kind == "f"

@@ -62,6 +62,7 @@ class _Columns:
     """
 
     def __init__(self, known: Features, numbers_are_names: bool) -> None:
+        """Choose the columns from the known plans, and compute `inputs`."""
         codes, first, counts = np.unique(known.categories, return_index=True, return_counts=True)
         groups = np.resize(known.category_groups, known.categories.size)[first]
         is_useful = counts < len(known.categories)
@@ -102,6 +103,7 @@ class _Model:
     """
 
     def __init__(self, inputs: Inputs) -> None:
+        """Start from the prior's hyperparameters. There are no scales until `tune` is called."""
         self._hyperparameters = prior_hyperparameters(inputs)
         self._lows = self._units = np.empty(0)
 
@@ -182,6 +184,7 @@ class KernelRegression:
     """
 
     def __init__(self, space: Space) -> None:
+        """Start with no known plans, and with numbers that do not count as names."""
         self._space = space
         self._known = Batch.empty(space.n_var, space.n_obj)
         self._n_learnt = self._next_tuning = 0

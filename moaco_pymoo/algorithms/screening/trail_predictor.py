@@ -43,6 +43,7 @@ class TrailPredictor:
         evaporation: float | None,
         random_state: np.random.Generator,
     ) -> None:
+        """Find the outlines' components. The trails are made only by `learn`."""
         assert space.outlines is not None
         self._space, self._evaporation, self._random_state = space, evaporation, random_state
         self.components = space.outlines.components()
@@ -88,7 +89,7 @@ class TrailPredictor:
     def predict(self, plans: Ints) -> Prediction | None:
         """Return an optimistic prediction for each plan, or None before any plan is learnt.
 
-        Each output is that of the nearest evaluated plan, plus the change that the output's most
+        Each output is that of the nearest recent plan, plus the change that the output's most
         trusted trails expect, less one standard deviation.
         """
         if self.trails is None:

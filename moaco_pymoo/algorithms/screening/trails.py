@@ -65,6 +65,7 @@ class Trails:
     def __init__(
         self, components: Components, n_outputs: int, evaporation: float | None = None
     ) -> None:
+        """Start with means of 0, variances of 1, scales of 0 and no equations."""
         self.components, self.evaporation = components, evaporation
         self.means = np.zeros((components.size, n_outputs))
         self.variances = np.ones(components.size)

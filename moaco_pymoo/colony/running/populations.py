@@ -21,12 +21,15 @@ class LazyPopulation:
     """
 
     def __set_name__(self, owner: type, name: str) -> None:
+        """Note the attribute's name, under which the algorithm holds the value."""
         self.name = name
 
     def __set__(self, algorithm: Any, value: Any) -> None:
+        """Store the value as it is, without making individuals."""
         vars(algorithm)[self.name] = value
 
     def __get__(self, algorithm: Any, owner: type) -> Any:
+        """Return a Population or None. Any other value is converted once, and gets a snapshot."""
         if algorithm is None:
             return self
         attributes = vars(algorithm)

@@ -58,7 +58,7 @@ class ProposingAlgorithm(ArrayAlgorithm):
         return self._tried.built
 
     def _propose(self) -> Proposal:
-        """Return the new plans that are selected, but no more than the budget allows."""
+        """Return the new plans that are selected, but no more than `_most_to_evaluate`."""
         candidates = self._new_candidates()
         rows, most = self._select_candidates(candidates), self._most_to_evaluate()
         if rows is None:

@@ -35,7 +35,7 @@ class Snapshot:
         return _joined(map(_values_of, pop.tolist())).tobytes() != self._values.tobytes()
 
     def evaluated_since(self, pop: Population) -> list[Individual]:
-        """Return the individuals that were given values since the snapshot, even unchanged ones.
+        """Return the individuals whose values have changed, or whose F is another array.
 
         Their `CV` is set to None, since pymoo would keep that of the old constraint values.
         """

@@ -40,6 +40,7 @@ class TriedPlans:
     """
 
     def __init__(self, space: Space, has_repair: bool, is_active: bool = True) -> None:
+        """Start with no plans remembered, and no asks."""
         self._space, self._fine = space, space.without_grid()
         self._has_repair, self._is_active = has_repair, is_active
         self.clear()
@@ -152,6 +153,7 @@ class Bookmark(NamedTuple):
     n_built: int
 
     def __deepcopy__(self, memo: dict[int, object]) -> "Bookmark":
+        """Return this very bookmark, so that the tried plans are not copied."""
         return self
 
     def restore(self, at_hand: Population) -> TriedPlans:

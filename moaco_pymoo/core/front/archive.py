@@ -34,6 +34,7 @@ class Archive:
     """
 
     def __init__(self, n_var: int, n_obj: int, limit: int | None = None) -> None:
+        """Start with no members. The tables grow as plans are added."""
         self.limit = limit
         self.violation = np.inf
         self.plan_table: Ints = np.empty((0, n_var), dtype=np.int64)
@@ -72,6 +73,7 @@ class Archive:
         return {name: column[rows] for name, column in self._extra.items()}
 
     def __len__(self) -> int:
+        """Return the number of members, without sorting them."""
         return self._index.size
 
     def add(self, batch: Batch, among: Bools | None = None) -> Ints:

@@ -159,7 +159,7 @@ def _column(pop: Population, name: str) -> np.ndarray | None:
 
 
 def total_violation(size: int, values: dict[str, np.ndarray]) -> Floats:
-    """Return the total violation of G and H for each plan, as pymoo's Individual computes it."""
+    """Return the total violation of G and H for each plan, as pymoo computes it by default."""
     total = np.zeros(size)
     if "G" in values:
         total += np.maximum(values["G"], 0).sum(axis=1)

@@ -122,9 +122,9 @@ def _more_crowded(distances: Floats, winners: Ints, place: int) -> int:
 def measure_front(F: Floats, ideal: Floats, ranges: Floats) -> None:
     """Write a front's least value in each objective to `ideal`, and its range to `ranges`.
 
-    Where a range is 0, `ranges` keeps its old entry. With two objectives `F` must be sorted, and
-    the result is exact. With any other number, only every k-th point is read, where k is
-    1 + len(F) // 300.
+    Where a range is 0, `ranges` keeps its old entry. With two objectives `F` must be sorted by one
+    of them, and the result is exact. With any other number, only every k-th point is read, where k
+    is 1 + len(F) // 300.
     """
     stride = max(len(F) - 1, 1) if F.shape[1] == 2 else 1 + len(F) // 300
     for m in range(F.shape[1]):

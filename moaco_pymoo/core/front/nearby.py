@@ -12,8 +12,8 @@ def nearby_member(F: Floats, member: int, weights: Floats, stream: Stream) -> in
 
     `F` is the front, sorted by its first objective. With two objectives and several members,
     closeness is counted in rows of `F`. In other cases, the result is the one of a random sample
-    that is worse than `member` by the least weighted sum. If none in the sample is worse in any
-    objective, the result is 0, which may be `member` itself.
+    that is worse than `member` by the least weighted sum above 0. If the sample has no such member,
+    the result is 0, which may be `member` itself.
     """
     if len(weights) == 2 and len(F) > 1:
         if member == 0 or (member < len(F) - 1 and uniform(stream) < 0.5):

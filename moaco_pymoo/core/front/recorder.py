@@ -57,6 +57,7 @@ class Recorder:
         chained: Any = None,
         admit: Callable[[np.ndarray], np.ndarray] | None = None,
     ) -> None:
+        """Start with no evaluations and no time limit. It is not yet any problem's callback."""
         self.n_obj, self.limit, self.chained, self._admit = n_obj, limit, chained, admit
         self.count = self.n_undefined = 0
         self.trace: list[tuple[int, Floats]] = []
@@ -127,7 +128,8 @@ class Recorder:
         problem's callback. `setup` holds keywords for the algorithm's setup. If the algorithm
         counts more evaluations than the problem saw, `count` is raised to match.
 
-        With a limit, the run also ends after 1,000 calls in a row without an evaluation.
+        With a limit on evaluations, the run also ends after 1,000 calls in a row without an
+        evaluation.
         """
         problem.callback, idle = self, 0
         self._timed(algorithm.setup, problem, verbose=False, **setup)
@@ -236,6 +238,7 @@ class _OutOfTime(TimeBasedTermination):
     """A time limit by a recorder's clock. pymoo's own would count compiling and recording."""
 
     def __init__(self, recorder: Recorder, seconds: float) -> None:
+        """End the run once the recorder's `seconds` reach these."""
         super().__init__(seconds)
         self._recorder = recorder
 

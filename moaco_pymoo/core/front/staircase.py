@@ -24,6 +24,7 @@ class Staircase:
     """
 
     def __init__(self, room: int, n_obj: int) -> None:
+        """Start empty, with arrays for `room` points. They never grow."""
         self.points, self.alive = np.zeros((room, n_obj)), np.zeros(room, dtype=bool)
         self.size = self.n_points = 0
         # The front by ascending first objective, and the numbers of its points.
