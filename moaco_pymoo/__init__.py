@@ -64,4 +64,5 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
+    """List the module's names, including those that are not imported yet."""
     return sorted({*globals(), *__all__})

@@ -65,9 +65,9 @@ def get_algorithm(name: str, problem: Problem, **parameters: Any) -> Algorithm:
             algorithms, those of Türk, Özcan and John (2017). True raises a ValueError for an
             algorithm that has no such settings.
         hints: False for a black box. True gives every algorithm the same knowledge: starting plans
-            that the hints call best, guidance for any moves that it makes, and on tours the local
-            search. With None, the colonies read the hints, and the baselines use them only to tell
-            what a permutation stands for.
+            that the hints call best, guidance for any moves that it makes, and by default the local
+            search on tours. With None, the colonies read the hints, and the baselines by default
+            use them only to tell what a permutation stands for.
         permutation: Whether a plan is a permutation of the numbers from 0 to n_var - 1.
         local_search: Whether each tour is shortened by the edge hints before it is evaluated.
     """
@@ -144,7 +144,7 @@ def _start_from_hints(algorithm: Any, problem: Problem, weighted: bool, greedy: 
     """Set the algorithm's first plans to those that the problem's hints call best, if any.
 
     `weighted` adds the best plans for a spread of weights on the objectives, and `greedy` the best
-    plan for each objective alone. Raises ValueError if the algorithm already has first plans.
+    plan for each objective alone. Raises ValueError if they would replace its own first plans.
     """
     space = space_of(problem, permutation=algorithm.permutation)
     groups = [space.greedy_plans()] if greedy else []

@@ -24,14 +24,14 @@ class Baseline:
     hinted_start = False
 
     def reads_hints(self, problem: Problem) -> bool:
-        """Whether hints would guide a run on this problem, start it or shorten its tours."""
+        """Whether the settings let this problem's hints guide a run, start it or shorten tours."""
         is_guided = self.guided and self.hints and has_hints(problem)
         return is_guided or self.hinted_start or self._searches_locally(problem)
 
     def _searches_locally(self, problem: Problem) -> bool:
-        """Whether a run on this problem would shorten its tours by the edge hints."""
+        """Whether `local_search` is on, and may read edge hints of this problem."""
         return bool(self.local_search and self.hints and has_edge_hints(problem))
 
     def _local_search_setting(self, problem: Problem) -> dict[str, Any]:
-        """Return `{"local_search": True}` if a run would shorten its tours, and else {}."""
+        """Return `{"local_search": True}` if `_searches_locally` holds, and else {}."""
         return {"local_search": True} if self._searches_locally(problem) else {}

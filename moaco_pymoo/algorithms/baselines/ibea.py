@@ -52,6 +52,7 @@ class IBEA(BaselineGA):
     def __init__(
         self, *args: Any, indicator: str = "epsilon", kappa: float = 0.05, **kwargs: Any
     ) -> None:
+        """Check `indicator` and `kappa`. Use IBEA's survival and selection where none is given."""
         super().__init__(*args, **kwargs)
         if indicator not in INDICATORS:
             raise unknown("indicator", indicator, INDICATORS)

@@ -74,6 +74,7 @@ class BaselineMOEAD(BaselineGA, ParallelMOEAD):
         decomposition: Decomposition | None = None,
         **kwargs: Any,
     ) -> None:
+        """Check the settings. `pop_size` must match any `ref_dirs`, and caps `n_neighbors`."""
         for name in ("selection", "survival", "archive_size"):
             if kwargs.get(name) is not None:
                 raise ValueError(
@@ -216,9 +217,9 @@ class BaselineMOEAD(BaselineGA, ParallelMOEAD):
     def _scaled_objectives(self, pop: Population, is_broken: Bools) -> Floats:
         """Return F with 0 at the best feasible value so far and 1 at the worst on `pop`'s front.
 
-        If no plan of `pop` is feasible, the range of all its plans is used instead. The plans that
-        `is_broken` marks get the values of another plan, or 0 if all are broken. This also updates
-        `ideal`.
+        Where those two are equal, the unit is the range of the feasible plans, or else 1. If no
+        plan of `pop` is feasible, the range of all its plans is used. The plans that `is_broken`
+        marks get the values of another plan, or 0 if all are broken. This also updates `ideal`.
         """
         F = np.array([one.F for one in pop], dtype=float)
         F[is_broken] = 0 if is_broken.all() else F[~is_broken][0]

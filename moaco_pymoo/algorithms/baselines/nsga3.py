@@ -26,6 +26,7 @@ class BaselineNSGA3(BaselineGA, NSGA3):
     survival: Any
 
     def __init__(self, pop_size: int | None = None, **kwargs: Any) -> None:
+        """Keep any survival of the user's. Ours needs the problem, so `_fit_to` makes it."""
         super().__init__(pop_size, **kwargs)
         self._own_survival = self.survival
 
@@ -58,6 +59,7 @@ class _SafeSurvival(ReferenceDirectionSurvival):
     """pymoo's survival by reference directions, which here copes with a constant objective."""
 
     def __init__(self, ref_dirs: Floats) -> None:
+        """Replace pymoo's normalisation by a `SafeNormalization`."""
         super().__init__(ref_dirs)
         self.norm = SafeNormalization(ref_dirs.shape[1])
 

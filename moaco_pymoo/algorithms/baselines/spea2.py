@@ -30,6 +30,7 @@ class BaselineSPEA2(BaselineGA, SPEA2):
     }
 
     def __init__(self, *, survival: Any = None, **kwargs: Any) -> None:
+        """Make a survival of its own, which normalises the objectives, unless one is given."""
         # pymoo's default survival is one object, which would carry its scales from run to run.
         super().__init__(survival=survival or _SafeSurvival(normalize=True), **kwargs)
 

@@ -90,8 +90,8 @@ def build_plans(
     """Fill each row of X with an ant's plan, and apply any local update after each ant.
 
     `rows` gives each ant's row of `colonies.lambdas`, which also tells its colony. The ants run in
-    the given `sequence`, and successive ones with the same row reuse one blend. Give `layout` for a
-    choice of options or `trail_rows` for a permutation, and None for the other.
+    the given `sequence`, and successive ones with the same row may reuse one blend. Give `layout`
+    for a choice of options or `trail_rows` for a permutation, and None for the other.
 
     An ant meets each variable's trails once. So its objectives can all be drawn before it sets out,
     and its local update can wait until its plan is complete.

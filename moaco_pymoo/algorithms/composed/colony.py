@@ -27,7 +27,7 @@ from moaco_pymoo.suggest import unknown
 
 
 class MOACO(Colony):
-    """The composable colony. Trails lie between `floor / n_var` and 1.
+    """The composable colony. Trails lie between `min(floor / n_var, 1)` and 1.
 
     Args:
         trail_matrices, heuristic_matrices: "one", or one for "each" objective.
@@ -37,9 +37,9 @@ class MOACO(Colony):
             "corners" of the simplex, or "corners-and-middle".
         sweep: Whether a colony's ants all take one weight, the next one in each generation.
         depositors: The "non-dominated" plans, the "best-of-objective", or the "best-of-weight":
-            the best in each objective among the ants of each weight.
-        n_depositors: The most plans that deposit for each colony, objective or weight. By
-            default, all non-dominated plans or the one best.
+            among the plans of each weight, the best in each objective that it weighs above 0.
+        n_depositors: The most non-dominated plans that deposit in a colony, by default all; or how
+            many plans count as the best in an objective, by default one.
         best_so_far: Whether the depositors come from the whole run, or from the last generation.
         deposit_once: Whether an option gets the whole deposit if any depositor takes it.
         n_colonies: The colonies, each with its own trails; at most one for each ant.
@@ -50,7 +50,7 @@ class MOACO(Colony):
         alpha: The exponent of the trails in an ant's choice. With 0, they have no effect.
         beta: The exponent of the heuristics in an ant's choice.
         heuristic_form: The "inverse" of a hint, or "linear" from its worst value to its best.
-        evaporation: The fraction of a trail that a generation replaces.
+        evaporation: The fraction of a trail that a generation replaces; under "acs", at most.
         local_evaporation: Under "acs", how far each ant pulls its trails towards the floor.
         q0: The chance that an ant takes the most attractive option instead of drawing one.
         floor: The least trail, times the number of variables.
@@ -204,7 +204,7 @@ class MOACO(Colony):
 
         Under "max-min", each trail moves the fraction `evaporation` of the way to its deposit,
         which is from 0 to 1. Under "acs", it moves `evaporation` times its deposit of the way to 1.
-        No trail falls below `floor / n_var`.
+        No trail falls below the least one, which `floor` sets.
         """
         # An unchanged front deposits as before.
         if len(self._joined_front) or not (self.best_so_far and self.depositors == "non-dominated"):

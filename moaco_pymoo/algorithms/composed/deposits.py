@@ -26,11 +26,10 @@ class Deposits(NamedTuple):
 
 
 def by_region(front: Batch, n_colonies: int, n_weights: int) -> Batch:
-    """Return the front with `ids` that assign an equal region of it to each weight vector.
+    """Return the front with `ids` that spread its plans evenly over the weight vectors.
 
-    The front must be sorted by its first objective, whose best region goes to the vector that
-    weighs it most. A front with fewer plans than colonies repeats them, so that each colony gets
-    one.
+    The front must be sorted by its first objective, and the plans best in it get the highest `ids`.
+    A front with fewer plans than colonies repeats them, so that each colony gets one.
     """
     size = max(front.size, n_colonies)
     middles = 2 * np.arange(size) + 1

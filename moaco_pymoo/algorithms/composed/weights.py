@@ -23,10 +23,10 @@ def weight_vectors(weights: int | str, n_ants: int, n_obj: int) -> Floats:
 def weights_by_colony(points: Floats, n_colonies: int, ranges: str) -> Floats:
     """Return a copy of the weight vectors `points` for each colony, colony after colony.
 
-    Unless `ranges` is "same", each copy has the first objective's weight compressed into that
-    colony's interval of the range from 0 to 1. The intervals are "disjoint", or else each overlaps
-    the next by half. The other objectives divide the rest in the proportions that they had, or
-    equally if they had nothing.
+    Unless `ranges` is "same" or there is one objective, each copy has the first objective's weight
+    compressed into that colony's interval of the range from 0 to 1. The intervals are "disjoint",
+    or else each overlaps the next by half. The other objectives divide the rest in the proportions
+    that they had, or equally if they had nothing.
     """
     if ranges == "same" or n_colonies == 1 or points.shape[1] == 1:
         return np.tile(points, (n_colonies, 1))
@@ -44,7 +44,7 @@ def rows_of_ants(
 
     Ant k belongs to colony k modulo `n_colonies`, and each colony has `n_weights` rows. With
     `sweep`, all ants of a colony use the same row, which moves by one in each generation, up to the
-    last and back again. Without, they use its rows in turn, from where the last generation stopped.
+    last and back again. Without, they use its rows in turn, from where colony 0 last stopped.
     """
     places, colonies = np.divmod(np.arange(n_ants), n_colonies)
     if sweep:

@@ -34,7 +34,7 @@ class FrontACO(ScreeningColony):
         use_pheromone: Whether the trails are fitted. If not, they stay as the hints set them.
         estimate: Whether the trails are fitted even where there are no hints to start from.
         adaptive: Whether moves that paid lately are made more often.
-        scouts: Whether a stalled front gets a tabu search, path relinking and linkage learning.
+        scouts: Whether a stalled front may get a tabu search, path relinking or linkage learning.
         grid: As for `Colony`, but so fine by default that real variables are continuous.
         **kwargs: See `ScreeningColony` for `operators` and `surrogate`, and `Colony` for the rest.
     """
@@ -76,15 +76,15 @@ class FrontACO(ScreeningColony):
     def trails(self) -> Floats:
         """Return how strongly each component is favoured over its rivals, a row a direction.
 
-        The figures of a group of rivals, such as a variable's options, sum to 1. Without hints they
-        are even at first. They sharpen as the trails grow surer. Before `setup` the array is empty.
+        The figures of a group of rivals, such as a variable's options, sum to 1. Before `setup` the
+        array is empty. With the user's operators it has a row for each objective, or is empty.
         """
         if not hasattr(self, "_search"):
             return super().trails()
         return self._search.trails.preferences(self._search.directions / self._search.ranges)
 
     def move_chances(self) -> dict[str, float]:
-        """After `setup`, return each move's or user operator's chance. `FORMER_MOVES` get 0."""
+        """After `setup`, return the chance of each move (0 for a former one), or user operator."""
         if self._breeder is not None:
             return self._breeder.move_chances()
         search = self._search
@@ -124,6 +124,7 @@ class FrontACO(ScreeningColony):
         self._search = Search(self, move_set, learns)
 
     def _construct(self) -> Ints:
+        """Return the ants' plans. A run with little to learn may get more ants than `n_ants`."""
         search, n_ants = self._search, self._n_candidates()
         has_little_to_learn = search.predicts_well or search.bandit.is_easy
         if self.budget and not self._size_is_given and has_little_to_learn:
@@ -133,6 +134,7 @@ class FrontACO(ScreeningColony):
         return search.construct(n_ants)
 
     def _learn(self, ants: Batch) -> None:
+        """Pass the ants on to the search, unless the user's operators made their plans."""
         self._local_search = None  # after the first plans, only the move `shorten` applies it
         if not self.breeds:
             self._search.learn(ants, self._joined_front)

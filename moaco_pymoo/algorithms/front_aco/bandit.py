@@ -86,6 +86,7 @@ class Bandit:
     """
 
     def __init__(self, move_set: MoveSet) -> None:
+        """Give all arms the same chance. `rely_on` must be called before the first `reward`."""
         self._move_set = move_set
         arms = move_set.arms + move_set.tabu_arms
         self.table = np.zeros(len(arms), ARM)

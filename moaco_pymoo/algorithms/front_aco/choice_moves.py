@@ -137,7 +137,7 @@ def close(data: MoveData, front: Front, ant: Ant) -> None:
 
 @inlined
 def open_(data: MoveData, front: Front, ant: Ant) -> None:
-    """Open a random closed facility for the variable that loses least, and all that gain there."""
+    """Open a closed facility for the variable that loses least, and all that gain and fit there."""
     fill(data.ledger, ant, _draw_facility(data.ledger.accounts, False, ant.stream))
 
 
@@ -152,10 +152,7 @@ def replace(data: MoveData, front: Front, ant: Ant) -> None:
 
 @inlined
 def _least_loss(ledger: Ledger, ant: Ant, option: int) -> float:
-    """Return the least that any of a random sample of variables loses by changing to an option.
-
-    It is infinite if the option is NOTHING, or if all in the sample have it already.
-    """
+    """Return the least loss of some random variables that could change to an option, or inf."""
     n_var, least = len(ant.plan), np.inf
     for _ in range(2 + any_scale(n_var, ant.stream)):
         i = below(n_var, ant.stream)

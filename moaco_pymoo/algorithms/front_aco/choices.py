@@ -90,6 +90,7 @@ class SpaceMoves(MoveSet):
     has_paths = True
 
     def __init__(self, colony: Any, learns: bool) -> None:
+        """Make the ledger, an arm for each move, and trails that start from any shares."""
         space, problem, hints = colony.space, colony.problem, colony.space.hints
         hints = hints if hints is not None and hints.tell_of_options else None
         has_accounts = hints is not None and (len(hints.opening_costs) > 0 or hints.loads.size > 0)

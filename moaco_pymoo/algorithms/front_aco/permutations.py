@@ -217,6 +217,7 @@ class SpaceMoves(MoveSet):
     n_strict_tries = 10
 
     def __init__(self, colony: Any, learns: bool) -> None:
+        """Make the arms, and trails that start from any edge or position hints."""
         space, hints, n = colony.space, colony.space.hints, colony.space.n_var
         components, directed = space.components(), EDGE if hints.symmetric else ARC
         self.trails = trails = Trails(components, space.n_obj, colony.evaporation)

@@ -40,6 +40,7 @@ class Search:
     """The state of one run of a FrontACO, the `colony`. If it `learns`, it fits the trails."""
 
     def __init__(self, colony: Any, move_set: MoveSet, learns: bool) -> None:
+        """Make the bandit, directions, walkers and paths, and set the trails' first trust."""
         n_obj = colony.space.n_obj
         self.colony, self.move_set, self.trails = colony, move_set, move_set.trails
         self.bandit = Bandit(move_set)
@@ -161,8 +162,8 @@ class Search:
         """Return how many walkers, and how many ants on paths, a generation of so many ants has.
 
         It has none without `scouts`, without a feasible plan, or while a trust is above 0.97.
-        The fewer plans join the front, the more it has. Paths get the ants on a smooth landscape,
-        where predictions mostly hold, and walkers, with five each, on a rugged one.
+        The fewer plans join the front, the more it has. Paths, if the space has them, get the ants
+        on a smooth landscape, where predictions mostly hold. Otherwise walkers do, five each.
         """
         if self.bandit.best_trust > EXACT or self.colony.front.violation:
             return 0, 0

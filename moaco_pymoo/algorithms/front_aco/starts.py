@@ -51,10 +51,7 @@ def choose_starts(
 
 @inlined
 def _member_of_curve(front: Front, weights: Floats, stream: Stream) -> int:
-    """Draw a member of a two-objective front, and set the weights to about the normal there.
-
-    It is an end, or the newer or less crowded of two members. At an end, weights tilt outwards.
-    """
+    """Draw a member of a two-objective front, and set the weights to about the normal there."""
     F, last = front.F, len(front.F) - 1
     a, b = below(last + 1, stream), below(last + 1, stream)
     if uniform(stream) < 0.12:

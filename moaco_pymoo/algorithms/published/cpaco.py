@@ -18,15 +18,15 @@ from moaco_pymoo.core.front.dominance import no_worse, ranks
 
 
 class CPACO(PublishedColony):
-    """The crowding population-based colony. Its first generation is the random population.
+    """The crowding population-based colony. By default its first population is random.
 
     Each ant's plan meets `n_rivals` random members. It replaces the most similar one if it violates
     less, or at equal violation dominates that member. Trails are then reset to `tau_0`, and each
     member deposits 1 / rank. Where the thesis is silent or contradicts itself, it is read as
     follows:
 
-    - The first generation counts as evaluations and deposits nothing, so the first ants walk on
-      equal trails as in Algorithm 9.
+    - The first population counts as evaluations. It deposits nothing until a plan has competed with
+      it, so the first ants walk on equal trails as in Algorithm 9.
     - Rivals are drawn anew for each plan, as in Algorithm 11. Algorithm 9 draws them once a
       generation.
     - Table 4 lists an evaporation and limits for c-PACO. Its rules use neither.

@@ -136,7 +136,7 @@ class IWD(PublishedColony):
         return X
 
     def _learn(self, ants: Batch) -> None:
-        """Let the non-dominated drops of this river remove more soil from their options."""
+        """Let one drop for each point of this river's front remove more soil from its options."""
         best = non_dominated(ants)
         best = best[np.isfinite(ants.CV[best])]
         loads = self.carried[ants.ids[best]] / max(self.space.n_var - 1, 1)

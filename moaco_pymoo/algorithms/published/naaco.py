@@ -28,8 +28,9 @@ class NAACO(PublishedColony):
     greedy plans, which are built from the hints alone. Where the thesis is silent or contradicts
     itself, it is read as follows:
 
-    - The greedy plans are evaluated first and count towards the budget. They can be in the result,
-      but do not deposit. Without hints, or if none is feasible, L is the best value found.
+    - The greedy plans are evaluated after any `sampling`, and count towards the budget. They can be
+      in the result, but do not deposit. With `eliminate_duplicates`, a known one is changed like
+      any plan. Without hints, or if none is feasible, L is the best value found.
     - The deposit is (1 + L's scaled excess) / (1 + the plan's scaled excess) if `scaled` is set,
       the plan is infeasible, L is 0 or the objective has been negative. L = 0 would otherwise make
       every deposit vanish.

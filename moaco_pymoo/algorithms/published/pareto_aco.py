@@ -21,8 +21,8 @@ class ParetoACO(PublishedColony):
     """The Pareto colony. What the paper calls a colony is a generation here.
 
     Each non-dominated plan of a generation deposits the sum of exp(-f / omega) over the objectives'
-    values f, divided by `n_ants`. Where the paper is silent or contradicts itself, it is read as
-    follows:
+    values f, divided by `n_ants`. Of plans with equal values only one deposits. Where the paper is
+    silent or contradicts itself, it is read as follows:
 
     - Equation 9 as printed nearly doubles a chosen trail. The text is followed: evaporate, then
       add.

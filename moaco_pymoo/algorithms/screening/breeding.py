@@ -40,6 +40,7 @@ class Breeder:
     def __init__(
         self, space: Space, mating: Any, names: Collection[str], most_parents: int
     ) -> None:
+        """Start with no parents, until `learn` gives some."""
         self._space = space
         self._mating = mating
         self._most_parents = most_parents

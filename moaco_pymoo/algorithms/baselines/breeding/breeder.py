@@ -61,11 +61,11 @@ class Breeder:
         avoids_repeats: Whether a child that was evaluated before is changed until it is new. That
             needs `eliminate_duplicates=True`, and our crossover and mutation, since a user's may
             keep hidden rules.
-        is_all_given: Whether sampling and mating are wholly the user's.
+        is_all_given: Whether the user gave a sampling, and a mating or both crossover and mutation.
     """
 
     def __init__(self, ga: Any, problem: Problem, repair: Repair | bool | None) -> None:
-        """Find the space and the repair, and make the crossover and mutation that `ga` lacks."""
+        """Find the space and the repair. Make any missing operator, unless `ga` has a mating."""
         self.repair = resolve_repair(problem, repair)
         self.crossover, self.mutation, self._mating = ga.crossover, ga.mutation, ga.own_mating
         duplicates = ga.own_duplicates
@@ -113,8 +113,7 @@ class Breeder:
     def _add_default_operators(self, ga: Any) -> None:
         """Make the crossover and the mutation that the user did not give, to suit the space.
 
-        The mutation is a `GuidedMutation` if `ga` is guided and the hints predict some moves'
-        effects.
+        Our mutation is a `GuidedMutation` if `ga` is guided and the hints can price some moves.
         """
         crossover_class, mutation_class = _DEFAULT_OPERATORS[type(self.space)]
         self.crossover = ga.crossover or crossover_class(self.space, ga.variation, ga.ordering)
@@ -177,12 +176,11 @@ class Breeder:
         return pop
 
     def breed(self, algorithm: Any, pairs: Any, size: int, weights: Floats | None) -> Ints:
-        """Return `size` children as rows: the first child of every pair, and then the second ones.
+        """Return up to `size` children as rows: each pair's first child, and then the second ones.
 
         `pairs` holds pairs of individuals, which are crossed. The children are mutated, and
         shortened if `local_search` is on, which weighs the objectives by each child's row of
-        `weights`, or at random if that is None. This is what pymoo's mating does, without making
-        individuals in between.
+        `weights`, or at random if that is None. They are not repaired, and may be known.
         """
         random_state = algorithm.random_state
         parents = np.array([self.space.encode([pair[k].X for pair in pairs]) for k in (0, 1)])

@@ -53,7 +53,9 @@ class ConformingRepair(Repair):
     def _conformed(self, problem: Problem, X: np.ndarray) -> np.ndarray:
         """Return X in the problem's type and bounds. The result may be X itself.
 
-        A ValueError is raised for a value that should be an integer but does not fit into 64 bits.
+        A space's `conform` may raise a ValueError, as for a faulty permutation. Without a space, an
+        array of other things than numbers is left alone, and a ValueError is raised for a float
+        that should be an integer but does not fit into 64 bits even after it is clipped.
         """
         if self.space is not None and not self.space.has_bounds:
             return self.space.conform(X)

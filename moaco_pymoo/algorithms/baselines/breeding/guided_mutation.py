@@ -25,6 +25,7 @@ class GuidedMutation(PlanMutation):
     """
 
     def __init__(self, blind: PlanMutation, moves: Neighbourhood) -> None:
+        """Take over the space and settings of `blind`. The hints must price some of the `moves`."""
         self._blind, self._moves = blind, moves
         super().__init__(blind.space, blind.variation)
 
@@ -35,6 +36,7 @@ class GuidedMutation(PlanMutation):
 
     @eta.setter
     def eta(self, value: Any) -> None:
+        """Pass a new distribution index on to the blind mutation."""
         self._blind.eta = value
 
     def settings(self) -> dict[str, Any]:

@@ -42,6 +42,7 @@ class Variation:
     mutation_eta: float = 20
 
     def __post_init__(self) -> None:
+        """Raise a ValueError for a negative setting, or a rate above 1."""
         checks.number("crossover_rate", self.crossover_rate, 0, 1)
         if self.mutation_rate is not None:
             checks.number("mutation_rate", self.mutation_rate, 0, 1)
@@ -57,6 +58,7 @@ class PlanCrossover(Crossover):
     """
 
     def __init__(self, space: Any, variation: Variation, ordering: str | None = None) -> None:
+        """Start pymoo's `prob` and `eta` at the values of `variation`."""
         super().__init__(n_parents=2, n_offsprings=2, prob=variation.crossover_rate)
         self.eta = Real(variation.crossover_eta)
         self.space, self.variation, self.ordering = space, variation, ordering
@@ -81,11 +83,11 @@ class PlanCrossover(Crossover):
         return Population.new(X=self.space.decode(np.concatenate(children)))
 
     def settings(self) -> dict[str, Any]:
-        """Return the name of the crossover and those settings that act in this space."""
+        """Return the crossover's name and the settings that act. A subclass must implement this."""
         raise NotImplementedError
 
     def _children(self, parents: Ints, random_state: np.random.Generator) -> Ints:
-        """Do as `cross`, but cross every pair."""
+        """Do as `cross`, but cross every pair. A subclass must implement this."""
         raise NotImplementedError
 
 
@@ -97,6 +99,7 @@ class PlanMutation(Mutation):
     """
 
     def __init__(self, space: Any, variation: Variation, ordering: str | None = None) -> None:
+        """Start `eta` at the value of `variation`, with `prob` at 1 and no `prob_var`."""
         super().__init__()
         self.space, self.variation, self.ordering = space, variation, ordering
         self.eta = Real(variation.mutation_eta)
@@ -119,7 +122,7 @@ class PlanMutation(Mutation):
         return min(0.5, self.variation.mutations / max(1, n_variables))
 
     def mutate(self, plans: Ints, random_state: np.random.Generator) -> Ints:
-        """Return a mutated copy of each plan."""
+        """Return a mutated copy of each plan. A subclass must implement this."""
         raise NotImplementedError
 
     def settings(self) -> dict[str, Any]:

@@ -53,6 +53,7 @@ class PermutationMutation(PlanMutation):
     def __init__(
         self, space: PermutationSpace, variation: Variation, ordering: str | None = None
     ) -> None:
+        """Take the moves that suit `ordering`, or by default the space's own orderings."""
         super().__init__(space, variation)
         self.moves = space.neighbourhood(ordering)
 
@@ -75,8 +76,7 @@ class PermutationMutation(PlanMutation):
 def _cross(parents: Ints, orderings: Ints, stream: Stream) -> Ints:
     """Return two children for each pair, by the crossover for a random one of the `orderings`.
 
-    Those are indices into `ORDERINGS`. Parents and children have the shape (2, pairs, items). The
-    three crossovers differ only in the places that a child keeps of its own parent.
+    Those are indices into `ORDERINGS`. Parents and children have the shape (2, pairs, items).
     """
     n, children = parents.shape[2], np.empty(parents.shape, dtype=np.int64)
     kept, scratch = np.empty(n, dtype=np.bool_), np.empty(n, dtype=np.int64)

@@ -35,7 +35,7 @@ class BaselineGA(SurvivingGA):
     class.
 
     Args:
-        pop_size: The size of the first population, and by default of all others.
+        pop_size: How many plans are drawn at first, and by default how many are bred and survive.
         sampling, selection, crossover, mutation, survival, output, mating, n_offsprings:
             As in pymoo's `NSGA2`.
         ref_dirs: Reference directions, as for NSGA-III. Here only their number counts, as the
@@ -45,7 +45,7 @@ class BaselineGA(SurvivingGA):
             evaluated before until it is new. With a user's crossover, mutation or mating, True acts
             as in pymoo's `NSGA2`. Other values always do.
         repair: A pymoo `Repair`; True for the problem's own; None for the problem's default.
-        starts: Plans to put in an otherwise random first population.
+        starts: Up to `pop_size` plans to put in an otherwise random first population.
         crossover_rate, crossover_eta, mutations, mutation_rate, mutation_eta:
             The default operators' settings: see `Variation`.
         hints: True guides the default mutation by the problem's hints; None only lets them say
@@ -77,9 +77,9 @@ class BaselineGA(SurvivingGA):
     def _fit_to(self, problem: Problem, **kwargs: Any) -> None:
         """Make the operators, and any memory of tried plans, for a new run on this problem.
 
-        This sets `space`, `repair`, `mating` and `eliminate_duplicates`. It warns if the variables
-        look like an undeclared permutation. A plain `BaselineGA` without a selection or a survival
-        raises a ValueError.
+        This sets `space`, `repair`, `mating` and `eliminate_duplicates`. It may warn that the
+        variables look like an undeclared permutation. A plain `BaselineGA` without a selection or a
+        survival raises a ValueError.
         """
         if type(self) is BaselineGA and (self.selection is None or self.survival is None):
             raise ValueError("BaselineGA needs a selection and a survival; BaselineNSGA2 has both")

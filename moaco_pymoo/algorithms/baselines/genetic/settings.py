@@ -67,8 +67,8 @@ class ConfiguredGA(Baseline, Resumable, GeneticAlgorithm):
     ) -> None:
         """Check and keep the settings, and call pymoo's constructor.
 
-        A setting that another would undo, such as `crossover_rate` with a `crossover`, raises a
-        ValueError.
+        A ValueError is raised for a setting of a default operator that the user has replaced, for
+        `mutations` with `mutation_rate`, and for `starts` with `sampling`.
         """
         refuse_unknown(type(self), kwargs)
         if isinstance(pop_size, np.ndarray | list) and np.ndim(pop_size) == 2 and ref_dirs is None:
@@ -113,6 +113,7 @@ class ConfiguredGA(Baseline, Resumable, GeneticAlgorithm):
 
     @archive_size.setter
     def archive_size(self, size: int | None) -> None:
+        """Check and keep a new size. With None it follows `pop_size` again."""
         self._archive_size = None if size is None else checks.count("archive_size", size)
 
     def _init_pymoo(self, pop_size: int, **keywords: Any) -> None:
@@ -124,8 +125,9 @@ class ConfiguredGA(Baseline, Resumable, GeneticAlgorithm):
         """Return the algorithm as Türk, Özcan and John (2017, Table 10) tuned it.
 
         It may evaluate a plan more than once, and mutates one variable of a child on average.
-        `changes` override any setting. Raises ValueError for an algorithm that has no published
-        settings.
+        `changes` override the settings. Giving a `crossover`, `mutation` or `mating` raises a
+        ValueError unless the settings that it would undo are changed to None. One is also raised
+        for an algorithm that has no published settings.
         """
         if not hasattr(cls, "published_settings"):
             raise ValueError(f"{cls.__name__} has no published settings")

@@ -21,6 +21,7 @@ class Members:
     """
 
     def __init__(self, n_obj: int) -> None:
+        """Start with an empty front, until `follow` gives one."""
         self.F: Floats = np.empty((0, n_obj))
         self.n_tried: Ints = np.empty(0, dtype=np.int64)
         self.scan_starts: Ints = np.empty(0, dtype=np.int64)

@@ -24,6 +24,7 @@ class Scan:
     """
 
     def __init__(self, moves: Neighbourhood, guided: bool) -> None:
+        """Lay out the two cycles of `moves`, and if `guided` make room for a shortlist."""
         self.moves = moves
         self.n_shortlisted = min(moves.n_hinted, SHORTLIST) if guided else 0
         self.end_of_near = self.n_shortlisted + moves.n_near

@@ -50,16 +50,17 @@ class ParetoLocalSearch(Baseline, Colony):
     moves: its first plan is only shortened and evaluated.
 
     Args:
-        n_ants: The most neighbours evaluated at once, and the least in a generation.
-        n_descents: The weighted sums of the first phase; 0 skips it. It is raised to the number of
-            objectives, and a single objective gets one.
+        n_ants: The least evaluations in a full generation. It is also the most neighbours evaluated
+            at once, except that each descent may always try one.
+        n_descents: The weighted sums of the first phase; 0 skips it. Otherwise there is at least
+            one for each objective, and a single objective gets just one.
         width: How many neighbours a plan tries at once at first. It grows as they fail.
-        haste: A plan's priority is divided by (its tries + 1) to this power. With 0, the most
-            isolated plans keep their turn until they have tried their moves.
+        haste: A plan's priority is divided by (its tries + 1) to this power, which is at least 1
+            for shortlists. With 0, the most isolated plans keep their turn while they have moves.
         perturbation: The fraction of the evaluations that go to descents from perturbed plans. It
             is at least a half while the front has only far neighbours left.
-        kick: The least number of random moves in a perturbation.
-        step_ratio: An ordered variable moves by strides of 1, of this, of its square and so on.
+        kick: The least number of random moves in a perturbation, which never makes over 2 * n_var.
+        step_ratio: The ratio between the strides of an ordered variable with over five options.
         ordering: What a permutation stands for: "tour", "assignment" or "schedule".
         hints: True tries first the neighbours that the hints like; None only lets them say
             what a permutation stands for; False ignores them.
@@ -91,6 +92,7 @@ class ParetoLocalSearch(Baseline, Colony):
         grid: int = FINE_GRID,
         **kwargs: Any,
     ) -> None:
+        """Check the settings. `hints` of None or True lets it read hints, but only True guides."""
         self.guided = bool(checks.flag_or_none("hints", hints))
         super().__init__(n_ants, grid=grid, hints=hints is None or hints, **kwargs)
         self.n_descents = checks.count("n_descents", n_descents, 0)
@@ -181,7 +183,7 @@ class ParetoLocalSearch(Baseline, Colony):
         return True
 
     def _first_phase(self) -> Ints:
-        """Return the next neighbours of the first descents, or no plans once all have ended."""
+        """Return the first descents' next neighbours, maybe none. End the phase once all ended."""
         if self._descents is None:
             self._descents = self._first_descents()
         if (self._descents.n_tried < self._end_of_descent).any():
