@@ -75,6 +75,18 @@ def own_keywords(entry: Entry, folder: Path) -> list[str]:
     return names
 
 
+def split_keywords(algorithm: Entry, folder: Path) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return the keywords of an algorithm's entry that are settings, and those for its factory.
+
+    The keywords `seconds`, `hints`, `permutation` and `local_search` are for the factory alone if
+    the factory declares them. No table `run` overrides them then.
+    """
+    shared_names = [key for key in algorithm.keywords if key in ("seconds", *SWITCHES)]
+    own = own_keywords(algorithm, folder) if shared_names else []
+    for_factory = {key: algorithm.keywords[key] for key in shared_names if key in own}
+    return without(algorithm.keywords, list(for_factory)), for_factory
+
+
 def without_budgets(entry: Entry, units: Sequence[str], folder: Path) -> Entry:
     """Return an algorithm's entry without its budgets in these units.
 
@@ -127,12 +139,7 @@ def settings_of(
     declares it.
     """
     own = own_keywords(algorithm, folder)
-    factory_keywords = {
-        k: v for k, v in algorithm.keywords.items() if k in own and k in ("seconds", *SWITCHES)
-    }
-    keywords = {
-        key: value for key, value in algorithm.keywords.items() if key not in factory_keywords
-    }
+    keywords, factory_keywords = split_keywords(algorithm, folder)
     if algorithm.family and "family" in own:  # it is then the factory's argument, and no more
         keywords.setdefault("family", algorithm.family)
     check_budget(keywords)
@@ -145,9 +152,13 @@ def settings_of(
     return settings, factory_keywords
 
 
-def warn_of_overridden(problems: list[Entry], algorithm: Entry) -> None:
-    """Warn of each setting of an algorithm that every problem's table `run` overrides."""
-    for key in {**algorithm.keywords, **algorithm.run}:
+def warn_of_overridden(problems: list[Entry], algorithm: Entry, folder: Path) -> None:
+    """Warn of each setting of an algorithm that every problem's table `run` overrides.
+
+    Keywords for its factory alone are no settings: see `split_keywords`.
+    """
+    keywords, _ = split_keywords(algorithm, folder)
+    for key in {**keywords, **algorithm.run}:
         if not algorithm.fronts and all(_is_set_in(key, problem.run) for problem in problems):
             message = f"{key} has no effect, because every problem's table run overrides it"
             warnings.warn(f"{algorithm.label}: {message}", stacklevel=1)

@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import chain
+from pathlib import Path
 from typing import Any
 
 import joblib
@@ -17,7 +18,7 @@ from moaco_pymoo.core import checks
 from moaco_pymoo.files import write_csv
 from moaco_pymoo.study.defining.definition import Study
 from moaco_pymoo.study.defining.equal_knowledge import has_local_search
-from moaco_pymoo.study.defining.precedence import warn_of_overridden
+from moaco_pymoo.study.defining.precedence import split_keywords, warn_of_overridden
 from moaco_pymoo.study.defining.study_text import study_file_for
 from moaco_pymoo.study.running.backends import Task, execute
 from moaco_pymoo.study.running.cells import (
@@ -100,11 +101,13 @@ def _warn_of_unused_keys(study: Study, instances: list[Instance]) -> None:
     """Warn of algorithm settings that every problem overrides.
 
     It also warns if `local_search` is asked for, but no problem has the edge hints that it needs.
+    A factory's own keyword of that name does not ask for it.
     """
-    entries = [instance.entry for instance in instances]
+    entries, folder = [instance.entry for instance in instances], Path(study.folder)
+    tables = [entry.run for entry in entries]  # a problem's switches have been moved there
     for entry in study.algorithms:
-        warn_of_overridden(entries, entry)
-    tables = (table for e in (*entries, *study.algorithms) for table in (e.run, e.keywords))
+        warn_of_overridden(entries, entry, folder)
+        tables += [entry.run, split_keywords(entry, folder)[0]]
     wanted = any(table.get("local_search") for table in (vars(study), *study.comparisons, *tables))
     if wanted and not any(has_local_search(instance.problem) for instance in instances):
         warnings.warn(

@@ -104,6 +104,52 @@ def test_a_factorys_own_keywords_reach_it_whatever_they_are_called():
     assert run({"name": Mine, "tilt": 0}, Line())["status"][0] == "ok"
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("key", "value", "table"),
+    [
+        ("seconds", 5, {"evaluations": 8}),
+        ("hints", True, {"hints": False}),
+        ("permutation", False, {"permutation": False}),
+        ("local_search", True, {"local_search": False}),
+        ("local_search", True, {}),
+    ],
+)
+def test_a_factorys_own_keyword_is_not_said_to_have_no_effect(key, value, table):
+    received = []
+
+    def make(seconds=None, hints=None, permutation=None, local_search=None):
+        received.append(locals()[key])
+        return Offset()
+
+    run({"name": make, key: value}, {"name": Line(), "run": table})
+    assert set(received) == {value}
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_problems_own_local_search_is_not_said_to_have_no_effect():
+    def make(local_search):
+        return Picks()
+
+    assert run(problem={"name": make, "local_search": True})["status"][0] == "ok"
+
+
+@pytest.mark.parametrize(
+    ("keys", "table", "message"),
+    [
+        ({"seconds": 5, "run": {"seconds": 1}}, {"evaluations": 8}, "seconds has no effect"),
+        ({"pop_size": 5}, {"pop_size": 4}, "pop_size has no effect"),
+        ({"run": {"local_search": True}}, {}, "no problem has hints on edges"),
+    ],
+)
+def test_a_factorys_other_settings_are_still_pointed_out(keys, table, message):
+    def make(seconds=None, pop_size=None, local_search=None):
+        return Offset()
+
+    with pytest.warns(UserWarning, match=message):
+        run({"name": make, **keys}, {"name": Line(), "run": table})
+
+
 def test_a_new_budget_leaves_a_factorys_own_seconds_alone():
     def make(seconds):
         return Offset()
