@@ -111,7 +111,7 @@ class Colony(ProposingAlgorithm):
     ) -> None:
         """Check and store the settings. The sampling and the repair are checked only in a run."""
         self._genetic = take_genetic_operators(kwargs)
-        warn_of_ignored(type(self).__name__, self._ignored_operators())
+        warn_of_ignored(type(self).__name__, self._genetic, self._ignored_operators())
         refuse_unknown(type(self), kwargs)
         super().__init__(**kwargs)
         self._mating = mating_of(type(self).__name__, self._genetic)

@@ -60,12 +60,17 @@ def _is_pymoos(operator: Any) -> bool:
     return type(operator).__module__.startswith("pymoo.")
 
 
-def warn_of_ignored(colony_name: str, ignored: Mapping[str, Any]) -> None:
-    """Warn that a colony ignores these operators, if there are any.
+def warn_of_ignored(colony_name: str, given: Mapping[str, Any], ignored: Mapping[str, Any]) -> None:
+    """Warn that a colony ignores some of the `given` operators, if it does.
 
-    If there are `own_operators` among them, it adds that plans may break those operators' rules.
+    A colony that uses none of them breeds no plans. If there are `own_operators` among them, the
+    warning then adds that plans may break those operators' rules.
     """
     if not ignored:
+        return
+    if used := ", ".join(name for name in given if name not in ignored):
+        message = f"{colony_name} breeds with your {used}, and ignores {', '.join(ignored)}"
+        warnings.warn(message, stacklevel=4)
         return
     message = f"{colony_name} breeds no plans, so it ignores {', '.join(ignored)}"
     if own := own_operators(ignored):

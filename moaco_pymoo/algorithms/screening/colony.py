@@ -120,9 +120,13 @@ class ScreeningColony(Colony):
     def _ignored_operators(self) -> dict[str, Any]:
         """Return the user's genetic operators that are to be reported as ignored, by name.
 
-        That is all of them, less the selection, crossover, mutation and mating if it breeds.
+        That is all of them, less the selection, crossover, mutation and mating if it breeds. As in
+        pymoo, a mating replaces the other three, which are then ignored unless it holds them too.
         """
-        used = _BREEDING_NAMES if self.breeds else ()
+        used = set(_BREEDING_NAMES if self.breeds else ())
+        if used and (mating := self._genetic.get("mating")) is not None:
+            held = {name for name in used if getattr(mating, name, None) is self._genetic.get(name)}
+            used = {"mating", *held}
         return {name: one for name, one in self._genetic.items() if name not in used}
 
     def _make_space(self, problem: Problem) -> Space:
@@ -204,7 +208,8 @@ class ScreeningColony(Colony):
 
         A missing one is added for real variables with no sampling or mating of the user's: plans
         drawn at random keep no rule that a default operator could break. The added crossover or
-        mutation is also set on `self.mating`.
+        mutation is also set on `self.mating`. A selection only chooses parents for a crossover, so
+        there is a warning if it is left without one.
         """
         names = self._genetic.keys() & _BREEDING_NAMES
         is_real = self._given_sample().get("X").dtype.kind == "f"
@@ -216,6 +221,9 @@ class ScreeningColony(Colony):
             for name in defaults.keys() - names:
                 setattr(self.mating, name, defaults[name])
             names |= defaults.keys()
+        if "selection" in names and not names & {"crossover", "mating"}:
+            message = f"{type(self).__name__} has no crossover, so it ignores selection"
+            warnings.warn(message, stacklevel=2)
         return Breeder(self.space, self.mating, names, self._given_pop_size or self.default_ants)
 
     def _n_candidates(self) -> int:

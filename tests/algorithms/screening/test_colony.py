@@ -17,6 +17,7 @@ from pymoo.core.repair import Repair
 from pymoo.core.sampling import Sampling
 from pymoo.core.variable import Choice, Real
 from pymoo.operators.mutation.bitflip import BitflipMutation
+from pymoo.operators.selection.rnd import RandomSelection
 from pymoo.operators.selection.tournament import TournamentSelection
 from pymoo.optimize import minimize
 
@@ -140,6 +141,40 @@ def test_a_mating_with_nsga2s_tournament():
     run(problem := Subset(), ("n_gen", 4), pop_size=20, sampling=Pick(), mating=mating)
     assert len(problem.seen) > 60
     assert (problem.seen.sum(axis=1) == SIZE).all()
+
+
+@pytest.mark.parametrize(
+    ("name", "make"),
+    [("selection", RandomSelection), ("crossover", Unite), ("mutation", Exchange)],
+)
+def test_an_operator_beside_a_mating_is_ignored_with_a_warning(name, make):
+    def seen(**more):
+        mating = Mating(RandomSelection(), Unite(), Exchange())
+        run(problem := Subset(), ("n_gen", 3), pop_size=20, sampling=Pick(), mating=mating, **more)
+        return problem.seen
+
+    with pytest.warns(UserWarning, match=f"^FrontACO breeds with your mating, and ignores {name}$"):
+        np.testing.assert_array_equal(seen(**{name: make()}), seen())
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_operators_that_a_mating_holds_are_not_said_to_be_ignored():
+    operators = {"selection": RandomSelection(), "crossover": Unite(), "mutation": Exchange()}
+    assert FrontACO(mating=Mating(**operators), **operators).breeds
+
+
+def test_a_colony_that_breeds_does_not_deny_it_in_its_warning():
+    with pytest.warns(UserWarning, match="with your crossover, mutation, and ignores survival$"):
+        FrontACO(survival=object(), **subset_keywords())
+
+
+def test_a_selection_without_a_crossover_is_ignored_with_a_warning():
+    def seen(**more):
+        run(problem := Subset(), ("n_gen", 3), sampling=Pick(), mutation=Exchange(), **more)
+        return problem.seen
+
+    with pytest.warns(UserWarning, match="has no crossover, so it ignores selection"):
+        np.testing.assert_array_equal(seen(selection=RandomSelection()), seen())
 
 
 def test_a_callback_may_replace_an_operator():
