@@ -7,6 +7,7 @@ import pytest
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.moo.spea2 import SPEA2
 from pymoo.core.evaluator import Evaluator
+from pymoo.core.mating import Mating
 from pymoo.core.population import Population
 from pymoo.core.problem import ElementwiseProblem, Problem
 from pymoo.core.repair import Repair
@@ -14,6 +15,7 @@ from pymoo.core.variable import Binary, Choice, Integer, Real
 from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
 from pymoo.operators.sampling.rnd import FloatRandomSampling
+from pymoo.operators.selection.rnd import RandomSelection
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 from pymoo.util.archive import MultiObjectiveArchive
@@ -259,6 +261,29 @@ def test_the_published_settings(make, table_10):
     assert (found.n_offsprings, *rates, found.archive_size) == table_10
     assert found.variation.mutations == 1
     assert make(Logged([2]), published=True, mutation_rate=0.2).variation.mutation_rate == 0.2
+
+
+@pytest.mark.parametrize("make", [nsga2, spea2, ibea])
+@pytest.mark.parametrize(
+    ("name", "operator", "kept", "cancelled"),
+    [
+        ("crossover", SBX(), ["mutations", "mutation_eta"], "crossover_rate"),
+        ("mutation", PM(), ["crossover_rate", "crossover_eta"], "mutation_eta"),
+        ("mating", Mating(RandomSelection(), SBX(), PM()), [], "mutations"),
+    ],
+)
+def test_an_operator_replaces_only_its_own_published_settings(
+    make, name, operator, kept, cancelled
+):
+    problem = get_problem("zdt1")
+    paper = make(problem, published=True).effective_parameters(problem)
+    algorithm = make(problem, published=True, **{name: operator})
+    found = algorithm.effective_parameters(problem)
+    assert found[name] == type(operator).__name__
+    assert all(found[key] == paper[key] for key in ("pop_size", *kept))
+    assert minimize(problem, algorithm, ("n_gen", 2), seed=1).F.size
+    with pytest.raises(ValueError, match=f"{cancelled} has no effect where {name}"):
+        make(problem, published=True, **{name: operator, cancelled: 1})
 
 
 @genetic

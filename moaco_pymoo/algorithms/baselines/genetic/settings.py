@@ -18,6 +18,16 @@ from moaco_pymoo.core import checks
 from moaco_pymoo.core.keywords import refuse_unknown
 from moaco_pymoo.core.spaces.moves.permutations import checked_ordering
 
+# The settings of the default operators that each keyword would undo.
+_CROSSING = ("crossover_rate", "crossover_eta")
+_MUTATING = ("mutations", "mutation_rate", "mutation_eta")
+_UNDONE_BY = {
+    "crossover": _CROSSING,
+    "mutation": _MUTATING,
+    "mating": _CROSSING + _MUTATING,
+    "mutation_rate": ("mutations",),
+}
+
 
 class ConfiguredGA(Baseline, Resumable, GeneticAlgorithm):
     """Checks and keeps the settings of a `BaselineGA`, whose docstring describes them."""
@@ -125,16 +135,17 @@ class ConfiguredGA(Baseline, Resumable, GeneticAlgorithm):
         """Return the algorithm as Türk, Özcan and John (2017, Table 10) tuned it.
 
         It may evaluate a plan more than once, and mutates one variable of a child on average.
-        `changes` override the settings. Giving a `crossover`, `mutation` or `mating` raises a
-        ValueError unless the settings that it would undo are changed to None. One is also raised
-        for an algorithm that has no published settings.
+        `changes` override the settings. A `crossover` or a `mutation` replaces the paper's settings
+        for that operator, and a `mating` those for both. A ValueError is raised for an algorithm
+        that has no published settings.
         """
         if not hasattr(cls, "published_settings"):
             raise ValueError(f"{cls.__name__} has no published settings")
         settings = {"eliminate_duplicates": False, **cls.published_settings}
-        if changes.get("mutation_rate") is None:
-            settings["mutations"] = 1  # the paper gives none, and a tuned default must not leak in
-        return cls(**settings | changes)
+        settings["mutations"] = 1  # the paper gives none, and a tuned default must not leak in
+        undone = {name for keyword in _given(**changes) for name in _UNDONE_BY.get(keyword, ())}
+        kept = {name: value for name, value in settings.items() if name not in undone}
+        return cls(**kept | changes)
 
     def effective_parameters(self, problem: Problem) -> dict[str, Any]:
         """Return the sizes, operators and subclass settings that act on this problem, by name.
