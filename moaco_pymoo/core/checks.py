@@ -1,6 +1,7 @@
 """Checks of what an algorithm is given. A check that fails raises a ValueError.
 
-`name` is the name of the checked parameter, for the error's message.
+`name` is the name of the checked parameter, for the error's message. A number that is too large
+for a float fails every check, even if it is an integer.
 """
 
 import math
@@ -14,7 +15,7 @@ from pymoo.core.population import Population
 
 def number(name: str, value: Any, low: float = 0, high: float = math.inf) -> float:
     """Return the value as a float, if it is a finite number from `low` to `high`."""
-    if not _is_number(value) or not low <= value <= high:
+    if not _is_number(name, value) or not low <= value <= high:
         span = f"of {low:g} or more" if high == math.inf else f"from {low:g} to {high:g}"
         raise ValueError(f"{name} must be a number {span}, not {value!r}")
     return float(value)
@@ -22,14 +23,14 @@ def number(name: str, value: Any, low: float = 0, high: float = math.inf) -> flo
 
 def positive(name: str, value: Any) -> float:
     """Return the value as a float, if it is a finite number above 0."""
-    if not _is_number(value) or value <= 0:
+    if not _is_number(name, value) or value <= 0:
         raise ValueError(f"{name} must be a number above 0, not {value!r}")
     return float(value)
 
 
 def count(name: str, value: Any, low: int = 1) -> int:
     """Return the value as an int, if it is a whole number of `low` or more."""
-    if not _is_number(value) or value % 1 or value < low:
+    if not _is_number(name, value) or value % 1 or value < low:
         raise ValueError(f"{name} must be a whole number of {low} or more, not {value!r}")
     return int(value)
 
@@ -68,6 +69,12 @@ def warn_of_broken_plans() -> None:
     warnings.warn(message, RuntimeWarning, stacklevel=3)
 
 
-def _is_number(value: Any) -> bool:
-    """Return whether the value is a finite real number. True and False are not numbers here."""
-    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+def _is_number(name: str, value: Any) -> bool:
+    """Return whether the value is a finite real number. True and False are not numbers here.
+
+    Raises ValueError for a number that is too large to convert to a float.
+    """
+    try:
+        return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+    except OverflowError:
+        raise ValueError(f"{name} must be within the range of a float, about 1e308") from None
