@@ -44,11 +44,12 @@ def rows_of_ants(
 
     Ant k belongs to colony k modulo `n_colonies`, and each colony has `n_weights` rows. With
     `sweep`, all ants of a colony use the same row, which moves by one in each generation, up to the
-    last and back again. Without, they use its rows in turn, from where colony 0 last stopped.
+    last and back again. Without, they use its rows in turn, from where the colony last stopped.
     """
     places, colonies = np.divmod(np.arange(n_ants), n_colonies)
     if sweep:
         last = n_weights - 1
         return colonies * n_weights + last - abs(generation % max(2 * last, 1) - last)
     # A generation goes on where the last one stopped, so that no weight is left out for good.
-    return colonies * n_weights + (places + generation * (places[-1] + 1)) % n_weights
+    colony_sizes = np.bincount(colonies)[colonies]
+    return colonies * n_weights + (places + generation * colony_sizes) % n_weights

@@ -58,6 +58,18 @@ def test_weights_that_outnumber_the_ants_take_turns():
     assert turns == [[0, 3, 1, 4], [2, 5, 0, 3], [1, 4, 2, 5]]
 
 
+def test_a_smaller_colony_goes_on_where_it_stopped_itself():
+    turns = [rows_of_ants(5, 2, 3, False, turn).tolist() for turn in range(3)]
+    assert turns == [[0, 3, 1, 4, 2], [0, 5, 1, 3, 2], [0, 4, 1, 5, 2]]
+
+
+@pytest.mark.parametrize("sweep", [False, True])
+def test_every_colony_takes_all_its_weights(sweep):
+    for n_ants, n_colonies, n_weights in itertools.product(range(5, 13), range(1, 6), range(1, 8)):
+        turns = [rows_of_ants(n_ants, n_colonies, n_weights, sweep, t) for t in range(n_weights)]
+        assert np.unique(turns).tolist() == list(range(n_colonies * n_weights))
+
+
 def slow_blend(matrices, weights, how, drawn):
     if len(matrices) == 1 or how == "random":
         return matrices[drawn % len(matrices)]
