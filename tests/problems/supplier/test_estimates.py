@@ -122,3 +122,28 @@ def test_haitis_fixed_costs_against_a_separate_computation(haiti):
     ]
     assert table["fixed_cost"].tolist() == pytest.approx(expected)
     assert set(table["fixed_cost_source"]) == {"history of the supplier", "mean over suppliers"}
+
+
+def needed_by_a_date(offers, **settings):
+    given = tables({"a": 1}, offers)
+    given["order"]["need_by"] = "2021-06-10"
+    history = pd.DataFrame(HISTORY, columns=COLUMNS)
+    return SupplierSelection(**given, history=history, min_observations=2, **settings)
+
+
+@pytest.mark.parametrize("agreed", [15, None])
+def test_a_need_by_needs_the_order_date_wherever_the_lead_times_come_from(agreed):
+    offers = [("a", "S", 1, agreed)]
+    with pytest.raises(ValueError, match="some lines have a need_by, so the setting order_date"):
+        needed_by_a_date(offers)
+    dated = needed_by_a_date(offers, order_date="2021-06-01")
+    assert dated.evaluate(np.array([[0]]))[0, 1] == 1
+
+
+@pytest.mark.parametrize("other", [("a", "T", 2, None), ("z", "T", 2, 5)])
+def test_a_need_by_needs_no_order_date_where_no_lead_time_is_used(other):
+    assert needed_by_a_date([("a", "U", 1, None), other]).objectives == ("cost",)
+
+
+def test_a_need_by_needs_no_order_date_if_the_history_covers_only_some_offers():
+    assert needed_by_a_date([("a", "S", 1, None), ("a", "U", 1, None)]).objectives == ("cost",)

@@ -75,8 +75,7 @@ def days_allowed(data: Checked) -> Floats:
     line with neither gets the setting `late_after_days`.
 
     A `need_by` before `order_date` gives a negative number and a warning. With no `order_date`, a
-    `need_by` is not used, and is recorded as a fault if some offer has a lead time. Lead times from
-    the history do not count for that.
+    `need_by` is not used: `require_order_date` refuses that where it matters.
     """
     order, today = data["order"], data.settings["order_date"]
     own, need_by = order["needed_in_days"].to_numpy(), as_days(order["need_by"])
@@ -88,10 +87,18 @@ def days_allowed(data: Checked) -> Floats:
                 f"Lines needed before order_date, and so always late: {n_past:,}. "
                 "Check their need_by dates, and the order_date."
             )
-    elif not np.isnat(need_by).all() and data["offers"]["lead_time_days"].notna().any():
+    return np.where(np.isnan(own), data.settings["late_after_days"], own)
+
+
+def require_order_date(data: Checked) -> None:
+    """Record a fault if some line has a `need_by` and there is no `order_date`.
+
+    Call this only if the offers have lead times, stated or from the history. Without them no line
+    can be late, so the dates do not matter.
+    """
+    if pd.isna(data.settings["order_date"]) and data["order"]["need_by"].notna().any():
         cause = f"some lines have a need_by, so {_GIVE_ORDER_DATE}"
         data.faults.add("settings", None, None, cause)
-    return np.where(np.isnan(own), data.settings["late_after_days"], own)
 
 
 def unserved_lines(data: Checked, matches: pd.DataFrame) -> pd.DataFrame:

@@ -67,7 +67,10 @@ def usable_quotes(
         objective_columns = [*objective_columns, "on_time_rate"]
     matches = eligibility.match_offers(data)
     order = data["order"].assign(days_allowed=eligibility.days_allowed(data))
-    rates = exchange_rates(data, eligibility.eligible_rows(data, matches))
+    eligible = eligibility.eligible_rows(data, matches)
+    if data["offers"]["lead_time_days"][eligible].notna().any():
+        eligibility.require_order_date(data)
+    rates = exchange_rates(data, eligible)
     data.faults.raise_if_any()
 
     offers = _converted_offers(data, matches[matches["reason"] == ""], rates, objective_columns)
@@ -94,6 +97,9 @@ def usable_quotes(
         agreed_days=offers["lead_time_days"],
     )
     offers = offers.assign(**estimates.lead_times(data, offers))
+    if offers["lead_time_days"].notna().all():  # the history may have given all of them
+        eligibility.require_order_date(data)
+        data.faults.raise_if_any()
     if with_late_chances:
         offers = offers.assign(**estimates.offer_late_chances(data, offers))
     suppliers = suppliers.assign(**estimates.fixed_costs(data, suppliers))
