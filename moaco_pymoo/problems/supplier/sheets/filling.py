@@ -99,13 +99,13 @@ def _other_name_columns(subtable: Subtable) -> list[int]:
 def _name_unnumbered_items(subtable: Subtable, faults: Faults) -> None:
     """Name a row that has no part number by its product name, if it is another product.
 
-    The name must differ from that of the last row above with a part number. A column with
-    `description` in its header does not count, since each supplier may word that in its own way. A
-    note is recorded.
+    The name must differ from that of the last row above with a part number. A column of
+    descriptions does not count, since each supplier may word those in its own way. A note is
+    recorded.
     """
     for position in _other_name_columns(subtable):
         header, no_item = subtable.headers[position], is_blank(subtable["item"])
-        if "description" in folded(header) or no_item.all():
+        if _is_description(header) or no_item.all():
             continue
         names = subtable.texts(position).to_numpy()
         apart = no_item & (names != "") & (names != names[_rows_above(no_item)])
@@ -115,6 +115,12 @@ def _name_unnumbered_items(subtable: Subtable, faults: Faults) -> None:
                 f"and so goes by its {header!r}, as do others like it."
             )
             subtable.replace("item", subtable["item"].astype(object).mask(apart, names))
+
+
+def _is_description(header: str) -> bool:
+    """Return whether a header says `description`, in English or another known language."""
+    words = ("description", *vocabulary.DESCRIPTION[0].split(","))
+    return any(folded(word) in folded(header) for word in words)
 
 
 def _carry_suppliers_down(subtable: Subtable, faults: Faults) -> None:

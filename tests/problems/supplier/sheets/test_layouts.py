@@ -336,3 +336,10 @@ def test_an_error_in_a_description_stops_nothing(tmp_path):
         "offers": [("item", "vendor", "price"), ("bolt", "A", 2)],
     }
     assert least_cost(load_problem(save_workbook(tmp_path / "a.xlsx", sheets))) == 100
+
+
+@pytest.mark.parametrize("header", ["Description", "Beschreibung", "Désignation", "Descripción"])
+def test_a_description_in_any_language_names_no_item(tmp_path, header):
+    text = f"Part number,{header},supplier,price / bolt,Hex bolt,A,2 / ,Bolt M6,B,1"
+    problem = load_problem(folder(tmp_path, offers=text))
+    assert offers(problem, "item", "supplier") == [["bolt", "A"], ["bolt", "B"]]
