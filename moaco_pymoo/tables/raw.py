@@ -67,6 +67,8 @@ class Origin:
         counts_from_1904: Whether the workbook counts its dates from 1904, not 1900.
         failure: Why nothing could be read.
         bad_rows, titles: What is wrong with a row, and each row above the header, by row number.
+        typed_headers: For each header that a row of units was joined to, the header as it was
+            typed, unless another column was typed with the same one.
         further: The frames of the table's *further* files, which are added to its first, as
             `routes-north.csv` is to `routes.csv`.
     """
@@ -83,6 +85,7 @@ class Origin:
     notes: list[str] = field(default_factory=list)
     titles: dict[int, str] = field(default_factory=dict)
     further: list[pd.DataFrame] = field(default_factory=list)
+    typed_headers: dict[str, str] = field(default_factory=dict)
 
     @property
     def is_further(self) -> bool:

@@ -214,3 +214,114 @@ def test_other_families_lose_no_currency_and_no_file(tmp_path):
     problem = load_problem(tmp_path, currency="GBP")
     assert problem.checked["options"]["option"].tolist() == ["x", "y", "z"]
     assert "'discount'" in warnings(problem)
+
+
+@pytest.mark.parametrize(
+    ("price", "per", "pack"),
+    [
+        ("12 each", "100", ""),
+        ("12/ea", "100", "500"),
+        ("12 per piece", "100", "100"),
+        ("12 per 1", "box of 100", ""),
+        ("12 each", "0.5", ""),
+    ],
+)
+def test_a_price_for_one_unit_is_for_no_other_number(tmp_path, price, per, pack):
+    folder(tmp_path, offers=f"{HEADER},price_per,pack_size / bolt,A,{price},5,{per},{pack}")
+    assert "row 2, column price_per: unit_price says that it is for another" in refusal(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "expected"),
+    [
+        ("unit_price", "12 each,,100", [1, 100]),
+        ("unit_price", "12 each,each,100", [1, 100]),
+        ("unit_price", "12 each,100,100", [100, 100]),
+        ("unit_price", "12 each,box of 100,", [100, 100]),
+        ("unit_price", "12 per box,100,", [100, 100]),
+        ("Price per unit", "12,100,", [100, -1]),
+        ("Price each", "12,100,", [100, -1]),
+    ],
+)
+def test_each_may_be_each_pack_and_a_header_yields_to_the_row(tmp_path, header, cells, expected):
+    folder(tmp_path, offers=f"item,supplier,{header},price_per,pack_size / bolt,A,{cells}")
+    assert offers(load_problem(tmp_path), "price_per", "pack_size") == [expected]
+
+
+@pytest.mark.parametrize(
+    ("header", "below"),
+    [
+        ("Price", "incl. VAT"),
+        ("unit_price", "(inkl. MwSt.)"),
+        ("Price (EUR)", "EUR incl. VAT"),
+        ("Price incl. VAT", "incl. VAT"),
+        ("Price excl. VAT", "incl. VAT"),
+    ],
+)
+def test_tax_in_a_row_of_units_is_warned_of(tmp_path, header, below):
+    problem = load_problem(
+        folder(tmp_path, offers=f"item,supplier,{header} / ,,{below} / bolt,A,2")
+    )
+    assert "with the tax in it" in warnings(problem)
+
+
+def test_a_row_of_units_tells_two_prices_apart(tmp_path):
+    folder(tmp_path, offers="item,supplier,Price,Price / ,,incl. VAT,excl. VAT / bolt,A,2.4,2")
+    assert least_cost(load_problem(tmp_path)) == 100
+    assert least_cost(load_problem(tmp_path, columns="Price (incl. VAT) = unit_price")) == 120
+
+
+def test_netto_in_a_row_of_units_keeps_a_discount_off(tmp_path):
+    folder(tmp_path, offers="Artikel,Lieferant,Preis,Rabatt / ,,netto,% / bolt,A,2,10")
+    assert least_cost(load_problem(tmp_path)) == 100
+
+
+@pytest.mark.parametrize("below", [",,,,%", "-,-,-,-,[%]", ",,,days,in percent"])
+def test_per_cent_in_a_row_of_units(tmp_path, below):
+    text = f"{HEADER},on_time_rate / {below} / {BOLTO},95"
+    terms = "supplier,Shipping / ,% / Bolto,10"
+    folder(tmp_path, offers=text, suppliers=terms)
+    problem = load_problem(tmp_path, objectives="cost, expected_late")
+    assert (offers(problem, "on_time_rate"), least_cost(problem)) == ([[0.95]], 44)
+
+
+@pytest.mark.parametrize("header", ["Tarif", "Tarif (incl. VAT)"])
+def test_a_header_is_mapped_with_or_without_its_row_of_units(tmp_path, header):
+    folder(tmp_path, offers="item,supplier,Tarif / ,,incl. VAT / bolt,A,2")
+    assert least_cost(load_problem(tmp_path, columns=f"{header} = unit_price")) == 100
+
+
+@pytest.mark.parametrize(("code", "price"), [("XYZ", "$2"), ("JMD", "$2"), ("KWD", "2 EUR")])
+def test_signs_that_are_taken_for_an_unknown_currency_are_warned_of(tmp_path, code, price):
+    problem = load_problem(folder(tmp_path, offers=f"{HEADER} / bolt,A,{price},5"), currency=code)
+    assert (problem.currency, least_cost(problem)) == (code, 100)
+    assert f"{code}, which is no known currency code" in warnings(problem)
+    by_rate = load_problem(folder(tmp_path, offers=None, rates=f"currency,rate / {code},1"))
+    assert (by_rate.currency, warnings(by_rate)) == (code, warnings(problem))
+
+
+def test_an_unknown_currency_is_named_where_a_sign_is_refused(tmp_path):
+    folder(tmp_path, offers=f"{HEADER} / {BOLTO} / bolt,A,$2,5")
+    message = refusal(tmp_path, currency="XYZ")
+    assert "XYZ, which is no known currency code" in message
+    assert "--set currency" not in message
+
+
+def test_an_unknown_currency_that_no_sign_contradicts_gets_no_warning(tmp_path):
+    assert warnings(load_problem(folder(tmp_path), currency="KWD")) == ""
+    for rate in (0.5, 1):
+        folder(tmp_path, offers=f"{HEADER} / bolt,A,$2,5", rates=f"currency,rate / USD,{rate}")
+        problem = load_problem(tmp_path, currency="KWD")
+        assert (least_cost(problem), warnings(problem)) == (100 * rate, "")
+
+
+def test_the_currency_may_be_set_by_its_name(tmp_path):
+    folder(tmp_path, offers=f"{HEADER} / bolt,A,€2,5")
+    assert warnings(load_problem(tmp_path, currency="Euro")) == ""
+    folder(tmp_path, offers=f"{HEADER} / bolt,A,$2,5")
+    assert "this amount is in $, but the results are in Euro" in refusal(tmp_path, currency="Euro")
+
+
+def test_other_families_warn_of_an_unknown_currency(tmp_path):
+    chain(tmp_path, "stage,option,time,cost / a,x,2,$5 / a,y,3,$4")
+    assert "XYZ, which is no known" in warnings(load_problem(tmp_path, currency="XYZ"))

@@ -43,18 +43,20 @@ class ColumnSetting:
 
         `column = header` is accepted too, if the header is not itself a column's name. An entry
         that begins with a name and a colon holds only for the table, file or sheet of that name.
+        A header that a row of units was joined to may be named with or without those units.
         """
         found: list[Match] | None = None
         if not self._entries or not folded(header):
             return None
         scopes = {folded(name) for name in (table.name, origin.source, origin.name)}
+        names = {folded(header), folded(origin.typed_headers.get(header, header)) or folded(header)}
         for entry in self._entries:
             scope, _, rest = entry.partition(":")
             left, _, right = (rest if rest and folded(scope) in scopes else entry).rpartition("=")
-            is_reversed = folded(right) == folded(header) and not _is_column(right, table)
-            if folded(left) == folded(header) and folded(right) == IGNORE:
+            is_reversed = folded(right) in names and not _is_column(right, table)
+            if folded(left) in names and folded(right) == IGNORE:
                 found = found or []
-            elif (folded(left) == folded(header) and (match := _target(right, header, table))) or (
+            elif (folded(left) in names and (match := _target(right, header, table))) or (
                 is_reversed and (match := _target(left, header, table))
             ):
                 found = [*(found or ()), match]

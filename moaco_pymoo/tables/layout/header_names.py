@@ -34,11 +34,15 @@ _THOUSANDS = re.compile(r"(?:\bin )?\bthousands\b|\bx ?1,?000\b|(?<![\d,.])'?000
 _PERCENT = re.compile(r"(?:\bin )?(?:%|\b(?:per ?cent(?:age)?|pct|prozent)\b)")
 _TAX = r"\.? ?(?:of )?(?:vat|[gh]st|tax(?:es)?|mwst|ust|tva|iva|btw)\b"
 _WITH_TAX = re.compile(rf"\b(?:inc|incl|including|inkl|with|con){_TAX}|\bttc\b|\bbrutto\b")
+_WITHOUT_TAX = (
+    r"\bnetto\b"
+    rf"|(?:\b(?:ex|exc|excl|excluding|before|without|plus|zzgl|ohne|sin|hors)|\+){_TAX}"
+)
+_ON_TAX = re.compile(rf"(?i){_WITH_TAX.pattern}|{_WITHOUT_TAX}")
 # Words that only confirm what is assumed anyway: single units, and prices before tax.
 _REDUNDANT = re.compile(
-    r"\((?:in )?(?:pcs|pieces|units|items|qty|(?:\w+ )?uom|net)\)| pcs$| ht\b|\(ht\)|\bnetto\b"
-    r"|[-\u2013(] ?currency\)?$"
-    rf"|(?:\b(?:ex|exc|excl|excluding|before|without|plus|zzgl|ohne|sin|hors)|\+){_TAX}"
+    r"\((?:in )?(?:pcs|pieces|units|items|qty|(?:\w+ )?uom|net)\)| pcs$| ht\b|\(ht\)"
+    rf"|[-\u2013(] ?currency\)?$|{_WITHOUT_TAX}"
 )
 _NUMBER = re.compile(r"(?:#|\b(?:no|nr|num)\b)[.: ]*$")
 _folded_name = lru_cache(maxsize=1024)(folded)
@@ -112,14 +116,27 @@ def _match(plain: str, parsed: ParsedHeader, column: Column) -> Match | None:
     return Match(column.name, min(rank, _WITH_TIME_UNIT) if units.unit else rank, units)
 
 
-def units_only(text: str) -> Units | None:
-    """Return the units in a text that says nothing else, such as `EUR/100`, or else None.
+def units_only(text: str) -> bool:
+    """Return whether a text says nothing but units, per cent and tax, as `EUR/100 incl. VAT` does.
 
-    An empty text, `pcs`, `%` and words on tax such as `incl. VAT` give the empty `Units()`. Only
-    the first 100 characters are looked at.
+    That holds for an empty text and for `pcs` too. Only the first 100 characters are looked at.
     """
-    parsed = parse_header(text[:_LONGEST])
-    return parsed.units if re.fullmatch(f"{PIECES}|", parsed.stem) else None
+    return bool(re.fullmatch(f"{PIECES}|", parse_header(text[:_LONGEST]).stem))
+
+
+def with_units(header: str, text: str) -> str:
+    """Return the header, followed in brackets by what a text of `units_only` adds to it.
+
+    `Price` and `EUR` give `Price (EUR)`. Per cent and words on tax are added too, unless the header
+    has them already. If the text adds nothing, as `pcs` does, the header is returned as it is.
+    """
+    own, said = parse_header(header), parse_header(text[:_LONGEST])
+    if said.units not in (Units(), own.units):
+        return f"{header} ({text})"
+    added = ["%"] if said.is_percent and not own.is_percent else []
+    if (said.includes_tax and not own.includes_tax) or not _ON_TAX.search(header):
+        added += _ON_TAX.findall(text)
+    return f"{header} ({' '.join(added)})" if added else header
 
 
 def units_in(header: str, column: Column) -> Units:

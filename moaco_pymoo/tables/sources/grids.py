@@ -10,9 +10,9 @@ from typing import Any
 import pandas as pd
 
 from moaco_pymoo.files import unguard
-from moaco_pymoo.tables.layout.header_names import Match, matches, parse_header, units_only
+from moaco_pymoo.tables.layout.header_names import Match, matches, units_only, with_units
 from moaco_pymoo.tables.names import as_text, folded
-from moaco_pymoo.tables.raw import Origin, Row, Units
+from moaco_pymoo.tables.raw import Origin, Row
 from moaco_pymoo.tables.schema import SETTINGS, Table
 
 HEADER_WITHIN = 50  # the header must be among this many filled rows at the top
@@ -78,6 +78,9 @@ def table_from_rows(rows: Iterable[Row], table: Table, origin: Origin) -> pd.Dat
     body = list(islice(below, table.max_rows + 1))
     if body and (fuller := _with_units(header, body[0][1])):
         origin.notes.append(f"{origin.source}: row {body[0][0]} was read as the columns' units.")
+        typed = [as_text(name) for name in header]
+        pairs = zip(fuller, typed, strict=True)
+        origin.typed_headers = {full: name for full, name in pairs if typed.count(name) == 1}
         header, body = fuller, [*body[1:], *islice(below, 1)]
     if len(body) > table.max_rows:
         raise ValueError(table.too_long)
@@ -135,18 +138,15 @@ def _is_word(cell: Any) -> bool:
 def _with_units(header: Sequence[Any], below: Sequence[Any]) -> list[str] | None:
     """Return the header with the units of the row below it, or None if that is no row of units.
 
-    That row's first cell must be empty or a dash, and every other cell empty or only a unit.
+    That row's first cell must be empty or a dash, and every other cell empty or only units, per
+    cent or words on tax. After a dash, some cell must say one of those.
     """
     said = [as_text(cell).strip("()[]- ") for cell in padded(below, len(header))]
-    units = [units_only(text) for text in said]
-    is_named = said[0] or (below[0] == "-" and set(units) == {Units()})
-    if is_named or None in units:
+    if said[0] or not all(map(units_only, said)):
         return None
-    names = map(as_text, header)
-    return [
-        name if unit in (Units(), parse_header(name).units) else f"{name} ({text})"
-        for name, text, unit in zip(names, said, units, strict=True)
-    ]
+    if below[0] == "-" and not any(with_units("", text) for text in said):
+        return None
+    return [with_units(as_text(name), text) for name, text in zip(header, said, strict=True)]
 
 
 def _rejoined(cells: Sequence[Any]) -> Sequence[Any]:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from moaco_pymoo.tables.faults import Faults
 from moaco_pymoo.tables.schema import Schema, Table
-from moaco_pymoo.tables.values.currencies import CODES, meanings
+from moaco_pymoo.tables.values.currencies import CODES, meanings, with_code
 
 Signs = dict[tuple[str, str], np.ndarray]  # by table and column: each row's sign, or ""
 
@@ -54,8 +54,9 @@ class _CurrencyCheck:
         """Read the exchange rates, and find what the currency of the results can be.
 
         It is `own` if that is given, or else a currency whose rate is 1. With no rates at all, it
-        is one of those in the tables' columns `currency`. A currency that is not in `CODES` does
-        not count, even if it is `own`.
+        is one of those in the tables' columns `currency`. A name such as `Euro` counts as its
+        code. Nothing tells which signs fit a currency that is not in `CODES`, so such a one is left
+        to `infer_results_currency`.
         """
         self._schema, self._tables, self._faults = schema, tables, faults
         self._rates: dict[str, float] = {}
@@ -67,10 +68,12 @@ class _CurrencyCheck:
                 self._rates = {name.upper(): rate for name, rate in zip(names, rates, strict=False)}
                 self._rates_table = table.name
         named = [own] if own else [name for name, rate in self._rates.items() if rate == 1]
+        stated = named[0] if named else ""
         if not named and not self._rates:
             named = list({c for table in tables for c in set(self._row_currencies(table)) if c})
         # What the currency of the results can be, and how we know.
-        self._possible = frozenset(code for name in named for code in meanings(name)) & CODES
+        self._possible = frozenset(c for name in named for c in meanings(with_code(name))) & CODES
+        self._unknown = "" if self._possible else stated
         self._reason = f"the results are in {' or '.join(named)}"
         self._agreed: dict[str, tuple[frozenset[str], str]] = {}
         self.name = ""
@@ -98,7 +101,9 @@ class _CurrencyCheck:
         It is the first sign of the first column in which every amount has a sign.
 
         Amounts of 0, rows that name their currency and signs with a foreign exchange rate do not
-        count. An optional column needs two amounts, and gives a warning.
+        count. An optional column needs two amounts, and gives a warning. If the setting or a rate
+        of 1 names an unknown currency, any column's sign is taken to stand for that. This gives a
+        warning unless the sign has the rate 1 too.
         """
         for (table, name), each in signs.items():
             foreign = [sign for sign in set(each) if sign and self._foreign_meanings(sign)]
@@ -111,12 +116,27 @@ class _CurrencyCheck:
                 self.name = sign = each[rows[0]]
                 self._possible = meanings(sign)
                 self._reason = f"{self._faults.describe_row(table, rows[0])} is in {sign}"
-                if least > 1:
+                if self._unknown:
+                    self._warn_of_unknown(sign, f"{self._faults.source(table)}, column {name}")
+                    self.name = self._unknown
+                elif least > 1:
                     self._faults.warn(
                         f"{self._faults.source(table)}, column {name} is in {sign}, so all amounts "
                         "that name no currency are taken to be. If they are not, add "
                         "--set currency=CODE, with the code of their currency."
                     )
+
+    def _warn_of_unknown(self, sign: str, source: str) -> None:
+        """Warn that the amounts with this sign count as the unknown currency of the results.
+
+        There is no warning if the sign has a row among the exchange rates.
+        """
+        if not any(meanings(name) & meanings(sign) for name in self._rates):
+            self._faults.warn(
+                f"{source}: the results are in {self._unknown}, which is no known currency code. "
+                f"Amounts in {sign} were taken to be in it, and were not converted. If they are "
+                "in another currency, correct the code, or convert them."
+            )
 
     def convert(self, table: Table, signs: dict[str, np.ndarray]) -> None:
         """Convert the table's foreign amounts, or put their currency in the column `currency`.
@@ -156,7 +176,8 @@ class _CurrencyCheck:
             source = f"{self._faults.source(table.name)}, column {name}"
             if self._possible & meanings(sign):
                 self._possible &= meanings(sign)
-                self.name = min(self._possible) if len(self._possible) == 1 else self.name
+                if len(self._possible) == 1 and not self._unknown:
+                    self.name = min(self._possible)
                 if rated and self.name not in rated:
                     self._faults.warn(
                         f"{source}: {sign} was taken for {self.name}, not {rated[0]}. "
@@ -187,6 +208,12 @@ class _CurrencyCheck:
             )
         if self._possible:
             return f"this amount is in {sign}, but {self._reason}. {remedy}"
+        if self._unknown:
+            return (
+                f"this amount is in {sign}, but the results are in {self._unknown}, which is no "
+                f"known currency code. {remedy}, or, if {sign} stands for {self._unknown}, leave "
+                "the sign out"
+            )
         code = min(meanings(sign)) if len(meanings(sign)) == 1 else "CODE"
         return (
             f"this amount is in {sign}, but others name no currency. {remedy}, or, if all are in "

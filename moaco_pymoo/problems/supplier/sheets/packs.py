@@ -12,7 +12,7 @@ import pandas as pd
 
 from moaco_pymoo.tables.faults import Faults
 from moaco_pymoo.tables.layout.header_names import DOUBTFUL
-from moaco_pymoo.tables.layout.subtable import Subtable, texts
+from moaco_pymoo.tables.layout.subtable import ReadColumn, Subtable, texts
 from moaco_pymoo.tables.names import folded, quoted
 from moaco_pymoo.tables.raw import Shown
 from moaco_pymoo.tables.values.block import UNKNOWN_PACK, Block
@@ -20,6 +20,8 @@ from moaco_pymoo.tables.values.units import PACKS, PER_PACK, PIECES
 
 _PACK = re.compile(rf"(?i)(?<![a-z])(?:{PACKS})(?![a-z])")
 _SINGLE = re.compile(rf"{PIECES}|1|e|no|st|u|un|")
+_EACH = re.compile(r"(?i)(?<![a-z])(?:each|ea|units?|items?)\b")  # a piece, or else a pack
+_ONE_PIECE = re.compile(rf"(?i)(?:(?<![a-z])(?:per|pro|je|for)|/) *(?:1|{PIECES})\b")
 _THOUSAND_OR_METRE = re.compile(r"(?i)(?:^|/ *|per )m\.?$")
 
 
@@ -37,7 +39,8 @@ def apply_price_basis(
 
     A price per pack takes the pack size as its `price_per`. Such a price is a fault if there is no
     column of pack sizes. So is a price for several units if its row's `price_per` is neither that
-    number nor 1. A price per M counts as one for a thousand, with a warning.
+    number nor 1, and a price for one unit that `_contradicts_one_unit` finds. A price per M counts
+    as one for a thousand, with a warning.
 
     Args:
         values: The block's typed columns, which are changed in place.
@@ -46,25 +49,52 @@ def apply_price_basis(
     subtable, prices = block.subtable, block["unit_price"]
     if prices.pers:
         pers, stated = prices.by_row(prices.pers, np.nan), values["price_per"]
+        differs = _contradicts_one_unit(subtable, values, pers == 1)
         if subtable.get("pack_size"):
             pers = np.where(pers == PER_PACK, np.nan_to_num(values["pack_size"], nan=1), pers)
         cause = f"{UNKNOWN_PACK}. Add a column pack_size that does"
         faults.add("offers", start + np.flatnonzero(pers == PER_PACK), "unit_price", cause)
-        rows = np.flatnonzero((stated != 1) & (pers > 1) & (pers != stated))
+        rows = np.flatnonzero(differs | ((stated != 1) & (pers > 1) & (pers != stated)))
         cause = "unit_price says that it is for another number of units. Correct one of the two"
         faults.add("offers", start + rows, "price_per", cause)
         values["price_per"] = np.where(pers > 1, pers, stated)
     if not (values["price_per"] > 1).any():
         return
-    bases = [read for read in subtable.read if read.column in ("unit_price", "price_per")]
-    is_pack = np.any([_says(_PACK, r.cells) | bool(_PACK.search(r.header)) for r in bases], axis=0)
-    is_pack &= (values["price_per"] > 1) & ~(values["pack_size"] > 1)
+    is_pack = _names_pack(subtable) & (values["price_per"] > 1) & ~(values["pack_size"] > 1)
     values["pack_size"] = np.where(is_pack, values["price_per"], values["pack_size"])
-    if any(_says(_THOUSAND_OR_METRE, read.cells).any() for read in bases):
+    if any(_says(_THOUSAND_OR_METRE, read.cells).any() for read in _bases(subtable)):
         faults.warn(
             f"{subtable.origin.source}: a price per M was read as one for a thousand units. "
             "If M is a metre, write 'each' in its place."
         )
+
+
+def _contradicts_one_unit(
+    subtable: Subtable, values: dict[str, np.ndarray], is_for_one: np.ndarray
+) -> np.ndarray:
+    """Return for each row whether its price says that it is for one unit, but `price_per` differs.
+
+    `is_for_one` marks the prices whose cell or header says so. Only a cell's own words count, since
+    a header such as `Price per unit` is just a name for the price. `12 each` may mean each pack, so
+    it agrees with a `price_per` that is a pack or equals the pack size. `12 per piece` does not.
+    """
+    stated, prices = values["price_per"], subtable["unit_price"]
+    differs = is_for_one & (stated != 1) & ~np.isnan(stated)
+    if not differs.any():
+        return differs
+    is_pack = (stated == values["pack_size"]) | _names_pack(subtable)
+    return differs & np.where(_says(_EACH, prices), ~is_pack, _says(_ONE_PIECE, prices))
+
+
+def _bases(subtable: Subtable) -> list[ReadColumn]:
+    """Return the columns that may say what a price is for."""
+    return [read for read in subtable.read if read.column in ("unit_price", "price_per")]
+
+
+def _names_pack(subtable: Subtable) -> np.ndarray:
+    """Return for each row whether its price or `price_per` names a pack, in its cell or header."""
+    named = [_says(_PACK, r.cells) | bool(_PACK.search(r.header)) for r in _bases(subtable)]
+    return np.asarray(np.any(named, axis=0))
 
 
 def _says(pattern: re.Pattern[str], cells: pd.Series) -> np.ndarray:
