@@ -7,7 +7,6 @@ from typing import NamedTuple
 from moaco_pymoo.tables.names import folded
 
 _GAP = r"[\W_]"
-_WORD_END = r"(?![a-z]|(?<=[A-Z])[A-Z](?![a-z]))"
 _MONTHS = "january|february|march|april|may|june|july|august|september|october|november|december"
 # Words in the name of a file that is out of date, and of one that is a version and may be current.
 _RETIRED = re.compile(
@@ -38,25 +37,20 @@ def table_named(name: str, tables: Collection[str]) -> Named | None:
     """Return what the name of a file or sheet says, or None if it names none of the tables.
 
     It must be a table's name in any case, or begin or end with one as a separate word. So
-    `routes-north` and `North routes` name the table `routes`, and `routesheet` does not. A change
-    of case begins a word, as in `routesNorth`. A name that is all in capitals is read as it would
-    be in small letters, so `ROUTESHEET` names no table either.
+    `routes-north` and `North routes` name the table `routes`, and `routesheet` does not. Only a
+    small letter after the table's name continues its word, so `ROUTESHEET` does name it.
     """
     for table in tables:
         if folded(name) == folded(table):
             return Named(table)
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z\d])", " ", name)
     is_retired = bool(_RETIRED.search(spaced))
-    flags = re.IGNORECASE if name.isupper() else re.NOFLAG
-    at_end = r"(.*?)(?<![^\W_]){}((?:[\W_\d]|copy|old)*)"
-    at_start = rf"()(?:[\W_\d]*){{}}{_WORD_END}(.*)"
     # A table's name at the end is tried first, because the last word says what a thing is.
-    for pattern in (at_end, at_start):
+    for pattern in (r"(.*?)(?<![^\W_]){}((?:[\W_\d]|copy|old)*)", r"()(?:[\W_\d]*){}(?![a-z])(.*)"):
         for table in tables:
             word = f"(?i:{re.escape(table)})"
-            if found := re.fullmatch(pattern.format(word), name, flags):
-                rest = f"{found[1]} {found[2]}"
-                rest = re.sub(rf"^(?:{_GAP}|from )+|[-_ .]+$", "", rest, flags=flags)
+            if found := re.fullmatch(pattern.format(word), name):
+                rest = re.sub(rf"^(?:{_GAP}|from )+|[-_ .]+$", "", f"{found[1]} {found[2]}")
                 version = _VERSION.search(rest)
                 label = rest[: version.start()] if version else rest
                 label = label if label.count("(") == label.count(")") else label.strip("()")
