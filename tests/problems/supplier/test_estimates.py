@@ -132,12 +132,16 @@ def needed_by_a_date(offers, **settings):
 
 
 @pytest.mark.parametrize("agreed", [15, None])
-def test_a_need_by_needs_the_order_date_wherever_the_lead_times_come_from(agreed):
+def test_a_need_by_is_never_ignored_silently_for_want_of_the_order_date(agreed):
     offers = [("a", "S", 1, agreed)]
-    with pytest.raises(ValueError, match="some lines have a need_by, so the setting order_date"):
-        needed_by_a_date(offers)
+    if agreed:
+        with pytest.raises(ValueError, match="have a need_by, so the setting order_date"):
+            needed_by_a_date(offers)
+    else:
+        assert "need_by dates were not used" in " ".join(needed_by_a_date(offers).notes)
     dated = needed_by_a_date(offers, order_date="2021-06-01")
     assert dated.evaluate(np.array([[0]]))[0, 1] == 1
+    assert "were not used" not in " ".join(dated.notes)
 
 
 @pytest.mark.parametrize("other", [("a", "T", 2, None), ("z", "T", 2, 5)])

@@ -75,7 +75,7 @@ def days_allowed(data: Checked) -> Floats:
     line with neither gets the setting `late_after_days`.
 
     A `need_by` before `order_date` gives a negative number and a warning. With no `order_date`, a
-    `need_by` is not used: `require_order_date` refuses that where it matters.
+    `need_by` is not used (see `require_order_date`).
     """
     order, today = data["order"], data.settings["order_date"]
     own, need_by = order["needed_in_days"].to_numpy(), as_days(order["need_by"])
@@ -90,13 +90,14 @@ def days_allowed(data: Checked) -> Floats:
     return np.where(np.isnan(own), data.settings["late_after_days"], own)
 
 
-def require_order_date(data: Checked) -> None:
-    """Record a fault if some line has a `need_by` and there is no `order_date`.
+def lacks_order_date(data: Checked) -> bool:
+    """Whether some line has a `need_by`, but there is no `order_date` to count the days from."""
+    return bool(pd.isna(data.settings["order_date"]) and data["order"]["need_by"].notna().any())
 
-    Call this only if the offers have lead times, stated or from the history. Without them no line
-    can be late, so the dates do not matter.
-    """
-    if pd.isna(data.settings["order_date"]) and data["order"]["need_by"].notna().any():
+
+def require_order_date(data: Checked, eligible: Bools) -> None:
+    """Record a fault if the order `lacks_order_date` and an `eligible` offer states a lead time."""
+    if lacks_order_date(data) and data["offers"]["lead_time_days"][eligible].notna().any():
         cause = f"some lines have a need_by, so {_GIVE_ORDER_DATE}"
         data.faults.add("settings", None, None, cause)
 

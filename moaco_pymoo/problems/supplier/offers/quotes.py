@@ -68,8 +68,7 @@ def usable_quotes(
     matches = eligibility.match_offers(data)
     order = data["order"].assign(days_allowed=eligibility.days_allowed(data))
     eligible = eligibility.eligible_rows(data, matches)
-    if data["offers"]["lead_time_days"][eligible].notna().any():
-        eligibility.require_order_date(data)
+    eligibility.require_order_date(data, eligible)
     rates = exchange_rates(data, eligible)
     data.faults.raise_if_any()
 
@@ -97,9 +96,12 @@ def usable_quotes(
         agreed_days=offers["lead_time_days"],
     )
     offers = offers.assign(**estimates.lead_times(data, offers))
-    if offers["lead_time_days"].notna().all():  # the history may have given all of them
-        eligibility.require_order_date(data)
-        data.faults.raise_if_any()
+    if offers["lead_time_days"].notna().all() and eligibility.lacks_order_date(data):
+        # The history gave all lead times. This is no fault, since 0.2 opened such tables.
+        data.faults.warn(
+            "The need_by dates were not used, since the setting order_date is missing. Those "
+            "lines count as late after their needed_in_days, or else after late_after_days."
+        )
     if with_late_chances:
         offers = offers.assign(**estimates.offer_late_chances(data, offers))
     suppliers = suppliers.assign(**estimates.fixed_costs(data, suppliers))
