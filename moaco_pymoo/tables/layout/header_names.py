@@ -20,6 +20,7 @@ from moaco_pymoo.tables.values.units import PER, PIECES, TIME, time_unit, units_
 CHOSEN = -100  # the setting `columns` says so
 EXACT = 0
 DOUBTFUL = 50  # the header may mean something else
+LINE_FIELD_LEAD = 25  # taken off the rank of a header that an export marks as a line's field
 _WITH_TIME_UNIT = 9  # a header that names a unit of time gets this rank or a better one
 
 _LONGEST = 100  # characters; a longer cell is a sentence
@@ -112,7 +113,7 @@ def _match(plain: str, parsed: ParsedHeader, column: Column) -> Match | None:
     if parsed.includes_tax or (column.measure == "percent" and not parsed.is_percent):
         rank = max(rank, DOUBTFUL)
     if parsed.is_related and rank < DOUBTFUL:  # a line's field goes before its record's
-        rank -= DOUBTFUL // 2
+        rank -= LINE_FIELD_LEAD
     return Match(column.name, min(rank, _WITH_TIME_UNIT) if units.unit else rank, units)
 
 

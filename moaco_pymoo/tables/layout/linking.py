@@ -38,16 +38,19 @@ class _Pairing(NamedTuple):
     @property
     def is_exact(self) -> bool:
         """Whether both headers are the schema's own names, or were chosen in a setting."""
-        return self.target.rank <= EXACT and self.referrer.rank <= EXACT
+        return self.target.plain_rank <= EXACT and self.referrer.plain_rank <= EXACT
 
 
 def link_names(schema: Schema, subtables: Mapping[str, list[Subtable]], faults: Faults) -> None:
     """Narrow the candidates for each column of names to the one that matches the other table.
 
     The subtables are changed in place, and names such as `[M6] bolt` may be shortened. Candidates
-    stay as they are where no names match. If the target is left out and takes its rows from the
-    referrers (`Table.implied`), the candidates that hold only digits go last. Of a target in
-    several subtables, only the first is looked at. Lenient tables are not looked at as referrers.
+    stay as they are where no names match. Of a target in several subtables, only the first is
+    looked at. Lenient tables are not looked at as referrers.
+
+    If the user gave no target table, the referrers' candidates are not narrowed. Only if that table
+    is `Table.implied`, and so takes its rows from the referrers, are the candidates that hold only
+    digits moved to the end.
     """
     referrers: dict[str, list[tuple[Subtable, str]]] = {}
     for table in (table for table in schema.tables.values() if not table.lenient):
@@ -117,11 +120,14 @@ def _shorten_bracketed_names(
 def _link_to_table(
     target: Subtable, key: str, referrers: list[tuple[Subtable, str]], faults: Faults
 ) -> None:
-    """Choose the column `key` of the target, and the column that refers to it in each referrer.
+    """Choose which candidate fills the target's column `key`, and which refers to it elsewhere.
 
-    A referrer that matches another column of the target gets, in its `renamed`, the target's chosen
-    name for each name in that column. Each of `referrers` is a subtable and its column's name. The
-    choices are left as the only `candidates`. Nothing changes if no names match. A fault is
+    Each of `referrers` is a subtable and its column's name, and gets its `_best_pairing`. Of the
+    target's candidates in those pairs, one without empty cells is preferred, and then the one with
+    the lowest rank. A referrer that matches another of them gets, in its `renamed`, the target's
+    chosen name for each name in that column.
+
+    The choices are left as the only `candidates`. Nothing changes if no names match. A fault is
     recorded if rows of the target share the linking name but differ in part number.
     """
     names = {candidate: target.texts(candidate.position) for candidate in target.candidates[key]}
@@ -149,11 +155,13 @@ def _best_pairing(
 ) -> _Pairing | None:
     """Return the best pair of columns by which the subtable's rows match the target's, or None.
 
-    Of the pairs that match some row, it has the least sum of ranks, and then the most matches. A
-    row counter (`_is_row_counter`) in the target counts only in a pair that `is_exact`, and even
-    then gives way to part numbers that contradict it. If the best pair `is_exact`, a warning is
-    recorded where part numbers contradict it but do not replace it. If the best pair is not exact,
-    a warning is recorded where another pair matches rows that the best one misses.
+    Of the pairs that match some row, it has the least sum of ranks, and then the most matches. If
+    the target has several candidates, one that just holds 1, 2, 3 and so on counts only in a pair
+    that `is_exact`, and even then gives way to part numbers that contradict it.
+
+    If the best pair `is_exact`, a warning is recorded where part numbers contradict it but do not
+    replace it. If the best pair is not exact, a warning is recorded where another pair matches rows
+    that the best one misses.
 
     Args:
         name: The subtable's column that refers to the target.
@@ -169,9 +177,8 @@ def _best_pairing(
     if not pairings:
         return None
     best = min(pairings, key=lambda p: (p.target.rank + p.referrer.rank, -p.hits.sum()))
-    for code in (
-        p for p in pairings if p.target.rank == p.referrer.rank == _CODE and best.is_exact
-    ):
+    codes = [p for p in pairings if p.target.plain_rank == p.referrer.plain_rank == _CODE]
+    for code in codes if best.is_exact else ():
         if _contradict(subtable, best, code, names):
             if _is_row_counter(names[best.target], names):
                 return code
@@ -196,7 +203,11 @@ def _best_pairing(
 def _contradict(
     subtable: Subtable, a: _Pairing, b: _Pairing, names: Mapping[Candidate, pd.Series]
 ) -> bool:
-    """Return whether `b` matches some row to a row of the target that `a` does not match it to."""
+    """Return whether some row that `b` matches has a name in `a` that does not fit that match.
+
+    The name fits if one row of the target has both the row's name in `a` and its name in `b`. So it
+    is a contradiction if `a` leads to another row of the target, or if its name is unknown there.
+    """
     known_pairs = set(zip(names[a.target], names[b.target], strict=True))
     first, second = (subtable.texts(p.referrer.position)[b.hits.to_numpy()] for p in (a, b))
     return not known_pairs.issuperset(zip(first, second, strict=True))
@@ -215,7 +226,7 @@ def _refuse_shared_names(
 ) -> None:
     """Record a fault if rows share a name in the column `own`, but differ in part number."""
     for other, cells in names.items():
-        if other.rank == _CODE != own.rank and not _is_row_counter(cells, names):
+        if other.plain_rank == _CODE != own.plain_rank and not _is_row_counter(cells, names):
             stated = ((cells != "") & (names[own] != "")).to_numpy()
             counts = cells[stated].groupby(names[own][stated].to_numpy()).nunique()
             if (counts > 1).any():

@@ -10,7 +10,7 @@ import pandas as pd
 
 from moaco_pymoo.tables.faults import Faults
 from moaco_pymoo.tables.layout.column_setting import ColumnSetting
-from moaco_pymoo.tables.layout.header_names import EXACT, matches
+from moaco_pymoo.tables.layout.header_names import CHOSEN, EXACT, LINE_FIELD_LEAD, matches
 from moaco_pymoo.tables.names import as_text
 from moaco_pymoo.tables.raw import Origin, Units
 from moaco_pymoo.tables.schema import Table
@@ -26,6 +26,11 @@ class Candidate(NamedTuple):
     header: str
     rank: int
     units: Units
+
+    @property
+    def plain_rank(self) -> int:
+        """The rank that the header would have without a prefix that marks it as a line's field."""
+        return self.rank + LINE_FIELD_LEAD if CHOSEN < self.rank < EXACT else self.rank
 
 
 class ReadColumn(NamedTuple):

@@ -263,7 +263,7 @@ def _with_variants(sheet: Subtable, items: pd.Series, first: Candidate) -> pd.Se
     Variants come from columns such as `Colour`, `Length` or `Value`. A name that is a part number,
     from the column `first`, is left as it is.
     """
-    is_number = (items == sheet.texts(first.position)) & (first.rank == 1)
+    is_number = (items == sheet.texts(first.position)) & (first.plain_rank == 1)
     for position, header in sheet.unused().items():
         if re.fullmatch(vocabulary.VARIANT, words_of(header)):
             variants = sheet.texts(position)
