@@ -105,13 +105,17 @@ def budget_in_words(results: Results) -> str:
 def comparison_title(key: str | bool | None) -> str:
     """Return the heading of a comparison, given its key in `Results.parts`.
 
-    The key is its label, or else its value of the setting `hints`.
+    A key that is a label is returned with its first letter as a capital. Any other key is the
+    comparison's value of the setting `hints`, and gives a fixed heading such as "With hints".
     """
     return key[0].upper() + key[1:] if isinstance(key, str) else _TITLES_BY_HINTS[key]
 
 
 def who_read_hints(results: Results) -> str:
-    """Return a sentence for each comparison with runs that says which algorithms read hints."""
+    """Return a text that says which algorithms read hints, in one sentence for each comparison.
+
+    Comparisons without runs are left out, unless no comparison has any.
+    """
     comparisons = started_comparisons(results)
     sentences = []
     for key, own in comparisons.items():

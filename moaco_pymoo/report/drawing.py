@@ -61,7 +61,7 @@ class FigureSpec(NamedTuple):
 
     @property
     def height(self) -> float:
-        """The height of all its rows of panels. The legend and the note add to that."""
+        """The height of all its rows of panels in inches, without the legend and the note."""
         return ceil(len(self.panels) / self.columns) * self.row_height
 
 

@@ -88,7 +88,10 @@ class LazyResult(Result):
 
 
 def make_lazy(result: Result, algorithm: Any, front: Batch) -> None:
-    """Turn a result into a `LazyResult` of this front, and make that the algorithm's `opt`."""
+    """Turn a result into a `LazyResult` of this front, and set the algorithm's `opt` to the front.
+
+    The result is changed in place.
+    """
     algorithm.opt = plans = [front]
     pending = PendingFront(plans, algorithm, algorithm.space)
     vars(result).update(opt=pending, pop=PendingPopulation(pending, algorithm.pop))

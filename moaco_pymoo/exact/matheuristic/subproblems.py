@@ -14,10 +14,11 @@ MOST_POINTS = 300  # the most points kept of each subproblem's front, and of the
 
 
 def recombined(solver: Solver, X: Ints) -> Ints:
-    """Return plans that take each subproblem's choices from one of the feasible plans X.
+    """Return plans that take each subproblem's choices from one of the plans X.
 
     They are the non-dominated combinations, thinned to `MOST_POINTS` after each one of
-    `solver.subproblems` is added. The problem must have two objectives, and X at least one plan.
+    `solver.subproblems` is added. The problem must have two objectives. The caller must pass at
+    least one plan, and only feasible ones.
     """
     milp = solver.milp
     columns = np.zeros((len(X), len(milp.upper)))

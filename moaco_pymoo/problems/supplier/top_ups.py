@@ -68,9 +68,10 @@ def cheapest_way_to_pay(
 
     A top-up may aim at the minimums, at those and free shipping, or at free shipping with the
     penalty paid. Of equally cheap ways, the one without a top-up wins, and then the first of these
-    aims. With `extras.proportional`, all portions grow alike where they can. If all the goods are
-    free, the minimum value may be paid as a charge. If no top-up is chosen, the entry's `top_up` is
-    left as it was.
+    aims. Each aim is met by the cheapest top-up of a single portion. With `extras.proportional`,
+    all portions grow by one factor instead, even if that costs more, and a single portion is topped
+    up only if they cannot all grow. If all the goods are free, the minimum value may be paid as a
+    charge. If no top-up is chosen, the entry's `top_up` is left as it was.
     """
     value, units = entry["value"], entry["units"]
     min_value, min_units = terms["min_value"] * NEARLY, terms["min_units"] * NEARLY
@@ -181,9 +182,10 @@ def _value_of_proportional_top_up(
 ) -> float:
     """Return the value that is added if all portions grow alike up to the targets.
 
-    This is Algorithm 5 of Bosman (2022). The value is infinite if free goods must reach a value, if
-    a portion would pass its stock or reach a break, or if the portions on shared stocks together
-    would add more than one of those stocks has left.
+    This is Algorithm 5 of Bosman (2022). The value is infinite if free goods must reach a value, or
+    if a portion would pass its stock or reach a break. Shared stocks are tested cautiously: the
+    units added on all of them are summed, and the value is infinite if that sum exceeds what is
+    left of the emptiest one.
     """
     if entry["value"] == 0 < target_value:
         return np.inf

@@ -21,8 +21,9 @@ def plot_tour(
 ) -> Axes:
     """Plot a run's shortest tour in one objective, on that objective's map.
 
-    Without a `seed` it is the median run by hv_ratio. A ValueError is raised if the objective has
-    no coordinates or the run has no stored tour.
+    Without a `seed` it is the median run by hv_ratio. With `note`, a text under the title says
+    whether hints were read, and mentions anything unusual in the runs. A ValueError is raised if
+    the objective has no coordinates or the run has no stored tour.
     """
     results, about = panels.scope(results, problem, [algorithm]), about_problem(results, problem)
     names, maps = about["objectives"], about.get("coordinates") or []

@@ -71,8 +71,8 @@ def entries_text(key: str, entries: tuple[Entry, ...]) -> str:
 def _reads_files(study: Study) -> bool:
     """Tell whether the study names any file or module, and so depends on its folder.
 
-    Any source counts as one, except a problem with a name from the library and an algorithm with a
-    built-in name. So does a `front` or `best_known` that is a path.
+    It does if a `front` or `best_known` is a path, if a problem's source is not a name from the
+    library, or if an algorithm's source is not a built-in name.
     """
     entries = (*study.problems, *study.algorithms)
     fronts = [front for entry in entries for front in (entry.front, entry.best_known)]
@@ -98,7 +98,11 @@ def _has_shadowed_name(study: Study, folder: Path) -> bool:
 
 
 def _entry_as_data(entry: Entry) -> Any:
-    """Return an entry as a study file states it: a table, or just a name if that says it all."""
+    """Return an entry as a study file states it: as a dict, or as its bare source.
+
+    The source stands alone only if the entry has its default label, and has no keywords, `run`,
+    `front`, `best_known`, `tune` or `family`. An entry with `fronts` always gives a dict.
+    """
     keywords = {**entry.keywords, "family": entry.family} if entry.family else entry.keywords
     if entry.fronts:
         return {"label": entry.label, "fronts": entry.fronts, **keywords}

@@ -57,8 +57,9 @@ class Members:
 
         `rows` are indices into the front, and `units` holds the range of each objective. With two
         objectives and at least two plans, the weights are at right angles to the front. At either
-        end, the weight of the objective that is worst there is divided by 100. Any other front gets
-        the `strength_weights`. Each row of weights sums to 1.
+        end, the weight of the objective that is worst there is divided by 100. On any other front,
+        an objective weighs more the better the plan does in it, compared with the rest of the
+        front (`strength_weights`). Each row of weights sums to 1.
         """
         F, last = self.F, len(self.F) - 1
         if F.shape[1] != 2 or not last:
@@ -74,8 +75,9 @@ def isolation(F: Floats) -> Floats:
     """Return how isolated each point of a front is. F must be sorted by its first objective.
 
     With fewer than three points, each gets 1. Otherwise, with two objectives, it is the
-    optimistic hypervolume improvement of `_rectangle_areas`. With more it is the squared
-    crowding distance, where an extreme point gets twice the largest finite value.
+    optimistic hypervolume improvement of `_rectangle_areas`. With more it is the square of the
+    crowding distance. An extreme point, whose distance is infinite, gets twice the largest of the
+    finite squares.
     """
     if len(F) < 3:
         return np.ones(len(F))

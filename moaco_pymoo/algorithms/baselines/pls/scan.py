@@ -84,9 +84,9 @@ def _next_moves(
 ) -> tuple[Ints, Ints]:
     """Return the index of the plan and the number of the move, for `widths[k]` moves of plan k.
 
-    `sizes` and `increments` describe the cycle of near moves and that of far moves. `n_tried`
-    leaves out the shortlist. A try that is still in the shortlist gets some near move, which the
-    caller replaces.
+    `sizes` and `increments` describe the cycle of near moves and that of far moves. `n_tried` is
+    each plan's number of tries minus the length of the shortlist, so it is negative while the plan
+    is still in the shortlist. Such a try gets some near move, which the caller replaces.
     """
     n_near, total = sizes[0], 0
     for width in widths:

@@ -88,10 +88,12 @@ def exchange_rates(data: Checked, eligible: Bools) -> Exchange:
 
 
 def _warn_of_inverted_rates(data: Checked, quoted: pd.DataFrame) -> None:
-    """Warn of a rate whose inverse would bring its prices far closer to those of the same items.
+    """Warn of an exchange rate that seems to be given the wrong way round.
 
-    Banks and Odoo state rates the other way round. `quoted` has each eligible offer's currency and
-    rate.
+    Foreign prices are compared with the same items' prices at the rate 1, so an item with no such
+    price does not count. It warns if they differ more than threefold in the median, and the inverse
+    rate would bring them far closer. Banks and Odoo state rates the other way round. `quoted` has
+    each eligible offer's currency and rate.
     """
     if quoted["rate"].nunique() < 2:
         return
@@ -112,8 +114,9 @@ def _warn_of_inverted_rates(data: Checked, quoted: pd.DataFrame) -> None:
 def _currency_of_results(data: Checked, rates: dict[str, float], named: set[str]) -> str:
     """Return the currency of the results, or an empty text if nothing decides it.
 
-    It is the setting `currency`, or else the one that the currency signs in the cells tell. If
-    neither names one, it is the only currency whose rate is 1 or, if there are no rates, the only
+    It is the setting `currency`, or else `data.currency`, which was inferred from the currency
+    signs in the cells. Those signs may be mixed, since the ones with a foreign rate do not count.
+    If both are empty, it is the only currency whose rate is 1 or, if there are no rates, the only
     one in `named`. `named` has the currencies in use, with an empty name if some price has none,
     because that price may be in yet another currency. A fault is recorded if the setting's currency
     has a rate other than 1.

@@ -117,8 +117,9 @@ def _numbered_groups(headers: list[str], stems: list[str], starts: list[int]) ->
 def _equal_groups(stems: list[str], starts: list[int]) -> list[list[int]]:
     """Return the positions of each group of columns, if all groups have the same headers, or [].
 
-    `stems` are the headers without their numbers. A group begins at each of `starts`, of which
-    there must be at least two.
+    `stems` are the headers without their numbers. A group begins at each of `starts`, and is as
+    wide as the gap between the first two. The result is also empty if there are fewer than two
+    starts, or if a stem occurs twice within a group.
     """
     if len(starts) < 2:
         return []
@@ -302,7 +303,12 @@ def _supplier_and_column(header: str, table: Table, known: set[str]) -> tuple[st
 
 
 def _is_no_supplier(name: str) -> bool:
-    """Return whether a name is a word that qualifies a price, such as `List` or `Lowest`."""
+    """Return whether a name from a header cannot be a supplier's, by `vocabulary.NO_SUPPLIER`.
+
+    That holds if its last word qualifies a price or names another figure, as `List`, `Total` and
+    `Weight` do, or if it is empty or just a number. Words such as `Best` and `Retail`, which also
+    occur in firms' names, count only if the name has no other kind of word.
+    """
     return bool(re.search(vocabulary.NO_SUPPLIER, words_of(name)))
 
 
@@ -319,8 +325,9 @@ def _holds_prices(subtable: Subtable, position: int) -> bool:
 def _holds_catalogue_numbers(subtable: Subtable, position: int) -> bool:
     """Return whether a column's numbers look like codes rather than prices.
 
-    Each must have six digits or more, a leading zero, or letters before its digits. At least one
-    must be all digits and not end in 0.
+    Each cell with a digit must be a run of six digits or more, a run of digits that starts with 0,
+    or end in digits that are joined to a letter, as `C25804` and `AB-12` do. At least one cell must
+    be all digits and not end in 0, so that prices such as `150000` or `USD5` are not enough.
     """
     numbers = [text for text in subtable.texts(position) if re.search(r"\d", text)]
     are_long = all(re.fullmatch(r"\d{6,}|0\d+|.*[^\W\d]-?\d+", text) for text in numbers)
