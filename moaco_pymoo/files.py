@@ -117,9 +117,10 @@ def guard(cell: Any) -> Any:
     return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
 
 
-def unguard(text: str) -> str:
-    """Remove the apostrophe that `guard` puts before a formula, if the text has one."""
-    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+def unguard(cell: Any) -> Any:
+    """Remove the apostrophe that `guard` puts before a formula. Any other value stays as it is."""
+    is_guarded = isinstance(cell, str) and cell.startswith("'") and _FORMULA.match(cell)
+    return cell[1:] if is_guarded else cell
 
 
 def csv_text(frame: "pd.DataFrame", *, header: bool = True) -> str:

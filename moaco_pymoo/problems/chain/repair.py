@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pymoo.core.repair import Repair
 
-from moaco_pymoo.core.compiled import Ints, kernel, subroutine
+from moaco_pymoo.core.compiled import Ints, copy, kernel, subroutine
 from moaco_pymoo.core.draws import Stream, below, new_stream, uniform
 from moaco_pymoo.core.spaces.problem import ChoiceProblem
 from moaco_pymoo.problems.chain.network import SupplyNetwork
@@ -101,21 +101,14 @@ def _improve(
         if uniform(stream) >= probability:
             continue
         cost = fill_schedule(network, stock, x, schedule)
-        _copy(x, trial)
+        copy(x, trial)
         if len(network.links) and uniform(stream) < PERTURBED:
             _perturb(chain, stream, trial)
             fill_schedule(network, stock, trial, schedule)
         optimise_days(stock, chain.graph, schedule, stream, tree)
         _write_limits(stock, schedule, tree, trial)
         if fill_schedule(network, stock, trial, schedule) <= cost:
-            _copy(trial, x)
-
-
-@subroutine
-def _copy(source: Ints, target: Ints) -> None:
-    """Copy `source` into `target`."""
-    for index in range(len(source)):  # a slice assignment takes seconds to compile
-        target[index] = source[index]
+            copy(trial, x)
 
 
 @subroutine

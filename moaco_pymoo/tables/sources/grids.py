@@ -42,12 +42,7 @@ def table_from_text(text: str, table: Table, origin: Origin) -> pd.DataFrame:
     separators = [s for s in _SEPARATORS if s in start or s == ","]
     origin.style = max(separators, key=lambda separator: _separator_score(start, separator, table))
     frame = table_from_rows(_records(text, origin.style), table, origin)
-    return origin.attach(frame.map(_unguarded)) if re.search(r"'[=+\-@\t\r]", text) else frame
-
-
-def _unguarded(cell: Any) -> Any:
-    """Return a text without the apostrophe that guards a formula, and any other cell as it is."""
-    return unguard(cell) if isinstance(cell, str) else cell
+    return origin.attach(frame.map(unguard)) if re.search(r"'[=+\-@\t\r]", text) else frame
 
 
 def table_from_rows(rows: Iterable[Row], table: Table, origin: Origin) -> pd.DataFrame:
