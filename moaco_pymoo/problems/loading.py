@@ -56,10 +56,10 @@ def load_relative_to(
     if not path.exists():
         siblings = path.parent.iterdir() if path.parent.is_dir() else ()
         nearby = [str(Path(source).parent / sibling.name) for sibling in siblings]
-        is_plain = path.resolve() == Path(source).expanduser().resolve()
+        is_in_working_directory = path.resolve() == Path(source).expanduser().resolve()
         raise ValueError(
             f"no folder, workbook or library problem is called {str(source)!r}"
-            + ("." if is_plain else f" in {folder}.")
+            + ("." if is_in_working_directory else f" in {folder}.")
             + (did_you_mean(str(source), [*names, *nearby]) or " `moaco list` shows the library.")
         )
     if is_benchmark(path):

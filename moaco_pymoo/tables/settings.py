@@ -43,6 +43,7 @@ class GivenSettings:
             self._from_table(given)
         elif isinstance(given, Mapping):
             stated = {name: value for name, value in keywords.items() if value is not None}
+            # A keyword of None overrides nothing, but stays, so that an unknown name is refused.
             keywords = {**keywords, **given, **stated}
         elif given is not None:
             raise ValueError(f"settings must be a DataFrame or a dict, not {type(given).__name__}")

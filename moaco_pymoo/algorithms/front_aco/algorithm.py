@@ -18,7 +18,7 @@ _MODULE_OF_MOVE = {name: module for module in (choices, permutations) for name i
 MOVES = tuple(name for name in _MODULE_OF_MOVE if name != "tabu")
 # A generation has one party of ants for every so many evaluations of a known budget.
 _EVALUATIONS_PER_PARTY = 1000
-_EVALUATIONS_PER_UNFITTED_PARTY = 250  # while the trails have little to learn
+_EVALUATIONS_PER_PARTY_IF_LEARNT = 250  # while the trails have little to learn
 _FEWEST_ANTS, _MOST_ANTS = 20, 200
 
 
@@ -84,7 +84,7 @@ class FrontACO(ScreeningColony):
         return self._search.trails.preferences(self._search.directions / self._search.ranges)
 
     def move_chances(self) -> dict[str, float]:
-        """After `setup`, return the chance of each move (0 for a former one), or user operator."""
+        """After `setup`, return the chance of each move, or of each of the user's operators."""
         if self._breeder is not None:
             return self._breeder.move_chances()
         search = self._search
@@ -94,7 +94,7 @@ class FrontACO(ScreeningColony):
         return chances
 
     def _ants_for(self, budget: int | None) -> int:
-        """Return 5 ants for each full 1,000 evaluations, at least 20, but at most `Colony`'s."""
+        """Return 5 ants for each full 1,000 evaluations, from 20 up to what `Colony` would use."""
         usual = super()._ants_for(budget)
         if budget is None:
             return usual
@@ -126,10 +126,10 @@ class FrontACO(ScreeningColony):
     def _construct(self) -> Ints:
         """Return the ants' plans. A run with little to learn may get more ants than `n_ants`."""
         search, n_ants = self._search, self._n_candidates()
-        has_little_to_learn = search.predicts_well or search.bandit.is_easy
+        has_little_to_learn = search.predicts_well or search.bandit.front_grows_fast
         if self.budget and not self._size_is_given and has_little_to_learn:
             # Larger generations then do nearly as well, in much less time.
-            larger = self.budget // _EVALUATIONS_PER_UNFITTED_PARTY * PARTY_SIZE
+            larger = self.budget // _EVALUATIONS_PER_PARTY_IF_LEARNT * PARTY_SIZE
             n_ants = max(min(larger, _MOST_ANTS), n_ants)
         return search.construct(n_ants)
 

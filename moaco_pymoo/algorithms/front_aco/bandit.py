@@ -60,7 +60,7 @@ class MoveSet:
     hinted: Bools  # for each kind of component, whether its trails start from hints
     arms: list[Arm]
     n_strict_tries = 5  # see `ants.ARM`; they apply only where trails are about exact
-    easy_joining = 1.0  # the search may be easy if a larger fraction of the plans joins the front
+    high_join_rate = 1.0  # strict tries stop if a larger fraction of the plans joins the front
     has_surcharges = False  # whether predictions add to the trails' sum, as opening costs do
     has_paths = False  # whether plans are options, on which `paths` can work
     tabu_arms: list[Arm]  # one for each kind of component that has simple changes
@@ -107,9 +107,9 @@ class Bandit:
         self.recent["agreement"] = 1.0 if has_hints else 0.0
 
     @property
-    def is_easy(self) -> bool:
+    def front_grows_fast(self) -> bool:
         """Whether the trails are about exact, and many of the latest plans joined the front."""
-        return self.best_trust > EXACT and self.recent["joining"][0] > self._move_set.easy_joining
+        return self.best_trust > EXACT and self.recent["joining"][0] > self._move_set.high_join_rate
 
     def rely_on(self, trust: Floats) -> None:
         """From each kind's trust, set `best_trust` and the non-tabu arms' screening and priors."""
@@ -135,14 +135,15 @@ class Bandit:
     def reward(self, parties: Parties, generation: Generation, ants: Batch, adapts: bool) -> None:
         """Score the ants, and set `chances` by the arms' priors and, with `adapts`, their gains.
 
-        While the search `is_easy`, this also turns the strict tries off, as they gain little.
+        While the `front_grows_fast`, this also turns the strict tries off, as they gain little.
         """
         scores = self._scores
         _score(scores, self.recent, self._is_judged, parties, generation, ants.ids, ants.F, ants.CV)
         earned = scores["prior"] * (scores["rate"] if adapts else 1.0)
         earned *= (1 - _EVEN_FRACTION) / earned.sum()
         self.chances = earned + _EVEN_FRACTION * scores["prior"]
-        self.table["n_strict_tries"][: len(scores)] = 0 if self.is_easy else self._n_strict_tries
+        n_strict_tries = 0 if self.front_grows_fast else self._n_strict_tries
+        self.table["n_strict_tries"][: len(scores)] = n_strict_tries
 
 
 @kernel(allocates=False)

@@ -152,7 +152,7 @@ def replace(data: MoveData, front: Front, ant: Ant) -> None:
 
 @inlined
 def _least_loss(ledger: Ledger, ant: Ant, option: int) -> float:
-    """Return the least loss of some random variables that could change to an option, or inf."""
+    """Sample variables, and return the least that any would lose by taking the option, or inf."""
     n_var, least = len(ant.plan), np.inf
     for _ in range(2 + any_scale(n_var, ant.stream)):
         i = below(n_var, ant.stream)

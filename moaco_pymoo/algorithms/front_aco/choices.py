@@ -25,7 +25,7 @@ from moaco_pymoo.core.spaces.moves.ledger import (
 
 _MOST_CONSTRAINTS = 16  # that get trails
 _TRUSTED_CONSTRAINT = 0.7  # with less trust, ants ignore a constraint's trails
-_EASY_JOINING = 0.25  # see `MoveSet`
+_HIGH_JOIN_RATE = 0.25  # the fraction of plans joining the front above which strict tries stop
 _SHORT_RUN = 7500  # the largest budget with which ants make strict tries at facilities
 
 # The first moves change the plan without the ledger, which has to follow them.
@@ -112,8 +112,8 @@ class SpaceMoves(MoveSet):
         self.data = MoveData(variables, ledger, trails.variances, trails.scales, bottlenecks)
         self.has_surcharges = has_accounts or len(bottlenecks) > 0
 
-        if hints is None and not problem.has_constraints():  # with those, strict tries always pay
-            self.easy_joining = _EASY_JOINING
+        if hints is None and not problem.has_constraints():  # others keep their strict tries
+            self.high_join_rate = _HIGH_JOIN_RATE
         n_tries = 2
         if hints and len(hints.opening_costs) and (colony.budget or np.inf) > _SHORT_RUN:
             # At facilities a try is slow, and more than one pays only in a short run.

@@ -144,7 +144,7 @@ class Path:
             self._try(variables[is_changed], options[is_changed], self._descend)
 
     def _descend(self, losses: Floats) -> None:
-        """Make the best change and retry the other gaining ones. At last, maybe try all once."""
+        """Make the best change and retry the others that gain. Then try all variables once."""
         gains = losses < 0
         if gains.any():
             self._make([np.nanargmin(losses)])

@@ -43,7 +43,7 @@ class MoveData(NamedTuple):
 
 @inlined
 def _trade(data: MoveData, ant: Ant, a: int, b: int, c: int, d: int) -> tuple[float, float]:
-    """Return component (a, b)'s weighted mean less (c, d)'s, and their unweighted variance sum."""
+    """Return the weighted cost of trading component (c, d) for (a, b), and their variance sum."""
     gained = pairs.pair_component(data.components, ant.component_kind, a, b)
     lost = pairs.pair_component(data.components, ant.component_kind, c, d)
     mean = weigh(data.means, gained, ant.weights) - weigh(data.means, lost, ant.weights)

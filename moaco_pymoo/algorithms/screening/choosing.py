@@ -63,8 +63,9 @@ def penalty_limits(F: Floats) -> Floats:
     middle values, the lower is the median. With fewer than three such values it is infinite.
     """
     limits = np.full(F.shape[1], np.inf)
-    for m, ascending in enumerate(np.sort(F.T)):  # NaN comes last, and is greater than nothing
+    for m, ascending in enumerate(np.sort(F.T)):
         # A fixed penalty counts only once. On so few values, this is quicker than `np.unique`.
+        # NaN is sorted last and fails the comparison, so it is left out too.
         is_distinct = np.ones(len(ascending), dtype=bool)
         is_distinct[1:] = ascending[1:] > ascending[:-1]
         levels = ascending[is_distinct]

@@ -6,9 +6,10 @@ effect of its own, and its variable's *slope* times its *place*. Places run even
 for a variable's first component to about 0.5 for its last. An equation on some options then also
 tells of the others.
 
-Integers may stand for categories, whose order means nothing. So the slopes' *gain*, a factor on all
-places, follows how well the slopes alone have predicted the latest changes. The larger it is, the
-more of each miss goes to the slopes.
+Integers may stand for categories, whose order means nothing. So the slopes' *prior* follows how
+well the slopes alone have predicted the latest changes. It is the standard deviation of a slope
+that was never fitted, where that of an option's own effect is 1. The larger it is, the more of each
+miss goes to the slopes. It enters the equations as a factor on all places.
 """
 
 from typing import Any
@@ -24,10 +25,10 @@ from moaco_pymoo.core.spaces.moves.choices import FEW_OPTIONS
 # so many equations.
 _FIRST_EXPLAINED, _FIRST_EVIDENCE = 0.3, 50
 _MEMORY = 300  # equations
-# With this gain, a usual change owes as much variance to a slope as to two options' own effects.
-_EVEN_GAIN = 4.5
-_LEAST_GAIN, _MOST_GAIN = 0.1, 20.0
-_TOLERATED_RATIO = 1.25  # between the gain in use and the right one, since changing it is slow
+# With this prior, a usual change owes as much variance to a slope as to two options' own effects.
+_EVEN_PRIOR = 4.5
+_LEAST_PRIOR, _MOST_PRIOR = 0.1, 20.0
+_TOLERATED_RATIO = 1.25  # between the prior in use and the right one, since changing it is slow
 
 # For one output, fading sums of products of the true changes and those that the slopes predicted.
 _SUMS = record(true_squared=float, predicted_squared=float, product=float)
@@ -53,19 +54,19 @@ class SlopedTrails(Trails):
     the options' own effects.
 
     Attributes:
-        gain: The factor on the places.
+        slope_prior: The slopes' prior standard deviation.
     """
 
     def __init__(
         self, components: OptionComponents, sloped: Bools, n_outputs: int, evaporation: float | None
     ) -> None:
-        """Start with no slopes and no effects, and with a moderate gain."""
+        """Start with no slopes and no effects, and with a moderate prior."""
         super().__init__(components, n_outputs, evaporation)
         size, counts = components.size, np.diff(components.offsets)
         variables = np.repeat(np.arange(len(counts)), counts)
         places = (np.arange(size) - components.offsets[variables] + 0.5) / counts[variables] - 0.5
-        self.gain = _gain_for(_FIRST_EXPLAINED)
-        self._factors = np.where(sloped[variables], self.gain * places, 0.0)
+        self.slope_prior = _prior_for(_FIRST_EXPLAINED)
+        self._factors = np.where(sloped[variables], self.slope_prior * places, 0.0)
         # The unknowns are the components' own effects, and then a slope for each variable.
         self._slope_of = size + variables
         self._unknown_means = np.zeros((size + len(counts), n_outputs))
@@ -74,16 +75,16 @@ class SlopedTrails(Trails):
         self._n_equations = 0
 
     def fit(self, old: Ints, new: Ints, changes: Floats, random_state: Any, kind: int = 0) -> None:
-        """Fit own effects and slopes as `Trails.fit` fits means, and update `means` and `gain`."""
+        """Fit own effects and slopes as `Trails.fit` fits means, and update means and prior."""
         super().fit(old, new, changes, random_state, kind)
         size = len(self.means)
         by_slopes = self._factors[:, None] * self._unknown_means.take(self._slope_of, axis=0)
         np.add(self._unknown_means[:size], by_slopes, out=self.means)
         self.variances[:] = self._unknown_variances[:size]
         self._n_equations += len(new)
-        ratio = _gain_for(self._explained()) / self.gain
+        ratio = _prior_for(self._explained()) / self.slope_prior
         if max(ratio, 1 / ratio) > _TOLERATED_RATIO:
-            self._multiply_gain(ratio)
+            self._multiply_prior(ratio)
 
     def _equations(self, old: Ints, new: Ints, changes: Floats, kind: int) -> Equations:
         """Return the equations with terms for the slopes, and note how well those predict them."""
@@ -97,18 +98,14 @@ class SlopedTrails(Trails):
 
         It is the mean over the outputs, and leans towards 0.3 while there are few equations.
         """
-        correlations = [
-            max(product, 0.0) / (true_squared**0.5 * predicted_squared**0.5 + 1e-300)
-            for true_squared, predicted_squared, product in self._sums.tolist()
-        ]
-        measured = sum(min(r, 1.0) ** 2 for r in correlations) / len(correlations)
+        measured = sum(_correlation(own) ** 2 for own in self._sums) / len(self._sums)
         evidence = self._n_equations / (self._n_equations + _FIRST_EVIDENCE)
         return evidence * measured + (1 - evidence) * _FIRST_EXPLAINED
 
-    def _multiply_gain(self, ratio: float) -> None:
-        """Multiply the gain by a ratio, in the kept equations too. No prediction changes by it."""
+    def _multiply_prior(self, ratio: float) -> None:
+        """Multiply the prior by a ratio, in the kept equations too. No prediction changes by it."""
         size = len(self.means)
-        self.gain *= ratio
+        self.slope_prior *= ratio
         self._factors *= ratio
         self._unknown_means[size:] /= ratio
         for kept, n_kept in self._kept.values():
@@ -116,10 +113,17 @@ class SlopedTrails(Trails):
             kept.factors[terms] *= np.where(kept.unknowns[terms] < size, 1.0, ratio)
 
 
-def _gain_for(explained: float) -> float:
-    """Return the gain with which slopes are expected to explain this fraction of the variance."""
-    gain = _EVEN_GAIN * (explained / (1.001 - explained)) ** 0.5
-    return min(max(gain, _LEAST_GAIN), _MOST_GAIN)
+def _correlation(sums: Any) -> float:
+    """Return the correlation of one output's true and predicted changes, or 0 if it is negative."""
+    # Python's floats give NaN without a warning where huge changes have overflowed.
+    size = float(sums["true_squared"]) ** 0.5 * float(sums["predicted_squared"]) ** 0.5
+    return min(max(float(sums["product"]), 0.0) / (size + 1e-300), 1.0)
+
+
+def _prior_for(explained: float) -> float:
+    """Return the prior with which slopes are expected to explain this fraction of the variance."""
+    prior = _EVEN_PRIOR * (explained / (1.001 - explained)) ** 0.5
+    return min(max(prior, _LEAST_PRIOR), _MOST_PRIOR)
 
 
 @kernel
@@ -127,7 +131,7 @@ def _add_slopes(plain: Equations, slope_of: Ints, factor_of: Floats) -> Equation
     """Return the equations with one more term for each changed variable that has a slope.
 
     The terms of `plain` must come in pairs: a variable's gained component, and then its lost one.
-    `slope_of` has each component's slope as an unknown, and `factor_of` its place times the gain.
+    `slope_of` has each component's slope as an unknown, and `factor_of` its place times the prior.
     """
     most_terms = len(plain.factors) // 2 * 3
     bounds = np.empty(len(plain.bounds), np.int64)

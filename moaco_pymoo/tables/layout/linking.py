@@ -177,9 +177,9 @@ def _best_pairing(
     if not pairings:
         return None
     best = min(pairings, key=lambda p: (p.target.rank + p.referrer.rank, -p.hits.sum()))
-    codes = [p for p in pairings if p.target.plain_rank == p.referrer.plain_rank == _CODE]
-    for code in codes if best.is_exact else ():
-        if _contradict(subtable, best, code, names):
+    part_numbers = [p for p in pairings if p.target.plain_rank == p.referrer.plain_rank == _CODE]
+    for code in part_numbers:
+        if best.is_exact and _contradict(subtable, best, code, names):
             if _is_row_counter(names[best.target], names):
                 return code
             faults.warn(

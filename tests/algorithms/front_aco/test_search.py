@@ -316,13 +316,15 @@ def test_slopes_bring_integers_nearer_their_front(monkeypatch):
     assert with_slopes < 0.6 * gap(problem, exact, 1500)
 
 
-@pytest.mark.parametrize(("n_equalities", "is_easy"), [(0, True), (1, False)])
-def test_an_easy_search_makes_no_strict_tries_unless_it_has_constraints(n_equalities, is_easy):
+@pytest.mark.parametrize(("n_equalities", "may_skip"), [(0, True), (1, False)])
+def test_a_fast_growing_front_gets_no_strict_tries_unless_it_has_constraints(
+    n_equalities, may_skip
+):
     colony = run(BlackBox(opposed_sums, 60, 9, n_eq_constr=n_equalities), 3000)
     colony.termination = get_termination("n_eval", 10_000)
     bandit = colony._search.bandit
     assert bandit.best_trust > 0.97
-    for joining, is_strict in ((0.9, not is_easy), (0.0, True)):
+    for joining, is_strict in ((0.9, not may_skip), (0.0, True)):
         bandit.recent["joining"], bandit.recent["agreement"] = joining, 0.0
         assert len(colony._construct()) == (20 if is_strict else 200)
         colony.next()

@@ -57,25 +57,25 @@ def test_any_sum_is_learnt_in_the_end(function):
 
 
 @pytest.mark.parametrize("scale", [1e-9, 1, 1e12])
-def test_the_gain_rises_for_numbers_and_falls_for_categories(scale):
-    def gain_after(function):
+def test_the_prior_rises_for_numbers_and_falls_for_categories(scale):
+    def prior_after(function):
         trails = SlopedTrails(COMPONENTS, ALL, 2, None)
-        return fitted(trails, lambda plans: scale * function(plans), 30).gain
+        return fitted(trails, lambda plans: scale * function(plans), 30).slope_prior
 
-    first = SlopedTrails(COMPONENTS, ALL, 2, None).gain
-    assert gain_after(categorical) < 0.7 * first
-    assert gain_after(linear) > 3 * first
+    first = SlopedTrails(COMPONENTS, ALL, 2, None).slope_prior
+    assert prior_after(categorical) < 0.7 * first
+    assert prior_after(linear) > 3 * first
 
 
 def test_one_equation_is_a_kalman_step_on_own_effects_and_slopes(monkeypatch):
     monkeypatch.setattr(module, "_REPLAYED_TERMS", 0)
     components = option_components(np.array([8, 6, 7]), True)
     trails = SlopedTrails(components, np.array([True, False, True]), 1, 0.0)
-    gain = trails.gain
+    prior = trails.slope_prior
     # A row of `features` says how a component's mean follows from the unknowns.
     slope_columns = np.zeros((21, 2))
-    slope_columns[:8, 0] = gain * np.linspace(-7 / 16, 7 / 16, 8)
-    slope_columns[14:, 1] = gain * np.linspace(-3 / 7, 3 / 7, 7)
+    slope_columns[:8, 0] = prior * np.linspace(-7 / 16, 7 / 16, 8)
+    slope_columns[14:, 1] = prior * np.linspace(-3 / 7, 3 / 7, 7)
     features = np.hstack((np.eye(21), slope_columns))
     h = features[[5, 8 + 2]].sum(axis=0) - features[[1, 8 + 0]].sum(axis=0)
     old, new = np.array([[1, 0, 3]]), np.array([[5, 2, 3]])
@@ -85,9 +85,9 @@ def test_one_equation_is_a_kalman_step_on_own_effects_and_slopes(monkeypatch):
     assert trails._unknown_variances[21] == pytest.approx(1 - h[21] ** 2 / (h @ h))
 
 
-def test_a_change_of_the_gain_keeps_the_fitted_equations_true():
+def test_a_change_of_the_prior_keeps_the_fitted_equations_true():
     trails = fitted(SlopedTrails(COMPONENTS, ALL, 2, None), linear, 100)
-    trails._multiply_gain(0.25)
+    trails._multiply_prior(0.25)
     assert relative_miss(fitted(trails, linear, 1), linear) < 0.01
 
 

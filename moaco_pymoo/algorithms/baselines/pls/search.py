@@ -183,7 +183,7 @@ class ParetoLocalSearch(Baseline, Colony):
         return True
 
     def _first_phase(self) -> Ints:
-        """Return the first descents' next neighbours, maybe none. End the phase once all ended."""
+        """Return the first phase's next neighbours, if any. It ends with its last descent."""
         if self._descents is None:
             self._descents = self._first_descents()
         if (self._descents.n_tried < self._end_of_descent).any():
